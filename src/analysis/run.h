@@ -1,0 +1,61 @@
+/* What one run found. A real that does not exist is NaN. */
+#ifndef FB_ANALYSIS_RUN_H
+#define FB_ANALYSIS_RUN_H
+
+#include "base/compat.h"
+
+enum { FB_NAME_LENGTH = 64, FB_REASON_LENGTH = 512 };
+
+typedef struct {
+  PetscReal step, residual, dirichlet_error, surface_error;
+} FbIterate;
+
+typedef struct {
+  PetscReal parameter, curve_min, curve_max;
+  PetscReal lowest_eigenvalue; /* in a continuation */
+  PetscReal flux, head;        /* of a wave, whose parameter is its height */
+} FbBranchPoint;
+
+typedef enum { FB_EVENT_FOLD, FB_EVENT_BRANCH_POINT } FbEventKind;
+
+typedef struct {
+  FbEventKind   kind;
+  PetscInt      multiplicity; /* of the eigenvalue that crosses zero */
+  FbBranchPoint point;
+} FbEvent;
+
+typedef struct {
+  PetscReal height, flux, head, bed_speed, crest, trough;
+  PetscReal error_estimate; /* relative, of the least accurate of those */
+} FbWave;
+
+typedef struct {
+  char      scheme[FB_NAME_LENGTH], jacobian[FB_NAME_LENGTH];
+  PetscInt  degree, elements[2], unknowns, ranks;
+  PetscBool converged;
+  char      reason[FB_REASON_LENGTH];
+  PetscInt  iterations, linear_iterations, homotopy_steps;
+  PetscReal seconds;
+  PetscReal surface_error, dirichlet_error, solution_error;
+  PetscReal curve_min, curve_max, area;
+  PetscReal surface_order, solution_order;
+  PetscReal surface_change, surface_error_estimate, surface_order_estimate; /* from successive meshes */
+  char      parameter[FB_NAME_LENGTH];                                      /* the name that a branch follows */
+  PetscBool is_wave;
+  FbWave    wave;
+
+  PetscInt       history_count, spectrum_count, branch_count, event_count;
+  FbIterate     *history; /* entry 0 is the start, which has no step */
+  PetscReal     *spectrum;
+  FbBranchPoint *branch;
+  FbEvent       *events;
+} FbRun;
+
+void           FbRunInitialize(FbRun *run);
+PetscErrorCode FbRunFree(FbRun *run);
+PetscErrorCode FbRunAddIterate(FbRun *run, FbIterate iterate);
+PetscErrorCode FbRunAddEigenvalue(FbRun *run, PetscReal eigenvalue);
+PetscErrorCode FbRunAddBranchPoint(FbRun *run, FbBranchPoint point);
+PetscErrorCode FbRunAddEvent(FbRun *run, FbEvent event);
+
+#endif

@@ -1,0 +1,61 @@
+/* Formulas: parsing, exact differentiation, and evaluation on arrays of points. */
+#ifndef FB_FORMULA_FORMULA_H
+#define FB_FORMULA_FORMULA_H
+
+#include "base/compat.h"
+
+/* Variables are independent of one another: the chain rule between x, y and r, theta is the caller's business. */
+typedef enum { FB_VAR_X, FB_VAR_Y, FB_VAR_R, FB_VAR_THETA, FB_VAR_U, FB_VAR_T, FB_VAR_COUNT } FbVariable;
+#define FB_VAR_BIT(variable) (1u << (variable))
+
+/* A set of expressions that share their common parts. An expression is a handle into one set. */
+typedef struct FbFormulasData *FbFormulas;
+typedef int                    FbExpr;
+
+/* Gives the formula that a lower-case name stands for, or NULL. The text need only last until the next call. */
+typedef PetscErrorCode FbDefinitionLookup(const char name[], const char *text[], void *context);
+
+/* The names of the `reserved` variables cannot be defined; those of the others can. `lookup` may be NULL. */
+PetscErrorCode FbFormulasCreate(unsigned reserved, FbDefinitionLookup *lookup, void *context, FbFormulas *set);
+PetscErrorCode FbFormulasDestroy(FbFormulas *set);
+
+/* Raises PETSC_ERR_USER_INPUT with a message that starts "<option>: " and points at the place. For a fault inside
+   the definition of NAME, the option is -fb_let_NAME. Only the `allowed` variables may occur. */
+PetscErrorCode FbFormulasParse(FbFormulas set, const char option[], const char text[], unsigned allowed, FbExpr *expr);
+
+/* Makes `name` a parameter in all that is parsed afterwards, whatever its definition. Its value lives at `*value` as
+   long as the set does, and programs read it at every run. */
+PetscErrorCode FbFormulasAddParameter(FbFormulas set, const char name[], PetscReal initial, PetscReal **value);
+
+/* Building expressions from others. `pattern` is a formula in which $0 ... $9 stand for the operands, and x, y, r,
+   theta, u and t for the variables, whatever the user has defined: "$0 + x/r*$1". */
+PetscErrorCode FbExprCompose(FbFormulas set, const char pattern[], const FbExpr operands[], FbExpr *expr);
+PetscErrorCode FbExprConstant(FbFormulas set, PetscReal value, FbExpr *expr);
+PetscErrorCode FbExprDerivative(FbFormulas set, FbExpr expr, FbVariable variable, FbExpr *derivative);
+PetscErrorCode FbExprSubstitute(FbFormulas set, FbExpr expr, FbVariable variable, FbExpr replacement, FbExpr *result);
+
+unsigned  FbExprVariables(FbFormulas set, FbExpr expr); /* the FB_VAR_BITs of those that occur */
+PetscBool FbExprIsZero(FbFormulas set, FbExpr expr);    /* identically, as far as simplification can tell */
+PetscBool FbExprUsesParameter(FbFormulas set, FbExpr expr, const PetscReal *value);
+
+/* The value of an expression without variables, at the parameters' present values. */
+PetscErrorCode FbExprValue(FbFormulas set, FbExpr expr, PetscReal *value);
+
+/* Points at which to evaluate. A variable with its bit in `uniform` has the one value values[v][0] at all points.
+   Variables that the program does not use may be NULL. */
+typedef struct {
+  PetscInt         count;
+  unsigned         uniform;
+  const PetscReal *values[FB_VAR_COUNT];
+} FbPoints;
+
+/* Several expressions compiled together. What depends on uniform variables alone is computed once per run. */
+typedef struct FbProgramData *FbProgram;
+
+PetscErrorCode FbProgramCreate(FbFormulas set, PetscInt count, const FbExpr outputs[], FbProgram *program);
+PetscErrorCode FbProgramDestroy(FbProgram *program);
+
+/* Fills results[k][0..points->count). A value that does not exist comes back as NaN or infinity, not as an error. */
+PetscErrorCode FbProgramRun(FbProgram program, const FbPoints *points, PetscReal *const results[]);
+
+#endif

@@ -1,0 +1,72 @@
+#include "analysis/run.h"
+
+#include <math.h>
+
+void FbRunInitialize(FbRun *run)
+{
+  *run = (FbRun){.seconds                = NAN,
+                 .surface_error          = NAN,
+                 .dirichlet_error        = NAN,
+                 .solution_error         = NAN,
+                 .curve_min              = NAN,
+                 .curve_max              = NAN,
+                 .area                   = NAN,
+                 .surface_order          = NAN,
+                 .solution_order         = NAN,
+                 .surface_change         = NAN,
+                 .surface_error_estimate = NAN,
+                 .surface_order_estimate = NAN,
+                 .wave                   = {NAN, NAN, NAN, NAN, NAN, NAN, NAN}};
+}
+
+PetscErrorCode FbRunFree(FbRun *run)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscFree(run->history));
+  PetscCall(PetscFree(run->spectrum));
+  PetscCall(PetscFree(run->branch));
+  PetscCall(PetscFree(run->events));
+  FbRunInitialize(run);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes room for one more item. The capacity is the count rounded up to a power of two, so it need not be stored. */
+static PetscErrorCode Grow(PetscInt count, size_t item_size, void *array_address)
+{
+  PetscFunctionBeginUser;
+  if (count & (count - 1)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscRealloc(PetscMax(2 * (size_t)count, 1) * item_size, array_address));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRunAddIterate(FbRun *run, FbIterate iterate)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Grow(run->history_count, sizeof iterate, &run->history));
+  run->history[run->history_count++] = iterate;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRunAddEigenvalue(FbRun *run, PetscReal eigenvalue)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Grow(run->spectrum_count, sizeof eigenvalue, &run->spectrum));
+  run->spectrum[run->spectrum_count++] = eigenvalue;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRunAddBranchPoint(FbRun *run, FbBranchPoint point)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Grow(run->branch_count, sizeof point, &run->branch));
+  run->branch[run->branch_count++] = point;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRunAddEvent(FbRun *run, FbEvent event)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Grow(run->event_count, sizeof event, &run->events));
+  run->events[run->event_count++] = event;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,39 @@
+/* A plane structured grid as one VTK XML file, written by all ranks at once. See io/output.h for the first three
+   arguments. */
+#ifndef FB_IO_VTS_H
+#define FB_IO_VTS_H
+
+#include "base/box.h"
+
+typedef struct {
+  const char *name;
+  PetscInt    components; /* 1 or 2 */
+} FbVtsField;
+
+/* Numbers that describe the grid as a whole: VTK's field data. */
+typedef struct {
+  const char      *name;
+  PetscInt         count;
+  const PetscReal *values;
+} FbVtsAttribute;
+
+/* Fills arrays over `box`, a non-empty part of one of this rank's pieces. With k the index of a point as in base/box.h,
+   its x and y go to points[2 k] and points[2 k + 1], and component c of field f to fields[f][components k + c].
+   Not collective: ranks are called different numbers of times. */
+typedef PetscErrorCode FbVtsSampler(FbBox box, PetscReal points[], PetscReal *const fields[], void *context);
+
+typedef struct {
+  PetscInt              size[2]; /* in points */
+  PetscInt              field_count, attribute_count;
+  const FbVtsField     *fields;
+  const FbVtsAttribute *attributes;
+
+  PetscInt      piece_count; /* on this rank; the pieces of all ranks tile the grid, and may be empty */
+  const FbBox  *pieces;
+  FbVtsSampler *sample;
+  void         *context;
+} FbVts;
+
+PetscErrorCode FbVtsWrite(MPI_Comm comm, const char option[], const char path[], const FbVts *grid);
+
+#endif

@@ -49,13 +49,15 @@ typedef struct {
   const PetscReal *values[FB_VAR_COUNT];
 } FbPoints;
 
-/* Several expressions compiled together. What depends on uniform variables alone is computed once per run. */
+/* Several expressions compiled together. What depends on uniform variables alone is computed once per run.
+   A program that uses no parameter may outlive its set. */
 typedef struct FbProgramData *FbProgram;
 
 PetscErrorCode FbProgramCreate(FbFormulas set, PetscInt count, const FbExpr outputs[], FbProgram *program);
 PetscErrorCode FbProgramDestroy(FbProgram *program);
 
-/* Fills results[k][0..points->count). A value that does not exist comes back as NaN or infinity, not as an error. */
+/* Fills results[k][0..points->count). A value that does not exist comes back as NaN or infinity, not as an error.
+   The results must not overlap the points or one another. Only the first run with a given `uniform` allocates. */
 PetscErrorCode FbProgramRun(FbProgram program, const FbPoints *points, PetscReal *const results[]);
 
 #endif

@@ -1,0 +1,176 @@
+/* What names stand for: functions, pi, variables, parameters and the user's definitions. */
+#include "formula/parser.h"
+
+#include <string.h>
+
+enum { MAX_NAMES = 2000, MAX_CYCLE_TEXT = 400 };
+
+static const char *const variables[FB_VAR_COUNT] = {"x", "y", "r", "theta", "u", "t"};
+
+FbOperation FbParserFunction(const FbParser *parser, const char name[])
+{
+  static const struct {
+    const char *name;
+    FbOperation op;
+  } aliases[] = {{"ln", FB_OP_LOG}, {"fabs", FB_OP_ABS}, {"fmin", FB_OP_MIN}, {"fmax", FB_OP_MAX}};
+
+  for (int op = 0; op < FB_OP_CONSTANT; op++)
+    if (!strcmp(name, FbOperations[op].name) && (parser->names || !(FbOperations[op].traits & FB_INTERNAL)))
+      return (FbOperation)op;
+  for (size_t i = 0; i < sizeof aliases / sizeof *aliases; i++)
+    if (!strcmp(name, aliases[i].name)) return aliases[i].op;
+  return FB_OP_CONSTANT;
+}
+
+/* Pi or a variable, or FB_NONE. */
+static FbExpr BuiltIn(FbFormulas set, const char name[])
+{
+  for (int v = 0; v < FB_VAR_COUNT; v++)
+    if (!strcmp(name, variables[v])) return FB_FIRST_INPUT + v;
+  return strcmp(name, "pi") != 0 ? FB_NONE : FbGraphConstant(set, PETSC_PI);
+}
+
+static PetscBool IsReserved(FbFormulas set, const char name[])
+{
+  const FbExpr expr = BuiltIn(set, name);
+
+  return (PetscBool)(expr != FB_NONE && !(FbExprVariables(set, expr) & ~set->reserved));
+}
+
+static FbExpr Recall(FbFormulas set, const char name[])
+{
+  for (int i = 0; i < set->nameCount; i++)
+    if (!strcmp(name, set->names[i].name)) return set->names[i].expr;
+  return FB_NONE;
+}
+
+static PetscErrorCode Remember(FbFormulas set, const char name[], FbExpr expr)
+{
+  PetscFunctionBeginUser;
+  if (!set->names) PetscCall(PetscMalloc1(MAX_NAMES, &set->names));
+  PetscCall(PetscStrncpy(set->names[set->nameCount].name, name, FB_MAX_NAME + 1));
+  set->names[set->nameCount++].expr = expr;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Writes "a -> b -> " for the definitions being read from `first` to `last`, and returns the length it needs. */
+static int ListDefinitions(const FbParser *first, const FbParser *last, char text[MAX_CYCLE_TEXT])
+{
+  const int n = last == first ? 0 : ListDefinitions(first, last->parent, text);
+
+  return n < MAX_CYCLE_TEXT ? n + snprintf(text + n, (size_t)(MAX_CYCLE_TEXT - n), "%s -> ", last->option) : n;
+}
+
+static FbExpr FailCycle(const FbParser *first, const FbParser *last)
+{
+  char      text[MAX_CYCLE_TEXT];
+  const int length = ListDefinitions(first, last, text);
+
+  return FbParserFail(first, NULL, "the definition depends on itself: %s%s%s", text,
+                      length < MAX_CYCLE_TEXT ? "" : "... -> ", first->option);
+}
+
+/* Reads a copy of the text, which the next lookup may overwrite. */
+static FbExpr ReadDefinition(const FbParser *parser, const char name[], const char text[])
+{
+  FbFormulas set   = parser->set;
+  FbParser   inner = {.set = set, .parent = parser, .option = name, .allowed = FB_HAS_VARIABLE, .depth = parser->depth};
+  char      *copy;
+  FbExpr     expr;
+
+  if (IsReserved(set, name))
+    return FbParserFail(&inner, NULL, "%s has a meaning of its own and cannot be defined; choose another name", name);
+  set->error = PetscStrallocpy(text, &copy);
+  if (set->error) return FB_ZERO;
+  inner.text = copy;
+  expr       = FbParserRead(&inner);
+  if (PetscFree(copy)) set->error = PETSC_ERR_MEM;
+  return expr;
+}
+
+/* The meaning of a name that has not been met before. */
+static FbExpr Learn(const FbParser *parser, const char *place, const char name[])
+{
+  FbFormulas  set  = parser->set;
+  const char *text = NULL;
+  FbExpr      expr;
+
+  for (const FbParser *reader = parser; reader->parent; reader = reader->parent)
+    if (!strcmp(name, reader->option)) return FailCycle(reader, parser);
+  if (set->lookup) set->error = set->lookup(name, &text, set->context);
+  if (set->error) return FB_ZERO;
+  expr = text ? ReadDefinition(parser, name, text) : BuiltIn(set, name);
+  if (expr == FB_NONE && FbParserFunction(parser, name) != FB_OP_CONSTANT)
+    return FbParserFail(parser, place, "%s is a function; write %s(...)", name, name);
+  if (expr == FB_NONE)
+    return FbParserFail(parser, place, "unknown name '%s'; %s-fb_let_%s", name,
+                        strcmp(name, "e") != 0 ? "check the spelling, or define it with " : "write exp(1), or set ",
+                        name);
+  if (set->nameCount == MAX_NAMES) return FbParserFail(parser, place, "the formulas use more than %d names", MAX_NAMES);
+  if (!FbGraphFailed(set)) set->error = Remember(set, name, expr);
+  return expr;
+}
+
+static FbExpr FailVariable(const FbParser *parser, const char *place, const char name[], unsigned forbidden)
+{
+  char        allowed[64] = "must be a constant";
+  const char *culprit     = "";
+  int         n           = 0;
+
+  for (int v = 0; v < FB_VAR_COUNT; v++) {
+    if (forbidden & FB_VAR_BIT(v)) culprit = variables[v];
+    if (parser->allowed & FB_VAR_BIT(v))
+      n += snprintf(allowed + n, sizeof allowed - (size_t)n, "%s%s", n ? ", " : "may depend only on ", variables[v]);
+  }
+  if (!strcmp(name, culprit))
+    return FbParserFail(parser, place, "%s is not allowed here; this formula %s", name, allowed);
+  return FbParserFail(parser, place, "-fb_let_%s depends on %s, which is not allowed here; this formula %s", name,
+                      culprit, allowed);
+}
+
+static FbExpr ResolveInPattern(const FbParser *parser, const char *place, const char name[])
+{
+  FbExpr expr;
+
+  for (int i = 0; parser->names[i]; i++)
+    if (!strcmp(name, parser->names[i])) return parser->operands[i];
+  expr = BuiltIn(parser->set, name);
+  return expr != FB_NONE ? expr : FbParserFail(parser, place, "unknown name '%s'", name);
+}
+
+FbExpr FbParserResolve(const FbParser *parser, const char *place, const char name[])
+{
+  FbExpr   expr;
+  unsigned forbidden;
+
+  if (FbGraphFailed(parser->set)) return FB_ZERO;
+  if (parser->names) return ResolveInPattern(parser, place, name);
+  expr = Recall(parser->set, name);
+  if (expr == FB_NONE) expr = Learn(parser, place, name);
+  forbidden = FbExprVariables(parser->set, expr) & ~parser->allowed;
+  return forbidden ? FailVariable(parser, place, name, forbidden) : expr;
+}
+
+PetscErrorCode FbFormulasAddParameter(FbFormulas set, const char name[], PetscReal initial, PetscReal **value)
+{
+  char         lower[FB_MAX_NAME + 1];
+  const size_t length = FbScanName(name, lower);
+  FbExpr       expr;
+
+  PetscFunctionBeginUser;
+  PetscCheck(length && length <= FB_MAX_NAME && !name[length] && !IsReserved(set, lower), PETSC_COMM_SELF,
+             PETSC_ERR_USER_INPUT, "'%.80s' cannot be a parameter; give a name that is defined with -fb_let_NAME",
+             name);
+  set->nameCount = set->parameterCount; /* definitions read so far may have used the name's old meaning */
+  expr           = Recall(set, lower);
+  if (expr == FB_NONE) {
+    PetscCheck(set->parameterCount < FB_MAX_PARAMETERS, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "there can be at most %d parameters", FB_MAX_PARAMETERS);
+    expr = FB_FIRST_INPUT + FB_VAR_COUNT + set->parameterCount;
+    PetscCall(Remember(set, lower, expr));
+    set->parameterCount++;
+  }
+  *value  = &set->parameters[expr - FB_FIRST_INPUT - FB_VAR_COUNT];
+  **value = initial;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

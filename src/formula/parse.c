@@ -1,0 +1,254 @@
+/* The grammar of formulas, by recursive descent:
+
+     sum     = product {("+" | "-") product}
+     product = signed {("*" | "/") signed}
+     signed  = ("+" | "-") signed | primary [("^" | "**") signed]
+     primary = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+
+   Characters are classified here and not by ctype.h, which follows the locale. */
+#include "formula/parser.h"
+
+#include <locale.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_LENGTH = 100000, MAX_DEPTH = 1000, WINDOW = 72 };
+
+static int IsDigit(char c)
+{
+  return c >= '0' && c <= '9';
+}
+
+static int IsLetter(char c)
+{
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+}
+
+static int IsBlank(char c)
+{
+  return c == ' ' || (c >= '\t' && c <= '\r');
+}
+
+size_t FbScanName(const char text[], char name[FB_MAX_NAME + 1])
+{
+  size_t n = 0;
+
+  for (; IsLetter(text[n]) || (n && IsDigit(text[n])); n++)
+    if (n < FB_MAX_NAME) name[n] = (char)(text[n] >= 'A' && text[n] <= 'Z' ? text[n] - 'A' + 'a' : text[n]);
+  name[PetscMin(n, FB_MAX_NAME)] = '\0';
+  return n;
+}
+
+/* Two lines: the text around `place`, and a caret. Each byte takes one column. */
+static void Excerpt(const char text[], const char *place, char excerpt[], size_t size)
+{
+  const char *start = place - text > WINDOW - 12 ? place - WINDOW / 2 : text, *before = start > text ? "..." : "";
+  char        line[WINDOW + 1];
+  int         n = 0;
+
+  for (; n < WINDOW && start[n]; n++)
+    line[n] = (char)(IsBlank(start[n]) ? ' ' : start[n] > ' ' && start[n] <= '~' ? start[n] : '?');
+  line[n] = '\0';
+  (void)snprintf(excerpt, size, "\n  %s%s%s\n  %*s^", before, line, start[n] ? "..." : "",
+                 (int)(place - start) + (int)strlen(before), "");
+}
+
+FbExpr FbParserFail(const FbParser *parser, const char *place, const char format[], ...)
+{
+  char    cause[1024], excerpt[3 * WINDOW] = "";
+  va_list arguments;
+
+  if (FbGraphFailed(parser->set)) return FB_ZERO;
+  va_start(arguments, format);
+  (void)vsnprintf(cause, sizeof cause, format, arguments);
+  va_end(arguments);
+  if (place) Excerpt(parser->text, place, excerpt, sizeof excerpt);
+  parser->set->error = parser->names ? PETSC_ERR_PLIB : PETSC_ERR_USER_INPUT;
+  (void)PetscError(PETSC_COMM_SELF, __LINE__, PETSC_FUNCTION_NAME, __FILE__, parser->set->error, PETSC_ERROR_INITIAL,
+                   "%s%s: %s%s", parser->parent ? "-fb_let_" : "", parser->option, cause, excerpt);
+  return FB_ZERO;
+}
+
+static char Peek(FbParser *parser)
+{
+  while (IsBlank(*parser->at)) parser->at++;
+  return *parser->at;
+}
+
+/* After a failure nothing is accepted, so every loop ends. */
+static int Accept(FbParser *parser, const char symbol[])
+{
+  const size_t length = strlen(symbol);
+
+  if (Peek(parser) != *symbol || FbGraphFailed(parser->set) || strncmp(parser->at, symbol, length) != 0) return 0;
+  parser->at += length;
+  return 1;
+}
+
+/* Reports the next character, which the grammar has no place for. */
+static FbExpr Unexpected(FbParser *parser, const char expected[])
+{
+  const char  c  = Peek(parser);
+  const char *at = parser->at;
+
+  if (c == ',' && at > parser->text && IsDigit(at[-1]) && IsDigit(at[1]))
+    return FbParserFail(parser, at, "unexpected comma; write decimals with a point, as in 0.5");
+  if (c && (c < ' ' || c > '~'))
+    return FbParserFail(parser, at, "this character is not plain ASCII; retype it, and write pi and theta in letters");
+  if (c) return FbParserFail(parser, at, "expected %s, not '%c'", expected, c);
+  return FbParserFail(parser, at, "expected %s, but the formula ends", expected);
+}
+
+static FbExpr Signed(FbParser *parser);
+
+static FbExpr Product(FbParser *parser)
+{
+  FbExpr left = Signed(parser);
+
+  for (;;) {
+    if (Accept(parser, "*")) left = FB_APPLY(parser->set, MULTIPLY, left, Signed(parser));
+    else if (Accept(parser, "/")) left = FB_APPLY(parser->set, DIVIDE, left, Signed(parser));
+    else break;
+  }
+  if (IsLetter(Peek(parser)) || IsDigit(*parser->at) || *parser->at == '(')
+    return FbParserFail(parser, parser->at, "an operator is missing; write a product with *, as in 2*x");
+  return left;
+}
+
+static FbExpr Sum(FbParser *parser)
+{
+  FbExpr left = Product(parser);
+
+  for (;;) {
+    if (Accept(parser, "+")) left = FB_APPLY(parser->set, ADD, left, Product(parser));
+    else if (Accept(parser, "-")) left = FB_APPLY(parser->set, SUBTRACT, left, Product(parser));
+    else return left;
+  }
+}
+
+static FbExpr Number(FbParser *parser)
+{
+  const char    *start = parser->at;
+  const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  locale_t       users;
+  char          *end;
+  double         value;
+
+  if (!plain) return FbParserFail(parser, start, "there is no memory left to read this number");
+  users = uselocale(plain);
+  value = strtod(start, &end);
+  uselocale(users);
+  freelocale(plain);
+  if (start[0] == '0' && (start[1] == 'x' || start[1] == 'X')) { /* a zero and a name, not hexadecimal */
+    parser->at++;
+    return FB_ZERO;
+  }
+  parser->at = end;
+  if (isinf(value)) return FbParserFail(parser, start, "this number is too large; the largest is about 1.8e308");
+  return FbGraphConstant(parser->set, value);
+}
+
+/* What follows "name(". */
+static FbExpr Call(FbParser *parser, const char *place, const char name[])
+{
+  const FbOperation op          = FbParserFunction(parser, name);
+  FbExpr            operands[3] = {FB_ZERO, FB_ZERO, FB_ZERO};
+  int               count       = 0, arity;
+
+  if (op == FB_OP_CONSTANT)
+    return FbParserFail(parser, place, "unknown function '%s'; for a product, write %s*(...)", name, name);
+  arity = FbOperations[op].arity;
+  do operands[count++] = Sum(parser);
+  while (count < arity && Accept(parser, ","));
+  if (count == arity && Accept(parser, ")")) return FbGraphApply(parser->set, op, operands);
+  if (Peek(parser) == ')' || (*parser->at == ',' && !(IsDigit(parser->at[-1]) && IsDigit(parser->at[1]))))
+    return FbParserFail(parser, parser->at, "%s takes %d argument%s", name, arity, arity > 1 ? "s" : "");
+  return Unexpected(parser, count < arity ? "','" : "')'");
+}
+
+static FbExpr Primary(FbParser *parser)
+{
+  const char  c     = Peek(parser);
+  const char *start = parser->at;
+  char        name[FB_MAX_NAME + 1];
+  size_t      length;
+
+  if (IsDigit(c) || (c == '.' && IsDigit(start[1]))) return Number(parser);
+  if (c == '$' && parser->operands && IsDigit(start[1])) {
+    parser->at += 2;
+    return parser->operands[start[1] - '0'];
+  }
+  if (Accept(parser, "(")) {
+    const FbExpr inside = Sum(parser);
+
+    if (Accept(parser, ")")) return inside;
+    return Peek(parser) ? Unexpected(parser, "an operator or ')'")
+                        : FbParserFail(parser, start, "this '(' is never closed");
+  }
+  length = FbScanName(start, name);
+  if (!length) return Unexpected(parser, "a number, a name or '('");
+  if (length > FB_MAX_NAME) return FbParserFail(parser, start, "a name can have at most %d characters", FB_MAX_NAME);
+  parser->at += length;
+  return Accept(parser, "(") ? Call(parser, start, name) : FbParserResolve(parser, start, name);
+}
+
+/* All recursion passes through here. */
+static FbExpr Signed(FbParser *parser)
+{
+  FbExpr expr;
+
+  if (parser->depth == MAX_DEPTH)
+    return FbParserFail(parser, parser->at, "parentheses, powers and definitions nest more than %d deep", MAX_DEPTH);
+  parser->depth++;
+  if (Accept(parser, "+")) expr = Signed(parser);
+  else if (Accept(parser, "-")) expr = FB_APPLY(parser->set, NEGATE, Signed(parser));
+  else {
+    expr = Primary(parser);
+    if (Accept(parser, "^") || Accept(parser, "**")) expr = FB_APPLY(parser->set, POW, expr, Signed(parser));
+  }
+  parser->depth--;
+  return expr;
+}
+
+FbExpr FbParserRead(FbParser *parser)
+{
+  FbExpr expr;
+
+  parser->at = parser->text;
+  if (strlen(parser->text) > MAX_LENGTH)
+    return FbParserFail(parser, NULL, "the formula has more than %d characters; name its parts with -fb_let_NAME",
+                        MAX_LENGTH);
+  if (!Peek(parser)) return FbParserFail(parser, NULL, "the formula is empty");
+  expr = Sum(parser);
+  if (Peek(parser) == ')') return FbParserFail(parser, parser->at, "this ')' closes nothing");
+  return *parser->at ? Unexpected(parser, "an operator") : expr;
+}
+
+PetscErrorCode FbFormulasParse(FbFormulas set, const char option[], const char text[], unsigned allowed, FbExpr *expr)
+{
+  FbParser parser = {.set = set, .option = option, .text = text, .allowed = allowed};
+
+  PetscFunctionBeginUser;
+  *expr = FbParserRead(&parser);
+  PetscCall(FbGraphCheck(set, option));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbExpr FbGraphCompose(FbFormulas set, const char pattern[], const char *const names[], const FbExpr operands[])
+{
+  FbParser parser = {.set = set, .option = "pattern", .text = pattern, .names = names, .operands = operands};
+
+  return FbParserRead(&parser);
+}
+
+PetscErrorCode FbExprCompose(FbFormulas set, const char pattern[], const FbExpr operands[], FbExpr *expr)
+{
+  static const char *const noNames[] = {NULL};
+
+  PetscFunctionBeginUser;
+  *expr = FbGraphCompose(set, pattern, noNames, operands);
+  PetscCall(FbGraphCheck(set, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

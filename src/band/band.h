@@ -1,0 +1,36 @@
+/* Consecutive rows of a band matrix. */
+#ifndef FB_BAND_BAND_H
+#define FB_BAND_BAND_H
+
+#include "base/compat.h"
+
+/* Columns before the first row or past the last belong to other ranks, or wrap round. */
+typedef struct {
+  PetscInt   rows, half_width;
+  PetscReal *entries;
+} FbBand;
+
+PetscErrorCode FbBandCreate(PetscInt rows, PetscInt half_width, FbBand *band);
+PetscErrorCode FbBandDestroy(FbBand *band);
+
+/* A new band a + s b, cut to `half_width`; b may be NULL. */
+PetscErrorCode FbBandCombine(const FbBand *a, PetscReal s, const FbBand *b, PetscInt half_width, FbBand *sum);
+
+/* The diagonal entry of a row: index it by column - row. */
+static inline PetscReal *FbBandRow(const FbBand *band, PetscInt row)
+{
+  return band->entries + row * (2 * band->half_width + 1) + band->half_width;
+}
+
+/* The furthest that a nonzero lies from the diagonal. */
+PetscInt  FbBandReach(const FbBand *band);
+PetscReal FbBandRowSum(const FbBand *band, PetscInt row);
+
+/* Zeroes a row and its column. The row may belong to another rank. */
+void FbBandIsolate(FbBand *band, PetscInt row);
+
+/* LU factors of the square block, in place and with the pivots inverted. There is no pivoting, which spline matrices do
+   not need: they are positive definite or totally positive, or close to it. */
+void FbBandFactor(FbBand *band);
+
+#endif

@@ -1,0 +1,17 @@
+/* Solves with one band matrix A on many lines, when the rows are split over ranks and may wrap round. */
+#ifndef FB_BAND_LINE_SOLVER_H
+#define FB_BAND_LINE_SOLVER_H
+
+#include "band/panel.h"
+
+typedef struct FbLineSolverData *FbLineSolver;
+
+/* Each rank of `comm` gives its rows of A, in order; it may have none. The matrix N is optional. */
+PetscErrorCode FbLineSolverCreate(MPI_Comm comm, PetscBool periodic, const FbBand *A, const FbBand *N,
+                                  FbLineSolver *solver);
+PetscErrorCode FbLineSolverDestroy(FbLineSolver *solver);
+
+/* Sets z = A⁻¹ z with r NULL, or z = r - N A⁻¹ z if there is an N. All ranks have the same number of lines. */
+PetscErrorCode FbLineSolverApply(FbLineSolver solver, FbLines lines, const PetscReal r[], PetscReal z[]);
+
+#endif

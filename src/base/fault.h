@@ -1,0 +1,32 @@
+/* Why the equations cannot be evaluated at some state, and where. A fault is no error: a shorter step may avoid it. */
+#ifndef FB_BASE_FAULT_H
+#define FB_BASE_FAULT_H
+
+#include "base/vec2.h"
+
+typedef enum {
+  FB_FAULT_NONE,
+  FB_FAULT_FOLDED,
+  FB_FAULT_FLUX_VANISHES,
+  FB_FAULT_VALUE,     /* a datum is not finite */
+  FB_FAULT_DERIVATIVE /* its derivative is not */
+} FbFaultKind;
+
+typedef struct {
+  FbFaultKind kind;
+  FbVec2      where;      /* y is NaN on a curve, which has one coordinate */
+  char        option[32]; /* that gives the datum */
+} FbFault;
+
+/* Keeps the first fault. */
+void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec2 where);
+
+/* Gives every rank the fault of the lowest rank that has one. */
+PetscErrorCode FbFaultAgree(MPI_Comm comm, FbFault *fault);
+
+PetscErrorCode FbFaultDescribe(const FbFault *fault, char text[], size_t size);
+
+/* Raises an agreed fault, if there is one, as bad input. */
+PetscErrorCode FbFaultRefuse(MPI_Comm comm, const FbFault *fault);
+
+#endif

@@ -1,0 +1,24 @@
+/* Index arithmetic. An index along a periodic axis is "unwrapped" when it may lie outside 0..size-1. */
+#ifndef FB_BASE_INDEX_H
+#define FB_BASE_INDEX_H
+
+#include "base/compat.h"
+
+static inline PetscInt FbWrap(PetscInt index, PetscInt size)
+{
+  if (index >= 0 && index < size) return index;
+  return (index % size + size) % size;
+}
+
+static inline PetscInt FbRoundUp(PetscInt count, PetscInt multiple)
+{
+  return (count + multiple - 1) / multiple * multiple;
+}
+
+/* Where part `part` of `parts` nearly equal ones starts. The last part is never empty. */
+static inline PetscInt FbShareStart(PetscInt size, PetscInt parts, PetscInt part)
+{
+  return (PetscInt)((PetscInt64)size * part / parts);
+}
+
+#endif

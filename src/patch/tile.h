@@ -1,0 +1,45 @@
+/* A stretch of the points across the domain, short enough for its tables to stay in the first-level cache. The
+   coefficients along one ruling give the values at a tile's points, and terms there give the ruling's equations. */
+#ifndef FB_PATCH_TILE_H
+#define FB_PATCH_TILE_H
+
+#include "spline/rule.h"
+
+/* Point q of group first + e is at q * lanes + e, and it reads the coefficients first_read + e + k, for k < width.
+   Lanes past the last group repeat it with a weight of zero. */
+typedef struct {
+  PetscInt   degree, first, groups, lanes, points;
+  PetscInt   first_read, width;
+  PetscInt   equations; /* that the tile adds to, from `first` on */
+  PetscBool  collocated;
+  PetscReal *eta, *weight, *basis, *storage;
+} FbTile;
+
+enum { FB_TILE_POINTS = 256, FB_TILE_ROW = FB_TILE_POINTS + 32 }; /* bounds on `points`, and on a row of coefficients */
+
+PetscErrorCode FbTilesCreate(const FbRule *rule, PetscInt *count, FbTile *tiles[]);
+PetscErrorCode FbTilesDestroy(PetscInt count, FbTile *tiles[]);
+
+/* Derivative d of function k at all points. */
+static inline const PetscReal *FbTileBasis(const FbTile *tile, PetscInt d, PetscInt k)
+{
+  return tile->basis + (d * tile->width + k) * tile->points;
+}
+
+/* Derivative d of the spline with the coefficients from first_read on. */
+void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficients[], PetscReal values[]);
+
+/* moments[k][e] = Σ_q value N_k + slope N_k' over degree + 1 Gauss points. Either term may be NULL. */
+void FbTileMoments(const FbTile *tile, const PetscReal value[], const PetscReal slope[],
+                   PetscReal moments[][FB_TILE_ROW]);
+
+/* The equations: the moments summed over elements, or the value itself where it is collocated. */
+void FbTileTest(const FbTile *tile, const PetscReal value[], const PetscReal slope[], PetscReal equations[]);
+
+/* sum = Σ_k weights[k] rows[k * stride + ·] over `length` entries; the second adds to the sum. */
+void FbCombine(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride, PetscInt length,
+               PetscReal sum[]);
+void FbAccumulate(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride, PetscInt length,
+                  PetscReal sum[]);
+
+#endif

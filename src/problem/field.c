@@ -1,0 +1,213 @@
+#include "problem/field.h"
+
+#include "base/kernel.h"
+#include "problem/table_curve.h"
+
+struct FbFieldData {
+  const char *option;
+
+  FbFormulas formulas;
+  FbExpr     expr;
+  PetscBool  uses_theta;
+  FbProgram  programs[1 << FB_PARTIAL_COUNT]; /* for each set of partials, compiled on first use */
+
+  FbCallback   *callback;
+  void         *context;
+  const FbVec2 *scale;
+
+  FbTableCurve *table;
+};
+
+/* Each partial is the derivative of an earlier one. */
+static const struct {
+  FbPartial  of;
+  FbVariable by;
+} origin[FB_PARTIAL_COUNT] = {
+    [FB_DX] = {FB_VALUE, FB_VAR_X}, [FB_DY] = {FB_VALUE, FB_VAR_Y}, [FB_DU] = {FB_VALUE, FB_VAR_U},
+    [FB_DXX] = {FB_DX, FB_VAR_X},   [FB_DXY] = {FB_DX, FB_VAR_Y},   [FB_DYY] = {FB_DY, FB_VAR_Y}};
+
+PetscErrorCode FbFieldCreateFormula(const char option[], FbFormulas formulas, FbExpr expr, FbField *field)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(field));
+  (*field)->option     = option;
+  (*field)->formulas   = formulas;
+  (*field)->expr       = expr;
+  (*field)->uses_theta = (PetscBool)((FbExprVariables(formulas, expr) & FB_VAR_BIT(FB_VAR_THETA)) != 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFieldCreateCallback(const char option[], FbCallback *callback, void *context, const FbVec2 *scale,
+                                     FbField *field)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(field));
+  (*field)->option   = option;
+  (*field)->callback = callback;
+  (*field)->context  = context;
+  (*field)->scale    = scale;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFieldCreateTable(const char option[], PetscInt count, const PetscReal abscissae[],
+                                  const PetscReal values[], PetscReal period, FbField *field)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(field));
+  (*field)->option = option;
+  PetscCall(FbTableCurveCreate(count, abscissae, values, period, &(*field)->table));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFieldDestroy(FbField *field)
+{
+  PetscFunctionBeginUser;
+  if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < 1 << FB_PARTIAL_COUNT; k++)
+    if ((*field)->programs[k]) PetscCall(FbProgramDestroy(&(*field)->programs[k]));
+  PetscCall(FbTableCurveDestroy(&(*field)->table));
+  PetscCall(PetscFree(*field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFieldDifferentiate(FbFormulas formulas, FbExpr expr, FbVariable variable, FbExpr *derivative)
+{
+  FbExpr parts[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(FbExprDerivative(formulas, expr, variable, &parts[0]));
+  PetscCall(FbExprDerivative(formulas, expr, FB_VAR_THETA, &parts[1]));
+  if (variable == FB_VAR_U || FbExprIsZero(formulas, parts[1])) *derivative = parts[0];
+  else
+    PetscCall(FbExprCompose(formulas, variable == FB_VAR_X ? "$0 - y/(x^2 + y^2)*$1" : "$0 + x/(x^2 + y^2)*$1", parts,
+                            derivative));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PartialExpr(FbField field, FbPartial partial, FbExpr *expr)
+{
+  const FbPartial parent = origin[partial].of;
+
+  PetscFunctionBeginUser;
+  *expr = field->expr;
+  if (parent != FB_VALUE) PetscCall(FbFieldDifferentiate(field->formulas, *expr, origin[parent].by, expr));
+  if (partial != FB_VALUE) PetscCall(FbFieldDifferentiate(field->formulas, *expr, origin[partial].by, expr));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vanishes)
+{
+  FbExpr expr;
+
+  PetscFunctionBeginUser;
+  *vanishes = PETSC_FALSE;
+  if (!field->formulas) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PartialExpr(field, partial, &expr));
+  *vanishes = FbExprIsZero(field->formulas, expr);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetProgram(FbField field, unsigned partials, FbProgram *program)
+{
+  PetscFunctionBeginUser;
+  if (!field->programs[partials]) {
+    FbExpr   outputs[FB_PARTIAL_COUNT];
+    PetscInt count = 0;
+
+    for (int k = 0; k < FB_PARTIAL_COUNT; k++)
+      if (partials >> k & 1) PetscCall(PartialExpr(field, (FbPartial)k, &outputs[count++]));
+    PetscCall(FbProgramCreate(field->formulas, count, outputs, &field->programs[partials]));
+  }
+  *program = field->programs[partials];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, PetscReal *const results[])
+{
+  FbPoints   points = {where->count, 0, {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_U] = where->u}};
+  PetscReal *outputs[FB_PARTIAL_COUNT], *theta = NULL;
+  unsigned   partials = 0;
+  FbProgram  program;
+
+  PetscFunctionBeginUser;
+  for (int k = 0, count = 0; k < FB_PARTIAL_COUNT; k++)
+    if (results[k]) outputs[count++] = results[k], partials |= 1u << k;
+  if (where->same_x) points.uniform |= FB_VAR_BIT(FB_VAR_X);
+  if (where->same_theta) points.uniform |= FB_VAR_BIT(FB_VAR_THETA);
+  if (field->uses_theta) {
+    const PetscInt count = where->same_theta ? 1 : where->count;
+
+    PetscCall(PetscMalloc1(count, &theta));
+    for (PetscInt k = 0; k < count; k++) {
+      theta[k] = PetscAtan2Real(where->y[k], where->x[k]);
+      if (theta[k] < 0) theta[k] += 2 * PETSC_PI;
+    }
+    points.values[FB_VAR_THETA] = theta;
+  }
+  PetscCall(GetProgram(field, partials, &program));
+  PetscCall(FbProgramRun(program, &points, outputs));
+  PetscCall(PetscFree(theta));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Central differences of fourth order, of the values or of a first derivative. */
+/* NOLINTNEXTLINE(misc-no-recursion): at most two deep */
+static PetscErrorCode EvaluateCallback(FbField field, FbLocations where, FbPartial partial, PetscReal result[])
+{
+  static const PetscReal offsets[4] = {-2, 2, -1, 1}, weights[4] = {1. / 12, -1. / 12, -8. / 12, 8. / 12};
+  const FbVariable       by  = origin[partial].by;
+  const PetscReal **argument = by == FB_VAR_X ? &where.x : by == FB_VAR_Y ? &where.y : &where.u, *centre = *argument;
+  PetscReal         scale = by == FB_VAR_X ? field->scale->x : by == FB_VAR_Y ? field->scale->y : 0, *moved, *values;
+
+  PetscFunctionBeginUser;
+  if (partial == FB_VALUE) {
+    /* An error on one rank alone would stall the others, so it becomes a fault. */
+    if (field->callback(where.count, where.x, where.y, where.u, result, field->context))
+      for (PetscInt k = 0; k < where.count; k++) result[k] = NAN;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (by == FB_VAR_U)
+    for (PetscInt k = 0; k < where.count; k++) scale = PetscMax(scale, PetscAbsReal(centre[k]));
+  const PetscReal step = 5e-4 * (scale > 0 ? scale : 1);
+
+  PetscCall(PetscMalloc2(where.count, &moved, where.count, &values));
+  PetscCall(PetscArrayzero(result, where.count));
+  *argument = moved;
+  for (int s = 0; s < 4; s++) {
+    for (PetscInt k = 0; k < where.count; k++) moved[k] = centre[k] + offsets[s] * step;
+    PetscCall(EvaluateCallback(field, where, origin[partial].of, values));
+    for (PetscInt k = 0; k < where.count; k++) result[k] += weights[s] / step * values[k];
+  }
+  PetscCall(PetscFree2(moved, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FB_KERNEL static PetscBool AllFinite(PetscInt count, const PetscReal values[])
+{
+  PetscInt64 infinite = 0;
+
+  for (PetscInt k = 0; k < count; k++) infinite |= !(PetscAbsReal(values[k]) <= PETSC_MAX_REAL);
+  return (PetscBool)!infinite;
+}
+
+PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
+                               FbFault *fault)
+{
+  PetscFunctionBeginUser;
+  if (!where->count) PetscFunctionReturn(PETSC_SUCCESS);
+  if (field->formulas) PetscCall(EvaluateFormula(field, where, results));
+  if (field->table)
+    FbTableCurveEvaluate(field->table, where->count, where->x,
+                         (PetscReal *[]){results[FB_VALUE], results[FB_DX], results[FB_DXX]});
+  for (int partial = 0; partial < FB_PARTIAL_COUNT; partial++) {
+    PetscInt k = 0;
+
+    if (!results[partial]) continue;
+    if (field->callback) PetscCall(EvaluateCallback(field, *where, (FbPartial)partial, results[partial]));
+    if (AllFinite(where->count, results[partial])) continue;
+    while (!PetscIsInfOrNanReal(results[partial][k])) k++;
+    FbFaultRecord(fault, partial == FB_VALUE ? FB_FAULT_VALUE : FB_FAULT_DERIVATIVE, field->option,
+                  (FbVec2){where->x[k], where->y ? where->y[k] : NAN});
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,42 @@
+/* One function of the problem, with its derivatives, on arrays of points. */
+#ifndef FB_PROBLEM_FIELD_H
+#define FB_PROBLEM_FIELD_H
+
+#include "base/fault.h"
+#include "formula/formula.h"
+#include "freebound.h"
+
+typedef enum { FB_VALUE, FB_DX, FB_DY, FB_DU, FB_DXX, FB_DXY, FB_DYY, FB_PARTIAL_COUNT } FbPartial;
+
+/* A curve takes its abscissa, x or theta, in `x`, and has no `y`. */
+typedef struct {
+  PetscInt         count;
+  const PetscReal *x, *y, *u;
+  PetscBool        same_x, same_theta; /* at all the points, which saves most of the work on a formula */
+} FbLocations;
+
+typedef struct FbFieldData *FbField;
+
+/* The expression is in x, y, u and theta = atan2(y, x). */
+PetscErrorCode FbFieldCreateFormula(const char option[], FbFormulas formulas, FbExpr expr, FbField *field);
+
+/* `scale` holds the lengths in x and y over which the function may vary. It is read at each evaluation. */
+PetscErrorCode FbFieldCreateCallback(const char option[], FbCallback *callback, void *context, const FbVec2 *scale,
+                                     FbField *field);
+
+/* A curve through points. `period` is zero if it has none. */
+PetscErrorCode FbFieldCreateTable(const char option[], PetscInt count, const PetscReal abscissae[],
+                                  const PetscReal values[], PetscReal period, FbField *field);
+PetscErrorCode FbFieldDestroy(FbField *field);
+
+/* Fills the results that are not NULL, and records the first point at which one is not finite. */
+PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
+                               FbFault *fault);
+
+/* Whether a partial derivative is known to be identically zero. */
+PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vanishes);
+
+/* The derivative of an expression by x or y, with theta following them. */
+PetscErrorCode FbFieldDifferentiate(FbFormulas formulas, FbExpr expr, FbVariable variable, FbExpr *derivative);
+
+#endif

@@ -1,0 +1,203 @@
+#include "problem/problem.h"
+
+#include "problem/survey.h"
+
+enum { NO_EXPR = -1 };
+
+static FbVariable Abscissa(const FbProblem *problem)
+{
+  return problem->domain == FB_DOMAIN_STRIP ? FB_VAR_X : FB_VAR_THETA;
+}
+
+static PetscErrorCode Replace(FbFormulas formulas, FbVariable variable, const char pattern[], const FbExpr operands[],
+                              FbExpr *expr)
+{
+  FbExpr replacement;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbExprCompose(formulas, pattern, operands, &replacement));
+  PetscCall(FbExprSubstitute(formulas, *expr, variable, replacement, expr));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Parse(FbProblem *problem, FbDatum datum, const char text[], FbExpr *expr)
+{
+  unsigned allowed = FB_VAR_BIT(Abscissa(problem));
+
+  PetscFunctionBeginUser;
+  if (!FbDatumIsCurve(datum)) allowed |= FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y);
+  if (!FbDatumIsCurve(datum) && problem->domain == FB_DOMAIN_ANNULUS) allowed |= FB_VAR_BIT(FB_VAR_R);
+  if (datum == FB_SOURCE) allowed |= FB_VAR_BIT(FB_VAR_U);
+  PetscCall(FbFormulasParse(problem->formulas, FbDatumOptions[datum], text, allowed, expr));
+  PetscCall(Replace(problem->formulas, FB_VAR_R, "sqrt(x^2 + y^2)", NULL, expr));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The datum that makes u and the curve an exact solution. */
+static PetscErrorCode Derive(FbProblem *problem, FbDatum datum, FbExpr u, FbExpr curve, FbExpr *expr)
+{
+  const PetscBool strip    = (PetscBool)(problem->domain == FB_DOMAIN_STRIP);
+  FbFormulas      formulas = problem->formulas;
+  FbExpr          parts[5];
+
+  PetscFunctionBeginUser;
+  PetscCall(FbFieldDifferentiate(formulas, u, FB_VAR_X, &parts[0]));
+  PetscCall(FbFieldDifferentiate(formulas, u, FB_VAR_Y, &parts[1]));
+  *expr = u;
+  if (datum == FB_SOURCE) {
+    PetscCall(FbFieldDifferentiate(formulas, parts[0], FB_VAR_X, &parts[0]));
+    PetscCall(FbFieldDifferentiate(formulas, parts[1], FB_VAR_Y, &parts[1]));
+    PetscCall(FbExprCompose(formulas, "-($0 + $1)", parts, expr));
+  } else if (datum == FB_FLUX) {
+    parts[2] = curve;
+    PetscCall(FbExprDerivative(formulas, curve, Abscissa(problem), &parts[3]));
+    PetscCall(FbExprConstant(formulas, problem->side, &parts[4]));
+    PetscCall(FbExprCompose(
+        formulas,
+        strip ? "($1 - $3*$0)/sqrt(1 + $3^2)"
+              : "$4*(($2*cos(theta) + $3*sin(theta))*$0 + ($2*sin(theta) - $3*cos(theta))*$1)/sqrt($2^2 + $3^2)",
+        parts, expr));
+  } else if (datum == FB_FREE_VALUE) {
+    if (!strip) PetscCall(Replace(formulas, FB_VAR_X, "$0*cos(theta)", &curve, expr));
+    PetscCall(Replace(formulas, FB_VAR_Y, strip ? "$0" : "$0*sin(theta)", &curve, expr));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void NoteParameters(FbProblem *problem, FbExpr expr)
+{
+  for (int k = 0; k < FB_MAX_PARAMETERS && problem->parameters[k]; k++)
+    if (FbExprUsesParameter(problem->formulas, expr, problem->parameters[k])) problem->parameter_used[k] = PETSC_TRUE;
+}
+
+/* Makes the field of a datum that is given, derived from the exact solution or left at its default. */
+static PetscErrorCode CreateField(FbProblem *problem, const FbDatumSpec *given, FbDatum datum, FbExpr exprs[])
+{
+  static const char *const defaults[FB_DATUM_COUNT] = {[FB_SOURCE]        = "0",
+                                                       [FB_FREE_VALUE]    = "1",
+                                                       [FB_FIXED_VALUE]   = "0",
+                                                       [FB_FIXED_CURVE]   = "0",
+                                                       [FB_INITIAL_CURVE] = "1"};
+  const PetscBool          curve                    = FbDatumIsCurve(datum);
+  const char              *option                   = FbDatumOptions[datum];
+  FbField                 *field                    = &problem->fields[datum];
+  FbExpr                   expr;
+
+  PetscFunctionBeginUser;
+  if (given->callback)
+    PetscCall(FbFieldCreateCallback(option, given->callback, given->context,
+                                    curve ? &problem->curve_scale : &problem->field_scale, field));
+  else if (given->count)
+    PetscCall(FbFieldCreateTable(option, given->count, given->abscissae, given->values,
+                                 problem->sides == FB_SIDES_PERIODIC ? problem->span : 0, field));
+  if (*field || (!given->formula && (datum == FB_EXACT_SOLUTION || datum == FB_EXACT_CURVE)))
+    PetscFunctionReturn(PETSC_SUCCESS);
+
+  if (given->formula) PetscCall(Parse(problem, datum, given->formula, &expr));
+  else if (!curve && exprs[FB_EXACT_SOLUTION] != NO_EXPR && exprs[FB_EXACT_CURVE] != NO_EXPR) {
+    option = FbDatumOptions[FB_EXACT_SOLUTION];
+    PetscCall(Derive(problem, datum, exprs[FB_EXACT_SOLUTION], exprs[FB_EXACT_CURVE], &expr));
+  } else {
+    PetscCheck(datum != FB_FLUX, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "-fb_flux is missing: give g, or both -fb_exact_solution and -fb_exact_curve to derive it from");
+    PetscCheck(!curve || problem->domain == FB_DOMAIN_STRIP, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s is missing: an annulus needs that radius, as a formula in theta or from a file", option);
+    PetscCall(Parse(problem, datum, defaults[datum], &expr));
+  }
+  exprs[datum] = expr;
+  NoteParameters(problem, expr);
+  if (curve) PetscCall(Replace(problem->formulas, FB_VAR_THETA, "x", NULL, &expr));
+  PetscCall(FbFieldCreateFormula(option, problem->formulas, expr, field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *const knot_options[2] = {"-fb_knots_along", "-fb_knots_across"};
+
+PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
+{
+  FbExpr     exprs[FB_DATUM_COUNT];
+  FbProblem *problem;
+  PetscBool  vanishes;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&problem));
+  *created        = problem;
+  problem->domain = spec->domain;
+  problem->sides  = spec->domain == FB_DOMAIN_ANNULUS ? FB_SIDES_PERIODIC : spec->sides;
+  PetscCall(FbSpecSpan(spec, &problem->span));
+  PetscCall(FbSpecCreateFormulas(spec, &problem->formulas, problem->parameters));
+  PetscCall(FbExprConstant(problem->formulas, problem->span, &problem->span_expr));
+  if (spec->domain == FB_DOMAIN_STRIP && spec->length)
+    PetscCall(FbFormulasParse(problem->formulas, "-fb_length", spec->length, 0, &problem->span_expr));
+  NoteParameters(problem, problem->span_expr);
+  for (int axis = 0; axis < 2; axis++) {
+    if (!spec->knots[axis]) PetscCall(FbExprCompose(problem->formulas, "t", NULL, &problem->knots[axis]));
+    else
+      PetscCall(FbFormulasParse(problem->formulas, knot_options[axis], spec->knots[axis], FB_VAR_BIT(FB_VAR_T),
+                                &problem->knots[axis]));
+  }
+
+  /* Backwards: the curves settle the direction of the normal, and with the exact solution they may give the rest. */
+  for (int datum = 0; datum < FB_DATUM_COUNT; datum++) exprs[datum] = NO_EXPR;
+  for (int datum = FB_DATUM_COUNT - 1; datum >= 0; datum--) {
+    PetscCall(CreateField(problem, &spec->data[datum], (FbDatum)datum, exprs));
+    if (datum == FB_FIXED_CURVE) PetscCall(FbSurveyCurves(problem));
+  }
+  PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_VALUE, &vanishes));
+  problem->has_source = (PetscBool)!vanishes;
+  PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_DU, &vanishes));
+  problem->has_reaction = (PetscBool)!vanishes;
+  PetscCall(FbSurveyData(problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProblemDestroy(FbProblem **problem)
+{
+  PetscFunctionBeginUser;
+  if (!*problem) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int datum = 0; datum < FB_DATUM_COUNT; datum++) PetscCall(FbFieldDestroy(&(*problem)->fields[datum]));
+  PetscCall(FbFormulasDestroy(&(*problem)->formulas));
+  PetscCall(PetscFree(*problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProblemRefresh(FbProblem *problem)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbExprValue(problem->formulas, problem->span_expr, &problem->span));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProblemBreaks(const FbProblem *problem, int axis, PetscInt elements, PetscReal breaks[])
+{
+  PetscReal *t, first, range;
+  FbProgram  program;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(elements + 1, &t));
+  for (PetscInt e = 0; e <= elements; e++) t[e] = (PetscReal)e / (PetscReal)elements;
+  PetscCall(FbProgramCreate(problem->formulas, 1, &problem->knots[axis], &program));
+  PetscCall(FbProgramRun(program, &(FbPoints){elements + 1, 0, {[FB_VAR_T] = t}}, &breaks));
+  PetscCall(FbProgramDestroy(&program));
+  PetscCall(PetscFree(t));
+  first = breaks[0];
+  range = breaks[elements] - first;
+  for (PetscInt e = 0; e <= elements; e++) {
+    breaks[e] = (breaks[e] - first) / range;
+    PetscCheck(
+        e == 0 || (range > 0 && breaks[e] - breaks[e - 1] > 1e-13), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+        "%s: the formula must be finite and increase from t = 0 to 1, and near t = %g it does not, or by less than "
+        "1e-13 of its range",
+        knot_options[axis], (double)e / (double)elements);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt count, const PetscReal x[],
+                               const PetscReal y[], PetscReal values[], FbFault *fault)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbFieldEvaluate(problem->fields[datum], &(FbLocations){.count = count, .x = x, .y = y},
+                            (PetscReal *[FB_PARTIAL_COUNT]){values}, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,52 @@
+/* A free boundary problem, ready to evaluate. Every rank holds all of it. */
+#ifndef FB_PROBLEM_PROBLEM_H
+#define FB_PROBLEM_PROBLEM_H
+
+#include "problem/field.h"
+#include "problem/spec.h"
+
+typedef struct {
+  FbDomain  domain;
+  FbSides   sides;
+  PetscReal span;                     /* of the abscissa: the length, or 2π */
+  FbField   fields[FB_DATUM_COUNT];   /* only the exact ones may be NULL */
+  PetscBool has_source, has_reaction; /* f and ∂f/∂u are not known to be zero */
+
+  /* From the first guess. The solver works in these units, so that the user's do not matter. */
+  PetscReal side;  /* 1 if the free curve lies above or outside the fixed one, else -1 */
+  PetscReal depth; /* the mean distance between the curves */
+  PetscReal value_scale;
+  FbVec2    curve_scale, field_scale; /* for differences of callbacks */
+
+  FbFormulas formulas;
+  FbExpr     span_expr, knots[2];
+  PetscReal *parameters[FB_MAX_PARAMETERS]; /* as in the spec; call FbProblemRefresh() after changing one */
+  PetscBool  parameter_used[FB_MAX_PARAMETERS];
+} FbProblem;
+
+/* Refuses what is plainly wrong. Destroy the problem even then. */
+PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **problem);
+PetscErrorCode FbProblemDestroy(FbProblem **problem);
+PetscErrorCode FbProblemRefresh(FbProblem *problem);
+
+/* The elements + 1 breakpoints of an axis. */
+PetscErrorCode FbProblemBreaks(const FbProblem *problem, int axis, PetscInt elements, PetscReal breaks[]);
+
+/* The values alone of a datum that does not depend on u; y is NULL for a curve. */
+PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt count, const PetscReal x[],
+                               const PetscReal y[], PetscReal values[], FbFault *fault);
+
+/* The point with a given abscissa and height, or angle and radius. */
+static inline FbVec2 FbProblemPoint(const FbProblem *problem, PetscReal abscissa, PetscReal height)
+{
+  if (problem->domain == FB_DOMAIN_STRIP) return (FbVec2){abscissa, height};
+  return (FbVec2){height * PetscCosReal(abscissa), height * PetscSinReal(abscissa)};
+}
+
+/* The sign of X_ξ × X_η, with ξ along the curves and η from the fixed to the free one. */
+static inline PetscReal FbProblemOrientation(const FbProblem *problem)
+{
+  return problem->domain == FB_DOMAIN_STRIP ? problem->side : -problem->side;
+}
+
+#endif

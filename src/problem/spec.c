@@ -1,0 +1,48 @@
+#include "problem/spec.h"
+
+const char *const FbDatumOptions[FB_DATUM_COUNT] = {"-fb_source",        "-fb_flux",           "-fb_free_value",
+                                                    "-fb_fixed_value",   "-fb_exact_solution", "-fb_fixed_curve",
+                                                    "-fb_initial_curve", "-fb_exact_curve"};
+const char *const FbDomainNames[2]               = {"strip", "annulus"};
+const char *const FbSidesNames[3]                = {"dirichlet", "periodic", "neumann"};
+
+PetscErrorCode FbSpecCreateFormulas(const FbProblemSpec *spec, FbFormulas *formulas, PetscReal *values[])
+{
+  unsigned reserved = FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y) | FB_VAR_BIT(FB_VAR_U);
+
+  PetscFunctionBeginUser;
+  if (spec->domain == FB_DOMAIN_ANNULUS) reserved |= FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA);
+  PetscCall(FbFormulasCreate(reserved, spec->lookup, spec->lookup_context, formulas));
+  for (PetscInt k = 0; k < spec->parameter_count; k++)
+    PetscCall(FbFormulasAddParameter(*formulas, spec->parameters[k].name, spec->parameters[k].value, &values[k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSpecConstant(const FbProblemSpec *spec, const char option[], const char text[], PetscReal *value)
+{
+  PetscReal     *parameters[FB_MAX_PARAMETERS];
+  FbFormulas     formulas;
+  FbExpr         expr;
+  PetscErrorCode error;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSpecCreateFormulas(spec, &formulas, parameters));
+  error = FbFormulasParse(formulas, option, text, 0, &expr);
+  if (!error) error = FbExprValue(formulas, expr, value);
+  PetscCall(FbFormulasDestroy(&formulas));
+  PetscCall(error);
+  PetscCheck(!PetscIsInfOrNanReal(*value), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: the value is not a finite number", option);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSpecSpan(const FbProblemSpec *spec, PetscReal *span)
+{
+  PetscFunctionBeginUser;
+  *span = spec->domain == FB_DOMAIN_ANNULUS ? 2 * PETSC_PI : 1;
+  if (spec->domain == FB_DOMAIN_STRIP && spec->length)
+    PetscCall(FbSpecConstant(spec, "-fb_length", spec->length, span));
+  PetscCheck(*span > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "-fb_length: the length must be positive, and is %g",
+             (double)*span);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

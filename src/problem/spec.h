@@ -1,0 +1,59 @@
+/* A problem as the user states it, before anything is parsed. It owns nothing. */
+#ifndef FB_PROBLEM_SPEC_H
+#define FB_PROBLEM_SPEC_H
+
+#include "formula/formula.h"
+#include "freebound.h"
+
+enum { FB_DATUM_COUNT = FB_EXACT_CURVE + 1, FB_MAX_PARAMETERS = 8 };
+
+/* At most one of a formula, a callback and a table. */
+typedef struct {
+  const char      *formula;
+  FbCallback      *callback;
+  void            *context;
+  PetscInt         count;
+  const PetscReal *abscissae, *values;
+} FbDatumSpec;
+
+typedef struct {
+  const char *name;
+  PetscReal   value;
+} FbParameterSpec;
+
+typedef struct {
+  FbDomain            domain;
+  FbSides             sides;
+  const char         *length, *knots[2]; /* formulas; NULL for the default */
+  FbDatumSpec         data[FB_DATUM_COUNT];
+  FbDefinitionLookup *lookup;
+  void               *lookup_context;
+  PetscInt            parameter_count; /* names whose values may change after parsing */
+  FbParameterSpec     parameters[FB_MAX_PARAMETERS];
+} FbProblemSpec;
+
+/* The option that gives each datum, and the values of -fb_domain and -fb_sides. */
+extern const char *const FbDatumOptions[FB_DATUM_COUNT];
+extern const char *const FbDomainNames[2];
+extern const char *const FbSidesNames[3];
+
+static inline PetscBool FbDatumIsCurve(FbDatum datum)
+{
+  return (PetscBool)(datum >= FB_FIXED_CURVE);
+}
+
+static inline PetscBool FbDatumIsGiven(const FbDatumSpec *datum)
+{
+  return (PetscBool)(datum->formula || datum->callback || datum->count);
+}
+
+/* The formulas of a problem, with its definitions and parameters; `values` gets the parameters' addresses. */
+PetscErrorCode FbSpecCreateFormulas(const FbProblemSpec *spec, FbFormulas *formulas, PetscReal *values[]);
+
+/* The value of an option that takes a constant formula. */
+PetscErrorCode FbSpecConstant(const FbProblemSpec *spec, const char option[], const char text[], PetscReal *value);
+
+/* The range of the abscissa: the strip's length, or 2π. */
+PetscErrorCode FbSpecSpan(const FbProblemSpec *spec, PetscReal *span);
+
+#endif

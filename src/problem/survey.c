@@ -1,0 +1,122 @@
+#include "problem/survey.h"
+
+enum { SAMPLES = 252, LAST = SAMPLES - 1 }; /* a prime number of intervals, which no periodic datum will match */
+
+/* Relative differences below this may come from rounding in a table or a typed constant. */
+static const PetscReal agreement = 1e-6;
+
+typedef struct {
+  PetscReal abscissa[SAMPLES], height[SAMPLES], x[SAMPLES], y[SAMPLES];
+} Samples;
+
+static PetscErrorCode Evaluate(const FbProblem *problem, FbDatum datum, const PetscReal x[], const PetscReal y[],
+                               PetscReal values[])
+{
+  FbFault fault = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbProblemValues(problem, datum, SAMPLES, x, y, values, &fault));
+  PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SampleCurve(const FbProblem *problem, FbDatum datum, Samples *curve)
+{
+  PetscFunctionBeginUser;
+  for (int k = 0; k < SAMPLES; k++) curve->abscissa[k] = problem->span * ((PetscReal)k / LAST);
+  PetscCall(Evaluate(problem, datum, curve->abscissa, NULL, curve->height));
+  for (int k = 0; k < SAMPLES; k++) {
+    const FbVec2 point = FbProblemPoint(problem, curve->abscissa[k], curve->height[k]);
+
+    PetscCheck(problem->domain == FB_DOMAIN_STRIP || curve->height[k] > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s: a radius must be positive, and is %g at theta = %.4g", FbDatumOptions[datum],
+               (double)curve->height[k], (double)curve->abscissa[k]);
+    curve->x[k] = point.x;
+    curve->y[k] = point.y;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckPeriodic(const FbProblem *problem, FbDatum datum, const PetscReal values[], PetscReal scale)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(problem->sides != FB_SIDES_PERIODIC || PetscAbsReal(values[LAST] - values[0]) <= agreement * scale,
+             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: the domain is periodic, but this goes from %.9g to %.9g over one period of %g", FbDatumOptions[datum],
+             (double)values[0], (double)values[LAST], (double)problem->span);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurveyCurves(FbProblem *problem)
+{
+  const PetscBool strip = (PetscBool)(problem->domain == FB_DOMAIN_STRIP);
+  Samples         fixed, guess;
+  PetscReal       radius = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(SampleCurve(problem, FB_FIXED_CURVE, &fixed));
+  PetscCall(SampleCurve(problem, FB_INITIAL_CURVE, &guess));
+  problem->side = strip || guess.height[0] > fixed.height[0] ? 1 : -1;
+  for (int k = 0; k < SAMPLES; k++) {
+    const PetscReal gap = problem->side * (guess.height[k] - fixed.height[k]);
+
+    PetscCheck(
+        gap > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+        "-fb_initial_curve: the mesh folds at %s = %.4g, where the first guess is %g and the fixed curve %g; it must "
+        "stay %s",
+        strip ? "x" : "theta", (double)guess.abscissa[k], (double)guess.height[k], (double)fixed.height[k],
+        strip ? "above the bed" : "on one side of the fixed ring");
+    problem->depth += gap / SAMPLES;
+    radius += PetscMin(guess.height[k], fixed.height[k]) / SAMPLES;
+  }
+  PetscCall(CheckPeriodic(problem, FB_FIXED_CURVE, fixed.height, problem->depth));
+  PetscCall(CheckPeriodic(problem, FB_INITIAL_CURVE, guess.height, problem->depth));
+  problem->curve_scale = (FbVec2){problem->span, 0};
+  problem->field_scale =
+      strip ? (FbVec2){problem->span, PetscMin(problem->span, problem->depth)} : (FbVec2){radius, radius};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* At a pinned end of the free curve, u has both the free value and that of the side. */
+static PetscErrorCode CheckCorners(const FbProblem *problem, const Samples *guess, const PetscReal free_value[])
+{
+  FbFault fault = {0};
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < SAMPLES; k += LAST) {
+    PetscReal side_value;
+
+    PetscCall(FbProblemValues(problem, FB_FIXED_VALUE, 1, &guess->x[k], &guess->y[k], &side_value, &fault));
+    PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
+    PetscCheck(
+        PetscAbsReal(side_value - free_value[k]) <= agreement * problem->value_scale, PETSC_COMM_SELF,
+        PETSC_ERR_USER_INPUT,
+        "-fb_fixed_value: it is %.9g at the pinned corner (%g, %g), where -fb_free_value is %.9g; make them agree, "
+        "move the end of -fb_initial_curve, or choose -fb_sides periodic or neumann",
+        (double)side_value, (double)guess->x[k], (double)guess->y[k], (double)free_value[k]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurveyData(FbProblem *problem)
+{
+  Samples   fixed, guess;
+  PetscReal fixed_value[SAMPLES], free_value[SAMPLES], flux[SAMPLES];
+
+  PetscFunctionBeginUser;
+  PetscCall(SampleCurve(problem, FB_FIXED_CURVE, &fixed));
+  PetscCall(SampleCurve(problem, FB_INITIAL_CURVE, &guess));
+  PetscCall(Evaluate(problem, FB_FIXED_VALUE, fixed.x, fixed.y, fixed_value));
+  PetscCall(Evaluate(problem, FB_FREE_VALUE, guess.x, guess.y, free_value));
+  PetscCall(Evaluate(problem, FB_FLUX, guess.x, guess.y, flux));
+  for (int k = 0; k < SAMPLES; k++)
+    problem->value_scale +=
+        PetscMax(PetscAbsReal(free_value[k] - fixed_value[k]), problem->depth * PetscAbsReal(flux[k])) / SAMPLES;
+  PetscCheck(problem->value_scale > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_flux: g is zero all along the first guess, so nothing decides where the free curve lies");
+  PetscCall(CheckPeriodic(problem, FB_FIXED_VALUE, fixed_value, problem->value_scale));
+  if (problem->sides == FB_SIDES_DIRICHLET) PetscCall(CheckCorners(problem, &guess, free_value));
+  PetscCall(CheckPeriodic(problem, FB_FREE_VALUE, free_value, problem->value_scale));
+  PetscCall(CheckPeriodic(problem, FB_FLUX, flux, problem->value_scale / problem->depth));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,146 @@
+#include "spline/axis.h"
+
+#include "base/index.h"
+
+PetscErrorCode FbAxisCreate(PetscInt degree, PetscInt elements, PetscBool periodic, const PetscReal breaks[],
+                            FbAxis *axis)
+{
+  PetscFunctionBeginUser;
+  *axis = (FbAxis){degree, elements, periodic ? elements : elements + degree, periodic, NULL};
+  PetscCall(PetscMalloc1(elements + 1, &axis->breaks));
+  for (PetscInt e = 0; e <= elements; e++) axis->breaks[e] = breaks ? breaks[e] : (PetscReal)e / (PetscReal)elements;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbAxisDestroy(FbAxis *axis)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscFree(axis->breaks));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal FbAxisWidth(const FbAxis *axis, PetscInt element)
+{
+  const PetscInt e = FbWrap(element, axis->elements);
+
+  return axis->periodic || e == element ? axis->breaks[e + 1] - axis->breaks[e] : 0;
+}
+
+FbSite FbAxisLocate(const FbAxis *axis, PetscReal position)
+{
+  const PetscReal turns = axis->periodic ? PetscFloorReal(position) : 0, t = position - turns;
+  PetscInt        low = 0, high = axis->elements;
+
+  while (high - low > 1) {
+    const PetscInt middle = (low + high) / 2;
+
+    if (t < axis->breaks[middle]) high = middle;
+    else low = middle;
+  }
+  return (FbSite){low + (PetscInt)turns * axis->elements, (t - axis->breaks[low]) / FbAxisWidth(axis, low)};
+}
+
+PetscReal FbAxisPosition(const FbAxis *axis, FbSite site)
+{
+  const PetscInt e = FbWrap(site.element, axis->elements), turns = (site.element - e) / axis->elements;
+
+  return (PetscReal)turns + (1 - site.fraction) * axis->breaks[e] + site.fraction * axis->breaks[e + 1];
+}
+
+FbSite FbAxisGreville(const FbAxis *axis, PetscInt function)
+{
+  const PetscInt p       = axis->degree;
+  PetscInt       element = function - p + 1; /* starts at the first inner knot */
+  PetscReal      offset  = 0;
+
+  if (!axis->periodic && function == axis->size - 1) return (FbSite){axis->elements - 1, 1};
+  for (PetscInt k = 0; k < p - 1; k++) offset += (PetscReal)(p - 1 - k) / (PetscReal)p * FbAxisWidth(axis, element + k);
+  /* A point on a breakpoint goes to the element after it, whatever the rounding. */
+  while (offset >= (1 - 1e-9) * FbAxisWidth(axis, element) && (axis->periodic || element < axis->elements - 1)) {
+    offset = PetscMax(offset - FbAxisWidth(axis, element), 0);
+    element++;
+  }
+  return (FbSite){element, offset / FbAxisWidth(axis, element)};
+}
+
+/* One step of Cox and de Boor, from the q functions of degree q - 1 to the q + 1 of degree q, or to their derivatives.
+   left[k] and right[k] are the distances to the kth knot on either side. */
+static void Raise(PetscInt q, PetscBool differentiate, const PetscReal left[], const PetscReal right[],
+                  const PetscReal from[], PetscReal to[])
+{
+  PetscReal carried = 0;
+
+  for (PetscInt k = 0; k < q; k++) {
+    const PetscReal share = from[k] / (right[k] + left[q - 1 - k]);
+
+    to[k]   = carried + share * (differentiate ? -(PetscReal)q : right[k]);
+    carried = share * (differentiate ? (PetscReal)q : left[q - 1 - k]);
+  }
+  to[q] = carried;
+}
+
+/* Rounds derivatives to a common grid and makes their sum exactly zero. Otherwise a constant would have a derivative
+   of the size of rounding over h², the same in every element, and that would set the error on fine meshes. */
+static void Balance(PetscInt count, PetscReal derivatives[])
+{
+  PetscInt  largest = 0;
+  PetscReal sum     = 0, shift;
+  int       exponent;
+
+  for (PetscInt k = 1; k < count; k++)
+    if (PetscAbsReal(derivatives[k]) > PetscAbsReal(derivatives[largest])) largest = k;
+  (void)frexp(derivatives[largest], &exponent);
+  shift = ldexp(3, exponent);
+  for (PetscInt k = 0; k < count; k++) {
+    const volatile PetscReal shifted = derivatives[k] + shift;
+
+    derivatives[k] = shifted - shift;
+    sum += derivatives[k];
+  }
+  derivatives[largest] -= sum;
+}
+
+void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis)
+{
+  const PetscInt p = axis->degree;
+  PetscReal      left[FB_MAX_DEGREE], right[FB_MAX_DEGREE];
+
+  left[0]  = site.fraction * FbAxisWidth(axis, site.element);
+  right[0] = (1 - site.fraction) * FbAxisWidth(axis, site.element);
+  for (PetscInt k = 1; k < p; k++) {
+    left[k]  = left[k - 1] + FbAxisWidth(axis, site.element - k);
+    right[k] = right[k - 1] + FbAxisWidth(axis, site.element + k);
+  }
+  memset(basis, 0, sizeof(FbBasis));
+  basis[0][0] = 1;
+  for (PetscInt q = 1; q <= p; q++) {
+    if (q == p) Raise(q, PETSC_TRUE, left, right, basis[1], basis[2]);
+    if (q >= p - 1) Raise(q, PETSC_TRUE, left, right, basis[0], basis[1]);
+    Raise(q, PETSC_FALSE, left, right, basis[0], basis[0]);
+  }
+  Balance(p + 1, basis[1]);
+  Balance(p + 1, basis[2]);
+}
+
+void FbAxisCombine(const FbAxis *axis, PetscInt element, const FbBasis *basis, const PetscReal coefficients[],
+                   PetscReal jet[3])
+{
+  /* Differences from the first coefficient keep a constant exact. */
+  const PetscReal first = coefficients[FbWrap(element, axis->size)];
+
+  jet[0] = jet[1] = jet[2] = 0;
+  for (PetscInt k = 1; k <= axis->degree; k++) {
+    const PetscReal difference = coefficients[FbWrap(element + k, axis->size)] - first;
+
+    for (int d = 0; d < 3; d++) jet[d] += (*basis)[d][k] * difference;
+  }
+  jet[0] += first;
+}
+
+void FbAxisEvaluate(const FbAxis *axis, FbSite site, const PetscReal coefficients[], PetscReal jet[3])
+{
+  FbBasis basis;
+
+  FbAxisBasis(axis, site, basis);
+  FbAxisCombine(axis, site.element, (const FbBasis *)&basis, coefficients, jet);
+}

@@ -1,0 +1,47 @@
+/* The B-splines of maximal smoothness on [0, 1], open or periodic. */
+#ifndef FB_SPLINE_AXIS_H
+#define FB_SPLINE_AXIS_H
+
+#include "base/compat.h"
+
+enum { FB_MIN_DEGREE = 2, FB_MAX_DEGREE = 8 };
+
+/* Element e carries the functions e, ..., e + degree; on a periodic axis both are counted modulo `elements`. */
+typedef struct {
+  PetscInt   degree, elements, size;
+  PetscBool  periodic;
+  PetscReal *breaks; /* elements + 1, from 0 to 1 */
+} FbAxis;
+
+/* A point, as an unwrapped element and a fraction of its width. */
+typedef struct {
+  PetscInt  element;
+  PetscReal fraction;
+} FbSite;
+
+/* The functions of an element at a point, and their first two derivatives. */
+typedef PetscReal FbBasis[3][FB_MAX_DEGREE + 1];
+
+/* The breakpoints are copied; NULL gives uniform ones. */
+PetscErrorCode FbAxisCreate(PetscInt degree, PetscInt elements, PetscBool periodic, const PetscReal breaks[],
+                            FbAxis *axis);
+PetscErrorCode FbAxisDestroy(FbAxis *axis);
+
+/* Zero beyond an open end. */
+PetscReal FbAxisWidth(const FbAxis *axis, PetscInt element);
+
+/* These two are inverses. A periodic axis repeats beyond [0, 1], and an open one extends its end elements. */
+FbSite    FbAxisLocate(const FbAxis *axis, PetscReal position);
+PetscReal FbAxisPosition(const FbAxis *axis, FbSite site);
+
+/* The mean of the inner knots of a function. */
+FbSite FbAxisGreville(const FbAxis *axis, PetscInt function);
+
+void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis);
+
+/* A spline and two derivatives, from all its coefficients and the basis of an element. */
+void FbAxisCombine(const FbAxis *axis, PetscInt element, const FbBasis *basis, const PetscReal coefficients[],
+                   PetscReal jet[3]);
+void FbAxisEvaluate(const FbAxis *axis, FbSite site, const PetscReal coefficients[], PetscReal jet[3]);
+
+#endif

@@ -1,0 +1,11 @@
+/* Clustered superconvergent points (Montardini, Sangalli and Tamellini 2016). */
+#ifndef FB_SPLINE_COLLOCATION_H
+#define FB_SPLINE_COLLOCATION_H
+
+#include "spline/axis.h"
+
+/* The point of one function. It is the Greville point for an even degree, which gains nothing from clustering, and on
+   a mesh too coarse for the pattern. */
+FbSite FbClusteredSite(const FbAxis *axis, PetscInt function);
+
+#endif

@@ -1,0 +1,46 @@
+/* Points on a stretch of an axis, with the basis tabulated: for quadrature, collocation or sampling. */
+#ifndef FB_SPLINE_RULE_H
+#define FB_SPLINE_RULE_H
+
+#include "band/band.h"
+#include "spline/axis.h"
+
+typedef enum { FB_POINTS_CSP, FB_POINTS_GREVILLE } FbPointSet;
+
+typedef struct {
+  PetscInt  group;            /* the point's element, or the function whose equation is collocated there */
+  PetscInt  element;          /* unwrapped, as is the group */
+  PetscReal position, weight; /* the position lies in [0, 1] */
+  FbBasis   basis;
+} FbRulePoint;
+
+/* Consecutive groups with the same number of points. */
+typedef struct {
+  PetscInt     degree, first_group, groups, per_group, count;
+  PetscBool    collocated;
+  FbRulePoint *points;
+} FbRule;
+
+/* The equations that a point contributes to: weights for a term in the test function and for one in its derivative. */
+typedef struct {
+  PetscInt         first, count;
+  const PetscReal *value, *slope;
+} FbTests;
+
+/* Each covers the elements or functions first <= k < end, less those beyond an open end. */
+PetscErrorCode FbRuleCreateGauss(const FbAxis *axis, PetscInt per_element, PetscInt first, PetscInt end, FbRule *rule);
+PetscErrorCode FbRuleCreateCollocation(const FbAxis *axis, FbPointSet set, PetscInt first, PetscInt end, FbRule *rule);
+
+/* One point for each of the given positions, in groups that count up from `first`. */
+PetscErrorCode FbRuleCreateAt(const FbAxis *axis, PetscInt first, PetscInt count, const PetscReal positions[],
+                              FbRule *rule);
+PetscErrorCode FbRuleDestroy(FbRule *rule);
+
+FbTests FbRuleTests(const FbRule *rule, const FbRulePoint *point);
+
+/* Adds Σ_d (value[d] φ + slope[d] φ') N⁽ᵈ⁾ for the point's tests φ and functions N to a band whose first row is
+   `first_row`. The slope may be NULL. */
+void FbRuleAddToBand(const FbRule *rule, const FbRulePoint *point, const PetscReal value[3], const PetscReal slope[3],
+                     PetscInt first_row, FbBand *band);
+
+#endif

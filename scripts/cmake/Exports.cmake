@@ -1,0 +1,15 @@
+# Hides every symbol of a shared library but the functions that `header` declares, where the linker can.
+function(freebound_export_only target header)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+  file(STRINGS ${header} declarations REGEX "^[A-Za-z]")
+  list(FILTER declarations EXCLUDE REGEX "^typedef")
+  string(REGEX MATCHALL "Fb[A-Za-z0-9]+\\(" functions "${declarations}")
+  string(REPLACE "(" "" functions "${functions}")
+
+  set(script "${PROJECT_BINARY_DIR}/${target}.map")
+  file(CONFIGURE OUTPUT "${script}" CONTENT "{ global: @functions@; local: *; };\n" @ONLY)
+  if(CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+    target_link_options(${target} PRIVATE "LINKER:--version-script=${script}")
+    set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS "${script}")
+  endif()
+endfunction()

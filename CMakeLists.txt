@@ -46,6 +46,7 @@ if(main_source)
   add_executable(freebound_program ${main_source})
   set_target_properties(freebound_program PROPERTIES OUTPUT_NAME freebound)
   target_link_libraries(freebound_program PRIVATE freebound_internal)
+  include(scripts/cmake/Install.cmake)
 endif()
 
 if(FREEBOUND_TESTS)

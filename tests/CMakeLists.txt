@@ -68,7 +68,8 @@ foreach(label system install)
     freebound_add_test(${label} ${name} 400
       ${FREEBOUND_PYTHON} -B -m pytest "${CMAKE_CURRENT_SOURCE_DIR}/${label}/test_${name}.py")
     set_property(TEST ${label}.${name} APPEND PROPERTY ENVIRONMENT
-      "FREEBOUND=${PROJECT_BINARY_DIR}/freebound" "MPIEXEC=${MPIEXEC_EXECUTABLE}")
+      "FREEBOUND=${PROJECT_BINARY_DIR}/freebound" "MPIEXEC=${MPIEXEC_EXECUTABLE}"
+      "PETSC_DIR=${PETSC_DIR}" "PETSC_ARCH=${PETSC_ARCH}" "SLEPC_DIR=${SLEPC_DIR}")
     set_property(TEST ${label}.${name} PROPERTY COST 10) # Start the long tests first.
   endforeach()
 endforeach()

@@ -2,6 +2,7 @@
 # was made on, or gives up NaN and infinity.
 
 include(CheckCCompilerFlag)
+include(CheckCSourceRuns)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
@@ -38,19 +39,28 @@ if(FREEBOUND_SANITIZE)
 endif()
 
 # The instruction set of the kernels' second copy (src/base/kernel.h). Both candidates are chosen by the processor's
-# features. A model's name, such as arch=haswell, would match that model alone.
+# features; a model's name, such as arch=haswell, would match that model alone. The probe sees which copy runs from the
+# rounding error that only a fused multiply-add keeps.
 function(freebound_find_kernel_target)
-  set(probe "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/kernel_probe")
-  foreach(candidate arch=x86-64-v3 fma)
-    try_run(status compiled "${PROJECT_BINARY_DIR}/CMakeFiles/kernel_probe" "${probe}.c"
-      COMPILE_DEFINITIONS -Werror "-DFB_KERNEL_TARGET=\\\"${candidate}\\\""
-      CMAKE_FLAGS "-DINCLUDE_DIRECTORIES=${PROJECT_SOURCE_DIR}/src")
-    if(compiled AND status EQUAL 0)
+  set(candidates fma)
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+    list(PREPEND candidates arch=x86-64-v3)
+  endif()
+  set(CMAKE_REQUIRED_FLAGS "-O2 -ffp-contract=fast -Werror")
+  foreach(candidate IN LISTS candidates)
+    string(MAKE_C_IDENTIFIER "FB_HAVE_CLONES_${candidate}" dispatches)
+    check_c_source_runs("
+      __attribute__((target_clones(\"${candidate}\", \"default\"))) static int Fuses(double a)
+      {
+        return a * a - 1 != 0x1p-29;
+      }
+      int main(void)
+      {
+        volatile double a = 1 + 0x1p-30;
+        return !Fuses(a) && __builtin_cpu_supports(\"avx2\") && __builtin_cpu_supports(\"fma\");
+      }" ${dispatches})
+    if(${dispatches})
       set(found ${candidate})
-    endif()
-    unset(status CACHE)
-    unset(compiled CACHE)
-    if(found)
       break()
     endif()
   endforeach()
@@ -64,6 +74,10 @@ if(NOT FREEBOUND_SANITIZE)
   if(FREEBOUND_KERNEL_TARGET)
     message(STATUS "Kernels are compiled for the baseline processor and for ${FREEBOUND_KERNEL_TARGET}")
     target_compile_definitions(freebound_settings INTERFACE FB_KERNEL_TARGET="${FREEBOUND_KERNEL_TARGET}")
+    if(CMAKE_C_COMPILER_ID MATCHES Clang)
+      # Clang 14 gives a static kernel a global resolver, so two files could not use the same name for one.
+      target_compile_options(freebound_settings INTERFACE -funique-internal-linkage-names)
+    endif()
   else()
     message(STATUS "Kernels are compiled once, for the processor that CMAKE_C_FLAGS selects")
   endif()

@@ -5,7 +5,7 @@
 find_package(PkgConfig REQUIRED)
 
 foreach(name PETSC_DIR PETSC_ARCH SLEPC_DIR)
-  if(NOT DEFINED ${name})
+  if(NOT DEFINED ${name} AND DEFINED ENV{${name}})
     set(${name} "$ENV{${name}}" CACHE STRING "As in PETSc's own makefiles; empty for the system's packages")
   endif()
 endforeach()

@@ -9,6 +9,8 @@
 
 #include "base/compat.h"
 
+#include <stdint.h>
+
 /* Raises PETSC_ERR_FILE_OPEN if the path cannot be written. Leaves no trace. */
 PetscErrorCode FbOutputCheck(MPI_Comm comm, const char option[], const char path[]);
 
@@ -16,5 +18,12 @@ PetscErrorCode FbOutputCheck(MPI_Comm comm, const char option[], const char path
 typedef void   FbPrinter(FILE *stream, const void *context);
 PetscErrorCode FbOutputPrint(MPI_Comm comm, const char option[], const char path[], FbPrinter *print,
                              const void *context);
+
+/* Every rank calls `fill`, which puts that rank's parts of a file of `size` bytes, and need not check its writes. */
+typedef struct FbOutputData *FbOutput;
+typedef PetscErrorCode       FbFiller(FbOutput output, const void *context);
+PetscErrorCode FbOutputFill(MPI_Comm comm, const char option[], const char path[], int64_t size, FbFiller *fill,
+                            const void *context);
+void           FbOutputPut(FbOutput output, int64_t offset, const void *data, size_t size);
 
 #endif

@@ -1,0 +1,157 @@
+#include "io/csv.h"
+
+#include "io/literal.h"
+#include "io/members.h"
+#include "io/output.h"
+
+enum { BLOCK_ROWS = 4096 };
+
+static void PrintReal(FILE *stream, PetscReal value)
+{
+  char text[FB_REAL_LENGTH];
+
+  (void)fputs(FbFormatReal(value, "", text), stream);
+}
+
+/* Prints rows from `first` up to `end`, where row -1 is the header. */
+static void PrintRows(FILE *stream, const FbCsv *table, PetscInt first, PetscInt end)
+{
+  for (PetscInt row = first; row < end; row++)
+    for (PetscInt column = 0; column < table->column_count; column++) {
+      if (row < 0) FbPrintCsvString(stream, table->names[column]);
+      else PrintReal(stream, table->values[(size_t)row * (size_t)table->column_count + (size_t)column]);
+      (void)fputc(column + 1 < table->column_count ? ',' : '\n', stream);
+    }
+}
+
+static void PrintTable(FILE *stream, const void *context)
+{
+  const FbCsv *table = context;
+
+  PrintRows(stream, table, -1, table->row_count);
+}
+
+PetscErrorCode FbCsvWrite(MPI_Comm comm, const char option[], const char path[], const FbCsv *table)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbOutputPrint(comm, option, path, PrintTable, table));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One rank's rows, and where they start in the file. */
+typedef struct {
+  const FbCsv *table;
+  PetscInt     first_row;
+  int64_t      offset;
+} Share;
+
+/* Formats a block at a time, since the text is larger than the numbers. With no output, it only measures. */
+static PetscErrorCode FormatShare(const Share *share, FbOutput output, int64_t *length)
+{
+  PetscFunctionBeginUser;
+  *length = 0;
+  for (PetscInt first = share->first_row, end; first < share->table->row_count; first = end) {
+    char  *text;
+    size_t size;
+    FILE  *stream = open_memstream(&text, &size);
+
+    PetscCheck(stream, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for a block of rows");
+    end = (PetscInt)PetscMin((int64_t)first + BLOCK_ROWS, share->table->row_count);
+    PrintRows(stream, share->table, first, end);
+    const int failed = ferror(stream);
+    PetscCheck(!fclose(stream) && !failed, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for a block of rows");
+    if (output) FbOutputPut(output, share->offset + *length, text, size);
+    free(text);
+    *length += (int64_t)size;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PutShare(FbOutput output, const void *share)
+{
+  int64_t length;
+
+  return FormatShare(share, output, &length);
+}
+
+PetscErrorCode FbCsvWriteDistributed(MPI_Comm comm, const char option[], const char path[], const FbCsv *table)
+{
+  Share       share = {.table = table};
+  PetscMPIInt rank;
+  int64_t     length, end, size;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  share.first_row = rank == 0 ? -1 : 0;
+  PetscCall(FormatShare(&share, NULL, &length));
+  PetscCallMPI(MPI_Scan(&length, &end, 1, MPI_INT64_T, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(&length, &size, 1, MPI_INT64_T, MPI_SUM, comm));
+  share.offset = end - length;
+  PetscCall(FbOutputFill(comm, option, path, size, PutShare, &share));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  PetscInt     run_count;
+  const FbRun *runs;
+} Study;
+
+static void PrintTitles(FILE *stream, const FbMember members[], const char prefix[])
+{
+  for (const FbMember *member = members; member->name; member++) {
+    if (member != members) (void)fputc(',', stream);
+    if (member->type == FB_MEMBER_PAIR) (void)fprintf(stream, "%s_along,%s_across", member->name, member->name);
+    else (void)fprintf(stream, "%s%s", prefix, member->name);
+  }
+}
+
+static void PrintCells(FILE *stream, const FbMember members[], const void *record)
+{
+  for (const FbMember *member = members; member->name; member++) {
+    const void     *value   = (const char *)record + member->offset;
+    const PetscInt *integer = value;
+
+    if (member != members) (void)fputc(',', stream);
+    switch (member->type) {
+    case FB_MEMBER_TEXT: FbPrintCsvString(stream, value); break;
+    case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
+    case FB_MEMBER_PAIR: (void)fprintf(stream, "%" PetscInt_FMT ",%" PetscInt_FMT, integer[0], integer[1]); break;
+    case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
+    case FB_MEMBER_REAL: PrintReal(stream, *(const PetscReal *)value); break;
+    case FB_MEMBER_EVENT_KIND: (void)fputs(FbEventKindNames[*(const FbEventKind *)value], stream); break;
+    }
+  }
+}
+
+static void PrintStudy(FILE *stream, const void *context)
+{
+  const Study *study     = context;
+  PetscBool    has_waves = PETSC_FALSE;
+
+  for (PetscInt i = 0; i < study->run_count; i++)
+    if (study->runs[i].is_wave) has_waves = PETSC_TRUE;
+  PrintTitles(stream, FbRunMembers, "");
+  if (has_waves) {
+    (void)fputc(',', stream);
+    PrintTitles(stream, FbWaveMembers, "wave_");
+  }
+  (void)fputc('\n', stream);
+  for (PetscInt i = 0; i < study->run_count; i++) {
+    PrintCells(stream, FbRunMembers, &study->runs[i]);
+    if (has_waves) {
+      (void)fputc(',', stream);
+      PrintCells(stream, FbWaveMembers, &study->runs[i].wave);
+    }
+    (void)fputc('\n', stream);
+  }
+}
+
+PetscErrorCode FbCsvWriteStudy(MPI_Comm comm, const char option[], const char path[], PetscInt run_count,
+                               const FbRun runs[])
+{
+  const Study study = {run_count, runs};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbOutputPrint(comm, option, path, PrintStudy, &study));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,22 @@
+/* Reals and strings as the text formats spell them. */
+#ifndef FB_IO_LITERAL_H
+#define FB_IO_LITERAL_H
+
+#include "base/compat.h"
+
+enum { FB_REAL_LENGTH = 32 };
+
+/* Digits that read back as the same real, or `missing` if it is not finite. Returns `text` or `missing`. */
+const char *FbFormatReal(PetscReal value, const char missing[], char text[FB_REAL_LENGTH]);
+
+/* Each prints a string in double quotes, as UTF-8, with U+FFFD for a byte that the format cannot hold. */
+void FbPrintJsonString(FILE *stream, const char text[]);
+void FbPrintXmlString(FILE *stream, const char text[]);
+
+/* This one quotes only if it must, and puts an apostrophe before text that a spreadsheet would take for a formula. */
+void FbPrintCsvString(FILE *stream, const char text[]);
+
+/* The length of the UTF-8 character at the start of a string, or 0 if it is malformed. */
+int FbUtf8Length(const char text[]);
+
+#endif

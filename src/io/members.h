@@ -1,0 +1,30 @@
+/* The members of a run and of its parts, by name. The report's writer and reader and the study table all follow these
+   lists, so a new member is added here alone. A list ends with a NULL name, and has fewer than 64 entries. */
+#ifndef FB_IO_MEMBERS_H
+#define FB_IO_MEMBERS_H
+
+#include "analysis/run.h"
+
+enum { FB_REPORT_FORMAT = 1 };
+
+typedef enum {
+  FB_MEMBER_TEXT,
+  FB_MEMBER_INTEGER,
+  FB_MEMBER_PAIR, /* of integers: along and across */
+  FB_MEMBER_BOOL,
+  FB_MEMBER_REAL,
+  FB_MEMBER_EVENT_KIND
+} FbMemberType;
+
+typedef struct {
+  const char  *name;
+  FbMemberType type;
+  size_t       offset, size;
+} FbMember;
+
+extern const FbMember FbRunMembers[]; /* without the wave and the arrays */
+extern const FbMember FbWaveMembers[], FbIterateMembers[], FbBranchPointMembers[], FbEventMembers[];
+
+extern const char *const FbEventKindNames[2];
+
+#endif

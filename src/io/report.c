@@ -1,0 +1,120 @@
+#include "io/report.h"
+
+#include "io/literal.h"
+#include "io/members.h"
+#include "io/output.h"
+
+#include <freebound.h>
+#include <slepcversion.h>
+
+static void PrintReal(FILE *stream, PetscReal value)
+{
+  char text[FB_REAL_LENGTH];
+
+  (void)fputs(FbFormatReal(value, "null", text), stream);
+}
+
+static void PrintText(FILE *stream, const char text[], PetscBool exists)
+{
+  if (exists) FbPrintJsonString(stream, text);
+  else (void)fputs("null", stream);
+}
+
+static void PrintValue(FILE *stream, FbMemberType type, const void *value)
+{
+  const PetscInt *integer = value;
+
+  switch (type) {
+  case FB_MEMBER_TEXT: PrintText(stream, value, (PetscBool)(*(const char *)value != '\0')); break;
+  case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
+  case FB_MEMBER_PAIR: (void)fprintf(stream, "[%" PetscInt_FMT ", %" PetscInt_FMT "]", integer[0], integer[1]); break;
+  case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
+  case FB_MEMBER_REAL: PrintReal(stream, *(const PetscReal *)value); break;
+  case FB_MEMBER_EVENT_KIND: FbPrintJsonString(stream, FbEventKindNames[*(const FbEventKind *)value]); break;
+  }
+}
+
+static void PrintMembers(FILE *stream, const FbMember members[], const void *record, const char separator[])
+{
+  for (const FbMember *member = members; member->name; member++) {
+    (void)fprintf(stream, "%s\"%s\": ", member == members ? "" : separator, member->name);
+    PrintValue(stream, member->type, (const char *)record + member->offset);
+  }
+}
+
+static void PrintRecord(FILE *stream, const FbMember members[], const void *record)
+{
+  (void)fputc('{', stream);
+  PrintMembers(stream, members, record, ", ");
+  (void)fputc('}', stream);
+}
+
+/* Starts one more member of a run, and ends it too if it does not exist. */
+static PetscBool BeginPart(FILE *stream, const char name[], PetscInt exists)
+{
+  (void)fprintf(stream, ",\n      \"%s\": %s", name, exists ? "" : "null");
+  return (PetscBool)(exists != 0);
+}
+
+/* The items are records, or reals if `members` is NULL. */
+static void PrintList(FILE *stream, const FbMember members[], PetscInt count, size_t item_size, const void *items)
+{
+  (void)fputc('[', stream);
+  for (PetscInt i = 0; i < count; i++) {
+    const void *item = (const char *)items + (size_t)i * item_size;
+
+    (void)fprintf(stream, "%s\n        ", i ? "," : "");
+    if (members) PrintRecord(stream, members, item);
+    else PrintValue(stream, FB_MEMBER_REAL, item);
+  }
+  (void)fputs(count ? "\n      ]" : "]", stream);
+}
+
+static void PrintRun(FILE *stream, const FbRun *run)
+{
+  (void)fputs("\n    {\n      ", stream);
+  PrintMembers(stream, FbRunMembers, run, ",\n      ");
+  if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave);
+  if (BeginPart(stream, "history", PETSC_TRUE))
+    PrintList(stream, FbIterateMembers, run->history_count, sizeof *run->history, run->history);
+  if (BeginPart(stream, "spectrum", run->spectrum_count))
+    PrintList(stream, NULL, run->spectrum_count, sizeof *run->spectrum, run->spectrum);
+  if (BeginPart(stream, "branch", run->branch_count))
+    PrintList(stream, FbBranchPointMembers, run->branch_count, sizeof *run->branch, run->branch);
+  if (BeginPart(stream, "events", run->branch_count + run->event_count))
+    PrintList(stream, FbEventMembers, run->event_count, sizeof *run->events, run->events);
+  (void)fputs("\n    }", stream);
+}
+
+static void PrintReport(FILE *stream, const void *context)
+{
+  const FbReport *report = context;
+
+  (void)fprintf(stream, "{\n  \"format\": %d,\n  \"version\": \"%s\",\n", FB_REPORT_FORMAT, FB_VERSION);
+  (void)fprintf(stream, "  \"petsc_version\": \"%d.%d.%d\",\n", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR,
+                PETSC_VERSION_SUBMINOR);
+  (void)fprintf(stream, "  \"slepc_version\": \"%d.%d.%d\",\n", SLEPC_VERSION_MAJOR, SLEPC_VERSION_MINOR,
+                SLEPC_VERSION_SUBMINOR);
+  (void)fputs("  \"options\": {", stream);
+  for (PetscInt i = 0; i < report->option_count; i++) {
+    const FbReportOption option = report->options[i];
+
+    (void)fprintf(stream, "%s\n    ", i ? "," : "");
+    FbPrintJsonString(stream, option.name);
+    (void)fputs(": ", stream);
+    PrintText(stream, option.value, (PetscBool)(option.value != NULL));
+  }
+  (void)fputs("\n  },\n  \"runs\": [", stream);
+  for (PetscInt i = 0; i < report->run_count; i++) {
+    if (i) (void)fputc(',', stream);
+    PrintRun(stream, &report->runs[i]);
+  }
+  (void)fputs("\n  ]\n}\n", stream);
+}
+
+PetscErrorCode FbReportWrite(MPI_Comm comm, const char option[], const char path[], const FbReport *report)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbOutputPrint(comm, option, path, PrintReport, report));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

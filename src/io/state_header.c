@@ -1,0 +1,222 @@
+#include "io/state_header.h"
+
+#include <math.h>
+
+/* The words of the preamble. */
+enum { MAGIC, VERSION, DOMAIN_KIND, SIDES, DEGREE, ELEMENTS_ALONG, ELEMENTS_ACROSS, PARAMETER_COUNT, TANGENT_COUNT };
+
+enum { FORMAT_VERSION = 1, WORD = sizeof(uint64_t), NAME_BYTES = 64, NAME_WORDS = NAME_BYTES / WORD };
+_Static_assert((int)NAME_BYTES == (int)FB_NAME_LENGTH, "the format fixes the length of a name");
+
+static const char magic[] = "FBSTATE\n";
+
+/* These keep the header under 2 GiB, the most that one message carries. */
+static const struct {
+  uint64_t least, most;
+} limits[FB_STATE_PREAMBLE_WORDS] = {
+    [DOMAIN_KIND] = {0, FB_DOMAIN_ANNULUS}, [SIDES] = {0, FB_SIDES_NEUMANN},  [DEGREE] = {2, 8},
+    [ELEMENTS_ALONG] = {1, 1 << 24},        [ELEMENTS_ACROSS] = {1, 1 << 24}, [PARAMETER_COUNT] = {0, 1 << 16},
+    [TANGENT_COUNT] = {0, 1 << 27}};
+
+static const char impossible_size[] = "has an impossible domain, degree or size";
+
+void FbStateGetSize(const FbStateHeader *header, PetscInt size[2])
+{
+  const int periodic = header->domain == FB_DOMAIN_ANNULUS || header->sides == FB_SIDES_PERIODIC;
+
+  size[0] = header->elements[0] + (periodic ? 0 : header->degree);
+  size[1] = header->elements[1] + header->degree;
+}
+
+/* Each word is mixed with its position by the SplitMix64 finaliser. That is one to one, so a change to a single word
+   always changes the sum. */
+uint64_t FbStateChecksum(int64_t position, int64_t count, const uint64_t words[])
+{
+  uint64_t sum = 0;
+
+  for (int64_t k = 0; k < count; k++) {
+    uint64_t z = FbLittleEndian(words[k]) + (uint64_t)(position + k + 1) * 0x9e3779b97f4a7c15u;
+
+    z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9u;
+    z = (z ^ (z >> 27)) * 0x94d049bb133111ebu;
+    sum += z ^ (z >> 31);
+  }
+  return sum;
+}
+
+/* The header's arrays of reals, in the order of the file. */
+enum { ARRAY_COUNT = 5 };
+typedef struct {
+  PetscInt   count[ARRAY_COUNT];
+  PetscReal *values[ARRAY_COUNT];
+} Arrays;
+
+static Arrays ArraysOf(const FbStateHeader *header)
+{
+  PetscInt size[2];
+
+  FbStateGetSize(header, size);
+  return (Arrays){{header->elements[0] + 1, header->elements[1] + 1, size[0], size[0], header->tangent_count},
+                  {header->breakpoints[0], header->breakpoints[1], header->shift, header->height, header->tangent}};
+}
+
+int64_t FbStateHeaderWords(const FbStateHeader *header)
+{
+  const Arrays arrays = ArraysOf(header);
+  int64_t      words  = FB_STATE_PREAMBLE_WORDS + 2; /* the length and the checksum */
+
+  for (int a = 0; a < ARRAY_COUNT; a++) words += arrays.count[a];
+  return words + (int64_t)header->parameter_count * (NAME_WORDS + 1);
+}
+
+int64_t FbStateFileWords(const FbStateHeader *header)
+{
+  PetscInt size[2];
+
+  FbStateGetSize(header, size);
+  return FbStateHeaderWords(header) + (int64_t)size[0] * size[1] + 1;
+}
+
+static void EncodePreamble(const FbStateHeader *header, uint64_t words[FB_STATE_PREAMBLE_WORDS])
+{
+  memcpy(&words[MAGIC], magic, WORD);
+  words[VERSION]         = FORMAT_VERSION;
+  words[DOMAIN_KIND]     = header->domain;
+  words[SIDES]           = header->sides;
+  words[DEGREE]          = (uint64_t)header->degree;
+  words[ELEMENTS_ALONG]  = (uint64_t)header->elements[0];
+  words[ELEMENTS_ACROSS] = (uint64_t)header->elements[1];
+  words[PARAMETER_COUNT] = (uint64_t)header->parameter_count;
+  words[TANGENT_COUNT]   = (uint64_t)header->tangent_count;
+  for (int k = VERSION; k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = FbLittleEndian(words[k]);
+}
+
+void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[])
+{
+  const Arrays arrays = ArraysOf(header);
+  uint64_t    *next   = words + FB_STATE_PREAMBLE_WORDS;
+
+  EncodePreamble(header, words);
+  *next++ = FbWordFromReal(header->length);
+  for (int a = 0; a < ARRAY_COUNT; a++)
+    for (PetscInt i = 0; i < arrays.count[a]; i++) *next++ = FbWordFromReal(arrays.values[a][i]);
+  for (PetscInt p = 0; p < header->parameter_count; p++) {
+    memset(next, 0, NAME_BYTES);
+    memcpy(next, header->parameters[p].name, strnlen(header->parameters[p].name, NAME_BYTES));
+    next += NAME_WORDS;
+    *next++ = FbWordFromReal(header->parameters[p].value);
+  }
+  *next = FbLittleEndian(FbStateChecksum(0, next - words, words));
+}
+
+static PetscBool IsWithinLimits(const uint64_t words[FB_STATE_PREAMBLE_WORDS])
+{
+  for (int k = DOMAIN_KIND; k < FB_STATE_PREAMBLE_WORDS; k++)
+    if (FbLittleEndian(words[k]) < limits[k].least || FbLittleEndian(words[k]) > limits[k].most) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbStateHeader *header)
+{
+  uint64_t words[FB_STATE_PREAMBLE_WORDS] = {0};
+  PetscInt size[2];
+
+  memcpy(words, preamble, PetscMin((size_t)file_bytes, sizeof words));
+  if (memcmp(words, magic, WORD) != 0) return "is not a Freebound state";
+  if (FbLittleEndian(words[VERSION]) > FORMAT_VERSION) return "has the format of a newer Freebound";
+  if ((size_t)file_bytes < sizeof words) return "is cut short";
+  if (!words[VERSION] || !IsWithinLimits(words)) return impossible_size;
+
+  for (int k = VERSION; k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = FbLittleEndian(words[k]);
+  *header = (FbStateHeader){.domain          = (FbDomain)words[DOMAIN_KIND],
+                            .sides           = (FbSides)words[SIDES],
+                            .degree          = (PetscInt)words[DEGREE],
+                            .elements        = {(PetscInt)words[ELEMENTS_ALONG], (PetscInt)words[ELEMENTS_ACROSS]},
+                            .parameter_count = (PetscInt)words[PARAMETER_COUNT],
+                            .tangent_count   = (PetscInt)words[TANGENT_COUNT]};
+  if (file_bytes < WORD * FbStateFileWords(header)) return "is cut short";
+  if (file_bytes > WORD * FbStateFileWords(header)) return "is longer than its header says";
+  FbStateGetSize(header, size);
+  return size[0] > PETSC_MAX_INT / size[1] ? "is too large for a PETSc with 32-bit indices" : NULL;
+}
+
+static PetscErrorCode Allocate(FbStateHeader *header)
+{
+  PetscInt size[2];
+
+  PetscFunctionBeginUser;
+  FbStateGetSize(header, size);
+  for (int axis = 0; axis < 2; axis++) PetscCall(PetscMalloc1(header->elements[axis] + 1, &header->breakpoints[axis]));
+  PetscCall(PetscMalloc1(size[0], &header->shift));
+  PetscCall(PetscMalloc1(size[0], &header->height));
+  PetscCall(PetscMalloc1(header->tangent_count, &header->tangent));
+  PetscCall(PetscMalloc1(header->parameter_count, &header->parameters));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStateHeaderFree(FbStateHeader *header)
+{
+  PetscFunctionBeginUser;
+  for (int axis = 0; axis < 2; axis++) PetscCall(PetscFree(header->breakpoints[axis]));
+  PetscCall(PetscFree(header->shift));
+  PetscCall(PetscFree(header->height));
+  PetscCall(PetscFree(header->tangent));
+  PetscCall(PetscFree(header->parameters));
+  *header = (FbStateHeader){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header, const char *flaw[])
+{
+  const int64_t   last = FbStateHeaderWords(header) - 1;
+  const uint64_t *next = words + FB_STATE_PREAMBLE_WORDS;
+
+  PetscFunctionBeginUser;
+  if (FbLittleEndian(words[last]) != FbStateChecksum(0, last, words)) {
+    *flaw = "is corrupt: the checksum of its header is wrong";
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(Allocate(header));
+  const Arrays arrays = ArraysOf(header);
+  header->length      = FbRealFromWord(*next++);
+  for (int a = 0; a < ARRAY_COUNT; a++)
+    for (PetscInt i = 0; i < arrays.count[a]; i++) arrays.values[a][i] = FbRealFromWord(*next++);
+  for (PetscInt p = 0; p < header->parameter_count; p++) {
+    memcpy(header->parameters[p].name, next, NAME_BYTES);
+    next += NAME_WORDS;
+    header->parameters[p].value = FbRealFromWord(*next++);
+  }
+  *flaw = FbStateCheckHeader(header);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool RisesFromZeroToOne(PetscInt elements, const PetscReal breakpoints[])
+{
+  for (PetscInt e = 0; e < elements; e++)
+    if (breakpoints[e] >= breakpoints[e + 1]) return PETSC_FALSE;
+  return (PetscBool)(breakpoints[0] == 0 && breakpoints[elements] == 1);
+}
+
+const char *FbStateCheckHeader(const FbStateHeader *header)
+{
+  uint64_t preamble[FB_STATE_PREAMBLE_WORDS];
+
+  EncodePreamble(header, preamble);
+  if (!IsWithinLimits(preamble)) return impossible_size;
+  if (!isfinite(header->length) || header->length <= 0) return "has an impossible length";
+
+  const Arrays arrays = ArraysOf(header);
+  for (int a = 0; a < ARRAY_COUNT; a++)
+    for (PetscInt i = 0; i < arrays.count[a]; i++)
+      if (!isfinite(arrays.values[a][i])) return "has a curve, mesh or tangent that is not finite";
+  for (int axis = 0; axis < 2; axis++)
+    if (!RisesFromZeroToOne(header->elements[axis], header->breakpoints[axis]))
+      return "has breakpoints that do not rise from 0 to 1";
+  for (PetscInt p = 0; p < header->parameter_count; p++) {
+    const size_t length = strnlen(header->parameters[p].name, NAME_BYTES);
+
+    if (length == 0 || length == NAME_BYTES || !isfinite(header->parameters[p].value))
+      return "has an impossible parameter";
+  }
+  return NULL;
+}

@@ -1,0 +1,57 @@
+/* The header of a saved state as the 64-bit words of its file. Nothing here is collective. A function that returns text
+   says what is wrong with the file, to follow its name in a message, or returns NULL. */
+#ifndef FB_IO_STATE_HEADER_H
+#define FB_IO_STATE_HEADER_H
+
+#include "io/state.h"
+
+#include <stdint.h>
+
+enum { FB_STATE_PREAMBLE_WORDS = 9 };
+
+/* From this machine's byte order to the file's, and back. */
+static inline uint64_t FbLittleEndian(uint64_t word)
+{
+  unsigned char bytes[sizeof word];
+
+  if (!PetscBinaryBigEndian()) return word;
+  for (size_t i = 0; i < sizeof word; i++) bytes[i] = (unsigned char)(word >> 8 * i);
+  memcpy(&word, bytes, sizeof word);
+  return word;
+}
+
+static inline uint64_t FbWordFromReal(double value)
+{
+  uint64_t word;
+
+  memcpy(&word, &value, sizeof word);
+  return FbLittleEndian(word);
+}
+
+static inline double FbRealFromWord(uint64_t word)
+{
+  double value;
+
+  word = FbLittleEndian(word);
+  memcpy(&value, &word, sizeof value);
+  return value;
+}
+
+/* The checksum of words that lie in the file from word `position` on. Those of a file's parts add up, in any order. */
+uint64_t FbStateChecksum(int64_t position, int64_t count, const uint64_t words[]);
+
+/* The length of the header, with its checksum, and of the whole file. */
+int64_t FbStateHeaderWords(const FbStateHeader *header);
+int64_t FbStateFileWords(const FbStateHeader *header);
+
+void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[]);
+
+/* Sets the enums and counts, and checks them against the size of the file. `preamble` has that size if it is short. */
+const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbStateHeader *header);
+
+/* Allocates and sets the rest. The caller frees the header, also when there is a flaw. */
+PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header, const char *flaw[]);
+
+const char *FbStateCheckHeader(const FbStateHeader *header);
+
+#endif

@@ -1,0 +1,176 @@
+#include "cli/reader.h"
+
+#include "cli/catalogue.h"
+#include "cli/values.h"
+
+#include <strings.h>
+
+enum { MAX_NAME = 200 };
+
+static PetscBool Steers(const char name[])
+{
+  return (PetscBool)(!strcmp(name, "-options_file") || !strcmp(name, "-options_file_yaml") ||
+                     !strcmp(name, "-options_string_yaml") || !strcmp(name, "-prefix_push") ||
+                     !strcmp(name, "-prefix_pop"));
+}
+
+static const char *Prefix(const FbReader *reader)
+{
+  return reader->prefix_count ? reader->prefixes[reader->prefix_count - 1] : "-";
+}
+
+/* The name as it goes into the database: in lower case, with one dash, after prefixes and aliases. */
+static PetscErrorCode Resolve(FbReader *reader, FbSetting *setting)
+{
+  const char *typed = setting->name + (setting->name[1] == '-');
+  char       *name;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSettingsJoin(reader->settings, typed, "", &name));
+  FbLowerCase(name);
+  if (!Steers(name)) PetscCall(FbSettingsJoin(reader->settings, Prefix(reader), name + 1, &name));
+  if (strlen(name) > MAX_NAME || !FbWordIsName(&(FbWord){.text = name}))
+    PetscCall(FbRefuse(setting->origin,
+                       "'%.80s' cannot be an option; a name has up to %d letters, digits and underscores", name,
+                       MAX_NAME));
+  for (char *at = name + 1; *at; at++)
+    if (*at == '-') *at = '_';
+  setting->name = strcmp(name, "-h") != 0 ? name : "-help";
+  for (int i = 0; i < reader->alias_count; i++)
+    if (!strcmp(name, reader->aliases[i][0])) setting->name = reader->aliases[i][1];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Steer(FbReader *reader, FbSetting setting)
+{
+  char *prefix;
+
+  PetscFunctionBeginUser;
+  if (!strcmp(setting.name, "-prefix_pop")) {
+    if (!reader->prefix_count || setting.value)
+      PetscCall(FbRefuse(setting.origin, "-prefix_pop: it takes no value, and must follow a -prefix_push"));
+    reader->prefix_count--;
+  } else if (!setting.value || !*setting.value)
+    PetscCall(FbRefuse(setting.origin, "%s: the value is missing; write it after the name", setting.name));
+  else if (!strcmp(setting.name, "-prefix_push")) {
+    if (reader->prefix_count == FB_MAX_PREFIXES || strlen(setting.value) > MAX_NAME)
+      PetscCall(FbRefuse(setting.origin, "-prefix_push: the prefix is too long; check for a missing -prefix_pop"));
+    PetscCall(FbSettingsJoin(reader->settings, Prefix(reader), setting.value, &prefix));
+    FbLowerCase(prefix);
+    reader->prefixes[reader->prefix_count++] = prefix;
+  } else if (!strcmp(setting.name, "-options_string_yaml")) PetscCall(FbReadYaml(reader, setting.name, setting.value));
+  else PetscCall(FbReadFile(reader, setting));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A curve's formula overrides its file, and the reverse, unless one source gives both. */
+static PetscErrorCode OverrideRival(FbSettings *settings, const FbSetting *setting)
+{
+  static const char *const rivals[] = {"-fb_fixed_curve", "-fb_fixed_curve_file", "-fb_initial_curve",
+                                       "-fb_initial_curve_file"};
+
+  PetscFunctionBeginUser;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(rivals); i++) {
+    const FbSetting *rival = strcmp(setting->name, rivals[i]) != 0 ? NULL : FbSettingsFind(settings, rivals[i ^ 1]);
+
+    if (!rival) continue;
+    if (rival->origin.source == setting->origin.source)
+      PetscCall(FbRefuse(setting->origin, "%s: %s gives the same curve; keep one of them", setting->name, rival->name));
+    FbSettingsRemove(settings, rival->name);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Accept(FbReader *reader, FbSetting setting)
+{
+  const FbOption *option = FbCatalogueFind(setting.name);
+
+  PetscFunctionBeginUser;
+  if (Steers(setting.name)) PetscCall(Steer(reader, setting));
+  else {
+    PetscCall(FbSettingNormalise(reader->settings, &setting));
+    if (option && option->kind == FB_KIND_INPUT) PetscCall(FbLocateInput(reader->settings, &setting));
+    PetscCall(OverrideRival(reader->settings, &setting));
+    PetscCall(FbSettingsPut(reader->settings, setting));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbReadPair(FbReader *reader, FbSetting pair)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Resolve(reader, &pair));
+  PetscCall(Accept(reader, pair));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the word is part of the value, of which `last` is the part before it, if any. */
+static PetscBool InValue(const FbOption *option, const FbWord *word, const FbWord *last)
+{
+  if (option && option->kind == FB_KIND_FORMULA) return FbWordContinuesFormula(word, last);
+  if (!word->text || word->starts_line || FbWordIsName(word)) return PETSC_FALSE;
+  return (PetscBool)(!last || FbEndsWith(last->text, ",") || *word->text == ',');
+}
+
+/* Reads the option that starts at `*word`, and moves past it. */
+static PetscErrorCode ReadOption(FbReader *reader, const FbWord **word)
+{
+  FbSetting     setting = {(*word)->text, NULL, (*word)->origin};
+  const FbWord *first = *word + 1, *end = first;
+  size_t        size = 1;
+  char         *value;
+
+  PetscFunctionBeginUser;
+  PetscCall(Resolve(reader, &setting));
+
+  const FbOption *option = FbCatalogueFind(setting.name);
+  const int       path   = option ? option->kind == FB_KIND_INPUT || option->kind == FB_KIND_OUTPUT
+                                  : FbStartsWith(setting.name, "-options_file");
+  for (; InValue(option, end, end > first ? end - 1 : NULL); end++) size += strlen(path ? end->typed : end->text) + 1;
+  PetscCall(FbSettingsAllocate(reader->settings, size, (void *)&value));
+  if (end > first) setting.value = value;
+  for (const FbWord *part = first; part < end; part++) {
+    if (part > first && option) *value++ = ' ';
+    value = stpcpy(value, path ? part->typed : part->text);
+  }
+  /* An unknown name of ours is the likelier mistake, and Accept() reports it. */
+  if (end->text && !end->starts_line && !FbWordIsName(end) && (option || !FbStartsWith(setting.name, "-fb_")))
+    PetscCall(FbRefuse(
+        end->origin, "%s: '%.80s' is surplus after the value '%.80s'; %s", setting.name, end->text, setting.value,
+        option && option->items ? "separate values with commas" : "remove it, or quote a value that has spaces"));
+  PetscCall(Accept(reader, setting));
+  *word = end;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* alias -new -old */
+static PetscErrorCode ReadAlias(FbReader *reader, const FbWord **word)
+{
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 2; k++) {
+    const FbWord *name    = *word + 1 + k;
+    FbSetting     setting = {name->text, NULL, name->origin};
+
+    if (!FbWordIsName(name) || name->starts_line || reader->alias_count == FB_MAX_ALIASES)
+      PetscCall(FbRefuse((*word)->origin, "write alias -new_name -old_name, at most %d times", FB_MAX_ALIASES));
+    PetscCall(Resolve(reader, &setting));
+    reader->aliases[reader->alias_count][k] = setting.name;
+  }
+  reader->alias_count++;
+  *word += 3;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbReadWords(FbReader *reader, const FbWord words[])
+{
+  PetscFunctionBeginUser;
+  while (words->text) {
+    if (FbWordIsName(words)) PetscCall(ReadOption(reader, &words));
+    else if (words->starts_line && !strcasecmp(words->text, "alias")) PetscCall(ReadAlias(reader, &words));
+    else
+      PetscCall(FbRefuse(words->origin, "'%.80s' is a stray word; an option is written -name value, %s", words->text,
+                         words->origin.source ? "on one line, and a comment starts with #"
+                                              : "and a file of them is read with -options_file FILE"));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,197 @@
+/* PETSc is initialised twice. The first time it gets no options, and serves to read them. The second time it gets them
+   clean, so those that act at initialisation, such as -malloc_dump and -info, work from any file. */
+#include "cli/startup.h"
+
+#include "cli/catalogue.h"
+#include "cli/conflicts.h"
+#include "cli/errors.h"
+#include "cli/help.h"
+#include "cli/reader.h"
+
+#include <dlfcn.h>
+#include <slepcsys.h>
+
+static FbSettings settings;
+static MPI_Comm   last_words; /* for FbErrorsAnnounce() */
+static char       skip_rc_files[] = "-skip_petscrc";
+
+/* The ranks already fill the cores. OpenBLAS has started its threads before main(), and they spin until stopped. */
+static void UseOneBlasThread(void)
+{
+  void *program = dlopen(NULL, RTLD_LAZY);
+  void (*set_threads)(int);
+  int (*stop_threads)(void);
+
+  if (!program) return;
+  if (!getenv("OPENBLAS_NUM_THREADS") && !getenv("OMP_NUM_THREADS") && !getenv("GOTO_NUM_THREADS")) {
+    *(void **)&set_threads  = dlsym(program, "openblas_set_num_threads");
+    *(void **)&stop_threads = dlsym(program, "blas_thread_shutdown_");
+    if (set_threads) set_threads(1);
+    if (set_threads && stop_threads) (void)stop_threads();
+  }
+  (void)dlclose(program);
+}
+
+static PetscErrorCode Read(int argc, char **argv)
+{
+  const char *environment[2] = {NULL, NULL};
+  char      **bare;
+  int         count = 2;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 2; k++) {
+    const char *value = getenv(FbEnvironmentNames[k]);
+    char       *copy;
+
+    PetscCall(FbSettingsJoin(&settings, value ? value : "", "", &copy));
+    environment[k] = copy;
+    (void)unsetenv(FbEnvironmentNames[k]);
+  }
+  PetscCall(FbSettingsAllocate(&settings, 3 * sizeof *bare, (void *)&bare));
+  bare[0] = argv[0];
+  bare[1] = skip_rc_files;
+  PetscCall(SlepcInitialize(&count, &bare, NULL, NULL));
+  PetscCall(FbReadAll(&settings, environment, argc - 1, argv + 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether PETSc's reader of arguments can take the setting. It would read a value such as -x as another option. */
+static PetscBool IsArgument(const FbSetting *setting)
+{
+  return (PetscBool)(!FbStartsWith(setting->name, "-fb_") &&
+                     !(setting->value && *setting->value == '-' && !strchr("0123456789.", setting->value[1])));
+}
+
+static PetscErrorCode Restart(char program[])
+{
+  const FbSetting *end   = settings.list + settings.count;
+  int              count = 0;
+  char           **arguments;
+
+  PetscFunctionBeginUser;
+  PetscCall(SlepcFinalize());
+  PetscCall(FbSettingsAllocate(&settings, (2 * (size_t)settings.count + 3) * sizeof *arguments, (void *)&arguments));
+  arguments[count++] = program;
+  for (const FbSetting *setting = settings.list; setting < end; setting++) {
+    if (!IsArgument(setting)) continue;
+    PetscCall(FbSettingsJoin(&settings, setting->name, "", &arguments[count++]));
+    if (setting->value) PetscCall(FbSettingsJoin(&settings, setting->value, "", &arguments[count++]));
+  }
+  arguments[count++] = skip_rc_files;
+  PetscCall(SlepcInitialize(&count, &arguments, NULL, NULL));
+  if (!FbSettingsFind(&settings, skip_rc_files)) PetscCall(PetscOptionsClearValue(NULL, skip_rc_files));
+  for (const FbSetting *setting = settings.list; setting < end; setting++)
+    if (!IsArgument(setting)) PetscCall(PetscOptionsSetValue(NULL, setting->name, setting->value));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
+{
+  int provided;
+
+  PetscFunctionBeginUser;
+  *done = PETSC_FALSE;
+  UseOneBlasThread();
+  if (MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided) || MPI_Comm_dup(MPI_COMM_WORLD, &last_words))
+    exit(FB_EXIT_UNSOLVED);
+  PetscCall(FbErrorsCatch());
+  PetscCall(Read(argc, argv));
+
+  const FbSetting *help = FbSettingsFind(&settings, "-help"), *version = FbSettingsFind(&settings, "-version");
+  const int        problem = FbSettingsFind(&settings, "-fb_flux") || FbSettingsFind(&settings, "-fb_exact_solution") ||
+                      FbSettingsFind(&settings, "-fb_wave_height");
+  if (help) PetscCall(FbShowHelp());
+  if (version) PetscCall(FbShowVersion());
+  *done = (PetscBool)(version || (help && (!problem || help->value)));
+  if (*done) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(argc > 1 || problem, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "no problem was given\nUsage: " FB_USAGE "\n       freebound -help");
+  PetscCall(FbRefuseContradictions(&settings));
+  PetscCall(FbRefuseBadOutputs(&settings));
+  PetscCall(Restart(argv[0]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int Settle(PetscErrorCode error)
+{
+  char      message[4000];
+  const int code = error ? FbErrorsExplain(error, &settings, message, sizeof message) : 0;
+
+  return FbErrorsAnnounce(last_words, code, error ? message : NULL);
+}
+
+/* After an error PETSc is left as it is: its objects are half built, and its logs unbalanced. */
+int FbShutdown(PetscErrorCode error, PetscBool solved)
+{
+  int code = Settle(error);
+
+  if (!code) code = Settle(SlepcFinalize());
+  (void)MPI_Comm_free(&last_words);
+  (void)MPI_Finalize();
+  FbSettingsFree(&settings);
+  return code ? code : solved ? FB_EXIT_SOLVED : FB_EXIT_UNSOLVED;
+}
+
+/* An option counts as used if any rank has looked it up: a rank without rows may build no inner solver. */
+static PetscErrorCode FindUsed(int used[FB_MAX_SETTINGS])
+{
+  PetscFunctionBeginUser;
+  for (int i = 0; i < settings.count; i++) {
+    PetscBool here;
+
+    PetscCall(PetscOptionsUsed(NULL, settings.list[i].name + 1, &here));
+    used[i] = here;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, used, settings.count, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbOptionsRefuseUnusedDefinitions(void)
+{
+  int used[FB_MAX_SETTINGS] = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(FindUsed(used));
+  for (int i = 0; i < settings.count; i++) {
+    const FbSetting *setting = &settings.list[i];
+
+    if (!used[i] && FbStartsWith(setting->name, FB_LET))
+      PetscCall(FbRefuse(setting->origin, "%s: no formula uses %s; check its spelling, or remove the definition",
+                         setting->name, setting->name + strlen(FB_LET)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbOptionsWarnUnused(void)
+{
+  /* Ours are all known, and PETSc reads these others only as it finalises. */
+  static const char *const exempt[]              = {"-fb_",         "-options_left",    "-options_view",
+                                                    "-malloc_dump", "-malloc_view",     "-citations",
+                                                    "-mpidump",     "-get_total_flops", "-nox"};
+  int                      used[FB_MAX_SETTINGS] = {0};
+  char                     place[1024];
+
+  PetscFunctionBeginUser;
+  PetscCall(FindUsed(used));
+  for (int i = 0; i < settings.count; i++) {
+    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(exempt); k++)
+      used[i] |= FbStartsWith(settings.list[i].name, exempt[k]);
+    if (used[i]) continue;
+    FbOriginDescribe(settings.list[i].origin, place, sizeof place);
+    PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR,
+                           "freebound: warning: %s%s: nothing used this option; check its spelling, and that it "
+                           "belongs to the solver in use\n",
+                           place, settings.list[i].name));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbOptionsInForce(PetscInt *count, FbReportOption *options[])
+{
+  PetscFunctionBeginUser;
+  *count = settings.count;
+  PetscCall(FbSettingsAllocate(&settings, (size_t)settings.count * sizeof **options, (void *)options));
+  for (int i = 0; i < settings.count; i++)
+    (*options)[i] = (FbReportOption){settings.list[i].name, settings.list[i].value};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

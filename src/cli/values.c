@@ -1,0 +1,187 @@
+#include "cli/values.h"
+
+#include "cli/catalogue.h"
+#include "cli/words.h"
+
+#include <errno.h>
+#include <math.h>
+
+enum { MAX_DEFINED_NAME = 63 };
+
+static char *Trim(char text[])
+{
+  for (size_t n = strlen(text); n && strchr(" \t\n", text[n - 1]);) text[--n] = '\0';
+  return text + strspn(text, " \t\n");
+}
+
+/* Typographic quotes mean nothing to a shell, which passes them on. */
+static char *Unquote(char text[])
+{
+  const size_t length = strlen(text);
+
+  if (length < 2 || !strchr("\"'", *text) || text[length - 1] != *text) return text;
+  text[length - 1] = '\0';
+  return Trim(text + 1);
+}
+
+/* Whether the word is one of those between `separator`s. */
+static PetscBool IsAmong(const char word[], const char list[], char separator)
+{
+  const size_t length = strlen(word);
+
+  for (const char *at = list; at; at = strchr(at, separator), at = at ? at + 1 : NULL)
+    if (!strncmp(at, word, length) && (!at[length] || at[length] == separator)) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+static PetscErrorCode CheckName(const FbSetting *setting, const char name[])
+{
+  const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789");
+
+  PetscFunctionBeginUser;
+  if (!length || name[length] || length > MAX_DEFINED_NAME || (*name >= '0' && *name <= '9'))
+    PetscCall(FbRefuse(setting->origin,
+                       "%s: '%.80s' cannot be a name; use up to %d letters, digits and underscores, a letter first",
+                       setting->name, name, MAX_DEFINED_NAME));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Checks an integer or a choice, and moves `item` past a plus sign and leading zeros. */
+static PetscErrorCode CheckItem(const FbSetting *setting, const FbOption *option, char *item[])
+{
+  char           *end;
+  const long long number = strtoll(*item, &end, 10);
+
+  PetscFunctionBeginUser;
+  if (option->kind == FB_KIND_CHOICE) {
+    if (strchr(*item, '|') || !IsAmong(*item, option->argument, '|'))
+      PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is not a choice; write one of %s", setting->name, *item,
+                         option->argument));
+  } else {
+    if (end == *item || *end || number < option->least || number > option->greatest)
+      PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is %s; write a whole number from %d to %d%s", setting->name,
+                         *item, end == *item || *end ? "not an integer" : "out of range", option->least,
+                         option->greatest, option->items ? ", or several separated by commas" : ""));
+    *item += strspn(*item, "+0");
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NormaliseList(FbSettings *settings, FbSetting *setting, const FbOption *option, char text[])
+{
+  const int    most = PetscMax(option->items, 1);
+  const size_t size = strlen(text) + 1;
+  char        *list;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSettingsAllocate(settings, size, (void *)&list));
+  for (int count = 0; text; count++) {
+    char *comma = strchr(text, ','), *item;
+
+    if (comma && count + 1 == most)
+      PetscCall(FbRefuse(setting->origin, "%s: '%.80s' has too many values; give at most %d", setting->name,
+                         setting->value, most));
+    if (comma) *comma = '\0';
+    item = Trim(text);
+    PetscCall(CheckItem(setting, option, &item));
+    if (FbStartsWith(setting->name, "-fb_study_") && IsAmong(item, list, ','))
+      PetscCall(FbRefuse(setting->origin, "%s: %s is listed twice; remove one", setting->name, item));
+    (void)snprintf(list + strlen(list), size - strlen(list), "%s%s", count ? "," : "", item);
+    text = comma ? comma + 1 : NULL;
+  }
+  setting->value = list;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, const FbOption *option)
+{
+  char *text;
+
+  PetscFunctionBeginUser;
+  if (FbStartsWith(setting->name, FB_LET)) PetscCall(CheckName(setting, setting->name + strlen(FB_LET)));
+  if (!setting->value) setting->value = option->bare ? option->bare : "";
+  PetscCall(FbSettingsJoin(settings, setting->value, "", &text));
+  text = Unquote(Trim(text));
+  if (!*text)
+    PetscCall(FbRefuse(setting->origin, "%s: the value is missing; write %s %s", setting->name, setting->name,
+                       option->kind == FB_KIND_FLAG ? "true" : option->argument));
+  if (option->kind == FB_KIND_INPUT || option->kind == FB_KIND_OUTPUT) {
+    if (strlen(setting->value) >= PETSC_MAX_PATH_LEN)
+      PetscCall(FbRefuse(setting->origin, "%s: the path is too long; the limit is %d bytes", setting->name,
+                         PETSC_MAX_PATH_LEN - 1));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (option->kind != FB_KIND_FORMULA) FbLowerCase(text);
+  if (option->kind == FB_KIND_INTEGER || option->kind == FB_KIND_CHOICE)
+    PetscCall(NormaliseList(settings, setting, option, text));
+  else if (option->kind != FB_KIND_FLAG) setting->value = text;
+  else if (!strchr(text, ' ') && IsAmong(text, "true yes on 1", ' ')) setting->value = "true";
+  else if (!strchr(text, ' ') && IsAmong(text, "false no off 0", ' ')) setting->value = "false";
+  else
+    PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is neither true nor false; write one of those, or nothing",
+                       setting->name, text));
+  if (option->kind == FB_KIND_NAME) PetscCall(CheckName(setting, text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc has no list of its options, but the last part of a name often says what the value must be. It would itself
+   accept a missing number, NaN, and an integer that overflows. */
+static PetscErrorCode NormaliseTheirs(FbSettings *settings, FbSetting *setting)
+{
+  const char     *last = strrchr(setting->name, '_'), *ending = last ? last + 1 : "";
+  const PetscBool integer = IsAmong(ending, "it funcs restart levels overlap nev ncv mpd", ' ');
+  const PetscBool real    = IsAmong(ending, "tol rtol atol stol divtol", ' ');
+  const PetscBool type    = (PetscBool)!strcmp(ending, "type");
+  char           *end;
+
+  PetscFunctionBeginUser;
+  if (setting->value && !*setting->value) setting->value = NULL;
+  if (!setting->value) {
+    if (integer || real || type)
+      PetscCall(FbRefuse(setting->origin, "%s: the value is missing; write it after the name", setting->name));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  errno = 0;
+
+  const double number = strtod(setting->value, &end);
+  if (!*end &&
+      (isnan(number) || (isinf(number) && (errno || real)) || (integer && fabs(number) > (double)PETSC_MAX_INT)))
+    PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is %s; write an ordinary number", setting->name, setting->value,
+                       isnan(number) ? "not a number" : "too large"));
+  if (type) {
+    char *lower;
+
+    PetscCall(FbSettingsJoin(settings, setting->value, "", &lower));
+    FbLowerCase(lower);
+    setting->value = lower;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Refuses what was meant to be one of ours: a name that has the prefix, lacks only that, or is one edit away. */
+static PetscErrorCode CheckForeign(FbSettings *settings, const FbSetting *setting)
+{
+  int             edits;
+  const FbOption *nearest = FbCatalogueNearest(setting->name, &edits);
+  char           *prefixed;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSettingsJoin(settings, "-fb_", setting->name + 1, &prefixed));
+  if (FbCatalogueFind(prefixed) || FbStartsWith(setting->name, "-fb_") || edits <= 1)
+    PetscCall(FbRefuse(setting->origin, "%s: there is no such option; did you mean %s? -help lists them all",
+                       setting->name, FbCatalogueFind(prefixed) ? prefixed : nearest->name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSettingNormalise(FbSettings *settings, FbSetting *setting)
+{
+  const FbOption *option = FbCatalogueFind(setting->name);
+
+  PetscFunctionBeginUser;
+  if (option) PetscCall(NormaliseOurs(settings, setting, option));
+  else {
+    PetscCall(CheckForeign(settings, setting));
+    PetscCall(NormaliseTheirs(settings, setting));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

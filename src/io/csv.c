@@ -6,20 +6,13 @@
 
 enum { BLOCK_ROWS = 4096 };
 
-static void PrintReal(FILE *stream, PetscReal value)
-{
-  char text[FB_REAL_LENGTH];
-
-  (void)fputs(FbFormatReal(value, "", text), stream);
-}
-
 /* Prints rows from `first` up to `end`, where row -1 is the header. */
 static void PrintRows(FILE *stream, const FbCsv *table, PetscInt first, PetscInt end)
 {
   for (PetscInt row = first; row < end; row++)
     for (PetscInt column = 0; column < table->column_count; column++) {
       if (row < 0) FbPrintCsvString(stream, table->names[column]);
-      else PrintReal(stream, table->values[(size_t)row * (size_t)table->column_count + (size_t)column]);
+      else FbPrintReal(stream, table->values[(size_t)row * (size_t)table->column_count + (size_t)column], "");
       (void)fputc(column + 1 < table->column_count ? ',' : '\n', stream);
     }
 }
@@ -117,7 +110,7 @@ static void PrintCells(FILE *stream, const FbMember members[], const void *recor
     case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
     case FB_MEMBER_PAIR: (void)fprintf(stream, "%" PetscInt_FMT ",%" PetscInt_FMT, integer[0], integer[1]); break;
     case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
-    case FB_MEMBER_REAL: PrintReal(stream, *(const PetscReal *)value); break;
+    case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, ""); break;
     case FB_MEMBER_EVENT_KIND: (void)fputs(FbEventKindNames[*(const FbEventKind *)value], stream); break;
     }
   }

@@ -16,6 +16,7 @@ static const char *Advice(int failure)
   case ESPIPE: return "name an ordinary file";
   case EDQUOT:
   case ENOSPC: return "free some space, or use another disk";
+  case EFBIG: return "raise the limit on file size (ulimit -f), or use another disk";
   default: return "try another path";
   }
 }

@@ -4,12 +4,13 @@
 
 static const char replacement[] = "\xEF\xBF\xBD";
 
-const char *FbFormatReal(PetscReal value, const char missing[], char text[FB_REAL_LENGTH])
+void FbPrintReal(FILE *stream, PetscReal value, const char missing[])
 {
-  if (!isfinite(value)) return missing;
-  (void)snprintf(text, FB_REAL_LENGTH, "%.15g", value); /* keeps 0.1 as it was typed */
-  if (strtod(text, NULL) != value) (void)snprintf(text, FB_REAL_LENGTH, "%.17g", value);
-  return text;
+  char text[32];
+
+  (void)snprintf(text, sizeof text, "%.15g", value); /* keeps 0.1 as it was typed */
+  if (strtod(text, NULL) != value) (void)snprintf(text, sizeof text, "%.17g", value);
+  (void)fputs(isfinite(value) ? text : missing, stream);
 }
 
 int FbUtf8Length(const char text[])

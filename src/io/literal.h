@@ -4,10 +4,8 @@
 
 #include "base/compat.h"
 
-enum { FB_REAL_LENGTH = 32 };
-
-/* Digits that read back as the same real, or `missing` if it is not finite. Returns `text` or `missing`. */
-const char *FbFormatReal(PetscReal value, const char missing[], char text[FB_REAL_LENGTH]);
+/* Prints digits that read back as the same real, or `missing` if it is not finite. */
+void FbPrintReal(FILE *stream, PetscReal value, const char missing[]);
 
 /* Each prints a string in double quotes, as UTF-8, with U+FFFD for a byte that the format cannot hold. */
 void FbPrintJsonString(FILE *stream, const char text[]);

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <unistd.h>
 
 struct FbOutputData {
@@ -21,6 +22,12 @@ PetscErrorCode FbOutputCheck(MPI_Comm comm, const char option[], const char path
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCall(FbFileAgreeOnWriting((FbFile){comm, option, path}, PETSC_ERR_FILE_OPEN, rank ? 0 : FbDraftTry(path)));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A limit on file size should fail a write, as a full disk does, and not kill the process. */
+static void SurviveSizeLimit(void)
+{
+  (void)signal(SIGXFSZ, SIG_IGN);
 }
 
 /* Commits the draft unless there was a failure. */
@@ -50,6 +57,7 @@ PetscErrorCode FbOutputPrint(MPI_Comm comm, const char option[], const char path
   FbDraft      draft;
 
   PetscFunctionBeginUser;
+  SurviveSizeLimit();
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCall(FbFileAgreeOnWriting(file, PETSC_ERR_FILE_OPEN, rank ? 0 : FbDraftOpen(path, &draft)));
   PetscCall(FbFileAgreeOnWriting(file, PETSC_ERR_FILE_WRITE, rank ? 0 : Finish(&draft, Print(&draft, print, context))));
@@ -128,6 +136,7 @@ PetscErrorCode FbOutputFill(MPI_Comm comm, const char option[], const char path[
   int          failure = 0;
 
   PetscFunctionBeginUser;
+  SurviveSizeLimit();
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   const PetscBool is_stream = rank == 0 ? FbPathIsStream(path) : PETSC_FALSE;
   if (rank == 0) failure = is_stream ? FbDraftOpenScratch(&draft) : FbDraftOpen(path, &draft);

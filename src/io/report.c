@@ -7,13 +7,6 @@
 #include <freebound.h>
 #include <slepcversion.h>
 
-static void PrintReal(FILE *stream, PetscReal value)
-{
-  char text[FB_REAL_LENGTH];
-
-  (void)fputs(FbFormatReal(value, "null", text), stream);
-}
-
 static void PrintText(FILE *stream, const char text[], PetscBool exists)
 {
   if (exists) FbPrintJsonString(stream, text);
@@ -29,7 +22,7 @@ static void PrintValue(FILE *stream, FbMemberType type, const void *value)
   case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
   case FB_MEMBER_PAIR: (void)fprintf(stream, "[%" PetscInt_FMT ", %" PetscInt_FMT "]", integer[0], integer[1]); break;
   case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
-  case FB_MEMBER_REAL: PrintReal(stream, *(const PetscReal *)value); break;
+  case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, "null"); break;
   case FB_MEMBER_EVENT_KIND: FbPrintJsonString(stream, FbEventKindNames[*(const FbEventKind *)value]); break;
   }
 }

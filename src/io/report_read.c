@@ -5,7 +5,7 @@
 #include "io/json.h"
 #include "io/members.h"
 
-enum { MAX_MEBIBYTES = 256, MAX_ITEMS = 100000 /* runs, or options */ };
+enum { MAX_BYTES = 64 << 20, MAX_OPTIONS = 100000 };
 
 static PetscBool Is(const char text[], const char expected[])
 {
@@ -122,7 +122,6 @@ static PetscErrorCode ReadRuns(FbJson *json, FbReport *report)
   for (FbJsonOpen(json, "["); FbJsonNextItem(json);) {
     PetscCall(PetscRealloc((size_t)(report->run_count + 1) * sizeof *report->runs, &report->runs));
     PetscCall(ReadRun(json, &report->runs[report->run_count++]));
-    Require(json, report->run_count <= MAX_ITEMS);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -153,7 +152,7 @@ static PetscErrorCode ReadOptions(FbJson *json, FbReport *report)
     if (!FbJsonAccept(json, "null")) PetscCall(ReadNewString(json, &option.value));
     PetscCall(PetscRealloc((size_t)(report->option_count + 1) * sizeof option, &report->options));
     report->options[report->option_count++] = option;
-    Require(json, report->option_count <= MAX_ITEMS);
+    Require(json, report->option_count <= MAX_OPTIONS);
   } while (FbJsonAccept(json, ","));
   FbJsonExpect(json, "}");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -168,6 +167,10 @@ static PetscErrorCode Parse(FbFile file, const char text[], int64_t size, FbRepo
   int       line = 1;
 
   PetscFunctionBeginUser;
+  PetscCheck(size <= MAX_BYTES, file.comm, PETSC_ERR_FILE_READ,
+             "%s: '%s' is over %d MiB, too large for a report; name a file that -fb_report wrote", file.option,
+             file.path, MAX_BYTES >> 20);
+  (void)FbJsonAccept(&json, "\xEF\xBB\xBF"); /* a byte-order mark */
   for (FbJsonOpen(&json, "{"); FbJsonNextKey(&json, key, sizeof key);) {
     if (Is(key, "format")) format = FbJsonInteger(&json);
     else if (Is(key, "options")) {
@@ -199,14 +202,8 @@ PetscErrorCode FbReportRead(MPI_Comm comm, const char option[], const char path[
 
   PetscFunctionBeginUser;
   *report = (FbReport){0};
-  PetscCall(FbFileReadStart(file, 0, &text, &size));
-  PetscCall(PetscFree(text));
-  PetscCheck(size <= (int64_t)MAX_MEBIBYTES << 20, comm, PETSC_ERR_FILE_READ,
-             "%s: '%s' is over %d MiB, too large for a report; name a file that -fb_report wrote", option, path,
-             MAX_MEBIBYTES);
-  const int64_t limit = size;
-  PetscCall(FbFileReadStart(file, limit, &text, &size));
-  const PetscErrorCode error = Parse(file, text, PetscMin(size, limit), report);
+  PetscCall(FbFileReadStart(file, MAX_BYTES, &text, &size));
+  const PetscErrorCode error = Parse(file, text, size, report);
   PetscCall(PetscFree(text));
   if (error) PetscCall(FbReportFree(report));
   PetscCall(error);

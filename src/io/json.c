@@ -2,7 +2,6 @@
 
 #include "io/literal.h"
 
-#include <errno.h>
 #include <math.h>
 
 enum { MAX_DEPTH = 32 };
@@ -115,33 +114,25 @@ size_t FbJsonString(FbJson *json, char text[], size_t size)
   return length;
 }
 
-/* Moves past a number that the C library has read up to `end`, unless it was spelt as, say, "inf" or "0x1". */
-static void EndNumber(FbJson *json, const char *end, PetscBool in_range)
-{
-  if (!in_range || end == json->next) json->failed = PETSC_TRUE;
-  for (; !json->failed && json->next < end; json->next++)
-    if (!strchr("0123456789+-.eE", *json->next)) json->failed = PETSC_TRUE;
-}
-
 PetscReal FbJsonReal(FbJson *json)
 {
   char *end;
 
-  if (FbJsonAccept(json, "null")) return NAN;
-  const double value = strtod(json->next, &end);
-  EndNumber(json, end, (PetscBool)(isfinite(value) != 0));
+  if (FbJsonAccept(json, "null") || json->failed) return NAN;
+  const size_t length = strspn(json->next, "0123456789+-.eE"); /* strtod() would also take "inf" and "0x1" */
+  const double value  = strtod(json->next, &end);
+  if (length && end == json->next + length && isfinite(value)) json->next = end;
+  else json->failed = PETSC_TRUE;
   return value;
 }
 
 PetscInt FbJsonInteger(FbJson *json)
 {
-  char *end;
+  const double value = FbJsonReal(json);
 
-  SkipSpace(json);
-  errno                 = 0;
-  const long long value = strtoll(json->next, &end, 10);
-  EndNumber(json, end, (PetscBool)(!errno && (PetscInt)value == value));
-  return json->failed ? 0 : (PetscInt)value;
+  if (fabs(value) < (double)PETSC_MAX_INT && value == floor(value)) return (PetscInt)value;
+  json->failed = PETSC_TRUE;
+  return 0;
 }
 
 PetscBool FbJsonBool(FbJson *json)

@@ -186,7 +186,8 @@ static PetscErrorCode Parse(FbFile file, const char text[], int64_t size, FbRepo
 
   for (const char *c = text; c < json.next; c++) line += *c == '\n';
   PetscCheck(format > 0, file.comm, PETSC_ERR_FILE_READ,
-             "%s: '%s' is not a Freebound report; name a file that -fb_report wrote", file.option, file.path);
+             "%s: '%s' is not a Freebound report, which is plain JSON in UTF-8; name a file that -fb_report wrote",
+             file.option, file.path);
   PetscCheck(format == FB_REPORT_FORMAT, file.comm, PETSC_ERR_FILE_READ,
              "%s: '%s' has the report format %" PetscInt_FMT "; use a newer Freebound", file.option, file.path, format);
   PetscCheck(!json.failed, file.comm, PETSC_ERR_FILE_READ,

@@ -134,7 +134,7 @@ static PetscErrorCode Read(const char text[], size_t size, FbReport *report)
 static PetscErrorCode ReadsWhatAScriptRewrote(void)
 {
   static const char text[] = "\xEF\xBB\xBF{\"note\":[{\"a\":[true,null,-1E+2]}],\"runs\":[],\r\n"
-                             "\t\"options\":{\"-a\":\"\\u03bb\\ud83c\\udf0a\\/\\n\"},\"format\":1}\r\n";
+                             "\t\"options\":{\"-a\":\"\\u03bb\\ud83c\\udf0a\\/\\n\"},\"format\":1.0}\r\n";
   FbReport          report;
 
   PetscFunctionBeginUser;
@@ -149,6 +149,8 @@ static PetscErrorCode RefusesByName(void)
   static const char *const cases[][2] = {
       {"", "'given.json' is not a Freebound report"},
       {"x,y\n1,2\n", "is not a Freebound report"},
+      {"\xFF\xFE{", "UTF-8"},
+      {"{\"format\": 1.5}", "is not a Freebound report"},
       {"{\"runs\": []}", "is not a Freebound report"},
       {"{\"format\": 2, \"runs\": 0}", "newer Freebound"},
       {"{\"format\": 1, \"options\": {}}", "damaged"},

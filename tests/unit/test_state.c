@@ -101,7 +101,7 @@ static PetscErrorCode KeepsToTheFormat(void)
   char                expected[304];
 
   PetscFunctionBeginUser;
-  const Contents *file = Load(FB_TEST_DATA "/../fuzz/corpus/state/version1");
+  const Contents *file = Load(FB_TEST_DATA "/version1.state");
   CHECK(file->size == sizeof expected);
   memcpy(expected, file->bytes, sizeof expected);
   PetscCall(Save("state", &header, 1, 1));

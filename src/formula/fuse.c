@@ -30,10 +30,29 @@ static FbExpr Fused(FbFormulas set, Term p, Term q)
   return FbGraphIntern(set, (FbNode){.op = FB_OP_FUSED, .operand = {p.scale, p.a, p.b, q.scale, q.a, q.b}});
 }
 
+static Term Negate(FbFormulas set, Term term)
+{
+  term.scale = FB_APPLY(set, NEGATE, term.scale);
+  return term;
+}
+
+/* A change of sign is exact, so it can enter the sum and save a pass. */
+static FbExpr NegatedSum(FbFormulas set, FbNode sum)
+{
+  sum.operand[0] = FB_APPLY(set, NEGATE, sum.operand[0]);
+  sum.operand[3] = FB_APPLY(set, NEGATE, sum.operand[3]);
+  return FbGraphIntern(set, sum);
+}
+
 static FbExpr Array(FbFormulas set, Term term)
 {
+  const FbNode scale = set->nodes[term.scale], a = set->nodes[term.a];
+
   if (!Factors(term)) return FbGraphIntern(set, (FbNode){.op = FB_OP_SPREAD, .operand = {term.scale}});
-  return term.scale == FB_ONE && term.b == FB_ONE ? term.a : Fused(set, term, nothing);
+  if (term.b == FB_ONE && term.scale == FB_ONE) return term.a;
+  if (term.b == FB_ONE && scale.op == FB_OP_CONSTANT && scale.value == -1 && a.op == FB_OP_FUSED)
+    return NegatedSum(set, a);
+  return Fused(set, term, nothing);
 }
 
 static FbExpr Unscaled(FbFormulas set, Term term)
@@ -41,16 +60,13 @@ static FbExpr Unscaled(FbFormulas set, Term term)
   return Factors(term) < 2 ? term.a : Fused(set, (Term){FB_ONE, term.a, term.b, 0}, nothing);
 }
 
-static Term Negate(FbFormulas set, Term term)
-{
-  term.scale = FB_APPLY(set, NEGATE, term.scale);
-  return term;
-}
-
+/* Adding scales counts as a factor: the derivative of a chain of squares doubles its scale at each link. */
 static Term Add(FbFormulas set, Term p, Term q)
 {
-  if (p.a != q.a || p.b != q.b) return Plain(Fused(set, p, q));
-  return (Term){FB_APPLY(set, ADD, p.scale, q.scale), p.a, p.b, PetscMax(p.gathered, q.gathered)};
+  const int gathered = PetscMax(p.gathered, q.gathered) + 1;
+
+  if (p.a != q.a || p.b != q.b || gathered > MAX_GATHERED) return Plain(Fused(set, p, q));
+  return (Term){FB_APPLY(set, ADD, p.scale, q.scale), p.a, p.b, gathered};
 }
 
 /* p*q or p/q. Derivatives divide by the same array again and again, so they share its reciprocal. */

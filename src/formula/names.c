@@ -5,7 +5,7 @@
 
 enum { MAX_NAMES = 2000, MAX_CYCLE_TEXT = 400 };
 
-static const char *const variables[FB_VAR_COUNT] = {"x", "y", "r", "theta", "u", "t"};
+const char *const FbVariableNames[FB_VAR_COUNT] = {"x", "y", "r", "theta", "u", "t"};
 
 FbOperation FbParserFunction(const FbParser *parser, const char name[])
 {
@@ -26,7 +26,7 @@ FbOperation FbParserFunction(const FbParser *parser, const char name[])
 static FbExpr BuiltIn(FbFormulas set, const char name[])
 {
   for (int v = 0; v < FB_VAR_COUNT; v++)
-    if (!strcmp(name, variables[v])) return FB_FIRST_INPUT + v;
+    if (!strcmp(name, FbVariableNames[v])) return FB_FIRST_INPUT + v;
   return strcmp(name, "pi") != 0 ? FB_NONE : FbGraphConstant(set, PETSC_PI);
 }
 
@@ -47,7 +47,7 @@ static FbExpr Recall(FbFormulas set, const char name[])
 static PetscErrorCode Remember(FbFormulas set, const char name[], FbExpr expr)
 {
   PetscFunctionBeginUser;
-  if (!set->names) PetscCall(PetscMalloc1(MAX_NAMES, &set->names));
+  if (!set->names) PetscCall(PetscMalloc1(MAX_NAMES + FB_VAR_COUNT + 1, &set->names));
   PetscCall(PetscStrncpy(set->names[set->nameCount].name, name, FB_MAX_NAME + 1));
   set->names[set->nameCount++].expr = expr;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -100,13 +100,9 @@ static FbExpr Learn(const FbParser *parser, const char *place, const char name[]
   if (set->lookup) set->error = set->lookup(name, &text, set->context);
   if (set->error) return FB_ZERO;
   expr = text ? ReadDefinition(parser, name, text) : BuiltIn(set, name);
-  if (expr == FB_NONE && FbParserFunction(parser, name) != FB_OP_CONSTANT)
-    return FbParserFail(parser, place, "%s is a function; write %s(...)", name, name);
-  if (expr == FB_NONE)
-    return FbParserFail(parser, place, "unknown name '%s'; %s-fb_let_%s", name,
-                        strcmp(name, "e") != 0 ? "check the spelling, or define it with " : "write exp(1), or set ",
-                        name);
-  if (set->nameCount == MAX_NAMES) return FbParserFail(parser, place, "the formulas use more than %d names", MAX_NAMES);
+  if (expr == FB_NONE) return FbParserFailName(parser, place, name);
+  if (text && set->nameCount >= MAX_NAMES) /* the variables and pi always have room */
+    return FbParserFail(parser, place, "the formulas use more than %d names; write some of them out", MAX_NAMES);
   if (!FbGraphFailed(set)) set->error = Remember(set, name, expr);
   return expr;
 }
@@ -118,9 +114,10 @@ static FbExpr FailVariable(const FbParser *parser, const char *place, const char
   int         n           = 0;
 
   for (int v = 0; v < FB_VAR_COUNT; v++) {
-    if (forbidden & FB_VAR_BIT(v)) culprit = variables[v];
+    if (forbidden & FB_VAR_BIT(v)) culprit = FbVariableNames[v];
     if (parser->allowed & FB_VAR_BIT(v))
-      n += snprintf(allowed + n, sizeof allowed - (size_t)n, "%s%s", n ? ", " : "may depend only on ", variables[v]);
+      n += snprintf(allowed + n, sizeof allowed - (size_t)n, "%s%s", n ? ", " : "may depend only on ",
+                    FbVariableNames[v]);
   }
   if (!strcmp(name, culprit))
     return FbParserFail(parser, place, "%s is not allowed here; this formula %s", name, allowed);

@@ -1,5 +1,5 @@
 /* Carrying out the operations, on numbers and on arrays. */
-#include "base/kernel.h"
+#include "base/lanes.h"
 #include "formula/schedule.h"
 
 #include <math.h>
@@ -16,6 +16,11 @@ VECTOR tan(double), asin(double), acos(double), atan(double), atan2(double, doub
 VECTOR sinh(double), cosh(double), tanh(double), asinh(double), acosh(double), atanh(double), erf(double), erfc(double);
 VECTOR exp2(double), expm1(double), log2(double), log10(double), log1p(double), cbrt(double);
 #endif
+#endif
+
+/* Which functions have a vector form is up to the compiler and the C library. */
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed"
 #endif
 
 #define DESCRIBE(id, name, arity, traits, value, differential) {name, arity, traits, differential},
@@ -46,15 +51,25 @@ void FbScheduleRunNumbers(const FbSchedule *schedule)
         Value(step->op, numbers[step->operand[0]], numbers[step->operand[1]], numbers[step->operand[2]]);
 }
 
-/* s*a*b + t*c*d, with m arrays in the first term and n in the second. */
+/* s*a*b + t*c*d, with m arrays in the first term and n in the second. The loop does so little that it pays to unroll
+   it, which gcc does not do to a loop that it vectorises itself. */
 FB_INLINE void Fused(const FbSchedule *schedule, const int operand[], int m, int n, int count, double result[])
 {
   double *const *arrays = schedule->arrays;
   const double   s = schedule->numbers[operand[0]], *a = arrays[operand[1]], *b = arrays[operand[2]];
   const double   t = schedule->numbers[operand[3]], *c = arrays[operand[4]], *d = arrays[operand[5]];
+  const int      whole = count - count % FB_LANES;
 
-  FB_SIMD
-  for (int i = 0; i < count; i++)
+#pragma GCC unroll 4
+  for (int i = 0; i < whole; i += FB_LANES) {
+    FbLanes first = FB_LOAD(a + i);
+
+    if (m == 2) first *= FB_LOAD(b + i);
+    if (n == 2) FB_STORE(result + i) = s * first + t * (FB_LOAD(c + i) * FB_LOAD(d + i));
+    else if (n == 1) FB_STORE(result + i) = s * first + t * FB_LOAD(c + i);
+    else FB_STORE(result + i) = s * first + t;
+  }
+  for (int i = whole; i < count; i++)
     result[i] = s * (m == 2 ? a[i] * b[i] : a[i]) + (n == 2 ? t * (c[i] * d[i]) : n == 1 ? t * c[i] : t);
 }
 

@@ -157,8 +157,7 @@ static FbExpr Call(FbParser *parser, const char *place, const char name[])
   FbExpr            operands[3] = {FB_ZERO, FB_ZERO, FB_ZERO};
   int               count       = 0, arity;
 
-  if (op == FB_OP_CONSTANT)
-    return FbParserFail(parser, place, "unknown function '%s'; for a product, write %s*(...)", name, name);
+  if (op == FB_OP_CONSTANT) return FbParserFailFunction(parser, place, name);
   arity = FbOperations[op].arity;
   do operands[count++] = Sum(parser);
   while (count < arity && Accept(parser, ","));

@@ -1,4 +1,4 @@
-/* What the grammar (parse.c) and the meaning of names (names.c) share. */
+/* What the grammar (parse.c), the meaning of names (names.c) and their correction (spelling.c) share. */
 #ifndef FB_FORMULA_PARSER_H
 #define FB_FORMULA_PARSER_H
 
@@ -26,6 +26,12 @@ FbExpr FbParserResolve(const FbParser *parser, const char *place, const char nam
 
 /* The operation that a lower-case name calls, or FB_OP_CONSTANT if there is none. */
 FbOperation FbParserFunction(const FbParser *parser, const char name[]);
+
+/* Report a name that stands for nothing, and one that calls nothing, with a guess at what was meant. */
+FbExpr FbParserFailName(const FbParser *parser, const char *place, const char name[]);
+FbExpr FbParserFailFunction(const FbParser *parser, const char *place, const char name[]);
+
+extern const char *const FbVariableNames[FB_VAR_COUNT];
 
 /* Copies the name that starts `text` in lower case, cut to FB_MAX_NAME characters. Returns its full length. */
 size_t FbScanName(const char text[], char name[FB_MAX_NAME + 1]);

@@ -63,6 +63,7 @@ static const FbSetting *Mentioned(const FbSettings *settings)
       const FbSetting *setting = &settings->list[i];
       const char      *word    = by_value ? setting->value : setting->name;
 
+      if (word && strchr(word, ':')) word = strrchr(word, ':') + 1; /* a viewer's file or format */
       if (word && !FbStartsWith(setting->name, "-fb_") && HasWord(latest.text, word)) return setting;
     }
   return NULL;
@@ -86,7 +87,7 @@ static PetscBool FromOptions(PetscErrorCode error, PetscBool customised)
   const int solving = strstr(latest.calls, " PC") || strstr(latest.calls, " KSP") || strstr(latest.calls, " SNES") ||
                       strstr(latest.calls, " EPS");
 
-  if (error == PETSC_ERR_PLIB || FbStartsWith(latest.calls, " Fb")) return PETSC_FALSE;
+  if (FbStartsWith(latest.calls, " Fb")) return PETSC_FALSE;
   return (PetscBool)(error == PETSC_ERR_ARG_UNKNOWN_TYPE || reading || (solving && customised));
 }
 
@@ -100,7 +101,10 @@ int FbErrorsExplain(PetscErrorCode error, const FbSettings *settings, char messa
   ListSolverOptions(settings, list, sizeof list);
 
   const int first_line = (int)strcspn(latest.text, "\n");
-  switch (error) {
+  /* PETSc 3.18 gives a failed allocation the number of its line for a code. */
+  switch (FbStartsWith(latest.calls, " PetscMallocAlign") || FbStartsWith(latest.calls, " PetscReallocAlign")
+              ? PETSC_ERR_MEM
+              : error) {
   case PETSC_ERR_USER_INPUT:
   case PETSC_ERR_FILE_OPEN:
   case PETSC_ERR_FILE_READ:

@@ -9,6 +9,7 @@
 #include "cli/reader.h"
 
 #include <dlfcn.h>
+#include <signal.h>
 #include <slepcsys.h>
 
 static FbSettings settings;
@@ -32,11 +33,20 @@ static void UseOneBlasThread(void)
   (void)dlclose(program);
 }
 
+/* PETSc keeps the arguments, which need room for one more. A closed pipe, as in `| head`, deserves no traceback. */
+static PetscErrorCode Initialize(int count, char *arguments[])
+{
+  PetscFunctionBeginUser;
+  arguments[count++] = skip_rc_files;
+  PetscCall(SlepcInitialize(&count, &arguments, NULL, NULL));
+  (void)signal(SIGPIPE, SIG_DFL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Read(int argc, char **argv)
 {
   const char *environment[2] = {NULL, NULL};
   char      **bare;
-  int         count = 2;
 
   PetscFunctionBeginUser;
   for (int k = 0; k < 2; k++) {
@@ -49,8 +59,7 @@ static PetscErrorCode Read(int argc, char **argv)
   }
   PetscCall(FbSettingsAllocate(&settings, 3 * sizeof *bare, (void *)&bare));
   bare[0] = argv[0];
-  bare[1] = skip_rc_files;
-  PetscCall(SlepcInitialize(&count, &bare, NULL, NULL));
+  PetscCall(Initialize(1, bare));
   PetscCall(FbReadAll(&settings, environment, argc - 1, argv + 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,8 +86,7 @@ static PetscErrorCode Restart(char program[])
     PetscCall(FbSettingsJoin(&settings, setting->name, "", &arguments[count++]));
     if (setting->value) PetscCall(FbSettingsJoin(&settings, setting->value, "", &arguments[count++]));
   }
-  arguments[count++] = skip_rc_files;
-  PetscCall(SlepcInitialize(&count, &arguments, NULL, NULL));
+  PetscCall(Initialize(count, arguments));
   if (!FbSettingsFind(&settings, skip_rc_files)) PetscCall(PetscOptionsClearValue(NULL, skip_rc_files));
   for (const FbSetting *setting = settings.list; setting < end; setting++)
     if (!IsArgument(setting)) PetscCall(PetscOptionsSetValue(NULL, setting->name, setting->value));

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdarg.h>
+#include <strings.h>
 
 enum { MAX_ROWS = 1000000, MAX_DIGITS = 400, SHOWN = 40 };
 
@@ -16,17 +17,19 @@ typedef struct {
   PetscReal value, resolution;
 } Number;
 
-/* The cells of a line that are not empty: how many, and the first two. */
+/* The cells of a line that are not empty: how many, how many of them are numbers, and the first few. */
 typedef struct {
-  int    count;
-  Span   text[2];
+  int    count, numbers;
+  Span   text[3];
   Number number[2];
 } Cells;
 
-/* The lines on which each kind of decimal mark was first seen. */
 typedef struct {
-  int point, comma, sure_comma;
-} Marks;
+  const char *separators;
+  int         abscissa;                 /* its column */
+  int         columns;                  /* 2, unless the header names more */
+  int         point, comma, sure_comma; /* lines on which each kind of decimal mark was seen */
+} Layout;
 
 PetscErrorCode FbRowsRefuse(const FbRows *table, int line, const char format[], ...)
 {
@@ -98,10 +101,13 @@ static Cells Split(Span line, const char separators[])
     for (int quoted = 0; at < line.end && (quoted || !strchr(separators, *at)); at++) quoted ^= *at == '"';
     cell.end = at;
     cell     = Trim(cell, " \t\"'");
-    if (cell.start < cell.end && cells.count++ < 2) {
-      cells.text[cells.count - 1]   = cell;
-      cells.number[cells.count - 1] = ReadNumber(cell);
-    }
+    if (cell.start == cell.end) continue;
+
+    const Number number = ReadNumber(cell);
+    if (cells.count < 3) cells.text[cells.count] = cell;
+    if (cells.count < 2) cells.number[cells.count] = number;
+    cells.count++;
+    cells.numbers += number.valid;
   }
   return cells;
 }
@@ -124,9 +130,11 @@ static int Shown(Span span)
   return (int)PetscMin(SHOWN, span.end - span.start);
 }
 
-static PetscErrorCode AddRow(FbRows *table, int line, Span text, const char separators[], Marks *marks)
+static PetscErrorCode AddRow(FbRows *table, int line, Span text, Layout *layout)
 {
-  const Cells cells = Split(text, separators);
+  const Cells  cells    = Split(text, layout->separators);
+  const Number abscissa = cells.number[layout->abscissa], value = cells.number[1 - layout->abscissa];
+  const int    remarks = *layout->separators == ' ' ? 0 : cells.count - cells.numbers;
 
   PetscFunctionBeginUser;
   if (cells.count == 1 && cells.number[0].valid)
@@ -139,45 +147,80 @@ static PetscErrorCode AddRow(FbRows *table, int line, Span text, const char sepa
                              "'%.*s' is not a finite number; write two plain numbers, separated as in the other rows, "
                              "or start the line with #",
                              Shown(cells.text[k]), cells.text[k].start));
-    if (number.mark == '.' && !marks->point) marks->point = line;
-    if (number.mark == ',' && !marks->comma) marks->comma = line;
-    if (number.mark == ',' && !number.grouped) marks->sure_comma = line;
+    if (number.mark == '.' && !layout->point) layout->point = line;
+    if (number.mark == ',' && !layout->comma) layout->comma = line;
+    if (number.mark == ',' && !number.grouped) layout->sure_comma = line;
   }
-  if (cells.count != 2)
+  if (cells.count != layout->columns && cells.count - remarks != layout->columns)
     PetscCall(FbRowsRefuse(table, line,
-                           "'%.*s' has %d columns, not 2; remove the others, or use semicolons between numbers that "
+                           "'%.*s' has %d columns, not %d; make them agree, or use semicolons between numbers that "
                            "have decimal commas",
-                           Shown(text), text.start, cells.count));
-  if (marks->point && marks->comma)
+                           Shown(text), text.start, cells.count, layout->columns));
+  if (layout->point && layout->comma)
     PetscCall(FbRowsRefuse(table, line,
                            "the numbers have both points (line %d) and commas (line %d); use one decimal mark, and "
                            "no separator of thousands",
-                           marks->point, marks->comma));
+                           layout->point, layout->comma));
   if (table->count == MAX_ROWS)
     PetscCall(FbRowsRefuse(table, line, "a table can have at most %d points; thin it out", MAX_ROWS));
-  table->rows[table->count++] = (FbRow){cells.number[0].value, cells.number[1].value, cells.number[0].resolution, line};
+  table->rows[table->count++] = (FbRow){abscissa.value, value.value, abscissa.resolution, line};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The next line without its comment. It is empty if it holds only separators. */
+/* Whether a header's cell is the name, alone or with a unit. */
+static int IsNamed(Span cell, const char name[])
+{
+  const size_t length = strlen(name);
+
+  return cell.start && (size_t)(cell.end - cell.start) >= length && !strncasecmp(cell.start, name, length) &&
+         (cell.start + length == cell.end || strchr(" [(/_", cell.start[length]));
+}
+
+static int NamesAbscissa(Span cell)
+{
+  return IsNamed(cell, "x") || IsNamed(cell, "theta");
+}
+
+/* The line above the first row may name the columns, or be a damaged row, which must not pass for a header. */
+static PetscErrorCode ReadHeading(FbRows *table, int line, Span text, Span first_row, Layout *layout)
+{
+  const Cells cells = Split(text, layout->separators);
+
+  PetscFunctionBeginUser;
+  if (cells.number[0].valid ||
+      (cells.count == 2 && cells.number[1].valid && (cells.number[1].mark || *layout->separators != ' ')))
+    PetscCall(AddRow(table, line, text, layout));
+  if (cells.count != Split(first_row, layout->separators).count) PetscFunctionReturn(PETSC_SUCCESS);
+  layout->abscissa = NamesAbscissa(cells.text[1]) && !NamesAbscissa(cells.text[0]);
+  if (IsNamed(cells.text[0], "x") && IsNamed(cells.text[1], "y") && !IsNamed(cells.text[2], "z"))
+    layout->columns = cells.count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The next line without its comment, which a spreadsheet's #N/A or #REF! is not. Only separators count as nothing. */
 static Span NextLine(const char **text)
 {
-  const Span line   = Trim((Span){*text, *text + strcspn(*text, "#\n")}, " \t");
-  const Span filled = Trim(line, " \t,;|\"");
+  const char *start = *text, *end = start + strcspn(start, "#\n");
 
-  *text += strcspn(*text, "\n");
+  *text = end + strcspn(end, "\n");
+  if (*end == '#') {
+    const size_t capitals = strspn(end + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+
+    if (capitals && IsOneOf(end + 1 + capitals, (Span){end, *text}, "/!?")) end = *text;
+  }
   if (**text) ++*text;
+
+  const Span line = Trim((Span){start, end}, " \t"), filled = Trim(line, " \t,;|\"`");
   if (filled.start == filled.end || IsOneOf(line.start, line, "%!") || !strncmp(line.start, "//", 2))
-    return (Span){line.end, line.end};
+    return (Span){end, end};
   return line;
 }
 
 PetscErrorCode FbRowsParse(FbRows *table, const char text[])
 {
-  const char *separators = NULL;
-  Marks       marks      = {0};
-  Span        heading    = {text, text};
-  int         lines = 1, heading_line = 0;
+  Layout layout  = {.columns = 2};
+  Span   heading = {text, text};
+  int    lines = 1, heading_line = 1;
 
   PetscFunctionBeginUser;
   for (const char *at = text; *at; at++) lines += *at == '\n';
@@ -186,22 +229,20 @@ PetscErrorCode FbRowsParse(FbRows *table, const char text[])
     const Span span = NextLine(&text);
 
     if (span.start == span.end) continue;
-    if (!separators) separators = FindSeparators(span);
-    if (!separators) {
+    if (!layout.separators) layout.separators = FindSeparators(span);
+    if (!layout.separators) {
       heading      = span;
       heading_line = line;
       continue;
     }
-    /* A damaged first row must not pass for a header. */
-    if (!table->count && Split(heading, separators).number[0].valid)
-      PetscCall(AddRow(table, heading_line, heading, separators, &marks));
-    PetscCall(AddRow(table, line, span, separators, &marks));
+    if (!table->count) PetscCall(ReadHeading(table, heading_line, heading, span, &layout));
+    PetscCall(AddRow(table, line, span, &layout));
   }
   if (!table->count)
-    PetscCall(FbRowsRefuse(table, PetscMax(heading_line, 1),
+    PetscCall(FbRowsRefuse(table, heading_line,
                            "the file ends without a row of two numbers; separate them with commas, semicolons, tabs "
                            "or spaces"));
-  if (marks.comma && !marks.sure_comma)
-    PetscCall(FbRowsRefuse(table, marks.comma, "the comma could mark decimals or thousands; use a decimal point"));
+  if (layout.comma && !layout.sure_comma)
+    PetscCall(FbRowsRefuse(table, layout.comma, "the comma could mark decimals or thousands; use a decimal point"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -20,6 +20,10 @@ foreach(flag -Wall -Wextra -Wshadow -fopenmp-simd -fno-math-errno -ffp-contract=
   endif()
 endforeach()
 
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+  target_compile_options(freebound_settings INTERFACE -Wno-pass-failed) # FB_SIMD permits, and does not demand.
+endif()
+
 if(FREEBOUND_WERROR)
   target_compile_options(freebound_settings INTERFACE -Werror)
 endif()

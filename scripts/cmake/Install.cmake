@@ -6,7 +6,9 @@ include(CMakePackageConfigHelpers)
 set(data_folder ${CMAKE_INSTALL_DATADIR}/freebound)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Freebound)
 
-set_target_properties(freebound freebound_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# Neither needs anything in the build tree. A search path to be rewritten on installing would be padded with an empty
+# entry, which means the current directory.
+set_target_properties(freebound freebound_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 set_target_properties(freebound_petsc PROPERTIES EXPORT_NAME petsc)
 install(TARGETS freebound_program)
 install(TARGETS freebound freebound_petsc EXPORT FreeboundTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})

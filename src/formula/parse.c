@@ -51,6 +51,8 @@ static void Excerpt(const char text[], const char *place, char excerpt[], size_t
   for (; n < WINDOW && start[n]; n++)
     line[n] = (char)(IsBlank(start[n]) ? ' ' : start[n] > ' ' && start[n] <= '~' ? start[n] : '?');
   line[n] = '\0';
+  for (char *mark = line; (mark = strstr(mark, "[|"));)
+    mark[1] = '?'; /* PETSc's printing takes it for its own markup */
   (void)snprintf(excerpt, size, "\n  %s%s%s\n  %*s^", before, line, start[n] ? "..." : "",
                  (int)(place - start) + (int)strlen(before), "");
 }
@@ -62,6 +64,7 @@ FbExpr FbParserFail(const FbParser *parser, const char *place, const char format
 
   if (FbGraphFailed(parser->set)) return FB_ZERO;
   va_start(arguments, format);
+  /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): clang-tidy 14 sees va_start only in its first file */
   (void)vsnprintf(cause, sizeof cause, format, arguments);
   va_end(arguments);
   if (place) Excerpt(parser->text, place, excerpt, sizeof excerpt);

@@ -182,6 +182,7 @@ static PetscErrorCode Messages(void)
       {"sin(x, y)", "takes 1 argument\n"},
       {"gate(x, y)", "unknown function"},
       {"$0", "not '$'"},
+      {"x[|1|]", "\n  x[?1|]\n   ^>"},
       {"x %s", "not '%'"},
       {"2*\xcf\x80", "ASCII; retype it, and write pi and theta in letters\n  2*??\n    ^>"},
       {"1 + u", "u is not allowed here; this formula may depend only on x, y"}};

@@ -367,4 +367,35 @@ static PetscErrorCode RandomDerivatives(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(EveryRule, EveryFunction, DelicatePoints, RandomPrograms, RandomDerivatives)
+static PetscErrorCode NoMemory(size_t size, PetscBool clear, int line, const char function[], const char file[],
+                               void **result)
+{
+  (void)size, (void)clear, (void)line, (void)function, (void)file, (void)result;
+  return PETSC_ERR_MEM;
+}
+
+static PetscErrorCode OnlyTheFirstRunAllocates(void)
+{
+  PetscErrorCode (*const allocate)(size_t, PetscBool, int, const char[], const char[], void **) = PetscTrMalloc;
+  static PetscReal y[MAX_COUNT], values[MAX_COUNT];
+  const PetscReal  x = 0;
+  FbFormulas       set;
+  FbExpr           expr;
+  FbProgram        program;
+  PetscErrorCode   code;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbFormulasCreate(X | Y, NULL, NULL, &set));
+  PetscCall(FbFormulasParse(set, "-test", "(cos(x) + y)*(2 - y)", X | Y, &expr));
+  PetscCall(FbProgramCreate(set, 1, &expr, &program));
+  PetscCall(FbProgramRun(program, &(FbPoints){1, X, {&x, y}}, (PetscReal *[]){values}));
+  PetscTrMalloc = NoMemory;
+  code          = FbProgramRun(program, &(FbPoints){MAX_COUNT, X, {&x, y}}, (PetscReal *[]){values});
+  PetscTrMalloc = allocate;
+  CHECK(!code && values[MAX_COUNT - 1] == 2);
+  PetscCall(FbProgramDestroy(&program));
+  PetscCall(FbFormulasDestroy(&set));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(EveryRule, EveryFunction, DelicatePoints, RandomPrograms, RandomDerivatives, OnlyTheFirstRunAllocates)

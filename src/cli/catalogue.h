@@ -21,10 +21,10 @@ typedef struct {
   const char *name;     /* with its dash */
   const char *argument; /* as -help shows it; for a choice, the choices between bars */
   FbKind      kind;
-  const char *fallback, *help;
   int         least, greatest; /* of an integer */
   int         items;           /* the longest list, if the value may be one */
-  const char *bare;            /* what the option means without a value, if anything */
+  const char *fallback, *help;
+  const char *bare; /* what the option means without a value, if anything */
 } FbOption;
 
 /* Ends with a NULL name. */

@@ -6,7 +6,7 @@
 
 enum { FB_EXIT_SOLVED, FB_EXIT_UNSOLVED, FB_EXIT_BAD_INPUT };
 
-/* Installs, for good, a handler that remembers the latest error and prints nothing: a caller may yet recover. */
+/* Pushes a handler that remembers the latest error and prints nothing: a caller may yet recover. */
 PetscErrorCode FbErrorsCatch(void);
 
 /* The exit code that the latest error calls for, and its message. It needs nothing of PETSc, which may be down. */

@@ -4,7 +4,7 @@
 
 #include "cli/words.h"
 
-enum { FB_MAX_PREFIXES = 25, FB_MAX_ALIASES = 25 };
+enum { FB_MAX_PREFIXES = 25, FB_MAX_ALIASES = 25, FB_MAX_DEPTH = 16 };
 
 /* Starts out as zeros, but for the settings that it adds to. Calls are collective on PETSC_COMM_WORLD. */
 typedef struct {
@@ -18,9 +18,15 @@ typedef struct {
 PetscErrorCode FbReadWords(FbReader *reader, const FbWord words[]);
 PetscErrorCode FbReadPair(FbReader *reader, FbSetting pair);
 
+/* yaml.c */
+PetscErrorCode FbReadYaml(FbReader *reader, const char source[], const char text[]);
+
 /* sources.c: where the words come from. `request` is an -options_file or an -options_file_yaml. */
 PetscErrorCode FbReadFile(FbReader *reader, FbSetting request);
-PetscErrorCode FbReadYaml(FbReader *reader, const char source[], const char text[]);
+
+/* Gives the text of a file, which belongs to the settings, and its true path in the request. With `search`, the path
+   goes through FbLocateInput(). */
+PetscErrorCode FbFetchFile(FbReader *reader, FbSetting *request, PetscBool search, char *text[]);
 
 /* Changes the value to a path beside the options file that gives it, if only that one exists. */
 PetscErrorCode FbLocateInput(FbSettings *settings, FbSetting *setting);

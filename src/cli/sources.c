@@ -6,7 +6,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-enum { MAX_DEPTH = 16, MAX_MEGABYTES = 1 };
+enum { MAX_MEGABYTES = 1 };
 
 const char *const FbEnvironmentNames[2] = {"PETSC_OPTIONS", "PETSC_OPTIONS_YAML"};
 
@@ -41,62 +41,6 @@ PetscErrorCode FbLocateInput(FbSettings *settings, FbSetting *setting)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc does not say where a YAML option stood. Finds the one line whose key is the longest ending of the name. */
-static int YamlLine(const char text[], const char name[])
-{
-  for (const char *key = name; key; key = strchr(key, '_'), key = key ? key + 1 : NULL) {
-    int line = 1, found = 0;
-
-    for (const char *at = text; at; at = strchr(at, '\n'), at = at ? at + 1 : NULL, line++) {
-      at += strspn(at, " \"'");
-      if (!strncasecmp(at, key, strlen(key)) && at[strlen(key) + strspn(at + strlen(key), " \"'")] == ':')
-        found = found ? -1 : line;
-    }
-    if (found) return PetscMax(found, 0);
-  }
-  return 0;
-}
-
-static PetscErrorCode ReadDatabase(FbReader *reader, PetscOptions database, const char source[], const char text[])
-{
-  PetscErrorCode error = PETSC_SUCCESS;
-  PetscInt       count;
-  PetscBool      help;
-  char         **names, **values, *name, *value;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsLeftGet(database, &count, &names, &values));
-  for (PetscInt i = 0; i < count && !error; i++) {
-    PetscCall(FbSettingsJoin(reader->settings, "-", names[i], &name));
-    PetscCall(FbSettingsJoin(reader->settings, values[i] ? values[i] : "", "", &value));
-    error = FbReadPair(reader, (FbSetting){name, *value ? value : NULL, {source, YamlLine(text, names[i])}});
-  }
-  PetscCall(PetscOptionsLeftRestore(database, &count, &names, &values));
-  PetscCall(error);
-  PetscCall(PetscOptionsHasHelp(database, &help)); /* which PETSc counts as used */
-  if (help) PetscCall(FbReadPair(reader, (FbSetting){"-help", NULL, {source, 0}}));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbReadYaml(FbReader *reader, const char source[], const char text[])
-{
-  PetscOptions   database;
-  PetscErrorCode error;
-
-  PetscFunctionBeginUser;
-  if (++reader->depth > MAX_DEPTH)
-    PetscCall(FbRefuse((FbOrigin){source, 0}, "options nest more than %d deep", MAX_DEPTH));
-  PetscCall(PetscOptionsCreate(&database));
-  if (PetscOptionsInsertStringYAML(database, text))
-    error = FbRefuse((FbOrigin){source, 0}, "this is not YAML that PETSc can read; write name: value, indent with "
-                                            "spaces, and put formulas in quotes");
-  else error = ReadDatabase(reader, database, source, text);
-  PetscCall(PetscOptionsDestroy(&database));
-  PetscCall(error);
-  reader->depth--;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ReadText(FbReader *reader, const char source[], const char text[], PetscBool yaml)
 {
   FbWord *words;
@@ -112,47 +56,57 @@ static PetscErrorCode ReadText(FbReader *reader, const char source[], const char
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Replaces ${NAME}, as PETSc does in the name of an options file. */
-static PetscErrorCode Expand(FbSettings *settings, const FbSetting *request, char *path[])
+/* Replaces ${NAME}, as PETSc does in the name of an options file. It crashes if the brace is not closed. */
+static PetscErrorCode Expand(FbSettings *settings, FbSetting *request)
 {
-  char expanded[PETSC_MAX_PATH_LEN];
+  char expanded[PETSC_MAX_PATH_LEN], *path;
+  int  usable = strlen(request->value) < sizeof expanded / 2;
 
   PetscFunctionBeginUser;
-  if (strlen(request->value) >= sizeof expanded / 2 ||
-      PetscStrreplace(PETSC_COMM_WORLD, request->value, expanded, sizeof expanded))
+  for (const char *at = request->value; (at = strstr(at, "${")); at++) usable &= strchr(at, '}') != NULL;
+  if (!usable || PetscStrreplace(PETSC_COMM_WORLD, request->value, expanded, sizeof expanded))
     PetscCall(FbRefuse(request->origin, "%s: '%.80s' is too long, or has a ${VARIABLE} that is not set; check the path",
                        request->name, request->value));
-  PetscCall(FbSettingsJoin(settings, expanded, "", path));
+  PetscCall(FbSettingsJoin(settings, expanded, "", &path));
+  if (FbEndsWith(path, ":yaml")) path[strlen(path) - strlen(":yaml")] = '\0';
+  request->value = path;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFetchFile(FbReader *reader, FbSetting *request, PetscBool search, char *text[])
+{
+  FbSettings *settings = reader->settings;
+  char        place[1024], *label, *fetched = NULL;
+
+  PetscFunctionBeginUser;
+  if (reader->depth >= FB_MAX_DEPTH || settings->file_count == FB_MAX_FILES)
+    PetscCall(FbRefuse(request->origin,
+                       "%s: more than %d files, or nested more than %d deep; check whether '%s' includes itself",
+                       request->name, FB_MAX_FILES, FB_MAX_DEPTH, request->value));
+  PetscCall(Expand(settings, request));
+  if (search) PetscCall(FbLocateInput(settings, request));
+  settings->files[settings->file_count++] = request->value;
+  FbOriginDescribe(request->origin, place, sizeof place);
+  PetscCall(FbSettingsJoin(settings, place, request->name, &label));
+  PetscCall(FbTextRead((FbFile){PETSC_COMM_WORLD, label, request->value}, MAX_MEGABYTES, &fetched));
+  PetscCall(FbSettingsJoin(settings, fetched, "", text));
+  PetscCall(PetscFree(fetched));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbReadFile(FbReader *reader, FbSetting request)
 {
-  FbSettings    *settings = reader->settings;
-  char           place[1024], *label, *path, *text = NULL;
-  PetscErrorCode error;
+  char *name, *text;
 
   PetscFunctionBeginUser;
-  if (reader->depth >= MAX_DEPTH || settings->file_count == FB_MAX_FILES)
-    PetscCall(FbRefuse(request.origin,
-                       "%s: more than %d files, or nested more than %d deep; check whether '%s' includes itself",
-                       request.name, FB_MAX_FILES, MAX_DEPTH, request.value));
-  PetscCall(Expand(settings, &request, &path));
+  PetscCall(FbSettingsJoin(reader->settings, request.value, "", &name));
+  FbLowerCase(name);
+  PetscCall(FbFetchFile(reader, &request, PETSC_TRUE, &text));
 
-  const int marked = FbEndsWith(path, ":yaml");
-  if (marked) path[strlen(path) - strlen(":yaml")] = '\0';
-  request.value = path;
-  PetscCall(FbLocateInput(settings, &request));
-  settings->files[settings->file_count++] = request.value;
-  FbOriginDescribe(request.origin, place, sizeof place);
-  PetscCall(FbSettingsJoin(settings, place, request.name, &label));
-  PetscCall(FbTextRead((FbFile){PETSC_COMM_WORLD, label, request.value}, MAX_MEGABYTES, &text));
-  error = ReadText(reader, request.value, text,
-                   (PetscBool)(marked || FbEndsWith(request.name, "_yaml") || FbEndsWith(path, ".yaml") ||
-                               FbEndsWith(path, ".yml") || FbEndsWith(path, ".json") || FbStartsWith(text, "%YAML ") ||
-                               FbStartsWith(text, "---")));
-  PetscCall(PetscFree(text));
-  PetscCall(error);
+  const int yaml = FbEndsWith(request.name, "_yaml") || FbEndsWith(name, ":yaml") || FbEndsWith(name, ".yaml") ||
+                   FbEndsWith(name, ".yml") || FbEndsWith(name, ".json") || FbStartsWith(text, "%YAML ") ||
+                   FbStartsWith(text, "---");
+  PetscCall(ReadText(reader, request.value, text, (PetscBool)yaml));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -85,6 +85,15 @@ def test_unused_solver_option_gets_one_warning(flat, ranks):
     assert len(result.stderr.splitlines()) == 1 and "warning: -ksp_rtoll" in result.stderr
 
 
+def test_error_on_some_ranks_is_told_once(flat, tmp_path):
+    """-info opens a file for each rank, and only rank 0 can open its own."""
+    for rank in 1, 2:
+        (tmp_path / f"log.{rank}").mkdir()
+    result = run("-info", "log", case=flat, cwd=tmp_path, ranks=3)
+    assert result.code == 2 and result.stderr.count("freebound: ") == 1 and "log.1" in result.stderr
+    assert "PETSC ERROR" not in result.stderr
+
+
 def test_help_and_version(ranks):
     text = run("--help", case=None, ranks=ranks).ended(0).stdout
     assert text.count("Usage") == 1 and text.index("du/dn = g") < text.index("-fb_flux") < text.index("-snes_monitor")

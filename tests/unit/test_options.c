@@ -79,6 +79,7 @@ static PetscErrorCode Forms(void)
        "-fb_degree[6]-fb_flux[1 + x]-info[]"},
       {"---\nfb:\n  Sides: Periodic\n  elements: [8, 4]\n  flux: -x\n",
        "-fb_elements[8,4]-fb_flux[-x]-fb_sides[periodic]"},
+      {"---\n$$a: &x\n  rtol: 1\nksp:\n  <<: *x\n# $$: !include absent\n", "-ksp_rtol[1]"},
       {"-fb_domain annulus\n-fb_sides periodic\n-fb_study_resume false",
        "-fb_domain[annulus]-fb_sides[periodic]-fb_study_resume[false]"}};
 
@@ -114,6 +115,9 @@ static PetscErrorCode Mistakes(void)
       {"-options_file f", "!f:1: -options_file: more than"},
       {"\n-options_file absent", "!f:2: -options_file: cannot read 'absent'"},
       {"---\nfb:\n  flux: 1\n  degree: 12\n", "!f:4: -fb_degree: '12' is out of range"},
+      {"---\na: &x\n  b: 1\n\n  <<: *x\n", "!f:2: this mapping merges itself"},
+      {"---\n$$: !include f # again\n", "!f:2: !include: more than"},
+      {"-options_file ${open", "!f:1: -options_file: '${open' is too long, or has"},
       {"---\n- 1\n", "!f: this is not YAML"}};
 
   return FilesGive(PETSC_STATIC_ARRAY_LENGTH(cases), cases);
@@ -162,8 +166,9 @@ static PetscErrorCode Precedence(void)
   PetscFunctionBeginUser;
   ON_RANK_0(!mkdir("sub", 0777) || !access("sub", W_OK));
   STORE("petscrc", "-a rc\n-b rc\n-c rc\n-d rc\n-e rc\n-f rc");
-  STORE("sub/outer", "-e outer\n-options_file inner.yaml\n-fb_initial_curve 1\n-fb_fixed_curve_file outer");
-  STORE("sub/inner.yaml", "d: inner\nf: inner");
+  STORE("sub/outer", "-e outer\n-options_file inner.YAML\n-fb_initial_curve 1\n-fb_fixed_curve_file outer");
+  STORE("sub/inner.YAML", "$$: !include sub/base\nf: inner");
+  STORE("sub/base", "d: inner");
   environment[0] = "-b environment -c environment";
   environment[1] = "c: yaml";
   const PetscErrorCode error =

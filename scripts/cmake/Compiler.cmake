@@ -38,7 +38,7 @@ endif()
 
 if(FREEBOUND_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  target_compile_options(freebound_settings INTERFACE ${sanitizers} -fno-omit-frame-pointer -g)
+  target_compile_options(freebound_settings INTERFACE ${sanitizers} -fno-omit-frame-pointer -g1)
   target_link_options(freebound_settings INTERFACE ${sanitizers})
 endif()
 

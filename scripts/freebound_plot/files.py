@@ -87,9 +87,10 @@ def read_runs(path: Path) -> list[Record]:
 
 
 def read_table(path: Path, needed: Sequence[str]) -> dict[str, Array]:
-    with reading(path, f"a table with the columns {','.join(needed)}"), path.open(encoding="utf-8-sig") as stream:
-        rows = filter(None, csv.reader(stream))
-        names: list[str] = next(rows, [])
+    what = f"a UTF-8 table of comma-separated numbers whose first line names {','.join(needed)}"
+    with reading(path, what), path.open(encoding="utf-8-sig") as stream:
+        rows = csv.reader(line for line in stream if line.strip())
+        names = [name.strip().lower() for name in next(rows, [""])]
         values = drawable(np.array([[float(cell or "nan") for cell in row] for row in rows]))
         table = dict(zip(names, values.T))
         if values.shape[1] != len(names) or not all(np.isfinite(table[name]).any() for name in needed):

@@ -79,6 +79,11 @@ def test_eddies(sign):
     assert not list(eddies.find_eddies(sign * (y + 0.1 * np.cos(x))))
 
 
+def test_curve_typed_by_hand(plot, tmp_path):
+    (tmp_path / "a.csv").write_bytes(b"\xef\xbb\xbfY, X\r\n1, 0\r\n  \r\n2, 3\r\n")
+    assert plot("curve a.csv").axes[0].lines[0].get_xydata().tolist() == [[0, 1], [3, 2]]
+
+
 def test_text_is_not_tex(plot, tmp_path):
     text = r"_$\nonsense{$ <&> \$"
     write_report(tmp_path / "a.json", {"parameter": text, "branch": [{"parameter": 1, "curve_max": 1}]})

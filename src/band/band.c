@@ -16,6 +16,13 @@ PetscErrorCode FbBandDestroy(FbBand *band)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbBandZero(FbBand *band)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(band->entries, band->rows * (2 * band->half_width + 1)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbBandCombine(const FbBand *a, PetscReal s, const FbBand *b, PetscInt half_width, FbBand *sum)
 {
   PetscFunctionBeginUser;
@@ -44,12 +51,13 @@ PetscReal FbBandRowSum(const FbBand *band, PetscInt row)
   return sum;
 }
 
-void FbBandIsolate(FbBand *band, PetscInt row)
+void FbBandIsolate(FbBand *band, PetscInt row, PetscReal diagonal)
 {
   for (PetscInt k = -band->half_width; k <= band->half_width; k++) {
     if (row >= 0 && row < band->rows) FbBandRow(band, row)[k] = 0;
     if (row - k >= 0 && row - k < band->rows) FbBandRow(band, row - k)[k] = 0;
   }
+  if (row >= 0 && row < band->rows) FbBandRow(band, row)[0] = diagonal;
 }
 
 void FbBandFactor(FbBand *band)

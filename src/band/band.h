@@ -12,6 +12,7 @@ typedef struct {
 
 PetscErrorCode FbBandCreate(PetscInt rows, PetscInt half_width, FbBand *band);
 PetscErrorCode FbBandDestroy(FbBand *band);
+PetscErrorCode FbBandZero(FbBand *band);
 
 /* A new band a + s b, cut to `half_width`; b may be NULL. */
 PetscErrorCode FbBandCombine(const FbBand *a, PetscReal s, const FbBand *b, PetscInt half_width, FbBand *sum);
@@ -26,8 +27,8 @@ static inline PetscReal *FbBandRow(const FbBand *band, PetscInt row)
 PetscInt  FbBandReach(const FbBand *band);
 PetscReal FbBandRowSum(const FbBand *band, PetscInt row);
 
-/* Zeroes a row and its column. The row may belong to another rank. */
-void FbBandIsolate(FbBand *band, PetscInt row);
+/* Zeroes a row and its column, but for the diagonal. The row may belong to another rank. */
+void FbBandIsolate(FbBand *band, PetscInt row, PetscReal diagonal);
 
 /* LU factors of the square block, in place and with the pivots inverted. There is no pivoting, which spline matrices do
    not need: they are positive definite or totally positive, or close to it. */

@@ -9,4 +9,9 @@ typedef struct {
   PetscInt start[2], count[2];
 } FbBox;
 
+static inline PetscBool FbBoxHas(FbBox box, int axis, PetscInt index)
+{
+  return (PetscBool)(index >= box.start[axis] && index < box.start[axis] + box.count[axis]);
+}
+
 #endif

@@ -27,6 +27,7 @@ enum { FB_LANES = sizeof(FbLanes) / sizeof(PetscReal) };
   case 5: kernel(5, __VA_ARGS__); break;                                                                               \
   case 6: kernel(6, __VA_ARGS__); break;                                                                               \
   case 7: kernel(7, __VA_ARGS__); break;                                                                               \
+  case 8: kernel(8, __VA_ARGS__); break;                                                                               \
   default: kernel(count, __VA_ARGS__);                                                                                 \
   }
 

@@ -46,4 +46,17 @@ FB_INLINE FbVec2 FbTurned(FbVec2 a)
   return (FbVec2){-a.y, a.x};
 }
 
+/* a + s b */
+FB_INLINE FbJet FbJetPlus(FbJet a, PetscReal s, FbJet b)
+{
+  return (FbJet){FbPlus(a.value, s, b.value), FbPlus(a.first, s, b.first), FbPlus(a.second, s, b.second)};
+}
+
+/* The product with a function, given with two derivatives. */
+FB_INLINE FbJet FbJetTimes(FbJet a, const PetscReal s[3])
+{
+  return (FbJet){FbScaled(s[0], a.value), FbPlus(FbScaled(s[0], a.first), s[1], a.value),
+                 FbPlus(FbPlus(FbScaled(s[0], a.second), 2 * s[1], a.first), s[2], a.value)};
+}
+
 #endif

@@ -20,6 +20,13 @@ typedef struct {
   const FbRuling    *ruling;
 } FbLine;
 
+static inline void FbLinePlace(FbLine *line, const FbTile *tile, const FbRulePoint *point, const FbRuling *ruling)
+{
+  line->tile   = tile;
+  line->point  = point;
+  line->ruling = ruling;
+}
+
 /* Fills u[first], ..., u[end - 1]. */
 void FbLineInterpolate(FbLine *line, const FbWindow *window, int first, int end);
 

@@ -52,9 +52,7 @@ static FbRuling Ruling(const FbPatch *patch, const FbRulePoint *point, const Pet
   ruling.height   = height[0];
   ruling.fixed    = Curve(problem->domain, plain, fixed_height);
   ruling.free     = Curve(problem->domain, abscissa, height);
-  ruling.span =
-      (FbJet){FbPlus(ruling.free.value, -1, ruling.fixed.value), FbPlus(ruling.free.first, -1, ruling.fixed.first),
-              FbPlus(ruling.free.second, -1, ruling.fixed.second)};
+  ruling.span     = FbJetPlus(ruling.free, -1, ruling.fixed);
   if (problem->domain == FB_DOMAIN_STRIP) {
     ruling.motion[FB_ABSCISSA] = (FbJet){.value = {1, 0}};
     ruling.motion[FB_HEIGHT]   = (FbJet){.value = {0, 1}};
@@ -101,6 +99,14 @@ PetscErrorCode FbPatchGetOwned(const FbPatch *patch, PetscReal owned[])
     PetscCall(
         PetscArraycpy(owned + i * own.count[1], FbWindowAt(&patch->u, own.start[0] + i, own.start[1]), own.count[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbRulePoint FbPatchTop(const FbPatch *patch)
+{
+  FbRulePoint top = {.element = patch->space.axis[1].elements - 1, .position = 1};
+
+  FbAxisBasis(&patch->space.axis[1], (FbSite){top.element, 1}, top.basis);
+  return top;
 }
 
 void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRulePoint *across, PetscReal u[3])

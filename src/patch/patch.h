@@ -39,6 +39,9 @@ PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule *rule, FbRuling
 /* This rank's coefficients of u, as an array over its box. */
 PetscErrorCode FbPatchGetOwned(const FbPatch *patch, PetscReal owned[]);
 
+/* The basis across the domain, on the free curve. */
+FbRulePoint FbPatchTop(const FbPatch *patch);
+
 /* u, u_ξ and u_η where the window has the coefficients. */
 void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRulePoint *across, PetscReal u[3]);
 

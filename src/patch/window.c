@@ -43,6 +43,15 @@ PetscErrorCode FbWindowCreate(const FbSpace *space, FbBox box, FbBox needed, FbW
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin)
+{
+  PetscFunctionBeginUser;
+  *twin = *window;
+  PetscCall(PetscCalloc1((size_t)twin->box.count[0] * (size_t)twin->box.count[1], &twin->values));
+  PetscCall(PetscObjectReference((PetscObject)twin->others));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbWindowDestroy(FbWindow *window)
 {
   PetscFunctionBeginUser;

@@ -13,6 +13,7 @@ typedef struct {
 
 /* Collective. Only `needed`, which lies within `box`, is ever filled; the rest of the box is padding. */
 PetscErrorCode FbWindowCreate(const FbSpace *space, FbBox box, FbBox needed, FbWindow *window);
+PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin); /* without its values */
 PetscErrorCode FbWindowDestroy(FbWindow *window);
 PetscErrorCode FbWindowFill(FbWindow *window, const PetscReal owned[]);
 

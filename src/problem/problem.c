@@ -201,3 +201,12 @@ PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt
                             (PetscReal *[FB_PARTIAL_COUNT]){values}, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, const FbRule *rule, PetscReal abscissae[],
+                              PetscReal heights[], FbFault *fault)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < rule->count; k++) abscissae[k] = problem->span * rule->points[k].position;
+  PetscCall(FbProblemValues(problem, curve, rule->count, abscissae, NULL, heights, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

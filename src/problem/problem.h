@@ -4,6 +4,7 @@
 
 #include "problem/field.h"
 #include "problem/spec.h"
+#include "spline/rule.h"
 
 typedef struct {
   FbDomain  domain;
@@ -35,6 +36,10 @@ PetscErrorCode FbProblemBreaks(const FbProblem *problem, int axis, PetscInt elem
 /* The values alone of a datum that does not depend on u; y is NULL for a curve. */
 PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt count, const PetscReal x[],
                                const PetscReal y[], PetscReal values[], FbFault *fault);
+
+/* The abscissae and heights of a curve at the points of a rule. */
+PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, const FbRule *rule, PetscReal abscissae[],
+                              PetscReal heights[], FbFault *fault);
 
 /* The point with a given abscissa and height, or angle and radius. */
 static inline FbVec2 FbProblemPoint(const FbProblem *problem, PetscReal abscissa, PetscReal height)

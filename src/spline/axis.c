@@ -1,7 +1,5 @@
 #include "spline/axis.h"
 
-#include "base/index.h"
-
 PetscErrorCode FbAxisCreate(PetscInt degree, PetscInt elements, PetscBool periodic, const PetscReal breaks[],
                             FbAxis *axis)
 {

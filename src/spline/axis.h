@@ -2,7 +2,7 @@
 #ifndef FB_SPLINE_AXIS_H
 #define FB_SPLINE_AXIS_H
 
-#include "base/compat.h"
+#include "base/index.h"
 
 enum { FB_MIN_DEGREE = 2, FB_MAX_DEGREE = 8 };
 
@@ -43,5 +43,17 @@ void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis);
 void FbAxisCombine(const FbAxis *axis, PetscInt element, const FbBasis *basis, const PetscReal coefficients[],
                    PetscReal jet[3]);
 void FbAxisEvaluate(const FbAxis *axis, FbSite site, const PetscReal coefficients[], PetscReal jet[3]);
+
+/* Whether there is a function with that unwrapped index. */
+static inline PetscBool FbAxisHas(const FbAxis *axis, PetscInt function)
+{
+  return (PetscBool)(axis->periodic || (function >= 0 && function < axis->size));
+}
+
+/* Its coefficient, or zero. */
+static inline PetscReal FbAxisCoefficient(const FbAxis *axis, const PetscReal coefficients[], PetscInt function)
+{
+  return FbAxisHas(axis, function) ? coefficients[FbWrap(function, axis->size)] : 0;
+}
 
 #endif

@@ -38,6 +38,19 @@ PetscErrorCode FbRuleDestroy(FbRule *rule);
 
 FbTests FbRuleTests(const FbRule *rule, const FbRulePoint *point);
 
+typedef struct {
+  PetscInt first, count;
+} FbRange;
+
+/* The functions that an equation reads; the count is the same for all. Some may lie beyond an open end. */
+static inline FbRange FbRuleColumns(const FbRule *rule, PetscInt equation)
+{
+  const PetscInt k = equation - rule->first_group;
+
+  if (!rule->collocated) return (FbRange){equation - rule->degree, 2 * rule->degree + 1};
+  return (FbRange){k >= 0 && k < rule->count ? rule->points[k].element : equation, rule->degree + 1};
+}
+
 /* Adds Σ_d (value[d] φ + slope[d] φ') N⁽ᵈ⁾ for the point's tests φ and functions N to a band whose first row is
    `first_row`. The slope may be NULL. */
 void FbRuleAddToBand(const FbRule *rule, const FbRulePoint *point, const PetscReal value[3], const PetscReal slope[3],

@@ -1,0 +1,17 @@
+/* The Jacobian as an assembled matrix, for the preconditioners and viewers that need its entries. */
+#ifndef FB_SCHEME_ASSEMBLE_H
+#define FB_SCHEME_ASSEMBLE_H
+
+#include "scheme/jacobian.h"
+
+/* Preallocated exactly. */
+PetscErrorCode FbJacobianCreateMatrix(const FbJacobian *jacobian, Mat *matrix);
+
+/* The exact Jacobian has next to nothing on the diagonal of its tail. With `fill_diagonal` that block is the
+   approximate Jacobian's, which resembles the Schur complement, so that no pivoting is needed. */
+PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix);
+
+/* The mass matrix of u on the free curve, in the rows of the flux condition. */
+PetscErrorCode FbJacobianCreateEdgeMass(const FbJacobian *jacobian, Mat *mass);
+
+#endif

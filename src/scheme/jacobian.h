@@ -1,0 +1,29 @@
+/* The derivative of the residual, exact or as the paper approximates it, applied without a matrix. */
+#ifndef FB_SCHEME_JACOBIAN_H
+#define FB_SCHEME_JACOBIAN_H
+
+#include "scheme/edge.h"
+#include "scheme/volume.h"
+
+#include <petscmat.h>
+
+typedef struct {
+  FbSystem        *system;
+  FbJacobianKind   kind;
+  FbVolumeJacobian volume;
+  FbEdgeJacobian   edge;
+  Vec              columns[FB_MAX_SCALARS]; /* of the scalars, less the border's own rows */
+  FbWindow         u;                       /* these two hold the vector that is being multiplied */
+  PetscReal       *tail;
+} FbJacobian;
+
+PetscErrorCode FbJacobianCreate(FbSystem *system, FbJacobianKind kind, FbJacobian **jacobian);
+PetscErrorCode FbJacobianDestroy(FbJacobian **jacobian);
+
+/* Linearises at x, and leaves it unpacked. All ranks get the same fault. */
+PetscErrorCode FbJacobianUpdate(FbJacobian *jacobian, Vec x, FbFault *fault);
+
+/* A shell that multiplies by the Jacobian as it was last updated. */
+PetscErrorCode FbJacobianCreateShell(FbJacobian *jacobian, Mat *shell);
+
+#endif

@@ -1,0 +1,25 @@
+/* The choices that make a discretisation. */
+#ifndef FB_SCHEME_METHOD_H
+#define FB_SCHEME_METHOD_H
+
+#include "freebound.h"
+#include "spline/rule.h"
+
+typedef enum { FB_JACOBIAN_APPROXIMATE, FB_JACOBIAN_EXACT } FbJacobianKind;
+typedef enum { FB_UPDATE_VERTICAL, FB_UPDATE_NORMAL } FbUpdate;
+
+typedef struct {
+  FbScheme       scheme;
+  FbJacobianKind jacobian;
+  FbUpdate       update;
+  PetscInt       degree, elements[2];
+  FbPointSet     points, boundary_points; /* of collocation */
+} FbMethod;
+
+/* As the options spell them. */
+extern const char *const FbSchemeNames[3];
+extern const char *const FbJacobianNames[2];
+extern const char *const FbUpdateNames[2];
+extern const char *const FbPointSetNames[2];
+
+#endif

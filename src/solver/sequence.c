@@ -1,0 +1,160 @@
+#include "solver/sequence.h"
+
+#include "scheme/residual.h"
+#include "scheme/start.h"
+#include "solver/homotopy.h"
+
+const char *const FbHomotopyNames[3] = {"auto", "always", "never"};
+
+/* A problem that fails on so many meshes in a row is not tried on finer ones. */
+enum { MOST_FAILURES = 3 };
+
+FbMethod FbMethodCoarsened(FbMethod method, const PetscInt coarsest[2], PetscInt level)
+{
+  for (PetscInt k = 0; k < level; k++)
+    for (int d = 0; d < 2; d++)
+      if (method.elements[d] >= 2 * coarsest[d]) method.elements[d] = (method.elements[d] + 1) / 2;
+  return method;
+}
+
+PetscInt FbMethodLevels(FbMethod method, const PetscInt coarsest[2])
+{
+  PetscInt levels = 0;
+
+  for (; method.elements[0] >= 2 * coarsest[0] || method.elements[1] >= 2 * coarsest[1]; levels++)
+    method = FbMethodCoarsened(method, coarsest, 1);
+  return levels;
+}
+
+PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton)
+{
+  const FbSystem *system = model->system;
+
+  PetscFunctionBeginUser;
+  PetscCall(
+      FbNewtonCreate(FbSystemComm(system), system->patch.problem, method, system->border.count, model->prefix, newton));
+  PetscCall(PetscObjectIncrementTabLevel((PetscObject)(*newton)->snes, (PetscObject)model->snes, 1));
+  (*newton)->observer = model->observer;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Start(FbNewton *newton, const FbPatch *guess)
+{
+  PetscFunctionBeginUser;
+  if (guess) PetscCall(FbStartFromPatch(newton->system, guess, newton->x));
+  else PetscCall(FbStartFromData(newton->system, newton->x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The homotopy is no cure for a limit that the user has set, nor for the paper's iteration. */
+static PetscErrorCode MayFallBack(const FbNewton *newton, const FbStrategy *strategy, PetscBool *may)
+{
+  static const char *const limits[] = {"-snes_max_it", "-ksp_max_it", NULL};
+  SNESConvergedReason      reason;
+  PetscBool                limited;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetConvergedReason(newton->snes, &reason));
+  PetscCall(FbOptionsHaveAny((PetscObject)newton->snes, limits, &limited));
+  limited = (PetscBool)(limited && (reason == SNES_DIVERGED_MAX_IT || reason == SNES_DIVERGED_LINEAR_SOLVE));
+  *may = (PetscBool)(strategy->homotopy == FB_HOMOTOPY_AUTO && newton->system->method.jacobian == FB_JACOBIAN_EXACT &&
+                     !limited && !newton->faulty_start);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const FbPatch *guess,
+                                     FbOutcome *outcome)
+{
+  const PetscInt *elements                     = newton->system->method.elements;
+  PetscBool       homotopy                     = (PetscBool)(strategy->homotopy == FB_HOMOTOPY_ALWAYS);
+  char            first[sizeof newton->reason] = "";
+
+  PetscFunctionBeginUser;
+  PetscCall(Start(newton, guess));
+  if (!homotopy) {
+    PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){0}));
+    if (!newton->converged) PetscCall(MayFallBack(newton, strategy, &homotopy));
+    if (homotopy) {
+      PetscCall(PetscSNPrintf(first, sizeof first, "%s, and ", newton->reason));
+      PetscCall(FbObserverNote(&newton->observer,
+                               "On %" PetscInt_FMT " x %" PetscInt_FMT " elements %s; trying the homotopy", elements[0],
+                               elements[1], newton->reason));
+      PetscCall(Start(newton, guess));
+    }
+  }
+  outcome->homotopy_steps = 0;
+  if (homotopy) PetscCall(FbHomotopySolve(newton, strategy->homotopy_steps, (FbEffort){0}, &outcome->homotopy_steps));
+  PetscCall(
+      PetscSNPrintf(outcome->reason, sizeof outcome->reason, "%s%s", newton->converged ? "" : first, newton->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A fault in the start on a coarse mesh may come from that mesh. */
+static PetscErrorCode FindFaultInStart(FbNewton *finest, const FbPatch *guess, FbFault *fault)
+{
+  Vec residual;
+
+  PetscFunctionBeginUser;
+  PetscCall(Start(finest, guess));
+  PetscCall(VecDuplicate(finest->x, &residual));
+  PetscCall(FbSystemResidual(finest->system, finest->x, residual, fault));
+  PetscCall(VecDestroy(&residual));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Advise(const FbNewton *finest, const PetscInt elements[2], FbOutcome *outcome)
+{
+  char advice[256] = "; try -fb_jacobian exact";
+
+  PetscFunctionBeginUser;
+  if (finest->system->method.jacobian == FB_JACOBIAN_EXACT)
+    PetscCall(PetscStrncpy(advice, "; there may be no solution, or try another -fb_initial_curve", sizeof advice));
+  PetscCall(PetscStrlcat(outcome->reason, advice, sizeof outcome->reason));
+  PetscCall(PetscSNPrintf(advice, sizeof advice,
+                          ". Meshes finer than %" PetscInt_FMT " x %" PetscInt_FMT
+                          " were not tried: see -fb_sequence_coarsest",
+                          elements[0], elements[1]));
+  if (!outcome->reached_finest) PetscCall(PetscStrlcat(outcome->reason, advice, sizeof outcome->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbOutcome *outcome)
+{
+  const FbMethod method = finest->system->method;
+  PetscInt       coarsest[2], failures = 0;
+  FbNewton      *coarser = NULL;
+  FbMethod       present = method;
+  FbFault        fault   = {0};
+
+  PetscFunctionBeginUser;
+  *outcome = (FbOutcome){0};
+  for (int d = 0; d < 2; d++) coarsest[d] = PetscMax(strategy->coarsest, guess ? guess->space.axis[d].elements : 0);
+  const PetscInt levels =
+      strategy->sequence && method.jacobian == FB_JACOBIAN_EXACT ? FbMethodLevels(method, coarsest) : 0;
+
+  for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {
+    FbNewton *newton = finest;
+
+    present = FbMethodCoarsened(method, coarsest, level);
+    if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));
+    newton->converged = PETSC_FALSE;
+    if (coarser) {
+      PetscCall(Start(newton, &coarser->system->patch));
+      PetscCall(FbNewtonDestroy(&coarser));
+      /* The first step is about the error of the coarser mesh, and this mesh's own is 2^(degree + 1) times less. */
+      PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){.slack = level ? ldexp(0.25, -(int)method.degree - 1) : 0}));
+      PetscCall(PetscStrncpy(outcome->reason, newton->reason, sizeof outcome->reason));
+    }
+    if (!newton->converged) PetscCall(SolveFromGuess(newton, strategy, guess, outcome));
+    if (newton->faulty_start && level) PetscCall(FindFaultInStart(finest, guess, &fault));
+    else if (newton->faulty_start) fault = newton->fault;
+    failures                = newton->converged ? 0 : failures + 1;
+    outcome->reached_finest = (PetscBool)!level;
+    if (level && newton->converged) coarser = newton;
+    else if (level) PetscCall(FbNewtonDestroy(&newton));
+  }
+  PetscCall(FbFaultRefuse(FbSystemComm(finest->system), &fault));
+  outcome->converged = (PetscBool)!failures;
+  if (failures) PetscCall(Advise(finest, present.elements, outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,37 @@
+/* A solve from a first guess: on ever finer meshes, each started from the last, and by the homotopy where Newton's
+   method stalls. */
+#ifndef FB_SOLVER_SEQUENCE_H
+#define FB_SOLVER_SEQUENCE_H
+
+#include "solver/newton.h"
+
+typedef enum { FB_HOMOTOPY_AUTO, FB_HOMOTOPY_ALWAYS, FB_HOMOTOPY_NEVER } FbHomotopyUse;
+extern const char *const FbHomotopyNames[3];
+
+typedef struct {
+  FbHomotopyUse homotopy;
+  PetscInt      homotopy_steps;
+  PetscBool     sequence;
+  PetscInt      coarsest; /* elements on an axis */
+} FbStrategy;
+
+typedef struct {
+  PetscBool converged, reached_finest;
+  PetscInt  homotopy_steps;
+  char      reason[512];
+} FbOutcome;
+
+/* Starts from `guess`, or from the problem's initial curve if that is NULL. Raises a fault in the start as bad input.
+ */
+PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbOutcome *outcome);
+
+/* The method `level` halvings coarser, with at least `coarsest` elements on an axis that had as many. */
+FbMethod FbMethodCoarsened(FbMethod method, const PetscInt coarsest[2], PetscInt level);
+
+/* The number of halvings that change the mesh. */
+PetscInt FbMethodLevels(FbMethod method, const PetscInt coarsest[2]);
+
+/* A solver for the same problem and options on another mesh, with the same observer. */
+PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton);
+
+#endif

@@ -44,10 +44,10 @@ require_packages() {
       return 0
     fi
   fi
-  say "Installing them with apt-get."
+  say "Installing them with apt-get, which can take a few minutes."
   local apt=("${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
   "${apt[@]}" update >&2 </dev/null || say "The package lists could not all be updated."
-  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2 </dev/null || fail "apt-get failed."
+  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null </dev/null || fail "apt-get failed."
   package_advice=
 }
 

@@ -1,4 +1,4 @@
-# Finds PETSc, SLEPc and PETSc's MPI, and refuses a PETSc that Freebound cannot use.
+# Finds PETSc, SLEPc and PETSc's MPI and LAPACK, and refuses a PETSc that Freebound cannot use.
 #   freebound_petsc          what the public header needs
 #   freebound_dependencies   what the sources need
 
@@ -112,6 +112,14 @@ if(petsc_compiler MATCHES "mpi[^/]*$" AND NOT MPI_C_COMPILER)
 endif()
 find_package(MPI REQUIRED COMPONENTS C)
 
+# LAPACK must be PETSc's own, whose integer width and symbol names petscblaslapack.h describes.
+set(lapack "-llapack -lblas")
+if(EXISTS "${FB_PETSC_LIBDIR}/petsc/conf/petscvariables")
+  file(STRINGS "${FB_PETSC_LIBDIR}/petsc/conf/petscvariables" lapack REGEX "^BLASLAPACK_LIB *=")
+  string(REGEX REPLACE "^BLASLAPACK_LIB *=" "" lapack "${lapack}")
+endif()
+separate_arguments(lapack UNIX_COMMAND "${lapack}")
+
 add_library(freebound_petsc INTERFACE)
 target_include_directories(freebound_petsc SYSTEM INTERFACE ${FB_PETSC_INCLUDE_DIRS})
 target_link_libraries(freebound_petsc INTERFACE ${FB_PETSC_LINK_LIBRARIES} MPI::MPI_C m)
@@ -119,4 +127,5 @@ target_link_libraries(freebound_petsc INTERFACE ${FB_PETSC_LINK_LIBRARIES} MPI::
 # The vector math functions come with libm: glibc's libm.so is a linker script that adds libmvec when it is needed.
 add_library(freebound_dependencies INTERFACE)
 target_include_directories(freebound_dependencies SYSTEM INTERFACE ${FB_SLEPC_INCLUDE_DIRS})
-target_link_libraries(freebound_dependencies INTERFACE ${FB_SLEPC_LINK_LIBRARIES} freebound_petsc ${CMAKE_DL_LIBS})
+target_link_libraries(freebound_dependencies INTERFACE
+  ${FB_SLEPC_LINK_LIBRARIES} freebound_petsc ${lapack} ${CMAKE_DL_LIBS})

@@ -4,6 +4,8 @@
 
 #include "base/compat.h"
 
+enum { FB_MAX_HALF_WIDTH = 8 };
+
 /* Columns before the first row or past the last belong to other ranks, or wrap round. */
 typedef struct {
   PetscInt   rows, half_width;

@@ -4,9 +4,10 @@
    rank its halo. */
 #include "band/line_solver.h"
 
+#include "band/combine.h"
 #include "base/index.h"
 
-#include <petscblaslapack.h>
+#include <petscmat.h>
 
 struct FbLineSolverData {
   MPI_Comm    comm;
@@ -14,7 +15,7 @@ struct FbLineSolverData {
   PetscBool   has_halo;
   FbBand      factors, product;
   PetscReal  *tips_to_halo; /* 2w rows, with a column for every tip of every rank */
-  PetscReal  *response;     /* of the result to the halo: a row of 2w for each row of the block */
+  PetscReal  *response;     /* of the result to each entry of the halo, over the rows of the block */
   PetscInt    reach[2];     /* the rows from each end of the block within which that response matters */
 };
 
@@ -39,15 +40,15 @@ static PetscInt HaloTip(FbLineSolver solver, PetscBool periodic, const PetscInt 
   }
 }
 
-/* Subtracts the columns of `band` that read the halo from a dense array of 2w columns. */
+/* Subtracts the columns of `band` that read the halo from an array of 2w columns, stored one after another. */
 static void SubtractHaloColumns(const FbBand *band, PetscReal columns[])
 {
   const PetscInt n = band->rows, w = band->half_width;
 
   for (PetscInt d = 0; d < PetscMin(n, w); d++)
     for (PetscInt k = d + 1; k <= w; k++) {
-      columns[2 * w * d + w + d - k] -= FbBandRow(band, d)[-k];
-      columns[2 * w * (n - 1 - d) + w + k - d - 1] -= FbBandRow(band, n - 1 - d)[k];
+      columns[(w + d - k) * n + d] -= FbBandRow(band, d)[-k];
+      columns[(w + k - d - 1) * n + n - 1 - d] -= FbBandRow(band, n - 1 - d)[k];
     }
 }
 
@@ -80,16 +81,32 @@ static PetscErrorCode ApplyBlock(FbLineSolver solver, FbLines lines, const Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Both arrays are stored by columns, and are overwritten. */
+static PetscErrorCode SolveDense(PetscInt order, PetscReal matrix[], PetscInt count, PetscReal columns[])
+{
+  Mat A, X, B;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, order, order, matrix, &A));
+  PetscCall(MatCreateSeqDense(PETSC_COMM_SELF, order, count, columns, &X));
+  PetscCall(MatDuplicate(X, MAT_COPY_VALUES, &B));
+  PetscCall(MatLUFactor(A, NULL, NULL, NULL));
+  PetscCall(MatMatSolve(A, B, X));
+  PetscCall(MatDestroy(&A));
+  PetscCall(MatDestroy(&X));
+  PetscCall(MatDestroy(&B));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Inverts the equations of the tips, x - (-D⁻¹E) x = D⁻¹z, and keeps the rows that give this rank's halo. */
 static PetscErrorCode InvertTips(FbLineSolver solver, PetscBool periodic, const PetscReal spike_tips[])
 {
   const PetscInt halo = 2 * solver->factors.half_width, tips = halo * solver->size;
-  PetscBLASInt   order = (PetscBLASInt)tips, columns = (PetscBLASInt)halo, info, *pivots;
   PetscReal     *transpose;
   PetscInt      *rows;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc3(tips * tips, &transpose, tips, &pivots, solver->size, &rows));
+  PetscCall(PetscCalloc2(tips * tips, &transpose, solver->size, &rows));
   PetscCall(PetscCalloc1(halo * tips, &solver->tips_to_halo));
   PetscCallMPI(MPI_Allgather(&solver->factors.rows, 1, MPIU_INT, rows, 1, MPIU_INT, solver->comm));
   for (PetscInt t = 0; t < tips; t++) transpose[t * tips + t] = 1;
@@ -102,11 +119,8 @@ static PetscErrorCode InvertTips(FbLineSolver solver, PetscBool periodic, const 
         transpose[t * tips + source] -= spike_tips[t * halo + h];
       if (rank == solver->rank) solver->tips_to_halo[h * tips + source] = 1;
     }
-  /* A singular matrix leaves infinities, which the caller's iteration reports. */
-  PetscCallBLAS("LAPACKgetrf", LAPACKgetrf_(&order, &order, transpose, &order, pivots, &info));
-  PetscCallBLAS("LAPACKgetrs",
-                LAPACKgetrs_("N", &order, &columns, transpose, &order, pivots, solver->tips_to_halo, &order, &info));
-  PetscCall(PetscFree3(transpose, pivots, rows));
+  PetscCall(SolveDense(tips, transpose, halo, solver->tips_to_halo));
+  PetscCall(PetscFree2(transpose, rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,7 +134,7 @@ static void FindReach(FbLineSolver solver)
 
     for (PetscInt d = 0; d < n; d++)
       for (PetscInt h = end * w; h < (end + 1) * w; h++) {
-        const PetscReal entry = PetscAbsReal(solver->response[2 * w * (end ? n - 1 - d : d) + h]);
+        const PetscReal entry = PetscAbsReal(solver->response[h * n + (end ? n - 1 - d : d)]);
 
         largest = PetscMax(largest, entry);
         if (entry > PETSC_MACHINE_EPSILON / 8 * largest) solver->reach[end] = d + 1;
@@ -149,10 +163,10 @@ static PetscErrorCode SetUpHalo(FbLineSolver solver, PetscBool periodic, const F
   PetscCall(PetscCalloc1(n * halo, &solver->response));
   SubtractHaloColumns(A, solver->response);
   if (solver->product.entries) {
-    PetscCall(PetscCalloc1(n * halo, &minuend));
+    PetscCall(PetscCalloc1(n * halo + 1, &minuend));
     SubtractHaloColumns(&solver->product, minuend);
   }
-  PetscCall(ApplyBlock(solver, (FbLines){halo, halo, 1}, minuend, solver->response, tips + halo * halo * solver->rank));
+  PetscCall(ApplyBlock(solver, (FbLines){halo, 1, n}, minuend, solver->response, tips + halo * halo * solver->rank));
   PetscCall(GatherTips(solver, halo, tips));
   PetscCall(InvertTips(solver, periodic, tips));
   FindReach(solver);
@@ -195,20 +209,21 @@ PetscErrorCode FbLineSolverDestroy(FbLineSolver *solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* c = a b + keep c. The m × k matrix a and the k × lines.count matrix b are stored by rows. */
-static PetscErrorCode Multiply(PetscInt m, PetscInt k, const PetscReal a[], PetscInt a_stride, const PetscReal b[],
-                               PetscReal keep, FbLines lines, PetscReal c[])
+/* Adds the response to the half of the halo at one end, which has a row of lines.count for each entry. */
+static void Respond(FbLineSolver solver, PetscInt end, const PetscReal halo[], FbLines lines, PetscReal z[])
 {
-  const PetscBLASInt rows = (PetscBLASInt)m, inner = (PetscBLASInt)k, count = (PetscBLASInt)lines.count;
-  const PetscBLASInt lda = (PetscBLASInt)a_stride, ldc = (PetscBLASInt)PetscMax(lines.row_stride, lines.line_stride);
-  const PetscReal    one = 1;
+  const PetscInt   n = solver->factors.rows, w = solver->factors.half_width;
+  const PetscInt   rows = solver->reach[end], first = end ? n - rows : 0;
+  const PetscReal *response = solver->response + end * w * n + first;
+  const PetscBool  by_rows  = (PetscBool)(lines.row_stride > 1);
+  PetscReal        weights[FB_MAX_HALF_WIDTH];
 
-  PetscFunctionBeginUser;
-  if (lines.line_stride == 1 && lines.row_stride >= lines.count)
-    PetscCallBLAS("BLASgemm", BLASgemm_("N", "N", &count, &rows, &inner, &one, b, &count, a, &lda, &keep, c, &ldc));
-  else PetscCallBLAS("BLASgemm", BLASgemm_("T", "T", &rows, &count, &inner, &one, a, &lda, b, &count, &keep, c, &ldc));
-  PetscCall(PetscLogFlops(2.0 * m * k * lines.count));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  z += first * lines.row_stride;
+  for (PetscInt k = 0; k < (by_rows ? rows : lines.count); k++) {
+    for (PetscInt h = 0; h < w; h++) weights[h] = by_rows ? response[h * n + k] : halo[h * lines.count + k];
+    if (by_rows) FbAccumulate(w, weights, halo, lines.count, lines.count, z + k * lines.row_stride);
+    else FbAccumulate(w, weights, response, n, rows, z + k * lines.line_stride);
+  }
 }
 
 PetscErrorCode FbLineSolverApply(FbLineSolver solver, FbLines lines, const PetscReal r[], PetscReal z[])
@@ -222,15 +237,9 @@ PetscErrorCode FbLineSolverApply(FbLineSolver solver, FbLines lines, const Petsc
   PetscCall(ApplyBlock(solver, lines, r, z, tips + 2 * w * lines.count * solver->rank));
   if (solver->has_halo) {
     PetscCall(GatherTips(solver, lines.count, tips));
-    PetscCall(Multiply(2 * w, all_tips, solver->tips_to_halo, all_tips, tips, 0, (FbLines){lines.count, lines.count, 1},
-                       halo));
-    for (PetscInt end = 0; end < 2; end++) {
-      const PetscInt rows = solver->reach[end], first = end ? n - rows : 0;
-
-      if (rows)
-        PetscCall(Multiply(rows, w, solver->response + 2 * w * first + end * w, 2 * w, halo + end * w * lines.count, 1,
-                           lines, z + first * lines.row_stride));
-    }
+    for (PetscInt h = 0; h < 2 * w; h++)
+      FbCombine(all_tips, solver->tips_to_halo + h * all_tips, tips, lines.count, lines.count, halo + h * lines.count);
+    for (PetscInt end = 0; end < 2 && n; end++) Respond(solver, end, halo + end * w * lines.count, lines, z);
   }
   PetscCall(PetscFree2(tips, halo));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -104,36 +104,9 @@ FB_INLINE void MomentsWidth(PetscInt width, FbTile tile, const PetscReal *const 
   }
 }
 
-FB_KERNEL static void Moments(const FbTile *tile, const PetscReal *const terms[2], PetscReal moments[][FB_TILE_ROW]){
-    FB_UNROLLED(MomentsWidth, tile->width, *tile, terms, moments)}
-
-FB_INLINE void CombineCount(PetscInt count, const PetscReal *restrict weights, const PetscReal *restrict rows,
-                            PetscInt stride, PetscInt length, PetscBool add, PetscReal *restrict sum)
+FB_KERNEL static void Moments(const FbTile *tile, const PetscReal *const terms[2], PetscReal moments[][FB_TILE_ROW])
 {
-  PetscInt j = 0;
-
-  for (; j + FB_LANES <= length; j += FB_LANES) {
-    FbLanes total = add ? FB_LOAD(sum + j) : (FbLanes){0};
-
-    for (PetscInt k = 0; k < count; k++) total += weights[k] * FB_LOAD(rows + k * stride + j);
-    FB_STORE(sum + j) = total;
-  }
-  for (; j < length; j++) {
-    PetscReal total = add ? sum[j] : 0;
-
-    for (PetscInt k = 0; k < count; k++) total += weights[k] * rows[k * stride + j];
-    sum[j] = total;
-  }
-}
-
-FB_KERNEL static void Combine(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride,
-                              PetscInt length, PetscReal sum[]){
-    FB_UNROLLED(CombineCount, count, weights, rows, stride, length, PETSC_FALSE, sum)}
-
-FB_KERNEL static void Accumulate(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride,
-                                 PetscInt length, PetscReal sum[])
-{
-  FB_UNROLLED(CombineCount, count, weights, rows, stride, length, PETSC_TRUE, sum)
+  FB_UNROLLED(MomentsWidth, tile->width, *tile, terms, moments)
 }
 
 void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficients[], PetscReal values[])
@@ -163,17 +136,5 @@ void FbTileTest(const FbTile *tile, const PetscReal value[], const PetscReal slo
     memset(moments[k + 1] + tile->lanes, 0, FB_MAX_DEGREE * sizeof(PetscReal));
   }
   FbTileMoments(tile, value, slope, moments + 1);
-  Combine(p + 1, ones, moments[1], FB_TILE_ROW - 1, FbRoundUp(tile->equations, FB_LANES), equations);
-}
-
-void FbCombine(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride, PetscInt length,
-               PetscReal sum[])
-{
-  Combine(count, weights, rows, stride, length, sum);
-}
-
-void FbAccumulate(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride, PetscInt length,
-                  PetscReal sum[])
-{
-  Accumulate(count, weights, rows, stride, length, sum);
+  FbCombine(p + 1, ones, moments[1], FB_TILE_ROW - 1, FbRoundUp(tile->equations, FB_LANES), equations);
 }

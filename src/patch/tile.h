@@ -3,6 +3,7 @@
 #ifndef FB_PATCH_TILE_H
 #define FB_PATCH_TILE_H
 
+#include "band/combine.h"
 #include "spline/rule.h"
 
 /* Point q of group first + e is at q * lanes + e, and it reads the coefficients first_read + e + k, for k < width.
@@ -35,11 +36,5 @@ void FbTileMoments(const FbTile *tile, const PetscReal value[], const PetscReal 
 
 /* The equations: the moments summed over elements, or the value itself where it is collocated. */
 void FbTileTest(const FbTile *tile, const PetscReal value[], const PetscReal slope[], PetscReal equations[]);
-
-/* sum = Σ_k weights[k] rows[k * stride + ·] over `length` entries; the second adds to the sum. */
-void FbCombine(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride, PetscInt length,
-               PetscReal sum[]);
-void FbAccumulate(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride, PetscInt length,
-                  PetscReal sum[]);
 
 #endif

@@ -1,7 +1,7 @@
 #include "patch/transfer.h"
 
+#include "band/combine.h"
 #include "base/events.h"
-#include "patch/tile.h"
 #include "spline/interpolate.h"
 
 /* The Greville points of some functions of `to`, and the same points on `from`. */

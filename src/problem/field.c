@@ -9,6 +9,8 @@ struct FbFieldData {
   FbFormulas formulas;
   FbExpr     expr;
   PetscBool  uses_theta;
+  PetscInt   theta_count;
+  PetscReal *theta;
   FbProgram  programs[1 << FB_PARTIAL_COUNT]; /* for each set of partials, compiled on first use */
 
   FbCallback   *callback;
@@ -66,6 +68,7 @@ PetscErrorCode FbFieldDestroy(FbField *field)
   for (int k = 0; k < 1 << FB_PARTIAL_COUNT; k++)
     if ((*field)->programs[k]) PetscCall(FbProgramDestroy(&(*field)->programs[k]));
   PetscCall(FbTableCurveDestroy(&(*field)->table));
+  PetscCall(PetscFree((*field)->theta));
   PetscCall(PetscFree(*field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,9 +128,9 @@ static PetscErrorCode GetProgram(FbField field, unsigned partials, FbProgram *pr
 static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, PetscReal *const results[])
 {
   FbPoints   points = {where->count, 0, {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_U] = where->u}};
-  PetscReal *outputs[FB_PARTIAL_COUNT], *theta = NULL;
+  PetscReal *outputs[FB_PARTIAL_COUNT];
   unsigned   partials = 0;
-  FbProgram  program;
+  FbProgram  program  = NULL;
 
   PetscFunctionBeginUser;
   for (int k = 0, count = 0; k < FB_PARTIAL_COUNT; k++)
@@ -137,7 +140,13 @@ static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, P
   if (field->uses_theta) {
     const PetscInt count = where->same_theta ? 1 : where->count;
 
-    PetscCall(PetscMalloc1(count, &theta));
+    if (count > field->theta_count) {
+      PetscCall(PetscFree(field->theta));
+      PetscCall(PetscMalloc1(count, &field->theta));
+      field->theta_count = count;
+    }
+    PetscReal *theta = field->theta;
+
     for (PetscInt k = 0; k < count; k++) {
       theta[k] = PetscAtan2Real(where->y[k], where->x[k]);
       if (theta[k] < 0) theta[k] += 2 * PETSC_PI;
@@ -146,7 +155,7 @@ static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, P
   }
   PetscCall(GetProgram(field, partials, &program));
   PetscCall(FbProgramRun(program, &points, outputs));
-  PetscCall(PetscFree(theta));
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

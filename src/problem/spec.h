@@ -42,6 +42,11 @@ static inline PetscBool FbDatumIsCurve(FbDatum datum)
   return (PetscBool)(datum >= FB_FIXED_CURVE);
 }
 
+static inline PetscBool FbSpecIsPeriodic(const FbProblemSpec *spec)
+{
+  return (PetscBool)(spec->domain == FB_DOMAIN_ANNULUS || spec->sides == FB_SIDES_PERIODIC);
+}
+
 static inline PetscBool FbDatumIsGiven(const FbDatumSpec *datum)
 {
   return (PetscBool)(datum->formula || datum->callback || datum->count);

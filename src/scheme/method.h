@@ -22,4 +22,10 @@ extern const char *const FbJacobianNames[2];
 extern const char *const FbUpdateNames[2];
 extern const char *const FbPointSetNames[2];
 
+/* The order of convergence on a smooth problem. */
+PetscInt FbMethodOrder(const FbMethod *method);
+
+/* The coefficients of u and of the curve. */
+PetscInt64 FbMethodUnknowns(const FbMethod *method, PetscBool periodic);
+
 #endif

@@ -4,11 +4,15 @@
 
 static const PetscReal step_tolerance = 1e-13; /* the default of -snes_stol */
 static const PetscReal noise_ceiling  = 1e-9;  /* steps that stop shrinking below this are rounding noise */
-static const PetscReal nonlinearity   = 1e3;   /* a generous C in Newton's |error| <= C |step|² */
 
 static PetscBool IsExact(const FbNewton *newton)
 {
   return (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT);
+}
+
+static PetscReal Elements(const FbNewton *newton)
+{
+  return (PetscReal)PetscMax(newton->system->method.elements[0], newton->system->method.elements[1]);
 }
 
 static PetscErrorCode RootMeanSquare(const FbNewton *newton, Vec vector, PetscReal *size)
@@ -22,13 +26,13 @@ static PetscErrorCode RootMeanSquare(const FbNewton *newton, Vec vector, PetscRe
 /* The error to aim at. Rounding in the residual moves the solution by about ε times the number of elements. */
 static PetscErrorCode Goal(const FbNewton *newton, PetscReal first_step, PetscReal *goal)
 {
-  const PetscInt *elements = newton->system->method.elements;
-  PetscReal       tolerance, size;
+
+  PetscReal tolerance, size;
 
   PetscFunctionBeginUser;
   PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, &tolerance, NULL, NULL));
   PetscCall(RootMeanSquare(newton, newton->x, &size));
-  *goal = PetscMax(tolerance, PETSC_MACHINE_EPSILON * (PetscReal)PetscMax(elements[0], elements[1]));
+  *goal = PetscMax(tolerance, PETSC_MACHINE_EPSILON * Elements(newton));
   *goal = PetscMax(*goal * PetscMax(size, 1), newton->effort.slack * first_step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -74,7 +78,8 @@ static PetscErrorCode TestLinear(KSP ksp, PetscInt iteration, PetscReal norm, KS
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The factor by which the next step should be shorter than the last. */
+/* The factor by which the next step should be shorter than the last. In Newton's |error| <= C |step|², the second
+   derivatives of a step on n elements make C about n². */
 static PetscErrorCode Contraction(const FbNewton *newton, PetscReal *factor)
 {
   const PetscReal   *steps = newton->steps;
@@ -90,7 +95,7 @@ static PetscErrorCode Contraction(const FbNewton *newton, PetscReal *factor)
   PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(ControlsLinear(ksp, &ours, &faithful));
   if (IsExact(newton) && ours && lag == 1 && reason != KSP_CONVERGED_ITS)
-    *factor = PetscMin(*factor, nonlinearity * steps[0]);
+    *factor = PetscMin(*factor, 4 * PetscSqr(PetscMax(Elements(newton), 16)) * steps[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -64,7 +64,10 @@ PetscErrorCode FbRuleCreateAt(const FbAxis *axis, PetscInt first, PetscInt count
 {
   PetscFunctionBeginUser;
   PetscCall(Allocate(axis, PETSC_TRUE, 1, first, first + count, rule));
-  for (PetscInt k = 0; k < count; k++) Place(axis, first + k, FbAxisLocate(axis, positions[k]), 1, &rule->points[k]);
+  for (PetscInt k = 0; k < count; k++) {
+    Place(axis, first + k, FbAxisLocate(axis, positions[k]), 1, &rule->points[k]);
+    if (positions[k] == 1) rule->points[k].position = 1; /* the end of a periodic axis, and not its start */
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,0 +1,12 @@
+/* From the flat flow up to a wave of the given height on a coarse mesh, and from there to the mesh asked for. */
+#ifndef FB_ANALYSIS_CLIMB_H
+#define FB_ANALYSIS_CLIMB_H
+
+#include "analysis/wave.h"
+
+/* Starts from `guess` instead if that is not NULL, with the problem's parameters set to its flux and head. Gives the
+   solver of the last wave that was found. */
+PetscErrorCode FbClimb(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *problem, const FbMethod *method,
+                       const char prefix[], const FbPatch *guess, FbRecorder *recorder, FbNewton **newton);
+
+#endif

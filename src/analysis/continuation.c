@@ -1,0 +1,224 @@
+#include "analysis/continuation.h"
+
+#include "analysis/bifurcation.h"
+#include "scheme/start.h"
+
+static const PetscReal shortest = 1e-8, least_cosine = 0.95;
+
+typedef struct {
+  FbContinuation *settings;
+  FbBranch        branch;
+  FbNode          here, next, event, tangent, chord;
+  PetscBool       has_tangent; /* or else it points along the parameter alone */
+  PetscReal       length;
+  PetscInt        steps, branch_points;
+  PetscBool       failed;
+  char            ending[FB_REASON_LENGTH]; /* empty until it ends */
+} Walk;
+
+static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *event)
+{
+  FbContinuation *settings = walk->settings;
+  FbSystem       *system   = walk->branch.newton->system;
+  const PetscInt  size     = system->tail_size;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(settings->tangent, walk->tangent.tail, size));
+  settings->tangent[size - 1] = FbNodeParameter(&walk->branch, &walk->tangent);
+  settings->tangent[size]     = settings->to;
+  PetscCall(FbSystemUnpack(system, node->x));
+  PetscCall(FbRecorderMeasure(walk->branch.recorder, walk->branch.newton));
+  PetscCall(FbRecorderAddPoint(walk->branch.recorder, system,
+                               (FbBranchPoint){FbNodeParameter(&walk->branch, node), NAN, NAN,
+                                               node->count ? node->eigenvalues[0] : NAN, NAN, NAN},
+                               event));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A saved tangent is followed onward if the goal is the same, or at a fold, and otherwise toward the new goal. */
+static PetscErrorCode ChooseDirection(Walk *walk)
+{
+  FbContinuation *settings = walk->settings;
+  const FbSystem *system   = walk->branch.newton->system;
+  const PetscInt  last     = system->tail_size - 1;
+  const PetscReal toward   = settings->to < FbNodeParameter(&walk->branch, &walk->here) ? -1 : 1;
+  PetscReal       length;
+
+  PetscFunctionBeginUser;
+  walk->has_tangent = (PetscBool)(settings->tangent_count == last + 2);
+  if (walk->has_tangent) PetscCall(PetscArraycpy(walk->tangent.tail, settings->tangent, last));
+  walk->tangent.tail[last] = walk->has_tangent ? settings->tangent[last] / system->border.scale[0] : toward;
+  PetscCall(FbNodeScatter(&walk->branch, &walk->tangent));
+  if (walk->has_tangent && settings->tangent[last + 1] != settings->to && toward * walk->tangent.tail[last] < 0 &&
+      !FbNodeIsSingular(&walk->branch, &walk->here))
+    PetscCall(VecScale(walk->tangent.x, -1));
+  PetscCall(FbNodeNormalize(&walk->branch, &walk->tangent, &length));
+  PetscCall(PetscFree(settings->tangent));
+  settings->tangent_count = last + 2;
+  PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool Passes(const Walk *walk, const FbNode *node)
+{
+  const PetscReal to = walk->settings->to;
+
+  return (PetscBool)((FbNodeParameter(&walk->branch, &walk->here) - to) * (FbNodeParameter(&walk->branch, node) - to) <
+                     0);
+}
+
+/* Finds `next` and the chord to it. A step that would pass the goal ends there. */
+static PetscErrorCode TryStep(Walk *walk, PetscBool *good, PetscBool *arrives)
+{
+  const FbBranch *branch = &walk->branch;
+  PetscReal       distance;
+
+  PetscFunctionBeginUser;
+  *good = *arrives = PETSC_FALSE;
+  PetscCall(FbBranchStep(branch, &walk->here, &walk->tangent, walk->length, &walk->tangent, &walk->next));
+  if (!branch->newton->converged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbNodeChord(branch, &walk->here, &walk->next, &walk->chord, &distance));
+  if (walk->has_tangent ? walk->length < least_cosine * distance : distance > 4 * walk->settings->step) {
+    if (walk->has_tangent && walk->length > distance / 2)
+      PetscCall(FbNodeCopy(branch, &walk->chord, &walk->tangent)); /* it is the better one */
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  const PetscReal left    = walk->settings->to - FbNodeParameter(branch, &walk->here),
+                  covered = distance * FbNodeParameter(branch, &walk->chord);
+
+  *arrives = (PetscBool)(left * covered > 0 && PetscAbsReal(left) <= 1.001 * PetscAbsReal(covered));
+  if (*arrives)
+    PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, distance * left / covered, NULL, &walk->next));
+  if (branch->newton->converged) PetscCall(FbBranchExamine(branch, &walk->next, walk->here.negatives, 0, NULL));
+  *good = (PetscBool)(branch->newton->converged && walk->next.count);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MoveTo(Walk *walk, const FbNode *node)
+{
+  PetscReal distance;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbNodeChord(&walk->branch, &walk->here, node, &walk->tangent, &distance));
+  PetscCall(FbNodeCopy(&walk->branch, node, &walk->here));
+  PetscCall(Record(walk, node, NULL));
+  walk->has_tangent = PETSC_TRUE;
+  if (++walk->steps == walk->settings->steps)
+    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending,
+                            "it took the %" PetscInt_FMT " steps of -fb_continue_steps", walk->steps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `left` says whether the walk has stopped at the event, or turned off there. */
+static PetscErrorCode VisitEvent(Walk *walk, const FbEvent *event, PetscBool *left)
+{
+  const FbBranch *branch = &walk->branch;
+  const PetscInt  index  = PetscMin(walk->here.negatives, walk->next.negatives);
+  const PetscBool turns =
+      (PetscBool)(event->kind == FB_EVENT_BRANCH_POINT && ++walk->branch_points == walk->settings->switch_at);
+  PetscBool switched;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbNodeCopy(branch, &walk->chord, &walk->tangent));
+  PetscCall(Record(walk, &walk->event, event));
+  if (branch->recorder->run.event_count == walk->settings->events)
+    PetscCall(
+        PetscSNPrintf(walk->ending, sizeof walk->ending, "it reached event %" PetscInt_FMT, walk->settings->events));
+  *left = (PetscBool)(turns || *walk->ending);
+  if (*left) PetscCall(FbNodeCopy(branch, &walk->event, &walk->here));
+  if (!turns || *walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
+  walk->length = walk->settings->step;
+  PetscCall(FbBranchSwitch(branch, &walk->event, index, &walk->chord, walk->length, &walk->next, &switched));
+  walk->failed = (PetscBool)!switched;
+  if (!switched)
+    PetscCall(PetscStrncpy(walk->ending, "no solution off the old branch was found; try another -fb_continue_step",
+                           sizeof walk->ending));
+  if (switched) PetscCall(FbBranchExamine(branch, &walk->next, index + event->multiplicity, 0, NULL));
+  if (switched) PetscCall(MoveTo(walk, &walk->next));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Advance(Walk *walk)
+{
+  const FbBranch *branch = &walk->branch;
+  PetscBool       good, arrives, crosses, left = PETSC_FALSE;
+  FbEvent         event;
+
+  PetscFunctionBeginUser;
+  PetscCall(TryStep(walk, &good, &arrives));
+  const PetscInt iterations = branch->newton->iterations;
+
+  crosses = (PetscBool)(good && walk->next.negatives != walk->here.negatives && !FbNodeIsSingular(branch, &walk->here));
+  if (crosses && !FbCrossingIsSingle(&walk->here, &walk->next) && walk->length > 1e3 * shortest)
+    good = crosses = PETSC_FALSE;
+  if (crosses) PetscCall(FbCrossingLocate(branch, &walk->here, &walk->next, &walk->event, &event));
+  if (!good || (crosses && Passes(walk, &walk->event))) {
+    walk->length /= 2;
+    walk->failed = (PetscBool)(walk->length < shortest);
+    if (walk->failed)
+      PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "even the shortest step failed: %s",
+                              branch->newton->converged ? "the branch or its spectrum is not smooth there"
+                                                        : branch->newton->reason));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (crosses) PetscCall(VisitEvent(walk, &event, &left));
+  if (left) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MoveTo(walk, &walk->next));
+  if (arrives) PetscCall(PetscStrncpy(walk->ending, "it reached -fb_continue_to", sizeof walk->ending));
+  if (iterations <= 4) walk->length = PetscMin(1.5 * walk->length, 4 * walk->settings->step);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The parameter counts in units of the distance it has to go. */
+static PetscErrorCode AddParameter(const FbContinuation *settings, FbNewton **newton)
+{
+  FbNewton       *plain   = *newton;
+  FbProblem      *problem = plain->system->patch.problem;
+  const PetscReal start   = *problem->parameters[0],
+                  scale   = PetscMax(PetscAbsReal(settings->to - start), 1e-3 * PetscAbsReal(start));
+
+  PetscFunctionBeginUser;
+  PetscCall(FbNewtonCreate(FbSystemComm(plain->system), problem, &plain->system->method, 1, plain->prefix, newton));
+  (*newton)->observer                = plain->observer;
+  (*newton)->iterations              = plain->iterations;
+  (*newton)->linear_iterations       = plain->linear_iterations;
+  (*newton)->system->border.scale[0] = scale > 0 ? scale : 1;
+  PetscCall(FbStartFromPatch((*newton)->system, &plain->system->patch, (*newton)->x));
+  PetscCall(FbNewtonDestroy(&plain));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbContinue(FbContinuation *settings, FbRecorder *recorder, FbNewton **newton)
+{
+  const PetscBool there   = (PetscBool)(*(*newton)->system->patch.problem->parameters[0] == settings->to);
+  Walk            walk    = {.settings = settings, .length = settings->step};
+  FbNode         *nodes[] = {&walk.here, &walk.next, &walk.event, &walk.tangent, &walk.chord};
+
+  PetscFunctionBeginUser;
+  PetscCall(AddParameter(settings, newton));
+  FbSystem *system = (*newton)->system;
+
+  walk.branch = (FbBranch){*newton, recorder, settings->coarsest};
+  for (int k = 0; k < 5; k++) PetscCall(FbNodeCreate(&walk.branch, nodes[k]));
+  PetscCall(VecCopy((*newton)->x, walk.here.x));
+  PetscCall(FbNodeGather(&walk.branch, &walk.here));
+  PetscCall(FbBranchExamine(&walk.branch, &walk.here, 0, 0, NULL));
+  PetscCall(ChooseDirection(&walk));
+  PetscCall(Record(&walk, &walk.here, NULL));
+  if (there) PetscCall(PetscStrncpy(walk.ending, "it started at -fb_continue_to", sizeof walk.ending));
+  while (!*walk.ending) {
+    /* All the nodes of one step share the directions of its start. */
+    system->frozen = PETSC_FALSE;
+    PetscCall(FbSystemUnpack(system, walk.here.x));
+    PetscCall(FbSystemTurnDirections(system));
+    system->frozen = PETSC_TRUE;
+    PetscCall(Advance(&walk));
+  }
+  PetscCall(VecCopy(walk.here.x, (*newton)->x));
+  PetscCall(FbSystemUnpack(system, walk.here.x));
+  PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",
+                               recorder->run.parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
+                               walk.ending));
+  for (int k = 0; k < 5; k++) PetscCall(FbNodeDestroy(nodes[k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,21 @@
+/* Pseudo-arclength continuation in the problem's first parameter. */
+#ifndef FB_ANALYSIS_CONTINUATION_H
+#define FB_ANALYSIS_CONTINUATION_H
+
+#include "analysis/recorder.h"
+
+typedef struct {
+  PetscReal to, step;
+  PetscInt  steps, events, switch_at; /* the last two may be zero */
+  PetscInt  coarsest;                 /* for the spectrum */
+
+  /* The way on from the latest point: the change in s and in the parameter, and then the value that was being sought.
+     It is followed if it fits the mesh, and it is kept up to date. */
+  PetscInt   tangent_count;
+  PetscReal *tangent;
+} FbContinuation;
+
+/* Replaces a solver that has converged by one with the parameter as an unknown, at the last point of the branch. */
+PetscErrorCode FbContinue(FbContinuation *settings, FbRecorder *recorder, FbNewton **newton);
+
+#endif

@@ -1,0 +1,103 @@
+#include "analysis/pencil.h"
+
+#include "scheme/assemble.h"
+#include "scheme/start.h"
+
+PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method)
+{
+  if (problem->sides == FB_SIDES_PERIODIC) return method->elements[0];
+  return method->elements[0] + method->degree - (problem->sides == FB_SIDES_DIRICHLET ? 2 : 0);
+}
+
+/* Without f, μ is at least K/g. A source that grows with u lowers that by about the depth times ∂f/∂u. */
+static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
+{
+  const FbSystem *system  = jacobian->system;
+  const PetscReal depth   = system->patch.problem->depth;
+  PetscReal       most[2] = {-PETSC_MAX_REAL, 0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < system->edge.count; k++)
+    most[0] = PetscMax(most[0], -jacobian->edge.points[k].K / jacobian->edge.points[k].steepness);
+  for (size_t k = 0; k < jacobian->volume.reaction_count; k++)
+    most[1] = PetscMax(most[1], jacobian->volume.reaction[k]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPIU_REAL, MPI_MAX, FbSystemComm(system)));
+  *shift = -most[0] - depth * most[1] - 0.1 / depth;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], PetscReal tolerance, KSP *ksp)
+{
+  ST st;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSCreate(FbSystemComm(pencil->system), &pencil->eps));
+  PetscCall(EPSSetOptionsPrefix(pencil->eps, prefix));
+  PetscCall(EPSSetProblemType(pencil->eps, EPS_GNHEP));
+  PetscCall(EPSSetType(pencil->eps, EPSSUBSPACE));
+  PetscCall(EPSSetWhichEigenpairs(pencil->eps, EPS_TARGET_MAGNITUDE));
+  PetscCall(EPSSetTolerances(pencil->eps, tolerance, 500));
+  PetscCall(EPSSetPurify(pencil->eps, PETSC_FALSE));
+  PetscCall(EPSGetST(pencil->eps, &st));
+  PetscCall(STSetType(st, STSINVERT));
+  PetscCall(STSetMatMode(st, ST_MATMODE_SHELL));
+  PetscCall(STGetKSP(st, ksp));
+  PetscCall(FbOperatorsSetDefaults(&pencil->operators, &pencil->shift, *ksp));
+  PetscCall(KSPSetTolerances(*ksp, tolerance / 4, PETSC_DEFAULT, PETSC_DEFAULT, 1000));
+  PetscCall(KSPSetFromOptions(*ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpSolver(FbPencil *pencil)
+{
+  PetscBool shell;
+  KSP       ksp;
+  ST        st;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbJacobianCreateEdgeMass(pencil->operators.jacobian, &pencil->B));
+  PetscCall(FindShift(pencil->operators.jacobian, &pencil->shift));
+  PetscCall(EPSSetOperators(pencil->eps, pencil->operators.A, pencil->B));
+  PetscCall(EPSSetTarget(pencil->eps, pencil->shift));
+  PetscCall(EPSGetST(pencil->eps, &st));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pencil->operators.A, MATSHELL, &shell));
+  if (!shell) PetscCall(STSetMatMode(st, ST_MATMODE_COPY));
+  PetscCall(EPSSetFromOptions(pencil->eps));
+  PetscCall(STGetShift(st, &pencil->shift));
+  PetscCall(STGetKSP(st, &ksp));
+  PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPencilCreate(const FbPatch *solution, const FbMethod *method, const char prefix[], PetscReal tolerance,
+                              FbPencil **created)
+{
+  FbPencil *pencil;
+  KSP       ksp;
+  Vec       x;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&pencil));
+  *created = pencil;
+  PetscCall(FbSystemCreate(solution->space.comm, solution->problem, method, NULL, 0, &pencil->system));
+  PetscCall(FbSystemCreateVector(pencil->system, &x));
+  PetscCall(FbStartFromPatch(pencil->system, solution, x));
+  PetscCall(CreateSolver(pencil, prefix, tolerance, &ksp));
+  PetscCall(FbOperatorsCreate(pencil->system, FB_JACOBIAN_APPROXIMATE, ksp, &pencil->operators));
+  PetscCall(FbOperatorsUpdate(&pencil->operators, x, &pencil->fault));
+  PetscCall(VecDestroy(&x));
+  if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPencilDestroy(FbPencil **pencil)
+{
+  PetscFunctionBeginUser;
+  if (!*pencil) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(EPSDestroy(&(*pencil)->eps));
+  PetscCall(MatDestroy(&(*pencil)->B));
+  PetscCall(FbOperatorsDestroy(&(*pencil)->operators));
+  PetscCall(FbSystemDestroy(&(*pencil)->system));
+  PetscCall(PetscFree(*pencil));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

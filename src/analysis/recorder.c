@@ -1,0 +1,140 @@
+#include "analysis/recorder.h"
+
+#include "analysis/measure.h"
+#include "base/events.h"
+
+PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMethod *method)
+{
+  FbRun      *run = &recorder->run;
+  PetscMPIInt ranks;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbRecorderFree(recorder));
+  PetscCall(PetscTime(&recorder->start));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCall(PetscStrncpy(run->scheme, FbSchemeNames[method->scheme], sizeof run->scheme));
+  PetscCall(PetscStrncpy(run->jacobian, FbJacobianNames[method->jacobian], sizeof run->jacobian));
+  run->degree      = method->degree;
+  run->elements[0] = method->elements[0];
+  run->elements[1] = method->elements[1];
+
+  run->ranks = ranks;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRecorderFree(FbRecorder *recorder)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbRunFree(&recorder->run));
+  PetscCall(FbCurveDestroy(&recorder->previous));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintIterate(const FbSystem *system, PetscInt iteration, FbIterate iterate)
+{
+  const char *const names[]  = {"step", "residual", "Dirichlet error", "surface error"};
+  const PetscReal   values[] = {iterate.step, iterate.residual, iterate.dirichlet_error, iterate.surface_error};
+  char              line[160];
+  int               length = snprintf(line, sizeof line, "%5" PetscInt_FMT " x %-5" PetscInt_FMT " %3" PetscInt_FMT,
+                                      system->method.elements[0], system->method.elements[1], iteration);
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 4; k++)
+    if (!PetscIsNanReal(values[k]))
+      length += snprintf(line + length, sizeof line - (size_t)length, "  %s %.3e", names[k], (double)values[k]);
+    else if (k == 0) length += snprintf(line + length, sizeof line - (size_t)length, "%16s", "");
+  PetscCall(PetscPrintf(FbSystemComm(system), "%s\n", line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Iterate(FbNewton *newton, PetscInt iteration, PetscReal residual, void *context)
+{
+  FbRecorder     *recorder = context;
+  FbRun          *run      = &recorder->run;
+  const FbSystem *system   = newton->system;
+  const PetscBool recorded =
+      (PetscBool)(system->method.elements[0] == run->elements[0] && system->method.elements[1] == run->elements[1] &&
+                  (iteration || !run->history_count));
+  FbIterate iterate = {NAN, residual, NAN, NAN};
+
+  PetscFunctionBeginUser;
+  if (recorded || recorder->monitor) {
+    PetscCall(FbLogBegin(FB_LOG_NORMS));
+    if (iteration) PetscCall(FbCurveDisplacement(&system->patch, &recorder->previous, &iterate.step));
+    PetscCall(FbMeasureDirichletError(&system->patch, &iterate.dirichlet_error));
+    PetscCall(FbMeasureSurfaceError(&system->patch, &iterate.surface_error));
+    PetscCall(FbLogEnd(FB_LOG_NORMS));
+  }
+  PetscCall(FbCurveCopy(&system->patch, &recorder->previous));
+  if (recorded) PetscCall(FbRunAddIterate(run, iterate));
+  if (recorder->listener.iterate)
+    PetscCall(recorder->listener.iterate(system, recorded ? run->history_count - 1 : -1, iterate,
+                                         recorder->listener.context));
+  if (recorder->monitor) PetscCall(PrintIterate(system, iteration, iterate));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Note(const char text[], void *context)
+{
+  const FbListener *listener = &((FbRecorder *)context)->listener;
+
+  PetscFunctionBeginUser;
+  if (listener->note) PetscCall(listener->note(text, listener->context));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbObserver FbRecorderObserver(FbRecorder *recorder)
+{
+  return (FbObserver){Iterate, Note, recorder};
+}
+
+void FbRecorderRestart(FbRecorder *recorder, FbNewton *newton)
+{
+  recorder->run.history_count = 0;
+  newton->iterations = newton->linear_iterations = 0;
+}
+
+PetscErrorCode FbRecorderMeasure(FbRecorder *recorder, const FbNewton *newton)
+{
+  PetscFunctionBeginUser;
+  recorder->run.iterations        = newton->iterations;
+  recorder->run.linear_iterations = newton->linear_iterations;
+  PetscCall(FbMeasureRun(&newton->system->patch, &recorder->run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRecorderUpdateSeconds(FbRecorder *recorder)
+{
+  PetscLogDouble now;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscTime(&now));
+  recorder->run.seconds = now - recorder->start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRecorderConclude(FbRecorder *recorder, PetscBool converged, const char format[], ...)
+{
+  va_list arguments;
+
+  PetscFunctionBeginUser;
+  recorder->run.converged = converged;
+  va_start(arguments, format);
+  (void)vsnprintf(recorder->run.reason, sizeof recorder->run.reason, format, arguments);
+  va_end(arguments);
+  PetscCall(FbRecorderUpdateSeconds(recorder));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, FbBranchPoint point,
+                                  const FbEvent *event)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbMeasureExtremes(&system->patch, &point.curve_min, &point.curve_max));
+  PetscCall(FbRunAddBranchPoint(&recorder->run, point));
+  if (event) PetscCall(FbRunAddEvent(&recorder->run, (FbEvent){event->kind, event->multiplicity, point}));
+  PetscCall(FbRecorderConclude(recorder, PETSC_FALSE, "the branch was still being followed"));
+  if (recorder->listener.point)
+    PetscCall(recorder->listener.point(system, (PetscBool)(event != NULL), recorder->listener.context));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

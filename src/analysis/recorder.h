@@ -1,0 +1,44 @@
+/* Keeps the record of a run as it goes, and passes on the news. */
+#ifndef FB_ANALYSIS_RECORDER_H
+#define FB_ANALYSIS_RECORDER_H
+
+#include "analysis/curve.h"
+#include "analysis/run.h"
+#include "solver/newton.h"
+
+/* All optional. `entry` is the iterate's place in the history, or -1 on a coarser mesh. After `point`, the run ends
+   with a new point of its branch, which is also its last event if `is_event`. */
+typedef struct {
+  PetscErrorCode (*iterate)(const FbSystem *system, PetscInt entry, FbIterate iterate, void *context);
+  PetscErrorCode (*note)(const char text[], void *context);
+  PetscErrorCode (*point)(const FbSystem *system, PetscBool is_event, void *context);
+  void *context;
+} FbListener;
+
+typedef struct {
+  FbRun          run;
+  FbListener     listener;
+  PetscBool      monitor; /* prints a line for each iteration */
+  FbCurve        previous;
+  PetscLogDouble start;
+} FbRecorder;
+
+/* Clears the record, and starts its clock. */
+PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMethod *method);
+PetscErrorCode FbRecorderFree(FbRecorder *recorder);
+FbObserver     FbRecorderObserver(FbRecorder *recorder);
+
+/* Forgets the iterations so far, for a solve that is to stand alone. */
+void FbRecorderRestart(FbRecorder *recorder, FbNewton *newton);
+
+/* Measures the unpacked state, which is on the run's mesh. */
+PetscErrorCode FbRecorderMeasure(FbRecorder *recorder, const FbNewton *newton);
+PetscErrorCode FbRecorderConclude(FbRecorder *recorder, PetscBool converged, const char format[], ...)
+    PETSC_ATTRIBUTE_FORMAT(3, 4);
+PetscErrorCode FbRecorderUpdateSeconds(FbRecorder *recorder);
+
+/* Adds a point, with the extremes of the unpacked curve, to the branch. It is also an event if that is not NULL. */
+PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, FbBranchPoint point,
+                                  const FbEvent *event);
+
+#endif

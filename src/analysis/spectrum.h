@@ -1,0 +1,23 @@
+/* The lowest eigenvalues of the problem linearised at a solution. */
+#ifndef FB_ANALYSIS_SPECTRUM_H
+#define FB_ANALYSIS_SPECTRUM_H
+
+#include "solver/newton.h"
+
+typedef struct {
+  PetscInt   count;  /* fewer than were asked for if the eigensolver failed */
+  PetscReal *values; /* ascending; the real parts, if a varying free value makes some complex */
+  Vec       *modes;  /* u and s, laid out as the solution is, but without scalars */
+  FbSystem  *system; /* of the modes */
+} FbSpectrum;
+
+/* At the unpacked state. The search starts on a mesh with at least `coarsest` elements on an axis. */
+PetscErrorCode FbSpectrumCompute(const FbNewton *solution, PetscInt coarsest, PetscInt count, PetscReal tolerance,
+                                 FbSpectrum *spectrum);
+PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
+
+/* The coefficients of a mode's s, or of its u on the free curve, whole on every rank. */
+PetscErrorCode FbSpectrumGetMove(const FbSpectrum *spectrum, PetscInt mode, PetscReal s[]);
+PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[]);
+
+#endif

@@ -1,0 +1,47 @@
+#include "analysis/study.h"
+
+static PetscReal Order(PetscReal before, PetscReal after, PetscReal refinement)
+{
+  return before > 0 && after > 0 ? PetscLogReal(before / after) / PetscLogReal(refinement) : NAN;
+}
+
+/* If the error falls by the factor q, the change from the previous mesh is q - 1 times the error that is left. The
+   observed order gives q where it is below the method's. */
+static void Estimate(const FbPreviousRun *previous, const FbMethod *method, PetscReal refinement, FbRun *run)
+{
+  PetscReal order = (PetscReal)FbMethodOrder(method);
+
+  run->surface_order_estimate = Order(previous->surface_change, run->surface_change, refinement);
+  if (run->surface_order_estimate < order) order = PetscMax(run->surface_order_estimate, 0.5);
+  run->surface_error_estimate = run->surface_change / PetscAbsReal(PetscPowReal(refinement, order) - 1);
+}
+
+PetscErrorCode FbStudyCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run)
+{
+  PetscFunctionBeginUser;
+  if (patch && previous->elements && previous->elements != run->elements[0]) {
+    const PetscReal refinement = (PetscReal)run->elements[0] / (PetscReal)previous->elements;
+
+    run->surface_order  = Order(previous->surface_error, run->surface_error, refinement);
+    run->solution_order = Order(previous->solution_error, run->solution_error, refinement);
+    if (!patch->problem->fields[FB_EXACT_CURVE] && previous->curve.height) {
+      PetscCall(FbCurveDistance(patch, &previous->curve, &run->surface_change));
+      Estimate(previous, method, refinement, run);
+    }
+  }
+  PetscCall(FbStudyForget(previous));
+  *previous = (FbPreviousRun){.elements       = run->elements[0],
+                              .surface_error  = run->surface_error,
+                              .solution_error = run->solution_error,
+                              .surface_change = run->surface_change};
+  if (patch) PetscCall(FbCurveCopy(patch, &previous->curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyForget(FbPreviousRun *previous)
+{
+  PetscFunctionBeginUser;
+  previous->elements = 0;
+  PetscCall(FbCurveDestroy(&previous->curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

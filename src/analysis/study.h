@@ -1,0 +1,20 @@
+/* Orders of convergence, from runs that differ in the mesh alone. */
+#ifndef FB_ANALYSIS_STUDY_H
+#define FB_ANALYSIS_STUDY_H
+
+#include "analysis/curve.h"
+#include "analysis/run.h"
+#include "scheme/method.h"
+
+typedef struct {
+  PetscInt  elements; /* along the curve; zero if there is no run to compare with */
+  PetscReal surface_error, solution_error, surface_change;
+  FbCurve   curve;
+} FbPreviousRun;
+
+/* Fills in the orders of a run that converged, or without an exact curve the estimates. It then becomes the previous
+   one. `patch` is NULL for a run that was read from a report, which is left as it is. */
+PetscErrorCode FbStudyCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run);
+PetscErrorCode FbStudyForget(FbPreviousRun *previous);
+
+#endif

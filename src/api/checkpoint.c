@@ -1,0 +1,132 @@
+#include "api/checkpoint.h"
+
+PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const char path[])
+{
+  const FbPatch   *patch   = &system->patch;
+  const FbProblem *problem = patch->problem;
+  const FbAxis    *axis    = patch->space.axis;
+  FbStateParameter parameters[FB_MAX_SCALARS];
+  FbStateHeader    header = {.domain          = problem->domain,
+                             .sides           = problem->sides,
+                             .degree          = axis[0].degree,
+                             .elements        = {axis[0].elements, axis[1].elements},
+                             .length          = problem->span,
+                             .breakpoints     = {axis[0].breaks, axis[1].breaks},
+                             .shift           = patch->shift,
+                             .height          = patch->height,
+                             .parameter_count = system->border.count,
+                             .tangent_count   = solver->continuation.tangent_count,
+                             .parameters      = parameters,
+                             .tangent         = solver->continuation.tangent};
+  PetscReal       *owned;
+  PetscErrorCode   error;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < header.parameter_count; k++) {
+    parameters[k] = (FbStateParameter){.value = *problem->parameters[k]};
+    PetscCall(PetscStrncpy(parameters[k].name, solver->wave ? FbWaveParameterNames[k] : solver->parameter,
+                           sizeof parameters[k].name));
+  }
+  PetscCall(PetscMalloc1(system->u_count, &owned));
+  PetscCall(FbPatchGetOwned(patch, owned));
+  error = FbStateWrite(solver->comm, "-fb_save", path, &header, patch->space.own, owned);
+  PetscCall(PetscFree(owned));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *Kind(FbDomain domain, FbSides sides)
+{
+  return domain == FB_DOMAIN_ANNULUS  ? "an annulus"
+         : sides == FB_SIDES_PERIODIC ? "a periodic strip"
+                                      : "a strip with ends";
+}
+
+PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec)
+{
+  const FbStateHeader *saved = &solver->saved;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbStateReadHeader(solver->comm, "-fb_load", solver->load_path, &solver->saved));
+  const char *has = Kind(saved->domain, saved->sides), *needs = Kind(spec->domain, spec->sides);
+
+  PetscCheck(!strcmp(has, needs), solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_load: %s holds a solution on %s, and this problem is on %s", solver->load_path, has, needs);
+  for (int k = FB_WAVE_FLUX; k <= FB_WAVE_HEAD && solver->wave; k++)
+    PetscCheck(FbCheckpointParameter(saved, FbWaveParameterNames[k]), solver->comm, PETSC_ERR_USER_INPUT,
+               "-fb_load: %s holds no wave", solver->load_path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateAxis(const FbStateHeader *saved, int d, FbAxis *axis)
+{
+  const PetscBool periodic =
+      (PetscBool)(d == 0 && (saved->domain == FB_DOMAIN_ANNULUS || saved->sides == FB_SIDES_PERIODIC));
+
+  PetscFunctionBeginUser;
+  PetscCall(FbAxisCreate(saved->degree, saved->elements[d], periodic, saved->breakpoints[d], axis));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbCheckpointTabulate(const FbStateHeader *saved, PetscReal span, PetscInt *count, PetscReal *abscissae[],
+                                    PetscReal *heights[])
+{
+  enum { PER_ELEMENT = 4 };
+  FbAxis axis;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateAxis(saved, 0, &axis));
+  PetscCall(PetscMalloc2(PER_ELEMENT * axis.elements + 1, abscissae, PER_ELEMENT * axis.elements + 1, heights));
+  *count = 0;
+  for (PetscInt k = 0; k < PER_ELEMENT * axis.elements + !axis.periodic; k++) {
+    const PetscInt element = PetscMin(k / PER_ELEMENT, axis.elements - 1);
+    const FbSite   site    = {element, (PetscReal)(k - PER_ELEMENT * element) / PER_ELEMENT};
+    PetscReal      shift[3], height[3];
+
+    FbAxisEvaluate(&axis, site, saved->shift, shift);
+    FbAxisEvaluate(&axis, site, saved->height, height);
+    (*abscissae)[*count] = span * (FbAxisPosition(&axis, site) + shift[0] / saved->length);
+    (*heights)[*count]   = height[0];
+    if (!*count || (*abscissae)[*count] > (*abscissae)[*count - 1]) ++*count; /* an overhang is left out */
+  }
+  PetscCall(FbAxisDestroy(&axis));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const PetscReal *FbCheckpointParameter(const FbStateHeader *saved, const char name[])
+{
+  for (PetscInt k = 0; k < saved->parameter_count; k++)
+    if (!strcmp(saved->parameters[k].name, name)) return &saved->parameters[k].value;
+  return NULL;
+}
+
+PetscErrorCode FbCheckpointLoad(FbSolver solver)
+{
+  const FbStateHeader *saved = &solver->saved;
+  FbAxis               axis[2];
+  PetscReal           *owned;
+  PetscErrorCode       error;
+
+  PetscFunctionBeginUser;
+  for (int d = 0; d < 2; d++) PetscCall(CreateAxis(saved, d, &axis[d]));
+  PetscCall(PetscNew(&solver->guess));
+  FbPatch *guess = solver->guess;
+
+  PetscCall(FbPatchCreate(solver->comm, solver->problem, axis, guess));
+  for (PetscInt i = 0; i < axis[0].size; i++) {
+    guess->shift[i]  = saved->shift[i] * (solver->problem->span / saved->length);
+    guess->height[i] = saved->height[i];
+  }
+  PetscCall(PetscMalloc1(FbSpaceOwnedCount(&guess->space), &owned));
+  error = FbStateReadValues(solver->comm, "-fb_load", solver->load_path, saved, guess->space.own, owned);
+  if (!error) error = FbWindowFill(&guess->u, owned);
+  PetscCall(PetscFree(owned));
+  PetscCall(error);
+  if (*solver->parameter && FbCheckpointParameter(saved, solver->parameter)) {
+    PetscCall(PetscFree(solver->continuation.tangent));
+    solver->continuation.tangent_count = saved->tangent_count;
+    PetscCall(PetscMalloc1(saved->tangent_count, &solver->continuation.tangent));
+    PetscCall(PetscArraycpy(solver->continuation.tangent, saved->tangent, saved->tangent_count));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,16 @@
+/* Options with the solver's prefix. A value stays as it is if its option is not set. */
+#ifndef FB_API_OPTIONS_H
+#define FB_API_OPTIONS_H
+
+#include "api/solver.h"
+
+/* The whole text, however long. It lasts until the option is changed. */
+PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[]);
+
+/* A constant formula, which may use the solver's definitions. */
+PetscErrorCode FbOptionReal(FbSolver solver, const char option[], PetscReal *value);
+
+/* The tasks beyond one solve: -fb_load, -fb_continue* and -fb_wave_*. After FbSolverSetFromOptions(). */
+PetscErrorCode FbSolverSetTasksFromOptions(FbSolver solver);
+
+#endif

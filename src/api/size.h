@@ -1,0 +1,18 @@
+/* How large a solve will be. */
+#ifndef FB_API_SIZE_H
+#define FB_API_SIZE_H
+
+#include "api/solver.h"
+
+typedef struct {
+  PetscInt64 unknowns;
+  double     bytes, bytes_per_rank; /* expected at the peak, beyond what PETSc and MPI need to start */
+} FbSize;
+
+/* `eigenvalues` are those to be found afterwards. Refuses a mesh too large for PetscInt, whatever the machine. */
+PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt eigenvalues, FbSize *size);
+
+/* Refuses a size that clearly exceeds the memory of some node. */
+PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize size);
+
+#endif

@@ -1,0 +1,131 @@
+/* A solve, and its results. */
+#include "analysis/climb.h"
+#include "analysis/probe.h"
+#include "api/checkpoint.h"
+#include "api/size.h"
+
+static PetscErrorCode SetUp(FbSolver solver, FbSize *size)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverSetUpProblem(solver));
+  PetscCall(FbSizeEstimate(solver, &solver->method, 0, size));
+  PetscCall(FbSizeCheckMemory(solver, &solver->method, *size));
+  if (solver->newton || solver->wave) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscErrorCode error =
+      FbNewtonCreate(solver->comm, solver->problem, &solver->method, 0, solver->prefix, &solver->newton);
+
+  if (error) PetscCall(FbSolverResetMesh(solver));
+  PetscCall(error);
+  solver->newton->observer = FbRecorderObserver(&solver->recorder);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
+{
+  FbSize size;
+
+  PetscFunctionBeginUser;
+  PetscCall(SetUp(solver, &size));
+  *snes = solver->newton->snes;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveProblem(FbSolver solver)
+{
+  FbRecorder *recorder = &solver->recorder;
+  FbOutcome   outcome;
+
+  PetscFunctionBeginUser;
+  FbRecorderRestart(recorder, solver->newton);
+  PetscCall(FbSequenceSolve(solver->newton, &solver->strategy, solver->guess, &outcome));
+  solver->has_solution         = outcome.reached_finest;
+  recorder->run.homotopy_steps = outcome.homotopy_steps;
+  if (outcome.reached_finest) PetscCall(FbRecorderMeasure(recorder, solver->newton));
+  PetscCall(FbRecorderConclude(recorder, outcome.converged, "%s", outcome.reason));
+  PetscCall(PetscStrncpy(recorder->run.parameter, solver->parameter, sizeof recorder->run.parameter));
+  if (outcome.converged && *solver->parameter) PetscCall(FbContinue(&solver->continuation, recorder, &solver->newton));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveWave(FbSolver solver)
+{
+  FbRun *run = &solver->recorder.run;
+
+  PetscFunctionBeginUser;
+  run->is_wave = PETSC_TRUE;
+  PetscCall(PetscStrncpy(run->parameter, "height", sizeof run->parameter));
+  PetscCall(FbSolverResetMesh(solver));
+  if (!solver->problem) {
+    PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE,
+                                 "no flat flow with this vorticity and a forward surface gives rise to waves of this "
+                                 "length; check -fb_wave_vorticity"));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  for (int k = FB_WAVE_FLUX; k <= FB_WAVE_HEAD && solver->guess; k++)
+    *solver->problem->parameters[k] = *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
+  PetscCall(FbClimb(solver->wave, solver->comm, solver->problem, &solver->method, solver->prefix, solver->guess,
+                    &solver->recorder, &solver->newton));
+  solver->has_solution = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSolve(FbSolver solver)
+{
+  FbSize size;
+
+  PetscFunctionBeginUser;
+  solver->has_solution = PETSC_FALSE;
+  PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &solver->method));
+  PetscCall(SetUp(solver, &size));
+  solver->recorder.run.unknowns = (PetscInt)size.unknowns;
+  if (solver->wave) PetscCall(SolveWave(solver));
+  else PetscCall(SolveProblem(solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverGetConverged(FbSolver solver, PetscBool *converged, const char *reason[])
+{
+  PetscFunctionBeginUser;
+  *converged = solver->recorder.run.converged;
+  if (reason) *reason = *solver->recorder.run.reason ? solver->recorder.run.reason : "nothing has been solved";
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetPatch(FbSolver solver, const FbPatch **patch)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(
+      solver->has_solution, PETSC_COMM_SELF, PETSC_ERR_ORDER,
+      "There is no solution to evaluate: call FbSolverSolve() after the last change, and see FbSolverGetConverged()");
+  *patch = &solver->newton->system->patch;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverEvaluateCurve(FbSolver solver, PetscInt n, const PetscReal t[], PetscReal x[], PetscReal y[])
+{
+  const FbPatch *patch = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(GetPatch(solver, &patch));
+  for (PetscInt k = 0; k < n; k++) {
+    FbRuling ruling;
+
+    PetscCheck(t[k] >= 0 && t[k] <= 1, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "The curve's parameter is %g, outside [0, 1]", (double)t[k]);
+    PetscCall(FbProbeRulings(patch, 1, &t[k], &ruling));
+    x[k] = ruling.free.value.x;
+    y[k] = ruling.free.value.y;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
+                                        PetscReal u[])
+{
+  const FbPatch *patch = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(GetPatch(solver, &patch));
+  PetscCall(FbProbeSolution(patch, n, x, y, u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,190 @@
+/* The life of a solver, and its settings. */
+#include "api/solver.h"
+
+PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
+{
+  FbSolver solver;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&solver));
+  *created = solver;
+  PetscCall(PetscCommDuplicate(comm, &solver->comm, NULL));
+  solver->spec     = (FbProblemSpec){.lookup = FbSolverLookUp, .lookup_context = solver};
+  solver->method   = (FbMethod){FB_SCHEME_COUPLED, FB_JACOBIAN_EXACT, FB_UPDATE_VERTICAL, 3,
+                                {32, 32},          FB_POINTS_CSP,     FB_POINTS_GREVILLE};
+  solver->strategy = (FbStrategy){FB_HOMOTOPY_AUTO, 8, PETSC_TRUE, 16};
+  FbRunInitialize(&solver->recorder.run);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverResetMesh(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  solver->has_solution = PETSC_FALSE;
+  PetscCall(FbNewtonDestroy(&solver->newton));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverResetProblem(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverResetMesh(solver));
+  if (solver->guess) PetscCall(FbPatchDestroy(solver->guess));
+  PetscCall(PetscFree(solver->guess));
+  PetscCall(FbStateHeaderFree(&solver->saved));
+  PetscCall(FbProblemDestroy(&solver->problem));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetText(const char **slot, const char text[])
+{
+  char *old = (char *)*slot, *copy;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrallocpy(text, &copy));
+  PetscCall(PetscFree(old));
+  *slot = copy;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum)
+{
+  PetscFunctionBeginUser;
+  PetscCheck((int)datum >= 0 && (int)datum < FB_DATUM_COUNT, solver->comm, PETSC_ERR_USER_INPUT, "%d is no FbDatum",
+             (int)datum);
+  FbDatumSpec *spec      = &solver->spec.data[datum];
+  PetscReal   *abscissae = (PetscReal *)spec->abscissae, *values = (PetscReal *)spec->values;
+
+  PetscCall(FbSolverResetProblem(solver));
+  PetscCall(FbSolverSetText(&spec->formula, NULL));
+  PetscCall(PetscFree(abscissae));
+  PetscCall(PetscFree(values));
+  *spec = (FbDatumSpec){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
+{
+  FbSolver solver = *destroyed;
+
+  PetscFunctionBeginUser;
+  if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int datum = 0; datum < FB_DATUM_COUNT; datum++) PetscCall(FbSolverClearDatum(solver, (FbDatum)datum));
+  PetscCall(FbSolverSetText(&solver->spec.length, NULL));
+  for (int d = 0; d < 2; d++) PetscCall(FbSolverSetText(&solver->spec.knots[d], NULL));
+  while (solver->definitions) {
+    FbDefinition *definition = solver->definitions;
+
+    solver->definitions = definition->next;
+    PetscCall(PetscFree(definition->name));
+    PetscCall(PetscFree(definition->formula));
+    PetscCall(PetscFree(definition));
+  }
+  if (solver->wave) PetscCall(FbFlatFlowDestroy(&solver->wave->flow));
+  PetscCall(PetscFree(solver->wave));
+  PetscCall(PetscFree(solver->continuation.tangent));
+  PetscCall(PetscFree(solver->load_path));
+  PetscCall(FbRecorderFree(&solver->recorder));
+  PetscCall(PetscFree(solver->prefix));
+  PetscCall(PetscCommDestroy(&solver->comm));
+  PetscCall(PetscFree(*destroyed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetStrip(FbSolver solver, PetscReal length, FbSides sides)
+{
+  char text[32];
+
+  PetscFunctionBeginUser;
+  PetscCheck(length > 0 && !PetscIsInfOrNanReal(length), solver->comm, PETSC_ERR_USER_INPUT,
+             "The length must be positive and finite");
+  PetscCheck((int)sides >= FB_SIDES_DIRICHLET && sides <= FB_SIDES_NEUMANN, solver->comm, PETSC_ERR_USER_INPUT,
+             "%d is no FbSides", (int)sides);
+  PetscCall(FbSolverResetProblem(solver));
+  (void)snprintf(text, sizeof text, "%.17g", (double)length);
+  for (char *c = text; *c; c++)
+    if (*c == ',') *c = '.'; /* the caller's locale */
+  PetscCall(FbSolverSetText(&solver->spec.length, text));
+  solver->spec.domain = FB_DOMAIN_STRIP;
+  solver->spec.sides  = sides;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetAnnulus(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverResetProblem(solver));
+  solver->spec.domain = FB_DOMAIN_ANNULUS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetFormula(FbSolver solver, FbDatum datum, const char formula[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverClearDatum(solver, datum));
+  PetscCall(FbSolverSetText(&solver->spec.data[datum].formula, formula));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetCallback(FbSolver solver, FbDatum datum, FbCallback *callback, void *context)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverClearDatum(solver, datum));
+  solver->spec.data[datum] = (FbDatumSpec){.callback = callback, .context = context};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverDefine(FbSolver solver, const char name[], const char formula[])
+{
+  FbDefinition **place = &solver->definitions;
+  PetscBool      same  = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCheck(name && formula, solver->comm, PETSC_ERR_USER_INPUT, "A definition needs a name and a formula");
+  PetscCall(FbSolverResetProblem(solver));
+  for (; *place; place = &(*place)->next) {
+    PetscCall(PetscStrcasecmp((*place)->name, name, &same));
+    if (same) break;
+  }
+  if (!same) {
+    PetscCall(PetscNew(place));
+    PetscCall(PetscStrallocpy(name, &(*place)->name));
+    PetscCall(PetscStrtolower((*place)->name));
+  }
+  PetscCall(PetscFree((*place)->formula));
+  PetscCall(PetscStrallocpy(formula, &(*place)->formula));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme)
+{
+  PetscFunctionBeginUser;
+  PetscCheck((int)scheme >= FB_SCHEME_COUPLED && scheme <= FB_SCHEME_COLLOCATION, solver->comm, PETSC_ERR_USER_INPUT,
+             "%d is no FbScheme", (int)scheme);
+  PetscCall(FbSolverResetMesh(solver));
+  solver->method.scheme = scheme;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(degree >= FB_MIN_DEGREE && degree <= FB_MAX_DEGREE, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_degree: it must be from %d to %d", FB_MIN_DEGREE, FB_MAX_DEGREE);
+  PetscCheck(elements_along > 0 && elements_across > 0, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_elements: the numbers must be positive");
+  PetscCall(FbSolverResetMesh(solver));
+  solver->method.degree      = degree;
+  solver->method.elements[0] = elements_along;
+  solver->method.elements[1] = elements_across;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverResetProblem(solver));
+  PetscCall(PetscFree(solver->prefix));
+  PetscCall(PetscStrallocpy(prefix, &solver->prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,55 @@
+/* What lies behind an FbSolver, for the library and the program. */
+#ifndef FB_API_SOLVER_H
+#define FB_API_SOLVER_H
+
+#include "analysis/continuation.h"
+#include "analysis/spectrum.h"
+#include "analysis/wave.h"
+#include "io/state.h"
+#include "solver/sequence.h"
+
+typedef struct FbDefinition {
+  char                *name, *formula;
+  struct FbDefinition *next;
+} FbDefinition;
+
+struct FbSolverData {
+  MPI_Comm  comm;
+  char     *prefix;
+  PetscBool reads_options;
+
+  /* As the user states it. The spec's texts and tables belong to the solver. */
+  FbProblemSpec  spec;
+  FbDefinition  *definitions;
+  FbMethod       method;
+  FbStrategy     strategy;
+  FbWaveProblem *wave;                      /* NULL, or it replaces the spec's data */
+  char           parameter[FB_NAME_LENGTH]; /* empty, or the definition to follow */
+  FbContinuation continuation;
+  char          *load_path;
+
+  /* Made on demand. */
+  FbProblem    *problem;
+  FbStateHeader saved;
+  FbPatch      *guess;
+  FbNewton     *newton;
+
+  FbRecorder recorder;
+  PetscBool  has_solution; /* the newton holds the last iterate of a solve */
+};
+
+/* Each forgets what a change outdates. */
+PetscErrorCode FbSolverResetMesh(FbSolver solver);
+PetscErrorCode FbSolverResetProblem(FbSolver solver);
+
+/* The text of a definition, as an FbDefinitionLookup whose context is the solver. */
+PetscErrorCode FbSolverLookUp(const char name[], const char *text[], void *context);
+
+/* Replaces a text that the solver owns. */
+PetscErrorCode FbSolverSetText(const char **slot, const char text[]);
+PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum);
+
+/* Parses and checks the problem, and reads the state to start from. A wave with no flat flow has no problem. */
+PetscErrorCode FbSolverSetUpProblem(FbSolver solver);
+
+#endif

@@ -1,0 +1,58 @@
+#include "cli/task.h"
+
+#include <unistd.h>
+
+/* Whether a result may depend on one of our options, beyond what a run itself records. */
+static PetscBool Matters(const char name[])
+{
+  static const char *const harmless[] = {"study_", "view_",  "report", "save",     "monitor",
+                                         "check",  "scheme", "degree", "elements", "jacobian"};
+
+  if (strncmp(name, "-fb_", 4) != 0) return PETSC_FALSE;
+  for (size_t k = 0; k < sizeof harmless / sizeof *harmless; k++)
+    if (!strncmp(name + 4, harmless[k], strlen(harmless[k]))) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+/* An option that matters in one report and is not the same in the other, or NULL. */
+static const char *Difference(const FbReport *one, const FbReport *other)
+{
+  for (const FbReportOption *a = one->options; a < one->options + one->option_count; a++) {
+    PetscBool matched = (PetscBool)!Matters(a->name);
+
+    for (const FbReportOption *b = other->options; b < other->options + other->option_count && !matched; b++)
+      matched = (PetscBool)(!strcmp(a->name, b->name) && !strcmp(a->value ? a->value : "", b->value ? b->value : ""));
+    if (!matched) return a->name;
+  }
+  return NULL;
+}
+
+PetscErrorCode FbTaskReadEarlier(FbTask *task)
+{
+  const char *path   = task->paths[FB_FILE_REPORT], *differs;
+  MPI_Comm    comm   = task->solver->comm;
+  int         exists = !access(path, F_OK);
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Bcast(&exists, 1, MPI_INT, 0, comm));
+  if (!exists) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbReportRead(comm, "-fb_study_resume", path, &task->earlier));
+  differs = Difference(&task->report, &task->earlier);
+  if (!differs) differs = Difference(&task->earlier, &task->report);
+  PetscCheck(!differs, comm, PETSC_ERR_USER_INPUT,
+             "-fb_study_resume: %s was made with another %s; restore that option, or name a new report", path, differs);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbRun *FbTaskFindEarlier(const FbTask *task, const FbMethod *method)
+{
+  for (PetscInt k = 0; k < task->earlier.run_count; k++) {
+    FbRun *run = &task->earlier.runs[k];
+
+    if (run->converged && run->degree == method->degree && run->elements[0] == method->elements[0] &&
+        run->elements[1] == method->elements[1] && !strcmp(run->scheme, FbSchemeNames[method->scheme]) &&
+        !strcmp(run->jacobian, FbJacobianNames[method->jacobian]))
+      return run;
+  }
+  return NULL;
+}

@@ -10,6 +10,7 @@ from .style import Request, add_legend, color, marker, mesh, method, panels, ver
 EVENTS = {"fold": {"marker": "o", "label": "fold"},
           "branch_point": {"marker": "s", "markerfacecolor": "white", "label": "branch point"}}
 EXTREMES = ("curve_max", "curve_min")
+FEW_POINTS = 15  # So few make a polygon, whose corners are then marked.
 
 
 def draw_branch(axes: Axes, run: Record, key: str, shade: str, label: str) -> bool:
@@ -18,8 +19,8 @@ def draw_branch(axes: Axes, run: Record, key: str, shade: str, label: str) -> bo
     dashed = lowest[:-1] + lowest[1:] < 0  # for each segment
     starts = [0, *(np.flatnonzero(np.diff(dashed)) + 1)]
     for start, end in zip(starts, [*starts[1:], len(x) - 1]):
-        axes.plot(x[start:end + 1], y[start:end + 1], "." if len(x) == 1 else "--" if dashed[start] else "-",
-                  color=shade)
+        axes.plot(x[start:end + 1], y[start:end + 1], "--" if dashed[start:end].any() else "-", color=shade,
+                  marker="." if len(x) <= FEW_POINTS else "")
     axes.plot([], [], color=shade, label=label)
     return bool(dashed.any())
 
@@ -37,7 +38,7 @@ def branch(request: Request) -> Figure:
     if not named:
         raise request.lacks("branch", "give the report of a run with -fb_continue or -fb_wave_height")
     runs = [run for _, run in named]
-    labels = request.legend([(name, *method(run), mesh(run)) for name, run in named])
+    labels = request.legend([(name, *method(run), mesh(run)) for name, run in named], by_file=True)
     climbs = [bool(np.isfinite(run.column("branch", "flux")).any()) for run in runs]
     parameters = {"Wave height" if climb else run.text("parameter") for run, climb in zip(runs, climbs)}
     if len(parameters) > 1:

@@ -19,11 +19,18 @@ def positive(values: Array) -> Array:
     return np.where(values > 0, values, np.nan)
 
 
+def per_iteration(run: Record, key: str) -> Array:
+    values = positive(run.column("history", key))
+    if key == "dirichlet_error":
+        values[0] = np.nan  # The start is made to meet the condition, so this is rounding noise.
+    return values
+
+
 def history(request: Request) -> Figure:
     runs = [(name, run) for name, run in request.runs() if run.items("history")]
     keys = []
     for choices in (("dirichlet_error", "residual"), ("surface_error", "step")):
-        keys += [key for key in choices if any((run.column("history", key) > 0).any() for _, run in runs)][:1]
+        keys += [key for key in choices if any((per_iteration(run, key) > 0).any() for _, run in runs)][:1]
     if not keys:
         raise request.lacks("history of iterations", "give the report of a solve that took a step")
 
@@ -36,7 +43,7 @@ def history(request: Request) -> Figure:
             # Where both vary, the color tells the mesh, and the marker and the dashes tell the method.
             crossed = 1 < len(meshes) < len(runs)
             kind = methods.index((name, method(run))) if crossed else index
-            axes.semilogy(positive(run.column("history", key)), label=label, marker=marker(kind), markersize=3,
+            axes.semilogy(per_iteration(run, key), label=label, marker=marker(kind), markersize=3,
                           color=color(meshes.index(mesh(run)) if crossed else index), linewidth=1,
                           linestyle=("-", "--", ":", "-.")[kind % 4 if crossed else 0])
         axes.set(xlabel="Iteration", ylabel=TITLES[key])

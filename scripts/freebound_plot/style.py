@@ -36,10 +36,11 @@ class Request:
     def lacks(self, what: str, advice: str) -> BadInput:
         return BadInput(f"there is no {what} in {', '.join(repr(str(path)) for path in self.files)}; {advice}")
 
-    def legend(self, traits: Sequence[Sequence[str]]) -> list[str]:
-        """Names each line by the traits in which the lines differ. The first, the file's name, is a last resort."""
+    def legend(self, traits: Sequence[Sequence[str]], by_file: bool = False) -> list[str]:
+        """Names each line by the traits in which the lines differ. The first, the file's name, is added if needed."""
         shown = [k for k in range(1, len(traits[0])) if len({line[k] for line in traits}) > 1]
-        if self.labels or len({tuple(line[1:]) for line in traits}) < len({tuple(line) for line in traits}):
+        ambiguous = len({tuple(line[1:]) for line in traits}) < len({tuple(line) for line in traits})
+        if self.labels or ambiguous or (by_file and len(self.files) > 1):
             shown.insert(0, 0)
         return [verbatim(", ".join(line[k] for k in shown if line[k])) for line in traits]
 

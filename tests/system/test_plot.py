@@ -62,6 +62,11 @@ def test_history_of_a_divergence_without_errors(plot, tmp_path):
     assert [axes.get_ylabel() for axes in plot("history a.json").axes] == ["Residual", "Step"]
 
 
+def test_history_leaves_out_the_noise_of_the_start(plot, tmp_path):
+    write_report(tmp_path / "a.json", {"history": [{"dirichlet_error": error} for error in (1e-16, 0.1, 1e-3)]})
+    assert plot("history a.json").axes[0].get_ylim()[0] > 1e-4
+
+
 def test_branch_is_dashed_past_the_fold(plot, tmp_path):
     points = [{"parameter": t * t, "curve_min": t, "curve_max": t, "lowest_eigenvalue": t} for t in (2, 1, 0, -1)]
     write_report(tmp_path / "a.json", {"parameter": "p", "branch": points, "events": [{"kind": "fold", **points[2]}]})

@@ -29,10 +29,10 @@ PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const F
   const PetscInt  index = PetscMin(a->negatives, b->negatives), most = PetscMax(a->negatives, b->negatives);
   const PetscReal depth = branch->newton->system->patch.problem->depth;
   PetscReal       kept  = a->eigenvalues[index], length;
-  FbNode          end, trial, normal, chord, *nodes[] = {&end, &trial, &normal, &chord};
+  FbNode          end, trial, normal, chord, mode, *nodes[] = {&end, &trial, &normal, &chord, &mode};
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 4; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
+  for (int k = 0; k < 5; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
   PetscCall(FbNodeChord(branch, a, b, &normal, &length));
   PetscCall(FbNodeCopy(branch, a, &end));
   PetscCall(FbNodeCopy(branch, b, point));
@@ -41,7 +41,7 @@ PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const F
 
     PetscCall(FbNodeChord(branch, point, &end, &chord, &length));
     PetscCall(FbBranchStep(branch, point, &chord, length * latest / (latest - kept), &normal, &trial));
-    if (branch->newton->converged) PetscCall(FbBranchExamine(branch, &trial, most, 0, NULL));
+    if (branch->newton->converged) PetscCall(FbBranchExamine(branch, &trial, most, index, &mode));
     if (!branch->newton->converged || trial.count <= index) break;
     if (trial.eigenvalues[index] * latest < 0) {
       PetscCall(FbNodeCopy(branch, point, &end));
@@ -49,13 +49,16 @@ PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const F
     } else kept *= trial.eigenvalues[index] / latest < 1 ? 1 - trial.eigenvalues[index] / latest : 0.5;
     PetscCall(FbNodeCopy(branch, &trial, point));
   }
+  /* At a fold the parameter turns back, and the mode runs along the branch. On a coarse mesh the first may fall in
+     another step. */
   const PetscReal parameter = FbNodeParameter(branch, point);
+  const PetscBool turns =
+      (PetscBool)((parameter - FbNodeParameter(branch, a)) * (FbNodeParameter(branch, b) - parameter) < 0);
+  const PetscBool along =
+      (PetscBool)(PetscSqr(FbNodeDot(branch, &mode, &normal)) > 0.9 * FbNodeDot(branch, &mode, &mode));
 
-  event->multiplicity = most - index;
-  event->kind         = (parameter - FbNodeParameter(branch, a)) * (FbNodeParameter(branch, b) - parameter) < 0
-                            ? FB_EVENT_FOLD
-                            : FB_EVENT_BRANCH_POINT;
-  for (int k = 0; k < 4; k++) PetscCall(FbNodeDestroy(nodes[k]));
+  *event = (FbEvent){.kind = turns || along ? FB_EVENT_FOLD : FB_EVENT_BRANCH_POINT, .multiplicity = most - index};
+  for (int k = 0; k < 5; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

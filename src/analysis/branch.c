@@ -1,6 +1,7 @@
 #include "analysis/branch.h"
 
 #include "analysis/pencil.h"
+#include "analysis/sliding.h"
 #include "solver/drift.h"
 
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node)
@@ -58,7 +59,9 @@ PetscErrorCode FbNodeScatter(const FbBranch *branch, FbNode *node)
 
 static PetscReal Weight(const FbSystem *system, PetscInt k)
 {
-  return k < system->tail_size - 1 ? system->dirichlet.greville[0].points[k].weight : 1;
+  const FbRule *greville = &system->dirichlet.greville[0];
+
+  return k < greville->count ? greville->points[k].weight : k == greville->count;
 }
 
 PetscReal FbNodeDot(const FbBranch *branch, const FbNode *a, const FbNode *b)
@@ -74,7 +77,7 @@ PetscReal FbNodeParameter(const FbBranch *branch, const FbNode *node)
 {
   const FbSystem *system = branch->newton->system;
 
-  return system->border.scale[0] * node->tail[system->tail_size - 1];
+  return system->border.scale[0] * node->tail[system->patch.space.axis[0].size];
 }
 
 PetscErrorCode FbNodeNormalize(const FbBranch *branch, FbNode *direction, PetscReal *length)
@@ -106,33 +109,20 @@ PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const Fb
   PetscFunctionBeginUser;
   border->target[0] = 0;
   for (PetscInt k = 0; k < size; k++) {
-    border->weights[0][k] = normal ? Weight(newton->system, k) * normal->tail[k] : k == size - 1;
+    border->weights[0][k] =
+        normal ? Weight(newton->system, k) * normal->tail[k] : k == newton->system->patch.space.axis[0].size;
     border->target[0] += border->weights[0][k] * (from->tail[k] + length * direction->tail[k]);
   }
   PetscCall(VecWAXPY(newton->x, length, direction->x, from->x));
+  if (border->force) {
+    PetscCall(FbSystemUnpack(newton->system, newton->x));
+    PetscCall(FbSlidingHold(newton->system));
+  }
   FbRecorderRestart(branch->recorder, newton);
-  PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){.corrector = PETSC_TRUE}));
+  PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){.corrector = (PetscBool)(length != 0)}));
   PetscCall(VecCopy(newton->x, to->x));
   PetscCall(FbNodeGather(branch, to));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A periodic solution that is not flat can slide along itself if the data allow. That mode moves the curve by its
-   slope, and its eigenvalue is zero but for the discretisation, so its sign means nothing. */
-static PetscBool IsSliding(const FbPatch *patch, PetscReal eigenvalue, const PetscReal move[])
-{
-  const FbAxis *axis  = &patch->space.axis[0];
-  PetscReal     mixed = 0, moves = 0, slopes = 0;
-
-  for (PetscInt i = 0; i < axis->size && axis->periodic; i++) {
-    const PetscReal slope = patch->height[FbWrap(i + 1, axis->size)] - patch->height[FbWrap(i - 1, axis->size)];
-
-    mixed += move[i] * slope;
-    moves += move[i] * move[i];
-    slopes += slope * slope;
-  }
-  return (PetscBool)(PetscAbsReal(eigenvalue) * patch->problem->depth < 1e-3 &&
-                     slopes > PetscSqr(1e-6 * patch->problem->depth) && mixed * mixed > 0.8 * moves * slopes);
 }
 
 /* The coefficients of u follow the mesh, which the mode's do not. */
@@ -143,8 +133,8 @@ static PetscErrorCode GetDirection(const FbBranch *branch, const FbSpectrum *spe
   PetscReal       *local, *drift;
 
   PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(mode->tail, system->tail_size));
   PetscCall(FbSpectrumGetMove(spectrum, index, mode->tail));
-  mode->tail[system->tail_size - 1] = 0;
   PetscCall(FbNodeScatter(branch, mode));
   PetscCall(PetscMalloc1(system->u_count, &drift));
   PetscCall(FbDriftFind(system, drift));
@@ -158,14 +148,35 @@ static PetscErrorCode GetDirection(const FbBranch *branch, const FbSpectrum *spe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The mode that is most like a slide, whose sign means nothing, or -1. */
+static PetscErrorCode FindSliding(const FbBranch *branch, const FbSpectrum *spectrum, PetscInt *sliding)
+{
+  const FbSystem *system = branch->newton->system;
+  FbNode          slide = {0}, move = {0};
+  PetscReal       best = 0.5;
+  PetscBool       slides;
+
+  PetscFunctionBeginUser;
+  *sliding = -1;
+  PetscCall(PetscCalloc2(system->tail_size, &slide.tail, system->tail_size, &move.tail));
+  PetscCall(FbSlidingFind(system, slide.tail, &slides));
+  for (PetscInt k = 0; k < spectrum->count && slides; k++) {
+    PetscCall(FbSpectrumGetMove(spectrum, k, move.tail));
+    const PetscReal likeness = PetscSqr(FbNodeDot(branch, &move, &slide)) / FbNodeDot(branch, &move, &move);
+
+    if (likeness > best) best = likeness, *sliding = k;
+  }
+  PetscCall(PetscFree2(slide.tail, move.tail));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbBranchExamine(const FbBranch *branch, FbNode *node, PetscInt expected_negatives, PetscInt index,
                                FbNode *mode)
 {
   FbSystem      *system   = branch->newton->system;
   const PetscInt rank     = FbPencilRank(system->patch.problem, &system->method);
   FbSpectrum     spectrum = {0};
-  PetscInt       wanted   = expected_negatives;
-  PetscReal     *move;
+  PetscInt       wanted = expected_negatives, sliding = -1;
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, node->x));
@@ -175,15 +186,13 @@ PetscErrorCode FbBranchExamine(const FbBranch *branch, FbNode *node, PetscInt ex
     PetscCall(FbSpectrumCompute(branch->newton, branch->coarsest, wanted, 1e-9, &spectrum));
   } while (spectrum.count == wanted && wanted < rank && spectrum.values[wanted - 2] < 0);
   node->count = node->negatives = 0;
-  PetscCall(PetscMalloc1(system->tail_size, &move));
+  PetscCall(FindSliding(branch, &spectrum, &sliding));
   for (PetscInt k = 0; k < wanted && spectrum.count == wanted; k++) {
-    PetscCall(FbSpectrumGetMove(&spectrum, k, move));
-    if (IsSliding(&system->patch, spectrum.values[k], move)) continue;
+    if (k == sliding) continue;
     if (mode && node->count == index) PetscCall(GetDirection(branch, &spectrum, k, mode));
     node->eigenvalues[node->count++] = spectrum.values[k];
     node->negatives += spectrum.values[k] < 0;
   }
-  PetscCall(PetscFree(move));
   PetscCall(FbSpectrumDestroy(&spectrum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,5 @@
-/* Points on a branch of solutions, and steps along it. The solver has one scalar, the parameter. Lengths and angles are
-   those of the tail: the mean square of s along the curve, plus the square of the scaled parameter. */
+/* Points on a branch of solutions, and steps along it. The solver's first scalar is the parameter. Lengths and angles
+   are those of the tail: the mean square of s along the curve, plus the square of the scaled parameter. */
 #ifndef FB_ANALYSIS_BRANCH_H
 #define FB_ANALYSIS_BRANCH_H
 

@@ -4,6 +4,7 @@
 
 /* The climb uses the coarsest halving of the mesh with at least so many elements, and finer ones where it sticks. */
 enum { LEAST_ALONG = 16, LEAST_ACROSS = 8, MOST_ALONG = 64 };
+enum { LEAST_STEPS = 8 }; /* enough to draw the branch */
 
 /* Below this fraction of the flat flow's headroom, a wave is as good as the highest. */
 static const PetscReal least_headroom = 2e-3;
@@ -131,6 +132,7 @@ static PetscErrorCode Ascend(Climb *climb)
     const PetscReal left = spec->height - climb->height;
     PetscBool       found;
 
+    climb->step = PetscMin(climb->step, PetscMax(spec->height, climb->height) / LEAST_STEPS);
     if (left * climb->headroom_slope < 0)
       climb->step = PetscMin(climb->step, 0.5 * climb->headroom / PetscAbsReal(climb->headroom_slope));
     const PetscReal next =
@@ -195,6 +197,7 @@ static PetscErrorCode Begin(Climb *climb, MPI_Comm comm, FbProblem *problem, con
   climb->headroom_slope = -0.5;
   climb->step           = PetscMin(PetscMin(0.4 * climb->headroom, spec->length / 30),
                                    8 * spec->depth * PetscSqr(spec->depth / spec->length));
+  climb->step           = PetscMin(climb->step, spec->height / LEAST_STEPS);
   PetscCheck(climb->headroom > 0 && climb->height >= 0, comm, PETSC_ERR_USER_INPUT,
              "-fb_load: the saved wave does not fit this gravity");
   (void)FbWaveGrade(climb->wave, problem, climb->headroom, PetscMin(climb->height + climb->step, spec->height), 0);

@@ -1,6 +1,7 @@
 #include "analysis/continuation.h"
 
 #include "analysis/bifurcation.h"
+#include "patch/transfer.h"
 #include "scheme/start.h"
 
 static const PetscReal shortest = 1e-8, least_cosine = 0.95;
@@ -9,6 +10,7 @@ typedef struct {
   FbContinuation *settings;
   FbBranch        branch;
   FbNode          here, next, event, tangent, chord;
+  PetscBool       at_event;    /* a restart may begin at one, which is not to be found again */
   PetscBool       has_tangent; /* or else it points along the parameter alone */
   PetscReal       length;
   PetscInt        steps, branch_points;
@@ -20,12 +22,12 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
 {
   FbContinuation *settings = walk->settings;
   FbSystem       *system   = walk->branch.newton->system;
-  const PetscInt  size     = system->tail_size;
+  const PetscInt  size     = system->patch.space.axis[0].size;
 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(settings->tangent, walk->tangent.tail, size));
-  settings->tangent[size - 1] = FbNodeParameter(&walk->branch, &walk->tangent);
-  settings->tangent[size]     = settings->to;
+  settings->tangent[size]     = FbNodeParameter(&walk->branch, &walk->tangent);
+  settings->tangent[size + 1] = settings->to;
   PetscCall(FbSystemUnpack(system, node->x));
   PetscCall(FbRecorderMeasure(walk->branch.recorder, walk->branch.newton));
   PetscCall(FbRecorderAddPoint(walk->branch.recorder, system,
@@ -35,27 +37,48 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A saved tangent is followed onward if the goal is the same, or at a fold, and otherwise toward the new goal. */
-static PetscErrorCode ChooseDirection(Walk *walk)
+/* Sets the tangent from a saved one, and corrects the guess in the plane normal to it, which works at a fold too. */
+static PetscErrorCode Resume(Walk *walk, const FbPatch *guess)
 {
-  FbContinuation *settings = walk->settings;
-  const FbSystem *system   = walk->branch.newton->system;
-  const PetscInt  last     = system->tail_size - 1;
-  const PetscReal toward   = settings->to < FbNodeParameter(&walk->branch, &walk->here) ? -1 : 1;
-  PetscReal       length;
+  const FbSystem  *system = walk->branch.newton->system;
+  const FbAxis    *axis   = &system->patch.space.axis[0];
+  const PetscReal *saved  = walk->settings->tangent;
+  PetscReal        length;
 
   PetscFunctionBeginUser;
-  walk->has_tangent = (PetscBool)(settings->tangent_count == last + 2);
-  if (walk->has_tangent) PetscCall(PetscArraycpy(walk->tangent.tail, settings->tangent, last));
-  walk->tangent.tail[last] = walk->has_tangent ? settings->tangent[last] / system->border.scale[0] : toward;
+  PetscCall(FbTransferCurve(&guess->space.axis[0], saved, axis, walk->tangent.tail));
+  walk->tangent.tail[axis->size] = saved[guess->space.axis[0].size] / system->border.scale[0];
+  walk->has_tangent              = PETSC_TRUE;
   PetscCall(FbNodeScatter(&walk->branch, &walk->tangent));
-  if (walk->has_tangent && settings->tangent[last + 1] != settings->to && toward * walk->tangent.tail[last] < 0 &&
-      !FbNodeIsSingular(&walk->branch, &walk->here))
-    PetscCall(VecScale(walk->tangent.x, -1));
   PetscCall(FbNodeNormalize(&walk->branch, &walk->tangent, &length));
+  PetscCall(FbBranchStep(&walk->branch, &walk->here, &walk->tangent, 0, &walk->tangent, &walk->here));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A saved tangent is followed onward if the goal is the same, or at an event, and otherwise toward the new goal. */
+static PetscErrorCode Begin(Walk *walk)
+{
+  FbContinuation *settings = walk->settings;
+  const PetscInt  size     = walk->branch.newton->system->patch.space.axis[0].size;
+  const PetscReal toward   = settings->to < FbNodeParameter(&walk->branch, &walk->here) ? -1 : 1;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbBranchExamine(&walk->branch, &walk->here, 0, 0, NULL));
+  walk->at_event = FbNodeIsSingular(&walk->branch, &walk->here);
+  if (!walk->has_tangent) {
+    walk->tangent.tail[size] = toward;
+    PetscCall(FbNodeScatter(&walk->branch, &walk->tangent));
+  } else if (settings->tangent[settings->tangent_count - 1] != settings->to && toward * walk->tangent.tail[size] < 0 &&
+             !walk->at_event) {
+    PetscCall(VecScale(walk->tangent.x, -1));
+    PetscCall(FbNodeGather(&walk->branch, &walk->tangent));
+  }
   PetscCall(PetscFree(settings->tangent));
-  settings->tangent_count = last + 2;
+  settings->tangent_count = size + 2;
   PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
+  PetscCall(Record(walk, &walk->here, NULL));
+  if (PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <= 1e-12 * PetscAbsReal(settings->to))
+    PetscCall(PetscStrncpy(walk->ending, "it started at -fb_continue_to", sizeof walk->ending));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -103,6 +126,7 @@ static PetscErrorCode MoveTo(Walk *walk, const FbNode *node)
   PetscCall(FbNodeCopy(&walk->branch, node, &walk->here));
   PetscCall(Record(walk, node, NULL));
   walk->has_tangent = PETSC_TRUE;
+  walk->at_event    = PETSC_FALSE;
   if (++walk->steps == walk->settings->steps)
     PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending,
                             "it took the %" PetscInt_FMT " steps of -fb_continue_steps", walk->steps));
@@ -148,7 +172,7 @@ static PetscErrorCode Advance(Walk *walk)
   PetscCall(TryStep(walk, &good, &arrives));
   const PetscInt iterations = branch->newton->iterations;
 
-  crosses = (PetscBool)(good && walk->next.negatives != walk->here.negatives && !FbNodeIsSingular(branch, &walk->here));
+  crosses = (PetscBool)(good && walk->next.negatives != walk->here.negatives && !walk->at_event);
   if (crosses && !FbCrossingIsSingle(&walk->here, &walk->next) && walk->length > 1e3 * shortest)
     good = crosses = PETSC_FALSE;
   if (crosses) PetscCall(FbCrossingLocate(branch, &walk->here, &walk->next, &walk->event, &event));
@@ -170,42 +194,46 @@ static PetscErrorCode Advance(Walk *walk)
 }
 
 /* The parameter counts in units of the distance it has to go. */
-static PetscErrorCode AddParameter(const FbContinuation *settings, FbNewton **newton)
+static PetscErrorCode AddParameter(const FbContinuation *settings, const FbPatch *point, FbNewton **newton)
 {
   FbNewton       *plain   = *newton;
   FbProblem      *problem = plain->system->patch.problem;
+  const FbAxis   *axis    = &plain->system->patch.space.axis[0];
   const PetscReal start   = *problem->parameters[0],
                   scale   = PetscMax(PetscAbsReal(settings->to - start), 1e-3 * PetscAbsReal(start));
 
   PetscFunctionBeginUser;
-  PetscCall(FbNewtonCreate(FbSystemComm(plain->system), problem, &plain->system->method, 1, plain->prefix, newton));
+  PetscCall(FbNewtonCreate(FbSystemComm(plain->system), problem, &plain->system->method, axis->periodic ? 2 : 1,
+                           plain->prefix, newton));
+  if (axis->periodic) PetscCall(PetscCalloc1(axis->size, &(*newton)->system->border.force));
   (*newton)->observer                = plain->observer;
   (*newton)->iterations              = plain->iterations;
   (*newton)->linear_iterations       = plain->linear_iterations;
   (*newton)->system->border.scale[0] = scale > 0 ? scale : 1;
-  PetscCall(FbStartFromPatch((*newton)->system, &plain->system->patch, (*newton)->x));
+  PetscCall(FbStartFromPatch((*newton)->system, point, (*newton)->x));
   PetscCall(FbNewtonDestroy(&plain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbContinue(FbContinuation *settings, FbRecorder *recorder, FbNewton **newton)
+PetscErrorCode FbContinue(FbContinuation *settings, const FbPatch *guess, FbRecorder *recorder, FbNewton **newton)
 {
-  const PetscBool there   = (PetscBool)(*(*newton)->system->patch.problem->parameters[0] == settings->to);
-  Walk            walk    = {.settings = settings, .length = settings->step};
-  FbNode         *nodes[] = {&walk.here, &walk.next, &walk.event, &walk.tangent, &walk.chord};
+  Walk    walk    = {.settings = settings, .length = settings->step};
+  FbNode *nodes[] = {&walk.here, &walk.next, &walk.event, &walk.tangent, &walk.chord};
 
   PetscFunctionBeginUser;
-  PetscCall(AddParameter(settings, newton));
+  PetscCall(AddParameter(settings, settings->tangent ? guess : &(*newton)->system->patch, newton));
   FbSystem *system = (*newton)->system;
 
   walk.branch = (FbBranch){*newton, recorder, settings->coarsest};
   for (int k = 0; k < 5; k++) PetscCall(FbNodeCreate(&walk.branch, nodes[k]));
   PetscCall(VecCopy((*newton)->x, walk.here.x));
   PetscCall(FbNodeGather(&walk.branch, &walk.here));
-  PetscCall(FbBranchExamine(&walk.branch, &walk.here, 0, 0, NULL));
-  PetscCall(ChooseDirection(&walk));
-  PetscCall(Record(&walk, &walk.here, NULL));
-  if (there) PetscCall(PetscStrncpy(walk.ending, "it started at -fb_continue_to", sizeof walk.ending));
+  if (settings->tangent) PetscCall(Resume(&walk, guess));
+  walk.failed = (PetscBool)(settings->tangent && !(*newton)->converged);
+  if (walk.failed)
+    PetscCall(PetscSNPrintf(walk.ending, sizeof walk.ending, "the saved point does not fit this problem: %s",
+                            (*newton)->reason));
+  else PetscCall(Begin(&walk));
   while (!*walk.ending) {
     /* All the nodes of one step share the directions of its start. */
     system->frozen = PETSC_FALSE;

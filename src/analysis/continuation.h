@@ -10,12 +10,13 @@ typedef struct {
   PetscInt  coarsest;                 /* for the spectrum */
 
   /* The way on from the latest point: the change in s and in the parameter, and then the value that was being sought.
-     It is followed if it fits the mesh, and it is kept up to date. */
+     It is kept up to date. One that is given belongs to the guess. */
   PetscInt   tangent_count;
   PetscReal *tangent;
 } FbContinuation;
 
-/* Replaces a solver that has converged by one with the parameter as an unknown, at the last point of the branch. */
-PetscErrorCode FbContinue(FbContinuation *settings, FbRecorder *recorder, FbNewton **newton);
+/* Starts from `guess` if there is a tangent, and otherwise from the solver, which has converged. Replaces that by one
+   with the parameter as an unknown, at the last point of the branch. */
+PetscErrorCode FbContinue(FbContinuation *settings, const FbPatch *guess, FbRecorder *recorder, FbNewton **newton);
 
 #endif

@@ -63,20 +63,6 @@ PetscErrorCode FbCurveDisplacement(const FbPatch *patch, const FbCurve *curve, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Newton's method for the parameter, from a guess. */
-static PetscReal HeightAt(const FbCurve *curve, PetscReal span, PetscReal abscissa, PetscReal position)
-{
-  PetscReal jet[3], step = 1;
-
-  for (int k = 0; k < 20 && PetscAbsReal(step) > 1e-15; k++) {
-    FbAxisEvaluate(&curve->axis, FbAxisLocate(&curve->axis, position), curve->shift, jet);
-    step = (span * position + jet[0] - abscissa) / (span + jet[1]);
-    position -= step;
-  }
-  FbAxisEvaluate(&curve->axis, FbAxisLocate(&curve->axis, position), curve->height, jet);
-  return jet[0];
-}
-
 PetscErrorCode FbCurveDistance(const FbPatch *patch, const FbCurve *curve, PetscReal *norm)
 {
   const PetscReal span = patch->problem->span;
@@ -91,7 +77,8 @@ PetscErrorCode FbCurveDistance(const FbPatch *patch, const FbCurve *curve, Petsc
     FbAxisCombine(&patch->space.axis[0], point->element, &point->basis, patch->shift, shift);
     FbAxisCombine(&patch->space.axis[0], point->element, &point->basis, patch->height, height);
     *norm += point->weight * PetscAbsReal(span + shift[1]) *
-             PetscSqr(height[0] - HeightAt(curve, span, span * point->position + shift[0], point->position));
+             PetscSqr(height[0] - FbHeightAt(&curve->axis, curve->shift, curve->height, span,
+                                             span * point->position + shift[0], point->position));
   }
   PetscCall(Reduce(patch, &rule, norm));
   PetscFunctionReturn(PETSC_SUCCESS);

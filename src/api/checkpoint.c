@@ -14,7 +14,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
                              .breakpoints     = {axis[0].breaks, axis[1].breaks},
                              .shift           = patch->shift,
                              .height          = patch->height,
-                             .parameter_count = system->border.count,
+                             .parameter_count = FbBorderParameters(&system->border),
                              .tangent_count   = solver->continuation.tangent_count,
                              .parameters      = parameters,
                              .tangent         = solver->continuation.tangent};
@@ -122,7 +122,8 @@ PetscErrorCode FbCheckpointLoad(FbSolver solver)
   if (!error) error = FbWindowFill(&guess->u, owned);
   PetscCall(PetscFree(owned));
   PetscCall(error);
-  if (*solver->parameter && FbCheckpointParameter(saved, solver->parameter)) {
+  if (*solver->parameter && FbCheckpointParameter(saved, solver->parameter) &&
+      saved->tangent_count == axis[0].size + 2) {
     PetscCall(PetscFree(solver->continuation.tangent));
     solver->continuation.tangent_count = saved->tangent_count;
     PetscCall(PetscMalloc1(saved->tangent_count, &solver->continuation.tangent));

@@ -42,8 +42,19 @@ static PetscErrorCode SolveProblem(FbSolver solver)
   recorder->run.homotopy_steps = outcome.homotopy_steps;
   if (outcome.reached_finest) PetscCall(FbRecorderMeasure(recorder, solver->newton));
   PetscCall(FbRecorderConclude(recorder, outcome.converged, "%s", outcome.reason));
-  PetscCall(PetscStrncpy(recorder->run.parameter, solver->parameter, sizeof recorder->run.parameter));
-  if (outcome.converged && *solver->parameter) PetscCall(FbContinue(&solver->continuation, recorder, &solver->newton));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Continue(FbSolver solver)
+{
+  FbRun *run = &solver->recorder.run;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrncpy(run->parameter, solver->parameter, sizeof run->parameter));
+  if (!solver->continuation.tangent) PetscCall(SolveProblem(solver));
+  if (!solver->continuation.tangent && !run->converged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbContinue(&solver->continuation, solver->guess, &solver->recorder, &solver->newton));
+  solver->has_solution = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -79,6 +90,7 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
   PetscCall(SetUp(solver, &size));
   solver->recorder.run.unknowns = (PetscInt)size.unknowns;
   if (solver->wave) PetscCall(SolveWave(solver));
+  else if (*solver->parameter) PetscCall(Continue(solver));
   else PetscCall(SolveProblem(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

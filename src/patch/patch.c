@@ -124,3 +124,17 @@ void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRul
     u[2] += along->basis[0][a] * slope;
   }
 }
+
+PetscReal FbHeightAt(const FbAxis *axis, const PetscReal shift[], const PetscReal height[], PetscReal span,
+                     PetscReal abscissa, PetscReal position)
+{
+  PetscReal jet[3], step = 1;
+
+  for (int k = 0; k < 20 && PetscAbsReal(step) > 1e-15; k++) {
+    FbAxisEvaluate(axis, FbAxisLocate(axis, position), shift, jet);
+    step = (span * position + jet[0] - abscissa) / (span + jet[1]);
+    position -= step;
+  }
+  FbAxisEvaluate(axis, FbAxisLocate(axis, position), height, jet);
+  return jet[0];
+}

@@ -45,6 +45,10 @@ FbRulePoint FbPatchTop(const FbPatch *patch);
 /* u, u_ξ and u_η where the window has the coefficients. */
 void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRulePoint *across, PetscReal u[3]);
 
+/* The height of a free curve at an abscissa, by Newton's method from a guess of the parameter. */
+PetscReal FbHeightAt(const FbAxis *axis, const PetscReal shift[], const PetscReal height[], PetscReal span,
+                     PetscReal abscissa, PetscReal position);
+
 /* The unit normal of the free curve, out of the domain, and the curvature, which is positive where that is convex. */
 FB_INLINE FbVec2 FbCurveNormal(FbJet curve, PetscReal orientation)
 {

@@ -7,4 +7,8 @@
 PetscErrorCode FbSurveyCurves(FbProblem *problem); /* needs the curves alone */
 PetscErrorCode FbSurveyData(FbProblem *problem);
 
+/* Whether the data are the same all along a periodic domain, at the present parameters, so that a solution can slide.
+ */
+PetscErrorCode FbSurveySliding(const FbProblem *problem, PetscBool *slides);
+
 #endif

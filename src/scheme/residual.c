@@ -28,6 +28,9 @@ PetscErrorCode FbSystemResidual(FbSystem *system, Vec x, Vec residual, FbFault *
   PetscCall(VecGetArrayWrite(residual, &equations));
   PetscCall(FbVolumeResidual(system, equations, fault));
   PetscCall(FbEdgeResidual(system, equations, fault));
+  for (PetscInt row = 0; row < system->curve_count && system->border.force; row++)
+    equations[FbSystemTopEntry(system, row)] +=
+        system->tail[system->tail_size - 1] * system->border.force[system->patch.space.own.start[0] + row];
   FbBorderApply(system, system->tail, system->border.target, equations);
   for (PetscInt k = 0; k < given->count; k++)
     equations[given->at[k]] = unknowns[given->at[k]] - system->dirichlet.values[given->datum[k]];

@@ -115,6 +115,7 @@ PetscErrorCode FbSystemDestroy(FbSystem **destroyed)
   PetscCall(FbRuleDestroy(&system->edge));
   for (PetscInt k = 0; k < system->border.count; k++) PetscCall(PetscFree(system->border.weights[k]));
   for (int c = 0; c < 2; c++) PetscCall(PetscFree2(system->base[c], system->direction[c]));
+  PetscCall(PetscFree(system->border.force));
   PetscCall(PetscFree(system->tail));
   PetscCall(PetscFree2(system->tail_counts, system->tail_starts));
   PetscCall(FbPatchDestroy(&system->patch));

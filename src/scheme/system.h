@@ -15,13 +15,19 @@
 
 enum { FB_MAX_SCALARS = 2 };
 
-/* Makes the first `count` parameters of the problem unknowns, in units of `scale`. Each brings an equation that is
-   linear in the tail: Σ_k weights[k] tail[k] = target. */
+/* Scalar unknowns, each with an equation that is linear in the tail: Σ_k weights[k] tail[k] = target. They are the
+   problem's first parameters, in units of `scale`. If there is a `force`, the last is instead the multiple of it that
+   is added to the flux conditions. The system frees the arrays. */
 typedef struct {
   PetscInt   count;
   PetscReal  scale[FB_MAX_SCALARS], target[FB_MAX_SCALARS];
-  PetscReal *weights[FB_MAX_SCALARS];
+  PetscReal *weights[FB_MAX_SCALARS], *force;
 } FbBorder;
+
+static inline PetscInt FbBorderParameters(const FbBorder *border)
+{
+  return border->count - (border->force ? 1 : 0);
+}
 
 typedef struct {
   FbMethod    method;

@@ -26,7 +26,7 @@ static PetscErrorCode UnpackTail(FbSystem *system)
 
   PetscFunctionBeginUser;
   if (system->border.count) {
-    for (PetscInt k = 0; k < system->border.count; k++)
+    for (PetscInt k = 0; k < FbBorderParameters(&system->border); k++)
       *patch->problem->parameters[k] = system->border.scale[k] * system->tail[n + k];
     PetscCall(FbProblemRefresh(patch->problem));
     PetscCall(FbDirichletUpdate(patch, &system->dirichlet));
@@ -71,7 +71,7 @@ PetscErrorCode FbSystemPack(FbSystem *system, Vec x)
     system->direction[FB_HEIGHT][i]   = patch->problem->depth;
     system->tail[i]                   = patch->height[i] / patch->problem->depth;
   }
-  for (PetscInt k = 0; k < system->border.count; k++)
+  for (PetscInt k = 0; k < FbBorderParameters(&system->border); k++)
     system->tail[n + k] = *patch->problem->parameters[k] / system->border.scale[k];
   PetscCall(FbDirichletUpdate(patch, &system->dirichlet));
   PetscCall(VecGetArray(x, &local));

@@ -3,6 +3,7 @@
 #include "scheme/residual.h"
 #include "scheme/start.h"
 #include "solver/homotopy.h"
+#include "solver/upright.h"
 
 const char *const FbHomotopyNames[3] = {"auto", "always", "never"};
 
@@ -89,6 +90,22 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The first step is about the error of the coarser mesh, and this mesh's own is 2^(degree + 1) times less. With the
+   normal update that step leaves a ripple in the parametrisation, which collocation feels unless it goes again. */
+static PetscErrorCode SolveFromCoarser(FbNewton *newton, PetscBool is_finest)
+{
+  const FbEffort effort = {.slack = is_finest ? 0 : ldexp(0.25, -(int)newton->system->method.degree - 1)};
+  PetscBool      upright;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSetUpright(newton->system, newton->x, &upright));
+  PetscCall(FbNewtonSolve(newton, NULL, effort));
+  if (!upright || !newton->converged || !FbSystemIsCollocated(newton->system)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbSetUpright(newton->system, newton->x, &upright));
+  PetscCall(FbNewtonSolve(newton, NULL, effort));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A fault in the start on a coarse mesh may come from that mesh. */
 static PetscErrorCode FindFaultInStart(FbNewton *finest, const FbPatch *guess, FbFault *fault)
 {
@@ -141,8 +158,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     if (coarser) {
       PetscCall(Start(newton, &coarser->system->patch));
       PetscCall(FbNewtonDestroy(&coarser));
-      /* The first step is about the error of the coarser mesh, and this mesh's own is 2^(degree + 1) times less. */
-      PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){.slack = level ? ldexp(0.25, -(int)method.degree - 1) : 0}));
+      PetscCall(SolveFromCoarser(newton, (PetscBool)!level));
       PetscCall(PetscStrncpy(outcome->reason, newton->reason, sizeof outcome->reason));
     }
     if (!newton->converged) PetscCall(SolveFromGuess(newton, strategy, guess, outcome));

@@ -22,26 +22,30 @@ static FbSite Periodic(const FbAxis *axis, PetscInt function)
   return Superconvergent(p, k - place % 2, place % 2);
 }
 
-/* Counts inner points from the nearer end. The first (p - 3)/2 skipped elements give one more point each. */
-static FbSite FromEnd(PetscInt degree, PetscInt k)
+/* Inner point k, counted from one end. The pairs start in element `phase`, and the skipped elements nearest to the end
+   give `extra` more points. */
+static FbSite FromEnd(PetscInt degree, PetscInt phase, PetscInt extra, PetscInt k)
 {
-  const PetscInt extra = (degree - 3) / 2;
+  PetscInt element = 0;
 
-  if (k < 3 * extra)
-    return k % 3 == 2 ? Superconvergent(degree, k / 3 * 2 + 1, 0) : Superconvergent(degree, k / 3 * 2, k % 3);
-  k -= extra;
-  return Superconvergent(degree, k - k % 2, k % 2);
+  for (; extra > 0; element++) {
+    const PetscInt count = element % 2 == phase ? 2 : PetscMin(extra, 2);
+
+    if (k < count) return Superconvergent(degree, element, k);
+    k -= count;
+    if (element % 2 != phase) extra -= count;
+  }
+  return Superconvergent(degree, element + (element + phase) % 2 + k - k % 2, k % 2);
 }
 
+/* The pairs lie in the even elements, and are degree - 2 points short if the count is even, or degree - 3 if not. */
 static FbSite Open(const FbAxis *axis, PetscInt function)
 {
-  const PetscInt p = axis->degree, n = axis->elements, k = function - 1, from_last = axis->size - 2 - function;
-  /* An odd count has a pair in both end elements. With an even one the two patterns meet in a lone point. */
-  const PetscInt seam = n % 2 ? (axis->size - 2) / 2 : axis->size - 2 - 3 * ((p - 3) / 2) - 2;
-  FbSite         mirrored;
+  const PetscInt p = axis->degree, n = axis->elements, phase = 1 - n % 2;
 
-  if (k < seam) return FromEnd(p, k);
-  mirrored = FromEnd(p, from_last);
+  if (2 * function < axis->size - 1) return FromEnd(p, 0, (p - 3) / 2, function - 1);
+  const FbSite mirrored = FromEnd(p, phase, (p - 3) / 2 + phase, axis->size - 2 - function);
+
   return (FbSite){n - 1 - mirrored.element, 1 - mirrored.fraction};
 }
 
@@ -51,6 +55,6 @@ FbSite FbClusteredSite(const FbAxis *axis, PetscInt function)
 
   if (p % 2 == 0) return FbAxisGreville(axis, function);
   if (axis->periodic) return axis->elements < 2 ? FbAxisGreville(axis, function) : Periodic(axis, function);
-  if (function == 0 || function == axis->size - 1 || axis->elements < 2 * p - 5) return FbAxisGreville(axis, function);
+  if (function == 0 || function == axis->size - 1 || axis->elements < p - 1) return FbAxisGreville(axis, function);
   return Open(axis, function);
 }

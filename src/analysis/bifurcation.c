@@ -29,10 +29,10 @@ PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const F
   const PetscInt  index = PetscMin(a->negatives, b->negatives), most = PetscMax(a->negatives, b->negatives);
   const PetscReal depth = branch->newton->system->patch.problem->depth;
   PetscReal       kept  = a->eigenvalues[index], length;
-  FbNode          end, trial, normal, chord, mode, *nodes[] = {&end, &trial, &normal, &chord, &mode};
+  FbNode          end, trial, normal, chord, *nodes[] = {&end, &trial, &normal, &chord};
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 5; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
+  for (int k = 0; k < 4; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
   PetscCall(FbNodeChord(branch, a, b, &normal, &length));
   PetscCall(FbNodeCopy(branch, a, &end));
   PetscCall(FbNodeCopy(branch, b, point));
@@ -41,7 +41,7 @@ PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const F
 
     PetscCall(FbNodeChord(branch, point, &end, &chord, &length));
     PetscCall(FbBranchStep(branch, point, &chord, length * latest / (latest - kept), &normal, &trial));
-    if (branch->newton->converged) PetscCall(FbBranchExamine(branch, &trial, most, index, &mode));
+    if (branch->newton->converged) PetscCall(FbBranchScrutinize(branch, &trial, most, 0, NULL));
     if (!branch->newton->converged || trial.count <= index) break;
     if (trial.eigenvalues[index] * latest < 0) {
       PetscCall(FbNodeCopy(branch, point, &end));
@@ -49,43 +49,60 @@ PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const F
     } else kept *= trial.eigenvalues[index] / latest < 1 ? 1 - trial.eigenvalues[index] / latest : 0.5;
     PetscCall(FbNodeCopy(branch, &trial, point));
   }
-  /* At a fold the parameter turns back, and the mode runs along the branch. On a coarse mesh the first may fall in
-     another step. */
   const PetscReal parameter = FbNodeParameter(branch, point);
   const PetscBool turns =
       (PetscBool)((parameter - FbNodeParameter(branch, a)) * (FbNodeParameter(branch, b) - parameter) < 0);
-  const PetscBool along =
-      (PetscBool)(PetscSqr(FbNodeDot(branch, &mode, &normal)) > 0.9 * FbNodeDot(branch, &mode, &mode));
 
-  *event = (FbEvent){.kind = turns || along ? FB_EVENT_FOLD : FB_EVENT_BRANCH_POINT, .multiplicity = most - index};
-  for (int k = 0; k < 5; k++) PetscCall(FbNodeDestroy(nodes[k]));
+  *event = (FbEvent){.kind = turns ? FB_EVENT_FOLD : FB_EVENT_BRANCH_POINT, .multiplicity = most - index};
+  for (int k = 0; k < 4; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, PetscInt index, const FbNode *old,
-                              PetscReal length, FbNode *to, PetscBool *switched)
+/* The mode to leave along, whatever the eigensolver chose: it rises at the start of the curve. Of a double mode it is
+   the one that is level there, as the mesh is symmetric about that point or, for clustered points, just after it. */
+static PetscErrorCode ChooseMode(const FbBranch *branch, FbNode *point, PetscInt index, PetscInt multiplicity,
+                                 FbNode modes[2])
 {
-  FbNode    mode, rival, gap, *nodes[] = {&mode, &rival, &gap};
+  const FbSystem *system = branch->newton->system;
+  const FbSite    start  = {0, FbSystemIsCollocated(system) ? 0.5 : 0};
+  PetscReal       jets[2][3];
+
+  PetscFunctionBeginUser;
+  PetscCall(FbBranchScrutinize(branch, point, index, PetscMin(multiplicity, 2), modes));
+  for (int k = 0; k < 2; k++) FbAxisEvaluate(&system->patch.space.axis[0], start, modes[k].tail, jets[k]);
+  const PetscReal weights[2] = {multiplicity > 1 ? jets[1][1] : 1, multiplicity > 1 ? -jets[0][1] : 0};
+  const int       d          = FbPatchIsPinned(&system->patch) ? 1 : 0;
+  const PetscReal sign       = weights[0] * jets[0][d] + weights[1] * jets[1][d] < 0 ? -1 : 1;
+
+  if (weights[0] != 0 || weights[1] != 0)
+    PetscCall(VecAXPBY(modes[0].x, sign * weights[1], sign * weights[0], modes[1].x));
+  PetscCall(FbNodeGather(branch, &modes[0]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, PetscInt index, PetscInt multiplicity,
+                              const FbNode *old, PetscReal length, FbNode *to, PetscBool *switched)
+{
+  FbNode    modes[2], *mode = modes, rival, gap, *nodes[] = {&modes[0], &modes[1], &rival, &gap};
   PetscReal size;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 3; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
-  PetscCall(FbBranchExamine(branch, point, index + 1, index, &mode));
-  PetscCall(VecAXPY(mode.x, -FbNodeDot(branch, &mode, old), old->x));
-  PetscCall(FbNodeNormalize(branch, &mode, &size));
-  if (mode.tail[0] < 0) length = -length; /* the same side whatever sign the eigensolver chose */
+  for (int k = 0; k < 4; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
+  PetscCall(ChooseMode(branch, point, index, multiplicity, modes));
+  PetscCall(VecAXPY(mode->x, -FbNodeDot(branch, mode, old), old->x));
+  PetscCall(FbNodeNormalize(branch, mode, &size));
   *switched = PETSC_FALSE;
   for (int k = 0; k < MOST_SWITCHES && size > 0 && !*switched; k++, length /= 2) {
     PetscReal distance;
 
-    PetscCall(FbBranchStep(branch, point, &mode, length, &mode, to));
+    PetscCall(FbBranchStep(branch, point, mode, length, mode, to));
     if (!branch->newton->converged) continue;
     /* The point of the old branch that has come as far along it. */
     PetscCall(
         FbBranchStep(branch, point, old, FbNodeDot(branch, to, old) - FbNodeDot(branch, point, old), old, &rival));
     PetscCall(FbNodeChord(branch, &rival, to, &gap, &distance));
-    *switched = (PetscBool)(branch->newton->converged && distance > PetscAbsReal(length) / 2);
+    *switched = (PetscBool)(branch->newton->converged && distance > length / 2);
   }
-  for (int k = 0; k < 3; k++) PetscCall(FbNodeDestroy(nodes[k]));
+  for (int k = 0; k < 4; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,7 +16,7 @@ PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const F
 
 /* Steps from a branch point along the mode of its eigenvalue `index`, to a solution that is not on the branch with
    the tangent `old`. It may shorten the step. */
-PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, PetscInt index, const FbNode *old,
-                              PetscReal length, FbNode *to, PetscBool *switched);
+PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, PetscInt index, PetscInt multiplicity,
+                              const FbNode *old, PetscReal length, FbNode *to, PetscBool *switched);
 
 #endif

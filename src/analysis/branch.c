@@ -2,7 +2,6 @@
 
 #include "analysis/pencil.h"
 #include "analysis/sliding.h"
-#include "solver/drift.h"
 
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node)
 {
@@ -125,26 +124,21 @@ PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const Fb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The coefficients of u follow the mesh, which the mode's do not. */
-static PetscErrorCode GetDirection(const FbBranch *branch, const FbSpectrum *spectrum, PetscInt index, FbNode *mode)
+static PetscErrorCode GetDirection(const FbBranch *branch, Vec mode, FbNode *direction)
 {
-  const FbSystem  *system = branch->newton->system;
-  const PetscReal *u;
-  PetscReal       *local, *drift;
+  const PetscReal *from;
+  PetscReal       *to;
+  PetscInt         count;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(mode->tail, system->tail_size));
-  PetscCall(FbSpectrumGetMove(spectrum, index, mode->tail));
-  PetscCall(FbNodeScatter(branch, mode));
-  PetscCall(PetscMalloc1(system->u_count, &drift));
-  PetscCall(FbDriftFind(system, drift));
-  PetscCall(VecGetArrayRead(spectrum->modes[index], &u));
-  PetscCall(VecGetArray(mode->x, &local));
-  PetscCall(PetscArraycpy(local, u, system->u_count));
-  FbDriftAdd(system, drift, mode->tail, local);
-  PetscCall(VecRestoreArray(mode->x, &local));
-  PetscCall(VecRestoreArrayRead(spectrum->modes[index], &u));
-  PetscCall(PetscFree(drift));
+  PetscCall(VecZeroEntries(direction->x));
+  PetscCall(VecGetLocalSize(mode, &count));
+  PetscCall(VecGetArrayRead(mode, &from));
+  PetscCall(VecGetArray(direction->x, &to));
+  PetscCall(PetscArraycpy(to, from, count));
+  PetscCall(VecRestoreArray(direction->x, &to));
+  PetscCall(VecRestoreArrayRead(mode, &from));
+  PetscCall(FbNodeGather(branch, direction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -170,29 +164,44 @@ static PetscErrorCode FindSliding(const FbBranch *branch, const FbSpectrum *spec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbBranchExamine(const FbBranch *branch, FbNode *node, PetscInt expected_negatives, PetscInt index,
-                               FbNode *mode)
+static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal tolerance, PetscInt first, PetscInt count,
+                              FbNode modes[])
 {
   FbSystem      *system   = branch->newton->system;
   const PetscInt rank     = FbPencilRank(system->patch.problem, &system->method);
   FbSpectrum     spectrum = {0};
-  PetscInt       wanted = expected_negatives, sliding = -1;
+  PetscInt       wanted = first + count, sliding = -1;
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, node->x));
   do {
     wanted = PetscMin(wanted + 3 + spectrum.count / 2, rank);
     PetscCall(FbSpectrumDestroy(&spectrum));
-    PetscCall(FbSpectrumCompute(branch->newton, branch->coarsest, wanted, 1e-9, &spectrum));
+    PetscCall(FbSpectrumCompute(branch->newton, branch->coarsest, wanted, tolerance, &spectrum));
   } while (spectrum.count == wanted && wanted < rank && spectrum.values[wanted - 2] < 0);
   node->count = node->negatives = 0;
   PetscCall(FindSliding(branch, &spectrum, &sliding));
   for (PetscInt k = 0; k < wanted && spectrum.count == wanted; k++) {
     if (k == sliding) continue;
-    if (mode && node->count == index) PetscCall(GetDirection(branch, &spectrum, k, mode));
+    if (node->count >= first && node->count < first + count)
+      PetscCall(GetDirection(branch, spectrum.modes[k], &modes[node->count - first]));
     node->eigenvalues[node->count++] = spectrum.values[k];
     node->negatives += spectrum.values[k] < 0;
   }
   PetscCall(FbSpectrumDestroy(&spectrum));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBranchExamine(const FbBranch *branch, FbNode *node, PetscInt expected_negatives)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Examine(branch, node, 3e-5, expected_negatives, 0, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBranchScrutinize(const FbBranch *branch, FbNode *node, PetscInt first, PetscInt count, FbNode modes[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(Examine(branch, node, 1e-8, first, count, modes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -41,9 +41,11 @@ PetscErrorCode FbNodeChord(const FbBranch *branch, const FbNode *from, const FbN
 PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
                             const FbNode *normal, FbNode *to);
 
-/* Finds a node's eigenvalues, and leaves it unpacked. If `mode` is not NULL it gets the direction of eigenvalue
-   `index`. The count is zero if the eigensolver fails. */
-PetscErrorCode FbBranchExamine(const FbBranch *branch, FbNode *node, PetscInt expected_negatives, PetscInt index,
-                               FbNode *mode);
+/* Finds a node's eigenvalues, well enough for their signs, and leaves it unpacked. Their count is zero if the
+   eigensolver fails. */
+PetscErrorCode FbBranchExamine(const FbBranch *branch, FbNode *node, PetscInt expected_negatives);
+
+/* The same, well enough to find a zero, and with the directions of `count` modes from eigenvalue `first` on. */
+PetscErrorCode FbBranchScrutinize(const FbBranch *branch, FbNode *node, PetscInt first, PetscInt count, FbNode modes[]);
 
 #endif

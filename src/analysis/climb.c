@@ -155,22 +155,24 @@ static PetscErrorCode Ascend(Climb *climb)
 }
 
 /* The largest change from the mesh before, in units of the depth and gravity, over what halving the mesh gains. */
-static PetscReal EstimateError(const Climb *climb, const FbWave *coarse, const FbWave *fine)
+static PetscReal EstimateError(const Climb *climb, const FbWave *coarse, const FbWave *fine, PetscReal distance)
 {
   const PetscReal depth = climb->wave->spec.depth, head = fine->head, speed = PetscSqrtReal(2 * head);
   const PetscReal changes[] = {(fine->flux - coarse->flux) / (speed * depth), (fine->head - coarse->head) / head,
-                               (fine->bed_speed - coarse->bed_speed) / speed, (fine->crest - coarse->crest) / depth};
-  PetscReal       largest   = PetscIsNanReal(coarse->flux) ? NAN : PETSC_MACHINE_EPSILON;
+                               (fine->bed_speed - coarse->bed_speed) / speed, (fine->crest - coarse->crest) / depth,
+                               distance / PetscSqrtReal(climb->wave->spec.length / 2) / depth};
+  PetscReal       largest   = 0;
 
-  for (int k = 0; k < 4; k++)
-    if (PetscAbsReal(changes[k]) > largest) largest = PetscAbsReal(changes[k]);
-  return ldexp(largest, 1 - (int)FbMethodOrder(climb->finest));
+  for (int k = 0; k < 5; k++) largest = PetscMax(largest, PetscAbsReal(changes[k]));
+  return PetscMax(ldexp(largest, 1 - (int)FbMethodOrder(climb->finest)), 1e-13); /* the solver's own tolerance */
 }
 
 /* A climb on the finest mesh still visits the one below it, for the error estimate. */
 static PetscErrorCode Refine(Climb *climb, PetscBool *found)
 {
-  FbWave *result = &climb->recorder->run.wave, coarse = *result;
+  FbWave   *result = &climb->recorder->run.wave, coarse = *result;
+  FbCurve   surface = {0};
+  PetscReal distance;
 
   PetscFunctionBeginUser;
   (void)FbWaveGrade(climb->wave, climb->newton->system->patch.problem, climb->headroom, climb->height, 0);
@@ -178,8 +180,13 @@ static PetscErrorCode Refine(Climb *climb, PetscBool *found)
     PetscCall(Remesh(climb, level));
     PetscCall(Solve(climb, climb->height, (FbEffort){0}, found));
     if (*found && level < 2) PetscCall(FbWaveMeasure(&climb->newton->system->patch, level ? &coarse : result));
+    if (*found && level == 1) PetscCall(FbCurveCopy(&climb->newton->system->patch, &surface));
   }
-  if (*found) result->error_estimate = EstimateError(climb, &coarse, result);
+  if (*found && surface.height) {
+    PetscCall(FbCurveDistance(&climb->newton->system->patch, &surface, &distance));
+    result->error_estimate = EstimateError(climb, &coarse, result, distance);
+  }
+  PetscCall(FbCurveDestroy(&surface));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -63,7 +63,7 @@ static PetscErrorCode Begin(Walk *walk)
   const PetscReal toward   = settings->to < FbNodeParameter(&walk->branch, &walk->here) ? -1 : 1;
 
   PetscFunctionBeginUser;
-  PetscCall(FbBranchExamine(&walk->branch, &walk->here, 0, 0, NULL));
+  PetscCall(FbBranchScrutinize(&walk->branch, &walk->here, 0, 0, NULL));
   walk->at_event = FbNodeIsSingular(&walk->branch, &walk->here);
   if (!walk->has_tangent) {
     walk->tangent.tail[size] = toward;
@@ -112,7 +112,7 @@ static PetscErrorCode TryStep(Walk *walk, PetscBool *good, PetscBool *arrives)
   *arrives = (PetscBool)(left * covered > 0 && PetscAbsReal(left) <= 1.001 * PetscAbsReal(covered));
   if (*arrives)
     PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, distance * left / covered, NULL, &walk->next));
-  if (branch->newton->converged) PetscCall(FbBranchExamine(branch, &walk->next, walk->here.negatives, 0, NULL));
+  if (branch->newton->converged) PetscCall(FbBranchExamine(branch, &walk->next, walk->here.negatives));
   *good = (PetscBool)(branch->newton->converged && walk->next.count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -152,12 +152,13 @@ static PetscErrorCode VisitEvent(Walk *walk, const FbEvent *event, PetscBool *le
   if (*left) PetscCall(FbNodeCopy(branch, &walk->event, &walk->here));
   if (!turns || *walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
   walk->length = walk->settings->step;
-  PetscCall(FbBranchSwitch(branch, &walk->event, index, &walk->chord, walk->length, &walk->next, &switched));
+  PetscCall(FbBranchSwitch(branch, &walk->event, index, event->multiplicity, &walk->chord, walk->length, &walk->next,
+                           &switched));
   walk->failed = (PetscBool)!switched;
   if (!switched)
     PetscCall(PetscStrncpy(walk->ending, "no solution off the old branch was found; try another -fb_continue_step",
                            sizeof walk->ending));
-  if (switched) PetscCall(FbBranchExamine(branch, &walk->next, index + event->multiplicity, 0, NULL));
+  if (switched) PetscCall(FbBranchExamine(branch, &walk->next, index + event->multiplicity));
   if (switched) PetscCall(MoveTo(walk, &walk->next));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

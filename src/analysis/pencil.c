@@ -31,32 +31,34 @@ static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], PetscR
   ST st;
 
   PetscFunctionBeginUser;
+  PetscCall(
+      PetscOptionsGetReal(NULL, prefix, "-eps_tol", &tolerance, NULL)); /* the linear solves must keep ahead of it */
   PetscCall(EPSCreate(FbSystemComm(pencil->system), &pencil->eps));
   PetscCall(EPSSetOptionsPrefix(pencil->eps, prefix));
   PetscCall(EPSSetProblemType(pencil->eps, EPS_GNHEP));
   PetscCall(EPSSetType(pencil->eps, EPSSUBSPACE));
   PetscCall(EPSSetWhichEigenpairs(pencil->eps, EPS_TARGET_MAGNITUDE));
-  PetscCall(EPSSetTolerances(pencil->eps, tolerance, 500));
+  PetscCall(EPSSetTolerances(pencil->eps, tolerance, 100));
   PetscCall(EPSSetPurify(pencil->eps, PETSC_FALSE));
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(STSetType(st, STSINVERT));
   PetscCall(STSetMatMode(st, ST_MATMODE_SHELL));
   PetscCall(STGetKSP(st, ksp));
   PetscCall(FbOperatorsSetDefaults(&pencil->operators, &pencil->shift, *ksp));
-  PetscCall(KSPSetTolerances(*ksp, tolerance / 4, PETSC_DEFAULT, PETSC_DEFAULT, 1000));
+  PetscCall(KSPSetTolerances(*ksp, PetscMax(tolerance / 4, 1e-14), PETSC_DEFAULT, PETSC_DEFAULT, 1000));
   PetscCall(KSPSetFromOptions(*ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpSolver(FbPencil *pencil)
+static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscReal below)
 {
   PetscBool shell;
-  KSP       ksp;
   ST        st;
 
   PetscFunctionBeginUser;
-  PetscCall(FbJacobianCreateEdgeMass(pencil->operators.jacobian, &pencil->B));
+  PetscCall(FbJacobianCreateTrace(pencil->operators.jacobian, &pencil->B));
   PetscCall(FindShift(pencil->operators.jacobian, &pencil->shift));
+  pencil->shift = PetscMax(pencil->shift, below);
   PetscCall(EPSSetOperators(pencil->eps, pencil->operators.A, pencil->B));
   PetscCall(EPSSetTarget(pencil->eps, pencil->shift));
   PetscCall(EPSGetST(pencil->eps, &st));
@@ -64,13 +66,16 @@ static PetscErrorCode SetUpSolver(FbPencil *pencil)
   if (!shell) PetscCall(STSetMatMode(st, ST_MATMODE_COPY));
   PetscCall(EPSSetFromOptions(pencil->eps));
   PetscCall(STGetShift(st, &pencil->shift));
-  PetscCall(STGetKSP(st, &ksp));
-  PetscCall(KSPSetErrorIfNotConverged(ksp, PETSC_TRUE));
+  if (pencil->operators.P != pencil->operators.A) {
+    PetscCall(MatAXPY(pencil->operators.P, -pencil->shift, pencil->B, SUBSET_NONZERO_PATTERN));
+    PetscCall(STSetPreconditionerMat(st, pencil->operators.P));
+  }
+  PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbPencilCreate(const FbPatch *solution, const FbMethod *method, const char prefix[], PetscReal tolerance,
-                              FbPencil **created)
+                              PetscReal below, FbPencil **created)
 {
   FbPencil *pencil;
   KSP       ksp;
@@ -83,10 +88,10 @@ PetscErrorCode FbPencilCreate(const FbPatch *solution, const FbMethod *method, c
   PetscCall(FbSystemCreateVector(pencil->system, &x));
   PetscCall(FbStartFromPatch(pencil->system, solution, x));
   PetscCall(CreateSolver(pencil, prefix, tolerance, &ksp));
-  PetscCall(FbOperatorsCreate(pencil->system, FB_JACOBIAN_APPROXIMATE, ksp, &pencil->operators));
+  PetscCall(FbOperatorsCreate(pencil->system, FB_JACOBIAN_EXACT, ksp, &pencil->operators));
   PetscCall(FbOperatorsUpdate(&pencil->operators, x, &pencil->fault));
   PetscCall(VecDestroy(&x));
-  if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil));
+  if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil, below));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

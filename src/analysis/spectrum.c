@@ -5,9 +5,12 @@
 
 #include "analysis/pencil.h"
 #include "patch/transfer.h"
+#include "solver/preconditioner.h"
 #include "solver/sequence.h"
+#include "spline/interpolate.h"
 
-enum { GUARDS = 2 }; /* further modes, which may change places with the last ones wanted */
+enum { MOST_SPANNED = 150 }; /* the rank up to which a mesh may start afresh when the coarser modes lead nowhere */
+enum { GUARDS = 2 };         /* further modes, which may change places with the last ones wanted */
 
 typedef struct {
   PetscInt count;
@@ -32,24 +35,46 @@ static PetscErrorCode DestroyBlock(Block *block)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Lets each linear solve start from the best combination of the block and of earlier solutions. */
-static PetscErrorCode SeedLinearSolves(FbPencil *pencil, Block block, PetscInt seeds)
+/* Lets each linear solve start from the best combination of the seeds and of earlier solutions. A solution is at least
+   `size` long, if that is known, and an absolute tolerance then saves measuring the right-hand side. */
+static PetscErrorCode SeedLinearSolves(FbPencil *pencil, Block block, PetscInt seeds, PetscReal size)
 {
-  KSPGuess guess;
-  KSP      ksp;
-  ST       st;
+  PetscReal relative;
+  PetscBool ours;
+  KSPGuess  guess;
+  KSP       ksp;
+  ST        st;
+  PC        pc;
 
   PetscFunctionBeginUser;
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(STGetKSP(st, &ksp));
-  PetscCall(KSPSetUseFischerGuess(ksp, 1, 3 * block.count));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(FbPreconditionerIsInstalled(pc, &ours));
+  if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPSetUseFischerGuess(ksp, 1, 4 * block.count));
   PetscCall(KSPGetGuess(ksp, &guess));
   PetscCall(KSPGuessSetUp(guess));
   for (PetscInt k = 0; k < seeds; k++) PetscCall(KSPGuessUpdate(guess, block.vectors[k], block.vectors[k]));
+  if (!seeds) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGetTolerances(ksp, &relative, NULL, NULL, NULL));
+  PetscCall(KSPSetTolerances(ksp, relative, relative * size, PETSC_DEFAULT, 1000));
+  PetscCall(KSPConvergedDefaultSetUIRNorm(ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The responses to a unit of u in each function on the curve span all the modes. */
+/* The solver takes up to max_it power steps between two looks at the block, which a good start does not need. So its
+   max_it is one, and this test holds the real limit. */
+static PetscErrorCode Stop(EPS eps, PetscInt iterations, PetscInt max_it, PetscInt converged, PetscInt wanted,
+                           EPSConvergedReason *reason, void *pencil)
+{
+  PetscFunctionBeginUser;
+  (void)max_it;
+  PetscCall(EPSStoppingBasic(eps, iterations, ((FbPencil *)pencil)->most_iterations, converged, wanted, reason, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The responses to a unit move of each function on the curve span all the modes. */
 static PetscErrorCode SpanAllModes(FbPencil *pencil, Block block)
 {
   const FbSystem *system = pencil->system;
@@ -66,7 +91,7 @@ static PetscErrorCode SpanAllModes(FbPencil *pencil, Block block)
 
     PetscCall(VecZeroEntries(unit));
     PetscCall(VecGetArray(unit, &entries));
-    if (system->curve_count && FbBoxHas(own, 0, i)) entries[FbSystemTopEntry(system, i - own.start[0])] = 1;
+    if (system->curve_count && FbBoxHas(own, 0, i)) entries[system->u_count + i - own.start[0]] = 1;
     PetscCall(VecRestoreArray(unit, &entries));
     PetscCall(STApply(st, unit, block.vectors[k]));
   }
@@ -146,11 +171,14 @@ static PetscErrorCode Collect(EPS eps, PetscInt most, FbSpectrum *spectrum)
 }
 
 /* Replaces the spectrum of a coarser mesh, if there is one, by the pencil's. */
-static PetscErrorCode Solve(FbPencil *pencil, PetscInt wanted, PetscInt most, FbSpectrum *spectrum)
+static PetscErrorCode Solve(FbPencil *pencil, PetscInt wanted, FbSpectrum *spectrum)
 {
   const FbSystem *system = pencil->system;
   const PetscInt  seeds  = spectrum->count;
+  const PetscReal size   = seeds ? 1 / PetscAbsReal(spectrum->values[wanted - 1] - pencil->shift) : 0;
+  PetscReal       tolerance;
   PetscBool       subspace;
+  DS              projected;
   Block           block;
 
   PetscFunctionBeginUser;
@@ -160,16 +188,42 @@ static PetscErrorCode Solve(FbPencil *pencil, PetscInt wanted, PetscInt most, Fb
   PetscCall(PetscObjectTypeCompare((PetscObject)pencil->eps, EPSSUBSPACE, &subspace));
   if (!subspace && seeds) PetscCall(ImproveInTurn(pencil->eps, block, wanted));
   PetscCall(EPSSetType(pencil->eps, EPSSUBSPACE));
-  PetscCall(EPSSetDimensions(pencil->eps, wanted, block.count, PETSC_DEFAULT));
+  PetscCall(EPSGetDS(pencil->eps, &projected));
+  PetscCall(DSSetExtraRow(projected, PETSC_FALSE)); /* left over from a Krylov solver */
+  PetscCall(EPSSetDimensions(pencil->eps, wanted, block.count, block.count));
+  PetscCall(EPSGetTolerances(pencil->eps, &tolerance, NULL));
+  PetscCall(EPSSetTolerances(pencil->eps, tolerance, 1));
+  PetscCall(EPSSetStoppingTestFunction(pencil->eps, Stop, pencil, NULL));
   PetscCall(EPSSetUp(pencil->eps));
-  PetscCall(SeedLinearSolves(pencil, block, seeds));
+  PetscCall(SeedLinearSolves(pencil, block, seeds, size));
   if (!seeds) PetscCall(SpanAllModes(pencil, block));
   PetscCall(EPSSetInitialSpace(pencil->eps, block.count, block.vectors));
   PetscCall(DestroyBlock(&block));
   PetscCall(EPSSolve(pencil->eps));
   spectrum->system = pencil->system;
-  PetscCall(Collect(pencil->eps, most, spectrum));
-  pencil->system = NULL;
+  pencil->system   = NULL;
+  PetscCall(Collect(pencil->eps, wanted, spectrum));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Leaves no spectrum if the solution does not fit on the mesh. */
+static PetscErrorCode SolveOnMesh(const FbNewton *solution, const FbMethod *method, PetscInt wanted,
+                                  PetscReal tolerance, FbSpectrum *spectrum)
+{
+  const FbPatch   *patch  = &solution->system->patch;
+  const PetscReal *coarse = spectrum->values;
+  const PetscReal  below =
+      coarse ? coarse[0] - 0.2 * (coarse[spectrum->count - 1] - coarse[0]) - 0.1 / patch->problem->depth
+              : PETSC_MIN_REAL;
+  FbPencil *pencil;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPencilCreate(patch, method, solution->prefix, tolerance, below, &pencil));
+  if (FbPencilRank(patch->problem, method) <= MOST_SPANNED)
+    pencil->most_iterations = PetscMin(pencil->most_iterations, 25);
+  if (pencil->fault.kind) PetscCall(FbSpectrumDestroy(spectrum));
+  else PetscCall(Solve(pencil, wanted, spectrum));
+  PetscCall(FbPencilDestroy(&pencil));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,21 +231,22 @@ PetscErrorCode FbSpectrumCompute(const FbNewton *solution, PetscInt coarsest, Pe
                                  FbSpectrum *spectrum)
 {
   const FbSystem *system   = solution->system;
-  const PetscInt  least[2] = {PetscMax(coarsest, 2 * (count + GUARDS)), coarsest};
+  const PetscInt  least[2] = {PetscMax(coarsest, 2 * (count + GUARDS)), coarsest},
+                 levels    = FbMethodLevels(system->method, least);
 
   PetscFunctionBeginUser;
   *spectrum = (FbSpectrum){0};
-  for (PetscInt level = FbMethodLevels(system->method, least); level >= 0; level--) {
-    const FbMethod method = FbMethodCoarsened(system->method, least, level);
-    const PetscInt most   = level ? count + GUARDS : count;
-    FbPencil      *pencil;
+  for (PetscInt level = levels; level >= 0; level--) {
+    const FbMethod  method = FbMethodCoarsened(system->method, least, level);
+    const PetscInt  wanted = level ? count + GUARDS : count;
+    const PetscBool seeded = (PetscBool)(spectrum->count > 0),
+                    small  = (PetscBool)(FbPencilRank(system->patch.problem, &method) <= MOST_SPANNED);
 
-    /* A mesh's modes need be no better than they are as modes of the next. */
-    PetscCall(FbPencilCreate(&system->patch, &method, solution->prefix,
-                             PetscMin(ldexp(tolerance, 4 * (int)level), PetscMax(tolerance, 1e-5)), &pencil));
-    if (!pencil->fault.kind) PetscCall(Solve(pencil, most, most, spectrum));
-    if (pencil->fault.kind || (level && spectrum->count < most)) PetscCall(FbSpectrumDestroy(spectrum));
-    PetscCall(FbPencilDestroy(&pencil));
+    if (!seeded && !small && level < levels) break;
+    PetscCall(SolveOnMesh(solution, &method, wanted, tolerance, spectrum));
+    if (spectrum->count < wanted && (level || (seeded && small))) PetscCall(FbSpectrumDestroy(spectrum));
+    if (!spectrum->count && seeded && small) PetscCall(SolveOnMesh(solution, &method, wanted, tolerance, spectrum));
+    if (spectrum->count < wanted && level) PetscCall(FbSpectrumDestroy(spectrum));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -217,18 +272,35 @@ PetscErrorCode FbSpectrumGetMove(const FbSpectrum *spectrum, PetscInt mode, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The mode's coefficients travel with the mesh. At a fixed point the change in u is -(g - ∂n h) times the normal move.
+ */
 PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[])
 {
-  const FbSystem  *system = spectrum->system;
-  const PetscReal *local;
+  const FbSystem  *system  = spectrum->system;
+  const FbProblem *problem = system->patch.problem;
+  const FbRule    *rule    = &system->dirichlet.greville[0];
+  FbFault          ignored = {0};
+  PetscReal       *s;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(u, system->tail_size));
-  PetscCall(VecGetArrayRead(spectrum->modes[mode], &local));
-  for (PetscInt row = 0; row < system->curve_count; row++)
-    u[system->patch.space.own.start[0] + row] = local[FbSystemTopEntry(system, row)];
-  PetscCall(VecRestoreArrayRead(spectrum->modes[mode], &local));
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, u, (PetscMPIInt)system->tail_size, MPIU_REAL, MPI_SUM, FbSystemComm(system)));
+  PetscCall(PetscMalloc1(rule->count, &s));
+  PetscCall(FbSpectrumGetMove(spectrum, mode, s));
+  for (PetscInt i = 0; i < rule->count; i++) {
+    PetscReal move[3], g, h[2];
+    FbRuling  ruling;
+
+    PetscCall(FbPatchRulings(&system->patch, &(FbRule){.count = 1, .points = &rule->points[i]}, &ruling, &ignored));
+    const FbVec2      normal = FbCurveNormal(ruling.free, FbProblemOrientation(problem));
+    const FbLocations where  = {.count = 1, .x = &ruling.free.value.x, .y = &ruling.free.value.y};
+
+    PetscCall(FbFieldEvaluate(problem->fields[FB_FLUX], &where, (PetscReal *[FB_PARTIAL_COUNT]){&g}, &ignored));
+    PetscCall(FbFieldEvaluate(problem->fields[FB_FREE_VALUE], &where,
+                              (PetscReal *[FB_PARTIAL_COUNT]){[FB_DX] = &h[0], [FB_DY] = &h[1]}, &ignored));
+    FbAxisCombine(&system->patch.space.axis[0], rule->points[i].element, &rule->points[i].basis, s, move);
+    u[i] = (FbDot((FbVec2){h[0], h[1]}, normal) - g) * move[0] *
+           FbDot(FbSystemDirection(system, i, &ruling).value, normal);
+  }
+  PetscCall(FbInterpolateWhole(&system->patch.space.axis[0], rule, u));
+  PetscCall(PetscFree(s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

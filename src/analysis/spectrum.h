@@ -4,6 +4,9 @@
 
 #include "solver/newton.h"
 
+/* On the relative residual of a mode. The error of its eigenvalue is less. */
+#define FB_SPECTRUM_TOLERANCE 1e-7
+
 typedef struct {
   PetscInt   count;  /* fewer than were asked for if the eigensolver failed */
   PetscReal *values; /* ascending; the real parts, if a varying free value makes some complex */

@@ -70,6 +70,12 @@ void FbPrintSize(FbProgress *progress, const FbMethod *method, FbSize size)
                   ceil(size.bytes / 1e6), ceil(size.bytes_per_rank / 1e6));
 }
 
+static const char *Failure(const FbRun *run)
+{
+  if (!strncmp(run->reason, "the eigensolver", strlen("the eigensolver"))) return "the spectrum is incomplete";
+  return run->branch_count && !run->is_wave ? "the continuation failed" : "no solution was found";
+}
+
 PetscBool FbPrintFailures(FbProgress *progress, PetscInt count, const FbRun runs[], PetscBool is_study)
 {
   const FbRun *first  = NULL;
@@ -82,9 +88,6 @@ PetscBool FbPrintFailures(FbProgress *progress, PetscInt count, const FbRun runs
   if (is_study)
     (void)fprintf(stderr, "freebound: %d of %d runs failed; the first (%s, degree %d, %s) because %s\n", failed,
                   (int)count, first->scheme, (int)first->degree, Mesh(first->elements).text, first->reason);
-  else
-    (void)fprintf(stderr, "freebound: %s: %s\n",
-                  first->branch_count && !first->is_wave ? "the continuation failed" : "no solution was found",
-                  first->reason);
+  else (void)fprintf(stderr, "freebound: %s: %s\n", Failure(first), first->reason);
   return PETSC_FALSE;
 }

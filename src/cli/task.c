@@ -24,8 +24,8 @@ static PetscErrorCode FindSpectrum(FbTask *task, FbSpectrum *spectrum)
   FbRecorder *recorder = &task->solver->recorder;
 
   PetscFunctionBeginUser;
-  PetscCall(
-      FbSpectrumCompute(task->solver->newton, task->solver->strategy.coarsest, task->eigenvalues, 1e-8, spectrum));
+  PetscCall(FbSpectrumCompute(task->solver->newton, task->solver->strategy.coarsest, task->eigenvalues,
+                              FB_SPECTRUM_TOLERANCE, spectrum));
   for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(FbRunAddEigenvalue(&recorder->run, spectrum->values[k]));
   PetscCall(FbRecorderUpdateSeconds(recorder));
   if (spectrum->count < task->eigenvalues)

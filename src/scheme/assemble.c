@@ -9,7 +9,7 @@ typedef struct {
   const FbJacobian *jacobian;
   const FbSystem   *system;
   Mat               matrix;
-  PetscBool         fill_diagonal;
+  PetscBool         fill_diagonal, trace_alone;
   PetscInt          start, end;
   PetscInt         *u_index, *tail_index; /* over the patch's window, and of the whole tail; -1 for a given unknown */
   PetscInt         *on_diagonal, *off_diagonal; /* NULL when inserting */
@@ -162,6 +162,23 @@ static PetscErrorCode PassOverTail(Assembly *assembly)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode PassOverTrace(Assembly *assembly)
+{
+  const FbSystem *system = assembly->system;
+
+  PetscFunctionBeginUser;
+  for (PetscInt row = 0, i = system->patch.space.own.start[0]; row < system->curve_count; row++, i++) {
+    const PetscReal *entries = FbBandRow(&assembly->jacobian->edge.blocks[FB_EDGE_FLUX][FB_EDGE_TRACE], row);
+    const FbRange    along   = FbRuleColumns(&system->edge, i);
+
+    if (IndexOfCurve(assembly, i) < 0) continue;
+    for (PetscInt k = along.first; k < along.first + along.count; k++)
+      Put(assembly, IndexOfCurve(assembly, k), entries[k - i]);
+    PetscCall(EndRow(assembly, FbSystemTopEntry(system, row), PETSC_FALSE));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Pass(Assembly *assembly, PetscLayout layout)
 {
   const FbSystem *system = assembly->system;
@@ -175,8 +192,8 @@ static PetscErrorCode Pass(Assembly *assembly, PetscLayout layout)
   PetscCall(PetscMalloc2(most, &assembly->columns, most, &assembly->entries));
   for (PetscInt k = 0; k < system->border.count; k++)
     PetscCall(VecGetArrayRead(assembly->jacobian->columns[k], &assembly->scalar_columns[k]));
-  PetscCall(PassOverU(assembly));
-  PetscCall(PassOverTail(assembly));
+  PetscCall(assembly->trace_alone ? PassOverTrace(assembly) : PassOverU(assembly));
+  if (!assembly->trace_alone) PetscCall(PassOverTail(assembly));
   for (PetscInt k = 0; k < system->border.count; k++)
     PetscCall(VecRestoreArrayRead(assembly->jacobian->columns[k], &assembly->scalar_columns[k]));
   PetscCall(PetscFree2(assembly->columns, assembly->entries));
@@ -184,11 +201,10 @@ static PetscErrorCode Pass(Assembly *assembly, PetscLayout layout)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianCreateMatrix(const FbJacobian *jacobian, Mat *matrix)
+static PetscErrorCode Preallocate(Assembly assembly, Mat *matrix)
 {
-  const FbSystem *system   = jacobian->system;
-  const PetscInt  local    = FbSystemLocalSize(system);
-  Assembly        assembly = {.jacobian = jacobian, .system = system};
+  const FbSystem *system = assembly.system;
+  const PetscInt  local  = FbSystemLocalSize(system);
   PetscLayout     layout;
 
   PetscFunctionBeginUser;
@@ -205,10 +221,8 @@ PetscErrorCode FbJacobianCreateMatrix(const FbJacobian *jacobian, Mat *matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix)
+static PetscErrorCode Fill(Assembly assembly, Mat matrix)
 {
-  Assembly assembly = {
-      .jacobian = jacobian, .system = jacobian->system, .matrix = matrix, .fill_diagonal = fill_diagonal};
   PetscLayout layout;
   PetscBool   assembled;
 
@@ -217,6 +231,7 @@ PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_dia
   PetscCall(MatAssembled(matrix, &assembled));
   if (assembled) PetscCall(MatZeroEntries(matrix));
   PetscCall(MatGetLayouts(matrix, &layout, NULL));
+  assembly.matrix = matrix;
   PetscCall(Pass(&assembly, layout));
   PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
@@ -224,40 +239,26 @@ PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_dia
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianCreateEdgeMass(const FbJacobian *jacobian, Mat *mass)
+PetscErrorCode FbJacobianCreateMatrix(const FbJacobian *jacobian, Mat *matrix)
 {
-  const FbSystem *system = jacobian->system;
-  const FbBox     own    = system->patch.space.own;
-  const PetscInt  local = FbSystemLocalSize(system), p = system->method.degree,
-                 top       = system->patch.space.axis[1].size - 1;
-  Assembly        assembly = {.system = system};
-  const PetscInt *starts;
-  PetscInt       *counts;
-  FbBand          band;
+  PetscFunctionBeginUser;
+  PetscCall(Preallocate((Assembly){.jacobian = jacobian, .system = jacobian->system}, matrix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Fill((Assembly){.jacobian = jacobian, .system = jacobian->system, .fill_diagonal = fill_diagonal}, matrix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbJacobianCreateTrace(const FbJacobian *jacobian, Mat *matrix)
+{
+  const Assembly assembly = {.jacobian = jacobian, .system = jacobian->system, .trace_alone = PETSC_TRUE};
 
   PetscFunctionBeginUser;
-  PetscCall(FbBandCreate(system->curve_count, p, &band));
-  for (PetscInt k = 0; k < system->edge.count; k++)
-    FbRuleAddToBand(&system->edge, &system->edge.points[k],
-                    (PetscReal[3]){system->edge.points[k].weight * jacobian->edge.points[k].length}, NULL, own.start[0],
-                    &band);
-  PetscCall(PetscCalloc2(local + 1, &counts, local + 1, &assembly.off_diagonal));
-  for (PetscInt row = 0; row < system->curve_count; row++) {
-    counts[FbSystemTopEntry(system, row)]                = PetscMin(2 * p + 1, local);
-    assembly.off_diagonal[FbSystemTopEntry(system, row)] = PetscMin(2 * p + 1, system->size - local);
-  }
-  PetscCall(MatCreateAIJ(FbSystemComm(system), local, local, system->size, system->size, 0, counts, 0,
-                         assembly.off_diagonal, mass));
-  PetscCall(PetscFree2(counts, assembly.off_diagonal));
-  PetscCall(MatGetOwnershipRanges(*mass, &starts));
-  PetscCall(NumberUnknowns(&assembly, starts));
-  for (PetscInt row = 0, i = own.start[0]; row < system->curve_count; row++, i++)
-    for (PetscInt k = -p; k <= p; k++) /* PETSc skips the index -1 of a given unknown */
-      PetscCall(MatSetValue(*mass, IndexOfU(&assembly, i, top), IndexOfU(&assembly, i + k, top),
-                            FbBandRow(&band, row)[k], ADD_VALUES));
-  PetscCall(MatAssemblyBegin(*mass, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(*mass, MAT_FINAL_ASSEMBLY));
-  PetscCall(PetscFree2(assembly.u_index, assembly.tail_index));
-  PetscCall(FbBandDestroy(&band));
+  PetscCall(Preallocate(assembly, matrix));
+  PetscCall(Fill(assembly, *matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,7 +11,7 @@ PetscErrorCode FbJacobianCreateMatrix(const FbJacobian *jacobian, Mat *matrix);
    approximate Jacobian's, which resembles the Schur complement, so that no pivoting is needed. */
 PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix);
 
-/* The mass matrix of u on the free curve, in the rows of the flux condition. */
-PetscErrorCode FbJacobianCreateEdgeMass(const FbJacobian *jacobian, Mat *mass);
+/* The block FB_EDGE_TRACE alone. */
+PetscErrorCode FbJacobianCreateTrace(const FbJacobian *jacobian, Mat *matrix);
 
 #endif

@@ -142,6 +142,7 @@ static void Differentiate(const FbSystem *system, FbJacobianKind kind, const FbR
   columns[FB_EDGE_TOP]   = FbEdgeChange(scheme, state, (PetscReal[]){value, unit * point->basis[1][b], rise}, still);
   columns[FB_EDGE_BELOW] = FbEdgeChange(scheme, state, (PetscReal[]){0, 0, -rise}, still);
   columns[FB_EDGE_SHAPE] = FbEdgeShapeChange(scheme, state, move);
+  columns[FB_EDGE_TRACE] = (FbEdgeTerms){.flux = -state->length * state->steepness * FbDot(move.value, state->normal)};
   columns[FB_EDGE_MOVE] =
       kind == FB_JACOBIAN_EXACT ? FbEdgeChange(scheme, state, (PetscReal[3]){0}, move) : columns[FB_EDGE_SHAPE];
 }

@@ -7,8 +7,14 @@
 
 enum { FB_EDGE_FLUX, FB_EDGE_CURVE, FB_EDGE_ROWS };
 
-/* The last two coefficients of u across the domain, and s. The last is s again, by the paper's approximation. */
-enum { FB_EDGE_TOP, FB_EDGE_BELOW, FB_EDGE_MOVE, FB_EDGE_SHAPE, FB_EDGE_COLUMNS };
+enum {
+  FB_EDGE_TOP,   /* the last coefficient of u across the domain */
+  FB_EDGE_BELOW, /* the one before it */
+  FB_EDGE_MOVE,  /* s */
+  FB_EDGE_SHAPE, /* s, by the paper's approximation */
+  FB_EDGE_TRACE, /* no derivative: the change in u at a fixed point of the curve, for a move that keeps u = h on it */
+  FB_EDGE_COLUMNS
+};
 
 typedef struct {
   FbEdgePoint *points; /* those of the system's rule */

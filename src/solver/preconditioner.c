@@ -41,9 +41,11 @@ static PetscErrorCode SetUpCurve(Preconditioner *self, const FbSeparable *separa
 
   PetscFunctionBeginUser;
   for (PetscInt row = 0; row < system->curve_count; row++) {
-    const PetscReal sum = FbBandRowSum(shape, row);
+    const FbBand   *flux    = jacobian->edge.blocks[FB_EDGE_FLUX];
+    const PetscReal sum     = FbBandRowSum(shape, row),
+                    shifted = self->shift ? *self->shift * FbBandRowSum(&flux[FB_EDGE_TRACE], row) : 0;
 
-    self->to_flux[row] = sum != 0 ? FbBandRowSum(&jacobian->edge.blocks[FB_EDGE_FLUX][FB_EDGE_SHAPE], row) / sum : 0;
+    self->to_flux[row] = sum != 0 ? (FbBandRowSum(&flux[FB_EDGE_SHAPE], row) - shifted) / sum : 0;
     self->to_s[row]    = sum != 0 ? FbBandRowSum(&jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_TOP], row) / sum : 0;
   }
   PetscCall(FbBandCombine(shape, 0, NULL, shape->half_width, &band));

@@ -2,17 +2,28 @@
 
 #include "base/lanes.h"
 
-FB_INLINE void CombineCount(PetscInt count, const PetscReal *restrict weights, const PetscReal *restrict rows,
-                            PetscInt stride, PetscInt length, PetscBool add, PetscReal *restrict sum)
+/* Several vectors at once, so that their sums do not wait for one another. */
+FB_INLINE void CombineVectors(int vectors, PetscInt                    count, const PetscReal *restrict weights,
+                              const PetscReal *restrict rows, PetscInt stride, PetscBool add, PetscReal *restrict sum)
+{
+  FbLanes totals[8];
+
+  for (int v = 0; v < vectors; v++) totals[v] = add ? FB_LOAD(sum + v * FB_LANES) : (FbLanes){0};
+  for (PetscInt k = 0; k < count; k++, rows += stride)
+    for (int v = 0; v < vectors; v++) totals[v] += weights[k] * FB_LOAD(rows + v * FB_LANES);
+  for (int v = 0; v < vectors; v++) FB_STORE(sum + v * FB_LANES) = totals[v];
+}
+
+FB_KERNEL static void Combine(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride,
+                              PetscInt length, PetscBool add, PetscReal sum[])
 {
   PetscInt j = 0;
 
-  for (; j + FB_LANES <= length; j += FB_LANES) {
-    FbLanes total = add ? FB_LOAD(sum + j) : (FbLanes){0};
-
-    for (PetscInt k = 0; k < count; k++) total += weights[k] * FB_LOAD(rows + k * stride + j);
-    FB_STORE(sum + j) = total;
-  }
+  for (; j + 8 * FB_LANES <= length; j += 8 * FB_LANES)
+    CombineVectors(8, count, weights, rows + j, stride, add, sum + j);
+  for (; j + 4 * FB_LANES <= length; j += 4 * FB_LANES)
+    CombineVectors(4, count, weights, rows + j, stride, add, sum + j);
+  for (; j + FB_LANES <= length; j += FB_LANES) CombineVectors(1, count, weights, rows + j, stride, add, sum + j);
   for (; j < length; j++) {
     PetscReal total = add ? sum[j] : 0;
 
@@ -21,24 +32,14 @@ FB_INLINE void CombineCount(PetscInt count, const PetscReal *restrict weights, c
   }
 }
 
-FB_KERNEL static void Combine(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride,
-                              PetscInt length, PetscReal sum[]){
-    FB_UNROLLED(CombineCount, count, weights, rows, stride, length, PETSC_FALSE, sum)}
-
-FB_KERNEL static void Accumulate(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride,
-                                 PetscInt length, PetscReal sum[])
-{
-  FB_UNROLLED(CombineCount, count, weights, rows, stride, length, PETSC_TRUE, sum)
-}
-
 void FbCombine(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride, PetscInt length,
                PetscReal sum[])
 {
-  Combine(count, weights, rows, stride, length, sum);
+  Combine(count, weights, rows, stride, length, PETSC_FALSE, sum);
 }
 
 void FbAccumulate(PetscInt count, const PetscReal weights[], const PetscReal rows[], PetscInt stride, PetscInt length,
                   PetscReal sum[])
 {
-  Accumulate(count, weights, rows, stride, length, sum);
+  Combine(count, weights, rows, stride, length, PETSC_TRUE, sum);
 }

@@ -6,6 +6,7 @@
 
 #include "band/combine.h"
 #include "base/index.h"
+#include "base/lanes.h"
 
 #include <petscmat.h>
 
@@ -57,24 +58,21 @@ static PetscErrorCode ApplyBlock(FbLineSolver solver, FbLines lines, const Petsc
                                  PetscReal tips[])
 {
   const PetscInt n = solver->factors.rows, w = solver->factors.half_width;
-  FbPanelRow    *storage, *panel, *product;
+  PetscReal     *storage;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(2 * (n + w) + 1, &storage));
-  panel   = storage + w;
-  product = panel + n + w;
-  PetscCall(PetscArrayzero(storage, w));
+  PetscCall(PetscMalloc1((n + 2 * w) * FB_PANEL_LINES + FB_ALIGNMENT, &storage));
+  FbPanelRow *panel = (FbPanelRow *)FbAligned(storage) + w;
+
+  PetscCall(PetscArrayzero(panel - w, w));
   PetscCall(PetscArrayzero(panel + n, w));
   for (PetscInt first = 0; first < lines.count; first += FB_PANEL_LINES) {
     const FbLines  part   = {PetscMin(FB_PANEL_LINES, lines.count - first), lines.row_stride, lines.line_stride};
     const PetscInt offset = first * lines.line_stride;
 
-    if (n) FbPanelLoad(n, part, z + offset, panel);
-    FbPanelSolve(&solver->factors, panel);
+    if (n) FbPanelSweep(&solver->factors, &solver->product, part, r ? r + offset : NULL, z + offset, panel);
     for (PetscInt t = 0; t < 2 * w; t++)
       PetscCall(PetscArraycpy(tips + t * lines.count + first, panel[TipRow(n, w, t)], part.count));
-    if (r) FbPanelMultiply(&solver->product, panel, product);
-    if (n) FbPanelStore(n, part, r ? product : panel, r ? r + offset : NULL, z + offset);
   }
   PetscCall(PetscFree(storage));
   PetscCall(PetscLogFlops((r ? 4.0 : 2.0) * (2 * w + 1) * n * lines.count));

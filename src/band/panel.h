@@ -6,7 +6,6 @@
 
 enum { FB_PANEL_LINES = 32 };
 
-/* One row of a panel. A panel has half_width rows of zeros before its first row and after its last. */
 typedef PetscReal FbPanelRow[FB_PANEL_LINES];
 
 /* Lines of equal length in an array: entry i of line l is at i * row_stride + l * line_stride. One stride is 1. */
@@ -14,13 +13,10 @@ typedef struct {
   PetscInt count, row_stride, line_stride;
 } FbLines;
 
-void FbPanelLoad(PetscInt rows, FbLines lines, const PetscReal array[], FbPanelRow panel[]);
-
-/* array = panel, or minuend - panel. */
-void FbPanelStore(PetscInt rows, FbLines lines, FbPanelRow panel[], const PetscReal minuend[], PetscReal array[]);
-
-/* Both use the square block alone. */
-void FbPanelSolve(const FbBand *factors, FbPanelRow panel[]);
-void FbPanelMultiply(const FbBand *band, FbPanelRow panel[], FbPanelRow product[]);
+/* With the factors of the square block A, sets z = A⁻¹ z, or z = r - N A⁻¹ z if r is not NULL, on at most
+   FB_PANEL_LINES lines. Leaves A⁻¹ z in the panel, which needs half_width rows of zeros before its first row and after
+   its last. */
+void FbPanelSweep(const FbBand *factors, const FbBand *N, FbLines lines, const PetscReal r[], PetscReal z[],
+                  FbPanelRow panel[]);
 
 #endif

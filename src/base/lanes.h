@@ -6,9 +6,19 @@
 #include "base/compat.h"
 #include "base/kernel.h"
 
+#include <stdint.h>
+
+#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 12)
+#define FB_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#elif defined(__GNUC__)
+#define FB_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (long long __attribute__((vector_size(32)))){__VA_ARGS__})
+#endif
+
 #ifdef __GNUC__
+#define FB_PREFETCH(address) __builtin_prefetch(address)
 typedef PetscReal FbLanes __attribute__((vector_size(4 * sizeof(PetscReal)), aligned(sizeof(PetscReal)), may_alias));
 #else
+#define FB_PREFETCH(address) (void)(address)
 typedef PetscReal FbLanes;
 #endif
 
@@ -16,6 +26,39 @@ enum { FB_LANES = sizeof(FbLanes) / sizeof(PetscReal) };
 
 #define FB_LOAD(address)  (*(const FbLanes *)(address))
 #define FB_STORE(address) (*(FbLanes *)(address))
+
+/* Sets a square of FB_LANES rows to the transpose of another, plus `addend`, which is NULL or laid out as it is. */
+FB_INLINE void FbTranspose(const PetscReal *from, PetscInt from_stride, const PetscReal *addend, PetscReal *to,
+                           PetscInt to_stride)
+{
+  FbLanes rows[FB_LANES];
+
+  for (int k = 0; k < FB_LANES; k++) rows[k] = FB_LOAD(from + k * from_stride);
+#ifdef FB_SHUFFLE
+  const FbLanes pairs[4] = {FB_SHUFFLE(rows[0], rows[1], 0, 4, 2, 6), FB_SHUFFLE(rows[0], rows[1], 1, 5, 3, 7),
+                            FB_SHUFFLE(rows[2], rows[3], 0, 4, 2, 6), FB_SHUFFLE(rows[2], rows[3], 1, 5, 3, 7)};
+
+  for (int k = 0; k < 2; k++) {
+    rows[k]     = FB_SHUFFLE(pairs[k], pairs[k + 2], 0, 1, 4, 5);
+    rows[k + 2] = FB_SHUFFLE(pairs[k], pairs[k + 2], 2, 3, 6, 7);
+  }
+#endif
+  for (int k = 0; k < FB_LANES && addend; k++) rows[k] += FB_LOAD(addend + k * to_stride);
+  for (int k = 0; k < FB_LANES; k++) FB_STORE(to + k * to_stride) = rows[k];
+}
+
+/* The first address in an array at which a cache line starts. The array needs FB_ALIGNMENT entries to spare. */
+enum { FB_ALIGNMENT = 64 / sizeof(PetscReal) };
+
+static inline PetscReal *FbAligned(PetscReal array[])
+{
+  return array + -(uintptr_t)array % 64 / sizeof(PetscReal);
+}
+
+static inline void FbPrefetchRow(const PetscReal *row, PetscInt length)
+{
+  for (PetscInt k = 0; k < length + FB_ALIGNMENT; k += FB_ALIGNMENT) FB_PREFETCH(row + k);
+}
 
 /* Runs `kernel(count, ...)` with a constant count where it is small, so that the loops over it unroll. */
 #define FB_UNROLLED(kernel, count, ...)                                                                                \

@@ -18,9 +18,9 @@ void FbLineInterpolate(FbLine *line, const FbWindow *window, int first, int end)
     FbCombine(tile->degree + 1, line->point->basis[d], rows, window->box.count[1], length, coefficients[d]);
   for (int k = first; k < end; k++)
     FbTileInterpolate(tile, FbDerivativeOrders[k][1], coefficients[FbDerivativeOrders[k][0]], line->u[k]);
-  /* Spare lanes must hold a u for which the source is defined. */
-  for (PetscInt at = 0; at < tile->points && first == FB_U; at += tile->lanes)
-    for (PetscInt e = tile->groups; e < tile->lanes; e++) line->u[FB_U][at + e] = line->u[FB_U][at + e - 1];
+  if (first == FB_U) FbTileFillSpare(tile, line->u[FB_U]); /* with a u for which the source is defined */
+  /* The next element's new row is too far away for the processor to guess. */
+  FbPrefetchRow(rows + (tile->degree + 1) * window->box.count[1], length);
 }
 
 FB_KERNEL static void Locate(PetscInt count, FbVec2 start, FbVec2 span, const PetscReal *restrict eta,

@@ -3,6 +3,11 @@
 #include "base/index.h"
 #include "base/lanes.h"
 
+static PetscReal *Basis(const FbTile *tile, PetscInt d)
+{
+  return tile->basis + d * tile->width * tile->points;
+}
+
 static PetscErrorCode CreateTile(const FbRule *rule, PetscInt first, PetscInt groups, FbTile *tile)
 {
   const FbRulePoint *points = rule->points + (first - rule->first_group) * rule->per_group;
@@ -16,19 +21,20 @@ static PetscErrorCode CreateTile(const FbRule *rule, PetscInt first, PetscInt gr
   tile->first      = first;
   tile->groups     = groups;
   tile->lanes      = FbRoundUp(groups, FB_LANES);
+  tile->per_group  = rule->per_group;
   tile->degree     = rule->degree;
   tile->points     = tile->lanes * rule->per_group;
   tile->first_read = first + lowest;
   tile->width      = rule->degree + 1 + highest - lowest;
   tile->collocated = rule->collocated;
   tile->equations  = rule->collocated ? groups : groups + rule->degree;
-  PetscCall(PetscCalloc1((3 * tile->width + 2) * tile->points + FB_LANES, &tile->storage));
-  tile->eta    = tile->storage + -(uintptr_t)tile->storage % sizeof(FbLanes) / sizeof(PetscReal);
+  PetscCall(PetscCalloc1((3 * tile->width + 2) * tile->points + FB_ALIGNMENT, &tile->storage));
+  tile->eta    = FbAligned(tile->storage);
   tile->weight = tile->eta + tile->points;
   tile->basis  = tile->weight + tile->points;
   for (PetscInt at = 0; at < tile->points; at++) {
-    const PetscInt     e      = at % tile->lanes;
-    const FbRulePoint *point  = &points[PetscMin(e, groups - 1) * rule->per_group + at / tile->lanes];
+    const PetscInt     vector = at / FB_LANES, lane = at % FB_LANES, e = vector / rule->per_group * FB_LANES + lane;
+    const FbRulePoint *point  = &points[PetscMin(e, groups - 1) * rule->per_group + vector % rule->per_group];
     const PetscInt     offset = point->element - point->group - lowest;
 
     tile->eta[at] = point->position;
@@ -36,7 +42,7 @@ static PetscErrorCode CreateTile(const FbRule *rule, PetscInt first, PetscInt gr
     tile->weight[at] = point->weight;
     for (PetscInt d = 0; d < 3; d++)
       for (PetscInt k = 0; k <= rule->degree; k++)
-        tile->basis[(d * tile->width + offset + k) * tile->points + at] = point->basis[d][k];
+        Basis(tile, d)[(vector * tile->width + offset + k) * FB_LANES + lane] = point->basis[d][k];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -66,75 +72,111 @@ PetscErrorCode FbTilesDestroy(PetscInt count, FbTile *tiles[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FB_INLINE void InterpolateWidth(PetscInt width, FbTile tile, const PetscReal *restrict basis,
-                                const PetscReal *restrict coefficients, PetscReal *restrict values)
+void FbTileGetBasis(const FbTile *tile, PetscInt d, PetscInt k, PetscReal values[])
 {
-  for (PetscInt e = 0; e < tile.lanes; e += FB_LANES) {
+  for (PetscInt at = 0; at < tile->points; at += FB_LANES)
+    memcpy(values + at, Basis(tile, d) + at * tile->width + k * FB_LANES, sizeof(FbLanes));
+}
+
+void FbTileFillSpare(const FbTile *tile, PetscReal values[])
+{
+  for (PetscInt at = tile->points - tile->per_group * FB_LANES; at < tile->points; at += FB_LANES)
+    for (PetscInt lane = FB_LANES - (tile->lanes - tile->groups); lane < FB_LANES; lane++)
+      values[at + lane] = values[at + lane - 1];
+}
+
+FB_INLINE void InterpolateGroups(PetscInt width, PetscInt per_group, PetscInt lanes, const PetscReal *restrict basis,
+                                 const PetscReal *restrict coefficients, PetscReal *restrict values)
+{
+  for (const PetscReal *end = coefficients + lanes; coefficients < end; coefficients += FB_LANES) {
     FbLanes local[2 * FB_MAX_DEGREE + 1];
 
-    for (PetscInt k = 0; k < width; k++) local[k] = FB_LOAD(coefficients + e + k);
-    for (PetscInt at = e; at < tile.points; at += tile.lanes) {
+    for (PetscInt k = 0; k < width; k++) local[k] = FB_LOAD(coefficients + k);
+    for (PetscInt q = 0; q < per_group; q++, values += FB_LANES) {
       FbLanes sum = {0};
 
-      for (PetscInt k = 0; k < width; k++) sum += FB_LOAD(basis + k * tile.points + at) * local[k];
-      FB_STORE(values + at) = sum;
+      for (PetscInt k = 0; k < width; k++, basis += FB_LANES) sum += FB_LOAD(basis) * local[k];
+      FB_STORE(values) = sum;
     }
   }
 }
 
+/* The solver's two kinds of rule get loops of known length. */
+FB_INLINE void InterpolateWidth(PetscInt width, const FbTile *tile, const PetscReal basis[],
+                                const PetscReal coefficients[], PetscReal values[])
+{
+  if (tile->per_group == 1) InterpolateGroups(width, 1, tile->lanes, basis, coefficients, values);
+  else if (tile->per_group == width) InterpolateGroups(width, width, tile->lanes, basis, coefficients, values);
+  else InterpolateGroups(width, tile->per_group, tile->lanes, basis, coefficients, values);
+}
+
 FB_KERNEL static void Interpolate(const FbTile *tile, const PetscReal basis[], const PetscReal coefficients[],
                                   PetscReal values[]){
-    FB_UNROLLED(InterpolateWidth, tile->width, *tile, basis, coefficients, values)}
+    FB_UNROLLED(InterpolateWidth, tile->width, tile, basis, coefficients, values)}
 
-FB_INLINE void MomentsWidth(PetscInt width, FbTile tile, const PetscReal *const terms[2],
+FB_INLINE
+    void AddMoments(PetscInt width, const PetscReal *restrict basis, const PetscReal *restrict terms, FbLanes sums[])
+{
+  for (PetscInt q = 0; q < width; q++)
+    for (PetscInt k = 0; k < width; k++)
+      sums[k] += FB_LOAD(basis + (q * width + k) * FB_LANES) * FB_LOAD(terms + q * FB_LANES);
+}
+
+FB_INLINE void MomentsWidth(PetscInt width, const FbTile *tile, const PetscReal *value, const PetscReal *slope,
                             PetscReal (*restrict moments)[FB_TILE_ROW])
 {
-  for (PetscInt e = 0; e < tile.lanes; e += FB_LANES) {
-    FbLanes sum[FB_MAX_DEGREE + 1];
+  const PetscReal *values = Basis(tile, 0), *slopes = Basis(tile, 1);
 
-    for (PetscInt k = 0; k < width; k++) sum[k] = (FbLanes){0};
-    for (PetscInt d = 0; d < 2; d++)
-      for (PetscInt q = 0; q < width && terms[d]; q++) {
-        const PetscInt at   = q * tile.lanes + e;
-        const FbLanes  term = FB_LOAD(terms[d] + at);
+  for (ptrdiff_t e = 0, lanes = tile->lanes; e < lanes; e += FB_LANES) {
+    FbLanes sums[FB_MAX_DEGREE + 1];
 
-        for (PetscInt k = 0; k < width; k++) sum[k] += FB_LOAD(tile.basis + (d * width + k) * tile.points + at) * term;
-      }
-    for (PetscInt k = 0; k < width; k++) FB_STORE(moments[k] + e) = sum[k];
+    for (PetscInt k = 0; k < width; k++) sums[k] = (FbLanes){0};
+    if (value) AddMoments(width, values + e * width * width, value + e * width, sums);
+    if (slope) AddMoments(width, slopes + e * width * width, slope + e * width, sums);
+    for (PetscInt k = 0; k < width; k++) FB_STORE(moments[k] + e) = sums[k];
   }
 }
 
-FB_KERNEL static void Moments(const FbTile *tile, const PetscReal *const terms[2], PetscReal moments[][FB_TILE_ROW])
+FB_KERNEL static void Moments(const FbTile *tile, const PetscReal value[], const PetscReal slope[],
+                              PetscReal moments[][FB_TILE_ROW]){
+    FB_UNROLLED(MomentsWidth, tile->width, tile, value, slope, moments)}
+
+/* Equation j takes moment k of element j - k, which is zero outside the tile. */
+FB_INLINE void TestWidth(PetscInt width, const FbTile *tile, const PetscReal value[], const PetscReal slope[],
+                         PetscReal *restrict equations)
 {
-  FB_UNROLLED(MomentsWidth, tile->width, *tile, terms, moments)
+  _Alignas(64) PetscReal moments[FB_MAX_DEGREE + 2][FB_TILE_ROW]; /* the first row is padding */
+
+  for (PetscInt k = 1; k <= width; k++)
+    for (PetscInt e = 0; e < FbRoundUp(width - 1, FB_LANES); e += FB_LANES)
+      FB_STORE(moments[k] - e - FB_LANES) = FB_STORE(moments[k] + tile->lanes + e) = (FbLanes){0};
+  MomentsWidth(width, tile, value, slope, moments + 1);
+  for (ptrdiff_t j = 0, count = tile->equations; j < count; j += FB_LANES) {
+    FbLanes sum = {0};
+
+    for (PetscInt k = 0; k < width; k++) sum += FB_LOAD(moments[k + 1] + j - k);
+    FB_STORE(equations + j) = sum;
+  }
+}
+
+FB_KERNEL static void Test(const FbTile *tile, const PetscReal value[], const PetscReal slope[], PetscReal equations[])
+{
+  FB_UNROLLED(TestWidth, tile->width, tile, value, slope, equations)
 }
 
 void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficients[], PetscReal values[])
 {
-  Interpolate(tile, FbTileBasis(tile, d, 0), coefficients, values);
+  Interpolate(tile, Basis(tile, d), coefficients, values);
 }
 
 void FbTileMoments(const FbTile *tile, const PetscReal value[], const PetscReal slope[],
                    PetscReal moments[][FB_TILE_ROW])
 {
-  Moments(tile, (const PetscReal *[]){value, slope}, moments);
+  Moments(tile, value, slope, moments);
 }
 
 void FbTileTest(const FbTile *tile, const PetscReal value[], const PetscReal slope[], PetscReal equations[])
 {
-  static const PetscReal ones[FB_MAX_DEGREE + 1] = {1, 1, 1, 1, 1, 1, 1, 1, 1};
-  const PetscInt         p                       = tile->degree;
-  _Alignas(32) PetscReal moments[FB_MAX_DEGREE + 2][FB_TILE_ROW]; /* the first row is padding */
-
-  if (tile->collocated) {
-    memcpy(equations, value, (size_t)tile->groups * sizeof *equations);
-    return;
-  }
-  /* Equation j takes moment k of element j - k, which is zero outside the tile. */
-  for (PetscInt k = 0; k <= p; k++) {
-    memset(moments[k + 1] - FB_MAX_DEGREE, 0, FB_MAX_DEGREE * sizeof(PetscReal));
-    memset(moments[k + 1] + tile->lanes, 0, FB_MAX_DEGREE * sizeof(PetscReal));
-  }
-  FbTileMoments(tile, value, slope, moments + 1);
-  FbCombine(p + 1, ones, moments[1], FB_TILE_ROW - 1, FbRoundUp(tile->equations, FB_LANES), equations);
+  if (tile->collocated) memcpy(equations, value, (size_t)tile->groups * sizeof *equations);
+  else Test(tile, value, slope, equations);
 }

@@ -6,10 +6,11 @@
 #include "band/combine.h"
 #include "spline/rule.h"
 
-/* Point q of group first + e is at q * lanes + e, and it reads the coefficients first_read + e + k, for k < width.
-   Lanes past the last group repeat it with a weight of zero. */
+/* Groups lie side by side in vectors: the points are ordered by vector, by their place in the group, and by lane. Group
+   first + e reads the coefficients first_read + e + k, for k < width. Spare lanes repeat the last group with a weight
+   of zero. The basis is ordered by derivative, by vector of points, by k, and by lane. */
 typedef struct {
-  PetscInt   degree, first, groups, lanes, points;
+  PetscInt   degree, first, groups, per_group, lanes, points;
   PetscInt   first_read, width;
   PetscInt   equations; /* that the tile adds to, from `first` on */
   PetscBool  collocated;
@@ -22,10 +23,10 @@ PetscErrorCode FbTilesCreate(const FbRule *rule, PetscInt *count, FbTile *tiles[
 PetscErrorCode FbTilesDestroy(PetscInt count, FbTile *tiles[]);
 
 /* Derivative d of function k at all points. */
-static inline const PetscReal *FbTileBasis(const FbTile *tile, PetscInt d, PetscInt k)
-{
-  return tile->basis + (d * tile->width + k) * tile->points;
-}
+void FbTileGetBasis(const FbTile *tile, PetscInt d, PetscInt k, PetscReal values[]);
+
+/* Gives the spare lanes the values of the last group. */
+void FbTileFillSpare(const FbTile *tile, PetscReal values[]);
 
 /* Derivative d of the spline with the coefficients from first_read on. */
 void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficients[], PetscReal values[]);

@@ -75,9 +75,12 @@ static PetscErrorCode EndRow(Assembly *assembly, PetscInt row, PetscBool repeats
   if (assembly->on_diagonal) {
     if (repeats || system->patch.space.axis[0].size <= 2 * system->method.degree)
       PetscCall(PetscSortRemoveDupsInt(&assembly->count, assembly->columns));
+    PetscInt own = 0;
+
     for (PetscInt k = 0; k < assembly->count; k++)
-      assembly->on_diagonal[row] += assembly->columns[k] >= assembly->start && assembly->columns[k] < assembly->end;
-    assembly->off_diagonal[row] = assembly->count - assembly->on_diagonal[row];
+      own += (assembly->columns[k] >= assembly->start) & (assembly->columns[k] < assembly->end);
+    assembly->on_diagonal[row]  = own;
+    assembly->off_diagonal[row] = assembly->count - own;
   } else
     PetscCall(
         MatSetValues(assembly->matrix, 1, &global, assembly->count, assembly->columns, assembly->entries, ADD_VALUES));
@@ -89,14 +92,25 @@ static PetscErrorCode EndRow(Assembly *assembly, PetscInt row, PetscBool repeats
 static void PutVolume(Assembly *assembly, PetscInt i, PetscInt j, const PetscReal stencil[])
 {
   const FbSystem *system = assembly->system;
-  const FbBox     own    = system->patch.space.own;
-  const PetscInt  p      = system->method.degree;
+  const FbBox     own = system->patch.space.own, window = system->patch.u.box;
+  const PetscInt  p     = system->method.degree;
   const FbRange   along = FbRuleColumns(&system->along, i), across = FbRuleColumns(&system->across, j);
+  PetscInt *restrict columns  = assembly->columns;
+  PetscReal *restrict entries = assembly->entries;
+  PetscInt count              = 0;
 
-  for (PetscInt k = along.first; k < along.first + along.count; k++)
-    for (PetscInt l = across.first; l < across.first + across.count; l++)
-      Put(assembly, IndexOfU(assembly, k, l),
-          stencil ? stencil[((k - i + p) * (2 * p + 1) + l - j + p) * own.count[1] + j - own.start[1]] : 0);
+  for (PetscInt k = along.first; k < along.first + along.count; k++) {
+    const PetscInt *indices =
+        assembly->u_index + (k - window.start[0]) * window.count[1] + (across.first - window.start[1]);
+    const PetscInt first = ((k - i + p) * (2 * p + 1) + across.first - j + p) * own.count[1] + j - own.start[1];
+
+    for (PetscInt l = 0; l < across.count; l++) {
+      columns[count] = indices[l];
+      if (stencil) entries[count] = stencil[first + l * own.count[1]];
+      count += indices[l] >= 0;
+    }
+  }
+  assembly->count = count;
   for (PetscInt k = 0; k < along.count && assembly->jacobian->volume.coupling; k++)
     Put(assembly, IndexOfCurve(assembly, along.first + k),
         stencil ? FbVolumeCoupling(system, &assembly->jacobian->volume, i - own.start[0], k)[j - own.start[1]] : 0);

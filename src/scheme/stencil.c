@@ -65,8 +65,7 @@ static void FindBands(const FbStencils *stencils, PetscInt k, PetscInt d, PetscR
     for (PetscInt b = 0; b < tile->width; b++) {
       FbLinePlace(&line, tile, &system->along.points[k], &stencils->jacobian->rulings[k]);
       for (int m = 0; m < FbFormDerivatives(tile->collocated ? FB_FORM_STRONG : FB_FORM_WEAK); m++)
-        if (FbDerivativeOrders[m][0] == d)
-          memcpy(line.u[m], FbTileBasis(tile, FbDerivativeOrders[m][1], b), (size_t)tile->points * sizeof(PetscReal));
+        if (FbDerivativeOrders[m][0] == d) FbTileGetBasis(tile, FbDerivativeOrders[m][1], b, line.u[m]);
       FbVolumeLinearTerms(system, stencils->jacobian, &line, &terms);
       AddToBand(stencils, tile, b, terms.value, terms.across, bands);
       if (terms.along) AddToBand(stencils, tile, b, terms.along, NULL, bands + BandSize(stencils));

@@ -3,6 +3,7 @@
 #ifndef FB_SCHEME_SUMS_H
 #define FB_SCHEME_SUMS_H
 
+#include "base/lanes.h"
 #include "scheme/volume_terms.h"
 
 /* Two rows for each Gauss point, for a value and a slope in each coordinate of the curve. */
@@ -41,6 +42,12 @@ static inline void FbSumsCombine(const FbSums *sums, const PetscReal weights[], 
 
   FbAccumulate(sums->count, weights, sums->rows[0] + (first - tile->first), FB_TILE_ROW, end - first,
                equations + (first - own.start[1]));
+}
+
+/* Asks for those equations ahead of time. */
+static inline void FbSumsPrefetch(const FbTile *tile, FbBox own, const PetscReal equations[])
+{
+  FbPrefetchRow(equations + PetscMax(tile->first - own.start[1], 0), tile->equations);
 }
 
 #endif

@@ -74,6 +74,10 @@ static PetscErrorCode Sweep(const FbSystem *system, const FbRuling rulings[], co
     for (PetscInt group = 0; group < along->groups; group++) {
       FbTests tests = {0};
 
+      const PetscInt last = along->first_group + group + (along->collocated ? 0 : along->degree);
+
+      if (FbBoxHas(own, 0, last))
+        FbSumsPrefetch(&system->tiles[t], own, equations + (last - own.start[0]) * own.count[1]);
       sums.count = 0;
       for (PetscInt k = group * along->per_group; k < (group + 1) * along->per_group; k++) {
         FbLinePlace(&line, &system->tiles[t], &along->points[k], &rulings[k]);

@@ -87,6 +87,19 @@ static void AddCoupling(const FbSystem *system, FbVolumeJacobian *jacobian, cons
     }
 }
 
+/* The lines of an element take turns at the rows of its last equation, which are new. */
+static void PrefetchCoupling(const FbSystem *system, const FbVolumeJacobian *jacobian, const FbLine *line)
+{
+  const FbRule  *along = &system->along;
+  const FbBox    own   = system->patch.space.own;
+  const FbTests  tests = FbRuleTests(along, line->point);
+  const PetscInt i     = tests.first + tests.count - 1;
+
+  for (PetscInt k = (PetscInt)(line->point - along->points) % along->per_group;
+       k < FbRuleColumns(along, i).count && FbBoxHas(own, 0, i); k += along->per_group)
+    FbSumsPrefetch(line->tile, own, FbVolumeCoupling(system, jacobian, i - own.start[0], k));
+}
+
 PetscErrorCode FbVolumeLinearize(const FbSystem *system, FbVolumeJacobian *jacobian, FbFault *fault)
 {
   const FbRule *along = &system->along;
@@ -101,6 +114,7 @@ PetscErrorCode FbVolumeLinearize(const FbSystem *system, FbVolumeJacobian *jacob
   for (PetscInt t = 0; t < system->tile_count; t++)
     for (PetscInt k = 0; k < along->count; k++) {
       FbLinePlace(&line, &system->tiles[t], &along->points[k], &jacobian->rulings[k]);
+      if (jacobian->coupling) PrefetchCoupling(system, jacobian, &line);
       PetscCall(LinearizeLine(system, jacobian, &line, &sums, fault));
       if (!jacobian->coupling || (k + 1) % along->per_group) continue;
       AddCoupling(system, jacobian, &line, &sums);

@@ -1,0 +1,96 @@
+/* Solves the problem in the options on one rank, and prints the least time of each kernel at the solution. Then it
+   prints what one core can do: bytes a second in a sum of long vectors, and flops a second in registers. */
+#include "api/solver.h"
+#include "base/lanes.h"
+#include "scheme/assemble.h"
+#include "scheme/residual.h"
+
+enum { REPEATS = 9, STREAM = 1 << 25, CHAINS = 12, ROUNDS = 1 << 22 };
+
+#define TIME(name, repeats, call)                                                                                      \
+  do {                                                                                                                 \
+    double least = INFINITY;                                                                                           \
+    for (int repeat = 0; repeat < (repeats); repeat++) {                                                               \
+      const double start = MPI_Wtime();                                                                                \
+      PetscCall(call);                                                                                                 \
+      least = fmin(least, MPI_Wtime() - start);                                                                        \
+    }                                                                                                                  \
+    PetscCall(PetscPrintf(PETSC_COMM_SELF, "%s %.6g\n", name, least));                                                 \
+  } while (0)
+
+static PetscErrorCode Assemble(const FbJacobian *jacobian)
+{
+  Mat matrix;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbJacobianCreateMatrix(jacobian, &matrix));
+  PetscCall(FbJacobianAssemble(jacobian, PETSC_FALSE, matrix));
+  PetscCall(MatDestroy(&matrix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TimeKernels(FbNewton *newton)
+{
+  FbFault fault;
+  Vec     y;
+  KSP     ksp;
+  PC      pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(newton->x, &y));
+  PetscCall(SNESGetKSP(newton->snes, &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  TIME("residual", REPEATS, FbSystemResidual(newton->system, newton->x, y, &fault));
+  TIME("linearize", REPEATS, FbJacobianUpdate(newton->operators.jacobian, newton->x, &fault));
+  TIME("operator", REPEATS, MatMult(newton->operators.A, newton->x, y));
+  TIME("preconditioner", REPEATS, PCApply(pc, newton->x, y));
+  TIME("assemble", 3, Assemble(newton->operators.jacobian));
+  PetscCall(VecDestroy(&y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FB_KERNEL static PetscErrorCode Spin(PetscReal result[FB_LANES])
+{
+  FbLanes chains[CHAINS];
+
+  for (int k = 0; k < CHAINS; k++) chains[k] = FB_LOAD(result) + (PetscReal)k;
+  for (int round = 0; round < ROUNDS; round++)
+    for (int k = 0; k < CHAINS; k++) chains[k] = chains[k] * 0.999 + 0.001;
+  for (int k = 0; k < CHAINS; k++) FB_STORE(result) += chains[k];
+  return result[0] > 0 ? PETSC_SUCCESS : PETSC_ERR_FP;
+}
+
+static PetscErrorCode TimeMachine(void)
+{
+  PetscReal result[FB_LANES] = {1};
+  Vec       x, y;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecCreateSeq(PETSC_COMM_SELF, STREAM, &x));
+  PetscCall(VecDuplicate(x, &y));
+  PetscCall(VecSet(x, 1));
+  PetscCall(PetscPrintf(PETSC_COMM_SELF, "stream_bytes %g\nspin_flops %g\n", 3. * sizeof(PetscReal) * STREAM,
+                        2. * FB_LANES * CHAINS * ROUNDS));
+  TIME("stream", 5, VecAXPY(y, 2, x));
+  TIME("spin", REPEATS, Spin(result));
+  PetscCall(VecDestroy(&x));
+  PetscCall(VecDestroy(&y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  FbSolver solver;
+
+  PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+  PetscCall(FbSolverCreate(PETSC_COMM_SELF, &solver));
+  PetscCall(FbSolverSetFromOptions(solver));
+  PetscCall(FbSolverSolve(solver));
+  PetscCheck(solver->recorder.run.converged, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED, "%s",
+             solver->recorder.run.reason);
+  PetscCall(TimeKernels(solver->newton));
+  PetscCall(FbSolverDestroy(&solver));
+  PetscCall(TimeMachine());
+  PetscCall(PetscFinalize());
+  return 0;
+}

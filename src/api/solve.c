@@ -36,6 +36,7 @@ static PetscErrorCode SolveProblem(FbSolver solver)
   FbOutcome   outcome;
 
   PetscFunctionBeginUser;
+  PetscCall(FbNewtonReset(solver->newton));
   FbRecorderRestart(recorder, solver->newton);
   PetscCall(FbSequenceSolve(solver->newton, &solver->strategy, solver->guess, &outcome));
   solver->has_solution         = outcome.reached_finest;

@@ -6,17 +6,31 @@ static PetscReal Greville(const FbAxis *axis, PetscInt function)
   return FbAxisPosition(axis, FbAxisGreville(axis, function));
 }
 
-/* The neighbours of a coefficient, of which one is itself at an open end, and the inverse of their distance. */
+/* Weights of the differences from the coefficient before, and to the one after. */
 typedef struct {
-  PetscInt  before, after;
-  PetscReal inverse;
+  PetscReal before, after;
 } Difference;
 
+/* Each difference is a coefficient of the derivative. They are blended so that the slope of a parabola is exact. */
 static Difference DifferenceAt(const FbAxis *axis, PetscInt i)
 {
-  const PetscInt before = FbAxisHas(axis, i - 1) ? i - 1 : i, after = FbAxisHas(axis, i + 1) ? i + 1 : i;
+  const PetscReal here = Greville(axis, i);
 
-  return (Difference){before, after, 1 / (Greville(axis, after) - Greville(axis, before))};
+  if (!FbAxisHas(axis, i - 1)) return (Difference){0, 1 / (Greville(axis, i + 1) - here)};
+  if (!FbAxisHas(axis, i + 1)) return (Difference){1 / (here - Greville(axis, i - 1)), 0};
+  PetscReal extent = 0, offset = 0; /* of the inner knots, and of their mean */
+
+  for (PetscInt e = i - axis->degree + 1; e < i; e++) {
+    extent += FbAxisWidth(axis, e);
+    offset += extent / (PetscReal)axis->degree;
+  }
+  return (Difference){offset / extent / (here - Greville(axis, i - 1)),
+                      (1 - offset / extent) / (Greville(axis, i + 1) - here)};
+}
+
+static PetscReal Slope(Difference difference, const PetscReal *u, PetscInt stride)
+{
+  return difference.before * (u[0] - u[-stride]) + difference.after * (u[stride] - u[0]);
 }
 
 PetscErrorCode FbDriftFind(const FbSystem *system, PetscReal drift[])
@@ -41,14 +55,12 @@ PetscErrorCode FbDriftFind(const FbSystem *system, PetscReal drift[])
     const PetscInt   i      = own.start[0] + row;
     const FbRuling   ruling = rulings[row];
     const Difference along  = DifferenceAt(&patch->space.axis[0], i);
-    const PetscReal *u = FbWindowAt(&patch->u, i, 0), *before = FbWindowAt(&patch->u, along.before, 0),
-                    *after = FbWindowAt(&patch->u, along.after, 0);
-    const FbVec2 move      = FbScaled(1 / patch->problem->value_scale, FbSystemDirection(system, i, &ruling).value);
+    const PetscReal *u      = FbWindowAt(&patch->u, i, own.start[1]);
+    const FbVec2     move   = FbScaled(1 / patch->problem->value_scale, FbSystemDirection(system, i, &ruling).value);
 
-    for (PetscInt k = 0, j = own.start[1]; k < own.count[1]; k++, j++) {
+    for (PetscInt k = 0; k < own.count[1]; k++) {
       const FbVec2 gradient = FbGradient(FbPlus(ruling.fixed.first, eta[k], ruling.span.first), ruling.span.value,
-                                         along.inverse * (after[j] - before[j]),
-                                         across[k].inverse * (u[across[k].after] - u[across[k].before]));
+                                         Slope(along, u + k, patch->u.box.count[1]), Slope(across[k], u + k, 1));
 
       drift[row * own.count[1] + k] = eta[k] * FbDot(gradient, move);
     }

@@ -71,6 +71,7 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   PetscCall(SNESCreate(comm, &newton->snes));
   PetscCall(SNESSetOptionsPrefix(newton->snes, prefix));
   PetscCall(SNESSetType(newton->snes, SNESNEWTONLS));
+
   PetscCall(SNESSetFunction(newton->snes, NULL, Residual, newton));
   PetscCall(SNESSetJacobian(newton->snes, NULL, NULL, Jacobian, newton));
   PetscCall(SNESSetCheckJacobianDomainError(newton->snes, PETSC_TRUE));
@@ -96,16 +97,31 @@ PetscErrorCode FbNewtonDestroy(FbNewton **newton)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbNewtonReset(FbNewton *newton)
+{
+  PetscFunctionBeginUser;
+  if (!newton->operators.jacobian) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SNESReset(newton->snes));
+  PetscCall(FbOperatorsDestroy(&newton->operators));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Waits for the first solve, by when the user has chosen the preconditioner and a coarser mesh has been freed. */
 static PetscErrorCode CreateOperators(FbNewton *newton)
 {
   PetscErrorCode (*function)(SNES, Vec, Mat, Mat, void *);
-  KSP ksp;
+  PetscBool coloured;
+  KSP       ksp;
 
   PetscFunctionBeginUser;
   PetscCall(SNESGetKSP(newton->snes, &ksp));
-  PetscCall(FbOperatorsCreate(newton->system, newton->system->method.jacobian, ksp, &newton->operators));
+  PetscCall(FbOptionsHaveAny((PetscObject)ksp, (const char *[]){"-snes_fd_color", NULL},
+                             &coloured)); /* needs the true pattern */
+  PetscCall(FbOperatorsCreate(newton->system, coloured ? FB_JACOBIAN_EXACT : newton->system->method.jacobian, ksp,
+                              &newton->operators));
   PetscCall(SNESSetJacobian(newton->snes, newton->operators.A, newton->operators.P, NULL, NULL));
+  PetscCall(SNESSetSolution(newton->snes, newton->x));
+  PetscCall(SNESSetUp(newton->snes));
   PetscCall(SNESGetJacobian(newton->snes, NULL, NULL, &function, NULL));
   if (function != Jacobian) PetscCall(SNESSetUpdate(newton->snes, UpdateAnyway));
   PetscFunctionReturn(PETSC_SUCCESS);

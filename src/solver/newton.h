@@ -46,6 +46,9 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
                               const char prefix[], FbNewton **newton);
 PetscErrorCode FbNewtonDestroy(FbNewton **newton);
 
+/* Frees the matrices. The next solve makes those that suit the preconditioner as it then is. */
+PetscErrorCode FbNewtonReset(FbNewton *newton);
+
 /* Solves F(x) = target, which may be NULL, from the present x. Leaves the last iterate unpacked. */
 PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort);
 

@@ -119,19 +119,25 @@ static PetscErrorCode FindFaultInStart(FbNewton *finest, const FbPatch *guess, F
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Advise(const FbNewton *finest, const PetscInt elements[2], FbOutcome *outcome)
+static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
 {
-  char advice[256] = "; try -fb_jacobian exact";
+  const FbMethod     *method = &failed->system->method;
+  const char         *advice = "; there may be no solution, or try another -fb_initial_curve";
+  char                untried[128];
+  SNESConvergedReason reason;
 
   PetscFunctionBeginUser;
-  if (finest->system->method.jacobian == FB_JACOBIAN_EXACT)
-    PetscCall(PetscStrncpy(advice, "; there may be no solution, or try another -fb_initial_curve", sizeof advice));
+  PetscCall(SNESGetConvergedReason(failed->snes, &reason));
+  if (reason == SNES_DIVERGED_MAX_IT) advice = "; allow more, or try another -fb_initial_curve";
+  if (reason == SNES_DIVERGED_LINEAR_SOLVE)
+    advice = "; try another -fb_initial_curve, a larger -ksp_max_it or -pc_type lu";
+  if (method->jacobian == FB_JACOBIAN_APPROXIMATE) advice = "; try -fb_jacobian exact";
   PetscCall(PetscStrlcat(outcome->reason, advice, sizeof outcome->reason));
-  PetscCall(PetscSNPrintf(advice, sizeof advice,
+  PetscCall(PetscSNPrintf(untried, sizeof untried,
                           ". Meshes finer than %" PetscInt_FMT " x %" PetscInt_FMT
                           " were not tried: see -fb_sequence_coarsest",
-                          elements[0], elements[1]));
-  if (!outcome->reached_finest) PetscCall(PetscStrlcat(outcome->reason, advice, sizeof outcome->reason));
+                          method->elements[0], method->elements[1]));
+  if (!outcome->reached_finest) PetscCall(PetscStrlcat(outcome->reason, untried, sizeof outcome->reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,8 +146,8 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
   const FbMethod method = finest->system->method;
   PetscInt       coarsest[2], failures = 0;
   FbNewton      *coarser = NULL;
-  FbMethod       present = method;
-  FbFault        fault   = {0};
+
+  FbFault fault = {0};
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
@@ -150,9 +156,9 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
       strategy->sequence && method.jacobian == FB_JACOBIAN_EXACT ? FbMethodLevels(method, coarsest) : 0;
 
   for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {
-    FbNewton *newton = finest;
+    const FbMethod present = FbMethodCoarsened(method, coarsest, level);
+    FbNewton      *newton  = finest;
 
-    present = FbMethodCoarsened(method, coarsest, level);
     if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));
     newton->converged = PETSC_FALSE;
     if (coarser) {
@@ -166,11 +172,12 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     else if (newton->faulty_start) fault = newton->fault;
     failures                = newton->converged ? 0 : failures + 1;
     outcome->reached_finest = (PetscBool)!level;
+    if (failures && (!level || failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
   }
   PetscCall(FbFaultRefuse(FbSystemComm(finest->system), &fault));
   outcome->converged = (PetscBool)!failures;
-  if (failures) PetscCall(Advise(finest, present.elements, outcome));
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -129,6 +129,8 @@ static PetscErrorCode TestNonlinear(SNES snes, PetscInt iteration, PetscReal x_n
   PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &takes_newton_steps));
   PetscCall(SNESConvergedDefault(snes, iteration, x_norm, takes_newton_steps ? PETSC_MAX_REAL : step_norm, residual,
                                  reason, NULL));
+  if (!*reason && !takes_newton_steps && residual <= 100 * PETSC_MACHINE_EPSILON * x_norm)
+    *reason = SNES_CONVERGED_FNORM_ABS;
   if (*reason || !iteration || !takes_newton_steps) PetscFunctionReturn(PETSC_SUCCESS);
   newton->steps[2] = newton->steps[1];
   newton->steps[1] = newton->steps[0];

@@ -6,6 +6,7 @@
 FREEBOUND and MPIEXEC in the environment choose the program and its launcher.
 """
 import contextlib
+import csv
 import json
 import os
 import re
@@ -134,3 +135,28 @@ def run(*args, ranks=1, case="test3", timeout=60, report=True, program=PROGRAM, 
         if report and paths and paths[-1].is_file():
             result.report = read_report(paths[-1])
         return result
+
+
+SCHEMES = ["coupled", "decoupled", "collocation"]
+EXACT = ["-fb_jacobian", "exact", "-fb_collocation_boundary_points", "greville"]  # the defaults, over a paper's test
+
+
+def study(*args, elements=None, degrees=None, schemes=None, **options):
+    """The runs of a study, which must all converge."""
+    for name, values in {"elements": elements, "degrees": degrees, "schemes": schemes}.items():
+        if values:
+            args += (f"-fb_study_{name}", ",".join(map(str, values)))
+    result = run(*args, **options)
+    result.solved()
+    return result.runs
+
+
+def read_table(path):
+    """The rows of a CSV file as dictionaries, with numbers as floats."""
+    def value(text):
+        with contextlib.suppress(ValueError):
+            return float(text)
+        return text
+
+    lines = [line for line in Path(path).read_text().splitlines() if not line.startswith("#")]
+    return [{name: value(text) for name, text in row.items()} for row in csv.DictReader(lines)]

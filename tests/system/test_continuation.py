@@ -1,0 +1,88 @@
+"""Branches, folds and branch points."""
+import math
+import time
+
+import pytest
+
+from harness import command, kill, read_report, run, start
+
+RING = ["-fb_continue", "lambda", "-fb_continue_to", 2.5]
+CHANNEL = ["-fb_continue", "head", "-fb_continue_to", 1.3]
+PERIODIC = ["-fb_sides", "periodic", "-fb_length", "2*pi"]
+BRANCH_POINT, FOLD = 1 + math.tanh(1) / 2, 1.3698272246198322
+METHODS = {"galerkin": [], "collocation": ["-fb_scheme", "collocation", "-fb_degree", 5]}
+SMALL_CIRCLE = 0.22043893710905565
+
+
+def events(r):
+    return [(event["kind"], event["multiplicity"]) for event in r["events"]], [e["parameter"] for e in r["events"]]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_ring_folds_at_e_and_goes_on_to_the_second_solution(method, tmp_path, ranks):
+    options = dict(case="interior", cwd=tmp_path, ranks=ranks)
+    result = run(*RING, *METHODS[method], "-fb_continue_events", 1, "-fb_save", "state", "-malloc_dump", **options)
+    fold = result.solved()
+    assert events(fold) == ([("fold", 1)], pytest.approx([math.e], abs=1e-6))
+    assert fold["curve_max"] == pytest.approx(1 / math.e, abs=1e-6) and " fold" in result.stdout
+    beyond = run(*RING, *METHODS[method], "-fb_continue_to", 3, "-fb_load", "state", **options).solved()
+    assert beyond["branch"][-1]["parameter"] == pytest.approx(3, abs=1e-12) and not beyond["events"]
+    assert beyond["curve_max"] == pytest.approx(SMALL_CIRCLE, abs=1e-6)
+
+
+@pytest.mark.parametrize("update", ["vertical", "normal"])
+def test_every_point_round_the_fold_is_a_solution(update):
+    r = run(*RING, "-fb_continue_steps", 14, "-fb_update", update, "-fb_elements", "8,32", "-fb_initial_curve", 0.6,
+            case="interior").solved()
+    radii = [point["curve_max"] for point in r["branch"]]
+    assert len(radii) == 16 and radii == sorted(radii, reverse=True) and radii[-1] < 0.3
+    assert [-1 / (radius * math.log(radius)) for radius in radii] == pytest.approx(
+        [point["parameter"] for point in r["branch"]], abs=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("sides, multiplicity", [([], 1), (PERIODIC, 2)], ids=["walls", "periodic"])
+def test_the_channel_branches_and_then_folds(sides, multiplicity, method, ranks):
+    r = run(*CHANNEL, *sides, *METHODS[method], "-fb_continue_events", 2, case="channel", ranks=ranks).solved()
+    assert events(r) == ([("branch_point", multiplicity), ("fold", 1)], pytest.approx([BRANCH_POINT, FOLD], abs=1e-7))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("sides", [[], PERIODIC], ids=["walls", "periodic"])
+def test_switching_gives_a_stokes_wave(sides, method, ranks):
+    r = run(*CHANNEL, *sides, *METHODS[method], "-fb_continue_switch", 1, "-fb_continue_steps", 7, "-malloc_dump",
+            case="channel", ranks=ranks).solved()
+    height, length = r["curve_max"] - r["curve_min"], 2 * math.pi if sides else math.pi
+    assert height > 0.2 and len(r["events"]) == 1
+    wave = run("-fb_wave_height", height, "-fb_wave_depth", r["area"] / length, case="wave").solved()["wave"]
+    assert [wave["flux"], wave["head"]] == pytest.approx([math.sqrt(math.tanh(1)), r["branch"][-1]["parameter"]], abs=1e-5)
+
+
+def test_a_far_goal_does_not_hide_events():
+    r = run(*CHANNEL, "-fb_continue_to", -100, "-fb_continue_events", 2, case="channel").solved()
+    assert events(r)[1] == pytest.approx([BRANCH_POINT, FOLD], abs=1e-7)
+
+
+def test_a_parameter_in_the_geometry_ends_where_a_plain_solve_does(ranks):
+    r = run("-fb_let_bump", 0, "-fb_continue", "bump", "-fb_continue_to", 0.3, case="curved_bed", ranks=ranks).solved()
+    assert r["curve_max"] == pytest.approx(run(case="curved_bed").solved()["curve_max"], abs=1e-10)
+
+
+def test_a_killed_run_keeps_its_branch_and_restarts_on_another_mesh(tmp_path, ranks):
+    report, arguments = tmp_path / "report.json", [*RING, "-fb_save", "state", "-fb_continue_step", 0.01]
+    with start(command(*arguments, "-fb_report", report, case="interior", ranks=ranks), cwd=tmp_path) as process:
+        deadline = time.monotonic() + 60
+        while not (report.exists() and len(read_report(report)["runs"][0]["branch"]) > 3) and time.monotonic() < deadline:
+            time.sleep(0.005)
+        kill(process)
+    killed = read_report(report)["runs"][0]
+    assert not killed["converged"] and len(killed["branch"]) > 3
+    r = run(*RING, "-fb_load", "state", "-fb_elements", "12,40", "-fb_continue_steps", 2, case="interior", cwd=tmp_path).solved()
+    assert r["branch"][-1]["curve_max"] < r["branch"][0]["curve_max"] < killed["branch"][-1]["curve_max"] + 1e-6
+
+
+def test_a_branch_that_ends_is_kept_and_fails():
+    result = run("-fb_sides", "neumann", "-fb_elements", 4, "-fb_let_a", 1, "-fb_flux", "1+sqrt(a)", "-fb_continue", "a",
+                 "-fb_continue_to", -1, case=None)
+    result.failed(1, "the branch ends at a =", "-fb_flux")
+    assert result.runs[0]["branch"][-1]["parameter"] == pytest.approx(0, abs=1e-3)

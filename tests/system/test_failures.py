@@ -1,0 +1,109 @@
+"""A solve that cannot succeed says why and where, once."""
+import re
+
+import pytest
+
+from harness import SCHEMES, read_report, run
+
+FLAT = ["-fb_sides", "neumann", "-fb_elements", 12]
+
+
+def place(message):
+    return [float(word) for word in re.search(r"\(x, y\) = \((\S+), (\S+?)\)", message).groups()]
+
+
+def fail(*args, code, ranks, case=None):
+    """The message, which is all that we print to the standard error."""
+    result = run(*args, "-malloc_dump", ranks=ranks, case=case)
+    messages = [line for line in result.ended(code).stderr.splitlines() if line.startswith("freebound: ")]
+    assert len(messages) == 1, str(result)
+    assert code == 2 or not result.runs[0]["converged"] and result.runs[0]["reason"] in messages[0]
+    return messages[0]
+
+
+def test_divergence_of_the_papers_iteration_suggests_newton(ranks):
+    message = fail("-fb_let_amplitude", 0.25, "-fb_elements", 16, code=1, ranks=ranks, case="test3")
+    assert "diverged" in message and "-fb_jacobian exact" in message
+
+
+def test_a_first_guess_that_crosses_the_bed(ranks):
+    message = fail(*FLAT, "-fb_flux", 1, "-fb_initial_curve", "1.5-2*x", code=2, ranks=ranks)
+    assert "-fb_initial_curve" in message and "folds at x = 0.75" in message
+
+
+def test_a_curve_that_sinks_into_the_bed(ranks):
+    message = fail(*FLAT, "-fb_flux", 1, "-fb_free_value", "1-2*x^8", "-fb_jacobian", "approximate", code=1, ranks=ranks)
+    assert "folds" in message and place(message)[0] > 0.7
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_flux_that_changes_sign_on_the_first_guess(scheme, ranks):
+    message = fail(*FLAT, "-fb_scheme", scheme, "-fb_flux", "0.52-x", code=2, ranks=ranks)
+    assert "reaches zero" in message and place(message) == pytest.approx([0.52, 1], abs=0.1)
+
+
+def test_flux_that_reaches_zero_on_the_way(ranks):
+    message = fail(*FLAT, "-fb_flux", "1-3*(y-1)*x^2", "-fb_free_value", 2, "-fb_jacobian", "approximate", code=1,
+                   ranks=ranks)
+    assert "reaches zero" in message and place(message)[1] > 1.2
+
+
+def test_nan_that_one_rank_sees_at_the_start(ranks):
+    message = fail(*FLAT, "-fb_flux", 1, "-fb_source", "sqrt(0.9-x)", code=2, ranks=ranks)
+    assert "-fb_source" in message and "NaN" in message and place(message)[0] > 0.9
+
+
+def test_nan_that_one_rank_sees_on_the_way(ranks):
+    message = fail(*FLAT, "-fb_flux", 0.5, "-fb_source", "1e-3*sqrt(3-1.5*x^9-y)", code=1, ranks=ranks)
+    assert "-fb_source" in message and "NaN" in message and place(message)[0] > 0.9
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_problem_with_no_solution(scheme, ranks):
+    message = fail("-fb_let_lambda", 2.6, "-fb_scheme", scheme, code=1, ranks=ranks, case="interior")
+    assert "no solution" in message
+
+
+def test_a_hopeless_problem_is_not_tried_on_a_huge_mesh():
+    assert "-fb_sequence_coarsest" in fail("-fb_let_lambda", 2.6, "-fb_elements", 1024, code=1, ranks=1, case="interior")
+
+
+@pytest.mark.parametrize("arguments, phrase", [
+    (["-fb_flux", 1], "pinned corner"),
+    (["-fb_sides", "periodic"], "-fb_flux is missing"),
+    (["-fb_sides", "periodic", "-fb_flux", "1+x"], "periodic"),
+    (["-fb_domain", "annulus", "-fb_flux", 1], "is missing"),
+    (["-fb_domain", "annulus", "-fb_flux", 1, "-fb_fixed_curve", 1, "-fb_initial_curve", -2], "positive"),
+    ([*FLAT, "-fb_flux", 0], "zero"),
+    ([*FLAT, "-fb_flux", 1, "-fb_length", "1-2"], "-fb_length"),
+    ([*FLAT, "-fb_flux", 1, "-fb_knots_along", "sin(3*t)"], "-fb_knots_along"),
+    ([*FLAT, "-fb_flux", 1, "-fb_spectrum", 16], "only 15 eigenvalues"),
+    ([*FLAT, "-fb_flux", 1, "-fb_elements", 2000000], "at most"),
+    ([*FLAT, "-fb_flux", 1, "-fb_study_elements", "4,900000"], "900000 x 900000"),
+    ([*FLAT, "-fb_flux", 1, "-fb_view_curve", "nowhere/curve.csv"], "-fb_view_curve"),
+    ([*FLAT, "-fb_flux", 1, "-fb_let_a", 1, "-fb_continue", "a", "-fb_continue_to", 2], "does not depend"),
+    (["-fb_wave_height", -1], "-fb_wave_height"),
+    (["-fb_wave_height", 0.1, "-fb_wave_vorticity", "y"], "-fb_wave_vorticity"),
+])
+def test_refused_before_any_solve(arguments, phrase):
+    result = run(*arguments, "-malloc_dump", case=None)
+    result.failed(2, phrase)
+    assert result.report is None and not result.stdout
+
+
+def test_failure_keeps_earlier_files(tmp_path, ranks):
+    files = {"-fb_save": "state", "-fb_view_curve": "curve.csv", "-fb_view_solution": "u.vts"}
+    arguments = [word for pair in files.items() for word in pair] + ["-fb_report", "report.json", "-fb_elements", 8]
+    run(*arguments, case="interior", cwd=tmp_path, ranks=ranks).solved()
+    before = {name: (tmp_path / name).read_bytes() for name in files.values()}
+    run(*arguments, "-fb_let_lambda", 2, case="interior", cwd=tmp_path, ranks=ranks).ended(1)
+    assert before == {name: (tmp_path / name).read_bytes() for name in files.values()}
+    assert not read_report(tmp_path / "report.json")["runs"][0]["converged"]
+
+
+def test_check_tells_the_size_and_solves_nothing(ranks):
+    result = run("-fb_check", "-fb_elements", 20000, ranks=ranks).ended(0)
+    assert "400080000 unknowns" in result.stdout and result.report is None
+    total, each = map(float, re.search(r"about (\d+) MB in all and (\d+) MB", result.stdout).groups())
+    assert total == pytest.approx(ranks * each, abs=2) and 100 < total * 1e6 / 400080000 < 400
+    run("-fb_check", "-fb_flux", "log(0-y)", ranks=ranks).ended(2)

@@ -1,0 +1,35 @@
+"""The default preconditioner keeps the linear iterations from growing."""
+import pytest
+
+from harness import EXACT, run, study
+
+# Each Newton step from the flat start solves to the same relative accuracy.
+FIXED = [*EXACT, "-fb_sequence", "false", "-ksp_rtol", 1e-6, "-snes_max_it", 3, "-snes_rtol", 1e-3]
+
+
+def per_step(r):
+    return r["linear_iterations"] / r["iterations"]
+
+
+@pytest.mark.parametrize("scheme", ["coupled", "collocation"])
+def test_with_the_mesh_and_the_degree(scheme):
+    meshes = [per_step(r) for r in study(*FIXED, "-fb_scheme", scheme, elements=[64, 256])]
+    degrees = [per_step(r) for r in study(*FIXED, "-fb_scheme", scheme, "-fb_elements", 64, degrees=[2, 6])]
+    assert meshes[1] <= meshes[0] + 0.5 < 10 and degrees[1] <= degrees[0] + 0.5
+
+
+def test_with_the_ranks():
+    one, many = (run(*FIXED, "-fb_elements", 64, ranks=count, timeout=120).solved() for count in (1, 16))
+    assert many["linear_iterations"] == one["linear_iterations"]
+
+
+@pytest.mark.parametrize("case", ["test2", "reaction", "ring", "boundary_layer", "curved_bed"])
+def test_on_other_domains(case):
+    runs = study("-fb_jacobian", "exact", "-fb_collocation_boundary_points", "greville", case=case, elements=[64, 256],
+                 schemes=["coupled", "collocation"])
+    assert all(per_step(r) <= 15 for r in runs)
+
+
+def test_sequencing_leaves_one_step_for_the_finest_mesh():
+    r = run(*EXACT, "-fb_elements", 512).solved()
+    assert r["iterations"] == 1 and r["surface_error"] < 1e-12

@@ -1,0 +1,66 @@
+"""Eigenvalues against their closed forms."""
+import math
+
+import pytest
+
+from harness import EXACT, SCHEMES, read_table, run, study
+
+
+def k_coth(k, depth):
+    return k / math.tanh(k * depth) if k else 1 / depth
+
+
+OUTER, INNER, CHANNEL = 1.7632228343518968, 0.5384496502613861, 1.1121059782243494
+SPECTRA = {
+    "flat": [k_coth(2 * math.pi * k, 1) for k in (0, 1, 1, 2, 2)],
+    "exterior": [(k_coth(k, math.log(OUTER)) + 1) / OUTER for k in (0, 1, 1, 2, 2)],
+    "interior": [(k_coth(k, -math.log(INNER)) - 1) / INNER for k in (0, 1, 1, 2, 2)],
+    "channel": [k_coth(k, CHANNEL) - 1 / (2 * (1.42 - CHANNEL)) for k in range(5)],
+}
+
+
+@pytest.mark.parametrize("case", SPECTRA)
+def test_closed_forms(case, ranks):
+    galerkin = study("-fb_spectrum", 5, "-malloc_dump", case=case, schemes=SCHEMES[:2], ranks=ranks)
+    collocation = run("-fb_spectrum", 5, "-fb_scheme", "collocation", "-fb_degree", 7, "-fb_update", "normal", case=case,
+                      ranks=ranks).solved()
+    for r in *galerkin, collocation:
+        assert r["spectrum"] == pytest.approx(SPECTRA[case], abs=1e-5)
+
+
+def test_many_double_eigenvalues_are_all_found():
+    r = run("-fb_spectrum", 21, "-fb_elements", 96, "-fb_degree", 5, case="flat").solved()
+    assert r["spectrum"] == pytest.approx([k_coth(2 * math.pi * ((k + 1) // 2), 1) for k in range(21)], rel=1e-6)
+
+
+def test_pinned_ends_and_a_source_that_grows_with_u():
+    r = run("-fb_spectrum", 3, "-fb_source", "2*u", "-fb_exact_solution", "sin(sqrt(2)*y)", "-fb_exact_curve", 0.7,
+            "-fb_initial_curve", 0.7, "-fb_flux", "sqrt(2)*cos(0.7*sqrt(2))", case=None).solved()
+    robin = math.sqrt(2) * math.tan(0.7 * math.sqrt(2))
+    assert r["spectrum"] == pytest.approx([k_coth(math.sqrt((k * math.pi) ** 2 - 2), 0.7) + robin for k in (1, 2, 3)], abs=1e-5)
+
+
+def test_a_curved_solution_has_fourth_order_in_collocation():
+    galerkin = run(*EXACT, "-fb_spectrum", 3, "-fb_elements", 64).solved()["spectrum"]
+    errors = [max(abs(a - b) for a, b in zip(r["spectrum"], galerkin))
+              for r in study(*EXACT, "-fb_spectrum", 3, "-fb_scheme", "collocation", elements=[32, 64])]
+    assert errors[1] < errors[0] / 10
+
+
+@pytest.mark.parametrize("arguments, sign", [
+    (["-eps_type", "krylovschur", "-eps_monitor"], "EPS nconv"), (["-st_pc_type", "asm", "-eps_view"], "type: asm"),
+    (["-st_ksp_type", "bcgs", "-eps_view"], "type: bcgs"), (["-eps_tol", 1e-10, "-eps_view"], "tolerance: 1e-10")])
+def test_slepcs_options_take_effect(arguments, sign, ranks):
+    result = run("-fb_spectrum", 5, *arguments, "-malloc_dump", case="flat", ranks=ranks)
+    assert result.solved()["spectrum"] == pytest.approx(SPECTRA["flat"], abs=1e-5)
+    assert sign in result.stdout and not result.stderr
+
+
+def test_an_eigensolver_that_fails_says_so():
+    run("-fb_spectrum", 5, "-eps_max_it", 1, case="flat").failed(1, "eigensolver")
+
+
+def test_modes_are_written_like_curves(tmp_path, ranks):
+    run("-fb_spectrum", 3, "-fb_view_modes", "modes.csv", case="channel", cwd=tmp_path, ranks=ranks).solved()
+    for row in read_table(tmp_path / "modes.csv"):
+        assert [row[f"mode_{k + 1}"] for k in range(3)] == pytest.approx([math.cos(k * row["x"]) for k in range(3)], abs=1e-4)

@@ -1,0 +1,101 @@
+"""Studies: their table, their failures and their resumption."""
+import json
+import os
+import pty
+import re
+import time
+
+import pytest
+
+from harness import EXACT, SCHEMES, command, kill, read_report, read_table, run, start, study
+
+
+def test_three_schemes_on_four_meshes_give_the_reference_orders(tmp_path, ranks):
+    result = run("-fb_study_elements", "8,16,32,64", "-fb_study_schemes", ",".join(SCHEMES), "-fb_study_table", "t.csv",
+                 "-malloc_dump", cwd=tmp_path, ranks=ranks)
+    result.solved()
+    galerkin, collocation = [None, 4.26, 4.07, 4.02], [None, 4.07, 3.89, 3.75]
+    assert [r["surface_order"] for r in result.runs] == pytest.approx(2 * galerkin + collocation, abs=0.02)
+    assert len(result.stdout.splitlines()) == 13
+    for row, r in zip(read_table(tmp_path / "t.csv"), result.runs, strict=True):
+        assert (row["scheme"], row["surface_error"]) == (r["scheme"], r["surface_error"])
+
+
+def test_meshes_keep_their_shape():
+    assert [r["elements"] for r in study(*EXACT, "-fb_elements", "8,2", elements=[4, 16])] == [[4, 1], [16, 4]]
+
+
+# The curve of options/test3.opts is the solution, but the program is not told so.
+UNKNOWN = ["-fb_sides", "periodic", "-fb_let_a", "sin(2*pi*x)/16", "-fb_let_b", "pi*cos(2*pi*x)/8", "-fb_flux",
+           "sqrt(1+b^2)/(1+a)", "-fb_source", "y*(-4*pi^2*a/(1+a)^2-2*b^2/(1+a)^3)"]
+
+
+@pytest.mark.parametrize("update", ["vertical", "normal"])
+def test_estimates_are_labelled_and_close_to_the_true_error(update, ranks):
+    arguments = [*UNKNOWN, "-fb_update", update, "-fb_study_elements", "16,32,64"]
+    result = run(*arguments, case=None, ranks=ranks)
+    estimated, known = result.solved(), run(*arguments, "-fb_exact_curve", "1+a", case=None).solved()
+    assert "estimated error" in result.stdout and estimated["surface_error"] is None
+    assert estimated["surface_error_estimate"] == pytest.approx(known["surface_error"], rel=0.3)
+    assert estimated["surface_order_estimate"] == pytest.approx(4, abs=0.7)
+    assert known["surface_error_estimate"] is None
+
+
+def test_one_failed_run_does_not_stop_the_rest(ranks):
+    result = run("-fb_elements", "32,4", "-fb_study_schemes", "collocation,coupled", ranks=ranks).ended(1)
+    assert [r["converged"] for r in result.runs] == [False, True]
+    assert "1 of 2 runs failed" in result.stderr and "failed" in result.stdout
+
+
+def test_a_killed_study_keeps_its_runs_and_resumes(tmp_path, ranks):
+    report = tmp_path / "report.json"
+    arguments = [*UNKNOWN, "-fb_report", report, "-fb_study_resume", "-fb_study_elements"]
+    with start(command(*arguments, "16,32,1500", case=None, ranks=ranks)) as process:
+        deadline = time.monotonic() + 60
+        while not (report.exists() and len(read_report(report)["runs"]) >= 2) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        kill(process)
+    kept = read_report(report)["runs"][:2]
+    resumed = run(*arguments, "16,32,64", "-malloc_dump", case=None, ranks=ranks)
+    resumed.solved()
+    assert resumed.runs[:2] == kept  # with the seconds, so they were not solved again
+    fresh = study(*UNKNOWN, case=None, elements=[16, 32, 64])[-1]
+    assert resumed.runs[2]["surface_order_estimate"] == pytest.approx(fresh["surface_order_estimate"], rel=1e-4)
+
+
+def test_resuming_loses_no_run_and_refuses_another_problem(tmp_path):
+    arguments = ["-fb_report", "report.json", "-fb_study_resume"]
+    study(*arguments, elements=[8, 16], cwd=tmp_path)
+    assert [r["elements"][0] for r in study(*arguments, elements=[12], cwd=tmp_path)] == [12, 8, 16]
+    before = (tmp_path / "report.json").read_text()
+    run(*arguments, "-fb_study_elements", 8, "-fb_let_amplitude", 0.01, cwd=tmp_path).failed(2, "-fb_let_amplitude")
+    assert (tmp_path / "report.json").read_text() == before
+
+
+def test_the_report_can_repeat_the_run():
+    first = run("-fb_elements", 9, "-fb_scheme", "decoupled", "-ksp_type", "bcgs")
+    options = {name: value for name, value in first.report["options"].items() if name != "-fb_report"}
+    again = run(*[word for pair in options.items() for word in pair if word is not None], case=None)
+    assert again.solved()["history"] == first.solved()["history"]
+    assert re.search(r"3\.\d+", json.dumps({k: v for k, v in first.report.items() if k not in ("runs", "options")}))
+
+
+def read_until(descriptor, pattern):
+    text = ""
+    while not re.search(pattern, text):
+        more = os.read(descriptor, 4096).decode()
+        assert more, text
+        text += more
+    return text
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_is_a_live_line_only_on_a_terminal(terminal, ranks):
+    reader, writer = pty.openpty() if terminal else os.pipe()
+    endless = ["-fb_elements", 256, "-ksp_type", "preonly", "-snes_linesearch_type", "basic", "-snes_linesearch_damping",
+               1e-4, "-snes_max_it", 100000]
+    with start(command(*endless, ranks=ranks), stdout=writer):
+        os.close(writer)
+        text = read_until(reader, r"(?s)residual.*residual" if terminal else r"residual.*\n")
+    os.close(reader)
+    assert ("\r\033[K" in text) == terminal and "on 256 x 256 elements" in text

@@ -78,13 +78,16 @@ PetscErrorCode FbExportIterates(FbSolver solver, const char path[], const FbCurv
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The first of the peaks is positive. */
 static void ScaleToOne(FbCurveTable *table, PetscInt column)
 {
-  PetscReal largest = 0, *values = table->values;
+  const PetscInt end     = table->rows * table->columns;
+  PetscReal      largest = 0, divisor = 0, *values = table->values;
 
-  for (PetscInt at = column; at < table->rows * table->columns; at += table->columns)
-    if (PetscAbsReal(values[at]) > (1 + 1e-6) * PetscAbsReal(largest)) largest = values[at];
-  for (PetscInt at = column; at < table->rows * table->columns; at += table->columns) values[at] /= largest;
+  for (PetscInt at = column; at < end; at += table->columns) largest = PetscMax(largest, PetscAbsReal(values[at]));
+  for (PetscInt at = column; at < end && divisor == 0; at += table->columns)
+    if (PetscAbsReal(values[at]) > 0.99 * largest) divisor = copysign(largest, values[at]);
+  for (PetscInt at = column; at < end && divisor != 0; at += table->columns) values[at] /= divisor;
 }
 
 PetscErrorCode FbExportCurve(FbSolver solver, const char option[], const char path[], PetscInt samples,

@@ -23,6 +23,8 @@ static PetscErrorCode Jacobian(SNES snes, Vec x, Mat A, Mat P, void *context)
   PetscFunctionBeginUser;
   (void)P;
   PetscCall(FbOperatorsUpdate(&newton->operators, x, &newton->fault));
+  /* Older releases never clear the flag, so it is looked at only when it is new. */
+  PetscCall(SNESSetCheckJacobianDomainError(snes, (PetscBool)(newton->fault.kind != FB_FAULT_NONE)));
   if (newton->fault.kind) PetscCall(SNESSetJacobianDomainError(snes));
   if (A != newton->operators.A) { /* -snes_mf_operator */
     PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
@@ -74,7 +76,7 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
 
   PetscCall(SNESSetFunction(newton->snes, NULL, Residual, newton));
   PetscCall(SNESSetJacobian(newton->snes, NULL, NULL, Jacobian, newton));
-  PetscCall(SNESSetCheckJacobianDomainError(newton->snes, PETSC_TRUE));
+
   PetscCall(SNESGetKSP(newton->snes, &ksp));
   PetscCall(FbOperatorsSetDefaults(&newton->operators, NULL, ksp));
   PetscCall(FbLineSearchInstall(newton));

@@ -54,7 +54,7 @@ FbSite FbClusteredSite(const FbAxis *axis, PetscInt function)
   const PetscInt p = axis->degree;
 
   if (p % 2 == 0) return FbAxisGreville(axis, function);
-  if (axis->periodic) return axis->elements < 2 ? FbAxisGreville(axis, function) : Periodic(axis, function);
+  if (axis->periodic) return axis->elements < 8 ? FbAxisGreville(axis, function) : Periodic(axis, function);
   if (function == 0 || function == axis->size - 1 || axis->elements < p - 1) return FbAxisGreville(axis, function);
   return Open(axis, function);
 }

@@ -32,8 +32,8 @@ def test_a_first_guess_that_crosses_the_bed(ranks):
 
 
 def test_a_curve_that_sinks_into_the_bed(ranks):
-    message = fail(*FLAT, "-fb_flux", 1, "-fb_free_value", "1-2*x^8", "-fb_jacobian", "approximate", code=1, ranks=ranks)
-    assert "folds" in message and place(message)[0] > 0.7
+    message = fail(*FLAT, "-fb_flux", 1, "-fb_free_value", -0.2, "-fb_jacobian", "approximate", code=1, ranks=ranks)
+    assert "folds" in message and place(message)[1] <= 0
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

@@ -43,9 +43,9 @@ def test_large_amplitudes_reach_the_intended_curve(case, amplitude, arguments, r
 
 
 def test_homotopy_takes_over_when_newton_stalls(ranks):
-    arguments = [*EXACT, "-fb_let_alpha", "amplitude*sin(4*pi*x)", "-fb_let_amplitude", 0.2, "-fb_elements", 24]
-    run(*arguments, "-fb_homotopy", "never", case="test2", ranks=ranks).ended(1)
-    result = run(*arguments, case="test2", ranks=ranks)
+    arguments = [*EXACT, "-fb_let_amplitude", 0.5, "-fb_elements", 24]
+    run(*arguments, "-fb_homotopy", "never", ranks=ranks).ended(1)
+    result = run(*arguments, ranks=ranks)
     r = result.solved()
     assert "trying the homotopy" in result.stdout and r["homotopy_steps"] > 0 and r["surface_error"] < 1e-4
 

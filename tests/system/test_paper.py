@@ -34,7 +34,7 @@ def test_errors_and_iterations_match_the_reference(test, ranks):
 def test_iteration_is_superlinear_until_the_discretisation_shows(scheme):
     steps = [entry["step"] for entry in run("-fb_scheme", scheme, case="test1").solved()["history"][1:]]
     ratios = [after / before for before, after in zip(steps, steps[1:]) if after > 1e-12]
-    assert len(ratios) >= 3 and ratios[-1] < ratios[0] / 100
+    assert ratios[0] > 3 * ratios[1] > 9 * ratios[2]
 
 
 @pytest.mark.parametrize("degree", [6, 7, 8])

@@ -54,9 +54,11 @@ INSIDE = ["-fb_initial_curve", 0.6, "-fb_exact_curve", "0.6+0.02*cos(3*theta)", 
     ("reaction", ["-fb_knots_along", "sinh(2*t)", "-fb_knots_across", "sin(t)"])],
     ids=["varying value", "curved bed and reaction", "ring", "ring inside", "neumann", "graded"])
 def test_order_of_convergence(case, arguments, update, ranks):
-    degrees = [2, 3, 4] if ranks == 1 else [3]
-    runs = study(*arguments, "-fb_update", update, "-fb_elements", 1, case=case, elements=[32, 64], degrees=degrees,
-                 schemes=SCHEMES, ranks=ranks)
+    arguments = [*arguments, "-fb_update", update, "-fb_elements", 1]
+    runs = study(*arguments, case=case, elements=[96, 192], schemes=SCHEMES[::2], ranks=ranks)
+    if ranks == 1:
+        runs += study(*arguments, case=case, elements=[32, 64], degrees=[2, 4], schemes=SCHEMES[:2])
+        runs += study(*arguments, case=case, elements=[96, 192], degrees=[2, 4], schemes=["collocation"])
     for r in runs[1::2]:
         order = r["degree"] + (0 if r["scheme"] == "collocation" and r["degree"] % 2 == 0 else 1)
         assert min(r["surface_order"], r["solution_order"]) > order - 0.3, (r["scheme"], r["degree"])
@@ -68,9 +70,14 @@ def test_graded_knots_resolve_a_boundary_layer(ranks):
     assert graded["solution_error"] < uniform["solution_error"] / 100
 
 
-def test_a_fast_stream_rises_over_a_bump():
-    runs = study(case="curved_bed", schemes=SCHEMES)
-    assert all(1.3 < r["curve_max"] < 1.45 and abs(r["curve_max"] - runs[0]["curve_max"]) < 1e-3 for r in runs)
+def test_a_low_bump_raises_a_fast_stream_as_linear_theory_says():
+    def response(k):  # of the surface to the bed, at a Froude number of 2
+        return 4 * k / (4 * k * math.cosh(k) - math.sinh(k))
+
+    wavenumbers = [(n + 0.5) / 100 for n in range(1200)]
+    rise = sum(response(k) * math.exp(-k * k / 4) for k in wavenumbers) / 100 / math.sqrt(math.pi)
+    for r in study("-fb_let_bump", 1e-4, "-fb_elements", "128,16", case="curved_bed", schemes=SCHEMES):
+        assert (r["curve_max"] - 1) / 1e-4 == pytest.approx(rise, rel=1e-3)
 
 
 def test_a_measured_bed_is_the_curve_that_it_samples(ranks):

@@ -7,7 +7,7 @@ from harness import EXACT, SCHEMES, study
 
 # Odd counts, periodic meshes with fewer elements than the degree, and fewer elements than ranks.
 STUDIES = {
-    "periodic": dict(args=EXACT, case="test3", elements=[2, 3, 9, 33], degrees=[3, 5]),
+    "periodic": dict(args=EXACT, case="test3", elements=[1, 2, 3, 9, 33], degrees=[3, 5]),
     "periodic, the paper's way": dict(args=[], case="test3", elements=[16], degrees=[3]),
     "pinned": dict(args=[], case="test1", elements=[1, 5], degrees=[2, 3]),
     "split across": dict(args=["-fb_elements", "1,4"], case="reaction", elements=[3, 7], degrees=[3]),

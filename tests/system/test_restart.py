@@ -1,4 +1,5 @@
 """Saving a state, and starting from one."""
+import math
 import time
 
 import pytest
@@ -21,7 +22,7 @@ def test_a_state_starts_another_mesh_degree_and_parameter(tmp_path, ranks):
     run("-fb_initial_curve", 0.2, *SAVE, case="interior", cwd=tmp_path).solved()
     r = run(*LOAD, "-fb_elements", "10,40", "-fb_degree", 5, "-fb_let_lambda", 2.9, case="interior", cwd=tmp_path,
             ranks=ranks).solved()
-    assert r["curve_max"] == pytest.approx(0.245588, abs=1e-6)  # the small root of -r ln r = 1/2.9
+    assert r["curve_max"] < 0.3 and -r["curve_max"] * math.log(r["curve_max"]) == pytest.approx(1 / 2.9, abs=1e-9)
 
 
 def test_a_state_stands_in_for_the_first_guess(tmp_path):

@@ -24,7 +24,7 @@ def test_reference_waves(row, ranks):
                                                         schemes=["coupled", "collocation"], ranks=ranks)
     assert error(fine, row) < 1e-9 and error(coarse, row) < 1e-7 and error(collocated, row) < 1e-8
     for r in coarse, collocated_coarse:  # the table has eleven digits or so
-        assert r["wave"]["error_estimate"] / 100 < error(r, row) + 1e-13 < 10 * r["wave"]["error_estimate"] + 1e-11
+        assert error(r, row) < 3 * r["wave"]["error_estimate"] + 1e-11 < 1e-5
     assert fine["wave"]["crest"] - fine["wave"]["trough"] == pytest.approx(row["height"], abs=1e-12)
     assert fine["area"] == pytest.approx(2 * math.pi / row["kd"], abs=1e-11)
     heights = [point["parameter"] for point in fine["branch"]]

@@ -73,3 +73,14 @@ compile() {
   grep -E -A 6 '(error|warning):|undefined reference' "$1/build.log" >&2 # Ninja reports on standard output.
   return 1
 }
+
+# One BLAS thread to a rank. Open MPI may run as root and on more ranks than cores, and adds nothing to our message
+# when the exit code is not zero.
+prepare_mpi() {
+  export OPENBLAS_NUM_THREADS=${OPENBLAS_NUM_THREADS:-1}
+  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_orte_execute_quiet=1
+  export OMPI_MCA_rmaps_base_oversubscribe=1
+  export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}
+  MPIEXEC=${MPIEXEC:-$(sed -n 's/^MPIEXEC_EXECUTABLE:[A-Z]*=//p' "$build/CMakeCache.txt")}
+  export MPIEXEC
+}

@@ -11,6 +11,8 @@ PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMeth
   PetscFunctionBeginUser;
   PetscCall(FbRecorderFree(recorder));
   PetscCall(PetscTime(&recorder->start));
+  recorder->start -= recorder->prepared;
+  recorder->prepared = 0;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCall(PetscStrncpy(run->scheme, FbSchemeNames[method->scheme], sizeof run->scheme));
   PetscCall(PetscStrncpy(run->jacobian, FbJacobianNames[method->jacobian], sizeof run->jacobian));

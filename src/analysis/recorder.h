@@ -20,7 +20,7 @@ typedef struct {
   FbListener     listener;
   PetscBool      monitor; /* prints a line for each iteration */
   FbCurve        previous;
-  PetscLogDouble start;
+  PetscLogDouble start, prepared; /* the seconds already spent on the next run */
 } FbRecorder;
 
 /* Clears the record, and starts its clock. */

@@ -116,6 +116,7 @@ static PetscErrorCode Work(FbTask *task, FbPreviousRun *previous, PetscBool *sol
   if (task->checks) PetscCall(PetscPrintf(task->solver->comm, "The input is valid. Nothing was solved.\n"));
   if (task->checks) PetscFunctionReturn(PETSC_SUCCESS);
   task->has_exact_curve           = FbDatumIsGiven(&task->solver->spec.data[FB_EXACT_CURVE]);
+  task->solver->recorder.prepared = MPI_Wtime() - task->progress.start;
   task->solver->recorder.listener = FbTaskListener(task);
   PetscCall(RunAll(task, previous));
   *solved = FbPrintFailures(&task->progress, task->report.run_count, task->report.runs, task->is_study);

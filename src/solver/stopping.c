@@ -23,17 +23,21 @@ static PetscErrorCode RootMeanSquare(const FbNewton *newton, Vec vector, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The error to aim at. Rounding in the residual moves the solution by about ε times the number of elements. */
+/* The error to aim at. By default it stays well below that of the discretisation, down to the effect of rounding in the
+   residual: a few ε for Galerkin, and for collocation a fraction of ε for each element along an axis. */
 static PetscErrorCode Goal(const FbNewton *newton, PetscReal first_step, PetscReal *goal)
 {
-
-  PetscReal tolerance, size;
+  const FbMethod *method = &newton->system->method;
+  const PetscReal rounding =
+      PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(newton->system) ? Elements(newton) / 8 : 0);
+  PetscReal size;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, &tolerance, NULL, NULL));
+  PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, goal, NULL, NULL));
+  if (*goal == step_tolerance)
+    *goal = PetscMin(*goal, 1e-3 * PetscPowRealInt(Elements(newton), -FbMethodOrder(method)));
   PetscCall(RootMeanSquare(newton, newton->x, &size));
-  *goal = PetscMax(tolerance, PETSC_MACHINE_EPSILON * Elements(newton));
-  *goal = PetscMax(*goal * PetscMax(size, 1), newton->effort.slack * first_step);
+  *goal = PetscMax(PetscMax(*goal, rounding) * PetscMax(size, 1), newton->effort.slack * first_step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

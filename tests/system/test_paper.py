@@ -56,6 +56,11 @@ def test_rounding_noise_on_a_fine_mesh_is_no_failure(arguments):
         assert r["surface_error"] < 1e-12
 
 
+def test_default_tolerances_do_not_limit_the_accuracy():
+    fine = study(*EXACT, "-fb_degree", 5, elements=[64, 128, 192])[-1]
+    assert fine["surface_error"] < 3e-15 and fine["surface_order"] > 5
+
+
 def test_summary_and_monitor():
     result = run("-fb_monitor", "-fb_elements", 8)
     r = result.solved()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from .files import Array, Record
 from .style import Request, add_legend, color, marker, mesh, method, panels
@@ -125,5 +125,8 @@ def cost(request: Request) -> Figure:
     for index, line in enumerate(series):
         line.draw(axes, index, positive(line.seconds))
     axes.set_xlabel("Seconds")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set_xticks([], minor=True)
     add_legend(axes)
     return figure

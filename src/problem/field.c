@@ -8,9 +8,9 @@ struct FbFieldData {
 
   FbFormulas formulas;
   FbExpr     expr;
-  PetscBool  uses_theta;
-  PetscInt   theta_count;
-  PetscReal *theta;
+  PetscBool  polar;
+  PetscInt   room; /* for so many points in the next two */
+  PetscReal *r, *theta;
   FbProgram  programs[1 << FB_PARTIAL_COUNT]; /* for each set of partials, compiled on first use */
 
   FbCallback   *callback;
@@ -28,14 +28,19 @@ static const struct {
     [FB_DX] = {FB_VALUE, FB_VAR_X}, [FB_DY] = {FB_VALUE, FB_VAR_Y}, [FB_DU] = {FB_VALUE, FB_VAR_U},
     [FB_DXX] = {FB_DX, FB_VAR_X},   [FB_DXY] = {FB_DX, FB_VAR_Y},   [FB_DYY] = {FB_DY, FB_VAR_Y}};
 
+static PetscBool IsPolar(FbFormulas formulas, FbExpr expr)
+{
+  return (PetscBool)((FbExprVariables(formulas, expr) & (FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA))) != 0);
+}
+
 PetscErrorCode FbFieldCreateFormula(const char option[], FbFormulas formulas, FbExpr expr, FbField *field)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscNew(field));
-  (*field)->option     = option;
-  (*field)->formulas   = formulas;
-  (*field)->expr       = expr;
-  (*field)->uses_theta = (PetscBool)((FbExprVariables(formulas, expr) & FB_VAR_BIT(FB_VAR_THETA)) != 0);
+  (*field)->option   = option;
+  (*field)->formulas = formulas;
+  (*field)->expr     = expr;
+  (*field)->polar    = IsPolar(formulas, expr);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -68,22 +73,25 @@ PetscErrorCode FbFieldDestroy(FbField *field)
   for (int k = 0; k < 1 << FB_PARTIAL_COUNT; k++)
     if ((*field)->programs[k]) PetscCall(FbProgramDestroy(&(*field)->programs[k]));
   PetscCall(FbTableCurveDestroy(&(*field)->table));
-  PetscCall(PetscFree((*field)->theta));
+  PetscCall(PetscFree2((*field)->r, (*field)->theta));
   PetscCall(PetscFree(*field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFieldDifferentiate(FbFormulas formulas, FbExpr expr, FbVariable variable, FbExpr *derivative)
+static PetscErrorCode Differentiate(FbFormulas formulas, FbExpr expr, FbVariable variable, FbExpr *derivative)
 {
   FbExpr parts[2];
 
   PetscFunctionBeginUser;
-  PetscCall(FbExprDerivative(formulas, expr, variable, &parts[0]));
+  if (variable == FB_VAR_U || !IsPolar(formulas, expr)) {
+    PetscCall(FbExprDerivative(formulas, expr, variable, derivative));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(FbExprDerivative(formulas, expr, FB_VAR_R, &parts[0]));
   PetscCall(FbExprDerivative(formulas, expr, FB_VAR_THETA, &parts[1]));
-  if (variable == FB_VAR_U || FbExprIsZero(formulas, parts[1])) *derivative = parts[0];
-  else
-    PetscCall(FbExprCompose(formulas, variable == FB_VAR_X ? "$0 - y/(x^2 + y^2)*$1" : "$0 + x/(x^2 + y^2)*$1", parts,
-                            derivative));
+  PetscCall(FbExprCompose(
+      formulas, variable == FB_VAR_X ? "cos(theta)*$0 - sin(theta)*($1/r)" : "sin(theta)*$0 + cos(theta)*($1/r)", parts,
+      derivative));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -93,8 +101,8 @@ static PetscErrorCode PartialExpr(FbField field, FbPartial partial, FbExpr *expr
 
   PetscFunctionBeginUser;
   *expr = field->expr;
-  if (parent != FB_VALUE) PetscCall(FbFieldDifferentiate(field->formulas, *expr, origin[parent].by, expr));
-  if (partial != FB_VALUE) PetscCall(FbFieldDifferentiate(field->formulas, *expr, origin[partial].by, expr));
+  if (parent != FB_VALUE) PetscCall(Differentiate(field->formulas, *expr, origin[parent].by, expr));
+  if (partial != FB_VALUE) PetscCall(Differentiate(field->formulas, *expr, origin[partial].by, expr));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,6 +133,28 @@ static PetscErrorCode GetProgram(FbField field, unsigned partials, FbProgram *pr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+FB_KERNEL static void Radii(PetscInt count, const PetscReal *restrict x, const PetscReal *restrict y,
+                            PetscReal *restrict r)
+{
+  for (PetscInt k = 0; k < count; k++) r[k] = FbNorm((FbVec2){x[k], y[k]});
+}
+
+static PetscErrorCode FindPolar(FbField field, const FbLocations *where)
+{
+  PetscFunctionBeginUser;
+  if (where->count > field->room) {
+    PetscCall(PetscFree2(field->r, field->theta));
+    PetscCall(PetscMalloc2(where->count, &field->r, where->count, &field->theta));
+    field->room = where->count;
+  }
+  Radii(where->count, where->x, where->y, field->r);
+  for (PetscInt k = 0; k < (where->same_theta ? 1 : where->count); k++) {
+    field->theta[k] = PetscAtan2Real(where->y[k], where->x[k]);
+    if (field->theta[k] < 0) field->theta[k] += 2 * PETSC_PI;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, PetscReal *const results[])
 {
   FbPoints   points = {where->count, 0, {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_U] = where->u}};
@@ -137,22 +167,9 @@ static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, P
     if (results[k]) outputs[count++] = results[k], partials |= 1u << k;
   if (where->same_x) points.uniform |= FB_VAR_BIT(FB_VAR_X);
   if (where->same_theta) points.uniform |= FB_VAR_BIT(FB_VAR_THETA);
-  if (field->uses_theta) {
-    const PetscInt count = where->same_theta ? 1 : where->count;
-
-    if (count > field->theta_count) {
-      PetscCall(PetscFree(field->theta));
-      PetscCall(PetscMalloc1(count, &field->theta));
-      field->theta_count = count;
-    }
-    PetscReal *theta = field->theta;
-
-    for (PetscInt k = 0; k < count; k++) {
-      theta[k] = PetscAtan2Real(where->y[k], where->x[k]);
-      if (theta[k] < 0) theta[k] += 2 * PETSC_PI;
-    }
-    points.values[FB_VAR_THETA] = theta;
-  }
+  if (field->polar) PetscCall(FindPolar(field, where));
+  points.values[FB_VAR_R]     = field->r;
+  points.values[FB_VAR_THETA] = field->theta;
   PetscCall(GetProgram(field, partials, &program));
   PetscCall(FbProgramRun(program, &points, outputs));
 

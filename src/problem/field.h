@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct FbFieldData *FbField;
 
-/* The expression is in x, y, u and theta = atan2(y, x). */
+/* The expression is in u, and either in x and y or in r and theta. */
 PetscErrorCode FbFieldCreateFormula(const char option[], FbFormulas formulas, FbExpr expr, FbField *field);
 
 /* `scale` holds the lengths in x and y over which the function may vary. It is read at each evaluation. */
@@ -35,8 +35,5 @@ PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscRea
 
 /* Whether a partial derivative is known to be identically zero. */
 PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vanishes);
-
-/* The derivative of an expression by x or y, with theta following them. */
-PetscErrorCode FbFieldDifferentiate(FbFormulas formulas, FbExpr expr, FbVariable variable, FbExpr *derivative);
 
 #endif

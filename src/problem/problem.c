@@ -29,38 +29,36 @@ static PetscErrorCode Parse(FbProblem *problem, FbDatum datum, const char text[]
   if (!FbDatumIsCurve(datum) && problem->domain == FB_DOMAIN_ANNULUS) allowed |= FB_VAR_BIT(FB_VAR_R);
   if (datum == FB_SOURCE) allowed |= FB_VAR_BIT(FB_VAR_U);
   PetscCall(FbFormulasParse(problem->formulas, FbDatumOptions[datum], text, allowed, expr));
-  PetscCall(Replace(problem->formulas, FB_VAR_R, "sqrt(x^2 + y^2)", NULL, expr));
+  /* Along a radius only r changes, so most of a polar formula is computed once. */
+  if (problem->domain == FB_DOMAIN_ANNULUS) {
+    PetscCall(Replace(problem->formulas, FB_VAR_X, "r*cos(theta)", NULL, expr));
+    PetscCall(Replace(problem->formulas, FB_VAR_Y, "r*sin(theta)", NULL, expr));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The datum that makes u and the curve an exact solution. */
 static PetscErrorCode Derive(FbProblem *problem, FbDatum datum, FbExpr u, FbExpr curve, FbExpr *expr)
 {
-  const PetscBool strip    = (PetscBool)(problem->domain == FB_DOMAIN_STRIP);
-  FbFormulas      formulas = problem->formulas;
-  FbExpr          parts[5];
+  /* $0 and $1 are the derivatives of u by the abscissa and by the height, and $2 and $3 its second ones. $4 and $5 are
+     the curve and its slope, and $6 is the side that it lies on. */
+  static const char *const patterns[2][FB_FLUX + 1] = {
+      [FB_DOMAIN_STRIP]   = {[FB_SOURCE] = "-($2 + $3)", [FB_FLUX] = "($1 - $5*$0)/sqrt(1 + $5^2)"},
+      [FB_DOMAIN_ANNULUS] = {
+          [FB_SOURCE] = "-($3 + ($1 + $2/r)/r)", [FB_FLUX] = "$6*($4*$1 - $5*$0/r)/sqrt($4^2 + $5^2)"}};
+  const FbVariable coordinates[2] = {Abscissa(problem), problem->domain == FB_DOMAIN_STRIP ? FB_VAR_Y : FB_VAR_R};
+  FbFormulas       formulas       = problem->formulas;
+  FbExpr           parts[7]       = {[4] = curve};
 
   PetscFunctionBeginUser;
-  PetscCall(FbFieldDifferentiate(formulas, u, FB_VAR_X, &parts[0]));
-  PetscCall(FbFieldDifferentiate(formulas, u, FB_VAR_Y, &parts[1]));
   *expr = u;
-  if (datum == FB_SOURCE) {
-    PetscCall(FbFieldDifferentiate(formulas, parts[0], FB_VAR_X, &parts[0]));
-    PetscCall(FbFieldDifferentiate(formulas, parts[1], FB_VAR_Y, &parts[1]));
-    PetscCall(FbExprCompose(formulas, "-($0 + $1)", parts, expr));
-  } else if (datum == FB_FLUX) {
-    parts[2] = curve;
-    PetscCall(FbExprDerivative(formulas, curve, Abscissa(problem), &parts[3]));
-    PetscCall(FbExprConstant(formulas, problem->side, &parts[4]));
-    PetscCall(FbExprCompose(
-        formulas,
-        strip ? "($1 - $3*$0)/sqrt(1 + $3^2)"
-              : "$4*(($2*cos(theta) + $3*sin(theta))*$0 + ($2*sin(theta) - $3*cos(theta))*$1)/sqrt($2^2 + $3^2)",
-        parts, expr));
-  } else if (datum == FB_FREE_VALUE) {
-    if (!strip) PetscCall(Replace(formulas, FB_VAR_X, "$0*cos(theta)", &curve, expr));
-    PetscCall(Replace(formulas, FB_VAR_Y, strip ? "$0" : "$0*sin(theta)", &curve, expr));
-  }
+  if (datum == FB_FREE_VALUE) PetscCall(FbExprSubstitute(formulas, u, coordinates[1], curve, expr));
+  if (datum != FB_SOURCE && datum != FB_FLUX) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < 4; k++)
+    PetscCall(FbExprDerivative(formulas, k < 2 ? u : parts[k - 2], coordinates[k % 2], &parts[k]));
+  PetscCall(FbExprDerivative(formulas, curve, coordinates[0], &parts[5]));
+  PetscCall(FbExprConstant(formulas, problem->side, &parts[6]));
+  PetscCall(FbExprCompose(formulas, patterns[problem->domain][datum], parts, expr));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,7 +4,7 @@
 
 #include "cli/words.h"
 
-enum { FB_MAX_PREFIXES = 25, FB_MAX_ALIASES = 25, FB_MAX_DEPTH = 16 };
+enum { FB_MAX_PREFIXES = 25, FB_MAX_ALIASES = 25, FB_MAX_DEPTH = 8 };
 
 /* Starts out as zeros, but for the settings that it adds to. Calls are collective on PETSC_COMM_WORLD. */
 typedef struct {

@@ -1,5 +1,6 @@
 /* PETSc is initialised twice. The first time it gets no options, and serves to read them. The second time it gets them
-   clean, so those that act at initialisation, such as -malloc_dump and -info, work from any file. */
+   clean, so those that act at initialisation, such as -malloc_dump and -info, work from any file. The functions that
+   span either moment stay off PETSc's debugging stack, which starts anew. */
 #include "cli/startup.h"
 
 #include "cli/catalogue.h"
@@ -36,11 +37,10 @@ static void UseOneBlasThread(void)
 /* PETSc keeps the arguments, which need room for one more. A closed pipe, as in `| head`, deserves no traceback. */
 static PetscErrorCode Initialize(int count, char *arguments[])
 {
-  PetscFunctionBeginUser;
   arguments[count++] = skip_rc_files;
   PetscCall(SlepcInitialize(&count, &arguments, NULL, NULL));
   (void)signal(SIGPIPE, SIG_DFL);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 static PetscErrorCode Read(int argc, char **argv)
@@ -48,7 +48,6 @@ static PetscErrorCode Read(int argc, char **argv)
   const char *environment[2] = {NULL, NULL};
   char      **bare;
 
-  PetscFunctionBeginUser;
   for (int k = 0; k < 2; k++) {
     const char *value = getenv(FbEnvironmentNames[k]);
     char       *copy;
@@ -61,7 +60,7 @@ static PetscErrorCode Read(int argc, char **argv)
   bare[0] = argv[0];
   PetscCall(Initialize(1, bare));
   PetscCall(FbReadAll(&settings, environment, argc - 1, argv + 1));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 /* Whether PETSc's reader of arguments can take the setting. It would read a value such as -x as another option. */
@@ -77,7 +76,6 @@ static PetscErrorCode Restart(char program[])
   int              count = 0;
   char           **arguments;
 
-  PetscFunctionBeginUser;
   PetscCall(SlepcFinalize());
   PetscCall(FbSettingsAllocate(&settings, (2 * (size_t)settings.count + 3) * sizeof *arguments, (void *)&arguments));
   arguments[count++] = program;
@@ -90,14 +88,13 @@ static PetscErrorCode Restart(char program[])
   if (!FbSettingsFind(&settings, skip_rc_files)) PetscCall(PetscOptionsClearValue(NULL, skip_rc_files));
   for (const FbSetting *setting = settings.list; setting < end; setting++)
     if (!IsArgument(setting)) PetscCall(PetscOptionsSetValue(NULL, setting->name, setting->value));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
 {
   int provided;
 
-  PetscFunctionBeginUser;
   *done = PETSC_FALSE;
   UseOneBlasThread();
   if (MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided) || MPI_Comm_dup(MPI_COMM_WORLD, &last_words))
@@ -111,13 +108,13 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
   if (help) PetscCall(FbShowHelp());
   if (version) PetscCall(FbShowVersion());
   *done = (PetscBool)(version || (help && (!problem || help->value)));
-  if (*done) PetscFunctionReturn(PETSC_SUCCESS);
+  if (*done) return PETSC_SUCCESS;
   PetscCheck(argc > 1 || problem, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "no problem was given\nUsage: " FB_USAGE "\n       freebound -help");
   PetscCall(FbRefuseContradictions(&settings));
   PetscCall(FbRefuseBadOutputs(&settings));
   PetscCall(Restart(argv[0]));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return PETSC_SUCCESS;
 }
 
 static int Settle(PetscErrorCode error)

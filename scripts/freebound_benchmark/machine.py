@@ -9,9 +9,10 @@ from .measure import BUILD, SCHEMES, Words, output, table, test3, yardstick
 # Flops and bytes of memory traffic for a cubic unknown at 512², counted from the loops. The source is not counted.
 # The preconditioner makes 13 sweeps, each with 28 flops and three passes over an array, and seven more passes.
 WORK = {
-    "coupled": {"residual": (1100, 56), "linearize": (2800, 200), "operator": (970, 112), "preconditioner": (370, 370)},
-    "collocation": {"residual": (130, 56), "linearize": (480, 130), "operator": (130, 88), "preconditioner": (370, 370)},
+    "coupled": {"residual": (1100, 56), "linearize": (2800, 200), "operator": (970, 112)},
+    "collocation": {"residual": (130, 56), "linearize": (480, 130), "operator": (130, 88)},
 }
+PRECONDITIONER = {"preconditioner": (370, 370)}
 
 
 def describe() -> None:
@@ -29,9 +30,10 @@ def kernels() -> None:
         found = {key: float(value) for key, value in map(str.split, lines)}
         flop_rate, bandwidth = found["spin_flops"] / found["spin"], found["stream_bytes"] / found["stream"]
         peaks.append(f"{flop_rate / 1e9:.0f} Gflop/s and {bandwidth / 1e9:.0f} GB/s")
-        for kernel, (flops, traffic) in WORK[scheme].items():
+        for kernel, (flops, traffic) in {**WORK[scheme], **PRECONDITIONER}.items():
             rate = unknowns / found[kernel]
-            yield name, kernel, found[kernel] / unit, f"{flops * rate / flop_rate:.0%}", f"{traffic * rate / bandwidth:.0%}"
+            yield (name, kernel, found[kernel] / unit, f"{flops * rate / flop_rate:.0%}",
+                   f"{traffic * rate / bandwidth:.0%}")
         yield name, "assembly, with allocation", found["assemble"] / unit, "", ""
 
     peaks: list[str] = []

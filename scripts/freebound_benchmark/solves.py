@@ -26,7 +26,7 @@ def size() -> None:
             yield (name, f"{elements}²", one.seconds / base.seconds, round(one.peak_bytes / one.run["unknowns"]),
                    one.seconds / two.seconds, f"{one.run['surface_error']:.1e}")
 
-    table(["Scheme", "Mesh", "Time over that at 512²", "Peak bytes per unknown", "Speed-up on 2 ranks", "Surface error"],
+    table(["Scheme", "Mesh", "Time over 512²'s", "Peak bytes per unknown", "Speed-up on 2 ranks", "Surface error"],
           (row for name in SCHEMES for row in rows(name)))
 
 
@@ -39,7 +39,8 @@ def geometry() -> None:
         "Normal update": problem("test3", "-fb_update", "normal")}
 
     def ratio(words: Words, scheme: str) -> float:
-        return typical([*words, "-fb_scheme", scheme, "-fb_elements", 512]).seconds / typical(test3(scheme, 512)).seconds
+        one = typical([*words, "-fb_scheme", scheme, "-fb_elements", 512])
+        return one.seconds / typical(test3(scheme, 512)).seconds
 
     table(["Time over Test 3's", *SCHEMES],
           ([name, *(ratio(words, scheme) for scheme in SCHEMES.values())] for name, words in problems.items()))
@@ -70,10 +71,12 @@ def accuracy() -> None:
             while error > goal:
                 elements = next(meshes)
                 error = solve(test3(scheme, elements, "-fb_degree", degree)).run["surface_error"]
-            yield f"{typical(test3(scheme, elements, '-fb_degree', degree), repeats=3).seconds / unit:.1f} ({elements}²)"
+            seconds = typical(test3(scheme, elements, "-fb_degree", degree), repeats=3).seconds
+            yield f"{seconds / unit:.1f} ({elements}²)"
 
     table(["Yardsticks to reach", *(f"{goal:.0e}" for goal in goals)],
-          ([f"{name}, degree {degree}", *costs(scheme, degree)] for degree in (3, 5) for name, scheme in SCHEMES.items()))
+          ([f"{name}, degree {degree}", *costs(scheme, degree)]
+           for degree in (3, 5) for name, scheme in SCHEMES.items()))
 
 
 def analyses() -> None:

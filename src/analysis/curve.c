@@ -21,7 +21,7 @@ PetscErrorCode FbCurveDestroy(FbCurve *curve)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbCurveCreateRule(const FbPatch *patch, PetscInt extra, FbRule *rule)
+PetscErrorCode FbCurveCreateRule(const FbPatch *patch, FbRule *rule)
 {
   const FbSpace *space = &patch->space;
   const FbAxis  *axis  = &space->axis[0];
@@ -29,7 +29,7 @@ PetscErrorCode FbCurveCreateRule(const FbPatch *patch, PetscInt extra, FbRule *r
 
   PetscFunctionBeginUser;
   PetscCall(FbRuleCreateGauss(axis, axis->degree + 3, FbShareStart(axis->elements, ranks, rank),
-                              FbShareStart(axis->elements, ranks, rank + 1) + extra, rule));
+                              FbShareStart(axis->elements, ranks, rank + 1), rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -49,7 +49,7 @@ PetscErrorCode FbCurveDisplacement(const FbPatch *patch, const FbCurve *curve, P
 
   PetscFunctionBeginUser;
   *norm = 0;
-  PetscCall(FbCurveCreateRule(patch, 0, &rule));
+  PetscCall(FbCurveCreateRule(patch, &rule));
   for (const FbRulePoint *point = rule.points; point < rule.points + rule.count; point++) {
     const PetscReal *splines[4] = {patch->shift, patch->height, curve->shift, curve->height};
     PetscReal        jets[4][3];
@@ -70,7 +70,7 @@ PetscErrorCode FbCurveDistance(const FbPatch *patch, const FbCurve *curve, Petsc
 
   PetscFunctionBeginUser;
   *norm = 0;
-  PetscCall(FbCurveCreateRule(patch, 0, &rule));
+  PetscCall(FbCurveCreateRule(patch, &rule));
   for (const FbRulePoint *point = rule.points; point < rule.points + rule.count; point++) {
     PetscReal shift[3], height[3];
 

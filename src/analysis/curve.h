@@ -19,7 +19,7 @@ PetscErrorCode FbCurveDisplacement(const FbPatch *patch, const FbCurve *curve, P
 /* The same for the difference in height, which does not depend on how either is parametrised. */
 PetscErrorCode FbCurveDistance(const FbPatch *patch, const FbCurve *curve, PetscReal *norm);
 
-/* A Gauss rule finer than the solver's, on this rank's share of the curve and `extra` elements after it. */
-PetscErrorCode FbCurveCreateRule(const FbPatch *patch, PetscInt extra, FbRule *rule);
+/* A Gauss rule finer than the solver's, on this rank's share of the curve. */
+PetscErrorCode FbCurveCreateRule(const FbPatch *patch, FbRule *rule);
 
 #endif

@@ -58,7 +58,7 @@ PetscErrorCode FbMeasureSurfaceError(const FbPatch *patch, PetscReal *error)
   PetscFunctionBeginUser;
   *error = patch->problem->fields[FB_EXACT_CURVE] ? 0 : NAN;
   if (PetscIsNanReal(*error)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbCurveCreateRule(patch, 0, &samples.rule));
+  PetscCall(FbCurveCreateRule(patch, &samples.rule));
   PetscCall(Sample(patch, FB_EXACT_CURVE, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++) {
     const FbRulePoint *point = &samples.rule.points[k];
@@ -115,7 +115,7 @@ PetscErrorCode FbMeasureExtremes(const FbPatch *patch, PetscReal *lowest, PetscR
   PetscFunctionBeginUser;
   FbAxisEvaluate(axis, (FbSite){axis->elements - 1, 1}, patch->height, jet);
   bounds[0] = -jet[0], bounds[1] = jet[0];
-  PetscCall(FbCurveCreateRule(patch, 0, &rule));
+  PetscCall(FbCurveCreateRule(patch, &rule));
   for (PetscInt k = -1; k <= rule.count && rule.count; k++) {
     const PetscReal before = position;
 
@@ -190,7 +190,7 @@ PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow)
 
   PetscFunctionBeginUser;
   *inflow = 0;
-  PetscCall(FbCurveCreateRule(patch, 0, &samples.rule));
+  PetscCall(FbCurveCreateRule(patch, &samples.rule));
   PetscCall(Sample(patch, FB_FLUX, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++)
     *inflow += samples.rule.points[k].weight * FbNorm(samples.rulings[k].free.first) * samples.datum[k];
@@ -206,7 +206,7 @@ static PetscErrorCode MeasureArea(const FbPatch *patch, PetscReal *area)
 
   PetscFunctionBeginUser;
   *area = 0;
-  PetscCall(FbCurveCreateRule(patch, 0, &samples.rule));
+  PetscCall(FbCurveCreateRule(patch, &samples.rule));
   PetscCall(Sample(patch, FB_FIXED_CURVE, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++) {
     const FbRuling *ruling = &samples.rulings[k];

@@ -31,8 +31,8 @@ static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], PetscR
   ST st;
 
   PetscFunctionBeginUser;
-  PetscCall(
-      PetscOptionsGetReal(NULL, prefix, "-eps_tol", &tolerance, NULL)); /* the linear solves must keep ahead of it */
+  /* The linear solves must keep ahead of the user's tolerance. */
+  PetscCall(PetscOptionsGetReal(NULL, prefix, "-eps_tol", &tolerance, NULL));
   PetscCall(EPSCreate(FbSystemComm(pencil->system), &pencil->eps));
   PetscCall(EPSSetOptionsPrefix(pencil->eps, prefix));
   PetscCall(EPSSetProblemType(pencil->eps, EPS_GNHEP));

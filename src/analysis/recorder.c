@@ -19,8 +19,7 @@ PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMeth
   run->degree      = method->degree;
   run->elements[0] = method->elements[0];
   run->elements[1] = method->elements[1];
-
-  run->ranks = ranks;
+  run->ranks       = ranks;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
   char      scheme[FB_NAME_LENGTH], jacobian[FB_NAME_LENGTH];
   PetscInt  degree, elements[2], unknowns, ranks;
-  PetscBool converged;
+  PetscBool converged, lacks_eigenvalues; /* the second if the eigensolver is why it failed */
   char      reason[FB_REASON_LENGTH];
   PetscInt  iterations, linear_iterations, homotopy_steps;
   PetscReal seconds;

@@ -1,210 +1,13 @@
-/* Subspace iteration with shift and invert. Being a block method it finds multiple eigenvalues in full, and it can
-   start from good modes. There are only as many eigenvalues as functions on the curve, so on a coarse mesh one block
-   holds them all. Each finer mesh then improves the lowest few. */
+/* There are only as many eigenvalues as functions on the curve, so on a coarse mesh one block holds them all. Each
+   finer mesh then improves the lowest few. */
 #include "analysis/spectrum.h"
 
-#include "analysis/pencil.h"
-#include "patch/transfer.h"
-#include "solver/preconditioner.h"
+#include "analysis/subspace.h"
 #include "solver/sequence.h"
 #include "spline/interpolate.h"
 
 enum { MOST_SPANNED = 150 }; /* the rank up to which a mesh may start afresh when the coarser modes lead nowhere */
 enum { GUARDS = 2 };         /* further modes, which may change places with the last ones wanted */
-
-typedef struct {
-  PetscInt count;
-  Vec     *vectors;
-} Block;
-
-static PetscErrorCode CreateBlock(const FbSystem *system, PetscInt count, Block *block)
-{
-  PetscFunctionBeginUser;
-  block->count = count;
-  PetscCall(PetscMalloc1(count, &block->vectors));
-  for (PetscInt k = 0; k < count; k++) PetscCall(FbSystemCreateVector(system, &block->vectors[k]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode DestroyBlock(Block *block)
-{
-  PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < block->count; k++) PetscCall(VecDestroy(&block->vectors[k]));
-  PetscCall(PetscFree(block->vectors));
-  block->count = 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Lets each linear solve start from the best combination of the seeds and of earlier solutions. A solution is at least
-   `size` long, if that is known, and an absolute tolerance then saves measuring the right-hand side. */
-static PetscErrorCode SeedLinearSolves(FbPencil *pencil, Block block, PetscInt seeds, PetscReal size)
-{
-  PetscReal relative;
-  PetscBool ours;
-  KSPGuess  guess;
-  KSP       ksp;
-  ST        st;
-  PC        pc;
-
-  PetscFunctionBeginUser;
-  PetscCall(EPSGetST(pencil->eps, &st));
-  PetscCall(STGetKSP(st, &ksp));
-  PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(FbPreconditionerIsInstalled(pc, &ours));
-  if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPSetUseFischerGuess(ksp, 1, 4 * block.count));
-  PetscCall(KSPGetGuess(ksp, &guess));
-  PetscCall(KSPGuessSetUp(guess));
-  for (PetscInt k = 0; k < seeds; k++) PetscCall(KSPGuessUpdate(guess, block.vectors[k], block.vectors[k]));
-  if (!seeds) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPGetTolerances(ksp, &relative, NULL, NULL, NULL));
-  PetscCall(KSPSetTolerances(ksp, relative, relative * size, PETSC_DEFAULT, 1000));
-  PetscCall(KSPConvergedDefaultSetUIRNorm(ksp));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The solver takes up to max_it power steps between two looks at the block, which a good start does not need. So its
-   max_it is one, and this test holds the real limit. */
-static PetscErrorCode Stop(EPS eps, PetscInt iterations, PetscInt max_it, PetscInt converged, PetscInt wanted,
-                           EPSConvergedReason *reason, void *pencil)
-{
-  PetscFunctionBeginUser;
-  (void)max_it;
-  PetscCall(EPSStoppingBasic(eps, iterations, ((FbPencil *)pencil)->most_iterations, converged, wanted, reason, NULL));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The responses to a unit move of each function on the curve span all the modes. */
-static PetscErrorCode SpanAllModes(FbPencil *pencil, Block block)
-{
-  const FbSystem *system = pencil->system;
-  const FbBox     own    = system->patch.space.own;
-  PetscReal      *entries;
-  Vec             unit;
-  ST              st;
-
-  PetscFunctionBeginUser;
-  PetscCall(EPSGetST(pencil->eps, &st));
-  PetscCall(FbSystemCreateVector(system, &unit));
-  for (PetscInt k = 0; k < block.count; k++) {
-    const PetscInt i = k + (FbPatchIsPinned(&system->patch) ? 1 : 0);
-
-    PetscCall(VecZeroEntries(unit));
-    PetscCall(VecGetArray(unit, &entries));
-    if (system->curve_count && FbBoxHas(own, 0, i)) entries[system->u_count + i - own.start[0]] = 1;
-    PetscCall(VecRestoreArray(unit, &entries));
-    PetscCall(STApply(st, unit, block.vectors[k]));
-  }
-  PetscCall(VecDestroy(&unit));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Transfer(const FbSpectrum *coarse, const FbSystem *system, Block block)
-{
-  const FbSpace   *from = &coarse->system->patch.space, *to = &system->patch.space;
-  const PetscReal *source;
-  PetscReal       *target, *coarse_s, *s;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(from->axis[0].size, &coarse_s, to->axis[0].size, &s));
-  for (PetscInt k = 0; k < block.count; k++) {
-    PetscCall(FbSpectrumGetMove(coarse, k, coarse_s));
-    PetscCall(FbTransferCurve(&from->axis[0], coarse_s, &to->axis[0], s));
-    PetscCall(VecGetArrayRead(coarse->modes[k], &source));
-    PetscCall(VecGetArrayWrite(block.vectors[k], &target));
-    PetscCall(FbTransferField(from, source, to, target));
-    FbSystemPutTail(system, s, target);
-    FbGivenSet(&system->dirichlet.rows, NULL, target);
-    PetscCall(VecRestoreArrayWrite(block.vectors[k], &target));
-    PetscCall(VecRestoreArrayRead(coarse->modes[k], &source));
-  }
-  PetscCall(PetscFree2(coarse_s, s));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A solver of the user's choice may follow one vector, and would miss multiple eigenvalues. So it improves the block's
-   vectors one by one, each kept clear of those before, and the subspace solver only sorts them out. */
-static PetscErrorCode ImproveInTurn(EPS eps, Block block, PetscInt wanted)
-{
-  PetscInt converged = 1;
-
-  PetscFunctionBeginUser;
-  PetscCall(EPSSetDimensions(eps, 1, PETSC_DEFAULT, PETSC_DEFAULT));
-  PetscCall(EPSSetFromOptions(eps));
-  for (PetscInt k = 0; k < wanted && converged; k++) {
-
-    PetscCall(EPSSetDeflationSpace(eps, k, block.vectors));
-    PetscCall(EPSSetInitialSpace(eps, 1, &block.vectors[k]));
-    PetscCall(EPSSolve(eps));
-    PetscCall(EPSGetConverged(eps, &converged));
-
-    if (converged) PetscCall(EPSGetEigenvector(eps, 0, block.vectors[k], NULL));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Collect(EPS eps, PetscInt most, FbSpectrum *spectrum)
-{
-  PetscInt *order;
-  Block     block;
-
-  PetscFunctionBeginUser;
-  PetscCall(EPSGetConverged(eps, &spectrum->count));
-  spectrum->count = PetscMin(spectrum->count, most);
-  PetscCall(CreateBlock(spectrum->system, spectrum->count, &block));
-  spectrum->modes = block.vectors;
-  PetscCall(PetscMalloc1(spectrum->count, &spectrum->values));
-  PetscCall(PetscMalloc1(spectrum->count, &order));
-  for (PetscInt k = 0; k < spectrum->count; k++)
-    PetscCall(EPSGetEigenvalue(eps, order[k] = k, &spectrum->values[k], NULL));
-  PetscCall(PetscSortRealWithArrayInt(spectrum->count, spectrum->values, order));
-  for (PetscInt k = 0; k < spectrum->count; k++) {
-    PetscReal real, imaginary;
-
-    /* Rounding may turn a double eigenvalue into a complex pair, whose two real modes are the vector's parts. */
-    PetscCall(EPSGetEigenvalue(eps, order[k], &real, &imaginary));
-    PetscCall(EPSGetEigenvector(eps, order[k], imaginary >= 0 ? block.vectors[k] : NULL,
-                                imaginary >= 0 ? NULL : block.vectors[k]));
-  }
-  PetscCall(PetscFree(order));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Replaces the spectrum of a coarser mesh, if there is one, by the pencil's. */
-static PetscErrorCode Solve(FbPencil *pencil, PetscInt wanted, FbSpectrum *spectrum)
-{
-  const FbSystem *system = pencil->system;
-  const PetscInt  seeds  = spectrum->count;
-  const PetscReal size   = seeds ? 1 / PetscAbsReal(spectrum->values[wanted - 1] - pencil->shift) : 0;
-  PetscReal       tolerance;
-  PetscBool       subspace;
-  DS              projected;
-  Block           block;
-
-  PetscFunctionBeginUser;
-  PetscCall(CreateBlock(system, seeds ? seeds : FbPencilRank(system->patch.problem, &system->method), &block));
-  if (seeds) PetscCall(Transfer(spectrum, system, block));
-  PetscCall(FbSpectrumDestroy(spectrum));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pencil->eps, EPSSUBSPACE, &subspace));
-  if (!subspace && seeds) PetscCall(ImproveInTurn(pencil->eps, block, wanted));
-  PetscCall(EPSSetType(pencil->eps, EPSSUBSPACE));
-  PetscCall(EPSGetDS(pencil->eps, &projected));
-  PetscCall(DSSetExtraRow(projected, PETSC_FALSE)); /* left over from a Krylov solver */
-  PetscCall(EPSSetDimensions(pencil->eps, wanted, block.count, block.count));
-  PetscCall(EPSGetTolerances(pencil->eps, &tolerance, NULL));
-  PetscCall(EPSSetTolerances(pencil->eps, tolerance, 1));
-  PetscCall(EPSSetStoppingTestFunction(pencil->eps, Stop, pencil, NULL));
-  PetscCall(EPSSetUp(pencil->eps));
-  PetscCall(SeedLinearSolves(pencil, block, seeds, size));
-  if (!seeds) PetscCall(SpanAllModes(pencil, block));
-  PetscCall(EPSSetInitialSpace(pencil->eps, block.count, block.vectors));
-  PetscCall(DestroyBlock(&block));
-  PetscCall(EPSSolve(pencil->eps));
-  spectrum->system = pencil->system;
-  pencil->system   = NULL;
-  PetscCall(Collect(pencil->eps, wanted, spectrum));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* Leaves no spectrum if the solution does not fit on the mesh. */
 static PetscErrorCode SolveOnMesh(const FbNewton *solution, const FbMethod *method, PetscInt wanted,
@@ -212,17 +15,17 @@ static PetscErrorCode SolveOnMesh(const FbNewton *solution, const FbMethod *meth
 {
   const FbPatch   *patch  = &solution->system->patch;
   const PetscReal *coarse = spectrum->values;
-  const PetscReal  below =
-      coarse ? coarse[0] - 0.2 * (coarse[spectrum->count - 1] - coarse[0]) - 0.1 / patch->problem->depth
-              : PETSC_MIN_REAL;
-  FbPencil *pencil;
+  PetscReal        below  = PETSC_MIN_REAL;
+  FbPencil        *pencil;
 
   PetscFunctionBeginUser;
+  if (spectrum->count)
+    below = coarse[0] - 0.2 * (coarse[spectrum->count - 1] - coarse[0]) - 0.1 / patch->problem->depth;
   PetscCall(FbPencilCreate(patch, method, solution->prefix, tolerance, below, &pencil));
   if (FbPencilRank(patch->problem, method) <= MOST_SPANNED)
     pencil->most_iterations = PetscMin(pencil->most_iterations, 25);
   if (pencil->fault.kind) PetscCall(FbSpectrumDestroy(spectrum));
-  else PetscCall(Solve(pencil, wanted, spectrum));
+  else PetscCall(FbSubspaceSolve(pencil, wanted, spectrum));
   PetscCall(FbPencilDestroy(&pencil));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -254,7 +57,8 @@ PetscErrorCode FbSpectrumCompute(const FbNewton *solution, PetscInt coarsest, Pe
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum)
 {
   PetscFunctionBeginUser;
-  PetscCall(DestroyBlock(&(Block){spectrum->count, spectrum->modes}));
+  for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(VecDestroy(&spectrum->modes[k]));
+  PetscCall(PetscFree(spectrum->modes));
   PetscCall(PetscFree(spectrum->values));
   PetscCall(FbSystemDestroy(&spectrum->system));
   *spectrum = (FbSpectrum){0};
@@ -272,8 +76,7 @@ PetscErrorCode FbSpectrumGetMove(const FbSpectrum *spectrum, PetscInt mode, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The mode's coefficients travel with the mesh. At a fixed point the change in u is -(g - ∂n h) times the normal move.
- */
+/* The coefficients travel with the mesh. At a fixed point the change in u is -(g - ∂n h) times the normal move. */
 PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[])
 {
   const FbSystem  *system  = spectrum->system;

@@ -27,10 +27,9 @@ PetscErrorCode FbWavePose(FbWaveProblem *wave, FbProblemSpec *spec)
   spec->data[FB_FREE_VALUE]    = (FbDatumSpec){.formula = "wave_flux"};
   spec->data[FB_INITIAL_CURVE] = (FbDatumSpec){.formula = wave->depth};
   spec->parameter_count        = FB_WAVE_PARAMETERS;
-  for (int k = 0; k < FB_WAVE_PARAMETERS; k++)
-    spec->parameters[k] = (FbParameterSpec){FbWaveParameterNames[k], k == FB_WAVE_FLUX   ? wave->flow.flux
-                                                                     : k == FB_WAVE_HEAD ? wave->flow.head
-                                                                                         : 1};
+  for (int k = 0; k < FB_WAVE_PARAMETERS; k++) spec->parameters[k] = (FbParameterSpec){FbWaveParameterNames[k], 1};
+  spec->parameters[FB_WAVE_FLUX].value = wave->flow.flux;
+  spec->parameters[FB_WAVE_HEAD].value = wave->flow.head;
   for (int d = 0; d < 2; d++)
     if (!spec->knots[d]) spec->knots[d] = knots[d];
   PetscFunctionReturn(PETSC_SUCCESS);

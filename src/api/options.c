@@ -173,8 +173,6 @@ static PetscErrorCode ReadWave(FbSolver solver)
   PetscCall(FbOptionText(solver, "-fb_wave_vorticity", &wave->vorticity));
   PetscCheck(wave->depth <= 1e3 * wave->length, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_wave_depth: it may be at most 1000 wavelengths; 6 are as good as infinite");
-  PetscCheck(solver->method.update == FB_UPDATE_VERTICAL, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_update: a wave's surface moves vertically");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

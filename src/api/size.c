@@ -39,10 +39,9 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt 
              "-fb_elements: an axis may have at most %d elements", MOST_ELEMENTS);
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(IsAssembled(solver, &assembled));
-  size->unknowns = FbMethodUnknowns(method, (PetscBool)(!solver->wave && FbSpecIsPeriodic(&solver->spec))) +
-                   (solver->wave         ? 2
-                    : *solver->parameter ? 1
-                                         : 0);
+  size->unknowns = FbMethodUnknowns(method, (PetscBool)(!solver->wave && FbSpecIsPeriodic(&solver->spec)));
+  if (solver->wave) size->unknowns += 2;
+  if (*solver->parameter) size->unknowns++;
   const double unknowns = (double)size->unknowns, entries = assembled ? unknowns * width * (width + 1) : 0;
   const double padded = (double)(method->elements[0] + 3 * method->degree) *
                         (double)(method->elements[1] + 3 * method->degree + FB_ROW_PADDING);

@@ -3,8 +3,8 @@
 #include "base/lanes.h"
 
 /* Several vectors at once, so that their sums do not wait for one another. */
-FB_INLINE void CombineVectors(int vectors, PetscInt                    count, const PetscReal *restrict weights,
-                              const PetscReal *restrict rows, PetscInt stride, PetscBool add, PetscReal *restrict sum)
+FB_INLINE void CombineVectors(int vectors, PetscInt count, const PetscReal weights[restrict],
+                              const PetscReal rows[restrict], PetscInt stride, PetscBool add, PetscReal sum[restrict])
 {
   FbLanes totals[8];
 

@@ -102,7 +102,6 @@ FB_KERNEL static void Backward(FbBand factors, FbBand N, FbLines lines, const Pe
 void FbPanelSweep(const FbBand *factors, const FbBand *N, FbLines lines, const PetscReal r[], PetscReal z[],
                   FbPanelRow panel[])
 {
-
   Forward(*factors, lines, z, panel);
   Backward(*factors, *N, lines, r, z, panel);
 }

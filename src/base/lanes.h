@@ -62,16 +62,18 @@ static inline void FbPrefetchRow(const PetscReal *row, PetscInt length)
 
 /* Runs `kernel(count, ...)` with a constant count where it is small, so that the loops over it unroll. */
 #define FB_UNROLLED(kernel, count, ...)                                                                                \
-  switch (count) {                                                                                                     \
-  case 1: kernel(1, __VA_ARGS__); break;                                                                               \
-  case 2: kernel(2, __VA_ARGS__); break;                                                                               \
-  case 3: kernel(3, __VA_ARGS__); break;                                                                               \
-  case 4: kernel(4, __VA_ARGS__); break;                                                                               \
-  case 5: kernel(5, __VA_ARGS__); break;                                                                               \
-  case 6: kernel(6, __VA_ARGS__); break;                                                                               \
-  case 7: kernel(7, __VA_ARGS__); break;                                                                               \
-  case 8: kernel(8, __VA_ARGS__); break;                                                                               \
-  default: kernel(count, __VA_ARGS__);                                                                                 \
-  }
+  do {                                                                                                                 \
+    switch (count) {                                                                                                   \
+    case 1: kernel(1, __VA_ARGS__); break;                                                                             \
+    case 2: kernel(2, __VA_ARGS__); break;                                                                             \
+    case 3: kernel(3, __VA_ARGS__); break;                                                                             \
+    case 4: kernel(4, __VA_ARGS__); break;                                                                             \
+    case 5: kernel(5, __VA_ARGS__); break;                                                                             \
+    case 6: kernel(6, __VA_ARGS__); break;                                                                             \
+    case 7: kernel(7, __VA_ARGS__); break;                                                                             \
+    case 8: kernel(8, __VA_ARGS__); break;                                                                             \
+    default: kernel(count, __VA_ARGS__);                                                                               \
+    }                                                                                                                  \
+  } while (0)
 
 #endif

@@ -25,6 +25,7 @@ static const struct {
              {"-fb_exact_*", EXCLUDES, "-fb_wave_height", "a wave sets its own data, so remove one of them"},
              {"-fb_continue", EXCLUDES, "-fb_wave_height", "a wave already reports its branch, so remove one of them"},
              {"-fb_jacobian approximate", EXCLUDES, "-fb_wave_height", "use -fb_jacobian exact"},
+             {"-fb_update normal", EXCLUDES, "-fb_wave_height", "a wave's surface moves vertically, so remove it"},
              {"-fb_continue_*", NEEDS, "-fb_continue", "name the parameter to follow, or remove this option"},
              {"-fb_continue", NEEDS, "-fb_continue_to", "give the value to move toward"},
              {"-fb_study_*", EXCLUDES, "-fb_continue", "run the study and the continuation separately"},

@@ -72,7 +72,7 @@ void FbPrintSize(FbProgress *progress, const FbMethod *method, FbSize size)
 
 static const char *Failure(const FbRun *run)
 {
-  if (!strncmp(run->reason, "the eigensolver", strlen("the eigensolver"))) return "the spectrum is incomplete";
+  if (run->lacks_eigenvalues) return "the spectrum is incomplete";
   return run->branch_count && !run->is_wave ? "the continuation failed" : "no solution was found";
 }
 

@@ -1,21 +1,9 @@
-/* What the program prints as it works. Only rank 0 prints, and nothing here is collective. */
+/* The results that the program prints as it works. Nothing here is collective. */
 #ifndef FB_CLI_PRINT_H
 #define FB_CLI_PRINT_H
 
 #include "api/size.h"
-
-/* Long work shows a live line on a terminal, and a plain line now and then in a log. */
-typedef struct {
-  PetscBool speaks, terminal, showing;
-  double    start, last; /* when work began, and when a line was last printed */
-} FbProgress;
-
-PetscErrorCode FbProgressStart(MPI_Comm comm, FbProgress *progress);
-void FbProgressShow(FbProgress *progress, PetscInt run, PetscInt runs, const FbMethod *method, PetscReal residual);
-void FbProgressClear(FbProgress *progress);
-
-/* A line that stays. */
-void FbProgressPrint(FbProgress *progress, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+#include "cli/progress.h"
 
 /* A row of a study, and the latest point of a branch. The first of each brings its heading. */
 void FbPrintRow(FbProgress *progress, PetscBool first, const FbRun *run, PetscBool has_exact_curve);

@@ -28,7 +28,8 @@ static PetscErrorCode FindSpectrum(FbTask *task, FbSpectrum *spectrum)
                               FB_SPECTRUM_TOLERANCE, spectrum));
   for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(FbRunAddEigenvalue(&recorder->run, spectrum->values[k]));
   PetscCall(FbRecorderUpdateSeconds(recorder));
-  if (spectrum->count < task->eigenvalues)
+  recorder->run.lacks_eigenvalues = (PetscBool)(spectrum->count < task->eigenvalues);
+  if (recorder->run.lacks_eigenvalues)
     PetscCall(FbRecorderConclude(recorder, PETSC_FALSE,
                                  "the eigensolver found %" PetscInt_FMT " of %" PetscInt_FMT
                                  " eigenvalues; see -eps_monitor, and try a larger -eps_tol or -eps_max_it",

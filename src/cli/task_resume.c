@@ -17,8 +17,9 @@ static PetscBool Matters(const char name[])
 /* An option that matters in one report and is not the same in the other, or NULL. */
 static const char *Difference(const FbReport *one, const FbReport *other)
 {
-  for (const FbReportOption *a = one->options; a < one->options + one->option_count; a++) {
-    PetscBool matched = (PetscBool)!Matters(a->name);
+  for (PetscInt k = 0; k < one->option_count; k++) {
+    const FbReportOption *a       = &one->options[k];
+    PetscBool             matched = (PetscBool)!Matters(a->name);
 
     for (const FbReportOption *b = other->options; b < other->options + other->option_count && !matched; b++)
       matched = (PetscBool)(!strcmp(a->name, b->name) && !strcmp(a->value ? a->value : "", b->value ? b->value : ""));

@@ -23,6 +23,8 @@ PetscErrorCode FbFormulasDestroy(FbFormulas *set);
    the definition of NAME, the option is -fb_let_NAME. Only the `allowed` variables may occur. */
 PetscErrorCode FbFormulasParse(FbFormulas set, const char option[], const char text[], unsigned allowed, FbExpr *expr);
 
+enum { FB_MAX_PARAMETERS = 16 };
+
 /* Makes `name` a parameter in all that is parsed afterwards, whatever its definition. Its value lives at `*value` as
    long as the set does, and programs read it at every run. */
 PetscErrorCode FbFormulasAddParameter(FbFormulas set, const char name[], PetscReal initial, PetscReal **value);

@@ -155,7 +155,7 @@ PetscBool FbExprIsZero(FbFormulas set, FbExpr expr)
 
 PetscBool FbExprUsesParameter(FbFormulas set, FbExpr expr, const PetscReal *value)
 {
-  for (int i = 0; i < set->parameterCount; i++)
+  for (int i = 0; i < set->parameter_count; i++)
     if (value == &set->parameters[i]) return (PetscBool)(set->nodes[expr].contains >> (FB_VAR_COUNT + i) & 1);
   return PETSC_FALSE;
 }

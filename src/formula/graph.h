@@ -5,7 +5,7 @@
 #include "formula/formula.h"
 #include "formula/operations.h"
 
-enum { FB_MAX_NODES = 500000, FB_MAX_PARAMETERS = 16, FB_MAX_NAME = 63, FB_MAX_OPERANDS = 6 };
+enum { FB_MAX_NODES = 500000, FB_MAX_NAME = 63, FB_MAX_OPERANDS = 6 };
 
 /* The nodes with which every set starts. Input i is a variable or, after those, a parameter. */
 enum { FB_NONE = -1, FB_ZERO, FB_ONE, FB_FIRST_INPUT, FB_INPUT_COUNT = FB_VAR_COUNT + FB_MAX_PARAMETERS };
@@ -40,7 +40,7 @@ struct FbFormulasData {
   FbDefinitionLookup *lookup;
   void               *context;
   FbName             *names; /* the parameters, then the other names met so far */
-  int                 nameCount, parameterCount;
+  int                 name_count, parameter_count;
   PetscReal           parameters[FB_MAX_PARAMETERS];
 };
 

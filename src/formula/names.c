@@ -39,7 +39,7 @@ static PetscBool IsReserved(FbFormulas set, const char name[])
 
 static FbExpr Recall(FbFormulas set, const char name[])
 {
-  for (int i = 0; i < set->nameCount; i++)
+  for (int i = 0; i < set->name_count; i++)
     if (!strcmp(name, set->names[i].name)) return set->names[i].expr;
   return FB_NONE;
 }
@@ -48,8 +48,8 @@ static PetscErrorCode Remember(FbFormulas set, const char name[], FbExpr expr)
 {
   PetscFunctionBeginUser;
   if (!set->names) PetscCall(PetscMalloc1(MAX_NAMES + FB_VAR_COUNT + 1, &set->names));
-  PetscCall(PetscStrncpy(set->names[set->nameCount].name, name, FB_MAX_NAME + 1));
-  set->names[set->nameCount++].expr = expr;
+  PetscCall(PetscStrncpy(set->names[set->name_count].name, name, FB_MAX_NAME + 1));
+  set->names[set->name_count++].expr = expr;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,7 +101,7 @@ static FbExpr Learn(const FbParser *parser, const char *place, const char name[]
   if (set->error) return FB_ZERO;
   expr = text ? ReadDefinition(parser, name, text) : BuiltIn(set, name);
   if (expr == FB_NONE) return FbParserFailName(parser, place, name);
-  if (text && set->nameCount >= MAX_NAMES) /* the variables and pi always have room */
+  if (text && set->name_count >= MAX_NAMES) /* the variables and pi always have room */
     return FbParserFail(parser, place, "the formulas use more than %d names; write some of them out", MAX_NAMES);
   if (!FbGraphFailed(set)) set->error = Remember(set, name, expr);
   return expr;
@@ -158,14 +158,14 @@ PetscErrorCode FbFormulasAddParameter(FbFormulas set, const char name[], PetscRe
   PetscCheck(length && length <= FB_MAX_NAME && !name[length] && !IsReserved(set, lower), PETSC_COMM_SELF,
              PETSC_ERR_USER_INPUT, "'%.80s' cannot be a parameter; give a name that is defined with -fb_let_NAME",
              name);
-  set->nameCount = set->parameterCount; /* definitions read so far may have used the name's old meaning */
-  expr           = Recall(set, lower);
+  set->name_count = set->parameter_count; /* definitions read so far may have used the name's old meaning */
+  expr            = Recall(set, lower);
   if (expr == FB_NONE) {
-    PetscCheck(set->parameterCount < FB_MAX_PARAMETERS, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+    PetscCheck(set->parameter_count < FB_MAX_PARAMETERS, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "there can be at most %d parameters", FB_MAX_PARAMETERS);
-    expr = FB_FIRST_INPUT + FB_VAR_COUNT + set->parameterCount;
+    expr = FB_FIRST_INPUT + FB_VAR_COUNT + set->parameter_count;
     PetscCall(Remember(set, lower, expr));
-    set->parameterCount++;
+    set->parameter_count++;
   }
   *value  = &set->parameters[expr - FB_FIRST_INPUT - FB_VAR_COUNT];
   **value = initial;

@@ -46,7 +46,7 @@ void FbScheduleRunNumbers(const FbSchedule *schedule)
 {
   double *numbers = schedule->numbers;
 
-  for (const FbStep *step = schedule->numberSteps; step < schedule->numberSteps + schedule->numberStepCount; step++)
+  for (const FbStep *step = schedule->number_steps; step < schedule->number_steps + schedule->number_step_count; step++)
     numbers[step->result] =
         Value(step->op, numbers[step->operand[0]], numbers[step->operand[1]], numbers[step->operand[2]]);
 }
@@ -110,7 +110,7 @@ FB_KERNEL static void RunArrays(const FbSchedule *schedule, int count)
 {
   double *const *arrays = schedule->arrays;
 
-  for (const FbStep *step = schedule->arraySteps; step < schedule->arraySteps + schedule->arrayStepCount; step++) {
+  for (const FbStep *step = schedule->array_steps; step < schedule->array_steps + schedule->array_step_count; step++) {
     const int *operand = step->operand;
     double    *result  = arrays[step->result];
 

@@ -57,6 +57,13 @@ static void Excerpt(const char text[], const char *place, char excerpt[], size_t
                  (int)(place - start) + (int)strlen(before), "");
 }
 
+static PetscErrorCode Raise(const FbParser *parser, const char cause[], const char excerpt[])
+{
+  PetscFunctionBeginUser;
+  SETERRQ(PETSC_COMM_SELF, parser->names ? PETSC_ERR_PLIB : PETSC_ERR_USER_INPUT, "%s%s: %s%s",
+          parser->parent ? "-fb_let_" : "", parser->option, cause, excerpt);
+}
+
 FbExpr FbParserFail(const FbParser *parser, const char *place, const char format[], ...)
 {
   char    cause[1024], excerpt[3 * WINDOW] = "";
@@ -64,13 +71,10 @@ FbExpr FbParserFail(const FbParser *parser, const char *place, const char format
 
   if (FbGraphFailed(parser->set)) return FB_ZERO;
   va_start(arguments, format);
-  /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): clang-tidy 14 sees va_start only in its first file */
   (void)vsnprintf(cause, sizeof cause, format, arguments);
   va_end(arguments);
   if (place) Excerpt(parser->text, place, excerpt, sizeof excerpt);
-  parser->set->error = parser->names ? PETSC_ERR_PLIB : PETSC_ERR_USER_INPUT;
-  (void)PetscError(PETSC_COMM_SELF, __LINE__, PETSC_FUNCTION_NAME, __FILE__, parser->set->error, PETSC_ERROR_INITIAL,
-                   "%s%s: %s%s", parser->parent ? "-fb_let_" : "", parser->option, cause, excerpt);
+  parser->set->error = Raise(parser, cause, excerpt);
   return FB_ZERO;
 }
 
@@ -247,10 +251,10 @@ FbExpr FbGraphCompose(FbFormulas set, const char pattern[], const char *const na
 
 PetscErrorCode FbExprCompose(FbFormulas set, const char pattern[], const FbExpr operands[], FbExpr *expr)
 {
-  static const char *const noNames[] = {NULL};
+  static const char *const no_names[] = {NULL};
 
   PetscFunctionBeginUser;
-  *expr = FbGraphCompose(set, pattern, noNames, operands);
+  *expr = FbGraphCompose(set, pattern, no_names, operands);
   PetscCall(FbGraphCheck(set, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

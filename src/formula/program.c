@@ -12,7 +12,7 @@ struct FbProgramData {
   FbExpr          *outputs;
   unsigned         inputs; /* the bits of those that occur */
   const PetscReal *parameters;
-  int              parameterCount;
+  int              parameter_count;
   FbSchedule      *schedules[FB_HAS_VARIABLE + 1]; /* by the varying variables */
 };
 
@@ -39,11 +39,11 @@ PetscErrorCode FbProgramCreate(FbFormulas set, PetscInt count, const FbExpr outp
   FbGraphMap(set, count, outputs, Copy, self->graph, self->outputs);
   PetscCall(FbGraphCheck(self->graph, NULL));
   for (PetscInt k = 0; k < count; k++) self->inputs |= set->nodes[outputs[k]].contains;
-  self->size           = self->graph->count;
-  self->count          = (int)count;
-  self->parameters     = set->parameters;
-  self->parameterCount = set->parameterCount;
-  *program             = self;
+  self->size            = self->graph->count;
+  self->count           = (int)count;
+  self->parameters      = set->parameters;
+  self->parameter_count = set->parameter_count;
+  *program              = self;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,7 +78,7 @@ static PetscErrorCode LoadNumbers(FbProgram program, const FbPoints *points, dou
     PetscCheck(points->values[v], PETSC_COMM_SELF, PETSC_ERR_ARG_NULL, "the points lack variable %d", v);
     inputs[v] = points->values[v][0];
   }
-  for (int i = 0; i < program->parameterCount; i++)
+  for (int i = 0; i < program->parameter_count; i++)
     if (program->inputs >> (FB_VAR_COUNT + i) & 1) inputs[FB_VAR_COUNT + i] = program->parameters[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

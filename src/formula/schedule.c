@@ -12,7 +12,7 @@ typedef struct {
   int       *uses;  /* by node: how many readers are yet to be scheduled */
   int       *place; /* by node: in the numbers or the arrays, or FB_NONE */
   int       *idle;  /* a stack of the registers that are free again */
-  int        idleCount, numberCount, arrayCount, firstRegister;
+  int        idle_count, number_count, array_count, first_register;
 } Planner;
 
 /* Returns the number of nodes that the outputs need. */
@@ -32,9 +32,9 @@ static int CountUses(Planner *planner, int count, const FbExpr outputs[])
 /* Inputs have fixed places, and an output is computed where the caller wants it. */
 static void PlaceEnds(Planner *planner, int count, const FbExpr outputs[])
 {
-  planner->numberCount = FB_FIRST_INPUT + FB_INPUT_COUNT;
-  planner->arrayCount = planner->firstRegister = FB_VAR_COUNT + count;
-  for (FbExpr e = 0; e < planner->set->count; e++) planner->place[e] = e < planner->numberCount ? e : FB_NONE;
+  planner->number_count = FB_FIRST_INPUT + FB_INPUT_COUNT;
+  planner->array_count = planner->first_register = FB_VAR_COUNT + count;
+  for (FbExpr e = 0; e < planner->set->count; e++) planner->place[e] = e < planner->number_count ? e : FB_NONE;
   for (int v = 0; v < FB_VAR_COUNT; v++)
     if (planner->varying & FB_VAR_BIT(v)) planner->place[FB_FIRST_INPUT + v] = v;
   for (int k = 0; k < count; k++)
@@ -54,11 +54,12 @@ static FbStep PlanStep(Planner *planner, FbExpr expr)
     step.operand[i] = planner->place[operand];
     if (!(nodes[operand].contains & planner->varying)) continue;
     step.factors[i / 3]++;
-    if (!--planner->uses[operand] && step.operand[i] >= planner->firstRegister)
-      planner->idle[planner->idleCount++] = step.operand[i];
+    if (!--planner->uses[operand] && step.operand[i] >= planner->first_register)
+      planner->idle[planner->idle_count++] = step.operand[i];
   }
-  if (!(nodes[expr].contains & planner->varying)) *place = planner->numberCount++;
-  else if (*place == FB_NONE) *place = planner->idleCount ? planner->idle[--planner->idleCount] : planner->arrayCount++;
+  if (!(nodes[expr].contains & planner->varying)) *place = planner->number_count++;
+  else if (*place == FB_NONE)
+    *place = planner->idle_count ? planner->idle[--planner->idle_count] : planner->array_count++;
   step.result = *place;
   return step;
 }
@@ -73,29 +74,29 @@ static void PlanSteps(Planner *planner, int count, const FbExpr outputs[], FbSch
     if (!planner->uses[e]) continue;
     step = PlanStep(planner, e);
     if (node->op == FB_OP_CONSTANT) schedule->numbers[step.result] = node->value;
-    else if (node->contains & planner->varying) schedule->arraySteps[schedule->arrayStepCount++] = step;
-    else schedule->numberSteps[schedule->numberStepCount++] = step;
+    else if (node->contains & planner->varying) schedule->array_steps[schedule->array_step_count++] = step;
+    else schedule->number_steps[schedule->number_step_count++] = step;
   }
   for (int k = 0; k < count; k++) { /* an output may be a variable, or the same as an earlier one */
     const FbStep copy = {.op = FB_OP_COPY, .result = FB_VAR_COUNT + k, .operand = {planner->place[outputs[k]]}};
 
-    if (copy.result != copy.operand[0]) schedule->arraySteps[schedule->arrayStepCount++] = copy;
+    if (copy.result != copy.operand[0]) schedule->array_steps[schedule->array_step_count++] = copy;
   }
 }
 
 /* Registers start on cache lines, with a spare line each so that they do not all compete for the same cache sets. */
 static PetscErrorCode AllocateRegisters(const Planner *planner, FbSchedule *schedule)
 {
-  const int count = planner->arrayCount - planner->firstRegister;
+  const int count = planner->array_count - planner->first_register;
   size_t    stride, shift;
 
   PetscFunctionBeginUser;
   schedule->width = PetscClipInterval(CACHE / PetscMax(count, 1) / LINE * LINE, MIN_WIDTH, MAX_WIDTH);
   stride          = (size_t)schedule->width + LINE;
-  PetscCall(PetscCalloc2(planner->arrayCount, &schedule->arrays, (size_t)count * stride + LINE, &schedule->storage));
+  PetscCall(PetscCalloc2(planner->array_count, &schedule->arrays, (size_t)count * stride + LINE, &schedule->storage));
   shift = LINE - (uintptr_t)schedule->storage / sizeof(double) % LINE;
   for (int i = 0; i < count; i++)
-    schedule->arrays[planner->firstRegister + i] = schedule->storage + shift + (size_t)i * stride;
+    schedule->arrays[planner->first_register + i] = schedule->storage + shift + (size_t)i * stride;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,8 +111,8 @@ PetscErrorCode FbScheduleCreate(FbFormulas set, unsigned varying, int count, con
   needed = CountUses(&planner, count, fused);
   PlaceEnds(&planner, count, fused);
   PetscCall(PetscNew(schedule));
-  PetscCall(PetscCalloc3(needed, &(*schedule)->numberSteps, needed + count, &(*schedule)->arraySteps,
-                         planner.numberCount + needed, &(*schedule)->numbers));
+  PetscCall(PetscCalloc3(needed, &(*schedule)->number_steps, needed + count, &(*schedule)->array_steps,
+                         planner.number_count + needed, &(*schedule)->numbers));
   PlanSteps(&planner, count, fused, *schedule);
   PetscCall(AllocateRegisters(&planner, *schedule));
   PetscCall(PetscFree3(planner.uses, planner.place, planner.idle));
@@ -122,7 +123,7 @@ PetscErrorCode FbScheduleDestroy(FbSchedule **schedule)
 {
   PetscFunctionBeginUser;
   if (!*schedule) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscFree3((*schedule)->numberSteps, (*schedule)->arraySteps, (*schedule)->numbers));
+  PetscCall(PetscFree3((*schedule)->number_steps, (*schedule)->array_steps, (*schedule)->numbers));
   PetscCall(PetscFree2((*schedule)->arrays, (*schedule)->storage));
   PetscCall(PetscFree(*schedule));
   PetscFunctionReturn(PETSC_SUCCESS);

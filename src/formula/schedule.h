@@ -11,8 +11,8 @@ typedef struct {
 } FbStep;
 
 typedef struct {
-  int      numberStepCount, arrayStepCount;
-  FbStep  *numberSteps, *arraySteps;
+  int      number_step_count, array_step_count;
+  FbStep  *number_steps, *array_steps;
   double  *numbers; /* the first nodes of a set at their own places, then constants and results */
   double **arrays;  /* the variables, then the outputs, then the registers */
   double  *storage; /* of the registers */

@@ -18,26 +18,26 @@ static FbExpr Negated(FbFormulas set, FbExpr expr)
 
 static FbExpr SimplifySum(FbFormulas set, PetscBool add, FbExpr a, FbExpr b)
 {
-  const FbExpr minusA = Negated(set, a), minusB = Negated(set, b);
+  const FbExpr minus_a = Negated(set, a), minus_b = Negated(set, b);
 
   if (b == FB_ZERO) return a;
   if (a == FB_ZERO) return add ? b : FB_APPLY(set, NEGATE, b);
   if (a == b && !add) return FB_ZERO;
-  if (minusB != FB_NONE) return add ? FB_APPLY(set, SUBTRACT, a, minusB) : FB_APPLY(set, ADD, a, minusB);
-  if (minusA == FB_NONE) return FB_NONE;
-  return add ? FB_APPLY(set, SUBTRACT, b, minusA) : FB_APPLY(set, NEGATE, FB_APPLY(set, ADD, minusA, b));
+  if (minus_b != FB_NONE) return add ? FB_APPLY(set, SUBTRACT, a, minus_b) : FB_APPLY(set, ADD, a, minus_b);
+  if (minus_a == FB_NONE) return FB_NONE;
+  return add ? FB_APPLY(set, SUBTRACT, b, minus_a) : FB_APPLY(set, NEGATE, FB_APPLY(set, ADD, minus_a, b));
 }
 
 /* Signs move outward, where sums absorb them. */
 static FbExpr SimplifyProduct(FbFormulas set, FbOperation op, FbExpr a, FbExpr b)
 {
-  const FbExpr minusA = Negated(set, a), minusB = Negated(set, b);
+  const FbExpr minus_a = Negated(set, a), minus_b = Negated(set, b);
 
   if (a == FB_ZERO || b == FB_ONE) return a;
   if (op == FB_OP_MULTIPLY && a == FB_ONE) return b;
   if (op == FB_OP_MULTIPLY && IsConstant(set, a) && set->nodes[a].value == -1) return FB_APPLY(set, NEGATE, b);
-  if (minusA != FB_NONE) return FB_APPLY(set, NEGATE, FbGraphApply(set, op, (const FbExpr[3]){minusA, b}));
-  if (minusB != FB_NONE) return FB_APPLY(set, NEGATE, FbGraphApply(set, op, (const FbExpr[3]){a, minusB}));
+  if (minus_a != FB_NONE) return FB_APPLY(set, NEGATE, FbGraphApply(set, op, (const FbExpr[3]){minus_a, b}));
+  if (minus_b != FB_NONE) return FB_APPLY(set, NEGATE, FbGraphApply(set, op, (const FbExpr[3]){a, minus_b}));
   return FB_NONE;
 }
 
@@ -73,9 +73,9 @@ static FbExpr Simplify(FbFormulas set, FbOperation op, FbExpr a, FbExpr b, FbExp
 /* Of two operands that commute, one without variables comes first. At a tie, min and max follow that one. */
 static PetscBool Precedes(FbFormulas set, FbExpr a, FbExpr b)
 {
-  const PetscBool aVaries = (PetscBool) !!FbExprVariables(set, a), bVaries = (PetscBool) !!FbExprVariables(set, b);
+  const PetscBool a_varies = (PetscBool) !!FbExprVariables(set, a), b_varies = (PetscBool) !!FbExprVariables(set, b);
 
-  return aVaries == bVaries ? (PetscBool)(a < b) : bVaries;
+  return a_varies == b_varies ? (PetscBool)(a < b) : b_varies;
 }
 
 static FbExpr WholePower(FbFormulas set, FbExpr base, int n)

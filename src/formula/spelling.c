@@ -71,7 +71,7 @@ static void ConsiderDefinitions(const FbParser *parser, Guess *guess)
 {
   const char *typed = guess->typed;
 
-  for (int i = 0; i < parser->set->nameCount; i++)
+  for (int i = 0; i < parser->set->name_count; i++)
     if (!(FbExprVariables(parser->set, parser->set->names[i].expr) & ~parser->allowed))
       Consider(guess, parser->set->names[i].name);
   for (int at = (int)strlen(typed); at >= 0; at--) {
@@ -105,7 +105,7 @@ static PetscBool HasValue(const FbParser *parser, const char name[])
 {
   for (int v = 0; v < FB_VAR_COUNT; v++)
     if (!strcmp(name, FbVariableNames[v])) return PETSC_TRUE;
-  for (int i = 0; i < parser->set->nameCount; i++)
+  for (int i = 0; i < parser->set->name_count; i++)
     if (!strcmp(name, parser->set->names[i].name)) return PETSC_TRUE;
   return (PetscBool)(!strcmp(name, "pi") || IsDefined(parser, name));
 }

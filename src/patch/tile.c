@@ -111,11 +111,13 @@ FB_INLINE void InterpolateWidth(PetscInt width, const FbTile *tile, const PetscR
 }
 
 FB_KERNEL static void Interpolate(const FbTile *tile, const PetscReal basis[], const PetscReal coefficients[],
-                                  PetscReal values[]){
-    FB_UNROLLED(InterpolateWidth, tile->width, tile, basis, coefficients, values)}
+                                  PetscReal values[])
+{
+  FB_UNROLLED(InterpolateWidth, tile->width, tile, basis, coefficients, values);
+}
 
 FB_INLINE
-    void AddMoments(PetscInt width, const PetscReal *restrict basis, const PetscReal *restrict terms, FbLanes sums[])
+void AddMoments(PetscInt width, const PetscReal *restrict basis, const PetscReal *restrict terms, FbLanes sums[])
 {
   for (PetscInt q = 0; q < width; q++)
     for (PetscInt k = 0; k < width; k++)
@@ -138,8 +140,10 @@ FB_INLINE void MomentsWidth(PetscInt width, const FbTile *tile, const PetscReal 
 }
 
 FB_KERNEL static void Moments(const FbTile *tile, const PetscReal value[], const PetscReal slope[],
-                              PetscReal moments[][FB_TILE_ROW]){
-    FB_UNROLLED(MomentsWidth, tile->width, tile, value, slope, moments)}
+                              PetscReal moments[][FB_TILE_ROW])
+{
+  FB_UNROLLED(MomentsWidth, tile->width, tile, value, slope, moments);
+}
 
 /* Equation j takes moment k of element j - k, which is zero outside the tile. */
 FB_INLINE void TestWidth(PetscInt width, const FbTile *tile, const PetscReal value[], const PetscReal slope[],
@@ -161,7 +165,7 @@ FB_INLINE void TestWidth(PetscInt width, const FbTile *tile, const PetscReal val
 
 FB_KERNEL static void Test(const FbTile *tile, const PetscReal value[], const PetscReal slope[], PetscReal equations[])
 {
-  FB_UNROLLED(TestWidth, tile->width, tile, value, slope, equations)
+  FB_UNROLLED(TestWidth, tile->width, tile, value, slope, equations);
 }
 
 void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficients[], PetscReal values[])

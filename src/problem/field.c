@@ -172,7 +172,6 @@ static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, P
   points.values[FB_VAR_THETA] = field->theta;
   PetscCall(GetProgram(field, partials, &program));
   PetscCall(FbProgramRun(program, &points, outputs));
-
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

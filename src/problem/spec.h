@@ -5,7 +5,7 @@
 #include "formula/formula.h"
 #include "freebound.h"
 
-enum { FB_DATUM_COUNT = FB_EXACT_CURVE + 1, FB_MAX_PARAMETERS = 8 };
+enum { FB_DATUM_COUNT = FB_EXACT_CURVE + 1 };
 
 /* At most one of a formula, a callback and a table. */
 typedef struct {

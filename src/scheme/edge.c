@@ -43,7 +43,6 @@ static PetscErrorCode Sample(const FbSystem *system, PetscBool deep, FbEdgePoint
 
   PetscFunctionBeginUser;
   if (!count) PetscFunctionReturn(PETSC_SUCCESS);
-
   PetscCall(PetscMalloc4(count, &rulings, count, &x, count, &y, count, &u));
   PetscCall(FbPatchRulings(patch, &system->edge, rulings, fault));
   for (PetscInt k = 0; k < count; k++) {

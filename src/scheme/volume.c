@@ -72,9 +72,8 @@ static PetscErrorCode Sweep(const FbSystem *system, const FbRuling rulings[], co
   PetscCall(PetscArrayzero(equations, system->u_count));
   for (PetscInt t = 0; t < system->tile_count; t++)
     for (PetscInt group = 0; group < along->groups; group++) {
-      FbTests tests = {0};
-
-      const PetscInt last = along->first_group + group + (along->collocated ? 0 : along->degree);
+      FbTests        tests = {0};
+      const PetscInt last  = along->first_group + group + (along->collocated ? 0 : along->degree);
 
       if (FbBoxHas(own, 0, last))
         FbSumsPrefetch(&system->tiles[t], own, equations + (last - own.start[0]) * own.count[1]);

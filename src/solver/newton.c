@@ -73,10 +73,8 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   PetscCall(SNESCreate(comm, &newton->snes));
   PetscCall(SNESSetOptionsPrefix(newton->snes, prefix));
   PetscCall(SNESSetType(newton->snes, SNESNEWTONLS));
-
   PetscCall(SNESSetFunction(newton->snes, NULL, Residual, newton));
   PetscCall(SNESSetJacobian(newton->snes, NULL, NULL, Jacobian, newton));
-
   PetscCall(SNESGetKSP(newton->snes, &ksp));
   PetscCall(FbOperatorsSetDefaults(&newton->operators, NULL, ksp));
   PetscCall(FbLineSearchInstall(newton));
@@ -91,7 +89,6 @@ PetscErrorCode FbNewtonDestroy(FbNewton **newton)
   PetscFunctionBeginUser;
   if (!*newton) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SNESDestroy(&(*newton)->snes));
-
   PetscCall(FbOperatorsDestroy(&(*newton)->operators));
   PetscCall(VecDestroy(&(*newton)->x));
   PetscCall(FbSystemDestroy(&(*newton)->system));
@@ -117,8 +114,8 @@ static PetscErrorCode CreateOperators(FbNewton *newton)
 
   PetscFunctionBeginUser;
   PetscCall(SNESGetKSP(newton->snes, &ksp));
-  PetscCall(FbOptionsHaveAny((PetscObject)ksp, (const char *[]){"-snes_fd_color", NULL},
-                             &coloured)); /* needs the true pattern */
+  /* A colouring needs the true pattern. */
+  PetscCall(FbOptionsHaveAny((PetscObject)ksp, (const char *[]){"-snes_fd_color", NULL}, &coloured));
   PetscCall(FbOperatorsCreate(newton->system, coloured ? FB_JACOBIAN_EXACT : newton->system->method.jacobian, ksp,
                               &newton->operators));
   PetscCall(SNESSetJacobian(newton->snes, newton->operators.A, newton->operators.P, NULL, NULL));

@@ -1,6 +1,5 @@
 /* In the parameters, ∇u·∇φ |J| = c₀ u_ξ φ_ξ + c₁ u_η φ_η + mixed terms. These are dropped, and each c_d becomes
-   a_d(ξ) b_d(η): its value half way across, times the mean of its profile. That is exact for a flat strip and a ring.
- */
+   a_d(ξ) b_d(η): its value half way across, times the mean of its profile. A flat strip and a ring lose nothing. */
 #include "solver/separable.h"
 
 enum { SAMPLES = 17 };

@@ -146,8 +146,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
   const FbMethod method = finest->system->method;
   PetscInt       coarsest[2], failures = 0;
   FbNewton      *coarser = NULL;
-
-  FbFault fault = {0};
+  FbFault        fault   = {0};
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
@@ -178,6 +177,5 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
   }
   PetscCall(FbFaultRefuse(FbSystemComm(finest->system), &fault));
   outcome->converged = (PetscBool)!failures;
-
   PetscFunctionReturn(PETSC_SUCCESS);
 }

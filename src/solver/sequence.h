@@ -21,8 +21,7 @@ typedef struct {
   char      reason[512];
 } FbOutcome;
 
-/* Starts from `guess`, or from the problem's initial curve if that is NULL. Raises a fault in the start as bad input.
- */
+/* Starts from `guess`, or from the problem's initial curve if that is NULL. A fault in the start is bad input. */
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbOutcome *outcome);
 
 /* The method `level` halvings coarser, with at least `coarsest` elements on an axis that had as many. */

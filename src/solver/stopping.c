@@ -41,8 +41,7 @@ static PetscErrorCode Goal(const FbNewton *newton, PetscReal first_step, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether the linear tolerances are ours, and whether the residual that they apply to is about as large as the error.
- */
+/* Whether the linear tolerances are ours, and whether the residual that they test is about as large as the error. */
 static PetscErrorCode ControlsLinear(KSP ksp, PetscBool *ours, PetscBool *faithful)
 {
   static const char *const tolerances[] = {"-ksp_rtol", "-ksp_atol", "-snes_ksp_ew", NULL};

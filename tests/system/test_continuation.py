@@ -55,7 +55,8 @@ def test_switching_gives_a_stokes_wave(sides, method, ranks):
     height, length = r["curve_max"] - r["curve_min"], 2 * math.pi if sides else math.pi
     assert height > 0.2 and len(r["events"]) == 1
     wave = run("-fb_wave_height", height, "-fb_wave_depth", r["area"] / length, case="wave").solved()["wave"]
-    assert [wave["flux"], wave["head"]] == pytest.approx([math.sqrt(math.tanh(1)), r["branch"][-1]["parameter"]], abs=1e-5)
+    assert wave["flux"] == pytest.approx(math.sqrt(math.tanh(1)), abs=1e-5)
+    assert wave["head"] == pytest.approx(r["branch"][-1]["parameter"], abs=1e-5)
 
 
 def test_a_far_goal_does_not_hide_events():
@@ -72,17 +73,19 @@ def test_a_killed_run_keeps_its_branch_and_restarts_on_another_mesh(tmp_path, ra
     report, arguments = tmp_path / "report.json", [*RING, "-fb_save", "state", "-fb_continue_step", 0.01]
     with start(command(*arguments, "-fb_report", report, case="interior", ranks=ranks), cwd=tmp_path) as process:
         deadline = time.monotonic() + 60
-        while not (report.exists() and len(read_report(report)["runs"][0]["branch"]) > 3) and time.monotonic() < deadline:
+        while not report.exists() or len(read_report(report)["runs"][0]["branch"]) <= 3:
+            assert time.monotonic() < deadline
             time.sleep(0.005)
         kill(process)
     killed = read_report(report)["runs"][0]
     assert not killed["converged"] and len(killed["branch"]) > 3
-    r = run(*RING, "-fb_load", "state", "-fb_elements", "12,40", "-fb_continue_steps", 2, case="interior", cwd=tmp_path).solved()
+    r = run(*RING, "-fb_load", "state", "-fb_elements", "12,40", "-fb_continue_steps", 2, case="interior",
+            cwd=tmp_path).solved()
     assert r["branch"][-1]["curve_max"] < r["branch"][0]["curve_max"] < killed["branch"][-1]["curve_max"] + 1e-6
 
 
 def test_a_branch_that_ends_is_kept_and_fails():
-    result = run("-fb_sides", "neumann", "-fb_elements", 4, "-fb_let_a", 1, "-fb_flux", "1+sqrt(a)", "-fb_continue", "a",
-                 "-fb_continue_to", -1, case=None)
+    result = run("-fb_sides", "neumann", "-fb_elements", 4, "-fb_let_a", 1, "-fb_flux", "1+sqrt(a)", "-fb_continue",
+                 "a", "-fb_continue_to", -1, case=None)
     result.failed(1, "the branch ends at a =", "-fb_flux")
     assert result.runs[0]["branch"][-1]["parameter"] == pytest.approx(0, abs=1e-3)

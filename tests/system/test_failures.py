@@ -65,7 +65,8 @@ def test_a_problem_with_no_solution(scheme, ranks):
 
 
 def test_a_hopeless_problem_is_not_tried_on_a_huge_mesh():
-    assert "-fb_sequence_coarsest" in fail("-fb_let_lambda", 2.6, "-fb_elements", 1024, code=1, ranks=1, case="interior")
+    message = fail("-fb_let_lambda", 2.6, "-fb_elements", 1024, code=1, ranks=1, case="interior")
+    assert "-fb_sequence_coarsest" in message
 
 
 @pytest.mark.parametrize("arguments, phrase", [
@@ -83,6 +84,7 @@ def test_a_hopeless_problem_is_not_tried_on_a_huge_mesh():
     ([*FLAT, "-fb_flux", 1, "-fb_view_curve", "nowhere/curve.csv"], "-fb_view_curve"),
     ([*FLAT, "-fb_flux", 1, "-fb_let_a", 1, "-fb_continue", "a", "-fb_continue_to", 2], "does not depend"),
     (["-fb_wave_height", -1], "-fb_wave_height"),
+    (["-fb_wave_height", 0.1, "-fb_update", "normal"], "moves vertically"),
     (["-fb_wave_height", 0.1, "-fb_wave_vorticity", "y"], "-fb_wave_vorticity"),
 ])
 def test_refused_before_any_solve(arguments, phrase):

@@ -11,7 +11,8 @@ STRIP = ["-fb_length", "2*pi", "-fb_fixed_curve", "cos(x)/9", "-fb_initial_curve
 RING = ["-fb_domain", "annulus", "-fb_fixed_curve", "1.5+cos(2*theta)/20"]
 DOMAINS = {
     "dirichlet": STRIP, "periodic": [*STRIP, "-fb_sides", "periodic"], "neumann": [*STRIP, "-fb_sides", "neumann"],
-    "outside": [*RING, "-fb_initial_curve", "2.4+sin(theta)/9"], "inside": [*RING, "-fb_initial_curve", "0.8+sin(theta)/9"],
+    "outside": [*RING, "-fb_initial_curve", "2.4+sin(theta)/9"],
+    "inside": [*RING, "-fb_initial_curve", "0.8+sin(theta)/9"],
 }
 
 

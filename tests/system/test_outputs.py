@@ -46,7 +46,8 @@ def test_normals_of_a_ring_point_out_of_the_domain(case, side, tmp_path):
 
 
 def test_iterates_run_from_the_guess_to_the_solution(tmp_path, ranks):
-    r = run("-fb_elements", 8, "-fb_view_iterates", "i.csv", "-fb_view_curve", "c.csv", cwd=tmp_path, ranks=ranks).solved()
+    r = run("-fb_elements", 8, "-fb_view_iterates", "i.csv", "-fb_view_curve", "c.csv", cwd=tmp_path,
+            ranks=ranks).solved()
     iterates, curve = columns(tmp_path / "i.csv"), columns(tmp_path / "c.csv")
     first, second, last = (iterates["y"][iterates["iteration"] == k] for k in (0, 1, r["iterations"]))
     assert np.all(first == 1) and np.all(last == curve["y"])
@@ -63,7 +64,8 @@ def test_each_collocation_point_is_written_once(count, tmp_path):
 
 @pytest.mark.parametrize("count", [1, 2, 6])
 def test_field_read_by_vtk(count, tmp_path):
-    run("-fb_degree", 5, "-fb_view_solution", "u.vts", "-malloc_dump", case="harmonic", cwd=tmp_path, ranks=count).solved()
+    run("-fb_degree", 5, "-fb_view_solution", "u.vts", "-malloc_dump", case="harmonic", cwd=tmp_path,
+        ranks=count).solved()
     grid = read_grid(tmp_path / "u.vts")
     x, y = 2 * np.pi * grid["points"][..., 0], 2 * np.pi * grid["points"][..., 1]
     ripple = 0.05 / np.sinh(2 * np.pi)

@@ -97,8 +97,8 @@ def test_rings_from_tables(tmp_path, ranks):
 
 
 def test_normal_update_moves_points_sideways(tmp_path, ranks):
-    run("-fb_update", "normal", "-fb_elements", 16, "-fb_view_curve", "curve.csv", "-fb_view_samples", 1, case="harmonic",
-        cwd=tmp_path, ranks=ranks).solved()
+    run("-fb_update", "normal", "-fb_elements", 16, "-fb_view_curve", "curve.csv", "-fb_view_samples", 1,
+        case="harmonic", cwd=tmp_path, ranks=ranks).solved()
     rows = read_table(tmp_path / "curve.csv")
     assert max(abs(row["x"] - k / 16) for k, row in enumerate(rows)) > 1e-3
     assert max(abs(row["y"] - 1 - math.sin(2 * math.pi * row["x"]) / 16) for row in rows) < 1e-5

@@ -22,8 +22,8 @@ SPECTRA = {
 @pytest.mark.parametrize("case", SPECTRA)
 def test_closed_forms(case, ranks):
     galerkin = study("-fb_spectrum", 5, "-malloc_dump", case=case, schemes=SCHEMES[:2], ranks=ranks)
-    collocation = run("-fb_spectrum", 5, "-fb_scheme", "collocation", "-fb_degree", 7, "-fb_update", "normal", case=case,
-                      ranks=ranks).solved()
+    collocation = run("-fb_spectrum", 5, "-fb_scheme", "collocation", "-fb_degree", 7, "-fb_update", "normal",
+                      case=case, ranks=ranks).solved()
     for r in *galerkin, collocation:
         assert r["spectrum"] == pytest.approx(SPECTRA[case], abs=1e-5)
 
@@ -37,7 +37,8 @@ def test_pinned_ends_and_a_source_that_grows_with_u():
     r = run("-fb_spectrum", 3, "-fb_source", "2*u", "-fb_exact_solution", "sin(sqrt(2)*y)", "-fb_exact_curve", 0.7,
             "-fb_initial_curve", 0.7, "-fb_flux", "sqrt(2)*cos(0.7*sqrt(2))", case=None).solved()
     robin = math.sqrt(2) * math.tan(0.7 * math.sqrt(2))
-    assert r["spectrum"] == pytest.approx([k_coth(math.sqrt((k * math.pi) ** 2 - 2), 0.7) + robin for k in (1, 2, 3)], abs=1e-5)
+    expected = [k_coth(math.sqrt((k * math.pi) ** 2 - 2), 0.7) + robin for k in (1, 2, 3)]
+    assert r["spectrum"] == pytest.approx(expected, abs=1e-5)
 
 
 def test_a_curved_solution_has_fourth_order_in_collocation():
@@ -57,10 +58,11 @@ def test_slepcs_options_take_effect(arguments, sign, ranks):
 
 
 def test_an_eigensolver_that_fails_says_so():
-    run("-fb_spectrum", 5, "-eps_max_it", 1, case="flat").failed(1, "eigensolver")
+    run("-fb_spectrum", 5, "-eps_max_it", 1, case="flat").failed(1, "the spectrum is incomplete", "eigensolver")
 
 
 def test_modes_are_written_like_curves(tmp_path, ranks):
     run("-fb_spectrum", 3, "-fb_view_modes", "modes.csv", case="channel", cwd=tmp_path, ranks=ranks).solved()
     for row in read_table(tmp_path / "modes.csv"):
-        assert [row[f"mode_{k + 1}"] for k in range(3)] == pytest.approx([math.cos(k * row["x"]) for k in range(3)], abs=1e-4)
+        for k in range(3):
+            assert row[f"mode_{k + 1}"] == pytest.approx(math.cos(k * row["x"]), abs=1e-4)

@@ -92,8 +92,8 @@ def read_until(descriptor, pattern):
 @pytest.mark.parametrize("terminal", [True, False])
 def test_progress_is_a_live_line_only_on_a_terminal(terminal, ranks):
     reader, writer = pty.openpty() if terminal else os.pipe()
-    endless = ["-fb_elements", 256, "-ksp_type", "preonly", "-snes_linesearch_type", "basic", "-snes_linesearch_damping",
-               1e-4, "-snes_max_it", 100000]
+    endless = ["-fb_elements", 256, "-ksp_type", "preonly", "-snes_linesearch_type", "basic",
+               "-snes_linesearch_damping", 1e-4, "-snes_max_it", 100000]
     with start(command(*endless, ranks=ranks), stdout=writer):
         os.close(writer)
         text = read_until(reader, r"(?s)residual.*residual" if terminal else r"residual.*\n")

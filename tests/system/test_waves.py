@@ -50,10 +50,11 @@ def test_linear_vorticity_converges_at_fourth_order(scheme, ranks):
 def test_units_do_not_matter():
     depth, gravity = 250, 9.81
     speed, row = math.sqrt(gravity * depth), WAVES[9]
-    wave = run("-fb_wave_depth", depth, "-fb_wave_gravity", gravity, "-fb_length", 2 * math.pi * depth, "-fb_wave_height",
-               row["height"] * depth, "-fb_wave_vorticity", row["vorticity"] * speed / depth, case="wave").solved()["wave"]
-    units = [speed * depth, speed**2, speed, depth]
-    assert [wave[field] / unit for field, unit in zip(FIELDS, units)] == pytest.approx([row[f] for f in FIELDS], abs=1e-9)
+    wave = run("-fb_wave_depth", depth, "-fb_wave_gravity", gravity, "-fb_length", 2 * math.pi * depth,
+               "-fb_wave_height", row["height"] * depth, "-fb_wave_vorticity", row["vorticity"] * speed / depth,
+               case="wave").solved()["wave"]
+    for field, unit in zip(FIELDS, [speed * depth, speed**2, speed, depth]):
+        assert wave[field] / unit == pytest.approx(row[field], abs=1e-9)
 
 
 def test_deep_water_gives_stokes_expansion():

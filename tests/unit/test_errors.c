@@ -27,6 +27,7 @@ static PetscErrorCode Explains(PetscErrorCode error, int code, const char start[
 
 static PetscErrorCode Raise(const char function[], PetscErrorCode code, const char text[])
 {
+  PetscFunctionBeginUser; /* a debugging PETSc takes this frame off its stack */
   return PetscError(PETSC_COMM_SELF, 1, function, "file.c", code, PETSC_ERROR_INITIAL, "%s", text);
 }
 

@@ -1,4 +1,4 @@
-#include "cli/print.h"
+#include "cli/progress.h"
 
 #include <unistd.h>
 

@@ -1,0 +1,19 @@
+/* Long work shows a live line on a terminal, and a plain line now and then in a log. Only rank 0 prints. */
+#ifndef FB_CLI_PROGRESS_H
+#define FB_CLI_PROGRESS_H
+
+#include "scheme/method.h"
+
+typedef struct {
+  PetscBool speaks, terminal, showing;
+  double    start, last; /* when work began, and when a line was last printed */
+} FbProgress;
+
+PetscErrorCode FbProgressStart(MPI_Comm comm, FbProgress *progress);
+void FbProgressShow(FbProgress *progress, PetscInt run, PetscInt runs, const FbMethod *method, PetscReal residual);
+void FbProgressClear(FbProgress *progress);
+
+/* A line that stays. */
+void FbProgressPrint(FbProgress *progress, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+#endif

@@ -30,12 +30,12 @@ void FbPrintRow(FbProgress *progress, PetscBool first, const FbRun *run, PetscBo
     FbProgressPrint(progress, "%-11s %6s %11s %10s  %15s %10s  %14s %5s  %10s %8s", "scheme", "degree", "elements",
                     "unknowns", has_exact_curve ? "surface error" : "estimated error",
                     has_exact_curve ? "order" : "est. order", "solution error", "order", "iterations", "seconds");
-  FbProgressPrint(progress,
-                  "%-11s %6" PetscInt_FMT " %11s %10" PetscInt_FMT "  %15s %10s  %14s %5s  %10" PetscInt_FMT " %8.3f",
-                  run->scheme, run->degree, Mesh(run->elements).text, run->unknowns,
-                  run->converged ? Number(3, PETSC_TRUE, error).text : "failed", Number(2, PETSC_FALSE, order).text,
-                  Number(3, PETSC_TRUE, run->converged ? run->solution_error : NAN).text,
-                  Number(2, PETSC_FALSE, run->solution_order).text, run->iterations, (double)run->seconds);
+  FbProgressPrint(
+      progress, "%-11s %6" PetscInt_FMT " %11s %10" PetscInt_FMT "  %15s %10s  %14s %5s  %10" PetscInt_FMT " %8s",
+      run->scheme, run->degree, Mesh(run->elements).text, run->unknowns,
+      run->converged ? Number(3, PETSC_TRUE, error).text : "failed", Number(2, PETSC_FALSE, order).text,
+      Number(3, PETSC_TRUE, run->converged ? run->solution_error : NAN).text,
+      Number(2, PETSC_FALSE, run->solution_order).text, run->iterations, Number(3, PETSC_FALSE, run->seconds).text);
 }
 
 void FbPrintPoint(FbProgress *progress, const FbRun *run, PetscBool is_event)

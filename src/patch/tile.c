@@ -72,12 +72,6 @@ PetscErrorCode FbTilesDestroy(PetscInt count, FbTile *tiles[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbTileGetBasis(const FbTile *tile, PetscInt d, PetscInt k, PetscReal values[])
-{
-  for (PetscInt at = 0; at < tile->points; at += FB_LANES)
-    memcpy(values + at, Basis(tile, d) + at * tile->width + k * FB_LANES, sizeof(FbLanes));
-}
-
 void FbTileFillSpare(const FbTile *tile, PetscReal values[])
 {
   for (PetscInt at = tile->points - tile->per_group * FB_LANES; at < tile->points; at += FB_LANES)
@@ -139,12 +133,6 @@ FB_INLINE void MomentsWidth(PetscInt width, const FbTile *tile, const PetscReal 
   }
 }
 
-FB_KERNEL static void Moments(const FbTile *tile, const PetscReal value[], const PetscReal slope[],
-                              PetscReal moments[][FB_TILE_ROW])
-{
-  FB_UNROLLED(MomentsWidth, tile->width, tile, value, slope, moments);
-}
-
 /* Equation j takes moment k of element j - k, which is zero outside the tile. */
 FB_INLINE void TestWidth(PetscInt width, const FbTile *tile, const PetscReal value[], const PetscReal slope[],
                          PetscReal *restrict equations)
@@ -173,14 +161,43 @@ void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficie
   Interpolate(tile, Basis(tile, d), coefficients, values);
 }
 
-void FbTileMoments(const FbTile *tile, const PetscReal value[], const PetscReal slope[],
-                   PetscReal moments[][FB_TILE_ROW])
-{
-  Moments(tile, value, slope, moments);
-}
-
 void FbTileTest(const FbTile *tile, const PetscReal value[], const PetscReal slope[], PetscReal equations[])
 {
   if (tile->collocated) memcpy(equations, value, (size_t)tile->groups * sizeof *equations);
   else Test(tile, value, slope, equations);
+}
+
+FB_INLINE void ProductsWidth(PetscInt width, const FbTile *tile, const PetscReal *restrict factors,
+                             const PetscReal *restrict tests, const PetscReal *restrict trials,
+                             PetscReal *restrict diagonal, ptrdiff_t stride)
+{
+  for (PetscInt b = 0; b < width; b++)
+    for (ptrdiff_t e = 0, lanes = tile->lanes; e < lanes; e += FB_LANES) {
+      FbLanes sums[FB_MAX_DEGREE + 1];
+
+      for (PetscInt a = 0; a < width; a++) sums[a] = FB_LOAD(diagonal + (b - a) * stride + e + a);
+      for (ptrdiff_t at = e * width; at < (e + FB_LANES) * width; at += FB_LANES) {
+        const FbLanes term = FB_LOAD(factors + at) * FB_LOAD(trials + at * width + b * FB_LANES);
+
+        for (PetscInt a = 0; a < width; a++) sums[a] += term * FB_LOAD(tests + at * width + a * FB_LANES);
+      }
+      for (PetscInt a = 0; a < width; a++) FB_STORE(diagonal + (b - a) * stride + e + a) = sums[a];
+    }
+}
+
+FB_KERNEL static void Products(const FbTile *tile, const PetscReal factors[], const PetscReal tests[],
+                               const PetscReal trials[], PetscReal diagonal[], PetscInt stride)
+{
+  if (!tile->collocated) FB_UNROLLED(ProductsWidth, tile->width, tile, factors, tests, trials, diagonal, stride);
+  else
+    for (PetscInt b = 0, offset = tile->first_read - tile->first; b < tile->width; b++)
+      for (PetscInt e = 0; e < tile->lanes; e += FB_LANES)
+        FB_STORE(diagonal + (offset + b) * stride + e) +=
+            FB_LOAD(factors + e) * FB_LOAD(trials + e * tile->width + b * FB_LANES);
+}
+
+void FbTileAddProducts(const FbTile *tile, const PetscReal factors[], PetscInt test, PetscInt trial,
+                       PetscReal diagonal[], PetscInt stride)
+{
+  Products(tile, factors, Basis(tile, test), Basis(tile, trial), diagonal, stride);
 }

@@ -22,20 +22,19 @@ enum { FB_TILE_POINTS = 256, FB_TILE_ROW = FB_TILE_POINTS + 32 }; /* bounds on `
 PetscErrorCode FbTilesCreate(const FbRule *rule, PetscInt *count, FbTile *tiles[]);
 PetscErrorCode FbTilesDestroy(PetscInt count, FbTile *tiles[]);
 
-/* Derivative d of function k at all points. */
-void FbTileGetBasis(const FbTile *tile, PetscInt d, PetscInt k, PetscReal values[]);
-
 /* Gives the spare lanes the values of the last group. */
 void FbTileFillSpare(const FbTile *tile, PetscReal values[]);
 
 /* Derivative d of the spline with the coefficients from first_read on. */
 void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficients[], PetscReal values[]);
 
-/* moments[k][e] = Σ_q value N_k + slope N_k' over degree + 1 Gauss points. Either term may be NULL. */
-void FbTileMoments(const FbTile *tile, const PetscReal value[], const PetscReal slope[],
-                   PetscReal moments[][FB_TILE_ROW]);
-
-/* The equations: the moments summed over elements, or the value itself where it is collocated. */
+/* The equations: Σ value N + slope N' over degree + 1 Gauss points, where either term may be NULL, or the value itself
+   where it is collocated. */
 void FbTileTest(const FbTile *tile, const PetscReal value[], const PetscReal slope[], PetscReal equations[]);
+
+/* Their matrix, for the term factors × N⁽ᵗʳⁱᵃˡ⁾ and the tests N⁽ᵗᵉˢᵗ⁾. Adds the entry of equation first + e and
+   function first + e + k to diagonal[k * stride + e], for |k| <= degree and e < lanes + degree. */
+void FbTileAddProducts(const FbTile *tile, const PetscReal factors[], PetscInt test, PetscInt trial,
+                       PetscReal diagonal[], PetscInt stride);
 
 #endif

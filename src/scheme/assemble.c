@@ -63,8 +63,24 @@ static void Put(Assembly *assembly, PetscInt column, PetscReal entry)
   assembly->entries[assembly->count++] = entry;
 }
 
-/* A column may have been put more than once. */
-static PetscErrorCode EndRow(Assembly *assembly, PetscInt row, PetscBool repeats)
+/* Sorts the row, and adds up the entries of a column that was put more than once. */
+static PetscErrorCode Merge(Assembly *assembly)
+{
+  PetscInt  *columns = assembly->columns, count = 1, disorder = 0;
+  PetscReal *entries = assembly->entries;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 1; k < assembly->count; k++) disorder |= columns[k] <= columns[k - 1];
+  if (!disorder) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSortIntWithScalarArray(assembly->count, columns, entries));
+  for (PetscInt k = 1; k < assembly->count; k++)
+    if (columns[k] == columns[count - 1]) entries[count - 1] += entries[k];
+    else columns[count] = columns[k], entries[count++] = entries[k];
+  assembly->count = count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EndRow(Assembly *assembly, PetscInt row)
 {
   const FbSystem *system = assembly->system;
   const PetscInt  global = assembly->start + row;
@@ -72,9 +88,8 @@ static PetscErrorCode EndRow(Assembly *assembly, PetscInt row, PetscBool repeats
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < system->border.count; k++)
     Put(assembly, assembly->tail_index[system->patch.space.axis[0].size + k], assembly->scalar_columns[k][row]);
+  PetscCall(Merge(assembly));
   if (assembly->on_diagonal) {
-    if (repeats || system->patch.space.axis[0].size <= 2 * system->method.degree)
-      PetscCall(PetscSortRemoveDupsInt(&assembly->count, assembly->columns));
     PetscInt own = 0;
 
     for (PetscInt k = 0; k < assembly->count; k++)
@@ -82,32 +97,32 @@ static PetscErrorCode EndRow(Assembly *assembly, PetscInt row, PetscBool repeats
     assembly->on_diagonal[row]  = own;
     assembly->off_diagonal[row] = assembly->count - own;
   } else
-    PetscCall(
-        MatSetValues(assembly->matrix, 1, &global, assembly->count, assembly->columns, assembly->entries, ADD_VALUES));
+    PetscCall(MatSetValues(assembly->matrix, 1, &global, assembly->count, assembly->columns, assembly->entries,
+                           INSERT_VALUES));
   assembly->count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The stencil is NULL when counting. */
-static void PutVolume(Assembly *assembly, PetscInt i, PetscInt j, const PetscReal stencil[])
+/* The stencil, whose diagonals are `stride` apart, is NULL when counting. */
+static void PutVolume(Assembly *assembly, PetscInt i, PetscInt j, const PetscReal stencil[], PetscInt stride)
 {
   const FbSystem *system = assembly->system;
   const FbBox     own = system->patch.space.own, window = system->patch.u.box;
   const PetscInt  p     = system->method.degree;
   const FbRange   along = FbRuleColumns(&system->along, i), across = FbRuleColumns(&system->across, j);
-  PetscInt *restrict columns  = assembly->columns;
-  PetscReal *restrict entries = assembly->entries;
-  PetscInt count              = 0;
+  const PetscInt *indices =
+      assembly->u_index + (along.first - window.start[0]) * window.count[1] + (across.first - window.start[1]);
+  PetscInt  *columns = assembly->columns;
+  PetscReal *entries = assembly->entries;
+  PetscInt   count   = 0;
 
-  for (PetscInt k = along.first; k < along.first + along.count; k++) {
-    const PetscInt *indices =
-        assembly->u_index + (k - window.start[0]) * window.count[1] + (across.first - window.start[1]);
-    const PetscInt first = ((k - i + p) * (2 * p + 1) + across.first - j + p) * own.count[1] + j - own.start[1];
+  for (PetscInt k = along.first; k < along.first + along.count; k++, indices += window.count[1]) {
+    const PetscInt first = ((k - i + p) * (2 * p + 1) + across.first - j + p) * stride + j - own.start[1];
 
     for (PetscInt l = 0; l < across.count; l++) {
-      columns[count] = indices[l];
-      if (stencil) entries[count] = stencil[first + l * own.count[1]];
-      count += indices[l] >= 0;
+      if (indices[l] < 0) continue;
+      if (stencil) entries[count] = stencil[first + l * stride];
+      columns[count++] = indices[l];
     }
   }
   assembly->count = count;
@@ -148,10 +163,10 @@ static PetscErrorCode PassOverU(Assembly *assembly)
 
       if (IndexOfU(assembly, i, j) < 0) Put(assembly, assembly->start + row, 1);
       else {
-        if (!on_curve || !FbSystemIsCollocated(system)) PutVolume(assembly, i, j, stencil);
+        if (!on_curve || !FbSystemIsCollocated(system)) PutVolume(assembly, i, j, stencil, stencils.length);
         if (on_curve) PutEdge(assembly, FB_EDGE_FLUX, i);
       }
-      PetscCall(EndRow(assembly, row, on_curve));
+      PetscCall(EndRow(assembly, row));
     }
   }
   PetscCall(FbStencilsDestroy(&stencils));
@@ -171,7 +186,7 @@ static PetscErrorCode PassOverTail(Assembly *assembly)
     else if (i < n) PutEdge(assembly, FB_EDGE_CURVE, i);
     for (PetscInt l = 0; l < system->tail_size && i >= n; l++)
       Put(assembly, assembly->tail_index[l], (l < n ? system->scalar_weight : 1) * system->border.weights[i - n][l]);
-    PetscCall(EndRow(assembly, row, PETSC_TRUE));
+    PetscCall(EndRow(assembly, row));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -188,7 +203,7 @@ static PetscErrorCode PassOverTrace(Assembly *assembly)
     if (IndexOfCurve(assembly, i) < 0) continue;
     for (PetscInt k = along.first; k < along.first + along.count; k++)
       Put(assembly, IndexOfCurve(assembly, k), entries[k - i]);
-    PetscCall(EndRow(assembly, FbSystemTopEntry(system, row), PETSC_FALSE));
+    PetscCall(EndRow(assembly, FbSystemTopEntry(system, row)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -203,7 +218,7 @@ static PetscErrorCode Pass(Assembly *assembly, PetscLayout layout)
   PetscCall(PetscLayoutGetRanges(layout, &starts));
   PetscCall(PetscLayoutGetRange(layout, &assembly->start, &assembly->end));
   PetscCall(NumberUnknowns(assembly, starts));
-  PetscCall(PetscMalloc2(most, &assembly->columns, most, &assembly->entries));
+  PetscCall(PetscCalloc2(most, &assembly->columns, most, &assembly->entries));
   for (PetscInt k = 0; k < system->border.count; k++)
     PetscCall(VecGetArrayRead(assembly->jacobian->columns[k], &assembly->scalar_columns[k]));
   PetscCall(assembly->trace_alone ? PassOverTrace(assembly) : PassOverU(assembly));
@@ -246,7 +261,10 @@ static PetscErrorCode Fill(Assembly assembly, Mat matrix)
   if (assembled) PetscCall(MatZeroEntries(matrix));
   PetscCall(MatGetLayouts(matrix, &layout, NULL));
   assembly.matrix = matrix;
+  /* Whole sorted rows are just copied into a new matrix. */
+  PetscCall(MatSetOption(matrix, MAT_SORTED_FULL, (PetscBool)!assembled));
   PetscCall(Pass(&assembly, layout));
+  PetscCall(MatSetOption(matrix, MAT_SORTED_FULL, PETSC_FALSE));
   PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(FbLogEnd(FB_LOG_ASSEMBLE));

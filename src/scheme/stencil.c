@@ -1,10 +1,10 @@
-/* Sum factorisation of the matrix. On each ruling, the linearised terms of the basis functions along η give a band
-   matrix for each pair of derivatives along ξ, of the test function and of the trial function. */
+/* Sum factorisation of the matrix. On each ruling, the linearised terms give a band matrix along η for each pair of
+   derivatives along ξ, of the test function and of the trial function. */
 #include "scheme/stencil.h"
 
-#include "base/index.h"
+#include "base/lanes.h"
 
-enum { MOST_BANDS = 4 * (FB_MAX_DEGREE + 1) };
+enum { MOST_BANDS = 4 * (FB_MAX_DEGREE + 1), CHUNK = 128 /* entries of all the bands fit in the first-level cache */ };
 
 static PetscInt BandSize(const FbStencils *stencils)
 {
@@ -21,9 +21,11 @@ PetscErrorCode FbStencilsCreate(const FbSystem *system, const FbVolumeJacobian *
   const PetscInt p = system->method.degree;
 
   PetscFunctionBeginUser;
-  *stencils = (FbStencils){system, jacobian, 2 * p + 1, system->patch.space.own.count[1], 0, NULL, NULL};
-  PetscCall(PetscMalloc1(4 * (p + 1) * BandSize(stencils) + 1, &stencils->bands));
-  PetscCall(PetscCalloc1((p + 1) * stencils->width * BandSize(stencils) + 1, &stencils->rows));
+  *stencils = (FbStencils){
+      system, jacobian, 2 * p + 1, FbRoundUp(system->patch.space.own.count[1] + 2 * p + FB_LANES, FB_LANES),
+      0,      NULL,     NULL};
+  PetscCall(PetscMalloc1(4 * (p + 1) * BandSize(stencils), &stencils->bands));
+  PetscCall(PetscCalloc1((p + 1) * stencils->width * BandSize(stencils), &stencils->rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -35,69 +37,64 @@ PetscErrorCode FbStencilsDestroy(FbStencils *stencils)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Tests the terms of each group's bth function, and adds them to the diagonals of a band. */
-static void AddToBand(const FbStencils *stencils, const FbTile *tile, PetscInt b, const PetscReal value[],
-                      const PetscReal slope[], PetscReal band[])
-{
-  const PetscInt         p = tile->degree, start = stencils->system->patch.space.own.start[1];
-  _Alignas(32) PetscReal moments[FB_MAX_DEGREE + 1][FB_TILE_ROW];
-
-  if (!tile->collocated) FbTileMoments(tile, value, slope, moments);
-  for (PetscInt a = 0; a <= (tile->collocated ? 0 : p); a++) {
-    const PetscInt   row = tile->first + a - start, offset = tile->first_read + b - tile->first - a;
-    const PetscInt   end  = PetscMin(tile->groups, stencils->length - row);
-    const PetscReal *from = tile->collocated ? value : moments[a];
-    PetscReal       *to   = band + (offset + p) * stencils->length;
-
-    for (PetscInt e = PetscMax(0, -row); e < end; e++) to[row + e] += from[e];
-  }
-}
-
-/* The bands of one ruling for derivative d of the trial function: that of φ, then that of φ_ξ if the form is weak. */
-static void FindBands(const FbStencils *stencils, PetscInt k, PetscInt d, PetscReal bands[])
+/* The bands of one ruling: for each derivative of the trial function, that of φ, and that of φ_ξ if the form is weak.
+   The terms are linear, so a derivative of u that is one everywhere gives its factors. */
+static void FindBands(const FbStencils *stencils, PetscInt k, PetscReal bands[])
 {
   const FbSystem *system = stencils->system;
+  const PetscInt  p = system->method.degree, tested = system->along.collocated ? 1 : 2, stride = stencils->length;
+  const int       end = FbFormDerivatives(system->along.collocated ? FB_FORM_STRONG : FB_FORM_WEAK);
   FbLine          line;
   FbTerms         terms;
 
-  memset(line.u, 0, sizeof line.u);
-  for (const FbTile *tile = system->tiles; tile < system->tiles + system->tile_count; tile++)
-    for (PetscInt b = 0; b < tile->width; b++) {
+  memset(line.u, 0, (size_t)end * sizeof *line.u);
+  for (int m = stencils->jacobian->reaction ? FB_U : FB_U_XI; m < end; m++) {
+    const PetscInt *orders = FbDerivativeOrders[m];
+
+    for (int at = 0; at < FB_TILE_POINTS; at++) line.u[m][at] = 1;
+    for (const FbTile *tile = system->tiles; tile < system->tiles + system->tile_count; tile++) {
+      PetscReal *diagonal = bands + orders[0] * tested * BandSize(stencils) + p * stride + p + tile->first -
+                            system->patch.space.own.start[1];
+
       FbLinePlace(&line, tile, &system->along.points[k], &stencils->jacobian->rulings[k]);
-      for (int m = 0; m < FbFormDerivatives(tile->collocated ? FB_FORM_STRONG : FB_FORM_WEAK); m++)
-        if (FbDerivativeOrders[m][0] == d) FbTileGetBasis(tile, FbDerivativeOrders[m][1], b, line.u[m]);
       FbVolumeLinearTerms(system, stencils->jacobian, &line, &terms);
-      AddToBand(stencils, tile, b, terms.value, terms.across, bands);
-      if (terms.along) AddToBand(stencils, tile, b, terms.along, NULL, bands + BandSize(stencils));
+      if (terms.value) FbTileAddProducts(tile, terms.value, 0, orders[1], diagonal, stride);
+      if (terms.across) FbTileAddProducts(tile, terms.across, 1, orders[1], diagonal, stride);
+      if (terms.along) FbTileAddProducts(tile, terms.along, 0, orders[1], diagonal + BandSize(stencils), stride);
     }
+    memset(line.u[m], 0, sizeof *line.u);
+  }
 }
 
 static PetscErrorCode AddGroup(FbStencils *stencils)
 {
-  const FbRule  *along = &stencils->system->along;
-  const PetscInt p = along->degree, first = stencils->group * along->per_group, size = BandSize(stencils);
-  const PetscInt tested = along->collocated ? 1 : 2, tried = along->collocated ? 3 : 2,
-                 count      = along->per_group * tried * tested;
+  const FbRule      *along = &stencils->system->along;
+  const PetscInt     p = along->degree, first = stencils->group * along->per_group, size = BandSize(stencils);
+  const PetscInt     tested = along->collocated ? 1 : 2, tried = along->collocated ? 3 : 2;
+  const PetscInt     count  = along->per_group * tried * tested;
   const FbRulePoint *points = along->points + first;
   const FbTests      tests  = FbRuleTests(along, points);
+  PetscReal          weights[(FB_MAX_DEGREE + 1) * (FB_MAX_DEGREE + 1)][MOST_BANDS],
+      *sums[(FB_MAX_DEGREE + 1) * (FB_MAX_DEGREE + 1)];
+  PetscInt pairs = 0; /* of a test and a trial function along ξ */
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(stencils->bands, count * size));
-  for (PetscInt m = 0; m < count; m += tested)
-    FindBands(stencils, first + m / tested / tried, m / tested % tried, stencils->bands + m * size);
+  for (PetscInt q = 0; q < along->per_group; q++)
+    FindBands(stencils, first + q, stencils->bands + q * tried * tested * size);
   for (PetscInt a = 0; a < tests.count; a++)
     for (PetscInt b = 0; b <= p && FbBoxHas(stencils->system->patch.space.own, 0, tests.first + a); b++) {
-      PetscReal weights[MOST_BANDS];
-
       for (PetscInt m = 0; m < count; m++) {
         const FbRulePoint *point = &points[m / tested / tried];
         const FbTests      test  = FbRuleTests(along, point);
 
-        weights[m] = (m % tested ? test.slope : test.value)[a] * point->basis[m / tested % tried][b];
+        weights[pairs][m] = (m % tested ? test.slope : test.value)[a] * point->basis[m / tested % tried][b];
       }
-      FbAccumulate(count, weights, stencils->bands, size, size,
-                   Row(stencils, tests.first + a) + (points->element + b - tests.first - a + p) * size);
+      sums[pairs++] = Row(stencils, tests.first + a) + (points->element + b - tests.first - a + p) * size;
     }
+  for (PetscInt at = 0; at < size; at += CHUNK)
+    for (PetscInt pair = 0; pair < pairs; pair++)
+      FbAccumulate(count, weights[pair], stencils->bands + at, size, PetscMin(CHUNK, size - at), sums[pair] + at);
   stencils->group++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -109,6 +106,6 @@ PetscErrorCode FbStencilsNext(FbStencils *stencils, PetscInt i, const PetscReal 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(Row(stencils, i - 1), stencils->width * BandSize(stencils))); /* it now serves i + degree */
   while (stencils->group < along->groups && along->first_group + stencils->group <= i) PetscCall(AddGroup(stencils));
-  *entries = Row(stencils, i);
+  *entries = Row(stencils, i) + along->degree;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

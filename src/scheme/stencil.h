@@ -7,7 +7,7 @@
 typedef struct {
   const FbSystem         *system;
   const FbVolumeJacobian *jacobian;
-  PetscInt                width, length; /* 2 degree + 1, and this rank's number of j */
+  PetscInt                width, length; /* 2 degree + 1, and this rank's number of j with a margin at both ends */
   PetscInt                group;         /* the next of the rule along ξ */
   PetscReal              *bands;         /* along η, of the rulings of one element */
   PetscReal              *rows;          /* the degree + 1 that are in the making */

@@ -51,13 +51,14 @@ def krylov() -> None:
     fixed = ["-fb_sequence", "false", "-ksp_rtol", 1e-6, "-snes_rtol", 1e-3]
     cases = [*((n, 3, 1) for n in (64, 512, 2048)), (256, 2, 1), (256, 4, 1), (256, 6, 1),
              *((256, 3, ranks) for ranks in (1, 4, 16))]
+    tasks: dict[str, Words] = {"six digits": fixed, "default": []}
 
     def per_step(one: Solve) -> str:
         return f"{one.run['linear_iterations'] / one.run['iterations']:.1f}"
 
-    table(["Mesh", "Degree", "Ranks", *(f"{name}, {task}" for task in ("six digits", "default") for name in SCHEMES)],
+    table(["Mesh", "Degree", "Ranks", *(f"{name}, {task}" for task in tasks for name in SCHEMES)],
           ([f"{n}²", degree, ranks, *(per_step(solve(test3(scheme, n, "-fb_degree", degree, *words), ranks))
-                                      for words in (fixed, []) for scheme in SCHEMES.values())]
+                                      for words in tasks.values() for scheme in SCHEMES.values())]
            for n, degree, ranks in cases))
 
 

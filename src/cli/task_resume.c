@@ -14,6 +14,11 @@ static PetscBool Matters(const char name[])
   return PETSC_TRUE;
 }
 
+static PetscBool Same(const FbReportOption *a, const FbReportOption *b)
+{
+  return (PetscBool)(!strcmp(a->name, b->name) && !strcmp(a->value ? a->value : "", b->value ? b->value : ""));
+}
+
 /* An option that matters in one report and is not the same in the other, or NULL. */
 static const char *Difference(const FbReport *one, const FbReport *other)
 {
@@ -21,8 +26,7 @@ static const char *Difference(const FbReport *one, const FbReport *other)
     const FbReportOption *a       = &one->options[k];
     PetscBool             matched = (PetscBool)!Matters(a->name);
 
-    for (const FbReportOption *b = other->options; b < other->options + other->option_count && !matched; b++)
-      matched = (PetscBool)(!strcmp(a->name, b->name) && !strcmp(a->value ? a->value : "", b->value ? b->value : ""));
+    for (PetscInt j = 0; j < other->option_count && !matched; j++) matched = Same(a, &other->options[j]);
     if (!matched) return a->name;
   }
   return NULL;

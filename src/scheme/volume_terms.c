@@ -81,8 +81,8 @@ FB_KERNEL static void FluxChange(const FbLine *restrict line, PetscReal weight, 
   }
 }
 
-/* value = rest - J f, where `rest` may be NULL. */
-FB_KERNEL static void Source(const FbLine *line, PetscReal weight, const PetscReal f[], const PetscReal rest[],
+/* Sets `value` to -J f, or adds that. */
+FB_KERNEL static void Source(const FbLine *line, PetscReal weight, const PetscReal f[], PetscBool add,
                              PetscReal value[])
 {
   const FbTile tile   = *line->tile;
@@ -90,7 +90,7 @@ FB_KERNEL static void Source(const FbLine *line, PetscReal weight, const PetscRe
 
   FB_SIMD
   for (PetscInt k = 0; k < tile.points; k++)
-    value[k] = (rest ? rest[k] : 0) - weight * tile.weight[k] * JacobianAt(metric, tile.eta[k]) * f[k];
+    value[k] = (add ? value[k] : 0) - weight * tile.weight[k] * JacobianAt(metric, tile.eta[k]) * f[k];
 }
 
 FB_KERNEL static void SourceChange(const FbLine *restrict line, PetscReal weight, PetscReal *const partials[],
@@ -195,7 +195,7 @@ void FbVolumeTerms(FbForm form, const FbLine *line, PetscReal weight, const Pets
 {
   if (form == FB_FORM_STRONG) Laplacian(line, weight, terms->storage[FB_U]);
   else Flux(line, weight, terms->storage[FB_U_XI], terms->storage[FB_U_ETA]);
-  if (f) Source(line, weight, f, form == FB_FORM_STRONG ? terms->storage[FB_U] : NULL, terms->storage[FB_U]);
+  if (f) Source(line, weight, f, (PetscBool)(form == FB_FORM_STRONG), terms->storage[FB_U]);
   Name(form, (PetscBool)(f != NULL), terms);
 }
 

@@ -119,7 +119,7 @@ void AddMoments(PetscInt width, const PetscReal *restrict basis, const PetscReal
 }
 
 FB_INLINE void MomentsWidth(PetscInt width, const FbTile *tile, const PetscReal *value, const PetscReal *slope,
-                            PetscReal (*restrict moments)[FB_TILE_ROW])
+                            PetscReal *restrict moments)
 {
   const PetscReal *values = Basis(tile, 0), *slopes = Basis(tile, 1);
 
@@ -129,7 +129,7 @@ FB_INLINE void MomentsWidth(PetscInt width, const FbTile *tile, const PetscReal 
     for (PetscInt k = 0; k < width; k++) sums[k] = (FbLanes){0};
     if (value) AddMoments(width, values + e * width * width, value + e * width, sums);
     if (slope) AddMoments(width, slopes + e * width * width, slope + e * width, sums);
-    for (PetscInt k = 0; k < width; k++) FB_STORE(moments[k] + e) = sums[k];
+    for (PetscInt k = 0; k < width; k++) FB_STORE(moments + k * FB_TILE_ROW + e) = sums[k];
   }
 }
 
@@ -137,16 +137,20 @@ FB_INLINE void MomentsWidth(PetscInt width, const FbTile *tile, const PetscReal 
 FB_INLINE void TestWidth(PetscInt width, const FbTile *tile, const PetscReal value[], const PetscReal slope[],
                          PetscReal *restrict equations)
 {
-  _Alignas(64) PetscReal moments[FB_MAX_DEGREE + 2][FB_TILE_ROW]; /* the first row is padding */
+  _Alignas(64) PetscReal padded[(FB_MAX_DEGREE + 2) * FB_TILE_ROW];
+  PetscReal *const       moments = padded + FB_TILE_ROW;
 
-  for (PetscInt k = 1; k <= width; k++)
+  for (PetscInt k = 0; k < width; k++) {
+    PetscReal *row = moments + k * FB_TILE_ROW;
+
     for (PetscInt e = 0; e < FbRoundUp(width - 1, FB_LANES); e += FB_LANES)
-      FB_STORE(moments[k] - e - FB_LANES) = FB_STORE(moments[k] + tile->lanes + e) = (FbLanes){0};
-  MomentsWidth(width, tile, value, slope, moments + 1);
+      FB_STORE(row - e - FB_LANES) = FB_STORE(row + tile->lanes + e) = (FbLanes){0};
+  }
+  MomentsWidth(width, tile, value, slope, moments);
   for (ptrdiff_t j = 0, count = tile->equations; j < count; j += FB_LANES) {
     FbLanes sum = {0};
 
-    for (PetscInt k = 0; k < width; k++) sum += FB_LOAD(moments[k + 1] + j - k);
+    for (PetscInt k = 0; k < width; k++) sum += FB_LOAD(moments + k * FB_TILE_ROW + j - k);
     FB_STORE(equations + j) = sum;
   }
 }

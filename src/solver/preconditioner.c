@@ -10,9 +10,8 @@
 
 static const char name[] = "freebound";
 
-/* Closer solves gain nothing against the mixed terms that the separable operator lacks. Collocation's own operator is
-   so cheap that a further iteration costs less than further sweeps. */
-static const PetscReal galerkin_accuracy = 0.1, collocation_accuracy = 0.3;
+/* Closer solves gain nothing against the mixed terms that the separable operator lacks. */
+static const PetscReal adi_accuracy = 0.1;
 
 typedef struct {
   FbJacobian *const *jacobian;
@@ -79,8 +78,7 @@ static PetscErrorCode SetUp(PC pc)
   }
   PetscCall(DestroySolvers(self));
   PetscCall(FbSeparableCreate(jacobian, self->shift ? *self->shift : 0, &separable));
-  PetscCall(FbAdiCreate(&system->patch.space, &separable.sum,
-                        FbSystemIsCollocated(system) ? collocation_accuracy : galerkin_accuracy, &self->adi));
+  PetscCall(FbAdiCreate(&system->patch.space, &separable.sum, adi_accuracy, &self->adi));
   if (FbSpaceAtFreeCurve(&system->patch.space)) PetscCall(SetUpCurve(self, &separable));
   PetscCall(FbSeparableDestroy(&separable));
   if (jacobian->kind == FB_JACOBIAN_EXACT) PetscCall(FbDriftFind(system, self->drift));

@@ -3,6 +3,7 @@
 #include "analysis/pencil.h"
 #include "api/options.h"
 #include "api/size.h"
+#include "cli/heap.h"
 #include "cli/startup.h"
 #include "io/output.h"
 
@@ -64,7 +65,10 @@ static PetscErrorCode CheckRun(FbTask *task, const FbMethod *method)
 
   PetscFunctionBeginUser;
   PetscCall(FbSizeEstimate(solver, method, task->eigenvalues, &size));
-  if (!task->checks) PetscCall(FbSizeCheckMemory(solver, method, size));
+  if (!task->checks) {
+    PetscCall(FbSizeCheckMemory(solver, method, size));
+    FbHeapExpect(size.bytes_per_rank);
+  }
   if (!solver->problem) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(task->eigenvalues <= FbPencilRank(solver->problem, method), solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_spectrum: %" PetscInt_FMT " elements along the curve have only %" PetscInt_FMT " eigenvalues",

@@ -1,7 +1,6 @@
 """Runs the program and the yardstick, and prints tables."""
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -57,14 +56,14 @@ def solve(words: Words, ranks: int = 1, launcher_words: Words = ()) -> Solve:
         return Solve(json.loads(report.read_text())["runs"][0], 1024 * max(map(int, peaks.read_text().split())))
 
 
-def typical(words: Words, ranks: int = 1, repeats: int = 5) -> Solve:
-    """The solve with the median time."""
-    return sorted((solve(words, ranks) for _ in range(repeats)), key=lambda one: one.seconds)[repeats // 2]
+def fastest(words: Words, ranks: int = 1, repeats: int = 5) -> Solve:
+    """Other work on the machine can only add time, to a solve and to the yardstick alike."""
+    return min((solve(words, ranks) for _ in range(repeats)), key=lambda one: one.seconds)
 
 
 def yardstick() -> float:
     """Measured anew beside each table, since a shared machine drifts."""
-    return statistics.median(float(output([BUILD / "benchmark_yardstick"])) for _ in range(3))
+    return min(float(output([BUILD / "benchmark_yardstick"])) for _ in range(5))
 
 
 def table(heading: Words, rows: Iterable[Words]) -> None:

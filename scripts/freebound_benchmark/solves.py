@@ -1,17 +1,17 @@
 """Whole solves."""
 from typing import Iterator
 
-from .measure import OPTIONS, SCHEMES, Solve, Words, problem, solve, table, test3, typical, yardstick
+from .measure import OPTIONS, SCHEMES, Solve, Words, problem, solve, table, test3, fastest, yardstick
 
 
 def headline() -> None:
     solvers: dict[str, tuple[Words, int]] = {
         "default": ([], 7), "`-fb_jacobian approximate`": (["-fb_jacobian", "approximate"], 3),
-        "`options/amg.opts`": (["-options_file", OPTIONS / "amg.opts"], 1),
-        "`options/direct.opts`": (["-options_file", OPTIONS / "direct.opts"], 1)}
+        "`options/amg.opts`": (["-options_file", OPTIONS / "amg.opts"], 3),
+        "`options/direct.opts`": (["-options_file", OPTIONS / "direct.opts"], 2)}
 
     def row(solver: str, name: str) -> Words:
-        unit, one = yardstick(), typical(test3(SCHEMES[name], 512, *solvers[solver][0]), repeats=solvers[solver][1])
+        unit, one = yardstick(), fastest(test3(SCHEMES[name], 512, *solvers[solver][0]), repeats=solvers[solver][1])
         return solver, name, one.seconds / unit, round(one.peak_bytes / 1e6), f"{one.run['surface_error']:.1e}"
 
     table(["Solver", "Scheme", "Yardsticks", "Peak MB", "Surface error"],
@@ -20,9 +20,9 @@ def headline() -> None:
 
 def size() -> None:
     def rows(name: str) -> Iterator[Words]:
-        base = typical(test3(SCHEMES[name], 512))
+        base = fastest(test3(SCHEMES[name], 512))
         for elements in 1024, 2048, 4096:
-            one, two = (typical(test3(SCHEMES[name], elements), ranks, 1 if elements > 2048 else 5) for ranks in (1, 2))
+            one, two = (fastest(test3(SCHEMES[name], elements), ranks, 3 if elements > 2048 else 5) for ranks in (1, 2))
             yield (name, f"{elements}²", one.seconds / base.seconds, round(one.peak_bytes / one.run["unknowns"]),
                    one.seconds / two.seconds, f"{one.run['surface_error']:.1e}")
 
@@ -39,8 +39,8 @@ def geometry() -> None:
         "Normal update": problem("test3", "-fb_update", "normal")}
 
     def ratio(words: Words, scheme: str) -> float:
-        one = typical([*words, "-fb_scheme", scheme, "-fb_elements", 512])
-        return one.seconds / typical(test3(scheme, 512)).seconds
+        one = fastest([*words, "-fb_scheme", scheme, "-fb_elements", 512])
+        return one.seconds / fastest(test3(scheme, 512)).seconds
 
     table(["Time over Test 3's", *SCHEMES],
           ([name, *(ratio(words, scheme) for scheme in SCHEMES.values())] for name, words in problems.items()))
@@ -72,7 +72,7 @@ def accuracy() -> None:
             while error > goal:
                 elements = next(meshes)
                 error = solve(test3(scheme, elements, "-fb_degree", degree)).run["surface_error"]
-            seconds = typical(test3(scheme, elements, "-fb_degree", degree), repeats=3).seconds
+            seconds = fastest(test3(scheme, elements, "-fb_degree", degree), repeats=3).seconds
             yield f"{seconds / unit:.1f} ({elements}²)"
 
     table(["Yardsticks to reach", *(f"{goal:.0e}" for goal in goals)],
@@ -82,11 +82,11 @@ def accuracy() -> None:
 
 def analyses() -> None:
     def spectrum(scheme: str) -> float:
-        alone = typical(test3(scheme, 512)).seconds
-        return (typical(test3(scheme, 512, "-fb_spectrum", 5), repeats=3).seconds - alone) / alone
+        alone = fastest(test3(scheme, 512)).seconds
+        return (fastest(test3(scheme, 512, "-fb_spectrum", 5)).seconds - alone) / alone
 
     def wave(scheme: str, height: float) -> float:
-        return typical(problem("wave", "-fb_scheme", scheme, "-fb_wave_height", height)).seconds / unit
+        return fastest(problem("wave", "-fb_scheme", scheme, "-fb_wave_height", height)).seconds / unit
 
     unit = yardstick()
     table(["Task", *SCHEMES], [

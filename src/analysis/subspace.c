@@ -146,7 +146,7 @@ static PetscErrorCode Collect(EPS eps, PetscInt most, FbSpectrum *spectrum)
   PetscCall(PetscMalloc1(spectrum->count, &order));
   for (PetscInt k = 0; k < spectrum->count; k++)
     PetscCall(EPSGetEigenvalue(eps, order[k] = k, &spectrum->values[k], NULL));
-  PetscCall(PetscSortRealWithArrayInt(spectrum->count, spectrum->values, order));
+  if (spectrum->count) PetscCall(PetscSortRealWithArrayInt(spectrum->count, spectrum->values, order));
   for (PetscInt k = 0; k < spectrum->count; k++) {
     PetscReal real, imaginary;
 

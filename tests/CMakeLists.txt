@@ -19,7 +19,8 @@ endfunction()
 function(freebound_add_executable name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE freebound_internal)
-  target_compile_definitions(${name} PRIVATE FB_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+  target_compile_definitions(${name} PRIVATE FB_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data"
+    FB_TEST_SANITIZED=$<BOOL:${FREEBOUND_SANITIZE}>)
 endfunction()
 
 # Sets `result` to NAME for each file <prefix>NAME<suffix>.
@@ -47,7 +48,8 @@ foreach(name IN LISTS units)
   set(command $<TARGET_FILE:test_${name}> ${memory_check})
   freebound_add_test(unit ${name}.1 120 ${command})
   freebound_add_test(unit ${name}.3 120 ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 ${MPIEXEC_PREFLAGS} ${command})
-  set_tests_properties(unit.${name}.1 unit.${name}.3 PROPERTIES FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] *[0-9]+ bytes")
+  set_tests_properties(unit.${name}.1 unit.${name}.3 PROPERTIES FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] *[0-9]+ bytes"
+    SKIP_REGULAR_EXPRESSION "Skipped: ")
 endforeach()
 
 add_library(fuzz_replay OBJECT fuzz/replay.c)

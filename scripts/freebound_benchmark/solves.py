@@ -1,7 +1,7 @@
 """Whole solves."""
 from typing import Iterator
 
-from .measure import OPTIONS, SCHEMES, Solve, Words, problem, solve, table, test3, fastest, yardstick
+from .measure import OPTIONS, SCHEMES, Solve, Words, fastest, problem, solve, table, test3, yardstick
 
 
 def headline() -> None:

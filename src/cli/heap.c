@@ -20,6 +20,7 @@ void FbHeapExpect(double bytes)
   struct rlimit addresses;
 
   if (room < WORTHWHILE_BYTES || room > (double)(SIZE_MAX / 2)) return;
+  /* Under a limit on addresses, the unused part of the block would be missed by others who map memory. */
   if (getrlimit(RLIMIT_AS, &addresses) || addresses.rlim_cur != RLIM_INFINITY) return;
   if (!mallopt(M_TRIM_THRESHOLD, -1) || !mallopt(M_MMAP_MAX, 0)) return;
   char *block = malloc((size_t)room);

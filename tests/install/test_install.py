@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from harness import PROGRAM, ROOT, execute, run
+from harness import DATA, PROGRAM, ROOT, execute, run
 
 EXAMPLE = Path(__file__).parent / "example"
 SOURCES = ("CMakeLists.txt", "README.md", "docs", "include", "options", "scripts", "src")
@@ -73,6 +73,15 @@ def test_pkg_config(installed, tmp_path):
     flags = call("pkg-config", "--cflags", "--libs", "freebound", env={"PKG_CONFIG_PATH": str(libdir / "pkgconfig")})
     call(os.environ.get("CC", "cc"), EXAMPLE / "ring.c", *shlex.split(flags), f"-Wl,-rpath,{libdir}", cwd=tmp_path)
     assert radius(tmp_path / "a.out") == pytest.approx(math.e, abs=1e-5)
+
+
+def test_the_first_releases_example_runs_with_its_own_header(installed, tmp_path):
+    libdir, release = installed.library.parent, DATA / "release-1.0.0"
+    flags = call("pkg-config", "--cflags", "--libs", "freebound", env={"PKG_CONFIG_PATH": str(libdir / "pkgconfig")})
+    call(os.environ.get("CC", "cc"), f"-I{release}", "-MD", "-MF", "headers", release / "ring.c", *shlex.split(flags),
+         f"-Wl,-rpath,{libdir}", cwd=tmp_path)
+    assert str(release / "freebound.h") in (tmp_path / "headers").read_text()
+    assert radius(tmp_path / "a.out", ranks=2) == pytest.approx(math.e, abs=1e-5)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

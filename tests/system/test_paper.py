@@ -21,13 +21,9 @@ def test_errors_and_iterations_match_the_reference(test, ranks):
     for r in runs:
         family = "collocation" if r["scheme"] == "collocation" else "galerkin"
         row = REFERENCE[test, family, r["degree"], r["elements"][0]]
-        factor = 1.5 if family == "collocation" else 1.02
         assert r["iterations"] <= row["iterations"] + 3, row
-        for error in "surface_error", "solution_error":
-            if row[error] > 1e-11:
-                assert row[error] / factor <= r[error] <= row[error] * factor, row
-            else:
-                assert r[error] <= 1.02e-11, row
+        assert r["surface_error"] == pytest.approx(row["surface_error"], rel=1e-3, abs=1e-14), row
+        assert r["solution_error"] == pytest.approx(row["solution_error"], rel=1e-3, abs=2e-13), row
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

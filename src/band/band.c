@@ -23,6 +23,11 @@ PetscErrorCode FbBandZero(FbBand *band)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void FbBandScale(FbBand *band, PetscReal factor)
+{
+  for (PetscInt k = 0; k < band->rows * (2 * band->half_width + 1); k++) band->entries[k] *= factor;
+}
+
 PetscErrorCode FbBandCombine(const FbBand *a, PetscReal s, const FbBand *b, PetscInt half_width, FbBand *sum)
 {
   PetscFunctionBeginUser;

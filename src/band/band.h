@@ -15,6 +15,7 @@ typedef struct {
 PetscErrorCode FbBandCreate(PetscInt rows, PetscInt half_width, FbBand *band);
 PetscErrorCode FbBandDestroy(FbBand *band);
 PetscErrorCode FbBandZero(FbBand *band);
+void           FbBandScale(FbBand *band, PetscReal factor);
 
 /* A new band a + s b, cut to `half_width`; b may be NULL. */
 PetscErrorCode FbBandCombine(const FbBand *a, PetscReal s, const FbBand *b, PetscInt half_width, FbBand *sum);

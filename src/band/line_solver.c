@@ -75,7 +75,7 @@ static PetscErrorCode ApplyBlock(FbLineSolver solver, FbLines lines, const Petsc
       PetscCall(PetscArraycpy(tips + t * lines.count + first, panel[TipRow(n, w, t)], part.count));
   }
   PetscCall(PetscFree(storage));
-  PetscCall(PetscLogFlops((r ? 4.0 : 2.0) * (2 * w + 1) * n * lines.count));
+  PetscCall(PetscLogFlops((solver->product.entries ? 4.0 : 2.0) * (2 * w + 1) * n * lines.count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

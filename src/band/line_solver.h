@@ -11,7 +11,8 @@ PetscErrorCode FbLineSolverCreate(MPI_Comm comm, PetscBool periodic, const FbBan
                                   FbLineSolver *solver);
 PetscErrorCode FbLineSolverDestroy(FbLineSolver *solver);
 
-/* Sets z = A⁻¹ z with r NULL, or z = r - N A⁻¹ z if there is an N. All ranks have the same number of lines. */
+/* Sets z = A⁻¹ z, or z = r - N A⁻¹ z if there is an N, where a NULL r is zero. All ranks have the same number of lines.
+ */
 PetscErrorCode FbLineSolverApply(FbLineSolver solver, FbLines lines, const PetscReal r[], PetscReal z[]);
 
 #endif

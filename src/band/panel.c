@@ -92,9 +92,10 @@ FB_KERNEL static void Backward(FbBand factors, FbBand N, FbLines lines, const Pe
     for (; i >= PetscMax(first - w, 0); i--)
       Eliminate(w, 1, -1, FbBandRow(&factors, i), panel + i, panel[i], FbBandRow(&factors, i)[0], panel[i]);
     if (first >= AHEAD) Prefetch(lines, z + at - AHEAD * lines.row_stride);
-    for (PetscInt k = 0; k < rows && r; k++)
+    for (PetscInt k = 0; k < rows && N.entries; k++)
       Eliminate(-w, w, 1, FbBandRow(&N, first + k), panel + first + k, NULL, 1, product[k]);
     if (r) Store(rows, lines, product, r + at, z + at);
+    else if (N.entries) Store(rows, lines, product, NULL, z + at);
     else Store(rows, lines, panel + first, NULL, z + at);
   }
 }

@@ -13,9 +13,9 @@ typedef struct {
   PetscInt count, row_stride, line_stride;
 } FbLines;
 
-/* With the factors of the square block A, sets z = A⁻¹ z, or z = r - N A⁻¹ z if r is not NULL, on at most
-   FB_PANEL_LINES lines. Leaves A⁻¹ z in the panel, which needs half_width rows of zeros before its first row and after
-   its last. */
+/* With the factors of the square block A, sets z = A⁻¹ z, or z = r - N A⁻¹ z if N has entries, on at most
+   FB_PANEL_LINES lines; a NULL r is zero. Leaves A⁻¹ z in the panel, which needs half_width rows of zeros before its
+   first row and after its last. */
 void FbPanelSweep(const FbBand *factors, const FbBand *N, FbLines lines, const PetscReal r[], PetscReal z[],
                   FbPanelRow panel[]);
 

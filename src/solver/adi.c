@@ -1,5 +1,11 @@
-/* Peaceman and Rachford's iteration for (X + Y) z = r, with X = K₀ + α M₀ and Y = K₁ - α M₁ both at least α. It
-   carries each half step's right-hand side, so that a half step is one sweep: t ← r - (X - ω M)(X + ω M)⁻¹ t. */
+/* Peaceman and Rachford's iteration for (X + Y) z = r, with X = K₀ + α M₀ and Y = K₁ - α M₁ both at least α. With the
+   falling shifts ω₀, ω₁, … it gives, by Horner's rule,
+
+     z = 2ω₀ (X + ω₀)⁻¹ (Y + ω₀)⁻¹ (r + T₁ (r + T₂ (r + …))),
+     Tₖ = ωₖ/ωₖ₋₁ (X - ωₖ₋₁) (X + ωₖ)⁻¹ (Y - ωₖ₋₁) (Y + ωₖ)⁻¹.
+
+   Each factor is one sweep. In this order no small result is the difference of large ones, so it holds on elements
+   whose sizes span ten powers of ten. */
 #include "solver/adi.h"
 
 #include "band/line_solver.h"
@@ -9,7 +15,7 @@ enum { MOST_SHIFTS = 40 };
 struct FbAdiData {
   const FbSpace *space;
   PetscInt       shifts;
-  FbLineSolver   sweeps[MOST_SHIFTS][2], mass;
+  FbLineSolver   sweeps[MOST_SHIFTS][2];
 };
 
 /* Wachspress's optimal shifts are b dn((2k + 1) K / 2n). For b ≫ a, K = ln(4b/a) and dn = sech up to K/2, and the
@@ -21,16 +27,19 @@ static PetscReal Shift(PetscReal a, PetscReal b, PetscInt k, PetscInt n)
   return 2 * u <= K ? b / PetscCoshReal(u) : a * PetscCoshReal(K - u);
 }
 
-/* Solves with K + shift M on an axis, and multiplies by K + *next M unless `next` is NULL. */
-static PetscErrorCode CreateSweep(const FbSpace *space, const FbKroneckerSum *sum, int d, PetscReal shift,
-                                  const PetscReal *next, FbLineSolver *sweep)
+/* The sweep of one axis for shift k. Its constant factor goes into the matrix that is solved with. */
+static PetscErrorCode CreateSweep(const FbSpace *space, const FbKroneckerSum *sum, int d, PetscReal alpha,
+                                  const PetscReal shifts[], PetscInt k, FbLineSolver *sweep)
 {
-  FbBand A, N = {0};
+  const PetscReal factor = d == 0 ? 1 : k ? shifts[k] / shifts[k - 1] : 2 * shifts[0];
+  const PetscInt  width  = sum->K[d].half_width;
+  FbBand          A, N = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(FbBandCombine(&sum->K[d], shift, &sum->M[d], sum->K[d].half_width, &A));
-  if (next) PetscCall(FbBandCombine(&sum->K[d], *next, &sum->M[d], sum->K[d].half_width, &N));
-  PetscCall(FbLineSolverCreate(space->line_comm[d], space->axis[d].periodic, &A, next ? &N : NULL, sweep));
+  PetscCall(FbBandCombine(&sum->K[d], alpha + shifts[k], &sum->M[d], width, &A));
+  FbBandScale(&A, 1 / factor);
+  if (k) PetscCall(FbBandCombine(&sum->K[d], alpha - shifts[k - 1], &sum->M[d], width, &N));
+  PetscCall(FbLineSolverCreate(space->line_comm[d], space->axis[d].periodic, &A, k ? &N : NULL, sweep));
   PetscCall(FbBandDestroy(&A));
   PetscCall(FbBandDestroy(&N));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -40,6 +49,7 @@ PetscErrorCode FbAdiCreate(const FbSpace *space, const FbKroneckerSum *sum, Pets
 {
   const PetscReal a = sum->lowest / 2, b = PetscMax(sum->highest + a, 4 * a);
   const PetscReal needed = PetscCeilReal(PetscLogReal(4 * b / a) * PetscLogReal(4 / accuracy) / PetscSqr(PETSC_PI));
+  PetscReal       shifts[MOST_SHIFTS];
   FbAdi           adi;
 
   PetscFunctionBeginUser;
@@ -48,12 +58,9 @@ PetscErrorCode FbAdiCreate(const FbSpace *space, const FbKroneckerSum *sum, Pets
   adi->space  = space;
   adi->shifts = needed < MOST_SHIFTS ? (PetscInt)needed : MOST_SHIFTS;
   for (PetscInt k = 0; k < adi->shifts; k++) {
-    const PetscReal shift = Shift(a, b, k, adi->shifts), next[2] = {a - shift, -a - Shift(a, b, k + 1, adi->shifts)};
-
-    PetscCall(CreateSweep(space, sum, 0, shift + a, &next[0], &adi->sweeps[k][0]));
-    PetscCall(CreateSweep(space, sum, 1, shift - a, k + 1 < adi->shifts ? &next[1] : NULL, &adi->sweeps[k][1]));
+    shifts[k] = Shift(a, b, k, adi->shifts);
+    for (int d = 0; d < 2; d++) PetscCall(CreateSweep(space, sum, d, d ? -a : a, shifts, k, &adi->sweeps[k][d]));
   }
-  PetscCall(FbLineSolverCreate(space->line_comm[0], space->axis[0].periodic, &sum->M[0], NULL, &adi->mass));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,7 +70,6 @@ PetscErrorCode FbAdiDestroy(FbAdi *adi)
   if (!*adi) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < (*adi)->shifts; k++)
     for (int d = 0; d < 2; d++) PetscCall(FbLineSolverDestroy(&(*adi)->sweeps[k][d]));
-  PetscCall(FbLineSolverDestroy(&(*adi)->mass));
   PetscCall(PetscFree(*adi));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,10 +83,9 @@ PetscErrorCode FbAdiApply(FbAdi adi, const PetscReal r[], PetscReal z[])
 {
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(z, r, FbSpaceOwnedCount(adi->space)));
-  for (PetscInt k = 0; k < adi->shifts; k++) {
-    PetscCall(FbLineSolverApply(adi->sweeps[k][0], FbSpaceLines(adi->space, 0), r, z));
-    PetscCall(FbLineSolverApply(adi->sweeps[k][1], FbSpaceLines(adi->space, 1), k + 1 < adi->shifts ? r : NULL, z));
+  for (PetscInt k = adi->shifts - 1; k >= 0; k--) {
+    PetscCall(FbLineSolverApply(adi->sweeps[k][0], FbSpaceLines(adi->space, 0), NULL, z));
+    PetscCall(FbLineSolverApply(adi->sweeps[k][1], FbSpaceLines(adi->space, 1), k ? r : NULL, z));
   }
-  PetscCall(FbLineSolverApply(adi->mass, FbSpaceLines(adi->space, 0), NULL, z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -89,7 +89,16 @@ if(FREEBOUND_INT64)
 else()
   set(debian_flavour -real)
 endif()
-set(user_pkg_config_path "$ENV{PKG_CONFIG_PATH}")
+
+# pkg-config leaves out the folders on these paths, which module systems set. The build and the installed package must
+# name them all the same, since they may be used without the modules.
+set(search_paths CPATH C_INCLUDE_PATH CPLUS_INCLUDE_PATH LIBRARY_PATH)
+foreach(name PKG_CONFIG_PATH ${search_paths})
+  set(user_${name} "$ENV{${name}}")
+endforeach()
+foreach(name IN LISTS search_paths)
+  unset(ENV{${name}})
+endforeach()
 
 freebound_find_module(FB_PETSC PETSc "${PETSC_DIR}"
   "Install Debian's libpetsc${debian_flavour}-dev, or set PETSC_DIR and PETSC_ARCH to an installation.")
@@ -102,7 +111,9 @@ if(NOT slepc_root)
 endif()
 freebound_find_module(FB_SLEPC SLEPc "${slepc_root}"
   "Install Debian's libslepc${debian_flavour}-dev, or set SLEPC_DIR to the one built on your PETSc.")
-set(ENV{PKG_CONFIG_PATH} "${user_pkg_config_path}")
+foreach(name PKG_CONFIG_PATH ${search_paths})
+  set(ENV{${name}} "${user_${name}}")
+endforeach()
 
 # PETSc's pkg-config file leaves out MPI and libm, but it names the wrapper that PETSc was compiled with.
 if(petsc_compiler MATCHES "mpi[^/]*$" AND NOT MPI_C_COMPILER)

@@ -58,3 +58,13 @@ def test_cluster_layout(tmp_path, arch, petsc, slepc, slepc_dir):
                        SLEPC_DIR=slepc_dir and tmp_path / slepc_dir).ended(0)
     assert f"Found PETSc 3.20.1: {tmp_path / petsc}/lib/libpetsc.so" in result.stdout
     assert f"Found SLEPc 3.20.1: {tmp_path / slepc}/lib/libslepc.so" in result.stdout
+
+
+def test_folders_on_the_compilers_search_paths_stay_in_the_build(tmp_path):
+    """Module systems set these paths, and pkg-config then leaves the folders out."""
+    mock(tmp_path, "PETSc")
+    mock(tmp_path, "slepc")
+    configure(tmp_path, PETSC_DIR=tmp_path, CPATH=tmp_path / "include", LIBRARY_PATH=tmp_path / "lib").ended(0)
+    package = (tmp_path / "build/freebound.pc").read_text()
+    assert f"-I{tmp_path}/include" in package and f"-L{tmp_path}/lib" in package
+    assert f"-isystem {tmp_path}/include" in (tmp_path / "build/compile_commands.json").read_text()

@@ -13,4 +13,13 @@ study=(-options_file "$problem" -fb_study_elements "512,1024,2048,4096,8192" -fb
   -fb_report "${problem%.opts}.json" -fb_study_table "${problem%.opts}.csv")
 
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
-srun freebound "${study[@]}"
+launch=(srun) # Add --mpi=pmix or --mpi=pmi2 if this MPI is not Slurm's default, or use mpiexec.
+
+# One job answers once. With the wrong protocol every task is a job of its own, and all would write the same report.
+check=$("${launch[@]}" freebound "${study[@]}" -fb_check)
+jobs=$(grep -c 'The input is valid' <<<"$check" || true)
+if ((jobs > 1)); then
+  echo "${launch[*]} starts $jobs separate runs on one rank each, not one MPI job. See: srun --mpi=list" >&2
+  exit 2
+fi
+"${launch[@]}" freebound "${study[@]}"

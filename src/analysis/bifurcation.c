@@ -1,9 +1,25 @@
 #include "analysis/bifurcation.h"
 
-enum { MOST_ITERATIONS = 30, MOST_SWITCHES = 8 };
+#include "base/root.h"
 
-/* Of an eigenvalue times the depth. */
+enum { MOST_TRIALS = 30 };  /* of the search for an event, which takes about five */
+enum { MOST_HALVINGS = 8 }; /* of the step onto a new branch */
+
+/* Eigenvalues times the depth. The search aims at the first, which is the eigensolver's tolerance. It may settle for
+   the second, since the corrector is itself singular at a branch point. */
 static const PetscReal located = 1e-8, singular = 1e-6;
+
+static const PetscReal alike = 1e-3; /* eigenvalues that differ by this share of their change are one */
+static const PetscReal level = 1e-7; /* a slope below this has no sign */
+
+FbSymptoms FbSymptomsBetween(const FbNode *a, const FbNode *b)
+{
+  const PetscBool sloped = (PetscBool)(PetscMin(PetscAbsReal(a->slope), PetscAbsReal(b->slope)) > level);
+
+  return (FbSymptoms){.crosses = (PetscBool)(a->negatives != b->negatives),
+                      .turns   = (PetscBool)(sloped && a->slope * b->slope < 0),
+                      .index   = PetscMin(a->negatives, b->negatives)};
+}
 
 PetscBool FbCrossingIsSingle(const FbNode *a, const FbNode *b)
 {
@@ -13,96 +29,194 @@ PetscBool FbCrossingIsSingle(const FbNode *a, const FbNode *b)
   if (last >= PetscMin(a->count, b->count)) return PETSC_FALSE;
   const PetscReal spread = a->eigenvalues[last] - a->eigenvalues[first] + b->eigenvalues[last] - b->eigenvalues[first];
 
-  return (PetscBool)(spread <= 1e-3 * PetscAbsReal(a->eigenvalues[first] - b->eigenvalues[first]));
+  return (PetscBool)(spread <= alike * PetscAbsReal(a->eigenvalues[first] - b->eigenvalues[first]));
+}
+
+static PetscReal Nearness(const FbBranch *branch, const FbNode *node, PetscInt index)
+{
+  return PetscAbsReal(node->eigenvalues[index]) * branch->newton->system->patch.problem->depth;
+}
+
+static PetscInt NearestToZero(const FbNode *node)
+{
+  PetscInt nearest = 0;
+
+  for (PetscInt k = 1; k < node->count; k++)
+    if (PetscAbsReal(node->eigenvalues[k]) < PetscAbsReal(node->eigenvalues[nearest])) nearest = k;
+  return nearest;
+}
+
+static PetscInt CountZeros(const FbBranch *branch, const FbNode *node)
+{
+  PetscInt zeros = 0;
+
+  for (PetscInt k = 0; k < node->count; k++) zeros += Nearness(branch, node, k) < singular;
+  return zeros;
 }
 
 PetscBool FbNodeIsSingular(const FbBranch *branch, const FbNode *node)
 {
-  for (PetscInt k = 0; k < node->count; k++)
-    if (PetscAbsReal(node->eigenvalues[k]) * branch->newton->system->patch.problem->depth < singular) return PETSC_TRUE;
-  return PETSC_FALSE;
+  return (PetscBool)(CountZeros(branch, node) > 0);
 }
 
-/* Regula falsi, with Anderson and Björck's scaling of the end that stays. */
-PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const FbNode *b, FbNode *point, FbEvent *event)
+/* The function whose root is the event, and the eigenvalue that vanishes there. */
+static PetscReal Indicator(const FbSymptoms *symptoms, const FbNode *node)
 {
-  const PetscInt  index = PetscMin(a->negatives, b->negatives), most = PetscMax(a->negatives, b->negatives);
-  const PetscReal depth = branch->newton->system->patch.problem->depth;
-  PetscReal       kept  = a->eigenvalues[index], length;
-  FbNode          end, trial, normal, chord, *nodes[] = {&end, &trial, &normal, &chord};
+  return symptoms->crosses ? node->eigenvalues[symptoms->index] : node->slope;
+}
+
+static PetscInt Vanishing(const FbSymptoms *symptoms, const FbNode *node)
+{
+  return symptoms->crosses ? symptoms->index : NearestToZero(node);
+}
+
+typedef struct {
+  const FbBranch   *branch;
+  const FbSymptoms *symptoms;
+  PetscInt          negatives; /* the most that any point has */
+  FbNode            older, trial, onward, chord;
+} Search;
+
+/* Solves on the chord from `newer` toward the older end, in a plane normal to the step that the search lies in. */
+static PetscErrorCode Try(Search *search, const FbNode *newer, PetscReal fraction, PetscBool *solved)
+{
+  const FbBranch *branch = search->branch;
+  FbNode         *trial  = &search->trial;
+  PetscReal       length;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbNodeChord(branch, newer, &search->older, &search->chord, &length));
+  PetscCall(FbBranchStep(branch, newer, &search->chord, fraction * length, &search->onward, trial));
+  *solved = branch->newton->converged;
+  if (!*solved) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!search->symptoms->crosses) PetscCall(FbBranchFindSlope(branch, &search->onward, trial));
+  PetscCall(FbBranchScrutinize(branch, trial, search->negatives, 0, NULL));
+  *solved = (PetscBool)(trial->count > Vanishing(search->symptoms, trial));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Without both slopes, the parameter has turned if its value at the event is not between those at the ends. */
+static void Classify(const FbBranch *branch, const FbNode *a, const FbNode *b, const FbNode *point,
+                     FbSymptoms *symptoms)
+{
+  const PetscReal parameter = FbNodeParameter(branch, point);
+  const PetscBool beyond =
+      (PetscBool)((parameter - FbNodeParameter(branch, a)) * (FbNodeParameter(branch, b) - parameter) < 0);
+
+  symptoms->index      = Vanishing(symptoms, point);
+  symptoms->event.kind = symptoms->crosses && (symptoms->turns || beyond) ? FB_EVENT_FOLD : FB_EVENT_BRANCH_POINT;
+  if (symptoms->crosses) symptoms->event.multiplicity = PetscAbsInt(a->negatives - b->negatives);
+  else symptoms->event.multiplicity = CountZeros(branch, point) + (point->slides ? 1 : 0);
+}
+
+PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNode *b, FbSymptoms *symptoms,
+                             FbNode *point, PetscBool *found)
+{
+  Search    search  = {.branch = branch, .symptoms = symptoms, .negatives = PetscMax(a->negatives, b->negatives)};
+  FbNode   *nodes[] = {&search.older, &search.trial, &search.onward, &search.chord};
+  FbBracket bracket = {.newer = Indicator(symptoms, b), .older = Indicator(symptoms, a)};
+  PetscBool solved;
+  PetscReal length;
 
   PetscFunctionBeginUser;
   for (int k = 0; k < 4; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
-  PetscCall(FbNodeChord(branch, a, b, &normal, &length));
-  PetscCall(FbNodeCopy(branch, a, &end));
+  PetscCall(FbNodeChord(branch, a, b, &search.onward, &length));
+  PetscCall(FbNodeCopy(branch, a, &search.older));
   PetscCall(FbNodeCopy(branch, b, point));
-  for (int k = 0; k < MOST_ITERATIONS && PetscAbsReal(point->eigenvalues[index]) * depth > located; k++) {
-    const PetscReal latest = point->eigenvalues[index];
-
-    PetscCall(FbNodeChord(branch, point, &end, &chord, &length));
-    PetscCall(FbBranchStep(branch, point, &chord, length * latest / (latest - kept), &normal, &trial));
-    if (branch->newton->converged) PetscCall(FbBranchScrutinize(branch, &trial, most, 0, NULL));
-    if (!branch->newton->converged || trial.count <= index) break;
-    if (trial.eigenvalues[index] * latest < 0) {
-      PetscCall(FbNodeCopy(branch, point, &end));
-      kept = latest;
-    } else kept *= trial.eigenvalues[index] / latest < 1 ? 1 - trial.eigenvalues[index] / latest : 0.5;
-    PetscCall(FbNodeCopy(branch, &trial, point));
+  for (int k = 0; k < MOST_TRIALS && Nearness(branch, point, Vanishing(symptoms, point)) > located; k++) {
+    PetscCall(Try(&search, point, FbBracketFraction(bracket), &solved));
+    if (!solved) break;
+    if (FbBracketNarrow(&bracket, Indicator(symptoms, &search.trial)))
+      PetscCall(FbNodeCopy(branch, point, &search.older));
+    PetscCall(FbNodeCopy(branch, &search.trial, point));
   }
-  const PetscReal parameter = FbNodeParameter(branch, point);
-  const PetscBool turns =
-      (PetscBool)((parameter - FbNodeParameter(branch, a)) * (FbNodeParameter(branch, b) - parameter) < 0);
-
-  *event = (FbEvent){.kind = turns ? FB_EVENT_FOLD : FB_EVENT_BRANCH_POINT, .multiplicity = most - index};
+  *found = (PetscBool)(Nearness(branch, point, Vanishing(symptoms, point)) < singular);
+  if (*found) Classify(branch, a, b, point, symptoms);
   for (int k = 0; k < 4; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The mode to leave along, whatever the eigensolver chose: it rises at the start of the curve. Of a double mode it is
    the one that is level there, as the mesh is symmetric about that point or, for clustered points, just after it. */
-static PetscErrorCode ChooseMode(const FbBranch *branch, FbNode *point, PetscInt index, PetscInt multiplicity,
-                                 FbNode modes[2])
+static PetscErrorCode ChooseMode(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbNode modes[2])
 {
-  const FbSystem *system = branch->newton->system;
-  const FbSite    start  = {0, FbSystemIsCollocated(system) ? 0.5 : 0};
-  PetscReal       jets[2][3];
+  const FbSystem *system    = branch->newton->system;
+  const FbSite    start     = {0, FbSystemIsCollocated(system) ? 0.5 : 0};
+  const int       rise      = FbPatchIsPinned(&system->patch) ? 1 : 0; /* the slope tells, where the value is held */
+  const PetscBool is_double = (PetscBool)(symptoms.event.multiplicity > 1);
+  PetscReal       jets[2][3], weights[2] = {1, 0};
 
   PetscFunctionBeginUser;
-  PetscCall(FbBranchScrutinize(branch, point, index, PetscMin(multiplicity, 2), modes));
+  PetscCall(FbBranchScrutinize(branch, point, symptoms.index, is_double ? 2 : 1, modes));
   for (int k = 0; k < 2; k++) FbAxisEvaluate(&system->patch.space.axis[0], start, modes[k].tail, jets[k]);
-  const PetscReal weights[2] = {multiplicity > 1 ? jets[1][1] : 1, multiplicity > 1 ? -jets[0][1] : 0};
-  const int       d          = FbPatchIsPinned(&system->patch) ? 1 : 0;
-  const PetscReal sign       = weights[0] * jets[0][d] + weights[1] * jets[1][d] < 0 ? -1 : 1;
+  if (is_double && (jets[0][1] != 0 || jets[1][1] != 0)) {
+    weights[0] = jets[1][1];
+    weights[1] = -jets[0][1];
+  }
+  const PetscReal sign = weights[0] * jets[0][rise] + weights[1] * jets[1][rise] < 0 ? -1 : 1;
 
-  if (weights[0] != 0 || weights[1] != 0)
-    PetscCall(VecAXPBY(modes[0].x, sign * weights[1], sign * weights[0], modes[1].x));
+  PetscCall(VecAXPBY(modes[0].x, sign * weights[1], sign * weights[0], modes[1].x));
   PetscCall(FbNodeGather(branch, &modes[0]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, PetscInt index, PetscInt multiplicity,
-                              const FbNode *old, PetscReal length, FbNode *to, PetscBool *switched)
+/* The unit direction across the old branch. On the side branch of a pitchfork the mode is that branch's own tangent,
+   and the other one runs along the parameter. */
+static PetscErrorCode ChooseDirection(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbSwitch how,
+                                      FbNode modes[2], PetscBool *exists)
 {
-  FbNode    modes[2], *mode = modes, rival, gap, *nodes[] = {&modes[0], &modes[1], &rival, &gap};
+  FbNode   *direction = &modes[0];
   PetscReal size;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 4; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
-  PetscCall(ChooseMode(branch, point, index, multiplicity, modes));
-  PetscCall(VecAXPY(mode->x, -FbNodeDot(branch, mode, old), old->x));
-  PetscCall(FbNodeNormalize(branch, mode, &size));
-  *switched = PETSC_FALSE;
-  for (int k = 0; k < MOST_SWITCHES && size > 0 && !*switched; k++, length /= 2) {
-    PetscReal distance;
-
-    PetscCall(FbBranchStep(branch, point, mode, length, mode, to));
-    if (!branch->newton->converged) continue;
-    /* The point of the old branch that has come as far along it. */
-    PetscCall(
-        FbBranchStep(branch, point, old, FbNodeDot(branch, to, old) - FbNodeDot(branch, point, old), old, &rival));
-    PetscCall(FbNodeChord(branch, &rival, to, &gap, &distance));
-    *switched = (PetscBool)(branch->newton->converged && distance > length / 2);
+  if (symptoms.crosses) PetscCall(ChooseMode(branch, point, symptoms, modes));
+  else {
+    direction->tail[branch->newton->system->patch.space.axis[0].size] = how.toward;
+    PetscCall(FbNodeScatter(branch, direction));
   }
-  for (int k = 0; k < 4; k++) PetscCall(FbNodeDestroy(nodes[k]));
+  if (symptoms.crosses) PetscCall(VecAXPY(direction->x, -FbNodeDot(branch, direction, how.old), how.old->x));
+  PetscCall(VecScale(direction->x, how.side));
+  PetscCall(FbNodeNormalize(branch, direction, &size));
+  *exists = (PetscBool)(size > 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether `to` is well away from the point of the old branch that has come as far along it. On a side branch that is
+   the branch point itself. */
+static PetscErrorCode IsOffOldBranch(const FbBranch *branch, const FbNode *point, FbSymptoms symptoms, FbSwitch how,
+                                     const FbNode *to, PetscBool *off)
+{
+  const PetscReal progress = FbNodeDot(branch, to, how.old) - FbNodeDot(branch, point, how.old);
+  FbNode          rival, gap;
+  PetscReal       distance;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbNodeCreate(branch, &rival));
+  PetscCall(FbNodeCreate(branch, &gap));
+  if (symptoms.crosses) PetscCall(FbBranchStep(branch, point, how.old, progress, how.old, &rival));
+  PetscCall(FbNodeChord(branch, symptoms.crosses ? &rival : point, to, &gap, &distance));
+  *off = (PetscBool)(branch->newton->converged && distance > how.length / 2);
+  if (!symptoms.crosses) *off = (PetscBool)(*off && PetscAbsReal(progress) < distance / 2);
+  PetscCall(FbNodeDestroy(&rival));
+  PetscCall(FbNodeDestroy(&gap));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbSwitch how, FbNode *to,
+                              PetscBool *switched)
+{
+  FbNode    modes[2], *direction = &modes[0];
+  PetscBool exists = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 2; k++) PetscCall(FbNodeCreate(branch, &modes[k]));
+  PetscCall(ChooseDirection(branch, point, symptoms, how, modes, &exists));
+  *switched = PETSC_FALSE;
+  for (int k = 0; k < MOST_HALVINGS && exists && !*switched; k++, how.length /= 2) {
+    PetscCall(FbBranchStep(branch, point, direction, how.length, direction, to));
+    if (branch->newton->converged) PetscCall(IsOffOldBranch(branch, point, symptoms, how, to, switched));
+  }
+  if (*switched) PetscCall(FbBranchFindSlope(branch, direction, to));
+  for (int k = 0; k < 2; k++) PetscCall(FbNodeDestroy(&modes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,8 +1,18 @@
-/* Folds and branch points: where an eigenvalue crosses zero between two points of a branch. */
+/* Folds and branch points between two points of a branch. */
 #ifndef FB_ANALYSIS_BIFURCATION_H
 #define FB_ANALYSIS_BIFURCATION_H
 
 #include "analysis/branch.h"
+
+/* An event shows in two signs. At a fold an eigenvalue crosses zero and the parameter turns back. At a branch point
+   only one of these happens: on the side branch of a pitchfork the eigenvalue just touches zero. */
+typedef struct {
+  PetscBool crosses, turns;
+  PetscInt  index; /* of the first eigenvalue that is zero there */
+  FbEvent   event;
+} FbSymptoms;
+
+FbSymptoms FbSymptomsBetween(const FbNode *a, const FbNode *b);
 
 /* Whether the eigenvalues that change sign are one multiple eigenvalue, or none. */
 PetscBool FbCrossingIsSingle(const FbNode *a, const FbNode *b);
@@ -10,13 +20,19 @@ PetscBool FbCrossingIsSingle(const FbNode *a, const FbNode *b);
 /* Whether a node has an eigenvalue too close to zero for its sign to count. */
 PetscBool FbNodeIsSingular(const FbBranch *branch, const FbNode *node);
 
-/* Finds the point between a and b, and the event's kind and multiplicity. */
-PetscErrorCode FbCrossingLocate(const FbBranch *branch, const FbNode *a, const FbNode *b, FbNode *point,
-                                FbEvent *event);
+/* Searches between a and b. If it has found a singular point, it fills in the rest of the symptoms. */
+PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNode *b, FbSymptoms *symptoms,
+                             FbNode *point, PetscBool *found);
 
-/* Steps from a branch point along the mode of its eigenvalue `index`, to a solution that is not on the branch with
-   the tangent `old`. It may shorten the step. */
-PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, PetscInt index, PetscInt multiplicity,
-                              const FbNode *old, PetscReal length, FbNode *to, PetscBool *switched);
+typedef struct {
+  const FbNode *old;    /* the tangent of the branch so far */
+  PetscReal     side;   /* 1 or -1 */
+  PetscReal     toward; /* the sign of the way to the parameter's goal */
+  PetscReal     length; /* of the step, which may be shortened */
+} FbSwitch;
+
+/* Steps from a branch point to a solution on the other branch. */
+PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbSwitch how, FbNode *to,
+                              PetscBool *switched);
 
 #endif

@@ -30,6 +30,8 @@ PetscErrorCode FbNodeCopy(const FbBranch *branch, const FbNode *from, FbNode *to
   PetscCall(PetscArraycpy(to->eigenvalues, from->eigenvalues, from->count));
   to->count     = from->count;
   to->negatives = from->negatives;
+  to->slides    = from->slides;
+  to->slope     = from->slope;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,29 +100,68 @@ PetscErrorCode FbNodeChord(const FbBranch *branch, const FbNode *from, const FbN
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The parameter's equation: the tail stays in the plane through from + length direction that has this normal. */
+static void SetPlane(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
+                     const FbNode *normal)
+{
+  FbSystem *system = branch->newton->system;
+  FbBorder *border = &system->border;
+
+  border->target[0] = 0;
+  for (PetscInt k = 0; k < system->tail_size; k++) {
+    border->weights[0][k] = normal ? Weight(system, k) * normal->tail[k] : k == system->patch.space.axis[0].size;
+    border->target[0] += border->weights[0][k] * (from->tail[k] + length * direction->tail[k]);
+  }
+}
+
 PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
                             const FbNode *normal, FbNode *to)
 {
+  const FbEffort effort = {.corrector = (PetscBool)(length != 0)};
   FbNewton      *newton = branch->newton;
-  FbBorder      *border = &newton->system->border;
-  const PetscInt size   = newton->system->tail_size;
+  PetscBool      held = PETSC_FALSE, forced = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  border->target[0] = 0;
-  for (PetscInt k = 0; k < size; k++) {
-    border->weights[0][k] =
-        normal ? Weight(newton->system, k) * normal->tail[k] : k == newton->system->patch.space.axis[0].size;
-    border->target[0] += border->weights[0][k] * (from->tail[k] + length * direction->tail[k]);
-  }
+  SetPlane(branch, from, direction, length, normal);
   PetscCall(VecWAXPY(newton->x, length, direction->x, from->x));
-  if (border->force) {
+  if (newton->system->border.force) {
     PetscCall(FbSystemUnpack(newton->system, newton->x));
-    PetscCall(FbSlidingHold(newton->system));
+    PetscCall(FbSlidingHold(newton->system, &held));
   }
   FbRecorderRestart(branch->recorder, newton);
-  PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){.corrector = (PetscBool)(length != 0)}));
+  PetscCall(FbNewtonSolve(newton, NULL, effort));
+  if (held && newton->converged) PetscCall(FbSlidingIsForced(newton->system, &forced));
+  if (forced) {
+    FbSlidingRelease(newton->system);
+    PetscCall(FbNewtonSolve(newton, NULL, effort));
+  }
   PetscCall(VecCopy(newton->x, to->x));
   PetscCall(FbNodeGather(branch, to));
+  to->slope = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The tangent is how the solution follows the plane that it is held in, as that moves onward. */
+PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, FbNode *node)
+{
+  FbNewton      *newton = branch->newton;
+  const PetscInt index  = newton->system->patch.space.axis[0].size;
+  FbNode         push, tangent;
+  PetscReal      length;
+  PetscBool      solved;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbNodeCreate(branch, &push));
+  PetscCall(FbNodeCreate(branch, &tangent));
+  SetPlane(branch, node, onward, 0, onward);
+  push.tail[index] = 1;
+  PetscCall(FbNodeScatter(branch, &push));
+  PetscCall(VecCopy(node->x, newton->x));
+  PetscCall(FbNewtonSolveLinear(newton, push.x, tangent.x, &solved));
+  if (solved) PetscCall(FbNodeNormalize(branch, &tangent, &length));
+  node->slope = tangent.tail[index];
+  PetscCall(FbNodeDestroy(&push));
+  PetscCall(FbNodeDestroy(&tangent));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,10 +218,12 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
   do {
     wanted = PetscMin(wanted + 3 + spectrum.count / 2, rank);
     PetscCall(FbSpectrumDestroy(&spectrum));
-    PetscCall(FbSpectrumCompute(branch->newton, branch->coarsest, wanted, tolerance, &spectrum));
+    PetscCall(FbSpectrumCompute(branch->newton, (FbSpectrumRequest){wanted, branch->coarsest, tolerance, PETSC_TRUE},
+                                &spectrum));
   } while (spectrum.count == wanted && wanted < rank && spectrum.values[wanted - 2] < 0);
   node->count = node->negatives = 0;
   PetscCall(FindSliding(branch, &spectrum, &sliding));
+  node->slides = (PetscBool)(sliding >= 0);
   for (PetscInt k = 0; k < wanted && spectrum.count == wanted; k++) {
     if (k == sliding) continue;
     if (node->count >= first && node->count < first + count)

@@ -12,6 +12,8 @@ typedef struct {
   PetscReal *tail;
   PetscInt   count, negatives; /* of the lowest eigenvalues, which include all the negative ones */
   PetscReal *eigenvalues;
+  PetscBool  slides; /* so the eigenvalue of the slide is left out */
+  PetscReal  slope;  /* of the scaled parameter by the arclength, onward; zero if it is not known */
 } FbNode;
 
 typedef struct {
@@ -40,6 +42,9 @@ PetscErrorCode FbNodeChord(const FbBranch *branch, const FbNode *from, const FbN
    that is NULL. The solver says whether that converged. */
 PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
                             const FbNode *normal, FbNode *to);
+
+/* Finds a node's slope, for the way along the branch that `onward` points. */
+PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, FbNode *node);
 
 /* Finds a node's eigenvalues, well enough for their signs, and leaves it unpacked. Their count is zero if the
    eigensolver fails. */

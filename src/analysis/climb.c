@@ -55,6 +55,7 @@ static PetscErrorCode Remesh(Climb *climb, PetscInt level)
   PetscFunctionBeginUser;
   climb->level = level;
   PetscCall(CreateLevel(climb, FbSystemComm(system), system->patch.problem, old.newton->prefix));
+  PetscCall(FbNewtonInherit(climb->newton, old.newton));
   PetscCall(VecAYPX(old.slope, climb->step, old.here));
   for (int ahead = climb->height != climb->wave->spec.height; ahead >= 0; ahead--) {
     PetscCall(FbSystemUnpack(system, ahead ? old.slope : old.here));

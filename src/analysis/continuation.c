@@ -4,7 +4,9 @@
 #include "patch/transfer.h"
 #include "scheme/start.h"
 
-static const PetscReal shortest = 1e-8, least_cosine = 0.95;
+static const PetscReal shortest     = 1e-8; /* of the steps */
+static const PetscReal least_cosine = 0.95; /* between a step and its prediction */
+static const PetscReal same_point   = 1e-4; /* of a step: curves this close are one, though parametrised differently */
 
 typedef struct {
   FbContinuation *settings;
@@ -14,7 +16,9 @@ typedef struct {
   PetscBool       has_tangent; /* or else it points along the parameter alone */
   PetscReal       length;
   PetscInt        steps, branch_points;
-  PetscBool       failed;
+  FbCurve         origin; /* a point that is no event, to which a closed branch comes back */
+  PetscReal       origin_parameter, origin_slope;
+  PetscBool       failed, arrived;
   char            ending[FB_REASON_LENGTH]; /* empty until it ends */
 } Walk;
 
@@ -55,6 +59,61 @@ static PetscErrorCode Resume(Walk *walk, const FbPatch *guess)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SetOrigin(Walk *walk)
+{
+  FbSystem *system = walk->branch.newton->system;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSystemUnpack(system, walk->here.x));
+  PetscCall(FbCurveCopy(&system->patch, &walk->origin));
+  walk->origin_parameter = FbNodeParameter(&walk->branch, &walk->here);
+  walk->origin_slope     = walk->here.slope;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The root mean square of the gap between a node's curve and the origin's, over the depth. */
+static PetscErrorCode DistanceFromOrigin(const Walk *walk, const FbNode *node, PetscReal *distance)
+{
+  FbSystem        *system  = walk->branch.newton->system;
+  const FbProblem *problem = system->patch.problem;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSystemUnpack(system, node->x));
+  PetscCall(FbCurveDistance(&system->patch, &walk->origin, distance));
+  *distance /= PetscSqrtReal(problem->span) * problem->depth;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the way from `here` to a node passes close by the origin, and in the direction in which it left. */
+static PetscErrorCode NearsOrigin(const Walk *walk, const FbNode *node, PetscBool *nears)
+{
+  const PetscReal before = FbNodeParameter(&walk->branch, &walk->here) - walk->origin_parameter,
+                  after  = FbNodeParameter(&walk->branch, node) - walk->origin_parameter;
+  PetscReal distance;
+
+  PetscFunctionBeginUser;
+  *nears = (PetscBool)(walk->origin.height && before * walk->origin_slope < 0 && after * walk->origin_slope >= 0);
+  if (*nears) PetscCall(DistanceFromOrigin(walk, node, &distance));
+  if (*nears) *nears = (PetscBool)(distance < 2 * walk->length);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* If the step to `next` passes through the origin, it ends there. */
+static PetscErrorCode TryToClose(Walk *walk, PetscReal step, PetscBool *closes)
+{
+  const FbBranch *branch   = &walk->branch;
+  const PetscReal here     = FbNodeParameter(branch, &walk->here);
+  const PetscReal share    = (walk->origin_parameter - here) / (FbNodeParameter(branch, &walk->next) - here);
+  PetscReal       distance = step;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, share * step, NULL, &walk->event));
+  if (branch->newton->converged) PetscCall(DistanceFromOrigin(walk, &walk->event, &distance));
+  *closes = (PetscBool)(distance < same_point * walk->settings->step);
+  if (*closes) PetscCall(FbNodeCopy(branch, &walk->event, &walk->next));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A saved tangent is followed onward if the goal is the same, or at an event, and otherwise toward the new goal. */
 static PetscErrorCode Begin(Walk *walk)
 {
@@ -73,12 +132,18 @@ static PetscErrorCode Begin(Walk *walk)
     PetscCall(VecScale(walk->tangent.x, -1));
     PetscCall(FbNodeGather(&walk->branch, &walk->tangent));
   }
+  if (!walk->at_event) {
+    if (walk->has_tangent) PetscCall(FbBranchFindSlope(&walk->branch, &walk->tangent, &walk->here));
+    else walk->here.slope = toward;
+    PetscCall(SetOrigin(walk));
+  }
   PetscCall(PetscFree(settings->tangent));
   settings->tangent_count = size + 2;
   PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
   PetscCall(Record(walk, &walk->here, NULL));
-  if (PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <= 1e-12 * PetscAbsReal(settings->to))
-    PetscCall(PetscStrncpy(walk->ending, "it started at -fb_continue_to", sizeof walk->ending));
+  walk->arrived = (PetscBool)(PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <=
+                              1e-12 * PetscAbsReal(settings->to));
+  if (walk->arrived) PetscCall(PetscStrncpy(walk->ending, "it started at -fb_continue_to", sizeof walk->ending));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,14 +155,14 @@ static PetscBool Passes(const Walk *walk, const FbNode *node)
                      0);
 }
 
-/* Finds `next` and the chord to it. A step that would pass the goal ends there. */
-static PetscErrorCode TryStep(Walk *walk, PetscBool *good, PetscBool *arrives)
+/* Finds `next` and the chord to it. A step that would pass the goal or the origin ends there. */
+static PetscErrorCode TryStep(Walk *walk, PetscBool *good, PetscBool *arrives, PetscBool *closes)
 {
   const FbBranch *branch = &walk->branch;
   PetscReal       distance;
 
   PetscFunctionBeginUser;
-  *good = *arrives = PETSC_FALSE;
+  *good = *arrives = *closes = PETSC_FALSE;
   PetscCall(FbBranchStep(branch, &walk->here, &walk->tangent, walk->length, &walk->tangent, &walk->next));
   if (!branch->newton->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbNodeChord(branch, &walk->here, &walk->next, &walk->chord, &distance));
@@ -112,8 +177,12 @@ static PetscErrorCode TryStep(Walk *walk, PetscBool *good, PetscBool *arrives)
   *arrives = (PetscBool)(left * covered > 0 && PetscAbsReal(left) <= 1.001 * PetscAbsReal(covered));
   if (*arrives)
     PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, distance * left / covered, NULL, &walk->next));
-  if (branch->newton->converged) PetscCall(FbBranchExamine(branch, &walk->next, walk->here.negatives));
-  *good = (PetscBool)(branch->newton->converged && walk->next.count);
+  if (!branch->newton->converged) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!*arrives) PetscCall(NearsOrigin(walk, &walk->next, closes));
+  if (*closes) PetscCall(TryToClose(walk, distance, closes));
+  PetscCall(FbBranchFindSlope(branch, &walk->chord, &walk->next));
+  PetscCall(FbBranchExamine(branch, &walk->next, walk->here.negatives));
+  *good = (PetscBool)(walk->next.count > 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,6 +196,7 @@ static PetscErrorCode MoveTo(Walk *walk, const FbNode *node)
   PetscCall(Record(walk, node, NULL));
   walk->has_tangent = PETSC_TRUE;
   walk->at_event    = PETSC_FALSE;
+  if (!walk->origin.height) PetscCall(SetOrigin(walk));
   if (++walk->steps == walk->settings->steps)
     PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending,
                             "it took the %" PetscInt_FMT " steps of -fb_continue_steps", walk->steps));
@@ -134,63 +204,109 @@ static PetscErrorCode MoveTo(Walk *walk, const FbNode *node)
 }
 
 /* `left` says whether the walk has stopped at the event, or turned off there. */
-static PetscErrorCode VisitEvent(Walk *walk, const FbEvent *event, PetscBool *left)
+static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, PetscBool *left)
 {
-  const FbBranch *branch = &walk->branch;
-  const PetscInt  index  = PetscMin(walk->here.negatives, walk->next.negatives);
-  const PetscBool turns =
-      (PetscBool)(event->kind == FB_EVENT_BRANCH_POINT && ++walk->branch_points == walk->settings->switch_at);
-  PetscBool switched;
+  const FbContinuation *settings = walk->settings;
+  const FbBranch       *branch   = &walk->branch;
+  const PetscBool       switches =
+      (PetscBool)(symptoms.event.kind == FB_EVENT_BRANCH_POINT && ++walk->branch_points == settings->switch_at);
+  const PetscReal toward = settings->to < FbNodeParameter(branch, &walk->event) ? -1 : 1;
+  PetscBool       switched;
 
   PetscFunctionBeginUser;
   PetscCall(FbNodeCopy(branch, &walk->chord, &walk->tangent));
-  PetscCall(Record(walk, &walk->event, event));
-  if (branch->recorder->run.event_count == walk->settings->events)
-    PetscCall(
-        PetscSNPrintf(walk->ending, sizeof walk->ending, "it reached event %" PetscInt_FMT, walk->settings->events));
-  *left = (PetscBool)(turns || *walk->ending);
+  PetscCall(Record(walk, &walk->event, &symptoms.event));
+  if (branch->recorder->run.event_count == settings->events)
+    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "it reached event %" PetscInt_FMT, settings->events));
+  *left = (PetscBool)(switches || *walk->ending);
   if (*left) PetscCall(FbNodeCopy(branch, &walk->event, &walk->here));
-  if (!turns || *walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
-  walk->length = walk->settings->step;
-  PetscCall(FbBranchSwitch(branch, &walk->event, index, event->multiplicity, &walk->chord, walk->length, &walk->next,
+  if (!switches || *walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
+  walk->length = settings->step;
+  PetscCall(FbBranchSwitch(branch, &walk->event, symptoms,
+                           (FbSwitch){&walk->chord, (PetscReal)settings->side, toward, walk->length}, &walk->next,
                            &switched));
   walk->failed = (PetscBool)!switched;
-  if (!switched)
+  if (!switched) {
     PetscCall(PetscStrncpy(walk->ending, "no solution off the old branch was found; try another -fb_continue_step",
                            sizeof walk->ending));
-  if (switched) PetscCall(FbBranchExamine(branch, &walk->next, index + event->multiplicity));
-  if (switched) PetscCall(MoveTo(walk, &walk->next));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(FbBranchExamine(branch, &walk->next, symptoms.index + symptoms.event.multiplicity));
+  PetscCall(FbCurveDestroy(&walk->origin));
+  PetscCall(MoveTo(walk, &walk->next));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Shorten(Walk *walk, const char cause[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscInfo(NULL, "Halving a step of %g along the branch: %s\n", (double)walk->length, cause));
+  walk->length /= 2;
+  walk->failed = (PetscBool)(walk->length < shortest);
+  if (walk->failed)
+    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "even the shortest step failed: %s", cause));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gives the reason, if the step has to be shorter for its event to be visited. */
+static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *obstacle[])
+{
+  PetscBool found, nears;
+
+  PetscFunctionBeginUser;
+  *obstacle = "it holds several events";
+  if (!FbCrossingIsSingle(&walk->here, &walk->next) && walk->length > 1e3 * shortest)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  *obstacle = "there are signs of a fold or a branch point, but none could be located";
+  PetscCall(FbEventLocate(&walk->branch, &walk->here, &walk->next, symptoms, &walk->event, &found));
+  if (!found) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(NearsOrigin(walk, &walk->event, &nears));
+  *obstacle = nears || Passes(walk, &walk->event) ? "the branch ends before its event" : NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Advance(Walk *walk)
 {
-  const FbBranch *branch = &walk->branch;
-  PetscBool       good, arrives, crosses, left = PETSC_FALSE;
-  FbEvent         event;
+  const FbNewton *newton   = walk->branch.newton;
+  const char     *obstacle = NULL;
+  PetscBool       good, arrives, closes, left = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  PetscCall(TryStep(walk, &good, &arrives));
-  const PetscInt iterations = branch->newton->iterations;
+  PetscCall(TryStep(walk, &good, &arrives, &closes));
+  const PetscInt  iterations = newton->iterations;
+  FbSymptoms      symptoms   = FbSymptomsBetween(&walk->here, &walk->next);
+  const PetscBool eventful   = (PetscBool)(good && !walk->at_event && (symptoms.crosses || symptoms.turns));
 
-  crosses = (PetscBool)(good && walk->next.negatives != walk->here.negatives && !walk->at_event);
-  if (crosses && !FbCrossingIsSingle(&walk->here, &walk->next) && walk->length > 1e3 * shortest)
-    good = crosses = PETSC_FALSE;
-  if (crosses) PetscCall(FbCrossingLocate(branch, &walk->here, &walk->next, &walk->event, &event));
-  if (!good || (crosses && Passes(walk, &walk->event))) {
-    walk->length /= 2;
-    walk->failed = (PetscBool)(walk->length < shortest);
-    if (walk->failed)
-      PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "even the shortest step failed: %s",
-                              branch->newton->converged ? "the branch or its spectrum is not smooth there"
-                                                        : branch->newton->reason));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (crosses) PetscCall(VisitEvent(walk, &event, &left));
-  if (left) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!good) obstacle = newton->converged ? "the branch or its spectrum is not smooth there" : newton->reason;
+  if (eventful) PetscCall(FindEvent(walk, &symptoms, &obstacle));
+  if (obstacle) PetscCall(Shorten(walk, obstacle));
+  else if (eventful) PetscCall(VisitEvent(walk, symptoms, &left));
+  if (obstacle || left) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MoveTo(walk, &walk->next));
+  walk->arrived = arrives;
   if (arrives) PetscCall(PetscStrncpy(walk->ending, "it reached -fb_continue_to", sizeof walk->ending));
+  if (closes)
+    PetscCall(PetscStrncpy(walk->ending, "it is closed, and has come back to its start", sizeof walk->ending));
   if (iterations <= 4) walk->length = PetscMin(1.5 * walk->length, 4 * walk->settings->step);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What the user asked for and did not get, in a run that counts as a success. */
+static PetscErrorCode WarnOfShortfall(const Walk *walk)
+{
+  const FbContinuation *settings = walk->settings;
+  FbRun                *run      = &walk->branch.recorder->run;
+
+  PetscFunctionBeginUser;
+  if (walk->failed) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!walk->arrived)
+    PetscCall(FbObserverWarn(&walk->branch.newton->observer, "%s; that is short of -fb_continue_to %.10g", run->reason,
+                             (double)settings->to));
+  if (walk->branch_points < settings->switch_at)
+    PetscCall(FbObserverWarn(&walk->branch.newton->observer,
+                             "-fb_continue_switch: the branch has no branch point %" PetscInt_FMT
+                             " as far as it was followed, so it was not left",
+                             settings->switch_at));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -212,6 +328,7 @@ static PetscErrorCode AddParameter(const FbContinuation *settings, const FbPatch
   (*newton)->linear_iterations       = plain->linear_iterations;
   (*newton)->system->border.scale[0] = scale > 0 ? scale : 1;
   PetscCall(FbStartFromPatch((*newton)->system, point, (*newton)->x));
+  PetscCall(FbNewtonInherit(*newton, plain));
   PetscCall(FbNewtonDestroy(&plain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -248,6 +365,8 @@ PetscErrorCode FbContinue(FbContinuation *settings, const FbPatch *guess, FbReco
   PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",
                                recorder->run.parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
                                walk.ending));
+  PetscCall(WarnOfShortfall(&walk));
+  PetscCall(FbCurveDestroy(&walk.origin));
   for (int k = 0; k < 5; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,6 +7,7 @@
 typedef struct {
   PetscReal to, step;
   PetscInt  steps, events, switch_at; /* the last two may be zero */
+  PetscInt  side;                     /* of the new branch: 1 or -1 */
   PetscInt  coarsest;                 /* for the spectrum */
 
   /* The way on from the latest point: the change in s and in the parameter, and then the value that was being sought.

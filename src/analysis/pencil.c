@@ -26,13 +26,15 @@ static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], PetscReal tolerance, KSP *ksp)
+static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], FbSpectrumRequest request, KSP *ksp)
 {
-  ST st;
+  PetscReal tolerance = request.tolerance;
+  ST        st;
 
   PetscFunctionBeginUser;
   /* The linear solves must keep ahead of the user's tolerance. */
   PetscCall(PetscOptionsGetReal(NULL, prefix, "-eps_tol", &tolerance, NULL));
+  if (request.decides) tolerance = PetscMin(tolerance, request.tolerance);
   PetscCall(EPSCreate(FbSystemComm(pencil->system), &pencil->eps));
   PetscCall(EPSSetOptionsPrefix(pencil->eps, prefix));
   PetscCall(EPSSetProblemType(pencil->eps, EPS_GNHEP));
@@ -44,54 +46,82 @@ static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], PetscR
   PetscCall(STSetType(st, STSINVERT));
   PetscCall(STSetMatMode(st, ST_MATMODE_SHELL));
   PetscCall(STGetKSP(st, ksp));
-  PetscCall(FbOperatorsSetDefaults(&pencil->operators, &pencil->shift, *ksp));
+  PetscCall(FbOperatorsSetDefaults(&pencil->operators, *ksp));
   PetscCall(KSPSetTolerances(*ksp, PetscMax(tolerance / 4, 1e-14), PETSC_DEFAULT, PETSC_DEFAULT, 1000));
   PetscCall(KSPSetFromOptions(*ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscReal below)
+/* Takes back the options that would choose other eigenvalues than the lowest. */
+static PetscErrorCode AimAtLowest(FbPencil *pencil, PetscReal tolerance)
 {
+  ST st;
+  RG region;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSSetTolerances(pencil->eps, tolerance, PETSC_DEFAULT));
+  PetscCall(EPSSetWhichEigenpairs(pencil->eps, EPS_TARGET_MAGNITUDE));
+  PetscCall(EPSSetTarget(pencil->eps, pencil->operators.target.shift));
+  PetscCall(EPSGetST(pencil->eps, &st));
+  PetscCall(STSetType(st, STSINVERT));
+  PetscCall(STSetShift(st, pencil->operators.target.shift));
+  PetscCall(RGCreate(FbSystemComm(pencil->system), &region));
+  PetscCall(RGSetType(region, RGINTERVAL));
+  PetscCall(EPSSetRG(pencil->eps, region));
+  PetscCall(RGDestroy(&region));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscBool decides, PetscReal below)
+{
+  PetscReal tolerance;
   PetscBool shell;
   ST        st;
 
   PetscFunctionBeginUser;
-  PetscCall(FbJacobianCreateTrace(pencil->operators.jacobian, &pencil->B));
-  PetscCall(FindShift(pencil->operators.jacobian, &pencil->shift));
-  pencil->shift = PetscMax(pencil->shift, below);
+  PetscCall(FbJacobianCreateTrace(pencil->operators.target.jacobian, &pencil->B));
+  PetscCall(FindShift(pencil->operators.target.jacobian, &pencil->operators.target.shift));
+  pencil->operators.target.shift = PetscMax(pencil->operators.target.shift, below);
   PetscCall(EPSSetOperators(pencil->eps, pencil->operators.A, pencil->B));
-  PetscCall(EPSSetTarget(pencil->eps, pencil->shift));
+  PetscCall(EPSSetTarget(pencil->eps, pencil->operators.target.shift));
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(PetscObjectTypeCompare((PetscObject)pencil->operators.A, MATSHELL, &shell));
   if (!shell) PetscCall(STSetMatMode(st, ST_MATMODE_COPY));
+  PetscCall(EPSGetTolerances(pencil->eps, &tolerance, NULL));
   PetscCall(EPSSetFromOptions(pencil->eps));
-  PetscCall(STGetShift(st, &pencil->shift));
+  PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
+  if (decides) PetscCall(AimAtLowest(pencil, tolerance));
+  PetscCall(STGetShift(st, &pencil->operators.target.shift));
   if (pencil->operators.P != pencil->operators.A) {
-    PetscCall(MatAXPY(pencil->operators.P, -pencil->shift, pencil->B, SUBSET_NONZERO_PATTERN));
+    PetscCall(MatAXPY(pencil->operators.P, -pencil->operators.target.shift, pencil->B, SUBSET_NONZERO_PATTERN));
     PetscCall(STSetPreconditionerMat(st, pencil->operators.P));
   }
-  PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbPencilCreate(const FbPatch *solution, const FbMethod *method, const char prefix[], PetscReal tolerance,
-                              PetscReal below, FbPencil **created)
+PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, FbSpectrumRequest request,
+                              PetscReal below, PetscBool plain, FbPencil **created)
 {
-  FbPencil *pencil;
-  KSP       ksp;
-  Vec       x;
+  const FbPatch *patch = &solution->system->patch;
+  FbPencil      *pencil;
+  char           prefix[256];
+  KSP            ksp;
+  Vec            x;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&pencil));
   *created = pencil;
-  PetscCall(FbSystemCreate(solution->space.comm, solution->problem, method, NULL, 0, &pencil->system));
+  PetscCall(FbSystemCreate(patch->space.comm, patch->problem, method, NULL, 0, &pencil->system));
   PetscCall(FbSystemCreateVector(pencil->system, &x));
-  PetscCall(FbStartFromPatch(pencil->system, solution, x));
-  PetscCall(CreateSolver(pencil, prefix, tolerance, &ksp));
-  PetscCall(FbOperatorsCreate(pencil->system, FB_JACOBIAN_EXACT, ksp, &pencil->operators));
+  PetscCall(FbStartFromPatch(pencil->system, patch, x));
+  PetscCall(
+      PetscSNPrintf(prefix, sizeof prefix, "%s%s", solution->prefix ? solution->prefix : "", plain ? "check_" : ""));
+  PetscCall(CreateSolver(pencil, *prefix ? prefix : NULL, request, &ksp));
+  pencil->operators.target.strength = solution->user.operators.target.strength;
+  PetscCall(FbOperatorsCreate(pencil->system, FB_JACOBIAN_EXACT, PETSC_FALSE, ksp, &pencil->operators));
   PetscCall(FbOperatorsUpdate(&pencil->operators, x, &pencil->fault));
   PetscCall(VecDestroy(&x));
-  if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil, below));
+  if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil, request.decides, below));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

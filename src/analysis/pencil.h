@@ -4,24 +4,29 @@
 #ifndef FB_ANALYSIS_PENCIL_H
 #define FB_ANALYSIS_PENCIL_H
 
-#include "solver/operators.h"
+#include "solver/newton.h"
 
 #include <slepceps.h>
 
 typedef struct {
+  PetscInt  count, coarsest; /* eigenvalues, and the least elements on an axis of the mesh that the search starts on */
+  PetscReal tolerance;       /* on the relative residual of a mode. The error of its eigenvalue is less */
+  PetscBool decides; /* events depend on it, so no option may choose other eigenvalues or loosen the tolerance */
+} FbSpectrumRequest;
+
+typedef struct {
   FbSystem   *system;
-  FbOperators operators;
+  FbOperators operators; /* whose shift is below the spectrum, unless the user has moved it */
   Mat         B;
   EPS         eps;
-  PetscReal   shift; /* below the spectrum, unless the user has moved it */
   PetscInt    most_iterations;
   FbFault     fault; /* if the solution does not fit on this mesh; then there is no more */
 } FbPencil;
 
-/* Linearises at a solution from any mesh. The EPS is set from the options with that prefix. `below` is a value under
-   the spectrum, if a closer one is known than theory gives. */
-PetscErrorCode FbPencilCreate(const FbPatch *solution, const FbMethod *method, const char prefix[], PetscReal tolerance,
-                              PetscReal below, FbPencil **pencil);
+/* Linearises at a solver's unpacked solution, on any mesh. `below` is a value under the spectrum, if a closer one is
+   known than theory gives. With `plain`, the options are not read. */
+PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, FbSpectrumRequest request,
+                              PetscReal below, PetscBool plain, FbPencil **pencil);
 PetscErrorCode FbPencilDestroy(FbPencil **pencil);
 
 /* The number of finite eigenvalues on a mesh. */

@@ -75,12 +75,12 @@ static PetscErrorCode Iterate(FbNewton *newton, PetscInt iteration, PetscReal re
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Note(const char text[], void *context)
+static PetscErrorCode Note(PetscBool is_warning, const char text[], void *context)
 {
   const FbListener *listener = &((FbRecorder *)context)->listener;
 
   PetscFunctionBeginUser;
-  if (listener->note) PetscCall(listener->note(text, listener->context));
+  if (listener->note) PetscCall(listener->note(is_warning, text, listener->context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

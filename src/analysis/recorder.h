@@ -10,7 +10,7 @@
    with a new point of its branch, which is also its last event if `is_event`. */
 typedef struct {
   PetscErrorCode (*iterate)(const FbSystem *system, PetscInt entry, FbIterate iterate, void *context);
-  PetscErrorCode (*note)(const char text[], void *context);
+  PetscErrorCode (*note)(PetscBool is_warning, const char text[], void *context);
   PetscErrorCode (*point)(const FbSystem *system, PetscBool is_event, void *context);
   void *context;
 } FbListener;

@@ -1,6 +1,95 @@
 #include "analysis/sliding.h"
 
-#include "problem/survey.h"
+static const PetscReal golden   = 0.6180339887498949; /* of the period: a shift that no symmetry of the data matches */
+static const PetscReal rounding = 1e-11;              /* relative, between the values of a datum that does not vary */
+static const PetscReal flat     = 1e-8;               /* the mean square of the slope, below which there is no slide */
+static const PetscReal least_force = 1e-9;            /* as small as the solver's noise */
+
+/* The largest change in a datum when points are shifted along the domain, and its largest value. */
+typedef struct {
+  PetscReal change, size;
+} Variation;
+
+static FbVec2 Shifted(const FbProblem *problem, FbVec2 point)
+{
+  const PetscReal angle = golden * problem->span;
+
+  if (problem->domain == FB_DOMAIN_STRIP) return (FbVec2){fmod(point.x + angle, problem->span), point.y};
+  return FbPlus(FbScaled(PetscCosReal(angle), point), PetscSinReal(angle), FbTurned(point));
+}
+
+/* A value that does not exist counts as a change. */
+static PetscErrorCode Compare(const FbProblem *problem, FbDatum datum, FbLocations where, Variation *variation)
+{
+  FbFault    fault = {0};
+  PetscReal *x, *y, *values[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc4(where.count, &x, where.count, &y, where.count, &values[0], where.count, &values[1]));
+  PetscCall(FbFieldEvaluate(problem->fields[datum], &where, (PetscReal *[FB_PARTIAL_COUNT]){values[0]}, &fault));
+  for (PetscInt k = 0; k < where.count; k++) {
+    const FbVec2 point = Shifted(problem, (FbVec2){where.x[k], where.y[k]});
+
+    x[k] = point.x;
+    y[k] = point.y;
+  }
+  where.x = x;
+  where.y = y;
+  PetscCall(FbFieldEvaluate(problem->fields[datum], &where, (PetscReal *[FB_PARTIAL_COUNT]){values[1]}, &fault));
+  for (PetscInt k = 0; k < where.count && !fault.kind; k++) {
+    variation->change = PetscMax(variation->change, PetscAbsReal(values[1][k] - values[0][k]));
+    variation->size   = PetscMax(variation->size, PetscAbsReal(values[0][k]));
+  }
+  if (fault.kind) variation->change = PETSC_MAX_REAL;
+  PetscCall(PetscFree4(x, y, values[0], values[1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Compares each datum at the very points where the equations sample it, so no feature that they see is missed. */
+static PetscErrorCode DataAreInvariant(const FbSystem *system, PetscBool *invariant)
+{
+  const FbProblem *problem                        = system->patch.problem;
+  const FbRule    *along                          = &system->along;
+  Variation        variations[FB_FIXED_CURVE + 1] = {{0, 0}};
+  FbFault          ignored                        = {0};
+  FbRuling        *rulings;
+  PetscReal       *x, *y, bed;
+  FbLine           line;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc3(along->count, &rulings, along->count, &x, along->count, &y));
+  PetscCall(FbPatchRulings(&system->patch, along, rulings, &ignored));
+  PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, 1, &(PetscReal){0}, NULL, &bed, &ignored));
+  PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, along, x, y, &ignored));
+  variations[FB_FIXED_CURVE].size = problem->depth + PetscAbsReal(bed);
+  for (PetscInt k = 0; k < along->count; k++)
+    variations[FB_FIXED_CURVE].change = PetscMax(variations[FB_FIXED_CURVE].change, PetscAbsReal(y[k] - bed));
+  for (int datum = FB_FLUX; datum <= FB_FIXED_VALUE; datum++) {
+    for (PetscInt k = 0; k < along->count; k++) {
+      const FbVec2 point = datum == FB_FIXED_VALUE ? rulings[k].fixed.value : rulings[k].free.value;
+
+      x[k] = point.x;
+      y[k] = point.y;
+    }
+    variations[datum].size = problem->value_scale / (datum == FB_FLUX ? problem->depth : 1);
+    PetscCall(
+        Compare(problem, (FbDatum)datum, (FbLocations){.count = along->count, .x = x, .y = y}, &variations[datum]));
+  }
+  variations[FB_SOURCE].size = problem->value_scale / PetscSqr(problem->depth);
+  for (PetscInt t = 0; t < system->tile_count && problem->has_source; t++)
+    for (PetscInt k = 0; k < along->count; k++) {
+      FbLinePlace(&line, &system->tiles[t], &along->points[k], &rulings[k]);
+      FbLineInterpolate(&line, &system->patch.u, FB_U, FB_U + 1);
+      PetscCall(Compare(problem, FB_SOURCE, FbLineLocate(&line, problem->domain), &variations[FB_SOURCE]));
+    }
+  PetscCall(PetscFree3(rulings, x, y));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, variations, 2 * (FB_FIXED_CURVE + 1), MPIU_REAL, MPI_MAX, FbSystemComm(system)));
+  *invariant = PETSC_TRUE;
+  for (int datum = 0; datum <= FB_FIXED_CURVE; datum++)
+    if (variations[datum].change > rounding * variations[datum].size) *invariant = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal slide[], PetscBool *slides)
 {
@@ -16,27 +105,59 @@ PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal slide[], PetscBoo
     slide[i] = height[1] / patch->problem->depth;
     square += rule->points[i].weight * PetscSqr(slide[i]);
   }
-  PetscCall(FbSurveySliding(patch->problem, slides));
-  *slides = (PetscBool)(*slides && square > 1e-8);
+  *slides = (PetscBool)(patch->space.axis[0].periodic && square > flat);
+  if (*slides) PetscCall(DataAreInvariant(system, slides));
   for (PetscInt i = 0; i < rule->count; i++) slide[i] = *slides ? slide[i] / PetscSqrtReal(square) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSlidingHold(FbSystem *system)
+/* The equation is Σ force s = its present value, or else that the force's multiple is zero. */
+static void SetEquation(FbSystem *system, PetscBool held)
 {
   FbBorder      *border = &system->border;
   const FbRule  *rule   = &system->dirichlet.greville[0];
   const PetscInt last   = border->count - 1;
-  PetscBool      slides;
 
-  PetscFunctionBeginUser;
-  PetscCall(FbSlidingFind(system, border->force, &slides));
   border->target[last]                         = 0;
-  border->weights[last][system->tail_size - 1] = slides ? 0 : 1;
+  border->weights[last][system->tail_size - 1] = held ? 0 : 1;
   for (PetscInt i = 0; i < rule->count; i++) {
-    border->force[i] *= rule->points[i].weight;
+    border->force[i] *= held ? rule->points[i].weight : 0;
     border->weights[last][i] = border->force[i];
     border->target[last] += border->force[i] * system->tail[i];
   }
+}
+
+PetscErrorCode FbSlidingHold(FbSystem *system, PetscBool *held)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSlidingFind(system, system->border.force, held));
+  SetEquation(system, *held);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbSlidingRelease(FbSystem *system)
+{
+  SetEquation(system, PETSC_FALSE);
+}
+
+/* A mesh is the same only after whole elements, so it pulls at a sliding curve by about its truncation error: that of
+   a wave which the widest element spans a quarter of. The multiple is a flux times the length of the curve. */
+PetscErrorCode FbSlidingIsForced(const FbSystem *system, PetscBool *forced)
+{
+  const FbProblem *problem = system->patch.problem;
+  const FbAxis    *axis    = &system->patch.space.axis[0];
+  const PetscReal  length  = problem->span * (problem->domain == FB_DOMAIN_STRIP ? 1 : system->patch.height[0]);
+  const PetscReal  force   = PetscAbsReal(system->tail[system->tail_size - 1]) * problem->depth / length;
+  PetscReal        widest  = 0;
+  PetscBool        invariant;
+
+  PetscFunctionBeginUser;
+  for (PetscInt e = 0; e < axis->elements; e++) widest = PetscMax(widest, FbAxisWidth(axis, e));
+  const PetscReal truncation = PetscPowRealInt(4 * widest, FbMethodOrder(&system->method));
+
+  PetscCall(DataAreInvariant(system, &invariant));
+  *forced = (PetscBool)(!invariant || force > PetscMax(truncation, least_force));
+  PetscCall(PetscInfo(NULL, "A force of %g holds the sliding curve, and the mesh explains %g%s\n", (double)force,
+                      (double)truncation, *forced ? "; letting go" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

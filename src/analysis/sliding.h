@@ -8,8 +8,12 @@
 /* Fills the change in s as the unpacked curve slides, with a mean square of one, if it can slide. */
 PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal slide[], PetscBool *slides);
 
-/* Sets a border's last equation. It holds the unpacked curve where it is along the slide, by a force that the
-   discretisation alone keeps from being zero. If the curve cannot slide it sets the force to zero. */
-PetscErrorCode FbSlidingHold(FbSystem *system);
+/* Each sets a border's last equation. The first holds the unpacked curve where it is along the slide, if it can slide,
+   by a force on the flux condition. The second sets the force to zero. */
+PetscErrorCode FbSlidingHold(FbSystem *system, PetscBool *held);
+void           FbSlidingRelease(FbSystem *system);
+
+/* Whether the unpacked solution, which was held, owes more to the force than the discretisation explains. */
+PetscErrorCode FbSlidingIsForced(const FbSystem *system, PetscBool *forced);
 
 #endif

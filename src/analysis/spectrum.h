@@ -2,9 +2,8 @@
 #ifndef FB_ANALYSIS_SPECTRUM_H
 #define FB_ANALYSIS_SPECTRUM_H
 
-#include "solver/newton.h"
+#include "analysis/pencil.h"
 
-/* On the relative residual of a mode. The error of its eigenvalue is less. */
 #define FB_SPECTRUM_TOLERANCE 1e-7
 
 typedef struct {
@@ -14,9 +13,8 @@ typedef struct {
   FbSystem  *system; /* of the modes */
 } FbSpectrum;
 
-/* At the unpacked state. The search starts on a mesh with at least `coarsest` elements on an axis. */
-PetscErrorCode FbSpectrumCompute(const FbNewton *solution, PetscInt coarsest, PetscInt count, PetscReal tolerance,
-                                 FbSpectrum *spectrum);
+/* At the unpacked state. */
+PetscErrorCode FbSpectrumCompute(const FbNewton *solution, FbSpectrumRequest request, FbSpectrum *spectrum);
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
 
 /* The coefficients of a mode's s, or of its u on the free curve, whole on every rank. */

@@ -1,8 +1,9 @@
 #include "analysis/study.h"
 
+/* The comparisons are the quiet ones, which -fp_trap lets a NaN through. */
 static PetscReal Order(PetscReal before, PetscReal after, PetscReal refinement)
 {
-  return before > 0 && after > 0 ? PetscLogReal(before / after) / PetscLogReal(refinement) : NAN;
+  return isgreater(before, 0) && isgreater(after, 0) ? PetscLogReal(before / after) / PetscLogReal(refinement) : NAN;
 }
 
 /* If the error falls by the factor q, the change from the previous mesh is q - 1 times the error that is left. The
@@ -12,7 +13,7 @@ static void Estimate(const FbPreviousRun *previous, const FbMethod *method, Pets
   PetscReal order = (PetscReal)FbMethodOrder(method);
 
   run->surface_order_estimate = Order(previous->surface_change, run->surface_change, refinement);
-  if (run->surface_order_estimate < order) order = PetscMax(run->surface_order_estimate, 0.5);
+  if (isless(run->surface_order_estimate, order)) order = PetscMax(run->surface_order_estimate, 0.5);
   run->surface_error_estimate = run->surface_change / PetscAbsReal(PetscPowReal(refinement, order) - 1);
 }
 

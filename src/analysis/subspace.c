@@ -41,7 +41,7 @@ static PetscErrorCode SeedLinearSolves(FbPencil *pencil, Block block, PetscInt s
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(STGetKSP(st, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(FbPreconditionerIsInstalled(pc, &ours));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, &ours));
   if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPSetUseFischerGuess(ksp, 1, 4 * block.count));
   PetscCall(KSPGetGuess(ksp, &guess));
@@ -163,7 +163,7 @@ PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, FbSpectrum *sp
 {
   const FbSystem *system = pencil->system;
   const PetscInt  seeds  = spectrum->count;
-  const PetscReal size   = seeds ? 1 / PetscAbsReal(spectrum->values[wanted - 1] - pencil->shift) : 0;
+  const PetscReal size   = seeds ? 1 / PetscAbsReal(spectrum->values[wanted - 1] - pencil->operators.target.shift) : 0;
   PetscReal       tolerance;
   PetscBool       subspace;
   DS              projected;

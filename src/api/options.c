@@ -186,11 +186,13 @@ static PetscErrorCode ReadContinuation(FbSolver solver, const char name[])
   PetscCall(PetscStrncpy(solver->parameter, name, sizeof solver->parameter));
   PetscCall(PetscStrtolower(solver->parameter));
   settings->steps    = 200;
+  settings->side     = 1;
   settings->coarsest = solver->strategy.coarsest;
   PetscCall(FbOptionReal(solver, "-fb_continue_to", &settings->to));
   PetscCall(ReadPositive(solver, "-fb_continue_step", 0.05, &settings->step));
   PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_steps", &settings->steps, NULL));
   PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_events", &settings->events, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_side", &settings->side, NULL));
   PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_switch", &settings->switch_at, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

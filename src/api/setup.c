@@ -1,5 +1,6 @@
 /* From the problem as stated to the problem as solved. */
 #include "api/checkpoint.h"
+#include "base/traps.h"
 
 /* A branch that was saved goes on from the value that it had reached. */
 static PetscErrorCode AddParameter(FbSolver solver, FbProblemSpec *spec)
@@ -45,8 +46,12 @@ PetscErrorCode FbSolverSetUpProblem(FbSolver solver)
 {
   PetscFunctionBeginUser;
   if (solver->problem) PetscFunctionReturn(PETSC_SUCCESS);
+  FbTraps traps;
+
+  FbTrapsHold(&traps);
   const PetscErrorCode error = CreateProblem(solver);
 
+  FbTrapsRestore(&traps);
   if (error) PetscCall(FbSolverResetProblem(solver));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,21 +1,25 @@
 #include "api/size.h"
 
-#include <unistd.h>
+#include "base/memory.h"
+#include "solver/tuning.h"
 
 enum { MOST_ELEMENTS = 1000000 };
 
+static const double uncertainty = 1.2; /* of the estimate: a mesh is refused only if it is over the limit by more */
+static const double negligible  = 1e7; /* bytes, less than PETSc and MPI take to start */
+
 static PetscErrorCode IsAssembled(FbSolver solver, PetscBool *assembled)
 {
-  char type[32] = "shell";
+  char type[32] = PCFREEBOUND;
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetString(NULL, solver->prefix, "-pc_type", type, sizeof type, NULL));
-  *assembled = (PetscBool)(strcmp(type, "shell") != 0 && strcmp(type, "none") != 0);
+  *assembled = (PetscBool)(strcmp(type, PCFREEBOUND) != 0 && strcmp(type, "shell") != 0 && strcmp(type, "none") != 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The vectors of SNES and GMRES, two windows, the preconditioner's arrays, and the Jacobian's own. */
-static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscInt eigenvalues)
+static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscInt eigenvalues, PetscBool checked)
 {
   const PetscBool collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION);
   const double    p = (double)method->degree, points = collocated ? 1 : PetscSqr(p + 1);
@@ -23,6 +27,7 @@ static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscInt 
 
   if (method->jacobian == FB_JACOBIAN_EXACT) reals += collocated ? p + 1 : 2 * p + 1;
   else reals += 10;
+  if (checked) reals += 12 + 2 * p + 1; /* another Jacobian, and a few Krylov vectors */
   if (solver->problem && solver->problem->has_reaction) reals += points;
   if (*solver->parameter) reals += 20, eigenvalues = PetscMax(eigenvalues, 4);
   return reals + (eigenvalues ? 20 + 9 * ((double)eigenvalues + 2) : 0);
@@ -32,13 +37,14 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt 
 {
   const double p = (double)method->degree, width = method->scheme == FB_SCHEME_COLLOCATION ? p + 1 : 2 * p + 1;
   PetscMPIInt  ranks;
-  PetscBool    assembled = PETSC_FALSE;
+  PetscBool    assembled = PETSC_FALSE, tuned;
 
   PetscFunctionBeginUser;
   PetscCheck(PetscMax(method->elements[0], method->elements[1]) <= MOST_ELEMENTS, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_elements: an axis may have at most %d elements", MOST_ELEMENTS);
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(IsAssembled(solver, &assembled));
+  PetscCall(FbTuningOfSolver(solver->prefix, &tuned));
   size->unknowns = FbMethodUnknowns(method, (PetscBool)(!solver->wave && FbSpecIsPeriodic(&solver->spec)));
   if (solver->wave) size->unknowns += 2;
   if (*solver->parameter) size->unknowns++;
@@ -56,7 +62,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt 
   const double lines =
       (double)(method->elements[0] + method->elements[1]) * (400 + 1500 * (p + 1) / PetscSqrtReal(ranks));
 
-  size->bytes_per_rank = (sizeof(PetscReal) * unknowns * RealsPerUnknown(solver, method, eigenvalues) +
+  size->bytes_per_rank = (sizeof(PetscReal) * unknowns * RealsPerUnknown(solver, method, eigenvalues, tuned) +
                           (sizeof(PetscReal) + sizeof(PetscInt)) * entries) /
                              ranks +
                          lines;
@@ -66,22 +72,16 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt 
 
 PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize size)
 {
-  double      share = INFINITY;
-  PetscMPIInt neighbours;
-  MPI_Comm    node;
+  FbMemory memory;
 
   PetscFunctionBeginUser;
-  if (size.bytes < 1e8) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCallMPI(MPI_Comm_split_type(solver->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-  PetscCallMPI(MPI_Comm_size(node, &neighbours));
-  PetscCallMPI(MPI_Comm_free(&node));
-#ifdef _SC_PHYS_PAGES
-  if (sysconf(_SC_PHYS_PAGES) > 0) share = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE) / neighbours;
-#endif
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &share, 1, MPI_DOUBLE, MPI_MIN, solver->comm));
-  PetscCheck(size.bytes_per_rank <= 1.2 * share, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_elements: %" PetscInt_FMT " x %" PetscInt_FMT
-             " elements need about %.3g GB on each rank, which has %.3g GB; use fewer elements or more nodes",
-             method->elements[0], method->elements[1], size.bytes_per_rank / 1e9, share / 1e9);
+  if (size.bytes_per_rank < negligible) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbMemoryPerRank(solver->comm, &memory));
+  PetscCheck(
+      size.bytes_per_rank <= uncertainty * memory.bytes, solver->comm, PETSC_ERR_USER_INPUT,
+      "-fb_elements: %" PetscInt_FMT " x %" PetscInt_FMT
+      " elements need about %.3g GB of memory on each rank, which has %.3g GB under %s; use fewer elements, more "
+      "memory or more nodes",
+      method->elements[0], method->elements[1], size.bytes_per_rank / 1e9, memory.bytes / 1e9, memory.limit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

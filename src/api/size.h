@@ -12,7 +12,7 @@ typedef struct {
 /* `eigenvalues` are those to be found afterwards. Refuses a mesh too large for PetscInt, whatever the machine. */
 PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt eigenvalues, FbSize *size);
 
-/* Refuses a size that clearly exceeds the memory of some node. */
+/* Refuses a size that clearly exceeds the memory that some rank may use. */
 PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize size);
 
 #endif

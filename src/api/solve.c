@@ -26,7 +26,8 @@ PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
 
   PetscFunctionBeginUser;
   PetscCall(SetUp(solver, &size));
-  *snes = solver->newton->snes;
+  *snes                = solver->newton->user.snes;
+  solver->newton->lent = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -81,6 +82,24 @@ static PetscErrorCode SolveWave(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A callback's error only shortens a step, so the solve may have failed later for another reason. */
+static PetscErrorCode BlameCallback(FbSolver solver)
+{
+  FbRun  *run   = &solver->recorder.run;
+  FbFault fault = {0};
+  char    text[200], reason[FB_REASON_LENGTH];
+
+  PetscFunctionBeginUser;
+  for (int datum = 0; datum < FB_DATUM_COUNT && solver->problem; datum++)
+    if (solver->problem->fields[datum]) FbFieldTakeFailure(solver->problem->fields[datum], &fault);
+  PetscCall(FbFaultAgree(solver->comm, &fault));
+  if (run->converged || !fault.kind || strstr(run->reason, "the callback for")) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbFaultDescribe(&fault, text, sizeof text));
+  PetscCall(PetscStrncpy(reason, run->reason, sizeof reason));
+  PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "%s, and then %s", text, reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverSolve(FbSolver solver)
 {
   FbSize size;
@@ -93,6 +112,7 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
   if (solver->wave) PetscCall(SolveWave(solver));
   else if (*solver->parameter) PetscCall(Continue(solver));
   else PetscCall(SolveProblem(solver));
+  PetscCall(BlameCallback(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -13,6 +13,18 @@ static PetscErrorCode Line(PetscViewer viewer, const char name[], int digits, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The defaults are easily taken for SI units. */
+static PetscErrorCode ViewWave(const FbWaveSpec *wave, PetscViewer viewer)
+{
+  char text[160];
+
+  PetscFunctionBeginUser;
+  (void)snprintf(text, sizeof text, "Height %.10g, length %.10g, depth %.10g, gravity %.10g", (double)wave->height,
+                 (double)wave->length, (double)wave->depth, (double)wave->gravity);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%s, vorticity %s\n", text, wave->vorticity));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer viewer)
 {
   PetscFunctionBeginUser;
@@ -53,6 +65,7 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
       viewer, ", %s scheme, %s Jacobian, degree %" PetscInt_FMT ", %" PetscInt_FMT " x %" PetscInt_FMT " elements\n",
       FbSchemeNames[method->scheme], FbJacobianNames[method->jacobian], method->degree, method->elements[0],
       method->elements[1]));
+  if (solver->wave) PetscCall(ViewWave(&solver->wave->spec, viewer));
   if (!solver->has_solution || !run->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer,
                                    "Solved for %" PetscInt_FMT " unknowns on %" PetscInt_FMT

@@ -12,4 +12,20 @@
 #define SNESLineSearchShellSetApply SNESLineSearchShellSetUserFunc
 #endif
 
+/* The argument of an options handler, and the destructor of a context. */
+#if PETSC_VERSION_LT(3, 23, 0)
+typedef PetscOptionItems *FbOptionItems;
+typedef PetscErrorCode    FbContextDestructor(void *);
+#else
+typedef PetscOptionItems  FbOptionItems;
+typedef PetscCtxDestroyFn FbContextDestructor;
+#endif
+
+/* The largest fraction of a step that a line search's limit allows. It was a limit on the norm until 3.24. */
+static inline PetscReal FbLargestFraction(PetscReal limit, PetscReal step_norm)
+{
+  if (PETSC_VERSION_GE(3, 24, 0)) return limit;
+  return step_norm > limit ? limit / step_norm : PETSC_MAX_REAL;
+}
+
 #endif

@@ -8,6 +8,12 @@ void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec2
   (void)snprintf(fault->option, sizeof fault->option, "%s", option);
 }
 
+void FbFaultRecordCallback(FbFault *fault, const char option[], FbVec2 where, PetscErrorCode code)
+{
+  if (!fault->kind) fault->code = (int)code;
+  FbFaultRecord(fault, FB_FAULT_CALLBACK, option, where);
+}
+
 PetscErrorCode FbFaultAgree(MPI_Comm comm, FbFault *fault)
 {
   PetscMPIInt rank, size, witness;
@@ -34,8 +40,12 @@ PetscErrorCode FbFaultDescribe(const FbFault *fault, char text[], size_t size)
   PetscFunctionBeginUser;
   if (PetscIsNanReal(fault->where.y)) (void)snprintf(place, sizeof place, "the abscissa %.4g", fault->where.x);
   else (void)snprintf(place, sizeof place, "(x, y) = (%.4g, %.4g)", fault->where.x, fault->where.y);
-  PetscCall(
-      PetscSNPrintf(text, size, "%s%s%s at %s", fault->option, *fault->option ? ": " : "", what[fault->kind], place));
+  if (fault->kind == FB_FAULT_CALLBACK)
+    PetscCall(PetscSNPrintf(text, size, "the callback for %s returned error code %d, for points from %s on",
+                            fault->option, fault->code, place));
+  else
+    PetscCall(
+        PetscSNPrintf(text, size, "%s%s%s at %s", fault->option, *fault->option ? ": " : "", what[fault->kind], place));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

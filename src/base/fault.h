@@ -8,18 +8,21 @@ typedef enum {
   FB_FAULT_NONE,
   FB_FAULT_FOLDED,
   FB_FAULT_FLUX_VANISHES,
-  FB_FAULT_VALUE,     /* a datum is not finite */
-  FB_FAULT_DERIVATIVE /* its derivative is not */
+  FB_FAULT_VALUE,      /* a datum is not finite */
+  FB_FAULT_DERIVATIVE, /* its derivative is not */
+  FB_FAULT_CALLBACK    /* its callback has returned an error */
 } FbFaultKind;
 
 typedef struct {
   FbFaultKind kind;
   FbVec2      where;      /* y is NaN on a curve, which has one coordinate */
   char        option[32]; /* that gives the datum */
+  int         code;       /* of a callback's error */
 } FbFault;
 
 /* Keeps the first fault. */
 void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec2 where);
+void FbFaultRecordCallback(FbFault *fault, const char option[], FbVec2 where, PetscErrorCode code);
 
 /* Gives every rank the fault of the lowest rank that has one. */
 PetscErrorCode FbFaultAgree(MPI_Comm comm, FbFault *fault);

@@ -1,6 +1,8 @@
 #include "cli/catalogue.h"
 
-enum { MANY = 1000000000, MAX_LIST = 64, MAX_NAME = 64 };
+#include "base/spelling.h"
+
+enum { MANY = 1000000000, MAX_LIST = 64 };
 
 /* clang-format off */
 #define FORMULA(argument)           argument, FB_KIND_FORMULA
@@ -70,6 +72,7 @@ const FbOption FbCatalogue[] = {
   OPTION("continue_steps", INTEGER("N", 1, MANY), "200", "Stop after N steps", ),
   OPTION("continue_events", INTEGER("N", 1, MANY), NULL, "Stop at the Nth fold or branch point", ),
   OPTION("continue_switch", INTEGER("N", 1, MANY), NULL, "Leave along the new branch at the Nth branch point", ),
+  OPTION("continue_side", CHOICE("1|-1"), "1", "Which half of the new branch to take", ),
 
   OPTION("wave_height", FORMULA("H"), NULL, "Solve for a wave of this height and wavelength -fb_length", .heading = "Steady waves"),
   OPTION("wave_depth", FORMULA("D"), "1", "The mean depth", ),
@@ -86,32 +89,20 @@ const FbOption *FbCatalogueFind(const char name[])
   return NULL;
 }
 
-/* Levenshtein's distance from `typed` to one of our names, one row of its matrix at a time. */
-static int Edits(const char typed[], const char name[])
+const FbOption *FbCatalogueSuggest(const char stem[])
 {
-  const int length = (int)strnlen(name, MAX_NAME);
-  int       row[MAX_NAME + 1];
+  const FbOption *close = NULL, *longer = NULL;
+  FbGuess         guess   = FbGuessBegin(stem);
+  int             longers = 0;
 
-  for (int j = 0; j <= MAX_NAME; j++) row[j] = j;
-  for (; *typed; typed++)
-    for (int j = 1, diagonal = row[0]++; j <= length; j++) {
-      const int replaced = diagonal + (*typed != name[j - 1]);
+  for (const FbOption *option = FbCatalogue; option->name; option++) {
+    const char *own  = option->name + strlen("-fb_");
+    const int   best = guess.distance;
 
-      diagonal = row[j];
-      row[j]   = PetscMin(replaced, 1 + PetscMin(row[j], row[j - 1]));
-    }
-  return row[length];
-}
-
-const FbOption *FbCatalogueNearest(const char name[], int *edits)
-{
-  const FbOption *nearest = FbCatalogue;
-
-  *edits = Edits(name, nearest->name);
-  for (const FbOption *option = FbCatalogue + 1; option->name; option++)
-    if (Edits(name, option->name) < *edits) {
-      nearest = option;
-      *edits  = Edits(name, option->name);
-    }
-  return nearest;
+    FbGuessConsider(&guess, own);
+    if (guess.distance < best) close = option;
+    if (strlen(own) > strlen(stem) && FbEndsWith(own, stem) && own[strlen(own) - strlen(stem) - 1] == '_')
+      longer = option, longers++;
+  }
+  return close ? close : longers == 1 ? longer : NULL;
 }

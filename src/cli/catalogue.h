@@ -33,8 +33,8 @@ extern const FbOption FbCatalogue[];
 /* The option with this lower-case name, or NULL. */
 const FbOption *FbCatalogueFind(const char name[]);
 
-/* The option whose name takes the fewest edits to reach. */
-const FbOption *FbCatalogueNearest(const char name[], int *edits);
+/* The option that a name without its "-fb_" is a slip or two away from, or the only one that ends so, or NULL. */
+const FbOption *FbCatalogueSuggest(const char stem[]);
 
 static inline PetscBool FbStartsWith(const char text[], const char start[])
 {

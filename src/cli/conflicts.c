@@ -28,6 +28,7 @@ static const struct {
              {"-fb_update normal", EXCLUDES, "-fb_wave_height", "a wave's surface moves vertically, so remove it"},
              {"-fb_continue_*", NEEDS, "-fb_continue", "name the parameter to follow, or remove this option"},
              {"-fb_continue", NEEDS, "-fb_continue_to", "give the value to move toward"},
+             {"-fb_continue_side", NEEDS, "-fb_continue_switch", "say at which branch point to leave"},
              {"-fb_study_*", EXCLUDES, "-fb_continue", "run the study and the continuation separately"},
              {"-fb_jacobian approximate", EXCLUDES, "-fb_continue", "use -fb_jacobian exact"},
              {"-fb_view_modes", NEEDS, "-fb_spectrum", "say how many modes to find"},

@@ -12,16 +12,22 @@
 
 enum { WORTHWHILE_BYTES = 4 << 20, DEFAULT_MMAP_MAX = 65536 };
 
+static int IsLimited(int resource)
+{
+  struct rlimit limit;
+
+  return getrlimit(resource, &limit) || limit.rlim_cur != RLIM_INFINITY;
+}
+
 /* PETSc clears a vector as it allocates it, which is too late for advice. So the advice goes on a block at the top of
    the heap, which is freed but not given back, and from which malloc() then cuts all that follows. */
 void FbHeapExpect(double bytes)
 {
-  const double  room = 1.5 * bytes; /* for the holes that coarser meshes leave */
-  struct rlimit addresses;
+  const double room = 1.5 * bytes; /* for the holes that coarser meshes leave */
 
   if (room < WORTHWHILE_BYTES || room > (double)(SIZE_MAX / 2)) return;
   /* Under a limit on addresses, the unused part of the block would be missed by others who map memory. */
-  if (getrlimit(RLIMIT_AS, &addresses) || addresses.rlim_cur != RLIM_INFINITY) return;
+  if (IsLimited(RLIMIT_AS) || IsLimited(RLIMIT_DATA)) return;
   if (!mallopt(M_TRIM_THRESHOLD, -1) || !mallopt(M_MMAP_MAX, 0)) return;
   char *block = malloc((size_t)room);
 

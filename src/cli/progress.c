@@ -71,3 +71,19 @@ void FbProgressPrint(FbProgress *progress, const char format[], ...)
   (void)fflush(stdout);
   progress->last = MPI_Wtime();
 }
+
+void FbProgressWarn(FbProgress *progress, const char format[], ...)
+{
+  char    text[1024] = "";
+  va_list arguments;
+
+  if (!progress->speaks) return;
+  FbProgressClear(progress);
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  if (!strncmp(text, progress->warning, sizeof progress->warning)) return;
+  memcpy(progress->warning, text, sizeof progress->warning);
+  (void)fflush(stdout);
+  (void)fprintf(stderr, "freebound: warning: %s\n", text);
+}

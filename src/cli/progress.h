@@ -7,6 +7,7 @@
 typedef struct {
   PetscBool speaks, terminal, showing;
   double    start, last; /* when work began, and when a line was last printed */
+  char      warning[24]; /* the start of the last */
 } FbProgress;
 
 PetscErrorCode FbProgressStart(MPI_Comm comm, FbProgress *progress);
@@ -15,5 +16,9 @@ void FbProgressClear(FbProgress *progress);
 
 /* A line that stays. */
 void FbProgressPrint(FbProgress *progress, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+/* The same on the standard error. A warning that starts as the one before it did is left out: every mesh of a sequence
+   and every point of a branch would repeat it. */
+void FbProgressWarn(FbProgress *progress, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
 #endif

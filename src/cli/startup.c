@@ -7,6 +7,7 @@
 #include "cli/conflicts.h"
 #include "cli/errors.h"
 #include "cli/help.h"
+#include "cli/launch.h"
 #include "cli/reader.h"
 
 #include <dlfcn.h>
@@ -114,6 +115,7 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
   PetscCall(FbRefuseContradictions(&settings));
   PetscCall(FbRefuseBadOutputs(&settings));
   PetscCall(Restart(argv[0]));
+  PetscCall(FbLaunchCheck());
   return PETSC_SUCCESS;
 }
 
@@ -167,6 +169,23 @@ PetscErrorCode FbOptionsRefuseUnusedDefinitions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Why an option that PETSc has read has no effect, or NULL. */
+static const char *WhyIdle(const char name[])
+{
+  static const char *const of_other_searches[] = {"-snes_linesearch_rtol", "-snes_linesearch_atol",
+                                                  "-snes_linesearch_ltol", "-snes_linesearch_order",
+                                                  "-snes_linesearch_norms"};
+
+  if (!strcmp(name, "-eps_target") || !strcmp(name, "-st_shift"))
+    return "it has no effect on the result, which always comes from the lowest eigenvalues";
+  if (FbSettingsFind(&settings, "-snes_type") || FbSettingsFind(&settings, "-snes_linesearch_type")) return NULL;
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(of_other_searches); k++)
+    if (!strcmp(name, of_other_searches[k]))
+      return "the default line search only halves steps, and has no use for it; choose a -snes_linesearch_type that "
+             "has";
+  return NULL;
+}
+
 PetscErrorCode FbOptionsWarnUnused(void)
 {
   /* Ours are all known, and PETSc reads these others only as it finalises. */
@@ -181,12 +200,14 @@ PetscErrorCode FbOptionsWarnUnused(void)
   for (int i = 0; i < settings.count; i++) {
     for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(exempt); k++)
       used[i] |= FbStartsWith(settings.list[i].name, exempt[k]);
-    if (used[i]) continue;
+    const char *why = used[i]
+                          ? WhyIdle(settings.list[i].name)
+                          : "nothing used this option; check its spelling, and that it belongs to the solver in use";
+
+    if (!why) continue;
     FbOriginDescribe(settings.list[i].origin, place, sizeof place);
-    PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR,
-                           "freebound: warning: %s%s: nothing used this option; check its spelling, and that it "
-                           "belongs to the solver in use\n",
-                           place, settings.list[i].name));
+    PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "freebound: warning: %s%s: %s\n", place,
+                           settings.list[i].name, why));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -24,8 +24,10 @@ static PetscErrorCode FindSpectrum(FbTask *task, FbSpectrum *spectrum)
   FbRecorder *recorder = &task->solver->recorder;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSpectrumCompute(task->solver->newton, task->solver->strategy.coarsest, task->eigenvalues,
-                              FB_SPECTRUM_TOLERANCE, spectrum));
+  PetscCall(FbSpectrumCompute(
+      task->solver->newton,
+      (FbSpectrumRequest){task->eigenvalues, task->solver->strategy.coarsest, FB_SPECTRUM_TOLERANCE, PETSC_FALSE},
+      spectrum));
   for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(FbRunAddEigenvalue(&recorder->run, spectrum->values[k]));
   PetscCall(FbRecorderUpdateSeconds(recorder));
   recorder->run.lacks_eigenvalues = (PetscBool)(spectrum->count < task->eigenvalues);

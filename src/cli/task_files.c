@@ -51,12 +51,13 @@ static PetscErrorCode OnIterate(const FbSystem *system, PetscInt entry, FbIterat
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode OnNote(const char text[], void *context)
+static PetscErrorCode OnNote(PetscBool is_warning, const char text[], void *context)
 {
   FbTask *task = context;
 
   PetscFunctionBeginUser;
-  FbProgressPrint(&task->progress, "%s", text);
+  if (is_warning) FbProgressWarn(&task->progress, "%s", text);
+  else FbProgressPrint(&task->progress, "%s", text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -7,9 +7,44 @@
 #include "cli/startup.h"
 #include "io/output.h"
 
-static const char *const file_options[FB_FILE_COUNT] = {"-fb_report",      "-fb_study_table",   "-fb_save",
-                                                        "-fb_view_curve",  "-fb_view_iterates", "-fb_view_modes",
-                                                        "-fb_view_points", "-fb_view_solution"};
+#include <strings.h>
+
+static const struct {
+  const char *option, *suffix, *format;
+  PetscBool   shared; /* every rank writes its part */
+} files[FB_FILE_COUNT] = {[FB_FILE_REPORT]   = {"-fb_report", ".json", "JSON", PETSC_FALSE},
+                          [FB_FILE_TABLE]    = {"-fb_study_table", ".csv", "CSV", PETSC_FALSE},
+                          [FB_FILE_STATE]    = {"-fb_save", ".state", "a binary state", PETSC_TRUE},
+                          [FB_FILE_CURVE]    = {"-fb_view_curve", ".csv", "CSV", PETSC_FALSE},
+                          [FB_FILE_ITERATES] = {"-fb_view_iterates", ".csv", "CSV", PETSC_FALSE},
+                          [FB_FILE_MODES]    = {"-fb_view_modes", ".csv", "CSV", PETSC_FALSE},
+                          [FB_FILE_POINTS]   = {"-fb_view_points", ".csv", "CSV", PETSC_TRUE},
+                          [FB_FILE_SOLUTION] = {"-fb_view_solution", ".vts", "a VTK structured grid", PETSC_TRUE}};
+
+/* Other programs go by a file's name, and would take it for what it is not. */
+static void WarnOfSuffix(FbTask *task, FbFileKind kind)
+{
+  static const char *const known[] = {".csv", ".json", ".vts", ".vtk", ".vtu", ".vtp", ".stl", ".png", ".pdf",
+                                      ".svg", ".xlsx", ".h5",  ".mat", ".npy", ".npz", ".dxf", ".xml", ".yaml"};
+  const char              *suffix  = strrchr(task->paths[kind], '.');
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(known) && suffix; k++)
+    if (!strcasecmp(suffix, known[k]) && strcasecmp(suffix, files[kind].suffix) != 0)
+      FbProgressWarn(&task->progress, "%s: the file will hold %s, though its name ends in %s; end it in %s",
+                     files[kind].option, files[kind].format, known[k], files[kind].suffix);
+}
+
+static PetscErrorCode PlanFile(FbTask *task, FbFileKind kind)
+{
+  FbSolver solver = task->solver;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbOptionText(solver, files[kind].option, &task->paths[kind]));
+  if (!task->paths[kind]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbOutputCheck(solver->comm, files[kind].option, task->paths[kind]));
+  if (files[kind].shared) PetscCall(FbOutputCheckShared(solver->comm, files[kind].option, task->paths[kind]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 PetscInt FbTaskRunCount(const FbTask *task)
 {
@@ -95,10 +130,7 @@ PetscErrorCode FbTaskPlan(FbTask *task)
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-fb_view_samples", &task->samples, NULL));
   PetscCall(FbSolverSetUpProblem(solver));
   PetscCall(FbOptionsRefuseUnusedDefinitions());
-  for (int kind = 0; kind < FB_FILE_COUNT; kind++) {
-    PetscCall(FbOptionText(solver, file_options[kind], &task->paths[kind]));
-    if (task->paths[kind]) PetscCall(FbOutputCheck(solver->comm, file_options[kind], task->paths[kind]));
-  }
+  for (int kind = 0; kind < FB_FILE_COUNT; kind++) PetscCall(PlanFile(task, (FbFileKind)kind));
   PetscCall(FbOptionsInForce(&task->report.option_count, &task->report.options));
   if (task->resumes) PetscCall(FbTaskReadEarlier(task));
   for (PetscInt run = 0; run < FbTaskRunCount(task); run++) {
@@ -106,6 +138,8 @@ PetscErrorCode FbTaskPlan(FbTask *task)
 
     PetscCall(CheckRun(task, &method));
   }
+  for (int kind = 0; kind < FB_FILE_COUNT; kind++)
+    if (task->paths[kind]) WarnOfSuffix(task, (FbFileKind)kind);
   PetscCall(PetscMalloc1(FbTaskRunCount(task) + task->earlier.run_count + 1, &task->report.runs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

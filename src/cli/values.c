@@ -1,5 +1,6 @@
 #include "cli/values.h"
 
+#include "base/spelling.h"
 #include "cli/catalogue.h"
 #include "cli/words.h"
 
@@ -54,6 +55,7 @@ static PetscErrorCode CheckItem(const FbSetting *setting, const FbOption *option
 
   PetscFunctionBeginUser;
   if (option->kind == FB_KIND_CHOICE) {
+    if (**item == '+' && number > 0) ++*item;
     if (strchr(*item, '|') || !IsAmong(*item, option->argument, '|'))
       PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is not a choice; write one of %s", setting->name, *item,
                          option->argument));
@@ -158,18 +160,32 @@ static PetscErrorCode NormaliseTheirs(FbSettings *settings, FbSetting *setting)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Refuses what was meant to be one of ours: a name that has the prefix, lacks only that, or is one edit away. */
-static PetscErrorCode CheckForeign(FbSettings *settings, const FbSetting *setting)
+/* The option of ours that a name lacks only the prefix of, or has a slip in the prefix of, or NULL. */
+static const FbOption *WithPrefixMended(const char name[])
 {
-  int             edits;
-  const FbOption *nearest = FbCatalogueNearest(setting->name, &edits);
-  char           *prefixed;
+  for (const FbOption *option = FbCatalogue; option->name; option++) {
+    FbGuess guess = {.typed = name, .distance = 2};
+
+    FbGuessConsider(&guess, option->name);
+    if (*guess.name || !strcmp(name + 1, option->name + strlen("-fb_"))) return option;
+  }
+  return NULL;
+}
+
+/* Refuses what was meant to be one of ours. */
+static PetscErrorCode CheckForeign(const FbSetting *setting)
+{
+  const PetscBool ours  = FbStartsWith(setting->name, "-fb_");
+  const FbOption *meant = ours ? FbCatalogueSuggest(setting->name + strlen("-fb_")) : WithPrefixMended(setting->name);
 
   PetscFunctionBeginUser;
-  PetscCall(FbSettingsJoin(settings, "-fb_", setting->name + 1, &prefixed));
-  if (FbCatalogueFind(prefixed) || FbStartsWith(setting->name, "-fb_") || edits <= 1)
+  if (FbStartsWith(setting->name, "-let_"))
+    PetscCall(FbRefuse(setting->origin, "%s: there is no such option; did you mean -fb_%s? -help lists them all",
+                       setting->name, setting->name + 1));
+  if (meant)
     PetscCall(FbRefuse(setting->origin, "%s: there is no such option; did you mean %s? -help lists them all",
-                       setting->name, FbCatalogueFind(prefixed) ? prefixed : nearest->name));
+                       setting->name, meant->name));
+  if (ours) PetscCall(FbRefuse(setting->origin, "%s: there is no such option; -help lists them all", setting->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -180,7 +196,7 @@ PetscErrorCode FbSettingNormalise(FbSettings *settings, FbSetting *setting)
   PetscFunctionBeginUser;
   if (option) PetscCall(NormaliseOurs(settings, setting, option));
   else {
-    PetscCall(CheckForeign(settings, setting));
+    PetscCall(CheckForeign(setting));
     PetscCall(NormaliseTheirs(settings, setting));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,10 +2,11 @@
 #ifndef FB_FORMULA_GRAPH_H
 #define FB_FORMULA_GRAPH_H
 
+#include "base/spelling.h"
 #include "formula/formula.h"
 #include "formula/operations.h"
 
-enum { FB_MAX_NODES = 500000, FB_MAX_NAME = 63, FB_MAX_OPERANDS = 6 };
+enum { FB_MAX_NODES = 500000, FB_MAX_OPERANDS = 6 };
 
 /* The nodes with which every set starts. Input i is a variable or, after those, a parameter. */
 enum { FB_NONE = -1, FB_ZERO, FB_ONE, FB_FIRST_INPUT, FB_INPUT_COUNT = FB_VAR_COUNT + FB_MAX_PARAMETERS };

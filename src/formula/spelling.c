@@ -3,45 +3,6 @@
 
 #include <string.h>
 
-typedef struct {
-  const char *typed;
-  int         distance; /* that a candidate must beat */
-  char        name[FB_MAX_NAME + 1];
-} Guess;
-
-/* The least number of insertions, deletions, replacements and swaps of neighbours that turn one name into another. */
-static int Distance(const char a[], const char b[])
-{
-  const int m = (int)strlen(a), n = (int)strlen(b);
-  int       d[FB_MAX_NAME + 1][FB_MAX_NAME + 1] = {{0}};
-
-  for (int i = 0; i <= m; i++)
-    for (int j = 0; j <= n; j++) {
-      if (!i || !j) d[i][j] = i + j;
-      else d[i][j] = PetscMin(d[i - 1][j - 1] + (a[i - 1] != b[j - 1]), PetscMin(d[i - 1][j], d[i][j - 1]) + 1);
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-        d[i][j] = PetscMin(d[i][j], d[i - 2][j - 2] + 1);
-    }
-  return d[m][n];
-}
-
-/* A lone letter is as near to one name as to another, and a long name may hold two slips. */
-static Guess NoGuess(const char typed[])
-{
-  const size_t length = strlen(typed);
-
-  return (Guess){.typed = typed, .distance = length == 1 ? 1 : length < 6 ? 2 : 3};
-}
-
-static void Consider(Guess *guess, const char name[])
-{
-  const int distance = Distance(guess->typed, name);
-
-  if (distance >= guess->distance) return;
-  guess->distance = distance;
-  (void)snprintf(guess->name, sizeof guess->name, "%.*s", FB_MAX_NAME, name);
-}
-
 static PetscBool IsDefined(const FbParser *parser, const char name[])
 {
   FbFormulas   set  = parser->set;
@@ -57,23 +18,23 @@ static PetscBool IsDefined(const FbParser *parser, const char name[])
 }
 
 /* Tries the typed name with `middle` in the place of `removed` characters, from `at` on. */
-static void TryEdit(const FbParser *parser, Guess *guess, int at, int removed, const char middle[])
+static void TryEdit(const FbParser *parser, FbGuess *guess, int at, int removed, const char middle[])
 {
   char name[2 * FB_MAX_NAME];
 
   if (guess->distance <= 1 || at + removed > (int)strlen(guess->typed)) return;
   (void)snprintf(name, sizeof name, "%.*s%s%s", at, guess->typed, middle, guess->typed + at + removed);
-  if (IsDefined(parser, name)) Consider(guess, name);
+  if (IsDefined(parser, name)) FbGuessConsider(guess, name);
 }
 
 /* Definitions cannot be listed, only asked for, so those not met yet are sought among the names one slip away. */
-static void ConsiderDefinitions(const FbParser *parser, Guess *guess)
+static void ConsiderDefinitions(const FbParser *parser, FbGuess *guess)
 {
   const char *typed = guess->typed;
 
   for (int i = 0; i < parser->set->name_count; i++)
     if (!(FbExprVariables(parser->set, parser->set->names[i].expr) & ~parser->allowed))
-      Consider(guess, parser->set->names[i].name);
+      FbGuessConsider(guess, parser->set->names[i].name);
   for (int at = (int)strlen(typed); at >= 0; at--) {
     if (typed[at]) TryEdit(parser, guess, at, 2, (const char[]){typed[at + 1], typed[at], '\0'});
     TryEdit(parser, guess, at, 1, "");
@@ -84,7 +45,7 @@ static void ConsiderDefinitions(const FbParser *parser, Guess *guess)
 
 FbExpr FbParserFailName(const FbParser *parser, const char *place, const char name[])
 {
-  Guess guess = NoGuess(name);
+  FbGuess guess = FbGuessBegin(name);
 
   if (FbParserFunction(parser, name) != FB_OP_CONSTANT)
     return FbParserFail(parser, place, "%s is a function; write %s(...)", name, name);
@@ -92,10 +53,10 @@ FbExpr FbParserFailName(const FbParser *parser, const char *place, const char na
     return FbParserFail(parser, place, "%s is not a finite number; give one that is", name);
   if (!strcmp(name, "e")) return FbParserFail(parser, place, "unknown name 'e'; write exp(1), or set -fb_let_e");
   ConsiderDefinitions(parser, &guess);
-  Consider(&guess, "pi");
+  FbGuessConsider(&guess, "pi");
   for (int v = 0; v < FB_VAR_COUNT; v++) /* a definition may hold any variable, so there only the problem's own count */
     if ((parser->parent ? parser->set->reserved : parser->allowed) & FB_VAR_BIT(v))
-      Consider(&guess, FbVariableNames[v]);
+      FbGuessConsider(&guess, FbVariableNames[v]);
   if (!*guess.name) return FbParserFail(parser, place, "unknown name '%s'; define it with -fb_let_%s", name, name);
   return FbParserFail(parser, place, "unknown name '%s'; did you mean %s? If not, define it with -fb_let_%s", name,
                       guess.name, name);
@@ -112,13 +73,13 @@ static PetscBool HasValue(const FbParser *parser, const char name[])
 
 FbExpr FbParserFailFunction(const FbParser *parser, const char *place, const char name[])
 {
-  Guess guess = NoGuess(name);
+  FbGuess guess = FbGuessBegin(name);
 
   if (HasValue(parser, name))
     return FbParserFail(parser, place, "%s is not a function and takes no arguments; for a product, write %s*(...)",
                         name, name);
   for (int op = FB_OP_POW; op < FB_OP_CONSTANT; op++)
-    if (!(FbOperations[op].traits & FB_INTERNAL)) Consider(&guess, FbOperations[op].name);
+    if (!(FbOperations[op].traits & FB_INTERNAL)) FbGuessConsider(&guess, FbOperations[op].name);
   if (*guess.name) return FbParserFail(parser, place, "unknown function '%s'; did you mean %s?", name, guess.name);
   return FbParserFail(parser, place, "unknown function '%s'; docs/formulas.md lists those there are", name);
 }

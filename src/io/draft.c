@@ -3,9 +3,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
+#include <sys/random.h>
+#include <time.h>
 #include <unistd.h>
 
-enum { PATH_SIZE = PETSC_MAX_PATH_LEN, MAX_LINKS = 40, MAX_ATTEMPTS = 10000 };
+enum { PATH_SIZE = PETSC_MAX_PATH_LEN, MAX_LINKS = 40, MAX_ATTEMPTS = 100 };
 
 /* Gives the last part of `path` a new name, which may itself be a path. */
 static int Rename(char path[PATH_SIZE], const char name[])
@@ -66,6 +68,17 @@ static int OpenStream(const char path[], FbDraft *draft)
   return draft->descriptor < 0 ? errno : 0;
 }
 
+/* Process numbers repeat across the nodes that share a folder, and across containers. */
+static unsigned long long RandomTag(void)
+{
+  unsigned long long tag;
+  struct timespec    now = {0};
+
+  if (!getentropy(&tag, sizeof tag)) return tag;
+  (void)clock_gettime(CLOCK_REALTIME, &now);
+  return (unsigned long long)getpid() << 40 ^ (unsigned long long)now.tv_sec << 30 ^ (unsigned long long)now.tv_nsec;
+}
+
 /* mkstemp() would not let the umask and the folder's access list decide the permissions of a new file. */
 static int CreateBeside(const char neighbour[], mode_t mode, FbDraft *draft)
 {
@@ -74,7 +87,7 @@ static int CreateBeside(const char neighbour[], mode_t mode, FbDraft *draft)
   for (int attempt = 0; attempt < MAX_ATTEMPTS && failure == EEXIST; attempt++) {
     char name[64];
 
-    (void)snprintf(name, sizeof name, "freebound-%ld-%d.partial", (long)getpid(), attempt);
+    (void)snprintf(name, sizeof name, "freebound-%016llx.partial", RandomTag());
     (void)snprintf(draft->temporary, PATH_SIZE, "%s", neighbour);
     if ((failure = Rename(draft->temporary, name))) break;
     draft->descriptor = open(draft->temporary, O_RDWR | O_CREAT | O_EXCL, mode);

@@ -24,6 +24,44 @@ PetscErrorCode FbOutputCheck(MPI_Comm comm, const char option[], const char path
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Opens rank 0's draft on every rank. */
+static PetscErrorCode OpenTogether(FbFile file, FbDraft *draft, int *descriptor, int *failure)
+{
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Bcast(draft->temporary, sizeof draft->temporary, MPI_CHAR, 0, file.comm));
+  *descriptor = open(draft->temporary, O_WRONLY);
+  *failure    = *descriptor < 0 ? errno : 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What goes to a stream is put together in a scratch file first. */
+static int OpenForAll(const char path[], FbDraft *draft)
+{
+  return FbPathIsStream(path) ? FbDraftOpenScratch(draft) : FbDraftOpen(path, draft);
+}
+
+PetscErrorCode FbOutputCheckShared(MPI_Comm comm, const char option[], const char path[])
+{
+  const FbFile file  = {comm, option, path};
+  FbDraft      draft = {.descriptor = -1};
+  PetscMPIInt  rank;
+  int          descriptor = -1, failure = 0;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCall(FbFileAgreeOnWriting(file, PETSC_ERR_FILE_OPEN, rank ? 0 : OpenForAll(path, &draft)));
+  PetscCall(OpenTogether(file, &draft, &descriptor, &failure));
+  if (descriptor >= 0) (void)close(descriptor);
+  int stranger = failure ? rank : -1;
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &stranger, 1, MPI_INT, MPI_MAX, comm));
+  if (rank == 0) FbDraftDiscard(&draft);
+  PetscCheck(stranger < 0, comm, PETSC_ERR_FILE_OPEN,
+             "%s: all ranks write '%s', but rank %d does not share its folder; name one on a shared file system",
+             option, path, stranger);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A limit on file size should fail a write, as a full disk does, and not kill the process. */
 static void SurviveSizeLimit(void)
 {
@@ -85,12 +123,11 @@ static PetscErrorCode FillTogether(FbFile file, FbDraft *draft, int64_t size, Fb
   PetscCallMPI(MPI_Comm_rank(file.comm, &rank));
   PetscCall(FbFileAgreeOnWriting(file, PETSC_ERR_FILE_WRITE,
                                  rank == 0 && ftruncate(draft->descriptor, (off_t)size) ? errno : 0));
-  PetscCallMPI(MPI_Bcast(draft->temporary, sizeof draft->temporary, MPI_CHAR, 0, file.comm));
 
-  struct FbOutputData output = {.descriptor = open(draft->temporary, O_WRONLY)};
+  struct FbOutputData output = {.descriptor = -1};
   PetscErrorCode      error  = PETSC_SUCCESS;
-  if (output.descriptor < 0) output.failure = errno;
-  else {
+  PetscCall(OpenTogether(file, draft, &output.descriptor, &output.failure));
+  if (!output.failure) {
     error = fill(&output, context);
     if (fsync(output.descriptor) && !output.failure) output.failure = errno;
     if (close(output.descriptor) && !output.failure) output.failure = errno;
@@ -139,7 +176,7 @@ PetscErrorCode FbOutputFill(MPI_Comm comm, const char option[], const char path[
   SurviveSizeLimit();
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   const PetscBool is_stream = rank == 0 ? FbPathIsStream(path) : PETSC_FALSE;
-  if (rank == 0) failure = is_stream ? FbDraftOpenScratch(&draft) : FbDraftOpen(path, &draft);
+  if (rank == 0) failure = OpenForAll(path, &draft);
   PetscCall(FbFileAgreeOnWriting(file, PETSC_ERR_FILE_OPEN, failure));
 
   const PetscErrorCode error = FillTogether(file, &draft, size, fill, context);

@@ -14,6 +14,9 @@
 /* Raises PETSC_ERR_FILE_OPEN if the path cannot be written. Leaves no trace. */
 PetscErrorCode FbOutputCheck(MPI_Comm comm, const char option[], const char path[]);
 
+/* The same for a file that every rank is to fill, whose folder they must share. */
+PetscErrorCode FbOutputCheckShared(MPI_Comm comm, const char option[], const char path[]);
+
 /* Rank 0 alone calls `print`, which need not check its writes. */
 typedef void   FbPrinter(FILE *stream, const void *context);
 PetscErrorCode FbOutputPrint(MPI_Comm comm, const char option[], const char path[], FbPrinter *print,

@@ -1,6 +1,7 @@
 #include "problem/field.h"
 
 #include "base/kernel.h"
+#include "base/traps.h"
 #include "problem/table_curve.h"
 
 struct FbFieldData {
@@ -16,6 +17,7 @@ struct FbFieldData {
   FbCallback   *callback;
   void         *context;
   const FbVec2 *scale;
+  FbFault       failure; /* the callback's first error */
 
   FbTableCurve *table;
 };
@@ -177,7 +179,8 @@ static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, P
 
 /* Central differences of fourth order, of the values or of a first derivative. */
 /* NOLINTNEXTLINE(misc-no-recursion): at most two deep */
-static PetscErrorCode EvaluateCallback(FbField field, FbLocations where, FbPartial partial, PetscReal result[])
+static PetscErrorCode EvaluateCallback(FbField field, FbLocations where, FbPartial partial, PetscReal result[],
+                                       FbFault *fault)
 {
   static const PetscReal offsets[4] = {-2, 2, -1, 1}, weights[4] = {1. / 12, -1. / 12, -8. / 12, 8. / 12};
   const FbVariable       by  = origin[partial].by;
@@ -187,8 +190,13 @@ static PetscErrorCode EvaluateCallback(FbField field, FbLocations where, FbParti
   PetscFunctionBeginUser;
   if (partial == FB_VALUE) {
     /* An error on one rank alone would stall the others, so it becomes a fault. */
-    if (field->callback(where.count, where.x, where.y, where.u, result, field->context))
-      for (PetscInt k = 0; k < where.count; k++) result[k] = NAN;
+    const PetscErrorCode code  = field->callback(where.count, where.x, where.y, where.u, result, field->context);
+    const FbVec2         first = {where.x[0], where.y ? where.y[0] : NAN};
+
+    if (!code) PetscFunctionReturn(PETSC_SUCCESS);
+    for (PetscInt k = 0; k < where.count; k++) result[k] = NAN;
+    FbFaultRecordCallback(fault, field->option, first, code);
+    FbFaultRecordCallback(&field->failure, field->option, first, code);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (by == FB_VAR_U)
@@ -200,7 +208,7 @@ static PetscErrorCode EvaluateCallback(FbField field, FbLocations where, FbParti
   *argument = moved;
   for (int s = 0; s < 4; s++) {
     for (PetscInt k = 0; k < where.count; k++) moved[k] = centre[k] + offsets[s] * step;
-    PetscCall(EvaluateCallback(field, where, origin[partial].of, values));
+    PetscCall(EvaluateCallback(field, where, origin[partial].of, values, fault));
     for (PetscInt k = 0; k < where.count; k++) result[k] += weights[s] / step * values[k];
   }
   PetscCall(PetscFree2(moved, values));
@@ -215,11 +223,9 @@ FB_KERNEL static PetscBool AllFinite(PetscInt count, const PetscReal values[])
   return (PetscBool)!infinite;
 }
 
-PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
-                               FbFault *fault)
+static PetscErrorCode Evaluate(FbField field, const FbLocations *where, PetscReal *const results[], FbFault *fault)
 {
   PetscFunctionBeginUser;
-  if (!where->count) PetscFunctionReturn(PETSC_SUCCESS);
   if (field->formulas) PetscCall(EvaluateFormula(field, where, results));
   if (field->table)
     FbTableCurveEvaluate(field->table, where->count, where->x,
@@ -228,11 +234,25 @@ PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscRea
     PetscInt k = 0;
 
     if (!results[partial]) continue;
-    if (field->callback) PetscCall(EvaluateCallback(field, *where, (FbPartial)partial, results[partial]));
+    if (field->callback) PetscCall(EvaluateCallback(field, *where, (FbPartial)partial, results[partial], fault));
     if (AllFinite(where->count, results[partial])) continue;
     while (!PetscIsInfOrNanReal(results[partial][k])) k++;
     FbFaultRecord(fault, partial == FB_VALUE ? FB_FAULT_VALUE : FB_FAULT_DERIVATIVE, field->option,
                   (FbVec2){where->x[k], where->y ? where->y[k] : NAN});
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
+                               FbFault *fault)
+{
+  PetscFunctionBeginUser;
+  if (where->count) FB_CALL_UNTRAPPED(Evaluate(field, where, results, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbFieldTakeFailure(FbField field, FbFault *fault)
+{
+  if (!fault->kind) *fault = field->failure;
+  field->failure = (FbFault){0};
 }

@@ -33,6 +33,9 @@ PetscErrorCode FbFieldDestroy(FbField *field);
 PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
                                FbFault *fault);
 
+/* Gives the first error that a callback has returned on this rank, unless there is a fault already, and forgets it. */
+void FbFieldTakeFailure(FbField field, FbFault *fault);
+
 /* Whether a partial derivative is known to be identically zero. */
 PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vanishes);
 

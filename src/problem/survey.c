@@ -120,38 +120,3 @@ PetscErrorCode FbSurveyData(FbProblem *problem)
   PetscCall(CheckPeriodic(problem, FB_FLUX, flux, problem->value_scale / problem->depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
-
-static PetscBool IsConstant(const PetscReal values[], PetscReal scale)
-{
-  for (int k = 1; k < SAMPLES; k++)
-    if (PetscAbsReal(values[k] - values[0]) > 1e-11 * (scale + PetscAbsReal(values[0]))) return PETSC_FALSE;
-  return PETSC_TRUE;
-}
-
-PetscErrorCode FbSurveySliding(const FbProblem *problem, PetscBool *slides)
-{
-  FbFault   ignored = {0};
-  Samples   line;
-  PetscReal u[SAMPLES], values[SAMPLES];
-
-  PetscFunctionBeginUser;
-  for (int k = 0; k < SAMPLES; k++)
-    line.abscissa[k] = problem->span * ((PetscReal)k / LAST), u[k] = 0.7 * problem->value_scale;
-  PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, SAMPLES, line.abscissa, NULL, line.height, &ignored));
-  *slides = (PetscBool)(problem->sides == FB_SIDES_PERIODIC && IsConstant(line.height, problem->depth));
-  for (int datum = FB_SOURCE; datum <= FB_FIXED_VALUE && *slides; datum++) {
-    const PetscReal height = line.height[0] + (datum == FB_FIXED_VALUE ? 0 : 0.7) * problem->side * problem->depth;
-
-    for (int k = 0; k < SAMPLES; k++) {
-      const FbVec2 point = FbProblemPoint(problem, line.abscissa[k], height);
-
-      line.x[k] = point.x;
-      line.y[k] = point.y;
-    }
-    PetscCall(FbFieldEvaluate(problem->fields[datum],
-                              &(FbLocations){.count = SAMPLES, .x = line.x, .y = line.y, .u = u},
-                              (PetscReal *[FB_PARTIAL_COUNT]){values}, &ignored));
-    *slides = IsConstant(values, 0);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}

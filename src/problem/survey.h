@@ -7,7 +7,4 @@
 PetscErrorCode FbSurveyCurves(FbProblem *problem); /* needs the curves alone */
 PetscErrorCode FbSurveyData(FbProblem *problem);
 
-/* Whether a solution can slide: at the present parameters, the data are the same all along a periodic domain. */
-PetscErrorCode FbSurveySliding(const FbProblem *problem, PetscBool *slides);
-
 #endif

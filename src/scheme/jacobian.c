@@ -1,6 +1,7 @@
 #include "scheme/jacobian.h"
 
 #include "base/events.h"
+#include "base/traps.h"
 #include "scheme/residual.h"
 
 PetscErrorCode FbJacobianCreate(FbSystem *system, FbJacobianKind kind, FbJacobian **created)
@@ -61,7 +62,7 @@ static PetscErrorCode UpdateColumn(FbSystem *system, Vec x, PetscInt scalar, Vec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianUpdate(FbJacobian *jacobian, Vec x, FbFault *fault)
+static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
 {
   FbSystem *system = jacobian->system;
 
@@ -76,6 +77,13 @@ PetscErrorCode FbJacobianUpdate(FbJacobian *jacobian, Vec x, FbFault *fault)
   PetscCall(FbEdgeLinearize(system, jacobian->kind, &jacobian->edge, fault));
   PetscCall(FbFaultAgree(FbSystemComm(system), fault));
   PetscCall(FbLogEnd(FB_LOG_LINEARIZE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbJacobianUpdate(FbJacobian *jacobian, Vec x, FbFault *fault)
+{
+  PetscFunctionBeginUser;
+  FB_CALL_UNTRAPPED(Update(jacobian, x, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,7 @@
 #include "scheme/residual.h"
 
 #include "base/events.h"
+#include "base/traps.h"
 #include "scheme/edge.h"
 #include "scheme/volume.h"
 
@@ -14,7 +15,7 @@ void FbBorderApply(const FbSystem *system, const PetscReal tail[], const PetscRe
   }
 }
 
-PetscErrorCode FbSystemResidual(FbSystem *system, Vec x, Vec residual, FbFault *fault)
+static PetscErrorCode Evaluate(FbSystem *system, Vec x, Vec residual, FbFault *fault)
 {
   const FbGivenList *given = &system->dirichlet.rows;
   const PetscReal   *unknowns;
@@ -39,5 +40,12 @@ PetscErrorCode FbSystemResidual(FbSystem *system, Vec x, Vec residual, FbFault *
   PetscCall(FbFaultAgree(FbSystemComm(system), fault));
   if (fault->kind) PetscCall(VecSet(residual, INFINITY));
   PetscCall(FbLogEnd(FB_LOG_RESIDUAL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSystemResidual(FbSystem *system, Vec x, Vec residual, FbFault *fault)
+{
+  PetscFunctionBeginUser;
+  FB_CALL_UNTRAPPED(Evaluate(system, x, residual, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -56,7 +56,7 @@ PetscErrorCode FbHomotopySolve(FbNewton *newton, PetscInt steps, FbEffort effort
     if (newton->fault.kind) PetscCall(FbFaultDescribe(&newton->fault, cause, sizeof cause));
     PetscCall(PetscSNPrintf(newton->reason, sizeof newton->reason, "the homotopy ended %.0f%% of the way (%s)",
                             PetscFloorReal(100 * path.t), cause));
-    newton->faulty_start = PETSC_FALSE;
+    if (newton->ending == FB_ENDING_FAULTY_START) newton->ending = FB_ENDING_LOST;
     PetscCall(VecCopy(path.last, newton->x));
     PetscCall(FbSystemUnpack(newton->system, newton->x));
   }

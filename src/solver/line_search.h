@@ -3,8 +3,8 @@
 #ifndef FB_SOLVER_LINE_SEARCH_H
 #define FB_SOLVER_LINE_SEARCH_H
 
-#include "solver/newton.h"
+#include "solver/iteration.h"
 
-PetscErrorCode FbLineSearchInstall(FbNewton *newton);
+PetscErrorCode FbLineSearchInstall(FbIteration *iteration);
 
 #endif

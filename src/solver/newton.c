@@ -1,48 +1,44 @@
 #include "solver/newton.h"
 
 #include "scheme/residual.h"
-#include "solver/line_search.h"
+#include "solver/factors.h"
+#include "solver/krylov.h"
+#include "solver/snes.h"
 #include "solver/stopping.h"
+#include "solver/tuning.h"
 
-static PetscErrorCode Residual(SNES snes, Vec x, Vec residual, void *context)
+/* A check has seen no linear solve yet, so it asks for three digits more than the preconditioner may need. */
+static const PetscReal wary_amplification = 1e3;
+
+static PetscErrorCode Observe(const FbObserver *observer, PetscBool is_warning, const char format[], va_list arguments)
 {
-  FbNewton *newton = context;
-  FbFault   fault;
+  char text[512];
 
   PetscFunctionBeginUser;
-  (void)snes;
-  PetscCall(FbSystemResidual(newton->system, x, residual, &fault));
-  if (fault.kind) newton->fault = fault;
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  PetscCall(PetscInfo(NULL, "%s\n", text));
+  if (observer->note) PetscCall(observer->note(is_warning, text, observer->context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Jacobian(SNES snes, Vec x, Mat A, Mat P, void *context)
+PetscErrorCode FbObserverNote(const FbObserver *observer, const char format[], ...)
 {
-  FbNewton *newton = context;
+  va_list arguments;
 
-  PetscFunctionBeginUser;
-  (void)P;
-  PetscCall(FbOperatorsUpdate(&newton->operators, x, &newton->fault));
-  /* Older releases never clear the flag, so it is looked at only when it is new. */
-  PetscCall(SNESSetCheckJacobianDomainError(snes, (PetscBool)(newton->fault.kind != FB_FAULT_NONE)));
-  if (newton->fault.kind) PetscCall(SNESSetJacobianDomainError(snes));
-  if (A != newton->operators.A) { /* -snes_mf_operator */
-    PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
-    PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  va_start(arguments, format);
+  const PetscErrorCode error = Observe(observer, PETSC_FALSE, format, arguments);
+  va_end(arguments);
+  return error;
 }
 
-/* With -snes_fd and its kin PETSc does not call Jacobian(), on which the preconditioner and the colouring depend. */
-static PetscErrorCode UpdateAnyway(SNES snes, PetscInt iteration)
+PetscErrorCode FbObserverWarn(const FbObserver *observer, const char format[], ...)
 {
-  FbNewton *newton;
+  va_list arguments;
 
-  PetscFunctionBeginUser;
-  (void)iteration;
-  PetscCall(SNESGetFunction(snes, NULL, NULL, (void **)&newton));
-  PetscCall(FbOperatorsUpdate(&newton->operators, newton->x, &newton->fault));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  va_start(arguments, format);
+  const PetscErrorCode error = Observe(observer, PETSC_TRUE, format, arguments);
+  va_end(arguments);
+  return error;
 }
 
 static PetscErrorCode Monitor(SNES snes, PetscInt iteration, PetscReal residual, void *context)
@@ -62,7 +58,6 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
                               const char prefix[], FbNewton **created)
 {
   FbNewton *newton;
-  KSP       ksp;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&newton));
@@ -70,17 +65,11 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   newton->prefix = prefix;
   PetscCall(FbSystemCreate(comm, problem, method, NULL, scalars, &newton->system));
   PetscCall(FbSystemCreateVector(newton->system, &newton->x));
-  PetscCall(SNESCreate(comm, &newton->snes));
-  PetscCall(SNESSetOptionsPrefix(newton->snes, prefix));
-  PetscCall(SNESSetType(newton->snes, SNESNEWTONLS));
-  PetscCall(SNESSetFunction(newton->snes, NULL, Residual, newton));
-  PetscCall(SNESSetJacobian(newton->snes, NULL, NULL, Jacobian, newton));
-  PetscCall(SNESGetKSP(newton->snes, &ksp));
-  PetscCall(FbOperatorsSetDefaults(&newton->operators, NULL, ksp));
-  PetscCall(FbLineSearchInstall(newton));
-  PetscCall(FbStoppingInstall(newton));
-  PetscCall(SNESSetFromOptions(newton->snes));
-  PetscCall(SNESMonitorSet(newton->snes, Monitor, newton, NULL));
+  PetscCall(FbTuningShareMonitorFiles(comm, prefix));
+  PetscCall(FbTuningOfSolver(prefix, &newton->tuned));
+  PetscCall(FbIterationCreate(newton->system, newton->x, method->jacobian, prefix, &newton->user));
+  PetscCall(SNESSetFromOptions(newton->user.snes));
+  PetscCall(SNESMonitorSet(newton->user.snes, Monitor, newton, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -88,72 +77,271 @@ PetscErrorCode FbNewtonDestroy(FbNewton **newton)
 {
   PetscFunctionBeginUser;
   if (!*newton) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SNESDestroy(&(*newton)->snes));
-  PetscCall(FbOperatorsDestroy(&(*newton)->operators));
+  PetscCall(FbIterationDestroy(&(*newton)->user));
+  PetscCall(FbIterationDestroy(&(*newton)->check));
   PetscCall(VecDestroy(&(*newton)->x));
   PetscCall(FbSystemDestroy(&(*newton)->system));
   PetscCall(PetscFree(*newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNewtonReset(FbNewton *newton)
+PetscErrorCode FbNewtonInherit(FbNewton *newton, const FbNewton *from)
 {
+  PetscBool fits = PETSC_FALSE;
+
   PetscFunctionBeginUser;
-  if (!newton->operators.jacobian) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SNESReset(newton->snes));
-  PetscCall(FbOperatorsDestroy(&newton->operators));
+  for (FbStrength strength = from->user.operators.target.strength; strength && !fits; strength--) {
+    PetscCall(FbFactorsFit(newton->system, (PetscBool)(strength == FB_STRENGTH_DIRECT), &fits));
+    if (fits) newton->user.operators.target.strength = strength;
+  }
+  newton->user.amplification = from->user.amplification;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Waits for the first solve, by when the user has chosen the preconditioner and a coarser mesh has been freed. */
-static PetscErrorCode CreateOperators(FbNewton *newton)
+PetscErrorCode FbNewtonReset(FbNewton *newton)
 {
-  PetscErrorCode (*function)(SNES, Vec, Mat, Mat, void *);
-  PetscBool coloured;
-  KSP       ksp;
+  PetscFunctionBeginUser;
+  PetscCall(FbIterationDestroy(&newton->check));
+  PetscCall(FbIterationReset(&newton->user));
+  PetscCall(SNESMonitorSet(newton->user.snes, Monitor, newton, NULL)); /* in case the user has cancelled it */
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Runs an iteration, and goes on with stronger preconditioners for as long as it is the linear solves that fail. */
+static PetscErrorCode Run(FbNewton *newton, FbIteration *iteration, Vec target, FbEffort effort)
+{
+  const PetscInt     *elements = newton->system->method.elements;
+  SNESConvergedReason reason;
+  PetscBool           stronger = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetKSP(newton->snes, &ksp));
-  /* A colouring needs the true pattern. */
-  PetscCall(FbOptionsHaveAny((PetscObject)ksp, (const char *[]){"-snes_fd_color", NULL}, &coloured));
-  PetscCall(FbOperatorsCreate(newton->system, coloured ? FB_JACOBIAN_EXACT : newton->system->method.jacobian, ksp,
-                              &newton->operators));
-  PetscCall(SNESSetJacobian(newton->snes, newton->operators.A, newton->operators.P, NULL, NULL));
-  PetscCall(SNESSetSolution(newton->snes, newton->x));
-  PetscCall(SNESSetUp(newton->snes));
-  PetscCall(SNESGetJacobian(newton->snes, NULL, NULL, &function, NULL));
-  if (function != Jacobian) PetscCall(SNESSetUpdate(newton->snes, UpdateAnyway));
+  do {
+    if (stronger)
+      PetscCall(FbObserverNote(&newton->observer,
+                               "On %" PetscInt_FMT " x %" PetscInt_FMT " elements GMRES stalled; going on with %s",
+                               elements[0], elements[1], FbStrengthDescribe(iteration->operators.target.strength)));
+    PetscCall(FbIterationRun(iteration, target, effort));
+    newton->linear_iterations += iteration->attempt.linear_iterations;
+    PetscCall(SNESGetConvergedReason(iteration->snes, &reason));
+    stronger = PETSC_FALSE;
+    if (reason == SNES_DIVERGED_LINEAR_SOLVE || (reason < 0 && iteration->attempt.inexact))
+      PetscCall(FbKrylovStrengthen(iteration, &stronger));
+  } while (stronger);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrepareCheck(FbNewton *newton)
+{
+  FbIteration *check = &newton->check;
+  PetscReal    step_tolerance;
+  char         prefix[256];
+
+  PetscFunctionBeginUser;
+  if (!check->snes) {
+    PetscCall(PetscSNPrintf(prefix, sizeof prefix, "%scheck_", newton->prefix ? newton->prefix : ""));
+    PetscCall(FbIterationCreate(newton->system, newton->x, FB_JACOBIAN_EXACT, prefix, check));
+    PetscCall(SNESMonitorSet(check->snes, Monitor, newton, NULL));
+  }
+  PetscCall(SNESGetTolerances(newton->user.snes, NULL, NULL, &step_tolerance, NULL, NULL));
+  PetscCall(
+      SNESSetTolerances(check->snes, PETSC_DEFAULT, 0, step_tolerance, FbStoppingMostSteps(check), PETSC_DEFAULT));
+  check->operators.target.strength = PetscMax(check->operators.target.strength, newton->user.operators.target.strength);
+  check->amplification             = PetscMax(check->amplification, wary_amplification);
+  check->attempt                   = (FbAttempt){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool *solved)
+{
+  const PetscBool own = (PetscBool)(!newton->tuned && !newton->lent && newton->user.kind == FB_JACOBIAN_EXACT);
+
+  PetscFunctionBeginUser;
+  if (!own) PetscCall(PrepareCheck(newton));
+  PetscCall(FbIterationSolveLinear(own ? &newton->user : &newton->check, b, y, solved));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* F(x) - target, and its norm, which is infinite at a fault. */
+static PetscErrorCode FindResidual(FbNewton *newton, Vec target, Vec residual, PetscReal *norm)
+{
+  FbFault fault;
+
+  PetscFunctionBeginUser;
+  *norm = INFINITY;
+  PetscCall(FbSystemResidual(newton->system, newton->x, residual, &fault));
+  if (fault.kind) PetscFunctionReturn(PETSC_SUCCESS);
+  if (target) PetscCall(VecAXPY(residual, -1, target));
+  PetscCall(VecNorm(residual, NORM_2, norm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The residual that the user will settle for, from -snes_atol and from -snes_rtol at the present x. */
+static PetscErrorCode FindResidualGoal(FbNewton *newton, Vec target, PetscReal *goal)
+{
+  PetscReal rtol, norm;
+  Vec       residual;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetTolerances(newton->user.snes, goal, &rtol, NULL, NULL, NULL));
+  if (rtol == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecDuplicate(newton->x, &residual));
+  PetscCall(FindResidual(newton, target, residual, &norm));
+  PetscCall(VecDestroy(&residual));
+  if (!PetscIsInfOrNanReal(norm)) *goal = PetscMax(*goal, rtol * norm);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The error of x is the size of one more step of Newton's method. It is zero if the residual is all that the user asks
+   for, and infinite if there is no such step. */
+static PetscErrorCode MeasureError(FbNewton *newton, Vec target, PetscReal residual_goal, PetscReal *error)
+{
+  PetscBool solved = PETSC_FALSE;
+  PetscReal norm;
+  Vec       residual, step;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(newton->x, &residual));
+  PetscCall(FindResidual(newton, target, residual, &norm));
+  *error = norm <= residual_goal ? 0 : INFINITY;
+  if (norm > residual_goal && !PetscIsInfOrNanReal(norm)) {
+    PetscCall(VecDuplicate(newton->x, &step));
+    PetscCall(PrepareCheck(newton));
+    PetscCall(FbIterationSolveLinear(&newton->check, residual, step, &solved));
+    if (solved) PetscCall(FbRootMeanSquare(newton->system, step, error));
+    PetscCall(VecDestroy(&step));
+  }
+  PetscCall(VecDestroy(&residual));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Conclude(FbNewton *newton, FbEnding ending, const char format[], ...)
+    PETSC_ATTRIBUTE_FORMAT(3, 4);
+static PetscErrorCode Conclude(FbNewton *newton, FbEnding ending, const char format[], ...)
+{
+  va_list arguments;
+
+  newton->ending    = ending;
+  newton->converged = (PetscBool)(ending == FB_ENDING_SOLVED);
+  va_start(arguments, format);
+  (void)vsnprintf(newton->reason, sizeof newton->reason, format, arguments);
+  va_end(arguments);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode ConcludeSolved(FbNewton *newton, SNESConvergedReason reason)
+{
+  const PetscBool by_steps = (PetscBool)(reason == SNES_CONVERGED_SNORM_RELATIVE || reason < 0);
+
+  return Conclude(newton, FB_ENDING_SOLVED, "%s",
+                  by_steps ? "the steps fell below the tolerance" : SNESConvergedReasons[reason]);
+}
+
+/* Takes a result that is close but not close enough the rest of the way, by whole steps that shrink. */
+static PetscErrorCode Finish(FbNewton *newton, Vec target, SNESConvergedReason claim, PetscReal error)
+{
+  SNESConvergedReason reason   = SNES_DIVERGED_DTOL;
+  char                flaw[64] = "is no solution";
+
+  PetscFunctionBeginUser;
+  if (!PetscIsInfOrNanReal(error)) {
+    (void)snprintf(flaw, sizeof flaw, "had an error of %.0e", (double)error);
+    PetscCall(Run(newton, &newton->check, target, (FbEffort){.corrector = PETSC_TRUE}));
+    PetscCall(SNESGetConvergedReason(newton->check.snes, &reason));
+  }
+  PetscCall(Conclude(newton, reason > 0 ? FB_ENDING_SOLVED : FB_ENDING_FALSE_CLAIM,
+                     "the SNES ended with %s, but its result %s%s", SNESConvergedReasons[claim], flaw,
+                     reason > 0 ? ", so the default solver finished it" : ""));
+  if (reason > 0 && error > FB_NOISE_CEILING)
+    PetscCall(FbObserverWarn(&newton->observer, "%s; check the solver's options, or allow that error with -snes_stol",
+                             newton->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Check(FbNewton *newton, Vec target, PetscReal residual_goal, SNESConvergedReason claim)
+{
+  PetscReal error, goal, rounding;
+
+  PetscFunctionBeginUser;
+  PetscCall(MeasureError(newton, target, residual_goal, &error));
+  PetscCall(FbStoppingGoal(&newton->user, newton->user.attempt.first_step, &goal, &rounding));
+  PetscCall(
+      PetscInfo(newton->user.snes, "The result has an error of %g, and the goal is %g\n", (double)error, (double)goal));
+  /* The goal may lie below our tolerance, where an error is hardly more than the noise in its measurement. */
+  if (!PetscIsInfOrNanReal(error) && error <= PetscMax(goal, FB_DEFAULT_STEP_TOLERANCE))
+    PetscCall(ConcludeSolved(newton, claim));
+  else PetscCall(Finish(newton, target, claim, error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ConcludeFailed(FbNewton *newton, SNESConvergedReason reason)
+{
+  const FbIteration *user  = &newton->user;
+  const PetscBool    exact = (PetscBool)(user->kind == FB_JACOBIAN_EXACT);
+  const char        *who = exact ? "Newton's method" : "the paper's iteration", *what = "failed", *linear;
+  char               cause[200] = "";
+  FbEnding           ending     = FB_ENDING_LOST;
+  PetscInt           steps, most;
+  PetscBool          newtonls;
+  KSP                ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetIterationNumber(user->snes, &steps));
+  PetscCall(PetscObjectTypeCompare((PetscObject)user->snes, SNESNEWTONLS, &newtonls));
+  if (!newtonls) who = "the SNES of -snes_type";
+  if (reason == SNES_DIVERGED_LINE_SEARCH || reason == SNES_DIVERGED_LOCAL_MIN) what = exact ? "stalled" : "diverged";
+  else if (reason == SNES_DIVERGED_DTOL) what = "diverged";
+  else if (reason == SNES_DIVERGED_MAX_IT) {
+    ending = FB_ENDING_STEP_LIMIT;
+    what   = "reached -snes_max_it without converging";
+    PetscCall(SNESGetTolerances(user->snes, NULL, NULL, NULL, &most, NULL));
+    newton->limited = (PetscBool)(most != FbStoppingMostSteps(user));
+  } else if (reason == SNES_DIVERGED_LINEAR_SOLVE) {
+    ending = FB_ENDING_LINEAR_SOLVE;
+    PetscCall(SNESGetKSP(user->snes, &ksp));
+    PetscCall(KSPGetConvergedReasonString(ksp, &linear));
+    PetscCall(PetscSNPrintf(cause, sizeof cause, "the linear solve ended with %s", linear));
+    PetscCall(KSPGetTolerances(ksp, NULL, NULL, NULL, &most));
+    newton->limited = (PetscBool)(most != FB_DEFAULT_KSP_MAX_IT);
+  } else PetscCall(PetscStrncpy(cause, SNESConvergedReasons[reason], sizeof cause));
+  if (newton->fault.kind) PetscCall(FbFaultDescribe(&newton->fault, cause, sizeof cause));
+  if (user->attempt.faulty_start) ending = FB_ENDING_FAULTY_START;
+  PetscCall(Conclude(newton, ending, "%s %s after %" PetscInt_FMT " step%s%s%s%s", who, what, steps,
+                     steps == 1 ? "" : "s", *cause ? " (" : "", cause, *cause ? ")" : ""));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc's own line searches cannot reduce a residual that is noise, and then fail on a step that is next to nothing. */
+static PetscErrorCode ClaimsSolution(const FbNewton *newton, SNESConvergedReason reason, PetscBool *claims)
+{
+  PetscReal size;
+  Vec       step;
+
+  PetscFunctionBeginUser;
+  *claims = (PetscBool)(reason > 0);
+  if ((reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) || newton->fault.kind)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SNESGetSolutionUpdate(newton->user.snes, &step));
+  PetscCall(FbRootMeanSquare(newton->system, step, &size));
+  *claims = (PetscBool)(size <= FB_NOISE_CEILING);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
 {
-  PetscInt linear_iterations;
+  SNESConvergedReason reason;
+  PetscReal           residual_goal;
+  PetscBool           claims;
 
   PetscFunctionBeginUser;
-  if (!newton->operators.jacobian) PetscCall(CreateOperators(newton));
-  newton->effort     = effort;
-  newton->fault      = (FbFault){0};
-  newton->damped     = 0;
-  newton->first_step = newton->steps[0] = newton->steps[1] = newton->steps[2] = 0;
-  PetscCall(SNESSolve(newton->snes, target, newton->x));
-  PetscCall(SNESGetLinearSolveIterations(newton->snes, &linear_iterations));
-  newton->linear_iterations += linear_iterations;
-  PetscCall(FbStoppingConclude(newton));
+  PetscCall(FindResidualGoal(newton, target, &residual_goal));
+  PetscCall(Run(newton, &newton->user, target, effort));
+  newton->fault   = newton->user.attempt.fault;
+  newton->limited = PETSC_FALSE;
+  PetscCall(SNESGetConvergedReason(newton->user.snes, &reason));
+  PetscCall(ClaimsSolution(newton, reason, &claims));
+  if (!claims) PetscCall(ConcludeFailed(newton, reason));
+  else if (newton->user.attempt.settled && !newton->tuned && !newton->lent) PetscCall(ConcludeSolved(newton, reason));
+  else PetscCall(Check(newton, target, residual_goal, reason));
   PetscCall(FbSystemUnpack(newton->system, newton->x));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbObserverNote(const FbObserver *observer, const char format[], ...)
-{
-  char    text[512];
-  va_list arguments;
-
-  PetscFunctionBeginUser;
-  if (!observer->note) PetscFunctionReturn(PETSC_SUCCESS);
-  va_start(arguments, format);
-  (void)vsnprintf(text, sizeof text, format, arguments);
-  va_end(arguments);
-  PetscCall(observer->note(text, observer->context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

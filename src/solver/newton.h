@@ -1,42 +1,41 @@
-/* The SNES on one mesh. */
+/* The nonlinear solve on one mesh. It is the user's SNES that runs, but its word is not taken: unless it had our
+   defaults and our own test ended it, a second iteration that reads no option checks the result. */
 #ifndef FB_SOLVER_NEWTON_H
 #define FB_SOLVER_NEWTON_H
 
-#include "solver/operators.h"
-
-#include <petscsnes.h>
+#include "solver/iteration.h"
 
 typedef struct FbNewton FbNewton;
 
 /* Told of each iterate, which is unpacked, and of each change of plan. Both functions are optional. */
 typedef struct {
   PetscErrorCode (*iterate)(FbNewton *newton, PetscInt iteration, PetscReal residual, void *context);
-  PetscErrorCode (*note)(const char text[], void *context);
+  PetscErrorCode (*note)(PetscBool is_warning, const char text[], void *context);
   void *context;
 } FbObserver;
 
-/* What a solve may settle for. */
-typedef struct {
-  PetscReal slack;     /* an error of this fraction of the first step will do */
-  PetscBool corrector; /* the start is a prediction: give up unless full steps shrink quickly */
-} FbEffort;
+typedef enum {
+  FB_ENDING_SOLVED,
+  FB_ENDING_LOST,         /* the steps led nowhere */
+  FB_ENDING_FAULTY_START, /* the equations are not defined at the start */
+  FB_ENDING_LINEAR_SOLVE,
+  FB_ENDING_STEP_LIMIT,
+  FB_ENDING_FALSE_CLAIM /* PETSc called something a solution that is none */
+} FbEnding;
 
 struct FbNewton {
   FbSystem   *system;
   Vec         x;
-  SNES        snes;
-  FbOperators operators;
+  FbIteration user, check; /* the second is made when it is first needed */
+  PetscBool   tuned, lent; /* by options; to the user, who may have set anything */
   FbObserver  observer;
   const char *prefix;
 
-  /* The present solve, or the last. */
-  FbEffort  effort;
-  PetscReal first_step, steps[3]; /* root mean squares of the undamped steps; the latest comes first */
-  PetscReal linear_goal;
-  PetscInt  damped; /* steps in a row */
-  FbFault   fault;  /* that the latest step met */
-  PetscBool converged, faulty_start;
-  char      reason[256];
+  /* The last solve. */
+  PetscBool converged, limited; /* the second if it ended at a limit that the user has set */
+  FbEnding  ending;
+  FbFault   fault;
+  char      reason[320];
 
   PetscInt iterations, linear_iterations; /* of all solves, until the caller resets them */
 };
@@ -46,12 +45,20 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
                               const char prefix[], FbNewton **newton);
 PetscErrorCode FbNewtonDestroy(FbNewton **newton);
 
-/* Frees the matrices. The next solve makes those that suit the preconditioner as it then is. */
+/* Takes over what a solver of the same problem has learnt about its linear systems. */
+PetscErrorCode FbNewtonInherit(FbNewton *newton, const FbNewton *from);
+
+/* Forgets all earlier solves, and takes up what the user has changed since. */
 PetscErrorCode FbNewtonReset(FbNewton *newton);
 
 /* Solves F(x) = target, which may be NULL, from the present x. Leaves the last iterate unpacked. */
 PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort);
 
+/* Solves J y = b with the exact Jacobian at x, to about three digits, whatever the user has set. */
+PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool *solved);
+
+/* Both show under -info too. */
 PetscErrorCode FbObserverNote(const FbObserver *observer, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+PetscErrorCode FbObserverWarn(const FbObserver *observer, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
 #endif

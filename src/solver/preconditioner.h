@@ -1,4 +1,4 @@
-/* The default preconditioner: the paper's step, with the Laplacian replaced by a separable one. */
+/* The PC type "freebound". It starts with no matrix, and can be made stronger when that is not enough. */
 #ifndef FB_SOLVER_PRECONDITIONER_H
 #define FB_SOLVER_PRECONDITIONER_H
 
@@ -6,9 +6,30 @@
 
 #include <petscpc.h>
 
-/* Makes `pc` a shell for the Jacobian that *jacobian will point to when it is set up, with the system unpacked at the
-   same state. `shift` may be NULL; *shift is taken from the Robin coefficient. */
-PetscErrorCode FbPreconditionerInstall(PC pc, FbJacobian *const *jacobian, const PetscReal *shift);
-PetscErrorCode FbPreconditionerIsInstalled(PC pc, PetscBool *installed);
+#define PCFREEBOUND "freebound"
+
+typedef enum { FB_STRENGTH_SEPARABLE, FB_STRENGTH_INCOMPLETE, FB_STRENGTH_DIRECT } FbStrength;
+
+/* What the type inverts: the Jacobian, less `shift` in its Robin coefficient. It is read whenever the PC is set up,
+   and the system must then be unpacked at the Jacobian's state. */
+typedef struct {
+  FbJacobian *jacobian;
+  PetscReal   shift;
+  FbStrength  strength; /* the least to use */
+  PetscBool   normal;   /* the KSP preconditions the normal equations, so it is JᵀJ that is inverted */
+} FbTarget;
+
+/* Gives a PC the type, and a target that it keeps through changes of type and that must outlive it. */
+PetscErrorCode FbPreconditionerInstall(PC pc, FbTarget *target);
+
+/* Whether the PC has the type. A shell that was given nothing to do gets it, since that was its first name. */
+PetscErrorCode FbPreconditionerClaim(PC pc, PetscBool *ours);
+
+/* The present strength; and the next one if it fits and is allowed, or else the same. */
+PetscErrorCode FbPreconditionerGetStrength(PC pc, FbStrength *strength);
+PetscErrorCode FbPreconditionerNextStrength(PC pc, FbStrength *next);
+
+/* In a few words, for messages. */
+const char *FbStrengthDescribe(FbStrength strength);
 
 #endif

@@ -1,28 +1,22 @@
 /* Each block of the approximate Jacobian on the free curve is a mass matrix with some weight, so ratios of row sums
    eliminate s and leave a Robin problem for u. Its solution gives s. For the exact Jacobian that u is the change at
    fixed points in space, and the drift of the mesh is added last. Scalars are left as they are. */
-#include "solver/preconditioner.h"
+#include "solver/robin.h"
 
 #include "band/line_solver.h"
 #include "base/events.h"
 #include "solver/drift.h"
 #include "solver/separable.h"
 
-static const char name[] = "freebound";
+struct FbRobinData {
+  const FbJacobian *jacobian;
+  FbAdi             adi;
+  FbLineSolver      curve, resample;
+  PetscReal        *right, *drift; /* over this rank's box */
+  PetscReal        *to_flux, *to_s, *line, *tail;
+};
 
-/* Closer solves gain nothing against the mixed terms that the separable operator lacks. */
-static const PetscReal adi_accuracy = 0.1;
-
-typedef struct {
-  FbJacobian *const *jacobian;
-  const PetscReal   *shift;
-  FbAdi              adi;
-  FbLineSolver       curve, resample;
-  PetscReal         *right, *drift; /* over this rank's box */
-  PetscReal         *to_flux, *to_s, *line, *zeros, *tail;
-} Preconditioner;
-
-static PetscErrorCode DestroySolvers(Preconditioner *self)
+static PetscErrorCode DestroySolvers(FbRobin self)
 {
   PetscFunctionBeginUser;
   PetscCall(FbAdiDestroy(&self->adi));
@@ -31,9 +25,9 @@ static PetscErrorCode DestroySolvers(Preconditioner *self)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpCurve(Preconditioner *self, const FbSeparable *separable)
+static PetscErrorCode SetUpCurve(FbRobin self, const FbSeparable *separable, PetscReal shift)
 {
-  const FbJacobian *jacobian = *self->jacobian;
+  const FbJacobian *jacobian = self->jacobian;
   const FbSystem   *system   = jacobian->system;
   const FbSpace    *space    = &system->patch.space;
   const FbBand     *shape    = &jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE];
@@ -41,9 +35,8 @@ static PetscErrorCode SetUpCurve(Preconditioner *self, const FbSeparable *separa
 
   PetscFunctionBeginUser;
   for (PetscInt row = 0; row < system->curve_count; row++) {
-    const FbBand   *flux    = jacobian->edge.blocks[FB_EDGE_FLUX];
-    const PetscReal sum     = FbBandRowSum(shape, row),
-                    shifted = self->shift ? *self->shift * FbBandRowSum(&flux[FB_EDGE_TRACE], row) : 0;
+    const FbBand   *flux = jacobian->edge.blocks[FB_EDGE_FLUX];
+    const PetscReal sum = FbBandRowSum(shape, row), shifted = shift * FbBandRowSum(&flux[FB_EDGE_TRACE], row);
 
     self->to_flux[row] = sum != 0 ? (FbBandRowSum(&flux[FB_EDGE_SHAPE], row) - shifted) / sum : 0;
     self->to_s[row]    = sum != 0 ? FbBandRowSum(&jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_TOP], row) / sum : 0;
@@ -59,55 +52,75 @@ static PetscErrorCode SetUpCurve(Preconditioner *self, const FbSeparable *separa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(PC pc)
+PetscErrorCode FbRobinCreate(const FbJacobian *jacobian, FbRobin *created)
 {
-  Preconditioner *self;
-  FbSeparable     separable;
+  const FbSystem *system = jacobian->system;
+  const PetscInt  rows   = system->curve_count;
+  FbRobin         self;
 
   PetscFunctionBeginUser;
-  PetscCall(PCShellGetContext(pc, &self));
-  const FbJacobian *jacobian = *self->jacobian;
-  const FbSystem   *system   = jacobian->system;
-  const PetscInt    rows     = system->curve_count;
-
-  if (!self->tail) {
-    PetscCall(PetscCalloc5(rows, &self->to_flux, rows, &self->to_s, rows, &self->line, rows, &self->zeros,
-                           system->tail_size, &self->tail));
-    PetscCall(PetscMalloc2(system->u_count, &self->right, jacobian->kind == FB_JACOBIAN_EXACT ? system->u_count : 0,
-                           &self->drift));
-  }
-  PetscCall(DestroySolvers(self));
-  PetscCall(FbSeparableCreate(jacobian, self->shift ? *self->shift : 0, &separable));
-  PetscCall(FbAdiCreate(&system->patch.space, &separable.sum, adi_accuracy, &self->adi));
-  if (FbSpaceAtFreeCurve(&system->patch.space)) PetscCall(SetUpCurve(self, &separable));
-  PetscCall(FbSeparableDestroy(&separable));
-  if (jacobian->kind == FB_JACOBIAN_EXACT) PetscCall(FbDriftFind(system, self->drift));
+  PetscCall(PetscNew(&self));
+  *created       = self;
+  self->jacobian = jacobian;
+  PetscCall(PetscCalloc4(rows, &self->to_flux, rows, &self->to_s, rows, &self->line, system->tail_size, &self->tail));
+  PetscCall(PetscMalloc2(system->u_count, &self->right, jacobian->kind == FB_JACOBIAN_EXACT ? system->u_count : 0,
+                         &self->drift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbRobinDestroy(FbRobin *robin)
+{
+  FbRobin self = *robin;
+
+  PetscFunctionBeginUser;
+  if (!self) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DestroySolvers(self));
+  PetscCall(PetscFree4(self->to_flux, self->to_s, self->line, self->tail));
+  PetscCall(PetscFree2(self->right, self->drift));
+  PetscCall(PetscFree(*robin));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRobinUpdate(FbRobin self, PetscReal shift, PetscReal accuracy)
+{
+  const FbSystem *system = self->jacobian->system;
+  FbSeparable     separable;
+
+  PetscFunctionBeginUser;
+  PetscCall(DestroySolvers(self));
+  PetscCall(FbSeparableCreate(self->jacobian, shift, &separable));
+  PetscCall(FbAdiCreate(&system->patch.space, &separable.sum, accuracy, &self->adi));
+  if (FbSpaceAtFreeCurve(&system->patch.space)) PetscCall(SetUpCurve(self, &separable, shift));
+  PetscCall(FbSeparableDestroy(&separable));
+  if (self->jacobian->kind == FB_JACOBIAN_EXACT) PetscCall(FbDriftFind(system, self->drift));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscInt FbRobinShiftCount(FbRobin self)
+{
+  return FbAdiShiftCount(self->adi);
+}
+
 /* The right-hand side of the Robin problem. Collocation may sample its flux condition at other points than the rest. */
-static PetscErrorCode Eliminate(Preconditioner *self, const FbSystem *system, const PetscReal r[])
+static PetscErrorCode Eliminate(FbRobin self, const FbSystem *system, const PetscReal r[])
 {
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(self->right, r, system->u_count));
   for (PetscInt row = 0; row < system->curve_count; row++)
     self->line[row] = r[FbSystemTopEntry(system, row)] - self->to_flux[row] * r[system->u_count + row];
-  if (self->resample) PetscCall(FbLineSolverApply(self->resample, (FbLines){1, 1, 1}, self->zeros, self->line));
+  if (self->resample) PetscCall(FbLineSolverApply(self->resample, (FbLines){1, 1, 1}, NULL, self->line));
   for (PetscInt row = 0; row < system->curve_count; row++)
     self->right[FbSystemTopEntry(system, row)] = self->resample ? -self->line[row] : self->line[row];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
+PetscErrorCode FbRobinApply(FbRobin self, Vec residual, Vec correction)
 {
-  Preconditioner  *self;
+  const FbSystem  *system = self->jacobian->system;
   const PetscReal *r;
   PetscReal       *z;
 
   PetscFunctionBeginUser;
-  PetscCall(PCShellGetContext(pc, &self));
-  const FbSystem *system = (*self->jacobian)->system;
-
   PetscCall(VecGetArrayRead(residual, &r));
   PetscCall(VecGetArrayWrite(correction, &z));
   PetscCall(Eliminate(self, system, r));
@@ -118,7 +131,7 @@ static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
   if (self->curve) PetscCall(FbLineSolverApply(self->curve, (FbLines){1, 1, 1}, NULL, z + system->u_count));
   for (PetscInt row = 0; row < system->curve_count; row++)
     z[system->u_count + row] -= self->to_s[row] * z[FbSystemTopEntry(system, row)];
-  if ((*self->jacobian)->kind == FB_JACOBIAN_EXACT) {
+  if (self->jacobian->kind == FB_JACOBIAN_EXACT) {
     PetscCall(FbSystemGatherTail(system, z, self->tail));
     FbGivenSet(&system->dirichlet.curve, NULL, self->tail);
     FbDriftAdd(system, self->drift, self->tail, z);
@@ -126,62 +139,5 @@ static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
   FbGivenCopy(&system->dirichlet.rows, r, z);
   PetscCall(VecRestoreArrayWrite(correction, &z));
   PetscCall(VecRestoreArrayRead(residual, &r));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode View(PC pc, PetscViewer viewer)
-{
-  Preconditioner *self;
-  PetscBool       ascii;
-
-  PetscFunctionBeginUser;
-  PetscCall(PCShellGetContext(pc, &self));
-  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
-  if (ascii && self->adi)
-    PetscCall(PetscViewerASCIIPrintf(viewer,
-                                     "separable Robin operator, inverted by ADI with %" PetscInt_FMT " shifts\n",
-                                     FbAdiShiftCount(self->adi)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Destroy(PC pc)
-{
-  Preconditioner *self;
-
-  PetscFunctionBeginUser;
-  PetscCall(PCShellGetContext(pc, &self));
-  PetscCall(DestroySolvers(self));
-  PetscCall(PetscFree5(self->to_flux, self->to_s, self->line, self->zeros, self->tail));
-  PetscCall(PetscFree2(self->right, self->drift));
-  PetscCall(PetscFree(self));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbPreconditionerInstall(PC pc, FbJacobian *const *jacobian, const PetscReal *shift)
-{
-  Preconditioner *self;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscNew(&self));
-  self->jacobian = jacobian;
-  self->shift    = shift;
-  PetscCall(PCSetType(pc, PCSHELL));
-  PetscCall(PCShellSetName(pc, name));
-  PetscCall(PCShellSetContext(pc, self));
-  PetscCall(PCShellSetSetUp(pc, SetUp));
-  PetscCall(PCShellSetApply(pc, Apply));
-  PetscCall(PCShellSetView(pc, View));
-  PetscCall(PCShellSetDestroy(pc, Destroy));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbPreconditionerIsInstalled(PC pc, PetscBool *installed)
-{
-  const char *its_name = NULL;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, installed));
-  if (*installed) PetscCall(PCShellGetName(pc, &its_name));
-  PetscCall(PetscStrcmp(its_name, name, installed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

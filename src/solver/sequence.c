@@ -3,6 +3,7 @@
 #include "scheme/residual.h"
 #include "scheme/start.h"
 #include "solver/homotopy.h"
+#include "solver/tuning.h"
 #include "solver/upright.h"
 
 const char *const FbHomotopyNames[3] = {"auto", "always", "never"};
@@ -34,7 +35,9 @@ PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method,
   PetscFunctionBeginUser;
   PetscCall(
       FbNewtonCreate(FbSystemComm(system), system->patch.problem, method, system->border.count, model->prefix, newton));
-  PetscCall(PetscObjectIncrementTabLevel((PetscObject)(*newton)->snes, (PetscObject)model->snes, 1));
+  PetscCall(PetscObjectIncrementTabLevel((PetscObject)(*newton)->user.snes, (PetscObject)model->user.snes, 1));
+  if (model->lent) PetscCall(FbTuningCopy(model->user.snes, (*newton)->user.snes));
+  (*newton)->lent     = model->lent;
   (*newton)->observer = model->observer;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -47,20 +50,12 @@ static PetscErrorCode Start(FbNewton *newton, const FbPatch *guess)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The homotopy is no cure for a limit that the user has set, nor for the paper's iteration. */
-static PetscErrorCode MayFallBack(const FbNewton *newton, const FbStrategy *strategy, PetscBool *may)
+/* The homotopy is no cure for the user's limits or choice of solver, nor for the paper's iteration. */
+static PetscBool MayFallBack(const FbNewton *newton, const FbStrategy *strategy)
 {
-  static const char *const limits[] = {"-snes_max_it", "-ksp_max_it", NULL};
-  SNESConvergedReason      reason;
-  PetscBool                limited;
-
-  PetscFunctionBeginUser;
-  PetscCall(SNESGetConvergedReason(newton->snes, &reason));
-  PetscCall(FbOptionsHaveAny((PetscObject)newton->snes, limits, &limited));
-  limited = (PetscBool)(limited && (reason == SNES_DIVERGED_MAX_IT || reason == SNES_DIVERGED_LINEAR_SOLVE));
-  *may = (PetscBool)(strategy->homotopy == FB_HOMOTOPY_AUTO && newton->system->method.jacobian == FB_JACOBIAN_EXACT &&
-                     !limited && !newton->faulty_start);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (newton->limited || newton->ending == FB_ENDING_FAULTY_START || newton->ending == FB_ENDING_FALSE_CLAIM)
+    return PETSC_FALSE;
+  return (PetscBool)(strategy->homotopy == FB_HOMOTOPY_AUTO && newton->system->method.jacobian == FB_JACOBIAN_EXACT);
 }
 
 static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const FbPatch *guess,
@@ -74,7 +69,7 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
   PetscCall(Start(newton, guess));
   if (!homotopy) {
     PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){0}));
-    if (!newton->converged) PetscCall(MayFallBack(newton, strategy, &homotopy));
+    if (!newton->converged) homotopy = MayFallBack(newton, strategy);
     if (homotopy) {
       PetscCall(PetscSNPrintf(first, sizeof first, "%s, and ", newton->reason));
       PetscCall(FbObserverNote(&newton->observer,
@@ -121,17 +116,18 @@ static PetscErrorCode FindFaultInStart(FbNewton *finest, const FbPatch *guess, F
 
 static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
 {
-  const FbMethod     *method = &failed->system->method;
-  const char         *advice = "; there may be no solution, or try another -fb_initial_curve";
-  char                untried[128];
-  SNESConvergedReason reason;
+  const FbMethod *method = &failed->system->method;
+  const char     *advice = "; there may be no solution, or try another -fb_initial_curve";
+  char            untried[128];
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetConvergedReason(failed->snes, &reason));
-  if (reason == SNES_DIVERGED_MAX_IT) advice = "; allow more, or try another -fb_initial_curve";
-  if (reason == SNES_DIVERGED_LINEAR_SOLVE)
+  if (failed->tuned) advice = "; try without the solver's options, or another -fb_initial_curve";
+  if (failed->ending == FB_ENDING_STEP_LIMIT && (failed->limited || !failed->tuned))
+    advice = "; allow more, or try another -fb_initial_curve";
+  if (failed->ending == FB_ENDING_LINEAR_SOLVE)
     advice = "; try another -fb_initial_curve, a larger -ksp_max_it or -pc_type lu";
   if (method->jacobian == FB_JACOBIAN_APPROXIMATE) advice = "; try -fb_jacobian exact";
+  if (failed->ending == FB_ENDING_FALSE_CLAIM) advice = "; try without the solver's options";
   PetscCall(PetscStrlcat(outcome->reason, advice, sizeof outcome->reason));
   PetscCall(PetscSNPrintf(untried, sizeof untried,
                           ". Meshes finer than %" PetscInt_FMT " x %" PetscInt_FMT
@@ -162,13 +158,14 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     newton->converged = PETSC_FALSE;
     if (coarser) {
       PetscCall(Start(newton, &coarser->system->patch));
+      PetscCall(FbNewtonInherit(newton, coarser));
       PetscCall(FbNewtonDestroy(&coarser));
       PetscCall(SolveFromCoarser(newton, (PetscBool)!level));
       PetscCall(PetscStrncpy(outcome->reason, newton->reason, sizeof outcome->reason));
     }
     if (!newton->converged) PetscCall(SolveFromGuess(newton, strategy, guess, outcome));
-    if (newton->faulty_start && level) PetscCall(FindFaultInStart(finest, guess, &fault));
-    else if (newton->faulty_start) fault = newton->fault;
+    if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, guess, &fault));
+    else if (newton->ending == FB_ENDING_FAULTY_START) fault = newton->fault;
     failures                = newton->converged ? 0 : failures + 1;
     outcome->reached_finest = (PetscBool)!level;
     if (failures && (!level || failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));

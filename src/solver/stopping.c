@@ -1,213 +1,157 @@
 #include "solver/stopping.h"
 
-#include "solver/preconditioner.h"
+static const PetscReal below_discretisation = 1e-3; /* the goal, as a share of h to the power of the order */
+static const PetscReal steady_contraction   = 0.5;  /* steps that shrink faster sum to a known error */
+static const PetscReal least_progress       = 0.4;  /* by which a corrector's full steps must shrink */
+static const PetscReal corrector_noise      = 1e-6; /* below this, near a branch point, they need not */
+static const PetscReal runaway              = 1e4;  /* the paper's steps are lost when they have grown so */
+static const PetscReal residual_noise       = 100 * PETSC_MACHINE_EPSILON; /* of the norm of x */
 
-static const PetscReal step_tolerance = 1e-13; /* the default of -snes_stol */
-static const PetscReal noise_ceiling  = 1e-9;  /* steps that stop shrinking below this are rounding noise */
+enum { MOST_SHORTENED = 5 };   /* of the paper's steps in a row: it is then pressing against a fault */
+enum { FEWEST_ELEMENTS = 16 }; /* on coarser meshes the data, and not the mesh, set Newton's constant */
 
-static PetscBool IsExact(const FbNewton *newton)
+static PetscBool IsExact(const FbIteration *iteration)
 {
-  return (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT);
+  return (PetscBool)(iteration->kind == FB_JACOBIAN_EXACT);
 }
 
-static PetscReal Elements(const FbNewton *newton)
+static PetscReal Elements(const FbIteration *iteration)
 {
-  return (PetscReal)PetscMax(newton->system->method.elements[0], newton->system->method.elements[1]);
+  return (PetscReal)PetscMax(iteration->system->method.elements[0], iteration->system->method.elements[1]);
 }
 
-static PetscErrorCode RootMeanSquare(const FbNewton *newton, Vec vector, PetscReal *size)
+PetscInt FbStoppingMostSteps(const FbIteration *iteration)
 {
+  return IsExact(iteration) ? 50 : 100;
+}
+
+PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step, PetscReal *goal, PetscReal *rounding)
+{
+  const FbSystem *system = iteration->system;
+  PetscReal       tolerance, size;
+
   PetscFunctionBeginUser;
-  PetscCall(VecNorm(vector, NORM_2, size));
-  *size /= newton->system->scalar_weight;
+  PetscCall(SNESGetTolerances(iteration->snes, NULL, NULL, &tolerance, NULL, NULL));
+  if (tolerance == FB_DEFAULT_STEP_TOLERANCE)
+    tolerance = PetscMin(tolerance,
+                         below_discretisation * PetscPowRealInt(Elements(iteration), -FbMethodOrder(&system->method)));
+  PetscCall(FbRootMeanSquare(system, iteration->x, &size));
+  size = PetscMax(size, 1);
+  /* A few ε for Galerkin, and for collocation a fraction of ε for each element along an axis. */
+  *rounding = size * PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(system) ? Elements(iteration) / 8 : 0);
+  *goal     = PetscMax(PetscMax(size * tolerance, *rounding), iteration->attempt.effort.slack * first_step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The error to aim at. By default it stays well below that of the discretisation, down to the effect of rounding in the
-   residual: a few ε for Galerkin, and for collocation a fraction of ε for each element along an axis. */
-static PetscErrorCode Goal(const FbNewton *newton, PetscReal first_step, PetscReal *goal)
+PetscErrorCode FbStoppingControlsLinear(const FbIteration *iteration, PetscBool *controls)
 {
-  const FbMethod *method = &newton->system->method;
-  const PetscReal rounding =
-      PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(newton->system) ? Elements(newton) / 8 : 0);
-  PetscReal size;
+  static const PetscReal no_atol = 1e-50; /* PETSc's default */
+  PetscReal              rtol, atol;
+  PetscBool              eisenstat_walker;
+  KSP                    ksp;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, goal, NULL, NULL));
-  if (*goal == step_tolerance)
-    *goal = PetscMin(*goal, 1e-3 * PetscPowRealInt(Elements(newton), -FbMethodOrder(method)));
-  PetscCall(RootMeanSquare(newton, newton->x, &size));
-  *goal = PetscMax(PetscMax(*goal, rounding) * PetscMax(size, 1), newton->effort.slack * first_step);
+  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  PetscCall(KSPGetTolerances(ksp, &rtol, &atol, NULL, NULL));
+  PetscCall(SNESKSPGetUseEW(iteration->snes, &eisenstat_walker));
+  *controls = (PetscBool)(rtol == FB_DEFAULT_KSP_RTOL && atol == no_atol && !eisenstat_walker);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether the linear tolerances are ours, and whether the residual that they test is about as large as the error. */
-static PetscErrorCode ControlsLinear(KSP ksp, PetscBool *ours, PetscBool *faithful)
+/* Whether the last step was a whole one of Newton's method, solved for as closely as we asked. */
+static PetscErrorCode IsQuadratic(const FbIteration *iteration, PetscReal fraction, PetscBool *quadratic)
 {
-  static const char *const tolerances[] = {"-ksp_rtol", "-ksp_atol", "-snes_ksp_ew", NULL};
-  KSPNormType              norm;
-  PC                       pc;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbOptionsHaveAny((PetscObject)ksp, tolerances, ours));
-  *ours = (PetscBool) !*ours;
-  PetscCall(KSPGetNormType(ksp, &norm));
-  PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(FbPreconditionerIsInstalled(pc, faithful));
-  *faithful = (PetscBool)(*faithful && norm == KSP_NORM_PRECONDITIONED);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Ends a linear solve early once its error is below that of Newton's step itself, or below the goal. */
-static PetscErrorCode TestLinear(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason, void *context)
-{
-  FbNewton *newton;
-
-  PetscFunctionBeginUser;
-  PetscCall(KSPGetApplicationContext(ksp, &newton));
-  const PetscReal size = norm / newton->system->scalar_weight;
-
-  if (!iteration) {
-    PetscBool ours, faithful;
-    PetscReal goal;
-
-    PetscCall(ControlsLinear(ksp, &ours, &faithful));
-    PetscCall(Goal(newton, newton->first_step > 0 ? newton->first_step : size, &goal));
-    newton->linear_goal =
-        ours && faithful ? PetscMax(goal / 2, IsExact(newton) ? size * PetscMin(1e-3, size / 10) : 0) : 0;
-  }
-  PetscCall(KSPConvergedDefault(ksp, iteration, norm, reason, context));
-  if (!*reason && size < newton->linear_goal) *reason = KSP_CONVERGED_ATOL;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The factor by which the next step should be shorter than the last. In Newton's |error| <= C |step|², the second
-   derivatives of a step on n elements make C about n². */
-static PetscErrorCode Contraction(const FbNewton *newton, PetscReal *factor)
-{
-  const PetscReal   *steps = newton->steps;
-  PetscBool          ours, faithful;
   KSPConvergedReason reason;
   PetscInt           lag;
   KSP                ksp;
 
   PetscFunctionBeginUser;
-  *factor = steps[1] > 0 ? steps[0] / steps[1] : 1;
-  PetscCall(SNESGetKSP(newton->snes, &ksp));
-  PetscCall(SNESGetLagJacobian(newton->snes, &lag));
+  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  PetscCall(SNESGetLagJacobian(iteration->snes, &lag));
   PetscCall(KSPGetConvergedReason(ksp, &reason));
-  PetscCall(ControlsLinear(ksp, &ours, &faithful));
-  if (IsExact(newton) && ours && lag == 1 && reason != KSP_CONVERGED_ITS)
-    *factor = PetscMin(*factor, 4 * PetscSqr(PetscMax(Elements(newton), 16)) * steps[0]);
+  PetscCall(FbStoppingControlsLinear(iteration, quadratic));
+  *quadratic =
+      (PetscBool)(*quadratic && IsExact(iteration) && lag == 1 && fraction == 1 && reason != KSP_CONVERGED_ITS);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode JudgeStep(FbNewton *newton, SNESConvergedReason *reason)
+/* The error that the last step leaves. If the steps to come shrink by the factor q, they sum to q / (1 - q) times it.
+   Newton's method has |error| <= C |step|², where the second derivatives of a step on n elements make C about 4n². */
+static PetscErrorCode EstimateError(const FbIteration *iteration, PetscReal fraction, PetscReal *error)
 {
-  const PetscReal *steps = newton->steps;
-  PetscReal        goal, factor;
+  const PetscReal *steps = iteration->attempt.steps;
+  const PetscReal  C     = 4 * PetscSqr(PetscMax(Elements(iteration), FEWEST_ELEMENTS)) * iteration->amplification;
+  PetscReal        q     = steps[1] > 0 ? steps[0] / steps[1] : 1;
+  PetscBool        quadratic;
 
   PetscFunctionBeginUser;
-  PetscCall(Goal(newton, newton->first_step, &goal));
-  PetscCall(Contraction(newton, &factor));
-  if (newton->damped) {
-    if (!IsExact(newton) && newton->damped >= 5) *reason = SNES_DIVERGED_DTOL;
-  } else if (steps[0] <= goal || (factor < 0.5 && steps[0] * factor / (1 - factor) <= goal))
-    *reason = SNES_CONVERGED_SNORM_RELATIVE;
-  else if (steps[0] <= noise_ceiling && steps[2] > 0 && steps[0] >= steps[2]) *reason = SNES_CONVERGED_SNORM_RELATIVE;
-  else if (newton->effort.corrector && steps[1] > 0 && steps[0] > PetscMax(0.6 * steps[1], 1e3 * noise_ceiling))
-    *reason = SNES_DIVERGED_DTOL;
-  else if (!IsExact(newton) && steps[0] > 1e4 * PetscMax(newton->first_step, 1)) *reason = SNES_DIVERGED_DTOL;
+  PetscCall(IsQuadratic(iteration, fraction, &quadratic));
+  if (quadratic) q = PetscMin(q, C * steps[0]);
+  *error = q < steady_contraction ? steps[0] * q / (1 - q) : steps[0];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TestNonlinear(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,
-                                    PetscReal residual, SNESConvergedReason *reason, void *context)
+static PetscBool IsNoise(const FbAttempt *attempt)
 {
-  FbNewton *newton = context;
-  PetscBool takes_newton_steps;
-  Vec       step;
+  return (PetscBool)(attempt->steps[0] <= FB_NOISE_CEILING && attempt->steps[2] > 0 &&
+                     attempt->steps[0] >= attempt->steps[2]);
+}
+
+static PetscBool IsLost(const FbIteration *iteration, PetscReal fraction)
+{
+  const FbAttempt *attempt = &iteration->attempt;
+  const PetscReal *steps   = attempt->steps;
+
+  if (attempt->shortened) return (PetscBool)(!IsExact(iteration) && attempt->shortened >= MOST_SHORTENED);
+  if (attempt->effort.corrector && steps[1] > 0 && steps[0] > corrector_noise)
+    return (PetscBool)(steps[0] > (1 - least_progress * fraction) * steps[1]);
+  return (PetscBool)(!IsExact(iteration) && steps[0] > runaway * PetscMax(attempt->first_step, 1));
+}
+
+static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, SNESConvergedReason *reason)
+{
+  FbAttempt     *attempt = &iteration->attempt;
+  PetscReal      goal, rounding, fraction, error = 0;
+  SNESLineSearch search;
+  Vec            step;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &takes_newton_steps));
-  PetscCall(SNESConvergedDefault(snes, iteration, x_norm, takes_newton_steps ? PETSC_MAX_REAL : step_norm, residual,
-                                 reason, NULL));
-  if (!*reason && !takes_newton_steps && residual <= 100 * PETSC_MACHINE_EPSILON * x_norm)
-    *reason = SNES_CONVERGED_FNORM_ABS;
-  if (*reason || !iteration || !takes_newton_steps) PetscFunctionReturn(PETSC_SUCCESS);
-  newton->steps[2] = newton->steps[1];
-  newton->steps[1] = newton->steps[0];
-  PetscCall(SNESGetSolutionUpdate(snes, &step));
-  PetscCall(RootMeanSquare(newton, step, &newton->steps[0]));
-  if (iteration == 1) newton->first_step = newton->steps[0];
-  PetscCall(JudgeStep(newton, reason));
+  attempt->steps[2] = attempt->steps[1];
+  attempt->steps[1] = attempt->steps[0];
+  PetscCall(SNESGetSolutionUpdate(iteration->snes, &step));
+  PetscCall(FbRootMeanSquare(iteration->system, step, &attempt->steps[0]));
+  if (count == 1) attempt->first_step = attempt->steps[0];
+  PetscCall(SNESGetLineSearch(iteration->snes, &search));
+  PetscCall(SNESLineSearchGetLambda(search, &fraction));
+  PetscCall(FbStoppingGoal(iteration, attempt->first_step, &goal, &rounding));
+  PetscCall(EstimateError(iteration, fraction, &error));
+  attempt->settled = (PetscBool)(!attempt->shortened && (error <= goal || IsNoise(attempt)));
+  if (attempt->settled) *reason = SNES_CONVERGED_SNORM_RELATIVE;
+  else if (IsLost(iteration, fraction)) *reason = SNES_DIVERGED_DTOL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStoppingInstall(FbNewton *newton)
+/* PETSc's tests of the residual come first. Its test of the step is left to the methods whose steps we cannot read. */
+static PetscErrorCode Test(SNES snes, PetscInt count, PetscReal x_norm, PetscReal step_norm, PetscReal residual,
+                           SNESConvergedReason *reason, void *context)
 {
-  KSP   ksp;
-  void *linear_test;
+  PetscBool newton;
 
   PetscFunctionBeginUser;
-  PetscCall(
-      SNESSetTolerances(newton->snes, PETSC_DEFAULT, 0, step_tolerance, IsExact(newton) ? 50 : 100, PETSC_DEFAULT));
-  PetscCall(SNESSetDivergenceTolerance(newton->snes, 1e100)); /* the first residual may be next to nothing */
-  PetscCall(SNESSetConvergenceTest(newton->snes, TestNonlinear, newton, NULL));
-  PetscCall(SNESGetKSP(newton->snes, &ksp));
-  PetscCall(KSPConvergedDefaultCreate(&linear_test));
-  PetscCall(KSPSetApplicationContext(ksp, newton));
-  PetscCall(KSPSetConvergenceTest(ksp, TestLinear, linear_test, KSPConvergedDefaultDestroy));
+  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &newton));
+  PetscCall(SNESConvergedDefault(snes, count, x_norm, newton ? PETSC_MAX_REAL : step_norm, residual, reason, NULL));
+  if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
+  if (newton && count) PetscCall(JudgeStep(context, count, reason));
+  if (!newton && residual <= residual_noise * x_norm) *reason = SNES_CONVERGED_FNORM_ABS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Explain(FbNewton *newton, SNESConvergedReason reason, PetscInt iterations)
+PetscErrorCode FbStoppingInstall(FbIteration *iteration)
 {
-  const char *who = IsExact(newton) ? "Newton's method" : "the paper's iteration", *what = "failed";
-  char        cause[200] = "";
-
   PetscFunctionBeginUser;
-  if (reason == SNES_DIVERGED_LINE_SEARCH || reason == SNES_DIVERGED_LOCAL_MIN)
-    what = IsExact(newton) ? "stalled" : "diverged";
-  else if (reason == SNES_DIVERGED_DTOL) what = "diverged";
-  else if (reason == SNES_DIVERGED_MAX_IT) what = "reached -snes_max_it without converging";
-  else if (reason == SNES_DIVERGED_LINEAR_SOLVE) {
-    const char *linear;
-    KSP         ksp;
-
-    PetscCall(SNESGetKSP(newton->snes, &ksp));
-    PetscCall(KSPGetConvergedReasonString(ksp, &linear));
-    PetscCall(PetscSNPrintf(cause, sizeof cause, "the linear solve ended with %s", linear));
-  } else PetscCall(PetscStrncpy(cause, SNESConvergedReasons[reason], sizeof cause));
-  if (newton->fault.kind) PetscCall(FbFaultDescribe(&newton->fault, cause, sizeof cause));
-  PetscCall(PetscSNPrintf(newton->reason, sizeof newton->reason, "%s %s after %" PetscInt_FMT " step%s%s%s%s", who,
-                          what, iterations, iterations == 1 ? "" : "s", *cause ? " (" : "", cause, *cause ? ")" : ""));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbStoppingConclude(FbNewton *newton)
-{
-  SNESConvergedReason reason;
-  PetscInt            iterations;
-  PetscReal           step = PETSC_MAX_REAL;
-  Vec                 update;
-
-  PetscFunctionBeginUser;
-  PetscCall(SNESGetConvergedReason(newton->snes, &reason));
-  PetscCall(SNESGetIterationNumber(newton->snes, &iterations));
-  /* PETSc's own line searches cannot reduce a residual that is noise. */
-  if ((reason == SNES_DIVERGED_LINE_SEARCH || reason == SNES_DIVERGED_LOCAL_MIN) && !newton->fault.kind) {
-    PetscCall(SNESGetSolutionUpdate(newton->snes, &update));
-    PetscCall(RootMeanSquare(newton, update, &step));
-  }
-  newton->converged    = (PetscBool)(reason > 0 || step <= noise_ceiling / 100);
-  newton->faulty_start = (PetscBool)(!iterations && newton->fault.kind && reason != SNES_DIVERGED_LINE_SEARCH &&
-                                     reason != SNES_DIVERGED_LOCAL_MIN);
-  if (!newton->converged) PetscCall(Explain(newton, reason, iterations));
-  else
-    PetscCall(PetscStrncpy(newton->reason,
-                           reason == SNES_CONVERGED_SNORM_RELATIVE || reason < 0 ? "the steps fell below the tolerance"
-                                                                                 : SNESConvergedReasons[reason],
-                           sizeof newton->reason));
+  PetscCall(SNESSetTolerances(iteration->snes, PETSC_DEFAULT, 0, FB_DEFAULT_STEP_TOLERANCE,
+                              FbStoppingMostSteps(iteration), PETSC_DEFAULT));
+  PetscCall(SNESSetDivergenceTolerance(iteration->snes, 1e100)); /* the first residual may be next to nothing */
+  PetscCall(SNESSetConvergenceTest(iteration->snes, Test, iteration, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,13 +1,21 @@
-/* When the nonlinear and the linear iterations stop. The unknowns are free of units, so the root mean square of a step
-   measures the error in the same way for any problem and mesh, which the residual does not. */
+/* When the nonlinear iteration stops. */
 #ifndef FB_SOLVER_STOPPING_H
 #define FB_SOLVER_STOPPING_H
 
-#include "solver/newton.h"
+#include "solver/iteration.h"
 
-PetscErrorCode FbStoppingInstall(FbNewton *newton);
+#define FB_DEFAULT_STEP_TOLERANCE 1e-13
+#define FB_NOISE_CEILING          1e-9 /* steps that stop shrinking below this are rounding noise */
 
-/* After a solve: whether it converged, and why it ended. */
-PetscErrorCode FbStoppingConclude(FbNewton *newton);
+PetscErrorCode FbStoppingInstall(FbIteration *iteration);
+
+/* The default of -snes_max_it. */
+PetscInt FbStoppingMostSteps(const FbIteration *iteration);
+
+/* The error to aim at, and the least that rounding in the residual allows, as root mean squares. */
+PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step, PetscReal *goal, PetscReal *rounding);
+
+/* Whether the linear tolerances are left to us. */
+PetscErrorCode FbStoppingControlsLinear(const FbIteration *iteration, PetscBool *controls);
 
 #endif

@@ -38,13 +38,13 @@ static PetscErrorCode TimeKernels(FbNewton *newton)
 
   PetscFunctionBeginUser;
   PetscCall(VecDuplicate(newton->x, &y));
-  PetscCall(SNESGetKSP(newton->snes, &ksp));
+  PetscCall(SNESGetKSP(newton->user.snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
   TIME("residual", REPEATS, FbSystemResidual(newton->system, newton->x, y, &fault));
-  TIME("linearize", REPEATS, FbJacobianUpdate(newton->operators.jacobian, newton->x, &fault));
-  TIME("operator", REPEATS, MatMult(newton->operators.A, newton->x, y));
+  TIME("linearize", REPEATS, FbJacobianUpdate(newton->user.operators.target.jacobian, newton->x, &fault));
+  TIME("operator", REPEATS, MatMult(newton->user.operators.A, newton->x, y));
   TIME("preconditioner", REPEATS, PCApply(pc, newton->x, y));
-  TIME("assemble", 3, Assemble(newton->operators.jacobian));
+  TIME("assemble", 3, Assemble(newton->user.operators.target.jacobian));
   PetscCall(VecDestroy(&y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from harness import command, kill, read_report, run, start
+from harness import command, kill, read_report, read_table, run, start
 
 RING = ["-fb_continue", "lambda", "-fb_continue_to", 2.5]
 CHANNEL = ["-fb_continue", "head", "-fb_continue_to", 1.3]
@@ -89,3 +89,73 @@ def test_a_branch_that_ends_is_kept_and_fails():
                  "a", "-fb_continue_to", -1, case=None)
     result.failed(1, "the branch ends at a =", "-fb_flux")
     assert result.runs[0]["branch"][-1]["parameter"] == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("option", [["-eps_target", 5], ["-st_shift", 5], ["-eps_tol", 0.5], ["-st_ksp_rtol", 0.1]])
+def test_no_option_of_the_eigensolver_hides_a_fold(option, ranks):
+    r = run(*RING, "-fb_elements", "16,8", "-fb_continue_steps", 12, *option, case="interior", ranks=ranks).solved()
+    assert events(r) == ([("fold", 1)], pytest.approx([math.e], abs=1e-6))
+
+
+@pytest.mark.parametrize("domain, source", [
+    (["-fb_sides", "periodic", "-fb_length", 4], "20*max(0.5-y,0)^3*cos(pi*(x-a)/2)"),
+    (["-fb_sides", "periodic", "-fb_length", 4], "1e3*max(0.01-(y-0.3)^2,0)^2*cos(pi*(x-a)/2)"),
+    (["-fb_domain", "annulus", "-fb_fixed_curve", 1, "-fb_initial_curve", 1.8], "20*max(1.4-r,0)^3*cos(theta-a)")])
+def test_data_that_vary_only_inside_do_not_slide(domain, source, ranks):
+    arguments = [*domain, "-fb_elements", 16, "-fb_flux", 1, "-fb_source", source]
+    r = run(*arguments, "-fb_let_a", 0, "-fb_continue", "a", "-fb_continue_to", 1, case=None, ranks=ranks).solved()
+    plain = run(*arguments, "-fb_let_a", 1, case=None).solved()
+    assert r["curve_max"] == pytest.approx(plain["curve_max"], abs=1e-10)
+
+
+CIRCLE = ["-fb_sides", "neumann", "-fb_length", 0.2, "-fb_elements", 4, "-fb_flux", "1/y+(y-1)^2+p^2-0.04",
+          "-fb_continue", "p", "-fb_continue_to", 1]
+
+
+@pytest.mark.parametrize("start, update", [(0, "vertical"), (-0.1, "normal"), (0.199, "vertical"), (-0.199, "vertical")])
+def test_a_closed_branch_is_followed_once(start, update, ranks):
+    """The flat solutions have (y - 1)² + p² = 0.04."""
+    height = 1 + math.sqrt(0.04 - start**2)
+    result = run(*CIRCLE, "-fb_let_p", start, "-fb_initial_curve", height, "-fb_update", update, case=None, ranks=ranks)
+    r = result.solved()
+    assert events(r) == ([("fold", 1)] * 2, pytest.approx([0.2, -0.2], abs=1e-9))
+    assert [r["branch"][-1]["parameter"], r["curve_max"]] == pytest.approx([start, height], abs=1e-9)
+    assert "closed" in r["reason"] and "short of -fb_continue_to 1" in result.stderr
+
+
+def test_an_eigenvalue_that_jumps_across_zero_is_no_branch_point():
+    """The flat solution is y = 1 for every a, and its eigenvalue leaps from 1/2 to -1/2 at a = 0."""
+    result = run("-fb_sides", "neumann", "-fb_length", 0.2, "-fb_elements", 4, "-fb_let_a", -0.1, "-fb_flux",
+                 "1-(y-1)*(1+0.5*a/sqrt(a^2+1e-60))", "-fb_continue", "a", "-fb_continue_to", 0.13, case=None)
+    result.failed(1, "the branch ends at a =", "none could be located")
+    assert not result.runs[0]["events"]
+
+
+@pytest.mark.parametrize("sides, multiplicity, method, count", [
+    ([], 1, "galerkin", 2), ([], 1, "collocation", 1), (PERIODIC, 2, "galerkin", 1), (PERIODIC, 2, "collocation", 2)])
+def test_a_pitchfork_is_found_from_its_side_branch(sides, multiplicity, method, count, tmp_path):
+    options = dict(case="channel", cwd=tmp_path, ranks=count)
+    arguments = [*CHANNEL, *sides, *METHODS[method], "-fb_elements", "32,12"]
+    waves = run(*arguments, "-fb_continue_switch", 1, "-fb_continue_steps", 7, "-fb_save", "state", **options).solved()
+    back = [*arguments, "-fb_load", "state", "-fb_continue_to", 1.375]
+    assert waves["branch"][-1]["parameter"] > BRANCH_POINT + 1e-3
+    r = run(*back, "-fb_continue_events", 1, **options).solved()
+    assert events(r) == ([("branch_point", multiplicity)], pytest.approx([BRANCH_POINT], abs=1e-7))
+    flat = run(*back, "-fb_continue_switch", 1, "-fb_continue_steps", 40, **options).solved()
+    assert flat["curve_max"] == pytest.approx(flat["curve_min"], abs=1e-8) and "reached" in flat["reason"]
+
+
+def test_the_other_side_of_a_switch_is_the_mirror_image(tmp_path, ranks):
+    heights = {}
+    for side in "1", "-1", "+1":
+        run(*CHANNEL, "-fb_continue_switch", 1, "-fb_continue_steps", 6, "-fb_continue_side", side, "-fb_elements",
+            "16,8", "-fb_view_curve", "curve.csv", case="channel", cwd=tmp_path, ranks=ranks).solved()
+        heights[side] = [row["y"] for row in read_table(tmp_path / "curve.csv")]
+    assert heights["1"][0] > heights["1"][-1] + 0.05 and heights["+1"] == heights["1"]
+    assert heights["-1"] == pytest.approx(heights["1"][::-1], abs=1e-6)
+
+
+def test_a_run_that_stops_short_says_so(ranks):
+    stderr = run(*RING, "-fb_continue_steps", 2, "-fb_continue_switch", 1, case="interior", ranks=ranks).ended(0).stderr
+    assert stderr.count("short of -fb_continue_to 2.5") == 1 and "no branch point 1" in stderr
+    assert not run(*RING, "-fb_continue_to", 2.99, case="interior", ranks=ranks).ended(0).stderr

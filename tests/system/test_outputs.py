@@ -92,3 +92,10 @@ def test_a_wave_is_whole_and_obeys_eulers_equations(count, tmp_path):
     assert velocity[0, :, 0].min() < 0 < velocity[-1, :, 0].min()
     assert np.trapz(velocity[0, :, 0], x) / 2 / np.pi == pytest.approx(wave["bed_speed"], abs=1e-4)
     assert np.trapz(pressure[0], x) / 2 / np.pi == pytest.approx(1, abs=1e-4)  # the bed bears the water's weight
+
+
+def test_a_name_that_promises_another_format_gets_a_warning(tmp_path, ranks):
+    result = run("-fb_view_solution", "u.csv", "-fb_view_curve", "curve.VTS", "-fb_save", "run.1", "-fb_view_points",
+                 "points.txt", case="flat", cwd=tmp_path, ranks=ranks).ended(0)
+    assert [line.split()[2] for line in result.stderr.splitlines()] == ["-fb_view_curve:", "-fb_view_solution:"]
+    assert "VTK" in result.stderr and (tmp_path / "u.csv").read_bytes().startswith(b"<?xml")

@@ -69,3 +69,9 @@ def test_a_wave_higher_than_any_fails_with_the_height_reached(height, scheme, ra
     result = run("-fb_wave_height", height, "-fb_scheme", scheme, "-malloc_dump", case="wave", ranks=ranks).ended(1)
     reached = float(re.search(r"greatest height reached is ([\d.]+),", result.stderr).group(1))
     assert 0.62 < reached < 0.635 and result.runs[0]["branch"][-1]["parameter"] == pytest.approx(reached, abs=1e-4)
+
+
+@pytest.mark.parametrize("height, code", [(6, 0), (60, 1)])
+def test_the_summary_shows_the_gravity_depth_and_length_in_force(height, code):
+    result = run("-fb_wave_height", height, "-fb_wave_depth", 20, "-fb_length", 125, case=None).ended(code)
+    assert f"Height {height}, length 125, depth 20, gravity 1, vorticity 0\n" in result.stdout

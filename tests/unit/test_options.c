@@ -90,6 +90,9 @@ static PetscErrorCode Mistakes(void)
 {
   static const char *const cases[][2] = {
       {"\n-fb_shceme coupled", "!f:2: -fb_shceme: there is no such option; did you mean -fb_scheme?"},
+      {"-fb_accuracy 1", "!f:1: -fb_accuracy: there is no such option; -help lists them all"},
+      {"-fb_gravity 1", "!f:1: -fb_gravity: there is no such option; did you mean -fb_wave_gravity?"},
+      {"-let_a 1", "!f:1: -let_a: there is no such option; did you mean -fb_let_a?"},
       {"-degree 3", "!f:1: -degree: there is no such option; did you mean -fb_degree?"},
       {"-fv_flux 3", "!f:1: -fv_flux: there is no such option; did you mean -fb_flux?"},
       {"fb_flux 1", "!f:1: 'fb_flux' is a stray word"},

@@ -38,13 +38,13 @@ static PetscErrorCode NearlyInvertsTheAssembledMatrixOfAFlatStrip(void)
     PC        pc;
 
     PetscCall(Solve((FbScheme)scheme, 45, "1", "y + y^2", &solver));
-    PetscCall(FbJacobianCreateMatrix(solver->newton->operators.jacobian, &matrix));
-    PetscCall(FbJacobianAssemble(solver->newton->operators.jacobian, PETSC_FALSE, matrix));
+    PetscCall(FbJacobianCreateMatrix(solver->newton->user.operators.target.jacobian, &matrix));
+    PetscCall(FbJacobianAssemble(solver->newton->user.operators.target.jacobian, PETSC_FALSE, matrix));
     PetscCall(MatCreateVecs(matrix, &x, &product));
     PetscCall(VecDuplicate(x, &back));
     PetscCall(RandomVector(&seed, 1, x));
     PetscCall(MatMult(matrix, x, product));
-    PetscCall(SNESGetKSP(solver->newton->snes, &ksp));
+    PetscCall(SNESGetKSP(solver->newton->user.snes, &ksp));
     PetscCall(KSPGetPC(ksp, &pc));
     PetscCall(PCApply(pc, product, back));
     PetscCall(RelativeDifference(back, x, &difference));
@@ -90,7 +90,7 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
 
   PetscCall(FbJacobianCreate(system, FB_JACOBIAN_APPROXIMATE, &approximate));
   PetscCall(FbJacobianUpdate(approximate, solver->newton->x, &fault));
-  PetscCall(FbJacobianUpdate(solver->newton->operators.jacobian, solver->newton->x, &fault));
+  PetscCall(FbJacobianUpdate(solver->newton->user.operators.target.jacobian, solver->newton->x, &fault));
   PetscCall(FbSystemCreateVector(system, &move));
   PetscCall(PetscMalloc2(elements, &s, system->u_count, &drift));
   for (PetscInt i = 0; i < elements; i++) s[i] = cos(4 * PETSC_PI * (double)i / (double)elements);
@@ -102,7 +102,8 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
     if (exact) FbDriftAdd(system, drift, s, entries);
     PetscCall(VecRestoreArray(move, &entries));
     PetscCall(VecDuplicate(move, &rows[exact]));
-    PetscCall(FluxRows(system, exact ? solver->newton->operators.jacobian : approximate, move, rows[exact]));
+    PetscCall(
+        FluxRows(system, exact ? solver->newton->user.operators.target.jacobian : approximate, move, rows[exact]));
   }
   PetscCall(RelativeDifference(rows[0], rows[1], error));
   PetscCall(PetscFree2(s, drift));

@@ -1,0 +1,17 @@
+/* Which name a mistyped one was meant to be. */
+#ifndef FB_BASE_SPELLING_H
+#define FB_BASE_SPELLING_H
+
+enum { FB_MAX_NAME = 63 };
+
+/* The nearest name so far that is close enough to suggest; empty if there is none. */
+typedef struct {
+  const char *typed;
+  int         distance; /* that the next must beat */
+  char        name[FB_MAX_NAME + 1];
+} FbGuess;
+
+FbGuess FbGuessBegin(const char typed[]);
+void    FbGuessConsider(FbGuess *guess, const char name[]);
+
+#endif

@@ -1,0 +1,91 @@
+#include "solver/factors.h"
+
+#include "base/memory.h"
+#include "scheme/assemble.h"
+
+#include <petscksp.h>
+
+/* The other half is for the solve itself, and for the error of the estimate. */
+static const double usable_memory = 0.5;
+
+/* Bytes for each entry of the matrix. Incomplete factors need the matrix, its overlapping blocks and their factors.
+   Whole ones fill in as the logarithm of the shorter axis: MUMPS took 22 bytes an entry for each of the nine halvings
+   of 512² cubic elements. */
+static const double incomplete_bytes = 48, bytes_per_halving = 22;
+
+PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *fit)
+{
+  const FbMethod *method  = &system->method;
+  const double    width   = (double)(FbSystemIsCollocated(system) ? method->degree + 1 : 2 * method->degree + 1);
+  const double    shorter = (double)(PetscMin(method->elements[0], method->elements[1]) + method->degree);
+  PetscMPIInt     ranks;
+  FbMemory        memory;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(FbSystemComm(system), &ranks));
+  PetscCall(FbMemoryPerRank(FbSystemComm(system), &memory));
+  const double entries = (double)system->size * width * (width + 1) / ranks;
+  const double bytes   = entries * (whole ? bytes_per_halving * log2(shorter) : incomplete_bytes);
+
+  *fit = (PetscBool)(bytes <= usable_memory * memory.bytes && entries < (double)PETSC_MAX_INT);
+  if (whole && ranks > 1 && !PetscDefined(HAVE_MUMPS) && !PetscDefined(HAVE_SUPERLU_DIST)) *fit = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFactorsChoosePivoting(PC pc, PetscBool *pivots)
+{
+  MatSolverType package;
+  PetscBool     lu, native;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, pivots, PCLU, PCSVD, ""));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCLU, &lu));
+  if (!lu) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCFactorGetMatSolverType(pc, &package));
+  if (!package && PetscDefined(HAVE_MUMPS)) PetscCall(PCFactorSetMatSolverType(pc, package = MATSOLVERMUMPS));
+  PetscCall(PetscStrcmp(package ? package : MATSOLVERPETSC, MATSOLVERPETSC, &native));
+  *pivots = (PetscBool)!native;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFactorsCreate(const FbJacobian *jacobian, PetscBool whole, PC owner, FbFactors *factors)
+{
+  const char *prefix;
+
+  PetscFunctionBeginUser;
+  factors->jacobian = jacobian;
+  PetscCall(FbJacobianCreateMatrix(jacobian, &factors->matrix));
+  PetscCall(PCCreate(FbSystemComm(jacobian->system), &factors->pc));
+  PetscCall(PetscObjectIncrementTabLevel((PetscObject)factors->pc, (PetscObject)owner, 1));
+  PetscCall(PCGetOptionsPrefix(owner, &prefix));
+  PetscCall(PCSetOptionsPrefix(factors->pc, prefix));
+  PetscCall(PCAppendOptionsPrefix(factors->pc, "freebound_"));
+  PetscCall(PCSetType(factors->pc, whole ? PCLU : PCASM)); /* whose blocks get ILU(0) */
+  PetscCall(PCSetFromOptions(factors->pc));
+  PetscCall(FbFactorsChoosePivoting(factors->pc, &factors->pivots));
+  PetscCall(PCSetOperators(factors->pc, factors->matrix, factors->matrix)); /* last, or they would settle the package */
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFactorsDestroy(FbFactors *factors)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PCDestroy(&factors->pc));
+  PetscCall(MatDestroy(&factors->matrix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFactorsUpdate(FbFactors *factors, PetscReal shift)
+{
+  Mat trace;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbJacobianAssemble(factors->jacobian, (PetscBool)!factors->pivots, factors->matrix));
+  if (shift != 0) {
+    PetscCall(FbJacobianCreateTrace(factors->jacobian, &trace));
+    PetscCall(MatAXPY(factors->matrix, -shift, trace, SUBSET_NONZERO_PATTERN));
+    PetscCall(MatDestroy(&trace));
+  }
+  PetscCall(PCSetUp(factors->pc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

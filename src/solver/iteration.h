@@ -1,0 +1,53 @@
+/* One SNES on a system, and what its line search and its stopping tests share. The unknowns are free of units, so the
+   root mean square of a step measures the error in the same way for any problem and mesh. The residual does not. */
+#ifndef FB_SOLVER_ITERATION_H
+#define FB_SOLVER_ITERATION_H
+
+#include "solver/operators.h"
+
+#include <petscsnes.h>
+
+/* What a solve may settle for. */
+typedef struct {
+  PetscReal slack;     /* an error of this fraction of the first step will do */
+  PetscBool corrector; /* the start is a prediction: give up unless full steps shrink quickly */
+} FbEffort;
+
+/* The present solve, or the last. */
+typedef struct {
+  FbEffort  effort;
+  PetscReal first_step, steps[3]; /* root mean squares of the steps before any shortening; the latest comes first */
+  PetscInt  shortened;            /* steps in a row that the line search had to shorten */
+  PetscInt  residuals, linear_iterations;
+  FbFault   fault;        /* that the latest step met */
+  PetscBool faulty_start; /* the fault was met before any step */
+  PetscBool inexact;      /* the latest linear solve left most of the true residual */
+  PetscBool settled;      /* our own test of the steps ended it */
+} FbAttempt;
+
+typedef PetscErrorCode FbJacobianFunction(SNES, Vec, Mat, Mat, void *);
+
+typedef struct {
+  FbSystem      *system;
+  Vec            x;
+  FbJacobianKind kind;
+  SNES           snes;
+  FbOperators    operators;
+  PetscBool      ready;         /* the operators suit the solver */
+  PetscReal      amplification; /* by how much an error may exceed the preconditioned residual; at least 1 */
+  FbAttempt      attempt;
+
+  /* A Jacobian that the user has put in the place of ours, such as PETSc's differences. */
+  FbJacobianFunction *foreign;
+  void               *foreign_context;
+} FbIteration;
+
+static inline PetscErrorCode FbRootMeanSquare(const FbSystem *system, Vec vector, PetscReal *size)
+{
+  PetscFunctionBeginUser;
+  PetscCall(VecNorm(vector, NORM_2, size));
+  *size /= system->scalar_weight;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+#endif

@@ -1,0 +1,176 @@
+/* GMRES sees the preconditioned residual M⁻¹r, and the error is at most that over the least singular value of M⁻¹J.
+   For most problems that value is near one. For a wave in deep water it is a millionth. */
+#include "solver/krylov.h"
+
+#include "solver/stopping.h"
+
+static const PetscReal loosest        = 1e-3; /* the accuracy of a step far from the solution */
+static const PetscReal usual_singular = 0.1;  /* the goals allow for singular values down to this */
+static const PetscReal harmless       = 100;  /* an amplification that still leaves such a step a digit */
+static const PetscReal least_fall     = 0.1;  /* of the residual, over a stretch of iterations */
+enum { STRETCH = 50 };                        /* which together cost about as much as assembling and factorising */
+
+static PetscErrorCode IsDefaultMethod(KSP ksp, PetscBool *gmres, PetscBool *our_pc)
+{
+  PC pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, gmres));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, our_pc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A method or a limit that the user has chosen is left to fail. */
+static PetscErrorCode FindStronger(KSP ksp, PetscBool *exists, FbStrength *next)
+{
+  PetscBool  gmres, our_pc;
+  PetscInt   most;
+  FbStrength present;
+  PC         pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(IsDefaultMethod(ksp, &gmres, &our_pc));
+  PetscCall(KSPGetTolerances(ksp, NULL, NULL, NULL, &most));
+  *exists = (PetscBool)(gmres && our_pc && most >= FB_DEFAULT_KSP_MAX_IT);
+  if (!*exists) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(FbPreconditionerGetStrength(pc, &present));
+  PetscCall(FbPreconditionerNextStrength(pc, next));
+  *exists = (PetscBool)(*next > present);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger)
+{
+  FbStrength next;
+  KSP        ksp;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  PetscCall(FindStronger(ksp, stronger, &next));
+  if (!*stronger) PetscFunctionReturn(PETSC_SUCCESS);
+  iteration->operators.target.strength = next;
+  iteration->amplification             = 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The error may be as large as that of Newton's step itself, which the steps to come remove, or else below the goal. */
+static PetscBool IsCloseEnough(const FbKrylovWatch *watch, PetscReal size, PetscReal amplification)
+{
+  const PetscReal forcing = PetscMin(loosest, watch->size / 10) / PetscMax(1, amplification / harmless);
+
+  if (watch->iteration->kind == FB_JACOBIAN_EXACT && size < forcing * watch->size) return PETSC_TRUE;
+  return (PetscBool)(size < PetscMax(watch->goal / amplification, watch->rounding) / 2);
+}
+
+/* What one solve has shown fades over the next few. */
+static PetscErrorCode ObserveAmplification(const FbKrylovWatch *watch, PetscReal *amplification)
+{
+  PetscReal largest, least;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPComputeExtremeSingularValues(watch->ksp, &largest, &least));
+  *amplification = PetscMax(PetscMax(1, *amplification / 2), usual_singular / PetscMax(least, PETSC_MACHINE_EPSILON));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EndEarly(FbKrylovWatch *watch, PetscInt count, PetscReal size, KSPConvergedReason *reason)
+{
+  FbIteration *iteration     = watch->iteration;
+  PetscReal    amplification = iteration->amplification;
+
+  PetscFunctionBeginUser;
+  if (!count) {
+    const PetscReal first_step = iteration->attempt.first_step > 0 ? iteration->attempt.first_step : size;
+
+    watch->size = size;
+    PetscCall(FbStoppingGoal(iteration, first_step, &watch->goal, &watch->rounding));
+  }
+  if (*reason < 0 || (!*reason && !IsCloseEnough(watch, size, amplification))) PetscFunctionReturn(PETSC_SUCCESS);
+  if (count && watch->sees_amplification) PetscCall(ObserveAmplification(watch, &amplification));
+  if (!*reason && IsCloseEnough(watch, size, amplification)) *reason = KSP_CONVERGED_ATOL;
+  if (*reason || amplification > iteration->amplification) iteration->amplification = amplification;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EndStall(FbKrylovWatch *watch, PetscInt count, PetscReal size, KSPConvergedReason *reason)
+{
+  PetscBool  stronger = PETSC_FALSE;
+  FbStrength next;
+
+  PetscFunctionBeginUser;
+  /* A restart comes with the same count again. */
+  if (*reason || count % STRETCH || (count && count == watch->looked_at)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (count && size > least_fall * watch->milestone) PetscCall(FindStronger(watch->ksp, &stronger, &next));
+  if (stronger) *reason = KSP_DIVERGED_ITS;
+  watch->milestone = size;
+  watch->looked_at = count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Incomplete factors of an indefinite matrix can be so large that M⁻¹r says nothing of r. */
+static PetscErrorCode EndIllusion(KSP ksp, KSPConvergedReason *reason)
+{
+  PetscReal given, left;
+  Vec       b, residual;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetRhs(ksp, &b));
+  PetscCall(KSPBuildResidual(ksp, NULL, NULL, &residual));
+  PetscCall(VecNorm(b, NORM_2, &given));
+  PetscCall(VecNorm(residual, NORM_2, &left));
+  PetscCall(VecDestroy(&residual));
+  if (!(left <= least_fall * given)) *reason = KSP_DIVERGED_BREAKDOWN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConvergedReason *reason, void *context)
+{
+  FbKrylovWatch  *watch = context;
+  const PetscReal size  = norm / watch->iteration->system->scalar_weight;
+  KSPNormType     type;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPConvergedDefault(ksp, count, norm, reason, watch->context));
+  PetscCall(KSPGetNormType(ksp, &type));
+  if (watch->ends_early && type == KSP_NORM_PRECONDITIONED) PetscCall(EndEarly(watch, count, size, reason));
+  if (watch->distrusts && *reason > 0 && count) PetscCall(EndIllusion(ksp, reason));
+  PetscCall(EndStall(watch, count, size, reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbKrylovWatchBegin(FbIteration *iteration, FbKrylovWatch *watch)
+{
+  PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);
+  PetscBool  newton, gmres, our_pc, controls;
+  FbStrength strength = FB_STRENGTH_SEPARABLE;
+  KSP        ksp;
+  PC         pc;
+
+  PetscFunctionBeginUser;
+  *watch = (FbKrylovWatch){.iteration = iteration};
+  PetscCall(PetscObjectTypeCompare((PetscObject)iteration->snes, SNESNEWTONLS, &newton));
+  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  PetscCall(KSPGetConvergenceTest(ksp, &test, NULL, NULL));
+  if (!newton || test != KSPConvergedDefault) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(IsDefaultMethod(ksp, &gmres, &our_pc));
+  PetscCall(FbStoppingControlsLinear(iteration, &controls));
+  PetscCall(KSPGetComputeSingularValues(ksp, &watch->sees_amplification));
+  watch->sees_amplification = (PetscBool)(watch->sees_amplification && gmres);
+  PetscCall(KSPGetPC(ksp, &pc));
+  if (our_pc) PetscCall(FbPreconditionerGetStrength(pc, &strength));
+  watch->ends_early = (PetscBool)(controls && our_pc && strength == FB_STRENGTH_SEPARABLE);
+  watch->distrusts  = (PetscBool)(controls && gmres && strength == FB_STRENGTH_INCOMPLETE);
+  watch->ksp        = ksp;
+  PetscCall(KSPGetAndClearConvergenceTest(ksp, &test, &watch->context, &watch->destructor));
+  PetscCall(KSPSetConvergenceTest(ksp, Test, watch, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbKrylovWatchEnd(FbKrylovWatch *watch)
+{
+  PetscFunctionBeginUser;
+  if (watch->ksp) PetscCall(KSPSetConvergenceTest(watch->ksp, KSPConvergedDefault, watch->context, watch->destructor));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

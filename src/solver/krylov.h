@@ -1,0 +1,26 @@
+/* When the linear solves of an iteration stop, and what is done when they stall. */
+#ifndef FB_SOLVER_KRYLOV_H
+#define FB_SOLVER_KRYLOV_H
+
+#include "solver/iteration.h"
+
+/* Adds our tests to PETSc's for the length of a solve. In between the KSP has PETSc's alone, which is what its
+   functions and options expect to find. */
+typedef struct {
+  FbIteration         *iteration;
+  KSP                  ksp;     /* NULL if the user has a test of their own */
+  void                *context; /* of PETSc's test */
+  FbContextDestructor *destructor;
+  PetscBool            ends_early, sees_amplification, distrusts;
+  PetscReal            size, goal, rounding; /* of the present right-hand side; the error to aim at; its floor */
+  PetscReal            milestone;            /* the residual when progress was last looked at */
+  PetscInt             looked_at;
+} FbKrylovWatch;
+
+PetscErrorCode FbKrylovWatchBegin(FbIteration *iteration, FbKrylovWatch *watch);
+PetscErrorCode FbKrylovWatchEnd(FbKrylovWatch *watch);
+
+/* Moves to a stronger preconditioner, if the linear solver is the default one and another fits. */
+PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger);
+
+#endif

@@ -1,0 +1,285 @@
+/* PETSc's public interface cannot fill in the methods of a new type, so this one is a shell that takes its own name. */
+#include "solver/preconditioner.h"
+
+#include "solver/factors.h"
+#include "solver/robin.h"
+
+#include <petscksp.h>
+
+static const char *const strength_names[] = {"separable", "incomplete", "direct"};
+static const char        target_key[] = "FbTarget", state_key[] = "FbPreconditioner";
+
+/* Closer solves gain nothing against the mixed terms that the separable operator lacks. */
+static const PetscReal default_accuracy = 0.1;
+
+typedef struct {
+  FbStrength least, most; /* as the options ask */
+  PetscReal  accuracy;
+
+  const FbJacobian *jacobian; /* for which the rest was made */
+  FbStrength        strength;
+  FbRobin           robin;
+  FbFactors         factors;
+} Preconditioner;
+
+const char *FbStrengthDescribe(FbStrength strength)
+{
+  static const char *const words[] = {"the separable preconditioner", "incomplete factors", "a direct solver"};
+
+  return words[strength];
+}
+
+static PetscErrorCode Attach(PC pc, const char key[], void *pointer)
+{
+  PetscContainer container;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscContainerCreate(PetscObjectComm((PetscObject)pc), &container));
+  PetscCall(PetscContainerSetPointer(container, pointer));
+  PetscCall(PetscObjectCompose((PetscObject)pc, key, (PetscObject)container));
+  PetscCall(PetscContainerDestroy(&container));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Attached(PC pc, const char key[], void *address)
+{
+  PetscContainer container;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectQuery((PetscObject)pc, key, (PetscObject *)&container));
+  PetscCheck(container, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
+             "The PC type " PCFREEBOUND " serves only the whole Jacobian, as -pc_type or -st_pc_type");
+  PetscCall(PetscContainerGetPointer(container, address));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static FbStrength Strength(const Preconditioner *self, const FbTarget *target)
+{
+  return PetscMax(target->strength, self->least);
+}
+
+static PetscErrorCode Release(Preconditioner *self)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbRobinDestroy(&self->robin));
+  PetscCall(FbFactorsDestroy(&self->factors));
+  self->jacobian = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(PC pc)
+{
+  Preconditioner *self;
+  FbTarget       *target;
+  PCFailedReason  failure;
+
+  PetscFunctionBeginUser;
+  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(Attached(pc, target_key, &target));
+  const FbStrength strength = Strength(self, target);
+
+  if (self->jacobian != target->jacobian || self->strength != strength) {
+    PetscCall(Release(self));
+    self->jacobian = target->jacobian;
+    self->strength = strength;
+    if (strength == FB_STRENGTH_SEPARABLE) PetscCall(FbRobinCreate(self->jacobian, &self->robin));
+    else PetscCall(FbFactorsCreate(self->jacobian, (PetscBool)(strength == FB_STRENGTH_DIRECT), pc, &self->factors));
+  }
+  PetscCall(PCSetFailedReason(pc, PC_NOERROR));
+  if (self->robin) PetscCall(FbRobinUpdate(self->robin, target->shift, self->accuracy));
+  else {
+    PetscCall(FbFactorsUpdate(&self->factors, target->shift));
+    PetscCall(PCGetFailedReason(self->factors.pc, &failure));
+    PetscCall(PCSetFailedReason(pc, failure));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
+{
+  Preconditioner *self;
+  FbTarget       *target;
+  Vec             between;
+
+  PetscFunctionBeginUser;
+  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(Attached(pc, target_key, &target));
+  if (self->robin) PetscCall(FbRobinApply(self->robin, residual, correction));
+  else if (!target->normal) PetscCall(PCApply(self->factors.pc, residual, correction));
+  else {
+    PetscCall(VecDuplicate(residual, &between));
+    PetscCall(PCApplyTranspose(self->factors.pc, residual, between));
+    PetscCall(PCApply(self->factors.pc, between, correction));
+    PetscCall(VecDestroy(&between));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplyTranspose(PC pc, Vec residual, Vec correction)
+{
+  Preconditioner *self;
+
+  PetscFunctionBeginUser;
+  PetscCall(Attached(pc, state_key, &self));
+  PetscCheck(!self->robin, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
+             "This solver needs the transpose of the preconditioner; add -pc_freebound_strength incomplete");
+  PetscCall(PCApplyTranspose(self->factors.pc, residual, correction));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode View(PC pc, PetscViewer viewer)
+{
+  Preconditioner *self;
+  PetscBool       ascii;
+
+  PetscFunctionBeginUser;
+  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
+  if (!ascii || !self->jacobian) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "strength: %s, and at most %s\n", strength_names[self->strength],
+                                   strength_names[self->most]));
+  if (!self->robin) PetscCall(PCView(self->factors.pc, viewer));
+  else
+    PetscCall(PetscViewerASCIIPrintf(
+        viewer, "separable Robin operator, inverted by ADI with %" PetscInt_FMT " shifts to an accuracy of %g\n",
+        FbRobinShiftCount(self->robin), (double)self->accuracy));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A handler cannot be taken off again, so it may find another type. */
+static PetscErrorCode SetFromOptions(PetscObject object, FbOptionItems PetscOptionsObject, void *context)
+{
+  Preconditioner *self;
+  PetscBool       ours;
+
+  PetscFunctionBeginUser;
+  (void)context;
+  PetscCall(PetscObjectTypeCompare(object, PCFREEBOUND, &ours));
+  if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Attached((PC)object, state_key, &self));
+  PetscInt least = self->least, most = self->most;
+
+  PetscOptionsHeadBegin(PetscOptionsObject, "Freebound's preconditioner");
+  PetscCall(PetscOptionsEList("-pc_freebound_strength", "What to begin with", NULL, strength_names, 3,
+                              strength_names[least], &least, NULL));
+  PetscCall(PetscOptionsEList("-pc_freebound_max_strength", "How far to go when GMRES stalls", NULL, strength_names, 3,
+                              strength_names[most], &most, NULL));
+  PetscCall(PetscOptionsReal("-pc_freebound_accuracy", "Of the separable operator's inverse", NULL, self->accuracy,
+                             &self->accuracy, NULL));
+  PetscCheck(self->accuracy > 0 && self->accuracy < 1, PetscObjectComm(object), PETSC_ERR_USER_INPUT,
+             "-pc_freebound_accuracy: it must lie between 0 and 1");
+  self->least = (FbStrength)least;
+  self->most  = (FbStrength)most;
+  PetscOptionsHeadEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Destroy(PC pc)
+{
+  Preconditioner *self;
+
+  PetscFunctionBeginUser;
+  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(Release(self));
+  PetscCall(PetscFree(self));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Create(PC pc)
+{
+  Preconditioner *self;
+  PetscObject     had_type;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectQuery((PetscObject)pc, state_key, &had_type));
+  if (!had_type) PetscCall(PetscObjectAddOptionsHandler((PetscObject)pc, SetFromOptions, NULL, NULL));
+  PetscCall(PetscNew(&self));
+  self->most     = FB_STRENGTH_DIRECT;
+  self->accuracy = default_accuracy;
+  PetscCall(Attach(pc, state_key, self));
+  PetscCall(PCSetType(pc, PCSHELL));
+  PetscCall(PCShellSetName(pc, "for the free boundary problem's Jacobian"));
+  PetscCall(PCShellSetSetUp(pc, SetUp));
+  PetscCall(PCShellSetApply(pc, Apply));
+  PetscCall(PCShellSetApplyTranspose(pc, ApplyTranspose));
+  PetscCall(PCShellSetView(pc, View));
+  PetscCall(PCShellSetDestroy(pc, Destroy));
+  PetscCall(PetscObjectChangeTypeName((PetscObject)pc, PCFREEBOUND));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPreconditionerInstall(PC pc, FbTarget *target)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PCRegister(PCFREEBOUND, Create));
+  PetscCall(Attach(pc, target_key, target));
+  PetscCall(PCSetType(pc, PCFREEBOUND));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Only trying it shows whether a shell with no name and no context has a function to apply. */
+static PetscErrorCode IsEmptyShell(PC pc, PetscBool *empty)
+{
+  const char   *name    = NULL;
+  void         *context = NULL;
+  PetscLogEvent event;
+  Mat           matrix;
+  Vec           zeros, result;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, empty));
+  if (*empty) PetscCall(PCShellGetName(pc, &name));
+  if (*empty) PetscCall(PCShellGetContext(pc, &context));
+  *empty = (PetscBool)(*empty && !name && !context);
+  if (!*empty) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCGetOperators(pc, NULL, &matrix));
+  PetscCall(MatCreateVecs(matrix, &result, &zeros));
+  PetscCall(VecZeroEntries(zeros));
+  PetscCall(PetscLogEventGetId("PCApply", &event)); /* which the error would leave open */
+  if (event >= 0) PetscCall(PetscLogEventDeactivatePush(event));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  *empty = (PetscBool)(PCApply(pc, zeros, result) == PETSC_ERR_USER);
+  PetscCall(PetscPopErrorHandler());
+  if (event >= 0) PetscCall(PetscLogEventDeactivatePop(event));
+  if (*empty) PetscCall(VecLockReadPop(zeros));
+  PetscCall(VecDestroy(&zeros));
+  PetscCall(VecDestroy(&result));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPreconditionerClaim(PC pc, PetscBool *ours)
+{
+  PetscFunctionBeginUser;
+  PetscCall(IsEmptyShell(pc, ours));
+  if (*ours) PetscCall(PCSetType(pc, PCFREEBOUND));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, ours));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPreconditionerNextStrength(PC pc, FbStrength *next)
+{
+  Preconditioner *self;
+  FbTarget       *target;
+  PetscBool       fits = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(Attached(pc, target_key, &target));
+  *next = Strength(self, target);
+  if (*next < self->most)
+    PetscCall(FbFactorsFit(target->jacobian->system, (PetscBool)(*next + 1 == FB_STRENGTH_DIRECT), &fits));
+  if (fits) ++*next;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPreconditionerGetStrength(PC pc, FbStrength *strength)
+{
+  Preconditioner *self;
+  FbTarget       *target;
+
+  PetscFunctionBeginUser;
+  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(Attached(pc, target_key, &target));
+  *strength = Strength(self, target);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

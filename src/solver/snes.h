@@ -1,0 +1,21 @@
+/* The life of an iteration: its SNES, the functions that it calls, and its runs. */
+#ifndef FB_SOLVER_SNES_H
+#define FB_SOLVER_SNES_H
+
+#include "solver/iteration.h"
+
+/* With our defaults, and no option read. The system and x stay the caller's. */
+PetscErrorCode FbIterationCreate(FbSystem *system, Vec x, FbJacobianKind kind, const char prefix[],
+                                 FbIteration *iteration);
+PetscErrorCode FbIterationDestroy(FbIteration *iteration);
+
+/* The next run is like a first one, with matrices that suit the solver as it then is. */
+PetscErrorCode FbIterationReset(FbIteration *iteration);
+
+/* One SNESSolve() of F(x) = target, which may be NULL. */
+PetscErrorCode FbIterationRun(FbIteration *iteration, Vec target, FbEffort effort);
+
+/* Solves J y = b with the Jacobian at x, as closely as a step of the iteration is solved for. */
+PetscErrorCode FbIterationSolveLinear(FbIteration *iteration, Vec b, Vec y, PetscBool *solved);
+
+#endif

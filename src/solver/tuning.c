@@ -1,0 +1,191 @@
+#include "solver/tuning.h"
+
+#include <strings.h>
+
+static const char *const solver_families[]      = {"snes_", "ksp_", "pc_", "npc_", "mat_", NULL};
+static const char *const eigensolver_families[] = {"eps_", "st_", "rg_", "bv_", "ds_", NULL};
+static const char *const inner_families[]       = {"fieldsplit_", "sub_", "mg_", "freebound_", "check_", NULL};
+static const char *const showing[]              = {"monitor", "view", "converged_reason", "converged_rate", NULL};
+static const char *const limiting[]             = {"snes_max_it", "ksp_max_it", "eps_max_it", "gmres_restart", NULL};
+
+static PetscBool StartsWithAny(const char text[], const char *const starts[])
+{
+  for (; *starts; starts++)
+    if (!strncasecmp(text, *starts, strlen(*starts))) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+static PetscBool ContainsAny(const char text[], const char *const parts[])
+{
+  for (; *parts; parts++)
+    if (strstr(text, *parts)) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+/* The next word of the database's listing that is an option with the prefix, or NULL. */
+static char *NextOption(char **listing, const char prefix[])
+{
+  for (char *word; (word = strtok_r(*listing, " ", listing));)
+    if (*word == '-' && !strncasecmp(word + 1, prefix, strlen(prefix))) return word;
+  return NULL;
+}
+
+static PetscErrorCode IsTuned(const char prefix[], const char *const families[], PetscBool *tuned)
+{
+  char *listing, *rest;
+
+  PetscFunctionBeginUser;
+  *tuned = PETSC_FALSE;
+  if (!prefix) prefix = "";
+  PetscCall(PetscOptionsGetAll(NULL, &listing));
+  rest = listing;
+  for (char *name; (name = NextOption(&rest, prefix));) {
+    name += 1 + strlen(prefix);
+    if (StartsWithAny(name, families) && !ContainsAny(name, showing) && !ContainsAny(name, limiting))
+      *tuned = PETSC_TRUE;
+  }
+  PetscCall(PetscFree(listing));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbTuningOfSolver(const char prefix[], PetscBool *tuned)
+{
+  return IsTuned(prefix, solver_families, tuned);
+}
+
+PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned)
+{
+  return IsTuned(prefix, eigensolver_families, tuned);
+}
+
+/* A viewer is [type]:file[:format[:mode]]. A binary file is left to hold the last object, which readers expect. */
+static PetscErrorCode AppendInstead(MPI_Comm comm, const char name[], const char viewer[])
+{
+  char        appending[PETSC_MAX_PATH_LEN + 64], *file, *format;
+  PetscViewer emptied;
+
+  PetscFunctionBeginUser;
+  if (!viewer || !StartsWithAny(viewer, (const char *const[]){":", "ascii:", NULL})) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscStrallocpy(strchr(viewer, ':') + 1, &file));
+  if ((format = strchr(file, ':'))) *format++ = '\0';
+  if (*file && !(format && strchr(format, ':'))) {
+    PetscCall(PetscViewerASCIIOpen(comm, file, &emptied));
+    PetscCall(PetscViewerDestroy(&emptied));
+    PetscCall(PetscSNPrintf(appending, sizeof appending, "ascii:%s:%s:append", file, format ? format : ""));
+    PetscCall(PetscOptionsClearValue(NULL, name)); /* so that it counts as unused again */
+    PetscCall(PetscOptionsSetValue(NULL, name, appending));
+  }
+  PetscCall(PetscFree(file));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbTuningShareMonitorFiles(MPI_Comm comm, const char prefix[])
+{
+  char *listing, *rest;
+
+  PetscFunctionBeginUser;
+  if (!prefix) prefix = "";
+  PetscCall(PetscOptionsGetAll(NULL, &listing));
+  rest = listing;
+  for (char *name; (name = NextOption(&rest, prefix));) {
+    const char *bare = name + 1 + strlen(prefix), *viewer;
+    PetscBool   set;
+
+    if (!StartsWithAny(bare, solver_families) && !StartsWithAny(bare, eigensolver_families) &&
+        !StartsWithAny(bare, inner_families))
+      continue;
+    if (!ContainsAny(bare, showing) || !StartsWithAny(rest, (const char *const[]){":", "ascii:", NULL})) continue;
+    PetscCall(PetscOptionsFindPair(NULL, NULL, name, &viewer, &set));
+    if (set) PetscCall(AppendInstead(comm, name, viewer));
+  }
+  PetscCall(PetscFree(listing));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The type of an object, or that of its counterpart if it needs callbacks or parts. */
+static PetscErrorCode TypeToCopy(void *from, void *to, const char *type[])
+{
+  PetscBool needs_more;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompareAny(from, &needs_more, "shell", "python", "composite", "mg", "mat", "galerkin", "fas",
+                                      "nasm", "aspin", "patch", ""));
+  PetscCall(PetscObjectGetType(needs_more ? to : from, type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CopyLinear(KSP from, KSP to)
+{
+  const char *type;
+  PetscReal   rtol, atol, divergence;
+  PetscInt    most;
+  PetscBool   flag;
+  PC          pcs[2];
+  void       *test_settings;
+  PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);
+
+  PetscFunctionBeginUser;
+  PetscCall(TypeToCopy(from, to, &type));
+  PetscCall(KSPSetType(to, type));
+  PetscCall(KSPGetTolerances(from, &rtol, &atol, &divergence, &most));
+  PetscCall(KSPSetTolerances(to, rtol, atol, divergence, most));
+  PetscCall(KSPGetConvergenceTest(from, &test, &test_settings, NULL));
+  if (test == KSPConvergedDefault) PetscCall(KSPSetConvergenceTest(to, test, test_settings, NULL));
+  PetscCall(KSPGetInitialGuessNonzero(from, &flag));
+  PetscCall(KSPSetInitialGuessNonzero(to, flag));
+  PetscCall(KSPGetPC(from, &pcs[0]));
+  PetscCall(KSPGetPC(to, &pcs[1]));
+  PetscCall(TypeToCopy(pcs[0], pcs[1], &type));
+  PetscCall(PCSetType(pcs[1], type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CopyLineSearch(SNES from, SNES to)
+{
+  SNESLineSearch searches[2];
+  const char    *type;
+  PetscReal      least, limit, rtol, atol, ltol, damping;
+  PetscInt       most;
+  PetscBool      newton;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare((PetscObject)from, SNESNEWTONLS, &newton));
+  if (!newton) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SNESGetLineSearch(from, &searches[0]));
+  PetscCall(SNESGetLineSearch(to, &searches[1]));
+  PetscCall(TypeToCopy(searches[0], searches[1], &type));
+  if (type) PetscCall(SNESLineSearchSetType(searches[1], type));
+  PetscCall(SNESLineSearchGetTolerances(searches[0], &least, &limit, &rtol, &atol, &ltol, &most));
+  PetscCall(SNESLineSearchSetTolerances(searches[1], least, limit, rtol, atol, ltol, most));
+  PetscCall(SNESLineSearchGetDamping(searches[0], &damping));
+  PetscCall(SNESLineSearchSetDamping(searches[1], damping));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbTuningCopy(SNES from, SNES to)
+{
+  const char *type;
+  PetscReal   atol, rtol, stol;
+  PetscInt    most_steps, most_residuals, lag;
+  PetscBool   flag, differenced_A;
+  KSP         linear[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(TypeToCopy(from, to, &type));
+  PetscCall(SNESSetType(to, type));
+  PetscCall(SNESGetTolerances(from, &atol, &rtol, &stol, &most_steps, &most_residuals));
+  PetscCall(SNESSetTolerances(to, atol, rtol, stol, most_steps, most_residuals));
+  PetscCall(SNESGetLagJacobian(from, &lag));
+  PetscCall(SNESSetLagJacobian(to, lag == -1 ? -2 : lag)); /* a new one must be made once */
+  PetscCall(SNESGetLagPreconditioner(from, &lag));
+  PetscCall(SNESSetLagPreconditioner(to, lag == -1 ? -2 : lag));
+  PetscCall(SNESKSPGetUseEW(from, &flag));
+  PetscCall(SNESKSPSetUseEW(to, flag));
+  PetscCall(SNESGetUseMatrixFree(from, &differenced_A, &flag));
+  PetscCall(SNESSetUseMatrixFree(to, differenced_A, flag));
+  PetscCall(CopyLineSearch(from, to));
+  PetscCall(SNESGetKSP(from, &linear[0]));
+  PetscCall(SNESGetKSP(to, &linear[1]));
+  PetscCall(CopyLinear(linear[0], linear[1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,23 @@
+/* What the user has set on PETSc's solvers, by options or by calls. */
+#ifndef FB_SOLVER_TUNING_H
+#define FB_SOLVER_TUNING_H
+
+#include "base/compat.h"
+
+#include <petscsnes.h>
+
+/* Whether an option with that prefix, which may be NULL, may change what the nonlinear solver finds, or the
+   eigensolver. One that only shows the work or limits it does not. */
+PetscErrorCode FbTuningOfSolver(const char prefix[], PetscBool *tuned);
+PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned);
+
+/* Gives the SNES of another mesh the types, tolerances and limits of one that the user has had in hand, and
+   that outlives it. Hooks, and
+   types that need more than their name, stay with the mesh that they were set for. */
+PetscErrorCode FbTuningCopy(SNES from, SNES to);
+
+/* Every mesh has its own solvers, and each would open a monitor's file anew. This empties such a file once, and changes
+   its option so that all append. */
+PetscErrorCode FbTuningShareMonitorFiles(MPI_Comm comm, const char prefix[]);
+
+#endif

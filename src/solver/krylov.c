@@ -8,6 +8,7 @@ static const PetscReal loosest        = 1e-3; /* the accuracy of a step far from
 static const PetscReal usual_singular = 0.1;  /* the goals allow for singular values down to this */
 static const PetscReal harmless       = 100;  /* an amplification that still leaves such a step a digit */
 static const PetscReal least_fall     = 0.1;  /* of the residual, over a stretch of iterations */
+enum { EASY = 8 };                            /* iterations, which most systems stay within */
 enum { STRETCH = 50 };                        /* which together cost about as much as assembling and factorising */
 
 static PetscErrorCode IsDefaultMethod(KSP ksp, PetscBool *gmres, PetscBool *our_pc)
@@ -125,18 +126,37 @@ static PetscErrorCode EndIllusion(KSP ksp, KSPConvergedReason *reason)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConvergedReason *reason, void *context)
+/* One pass of classical Gram-Schmidt is enough for the few iterations of an easy system. On a hard one the basis loses
+   its orthogonality, and GMRES then crawls. */
+static PetscErrorCode KeepOrthogonal(FbKrylovWatch *watch, PetscInt count)
 {
-  FbKrylovWatch  *watch = context;
-  const PetscReal size  = norm / watch->iteration->system->scalar_weight;
-  KSPNormType     type;
+  KSPGMRESCGSRefinementType type;
 
   PetscFunctionBeginUser;
-  PetscCall(KSPConvergedDefault(ksp, count, norm, reason, watch->context));
+  if (count < EASY && watch->iteration->amplification <= harmless) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGMRESGetCGSRefinementType(watch->ksp, &type));
+  if (type != KSP_GMRES_CGS_REFINE_NEVER) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGMRESSetCGSRefinementType(watch->ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
+  watch->refines = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `reason` is the KSP's own, which must not say that it has ended while we still build its residual. */
+static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConvergedReason *reason, void *context)
+{
+  FbKrylovWatch     *watch = context;
+  const PetscReal    size  = norm / watch->iteration->system->scalar_weight;
+  KSPConvergedReason verdict;
+  KSPNormType        type;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPConvergedDefault(ksp, count, norm, &verdict, watch->context));
   PetscCall(KSPGetNormType(ksp, &type));
-  if (watch->ends_early && type == KSP_NORM_PRECONDITIONED) PetscCall(EndEarly(watch, count, size, reason));
-  if (watch->distrusts && *reason > 0 && count) PetscCall(EndIllusion(ksp, reason));
-  PetscCall(EndStall(watch, count, size, reason));
+  if (watch->ends_early && type == KSP_NORM_PRECONDITIONED) PetscCall(EndEarly(watch, count, size, &verdict));
+  if (watch->distrusts && verdict > 0 && count) PetscCall(EndIllusion(ksp, &verdict));
+  PetscCall(EndStall(watch, count, size, &verdict));
+  if (watch->sees_amplification) PetscCall(KeepOrthogonal(watch, count));
+  *reason = verdict;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -171,6 +191,7 @@ PetscErrorCode FbKrylovWatchBegin(FbIteration *iteration, FbKrylovWatch *watch)
 PetscErrorCode FbKrylovWatchEnd(FbKrylovWatch *watch)
 {
   PetscFunctionBeginUser;
+  if (watch->refines) PetscCall(KSPGMRESSetCGSRefinementType(watch->ksp, KSP_GMRES_CGS_REFINE_NEVER));
   if (watch->ksp) PetscCall(KSPSetConvergenceTest(watch->ksp, KSPConvergedDefault, watch->context, watch->destructor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,7 +11,7 @@ typedef struct {
   KSP                  ksp;     /* NULL if the user has a test of their own */
   void                *context; /* of PETSc's test */
   FbContextDestructor *destructor;
-  PetscBool            ends_early, sees_amplification, distrusts;
+  PetscBool            ends_early, sees_amplification, distrusts, refines;
   PetscReal            size, goal, rounding; /* of the present right-hand side; the error to aim at; its floor */
   PetscReal            milestone;            /* the residual when progress was last looked at */
   PetscInt             looked_at;

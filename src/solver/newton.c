@@ -68,7 +68,7 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   PetscCall(FbTuningShareMonitorFiles(comm, prefix));
   PetscCall(FbTuningOfSolver(prefix, &newton->tuned));
   PetscCall(FbIterationCreate(newton->system, newton->x, method->jacobian, prefix, &newton->user));
-  PetscCall(SNESSetFromOptions(newton->user.snes));
+  PetscCall(FbIterationSetFromOptions(&newton->user));
   PetscCall(SNESMonitorSet(newton->user.snes, Monitor, newton, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -142,6 +142,31 @@ static PetscErrorCode SetUp(FbIteration *iteration)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SetMostSteps(SNES snes, PetscInt most)
+{
+  PetscReal atol, rtol, stol;
+  PetscInt  residuals;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetTolerances(snes, &atol, &rtol, &stol, NULL, &residuals));
+  PetscCall(SNESSetTolerances(snes, atol, rtol, stol, most, residuals));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* In newer releases a type brings its own limit on the steps, which can be 10,000. */
+PetscErrorCode FbIterationSetFromOptions(FbIteration *iteration)
+{
+  const char *prefix;
+  PetscBool   limited;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESSetFromOptions(iteration->snes));
+  PetscCall(SNESGetOptionsPrefix(iteration->snes, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_max_it", &limited));
+  if (!limited) PetscCall(SetMostSteps(iteration->snes, FbStoppingMostSteps(iteration)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Quasi-Newton methods remember their updates from one solve to the next, and only a new type forgets them. That needs
    the options again, so it is done only if the type came from there. */
 static PetscErrorCode ForgetUpdates(SNES snes)
@@ -196,17 +221,6 @@ static PetscErrorCode AllowForDamping(const FbIteration *iteration, PetscInt *mo
              "-snes_linesearch_damping: it must be positive");
   if (*most_steps == FbStoppingMostSteps(iteration) && damping < 1)
     *most_steps = (PetscInt)((PetscReal)*most_steps / PetscMax(damping, 1e-3));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetMostSteps(SNES snes, PetscInt most)
-{
-  PetscReal atol, rtol, stol;
-  PetscInt  residuals;
-
-  PetscFunctionBeginUser;
-  PetscCall(SNESGetTolerances(snes, &atol, &rtol, &stol, NULL, &residuals));
-  PetscCall(SNESSetTolerances(snes, atol, rtol, stol, most, residuals));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -9,6 +9,8 @@ PetscErrorCode FbIterationCreate(FbSystem *system, Vec x, FbJacobianKind kind, c
                                  FbIteration *iteration);
 PetscErrorCode FbIterationDestroy(FbIteration *iteration);
 
+PetscErrorCode FbIterationSetFromOptions(FbIteration *iteration);
+
 /* The next run is like a first one, with matrices that suit the solver as it then is. */
 PetscErrorCode FbIterationReset(FbIteration *iteration);
 

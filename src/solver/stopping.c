@@ -142,6 +142,7 @@ static PetscErrorCode Test(SNES snes, PetscInt count, PetscReal x_norm, PetscRea
   PetscCall(SNESConvergedDefault(snes, count, x_norm, newton ? PETSC_MAX_REAL : step_norm, residual, reason, NULL));
   if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
   if (newton && count) PetscCall(JudgeStep(context, count, reason));
+  if (!newton) PetscCall(VecNorm(((FbIteration *)context)->x, NORM_2, &x_norm)); /* which not all of them give */
   if (!newton && residual <= residual_noise * x_norm) *reason = SNES_CONVERGED_FNORM_ABS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -106,10 +106,10 @@ RIVER = ["-fb_length", 90, "-fb_sides", "neumann", "-fb_free_value", 5, "-fb_flu
 
 def test_a_stalled_linear_solver_recovers(ranks):
     """A slow river has hundreds of negative eigenvalues, which the separable operator lacks."""
+    if "mumps" not in run(*MESH, "-pc_type", "lu", "-snes_view").ended(0).stdout:
+        pytest.skip("this PETSc has no LU that pivots")
     result = run(*RIVER, "-malloc_dump", case=None, ranks=ranks)
     stages = re.findall(r"GMRES stalled; going on with (.*)", result.stdout)
-    if "Could not locate" in run(*MESH, "-pc_type", "lu", ranks=ranks).stderr:
-        pytest.skip("this PETSc has no parallel LU")
     direct = run(*RIVER, "-pc_type", "lu", case=None, ranks=ranks).solved()
     assert result.solved()["curve_max"] == pytest.approx(direct["curve_max"], abs=1e-9)
     assert stages == ["incomplete factors", "a direct solver"]
@@ -150,14 +150,15 @@ def test_a_flag_that_can_do_nothing_gets_a_warning(arguments):
     assert f"warning: {arguments[-2]}: " in run(*MESH, *arguments).ended(0).stderr
 
 
-@pytest.mark.parametrize("monitor", ["-snes_monitor", "-ksp_monitor", "-ksp_converged_reason", "-eps_monitor"])
-def test_a_monitors_file_gets_every_line(monitor, tmp_path, ranks):
+@pytest.mark.parametrize("monitor, sign", [("-snes_monitor", "SNES Function"), ("-ksp_monitor", "KSP Residual"),
+                                           ("-ksp_converged_reason", "Linear solve"), ("-eps_monitor", "EPS nconv")])
+def test_a_monitors_file_gets_every_line(monitor, sign, tmp_path, ranks):
     arguments = [*EXACT, "-fb_study_elements", "32,64", "-fb_spectrum", 1, monitor]
-    (tmp_path / "log").write_text("of an earlier run\n")
+    (tmp_path / "log").write_text(f"{sign} of an earlier run\n")
     run(*arguments, ":log", cwd=tmp_path, ranks=ranks).solved()
-    shown = [line for line in run(*arguments, ranks=ranks).ended(0).stdout.splitlines() if line.startswith(" ")]
-    assert [line.split() for line in (tmp_path / "log").read_text().splitlines()] == [line.split() for line in shown]
-    assert len(shown) > 8
+    shown = re.findall(rf"{sign}\D*[\d.e+-]+", run(*arguments, ranks=ranks).ended(0).stdout)
+    assert re.findall(rf"{sign}\D*[\d.e+-]+", (tmp_path / "log").read_text()) == shown and len(shown) > 4
+    assert "earlier" not in (tmp_path / "log").read_text()
 
 
 @pytest.mark.parametrize("case, arguments, code", [

@@ -3,22 +3,11 @@
 #define FB_ANALYSIS_SPECTRUM_H
 
 #include "analysis/pencil.h"
+#include "analysis/modes.h"
 
 #define FB_SPECTRUM_TOLERANCE 1e-7
 
-typedef struct {
-  PetscInt   count;  /* fewer than were asked for if the eigensolver failed */
-  PetscReal *values; /* ascending; the real parts, if a varying free value makes some complex */
-  Vec       *modes;  /* u and s, laid out as the solution is, but without scalars */
-  FbSystem  *system; /* of the modes */
-} FbSpectrum;
-
 /* At the unpacked state. */
 PetscErrorCode FbSpectrumCompute(const FbNewton *solution, FbSpectrumRequest request, FbSpectrum *spectrum);
-PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
-
-/* The coefficients of a mode's s, or of its u on the free curve, whole on every rank. */
-PetscErrorCode FbSpectrumGetMove(const FbSpectrum *spectrum, PetscInt mode, PetscReal s[]);
-PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[]);
 
 #endif

@@ -4,7 +4,7 @@
 #define FB_ANALYSIS_SUBSPACE_H
 
 #include "analysis/pencil.h"
-#include "analysis/spectrum.h"
+#include "analysis/modes.h"
 
 /* Replaces the spectrum of a coarser mesh by the pencil's, which gives up its system. An empty one starts from all the
    modes that the mesh has. */

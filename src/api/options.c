@@ -2,18 +2,6 @@
 
 #include "io/table.h"
 
-PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[])
-{
-  const char *value;
-  PetscBool   set;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsFindPair(NULL, solver->prefix, option, &value, &set));
-  PetscCheck(!set || value, solver->comm, PETSC_ERR_USER_INPUT, "%s: the value is missing", option);
-  if (set) *text = value;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode FbOptionReal(FbSolver solver, const char option[], PetscReal *value)
 {
   const char *text = NULL;
@@ -21,20 +9,6 @@ PetscErrorCode FbOptionReal(FbSolver solver, const char option[], PetscReal *val
   PetscFunctionBeginUser;
   PetscCall(FbOptionText(solver, option, &text));
   if (text) PetscCall(FbSpecConstant(&solver->spec, option, text, value));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbSolverLookUp(const char name[], const char *text[], void *context)
-{
-  FbSolver solver = context;
-  char     option[256];
-
-  PetscFunctionBeginUser;
-  *text = NULL;
-  for (const FbDefinition *definition = solver->definitions; definition; definition = definition->next)
-    if (!strcmp(definition->name, name)) *text = definition->formula;
-  PetscCall(PetscSNPrintf(option, sizeof option, "-fb_let_%s", name));
-  if (solver->reads_options) PetscCall(FbOptionText(solver, option, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

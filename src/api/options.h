@@ -4,9 +4,6 @@
 
 #include "api/solver.h"
 
-/* The whole text, however long. It lasts until the option is changed. */
-PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[]);
-
 /* A constant formula, which may use the solver's definitions. */
 PetscErrorCode FbOptionReal(FbSolver solver, const char option[], PetscReal *value);
 

@@ -1,6 +1,7 @@
 /* From the problem as stated to the problem as solved. */
 #include "api/checkpoint.h"
 #include "base/traps.h"
+#include "problem/create.h"
 
 /* A branch that was saved goes on from the value that it had reached. */
 static PetscErrorCode AddParameter(FbSolver solver, FbProblemSpec *spec)

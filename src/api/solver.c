@@ -1,6 +1,33 @@
 /* The life of a solver, and its settings. */
 #include "api/solver.h"
 
+PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[])
+{
+  const char *value;
+  PetscBool   set;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsFindPair(NULL, solver->prefix, option, &value, &set));
+  PetscCheck(!set || value, solver->comm, PETSC_ERR_USER_INPUT, "%s: the value is missing", option);
+  if (set) *text = value;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The text of a definition, as an FbDefinitionLookup whose context is the solver. */
+static PetscErrorCode LookUp(const char name[], const char *text[], void *context)
+{
+  FbSolver solver = context;
+  char     option[256];
+
+  PetscFunctionBeginUser;
+  *text = NULL;
+  for (const FbDefinition *definition = solver->definitions; definition; definition = definition->next)
+    if (!strcmp(definition->name, name)) *text = definition->formula;
+  PetscCall(PetscSNPrintf(option, sizeof option, "-fb_let_%s", name));
+  if (solver->reads_options) PetscCall(FbOptionText(solver, option, text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
 {
   FbSolver solver;
@@ -9,7 +36,7 @@ PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
   PetscCall(PetscNew(&solver));
   *created = solver;
   PetscCall(PetscCommDuplicate(comm, &solver->comm, NULL));
-  solver->spec     = (FbProblemSpec){.lookup = FbSolverLookUp, .lookup_context = solver};
+  solver->spec     = (FbProblemSpec){.lookup = LookUp, .lookup_context = solver};
   solver->method   = (FbMethod){FB_SCHEME_COUPLED, FB_JACOBIAN_EXACT, FB_UPDATE_VERTICAL, 3,
                                 {32, 32},          FB_POINTS_CSP,     FB_POINTS_GREVILLE};
   solver->strategy = (FbStrategy){FB_HOMOTOPY_AUTO, 8, PETSC_TRUE, 16};

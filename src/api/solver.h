@@ -42,8 +42,8 @@ struct FbSolverData {
 PetscErrorCode FbSolverResetMesh(FbSolver solver);
 PetscErrorCode FbSolverResetProblem(FbSolver solver);
 
-/* The text of a definition, as an FbDefinitionLookup whose context is the solver. */
-PetscErrorCode FbSolverLookUp(const char name[], const char *text[], void *context);
+/* The whole text of an option with the solver's prefix, if it is set. It lasts until the option is changed. */
+PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[]);
 
 /* Replaces a text that the solver owns. */
 PetscErrorCode FbSolverSetText(const char **slot, const char text[]);

@@ -1,6 +1,6 @@
 /* Options in, one job run, exit code out. */
 #include "cli/startup.h"
-#include "cli/task.h"
+#include "cli/task_run.h"
 
 int main(int argc, char **argv)
 {

@@ -2,6 +2,8 @@
 
 #include "cli/catalogue.h"
 #include "cli/values.h"
+#include "cli/fetch.h"
+#include "cli/yaml.h"
 
 #include <strings.h>
 
@@ -58,7 +60,8 @@ static PetscErrorCode Steer(FbReader *reader, FbSetting setting)
     PetscCall(FbSettingsJoin(reader->settings, Prefix(reader), setting.value, &prefix));
     FbLowerCase(prefix);
     reader->prefixes[reader->prefix_count++] = prefix;
-  } else if (!strcmp(setting.name, "-options_string_yaml")) PetscCall(FbReadYaml(reader, setting.name, setting.value));
+  } else if (!strcmp(setting.name, "-options_string_yaml"))
+    PetscCall(FbReadText(reader, setting.name, setting.value, PETSC_TRUE));
   else PetscCall(FbReadFile(reader, setting));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -93,14 +96,6 @@ static PetscErrorCode Accept(FbReader *reader, FbSetting setting)
     PetscCall(OverrideRival(reader->settings, &setting));
     PetscCall(FbSettingsPut(reader->settings, setting));
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbReadPair(FbReader *reader, FbSetting pair)
-{
-  PetscFunctionBeginUser;
-  PetscCall(Resolve(reader, &pair));
-  PetscCall(Accept(reader, pair));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,5 +167,49 @@ PetscErrorCode FbReadWords(FbReader *reader, const FbWord words[])
                          words->origin.source ? "on one line, and a comment starts with #"
                                               : "and a file of them is read with -options_file FILE"));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadYaml(FbReader *reader, const char source[], const char text[])
+{
+  FbSetting *pairs;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbYamlParse(reader->settings, reader->depth, source, text, &pairs));
+  for (FbSetting *pair = pairs; pair->name; pair++) {
+    PetscCall(Resolve(reader, pair));
+    PetscCall(Accept(reader, *pair));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbReadText(FbReader *reader, const char source[], const char text[], PetscBool yaml)
+{
+  FbWord *words;
+
+  PetscFunctionBeginUser;
+  reader->depth++;
+  if (yaml) PetscCall(ReadYaml(reader, source, text));
+  else {
+    PetscCall(FbWordsFromText(reader->settings, source, text, &words));
+    PetscCall(FbReadWords(reader, words));
+  }
+  reader->depth--;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbReadFile(FbReader *reader, FbSetting request)
+{
+  char *name, *text;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSettingsJoin(reader->settings, request.value, "", &name));
+  FbLowerCase(name);
+  PetscCall(FbFetchFile(reader->settings, reader->depth, &request, PETSC_TRUE, &text));
+
+  const int yaml = FbEndsWith(request.name, "_yaml") || FbEndsWith(name, ":yaml") || FbEndsWith(name, ".yaml") ||
+                   FbEndsWith(name, ".yml") || FbEndsWith(name, ".json") || FbStartsWith(text, "%YAML ") ||
+                   FbStartsWith(text, "---");
+  PetscCall(FbReadText(reader, request.value, text, (PetscBool)yaml));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,7 +8,7 @@
 #include "cli/errors.h"
 #include "cli/help.h"
 #include "cli/launch.h"
-#include "cli/reader.h"
+#include "cli/sources.h"
 
 #include <dlfcn.h>
 #include <signal.h>

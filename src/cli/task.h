@@ -34,24 +34,4 @@ typedef struct {
   FbProgress   progress;
 } FbTask;
 
-PetscErrorCode FbTaskRun(MPI_Comm comm, PetscBool *solved);
-
-/* Reads the options, and refuses all that can be refused before the first solve. */
-PetscErrorCode FbTaskPlan(FbTask *task);
-PetscInt       FbTaskRunCount(const FbTask *task);
-FbMethod       FbTaskMethod(const FbTask *task, PetscInt run);
-
-/* Reads the report that is to be resumed, and refuses one of another problem. */
-PetscErrorCode FbTaskReadEarlier(FbTask *task);
-
-/* The earlier run with that method, if it converged, or NULL. */
-FbRun *FbTaskFindEarlier(const FbTask *task, const FbMethod *method);
-
-/* Writes the report and the table, with the run in progress if there is one. */
-PetscErrorCode FbTaskWriteReport(FbTask *task, const FbRun *unfinished);
-
-/* Writes the files of the solver's last run. One that failed leaves its iterates alone. */
-PetscErrorCode FbTaskWriteResults(FbTask *task, const FbSpectrum *spectrum);
-FbListener     FbTaskListener(FbTask *task);
-
 #endif

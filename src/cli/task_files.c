@@ -1,7 +1,8 @@
-#include "cli/task.h"
+#include "cli/task_files.h"
 
 #include "api/checkpoint.h"
 #include "io/csv.h"
+#include "cli/task_plan.h"
 
 /* Earlier runs that have not had their turn, or that this study leaves out, stay in the report. */
 PetscErrorCode FbTaskWriteReport(FbTask *task, const FbRun *unfinished)

@@ -1,4 +1,4 @@
-#include "cli/task.h"
+#include "cli/task_plan.h"
 
 #include "analysis/pencil.h"
 #include "api/options.h"
@@ -6,6 +6,7 @@
 #include "cli/heap.h"
 #include "cli/startup.h"
 #include "io/output.h"
+#include "cli/task_resume.h"
 
 #include <strings.h>
 

@@ -1,4 +1,4 @@
-#include "cli/task.h"
+#include "cli/task_resume.h"
 
 #include <unistd.h>
 

@@ -1,5 +1,6 @@
-/* PETSc parses YAML, into a database of its own, from which the options are read like any others. */
-#include "cli/reader.h"
+#include "cli/yaml.h"
+
+#include "cli/fetch.h"
 
 #include <strings.h>
 
@@ -24,7 +25,7 @@ static PetscBool MergesItself(const char anchor[], size_t indentation)
 }
 
 /* PETSc follows merges and includes until its stack overflows. */
-static PetscErrorCode RefuseCycles(FbReader *reader, const char source[], const char text[])
+static PetscErrorCode RefuseCycles(FbSettings *settings, int depth, const char source[], const char text[])
 {
   static const char tag[]  = "!include ";
   FbOrigin          origin = {source, 1};
@@ -44,14 +45,12 @@ static PetscErrorCode RefuseCycles(FbReader *reader, const char source[], const 
       char       *path, *included;
 
       while (length && start[length - 1] == ' ') length--;
-      PetscCall(FbSettingsAllocate(reader->settings, length + 1, (void *)&path));
+      PetscCall(FbSettingsAllocate(settings, length + 1, (void *)&path));
       memcpy(path, start, length);
 
       FbSetting request = {"!include", path, origin};
-      PetscCall(FbFetchFile(reader, &request, PETSC_FALSE, &included));
-      reader->depth++;
-      PetscCall(RefuseCycles(reader, request.value, included));
-      reader->depth--;
+      PetscCall(FbFetchFile(settings, depth, &request, PETSC_FALSE, &included));
+      PetscCall(RefuseCycles(settings, depth + 1, request.value, included));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -73,43 +72,41 @@ static int YamlLine(const char text[], const char name[])
   return 0;
 }
 
-static PetscErrorCode ReadDatabase(FbReader *reader, PetscOptions database, const char source[], const char text[])
+static PetscErrorCode ListPairs(FbSettings *settings, PetscOptions database, const char source[], const char text[],
+                                FbSetting *pairs[])
 {
-  PetscErrorCode error = PETSC_SUCCESS;
-  PetscInt       count;
-  PetscBool      help;
-  char         **names, **values, *name, *value;
+  PetscInt  count;
+  PetscBool help;
+  char    **names, **values, *name, *value;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsLeftGet(database, &count, &names, &values));
-  for (PetscInt i = 0; i < count && !error; i++) {
-    PetscCall(FbSettingsJoin(reader->settings, "-", names[i], &name));
-    PetscCall(FbSettingsJoin(reader->settings, values[i] ? values[i] : "", "", &value));
-    error = FbReadPair(reader, (FbSetting){name, *value ? value : NULL, {source, YamlLine(text, names[i])}});
-  }
-  PetscCall(PetscOptionsLeftRestore(database, &count, &names, &values));
-  PetscCall(error);
   PetscCall(PetscOptionsHasHelp(database, &help)); /* which PETSc counts as used */
-  if (help) PetscCall(FbReadPair(reader, (FbSetting){"-help", NULL, {source, 0}}));
+  PetscCall(PetscOptionsLeftGet(database, &count, &names, &values));
+  PetscCall(FbSettingsAllocate(settings, (size_t)(count + 2) * sizeof **pairs, (void *)pairs));
+  for (PetscInt i = 0; i < count; i++) {
+    PetscCall(FbSettingsJoin(settings, "-", names[i], &name));
+    PetscCall(FbSettingsJoin(settings, values[i] ? values[i] : "", "", &value));
+    (*pairs)[i] = (FbSetting){name, *value ? value : NULL, {source, YamlLine(text, names[i])}};
+  }
+  if (help) (*pairs)[count] = (FbSetting){"-help", NULL, {source, 0}};
+  PetscCall(PetscOptionsLeftRestore(database, &count, &names, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbReadYaml(FbReader *reader, const char source[], const char text[])
+PetscErrorCode FbYamlParse(FbSettings *settings, int depth, const char source[], const char text[], FbSetting *pairs[])
 {
   PetscOptions   database;
   PetscErrorCode error;
 
   PetscFunctionBeginUser;
-  if (++reader->depth > FB_MAX_DEPTH)
-    PetscCall(FbRefuse((FbOrigin){source, 0}, "options nest more than %d deep", FB_MAX_DEPTH));
-  PetscCall(RefuseCycles(reader, source, text));
+  if (depth > FB_MAX_DEPTH) PetscCall(FbRefuse((FbOrigin){source, 0}, "options nest more than %d deep", FB_MAX_DEPTH));
+  PetscCall(RefuseCycles(settings, depth, source, text));
   PetscCall(PetscOptionsCreate(&database));
   if (PetscOptionsInsertStringYAML(database, text))
     error = FbRefuse((FbOrigin){source, 0}, "this is not YAML that PETSc can read; write name: value, indent with "
                                             "spaces, and put formulas in quotes");
-  else error = ReadDatabase(reader, database, source, text);
+  else error = ListPairs(settings, database, source, text, pairs);
   PetscCall(PetscOptionsDestroy(&database));
   PetscCall(error);
-  reader->depth--;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

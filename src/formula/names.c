@@ -1,26 +1,10 @@
-/* What names stand for: functions, pi, variables, parameters and the user's definitions. */
-#include "formula/parser.h"
+#include "formula/names.h"
+
+#include "formula/spelling.h"
 
 #include <string.h>
 
 enum { MAX_NAMES = 2000, MAX_CYCLE_TEXT = 400 };
-
-const char *const FbVariableNames[FB_VAR_COUNT] = {"x", "y", "r", "theta", "u", "t"};
-
-FbOperation FbParserFunction(const FbParser *parser, const char name[])
-{
-  static const struct {
-    const char *name;
-    FbOperation op;
-  } aliases[] = {{"ln", FB_OP_LOG}, {"fabs", FB_OP_ABS}, {"fmin", FB_OP_MIN}, {"fmax", FB_OP_MAX}};
-
-  for (int op = 0; op < FB_OP_CONSTANT; op++)
-    if (!strcmp(name, FbOperations[op].name) && (parser->names || !(FbOperations[op].traits & FB_INTERNAL)))
-      return (FbOperation)op;
-  for (size_t i = 0; i < sizeof aliases / sizeof *aliases; i++)
-    if (!strcmp(name, aliases[i].name)) return aliases[i].op;
-  return FB_OP_CONSTANT;
-}
 
 /* Pi or a variable, or FB_NONE. */
 static FbExpr BuiltIn(FbFormulas set, const char name[])
@@ -70,40 +54,27 @@ static FbExpr FailCycle(const FbParser *first, const FbParser *last)
                       length < MAX_CYCLE_TEXT ? "" : "... -> ", first->option);
 }
 
-/* Reads a copy of the text, which the next lookup may overwrite. */
-static FbExpr ReadDefinition(const FbParser *parser, const char name[], const char text[])
-{
-  FbFormulas set   = parser->set;
-  FbParser   inner = {.set = set, .parent = parser, .option = name, .allowed = FB_HAS_VARIABLE, .depth = parser->depth};
-  char      *copy;
-  FbExpr     expr;
-
-  if (IsReserved(set, name))
-    return FbParserFail(&inner, NULL, "%s has a meaning of its own and cannot be defined; choose another name", name);
-  set->error = PetscStrallocpy(text, &copy);
-  if (set->error) return FB_ZERO;
-  inner.text = copy;
-  expr       = FbParserRead(&inner);
-  if (PetscFree(copy)) set->error = PETSC_ERR_MEM;
-  return expr;
-}
-
-/* The meaning of a name that has not been met before. */
-static FbExpr Learn(const FbParser *parser, const char *place, const char name[])
+/* The meaning of a name that has not been met before. The text is copied, since the next lookup may overwrite it. */
+static FbExpr Learn(const FbParser *parser, const char *place, const char name[], char *definition[])
 {
   FbFormulas  set  = parser->set;
   const char *text = NULL;
-  FbExpr      expr;
 
   for (const FbParser *reader = parser; reader->parent; reader = reader->parent)
     if (!strcmp(name, reader->option)) return FailCycle(reader, parser);
   if (set->lookup) set->error = set->lookup(name, &text, set->context);
   if (set->error) return FB_ZERO;
-  expr = text ? ReadDefinition(parser, name, text) : BuiltIn(set, name);
+  if (text && IsReserved(set, name))
+    return FbParserFail(&(FbParser){.set = set, .parent = parser, .option = name}, NULL,
+                        "%s has a meaning of its own and cannot be defined; choose another name", name);
+  if (text) {
+    set->error = PetscStrallocpy(text, definition);
+    return set->error ? FB_ZERO : FB_NONE;
+  }
+  const FbExpr expr = BuiltIn(set, name);
+
   if (expr == FB_NONE) return FbParserFailName(parser, place, name);
-  if (text && set->name_count >= MAX_NAMES) /* the variables and pi always have room */
-    return FbParserFail(parser, place, "the formulas use more than %d names; write some of them out", MAX_NAMES);
-  if (!FbGraphFailed(set)) set->error = Remember(set, name, expr);
+  if (!FbGraphFailed(set)) set->error = Remember(set, name, expr); /* the variables and pi always have room */
   return expr;
 }
 
@@ -135,16 +106,26 @@ static FbExpr ResolveInPattern(const FbParser *parser, const char *place, const 
   return expr != FB_NONE ? expr : FbParserFail(parser, place, "unknown name '%s'", name);
 }
 
-FbExpr FbParserResolve(const FbParser *parser, const char *place, const char name[])
+FbExpr FbNameLookUp(const FbParser *parser, const char *place, const char name[], char *definition[])
 {
-  FbExpr   expr;
-  unsigned forbidden;
-
   if (FbGraphFailed(parser->set)) return FB_ZERO;
   if (parser->names) return ResolveInPattern(parser, place, name);
-  expr = Recall(parser->set, name);
-  if (expr == FB_NONE) expr = Learn(parser, place, name);
-  forbidden = FbExprVariables(parser->set, expr) & ~parser->allowed;
+  const FbExpr expr = Recall(parser->set, name);
+
+  return expr != FB_NONE ? expr : Learn(parser, place, name, definition);
+}
+
+void FbNameDefine(const FbParser *parser, const char *place, const char name[], FbExpr expr)
+{
+  if (parser->set->name_count >= MAX_NAMES)
+    (void)FbParserFail(parser, place, "the formulas use more than %d names; write some of them out", MAX_NAMES);
+  if (!FbGraphFailed(parser->set)) parser->set->error = Remember(parser->set, name, expr);
+}
+
+FbExpr FbNameAdmit(const FbParser *parser, const char *place, const char name[], FbExpr expr)
+{
+  const unsigned forbidden = parser->names ? 0 : FbExprVariables(parser->set, expr) & ~parser->allowed;
+
   return forbidden ? FailVariable(parser, place, name, forbidden) : expr;
 }
 

@@ -83,6 +83,4 @@ typedef struct {
 
 extern const FbOperationInfo FbOperations[FB_OP_CONSTANT];
 
-double FbOperationValue(FbOperation op, double a, double b, double c);
-
 #endif

@@ -4,83 +4,20 @@
      product = signed {("*" | "/") signed}
      signed  = ("+" | "-") signed | primary [("^" | "**") signed]
      primary = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
-
-   Characters are classified here and not by ctype.h, which follows the locale. */
-#include "formula/parser.h"
+*/
+#include "formula/names.h"
+#include "formula/spelling.h"
 
 #include <locale.h>
 #include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_LENGTH = 100000, MAX_DEPTH = 1000, WINDOW = 72 };
-
-static int IsDigit(char c)
-{
-  return c >= '0' && c <= '9';
-}
-
-static int IsLetter(char c)
-{
-  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
-}
-
-static int IsBlank(char c)
-{
-  return c == ' ' || (c >= '\t' && c <= '\r');
-}
-
-size_t FbScanName(const char text[], char name[FB_MAX_NAME + 1])
-{
-  size_t n = 0;
-
-  for (; IsLetter(text[n]) || (n && IsDigit(text[n])); n++)
-    if (n < FB_MAX_NAME) name[n] = (char)(text[n] >= 'A' && text[n] <= 'Z' ? text[n] - 'A' + 'a' : text[n]);
-  name[PetscMin(n, FB_MAX_NAME)] = '\0';
-  return n;
-}
-
-/* Two lines: the text around `place`, and a caret. Each byte takes one column. */
-static void Excerpt(const char text[], const char *place, char excerpt[], size_t size)
-{
-  const char *start = place - text > WINDOW - 12 ? place - WINDOW / 2 : text, *before = start > text ? "..." : "";
-  char        line[WINDOW + 1];
-  int         n = 0;
-
-  for (; n < WINDOW && start[n]; n++)
-    line[n] = (char)(IsBlank(start[n]) ? ' ' : start[n] > ' ' && start[n] <= '~' ? start[n] : '?');
-  line[n] = '\0';
-  for (char *mark = line; (mark = strstr(mark, "[|"));)
-    mark[1] = '?'; /* PETSc's printing takes it for its own markup */
-  (void)snprintf(excerpt, size, "\n  %s%s%s\n  %*s^", before, line, start[n] ? "..." : "",
-                 (int)(place - start) + (int)strlen(before), "");
-}
-
-static PetscErrorCode Raise(const FbParser *parser, const char cause[], const char excerpt[])
-{
-  PetscFunctionBeginUser;
-  SETERRQ(PETSC_COMM_SELF, parser->names ? PETSC_ERR_PLIB : PETSC_ERR_USER_INPUT, "%s%s: %s%s",
-          parser->parent ? "-fb_let_" : "", parser->option, cause, excerpt);
-}
-
-FbExpr FbParserFail(const FbParser *parser, const char *place, const char format[], ...)
-{
-  char    cause[1024], excerpt[3 * WINDOW] = "";
-  va_list arguments;
-
-  if (FbGraphFailed(parser->set)) return FB_ZERO;
-  va_start(arguments, format);
-  (void)vsnprintf(cause, sizeof cause, format, arguments);
-  va_end(arguments);
-  if (place) Excerpt(parser->text, place, excerpt, sizeof excerpt);
-  parser->set->error = Raise(parser, cause, excerpt);
-  return FB_ZERO;
-}
+enum { MAX_LENGTH = 100000, MAX_DEPTH = 1000 };
 
 static char Peek(FbParser *parser)
 {
-  while (IsBlank(*parser->at)) parser->at++;
+  while (FbIsBlank(*parser->at)) parser->at++;
   return *parser->at;
 }
 
@@ -100,7 +37,7 @@ static FbExpr Unexpected(FbParser *parser, const char expected[])
   const char  c  = Peek(parser);
   const char *at = parser->at;
 
-  if (c == ',' && at > parser->text && IsDigit(at[-1]) && IsDigit(at[1]))
+  if (c == ',' && at > parser->text && FbIsDigit(at[-1]) && FbIsDigit(at[1]))
     return FbParserFail(parser, at, "unexpected comma; write decimals with a point, as in 0.5");
   if (c && (c < ' ' || c > '~'))
     return FbParserFail(parser, at, "this character is not plain ASCII; retype it, and write pi and theta in letters");
@@ -109,6 +46,7 @@ static FbExpr Unexpected(FbParser *parser, const char expected[])
 }
 
 static FbExpr Signed(FbParser *parser);
+static FbExpr Read(FbParser *parser);
 
 static FbExpr Product(FbParser *parser)
 {
@@ -119,7 +57,7 @@ static FbExpr Product(FbParser *parser)
     else if (Accept(parser, "/")) left = FB_APPLY(parser->set, DIVIDE, left, Signed(parser));
     else break;
   }
-  if (IsLetter(Peek(parser)) || IsDigit(*parser->at) || *parser->at == '(')
+  if (FbIsLetter(Peek(parser)) || FbIsDigit(*parser->at) || *parser->at == '(')
     return FbParserFail(parser, parser->at, "an operator is missing; write a product with *, as in 2*x");
   return left;
 }
@@ -169,9 +107,30 @@ static FbExpr Call(FbParser *parser, const char *place, const char name[])
   do operands[count++] = Sum(parser);
   while (count < arity && Accept(parser, ","));
   if (count == arity && Accept(parser, ")")) return FbGraphApply(parser->set, op, operands);
-  if (Peek(parser) == ')' || (*parser->at == ',' && !(IsDigit(parser->at[-1]) && IsDigit(parser->at[1]))))
+  if (Peek(parser) == ')' || (*parser->at == ',' && !(FbIsDigit(parser->at[-1]) && FbIsDigit(parser->at[1]))))
     return FbParserFail(parser, parser->at, "%s takes %d argument%s", name, arity, arity > 1 ? "s" : "");
   return Unexpected(parser, count < arity ? "','" : "')'");
+}
+
+/* A name that is not followed by a parenthesis. A definition is read when it is first met. */
+static FbExpr Name(const FbParser *parser, const char *place, const char name[])
+{
+  char  *definition = NULL;
+  FbExpr expr       = FbNameLookUp(parser, place, name, &definition);
+
+  if (definition) {
+    FbParser inner = {.set     = parser->set,
+                      .parent  = parser,
+                      .option  = name,
+                      .text    = definition,
+                      .allowed = FB_HAS_VARIABLE,
+                      .depth   = parser->depth};
+
+    expr = Read(&inner);
+    if (PetscFree(definition)) parser->set->error = PETSC_ERR_MEM;
+    FbNameDefine(parser, place, name, expr);
+  }
+  return FbNameAdmit(parser, place, name, expr);
 }
 
 static FbExpr Primary(FbParser *parser)
@@ -181,8 +140,8 @@ static FbExpr Primary(FbParser *parser)
   char        name[FB_MAX_NAME + 1];
   size_t      length;
 
-  if (IsDigit(c) || (c == '.' && IsDigit(start[1]))) return Number(parser);
-  if (c == '$' && parser->operands && IsDigit(start[1])) {
+  if (FbIsDigit(c) || (c == '.' && FbIsDigit(start[1]))) return Number(parser);
+  if (c == '$' && parser->operands && FbIsDigit(start[1])) {
     parser->at += 2;
     return parser->operands[start[1] - '0'];
   }
@@ -197,7 +156,7 @@ static FbExpr Primary(FbParser *parser)
   if (!length) return Unexpected(parser, "a number, a name or '('");
   if (length > FB_MAX_NAME) return FbParserFail(parser, start, "a name can have at most %d characters", FB_MAX_NAME);
   parser->at += length;
-  return Accept(parser, "(") ? Call(parser, start, name) : FbParserResolve(parser, start, name);
+  return Accept(parser, "(") ? Call(parser, start, name) : Name(parser, start, name);
 }
 
 /* All recursion passes through here. */
@@ -218,7 +177,7 @@ static FbExpr Signed(FbParser *parser)
   return expr;
 }
 
-FbExpr FbParserRead(FbParser *parser)
+static FbExpr Read(FbParser *parser)
 {
   FbExpr expr;
 
@@ -237,7 +196,7 @@ PetscErrorCode FbFormulasParse(FbFormulas set, const char option[], const char t
   FbParser parser = {.set = set, .option = option, .text = text, .allowed = allowed};
 
   PetscFunctionBeginUser;
-  *expr = FbParserRead(&parser);
+  *expr = Read(&parser);
   PetscCall(FbGraphCheck(set, option));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -246,7 +205,7 @@ FbExpr FbGraphCompose(FbFormulas set, const char pattern[], const char *const na
 {
   FbParser parser = {.set = set, .option = "pattern", .text = pattern, .names = names, .operands = operands};
 
-  return FbParserRead(&parser);
+  return Read(&parser);
 }
 
 PetscErrorCode FbExprCompose(FbFormulas set, const char pattern[], const FbExpr operands[], FbExpr *expr)

@@ -1,4 +1,4 @@
-/* What the grammar (parse.c), the meaning of names (names.c) and their correction (spelling.c) share. */
+/* The place in a formula that is being read, its characters and built-in names, and the report of a mistake there. */
 #ifndef FB_FORMULA_PARSER_H
 #define FB_FORMULA_PARSER_H
 
@@ -16,20 +16,27 @@ typedef struct FbParser {
   const FbExpr          *operands;
 } FbParser;
 
-FbExpr FbParserRead(FbParser *parser);
+/* Not from ctype.h, which follows the locale. */
+static inline int FbIsDigit(char c)
+{
+  return c >= '0' && c <= '9';
+}
+
+static inline int FbIsLetter(char c)
+{
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+}
+
+static inline int FbIsBlank(char c)
+{
+  return c == ' ' || (c >= '\t' && c <= '\r');
+}
 
 /* Raises the error, with a caret under `place` unless that is NULL, and notes it in the set. Only the first counts. */
 FbExpr FbParserFail(const FbParser *parser, const char *place, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 
-/* What a lower-case name that is not followed by a parenthesis stands for. */
-FbExpr FbParserResolve(const FbParser *parser, const char *place, const char name[]);
-
 /* The operation that a lower-case name calls, or FB_OP_CONSTANT if there is none. */
 FbOperation FbParserFunction(const FbParser *parser, const char name[]);
-
-/* Report a name that stands for nothing, and one that calls nothing, with a guess at what was meant. */
-FbExpr FbParserFailName(const FbParser *parser, const char *place, const char name[]);
-FbExpr FbParserFailFunction(const FbParser *parser, const char *place, const char name[]);
 
 extern const char *const FbVariableNames[FB_VAR_COUNT];
 

@@ -1,5 +1,5 @@
 /* Programs: a private copy of some expressions, and a schedule for each choice of uniform variables met so far. */
-#include "formula/schedule.h"
+#include "formula/execute.h"
 
 #include <limits.h>
 

@@ -27,7 +27,4 @@ PetscErrorCode FbScheduleCreate(FbFormulas set, unsigned varying, int count, con
                                 FbSchedule **schedule);
 PetscErrorCode FbScheduleDestroy(FbSchedule **schedule);
 
-void FbScheduleRunNumbers(const FbSchedule *schedule);
-void FbScheduleRunArrays(const FbSchedule *schedule, int count);
-
 #endif

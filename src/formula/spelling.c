@@ -1,5 +1,4 @@
-/* The messages for unknown names, with a guess at what was meant. */
-#include "formula/parser.h"
+#include "formula/spelling.h"
 
 #include <string.h>
 

@@ -4,7 +4,6 @@
 
 #include "io/file.h"
 #include "io/output.h"
-#include "io/state_header.h"
 
 #include <math.h>
 #include <unistd.h>

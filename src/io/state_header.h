@@ -1,11 +1,36 @@
-/* The header of a saved state as the 64-bit words of its file. Nothing here is collective. A function that returns text
-   says what is wrong with the file, to follow its name in a message, or returns NULL. */
+/* The header of a saved state, also as the 64-bit words of its file. Nothing here is collective. A function that
+   returns text says what is wrong with the file, to follow its name in a message, or returns NULL. */
 #ifndef FB_IO_STATE_HEADER_H
 #define FB_IO_STATE_HEADER_H
 
-#include "io/state.h"
+#include "analysis/run.h"
 
+#include <freebound.h>
 #include <stdint.h>
+
+typedef struct {
+  char      name[FB_NAME_LENGTH];
+  PetscReal value;
+} FbStateParameter;
+
+/* Everything but the coefficients of u. It is the same on all ranks, and all its reals are finite. */
+typedef struct {
+  FbDomain          domain;
+  FbSides           sides;
+  PetscInt          degree, elements[2];
+  PetscReal         length;
+  PetscReal        *breakpoints[2]; /* elements + 1 each, increasing from 0 to 1 */
+  PetscReal        *shift, *height; /* the free curve's coefficients, size[0] each */
+  PetscInt          parameter_count, tangent_count;
+  FbStateParameter *parameters;
+  PetscReal        *tangent; /* of a branch */
+} FbStateHeader;
+
+/* The number of coefficients on each axis: elements + degree, or elements along an annulus or a periodic strip. */
+void FbStateGetSize(const FbStateHeader *header, PetscInt size[2]);
+
+/* Calls PetscFree() on each array. */
+PetscErrorCode FbStateHeaderFree(FbStateHeader *header);
 
 enum { FB_STATE_PREAMBLE_WORDS = 9 };
 

@@ -25,8 +25,8 @@ typedef struct {
   PetscBool  parameter_used[FB_MAX_PARAMETERS];
 } FbProblem;
 
-/* Refuses what is plainly wrong. Destroy the problem even then. */
-PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **problem);
+extern const char *const FbKnotOptions[2];
+
 PetscErrorCode FbProblemDestroy(FbProblem **problem);
 PetscErrorCode FbProblemRefresh(FbProblem *problem);
 

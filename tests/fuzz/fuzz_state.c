@@ -1,7 +1,7 @@
 /* A state is either refused or read whole. Chance never gets past a checksum, so each input is also tried with its two
    checksums made right. */
 #include "input_file.h"
-#include "io/state_header.h"
+#include "io/state.h"
 
 static PetscErrorCode Read(const char path[])
 {

@@ -2,6 +2,7 @@
 #include "check.h"
 #include "formula/formula.h"
 #include "formula/operations.h"
+#include "formula/execute.h"
 
 #include <float.h>
 

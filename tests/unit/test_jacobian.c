@@ -4,6 +4,7 @@
 #include "scheme/assemble.h"
 #include "scheme/residual.h"
 #include "scheme/start.h"
+#include "problem/create.h"
 
 typedef struct {
   FbProblem  *problem;

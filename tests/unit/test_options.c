@@ -1,6 +1,6 @@
 #include "cli/catalogue.h"
 #include "cli/conflicts.h"
-#include "cli/reader.h"
+#include "cli/sources.h"
 #include "files.h"
 
 #include <sys/stat.h>

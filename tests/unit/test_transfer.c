@@ -3,6 +3,7 @@
 
 #include "analysis/probe.h"
 #include "scheme/start.h"
+#include "problem/create.h"
 
 enum { POINTS = 20 };
 

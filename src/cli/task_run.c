@@ -1,7 +1,10 @@
-#include "cli/task.h"
+#include "cli/task_run.h"
 
 #include "analysis/study.h"
 #include "cli/startup.h"
+#include "cli/task_files.h"
+#include "cli/task_plan.h"
+#include "cli/task_resume.h"
 
 /* Bad input and files are refused on all ranks together. */
 static PetscBool IsShared(PetscErrorCode error)

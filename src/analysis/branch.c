@@ -153,7 +153,7 @@ PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, F
   PetscFunctionBeginUser;
   PetscCall(FbNodeCreate(branch, &push));
   PetscCall(FbNodeCreate(branch, &tangent));
-  SetPlane(branch, node, onward, 0, onward);
+  SetPlane(branch, node, node, 0, onward);
   push.tail[index] = 1;
   PetscCall(FbNodeScatter(branch, &push));
   PetscCall(VecCopy(node->x, newton->x));

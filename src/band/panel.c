@@ -94,9 +94,9 @@ FB_KERNEL static void Backward(FbBand factors, FbBand N, FbLines lines, const Pe
     if (first >= AHEAD) Prefetch(lines, z + at - AHEAD * lines.row_stride);
     for (PetscInt k = 0; k < rows && N.entries; k++)
       Eliminate(-w, w, 1, FbBandRow(&N, first + k), panel + first + k, NULL, 1, product[k]);
-    if (r) Store(rows, lines, product, r + at, z + at);
-    else if (N.entries) Store(rows, lines, product, NULL, z + at);
-    else Store(rows, lines, panel + first, NULL, z + at);
+    if (!N.entries) Store(rows, lines, panel + first, NULL, z + at);
+    else if (r) Store(rows, lines, product, r + at, z + at);
+    else Store(rows, lines, product, NULL, z + at);
   }
 }
 

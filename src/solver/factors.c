@@ -28,7 +28,9 @@ PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *
   const double bytes   = entries * (whole ? bytes_per_halving * log2(shorter) : incomplete_bytes);
 
   *fit = (PetscBool)(bytes <= usable_memory * memory.bytes && entries < (double)PETSC_MAX_INT);
-  if (whole && ranks > 1 && !PetscDefined(HAVE_MUMPS) && !PetscDefined(HAVE_SUPERLU_DIST)) *fit = PETSC_FALSE;
+#if !defined(PETSC_HAVE_MUMPS) && !defined(PETSC_HAVE_SUPERLU_DIST)
+  if (whole && ranks > 1) *fit = PETSC_FALSE;
+#endif
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -112,7 +112,8 @@ CIRCLE = ["-fb_sides", "neumann", "-fb_length", 0.2, "-fb_elements", 4, "-fb_flu
           "-fb_continue", "p", "-fb_continue_to", 1]
 
 
-@pytest.mark.parametrize("start, update", [(0, "vertical"), (-0.1, "normal"), (0.199, "vertical"), (-0.199, "vertical")])
+@pytest.mark.parametrize("start, update",
+                         [(0, "vertical"), (-0.1, "normal"), (0.199, "vertical"), (-0.199, "vertical")])
 def test_a_closed_branch_is_followed_once(start, update, ranks):
     """The flat solutions have (y - 1)² + p² = 0.04."""
     height = 1 + math.sqrt(0.04 - start**2)

@@ -45,7 +45,8 @@ def test_every_type(option, least, must_solve, expected, ranks):
     "-ksp_convergence_test skip -ksp_max_it 1", "-ksp_converged_maxits -ksp_max_it 0", "-ksp_constant_null_space",
     "-snes_linesearch_damping 1e-20 -snes_max_it 9", "-snes_linesearch_type bt -snes_linesearch_minlambda 0.9",
     "-pc_type none -ksp_atol 1e-3", "-snes_norm_schedule none -snes_max_it 1", "-ksp_divtol 1e-3",
-    "-snes_max_linear_solve_fail 99 -ksp_max_it 0", "-npc_snes_type newtonls", "-snes_type ngmres -npc_snes_type ksponly",
+    "-snes_max_linear_solve_fail 99 -ksp_max_it 0", "-npc_snes_type newtonls",
+    "-snes_type ngmres -npc_snes_type ksponly",
     "-snes_type qn -snes_qn_scale_type jacobian", "-snes_grid_sequence 1", "-snes_lag_jacobian -2"])
 def test_settings_that_can_stop_a_solve_early(arguments, expected, ranks):
     right_or_refused(run(*MESH, *arguments.split(), ranks=ranks), expected)
@@ -54,7 +55,8 @@ def test_settings_that_can_stop_a_solve_early(arguments, expected, ranks):
 def test_a_result_that_is_nearly_right_is_finished_with_a_warning(expected, ranks):
     result = run(*MESH, "-snes_type", "ksponly", "-malloc_dump", ranks=ranks)
     assert right_or_refused(result, expected)
-    assert re.search(r"warning: the SNES ended with CONVERGED_ITS, but its result had an error of \de-0\d", result.stderr)
+    assert re.search(r"warning: the SNES ended with CONVERGED_ITS, but its result had an error of \de-0\d",
+                     result.stderr)
     assert len(result.runs[0]["history"]) == result.runs[0]["iterations"] + 1 > 2
 
 
@@ -134,7 +136,8 @@ def test_damping_shortens_every_step(damping, expected, ranks):
 def test_the_line_search_keeps_to_its_limits():
     arguments = [*EXACT, "-fb_let_amplitude", 0.5, "-fb_elements", 24, "-fb_homotopy", "never",
                  "-snes_linesearch_monitor"]
-    for limit, least in ([], 1 / 256), (["-snes_linesearch_max_it", 1], 0.5), (["-snes_linesearch_minlambda", 0.2], 0.25):
+    for limit, least in [([], 1 / 256), (["-snes_linesearch_max_it", 1], 0.5),
+                         (["-snes_linesearch_minlambda", 0.2], 0.25)]:
         fractions = re.findall(r"lambda (\S+) ", run(*arguments, *limit).ended(1).stdout)
         assert min(map(float, fractions)) == pytest.approx(least, rel=1e-5)
 

@@ -1,70 +1,88 @@
+/* The height is the path's parameter. Steps are held back by the headroom, the height that the flow at the crest could
+   still rise: it goes to zero at the highest wave. */
 #include "analysis/climb.h"
 
 #include "scheme/start.h"
+#include "solver/ladder.h"
+#include "solver/path.h"
 
 /* The climb uses the coarsest halving of the mesh with at least so many elements, and finer ones where it sticks. */
 enum { LEAST_ALONG = 16, LEAST_ACROSS = 8, MOST_ALONG = 64 };
-enum { LEAST_STEPS = 8 }; /* enough to draw the branch */
+enum { LEAST_STEPS = 8 };     /* enough to draw the branch */
+enum { EASY_ITERATIONS = 3 }; /* Newton steps: a prediction that needs no more was well within reach */
 
-/* Below this fraction of the flat flow's headroom, a wave is as good as the highest. */
-static const PetscReal least_headroom = 2e-3;
+static const PetscReal least_headroom = 2e-3; /* of the flat flow's: below it a wave is as good as the highest */
+static const PetscReal headroom_used  = 0.5;  /* the share that one step plans to use up */
+static const PetscReal headroom_left  = 0.25; /* a step that leaves a smaller share has left its prediction behind */
+static const PetscReal shortest =
+    1e-3; /* of the first step: what stops a shorter one is the mesh, or the branch's end */
+static const PetscReal fresh_step  = 8;     /* in shortest steps: a finer mesh gets three halvings to prove itself */
+static const PetscReal stretch     = 1.2;   /* of the last step, so that no sliver is left after it */
+static const PetscReal slack       = 1e-2;  /* a wave on the way only has to start the next solve */
+static const PetscReal regrading   = 0.5;   /* a smaller change in the knots' grading is not worth a new mesh */
+static const PetscReal ripple      = 0.03;  /* of the height: a coarse mesh may leave that much in a flat trough */
+static const PetscReal same_height = 1e-9;  /* relative: a saved wave has its height to the solver's tolerance */
+static const PetscReal least_error = 1e-13; /* that tolerance */
 
 typedef struct {
   const FbWaveProblem *wave;
-  const FbMethod      *finest;
   FbRecorder          *recorder;
-  FbNewton            *newton;
+  FbLadder             ladder;
   PetscInt             level;
-  Vec                  here, slope; /* the slope is by the height */
-  PetscReal            height, headroom, headroom_slope, step;
+  FbNewton            *newton; /* on that level */
+  FbSecant             path;   /* its t is the height */
+  FbStride             stride;
+  PetscReal            headroom, headroom_slope; /* the slope is by the height */
 } Climb;
 
-static FbMethod Halved(FbMethod method, PetscInt level)
+static PetscReal FlatHeadroom(const FbWaveProblem *wave)
 {
-  for (int d = 0; d < 2; d++) method.elements[d] = ((method.elements[d] - 1) >> level) + 1;
-  return method;
+  return wave->flow.head / wave->spec.gravity - wave->spec.depth;
 }
 
-static PetscErrorCode CreateLevel(Climb *climb, MPI_Comm comm, FbProblem *problem, const char prefix[])
+static PetscBool HasArrived(const Climb *climb)
 {
-  const FbMethod method = Halved(*climb->finest, climb->level);
+  return (PetscBool)(climb->path.t == climb->wave->spec.height);
+}
+
+static PetscErrorCode CreateNewton(Climb *climb, MPI_Comm comm, FbProblem *problem, const char prefix[])
+{
+  const FbMethod method = FbLadderMethod(&climb->ladder, climb->level);
 
   PetscFunctionBeginUser;
   PetscCall(FbWaveCreateNewton(climb->wave, comm, problem, &method, prefix, &climb->newton));
   climb->newton->observer = FbRecorderObserver(climb->recorder);
-  PetscCall(VecDuplicate(climb->newton->x, &climb->here));
-  PetscCall(VecDuplicate(climb->newton->x, &climb->slope));
-  PetscCall(VecZeroEntries(climb->slope));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DestroyVectors(Climb *climb)
+/* Sets the solver's x to the wave that `x` holds on another mesh. */
+static PetscErrorCode Carry(FbSystem *from, Vec x, FbNewton *to)
 {
   PetscFunctionBeginUser;
-  PetscCall(VecDestroy(&climb->here));
-  PetscCall(VecDestroy(&climb->slope));
+  PetscCall(FbSystemUnpack(from, x));
+  PetscCall(FbStartFromPatch(to->system, &from->patch, to->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Moves the point, and the slope if there is further to climb, to a level with the present grading. */
+/* Moves the path to a level with the present grading. The slope goes as the wave that it predicts a step higher. */
 static PetscErrorCode Remesh(Climb *climb, PetscInt level)
 {
-  Climb     old    = *climb;
-  FbSystem *system = old.newton->system;
+  FbNewton *old      = climb->newton;
+  FbSecant  old_path = climb->path;
 
   PetscFunctionBeginUser;
   climb->level = level;
-  PetscCall(CreateLevel(climb, FbSystemComm(system), system->patch.problem, old.newton->prefix));
-  PetscCall(FbNewtonInherit(climb->newton, old.newton));
-  PetscCall(VecAYPX(old.slope, climb->step, old.here));
-  for (int ahead = climb->height != climb->wave->spec.height; ahead >= 0; ahead--) {
-    PetscCall(FbSystemUnpack(system, ahead ? old.slope : old.here));
-    PetscCall(FbStartFromPatch(climb->newton->system, &system->patch, ahead ? climb->slope : climb->here));
+  PetscCall(CreateNewton(climb, FbSystemComm(old->system), old->system->patch.problem, old->prefix));
+  PetscCall(FbNewtonInherit(climb->newton, old));
+  PetscCall(Carry(old->system, old_path.x, climb->newton));
+  PetscCall(FbSecantCreate(old_path.t, climb->newton->x, &climb->path));
+  if (!HasArrived(climb)) {
+    PetscCall(FbSecantPredict(&old_path, old_path.t + climb->stride.length, old->x));
+    PetscCall(Carry(old->system, old->x, climb->newton));
+    PetscCall(FbSecantAim(&climb->path, climb->stride.length, climb->newton->x));
   }
-  if (climb->height != climb->wave->spec.height)
-    PetscCall(VecAXPBY(climb->slope, -1 / climb->step, 1 / climb->step, climb->here));
-  PetscCall(DestroyVectors(&old));
-  PetscCall(FbNewtonDestroy(&old.newton));
+  PetscCall(FbSecantDestroy(&old_path));
+  PetscCall(FbNewtonDestroy(&old));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,36 +92,32 @@ static PetscBool HasOneCrest(const FbPatch *patch)
   PetscReal lowest = patch->height[0];
 
   for (PetscInt i = 0; i < patch->space.axis[0].size; i++) {
-    if (patch->height[i] > lowest + 0.03 * FbWaveHeight(patch)) return PETSC_FALSE;
+    if (patch->height[i] > lowest + ripple * FbWaveHeight(patch)) return PETSC_FALSE;
     lowest = PetscMin(lowest, patch->height[i]);
   }
   return PETSC_TRUE;
 }
 
+/* Seeks the wave of a height from its prediction, and goes on to it if it is found. */
 static PetscErrorCode Solve(Climb *climb, PetscReal height, FbEffort effort, PetscBool *found)
 {
-  FbNewton *newton = climb->newton;
+  FbNewton       *newton = climb->newton;
+  const FbPatch  *patch  = &newton->system->patch;
+  const PetscReal rise   = height - climb->path.t;
 
   PetscFunctionBeginUser;
-  PetscCall(VecWAXPY(newton->x, height - climb->height, climb->slope, climb->here));
+  PetscCall(FbSecantPredict(&climb->path, height, newton->x));
   FbWaveSetHeight(newton->system, height);
   FbRecorderRestart(climb->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
-  const PetscReal headroom = FbWaveHeadroom(climb->wave, &newton->system->patch);
+  const PetscReal headroom = FbWaveHeadroom(climb->wave, patch);
 
-  *found = (PetscBool)(newton->converged && headroom > climb->headroom / 4);
-  if (!*found || (height != climb->height && !HasOneCrest(&newton->system->patch))) {
-    *found = PETSC_FALSE;
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (height != climb->height) {
-    PetscCall(VecAXPBYPCZ(climb->slope, 1 / (height - climb->height), -1 / (height - climb->height), 0, newton->x,
-                          climb->here));
-    climb->headroom_slope = (headroom - climb->headroom) / (height - climb->height);
-  }
-  PetscCall(VecCopy(newton->x, climb->here));
-  climb->height   = height;
+  *found = (PetscBool)(newton->converged && headroom > headroom_left * climb->headroom);
+  if (*found && rise != 0) *found = HasOneCrest(patch);
+  if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
+  if (rise != 0) climb->headroom_slope = (headroom - climb->headroom) / rise;
   climb->headroom = headroom;
+  PetscCall(FbSecantMove(&climb->path, height, newton->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,44 +127,66 @@ static PetscErrorCode AddPoint(const Climb *climb)
   PetscReal *const *values = system->patch.problem->parameters;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSystemUnpack(system, climb->here));
+  PetscCall(FbSystemUnpack(system, climb->path.x));
   PetscCall(FbRecorderAddPoint(
       climb->recorder, system,
-      (FbBranchPoint){climb->height, NAN, NAN, NAN, *values[FB_WAVE_FLUX], *values[FB_WAVE_HEAD]}, NULL));
+      (FbBranchPoint){climb->path.t, NAN, NAN, NAN, *values[FB_WAVE_FLUX], *values[FB_WAVE_HEAD]}, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each step uses up at most half the headroom, and the knots are graded ahead of it. */
-static PetscErrorCode Ascend(Climb *climb)
+/* Limits the stride, and gives the height at its end. A climb from a saved wave may go down. */
+static PetscReal PlanStep(Climb *climb)
 {
-  const FbWaveSpec *spec    = &climb->wave->spec;
-  FbProblem        *problem = climb->newton->system->patch.problem;
-  const PetscReal   lowest  = least_headroom * (climb->wave->flow.head / spec->gravity - spec->depth),
-                  shortest  = 1e-3 * climb->step;
+  const PetscReal goal = climb->wave->spec.height, left = goal - climb->path.t;
+  FbStride       *stride = &climb->stride;
+
+  stride->length = PetscMin(stride->length, PetscMax(goal, climb->path.t) / LEAST_STEPS);
+  if (left * climb->headroom_slope < 0)
+    stride->length = PetscMin(stride->length, headroom_used * climb->headroom / PetscAbsReal(climb->headroom_slope));
+  return PetscAbsReal(left) <= stretch * stride->length ? goal : climb->path.t + PetscSignReal(left) * stride->length;
+}
+
+/* The knots are graded for the headroom at the end of the step, of which a stretched one still leaves a third. */
+static PetscErrorCode Step(Climb *climb, PetscBool *stuck)
+{
+  const PetscReal next = PlanStep(climb), rise = next - climb->path.t;
+  const PetscReal headroom = PetscMax(climb->headroom + climb->headroom_slope * rise, climb->headroom / 3);
+  PetscBool       found;
 
   PetscFunctionBeginUser;
-  while (climb->height != spec->height && (climb->headroom > lowest || spec->height < climb->height)) {
-    const PetscReal left = spec->height - climb->height;
-    PetscBool       found;
+  if (FbWaveGrade(climb->wave, climb->newton->system->patch.problem, headroom, next, regrading))
+    PetscCall(Remesh(climb, climb->level));
+  climb->stride.length = PetscAbsReal(rise);
+  PetscCall(Solve(climb, next, (FbEffort){.slack = slack, .corrector = PETSC_TRUE}, &found));
+  if (found && !HasArrived(climb)) PetscCall(AddPoint(climb));
+  if (found && climb->newton->iterations <= EASY_ITERATIONS) FbStrideLengthen(&climb->stride);
+  if (!found)
+    PetscCall(FbStrideShorten(&climb->stride,
+                              climb->newton->converged ? "the wave is on another branch" : climb->newton->reason));
+  *stuck = (PetscBool)(!found && FbStrideIsStuck(climb->stride));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    climb->step = PetscMin(climb->step, PetscMax(spec->height, climb->height) / LEAST_STEPS);
-    if (left * climb->headroom_slope < 0)
-      climb->step = PetscMin(climb->step, 0.5 * climb->headroom / PetscAbsReal(climb->headroom_slope));
-    const PetscReal next =
-        PetscAbsReal(left) <= 1.2 * climb->step ? spec->height : climb->height + PetscSignReal(left) * climb->step;
-    const PetscReal ahead =
-        PetscMax(climb->headroom + climb->headroom_slope * (next - climb->height), climb->headroom / 3);
+static PetscBool IsHighest(const Climb *climb)
+{
+  return (PetscBool)(climb->path.t < climb->wave->spec.height &&
+                     climb->headroom <= least_headroom * FlatHeadroom(climb->wave));
+}
 
-    if (FbWaveGrade(climb->wave, problem, ahead, next, 0.5)) PetscCall(Remesh(climb, climb->level));
-    climb->step = PetscAbsReal(next - climb->height);
-    PetscCall(Solve(climb, next, (FbEffort){1e-2, PETSC_TRUE}, &found));
-    if (found && next != spec->height) PetscCall(AddPoint(climb));
-    climb->step *= !found ? 0.5 : climb->newton->iterations <= 3 ? 1.5 : 1;
-    if (found || climb->step >= shortest) continue;
+static PetscErrorCode Ascend(Climb *climb)
+{
+  PetscBool stuck, found;
+
+  PetscFunctionBeginUser;
+  while (!HasArrived(climb) && !IsHighest(climb)) {
+    PetscCall(Step(climb, &stuck));
+    if (!stuck) continue;
     if (!climb->level || climb->newton->system->method.elements[0] >= MOST_ALONG) break;
-    climb->step = 8 * shortest;
+    PetscCall(
+        PetscInfo(NULL, "The climb sticks at the height %g; going on with a finer mesh\n", (double)climb->path.t));
+    climb->stride.length = fresh_step * climb->stride.shortest;
     PetscCall(Remesh(climb, climb->level - 1));
-    PetscCall(Solve(climb, climb->height, (FbEffort){0}, &found));
+    PetscCall(Solve(climb, climb->path.t, (FbEffort){0}, &found));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -165,7 +201,7 @@ static PetscReal EstimateError(const Climb *climb, const FbWave *coarse, const F
   PetscReal       largest   = 0;
 
   for (int k = 0; k < 5; k++) largest = PetscMax(largest, PetscAbsReal(changes[k]));
-  return PetscMax(ldexp(largest, 1 - (int)FbMethodOrder(climb->finest)), 1e-13); /* the solver's own tolerance */
+  return PetscMax(ldexp(largest, 1 - (int)FbMethodOrder(&climb->ladder.finest)), least_error);
 }
 
 /* A climb on the finest mesh still visits the one below it, for the error estimate. */
@@ -176,10 +212,10 @@ static PetscErrorCode Refine(Climb *climb, PetscBool *found)
   PetscReal distance;
 
   PetscFunctionBeginUser;
-  (void)FbWaveGrade(climb->wave, climb->newton->system->patch.problem, climb->headroom, climb->height, 0);
+  (void)FbWaveGrade(climb->wave, climb->newton->system->patch.problem, climb->headroom, climb->path.t, 0);
   for (PetscInt level = PetscMax(climb->level, 1); level >= 0; level--) {
     PetscCall(Remesh(climb, level));
-    PetscCall(Solve(climb, climb->height, (FbEffort){0}, found));
+    PetscCall(Solve(climb, climb->path.t, (FbEffort){0}, found));
     if (*found && level < 2) PetscCall(FbWaveMeasure(&climb->newton->system->patch, level ? &coarse : result));
     if (*found && level == 1) PetscCall(FbCurveCopy(&climb->newton->system->patch, &surface));
   }
@@ -191,55 +227,74 @@ static PetscErrorCode Refine(Climb *climb, PetscBool *found)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Linear theory holds for a fraction of the headroom, and in shallow water for less: while H L² / d³ is small. */
+static PetscInt FirstLevel(const FbLadder *ladder)
+{
+  for (PetscInt level = 0;; level++) {
+    const FbMethod coarser = FbLadderMethod(ladder, level + 1);
+
+    if (coarser.elements[0] < LEAST_ALONG || coarser.elements[1] < LEAST_ACROSS) return level;
+  }
+}
+
+/* Linear theory holds while the height H is small beside the headroom, beside the length L, and in shallow water while
+   Ursell's number H L² / d³ is small. */
+static PetscReal FirstStep(const FbWaveSpec *spec, PetscReal headroom)
+{
+  const PetscReal of_headroom = 0.4, steepness = 1. / 30, ursell = 8;
+  const PetscReal linear = PetscMin(PetscMin(of_headroom * headroom, steepness * spec->length),
+                                    ursell * spec->depth * PetscSqr(spec->depth / spec->length));
+
+  return PetscMin(linear, spec->height / LEAST_STEPS);
+}
+
 static PetscErrorCode Begin(Climb *climb, MPI_Comm comm, FbProblem *problem, const char prefix[], const FbPatch *guess)
 {
-  const FbWaveSpec *spec = &climb->wave->spec;
+  const FbWaveProblem *wave   = climb->wave;
+  const PetscReal      height = guess ? FbWaveHeight(guess) : 0, goal = wave->spec.height;
 
   PetscFunctionBeginUser;
-  while (Halved(*climb->finest, climb->level + 1).elements[0] >= LEAST_ALONG &&
-         Halved(*climb->finest, climb->level + 1).elements[1] >= LEAST_ACROSS)
-    climb->level++;
-  climb->height   = guess ? FbWaveHeight(guess) : 0;
-  climb->headroom = guess ? FbWaveHeadroom(climb->wave, guess) : climb->wave->flow.head / spec->gravity - spec->depth;
-  climb->headroom_slope = -0.5;
-  climb->step           = PetscMin(PetscMin(0.4 * climb->headroom, spec->length / 30),
-                                   8 * spec->depth * PetscSqr(spec->depth / spec->length));
-  climb->step           = PetscMin(climb->step, spec->height / LEAST_STEPS);
-  PetscCheck(climb->headroom > 0 && climb->height >= 0, comm, PETSC_ERR_USER_INPUT,
+  climb->level          = FirstLevel(&climb->ladder);
+  climb->headroom       = guess ? FbWaveHeadroom(wave, guess) : FlatHeadroom(wave);
+  climb->headroom_slope = -0.5; /* the crest of a linear wave rises by half its height */
+  PetscCheck(climb->headroom > 0 && height >= 0, comm, PETSC_ERR_USER_INPUT,
              "-fb_load: the saved wave does not fit this gravity");
-  (void)FbWaveGrade(climb->wave, problem, climb->headroom, PetscMin(climb->height + climb->step, spec->height), 0);
-  PetscCall(CreateLevel(climb, comm, problem, prefix));
-  if (guess) PetscCall(FbStartFromPatch(climb->newton->system, guess, climb->here));
-  else {
-    PetscCall(FbWaveStart(climb->wave, climb->newton->system, climb->step, climb->slope));
-    PetscCall(FbWaveStart(climb->wave, climb->newton->system, 0, climb->here));
-    PetscCall(VecAXPBY(climb->slope, -1 / climb->step, 1 / climb->step, climb->here));
+  const PetscReal step = FirstStep(&wave->spec, climb->headroom);
+
+  climb->stride = (FbStride){.length = step, .shortest = shortest * step, .longest = PETSC_MAX_REAL};
+  (void)FbWaveGrade(wave, problem, climb->headroom, PetscMin(height + step, goal), 0);
+  PetscCall(CreateNewton(climb, comm, problem, prefix));
+  FbNewton *newton = climb->newton;
+
+  if (guess) PetscCall(FbStartFromPatch(newton->system, guess, newton->x));
+  else PetscCall(FbWaveStart(wave, newton->system, 0, newton->x));
+  PetscCall(FbSecantCreate(PetscAbsReal(height - goal) <= same_height * goal ? goal : height, newton->x, &climb->path));
+  if (!guess) {
+    PetscCall(FbWaveStart(wave, newton->system, step, newton->x));
+    PetscCall(FbSecantAim(&climb->path, step, newton->x));
   }
-  if (PetscAbsReal(climb->height - spec->height) <= 1e-9 * spec->height) climb->height = spec->height;
-  else PetscCall(AddPoint(climb));
+  if (!HasArrived(climb)) PetscCall(AddPoint(climb));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbClimb(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *problem, const FbMethod *method,
                        const char prefix[], const FbPatch *guess, FbRecorder *recorder, FbNewton **newton)
 {
-  Climb     climb = {.wave = wave, .finest = method, .recorder = recorder};
+  Climb     climb = {.wave = wave, .recorder = recorder, .ladder = {*method, {1, 1}}};
   FbRun    *run   = &recorder->run;
   PetscBool found = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(Begin(&climb, comm, problem, prefix, guess));
   PetscCall(Ascend(&climb));
-  if (climb.height == wave->spec.height) PetscCall(Refine(&climb, &found));
+  if (HasArrived(&climb)) PetscCall(Refine(&climb, &found));
   *newton = climb.newton;
-  PetscCall(FbSystemUnpack(climb.newton->system, climb.here));
+  PetscCall(FbSystemUnpack(climb.newton->system, climb.path.x));
   if (found) PetscCall(AddPoint(&climb));
   else PetscCall(FbWaveMeasure(&climb.newton->system->patch, &run->wave));
   PetscCall(FbRecorderMeasure(recorder, climb.newton));
   run->area *= 2; /* of a whole wavelength */
   if (found) PetscCall(FbRecorderConclude(recorder, PETSC_TRUE, "%s", climb.newton->reason));
-  else if (climb.height == wave->spec.height)
+  else if (HasArrived(&climb))
     PetscCall(FbRecorderConclude(recorder, PETSC_FALSE,
                                  "the wave was found on a coarser mesh, but not on this one, so it may be higher than "
                                  "any that exists; try a lower -fb_wave_height or a higher -fb_degree"));
@@ -248,8 +303,7 @@ PetscErrorCode FbClimb(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *prob
         recorder, PETSC_FALSE,
         "the greatest height reached is %.5g, short of %.5g, and there the flow at the crest has %.2g%% of the flat "
         "flow's speed; try a lower -fb_wave_height",
-        (double)climb.height, (double)wave->spec.height,
-        100 * PetscSqrtReal(climb.headroom / (wave->flow.head / wave->spec.gravity - wave->spec.depth))));
-  PetscCall(DestroyVectors(&climb));
+        (double)climb.path.t, (double)wave->spec.height, 100 * PetscSqrtReal(climb.headroom / FlatHeadroom(wave))));
+  PetscCall(FbSecantDestroy(&climb.path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,8 +3,12 @@
 #include "analysis/bifurcation.h"
 #include "patch/transfer.h"
 #include "scheme/start.h"
+#include "solver/path.h"
 
-static const PetscReal shortest     = 1e-8; /* of the steps */
+enum { EASY_ITERATIONS = 4 }; /* Newton steps: a prediction that needs no more was well within reach */
+
+static const PetscReal shortest     = 1e-8; /* of the steps: a chord below this is mostly the solver's error */
+static const PetscReal longest      = 4;    /* in the user's steps, so that few events fall into one */
 static const PetscReal least_cosine = 0.95; /* between a step and its prediction */
 static const PetscReal same_point   = 1e-4; /* of a step: curves this close are one, though parametrised differently */
 
@@ -14,7 +18,7 @@ typedef struct {
   FbNode          here, next, event, tangent, chord;
   PetscBool       at_event;    /* a restart may begin at one, which is not to be found again */
   PetscBool       has_tangent; /* or else it points along the parameter alone */
-  PetscReal       length;
+  FbStride        stride;
   PetscInt        steps, branch_points;
   FbCurve         origin; /* a point that is no event, to which a closed branch comes back */
   PetscReal       origin_parameter, origin_slope;
@@ -94,7 +98,7 @@ static PetscErrorCode NearsOrigin(const Walk *walk, const FbNode *node, PetscBoo
   PetscFunctionBeginUser;
   *nears = (PetscBool)(walk->origin.height && before * walk->origin_slope < 0 && after * walk->origin_slope >= 0);
   if (*nears) PetscCall(DistanceFromOrigin(walk, node, &distance));
-  if (*nears) *nears = (PetscBool)(distance < 2 * walk->length);
+  if (*nears) *nears = (PetscBool)(distance < 2 * walk->stride.length);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,11 +167,11 @@ static PetscErrorCode TryStep(Walk *walk, PetscBool *good, PetscBool *arrives, P
 
   PetscFunctionBeginUser;
   *good = *arrives = *closes = PETSC_FALSE;
-  PetscCall(FbBranchStep(branch, &walk->here, &walk->tangent, walk->length, &walk->tangent, &walk->next));
+  PetscCall(FbBranchStep(branch, &walk->here, &walk->tangent, walk->stride.length, &walk->tangent, &walk->next));
   if (!branch->newton->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbNodeChord(branch, &walk->here, &walk->next, &walk->chord, &distance));
-  if (walk->has_tangent ? walk->length < least_cosine * distance : distance > 4 * walk->settings->step) {
-    if (walk->has_tangent && walk->length > distance / 2)
+  if (walk->has_tangent ? walk->stride.length < least_cosine * distance : distance > walk->stride.longest) {
+    if (walk->has_tangent && walk->stride.length > distance / 2)
       PetscCall(FbNodeCopy(branch, &walk->chord, &walk->tangent)); /* it is the better one */
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -221,10 +225,10 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, PetscBool *lef
   *left = (PetscBool)(switches || *walk->ending);
   if (*left) PetscCall(FbNodeCopy(branch, &walk->event, &walk->here));
   if (!switches || *walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
-  walk->length = settings->step;
+  walk->stride.length = settings->step;
   PetscCall(FbBranchSwitch(branch, &walk->event, symptoms,
-                           (FbSwitch){&walk->chord, (PetscReal)settings->side, toward, walk->length}, &walk->next,
-                           &switched));
+                           (FbSwitch){&walk->chord, (PetscReal)settings->side, toward, walk->stride.length},
+                           &walk->next, &switched));
   walk->failed = (PetscBool)!switched;
   if (!switched) {
     PetscCall(PetscStrncpy(walk->ending, "no solution off the old branch was found; try another -fb_continue_step",
@@ -240,9 +244,8 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, PetscBool *lef
 static PetscErrorCode Shorten(Walk *walk, const char cause[])
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscInfo(NULL, "Halving a step of %g along the branch: %s\n", (double)walk->length, cause));
-  walk->length /= 2;
-  walk->failed = (PetscBool)(walk->length < shortest);
+  PetscCall(FbStrideShorten(&walk->stride, cause));
+  walk->failed = FbStrideIsStuck(walk->stride);
   if (walk->failed)
     PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "even the shortest step failed: %s", cause));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -255,7 +258,7 @@ static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *ob
 
   PetscFunctionBeginUser;
   *obstacle = "it holds several events";
-  if (!FbCrossingIsSingle(&walk->here, &walk->next) && walk->length > 1e3 * shortest)
+  if (!FbCrossingIsSingle(&walk->here, &walk->next) && walk->stride.length > 1e3 * shortest)
     PetscFunctionReturn(PETSC_SUCCESS);
   *obstacle = "there are signs of a fold or a branch point, but none could be located";
   PetscCall(FbEventLocate(&walk->branch, &walk->here, &walk->next, symptoms, &walk->event, &found));
@@ -287,7 +290,7 @@ static PetscErrorCode Advance(Walk *walk)
   if (arrives) PetscCall(PetscStrncpy(walk->ending, "it reached -fb_continue_to", sizeof walk->ending));
   if (closes)
     PetscCall(PetscStrncpy(walk->ending, "it is closed, and has come back to its start", sizeof walk->ending));
-  if (iterations <= 4) walk->length = PetscMin(1.5 * walk->length, 4 * walk->settings->step);
+  if (iterations <= EASY_ITERATIONS) FbStrideLengthen(&walk->stride);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -335,7 +338,7 @@ static PetscErrorCode AddParameter(const FbContinuation *settings, const FbPatch
 
 PetscErrorCode FbContinue(FbContinuation *settings, const FbPatch *guess, FbRecorder *recorder, FbNewton **newton)
 {
-  Walk    walk    = {.settings = settings, .length = settings->step};
+  Walk    walk    = {.settings = settings, .stride = {settings->step, shortest, longest * settings->step}};
   FbNode *nodes[] = {&walk.here, &walk.next, &walk.event, &walk.tangent, &walk.chord};
 
   PetscFunctionBeginUser;

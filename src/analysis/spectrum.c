@@ -3,7 +3,7 @@
 #include "analysis/spectrum.h"
 
 #include "analysis/subspace.h"
-#include "solver/sequence.h"
+#include "solver/ladder.h"
 #include "solver/tuning.h"
 
 enum { MOST_SPANNED = 150 }; /* the rank up to which a mesh may start afresh, from all its modes */
@@ -61,15 +61,15 @@ static PetscErrorCode SolveOnMesh(const Search *search, const FbMethod *method, 
 
 static PetscErrorCode SolveOnAllMeshes(const Search *search, FbSpectrum *spectrum)
 {
-  const FbSpectrumRequest request  = search->request;
-  const FbMethod          finest   = search->solution->system->method;
-  const PetscInt          least[2] = {PetscMax(request.coarsest, 2 * (request.count + GUARDS)), request.coarsest};
-  const PetscInt          levels   = FbMethodLevels(finest, least);
+  const FbSpectrumRequest request = search->request;
+  const PetscInt          along = PetscMax(request.coarsest, 2 * (request.count + GUARDS)); /* two elements to a mode */
+  const FbLadder          ladder = {search->solution->system->method, {along, request.coarsest}};
+  const PetscInt          levels = FbLadderCoarsest(&ladder);
 
   PetscFunctionBeginUser;
   *spectrum = (FbSpectrum){0};
   for (PetscInt level = levels; level >= 0; level--) {
-    const FbMethod method = FbMethodCoarsened(finest, least, level);
+    const FbMethod method = FbLadderMethod(&ladder, level);
     const PetscInt wanted = level ? request.count + GUARDS : request.count;
 
     if (level < levels && !spectrum->count && !IsSmall(search, &method)) break; /* nothing to start from */
@@ -103,7 +103,7 @@ static PetscErrorCode Check(Search search, FbSpectrum *spectrum)
     PetscCall(PetscOptionsGetReal(NULL, solution->prefix, "-eps_tol", &search.request.tolerance, NULL));
   search.plain = PETSC_TRUE;
   PetscCall(SolveOnAllMeshes(&search, &plain));
-  if (plain.count < spectrum->count)
+  if (!plain.count || plain.count < spectrum->count)
     PetscCall(FbObserverWarn(&solution->observer,
                              "the default eigensolver failed, so nothing has checked the eigenvalues "
                              "that the -eps_ and -st_ options gave"));

@@ -1,53 +1,49 @@
 #include "solver/homotopy.h"
 
 #include "scheme/residual.h"
+#include "solver/path.h"
 
-static const PetscReal shortest = 1. / 64; /* of the first step */
+static const PetscReal shortest = 1. / 64; /* of the first step: a path that needs less has turned back */
+static const PetscReal stretch  = 1.01;    /* of the last step, so that rounding leaves no sliver after it */
+static const PetscReal slack    = 1e-2;    /* a point on the way only has to start the next solve */
 
-typedef struct {
-  Vec       start_residual, target, last, slope; /* the slope is dx/dt over the last step */
-  PetscReal t;
-} Path;
-
-/* The last stage leaves newton->converged false if the path ends early. */
-static PetscErrorCode Follow(FbNewton *newton, Path *path, PetscReal longest, PetscInt *taken)
+/* Leaves newton->converged false if the path ends early. */
+static PetscErrorCode Follow(FbNewton *newton, Vec start_residual, PetscReal longest, FbSecant *path, PetscInt *taken)
 {
-  PetscReal step = longest;
+  const FbEffort effort = {slack, (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT)};
+  FbStride       stride = {.length = longest, .shortest = shortest * longest, .longest = longest};
+  Vec            target;
 
   PetscFunctionBeginUser;
-  while (path->t < 1 && step >= shortest * longest) {
-    const PetscReal next = path->t + 1.01 * step < 1 ? path->t + step : 1;
+  PetscCall(VecDuplicate(start_residual, &target));
+  while (path->t < 1 && !FbStrideIsStuck(stride)) {
+    const PetscReal next = path->t + stretch * stride.length < 1 ? path->t + stride.length : 1;
 
-    PetscCall(VecWAXPY(newton->x, next - path->t, path->slope, path->last));
-    PetscCall(VecAXPBY(path->target, 1 - next, 0, path->start_residual));
-    PetscCall(FbNewtonSolve(newton, path->target,
-                            (FbEffort){1e-2, (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT)}));
-    if (!newton->converged) {
-      step /= 2;
-      continue;
-    }
-    PetscCall(VecAXPBYPCZ(path->slope, 1 / (next - path->t), -1 / (next - path->t), 0, newton->x, path->last));
-    PetscCall(VecCopy(newton->x, path->last));
-    path->t = next;
-    step    = PetscMin(1.5 * step, longest);
-    ++*taken;
+    PetscCall(FbSecantPredict(path, next, newton->x));
+    PetscCall(VecAXPBY(target, 1 - next, 0, start_residual));
+    PetscCall(FbNewtonSolve(newton, target, effort));
+    if (newton->converged) {
+      PetscCall(FbSecantMove(path, next, newton->x));
+      FbStrideLengthen(&stride);
+      ++*taken;
+    } else PetscCall(FbStrideShorten(&stride, newton->reason));
   }
+  PetscCall(VecDestroy(&target));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbHomotopySolve(FbNewton *newton, PetscInt steps, FbEffort effort, PetscInt *taken)
 {
-  Path    path      = {0};
-  Vec    *vectors[] = {&path.start_residual, &path.target, &path.last, &path.slope};
-  FbFault fault;
+  FbSecant path;
+  Vec      start_residual;
+  FbFault  fault;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 4; k++) PetscCall(VecDuplicate(newton->x, vectors[k]));
-  PetscCall(VecCopy(newton->x, path.last));
-  PetscCall(VecZeroEntries(path.slope));
-  PetscCall(FbSystemResidual(newton->system, newton->x, path.start_residual, &fault));
+  PetscCall(FbSecantCreate(0, newton->x, &path));
+  PetscCall(VecDuplicate(newton->x, &start_residual));
+  PetscCall(FbSystemResidual(newton->system, newton->x, start_residual, &fault));
   newton->system->frozen = PETSC_TRUE;
-  if (!fault.kind) PetscCall(Follow(newton, &path, 1 / (PetscReal)steps, taken));
+  if (!fault.kind) PetscCall(Follow(newton, start_residual, 1 / (PetscReal)steps, &path, taken));
   newton->system->frozen = PETSC_FALSE;
   if (fault.kind || path.t == 1) PetscCall(FbNewtonSolve(newton, NULL, effort));
   else {
@@ -57,9 +53,10 @@ PetscErrorCode FbHomotopySolve(FbNewton *newton, PetscInt steps, FbEffort effort
     PetscCall(PetscSNPrintf(newton->reason, sizeof newton->reason, "the homotopy ended %.0f%% of the way (%s)",
                             PetscFloorReal(100 * path.t), cause));
     if (newton->ending == FB_ENDING_FAULTY_START) newton->ending = FB_ENDING_LOST;
-    PetscCall(VecCopy(path.last, newton->x));
+    PetscCall(VecCopy(path.x, newton->x));
     PetscCall(FbSystemUnpack(newton->system, newton->x));
   }
-  for (int k = 0; k < 4; k++) PetscCall(VecDestroy(vectors[k]));
+  PetscCall(VecDestroy(&start_residual));
+  PetscCall(FbSecantDestroy(&path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,28 +5,12 @@
 #include "solver/homotopy.h"
 #include "solver/tuning.h"
 #include "solver/upright.h"
+#include "solver/ladder.h"
 
 const char *const FbHomotopyNames[3] = {"auto", "always", "never"};
 
 /* A problem that fails on so many meshes in a row is not tried on finer ones. */
 enum { MOST_FAILURES = 3 };
-
-FbMethod FbMethodCoarsened(FbMethod method, const PetscInt coarsest[2], PetscInt level)
-{
-  for (PetscInt k = 0; k < level; k++)
-    for (int d = 0; d < 2; d++)
-      if (method.elements[d] >= 2 * coarsest[d]) method.elements[d] = (method.elements[d] + 1) / 2;
-  return method;
-}
-
-PetscInt FbMethodLevels(FbMethod method, const PetscInt coarsest[2])
-{
-  PetscInt levels = 0;
-
-  for (; method.elements[0] >= 2 * coarsest[0] || method.elements[1] >= 2 * coarsest[1]; levels++)
-    method = FbMethodCoarsened(method, coarsest, 1);
-  return levels;
-}
 
 PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton)
 {
@@ -139,19 +123,19 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
 
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbOutcome *outcome)
 {
-  const FbMethod method = finest->system->method;
-  PetscInt       coarsest[2], failures = 0;
-  FbNewton      *coarser = NULL;
-  FbFault        fault   = {0};
+  FbLadder  ladder   = {.finest = finest->system->method};
+  PetscInt  failures = 0;
+  FbNewton *coarser  = NULL;
+  FbFault   fault    = {0};
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
-  for (int d = 0; d < 2; d++) coarsest[d] = PetscMax(strategy->coarsest, guess ? guess->space.axis[d].elements : 0);
+  for (int d = 0; d < 2; d++) ladder.least[d] = PetscMax(strategy->coarsest, guess ? guess->space.axis[d].elements : 0);
   const PetscInt levels =
-      strategy->sequence && method.jacobian == FB_JACOBIAN_EXACT ? FbMethodLevels(method, coarsest) : 0;
+      strategy->sequence && ladder.finest.jacobian == FB_JACOBIAN_EXACT ? FbLadderCoarsest(&ladder) : 0;
 
   for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {
-    const FbMethod present = FbMethodCoarsened(method, coarsest, level);
+    const FbMethod present = FbLadderMethod(&ladder, level);
     FbNewton      *newton  = finest;
 
     if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));

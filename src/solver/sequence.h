@@ -24,12 +24,6 @@ typedef struct {
 /* Starts from `guess`, or from the problem's initial curve if that is NULL. A fault in the start is bad input. */
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbOutcome *outcome);
 
-/* The method `level` halvings coarser, with at least `coarsest` elements on an axis that had as many. */
-FbMethod FbMethodCoarsened(FbMethod method, const PetscInt coarsest[2], PetscInt level);
-
-/* The number of halvings that change the mesh. */
-PetscInt FbMethodLevels(FbMethod method, const PetscInt coarsest[2]);
-
 /* A solver for the same problem and options on another mesh, with the same observer. */
 PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton);
 

@@ -2,74 +2,100 @@
    s = U'(d), the eigenvalue φ'/φ + γ/s - G/s² must vanish at the surface. That is one equation for the bed speed. */
 #include "analysis/flat_flow.h"
 
-enum { STEPS = 256, SHOTS = 201, REFINEMENTS = 9, REFINED_SHOTS = 33 };
-enum { U, SPEED, PHI, PHI_SLOPE, LOG_SCALE, COMPONENTS }; /* φ is kept near 1 by taking out exp(LOG_SCALE) */
+#include <petscts.h>
 
-typedef PetscReal States[COMPONENTS][SHOTS];
+enum { STEPS = 256 };                          /* of the tables, which only have to start a solve */
+enum { SHOTS = 201 };                          /* bed speeds of the first search, which are integrated together */
+enum { REFINEMENTS = 9, REFINED_SHOTS = 33 };  /* 32⁹ narrows a bracket to rounding */
+enum { U, SPEED, PHI, PHI_SLOPE, COMPONENTS }; /* φ and φ' are divided by exp(k y), which would overflow */
 
 typedef struct {
   const FbWaveSpec *wave;
   FbProgram         vorticity; /* γ and γ' */
-  PetscInt          count;
+  PetscInt          count;     /* of shots; a state has that many values of each component in turn */
   PetscReal         gamma[2][SHOTS];
   PetscReal         path[COMPONENTS][STEPS + 1]; /* of the first shot */
 } Shooting;
 
-static PetscErrorCode Slopes(Shooting *shooting, States states, States slopes)
+static PetscErrorCode EvaluateVorticity(Shooting *shooting, const PetscReal u[])
 {
-  const PetscReal k = 2 * PETSC_PI / shooting->wave->length;
-
   PetscFunctionBeginUser;
-  PetscCall(FbProgramRun(shooting->vorticity, &(FbPoints){shooting->count, 0, {[FB_VAR_U] = states[U]}},
+  PetscCall(FbProgramRun(shooting->vorticity, &(FbPoints){shooting->count, 0, {[FB_VAR_U] = u}},
                          (PetscReal *[]){shooting->gamma[0], shooting->gamma[1]}));
-  for (PetscInt n = 0; n < shooting->count; n++) {
-    slopes[U][n]         = states[SPEED][n];
-    slopes[SPEED][n]     = -shooting->gamma[0][n];
-    slopes[PHI][n]       = states[PHI_SLOPE][n] - k * states[PHI][n];
-    slopes[PHI_SLOPE][n] = (k * k - shooting->gamma[1][n]) * states[PHI][n] - k * states[PHI_SLOPE][n];
-    slopes[LOG_SCALE][n] = k;
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode RungeKuttaStep(Shooting *shooting, PetscReal h, States states)
+static PetscErrorCode Slopes(TS ts, PetscReal y, Vec state, Vec slope, void *context)
 {
-  static const PetscReal next[4] = {0.5, 0.5, 1, 0}, weights[4] = {1. / 6, 1. / 3, 1. / 3, 1. / 6};
-  States                 start, stage, slopes;
+  Shooting        *shooting = context;
+  const PetscReal  k        = 2 * PETSC_PI / shooting->wave->length;
+  const PetscInt   count    = shooting->count;
+  const PetscReal *z;
+  PetscReal       *dz;
 
   PetscFunctionBeginUser;
-  for (int s = 0; s < 4; s++) {
-    PetscCall(Slopes(shooting, s ? stage : states, slopes));
-    for (int c = 0; c < COMPONENTS; c++)
-      for (PetscInt n = 0; n < shooting->count; n++) {
-        if (!s) start[c][n] = states[c][n];
-        stage[c][n] = start[c][n] + next[s] * h * slopes[c][n];
-        states[c][n] += weights[s] * h * slopes[c][n];
-      }
+  (void)ts, (void)y;
+  PetscCall(VecGetArrayRead(state, &z));
+  PetscCall(VecGetArrayWrite(slope, &dz));
+  PetscCall(EvaluateVorticity(shooting, z + U * count));
+  for (PetscInt n = 0; n < count; n++) {
+    const PetscReal phi = z[PHI * count + n], phi_slope = z[PHI_SLOPE * count + n];
+
+    dz[U * count + n]         = z[SPEED * count + n];
+    dz[SPEED * count + n]     = -shooting->gamma[0][n];
+    dz[PHI * count + n]       = phi_slope - k * phi;
+    dz[PHI_SLOPE * count + n] = (k * k - shooting->gamma[1][n]) * phi - k * phi_slope;
   }
+  PetscCall(VecRestoreArrayWrite(slope, &dz));
+  PetscCall(VecRestoreArrayRead(state, &z));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes the state z from the bed to the surface. The steps are fixed: a shot that blows up must not stop the others. */
+static PetscErrorCode Integrate(Shooting *shooting, PetscReal z[])
+{
+  const FbWaveSpec *wave  = shooting->wave;
+  const PetscInt substeps = 1 + (PetscInt)(2 * PETSC_PI * wave->depth / wave->length / STEPS); /* keeps k h below 1 */
+  Vec            state;
+  TS             ts;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, COMPONENTS * shooting->count, z, &state));
+  PetscCall(TSCreate(PETSC_COMM_SELF, &ts));
+  PetscCall(TSSetType(ts, TSRK));
+  PetscCall(TSRKSetType(ts, TSRK4));
+  PetscCall(TSSetRHSFunction(ts, NULL, Slopes, shooting));
+  PetscCall(TSSetSolution(ts, state));
+  PetscCall(TSSetTimeStep(ts, wave->depth / STEPS / (PetscReal)substeps));
+  PetscCall(TSSetMaxSteps(ts, STEPS * substeps));
+  PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
+  for (int step = 0; step <= STEPS; step++) {
+    for (int c = 0; c < COMPONENTS; c++) shooting->path[c][step] = z[c * shooting->count];
+    for (PetscInt k = 0; k < substeps && step < STEPS; k++) PetscCall(TSStep(ts));
+  }
+  PetscCall(TSDestroy(&ts));
+  PetscCall(VecDestroy(&state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The eigenvalue times s² φ, for each bed speed. A flow whose surface runs backwards counts as at rest there. */
 static PetscErrorCode Shoot(Shooting *shooting, PetscInt count, const PetscReal bed_speeds[], PetscReal mismatch[])
 {
-  const FbWaveSpec *wave  = shooting->wave;
-  const PetscInt substeps = 1 + (PetscInt)(2 * PETSC_PI * wave->depth / wave->length / STEPS); /* keeps k h below 1 */
-  States         states   = {{0}}, slopes;
+  PetscReal z[COMPONENTS * SHOTS] = {0};
 
   PetscFunctionBeginUser;
   shooting->count = count;
-  for (PetscInt n = 0; n < count; n++) states[SPEED][n] = bed_speeds[n], states[PHI_SLOPE][n] = 1;
-  for (int step = 0; step <= STEPS; step++) {
-    for (int c = 0; c < COMPONENTS; c++) shooting->path[c][step] = states[c][0];
-    for (PetscInt k = 0; k < substeps && step < STEPS; k++)
-      PetscCall(RungeKuttaStep(shooting, wave->depth / STEPS / (PetscReal)substeps, states));
-  }
-  PetscCall(Slopes(shooting, states, slopes));
   for (PetscInt n = 0; n < count; n++) {
-    const PetscReal s = states[SPEED][n] < 0 ? 0 : states[SPEED][n];
+    z[SPEED * count + n]     = bed_speeds[n];
+    z[PHI_SLOPE * count + n] = 1;
+  }
+  PetscCall(Integrate(shooting, z));
+  PetscCall(EvaluateVorticity(shooting, z + U * count));
+  for (PetscInt n = 0; n < count; n++) {
+    const PetscReal s = z[SPEED * count + n] < 0 ? 0 : z[SPEED * count + n];
 
-    mismatch[n] = s * s * states[PHI_SLOPE][n] + (shooting->gamma[0][n] * s - wave->gravity) * states[PHI][n];
+    mismatch[n] =
+        s * s * z[PHI_SLOPE * count + n] + (shooting->gamma[0][n] * s - shooting->wave->gravity) * z[PHI * count + n];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -103,6 +129,7 @@ static PetscErrorCode Tabulate(const Shooting *shooting, FbFlatFlow *flow)
 {
   const PetscReal(*path)[STEPS + 1] = shooting->path;
   const PetscReal s                 = path[SPEED][STEPS];
+  const PetscReal kd                = 2 * PETSC_PI * shooting->wave->depth / shooting->wave->length;
   PetscReal       eta[STEPS + 1], response[STEPS + 1];
 
   PetscFunctionBeginUser;
@@ -110,8 +137,7 @@ static PetscErrorCode Tabulate(const Shooting *shooting, FbFlatFlow *flow)
   flow->head = s * s / 2 + shooting->wave->gravity * shooting->wave->depth;
   for (int k = 0; k <= STEPS; k++) {
     eta[k]      = (PetscReal)k / STEPS;
-    response[k] = eta[k] * path[SPEED][k] -
-                  s * path[PHI][k] / path[PHI][STEPS] * PetscExpReal(path[LOG_SCALE][k] - path[LOG_SCALE][STEPS]);
+    response[k] = eta[k] * path[SPEED][k] - s * path[PHI][k] / path[PHI][STEPS] * PetscExpReal(kd * (eta[k] - 1));
   }
   PetscCall(FbTableCurveCreate(STEPS + 1, eta, path[U], 0, &flow->profile));
   PetscCall(FbTableCurveCreate(STEPS + 1, eta, response, 0, &flow->response));

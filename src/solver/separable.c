@@ -2,7 +2,14 @@
    a_d(ξ) b_d(η): its value half way across, times the mean of its profile. A flat strip and a ring lose nothing. */
 #include "solver/separable.h"
 
-enum { SAMPLES = 17 };
+enum { SAMPLES = 17 }; /* for the means; a prime, so that they do not fall in step with a curve's waves */
+
+static const PetscReal least_robin = -0.5; /* over the resistance across: at -1 the operator is singular */
+static const PetscReal difference  = 1e-6; /* in η, for the slope of a profile; a preconditioner needs few digits */
+
+/* The highest eigenvalue of M⁻¹K is put at this multiple of the largest ratio of their diagonals. To overrate it costs
+   little, since the number of sweeps grows with its logarithm. */
+static const PetscReal galerkin_margin = 8, collocation_margin = 32;
 
 typedef struct {
   const FbJacobian *jacobian;
@@ -10,6 +17,11 @@ typedef struct {
   PetscReal         robin, reaction; /* coefficients in K₁ */
 } Fit;
 
+typedef struct {
+  PetscReal sum, weight;
+} Mean;
+
+/* c₀ = |X_η|² / |J| and c₁ = |X_ξ|² / |J|. */
 static PetscReal Metric(const FbRuling *ruling, int d, PetscReal eta)
 {
   const FbVec2 a = FbPlus(ruling->fixed.first, eta, ruling->span.first), D = ruling->span.value;
@@ -17,11 +29,13 @@ static PetscReal Metric(const FbRuling *ruling, int d, PetscReal eta)
   return (d == 0 ? FbDot(D, D) : FbDot(a, a)) / PetscAbsReal(FbCross(a, D));
 }
 
+/* a_d */
 static PetscReal Along(const FbRuling *ruling, int d)
 {
   return Metric(ruling, d, 0.5);
 }
 
+/* b_d */
 static PetscReal Across(const Fit *fit, int d, PetscReal eta)
 {
   PetscReal sum = 0;
@@ -46,7 +60,7 @@ static PetscErrorCode Sample(Fit *fit)
 }
 
 /* Adds up -∂f/∂u |J| and the weights. Points that two ranks share count twice, which a mean can bear. */
-static void SumReaction(const FbJacobian *jacobian, PetscReal sums[2])
+static void SumReaction(const FbJacobian *jacobian, Mean *mean)
 {
   const FbSystem *system = jacobian->system;
   FbLine          line;
@@ -59,45 +73,57 @@ static void SumReaction(const FbJacobian *jacobian, PetscReal sums[2])
                   FbCross(FbPlus(line.ruling->fixed.first, 0.5, line.ruling->span.first), line.ruling->span.value));
 
       for (PetscInt q = 0; q < tile->points; q++) {
-        sums[0] -= line.point->weight * tile->weight[q] * J * reaction[q];
-        sums[1] += line.point->weight * tile->weight[q] * Along(line.ruling, 1);
+        mean->sum -= line.point->weight * tile->weight[q] * J * reaction[q];
+        mean->weight += line.point->weight * tile->weight[q] * Along(line.ruling, 1);
       }
     }
+}
+
+/* Adds up the Robin coefficient by arc length, and the weights. */
+static void SumRobin(const FbJacobian *jacobian, PetscReal shift, Mean *mean)
+{
+  const FbSystem *system = jacobian->system;
+
+  for (PetscInt k = 0; k < system->edge.count; k++) {
+    const FbEdgePoint *point = &jacobian->edge.points[k];
+
+    if (!FbBoxHas(system->patch.space.own, 0, system->edge.points[k].group)) continue;
+    mean->sum += system->edge.points[k].weight * point->length * (point->K / point->steepness - shift);
+    mean->weight += system->edge.points[k].weight * Along(&point->ruling, 1);
+  }
 }
 
 /* The mean terms of lower order, kept from making the operator indefinite, and a bound on the lowest eigenvalue: the
    inverse of the trace of the Green's function across. */
 static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal shift, PetscReal *lowest)
 {
-  const FbSystem *system  = fit->jacobian->system;
-  PetscReal       sums[4] = {0}, resistance = 0, trace = 0;
+  Mean      means[2] = {{0}}, *robin = &means[0], *reaction = &means[1];
+  PetscReal resistance = 0, trace = 0;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < system->edge.count; k++) {
-    const FbEdgePoint *point = &fit->jacobian->edge.points[k];
-
-    if (!FbBoxHas(system->patch.space.own, 0, system->edge.points[k].group)) continue;
-    sums[0] += system->edge.points[k].weight * point->length * (point->K / point->steepness - shift);
-    sums[1] += system->edge.points[k].weight * Along(&point->ruling, 1);
-  }
-  if (fit->jacobian->volume.reaction) SumReaction(fit->jacobian, sums + 2);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 4, MPIU_REAL, MPI_SUM, FbSystemComm(system)));
+  SumRobin(fit->jacobian, shift, robin);
+  if (fit->jacobian->volume.reaction) SumReaction(fit->jacobian, reaction);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, means, 4, MPIU_REAL, MPI_SUM, FbSystemComm(fit->jacobian->system)));
+  /* The Green's function has R(η) = ∫ dη / b₁ on its diagonal, the resistance from the fixed curve. Its trace is ∫ R
+   * b₀. */
   for (int k = 0; k < SAMPLES; k++) {
     resistance += 1 / (SAMPLES * Across(fit, 1, (k + 0.5) / SAMPLES));
     trace += resistance * Across(fit, 0, (k + 0.5) / SAMPLES) / SAMPLES;
   }
-  fit->robin    = PetscMax(sums[0] / sums[1], -0.5 / resistance);
-  fit->reaction = sums[2] > 0 ? sums[2] / sums[3] : 0;
+  fit->robin    = PetscMax(robin->sum / robin->weight, least_robin / resistance);
+  fit->reaction = reaction->sum > 0 ? reaction->sum / reaction->weight : 0;
   *lowest       = PetscMin(1, 1 + fit->robin * resistance) / trace + fit->reaction;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* `value` and `slope` are the factors of u, u' and u'' in the terms with φ and with φ'. */
 static void Add(const FbSystem *system, int d, const FbRule *rule, const FbRulePoint *point, const PetscReal value[3],
                 const PetscReal slope[3], FbBand *band)
 {
   FbRuleAddToBand(rule, point, value, slope, system->patch.space.own.start[d], band);
 }
 
+/* K₀ is ∫ a₀ u' φ', or -a₀ u'' where it is collocated, and M₀ is ∫ a₁ u φ. */
 static void FillAlong(const Fit *fit, FbSeparable *separable)
 {
   const FbSystem *system = fit->jacobian->system;
@@ -123,6 +149,7 @@ static void FillAlong(const Fit *fit, FbSeparable *separable)
   }
 }
 
+/* K₁ is ∫ b₁ u' φ', or -(b₁ u')' where it is collocated, with the terms of lower order, and M₁ is ∫ b₀ u φ. */
 static void FillAcross(const Fit *fit, FbKroneckerSum *sum)
 {
   const FbSystem *system = fit->jacobian->system;
@@ -135,10 +162,15 @@ static void FillAcross(const Fit *fit, FbKroneckerSum *sum)
                     b  = point->weight * Across(fit, 1, eta);
     PetscReal value[3] = {fit->reaction * mass, 0, 0};
 
-    if (rule->collocated) value[1] = (b - point->weight * Across(fit, 1, eta + 1e-6)) / 1e-6, value[2] = -b;
+    if (rule->collocated) {
+      value[1] = (b - point->weight * Across(fit, 1, eta + difference)) / difference;
+      value[2] = -b;
+    }
     Add(system, 1, rule, point, value, (PetscReal[]){0, b, 0}, &sum->K[1]);
     Add(system, 1, rule, point, (PetscReal[3]){mass}, NULL, &sum->M[1]);
   }
+  /* The Robin condition. Collocation adds b₁ u', where u' is degree / width times the last difference of coefficients.
+   */
   if (FbSpaceAtFreeCurve(&system->patch.space)) {
     const PetscReal flux =
         rule->collocated ? Across(fit, 1, 1) * (PetscReal)axis->degree / FbAxisWidth(axis, axis->elements - 1) : 0;
@@ -149,33 +181,47 @@ static void FillAcross(const Fit *fit, FbKroneckerSum *sum)
   }
 }
 
-/* Bounds the spectrum, and mends the rows that have no mass. A collocated flux condition gets a small one, which
-   adds an eigenvalue just above the others. */
-static PetscErrorCode Finish(const FbSystem *system, FbSeparable *separable)
+static PetscErrorCode BoundSpectrum(const FbSystem *system, FbKroneckerSum *sum)
 {
-  const FbSpace  *space = &system->patch.space;
-  FbKroneckerSum *sum   = &separable->sum;
+  PetscReal largest = sum->lowest / galerkin_margin;
 
   PetscFunctionBeginUser;
-  sum->highest = sum->lowest;
+  for (int d = 0; d < 2; d++)
+    for (PetscInt i = 0; i < sum->M[d].rows; i++) {
+      const PetscReal mass = FbBandRow(&sum->M[d], i)[0];
+
+      if (mass > 0) largest = PetscMax(largest, FbBandRow(&sum->K[d], i)[0] / mass);
+    }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPIU_REAL, MPI_MAX, FbSystemComm(system)));
+  sum->highest = (FbSystemIsCollocated(system) ? collocation_margin : galerkin_margin) * largest;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A collocated flux condition has no mass. It gets a small one, which adds an eigenvalue just above the others. */
+static void MendMasses(FbKroneckerSum *sum)
+{
   for (int d = 0; d < 2; d++)
     for (PetscInt i = 0; i < sum->M[d].rows; i++)
-      if (FbBandRow(&sum->M[d], i)[0] > 0)
-        sum->highest = PetscMax(sum->highest, 8 * FbBandRow(&sum->K[d], i)[0] / FbBandRow(&sum->M[d], i)[0]);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum->highest, 1, MPIU_REAL, MPI_MAX, space->comm));
-  if (FbSystemIsCollocated(system)) sum->highest *= 4;
-  for (int d = 0; d < 2; d++) {
-    for (PetscInt i = 0; i < sum->M[d].rows; i++)
       if (FbBandRowSum(&sum->M[d], i) == 0) FbBandRow(&sum->M[d], i)[0] = FbBandRow(&sum->K[d], i)[0] / sum->highest;
-    for (PetscInt end = 0; end < (d == 1 ? 1 : FbPatchIsPinned(&system->patch) ? 2 : 0); end++) {
-      const PetscInt row = end * (space->axis[d].size - 1) - space->own.start[d];
+}
 
-      FbBandIsolate(&sum->K[d], row, sum->lowest);
-      FbBandIsolate(&sum->M[d], row, 1);
-      if (d == 0) FbBandIsolate(&separable->edge_mass, row, 1);
-    }
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+/* Cuts a given coefficient of axis d off from the others, with an eigenvalue that lies within their bounds. */
+static void Isolate(const FbSpace *space, int d, PetscInt index, FbSeparable *separable)
+{
+  const PetscInt row = index - space->own.start[d];
+
+  FbBandIsolate(&separable->sum.K[d], row, separable->sum.lowest);
+  FbBandIsolate(&separable->sum.M[d], row, 1);
+  if (d == 0) FbBandIsolate(&separable->edge_mass, row, 1);
+}
+
+/* u is given on the fixed curve, and on pinned sides. */
+static void IsolateGiven(const FbPatch *patch, FbSeparable *separable)
+{
+  Isolate(&patch->space, 1, 0, separable);
+  if (!FbPatchIsPinned(patch)) return;
+  Isolate(&patch->space, 0, 0, separable);
+  Isolate(&patch->space, 0, patch->space.axis[0].size - 1, separable);
 }
 
 PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, PetscReal shift, FbSeparable *separable)
@@ -194,7 +240,9 @@ PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, PetscReal shift, Fb
   PetscCall(FitLowerOrder(&fit, shift, &separable->sum.lowest));
   FillAlong(&fit, separable);
   FillAcross(&fit, &separable->sum);
-  PetscCall(Finish(system, separable));
+  PetscCall(BoundSpectrum(system, &separable->sum));
+  MendMasses(&separable->sum);
+  IsolateGiven(&system->patch, separable);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

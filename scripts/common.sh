@@ -5,7 +5,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${FREEBOUND_BUILD_DIR:-$root/build}
 [[ $build == /* ]] || build=$PWD/$build
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
-build_packages=(gcc make cmake pkgconf openmpi-bin libopenblas-dev libpetsc-real-dev libslepc-real-dev)
+build_packages=(gcc make cmake pkgconf openmpi-bin libopenblas-dev libjansson-dev libpetsc-real-dev libslepc-real-dev)
 package_advice=
 
 say() {

@@ -1,4 +1,4 @@
-# Finds PETSc, SLEPc and PETSc's MPI and LAPACK, and refuses a PETSc that Freebound cannot use.
+# Finds PETSc, SLEPc, PETSc's MPI and LAPACK, and Jansson, and refuses a PETSc that Freebound cannot use.
 #   freebound_petsc          what the public header needs
 #   freebound_dependencies   what the sources need
 
@@ -111,6 +111,13 @@ if(NOT slepc_root)
 endif()
 freebound_find_module(FB_SLEPC SLEPc "${slepc_root}"
   "Install Debian's libslepc${debian_flavour}-dev, or set SLEPC_DIR to the one built on your PETSc.")
+
+pkg_check_modules(FB_JANSSON QUIET jansson>=2.8) # From 2.8 on, objects keep the order of their members.
+if(NOT FB_JANSSON_FOUND)
+  message(FATAL_ERROR "Jansson 2.8 or later was not found by pkg-config. Install Debian's libjansson-dev, or add an "
+    "installation to CMAKE_PREFIX_PATH.")
+endif()
+
 foreach(name PKG_CONFIG_PATH ${search_paths})
   set(ENV{${name}} "${user_${name}}")
 endforeach()
@@ -137,6 +144,6 @@ target_link_libraries(freebound_petsc INTERFACE ${FB_PETSC_LINK_LIBRARIES} MPI::
 
 # The vector math functions come with libm: glibc's libm.so is a linker script that adds libmvec when it is needed.
 add_library(freebound_dependencies INTERFACE)
-target_include_directories(freebound_dependencies SYSTEM INTERFACE ${FB_SLEPC_INCLUDE_DIRS})
+target_include_directories(freebound_dependencies SYSTEM INTERFACE ${FB_SLEPC_INCLUDE_DIRS} ${FB_JANSSON_INCLUDE_DIRS})
 target_link_libraries(freebound_dependencies INTERFACE
-  ${FB_SLEPC_LINK_LIBRARIES} freebound_petsc ${lapack} ${CMAKE_DL_LIBS})
+  ${FB_SLEPC_LINK_LIBRARIES} ${FB_JANSSON_LINK_LIBRARIES} freebound_petsc ${lapack} ${CMAKE_DL_LIBS})

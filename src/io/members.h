@@ -1,5 +1,5 @@
 /* The members of a run and of its parts, by name. The report's writer and reader and the study table all follow these
-   lists, so a new member is added here alone. A list ends with a NULL name, and has fewer than 64 entries. */
+   lists, so a new member is added here alone. A list ends with a NULL name. */
 #ifndef FB_IO_MEMBERS_H
 #define FB_IO_MEMBERS_H
 

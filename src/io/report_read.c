@@ -2,196 +2,179 @@
 #include "io/report.h"
 
 #include "io/file.h"
-#include "io/json.h"
 #include "io/members.h"
+
+#include <jansson.h>
 
 enum { MAX_BYTES = 64 << 20, MAX_OPTIONS = 100000 };
 
-static PetscBool Is(const char text[], const char expected[])
+/* A script may write 1.0 for 1, so all numbers are read as reals. */
+static PetscBool ReadInteger(const json_t *json, PetscInt *integer)
 {
-  return (PetscBool)(strcmp(text, expected) == 0);
+  const double value = json_real_value(json);
+
+  if (!json_is_real(json) || fabs(value) >= (double)PETSC_MAX_INT || value != floor(value)) return PETSC_FALSE;
+  *integer = (PetscInt)value;
+  return PETSC_TRUE;
 }
 
-static void Require(FbJson *json, int condition)
+static PetscBool ReadReal(const json_t *json, PetscReal *real)
 {
-  if (!condition) json->failed = PETSC_TRUE;
+  *real = json_is_real(json) ? json_real_value(json) : NAN;
+  return (PetscBool)(json_is_real(json) || json_is_null(json));
 }
 
-static void ReadPair(FbJson *json, PetscInt pair[2])
+static PetscBool ReadEventKind(const json_t *json, FbEventKind *kind)
 {
-  FbJsonExpect(json, "[");
-  pair[0] = FbJsonInteger(json);
-  FbJsonExpect(json, ",");
-  pair[1] = FbJsonInteger(json);
-  FbJsonExpect(json, "]");
+  const char *name = json_is_string(json) ? json_string_value(json) : "";
+
+  *kind = strcmp(name, FbEventKindNames[FB_EVENT_FOLD]) == 0 ? FB_EVENT_FOLD : FB_EVENT_BRANCH_POINT;
+  return (PetscBool)(strcmp(name, FbEventKindNames[*kind]) == 0);
 }
 
-static FbEventKind ReadEventKind(FbJson *json)
+/* Whether the value is there, and of the member's type. */
+static PetscBool ReadValue(const json_t *json, const FbMember *member, void *value)
 {
-  char name[FB_NAME_LENGTH];
+  PetscInt *pair = value;
 
-  (void)FbJsonString(json, name, sizeof name);
-  if (Is(name, FbEventKindNames[FB_EVENT_FOLD])) return FB_EVENT_FOLD;
-  Require(json, Is(name, FbEventKindNames[FB_EVENT_BRANCH_POINT]));
-  return FB_EVENT_BRANCH_POINT;
-}
-
-static void ReadValue(FbJson *json, const FbMember *member, void *value)
-{
   switch (member->type) {
   case FB_MEMBER_TEXT:
-    if (!FbJsonAccept(json, "null")) (void)FbJsonString(json, value, member->size);
-    break;
-  case FB_MEMBER_INTEGER: *(PetscInt *)value = FbJsonInteger(json); break;
-  case FB_MEMBER_PAIR: ReadPair(json, value); break;
-  case FB_MEMBER_BOOL: *(PetscBool *)value = FbJsonBool(json); break;
-  case FB_MEMBER_REAL: *(PetscReal *)value = FbJsonReal(json); break;
-  case FB_MEMBER_EVENT_KIND: *(FbEventKind *)value = ReadEventKind(json); break;
+    if (json_is_string(json)) (void)snprintf(value, member->size, "%s", json_string_value(json));
+    return (PetscBool)(json_is_string(json) || json_is_null(json));
+  case FB_MEMBER_INTEGER: return ReadInteger(json, value);
+  case FB_MEMBER_PAIR:
+    return (PetscBool)(json_array_size(json) == 2 && ReadInteger(json_array_get(json, 0), &pair[0]) &&
+                       ReadInteger(json_array_get(json, 1), &pair[1]));
+  case FB_MEMBER_BOOL: *(PetscBool *)value = (PetscBool)json_is_true(json); return (PetscBool)json_is_boolean(json);
+  case FB_MEMBER_REAL: return ReadReal(json, value);
+  case FB_MEMBER_EVENT_KIND: return ReadEventKind(json, value);
   }
+  return PETSC_FALSE;
 }
 
-/* Reads the value that follows `key`, and returns a mask with the bit of that member. */
-static uint64_t ReadMember(FbJson *json, const FbMember members[], const char key[], void *record)
+static PetscErrorCode Require(FbFile file, int condition, const char member[])
 {
-  for (int i = 0; members[i].name; i++) {
-    if (!Is(key, members[i].name)) continue;
-    ReadValue(json, &members[i], (char *)record + members[i].offset);
-    return UINT64_C(1) << i;
-  }
-  FbJsonSkip(json);
-  return 0;
+  PetscFunctionBeginUser;
+  PetscCheck(condition, file.comm, PETSC_ERR_FILE_READ,
+             "%s: the report '%s' is damaged: \"%s\" is missing or of the wrong kind; restore it, or start afresh",
+             file.option, file.path, member);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void RequireAll(FbJson *json, const FbMember members[], uint64_t seen)
+static PetscErrorCode ReadRecord(FbFile file, const json_t *json, const FbMember members[], void *record)
 {
-  for (int i = 0; members[i].name; i++) Require(json, (int)(seen >> i & 1));
+  PetscFunctionBeginUser;
+  for (const FbMember *member = members; member->name; member++)
+    PetscCall(Require(file, ReadValue(json_object_get(json, member->name), member, (char *)record + member->offset),
+                      member->name));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void ReadRecord(FbJson *json, const FbMember members[], void *record)
-{
-  char     key[FB_NAME_LENGTH];
-  uint64_t seen = 0;
-
-  for (FbJsonOpen(json, "{"); FbJsonNextKey(json, key, sizeof key);) seen |= ReadMember(json, members, key, record);
-  RequireAll(json, members, seen);
-}
-
-static PetscErrorCode ReadListItem(FbJson *json, const char list[], FbRun *run)
+static PetscErrorCode ReadListItem(FbFile file, const json_t *json, const char list[], FbRun *run)
 {
   FbIterate     iterate = {0};
   FbBranchPoint point   = {0};
   FbEvent       event   = {0};
+  PetscReal     eigenvalue;
 
   PetscFunctionBeginUser;
-  if (Is(list, "history")) {
-    ReadRecord(json, FbIterateMembers, &iterate);
+  if (!strcmp(list, "history")) {
+    PetscCall(ReadRecord(file, json, FbIterateMembers, &iterate));
     PetscCall(FbRunAddIterate(run, iterate));
-  } else if (Is(list, "branch")) {
-    ReadRecord(json, FbBranchPointMembers, &point);
+  } else if (!strcmp(list, "branch")) {
+    PetscCall(ReadRecord(file, json, FbBranchPointMembers, &point));
     PetscCall(FbRunAddBranchPoint(run, point));
-  } else if (Is(list, "events")) {
-    ReadRecord(json, FbEventMembers, &event);
+  } else if (!strcmp(list, "events")) {
+    PetscCall(ReadRecord(file, json, FbEventMembers, &event));
     PetscCall(FbRunAddEvent(run, event));
-  } else PetscCall(FbRunAddEigenvalue(run, FbJsonReal(json)));
+  } else {
+    PetscCall(Require(file, ReadReal(json, &eigenvalue), list));
+    PetscCall(FbRunAddEigenvalue(run, eigenvalue));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadRun(FbJson *json, FbRun *run)
+/* The wave and the lists may be null, or left out. */
+static PetscErrorCode ReadRun(FbFile file, const json_t *json, FbRun *run)
 {
-  char     key[FB_NAME_LENGTH];
-  uint64_t seen = 0;
+  static const char *const lists[] = {"history", "spectrum", "branch", "events"};
+  const json_t            *wave    = json_object_get(json, "wave");
 
   PetscFunctionBeginUser;
   FbRunInitialize(run);
-  for (FbJsonOpen(json, "{"); FbJsonNextKey(json, key, sizeof key);) {
-    if (Is(key, "wave")) {
-      run->is_wave = (PetscBool)!FbJsonAccept(json, "null");
-      if (run->is_wave) ReadRecord(json, FbWaveMembers, &run->wave);
-    } else if (Is(key, "history") || Is(key, "spectrum") || Is(key, "branch") || Is(key, "events")) {
-      if (FbJsonAccept(json, "null")) continue;
-      for (FbJsonOpen(json, "["); FbJsonNextItem(json);) PetscCall(ReadListItem(json, key, run));
-    } else seen |= ReadMember(json, FbRunMembers, key, run);
-  }
-  RequireAll(json, FbRunMembers, seen);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+  PetscCall(ReadRecord(file, json, FbRunMembers, run));
+  run->is_wave = (PetscBool)(wave && !json_is_null(wave));
+  if (run->is_wave) PetscCall(ReadRecord(file, wave, FbWaveMembers, &run->wave));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(lists); k++) {
+    const json_t *list = json_object_get(json, lists[k]);
 
-static PetscErrorCode ReadRuns(FbJson *json, FbReport *report)
-{
-  PetscFunctionBeginUser;
-  for (FbJsonOpen(json, "["); FbJsonNextItem(json);) {
-    PetscCall(PetscRealloc((size_t)(report->run_count + 1) * sizeof *report->runs, &report->runs));
-    PetscCall(ReadRun(json, &report->runs[report->run_count++]));
+    PetscCall(Require(file, !list || json_is_null(list) || json_is_array(list), lists[k]));
+    for (size_t i = 0; i < json_array_size(list); i++)
+      PetscCall(ReadListItem(file, json_array_get(list, i), lists[k], run));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadNewString(FbJson *json, const char *string[])
+static PetscErrorCode ReadOptions(FbFile file, json_t *options, FbReport *report)
 {
-  FbJson       ahead = *json;
-  const size_t size  = FbJsonString(&ahead, NULL, 0) + 1;
-  char        *text;
+  const char *name;
+  json_t     *value;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(size, &text));
-  (void)FbJsonString(json, text, size);
-  *string = text;
+  PetscCall(Require(file, json_is_object(options) && json_object_size(options) <= MAX_OPTIONS, "options"));
+  PetscCall(PetscCalloc1(json_object_size(options), &report->options));
+  json_object_foreach(options, name, value)
+  {
+    char *copies[2];
+
+    PetscCall(Require(file, json_is_string(value) || json_is_null(value), "options"));
+    PetscCall(PetscStrallocpy(name, &copies[0]));
+    PetscCall(PetscStrallocpy(json_string_value(value), &copies[1]));
+    report->options[report->option_count++] = (FbReportOption){copies[0], copies[1]};
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadOptions(FbJson *json, FbReport *report)
+static PetscErrorCode ReadReport(FbFile file, const json_t *json, FbReport *report)
 {
-  PetscFunctionBeginUser;
-  FbJsonExpect(json, "{");
-  if (FbJsonAccept(json, "}")) PetscFunctionReturn(PETSC_SUCCESS);
-  do {
-    FbReportOption option = {NULL, NULL};
+  const json_t *runs   = json_object_get(json, "runs");
+  PetscInt      format = 0;
 
-    PetscCall(ReadNewString(json, &option.name));
-    FbJsonExpect(json, ":");
-    if (!FbJsonAccept(json, "null")) PetscCall(ReadNewString(json, &option.value));
-    PetscCall(PetscRealloc((size_t)(report->option_count + 1) * sizeof option, &report->options));
-    report->options[report->option_count++] = option;
-    Require(json, report->option_count <= MAX_OPTIONS);
-  } while (FbJsonAccept(json, ","));
-  FbJsonExpect(json, "}");
+  PetscFunctionBeginUser;
+  PetscCheck(ReadInteger(json_object_get(json, "format"), &format) && format > 0, file.comm, PETSC_ERR_FILE_READ,
+             "%s: '%s' is not a Freebound report, which is plain JSON in UTF-8; name a file that -fb_report wrote",
+             file.option, file.path);
+  PetscCheck(format == FB_REPORT_FORMAT, file.comm, PETSC_ERR_FILE_READ,
+             "%s: '%s' has the report format %" PetscInt_FMT "; use a newer Freebound", file.option, file.path, format);
+  PetscCall(ReadOptions(file, json_object_get(json, "options"), report));
+  PetscCall(Require(file, json_is_array(runs), "runs"));
+  for (size_t i = 0; i < json_array_size(runs); i++) {
+    PetscCall(PetscRealloc((i + 1) * sizeof *report->runs, &report->runs));
+    PetscCall(ReadRun(file, json_array_get(runs, i), &report->runs[report->run_count++]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Parse(FbFile file, const char text[], int64_t size, FbReport *report)
 {
-  FbJson    json = {.next = text};
-  char      key[FB_NAME_LENGTH];
-  PetscInt  format      = 0;
-  PetscBool has_options = PETSC_FALSE, has_runs = PETSC_FALSE;
-  int       line = 1;
+  static const char mark[] = "\xEF\xBB\xBF"; /* of the byte order, which editors add */
+  const size_t      start  = strncmp(text, mark, strlen(mark)) == 0 ? strlen(mark) : 0;
+  json_error_t      flaw;
 
   PetscFunctionBeginUser;
   PetscCheck(size <= MAX_BYTES, file.comm, PETSC_ERR_FILE_READ,
              "%s: '%s' is over %d MiB, too large for a report; name a file that -fb_report wrote", file.option,
              file.path, MAX_BYTES >> 20);
-  (void)FbJsonAccept(&json, "\xEF\xBB\xBF"); /* a byte-order mark */
-  for (FbJsonOpen(&json, "{"); FbJsonNextKey(&json, key, sizeof key);) {
-    if (Is(key, "format")) format = FbJsonInteger(&json);
-    else if (Is(key, "options")) {
-      PetscCall(ReadOptions(&json, report));
-      has_options = PETSC_TRUE;
-    } else if (Is(key, "runs")) {
-      PetscCall(ReadRuns(&json, report));
-      has_runs = PETSC_TRUE;
-    } else FbJsonSkip(&json);
-  }
-  FbJsonExpect(&json, ""); /* passes trailing space */
-  Require(&json, json.next == text + size && has_options && has_runs);
+  json_t *json = json_loadb(text + start, (size_t)size - start, JSON_DECODE_INT_AS_REAL, &flaw);
 
-  for (const char *c = text; c < json.next; c++) line += *c == '\n';
-  PetscCheck(format > 0, file.comm, PETSC_ERR_FILE_READ,
-             "%s: '%s' is not a Freebound report, which is plain JSON in UTF-8; name a file that -fb_report wrote",
-             file.option, file.path);
-  PetscCheck(format == FB_REPORT_FORMAT, file.comm, PETSC_ERR_FILE_READ,
-             "%s: '%s' has the report format %" PetscInt_FMT "; use a newer Freebound", file.option, file.path, format);
-  PetscCheck(!json.failed, file.comm, PETSC_ERR_FILE_READ,
-             "%s: the report '%s' is damaged at line %d; restore it, or start afresh", file.option, file.path, line);
+  /* Broken JSON that names a format was a report once. Any other text is refused below, for having none. */
+  PetscCheck(json || !strstr(text, "\"format\""), file.comm, PETSC_ERR_FILE_READ,
+             "%s: the report '%s' is damaged at line %d; restore it, or start afresh", file.option, file.path,
+             flaw.line);
+  const PetscErrorCode error = ReadReport(file, json, report);
+
+  json_decref(json);
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -154,7 +154,8 @@ static PetscErrorCode RefusesByName(void)
       {"{\"runs\": []}", "is not a Freebound report"},
       {"{\"format\": 2, \"runs\": 0}", "newer Freebound"},
       {"{\"format\": 1, \"options\": {}}", "damaged"},
-      {"{\"format\": 1, \"options\": {},\n\"runs\": [{}]}", "'given.json' is damaged at line 2"},
+      {"{\"format\": 1, \"options\": {},\n\"runs\": [{}]}", "'given.json' is damaged: \"scheme\" is missing"},
+      {"{\"format\": 1, \"options\": {},\n\"runs\": [{]}", "'given.json' is damaged at line 2"},
       {"{\"format\": 1, \"options\": {}, \"runs\": [], \"a\": nan}", "damaged"},
       {"{\"format\": 1, \"options\": {\"-a\": \"\\ud83c\"}, \"runs\": []}", "damaged"},
       {"{\"format\": 1, \"options\": {}, \"runs\": []} {}", "damaged"}};

@@ -1,7 +1,7 @@
 #include "cli/conflicts.h"
 
 #include "cli/catalogue.h"
-#include "io/output.h"
+#include "base/output.h"
 
 #include <sys/stat.h>
 

@@ -1,7 +1,7 @@
 #include "cli/fetch.h"
 
 #include "cli/catalogue.h"
-#include "io/text.h"
+#include "base/text.h"
 
 #include <sys/stat.h>
 

@@ -2,7 +2,7 @@
 
 #include "cli/fetch.h"
 #include "cli/reader.h"
-#include "io/text.h"
+#include "base/text.h"
 
 #include <strings.h>
 

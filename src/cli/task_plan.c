@@ -5,7 +5,7 @@
 #include "api/size.h"
 #include "cli/heap.h"
 #include "cli/startup.h"
-#include "io/output.h"
+#include "base/output.h"
 #include "cli/task_resume.h"
 
 #include <strings.h>

@@ -1,6 +1,6 @@
 #include "cli/words.h"
 
-#include "io/text.h"
+#include "base/text.h"
 
 #include <strings.h>
 

@@ -2,7 +2,7 @@
 
 #include "io/literal.h"
 #include "io/members.h"
-#include "io/output.h"
+#include "base/output.h"
 
 enum { BLOCK_ROWS = 4096 };
 

@@ -1,4 +1,4 @@
-/* Tables as CSV. Reals round-trip, and one that is not finite leaves its cell empty. See io/output.h for the first
+/* Tables as CSV. Reals round-trip, and one that is not finite leaves its cell empty. See base/output.h for the first
    three arguments. */
 #ifndef FB_IO_CSV_H
 #define FB_IO_CSV_H

@@ -14,7 +14,4 @@ void FbPrintXmlString(FILE *stream, const char text[]);
 /* This one quotes only if it must, and puts an apostrophe before text that a spreadsheet would take for a formula. */
 void FbPrintCsvString(FILE *stream, const char text[]);
 
-/* The length of the UTF-8 character at the start of a string, or 0 if it is malformed. */
-int FbUtf8Length(const char text[]);
-
 #endif

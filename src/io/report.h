@@ -1,4 +1,4 @@
-/* The JSON report, described in docs/files.md. See io/output.h for the first three arguments. */
+/* The JSON report, described in docs/files.md. See base/output.h for the first three arguments. */
 #ifndef FB_IO_REPORT_H
 #define FB_IO_REPORT_H
 

@@ -1,7 +1,7 @@
 /* Members may come in any order, and unknown ones are passed over, so a report survives a script that reformats it. */
 #include "io/report.h"
 
-#include "io/file.h"
+#include "base/file.h"
 #include "io/members.h"
 
 #include <jansson.h>

@@ -2,7 +2,7 @@
 #ifndef FB_IO_ROWS_H
 #define FB_IO_ROWS_H
 
-#include "io/file.h"
+#include "base/file.h"
 
 typedef struct {
   PetscReal abscissa, value;

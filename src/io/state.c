@@ -2,8 +2,8 @@
    paired with the header of another file, as they could be when a running job saves between our two reads. */
 #include "io/state.h"
 
-#include "io/file.h"
-#include "io/output.h"
+#include "base/file.h"
+#include "base/output.h"
 
 #include <math.h>
 #include <unistd.h>

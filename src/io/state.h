@@ -1,4 +1,4 @@
-/* The saved state, whose format is in docs/files.md. See io/output.h for the first three arguments. */
+/* The saved state, whose format is in docs/files.md. See base/output.h for the first three arguments. */
 #ifndef FB_IO_STATE_H
 #define FB_IO_STATE_H
 

@@ -2,9 +2,9 @@
    fields, points, attributes, and are numbered so here. In an array over the grid, axis 0 varies fastest. */
 #include "io/vts.h"
 
-#include "io/file.h"
+#include "base/file.h"
 #include "io/literal.h"
-#include "io/output.h"
+#include "base/output.h"
 
 /* The sampler is asked for this much at most. Wide blocks make long writes. */
 enum { BLOCK_POINTS = 1 << 16, BLOCK_WIDTH = 1 << 12 };

@@ -1,4 +1,4 @@
-/* A plane structured grid as one VTK XML file, written by all ranks at once. See io/output.h for the first three
+/* A plane structured grid as one VTK XML file, written by all ranks at once. See base/output.h for the first three
    arguments. */
 #ifndef FB_IO_VTS_H
 #define FB_IO_VTS_H

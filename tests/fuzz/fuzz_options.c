@@ -3,7 +3,7 @@
 #include "cli/catalogue.h"
 #include "cli/conflicts.h"
 #include "cli/reader.h"
-#include "io/text.h"
+#include "base/text.h"
 
 enum { MAX_ARGUMENTS = 64 };
 

@@ -1,7 +1,7 @@
 /* Both ways to write, by rank 0 alone and by all ranks, give a whole file or leave the old one. */
 #include "files.h"
-#include "io/draft.h"
-#include "io/output.h"
+#include "base/draft.h"
+#include "base/output.h"
 
 #include <fcntl.h>
 #include <signal.h>

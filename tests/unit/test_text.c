@@ -1,5 +1,5 @@
 #include "files.h"
-#include "io/text.h"
+#include "base/text.h"
 
 static PetscErrorCode Decodes(const void *bytes, size_t size, const char expected[])
 {

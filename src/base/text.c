@@ -1,6 +1,6 @@
-#include "io/text.h"
+#include "base/text.h"
 
-#include "io/literal.h"
+#include "base/utf8.h"
 
 #include <errno.h>
 

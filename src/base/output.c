@@ -1,9 +1,9 @@
 /* Ranks write with pwrite(), not MPI-IO. In Open MPI 4.1 a collective write reports success when the data did not fit,
    which would put a cut file in the place of a good one, and opening a path of a few hundred characters aborts. */
-#include "io/output.h"
+#include "base/output.h"
 
-#include "io/draft.h"
-#include "io/file.h"
+#include "base/draft.h"
+#include "base/file.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -4,8 +4,8 @@
 
    Here and in every format built on this, a call is collective, `option` is the name that starts a message, such as
    "-fb_report", and a failure is raised on all ranks. */
-#ifndef FB_IO_OUTPUT_H
-#define FB_IO_OUTPUT_H
+#ifndef FB_BASE_OUTPUT_H
+#define FB_BASE_OUTPUT_H
 
 #include "base/compat.h"
 

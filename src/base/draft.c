@@ -1,4 +1,4 @@
-#include "io/draft.h"
+#include "base/draft.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* What the formats share: reading at an offset, and failures that all ranks agree on. */
-#ifndef FB_IO_FILE_H
-#define FB_IO_FILE_H
+#ifndef FB_BASE_FILE_H
+#define FB_BASE_FILE_H
 
 #include "base/box.h"
 

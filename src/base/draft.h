@@ -1,7 +1,7 @@
 /* The next contents of a path, which take its place only when they are complete. Nothing here is collective, and the
    functions return an errno or 0. */
-#ifndef FB_IO_DRAFT_H
-#define FB_IO_DRAFT_H
+#ifndef FB_BASE_DRAFT_H
+#define FB_BASE_DRAFT_H
 
 #include "base/compat.h"
 

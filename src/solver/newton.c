@@ -10,37 +10,6 @@
 /* A check has seen no linear solve yet, so it asks for three digits more than the preconditioner may need. */
 static const PetscReal wary_amplification = 1e3;
 
-static PetscErrorCode Observe(const FbObserver *observer, PetscBool is_warning, const char format[], va_list arguments)
-{
-  char text[512];
-
-  PetscFunctionBeginUser;
-  (void)vsnprintf(text, sizeof text, format, arguments);
-  PetscCall(PetscInfo(NULL, "%s\n", text));
-  if (observer->note) PetscCall(observer->note(is_warning, text, observer->context));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbObserverNote(const FbObserver *observer, const char format[], ...)
-{
-  va_list arguments;
-
-  va_start(arguments, format);
-  const PetscErrorCode error = Observe(observer, PETSC_FALSE, format, arguments);
-  va_end(arguments);
-  return error;
-}
-
-PetscErrorCode FbObserverWarn(const FbObserver *observer, const char format[], ...)
-{
-  va_list arguments;
-
-  va_start(arguments, format);
-  const PetscErrorCode error = Observe(observer, PETSC_TRUE, format, arguments);
-  va_end(arguments);
-  return error;
-}
-
 static PetscErrorCode Monitor(SNES snes, PetscInt iteration, PetscReal residual, void *context)
 {
   FbNewton *newton = context;

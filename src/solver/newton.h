@@ -4,15 +4,7 @@
 #define FB_SOLVER_NEWTON_H
 
 #include "solver/iteration.h"
-
-typedef struct FbNewton FbNewton;
-
-/* Told of each iterate, which is unpacked, and of each change of plan. Both functions are optional. */
-typedef struct {
-  PetscErrorCode (*iterate)(FbNewton *newton, PetscInt iteration, PetscReal residual, void *context);
-  PetscErrorCode (*note)(PetscBool is_warning, const char text[], void *context);
-  void *context;
-} FbObserver;
+#include "solver/observer.h"
 
 typedef enum {
   FB_ENDING_SOLVED,
@@ -56,9 +48,5 @@ PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort);
 
 /* Solves J y = b with the exact Jacobian at x, to about three digits, whatever the user has set. */
 PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool *solved);
-
-/* Both show under -info too. */
-PetscErrorCode FbObserverNote(const FbObserver *observer, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
-PetscErrorCode FbObserverWarn(const FbObserver *observer, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
 #endif

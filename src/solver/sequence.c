@@ -3,9 +3,9 @@
 #include "scheme/residual.h"
 #include "scheme/start.h"
 #include "solver/homotopy.h"
+#include "solver/ladder.h"
 #include "solver/tuning.h"
 #include "solver/upright.h"
-#include "solver/ladder.h"
 
 const char *const FbHomotopyNames[3] = {"auto", "always", "never"};
 

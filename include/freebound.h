@@ -16,7 +16,9 @@
 extern "C" {
 #endif
 
-typedef struct FbSolverData *FbSolver;
+typedef struct FbSolverData       *FbSolver;
+typedef struct FbStudyData        *FbStudy;  /* a list of solves, and the files that they leave */
+typedef const struct FbResultData *FbResult; /* what one solve found */
 
 typedef enum { FB_DOMAIN_STRIP, FB_DOMAIN_ANNULUS } FbDomain;
 typedef enum { FB_SIDES_DIRICHLET, FB_SIDES_PERIODIC, FB_SIDES_NEUMANN } FbSides;
@@ -39,6 +41,28 @@ typedef enum {
 typedef PetscErrorCode FbCallback(PetscInt n, const PetscReal x[], const PetscReal y[], const PetscReal u[],
                                   PetscReal value[], void *context);
 
+/* The files of docs/files.md. Each is also an option: FB_FILE_CURVE is -fb_view_curve. */
+typedef enum {
+  FB_FILE_REPORT,
+  FB_FILE_TABLE,
+  FB_FILE_STATE,
+  FB_FILE_CURVE,
+  FB_FILE_ITERATES,
+  FB_FILE_MODES,
+  FB_FILE_POINTS,
+  FB_FILE_SOLUTION
+} FbFileKind;
+
+typedef enum {
+  FB_NEWS_WARNING,
+  FB_NEWS_NOTE,     /* a line worth keeping, such as a row of a table */
+  FB_NEWS_PROGRESS, /* a line that the next one outdates */
+  FB_NEWS_SOLVED    /* a study without lists has done its solve, and is about to write its files; no text */
+} FbNews;
+
+/* Is called on every rank. The text is for people, and may change between releases. Pass over unknown kinds. */
+typedef PetscErrorCode FbMonitor(FbNews kind, const char text[], void *context);
+
 PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *solver);
 PetscErrorCode FbSolverDestroy(FbSolver *solver);
 
@@ -51,11 +75,33 @@ PetscErrorCode FbSolverDefine(FbSolver solver, const char name[], const char for
 PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme);
 PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across);
 
+/* A steady wave as long as the strip, in place of the data. The vorticity is a formula in u, or NULL. A height of zero
+   goes back to the data. */
+PetscErrorCode FbSolverSetWave(FbSolver solver, PetscReal height, PetscReal depth, PetscReal gravity,
+                               const char vorticity[]);
+
+/* Follows the solution as a definition moves toward `to`. A NULL name goes back to one solve. */
+PetscErrorCode FbSolverSetBranch(FbSolver solver, const char name[], PetscReal to);
+
+/* As -fb_continue_step, _steps and _events; and as _switch and _side. No events and no branch point are zero. */
+PetscErrorCode FbSolverSetBranchSteps(FbSolver solver, PetscReal first, PetscInt most_steps, PetscInt most_events);
+PetscErrorCode FbSolverSetBranchSwitch(FbSolver solver, PetscInt branch_point, PetscInt side);
+
+/* A solve then also finds that many of the lowest eigenvalues. */
+PetscErrorCode FbSolverSetSpectrum(FbSolver solver, PetscInt count);
+
+/* A saved state to start from, or NULL. The next solve reads it. */
+PetscErrorCode FbSolverSetStart(FbSolver solver, const char path[]);
+
+/* Without a monitor, warnings are dropped. */
+PetscErrorCode FbSolverSetMonitor(FbSolver solver, FbMonitor *monitor, void *context);
+
 /* With the prefix "a_", the solver reads -a_fb_flux, -a_snes_monitor and so on. */
 PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[]);
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver);
 
-/* The SNES of the finest mesh. The solver owns it, and it lasts until the problem or the mesh is changed. */
+/* The SNES of the finest mesh. The solver owns it, and it lasts until the problem or the mesh is changed.
+   A wave or a branch has several, which only options reach. */
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes);
 
 PetscErrorCode FbSolverSolve(FbSolver solver);
@@ -71,6 +117,48 @@ PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const Petsc
                                         PetscReal u[]);
 
 PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer);
+
+/* Any kind but the report, the table and the iterates, which need a study. `samples` is as -fb_view_samples, or 0. */
+PetscErrorCode FbSolverWrite(FbSolver solver, FbFileKind kind, const char path[], PetscInt samples);
+
+/* The solver owns it, and the next solve replaces it. */
+PetscErrorCode FbSolverGetResult(FbSolver solver, FbResult *result);
+
+/* A field is named as in a run of the report: "area", "wave.head", "spectrum", "events.kind". It has `count` values,
+   which `index` runs through from 0. Integers and booleans come as reals, and null as NaN or "". Not collective. */
+PetscErrorCode FbResultGetCount(FbResult result, const char field[], PetscInt *count);
+PetscErrorCode FbResultGetReal(FbResult result, const char field[], PetscInt index, PetscReal *value);
+PetscErrorCode FbResultGetText(FbResult result, const char field[], PetscInt index, const char *text[]);
+
+/* The solver must outlive the study, which changes its scheme and mesh, and takes over its results. */
+PetscErrorCode FbStudyCreate(FbSolver solver, FbStudy *study);
+PetscErrorCode FbStudyDestroy(FbStudy *study);
+
+/* Every combination is solved. An empty list stands for the solver's own value. */
+PetscErrorCode FbStudySetSchemes(FbStudy study, PetscInt count, const FbScheme schemes[]);
+PetscErrorCode FbStudySetDegrees(FbStudy study, PetscInt count, const PetscInt degrees[]);
+PetscErrorCode FbStudySetMeshes(FbStudy study, PetscInt count, const PetscInt elements_along[]);
+PetscErrorCode FbStudySetFile(FbStudy study, FbFileKind kind, const char path[]); /* NULL for none */
+
+/* Reads all that the program does: the solver's options, and those of waves, branches, spectra, studies and files. */
+PetscErrorCode FbStudySetFromOptions(FbStudy study);
+
+/* Lists an option in the report, which is how -fb_study_resume knows the problem again. `value` may be NULL. */
+PetscErrorCode FbStudyRecordOption(FbStudy study, const char name[], const char value[]);
+
+/* None of these solves. The first refuses bad input and files that cannot be written, the second tells the monitor the
+   size of each run, and the third refuses one that does not fit in memory. */
+PetscErrorCode FbStudySetUp(FbStudy study);
+PetscErrorCode FbStudyPreview(FbStudy study);
+PetscErrorCode FbStudyCheckMemory(FbStudy study, PetscReal *bytes_per_rank);
+
+PetscErrorCode FbStudyRun(FbStudy study);
+
+/* Whether all runs converged, and else why not. The reason, which may be NULL, and the results last until the next
+   FbStudyRun(). */
+PetscErrorCode FbStudyGetConverged(FbStudy study, PetscBool *converged, const char *reason[]);
+PetscErrorCode FbStudyGetRunCount(FbStudy study, PetscInt *count);
+PetscErrorCode FbStudyGetResult(FbStudy study, PetscInt run, FbResult *result);
 
 #ifdef __cplusplus
 }

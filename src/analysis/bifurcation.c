@@ -115,7 +115,7 @@ PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNo
   Search    search  = {.branch = branch, .symptoms = symptoms, .negatives = PetscMax(a->negatives, b->negatives)};
   FbNode   *nodes[] = {&search.older, &search.trial, &search.onward, &search.chord};
   FbBracket bracket = {.newer = Indicator(symptoms, b), .older = Indicator(symptoms, a)};
-  PetscBool solved = PETSC_FALSE;
+  PetscBool solved  = PETSC_FALSE;
   PetscReal length;
 
   PetscFunctionBeginUser;

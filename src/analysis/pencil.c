@@ -26,6 +26,29 @@ static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode FinalizeSlepc(void)
+{
+  PetscBool initialized;
+
+  PetscFunctionBeginUser;
+  PetscCall(SlepcInitialized(&initialized));
+  if (initialized) PetscCall(SlepcFinalize());
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The library's callers need only start PETSc. */
+static PetscErrorCode InitializeSlepc(void)
+{
+  PetscBool initialized;
+
+  PetscFunctionBeginUser;
+  PetscCall(SlepcInitialized(&initialized));
+  if (initialized) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SlepcInitialize(NULL, NULL, NULL, NULL));
+  PetscCall(PetscRegisterFinalize(FinalizeSlepc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], FbSpectrumRequest request, KSP *ksp)
 {
   PetscReal tolerance = request.tolerance;
@@ -35,6 +58,7 @@ static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], FbSpec
   /* The linear solves must keep ahead of the user's tolerance. */
   PetscCall(PetscOptionsGetReal(NULL, prefix, "-eps_tol", &tolerance, NULL));
   if (request.decides) tolerance = PetscMin(tolerance, request.tolerance);
+  PetscCall(InitializeSlepc());
   PetscCall(EPSCreate(FbSystemComm(pencil->system), &pencil->eps));
   PetscCall(EPSSetOptionsPrefix(pencil->eps, prefix));
   PetscCall(EPSSetProblemType(pencil->eps, EPS_GNHEP));

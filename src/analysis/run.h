@@ -29,7 +29,7 @@ typedef struct {
   PetscReal error_estimate; /* relative, of the least accurate of those */
 } FbWave;
 
-typedef struct {
+typedef struct FbResultData {
   char      scheme[FB_NAME_LENGTH], jacobian[FB_NAME_LENGTH];
   PetscInt  degree, elements[2], unknowns, ranks;
   PetscBool converged, lacks_eigenvalues; /* the second if the eigensolver is why it failed */

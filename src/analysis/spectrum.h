@@ -2,8 +2,8 @@
 #ifndef FB_ANALYSIS_SPECTRUM_H
 #define FB_ANALYSIS_SPECTRUM_H
 
-#include "analysis/pencil.h"
 #include "analysis/modes.h"
+#include "analysis/pencil.h"
 
 #define FB_SPECTRUM_TOLERANCE 1e-7
 

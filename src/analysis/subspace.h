@@ -3,8 +3,8 @@
 #ifndef FB_ANALYSIS_SUBSPACE_H
 #define FB_ANALYSIS_SUBSPACE_H
 
-#include "analysis/pencil.h"
 #include "analysis/modes.h"
+#include "analysis/pencil.h"
 
 /* Replaces the spectrum of a coarser mesh by the pencil's, which gives up its system. An empty one starts from all the
    modes that the mesh has. */

@@ -123,64 +123,56 @@ PetscErrorCode FbSolverSetFromOptions(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadPositive(FbSolver solver, const char option[], PetscReal fallback, PetscReal *value)
-{
-  PetscFunctionBeginUser;
-  *value = fallback;
-  PetscCall(FbOptionReal(solver, option, value));
-  PetscCheck(*value > 0, solver->comm, PETSC_ERR_USER_INPUT, "%s: it must be positive, and is %g", option,
-             (double)*value);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ReadWave(FbSolver solver)
 {
-  PetscFunctionBeginUser;
-  PetscCall(PetscNew(&solver->wave));
-  FbWaveSpec *wave = &solver->wave->spec;
+  FbWaveSpec wave = {.height = NAN, .depth = 1, .gravity = 1};
 
-  PetscCall(ReadPositive(solver, "-fb_wave_height", 0, &wave->height));
-  PetscCall(ReadPositive(solver, "-fb_wave_depth", 1, &wave->depth));
-  PetscCall(ReadPositive(solver, "-fb_wave_gravity", 1, &wave->gravity));
-  PetscCall(FbSpecSpan(&solver->spec, &wave->length));
-  wave->vorticity = "0";
-  PetscCall(FbOptionText(solver, "-fb_wave_vorticity", &wave->vorticity));
-  PetscCheck(wave->depth <= 1e3 * wave->length, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_wave_depth: it may be at most 1000 wavelengths; 6 are as good as infinite");
+  PetscFunctionBeginUser;
+  if (solver->wave) wave = solver->wave->spec;
+  PetscCall(FbOptionReal(solver, "-fb_wave_height", &wave.height));
+  if (PetscIsNanReal(wave.height)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(wave.height != 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_wave_height: it must be positive, and is 0");
+  PetscCall(FbOptionReal(solver, "-fb_wave_depth", &wave.depth));
+  PetscCall(FbOptionReal(solver, "-fb_wave_gravity", &wave.gravity));
+  PetscCall(FbOptionText(solver, "-fb_wave_vorticity", &wave.vorticity));
+  PetscCall(FbSolverSetWave(solver, wave.height, wave.depth, wave.gravity, wave.vorticity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadContinuation(FbSolver solver, const char name[])
+static PetscErrorCode ReadBranch(FbSolver solver)
 {
-  FbContinuation *settings = &solver->continuation;
+  FbContinuation branch = solver->continuation;
+  char           before[sizeof solver->parameter];
+  const char    *name = before;
 
   PetscFunctionBeginUser;
-  PetscCheck(strlen(name) < sizeof solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_continue: the name is too long");
-  PetscCall(PetscStrncpy(solver->parameter, name, sizeof solver->parameter));
-  PetscCall(PetscStrtolower(solver->parameter));
-  settings->steps    = 200;
-  settings->side     = 1;
-  settings->coarsest = solver->strategy.coarsest;
-  PetscCall(FbOptionReal(solver, "-fb_continue_to", &settings->to));
-  PetscCall(ReadPositive(solver, "-fb_continue_step", 0.05, &settings->step));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_steps", &settings->steps, NULL));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_events", &settings->events, NULL));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_side", &settings->side, NULL));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_switch", &settings->switch_at, NULL));
+  PetscCall(PetscStrncpy(before, solver->parameter, sizeof before));
+  PetscCall(FbOptionText(solver, "-fb_continue", &name));
+  if (!*name) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!*before) branch.to = NAN; /* it has no default */
+  PetscCall(FbOptionReal(solver, "-fb_continue_to", &branch.to));
+  PetscCall(FbOptionReal(solver, "-fb_continue_step", &branch.step));
+  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_steps", &branch.steps, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_events", &branch.events, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_side", &branch.side, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_switch", &branch.switch_at, NULL));
+  PetscCall(FbSolverSetBranch(solver, name, branch.to));
+  PetscCall(FbSolverSetBranchSteps(solver, branch.step, branch.steps, branch.events));
+  PetscCall(FbSolverSetBranchSwitch(solver, branch.switch_at, branch.side));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSolverSetTasksFromOptions(FbSolver solver)
 {
-  const char *path = NULL, *height = NULL, *name = NULL;
+  const char *path        = solver->load_path;
+  PetscInt    eigenvalues = solver->eigenvalues;
 
   PetscFunctionBeginUser;
   PetscCall(FbOptionText(solver, "-fb_load", &path));
-  PetscCall(FbOptionText(solver, "-fb_wave_height", &height));
-  PetscCall(FbOptionText(solver, "-fb_continue", &name));
-  PetscCall(PetscStrallocpy(path, &solver->load_path));
-  if (height) PetscCall(ReadWave(solver));
-  if (name) PetscCall(ReadContinuation(solver, name));
+  PetscCall(FbSolverSetStart(solver, path));
+  PetscCall(ReadWave(solver));
+  PetscCall(ReadBranch(solver));
+  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_spectrum", &eigenvalues, NULL));
+  PetscCall(FbSolverSetSpectrum(solver, eigenvalues));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,8 @@
 /* A constant formula, which may use the solver's definitions. */
 PetscErrorCode FbOptionReal(FbSolver solver, const char option[], PetscReal *value);
 
-/* The tasks beyond one solve: -fb_load, -fb_continue* and -fb_wave_*. After FbSolverSetFromOptions(). */
+/* The tasks beyond one solve: -fb_load, -fb_continue*, -fb_wave_* and -fb_spectrum. They are not part of
+   FbSolverSetFromOptions(), whose callers may share an options file with the program and expect one solve. */
 PetscErrorCode FbSolverSetTasksFromOptions(FbSolver solver);
 
 #endif

@@ -15,6 +15,24 @@ static PetscErrorCode AddParameter(FbSolver solver, FbProblemSpec *spec)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode PoseWave(FbSolver solver, FbProblemSpec *spec)
+{
+  FbWaveSpec *wave = &solver->wave->spec;
+
+  PetscFunctionBeginUser;
+  for (int datum = 0; datum < FB_DATUM_COUNT; datum++)
+    PetscCheck(!FbDatumIsGiven(&spec->data[datum]), solver->comm, PETSC_ERR_USER_INPUT,
+               "%s: a wave sets its own data, so remove one of them", FbDatumOptions[datum]);
+  PetscCheck(spec->domain == FB_DOMAIN_STRIP && solver->method.update == FB_UPDATE_VERTICAL && !*solver->parameter,
+             solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_wave_height: a wave needs a strip, the vertical update and no -fb_continue");
+  PetscCall(FbSpecSpan(spec, &wave->length));
+  PetscCheck(wave->depth <= 1e3 * wave->length, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_wave_depth: it may be at most 1000 wavelengths; 6 are as good as infinite");
+  PetscCall(FbWavePose(solver->wave, spec));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CreateProblem(FbSolver solver)
 {
   FbProblemSpec  spec      = solver->spec;
@@ -23,7 +41,9 @@ static PetscErrorCode CreateProblem(FbSolver solver)
   PetscErrorCode error;
 
   PetscFunctionBeginUser;
-  if (solver->wave) PetscCall(FbWavePose(solver->wave, &spec));
+  PetscCheck(solver->method.jacobian == FB_JACOBIAN_EXACT || (!solver->wave && !*solver->parameter), solver->comm,
+             PETSC_ERR_USER_INPUT, "-fb_jacobian: a wave or a branch needs the exact one");
+  if (solver->wave) PetscCall(PoseWave(solver, &spec));
   if (solver->wave && !solver->wave->flow.exists) PetscFunctionReturn(PETSC_SUCCESS);
   if (solver->load_path) PetscCall(FbCheckpointOpen(solver, &spec));
   if (*solver->parameter) PetscCall(AddParameter(solver, &spec));
@@ -46,6 +66,7 @@ static PetscErrorCode CreateProblem(FbSolver solver)
 PetscErrorCode FbSolverSetUpProblem(FbSolver solver)
 {
   PetscFunctionBeginUser;
+  if (solver->has_moved) PetscCall(FbSolverResetProblem(solver));
   if (solver->problem) PetscFunctionReturn(PETSC_SUCCESS);
   FbTraps traps;
 

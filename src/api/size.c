@@ -19,11 +19,12 @@ static PetscErrorCode IsAssembled(FbSolver solver, PetscBool *assembled)
 }
 
 /* The vectors of SNES and GMRES, two windows, the preconditioner's arrays, and the Jacobian's own. */
-static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscInt eigenvalues, PetscBool checked)
+static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscBool checked)
 {
   const PetscBool collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION);
   const double    p = (double)method->degree, points = collocated ? 1 : PetscSqr(p + 1);
-  double          reals = 20;
+  double          reals       = 20;
+  PetscInt        eigenvalues = solver->eigenvalues;
 
   if (method->jacobian == FB_JACOBIAN_EXACT) reals += collocated ? p + 1 : 2 * p + 1;
   else reals += 10;
@@ -33,7 +34,7 @@ static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscInt 
   return reals + (eigenvalues ? 20 + 9 * ((double)eigenvalues + 2) : 0);
 }
 
-PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt eigenvalues, FbSize *size)
+PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *size)
 {
   const double p = (double)method->degree, width = method->scheme == FB_SCHEME_COLLOCATION ? p + 1 : 2 * p + 1;
   PetscMPIInt  ranks;
@@ -42,6 +43,10 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt 
   PetscFunctionBeginUser;
   PetscCheck(PetscMax(method->elements[0], method->elements[1]) <= MOST_ELEMENTS, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_elements: an axis may have at most %d elements", MOST_ELEMENTS);
+  PetscCheck(!solver->problem || solver->eigenvalues <= FbPencilRank(solver->problem, method), solver->comm,
+             PETSC_ERR_USER_INPUT,
+             "-fb_spectrum: %" PetscInt_FMT " elements along the curve have only %" PetscInt_FMT " eigenvalues",
+             method->elements[0], FbPencilRank(solver->problem, method));
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(IsAssembled(solver, &assembled));
   PetscCall(FbTuningOfSolver(solver->prefix, &tuned));
@@ -62,7 +67,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt 
   const double lines =
       (double)(method->elements[0] + method->elements[1]) * (400 + 1500 * (p + 1) / PetscSqrtReal(ranks));
 
-  size->bytes_per_rank = (sizeof(PetscReal) * unknowns * RealsPerUnknown(solver, method, eigenvalues, tuned) +
+  size->bytes_per_rank = (sizeof(PetscReal) * unknowns * RealsPerUnknown(solver, method, tuned) +
                           (sizeof(PetscReal) + sizeof(PetscInt)) * entries) /
                              ranks +
                          lines;

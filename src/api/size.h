@@ -9,8 +9,8 @@ typedef struct {
   double     bytes, bytes_per_rank; /* expected at the peak, beyond what PETSc and MPI need to start */
 } FbSize;
 
-/* `eigenvalues` are those to be found afterwards. Refuses a mesh too large for PetscInt, whatever the machine. */
-PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, PetscInt eigenvalues, FbSize *size);
+/* Refuses a mesh too large for PetscInt, whatever the machine, or too small for the solver's spectrum. */
+PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *size);
 
 /* Refuses a size that clearly exceeds the memory that some rank may use. */
 PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize size);

@@ -8,7 +8,7 @@ static PetscErrorCode SetUp(FbSolver solver, FbSize *size)
 {
   PetscFunctionBeginUser;
   PetscCall(FbSolverSetUpProblem(solver));
-  PetscCall(FbSizeEstimate(solver, &solver->method, 0, size));
+  PetscCall(FbSizeEstimate(solver, &solver->method, size));
   PetscCall(FbSizeCheckMemory(solver, &solver->method, *size));
   if (solver->newton || solver->wave) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscErrorCode error =
@@ -25,6 +25,8 @@ PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
   FbSize size;
 
   PetscFunctionBeginUser;
+  PetscCheck(!solver->wave && !*solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
+             "A wave or a branch has no one SNES; tune its solvers with options");
   PetscCall(SetUp(solver, &size));
   *snes                = solver->newton->user.snes;
   solver->newton->lent = PETSC_TRUE;
@@ -55,6 +57,8 @@ static PetscErrorCode Continue(FbSolver solver)
   PetscCall(PetscStrncpy(run->parameter, solver->parameter, sizeof run->parameter));
   if (!solver->continuation.tangent) PetscCall(SolveProblem(solver));
   if (!solver->continuation.tangent && !run->converged) PetscFunctionReturn(PETSC_SUCCESS);
+  solver->continuation.coarsest = solver->strategy.coarsest;
+  solver->has_moved             = PETSC_TRUE;
   PetscCall(FbContinue(&solver->continuation, solver->guess, &solver->recorder, &solver->newton));
   solver->has_solution = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -82,6 +86,27 @@ static PetscErrorCode SolveWave(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode FindSpectrum(FbSolver solver)
+{
+  FbRecorder *recorder = &solver->recorder;
+  FbSpectrum *spectrum = &solver->spectrum;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSpectrumCompute(
+      solver->newton,
+      (FbSpectrumRequest){solver->eigenvalues, solver->strategy.coarsest, FB_SPECTRUM_TOLERANCE, PETSC_FALSE},
+      spectrum));
+  for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(FbRunAddEigenvalue(&recorder->run, spectrum->values[k]));
+  PetscCall(FbRecorderUpdateSeconds(recorder));
+  recorder->run.lacks_eigenvalues = (PetscBool)(spectrum->count < solver->eigenvalues);
+  if (recorder->run.lacks_eigenvalues)
+    PetscCall(FbRecorderConclude(recorder, PETSC_FALSE,
+                                 "the eigensolver found %" PetscInt_FMT " of %" PetscInt_FMT
+                                 " eigenvalues; see -eps_monitor, and try a larger -eps_tol or -eps_max_it",
+                                 spectrum->count, solver->eigenvalues));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A callback's error only shortens a step, so the solve may have failed later for another reason. */
 static PetscErrorCode BlameCallback(FbSolver solver)
 {
@@ -106,6 +131,7 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
 
   PetscFunctionBeginUser;
   solver->has_solution = PETSC_FALSE;
+  PetscCall(FbSpectrumDestroy(&solver->spectrum));
   PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &solver->method));
   PetscCall(SetUp(solver, &size));
   solver->recorder.run.unknowns = (PetscInt)size.unknowns;
@@ -113,6 +139,7 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
   else if (*solver->parameter) PetscCall(Continue(solver));
   else PetscCall(SolveProblem(solver));
   PetscCall(BlameCallback(solver));
+  if (solver->recorder.run.converged && solver->eigenvalues) PetscCall(FindSpectrum(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

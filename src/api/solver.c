@@ -28,6 +28,27 @@ static PetscErrorCode LookUp(const char name[], const char *text[], void *contex
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], ...)
+{
+  char    text[1024];
+  va_list arguments;
+
+  PetscFunctionBeginUser;
+  if (!solver->monitor) PetscFunctionReturn(PETSC_SUCCESS);
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  PetscCall(solver->monitor(kind, text, solver->monitor_context));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode OnNote(PetscBool is_warning, const char text[], void *solver)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverTell(solver, is_warning ? FB_NEWS_WARNING : FB_NEWS_NOTE, "%s", text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
 {
   FbSolver solver;
@@ -36,10 +57,12 @@ PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
   PetscCall(PetscNew(&solver));
   *created = solver;
   PetscCall(PetscCommDuplicate(comm, &solver->comm, NULL));
-  solver->spec     = (FbProblemSpec){.lookup = LookUp, .lookup_context = solver};
-  solver->method   = (FbMethod){FB_SCHEME_COUPLED, FB_JACOBIAN_EXACT, FB_UPDATE_VERTICAL, 3,
-                                {32, 32},          FB_POINTS_CSP,     FB_POINTS_GREVILLE};
-  solver->strategy = (FbStrategy){FB_HOMOTOPY_AUTO, 8, PETSC_TRUE, 16};
+  solver->spec              = (FbProblemSpec){.lookup = LookUp, .lookup_context = solver};
+  solver->method            = (FbMethod){FB_SCHEME_COUPLED, FB_JACOBIAN_EXACT, FB_UPDATE_VERTICAL, 3,
+                                         {32, 32},          FB_POINTS_CSP,     FB_POINTS_GREVILLE};
+  solver->strategy          = (FbStrategy){FB_HOMOTOPY_AUTO, 8, PETSC_TRUE, 16};
+  solver->continuation      = (FbContinuation){.step = 0.05, .steps = 200, .side = 1};
+  solver->recorder.listener = (FbListener){.note = OnNote, .context = solver};
   FbRunInitialize(&solver->recorder.run);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -48,6 +71,7 @@ PetscErrorCode FbSolverResetMesh(FbSolver solver)
 {
   PetscFunctionBeginUser;
   solver->has_solution = PETSC_FALSE;
+  PetscCall(FbSpectrumDestroy(&solver->spectrum));
   PetscCall(FbNewtonDestroy(&solver->newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -60,6 +84,9 @@ PetscErrorCode FbSolverResetProblem(FbSolver solver)
   PetscCall(PetscFree(solver->guess));
   PetscCall(FbStateHeaderFree(&solver->saved));
   PetscCall(FbProblemDestroy(&solver->problem));
+  PetscCall(PetscFree(solver->continuation.tangent));
+  solver->continuation.tangent_count = 0;
+  solver->has_moved                  = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,6 +117,17 @@ PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbSolverClearWave(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverResetProblem(solver));
+  if (!solver->wave) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbSolverSetText(&solver->wave->spec.vorticity, NULL));
+  PetscCall(FbFlatFlowDestroy(&solver->wave->flow));
+  PetscCall(PetscFree(solver->wave));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
 {
   FbSolver solver = *destroyed;
@@ -107,10 +145,8 @@ PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
     PetscCall(PetscFree(definition->formula));
     PetscCall(PetscFree(definition));
   }
-  if (solver->wave) PetscCall(FbFlatFlowDestroy(&solver->wave->flow));
-  PetscCall(PetscFree(solver->wave));
-  PetscCall(PetscFree(solver->continuation.tangent));
-  PetscCall(PetscFree(solver->load_path));
+  PetscCall(FbSolverClearWave(solver));
+  PetscCall(FbSolverSetText(&solver->load_path, NULL));
   PetscCall(FbRecorderFree(&solver->recorder));
   PetscCall(PetscFree(solver->prefix));
   PetscCall(PetscCommDestroy(&solver->comm));
@@ -213,5 +249,13 @@ PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[])
   PetscCall(FbSolverResetProblem(solver));
   PetscCall(PetscFree(solver->prefix));
   PetscCall(PetscStrallocpy(prefix, &solver->prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetMonitor(FbSolver solver, FbMonitor *monitor, void *context)
+{
+  PetscFunctionBeginUser;
+  solver->monitor         = monitor;
+  solver->monitor_context = context;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

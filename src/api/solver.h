@@ -1,4 +1,4 @@
-/* What lies behind an FbSolver, for the library and the program. */
+/* What lies behind an FbSolver. */
 #ifndef FB_API_SOLVER_H
 #define FB_API_SOLVER_H
 
@@ -26,16 +26,21 @@ struct FbSolverData {
   FbWaveProblem *wave;                      /* NULL, or it replaces the spec's data */
   char           parameter[FB_NAME_LENGTH]; /* empty, or the definition to follow */
   FbContinuation continuation;
-  char          *load_path;
+  PetscInt       eigenvalues;
+  const char    *load_path;
+  FbMonitor     *monitor;
+  void          *monitor_context;
 
   /* Made on demand. */
   FbProblem    *problem;
   FbStateHeader saved;
   FbPatch      *guess;
   FbNewton     *newton;
+  FbSpectrum    spectrum;
 
   FbRecorder recorder;
   PetscBool  has_solution; /* the newton holds the last iterate of a solve */
+  PetscBool  has_moved;    /* a branch has left the problem at its last point */
 };
 
 /* Each forgets what a change outdates. */
@@ -45,9 +50,13 @@ PetscErrorCode FbSolverResetProblem(FbSolver solver);
 /* The whole text of an option with the solver's prefix, if it is set. It lasts until the option is changed. */
 PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[]);
 
+/* Passes news on to the monitor. */
+PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+
 /* Replaces a text that the solver owns. */
 PetscErrorCode FbSolverSetText(const char **slot, const char text[]);
 PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum);
+PetscErrorCode FbSolverClearWave(FbSolver solver);
 
 /* Parses and checks the problem, and reads the state to start from. A wave with no flat flow has no problem. */
 PetscErrorCode FbSolverSetUpProblem(FbSolver solver);

@@ -65,7 +65,7 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
       viewer, ", %s scheme, %s Jacobian, degree %" PetscInt_FMT ", %" PetscInt_FMT " x %" PetscInt_FMT " elements\n",
       FbSchemeNames[method->scheme], FbJacobianNames[method->jacobian], method->degree, method->elements[0],
       method->elements[1]));
-  if (solver->wave) PetscCall(ViewWave(&solver->wave->spec, viewer));
+  if (solver->wave && solver->wave->spec.length > 0) PetscCall(ViewWave(&solver->wave->spec, viewer));
   if (!solver->has_solution || !run->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer,
                                    "Solved for %" PetscInt_FMT " unknowns on %" PetscInt_FMT

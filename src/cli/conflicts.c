@@ -1,7 +1,7 @@
 #include "cli/conflicts.h"
 
-#include "cli/catalogue.h"
 #include "base/output.h"
+#include "cli/catalogue.h"
 
 #include <sys/stat.h>
 

@@ -1,12 +1,12 @@
 /* Options in, one job run, exit code out. */
+#include "cli/job.h"
 #include "cli/startup.h"
-#include "cli/task_run.h"
 
 int main(int argc, char **argv)
 {
   PetscBool      done = PETSC_FALSE, solved = PETSC_FALSE;
   PetscErrorCode error = FbStartup(argc, argv, &done);
 
-  if (!error && !done) error = FbTaskRun(PETSC_COMM_WORLD, &solved);
+  if (!error && !done) error = FbJobRun(PETSC_COMM_WORLD, &solved);
   return FbShutdown(error, (PetscBool)(done || solved));
 }

@@ -41,7 +41,7 @@ void FbProgressClear(FbProgress *progress)
   (void)fflush(stdout);
 }
 
-void FbProgressShow(FbProgress *progress, PetscInt run, PetscInt runs, const FbMethod *method, PetscReal residual)
+void FbProgressShow(FbProgress *progress, const char text[])
 {
   const double now = MPI_Wtime();
 
@@ -49,41 +49,37 @@ void FbProgressShow(FbProgress *progress, PetscInt run, PetscInt runs, const FbM
       now - progress->last < (progress->terminal ? live_every : log_every))
     return;
   FbProgressClear(progress);
-  (void)printf("[%.0f s] ", now - progress->start);
-  if (runs > 1) (void)printf("run %" PetscInt_FMT " of %" PetscInt_FMT ", ", run, runs);
-  (void)printf("on %" PetscInt_FMT " x %" PetscInt_FMT " elements, residual %.1e%s", method->elements[0],
-               method->elements[1], (double)residual, progress->terminal ? "" : "\n");
+  (void)printf("[%.0f s] %s%s", now - progress->start, text, progress->terminal ? "" : "\n");
   (void)fflush(stdout);
   progress->showing = progress->terminal;
   progress->last    = now;
 }
 
-void FbProgressPrint(FbProgress *progress, const char format[], ...)
+void FbProgressPrint(FbProgress *progress, const char text[])
 {
-  va_list arguments;
-
   if (!progress->speaks) return;
   FbProgressClear(progress);
-  va_start(arguments, format);
-  (void)vprintf(format, arguments);
-  va_end(arguments);
-  (void)putchar('\n');
+  (void)puts(text);
   (void)fflush(stdout);
   progress->last = MPI_Wtime();
 }
 
-void FbProgressWarn(FbProgress *progress, const char format[], ...)
+static void Complain(FbProgress *progress, const char kind[], const char text[])
 {
-  char    text[1024] = "";
-  va_list arguments;
-
   if (!progress->speaks) return;
   FbProgressClear(progress);
-  va_start(arguments, format);
-  (void)vsnprintf(text, sizeof text, format, arguments);
-  va_end(arguments);
-  if (!strncmp(text, progress->warning, sizeof progress->warning)) return;
-  memcpy(progress->warning, text, sizeof progress->warning);
   (void)fflush(stdout);
-  (void)fprintf(stderr, "freebound: warning: %s\n", text);
+  (void)fprintf(stderr, "freebound: %s%s\n", kind, text);
+}
+
+void FbProgressWarn(FbProgress *progress, const char text[])
+{
+  if (!strncmp(text, progress->warning, sizeof progress->warning - 1)) return;
+  (void)snprintf(progress->warning, sizeof progress->warning, "%s", text);
+  Complain(progress, "warning: ", text);
+}
+
+void FbProgressFail(FbProgress *progress, const char reason[])
+{
+  Complain(progress, "", reason);
 }

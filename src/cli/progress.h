@@ -2,23 +2,26 @@
 #ifndef FB_CLI_PROGRESS_H
 #define FB_CLI_PROGRESS_H
 
-#include "scheme/method.h"
+#include "base/compat.h"
 
 typedef struct {
   PetscBool speaks, terminal, showing;
   double    start, last; /* when work began, and when a line was last printed */
-  char      warning[24]; /* the start of the last */
+  char      warning[25]; /* the start of the last */
 } FbProgress;
 
 PetscErrorCode FbProgressStart(MPI_Comm comm, FbProgress *progress);
-void FbProgressShow(FbProgress *progress, PetscInt run, PetscInt runs, const FbMethod *method, PetscReal residual);
-void FbProgressClear(FbProgress *progress);
+void           FbProgressShow(FbProgress *progress, const char text[]);
+void           FbProgressClear(FbProgress *progress);
 
 /* A line that stays. */
-void FbProgressPrint(FbProgress *progress, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+void FbProgressPrint(FbProgress *progress, const char text[]);
 
 /* The same on the standard error. A warning that starts as the one before it did is left out: every mesh of a sequence
    and every point of a branch would repeat it. */
-void FbProgressWarn(FbProgress *progress, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+void FbProgressWarn(FbProgress *progress, const char text[]);
+
+/* Why the job is not solved. */
+void FbProgressFail(FbProgress *progress, const char reason[]);
 
 #endif

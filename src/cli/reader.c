@@ -1,8 +1,8 @@
 #include "cli/reader.h"
 
 #include "cli/catalogue.h"
-#include "cli/values.h"
 #include "cli/fetch.h"
+#include "cli/values.h"
 #include "cli/yaml.h"
 
 #include <strings.h>

@@ -1,8 +1,8 @@
 #include "cli/sources.h"
 
+#include "base/text.h"
 #include "cli/fetch.h"
 #include "cli/reader.h"
-#include "base/text.h"
 
 #include <strings.h>
 

@@ -212,12 +212,10 @@ PetscErrorCode FbOptionsWarnUnused(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbOptionsInForce(PetscInt *count, FbReportOption *options[])
+PetscErrorCode FbOptionsRecord(FbStudy study)
 {
   PetscFunctionBeginUser;
-  *count = settings.count;
-  PetscCall(FbSettingsAllocate(&settings, (size_t)settings.count * sizeof **options, (void *)options));
   for (int i = 0; i < settings.count; i++)
-    (*options)[i] = (FbReportOption){settings.list[i].name, settings.list[i].value};
+    PetscCall(FbStudyRecordOption(study, settings.list[i].name, settings.list[i].value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

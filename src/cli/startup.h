@@ -6,7 +6,9 @@
 #ifndef FB_CLI_STARTUP_H
 #define FB_CLI_STARTUP_H
 
-#include "io/report.h"
+#include "base/compat.h"
+
+#include <freebound.h>
 
 /* Initialises MPI, PETSc and SLEPc. The -fb_ options in the database are then known, in range, free of contradictions
    and normalised: choices in lower case, lists as "a,b,c", booleans as "true" or "false". Formulas, which include all
@@ -22,7 +24,7 @@ PetscErrorCode FbOptionsRefuseUnusedDefinitions(void);
 /* After the last solve: warns of the user's PETSc options that nothing used. */
 PetscErrorCode FbOptionsWarnUnused(void);
 
-/* The user's options, for the report. The list lasts until FbShutdown(). */
-PetscErrorCode FbOptionsInForce(PetscInt *count, FbReportOption *options[]);
+/* Lists the user's options in the study's report. */
+PetscErrorCode FbOptionsRecord(FbStudy study);
 
 #endif

@@ -1,6 +1,6 @@
 /* Building nodes. Nothing is reassociated or distributed, so each finite value rounds as the formula was written. */
-#include "formula/graph.h"
 #include "formula/execute.h"
+#include "formula/graph.h"
 
 #include <math.h>
 

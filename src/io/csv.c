@@ -1,8 +1,8 @@
 #include "io/csv.h"
 
+#include "base/output.h"
 #include "io/literal.h"
 #include "io/members.h"
-#include "base/output.h"
 
 enum { BLOCK_ROWS = 4096 };
 

@@ -1,8 +1,8 @@
 #include "io/report.h"
 
+#include "base/output.h"
 #include "io/literal.h"
 #include "io/members.h"
-#include "base/output.h"
 
 #include <freebound.h>
 #include <slepcversion.h>

@@ -1,7 +1,7 @@
 #include "io/table.h"
 
-#include "io/rows.h"
 #include "base/text.h"
+#include "io/rows.h"
 
 #include <math.h>
 

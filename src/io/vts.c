@@ -3,8 +3,8 @@
 #include "io/vts.h"
 
 #include "base/file.h"
-#include "io/literal.h"
 #include "base/output.h"
+#include "io/literal.h"
 
 /* The sampler is asked for this much at most. Wide blocks make long writes. */
 enum { BLOCK_POINTS = 1 << 16, BLOCK_WIDTH = 1 << 12 };

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from harness import DATA, PROGRAM, ROOT, execute, run
+from harness import DATA, PROGRAM, ROOT, execute, read_table, run
 
 EXAMPLE = Path(__file__).parent / "example"
 SOURCES = ("CMakeLists.txt", "README.md", "docs", "include", "options", "scripts", "src")
@@ -66,6 +66,20 @@ def test_fetch_content(installed):
 def test_find_package(installed, tmp_path):
     program = build_example(tmp_path, f"-DCMAKE_PREFIX_PATH={installed.prefix}")
     assert radius(program, ranks=2) == pytest.approx(math.e, abs=1e-5)
+
+
+def test_wave_and_branch_examples(installed, tmp_path):
+    def values(name, ranks):
+        output = run(program=tmp_path / name, ranks=ranks, case=None, report=False).ended(0).stdout
+        return {key: float(value) for key, value in map(str.split, output.splitlines())}
+
+    build_example(tmp_path, f"-DCMAKE_PREFIX_PATH={installed.prefix}")
+    wave, = (row for row in read_table(DATA / "waves.csv")
+             if (row["kd"], row["height"], row["vorticity"]) == (1, 0.3, -3))
+    for ranks in 1, 2:
+        assert values("wave", ranks) == pytest.approx({"flux": wave["flux"], "head": wave["head"]}, abs=1e-7)
+        assert values("branch", ranks) == pytest.approx(
+            {"branch_point": 1 + math.tanh(1) / 2, "fold": 1.5 * math.tanh(1) ** (1 / 3)}, abs=1e-7)
 
 
 def test_pkg_config(installed, tmp_path):

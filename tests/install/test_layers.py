@@ -8,13 +8,16 @@ SOUND = {
     "low/a.c": '#include "low/a.h"\nint FbA(void)\n{\n  return *"FbB"; /* FbB */\n}\n',
     "low/b.c": '#include "low/a.h"\nint FbB(void)\n{\n  return FbA();\n}\n',
     "high/c.h": "",
+    "cli/main.c": "static int x = FbC();\n",
     "high/c.c": "const int FbTable[2] = {1, 2};\nint FbC(void)\n{\n  return FbB();\n}\n",
 }
 
 
 def check(folder, additions):
     (folder / "docs").mkdir()
-    (folder / "docs/architecture.md").write_text("| `low/` | One job |\n| `high/` | Another |\n")
+    (folder / "docs/architecture.md").write_text("| `low/` | One job |\n| `high/` | Another |\n| `cli/` | Last |\n")
+    (folder / "include").mkdir()
+    (folder / "include/public.h").write_text("int FbC(void);\n")
     for name in {*SOUND, *additions}:
         (folder / "src" / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / "src" / name).write_text(SOUND.get(name, "") + additions.get(name, ""))
@@ -30,6 +33,7 @@ def test_sound_tree(tmp_path):
     ({"low/a.h": '#include "low/d.h"\n', "low/d.h": "", "low/d.c": "static int x = FbB();\n"}, "A circle"),
     ({"low/d.c": "static const int *x = FbTable;\n"}, "low/d uses high/c (FbTable), whose folder comes later"),
     ({"low/d.c": '#include "high/c.h"\n'}, "whose folder comes later"),
+    ({"cli/main.c": "static const int *y = FbTable;\n"}, "cli/main uses high/c (FbTable), which is not public"),
     ({"other/e.c": ""}, "src/other is not in the table"),
 ])
 def test_flaw(tmp_path, additions, phrase):

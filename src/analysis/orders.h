@@ -1,6 +1,6 @@
 /* Orders of convergence, from runs that differ in the mesh alone. */
-#ifndef FB_ANALYSIS_STUDY_H
-#define FB_ANALYSIS_STUDY_H
+#ifndef FB_ANALYSIS_ORDERS_H
+#define FB_ANALYSIS_ORDERS_H
 
 #include "analysis/curve.h"
 #include "analysis/run.h"
@@ -14,7 +14,7 @@ typedef struct {
 
 /* Fills in the orders of a run that converged, or without an exact curve the estimates. It then becomes the previous
    one. `patch` is NULL for a run that was read from a report, which is left as it is. */
-PetscErrorCode FbStudyCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run);
-PetscErrorCode FbStudyForget(FbPreviousRun *previous);
+PetscErrorCode FbOrdersCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run);
+PetscErrorCode FbOrdersForget(FbPreviousRun *previous);
 
 #endif

@@ -1,4 +1,4 @@
-#include "analysis/study.h"
+#include "analysis/orders.h"
 
 /* The comparisons are the quiet ones, which -fp_trap lets a NaN through. */
 static PetscReal Order(PetscReal before, PetscReal after, PetscReal refinement)
@@ -17,7 +17,7 @@ static void Estimate(const FbPreviousRun *previous, const FbMethod *method, Pets
   run->surface_error_estimate = run->surface_change / PetscAbsReal(PetscPowReal(refinement, order) - 1);
 }
 
-PetscErrorCode FbStudyCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run)
+PetscErrorCode FbOrdersCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run)
 {
   PetscFunctionBeginUser;
   if (patch && previous->elements && previous->elements != run->elements[0]) {
@@ -30,7 +30,7 @@ PetscErrorCode FbStudyCompare(FbPreviousRun *previous, const FbMethod *method, c
       Estimate(previous, method, refinement, run);
     }
   }
-  PetscCall(FbStudyForget(previous));
+  PetscCall(FbOrdersForget(previous));
   *previous = (FbPreviousRun){.elements       = run->elements[0],
                               .surface_error  = run->surface_error,
                               .solution_error = run->solution_error,
@@ -39,7 +39,7 @@ PetscErrorCode FbStudyCompare(FbPreviousRun *previous, const FbMethod *method, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStudyForget(FbPreviousRun *previous)
+PetscErrorCode FbOrdersForget(FbPreviousRun *previous)
 {
   PetscFunctionBeginUser;
   previous->elements = 0;

@@ -1,4 +1,4 @@
-#include "cli/task_resume.h"
+#include "api/study_resume.h"
 
 #include <unistd.h>
 
@@ -32,27 +32,31 @@ static const char *Difference(const FbReport *one, const FbReport *other)
   return NULL;
 }
 
-PetscErrorCode FbTaskReadEarlier(FbTask *task)
+PetscErrorCode FbStudyReadEarlier(FbStudy study)
 {
-  const char *path   = task->paths[FB_FILE_REPORT], *differs;
-  MPI_Comm    comm   = task->solver->comm;
-  int         exists = !access(path, F_OK);
+  const char *path   = study->paths[FB_FILE_REPORT], *differs;
+  MPI_Comm    comm   = study->solver->comm;
+  int         exists = path && !access(path, F_OK);
 
   PetscFunctionBeginUser;
+  PetscCall(FbReportFree(&study->earlier));
+  if (!study->resumes) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(path && study->report.option_count, comm, PETSC_ERR_USER_INPUT,
+             "-fb_study_resume: it needs a report, and the problem's options through FbStudyRecordOption()");
   PetscCallMPI(MPI_Bcast(&exists, 1, MPI_INT, 0, comm));
   if (!exists) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbReportRead(comm, "-fb_study_resume", path, &task->earlier));
-  differs = Difference(&task->report, &task->earlier);
-  if (!differs) differs = Difference(&task->earlier, &task->report);
+  PetscCall(FbReportRead(comm, "-fb_study_resume", path, &study->earlier));
+  differs = Difference(&study->report, &study->earlier);
+  if (!differs) differs = Difference(&study->earlier, &study->report);
   PetscCheck(!differs, comm, PETSC_ERR_USER_INPUT,
              "-fb_study_resume: %s was made with another %s; restore that option, or name a new report", path, differs);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FbRun *FbTaskFindEarlier(const FbTask *task, const FbMethod *method)
+FbRun *FbStudyFindEarlier(FbStudy study, const FbMethod *method)
 {
-  for (PetscInt k = 0; k < task->earlier.run_count; k++) {
-    FbRun *run = &task->earlier.runs[k];
+  for (PetscInt k = 0; k < study->earlier.run_count; k++) {
+    FbRun *run = &study->earlier.runs[k];
 
     if (run->converged && run->degree == method->degree && run->elements[0] == method->elements[0] &&
         run->elements[1] == method->elements[1] && !strcmp(run->scheme, FbSchemeNames[method->scheme]) &&

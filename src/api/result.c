@@ -1,0 +1,103 @@
+/* A run's values by the names that the report gives them. */
+#include "api/solver.h"
+#include "io/members.h"
+
+/* `count` values of one type, `stride` bytes apart. */
+typedef struct {
+  FbMemberType type;
+  PetscInt     count;
+  const void  *records;
+  size_t       offset, stride;
+} Column;
+
+static PetscErrorCode FindColumn(FbResult run, const char field[], Column *column)
+{
+  static const FbMember spectrum[] = {{"spectrum", FB_MEMBER_REAL, 0, sizeof(PetscReal)}, {0}};
+  const struct {
+    const char     *prefix;
+    const FbMember *members;
+    PetscInt        count;
+    const void     *records;
+    size_t          stride;
+  } parts[] = {{"", FbRunMembers, 1, run, 0},
+               {"", spectrum, run->spectrum_count, run->spectrum, sizeof *run->spectrum},
+               {"wave.", FbWaveMembers, run->is_wave ? 1 : 0, &run->wave, 0},
+               {"history.", FbIterateMembers, run->history_count, run->history, sizeof *run->history},
+               {"branch.", FbBranchPointMembers, run->branch_count, run->branch, sizeof *run->branch},
+               {"events.", FbEventMembers, run->event_count, run->events, sizeof *run->events}};
+
+  PetscFunctionBeginUser;
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(parts) && field; k++) {
+    const size_t length = strlen(parts[k].prefix);
+
+    if (strncmp(field, parts[k].prefix, length) != 0) continue;
+    for (const FbMember *member = parts[k].members; member->name; member++) {
+      if (strcmp(field + length, member->name) != 0) continue;
+      *column = (Column){member->type, parts[k].count, parts[k].records, member->offset, parts[k].stride};
+      if (member->type == FB_MEMBER_PAIR)
+        *column = (Column){FB_MEMBER_INTEGER, 2, parts[k].records, member->offset, sizeof(PetscInt)};
+      PetscFunctionReturn(PETSC_SUCCESS);
+    }
+  }
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "A result has no field '%.80s'; docs/files.md lists them",
+          field ? field : "");
+}
+
+static PetscErrorCode FindValue(FbResult result, const char field[], PetscInt index, FbMemberType *type,
+                                const void **value)
+{
+  Column column = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(FindColumn(result, field, &column));
+  PetscCheck(index >= 0 && index < column.count, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "The field '%s' has %" PetscInt_FMT " values, and none with the index %" PetscInt_FMT, field, column.count,
+             index);
+  *type  = column.type;
+  *value = (const char *)column.records + (size_t)index * column.stride + column.offset;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverGetResult(FbSolver solver, FbResult *result)
+{
+  PetscFunctionBeginUser;
+  *result = &solver->recorder.run;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbResultGetCount(FbResult result, const char field[], PetscInt *count)
+{
+  Column column = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(FindColumn(result, field, &column));
+  *count = column.count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbResultGetReal(FbResult result, const char field[], PetscInt index, PetscReal *value)
+{
+  FbMemberType type  = FB_MEMBER_TEXT;
+  const void  *found = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(FindValue(result, field, index, &type, &found));
+  if (type == FB_MEMBER_REAL) *value = *(const PetscReal *)found;
+  else if (type == FB_MEMBER_INTEGER) *value = (PetscReal)(*(const PetscInt *)found);
+  else if (type == FB_MEMBER_BOOL) *value = *(const PetscBool *)found ? 1 : 0;
+  else SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "The field '%s' is text; use FbResultGetText()", field);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbResultGetText(FbResult result, const char field[], PetscInt index, const char *text[])
+{
+  FbMemberType type  = FB_MEMBER_REAL;
+  const void  *found = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(FindValue(result, field, index, &type, &found));
+  if (type == FB_MEMBER_TEXT) *text = found;
+  else if (type == FB_MEMBER_EVENT_KIND) *text = FbEventKindNames[*(const FbEventKind *)found];
+  else SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "The field '%s' is a number; use FbResultGetReal()", field);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

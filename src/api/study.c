@@ -1,0 +1,206 @@
+#include "api/study.h"
+
+#include "api/options.h"
+
+static const char *const list_options[FB_STUDY_LISTS] = {"-fb_study_schemes", "-fb_study_degrees",
+                                                         "-fb_study_elements"};
+
+PetscErrorCode FbStudyCreate(FbSolver solver, FbStudy *study)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(study));
+  (*study)->solver = solver;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyForgetRuns(FbStudy study)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < study->report.run_count; k++) PetscCall(FbRunFree(&study->report.runs[k]));
+  PetscCall(PetscFree(study->report.runs));
+  study->report.run_count = 0;
+  PetscCall(PetscFree(study->iterates.values));
+  study->iterates  = (FbCurveTable){0};
+  study->converged = PETSC_FALSE;
+  study->reason[0] = '\0';
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyDestroy(FbStudy *destroyed)
+{
+  FbStudy study = *destroyed;
+
+  PetscFunctionBeginUser;
+  if (!study) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbStudyForgetRuns(study));
+  PetscCall(FbReportFree(&study->report));
+  PetscCall(FbReportFree(&study->earlier));
+  for (int kind = 0; kind < FB_FILE_COUNT; kind++) PetscCall(FbSolverSetText(&study->paths[kind], NULL));
+  PetscCall(PetscFree(*destroyed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetList(FbStudy study, int list, PetscInt count, const PetscInt values[])
+{
+  static const PetscInt ranges[FB_STUDY_LISTS][2] = {
+      {FB_SCHEME_COUPLED, FB_SCHEME_COLLOCATION}, {FB_MIN_DEGREE, FB_MAX_DEGREE}, {1, PETSC_MAX_INT}};
+
+  PetscFunctionBeginUser;
+  PetscCheck(count >= 0 && count <= FB_MAX_STUDY, study->solver->comm, PETSC_ERR_USER_INPUT,
+             "%s: it may have at most %d entries", list_options[list], FB_MAX_STUDY);
+  for (PetscInt k = 0; k < count; k++)
+    PetscCheck(values[k] >= ranges[list][0] && values[k] <= ranges[list][1], study->solver->comm, PETSC_ERR_USER_INPUT,
+               "%s: entry %" PetscInt_FMT " is out of range", list_options[list], k + 1);
+  PetscCall(PetscArraycpy(study->lists[list], values, count));
+  study->counts[list] = count;
+  study->is_set_up    = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudySetSchemes(FbStudy study, PetscInt count, const FbScheme schemes[])
+{
+  PetscInt values[FB_MAX_STUDY] = {0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < PetscMin(count, FB_MAX_STUDY); k++) values[k] = (PetscInt)schemes[k];
+  PetscCall(SetList(study, FB_STUDY_SCHEMES, count, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudySetDegrees(FbStudy study, PetscInt count, const PetscInt degrees[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(SetList(study, FB_STUDY_DEGREES, count, degrees));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudySetMeshes(FbStudy study, PetscInt count, const PetscInt elements_along[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(SetList(study, FB_STUDY_MESHES, count, elements_along));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudySetFile(FbStudy study, FbFileKind kind, const char path[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbFileRequireKind(study->solver, kind));
+  PetscCall(FbSolverSetText(&study->paths[kind], path));
+  study->is_set_up = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyRecordOption(FbStudy study, const char name[], const char value[])
+{
+  FbReport *report = &study->report;
+  PetscInt  k      = 0;
+
+  PetscFunctionBeginUser;
+  PetscCheck(name, study->solver->comm, PETSC_ERR_USER_INPUT, "An option needs a name");
+  while (k < report->option_count && strcmp(report->options[k].name, name) != 0) k++;
+  if (k == report->option_count) {
+    PetscCall(PetscRealloc((size_t)(k + 1) * sizeof *report->options, &report->options));
+    report->options[report->option_count++] = (FbReportOption){NULL, NULL};
+  }
+  PetscCall(FbSolverSetText(&report->options[k].name, name));
+  PetscCall(FbSolverSetText(&report->options[k].value, value));
+  study->is_set_up = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadList(FbStudy study, int list)
+{
+  PetscInt    count = FB_MAX_STUDY + 1, values[FB_MAX_STUDY + 1]; /* one more, so that a longer list is noticed */
+  char       *names[FB_MAX_STUDY + 1];
+  const char *prefix = study->solver->prefix;
+  PetscBool   set, known;
+
+  PetscFunctionBeginUser;
+  if (list == FB_STUDY_SCHEMES) {
+    PetscCall(PetscOptionsGetStringArray(NULL, prefix, list_options[list], names, &count, &set));
+    for (PetscInt k = 0; k < count; k++) {
+      PetscCall(PetscEListFind(PETSC_STATIC_ARRAY_LENGTH(FbSchemeNames), FbSchemeNames, names[k], &values[k], &known));
+      if (!known) values[k] = -1;
+      PetscCall(PetscFree(names[k]));
+    }
+  } else PetscCall(PetscOptionsGetIntArray(NULL, prefix, list_options[list], values, &count, &set));
+  if (set) PetscCall(SetList(study, list, count, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudySetFromOptions(FbStudy study)
+{
+  FbSolver solver = study->solver;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverSetFromOptions(solver));
+  PetscCall(FbSolverSetTasksFromOptions(solver));
+  for (int list = 0; list < FB_STUDY_LISTS; list++) PetscCall(ReadList(study, list));
+  for (int kind = 0; kind < FB_FILE_COUNT; kind++) {
+    const char *path = study->paths[kind];
+
+    PetscCall(FbOptionText(solver, FbFileOption((FbFileKind)kind), &path));
+    PetscCall(FbStudySetFile(study, (FbFileKind)kind, path));
+  }
+  PetscCall(PetscOptionsGetBool(NULL, solver->prefix, "-fb_study_resume", &study->resumes, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_view_samples", &study->samples, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool FbStudyHasLists(FbStudy study)
+{
+  return (PetscBool)(study->counts[FB_STUDY_SCHEMES] || study->counts[FB_STUDY_DEGREES] ||
+                     study->counts[FB_STUDY_MESHES]);
+}
+
+PetscInt FbStudyPlannedRuns(FbStudy study)
+{
+  PetscInt runs = 1;
+
+  for (int list = 0; list < FB_STUDY_LISTS; list++) runs *= PetscMax(study->counts[list], 1);
+  return runs;
+}
+
+/* The mesh changes fastest, and keeps the ratio of its axes. */
+FbMethod FbStudyMethod(FbStudy study, PetscInt run)
+{
+  FbMethod     method                 = study->method;
+  PetscInt     values[FB_STUDY_LISTS] = {(PetscInt)method.scheme, method.degree, method.elements[0]};
+  const double ratio                  = (double)method.elements[1] / (double)method.elements[0];
+
+  for (int list = FB_STUDY_LISTS - 1; list >= 0; list--) {
+    if (!study->counts[list]) continue;
+    values[list] = study->lists[list][run % study->counts[list]];
+    run /= study->counts[list];
+  }
+  method.scheme      = (FbScheme)values[FB_STUDY_SCHEMES];
+  method.degree      = values[FB_STUDY_DEGREES];
+  method.elements[0] = values[FB_STUDY_MESHES];
+  method.elements[1] = (PetscInt)PetscClipInterval(round(ratio * (double)method.elements[0]), 1, 1e9);
+  return method;
+}
+
+PetscErrorCode FbStudyGetRunCount(FbStudy study, PetscInt *count)
+{
+  PetscFunctionBeginUser;
+  *count = study->report.run_count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyGetResult(FbStudy study, PetscInt run, FbResult *result)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(run >= 0 && run < study->report.run_count, study->solver->comm, PETSC_ERR_USER_INPUT,
+             "The study has finished %" PetscInt_FMT " runs, and none with the index %" PetscInt_FMT,
+             study->report.run_count, run);
+  *result = &study->report.runs[run];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyGetConverged(FbStudy study, PetscBool *converged, const char *reason[])
+{
+  PetscFunctionBeginUser;
+  *converged = study->converged;
+  if (reason) *reason = *study->reason ? study->reason : "the study has not run to its end";
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,77 @@
+/* All that can be refused before the first solve of a study. */
+#include "api/size.h"
+#include "api/study_news.h"
+#include "api/study_resume.h"
+
+static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
+{
+  FbSize         size;
+  PetscReal     *breaks;
+  PetscErrorCode error = PETSC_SUCCESS;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSizeEstimate(solver, method, &size));
+  if (!solver->problem) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(PetscMax(method->elements[0], method->elements[1]) + 1, &breaks));
+  for (int d = 0; d < 2 && !error; d++) error = FbProblemBreaks(solver->problem, d, method->elements[d], breaks);
+  PetscCall(PetscFree(breaks));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The files are checked once, and the solver, which may have changed, every time. */
+PetscErrorCode FbStudySetUp(FbStudy study)
+{
+  FbSolver     solver = study->solver;
+  const double start  = MPI_Wtime();
+
+  PetscFunctionBeginUser;
+  PetscCheck(!FbStudyHasLists(study) || !*solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_continue: run the study and the continuation separately");
+  PetscCall(FbFileRequireSamples(solver, study->samples));
+  study->method = solver->method;
+  PetscCall(FbSolverSetUpProblem(solver));
+  for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)
+    if (study->paths[kind]) PetscCall(FbFileRequireWritable(solver, (FbFileKind)kind, study->paths[kind]));
+  if (!study->is_set_up) PetscCall(FbStudyReadEarlier(study));
+  for (PetscInt run = 0; run < FbStudyPlannedRuns(study); run++) {
+    const FbMethod method = FbStudyMethod(study, run);
+
+    PetscCall(CheckRun(solver, &method));
+  }
+  study->is_set_up = PETSC_TRUE;
+  study->setup_seconds += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A preview may be made on another machine than the job, so it tells the memory and does not judge it. */
+PetscErrorCode FbStudyPreview(FbStudy study)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbStudySetUp(study));
+  for (PetscInt run = 0; run < FbStudyPlannedRuns(study) && study->solver->problem; run++) {
+    const FbMethod method = FbStudyMethod(study, run);
+    FbSize         size;
+
+    PetscCall(FbSizeEstimate(study->solver, &method, &size));
+    PetscCall(FbStudyTellSize(study, &method, size));
+  }
+  PetscCall(FbStudyWarnOfSuffixes(study));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyCheckMemory(FbStudy study, PetscReal *bytes_per_rank)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbStudySetUp(study));
+  *bytes_per_rank = 0;
+  for (PetscInt run = 0; run < FbStudyPlannedRuns(study); run++) {
+    const FbMethod method = FbStudyMethod(study, run);
+    FbSize         size;
+
+    PetscCall(FbSizeEstimate(study->solver, &method, &size));
+    PetscCall(FbSizeCheckMemory(study->solver, &method, size));
+    *bytes_per_rank = PetscMax(*bytes_per_rank, size.bytes_per_rank);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,111 @@
+/* The runs of a study, in turn. */
+#include "analysis/orders.h"
+#include "api/study_files.h"
+#include "api/study_news.h"
+#include "api/study_resume.h"
+
+static PetscErrorCode Solve(FbSolver solver, const FbMethod *method)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverSetScheme(solver, method->scheme));
+  PetscCall(FbSolverSetMesh(solver, method->degree, method->elements[0], method->elements[1]));
+  PetscCall(FbSolverSolve(solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes over a finished run. */
+static PetscErrorCode Keep(FbStudy study, FbRun *run)
+{
+  PetscFunctionBeginUser;
+  study->report.runs[study->report.run_count++] = *run;
+  FbRunInitialize(run);
+  PetscCall(FbStudyWriteReport(study, NULL));
+  if (FbStudyHasLists(study)) PetscCall(FbStudyTellRow(study));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An estimate needs the previous curve, which a report does not hold. */
+static PetscErrorCode RecoverCurve(FbStudy study, const FbMethod *method, PetscInt elements_across,
+                                   FbPreviousRun *previous)
+{
+  const PetscInt eigenvalues = study->solver->eigenvalues;
+  FbMethod       before      = *method;
+
+  PetscFunctionBeginUser;
+  if (!previous->elements || previous->curve.height || FbDatumIsGiven(&study->solver->spec.data[FB_EXACT_CURVE]))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  before.elements[0]         = previous->elements;
+  before.elements[1]         = elements_across;
+  study->solver->eigenvalues = 0;
+  const PetscErrorCode error = Solve(study->solver, &before);
+
+  study->solver->eigenvalues = eigenvalues;
+  PetscCall(error);
+  if (study->solver->recorder.run.converged)
+    PetscCall(FbCurveCopy(&study->solver->newton->system->patch, &previous->curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunOne(FbStudy study, const FbMethod *method, FbPreviousRun *previous)
+{
+  FbSolver       solver = study->solver;
+  FbRun         *run    = &solver->recorder.run;
+  PetscErrorCode error;
+
+  PetscFunctionBeginUser;
+  PetscCall(Solve(solver, method));
+  if (run->converged && FbStudyHasLists(study))
+    PetscCall(FbOrdersCompare(previous, method, &solver->newton->system->patch, run));
+  if (!FbStudyHasLists(study)) PetscCall(FbSolverTell(solver, FB_NEWS_SOLVED, "%s", ""));
+  error = FbStudyWriteResults(study);
+  PetscCall(Keep(study, run)); /* even if another file could not be written */
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunAll(FbStudy study, FbPreviousRun *previous)
+{
+  PetscInt elements_across = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < FbStudyPlannedRuns(study); k++) {
+    const FbMethod method  = FbStudyMethod(study, k);
+    FbRun         *earlier = FbStudyFindEarlier(study, &method);
+
+    if (k % PetscMax(study->counts[FB_STUDY_MESHES], 1) == 0) PetscCall(FbOrdersForget(previous));
+    if (earlier) {
+      PetscCall(FbOrdersCompare(previous, &method, NULL, earlier));
+      PetscCall(Keep(study, earlier));
+    } else {
+      PetscCall(RecoverCurve(study, &method, elements_across, previous));
+      PetscCall(RunOne(study, &method, previous));
+    }
+    if (study->report.runs[k].converged) elements_across = method.elements[1];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyRun(FbStudy study)
+{
+  FbRecorder      *recorder = &study->solver->recorder;
+  const FbListener plain    = recorder->listener;
+  FbPreviousRun    previous = {0};
+  PetscReal        bytes;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbStudyForgetRuns(study));
+  PetscCall(FbStudyCheckMemory(study, &bytes));
+  PetscCall(FbStudyWarnOfSuffixes(study));
+  PetscCall(PetscMalloc1(FbStudyPlannedRuns(study) + study->earlier.run_count + 1, &study->report.runs));
+  recorder->prepared         = study->setup_seconds;
+  recorder->listener         = FbStudyListener(study);
+  study->setup_seconds       = 0;
+  study->is_set_up           = PETSC_FALSE; /* the runs change the files */
+  const PetscErrorCode error = RunAll(study, &previous);
+
+  recorder->listener = plain;
+  PetscCall(FbOrdersForget(&previous));
+  PetscCall(error);
+  FbStudyConclude(study);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,81 @@
+/* What a solver is to do beyond one solve from the first guess. */
+#include "api/solver.h"
+
+static PetscErrorCode RequirePositive(FbSolver solver, const char option[], PetscReal value)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(!PetscIsInfOrNanReal(value) && value > 0, solver->comm, PETSC_ERR_USER_INPUT,
+             "%s: it must be positive, and is %g", option, (double)value);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetWave(FbSolver solver, PetscReal height, PetscReal depth, PetscReal gravity,
+                               const char vorticity[])
+{
+  FbWaveSpec wave = {.height = height, .depth = depth, .gravity = gravity};
+
+  PetscFunctionBeginUser;
+  if (height != 0) {
+    PetscCall(RequirePositive(solver, "-fb_wave_height", height));
+    PetscCall(RequirePositive(solver, "-fb_wave_depth", depth));
+    PetscCall(RequirePositive(solver, "-fb_wave_gravity", gravity));
+    PetscCall(FbSolverSetText(&wave.vorticity, vorticity ? vorticity : "0"));
+  }
+  PetscCall(FbSolverClearWave(solver));
+  if (height == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscNew(&solver->wave));
+  solver->wave->spec = wave;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetBranch(FbSolver solver, const char name[], PetscReal to)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(!name || strlen(name) < sizeof solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_continue: the name is too long");
+  PetscCheck(!name || !PetscIsInfOrNanReal(to), solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_continue_to: it must be given, and finite");
+  PetscCall(FbSolverResetProblem(solver));
+  PetscCall(PetscStrncpy(solver->parameter, name ? name : "", sizeof solver->parameter));
+  PetscCall(PetscStrtolower(solver->parameter));
+  solver->continuation.to = to;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetBranchSteps(FbSolver solver, PetscReal first, PetscInt most_steps, PetscInt most_events)
+{
+  PetscFunctionBeginUser;
+  PetscCall(RequirePositive(solver, "-fb_continue_step", first));
+  PetscCall(RequirePositive(solver, "-fb_continue_steps", (PetscReal)most_steps));
+  PetscCheck(most_events >= 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_continue_events: it cannot be negative");
+  solver->continuation.step   = first;
+  solver->continuation.steps  = most_steps;
+  solver->continuation.events = most_events;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetBranchSwitch(FbSolver solver, PetscInt branch_point, PetscInt side)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(branch_point >= 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_continue_switch: it cannot be negative");
+  PetscCheck(side == 1 || side == -1, solver->comm, PETSC_ERR_USER_INPUT, "-fb_continue_side: it must be 1 or -1");
+  solver->continuation.switch_at = branch_point;
+  solver->continuation.side      = side;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetSpectrum(FbSolver solver, PetscInt count)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(count >= 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_spectrum: it cannot be negative");
+  solver->eigenvalues = count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetStart(FbSolver solver, const char path[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverResetProblem(solver));
+  PetscCall(FbSolverSetText(&solver->load_path, path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

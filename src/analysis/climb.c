@@ -175,7 +175,7 @@ static PetscBool IsHighest(const Climb *climb)
 
 static PetscErrorCode Ascend(Climb *climb)
 {
-  PetscBool stuck, found;
+  PetscBool stuck = PETSC_FALSE, found;
 
   PetscFunctionBeginUser;
   while (!HasArrived(climb) && !IsHighest(climb)) {

@@ -75,7 +75,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, PetscInt count, const Petsc
       FbAxisBasis(&space->axis[d], sites[d] = FbAxisLocate(&space->axis[d], at[d]), bases[d]);
     for (PetscInt m = 0; m < width * width && inside; m++) {
       weights[leaves] = bases[0][0][m / width] * bases[1][0][m % width];
-      roots[leaves++] = FbSpaceOwner(space, sites[0].element + m / width, sites[1].element + m % width);
+      roots[leaves++] = FbSpaceOwner(space, (PetscInt[]){sites[0].element + m / width, sites[1].element + m % width});
     }
   }
   PetscCall(FbPatchGetOwned(patch, owned));

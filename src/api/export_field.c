@@ -90,7 +90,7 @@ static PetscErrorCode Sample(FbBox box, PetscReal points[], PetscReal *const fie
 /* A rank samples the elements that start at its coefficients, and the last line goes with the last element. */
 static FbBox OwnSamples(const FbSpace *space, const PetscInt samples[2])
 {
-  FbBox box;
+  FbBox box = {0};
 
   for (int d = 0; d < 2; d++) {
     const PetscInt elements = space->axis[d].elements, first = PetscMin(space->own.start[d], elements);

@@ -1,17 +1,46 @@
-/* A rectangle of indices. Axis 0 runs along the free curve, axis 1 across it. */
+/* A box of indices. The axes along the free boundary come first, and the one across it last. */
 #ifndef FB_BASE_BOX_H
 #define FB_BASE_BOX_H
 
 #include "base/compat.h"
 
-/* An array over a box stores (i, j) at (i - start[0]) * count[1] + (j - start[1]). A box may be empty. */
+enum { FB_MAX_AXES = 3 };
+
+/* In an array over a box the last axis in use runs fastest, and a run along it is a row. A box may be empty. */
 typedef struct {
-  PetscInt start[2], count[2];
+  PetscInt start[FB_MAX_AXES], count[FB_MAX_AXES];
 } FbBox;
 
 static inline PetscBool FbBoxHas(FbBox box, int axis, PetscInt index)
 {
   return (PetscBool)(index >= box.start[axis] && index < box.start[axis] + box.count[axis]);
+}
+
+/* The product of the counts of the axes from `first` to before `end`. */
+static inline PetscInt FbBoxSize(FbBox box, int first, int end)
+{
+  PetscInt size = 1;
+
+  for (int d = first; d < end; d++) size *= box.count[d];
+  return size;
+}
+
+/* These two are inverses: the place of an index in an array over the box, and the index at a place. */
+static inline PetscInt FbBoxPlace(FbBox box, int axes, const PetscInt index[])
+{
+  PetscInt place = 0;
+
+  for (int d = 0; d < axes; d++) place = place * box.count[d] + index[d] - box.start[d];
+  return place;
+}
+
+static inline void FbBoxIndex(FbBox box, int axes, PetscInt place, PetscInt index[])
+{
+  for (int d = axes - 1; d > 0; d--) {
+    index[d] = box.start[d] + place % box.count[d];
+    place /= box.count[d];
+  }
+  index[0] = box.start[0] + place;
 }
 
 #endif

@@ -2,12 +2,12 @@
 
 PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbAxis axis[2], FbPatch *patch)
 {
-  const PetscInt p = axis[0].degree;
-  FbBox          needed, padded;
+  const PetscInt p      = axis[0].degree;
+  FbBox          needed = {0}, padded = {0};
 
   PetscFunctionBeginUser;
   patch->problem = problem;
-  PetscCall(FbSpaceCreate(comm, axis, &patch->space));
+  PetscCall(FbSpaceCreate(comm, 2, axis, &patch->space));
   PetscCall(PetscCalloc2(axis[0].size, &patch->shift, axis[0].size, &patch->height));
   needed = patch->space.own;
   for (int d = 0; d < 2; d++) needed.start[d] -= p, needed.count[d] += 2 * p;

@@ -2,77 +2,111 @@
 
 #include "base/index.h"
 
-/* The grid whose blocks have the shortest perimeter; on a tie, the one with more ranks along the curve. */
-static void ChooseGrid(PetscMPIInt size, const FbAxis axis[2], PetscMPIInt ranks[2])
+/* Spreads `size` ranks over the axes from `first` on, so that the blocks have the least sum of edges, which it returns.
+   On a tie the earlier axes get more. */
+static PetscReal ChooseGrid(const FbSpace *space, int first, PetscMPIInt size, PetscMPIInt ranks[FB_MAX_AXES])
 {
-  PetscReal best = PETSC_MAX_REAL;
+  const PetscReal elements = (PetscReal)space->axis[first].elements;
+  PetscReal       best     = PETSC_MAX_REAL;
 
-  for (PetscMPIInt along = size; along >= 1; along--) {
-    const PetscMPIInt across    = size / along;
-    const PetscReal   perimeter = (PetscReal)axis[0].elements / along + (PetscReal)axis[1].elements / across;
+  ranks[first] = size;
+  if (first >= PetscMin(space->axes, FB_MAX_AXES) - 1) return elements / size;
+  for (PetscMPIInt here = size; here >= 1; here--) {
+    PetscMPIInt trial[FB_MAX_AXES] = {0};
 
-    if (size % along || perimeter >= best) continue;
-    best     = perimeter;
-    ranks[0] = along;
-    ranks[1] = across;
+    if (size % here) continue;
+    const PetscReal edges = elements / here + ChooseGrid(space, first + 1, size / here, trial);
+
+    if (edges >= best) continue;
+    best         = edges;
+    trial[first] = here;
+    for (int d = first; d < space->axes; d++) ranks[d] = trial[d];
   }
+  return best;
 }
 
-PetscErrorCode FbSpaceCreate(MPI_Comm comm, const FbAxis axis[2], FbSpace *space)
+static FbBox Grid(const FbSpace *space)
+{
+  FbBox grid = {0};
+
+  for (int d = 0; d < space->axes; d++) grid.count[d] = space->ranks[d];
+  return grid;
+}
+
+PetscErrorCode FbSpaceCreate(MPI_Comm comm, int axes, const FbAxis axis[], FbSpace *space)
 {
   PetscMPIInt rank, size;
+  PetscInt    place[FB_MAX_AXES];
 
   PetscFunctionBeginUser;
+  PetscCheck(axes >= 1 && axes <= FB_MAX_AXES, comm, PETSC_ERR_PLIB, "A space cannot have %d axes", axes);
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &size));
-  *space = (FbSpace){.comm = comm, .axis = {axis[0], axis[1]}, .ranks = {size, 1}};
-  ChooseGrid(size, axis, space->ranks);
-  space->place[0] = rank / space->ranks[1];
-  space->place[1] = rank % space->ranks[1];
-  space->own      = FbSpaceBox(space, rank);
-  for (int d = 0; d < 2; d++)
-    PetscCallMPI(MPI_Comm_split(comm, space->place[1 - d], space->place[d], &space->line_comm[d]));
+  *space = (FbSpace){.comm = comm, .axes = axes};
+  for (int d = 0; d < axes; d++) space->axis[d] = axis[d];
+  (void)ChooseGrid(space, 0, size, space->ranks);
+  space->own = FbSpaceBox(space, rank);
+  FbBoxIndex(Grid(space), axes, rank, place);
+  for (int d = 0; d < axes; d++) {
+    const PetscInt line_start = rank - place[d] * FbBoxSize(Grid(space), d + 1, axes); /* its first rank */
+
+    space->place[d] = (PetscMPIInt)place[d];
+    PetscCallMPI(MPI_Comm_split(comm, (int)line_start, space->place[d], &space->line_comm[d]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSpaceDestroy(FbSpace *space)
 {
   PetscFunctionBeginUser;
-  for (int d = 0; d < 2 && space->axis[d].breaks; d++) {
+  for (int d = 0; d < space->axes && space->axis[d].breaks; d++) {
     PetscCallMPI(MPI_Comm_free(&space->line_comm[d]));
     PetscCall(FbAxisDestroy(&space->axis[d]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FbBox FbSpaceBox(const FbSpace *space, PetscMPIInt rank)
+static FbBox BoxAt(const FbSpace *space, const PetscInt place[])
 {
-  const PetscInt place[2] = {rank / space->ranks[1], rank % space->ranks[1]};
-  FbBox          box;
+  FbBox box = {0};
 
-  for (int d = 0; d < 2; d++) {
+  for (int d = 0; d < space->axes; d++) {
     box.start[d] = FbShareStart(space->axis[d].size, space->ranks[d], place[d]);
     box.count[d] = FbShareStart(space->axis[d].size, space->ranks[d], place[d] + 1) - box.start[d];
   }
   return box;
 }
 
-PetscSFNode FbSpaceOwner(const FbSpace *space, PetscInt i, PetscInt j)
+FbBox FbSpaceBox(const FbSpace *space, PetscMPIInt rank)
 {
-  const PetscInt index[2] = {FbWrap(i, space->axis[0].size), j};
-  PetscMPIInt    place[2], rank;
-  FbBox          box;
+  PetscInt place[FB_MAX_AXES] = {0};
 
-  for (int d = 0; d < 2; d++)
-    place[d] = (PetscMPIInt)((((PetscInt64)index[d] + 1) * space->ranks[d] - 1) / space->axis[d].size);
-  rank = place[0] * space->ranks[1] + place[1];
-  box  = FbSpaceBox(space, rank);
-  return (PetscSFNode){.rank = rank, .index = (index[0] - box.start[0]) * box.count[1] + j - box.start[1]};
+  FbBoxIndex(Grid(space), space->axes, rank, place);
+  return BoxAt(space, place);
+}
+
+PetscSFNode FbSpaceOwner(const FbSpace *space, const PetscInt index[])
+{
+  PetscInt wrapped[FB_MAX_AXES] = {0}, place[FB_MAX_AXES] = {0};
+
+  for (int d = 0; d < space->axes; d++) {
+    wrapped[d] = FbWrap(index[d], space->axis[d].size);
+    place[d]   = (PetscInt)((((PetscInt64)wrapped[d] + 1) * space->ranks[d] - 1) /
+                          space->axis[d].size); /* inverts FbShareStart() */
+  }
+  return (PetscSFNode){.rank  = (PetscMPIInt)FbBoxPlace(Grid(space), space->axes, place),
+                       .index = FbBoxPlace(BoxAt(space, place), space->axes, wrapped)};
 }
 
 FbLines FbSpaceLines(const FbSpace *space, int axis)
 {
-  const PetscInt *count = space->own.count;
+  const PetscInt after = FbBoxSize(space->own, axis + 1, space->axes);
 
-  return axis == 0 ? (FbLines){count[1], count[1], 1} : (FbLines){count[0], 1, count[1]};
+  if (axis < space->axes - 1) return (FbLines){after, after, 1};
+  return (FbLines){FbBoxSize(space->own, 0, axis), 1, space->own.count[axis]};
+}
+
+PetscInt FbSpaceSlabs(const FbSpace *space, int axis)
+{
+  return axis < space->axes - 1 ? FbBoxSize(space->own, 0, axis) : 1;
 }

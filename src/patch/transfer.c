@@ -21,11 +21,12 @@ static PetscErrorCode CreateRules(const FbAxis *from, const FbAxis *to, PetscInt
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FbBox CoefficientsRead(const FbRule samples[2])
+static FbBox CoefficientsRead(int axes, const FbRule samples[])
 {
-  FbBox box = {{0, 0}, {0, 0}};
+  FbBox box = {0};
 
-  for (int d = 0; d < 2 && samples[0].count && samples[1].count; d++) {
+  for (int d = 0; d < axes; d++) {
+    if (!samples[d].count) return (FbBox){0};
     PetscInt lowest = samples[d].points[0].element, highest = lowest;
 
     for (PetscInt k = 0; k < samples[d].count; k++) {
@@ -38,46 +39,52 @@ static FbBox CoefficientsRead(const FbRule samples[2])
   return box;
 }
 
-static PetscErrorCode Sample(const FbWindow *window, const FbRule samples[2], PetscReal values[])
+/* Sum factorisation: a point on axis d turns coefficients over the axes from d on into those over the axes after it,
+   which go into `scratch`. Returns the end of the values that it has written. */
+static PetscReal *Sample(const FbWindow *window, const FbRule samples[], int d, const PetscReal coefficients[],
+                         PetscReal scratch[], PetscReal values[])
 {
-  const PetscInt p = samples[0].degree, first = window->box.start[1], length = window->box.count[1];
-  PetscReal     *row;
+  const FbRule  *rule   = &samples[d];
+  const PetscInt stride = FbBoxSize(window->box, d + 1, window->axes);
 
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(length, &row));
-  for (PetscInt i = 0; i < samples[0].count && length; i++) {
-    const FbRulePoint *along = &samples[0].points[i];
+  for (const FbRulePoint *point = rule->points; point < rule->points + rule->count; point++) {
+    const PetscReal *first = coefficients + (point->element - window->box.start[d]) * stride;
 
-    FbCombine(p + 1, along->basis[0], FbWindowAt(window, along->element, first), length, length, row);
-    for (PetscInt j = 0; j < samples[1].count; j++) {
-      const FbRulePoint *across = &samples[1].points[j];
-      PetscReal          sum    = 0;
+    if (d < PetscMin(window->axes, FB_MAX_AXES) - 1) {
+      FbCombine(rule->degree + 1, point->basis[0], first, stride, stride, scratch);
+      values = Sample(window, samples, d + 1, scratch, scratch + stride, values);
+    } else {
+      PetscReal sum = 0;
 
-      for (PetscInt k = 0; k <= p; k++) sum += across->basis[0][k] * row[across->element - first + k];
-      values[i * samples[1].count + j] = sum;
+      for (PetscInt k = 0; k <= rule->degree; k++) sum += point->basis[0][k] * first[k];
+      *values++ = sum;
     }
   }
-  PetscCall(PetscFree(row));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return values;
 }
 
 PetscErrorCode FbTransferField(const FbSpace *from, const PetscReal source[], const FbSpace *to, PetscReal target[])
 {
-  FbRule   samples[2], greville[2];
-  FbWindow window;
-  FbBox    box;
+  const int  axes                 = to->axes;
+  FbRule     samples[FB_MAX_AXES] = {0}, greville[FB_MAX_AXES];
+  FbWindow   window;
+  PetscReal *scratch;
 
   PetscFunctionBeginUser;
   PetscCall(FbLogBegin(FB_LOG_TRANSFER));
-  for (int d = 0; d < 2; d++)
+  for (int d = 0; d < axes; d++)
     PetscCall(CreateRules(&from->axis[d], &to->axis[d], to->own.start[d], to->own.count[d], &samples[d], &greville[d]));
-  box = CoefficientsRead(samples);
+  const FbBox box = CoefficientsRead(axes, samples);
+
   PetscCall(FbWindowCreate(from, box, box, &window));
   PetscCall(FbWindowFill(&window, source));
-  PetscCall(Sample(&window, samples, target));
+  PetscCall(PetscMalloc1(axes * FbBoxSize(box, 1, axes), &scratch)); /* each axis needs less than the one before */
+  if (FbSpaceOwnedCount(to)) (void)Sample(&window, samples, 0, window.values, scratch, target);
+  PetscCall(PetscFree(scratch));
   PetscCall(FbWindowDestroy(&window));
-  for (int d = 0; d < 2; d++) {
-    PetscCall(FbInterpolate(to->line_comm[d], &to->axis[d], &greville[d], FbSpaceLines(to, d), target));
+  for (int d = 0; d < axes; d++) {
+    PetscCall(
+        FbInterpolate(to->line_comm[d], &to->axis[d], &greville[d], FbSpaceSlabs(to, d), FbSpaceLines(to, d), target));
     PetscCall(FbRuleDestroy(&samples[d]));
     PetscCall(FbRuleDestroy(&greville[d]));
   }

@@ -1,8 +1,8 @@
 #include "patch/window.h"
 
-static FbBox Intersection(FbBox a, FbBox b)
+static FbBox Intersection(int axes, FbBox a, FbBox b)
 {
-  for (int d = 0; d < 2; d++) {
+  for (int d = 0; d < axes; d++) {
     const PetscInt end = PetscMin(a.start[d] + a.count[d], b.start[d] + b.count[d]);
 
     a.start[d] = PetscMax(a.start[d], b.start[d]);
@@ -11,32 +11,52 @@ static FbBox Intersection(FbBox a, FbBox b)
   return a;
 }
 
+/* Lists the entries of `needed` outside `copied`, a box within it: their places in the window, and their owners. */
+static void ListOthers(const FbSpace *space, FbBox box, FbBox needed, FbBox copied, PetscInt leaves[],
+                       PetscSFNode roots[])
+{
+  const int      axes = space->axes, last = axes - 1;
+  const PetscInt size               = FbBoxSize(needed, 0, axes);
+  PetscInt       index[FB_MAX_AXES] = {0};
+
+  for (PetscInt at = 0; at < size;) {
+    int inside = 0;
+
+    FbBoxIndex(needed, axes, at, index);
+    while (inside < axes && FbBoxHas(copied, inside, index[inside])) inside++;
+    if (inside == axes) {
+      at += copied.count[last];
+      continue;
+    }
+    *leaves++ = FbBoxPlace(box, axes, index);
+    *roots++  = FbSpaceOwner(space, index);
+    at++;
+  }
+}
+
 PetscErrorCode FbWindowCreate(const FbSpace *space, FbBox box, FbBox needed, FbWindow *window)
 {
-  FbBox        whole = {{0, 0}, {space->axis[0].size, space->axis[1].size}}, copied;
-  PetscInt     count, *leaves, k = 0;
+  const int    axes     = space->axes;
+  FbBox        existing = needed;
+  PetscInt    *leaves;
   PetscSFNode *roots;
 
   PetscFunctionBeginUser;
-  if (space->axis[0].periodic) whole.start[0] = needed.start[0], whole.count[0] = needed.count[0];
-  needed      = Intersection(needed, whole);
-  window->box = box;
-  window->own = space->own;
-  PetscCall(PetscCalloc1((size_t)box.count[0] * (size_t)box.count[1], &window->values));
+  for (int d = 0; d < axes; d++) {
+    if (space->axis[d].periodic) continue;
+    existing.start[d] = 0;
+    existing.count[d] = space->axis[d].size;
+  }
+  needed  = Intersection(axes, needed, existing);
+  *window = (FbWindow){.axes = axes, .box = box, .own = space->own};
+  PetscCall(PetscCalloc1(FbBoxSize(box, 0, axes), &window->values));
 
-  copied = Intersection(space->own, needed);
-  count  = needed.count[0] * needed.count[1] - copied.count[0] * copied.count[1];
+  const FbBox    copied = Intersection(axes, space->own, needed);
+  const PetscInt count  = FbBoxSize(needed, 0, axes) - FbBoxSize(copied, 0, axes);
+
   PetscCall(PetscMalloc1(count, &leaves));
   PetscCall(PetscMalloc1(count, &roots));
-  for (PetscInt i = needed.start[0]; i < needed.start[0] + needed.count[0]; i++)
-    for (PetscInt j = needed.start[1]; j < needed.start[1] + needed.count[1]; j++) {
-      if (j == copied.start[1] && copied.count[1] && i >= copied.start[0] && i < copied.start[0] + copied.count[0]) {
-        j += copied.count[1] - 1;
-        continue;
-      }
-      leaves[k]  = (PetscInt)(FbWindowAt(window, i, j) - window->values);
-      roots[k++] = FbSpaceOwner(space, i, j);
-    }
+  if (count) ListOthers(space, box, needed, copied, leaves, roots);
   PetscCall(PetscSFCreate(space->comm, &window->others));
   PetscCall(PetscSFSetGraph(window->others, FbSpaceOwnedCount(space), count, leaves, PETSC_OWN_POINTER, roots,
                             PETSC_OWN_POINTER));
@@ -47,7 +67,7 @@ PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin)
 {
   PetscFunctionBeginUser;
   *twin = *window;
-  PetscCall(PetscCalloc1((size_t)twin->box.count[0] * (size_t)twin->box.count[1], &twin->values));
+  PetscCall(PetscCalloc1(FbBoxSize(twin->box, 0, twin->axes), &twin->values));
   PetscCall(PetscObjectReference((PetscObject)twin->others));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -62,14 +82,18 @@ PetscErrorCode FbWindowDestroy(FbWindow *window)
 
 PetscErrorCode FbWindowFill(FbWindow *window, const PetscReal owned[])
 {
-  const FbBox own = window->own, copied = Intersection(window->box, own);
+  const int      axes   = window->axes;
+  const FbBox    copied = Intersection(axes, window->box, window->own);
+  const PetscInt size = FbBoxSize(copied, 0, axes), row = copied.count[axes - 1];
+  PetscInt       index[FB_MAX_AXES] = {0};
 
   PetscFunctionBeginUser;
   PetscCall(PetscSFBcastBegin(window->others, MPIU_REAL, owned, window->values, MPI_REPLACE));
-  for (PetscInt i = copied.start[0]; i < copied.start[0] + copied.count[0] && copied.count[1]; i++)
-    PetscCall(PetscArraycpy(FbWindowAt(window, i, copied.start[1]),
-                            owned + (i - own.start[0]) * own.count[1] + (copied.start[1] - own.start[1]),
-                            copied.count[1]));
+  for (PetscInt at = 0; at < size; at += row) {
+    FbBoxIndex(copied, axes, at, index);
+    PetscCall(PetscArraycpy(window->values + FbBoxPlace(window->box, axes, index),
+                            owned + FbBoxPlace(window->own, axes, index), row));
+  }
   PetscCall(PetscSFBcastEnd(window->others, MPIU_REAL, owned, window->values, MPI_REPLACE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,6 +6,7 @@
 
 /* The box is unwrapped along a periodic axis. Beyond an open end it holds zeros. */
 typedef struct {
+  int        axes;
   FbBox      box, own;
   PetscReal *values;
   PetscSF    others; /* brings what a plain copy of `own` does not */
@@ -17,6 +18,7 @@ PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin); /* wit
 PetscErrorCode FbWindowDestroy(FbWindow *window);
 PetscErrorCode FbWindowFill(FbWindow *window, const PetscReal owned[]);
 
+/* For two axes. */
 static inline PetscReal *FbWindowAt(const FbWindow *window, PetscInt i, PetscInt j)
 {
   return window->values + (i - window->box.start[0]) * window->box.count[1] + (j - window->box.start[1]);

@@ -30,7 +30,7 @@ static PetscErrorCode NumberUnknowns(Assembly *assembly, const PetscInt starts[]
     for (PetscInt j = box.start[1]; j < box.start[1] + box.count[1]; j++, at++) {
       assembly->u_index[at] = -1;
       if (!FbAxisHas(&space->axis[0], i) || !FbAxisHas(&space->axis[1], j)) continue;
-      const PetscSFNode owner = FbSpaceOwner(space, i, j);
+      const PetscSFNode owner = FbSpaceOwner(space, (PetscInt[]){i, j});
 
       assembly->u_index[at] = starts[owner.rank] + owner.index;
     }

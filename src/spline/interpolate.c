@@ -1,6 +1,7 @@
 #include "spline/interpolate.h"
 
-PetscErrorCode FbInterpolate(MPI_Comm comm, const FbAxis *axis, const FbRule *rule, FbLines lines, PetscReal values[])
+PetscErrorCode FbInterpolate(MPI_Comm comm, const FbAxis *axis, const FbRule *rule, PetscInt slabs, FbLines lines,
+                             PetscReal values[])
 {
   const PetscReal value[3] = {1, 0, 0};
   FbLineSolver    solver;
@@ -11,7 +12,8 @@ PetscErrorCode FbInterpolate(MPI_Comm comm, const FbAxis *axis, const FbRule *ru
   for (PetscInt k = 0; k < rule->count; k++)
     FbRuleAddToBand(rule, &rule->points[k], value, NULL, rule->first_group, &band);
   PetscCall(FbLineSolverCreate(comm, axis->periodic, &band, NULL, &solver));
-  PetscCall(FbLineSolverApply(solver, lines, NULL, values));
+  for (PetscInt k = 0; k < slabs; k++)
+    PetscCall(FbLineSolverApply(solver, lines, NULL, values ? values + k * rule->count * lines.count : values));
   PetscCall(FbLineSolverDestroy(&solver));
   PetscCall(FbBandDestroy(&band));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -23,7 +25,7 @@ PetscErrorCode FbInterpolateWhole(const FbAxis *axis, const FbRule *rule, PetscR
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < axis->size; k++) values[k] -= first;
-  PetscCall(FbInterpolate(PETSC_COMM_SELF, axis, rule, (FbLines){1, 1, 1}, values));
+  PetscCall(FbInterpolate(PETSC_COMM_SELF, axis, rule, 1, (FbLines){1, 1, 1}, values));
   for (PetscInt k = 0; k < axis->size; k++) values[k] += first;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,8 +6,9 @@
 #include "spline/rule.h"
 
 /* Turns values at the points of a rule, one for each function, into coefficients. The ranks of `comm` hold consecutive
-   stretches of the axis. */
-PetscErrorCode FbInterpolate(MPI_Comm comm, const FbAxis *axis, const FbRule *rule, FbLines lines, PetscReal values[]);
+   stretches of the axis. The values are `slabs` arrays in a row, each with those lines. */
+PetscErrorCode FbInterpolate(MPI_Comm comm, const FbAxis *axis, const FbRule *rule, PetscInt slabs, FbLines lines,
+                             PetscReal values[]);
 
 /* For one line that this rank holds whole. */
 PetscErrorCode FbInterpolateWhole(const FbAxis *axis, const FbRule *rule, PetscReal values[]);

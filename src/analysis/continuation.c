@@ -1,9 +1,9 @@
 #include "analysis/continuation.h"
 
 #include "analysis/bifurcation.h"
-#include "patch/transfer.h"
 #include "scheme/start.h"
 #include "solver/path.h"
+#include "space/transfer.h"
 
 enum { EASY_ITERATIONS = 4 }; /* Newton steps: a prediction that needs no more was well within reach */
 

@@ -1,7 +1,7 @@
 #include "analysis/subspace.h"
 
-#include "patch/transfer.h"
 #include "solver/preconditioner.h"
+#include "space/transfer.h"
 
 typedef struct {
   PetscInt count;

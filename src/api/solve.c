@@ -1,8 +1,8 @@
 /* A solve, and its results. */
-#include "analysis/climb.h"
 #include "analysis/probe.h"
 #include "api/checkpoint.h"
 #include "api/size.h"
+#include "wave/climb.h"
 
 static PetscErrorCode SetUp(FbSolver solver, FbSize *size)
 {

@@ -4,9 +4,9 @@
 
 #include "analysis/continuation.h"
 #include "analysis/spectrum.h"
-#include "analysis/wave.h"
 #include "io/state.h"
 #include "solver/sequence.h"
+#include "wave/wave.h"
 
 typedef struct FbDefinition {
   char                *name, *formula;

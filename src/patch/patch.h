@@ -5,8 +5,8 @@
 #ifndef FB_PATCH_PATCH_H
 #define FB_PATCH_PATCH_H
 
-#include "patch/window.h"
 #include "problem/problem.h"
+#include "space/window.h"
 #include "spline/rule.h"
 
 typedef struct {

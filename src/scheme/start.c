@@ -1,6 +1,6 @@
 #include "scheme/start.h"
 
-#include "patch/transfer.h"
+#include "space/transfer.h"
 #include "spline/interpolate.h"
 
 /* u along one ruling, in the unknowns' units. */

@@ -3,7 +3,7 @@
 #ifndef FB_SOLVER_ADI_H
 #define FB_SOLVER_ADI_H
 
-#include "patch/space.h"
+#include "space/space.h"
 
 /* This rank's rows. The eigenvalues of (K₀, M₀) lie in [0, highest], and those of (K₁, M₁) in [lowest, highest]. */
 typedef struct {

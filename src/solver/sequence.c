@@ -134,6 +134,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
   const PetscInt levels =
       strategy->sequence && ladder.finest.jacobian == FB_JACOBIAN_EXACT ? FbLadderCoarsest(&ladder) : 0;
 
+  PetscCall(PetscInfo(NULL, "Starting from %" PetscInt_FMT " coarser meshes\n", levels));
   for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {
     const FbMethod present = FbLadderMethod(&ladder, level);
     FbNewton      *newton  = finest;

@@ -1,8 +1,8 @@
 /* Spaces of one to three axes: who owns what, windows, and transfers. */
 #include "check.h"
 
-#include "patch/transfer.h"
-#include "patch/window.h"
+#include "space/transfer.h"
+#include "space/window.h"
 
 enum { TRIALS = 60, MOST_SIZE = 32 };
 

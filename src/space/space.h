@@ -1,7 +1,7 @@
 /* The tensor product of one to three spline axes, with its coefficients spread over a grid of ranks. A field has the
    axes of the base and the one across; a surface has those of the base alone. */
-#ifndef FB_PATCH_SPACE_H
-#define FB_PATCH_SPACE_H
+#ifndef FB_SPACE_SPACE_H
+#define FB_SPACE_SPACE_H
 
 #include "band/panel.h"
 #include "base/box.h"

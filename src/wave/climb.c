@@ -1,6 +1,6 @@
 /* The height is the path's parameter. Steps are held back by the headroom, the height that the flow at the crest could
    still rise: it goes to zero at the highest wave. */
-#include "analysis/climb.h"
+#include "wave/climb.h"
 
 #include "scheme/start.h"
 #include "solver/ladder.h"

@@ -1,4 +1,4 @@
-#include "analysis/wave.h"
+#include "wave/wave.h"
 
 #include "analysis/measure.h"
 #include "spline/interpolate.h"

@@ -1,8 +1,8 @@
 /* A rank's copy of a box of coefficients, wherever they are owned. */
-#ifndef FB_PATCH_WINDOW_H
-#define FB_PATCH_WINDOW_H
+#ifndef FB_SPACE_WINDOW_H
+#define FB_SPACE_WINDOW_H
 
-#include "patch/space.h"
+#include "space/space.h"
 
 /* The box is unwrapped along a periodic axis. Beyond an open end it holds zeros. */
 typedef struct {

@@ -1,10 +1,10 @@
 /* A steady wave as a free boundary problem: half a wavelength, from crest to trough, between sides with no flux. The
    flux Q and the head R are unknowns, whose equations fix the height and the mean depth. */
-#ifndef FB_ANALYSIS_WAVE_H
-#define FB_ANALYSIS_WAVE_H
+#ifndef FB_WAVE_WAVE_H
+#define FB_WAVE_WAVE_H
 
-#include "analysis/flat_flow.h"
 #include "analysis/recorder.h"
+#include "wave/flat_flow.h"
 
 /* The parameters of the problem. The last two grade the knots. */
 enum { FB_WAVE_FLUX, FB_WAVE_HEAD, FB_WAVE_ALONG, FB_WAVE_ACROSS, FB_WAVE_PARAMETERS };

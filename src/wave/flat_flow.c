@@ -1,6 +1,6 @@
 /* Shoots from the bed: U'' = -γ(U) with U(0) = 0, and φ'' = (k² - γ'(U)) φ with φ(0) = 0. With the surface speed
    s = U'(d), the eigenvalue φ'/φ + γ/s - G/s² must vanish at the surface. That is one equation for the bed speed. */
-#include "analysis/flat_flow.h"
+#include "wave/flat_flow.h"
 
 #include <petscts.h>
 

@@ -1,4 +1,4 @@
-#include "patch/window.h"
+#include "space/window.h"
 
 static FbBox Intersection(int axes, FbBox a, FbBox b)
 {

@@ -1,6 +1,6 @@
 /* The flow under a flat surface from which waves of a given length branch. */
-#ifndef FB_ANALYSIS_FLAT_FLOW_H
-#define FB_ANALYSIS_FLAT_FLOW_H
+#ifndef FB_WAVE_FLAT_FLOW_H
+#define FB_WAVE_FLAT_FLOW_H
 
 #include "problem/spec.h"
 #include "problem/table_curve.h"

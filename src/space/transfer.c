@@ -1,7 +1,8 @@
-#include "patch/transfer.h"
+#include "space/transfer.h"
 
 #include "band/combine.h"
 #include "base/events.h"
+#include "space/window.h"
 #include "spline/interpolate.h"
 
 /* The Greville points of some functions of `to`, and the same points on `from`. */

@@ -1,8 +1,8 @@
 /* From the flat flow up to a wave of the given height on a coarse mesh, and from there to the mesh asked for. */
-#ifndef FB_ANALYSIS_CLIMB_H
-#define FB_ANALYSIS_CLIMB_H
+#ifndef FB_WAVE_CLIMB_H
+#define FB_WAVE_CLIMB_H
 
-#include "analysis/wave.h"
+#include "wave/wave.h"
 
 /* Starts from `guess` instead if that is not NULL, with the problem's parameters set to its flux and head. Gives the
    solver of the last wave that was found. */

@@ -1,8 +1,8 @@
 /* Moves a solution to another mesh or degree. */
-#ifndef FB_PATCH_TRANSFER_H
-#define FB_PATCH_TRANSFER_H
+#ifndef FB_SPACE_TRANSFER_H
+#define FB_SPACE_TRANSFER_H
 
-#include "patch/patch.h"
+#include "space/space.h"
 
 /* Interpolates at the Greville points of `to`, which is exact if that space contains the other. Both arrays are over
    the ranks' own boxes. */

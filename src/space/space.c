@@ -1,4 +1,4 @@
-#include "patch/space.h"
+#include "space/space.h"
 
 #include "base/index.h"
 
@@ -46,6 +46,9 @@ PetscErrorCode FbSpaceCreate(MPI_Comm comm, int axes, const FbAxis axis[], FbSpa
   for (int d = 0; d < axes; d++) space->axis[d] = axis[d];
   (void)ChooseGrid(space, 0, size, space->ranks);
   space->own = FbSpaceBox(space, rank);
+  for (int d = 0; d < axes; d++)
+    PetscCall(
+        PetscInfo(NULL, "Axis %d: %" PetscInt_FMT " elements on %d ranks\n", d, axis[d].elements, space->ranks[d]));
   FbBoxIndex(Grid(space), axes, rank, place);
   for (int d = 0; d < axes; d++) {
     const PetscInt line_start = rank - place[d] * FbBoxSize(Grid(space), d + 1, axes); /* its first rank */

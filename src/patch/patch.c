@@ -2,8 +2,8 @@
 
 PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbAxis axis[2], FbPatch *patch)
 {
-  const PetscInt p      = axis[0].degree;
-  FbBox          needed = {0}, padded = {0};
+  const PetscInt p = axis[0].degree;
+  FbBox          needed, padded;
 
   PetscFunctionBeginUser;
   patch->problem = problem;

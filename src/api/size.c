@@ -36,7 +36,7 @@ static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscBool
 
 PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *size)
 {
-  const double p = (double)method->degree, width = method->scheme == FB_SCHEME_COLLOCATION ? p + 1 : 2 * p + 1;
+  const double p = (double)method->degree;
   PetscMPIInt  ranks;
   PetscBool    assembled = PETSC_FALSE, tuned;
 
@@ -53,7 +53,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
   size->unknowns = FbMethodUnknowns(method, (PetscBool)(!solver->wave && FbSpecIsPeriodic(&solver->spec)));
   if (solver->wave) size->unknowns += 2;
   if (*solver->parameter) size->unknowns++;
-  const double unknowns = (double)size->unknowns, entries = assembled ? unknowns * width * (width + 1) : 0;
+  const double unknowns = (double)size->unknowns, entries = assembled ? unknowns * FbMethodRowEntries(method) : 0;
   const double padded = (double)(method->elements[0] + 3 * method->degree) *
                         (double)(method->elements[1] + 3 * method->degree + FB_ROW_PADDING);
 

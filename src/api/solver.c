@@ -42,7 +42,7 @@ PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], .
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode OnNote(PetscBool is_warning, const char text[], void *solver)
+PetscErrorCode FbSolverTellNote(PetscBool is_warning, const char text[], void *solver)
 {
   PetscFunctionBeginUser;
   PetscCall(FbSolverTell(solver, is_warning ? FB_NEWS_WARNING : FB_NEWS_NOTE, "%s", text));
@@ -62,7 +62,7 @@ PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
                                          {32, 32},          FB_POINTS_CSP,     FB_POINTS_GREVILLE};
   solver->strategy          = (FbStrategy){FB_HOMOTOPY_AUTO, 8, PETSC_TRUE, 16};
   solver->continuation      = (FbContinuation){.step = 0.05, .steps = 200, .side = 1};
-  solver->recorder.listener = (FbListener){.note = OnNote, .context = solver};
+  solver->recorder.listener = (FbListener){.note = FbSolverTellNote, .context = solver};
   FbRunInitialize(&solver->recorder.run);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -52,6 +52,7 @@ PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *te
 
 /* Passes news on to the monitor. */
 PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+PetscErrorCode FbSolverTellNote(PetscBool is_warning, const char text[], void *solver); /* as a listener */
 
 /* Replaces a text that the solver owns. */
 PetscErrorCode FbSolverSetText(const char **slot, const char text[]);

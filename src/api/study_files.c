@@ -51,7 +51,7 @@ static PetscErrorCode OnNote(PetscBool is_warning, const char text[], void *cont
   FbStudy study = context;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSolverTell(study->solver, is_warning ? FB_NEWS_WARNING : FB_NEWS_NOTE, "%s", text));
+  PetscCall(FbSolverTellNote(is_warning, text, study->solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

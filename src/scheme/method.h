@@ -28,4 +28,12 @@ PetscInt FbMethodOrder(const FbMethod *method);
 /* The coefficients of u and of the curve. */
 PetscInt64 FbMethodUnknowns(const FbMethod *method, PetscBool periodic);
 
+/* About how many entries a row of the assembled Jacobian has: those of u, and those of the curve. */
+static inline double FbMethodRowEntries(const FbMethod *method)
+{
+  const double width = (double)(method->scheme == FB_SCHEME_COLLOCATION ? method->degree + 1 : 2 * method->degree + 1);
+
+  return width * (width + 1);
+}
+
 #endif

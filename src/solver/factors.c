@@ -16,7 +16,6 @@ static const double incomplete_bytes = 48, bytes_per_halving = 22;
 PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *fit)
 {
   const FbMethod *method  = &system->method;
-  const double    width   = (double)(FbSystemIsCollocated(system) ? method->degree + 1 : 2 * method->degree + 1);
   const double    shorter = (double)(PetscMin(method->elements[0], method->elements[1]) + method->degree);
   PetscMPIInt     ranks;
   FbMemory        memory;
@@ -24,7 +23,7 @@ PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(FbSystemComm(system), &ranks));
   PetscCall(FbMemoryPerRank(FbSystemComm(system), &memory));
-  const double entries = (double)system->size * width * (width + 1) / ranks;
+  const double entries = (double)system->size * FbMethodRowEntries(method) / ranks;
   const double bytes   = entries * (whole ? bytes_per_halving * log2(shorter) : incomplete_bytes);
 
   *fit = (PetscBool)(bytes <= usable_memory * memory.bytes && entries < (double)PETSC_MAX_INT);

@@ -89,15 +89,18 @@ static inline PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *fu
   return code;
 }
 
-/* The call, which names the option "-test", must raise `code` with a message that holds `phrase`. */
-#define CHECK_RAISES(call, code, phrase)                                                                               \
+/* The call must raise `code`, with a message that begins with `start` and holds `phrase`. */
+#define CHECK_MESSAGE(call, code, start, phrase)                                                                       \
   do {                                                                                                                 \
     char message_[MESSAGE_SIZE] = "";                                                                                  \
     PetscCall(PetscPushErrorHandler(KeepMessage, message_));                                                           \
     const PetscErrorCode code_ = (call);                                                                               \
     PetscCall(PetscPopErrorHandler());                                                                                 \
-    PetscCheck(code_ == (code) && !strncmp(message_, "-test: ", 7) && strstr(message_, phrase), PETSC_COMM_SELF,       \
+    PetscCheck(code_ == (code) && strstr(message_, start) == message_ && strstr(message_, phrase), PETSC_COMM_SELF,    \
                PETSC_ERR_PLIB, "%s raised %d, \"%s\", and not \"%s\"", #call, (int)code_, message_, phrase);           \
   } while (0)
+
+/* For a call that names the option "-test". */
+#define CHECK_RAISES(call, code, phrase) CHECK_MESSAGE(call, code, "-test: ", phrase)
 
 #endif

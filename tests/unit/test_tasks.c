@@ -3,15 +3,7 @@
 
 #include <freebound.h>
 
-#define CHECK_REFUSES(call, code, phrase)                                                                              \
-  do {                                                                                                                 \
-    char message[MESSAGE_SIZE] = "";                                                                                   \
-    PetscCall(PetscPushErrorHandler(KeepMessage, message));                                                            \
-    const PetscErrorCode raised = (call);                                                                              \
-    PetscCall(PetscPopErrorHandler());                                                                                 \
-    CHECK(raised == (code) && strstr(message, phrase));                                                                \
-  } while (0)
-#define CHECK_BAD_INPUT(call, phrase) CHECK_REFUSES(call, PETSC_ERR_USER_INPUT, phrase)
+#define CHECK_BAD_INPUT(call, phrase) CHECK_MESSAGE(call, PETSC_ERR_USER_INPUT, "", phrase)
 
 static PetscErrorCode Solve(FbSolver solver, FbResult *result)
 {
@@ -101,7 +93,7 @@ static PetscErrorCode SpectrumAndFiles(void)
 
   PetscFunctionBeginUser;
   PetscCall(CreateFlat(&solver));
-  CHECK_REFUSES(FbSolverWrite(solver, FB_FILE_CURVE, "curve.csv", 0), PETSC_ERR_ORDER, "nothing to write");
+  CHECK_MESSAGE(FbSolverWrite(solver, FB_FILE_CURVE, "curve.csv", 0), PETSC_ERR_ORDER, "", "nothing to write");
   PetscCall(FbSolverSetSpectrum(solver, 99));
   CHECK_BAD_INPUT(FbSolverSolve(solver), "have only");
   PetscCall(FbSolverSetSpectrum(solver, 2));

@@ -1,7 +1,5 @@
 /* The public interface, as a user's program sees it. */
-#include "check.h"
-
-#include <freebound.h>
+#include "solve.h"
 
 /* u = y + y³/6 under y = 1 + sin(2πx)/20, with a source that is written to depend on u. */
 static PetscReal Curve(PetscReal x)
@@ -37,18 +35,6 @@ static PetscErrorCode Failing(PetscInt n, const PetscReal x[], const PetscReal y
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode SolveAndCheck(FbSolver solver)
-{
-  PetscBool   converged;
-  const char *reason;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbSolverSolve(solver));
-  PetscCall(FbSolverGetConverged(solver, &converged, &reason));
-  PetscCheck(converged, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s", reason);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode SolvesWithCallbacksAndEvaluates(void)
 {
   static FbDatum data[] = {FB_SOURCE, FB_FLUX, FB_FREE_VALUE, FB_FIXED_CURVE};
@@ -67,7 +53,7 @@ static PetscErrorCode SolvesWithCallbacksAndEvaluates(void)
     PetscReal       u[5], point[2];
 
     PetscCall(FbSolverSetScheme(solver, (FbScheme)scheme));
-    PetscCall(SolveAndCheck(solver));
+    PetscCall(Solve(solver, NULL));
     PetscCall(FbSolverEvaluateCurve(solver, 1, &t, &point[0], &point[1]));
     CHECK_CLOSE(point[0], t, 1e-15);
     CHECK_CLOSE(point[1], Curve(t), 1e-7);
@@ -111,8 +97,8 @@ static PetscErrorCode SolversLiveSideBySide(void)
   PetscCall(FbSolverGetSNES(strip, &snes));
   PetscCall(SNESGetTolerances(snes, NULL, NULL, NULL, &iterations, NULL));
   CHECK(iterations == 17);
-  PetscCall(SolveAndCheck(strip));
-  PetscCall(SolveAndCheck(ring));
+  PetscCall(Solve(strip, NULL));
+  PetscCall(Solve(ring, NULL));
   PetscCall(FbSolverEvaluateCurve(strip, 1, &t, &x, &y));
   CHECK_CLOSE(y, rank % 2 ? 1.25 : 0.8, 1e-12);
   PetscCall(FbSolverEvaluateCurve(ring, 1, &t, &x, &y));
@@ -145,7 +131,7 @@ static PetscErrorCode TheSnesTakesSettings(void)
   PetscCall(KSPGetPC(ksp, &pc));
   for (int k = 0; k < 3; k++) { /* the choice may change between solves */
     PetscCall(PCSetType(pc, k == 0 ? PCSHELL : k == 1 ? PCBJACOBI : PCNONE));
-    PetscCall(SolveAndCheck(solver));
+    PetscCall(Solve(solver, NULL));
     PetscCall(KSPGetTotalIterations(ksp, &iterations));
     CHECK(iterations > 0);
   }
@@ -177,7 +163,7 @@ static PetscErrorCode RefusesBadInputAndRecovers(void)
   CHECK(FbSolverSolve(solver) == PETSC_ERR_USER_INPUT);
   PetscCall(PetscPopErrorHandler());
   PetscCall(FbSolverSetFormula(solver, FB_SOURCE, NULL));
-  PetscCall(SolveAndCheck(solver));
+  PetscCall(Solve(solver, NULL));
   PetscCall(FbSolverDestroy(&solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

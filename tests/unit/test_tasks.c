@@ -1,22 +1,8 @@
 /* Waves, branches, spectra, studies and files through the public interface. */
 #include "files.h"
-
-#include <freebound.h>
+#include "solve.h"
 
 #define CHECK_BAD_INPUT(call, phrase) CHECK_MESSAGE(call, PETSC_ERR_USER_INPUT, "", phrase)
-
-static PetscErrorCode Solve(FbSolver solver, FbResult *result)
-{
-  PetscBool   converged;
-  const char *reason;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbSolverSolve(solver));
-  PetscCall(FbSolverGetConverged(solver, &converged, &reason));
-  PetscCheck(converged, WORLD, PETSC_ERR_NOT_CONVERGED, "%s", reason);
-  PetscCall(FbSolverGetResult(solver, result));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode Expect(FbResult result, const char field[], PetscInt index, PetscReal expected,
                              PetscReal tolerance)

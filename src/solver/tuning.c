@@ -7,6 +7,7 @@ static const char *const eigensolver_families[] = {"eps_", "st_", "rg_", "bv_", 
 static const char *const inner_families[]       = {"fieldsplit_", "sub_", "mg_", "freebound_", "check_", NULL};
 static const char *const showing[]              = {"monitor", "view", "converged_reason", "converged_rate", NULL};
 static const char *const limiting[]             = {"snes_max_it", "ksp_max_it", "eps_max_it", "gmres_restart", NULL};
+static const char *const text_viewers[]         = {":", "ascii:", NULL};
 
 static PetscBool StartsWithAny(const char text[], const char *const starts[])
 {
@@ -22,40 +23,51 @@ static PetscBool ContainsAny(const char text[], const char *const parts[])
   return PETSC_FALSE;
 }
 
-/* The next word of the database's listing that is an option with the prefix, or NULL. */
-static char *NextOption(char **listing, const char prefix[])
-{
-  for (char *word; (word = strtok_r(*listing, " ", listing));)
-    if (*word == '-' && !strncasecmp(word + 1, prefix, strlen(prefix))) return word;
-  return NULL;
-}
+/* Gets an option's whole name, that name without its dash and prefix, and what follows it in the listing. */
+typedef PetscErrorCode Visitor(const char name[], const char bare[], const char following[], void *context);
 
-static PetscErrorCode IsTuned(const char prefix[], const char *const families[], PetscBool *tuned)
+/* Visits the options that have the prefix. It goes by the database's listing, which marks none of them as used. */
+static PetscErrorCode ForEachOption(const char prefix[], Visitor *visit, void *context)
 {
-  char *listing, *rest;
+  char          *listing, *rest;
+  PetscErrorCode error = PETSC_SUCCESS;
 
   PetscFunctionBeginUser;
-  *tuned = PETSC_FALSE;
   if (!prefix) prefix = "";
   PetscCall(PetscOptionsGetAll(NULL, &listing));
-  rest = listing;
-  for (char *name; (name = NextOption(&rest, prefix));) {
-    name += 1 + strlen(prefix);
-    if (StartsWithAny(name, families) && !ContainsAny(name, showing) && !ContainsAny(name, limiting))
-      *tuned = PETSC_TRUE;
-  }
+  for (char *word = strtok_r(listing, " ", &rest); word && !error; word = strtok_r(NULL, " ", &rest))
+    if (*word == '-' && !strncasecmp(word + 1, prefix, strlen(prefix)))
+      error = visit(word, word + 1 + strlen(prefix), rest ? rest : "", context);
   PetscCall(PetscFree(listing));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const char *const *families;
+  PetscBool         *tuned;
+} Search;
+
+static PetscErrorCode NoteTuning(const char name[], const char bare[], const char following[], void *context)
+{
+  const Search *search = context;
+
+  (void)name, (void)following;
+  if (StartsWithAny(bare, search->families) && !ContainsAny(bare, showing) && !ContainsAny(bare, limiting))
+    *search->tuned = PETSC_TRUE;
+  return PETSC_SUCCESS;
 }
 
 PetscErrorCode FbTuningOfSolver(const char prefix[], PetscBool *tuned)
 {
-  return IsTuned(prefix, solver_families, tuned);
+  *tuned = PETSC_FALSE;
+  return ForEachOption(prefix, NoteTuning, &(Search){solver_families, tuned});
 }
 
 PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned)
 {
-  return IsTuned(prefix, eigensolver_families, tuned);
+  *tuned = PETSC_FALSE;
+  return ForEachOption(prefix, NoteTuning, &(Search){eigensolver_families, tuned});
 }
 
 /* A viewer is [type]:file[:format[:mode]]. A binary file is left to hold the last object, which readers expect. */
@@ -65,7 +77,7 @@ static PetscErrorCode AppendInstead(MPI_Comm comm, const char name[], const char
   PetscViewer emptied;
 
   PetscFunctionBeginUser;
-  if (!viewer || !StartsWithAny(viewer, (const char *const[]){":", "ascii:", NULL})) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!viewer || !StartsWithAny(viewer, text_viewers)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscStrallocpy(strchr(viewer, ':') + 1, &file));
   if ((format = strchr(file, ':'))) *format++ = '\0';
   if (*file && !(format && strchr(format, ':'))) {
@@ -79,27 +91,24 @@ static PetscErrorCode AppendInstead(MPI_Comm comm, const char name[], const char
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbTuningShareMonitorFiles(MPI_Comm comm, const char prefix[])
+static PetscErrorCode ShareFile(const char name[], const char bare[], const char following[], void *comm)
 {
-  char *listing, *rest;
+  const int of_solvers = StartsWithAny(bare, solver_families) || StartsWithAny(bare, eigensolver_families) ||
+                         StartsWithAny(bare, inner_families);
+  const char *viewer;
+  PetscBool   set;
 
   PetscFunctionBeginUser;
-  if (!prefix) prefix = "";
-  PetscCall(PetscOptionsGetAll(NULL, &listing));
-  rest = listing;
-  for (char *name; (name = NextOption(&rest, prefix));) {
-    const char *bare = name + 1 + strlen(prefix), *viewer;
-    PetscBool   set;
-
-    if (!StartsWithAny(bare, solver_families) && !StartsWithAny(bare, eigensolver_families) &&
-        !StartsWithAny(bare, inner_families))
-      continue;
-    if (!ContainsAny(bare, showing) || !StartsWithAny(rest, (const char *const[]){":", "ascii:", NULL})) continue;
-    PetscCall(PetscOptionsFindPair(NULL, NULL, name, &viewer, &set));
-    if (set) PetscCall(AppendInstead(comm, name, viewer));
-  }
-  PetscCall(PetscFree(listing));
+  if (!of_solvers || !ContainsAny(bare, showing) || !StartsWithAny(following, text_viewers))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscOptionsFindPair(NULL, NULL, name, &viewer, &set));
+  if (set) PetscCall(AppendInstead(*(MPI_Comm *)comm, name, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbTuningShareMonitorFiles(MPI_Comm comm, const char prefix[])
+{
+  return ForEachOption(prefix, ShareFile, &comm);
 }
 
 /* The type of an object, or that of its counterpart if it needs callbacks or parts. */

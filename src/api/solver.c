@@ -70,6 +70,7 @@ PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
 PetscErrorCode FbSolverResetMesh(FbSolver solver)
 {
   PetscFunctionBeginUser;
+  solver->revision++;
   solver->has_solution = PETSC_FALSE;
   PetscCall(FbSpectrumDestroy(&solver->spectrum));
   PetscCall(FbNewtonDestroy(&solver->newton));

@@ -31,6 +31,8 @@ struct FbSolverData {
   FbMonitor     *monitor;
   void          *monitor_context;
 
+  PetscInt64 revision; /* grows with each change that bears on the size of a solve */
+
   /* Made on demand. */
   FbProblem    *problem;
   FbStateHeader saved;

@@ -19,7 +19,20 @@ static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The files are checked once, and the solver, which may have changed, every time. */
+static PetscErrorCode CheckRuns(FbStudy study)
+{
+  PetscFunctionBeginUser;
+  study->fits = PETSC_FALSE;
+  for (PetscInt run = 0; run < FbStudyPlannedRuns(study); run++) {
+    const FbMethod method = FbStudyMethod(study, run);
+
+    PetscCall(CheckRun(study->solver, &method));
+  }
+  study->revision = study->solver->revision;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The files are checked again only after a change of the study, and the runs after one of the solver too. */
 PetscErrorCode FbStudySetUp(FbStudy study)
 {
   FbSolver     solver = study->solver;
@@ -34,11 +47,7 @@ PetscErrorCode FbStudySetUp(FbStudy study)
   for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)
     if (study->paths[kind]) PetscCall(FbFileRequireWritable(solver, (FbFileKind)kind, study->paths[kind]));
   if (!study->is_set_up) PetscCall(FbStudyReadEarlier(study));
-  for (PetscInt run = 0; run < FbStudyPlannedRuns(study); run++) {
-    const FbMethod method = FbStudyMethod(study, run);
-
-    PetscCall(CheckRun(solver, &method));
-  }
+  if (!study->is_set_up || study->revision != solver->revision) PetscCall(CheckRuns(study));
   study->is_set_up = PETSC_TRUE;
   study->setup_seconds += MPI_Wtime() - start;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -65,6 +74,7 @@ PetscErrorCode FbStudyCheckMemory(FbStudy study, PetscReal *bytes_per_rank)
   PetscFunctionBeginUser;
   PetscCall(FbStudySetUp(study));
   *bytes_per_rank = 0;
+  study->fits     = PETSC_FALSE;
   for (PetscInt run = 0; run < FbStudyPlannedRuns(study); run++) {
     const FbMethod method = FbStudyMethod(study, run);
     FbSize         size;
@@ -73,5 +83,6 @@ PetscErrorCode FbStudyCheckMemory(FbStudy study, PetscReal *bytes_per_rank)
     PetscCall(FbSizeCheckMemory(study->solver, &method, size));
     *bytes_per_rank = PetscMax(*bytes_per_rank, size.bytes_per_rank);
   }
+  study->fits = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -94,7 +94,8 @@ PetscErrorCode FbStudyRun(FbStudy study)
 
   PetscFunctionBeginUser;
   PetscCall(FbStudyForgetRuns(study));
-  PetscCall(FbStudyCheckMemory(study, &bytes));
+  PetscCall(FbStudySetUp(study));
+  if (!study->fits) PetscCall(FbStudyCheckMemory(study, &bytes));
   PetscCall(FbStudyWarnOfSuffixes(study));
   PetscCall(PetscMalloc1(FbStudyPlannedRuns(study) + study->earlier.run_count + 1, &study->report.runs));
   recorder->prepared         = study->setup_seconds;

@@ -69,6 +69,7 @@ PetscErrorCode FbSolverSetSpectrum(FbSolver solver, PetscInt count)
   PetscFunctionBeginUser;
   PetscCheck(count >= 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_spectrum: it cannot be negative");
   solver->eigenvalues = count;
+  solver->revision++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

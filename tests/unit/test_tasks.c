@@ -168,4 +168,40 @@ static PetscErrorCode StudyFindsOrders(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(BranchRepeatsResumesAndIsLeft, SpectrumAndFiles, WaveReplacesTheData, StudyFindsOrders)
+/* In each case the first run would do, so only the study's own checks can refuse before it. */
+static PetscErrorCode StudyChecksAgainAfterChanges(void)
+{
+  FbSolver  solver;
+  FbStudy   study;
+  PetscReal bytes;
+  PetscInt  count;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateFlat(&solver));
+  PetscCall(FbStudyCreate(solver, &study));
+  PetscCall(FbStudySetMeshes(study, 2, (PetscInt[]){32, 4}));
+  PetscCall(FbStudyCheckMemory(study, &bytes));
+  PetscCall(FbSolverSetSpectrum(solver, 12));
+  for (int again = 0; again < 2; again++) CHECK_BAD_INPUT(FbStudySetUp(study), "have only");
+  PetscCall(FbSolverSetSpectrum(solver, 0));
+
+  PetscCall(FbStudySetMeshes(study, 2, (PetscInt[]){1, 100}));
+  PetscCall(FbStudyCheckMemory(study, &bytes));
+  PetscCall(FbSolverSetMesh(solver, 3, 1, 20000));
+  CHECK_BAD_INPUT(FbStudySetUp(study), "an axis may have at most");
+
+  PetscCall(FbSolverSetMesh(solver, 3, 1, 1));
+  PetscCall(FbStudyCheckMemory(study, &bytes));
+  PetscCall(FbStudySetMeshes(study, 2, (PetscInt[]){100, 40000}));
+  PetscCall(FbSolverSetSpectrum(solver, 100)); /* over 10 TB */
+  PetscCall(FbStudySetUp(study));
+  CHECK_BAD_INPUT(FbStudyRun(study), "GB of memory");
+  PetscCall(FbStudyGetRunCount(study, &count));
+  CHECK(count == 0);
+  PetscCall(FbStudyDestroy(&study));
+  PetscCall(FbSolverDestroy(&solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(BranchRepeatsResumesAndIsLeft, SpectrumAndFiles, WaveReplacesTheData, StudyFindsOrders,
+          StudyChecksAgainAfterChanges)

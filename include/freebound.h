@@ -63,6 +63,18 @@ typedef enum {
 /* Is called on every rank. The text is for people, and may change between releases. Pass over unknown kinds. */
 typedef PetscErrorCode FbMonitor(FbNews kind, const char text[], void *context);
 
+typedef enum {
+  FB_OPTION_UNKNOWN, /* there is no such option */
+  FB_OPTION_FORMULA,
+  FB_OPTION_REAL, /* a number, or a constant formula */
+  FB_OPTION_INTEGER,
+  FB_OPTION_CHOICE,
+  FB_OPTION_FLAG,
+  FB_OPTION_NAME,  /* of a definition */
+  FB_OPTION_INPUT, /* a file to read */
+  FB_OPTION_OUTPUT
+} FbOptionKind;
+
 PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *solver);
 PetscErrorCode FbSolverDestroy(FbSolver *solver);
 
@@ -159,6 +171,21 @@ PetscErrorCode FbStudyRun(FbStudy study);
 PetscErrorCode FbStudyGetConverged(FbStudy study, PetscBool *converged, const char *reason[]);
 PetscErrorCode FbStudyGetRunCount(FbStudy study, PetscInt *count);
 PetscErrorCode FbStudyGetResult(FbStudy study, PetscInt run, FbResult *result);
+
+/* The -fb_ options, by their names in lower case, such as "-fb_degree". These are not collective, raise nothing and
+   need no PetscInitialize(). The texts belong to the library. Indices run from 0 until the name is NULL. */
+PetscErrorCode FbOptionGetName(int index, const char *name[]);
+PetscErrorCode FbOptionGetKind(const char name[], FbOptionKind *kind);
+
+/* The range of an integer, and the length of the longest list, which is 1 for a plain value. Each may be NULL. */
+PetscErrorCode FbOptionGetLimits(const char name[], PetscInt *least, PetscInt *greatest, PetscInt *most_values);
+
+/* The fields are "argument", "default", "alone", "help", "group" and "reader", as docs/library.md explains. One that
+   the option lacks is NULL. */
+PetscErrorCode FbOptionGetText(const char name[], const char field[], const char *text[]);
+
+/* The option that a mistyped name, with or without its "-fb_", was probably meant to be, or NULL. */
+PetscErrorCode FbOptionSuggest(const char typed[], const char *name[]);
 
 #ifdef __cplusplus
 }

@@ -5,12 +5,6 @@
 
 #include "api/solver.h"
 
-/* Rows of samples of the free curve, which rank 0 keeps. */
-typedef struct {
-  PetscInt   columns, rows;
-  PetscReal *values;
-} FbCurveTable;
-
 /* Adds the rows of a curve, each with the number of the iteration. */
 PetscErrorCode FbExportAddIterate(FbSolver solver, const FbPatch *patch, PetscInt samples, PetscInt iteration,
                                   FbCurveTable *table);

@@ -1,14 +1,10 @@
-/* The kinds of file: their options, and what is checked before one is written. */
+/* The kinds of file, and what is checked before one is written. */
 #ifndef FB_API_FILES_H
 #define FB_API_FILES_H
 
 #include "api/solver.h"
 
-enum { FB_FILE_COUNT = FB_FILE_SOLUTION + 1 };
-
-const char    *FbFileOption(FbFileKind kind);
 PetscErrorCode FbFileRequireKind(FbSolver solver, FbFileKind kind);
-PetscErrorCode FbFileRequireSamples(FbSolver solver, PetscInt samples);
 PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const char path[]);
 
 /* Other programs go by a file's name, and would take it for what it is not. */

@@ -1,178 +1,197 @@
-#include "api/options.h"
-
+/* Reads the declared options, with the solver's prefix. A value stays as it is if its option is not set. */
+#include "api/declarations.h"
+#include "api/study.h"
 #include "io/table.h"
 
-PetscErrorCode FbOptionReal(FbSolver solver, const char option[], PetscReal *value)
+static PetscErrorCode ReadReal(FbSolver solver, const char name[], PetscReal *slot)
+{
+  const char *text = NULL;
+  PetscReal   value;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbOptionText(solver, name, &text));
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbSpecConstant(&solver->spec, name, text, &value));
+  PetscCall(FbRequireNumber(solver->comm, name, value));
+  *slot = value;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The last number that is given serves for the rest. */
+static PetscErrorCode ReadIntegers(FbSolver solver, const FbDeclaration *option, PetscInt slots[])
+{
+  PetscInt  count = PetscMax(option->items, 1), values[FB_MAX_STUDY];
+  PetscBool set;
+
+  PetscFunctionBeginUser;
+  if (option->items) PetscCall(PetscOptionsGetIntArray(NULL, solver->prefix, option->name, values, &count, &set));
+  else PetscCall(PetscOptionsGetInt(NULL, solver->prefix, option->name, values, &set));
+  if (!set || !count) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt k = 0; k < count; k++) PetscCall(FbRequireNumber(solver->comm, option->name, (PetscReal)values[k]));
+  for (int k = 0; k < PetscMax(option->items, 1); k++) slots[k] = values[PetscMin(k, count - 1)];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadEnum(FbSolver solver, const FbDeclaration *option, int *slot)
+{
+  PetscInt choice = *slot;
+  char   **names;
+  int      count;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrToArray(option->argument, '|', &count, &names));
+  const PetscErrorCode error =
+      PetscOptionsGetEList(NULL, solver->prefix, option->name, (const char *const *)names, count, &choice, NULL);
+
+  PetscCall(PetscStrToArrayDestroy(count, names));
+  PetscCall(error);
+  *slot = (int)choice;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadText(FbSolver solver, const char name[], const char **slot)
 {
   const char *text = NULL;
 
   PetscFunctionBeginUser;
-  PetscCall(FbOptionText(solver, option, &text));
-  if (text) PetscCall(FbSpecConstant(&solver->spec, option, text, value));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Gives the index of the choice, or `present` if the option is not set. */
-static PetscErrorCode Choose(FbSolver solver, const char option[], const char *const names[], PetscInt count,
-                             PetscInt present, PetscInt *choice)
-{
-  PetscFunctionBeginUser;
-  *choice = present;
-  PetscCall(PetscOptionsGetEList(NULL, solver->prefix, option, names, count, choice, NULL));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-#define CHOOSE(solver, option, names, value)                                                                           \
-  do {                                                                                                                 \
-    PetscInt choice;                                                                                                   \
-    PetscCall(Choose(solver, option, names, sizeof(names) / sizeof *(names), value, &choice));                         \
-    (value) = (unsigned)choice;                                                                                        \
-  } while (0)
-
-static PetscErrorCode ReadText(FbSolver solver, const char option[], const char **slot)
-{
-  const char *text = NULL;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbOptionText(solver, option, &text));
+  PetscCall(FbOptionText(solver, name, &text));
   if (text) PetscCall(FbSolverSetText(slot, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadTable(FbSolver solver, FbDatum datum, const char option[])
+/* A formula, or the file of a table. */
+static PetscErrorCode ReadDatum(FbSolver solver, const FbDeclaration *option)
 {
-  FbDatumSpec *spec = &solver->spec.data[datum];
-  const char  *path = NULL;
-  PetscReal    span, *abscissae, *values;
-  PetscInt     count;
+  const FbDatum datum = (FbDatum)option->place;
+  const char   *text  = NULL;
+  PetscReal     span, *abscissae, *values;
+  PetscInt      count;
 
   PetscFunctionBeginUser;
-  PetscCall(FbOptionText(solver, option, &path));
-  if (!path) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbSolverClearDatum(solver, datum));
+  PetscCall(FbOptionText(solver, option->name, &text));
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbSolverSetFormula(solver, datum, option->kind == FB_OPTION_FORMULA ? text : NULL));
+  if (option->kind == FB_OPTION_FORMULA) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSpecSpan(&solver->spec, &span));
-  PetscCall(
-      FbTableRead(solver->comm, option, path, 0, span, FbSpecIsPeriodic(&solver->spec), &count, &abscissae, &values));
-  *spec = (FbDatumSpec){.count = count, .abscissae = abscissae, .values = values};
+  PetscCall(FbTableRead(solver->comm, option->name, text, 0, span, FbSpecIsPeriodic(&solver->spec), &count, &abscissae,
+                        &values));
+  solver->spec.data[datum] = (FbDatumSpec){.count = count, .abscissae = abscissae, .values = values};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadProblem(FbSolver solver)
+static PetscErrorCode ReadList(FbStudy study, const FbDeclaration *option)
 {
-  FbProblemSpec *spec = &solver->spec;
+  PetscInt    count = FB_MAX_STUDY + 1, values[FB_MAX_STUDY + 1]; /* one more, so that a longer list is noticed */
+  char       *words[FB_MAX_STUDY + 1];
+  const char *prefix = study->solver->prefix;
+  PetscBool   set;
 
   PetscFunctionBeginUser;
-  CHOOSE(solver, "-fb_domain", FbDomainNames, spec->domain);
-  CHOOSE(solver, "-fb_sides", FbSidesNames, spec->sides);
-  PetscCall(ReadText(solver, "-fb_length", &spec->length));
-  PetscCall(ReadText(solver, "-fb_knots_along", &spec->knots[0]));
-  PetscCall(ReadText(solver, "-fb_knots_across", &spec->knots[1]));
-  for (int datum = 0; datum < FB_DATUM_COUNT; datum++) {
-    const char *formula = NULL;
+  if (option->kind == FB_OPTION_CHOICE) {
+    PetscCall(PetscOptionsGetStringArray(NULL, prefix, option->name, words, &count, &set));
+    for (PetscInt k = 0; k < count; k++) {
+      values[k] = FbDeclarationChoice(option, words[k]);
+      PetscCall(PetscFree(words[k]));
+    }
+  } else PetscCall(PetscOptionsGetIntArray(NULL, prefix, option->name, values, &count, &set));
+  if (set) PetscCall(FbStudySetList(study, option->place, count, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    PetscCall(FbOptionText(solver, FbDatumOptions[datum], &formula));
-    if (formula) PetscCall(FbSolverSetFormula(solver, (FbDatum)datum, formula));
+/* Reads the options of a home into that struct. */
+static PetscErrorCode Read(FbSolver solver, FbHome home, void *holder)
+{
+  PetscFunctionBeginUser;
+  for (const FbDeclaration *option = FbDeclarations; option->name; option++) {
+    if (option->home != home) continue;
+    void *slot = (char *)holder + option->place;
+
+    switch (option->slot) {
+    case FB_SLOT_NONE: break;
+    case FB_SLOT_INTEGERS: PetscCall(ReadIntegers(solver, option, slot)); break;
+    case FB_SLOT_REAL: PetscCall(ReadReal(solver, option->name, slot)); break;
+    case FB_SLOT_BOOL: PetscCall(PetscOptionsGetBool(NULL, solver->prefix, option->name, slot, NULL)); break;
+    case FB_SLOT_ENUM: PetscCall(ReadEnum(solver, option, slot)); break;
+    case FB_SLOT_TEXT: PetscCall(ReadText(solver, option->name, slot)); break;
+    case FB_SLOT_DATUM: PetscCall(ReadDatum(solver, option)); break;
+    case FB_SLOT_LIST: PetscCall(ReadList(holder, option)); break;
+    case FB_SLOT_FILE: PetscCall(ReadText(solver, option->name, &((FbStudy)holder)->paths[option->place])); break;
+    }
   }
-  PetscCall(ReadTable(solver, FB_FIXED_CURVE, "-fb_fixed_curve_file"));
-  PetscCall(ReadTable(solver, FB_INITIAL_CURVE, "-fb_initial_curve_file"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadMethod(FbSolver solver)
+/* Under -help, lists the options of some homes. PetscOptionsBegin() would keep its memory after a bad value. */
+static PetscErrorCode ShowHelp(FbSolver solver, const char title[], FbHome first, FbHome last)
 {
-  FbMethod *method = &solver->method;
-  PetscInt  degree = method->degree, elements[2] = {method->elements[0], method->elements[1]}, count = 2;
-  PetscBool set;
+  PetscBool help;
 
   PetscFunctionBeginUser;
-  CHOOSE(solver, "-fb_scheme", FbSchemeNames, method->scheme);
-  CHOOSE(solver, "-fb_jacobian", FbJacobianNames, method->jacobian);
-  CHOOSE(solver, "-fb_update", FbUpdateNames, method->update);
-  CHOOSE(solver, "-fb_collocation_points", FbPointSetNames, method->points);
-  CHOOSE(solver, "-fb_collocation_boundary_points", FbPointSetNames, method->boundary_points);
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_degree", &degree, NULL));
-  PetscCall(PetscOptionsGetIntArray(NULL, solver->prefix, "-fb_elements", elements, &count, &set));
-  PetscCall(FbSolverSetMesh(solver, degree, elements[0], elements[set && count == 1 ? 0 : 1]));
+  PetscCall(PetscOptionsHasHelp(NULL, &help));
+  if (!help) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscHelpPrintf(solver->comm, "%s options:\n", title));
+  for (const FbDeclaration *option = FbDeclarations; option->name; option++) {
+    if (option->home < first || option->home > last) continue;
+    PetscCall(PetscHelpPrintf(solver->comm, "  -%s%s%s%s: %s", solver->prefix ? solver->prefix : "", option->name + 1,
+                              *option->argument ? " " : "", option->argument, option->help));
+    PetscCall(PetscHelpPrintf(solver->comm, option->fallback ? " [%s]\n" : "\n", option->fallback));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadStrategy(FbSolver solver)
-{
-  FbStrategy *strategy = &solver->strategy;
-
-  PetscFunctionBeginUser;
-  CHOOSE(solver, "-fb_homotopy", FbHomotopyNames, strategy->homotopy);
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_homotopy_steps", &strategy->homotopy_steps, NULL));
-  PetscCall(PetscOptionsGetBool(NULL, solver->prefix, "-fb_sequence", &strategy->sequence, NULL));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_sequence_coarsest", &strategy->coarsest, NULL));
-  PetscCall(PetscOptionsGetBool(NULL, solver->prefix, "-fb_monitor", &solver->recorder.monitor, NULL));
-  PetscCheck(strategy->homotopy_steps > 0, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_homotopy_steps: it must be positive");
-  PetscCheck(strategy->coarsest > 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_sequence_coarsest: it must be positive");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
+/* Its callers may share an options file with the program and expect one solve, so it leaves the tasks alone. */
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver)
 {
   PetscFunctionBeginUser;
+  PetscCall(ShowHelp(solver, "Free boundary solver (FbSolver)", FB_HOME_SOLVER, FB_HOME_SOLVER));
   PetscCall(FbSolverResetProblem(solver));
   solver->reads_options = PETSC_TRUE;
-  PetscCall(ReadProblem(solver));
-  PetscCall(ReadMethod(solver));
-  PetscCall(ReadStrategy(solver));
+  PetscCall(Read(solver, FB_HOME_SOLVER, solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A height makes the problem a wave. */
 static PetscErrorCode ReadWave(FbSolver solver)
 {
-  FbWaveSpec wave = {.height = NAN, .depth = 1, .gravity = 1};
+  FbWaveSpec wave = {0};
 
   PetscFunctionBeginUser;
-  if (solver->wave) wave = solver->wave->spec;
-  PetscCall(FbOptionReal(solver, "-fb_wave_height", &wave.height));
-  if (PetscIsNanReal(wave.height)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(wave.height != 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_wave_height: it must be positive, and is 0");
-  PetscCall(FbOptionReal(solver, "-fb_wave_depth", &wave.depth));
-  PetscCall(FbOptionReal(solver, "-fb_wave_gravity", &wave.gravity));
-  PetscCall(FbOptionText(solver, "-fb_wave_vorticity", &wave.vorticity));
-  PetscCall(FbSolverSetWave(solver, wave.height, wave.depth, wave.gravity, wave.vorticity));
+  if (!solver->wave) {
+    PetscCall(FbDeclarationsSetDefaults(FB_HOME_WAVE, &wave));
+    PetscCall(ReadReal(solver, "-fb_wave_height", &wave.height));
+    PetscCall(FbSolverSetWave(solver, wave.height, wave.depth, wave.gravity, NULL));
+  }
+  if (solver->wave) PetscCall(Read(solver, FB_HOME_WAVE, &solver->wave->spec));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A name makes it a branch, which needs a value to move toward. */
 static PetscErrorCode ReadBranch(FbSolver solver)
 {
-  FbContinuation branch = solver->continuation;
-  char           before[sizeof solver->parameter];
-  const char    *name = before;
+  const char *name = NULL;
+  PetscReal   to   = *solver->parameter ? solver->continuation.to : NAN;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscStrncpy(before, solver->parameter, sizeof before));
   PetscCall(FbOptionText(solver, "-fb_continue", &name));
-  if (!*name) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!*before) branch.to = NAN; /* it has no default */
-  PetscCall(FbOptionReal(solver, "-fb_continue_to", &branch.to));
-  PetscCall(FbOptionReal(solver, "-fb_continue_step", &branch.step));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_steps", &branch.steps, NULL));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_events", &branch.events, NULL));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_side", &branch.side, NULL));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_continue_switch", &branch.switch_at, NULL));
-  PetscCall(FbSolverSetBranch(solver, name, branch.to));
-  PetscCall(FbSolverSetBranchSteps(solver, branch.step, branch.steps, branch.events));
-  PetscCall(FbSolverSetBranchSwitch(solver, branch.switch_at, branch.side));
+  if (name) {
+    PetscCall(ReadReal(solver, "-fb_continue_to", &to));
+    PetscCall(FbSolverSetBranch(solver, name, to));
+  }
+  if (*solver->parameter) PetscCall(Read(solver, FB_HOME_BRANCH, &solver->continuation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSolverSetTasksFromOptions(FbSolver solver)
+PetscErrorCode FbStudySetFromOptions(FbStudy study)
 {
-  const char *path        = solver->load_path;
-  PetscInt    eigenvalues = solver->eigenvalues;
+  FbSolver solver = study->solver;
 
   PetscFunctionBeginUser;
-  PetscCall(FbOptionText(solver, "-fb_load", &path));
-  PetscCall(FbSolverSetStart(solver, path));
+  study->is_set_up = PETSC_FALSE;
+  PetscCall(FbSolverSetFromOptions(solver));
+  PetscCall(ShowHelp(solver, "Free boundary study (FbStudy)", FB_HOME_TASK, FB_HOME_STUDY));
+  PetscCall(Read(solver, FB_HOME_TASK, solver));
   PetscCall(ReadWave(solver));
   PetscCall(ReadBranch(solver));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_spectrum", &eigenvalues, NULL));
-  PetscCall(FbSolverSetSpectrum(solver, eigenvalues));
+  PetscCall(Read(solver, FB_HOME_STUDY, study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

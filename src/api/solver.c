@@ -1,6 +1,8 @@
 /* The life of a solver, and its settings. */
 #include "api/solver.h"
 
+#include "api/declarations.h"
+
 PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[])
 {
   const char *value;
@@ -58,12 +60,11 @@ PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
   *created = solver;
   PetscCall(PetscCommDuplicate(comm, &solver->comm, NULL));
   solver->spec              = (FbProblemSpec){.lookup = LookUp, .lookup_context = solver};
-  solver->method            = (FbMethod){FB_SCHEME_COUPLED, FB_JACOBIAN_EXACT, FB_UPDATE_VERTICAL, 3,
-                                         {32, 32},          FB_POINTS_CSP,     FB_POINTS_GREVILLE};
-  solver->strategy          = (FbStrategy){FB_HOMOTOPY_AUTO, 8, PETSC_TRUE, 16};
-  solver->continuation      = (FbContinuation){.step = 0.05, .steps = 200, .side = 1};
   solver->recorder.listener = (FbListener){.note = FbSolverTellNote, .context = solver};
   FbRunInitialize(&solver->recorder.run);
+  PetscCall(FbDeclarationsSetDefaults(FB_HOME_SOLVER, solver));
+  PetscCall(FbDeclarationsSetDefaults(FB_HOME_TASK, solver));
+  PetscCall(FbDeclarationsSetDefaults(FB_HOME_BRANCH, &solver->continuation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -233,10 +234,9 @@ PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme)
 PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across)
 {
   PetscFunctionBeginUser;
-  PetscCheck(degree >= FB_MIN_DEGREE && degree <= FB_MAX_DEGREE, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_degree: it must be from %d to %d", FB_MIN_DEGREE, FB_MAX_DEGREE);
-  PetscCheck(elements_along > 0 && elements_across > 0, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_elements: the numbers must be positive");
+  PetscCall(FbRequireNumber(solver->comm, "-fb_degree", (PetscReal)degree));
+  PetscCall(FbRequireNumber(solver->comm, "-fb_elements", (PetscReal)elements_along));
+  PetscCall(FbRequireNumber(solver->comm, "-fb_elements", (PetscReal)elements_across));
   PetscCall(FbSolverResetMesh(solver));
   solver->method.degree      = degree;
   solver->method.elements[0] = elements_along;

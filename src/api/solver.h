@@ -1,49 +1,8 @@
-/* What lies behind an FbSolver. */
+/* What the files of the interface do to a solver. */
 #ifndef FB_API_SOLVER_H
 #define FB_API_SOLVER_H
 
-#include "analysis/continuation.h"
-#include "analysis/spectrum.h"
-#include "io/state.h"
-#include "solver/sequence.h"
-#include "wave/wave.h"
-
-typedef struct FbDefinition {
-  char                *name, *formula;
-  struct FbDefinition *next;
-} FbDefinition;
-
-struct FbSolverData {
-  MPI_Comm  comm;
-  char     *prefix;
-  PetscBool reads_options;
-
-  /* As the user states it. The spec's texts and tables belong to the solver. */
-  FbProblemSpec  spec;
-  FbDefinition  *definitions;
-  FbMethod       method;
-  FbStrategy     strategy;
-  FbWaveProblem *wave;                      /* NULL, or it replaces the spec's data */
-  char           parameter[FB_NAME_LENGTH]; /* empty, or the definition to follow */
-  FbContinuation continuation;
-  PetscInt       eigenvalues;
-  const char    *load_path;
-  FbMonitor     *monitor;
-  void          *monitor_context;
-
-  PetscInt64 revision; /* grows with each change that bears on the size of a solve */
-
-  /* Made on demand. */
-  FbProblem    *problem;
-  FbStateHeader saved;
-  FbPatch      *guess;
-  FbNewton     *newton;
-  FbSpectrum    spectrum;
-
-  FbRecorder recorder;
-  PetscBool  has_solution; /* the newton holds the last iterate of a solve */
-  PetscBool  has_moved;    /* a branch has left the problem at its last point */
-};
+#include "api/objects.h"
 
 /* Each forgets what a change outdates. */
 PetscErrorCode FbSolverResetMesh(FbSolver solver);

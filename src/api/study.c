@@ -1,15 +1,13 @@
 #include "api/study.h"
 
-#include "api/options.h"
-
-static const char *const list_options[FB_STUDY_LISTS] = {"-fb_study_schemes", "-fb_study_degrees",
-                                                         "-fb_study_elements"};
+#include "api/declarations.h"
 
 PetscErrorCode FbStudyCreate(FbSolver solver, FbStudy *study)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscNew(study));
   (*study)->solver = solver;
+  PetscCall(FbDeclarationsSetDefaults(FB_HOME_STUDY, *study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -40,17 +38,10 @@ PetscErrorCode FbStudyDestroy(FbStudy *destroyed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetList(FbStudy study, int list, PetscInt count, const PetscInt values[])
+PetscErrorCode FbStudySetList(FbStudy study, size_t list, PetscInt count, const PetscInt values[])
 {
-  static const PetscInt ranges[FB_STUDY_LISTS][2] = {
-      {FB_SCHEME_COUPLED, FB_SCHEME_COLLOCATION}, {FB_MIN_DEGREE, FB_MAX_DEGREE}, {1, PETSC_MAX_INT}};
-
   PetscFunctionBeginUser;
-  PetscCheck(count >= 0 && count <= FB_MAX_STUDY, study->solver->comm, PETSC_ERR_USER_INPUT,
-             "%s: it may have at most %d entries", list_options[list], FB_MAX_STUDY);
-  for (PetscInt k = 0; k < count; k++)
-    PetscCheck(values[k] >= ranges[list][0] && values[k] <= ranges[list][1], study->solver->comm, PETSC_ERR_USER_INPUT,
-               "%s: entry %" PetscInt_FMT " is out of range", list_options[list], k + 1);
+  PetscCall(FbRequireList(study->solver->comm, FbDeclarationOf(FB_SLOT_LIST, list), count, values));
   PetscCall(PetscArraycpy(study->lists[list], values, count));
   study->counts[list] = count;
   study->is_set_up    = PETSC_FALSE;
@@ -63,21 +54,21 @@ PetscErrorCode FbStudySetSchemes(FbStudy study, PetscInt count, const FbScheme s
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < PetscMin(count, FB_MAX_STUDY); k++) values[k] = (PetscInt)schemes[k];
-  PetscCall(SetList(study, FB_STUDY_SCHEMES, count, values));
+  PetscCall(FbStudySetList(study, FB_STUDY_SCHEMES, count, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbStudySetDegrees(FbStudy study, PetscInt count, const PetscInt degrees[])
 {
   PetscFunctionBeginUser;
-  PetscCall(SetList(study, FB_STUDY_DEGREES, count, degrees));
+  PetscCall(FbStudySetList(study, FB_STUDY_DEGREES, count, degrees));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbStudySetMeshes(FbStudy study, PetscInt count, const PetscInt elements_along[])
 {
   PetscFunctionBeginUser;
-  PetscCall(SetList(study, FB_STUDY_MESHES, count, elements_along));
+  PetscCall(FbStudySetList(study, FB_STUDY_MESHES, count, elements_along));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,45 +96,6 @@ PetscErrorCode FbStudyRecordOption(FbStudy study, const char name[], const char 
   PetscCall(FbSolverSetText(&report->options[k].name, name));
   PetscCall(FbSolverSetText(&report->options[k].value, value));
   study->is_set_up = PETSC_FALSE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadList(FbStudy study, int list)
-{
-  PetscInt    count = FB_MAX_STUDY + 1, values[FB_MAX_STUDY + 1]; /* one more, so that a longer list is noticed */
-  char       *names[FB_MAX_STUDY + 1];
-  const char *prefix = study->solver->prefix;
-  PetscBool   set, known;
-
-  PetscFunctionBeginUser;
-  if (list == FB_STUDY_SCHEMES) {
-    PetscCall(PetscOptionsGetStringArray(NULL, prefix, list_options[list], names, &count, &set));
-    for (PetscInt k = 0; k < count; k++) {
-      PetscCall(PetscEListFind(PETSC_STATIC_ARRAY_LENGTH(FbSchemeNames), FbSchemeNames, names[k], &values[k], &known));
-      if (!known) values[k] = -1;
-      PetscCall(PetscFree(names[k]));
-    }
-  } else PetscCall(PetscOptionsGetIntArray(NULL, prefix, list_options[list], values, &count, &set));
-  if (set) PetscCall(SetList(study, list, count, values));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbStudySetFromOptions(FbStudy study)
-{
-  FbSolver solver = study->solver;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbSolverSetFromOptions(solver));
-  PetscCall(FbSolverSetTasksFromOptions(solver));
-  for (int list = 0; list < FB_STUDY_LISTS; list++) PetscCall(ReadList(study, list));
-  for (int kind = 0; kind < FB_FILE_COUNT; kind++) {
-    const char *path = study->paths[kind];
-
-    PetscCall(FbOptionText(solver, FbFileOption((FbFileKind)kind), &path));
-    PetscCall(FbStudySetFile(study, (FbFileKind)kind, path));
-  }
-  PetscCall(PetscOptionsGetBool(NULL, solver->prefix, "-fb_study_resume", &study->resumes, NULL));
-  PetscCall(PetscOptionsGetInt(NULL, solver->prefix, "-fb_view_samples", &study->samples, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -41,7 +41,6 @@ PetscErrorCode FbStudySetUp(FbStudy study)
   PetscFunctionBeginUser;
   PetscCheck(!FbStudyHasLists(study) || !*solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_continue: run the study and the continuation separately");
-  PetscCall(FbFileRequireSamples(solver, study->samples));
   study->method = solver->method;
   PetscCall(FbSolverSetUpProblem(solver));
   for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)

@@ -1,17 +1,16 @@
 #include "api/study_resume.h"
 
+#include "api/declarations.h"
+#include "base/spelling.h"
+
 #include <unistd.h>
 
 /* Whether a result may depend on one of our options, beyond what a run itself records. */
 static PetscBool Matters(const char name[])
 {
-  static const char *const harmless[] = {"study_", "view_",  "report", "save",     "monitor",
-                                         "check",  "scheme", "degree", "elements", "jacobian"};
+  const FbDeclaration *option = FbDeclarationFind(name);
 
-  if (strncmp(name, "-fb_", 4) != 0) return PETSC_FALSE;
-  for (size_t k = 0; k < sizeof harmless / sizeof *harmless; k++)
-    if (!strncmp(name + 4, harmless[k], strlen(harmless[k]))) return PETSC_FALSE;
-  return PETSC_TRUE;
+  return option ? (PetscBool)!option->keeps_runs : FbStartsWith(name, "-fb_");
 }
 
 static PetscBool Same(const FbReportOption *a, const FbReportOption *b)

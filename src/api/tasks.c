@@ -1,13 +1,6 @@
 /* What a solver is to do beyond one solve from the first guess. */
+#include "api/declarations.h"
 #include "api/solver.h"
-
-static PetscErrorCode RequirePositive(FbSolver solver, const char option[], PetscReal value)
-{
-  PetscFunctionBeginUser;
-  PetscCheck(!PetscIsInfOrNanReal(value) && value > 0, solver->comm, PETSC_ERR_USER_INPUT,
-             "%s: it must be positive, and is %g", option, (double)value);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 PetscErrorCode FbSolverSetWave(FbSolver solver, PetscReal height, PetscReal depth, PetscReal gravity,
                                const char vorticity[])
@@ -16,10 +9,11 @@ PetscErrorCode FbSolverSetWave(FbSolver solver, PetscReal height, PetscReal dept
 
   PetscFunctionBeginUser;
   if (height != 0) {
-    PetscCall(RequirePositive(solver, "-fb_wave_height", height));
-    PetscCall(RequirePositive(solver, "-fb_wave_depth", depth));
-    PetscCall(RequirePositive(solver, "-fb_wave_gravity", gravity));
-    PetscCall(FbSolverSetText(&wave.vorticity, vorticity ? vorticity : "0"));
+    PetscCall(FbRequireNumber(solver->comm, "-fb_wave_height", height));
+    PetscCall(FbRequireNumber(solver->comm, "-fb_wave_depth", depth));
+    PetscCall(FbRequireNumber(solver->comm, "-fb_wave_gravity", gravity));
+    PetscCall(
+        FbSolverSetText(&wave.vorticity, vorticity ? vorticity : FbDeclarationFind("-fb_wave_vorticity")->fallback));
   }
   PetscCall(FbSolverClearWave(solver));
   if (height == 0) PetscFunctionReturn(PETSC_SUCCESS);
@@ -45,9 +39,9 @@ PetscErrorCode FbSolverSetBranch(FbSolver solver, const char name[], PetscReal t
 PetscErrorCode FbSolverSetBranchSteps(FbSolver solver, PetscReal first, PetscInt most_steps, PetscInt most_events)
 {
   PetscFunctionBeginUser;
-  PetscCall(RequirePositive(solver, "-fb_continue_step", first));
-  PetscCall(RequirePositive(solver, "-fb_continue_steps", (PetscReal)most_steps));
-  PetscCheck(most_events >= 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_continue_events: it cannot be negative");
+  PetscCall(FbRequireNumber(solver->comm, "-fb_continue_step", first));
+  PetscCall(FbRequireNumber(solver->comm, "-fb_continue_steps", (PetscReal)most_steps));
+  PetscCall(FbRequireNumber(solver->comm, "-fb_continue_events", (PetscReal)most_events));
   solver->continuation.step   = first;
   solver->continuation.steps  = most_steps;
   solver->continuation.events = most_events;
@@ -57,8 +51,8 @@ PetscErrorCode FbSolverSetBranchSteps(FbSolver solver, PetscReal first, PetscInt
 PetscErrorCode FbSolverSetBranchSwitch(FbSolver solver, PetscInt branch_point, PetscInt side)
 {
   PetscFunctionBeginUser;
-  PetscCheck(branch_point >= 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_continue_switch: it cannot be negative");
-  PetscCheck(side == 1 || side == -1, solver->comm, PETSC_ERR_USER_INPUT, "-fb_continue_side: it must be 1 or -1");
+  PetscCall(FbRequireNumber(solver->comm, "-fb_continue_switch", (PetscReal)branch_point));
+  PetscCall(FbRequireNumber(solver->comm, "-fb_continue_side", (PetscReal)side));
   solver->continuation.switch_at = branch_point;
   solver->continuation.side      = side;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -67,7 +61,7 @@ PetscErrorCode FbSolverSetBranchSwitch(FbSolver solver, PetscInt branch_point, P
 PetscErrorCode FbSolverSetSpectrum(FbSolver solver, PetscInt count)
 {
   PetscFunctionBeginUser;
-  PetscCheck(count >= 0, solver->comm, PETSC_ERR_USER_INPUT, "-fb_spectrum: it cannot be negative");
+  PetscCall(FbRequireNumber(solver->comm, "-fb_spectrum", (PetscReal)count));
   solver->eigenvalues = count;
   solver->revision++;
   PetscFunctionReturn(PETSC_SUCCESS);

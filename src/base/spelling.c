@@ -1,7 +1,5 @@
 #include "base/spelling.h"
 
-#include "base/compat.h"
-
 /* The least number of insertions, deletions, replacements and swaps of neighbours that turn one name into another. */
 static int Distance(const char a[], const char b[])
 {

@@ -1,6 +1,8 @@
-/* Which name a mistyped one was meant to be. */
+/* How a name starts and ends, and which name a mistyped one was meant to be. */
 #ifndef FB_BASE_SPELLING_H
 #define FB_BASE_SPELLING_H
+
+#include "base/compat.h"
 
 enum { FB_MAX_NAME = 63 };
 
@@ -13,5 +15,15 @@ typedef struct {
 
 FbGuess FbGuessBegin(const char typed[]);
 void    FbGuessConsider(FbGuess *guess, const char name[]);
+
+static inline PetscBool FbStartsWith(const char text[], const char start[])
+{
+  return (PetscBool)!strncmp(text, start, strlen(start));
+}
+
+static inline PetscBool FbEndsWith(const char text[], const char end[])
+{
+  return (PetscBool)(strlen(text) >= strlen(end) && !strcmp(text + strlen(text) - strlen(end), end));
+}
 
 #endif

@@ -36,12 +36,12 @@ static const struct {
 
 static PetscBool Matches(const FbSetting *setting, const char pattern[])
 {
-  const size_t    length = strcspn(pattern, " *");
-  const char     *value  = pattern + length + 1;
-  const FbOption *option = FbCatalogueFind(setting->name);
+  const size_t       length = strcspn(pattern, " *");
+  const char        *value  = pattern + length + 1;
+  const FbOptionKind kind   = FbKindOf(setting->name);
 
-  if (!option || strncmp(setting->name, pattern, length) != 0) return PETSC_FALSE;
-  if (option->kind == FB_KIND_FLAG && !strcmp(setting->value, "false")) return PETSC_FALSE;
+  if (!kind || strncmp(setting->name, pattern, length) != 0) return PETSC_FALSE;
+  if (kind == FB_OPTION_FLAG && !strcmp(setting->value, "false")) return PETSC_FALSE;
   if (pattern[length] == '*') return PETSC_TRUE;
   if (setting->name[length]) return PETSC_FALSE;
   if (!pattern[length]) return PETSC_TRUE;
@@ -125,13 +125,13 @@ static PetscErrorCode CheckDistinct(const FbSetting *output, const char path[], 
 /* The file that a setting writes, or NULL. A viewer of PETSc's is given as [type]:file[:format]. */
 static PetscErrorCode WrittenPath(FbSettings *settings, const FbSetting *setting, const char *path[])
 {
-  const FbOption *option = FbCatalogueFind(setting->name);
-  const char     *value  = setting->value;
-  char           *file;
+  const FbOptionKind kind  = FbKindOf(setting->name);
+  const char        *value = setting->value;
+  char              *file;
 
   PetscFunctionBeginUser;
-  *path = option && option->kind == FB_KIND_OUTPUT ? value : NULL;
-  if (option || !value || !(*value == ':' || FbStartsWith(value, "ascii:") || FbStartsWith(value, "binary:")))
+  *path = kind == FB_OPTION_OUTPUT ? value : NULL;
+  if (kind || !value || !(*value == ':' || FbStartsWith(value, "ascii:") || FbStartsWith(value, "binary:")))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSettingsJoin(settings, strchr(value, ':') + 1, "", &file));
   file[strcspn(file, ":")] = '\0';
@@ -150,9 +150,7 @@ PetscErrorCode FbRefuseBadOutputs(FbSettings *settings)
     for (int i = 0; i < settings->file_count; i++)
       PetscCall(CheckDistinct(output, path, "-options_file", settings->files[i]));
     for (const FbSetting *other = settings->list; other < settings->list + settings->count; other++) {
-      const FbOption *option = FbCatalogueFind(other->name);
-
-      if (other == output || !option || (option->kind != FB_KIND_INPUT && option->kind != FB_KIND_OUTPUT)) continue;
+      if (other == output || !FbIsPath(FbKindOf(other->name))) continue;
       if (strcmp(output->name, "-fb_save") != 0 || strcmp(other->name, "-fb_load") != 0)
         PetscCall(CheckDistinct(output, path, other->name, other->value));
     }

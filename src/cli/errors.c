@@ -1,6 +1,6 @@
 #include "cli/errors.h"
 
-#include "cli/catalogue.h"
+#include "base/spelling.h"
 
 static struct {
   PetscErrorCode code;

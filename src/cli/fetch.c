@@ -1,7 +1,7 @@
 #include "cli/fetch.h"
 
+#include "base/spelling.h"
 #include "base/text.h"
-#include "cli/catalogue.h"
 
 #include <sys/stat.h>
 

@@ -1,7 +1,6 @@
 #include "cli/help.h"
 
 #include "cli/catalogue.h"
-#include "freebound.h"
 
 #include <slepcsys.h>
 
@@ -27,20 +26,20 @@ static const char conclusion[] =
     "\n"
     "Exit codes: 0 solved, 1 no solution was found, 2 bad input or a file that cannot be read or written.\n";
 
-static PetscErrorCode ShowOption(const FbOption *option)
+static PetscErrorCode ShowOption(const char name[])
 {
-  char form[128];
+  const char *fallback = FbTextOf(name, "default");
+  char        form[128];
 
   PetscFunctionBeginUser;
-  if (option->heading) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\n%s\n", option->heading));
-  (void)snprintf(form, sizeof form, "  %s %s", option->name,
-                 option->kind == FB_KIND_FLAG && option->fallback ? "true|false" : option->argument);
+  (void)snprintf(form, sizeof form, "  %s %s", name,
+                 FbKindOf(name) == FB_OPTION_FLAG && fallback ? "true|false" : FbTextOf(name, "argument"));
   if (strlen(form) >= COLUMN) {
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s\n", form));
     *form = '\0';
   }
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%-*s%s", COLUMN, form, option->help));
-  if (option->fallback) PetscCall(PetscPrintf(PETSC_COMM_WORLD, " [%s]", option->fallback));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%-*s%s", COLUMN, form, FbTextOf(name, "help")));
+  if (fallback) PetscCall(PetscPrintf(PETSC_COMM_WORLD, " [%s]", fallback));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -49,7 +48,13 @@ PetscErrorCode FbShowHelp(void)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s", introduction));
-  for (const FbOption *option = FbCatalogue; option->name; option++) PetscCall(ShowOption(option));
+  for (int k = 0; FbNameAt(k); k++) {
+    const char *group = FbTextOf(FbNameAt(k), "group");
+
+    if (!k || strcmp(group, FbTextOf(FbNameAt(k - 1), "group")) != 0)
+      PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\n%s\n", group));
+    PetscCall(ShowOption(FbNameAt(k)));
+  }
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s", conclusion));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -49,11 +49,15 @@ static PetscErrorCode Solve(Job *job, PetscBool *solved)
 
 static PetscErrorCode Work(Job *job, PetscBool *solved)
 {
-  PetscBool checks = PETSC_FALSE;
+  PetscBool checks = PETSC_FALSE, help;
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-fb_check", &checks, NULL));
+  /* The program has listed our options already, and the library would do it again. */
+  PetscCall(PetscOptionsHasHelp(NULL, &help));
+  if (help) PetscCall(PetscOptionsClearValue(NULL, "-help"));
   PetscCall(FbStudySetFromOptions(job->study));
+  if (help) PetscCall(PetscOptionsSetValue(NULL, "-help", NULL));
   PetscCall(FbOptionsRecord(job->study));
   PetscCall(FbStudySetUp(job->study));
   PetscCall(FbOptionsRefuseUnusedDefinitions());

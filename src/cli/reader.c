@@ -86,13 +86,11 @@ static PetscErrorCode OverrideRival(FbSettings *settings, const FbSetting *setti
 
 static PetscErrorCode Accept(FbReader *reader, FbSetting setting)
 {
-  const FbOption *option = FbCatalogueFind(setting.name);
-
   PetscFunctionBeginUser;
   if (Steers(setting.name)) PetscCall(Steer(reader, setting));
   else {
     PetscCall(FbSettingNormalise(reader->settings, &setting));
-    if (option && option->kind == FB_KIND_INPUT) PetscCall(FbLocateInput(reader->settings, &setting));
+    if (FbKindOf(setting.name) == FB_OPTION_INPUT) PetscCall(FbLocateInput(reader->settings, &setting));
     PetscCall(OverrideRival(reader->settings, &setting));
     PetscCall(FbSettingsPut(reader->settings, setting));
   }
@@ -100,9 +98,9 @@ static PetscErrorCode Accept(FbReader *reader, FbSetting setting)
 }
 
 /* Whether the word is part of the value, of which `last` is the part before it, if any. */
-static PetscBool InValue(const FbOption *option, const FbWord *word, const FbWord *last)
+static PetscBool InValue(FbOptionKind kind, const FbWord *word, const FbWord *last)
 {
-  if (option && option->kind == FB_KIND_FORMULA) return FbWordContinuesFormula(word, last);
+  if (FbIsFormula(kind)) return FbWordContinuesFormula(word, last);
   if (!word->text || word->starts_line || FbWordIsName(word)) return PETSC_FALSE;
   return (PetscBool)(!last || FbEndsWith(last->text, ",") || *word->text == ',');
 }
@@ -113,26 +111,27 @@ static PetscErrorCode ReadOption(FbReader *reader, const FbWord **word)
   FbSetting     setting = {(*word)->text, NULL, (*word)->origin};
   const FbWord *first = *word + 1, *end = first;
   size_t        size = 1;
+  PetscInt      most_values;
   char         *value;
 
   PetscFunctionBeginUser;
   PetscCall(Resolve(reader, &setting));
+  PetscCall(FbOptionGetLimits(setting.name, NULL, NULL, &most_values));
 
-  const FbOption *option = FbCatalogueFind(setting.name);
-  const int       path   = option ? option->kind == FB_KIND_INPUT || option->kind == FB_KIND_OUTPUT
-                                  : FbStartsWith(setting.name, "-options_file");
-  for (; InValue(option, end, end > first ? end - 1 : NULL); end++) size += strlen(path ? end->typed : end->text) + 1;
+  const FbOptionKind kind = FbKindOf(setting.name);
+  const int          path = FbIsPath(kind) || FbStartsWith(setting.name, "-options_file");
+  for (; InValue(kind, end, end > first ? end - 1 : NULL); end++) size += strlen(path ? end->typed : end->text) + 1;
   PetscCall(FbSettingsAllocate(reader->settings, size, (void *)&value));
   if (end > first) setting.value = value;
   for (const FbWord *part = first; part < end; part++) {
-    if (part > first && option) *value++ = ' ';
+    if (part > first && kind) *value++ = ' ';
     value = stpcpy(value, path ? part->typed : part->text);
   }
   /* An unknown name of ours is the likelier mistake, and Accept() reports it. */
-  if (end->text && !end->starts_line && !FbWordIsName(end) && (option || !FbStartsWith(setting.name, "-fb_")))
+  if (end->text && !end->starts_line && !FbWordIsName(end) && (kind || !FbStartsWith(setting.name, "-fb_")))
     PetscCall(FbRefuse(
         end->origin, "%s: '%.80s' is surplus after the value '%.80s'; %s", setting.name, end->text, setting.value,
-        option && option->items ? "separate values with commas" : "remove it, or quote a value that has spaces"));
+        most_values > 1 ? "separate values with commas" : "remove it, or quote a value that has spaces"));
   PetscCall(Accept(reader, setting));
   *word = end;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,6 +1,5 @@
 #include "cli/values.h"
 
-#include "base/spelling.h"
 #include "cli/catalogue.h"
 #include "cli/words.h"
 
@@ -48,44 +47,48 @@ static PetscErrorCode CheckName(const FbSetting *setting, const char name[])
 }
 
 /* Checks an integer or a choice, and moves `item` past a plus sign and leading zeros. */
-static PetscErrorCode CheckItem(const FbSetting *setting, const FbOption *option, char *item[])
+static PetscErrorCode CheckItem(const FbSetting *setting, char *item[])
 {
+  const char     *choices = FbTextOf(setting->name, "argument");
+  PetscInt        least, greatest, most;
   char           *end;
   const long long number = strtoll(*item, &end, 10);
 
   PetscFunctionBeginUser;
-  if (option->kind == FB_KIND_CHOICE) {
+  PetscCall(FbOptionGetLimits(setting->name, &least, &greatest, &most));
+  if (FbKindOf(setting->name) == FB_OPTION_CHOICE) {
     if (**item == '+' && number > 0) ++*item;
-    if (strchr(*item, '|') || !IsAmong(*item, option->argument, '|'))
-      PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is not a choice; write one of %s", setting->name, *item,
-                         option->argument));
+    if (strchr(*item, '|') || !IsAmong(*item, choices, '|'))
+      PetscCall(
+          FbRefuse(setting->origin, "%s: '%.80s' is not a choice; write one of %s", setting->name, *item, choices));
   } else {
-    if (end == *item || *end || number < option->least || number > option->greatest)
+    if (end == *item || *end || number < least || number > greatest)
       PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is %s; write a whole number from %d to %d%s", setting->name,
-                         *item, end == *item || *end ? "not an integer" : "out of range", option->least,
-                         option->greatest, option->items ? ", or several separated by commas" : ""));
+                         *item, end == *item || *end ? "not an integer" : "out of range", (int)least, (int)greatest,
+                         most > 1 ? ", or several separated by commas" : ""));
     *item += strspn(*item, "+0");
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode NormaliseList(FbSettings *settings, FbSetting *setting, const FbOption *option, char text[])
+static PetscErrorCode NormaliseList(FbSettings *settings, FbSetting *setting, char text[])
 {
-  const int    most = PetscMax(option->items, 1);
   const size_t size = strlen(text) + 1;
+  PetscInt     most;
   char        *list;
 
   PetscFunctionBeginUser;
+  PetscCall(FbOptionGetLimits(setting->name, NULL, NULL, &most));
   PetscCall(FbSettingsAllocate(settings, size, (void *)&list));
   for (int count = 0; text; count++) {
     char *comma = strchr(text, ','), *item;
 
     if (comma && count + 1 == most)
       PetscCall(FbRefuse(setting->origin, "%s: '%.80s' has too many values; give at most %d", setting->name,
-                         setting->value, most));
+                         setting->value, (int)most));
     if (comma) *comma = '\0';
     item = Trim(text);
-    PetscCall(CheckItem(setting, option, &item));
+    PetscCall(CheckItem(setting, &item));
     if (FbStartsWith(setting->name, "-fb_study_") && IsAmong(item, list, ','))
       PetscCall(FbRefuse(setting->origin, "%s: %s is listed twice; remove one", setting->name, item));
     (void)snprintf(list + strlen(list), size - strlen(list), "%s%s", count ? "," : "", item);
@@ -95,34 +98,34 @@ static PetscErrorCode NormaliseList(FbSettings *settings, FbSetting *setting, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, const FbOption *option)
+static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, FbOptionKind kind)
 {
-  char *text;
+  const char *alone = FbTextOf(setting->name, "alone");
+  char       *text;
 
   PetscFunctionBeginUser;
   if (FbStartsWith(setting->name, FB_LET)) PetscCall(CheckName(setting, setting->name + strlen(FB_LET)));
-  if (!setting->value) setting->value = option->bare ? option->bare : "";
+  if (!setting->value) setting->value = alone ? alone : "";
   PetscCall(FbSettingsJoin(settings, setting->value, "", &text));
   text = Unquote(Trim(text));
   if (!*text)
     PetscCall(FbRefuse(setting->origin, "%s: the value is missing; write %s %s", setting->name, setting->name,
-                       option->kind == FB_KIND_FLAG ? "true" : option->argument));
-  if (option->kind == FB_KIND_INPUT || option->kind == FB_KIND_OUTPUT) {
+                       kind == FB_OPTION_FLAG ? "true" : FbTextOf(setting->name, "argument")));
+  if (FbIsPath(kind)) {
     if (strlen(setting->value) >= PETSC_MAX_PATH_LEN)
       PetscCall(FbRefuse(setting->origin, "%s: the path is too long; the limit is %d bytes", setting->name,
                          PETSC_MAX_PATH_LEN - 1));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (option->kind != FB_KIND_FORMULA) FbLowerCase(text);
-  if (option->kind == FB_KIND_INTEGER || option->kind == FB_KIND_CHOICE)
-    PetscCall(NormaliseList(settings, setting, option, text));
-  else if (option->kind != FB_KIND_FLAG) setting->value = text;
+  if (!FbIsFormula(kind)) FbLowerCase(text);
+  if (kind == FB_OPTION_INTEGER || kind == FB_OPTION_CHOICE) PetscCall(NormaliseList(settings, setting, text));
+  else if (kind != FB_OPTION_FLAG) setting->value = text;
   else if (!strchr(text, ' ') && IsAmong(text, "true yes on 1", ' ')) setting->value = "true";
   else if (!strchr(text, ' ') && IsAmong(text, "false no off 0", ' ')) setting->value = "false";
   else
     PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is neither true nor false; write one of those, or nothing",
                        setting->name, text));
-  if (option->kind == FB_KIND_NAME) PetscCall(CheckName(setting, text));
+  if (kind == FB_OPTION_NAME) PetscCall(CheckName(setting, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -161,13 +164,15 @@ static PetscErrorCode NormaliseTheirs(FbSettings *settings, FbSetting *setting)
 }
 
 /* The option of ours that a name lacks only the prefix of, or has a slip in the prefix of, or NULL. */
-static const FbOption *WithPrefixMended(const char name[])
+static const char *WithPrefixMended(const char name[])
 {
-  for (const FbOption *option = FbCatalogue; option->name; option++) {
+  const char *ours;
+
+  for (int k = 0; (ours = FbNameAt(k)); k++) {
     FbGuess guess = {.typed = name, .distance = 2};
 
-    FbGuessConsider(&guess, option->name);
-    if (*guess.name || !strcmp(name + 1, option->name + strlen("-fb_"))) return option;
+    FbGuessConsider(&guess, ours);
+    if (*guess.name || !strcmp(name + 1, ours + strlen("-fb_"))) return ours;
   }
   return NULL;
 }
@@ -176,25 +181,26 @@ static const FbOption *WithPrefixMended(const char name[])
 static PetscErrorCode CheckForeign(const FbSetting *setting)
 {
   const PetscBool ours  = FbStartsWith(setting->name, "-fb_");
-  const FbOption *meant = ours ? FbCatalogueSuggest(setting->name + strlen("-fb_")) : WithPrefixMended(setting->name);
+  const char     *meant = ours ? NULL : WithPrefixMended(setting->name);
 
   PetscFunctionBeginUser;
+  if (ours) PetscCall(FbOptionSuggest(setting->name, &meant));
   if (FbStartsWith(setting->name, "-let_"))
     PetscCall(FbRefuse(setting->origin, "%s: there is no such option; did you mean -fb_%s? -help lists them all",
                        setting->name, setting->name + 1));
   if (meant)
     PetscCall(FbRefuse(setting->origin, "%s: there is no such option; did you mean %s? -help lists them all",
-                       setting->name, meant->name));
+                       setting->name, meant));
   if (ours) PetscCall(FbRefuse(setting->origin, "%s: there is no such option; -help lists them all", setting->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSettingNormalise(FbSettings *settings, FbSetting *setting)
 {
-  const FbOption *option = FbCatalogueFind(setting->name);
+  const FbOptionKind kind = FbKindOf(setting->name);
 
   PetscFunctionBeginUser;
-  if (option) PetscCall(NormaliseOurs(settings, setting, option));
+  if (kind) PetscCall(NormaliseOurs(settings, setting, kind));
   else {
     PetscCall(CheckForeign(setting));
     PetscCall(NormaliseTheirs(settings, setting));

@@ -41,7 +41,7 @@ static PetscErrorCode Exercise(char text[], PetscBool as_arguments)
   PetscCall(FbRefuseContradictions(&settings));
   PetscCall(PetscOptionsCreate(&database));
   for (const FbSetting *setting = settings.list; setting < settings.list + settings.count; setting++) {
-    if (FbStartsWith(setting->name, "-fb_") && !(FbCatalogueFind(setting->name) && *setting->value)) abort();
+    if (FbStartsWith(setting->name, "-fb_") && !(FbKindOf(setting->name) && *setting->value)) abort();
     PetscCall(PetscOptionsSetValue(database, setting->name, setting->value));
   }
   PetscCall(PetscOptionsDestroy(&database));

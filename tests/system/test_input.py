@@ -104,6 +104,7 @@ def test_help_and_version(ranks):
 def test_help_with_a_problem_lists_petsc_options_after_ours(flat):
     text = run("-help", case=flat).ended(0).stdout
     assert text.index("-fb_wave_height") < text.index("-snes_max_it")
+    assert text.count("-fb_wave_gravity") == 1
 
 
 def test_no_arguments(ranks):

@@ -1,4 +1,4 @@
-#include "cli/catalogue.h"
+#include "base/spelling.h"
 #include "cli/conflicts.h"
 #include "cli/sources.h"
 #include "files.h"
@@ -197,23 +197,4 @@ static PetscErrorCode TooManyOptions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ManualListsEveryOption(void)
-{
-  const char *manual = Load(FB_TEST_DATA "/../../docs/options.md")->bytes;
-
-  PetscFunctionBeginUser;
-  for (const FbOption *option = FbCatalogue; option->name; option++) {
-    char start[80], end[80];
-
-    (void)snprintf(start, sizeof start, "\n| `%s%c", option->name, *option->argument ? ' ' : '`');
-    (void)snprintf(end, sizeof end, "| %s%s|\n", option->fallback ? option->fallback : "", option->fallback ? " " : "");
-
-    const char *row = strstr(manual, start), *found = row ? strstr(row, end) : NULL;
-    PetscCheck(found && found < strchr(row + 1, '\n'), PETSC_COMM_SELF, PETSC_ERR_PLIB,
-               "docs/options.md lacks %s, or its default", option->name);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-TEST_MAIN(IgnorePersonalRcFile, Forms, Mistakes, Contradictions, CommandLine, Precedence, TooManyOptions,
-          ManualListsEveryOption)
+TEST_MAIN(IgnorePersonalRcFile, Forms, Mistakes, Contradictions, CommandLine, Precedence, TooManyOptions)

@@ -1,0 +1,209 @@
+#include "api/declarations.h"
+
+#include "base/spelling.h"
+
+#include <strings.h>
+
+enum { MANY = 1000000000 };   /* the program's limit on a number that has none in the library */
+enum { MOST_SAMPLES = 1000 }; /* to an element: far beyond what a plot can show */
+
+/* clang-format off */
+/* What the value is. */
+#define FORMULA(argument)           argument, FB_OPTION_FORMULA
+#define REAL(argument)              argument, FB_OPTION_REAL
+#define POSITIVE(argument)          REAL(argument), .positive = PETSC_TRUE
+#define INTEGER(argument, from, to) argument, FB_OPTION_INTEGER, .least = (from), .greatest = (to)
+#define OPTIONAL(argument, to)      INTEGER(argument, 1, to), .optional = PETSC_TRUE
+#define CHOICE(choices)             choices, FB_OPTION_CHOICE
+#define FLAG                        "", FB_OPTION_FLAG, .alone = "true"
+#define NAME                        "NAME", FB_OPTION_NAME
+#define INPUT(argument)             argument, FB_OPTION_INPUT
+#define OUTPUT(argument)            argument, FB_OPTION_OUTPUT
+
+/* Where it goes. A member's own type says how to store it. */
+#define MEMBER(type, member) .place = offsetof(type, member), .slot = _Generic(((type *)NULL)->member, \
+  PetscInt: FB_SLOT_INTEGERS, PetscInt *: FB_SLOT_INTEGERS, PetscReal: FB_SLOT_REAL, PetscBool: FB_SLOT_BOOL, \
+  const char *: FB_SLOT_TEXT, default: FB_SLOT_ENUM)
+#define SOLVER(member)  .home = FB_HOME_SOLVER, MEMBER(struct FbSolverData, member)
+#define TASK(member)    .home = FB_HOME_TASK, MEMBER(struct FbSolverData, member)
+#define BRANCH(member)  .home = FB_HOME_BRANCH, MEMBER(FbContinuation, member)
+#define WAVE(member)    .home = FB_HOME_WAVE, MEMBER(FbWaveSpec, member)
+#define STUDY(member)   .home = FB_HOME_STUDY, MEMBER(struct FbStudyData, member)
+#define DATUM(datum)    .home = FB_HOME_SOLVER, .slot = FB_SLOT_DATUM, .place = (datum)
+#define LIST(list)      .home = FB_HOME_STUDY, .slot = FB_SLOT_LIST, .place = (list), .items = FB_MAX_STUDY, KEEPS_RUNS
+#define WRITTEN(file)   .home = FB_HOME_STUDY, .slot = FB_SLOT_FILE, .place = (file), KEEPS_RUNS
+#define LOOKED_UP(user) .home = FB_HOME_##user
+
+#define KEEPS_RUNS .keeps_runs = PETSC_TRUE
+#define SCHEMES    "coupled|decoupled|collocation"
+#define OPTION(option, value, initial, text, ...) \
+  {.fallback = (initial), .help = (text), .name = "-fb_" option, value, __VA_ARGS__}
+
+/* They are read in this order, and a curve's table needs the domain. After a change, run scripts/option-tables. */
+const FbDeclaration FbDeclarations[] = {
+  OPTION("domain", CHOICE("strip|annulus"), "strip", "Curves are heights y(x), or radii r(theta)",
+         SOLVER(spec.domain), .group = "Problem"),
+  OPTION("length", REAL("L"), "1", "The strip is 0 <= x <= L", SOLVER(spec.length)),
+  OPTION("sides", CHOICE("dirichlet|periodic|neumann"), "dirichlet",
+         "Pinned ends, periodic, or no flux with sliding ends", SOLVER(spec.sides)),
+  OPTION("source", FORMULA("F"), "0", "f, in x, y and u", DATUM(FB_SOURCE)),
+  OPTION("flux", FORMULA("F"), NULL, "g; required unless it is derived from an exact solution", DATUM(FB_FLUX)),
+  OPTION("free_value", FORMULA("F"), "1", "h, the value of u on the free curve", DATUM(FB_FREE_VALUE)),
+  OPTION("fixed_value", FORMULA("F"), "0", "u on the fixed curve and on Dirichlet sides", DATUM(FB_FIXED_VALUE)),
+  OPTION("fixed_curve", FORMULA("F"), "0 on a strip", "The bed, or the fixed ring", DATUM(FB_FIXED_CURVE)),
+  OPTION("fixed_curve_file", INPUT("FILE.csv"), NULL, "The fixed curve as a table of points", DATUM(FB_FIXED_CURVE)),
+  OPTION("initial_curve", FORMULA("F"), "1 on a strip", "The first guess of the free curve", DATUM(FB_INITIAL_CURVE)),
+  OPTION("initial_curve_file", INPUT("FILE.csv"), NULL, "The first guess as a table of points",
+         DATUM(FB_INITIAL_CURVE)),
+  OPTION("exact_solution", FORMULA("F"), NULL, "u, for the error norms", DATUM(FB_EXACT_SOLUTION)),
+  OPTION("exact_curve", FORMULA("F"), NULL, "The free curve; with u, it gives the data that are not stated",
+         DATUM(FB_EXACT_CURVE)),
+  OPTION("let_NAME", FORMULA("F"), NULL, "Defines NAME for other formulas", LOOKED_UP(SOLVER)),
+
+  OPTION("scheme", CHOICE(SCHEMES), "coupled", "Galerkin, coupled or decoupled, or collocation",
+         SOLVER(method.scheme), KEEPS_RUNS, .group = "Discretisation"),
+  OPTION("degree", INTEGER("P", FB_MIN_DEGREE, FB_MAX_DEGREE), "3", "The degree of the splines, 2 to 8",
+         SOLVER(method.degree), KEEPS_RUNS),
+  OPTION("elements", INTEGER("N|NX,NY", 1, MANY), "32", "Elements along and across the free curve",
+         SOLVER(method.elements), KEEPS_RUNS, .items = 2),
+  OPTION("knots_along", FORMULA("F"), "t", "Breakpoints F(k/NX), with F increasing from t = 0 to 1",
+         SOLVER(spec.knots[0])),
+  OPTION("knots_across", FORMULA("F"), "t", "Breakpoints F(k/NY), from the fixed to the free curve",
+         SOLVER(spec.knots[1])),
+  OPTION("update", CHOICE("vertical|normal"), "vertical", "How the curve moves; on an annulus, vertical is radial",
+         SOLVER(method.update)),
+  OPTION("collocation_points", CHOICE("csp|greville"), "csp", "Clustered superconvergent or Greville points inside",
+         SOLVER(method.points)),
+  OPTION("collocation_boundary_points", CHOICE("csp|greville"), "greville", "The points on the free curve",
+         SOLVER(method.boundary_points)),
+
+  OPTION("jacobian", CHOICE("approximate|exact"), "exact", "The quasi-Newton iteration, or Newton's",
+         SOLVER(method.jacobian), KEEPS_RUNS, .group = "Solver"),
+  OPTION("homotopy", CHOICE("auto|always|never"), "auto", "When to approach the problem in steps; alone, always",
+         SOLVER(strategy.homotopy), .alone = "always"),
+  OPTION("homotopy_steps", INTEGER("N", 1, MANY), "8", "The steps of the homotopy", SOLVER(strategy.homotopy_steps)),
+  OPTION("sequence", FLAG, "true", "Start from solutions on coarser meshes", SOLVER(strategy.sequence)),
+  OPTION("sequence_coarsest", INTEGER("N", 1, MANY), "16", "The elements of the coarsest of those meshes",
+         SOLVER(strategy.coarsest)),
+
+  OPTION("check", FLAG, NULL, "Validate the problem and print its size, without solving",
+         LOOKED_UP(PROGRAM), KEEPS_RUNS, .group = "Output"),
+  OPTION("monitor", FLAG, NULL, "Print a line per iteration", SOLVER(recorder.monitor), KEEPS_RUNS),
+  OPTION("report", OUTPUT("FILE.json"), NULL, "The results, and the options in force", WRITTEN(FB_FILE_REPORT)),
+  OPTION("view_curve", OUTPUT("FILE.csv"), NULL, "The free curve", WRITTEN(FB_FILE_CURVE)),
+  OPTION("view_iterates", OUTPUT("FILE.csv"), NULL, "The free curve at every iteration", WRITTEN(FB_FILE_ITERATES)),
+  OPTION("view_points", OUTPUT("FILE.csv"), NULL, "The collocation or Gauss points", WRITTEN(FB_FILE_POINTS)),
+  OPTION("view_solution", OUTPUT("FILE.vts"), NULL, "u and its gradient, for ParaView", WRITTEN(FB_FILE_SOLUTION)),
+  OPTION("view_samples", OPTIONAL("N", MOST_SAMPLES), "automatic", "Samples per element in curves and .vts files",
+         STUDY(samples), KEEPS_RUNS),
+  OPTION("save", OUTPUT("FILE"), NULL, "Write the state", WRITTEN(FB_FILE_STATE)),
+  OPTION("load", INPUT("FILE"), NULL, "Start from a saved state", TASK(load_path)),
+
+  OPTION("study_elements", INTEGER("NX,...", 1, MANY), NULL, "Meshes; NY keeps its ratio to NX from -fb_elements",
+         LIST(FB_STUDY_MESHES), .group = "Studies: one run for each combination"),
+  OPTION("study_degrees", INTEGER("P,...", FB_MIN_DEGREE, FB_MAX_DEGREE), NULL, "Degrees", LIST(FB_STUDY_DEGREES)),
+  OPTION("study_schemes", CHOICE(SCHEMES), NULL, "Schemes, separated by commas",
+         LIST(FB_STUDY_SCHEMES), .greatest = FB_SCHEME_COLLOCATION),
+  OPTION("study_table", OUTPUT("FILE.csv"), NULL, "The table of the study", WRITTEN(FB_FILE_TABLE)),
+  OPTION("study_resume", FLAG, NULL, "Keep the runs that the file of -fb_report already has",
+         STUDY(resumes), KEEPS_RUNS),
+
+  OPTION("spectrum", OPTIONAL("K", MANY), NULL, "The K lowest eigenvalues at the solution",
+         TASK(eigenvalues), .group = "Spectrum and continuation"),
+  OPTION("view_modes", OUTPUT("FILE.csv"), NULL, "Their eigenvectors, as curves", WRITTEN(FB_FILE_MODES)),
+  OPTION("continue", NAME, NULL, "Follow the solution as -fb_let_NAME changes", LOOKED_UP(TASK)),
+  OPTION("continue_to", REAL("VALUE"), NULL, "The value to move toward", BRANCH(to)),
+  OPTION("continue_step", POSITIVE("S"), "0.05", "The first step, in scaled arclength", BRANCH(step)),
+  OPTION("continue_steps", INTEGER("N", 1, MANY), "200", "Stop after N steps", BRANCH(steps), .positive = PETSC_TRUE),
+  OPTION("continue_events", OPTIONAL("N", MANY), NULL, "Stop at the Nth fold or branch point", BRANCH(events)),
+  OPTION("continue_switch", OPTIONAL("N", MANY), NULL, "Leave along the new branch at the Nth branch point",
+         BRANCH(switch_at)),
+  OPTION("continue_side", CHOICE("1|-1"), "1", "Which half of the new branch to take", BRANCH(side)),
+
+  OPTION("wave_height", POSITIVE("H"), NULL, "Solve for a wave of this height and wavelength -fb_length",
+         WAVE(height), .group = "Steady waves"),
+  OPTION("wave_depth", POSITIVE("D"), "1", "The mean depth", WAVE(depth)),
+  OPTION("wave_gravity", POSITIVE("G"), "1", "Gravity", WAVE(gravity)),
+  OPTION("wave_vorticity", FORMULA("F"), "0", "The vorticity, in u", WAVE(vorticity)),
+  {.name = NULL}};
+/* clang-format on */
+
+const FbDeclaration *FbDeclarationFind(const char name[])
+{
+  if (FbStartsWith(name, "-fb_let_")) name = "-fb_let_NAME";
+  for (const FbDeclaration *option = FbDeclarations; option->name; option++)
+    if (!strcmp(name, option->name)) return option;
+  return NULL;
+}
+
+const FbDeclaration *FbDeclarationOf(FbSlot slot, size_t place)
+{
+  const FbDeclaration *option = FbDeclarations;
+
+  while (option->name && (option->slot != slot || option->place != place)) option++;
+  return option;
+}
+
+PetscInt FbDeclarationChoice(const FbDeclaration *option, const char word[])
+{
+  const char *choice = option->argument;
+
+  for (PetscInt index = 0;; index++) {
+    const size_t length = strcspn(choice, "|");
+
+    if (strlen(word) == length && !strncasecmp(word, choice, length)) return index;
+    if (!choice[length]) return -1;
+    choice += length + 1;
+  }
+}
+
+PetscErrorCode FbDeclarationsSetDefaults(FbHome home, void *holder)
+{
+  PetscFunctionBeginUser;
+  for (const FbDeclaration *option = FbDeclarations; option->name; option++) {
+    if (option->home != home || !option->fallback || option->optional) continue;
+    void *slot = (char *)holder + option->place;
+
+    if (option->slot == FB_SLOT_BOOL) PetscCall(PetscOptionsStringToBool(option->fallback, slot));
+    if (option->slot == FB_SLOT_ENUM) *(int *)slot = (int)FbDeclarationChoice(option, option->fallback);
+    if (option->slot == FB_SLOT_REAL) /* as a formula, which the caller's locale does not affect */
+      PetscCall(FbSpecConstant(&(FbProblemSpec){0}, option->name, option->fallback, slot));
+    for (int k = 0; k < PetscMax(option->items, 1) && option->slot == FB_SLOT_INTEGERS; k++)
+      PetscCall(PetscOptionsStringToInt(option->fallback, (PetscInt *)slot + k));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsInRange(const FbDeclaration *option, PetscReal value)
+{
+  if (option->optional && value == 0) return PETSC_TRUE;
+  return (PetscBool)(value >= option->least && (value <= option->greatest || option->greatest == MANY));
+}
+
+PetscErrorCode FbRequireNumber(MPI_Comm comm, const char name[], PetscReal value)
+{
+  const FbDeclaration *option = FbDeclarationFind(name);
+
+  PetscFunctionBeginUser;
+  PetscCheck(option, comm, PETSC_ERR_PLIB, "%s is not declared", name);
+  PetscCheck(!option->positive || (!PetscIsInfOrNanReal(value) && value > 0), comm, PETSC_ERR_USER_INPUT,
+             "%s: it must be positive, and is %g", name, (double)value);
+  PetscCheck(strcmp(option->argument, "1|-1") != 0 || PetscAbsReal(value) == 1, comm, PETSC_ERR_USER_INPUT,
+             "%s: it must be 1 or -1", name);
+  if (option->kind != FB_OPTION_INTEGER || IsInRange(option, value)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(option->least == 1 && option->greatest == MANY, comm, PETSC_ERR_USER_INPUT, "%s: it must be from %d to %d",
+             name, option->least, option->greatest);
+  PetscCheck(!option->optional, comm, PETSC_ERR_USER_INPUT, "%s: it cannot be negative", name);
+  SETERRQ(comm, PETSC_ERR_USER_INPUT, "%s: %s must be positive", name, option->items ? "the numbers" : "it");
+}
+
+PetscErrorCode FbRequireList(MPI_Comm comm, const FbDeclaration *option, PetscInt count, const PetscInt values[])
+{
+  PetscFunctionBeginUser;
+  PetscCheck(count >= 0 && count <= option->items, comm, PETSC_ERR_USER_INPUT, "%s: it may have at most %d entries",
+             option->name, option->items);
+  for (PetscInt k = 0; k < count; k++)
+    PetscCheck(IsInRange(option, (PetscReal)values[k]), comm, PETSC_ERR_USER_INPUT,
+               "%s: entry %" PetscInt_FMT " is out of range", option->name, k + 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,78 @@
+/* What lies behind an FbSolver and an FbStudy. */
+#ifndef FB_API_OBJECTS_H
+#define FB_API_OBJECTS_H
+
+#include "analysis/continuation.h"
+#include "analysis/spectrum.h"
+#include "io/report.h"
+#include "io/state.h"
+#include "solver/sequence.h"
+#include "wave/wave.h"
+
+typedef struct FbDefinition {
+  char                *name, *formula;
+  struct FbDefinition *next;
+} FbDefinition;
+
+struct FbSolverData {
+  MPI_Comm  comm;
+  char     *prefix;
+  PetscBool reads_options;
+
+  /* As the user states it. The spec's texts and tables belong to the solver. */
+  FbProblemSpec  spec;
+  FbDefinition  *definitions;
+  FbMethod       method;
+  FbStrategy     strategy;
+  FbWaveProblem *wave;                      /* NULL, or it replaces the spec's data */
+  char           parameter[FB_NAME_LENGTH]; /* empty, or the definition to follow */
+  FbContinuation continuation;
+  PetscInt       eigenvalues;
+  const char    *load_path;
+  FbMonitor     *monitor;
+  void          *monitor_context;
+
+  PetscInt64 revision; /* grows with each change that bears on the size of a solve */
+
+  /* Made on demand. */
+  FbProblem    *problem;
+  FbStateHeader saved;
+  FbPatch      *guess;
+  FbNewton     *newton;
+  FbSpectrum    spectrum;
+
+  FbRecorder recorder;
+  PetscBool  has_solution; /* the newton holds the last iterate of a solve */
+  PetscBool  has_moved;    /* a branch has left the problem at its last point */
+};
+
+/* Rows of samples of the free curve, which rank 0 keeps. */
+typedef struct {
+  PetscInt   columns, rows;
+  PetscReal *values;
+} FbCurveTable;
+
+enum { FB_FILE_COUNT = FB_FILE_SOLUTION + 1 };
+enum { FB_STUDY_SCHEMES, FB_STUDY_DEGREES, FB_STUDY_MESHES, FB_STUDY_LISTS };
+enum { FB_MAX_STUDY = 64 }; /* entries of a list */
+
+struct FbStudyData {
+  FbSolver    solver;
+  PetscInt    counts[FB_STUDY_LISTS], lists[FB_STUDY_LISTS][FB_MAX_STUDY];
+  const char *paths[FB_FILE_COUNT];
+  PetscInt    samples;
+  PetscBool   resumes;
+
+  PetscBool      is_set_up;
+  PetscInt64     revision; /* of the solver whose runs were checked */
+  PetscBool      fits;     /* in memory, as those runs were found to */
+  FbMethod       method;   /* the solver's, before the runs change it */
+  FbReport       report;   /* the finished runs, with room for the earlier ones and one more */
+  FbReport       earlier;  /* the report that is being resumed */
+  FbCurveTable   iterates;
+  PetscLogDouble setup_seconds; /* which count toward the first run */
+  PetscBool      converged;
+  char           reason[2 * FB_REASON_LENGTH];
+};
+
+#endif

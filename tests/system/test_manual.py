@@ -1,0 +1,23 @@
+"""The tables of docs/options.md are those that the library's declarations give."""
+import re
+import sys
+
+from harness import PROGRAM, ROOT, execute
+
+MANUAL = (ROOT / "docs/options.md").read_text(encoding="utf-8")
+
+
+def rewrite(page, text):
+    page.write_text(text, encoding="utf-8")
+    return execute([sys.executable, ROOT / "scripts/option-tables", PROGRAM.parent / "libfreebound.so", page])
+
+
+def test_tables_follow_the_declarations(tmp_path):
+    emptied, count = re.subn(r"(\| Option \| Meaning \| Default \|\n)(\|.*\n)+", r"\1", MANUAL)
+    assert count
+    rewrite(tmp_path / "options.md", emptied).ended(0)
+    assert (tmp_path / "options.md").read_text(encoding="utf-8") == MANUAL, "run scripts/option-tables"
+
+
+def test_a_group_needs_its_heading(tmp_path):
+    rewrite(tmp_path / "options.md", MANUAL.replace("## Solver\n", "")).failed(2, "## Solver")

@@ -63,6 +63,7 @@ typedef enum {
 /* Is called on every rank. The text is for people, and may change between releases. Pass over unknown kinds. */
 typedef PetscErrorCode FbMonitor(FbNews kind, const char text[], void *context);
 
+/* What an option's value is. Later releases may add kinds. */
 typedef enum {
   FB_OPTION_UNKNOWN, /* there is no such option */
   FB_OPTION_FORMULA,

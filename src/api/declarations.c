@@ -130,6 +130,7 @@ const FbDeclaration FbDeclarations[] = {
 
 const FbDeclaration *FbDeclarationFind(const char name[])
 {
+  if (!name) return NULL;
   if (FbStartsWith(name, "-fb_let_")) name = "-fb_let_NAME";
   for (const FbDeclaration *option = FbDeclarations; option->name; option++)
     if (!strcmp(name, option->name)) return option;

@@ -33,11 +33,11 @@ typedef struct {
   int          least, greatest; /* of an integer */
   int          items;           /* the longest list, if the value may be one */
   PetscBool    positive;        /* and finite, in place of a range */
-  PetscBool    optional;        /* in the library, 0 stands for none */
-  PetscBool    keeps_runs;   /* a study may be resumed with another value: no result depends on it, or runs record it */
-  const char  *fallback;     /* a number, a flag or an enum starts as this; a text starts as NULL */
-  const char  *alone;        /* what the option means to the program without a value, if anything */
-  const char  *help, *group; /* the first of a group names it */
+  PetscBool    optional;        /* in the library it may be 0, for none, and starts so */
+  PetscBool    keeps_runs;      /* when a study resumes: no result depends on it, or runs record it */
+  const char  *fallback;        /* a number, a flag or an enum starts as this; a text starts as NULL */
+  const char  *alone;           /* what the option means to the program without a value, if anything */
+  const char  *help, *group;    /* the first of a group names it */
   FbHome       home;
   FbSlot       slot;
   size_t       place; /* the offset in the home, or which datum, list or file */

@@ -35,7 +35,7 @@ PetscErrorCode FbOptionGetText(const char name[], const char field[], const char
   const FbDeclaration *option = FbDeclarationFind(name);
 
   *text = NULL;
-  if (!option) return PETSC_SUCCESS;
+  if (!option || !field) return PETSC_SUCCESS;
   if (!strcmp(field, "argument")) *text = option->argument;
   if (!strcmp(field, "default")) *text = option->fallback;
   if (!strcmp(field, "alone")) *text = option->alone;
@@ -51,6 +51,8 @@ PetscErrorCode FbOptionGetText(const char name[], const char field[], const char
 /* The option that is a slip or two away, or else the only one that ends so. */
 PetscErrorCode FbOptionSuggest(const char typed[], const char *name[])
 {
+  if (!typed) typed = "";
+
   const char *stem = FbStartsWith(typed, "-fb_") ? typed + strlen("-fb_") : typed, *close = NULL, *longer = NULL;
   FbGuess     guess   = FbGuessBegin(stem);
   int         longers = 0;

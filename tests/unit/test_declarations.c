@@ -54,7 +54,8 @@ static PetscErrorCode ClientsCanAsk(void)
   CHECK(!FbOptionGetText("-fb_colour", "help", &text) && !text);
   CHECK(!FbOptionSuggest("degre", &name) && name && !strcmp(name, "-fb_degree"));
   CHECK(!FbOptionSuggest("-fb_gravity", &name) && name && !strcmp(name, "-fb_wave_gravity"));
-  CHECK(!FbOptionSuggest("", &name) && !name);
+  CHECK(!FbOptionSuggest(NULL, &name) && !name);
+  CHECK(!FbOptionGetText(NULL, "help", &text) && !text && !FbOptionGetText("-fb_flux", NULL, &text) && !text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -90,22 +90,34 @@ PetscErrorCode FbFileReadStart(FbFile file, int64_t limit, void *data, int64_t *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFileCheckTiling(FbFile file, const PetscInt size[2], PetscInt box_count, const FbBox boxes[])
+/* An array in a file may have more entries than a PetscInt can count. */
+static int64_t Product(int axes, const PetscInt counts[])
+{
+  int64_t product = 1;
+
+  for (int d = 0; d < axes; d++) product *= counts[d];
+  return product;
+}
+
+PetscErrorCode FbFileCheckTiling(FbFile file, int axes, const PetscInt size[], PetscInt box_count, const FbBox boxes[])
 {
   enum { COVERED, STRAY };
   int64_t total[2] = {0, 0};
 
   PetscFunctionBeginUser;
+  PetscCheck(axes >= 1 && axes <= FB_MAX_AXES, file.comm, PETSC_ERR_ARG_OUTOFRANGE, "%s: an array cannot have %d axes",
+             file.option, axes);
   for (PetscInt b = 0; b < box_count; b++) {
-    const FbBox box = boxes[b];
+    const FbBox   box     = boxes[b];
+    const int64_t entries = Product(axes, box.count);
 
-    if (!box.count[0] || !box.count[1]) continue;
-    total[COVERED] += (int64_t)box.count[0] * box.count[1];
-    for (int axis = 0; axis < 2; axis++)
-      total[STRAY] += box.start[axis] < 0 || box.count[axis] < 0 || box.count[axis] > size[axis] - box.start[axis];
+    if (!entries) continue;
+    total[COVERED] += entries;
+    for (int d = 0; d < axes; d++)
+      total[STRAY] += box.start[d] < 0 || box.count[d] < 0 || box.count[d] > size[d] - box.start[d];
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, total, 2, MPI_INT64_T, MPI_SUM, file.comm));
-  PetscCheck(!total[STRAY] && total[COVERED] == (int64_t)size[0] * size[1], file.comm, PETSC_ERR_ARG_WRONG,
+  PetscCheck(!total[STRAY] && total[COVERED] == Product(axes, size), file.comm, PETSC_ERR_ARG_WRONG,
              "%s: the ranks' boxes do not tile the array", file.option);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

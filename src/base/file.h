@@ -24,6 +24,6 @@ int FbFileReadAt(int descriptor, int64_t offset, void *data, size_t size);
 PetscErrorCode FbFileReadStart(FbFile file, int64_t limit, void *data, int64_t *size);
 
 /* The ranks' boxes must lie in the array and add up to its size, or a file would have holes. */
-PetscErrorCode FbFileCheckTiling(FbFile file, const PetscInt size[2], PetscInt box_count, const FbBox boxes[]);
+PetscErrorCode FbFileCheckTiling(FbFile file, int axes, const PetscInt size[], PetscInt box_count, const FbBox boxes[]);
 
 #endif

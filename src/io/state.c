@@ -29,7 +29,7 @@ static PetscErrorCode LayOut(FbFile file, const FbStateHeader *header, FbBox box
   FbStateGetSize(header, size);
   *layout = (Layout){box, (int64_t)box.count[0] * box.count[1], size[1], FbStateHeaderWords(header),
                      FbStateFileWords(header) - 1};
-  PetscCall(FbFileCheckTiling(file, size, 1, &box));
+  PetscCall(FbFileCheckTiling(file, 2, size, 1, &box));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -182,7 +182,7 @@ PetscErrorCode FbVtsWrite(MPI_Comm comm, const char option[], const char path[],
   Writer writer = {.grid = grid};
 
   PetscFunctionBeginUser;
-  PetscCall(FbFileCheckTiling((FbFile){comm, option, path}, grid->size, grid->piece_count, grid->pieces));
+  PetscCall(FbFileCheckTiling((FbFile){comm, option, path}, 2, grid->size, grid->piece_count, grid->pieces));
   PetscCallMPI(MPI_Comm_rank(comm, &writer.rank));
 
   FILE *stream = open_memstream(&writer.head, &writer.head_size);

@@ -2,6 +2,7 @@
 #ifndef FB_TESTS_FILES_H
 #define FB_TESTS_FILES_H
 
+#include "base/box.h"
 #include "check.h"
 
 #include <dirent.h>
@@ -23,6 +24,39 @@ static inline PetscMPIInt Ranks(void)
 
   MPI_Comm_size(WORLD, &size);
   return size;
+}
+
+/* From 0 to before `end`. */
+static inline PetscInt RandomBelow(uint64_t *seed, PetscInt end)
+{
+  return (PetscInt)(Random(seed) * (double)end);
+}
+
+/* Enough that one rank alone has boxes that are cut on every axis. */
+enum { TILES_PER_RANK = 6 };
+
+/* This rank's part of a tiling, from a seed that all ranks share. Each cut splits any earlier tile anywhere, also at
+   its ends, so the tiles form no grid and some are empty. */
+static inline PetscErrorCode RandomTiles(uint64_t *seed, int axes, const PetscInt size[], FbBox own[TILES_PER_RANK])
+{
+  const PetscInt count = TILES_PER_RANK * Ranks();
+  FbBox         *tiles;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(count, &tiles));
+  for (int d = 0; d < axes; d++) tiles[0].count[d] = size[d];
+  for (PetscInt t = 1; t < count; t++) {
+    FbBox *const   parent = &tiles[RandomBelow(seed, t)];
+    const PetscInt d = RandomBelow(seed, axes), kept = RandomBelow(seed, parent->count[d] + 1);
+
+    tiles[t] = *parent;
+    tiles[t].start[d] += kept;
+    tiles[t].count[d] -= kept;
+    parent->count[d] = kept;
+  }
+  for (int t = 0; t < TILES_PER_RANK; t++) own[t] = tiles[t * Ranks() + Rank()];
+  PetscCall(PetscFree(tiles));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Rank 0 checks a condition with side effects, while the others wait. */

@@ -109,7 +109,9 @@ PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt sample
   const FbAxis           *axis     = sampler.patch->space.axis;
   PetscReal               per_element[2];
   FbBox                   pieces[2];
-  FbVts                   grid = {.field_count     = solver->wave ? 4 : 2,
+  FbVts                   grid = {.axes            = 2,
+                                  .dimension       = 2,
+                                  .field_count     = solver->wave ? 4 : 2,
                                   .attribute_count = 1,
                                   .fields          = fields,
                                   .attributes      = &(FbVtsAttribute){"samples_per_element", 2, per_element},

@@ -6,8 +6,12 @@
 #include "base/output.h"
 #include "io/literal.h"
 
-/* The sampler is asked for this much at most. Wide blocks make long writes. */
+/* The sampler is asked for this much at most: half a megabyte for each component. A block of the full width makes
+   writes of 32 kB or more, and still has 16 points to share what the sampler computes for each index on axis 0. */
 enum { BLOCK_POINTS = 1 << 16, BLOCK_WIDTH = 1 << 12 };
+
+/* VTK's extents, points and vectors always have three entries. */
+enum { VTK_DIMENSION = 3 };
 
 static const char tail[] = "\n  </AppendedData>\n</VTKFile>\n";
 
@@ -17,6 +21,12 @@ typedef struct {
   char        *head;
   size_t       head_size;
 } Writer;
+
+/* Room for one block: its fields and then its points as sampled, and one line along axis 0 as stored. */
+typedef struct {
+  PetscReal **arrays;
+  double     *line;
+} Buffers;
 
 static PetscInt ArrayCount(const FbVts *grid)
 {
@@ -30,22 +40,22 @@ static const FbVtsAttribute *Attribute(const FbVts *grid, PetscInt array)
 
 static PetscInt Components(const FbVts *grid, PetscInt array)
 {
-  return array < grid->field_count ? grid->fields[array].components : 2;
+  return array < grid->field_count ? grid->fields[array].components : grid->dimension;
 }
 
-/* VTK's vectors and points have three components. */
 static PetscInt StoredComponents(const FbVts *grid, PetscInt array)
 {
-  return Components(grid, array) == 1 ? 1 : 3;
+  return Components(grid, array) == 1 ? 1 : VTK_DIMENSION;
 }
 
 static int64_t ArrayBytes(const FbVts *grid, PetscInt array)
 {
   const FbVtsAttribute *attribute = Attribute(grid, array);
-  const int64_t         count =
-      attribute ? attribute->count : (int64_t)grid->size[0] * grid->size[1] * StoredComponents(grid, array);
+  int64_t               bytes     = sizeof(double);
 
-  return count * (int64_t)sizeof(double);
+  if (attribute) return bytes * attribute->count;
+  for (int d = 0; d < grid->axes; d++) bytes *= grid->size[d];
+  return bytes * StoredComponents(grid, array);
 }
 
 /* From the end of the head to the array's length. */
@@ -73,11 +83,11 @@ static void PrintArray(FILE *stream, const FbVts *grid, PetscInt array, const ch
   (void)fprintf(stream, " format=\"appended\" offset=\"%lld\"/>\n", (long long)ArrayOffset(grid, array));
 }
 
-/* Names the first field with so many components as the one that a viewer shows at first. */
+/* Names the first field with so many stored components as the one that a viewer shows at first. */
 static void PrintDefault(FILE *stream, const FbVts *grid, PetscInt components, const char role[])
 {
   for (PetscInt f = 0; f < grid->field_count; f++) {
-    if (grid->fields[f].components != components) continue;
+    if (StoredComponents(grid, f) != components) continue;
     (void)fprintf(stream, " %s=", role);
     FbPrintXmlString(stream, grid->fields[f].name);
     return;
@@ -86,10 +96,11 @@ static void PrintDefault(FILE *stream, const FbVts *grid, PetscInt components, c
 
 static void PrintHead(FILE *stream, const FbVts *grid)
 {
-  char extent[64];
+  long long last[VTK_DIMENSION] = {0};
+  char      extent[VTK_DIMENSION * sizeof "0 -9223372036854775808"];
 
-  (void)snprintf(extent, sizeof extent, "0 %" PetscInt_FMT " 0 %" PetscInt_FMT " 0 0", grid->size[0] - 1,
-                 grid->size[1] - 1);
+  for (int d = 0; d < grid->axes; d++) last[d] = grid->size[d] - 1;
+  (void)snprintf(extent, sizeof extent, "0 %lld 0 %lld 0 %lld", last[0], last[1], last[2]);
   (void)fprintf(stream,
                 "<?xml version=\"1.0\"?>\n"
                 "<VTKFile type=\"StructuredGrid\" version=\"1.0\" byte_order=\"%s\" header_type=\"UInt64\">\n"
@@ -99,7 +110,7 @@ static void PrintHead(FILE *stream, const FbVts *grid)
     PrintArray(stream, grid, a, Attribute(grid, a)->name);
   (void)fprintf(stream, "    </FieldData>\n    <Piece Extent=\"%s\">\n      <PointData", extent);
   PrintDefault(stream, grid, 1, "Scalars");
-  PrintDefault(stream, grid, 2, "Vectors");
+  PrintDefault(stream, grid, VTK_DIMENSION, "Vectors");
   (void)fputs(">\n", stream);
   for (PetscInt f = 0; f < grid->field_count; f++) PrintArray(stream, grid, f, grid->fields[f].name);
   (void)fputs("      </PointData>\n      <Points>\n", stream);
@@ -122,57 +133,82 @@ static void PutFrame(FbOutput output, const Writer *writer)
   FbOutputPut(output, (int64_t)writer->head_size + ArrayOffset(grid, ArrayCount(grid)), tail, sizeof tail - 1);
 }
 
-static void PutBlock(FbOutput output, const Writer *writer, PetscInt array, FbBox box, const PetscReal values[],
-                     double row[])
+/* How many points come before this one in the file. */
+static int64_t PointNumber(const FbVts *grid, const PetscInt index[])
 {
-  const PetscInt given = Components(writer->grid, array), stored = StoredComponents(writer->grid, array);
-  const int64_t  origin = DataOffset(writer, array), point_bytes = stored * (int64_t)sizeof(double);
+  int64_t number = 0;
 
-  for (PetscInt j = 0; j < box.count[1]; j++) {
-    const int64_t first = (int64_t)(box.start[1] + j) * writer->grid->size[0] + box.start[0];
+  for (int d = grid->axes - 1; d >= 0; d--) number = number * grid->size[d] + index[d];
+  return number;
+}
 
-    for (PetscInt i = 0; i < box.count[0]; i++)
+/* Axis 0 is the slowest in the sampler's array, so line l starts at place l and has the number of lines as its stride.
+ */
+static void PutBlock(FbOutput output, const Writer *writer, PetscInt array, FbBox block, Buffers buffers)
+{
+  const FbVts     *grid   = writer->grid;
+  const PetscReal *values = buffers.arrays[array];
+  const PetscInt   given = Components(grid, array), stored = StoredComponents(grid, array);
+  const PetscInt   lines  = FbBoxSize(block, 1, grid->axes);
+  const int64_t    origin = DataOffset(writer, array), point_bytes = stored * (int64_t)sizeof(double);
+
+  for (PetscInt l = 0; l < lines; l++) {
+    PetscInt first[FB_MAX_AXES];
+
+    FbBoxIndex(block, grid->axes, l, first);
+    for (PetscInt i = 0; i < block.count[0]; i++)
       for (PetscInt c = 0; c < stored; c++)
-        row[stored * i + c] = c < given ? values[given * (i * box.count[1] + j) + c] : 0;
-    FbOutputPut(output, origin + first * point_bytes, row, (size_t)(box.count[0] * point_bytes));
+        buffers.line[stored * i + c] = c < given ? values[given * (i * lines + l) + c] : 0;
+    FbOutputPut(output, origin + PointNumber(grid, first) * point_bytes, buffers.line,
+                (size_t)(block.count[0] * point_bytes));
   }
 }
 
-static PetscErrorCode PutPiece(FbOutput output, const Writer *writer, FbBox piece, PetscReal *const arrays[],
-                               double row[])
+/* Cuts a box into blocks, one axis at each level, with `room` points left for the axes not yet cut. Axis 0 comes first,
+   for long writes, and then the others from the last down, so that the sampler gets long rows. */
+static PetscErrorCode PutInBlocks(FbOutput output, const Writer *writer, FbBox box, int level, PetscInt room,
+                                  Buffers buffers)
 {
   const FbVts *grid = writer->grid;
 
   PetscFunctionBeginUser;
-  for (PetscInt i = 0; i < piece.count[0]; i += BLOCK_WIDTH) {
-    const PetscInt width = PetscMin(BLOCK_WIDTH, piece.count[0] - i), height = BLOCK_POINTS / width;
+  if (level == grid->axes) {
+    PetscCall(grid->sample(box, buffers.arrays[grid->field_count], buffers.arrays, grid->context));
+    for (PetscInt a = 0; a <= grid->field_count; a++) PutBlock(output, writer, a, box, buffers);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  const int      d    = level == 0 ? 0 : grid->axes - level;
+  const PetscInt most = level == 0 ? BLOCK_WIDTH : room;
+  FbBox          part = box;
 
-    for (PetscInt j = 0; j < piece.count[1]; j += height) {
-      const FbBox box = {{piece.start[0] + i, piece.start[1] + j}, {width, PetscMin(height, piece.count[1] - j)}};
-
-      PetscCall(grid->sample(box, arrays[grid->field_count], arrays, grid->context));
-      for (PetscInt a = 0; a <= grid->field_count; a++) PutBlock(output, writer, a, box, arrays[a], row);
-    }
+  for (PetscInt done = 0; done < box.count[d]; done += part.count[d]) {
+    part.start[d] = box.start[d] + done;
+    part.count[d] = PetscMin(most, box.count[d] - done);
+    PetscCall(PutInBlocks(output, writer, part, level + 1, room / part.count[d], buffers));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Fill(FbOutput output, const void *context)
 {
-  const Writer  *writer = context;
-  const FbVts   *grid   = writer->grid;
-  const size_t   count = (size_t)grid->field_count + 1, capacity = (size_t)2 * BLOCK_POINTS;
-  PetscReal     *storage, **arrays;
-  double        *row;
+  const Writer  *writer     = context;
+  const FbVts   *grid       = writer->grid;
+  size_t         components = 0;
+  PetscReal     *storage;
+  Buffers        buffers;
   PetscErrorCode error = PETSC_SUCCESS;
 
   PetscFunctionBeginUser;
   if (writer->rank == 0) PutFrame(output, writer);
-  PetscCall(PetscMalloc3(count * capacity, &storage, count, &arrays, 3 * BLOCK_WIDTH, &row));
-  for (size_t a = 0; a < count; a++) arrays[a] = storage + a * capacity;
+  for (PetscInt a = 0; a <= grid->field_count; a++) components += (size_t)Components(grid, a);
+  PetscCall(PetscMalloc3(components * BLOCK_POINTS, &storage, grid->field_count + 1, &buffers.arrays,
+                         VTK_DIMENSION * BLOCK_WIDTH, &buffers.line));
+  buffers.arrays[0] = storage;
+  for (PetscInt f = 0; f < grid->field_count; f++)
+    buffers.arrays[f + 1] = buffers.arrays[f] + Components(grid, f) * BLOCK_POINTS;
   for (PetscInt p = 0; p < grid->piece_count && !error; p++)
-    error = PutPiece(output, writer, grid->pieces[p], arrays, row);
-  PetscCall(PetscFree3(storage, arrays, row));
+    error = PutInBlocks(output, writer, grid->pieces[p], 0, BLOCK_POINTS, buffers);
+  PetscCall(PetscFree3(storage, buffers.arrays, buffers.line));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -182,7 +218,9 @@ PetscErrorCode FbVtsWrite(MPI_Comm comm, const char option[], const char path[],
   Writer writer = {.grid = grid};
 
   PetscFunctionBeginUser;
-  PetscCall(FbFileCheckTiling((FbFile){comm, option, path}, 2, grid->size, grid->piece_count, grid->pieces));
+  PetscCheck(grid->dimension == 2 || grid->dimension == 3, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "%s: a point cannot have %" PetscInt_FMT " coordinates", option, grid->dimension);
+  PetscCall(FbFileCheckTiling((FbFile){comm, option, path}, grid->axes, grid->size, grid->piece_count, grid->pieces));
   PetscCallMPI(MPI_Comm_rank(comm, &writer.rank));
 
   FILE *stream = open_memstream(&writer.head, &writer.head_size);

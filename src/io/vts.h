@@ -1,5 +1,5 @@
-/* A plane structured grid as one VTK XML file, written by all ranks at once. See base/output.h for the first three
-   arguments. */
+/* A structured grid of one to three axes, in the plane or in space, as one VTK XML file written by all ranks at once.
+   See base/output.h for the first three arguments. */
 #ifndef FB_IO_VTS_H
 #define FB_IO_VTS_H
 
@@ -7,7 +7,7 @@
 
 typedef struct {
   const char *name;
-  PetscInt    components; /* 1 or 2 */
+  PetscInt    components; /* 1, or 2 or 3 for a vector */
 } FbVtsField;
 
 /* Numbers that describe the grid as a whole: VTK's field data. */
@@ -17,13 +17,15 @@ typedef struct {
   const PetscReal *values;
 } FbVtsAttribute;
 
-/* Fills arrays over `box`, a non-empty part of one of this rank's pieces. With k the index of a point as in base/box.h,
-   its x and y go to points[2 k] and points[2 k + 1], and component c of field f to fields[f][components k + c].
+/* Fills arrays over `box`, a non-empty part of one of this rank's pieces. With k the place of a point as in base/box.h,
+   its coordinate c goes to points[dimension k + c], and component c of field f to fields[f][components k + c].
    Not collective: ranks are called different numbers of times. */
 typedef PetscErrorCode FbVtsSampler(FbBox box, PetscReal points[], PetscReal *const fields[], void *context);
 
 typedef struct {
-  PetscInt              size[2]; /* in points */
+  int                   axes;
+  PetscInt              size[FB_MAX_AXES]; /* in points */
+  PetscInt              dimension;         /* the coordinates of a point: 2 or 3 */
   PetscInt              field_count, attribute_count;
   const FbVtsField     *fields;
   const FbVtsAttribute *attributes;

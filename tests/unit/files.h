@@ -69,7 +69,7 @@ static inline PetscErrorCode RandomTiles(uint64_t *seed, int axes, const PetscIn
 
 typedef struct {
   size_t size;
-  char   bytes[1 << 22]; /* followed by a zero */
+  char   bytes[1 << 24]; /* followed by a zero */
 } Contents;
 
 /* Lasts until the next call. A file that is missing is empty. */

@@ -46,7 +46,7 @@ static PetscErrorCode CheckGrid(PetscInt nx, PetscInt ny)
   const PetscInt       first = FbShareStart(nx, Ranks(), Rank()), width = FbShareStart(nx, Ranks(), Rank() + 1) - first;
   const FbBox          pieces[] = {{{first, 1}, {width, ny - 1}}, {{first, 0}, {width, 1}}};
   PetscInt             sampled  = 0;
-  FbVts                grid     = {{nx, ny}, 2, 1, fields, &density, 2, pieces, Sample, &sampled};
+  FbVts                grid     = {2, {nx, ny}, 2, 2, 1, fields, &density, 2, pieces, Sample, &sampled};
 
   PetscFunctionBeginUser;
   PetscCall(FbVtsWrite(WORLD, "-test", "grid.vts", &grid));
@@ -78,4 +78,142 @@ static PetscErrorCode EveryPointIsInItsPlace(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(EveryPointIsInItsPlace)
+/* The arrays of the grids below, in the order of the file. */
+enum { SCALAR, SPACE_VECTOR, PLANE_VECTOR, POINTS, ARRAY_COUNT };
+static const FbVtsField named_arrays[] = {{"scalar", 1}, {"space", 3}, {"plane", 2}, {"Points", 0}};
+
+enum { MOST_SAMPLED = 1 << 16 }; /* at one call */
+
+typedef struct {
+  FbVts    grid;
+  PetscInt sampled;
+} Trial;
+
+static PetscInt Components(const FbVts *grid, int array)
+{
+  return array == POINTS ? grid->dimension : named_arrays[array].components;
+}
+
+/* Exact, not 0, and different for every array, component and index below 2¹⁴. */
+static double Label(int array, PetscInt component, const PetscInt index[FB_MAX_AXES])
+{
+  double label = (double)(1 + 3 * array + component);
+
+  for (int d = 0; d < FB_MAX_AXES; d++) label = 0x1p14 * label + (double)index[d];
+  return label;
+}
+
+static PetscErrorCode SampleLabels(FbBox box, PetscReal points[], PetscReal *const fields[], void *context)
+{
+  Trial         *trial = context;
+  const PetscInt count = FbBoxSize(box, 0, trial->grid.axes);
+
+  PetscFunctionBeginUser;
+  CHECK(count > 0 && count <= MOST_SAMPLED);
+  trial->sampled += count;
+  for (PetscInt k = 0; k < count; k++) {
+    PetscInt index[FB_MAX_AXES] = {0};
+
+    FbBoxIndex(box, trial->grid.axes, k, index);
+    for (int a = 0; a < ARRAY_COUNT; a++) {
+      const PetscInt components = Components(&trial->grid, a);
+
+      for (PetscInt c = 0; c < components; c++)
+        (a == POINTS ? points : fields[a])[components * k + c] = Label(a, c, index);
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckLabels(const char path[], const FbVts *grid)
+{
+  const char *text = Load(path)->bytes;
+  PetscInt    n[FB_MAX_AXES];
+  char        phrase[128];
+
+  PetscFunctionBeginUser;
+  for (int d = 0; d < FB_MAX_AXES; d++) n[d] = d < grid->axes ? grid->size[d] : 1;
+  (void)snprintf(phrase, sizeof phrase, "WholeExtent=\"0 %d 0 %d 0 %d\"", (int)n[0] - 1, (int)n[1] - 1, (int)n[2] - 1);
+  CHECK(strstr(text, phrase) && strstr(text, "<PointData Scalars=\"scalar\" Vectors=\"space\">"));
+  for (int a = 0; a < ARRAY_COUNT; a++) {
+    const PetscInt stored = a == SCALAR ? 1 : 3, count = n[0] * n[1] * n[2];
+
+    (void)snprintf(phrase, sizeof phrase, "Name=\"%s\" NumberOfComponents=\"%d\"", named_arrays[a].name, (int)stored);
+    const char *values = Find(text, phrase, stored * count);
+    CHECK(values);
+    for (PetscInt k = 0; k < count; k++) {
+      const PetscInt index[] = {k % n[0], k / n[0] % n[1], k / n[0] / n[1]};
+
+      for (PetscInt c = 0; c < stored; c++)
+        CHECK(At(values, stored * k + c) == (c < Components(grid, a) ? Label(a, c, index) : 0));
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteAndCheck(int axes, const PetscInt size[], PetscInt dimension, PetscInt piece_count,
+                                    const FbBox pieces[])
+{
+  Trial    trial = {.grid = {.axes        = axes,
+                             .dimension   = dimension,
+                             .field_count = POINTS,
+                             .fields      = named_arrays,
+                             .piece_count = piece_count,
+                             .pieces      = pieces,
+                             .sample      = SampleLabels,
+                             .context     = &trial}};
+  PetscInt owned = 0;
+
+  PetscFunctionBeginUser;
+  for (int d = 0; d < axes; d++) trial.grid.size[d] = size[d];
+  for (PetscInt p = 0; p < piece_count; p++) owned += FbBoxSize(pieces[p], 0, axes);
+  PetscCall(FbVtsWrite(WORLD, "-test", "labels.vts", &trial.grid));
+  CHECK(trial.sampled == owned);
+  PetscCall(CheckLabels("labels.vts", &trial.grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Curves, surfaces and volumes, each with points in the plane and in space. */
+static PetscErrorCode AnyTilingGivesTheSameGrid(void)
+{
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 36; trial++) {
+    const int axes = 1 + trial % FB_MAX_AXES;
+    uint64_t  seed = (uint64_t)trial;
+    PetscInt  size[FB_MAX_AXES];
+    FbBox     tiles[TILES_PER_RANK];
+
+    for (int d = 0; d < axes; d++) size[d] = 1 + RandomBelow(&seed, 12);
+    PetscCall(RandomTiles(&seed, axes, size, tiles));
+    PetscCall(WriteAndCheck(axes, size, 2 + trial % 2, TILES_PER_RANK, tiles));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The last rank has the whole grid. Between them the sizes need a cut on each axis. */
+static PetscErrorCode LargePiecesComeInBlocks(void)
+{
+  const struct {
+    int   axes;
+    FbBox whole;
+  } grids[] = {
+      {1, {.count = {9000}}}, {2, {.count = {300, 230}}}, {3, {.count = {4100, 2, 17}}}, {3, {.count = {50, 37, 41}}}};
+
+  PetscFunctionBeginUser;
+  for (size_t g = 0; g < sizeof grids / sizeof *grids; g++)
+    PetscCall(WriteAndCheck(grids[g].axes, grids[g].whole.count, 3, Rank() == Ranks() - 1, &grids[g].whole));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RefusesPointsThatVtkCannotHold(void)
+{
+  const FbBox point = {.count = {1}};
+
+  PetscFunctionBeginUser;
+  for (PetscInt dimension = 1; dimension <= 4; dimension += 3)
+    CHECK_RAISES(WriteAndCheck(1, point.count, dimension, Rank() == 0, &point), PETSC_ERR_ARG_OUTOFRANGE,
+                 "coordinates");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(EveryPointIsInItsPlace, AnyTilingGivesTheSameGrid, LargePiecesComeInBlocks, RefusesPointsThatVtkCannotHold)

@@ -121,17 +121,18 @@ PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNo
   PetscFunctionBeginUser;
   for (int k = 0; k < 4; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
   PetscCall(FbNodeChord(branch, a, b, &search.onward, &length));
-  PetscCall(FbNodeCopy(branch, a, &search.older));
-  PetscCall(FbNodeCopy(branch, b, point));
+  PetscCall(FbNodeCopy(a, &search.older));
+  PetscCall(FbNodeCopy(b, point));
   for (int k = 0; k < MOST_TRIALS && Nearness(branch, point, Vanishing(symptoms, point)) > located; k++) {
     PetscCall(Try(&search, point, FbBracketFraction(bracket), &solved));
     if (!solved) break;
-    if (FbBracketNarrow(&bracket, Indicator(symptoms, &search.trial)))
-      PetscCall(FbNodeCopy(branch, point, &search.older));
-    PetscCall(FbNodeCopy(branch, &search.trial, point));
+    if (FbBracketNarrow(&bracket, Indicator(symptoms, &search.trial))) PetscCall(FbNodeCopy(point, &search.older));
+    PetscCall(FbNodeCopy(&search.trial, point));
   }
   *found = (PetscBool)(Nearness(branch, point, Vanishing(symptoms, point)) < singular);
   if (*found) Classify(branch, a, b, point, symptoms);
+  PetscCall(FbInfo("The search for an event ends at %.10g, %s\n", (double)FbNodeParameter(branch, point),
+                   *found ? "which is one" : "with none"));
   for (int k = 0; k < 4; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -140,15 +141,21 @@ PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNo
    the one that is level there, as the mesh is symmetric about that point or, for clustered points, just after it. */
 static PetscErrorCode ChooseMode(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbNode modes[2])
 {
-  const FbSystem *system    = branch->newton->system;
-  const FbSite    start     = {0, FbSystemIsCollocated(system) ? 0.5 : 0};
-  const int       rise      = FbPatchIsPinned(&system->patch) ? 1 : 0; /* the slope tells, where the value is held */
+  const FbSystem *system = branch->newton->system;
+  const FbSite    start  = {0, FbSystemIsCollocated(system) ? 0.5 : 0};
+  const int       rise =
+      FbProblemHasValue(system->patch.problem, 0, 0) ? 1 : 0; /* the slope tells, where the value is held */
   const PetscBool is_double = (PetscBool)(symptoms.event.multiplicity > 1);
-  PetscReal       jets[2][3], weights[2] = {1, 0};
+  PetscReal       jets[2][3], weights[2] = {1, 0}, *s;
 
   PetscFunctionBeginUser;
   PetscCall(FbBranchScrutinize(branch, point, symptoms.index, is_double ? 2 : 1, modes));
-  for (int k = 0; k < 2; k++) FbAxisEvaluate(&system->patch.space.axis[0], start, modes[k].tail, jets[k]);
+  PetscCall(PetscMalloc1(system->patch.space.axis[0].size, &s));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(FbNodeGatherS(branch, &modes[k], s));
+    FbAxisEvaluate(&system->patch.space.axis[0], start, s, jets[k]);
+  }
+  PetscCall(PetscFree(s));
   if (is_double && (jets[0][1] != 0 || jets[1][1] != 0)) {
     weights[0] = jets[1][1];
     weights[1] = -jets[0][1];
@@ -156,7 +163,6 @@ static PetscErrorCode ChooseMode(const FbBranch *branch, FbNode *point, FbSympto
   const PetscReal sign = weights[0] * jets[0][rise] + weights[1] * jets[1][rise] < 0 ? -1 : 1;
 
   PetscCall(VecAXPBY(modes[0].x, sign * weights[1], sign * weights[0], modes[1].x));
-  PetscCall(FbNodeGather(branch, &modes[0]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -166,15 +172,14 @@ static PetscErrorCode ChooseDirection(const FbBranch *branch, FbNode *point, FbS
                                       FbNode modes[2], PetscBool *exists)
 {
   FbNode   *direction = &modes[0];
-  PetscReal size;
+  PetscReal along_old, size;
 
   PetscFunctionBeginUser;
-  if (symptoms.crosses) PetscCall(ChooseMode(branch, point, symptoms, modes));
-  else {
-    direction->tail[branch->newton->system->patch.space.axis[0].size] = how.toward;
-    PetscCall(FbNodeScatter(branch, direction));
-  }
-  if (symptoms.crosses) PetscCall(VecAXPY(direction->x, -FbNodeDot(branch, direction, how.old), how.old->x));
+  if (symptoms.crosses) {
+    PetscCall(ChooseMode(branch, point, symptoms, modes));
+    PetscCall(FbNodeDot(branch, direction, how.old, &along_old));
+    PetscCall(VecAXPY(direction->x, -along_old, how.old->x));
+  } else PetscCall(FbNodeSetScalar(branch, how.toward, direction));
   PetscCall(VecScale(direction->x, how.side));
   PetscCall(FbNodeNormalize(branch, direction, &size));
   *exists = (PetscBool)(size > 0);
@@ -186,11 +191,14 @@ static PetscErrorCode ChooseDirection(const FbBranch *branch, FbNode *point, FbS
 static PetscErrorCode IsOffOldBranch(const FbBranch *branch, const FbNode *point, FbSymptoms symptoms, FbSwitch how,
                                      const FbNode *to, PetscBool *off)
 {
-  const PetscReal progress = FbNodeDot(branch, to, how.old) - FbNodeDot(branch, point, how.old);
-  FbNode          rival, gap;
-  PetscReal       distance;
+  FbNode    rival, gap;
+  PetscReal start, end, distance;
 
   PetscFunctionBeginUser;
+  PetscCall(FbNodeDot(branch, point, how.old, &start));
+  PetscCall(FbNodeDot(branch, to, how.old, &end));
+  const PetscReal progress = end - start;
+
   PetscCall(FbNodeCreate(branch, &rival));
   PetscCall(FbNodeCreate(branch, &gap));
   if (symptoms.crosses) PetscCall(FbBranchStep(branch, point, how.old, progress, how.old, &rival));
@@ -213,6 +221,7 @@ PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, FbSymptoms 
   PetscCall(ChooseDirection(branch, point, symptoms, how, modes, &exists));
   *switched = PETSC_FALSE;
   for (int k = 0; k < MOST_HALVINGS && exists && !*switched; k++, how.length /= 2) {
+    PetscCall(FbInfo("Trying a step of %g onto the other branch\n", (double)how.length));
     PetscCall(FbBranchStep(branch, point, direction, how.length, direction, to));
     if (branch->newton->converged) PetscCall(IsOffOldBranch(branch, point, symptoms, how, to, switched));
   }

@@ -3,14 +3,15 @@
 #include "analysis/pencil.h"
 #include "analysis/sliding.h"
 
+/* Tolerances of the eigensolver: for the signs of the eigenvalues, and for the search for a zero. */
+static const PetscReal for_signs = 3e-5, for_zeros = 1e-8;
+
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node)
 {
-  const FbSystem *system = branch->newton->system;
-
   PetscFunctionBeginUser;
   *node = (FbNode){0};
-  PetscCall(FbSystemCreateVector(system, &node->x));
-  PetscCall(PetscCalloc2(system->tail_size, &node->tail, system->tail_size, &node->eigenvalues));
+  PetscCall(VecDuplicate(branch->newton->x, &node->x));
+  PetscCall(VecZeroEntries(node->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -18,76 +19,97 @@ PetscErrorCode FbNodeDestroy(FbNode *node)
 {
   PetscFunctionBeginUser;
   PetscCall(VecDestroy(&node->x));
-  PetscCall(PetscFree2(node->tail, node->eigenvalues));
+  PetscCall(PetscFree(node->eigenvalues));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNodeCopy(const FbBranch *branch, const FbNode *from, FbNode *to)
+/* A search for an event may read the entry after the last negative one, even where the eigensolver has found none. */
+static PetscErrorCode MakeRoom(PetscInt eigenvalues, FbNode *node)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscFree(node->eigenvalues));
+  PetscCall(PetscCalloc1(eigenvalues + 1, &node->eigenvalues));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbNodeCopy(const FbNode *from, FbNode *to)
 {
   PetscFunctionBeginUser;
   PetscCall(VecCopy(from->x, to->x));
-  PetscCall(PetscArraycpy(to->tail, from->tail, branch->newton->system->tail_size));
+  PetscCall(MakeRoom(from->count, to));
   PetscCall(PetscArraycpy(to->eigenvalues, from->eigenvalues, from->count));
-  to->count     = from->count;
-  to->negatives = from->negatives;
-  to->slides    = from->slides;
-  to->slope     = from->slope;
+  *to = (FbNode){to->x, from->scalar, from->count, from->negatives, to->eigenvalues, from->slides, from->slope};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNodeGather(const FbBranch *branch, FbNode *node)
+PetscErrorCode FbNodeRefresh(const FbBranch *branch, FbNode *node)
 {
   const PetscReal *local;
 
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(node->x, &local));
-  PetscCall(FbSystemGatherTail(branch->newton->system, local, node->tail));
+  PetscCall(FbLayoutShareScalars(&branch->newton->system->layout, local, 1, &node->scalar));
   PetscCall(VecRestoreArrayRead(node->x, &local));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNodeScatter(const FbBranch *branch, FbNode *node)
+PetscErrorCode FbNodeSetScalar(const FbBranch *branch, PetscReal scalar, FbNode *node)
 {
-  PetscReal *local;
+  const FbLayout *layout = &branch->newton->system->layout;
+  PetscReal      *local;
 
   PetscFunctionBeginUser;
-  PetscCall(VecZeroEntries(node->x));
+  node->scalar = scalar;
   PetscCall(VecGetArray(node->x, &local));
-  FbSystemPutTail(branch->newton->system, node->tail, local);
+  if (layout->scalar_count) local[FbLayoutFirstScalar(layout)] = layout->scalar_weight * scalar;
   PetscCall(VecRestoreArray(node->x, &local));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal Weight(const FbSystem *system, PetscInt k)
+PetscErrorCode FbNodeDot(const FbBranch *branch, const FbNode *a, const FbNode *b, PetscReal *dot)
 {
-  const FbRule *greville = &system->dirichlet.greville[0];
+  const FbSystem  *system = branch->newton->system;
+  const FbLayout  *layout = &system->layout;
+  const PetscReal *one, *other;
+  PetscReal        sum = 0;
 
-  return k < greville->count ? greville->points[k].weight : k == greville->count;
-}
-
-PetscReal FbNodeDot(const FbBranch *branch, const FbNode *a, const FbNode *b)
-{
-  PetscReal sum = 0;
-
-  for (PetscInt k = 0; k < branch->newton->system->tail_size; k++)
-    sum += Weight(branch->newton->system, k) * a->tail[k] * b->tail[k];
-  return sum;
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(a->x, &one));
+  PetscCall(VecGetArrayRead(b->x, &other));
+  for (PetscInt k = 0; k < layout->s_count; k++)
+    sum += FbSpaceWeight(&system->patch.surface.space, k) * one[layout->u_count + k] * other[layout->u_count + k];
+  PetscCall(VecRestoreArrayRead(b->x, &other));
+  PetscCall(VecRestoreArrayRead(a->x, &one));
+  PetscCallMPI(MPI_Allreduce(&sum, dot, 1, MPIU_REAL, MPI_SUM, layout->comm));
+  *dot += a->scalar * b->scalar;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscReal FbNodeParameter(const FbBranch *branch, const FbNode *node)
 {
-  const FbSystem *system = branch->newton->system;
+  return branch->newton->system->scalars.scalar[0].scale * node->scalar;
+}
 
-  return system->border.scale[0] * node->tail[system->patch.space.axis[0].size];
+PetscErrorCode FbNodeGatherS(const FbBranch *branch, const FbNode *node, PetscReal s[])
+{
+  const FbSystem  *system = branch->newton->system;
+  const PetscReal *local;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(node->x, &local));
+  PetscCall(FbCurveGatherArray(&system->patch.surface.space, FbLayoutS(&system->layout, local), s));
+  PetscCall(VecRestoreArrayRead(node->x, &local));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbNodeNormalize(const FbBranch *branch, FbNode *direction, PetscReal *length)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbNodeGather(branch, direction));
-  *length = PetscSqrtReal(FbNodeDot(branch, direction, direction));
+  PetscCall(FbNodeRefresh(branch, direction));
+  PetscCall(FbNodeDot(branch, direction, direction, length));
+  *length = PetscSqrtReal(*length);
   if (*length > 0) PetscCall(VecScale(direction->x, 1 / *length));
-  PetscCall(FbNodeGather(branch, direction));
+  PetscCall(FbNodeRefresh(branch, direction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,34 +122,31 @@ PetscErrorCode FbNodeChord(const FbBranch *branch, const FbNode *from, const FbN
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The parameter's equation: the tail stays in the plane through from + length direction that has this normal. */
-static void SetPlane(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
-                     const FbNode *normal)
+/* The parameter's equation: the solution stays in the plane through the solver's x that has this normal. */
+static PetscErrorCode SetPlane(FbNewton *newton, const FbNode *normal)
 {
-  FbSystem *system = branch->newton->system;
-  FbBorder *border = &system->border;
-
-  border->target[0] = 0;
-  for (PetscInt k = 0; k < system->tail_size; k++) {
-    border->weights[0][k] = normal ? Weight(system, k) * normal->tail[k] : k == system->patch.space.axis[0].size;
-    border->target[0] += border->weights[0][k] * (from->tail[k] + length * direction->tail[k]);
-  }
-}
-
-PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
-                            const FbNode *normal, FbNode *to)
-{
-  const FbEffort effort = {.corrector = (PetscBool)(length != 0)};
-  FbNewton      *newton = branch->newton;
-  PetscBool      held = PETSC_FALSE, forced = PETSC_FALSE;
+  FbSystem        *system = newton->system;
+  FbScalar        *plane  = &system->scalars.scalar[0];
+  const PetscReal *local  = NULL;
 
   PetscFunctionBeginUser;
-  SetPlane(branch, from, direction, length, normal);
-  PetscCall(VecWAXPY(newton->x, length, direction->x, from->x));
-  if (newton->system->border.force) {
-    PetscCall(FbSystemUnpack(newton->system, newton->x));
-    PetscCall(FbSlidingHold(newton->system, &held));
-  }
+  if (normal) PetscCall(VecGetArrayRead(normal->x, &local));
+  for (PetscInt k = 0; k < system->layout.s_count; k++)
+    plane->on_s[k] = normal ? FbSpaceWeight(&system->patch.surface.space, k) * local[system->layout.u_count + k] : 0;
+  if (normal) PetscCall(VecRestoreArrayRead(normal->x, &local));
+  plane->on_scalars[0] = normal ? normal->scalar : 1;
+  PetscCall(FbScalarsAimThrough(&system->scalars, &system->layout, 0, newton->x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBranchCorrect(const FbBranch *branch, const FbNode *normal, FbEffort effort, FbNode *to)
+{
+  FbNewton *newton = branch->newton;
+  PetscBool held = PETSC_FALSE, forced = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCall(SetPlane(newton, normal));
+  if (newton->system->scalars.count > 1) PetscCall(FbSlidingHold(newton->system, newton->x, &held));
   FbRecorderRestart(branch->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
   if (held && newton->converged) PetscCall(FbSlidingIsForced(newton->system, &forced));
@@ -136,36 +155,43 @@ PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const Fb
     PetscCall(FbNewtonSolve(newton, NULL, effort));
   }
   PetscCall(VecCopy(newton->x, to->x));
-  PetscCall(FbNodeGather(branch, to));
+  PetscCall(FbNodeRefresh(branch, to));
   to->slope = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
+                            const FbNode *normal, FbNode *to)
+{
+  PetscFunctionBeginUser;
+  PetscCall(VecWAXPY(branch->newton->x, length, direction->x, from->x));
+  PetscCall(FbBranchCorrect(branch, normal, (FbEffort){.corrector = (PetscBool)(length != 0)}, to));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The tangent is how the solution follows the plane that it is held in, as that moves onward. */
 PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, FbNode *node)
 {
-  FbNewton      *newton = branch->newton;
-  const PetscInt index  = newton->system->patch.space.axis[0].size;
-  FbNode         push, tangent;
-  PetscReal      length;
-  PetscBool      solved;
+  FbNewton *newton = branch->newton;
+  FbNode    push, tangent;
+  PetscReal length;
+  PetscBool solved;
 
   PetscFunctionBeginUser;
   PetscCall(FbNodeCreate(branch, &push));
   PetscCall(FbNodeCreate(branch, &tangent));
-  SetPlane(branch, node, node, 0, onward);
-  push.tail[index] = 1;
-  PetscCall(FbNodeScatter(branch, &push));
+  PetscCall(FbNodeSetScalar(branch, 1, &push));
   PetscCall(VecCopy(node->x, newton->x));
+  PetscCall(SetPlane(newton, onward));
   PetscCall(FbNewtonSolveLinear(newton, push.x, tangent.x, &solved));
   if (solved) PetscCall(FbNodeNormalize(branch, &tangent, &length));
-  node->slope = tangent.tail[index];
+  node->slope = tangent.scalar;
   PetscCall(FbNodeDestroy(&push));
   PetscCall(FbNodeDestroy(&tangent));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GetDirection(const FbBranch *branch, Vec mode, FbNode *direction)
+static PetscErrorCode GetDirection(Vec mode, FbNode *direction)
 {
   const PetscReal *from;
   PetscReal       *to;
@@ -179,7 +205,7 @@ static PetscErrorCode GetDirection(const FbBranch *branch, Vec mode, FbNode *dir
   PetscCall(PetscArraycpy(to, from, count));
   PetscCall(VecRestoreArray(direction->x, &to));
   PetscCall(VecRestoreArrayRead(mode, &from));
-  PetscCall(FbNodeGather(branch, direction));
+  direction->scalar = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -187,21 +213,27 @@ static PetscErrorCode GetDirection(const FbBranch *branch, Vec mode, FbNode *dir
 static PetscErrorCode FindSliding(const FbBranch *branch, const FbSpectrum *spectrum, PetscInt *sliding)
 {
   const FbSystem *system = branch->newton->system;
-  FbNode          slide = {0}, move = {0};
-  PetscReal       best = 0.5;
+  FbNode          slide, move;
+  PetscReal       best = 0.5, along, square, *local; /* of orthogonal modes, only one can be more than half a slide */
   PetscBool       slides;
 
   PetscFunctionBeginUser;
   *sliding = -1;
-  PetscCall(PetscCalloc2(system->tail_size, &slide.tail, system->tail_size, &move.tail));
-  PetscCall(FbSlidingFind(system, slide.tail, &slides));
+  PetscCall(FbNodeCreate(branch, &slide));
+  PetscCall(FbNodeCreate(branch, &move));
+  PetscCall(VecGetArray(slide.x, &local));
+  PetscCall(FbSlidingFind(system, FbLayoutS(&system->layout, local), &slides));
+  PetscCall(VecRestoreArray(slide.x, &local));
   for (PetscInt k = 0; k < spectrum->count && slides; k++) {
-    PetscCall(FbSpectrumGetMove(spectrum, k, move.tail));
-    const PetscReal likeness = PetscSqr(FbNodeDot(branch, &move, &slide)) / FbNodeDot(branch, &move, &move);
-
-    if (likeness > best) best = likeness, *sliding = k;
+    PetscCall(GetDirection(spectrum->modes[k], &move));
+    PetscCall(FbNodeDot(branch, &move, &slide, &along));
+    PetscCall(FbNodeDot(branch, &move, &move, &square));
+    if (PetscSqr(along) / square <= best) continue;
+    best     = PetscSqr(along) / square;
+    *sliding = k;
   }
-  PetscCall(PetscFree2(slide.tail, move.tail));
+  PetscCall(FbNodeDestroy(&slide));
+  PetscCall(FbNodeDestroy(&move));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -222,12 +254,15 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
                                 &spectrum));
   } while (spectrum.count == wanted && wanted < rank && spectrum.values[wanted - 2] < 0);
   node->count = node->negatives = 0;
+  PetscCall(MakeRoom(wanted, node));
   PetscCall(FindSliding(branch, &spectrum, &sliding));
   node->slides = (PetscBool)(sliding >= 0);
+  if (node->slides)
+    PetscCall(FbInfo("Eigenvalue %" PetscInt_FMT " belongs to a slide, and is left out\n", sliding + 1));
   for (PetscInt k = 0; k < wanted && spectrum.count == wanted; k++) {
     if (k == sliding) continue;
     if (node->count >= first && node->count < first + count)
-      PetscCall(GetDirection(branch, spectrum.modes[k], &modes[node->count - first]));
+      PetscCall(GetDirection(spectrum.modes[k], &modes[node->count - first]));
     node->eigenvalues[node->count++] = spectrum.values[k];
     node->negatives += spectrum.values[k] < 0;
   }
@@ -238,13 +273,13 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
 PetscErrorCode FbBranchExamine(const FbBranch *branch, FbNode *node, PetscInt expected_negatives)
 {
   PetscFunctionBeginUser;
-  PetscCall(Examine(branch, node, 3e-5, expected_negatives, 0, NULL));
+  PetscCall(Examine(branch, node, for_signs, expected_negatives, 0, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbBranchScrutinize(const FbBranch *branch, FbNode *node, PetscInt first, PetscInt count, FbNode modes[])
 {
   PetscFunctionBeginUser;
-  PetscCall(Examine(branch, node, 1e-8, first, count, modes));
+  PetscCall(Examine(branch, node, for_zeros, first, count, modes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

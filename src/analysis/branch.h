@@ -1,5 +1,5 @@
 /* Points on a branch of solutions, and steps along it. The solver's first scalar is the parameter. Lengths and angles
-   are those of the tail: the mean square of s along the curve, plus the square of the scaled parameter. */
+   come from the mean square of s over the surface, plus the square of the scaled parameter. */
 #ifndef FB_ANALYSIS_BRANCH_H
 #define FB_ANALYSIS_BRANCH_H
 
@@ -9,7 +9,7 @@
 /* A point, or a direction. */
 typedef struct {
   Vec        x;
-  PetscReal *tail;
+  PetscReal  scalar;           /* the scaled parameter in x */
   PetscInt   count, negatives; /* of the lowest eigenvalues, which include all the negative ones */
   PetscReal *eigenvalues;
   PetscBool  slides; /* so the eigenvalue of the slide is left out */
@@ -24,22 +24,30 @@ typedef struct {
 
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node);
 PetscErrorCode FbNodeDestroy(FbNode *node);
-PetscErrorCode FbNodeCopy(const FbBranch *branch, const FbNode *from, FbNode *to);
+PetscErrorCode FbNodeCopy(const FbNode *from, FbNode *to);
 
-/* Brings the tail up to date with x, or the reverse with u left zero. */
-PetscErrorCode FbNodeGather(const FbBranch *branch, FbNode *node);
-PetscErrorCode FbNodeScatter(const FbBranch *branch, FbNode *node);
+/* Follows a change in x. */
+PetscErrorCode FbNodeRefresh(const FbBranch *branch, FbNode *node);
 
-PetscReal FbNodeDot(const FbBranch *branch, const FbNode *a, const FbNode *b);
-PetscReal FbNodeParameter(const FbBranch *branch, const FbNode *node);
+/* Sets the scaled parameter, and leaves the rest of x as it is. */
+PetscErrorCode FbNodeSetScalar(const FbBranch *branch, PetscReal scalar, FbNode *node);
+
+PetscErrorCode FbNodeDot(const FbBranch *branch, const FbNode *a, const FbNode *b, PetscReal *dot);
+PetscReal      FbNodeParameter(const FbBranch *branch, const FbNode *node);
+
+/* Gives every rank all of a node's s, which a base of one axis allows. */
+PetscErrorCode FbNodeGatherS(const FbBranch *branch, const FbNode *node, PetscReal s[]);
 
 /* Scales a direction to a unit one, and gives the length it had. */
 PetscErrorCode FbNodeNormalize(const FbBranch *branch, FbNode *direction, PetscReal *length);
 PetscErrorCode FbNodeChord(const FbBranch *branch, const FbNode *from, const FbNode *to, FbNode *direction,
                            PetscReal *length);
 
-/* Predicts from + length direction, and corrects it within the plane normal to `normal`, or at a fixed parameter if
-   that is NULL. The solver says whether that converged. */
+/* Corrects the solver's x within the plane through it that is normal to `normal`, or at a fixed parameter if that is
+   NULL. The solver says whether that converged. */
+PetscErrorCode FbBranchCorrect(const FbBranch *branch, const FbNode *normal, FbEffort effort, FbNode *to);
+
+/* The same for the prediction from + length direction. */
 PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
                             const FbNode *normal, FbNode *to);
 

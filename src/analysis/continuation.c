@@ -1,6 +1,7 @@
 #include "analysis/continuation.h"
 
 #include "analysis/bifurcation.h"
+#include "analysis/distance.h"
 #include "scheme/start.h"
 #include "solver/path.h"
 #include "space/transfer.h"
@@ -11,17 +12,24 @@ static const PetscReal shortest     = 1e-8; /* of the steps: a chord below this 
 static const PetscReal longest      = 4;    /* in the user's steps, so that few events fall into one */
 static const PetscReal least_cosine = 0.95; /* between a step and its prediction */
 static const PetscReal same_point   = 1e-4; /* of a step: curves this close are one, though parametrised differently */
+static const PetscReal same_goal =
+    1e-12; /* relative: a saved parameter has the goal's value to the solver's tolerance */
+static const PetscReal stretch     = 1.001; /* of the last step, so that no sliver is left after it */
+static const PetscReal crowded     = 1e-5;  /* events that a step this short does not part count as one */
+static const PetscReal least_scale = 1e-3;  /* of the parameter's value, for a goal that is next to the start */
 
 typedef struct {
   FbContinuation *settings;
   FbBranch        branch;
-  FbNode          here, next, event, tangent, chord;
+  FbPath          path;          /* its t is the length of the chords so far */
+  FbNode          here, tangent; /* their vectors are those of the path's secant */
+  FbNode          next, event, chord;
   PetscBool       at_event;    /* a restart may begin at one, which is not to be found again */
   PetscBool       has_tangent; /* or else it points along the parameter alone */
-  FbStride        stride;
   PetscInt        steps, branch_points;
   FbCurve         origin; /* a point that is no event, to which a closed branch comes back */
   PetscReal       origin_parameter, origin_slope;
+  PetscBool       arrives, closes; /* the step to `next` ends at the goal, or at the origin */
   PetscBool       failed, arrived;
   char            ending[FB_REASON_LENGTH]; /* empty until it ends */
 } Walk;
@@ -33,7 +41,7 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
   const PetscInt  size     = system->patch.space.axis[0].size;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscArraycpy(settings->tangent, walk->tangent.tail, size));
+  PetscCall(FbNodeGatherS(&walk->branch, &walk->tangent, settings->tangent));
   settings->tangent[size]     = FbNodeParameter(&walk->branch, &walk->tangent);
   settings->tangent[size + 1] = settings->to;
   PetscCall(FbSystemUnpack(system, node->x));
@@ -49,15 +57,18 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
 static PetscErrorCode Resume(Walk *walk, const FbPatch *guess)
 {
   const FbSystem  *system = walk->branch.newton->system;
-  const FbAxis    *axis   = &system->patch.space.axis[0];
+  const FbSpace   *from   = &guess->surface.space;
   const PetscReal *saved  = walk->settings->tangent;
-  PetscReal        length;
+  PetscReal        length, *local;
 
   PetscFunctionBeginUser;
-  PetscCall(FbTransferCurve(&guess->space.axis[0], saved, axis, walk->tangent.tail));
-  walk->tangent.tail[axis->size] = saved[guess->space.axis[0].size] / system->border.scale[0];
-  walk->has_tangent              = PETSC_TRUE;
-  PetscCall(FbNodeScatter(&walk->branch, &walk->tangent));
+  PetscCall(VecGetArray(walk->tangent.x, &local));
+  PetscCall(FbTransferSurface(from, saved + from->own.start[0], &system->patch.surface.space,
+                              FbLayoutS(&system->layout, local)));
+  PetscCall(VecRestoreArray(walk->tangent.x, &local));
+  PetscCall(
+      FbNodeSetScalar(&walk->branch, saved[from->axis[0].size] / system->scalars.scalar[0].scale, &walk->tangent));
+  walk->has_tangent = PETSC_TRUE;
   PetscCall(FbNodeNormalize(&walk->branch, &walk->tangent, &length));
   PetscCall(FbBranchStep(&walk->branch, &walk->here, &walk->tangent, 0, &walk->tangent, &walk->here));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -69,7 +80,7 @@ static PetscErrorCode SetOrigin(Walk *walk)
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, walk->here.x));
-  PetscCall(FbCurveCopy(&system->patch, &walk->origin));
+  PetscCall(FbCurveGather(&system->patch.surface, &walk->origin));
   walk->origin_parameter = FbNodeParameter(&walk->branch, &walk->here);
   walk->origin_slope     = walk->here.slope;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -83,7 +94,7 @@ static PetscErrorCode DistanceFromOrigin(const Walk *walk, const FbNode *node, P
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, node->x));
-  PetscCall(FbCurveDistance(&system->patch, &walk->origin, distance));
+  PetscCall(FbDistance(&system->patch, &walk->origin, distance));
   *distance /= PetscSqrtReal(problem->span) * problem->depth;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -96,9 +107,10 @@ static PetscErrorCode NearsOrigin(const Walk *walk, const FbNode *node, PetscBoo
   PetscReal distance;
 
   PetscFunctionBeginUser;
-  *nears = (PetscBool)(walk->origin.height && before * walk->origin_slope < 0 && after * walk->origin_slope >= 0);
+  *nears =
+      (PetscBool)(FbCurveExists(&walk->origin) && before * walk->origin_slope < 0 && after * walk->origin_slope >= 0);
   if (*nears) PetscCall(DistanceFromOrigin(walk, node, &distance));
-  if (*nears) *nears = (PetscBool)(distance < 2 * walk->stride.length);
+  if (*nears) *nears = (PetscBool)(distance < 2 * walk->path.stride);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,7 +126,7 @@ static PetscErrorCode TryToClose(Walk *walk, PetscReal step, PetscBool *closes)
   PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, share * step, NULL, &walk->event));
   if (branch->newton->converged) PetscCall(DistanceFromOrigin(walk, &walk->event, &distance));
   *closes = (PetscBool)(distance < same_point * walk->settings->step);
-  if (*closes) PetscCall(FbNodeCopy(branch, &walk->event, &walk->next));
+  if (*closes) PetscCall(FbNodeCopy(&walk->event, &walk->next));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -129,12 +141,12 @@ static PetscErrorCode Begin(Walk *walk)
   PetscCall(FbBranchScrutinize(&walk->branch, &walk->here, 0, 0, NULL));
   walk->at_event = FbNodeIsSingular(&walk->branch, &walk->here);
   if (!walk->has_tangent) {
-    walk->tangent.tail[size] = toward;
-    PetscCall(FbNodeScatter(&walk->branch, &walk->tangent));
-  } else if (settings->tangent[settings->tangent_count - 1] != settings->to && toward * walk->tangent.tail[size] < 0 &&
+    PetscCall(FbNodeSetScalar(&walk->branch, toward, &walk->tangent));
+  } else if (settings->tangent[settings->tangent_count - 1] != settings->to && toward * walk->tangent.scalar < 0 &&
              !walk->at_event) {
+    PetscCall(FbInfo("Turning back along the saved branch, toward the new goal\n"));
     PetscCall(VecScale(walk->tangent.x, -1));
-    PetscCall(FbNodeGather(&walk->branch, &walk->tangent));
+    PetscCall(FbNodeRefresh(&walk->branch, &walk->tangent));
   }
   if (!walk->at_event) {
     if (walk->has_tangent) PetscCall(FbBranchFindSlope(&walk->branch, &walk->tangent, &walk->here));
@@ -146,7 +158,7 @@ static PetscErrorCode Begin(Walk *walk)
   PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
   PetscCall(Record(walk, &walk->here, NULL));
   walk->arrived = (PetscBool)(PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <=
-                              1e-12 * PetscAbsReal(settings->to));
+                              same_goal * PetscAbsReal(settings->to));
   if (walk->arrived) PetscCall(PetscStrncpy(walk->ending, "it started at -fb_continue_to", sizeof walk->ending));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -159,56 +171,40 @@ static PetscBool Passes(const Walk *walk, const FbNode *node)
                      0);
 }
 
-/* Finds `next` and the chord to it. A step that would pass the goal or the origin ends there. */
-static PetscErrorCode TryStep(Walk *walk, PetscBool *good, PetscBool *arrives, PetscBool *closes)
+/* Finds `next` from its prediction, and the chord to it. A step that would pass the goal or the origin ends there. */
+static PetscErrorCode TryStep(Walk *walk, PetscBool *good)
 {
   const FbBranch *branch = &walk->branch;
   PetscReal       distance;
 
   PetscFunctionBeginUser;
-  *good = *arrives = *closes = PETSC_FALSE;
-  PetscCall(FbBranchStep(branch, &walk->here, &walk->tangent, walk->stride.length, &walk->tangent, &walk->next));
+  *good = walk->arrives = walk->closes = PETSC_FALSE;
+  PetscCall(FbBranchCorrect(branch, &walk->tangent, (FbEffort){.corrector = PETSC_TRUE}, &walk->next));
   if (!branch->newton->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbNodeChord(branch, &walk->here, &walk->next, &walk->chord, &distance));
-  if (walk->has_tangent ? walk->stride.length < least_cosine * distance : distance > walk->stride.longest) {
-    if (walk->has_tangent && walk->stride.length > distance / 2)
-      PetscCall(FbNodeCopy(branch, &walk->chord, &walk->tangent)); /* it is the better one */
+  if (walk->has_tangent ? walk->path.stride < least_cosine * distance : distance > walk->path.longest) {
+    if (walk->has_tangent && walk->path.stride > distance / 2)
+      PetscCall(FbNodeCopy(&walk->chord, &walk->tangent)); /* it is the better one */
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   const PetscReal left    = walk->settings->to - FbNodeParameter(branch, &walk->here),
                   covered = distance * FbNodeParameter(branch, &walk->chord);
 
-  *arrives = (PetscBool)(left * covered > 0 && PetscAbsReal(left) <= 1.001 * PetscAbsReal(covered));
-  if (*arrives)
+  walk->arrives = (PetscBool)(left * covered > 0 && PetscAbsReal(left) <= stretch * PetscAbsReal(covered));
+  if (walk->arrives)
     PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, distance * left / covered, NULL, &walk->next));
   if (!branch->newton->converged) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!*arrives) PetscCall(NearsOrigin(walk, &walk->next, closes));
-  if (*closes) PetscCall(TryToClose(walk, distance, closes));
+  if (!walk->arrives) PetscCall(NearsOrigin(walk, &walk->next, &walk->closes));
+  if (walk->closes) PetscCall(TryToClose(walk, distance, &walk->closes));
   PetscCall(FbBranchFindSlope(branch, &walk->chord, &walk->next));
   PetscCall(FbBranchExamine(branch, &walk->next, walk->here.negatives));
   *good = (PetscBool)(walk->next.count > 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MoveTo(Walk *walk, const FbNode *node)
-{
-  PetscReal distance;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbNodeChord(&walk->branch, &walk->here, node, &walk->tangent, &distance));
-  PetscCall(FbNodeCopy(&walk->branch, node, &walk->here));
-  PetscCall(Record(walk, node, NULL));
-  walk->has_tangent = PETSC_TRUE;
-  walk->at_event    = PETSC_FALSE;
-  if (!walk->origin.height) PetscCall(SetOrigin(walk));
-  if (++walk->steps == walk->settings->steps)
-    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending,
-                            "it took the %" PetscInt_FMT " steps of -fb_continue_steps", walk->steps));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* `left` says whether the walk has stopped at the event, or turned off there. */
-static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, PetscBool *left)
+/* If the walk is to stop at the event, `here` becomes that. If it turns off there, `next` moves to the new branch too.
+ */
+static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, FbStep *step)
 {
   const FbContinuation *settings = walk->settings;
   const FbBranch       *branch   = &walk->branch;
@@ -218,17 +214,17 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, PetscBool *lef
   PetscBool       switched;
 
   PetscFunctionBeginUser;
-  PetscCall(FbNodeCopy(branch, &walk->chord, &walk->tangent));
+  PetscCall(FbNodeCopy(&walk->chord, &walk->tangent));
   PetscCall(Record(walk, &walk->event, &symptoms.event));
   if (branch->recorder->run.event_count == settings->events)
     PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "it reached event %" PetscInt_FMT, settings->events));
-  *left = (PetscBool)(switches || *walk->ending);
-  if (*left) PetscCall(FbNodeCopy(branch, &walk->event, &walk->here));
+  if (switches || *walk->ending) PetscCall(FbNodeCopy(&walk->event, &walk->here));
   if (!switches || *walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
-  walk->stride.length = settings->step;
+  walk->path.stride = settings->step;
+  walk->arrives = walk->closes = step->easy = PETSC_FALSE;
   PetscCall(FbBranchSwitch(branch, &walk->event, symptoms,
-                           (FbSwitch){&walk->chord, (PetscReal)settings->side, toward, walk->stride.length},
-                           &walk->next, &switched));
+                           (FbSwitch){&walk->chord, (PetscReal)settings->side, toward, settings->step}, &walk->next,
+                           &switched));
   walk->failed = (PetscBool)!switched;
   if (!switched) {
     PetscCall(PetscStrncpy(walk->ending, "no solution off the old branch was found; try another -fb_continue_step",
@@ -237,17 +233,6 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, PetscBool *lef
   }
   PetscCall(FbBranchExamine(branch, &walk->next, symptoms.index + symptoms.event.multiplicity));
   PetscCall(FbCurveDestroy(&walk->origin));
-  PetscCall(MoveTo(walk, &walk->next));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Shorten(Walk *walk, const char cause[])
-{
-  PetscFunctionBeginUser;
-  PetscCall(FbStrideShorten(&walk->stride, cause));
-  walk->failed = FbStrideIsStuck(walk->stride);
-  if (walk->failed)
-    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "even the shortest step failed: %s", cause));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -258,8 +243,7 @@ static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *ob
 
   PetscFunctionBeginUser;
   *obstacle = "it holds several events";
-  if (!FbCrossingIsSingle(&walk->here, &walk->next) && walk->stride.length > 1e3 * shortest)
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (!FbCrossingIsSingle(&walk->here, &walk->next) && walk->path.stride > crowded) PetscFunctionReturn(PETSC_SUCCESS);
   *obstacle = "there are signs of a fold or a branch point, but none could be located";
   PetscCall(FbEventLocate(&walk->branch, &walk->here, &walk->next, symptoms, &walk->event, &found));
   if (!found) PetscFunctionReturn(PETSC_SUCCESS);
@@ -268,29 +252,78 @@ static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *ob
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Advance(Walk *walk)
+/* All the nodes of one step share the directions of its start. */
+static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
 {
-  const FbNewton *newton   = walk->branch.newton;
-  const char     *obstacle = NULL;
-  PetscBool       good, arrives, closes, left = PETSC_FALSE;
+  const Walk *walk   = context;
+  FbSystem   *system = walk->branch.newton->system;
 
   PetscFunctionBeginUser;
-  PetscCall(TryStep(walk, &good, &arrives, &closes));
-  const PetscInt  iterations = newton->iterations;
-  FbSymptoms      symptoms   = FbSymptomsBetween(&walk->here, &walk->next);
-  const PetscBool eventful   = (PetscBool)(good && !walk->at_event && (symptoms.crosses || symptoms.turns));
+  *goes_on = (PetscBool) !*walk->ending;
+  if (!*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
+  system->motion.frozen = PETSC_FALSE;
+  PetscCall(FbSystemUnpack(system, walk->here.x));
+  PetscCall(FbMotionTurn(&system->motion, &system->patch));
+  system->motion.frozen = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  if (!good) obstacle = newton->converged ? "the branch or its spectrum is not smooth there" : newton->reason;
-  if (eventful) PetscCall(FindEvent(walk, &symptoms, &obstacle));
-  if (obstacle) PetscCall(Shorten(walk, obstacle));
-  else if (eventful) PetscCall(VisitEvent(walk, symptoms, &left));
-  if (obstacle || left) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MoveTo(walk, &walk->next));
-  walk->arrived = arrives;
-  if (arrives) PetscCall(PetscStrncpy(walk->ending, "it reached -fb_continue_to", sizeof walk->ending));
-  if (closes)
+/* Finds `next`, and visits the event on the way to it. A walk that ends there has a last step of no length. */
+static PetscErrorCode Correct(void *context, FbStep *step)
+{
+  Walk     *walk   = context;
+  FbNewton *newton = walk->branch.newton;
+  PetscBool good;
+  PetscReal distance;
+
+  PetscFunctionBeginUser;
+  PetscCall(TryStep(walk, &good));
+  FbSymptoms      symptoms = FbSymptomsBetween(&walk->here, &walk->next);
+  const PetscBool eventful = (PetscBool)(good && !walk->at_event && (symptoms.crosses || symptoms.turns));
+
+  step->easy = (PetscBool)(newton->iterations <= EASY_ITERATIONS);
+  if (!good) step->obstacle = newton->converged ? "the branch or its spectrum is not smooth there" : newton->reason;
+  if (eventful) PetscCall(FindEvent(walk, &symptoms, &step->obstacle));
+  if (step->obstacle) PetscFunctionReturn(PETSC_SUCCESS);
+  if (eventful) PetscCall(VisitEvent(walk, symptoms, step));
+  const FbNode *end = *walk->ending ? &walk->here : &walk->next;
+
+  PetscCall(FbNodeChord(&walk->branch, &walk->here, end, &walk->chord, &distance));
+  PetscCall(VecCopy(end->x, newton->x));
+  step->t = walk->path.last.t + distance;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Visit(void *context)
+{
+  Walk *walk = context;
+
+  PetscFunctionBeginUser;
+  if (*walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbNodeCopy(&walk->chord, &walk->tangent));
+  PetscCall(FbNodeCopy(&walk->next, &walk->here));
+  PetscCall(Record(walk, &walk->here, NULL));
+  walk->has_tangent = PETSC_TRUE;
+  walk->at_event    = PETSC_FALSE;
+  walk->arrived     = walk->arrives;
+  if (!FbCurveExists(&walk->origin)) PetscCall(SetOrigin(walk));
+  if (walk->closes)
     PetscCall(PetscStrncpy(walk->ending, "it is closed, and has come back to its start", sizeof walk->ending));
-  if (iterations <= EASY_ITERATIONS) FbStrideLengthen(&walk->stride);
+  else if (walk->arrives) PetscCall(PetscStrncpy(walk->ending, "it reached -fb_continue_to", sizeof walk->ending));
+  else if (++walk->steps == walk->settings->steps)
+    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending,
+                            "it took the %" PetscInt_FMT " steps of -fb_continue_steps", walk->steps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GiveUp(void *context, const char obstacle[], PetscBool *goes_on)
+{
+  Walk *walk = context;
+
+  PetscFunctionBeginUser;
+  *goes_on     = PETSC_FALSE;
+  walk->failed = PETSC_TRUE;
+  PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "even the shortest step failed: %s", obstacle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -313,24 +346,26 @@ static PetscErrorCode WarnOfShortfall(const Walk *walk)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The parameter counts in units of the distance it has to go. */
+/* The parameter counts in units of the distance it has to go. A periodic curve gets a second scalar, to hold a slide.
+ */
 static PetscErrorCode AddParameter(const FbContinuation *settings, const FbPatch *point, FbNewton **newton)
 {
   FbNewton       *plain   = *newton;
-  FbProblem      *problem = plain->system->patch.problem;
-  const FbAxis   *axis    = &plain->system->patch.space.axis[0];
+  FbProblem      *problem = point->problem;
   const PetscReal start   = *problem->parameters[0],
-                  scale   = PetscMax(PetscAbsReal(settings->to - start), 1e-3 * PetscAbsReal(start));
+                  scale   = PetscMax(PetscAbsReal(settings->to - start), least_scale * PetscAbsReal(start));
+  FbSystem *system;
 
   PetscFunctionBeginUser;
-  PetscCall(FbNewtonCreate(FbSystemComm(plain->system), problem, &plain->system->method, axis->periodic ? 2 : 1,
-                           plain->prefix, newton));
-  if (axis->periodic) PetscCall(PetscCalloc1(axis->size, &(*newton)->system->border.force));
-  (*newton)->observer                = plain->observer;
-  (*newton)->iterations              = plain->iterations;
-  (*newton)->linear_iterations       = plain->linear_iterations;
-  (*newton)->system->border.scale[0] = scale > 0 ? scale : 1;
-  PetscCall(FbStartFromPatch((*newton)->system, point, (*newton)->x));
+  PetscCall(FbSystemCreate(point->space.comm, problem, &plain->system->method, NULL,
+                           FbProblemIsPeriodic(problem, 0) ? 2 : 1, &system));
+  system->scalars.scalar[0].scale = scale > 0 ? scale : 1;
+  PetscCall(FbInfo("The parameter counts in units of %g\n", (double)system->scalars.scalar[0].scale));
+  PetscCall(FbNewtonCreate(system, plain->prefix, newton));
+  (*newton)->observer          = plain->observer;
+  (*newton)->iterations        = plain->iterations;
+  (*newton)->linear_iterations = plain->linear_iterations;
+  PetscCall(FbStartFromPatch(system, point, (*newton)->x));
   PetscCall(FbNewtonInherit(*newton, plain));
   PetscCall(FbNewtonDestroy(&plain));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -338,8 +373,8 @@ static PetscErrorCode AddParameter(const FbContinuation *settings, const FbPatch
 
 PetscErrorCode FbContinue(FbContinuation *settings, const FbPatch *guess, FbRecorder *recorder, FbNewton **newton)
 {
-  Walk    walk    = {.settings = settings, .stride = {settings->step, shortest, longest * settings->step}};
-  FbNode *nodes[] = {&walk.here, &walk.next, &walk.event, &walk.tangent, &walk.chord};
+  Walk    walk    = {.settings = settings};
+  FbNode *nodes[] = {&walk.next, &walk.event, &walk.chord, &walk.here, &walk.tangent};
 
   PetscFunctionBeginUser;
   PetscCall(AddParameter(settings, settings->tangent ? guess : &(*newton)->system->patch, newton));
@@ -347,22 +382,21 @@ PetscErrorCode FbContinue(FbContinuation *settings, const FbPatch *guess, FbReco
 
   walk.branch = (FbBranch){*newton, recorder, settings->coarsest};
   for (int k = 0; k < 5; k++) PetscCall(FbNodeCreate(&walk.branch, nodes[k]));
+  walk.path = (FbPath){.newton   = *newton,
+                       .last     = {0, walk.here.x, walk.tangent.x},
+                       .goal     = PETSC_MAX_REAL,
+                       .stride   = settings->step,
+                       .shortest = shortest,
+                       .longest  = longest * settings->step};
   PetscCall(VecCopy((*newton)->x, walk.here.x));
-  PetscCall(FbNodeGather(&walk.branch, &walk.here));
+  PetscCall(FbNodeRefresh(&walk.branch, &walk.here));
   if (settings->tangent) PetscCall(Resume(&walk, guess));
   walk.failed = (PetscBool)(settings->tangent && !(*newton)->converged);
   if (walk.failed)
     PetscCall(PetscSNPrintf(walk.ending, sizeof walk.ending, "the saved point does not fit this problem: %s",
                             (*newton)->reason));
   else PetscCall(Begin(&walk));
-  while (!*walk.ending) {
-    /* All the nodes of one step share the directions of its start. */
-    system->frozen = PETSC_FALSE;
-    PetscCall(FbSystemUnpack(system, walk.here.x));
-    PetscCall(FbSystemTurnDirections(system));
-    system->frozen = PETSC_TRUE;
-    PetscCall(Advance(&walk));
-  }
+  PetscCall(FbPathFollow(&walk.path, &(FbPathRules){Prepare, Correct, Visit, GiveUp}, &walk));
   PetscCall(VecCopy(walk.here.x, (*newton)->x));
   PetscCall(FbSystemUnpack(system, walk.here.x));
   PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",

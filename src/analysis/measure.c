@@ -1,8 +1,7 @@
 #include "analysis/measure.h"
 
-#include "analysis/curve.h"
 #include "base/events.h"
-#include "patch/line.h"
+#include "space/sweep.h"
 
 /* The free curve at the points of a rule. */
 typedef struct {
@@ -20,7 +19,7 @@ static PetscErrorCode Sample(const FbPatch *patch, FbDatum datum, Samples *sampl
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc4(count, &samples->rulings, count, &samples->x, count, &samples->y, count, &samples->datum));
-  PetscCall(FbPatchRulings(patch, &samples->rule, samples->rulings, &ignored));
+  PetscCall(FbPatchRulings(patch, &samples->rule, samples->rulings, NULL));
   for (PetscInt k = 0; k < count; k++) {
     samples->x[k] = curve ? samples->rulings[k].abscissa : samples->rulings[k].free.value.x;
     samples->y[k] = samples->rulings[k].free.value.y;
@@ -58,13 +57,13 @@ PetscErrorCode FbMeasureSurfaceError(const FbPatch *patch, PetscReal *error)
   PetscFunctionBeginUser;
   *error = patch->problem->fields[FB_EXACT_CURVE] ? 0 : NAN;
   if (PetscIsNanReal(*error)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbCurveCreateRule(patch, &samples.rule));
+  PetscCall(FbPatchCreateCurveRule(patch, &samples.rule));
   PetscCall(Sample(patch, FB_EXACT_CURVE, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++) {
     const FbRulePoint *point = &samples.rule.points[k];
     PetscReal          shift[3];
 
-    FbAxisCombine(&patch->space.axis[0], point->element, &point->basis, patch->shift, shift);
+    FbSurfaceEvaluate(&patch->surface, FB_ABSCISSA, point, shift);
     *error += point->weight * PetscAbsReal(patch->problem->span + shift[1]) *
               PetscSqr(samples.rulings[k].height - samples.datum[k]);
   }
@@ -80,7 +79,7 @@ PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error)
 
   PetscFunctionBeginUser;
   *error = 0;
-  PetscCall(CreateOwnRule(patch, 0, FbSpaceAtFreeCurve(&patch->space), &samples.rule));
+  PetscCall(CreateOwnRule(patch, 0, FbSpaceAtSurface(&patch->space), &samples.rule));
   PetscCall(Sample(patch, FB_FREE_VALUE, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++) {
     PetscReal u[3];
@@ -93,93 +92,123 @@ PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The height where its slope vanishes between two positions, by Newton's method. */
-static PetscReal StationaryHeight(const FbPatch *patch, PetscReal from, PetscReal to)
+static void HeightAt(const FbSurface *surface, FbSite site, PetscReal jet[3])
 {
-  const FbAxis *axis     = &patch->space.axis[0];
-  PetscReal     position = (from + to) / 2, jet[3];
+  FbRulePoint point = {.element = site.element};
 
-  for (int k = 0; k < 5; k++) {
-    FbAxisEvaluate(axis, FbAxisLocate(axis, position), patch->height, jet);
-    if (jet[2] != 0) position = PetscClipInterval(position - jet[1] / jet[2], from, to);
+  FbAxisBasis(&surface->space.axis[0], site, point.basis);
+  FbSurfaceEvaluate(surface, FB_HEIGHT, &point, jet);
+}
+
+/* The height where its slope vanishes between two fractions of an element, by Newton's method. */
+static PetscReal StationaryHeight(const FbSurface *surface, PetscInt element, PetscReal from, PetscReal to)
+{
+  enum { STEPS = 5 }; /* the height's error is the square of the place's */
+  const PetscReal width = FbAxisWidth(&surface->space.axis[0], element);
+  FbSite          site  = {element, (from + to) / 2};
+  PetscReal       jet[3];
+
+  for (int k = 0; k < STEPS; k++) {
+    HeightAt(surface, site, jet);
+    if (jet[2] != 0) site.fraction = PetscClipInterval(site.fraction - jet[1] / (jet[2] * width), from, to);
   }
   return jet[0];
 }
 
+/* Widens the bounds on minus the height and on the height by those of one element. */
+static void BoundElement(const FbSurface *surface, PetscInt element, PetscReal bounds[2])
+{
+  const PetscReal pieces = (PetscReal)surface->space.axis[0].degree + 3; /* more than the slope has roots */
+  PetscReal       jet[3] = {0};
+
+  for (int k = 0; k <= pieces; k++) {
+    const PetscReal slope_before = jet[1];
+
+    HeightAt(surface, (FbSite){element, k / pieces}, jet);
+    const PetscReal peak =
+        slope_before * jet[1] < 0 ? StationaryHeight(surface, element, (k - 1) / pieces, k / pieces) : jet[0];
+
+    bounds[0] = PetscMax(bounds[0], -PetscMin(peak, jet[0]));
+    bounds[1] = PetscMax(bounds[1], PetscMax(peak, jet[0]));
+  }
+}
+
 PetscErrorCode FbMeasureExtremes(const FbPatch *patch, PetscReal *lowest, PetscReal *highest)
 {
-  const FbAxis *axis = &patch->space.axis[0];
-  PetscReal     bounds[2], jet[3], slope, position = 0;
-  FbRule        rule;
+  const FbRange share     = FbPatchCurveShare(patch);
+  PetscReal     bounds[2] = {-PETSC_MAX_REAL, -PETSC_MAX_REAL};
 
   PetscFunctionBeginUser;
-  FbAxisEvaluate(axis, (FbSite){axis->elements - 1, 1}, patch->height, jet);
-  bounds[0] = -jet[0], bounds[1] = jet[0];
-  PetscCall(FbCurveCreateRule(patch, &rule));
-  for (PetscInt k = -1; k <= rule.count && rule.count; k++) {
-    const PetscReal before = position;
-
-    slope = jet[1];
-    position =
-        k < 0 || k == rule.count ? axis->breaks[rule.first_group + (k < 0 ? 0 : rule.groups)] : rule.points[k].position;
-    if (k < 0 || k == rule.count) FbAxisEvaluate(axis, FbAxisLocate(axis, position), patch->height, jet);
-    else FbAxisCombine(axis, rule.points[k].element, &rule.points[k].basis, patch->height, jet);
-    const PetscReal height = k >= 0 && slope * jet[1] < 0 ? StationaryHeight(patch, before, position) : jet[0];
-
-    bounds[0] = PetscMax(bounds[0], -PetscMin(height, jet[0]));
-    bounds[1] = PetscMax(bounds[1], PetscMax(height, jet[0]));
-  }
-  PetscCall(FbRuleDestroy(&rule));
+  for (PetscInt element = share.first; element < share.first + share.count; element++)
+    if (FbAxisWidth(&patch->space.axis[0], element) > 0) BoundElement(&patch->surface, element, bounds);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bounds, 2, MPIU_REAL, MPI_MAX, patch->space.comm));
   *lowest  = -bounds[0];
   *highest = bounds[1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+typedef struct {
+  const FbPatch  *patch;
+  const FbRuling *rulings;
+  FbDatum         datum;
+  PetscReal       sum;
+} Integral;
+
 /* Σ w |J| v over a line, where v is the square of values - u if there is a u. */
-FB_KERNEL static PetscReal LineSum(const FbLine *line, const PetscReal values[], const PetscReal u[])
+FB_INLINE void SumPoints(FbLineMap map, FbTile tile, const PetscReal values[], const PetscReal u[], PetscReal *result)
 {
-  const FbTile    tile = *line->tile;
-  const PetscReal J    = FbCross(line->ruling->fixed.first, line->ruling->span.value),
-                  rise = FbCross(line->ruling->span.first, line->ruling->span.value);
-  PetscReal sum        = 0;
+  PetscReal sum = 0;
 
 #pragma omp simd reduction(+ : sum)
   for (PetscInt k = 0; k < tile.points; k++)
-    sum += tile.weight[k] * PetscAbsReal(J + rise * tile.eta[k]) * (u ? PetscSqr(values[k] - u[k]) : values[k]);
-  return line->point->weight * sum;
+    sum += tile.weight[k] * PetscAbsReal(FbMetricAt(map, k).J) * (u ? PetscSqr(values[k] - u[k]) : values[k]);
+  *result = sum;
+}
+
+FB_KERNEL static PetscReal LineSum(const FbMappedLine *mapped, const PetscReal values[], const PetscReal u[])
+{
+  PetscReal sum;
+
+  FB_FOR_MAP(SumPoints, &mapped->map, *mapped->line->tile, values, u, &sum);
+  return mapped->line->point[0]->weight * sum;
+}
+
+static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *context)
+{
+  Integral    *integral = context;
+  FbFault      ignored  = {0};
+  FbMappedLine mapped;
+  FbLineArray  values;
+
+  PetscFunctionBeginUser;
+  (void)terms;
+  FbPatchMapLine(integral->patch, integral->rulings, line, 1, &mapped);
+  const FbLocations where = FbPatchLocate(integral->patch, &mapped);
+
+  PetscCall(FbFieldEvaluate(integral->patch->problem->fields[integral->datum], &where,
+                            (PetscReal *[FB_PARTIAL_COUNT]){values}, &ignored));
+  integral->sum += LineSum(&mapped, values, integral->datum == FB_EXACT_SOLUTION ? line->u[FB_U] : NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The integral over the domain of the source, or of the squared error from the exact solution. */
 static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscReal *sum)
 {
-  FbFault     ignored = {0};
-  Samples     along;
-  FbRule      across;
-  PetscInt    tile_count;
-  FbTile     *tiles;
-  FbLine      line;
-  FbLineArray values;
+  FbRule    rules[2];
+  FbGrid    grid;
+  FbRuling *rulings;
 
   PetscFunctionBeginUser;
-  *sum = 0;
-  PetscCall(CreateOwnRule(patch, 0, PETSC_TRUE, &along.rule));
-  PetscCall(Sample(patch, FB_FIXED_CURVE, &along));
-  PetscCall(CreateOwnRule(patch, 1, PETSC_TRUE, &across));
-  PetscCall(FbTilesCreate(&across, &tile_count, &tiles));
-  for (PetscInt t = 0; t < tile_count; t++)
-    for (PetscInt k = 0; k < along.rule.count; k++) {
-      FbLinePlace(&line, &tiles[t], &along.rule.points[k], &along.rulings[k]);
-      FbLineInterpolate(&line, &patch->u, FB_U, FB_U + 1);
-      const FbLocations where = FbLineLocate(&line, patch->problem->domain);
+  for (int d = 0; d < 2; d++) PetscCall(CreateOwnRule(patch, d, PETSC_TRUE, &rules[d]));
+  PetscCall(FbGridCreate(2, rules, &grid));
+  PetscCall(PetscMalloc1(rules[0].count, &rulings));
+  PetscCall(FbPatchRulings(patch, &rules[0], rulings, NULL));
+  Integral integral = {patch, rulings, datum, 0};
 
-      PetscCall(
-          FbFieldEvaluate(patch->problem->fields[datum], &where, (PetscReal *[FB_PARTIAL_COUNT]){values}, &ignored));
-      *sum += LineSum(&line, values, datum == FB_EXACT_SOLUTION ? line.u[FB_U] : NULL);
-    }
-  PetscCall(FbTilesDestroy(tile_count, &tiles));
-  PetscCall(FbRuleDestroy(&across));
-  PetscCall(Finish(patch, &along, sum));
+  PetscCall(FbSweepRun(&(FbSweep){&grid, 0, 0, IntegrateLine, &integral}, &patch->u, NULL));
+  PetscCall(PetscFree(rulings));
+  PetscCall(FbGridDestroy(&grid));
+  PetscCallMPI(MPI_Allreduce(&integral.sum, sum, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -190,7 +219,7 @@ PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow)
 
   PetscFunctionBeginUser;
   *inflow = 0;
-  PetscCall(FbCurveCreateRule(patch, &samples.rule));
+  PetscCall(FbPatchCreateCurveRule(patch, &samples.rule));
   PetscCall(Sample(patch, FB_FLUX, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++)
     *inflow += samples.rule.points[k].weight * FbNorm(samples.rulings[k].free.first) * samples.datum[k];
@@ -200,21 +229,22 @@ PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* It depends on the two curves alone, so the ruled map gives it, whose J is linear across. */
 static PetscErrorCode MeasureArea(const FbPatch *patch, PetscReal *area)
 {
   Samples samples;
 
   PetscFunctionBeginUser;
   *area = 0;
-  PetscCall(FbCurveCreateRule(patch, &samples.rule));
+  PetscCall(FbPatchCreateCurveRule(patch, &samples.rule));
   PetscCall(Sample(patch, FB_FIXED_CURVE, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++) {
     const FbRuling *ruling = &samples.rulings[k];
 
-    *area += samples.rule.points[k].weight *
-             PetscAbsReal(FbCross(FbPlus(ruling->fixed.first, 0.5, ruling->span.first), ruling->span.value));
+    *area += samples.rule.points[k].weight * FbRuledMetric(ruling->fixed, ruling->span, 0.5).J;
   }
   PetscCall(Finish(patch, &samples, area));
+  *area = PetscAbsReal(*area);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,7 +3,7 @@
 #define FB_ANALYSIS_MEASURE_H
 
 #include "analysis/run.h"
-#include "patch/patch.h"
+#include "geometry/patch.h"
 
 PetscErrorCode FbMeasureSurfaceError(const FbPatch *patch, PetscReal *error);
 PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error);

@@ -1,6 +1,6 @@
 #include "analysis/modes.h"
 
-#include "spline/interpolate.h"
+#include "space/transfer.h"
 
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum)
 {
@@ -13,45 +13,50 @@ PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSpectrumGetMove(const FbSpectrum *spectrum, PetscInt mode, PetscReal s[])
+/* The coefficients travel with the mesh. At a fixed point the change in u is -(g - ∂n h) times the normal move. */
+static PetscErrorCode TraceAt(const FbProblem *problem, const FbRuling *ruling, FbVec2 move, PetscReal *trace)
 {
-  const PetscReal *local;
+  const FbVec2      normal  = FbCurveNormal(ruling->free, FbProblemOrientation(problem));
+  const FbLocations where   = {.count = 1, .x = &ruling->free.value.x, .y = &ruling->free.value.y};
+  FbFault           ignored = {0};
+  PetscReal         g;
+  FbVec2            h;
 
   PetscFunctionBeginUser;
-  PetscCall(VecGetArrayRead(spectrum->modes[mode], &local));
-  PetscCall(FbSystemGatherTail(spectrum->system, local, s));
-  PetscCall(VecRestoreArrayRead(spectrum->modes[mode], &local));
+  PetscCall(FbFieldEvaluate(problem->fields[FB_FLUX], &where, (PetscReal *[FB_PARTIAL_COUNT]){&g}, &ignored));
+  PetscCall(FbFieldEvaluate(problem->fields[FB_FREE_VALUE], &where,
+                            (PetscReal *[FB_PARTIAL_COUNT]){[FB_DX] = &h.x, [FB_DY] = &h.y}, &ignored));
+  *trace = (FbDot(h, normal) - g) * FbDot(move, normal);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The coefficients travel with the mesh. At a fixed point the change in u is -(g - ∂n h) times the normal move. */
 PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[])
 {
   const FbSystem  *system  = spectrum->system;
-  const FbProblem *problem = system->patch.problem;
-  const FbRule    *rule    = &system->dirichlet.greville[0];
-  FbFault          ignored = {0};
-  PetscReal       *s;
+  const FbSpace   *surface = &system->patch.surface.space;
+  const FbRule    *rule    = &surface->greville[0];
+  const PetscReal *local;
+  FbRuling        *rulings;
+  FbWindow         s;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(rule->count, &s));
-  PetscCall(FbSpectrumGetMove(spectrum, mode, s));
-  for (PetscInt i = 0; i < rule->count; i++) {
-    PetscReal move[3], g, h[2];
-    FbRuling  ruling;
+  PetscCall(FbWindowDuplicate(&system->motion.s, &s));
+  PetscCall(VecGetArrayRead(spectrum->modes[mode], &local));
+  PetscCall(FbWindowFill(&s, FbLayoutS(&system->layout, local)));
+  PetscCall(VecRestoreArrayRead(spectrum->modes[mode], &local));
+  PetscCall(PetscMalloc1(rule->count, &rulings));
+  PetscCall(FbPatchRulings(&system->patch, rule, rulings, NULL));
+  for (PetscInt k = 0; k < system->layout.s_count; k++) {
+    const FbRulePoint *point     = &rule->points[k];
+    const FbVec2       direction = FbMotionOf(&system->motion, surface->own.start[0] + k, &rulings[k]).value;
+    PetscReal          move[3];
 
-    PetscCall(FbPatchRulings(&system->patch, &(FbRule){.count = 1, .points = &rule->points[i]}, &ruling, &ignored));
-    const FbVec2      normal = FbCurveNormal(ruling.free, FbProblemOrientation(problem));
-    const FbLocations where  = {.count = 1, .x = &ruling.free.value.x, .y = &ruling.free.value.y};
-
-    PetscCall(FbFieldEvaluate(problem->fields[FB_FLUX], &where, (PetscReal *[FB_PARTIAL_COUNT]){&g}, &ignored));
-    PetscCall(FbFieldEvaluate(problem->fields[FB_FREE_VALUE], &where,
-                              (PetscReal *[FB_PARTIAL_COUNT]){[FB_DX] = &h[0], [FB_DY] = &h[1]}, &ignored));
-    FbAxisCombine(&system->patch.space.axis[0], rule->points[i].element, &rule->points[i].basis, s, move);
-    u[i] = (FbDot((FbVec2){h[0], h[1]}, normal) - g) * move[0] *
-           FbDot(FbSystemDirection(system, i, &ruling).value, normal);
+    FbBasisCombine(rule->degree, &point->basis, FbWindowAt(&s, point->element, 0), move);
+    PetscCall(TraceAt(system->patch.problem, &rulings[k], FbScaled(move[0], direction), &u[k]));
   }
-  PetscCall(FbInterpolateWhole(&system->patch.space.axis[0], rule, u));
-  PetscCall(PetscFree(s));
+  PetscCall(FbSpaceInterpolate(surface, u));
+  PetscCall(FbCurveGatherArray(surface, u, u));
+  PetscCall(PetscFree(rulings));
+  PetscCall(FbWindowDestroy(&s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

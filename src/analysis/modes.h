@@ -13,8 +13,7 @@ typedef struct {
 
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
 
-/* The coefficients of a mode's s, or of its u on the free curve, whole on every rank. */
-PetscErrorCode FbSpectrumGetMove(const FbSpectrum *spectrum, PetscInt mode, PetscReal s[]);
+/* The coefficients of a mode's u on the free curve, whole on every rank. */
 PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[]);
 
 #endif

@@ -1,5 +1,7 @@
 #include "analysis/orders.h"
 
+#include "analysis/distance.h"
+
 /* The comparisons are the quiet ones, which -fp_trap lets a NaN through. */
 static PetscReal Order(PetscReal before, PetscReal after, PetscReal refinement)
 {
@@ -25,8 +27,8 @@ PetscErrorCode FbOrdersCompare(FbPreviousRun *previous, const FbMethod *method, 
 
     run->surface_order  = Order(previous->surface_error, run->surface_error, refinement);
     run->solution_order = Order(previous->solution_error, run->solution_error, refinement);
-    if (!patch->problem->fields[FB_EXACT_CURVE] && previous->curve.height) {
-      PetscCall(FbCurveDistance(patch, &previous->curve, &run->surface_change));
+    if (!patch->problem->fields[FB_EXACT_CURVE] && FbCurveExists(&previous->curve)) {
+      PetscCall(FbDistance(patch, &previous->curve, &run->surface_change));
       Estimate(previous, method, refinement, run);
     }
   }
@@ -35,7 +37,7 @@ PetscErrorCode FbOrdersCompare(FbPreviousRun *previous, const FbMethod *method, 
                               .surface_error  = run->surface_error,
                               .solution_error = run->solution_error,
                               .surface_change = run->surface_change};
-  if (patch) PetscCall(FbCurveCopy(patch, &previous->curve));
+  if (patch) PetscCall(FbCurveGather(&patch->surface, &previous->curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

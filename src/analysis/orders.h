@@ -2,8 +2,8 @@
 #ifndef FB_ANALYSIS_ORDERS_H
 #define FB_ANALYSIS_ORDERS_H
 
-#include "analysis/curve.h"
 #include "analysis/run.h"
+#include "geometry/patch.h"
 #include "scheme/method.h"
 
 typedef struct {

@@ -5,23 +5,23 @@
 
 PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method)
 {
-  if (problem->sides == FB_SIDES_PERIODIC) return method->elements[0];
-  return method->elements[0] + method->degree - (problem->sides == FB_SIDES_DIRICHLET ? 2 : 0);
+  if (FbProblemIsPeriodic(problem, 0)) return method->elements[0];
+  return method->elements[0] + method->degree - FbProblemHasValue(problem, 0, 0) - FbProblemHasValue(problem, 0, 1);
 }
 
 /* Without f, μ is at least K/g. A source that grows with u lowers that by about the depth times ∂f/∂u. */
 static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
 {
-  const FbSystem *system  = jacobian->system;
-  const PetscReal depth   = system->patch.problem->depth;
-  PetscReal       most[2] = {-PETSC_MAX_REAL, 0};
+  const FbSystem *system    = jacobian->system;
+  const PetscReal depth     = system->patch.problem->depth;
+  const size_t    reactions = jacobian->volume.reaction ? FbGridSize(&system->grid) : 0;
+  PetscReal       most[2]   = {-PETSC_MAX_REAL, 0};
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < system->edge.count; k++)
+  for (PetscInt k = 0; k < system->edge.rule.count; k++)
     most[0] = PetscMax(most[0], -jacobian->edge.points[k].K / jacobian->edge.points[k].steepness);
-  for (size_t k = 0; k < jacobian->volume.reaction_count; k++)
-    most[1] = PetscMax(most[1], jacobian->volume.reaction[k]);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPIU_REAL, MPI_MAX, FbSystemComm(system)));
+  for (size_t k = 0; k < reactions; k++) most[1] = PetscMax(most[1], jacobian->volume.reaction[k]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPIU_REAL, MPI_MAX, system->layout.comm));
   *shift = -most[0] - depth * most[1] - 0.1 / depth;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -59,7 +59,7 @@ static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], FbSpec
   PetscCall(PetscOptionsGetReal(NULL, prefix, "-eps_tol", &tolerance, NULL));
   if (request.decides) tolerance = PetscMin(tolerance, request.tolerance);
   PetscCall(InitializeSlepc());
-  PetscCall(EPSCreate(FbSystemComm(pencil->system), &pencil->eps));
+  PetscCall(EPSCreate(pencil->system->layout.comm, &pencil->eps));
   PetscCall(EPSSetOptionsPrefix(pencil->eps, prefix));
   PetscCall(EPSSetProblemType(pencil->eps, EPS_GNHEP));
   PetscCall(EPSSetType(pencil->eps, EPSSUBSPACE));
@@ -89,7 +89,7 @@ static PetscErrorCode AimAtLowest(FbPencil *pencil, PetscReal tolerance)
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(STSetType(st, STSINVERT));
   PetscCall(STSetShift(st, pencil->operators.target.shift));
-  PetscCall(RGCreate(FbSystemComm(pencil->system), &region));
+  PetscCall(RGCreate(pencil->system->layout.comm, &region));
   PetscCall(RGSetType(region, RGINTERVAL));
   PetscCall(EPSSetRG(pencil->eps, region));
   PetscCall(RGDestroy(&region));
@@ -116,6 +116,8 @@ static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscBool decides, PetscReal
   PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
   if (decides) PetscCall(AimAtLowest(pencil, tolerance));
   PetscCall(STGetShift(st, &pencil->operators.target.shift));
+  PetscCall(FbInfo("Seeking eigenvalues above %g on %" PetscInt_FMT " elements\n",
+                   (double)pencil->operators.target.shift, pencil->system->method.elements[0]));
   if (pencil->operators.P != pencil->operators.A) {
     PetscCall(MatAXPY(pencil->operators.P, -pencil->operators.target.shift, pencil->B, SUBSET_NONZERO_PATTERN));
     PetscCall(STSetPreconditionerMat(st, pencil->operators.P));
@@ -136,7 +138,7 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
   PetscCall(PetscNew(&pencil));
   *created = pencil;
   PetscCall(FbSystemCreate(patch->space.comm, patch->problem, method, NULL, 0, &pencil->system));
-  PetscCall(FbSystemCreateVector(pencil->system, &x));
+  PetscCall(FbLayoutCreateVector(&pencil->system->layout, &x));
   PetscCall(FbStartFromPatch(pencil->system, patch, x));
   PetscCall(
       PetscSNPrintf(prefix, sizeof prefix, "%s%s", solution->prefix ? solution->prefix : "", plain ? "check_" : ""));

@@ -3,20 +3,9 @@
 /* A point this far outside, in the parameters, is on the boundary. */
 static const PetscReal margin = 1e-9;
 
-PetscErrorCode FbProbeRulings(const FbPatch *patch, PetscInt count, const PetscReal positions[], FbRuling rulings[])
-{
-  FbFault ignored = {0};
-  FbRule  rule;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbRuleCreateAt(&patch->space.axis[0], 0, count, positions, &rule));
-  PetscCall(FbPatchRulings(patch, &rule, rulings, &ignored));
-  PetscCall(FbRuleDestroy(&rule));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Newton's method for X(ξ, η) = point, from the ruling that starts below it. */
-static PetscErrorCode Invert(const FbPatch *patch, FbVec2 point, PetscReal at[2], PetscBool *inside)
+static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 point, PetscReal at[2],
+                             PetscBool *inside)
 {
   const FbProblem *problem  = patch->problem;
   const PetscBool  periodic = patch->space.axis[0].periodic;
@@ -32,13 +21,13 @@ static PetscErrorCode Invert(const FbPatch *patch, FbVec2 point, PetscReal at[2]
     FbRuling ruling;
 
     at[0] = periodic ? at[0] - PetscFloorReal(at[0]) : PetscClipInterval(at[0], 0, 1);
-    PetscCall(FbProbeRulings(patch, 1, at, &ruling));
-    const FbVec2 a    = FbPlus(ruling.fixed.first, at[1], ruling.span.first);
-    FbVec2       miss = FbPlus(FbPlus(point, -1, ruling.fixed.value), -at[1], ruling.span.value);
+    PetscCall(FbCurveRulings(patch, curve, 1, at, &ruling));
+    const FbFrame frame = FbMapFrame(patch->map, &ruling, at[1]);
+    FbVec2        miss  = FbPlus(point, -1, frame.point);
 
     if (periodic && problem->domain == FB_DOMAIN_STRIP) miss.x = remainder(miss.x, problem->span);
-    const PetscReal J       = FbCross(a, ruling.span.value),
-                    move[2] = {FbCross(miss, ruling.span.value) / J, FbCross(a, miss) / J};
+    const PetscReal J       = FbCross(frame.xi, frame.eta),
+                    move[2] = {FbCross(miss, frame.eta) / J, FbCross(frame.xi, miss) / J};
 
     step = PetscAbsReal(move[0]) + PetscAbsReal(move[1]);
     if (PetscIsInfOrNanReal(step)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -49,8 +38,8 @@ static PetscErrorCode Invert(const FbPatch *patch, FbVec2 point, PetscReal at[2]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbProbeSolution(const FbPatch *patch, PetscInt count, const PetscReal x[], const PetscReal y[],
-                               PetscReal u[])
+PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal x[],
+                               const PetscReal y[], PetscReal u[])
 {
   const FbSpace *space  = &patch->space;
   const PetscInt width  = space->axis[0].degree + 1;
@@ -69,7 +58,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, PetscInt count, const Petsc
     FbSite    sites[2];
     FbBasis   bases[2];
 
-    PetscCall(Invert(patch, (FbVec2){x[k], y[k]}, at, &inside));
+    PetscCall(Invert(patch, curve, (FbVec2){x[k], y[k]}, at, &inside));
     u[k] = inside ? 0 : NAN;
     for (int d = 0; d < 2 && inside; d++)
       FbAxisBasis(&space->axis[d], sites[d] = FbAxisLocate(&space->axis[d], at[d]), bases[d]);
@@ -78,7 +67,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, PetscInt count, const Petsc
       roots[leaves++] = FbSpaceOwner(space, (PetscInt[]){sites[0].element + m / width, sites[1].element + m % width});
     }
   }
-  PetscCall(FbPatchGetOwned(patch, owned));
+  FbWindowGetOwned(&patch->u, owned);
   PetscCall(PetscSFCreate(space->comm, &fetch));
   PetscCall(
       PetscSFSetGraph(fetch, FbSpaceOwnedCount(space), leaves, NULL, PETSC_OWN_POINTER, roots, PETSC_OWN_POINTER));

@@ -1,5 +1,6 @@
 #include "analysis/recorder.h"
 
+#include "analysis/distance.h"
 #include "analysis/measure.h"
 #include "base/events.h"
 
@@ -27,7 +28,7 @@ PetscErrorCode FbRecorderFree(FbRecorder *recorder)
 {
   PetscFunctionBeginUser;
   PetscCall(FbRunFree(&recorder->run));
-  PetscCall(FbCurveDestroy(&recorder->previous));
+  PetscCall(FbSurfaceDestroy(&recorder->previous));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -44,7 +45,7 @@ static PetscErrorCode PrintIterate(const FbSystem *system, PetscInt iteration, F
     if (!PetscIsNanReal(values[k]))
       length += snprintf(line + length, sizeof line - (size_t)length, "  %s %.3e", names[k], (double)values[k]);
     else if (k == 0) length += snprintf(line + length, sizeof line - (size_t)length, "%16s", "");
-  PetscCall(PetscPrintf(FbSystemComm(system), "%s\n", line));
+  PetscCall(PetscPrintf(system->layout.comm, "%s\n", line));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -61,12 +62,12 @@ static PetscErrorCode Iterate(FbNewton *newton, PetscInt iteration, PetscReal re
   PetscFunctionBeginUser;
   if (recorded || recorder->monitor) {
     PetscCall(FbLogBegin(FB_LOG_NORMS));
-    if (iteration) PetscCall(FbCurveDisplacement(&system->patch, &recorder->previous, &iterate.step));
+    if (iteration) PetscCall(FbDisplacement(&system->patch, &recorder->previous, &iterate.step));
     PetscCall(FbMeasureDirichletError(&system->patch, &iterate.dirichlet_error));
     PetscCall(FbMeasureSurfaceError(&system->patch, &iterate.surface_error));
     PetscCall(FbLogEnd(FB_LOG_NORMS));
   }
-  PetscCall(FbCurveCopy(&system->patch, &recorder->previous));
+  PetscCall(FbSurfaceCopy(&system->patch.surface, &recorder->previous));
   if (recorded) PetscCall(FbRunAddIterate(run, iterate));
   if (recorder->listener.iterate)
     PetscCall(recorder->listener.iterate(system, recorded ? run->history_count - 1 : -1, iterate,

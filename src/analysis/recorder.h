@@ -2,7 +2,6 @@
 #ifndef FB_ANALYSIS_RECORDER_H
 #define FB_ANALYSIS_RECORDER_H
 
-#include "analysis/curve.h"
 #include "analysis/run.h"
 #include "solver/newton.h"
 
@@ -18,8 +17,8 @@ typedef struct {
 typedef struct {
   FbRun          run;
   FbListener     listener;
-  PetscBool      monitor; /* prints a line for each iteration */
-  FbCurve        previous;
+  PetscBool      monitor;         /* prints a line for each iteration */
+  FbSurface      previous;        /* iterate */
   PetscLogDouble start, prepared; /* the seconds already spent on the next run */
 } FbRecorder;
 

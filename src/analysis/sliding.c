@@ -1,5 +1,8 @@
 #include "analysis/sliding.h"
 
+#include "analysis/measure.h"
+#include "space/sweep.h"
+
 static const PetscReal golden   = 0.6180339887498949; /* of the period: a shift that no symmetry of the data matches */
 static const PetscReal rounding = 1e-11;              /* relative, between the values of a datum that does not vary */
 static const PetscReal flat     = 1e-8;               /* the mean square of the slope, below which there is no slide */
@@ -45,20 +48,37 @@ static PetscErrorCode Compare(const FbProblem *problem, FbDatum datum, FbLocatio
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+typedef struct {
+  const FbPatch  *patch;
+  const FbRuling *rulings;
+  Variation      *variation;
+} SourceCheck;
+
+static PetscErrorCode CompareSource(const FbLine *line, FbTerms *terms, void *context)
+{
+  const SourceCheck *check = context;
+  FbMappedLine       mapped;
+
+  PetscFunctionBeginUser;
+  (void)terms;
+  FbPatchMapLine(check->patch, check->rulings, line, 1, &mapped);
+  PetscCall(Compare(check->patch->problem, FB_SOURCE, FbPatchLocate(check->patch, &mapped), check->variation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Compares each datum at the very points where the equations sample it, so no feature that they see is missed. */
 static PetscErrorCode DataAreInvariant(const FbSystem *system, PetscBool *invariant)
 {
   const FbProblem *problem                        = system->patch.problem;
-  const FbRule    *along                          = &system->along;
+  const FbRule    *along                          = &system->grid.rule[0];
   Variation        variations[FB_FIXED_CURVE + 1] = {{0, 0}};
   FbFault          ignored                        = {0};
   FbRuling        *rulings;
   PetscReal       *x, *y, bed;
-  FbLine           line;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc3(along->count, &rulings, along->count, &x, along->count, &y));
-  PetscCall(FbPatchRulings(&system->patch, along, rulings, &ignored));
+  PetscCall(FbPatchRulings(&system->patch, along, rulings, NULL));
   PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, 1, &(PetscReal){0}, NULL, &bed, &ignored));
   PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, along, x, y, &ignored));
   variations[FB_FIXED_CURVE].size = problem->depth + PetscAbsReal(bed);
@@ -76,15 +96,13 @@ static PetscErrorCode DataAreInvariant(const FbSystem *system, PetscBool *invari
         Compare(problem, (FbDatum)datum, (FbLocations){.count = along->count, .x = x, .y = y}, &variations[datum]));
   }
   variations[FB_SOURCE].size = problem->value_scale / PetscSqr(problem->depth);
-  for (PetscInt t = 0; t < system->tile_count && problem->has_source; t++)
-    for (PetscInt k = 0; k < along->count; k++) {
-      FbLinePlace(&line, &system->tiles[t], &along->points[k], &rulings[k]);
-      FbLineInterpolate(&line, &system->patch.u, FB_U, FB_U + 1);
-      PetscCall(Compare(problem, FB_SOURCE, FbLineLocate(&line, problem->domain), &variations[FB_SOURCE]));
-    }
+  SourceCheck check          = {&system->patch, rulings, &variations[FB_SOURCE]};
+
+  if (problem->has_source)
+    PetscCall(FbSweepRun(&(FbSweep){&system->grid, 0, 0, CompareSource, &check}, &system->patch.u, NULL));
   PetscCall(PetscFree3(rulings, x, y));
   PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, variations, 2 * (FB_FIXED_CURVE + 1), MPIU_REAL, MPI_MAX, FbSystemComm(system)));
+      MPI_Allreduce(MPI_IN_PLACE, variations, 2 * (FB_FIXED_CURVE + 1), MPIU_REAL, MPI_MAX, system->layout.comm));
   *invariant = PETSC_TRUE;
   for (int datum = 0; datum <= FB_FIXED_CURVE; datum++)
     if (variations[datum].change > rounding * variations[datum].size) *invariant = PETSC_FALSE;
@@ -93,51 +111,52 @@ static PetscErrorCode DataAreInvariant(const FbSystem *system, PetscBool *invari
 
 PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal slide[], PetscBool *slides)
 {
-  const FbPatch *patch  = &system->patch;
-  const FbRule  *rule   = &system->dirichlet.greville[0];
-  PetscReal      square = 0;
+  const FbPatch     *patch  = &system->patch;
+  const FbRulePoint *points = patch->space.greville[0].points;
+  const PetscInt     count  = system->layout.s_count;
+  PetscReal          square = 0;
 
   PetscFunctionBeginUser;
-  for (PetscInt i = 0; i < rule->count; i++) {
+  for (PetscInt i = 0; i < count; i++) {
     PetscReal height[3];
 
-    FbAxisCombine(&patch->space.axis[0], rule->points[i].element, &rule->points[i].basis, patch->height, height);
+    FbSurfaceEvaluate(&patch->surface, FB_HEIGHT, &points[i], height);
     slide[i] = height[1] / patch->problem->depth;
-    square += rule->points[i].weight * PetscSqr(slide[i]);
+    square += points[i].weight * PetscSqr(slide[i]);
   }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &square, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
   *slides = (PetscBool)(patch->space.axis[0].periodic && square > flat);
   if (*slides) PetscCall(DataAreInvariant(system, slides));
-  for (PetscInt i = 0; i < rule->count; i++) slide[i] = *slides ? slide[i] / PetscSqrtReal(square) : 0;
+  for (PetscInt i = 0; i < count; i++) slide[i] = *slides ? slide[i] / PetscSqrtReal(square) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The equation is Σ force s = its present value, or else that the force's multiple is zero. */
-static void SetEquation(FbSystem *system, PetscBool held)
+/* The equation is Σ force s = its value at x. */
+PetscErrorCode FbSlidingHold(FbSystem *system, Vec x, PetscBool *held)
 {
-  FbBorder      *border = &system->border;
-  const FbRule  *rule   = &system->dirichlet.greville[0];
-  const PetscInt last   = border->count - 1;
+  const PetscInt last   = system->scalars.count - 1;
+  FbScalar      *scalar = &system->scalars.scalar[last];
 
-  border->target[last]                         = 0;
-  border->weights[last][system->tail_size - 1] = held ? 0 : 1;
-  for (PetscInt i = 0; i < rule->count; i++) {
-    border->force[i] *= held ? rule->points[i].weight : 0;
-    border->weights[last][i] = border->force[i];
-    border->target[last] += border->force[i] * system->tail[i];
-  }
-}
-
-PetscErrorCode FbSlidingHold(FbSystem *system, PetscBool *held)
-{
   PetscFunctionBeginUser;
-  PetscCall(FbSlidingFind(system, system->border.force, held));
-  SetEquation(system, *held);
+  PetscCall(FbSystemUnpack(system, x));
+  PetscCall(FbSlidingFind(system, scalar->force, held));
+  for (PetscInt i = 0; i < system->layout.s_count; i++)
+    scalar->on_s[i] = scalar->force[i] *= FbSpaceWeight(&system->patch.surface.space, i);
+  scalar->on_scalars[last] = 0;
+  if (*held) PetscCall(FbScalarsAimThrough(&system->scalars, &system->layout, last, x));
+  else FbSlidingRelease(system);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The equation is that the force's multiple is zero. */
 void FbSlidingRelease(FbSystem *system)
 {
-  SetEquation(system, PETSC_FALSE);
+  const PetscInt last   = system->scalars.count - 1;
+  FbScalar      *scalar = &system->scalars.scalar[last];
+
+  for (PetscInt i = 0; i < system->layout.s_count; i++) scalar->on_s[i] = scalar->force[i] = 0;
+  scalar->on_scalars[last] = 1;
+  scalar->target           = 0;
 }
 
 /* A mesh is the same only after whole elements, so it pulls at a sliding curve by about its truncation error: that of
@@ -146,18 +165,20 @@ PetscErrorCode FbSlidingIsForced(const FbSystem *system, PetscBool *forced)
 {
   const FbProblem *problem = system->patch.problem;
   const FbAxis    *axis    = &system->patch.space.axis[0];
-  const PetscReal  length  = problem->span * (problem->domain == FB_DOMAIN_STRIP ? 1 : system->patch.height[0]);
-  const PetscReal  force   = PetscAbsReal(system->tail[system->tail_size - 1]) * problem->depth / length;
-  PetscReal        widest  = 0;
+  PetscReal        widest  = 0, lowest, highest;
   PetscBool        invariant;
 
   PetscFunctionBeginUser;
+  PetscCall(FbMeasureExtremes(&system->patch, &lowest, &highest));
+  const PetscReal length = problem->span * (problem->domain == FB_DOMAIN_STRIP ? 1 : (lowest + highest) / 2);
+  const PetscReal force  = PetscAbsReal(system->scalars.values[system->scalars.count - 1]) * problem->depth / length;
+
   for (PetscInt e = 0; e < axis->elements; e++) widest = PetscMax(widest, FbAxisWidth(axis, e));
   const PetscReal truncation = PetscPowRealInt(4 * widest, FbMethodOrder(&system->method));
 
   PetscCall(DataAreInvariant(system, &invariant));
   *forced = (PetscBool)(!invariant || force > PetscMax(truncation, least_force));
-  PetscCall(PetscInfo(NULL, "A force of %g holds the sliding curve, and the mesh explains %g%s\n", (double)force,
-                      (double)truncation, *forced ? "; letting go" : ""));
+  PetscCall(FbInfo("A force of %g holds the sliding curve, and the mesh explains %g%s\n", (double)force,
+                   (double)truncation, *forced ? "; letting go" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

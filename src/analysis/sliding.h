@@ -5,12 +5,12 @@
 
 #include "scheme/system.h"
 
-/* Fills the change in s as the unpacked curve slides, with a mean square of one, if it can slide. */
+/* Fills the change in this rank's s as the unpacked curve slides, with a mean square of one, if it can slide. */
 PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal slide[], PetscBool *slides);
 
-/* Each sets a border's last equation. The first holds the unpacked curve where it is along the slide, if it can slide,
-   by a force on the flux condition. The second sets the force to zero. */
-PetscErrorCode FbSlidingHold(FbSystem *system, PetscBool *held);
+/* Each sets the last scalar's equation. The first unpacks x, and holds its curve where it is along the slide, if it can
+ * slide, by a force on the flux condition. The second sets the force to zero. */
+PetscErrorCode FbSlidingHold(FbSystem *system, Vec x, PetscBool *held);
 void           FbSlidingRelease(FbSystem *system);
 
 /* Whether the unpacked solution, which was held, owes more to the force than the discretisation explains. */

@@ -52,8 +52,8 @@ static PetscErrorCode SolveOnMesh(const Search *search, const FbMethod *method, 
   PetscFunctionBeginUser;
   PetscCall(Improve(search, method, wanted, spectrum));
   if (spectrum->count == wanted || !may_retry) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscInfo(NULL, "The coarser modes led nowhere on %" PetscInt_FMT " elements; starting afresh\n",
-                      method->elements[0]));
+  PetscCall(
+      FbInfo("The coarser modes led nowhere on %" PetscInt_FMT " elements; starting afresh\n", method->elements[0]));
   PetscCall(FbSpectrumDestroy(spectrum));
   PetscCall(Improve(search, method, wanted, spectrum));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -101,6 +101,7 @@ static PetscErrorCode Check(Search search, FbSpectrum *spectrum)
   PetscFunctionBeginUser;
   if (!search.request.decides)
     PetscCall(PetscOptionsGetReal(NULL, solution->prefix, "-eps_tol", &search.request.tolerance, NULL));
+  PetscCall(FbInfo("The eigensolver has options, so the default one checks its result\n"));
   search.plain = PETSC_TRUE;
   PetscCall(SolveOnAllMeshes(&search, &plain));
   if (!plain.count || plain.count < spectrum->count)

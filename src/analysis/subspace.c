@@ -13,7 +13,7 @@ static PetscErrorCode CreateBlock(const FbSystem *system, PetscInt count, Block 
   PetscFunctionBeginUser;
   block->count = count;
   PetscCall(PetscMalloc1(count, &block->vectors));
-  for (PetscInt k = 0; k < count; k++) PetscCall(FbSystemCreateVector(system, &block->vectors[k]));
+  for (PetscInt k = 0; k < count; k++) PetscCall(FbLayoutCreateVector(&system->layout, &block->vectors[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -76,13 +76,13 @@ static PetscErrorCode SpanAllModes(FbPencil *pencil, Block block)
 
   PetscFunctionBeginUser;
   PetscCall(EPSGetST(pencil->eps, &st));
-  PetscCall(FbSystemCreateVector(system, &unit));
+  PetscCall(FbLayoutCreateVector(&system->layout, &unit));
   for (PetscInt k = 0; k < block.count; k++) {
-    const PetscInt i = k + (FbPatchIsPinned(&system->patch) ? 1 : 0);
+    const PetscInt i = k + (FbProblemHasValue(system->patch.problem, 0, 0) ? 1 : 0);
 
     PetscCall(VecZeroEntries(unit));
     PetscCall(VecGetArray(unit, &entries));
-    if (system->curve_count && FbBoxHas(own, 0, i)) entries[system->u_count + i - own.start[0]] = 1;
+    if (system->layout.s_count && FbBoxHas(own, 0, i)) entries[system->layout.u_count + i - own.start[0]] = 1;
     PetscCall(VecRestoreArray(unit, &entries));
     PetscCall(STApply(st, unit, block.vectors[k]));
   }
@@ -90,26 +90,23 @@ static PetscErrorCode SpanAllModes(FbPencil *pencil, Block block)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Transfer(const FbSpectrum *coarse, const FbSystem *system, Block block)
+static PetscErrorCode Transfer(const FbSpectrum *coarse, const FbSystem *to, Block block)
 {
-  const FbSpace   *from = &coarse->system->patch.space, *to = &system->patch.space;
+  const FbSystem  *from = coarse->system;
   const PetscReal *source;
-  PetscReal       *target, *coarse_s, *s;
+  PetscReal       *target;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(from->axis[0].size, &coarse_s, to->axis[0].size, &s));
   for (PetscInt k = 0; k < block.count; k++) {
-    PetscCall(FbSpectrumGetMove(coarse, k, coarse_s));
-    PetscCall(FbTransferCurve(&from->axis[0], coarse_s, &to->axis[0], s));
     PetscCall(VecGetArrayRead(coarse->modes[k], &source));
     PetscCall(VecGetArrayWrite(block.vectors[k], &target));
-    PetscCall(FbTransferField(from, source, to, target));
-    FbSystemPutTail(system, s, target);
-    FbGivenSet(&system->dirichlet.rows, NULL, target);
+    PetscCall(FbTransferField(&from->patch.space, source, &to->patch.space, target));
+    PetscCall(FbTransferSurface(&from->patch.surface.space, FbLayoutS(&from->layout, source), &to->patch.surface.space,
+                                FbLayoutS(&to->layout, target)));
+    FbSystemCombineGiven(to, NULL, 0, target);
     PetscCall(VecRestoreArrayWrite(block.vectors[k], &target));
     PetscCall(VecRestoreArrayRead(coarse->modes[k], &source));
   }
-  PetscCall(PetscFree2(coarse_s, s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,32 +5,35 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
   const FbPatch   *patch   = &system->patch;
   const FbProblem *problem = patch->problem;
   const FbAxis    *axis    = patch->space.axis;
-  FbStateParameter parameters[FB_MAX_SCALARS];
-  FbStateHeader    header = {.domain          = problem->domain,
-                             .sides           = problem->sides,
-                             .degree          = axis[0].degree,
-                             .elements        = {axis[0].elements, axis[1].elements},
-                             .length          = problem->span,
-                             .breakpoints     = {axis[0].breaks, axis[1].breaks},
-                             .shift           = patch->shift,
-                             .height          = patch->height,
-                             .parameter_count = FbBorderParameters(&system->border),
-                             .tangent_count   = solver->continuation.tangent_count,
-                             .parameters      = parameters,
-                             .tangent         = solver->continuation.tangent};
+  FbStateParameter parameters[FB_MAX_PARAMETERS];
+  FbStateHeader    header = {.domain        = problem->domain,
+                             .sides         = problem->sides,
+                             .degree        = axis[0].degree,
+                             .elements      = {axis[0].elements, axis[1].elements},
+                             .length        = problem->span,
+                             .breakpoints   = {axis[0].breaks, axis[1].breaks},
+                             .tangent_count = solver->continuation.tangent_count,
+                             .parameters    = parameters,
+                             .tangent       = solver->continuation.tangent};
+  FbCurve          curve  = {0};
   PetscReal       *owned;
   PetscErrorCode   error;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < header.parameter_count; k++) {
+  PetscCall(FbCurveGather(&patch->surface, &curve));
+  header.shift  = FbCurveCoefficients(&curve, FB_ABSCISSA);
+  header.height = FbCurveCoefficients(&curve, FB_HEIGHT);
+  for (PetscInt k = 0; k < system->scalars.count && system->scalars.scalar[k].parameter; k++) {
+    header.parameter_count++;
     parameters[k] = (FbStateParameter){.value = *problem->parameters[k]};
     PetscCall(PetscStrncpy(parameters[k].name, solver->wave ? FbWaveParameterNames[k] : solver->parameter,
                            sizeof parameters[k].name));
   }
-  PetscCall(PetscMalloc1(system->u_count, &owned));
-  PetscCall(FbPatchGetOwned(patch, owned));
+  PetscCall(PetscMalloc1(system->layout.u_count, &owned));
+  FbWindowGetOwned(&patch->u, owned);
   error = FbStateWrite(solver->comm, "-fb_save", path, &header, patch->space.own, owned);
   PetscCall(PetscFree(owned));
+  PetscCall(FbCurveDestroy(&curve));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -112,11 +115,12 @@ PetscErrorCode FbCheckpointLoad(FbSolver solver)
   PetscCall(PetscNew(&solver->guess));
   FbPatch *guess = solver->guess;
 
-  PetscCall(FbPatchCreate(solver->comm, solver->problem, axis, guess));
-  for (PetscInt i = 0; i < axis[0].size; i++) {
-    guess->shift[i]  = saved->shift[i] * (solver->problem->span / saved->length);
-    guess->height[i] = saved->height[i];
-  }
+  PetscCall(FbPatchCreate(solver->comm, solver->problem, solver->method.map, axis, guess));
+  FbWindow *shift = &guess->surface.coordinates[FB_ABSCISSA];
+
+  PetscCall(FbWindowFill(&guess->surface.coordinates[FB_HEIGHT], saved->height + guess->space.own.start[0]));
+  PetscCall(FbWindowFill(shift, saved->shift + guess->space.own.start[0]));
+  for (PetscInt k = 0; k < FbWindowSize(shift); k++) shift->values[k] *= solver->problem->span / saved->length;
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(&guess->space), &owned));
   error = FbStateReadValues(solver->comm, "-fb_load", solver->load_path, saved, guess->space.own, owned);
   if (!error) error = FbWindowFill(&guess->u, owned);

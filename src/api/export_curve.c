@@ -1,6 +1,5 @@
 #include "api/export.h"
 
-#include "analysis/probe.h"
 #include "io/csv.h"
 
 enum { X, Y, NORMAL_X, NORMAL_Y, CURVATURE, COLUMNS, SMOOTH = 512 };
@@ -30,17 +29,19 @@ static PetscErrorCode AddRows(FbSolver solver, const FbPatch *patch, PetscInt sa
   const FbAxis  *axis        = &patch->space.axis[0];
   const PetscInt per_element = FbSampleCount(axis, samples, SMOOTH), last = per_element * axis->elements,
                  first = solver->wave ? -last : 0;
+  FbCurve curve        = {0};
 
   PetscFunctionBeginUser;
-  if (!IsWriter(patch)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscRealloc((size_t)(table->rows + last - first + 1) * (size_t)table->columns * sizeof(PetscReal),
-                         &table->values));
-  for (PetscInt k = first; k <= last; k++) {
+  PetscCall(FbCurveGather(&patch->surface, &curve));
+  if (IsWriter(patch))
+    PetscCall(PetscRealloc((size_t)(table->rows + last - first + 1) * (size_t)table->columns * sizeof(PetscReal),
+                           &table->values));
+  for (PetscInt k = first; k <= last && IsWriter(patch); k++) {
     const PetscReal position = FbSamplePosition(axis, per_element, PetscAbsInt(k)), side = k < 0 ? -1 : 1;
     PetscReal      *row = table->values + (size_t)table->rows++ * (size_t)table->columns, jet[3];
     FbRuling        ruling;
 
-    PetscCall(FbProbeRulings(patch, 1, &position, &ruling));
+    PetscCall(FbCurveRulings(patch, &curve, 1, &position, &ruling));
     const FbVec2 normal = FbCurveNormal(ruling.free, FbProblemOrientation(patch->problem));
 
     row[X]         = side * ruling.free.value.x;
@@ -53,6 +54,7 @@ static PetscErrorCode AddRows(FbSolver solver, const FbPatch *patch, PetscInt sa
       row[c] = jet[0];
     }
   }
+  PetscCall(FbCurveDestroy(&curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

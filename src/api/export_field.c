@@ -1,6 +1,5 @@
 #include "api/export.h"
 
-#include "analysis/probe.h"
 #include "io/csv.h"
 #include "io/vts.h"
 
@@ -58,25 +57,24 @@ static PetscErrorCode AddFlow(const Sampler *sampler, PetscInt count, const Pets
 static PetscErrorCode Sample(FbBox box, PetscReal points[], PetscReal *const fields[], void *context)
 {
   const Sampler *sampler = context;
-  FbFault        ignored = {0};
   FbRule         rules[2];
   FbRuling      *rulings;
 
   PetscFunctionBeginUser;
   for (int d = 0; d < 2; d++) PetscCall(CreateRule(sampler, d, box, &rules[d]));
   PetscCall(PetscMalloc1(box.count[0], &rulings));
-  PetscCall(FbPatchRulings(sampler->patch, &rules[0], rulings, &ignored));
+  PetscCall(FbPatchRulings(sampler->patch, &rules[0], rulings, NULL));
   for (PetscInt i = 0, k = 0; i < box.count[0]; i++)
     for (PetscInt j = 0; j < box.count[1]; j++, k++) {
       const PetscReal side = box.start[0] + i < sampler->middle ? -1 : 1;
-      const FbJet     X    = FbJetPlus(rulings[i].fixed, rules[1].points[j].position, rulings[i].span);
+      const FbFrame   X    = FbMapFrame(sampler->patch->map, &rulings[i], rules[1].points[j].position);
       PetscReal       u[3];
 
       FbPatchEvaluate(sampler->patch, &rules[0].points[i], &rules[1].points[j], u);
-      const FbVec2 gradient = FbGradient(X.first, rulings[i].span.value, u[1], u[2]);
+      const FbVec2 gradient = FbGradient(X.xi, X.eta, u[1], u[2]);
 
-      points[2 * k]               = side * X.value.x;
-      points[2 * k + 1]           = X.value.y;
+      points[2 * k]               = side * X.point.x;
+      points[2 * k + 1]           = X.point.y;
       fields[U][k]                = u[0];
       fields[GRADIENT][2 * k]     = side * gradient.x;
       fields[GRADIENT][2 * k + 1] = gradient.y;
@@ -126,6 +124,8 @@ PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt sample
     per_element[d]     = (PetscReal)sampler.samples[d];
     grid.size[d]       = sampler.samples[d] * axis[d].elements + 1;
   }
+  PetscCall(FbInfo("Sampling each element %" PetscInt_FMT " x %" PetscInt_FMT " times\n", sampler.samples[0],
+                   sampler.samples[1]));
   pieces[0] = pieces[1] = OwnSamples(&sampler.patch->space, sampler.samples);
   if (solver->wave) {
     sampler.middle = grid.size[0] - 1;
@@ -139,13 +139,13 @@ PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt sample
 }
 
 /* Adds the points of a rule along ξ whose groups this rank owns, at one η. */
-static void AddPoints(const FbBox own, const FbRule *rule, const FbRuling rulings[], PetscReal eta, PetscInt *rows,
+static void AddPoints(const FbPatch *patch, const FbRule *rule, const FbRuling rulings[], PetscReal eta, PetscInt *rows,
                       PetscReal values[])
 {
   for (PetscInt k = 0; k < rule->count; k++) {
-    const FbVec2 point = FbPlus(rulings[k].fixed.value, eta, rulings[k].span.value);
+    const FbVec2 point = FbMapFrame(patch->map, &rulings[k], eta).point;
 
-    if (FbBoxHas(own, 0, rule->points[k].group))
+    if (FbBoxHas(patch->space.own, 0, rule->points[k].group))
       memcpy(values + 4 * (size_t)(*rows)++, (PetscReal[]){point.x, point.y, rule->points[k].position, eta},
              4 * sizeof *values);
   }
@@ -155,25 +155,24 @@ PetscErrorCode FbExportPoints(FbSolver solver, const char path[])
 {
   static const char *const names[] = {"x", "y", "xi", "eta"};
   const FbSystem          *system  = solver->newton->system;
-  const FbBox              own     = system->patch.space.own;
-  FbFault                  ignored = {0};
-  PetscInt                 rows    = 0;
-  FbRuling                *along, *edge;
+  const FbPatch           *patch   = &system->patch;
+  const FbRule            *along = &system->grid.rule[0], *across = &system->grid.rule[1], *edge = &system->edge.rule;
+  PetscInt                 rows = 0;
+  FbRuling                *inside, *on_edge;
   PetscReal               *values;
   PetscErrorCode           error;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(system->along.count, &along, system->edge.count, &edge,
-                         4 * ((size_t)system->along.count * (size_t)system->across.count + (size_t)system->edge.count),
-                         &values));
-  PetscCall(FbPatchRulings(&system->patch, &system->along, along, &ignored));
-  PetscCall(FbPatchRulings(&system->patch, &system->edge, edge, &ignored));
-  for (PetscInt k = 0; k < system->across.count; k++)
-    if (FbBoxHas(own, 1, system->across.points[k].group))
-      AddPoints(own, &system->along, along, system->across.points[k].position, &rows, values);
-  AddPoints(own, &system->edge, edge, 1, &rows, values);
+  PetscCall(PetscMalloc3(along->count, &inside, edge->count, &on_edge,
+                         4 * ((size_t)along->count * (size_t)across->count + (size_t)edge->count), &values));
+  PetscCall(FbPatchRulings(patch, along, inside, NULL));
+  PetscCall(FbPatchRulings(patch, edge, on_edge, NULL));
+  for (PetscInt k = 0; k < across->count; k++)
+    if (FbBoxHas(patch->space.own, 1, across->points[k].group))
+      AddPoints(patch, along, inside, across->points[k].position, &rows, values);
+  AddPoints(patch, edge, on_edge, 1, &rows, values);
   error = FbCsvWriteDistributed(solver->comm, "-fb_view_points", path, &(FbCsv){4, rows, names, values});
-  PetscCall(PetscFree3(along, edge, values));
+  PetscCall(PetscFree3(inside, on_edge, values));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -40,6 +40,7 @@ struct FbSolverData {
   FbPatch      *guess;
   FbNewton     *newton;
   FbSpectrum    spectrum;
+  FbCurve       curve; /* of the solution, which each rank may evaluate alone */
 
   FbRecorder recorder;
   PetscBool  has_solution; /* the newton holds the last iterate of a solve */

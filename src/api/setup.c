@@ -49,6 +49,7 @@ static PetscErrorCode CreateProblem(FbSolver solver)
   if (*solver->parameter) PetscCall(AddParameter(solver, &spec));
   /* The first guess sets the scales and the pinned ends, so a saved curve stands in for one that is not given. */
   if (solver->load_path && !FbDatumIsGiven(initial)) {
+    PetscCall(FbInfo("The saved curve stands in for -fb_initial_curve\n"));
     PetscCall(FbSpecSpan(&spec, &span));
     PetscCall(FbCheckpointTabulate(&solver->saved, span, &initial->count, &abscissae, &heights));
     initial->abscissae = abscissae;

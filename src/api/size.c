@@ -82,6 +82,8 @@ PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize
   PetscFunctionBeginUser;
   if (size.bytes_per_rank < negligible) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbMemoryPerRank(solver->comm, &memory));
+  PetscCall(FbInfo("A rank needs about %.3g bytes, and has %.3g under %s\n", size.bytes_per_rank, memory.bytes,
+                   memory.limit));
   PetscCheck(
       size.bytes_per_rank <= uncertainty * memory.bytes, solver->comm, PETSC_ERR_USER_INPUT,
       "-fb_elements: %" PetscInt_FMT " x %" PetscInt_FMT

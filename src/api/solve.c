@@ -6,13 +6,15 @@
 
 static PetscErrorCode SetUp(FbSolver solver, FbSize *size)
 {
+  FbSystem *system;
+
   PetscFunctionBeginUser;
   PetscCall(FbSolverSetUpProblem(solver));
   PetscCall(FbSizeEstimate(solver, &solver->method, size));
   PetscCall(FbSizeCheckMemory(solver, &solver->method, *size));
   if (solver->newton || solver->wave) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscErrorCode error =
-      FbNewtonCreate(solver->comm, solver->problem, &solver->method, 0, solver->prefix, &solver->newton);
+  PetscCall(FbSystemCreate(solver->comm, solver->problem, &solver->method, NULL, 0, &system));
+  const PetscErrorCode error = FbNewtonCreate(system, solver->prefix, &solver->newton);
 
   if (error) PetscCall(FbSolverResetMesh(solver));
   PetscCall(error);
@@ -138,6 +140,7 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
   if (solver->wave) PetscCall(SolveWave(solver));
   else if (*solver->parameter) PetscCall(Continue(solver));
   else PetscCall(SolveProblem(solver));
+  if (solver->has_solution) PetscCall(FbCurveGather(&solver->newton->system->patch.surface, &solver->curve));
   PetscCall(BlameCallback(solver));
   if (solver->recorder.run.converged && solver->eigenvalues) PetscCall(FindSpectrum(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -172,7 +175,7 @@ PetscErrorCode FbSolverEvaluateCurve(FbSolver solver, PetscInt n, const PetscRea
 
     PetscCheck(t[k] >= 0 && t[k] <= 1, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "The curve's parameter is %g, outside [0, 1]", (double)t[k]);
-    PetscCall(FbProbeRulings(patch, 1, &t[k], &ruling));
+    PetscCall(FbCurveRulings(patch, &solver->curve, 1, &t[k], &ruling));
     x[k] = ruling.free.value.x;
     y[k] = ruling.free.value.y;
   }
@@ -186,6 +189,6 @@ PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const Petsc
 
   PetscFunctionBeginUser;
   PetscCall(GetPatch(solver, &patch));
-  PetscCall(FbProbeSolution(patch, n, x, y, u));
+  PetscCall(FbProbeSolution(patch, &solver->curve, n, x, y, u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -74,6 +74,7 @@ PetscErrorCode FbSolverResetMesh(FbSolver solver)
   solver->revision++;
   solver->has_solution = PETSC_FALSE;
   PetscCall(FbSpectrumDestroy(&solver->spectrum));
+  PetscCall(FbCurveDestroy(&solver->curve));
   PetscCall(FbNewtonDestroy(&solver->newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

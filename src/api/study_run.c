@@ -32,7 +32,8 @@ static PetscErrorCode RecoverCurve(FbStudy study, const FbMethod *method, PetscI
   FbMethod       before      = *method;
 
   PetscFunctionBeginUser;
-  if (!previous->elements || previous->curve.height || FbDatumIsGiven(&study->solver->spec.data[FB_EXACT_CURVE]))
+  if (!previous->elements || FbCurveExists(&previous->curve) ||
+      FbDatumIsGiven(&study->solver->spec.data[FB_EXACT_CURVE]))
     PetscFunctionReturn(PETSC_SUCCESS);
   before.elements[0]         = previous->elements;
   before.elements[1]         = elements_across;
@@ -42,7 +43,7 @@ static PetscErrorCode RecoverCurve(FbStudy study, const FbMethod *method, PetscI
   study->solver->eigenvalues = eigenvalues;
   PetscCall(error);
   if (study->solver->recorder.run.converged)
-    PetscCall(FbCurveCopy(&study->solver->newton->system->patch, &previous->curve));
+    PetscCall(FbCurveGather(&study->solver->newton->system->patch.surface, &previous->curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

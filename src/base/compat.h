@@ -21,6 +21,10 @@ typedef PetscOptionItems  FbOptionItems;
 typedef PetscCtxDestroyFn FbContextDestructor;
 #endif
 
+/* Tells -info of a decision made for the user. A class of objects would let PETSc pick these out, but it has no public
+   way to make one. The format is a literal. */
+#define FbInfo(...) PetscInfo(NULL, "Freebound: " __VA_ARGS__)
+
 /* The largest fraction of a step that a line search's limit allows. It was a limit on the norm until 3.24. */
 static inline PetscReal FbLargestFraction(PetscReal limit, PetscReal step_norm)
 {

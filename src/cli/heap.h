@@ -4,7 +4,7 @@
 #define FB_CLI_HEAP_H
 
 /* Prepares for allocations of about `bytes` in all, which cost nothing until they are used. Where that is not possible,
-   it does nothing. */
-void FbHeapExpect(double bytes);
+   it does nothing and returns zero. */
+int FbHeapExpect(double bytes);
 
 #endif

@@ -39,7 +39,7 @@ static PetscErrorCode Solve(Job *job, PetscBool *solved)
 
   PetscFunctionBeginUser;
   PetscCall(FbStudyCheckMemory(job->study, &bytes));
-  FbHeapExpect(bytes);
+  if (FbHeapExpect(bytes)) PetscCall(FbInfo("The heap takes huge pages, for about %.3g bytes\n", (double)bytes));
   PetscCall(FbStudyRun(job->study));
   PetscCall(FbStudyGetConverged(job->study, solved, &reason));
   if (*solved) PetscCall(FbOptionsWarnUnused());

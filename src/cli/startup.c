@@ -19,13 +19,13 @@ static MPI_Comm   last_words; /* for FbErrorsAnnounce() */
 static char       skip_rc_files[] = "-skip_petscrc";
 
 /* The ranks already fill the cores. OpenBLAS has started its threads before main(), and they spin until stopped. */
-static void UseOneBlasThread(void)
+static PetscBool UseOneBlasThread(void)
 {
-  void *program = dlopen(NULL, RTLD_LAZY);
-  void (*set_threads)(int);
+  void *program            = dlopen(NULL, RTLD_LAZY);
+  void (*set_threads)(int) = NULL;
   int (*stop_threads)(void);
 
-  if (!program) return;
+  if (!program) return PETSC_FALSE;
   if (!getenv("OPENBLAS_NUM_THREADS") && !getenv("OMP_NUM_THREADS") && !getenv("GOTO_NUM_THREADS")) {
     *(void **)&set_threads  = dlsym(program, "openblas_set_num_threads");
     *(void **)&stop_threads = dlsym(program, "blas_thread_shutdown_");
@@ -33,6 +33,7 @@ static void UseOneBlasThread(void)
     if (set_threads && stop_threads) (void)stop_threads();
   }
   (void)dlclose(program);
+  return (PetscBool)(set_threads != NULL);
 }
 
 /* PETSc keeps the arguments, which need room for one more. A closed pipe, as in `| head`, deserves no traceback. */
@@ -96,8 +97,9 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
 {
   int provided;
 
-  *done = PETSC_FALSE;
-  UseOneBlasThread();
+  *done                      = PETSC_FALSE;
+  const PetscBool one_thread = UseOneBlasThread();
+
   if (MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided) || MPI_Comm_dup(MPI_COMM_WORLD, &last_words))
     exit(FB_EXIT_UNSOLVED);
   PetscCall(FbErrorsCatch());
@@ -115,6 +117,7 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
   PetscCall(FbRefuseContradictions(&settings));
   PetscCall(FbRefuseBadOutputs(&settings));
   PetscCall(Restart(argv[0]));
+  if (one_thread) PetscCall(FbInfo("OpenBLAS takes one thread, since the environment does not say\n"));
   PetscCall(FbLaunchCheck());
   return PETSC_SUCCESS;
 }

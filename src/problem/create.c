@@ -94,12 +94,14 @@ static PetscErrorCode CreateField(FbProblem *problem, const FbDatumSpec *given, 
   if (given->formula) PetscCall(Parse(problem, datum, given->formula, &expr));
   else if (!curve && exprs[FB_EXACT_SOLUTION] != NO_EXPR && exprs[FB_EXACT_CURVE] != NO_EXPR) {
     option = FbDatumOptions[FB_EXACT_SOLUTION];
+    PetscCall(FbInfo("%s is derived from the exact solution\n", FbDatumOptions[datum]));
     PetscCall(Derive(problem, datum, exprs[FB_EXACT_SOLUTION], exprs[FB_EXACT_CURVE], &expr));
   } else {
     PetscCheck(datum != FB_FLUX, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "-fb_flux is missing: give g, or both -fb_exact_solution and -fb_exact_curve to derive it from");
     PetscCheck(!curve || problem->domain == FB_DOMAIN_STRIP, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "%s is missing: an annulus needs that radius, as a formula in theta or from a file", option);
+    PetscCall(FbInfo("%s is not given, and is taken as %s\n", option, defaults[datum]));
     PetscCall(Parse(problem, datum, defaults[datum], &expr));
   }
   exprs[datum] = expr;
@@ -107,6 +109,17 @@ static PetscErrorCode CreateField(FbProblem *problem, const FbDatumSpec *given, 
   if (curve) PetscCall(Replace(problem->formulas, FB_VAR_THETA, "x", NULL, &expr));
   PetscCall(FbFieldCreateFormula(option, problem->formulas, expr, field));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SetFaces(FbProblem *problem)
+{
+  static const FbFace sides[] = {[FB_SIDES_DIRICHLET] = {FB_FACE_VALUE, FB_FIXED_VALUE},
+                                 [FB_SIDES_PERIODIC]  = {.kind = FB_FACE_PERIODIC},
+                                 [FB_SIDES_NEUMANN]   = {.kind = FB_FACE_NO_FLUX}};
+
+  problem->faces[0][0] = problem->faces[0][1] = sides[problem->sides];
+  problem->faces[1][0]                        = (FbFace){FB_FACE_VALUE, FB_FIXED_VALUE};
+  problem->faces[1][1]                        = (FbFace){FB_FACE_FREE, FB_FREE_VALUE};
 }
 
 PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
@@ -120,6 +133,7 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   *created        = problem;
   problem->domain = spec->domain;
   problem->sides  = spec->domain == FB_DOMAIN_ANNULUS ? FB_SIDES_PERIODIC : spec->sides;
+  SetFaces(problem);
   PetscCall(FbSpecSpan(spec, &problem->span));
   PetscCall(FbSpecCreateFormulas(spec, &problem->formulas, problem->parameters));
   PetscCall(FbExprConstant(problem->formulas, problem->span, &problem->span_expr));
@@ -144,5 +158,7 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_DU, &vanishes));
   problem->has_reaction = (PetscBool)!vanishes;
   PetscCall(FbSurveyData(problem));
+  PetscCall(FbInfo("The free curve lies %s the fixed one. The units are %g for lengths across and %g for u\n",
+                   problem->side > 0 ? "beyond" : "inside", (double)problem->depth, (double)problem->value_scale));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,7 +3,6 @@
 const char *const FbDatumOptions[FB_DATUM_COUNT] = {"-fb_source",        "-fb_flux",           "-fb_free_value",
                                                     "-fb_fixed_value",   "-fb_exact_solution", "-fb_fixed_curve",
                                                     "-fb_initial_curve", "-fb_exact_curve"};
-const char *const FbDomainNames[2]               = {"strip", "annulus"};
 const char *const FbSidesNames[3]                = {"dirichlet", "periodic", "neumann"};
 
 PetscErrorCode FbSpecCreateFormulas(const FbProblemSpec *spec, FbFormulas *formulas, PetscReal *values[])

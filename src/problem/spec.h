@@ -34,7 +34,6 @@ typedef struct {
 
 /* The option that gives each datum, and the values of -fb_domain and -fb_sides. */
 extern const char *const FbDatumOptions[FB_DATUM_COUNT];
-extern const char *const FbDomainNames[2];
 extern const char *const FbSidesNames[3];
 
 static inline PetscBool FbDatumIsCurve(FbDatum datum)

@@ -40,7 +40,7 @@ static PetscErrorCode SampleCurve(const FbProblem *problem, FbDatum datum, Sampl
 static PetscErrorCode CheckPeriodic(const FbProblem *problem, FbDatum datum, const PetscReal values[], PetscReal scale)
 {
   PetscFunctionBeginUser;
-  PetscCheck(problem->sides != FB_SIDES_PERIODIC || PetscAbsReal(values[LAST] - values[0]) <= agreement * scale,
+  PetscCheck(!FbProblemIsPeriodic(problem, 0) || PetscAbsReal(values[LAST] - values[0]) <= agreement * scale,
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: the domain is periodic, but this goes from %.9g to %.9g over one period of %g", FbDatumOptions[datum],
              (double)values[0], (double)values[LAST], (double)problem->span);
@@ -83,10 +83,13 @@ static PetscErrorCode CheckCorners(const FbProblem *problem, const Samples *gues
   FbFault fault = {0};
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < SAMPLES; k += LAST) {
+  for (int end = 0; end < 2; end++) {
+    const int k = end * LAST;
     PetscReal side_value;
 
-    PetscCall(FbProblemValues(problem, FB_FIXED_VALUE, 1, &guess->x[k], &guess->y[k], &side_value, &fault));
+    if (!FbProblemHasValue(problem, 0, end)) continue;
+    PetscCall(
+        FbProblemValues(problem, problem->faces[0][end].value, 1, &guess->x[k], &guess->y[k], &side_value, &fault));
     PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
     PetscCheck(
         PetscAbsReal(side_value - free_value[k]) <= agreement * problem->value_scale, PETSC_COMM_SELF,
@@ -115,7 +118,7 @@ PetscErrorCode FbSurveyData(FbProblem *problem)
   PetscCheck(problem->value_scale > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_flux: g is zero all along the first guess, so nothing decides where the free curve lies");
   PetscCall(CheckPeriodic(problem, FB_FIXED_VALUE, fixed_value, problem->value_scale));
-  if (problem->sides == FB_SIDES_DIRICHLET) PetscCall(CheckCorners(problem, &guess, free_value));
+  PetscCall(CheckCorners(problem, &guess, free_value));
   PetscCall(CheckPeriodic(problem, FB_FREE_VALUE, free_value, problem->value_scale));
   PetscCall(CheckPeriodic(problem, FB_FLUX, flux, problem->value_scale / problem->depth));
   PetscFunctionReturn(PETSC_SUCCESS);

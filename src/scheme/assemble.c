@@ -1,8 +1,13 @@
 #include "scheme/assemble.h"
 
 #include "base/events.h"
-#include "base/index.h"
-#include "scheme/stencil.h"
+#include "space/stencil.h"
+
+/* The columns of the unknowns that a window holds. */
+typedef struct {
+  FbBox     box;
+  PetscInt *columns; /* -1 for an unknown that is given, or does not exist */
+} Numbering;
 
 /* One pass over this rank's rows counts their columns, and another one inserts their entries. */
 typedef struct {
@@ -11,49 +16,38 @@ typedef struct {
   Mat               matrix;
   PetscBool         fill_diagonal, trace_alone;
   PetscInt          start, end;
-  PetscInt         *u_index, *tail_index; /* over the patch's window, and of the whole tail; -1 for a given unknown */
+  Numbering         u, s;
   PetscInt         *on_diagonal, *off_diagonal; /* NULL when inserting */
-  const PetscReal  *scalar_columns[FB_MAX_SCALARS];
-  PetscInt          count, *columns; /* of the row in the making */
-  PetscReal        *entries;
+  const PetscReal **scalar_columns;
+
+  PetscInt   count, *columns; /* of the row in the making */
+  PetscReal *entries;
 } Assembly;
 
-static PetscErrorCode NumberUnknowns(Assembly *assembly, const PetscInt starts[])
+/* Sends the columns through a window like `model`, each plus one, so that what the window leaves zero becomes -1. */
+static PetscErrorCode Number(const FbWindow *model, const FbGivenFaces *given, PetscInt first, Numbering *numbering)
 {
-  const FbSystem *system = assembly->system;
-  const FbSpace  *space  = &system->patch.space;
-  const FbBox     box    = system->patch.u.box;
+  const PetscInt count = FbBoxSize(model->own, 0, model->axes), size = FbWindowSize(model);
+  PetscReal     *owned;
+  FbWindow       window;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(box.count[0] * box.count[1], &assembly->u_index, system->tail_size, &assembly->tail_index));
-  for (PetscInt i = box.start[0], at = 0; i < box.start[0] + box.count[0]; i++)
-    for (PetscInt j = box.start[1]; j < box.start[1] + box.count[1]; j++, at++) {
-      assembly->u_index[at] = -1;
-      if (!FbAxisHas(&space->axis[0], i) || !FbAxisHas(&space->axis[1], j)) continue;
-      const PetscSFNode owner = FbSpaceOwner(space, (PetscInt[]){i, j});
-
-      assembly->u_index[at] = starts[owner.rank] + owner.index;
-    }
-  for (PetscMPIInt rank = 0; rank < space->ranks[0] * space->ranks[1]; rank++)
-    for (PetscInt k = 0; k < system->tail_counts[rank]; k++)
-      assembly->tail_index[system->tail_starts[rank] + k] = starts[rank + 1] - system->tail_counts[rank] + k;
-  for (PetscInt k = 0; k < system->dirichlet.window.count; k++) assembly->u_index[system->dirichlet.window.at[k]] = -1;
-  for (PetscInt k = 0; k < system->dirichlet.curve.count; k++) assembly->tail_index[system->dirichlet.curve.at[k]] = -1;
+  PetscCall(PetscMalloc1(count, &owned));
+  for (PetscInt k = 0; k < count; k++) owned[k] = (PetscReal)(first + k + 1);
+  FbGivenCombine(given, model->own, NULL, 0, owned);
+  PetscCall(FbWindowDuplicate(model, &window));
+  PetscCall(FbWindowFill(&window, owned));
+  PetscCall(PetscFree(owned));
+  numbering->box = window.box;
+  PetscCall(PetscMalloc1(size, &numbering->columns));
+  for (PetscInt k = 0; k < size; k++) numbering->columns[k] = (PetscInt)window.values[k] - 1;
+  PetscCall(FbWindowDestroy(&window));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt IndexOfU(const Assembly *assembly, PetscInt i, PetscInt j)
+static const PetscInt *ColumnAt(const Numbering *numbering, PetscInt i, PetscInt j)
 {
-  const FbWindow *window = &assembly->system->patch.u;
-
-  return assembly->u_index[FbWindowAt(window, i, j) - window->values];
-}
-
-static PetscInt IndexOfCurve(const Assembly *assembly, PetscInt i)
-{
-  const FbAxis *axis = &assembly->system->patch.space.axis[0];
-
-  return FbAxisHas(axis, i) ? assembly->tail_index[FbWrap(i, axis->size)] : -1;
+  return numbering->columns + FbBoxPlace(numbering->box, 2, (PetscInt[]){i, j});
 }
 
 static void Put(Assembly *assembly, PetscInt column, PetscReal entry)
@@ -82,12 +76,11 @@ static PetscErrorCode Merge(Assembly *assembly)
 
 static PetscErrorCode EndRow(Assembly *assembly, PetscInt row)
 {
-  const FbSystem *system = assembly->system;
-  const PetscInt  global = assembly->start + row;
+  const PetscInt scalars = assembly->system->scalars.count, global = assembly->start + row;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < system->border.count; k++)
-    Put(assembly, assembly->tail_index[system->patch.space.axis[0].size + k], assembly->scalar_columns[k][row]);
+  for (PetscInt k = 0; k < scalars; k++)
+    Put(assembly, assembly->system->layout.size - scalars + k, assembly->scalar_columns[k][row]);
   PetscCall(Merge(assembly));
   if (assembly->on_diagonal) {
     PetscInt own = 0;
@@ -103,67 +96,66 @@ static PetscErrorCode EndRow(Assembly *assembly, PetscInt row)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The stencil, whose diagonals are `stride` apart, is NULL when counting. */
-static void PutVolume(Assembly *assembly, PetscInt i, PetscInt j, const PetscReal stencil[], PetscInt stride)
+/* The stencils' entries for the index i are NULL when counting. */
+static void PutVolume(Assembly *assembly, PetscInt i, PetscInt j, const FbStencils *stencils, const PetscReal stencil[])
 {
-  const FbSystem *system = assembly->system;
-  const FbBox     own = system->patch.space.own, window = system->patch.u.box;
-  const PetscInt  p     = system->method.degree;
-  const FbRange   along = FbRuleColumns(&system->along, i), across = FbRuleColumns(&system->across, j);
-  const PetscInt *indices =
-      assembly->u_index + (along.first - window.start[0]) * window.count[1] + (across.first - window.start[1]);
-  PetscInt  *columns = assembly->columns;
-  PetscReal *entries = assembly->entries;
-  PetscInt   count   = 0;
+  const FbVolumeJacobian *volume = &assembly->jacobian->volume;
+  const FbBox             own    = stencils->own;
+  const PetscInt         *stride = stencils->column_stride;
+  const FbRange along = FbRuleColumns(&volume->grid->rule[0], i), across = FbRuleColumns(&volume->grid->rule[1], j);
+  PetscInt     *columns = assembly->columns, count = 0;
+  PetscReal    *entries = assembly->entries;
 
-  for (PetscInt k = along.first; k < along.first + along.count; k++, indices += window.count[1]) {
-    const PetscInt first = ((k - i + p) * (2 * p + 1) + across.first - j + p) * stride + j - own.start[1];
+  for (PetscInt k = along.first; k < along.first + along.count; k++) {
+    const PetscInt *indices = ColumnAt(&assembly->u, k, across.first);
+    const PetscInt  first = j - own.start[1] + (k - i) * stride[0] + (across.first - j) * stride[1], step = stride[1];
 
     for (PetscInt l = 0; l < across.count; l++) {
       if (indices[l] < 0) continue;
-      if (stencil) entries[count] = stencil[first + l * stride];
+      if (stencil) entries[count] = stencil[first + l * step];
       columns[count++] = indices[l];
     }
   }
   assembly->count = count;
-  for (PetscInt k = 0; k < along.count && assembly->jacobian->volume.coupling; k++)
-    Put(assembly, IndexOfCurve(assembly, along.first + k),
-        stencil ? FbVolumeCoupling(system, &assembly->jacobian->volume, i - own.start[0], k)[j - own.start[1]] : 0);
+  for (PetscInt k = 0; k < along.count && volume->coupling; k++)
+    Put(assembly, *ColumnAt(&assembly->s, along.first + k, 0),
+        stencil ? FbVolumeCoupling(volume, i - own.start[0], k)[j - own.start[1]] : 0);
 }
 
 static void PutEdge(Assembly *assembly, int equation, PetscInt i)
 {
-  const FbSystem *system = assembly->system;
-  const FbBand   *blocks = assembly->jacobian->edge.blocks[equation];
-  const PetscInt  row = i - system->patch.space.own.start[0], top = system->patch.space.axis[1].size - 1;
-  const FbRange   along = FbRuleColumns(&system->edge, i);
-  const int       move  = equation == FB_EDGE_CURVE && assembly->fill_diagonal ? FB_EDGE_SHAPE : FB_EDGE_MOVE;
+  const FbSpace *space  = &assembly->system->patch.space;
+  const FbBand  *blocks = assembly->jacobian->edge.blocks[equation];
+  const PetscInt row = i - space->own.start[0], top = space->axis[1].size - 1;
+  const FbRange  along = FbRuleColumns(&assembly->system->edge.rule, i);
+  const int      move  = equation == FB_EDGE_CURVE && assembly->fill_diagonal ? FB_EDGE_SHAPE : FB_EDGE_MOVE;
 
   for (PetscInt k = along.first; k < along.first + along.count; k++) {
     if (equation == FB_EDGE_FLUX)
-      Put(assembly, IndexOfU(assembly, k, top - 1), FbBandRow(&blocks[FB_EDGE_BELOW], row)[k - i]);
-    Put(assembly, IndexOfU(assembly, k, top), FbBandRow(&blocks[FB_EDGE_TOP], row)[k - i]);
-    Put(assembly, IndexOfCurve(assembly, k), FbBandRow(&blocks[move], row)[k - i]);
+      Put(assembly, *ColumnAt(&assembly->u, k, top - 1), FbBandRow(&blocks[FB_EDGE_BELOW], row)[k - i]);
+    Put(assembly, *ColumnAt(&assembly->u, k, top), FbBandRow(&blocks[FB_EDGE_TOP], row)[k - i]);
+    Put(assembly, *ColumnAt(&assembly->s, k, 0), FbBandRow(&blocks[move], row)[k - i]);
   }
 }
 
 static PetscErrorCode PassOverU(Assembly *assembly)
 {
-  const FbSystem  *system  = assembly->system;
-  const FbBox      own     = system->patch.space.own;
+  const FbSpace   *space   = &assembly->system->patch.space;
+  const FbBox      own     = space->own;
+  const FbSweep    sweep   = FbVolumeLinearSweep(&assembly->jacobian->volume);
   const PetscReal *stencil = NULL;
   FbStencils       stencils;
 
   PetscFunctionBeginUser;
-  PetscCall(FbStencilsCreate(system, &assembly->jacobian->volume, &stencils));
+  PetscCall(FbStencilsCreate(&sweep, own, &stencils));
   for (PetscInt i = own.start[0], row = 0; i < own.start[0] + own.count[0]; i++) {
     if (!assembly->on_diagonal) PetscCall(FbStencilsNext(&stencils, i, &stencil));
     for (PetscInt j = own.start[1]; j < own.start[1] + own.count[1]; j++, row++) {
-      const PetscBool on_curve = (PetscBool)(j == system->patch.space.axis[1].size - 1);
+      const PetscBool on_curve = (PetscBool)(j == space->axis[1].size - 1);
 
-      if (IndexOfU(assembly, i, j) < 0) Put(assembly, assembly->start + row, 1);
+      if (*ColumnAt(&assembly->u, i, j) < 0) Put(assembly, assembly->start + row, 1);
       else {
-        if (!on_curve || !FbSystemIsCollocated(system)) PutVolume(assembly, i, j, stencil, stencils.length);
+        if (!on_curve || !FbSystemIsCollocated(assembly->system)) PutVolume(assembly, i, j, &stencils, stencil);
         if (on_curve) PutEdge(assembly, FB_EDGE_FLUX, i);
       }
       PetscCall(EndRow(assembly, row));
@@ -173,21 +165,47 @@ static PetscErrorCode PassOverU(Assembly *assembly)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PassOverTail(Assembly *assembly)
+static PetscErrorCode PassOverSurface(Assembly *assembly)
 {
-  const FbSystem *system = assembly->system;
-  const PetscInt  n      = system->patch.space.axis[0].size;
+  const FbLayout *layout = &assembly->system->layout;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < system->curve_count + system->scalar_count; k++) {
-    const PetscInt i = system->patch.space.own.start[0] + k, row = system->u_count + k;
+  for (PetscInt k = 0; k < layout->s_count; k++) {
+    const PetscInt i = assembly->system->patch.space.own.start[0] + k, row = layout->u_count + k;
 
-    if (assembly->tail_index[i] < 0 || (i >= n && assembly->fill_diagonal)) Put(assembly, assembly->start + row, 1);
-    else if (i < n) PutEdge(assembly, FB_EDGE_CURVE, i);
-    for (PetscInt l = 0; l < system->tail_size && i >= n; l++)
-      Put(assembly, assembly->tail_index[l], (l < n ? system->scalar_weight : 1) * system->border.weights[i - n][l]);
+    if (*ColumnAt(&assembly->s, i, 0) < 0) Put(assembly, assembly->start + row, 1);
+    else PutEdge(assembly, FB_EDGE_CURVE, i);
     PetscCall(EndRow(assembly, row));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The row of a scalar's equation may read the whole surface, and PETSc keeps a row on one rank. */
+static PetscErrorCode PassOverScalars(Assembly *assembly)
+{
+  const FbSystem *system  = assembly->system;
+  const FbLayout *layout  = &system->layout;
+  const FbSpace  *surface = &system->patch.surface.space;
+  const FbBox     box     = layout->scalar_count ? FbSpaceWhole(surface) : (FbBox){0};
+  FbWindow        gradient;
+  Numbering       all;
+
+  PetscFunctionBeginUser;
+  if (!system->scalars.count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbWindowCreate(surface, box, box, &gradient));
+  PetscCall(Number(&gradient, &system->given.s, assembly->start + layout->u_count, &all));
+  for (PetscInt k = 0; k < system->scalars.count; k++) {
+    const PetscInt row = FbLayoutFirstScalar(layout) + k;
+
+    PetscCall(FbWindowFill(&gradient, assembly->jacobian->gradients + k * layout->s_count));
+    if (!layout->scalar_count) continue;
+    for (PetscInt l = 0; l < FbWindowSize(&gradient); l++)
+      Put(assembly, all.columns[l], layout->scalar_weight * gradient.values[l]);
+    if (assembly->fill_diagonal) Put(assembly, assembly->start + row, 1);
+    PetscCall(EndRow(assembly, row));
+  }
+  PetscCall(PetscFree(all.columns));
+  PetscCall(FbWindowDestroy(&gradient));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -196,52 +214,65 @@ static PetscErrorCode PassOverTrace(Assembly *assembly)
   const FbSystem *system = assembly->system;
 
   PetscFunctionBeginUser;
-  for (PetscInt row = 0, i = system->patch.space.own.start[0]; row < system->curve_count; row++, i++) {
+  for (PetscInt row = 0, i = system->patch.space.own.start[0]; row < system->layout.s_count; row++, i++) {
     const PetscReal *entries = FbBandRow(&assembly->jacobian->edge.blocks[FB_EDGE_FLUX][FB_EDGE_TRACE], row);
-    const FbRange    along   = FbRuleColumns(&system->edge, i);
+    const FbRange    along   = FbRuleColumns(&system->edge.rule, i);
 
-    if (IndexOfCurve(assembly, i) < 0) continue;
+    if (*ColumnAt(&assembly->s, i, 0) < 0) continue;
     for (PetscInt k = along.first; k < along.first + along.count; k++)
-      Put(assembly, IndexOfCurve(assembly, k), entries[k - i]);
-    PetscCall(EndRow(assembly, FbSystemTopEntry(system, row)));
+      Put(assembly, *ColumnAt(&assembly->s, k, 0), entries[k - i]);
+    PetscCall(EndRow(assembly, FbLayoutTop(&system->layout, row)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Pass(Assembly *assembly, PetscLayout layout)
+/* A bound on the entries that are put into a row: those of u and the edge, or those of a scalar's equation. */
+static PetscInt LongestRow(const FbSystem *system)
 {
-  const FbSystem *system = assembly->system;
-  const PetscInt  width = 2 * system->method.degree + 1, most = width * (width + 4) + 2 * system->tail_size;
-  const PetscInt *starts;
+  const FbSpace *surface = &system->patch.surface.space;
+  const PetscInt width = 2 * system->method.degree + 1, whole = FbBoxSize(FbSpaceWhole(surface), 0, surface->axes);
+
+  return PetscMax(width * (width + 4), system->layout.scalar_count ? whole + 1 : 0) + system->scalars.count;
+}
+
+static PetscErrorCode Pass(Assembly *assembly, PetscLayout rows)
+{
+  const FbSystem *system         = assembly->system;
+  const Vec      *scalar_columns = assembly->jacobian->columns;
+  const PetscInt  scalars = system->scalars.count, most = LongestRow(system);
 
   PetscFunctionBeginUser;
-  PetscCall(PetscLayoutGetRanges(layout, &starts));
-  PetscCall(PetscLayoutGetRange(layout, &assembly->start, &assembly->end));
-  PetscCall(NumberUnknowns(assembly, starts));
-  PetscCall(PetscCalloc2(most, &assembly->columns, most, &assembly->entries));
-  for (PetscInt k = 0; k < system->border.count; k++)
-    PetscCall(VecGetArrayRead(assembly->jacobian->columns[k], &assembly->scalar_columns[k]));
-  PetscCall(assembly->trace_alone ? PassOverTrace(assembly) : PassOverU(assembly));
-  if (!assembly->trace_alone) PetscCall(PassOverTail(assembly));
-  for (PetscInt k = 0; k < system->border.count; k++)
-    PetscCall(VecRestoreArrayRead(assembly->jacobian->columns[k], &assembly->scalar_columns[k]));
-  PetscCall(PetscFree2(assembly->columns, assembly->entries));
-  PetscCall(PetscFree2(assembly->u_index, assembly->tail_index));
+  PetscCall(PetscLayoutGetRange(rows, &assembly->start, &assembly->end));
+  PetscCall(Number(&system->motion.s, &system->given.s, assembly->start + system->layout.u_count, &assembly->s));
+  PetscCall(PetscCalloc3(most, &assembly->entries, scalars, &assembly->scalar_columns, most, &assembly->columns));
+  for (PetscInt k = 0; k < scalars; k++) PetscCall(VecGetArrayRead(scalar_columns[k], &assembly->scalar_columns[k]));
+  if (assembly->trace_alone) PetscCall(PassOverTrace(assembly));
+  else {
+    PetscCall(Number(&system->patch.u, &system->given.u, assembly->start, &assembly->u));
+    PetscCall(PassOverU(assembly));
+    PetscCall(PassOverSurface(assembly));
+    PetscCall(PassOverScalars(assembly));
+  }
+  for (PetscInt k = 0; k < scalars; k++)
+    PetscCall(VecRestoreArrayRead(scalar_columns[k], &assembly->scalar_columns[k]));
+  PetscCall(PetscFree3(assembly->entries, assembly->scalar_columns, assembly->columns));
+  PetscCall(PetscFree(assembly->u.columns));
+  PetscCall(PetscFree(assembly->s.columns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Preallocate(Assembly assembly, Mat *matrix)
 {
-  const FbSystem *system = assembly.system;
-  const PetscInt  local  = FbSystemLocalSize(system);
+  const FbLayout *sizes = &assembly.system->layout;
+  const PetscInt  local = FbLayoutLocalSize(sizes);
   PetscLayout     layout;
 
   PetscFunctionBeginUser;
   PetscCall(FbLogBegin(FB_LOG_ASSEMBLE));
-  PetscCall(PetscLayoutCreateFromSizes(FbSystemComm(system), local, system->size, 1, &layout));
+  PetscCall(PetscLayoutCreateFromSizes(sizes->comm, local, sizes->size, 1, &layout));
   PetscCall(PetscCalloc2(local + 1, &assembly.on_diagonal, local + 1, &assembly.off_diagonal));
   PetscCall(Pass(&assembly, layout));
-  PetscCall(MatCreateAIJ(FbSystemComm(system), local, local, system->size, system->size, 0, assembly.on_diagonal, 0,
+  PetscCall(MatCreateAIJ(sizes->comm, local, local, sizes->size, sizes->size, 0, assembly.on_diagonal, 0,
                          assembly.off_diagonal, matrix));
   PetscCall(MatSetOption(*matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
   PetscCall(PetscFree2(assembly.on_diagonal, assembly.off_diagonal));

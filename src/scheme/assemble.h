@@ -7,7 +7,7 @@
 /* Preallocated exactly. */
 PetscErrorCode FbJacobianCreateMatrix(const FbJacobian *jacobian, Mat *matrix);
 
-/* The exact Jacobian has next to nothing on the diagonal of its tail. With `fill_diagonal` that block is the
+/* The exact Jacobian has next to nothing on the diagonal for s and the scalars. With `fill_diagonal` that block is the
    approximate Jacobian's, which resembles the Schur complement, so that no pivoting is needed. */
 PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix);
 

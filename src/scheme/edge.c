@@ -1,7 +1,5 @@
 #include "scheme/edge.h"
 
-#include "base/index.h"
-
 /* Fills the first `count` partials of a datum, at `offset` in each point. */
 static PetscErrorCode SampleDatum(const FbProblem *problem, FbDatum datum, int count, const FbLocations *where,
                                   size_t offset, FbEdgePoint points[], FbFault *fault)
@@ -33,10 +31,10 @@ static void CheckSteepness(const FbProblem *problem, PetscInt count, const FbEdg
 }
 
 /* With `deep`, takes the further derivatives of the data that FbEdgeChange() reads. */
-static PetscErrorCode Sample(const FbSystem *system, PetscBool deep, FbEdgePoint points[], FbFault *fault)
+static PetscErrorCode Sample(const FbEdge *edge, PetscBool deep, FbEdgePoint points[], FbFault *fault)
 {
-  const FbPatch    *patch = &system->patch;
-  const PetscInt    count = system->edge.count;
+  const FbPatch    *patch = edge->patch;
+  const PetscInt    count = edge->rule.count;
   const FbRulePoint top   = FbPatchTop(patch);
   FbRuling         *rulings;
   PetscReal        *x, *y, *u;
@@ -44,10 +42,10 @@ static PetscErrorCode Sample(const FbSystem *system, PetscBool deep, FbEdgePoint
   PetscFunctionBeginUser;
   if (!count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc4(count, &rulings, count, &x, count, &y, count, &u));
-  PetscCall(FbPatchRulings(patch, &system->edge, rulings, fault));
+  PetscCall(FbPatchRulings(patch, &edge->rule, rulings, fault));
   for (PetscInt k = 0; k < count; k++) {
     points[k].ruling = rulings[k];
-    FbPatchEvaluate(patch, &system->edge.points[k], &top, points[k].u);
+    FbPatchEvaluate(patch, &edge->rule.points[k], &top, points[k].u);
     x[k] = rulings[k].free.value.x;
     y[k] = rulings[k].free.value.y;
     u[k] = points[k].u[0];
@@ -67,52 +65,53 @@ static PetscErrorCode Sample(const FbSystem *system, PetscBool deep, FbEdgePoint
 }
 
 /* What a point's terms add to the two equations of its ath test function, free of units. */
-static void Test(const FbSystem *system, const FbRulePoint *point, PetscInt a, FbEdgeTerms terms,
+static void Test(const FbEdge *edge, const FbRulePoint *point, PetscInt a, FbEdgeTerms terms,
                  PetscReal sums[FB_EDGE_ROWS])
 {
-  const FbProblem *problem = system->patch.problem;
-  const FbTests    tests   = FbRuleTests(&system->edge, point);
-  const PetscReal  unit    = system->method.scheme == FB_SCHEME_COUPLED ? problem->value_scale : problem->depth;
+  const FbProblem *problem = edge->patch->problem;
+  const FbTests    tests   = FbRuleTests(&edge->rule, point);
+  const PetscReal  unit    = edge->form->gives_distance ? problem->depth : problem->value_scale;
 
   sums[FB_EDGE_FLUX] =
       point->weight / problem->value_scale * (tests.value[a] * terms.flux + tests.slope[a] * terms.flux_slope);
   sums[FB_EDGE_CURVE] = point->weight / (unit * problem->depth) * tests.value[a] * terms.curve;
 }
 
-PetscErrorCode FbEdgeResidual(const FbSystem *system, PetscReal equations[], FbFault *fault)
+PetscErrorCode FbEdgeResidual(const FbEdge *edge, PetscReal equations[], FbFault *fault)
 {
-  const FbBox  own = system->patch.space.own;
+  const FbBox  own = edge->patch->space.own;
   FbEdgePoint *points;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(system->edge.count, &points));
-  PetscCall(Sample(system, PETSC_FALSE, points, fault));
-  for (PetscInt row = 0; row < system->curve_count; row++) equations[system->u_count + row] = 0;
-  for (PetscInt k = 0; k < system->edge.count && !fault->kind; k++) {
-    const FbEdgeTerms terms = FbEdgeValue(system->method.scheme, &points[k]);
-    const FbTests     tests = FbRuleTests(&system->edge, &system->edge.points[k]);
+  PetscCall(PetscMalloc1(edge->rule.count, &points));
+  PetscCall(Sample(edge, PETSC_FALSE, points, fault));
+  for (PetscInt row = 0; row < edge->layout->s_count; row++) equations[edge->layout->u_count + row] = 0;
+  for (PetscInt k = 0; k < edge->rule.count && !fault->kind; k++) {
+    const FbEdgeTerms terms = FbEdgeValue(edge->form, &points[k]);
+    const FbTests     tests = FbRuleTests(&edge->rule, &edge->rule.points[k]);
 
     for (PetscInt a = 0; a < tests.count; a++) {
       const PetscInt row = tests.first + a - own.start[0];
       PetscReal      sums[FB_EDGE_ROWS];
 
       if (!FbBoxHas(own, 0, tests.first + a)) continue;
-      Test(system, &system->edge.points[k], a, terms, sums);
-      equations[FbSystemTopEntry(system, row)] += sums[FB_EDGE_FLUX];
-      equations[system->u_count + row] += sums[FB_EDGE_CURVE];
+      Test(edge, &edge->rule.points[k], a, terms, sums);
+      equations[FbLayoutTop(edge->layout, row)] += sums[FB_EDGE_FLUX];
+      equations[edge->layout->u_count + row] += sums[FB_EDGE_CURVE];
     }
   }
   PetscCall(PetscFree(points));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbEdgeJacobianCreate(const FbSystem *system, FbEdgeJacobian *jacobian)
+PetscErrorCode FbEdgeJacobianCreate(const FbEdge *edge, FbEdgeJacobian *jacobian)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(system->edge.count, &jacobian->points));
+  jacobian->edge = edge;
+  PetscCall(PetscMalloc1(edge->rule.count, &jacobian->points));
   for (int r = 0; r < FB_EDGE_ROWS; r++)
     for (int c = 0; c < FB_EDGE_COLUMNS; c++)
-      PetscCall(FbBandCreate(system->curve_count, system->method.degree, &jacobian->blocks[r][c]));
+      PetscCall(FbBandCreate(edge->layout->s_count, edge->rule.degree, &jacobian->blocks[r][c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -126,46 +125,45 @@ PetscErrorCode FbEdgeJacobianDestroy(FbEdgeJacobian *jacobian)
 }
 
 /* The change in a point's terms for each kind of unknown of its bth function. */
-static void Differentiate(const FbSystem *system, FbJacobianKind kind, const FbRulePoint *point,
+static void Differentiate(const FbEdge *edge, const FbMotion *motion, PetscBool exact, const FbRulePoint *point,
                           const FbEdgePoint *state, PetscInt b, FbEdgeTerms columns[FB_EDGE_COLUMNS])
 {
-  const FbAxis   *across = &system->patch.space.axis[1];
-  const FbScheme  scheme = system->method.scheme;
-  const PetscReal unit = system->patch.problem->value_scale, value = unit * point->basis[0][b];
-  const PetscReal rise = value * (PetscReal)across->degree / FbAxisWidth(across, across->elements - 1);
-  const FbJet     direction =
-      FbSystemDirection(system, FbWrap(point->element + b, system->patch.space.axis[0].size), &state->ruling);
+  const FbAxis     *across = &edge->patch->space.axis[1];
+  const FbEdgeForm *form   = edge->form;
+  const PetscReal   unit = edge->patch->problem->value_scale, value = unit * point->basis[0][b];
+  const PetscReal   rise      = value * (PetscReal)across->degree / FbAxisWidth(across, across->elements - 1);
+  const FbJet       direction = FbMotionOf(motion, point->element + b, &state->ruling);
   const FbJet move  = FbJetTimes(direction, (PetscReal[]){point->basis[0][b], point->basis[1][b], point->basis[2][b]}),
               still = {0};
 
-  columns[FB_EDGE_TOP]   = FbEdgeChange(scheme, state, (PetscReal[]){value, unit * point->basis[1][b], rise}, still);
-  columns[FB_EDGE_BELOW] = FbEdgeChange(scheme, state, (PetscReal[]){0, 0, -rise}, still);
-  columns[FB_EDGE_SHAPE] = FbEdgeShapeChange(scheme, state, move);
+  columns[FB_EDGE_TOP]   = FbEdgeChange(form, state, (PetscReal[]){value, unit * point->basis[1][b], rise}, still);
+  columns[FB_EDGE_BELOW] = FbEdgeChange(form, state, (PetscReal[]){0, 0, -rise}, still);
+  columns[FB_EDGE_SHAPE] = form->shape_change(state, move);
   columns[FB_EDGE_TRACE] = (FbEdgeTerms){.flux = -state->length * state->steepness * FbDot(move.value, state->normal)};
-  columns[FB_EDGE_MOVE] =
-      kind == FB_JACOBIAN_EXACT ? FbEdgeChange(scheme, state, (PetscReal[3]){0}, move) : columns[FB_EDGE_SHAPE];
+  columns[FB_EDGE_MOVE]  = exact ? FbEdgeChange(form, state, (PetscReal[3]){0}, move) : columns[FB_EDGE_SHAPE];
 }
 
-PetscErrorCode FbEdgeLinearize(const FbSystem *system, FbJacobianKind kind, FbEdgeJacobian *jacobian, FbFault *fault)
+PetscErrorCode FbEdgeLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion, PetscBool exact, FbFault *fault)
 {
-  const FbBox own = system->patch.space.own;
+  const FbEdge *edge = jacobian->edge;
+  const FbBox   own  = edge->patch->space.own;
 
   PetscFunctionBeginUser;
-  PetscCall(Sample(system, (PetscBool)(system->method.scheme != FB_SCHEME_COUPLED), jacobian->points, fault));
+  PetscCall(Sample(edge, edge->form->deep, jacobian->points, fault));
   for (int r = 0; r < FB_EDGE_ROWS; r++)
     for (int c = 0; c < FB_EDGE_COLUMNS; c++) PetscCall(FbBandZero(&jacobian->blocks[r][c]));
-  for (PetscInt k = 0; k < system->edge.count; k++)
-    for (PetscInt b = 0; b <= system->method.degree; b++) {
-      const FbRulePoint *point = &system->edge.points[k];
-      const FbTests      tests = FbRuleTests(&system->edge, point);
+  for (PetscInt k = 0; k < edge->rule.count; k++)
+    for (PetscInt b = 0; b <= edge->rule.degree; b++) {
+      const FbRulePoint *point = &edge->rule.points[k];
+      const FbTests      tests = FbRuleTests(&edge->rule, point);
       FbEdgeTerms        columns[FB_EDGE_COLUMNS];
 
-      Differentiate(system, kind, point, &jacobian->points[k], b, columns);
+      Differentiate(edge, motion, exact, point, &jacobian->points[k], b, columns);
       for (PetscInt i = tests.first; i < tests.first + tests.count; i++)
         for (int c = 0; c < FB_EDGE_COLUMNS && FbBoxHas(own, 0, i); c++) {
           PetscReal sums[FB_EDGE_ROWS];
 
-          Test(system, point, i - tests.first, columns[c], sums);
+          Test(edge, point, i - tests.first, columns[c], sums);
           for (int r = 0; r < FB_EDGE_ROWS; r++)
             FbBandRow(&jacobian->blocks[r][c], i - own.start[0])[point->element + b - i] += sums[r];
         }
@@ -173,24 +171,24 @@ PetscErrorCode FbEdgeLinearize(const FbSystem *system, FbJacobianKind kind, FbEd
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbEdgeApply(const FbSystem *system, const FbEdgeJacobian *jacobian, const FbWindow *u, const PetscReal s[],
-                 PetscReal equations[])
+void FbEdgeApply(const FbEdgeJacobian *jacobian, const FbWindow *u, const FbWindow *s, PetscReal equations[])
 {
-  const FbSpace *space = &system->patch.space;
+  const FbLayout *layout = jacobian->edge->layout;
+  const FbSpace  *space  = &jacobian->edge->patch->space;
 
-  for (PetscInt row = 0; row < system->curve_count; row++) {
+  for (PetscInt row = 0; row < layout->s_count; row++) {
     PetscReal sums[FB_EDGE_ROWS] = {0, 0};
 
     for (PetscInt k = -space->axis[0].degree; k <= space->axis[0].degree; k++) {
       const PetscInt   i         = space->own.start[0] + row + k;
       const PetscReal *top       = FbWindowAt(u, i, space->axis[1].size - 1);
       const PetscReal  values[3] = {
-           [FB_EDGE_TOP] = top[0], [FB_EDGE_BELOW] = top[-1], [FB_EDGE_MOVE] = FbAxisCoefficient(&space->axis[0], s, i)};
+           [FB_EDGE_TOP] = top[0], [FB_EDGE_BELOW] = top[-1], [FB_EDGE_MOVE] = *FbWindowAt(s, i, 0)};
 
       for (int r = 0; r < FB_EDGE_ROWS; r++)
         for (int c = 0; c <= FB_EDGE_MOVE; c++) sums[r] += FbBandRow(&jacobian->blocks[r][c], row)[k] * values[c];
     }
-    equations[FbSystemTopEntry(system, row)] += sums[FB_EDGE_FLUX];
-    equations[system->u_count + row] = sums[FB_EDGE_CURVE];
+    equations[FbLayoutTop(layout, row)] += sums[FB_EDGE_FLUX];
+    equations[layout->u_count + row] = sums[FB_EDGE_CURVE];
   }
 }

@@ -3,7 +3,8 @@
 #define FB_SCHEME_EDGE_H
 
 #include "scheme/edge_terms.h"
-#include "scheme/system.h"
+#include "scheme/layout.h"
+#include "scheme/motion.h"
 
 enum { FB_EDGE_FLUX, FB_EDGE_CURVE, FB_EDGE_ROWS };
 
@@ -17,19 +18,28 @@ enum {
 };
 
 typedef struct {
-  FbEdgePoint *points; /* those of the system's rule */
-  FbBand       blocks[FB_EDGE_ROWS][FB_EDGE_COLUMNS];
+  const FbPatch    *patch;
+  const FbLayout   *layout;
+  const FbEdgeForm *form;
+  FbRule            rule; /* the points that this rank's equations sample */
+} FbEdge;
+
+typedef struct {
+  const FbEdge *edge;
+  FbEdgePoint  *points;
+  FbBand        blocks[FB_EDGE_ROWS][FB_EDGE_COLUMNS];
 } FbEdgeJacobian;
 
 /* Adds to the flux conditions in this rank's part of a vector, and sets the curve's equations. */
-PetscErrorCode FbEdgeResidual(const FbSystem *system, PetscReal equations[], FbFault *fault);
+PetscErrorCode FbEdgeResidual(const FbEdge *edge, PetscReal equations[], FbFault *fault);
 
-PetscErrorCode FbEdgeJacobianCreate(const FbSystem *system, FbEdgeJacobian *jacobian);
+PetscErrorCode FbEdgeJacobianCreate(const FbEdge *edge, FbEdgeJacobian *jacobian);
 PetscErrorCode FbEdgeJacobianDestroy(FbEdgeJacobian *jacobian);
-PetscErrorCode FbEdgeLinearize(const FbSystem *system, FbJacobianKind kind, FbEdgeJacobian *jacobian, FbFault *fault);
+
+/* Unless it is to be `exact`, the block FB_EDGE_MOVE is the paper's. */
+PetscErrorCode FbEdgeLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion, PetscBool exact, FbFault *fault);
 
 /* As FbEdgeResidual(), for a change in u and in s. */
-void FbEdgeApply(const FbSystem *system, const FbEdgeJacobian *jacobian, const FbWindow *u, const PetscReal s[],
-                 PetscReal equations[]);
+void FbEdgeApply(const FbEdgeJacobian *jacobian, const FbWindow *u, const FbWindow *s, PetscReal equations[]);
 
 #endif

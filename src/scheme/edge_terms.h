@@ -2,7 +2,7 @@
 #ifndef FB_SCHEME_EDGE_TERMS_H
 #define FB_SCHEME_EDGE_TERMS_H
 
-#include "patch/patch.h"
+#include "geometry/patch.h"
 
 typedef struct {
   FbRuling  ruling;
@@ -23,13 +23,25 @@ typedef struct {
 
 void FbEdgePointDerive(FbEdgePoint *point, PetscReal orientation);
 
-FbEdgeTerms FbEdgeValue(FbScheme scheme, const FbEdgePoint *point);
+/* One way to write the two conditions. The first two functions give terms per unit of length. */
+typedef struct {
+  PetscBool gives_distance; /* the curve's equation is a length, and else a value of u */
+  PetscBool deep;           /* its change reads second derivatives of g and h, and first ones of f */
 
-/* Its derivative, for a change in u, u_ξ and u_η and a move of the curve. The coupled scheme reads no second
-   derivatives of the data here. */
-FbEdgeTerms FbEdgeChange(FbScheme scheme, const FbEdgePoint *point, const PetscReal du[3], FbJet move);
+  FbEdgeTerms (*density)(const FbEdgePoint *point);
 
-/* The shape derivative at a solution, by which the paper replaces the derivative for a move. */
-FbEdgeTerms FbEdgeShapeChange(FbScheme scheme, const FbEdgePoint *point, FbJet move);
+  /* For a change in u, u_ξ and u_η and a move of the curve. */
+  FbEdgeTerms (*density_change)(const FbEdgePoint *point, const PetscReal du[3], FbJet move);
+
+  /* The shape derivative at a solution, per unit of ξ, by which the paper replaces the derivative for a move. */
+  FbEdgeTerms (*shape_change)(const FbEdgePoint *point, FbJet move);
+} FbEdgeForm;
+
+/* Those of the paper's schemes, by FbScheme. */
+extern const FbEdgeForm FbEdgeForms[3];
+
+/* The terms, and their change. */
+FbEdgeTerms FbEdgeValue(const FbEdgeForm *form, const FbEdgePoint *point);
+FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, const PetscReal du[3], FbJet move);
 
 #endif

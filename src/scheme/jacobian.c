@@ -4,42 +4,54 @@
 #include "base/traps.h"
 #include "scheme/residual.h"
 
+/* Central differences are best near the cube root of ε. A scalar near zero counts as a hundredth of its scale. */
+static const PetscReal relative_step = 2e-6, least_size = 1e-2;
+
 PetscErrorCode FbJacobianCreate(FbSystem *system, FbJacobianKind kind, FbJacobian **created)
 {
-  FbJacobian *jacobian;
+  const PetscInt scalars = system->scalars.count;
+  FbJacobian    *jacobian;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&jacobian));
   *created         = jacobian;
   jacobian->system = system;
   jacobian->kind   = kind;
-  PetscCall(FbVolumeJacobianCreate(system, kind, &jacobian->volume));
-  PetscCall(FbEdgeJacobianCreate(system, &jacobian->edge));
+  PetscCall(
+      FbVolumeJacobianCreate(&system->patch, &system->grid, (PetscBool)(kind == FB_JACOBIAN_EXACT), &jacobian->volume));
+  PetscCall(FbEdgeJacobianCreate(&system->edge, &jacobian->edge));
   PetscCall(FbWindowDuplicate(&system->patch.u, &jacobian->u));
-  PetscCall(PetscMalloc1(system->tail_size, &jacobian->tail));
-  for (PetscInt k = 0; k < system->border.count; k++) PetscCall(FbSystemCreateVector(system, &jacobian->columns[k]));
+  PetscCall(FbWindowDuplicate(&system->motion.s, &jacobian->s));
+  /* One entry more, so that the array exists on a rank with no s. */
+  PetscCall(PetscCalloc3(scalars * system->layout.s_count + 1, &jacobian->gradients, scalars + 1, &jacobian->columns,
+                         scalars, &jacobian->scalars));
+  for (PetscInt k = 0; k < scalars; k++) PetscCall(FbLayoutCreateVector(&system->layout, &jacobian->columns[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianDestroy(FbJacobian **jacobian)
+/* Its system may be gone already, so the columns end with a NULL. */
+PetscErrorCode FbJacobianDestroy(FbJacobian **destroyed)
 {
+  FbJacobian *jacobian = *destroyed;
+
   PetscFunctionBeginUser;
-  if (!*jacobian) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbVolumeJacobianDestroy(&(*jacobian)->volume));
-  PetscCall(FbEdgeJacobianDestroy(&(*jacobian)->edge));
-  PetscCall(FbWindowDestroy(&(*jacobian)->u));
-  PetscCall(PetscFree((*jacobian)->tail));
-  for (int k = 0; k < FB_MAX_SCALARS; k++) PetscCall(VecDestroy(&(*jacobian)->columns[k]));
-  PetscCall(PetscFree(*jacobian));
+  if (!jacobian) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbVolumeJacobianDestroy(&jacobian->volume));
+  PetscCall(FbEdgeJacobianDestroy(&jacobian->edge));
+  PetscCall(FbWindowDestroy(&jacobian->u));
+  PetscCall(FbWindowDestroy(&jacobian->s));
+  for (Vec *column = jacobian->columns; *column; column++) PetscCall(VecDestroy(column));
+  PetscCall(PetscFree3(jacobian->gradients, jacobian->columns, jacobian->scalars));
+  PetscCall(PetscFree(*destroyed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A parameter may enter any datum and the geometry, so its column comes from central differences. */
 static PetscErrorCode UpdateColumn(FbSystem *system, Vec x, PetscInt scalar, Vec column, FbFault *fault)
 {
-  const PetscReal size  = PetscAbsReal(system->tail[system->tail_size - system->border.count + scalar]);
-  const PetscReal step  = 2e-6 * PetscMax(size, 1e-2) * system->scalar_weight;
-  const PetscInt  first = system->u_count + system->curve_count;
+  const FbLayout *layout = &system->layout;
+  const PetscReal size   = PetscMax(PetscAbsReal(system->scalars.values[scalar]), least_size);
+  const PetscReal step   = relative_step * size * layout->scalar_weight;
   PetscReal      *entries;
   Vec             moved, behind;
 
@@ -49,14 +61,11 @@ static PetscErrorCode UpdateColumn(FbSystem *system, Vec x, PetscInt scalar, Vec
   for (int side = -1; side <= 1 && !fault->kind; side += 2) {
     PetscCall(VecCopy(x, moved));
     PetscCall(VecGetArray(moved, &entries));
-    if (system->scalar_count) entries[first + scalar] += side * step;
+    if (layout->scalar_count) entries[FbLayoutFirstScalar(layout) + scalar] += side * step;
     PetscCall(VecRestoreArray(moved, &entries));
     PetscCall(FbSystemResidual(system, moved, side < 0 ? behind : column, fault));
   }
   PetscCall(VecAXPBY(column, -0.5 / step, 0.5 / step, behind));
-  PetscCall(VecGetArray(column, &entries));
-  for (PetscInt k = 0; k < system->scalar_count; k++) entries[first + k] = 0;
-  PetscCall(VecRestoreArray(column, &entries));
   PetscCall(VecDestroy(&moved));
   PetscCall(VecDestroy(&behind));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -68,14 +77,16 @@ static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
 
   PetscFunctionBeginUser;
   *fault = (FbFault){0};
-  for (PetscInt k = 0; k < system->border.count; k++)
+  for (PetscInt k = 0; k < system->scalars.count; k++)
     PetscCall(UpdateColumn(system, x, k, jacobian->columns[k], fault));
   PetscCall(FbLogBegin(FB_LOG_LINEARIZE));
   PetscCall(FbSystemUnpack(system, x));
-  PetscCall(FbSystemTurnDirections(system));
-  PetscCall(FbVolumeLinearize(system, &jacobian->volume, fault));
-  PetscCall(FbEdgeLinearize(system, jacobian->kind, &jacobian->edge, fault));
-  PetscCall(FbFaultAgree(FbSystemComm(system), fault));
+  PetscCall(FbMotionTurn(&system->motion, &system->patch));
+  PetscCall(FbVolumeLinearize(&jacobian->volume, &system->motion, fault));
+  PetscCall(FbEdgeLinearize(&jacobian->edge, &system->motion, (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT), fault));
+  PetscCall(
+      FbScalarsLinearize(&system->scalars, &system->layout, &system->patch, &system->motion, jacobian->gradients));
+  PetscCall(FbFaultAgree(system->layout.comm, fault));
   PetscCall(FbLogEnd(FB_LOG_LINEARIZE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -96,34 +107,35 @@ static PetscErrorCode Multiply(Mat shell, Vec x, Vec y)
   PetscFunctionBeginUser;
   PetscCall(MatShellGetContext(shell, &jacobian));
   const FbSystem *system = jacobian->system;
+  const FbLayout *layout = &system->layout;
 
   PetscCall(FbLogBegin(FB_LOG_OPERATOR));
   PetscCall(VecGetArrayRead(x, &unknowns));
   PetscCall(VecGetArrayWrite(y, &equations));
-  PetscCall(FbSystemGatherTail(system, unknowns, jacobian->tail));
   PetscCall(FbWindowFill(&jacobian->u, unknowns));
-  FbGivenSet(&system->dirichlet.window, NULL, jacobian->u.values);
-  FbGivenSet(&system->dirichlet.curve, NULL, jacobian->tail);
-  PetscCall(FbVolumeApply(system, &jacobian->volume, &jacobian->u, jacobian->tail, equations));
-  FbEdgeApply(system, &jacobian->edge, &jacobian->u, jacobian->tail, equations);
-  FbBorderApply(system, jacobian->tail, NULL, equations);
-  FbGivenCopy(&system->dirichlet.rows, unknowns, equations);
+  PetscCall(FbWindowFill(&jacobian->s, FbLayoutS(layout, unknowns)));
+  PetscCall(FbLayoutShareScalars(layout, unknowns, system->scalars.count, jacobian->scalars));
+  FbGivenClear(&system->given.u, &jacobian->u);
+  FbGivenClear(&system->given.s, &jacobian->s);
+  PetscCall(FbVolumeApply(&jacobian->volume, &jacobian->u, &jacobian->s, equations));
+  FbEdgeApply(&jacobian->edge, &jacobian->u, &jacobian->s, equations);
+  PetscCall(FbScalarsApply(&system->scalars, layout, jacobian->gradients, &jacobian->s, equations));
+  FbSystemCombineGiven(system, unknowns, 0, equations);
   PetscCall(VecRestoreArrayWrite(y, &equations));
   PetscCall(VecRestoreArrayRead(x, &unknowns));
-  for (PetscInt k = 0; k < system->border.count; k++)
-    PetscCall(
-        VecAXPY(y, system->scalar_weight * jacobian->tail[system->patch.space.axis[0].size + k], jacobian->columns[k]));
+  for (PetscInt k = 0; k < system->scalars.count; k++)
+    PetscCall(VecAXPY(y, layout->scalar_weight * jacobian->scalars[k], jacobian->columns[k]));
   PetscCall(FbLogEnd(FB_LOG_OPERATOR));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbJacobianCreateShell(FbJacobian *jacobian, Mat *shell)
 {
-  const FbSystem *system = jacobian->system;
-  const PetscInt  local  = FbSystemLocalSize(system);
+  const FbLayout *layout = &jacobian->system->layout;
+  const PetscInt  local  = FbLayoutLocalSize(layout);
 
   PetscFunctionBeginUser;
-  PetscCall(MatCreateShell(FbSystemComm(system), local, local, system->size, system->size, jacobian, shell));
+  PetscCall(MatCreateShell(layout->comm, local, local, layout->size, layout->size, jacobian, shell));
   PetscCall(MatShellSetOperation(*shell, MATOP_MULT, (void (*)(void))Multiply));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,7 +2,7 @@
 #ifndef FB_SCHEME_JACOBIAN_H
 #define FB_SCHEME_JACOBIAN_H
 
-#include "scheme/edge.h"
+#include "scheme/system.h"
 #include "scheme/volume.h"
 
 #include <petscmat.h>
@@ -12,9 +12,11 @@ typedef struct {
   FbJacobianKind   kind;
   FbVolumeJacobian volume;
   FbEdgeJacobian   edge;
-  Vec              columns[FB_MAX_SCALARS]; /* of the scalars, less the border's own rows */
-  FbWindow         u;                       /* these two hold the vector that is being multiplied */
-  PetscReal       *tail;
+  Vec             *columns;   /* of the scalars */
+  PetscReal       *gradients; /* of their equations, by s */
+
+  FbWindow   u, s; /* these three hold the vector that is being multiplied */
+  PetscReal *scalars;
 } FbJacobian;
 
 PetscErrorCode FbJacobianCreate(FbSystem *system, FbJacobianKind kind, FbJacobian **jacobian);

@@ -3,7 +3,7 @@
 #define FB_SCHEME_METHOD_H
 
 #include "freebound.h"
-#include "spline/rule.h"
+#include "geometry/map.h"
 
 typedef enum { FB_JACOBIAN_APPROXIMATE, FB_JACOBIAN_EXACT } FbJacobianKind;
 typedef enum { FB_UPDATE_VERTICAL, FB_UPDATE_NORMAL } FbUpdate;
@@ -14,13 +14,12 @@ typedef struct {
   FbUpdate       update;
   PetscInt       degree, elements[2];
   FbPointSet     points, boundary_points; /* of collocation */
+  const FbMap   *map;                     /* NULL for the ruled one */
 } FbMethod;
 
 /* As the options spell them. */
 extern const char *const FbSchemeNames[3];
 extern const char *const FbJacobianNames[2];
-extern const char *const FbUpdateNames[2];
-extern const char *const FbPointSetNames[2];
 
 /* The order of convergence on a smooth problem. */
 PetscInt FbMethodOrder(const FbMethod *method);

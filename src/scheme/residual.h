@@ -7,7 +7,4 @@
 /* Unpacks x. All ranks get the same fault, and if there is one the residual is infinite. */
 PetscErrorCode FbSystemResidual(FbSystem *system, Vec x, Vec residual, FbFault *fault);
 
-/* Sets the border's equations in this rank's part of a vector, for a whole tail. `targets` may be NULL. */
-void FbBorderApply(const FbSystem *system, const PetscReal tail[], const PetscReal targets[], PetscReal equations[]);
-
 #endif

@@ -1,89 +1,114 @@
 #include "scheme/start.h"
 
 #include "space/transfer.h"
-#include "spline/interpolate.h"
 
-/* u along one ruling, in the unknowns' units. */
-typedef struct {
-  PetscReal bottom, top, slope; /* the slope is by η, at the top */
-} Profile;
-
-static PetscReal Parabola(Profile profile, PetscReal eta)
+/* The line in η that meets both conditions of the free curve on each ruling. Faults are left for the residual to find.
+ */
+static PetscErrorCode FillFromFreeCurve(const FbPatch *patch, PetscReal u[])
 {
-  const PetscReal rise = profile.top - profile.bottom;
-
-  return profile.bottom + eta * rise + eta * (eta - 1) * (profile.slope - rise);
-}
-
-/* Faults are left for the residual to find. */
-static PetscErrorCode FindProfiles(const FbSystem *system, Profile profiles[])
-{
-  const FbProblem *problem = system->patch.problem;
-  const FbRule    *rule    = &system->dirichlet.greville[0];
-  const PetscInt   n       = rule->count;
+  const FbProblem *problem = patch->problem;
+  const FbRule    *along = &patch->space.greville[0], *across = &patch->space.greville[1];
+  const PetscInt   n       = along->count;
   FbFault          ignored = {0};
   FbRuling        *rulings;
   PetscReal       *x, *y, *g, *h;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc5(n, &rulings, n, &x, n, &y, n, &g, n, &h));
-  PetscCall(FbPatchRulings(&system->patch, rule, rulings, &ignored));
+  PetscCall(FbPatchRulings(patch, along, rulings, NULL));
   for (PetscInt i = 0; i < n; i++) x[i] = rulings[i].free.value.x, y[i] = rulings[i].free.value.y;
   PetscCall(FbProblemValues(problem, FB_FLUX, n, x, y, g, &ignored));
   PetscCall(FbProblemValues(problem, FB_FREE_VALUE, n, x, y, h, &ignored));
   for (PetscInt i = 0; i < n; i++) {
-    const PetscReal depth = FbDot(rulings[i].span.value, FbCurveNormal(rulings[i].free, FbProblemOrientation(problem)));
+    const PetscReal slope =
+        g[i] * FbDot(rulings[i].rise, FbCurveNormal(rulings[i].free, FbProblemOrientation(problem)));
 
-    profiles[i] = (Profile){system->dirichlet.bed[i], h[i] / problem->value_scale, g[i] * depth / problem->value_scale};
+    for (PetscInt j = 0; j < across->count; j++)
+      *u++ = (h[i] + slope * (across->points[j].position - 1)) / problem->value_scale;
   }
   PetscCall(PetscFree5(rulings, x, y, g, h));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStartFromData(FbSystem *system, Vec x)
+/* Adds what u lacks on a face with a value, fading out toward the opposite face: along the base linearly, and across
+   as a square, which keeps both conditions of the free curve. */
+static PetscErrorCode MeetFace(const FbSpace *space, const FbGivenFace *face, PetscReal u[])
 {
-  FbPatch       *patch    = &system->patch;
-  const FbRule  *greville = system->dirichlet.greville;
-  const FbBox    own      = patch->space.own;
-  const PetscInt n        = greville[0].count;
-  FbFault        ignored  = {0};
-  Profile       *profiles;
-  PetscReal     *u;
+  const int  axes = space->axes, axis = face->axis;
+  FbBox      slice              = space->own;
+  PetscInt   index[FB_MAX_AXES] = {0};
+  FbWindow   present, misfit;
+  PetscReal *owned;
 
   PetscFunctionBeginUser;
-  PetscCall(FbProblemTrace(patch->problem, FB_INITIAL_CURVE, &greville[0], patch->shift, patch->height, &ignored));
-  PetscCall(PetscArrayzero(patch->shift, n));
-  PetscCall(FbInterpolateWhole(&patch->space.axis[0], &greville[0], patch->height));
-  PetscCall(FbDirichletUpdate(patch, &system->dirichlet));
-  PetscCall(PetscMalloc1(n, &profiles));
-  PetscCall(FindProfiles(system, profiles));
-  PetscCall(VecGetArrayWrite(x, &u));
-  for (PetscInt i = own.start[0], at = 0; i < own.start[0] + own.count[0]; i++)
-    for (PetscInt j = own.start[1]; j < own.start[1] + own.count[1]; j++, at++) {
-      const PetscReal xi = greville[0].points[i].position, eta = greville[1].points[j].position;
+  slice.start[axis] = face->index;
+  slice.count[axis] = 1;
+  PetscCall(FbWindowCreate(space, slice, slice, &present));
+  PetscCall(FbWindowFill(&present, u));
+  slice.start[axis] = 0;
+  PetscCall(FbWindowCreate(&face->space, slice, slice, &misfit));
+  PetscCall(PetscMalloc1(FbSpaceOwnedCount(&face->space), &owned));
+  FbWindowGetOwned(&face->values, owned);
+  PetscCall(FbWindowFill(&misfit, owned));
+  for (PetscInt k = 0; k < FbWindowSize(&misfit); k++) misfit.values[k] -= present.values[k];
+  for (PetscInt at = 0; at < FbSpaceOwnedCount(space); at++) {
+    FbBoxIndex(space->own, axes, at, index);
+    const PetscReal position = space->greville[axis].points[index[axis] - space->own.start[axis]].position;
+    const PetscReal share    = face->end ? position : 1 - position;
 
-      u[at] = Parabola(profiles[i], eta);
-      if (!FbPatchIsPinned(patch)) continue;
-      u[at] += (1 - xi) * (system->dirichlet.side[0][j] - Parabola(profiles[0], eta));
-      u[at] += xi * (system->dirichlet.side[1][j] - Parabola(profiles[n - 1], eta));
-    }
+    index[axis] = 0;
+    u[at] += (axis == axes - 1 ? share * share : share) * misfit.values[FbBoxPlace(slice, axes, index)];
+  }
+  PetscCall(PetscFree(owned));
+  PetscCall(FbWindowDestroy(&present));
+  PetscCall(FbWindowDestroy(&misfit));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PlaceFirstGuess(FbPatch *patch)
+{
+  const FbRule *rule    = &patch->space.greville[0];
+  FbWindow     *shift   = &patch->surface.coordinates[FB_ABSCISSA];
+  FbFault       ignored = {0};
+  PetscReal    *abscissae, *heights;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(rule->count, &abscissae, rule->count, &heights));
+  PetscCall(FbProblemTrace(patch->problem, FB_INITIAL_CURVE, rule, abscissae, heights, &ignored));
+  PetscCall(FbSurfaceInterpolate(&patch->surface, FB_HEIGHT, heights));
+  PetscCall(PetscArrayzero(shift->values, FbWindowSize(shift)));
+  PetscCall(PetscFree2(abscissae, heights));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStartFromData(FbSystem *system, Vec x)
+{
+  FbPatch            *patch = &system->patch;
+  const FbGivenFaces *faces = &system->given.u;
+  PetscReal          *u;
+
+  PetscFunctionBeginUser;
+  PetscCall(PlaceFirstGuess(patch));
+  PetscCall(FbGivenUpdate(patch, &system->given));
+  PetscCall(VecGetArrayWrite(x, &u));
+  PetscCall(FillFromFreeCurve(patch, u));
+  for (int k = faces->count - 1; k >= 0; k--) PetscCall(MeetFace(&patch->space, &faces->face[k], u));
   PetscCall(VecRestoreArrayWrite(x, &u));
-  PetscCall(PetscFree(profiles));
   PetscCall(FbSystemPack(system, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x)
 {
-  FbPatch   *patch = &system->patch;
-  PetscReal *source, *u;
+  FbPatch       *patch = &system->patch;
+  const PetscInt count = FbSpaceOwnedCount(&from->space);
+  PetscReal     *source, *u;
 
   PetscFunctionBeginUser;
-  PetscCall(FbTransferCurve(&from->space.axis[0], from->shift, &patch->space.axis[0], patch->shift));
-  PetscCall(FbTransferCurve(&from->space.axis[0], from->height, &patch->space.axis[0], patch->height));
-  PetscCall(PetscMalloc1(FbSpaceOwnedCount(&from->space), &source));
-  PetscCall(FbPatchGetOwned(from, source));
-  for (PetscInt k = 0; k < FbSpaceOwnedCount(&from->space); k++) source[k] /= patch->problem->value_scale;
+  PetscCall(FbSurfaceTransfer(&from->surface, &patch->surface));
+  PetscCall(PetscMalloc1(count, &source));
+  FbWindowGetOwned(&from->u, source);
+  for (PetscInt k = 0; k < count; k++) source[k] /= patch->problem->value_scale;
   PetscCall(VecGetArrayWrite(x, &u));
   PetscCall(FbTransferField(&from->space, source, &patch->space, u));
   PetscCall(VecRestoreArrayWrite(x, &u));

@@ -11,74 +11,59 @@ static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *metho
   PetscCall(PetscMalloc2(method->elements[0] + 1, &breaks[0], method->elements[1] + 1, &breaks[1]));
   for (int d = 0; d < 2 && !error; d++) error = FbProblemBreaks(problem, d, method->elements[d], breaks[d]);
   for (int d = 0; d < 2 && !error; d++)
-    PetscCall(FbAxisCreate(method->degree, method->elements[d],
-                           (PetscBool)(d == 0 && problem->sides == FB_SIDES_PERIODIC), breaks[d], &axis[d]));
+    PetscCall(FbAxisCreate(method->degree, method->elements[d], FbProblemIsPeriodic(problem, d), breaks[d], &axis[d]));
   PetscCall(PetscFree2(breaks[0], breaks[1]));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The points that the equations first <= i < end sample, where those within `margin` of an end are not collocated. */
-static PetscErrorCode CreateRule(const FbSystem *system, int d, FbPointSet set, PetscInt margin, PetscInt first,
+/* The points that the equations first <= i < end of an axis sample. A face with a value has no equations to collocate,
+   and the free one has its own. */
+static PetscErrorCode CreateRule(const FbPatch *patch, const FbMethod *method, int d, FbPointSet set, PetscInt first,
                                  PetscInt end, FbRule *rule)
 {
-  const FbAxis *axis = &system->patch.space.axis[d];
+  const FbAxis *axis  = &patch->space.axis[d];
+  const FbFace *faces = patch->problem->faces[d];
 
   PetscFunctionBeginUser;
-  if (!FbSystemIsCollocated(system))
+  if (method->scheme != FB_SCHEME_COLLOCATION) {
     PetscCall(FbRuleCreateGauss(axis, axis->degree + 1, first < end ? first - axis->degree : end, end, rule));
-  else if (margin)
-    PetscCall(FbRuleCreateCollocation(axis, set, PetscMax(first, margin), PetscMin(end, axis->size - margin), rule));
-  else PetscCall(FbRuleCreateCollocation(axis, set, first, end, rule));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (faces[0].kind == FB_FACE_VALUE) first = PetscMax(first, 1);
+  if (faces[1].kind == FB_FACE_VALUE || faces[1].kind == FB_FACE_FREE) end = PetscMin(end, axis->size - 1);
+  PetscCall(FbRuleCreateCollocation(axis, set, first, end, rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A rank samples all the points of its own equations, some of them as its neighbours do too, and sends no sums. */
-static PetscErrorCode CreateRules(FbSystem *system)
+static PetscErrorCode CreateGrid(const FbPatch *patch, const FbMethod *method, FbGrid *grid)
 {
-  const FbMethod *method = &system->method;
-  const FbBox     own    = system->patch.space.own;
-  const PetscInt  margin = FbPatchIsPinned(&system->patch) ? 1 : 0, first = own.start[0];
-  /* Neighbours share a point of the curve, so that one of them sees any change of sign along it. */
-  const PetscInt shared = FbSystemIsCollocated(system) && system->curve_count ? 1 : 0;
+  const FbSpace *space = &patch->space;
+  FbRule         rules[FB_MAX_AXES];
 
   PetscFunctionBeginUser;
-  PetscCall(CreateRule(system, 0, method->points, margin, first, first + (system->u_count ? own.count[0] : 0),
-                       &system->along));
-  PetscCall(CreateRule(system, 0, method->boundary_points, margin, first - shared, first + system->curve_count,
-                       &system->edge));
-  PetscCall(CreateRule(system, 1, method->points, 1, own.start[1], own.start[1] + own.count[1], &system->across));
-  PetscCall(FbTilesCreate(&system->across, &system->tile_count, &system->tiles));
+  for (int d = 0; d < space->axes; d++) {
+    /* The preconditioner needs the rule across even on a rank that has no rows along the base. */
+    const PetscInt count = d == space->axes - 1 || FbSpaceOwnedCount(space) ? space->own.count[d] : 0;
+
+    PetscCall(
+        CreateRule(patch, method, d, method->points, space->own.start[d], space->own.start[d] + count, &rules[d]));
+  }
+  PetscCall(FbGridCreate(space->axes, rules, grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LayOut(FbSystem *system, PetscInt scalars)
+static PetscErrorCode CreateEdge(const FbPatch *patch, const FbMethod *method, const FbLayout *layout, FbEdge *edge)
 {
-  const FbSpace    *space = &system->patch.space;
-  const PetscMPIInt ranks = space->ranks[0] * space->ranks[1];
-  const PetscInt    n     = space->axis[0].size;
+  const PetscInt first = patch->space.own.start[0];
+  /* Neighbours share a point of the curve, so that one of them sees any change of sign along it. */
+  const PetscInt shared = method->scheme == FB_SCHEME_COLLOCATION && layout->s_count ? 1 : 0;
 
   PetscFunctionBeginUser;
-  system->u_count       = FbSpaceOwnedCount(space);
-  system->curve_count   = FbSpaceAtFreeCurve(space) ? space->own.count[0] : 0;
-  system->scalar_count  = FbSpaceAtFreeCurve(space) && space->place[0] == space->ranks[0] - 1 ? scalars : 0;
-  system->tail_size     = n + scalars;
-  system->size          = n * space->axis[1].size + system->tail_size;
-  system->scalar_weight = PetscSqrtReal((PetscReal)system->size);
-  PetscCall(PetscCalloc2(ranks, &system->tail_counts, ranks, &system->tail_starts));
-  for (PetscMPIInt rank = space->ranks[1] - 1; rank < ranks; rank += space->ranks[1]) {
-    const FbBox box = FbSpaceBox(space, rank);
-
-    system->tail_starts[rank] = (PetscMPIInt)box.start[0];
-    system->tail_counts[rank] = (PetscMPIInt)(box.count[0] + (rank == ranks - 1 ? scalars : 0));
-  }
-  PetscCall(PetscCalloc1(system->tail_size, &system->tail));
-  for (int c = 0; c < 2; c++) PetscCall(PetscCalloc2(n, &system->base[c], n, &system->direction[c]));
-  system->border.count = scalars;
-  for (PetscInt k = 0; k < scalars; k++) {
-    system->border.scale[k] = 1;
-    PetscCall(PetscCalloc1(system->tail_size, &system->border.weights[k]));
-  }
+  *edge = (FbEdge){.patch = patch, .layout = layout, .form = &FbEdgeForms[method->scheme]};
+  PetscCall(
+      CreateRule(patch, method, 0, method->boundary_points, first - shared, first + layout->s_count, &edge->rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -93,11 +78,16 @@ PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   PetscCall(FbLogBegin(FB_LOG_SETUP));
   PetscCall(PetscNew(&system));
   *created       = system;
+  FbPatch *patch = &system->patch;
+
+  PetscCall(FbPatchCreate(comm, problem, method->map, axis ? axis : made, patch));
   system->method = *method;
-  PetscCall(FbPatchCreate(comm, problem, axis ? axis : made, &system->patch));
-  PetscCall(LayOut(system, scalars));
-  PetscCall(CreateRules(system));
-  PetscCall(FbDirichletCreate(&system->patch, &system->dirichlet));
+  system->layout = FbLayoutOf(&patch->space, scalars);
+  PetscCall(CreateGrid(patch, method, &system->grid));
+  PetscCall(CreateEdge(patch, method, &system->layout, &system->edge));
+  PetscCall(FbMotionCreate(&patch->surface, (PetscBool)(method->update == FB_UPDATE_NORMAL), &system->motion));
+  PetscCall(FbScalarsCreate(&system->layout, problem, scalars, &system->scalars));
+  PetscCall(FbGivenCreate(patch, &system->given));
   PetscCall(FbLogEnd(FB_LOG_SETUP));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -108,26 +98,66 @@ PetscErrorCode FbSystemDestroy(FbSystem **destroyed)
 
   PetscFunctionBeginUser;
   if (!system) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbDirichletDestroy(&system->dirichlet));
-  PetscCall(FbTilesDestroy(system->tile_count, &system->tiles));
-  PetscCall(FbRuleDestroy(&system->along));
-  PetscCall(FbRuleDestroy(&system->across));
-  PetscCall(FbRuleDestroy(&system->edge));
-  for (PetscInt k = 0; k < system->border.count; k++) PetscCall(PetscFree(system->border.weights[k]));
-  for (int c = 0; c < 2; c++) PetscCall(PetscFree2(system->base[c], system->direction[c]));
-  PetscCall(PetscFree(system->border.force));
-  PetscCall(PetscFree(system->tail));
-  PetscCall(PetscFree2(system->tail_counts, system->tail_starts));
+  PetscCall(FbGivenDestroy(&system->given));
+  PetscCall(FbScalarsDestroy(&system->scalars));
+  PetscCall(FbMotionDestroy(&system->motion));
+  PetscCall(FbRuleDestroy(&system->edge.rule));
+  PetscCall(FbGridDestroy(&system->grid));
   PetscCall(FbPatchDestroy(&system->patch));
   PetscCall(PetscFree(*destroyed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSystemCreateVector(const FbSystem *system, Vec *vector)
+void FbSystemCombineGiven(const FbSystem *system, const PetscReal from[], PetscReal weight, PetscReal to[])
 {
+  const FbLayout *layout = &system->layout;
+
+  FbGivenCombine(&system->given.u, system->patch.space.own, from, weight, to);
+  FbGivenCombine(&system->given.s, system->patch.surface.space.own, FbLayoutS(layout, from), weight,
+                 FbLayoutS(layout, to));
+}
+
+PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x)
+{
+  FbPatch         *patch = &system->patch;
+  const PetscReal  scale = patch->problem->value_scale;
+  const PetscInt   count = FbWindowSize(&patch->u);
+  const PetscReal *local;
+
   PetscFunctionBeginUser;
-  PetscCall(VecCreate(FbSystemComm(system), vector));
-  PetscCall(VecSetSizes(*vector, FbSystemLocalSize(system), system->size));
-  PetscCall(VecSetType(*vector, VECSTANDARD));
+  PetscCall(VecGetArrayRead(x, &local));
+  PetscCall(FbWindowFill(&patch->u, local));
+  PetscCall(FbWindowFill(&system->motion.s, FbLayoutS(&system->layout, local)));
+  PetscCall(FbLayoutShareScalars(&system->layout, local, system->scalars.count, system->scalars.values));
+  PetscCall(VecRestoreArrayRead(x, &local));
+  if (system->scalars.count) {
+    FbScalarsWrite(&system->scalars);
+    PetscCall(FbProblemRefresh(patch->problem));
+    PetscCall(FbGivenUpdate(patch, &system->given));
+  }
+  FbGivenSet(&system->given.s, &system->motion.s);
+  FbGivenSet(&system->given.u, &patch->u);
+  FbMotionMove(&system->motion, &patch->surface);
+  for (PetscInt k = 0; k < count; k++) patch->u.values[k] *= scale;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSystemPack(FbSystem *system, Vec x)
+{
+  const FbLayout *layout = &system->layout;
+  PetscReal      *local;
+
+  PetscFunctionBeginUser;
+  FbMotionAnchor(&system->motion, &system->patch);
+  FbScalarsRead(&system->scalars);
+  PetscCall(FbGivenUpdate(&system->patch, &system->given));
+  PetscCall(VecGetArray(x, &local));
+  FbWindowGetOwned(&system->motion.s, FbLayoutS(layout, local));
+  for (PetscInt k = 0; k < layout->scalar_count; k++)
+    local[FbLayoutFirstScalar(layout) + k] = layout->scalar_weight * system->scalars.values[k];
+  FbSystemCombineGiven(system, NULL, 1, local);
+  PetscCall(VecRestoreArray(x, &local));
+  PetscCall(FbSystemUnpack(system, x));
+  PetscCall(FbMotionTurn(&system->motion, &system->patch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,42 +2,46 @@
 #ifndef FB_SCHEME_VOLUME_H
 #define FB_SCHEME_VOLUME_H
 
-#include "scheme/system.h"
+#include "scheme/motion.h"
 #include "scheme/volume_terms.h"
+#include "space/sweep.h"
 
 /* Their derivatives at some state. */
 typedef struct {
-  FbRuling  *rulings;
-  size_t     reaction_count;
-  PetscReal *reaction; /* ∂f/∂u at the points, tile after tile; NULL if it is zero */
+  const FbPatch *patch;
+  const FbGrid  *grid;
+  FbRuling      *rulings;
+  PetscReal     *reaction; /* ∂f/∂u over the grid; NULL if it is zero */
   PetscReal *coupling; /* by s: for each row i, the rows over j for the columns that FbRuleColumns() gives; or NULL */
 } FbVolumeJacobian;
 
-PetscErrorCode FbVolumeResidual(const FbSystem *system, PetscReal equations[], FbFault *fault);
+PetscErrorCode FbVolumeResidual(const FbPatch *patch, const FbGrid *grid, PetscReal equations[], FbFault *fault);
 
-PetscErrorCode FbVolumeJacobianCreate(const FbSystem *system, FbJacobianKind kind, FbVolumeJacobian *jacobian);
+/* Without `coupled`, the derivative by s is left out, as the paper does. */
+PetscErrorCode FbVolumeJacobianCreate(const FbPatch *patch, const FbGrid *grid, PetscBool coupled,
+                                      FbVolumeJacobian *jacobian);
 PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian);
-PetscErrorCode FbVolumeLinearize(const FbSystem *system, FbVolumeJacobian *jacobian, FbFault *fault);
+PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, const FbMotion *motion, FbFault *fault);
 
 /* The change in the equations for a change in u and in s. */
-PetscErrorCode FbVolumeApply(const FbSystem *system, const FbVolumeJacobian *jacobian, const FbWindow *u,
-                             const PetscReal s[], PetscReal equations[]);
+PetscErrorCode FbVolumeApply(const FbVolumeJacobian *jacobian, const FbWindow *u, const FbWindow *s,
+                             PetscReal equations[]);
 
-/* The form of the equation on the ruling through a point of `along`, and its weight. */
-FbForm FbVolumeForm(const FbSystem *system, const FbRulePoint *point, PetscReal *weight);
+/* The terms of the derivative by u. */
+FbSweep FbVolumeLinearSweep(const FbVolumeJacobian *jacobian);
 
-/* ∂f/∂u on one line. */
-PetscReal *FbVolumeReaction(const FbSystem *system, const FbVolumeJacobian *jacobian, const FbLine *line);
+/* A sweep that reads what the equations do. */
+FbSweep FbVolumeSweep(const FbPatch *patch, const FbGrid *grid, FbLineFunction *function, void *context);
+
+/* The form of the equation on the ruling through a point of the grid, and its weight. */
+const FbForm *FbVolumeForm(const FbPatch *patch, const FbGrid *grid, const FbRulePoint *point, PetscReal *weight);
 
 /* The derivatives of the equations in this rank's row `row` by the kth unknown of the curve that they read. */
-static inline PetscReal *FbVolumeCoupling(const FbSystem *system, const FbVolumeJacobian *jacobian, PetscInt row,
-                                          PetscInt k)
+static inline PetscReal *FbVolumeCoupling(const FbVolumeJacobian *jacobian, PetscInt row, PetscInt k)
 {
-  return jacobian->coupling +
-         (size_t)(row * FbRuleColumns(&system->along, 0).count + k) * (size_t)system->patch.space.own.count[1];
-}
+  const PetscInt columns = FbRuleColumns(&jacobian->grid->rule[0], 0).count;
 
-/* The terms of the linearised equation, for the u that a line holds. */
-void FbVolumeLinearTerms(const FbSystem *system, const FbVolumeJacobian *jacobian, const FbLine *line, FbTerms *terms);
+  return jacobian->coupling + (size_t)(row * columns + k) * (size_t)jacobian->patch->space.own.count[1];
+}
 
 #endif

@@ -2,21 +2,39 @@
    mesh and the points where f is sampled. */
 #include "scheme/volume.h"
 
-#include "scheme/sums.h"
+#include "space/sums.h"
 
-static size_t CouplingSize(const FbSystem *system)
+typedef struct {
+  FbVolumeJacobian *jacobian;
+  const FbMotion   *motion;
+  FbFault          *fault;
+
+  /* Of the present element. Each row is for a unit of one derivative of one coordinate of the curve. */
+  FbSums sums;
+  struct {
+    const PetscReal *trials; /* that derivative of the element's functions */
+    int              coordinate;
+  } moves[FB_SUM_ROWS];
+} Linearization;
+
+static size_t CouplingSize(const FbVolumeJacobian *jacobian)
 {
-  return (size_t)system->u_count * (size_t)FbRuleColumns(&system->along, 0).count;
+  return (size_t)FbSpaceOwnedCount(&jacobian->patch->space) * (size_t)FbRuleColumns(&jacobian->grid->rule[0], 0).count;
 }
 
-PetscErrorCode FbVolumeJacobianCreate(const FbSystem *system, FbJacobianKind kind, FbVolumeJacobian *jacobian)
+static FbRange OwnRow(const FbVolumeJacobian *jacobian)
+{
+  return (FbRange){jacobian->patch->space.own.start[1], jacobian->patch->space.own.count[1]};
+}
+
+PetscErrorCode FbVolumeJacobianCreate(const FbPatch *patch, const FbGrid *grid, PetscBool coupled,
+                                      FbVolumeJacobian *jacobian)
 {
   PetscFunctionBeginUser;
-  for (PetscInt t = 0; t < system->tile_count && system->patch.problem->has_reaction; t++)
-    jacobian->reaction_count += (size_t)system->tiles[t].points * (size_t)system->along.count;
-  PetscCall(PetscMalloc1(system->along.count, &jacobian->rulings));
-  PetscCall(PetscCalloc1(jacobian->reaction_count, &jacobian->reaction));
-  if (kind == FB_JACOBIAN_EXACT) PetscCall(PetscMalloc1(CouplingSize(system) + 1, &jacobian->coupling));
+  *jacobian = (FbVolumeJacobian){.patch = patch, .grid = grid};
+  PetscCall(PetscMalloc1(grid->rule[0].count, &jacobian->rulings));
+  if (patch->problem->has_reaction) PetscCall(PetscCalloc1(FbGridSize(grid), &jacobian->reaction));
+  if (coupled) PetscCall(PetscMalloc1(CouplingSize(jacobian) + 1, &jacobian->coupling));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -29,96 +47,118 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Keeps ∂f/∂u on a line, and adds the change in its terms for a unit value, slope and second derivative of each
-   coordinate of the curve. */
-static PetscErrorCode LinearizeLine(const FbSystem *system, FbVolumeJacobian *jacobian, FbLine *line, FbSums *sums,
-                                    FbFault *fault)
+/* Keeps ∂f/∂u on a line, and gives the partials that a move needs. */
+static PetscErrorCode SampleSource(const Linearization *work, FbMappedLine *mapped, FbLineArray storage[],
+                                   PetscReal *f[])
 {
-  const FbProblem *problem = system->patch.problem;
-  PetscReal        weight, *f[FB_PARTIAL_COUNT] = {NULL};
-  const FbForm     form       = FbVolumeForm(system, line->point, &weight);
-  const PetscBool  has_source = (PetscBool)(problem->has_source && form != FB_FORM_SIDE);
-  FbLineArray      partials[FB_DY + 1];
-  FbTerms          terms;
+  const FbVolumeJacobian *jacobian = work->jacobian;
+  const FbLocations       where    = FbPatchLocate(jacobian->patch, mapped);
 
   PetscFunctionBeginUser;
-  FbLineInterpolate(line, &system->patch.u, problem->has_reaction ? FB_U : FB_U_XI, FbFormDerivatives(form));
-  if (has_source) {
-    const FbLocations where = FbLineLocate(line, problem->domain);
-
-    for (int k = FB_VALUE; k <= FB_DY && jacobian->coupling; k++) f[k] = partials[k];
-    if (jacobian->reaction) f[FB_DU] = FbVolumeReaction(system, jacobian, line);
-    if (f[FB_DX] && where.same_x && system->method.update == FB_UPDATE_VERTICAL)
-      f[FB_DX] = NULL; /* no point moves in x */
-    PetscCall(FbFieldEvaluate(problem->fields[FB_SOURCE], &where, f, fault));
-    if (!f[FB_DX]) f[FB_DX] = f[FB_DY];
-  }
-  for (int c = system->method.update == FB_UPDATE_NORMAL ? FB_ABSCISSA : FB_HEIGHT;
-       c <= FB_HEIGHT && jacobian->coupling; c++)
-    for (int d = 0; d < (form == FB_FORM_STRONG ? 3 : 2); d++) {
-      const PetscReal unit[3] = {d == 0, d == 1, d == 2};
-
-      FbVolumeVariation(form, line, weight / problem->value_scale, has_source ? f : NULL,
-                        FbJetTimes(line->ruling->motion[c], unit), &terms);
-      FbSumsAdd(sums, line, FbRuleTests(&system->along, line->point), &terms, line->point->basis[d], c);
-    }
+  for (int k = FB_VALUE; k <= FB_DY && jacobian->coupling; k++) f[k] = storage[k];
+  if (jacobian->reaction) f[FB_DU] = jacobian->reaction + mapped->line->offset;
+  if (where.same_x && !work->motion->turns) f[FB_DX] = NULL; /* no point moves in x, so any finite values will do */
+  PetscCall(FbFieldEvaluate(jacobian->patch->problem->fields[FB_SOURCE], &where, f, work->fault));
+  if (!f[FB_DX]) f[FB_DX] = f[FB_DY];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds to the coupling of each equation on the line's element with each unknown of the curve there. */
-static void AddCoupling(const FbSystem *system, FbVolumeJacobian *jacobian, const FbLine *line, const FbSums *sums)
+/* Adds the change in a line's terms for a unit value, slope and second derivative of each coordinate that moves. */
+static void AddMoves(Linearization *work, const FbForm *form, const FbMappedLine *mapped, PetscReal weight,
+                     PetscReal *const f[])
 {
-  const FbAxis *axis  = &system->patch.space.axis[0];
-  const FbBox   own   = system->patch.space.own;
-  const FbTests tests = FbRuleTests(&system->along, line->point);
+  const FbLine *line  = mapped->line;
+  const FbTests tests = FbRuleTests(&work->jacobian->grid->rule[0], line->point[0]);
+  FbTerms       terms;
+
+  for (int c = work->motion->turns ? FB_ABSCISSA : FB_HEIGHT; c <= FB_HEIGHT; c++)
+    for (int d = 0; d <= form->order; d++) {
+      const PetscReal unit[3] = {d == 0, d == 1, d == 2};
+      const PetscInt  first   = work->sums.count;
+
+      FbTermsClear(&terms);
+      form->variation(mapped, weight, f, FbJetTimes(mapped->ruling->motion[c], unit), &terms);
+      FbSumsAdd(&work->sums, line->tile, terms.value, terms.slope[1], tests.value);
+      FbSumsAdd(&work->sums, line->tile, terms.slope[0], NULL, tests.slope);
+      for (PetscInt row = first; row < work->sums.count; row++) {
+        work->moves[row].trials     = line->point[0]->basis[d];
+        work->moves[row].coordinate = c;
+      }
+    }
+}
+
+/* Adds to the coupling of each equation on the line's element with each unknown of the curve there. */
+static void AddCoupling(const Linearization *work, const FbLine *line)
+{
+  const FbVolumeJacobian *jacobian = work->jacobian;
+  const FbRule           *along    = &jacobian->grid->rule[0];
+  const FbBox             own      = jacobian->patch->space.own;
+  const FbTests           tests    = FbRuleTests(along, line->point[0]);
 
   for (PetscInt a = 0; a < tests.count; a++)
-    for (PetscInt b = 0; b <= axis->degree && FbBoxHas(own, 0, tests.first + a); b++) {
-      const PetscInt i = tests.first + a, column = line->point->element + b;
+    for (PetscInt b = 0; b <= along->degree && FbBoxHas(own, 0, tests.first + a); b++) {
+      const PetscInt i = tests.first + a, column = line->point[0]->element + b;
       PetscReal      weights[FB_SUM_ROWS], direction[2];
 
-      for (int c = 0; c < 2; c++) direction[c] = FbAxisCoefficient(axis, system->direction[c], column);
-      for (PetscInt row = 0; row < sums->count; row++)
-        weights[row] =
-            sums->weights[row].tests[a] * sums->weights[row].trials[b] * direction[sums->weights[row].coordinate];
-      FbSumsCombine(
-          sums, weights, line->tile, own,
-          FbVolumeCoupling(system, jacobian, i - own.start[0], column - FbRuleColumns(&system->along, i).first));
+      for (int c = 0; c < 2; c++) direction[c] = FbMotionDirection(work->motion, c, column);
+      for (PetscInt row = 0; row < work->sums.count; row++)
+        weights[row] = work->sums.tests[row][a] * work->moves[row].trials[b] * direction[work->moves[row].coordinate];
+      FbSumsCombine(&work->sums, weights, line->tile, OwnRow(jacobian),
+                    FbVolumeCoupling(jacobian, i - own.start[0], column - FbRuleColumns(along, i).first));
     }
 }
 
 /* The lines of an element take turns at the rows of its last equation, which are new. */
-static void PrefetchCoupling(const FbSystem *system, const FbVolumeJacobian *jacobian, const FbLine *line)
+static void PrefetchCoupling(const FbVolumeJacobian *jacobian, const FbLine *line)
 {
-  const FbRule  *along = &system->along;
-  const FbBox    own   = system->patch.space.own;
-  const FbTests  tests = FbRuleTests(along, line->point);
+  const FbRule  *along = &jacobian->grid->rule[0];
+  const FbBox    own   = jacobian->patch->space.own;
+  const FbTests  tests = FbRuleTests(along, line->point[0]);
   const PetscInt i     = tests.first + tests.count - 1;
 
-  for (PetscInt k = (PetscInt)(line->point - along->points) % along->per_group;
-       k < FbRuleColumns(along, i).count && FbBoxHas(own, 0, i); k += along->per_group)
-    FbSumsPrefetch(line->tile, own, FbVolumeCoupling(system, jacobian, i - own.start[0], k));
+  if (!FbBoxHas(own, 0, i)) return;
+  for (PetscInt k = line->index % along->per_group; k < FbRuleColumns(along, i).count; k += along->per_group)
+    FbSumsPrefetch(line->tile, OwnRow(jacobian), FbVolumeCoupling(jacobian, i - own.start[0], k));
 }
 
-PetscErrorCode FbVolumeLinearize(const FbSystem *system, FbVolumeJacobian *jacobian, FbFault *fault)
+static PetscErrorCode LinearizeLine(const FbLine *line, FbTerms *unused, void *context)
 {
-  const FbRule *along = &system->along;
-  FbLine        line;
-  FbSums        sums;
+  Linearization          *work     = context;
+  const FbVolumeJacobian *jacobian = work->jacobian;
+  const FbProblem        *problem  = jacobian->patch->problem;
+  PetscReal               weight, *f[FB_PARTIAL_COUNT] = {NULL};
+  const FbForm           *form       = FbVolumeForm(jacobian->patch, jacobian->grid, line->point[0], &weight);
+  const PetscBool         has_source = (PetscBool)(problem->has_source && form->has_source);
+  FbLineArray             partials[FB_DY + 1];
+  FbMappedLine            mapped;
 
   PetscFunctionBeginUser;
-  PetscCall(FbPatchRulings(&system->patch, along, jacobian->rulings, fault));
-  if (!jacobian->reaction && !jacobian->coupling) PetscFunctionReturn(PETSC_SUCCESS);
-  if (jacobian->coupling) PetscCall(PetscArrayzero(jacobian->coupling, CouplingSize(system)));
-  sums.count = 0;
-  for (PetscInt t = 0; t < system->tile_count; t++)
-    for (PetscInt k = 0; k < along->count; k++) {
-      FbLinePlace(&line, &system->tiles[t], &along->points[k], &jacobian->rulings[k]);
-      if (jacobian->coupling) PrefetchCoupling(system, jacobian, &line);
-      PetscCall(LinearizeLine(system, jacobian, &line, &sums, fault));
-      if (!jacobian->coupling || (k + 1) % along->per_group) continue;
-      AddCoupling(system, jacobian, &line, &sums);
-      sums.count = 0;
-    }
+  (void)unused;
+  FbPatchMapLine(jacobian->patch, jacobian->rulings, line, form->order, &mapped);
+  if (jacobian->coupling) PrefetchCoupling(jacobian, line);
+  if (has_source) PetscCall(SampleSource(work, &mapped, partials, f));
+  if (!jacobian->coupling) PetscFunctionReturn(PETSC_SUCCESS);
+  AddMoves(work, form, &mapped, weight / problem->value_scale, has_source ? f : NULL);
+  if ((line->index + 1) % jacobian->grid->rule[0].per_group == 0) {
+    AddCoupling(work, line);
+    work->sums.count = 0;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, const FbMotion *motion, FbFault *fault)
+{
+  const FbPatch *patch = jacobian->patch;
+  Linearization  work; /* too large to be zeroed */
+  const FbSweep  sweep = FbVolumeSweep(patch, jacobian->grid, LinearizeLine, &work);
+
+  PetscFunctionBeginUser;
+  work.jacobian   = jacobian;
+  work.motion     = motion;
+  work.fault      = fault;
+  work.sums.count = 0;
+  PetscCall(FbPatchRulings(patch, &jacobian->grid->rule[0], jacobian->rulings, fault));
+  if (jacobian->coupling) PetscCall(PetscArrayzero(jacobian->coupling, CouplingSize(jacobian)));
+  if (jacobian->reaction || jacobian->coupling) PetscCall(FbSweepRun(&sweep, &patch->u, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

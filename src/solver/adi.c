@@ -57,6 +57,8 @@ PetscErrorCode FbAdiCreate(const FbSpace *space, const FbKroneckerSum *sum, Pets
   *created    = adi;
   adi->space  = space;
   adi->shifts = needed < MOST_SHIFTS ? (PetscInt)needed : MOST_SHIFTS;
+  PetscCall(FbInfo("ADI takes %" PetscInt_FMT " shifts, for eigenvalues from %g to %g\n", adi->shifts,
+                   (double)sum->lowest, (double)sum->highest));
   for (PetscInt k = 0; k < adi->shifts; k++) {
     shifts[k] = Shift(a, b, k, adi->shifts);
     for (int d = 0; d < 2; d++) PetscCall(CreateSweep(space, sum, d, d ? -a : a, shifts, k, &adi->sweeps[k][d]));

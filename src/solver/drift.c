@@ -24,8 +24,9 @@ static Difference DifferenceAt(const FbAxis *axis, PetscInt i)
     extent += FbAxisWidth(axis, e);
     offset += extent / (PetscReal)axis->degree;
   }
-  return (Difference){offset / extent / (here - Greville(axis, i - 1)),
-                      (1 - offset / extent) / (Greville(axis, i + 1) - here)};
+  const PetscReal share = extent > 0 ? offset / extent : 0.5; /* at a kink, the mean of its two slopes */
+
+  return (Difference){share / (here - Greville(axis, i - 1)), (1 - share) / (Greville(axis, i + 1) - here)};
 }
 
 static PetscReal Slope(Difference difference, const PetscReal *u, PetscInt stride)
@@ -33,46 +34,63 @@ static PetscReal Slope(Difference difference, const PetscReal *u, PetscInt strid
   return difference.before * (u[0] - u[-stride]) + difference.after * (u[stride] - u[0]);
 }
 
-PetscErrorCode FbDriftFind(const FbSystem *system, PetscReal drift[])
+/* A stretch of one row of coefficients. */
+typedef struct {
+  PetscInt          count, stride; /* the second from one row to the next */
+  Difference        along;
+  const Difference *across;
+  const PetscReal  *u;
+  FbVec2            move;
+} Stretch;
+
+FB_INLINE void DriftOf(FbLineMap map, Stretch row, PetscReal *restrict drift)
 {
-  const FbPatch *patch    = &system->patch;
-  const FbBox    own      = patch->space.own;
-  const FbRule  *greville = system->dirichlet.greville;
-  const FbRule   rows     = {.count = own.count[0], .points = greville[0].points + own.start[0]};
-  FbFault        ignored  = {0};
+  for (PetscInt k = 0; k < row.count; k++) {
+    const FbFrame frame = FbFrameAt(map, k);
+    const FbVec2  gradient =
+        FbGradient(frame.xi, frame.eta, Slope(row.along, row.u + k, row.stride), Slope(row.across[k], row.u + k, 1));
+
+    drift[k] = FbDot(gradient, FbFrameChange(map, k, (FbJet){.value = row.move}).point);
+  }
+}
+
+PetscErrorCode FbDriftFind(const FbPatch *patch, const FbMotion *motion, PetscReal drift[])
+{
+  const FbSpace *space = &patch->space;
+  const FbBox    own   = space->own;
   FbRuling      *rulings;
   Difference    *across;
   PetscReal     *eta;
+  FbFrames       frames;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc3(own.count[0], &rulings, own.count[1], &across, own.count[1], &eta));
-  PetscCall(FbPatchRulings(patch, &rows, rulings, &ignored));
+  PetscCall(FbPatchRulings(patch, &space->greville[0], rulings, NULL));
   for (PetscInt k = 0; k < own.count[1]; k++) {
-    across[k] = DifferenceAt(&patch->space.axis[1], own.start[1] + k);
-    eta[k]    = greville[1].points[own.start[1] + k].position;
+    across[k] = DifferenceAt(&space->axis[1], own.start[1] + k);
+    eta[k]    = space->greville[1].points[k].position;
   }
-  for (PetscInt row = 0; row < own.count[0]; row++) {
-    const PetscInt   i      = own.start[0] + row;
-    const FbRuling   ruling = rulings[row];
-    const Difference along  = DifferenceAt(&patch->space.axis[0], i);
-    const PetscReal *u      = FbWindowAt(&patch->u, i, own.start[1]);
-    const FbVec2     move   = FbScaled(1 / patch->problem->value_scale, FbSystemDirection(system, i, &ruling).value);
+  for (PetscInt row = 0; row < own.count[0]; row++)
+    for (PetscInt first = 0; first < own.count[1]; first += FB_TILE_POINTS) {
+      const PetscInt i       = own.start[0] + row;
+      const Stretch  stretch = {
+           .count  = PetscMin(own.count[1] - first, FB_TILE_POINTS),
+           .stride = patch->u.box.count[1],
+           .along  = DifferenceAt(&space->axis[0], i),
+           .across = across + first,
+           .u      = FbWindowAt(&patch->u, i, own.start[1] + first),
+           .move   = FbScaled(1 / patch->problem->value_scale, FbMotionOf(motion, i, &rulings[row]).value)};
+      const FbLineMap map = FbMapLine(patch->map, &rulings[row], 1, stretch.count, eta + first, &frames);
 
-    for (PetscInt k = 0; k < own.count[1]; k++) {
-      const FbVec2 gradient = FbGradient(FbPlus(ruling.fixed.first, eta[k], ruling.span.first), ruling.span.value,
-                                         Slope(along, u + k, patch->u.box.count[1]), Slope(across[k], u + k, 1));
-
-      drift[row * own.count[1] + k] = eta[k] * FbDot(gradient, move);
+      FB_FOR_MAP(DriftOf, &map, stretch, drift + row * own.count[1] + first);
     }
-  }
   PetscCall(PetscFree3(rulings, across, eta));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbDriftAdd(const FbSystem *system, const PetscReal drift[], const PetscReal s[], PetscReal u[])
+void FbDriftAdd(FbBox own, const PetscReal drift[], const FbWindow *s, PetscReal u[])
 {
-  const FbBox own = system->patch.space.own;
-
   for (PetscInt row = 0; row < own.count[0]; row++)
-    FbAccumulate(1, s + own.start[0] + row, drift + row * own.count[1], 0, own.count[1], u + row * own.count[1]);
+    FbAccumulate(1, FbWindowAt(s, own.start[0] + row, 0), drift + row * own.count[1], 0, own.count[1],
+                 u + row * own.count[1]);
 }

@@ -21,15 +21,17 @@ PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *
   FbMemory        memory;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_size(FbSystemComm(system), &ranks));
-  PetscCall(FbMemoryPerRank(FbSystemComm(system), &memory));
-  const double entries = (double)system->size * FbMethodRowEntries(method) / ranks;
+  PetscCallMPI(MPI_Comm_size(system->layout.comm, &ranks));
+  PetscCall(FbMemoryPerRank(system->layout.comm, &memory));
+  const double entries = (double)system->layout.size * FbMethodRowEntries(method) / ranks;
   const double bytes   = entries * (whole ? bytes_per_halving * log2(shorter) : incomplete_bytes);
 
   *fit = (PetscBool)(bytes <= usable_memory * memory.bytes && entries < (double)PETSC_MAX_INT);
 #if !defined(PETSC_HAVE_MUMPS) && !defined(PETSC_HAVE_SUPERLU_DIST)
   if (whole && ranks > 1) *fit = PETSC_FALSE;
 #endif
+  PetscCall(FbInfo("%s factors would take %.3g of a rank's %.3g bytes, and are %s\n", whole ? "Whole" : "Incomplete",
+                   bytes, memory.bytes, *fit ? "allowed" : "ruled out"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -46,6 +48,8 @@ PetscErrorCode FbFactorsChoosePivoting(PC pc, PetscBool *pivots)
   if (!package && PetscDefined(HAVE_MUMPS)) PetscCall(PCFactorSetMatSolverType(pc, package = MATSOLVERMUMPS));
   PetscCall(PetscStrcmp(package ? package : MATSOLVERPETSC, MATSOLVERPETSC, &native));
   *pivots = (PetscBool)!native;
+  PetscCall(
+      FbInfo("LU comes from %s, which %s\n", native ? MATSOLVERPETSC : package, native ? "does not pivot" : "pivots"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,7 +60,7 @@ PetscErrorCode FbFactorsCreate(const FbJacobian *jacobian, PetscBool whole, PC o
   PetscFunctionBeginUser;
   factors->jacobian = jacobian;
   PetscCall(FbJacobianCreateMatrix(jacobian, &factors->matrix));
-  PetscCall(PCCreate(FbSystemComm(jacobian->system), &factors->pc));
+  PetscCall(PCCreate(jacobian->system->layout.comm, &factors->pc));
   PetscCall(PetscObjectIncrementTabLevel((PetscObject)factors->pc, (PetscObject)owner, 1));
   PetscCall(PCGetOptionsPrefix(owner, &prefix));
   PetscCall(PCSetOptionsPrefix(factors->pc, prefix));

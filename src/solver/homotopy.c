@@ -7,56 +7,66 @@ static const PetscReal shortest = 1. / 64; /* of the first step: a path that nee
 static const PetscReal stretch  = 1.01;    /* of the last step, so that rounding leaves no sliver after it */
 static const PetscReal slack    = 1e-2;    /* a point on the way only has to start the next solve */
 
-/* Leaves newton->converged false if the path ends early. */
-static PetscErrorCode Follow(FbNewton *newton, Vec start_residual, PetscReal longest, FbSecant *path, PetscInt *taken)
+typedef struct {
+  FbNewton *newton;
+  Vec       start_residual, target;
+  PetscInt *taken;
+} Homotopy;
+
+static PetscErrorCode Correct(void *context, FbStep *step)
 {
-  const FbEffort effort = {slack, (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT)};
-  FbStride       stride = {.length = longest, .shortest = shortest * longest, .longest = longest};
-  Vec            target;
+  const Homotopy *homotopy = context;
+  FbNewton       *newton   = homotopy->newton;
+  const FbEffort  effort   = {slack, (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT)};
 
   PetscFunctionBeginUser;
-  PetscCall(VecDuplicate(start_residual, &target));
-  while (path->t < 1 && !FbStrideIsStuck(stride)) {
-    const PetscReal next = path->t + stretch * stride.length < 1 ? path->t + stride.length : 1;
+  PetscCall(VecAXPBY(homotopy->target, 1 - step->t, 0, homotopy->start_residual));
+  PetscCall(FbNewtonSolve(newton, homotopy->target, effort));
+  step->easy = PETSC_TRUE;
+  if (newton->converged) ++*homotopy->taken;
+  else step->obstacle = newton->reason;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    PetscCall(FbSecantPredict(path, next, newton->x));
-    PetscCall(VecAXPBY(target, 1 - next, 0, start_residual));
-    PetscCall(FbNewtonSolve(newton, target, effort));
-    if (newton->converged) {
-      PetscCall(FbSecantMove(path, next, newton->x));
-      FbStrideLengthen(&stride);
-      ++*taken;
-    } else PetscCall(FbStrideShorten(&stride, newton->reason));
-  }
-  PetscCall(VecDestroy(&target));
+/* Goes back to the last solution on the way. */
+static PetscErrorCode GiveUp(FbNewton *newton, const FbSecant *last)
+{
+  char cause[200] = "the path of solutions turns back";
+
+  PetscFunctionBeginUser;
+  if (newton->fault.kind) PetscCall(FbFaultDescribe(&newton->fault, cause, sizeof cause));
+  PetscCall(PetscSNPrintf(newton->reason, sizeof newton->reason, "the homotopy ended %.0f%% of the way (%s)",
+                          PetscFloorReal(100 * last->t), cause));
+  if (newton->ending == FB_ENDING_FAULTY_START) newton->ending = FB_ENDING_LOST;
+  PetscCall(VecCopy(last->x, newton->x));
+  PetscCall(FbSystemUnpack(newton->system, newton->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbHomotopySolve(FbNewton *newton, PetscInt steps, FbEffort effort, PetscInt *taken)
 {
-  FbSecant path;
-  Vec      start_residual;
-  FbFault  fault;
+  const PetscReal stride   = 1 / (PetscReal)steps;
+  Homotopy        homotopy = {.newton = newton, .taken = taken};
+  FbPath          path     = {.newton   = newton,
+                              .goal     = 1,
+                              .stride   = stride,
+                              .shortest = shortest * stride,
+                              .longest  = stride,
+                              .stretch  = stretch};
+  FbFault         fault;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSecantCreate(0, newton->x, &path));
-  PetscCall(VecDuplicate(newton->x, &start_residual));
-  PetscCall(FbSystemResidual(newton->system, newton->x, start_residual, &fault));
-  newton->system->frozen = PETSC_TRUE;
-  if (!fault.kind) PetscCall(Follow(newton, start_residual, 1 / (PetscReal)steps, &path, taken));
-  newton->system->frozen = PETSC_FALSE;
-  if (fault.kind || path.t == 1) PetscCall(FbNewtonSolve(newton, NULL, effort));
-  else {
-    char cause[200] = "the path of solutions turns back";
-
-    if (newton->fault.kind) PetscCall(FbFaultDescribe(&newton->fault, cause, sizeof cause));
-    PetscCall(PetscSNPrintf(newton->reason, sizeof newton->reason, "the homotopy ended %.0f%% of the way (%s)",
-                            PetscFloorReal(100 * path.t), cause));
-    if (newton->ending == FB_ENDING_FAULTY_START) newton->ending = FB_ENDING_LOST;
-    PetscCall(VecCopy(path.x, newton->x));
-    PetscCall(FbSystemUnpack(newton->system, newton->x));
-  }
-  PetscCall(VecDestroy(&start_residual));
-  PetscCall(FbSecantDestroy(&path));
+  PetscCall(FbSecantCreate(0, newton->x, &path.last));
+  PetscCall(VecDuplicate(newton->x, &homotopy.start_residual));
+  PetscCall(VecDuplicate(newton->x, &homotopy.target));
+  PetscCall(FbSystemResidual(newton->system, newton->x, homotopy.start_residual, &fault));
+  newton->system->motion.frozen = PETSC_TRUE;
+  if (!fault.kind) PetscCall(FbPathFollow(&path, &(FbPathRules){.correct = Correct}, &homotopy));
+  newton->system->motion.frozen = PETSC_FALSE;
+  PetscCall(VecDestroy(&homotopy.start_residual));
+  PetscCall(VecDestroy(&homotopy.target));
+  if (fault.kind || FbPathHasArrived(&path)) PetscCall(FbNewtonSolve(newton, NULL, effort));
+  else PetscCall(GiveUp(newton, &path.last));
+  PetscCall(FbSecantDestroy(&path.last));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -42,12 +42,4 @@ typedef struct {
   void               *foreign_context;
 } FbIteration;
 
-static inline PetscErrorCode FbRootMeanSquare(const FbSystem *system, Vec vector, PetscReal *size)
-{
-  PetscFunctionBeginUser;
-  PetscCall(VecNorm(vector, NORM_2, size));
-  *size /= system->scalar_weight;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 #endif

@@ -53,6 +53,7 @@ PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger)
   if (!*stronger) PetscFunctionReturn(PETSC_SUCCESS);
   iteration->operators.target.strength = next;
   iteration->amplification             = 1;
+  PetscCall(FbInfo("The linear solves go on with %s\n", FbStrengthDescribe(next)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,6 +139,7 @@ static PetscErrorCode KeepOrthogonal(FbKrylovWatch *watch, PetscInt count)
   if (type != KSP_GMRES_CGS_REFINE_NEVER) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGMRESSetCGSRefinementType(watch->ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
   watch->refines = PETSC_TRUE;
+  PetscCall(FbInfo("The system is hard, so GMRES refines its orthogonalisation\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -145,7 +147,7 @@ static PetscErrorCode KeepOrthogonal(FbKrylovWatch *watch, PetscInt count)
 static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConvergedReason *reason, void *context)
 {
   FbKrylovWatch     *watch = context;
-  const PetscReal    size  = norm / watch->iteration->system->scalar_weight;
+  const PetscReal    size  = norm / watch->iteration->system->layout.scalar_weight;
   KSPConvergedReason verdict;
   KSPNormType        type;
 
@@ -183,6 +185,7 @@ PetscErrorCode FbKrylovWatchBegin(FbIteration *iteration, FbKrylovWatch *watch)
   watch->ends_early = (PetscBool)(controls && our_pc && strength == FB_STRENGTH_SEPARABLE);
   watch->distrusts  = (PetscBool)(controls && gmres && strength == FB_STRENGTH_INCOMPLETE);
   watch->ksp        = ksp;
+  if (watch->ends_early) PetscCall(FbInfo("Each linear solve ends when its step is as good as it need be\n"));
   PetscCall(KSPGetAndClearConvergenceTest(ksp, &test, &watch->context, &watch->destructor));
   PetscCall(KSPSetConvergenceTest(ksp, Test, watch, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

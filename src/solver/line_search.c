@@ -109,6 +109,7 @@ static PetscErrorCode Halve(Search *s, PetscBool *found)
     PetscCall(Tell(s, *found ? "taken" : attempt->fault.kind ? "the equations are not defined there" : "refused"));
     if (*found) attempt->shortened = halvings ? attempt->shortened + 1 : 0;
     if (*found || attempt->effort.corrector || halvings >= most_halvings || s->fraction / 2 < least) break;
+    PetscCall(FbInfo("Halving the fraction %g of a step\n", (double)s->fraction));
     s->fraction /= 2;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -147,7 +148,7 @@ static PetscErrorCode Apply(SNESLineSearch search, void *context)
   PetscCall(VecNorm(s.step, NORM_2, &s.step_norm));
   iteration->attempt.inexact = PETSC_FALSE;
   s.descends = (PetscBool)(iteration->kind == FB_JACOBIAN_EXACT && !iteration->attempt.effort.corrector &&
-                           s.step_norm > tiny_step * iteration->system->scalar_weight);
+                           s.step_norm > tiny_step * iteration->system->layout.scalar_weight);
   PetscCall(Halve(&s, &found));
   if (found) PetscCall(Accept(&s));
   else { /* with an x of no size, so that the SNES does not take the step for a small one */

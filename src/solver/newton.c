@@ -23,8 +23,7 @@ static PetscErrorCode Monitor(SNES snes, PetscInt iteration, PetscReal residual,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, PetscInt scalars,
-                              const char prefix[], FbNewton **created)
+PetscErrorCode FbNewtonCreate(FbSystem *system, const char prefix[], FbNewton **created)
 {
   FbNewton *newton;
 
@@ -32,11 +31,11 @@ PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   PetscCall(PetscNew(&newton));
   *created       = newton;
   newton->prefix = prefix;
-  PetscCall(FbSystemCreate(comm, problem, method, NULL, scalars, &newton->system));
-  PetscCall(FbSystemCreateVector(newton->system, &newton->x));
-  PetscCall(FbTuningShareMonitorFiles(comm, prefix));
+  newton->system = system;
+  PetscCall(FbLayoutCreateVector(&system->layout, &newton->x));
+  PetscCall(FbTuningShareMonitorFiles(system->layout.comm, prefix));
   PetscCall(FbTuningOfSolver(prefix, &newton->tuned));
-  PetscCall(FbIterationCreate(newton->system, newton->x, method->jacobian, prefix, &newton->user));
+  PetscCall(FbIterationCreate(system, newton->x, system->method.jacobian, prefix, &newton->user));
   PetscCall(FbIterationSetFromOptions(&newton->user));
   PetscCall(SNESMonitorSet(newton->user.snes, Monitor, newton, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -63,6 +62,8 @@ PetscErrorCode FbNewtonInherit(FbNewton *newton, const FbNewton *from)
     PetscCall(FbFactorsFit(newton->system, (PetscBool)(strength == FB_STRENGTH_DIRECT), &fits));
     if (fits) newton->user.operators.target.strength = strength;
   }
+  if (fits)
+    PetscCall(FbInfo("The new mesh starts with %s\n", FbStrengthDescribe(newton->user.operators.target.strength)));
   newton->user.amplification = from->user.amplification;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -176,7 +177,7 @@ static PetscErrorCode MeasureError(FbNewton *newton, Vec target, PetscReal resid
     PetscCall(VecDuplicate(newton->x, &step));
     PetscCall(PrepareCheck(newton));
     PetscCall(FbIterationSolveLinear(&newton->check, residual, step, &solved));
-    if (solved) PetscCall(FbRootMeanSquare(newton->system, step, error));
+    if (solved) PetscCall(FbRootMeanSquare(&newton->system->layout, step, error));
     PetscCall(VecDestroy(&step));
   }
   PetscCall(VecDestroy(&residual));
@@ -233,8 +234,7 @@ static PetscErrorCode Check(FbNewton *newton, Vec target, PetscReal residual_goa
   PetscFunctionBeginUser;
   PetscCall(MeasureError(newton, target, residual_goal, &error));
   PetscCall(FbStoppingGoal(&newton->user, newton->user.attempt.first_step, &goal, &rounding));
-  PetscCall(
-      PetscInfo(newton->user.snes, "The result has an error of %g, and the goal is %g\n", (double)error, (double)goal));
+  PetscCall(FbInfo("The result has an error of %g, and the goal is %g\n", (double)error, (double)goal));
   /* The goal may lie below our tolerance, where an error is hardly more than the noise in its measurement. */
   if (!PetscIsInfOrNanReal(error) && error <= PetscMax(goal, FB_DEFAULT_STEP_TOLERANCE))
     PetscCall(ConcludeSolved(newton, claim));
@@ -290,7 +290,7 @@ static PetscErrorCode ClaimsSolution(const FbNewton *newton, SNESConvergedReason
   if ((reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) || newton->fault.kind)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SNESGetSolutionUpdate(newton->user.snes, &step));
-  PetscCall(FbRootMeanSquare(newton->system, step, &size));
+  PetscCall(FbRootMeanSquare(&newton->system->layout, step, &size));
   *claims = (PetscBool)(size <= FB_NOISE_CEILING);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

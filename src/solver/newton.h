@@ -32,9 +32,8 @@ struct FbNewton {
   PetscInt iterations, linear_iterations; /* of all solves, until the caller resets them */
 };
 
-/* The SNES is set from the options with that prefix, which must outlive it. */
-PetscErrorCode FbNewtonCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, PetscInt scalars,
-                              const char prefix[], FbNewton **newton);
+/* Takes over the system. The SNES is set from the options with that prefix, which must outlive it. */
+PetscErrorCode FbNewtonCreate(FbSystem *system, const char prefix[], FbNewton **newton);
 PetscErrorCode FbNewtonDestroy(FbNewton **newton);
 
 /* Takes over what a solver of the same problem has learnt about its linear systems. */

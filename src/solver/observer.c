@@ -6,7 +6,7 @@ static PetscErrorCode Observe(const FbObserver *observer, PetscBool is_warning, 
 
   PetscFunctionBeginUser;
   (void)vsnprintf(text, sizeof text, format, arguments);
-  PetscCall(PetscInfo(NULL, "%s\n", text));
+  PetscCall(FbInfo("%s\n", text));
   if (observer->note) PetscCall(observer->note(is_warning, text, observer->context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -29,9 +29,9 @@ static PetscErrorCode NameFields(const FbSystem *system, Mat P, PC pc)
   if (split) PetscCall(PCFieldSplitGetIS(pc, "u", &u));
   if (!split || u) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatGetOwnershipRange(P, &start, NULL));
-  PetscCall(ISCreateStride(FbSystemComm(system), system->u_count, start, 1, &u));
-  PetscCall(ISCreateStride(FbSystemComm(system), system->curve_count + system->scalar_count, start + system->u_count, 1,
-                           &curve));
+  PetscCall(ISCreateStride(system->layout.comm, system->layout.u_count, start, 1, &u));
+  PetscCall(ISCreateStride(system->layout.comm, system->layout.s_count + system->layout.scalar_count,
+                           start + system->layout.u_count, 1, &curve));
   PetscCall(PCFieldSplitSetIS(pc, "u", u));
   PetscCall(PCFieldSplitSetIS(pc, "curve", curve));
   PetscCall(ISDestroy(&u));
@@ -76,7 +76,7 @@ static PetscErrorCode ProvideTransposes(FbOperators *operators, PC pc)
   operators->target.strength = PetscMax(operators->target.strength, FB_STRENGTH_INCOMPLETE);
   PetscCall(FbPreconditionerNextStrength(pc, &next));
   operators->target.strength = next;
-  PetscCall(PetscInfo(pc, "The Krylov method needs transposes, so it gets %s\n", FbStrengthDescribe(next)));
+  PetscCall(FbInfo("The Krylov method needs transposes, so it gets %s\n", FbStrengthDescribe(next)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,7 +90,7 @@ PetscErrorCode FbOperatorsCreate(FbSystem *system, FbJacobianKind kind, PetscBoo
   PetscFunctionBeginUser;
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPIPELCG, &endless));
   PetscCheck(
-      !endless, FbSystemComm(system), PETSC_ERR_USER_INPUT,
+      !endless, system->layout.comm, PETSC_ERR_USER_INPUT,
       "-ksp_type: pipelcg restarts for ever on a matrix that is not positive definite, as this one is not; try pgmres");
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPLSQR, &operators->target.normal));
   if (!old || old->kind != kind) {
@@ -106,8 +106,8 @@ PetscErrorCode FbOperatorsCreate(FbSystem *system, FbJacobianKind kind, PetscBoo
   const PetscBool fills_P     = (PetscBool)(!matrix_free && !pivots && kind == FB_JACOBIAN_EXACT);
   const PetscBool assembles_A = (PetscBool)(entries || viewed || transposes || (!matrix_free && !fills_P));
 
-  PetscCall(PetscInfo(ksp, "The Jacobian is %s%s\n", assembles_A ? "assembled" : "applied without a matrix",
-                      fills_P ? ", and the preconditioner gets one with its diagonal filled" : ""));
+  PetscCall(FbInfo("The Jacobian is %s%s\n", assembles_A ? "assembled" : "applied without a matrix",
+                   fills_P ? ", and the preconditioner gets one with its diagonal filled" : ""));
   PetscCall(CreateMatrices(operators, assembles_A, fills_P));
   PetscCall(KSPSetOperators(ksp, operators->A, operators->P));
   PetscCall(NameFields(system, operators->P, pc));

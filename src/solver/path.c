@@ -3,24 +3,6 @@
 /* Steps grow more slowly than they shrink, so that a length that has failed is not tried again at once. */
 static const PetscReal shrinkage = 0.5, growth = 1.5;
 
-PetscErrorCode FbStrideShorten(FbStride *stride, const char cause[])
-{
-  PetscFunctionBeginUser;
-  PetscCall(PetscInfo(NULL, "Halving a step of %g along the path: %s\n", (double)stride->length, cause));
-  stride->length *= shrinkage;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-void FbStrideLengthen(FbStride *stride)
-{
-  stride->length = PetscMin(growth * stride->length, stride->longest);
-}
-
-PetscBool FbStrideIsStuck(FbStride stride)
-{
-  return (PetscBool)(stride.length < stride.shortest);
-}
-
 PetscErrorCode FbSecantCreate(PetscReal t, Vec x, FbSecant *secant)
 {
   PetscFunctionBeginUser;
@@ -55,11 +37,51 @@ PetscErrorCode FbSecantPredict(const FbSecant *secant, PetscReal t, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSecantMove(FbSecant *secant, PetscReal t, Vec x)
+PetscReal FbPathNext(const FbPath *path)
 {
+  const PetscReal left = path->goal - path->last.t;
+
+  if (PetscAbsReal(left) <= path->stretch * path->stride) return path->goal;
+  return path->last.t + PetscSignReal(left) * path->stride;
+}
+
+/* A solution at the same t keeps the slope. */
+static PetscErrorCode Accept(FbPath *path, FbStep step)
+{
+  FbSecant *last = &path->last;
+
   PetscFunctionBeginUser;
-  if (t != secant->t) PetscCall(FbSecantAim(secant, t - secant->t, x));
-  PetscCall(VecCopy(x, secant->x));
-  secant->t = t;
+  if (step.t != last->t) PetscCall(FbSecantAim(last, step.t - last->t, path->newton->x));
+  PetscCall(VecCopy(path->newton->x, last->x));
+  last->t = step.t;
+  if (step.easy) path->stride = PetscMin(growth * path->stride, path->longest);
+  PetscCall(
+      FbInfo("The path has come to %g, and the next step is at most %g\n", (double)last->t, (double)path->stride));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPathFollow(FbPath *path, const FbPathRules *rules, void *context)
+{
+  PetscBool goes_on = PETSC_TRUE;
+
+  PetscFunctionBeginUser;
+  while (goes_on && !FbPathHasArrived(path)) {
+    if (rules->prepare) PetscCall(rules->prepare(context, &goes_on));
+    if (!goes_on) break;
+    FbStep step = {.t = FbPathNext(path)};
+
+    if (step.t == path->goal) path->stride = PetscAbsReal(step.t - path->last.t);
+    PetscCall(FbSecantPredict(&path->last, step.t, path->newton->x));
+    PetscCall(rules->correct(context, &step));
+    if (!step.obstacle) {
+      PetscCall(Accept(path, step));
+      if (rules->visit) PetscCall(rules->visit(context));
+      continue;
+    }
+    PetscCall(FbInfo("Halving a step of %g along the path: %s\n", (double)path->stride, step.obstacle));
+    path->stride *= shrinkage;
+    goes_on = (PetscBool)(path->stride >= path->shortest);
+    if (!goes_on && rules->rescue) PetscCall(rules->rescue(context, step.obstacle, &goes_on));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -251,6 +251,7 @@ PetscErrorCode FbPreconditionerClaim(PC pc, PetscBool *ours)
 {
   PetscFunctionBeginUser;
   PetscCall(IsEmptyShell(pc, ours));
+  if (*ours) PetscCall(FbInfo("A shell with nothing to apply stands for the type " PCFREEBOUND "\n"));
   if (*ours) PetscCall(PCSetType(pc, PCFREEBOUND));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, ours));
   PetscFunctionReturn(PETSC_SUCCESS);

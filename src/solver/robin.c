@@ -12,8 +12,9 @@ struct FbRobinData {
   const FbJacobian *jacobian;
   FbAdi             adi;
   FbLineSolver      curve, resample;
-  PetscReal        *right, *drift; /* over this rank's box */
-  PetscReal        *to_flux, *to_s, *line, *tail;
+  PetscReal        *right, *drift;         /* over this rank's box */
+  PetscReal        *to_flux, *to_s, *line; /* over its unknowns s */
+  FbWindow          s;
 };
 
 static PetscErrorCode DestroySolvers(FbRobin self)
@@ -34,7 +35,7 @@ static PetscErrorCode SetUpCurve(FbRobin self, const FbSeparable *separable, Pet
   FbBand            band;
 
   PetscFunctionBeginUser;
-  for (PetscInt row = 0; row < system->curve_count; row++) {
+  for (PetscInt row = 0; row < system->layout.s_count; row++) {
     const FbBand   *flux = jacobian->edge.blocks[FB_EDGE_FLUX];
     const PetscReal sum = FbBandRowSum(shape, row), shifted = shift * FbBandRowSum(&flux[FB_EDGE_TRACE], row);
 
@@ -42,8 +43,8 @@ static PetscErrorCode SetUpCurve(FbRobin self, const FbSeparable *separable, Pet
     self->to_s[row]    = sum != 0 ? FbBandRowSum(&jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_TOP], row) / sum : 0;
   }
   PetscCall(FbBandCombine(shape, 0, NULL, shape->half_width, &band));
-  for (PetscInt k = 0; k < system->dirichlet.curve.count; k++)
-    FbBandIsolate(&band, system->dirichlet.curve.at[k] - space->own.start[0], 1);
+  for (int k = 0; k < system->given.s.count; k++)
+    FbBandIsolate(&band, system->given.s.face[k].index - space->own.start[0], 1);
   PetscCall(FbLineSolverCreate(space->line_comm[0], space->axis[0].periodic, &band, NULL, &self->curve));
   PetscCall(FbBandDestroy(&band));
   if (FbSystemIsCollocated(system))
@@ -55,16 +56,17 @@ static PetscErrorCode SetUpCurve(FbRobin self, const FbSeparable *separable, Pet
 PetscErrorCode FbRobinCreate(const FbJacobian *jacobian, FbRobin *created)
 {
   const FbSystem *system = jacobian->system;
-  const PetscInt  rows   = system->curve_count;
+  const PetscInt  rows   = system->layout.s_count;
   FbRobin         self;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&self));
   *created       = self;
   self->jacobian = jacobian;
-  PetscCall(PetscCalloc4(rows, &self->to_flux, rows, &self->to_s, rows, &self->line, system->tail_size, &self->tail));
-  PetscCall(PetscMalloc2(system->u_count, &self->right, jacobian->kind == FB_JACOBIAN_EXACT ? system->u_count : 0,
-                         &self->drift));
+  PetscCall(PetscCalloc3(rows, &self->to_flux, rows, &self->to_s, rows, &self->line));
+  PetscCall(FbWindowDuplicate(&system->motion.s, &self->s));
+  PetscCall(PetscMalloc2(system->layout.u_count, &self->right,
+                         jacobian->kind == FB_JACOBIAN_EXACT ? system->layout.u_count : 0, &self->drift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -75,7 +77,8 @@ PetscErrorCode FbRobinDestroy(FbRobin *robin)
   PetscFunctionBeginUser;
   if (!self) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DestroySolvers(self));
-  PetscCall(PetscFree4(self->to_flux, self->to_s, self->line, self->tail));
+  PetscCall(PetscFree3(self->to_flux, self->to_s, self->line));
+  PetscCall(FbWindowDestroy(&self->s));
   PetscCall(PetscFree2(self->right, self->drift));
   PetscCall(PetscFree(*robin));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -90,9 +93,9 @@ PetscErrorCode FbRobinUpdate(FbRobin self, PetscReal shift, PetscReal accuracy)
   PetscCall(DestroySolvers(self));
   PetscCall(FbSeparableCreate(self->jacobian, shift, &separable));
   PetscCall(FbAdiCreate(&system->patch.space, &separable.sum, accuracy, &self->adi));
-  if (FbSpaceAtFreeCurve(&system->patch.space)) PetscCall(SetUpCurve(self, &separable, shift));
+  if (FbSpaceAtSurface(&system->patch.space)) PetscCall(SetUpCurve(self, &separable, shift));
   PetscCall(FbSeparableDestroy(&separable));
-  if (self->jacobian->kind == FB_JACOBIAN_EXACT) PetscCall(FbDriftFind(system, self->drift));
+  if (self->jacobian->kind == FB_JACOBIAN_EXACT) PetscCall(FbDriftFind(&system->patch, &system->motion, self->drift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,41 +105,42 @@ PetscInt FbRobinShiftCount(FbRobin self)
 }
 
 /* The right-hand side of the Robin problem. Collocation may sample its flux condition at other points than the rest. */
-static PetscErrorCode Eliminate(FbRobin self, const FbSystem *system, const PetscReal r[])
+static PetscErrorCode Eliminate(FbRobin self, const FbLayout *layout, const PetscReal r[])
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscArraycpy(self->right, r, system->u_count));
-  for (PetscInt row = 0; row < system->curve_count; row++)
-    self->line[row] = r[FbSystemTopEntry(system, row)] - self->to_flux[row] * r[system->u_count + row];
+  PetscCall(PetscArraycpy(self->right, r, layout->u_count));
+  for (PetscInt row = 0; row < layout->s_count; row++)
+    self->line[row] = r[FbLayoutTop(layout, row)] - self->to_flux[row] * r[layout->u_count + row];
   if (self->resample) PetscCall(FbLineSolverApply(self->resample, (FbLines){1, 1, 1}, NULL, self->line));
-  for (PetscInt row = 0; row < system->curve_count; row++)
-    self->right[FbSystemTopEntry(system, row)] = self->resample ? -self->line[row] : self->line[row];
+  for (PetscInt row = 0; row < layout->s_count; row++)
+    self->right[FbLayoutTop(layout, row)] = self->resample ? -self->line[row] : self->line[row];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbRobinApply(FbRobin self, Vec residual, Vec correction)
 {
   const FbSystem  *system = self->jacobian->system;
+  const FbLayout  *layout = &system->layout;
   const PetscReal *r;
   PetscReal       *z;
 
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(residual, &r));
   PetscCall(VecGetArrayWrite(correction, &z));
-  PetscCall(Eliminate(self, system, r));
+  PetscCall(Eliminate(self, layout, r));
   PetscCall(FbLogBegin(FB_LOG_SEPARABLE));
   PetscCall(FbAdiApply(self->adi, self->right, z));
   PetscCall(FbLogEnd(FB_LOG_SEPARABLE));
-  for (PetscInt k = system->u_count; k < FbSystemLocalSize(system); k++) z[k] = r[k];
-  if (self->curve) PetscCall(FbLineSolverApply(self->curve, (FbLines){1, 1, 1}, NULL, z + system->u_count));
-  for (PetscInt row = 0; row < system->curve_count; row++)
-    z[system->u_count + row] -= self->to_s[row] * z[FbSystemTopEntry(system, row)];
+  for (PetscInt k = layout->u_count; k < FbLayoutLocalSize(layout); k++) z[k] = r[k];
+  if (self->curve) PetscCall(FbLineSolverApply(self->curve, (FbLines){1, 1, 1}, NULL, z + layout->u_count));
+  for (PetscInt row = 0; row < layout->s_count; row++)
+    z[layout->u_count + row] -= self->to_s[row] * z[FbLayoutTop(layout, row)];
   if (self->jacobian->kind == FB_JACOBIAN_EXACT) {
-    PetscCall(FbSystemGatherTail(system, z, self->tail));
-    FbGivenSet(&system->dirichlet.curve, NULL, self->tail);
-    FbDriftAdd(system, self->drift, self->tail, z);
+    PetscCall(FbWindowFill(&self->s, FbLayoutS(layout, z)));
+    FbGivenClear(&system->given.s, &self->s);
+    FbDriftAdd(system->patch.space.own, self->drift, &self->s, z);
   }
-  FbGivenCopy(&system->dirichlet.rows, r, z);
+  FbSystemCombineGiven(system, r, 0, z);
   PetscCall(VecRestoreArrayWrite(correction, &z));
   PetscCall(VecRestoreArrayRead(residual, &r));
   PetscFunctionReturn(PETSC_SUCCESS);

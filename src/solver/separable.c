@@ -13,83 +13,113 @@ static const PetscReal galerkin_margin = 8, collocation_margin = 32;
 
 typedef struct {
   const FbJacobian *jacobian;
+  const FbPatch    *patch;
+  PetscInt          count; /* of the samples that lie over this rank's coefficients */
   FbRuling          samples[SAMPLES];
   PetscReal         robin, reaction; /* coefficients in K₁ */
 } Fit;
+
+/* The factors of u_ξ φ_ξ and of u_η φ_η. */
+typedef struct {
+  PetscReal of[2];
+} Factors;
 
 typedef struct {
   PetscReal sum, weight;
 } Mean;
 
+static FbMetric Metric(const Fit *fit, const FbRuling *ruling, PetscReal eta)
+{
+  FbFrames storage;
+
+  return FbMetricAt(FbMapLine(fit->patch->map, ruling, 1, 1, &eta, &storage), 0);
+}
+
 /* c₀ = |X_η|² / |J| and c₁ = |X_ξ|² / |J|. */
-static PetscReal Metric(const FbRuling *ruling, int d, PetscReal eta)
+static Factors FactorsAt(const Fit *fit, const FbRuling *ruling, PetscReal eta)
 {
-  const FbVec2 a = FbPlus(ruling->fixed.first, eta, ruling->span.first), D = ruling->span.value;
+  const FbMetric metric = Metric(fit, ruling, eta);
 
-  return (d == 0 ? FbDot(D, D) : FbDot(a, a)) / PetscAbsReal(FbCross(a, D));
+  return (Factors){{metric.etaeta / PetscAbsReal(metric.J), metric.xixi / PetscAbsReal(metric.J)}};
 }
 
-/* a_d */
-static PetscReal Along(const FbRuling *ruling, int d)
+/* a₀ and a₁ */
+static Factors Along(const Fit *fit, const FbRuling *ruling)
 {
-  return Metric(ruling, d, 0.5);
+  return FactorsAt(fit, ruling, 0.5);
 }
 
-/* b_d */
-static PetscReal Across(const Fit *fit, int d, PetscReal eta)
+/* b₀ and b₁, at the same η on all the ranks along the curve. */
+static PetscErrorCode Across(const Fit *fit, PetscInt count, const PetscReal eta[], Factors b[])
 {
-  PetscReal sum = 0;
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(b, count));
+  for (const FbRuling *sample = fit->samples; sample < fit->samples + fit->count; sample++) {
+    const Factors a = Along(fit, sample);
 
-  for (int k = 0; k < SAMPLES; k++) sum += Metric(&fit->samples[k], d, eta) / Along(&fit->samples[k], d);
-  return sum / SAMPLES;
+    for (PetscInt k = 0; k < count; k++) {
+      const Factors c = FactorsAt(fit, sample, eta[k]);
+
+      for (int d = 0; d < 2; d++) b[k].of[d] += c.of[d] / (SAMPLES * a.of[d]);
+    }
+  }
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, b, (PetscMPIInt)(2 * count), MPIU_REAL, MPI_SUM, fit->patch->space.line_comm[0]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal Midpoint(int sample)
+{
+  return (sample + 0.5) / SAMPLES;
 }
 
 static PetscErrorCode Sample(Fit *fit)
 {
-  const FbPatch *patch   = &fit->jacobian->system->patch;
-  FbFault        ignored = {0};
+  const FbSpace *space = &fit->patch->space;
   PetscReal      positions[SAMPLES];
   FbRule         rule;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < SAMPLES; k++) positions[k] = (k + 0.5) / SAMPLES;
-  PetscCall(FbRuleCreateAt(&patch->space.axis[0], 0, SAMPLES, positions, &rule));
-  PetscCall(FbPatchRulings(patch, &rule, fit->samples, &ignored));
+  for (int k = 0; k < SAMPLES; k++)
+    if (FbBoxHas(space->own, 0, FbAxisLocate(&space->axis[0], Midpoint(k)).element))
+      positions[fit->count++] = Midpoint(k);
+  PetscCall(FbRuleCreateAt(&space->axis[0], 0, fit->count, positions, &rule));
+  PetscCall(FbPatchRulings(fit->patch, &rule, fit->samples, NULL));
   PetscCall(FbRuleDestroy(&rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Adds up -∂f/∂u |J| and the weights. Points that two ranks share count twice, which a mean can bear. */
-static void SumReaction(const FbJacobian *jacobian, Mean *mean)
+static void SumReaction(const Fit *fit, Mean *mean)
 {
-  const FbSystem *system = jacobian->system;
-  FbLine          line;
+  const FbVolumeJacobian *volume = &fit->jacobian->volume;
+  const FbGrid           *grid   = volume->grid;
+  FbLine                  line;
 
-  for (const FbTile *tile = system->tiles; tile < system->tiles + system->tile_count; tile++)
-    for (PetscInt k = 0; k < system->along.count; k++) {
-      FbLinePlace(&line, tile, &system->along.points[k], &jacobian->volume.rulings[k]);
-      const PetscReal *reaction = FbVolumeReaction(system, &jacobian->volume, &line);
-      const PetscReal  J        = PetscAbsReal(
-                  FbCross(FbPlus(line.ruling->fixed.first, 0.5, line.ruling->span.first), line.ruling->span.value));
+  for (const FbTile *tile = grid->tiles; tile < grid->tiles + grid->tile_count; tile++)
+    for (PetscInt k = 0; k < grid->rule[0].count; k++) {
+      const PetscReal J = PetscAbsReal(Metric(fit, &volume->rulings[k], 0.5).J),
+                      a = Along(fit, &volume->rulings[k]).of[1];
 
+      FbLinePlace(grid, tile, k, &line);
       for (PetscInt q = 0; q < tile->points; q++) {
-        mean->sum -= line.point->weight * tile->weight[q] * J * reaction[q];
-        mean->weight += line.point->weight * tile->weight[q] * Along(line.ruling, 1);
+        mean->sum -= line.point[0]->weight * tile->weight[q] * J * volume->reaction[line.offset + (size_t)q];
+        mean->weight += line.point[0]->weight * tile->weight[q] * a;
       }
     }
 }
 
 /* Adds up the Robin coefficient by arc length, and the weights. */
-static void SumRobin(const FbJacobian *jacobian, PetscReal shift, Mean *mean)
+static void SumRobin(const Fit *fit, PetscReal shift, Mean *mean)
 {
-  const FbSystem *system = jacobian->system;
+  const FbRule *rule = &fit->jacobian->system->edge.rule;
 
-  for (PetscInt k = 0; k < system->edge.count; k++) {
-    const FbEdgePoint *point = &jacobian->edge.points[k];
+  for (PetscInt k = 0; k < rule->count; k++) {
+    const FbEdgePoint *point = &fit->jacobian->edge.points[k];
 
-    if (!FbBoxHas(system->patch.space.own, 0, system->edge.points[k].group)) continue;
-    mean->sum += system->edge.points[k].weight * point->length * (point->K / point->steepness - shift);
-    mean->weight += system->edge.points[k].weight * Along(&point->ruling, 1);
+    if (!FbBoxHas(fit->patch->space.own, 0, rule->points[k].group)) continue;
+    mean->sum += rule->points[k].weight * point->length * (point->K / point->steepness - shift);
+    mean->weight += rule->points[k].weight * Along(fit, &point->ruling).of[1];
   }
 }
 
@@ -98,17 +128,19 @@ static void SumRobin(const FbJacobian *jacobian, PetscReal shift, Mean *mean)
 static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal shift, PetscReal *lowest)
 {
   Mean      means[2] = {{0}}, *robin = &means[0], *reaction = &means[1];
-  PetscReal resistance = 0, trace = 0;
+  PetscReal eta[SAMPLES], resistance = 0, trace = 0;
+  Factors   b[SAMPLES];
 
   PetscFunctionBeginUser;
-  SumRobin(fit->jacobian, shift, robin);
-  if (fit->jacobian->volume.reaction) SumReaction(fit->jacobian, reaction);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, means, 4, MPIU_REAL, MPI_SUM, FbSystemComm(fit->jacobian->system)));
-  /* The Green's function has R(η) = ∫ dη / b₁ on its diagonal, the resistance from the fixed curve. Its trace is ∫ R
-   * b₀. */
+  SumRobin(fit, shift, robin);
+  if (fit->jacobian->volume.reaction) SumReaction(fit, reaction);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, means, 4, MPIU_REAL, MPI_SUM, fit->patch->space.comm));
+  for (int k = 0; k < SAMPLES; k++) eta[k] = Midpoint(k);
+  PetscCall(Across(fit, SAMPLES, eta, b));
+  /* The Green's function has the resistance R(η) = ∫ dη / b₁ on its diagonal, so its trace is ∫ R b₀. */
   for (int k = 0; k < SAMPLES; k++) {
-    resistance += 1 / (SAMPLES * Across(fit, 1, (k + 0.5) / SAMPLES));
-    trace += resistance * Across(fit, 0, (k + 0.5) / SAMPLES) / SAMPLES;
+    resistance += 1 / (SAMPLES * b[k].of[1]);
+    trace += resistance * b[k].of[0] / SAMPLES;
   }
   fit->robin    = PetscMax(robin->sum / robin->weight, least_robin / resistance);
   fit->reaction = reaction->sum > 0 ? reaction->sum / reaction->weight : 0;
@@ -116,69 +148,74 @@ static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal shift, PetscReal *lowest
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `value` and `slope` are the factors of u, u' and u'' in the terms with φ and with φ'. */
-static void Add(const FbSystem *system, int d, const FbRule *rule, const FbRulePoint *point, const PetscReal value[3],
-                const PetscReal slope[3], FbBand *band)
-{
-  FbRuleAddToBand(rule, point, value, slope, system->patch.space.own.start[d], band);
-}
-
-/* K₀ is ∫ a₀ u' φ', or -a₀ u'' where it is collocated, and M₀ is ∫ a₁ u φ. */
+/* K₀ is ∫ a₀ u' φ', or -a₀ u'' where it is collocated, and M₀ is ∫ a₁ u φ. A band gets the factors of u, u' and u'' in
+   the terms with φ, and then in those with φ'. */
 static void FillAlong(const Fit *fit, FbSeparable *separable)
 {
-  const FbSystem *system = fit->jacobian->system;
-  const FbRule   *rule   = &system->along;
-
-  for (PetscInt k = 0; k < rule->count; k++) {
-    const FbRulePoint *point  = &rule->points[k];
-    const FbRuling    *ruling = &fit->jacobian->volume.rulings[k];
-    PetscReal          w;
-    const FbForm       form = FbVolumeForm(system, point, &w);
-    const PetscReal    a    = FbProblemOrientation(system->patch.problem) * w * Along(ruling, 0);
-
-    Add(system, 0, rule, point, (PetscReal[]){0, form == FB_FORM_SIDE ? a : 0, form == FB_FORM_STRONG ? -a : 0},
-        (PetscReal[]){0, a, 0}, &separable->sum.K[0]);
-    if (form != FB_FORM_SIDE)
-      Add(system, 0, rule, point, (PetscReal[3]){point->weight * Along(ruling, 1)}, NULL, &separable->sum.M[0]);
-  }
-  for (PetscInt k = 0; k < system->edge.count; k++) {
-    const FbRulePoint *point = &system->edge.points[k];
-
-    Add(system, 0, &system->edge, point,
-        (PetscReal[3]){point->weight * Along(&fit->jacobian->edge.points[k].ruling, 1)}, NULL, &separable->edge_mass);
-  }
-}
-
-/* K₁ is ∫ b₁ u' φ', or -(b₁ u')' where it is collocated, with the terms of lower order, and M₁ is ∫ b₀ u φ. */
-static void FillAcross(const Fit *fit, FbKroneckerSum *sum)
-{
-  const FbSystem *system = fit->jacobian->system;
-  const FbAxis   *axis   = &system->patch.space.axis[1];
-  const FbRule   *rule   = &system->across;
+  const FbVolumeJacobian *volume = &fit->jacobian->volume;
+  const FbRule           *rule = &volume->grid->rule[0], *edge = &fit->jacobian->system->edge.rule;
+  const PetscInt          first = fit->patch->space.own.start[0];
 
   for (PetscInt k = 0; k < rule->count; k++) {
     const FbRulePoint *point = &rule->points[k];
-    const PetscReal    eta = point->position, mass = point->weight * Across(fit, 0, eta),
-                    b  = point->weight * Across(fit, 1, eta);
-    PetscReal value[3] = {fit->reaction * mass, 0, 0};
+    const Factors      a     = Along(fit, &volume->rulings[k]);
+    PetscReal          weight;
+    const FbForm      *form      = FbVolumeForm(fit->patch, volume->grid, point, &weight);
+    const PetscReal    stiffness = FbProblemOrientation(fit->patch->problem) * weight * a.of[0];
+    const PetscReal    value[3]  = {0, form == &FbSideForm ? stiffness : 0, form == &FbStrongForm ? -stiffness : 0};
+
+    FbRuleAddToBand(rule, point, value, (PetscReal[]){0, stiffness, 0}, first, &separable->sum.K[0]);
+    if (form != &FbSideForm)
+      FbRuleAddToBand(rule, point, (PetscReal[3]){point->weight * a.of[1]}, NULL, first, &separable->sum.M[0]);
+  }
+  for (PetscInt k = 0; k < edge->count; k++) {
+    const PetscReal mass = edge->points[k].weight * Along(fit, &fit->jacobian->edge.points[k].ruling).of[1];
+
+    FbRuleAddToBand(edge, &edge->points[k], (PetscReal[3]){mass}, NULL, first, &separable->edge_mass);
+  }
+}
+
+/* Collocation adds b₁ u', where u' is degree / width times the last difference of coefficients. */
+static void AddRobinCondition(const Fit *fit, Factors at_surface, FbBand *K)
+{
+  const FbAxis   *axis = &fit->patch->space.axis[1];
+  const PetscReal rise = (PetscReal)axis->degree / FbAxisWidth(axis, axis->elements - 1);
+  const PetscReal flux = FbSystemIsCollocated(fit->jacobian->system) ? at_surface.of[1] * rise : 0;
+  PetscReal      *row  = FbBandRow(K, K->rows - 1);
+
+  row[0] += flux + fit->robin;
+  row[-1] -= flux;
+}
+
+/* K₁ is ∫ b₁ u' φ', or -(b₁ u')' where it is collocated, with the terms of lower order, and M₁ is ∫ b₀ u φ. */
+static PetscErrorCode FillAcross(const Fit *fit, FbKroneckerSum *sum)
+{
+  const FbRule  *rule  = &fit->jacobian->volume.grid->rule[1];
+  const PetscInt first = fit->patch->space.own.start[1], n = rule->count;
+  const PetscInt top = rule->collocated ? 2 * n : n; /* b is taken at the points, perhaps beside them, and at 1 */
+  PetscReal     *eta;
+  Factors       *b;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(top + 1, &eta, top + 1, &b));
+  for (PetscInt k = 0; k < top; k++) eta[k] = k < n ? rule->points[k].position : eta[k - n] + difference;
+  eta[top] = 1;
+  PetscCall(Across(fit, top + 1, eta, b));
+  for (PetscInt k = 0; k < n; k++) {
+    const FbRulePoint *point = &rule->points[k];
+    const PetscReal    mass = point->weight * b[k].of[0], stiffness = point->weight * b[k].of[1];
+    PetscReal          value[3] = {fit->reaction * mass, 0, 0};
 
     if (rule->collocated) {
-      value[1] = (b - point->weight * Across(fit, 1, eta + difference)) / difference;
-      value[2] = -b;
+      value[1] = (stiffness - point->weight * b[n + k].of[1]) / difference;
+      value[2] = -stiffness;
     }
-    Add(system, 1, rule, point, value, (PetscReal[]){0, b, 0}, &sum->K[1]);
-    Add(system, 1, rule, point, (PetscReal[3]){mass}, NULL, &sum->M[1]);
+    FbRuleAddToBand(rule, point, value, (PetscReal[]){0, stiffness, 0}, first, &sum->K[1]);
+    FbRuleAddToBand(rule, point, (PetscReal[3]){mass}, NULL, first, &sum->M[1]);
   }
-  /* The Robin condition. Collocation adds b₁ u', where u' is degree / width times the last difference of coefficients.
-   */
-  if (FbSpaceAtFreeCurve(&system->patch.space)) {
-    const PetscReal flux =
-        rule->collocated ? Across(fit, 1, 1) * (PetscReal)axis->degree / FbAxisWidth(axis, axis->elements - 1) : 0;
-    PetscReal *row = FbBandRow(&sum->K[1], sum->K[1].rows - 1);
-
-    row[0] += flux + fit->robin;
-    row[-1] -= flux;
-  }
+  if (FbSpaceAtSurface(&fit->patch->space)) AddRobinCondition(fit, b[top], &sum->K[1]);
+  PetscCall(PetscFree2(eta, b));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode BoundSpectrum(const FbSystem *system, FbKroneckerSum *sum)
@@ -192,7 +229,7 @@ static PetscErrorCode BoundSpectrum(const FbSystem *system, FbKroneckerSum *sum)
 
       if (mass > 0) largest = PetscMax(largest, FbBandRow(&sum->K[d], i)[0] / mass);
     }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPIU_REAL, MPI_MAX, FbSystemComm(system)));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPIU_REAL, MPI_MAX, system->layout.comm));
   sum->highest = (FbSystemIsCollocated(system) ? collocation_margin : galerkin_margin) * largest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -215,34 +252,26 @@ static void Isolate(const FbSpace *space, int d, PetscInt index, FbSeparable *se
   if (d == 0) FbBandIsolate(&separable->edge_mass, row, 1);
 }
 
-/* u is given on the fixed curve, and on pinned sides. */
-static void IsolateGiven(const FbPatch *patch, FbSeparable *separable)
-{
-  Isolate(&patch->space, 1, 0, separable);
-  if (!FbPatchIsPinned(patch)) return;
-  Isolate(&patch->space, 0, 0, separable);
-  Isolate(&patch->space, 0, patch->space.axis[0].size - 1, separable);
-}
-
 PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, PetscReal shift, FbSeparable *separable)
 {
   const FbSystem *system = jacobian->system;
   const PetscInt  p      = system->method.degree;
-  Fit             fit    = {.jacobian = jacobian};
+  Fit             fit    = {.jacobian = jacobian, .patch = &system->patch};
 
   PetscFunctionBeginUser;
   for (int d = 0; d < 2; d++) {
     PetscCall(FbBandCreate(system->patch.space.own.count[d], p, &separable->sum.K[d]));
     PetscCall(FbBandCreate(system->patch.space.own.count[d], p, &separable->sum.M[d]));
   }
-  PetscCall(FbBandCreate(system->curve_count, p, &separable->edge_mass));
+  PetscCall(FbBandCreate(system->layout.s_count, p, &separable->edge_mass));
   PetscCall(Sample(&fit));
   PetscCall(FitLowerOrder(&fit, shift, &separable->sum.lowest));
   FillAlong(&fit, separable);
-  FillAcross(&fit, &separable->sum);
+  PetscCall(FillAcross(&fit, &separable->sum));
   PetscCall(BoundSpectrum(system, &separable->sum));
   MendMasses(&separable->sum);
-  IsolateGiven(&system->patch, separable);
+  for (const FbGivenFace *face = system->given.u.face; face < system->given.u.face + system->given.u.count; face++)
+    Isolate(&system->patch.space, face->axis, face->index, separable);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -7,18 +7,18 @@
 #include "solver/tuning.h"
 #include "solver/upright.h"
 
-const char *const FbHomotopyNames[3] = {"auto", "always", "never"};
-
 /* A problem that fails on so many meshes in a row is not tried on finer ones. */
 enum { MOST_FAILURES = 3 };
 
-PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton)
+/* A solver for the same problem and options on another mesh, with the same observer. */
+static PetscErrorCode CreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton)
 {
-  const FbSystem *system = model->system;
+  const FbPatch *patch = &model->system->patch;
+  FbSystem      *system;
 
   PetscFunctionBeginUser;
-  PetscCall(
-      FbNewtonCreate(FbSystemComm(system), system->patch.problem, method, system->border.count, model->prefix, newton));
+  PetscCall(FbSystemCreate(patch->space.comm, patch->problem, method, NULL, 0, &system));
+  PetscCall(FbNewtonCreate(system, model->prefix, newton));
   PetscCall(PetscObjectIncrementTabLevel((PetscObject)(*newton)->user.snes, (PetscObject)model->user.snes, 1));
   if (model->lent) PetscCall(FbTuningCopy(model->user.snes, (*newton)->user.snes));
   (*newton)->lent     = model->lent;
@@ -134,12 +134,14 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
   const PetscInt levels =
       strategy->sequence && ladder.finest.jacobian == FB_JACOBIAN_EXACT ? FbLadderCoarsest(&ladder) : 0;
 
-  PetscCall(PetscInfo(NULL, "Starting from %" PetscInt_FMT " coarser meshes\n", levels));
+  PetscCall(FbInfo("Starting from %" PetscInt_FMT " coarser meshes\n", levels));
   for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {
     const FbMethod present = FbLadderMethod(&ladder, level);
     FbNewton      *newton  = finest;
 
-    if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));
+    if (level) PetscCall(CreateLike(finest, &present, &newton));
+    PetscCall(FbInfo("Solving on %" PetscInt_FMT " x %" PetscInt_FMT " elements, from %s\n", present.elements[0],
+                     present.elements[1], coarser ? "the coarser solution" : "the first guess"));
     newton->converged = PETSC_FALSE;
     if (coarser) {
       PetscCall(Start(newton, &coarser->system->patch));
@@ -147,6 +149,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
       PetscCall(FbNewtonDestroy(&coarser));
       PetscCall(SolveFromCoarser(newton, (PetscBool)!level));
       PetscCall(PetscStrncpy(outcome->reason, newton->reason, sizeof outcome->reason));
+      if (!newton->converged) PetscCall(FbInfo("Going back to the first guess: %s\n", newton->reason));
     }
     if (!newton->converged) PetscCall(SolveFromGuess(newton, strategy, guess, outcome));
     if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, guess, &fault));
@@ -157,7 +160,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
   }
-  PetscCall(FbFaultRefuse(FbSystemComm(finest->system), &fault));
+  PetscCall(FbFaultRefuse(finest->system->layout.comm, &fault));
   outcome->converged = (PetscBool)!failures;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,7 +6,6 @@
 #include "solver/newton.h"
 
 typedef enum { FB_HOMOTOPY_AUTO, FB_HOMOTOPY_ALWAYS, FB_HOMOTOPY_NEVER } FbHomotopyUse;
-extern const char *const FbHomotopyNames[3];
 
 typedef struct {
   FbHomotopyUse homotopy;
@@ -23,8 +22,5 @@ typedef struct {
 
 /* Starts from `guess`, or from the problem's initial curve if that is NULL. A fault in the start is bad input. */
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbOutcome *outcome);
-
-/* A solver for the same problem and options on another mesh, with the same observer. */
-PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton);
 
 #endif

@@ -54,7 +54,7 @@ PetscErrorCode FbIterationCreate(FbSystem *system, Vec x, FbJacobianKind kind, c
 
   PetscFunctionBeginUser;
   *iteration = (FbIteration){.system = system, .x = x, .kind = kind, .amplification = 1};
-  PetscCall(SNESCreate(FbSystemComm(system), &iteration->snes));
+  PetscCall(SNESCreate(system->layout.comm, &iteration->snes));
   PetscCall(SNESSetOptionsPrefix(iteration->snes, prefix));
   PetscCall(SNESSetType(iteration->snes, SNESNEWTONLS));
   PetscCall(SNESSetFunction(iteration->snes, NULL, Residual, iteration));
@@ -106,8 +106,11 @@ static PetscErrorCode HandOverMatrices(FbIteration *iteration, PetscBool first_t
   PetscCall(SNESSetUp(iteration->snes));
   /* -snes_mf takes the preconditioner away, which ours has no need of. */
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCNONE, &dropped));
-  if (ours && dropped) PetscCall(PCSetType(pc, PCFREEBOUND));
-  if (ours && dropped) PetscCall(PCSetFromOptions(pc));
+  if (ours && dropped) {
+    PetscCall(FbInfo("Keeping the preconditioner, which needs no matrix\n"));
+    PetscCall(PCSetType(pc, PCFREEBOUND));
+    PetscCall(PCSetFromOptions(pc));
+  }
   PetscCall(WrapForeignJacobian(iteration));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -217,10 +220,11 @@ static PetscErrorCode AllowForDamping(const FbIteration *iteration, PetscInt *mo
   PetscCall(PetscObjectTypeCompare((PetscObject)iteration->snes, SNESNEWTONLS, &newton));
   if (newton) PetscCall(SNESGetLineSearch(iteration->snes, &search));
   if (newton) PetscCall(SNESLineSearchGetDamping(search, &damping));
-  PetscCheck(damping > 0, FbSystemComm(iteration->system), PETSC_ERR_USER_INPUT,
+  PetscCheck(damping > 0, iteration->system->layout.comm, PETSC_ERR_USER_INPUT,
              "-snes_linesearch_damping: it must be positive");
-  if (*most_steps == FbStoppingMostSteps(iteration) && damping < 1)
-    *most_steps = (PetscInt)((PetscReal)*most_steps / PetscMax(damping, 1e-3));
+  if (*most_steps != FbStoppingMostSteps(iteration) || damping >= 1) PetscFunctionReturn(PETSC_SUCCESS);
+  *most_steps = (PetscInt)((PetscReal)*most_steps / PetscMax(damping, 1e-3));
+  PetscCall(FbInfo("Damped steps may number %" PetscInt_FMT "\n", *most_steps));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -35,7 +35,7 @@ PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step
   if (tolerance == FB_DEFAULT_STEP_TOLERANCE)
     tolerance = PetscMin(tolerance,
                          below_discretisation * PetscPowRealInt(Elements(iteration), -FbMethodOrder(&system->method)));
-  PetscCall(FbRootMeanSquare(system, iteration->x, &size));
+  PetscCall(FbRootMeanSquare(&system->layout, iteration->x, &size));
   size = PetscMax(size, 1);
   /* A few ε for Galerkin, and for collocation a fraction of ε for each element along an axis. */
   *rounding = size * PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(system) ? Elements(iteration) / 8 : 0);
@@ -119,7 +119,7 @@ static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, SNESConv
   attempt->steps[2] = attempt->steps[1];
   attempt->steps[1] = attempt->steps[0];
   PetscCall(SNESGetSolutionUpdate(iteration->snes, &step));
-  PetscCall(FbRootMeanSquare(iteration->system, step, &attempt->steps[0]));
+  PetscCall(FbRootMeanSquare(&iteration->system->layout, step, &attempt->steps[0]));
   if (count == 1) attempt->first_step = attempt->steps[0];
   PetscCall(SNESGetLineSearch(iteration->snes, &search));
   PetscCall(SNESLineSearchGetLambda(search, &fraction));
@@ -128,6 +128,11 @@ static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, SNESConv
   attempt->settled = (PetscBool)(!attempt->shortened && (error <= goal || IsNoise(attempt)));
   if (attempt->settled) *reason = SNES_CONVERGED_SNORM_RELATIVE;
   else if (IsLost(iteration, fraction)) *reason = SNES_DIVERGED_DTOL;
+  PetscCall(FbInfo("A step of %g leaves an error of %g, and the goal is %g: %s\n", (double)attempt->steps[0],
+                   (double)error, (double)goal,
+                   attempt->settled ? "done"
+                   : *reason        ? "giving up"
+                                    : "going on"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

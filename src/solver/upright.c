@@ -1,47 +1,70 @@
 #include "solver/upright.h"
 
 #include "solver/drift.h"
-#include "spline/interpolate.h"
 
-static PetscBool IsNearlyUpright(const FbPatch *patch, const FbRule *rule)
+static PetscErrorCode IsNearlyUpright(const FbPatch *patch, PetscBool *upright)
 {
+  const FbRule   *rule    = &patch->space.greville[0];
+  const PetscReal span    = patch->problem->span;
+  int             crowded = 0;
+
+  PetscFunctionBeginUser;
   for (const FbRulePoint *point = rule->points; point < rule->points + rule->count; point++) {
     PetscReal shift[3];
 
-    FbAxisCombine(&patch->space.axis[0], point->element, &point->basis, patch->shift, shift);
-    if (shift[1] < -patch->problem->span / 2 || shift[1] > patch->problem->span) return PETSC_FALSE;
+    FbSurfaceEvaluate(&patch->surface, FB_ABSCISSA, point, shift);
+    if (shift[1] < -span / 2 || shift[1] > span) crowded = 1;
   }
-  return PETSC_TRUE;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &crowded, 1, MPI_INT, MPI_LOR, patch->space.comm));
+  *upright = (PetscBool)!crowded;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSetUpright(FbSystem *system, Vec x, PetscBool *done)
+/* The same curve with no shift, in a surface that is zeroed. */
+static PetscErrorCode FindUpright(const FbPatch *patch, FbSurface *upright)
 {
-  FbPatch        *patch = &system->patch;
-  const FbRule   *rule  = &system->dirichlet.greville[0];
+  const FbRule   *rule  = &patch->space.greville[0];
   const PetscReal span  = patch->problem->span;
-  PetscReal      *height, *drift, *u;
+  FbCurve         curve = {0};
+  PetscReal      *heights;
 
   PetscFunctionBeginUser;
-  *done = (PetscBool)(system->method.update == FB_UPDATE_NORMAL && IsNearlyUpright(patch, rule));
-  if (!*done) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc2(rule->count, &height, system->u_count, &drift));
-  for (PetscInt i = 0; i < rule->count; i++) {
-    const PetscReal position = rule->points[i].position;
+  PetscCall(FbCurveGather(&patch->surface, &curve));
+  PetscCall(PetscMalloc1(rule->count, &heights));
+  for (PetscInt i = 0; i < rule->count; i++)
+    heights[i] = FbCurveHeightAt(&curve, span, span * rule->points[i].position, rule->points[i].position);
+  PetscCall(FbSurfaceCreate(&patch->space, upright));
+  PetscCall(FbSurfaceInterpolate(upright, FB_HEIGHT, heights));
+  PetscCall(PetscFree(heights));
+  PetscCall(FbCurveDestroy(&curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    height[i] = FbHeightAt(&patch->space.axis[0], patch->shift, patch->height, span, span * position, position);
-  }
-  PetscCall(FbInterpolateWhole(&patch->space.axis[0], rule, height));
-  for (PetscInt i = 0; i < rule->count; i++) {
-    system->direction[FB_ABSCISSA][i] = -patch->shift[i];
-    system->direction[FB_HEIGHT][i]   = height[i] - patch->height[i];
-  }
-  PetscCall(FbDriftFind(system, drift));
+/* The way to the upright curve serves as the motion, so the drift for a unit of s keeps u where it is in space. */
+PetscErrorCode FbSetUpright(FbSystem *system, Vec x, PetscBool *done)
+{
+  FbPatch   *patch   = &system->patch;
+  FbSurface  upright = {0};
+  PetscReal *drift, *u;
+
+  PetscFunctionBeginUser;
+  *done = system->motion.turns;
+  if (*done) PetscCall(IsNearlyUpright(patch, done));
+  if (system->motion.turns) PetscCall(FbInfo("The curve %s\n", *done ? "is set upright" : "keeps its parametrisation"));
+  if (!*done) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindUpright(patch, &upright));
+  for (int c = 0; c < 2; c++)
+    for (PetscInt k = 0; k < FbWindowSize(&system->motion.s); k++)
+      system->motion.direction[c].values[k] =
+          upright.coordinates[c].values[k] - patch->surface.coordinates[c].values[k];
+  PetscCall(PetscMalloc1(system->layout.u_count, &drift));
+  PetscCall(FbDriftFind(patch, &system->motion, drift));
   PetscCall(VecGetArray(x, &u));
-  for (PetscInt k = 0; k < system->u_count; k++) u[k] += drift[k];
+  for (PetscInt k = 0; k < system->layout.u_count; k++) u[k] += drift[k];
   PetscCall(VecRestoreArray(x, &u));
-  PetscCall(PetscArrayzero(patch->shift, rule->count));
-  PetscCall(PetscArraycpy(patch->height, height, rule->count));
-  PetscCall(PetscFree2(height, drift));
+  PetscCall(PetscFree(drift));
+  PetscCall(FbSurfaceDestroy(&patch->surface));
+  patch->surface = upright;
   PetscCall(FbSystemPack(system, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

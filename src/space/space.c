@@ -25,51 +25,7 @@ static PetscReal ChooseGrid(const FbSpace *space, int first, PetscMPIInt size, P
   return best;
 }
 
-static FbBox Grid(const FbSpace *space)
-{
-  FbBox grid = {0};
-
-  for (int d = 0; d < space->axes; d++) grid.count[d] = space->ranks[d];
-  return grid;
-}
-
-PetscErrorCode FbSpaceCreate(MPI_Comm comm, int axes, const FbAxis axis[], FbSpace *space)
-{
-  PetscMPIInt rank, size;
-  PetscInt    place[FB_MAX_AXES];
-
-  PetscFunctionBeginUser;
-  PetscCheck(axes >= 1 && axes <= FB_MAX_AXES, comm, PETSC_ERR_PLIB, "A space cannot have %d axes", axes);
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  PetscCallMPI(MPI_Comm_size(comm, &size));
-  *space = (FbSpace){.comm = comm, .axes = axes};
-  for (int d = 0; d < axes; d++) space->axis[d] = axis[d];
-  (void)ChooseGrid(space, 0, size, space->ranks);
-  space->own = FbSpaceBox(space, rank);
-  for (int d = 0; d < axes; d++)
-    PetscCall(
-        PetscInfo(NULL, "Axis %d: %" PetscInt_FMT " elements on %d ranks\n", d, axis[d].elements, space->ranks[d]));
-  FbBoxIndex(Grid(space), axes, rank, place);
-  for (int d = 0; d < axes; d++) {
-    const PetscInt line_start = rank - place[d] * FbBoxSize(Grid(space), d + 1, axes); /* its first rank */
-
-    space->place[d] = (PetscMPIInt)place[d];
-    PetscCallMPI(MPI_Comm_split(comm, (int)line_start, space->place[d], &space->line_comm[d]));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbSpaceDestroy(FbSpace *space)
-{
-  PetscFunctionBeginUser;
-  for (int d = 0; d < space->axes && space->axis[d].breaks; d++) {
-    PetscCallMPI(MPI_Comm_free(&space->line_comm[d]));
-    PetscCall(FbAxisDestroy(&space->axis[d]));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static FbBox BoxAt(const FbSpace *space, const PetscInt place[])
+static FbBox BoxAt(const FbSpace *space, const PetscMPIInt place[])
 {
   FbBox box = {0};
 
@@ -80,25 +36,82 @@ static FbBox BoxAt(const FbSpace *space, const PetscInt place[])
   return box;
 }
 
-FbBox FbSpaceBox(const FbSpace *space, PetscMPIInt rank)
+/* The place along an axis of the ranks that own an index. It inverts FbShareStart(). */
+static PetscMPIInt PlaceOf(const FbSpace *space, int axis, PetscInt index)
 {
-  PetscInt place[FB_MAX_AXES] = {0};
+  return (PetscMPIInt)((((PetscInt64)index + 1) * space->ranks[axis] - 1) / space->axis[axis].size);
+}
 
-  FbBoxIndex(Grid(space), space->axes, rank, place);
-  return BoxAt(space, place);
+PetscErrorCode FbSpaceCreate(MPI_Comm comm, int axes, const FbAxis axis[], FbSpace *space)
+{
+  PetscMPIInt rank, size;
+
+  PetscFunctionBeginUser;
+  PetscCheck(axes >= 1 && axes <= FB_MAX_AXES, comm, PETSC_ERR_PLIB, "A space cannot have %d axes", axes);
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  *space = (FbSpace){.comm = comm, .axes = axes};
+  for (int d = 0; d < axes; d++) space->axis[d] = axis[d];
+  (void)ChooseGrid(space, 0, size, space->ranks);
+  /* The ranks are numbered as the entries of an array over their grid. */
+  for (int d = 0; d < axes; d++) {
+    space->rank_stride[d] = (d ? space->rank_stride[d - 1] : size) / space->ranks[d];
+    space->place[d]       = rank / space->rank_stride[d] % space->ranks[d];
+  }
+  space->own = BoxAt(space, space->place);
+  for (int d = 0; d < axes; d++) {
+    const PetscMPIInt line_start = rank - space->place[d] * space->rank_stride[d];
+    const PetscInt    first      = space->own.start[d];
+
+    PetscCall(FbInfo("Axis %d: %" PetscInt_FMT " elements on %d ranks\n", d, axis[d].elements, space->ranks[d]));
+    PetscCallMPI(MPI_Comm_split(comm, line_start, space->place[d], &space->line_comm[d]));
+    PetscCall(
+        FbRuleCreateCollocation(&axis[d], FB_POINTS_GREVILLE, first, first + space->own.count[d], &space->greville[d]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSpaceDestroy(FbSpace *space)
+{
+  PetscFunctionBeginUser;
+  for (int d = 0; d < space->axes && space->axis[d].breaks; d++) {
+    PetscCallMPI(MPI_Comm_free(&space->line_comm[d]));
+    PetscCall(FbAxisDestroy(&space->axis[d]));
+    PetscCall(FbRuleDestroy(&space->greville[d]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbSpace FbSpaceFace(const FbSpace *space, int axis, int end)
+{
+  static PetscReal   breaks[2] = {0, 1};
+  static FbRulePoint ends[2]   = {{.weight = 1, .basis = {{1}}}, {.position = 1, .weight = 1, .basis = {{1}}}};
+  const PetscInt     index     = end ? space->axis[axis].size - 1 : 0;
+  const PetscInt     owned     = FbBoxHas(space->own, axis, index) ? 1 : 0;
+  FbSpace            face      = *space;
+
+  face.axis[axis]      = (FbAxis){.elements = 1, .size = 1, .breaks = breaks};
+  face.greville[axis]  = (FbRule){0, 0, owned, 1, owned, PETSC_TRUE, &ends[end]};
+  face.line_comm[axis] = PETSC_COMM_SELF;
+  face.first_rank += PlaceOf(space, axis, index) * space->rank_stride[axis];
+  face.ranks[axis]     = 1;
+  face.place[axis]     = 0;
+  face.own.start[axis] = 0;
+  face.own.count[axis] = owned;
+  return face;
 }
 
 PetscSFNode FbSpaceOwner(const FbSpace *space, const PetscInt index[])
 {
-  PetscInt wrapped[FB_MAX_AXES] = {0}, place[FB_MAX_AXES] = {0};
+  PetscInt    wrapped[FB_MAX_AXES] = {0};
+  PetscMPIInt place[FB_MAX_AXES] = {0}, rank = space->first_rank;
 
   for (int d = 0; d < space->axes; d++) {
     wrapped[d] = FbWrap(index[d], space->axis[d].size);
-    place[d]   = (PetscInt)((((PetscInt64)wrapped[d] + 1) * space->ranks[d] - 1) /
-                          space->axis[d].size); /* inverts FbShareStart() */
+    place[d]   = PlaceOf(space, d, wrapped[d]);
+    rank += place[d] * space->rank_stride[d];
   }
-  return (PetscSFNode){.rank  = (PetscMPIInt)FbBoxPlace(Grid(space), space->axes, place),
-                       .index = FbBoxPlace(BoxAt(space, place), space->axes, wrapped)};
+  return (PetscSFNode){.rank = rank, .index = FbBoxPlace(BoxAt(space, place), space->axes, wrapped)};
 }
 
 FbLines FbSpaceLines(const FbSpace *space, int axis)

@@ -5,19 +5,57 @@
 #include "space/window.h"
 #include "spline/interpolate.h"
 
-/* The Greville points of some functions of `to`, and the same points on `from`. */
-static PetscErrorCode CreateRules(const FbAxis *from, const FbAxis *to, PetscInt first, PetscInt count, FbRule *samples,
-                                  FbRule *greville)
+static PetscErrorCode SolveOnAllAxes(const FbSpace *space, PetscReal values[])
 {
-  PetscReal *positions;
+  PetscFunctionBeginUser;
+  for (int d = 0; d < space->axes; d++) {
+    if (!space->axis[d].degree) continue; /* what is left of an axis on a face */
+    PetscCall(FbInterpolate(space->line_comm[d], &space->axis[d], &space->greville[d], FbSpaceSlabs(space, d),
+                            FbSpaceLines(space, d), values));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The largest finite entry. Taken out of a constant, it leaves zeros, which have no rounding. */
+static PetscErrorCode FindLevel(const FbSpace *space, const PetscReal values[], PetscReal *level)
+{
+  PetscFunctionBeginUser;
+  *level = PETSC_MIN_REAL;
+  for (PetscInt k = 0; k < FbSpaceOwnedCount(space); k++)
+    if (isfinite(values[k])) *level = PetscMax(*level, values[k]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, level, 1, MPIU_REAL, MPI_MAX, space->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Raise(const FbSpace *space, const PetscReal from[], PetscReal level, PetscReal to[])
+{
+  for (PetscInt k = 0; k < FbSpaceOwnedCount(space); k++) to[k] = from[k] + level;
+}
+
+PetscErrorCode FbSpaceInterpolate(const FbSpace *space, PetscReal values[])
+{
+  PetscReal level;
 
   PetscFunctionBeginUser;
-  PetscCall(FbRuleCreateCollocation(to, FB_POINTS_GREVILLE, first, first + count, greville));
-  PetscCall(PetscMalloc1(count, &positions));
+  PetscCall(FindLevel(space, values, &level));
+  Raise(space, values, -level, values);
+  PetscCall(SolveOnAllAxes(space, values));
+  Raise(space, values, level, values);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The Greville points of `to`, on the axis `from`. */
+static PetscErrorCode CreateSamples(const FbAxis *from, const FbAxis *to, const FbRule *greville, FbRule *samples)
+{
+  const PetscInt first = greville->first_group;
+  PetscReal     *positions;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(greville->count, &positions));
   /* Unwrapped where both are periodic, so that neighbouring points read neighbouring coefficients. */
-  for (PetscInt k = 0; k < count; k++)
+  for (PetscInt k = 0; k < greville->count; k++)
     positions[k] = from->periodic ? FbAxisPosition(to, FbAxisGreville(to, first + k)) : greville->points[k].position;
-  PetscCall(FbRuleCreateAt(from, first, count, positions, samples));
+  PetscCall(FbRuleCreateAt(from, first, greville->count, positions, samples));
   PetscCall(PetscFree(positions));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -67,14 +105,13 @@ static PetscReal *Sample(const FbWindow *window, const FbRule samples[], int d, 
 PetscErrorCode FbTransferField(const FbSpace *from, const PetscReal source[], const FbSpace *to, PetscReal target[])
 {
   const int  axes                 = to->axes;
-  FbRule     samples[FB_MAX_AXES] = {0}, greville[FB_MAX_AXES];
+  FbRule     samples[FB_MAX_AXES] = {0};
   FbWindow   window;
   PetscReal *scratch;
 
   PetscFunctionBeginUser;
   PetscCall(FbLogBegin(FB_LOG_TRANSFER));
-  for (int d = 0; d < axes; d++)
-    PetscCall(CreateRules(&from->axis[d], &to->axis[d], to->own.start[d], to->own.count[d], &samples[d], &greville[d]));
+  for (int d = 0; d < axes; d++) PetscCall(CreateSamples(&from->axis[d], &to->axis[d], &to->greville[d], &samples[d]));
   const FbBox box = CoefficientsRead(axes, samples);
 
   PetscCall(FbWindowCreate(from, box, box, &window));
@@ -83,31 +120,22 @@ PetscErrorCode FbTransferField(const FbSpace *from, const PetscReal source[], co
   if (FbSpaceOwnedCount(to)) (void)Sample(&window, samples, 0, window.values, scratch, target);
   PetscCall(PetscFree(scratch));
   PetscCall(FbWindowDestroy(&window));
-  for (int d = 0; d < axes; d++) {
-    PetscCall(
-        FbInterpolate(to->line_comm[d], &to->axis[d], &greville[d], FbSpaceSlabs(to, d), FbSpaceLines(to, d), target));
-    PetscCall(FbRuleDestroy(&samples[d]));
-    PetscCall(FbRuleDestroy(&greville[d]));
-  }
+  for (int d = 0; d < axes; d++) PetscCall(FbRuleDestroy(&samples[d]));
+  PetscCall(SolveOnAllAxes(to, target));
   PetscCall(FbLogEnd(FB_LOG_TRANSFER));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbTransferCurve(const FbAxis *from, const PetscReal source[], const FbAxis *to, PetscReal target[])
+PetscErrorCode FbTransferSurface(const FbSpace *from, const PetscReal source[], const FbSpace *to, PetscReal target[])
 {
-  FbRule samples, greville;
+  PetscReal level, *lowered;
 
   PetscFunctionBeginUser;
-  PetscCall(CreateRules(from, to, 0, to->size, &samples, &greville));
-  for (PetscInt i = 0; i < to->size; i++) {
-    const FbRulePoint *point = &samples.points[i];
-    PetscReal          jet[3];
-
-    FbAxisCombine(from, point->element, &point->basis, source, jet);
-    target[i] = jet[0];
-  }
-  PetscCall(FbInterpolateWhole(to, &greville, target));
-  PetscCall(FbRuleDestroy(&samples));
-  PetscCall(FbRuleDestroy(&greville));
+  PetscCall(FindLevel(from, source, &level));
+  PetscCall(PetscMalloc1(FbSpaceOwnedCount(from), &lowered));
+  Raise(from, source, -level, lowered);
+  PetscCall(FbTransferField(from, lowered, to, target));
+  Raise(to, target, level, target);
+  PetscCall(PetscFree(lowered));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,14 +1,15 @@
-/* Moves a solution to another mesh or degree. */
+/* Splines from values, and from the splines of another mesh or degree. Arrays are over the ranks' own boxes. */
 #ifndef FB_SPACE_TRANSFER_H
 #define FB_SPACE_TRANSFER_H
 
 #include "space/space.h"
 
-/* Interpolates at the Greville points of `to`, which is exact if that space contains the other. Both arrays are over
-   the ranks' own boxes. */
-PetscErrorCode FbTransferField(const FbSpace *from, const PetscReal source[], const FbSpace *to, PetscReal target[]);
+/* Turns values at the Greville points into coefficients. A constant is kept exactly. */
+PetscErrorCode FbSpaceInterpolate(const FbSpace *space, PetscReal values[]);
 
-/* The same for a spline on one axis. */
-PetscErrorCode FbTransferCurve(const FbAxis *from, const PetscReal source[], const FbAxis *to, PetscReal target[]);
+/* Interpolates at the Greville points of `to`, which is exact if that space contains the other. The second also keeps
+   a constant free of rounding, so that a flat surface stays flat, for a few more passes over the arrays. */
+PetscErrorCode FbTransferField(const FbSpace *from, const PetscReal source[], const FbSpace *to, PetscReal target[]);
+PetscErrorCode FbTransferSurface(const FbSpace *from, const PetscReal source[], const FbSpace *to, PetscReal target[]);
 
 #endif

@@ -67,7 +67,7 @@ PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin)
 {
   PetscFunctionBeginUser;
   *twin = *window;
-  PetscCall(PetscCalloc1(FbBoxSize(twin->box, 0, twin->axes), &twin->values));
+  PetscCall(PetscCalloc1(FbWindowSize(twin), &twin->values));
   PetscCall(PetscObjectReference((PetscObject)twin->others));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -80,20 +80,29 @@ PetscErrorCode FbWindowDestroy(FbWindow *window)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbWindowFill(FbWindow *window, const PetscReal owned[])
+/* Copies the entries that two boxes have in common, from an array over the first to one over the second. */
+static void CopyCommon(int axes, FbBox from_box, const PetscReal from[], FbBox to_box, PetscReal to[])
 {
-  const int      axes   = window->axes;
-  const FbBox    copied = Intersection(axes, window->box, window->own);
-  const PetscInt size = FbBoxSize(copied, 0, axes), row = copied.count[axes - 1];
+  const FbBox    common = Intersection(axes, from_box, to_box);
+  const PetscInt size = FbBoxSize(common, 0, axes), row = common.count[axes - 1];
   PetscInt       index[FB_MAX_AXES] = {0};
 
+  for (PetscInt at = 0; at < size; at += row) {
+    FbBoxIndex(common, axes, at, index);
+    memcpy(to + FbBoxPlace(to_box, axes, index), from + FbBoxPlace(from_box, axes, index), (size_t)row * sizeof *to);
+  }
+}
+
+PetscErrorCode FbWindowFill(FbWindow *window, const PetscReal owned[])
+{
   PetscFunctionBeginUser;
   PetscCall(PetscSFBcastBegin(window->others, MPIU_REAL, owned, window->values, MPI_REPLACE));
-  for (PetscInt at = 0; at < size; at += row) {
-    FbBoxIndex(copied, axes, at, index);
-    PetscCall(PetscArraycpy(window->values + FbBoxPlace(window->box, axes, index),
-                            owned + FbBoxPlace(window->own, axes, index), row));
-  }
+  CopyCommon(window->axes, window->own, owned, window->box, window->values);
   PetscCall(PetscSFBcastEnd(window->others, MPIU_REAL, owned, window->values, MPI_REPLACE));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbWindowGetOwned(const FbWindow *window, PetscReal owned[])
+{
+  CopyCommon(window->axes, window->box, window->values, window->own, owned);
 }

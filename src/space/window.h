@@ -16,9 +16,17 @@ typedef struct {
 PetscErrorCode FbWindowCreate(const FbSpace *space, FbBox box, FbBox needed, FbWindow *window);
 PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin); /* without its values */
 PetscErrorCode FbWindowDestroy(FbWindow *window);
-PetscErrorCode FbWindowFill(FbWindow *window, const PetscReal owned[]);
 
-/* For two axes. */
+/* From the ranks' arrays over their own boxes, which is collective; and back, if the window covers its rank's. */
+PetscErrorCode FbWindowFill(FbWindow *window, const PetscReal owned[]);
+void           FbWindowGetOwned(const FbWindow *window, PetscReal owned[]);
+
+static inline PetscInt FbWindowSize(const FbWindow *window)
+{
+  return FbBoxSize(window->box, 0, window->axes);
+}
+
+/* For two axes. On the surface j is zero. */
 static inline PetscReal *FbWindowAt(const FbWindow *window, PetscInt i, PetscInt j)
 {
   return window->values + (i - window->box.start[0]) * window->box.count[1] + (j - window->box.start[1]);

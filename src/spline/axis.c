@@ -98,7 +98,7 @@ static void Balance(PetscInt count, PetscReal derivatives[])
   derivatives[largest] -= sum;
 }
 
-void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis)
+static void CoxDeBoor(const FbAxis *axis, FbSite site, FbBasis basis)
 {
   const PetscInt p = axis->degree;
   PetscReal      left[FB_MAX_DEGREE], right[FB_MAX_DEGREE];
@@ -116,29 +116,37 @@ void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis)
     if (q >= p - 1) Raise(q, PETSC_TRUE, left, right, basis[0], basis[1]);
     Raise(q, PETSC_FALSE, left, right, basis[0], basis[0]);
   }
+}
+
+/* The functions that an empty element lacks start at its knot, with neither a value nor a slope. */
+void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis)
+{
+  const PetscInt p       = axis->degree;
+  PetscInt       skipped = 0;
+
+  while (skipped < p && FbAxisWidth(axis, site.element + skipped) == 0) skipped++;
+  CoxDeBoor(axis, skipped ? (FbSite){site.element + skipped, 0} : site, basis);
+  for (int d = 0; d < 3 && skipped; d++)
+    for (PetscInt k = p; k >= 0; k--) basis[d][k] = k < skipped ? 0 : basis[d][k - skipped];
   Balance(p + 1, basis[1]);
   Balance(p + 1, basis[2]);
 }
 
-void FbAxisCombine(const FbAxis *axis, PetscInt element, const FbBasis *basis, const PetscReal coefficients[],
-                   PetscReal jet[3])
+/* Differences from the first coefficient keep a constant exact. */
+void FbBasisCombine(PetscInt degree, const FbBasis *basis, const PetscReal coefficients[], PetscReal jet[3])
 {
-  /* Differences from the first coefficient keep a constant exact. */
-  const PetscReal first = coefficients[FbWrap(element, axis->size)];
-
   jet[0] = jet[1] = jet[2] = 0;
-  for (PetscInt k = 1; k <= axis->degree; k++) {
-    const PetscReal difference = coefficients[FbWrap(element + k, axis->size)] - first;
-
-    for (int d = 0; d < 3; d++) jet[d] += (*basis)[d][k] * difference;
-  }
-  jet[0] += first;
+  for (PetscInt k = 1; k <= degree; k++)
+    for (int d = 0; d < 3; d++) jet[d] += (*basis)[d][k] * (coefficients[k] - coefficients[0]);
+  jet[0] += coefficients[0];
 }
 
 void FbAxisEvaluate(const FbAxis *axis, FbSite site, const PetscReal coefficients[], PetscReal jet[3])
 {
-  FbBasis basis;
+  PetscReal local[FB_MAX_DEGREE + 1] = {0};
+  FbBasis   basis;
 
+  for (PetscInt k = 0; k <= axis->degree; k++) local[k] = coefficients[FbWrap(site.element + k, axis->size)];
   FbAxisBasis(axis, site, basis);
-  FbAxisCombine(axis, site.element, (const FbBasis *)&basis, coefficients, jet);
+  FbBasisCombine(axis->degree, (const FbBasis *)&basis, local, jet);
 }

@@ -1,4 +1,4 @@
-/* The B-splines of maximal smoothness on [0, 1], open or periodic. */
+/* The B-splines on [0, 1], open or periodic. */
 #ifndef FB_SPLINE_AXIS_H
 #define FB_SPLINE_AXIS_H
 
@@ -6,7 +6,10 @@
 
 enum { FB_MIN_DEGREE = 2, FB_MAX_DEGREE = 8 };
 
-/* Element e carries the functions e, ..., e + degree; on a periodic axis both are counted modulo `elements`. */
+/* Element e carries the functions e, ..., e + degree; on a periodic axis both are counted modulo `elements`.
+
+   A breakpoint may stand up to `degree` times, but not at an open end. Each repetition is an empty element, and takes
+   one derivative from the splines' smoothness there. */
 typedef struct {
   PetscInt   degree, elements, size;
   PetscBool  periodic;
@@ -37,23 +40,17 @@ PetscReal FbAxisPosition(const FbAxis *axis, FbSite site);
 /* The mean of the inner knots of a function. */
 FbSite FbAxisGreville(const FbAxis *axis, PetscInt function);
 
+/* On an empty element, the values and slopes are those just after it. */
 void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis);
 
-/* A spline and two derivatives, from all its coefficients and the basis of an element. */
-void FbAxisCombine(const FbAxis *axis, PetscInt element, const FbBasis *basis, const PetscReal coefficients[],
-                   PetscReal jet[3]);
+/* A spline and two derivatives: from the degree + 1 coefficients of an element, or from all. */
+void FbBasisCombine(PetscInt degree, const FbBasis *basis, const PetscReal coefficients[], PetscReal jet[3]);
 void FbAxisEvaluate(const FbAxis *axis, FbSite site, const PetscReal coefficients[], PetscReal jet[3]);
 
 /* Whether there is a function with that unwrapped index. */
 static inline PetscBool FbAxisHas(const FbAxis *axis, PetscInt function)
 {
   return (PetscBool)(axis->periodic || (function >= 0 && function < axis->size));
-}
-
-/* Its coefficient, or zero. */
-static inline PetscReal FbAxisCoefficient(const FbAxis *axis, const PetscReal coefficients[], PetscInt function)
-{
-  return FbAxisHas(axis, function) ? coefficients[FbWrap(function, axis->size)] : 0;
 }
 
 #endif

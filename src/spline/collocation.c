@@ -49,12 +49,14 @@ static FbSite Open(const FbAxis *axis, PetscInt function)
   return (FbSite){n - 1 - mirrored.element, 1 - mirrored.fraction};
 }
 
+PetscBool FbAxisCanCluster(const FbAxis *axis)
+{
+  return (PetscBool)(axis->degree % 2 && axis->elements >= (axis->periodic ? 8 : axis->degree - 1));
+}
+
 FbSite FbClusteredSite(const FbAxis *axis, PetscInt function)
 {
-  const PetscInt p = axis->degree;
-
-  if (p % 2 == 0) return FbAxisGreville(axis, function);
-  if (axis->periodic) return axis->elements < 8 ? FbAxisGreville(axis, function) : Periodic(axis, function);
-  if (function == 0 || function == axis->size - 1 || axis->elements < p - 1) return FbAxisGreville(axis, function);
-  return Open(axis, function);
+  if (!FbAxisCanCluster(axis)) return FbAxisGreville(axis, function);
+  if (axis->periodic) return Periodic(axis, function);
+  return function == 0 || function == axis->size - 1 ? FbAxisGreville(axis, function) : Open(axis, function);
 }

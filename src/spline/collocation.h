@@ -4,8 +4,11 @@
 
 #include "spline/axis.h"
 
-/* The point of one function. It is the Greville point for an even degree, which gains nothing from clustering, and on
-   a mesh too coarse for the pattern. A periodic one needs four pairs, or the paper's iteration diverges. */
+/* Not so for an even degree, which gains nothing from clustering, nor on a mesh too coarse for the pattern. A periodic
+   one needs four pairs, or the paper's iteration diverges. */
+PetscBool FbAxisCanCluster(const FbAxis *axis);
+
+/* The point of one function, which on any other axis is its Greville point. */
 FbSite FbClusteredSite(const FbAxis *axis, PetscInt function);
 
 #endif

@@ -47,6 +47,10 @@ PetscErrorCode FbRuleCreateCollocation(const FbAxis *axis, FbPointSet set, Petsc
 {
   PetscFunctionBeginUser;
   if (!axis->periodic) first = PetscMax(first, 0), end = PetscMin(end, axis->size);
+  if (set == FB_POINTS_CSP && !FbAxisCanCluster(axis))
+    PetscCall(FbInfo("%" PetscInt_FMT " elements of degree %" PetscInt_FMT
+                     " take Greville points, not clustered ones\n",
+                     axis->elements, axis->degree));
   PetscCall(Allocate(axis, PETSC_TRUE, 1, first, end, rule));
   for (PetscInt i = first; i < end; i++) {
     const FbSite site     = set == FB_POINTS_CSP ? FbClusteredSite(axis, i) : FbAxisGreville(axis, i);

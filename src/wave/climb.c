@@ -2,6 +2,7 @@
    still rise: it goes to zero at the highest wave. */
 #include "wave/climb.h"
 
+#include "analysis/distance.h"
 #include "scheme/start.h"
 #include "solver/ladder.h"
 #include "solver/path.h"
@@ -29,9 +30,8 @@ typedef struct {
   FbRecorder          *recorder;
   FbLadder             ladder;
   PetscInt             level;
-  FbNewton            *newton; /* on that level */
-  FbSecant             path;   /* its t is the height */
-  FbStride             stride;
+  FbPath               path;                     /* on that level. Its t is the height */
+  FbCurve              curve;                    /* of the latest solve */
   PetscReal            headroom, headroom_slope; /* the slope is by the height */
 } Climb;
 
@@ -40,18 +40,13 @@ static PetscReal FlatHeadroom(const FbWaveProblem *wave)
   return wave->flow.head / wave->spec.gravity - wave->spec.depth;
 }
 
-static PetscBool HasArrived(const Climb *climb)
-{
-  return (PetscBool)(climb->path.t == climb->wave->spec.height);
-}
-
 static PetscErrorCode CreateNewton(Climb *climb, MPI_Comm comm, FbProblem *problem, const char prefix[])
 {
   const FbMethod method = FbLadderMethod(&climb->ladder, climb->level);
 
   PetscFunctionBeginUser;
-  PetscCall(FbWaveCreateNewton(climb->wave, comm, problem, &method, prefix, &climb->newton));
-  climb->newton->observer = FbRecorderObserver(climb->recorder);
+  PetscCall(FbWaveCreateNewton(climb->wave, comm, problem, &method, prefix, &climb->path.newton));
+  climb->path.newton->observer = FbRecorderObserver(climb->recorder);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -67,127 +62,146 @@ static PetscErrorCode Carry(FbSystem *from, Vec x, FbNewton *to)
 /* Moves the path to a level with the present grading. The slope goes as the wave that it predicts a step higher. */
 static PetscErrorCode Remesh(Climb *climb, PetscInt level)
 {
-  FbNewton *old      = climb->newton;
-  FbSecant  old_path = climb->path;
+  FbPath   *path = &climb->path, old = *path;
+  FbSystem *system = old.newton->system;
 
   PetscFunctionBeginUser;
   climb->level = level;
-  PetscCall(CreateNewton(climb, FbSystemComm(old->system), old->system->patch.problem, old->prefix));
-  PetscCall(FbNewtonInherit(climb->newton, old));
-  PetscCall(Carry(old->system, old_path.x, climb->newton));
-  PetscCall(FbSecantCreate(old_path.t, climb->newton->x, &climb->path));
-  if (!HasArrived(climb)) {
-    PetscCall(FbSecantPredict(&old_path, old_path.t + climb->stride.length, old->x));
-    PetscCall(Carry(old->system, old->x, climb->newton));
-    PetscCall(FbSecantAim(&climb->path, climb->stride.length, climb->newton->x));
+  PetscCall(CreateNewton(climb, system->layout.comm, system->patch.problem, old.newton->prefix));
+  PetscCall(FbNewtonInherit(path->newton, old.newton));
+  PetscCall(Carry(system, old.last.x, path->newton));
+  PetscCall(FbSecantCreate(old.last.t, path->newton->x, &path->last));
+  if (!FbPathHasArrived(path)) {
+    PetscCall(FbSecantPredict(&old.last, old.last.t + path->stride, old.newton->x));
+    PetscCall(Carry(system, old.newton->x, path->newton));
+    PetscCall(FbSecantAim(&path->last, path->stride, path->newton->x));
   }
-  PetscCall(FbSecantDestroy(&old_path));
-  PetscCall(FbNewtonDestroy(&old));
+  PetscCall(FbSecantDestroy(&old.last));
+  PetscCall(FbNewtonDestroy(&old.newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A surface that rises again on the way to the trough belongs to a branch of shorter waves. */
-static PetscBool HasOneCrest(const FbPatch *patch)
+static PetscBool HasOneCrest(const FbCurve *curve)
 {
-  PetscReal lowest = patch->height[0];
+  const PetscReal *height = FbCurveCoefficients(curve, FB_HEIGHT);
+  PetscReal        lowest = height[0];
 
-  for (PetscInt i = 0; i < patch->space.axis[0].size; i++) {
-    if (patch->height[i] > lowest + ripple * FbWaveHeight(patch)) return PETSC_FALSE;
-    lowest = PetscMin(lowest, patch->height[i]);
+  for (PetscInt i = 0; i < FbCurveAxis(curve)->size; i++) {
+    if (height[i] > lowest + ripple * FbWaveHeight(curve)) return PETSC_FALSE;
+    lowest = PetscMin(lowest, height[i]);
   }
   return PETSC_TRUE;
 }
 
-/* Seeks the wave of a height from its prediction, and goes on to it if it is found. */
+/* Seeks the wave of a height from the solver's x, and takes up its headroom if it is found. */
 static PetscErrorCode Solve(Climb *climb, PetscReal height, FbEffort effort, PetscBool *found)
 {
-  FbNewton       *newton = climb->newton;
+  FbNewton       *newton = climb->path.newton;
   const FbPatch  *patch  = &newton->system->patch;
-  const PetscReal rise   = height - climb->path.t;
+  const PetscReal rise   = height - climb->path.last.t;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSecantPredict(&climb->path, height, newton->x));
   FbWaveSetHeight(newton->system, height);
   FbRecorderRestart(climb->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
-  const PetscReal headroom = FbWaveHeadroom(climb->wave, patch);
+  PetscCall(FbCurveGather(&patch->surface, &climb->curve));
+  const PetscReal headroom = FbWaveHeadroom(climb->wave, patch->problem, &climb->curve);
 
   *found = (PetscBool)(newton->converged && headroom > headroom_left * climb->headroom);
-  if (*found && rise != 0) *found = HasOneCrest(patch);
+  if (*found && rise != 0) *found = HasOneCrest(&climb->curve);
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
   if (rise != 0) climb->headroom_slope = (headroom - climb->headroom) / rise;
   climb->headroom = headroom;
-  PetscCall(FbSecantMove(&climb->path, height, newton->x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes the last wave to another level, and solves for it there in full. */
+static PetscErrorCode SolveOnLevel(Climb *climb, PetscInt level, PetscBool *found)
+{
+  FbPath *path = &climb->path;
+
+  PetscFunctionBeginUser;
+  PetscCall(Remesh(climb, level));
+  PetscCall(VecCopy(path->last.x, path->newton->x));
+  PetscCall(Solve(climb, path->last.t, (FbEffort){0}, found));
+  if (*found) PetscCall(VecCopy(path->newton->x, path->last.x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode AddPoint(const Climb *climb)
 {
-  FbSystem         *system = climb->newton->system;
+  FbSystem         *system = climb->path.newton->system;
   PetscReal *const *values = system->patch.problem->parameters;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSystemUnpack(system, climb->path.x));
+  PetscCall(FbSystemUnpack(system, climb->path.last.x));
   PetscCall(FbRecorderAddPoint(
       climb->recorder, system,
-      (FbBranchPoint){climb->path.t, NAN, NAN, NAN, *values[FB_WAVE_FLUX], *values[FB_WAVE_HEAD]}, NULL));
+      (FbBranchPoint){climb->path.last.t, NAN, NAN, NAN, *values[FB_WAVE_FLUX], *values[FB_WAVE_HEAD]}, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Limits the stride, and gives the height at its end. A climb from a saved wave may go down. */
-static PetscReal PlanStep(Climb *climb)
+/* Stops at the highest wave, limits the stride, and grades the knots for the headroom at the end of the step. A climb
+   from a saved wave may go down. */
+static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
 {
-  const PetscReal goal = climb->wave->spec.height, left = goal - climb->path.t;
-  FbStride       *stride = &climb->stride;
+  Climb          *climb  = context;
+  FbPath         *path   = &climb->path;
+  const PetscReal height = path->last.t;
 
-  stride->length = PetscMin(stride->length, PetscMax(goal, climb->path.t) / LEAST_STEPS);
-  if (left * climb->headroom_slope < 0)
-    stride->length = PetscMin(stride->length, headroom_used * climb->headroom / PetscAbsReal(climb->headroom_slope));
-  return PetscAbsReal(left) <= stretch * stride->length ? goal : climb->path.t + PetscSignReal(left) * stride->length;
+  PetscFunctionBeginUser;
+  *goes_on = (PetscBool)(height > path->goal || climb->headroom > least_headroom * FlatHeadroom(climb->wave));
+  if (!*goes_on) PetscCall(FbInfo("The wave of height %g is as good as the highest\n", (double)height));
+  if (!*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
+  path->stride = PetscMin(path->stride, PetscMax(path->goal, height) / LEAST_STEPS);
+  if ((path->goal - height) * climb->headroom_slope < 0)
+    path->stride = PetscMin(path->stride, headroom_used * climb->headroom / PetscAbsReal(climb->headroom_slope));
+  const PetscReal next = FbPathNext(path);
+  /* Even a stretched step leaves a third. */
+  const PetscReal headroom = PetscMax(climb->headroom + climb->headroom_slope * (next - height), climb->headroom / 3);
+
+  if (FbWaveGrade(climb->wave, path->newton->system->patch.problem, headroom, next, regrading))
+    PetscCall(Remesh(climb, climb->level));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The knots are graded for the headroom at the end of the step, of which a stretched one still leaves a third. */
-static PetscErrorCode Step(Climb *climb, PetscBool *stuck)
+static PetscErrorCode Correct(void *context, FbStep *step)
 {
-  const PetscReal next = PlanStep(climb), rise = next - climb->path.t;
-  const PetscReal headroom = PetscMax(climb->headroom + climb->headroom_slope * rise, climb->headroom / 3);
+  Climb          *climb  = context;
+  const FbNewton *newton = climb->path.newton;
   PetscBool       found;
 
   PetscFunctionBeginUser;
-  if (FbWaveGrade(climb->wave, climb->newton->system->patch.problem, headroom, next, regrading))
-    PetscCall(Remesh(climb, climb->level));
-  climb->stride.length = PetscAbsReal(rise);
-  PetscCall(Solve(climb, next, (FbEffort){.slack = slack, .corrector = PETSC_TRUE}, &found));
-  if (found && !HasArrived(climb)) PetscCall(AddPoint(climb));
-  if (found && climb->newton->iterations <= EASY_ITERATIONS) FbStrideLengthen(&climb->stride);
-  if (!found)
-    PetscCall(FbStrideShorten(&climb->stride,
-                              climb->newton->converged ? "the wave is on another branch" : climb->newton->reason));
-  *stuck = (PetscBool)(!found && FbStrideIsStuck(climb->stride));
+  PetscCall(Solve(climb, step->t, (FbEffort){.slack = slack, .corrector = PETSC_TRUE}, &found));
+  step->easy = (PetscBool)(newton->iterations <= EASY_ITERATIONS);
+  if (!found) step->obstacle = newton->converged ? "the wave is on another branch" : newton->reason;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool IsHighest(const Climb *climb)
+/* The last point waits for the finest mesh. */
+static PetscErrorCode Visit(void *context)
 {
-  return (PetscBool)(climb->path.t < climb->wave->spec.height &&
-                     climb->headroom <= least_headroom * FlatHeadroom(climb->wave));
-}
-
-static PetscErrorCode Ascend(Climb *climb)
-{
-  PetscBool stuck = PETSC_FALSE, found;
+  const Climb *climb = context;
 
   PetscFunctionBeginUser;
-  while (!HasArrived(climb) && !IsHighest(climb)) {
-    PetscCall(Step(climb, &stuck));
-    if (!stuck) continue;
-    if (!climb->level || climb->newton->system->method.elements[0] >= MOST_ALONG) break;
-    PetscCall(
-        PetscInfo(NULL, "The climb sticks at the height %g; going on with a finer mesh\n", (double)climb->path.t));
-    climb->stride.length = fresh_step * climb->stride.shortest;
-    PetscCall(Remesh(climb, climb->level - 1));
-    PetscCall(Solve(climb, climb->path.t, (FbEffort){0}, &found));
-  }
+  if (!FbPathHasArrived(&climb->path)) PetscCall(AddPoint(climb));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TryFinerMesh(void *context, const char obstacle[], PetscBool *goes_on)
+{
+  Climb    *climb = context;
+  FbPath   *path  = &climb->path;
+  PetscBool found;
+
+  PetscFunctionBeginUser;
+  *goes_on = (PetscBool)(climb->level && path->newton->system->method.elements[0] < MOST_ALONG);
+  if (!*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      FbInfo("The climb sticks at the height %g (%s); going on with a finer mesh\n", (double)path->last.t, obstacle));
+  path->stride = fresh_step * path->shortest;
+  PetscCall(SolveOnLevel(climb, climb->level - 1, &found));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -212,15 +226,14 @@ static PetscErrorCode Refine(Climb *climb, PetscBool *found)
   PetscReal distance;
 
   PetscFunctionBeginUser;
-  (void)FbWaveGrade(climb->wave, climb->newton->system->patch.problem, climb->headroom, climb->path.t, 0);
+  (void)FbWaveGrade(climb->wave, climb->path.newton->system->patch.problem, climb->headroom, climb->path.last.t, 0);
   for (PetscInt level = PetscMax(climb->level, 1); level >= 0; level--) {
-    PetscCall(Remesh(climb, level));
-    PetscCall(Solve(climb, climb->path.t, (FbEffort){0}, found));
-    if (*found && level < 2) PetscCall(FbWaveMeasure(&climb->newton->system->patch, level ? &coarse : result));
-    if (*found && level == 1) PetscCall(FbCurveCopy(&climb->newton->system->patch, &surface));
+    PetscCall(SolveOnLevel(climb, level, found));
+    if (*found && level < 2) PetscCall(FbWaveMeasure(&climb->path.newton->system->patch, level ? &coarse : result));
+    if (*found && level == 1) PetscCall(FbCurveGather(&climb->path.newton->system->patch.surface, &surface));
   }
-  if (*found && surface.height) {
-    PetscCall(FbCurveDistance(&climb->newton->system->patch, &surface, &distance));
+  if (*found && FbCurveExists(&surface)) {
+    PetscCall(FbDistance(&climb->path.newton->system->patch, &surface, &distance));
     result->error_estimate = EstimateError(climb, &coarse, result, distance);
   }
   PetscCall(FbCurveDestroy(&surface));
@@ -249,30 +262,35 @@ static PetscReal FirstStep(const FbWaveSpec *spec, PetscReal headroom)
 
 static PetscErrorCode Begin(Climb *climb, MPI_Comm comm, FbProblem *problem, const char prefix[], const FbPatch *guess)
 {
-  const FbWaveProblem *wave   = climb->wave;
-  const PetscReal      height = guess ? FbWaveHeight(guess) : 0, goal = wave->spec.height;
+  const FbWaveProblem *wave = climb->wave;
+  const PetscReal      goal = wave->spec.height;
 
   PetscFunctionBeginUser;
+  if (guess) PetscCall(FbCurveGather(&guess->surface, &climb->curve));
+  const PetscReal height = guess ? FbWaveHeight(&climb->curve) : 0;
+
   climb->level          = FirstLevel(&climb->ladder);
-  climb->headroom       = guess ? FbWaveHeadroom(wave, guess) : FlatHeadroom(wave);
+  climb->headroom       = guess ? FbWaveHeadroom(wave, problem, &climb->curve) : FlatHeadroom(wave);
   climb->headroom_slope = -0.5; /* the crest of a linear wave rises by half its height */
   PetscCheck(climb->headroom > 0 && height >= 0, comm, PETSC_ERR_USER_INPUT,
              "-fb_load: the saved wave does not fit this gravity");
   const PetscReal step = FirstStep(&wave->spec, climb->headroom);
 
-  climb->stride = (FbStride){.length = step, .shortest = shortest * step, .longest = PETSC_MAX_REAL};
+  climb->path = (FbPath){
+      .goal = goal, .stride = step, .shortest = shortest * step, .longest = PETSC_MAX_REAL, .stretch = stretch};
   (void)FbWaveGrade(wave, problem, climb->headroom, PetscMin(height + step, goal), 0);
   PetscCall(CreateNewton(climb, comm, problem, prefix));
-  FbNewton *newton = climb->newton;
+  FbNewton *newton = climb->path.newton;
 
   if (guess) PetscCall(FbStartFromPatch(newton->system, guess, newton->x));
   else PetscCall(FbWaveStart(wave, newton->system, 0, newton->x));
-  PetscCall(FbSecantCreate(PetscAbsReal(height - goal) <= same_height * goal ? goal : height, newton->x, &climb->path));
+  PetscCall(
+      FbSecantCreate(PetscAbsReal(height - goal) <= same_height * goal ? goal : height, newton->x, &climb->path.last));
   if (!guess) {
     PetscCall(FbWaveStart(wave, newton->system, step, newton->x));
-    PetscCall(FbSecantAim(&climb->path, step, newton->x));
+    PetscCall(FbSecantAim(&climb->path.last, step, newton->x));
   }
-  if (!HasArrived(climb)) PetscCall(AddPoint(climb));
+  PetscCall(Visit(climb));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -285,16 +303,16 @@ PetscErrorCode FbClimb(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *prob
 
   PetscFunctionBeginUser;
   PetscCall(Begin(&climb, comm, problem, prefix, guess));
-  PetscCall(Ascend(&climb));
-  if (HasArrived(&climb)) PetscCall(Refine(&climb, &found));
-  *newton = climb.newton;
-  PetscCall(FbSystemUnpack(climb.newton->system, climb.path.x));
+  PetscCall(FbPathFollow(&climb.path, &(FbPathRules){Prepare, Correct, Visit, TryFinerMesh}, &climb));
+  if (FbPathHasArrived(&climb.path)) PetscCall(Refine(&climb, &found));
+  *newton = climb.path.newton;
+  PetscCall(FbSystemUnpack((*newton)->system, climb.path.last.x));
   if (found) PetscCall(AddPoint(&climb));
-  else PetscCall(FbWaveMeasure(&climb.newton->system->patch, &run->wave));
-  PetscCall(FbRecorderMeasure(recorder, climb.newton));
+  else PetscCall(FbWaveMeasure(&(*newton)->system->patch, &run->wave));
+  PetscCall(FbRecorderMeasure(recorder, *newton));
   run->area *= 2; /* of a whole wavelength */
-  if (found) PetscCall(FbRecorderConclude(recorder, PETSC_TRUE, "%s", climb.newton->reason));
-  else if (HasArrived(&climb))
+  if (found) PetscCall(FbRecorderConclude(recorder, PETSC_TRUE, "%s", (*newton)->reason));
+  else if (FbPathHasArrived(&climb.path))
     PetscCall(FbRecorderConclude(recorder, PETSC_FALSE,
                                  "the wave was found on a coarser mesh, but not on this one, so it may be higher than "
                                  "any that exists; try a lower -fb_wave_height or a higher -fb_degree"));
@@ -303,7 +321,9 @@ PetscErrorCode FbClimb(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *prob
         recorder, PETSC_FALSE,
         "the greatest height reached is %.5g, short of %.5g, and there the flow at the crest has %.2g%% of the flat "
         "flow's speed; try a lower -fb_wave_height",
-        (double)climb.path.t, (double)wave->spec.height, 100 * PetscSqrtReal(climb.headroom / FlatHeadroom(wave))));
-  PetscCall(FbSecantDestroy(&climb.path));
+        (double)climb.path.last.t, (double)wave->spec.height,
+        100 * PetscSqrtReal(climb.headroom / FlatHeadroom(wave))));
+  PetscCall(FbSecantDestroy(&climb.path.last));
+  PetscCall(FbCurveDestroy(&climb.curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

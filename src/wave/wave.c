@@ -1,7 +1,7 @@
 #include "wave/wave.h"
 
 #include "analysis/measure.h"
-#include "spline/interpolate.h"
+#include "space/transfer.h"
 
 #include <petscdt.h>
 
@@ -17,6 +17,8 @@ PetscErrorCode FbWavePose(FbWaveProblem *wave, FbProblemSpec *spec)
   PetscCall(FbFlatFlowDestroy(&wave->flow));
   PetscCall(FbFlatFlowFind(given, spec, &wave->flow));
   if (!wave->flow.exists) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbInfo("Waves branch from the flat flow with flux %.10g and head %.10g\n", (double)wave->flow.flux,
+                   (double)wave->flow.head));
   (void)snprintf(wave->length, sizeof wave->length, "%.17g", (double)given->length / 2);
   (void)snprintf(wave->depth, sizeof wave->depth, "%.17g", (double)given->depth);
   (void)snprintf(wave->speed, sizeof wave->speed, "sqrt(2*(wave_head - %.17g*y))", (double)given->gravity);
@@ -35,14 +37,16 @@ PetscErrorCode FbWavePose(FbWaveProblem *wave, FbProblemSpec *spec)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal FbWaveHeadroom(const FbWaveProblem *wave, const FbPatch *patch)
+PetscReal FbWaveHeadroom(const FbWaveProblem *wave, const FbProblem *problem, const FbCurve *curve)
 {
-  return *patch->problem->parameters[FB_WAVE_HEAD] / wave->spec.gravity - patch->height[0];
+  return *problem->parameters[FB_WAVE_HEAD] / wave->spec.gravity - FbCurveCoefficients(curve, FB_HEIGHT)[0];
 }
 
-PetscReal FbWaveHeight(const FbPatch *patch)
+PetscReal FbWaveHeight(const FbCurve *curve)
 {
-  return patch->height[0] - patch->height[patch->space.axis[0].size - 1];
+  const PetscReal *height = FbCurveCoefficients(curve, FB_HEIGHT);
+
+  return height[0] - height[FbCurveAxis(curve)->size - 1];
 }
 
 /* The flow has a singularity a few headrooms above the crest, or further for a low wave. Breakpoints at sinh(a t) give
@@ -63,52 +67,62 @@ PetscBool FbWaveGrade(const FbWaveProblem *wave, FbProblem *problem, PetscReal h
   return (PetscBool)(change >= least);
 }
 
+/* The first equation is crest - trough = height, and the second is that the mean of the surface is the depth. */
 PetscErrorCode FbWaveCreateNewton(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *problem, const FbMethod *method,
                                   const char prefix[], FbNewton **newton)
 {
-  PetscFunctionBeginUser;
-  PetscCall(FbNewtonCreate(comm, problem, method, 2, prefix, newton));
-  const FbRule *greville = &(*newton)->system->dirichlet.greville[0];
-  FbBorder     *border   = &(*newton)->system->border;
+  FbSystem *system;
 
-  border->scale[FB_WAVE_FLUX]             = problem->value_scale;
-  border->scale[FB_WAVE_HEAD]             = wave->flow.head;
-  border->weights[0][0]                   = 1;
-  border->weights[0][greville->count - 1] = -1;
-  for (PetscInt i = 0; i < greville->count; i++) border->weights[1][i] = greville->points[i].weight;
-  border->target[1] = wave->spec.depth / problem->depth;
+  PetscFunctionBeginUser;
+  PetscCall(FbSystemCreate(comm, problem, method, NULL, 2, &system));
+  PetscCall(FbInfo("The wave gets %" PetscInt_FMT " x %" PetscInt_FMT " elements, graded by %g and %g\n",
+                   method->elements[0], method->elements[1], (double)*problem->parameters[FB_WAVE_ALONG],
+                   (double)*problem->parameters[FB_WAVE_ACROSS]));
+  const FbSpace *surface = &system->patch.surface.space;
+  FbScalar      *scalar  = system->scalars.scalar;
+
+  scalar[FB_WAVE_FLUX].scale = problem->value_scale;
+  scalar[FB_WAVE_HEAD].scale = wave->flow.head;
+  for (PetscInt k = 0; k < system->layout.s_count; k++) {
+    const PetscInt i = surface->own.start[0] + k;
+
+    scalar[0].on_s[k] = (i == 0) - (i == surface->axis[0].size - 1);
+    scalar[1].on_s[k] = FbSpaceWeight(surface, k);
+  }
+  scalar[1].target = wave->spec.depth / problem->depth;
+  PetscCall(FbNewtonCreate(system, prefix, newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void FbWaveSetHeight(FbSystem *system, PetscReal height)
 {
-  system->border.target[0] = height / system->patch.problem->depth;
+  system->scalars.scalar[0].target = height / system->patch.problem->depth;
 }
 
 PetscErrorCode FbWaveStart(const FbWaveProblem *wave, FbSystem *system, PetscReal height, Vec x)
 {
-  FbPatch       *patch    = &system->patch;
-  const FbRule  *greville = system->dirichlet.greville;
-  const FbBox    own      = patch->space.own;
-  const PetscInt m        = greville[1].count;
-  PetscReal     *eta, *across[2], *u;
+  FbPatch       *patch = &system->patch;
+  const FbRule  *along = &patch->space.greville[0], *across = &patch->space.greville[1];
+  const PetscInt m = across->count;
+  PetscReal     *heights, *eta, *profile, *response, *u;
 
   PetscFunctionBeginUser;
-  for (PetscInt i = 0; i < greville[0].count; i++)
-    patch->height[i] = wave->spec.depth + height / 2 * PetscCosReal(PETSC_PI * greville[0].points[i].position);
-  PetscCall(FbInterpolateWhole(&patch->space.axis[0], &greville[0], patch->height));
-  PetscCall(PetscMalloc3(m, &eta, m, &across[0], m, &across[1]));
-  for (PetscInt j = 0; j < m; j++) eta[j] = greville[1].points[j].position;
-  for (int k = 0; k < 2; k++) {
-    FbTableCurveEvaluate(k ? wave->flow.response : wave->flow.profile, m, eta, (PetscReal *[3]){across[k]});
-    PetscCall(FbInterpolateWhole(&patch->space.axis[1], &greville[1], across[k]));
-  }
+  PetscCall(PetscMalloc4(along->count, &heights, m, &eta, m, &profile, m, &response));
+  for (PetscInt j = 0; j < m; j++) eta[j] = across->points[j].position;
+  FbTableCurveEvaluate(wave->flow.profile, m, eta, (PetscReal *[3]){profile});
+  FbTableCurveEvaluate(wave->flow.response, m, eta, (PetscReal *[3]){response});
   PetscCall(VecGetArrayWrite(x, &u));
-  for (PetscInt i = own.start[0], at = 0; i < own.start[0] + own.count[0]; i++)
-    for (PetscInt j = own.start[1]; j < own.start[1] + own.count[1]; j++)
-      u[at++] = (across[0][j] + (patch->height[i] - wave->spec.depth) * across[1][j]) / patch->problem->value_scale;
+  for (PetscInt i = 0; i < along->count; i++) {
+    const PetscReal elevation = height / 2 * PetscCosReal(PETSC_PI * along->points[i].position);
+
+    heights[i] = wave->spec.depth + elevation;
+    for (PetscInt j = 0; j < m; j++)
+      u[i * m + j] = (profile[j] + elevation * response[j]) / patch->problem->value_scale;
+  }
+  PetscCall(FbSpaceInterpolate(&patch->space, u));
   PetscCall(VecRestoreArrayWrite(x, &u));
-  PetscCall(PetscFree3(eta, across[0], across[1]));
+  PetscCall(FbSurfaceInterpolate(&patch->surface, FB_HEIGHT, heights));
+  PetscCall(PetscFree4(heights, eta, profile, response));
   *patch->problem->parameters[FB_WAVE_FLUX] = wave->flow.flux;
   *patch->problem->parameters[FB_WAVE_HEAD] = wave->flow.head;
   PetscCall(FbSystemPack(system, x));
@@ -118,16 +132,19 @@ PetscErrorCode FbWaveStart(const FbWaveProblem *wave, FbSystem *system, PetscRea
 PetscErrorCode FbWaveMeasure(const FbPatch *patch, FbWave *result)
 {
   const FbProblem *problem = patch->problem;
+  FbCurve          curve   = {0};
 
   PetscFunctionBeginUser;
   /* The circulation gives the bed's mean speed far more accurately than u_y there. */
   PetscCall(FbMeasureInflow(patch, &result->bed_speed));
+  PetscCall(FbCurveGather(&patch->surface, &curve));
   result->bed_speed /= problem->span;
-  result->height = FbWaveHeight(patch);
+  result->height = FbWaveHeight(&curve);
   result->flux   = *problem->parameters[FB_WAVE_FLUX];
   result->head   = *problem->parameters[FB_WAVE_HEAD];
-  result->crest  = patch->height[0];
+  result->crest  = FbCurveCoefficients(&curve, FB_HEIGHT)[0];
   result->trough = result->crest - result->height;
+  PetscCall(FbCurveDestroy(&curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

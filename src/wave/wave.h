@@ -19,9 +19,9 @@ typedef struct {
 /* Finds the flat flow, and rewrites a problem's spec, which then points into `wave`. The user's knots are kept. */
 PetscErrorCode FbWavePose(FbWaveProblem *wave, FbProblemSpec *spec);
 
-/* (R - G y) / G at the crest of the unpacked wave. It sets the size of the crest, and is zero for the highest wave. */
-PetscReal FbWaveHeadroom(const FbWaveProblem *wave, const FbPatch *patch);
-PetscReal FbWaveHeight(const FbPatch *patch);
+/* (R - G y) / G at the crest of a wave. It sets the size of the crest, and is zero for the highest wave. */
+PetscReal FbWaveHeadroom(const FbWaveProblem *wave, const FbProblem *problem, const FbCurve *curve);
+PetscReal FbWaveHeight(const FbCurve *curve);
 
 /* Sets the grading for a wave with that headroom and height, unless it would change by less than `least`. */
 PetscBool FbWaveGrade(const FbWaveProblem *wave, FbProblem *problem, PetscReal headroom, PetscReal height,

@@ -76,3 +76,17 @@ def test_log_view_shows_our_events(ranks):
     for event in "FbSetUp", "FbResidual", "FbLinearize", "FbOperator", "FbSeparable", "FbTransfer", "FbNorms":
         assert re.search(rf"^{event} +[1-9]", output, re.MULTILINE)
     assert "FbAssemble" not in output
+
+
+@pytest.mark.parametrize("case, arguments, decisions", [
+    ("test3", [*EXACT, "-fb_scheme", "collocation", "-fb_degree", 4, "-fb_elements", 32],
+     ["-fb_flux is derived", "The units are", "elements on", "Greville points", "from the coarser solution",
+      "applied without a matrix", "ADI takes", ": done"]),
+    ("channel", ["-fb_continue", "head", "-fb_continue_to", 1.375],
+     ["is not given", "The parameter counts", "The path has come", "Seeking eigenvalues", "which is one"]),
+    ("wave", [], ["branch from the flat flow", "graded by", "The path has come"])], ids=["solve", "branch", "wave"])
+def test_info_tells_the_decisions(case, arguments, decisions, ranks, tmp_path):
+    run(*arguments, "-info", "log", case=case, ranks=ranks, cwd=tmp_path).solved()
+    lines = [line for line in (tmp_path / "log.0").read_text().splitlines() if "Freebound: " in line]
+    for decision in decisions:
+        assert any(decision in line for line in lines), decision

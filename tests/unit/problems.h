@@ -29,6 +29,71 @@ static inline FbProblemSpec GeneralSpec(int shape)
   return spec;
 }
 
+/* A second map: X = B + b(η) (T - B) + (w, 0), where b = η + η (1 - η) / 3 and w = amplitude η (1 - η) sin 2πξ. */
+static inline void TraceBent(const FbRuling *ruling, int order, PetscInt count, const PetscReal eta[], FbFrames *frames,
+                             void *amplitude)
+{
+  const PetscReal k = 2 * PETSC_PI, a = *(PetscReal *)amplitude, angle = k * ruling->position;
+  const FbJet     wave = {{a * sin(angle), 0}, {a * k * cos(angle), 0}, {-a * k * k * sin(angle), 0}};
+  const FbJet     bend = FbJetPlus(wave, 1. / 3, ruling->span); /* the factor of η (1 - η) */
+
+  for (PetscInt q = 0; q < count; q++) {
+    const PetscReal arch[3] = {eta[q] * (1 - eta[q]), 1 - 2 * eta[q], -2};
+    const FbJet     X       = FbJetPlus(FbJetPlus(ruling->fixed, eta[q], ruling->span), arch[0], bend);
+    const FbJet     X_eta   = FbJetPlus(ruling->span, arch[1], bend);
+    const FbVec2    all[]   = {X.value, X.first, X_eta.value, X.second, X_eta.first, FbScaled(arch[2], bend.value)};
+
+    for (int m = 0; m <= FB_U_ETAETA; m++) { /* so that a reader of more than it has asked for is found out */
+      frames->x[m][q] = m < FbDerivativesBelow(2, order + 1) ? all[m].x : NAN;
+      frames->y[m][q] = m < FbDerivativesBelow(2, order + 1) ? all[m].y : NAN;
+    }
+    frames->share[0][q] = eta[q] + arch[0] / 3;
+    frames->share[1][q] = 1 + arch[1] / 3;
+    frames->share[2][q] = arch[2] / 3;
+  }
+}
+
+static inline const FbMap *BentMap(void)
+{
+  static PetscReal   amplitude = 0.15;
+  static const FbMap map       = {TraceBent, &amplitude};
+
+  return &map;
+}
+
+/* An even axis whose middle breakpoint stands `multiplicity` times. `elements` are those that are not empty. */
+static inline PetscErrorCode KinkedAxis(PetscInt degree, PetscInt elements, PetscInt multiplicity, PetscBool periodic,
+                                        FbAxis *axis)
+{
+  const PetscInt total = elements + multiplicity - 1, middle = elements / 2;
+  PetscReal     *breaks;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(total + 1, &breaks));
+  for (PetscInt e = 0; e <= total; e++)
+    breaks[e] = (PetscReal)(e <= middle ? e : PetscMax(middle, e - multiplicity + 1)) / (PetscReal)elements;
+  PetscCall(FbAxisCreate(degree, total, periodic, breaks, axis));
+  PetscCall(PetscFree(breaks));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A scalar's term: the mean of the square of the height, by its coefficients. */
+static inline PetscErrorCode MeanSquareHeight(const FbPatch *patch, const FbMotion *motion, void *context,
+                                              PetscReal *share, PetscReal gradient[])
+{
+  const FbSpace *space = &patch->surface.space;
+
+  (void)context;
+  for (PetscInt k = 0; k < FbSpaceOwnedCount(space); k++) {
+    const PetscInt  i      = space->own.start[0] + k;
+    const PetscReal height = *FbWindowAt(&patch->surface.coordinates[FB_HEIGHT], i, 0);
+
+    *share += FbSpaceWeight(space, k) * height * height;
+    if (gradient) gradient[k] += 2 * FbSpaceWeight(space, k) * height * FbMotionDirection(motion, FB_HEIGHT, i);
+  }
+  return PETSC_SUCCESS;
+}
+
 /* Entries in [-size, size]. */
 static inline PetscErrorCode RandomVector(uint64_t *seed, PetscReal size, Vec vector)
 {

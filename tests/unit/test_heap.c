@@ -52,13 +52,13 @@ static PetscErrorCode AdvisesUnlessAddressesAreLimited(void)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   CHECK(!setrlimit(RLIMIT_AS, &(struct rlimit){RLIM_INFINITY / 2, limit.rlim_max}));
-  FbHeapExpect(BYTES);
+  CHECK(!FbHeapExpect(BYTES));
   CHECK(!setrlimit(RLIMIT_AS, &limit));
   PetscCall(NextBlockIsAdvised(&advised));
   CHECK(!advised);
 
-  FbHeapExpect(1e30);
-  FbHeapExpect(BYTES);
+  (void)FbHeapExpect(1e30);
+  CHECK(FbHeapExpect(BYTES));
   PetscCall(NextBlockIsAdvised(&advised));
   CHECK(advised);
   PetscFunctionReturn(PETSC_SUCCESS);

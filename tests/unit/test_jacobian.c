@@ -14,17 +14,43 @@ typedef struct {
   Vec         x, direction, product, work[2];
 } Fixture;
 
-static PetscErrorCode Create(int shape, const FbMethod *method, PetscInt scalars, uint64_t *seed, Fixture *f)
+typedef struct {
+  int       shape;
+  PetscInt  scalars, multiplicity; /* of a knot on each axis, if it is not zero */
+  PetscBool mixed;                 /* the last side has no flux, whatever the first has */
+} Variant;
+
+/* The first two scalars are parameters, and any more are forces. The third has a nonlinear equation. */
+static void SetScalars(FbSystem *system, uint64_t seed)
 {
-  const FbProblemSpec spec = GeneralSpec(shape);
+  for (PetscInt k = 0; k < system->scalars.count; k++) {
+    FbScalar *scalar = &system->scalars.scalar[k];
+
+    for (PetscInt l = 0; l < system->scalars.count; l++) scalar->on_scalars[l] = 0.1 * Random(&seed);
+    for (PetscInt i = 0; i < system->layout.s_count; i++) {
+      scalar->on_s[i] = 0.1 * Random(&seed);
+      if (!scalar->parameter) scalar->force[i] = Random(&seed);
+    }
+    if (k == 2) scalar->term = MeanSquareHeight;
+  }
+}
+
+static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *seed, Fixture *f)
+{
+  const FbProblemSpec spec = GeneralSpec(variant.shape);
+  FbAxis              axis[2];
   FbFault             fault;
 
   PetscFunctionBeginUser;
   PetscCall(FbProblemCreate(&spec, &f->problem));
-  PetscCall(FbSystemCreate(PETSC_COMM_WORLD, f->problem, method, NULL, scalars, &f->system));
-  for (PetscInt k = 0; k < scalars * f->system->tail_size; k++)
-    f->system->border.weights[k % scalars][k / scalars] = 0.1 * Random(seed);
-  PetscCall(FbSystemCreateVector(f->system, &f->x));
+  if (variant.mixed) f->problem->faces[0][1].kind = FB_FACE_NO_FLUX;
+  for (int d = 0; d < 2 && variant.multiplicity; d++)
+    PetscCall(KinkedAxis(method->degree, method->elements[d], variant.multiplicity, FbProblemIsPeriodic(f->problem, d),
+                         &axis[d]));
+  PetscCall(FbSystemCreate(PETSC_COMM_WORLD, f->problem, method, variant.multiplicity ? axis : NULL, variant.scalars,
+                           &f->system));
+  SetScalars(f->system, *seed);
+  PetscCall(FbLayoutCreateVector(&f->system->layout, &f->x));
   PetscCall(VecDuplicate(f->x, &f->direction));
   PetscCall(VecDuplicate(f->x, &f->product));
   for (int k = 0; k < 2; k++) PetscCall(VecDuplicate(f->x, &f->work[k]));
@@ -108,7 +134,7 @@ static PetscErrorCode AllJacobiansAgree(void)
     method.elements[1]     = 1 + (PetscInt)(Random(&seed) * 9) + (round == 3 ? 270 : 0);
     method.points          = (FbPointSet)(Random(&seed) < 0.3);
     method.boundary_points = (FbPointSet)(Random(&seed) < 0.5);
-    PetscCall(Create(shape, &method, round == 2 ? 1 + trial % 2 : 0, &seed, &f));
+    PetscCall(Create((Variant){.shape = shape, .scalars = round == 2 ? 1 + trial % 2 : 0}, &method, &seed, &f));
     PetscCall(CheckAssembled(&f));
     if (method.jacobian == FB_JACOBIAN_EXACT) PetscCall(CheckDifferences(&f));
     PetscCall(Destroy(&f));
@@ -116,4 +142,30 @@ static PetscErrorCode AllJacobiansAgree(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(AllJacobiansAgree)
+/* The same with a second map, repeated knots, unlike sides and more scalars, alone and together. */
+static PetscErrorCode SoTheyDoBeyondThePaper(void)
+{
+  uint64_t seed = 8;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 3 * SHAPES * 8; trial++) {
+    FbMethod method = {
+        .scheme = (FbScheme)(trial % 3), .jacobian = FB_JACOBIAN_EXACT, .map = trial % 4 ? BentMap() : NULL};
+    Variant variant = {.shape = trial / 3 % SHAPES, .scalars = Random(&seed) < 0.4 ? 3 + trial % 2 : 0};
+    Fixture f;
+
+    method.update = (FbUpdate)(Random(&seed) < 0.5);
+    method.degree = FB_MIN_DEGREE + (PetscInt)(Random(&seed) * 4);
+    for (int d = 0; d < 2; d++) method.elements[d] = 2 + (PetscInt)(Random(&seed) * 8);
+    variant.mixed = (PetscBool)(variant.shape == DIRICHLET && Random(&seed) < 0.6);
+    if (method.scheme != FB_SCHEME_COLLOCATION)
+      variant.multiplicity = (PetscInt)(Random(&seed) * (double)(method.degree + 1));
+    PetscCall(Create(variant, &method, &seed, &f));
+    PetscCall(CheckAssembled(&f));
+    PetscCall(CheckDifferences(&f));
+    PetscCall(Destroy(&f));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(AllJacobiansAgree, SoTheyDoBeyondThePaper)

@@ -69,8 +69,8 @@ static PetscErrorCode FluxRows(const FbSystem *system, FbJacobian *jacobian, Vec
   PetscCall(MatMult(shell, x, rows));
   PetscCall(MatDestroy(&shell));
   PetscCall(VecGetArray(rows, &entries));
-  for (PetscInt k = 0; k < system->u_count; k++)
-    if (!system->curve_count || (k + 1) % system->patch.space.own.count[1]) entries[k] = 0;
+  for (PetscInt k = 0; k < system->layout.u_count; k++)
+    if (!system->layout.s_count || (k + 1) % system->patch.space.own.count[1]) entries[k] = 0;
   PetscCall(VecRestoreArray(rows, &entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -79,7 +79,8 @@ static PetscErrorCode FluxRows(const FbSystem *system, FbJacobian *jacobian, Vec
 static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *error)
 {
   FbJacobian *approximate;
-  PetscReal  *s, *drift, *entries;
+  PetscReal  *drift, *entries;
+  FbWindow    s;
   FbSolver    solver;
   FbFault     fault;
   Vec         move, rows[2];
@@ -91,22 +92,25 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
   PetscCall(FbJacobianCreate(system, FB_JACOBIAN_APPROXIMATE, &approximate));
   PetscCall(FbJacobianUpdate(approximate, solver->newton->x, &fault));
   PetscCall(FbJacobianUpdate(solver->newton->user.operators.target.jacobian, solver->newton->x, &fault));
-  PetscCall(FbSystemCreateVector(system, &move));
-  PetscCall(PetscMalloc2(elements, &s, system->u_count, &drift));
-  for (PetscInt i = 0; i < elements; i++) s[i] = cos(4 * PETSC_PI * (double)i / (double)elements);
-  PetscCall(FbDriftFind(system, drift));
+  PetscCall(FbLayoutCreateVector(&system->layout, &move));
+  PetscCall(PetscMalloc1(system->layout.u_count, &drift));
+  PetscCall(FbWindowDuplicate(&system->motion.s, &s));
+  for (PetscInt k = 0; k < FbWindowSize(&s); k++)
+    s.values[k] = cos(4 * PETSC_PI * (double)(s.box.start[0] + k) / (double)elements);
+  PetscCall(FbDriftFind(&system->patch, &system->motion, drift));
   for (int exact = 0; exact < 2; exact++) {
     PetscCall(VecZeroEntries(move));
     PetscCall(VecGetArray(move, &entries));
-    FbSystemPutTail(system, s, entries);
-    if (exact) FbDriftAdd(system, drift, s, entries);
+    FbWindowGetOwned(&s, FbLayoutS(&system->layout, entries));
+    if (exact) FbDriftAdd(system->patch.space.own, drift, &s, entries);
     PetscCall(VecRestoreArray(move, &entries));
     PetscCall(VecDuplicate(move, &rows[exact]));
     PetscCall(
         FluxRows(system, exact ? solver->newton->user.operators.target.jacobian : approximate, move, rows[exact]));
   }
   PetscCall(RelativeDifference(rows[0], rows[1], error));
-  PetscCall(PetscFree2(s, drift));
+  PetscCall(PetscFree(drift));
+  PetscCall(FbWindowDestroy(&s));
   PetscCall(VecDestroy(&move));
   for (int k = 0; k < 2; k++) PetscCall(VecDestroy(&rows[k]));
   PetscCall(FbJacobianDestroy(&approximate));

@@ -72,6 +72,31 @@ static PetscErrorCode SplinesAreSmoothAtBreakpoints(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A knot that stands m times leaves degree - m derivatives continuous, and no more. */
+static PetscErrorCode RepeatedKnotsTakeSmoothnessAway(void)
+{
+  uint64_t seed = 9;
+
+  PetscFunctionBeginUser;
+  for (PetscInt p = FB_MIN_DEGREE; p <= FB_MAX_DEGREE; p++)
+    for (PetscInt m = 1; m <= p; m++) {
+      PetscReal breaks[MOST] = {0, 0.3}, coefficients[MOST], left[3], right[3];
+      FbAxis    axis;
+
+      for (PetscInt e = 2; e < 2 + m; e++) breaks[e] = 0.55;
+      breaks[2 + m] = 1;
+      PetscCall(FbAxisCreate(p, 2 + m, (PetscBool)(m % 2), breaks, &axis));
+      for (PetscInt i = 0; i < axis.size; i++) coefficients[i] = Random(&seed);
+      CHECK(FbAxisLocate(&axis, 0.55).element == 1 + m);
+      FbAxisEvaluate(&axis, (FbSite){1, 1}, coefficients, left);
+      FbAxisEvaluate(&axis, (FbSite){1 + m, 0}, coefficients, right);
+      for (PetscInt d = 0; d <= PetscMin(p - m, 2); d++) CHECK_CLOSE(left[d], right[d], 1e-11 * (1 + fabs(left[d])));
+      if (p - m < 2) CHECK(fabs(left[p - m + 1] - right[p - m + 1]) > 1e-3);
+      PetscCall(FbAxisDestroy(&axis));
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode GaussRuleIsExact(void)
 {
   uint64_t seed = 4;
@@ -165,5 +190,5 @@ static PetscErrorCode TableReproducesACubic(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(BasisSumsToOneAndMatchesDifferences, SplinesAreSmoothAtBreakpoints, GaussRuleIsExact,
-          ClusteredPointsAscendWithinTheirSupports, InterpolationHasFullOrder, TableReproducesACubic)
+TEST_MAIN(BasisSumsToOneAndMatchesDifferences, SplinesAreSmoothAtBreakpoints, RepeatedKnotsTakeSmoothnessAway,
+          GaussRuleIsExact, ClusteredPointsAscendWithinTheirSupports, InterpolationHasFullOrder, TableReproducesACubic)

@@ -14,39 +14,50 @@ static PetscErrorCode NestedMeshesHoldTheSameSolution(void)
   PetscFunctionBeginUser;
   for (int trial = 0; trial < 35; trial++) {
     const FbProblemSpec spec   = GeneralSpec(trial % SHAPES);
-    FbMethod            method = {.degree = FB_MIN_DEGREE + trial % 7, .elements = {1 + trial % 6, 1 + trial % 4}};
+    FbMethod            method = {.degree   = FB_MIN_DEGREE + trial % 7,
+                                  .elements = {1 + trial % 6, 1 + trial % 4},
+                                  .map      = trial % 2 ? BentMap() : NULL};
     PetscReal           x[POINTS], y[POINTS], u[2][POINTS];
     FbProblem          *problem;
     FbSystem           *systems[2];
     Vec                 states[2];
+    FbCurve             curve = {0};
+    int                 given[2];
 
     PetscCall(FbProblemCreate(&spec, &problem));
     for (int k = 0; k < 2; k++) {
       PetscCall(FbSystemCreate(PETSC_COMM_WORLD, problem, &method, NULL, 0, &systems[k]));
-      PetscCall(FbSystemCreateVector(systems[k], &states[k]));
+      PetscCall(FbLayoutCreateVector(&systems[k]->layout, &states[k]));
       method.elements[0] *= 3;
       method.elements[1] *= 2;
     }
     PetscCall(FbStartFromData(systems[0], states[0]));
     /* Each mesh would interpolate the boundary values anew. */
-    for (int k = 0; k < 2; k++) systems[k]->dirichlet.rows.count = systems[k]->dirichlet.window.count = 0;
+    for (int k = 0; k < 2; k++) {
+      given[k]                  = systems[k]->given.u.count;
+      systems[k]->given.u.count = 0;
+    }
     PetscCall(RandomVector(&seed, 1, states[0]));
     PetscCall(FbSystemPack(systems[0], states[0]));
     PetscCall(FbStartFromPatch(systems[1], &systems[0]->patch, states[1]));
+    PetscCall(FbCurveGather(&systems[0]->patch.surface, &curve));
     for (int k = 0; k < POINTS; k++) {
       const PetscReal xi = Random(&seed), eta = Random(&seed);
       FbRuling        ruling;
 
-      PetscCall(FbProbeRulings(&systems[0]->patch, 1, &xi, &ruling));
-      x[k] = ruling.fixed.value.x + eta * ruling.span.value.x;
-      y[k] = ruling.fixed.value.y + eta * ruling.span.value.y;
+      PetscCall(FbCurveRulings(&systems[0]->patch, &curve, 1, &xi, &ruling));
+      x[k] = FbMapFrame(method.map, &ruling, eta).point.x;
+      y[k] = FbMapFrame(method.map, &ruling, eta).point.y;
     }
     for (int k = 0; k < 2; k++) {
-      PetscCall(FbProbeSolution(&systems[k]->patch, POINTS, x, y, u[k]));
+      systems[k]->given.u.count = given[k];
+      PetscCall(FbCurveGather(&systems[k]->patch.surface, &curve));
+      PetscCall(FbProbeSolution(&systems[k]->patch, &curve, POINTS, x, y, u[k]));
       PetscCall(VecDestroy(&states[k]));
       PetscCall(FbSystemDestroy(&systems[k]));
     }
     for (int k = 0; k < POINTS; k++) CHECK_CLOSE(u[1][k], u[0][k], 1e-11);
+    PetscCall(FbCurveDestroy(&curve));
     PetscCall(FbProblemDestroy(&problem));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

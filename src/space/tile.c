@@ -1,4 +1,4 @@
-#include "patch/tile.h"
+#include "space/tile.h"
 
 #include "base/index.h"
 #include "base/lanes.h"

@@ -1,7 +1,7 @@
 /* A stretch of the points across the domain, short enough for its tables to stay in the first-level cache. The
-   coefficients along one ruling give the values at a tile's points, and terms there give the ruling's equations. */
-#ifndef FB_PATCH_TILE_H
-#define FB_PATCH_TILE_H
+   coefficients on one line give the values at a tile's points, and terms there give the line's equations. */
+#ifndef FB_SPACE_TILE_H
+#define FB_SPACE_TILE_H
 
 #include "band/combine.h"
 #include "spline/rule.h"

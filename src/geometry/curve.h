@@ -1,0 +1,38 @@
+/* A whole free curve on every rank, for evaluating it anywhere. Only a base of one axis is small enough for that, and
+   no Newton step needs it. */
+#ifndef FB_GEOMETRY_CURVE_H
+#define FB_GEOMETRY_CURVE_H
+
+#include "geometry/surface.h"
+
+/* It has an axis of its own, and so may outlive its mesh. */
+typedef struct {
+  FbSurface surface;
+} FbCurve;
+
+/* `curve` is zeroed, or holds an earlier one. */
+PetscErrorCode FbCurveGather(const FbSurface *surface, FbCurve *curve);
+PetscErrorCode FbCurveDestroy(FbCurve *curve);
+
+/* Gives every rank all the coefficients of some other spline on the surface's space. The arrays may be the same. */
+PetscErrorCode FbCurveGatherArray(const FbSpace *space, const PetscReal owned[], PetscReal whole[]);
+
+static inline const FbAxis *FbCurveAxis(const FbCurve *curve)
+{
+  return &curve->surface.space.axis[0];
+}
+
+static inline PetscBool FbCurveExists(const FbCurve *curve)
+{
+  return (PetscBool)(FbCurveAxis(curve)->breaks != NULL);
+}
+
+static inline PetscReal *FbCurveCoefficients(const FbCurve *curve, int coordinate)
+{
+  return curve->surface.coordinates[coordinate].values;
+}
+
+/* The height at an abscissa, by Newton's method from a guess of the parameter. */
+PetscReal FbCurveHeightAt(const FbCurve *curve, PetscReal span, PetscReal abscissa, PetscReal position);
+
+#endif

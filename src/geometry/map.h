@@ -1,0 +1,98 @@
+/* How the parameters (ξ, η) fill the domain between its two curves. Any map has the form X = R(ξ, η) + b(η) T(ξ): a
+   part R that stays, and a share b of the free curve T. */
+#ifndef FB_GEOMETRY_MAP_H
+#define FB_GEOMETRY_MAP_H
+
+#include "geometry/ruled.h"
+#include "geometry/ruling.h"
+#include "space/line.h"
+
+/* Points of one ruling: the derivatives of X, numbered as those of u, and b, b' and b''. */
+typedef struct {
+  _Alignas(32) FbLineArray x[FB_U_ETAETA + 1], y[FB_U_ETAETA + 1], share[3];
+} FbFrames;
+
+/* A map is one function, which fills the derivatives up to `order`, 1 or 2, at no more than FB_TILE_POINTS points. It
+   must give B at η = 0 and T at η = 1, and keep the sides upright. A NULL map is the ruled one. */
+typedef struct {
+  void (*trace)(const FbRuling *ruling, int order, PetscInt count, const PetscReal eta[], FbFrames *frames,
+                void *context);
+  void *context;
+} FbMap;
+
+/* A map at such points. */
+typedef struct {
+  FbJet            fixed, span;
+  const PetscReal *eta;
+  const FbFrames  *frames; /* NULL if it is ruled */
+} FbLineMap;
+
+static inline FbLineMap FbMapLine(const FbMap *map, const FbRuling *ruling, int order, PetscInt count,
+                                  const PetscReal eta[], FbFrames *storage)
+{
+  if (map) map->trace(ruling, order, count, eta, storage, map->context);
+  return (FbLineMap){ruling->fixed, ruling->span, eta, map ? storage : NULL};
+}
+
+/* Runs `kernel(map, ...)` in two copies. In one the compiler knows that the map is ruled, and in the other that
+   it is not, so the tests below leave their loops. */
+#define FB_FOR_MAP(kernel, map, ...)                                                                                   \
+  do {                                                                                                                 \
+    const FbLineMap copy = *(map);                                                                                     \
+    if (copy.frames) kernel(copy, __VA_ARGS__);                                                                        \
+    else kernel((FbLineMap){copy.fixed, copy.span, copy.eta, NULL}, __VA_ARGS__);                                      \
+  } while (0)
+
+FB_INLINE FbVec2 FbTraced(FbLineMap map, int derivative, PetscInt k)
+{
+  return (FbVec2){map.frames->x[derivative][k], map.frames->y[derivative][k]};
+}
+
+/* These four are the geometry that terms may read, at point k: the frame, the metric, and the change in each for a move
+   of T. Second derivatives mean nothing unless they were traced. */
+FB_INLINE FbFrame FbFrameAt(FbLineMap map, PetscInt k)
+{
+  if (!map.frames) return FbRuledFrame(map.fixed, map.span, map.eta[k]);
+  return (FbFrame){FbTraced(map, FB_U, k),      FbTraced(map, FB_U_XI, k),    FbTraced(map, FB_U_ETA, k),
+                   FbTraced(map, FB_U_XIXI, k), FbTraced(map, FB_U_XIETA, k), FbTraced(map, FB_U_ETAETA, k)};
+}
+
+FB_INLINE FbFrame FbFrameChange(FbLineMap map, PetscInt k, FbJet move)
+{
+  const PetscReal b      = map.frames ? map.frames->share[0][k] : map.eta[k];
+  const PetscReal b_eta  = map.frames ? map.frames->share[1][k] : 1;
+  const FbVec2    etaeta = map.frames ? FbScaled(map.frames->share[2][k], move.value) : (FbVec2){0, 0};
+
+  return (FbFrame){FbScaled(b, move.value),  FbScaled(b, move.first),     FbScaled(b_eta, move.value),
+                   FbScaled(b, move.second), FbScaled(b_eta, move.first), etaeta};
+}
+
+FB_INLINE FbMetric FbMetricAt(FbLineMap map, PetscInt k)
+{
+  if (!map.frames) return FbRuledMetric(map.fixed, map.span, map.eta[k]);
+  return FbFrameProducts(FbFrameAt(map, k), FbFrameAt(map, k));
+}
+
+FB_INLINE FbMetric FbMetricChange(FbLineMap map, PetscInt k, FbJet move)
+{
+  if (!map.frames) return FbRuledMetricChange(map.fixed, map.span, map.eta[k], move);
+  const FbFrame frame = FbFrameAt(map, k), change = FbFrameChange(map, k, move);
+
+  return FbMetricSum(FbFrameProducts(change, frame), FbFrameProducts(frame, change));
+}
+
+/* ∇u·X_ηη, which costs the ruled map nothing. */
+FB_INLINE PetscReal FbAlongBend(FbLineMap map, FbFrame frame, FbVec2 gradient)
+{
+  return map.frames ? FbDot(gradient, frame.etaeta) : 0;
+}
+
+/* The frame at a single point, outside any kernel. */
+static inline FbFrame FbMapFrame(const FbMap *map, const FbRuling *ruling, PetscReal eta)
+{
+  FbFrames storage;
+
+  return FbFrameAt(FbMapLine(map, ruling, 2, 1, &eta, &storage), 0);
+}
+
+#endif

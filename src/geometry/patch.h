@@ -1,0 +1,64 @@
+/* A spline solution: the free boundary, the map to the domain that it bounds, and u on that domain. */
+#ifndef FB_GEOMETRY_PATCH_H
+#define FB_GEOMETRY_PATCH_H
+
+#include "geometry/curve.h"
+#include "geometry/map.h"
+#include "problem/problem.h"
+
+typedef struct {
+  FbProblem   *problem;
+  const FbMap *map;
+  FbSpace      space;
+  FbSurface    surface;
+  FbWindow     u; /* as a sweep needs it */
+} FbPatch;
+
+/* Takes over the axes. */
+PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[2], FbPatch *patch);
+PetscErrorCode FbPatchDestroy(FbPatch *patch);
+
+/* The rulings through the points of a rule, over which this rank has u. Records a fault where the mesh folds at either
+   end of one; a ruled map cannot fold in between. The fault may be NULL. */
+PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule *rule, FbRuling rulings[], FbFault *fault);
+
+/* The rulings at any positions, from the patch's whole curve. */
+PetscErrorCode FbCurveRulings(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal positions[],
+                              FbRuling rulings[]);
+
+/* The ruling at one position if the free curve were the first guess. Only its points mean anything, not their
+   derivatives by ξ. */
+PetscErrorCode FbGuessRuling(const FbProblem *problem, PetscReal position, FbRuling *ruling, FbFault *fault);
+
+/* A line with its geometry, and room for its points. */
+typedef struct {
+  _Alignas(32) FbLineArray x, y;
+  FbFrames        storage;
+  const FbLine   *line;
+  const FbRuling *ruling;
+  FbLineMap       map;
+} FbMappedLine;
+
+/* `rulings` are those of the line's grid, and `order` is that of the derivatives of the map that are needed. */
+void FbPatchMapLine(const FbPatch *patch, const FbRuling rulings[], const FbLine *line, int order,
+                    FbMappedLine *mapped);
+
+/* Records a fault if the mesh folds on the line. */
+void FbPatchCheckLine(const FbPatch *patch, const FbMappedLine *mapped, FbFault *fault);
+
+/* Fills x and y, and returns them with u for a field to be evaluated at. */
+FbLocations FbPatchLocate(const FbPatch *patch, FbMappedLine *mapped);
+
+/* A Gauss rule finer than the solver's, on this rank's share of the free curve. */
+PetscErrorCode FbPatchCreateCurveRule(const FbPatch *patch, FbRule *rule);
+
+/* The elements of that share: the ranks across the domain split those that start at their coefficients. */
+FbRange FbPatchCurveShare(const FbPatch *patch);
+
+/* The basis across the domain, on the free curve. */
+FbRulePoint FbPatchTop(const FbPatch *patch);
+
+/* u, u_ξ and u_η where the window has the coefficients. */
+void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRulePoint *across, PetscReal u[3]);
+
+#endif

@@ -1,0 +1,61 @@
+#include "geometry/surface.h"
+
+#include "space/transfer.h"
+
+PetscErrorCode FbSurfaceCreate(const FbSpace *field, FbSurface *surface)
+{
+  const int across = field->axes - 1;
+
+  PetscFunctionBeginUser;
+  surface->space = FbSpaceFace(field, across, 1);
+  FbBox box      = FbSpaceReach(&surface->space);
+
+  box.count[across] = 1;
+  PetscCall(FbWindowCreate(&surface->space, box, box, &surface->coordinates[FB_ABSCISSA]));
+  PetscCall(FbWindowDuplicate(&surface->coordinates[FB_ABSCISSA], &surface->coordinates[FB_HEIGHT]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurfaceDestroy(FbSurface *surface)
+{
+  PetscFunctionBeginUser;
+  for (int c = 0; c < 2; c++) PetscCall(FbWindowDestroy(&surface->coordinates[c]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurfaceCopy(const FbSurface *surface, FbSurface *copy)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSurfaceDestroy(copy));
+  copy->space = surface->space;
+  for (int c = 0; c < 2; c++) {
+    const FbWindow *from = &surface->coordinates[c];
+
+    PetscCall(FbWindowDuplicate(from, &copy->coordinates[c]));
+    PetscCall(PetscArraycpy(copy->coordinates[c].values, from->values, FbWindowSize(from)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurfaceTransfer(const FbSurface *from, FbSurface *to)
+{
+  PetscReal *source, *target;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(FbSpaceOwnedCount(&from->space), &source, FbSpaceOwnedCount(&to->space), &target));
+  for (int c = 0; c < 2; c++) {
+    FbWindowGetOwned(&from->coordinates[c], source);
+    PetscCall(FbTransferSurface(&from->space, source, &to->space, target));
+    PetscCall(FbWindowFill(&to->coordinates[c], target));
+  }
+  PetscCall(PetscFree2(source, target));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscReal values[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSpaceInterpolate(&surface->space, values));
+  PetscCall(FbWindowFill(&surface->coordinates[coordinate], values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,36 @@
+/* The free boundary: two splines on the base, spread over the ranks as u is. Its abscissa, x or θ, is span·ξ plus the
+   first, and its height, y or r, is the second. */
+#ifndef FB_GEOMETRY_SURFACE_H
+#define FB_GEOMETRY_SURFACE_H
+
+#include "geometry/ruling.h"
+#include "space/window.h"
+
+typedef struct {
+  FbSpace  space;          /* the last face of u's */
+  FbWindow coordinates[2]; /* on every rank, those that lie over its window of u */
+} FbSurface;
+
+/* It starts at zero, and borrows from the space of u. */
+PetscErrorCode FbSurfaceCreate(const FbSpace *field, FbSurface *surface);
+PetscErrorCode FbSurfaceDestroy(FbSurface *surface);
+
+/* `copy` is zeroed, or holds an earlier one. Not collective. */
+PetscErrorCode FbSurfaceCopy(const FbSurface *surface, FbSurface *copy);
+
+/* Moves both coordinates to another mesh or degree. */
+PetscErrorCode FbSurfaceTransfer(const FbSurface *from, FbSurface *to);
+
+/* Sets one coordinate from its values at the Greville points of the functions that this rank owns. It overwrites them.
+ */
+PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscReal values[]);
+
+/* A coordinate and two derivatives, at a point over which this rank has u. */
+static inline void FbSurfaceEvaluate(const FbSurface *surface, int coordinate, const FbRulePoint *point,
+                                     PetscReal jet[3])
+{
+  FbBasisCombine(surface->space.axis[0].degree, &point->basis,
+                 FbWindowAt(&surface->coordinates[coordinate], point->element, 0), jet);
+}
+
+#endif

@@ -1,0 +1,39 @@
+#include "scheme/layout.h"
+
+FbLayout FbLayoutOf(const FbSpace *space, PetscInt scalars)
+{
+  const FbSpace  surface = FbSpaceFace(space, space->axes - 1, 1);
+  const PetscInt size =
+      FbBoxSize(FbSpaceWhole(space), 0, space->axes) + FbBoxSize(FbSpaceWhole(&surface), 0, space->axes) + scalars;
+  PetscBool is_last = PETSC_TRUE;
+
+  for (int d = 0; d < space->axes; d++) is_last = (PetscBool)(is_last && space->place[d] == space->ranks[d] - 1);
+  return (FbLayout){.comm          = space->comm,
+                    .u_count       = FbSpaceOwnedCount(space),
+                    .s_count       = FbSpaceOwnedCount(&surface),
+                    .scalar_count  = is_last ? scalars : 0,
+                    .size          = size,
+                    .scalar_weight = PetscSqrtReal((PetscReal)size)};
+}
+
+PetscErrorCode FbLayoutCreateVector(const FbLayout *layout, Vec *vector)
+{
+  PetscFunctionBeginUser;
+  PetscCall(VecCreate(layout->comm, vector));
+  PetscCall(VecSetSizes(*vector, FbLayoutLocalSize(layout), layout->size));
+  PetscCall(VecSetType(*vector, VECSTANDARD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbLayoutShareScalars(const FbLayout *layout, const PetscReal local[], PetscInt count, PetscReal values[])
+{
+  PetscMPIInt ranks;
+
+  PetscFunctionBeginUser;
+  if (!count) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt k = 0; k < count && layout->scalar_count; k++)
+    values[k] = local[FbLayoutFirstScalar(layout) + k] / layout->scalar_weight;
+  PetscCallMPI(MPI_Comm_size(layout->comm, &ranks));
+  PetscCallMPI(MPI_Bcast(values, (PetscMPIInt)count, MPIU_REAL, ranks - 1, layout->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

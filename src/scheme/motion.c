@@ -1,0 +1,87 @@
+#include "scheme/motion.h"
+
+PetscErrorCode FbMotionCreate(const FbSurface *surface, PetscBool turns, FbMotion *motion)
+{
+  const FbWindow *model = &surface->coordinates[FB_HEIGHT];
+
+  PetscFunctionBeginUser;
+  *motion = (FbMotion){.turns = turns};
+  PetscCall(FbWindowDuplicate(model, &motion->s));
+  for (int c = 0; c < 2; c++) {
+    PetscCall(FbWindowDuplicate(model, &motion->base[c]));
+    PetscCall(FbWindowDuplicate(model, &motion->direction[c]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbMotionDestroy(FbMotion *motion)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbWindowDestroy(&motion->s));
+  for (int c = 0; c < 2; c++) {
+    PetscCall(FbWindowDestroy(&motion->base[c]));
+    PetscCall(FbWindowDestroy(&motion->direction[c]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbMotionAnchor(FbMotion *motion, const FbPatch *patch)
+{
+  const FbWindow *coordinates = patch->surface.coordinates;
+  const PetscReal depth       = patch->problem->depth;
+
+  for (PetscInt k = 0; k < FbWindowSize(&motion->s); k++) {
+    motion->base[FB_ABSCISSA].values[k]      = coordinates[FB_ABSCISSA].values[k];
+    motion->base[FB_HEIGHT].values[k]        = 0;
+    motion->direction[FB_ABSCISSA].values[k] = 0;
+    motion->direction[FB_HEIGHT].values[k]   = depth;
+    motion->s.values[k]                      = coordinates[FB_HEIGHT].values[k] / depth;
+  }
+}
+
+void FbMotionMove(const FbMotion *motion, FbSurface *surface)
+{
+  for (int c = 0; c < 2; c++)
+    for (PetscInt k = 0; k < FbWindowSize(&motion->s); k++)
+      surface->coordinates[c].values[k] =
+          motion->base[c].values[k] + motion->s.values[k] * motion->direction[c].values[k];
+}
+
+/* One coordinate of the normals at this rank's Greville points. The ends of an open curve stay on their sides. */
+static void ProjectNormals(const FbPatch *patch, const FbRuling rulings[], int coordinate, PetscReal direction[])
+{
+  const FbProblem *problem = patch->problem;
+  const FbSpace   *space   = &patch->surface.space;
+
+  for (PetscInt k = 0; k < FbSpaceOwnedCount(space); k++) {
+    const PetscInt i      = space->own.start[0] + k;
+    const FbVec2   normal = FbCurveNormal(rulings[k].free, FbProblemOrientation(problem));
+    const FbVec2   motion = rulings[k].motion[coordinate].value;
+
+    if (FbAxisHas(&space->axis[0], i - 1) && FbAxisHas(&space->axis[0], i + 1))
+      direction[k] = problem->side * problem->depth * FbDot(normal, motion) / FbDot(motion, motion);
+  }
+}
+
+PetscErrorCode FbMotionTurn(FbMotion *motion, const FbPatch *patch)
+{
+  const FbRule *rule = &patch->space.greville[0];
+  FbRuling     *rulings;
+  PetscReal    *owned;
+
+  PetscFunctionBeginUser;
+  if (!motion->turns || motion->frozen) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc2(rule->count, &rulings, rule->count, &owned));
+  PetscCall(FbPatchRulings(patch, rule, rulings, NULL));
+  for (int c = 0; c < 2; c++) {
+    FbWindow *direction = &motion->direction[c];
+
+    FbWindowGetOwned(direction, owned);
+    ProjectNormals(patch, rulings, c, owned);
+    PetscCall(FbWindowFill(direction, owned));
+    for (PetscInt k = 0; k < FbWindowSize(direction); k++)
+      motion->base[c].values[k] = patch->surface.coordinates[c].values[k] - motion->s.values[k] * direction->values[k];
+  }
+  PetscCall(PetscFree2(rulings, owned));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

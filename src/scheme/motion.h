@@ -1,0 +1,40 @@
+/* How the surface depends on its unknowns s: each coordinate's coefficients are base + s direction, with a direction as
+   long as the problem's depth. */
+#ifndef FB_SCHEME_MOTION_H
+#define FB_SCHEME_MOTION_H
+
+#include "geometry/patch.h"
+
+/* All the windows are like the surface's. */
+typedef struct {
+  FbWindow  s, base[2], direction[2];
+  PetscBool turns;  /* the directions follow the normal, and else they are vertical or radial */
+  PetscBool frozen; /* for now they stay as they are */
+} FbMotion;
+
+PetscErrorCode FbMotionCreate(const FbSurface *surface, PetscBool turns, FbMotion *motion);
+PetscErrorCode FbMotionDestroy(FbMotion *motion);
+
+/* Makes s the height of the patch's surface, and the directions upright. */
+void FbMotionAnchor(FbMotion *motion, const FbPatch *patch);
+
+/* Puts the surface where s says. */
+void FbMotionMove(const FbMotion *motion, FbSurface *surface);
+
+/* Turns the directions to the patch's normals, if they are to. Neither the surface nor s changes. */
+PetscErrorCode FbMotionTurn(FbMotion *motion, const FbPatch *patch);
+
+static inline PetscReal FbMotionDirection(const FbMotion *motion, int coordinate, PetscInt i)
+{
+  return *FbWindowAt(&motion->direction[coordinate], i, 0);
+}
+
+/* The move of the free curve on a ruling, for a unit of s and the direction of function i. */
+static inline FbJet FbMotionOf(const FbMotion *motion, PetscInt i, const FbRuling *ruling)
+{
+  const FbJet sideways = FbJetPlus((FbJet){0}, FbMotionDirection(motion, FB_ABSCISSA, i), ruling->motion[FB_ABSCISSA]);
+
+  return FbJetPlus(sideways, FbMotionDirection(motion, FB_HEIGHT, i), ruling->motion[FB_HEIGHT]);
+}
+
+#endif

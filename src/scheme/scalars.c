@@ -1,0 +1,125 @@
+#include "scheme/scalars.h"
+
+PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem, PetscInt count, FbScalars *scalars)
+{
+  PetscFunctionBeginUser;
+  scalars->count = count;
+  PetscCall(PetscCalloc2(count, &scalars->scalar, count, &scalars->values));
+  for (PetscInt k = 0; k < count; k++) {
+    FbScalar *scalar = &scalars->scalar[k];
+
+    scalar->parameter = k < FB_MAX_PARAMETERS ? problem->parameters[k] : NULL;
+    scalar->scale     = 1;
+    PetscCall(
+        PetscCalloc3(count, &scalar->on_scalars, layout->s_count, &scalar->on_s, layout->s_count, &scalar->force));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbScalarsDestroy(FbScalars *scalars)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < scalars->count; k++)
+    PetscCall(PetscFree3(scalars->scalar[k].on_scalars, scalars->scalar[k].on_s, scalars->scalar[k].force));
+  PetscCall(PetscFree2(scalars->scalar, scalars->values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbScalarsRead(FbScalars *scalars)
+{
+  for (PetscInt k = 0; k < scalars->count; k++)
+    if (scalars->scalar[k].parameter) scalars->values[k] = *scalars->scalar[k].parameter / scalars->scalar[k].scale;
+}
+
+void FbScalarsWrite(const FbScalars *scalars)
+{
+  for (PetscInt k = 0; k < scalars->count; k++)
+    if (scalars->scalar[k].parameter) *scalars->scalar[k].parameter = scalars->scalar[k].scale * scalars->values[k];
+}
+
+PetscErrorCode FbScalarsAimThrough(FbScalars *scalars, const FbLayout *layout, PetscInt k, Vec x)
+{
+  FbScalar        *scalar = &scalars->scalar[k];
+  const PetscReal *local;
+
+  PetscFunctionBeginUser;
+  scalar->target = 0;
+  PetscCall(VecGetArrayRead(x, &local));
+  for (PetscInt i = 0; i < layout->s_count; i++) scalar->target += scalar->on_s[i] * local[layout->u_count + i];
+  for (PetscInt l = 0; l < layout->scalar_count; l++)
+    scalar->target += scalar->on_scalars[l] * local[FbLayoutFirstScalar(layout) + l] / layout->scalar_weight;
+  PetscCall(VecRestoreArrayRead(x, &local));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &scalar->target, 1, MPIU_REAL, MPI_SUM, layout->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Σ weights[i] s[i] over this rank's unknowns. */
+static PetscReal Dot(const PetscReal weights[], const FbWindow *s)
+{
+  const PetscInt count              = FbBoxSize(s->own, 0, s->axes);
+  PetscInt       index[FB_MAX_AXES] = {0};
+  PetscReal      sum                = 0;
+
+  for (PetscInt k = 0; k < count; k++) {
+    FbBoxIndex(s->own, s->axes, k, index);
+    sum += weights[k] * s->values[FbBoxPlace(s->box, s->axes, index)];
+  }
+  return sum;
+}
+
+/* Adds up the ranks' shares of the equations, and frees them. */
+static PetscErrorCode SetEquations(const FbLayout *layout, PetscInt count, PetscReal shares[], PetscReal equations[])
+{
+  PetscFunctionBeginUser;
+  if (count) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, shares, (PetscMPIInt)count, MPIU_REAL, MPI_SUM, layout->comm));
+  for (PetscInt k = 0; k < layout->scalar_count; k++)
+    equations[FbLayoutFirstScalar(layout) + k] = layout->scalar_weight * shares[k];
+  PetscCall(PetscFree(shares));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,
+                                 const FbMotion *motion, PetscReal equations[])
+{
+  PetscReal *shares;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(scalars->count, &shares));
+  for (PetscInt k = 0; k < scalars->count; k++) {
+    const FbScalar *scalar = &scalars->scalar[k];
+
+    for (PetscInt i = 0; i < layout->s_count; i++)
+      equations[FbLayoutTop(layout, i)] += scalars->values[k] * scalar->force[i];
+    shares[k] = Dot(scalar->on_s, &motion->s) - (layout->scalar_count ? scalar->target : 0);
+    for (PetscInt l = 0; l < layout->scalar_count; l++) shares[k] += scalar->on_scalars[l] * scalars->values[l];
+    if (scalar->term) PetscCall(scalar->term(patch, motion, scalar->context, &shares[k], NULL));
+  }
+  PetscCall(SetEquations(layout, scalars->count, shares, equations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbScalarsLinearize(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,
+                                  const FbMotion *motion, PetscReal gradients[])
+{
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < scalars->count; k++) {
+    const FbScalar *scalar   = &scalars->scalar[k];
+    PetscReal      *gradient = gradients + k * layout->s_count, share = 0;
+
+    PetscCall(PetscArraycpy(gradient, scalar->on_s, layout->s_count));
+    if (scalar->term) PetscCall(scalar->term(patch, motion, scalar->context, &share, gradient));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbScalarsApply(const FbScalars *scalars, const FbLayout *layout, const PetscReal gradients[],
+                              const FbWindow *s, PetscReal equations[])
+{
+  PetscReal *shares;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(scalars->count, &shares));
+  for (PetscInt k = 0; k < scalars->count; k++) shares[k] = Dot(gradients + k * layout->s_count, s);
+  PetscCall(SetEquations(layout, scalars->count, shares, equations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,35 @@
+/* The loop over the lines of a grid, for any pointwise terms and a base of one or two axes. */
+#ifndef FB_SPACE_SWEEP_H
+#define FB_SPACE_SWEEP_H
+
+#include "space/line.h"
+#include "space/window.h"
+
+/* Rows of u have this many entries to spare, so that kernels may read whole vectors. */
+enum { FB_ROW_PADDING = 32 };
+
+/* Sets those terms that there are, with the weights of their points; the others stay NULL. */
+typedef PetscErrorCode FbLineFunction(const FbLine *line, FbTerms *terms, void *context);
+
+typedef struct {
+  const FbGrid   *grid;
+  int             lowest, highest; /* the orders of the derivatives of u that the function reads */
+  FbLineFunction *function;
+  void           *context;
+} FbSweep;
+
+/* A window with all that a sweep reads for this rank's equations. */
+PetscErrorCode FbSweepCreateWindow(const FbSpace *space, FbWindow *u);
+
+/* Calls the function on each line, tile by tile and in the order of the base's points. Sets the equations, an array
+   over this rank's box, to the tested terms, unless they are NULL. So may u be, if the function does not read it. */
+PetscErrorCode FbSweepRun(const FbSweep *sweep, const FbWindow *u, PetscReal equations[]);
+
+/* One call of the function. */
+static inline PetscErrorCode FbSweepCall(const FbSweep *sweep, const FbLine *line, FbTerms *terms)
+{
+  FbTermsClear(terms);
+  return sweep->function(line, terms, sweep->context);
+}
+
+#endif

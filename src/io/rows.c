@@ -1,7 +1,8 @@
 #include "io/rows.h"
 
+#include "io/reading.h"
+
 #include <math.h>
-#include <stdarg.h>
 #include <strings.h>
 
 enum { MAX_ROWS = 1000000, MAX_DIGITS = 400, SHOWN = 40 };
@@ -30,19 +31,6 @@ typedef struct {
   int         columns;                  /* 2, unless the header names more */
   int         point, comma, sure_comma; /* lines on which each kind of decimal mark was seen */
 } Layout;
-
-PetscErrorCode FbRowsRefuse(const FbRows *table, int line, const char format[], ...)
-{
-  char    cause[512];
-  va_list arguments;
-
-  PetscFunctionBeginUser;
-  va_start(arguments, format);
-  (void)vsnprintf(cause, sizeof cause, format, arguments);
-  va_end(arguments);
-  SETERRQ(table->file.comm, PETSC_ERR_FILE_UNEXPECTED, "%s: %s:%d: %s", table->file.option, table->file.path, line,
-          cause);
-}
 
 static int IsDigit(const char *at, Span span)
 {
@@ -89,6 +77,14 @@ static Number ReadNumber(Span span)
   number.resolution = pow(10, exponent - decimals);
   number.valid      = (PetscBool)(at == span.end);
   return number;
+}
+
+PetscBool FbNumberRead(const char *start, const char *end, PetscReal *value)
+{
+  const Number number = ReadNumber((Span){start, end});
+
+  *value = number.value;
+  return (PetscBool)(number.valid && fabs(number.value) <= FB_LARGEST_COORDINATE);
 }
 
 static Cells Split(Span line, const char separators[])
@@ -138,12 +134,12 @@ static PetscErrorCode AddRow(FbRows *table, int line, Span text, Layout *layout)
 
   PetscFunctionBeginUser;
   if (cells.count == 1 && cells.number[0].valid)
-    PetscCall(FbRowsRefuse(table, line, "a number is missing; fill the gap or remove the row"));
+    PetscCall(FbRefuseLine(table->file, line, "a number is missing; fill the gap or remove the row"));
   for (int k = 0; k < PetscMin(cells.count, 2); k++) {
     const Number number = cells.number[k];
 
     if (!number.valid || !isfinite(number.value))
-      PetscCall(FbRowsRefuse(table, line,
+      PetscCall(FbRefuseLine(table->file, line,
                              "'%.*s' is not a finite number; write two plain numbers, separated as in the other rows, "
                              "or start the line with #",
                              Shown(cells.text[k]), cells.text[k].start));
@@ -152,17 +148,17 @@ static PetscErrorCode AddRow(FbRows *table, int line, Span text, Layout *layout)
     if (number.mark == ',' && !number.grouped) layout->sure_comma = line;
   }
   if (cells.count != layout->columns && cells.count - remarks != layout->columns)
-    PetscCall(FbRowsRefuse(table, line,
+    PetscCall(FbRefuseLine(table->file, line,
                            "'%.*s' has %d columns, not %d; make them agree, or use semicolons between numbers that "
                            "have decimal commas",
                            Shown(text), text.start, cells.count, layout->columns));
   if (layout->point && layout->comma)
-    PetscCall(FbRowsRefuse(table, line,
+    PetscCall(FbRefuseLine(table->file, line,
                            "the numbers have both points (line %d) and commas (line %d); use one decimal mark, and "
                            "no separator of thousands",
                            layout->point, layout->comma));
   if (table->count == MAX_ROWS)
-    PetscCall(FbRowsRefuse(table, line, "a table can have at most %d points; thin it out", MAX_ROWS));
+    PetscCall(FbRefuseLine(table->file, line, "a table can have at most %d points; thin it out", MAX_ROWS));
   table->rows[table->count++] = (FbRow){abscissa.value, value.value, abscissa.resolution, line};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -176,9 +172,20 @@ static int IsNamed(Span cell, const char name[])
          (cell.start + length == cell.end || strchr(" [(/_", cell.start[length]));
 }
 
+static int NamesAngle(Span cell)
+{
+  return IsNamed(cell, "theta") || IsNamed(cell, "θ") || IsNamed(cell, "phi") || IsNamed(cell, "angle");
+}
+
 static int NamesAbscissa(Span cell)
 {
-  return IsNamed(cell, "x") || IsNamed(cell, "theta");
+  return IsNamed(cell, "x") || NamesAngle(cell);
+}
+
+static FbColumns NamedColumns(Span abscissa, Span value)
+{
+  if (NamesAngle(abscissa) || IsNamed(value, "r") || IsNamed(value, "radius")) return FB_COLUMNS_POLAR;
+  return IsNamed(abscissa, "x") ? FB_COLUMNS_CARTESIAN : FB_COLUMNS_UNNAMED;
 }
 
 /* The line above the first row may name the columns, or be a damaged row, which must not pass for a header. */
@@ -192,6 +199,7 @@ static PetscErrorCode ReadHeading(FbRows *table, int line, Span text, Span first
     PetscCall(AddRow(table, line, text, layout));
   if (cells.count != Split(first_row, layout->separators).count) PetscFunctionReturn(PETSC_SUCCESS);
   layout->abscissa = NamesAbscissa(cells.text[1]) && !NamesAbscissa(cells.text[0]);
+  table->columns   = NamedColumns(cells.text[layout->abscissa], cells.text[1 - layout->abscissa]);
   if (IsNamed(cells.text[0], "x") && IsNamed(cells.text[1], "y") && !IsNamed(cells.text[2], "z"))
     layout->columns = cells.count;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -239,10 +247,11 @@ PetscErrorCode FbRowsParse(FbRows *table, const char text[])
     PetscCall(AddRow(table, line, span, &layout));
   }
   if (!table->count)
-    PetscCall(FbRowsRefuse(table, heading_line,
+    PetscCall(FbRefuseLine(table->file, heading_line,
                            "the file ends without a row of two numbers; separate them with commas, semicolons, tabs "
                            "or spaces"));
   if (layout.comma && !layout.sure_comma)
-    PetscCall(FbRowsRefuse(table, layout.comma, "the comma could mark decimals or thousands; use a decimal point"));
+    PetscCall(
+        FbRefuseLine(table->file, layout.comma, "the comma could mark decimals or thousands; use a decimal point"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,16 +10,20 @@ typedef struct {
   int       line;
 } FbRow;
 
+/* What the header calls them. */
+typedef enum { FB_COLUMNS_UNNAMED, FB_COLUMNS_CARTESIAN, FB_COLUMNS_POLAR } FbColumns;
+
 typedef struct {
-  FbFile file;
-  int    count;
-  FbRow *rows;
+  FbFile    file;
+  FbColumns columns;
+  int       count;
+  FbRow    *rows;
 } FbRows;
 
 /* Finds at least one row. The caller sets `file` beforehand, and frees `rows` whatever the outcome. */
 PetscErrorCode FbRowsParse(FbRows *table, const char text[]);
 
-/* Raises PETSC_ERR_FILE_UNEXPECTED with the option, the file and the line before the message. */
-PetscErrorCode FbRowsRefuse(const FbRows *table, int line, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+/* Whether the text is just a number, in any spelling that a table takes and of a size that a coordinate may have. */
+PetscBool FbNumberRead(const char *start, const char *end, PetscReal *value);
 
 #endif

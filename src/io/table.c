@@ -1,6 +1,7 @@
 #include "io/table.h"
 
 #include "base/text.h"
+#include "io/reading.h"
 #include "io/rows.h"
 
 #include <math.h>
@@ -23,10 +24,11 @@ static PetscErrorCode MakeAscending(FbRows *table)
   for (int i = 1; i < count; i++) ascent += Spacing(table, i) > 0 ? 1 : -1;
   for (int i = 1; i < count; i++) {
     if (Spacing(table, i) == 0)
-      PetscCall(FbRowsRefuse(table, rows[i].line, "the abscissa %.10g repeats that of line %d; remove one of the rows",
-                             rows[i].abscissa, rows[i - 1].line));
+      PetscCall(FbRefuseLine(table->file, rows[i].line,
+                             "the abscissa %.10g repeats that of line %d; remove one of the rows", rows[i].abscissa,
+                             rows[i - 1].line));
     if ((Spacing(table, i) > 0) != (ascent >= 0))
-      PetscCall(FbRowsRefuse(table, rows[i].line,
+      PetscCall(FbRefuseLine(table->file, rows[i].line,
                              "the abscissa %.10g is out of order after %.10g; sort the rows by their first column",
                              rows[i].abscissa, rows[i - 1].abscissa));
   }
@@ -55,7 +57,7 @@ static PetscErrorCode CheckCover(const FbRows *table, PetscReal lower, PetscReal
 
   PetscFunctionBeginUser;
   if (late || last.abscissa < upper - Slack(table, table->count - 1, upper - lower))
-    PetscCall(FbRowsRefuse(table, late ? first.line : last.line,
+    PetscCall(FbRefuseLine(table->file, late ? first.line : last.line,
                            "the table runs from %.10g to %.10g and does not cover the domain, %.10g to %.10g; add "
                            "points, or check -fb_length",
                            first.abscissa, last.abscissa, lower, upper));
@@ -77,13 +79,13 @@ static PetscErrorCode Close(FbRows *table, PetscReal period)
     high   = PetscMax(high, table->rows[i].value);
   }
   if (opening < -slack || opening > 1.5 * widest)
-    PetscCall(FbRowsRefuse(table, last.line,
+    PetscCall(FbRefuseLine(table->file, last.line,
                            "the table runs from %.10g to %.10g and %s one period, %.10g; check -fb_length, or that "
                            "angles are in radians",
                            first.abscissa, last.abscissa, opening < 0 ? "exceeds" : "does not cover", period));
   if (opening > slack) PetscFunctionReturn(PETSC_SUCCESS);
   if (fabs(last.value - first.value) > 1e-4 * (high - low) + 1e-12 * fabs(first.value))
-    PetscCall(FbRowsRefuse(table, last.line,
+    PetscCall(FbRefuseLine(table->file, last.line,
                            "the curve is periodic, but the value %.10g differs from %.10g on line %d; make them equal",
                            last.value, first.value, first.line));
   table->count--;
@@ -101,7 +103,7 @@ static PetscErrorCode CheckGaps(const FbRows *table, PetscReal lower, PetscReal 
 
     if (to.abscissa > lower && from.abscissa < upper && Spacing(table, i) > 0.1 * (upper - lower) &&
         Spacing(table, i) > 8 * PetscMax(before, after))
-      PetscCall(FbRowsRefuse(table, PetscMax(from.line, to.line),
+      PetscCall(FbRefuseLine(table->file, PetscMax(from.line, to.line),
                              "there is a gap from %.10g to %.10g, over 8 times the spacing beside it; add points there",
                              from.abscissa, to.abscissa));
   }
@@ -112,7 +114,7 @@ static PetscErrorCode CheckCount(const FbRows *table, int least)
 {
   PetscFunctionBeginUser;
   if (table->count < least)
-    PetscCall(FbRowsRefuse(table, table->rows[table->count - 1].line,
+    PetscCall(FbRefuseLine(table->file, table->rows[table->count - 1].line,
                            "the curve needs at least %d distinct points, and has %d; add some", least, table->count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,35 @@
+/* A curve from a file: a table, an aerofoil, a DXF drawing or a NURBS curve. docs/input.md has the forms accepted. */
+#ifndef FB_IO_CURVE_FILE_H
+#define FB_IO_CURVE_FILE_H
+
+#include "outline/shape.h"
+
+typedef enum { FB_JOINS_AUTO, FB_JOINS_SPLINE, FB_JOINS_LINES } FbJoins;
+
+typedef struct {
+  PetscBool   ring, periodic;
+  PetscReal   span; /* the strip's length, or 2π */
+  FbJoins     joins;
+  const char *layer; /* may be NULL */
+} FbCurveRequest;
+
+/* Either a graph y(x) or r(θ) for one cubic spline, or a shape.
+
+   A graph has at least 2 points, or 3 if periodic, with ascending abscissae that cover the span to within the rounding
+   of the file. A periodic one comes without its closing point.
+
+   A shape on a ring is closed and runs anticlockwise. On a strip it runs from x = 0 to x = span exactly, and ends at
+   its first height if periodic. It may cross itself. */
+typedef struct {
+  PetscInt   count;
+  PetscReal *abscissae, *values;
+  FbShape   *shape;
+  char       account[160]; /* for the summary, such as "6 points joined by lines" */
+} FbCurveFile;
+
+/* Collective, and all ranks get the same. The caller frees each array with PetscFree() and destroys the shape; on
+   failure there is nothing to free. */
+PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char path[], FbCurveRequest request,
+                               FbCurveFile *curve);
+
+#endif

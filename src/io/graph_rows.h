@@ -1,0 +1,32 @@
+/* A table's rows as a function of their abscissa. */
+#ifndef FB_IO_GRAPH_ROWS_H
+#define FB_IO_GRAPH_ROWS_H
+
+#include "io/rows.h"
+
+/* The abscissae only rise or only fall; or they also repeat; or they do both. */
+typedef enum { FB_ORDER_STRICT, FB_ORDER_REPEATS, FB_ORDER_TURNS_BACK } FbOrder;
+
+FbOrder        FbRowsOrder(const FbRows *table);
+PetscErrorCode FbRowsCheckCount(const FbRows *table, int least);
+
+/* Reverses the rows if the first lies beyond the last. What follows needs that done, and two rows. */
+void FbRowsMakeAscending(FbRows *table);
+
+/* The ends must reach 0 and the span, to within their rounding. */
+PetscErrorCode FbRowsCheckCover(const FbRows *table, PetscReal span);
+
+/* Whether the rows span one period, from anywhere, with or without a closing point. The second insists on it, and
+   drops that point. */
+PetscBool      FbRowsSpanPeriod(const FbRows *table, PetscReal period);
+PetscErrorCode FbRowsClose(FbRows *table, PetscReal period, PetscBool ring);
+
+/* For strict order: whether an interval within the span is much wider than those beside it, and whether the graph's
+   spline swings wide of the rows. */
+PetscBool      FbRowsHaveGap(const FbRows *table, PetscReal lower, PetscReal span);
+PetscErrorCode FbRowsSwing(const FbRows *table, PetscReal span, PetscBool periodic, PetscBool *swings);
+
+/* The caller frees each with PetscFree(). */
+PetscErrorCode FbRowsCopy(const FbRows *table, PetscReal *abscissae[], PetscReal *values[]);
+
+#endif

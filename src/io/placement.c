@@ -1,0 +1,93 @@
+#include "io/placement.h"
+
+#include "outline/strip.h"
+
+#include <math.h>
+
+/* A size below this share of the distance from the origin, or an area below this share of the size squared, has too
+   few digits left to compute with. */
+static const PetscReal degenerate = 1e-9;
+
+PetscErrorCode FbReadingCheckSize(const FbReading *reading)
+{
+  const FbChain  *chain = &reading->chain;
+  const PetscReal size  = FbChainSize(chain);
+
+  PetscFunctionBeginUser;
+  if (chain->overflowed)
+    PetscCall(FbRefuseLine(reading->file, reading->lines[1], "the curve has more than %d lines and arcs; simplify it",
+                           FB_MAX_ARCS));
+  if (!(size <= FB_LARGEST_COORDINATE))
+    PetscCall(
+        FbRefuseLine(reading->file, reading->lines[0], "the curve is too large to compute with; check its numbers"));
+  if (size < 1 / FB_LARGEST_COORDINATE || size < degenerate * FbNorm(*FbChainStart(chain)))
+    PetscCall(FbRefuseLine(reading->file, reading->lines[0], "the curve has no length to speak of; check its numbers"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PlaceOnRing(FbReading *reading)
+{
+  FbChain        *chain = &reading->chain;
+  const FbVec2    start = *FbChainStart(chain), end = *FbChainEnd(chain);
+  const PetscReal area = FbChainArea(chain), size = FbChainSize(chain);
+
+  PetscFunctionBeginUser;
+  if (FbSeparation(start, end) > reading->slack)
+    PetscCall(FbRefuseLine(reading->file, reading->lines[1],
+                           "the curve is not closed: there is a gap from (%.10g, %.10g) to (%.10g, %.10g); close it, "
+                           "as an annulus needs",
+                           end.x, end.y, start.x, start.y));
+  if (!(fabs(area) > degenerate * size * size))
+    PetscCall(FbRefuseLine(reading->file, reading->lines[0],
+                           "the outline encloses no area, or crosses itself; list its points in their order round it"));
+  if (area < 0) FbChainReverse(chain, 0, chain->count);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckHeights(const FbReading *reading)
+{
+  const PetscReal first = FbChainStart(&reading->chain)->y, last = FbChainEnd(&reading->chain)->y;
+
+  PetscFunctionBeginUser;
+  if (fabs(last - first) > reading->slack)
+    PetscCall(FbRefuseLine(reading->file, reading->lines[1],
+                           "the curve is periodic, but starts at the height %.10g and ends at %.10g; make them equal",
+                           first, last));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PlaceOnStrip(FbReading *reading)
+{
+  FbChain        *chain = &reading->chain;
+  const PetscReal span = reading->span, slack = PetscMin(reading->slack, span / 4);
+
+  PetscFunctionBeginUser;
+  if (FbChainStart(chain)->x > FbChainEnd(chain)->x) FbChainReverse(chain, 0, chain->count);
+
+  const FbVec2 start = *FbChainStart(chain), end = *FbChainEnd(chain);
+  if (FbSeparation(start, end) <= slack)
+    PetscCall(FbRefuseLine(
+        reading->file, reading->lines[0],
+        "the curve is closed, and a strip needs one from x = 0 to %.10g; open it, or use -fb_domain annulus", span));
+  if (!reading->periodic || fabs(end.x - start.x - span) > slack) {
+    if (start.x > slack || end.x < span - slack)
+      PetscCall(FbRefuseLine(reading->file, reading->lines[start.x <= slack],
+                             "the curve runs from x = %.10g to %.10g and does not cover the domain, 0 to %.10g; extend "
+                             "it, or check -fb_length",
+                             start.x, end.x, span));
+    FbStripClip(chain, span);
+  }
+  if (!reading->periodic) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CheckHeights(reading));
+  PetscCall(FbStripWrap(chain, span));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbReadingPlace(FbReading *reading)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbReadingCheckSize(reading));
+  PetscCall(reading->ring ? PlaceOnRing(reading) : PlaceOnStrip(reading));
+  PetscCall(FbReadingCheckSize(reading));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

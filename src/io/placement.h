@@ -1,0 +1,13 @@
+/* Puts the chain that was read in its place on a ring or a strip, or refuses it. */
+#ifndef FB_IO_PLACEMENT_H
+#define FB_IO_PLACEMENT_H
+
+#include "io/reading.h"
+
+/* A reader's chain must not be too long, too large or a mere point. */
+PetscErrorCode FbReadingCheckSize(const FbReading *reading);
+
+/* Afterwards the chain is closed and anticlockwise on a ring, and runs from side to side on a strip. */
+PetscErrorCode FbReadingPlace(FbReading *reading);
+
+#endif

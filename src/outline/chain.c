@@ -1,0 +1,133 @@
+#include "outline/chain.h"
+
+#include <math.h>
+
+/* A flatter arc is its chord, to rounding. */
+static const PetscReal least_bulge = 1e-12;
+
+PetscErrorCode FbChainDestroy(FbChain *chain)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscFree(chain->arcs));
+  *chain = (FbChain){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbChainAdd(FbChain *chain, const FbArc *arc)
+{
+  const FbArc copy = *arc; /* it may be one of the chain's own, which are about to move */
+
+  PetscFunctionBeginUser;
+  if (chain->count == FB_MAX_ARCS) {
+    chain->overflowed = PETSC_TRUE;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (chain->count == chain->room) {
+    FbArc *larger;
+
+    chain->room = 2 * chain->room + 8;
+    PetscCall(PetscMalloc1(chain->room, &larger));
+    PetscCall(PetscArraycpy(larger, chain->arcs, chain->count));
+    PetscCall(PetscFree(chain->arcs));
+    chain->arcs = larger;
+  }
+  chain->arcs[chain->count++] = copy;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbChainAddLine(FbChain *chain, FbVec2 from, FbVec2 to)
+{
+  const FbArc line = {
+      .degree = 1, .points = {from, to}, .weights = {1, 1}, .piece = FbChainNewPiece(chain), .width = 1};
+
+  PetscFunctionBeginUser;
+  if (from.x != to.x || from.y != to.y) PetscCall(FbChainAdd(chain, &line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Equal parts of at most a third of a turn, which keeps the weights at 1/2 or more. */
+static int Parts(PetscReal sweep)
+{
+  return 1 + (fabs(sweep) > 2 * PETSC_PI / 3) + (fabs(sweep) > 4 * PETSC_PI / 3);
+}
+
+static FbArc Elliptic(PetscInt piece, PetscReal half_angle, FbVec2 from, FbVec2 apex, FbVec2 to)
+{
+  return (FbArc){2, {from, apex, to}, {1, cos(half_angle), 1}, fabs(half_angle), piece, 1};
+}
+
+static FbVec2 OnEllipse(FbVec2 centre, FbVec2 a, FbVec2 b, PetscReal angle, PetscReal scale)
+{
+  return FbPlus(FbPlus(centre, scale * cos(angle), a), scale * sin(angle), b);
+}
+
+PetscErrorCode FbChainAddEllipse(FbChain *chain, FbVec2 centre, FbVec2 a, FbVec2 b, PetscReal start, PetscReal sweep)
+{
+  const PetscInt  piece = FbChainNewPiece(chain);
+  const PetscReal half  = sweep / (2 * Parts(sweep));
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < Parts(sweep); k++) {
+    const FbArc arc = Elliptic(piece, half, OnEllipse(centre, a, b, start + 2 * k * half, 1),
+                               OnEllipse(centre, a, b, start + (2 * k + 1) * half, 1 / cos(half)),
+                               OnEllipse(centre, a, b, start + (2 * k + 2) * half, 1));
+
+    PetscCall(FbChainAdd(chain, &arc));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbChainAddBulge(FbChain *chain, FbVec2 from, FbVec2 to, PetscReal bulge)
+{
+  const PetscReal sweep = 4 * atan(bulge);
+  const FbVec2    half = FbScaled(0.5, FbPlus(to, -1, from)), middle = FbPlus(from, 1, half);
+
+  PetscFunctionBeginUser;
+  if (fabs(bulge) < least_bulge || FbNorm(half) == 0) {
+    PetscCall(FbChainAddLine(chain, from, to));
+  } else if (Parts(sweep) == 1) { /* without the centre, which may be too far away to be accurate */
+    const FbArc arc =
+        Elliptic(FbChainNewPiece(chain), sweep / 2, from, FbPlus(middle, -tan(sweep / 2), FbTurned(half)), to);
+
+    PetscCall(FbChainAdd(chain, &arc));
+  } else {
+    const FbVec2 centre = FbPlus(middle, (1 / bulge - bulge) / 2, FbTurned(half)), radius = FbPlus(from, -1, centre);
+
+    PetscCall(FbChainAddEllipse(chain, centre, radius, FbTurned(radius), 0, sweep));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbChainReverse(FbChain *chain, PetscInt first, PetscInt end)
+{
+  for (PetscInt k = first; k < end; k++) FbArcReverse(&chain->arcs[k]);
+  for (PetscInt low = first, high = end - 1; low < high; low++, high--) {
+    const FbArc arc = chain->arcs[low];
+
+    chain->arcs[low]  = chain->arcs[high];
+    chain->arcs[high] = arc;
+  }
+}
+
+PetscReal FbChainSize(const FbChain *chain)
+{
+  FbVec2 low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
+
+  for (PetscInt a = 0; a < chain->count; a++)
+    for (int k = 0; k <= chain->arcs[a].degree; k++) {
+      const FbVec2 point = chain->arcs[a].points[k];
+
+      if (!isfinite(point.x + point.y + chain->arcs[a].weights[k])) return NAN;
+      low  = (FbVec2){PetscMin(low.x, point.x), PetscMin(low.y, point.y)};
+      high = (FbVec2){PetscMax(high.x, point.x), PetscMax(high.y, point.y)};
+    }
+  return chain->count ? PetscMax(high.x - low.x, high.y - low.y) : 0;
+}
+
+PetscReal FbChainArea(const FbChain *chain)
+{
+  PetscReal area = 0;
+
+  for (PetscInt k = 0; k < chain->count; k++) area += FbArcArea(&chain->arcs[k], *FbChainStart(chain));
+  return area;
+}

@@ -1,0 +1,221 @@
+#include "outline/join.h"
+
+#include "outline/corners.h"
+#include "outline/fit.h"
+#include "outline/straight.h"
+#include "outline/swing.h"
+
+#include <math.h>
+
+enum {
+  FEWEST_BETWEEN_CORNERS = 5, /* one cubic passes through any four points, so they show no smoothness */
+  FEWEST_BESIDE_SWING    = 7, /* a table whose spline swung lists vertices, unless it has this many in a curve */
+  MOST_RETRIES           = 3  /* of what is left of a run when the steps that swung are taken out */
+};
+
+/* As shares of the size: points that are the same; points too close for the normal equations of one spline; and the
+   closest that a fit to many exact points is brought. */
+static const PetscReal same = 1e-9, crowded = 1e-6, finest = 1e-9;
+
+/* In units of rounding: steps whose length the noise does not distort, and the miss that it explains. */
+static const PetscReal clean_step = 16, noisy_miss = 1;
+
+typedef struct {
+  FbChain  *chain;
+  FbJoined *joined;
+  FbExtent  box;     /* of all the points */
+  PetscBool sampled; /* they are many */
+} Work;
+
+static Work Begin(FbPoints *points, FbChain *chain, FbJoined *joined)
+{
+  const FbExtent box = FbPointsExtent(points);
+
+  FbPointsThin(points, PetscMax(same * box.longer, points->rounding / 2));
+  return (Work){chain, joined, box, (PetscBool)(points->count >= FB_MANY_POINTS)};
+}
+
+static PetscErrorCode AddLine(const Work *work, FbVec2 from, FbVec2 to)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbChainAddLine(work->chain, from, to));
+  work->joined->lines++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddLines(const Work *work, const FbPoints *run)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < FbPointsSteps(run); i++) PetscCall(AddLine(work, run->at[i], FbPointAt(run, i + 1)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Thins a run to the points that its spline is fitted to. Returns whether there are enough for one. */
+static int Prepare(const Work *work, FbPoints *run)
+{
+  const PetscReal clean = PetscMin(clean_step * run->rounding, FbPointsExtent(run).longer / clean_step);
+
+  FbPointsThin(run, PetscMax(crowded * work->box.longer, work->sampled ? clean : 0));
+  return run->count >= 3;
+}
+
+static PetscReal Tolerance(const Work *work, const FbPoints *run)
+{
+  return work->sampled ? PetscMax(noisy_miss * run->rounding, finest * work->box.longer) : 0;
+}
+
+static FbStep MeasureStep(const FbPoints *run, const FbFit *fit, PetscInt i)
+{
+  const FbVec2 start = run->at[i], chord = FbPlus(FbPointAt(run, i + 1), -1, start);
+  FbStep       step = {FbNorm(chord), FbPointsTurn(run, i), 0, (PetscBool)(chord.y == 0)};
+
+  for (int k = 1; k < FB_BULGE_PARTS; k++) {
+    const FbVec2 at =
+        FbFitEvaluate(fit, fit->sites[i] + (fit->sites[i + 1] - fit->sites[i]) * k / FB_BULGE_PARTS).value;
+
+    step.bulge = PetscMax(step.bulge, fabs(FbCross(chord, FbPlus(at, -1, start))) / step.width);
+  }
+  return step;
+}
+
+/* Marks both ends of each step on which the fit swings wide. */
+static PetscErrorCode MarkSwings(const Work *work, const FbPoints *run, const FbFit *fit, PetscBool marks[],
+                                 PetscBool *any)
+{
+  const PetscInt count = FbPointsSteps(run);
+  FbStep        *steps;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(count, &steps));
+  for (PetscInt i = 0; i < count; i++) steps[i] = MeasureStep(run, fit, i);
+  for (PetscInt i = 0; i < count; i++)
+    if (FbStepSwings(count, steps, run->closed, i, work->box.shorter, 2 * run->rounding))
+      *any = marks[i] = marks[FbWrap(i + 1, run->count)] = PETSC_TRUE;
+  PetscCall(PetscFree(steps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode JoinBetweenMarks(const Work *work, const FbPoints *points, const PetscBool marks[], int retries);
+
+static PetscErrorCode JoinSmoothly(const Work *work, FbPoints *run, int retries)
+{
+  PetscBool *marks, swings = PETSC_FALSE;
+  FbFit      fit;
+
+  PetscFunctionBeginUser;
+  if (retries > MOST_RETRIES || !Prepare(work, run)) {
+    PetscCall(AddLines(work, run));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscCalloc1(run->count, &marks));
+  PetscCall(FbFitCreate(run, Tolerance(work, run), &fit));
+  if (!run->aerofoil) PetscCall(MarkSwings(work, run, &fit, marks, &swings));
+  if (!swings) PetscCall(FbChainAddFit(work->chain, &fit));
+  work->joined->splines += !swings;
+  PetscCall(FbFitDestroy(&fit));
+  if (swings) PetscCall(JoinBetweenMarks(work, run, marks, retries + 1));
+  PetscCall(PetscFree(marks));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode JoinRun(const Work *work, const FbPoints *points, PetscInt from, PetscInt to, int retries)
+{
+  FbPoints   run = {.count = to - from + 1, .rounding = points->rounding, .aerofoil = points->aerofoil};
+  FbStraight line;
+
+  PetscFunctionBeginUser;
+  if (FbStraightFit(points, from, to, &line)) {
+    PetscCall(AddLine(work, FbPointAt(points, from), FbPointAt(points, to)));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscMalloc1(run.count, &run.at));
+  for (PetscInt i = 0; i < run.count; i++) run.at[i] = FbPointAt(points, from + i);
+  if (run.count < (retries ? FEWEST_BESIDE_SWING : FEWEST_BETWEEN_CORNERS)) PetscCall(AddLines(work, &run));
+  else PetscCall(JoinSmoothly(work, &run, retries));
+  PetscCall(PetscFree(run.at));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The nearest mark after i, or before it if `way` is -1. An open end counts as one, and closed points must have one. */
+static PetscInt NextMark(const FbPoints *points, const PetscBool marks[], PetscInt i, PetscInt way)
+{
+  do i += way;
+  while ((points->closed || (i > 0 && i < points->count - 1)) && !marks[FbWrap(i, points->count)]);
+  return i;
+}
+
+static PetscErrorCode JoinBetweenMarks(const Work *work, const FbPoints *points, const PetscBool marks[], int retries)
+{
+  const PetscInt first = points->closed ? NextMark(points, marks, -1, 1) : 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt from = first; from < first + FbPointsSteps(points);) {
+    const PetscInt to = NextMark(points, marks, from, 1);
+
+    PetscCall(JoinRun(work, points, from, to, retries));
+    from = to;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Two long straight sides place their corner better than its own digits do. */
+static void PolishCorners(FbPoints *points, const PetscBool marks[])
+{
+  for (PetscInt i = !points->closed; i < FbPointsSteps(points); i++) {
+    FbStraight before, after;
+
+    if (marks[i] && FbStraightFit(points, NextMark(points, marks, i, -1), i, &before) &&
+        FbStraightFit(points, i, NextMark(points, marks, i, 1), &after))
+      FbStraightMeet(before, after, points->rounding, &points->at[i]);
+  }
+}
+
+PetscErrorCode FbJoinByLines(FbPoints *points, FbChain *chain, FbJoined *joined)
+{
+  const Work work = Begin(points, chain, joined);
+
+  PetscFunctionBeginUser;
+  PetscCall(AddLines(&work, points));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbJoinBySpline(FbPoints *points, FbChain *chain, FbJoined *joined)
+{
+  const Work work = Begin(points, chain, joined);
+  FbFit      fit;
+
+  PetscFunctionBeginUser;
+  if (!Prepare(&work, points)) {
+    PetscCall(AddLines(&work, points));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(FbFitCreate(points, Tolerance(&work, points), &fit));
+  PetscCall(FbChainAddFit(chain, &fit));
+  PetscCall(FbFitDestroy(&fit));
+  joined->splines++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joined)
+{
+  const Work     work    = Begin(points, chain, joined);
+  const PetscInt before  = joined->lines + joined->splines;
+  PetscInt       corners = 0;
+  PetscBool     *marks;
+  FbStraight     line;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(points->count, &marks));
+  PetscCall(FbCornersMark(points, marks));
+  for (PetscInt i = 0; i < points->count; i++) corners += marks[i];
+  if (work.sampled && points->rounding > 0) PolishCorners(points, marks);
+  if (corners || !points->closed || FbStraightFit(points, 0, points->count, &line)) {
+    marks[0] = (PetscBool)(marks[0] || !corners);
+    PetscCall(JoinBetweenMarks(&work, points, marks, 0));
+  } else PetscCall(JoinSmoothly(&work, points, 0));
+  PetscCall(PetscFree(marks));
+
+  const PetscInt laid = joined->lines + joined->splines - before;
+  joined->corners += points->closed && (corners || laid > 1) ? laid : PetscMax(laid - 1, 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

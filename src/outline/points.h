@@ -1,0 +1,62 @@
+/* Points in the order of a curve, as a table lists them. */
+#ifndef FB_OUTLINE_POINTS_H
+#define FB_OUTLINE_POINTS_H
+
+#include "base/index.h"
+#include "outline/arc.h"
+
+/* So many points were written by a program that sampled a curve, and not chosen one by one. */
+enum { FB_MANY_POINTS = 200 };
+
+typedef struct {
+  PetscInt  count;
+  FbVec2   *at;
+  PetscBool closed;   /* the first point follows the last, */
+  FbVec2    shift;    /* moved by this: a period on a strip, and nothing on a ring */
+  PetscReal rounding; /* the unit to which the coordinates were rounded; 0 if they are taken as exact */
+  PetscBool aerofoil; /* with its nose on the left */
+} FbPoints;
+
+/* Any index will do: closed points repeat, and open ones stop at their ends. */
+static inline FbVec2 FbPointAt(const FbPoints *points, PetscInt i)
+{
+  if (!points->closed) return points->at[PetscClipInterval(i, 0, points->count - 1)];
+
+  const PetscInt own = FbWrap(i, points->count), turns = (i - own) / points->count;
+  return FbPlus(points->at[own], (PetscReal)turns, points->shift);
+}
+
+static inline PetscInt FbPointsSteps(const FbPoints *points)
+{
+  return points->closed ? points->count : points->count - 1;
+}
+
+/* From point i to the next. */
+static inline PetscReal FbPointsStep(const FbPoints *points, PetscInt i)
+{
+  return FbSeparation(FbPointAt(points, i), FbPointAt(points, i + 1));
+}
+
+/* The angle by which the way from `before` over `i` to `after` turns to the left; 0 at an open end. */
+PetscReal FbPointsTurnOver(const FbPoints *points, PetscInt before, PetscInt i, PetscInt after);
+
+static inline PetscReal FbPointsTurn(const FbPoints *points, PetscInt i)
+{
+  return FbPointsTurnOver(points, i - 1, i, i + 1);
+}
+
+/* The box round the points. */
+typedef struct {
+  FbVec2    low, high;
+  PetscReal longer, shorter; /* its sides */
+} FbExtent;
+
+FbExtent FbPointsExtent(const FbPoints *points);
+
+/* What `rounding` should be, from the digits that the coordinates have. Short numbers such as 2 and 0.5 are exact. */
+PetscReal FbPointsRounding(const FbPoints *points);
+
+/* Drops each point that is no further than `distance` from the one kept before it. Open points keep both ends. */
+void FbPointsThin(FbPoints *points, PetscReal distance);
+
+#endif

@@ -1,0 +1,14 @@
+/* Cuts a chain to the strip from x = 0 to x = span. The chain runs from left to right, and may turn back on its way. */
+#ifndef FB_OUTLINE_STRIP_H
+#define FB_OUTLINE_STRIP_H
+
+#include "outline/chain.h"
+
+/* Keeps the first stretch that leads from one side to the other, and puts its ends exactly on them. An end of the
+   chain that falls short of its side is moved there. */
+void FbStripClip(FbChain *chain, PetscReal span);
+
+/* For a chain that is one period, from any start: makes it start at x = 0 and end exactly a span further. */
+PetscErrorCode FbStripWrap(FbChain *chain, PetscReal span);
+
+#endif

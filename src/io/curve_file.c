@@ -2,7 +2,9 @@
 
 #include "base/text.h"
 #include "base/traps.h"
+#include "io/dxf.h"
 #include "io/graph_rows.h"
+#include "io/nurbs_file.h"
 #include "io/placement.h"
 #include "io/table_file.h"
 
@@ -25,7 +27,9 @@ static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRows *t
 static PetscErrorCode Interpret(FbReading *reading, const char text[], FbRows *table, FbCurveFile *curve)
 {
   PetscFunctionBeginUser;
-  PetscCall(ReadTable(reading, text, table, curve));
+  if (FbDxfRecognise(text)) PetscCall(FbDxfRead(reading, text));
+  else if (FbNurbsFileRecognise(text)) PetscCall(FbNurbsFileRead(reading, text));
+  else PetscCall(ReadTable(reading, text, table, curve));
   PetscCall(PetscStrncpy(curve->account, reading->account, sizeof curve->account));
   if (curve->count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbReadingPlace(reading));
@@ -52,6 +56,7 @@ PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char pa
 
   PetscFunctionBeginUser;
   *curve = (FbCurveFile){0};
+  PetscCall(FbDxfRefuseBinary(reading.file));
   PetscCall(FbTextRead(reading.file, MAX_MEGABYTES, &text));
   FbTrapsHold(&traps);
   const PetscErrorCode error = Interpret(&reading, text, &table, curve);

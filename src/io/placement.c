@@ -4,26 +4,8 @@
 
 #include <math.h>
 
-/* A size below this share of the distance from the origin, or an area below this share of the size squared, has too
-   few digits left to compute with. */
+/* An area below this share of the size squared is that of a line, or of two loops that cancel. */
 static const PetscReal degenerate = 1e-9;
-
-PetscErrorCode FbReadingCheckSize(const FbReading *reading)
-{
-  const FbChain  *chain = &reading->chain;
-  const PetscReal size  = FbChainSize(chain);
-
-  PetscFunctionBeginUser;
-  if (chain->overflowed)
-    PetscCall(FbRefuseLine(reading->file, reading->lines[1], "the curve has more than %d lines and arcs; simplify it",
-                           FB_MAX_ARCS));
-  if (!(size <= FB_LARGEST_COORDINATE))
-    PetscCall(
-        FbRefuseLine(reading->file, reading->lines[0], "the curve is too large to compute with; check its numbers"));
-  if (size < 1 / FB_LARGEST_COORDINATE || size < degenerate * FbNorm(*FbChainStart(chain)))
-    PetscCall(FbRefuseLine(reading->file, reading->lines[0], "the curve has no length to speak of; check its numbers"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode PlaceOnRing(FbReading *reading)
 {
@@ -86,8 +68,8 @@ static PetscErrorCode PlaceOnStrip(FbReading *reading)
 PetscErrorCode FbReadingPlace(FbReading *reading)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbReadingCheckSize(reading));
+  PetscCall(FbReadingCheckSize(reading, &reading->chain));
   PetscCall(reading->ring ? PlaceOnRing(reading) : PlaceOnStrip(reading));
-  PetscCall(FbReadingCheckSize(reading));
+  PetscCall(FbReadingCheckSize(reading, &reading->chain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,9 +4,6 @@
 
 #include "io/reading.h"
 
-/* A reader's chain must not be too long, too large or a mere point. */
-PetscErrorCode FbReadingCheckSize(const FbReading *reading);
-
 /* Afterwards the chain is closed and anticlockwise on a ring, and runs from side to side on a strip. */
 PetscErrorCode FbReadingPlace(FbReading *reading);
 

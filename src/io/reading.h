@@ -8,8 +8,6 @@
 /* Squares and cubes of coordinates up to this, and of sizes down to its inverse, stay far from overflow. */
 #define FB_LARGEST_COORDINATE 1e30
 
-typedef PetscErrorCode FbJoiner(FbPoints *points, FbChain *chain, FbJoined *joined);
-
 typedef struct {
   FbFile      file;
   PetscBool   ring, periodic;
@@ -25,6 +23,9 @@ typedef struct {
 
 /* Raises PETSC_ERR_FILE_UNEXPECTED with the option, the file and the line before the message. */
 PetscErrorCode FbRefuseLine(FbFile file, int line, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
+
+/* A chain that was read must not be too long, too large or a mere point. */
+PetscErrorCode FbReadingCheckSize(const FbReading *reading, const FbChain *chain);
 
 static inline const char *FbPlural(PetscInt count)
 {

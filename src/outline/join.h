@@ -10,7 +10,9 @@ typedef struct {
   PetscInt lines, splines, corners;
 } FbJoined;
 
-/* These add to the chain and to the tally. They drop repeated points, and may move corners within their rounding. */
+/* Adds to the chain and to the tally. It drops repeated points, and may move corners within their rounding. */
+typedef PetscErrorCode FbJoiner(FbPoints *points, FbChain *chain, FbJoined *joined);
+
 PetscErrorCode FbJoinByLines(FbPoints *points, FbChain *chain, FbJoined *joined);
 PetscErrorCode FbJoinBySpline(FbPoints *points, FbChain *chain, FbJoined *joined);
 

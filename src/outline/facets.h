@@ -1,0 +1,11 @@
+/* Curves that a drawing has broken into many short lines. */
+#ifndef FB_OUTLINE_FACETS_H
+#define FB_OUTLINE_FACETS_H
+
+#include "outline/join.h"
+
+/* Joins the vertices of each long run of lines anew, as a table's points. A chain is `closed` if its start follows its
+   end, be that a period later. */
+PetscErrorCode FbFacetsRejoin(FbChain *chain, PetscBool closed, FbJoiner *join);
+
+#endif

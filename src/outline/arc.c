@@ -98,13 +98,17 @@ PetscReal FbArcArea(const FbArc *arc, FbVec2 origin)
   return twice / (2 * PANELS);
 }
 
+/* In place. From a loop that reads a copy backwards, GCC 12 at -O1 concludes that the function has no effect. */
 void FbArcReverse(FbArc *arc)
 {
-  const FbArc before = *arc;
+  for (int low = 0, high = arc->degree; low < high; low++, high--) {
+    const FbVec2    point  = arc->points[low];
+    const PetscReal weight = arc->weights[low];
 
-  for (int k = 0; k <= arc->degree; k++) {
-    arc->points[k]  = before.points[arc->degree - k];
-    arc->weights[k] = before.weights[arc->degree - k];
+    arc->points[low]   = arc->points[high];
+    arc->weights[low]  = arc->weights[high];
+    arc->points[high]  = point;
+    arc->weights[high] = weight;
   }
 }
 

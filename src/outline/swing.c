@@ -11,24 +11,28 @@ static const PetscReal widest_bulge = 2.5 / 8;
 /* The share of the relief that shows in a plot. A smooth bump with eight steps ripples its flat bed by half of this. */
 static const PetscReal visible = 0.01;
 
-/* Up to three steps take one polynomial, whose top may well fall between two level points. */
-enum { FEWEST_WITH_FLAT_END = 4 };
+/* A level step at an open end may straddle a crest, and then bulges by about hθ/8. A flat approach to a ramp of its
+   own width bulges by 2.2 times that. */
+static const PetscReal widest_crest = 1.75 / 8;
 
-/* One level step may straddle a crest. Two in a row are a flat run, as is one at an open end. */
-static int IsFlat(PetscInt count, const FbStep steps[], PetscBool closed, PetscInt i)
+/* The bulge that the turns beside a step account for. */
+static PetscReal Explained(PetscInt count, const FbStep steps[], PetscBool closed, PetscInt i)
 {
-  if (!steps[i].level) return 0;
-  if (!closed && (i == 0 || i == count - 1)) return count >= FEWEST_WITH_FLAT_END;
-  return steps[FbWrap(i - 1, count)].level || steps[FbWrap(i + 1, count)].level;
+  const FbStep step = steps[i], before = steps[FbWrap(i - 1, count)], after = steps[FbWrap(i + 1, count)];
+  const int    first = !closed && i == 0, last = !closed && i == count - 1;
+  PetscReal    turn = PetscMax(fabs(step.turn), fabs(after.turn));
+
+  /* One level step may straddle a crest, but two in a row are a flat run. */
+  if (step.level && ((!first && before.level) || (!last && after.level))) return 0;
+  if (step.level && (first || last)) return widest_crest * step.width * turn;
+  /* A step at an open end has a turn on one side only, and shares its cubic with the next. */
+  if (first) turn = PetscMax(turn, fabs(steps[FbWrap(2, count)].turn));
+  if (last) turn = PetscMax(turn, fabs(before.turn));
+  return widest_bulge * step.width * turn;
 }
 
 PetscBool FbStepSwings(PetscInt count, const FbStep steps[], PetscBool closed, PetscInt i, PetscReal relief,
                        PetscReal noise)
 {
-  /* A step at an open end has a turn on one side only, and shares its cubic with the next. */
-  const PetscInt  first = closed ? i : PetscMax(PetscMin(i, count - 2), 1);
-  const PetscReal turn  = PetscMax(fabs(steps[FbWrap(first, count)].turn), fabs(steps[FbWrap(first + 1, count)].turn));
-  const PetscReal explained = IsFlat(count, steps, closed, i) ? 0 : widest_bulge * steps[i].width * turn;
-
-  return (PetscBool) !(steps[i].bulge <= explained + visible * relief + noise);
+  return steps[i].bulge <= Explained(count, steps, closed, i) + visible * relief + noise ? PETSC_FALSE : PETSC_TRUE;
 }

@@ -1,21 +1,4 @@
-#include "files.h"
-#include "io/table.h"
-
-static PetscInt   count;
-static PetscReal *x, *y;
-
-static PetscErrorCode Read(const char text[], PetscReal upper, PetscBool periodic)
-{
-  PetscFunctionBeginUser;
-  PetscCall(PetscFree(x));
-  PetscCall(PetscFree(y));
-  ON_RANK_0(Store("t.csv", text, strlen(text)));
-  PetscCall(FbTableRead(WORLD, "-test", "t.csv", 0, upper, periodic, &count, &x, &y));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-#define REFUSED(text, upper, periodic, phrase)                                                                         \
-  CHECK_RAISES(Read(text, upper, periodic), PETSC_ERR_FILE_UNEXPECTED, phrase)
+#include "curves.h"
 
 static PetscErrorCode Forms(void)
 {
@@ -32,8 +15,9 @@ static PetscErrorCode Forms(void)
 
   PetscFunctionBeginUser;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(forms); i++) {
-    PetscCall(Read(forms[i], 1, PETSC_FALSE));
-    PetscCheck(count == 3 && x[0] == 0 && x[1] == 0.25 && x[2] == 1 && y[0] == 2 && y[1] == -1.5 && y[2] == 0.125,
+    PetscCall(Read(forms[i], STRIP(1)));
+    PetscCheck(curve.count == 3 && curve.abscissae[0] == 0 && curve.abscissae[1] == 0.25 && curve.abscissae[2] == 1 &&
+                   curve.values[0] == 2 && curve.values[1] == -1.5 && curve.values[2] == 0.125,
                PETSC_COMM_SELF, PETSC_ERR_PLIB, "misread:\n%s", forms[i]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -57,26 +41,26 @@ static PetscErrorCode Mistakes(void)
       {"0 1\n1 1.5 e-3", "t.csv:2: '1 1.5 e-3' has 3 columns"},
       {"0;0.5\n1;1,250", "points (line 1) and commas (line 2)"},
       {"0;1,500\n1;1,250", "t.csv:1: the comma could mark"},
-      {"0,1\n0.5,1\n\n0.5,2\n1,1", "t.csv:4: the abscissa 0.5 repeats that of line 2"},
-      {"0,1\n0.6,1\n0.4,2\n1,1", "t.csv:3: the abscissa 0.4 is out of order"},
-      {"0,1\n0.01,1\n0.99,1\n1,1", "t.csv:3: there is a gap from 0.01 to 0.99"},
+      {"0,1\n0.6,1.1\n0.4,1.05\n1,1.2", "t.csv:3: the abscissa 0.4 is out of order"},
+      {"0.5,1\n0,2\n1,3\n0.7,1", "t.csv:2: the abscissa 0 is out of order"},
+      {"0,1\n0.5,1e200\n1,1", "t.csv:2: a number is larger"},
       {"0.1,1\n1,1", "t.csv:1: the table runs from 0.1 to 1 and does not cover"},
       {"0.999,1\n0,1", "t.csv:1: the table runs from 0 to 0.999 and does not cover"}};
 
   PetscFunctionBeginUser;
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) REFUSED(cases[i][0], 1, PETSC_FALSE, cases[i][1]);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) REFUSED(cases[i][0], STRIP(1), cases[i][1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode RoundedEnds(void)
 {
   PetscFunctionBeginUser;
-  PetscCall(Read("0 1\n3.1415 2", PETSC_PI, PETSC_FALSE));
-  CHECK(count == 2);
-  PetscCall(Read("-1 1\n1 2\n5 2", PETSC_PI, PETSC_FALSE));
-  CHECK(count == 3);
-  REFUSED("0 1\n3 2", PETSC_PI, PETSC_FALSE, "does not cover");
-  REFUSED("0 1\n3.14000 2", PETSC_PI, PETSC_FALSE, "does not cover");
+  PetscCall(Read("0 1\n3.1415 2", STRIP(PETSC_PI)));
+  CHECK(curve.count == 2);
+  PetscCall(Read("-1 1\n1 2\n5 2", STRIP(PETSC_PI)));
+  CHECK(curve.count == 3);
+  REFUSED("0 1\n3 2", STRIP(PETSC_PI), "does not cover");
+  REFUSED("0 1\n3.14000 2", STRIP(PETSC_PI), "does not cover");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -84,17 +68,36 @@ static PetscErrorCode Periodic(void)
 {
   static const char *const rings[] = {"0 1\n2.09 2\n4.19 3\n6.2832 1", "0 1\n2.09 2\n4.19 3\n6.28 1",
                                       "0 1\n2.09 2\n4.19 3", "3.142 1\n1 3\n-1 2\n-3.142 1"};
-  const PetscReal          turn    = 2 * PETSC_PI;
 
   PetscFunctionBeginUser;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(rings); i++) {
-    PetscCall(Read(rings[i], turn, PETSC_TRUE));
-    CHECK(count == 3 && y[0] == 1 && y[1] == 2 && y[2] == 3);
+    PetscCall(Read(rings[i], RING));
+    CHECK(curve.count == 3 && curve.values[0] == 1 && curve.values[1] == 2 && curve.values[2] == 3);
   }
-  REFUSED("0 1\n2 2\n4 3\n6.2832 1.01", turn, PETSC_TRUE, "t.csv:4: the curve is periodic");
-  REFUSED("0 1\n120 2\n240 3", turn, PETSC_TRUE, "radians");
-  REFUSED("0 1\n1 2\n2 3\n3 1", turn, PETSC_TRUE, "does not cover one period");
-  REFUSED("0 1\n3 2\n6.2832 1", turn, PETSC_TRUE, "at least 3");
+  REFUSED("0 1\n2 2\n4 3\n6.2832 1.01", RING, "t.csv:4: the curve is periodic");
+  REFUSED("0 1\n120 2\n240 3", RING, "radians");
+  REFUSED("0 1\n1 2\n2 3\n3 1", RING, "does not cover one period");
+  REFUSED("0 1\n3 2\n6.2832 1", RING, "at least 3");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Coarse tables of smooth curves keep their one spline. Four steps of a wave may be the corners of a trench. */
+static PetscErrorCode SmoothGraphs(void)
+{
+  static Text text;
+
+  PetscFunctionBeginUser;
+  for (int steps = 5; steps <= 40; steps++)
+    for (int k = 0; k < 16; k++) {
+      const PetscReal phase = PETSC_PI * (k % 8) / 8;
+
+      text.length = 0;
+      for (int i = 0; i <= steps; i++)
+        Append(&text, "%.6f %.5f\n", (double)i / steps, 0.1 * cos(2 * PETSC_PI * (i % steps) / steps + phase));
+      PetscCall(Read(text.bytes, k < 8 ? PERIODIC(1) : STRIP(1)));
+      PetscCheck(curve.count == steps + (k >= 8), PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s:\n%s", curve.account,
+                 text.bytes);
+    }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,8 +108,8 @@ static PetscErrorCode TooManyRows(void)
 
   PetscFunctionBeginUser;
   for (size_t i = 0; i + 1 < sizeof text; i++) text[i] = "0;1\n"[i % 4];
-  REFUSED(text, 1, PETSC_FALSE, "t.csv:1000001: a table can have at most");
+  REFUSED(text, STRIP(1), "t.csv:1000001: a table can have at most");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(Forms, Mistakes, RoundedEnds, Periodic, TooManyRows)
+TEST_MAIN(Forms, Mistakes, RoundedEnds, Periodic, SmoothGraphs, TooManyRows, Forget)

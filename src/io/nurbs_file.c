@@ -157,7 +157,7 @@ static PetscErrorCode ReadArrays(Cursor *cursor, int coordinates, FbNurbs *nurbs
   for (PetscInt k = 0; k <= nurbs->count + nurbs->degree; k++) PetscCall(TakeNumber(cursor, &nurbs->knots[k]));
 
   const int knots_line = cursor->line;
-  for (int d = 0; d < coordinates; d++) {
+  for (int d = 0; d < 3 && d < coordinates; d++) {
     PetscCall(OpenRow(cursor, names[d], nurbs->count));
     heights = *cursor;
     for (PetscInt k = 0; d < 2 && k < nurbs->count; k++)

@@ -153,6 +153,9 @@ static void Recount(FbReading *reading, const FbPoints *points, FbJoined joined)
   else if (joined.splines == 1 && !joined.lines)
     (void)snprintf(reading->account, sizeof reading->account, "%sa spline through %d points%s", kind,
                    (int)points->count, corners);
+  else if (!joined.lines)
+    (void)snprintf(reading->account, sizeof reading->account, "%s%d splines through %d points%s", kind,
+                   (int)joined.splines, (int)points->count, corners);
   else
     (void)snprintf(reading->account, sizeof reading->account, "%s%d spline%s and %d line%s through %d points%s", kind,
                    (int)joined.splines, FbPlural(joined.splines), (int)joined.lines, FbPlural(joined.lines),

@@ -8,7 +8,7 @@ enum {
 };
 
 /* The coarsest rounding that is believed, as a share of the size: of many points, and of fewer. */
-static const PetscReal coarsest_of_many = 5e-3, coarsest = 2e-4;
+static const PetscReal coarsest_of_many = 1.25e-2, coarsest = 1e-3;
 
 PetscReal FbPointsTurnOver(const FbPoints *points, PetscInt before, PetscInt i, PetscInt after)
 {

@@ -9,10 +9,14 @@ static const PetscReal off_line = 1, off_corner = 8;
 /* What arithmetic leaves of a zero, as a share of the length. */
 static const PetscReal exact = 1e-12;
 
+/* A slight corner may be found a few points from its place. A side this long can do without them. */
+enum { DOUBTFUL_POINTS = 3, LONG_SIDE = 24 };
+
 static int IsInner(const FbPoints *points, PetscInt from, PetscInt to, PetscInt i)
 {
   const FbVec2 at = FbPointAt(points, i);
 
+  if (to - from >= LONG_SIDE && PetscMin(i - from, to - i) <= DOUBTFUL_POINTS) return 0;
   return PetscMin(FbSeparation(at, FbPointAt(points, from)), FbSeparation(at, FbPointAt(points, to))) >
          off_corner * points->rounding;
 }

@@ -170,6 +170,22 @@ static PetscErrorCode RoundedPolygons(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Corners of 6°, which only long arms can tell from the rounding. */
+static PetscErrorCode SlightCorners(void)
+{
+  enum { SIDES = 60 };
+  FbVec2 vertices[SIDES];
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < SIDES; k++)
+    vertices[k] = (FbVec2){cos(0.1 + 2 * PETSC_PI * k / SIDES), sin(0.1 + 2 * PETSC_PI * k / SIDES)};
+  SamplePolygon(SIDES, vertices, 1e-3, 0);
+  PetscCall(Read(text.bytes, RING));
+  CHECK(Arcs() == SIDES);
+  CHECK_CLOSE(Area(), SIDES * sin(2 * PETSC_PI / SIDES) / 2, 2e-5);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Two finely sampled half circles, and between them straight sides without any points. */
 static PetscErrorCode Stadium(void)
 {
@@ -223,5 +239,5 @@ static PetscErrorCode Aerofoils(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(Beds, ChosenJoins, Polygons, SmoothOutlines, PeriodicOverhang, RoundedCircles, RoundedPolygons, Stadium,
-          Aerofoils, Forget)
+TEST_MAIN(Beds, ChosenJoins, Polygons, SmoothOutlines, PeriodicOverhang, RoundedCircles, RoundedPolygons, SlightCorners,
+          Stadium, Aerofoils, Forget)

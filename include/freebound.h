@@ -50,7 +50,8 @@ typedef enum {
   FB_FILE_ITERATES,
   FB_FILE_MODES,
   FB_FILE_POINTS,
-  FB_FILE_SOLUTION
+  FB_FILE_SOLUTION,
+  FB_FILE_OUTLINE
 } FbFileKind;
 
 typedef enum {
@@ -73,7 +74,8 @@ typedef enum {
   FB_OPTION_FLAG,
   FB_OPTION_NAME,  /* of a definition */
   FB_OPTION_INPUT, /* a file to read */
-  FB_OPTION_OUTPUT
+  FB_OPTION_OUTPUT,
+  FB_OPTION_TEXT
 } FbOptionKind;
 
 PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *solver);
@@ -87,6 +89,13 @@ PetscErrorCode FbSolverSetCallback(FbSolver solver, FbDatum datum, FbCallback *c
 PetscErrorCode FbSolverDefine(FbSolver solver, const char name[], const char formula[]); /* as -fb_let_NAME */
 PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme);
 PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across);
+
+/* The fixed curve or the first guess as formulas in t, or from a file. That is read at once, for the present domain. */
+PetscErrorCode FbSolverSetParametricCurve(FbSolver solver, FbDatum datum, const char x[], const char y[]);
+PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char path[]);
+
+/* As -fb_tolerance, or zero for the mesh as it is given; and as -fb_max_unknowns, or zero to leave that. */
+PetscErrorCode FbSolverSetTolerance(FbSolver solver, PetscReal tolerance, PetscInt max_unknowns);
 
 /* A steady wave as long as the strip, in place of the data. The vorticity is a formula in u, or NULL. A height of zero
    goes back to the data. */
@@ -113,8 +122,8 @@ PetscErrorCode FbSolverSetMonitor(FbSolver solver, FbMonitor *monitor, void *con
 PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[]);
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver);
 
-/* The SNES of the finest mesh. The solver owns it, and it lasts until the problem or the mesh is changed.
-   A wave or a branch has several, which only options reach. */
+/* The SNES of the finest mesh, or the model for those that a net or a tolerance makes. The solver owns it, and it lasts
+   until the problem or the mesh is changed. A wave or a branch has several, which only options reach. */
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes);
 
 PetscErrorCode FbSolverSolve(FbSolver solver);

@@ -2,7 +2,9 @@
 
 #include "analysis/bifurcation.h"
 #include "analysis/distance.h"
+#include "problem/joints.h"
 #include "scheme/start.h"
+#include "solver/chase.h"
 #include "solver/path.h"
 #include "space/transfer.h"
 
@@ -17,9 +19,12 @@ static const PetscReal same_goal =
 static const PetscReal stretch     = 1.001; /* of the last step, so that no sliver is left after it */
 static const PetscReal crowded     = 1e-5;  /* events that a step this short does not part count as one */
 static const PetscReal least_scale = 1e-3;  /* of the parameter's value, for a goal that is next to the start */
+static const PetscReal most_strain = 0.15;  /* of a net, which leaves it room for the next step */
 
 typedef struct {
   FbContinuation *settings;
+  FbBranchStart   start;
+  PetscReal       scale; /* of the parameter */
   FbBranch        branch;
   FbPath          path;          /* its t is the length of the chords so far */
   FbNode          here, tangent; /* their vectors are those of the path's secant */
@@ -30,6 +35,7 @@ typedef struct {
   FbCurve         origin; /* a point that is no event, to which a closed branch comes back */
   PetscReal       origin_parameter, origin_slope;
   PetscBool       arrives, closes; /* the step to `next` ends at the goal, or at the origin */
+  PetscBool       has_stepped;     /* on this mesh */
   PetscBool       failed, arrived;
   char            ending[FB_REASON_LENGTH]; /* empty until it ends */
 } Walk;
@@ -41,6 +47,9 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
   const PetscInt  size     = system->patch.space.axis[0].size;
 
   PetscFunctionBeginUser;
+  PetscCall(PetscFree(settings->tangent));
+  settings->tangent_count = size + 2;
+  PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
   PetscCall(FbNodeGatherS(&walk->branch, &walk->tangent, settings->tangent));
   settings->tangent[size]     = FbNodeParameter(&walk->branch, &walk->tangent);
   settings->tangent[size + 1] = settings->to;
@@ -71,6 +80,43 @@ static PetscErrorCode Resume(Walk *walk, const FbPatch *guess)
   walk->has_tangent = PETSC_TRUE;
   PetscCall(FbNodeNormalize(&walk->branch, &walk->tangent, &length));
   PetscCall(FbBranchStep(&walk->branch, &walk->here, &walk->tangent, 0, &walk->tangent, &walk->here));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Puts the walk on a mesh, at a solution from another. A periodic curve gets a second scalar, to hold a slide. */
+static PetscErrorCode Settle(Walk *walk, const FbNewton *model, const FbMethod *method, const FbPatch *point,
+                             const char prefix[])
+{
+  FbNode   *nodes[] = {&walk->next, &walk->event, &walk->chord, &walk->here, &walk->tangent};
+  FbSystem *system;
+  FbNewton *newton;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSystemCreate(point->space.comm, point->problem, method, NULL,
+                           FbProblemIsPeriodic(point->problem, 0) ? 2 : 1, &system));
+  system->scalars.scalar[0].scale = walk->scale;
+  PetscCall(FbNewtonCreate(system, prefix, &newton));
+  PetscCall(FbStartFromPatch(system, point, newton->x));
+  PetscCall(FbNewtonInherit(newton, model));
+  walk->path.newton = walk->branch.newton = newton;
+  for (int k = 0; k < 5; k++) {
+    PetscCall(FbNodeDestroy(nodes[k]));
+    PetscCall(FbNodeCreate(&walk->branch, nodes[k]));
+  }
+  walk->path.last = (FbSecant){0, walk->here.x, walk->tangent.x};
+  PetscCall(VecCopy(newton->x, walk->here.x));
+  PetscCall(FbNodeRefresh(&walk->branch, &walk->here));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* All but its solver. */
+static PetscErrorCode DestroyWalk(Walk *walk)
+{
+  FbNode *nodes[] = {&walk->next, &walk->event, &walk->chord, &walk->here, &walk->tangent};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbCurveDestroy(&walk->origin));
+  for (int k = 0; k < 5; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,7 +180,6 @@ static PetscErrorCode TryToClose(Walk *walk, PetscReal step, PetscBool *closes)
 static PetscErrorCode Begin(Walk *walk)
 {
   FbContinuation *settings = walk->settings;
-  const PetscInt  size     = walk->branch.newton->system->patch.space.axis[0].size;
   const PetscReal toward   = settings->to < FbNodeParameter(&walk->branch, &walk->here) ? -1 : 1;
 
   PetscFunctionBeginUser;
@@ -153,9 +198,6 @@ static PetscErrorCode Begin(Walk *walk)
     else walk->here.slope = toward;
     PetscCall(SetOrigin(walk));
   }
-  PetscCall(PetscFree(settings->tangent));
-  settings->tangent_count = size + 2;
-  PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
   PetscCall(Record(walk, &walk->here, NULL));
   walk->arrived = (PetscBool)(PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <=
                               same_goal * PetscAbsReal(settings->to));
@@ -252,19 +294,73 @@ static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *ob
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* All the nodes of one step share the directions of its start. */
-static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
+/* A net for the unpacked curve, as finely divided as the first. Its map is NULL if the walk has to end. */
+static PetscErrorCode PlanNet(Walk *walk, FbMethod *method)
 {
-  const Walk *walk   = context;
-  FbSystem   *system = walk->branch.newton->system;
+  const FbPatch *patch    = &walk->branch.newton->system->patch;
+  const int     *halvings = walk->start.method.halvings;
+  const FbMethod wish     = FbMethodHalved(FbMethodHalved(walk->start.method, 0, -halvings[0]), 1, -halvings[1]);
+  FbPolygon      free;
 
   PetscFunctionBeginUser;
+  *method = (FbMethod){0};
+  if (patch->problem->reshapes) PetscCall(FbJointsFindInCurve(patch->problem));
+  if (patch->problem->reshapes) PetscCall(FbJointsFindInData(patch->problem));
+  PetscCall(FbSampleFreeCurve(patch, &free, walk->ending, sizeof walk->ending));
+  if (!*walk->ending)
+    PetscCall(FbPlanNet(walk->start.store, patch->problem, &wish, &free, method, walk->ending, sizeof walk->ending));
+  for (int d = 0; d < 2 && method->map; d++) *method = FbMethodHalved(*method, d, halvings[d]);
+  PetscCall(FbPolygonDestroy(&free));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A net that the free curve has strained, or whose fixed curve has changed, makes way for a new one. */
+static PetscErrorCode RenewNet(Walk *walk)
+{
+  FbNewton      *old       = walk->branch.newton;
+  const PetscInt negatives = walk->here.negatives;
+  PetscReal      strain;
+  FbMethod       method;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbNetStrain(&old->system->patch, &strain));
+  if (!walk->has_stepped || (strain < most_strain && !old->system->patch.problem->reshapes))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  walk->has_stepped = PETSC_FALSE;
+  PetscCall(PlanNet(walk, &method));
+  walk->failed = (PetscBool)!method.map;
+  if (walk->failed) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Settle(walk, old, &method, &old->system->patch, old->prefix));
+  walk->branch.newton->observer = old->observer;
+  FbRecorderSetMesh(walk->branch.recorder, &method);
+  PetscCall(Resume(walk, &old->system->patch));
+  PetscCall(FbNewtonDestroy(&old));
+  walk->failed = (PetscBool)!walk->branch.newton->converged;
+  if (walk->failed)
+    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "a new mesh failed: %s", walk->branch.newton->reason));
+  else {
+    PetscCall(FbBranchFindSlope(&walk->branch, &walk->tangent, &walk->here));
+    PetscCall(FbBranchExamine(&walk->branch, &walk->here, negatives));
+  }
+  PetscCall(FbSystemUnpack(walk->branch.newton->system, walk->here.x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* All the nodes of one step share the map and the directions of its start. */
+static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
+{
+  Walk     *walk   = context;
+  FbSystem *system = walk->branch.newton->system;
+
+  PetscFunctionBeginUser;
+  if (!*walk->ending) {
+    system->motion.frozen = PETSC_FALSE;
+    PetscCall(FbSystemUnpack(system, walk->here.x));
+    PetscCall(FbMotionTurn(&system->motion, &system->patch));
+    system->motion.frozen = PETSC_TRUE;
+    if (system->patch.surface.placed) PetscCall(RenewNet(walk));
+  }
   *goes_on = (PetscBool) !*walk->ending;
-  if (!*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
-  system->motion.frozen = PETSC_FALSE;
-  PetscCall(FbSystemUnpack(system, walk->here.x));
-  PetscCall(FbMotionTurn(&system->motion, &system->patch));
-  system->motion.frozen = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -303,9 +399,9 @@ static PetscErrorCode Visit(void *context)
   PetscCall(FbNodeCopy(&walk->chord, &walk->tangent));
   PetscCall(FbNodeCopy(&walk->next, &walk->here));
   PetscCall(Record(walk, &walk->here, NULL));
-  walk->has_tangent = PETSC_TRUE;
-  walk->at_event    = PETSC_FALSE;
-  walk->arrived     = walk->arrives;
+  walk->has_tangent = walk->has_stepped = PETSC_TRUE;
+  walk->at_event                        = PETSC_FALSE;
+  walk->arrived                         = walk->arrives;
   if (!FbCurveExists(&walk->origin)) PetscCall(SetOrigin(walk));
   if (walk->closes)
     PetscCall(PetscStrncpy(walk->ending, "it is closed, and has come back to its start", sizeof walk->ending));
@@ -346,64 +442,63 @@ static PetscErrorCode WarnOfShortfall(const Walk *walk)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The parameter counts in units of the distance it has to go. A periodic curve gets a second scalar, to hold a slide.
- */
-static PetscErrorCode AddParameter(const FbContinuation *settings, const FbPatch *point, FbNewton **newton)
+/* The last point on another mesh: at the same parameter if that was its goal, and else in the plane across the branch,
+   which serves at a fold too. */
+static PetscErrorCode Resolve(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton)
 {
-  FbNewton       *plain   = *newton;
-  FbProblem      *problem = point->problem;
-  const PetscReal start   = *problem->parameters[0],
-                  scale   = PetscMax(PetscAbsReal(settings->to - start), least_scale * PetscAbsReal(start));
-  FbSystem *system;
+  const Walk *walk   = context;
+  FbRecorder  silent = {0};
+  Walk        other  = {.settings = walk->settings, .scale = walk->scale, .branch.recorder = &silent};
 
   PetscFunctionBeginUser;
-  PetscCall(FbSystemCreate(point->space.comm, problem, &plain->system->method, NULL,
-                           FbProblemIsPeriodic(problem, 0) ? 2 : 1, &system));
-  system->scalars.scalar[0].scale = scale > 0 ? scale : 1;
-  PetscCall(FbInfo("The parameter counts in units of %g\n", (double)system->scalars.scalar[0].scale));
-  PetscCall(FbNewtonCreate(system, plain->prefix, newton));
-  (*newton)->observer          = plain->observer;
-  (*newton)->iterations        = plain->iterations;
-  (*newton)->linear_iterations = plain->linear_iterations;
-  PetscCall(FbStartFromPatch(system, point, (*newton)->x));
-  PetscCall(FbNewtonInherit(*newton, plain));
-  PetscCall(FbNewtonDestroy(&plain));
+  PetscCall(Settle(&other, from, method, &from->system->patch, FB_PLAIN_PREFIX));
+  if (walk->arrived) PetscCall(FbBranchCorrect(&other.branch, NULL, (FbEffort){0}, &other.here));
+  else PetscCall(Resume(&other, &from->system->patch));
+  *newton = other.branch.newton;
+  PetscCall(DestroyWalk(&other));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbContinue(FbContinuation *settings, const FbPatch *guess, FbRecorder *recorder, FbNewton **newton)
+/* The parameter counts in units of the distance it has to go. */
+PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecorder *recorder, FbNewton **newton,
+                          FbEstimate *estimate)
 {
-  Walk    walk    = {.settings = settings};
-  FbNode *nodes[] = {&walk.next, &walk.event, &walk.chord, &walk.here, &walk.tangent};
+  const PetscReal first = *start.patch->problem->parameters[0],
+                  scale = PetscMax(PetscAbsReal(settings->to - first), least_scale * PetscAbsReal(first));
+  const PetscBool fits =
+      (PetscBool)(!settings->tangent &&
+                  !memcmp(start.method.elements, start.model->system->method.elements, sizeof start.method.elements));
+  Walk walk = {
+      .settings = settings,
+      .start    = start,
+      .scale    = scale > 0 ? scale : 1,
+      .branch   = {NULL, recorder, settings->coarsest},
+      .path     = {
+              .goal = PETSC_MAX_REAL, .stride = settings->step, .shortest = shortest, .longest = longest * settings->step}};
 
   PetscFunctionBeginUser;
-  PetscCall(AddParameter(settings, settings->tangent ? guess : &(*newton)->system->patch, newton));
-  FbSystem *system = (*newton)->system;
-
-  walk.branch = (FbBranch){*newton, recorder, settings->coarsest};
-  for (int k = 0; k < 5; k++) PetscCall(FbNodeCreate(&walk.branch, nodes[k]));
-  walk.path = (FbPath){.newton   = *newton,
-                       .last     = {0, walk.here.x, walk.tangent.x},
-                       .goal     = PETSC_MAX_REAL,
-                       .stride   = settings->step,
-                       .shortest = shortest,
-                       .longest  = longest * settings->step};
-  PetscCall(VecCopy((*newton)->x, walk.here.x));
-  PetscCall(FbNodeRefresh(&walk.branch, &walk.here));
-  if (settings->tangent) PetscCall(Resume(&walk, guess));
-  walk.failed = (PetscBool)(settings->tangent && !(*newton)->converged);
+  PetscCall(FbInfo("The parameter counts in units of %g\n", (double)walk.scale));
+  PetscCall(Settle(&walk, start.model, &start.method, start.patch, start.model->prefix));
+  FbRecorderSetMesh(recorder, &start.method);
+  walk.branch.newton->observer          = FbRecorderObserver(recorder);
+  walk.branch.newton->iterations        = start.model->iterations;
+  walk.branch.newton->linear_iterations = start.model->linear_iterations;
+  if (settings->tangent) PetscCall(Resume(&walk, start.patch));
+  else if (!fits) PetscCall(FbBranchCorrect(&walk.branch, NULL, (FbEffort){0}, &walk.here));
+  walk.failed = (PetscBool)(!fits && !walk.branch.newton->converged);
   if (walk.failed)
-    PetscCall(PetscSNPrintf(walk.ending, sizeof walk.ending, "the saved point does not fit this problem: %s",
-                            (*newton)->reason));
+    PetscCall(PetscSNPrintf(walk.ending, sizeof walk.ending, "the %s point does not fit this problem: %s",
+                            settings->tangent ? "saved" : "first", walk.branch.newton->reason));
   else PetscCall(Begin(&walk));
   PetscCall(FbPathFollow(&walk.path, &(FbPathRules){Prepare, Correct, Visit, GiveUp}, &walk));
+  *newton = walk.branch.newton;
   PetscCall(VecCopy(walk.here.x, (*newton)->x));
-  PetscCall(FbSystemUnpack(system, walk.here.x));
+  PetscCall(FbSystemUnpack((*newton)->system, walk.here.x));
+  if (estimate && !walk.failed) PetscCall(FbEstimateError(*newton, &(FbTrail){0}, Resolve, &walk, estimate));
   PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",
                                recorder->run.parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
                                walk.ending));
   PetscCall(WarnOfShortfall(&walk));
-  PetscCall(FbCurveDestroy(&walk.origin));
-  for (int k = 0; k < 5; k++) PetscCall(FbNodeDestroy(nodes[k]));
+  PetscCall(DestroyWalk(&walk));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

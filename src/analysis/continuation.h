@@ -3,6 +3,7 @@
 #define FB_ANALYSIS_CONTINUATION_H
 
 #include "analysis/recorder.h"
+#include "solver/plan.h"
 
 typedef struct {
   PetscReal to, step;
@@ -16,8 +17,16 @@ typedef struct {
   PetscReal *tangent;
 } FbContinuation;
 
-/* Starts from `guess` if there is a tangent, and otherwise from the solver, which has converged. Replaces that by one
-   with the parameter as an unknown, at the last point of the branch. */
-PetscErrorCode FbContinue(FbContinuation *settings, const FbPatch *guess, FbRecorder *recorder, FbNewton **newton);
+typedef struct {
+  const FbNewton *model; /* has the options */
+  const FbPatch  *patch; /* the model's solution, or a saved one if there is a tangent */
+  FbMethod        method;
+  FbStore        *store; /* for the nets along the way */
+} FbBranchStart;
+
+/* Gives a solver with the parameter as an unknown, at the last point of the branch. The estimate, which may be NULL, is
+   that point's. */
+PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecorder *recorder, FbNewton **newton,
+                          FbEstimate *estimate);
 
 #endif

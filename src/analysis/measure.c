@@ -40,12 +40,12 @@ static PetscErrorCode Finish(const FbPatch *patch, Samples *samples, PetscReal *
 }
 
 /* A rank takes the elements that start at its coefficients. */
-static PetscErrorCode CreateOwnRule(const FbPatch *patch, int d, PetscBool wanted, FbRule *rule)
+static PetscErrorCode CreateOwnRule(const FbPatch *patch, int d, PetscInt per_element, PetscBool wanted, FbRule *rule)
 {
   const FbSpace *space = &patch->space;
 
   PetscFunctionBeginUser;
-  PetscCall(FbRuleCreateGauss(&space->axis[d], space->axis[d].degree + 2, space->own.start[d],
+  PetscCall(FbRuleCreateGauss(&space->axis[d], per_element, space->own.start[d],
                               space->own.start[d] + (wanted ? space->own.count[d] : 0), rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -59,14 +59,9 @@ PetscErrorCode FbMeasureSurfaceError(const FbPatch *patch, PetscReal *error)
   if (PetscIsNanReal(*error)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbPatchCreateCurveRule(patch, &samples.rule));
   PetscCall(Sample(patch, FB_EXACT_CURVE, &samples));
-  for (PetscInt k = 0; k < samples.rule.count; k++) {
-    const FbRulePoint *point = &samples.rule.points[k];
-    PetscReal          shift[3];
-
-    FbSurfaceEvaluate(&patch->surface, FB_ABSCISSA, point, shift);
-    *error += point->weight * PetscAbsReal(patch->problem->span + shift[1]) *
+  for (PetscInt k = 0; k < samples.rule.count; k++)
+    *error += samples.rule.points[k].weight * PetscAbsReal(samples.rulings[k].pace) *
               PetscSqr(samples.rulings[k].height - samples.datum[k]);
-  }
   PetscCall(Finish(patch, &samples, error));
   *error = PetscSqrtReal(*error);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -79,7 +74,7 @@ PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error)
 
   PetscFunctionBeginUser;
   *error = 0;
-  PetscCall(CreateOwnRule(patch, 0, FbSpaceAtSurface(&patch->space), &samples.rule));
+  PetscCall(CreateOwnRule(patch, 0, patch->space.axis[0].degree + 2, FbSpaceAtSurface(&patch->space), &samples.rule));
   PetscCall(Sample(patch, FB_FREE_VALUE, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++) {
     PetscReal u[3];
@@ -92,41 +87,51 @@ PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void HeightAt(const FbSurface *surface, FbSite site, PetscReal jet[3])
+/* y, or the distance from the origin. */
+static void HeightAt(const FbPatch *patch, FbSite site, PetscReal jet[3])
 {
   FbRulePoint point = {.element = site.element};
+  PetscReal   coordinates[2][3];
 
-  FbAxisBasis(&surface->space.axis[0], site, point.basis);
-  FbSurfaceEvaluate(surface, FB_HEIGHT, &point, jet);
+  FbAxisBasis(&patch->space.axis[0], site, point.basis);
+  if (patch->problem->domain == FB_DOMAIN_STRIP || !patch->surface.placed) {
+    FbSurfaceEvaluate(&patch->surface, FB_HEIGHT, &point, jet);
+    return;
+  }
+  const FbJet curve = FbSurfaceJet(&patch->surface, patch->problem, &point, coordinates);
+
+  jet[0] = PetscMax(FbNorm(curve.value), PETSC_MACHINE_EPSILON * patch->problem->depth);
+  jet[1] = FbDot(curve.value, curve.first) / jet[0];
+  jet[2] = (FbDot(curve.first, curve.first) + FbDot(curve.value, curve.second) - jet[1] * jet[1]) / jet[0];
 }
 
 /* The height where its slope vanishes between two fractions of an element, by Newton's method. */
-static PetscReal StationaryHeight(const FbSurface *surface, PetscInt element, PetscReal from, PetscReal to)
+static PetscReal StationaryHeight(const FbPatch *patch, PetscInt element, PetscReal from, PetscReal to)
 {
   enum { STEPS = 5 }; /* the height's error is the square of the place's */
-  const PetscReal width = FbAxisWidth(&surface->space.axis[0], element);
+  const PetscReal width = FbAxisWidth(&patch->space.axis[0], element);
   FbSite          site  = {element, (from + to) / 2};
   PetscReal       jet[3];
 
   for (int k = 0; k < STEPS; k++) {
-    HeightAt(surface, site, jet);
+    HeightAt(patch, site, jet);
     if (jet[2] != 0) site.fraction = PetscClipInterval(site.fraction - jet[1] / (jet[2] * width), from, to);
   }
   return jet[0];
 }
 
 /* Widens the bounds on minus the height and on the height by those of one element. */
-static void BoundElement(const FbSurface *surface, PetscInt element, PetscReal bounds[2])
+static void BoundElement(const FbPatch *patch, PetscInt element, PetscReal bounds[2])
 {
-  const PetscReal pieces = (PetscReal)surface->space.axis[0].degree + 3; /* more than the slope has roots */
+  const PetscReal pieces = (PetscReal)patch->space.axis[0].degree + 3; /* more than the slope has roots */
   PetscReal       jet[3] = {0};
 
   for (int k = 0; k <= pieces; k++) {
     const PetscReal slope_before = jet[1];
 
-    HeightAt(surface, (FbSite){element, k / pieces}, jet);
+    HeightAt(patch, (FbSite){element, k / pieces}, jet);
     const PetscReal peak =
-        slope_before * jet[1] < 0 ? StationaryHeight(surface, element, (k - 1) / pieces, k / pieces) : jet[0];
+        slope_before * jet[1] < 0 ? StationaryHeight(patch, element, (k - 1) / pieces, k / pieces) : jet[0];
 
     bounds[0] = PetscMax(bounds[0], -PetscMin(peak, jet[0]));
     bounds[1] = PetscMax(bounds[1], PetscMax(peak, jet[0]));
@@ -140,7 +145,7 @@ PetscErrorCode FbMeasureExtremes(const FbPatch *patch, PetscReal *lowest, PetscR
 
   PetscFunctionBeginUser;
   for (PetscInt element = share.first; element < share.first + share.count; element++)
-    if (FbAxisWidth(&patch->space.axis[0], element) > 0) BoundElement(&patch->surface, element, bounds);
+    if (FbAxisWidth(&patch->space.axis[0], element) > 0) BoundElement(patch, element, bounds);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bounds, 2, MPIU_REAL, MPI_MAX, patch->space.comm));
   *lowest  = -bounds[0];
   *highest = bounds[1];
@@ -192,14 +197,14 @@ static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *co
 }
 
 /* The integral over the domain of the source, or of the squared error from the exact solution. */
-static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscReal *sum)
+static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscInt per_element, PetscReal *sum)
 {
   FbRule    rules[2];
   FbGrid    grid;
   FbRuling *rulings;
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < 2; d++) PetscCall(CreateOwnRule(patch, d, PETSC_TRUE, &rules[d]));
+  for (int d = 0; d < 2; d++) PetscCall(CreateOwnRule(patch, d, per_element, PETSC_TRUE, &rules[d]));
   PetscCall(FbGridCreate(2, rules, &grid));
   PetscCall(PetscMalloc1(rules[0].count, &rulings));
   PetscCall(FbPatchRulings(patch, &rules[0], rulings, NULL));
@@ -209,6 +214,13 @@ static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscReal *
   PetscCall(PetscFree(rulings));
   PetscCall(FbGridDestroy(&grid));
   PetscCallMPI(MPI_Allreduce(&integral.sum, sum, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbMeasureSource(const FbPatch *patch, PetscInt per_element, PetscReal *integral)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Integrate(patch, FB_SOURCE, per_element, integral));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,7 +236,7 @@ PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow)
   for (PetscInt k = 0; k < samples.rule.count; k++)
     *inflow += samples.rule.points[k].weight * FbNorm(samples.rulings[k].free.first) * samples.datum[k];
   PetscCall(Finish(patch, &samples, inflow));
-  if (patch->problem->has_source) PetscCall(Integrate(patch, FB_SOURCE, &source));
+  if (patch->problem->has_source) PetscCall(FbMeasureSource(patch, patch->space.axis[0].degree + 2, &source));
   *inflow += source;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -237,7 +249,7 @@ static PetscErrorCode MeasureArea(const FbPatch *patch, PetscReal *area)
   PetscFunctionBeginUser;
   *area = 0;
   PetscCall(FbPatchCreateCurveRule(patch, &samples.rule));
-  PetscCall(Sample(patch, FB_FIXED_CURVE, &samples));
+  PetscCall(Sample(patch, FB_FREE_VALUE, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++) {
     const FbRuling *ruling = &samples.rulings[k];
 
@@ -258,7 +270,8 @@ PetscErrorCode FbMeasureRun(const FbPatch *patch, FbRun *run)
   PetscCall(FbMeasureDirichletError(patch, &run->dirichlet_error));
   PetscCall(FbMeasureExtremes(patch, &run->curve_min, &run->curve_max));
   PetscCall(MeasureArea(patch, &run->area));
-  if (patch->problem->fields[FB_EXACT_SOLUTION]) PetscCall(Integrate(patch, FB_EXACT_SOLUTION, &squared));
+  if (patch->problem->fields[FB_EXACT_SOLUTION])
+    PetscCall(Integrate(patch, FB_EXACT_SOLUTION, patch->space.axis[0].degree + 2, &squared));
   run->solution_error = PetscSqrtReal(squared);
   PetscCall(FbLogEnd(FB_LOG_NORMS));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -9,6 +9,9 @@ PetscErrorCode FbMeasureSurfaceError(const FbPatch *patch, PetscReal *error);
 PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error);
 PetscErrorCode FbMeasureExtremes(const FbPatch *patch, PetscReal *lowest, PetscReal *highest);
 
+/* ∫ f over the domain, with so many Gauss points to an element on each axis. */
+PetscErrorCode FbMeasureSource(const FbPatch *patch, PetscInt per_element, PetscReal *integral);
+
 /* ∫ g over the free curve plus ∫ f over the domain: by Green's theorem, what flows in through the other boundaries. */
 PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow);
 

@@ -9,7 +9,7 @@ static PetscReal Order(PetscReal before, PetscReal after, PetscReal refinement)
 }
 
 /* If the error falls by the factor q, the change from the previous mesh is q - 1 times the error that is left. The
-   observed order gives q where it is below the method's. */
+   observed order gives q where it is below the method's. A run that is not resolved has no such factor. */
 static void Estimate(const FbPreviousRun *previous, const FbMethod *method, PetscReal refinement, FbRun *run)
 {
   PetscReal order = (PetscReal)FbMethodOrder(method);
@@ -17,6 +17,7 @@ static void Estimate(const FbPreviousRun *previous, const FbMethod *method, Pets
   run->surface_order_estimate = Order(previous->surface_change, run->surface_change, refinement);
   if (isless(run->surface_order_estimate, order)) order = PetscMax(run->surface_order_estimate, 0.5);
   run->surface_error_estimate = run->surface_change / PetscAbsReal(PetscPowReal(refinement, order) - 1);
+  if (*run->doubt) run->surface_error_estimate = NAN;
 }
 
 PetscErrorCode FbOrdersCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run)

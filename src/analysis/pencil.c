@@ -5,8 +5,8 @@
 
 PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method)
 {
-  if (FbProblemIsPeriodic(problem, 0)) return method->elements[0];
-  return method->elements[0] + method->degree - FbProblemHasValue(problem, 0, 0) - FbProblemHasValue(problem, 0, 1);
+  return FbMethodSize(method, 0, FbProblemIsPeriodic(problem, 0)) - FbProblemHasValue(problem, 0, 0) -
+         FbProblemHasValue(problem, 0, 1);
 }
 
 /* Without f, μ is at least K/g. A source that grows with u lowers that by about the depth times ∂f/∂u. */

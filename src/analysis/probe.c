@@ -3,24 +3,25 @@
 /* A point this far outside, in the parameters, is on the boundary. */
 static const PetscReal margin = 1e-9;
 
-/* Newton's method for X(ξ, η) = point, from the ruling that starts below it. */
+static const PetscReal longest = 0.1; /* step on a net */
+enum { MOST_STEPS = 30, MOST_STARTS = 3, MOST_ALONG = 512, MOST_ACROSS = 32 };
+
+/* Newton's method for X(ξ, η) = point, from the parameters given. A net is too curved for long steps, and ends at its
+   boundary. */
 static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 point, PetscReal at[2],
                              PetscBool *inside)
 {
   const FbProblem *problem  = patch->problem;
-  const PetscBool  periodic = patch->space.axis[0].periodic;
-  PetscReal        step     = 1;
+  const PetscBool  periodic = patch->space.axis[0].periodic, placed = patch->surface.placed;
+  PetscReal        step = 1;
 
   PetscFunctionBeginUser;
   *inside = PETSC_FALSE;
-  at[0]   = (problem->domain == FB_DOMAIN_STRIP ? point.x : PetscAtan2Real(point.y, point.x)) / problem->span;
-  at[1]   = 0;
-  if (PetscIsInfOrNanReal(at[0] + point.y) || (!periodic && PetscAbsReal(at[0] - 0.5) > 0.5 + margin))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  for (int k = 0; k < 30 && step > 1e-13; k++) {
+  for (int k = 0; k < MOST_STEPS && step > 1e-13; k++) {
     FbRuling ruling;
 
     at[0] = periodic ? at[0] - PetscFloorReal(at[0]) : PetscClipInterval(at[0], 0, 1);
+    if (placed) at[1] = PetscClipInterval(at[1], 0, 1);
     PetscCall(FbCurveRulings(patch, curve, 1, at, &ruling));
     const FbFrame frame = FbMapFrame(patch->map, &ruling, at[1]);
     FbVec2        miss  = FbPlus(point, -1, frame.point);
@@ -31,10 +32,88 @@ static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 
 
     step = PetscAbsReal(move[0]) + PetscAbsReal(move[1]);
     if (PetscIsInfOrNanReal(step)) PetscFunctionReturn(PETSC_SUCCESS);
-    at[0] += move[0];
-    at[1] += move[1];
+    for (int d = 0; d < 2; d++) at[d] += move[d] * (placed ? PetscMin(1, longest / step) : 1);
   }
   *inside = (PetscBool)(step <= 2 * margin && PetscAbsReal(at[1] - 0.5) <= 0.5 + margin);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The middles of some elements, from which to search a net. Those of its own mesh are among them, or near. */
+typedef struct {
+  PetscInt count;
+  FbVec2  *points, *parameters;
+} Landmarks;
+
+static PetscReal Middle(const FbAxis *axis, PetscInt element)
+{
+  return FbAxisPosition(axis, (FbSite){element, 0.5});
+}
+
+static PetscErrorCode CreateLandmarks(const FbPatch *patch, const FbCurve *curve, Landmarks *marks)
+{
+  const FbAxis  *axis       = patch->space.axis;
+  const PetscInt strides[2] = {axis[0].elements / MOST_ALONG + 1, axis[1].elements / MOST_ACROSS + 1};
+  FbRuling       ruling;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(MOST_ALONG * MOST_ACROSS, &marks->points, MOST_ALONG * MOST_ACROSS, &marks->parameters));
+  for (PetscInt i = 0; i < axis[0].elements; i += strides[0]) {
+    if (FbAxisWidth(&axis[0], i) == 0) continue;
+    PetscCall(FbCurveRulings(patch, curve, 1, &(PetscReal){Middle(&axis[0], i)}, &ruling));
+    for (PetscInt j = 0; j < axis[1].elements; j += strides[1]) {
+      marks->parameters[marks->count] = (FbVec2){ruling.position, Middle(&axis[1], j)};
+      marks->points[marks->count++]   = FbMapFrame(patch->map, &ruling, Middle(&axis[1], j)).point;
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The nearest landmark may lie on the other side of a thin body, so the search goes on from ever farther ones. */
+static PetscErrorCode SearchNet(const FbPatch *patch, const FbCurve *curve, const Landmarks *marks, FbVec2 point,
+                                PetscReal at[2], PetscBool *inside)
+{
+  PetscReal beyond = -1;
+
+  PetscFunctionBeginUser;
+  if (patch->problem->domain == FB_DOMAIN_STRIP && patch->space.axis[0].periodic)
+    point.x -= patch->problem->span * PetscFloorReal(point.x / patch->problem->span);
+  for (int start = 0; start < MOST_STARTS && !*inside; start++) {
+    PetscReal nearest = PETSC_MAX_REAL;
+    FbVec2    from    = {0, 0};
+
+    for (PetscInt k = 0; k < marks->count; k++) {
+      const FbVec2    gap    = FbPlus(marks->points[k], -1, point);
+      const PetscReal square = FbDot(gap, gap);
+
+      if (square <= beyond || square >= nearest ||
+          (start && PetscAbsReal(remainder(marks->parameters[k].x - at[0], 1)) < longest / 4))
+        continue;
+      nearest = square;
+      from    = marks->parameters[k];
+    }
+    beyond = nearest;
+    at[0]  = from.x;
+    at[1]  = from.y;
+    PetscCall(Invert(patch, curve, point, at, inside));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The ruled map is searched from the ruling that starts below the point. */
+static PetscErrorCode Search(const FbPatch *patch, const FbCurve *curve, const Landmarks *marks, FbVec2 point,
+                             PetscReal at[2], PetscBool *inside)
+{
+  const FbProblem *problem = patch->problem;
+
+  PetscFunctionBeginUser;
+  *inside = PETSC_FALSE;
+  at[0]   = (problem->domain == FB_DOMAIN_STRIP ? point.x : PetscAtan2Real(point.y, point.x)) / problem->span;
+  at[1]   = 0;
+  if (PetscIsInfOrNanReal(at[0] + point.y) ||
+      (!patch->space.axis[0].periodic && PetscAbsReal(at[0] - 0.5) > 0.5 + margin))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  if (patch->surface.placed) PetscCall(SearchNet(patch, curve, marks, point, at, inside));
+  else PetscCall(Invert(patch, curve, point, at, inside));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,8 +126,10 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
   PetscSFNode   *roots;
   PetscReal     *owned, *weights, *coefficients;
   PetscSF        fetch;
+  Landmarks      marks = {0};
 
   PetscFunctionBeginUser;
+  if (count && patch->surface.placed) PetscCall(CreateLandmarks(patch, curve, &marks));
   PetscCall(PetscMalloc1(count * width * width, &roots));
   PetscCall(PetscMalloc3(FbSpaceOwnedCount(space), &owned, count * width * width, &weights, count * width * width,
                          &coefficients));
@@ -58,7 +139,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
     FbSite    sites[2];
     FbBasis   bases[2];
 
-    PetscCall(Invert(patch, curve, (FbVec2){x[k], y[k]}, at, &inside));
+    PetscCall(Search(patch, curve, &marks, (FbVec2){x[k], y[k]}, at, &inside));
     u[k] = inside ? 0 : NAN;
     for (int d = 0; d < 2 && inside; d++)
       FbAxisBasis(&space->axis[d], sites[d] = FbAxisLocate(&space->axis[d], at[d]), bases[d]);
@@ -67,6 +148,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
       roots[leaves++] = FbSpaceOwner(space, (PetscInt[]){sites[0].element + m / width, sites[1].element + m % width});
     }
   }
+  PetscCall(PetscFree2(marks.points, marks.parameters));
   FbWindowGetOwned(&patch->u, owned);
   PetscCall(PetscSFCreate(space->comm, &fetch));
   PetscCall(

@@ -17,11 +17,24 @@ PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMeth
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCall(PetscStrncpy(run->scheme, FbSchemeNames[method->scheme], sizeof run->scheme));
   PetscCall(PetscStrncpy(run->jacobian, FbJacobianNames[method->jacobian], sizeof run->jacobian));
-  run->degree      = method->degree;
-  run->elements[0] = method->elements[0];
-  run->elements[1] = method->elements[1];
-  run->ranks       = ranks;
+  PetscCall(PetscArraycpy(run->elements_asked, method->elements, 2));
+  FbRecorderSetMesh(recorder, method);
+  run->ranks = ranks;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbRecorderSetMesh(FbRecorder *recorder, const FbMethod *method)
+{
+  recorder->run.degree      = method->degree;
+  recorder->run.elements[0] = method->elements[0];
+  recorder->run.elements[1] = method->elements[1];
+}
+
+void FbRecorderSetEstimate(FbRecorder *recorder, const FbEstimate *estimate)
+{
+  recorder->run.error_estimate = estimate->error;
+  recorder->run.resolved       = estimate->resolved;
+  memcpy(recorder->run.doubt, estimate->doubt, sizeof recorder->run.doubt);
 }
 
 PetscErrorCode FbRecorderFree(FbRecorder *recorder)

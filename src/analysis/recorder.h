@@ -2,8 +2,7 @@
 #ifndef FB_ANALYSIS_RECORDER_H
 #define FB_ANALYSIS_RECORDER_H
 
-#include "analysis/run.h"
-#include "solver/newton.h"
+#include "analysis/estimate.h"
 
 /* All optional. `entry` is the iterate's place in the history, or -1 on a coarser mesh. After `point`, the run ends
    with a new point of its branch, which is also its last event if `is_event`. */
@@ -26,6 +25,10 @@ typedef struct {
 PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMethod *method);
 PetscErrorCode FbRecorderFree(FbRecorder *recorder);
 FbObserver     FbRecorderObserver(FbRecorder *recorder);
+
+/* The run goes on with another mesh, whose iterations are now those to record. */
+void FbRecorderSetMesh(FbRecorder *recorder, const FbMethod *method);
+void FbRecorderSetEstimate(FbRecorder *recorder, const FbEstimate *estimate);
 
 /* Forgets the iterations so far, for a solve that is to stand alone. */
 void FbRecorderRestart(FbRecorder *recorder, FbNewton *newton);

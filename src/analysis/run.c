@@ -5,6 +5,7 @@
 void FbRunInitialize(FbRun *run)
 {
   *run = (FbRun){.seconds                = NAN,
+                 .error_estimate         = NAN,
                  .surface_error          = NAN,
                  .dirichlet_error        = NAN,
                  .solution_error         = NAN,

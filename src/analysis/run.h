@@ -32,8 +32,13 @@ typedef struct {
 typedef struct FbResultData {
   char      scheme[FB_NAME_LENGTH], jacobian[FB_NAME_LENGTH];
   PetscInt  degree, elements[2], unknowns, ranks;
+  PetscInt  elements_asked[2];            /* corners, a net or a tolerance may need more */
   PetscBool converged, lacks_eigenvalues; /* the second if the eigensolver is why it failed */
+  PetscBool falls_short;                  /* of its tolerance, which is why it failed */
   char      reason[FB_REASON_LENGTH];
+  PetscReal error_estimate;
+  PetscBool resolved;
+  char      doubt[FB_REASON_LENGTH]; /* why it is not */
   PetscInt  iterations, linear_iterations, homotopy_steps;
   PetscReal seconds;
   PetscReal surface_error, dirichlet_error, solution_error;

@@ -80,7 +80,8 @@ static PetscErrorCode DataAreInvariant(const FbSystem *system, PetscBool *invari
   PetscCall(PetscMalloc3(along->count, &rulings, along->count, &x, along->count, &y));
   PetscCall(FbPatchRulings(&system->patch, along, rulings, NULL));
   PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, 1, &(PetscReal){0}, NULL, &bed, &ignored));
-  PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, along, x, y, &ignored));
+  for (PetscInt k = 0; k < along->count; k++) x[k] = problem->span * along->points[k].position;
+  PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, along->count, x, NULL, y, &ignored));
   variations[FB_FIXED_CURVE].size = problem->depth + PetscAbsReal(bed);
   for (PetscInt k = 0; k < along->count; k++)
     variations[FB_FIXED_CURVE].change = PetscMax(variations[FB_FIXED_CURVE].change, PetscAbsReal(y[k] - bed));
@@ -125,7 +126,7 @@ PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal slide[], PetscBoo
     square += points[i].weight * PetscSqr(slide[i]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &square, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
-  *slides = (PetscBool)(patch->space.axis[0].periodic && square > flat);
+  *slides = (PetscBool)(patch->space.axis[0].periodic && !patch->surface.placed && square > flat);
   if (*slides) PetscCall(DataAreInvariant(system, slides));
   for (PetscInt i = 0; i < count; i++) slide[i] = *slides ? slide[i] / PetscSqrtReal(square) : 0;
   PetscFunctionReturn(PETSC_SUCCESS);

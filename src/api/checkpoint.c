@@ -14,7 +14,9 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
                              .breakpoints   = {axis[0].breaks, axis[1].breaks},
                              .tangent_count = solver->continuation.tangent_count,
                              .parameters    = parameters,
-                             .tangent       = solver->continuation.tangent};
+                             .tangent       = solver->continuation.tangent,
+                             .placed        = patch->surface.placed,
+                             .origin        = patch->surface.origin};
   FbCurve          curve  = {0};
   PetscReal       *owned;
   PetscErrorCode   error;
@@ -56,8 +58,8 @@ PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec)
   PetscCheck(!strcmp(has, needs), solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_load: %s holds a solution on %s, and this problem is on %s", solver->load_path, has, needs);
   for (int k = FB_WAVE_FLUX; k <= FB_WAVE_HEAD && solver->wave; k++)
-    PetscCheck(FbCheckpointParameter(saved, FbWaveParameterNames[k]), solver->comm, PETSC_ERR_USER_INPUT,
-               "-fb_load: %s holds no wave", solver->load_path);
+    PetscCheck(FbCheckpointParameter(saved, FbWaveParameterNames[k]) && !saved->placed, solver->comm,
+               PETSC_ERR_USER_INPUT, "-fb_load: %s holds no wave", solver->load_path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,27 +73,32 @@ static PetscErrorCode CreateAxis(const FbStateHeader *saved, int d, FbAxis *axis
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbCheckpointTabulate(const FbStateHeader *saved, PetscReal span, PetscInt *count, PetscReal *abscissae[],
-                                    PetscReal *heights[])
+/* Points that are next to each other in very narrow elements would make a spline through them swing, and a graph leaves
+   out an overhang. */
+PetscErrorCode FbCheckpointTabulate(const FbStateHeader *saved, PetscReal span, FbPolygon *table)
 {
   enum { PER_ELEMENT = 4 };
-  FbAxis axis;
+  static const PetscReal least_step = 1e-6;
+  const PetscBool        plane      = (PetscBool)(saved->placed && saved->domain == FB_DOMAIN_ANNULUS);
+  FbAxis                 axis;
 
   PetscFunctionBeginUser;
   PetscCall(CreateAxis(saved, 0, &axis));
-  PetscCall(PetscMalloc2(PER_ELEMENT * axis.elements + 1, abscissae, PER_ELEMENT * axis.elements + 1, heights));
-  *count = 0;
-  for (PetscInt k = 0; k < PER_ELEMENT * axis.elements + !axis.periodic; k++) {
-    const PetscInt element = PetscMin(k / PER_ELEMENT, axis.elements - 1);
-    const FbSite   site    = {element, (PetscReal)(k - PER_ELEMENT * element) / PER_ELEMENT};
-    PetscReal      shift[3], height[3];
+  for (PetscInt k = 0; k <= PER_ELEMENT * axis.elements; k++) {
+    const PetscInt  element = PetscMin(k / PER_ELEMENT, axis.elements - 1), last = table->count - 1;
+    const FbSite    site     = {element, (PetscReal)(k - PER_ELEMENT * element) / PER_ELEMENT};
+    const PetscReal position = FbAxisPosition(&axis, site);
+    PetscReal       shift[3], height[3];
 
     FbAxisEvaluate(&axis, site, saved->shift, shift);
     FbAxisEvaluate(&axis, site, saved->height, height);
-    (*abscissae)[*count] = span * (FbAxisPosition(&axis, site) + shift[0] / saved->length);
-    (*heights)[*count]   = height[0];
-    if (!*count || (*abscissae)[*count] > (*abscissae)[*count - 1]) ++*count; /* an overhang is left out */
+    const FbVec2 point =
+        FbPlus(saved->origin, 1, (FbVec2){plane ? shift[0] : span * (position + shift[0] / saved->length), height[0]});
+
+    if (k && position < 1 && (position < table->t[last] + least_step || position > 1 - least_step)) continue;
+    if (!k || saved->placed || point.x > table->points[last].x) PetscCall(FbPolygonAdd(table, position, point));
   }
+  if (axis.periodic && !saved->placed && table->t[table->count - 1] == 1) table->count--;
   PetscCall(FbAxisDestroy(&axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -115,8 +122,10 @@ PetscErrorCode FbCheckpointLoad(FbSolver solver)
   PetscCall(PetscNew(&solver->guess));
   FbPatch *guess = solver->guess;
 
-  PetscCall(FbPatchCreate(solver->comm, solver->problem, solver->method.map, axis, guess));
-  FbWindow *shift = &guess->surface.coordinates[FB_ABSCISSA];
+  PetscCall(FbPatchCreate(solver->comm, solver->problem, NULL, axis, guess));
+  guess->surface.placed = saved->placed;
+  guess->surface.origin = saved->origin;
+  FbWindow *shift       = &guess->surface.coordinates[FB_ABSCISSA];
 
   PetscCall(FbWindowFill(&guess->surface.coordinates[FB_HEIGHT], saved->height + guess->space.own.start[0]));
   PetscCall(FbWindowFill(shift, saved->shift + guess->space.own.start[0]));

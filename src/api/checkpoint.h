@@ -10,9 +10,9 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
 /* Reads the header into solver->saved, and refuses a state of another kind of domain. */
 PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec);
 
-/* The saved curve as a table, in arrays for the caller to free with PetscFree2(). */
-PetscErrorCode FbCheckpointTabulate(const FbStateHeader *saved, PetscReal span, PetscInt *count, PetscReal *abscissae[],
-                                    PetscReal *heights[]);
+/* The saved curve in a polygon that is zeroed: x and y if it lies on a net, and else the abscissae and heights of a
+ * table. */
+PetscErrorCode FbCheckpointTabulate(const FbStateHeader *saved, PetscReal span, FbPolygon *table);
 
 /* The saved value of a parameter, or NULL. */
 const PetscReal *FbCheckpointParameter(const FbStateHeader *saved, const char name[]);

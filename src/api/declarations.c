@@ -17,6 +17,7 @@ enum { MOST_SAMPLES = 1000 }; /* to an element: far beyond what a plot can show 
 #define CHOICE(choices)             choices, FB_OPTION_CHOICE
 #define FLAG                        "", FB_OPTION_FLAG, .alone = "true"
 #define NAME                        "NAME", FB_OPTION_NAME
+#define TEXT(argument)              argument, FB_OPTION_TEXT
 #define INPUT(argument)             argument, FB_OPTION_INPUT
 #define OUTPUT(argument)            argument, FB_OPTION_OUTPUT
 
@@ -35,6 +36,7 @@ enum { MOST_SAMPLES = 1000 }; /* to an element: far beyond what a plot can show 
 #define LOOKED_UP(user) .home = FB_HOME_##user
 
 #define KEEPS_RUNS .keeps_runs = PETSC_TRUE
+#define JOINS      "auto|spline|lines"
 #define SCHEMES    "coupled|decoupled|collocation"
 #define OPTION(option, value, initial, text, ...) \
   {.fallback = (initial), .help = (text), .name = "-fb_" option, value, __VA_ARGS__}
@@ -51,17 +53,32 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("free_value", FORMULA("F"), "1", "h, the value of u on the free curve", DATUM(FB_FREE_VALUE)),
   OPTION("fixed_value", FORMULA("F"), "0", "u on the fixed curve and on Dirichlet sides", DATUM(FB_FIXED_VALUE)),
   OPTION("fixed_curve", FORMULA("F"), "0 on a strip", "The bed, or the fixed ring", DATUM(FB_FIXED_CURVE)),
-  OPTION("fixed_curve_file", INPUT("FILE.csv"), NULL, "The fixed curve as a table of points", DATUM(FB_FIXED_CURVE)),
-  OPTION("initial_curve", FORMULA("F"), "1 on a strip", "The first guess of the free curve", DATUM(FB_INITIAL_CURVE)),
-  OPTION("initial_curve_file", INPUT("FILE.csv"), NULL, "The first guess as a table of points",
+  OPTION("fixed_curve_joins", CHOICE(JOINS), "auto", "How the points of its table are joined", SOLVER(joins[0])),
+  OPTION("fixed_curve_layer", TEXT("LAYER"), NULL, "The layer of its drawing", SOLVER(layers[0])),
+  OPTION("fixed_curve_file", INPUT("FILE"), NULL, "The fixed curve as a table, an aerofoil, a DXF or a NURBS file",
+         DATUM(FB_FIXED_CURVE)),
+  OPTION("fixed_curve_x", FORMULA("F"), NULL, "Its x, as t runs from 0 to 1", SOLVER(spec.data[FB_FIXED_CURVE].x)),
+  OPTION("fixed_curve_y", FORMULA("F"), NULL, "Its y", SOLVER(spec.data[FB_FIXED_CURVE].y)),
+  OPTION("initial_curve", FORMULA("F"), "1 on a strip", "The first guess of the free curve; a ring needs none",
          DATUM(FB_INITIAL_CURVE)),
+  OPTION("initial_curve_joins", CHOICE(JOINS), "auto", "How the points of its table are joined", SOLVER(joins[1])),
+  OPTION("initial_curve_layer", TEXT("LAYER"), NULL, "The layer of its drawing", SOLVER(layers[1])),
+  OPTION("initial_curve_file", INPUT("FILE"), NULL, "The first guess from a file", DATUM(FB_INITIAL_CURVE)),
+  OPTION("initial_curve_x", FORMULA("F"), NULL, "Its x, as t runs from 0 to 1", SOLVER(spec.data[FB_INITIAL_CURVE].x)),
+  OPTION("initial_curve_y", FORMULA("F"), NULL, "Its y", SOLVER(spec.data[FB_INITIAL_CURVE].y)),
+  OPTION("free_side", CHOICE("outside|inside"), "outside", "Where the free curve of a ring with no first guess lies",
+         SOLVER(spec.free_side)),
   OPTION("exact_solution", FORMULA("F"), NULL, "u, for the error norms", DATUM(FB_EXACT_SOLUTION)),
   OPTION("exact_curve", FORMULA("F"), NULL, "The free curve; with u, it gives the data that are not stated",
          DATUM(FB_EXACT_CURVE)),
   OPTION("let_NAME", FORMULA("F"), NULL, "Defines NAME for other formulas", LOOKED_UP(SOLVER)),
 
+  OPTION("tolerance", POSITIVE("E"), NULL, "Choose the mesh, so that the free curve is right to within E",
+         SOLVER(tolerance), .group = "Discretisation"),
+  OPTION("max_unknowns", INTEGER("N", 1, MANY), "5000000", "The most that a tolerance may take",
+         SOLVER(max_unknowns), KEEPS_RUNS),
   OPTION("scheme", CHOICE(SCHEMES), "coupled", "Galerkin, coupled or decoupled, or collocation",
-         SOLVER(method.scheme), KEEPS_RUNS, .group = "Discretisation"),
+         SOLVER(method.scheme), KEEPS_RUNS),
   OPTION("degree", INTEGER("P", FB_MIN_DEGREE, FB_MAX_DEGREE), "3", "The degree of the splines, 2 to 8",
          SOLVER(method.degree), KEEPS_RUNS),
   OPTION("elements", INTEGER("N|NX,NY", 1, MANY), "32", "Elements along and across the free curve",
@@ -90,6 +107,8 @@ const FbDeclaration FbDeclarations[] = {
          LOOKED_UP(PROGRAM), KEEPS_RUNS, .group = "Output"),
   OPTION("monitor", FLAG, NULL, "Print a line per iteration", SOLVER(recorder.monitor), KEEPS_RUNS),
   OPTION("report", OUTPUT("FILE.json"), NULL, "The results, and the options in force", WRITTEN(FB_FILE_REPORT)),
+  OPTION("view_outline", OUTPUT("FILE.csv"), NULL, "The curves, corners and first mesh; also with -fb_check",
+         WRITTEN(FB_FILE_OUTLINE)),
   OPTION("view_curve", OUTPUT("FILE.csv"), NULL, "The free curve", WRITTEN(FB_FILE_CURVE)),
   OPTION("view_iterates", OUTPUT("FILE.csv"), NULL, "The free curve at every iteration", WRITTEN(FB_FILE_ITERATES)),
   OPTION("view_points", OUTPUT("FILE.csv"), NULL, "The collocation or Gauss points", WRITTEN(FB_FILE_POINTS)),

@@ -13,6 +13,7 @@ PetscErrorCode FbExportIterates(FbSolver solver, const char path[], const FbCurv
 /* `spectrum` is NULL for the curve alone. */
 PetscErrorCode FbExportCurve(FbSolver solver, const char option[], const char path[], PetscInt samples,
                              const FbSpectrum *spectrum);
+PetscErrorCode FbExportOutline(FbSolver solver, const char path[]); /* needs no solve */
 PetscErrorCode FbExportPoints(FbSolver solver, const char path[]);
 PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt samples);
 

@@ -38,8 +38,10 @@ static PetscErrorCode AddRows(FbSolver solver, const FbPatch *patch, PetscInt sa
                            &table->values));
   for (PetscInt k = first; k <= last && IsWriter(patch); k++) {
     const PetscReal position = FbSamplePosition(axis, per_element, PetscAbsInt(k)), side = k < 0 ? -1 : 1;
-    PetscReal      *row = table->values + (size_t)table->rows++ * (size_t)table->columns, jet[3];
-    FbRuling        ruling;
+
+    if (k >= 0 && k < last && FbAxisWidth(axis, k / per_element) == 0) continue;
+    PetscReal *row = table->values + (size_t)table->rows++ * (size_t)table->columns, jet[3];
+    FbRuling   ruling;
 
     PetscCall(FbCurveRulings(patch, &curve, 1, &position, &ruling));
     const FbVec2 normal = FbCurveNormal(ruling.free, FbProblemOrientation(patch->problem));

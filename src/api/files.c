@@ -17,7 +17,8 @@ static const struct {
                           [FB_FILE_ITERATES] = {".csv", "CSV", PETSC_FALSE},
                           [FB_FILE_MODES]    = {".csv", "CSV", PETSC_FALSE},
                           [FB_FILE_POINTS]   = {".csv", "CSV", PETSC_TRUE},
-                          [FB_FILE_SOLUTION] = {".vts", "a VTK structured grid", PETSC_TRUE}};
+                          [FB_FILE_SOLUTION] = {".vts", "a VTK structured grid", PETSC_TRUE},
+                          [FB_FILE_OUTLINE]  = {".csv", "CSV", PETSC_FALSE}};
 
 static const char *Option(FbFileKind kind)
 {
@@ -34,7 +35,8 @@ PetscErrorCode FbFileRequireKind(FbSolver solver, FbFileKind kind)
 
 PetscBool FbFileIsOfSolution(FbFileKind kind)
 {
-  return (PetscBool)(kind != FB_FILE_REPORT && kind != FB_FILE_TABLE && kind != FB_FILE_ITERATES);
+  return (PetscBool)(kind != FB_FILE_REPORT && kind != FB_FILE_TABLE && kind != FB_FILE_ITERATES &&
+                     kind != FB_FILE_OUTLINE);
 }
 
 PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const char path[])
@@ -69,6 +71,7 @@ PetscErrorCode FbFileWrite(FbSolver solver, FbFileKind kind, const char path[], 
 
   PetscFunctionBeginUser;
   if (kind == FB_FILE_STATE) PetscCall(FbCheckpointSave(solver, solver->newton->system, path));
+  else if (kind == FB_FILE_OUTLINE) PetscCall(FbExportOutline(solver, path));
   else if (kind == FB_FILE_POINTS) PetscCall(FbExportPoints(solver, path));
   else if (kind == FB_FILE_SOLUTION) PetscCall(FbExportField(solver, path, samples));
   else PetscCall(FbExportCurve(solver, Option(kind), path, samples, modes));
@@ -79,12 +82,12 @@ PetscErrorCode FbSolverWrite(FbSolver solver, FbFileKind kind, const char path[]
 {
   PetscFunctionBeginUser;
   PetscCall(FbFileRequireKind(solver, kind));
-  PetscCheck(FbFileIsOfSolution(kind), solver->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(FbFileIsOfSolution(kind) || kind == FB_FILE_OUTLINE, solver->comm, PETSC_ERR_USER_INPUT,
              "%s: only a study writes this; see FbStudySetFile()", Option(kind));
   PetscCall(FbRequireNumber(solver->comm, "-fb_view_samples", (PetscReal)samples));
   PetscCall(FbFileRequireWritable(solver, kind, path));
-  PetscCheck(solver->has_solution && solver->recorder.run.converged &&
-                 (kind != FB_FILE_MODES || solver->spectrum.count),
+  PetscCheck(kind == FB_FILE_OUTLINE ||
+                 (FbSolverHasResult(solver) && (kind != FB_FILE_MODES || solver->spectrum.count)),
              solver->comm, PETSC_ERR_ORDER,
              "There is nothing to write: call FbSolverSolve() after the last change, and see FbSolverGetConverged()");
   PetscCall(FbFileWarnOfSuffix(solver, kind, path));

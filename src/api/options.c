@@ -1,7 +1,6 @@
 /* Reads the declared options, with the solver's prefix. A value stays as it is if its option is not set. */
 #include "api/declarations.h"
 #include "api/study.h"
-#include "io/table.h"
 
 static PetscErrorCode ReadReal(FbSolver solver, const char name[], PetscReal *slot)
 {
@@ -59,23 +58,16 @@ static PetscErrorCode ReadText(FbSolver solver, const char name[], const char **
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A formula, or the file of a table. */
+/* A formula, or a curve's file. */
 static PetscErrorCode ReadDatum(FbSolver solver, const FbDeclaration *option)
 {
-  const FbDatum datum = (FbDatum)option->place;
-  const char   *text  = NULL;
-  PetscReal     span, *abscissae, *values;
-  PetscInt      count;
+  const char *text = NULL;
 
   PetscFunctionBeginUser;
   PetscCall(FbOptionText(solver, option->name, &text));
-  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbSolverSetFormula(solver, datum, option->kind == FB_OPTION_FORMULA ? text : NULL));
-  if (option->kind == FB_OPTION_FORMULA) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbSpecSpan(&solver->spec, &span));
-  PetscCall(FbTableRead(solver->comm, option->name, text, 0, span, FbSpecIsPeriodic(&solver->spec), &count, &abscissae,
-                        &values));
-  solver->spec.data[datum] = (FbDatumSpec){.count = count, .abscissae = abscissae, .values = values};
+  if (text)
+    PetscCall((option->kind == FB_OPTION_FORMULA ? FbSolverSetFormula
+                                                 : FbSolverSetCurveFile)(solver, (FbDatum)option->place, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,11 +134,15 @@ static PetscErrorCode ShowHelp(FbSolver solver, const char title[], FbHome first
 /* Its callers may share an options file with the program and expect one solve, so it leaves the tasks alone. */
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver)
 {
+  PetscBool has_degree;
+
   PetscFunctionBeginUser;
   PetscCall(ShowHelp(solver, "Free boundary solver (FbSolver)", FB_HOME_SOLVER, FB_HOME_SOLVER));
   PetscCall(FbSolverResetProblem(solver));
   solver->reads_options = PETSC_TRUE;
   PetscCall(Read(solver, FB_HOME_SOLVER, solver));
+  PetscCall(PetscOptionsHasName(NULL, solver->prefix, "-fb_degree", &has_degree));
+  if (has_degree) solver->has_degree = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

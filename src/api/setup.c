@@ -33,12 +33,35 @@ static PetscErrorCode PoseWave(FbSolver solver, FbProblemSpec *spec)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The first guess sets the scales and the pinned ends, so a saved curve stands in for one that is not given. */
+static PetscErrorCode CreateFromSaved(FbSolver solver, FbProblemSpec spec)
+{
+  FbPolygon  table = {0};
+  PetscReal *abscissae, *heights, span;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbInfo("The saved curve stands in for -fb_initial_curve\n"));
+  PetscCall(FbSpecSpan(&spec, &span));
+  PetscCall(FbCheckpointTabulate(&solver->saved, span, &table));
+  PetscCall(PetscMalloc2(table.count, &abscissae, table.count, &heights));
+  for (PetscInt k = 0; k < table.count; k++) {
+    abscissae[k] = table.points[k].x;
+    heights[k]   = table.points[k].y;
+  }
+  spec.data[FB_INITIAL_CURVE] = solver->saved.placed
+                                    ? (FbDatumSpec){.polygon = &table}
+                                    : (FbDatumSpec){.count = table.count, .abscissae = abscissae, .values = heights};
+  const PetscErrorCode error  = FbProblemCreate(&spec, &solver->problem);
+
+  PetscCall(PetscFree2(abscissae, heights));
+  PetscCall(FbPolygonDestroy(&table));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CreateProblem(FbSolver solver)
 {
-  FbProblemSpec  spec      = solver->spec;
-  FbDatumSpec   *initial   = &spec.data[FB_INITIAL_CURVE];
-  PetscReal     *abscissae = NULL, *heights = NULL, span;
-  PetscErrorCode error;
+  FbProblemSpec spec = solver->spec;
 
   PetscFunctionBeginUser;
   PetscCheck(solver->method.jacobian == FB_JACOBIAN_EXACT || (!solver->wave && !*solver->parameter), solver->comm,
@@ -47,17 +70,8 @@ static PetscErrorCode CreateProblem(FbSolver solver)
   if (solver->wave && !solver->wave->flow.exists) PetscFunctionReturn(PETSC_SUCCESS);
   if (solver->load_path) PetscCall(FbCheckpointOpen(solver, &spec));
   if (*solver->parameter) PetscCall(AddParameter(solver, &spec));
-  /* The first guess sets the scales and the pinned ends, so a saved curve stands in for one that is not given. */
-  if (solver->load_path && !FbDatumIsGiven(initial)) {
-    PetscCall(FbInfo("The saved curve stands in for -fb_initial_curve\n"));
-    PetscCall(FbSpecSpan(&spec, &span));
-    PetscCall(FbCheckpointTabulate(&solver->saved, span, &initial->count, &abscissae, &heights));
-    initial->abscissae = abscissae;
-    initial->values    = heights;
-  }
-  error = FbProblemCreate(&spec, &solver->problem);
-  PetscCall(PetscFree2(abscissae, heights));
-  PetscCall(error);
+  if (solver->load_path && !FbDatumIsGiven(&spec.data[FB_INITIAL_CURVE])) PetscCall(CreateFromSaved(solver, spec));
+  else PetscCall(FbProblemCreate(&spec, &solver->problem));
   PetscCheck(!*solver->parameter || solver->problem->parameter_used[0], solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_continue: the problem does not depend on %s", solver->parameter);
   if (solver->load_path) PetscCall(FbCheckpointLoad(solver));

@@ -92,3 +92,25 @@ PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize
       method->elements[0], method->elements[1], size.bytes_per_rank / 1e9, memory.bytes / 1e9, memory.limit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode FbSizeFindObstacle(FbSolver solver, const FbMethod *method, char obstacle[], size_t length)
+{
+  const PetscInt64 unknowns = FbMethodUnknowns(method, FbProblemIsPeriodic(solver->problem, 0));
+  FbMemory         memory;
+  FbSize           size;
+
+  PetscFunctionBeginUser;
+  *obstacle = '\0';
+  if (unknowns > solver->max_unknowns || PetscMax(method->elements[0], method->elements[1]) > MOST_ELEMENTS) {
+    (void)snprintf(obstacle, length,
+                   "the next mesh would have %.0f unknowns; allow more with -fb_max_unknowns, or a larger error",
+                   (double)unknowns);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(FbSizeEstimate(solver, method, &size));
+  PetscCall(FbMemoryPerRank(solver->comm, &memory));
+  if (size.bytes_per_rank > memory.bytes)
+    (void)snprintf(obstacle, length, "the next mesh would need %.3g GB on each rank, which has %.3g GB",
+                   size.bytes_per_rank / 1e9, memory.bytes / 1e9);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -15,4 +15,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
 /* Refuses a size that clearly exceeds the memory that some rank may use. */
 PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize size);
 
+/* Why a tolerance may not go on to a mesh, or the empty text. */
+PetscErrorCode FbSizeFindObstacle(FbSolver solver, const FbMethod *method, char obstacle[], size_t length);
+
 #endif

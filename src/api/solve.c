@@ -1,90 +1,18 @@
 /* A solve, and its results. */
 #include "analysis/probe.h"
-#include "api/checkpoint.h"
 #include "api/size.h"
-#include "wave/climb.h"
-
-static PetscErrorCode SetUp(FbSolver solver, FbSize *size)
-{
-  FbSystem *system;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbSolverSetUpProblem(solver));
-  PetscCall(FbSizeEstimate(solver, &solver->method, size));
-  PetscCall(FbSizeCheckMemory(solver, &solver->method, *size));
-  if (solver->newton || solver->wave) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbSystemCreate(solver->comm, solver->problem, &solver->method, NULL, 0, &system));
-  const PetscErrorCode error = FbNewtonCreate(system, solver->prefix, &solver->newton);
-
-  if (error) PetscCall(FbSolverResetMesh(solver));
-  PetscCall(error);
-  solver->newton->observer = FbRecorderObserver(&solver->recorder);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+#include "api/solve_path.h"
+#include "api/solve_plain.h"
 
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
 {
-  FbSize size;
 
   PetscFunctionBeginUser;
   PetscCheck(!solver->wave && !*solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
              "A wave or a branch has no one SNES; tune its solvers with options");
-  PetscCall(SetUp(solver, &size));
-  *snes                = solver->newton->user.snes;
-  solver->newton->lent = PETSC_TRUE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SolveProblem(FbSolver solver)
-{
-  FbRecorder *recorder = &solver->recorder;
-  FbOutcome   outcome;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbNewtonReset(solver->newton));
-  FbRecorderRestart(recorder, solver->newton);
-  PetscCall(FbSequenceSolve(solver->newton, &solver->strategy, solver->guess, &outcome));
-  solver->has_solution         = outcome.reached_finest;
-  recorder->run.homotopy_steps = outcome.homotopy_steps;
-  if (outcome.reached_finest) PetscCall(FbRecorderMeasure(recorder, solver->newton));
-  PetscCall(FbRecorderConclude(recorder, outcome.converged, "%s", outcome.reason));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Continue(FbSolver solver)
-{
-  FbRun *run = &solver->recorder.run;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscStrncpy(run->parameter, solver->parameter, sizeof run->parameter));
-  if (!solver->continuation.tangent) PetscCall(SolveProblem(solver));
-  if (!solver->continuation.tangent && !run->converged) PetscFunctionReturn(PETSC_SUCCESS);
-  solver->continuation.coarsest = solver->strategy.coarsest;
-  solver->has_moved             = PETSC_TRUE;
-  PetscCall(FbContinue(&solver->continuation, solver->guess, &solver->recorder, &solver->newton));
-  solver->has_solution = PETSC_TRUE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SolveWave(FbSolver solver)
-{
-  FbRun *run = &solver->recorder.run;
-
-  PetscFunctionBeginUser;
-  run->is_wave = PETSC_TRUE;
-  PetscCall(PetscStrncpy(run->parameter, "height", sizeof run->parameter));
-  PetscCall(FbSolverResetMesh(solver));
-  if (!solver->problem) {
-    PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE,
-                                 "no flat flow with this vorticity and a forward surface gives rise to waves of this "
-                                 "length; check -fb_wave_vorticity"));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  for (int k = FB_WAVE_FLUX; k <= FB_WAVE_HEAD && solver->guess; k++)
-    *solver->problem->parameters[k] = *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
-  PetscCall(FbClimb(solver->wave, solver->comm, solver->problem, &solver->method, solver->prefix, solver->guess,
-                    &solver->recorder, &solver->newton));
-  solver->has_solution = PETSC_TRUE;
+  PetscCall(FbSolverSetUpFirst(solver));
+  *snes               = solver->first->user.snes;
+  solver->first->lent = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,22 +55,41 @@ static PetscErrorCode BlameCallback(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSolverSolve(FbSolver solver)
+/* A solve that fails on the way has the size of the mesh that it was to end on. */
+static PetscErrorCode CountUnknowns(FbSolver solver)
 {
-  FbSize size;
+  const FbMethod  wish = FbSolverWish(solver);
+  const FbNewton *last = solver->newton ? solver->newton : solver->first;
+  FbSize          size;
 
   PetscFunctionBeginUser;
-  solver->has_solution = PETSC_FALSE;
-  PetscCall(FbSpectrumDestroy(&solver->spectrum));
-  PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &solver->method));
-  PetscCall(SetUp(solver, &size));
+  PetscCall(FbSizeEstimate(solver,
+                           last && (!solver->wave || solver->recorder.run.converged || solver->recorder.run.falls_short)
+                               ? &last->system->method
+                               : &wish,
+                           &size));
   solver->recorder.run.unknowns = (PetscInt)size.unknowns;
-  if (solver->wave) PetscCall(SolveWave(solver));
-  else if (*solver->parameter) PetscCall(Continue(solver));
-  else PetscCall(SolveProblem(solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSolve(FbSolver solver)
+{
+  const FbRun *run = &solver->recorder.run;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverForgetSolution(solver));
+  PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &solver->method));
+  PetscCall(FbSolverSetUpFirst(solver));
+  PetscCall(CountUnknowns(solver));
+  if (solver->wave) PetscCall(FbSolveWave(solver));
+  else if (*solver->parameter) PetscCall(FbSolveBranch(solver));
+  else PetscCall(FbSolvePlain(solver, FbSolverEstimates(solver)));
+  PetscCall(CountUnknowns(solver));
   if (solver->has_solution) PetscCall(FbCurveGather(&solver->newton->system->patch.surface, &solver->curve));
   PetscCall(BlameCallback(solver));
-  if (solver->recorder.run.converged && solver->eigenvalues) PetscCall(FindSpectrum(solver));
+  if (run->converged && *run->doubt && !solver->in_series)
+    PetscCall(FbSolverTell(solver, FB_NEWS_WARNING, "the result is not resolved: %s", run->doubt));
+  if (run->converged && solver->eigenvalues) PetscCall(FindSpectrum(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -68,14 +68,26 @@ PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbSolverForgetSolution(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  solver->has_solution = PETSC_FALSE;
+  PetscCall(FbSpectrumDestroy(&solver->spectrum));
+  PetscCall(FbCurveDestroy(&solver->curve));
+  if (solver->newton != solver->first) PetscCall(FbNewtonDestroy(&solver->newton));
+  solver->newton = NULL;
+  PetscCall(FbStoreRelease(&solver->store, solver->first_store));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverResetMesh(FbSolver solver)
 {
   PetscFunctionBeginUser;
   solver->revision++;
-  solver->has_solution = PETSC_FALSE;
-  PetscCall(FbSpectrumDestroy(&solver->spectrum));
-  PetscCall(FbCurveDestroy(&solver->curve));
-  PetscCall(FbNewtonDestroy(&solver->newton));
+  PetscCall(FbSolverForgetSolution(solver));
+  PetscCall(FbNewtonDestroy(&solver->first));
+  PetscCall(FbStoreRelease(&solver->store, NULL));
+  solver->first_store = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,6 +126,10 @@ PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum)
 
   PetscCall(FbSolverResetProblem(solver));
   PetscCall(FbSolverSetText(&spec->formula, NULL));
+  PetscCall(FbSolverSetText(&spec->x, NULL));
+  PetscCall(FbSolverSetText(&spec->y, NULL));
+  PetscCall(FbSolverSetText(&spec->account, NULL));
+  PetscCall(FbShapeDestroy(&spec->shape));
   PetscCall(PetscFree(abscissae));
   PetscCall(PetscFree(values));
   *spec = (FbDatumSpec){0};
@@ -139,7 +155,10 @@ PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
   if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++) PetscCall(FbSolverClearDatum(solver, (FbDatum)datum));
   PetscCall(FbSolverSetText(&solver->spec.length, NULL));
-  for (int d = 0; d < 2; d++) PetscCall(FbSolverSetText(&solver->spec.knots[d], NULL));
+  for (int d = 0; d < 2; d++) {
+    PetscCall(FbSolverSetText(&solver->spec.knots[d], NULL));
+    PetscCall(FbSolverSetText(&solver->layers[d], NULL));
+  }
   while (solver->definitions) {
     FbDefinition *definition = solver->definitions;
 
@@ -239,9 +258,21 @@ PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elemen
   PetscCall(FbRequireNumber(solver->comm, "-fb_elements", (PetscReal)elements_along));
   PetscCall(FbRequireNumber(solver->comm, "-fb_elements", (PetscReal)elements_across));
   PetscCall(FbSolverResetMesh(solver));
+  solver->has_degree         = PETSC_TRUE;
   solver->method.degree      = degree;
   solver->method.elements[0] = elements_along;
   solver->method.elements[1] = elements_across;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetTolerance(FbSolver solver, PetscReal tolerance, PetscInt max_unknowns)
+{
+  PetscFunctionBeginUser;
+  if (tolerance != 0) PetscCall(FbRequireNumber(solver->comm, "-fb_tolerance", tolerance));
+  if (max_unknowns) PetscCall(FbRequireNumber(solver->comm, "-fb_max_unknowns", (PetscReal)max_unknowns));
+  PetscCall(FbSolverResetMesh(solver));
+  solver->tolerance = tolerance;
+  if (max_unknowns) solver->max_unknowns = max_unknowns;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,11 +5,18 @@
 #include "api/objects.h"
 
 /* Each forgets what a change outdates. */
+PetscErrorCode FbSolverForgetSolution(FbSolver solver);
 PetscErrorCode FbSolverResetMesh(FbSolver solver);
 PetscErrorCode FbSolverResetProblem(FbSolver solver);
 
 /* The whole text of an option with the solver's prefix, if it is set. It lasts until the option is changed. */
 PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[]);
+
+/* Whether the last solve has left a solution, if perhaps not to its tolerance. */
+static inline PetscBool FbSolverHasResult(FbSolver solver)
+{
+  return (PetscBool)(solver->has_solution && (solver->recorder.run.converged || solver->recorder.run.falls_short));
+}
 
 /* Passes news on to the monitor. */
 PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);

@@ -28,9 +28,9 @@ PetscErrorCode FbStudyWriteResults(FbStudy study)
   PetscFunctionBeginUser;
   if (paths[FB_FILE_ITERATES] && solver->recorder.run.history_count)
     PetscCall(FbExportIterates(solver, paths[FB_FILE_ITERATES], &study->iterates));
-  if (!solver->recorder.run.converged) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!FbSolverHasResult(solver)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int kind = 0; kind < FB_FILE_COUNT; kind++)
-    if (paths[kind] && FbFileIsOfSolution((FbFileKind)kind))
+    if (paths[kind] && FbFileIsOfSolution((FbFileKind)kind) && (kind != FB_FILE_MODES || solver->spectrum.count))
       PetscCall(FbFileWrite(solver, (FbFileKind)kind, paths[kind], study->samples));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,7 @@
 #include "api/study_news.h"
 
+#include "problem/joints.h"
+
 typedef struct {
   char text[32];
 } Cell;
@@ -34,13 +36,14 @@ PetscErrorCode FbStudyTellRow(FbStudy study)
                            "degree", "elements", "unknowns", has_exact_curve ? "surface error" : "estimated error",
                            has_exact_curve ? "order" : "est. order", "solution error", "order", "iterations",
                            "seconds"));
-  PetscCall(FbSolverTell(
-      study->solver, FB_NEWS_NOTE,
-      "%-11s %6" PetscInt_FMT " %11s %10" PetscInt_FMT "  %15s %10s  %14s %5s  %10" PetscInt_FMT " %8s", run->scheme,
-      run->degree, Mesh(run->elements).text, run->unknowns,
-      run->converged ? Number(3, PETSC_TRUE, error).text : "failed", Number(2, PETSC_FALSE, order).text,
-      Number(3, PETSC_TRUE, run->converged ? run->solution_error : NAN).text,
-      Number(2, PETSC_FALSE, run->solution_order).text, run->iterations, Number(3, PETSC_FALSE, run->seconds).text));
+  PetscCall(
+      FbSolverTell(study->solver, FB_NEWS_NOTE,
+                   "%-11s %6" PetscInt_FMT " %11s %10" PetscInt_FMT "  %15s %10s  %14s %5s  %10" PetscInt_FMT " %8s%s",
+                   run->scheme, run->degree, Mesh(run->elements).text, run->unknowns,
+                   run->converged ? Number(3, PETSC_TRUE, error).text : "failed", Number(2, PETSC_FALSE, order).text,
+                   Number(3, PETSC_TRUE, run->converged ? run->solution_error : NAN).text,
+                   Number(2, PETSC_FALSE, run->solution_order).text, run->iterations,
+                   Number(3, PETSC_FALSE, run->seconds).text, run->converged && *run->doubt ? "  unresolved" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -103,8 +106,54 @@ PetscErrorCode FbStudyWarnOfSuffixes(FbStudy study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbStudyTellOutline(FbStudy study)
+{
+  enum { MOST_LISTED = 24 };
+  FbSolver         solver  = study->solver;
+  const FbProblem *problem = solver->problem;
+
+  PetscFunctionBeginUser;
+  for (int datum = FB_FIXED_CURVE; datum <= FB_INITIAL_CURVE; datum++)
+    if (solver->spec.data[datum].account)
+      PetscCall(
+          FbSolverTell(solver, FB_NEWS_NOTE, "%s_file: %s", FbDatumOptions[datum], solver->spec.data[datum].account));
+  for (PetscInt k = 0; problem && k < PetscMin(problem->joint_count, MOST_LISTED); k++) {
+    const FbJoint *joint = &problem->joints[k];
+    char           what[48];
+
+    (void)snprintf(what, sizeof what, "A corner of %.4g degrees",
+                   180 - FbProblemOrientation(problem) * joint->turn * 180 / PETSC_PI);
+    PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "%s at (%.6g, %.6g)",
+                           FbJointIsCorner(joint)          ? what
+                           : joint->kind == FB_JOINT_CURVE ? "A joint"
+                                                           : "A kink in the data",
+                           (double)joint->where.x, (double)joint->where.y));
+  }
+  if (problem && problem->joint_count > MOST_LISTED)
+    PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "and %" PetscInt_FMT " more", problem->joint_count - MOST_LISTED));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyWarnOfDoubt(FbStudy study)
+{
+  const PetscInt meshes = PetscMax(study->counts[FB_STUDY_MESHES], 1);
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = meshes - 1; k < study->report.run_count; k += meshes) {
+    const FbRun *run = &study->report.runs[k];
+
+    if (!run->converged || !*run->doubt) continue;
+    PetscCall(FbSolverTell(study->solver, FB_NEWS_WARNING,
+                           "the run (%s, degree %" PetscInt_FMT ", %s) is not resolved: %s", run->scheme, run->degree,
+                           Mesh(run->elements).text, run->doubt));
+    break;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static const char *Failure(const FbRun *run)
 {
+  if (run->falls_short) return "-fb_tolerance was not met";
   if (run->lacks_eigenvalues) return "the spectrum is incomplete";
   return run->branch_count && !run->is_wave ? "the continuation failed" : "no solution was found";
 }

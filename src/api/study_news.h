@@ -16,4 +16,10 @@ PetscErrorCode FbStudyWarnOfSuffixes(FbStudy study);
 /* Sets whether all runs converged, and the reason. */
 void FbStudyConclude(FbStudy study);
 
+/* The files of the curves as they were understood, and the corners. */
+PetscErrorCode FbStudyTellOutline(FbStudy study);
+
+/* Coarse meshes are there to be compared with, so only the last run of each scheme and degree has to be resolved. */
+PetscErrorCode FbStudyWarnOfDoubt(FbStudy study);
+
 #endif

@@ -1,4 +1,5 @@
 /* All that can be refused before the first solve of a study. */
+#include "api/mesh.h"
 #include "api/size.h"
 #include "api/study_news.h"
 #include "api/study_resume.h"
@@ -7,11 +8,13 @@ static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
 {
   FbSize         size;
   PetscReal     *breaks;
+  PetscBool      net;
   PetscErrorCode error = PETSC_SUCCESS;
 
   PetscFunctionBeginUser;
   PetscCall(FbSizeEstimate(solver, method, &size));
   if (!solver->problem) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!solver->wave) PetscCall(FbPlanNeedsNet(solver->problem, method, solver->saved.placed, &net));
   PetscCall(PetscMalloc1(PetscMax(method->elements[0], method->elements[1]) + 1, &breaks));
   for (int d = 0; d < 2 && !error; d++) error = FbProblemBreaks(solver->problem, d, method->elements[d], breaks);
   PetscCall(PetscFree(breaks));
@@ -41,8 +44,10 @@ PetscErrorCode FbStudySetUp(FbStudy study)
   PetscFunctionBeginUser;
   PetscCheck(!FbStudyHasLists(study) || !*solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_continue: run the study and the continuation separately");
-  study->method = solver->method;
+  PetscCheck(!study->counts[FB_STUDY_MESHES] || solver->tolerance == 0, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_study_elements: a tolerance chooses the mesh, so remove one of them");
   PetscCall(FbSolverSetUpProblem(solver));
+  study->method = FbSolverWish(solver);
   for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)
     if (study->paths[kind]) PetscCall(FbFileRequireWritable(solver, (FbFileKind)kind, study->paths[kind]));
   if (!study->is_set_up) PetscCall(FbStudyReadEarlier(study));
@@ -52,19 +57,34 @@ PetscErrorCode FbStudySetUp(FbStudy study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode PreviewRun(FbStudy study, FbMethod wish, FbStore *store)
+{
+  FbMethod method = wish;
+  FbSize   size;
+
+  PetscFunctionBeginUser;
+  if (!study->solver->wave) PetscCall(FbSolverPlan(study->solver, &wish, store, &method));
+  PetscCall(FbSizeEstimate(study->solver, &method, &size));
+  PetscCall(FbStudyTellSize(study, &method, size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A preview may be made on another machine than the job, so it tells the memory and does not judge it. */
 PetscErrorCode FbStudyPreview(FbStudy study)
 {
   PetscFunctionBeginUser;
   PetscCall(FbStudySetUp(study));
+  PetscCall(FbStudyTellOutline(study));
   for (PetscInt run = 0; run < FbStudyPlannedRuns(study) && study->solver->problem; run++) {
-    const FbMethod method = FbStudyMethod(study, run);
-    FbSize         size;
+    FbStore              store = NULL;
+    const PetscErrorCode error = PreviewRun(study, FbStudyMethod(study, run), &store);
 
-    PetscCall(FbSizeEstimate(study->solver, &method, &size));
-    PetscCall(FbStudyTellSize(study, &method, size));
+    PetscCall(FbStoreRelease(&store, NULL));
+    PetscCall(error);
   }
   PetscCall(FbStudyWarnOfSuffixes(study));
+  if (study->paths[FB_FILE_OUTLINE])
+    PetscCall(FbFileWrite(study->solver, FB_FILE_OUTLINE, study->paths[FB_FILE_OUTLINE], 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -98,16 +98,21 @@ PetscErrorCode FbStudyRun(FbStudy study)
   PetscCall(FbStudySetUp(study));
   if (!study->fits) PetscCall(FbStudyCheckMemory(study, &bytes));
   PetscCall(FbStudyWarnOfSuffixes(study));
+  if (study->paths[FB_FILE_OUTLINE])
+    PetscCall(FbFileWrite(study->solver, FB_FILE_OUTLINE, study->paths[FB_FILE_OUTLINE], 0));
   PetscCall(PetscMalloc1(FbStudyPlannedRuns(study) + study->earlier.run_count + 1, &study->report.runs));
   recorder->prepared         = study->setup_seconds;
   recorder->listener         = FbStudyListener(study);
+  study->solver->in_series   = FbStudyHasLists(study);
   study->setup_seconds       = 0;
   study->is_set_up           = PETSC_FALSE; /* the runs change the files */
   const PetscErrorCode error = RunAll(study, &previous);
 
-  recorder->listener = plain;
+  recorder->listener       = plain;
+  study->solver->in_series = PETSC_FALSE;
   PetscCall(FbOrdersForget(&previous));
   PetscCall(error);
   FbStudyConclude(study);
+  if (FbStudyHasLists(study)) PetscCall(FbStudyWarnOfDoubt(study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

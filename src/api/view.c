@@ -1,5 +1,6 @@
 /* A short account of a solver and its last run. */
 #include "api/solver.h"
+#include "problem/joints.h"
 
 /* Prints nothing for a value that does not exist. */
 static PetscErrorCode Line(PetscViewer viewer, const char name[], int digits, PetscReal value)
@@ -25,6 +26,24 @@ static PetscErrorCode ViewWave(const FbWaveSpec *wave, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ViewCurves(FbSolver solver, PetscViewer viewer)
+{
+  PetscInt corners = 0;
+
+  PetscFunctionBeginUser;
+  for (int datum = FB_FIXED_CURVE; datum <= FB_INITIAL_CURVE; datum++)
+    if (solver->spec.data[datum].account)
+      PetscCall(PetscViewerASCIIPrintf(viewer, "The %s is %s\n",
+                                       datum == FB_FIXED_CURVE ? "fixed curve" : "first guess",
+                                       solver->spec.data[datum].account));
+  for (PetscInt k = 0; solver->problem && k < solver->problem->joint_count; k++)
+    corners += FbJointIsCorner(&solver->problem->joints[k]);
+  if (corners)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "The mesh is graded toward %" PetscInt_FMT " corner%s\n", corners,
+                                     corners > 1 ? "s" : ""));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer viewer)
 {
   PetscFunctionBeginUser;
@@ -34,7 +53,14 @@ static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer
   PetscCall(Line(viewer, "flux", 12, run->wave.flux));
   PetscCall(Line(viewer, "head", 12, run->wave.head));
   PetscCall(Line(viewer, "bed speed", 12, run->wave.bed_speed));
-  PetscCall(Line(viewer, "error estimate", 0, run->wave.error_estimate));
+  PetscCall(Line(viewer, "relative error", 0, run->wave.error_estimate));
+  if (!PetscIsNanReal(run->error_estimate)) {
+    char text[80];
+
+    (void)snprintf(text, sizeof text, "  %-16s %.1e, %s", "error estimate", (double)run->error_estimate,
+                   run->resolved ? "resolved" : "NOT resolved");
+    PetscCall(PetscViewerASCIIPrintf(viewer, "%s\n", text));
+  }
   PetscCall(Line(viewer, "Dirichlet error", 3, run->dirichlet_error));
   PetscCall(Line(viewer, "surface error", 3, run->surface_error));
   PetscCall(Line(viewer, "solution error", 3, run->solution_error));
@@ -49,7 +75,7 @@ static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer
 
 PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
 {
-  const FbMethod *method = &solver->method;
+  const FbMethod *method = FbSolverHasResult(solver) ? &solver->newton->system->method : &solver->method;
   const FbRun    *run    = &solver->recorder.run;
   const PetscBool strip  = (PetscBool)(solver->spec.domain == FB_DOMAIN_STRIP);
   PetscBool       ascii;
@@ -66,7 +92,8 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
       FbSchemeNames[method->scheme], FbJacobianNames[method->jacobian], method->degree, method->elements[0],
       method->elements[1]));
   if (solver->wave && solver->wave->spec.length > 0) PetscCall(ViewWave(&solver->wave->spec, viewer));
-  if (!solver->has_solution || !run->converged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ViewCurves(solver, viewer));
+  if (!FbSolverHasResult(solver)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer,
                                    "Solved for %" PetscInt_FMT " unknowns on %" PetscInt_FMT
                                    " rank%s in %.2f s, with %" PetscInt_FMT " iteration%s (%" PetscInt_FMT

@@ -31,6 +31,14 @@ static const struct {
              {"-fb_continue_side", NEEDS, "-fb_continue_switch", "say at which branch point to leave"},
              {"-fb_study_*", EXCLUDES, "-fb_continue", "run the study and the continuation separately"},
              {"-fb_jacobian approximate", EXCLUDES, "-fb_continue", "use -fb_jacobian exact"},
+             {"-fb_fixed_curve_joins", NEEDS, "-fb_fixed_curve_file", "name the table, or remove this option"},
+             {"-fb_fixed_curve_layer", NEEDS, "-fb_fixed_curve_file", "name the drawing, or remove this option"},
+             {"-fb_initial_curve_joins", NEEDS, "-fb_initial_curve_file", "name the table, or remove this option"},
+             {"-fb_initial_curve_layer", NEEDS, "-fb_initial_curve_file", "name the drawing, or remove this option"},
+             {"-fb_free_side", NEEDS, "-fb_domain annulus", "a strip's free curve lies above its bed"},
+             {"-fb_free_side", EXCLUDES, "-fb_initial_*", "the first guess settles the side, so remove one of them"},
+             {"-fb_max_unknowns", NEEDS, "-fb_tolerance", "give the tolerance, or remove this option"},
+             {"-fb_study_elements", EXCLUDES, "-fb_tolerance", "a tolerance chooses the mesh, so remove one of them"},
              {"-fb_view_modes", NEEDS, "-fb_spectrum", "say how many modes to find"},
              {"-fb_study_resume", NEEDS, "-fb_report", "name the report that holds the finished runs"}};
 

@@ -66,17 +66,25 @@ static PetscErrorCode Steer(FbReader *reader, FbSetting setting)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A curve's formula overrides its file, and the reverse, unless one source gives both. */
-static PetscErrorCode OverrideRival(FbSettings *settings, const FbSetting *setting)
+/* Which curve an option gives, and in which way: 1 by one formula, 2 by a file, 3 by two formulas; or 0. */
+static int WayOf(const char name[], const char curve[])
 {
-  static const char *const rivals[] = {"-fb_fixed_curve", "-fb_fixed_curve_file", "-fb_initial_curve",
-                                       "-fb_initial_curve_file"};
+  const char *rest = FbStartsWith(name, curve) ? name + strlen(curve) : "?";
+
+  return !*rest ? 1 : !strcmp(rest, "_file") ? 2 : !strcmp(rest, "_x") || !strcmp(rest, "_y") ? 3 : 0;
+}
+
+/* One way to give a curve overrides the others, unless one source has both. */
+static PetscErrorCode OverrideRivals(FbSettings *settings, const FbSetting *setting)
+{
+  const char *curve = FbStartsWith(setting->name, "-fb_fixed") ? "-fb_fixed_curve" : "-fb_initial_curve";
+  const int   way   = WayOf(setting->name, curve);
 
   PetscFunctionBeginUser;
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(rivals); i++) {
-    const FbSetting *rival = strcmp(setting->name, rivals[i]) != 0 ? NULL : FbSettingsFind(settings, rivals[i ^ 1]);
+  for (int i = settings->count - 1; i >= 0 && way; i--) {
+    const FbSetting *rival = &settings->list[i];
 
-    if (!rival) continue;
+    if (!WayOf(rival->name, curve) || WayOf(rival->name, curve) == way) continue;
     if (rival->origin.source == setting->origin.source)
       PetscCall(FbRefuse(setting->origin, "%s: %s gives the same curve; keep one of them", setting->name, rival->name));
     FbSettingsRemove(settings, rival->name);
@@ -91,7 +99,7 @@ static PetscErrorCode Accept(FbReader *reader, FbSetting setting)
   else {
     PetscCall(FbSettingNormalise(reader->settings, &setting));
     if (FbKindOf(setting.name) == FB_OPTION_INPUT) PetscCall(FbLocateInput(reader->settings, &setting));
-    PetscCall(OverrideRival(reader->settings, &setting));
+    PetscCall(OverrideRivals(reader->settings, &setting));
     PetscCall(FbSettingsPut(reader->settings, setting));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -117,7 +117,7 @@ static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, Fb
                          PETSC_MAX_PATH_LEN - 1));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (!FbIsFormula(kind)) FbLowerCase(text);
+  if (!FbIsFormula(kind) && kind != FB_OPTION_TEXT) FbLowerCase(text);
   if (kind == FB_OPTION_INTEGER || kind == FB_OPTION_CHOICE) PetscCall(NormaliseList(settings, setting, text));
   else if (kind != FB_OPTION_FLAG) setting->value = text;
   else if (!strchr(text, ' ') && IsAmong(text, "true yes on 1", ' ')) setting->value = "true";

@@ -36,6 +36,9 @@ PetscErrorCode FbExprConstant(FbFormulas set, PetscReal value, FbExpr *expr);
 PetscErrorCode FbExprDerivative(FbFormulas set, FbExpr expr, FbVariable variable, FbExpr *derivative);
 PetscErrorCode FbExprSubstitute(FbFormulas set, FbExpr expr, FbVariable variable, FbExpr replacement, FbExpr *result);
 
+/* Expressions that change sign wherever this one may have a kink or a jump. The caller frees the list. */
+PetscErrorCode FbExprSwitches(FbFormulas set, FbExpr expr, PetscInt *count, FbExpr *switches[]);
+
 unsigned  FbExprVariables(FbFormulas set, FbExpr expr); /* the FB_VAR_BITs of those that occur */
 PetscBool FbExprIsZero(FbFormulas set, FbExpr expr);    /* identically, as far as simplification can tell */
 PetscBool FbExprUsesParameter(FbFormulas set, FbExpr expr, const PetscReal *value);

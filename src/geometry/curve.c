@@ -13,6 +13,8 @@ PetscErrorCode FbCurveGather(const FbSurface *surface, FbCurve *curve)
   PetscFunctionBeginUser;
   PetscCheck(surface->space.axes == 2, surface->space.comm, PETSC_ERR_PLIB, "No rank may hold a whole surface");
   PetscCall(FbCurveDestroy(curve));
+  whole->placed = surface->placed;
+  whole->origin = surface->origin;
   PetscCall(FbAxisCreate(axis->degree, axis->elements, axis->periodic, axis->breaks, &whole->space.axis[0]));
   PetscCall(FbWindowCreate(&surface->space, box, box, &whole->coordinates[FB_ABSCISSA]));
   PetscCall(FbWindowDuplicate(&whole->coordinates[FB_ABSCISSA], &whole->coordinates[FB_HEIGHT]));
@@ -57,4 +59,65 @@ PetscReal FbCurveHeightAt(const FbCurve *curve, PetscReal span, PetscReal abscis
   }
   FbAxisEvaluate(axis, FbAxisLocate(axis, position), FbCurveCoefficients(curve, FB_HEIGHT), jet);
   return jet[0];
+}
+
+FbJet FbCurveJet(const FbCurve *curve, const FbProblem *problem, PetscReal position)
+{
+  const FbAxis *axis  = FbCurveAxis(curve);
+  const FbSite  site  = FbAxisLocate(axis, position);
+  FbRulePoint   point = {.element = FbWrap(site.element, axis->elements), .position = position};
+  PetscReal     coordinates[2][3];
+
+  FbAxisBasis(axis, site, point.basis);
+  return FbSurfaceJet(&curve->surface, problem, &point, coordinates);
+}
+
+/* Gauss and Newton's method. The distance's error is of the second order in the last step. */
+PetscReal FbCurveGap(const FbCurve *curve, const FbProblem *problem, FbVec2 point, PetscReal position)
+{
+  static const PetscReal longest = 0.05, last = 1e-2; /* a step in ξ; and one along the curve, over the distance */
+  PetscReal              gap = PETSC_MAX_REAL;
+
+  for (int k = 0; k < MOST_STEPS; k++) {
+    const FbJet     jet   = FbCurveJet(curve, problem, position);
+    const FbVec2    miss  = FbPlus(point, -1, jet.value);
+    const PetscReal speed = FbNorm(jet.first), along = FbDot(miss, jet.first) / speed;
+
+    gap = PetscMin(gap, FbNorm(miss));
+    if (!isgreater(PetscAbsReal(along), last * gap + PETSC_MACHINE_EPSILON * (FbNorm(point) + speed))) break;
+    position += PetscClipInterval(along / speed, -longest, longest);
+    if (!FbCurveAxis(curve)->periodic) position = PetscClipInterval(position, 0, 1);
+  }
+  return gap;
+}
+
+/* Points that are next to each other in very narrow elements are left out, since their edge has no direction. */
+PetscErrorCode FbCurveSample(const FbCurve *curve, const FbProblem *problem, FbPolygon *polygon)
+{
+  enum { POINTS = 1024 };
+  static const PetscReal shortest_edge = 1e-5; /* of the depth */
+  const FbAxis          *axis          = FbCurveAxis(curve);
+  const PetscInt         per_element   = PetscMax(POINTS / axis->elements, 2);
+
+  PetscFunctionBeginUser;
+  *polygon = (FbPolygon){0};
+  for (PetscInt k = 0; k < per_element * axis->elements; k++) {
+    const PetscReal position =
+        FbAxisPosition(axis, (FbSite){k / per_element, (PetscReal)(k % per_element) / (PetscReal)per_element});
+    const FbVec2 point = FbCurveJet(curve, problem, position).value;
+
+    if (!k || FbNorm(FbPlus(point, -1, polygon->points[polygon->count - 1])) > shortest_edge * problem->depth)
+      PetscCall(FbPolygonAdd(polygon, position, point));
+  }
+  FbVec2 end = polygon->points[0];
+
+  if (problem->domain == FB_DOMAIN_STRIP) {
+    polygon->points[0].x = 0;
+    end                  = (FbVec2){problem->span, FbCurveJet(curve, problem, 1).value.y};
+  }
+  if (polygon->count > 1 &&
+      FbNorm(FbPlus(end, -1, polygon->points[polygon->count - 1])) <= shortest_edge * problem->depth)
+    polygon->count--;
+  PetscCall(FbPolygonAdd(polygon, 1, end));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -32,6 +32,15 @@ static inline PetscReal *FbCurveCoefficients(const FbCurve *curve, int coordinat
   return curve->surface.coordinates[coordinate].values;
 }
 
+/* The point at any ξ, which a periodic curve repeats beyond 0 and 1. */
+FbJet FbCurveJet(const FbCurve *curve, const FbProblem *problem, PetscReal position);
+
+/* The distance to a point from the nearby part of the curve, which is sought from a guess of the parameter. */
+PetscReal FbCurveGap(const FbCurve *curve, const FbProblem *problem, FbVec2 point, PetscReal position);
+
+/* A polygon with some thousand points or more. */
+PetscErrorCode FbCurveSample(const FbCurve *curve, const FbProblem *problem, FbPolygon *polygon);
+
 /* The height at an abscissa, by Newton's method from a guess of the parameter. */
 PetscReal FbCurveHeightAt(const FbCurve *curve, PetscReal span, PetscReal abscissa, PetscReal position);
 

@@ -12,13 +12,30 @@ typedef struct {
   _Alignas(32) FbLineArray x[FB_U_ETAETA + 1], y[FB_U_ETAETA + 1], share[3];
 } FbFrames;
 
-/* A map is one function, which fills the derivatives up to `order`, 1 or 2, at no more than FB_TILE_POINTS points. It
-   must give B at η = 0 and T at η = 1, and keep the sides upright. A NULL map is the ruled one. */
+/* Where a map puts the two ends of the line ξ = constant. */
+typedef struct {
+  PetscReal t[3];      /* the fixed curve's parameter, with two derivatives by ξ */
+  FbVec2    start;     /* the point of the free curve for which the map was made */
+  FbVec2    direction; /* in which that point moves */
+} FbFooting;
+
+/* `trace` fills the derivatives up to `order`, 1 or 2, at no more than FB_TILE_POINTS points. It must give B at η = 0
+   and T at η = 1, and keep the sides upright. A NULL map is the ruled one.
+
+   Without `place`, t is ξ, and the free curve starts as the first guess and moves upright. With it, the free curve of a
+   ring has the coordinates x and y, counted from `origin`. */
 typedef struct {
   void (*trace)(const FbRuling *ruling, int order, PetscInt count, const PetscReal eta[], FbFrames *frames,
                 void *context);
   void *context;
+  FbFooting (*place)(PetscReal position, void *context);
+  FbVec2 origin;
 } FbMap;
+
+static inline PetscBool FbMapPlaces(const FbMap *map)
+{
+  return (PetscBool)(map && map->place);
+}
 
 /* A map at such points. */
 typedef struct {

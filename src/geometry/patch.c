@@ -1,5 +1,6 @@
 #include "geometry/patch.h"
 
+#include "problem/curves.h"
 #include "space/sweep.h"
 
 PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[2], FbPatch *patch)
@@ -9,6 +10,8 @@ PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map
   patch->map     = map;
   PetscCall(FbSpaceCreate(comm, 2, axis, &patch->space));
   PetscCall(FbSurfaceCreate(&patch->space, &patch->surface));
+  patch->surface.placed = FbMapPlaces(map);
+  if (map) patch->surface.origin = map->origin;
   PetscCall(FbSweepCreateWindow(&patch->space, &patch->u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -22,43 +25,58 @@ PetscErrorCode FbPatchDestroy(FbPatch *patch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The plane curve with the given abscissa and height, each with two derivatives. */
-static FbJet Curve(FbDomain domain, const PetscReal a[3], const PetscReal h[3])
+static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, const FbRulePoint *point, FbJet fixed)
 {
-  if (domain == FB_DOMAIN_STRIP) return (FbJet){{a[0], h[0]}, {a[1], h[1]}, {a[2], h[2]}};
+  PetscReal   coordinates[2][3];
+  const FbJet free   = FbSurfaceJet(surface, problem, point, coordinates);
+  FbRuling    ruling = {.fixed    = fixed,
+                        .span     = FbJetPlus(free, -1, fixed),
+                        .free     = free,
+                        .motion   = {{.value = {1, 0}}, {.value = {0, 1}}},
+                        .lead     = 1,
+                        .position = point->position,
+                        .abscissa = coordinates[FB_ABSCISSA][0],
+                        .height   = coordinates[FB_HEIGHT][0],
+                        .pace     = coordinates[FB_ABSCISSA][1]};
 
-  const FbVec2 out = {PetscCosReal(a[0]), PetscSinReal(a[0])}, round = FbTurned(out);
-
-  return (FbJet){FbScaled(h[0], out), FbPlus(FbScaled(h[1], out), h[0] * a[1], round),
-                 FbPlus(FbScaled(h[2] - h[0] * a[1] * a[1], out), 2 * h[1] * a[1] + h[0] * a[2], round)};
-}
-
-/* From the heights of both curves, and the shift of the free one's abscissa, each with two derivatives by ξ. */
-static FbRuling Ruling(const FbProblem *problem, PetscReal position, const PetscReal fixed_height[3],
-                       const PetscReal shift[3], const PetscReal height[3])
-{
-  const PetscReal plain[3] = {problem->span * position, problem->span, 0}, unit[3] = {1, 0, 0};
-  const PetscReal abscissa[3] = {plain[0] + shift[0], plain[1] + shift[1], shift[2]};
-  FbRuling        ruling;
-
-  ruling.position = position;
-  ruling.abscissa = abscissa[0];
-  ruling.height   = height[0];
-  ruling.fixed    = Curve(problem->domain, plain, fixed_height);
-  ruling.free     = Curve(problem->domain, abscissa, height);
-  ruling.span     = FbJetPlus(ruling.free, -1, ruling.fixed);
-  ruling.rise     = ruling.span.value;
-  ruling.lead     = 1;
-  ruling.upright  = (PetscBool)(shift[0] == 0);
-  if (problem->domain == FB_DOMAIN_STRIP) {
-    ruling.motion[FB_ABSCISSA] = (FbJet){.value = {1, 0}};
-    ruling.motion[FB_HEIGHT]   = (FbJet){.value = {0, 1}};
-  } else {
-    ruling.motion[FB_ABSCISSA] =
-        (FbJet){FbTurned(ruling.free.value), FbTurned(ruling.free.first), FbTurned(ruling.free.second)};
-    ruling.motion[FB_HEIGHT] = Curve(problem->domain, abscissa, unit);
+  ruling.rise    = ruling.span.value;
+  ruling.upright = (PetscBool)(ruling.abscissa == problem->span * point->position);
+  if (FbSurfaceIsPolar(surface, problem)) {
+    ruling.motion[FB_ABSCISSA] = (FbJet){FbTurned(free.value), FbTurned(free.first), FbTurned(free.second)};
+    ruling.motion[FB_HEIGHT]   = FbPlaneCurve(problem->domain, coordinates[FB_ABSCISSA], (PetscReal[]){1, 0, 0});
+  } else if (problem->domain == FB_DOMAIN_ANNULUS) {
+    ruling.abscissa = PETSC_PI + PetscAtan2Real(-free.value.y, -free.value.x);
+    ruling.height   = FbNorm(free.value);
+    ruling.pace     = FbCross(free.value, free.first) / PetscSqr(ruling.height);
   }
   return ruling;
+}
+
+PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, PetscInt count, const PetscReal positions[], FbJet feet[],
+                           FbFault *fault)
+{
+  const FbMap *map = patch->map;
+  PetscReal   *t, (*rates)[2];
+
+  PetscFunctionBeginUser;
+  if (!FbMapPlaces(map)) {
+    PetscCall(FbProblemTrace(patch->problem, FB_FIXED_CURVE, order, count, positions, feet, fault));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscMalloc2(count, &t, count, &rates));
+  for (PetscInt k = 0; k < count; k++) {
+    const FbFooting footing = map->place(positions[k], map->context);
+
+    t[k]        = footing.t[0];
+    rates[k][0] = footing.t[1];
+    rates[k][1] = footing.t[2];
+  }
+  PetscCall(FbProblemTrace(patch->problem, FB_FIXED_CURVE, order, count, t, feet, fault));
+  for (PetscInt k = 0; k < count; k++)
+    feet[k] = (FbJet){feet[k].value, FbScaled(rates[k][0], feet[k].first),
+                      FbPlus(FbScaled(PetscSqr(rates[k][0]), feet[k].second), rates[k][1], feet[k].first)};
+  PetscCall(PetscFree2(t, rates));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Lets the map say how a ruling meets the two curves. */
@@ -80,25 +98,18 @@ static void MapEnds(const FbPatch *patch, FbRuling *ruling, FbFault *fault)
 static PetscErrorCode FindRulings(const FbPatch *patch, const FbSurface *surface, const FbRule *rule,
                                   FbRuling rulings[], FbFault *fault)
 {
-  const FbProblem *problem = patch->problem;
-  const PetscReal  span    = problem->span;
-  PetscReal       *abscissae, *value, *first, *second;
+  PetscReal *positions;
+  FbJet     *feet;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc4(rule->count, &abscissae, rule->count, &value, rule->count, &first, rule->count, &second));
-  for (PetscInt k = 0; k < rule->count; k++) abscissae[k] = span * rule->points[k].position;
-  PetscCall(FbFieldEvaluate(problem->fields[FB_FIXED_CURVE], &(FbLocations){.count = rule->count, .x = abscissae},
-                            (PetscReal *[FB_PARTIAL_COUNT]){[FB_VALUE] = value, [FB_DX] = first, [FB_DXX] = second},
-                            fault));
+  PetscCall(PetscMalloc2(rule->count, &positions, rule->count, &feet));
+  for (PetscInt k = 0; k < rule->count; k++) positions[k] = rule->points[k].position;
+  PetscCall(FbPatchFeet(patch, 2, rule->count, positions, feet, fault));
   for (PetscInt k = 0; k < rule->count; k++) {
-    const PetscReal fixed[3] = {value[k], span * first[k], span * span * second[k]};
-    PetscReal       free[2][3];
-
-    for (int c = 0; c < 2; c++) FbSurfaceEvaluate(surface, c, &rule->points[k], free[c]);
-    rulings[k] = Ruling(problem, rule->points[k].position, fixed, free[FB_ABSCISSA], free[FB_HEIGHT]);
+    rulings[k] = Ruling(patch->problem, surface, &rule->points[k], feet[k]);
     MapEnds(patch, &rulings[k], fault);
   }
-  PetscCall(PetscFree4(abscissae, value, first, second));
+  PetscCall(PetscFree2(positions, feet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -124,15 +135,13 @@ PetscErrorCode FbCurveRulings(const FbPatch *patch, const FbCurve *curve, PetscI
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbGuessRuling(const FbProblem *problem, PetscReal position, FbRuling *ruling, FbFault *fault)
+PetscErrorCode FbSideRuling(const FbProblem *problem, int end, FbRuling *ruling, FbFault *fault)
 {
-  const PetscReal abscissa = position * problem->span;
-  PetscReal       fixed[3] = {0}, guess[3] = {0};
-
   PetscFunctionBeginUser;
-  PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, 1, &abscissa, NULL, fixed, fault));
-  PetscCall(FbProblemValues(problem, FB_INITIAL_CURVE, 1, &abscissa, NULL, guess, fault));
-  *ruling = Ruling(problem, position, fixed, (PetscReal[3]){0}, guess);
+  *ruling = (FbRuling){.position = end};
+  PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 0, 1, &ruling->position, &ruling->fixed, fault));
+  PetscCall(FbProblemTrace(problem, FB_INITIAL_CURVE, 0, 1, &ruling->position, &ruling->free, fault));
+  ruling->span = FbJetPlus(ruling->free, -1, ruling->fixed);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

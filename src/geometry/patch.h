@@ -26,9 +26,12 @@ PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule *rule, FbRuling
 PetscErrorCode FbCurveRulings(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal positions[],
                               FbRuling rulings[]);
 
-/* The ruling at one position if the free curve were the first guess. Only its points mean anything, not their
-   derivatives by ξ. */
-PetscErrorCode FbGuessRuling(const FbProblem *problem, PetscReal position, FbRuling *ruling, FbFault *fault);
+/* The points of the fixed curve at any positions, with their derivatives by ξ up to `order`, 0 or 2. */
+PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, PetscInt count, const PetscReal positions[], FbJet feet[],
+                           FbFault *fault);
+
+/* The side at end 0 or 1, up to the first guess. Only its points mean anything, not their derivatives by ξ. */
+PetscErrorCode FbSideRuling(const FbProblem *problem, int end, FbRuling *ruling, FbFault *fault);
 
 /* A line with its geometry, and room for its points. */
 typedef struct {

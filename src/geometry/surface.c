@@ -27,7 +27,7 @@ PetscErrorCode FbSurfaceCopy(const FbSurface *surface, FbSurface *copy)
 {
   PetscFunctionBeginUser;
   PetscCall(FbSurfaceDestroy(copy));
-  copy->space = surface->space;
+  *copy = *surface;
   for (int c = 0; c < 2; c++) {
     const FbWindow *from = &surface->coordinates[c];
 
@@ -58,4 +58,17 @@ PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscRea
   PetscCall(FbSpaceInterpolate(&surface->space, values));
   PetscCall(FbWindowFill(&surface->coordinates[coordinate], values));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, const FbRulePoint *point,
+                   PetscReal coordinates[2][3])
+{
+  const PetscReal span = FbSurfaceSpan(surface, problem);
+
+  for (int c = 0; c < 2; c++) FbSurfaceEvaluate(surface, c, point, coordinates[c]);
+  coordinates[FB_ABSCISSA][0] += span * point->position + surface->origin.x;
+  coordinates[FB_ABSCISSA][1] += span;
+  coordinates[FB_HEIGHT][0] += surface->origin.y;
+  return FbPlaneCurve(FbSurfaceIsPolar(surface, problem) ? FB_DOMAIN_ANNULUS : FB_DOMAIN_STRIP,
+                      coordinates[FB_ABSCISSA], coordinates[FB_HEIGHT]);
 }

@@ -1,14 +1,17 @@
 /* The free boundary: two splines on the base, spread over the ranks as u is. Its abscissa, x or θ, is span·ξ plus the
-   first, and its height, y or r, is the second. */
+   first, and its height, y or r, is the second. A ring that is `placed` has x and y instead. */
 #ifndef FB_GEOMETRY_SURFACE_H
 #define FB_GEOMETRY_SURFACE_H
 
 #include "geometry/ruling.h"
+#include "problem/problem.h"
 #include "space/window.h"
 
 typedef struct {
-  FbSpace  space;          /* the last face of u's */
-  FbWindow coordinates[2]; /* on every rank, those that lie over its window of u */
+  FbSpace   space;          /* the last face of u's */
+  FbWindow  coordinates[2]; /* on every rank, those that lie over its window of u */
+  PetscBool placed;         /* by its map, and so not over the abscissae of the fixed curve */
+  FbVec2    origin;
 } FbSurface;
 
 /* It starts at zero, and borrows from the space of u. */
@@ -32,5 +35,20 @@ static inline void FbSurfaceEvaluate(const FbSurface *surface, int coordinate, c
   FbBasisCombine(surface->space.axis[0].degree, &point->basis,
                  FbWindowAt(&surface->coordinates[coordinate], point->element, 0), jet);
 }
+
+static inline PetscBool FbSurfaceIsPolar(const FbSurface *surface, const FbProblem *problem)
+{
+  return (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS && !surface->placed);
+}
+
+/* What the first coordinate gains over the base, beside its spline. */
+static inline PetscReal FbSurfaceSpan(const FbSurface *surface, const FbProblem *problem)
+{
+  return problem->domain == FB_DOMAIN_ANNULUS && surface->placed ? 0 : problem->span;
+}
+
+/* The curve in the plane, and its two coordinates, with their derivatives by ξ. */
+FbJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, const FbRulePoint *point,
+                   PetscReal coordinates[2][3]);
 
 #endif

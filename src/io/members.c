@@ -3,7 +3,8 @@
 #include <stddef.h>
 
 /* clang-format off */
-#define NAMED(name, Struct, type, member) {name, FB_MEMBER_##type, offsetof(Struct, member), sizeof((Struct *)0)->member}
+#define NAMED(name, Struct, type, member) {name, FB_MEMBER_##type, offsetof(Struct, member), sizeof((Struct *)0)->member, PETSC_FALSE}
+#define LATER(Struct, type, member) {#member, FB_MEMBER_##type, offsetof(Struct, member), sizeof((Struct *)0)->member, PETSC_TRUE}
 /* clang-format on */
 #define MEMBER(Struct, type, member) NAMED(#member, Struct, type, member)
 
@@ -31,6 +32,10 @@ const FbMember FbRunMembers[] = {MEMBER(FbRun, TEXT, scheme),
                                  MEMBER(FbRun, REAL, surface_error_estimate),
                                  MEMBER(FbRun, REAL, surface_order_estimate),
                                  MEMBER(FbRun, TEXT, parameter),
+                                 LATER(FbRun, REAL, error_estimate),
+                                 LATER(FbRun, BOOL, resolved),
+                                 LATER(FbRun, TEXT, doubt),
+                                 LATER(FbRun, PAIR, elements_asked),
                                  {0}};
 
 const FbMember FbWaveMembers[] = {MEMBER(FbWave, REAL, height),         MEMBER(FbWave, REAL, flux),

@@ -20,6 +20,7 @@ typedef struct {
   const char  *name;
   FbMemberType type;
   size_t       offset, size;
+  PetscBool    later; /* than the first release, whose reports lack it */
 } FbMember;
 
 extern const FbMember FbRunMembers[]; /* without the wave and the arrays */

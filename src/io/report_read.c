@@ -65,8 +65,9 @@ static PetscErrorCode ReadRecord(FbFile file, const json_t *json, const FbMember
 {
   PetscFunctionBeginUser;
   for (const FbMember *member = members; member->name; member++)
-    PetscCall(Require(file, ReadValue(json_object_get(json, member->name), member, (char *)record + member->offset),
-                      member->name));
+    if (!member->later || json_object_get(json, member->name))
+      PetscCall(Require(file, ReadValue(json_object_get(json, member->name), member, (char *)record + member->offset),
+                        member->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -103,6 +104,7 @@ static PetscErrorCode ReadRun(FbFile file, const json_t *json, FbRun *run)
   PetscFunctionBeginUser;
   FbRunInitialize(run);
   PetscCall(ReadRecord(file, json, FbRunMembers, run));
+  if (!run->elements_asked[0]) PetscCall(PetscArraycpy(run->elements_asked, run->elements, 2));
   run->is_wave = (PetscBool)(wave && !json_is_null(wave));
   if (run->is_wave) PetscCall(ReadRecord(file, wave, FbWaveMembers, &run->wave));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(lists); k++) {

@@ -5,7 +5,13 @@
 /* The words of the preamble. */
 enum { MAGIC, VERSION, DOMAIN_KIND, SIDES, DEGREE, ELEMENTS_ALONG, ELEMENTS_ACROSS, PARAMETER_COUNT, TANGENT_COUNT };
 
-enum { FORMAT_VERSION = 1, WORD = sizeof(uint64_t), NAME_BYTES = 64, NAME_WORDS = NAME_BYTES / WORD };
+enum {
+  FORMAT_VERSION  = 2,
+  PLACEMENT_WORDS = 3,
+  WORD            = sizeof(uint64_t),
+  NAME_BYTES      = 64,
+  NAME_WORDS      = NAME_BYTES / WORD
+};
 _Static_assert((int)NAME_BYTES == (int)FB_NAME_LENGTH, "the format fixes the length of a name");
 
 static const char magic[] = "FBSTATE\n";
@@ -65,6 +71,8 @@ int64_t FbStateHeaderWords(const FbStateHeader *header)
   const Arrays arrays = ArraysOf(header);
   int64_t      words  = FB_STATE_PREAMBLE_WORDS + 2; /* the length and the checksum */
 
+  if (!header->is_format_1) words += PLACEMENT_WORDS;
+
   for (int a = 0; a < ARRAY_COUNT; a++) words += arrays.count[a];
   return words + (int64_t)header->parameter_count * (NAME_WORDS + 1);
 }
@@ -80,7 +88,7 @@ int64_t FbStateFileWords(const FbStateHeader *header)
 static void EncodePreamble(const FbStateHeader *header, uint64_t words[FB_STATE_PREAMBLE_WORDS])
 {
   memcpy(&words[MAGIC], magic, WORD);
-  words[VERSION]         = FORMAT_VERSION;
+  words[VERSION]         = header->is_format_1 ? 1 : FORMAT_VERSION;
   words[DOMAIN_KIND]     = header->domain;
   words[SIDES]           = header->sides;
   words[DEGREE]          = (uint64_t)header->degree;
@@ -98,6 +106,11 @@ void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[])
 
   EncodePreamble(header, words);
   *next++ = FbWordFromReal(header->length);
+  if (!header->is_format_1) {
+    *next++ = FbLittleEndian(header->placed ? 1 : 0);
+    *next++ = FbWordFromReal(header->origin.x);
+    *next++ = FbWordFromReal(header->origin.y);
+  }
   for (int a = 0; a < ARRAY_COUNT; a++)
     for (PetscInt i = 0; i < arrays.count[a]; i++) *next++ = FbWordFromReal(arrays.values[a][i]);
   for (PetscInt p = 0; p < header->parameter_count; p++) {
@@ -133,7 +146,8 @@ const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbSt
                             .degree          = (PetscInt)words[DEGREE],
                             .elements        = {(PetscInt)words[ELEMENTS_ALONG], (PetscInt)words[ELEMENTS_ACROSS]},
                             .parameter_count = (PetscInt)words[PARAMETER_COUNT],
-                            .tangent_count   = (PetscInt)words[TANGENT_COUNT]};
+                            .tangent_count   = (PetscInt)words[TANGENT_COUNT],
+                            .is_format_1     = (PetscBool)(words[VERSION] == 1)};
   if (file_bytes < WORD * FbStateFileWords(header)) return "is cut short";
   if (file_bytes > WORD * FbStateFileWords(header)) return "is longer than its header says";
   FbStateGetSize(header, size);
@@ -179,6 +193,14 @@ PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header
   PetscCall(Allocate(header));
   const Arrays arrays = ArraysOf(header);
   header->length      = FbRealFromWord(*next++);
+  if (!header->is_format_1) {
+    const uint64_t map = FbLittleEndian(*next++);
+
+    header->placed   = (PetscBool)(map == 1);
+    header->origin.x = FbRealFromWord(*next++);
+    header->origin.y = map > 1 ? NAN : FbRealFromWord(*next);
+    next++;
+  }
   for (int a = 0; a < ARRAY_COUNT; a++)
     for (PetscInt i = 0; i < arrays.count[a]; i++) arrays.values[a][i] = FbRealFromWord(*next++);
   for (PetscInt p = 0; p < header->parameter_count; p++) {
@@ -190,11 +212,19 @@ PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool RisesFromZeroToOne(PetscInt elements, const PetscReal breakpoints[])
+/* A breakpoint may stand `degree` times, but not at the end, nor at the start of an open axis. */
+static PetscBool RisesFromZeroToOne(const FbStateHeader *header, int axis)
 {
+  const PetscReal *breakpoints = header->breakpoints[axis];
+  const PetscInt   elements = header->elements[axis], most = header->is_format_1 ? 1 : header->degree;
+  PetscInt         size[2];
+
+  FbStateGetSize(header, size);
   for (PetscInt e = 0; e < elements; e++)
-    if (breakpoints[e] >= breakpoints[e + 1]) return PETSC_FALSE;
-  return (PetscBool)(breakpoints[0] == 0 && breakpoints[elements] == 1);
+    if (breakpoints[e] > breakpoints[e + 1] || breakpoints[e] >= breakpoints[PetscMin(e + most, elements)])
+      return PETSC_FALSE;
+  return (PetscBool)(breakpoints[0] == 0 && breakpoints[elements] == 1 &&
+                     (size[axis] == elements || breakpoints[1] > 0));
 }
 
 const char *FbStateCheckHeader(const FbStateHeader *header)
@@ -204,14 +234,14 @@ const char *FbStateCheckHeader(const FbStateHeader *header)
   EncodePreamble(header, preamble);
   if (!IsWithinLimits(preamble)) return impossible_size;
   if (!isfinite(header->length) || header->length <= 0) return "has an impossible length";
+  if (!isfinite(header->origin.x) || !isfinite(header->origin.y)) return "has an impossible map";
 
   const Arrays arrays = ArraysOf(header);
   for (int a = 0; a < ARRAY_COUNT; a++)
     for (PetscInt i = 0; i < arrays.count[a]; i++)
       if (!isfinite(arrays.values[a][i])) return "has a curve, mesh or tangent that is not finite";
   for (int axis = 0; axis < 2; axis++)
-    if (!RisesFromZeroToOne(header->elements[axis], header->breakpoints[axis]))
-      return "has breakpoints that do not rise from 0 to 1";
+    if (!RisesFromZeroToOne(header, axis)) return "has breakpoints that do not rise from 0 to 1";
   for (PetscInt p = 0; p < header->parameter_count; p++) {
     const size_t length = strnlen(header->parameters[p].name, NAME_BYTES);
 

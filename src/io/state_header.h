@@ -4,6 +4,7 @@
 #define FB_IO_STATE_HEADER_H
 
 #include "analysis/run.h"
+#include "base/vec2.h"
 
 #include <freebound.h>
 #include <stdint.h>
@@ -19,11 +20,16 @@ typedef struct {
   FbSides           sides;
   PetscInt          degree, elements[2];
   PetscReal         length;
-  PetscReal        *breakpoints[2]; /* elements + 1 each, increasing from 0 to 1 */
+  PetscReal        *breakpoints[2]; /* elements + 1 each, ascending from 0 to 1 */
   PetscReal        *shift, *height; /* the free curve's coefficients, size[0] each */
   PetscInt          parameter_count, tangent_count;
   FbStateParameter *parameters;
   PetscReal        *tangent; /* of a branch */
+
+  /* Format 1 lacks these two, and has no repeated breakpoints. */
+  PetscBool placed; /* the solution lies on a net */
+  FbVec2    origin;
+  PetscBool is_format_1;
 } FbStateHeader;
 
 /* The number of coefficients on each axis: elements + degree, or elements along an annulus or a periodic strip. */

@@ -1,5 +1,8 @@
 #include "problem/create.h"
 
+#include "problem/guess.h"
+#include "problem/joints.h"
+#include "problem/outlines.h"
 #include "problem/survey.h"
 
 enum { NO_EXPR = -1 };
@@ -62,10 +65,40 @@ static PetscErrorCode Derive(FbProblem *problem, FbDatum datum, FbExpr u, FbExpr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void NoteParameters(FbProblem *problem, FbExpr expr)
+/* Returns whether it uses any. */
+static PetscBool NoteParameters(FbProblem *problem, FbExpr expr)
 {
+  PetscBool uses = PETSC_FALSE;
+
   for (int k = 0; k < FB_MAX_PARAMETERS && problem->parameters[k]; k++)
-    if (FbExprUsesParameter(problem->formulas, expr, problem->parameters[k])) problem->parameter_used[k] = PETSC_TRUE;
+    if (FbExprUsesParameter(problem->formulas, expr, problem->parameters[k]))
+      uses = problem->parameter_used[k] = PETSC_TRUE;
+  return uses;
+}
+
+/* A curve that is no graph. */
+static PetscErrorCode CreateOutline(FbProblem *problem, const FbDatumSpec *given, FbDatum datum)
+{
+  static const char *const options[2][2] = {{"-fb_fixed_curve_x", "-fb_fixed_curve_y"},
+                                            {"-fb_initial_curve_x", "-fb_initial_curve_y"}};
+  const char *const       *option        = options[datum - FB_FIXED_CURVE];
+  FbOutline               *outline       = &problem->outlines[datum - FB_FIXED_CURVE];
+  FbExpr                   expr;
+
+  PetscFunctionBeginUser;
+  PetscCheck(!given->x == !given->y, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: it needs %s", option[!given->x],
+             option[!given->y]);
+  for (int k = 0; k < 2 && given->x; k++) {
+    PetscCall(FbFormulasParse(problem->formulas, option[k], k ? given->y : given->x, FB_VAR_BIT(FB_VAR_T), &expr));
+    if (NoteParameters(problem, expr) && datum == FB_FIXED_CURVE) problem->reshapes = PETSC_TRUE;
+    PetscCall(Replace(problem->formulas, FB_VAR_T, "x", NULL, &expr));
+    PetscCall(FbFieldCreateFormula(option[k], problem->formulas, expr, k ? &problem->fields[datum] : &outline->x));
+  }
+  if (!given->x) outline->shape = given->shape;
+  for (PetscInt k = 0; given->polygon && k < given->polygon->count; k++)
+    PetscCall(FbPolygonAdd(&outline->polygon, given->polygon->t[k], given->polygon->points[k]));
+  PetscCall(FbOutlineOrient(problem, datum));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Makes the field of a datum that is given, derived from the exact solution or left at its default. */
@@ -82,6 +115,10 @@ static PetscErrorCode CreateField(FbProblem *problem, const FbDatumSpec *given, 
   FbExpr                   expr;
 
   PetscFunctionBeginUser;
+  if (given->x || given->y || given->shape || given->polygon) {
+    PetscCall(CreateOutline(problem, given, datum));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (given->callback)
     PetscCall(FbFieldCreateCallback(option, given->callback, given->context,
                                     curve ? &problem->curve_scale : &problem->field_scale, field));
@@ -105,9 +142,27 @@ static PetscErrorCode CreateField(FbProblem *problem, const FbDatumSpec *given, 
     PetscCall(Parse(problem, datum, defaults[datum], &expr));
   }
   exprs[datum] = expr;
-  NoteParameters(problem, expr);
+  if (NoteParameters(problem, expr) && datum == FB_FIXED_CURVE) problem->reshapes = PETSC_TRUE;
   if (curve) PetscCall(Replace(problem->formulas, FB_VAR_THETA, "x", NULL, &expr));
   PetscCall(FbFieldCreateFormula(option, problem->formulas, expr, field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Round a circle about the origin the guess is one too, so that the mesh keeps the symmetry. */
+static PetscErrorCode CreateGuess(FbProblem *problem, FbExpr fixed_curve)
+{
+  FbPolygon *guess = &problem->outlines[1].polygon;
+  FbExpr     radius;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbGuessCreate(problem, guess));
+  if (fixed_curve != NO_EXPR && !FbExprVariables(problem->formulas, fixed_curve)) {
+    PetscCall(FbExprConstant(problem->formulas, PetscSqrtReal(FbPolygonArea(guess) / PETSC_PI), &radius));
+    PetscCall(FbFieldCreateFormula(FbDatumOptions[FB_INITIAL_CURVE], problem->formulas, radius,
+                                   &problem->fields[FB_INITIAL_CURVE]));
+    PetscCall(FbPolygonDestroy(guess));
+  }
+  PetscCall(FbSurveyCurves(problem, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -124,9 +179,11 @@ static void SetFaces(FbProblem *problem)
 
 PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
 {
-  FbExpr     exprs[FB_DATUM_COUNT];
-  FbProblem *problem;
-  PetscBool  vanishes;
+  FbExpr          exprs[FB_DATUM_COUNT];
+  FbProblem      *problem;
+  PetscBool       vanishes;
+  const PetscBool has_guess =
+      (PetscBool)(spec->domain == FB_DOMAIN_STRIP || FbDatumIsGiven(&spec->data[FB_INITIAL_CURVE]));
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&problem));
@@ -139,8 +196,11 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   PetscCall(FbExprConstant(problem->formulas, problem->span, &problem->span_expr));
   if (spec->domain == FB_DOMAIN_STRIP && spec->length)
     PetscCall(FbFormulasParse(problem->formulas, "-fb_length", spec->length, 0, &problem->span_expr));
-  NoteParameters(problem, problem->span_expr);
+  problem->stretches   = NoteParameters(problem, problem->span_expr);
+  problem->curve_scale = (FbVec2){problem->span, 0};
+  problem->side        = spec->domain == FB_DOMAIN_ANNULUS && spec->free_side == FB_FREE_INSIDE ? -1 : 1;
   for (int axis = 0; axis < 2; axis++) {
+    problem->has_knots[axis] = (PetscBool)(spec->knots[axis] != NULL);
     if (!spec->knots[axis]) PetscCall(FbExprCompose(problem->formulas, "t", NULL, &problem->knots[axis]));
     else
       PetscCall(FbFormulasParse(problem->formulas, FbKnotOptions[axis], spec->knots[axis], FB_VAR_BIT(FB_VAR_T),
@@ -150,14 +210,19 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   /* Backwards: the curves settle the direction of the normal, and with the exact solution they may give the rest. */
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++) exprs[datum] = NO_EXPR;
   for (int datum = FB_DATUM_COUNT - 1; datum >= 0; datum--) {
-    PetscCall(CreateField(problem, &spec->data[datum], (FbDatum)datum, exprs));
-    if (datum == FB_FIXED_CURVE) PetscCall(FbSurveyCurves(problem));
+    if (datum != FB_INITIAL_CURVE || has_guess)
+      PetscCall(CreateField(problem, &spec->data[datum], (FbDatum)datum, exprs));
+    if (datum != FB_FIXED_CURVE) continue;
+    PetscCall(FbJointsFindInCurve(problem));
+    PetscCall(FbSurveyCurves(problem, has_guess));
   }
+  if (!has_guess) PetscCall(CreateGuess(problem, exprs[FB_FIXED_CURVE]));
   PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_VALUE, &vanishes));
   problem->has_source = (PetscBool)!vanishes;
   PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_DU, &vanishes));
   problem->has_reaction = (PetscBool)!vanishes;
   PetscCall(FbSurveyData(problem));
+  PetscCall(FbJointsFindInData(problem));
   PetscCall(FbInfo("The free curve lies %s the fixed one. The units are %g for lengths across and %g for u\n",
                    problem->side > 0 ? "beyond" : "inside", (double)problem->depth, (double)problem->value_scale));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -120,6 +120,25 @@ PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vani
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscBool FbFieldIsFormula(FbField field)
+{
+  return (PetscBool)(field && field->formulas);
+}
+
+PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches[])
+{
+  FbExpr *exprs = NULL;
+
+  PetscFunctionBeginUser;
+  *count = 0;
+  if (FbFieldIsFormula(field)) PetscCall(FbExprSwitches(field->formulas, field->expr, count, &exprs));
+  PetscCall(PetscMalloc1(*count, switches));
+  for (PetscInt k = 0; k < *count; k++)
+    PetscCall(FbFieldCreateFormula(field->option, field->formulas, exprs[k], &(*switches)[k]));
+  PetscCall(PetscFree(exprs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode GetProgram(FbField field, unsigned partials, FbProgram *program)
 {
   PetscFunctionBeginUser;

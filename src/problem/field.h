@@ -36,6 +36,11 @@ PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscRea
 /* Gives the first error that a callback has returned on this rank, unless there is a fault already, and forgets it. */
 void FbFieldTakeFailure(FbField field, FbFault *fault);
 
+/* Whether it is a formula, and then the fields that change sign where it may have a kink. The caller destroys these,
+   and frees their list. */
+PetscBool      FbFieldIsFormula(FbField field);
+PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches[]);
+
 /* Whether a partial derivative is known to be identically zero. */
 PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vanishes);
 

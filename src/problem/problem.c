@@ -7,6 +7,11 @@ PetscErrorCode FbProblemDestroy(FbProblem **problem)
   PetscFunctionBeginUser;
   if (!*problem) PetscFunctionReturn(PETSC_SUCCESS);
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++) PetscCall(FbFieldDestroy(&(*problem)->fields[datum]));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(FbFieldDestroy(&(*problem)->outlines[k].x));
+    PetscCall(FbPolygonDestroy(&(*problem)->outlines[k].polygon));
+  }
+  PetscCall(PetscFree((*problem)->joints));
   PetscCall(FbFormulasDestroy(&(*problem)->formulas));
   PetscCall(PetscFree(*problem));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -50,14 +55,5 @@ PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt
   PetscFunctionBeginUser;
   PetscCall(FbFieldEvaluate(problem->fields[datum], &(FbLocations){.count = count, .x = x, .y = y},
                             (PetscReal *[FB_PARTIAL_COUNT]){values}, fault));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, const FbRule *rule, PetscReal abscissae[],
-                              PetscReal heights[], FbFault *fault)
-{
-  PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < rule->count; k++) abscissae[k] = problem->span * rule->points[k].position;
-  PetscCall(FbProblemValues(problem, curve, rule->count, abscissae, NULL, heights, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

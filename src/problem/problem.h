@@ -19,12 +19,34 @@ typedef struct {
   FbDatum    value; /* that gives u, if one does */
 } FbFace;
 
+/* A curve that is no graph. It is a shape, a polygon, or x(t) with the datum's own field for y(t). */
+typedef struct {
+  const FbShape *shape;
+  FbPolygon      polygon;
+  FbField        x;
+  PetscBool      backward; /* the user's t runs the other way */
+} FbOutline;
+
+typedef enum { FB_JOINT_CURVE, FB_JOINT_FIXED_DATA, FB_JOINT_FREE_DATA } FbJointKind;
+
+/* A place along the domain at which the solution is not smooth. */
+typedef struct {
+  FbJointKind kind;
+  PetscReal   t;
+  FbVec2      where;
+  PetscReal   turn;     /* of the fixed curve, to the left */
+  PetscReal   exponent; /* of the distance, in the roughest term of u */
+} FbJoint;
+
 typedef struct {
   FbDomain  domain;
   FbSides   sides;                  /* as the user has put it; the solver reads the faces */
   FbFace    faces[FB_MAX_AXES][2];  /* at both ends of each axis: the sides, and then the fixed and the free boundary */
   PetscReal span;                   /* of the abscissa: the length, or 2π */
-  FbField   fields[FB_DATUM_COUNT]; /* only the exact ones may be NULL */
+  FbField   fields[FB_DATUM_COUNT]; /* NULL for an exact one that is not given, and for a shape or a polygon */
+  FbOutline outlines[2];            /* the fixed curve and the first guess */
+  PetscInt  joint_count;
+  FbJoint  *joints;                   /* ascending */
   PetscBool has_source, has_reaction; /* f and ∂f/∂u are not known to be zero */
 
   /* From the first guess. The solver works in these units, so that the user's do not matter. */
@@ -37,6 +59,8 @@ typedef struct {
   FbExpr     span_expr, knots[2];
   PetscReal *parameters[FB_MAX_PARAMETERS]; /* as in the spec; call FbProblemRefresh() after changing one */
   PetscBool  parameter_used[FB_MAX_PARAMETERS];
+  PetscBool  has_knots[2];        /* the user has given them */
+  PetscBool  stretches, reshapes; /* a parameter changes the length, or the fixed curve */
 } FbProblem;
 
 extern const char *const FbKnotOptions[2];
@@ -51,9 +75,11 @@ PetscErrorCode FbProblemBreaks(const FbProblem *problem, int axis, PetscInt elem
 PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt count, const PetscReal x[],
                                const PetscReal y[], PetscReal values[], FbFault *fault);
 
-/* The abscissae and heights of a curve at the points of a rule. */
-PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, const FbRule *rule, PetscReal abscissae[],
-                              PetscReal heights[], FbFault *fault);
+/* Whether a curve is given as y(x) or r(θ). */
+static inline PetscBool FbProblemIsGraph(const FbProblem *problem, FbDatum curve)
+{
+  return (PetscBool)(problem->fields[curve] && !problem->outlines[curve - FB_FIXED_CURVE].x);
+}
 
 static inline PetscBool FbProblemHasValue(const FbProblem *problem, int axis, int end)
 {
@@ -65,11 +91,15 @@ static inline PetscBool FbProblemIsPeriodic(const FbProblem *problem, int axis)
   return (PetscBool)(problem->faces[axis][0].kind == FB_FACE_PERIODIC);
 }
 
-/* The point with a given abscissa and height, or angle and radius. */
-static inline FbVec2 FbProblemPoint(const FbProblem *problem, PetscReal abscissa, PetscReal height)
+/* The plane curve with the given abscissa and height, or angle and radius, each with two derivatives. */
+static inline FbJet FbPlaneCurve(FbDomain domain, const PetscReal a[3], const PetscReal h[3])
 {
-  if (problem->domain == FB_DOMAIN_STRIP) return (FbVec2){abscissa, height};
-  return (FbVec2){height * PetscCosReal(abscissa), height * PetscSinReal(abscissa)};
+  if (domain == FB_DOMAIN_STRIP) return (FbJet){{a[0], h[0]}, {a[1], h[1]}, {a[2], h[2]}};
+
+  const FbVec2 out = {PetscCosReal(a[0]), PetscSinReal(a[0])}, round = FbTurned(out);
+
+  return (FbJet){FbScaled(h[0], out), FbPlus(FbScaled(h[1], out), h[0] * a[1], round),
+                 FbPlus(FbScaled(h[2] - h[0] * a[1] * a[1], out), 2 * h[1] * a[1] + h[0] * a[2], round)};
 }
 
 /* The sign of X_ξ × X_η, with ξ along the curves and η from the fixed to the free one. */

@@ -4,16 +4,22 @@
 
 #include "formula/formula.h"
 #include "freebound.h"
+#include "outline/polygon.h"
+#include "outline/shape.h"
 
 enum { FB_DATUM_COUNT = FB_EXACT_CURVE + 1 };
 
-/* At most one of a formula, a callback and a table. */
+/* At most one of a formula, a callback and a table; or for a curve of two formulas in t, a shape and a polygon. */
 typedef struct {
   const char      *formula;
   FbCallback      *callback;
   void            *context;
   PetscInt         count;
   const PetscReal *abscissae, *values;
+  const char      *x, *y;
+  FbShape         *shape;
+  const FbPolygon *polygon;
+  const char      *account; /* of how a file was understood */
 } FbDatumSpec;
 
 typedef struct {
@@ -21,9 +27,12 @@ typedef struct {
   PetscReal   value;
 } FbParameterSpec;
 
+typedef enum { FB_FREE_OUTSIDE, FB_FREE_INSIDE } FbFreeSide;
+
 typedef struct {
   FbDomain            domain;
   FbSides             sides;
+  FbFreeSide          free_side;         /* of a ring with no first guess */
   const char         *length, *knots[2]; /* formulas; NULL for the default */
   FbDatumSpec         data[FB_DATUM_COUNT];
   FbDefinitionLookup *lookup;
@@ -48,7 +57,8 @@ static inline PetscBool FbSpecIsPeriodic(const FbProblemSpec *spec)
 
 static inline PetscBool FbDatumIsGiven(const FbDatumSpec *datum)
 {
-  return (PetscBool)(datum->formula || datum->callback || datum->count);
+  return (PetscBool)(datum->formula || datum->callback || datum->count || datum->x || datum->y || datum->shape ||
+                     datum->polygon);
 }
 
 /* The formulas of a problem, with its definitions and parameters; `values` gets the parameters' addresses. */

@@ -1,5 +1,8 @@
 #include "problem/survey.h"
 
+#include "problem/curves.h"
+#include "problem/outlines.h"
+
 enum { SAMPLES = 252, LAST = SAMPLES - 1 }; /* a prime number of intervals, which no periodic datum will match */
 
 /* Relative differences below this may come from rounding in a table or a typed constant. */
@@ -20,20 +23,28 @@ static PetscErrorCode Evaluate(const FbProblem *problem, FbDatum datum, const Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Only a graph has abscissae and heights. */
 static PetscErrorCode SampleCurve(const FbProblem *problem, FbDatum datum, Samples *curve)
 {
-  PetscFunctionBeginUser;
-  for (int k = 0; k < SAMPLES; k++) curve->abscissa[k] = problem->span * ((PetscReal)k / LAST);
-  PetscCall(Evaluate(problem, datum, curve->abscissa, NULL, curve->height));
-  for (int k = 0; k < SAMPLES; k++) {
-    const FbVec2 point = FbProblemPoint(problem, curve->abscissa[k], curve->height[k]);
+  FbFault   fault = {0};
+  PetscReal t[SAMPLES];
+  FbJet     jets[SAMPLES];
 
+  PetscFunctionBeginUser;
+  for (int k = 0; k < SAMPLES; k++) t[k] = (PetscReal)k / LAST;
+  PetscCall(FbProblemTrace(problem, datum, 0, SAMPLES, t, jets, &fault));
+  PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
+  for (int k = 0; k < SAMPLES; k++) {
+    curve->abscissa[k] = problem->span * t[k];
+    curve->x[k]        = jets[k].value.x;
+    curve->y[k]        = jets[k].value.y;
+  }
+  if (!FbProblemIsGraph(problem, datum)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Evaluate(problem, datum, curve->abscissa, NULL, curve->height));
+  for (int k = 0; k < SAMPLES; k++)
     PetscCheck(problem->domain == FB_DOMAIN_STRIP || curve->height[k] > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "%s: a radius must be positive, and is %g at theta = %.4g", FbDatumOptions[datum],
                (double)curve->height[k], (double)curve->abscissa[k]);
-    curve->x[k] = point.x;
-    curve->y[k] = point.y;
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,33 +58,43 @@ static PetscErrorCode CheckPeriodic(const FbProblem *problem, FbDatum datum, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSurveyCurves(FbProblem *problem)
+static PetscErrorCode MeasureGraphs(FbProblem *problem, const Samples *fixed, const Samples *guess)
 {
-  const PetscBool strip = (PetscBool)(problem->domain == FB_DOMAIN_STRIP);
-  Samples         fixed, guess;
+  const PetscBool strip  = (PetscBool)(problem->domain == FB_DOMAIN_STRIP);
   PetscReal       radius = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(SampleCurve(problem, FB_FIXED_CURVE, &fixed));
-  PetscCall(SampleCurve(problem, FB_INITIAL_CURVE, &guess));
-  problem->side = strip || guess.height[0] > fixed.height[0] ? 1 : -1;
+  problem->side  = strip || guess->height[0] > fixed->height[0] ? 1 : -1;
+  problem->depth = 0;
   for (int k = 0; k < SAMPLES; k++) {
-    const PetscReal gap = problem->side * (guess.height[k] - fixed.height[k]);
+    const PetscReal gap = problem->side * (guess->height[k] - fixed->height[k]);
 
     PetscCheck(
         gap > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
         "-fb_initial_curve: the mesh folds at %s = %.4g, where the first guess is %g and the fixed curve %g; it must "
         "stay %s",
-        strip ? "x" : "theta", (double)guess.abscissa[k], (double)guess.height[k], (double)fixed.height[k],
+        strip ? "x" : "theta", (double)guess->abscissa[k], (double)guess->height[k], (double)fixed->height[k],
         strip ? "above the bed" : "on one side of the fixed ring");
     problem->depth += gap / SAMPLES;
-    radius += PetscMin(guess.height[k], fixed.height[k]) / SAMPLES;
+    radius += PetscMin(guess->height[k], fixed->height[k]) / SAMPLES;
   }
-  PetscCall(CheckPeriodic(problem, FB_FIXED_CURVE, fixed.height, problem->depth));
-  PetscCall(CheckPeriodic(problem, FB_INITIAL_CURVE, guess.height, problem->depth));
-  problem->curve_scale = (FbVec2){problem->span, 0};
   problem->field_scale =
       strip ? (FbVec2){problem->span, PetscMin(problem->span, problem->depth)} : (FbVec2){radius, radius};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurveyCurves(FbProblem *problem, PetscBool has_guess)
+{
+  const PetscBool graphs[2] = {FbProblemIsGraph(problem, FB_FIXED_CURVE), FbProblemIsGraph(problem, FB_INITIAL_CURVE)};
+  Samples         fixed, guess;
+
+  PetscFunctionBeginUser;
+  PetscCall(SampleCurve(problem, FB_FIXED_CURVE, &fixed));
+  if (has_guess) PetscCall(SampleCurve(problem, FB_INITIAL_CURVE, &guess));
+  if (has_guess && graphs[0] && graphs[1]) PetscCall(MeasureGraphs(problem, &fixed, &guess));
+  else PetscCall(FbOutlinesSurvey(problem, has_guess));
+  if (graphs[0]) PetscCall(CheckPeriodic(problem, FB_FIXED_CURVE, fixed.height, problem->depth));
+  if (has_guess && graphs[1]) PetscCall(CheckPeriodic(problem, FB_INITIAL_CURVE, guess.height, problem->depth));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,7 +4,7 @@
 
 #include "problem/problem.h"
 
-PetscErrorCode FbSurveyCurves(FbProblem *problem); /* needs the curves alone */
+PetscErrorCode FbSurveyCurves(FbProblem *problem, PetscBool has_guess); /* needs the curves alone */
 PetscErrorCode FbSurveyData(FbProblem *problem);
 
 #endif

@@ -45,17 +45,20 @@ static PetscErrorCode Locate(const FbPatch *patch, const FbGivenFace *face, Pets
   const FbRule *rule  = &face->space.greville[1 - face->axis];
   const int     fixed = face->axis == patch->space.axes - 1;
   FbRuling      side;
+  FbJet        *feet;
 
   PetscFunctionBeginUser;
-  if (fixed) PetscCall(FbProblemTrace(patch->problem, FB_FIXED_CURVE, rule, x, y, fault));
-  else PetscCall(FbGuessRuling(patch->problem, face->end, &side, fault));
+  PetscCall(PetscMalloc1(rule->count, &feet));
+  for (PetscInt k = 0; k < rule->count; k++) x[k] = rule->points[k].position;
+  if (fixed) PetscCall(FbPatchFeet(patch, 0, rule->count, x, feet, fault));
+  else PetscCall(FbSideRuling(patch->problem, face->end, &side, fault));
   for (PetscInt k = 0; k < rule->count; k++) {
-    const FbVec2 point = fixed ? FbProblemPoint(patch->problem, x[k], y[k])
-                               : FbMapFrame(patch->map, &side, rule->points[k].position).point;
+    const FbVec2 point = fixed ? feet[k].value : FbMapFrame(patch->map, &side, x[k]).point;
 
     x[k] = point.x;
     y[k] = point.y;
   }
+  PetscCall(PetscFree(feet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,12 +89,11 @@ static PetscErrorCode UpdateValue(const FbPatch *patch, FbGivenFace *face, FbFau
 
 static PetscErrorCode UpdateEdge(const FbProblem *problem, FbGivenFace *face, FbFault *fault)
 {
-  PetscReal abscissa, height = 0;
+  FbRuling side = {0};
 
   PetscFunctionBeginUser;
-  if (FbSpaceOwnedCount(&face->space))
-    PetscCall(FbProblemTrace(problem, FB_INITIAL_CURVE, &face->space.greville[0], &abscissa, &height, fault));
-  PetscCall(Interpolate(face, problem->depth, &height));
+  if (FbSpaceOwnedCount(&face->space)) PetscCall(FbSideRuling(problem, face->end, &side, fault));
+  PetscCall(Interpolate(face, problem->depth, &side.free.value.y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

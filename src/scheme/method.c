@@ -10,8 +10,39 @@ PetscInt FbMethodOrder(const FbMethod *method)
   return method->points == FB_POINTS_CSP ? method->degree + 1 : method->degree - 1;
 }
 
+FbMethod FbMethodHalved(FbMethod method, int axis, int times)
+{
+  method.halvings[axis] += times;
+  method.elements[axis] = method.knots[axis] ? FbKnotsElements(method.knots[axis], method.halvings[axis])
+                                             : (PetscInt)PetscCeilReal(ldexp((PetscReal)method.elements[axis], -times));
+  return method;
+}
+
+PetscInt FbMethodSize(const FbMethod *method, int axis, PetscBool periodic)
+{
+  const PetscInt kinks = method->knots[axis] ? FbKnotsKinks(method->knots[axis]) : 0;
+
+  return method->elements[axis] + kinks * (method->degree - 1) + (periodic ? 0 : method->degree);
+}
+
 PetscInt64 FbMethodUnknowns(const FbMethod *method, PetscBool periodic)
 {
-  return ((PetscInt64)method->elements[0] + (periodic ? 0 : method->degree)) *
-         ((PetscInt64)method->elements[1] + method->degree + 1);
+  return (PetscInt64)FbMethodSize(method, 0, periodic) * (FbMethodSize(method, 1, PETSC_FALSE) + 1);
+}
+
+PetscErrorCode FbMethodCreateAxis(const FbMethod *method, const FbProblem *problem, int d, FbAxis *axis)
+{
+  const PetscBool periodic = FbProblemIsPeriodic(problem, d);
+
+  PetscFunctionBeginUser;
+  if (method->knots[d]) {
+    PetscCall(FbKnotsCreateAxis(method->knots[d], method->halvings[d], method->degree, periodic, axis));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(FbAxisCreate(method->degree, method->elements[d], periodic, NULL, axis));
+  const PetscErrorCode error = FbProblemBreaks(problem, d, axis->elements, axis->breaks);
+
+  if (error) PetscCall(FbAxisDestroy(axis));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

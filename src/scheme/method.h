@@ -4,6 +4,8 @@
 
 #include "freebound.h"
 #include "geometry/map.h"
+#include "problem/problem.h"
+#include "spline/knots.h"
 
 typedef enum { FB_JACOBIAN_APPROXIMATE, FB_JACOBIAN_EXACT } FbJacobianKind;
 typedef enum { FB_UPDATE_VERTICAL, FB_UPDATE_NORMAL } FbUpdate;
@@ -15,6 +17,10 @@ typedef struct {
   PetscInt       degree, elements[2];
   FbPointSet     points, boundary_points; /* of collocation */
   const FbMap   *map;                     /* NULL for the ruled one */
+
+  /* NULL for the problem's own. `elements` counts those of their mesh that are not empty. */
+  const FbKnots *knots[2];
+  int            halvings[2];
 } FbMethod;
 
 /* As the options spell them. */
@@ -23,6 +29,14 @@ extern const char *const FbJacobianNames[2];
 
 /* The order of convergence on a smooth problem. */
 PetscInt FbMethodOrder(const FbMethod *method);
+
+/* Halves the elements on an axis so many times, as far as they allow, or for a negative number doubles them. */
+FbMethod FbMethodHalved(FbMethod method, int axis, int times);
+
+PetscErrorCode FbMethodCreateAxis(const FbMethod *method, const FbProblem *problem, int d, FbAxis *axis);
+
+/* The functions on an axis. */
+PetscInt FbMethodSize(const FbMethod *method, int axis, PetscBool periodic);
 
 /* The coefficients of u and of the curve. */
 PetscInt64 FbMethodUnknowns(const FbMethod *method, PetscBool periodic);

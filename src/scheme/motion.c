@@ -5,7 +5,8 @@ PetscErrorCode FbMotionCreate(const FbSurface *surface, PetscBool turns, FbMotio
   const FbWindow *model = &surface->coordinates[FB_HEIGHT];
 
   PetscFunctionBeginUser;
-  *motion = (FbMotion){.turns = turns};
+  *motion =
+      (FbMotion){.turns = (PetscBool)(turns && !surface->placed), .slants = (PetscBool)(turns || surface->placed)};
   PetscCall(FbWindowDuplicate(model, &motion->s));
   for (int c = 0; c < 2; c++) {
     PetscCall(FbWindowDuplicate(model, &motion->base[c]));
@@ -25,17 +26,32 @@ PetscErrorCode FbMotionDestroy(FbMotion *motion)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static FbVec2 FirstDirection(const FbPatch *patch, PetscInt i)
+{
+  const FbAxis *axis = &patch->space.axis[0];
+
+  if (!patch->surface.placed || !FbAxisHas(axis, i)) return (FbVec2){0, 1};
+  const FbSite site = FbAxisGreville(axis, i);
+
+  return patch->map
+      ->place(FbAxisPosition(axis, (FbSite){FbWrap(site.element, axis->elements), site.fraction}), patch->map->context)
+      .direction;
+}
+
 void FbMotionAnchor(FbMotion *motion, const FbPatch *patch)
 {
   const FbWindow *coordinates = patch->surface.coordinates;
   const PetscReal depth       = patch->problem->depth;
 
   for (PetscInt k = 0; k < FbWindowSize(&motion->s); k++) {
-    motion->base[FB_ABSCISSA].values[k]      = coordinates[FB_ABSCISSA].values[k];
-    motion->base[FB_HEIGHT].values[k]        = 0;
-    motion->direction[FB_ABSCISSA].values[k] = 0;
-    motion->direction[FB_HEIGHT].values[k]   = depth;
-    motion->s.values[k]                      = coordinates[FB_HEIGHT].values[k] / depth;
+    const FbVec2    direction = FirstDirection(patch, motion->s.box.start[0] + k);
+    const PetscReal height    = coordinates[FB_HEIGHT].values[k];
+
+    motion->base[FB_ABSCISSA].values[k]      = coordinates[FB_ABSCISSA].values[k] - height * direction.x;
+    motion->base[FB_HEIGHT].values[k]        = height * (1 - direction.y);
+    motion->direction[FB_ABSCISSA].values[k] = depth * direction.x;
+    motion->direction[FB_HEIGHT].values[k]   = depth * direction.y;
+    motion->s.values[k]                      = height / depth;
   }
 }
 

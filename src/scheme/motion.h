@@ -9,13 +9,14 @@
 typedef struct {
   FbWindow  s, base[2], direction[2];
   PetscBool turns;  /* the directions follow the normal, and else they are vertical or radial */
+  PetscBool slants; /* they turn, or the map gives them */
   PetscBool frozen; /* for now they stay as they are */
 } FbMotion;
 
 PetscErrorCode FbMotionCreate(const FbSurface *surface, PetscBool turns, FbMotion *motion);
 PetscErrorCode FbMotionDestroy(FbMotion *motion);
 
-/* Makes s the height of the patch's surface, and the directions upright. */
+/* Makes s the height of the patch's surface, and the directions upright or those of its map. */
 void FbMotionAnchor(FbMotion *motion, const FbPatch *patch);
 
 /* Puts the surface where s says. */

@@ -65,19 +65,29 @@ static PetscErrorCode MeetFace(const FbSpace *space, const FbGivenFace *face, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The curve for which the map was made, or else the problem's own. */
 static PetscErrorCode PlaceFirstGuess(FbPatch *patch)
 {
-  const FbRule *rule    = &patch->space.greville[0];
-  FbWindow     *shift   = &patch->surface.coordinates[FB_ABSCISSA];
-  FbFault       ignored = {0};
-  PetscReal    *abscissae, *heights;
+  const FbMap    *map     = patch->map;
+  const FbRule   *rule    = &patch->space.greville[0];
+  const PetscReal span    = FbSurfaceSpan(&patch->surface, patch->problem);
+  FbFault         ignored = {0};
+  PetscReal      *abscissae, *values[2];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(rule->count, &abscissae, rule->count, &heights));
-  PetscCall(FbProblemTrace(patch->problem, FB_INITIAL_CURVE, rule, abscissae, heights, &ignored));
-  PetscCall(FbSurfaceInterpolate(&patch->surface, FB_HEIGHT, heights));
-  PetscCall(PetscArrayzero(shift->values, FbWindowSize(shift)));
-  PetscCall(PetscFree2(abscissae, heights));
+  PetscCall(PetscCalloc3(rule->count, &abscissae, rule->count, &values[FB_ABSCISSA], rule->count, &values[FB_HEIGHT]));
+  for (PetscInt k = 0; k < rule->count; k++) abscissae[k] = span * rule->points[k].position;
+  for (PetscInt k = 0; k < rule->count && FbMapPlaces(map); k++) {
+    const FbVec2 start = FbPlus(map->place(rule->points[k].position, map->context).start, -1, map->origin);
+
+    values[FB_ABSCISSA][k] = start.x - abscissae[k];
+    values[FB_HEIGHT][k]   = start.y;
+  }
+  if (!FbMapPlaces(map))
+    PetscCall(
+        FbProblemValues(patch->problem, FB_INITIAL_CURVE, rule->count, abscissae, NULL, values[FB_HEIGHT], &ignored));
+  for (int c = 0; c < 2; c++) PetscCall(FbSurfaceInterpolate(&patch->surface, c, values[c]));
+  PetscCall(PetscFree3(abscissae, values[FB_ABSCISSA], values[FB_HEIGHT]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,7 +115,8 @@ PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x)
   PetscReal     *source, *u;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSurfaceTransfer(&from->surface, &patch->surface));
+  if (patch->surface.placed && patch->map != from->map) PetscCall(PlaceFirstGuess(patch));
+  else PetscCall(FbSurfaceTransfer(&from->surface, &patch->surface));
   PetscCall(PetscMalloc1(count, &source));
   FbWindowGetOwned(&from->u, source);
   for (PetscInt k = 0; k < count; k++) source[k] /= patch->problem->value_scale;

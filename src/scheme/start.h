@@ -7,7 +7,7 @@
 /* The problem's initial curve, and a u that roughly meets all the boundary conditions. */
 PetscErrorCode FbStartFromData(FbSystem *system, Vec x);
 
-/* A solution on any mesh of the same domain and map. */
+/* A solution on any mesh of the same domain. A net that is new to it keeps its own free curve, and takes only u. */
 PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x);
 
 #endif

@@ -4,15 +4,11 @@
 
 static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *method, FbAxis axis[2])
 {
-  PetscReal     *breaks[2];
-  PetscErrorCode error = PETSC_SUCCESS;
-
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(method->elements[0] + 1, &breaks[0], method->elements[1] + 1, &breaks[1]));
-  for (int d = 0; d < 2 && !error; d++) error = FbProblemBreaks(problem, d, method->elements[d], breaks[d]);
-  for (int d = 0; d < 2 && !error; d++)
-    PetscCall(FbAxisCreate(method->degree, method->elements[d], FbProblemIsPeriodic(problem, d), breaks[d], &axis[d]));
-  PetscCall(PetscFree2(breaks[0], breaks[1]));
+  PetscCall(FbMethodCreateAxis(method, problem, 0, &axis[0]));
+  const PetscErrorCode error = FbMethodCreateAxis(method, problem, 1, &axis[1]);
+
+  if (error) PetscCall(FbAxisDestroy(&axis[0]));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -57,7 +57,7 @@ static PetscErrorCode SampleSource(const Linearization *work, FbMappedLine *mapp
   PetscFunctionBeginUser;
   for (int k = FB_VALUE; k <= FB_DY && jacobian->coupling; k++) f[k] = storage[k];
   if (jacobian->reaction) f[FB_DU] = jacobian->reaction + mapped->line->offset;
-  if (where.same_x && !work->motion->turns) f[FB_DX] = NULL; /* no point moves in x, so any finite values will do */
+  if (where.same_x && !work->motion->slants) f[FB_DX] = NULL; /* no point moves in x, so any finite values will do */
   PetscCall(FbFieldEvaluate(jacobian->patch->problem->fields[FB_SOURCE], &where, f, work->fault));
   if (!f[FB_DX]) f[FB_DX] = f[FB_DY];
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -71,7 +71,7 @@ static void AddMoves(Linearization *work, const FbForm *form, const FbMappedLine
   const FbTests tests = FbRuleTests(&work->jacobian->grid->rule[0], line->point[0]);
   FbTerms       terms;
 
-  for (int c = work->motion->turns ? FB_ABSCISSA : FB_HEIGHT; c <= FB_HEIGHT; c++)
+  for (int c = work->motion->slants ? FB_ABSCISSA : FB_HEIGHT; c <= FB_HEIGHT; c++)
     for (int d = 0; d <= form->order; d++) {
       const PetscReal unit[3] = {d == 0, d == 1, d == 2};
       const PetscInt  first   = work->sums.count;

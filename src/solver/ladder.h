@@ -2,7 +2,7 @@
 #ifndef FB_SOLVER_LADDER_H
 #define FB_SOLVER_LADDER_H
 
-#include "scheme/method.h"
+#include "scheme/system.h"
 
 typedef struct {
   FbMethod finest;
@@ -13,5 +13,17 @@ FbMethod FbLadderMethod(const FbLadder *ladder, PetscInt level);
 
 /* The last level whose mesh differs from the one before. */
 PetscInt FbLadderCoarsest(const FbLadder *ladder);
+
+/* The free curves of the last two meshes on the way up, for an estimate of the error. It starts zeroed. */
+typedef struct {
+  PetscInt elements[2][2];
+  FbCurve  curves[2];
+} FbTrail;
+
+PetscErrorCode FbTrailAdd(FbTrail *trail, const FbSystem *system);
+PetscErrorCode FbTrailDestroy(FbTrail *trail);
+
+/* The curve on a mesh of the same family, or NULL. */
+const FbCurve *FbTrailFind(const FbTrail *trail, const FbMethod *method);
 
 #endif

@@ -41,6 +41,18 @@ PetscErrorCode FbNewtonCreate(FbSystem *system, const char prefix[], FbNewton **
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbNewtonCreatePlain(MPI_Comm comm, FbProblem *problem, const FbMethod *method, FbNewton **newton)
+{
+  FbMethod  exact = *method;
+  FbSystem *system;
+
+  PetscFunctionBeginUser;
+  exact.jacobian = FB_JACOBIAN_EXACT;
+  PetscCall(FbSystemCreate(comm, problem, &exact, NULL, 0, &system));
+  PetscCall(FbNewtonCreate(system, FB_PLAIN_PREFIX, newton));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbNewtonDestroy(FbNewton **newton)
 {
   PetscFunctionBeginUser;

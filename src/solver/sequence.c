@@ -3,15 +3,13 @@
 #include "scheme/residual.h"
 #include "scheme/start.h"
 #include "solver/homotopy.h"
-#include "solver/ladder.h"
 #include "solver/tuning.h"
 #include "solver/upright.h"
 
 /* A problem that fails on so many meshes in a row is not tried on finer ones. */
 enum { MOST_FAILURES = 3 };
 
-/* A solver for the same problem and options on another mesh, with the same observer. */
-static PetscErrorCode CreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton)
+PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton)
 {
   const FbPatch *patch = &model->system->patch;
   FbSystem      *system;
@@ -121,7 +119,8 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbOutcome *outcome)
+PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbTrail *trail,
+                               FbOutcome *outcome)
 {
   FbLadder  ladder   = {.finest = finest->system->method};
   PetscInt  failures = 0;
@@ -130,7 +129,12 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
-  for (int d = 0; d < 2; d++) ladder.least[d] = PetscMax(strategy->coarsest, guess ? guess->space.axis[d].elements : 0);
+  const PetscBool keeps_curve =
+      (PetscBool)(guess && (guess->map == ladder.finest.map || !FbMapPlaces(ladder.finest.map)));
+
+  for (int d = 0; d < 2; d++) /* a net has no coarser mesh than its own */
+    ladder.least[d] = PetscMax(FbMapPlaces(ladder.finest.map) ? 1 : strategy->coarsest,
+                               keeps_curve ? guess->space.axis[d].elements : 0);
   const PetscInt levels =
       strategy->sequence && ladder.finest.jacobian == FB_JACOBIAN_EXACT ? FbLadderCoarsest(&ladder) : 0;
 
@@ -139,7 +143,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     const FbMethod present = FbLadderMethod(&ladder, level);
     FbNewton      *newton  = finest;
 
-    if (level) PetscCall(CreateLike(finest, &present, &newton));
+    if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));
     PetscCall(FbInfo("Solving on %" PetscInt_FMT " x %" PetscInt_FMT " elements, from %s\n", present.elements[0],
                      present.elements[1], coarser ? "the coarser solution" : "the first guess"));
     newton->converged = PETSC_FALSE;
@@ -157,6 +161,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     failures                = newton->converged ? 0 : failures + 1;
     outcome->reached_finest = (PetscBool)!level;
     if (failures && (!level || failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));
+    if (level && newton->converged && !newton->tuned && !newton->lent) PetscCall(FbTrailAdd(trail, newton->system));
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
   }

@@ -3,6 +3,7 @@
 #ifndef FB_SOLVER_SEQUENCE_H
 #define FB_SOLVER_SEQUENCE_H
 
+#include "solver/ladder.h"
 #include "solver/newton.h"
 
 typedef enum { FB_HOMOTOPY_AUTO, FB_HOMOTOPY_ALWAYS, FB_HOMOTOPY_NEVER } FbHomotopyUse;
@@ -20,7 +21,12 @@ typedef struct {
   char      reason[512];
 } FbOutcome;
 
-/* Starts from `guess`, or from the problem's initial curve if that is NULL. A fault in the start is bad input. */
-PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbOutcome *outcome);
+/* Starts from `guess`, or from the problem's initial curve if that is NULL. A fault in the start is bad input. The
+   trail gets the solutions on the way, unless the user has tuned their solver. */
+PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbTrail *trail,
+                               FbOutcome *outcome);
+
+/* A solver for the same problem and options on another mesh, with the same observer. */
+PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton);
 
 #endif

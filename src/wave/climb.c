@@ -218,25 +218,41 @@ static PetscReal EstimateError(const Climb *climb, const FbWave *coarse, const F
   return PetscMax(ldexp(largest, 1 - (int)FbMethodOrder(&climb->ladder.finest)), least_error);
 }
 
-/* A climb on the finest mesh still visits the one below it, for the error estimate. */
-static PetscErrorCode Refine(Climb *climb, PetscBool *found)
+static PetscErrorCode Resolve(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton)
 {
-  FbWave   *result = &climb->recorder->run.wave, coarse = *result;
-  FbCurve   surface = {0};
-  PetscReal distance;
+  const Climb   *climb = context;
+  const FbPatch *patch = &from->system->patch;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbWaveCreateNewton(climb->wave, patch->space.comm, patch->problem, method, FB_PLAIN_PREFIX, newton));
+  PetscCall(FbNewtonInherit(*newton, from));
+  PetscCall(FbStartFromPatch((*newton)->system, patch, (*newton)->x));
+  FbWaveSetHeight((*newton)->system, climb->path.goal);
+  PetscCall(FbNewtonSolve(*newton, NULL, (FbEffort){0}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A climb on the finest mesh still visits the one below it, for the error estimates. */
+static PetscErrorCode Refine(Climb *climb, PetscBool *found, FbEstimate *estimate)
+{
+  const FbMethod below  = FbLadderMethod(&climb->ladder, 1);
+  FbWave        *result = &climb->recorder->run.wave, coarse = *result;
+  FbTrail        trail = {0};
+  PetscReal      distance;
 
   PetscFunctionBeginUser;
   (void)FbWaveGrade(climb->wave, climb->path.newton->system->patch.problem, climb->headroom, climb->path.last.t, 0);
   for (PetscInt level = PetscMax(climb->level, 1); level >= 0; level--) {
     PetscCall(SolveOnLevel(climb, level, found));
     if (*found && level < 2) PetscCall(FbWaveMeasure(&climb->path.newton->system->patch, level ? &coarse : result));
-    if (*found && level == 1) PetscCall(FbCurveGather(&climb->path.newton->system->patch.surface, &surface));
+    if (*found && level) PetscCall(FbTrailAdd(&trail, climb->path.newton->system));
   }
-  if (*found && FbCurveExists(&surface)) {
-    PetscCall(FbDistance(&climb->path.newton->system->patch, &surface, &distance));
+  if (*found && FbTrailFind(&trail, &below)) {
+    PetscCall(FbDistance(&climb->path.newton->system->patch, FbTrailFind(&trail, &below), &distance));
     result->error_estimate = EstimateError(climb, &coarse, result, distance);
   }
-  PetscCall(FbCurveDestroy(&surface));
+  if (*found) PetscCall(FbEstimateError(climb->path.newton, &trail, Resolve, climb, estimate));
+  PetscCall(FbTrailDestroy(&trail));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -295,7 +311,8 @@ static PetscErrorCode Begin(Climb *climb, MPI_Comm comm, FbProblem *problem, con
 }
 
 PetscErrorCode FbClimb(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *problem, const FbMethod *method,
-                       const char prefix[], const FbPatch *guess, FbRecorder *recorder, FbNewton **newton)
+                       const char prefix[], const FbPatch *guess, FbRecorder *recorder, FbNewton **newton,
+                       FbEstimate *estimate)
 {
   Climb     climb = {.wave = wave, .recorder = recorder, .ladder = {*method, {1, 1}}};
   FbRun    *run   = &recorder->run;
@@ -304,7 +321,7 @@ PetscErrorCode FbClimb(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *prob
   PetscFunctionBeginUser;
   PetscCall(Begin(&climb, comm, problem, prefix, guess));
   PetscCall(FbPathFollow(&climb.path, &(FbPathRules){Prepare, Correct, Visit, TryFinerMesh}, &climb));
-  if (FbPathHasArrived(&climb.path)) PetscCall(Refine(&climb, &found));
+  if (FbPathHasArrived(&climb.path)) PetscCall(Refine(&climb, &found, estimate));
   *newton = climb.path.newton;
   PetscCall(FbSystemUnpack((*newton)->system, climb.path.last.x));
   if (found) PetscCall(AddPoint(&climb));

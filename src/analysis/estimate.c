@@ -1,0 +1,176 @@
+#include "analysis/estimate.h"
+
+#include "analysis/distance.h"
+#include "base/events.h"
+#include "scheme/start.h"
+
+/* A mesh that has no two coarser ones is held against finer ones instead, while these stay small. */
+enum { MOST_FINER_UNKNOWNS = 200000 };
+enum { FINEST = -2, LEVELS = 5 }; /* the meshes have from -2 to 2 halvings */
+
+/* Changes that fall by the factor q sum to 1 / (q - 1) of the last. That is taken so many times over, since q may be
+   less on the meshes to come, but never as more than the last change itself, which allows for any q from 4/3 on. */
+static const PetscReal caution = 9;
+
+static const PetscReal steady = 3;     /* the least fall that shows convergence */
+static const PetscReal lucky  = 3;     /* a fall of more than this times the method's may be chance */
+static const PetscReal coarse = 0.03;  /* of the depth: meshes that differ by more are not yet converging */
+static const PetscReal noise  = 2e-13; /* of the domain's size: the solver's tolerance, with its rounding */
+static const PetscReal hum    = 1e3;   /* changes within this many times the noise need not fall */
+
+PetscErrorCode FbResolvePlain(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton)
+{
+  const FbPatch *patch = &from->system->patch;
+
+  PetscFunctionBeginUser;
+  (void)context;
+  PetscCall(FbNewtonCreatePlain(patch->space.comm, patch->problem, method, newton));
+  PetscCall(FbNewtonInherit(*newton, from));
+  PetscCall(FbStartFromPatch((*newton)->system, patch, (*newton)->x));
+  PetscCall(FbNewtonSolve(*newton, NULL, (FbEffort){.slack = 1e-3}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  const FbNewton *solution;
+  const FbTrail  *trail;
+  FbResolve      *resolve;
+  void           *context;
+  FbCurve         own[LEVELS];
+  const FbCurve  *curves[LEVELS];
+} Meshes;
+
+static FbMethod MethodAt(const Meshes *meshes, int halvings)
+{
+  return FbMethodHalved(FbMethodHalved(meshes->solution->system->method, 0, halvings), 1, halvings);
+}
+
+/* Whether every stretch of both axes still has two elements to be made one. */
+static PetscBool CanHalve(const FbMethod *method)
+{
+  for (int d = 0; d < 2; d++) {
+    if (method->elements[d] < 2) return PETSC_FALSE;
+    for (PetscInt k = 0; method->knots[d] && k < method->knots[d]->count; k++)
+      if (ldexp((PetscReal)method->knots[d]->stretches[k].elements, -method->halvings[d]) <= 1) return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+static PetscErrorCode Obtain(Meshes *meshes, int halvings, PetscBool *found)
+{
+  const FbMethod method = MethodAt(meshes, halvings), finer = MethodAt(meshes, halvings - 1);
+  const int      at = halvings - FINEST;
+  FbNewton      *newton;
+
+  PetscFunctionBeginUser;
+  *found = halvings > 0 ? CanHalve(&finer) : (PetscBool)(FbMethodUnknowns(&method, PETSC_FALSE) <= MOST_FINER_UNKNOWNS);
+  if (*found) meshes->curves[at] = FbTrailFind(meshes->trail, &method);
+  if (!*found || meshes->curves[at]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbInfo("Solving on %" PetscInt_FMT " x %" PetscInt_FMT " elements, for the estimate\n", method.elements[0],
+                   method.elements[1]));
+  PetscCall(meshes->resolve(meshes->context, meshes->solution, &method, &newton));
+  *found = newton->converged;
+  if (*found) PetscCall(FbCurveGather(&newton->system->patch.surface, &meshes->own[at]));
+  if (*found) meshes->curves[at] = &meshes->own[at];
+  PetscCall(FbNewtonDestroy(&newton));
+  if (meshes->solution->system->scalars.count) PetscCall(FbSystemUnpack(meshes->solution->system, meshes->solution->x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Compare(const Meshes *meshes, int finer, int coarser, FbGap *gap)
+{
+  const FbPatch *patch = &meshes->solution->system->patch;
+
+  PetscFunctionBeginUser;
+  *gap = (FbGap){0};
+  if (finer != coarser)
+    PetscCall(FbLargestGap(patch->space.comm, patch->problem, meshes->curves[finer - FINEST],
+                           meshes->curves[coarser - FINEST], gap));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The error of the finest of three meshes, from the changes to it and to the one before. */
+static void Extrapolate(const FbSystem *system, FbGap last, FbGap before, FbEstimate *estimate)
+{
+  const FbProblem *problem = system->patch.problem;
+  const PetscReal  best    = ldexp(1, (int)FbMethodOrder(&system->method));
+  const PetscReal  floor   = noise * problem->depth + 16 * PETSC_MACHINE_EPSILON * FbNorm(last.where);
+  const PetscReal  change  = PetscMax(PetscMax(last.size, before.size / (lucky * best)), floor);
+  const PetscReal  fall    = PetscMin(before.size / change, best);
+
+  estimate->resolved = (PetscBool)(fall >= steady && last.size <= coarse * problem->depth);
+  estimate->is_noise =
+      (PetscBool)(change <= floor || (!estimate->resolved && PetscMax(last.size, before.size) <= hum * floor));
+  if (estimate->resolved) estimate->error = PetscMax(change * PetscMin(1, caution / (fall - 1)), floor);
+  else estimate->error = PetscMax(change, before.size);
+  if (estimate->is_noise) estimate->resolved = PETSC_TRUE;
+  if (!estimate->resolved)
+    (void)snprintf(estimate->doubt, sizeof estimate->doubt,
+                   "the free curve changes by %.1e and then by %.1e as the mesh is refined to this one, most near (x, "
+                   "y) = (%.4g, %.4g), which shows no steady convergence",
+                   (double)before.size, (double)last.size, (double)last.where.x, (double)last.where.y);
+}
+
+static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
+{
+  FbBlindSpot spot;
+  char        place[80] = "";
+
+  PetscFunctionBeginUser;
+  PetscCall(FbFindBlindSpot(system, &spot));
+  if (spot.effect <= estimate->error) PetscFunctionReturn(PETSC_SUCCESS);
+  estimate->spot     = spot;
+  estimate->resolved = estimate->is_noise = PETSC_FALSE;
+  if (!spot.is_corner) estimate->error = spot.effect;
+  if (!PetscIsNanReal(spot.position))
+    (void)snprintf(place, sizeof place, " near (x, y) = (%.4g, %.4g)", (double)spot.where.x, (double)spot.where.y);
+  if (spot.is_corner)
+    (void)snprintf(estimate->doubt, sizeof estimate->doubt,
+                   "the fixed curve has a corner%s that the mesh does not follow; write it with abs, min or max, or as "
+                   "an outline, and keep it in place",
+                   place);
+  else
+    (void)snprintf(estimate->doubt, sizeof estimate->doubt, "the mesh is too coarse to see what %s does%s",
+                   FbDatumOptions[spot.datum], place);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, FbResolve *resolve, void *context,
+                               FbEstimate *estimate)
+{
+  const FbSystem *system = solution->system;
+  Meshes          meshes = {.solution = solution, .trail = trail, .resolve = resolve, .context = context};
+  int             finest = 0, coarsest = 0;
+  PetscBool       found = PETSC_TRUE;
+  FbGap           gaps[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(FbCurveGather(&system->patch.surface, &meshes.own[-FINEST]));
+  meshes.curves[-FINEST] = &meshes.own[-FINEST];
+  while (found && coarsest < 2) {
+    PetscCall(Obtain(&meshes, coarsest + 1, &found));
+    if (found) coarsest++;
+  }
+  for (found = PETSC_TRUE; found && coarsest - finest < 2; finest -= found ? 1 : 0)
+    PetscCall(Obtain(&meshes, finest - 1, &found));
+  PetscCall(FbLogBegin(FB_LOG_NORMS));
+  *estimate = (FbEstimate){.error = system->patch.problem->depth};
+  PetscCall(Compare(&meshes, finest, PetscMin(finest + 1, coarsest), &gaps[0]));
+  if (found) {
+    PetscCall(Compare(&meshes, finest + 1, coarsest, &gaps[1]));
+    PetscCall(Compare(&meshes, finest, 0, &gaps[2]));
+    Extrapolate(system, gaps[0], gaps[1], estimate);
+    estimate->error += gaps[2].size;
+    PetscCall(FbInfo("The curve changes by %g, and by %g at (%g, %g), for an error of %g\n", (double)gaps[1].size, (double)gaps[0].size, (double)gaps[0].where.x, (double)gaps[0].where.y, (double)estimate->error));
+  } else {
+    if (coarsest > finest) estimate->error = gaps[0].size;
+    PetscCall(PetscStrncpy(estimate->doubt, "the solution was not found on two other meshes, so nothing confirms it",
+                           sizeof estimate->doubt));
+  }
+  PetscCall(CheckSight(system, estimate));
+  PetscCall(FbLogEnd(FB_LOG_NORMS));
+  if (!estimate->resolved && !estimate->spot.is_corner)
+    PetscCall(PetscStrlcat(estimate->doubt, "; give -fb_tolerance, or more -fb_elements", sizeof estimate->doubt));
+  for (int k = 0; k < LEVELS; k++) PetscCall(FbCurveDestroy(&meshes.own[k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

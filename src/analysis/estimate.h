@@ -1,0 +1,28 @@
+/* The error of the free curve, from its changes over three meshes, each of which halves the next on both axes. */
+#ifndef FB_ANALYSIS_ESTIMATE_H
+#define FB_ANALYSIS_ESTIMATE_H
+
+#include "analysis/run.h"
+#include "analysis/sight.h"
+#include "solver/ladder.h"
+#include "solver/newton.h"
+
+typedef struct {
+  PetscReal   error;                   /* the largest distance from the true curve */
+  PetscBool   resolved;                /* it can be trusted */
+  PetscBool   is_noise;                /* it is that of rounding, and no finer mesh will lower it */
+  FbBlindSpot spot;                    /* has no effect unless it is why the run is not resolved */
+  char        doubt[FB_REASON_LENGTH]; /* why not, and what to do */
+} FbEstimate;
+
+/* Solves the same problem on another mesh, silently, from a solution. The caller destroys the solver. */
+typedef PetscErrorCode FbResolve(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton);
+
+/* That for a plain solve. It needs no context. */
+FbResolve FbResolvePlain;
+
+/* Takes what curves it can from the trail. The solution must be unpacked, and is so again at the end. */
+PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, FbResolve *resolve, void *context,
+                               FbEstimate *estimate);
+
+#endif

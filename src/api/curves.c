@@ -1,0 +1,41 @@
+/* The two curves that may be outlines. */
+#include "api/solver.h"
+
+static PetscErrorCode RequireOutline(FbSolver solver, FbDatum datum)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(datum == FB_FIXED_CURVE || datum == FB_INITIAL_CURVE, solver->comm, PETSC_ERR_USER_INPUT,
+             "Only FB_FIXED_CURVE and FB_INITIAL_CURVE may be outlines");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetParametricCurve(FbSolver solver, FbDatum datum, const char x[], const char y[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(RequireOutline(solver, datum));
+  PetscCall(FbSolverClearDatum(solver, datum));
+  PetscCall(FbSolverSetText(&solver->spec.data[datum].x, x));
+  PetscCall(FbSolverSetText(&solver->spec.data[datum].y, y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char path[])
+{
+  const char    *option  = datum == FB_FIXED_CURVE ? "-fb_fixed_curve_file" : "-fb_initial_curve_file";
+  FbCurveRequest request = {.ring     = (PetscBool)(solver->spec.domain == FB_DOMAIN_ANNULUS),
+                            .periodic = FbSpecIsPeriodic(&solver->spec)};
+  FbCurveFile    file;
+
+  PetscFunctionBeginUser;
+  PetscCall(RequireOutline(solver, datum));
+  PetscCall(FbSolverClearDatum(solver, datum));
+  if (!path) PetscFunctionReturn(PETSC_SUCCESS);
+  request.joins = solver->joins[datum - FB_FIXED_CURVE];
+  request.layer = solver->layers[datum - FB_FIXED_CURVE];
+  PetscCall(FbSpecSpan(&solver->spec, &request.span));
+  PetscCall(FbCurveFileRead(solver->comm, option, path, request, &file));
+  solver->spec.data[datum] =
+      (FbDatumSpec){.count = file.count, .abscissae = file.abscissae, .values = file.values, .shape = file.shape};
+  PetscCall(FbSolverSetText(&solver->spec.data[datum].account, file.account));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

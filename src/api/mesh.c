@@ -1,0 +1,81 @@
+#include "api/mesh.h"
+
+#include "api/size.h"
+#include "problem/curves.h"
+#include "solver/chase.h"
+
+/* Quintics take fewer seconds than cubics from about this tolerance down, as a share of the depth. */
+static const PetscReal quintic = 3e-6;
+
+FbMethod FbSolverWish(FbSolver solver)
+{
+  FbMethod wish = solver->method;
+
+  if (solver->problem && !solver->has_degree && solver->tolerance > 0 &&
+      solver->tolerance < quintic * solver->problem->depth)
+    wish.degree = 5;
+  return wish;
+}
+
+PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *wish, FbStore *store, FbMethod *method)
+{
+  char      flaw[FB_REASON_LENGTH] = "";
+  PetscBool net;
+  FbPolygon free;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPlanNeedsNet(solver->problem, wish, solver->saved.placed, &net));
+  if (!net) PetscCall(FbPlanRuled(store, solver->problem, wish, method));
+  else {
+    if (solver->guess) PetscCall(FbSampleFreeCurve(solver->guess, &free, flaw, sizeof flaw));
+    else PetscCall(FbProblemSample(solver->problem, FB_INITIAL_CURVE, &free));
+    if (!*flaw) PetscCall(FbPlanNet(store, solver->problem, wish, &free, method, flaw, sizeof flaw));
+    PetscCall(FbPolygonDestroy(&free));
+  }
+  PetscCheck(!*flaw, solver->comm, PETSC_ERR_USER_INPUT, "%s: %s", solver->guess ? "-fb_load" : "-fb_fixed_curve",
+             flaw);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateFirst(FbSolver solver)
+{
+  const FbMethod wish = FbSolverWish(solver);
+  FbMethod       method;
+  FbSystem      *system;
+  FbSize         size;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSizeEstimate(solver, &wish, &size));
+  method = wish;
+  if (!solver->wave) PetscCall(FbSolverPlan(solver, &wish, &solver->store, &method));
+  solver->first_store = solver->store;
+  PetscCall(FbSizeEstimate(solver, &method, &size));
+  PetscCall(FbSizeCheckMemory(solver, &method, size));
+  if (solver->wave) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbSystemCreate(solver->comm, solver->problem, &method, NULL, 0, &system));
+  PetscCall(FbNewtonCreate(system, solver->prefix, &solver->first));
+  solver->first->observer = FbRecorderObserver(&solver->recorder);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetUpFirst(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverSetUpProblem(solver));
+  const PetscErrorCode error = solver->first ? PETSC_SUCCESS : CreateFirst(solver);
+
+  if (error) PetscCall(FbSolverResetMesh(solver));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverFallShort(FbSolver solver, const char cause[])
+{
+  FbRun *run = &solver->recorder.run;
+
+  PetscFunctionBeginUser;
+  run->falls_short = PETSC_TRUE;
+  PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "the error is estimated at %.1e%s, and %s",
+                               (double)run->error_estimate, run->resolved ? "" : ", which is in doubt", cause));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,30 @@
+/* The meshes that a solver works on. */
+#ifndef FB_API_MESH_H
+#define FB_API_MESH_H
+
+#include "api/solver.h"
+
+/* The user's method, with the degree that a tolerance chooses. The problem must be set up. */
+FbMethod FbSolverWish(FbSolver solver);
+
+/* The method to start with, for the first guess or the saved state. One that cannot be had is bad input. */
+PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *wish, FbStore *store, FbMethod *method);
+
+/* Makes solver->first, unless it is there already. */
+PetscErrorCode FbSolverSetUpFirst(FbSolver solver);
+
+/* Ends a run that has a solution, but not to its tolerance. */
+PetscErrorCode FbSolverFallShort(FbSolver solver, const char cause[]);
+
+static inline PetscBool FbSolverMeetsTolerance(FbSolver solver, const FbEstimate *estimate)
+{
+  return (PetscBool)(estimate->resolved && estimate->error <= solver->tolerance);
+}
+
+static inline PetscBool FbSolverEstimates(FbSolver solver)
+{
+  return (PetscBool)(solver->tolerance > 0 ||
+                     (solver->strategy.sequence && solver->method.jacobian == FB_JACOBIAN_EXACT));
+}
+
+#endif

@@ -1,0 +1,161 @@
+#include "api/solve_plain.h"
+
+#include "analysis/adapt.h"
+#include "api/size.h"
+#include "problem/curves.h"
+#include "solver/chase.h"
+
+enum { MOST_ROUNDS = 24 };  /* a tolerance takes two or three, and a narrow feature a few more */
+enum { MOST_SETBACKS = 4 }; /* rounds in a row that gain nothing on the best estimate */
+
+/* Solves on a mesh. The solver before is the caller's to destroy. */
+static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, const FbPatch *guess, FbTrail *trail,
+                              FbOutcome *outcome)
+{
+  const FbNewton *before = solver->newton;
+  FbPolygon       free;
+
+  PetscFunctionBeginUser;
+  if (method) PetscCall(FbNewtonCreateLike(solver->first, method, &solver->newton));
+  else solver->newton = solver->first;
+  PetscCall(FbNewtonReset(solver->newton));
+  if (before && before != solver->newton) PetscCall(FbNewtonInherit(solver->newton, before));
+  FbRecorderSetMesh(&solver->recorder, &solver->newton->system->method);
+  FbRecorderRestart(&solver->recorder, solver->newton);
+  PetscCall(FbTrailDestroy(trail));
+  PetscCall(FbSequenceSolve(solver->newton, &solver->strategy, guess, trail, outcome));
+  /* A curve that moves sideways can come to lie over itself, with no fold anywhere. */
+  if (outcome->converged && solver->newton->system->motion.slants) {
+    char flaw[sizeof outcome->reason];
+
+    PetscCall(FbSampleFreeCurve(&solver->newton->system->patch, &free, flaw, sizeof flaw));
+    PetscCall(FbPolygonDestroy(&free));
+    outcome->converged = (PetscBool) !*flaw;
+    if (*flaw) PetscCall(PetscStrncpy(outcome->reason, flaw, sizeof outcome->reason));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbTrail *trail, FbOutcome *outcome)
+{
+  const FbMethod wish = FbSolverWish(solver);
+  FbSize         size;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbChase(solver->comm, &solver->store, solver->problem, &wish, solver->guess, &method, outcome));
+  if (!outcome->converged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbSizeEstimate(solver, &method, &size));
+  PetscCall(FbSizeCheckMemory(solver, &method, size));
+  PetscCall(
+      SolveOn(solver, method.map == solver->first->system->method.map ? NULL : &method, solver->guess, trail, outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where the mesh is left to us, a curve that straight rulings cannot reach gets a net. The first failure stands if that
+   fails too. */
+static PetscErrorCode FallBackOnNet(FbSolver solver, FbTrail *trail, FbOutcome *outcome)
+{
+  const FbMethod wish   = FbSolverWish(solver);
+  FbOutcome      second = {0};
+  FbPolygon      free;
+  FbMethod       method;
+
+  PetscFunctionBeginUser;
+  if (solver->tolerance == 0 || solver->guess || solver->first->limited || !FbPlanAllowsNet(solver->problem, &wish))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbInfo("Straight rulings have failed, so a net takes their place\n"));
+  PetscCall(FbProblemSample(solver->problem, FB_INITIAL_CURVE, &free));
+  PetscCall(FbPlanNet(&solver->store, solver->problem, &wish, &free, &method, second.reason, sizeof second.reason));
+  PetscCall(FbPolygonDestroy(&free));
+  if (method.map) PetscCall(SolveOnNet(solver, method, trail, &second));
+  if (second.converged) *outcome = second;
+  else outcome->reached_finest = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Record(FbSolver solver, const FbOutcome *outcome)
+{
+  PetscFunctionBeginUser;
+  solver->has_solution = outcome->reached_finest;
+  if (outcome->reached_finest) PetscCall(FbRecorderMeasure(&solver->recorder, solver->newton));
+  PetscCall(FbRecorderConclude(&solver->recorder, outcome->converged, "%s", outcome->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One more mesh. If that fails, the solution before stays, and the obstacle says why. */
+static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estimate, char obstacle[], size_t size)
+{
+  FbNewton *before = solver->newton;
+  FbOutcome outcome;
+  FbMethod  next;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbAdapt(&solver->store, before->system, estimate, solver->tolerance, &next));
+  PetscCall(FbSizeFindObstacle(solver, &next, obstacle, size));
+  if (*obstacle) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolveOn(solver, &next, &before->system->patch, trail, &outcome));
+  if (!outcome.converged) {
+    PetscCall(PetscSNPrintf(obstacle, size, "on a finer mesh %s", outcome.reason));
+    PetscCall(FbNewtonDestroy(&solver->newton));
+    solver->newton = before;
+    FbRecorderSetMesh(&solver->recorder, &before->system->method);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (before != solver->first) PetscCall(FbNewtonDestroy(&before));
+  PetscCall(FbEstimateError(solver->newton, trail, FbResolvePlain, NULL, estimate));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MeetTolerance(FbSolver solver, FbTrail *trail, FbEstimate *estimate, char obstacle[], size_t size)
+{
+  PetscReal best     = PETSC_MAX_REAL;
+  int       setbacks = 0;
+
+  PetscFunctionBeginUser;
+  for (int round = 0; !FbSolverMeetsTolerance(solver, estimate) && !*obstacle; round++) {
+    setbacks = estimate->error < best / 2 || estimate->spot.effect > 0 ? 0 : setbacks + 1;
+    best     = estimate->spot.effect > 0 ? PETSC_MAX_REAL : PetscMin(best, estimate->error);
+    if (estimate->spot.is_corner) PetscCall(PetscStrncpy(obstacle, estimate->doubt, size));
+    else if (estimate->is_noise) PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", size));
+    else if (round == MOST_ROUNDS || setbacks == MOST_SETBACKS)
+      PetscCall(PetscStrncpy(obstacle, "finer meshes do not lower it", size));
+    else PetscCall(Refine(solver, trail, estimate, obstacle, size));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail)
+{
+  const FbMethod first                      = solver->first->system->method;
+  char           obstacle[FB_REASON_LENGTH] = "";
+  FbOutcome      outcome;
+  FbEstimate     estimate;
+
+  PetscFunctionBeginUser;
+  if (FbMapPlaces(first.map)) PetscCall(SolveOnNet(solver, first, trail, &outcome));
+  else {
+    PetscCall(SolveOn(solver, NULL, solver->guess, trail, &outcome));
+    if (!outcome.converged) PetscCall(FallBackOnNet(solver, trail, &outcome));
+  }
+  solver->recorder.run.homotopy_steps = outcome.homotopy_steps;
+  if (outcome.converged && (estimates || solver->tolerance > 0)) {
+    PetscCall(FbEstimateError(solver->newton, trail, FbResolvePlain, NULL, &estimate));
+    if (solver->tolerance > 0) PetscCall(MeetTolerance(solver, trail, &estimate, obstacle, sizeof obstacle));
+    FbRecorderSetEstimate(&solver->recorder, &estimate);
+  }
+  PetscCall(Record(solver, &outcome));
+  if (*obstacle) PetscCall(FbSolverFallShort(solver, obstacle));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolvePlain(FbSolver solver, PetscBool estimates)
+{
+  FbTrail trail = {0};
+
+  PetscFunctionBeginUser;
+  const PetscErrorCode error = Solve(solver, estimates, &trail);
+
+  PetscCall(FbTrailDestroy(&trail));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,10 @@
+/* One solve from the first guess, on as many meshes as its tolerance takes. */
+#ifndef FB_API_SOLVE_PLAIN_H
+#define FB_API_SOLVE_PLAIN_H
+
+#include "api/mesh.h"
+
+/* Leaves the last solver in solver->newton. Without `estimates` and a tolerance, the run gets no estimate. */
+PetscErrorCode FbSolvePlain(FbSolver solver, PetscBool estimates);
+
+#endif

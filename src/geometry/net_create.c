@@ -1,0 +1,221 @@
+#include "geometry/net_create.h"
+
+#include "geometry/net_knots.h"
+#include "problem/curves.h"
+#include "problem/joints.h"
+
+static const PetscReal least_gap = 1e-8; /* in ξ, between two marks */
+static const PetscReal level     = 0.02; /* the turn in the mirror of a wall that makes no corner */
+
+typedef struct {
+  const FbProblem *problem;
+  FbPolygon        fixed, measured; /* the same points, by t and by their share of the length */
+  FbChart          chart;
+  PetscInt         mark_count;
+  FbMark          *marks;
+} Plan;
+
+static PetscReal PositionOf(const Plan *plan, PetscReal t)
+{
+  const FbChartSide *side = &plan->chart.side[0];
+
+  return FbInterpolateTable(side->polygon.count, side->share, side->polygon.t,
+                            FbInterpolateTable(plan->fixed.count, plan->fixed.t, plan->measured.t, t));
+}
+
+static PetscReal ParameterAt(const Plan *plan, PetscReal xi)
+{
+  const FbChartSide *side = &plan->chart.side[0];
+
+  return FbInterpolateTable(plan->fixed.count, plan->measured.t, plan->fixed.t,
+                            FbInterpolateTable(side->polygon.count, side->polygon.t, side->share, xi));
+}
+
+/* A bed that meets a side of the strip at a slant has a corner there. A periodic strip's seam is always a kink. */
+static FbMark MarkEnd(const Plan *plan, int end, PetscInt degree)
+{
+  const FbVec2   *points = plan->fixed.points + (end ? plan->fixed.count - 2 : 0);
+  const PetscReal turn   = (end ? -2 : 2) * FbAngle((FbVec2){1, 0}, FbPlus(points[1], -1, points[0]));
+  const PetscBool slants = (PetscBool)(plan->chart.kind != FB_CHART_RING && PetscAbsReal(turn) > level);
+
+  return (FbMark){end, end, slants ? PetscAbsReal(turn) : 0,
+                  slants ? FbCrowding(degree + 1, PETSC_PI / PetscMax(PETSC_PI - turn, 0.1)) : 1,
+                  (PetscBool)(plan->chart.kind == FB_CHART_PERIODIC)};
+}
+
+/* Gives the place where two of them cannot be told apart, if there is one. */
+static PetscErrorCode ListMarks(Plan *plan, PetscInt degree, const FbVec2 **crowded)
+{
+  const FbProblem *problem = plan->problem;
+  FbMark           last    = MarkEnd(plan, 1, degree);
+
+  PetscFunctionBeginUser;
+  *crowded = NULL;
+  PetscCall(PetscMalloc1(problem->joint_count + 2, &plan->marks));
+  plan->marks[plan->mark_count++] = MarkEnd(plan, 0, degree);
+  for (const FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++) {
+    const FbMark mark = {PositionOf(plan, joint->t), joint->t, FbJointIsCorner(joint) ? PetscAbsReal(joint->turn) : 0,
+                         FbCrowding(degree + 1, joint->exponent), PETSC_TRUE};
+
+    if (joint->kind == FB_JOINT_FREE_DATA) continue;
+    if (joint->t == 0) {
+      plan->marks[0].turn = last.turn = PetscMax(mark.turn, PetscMax(plan->marks[0].turn, last.turn));
+      plan->marks[0].crowding = last.crowding = mark.crowding;
+      plan->marks[0].kink                     = PETSC_TRUE;
+      continue;
+    }
+    if (mark.xi < plan->marks[plan->mark_count - 1].xi + least_gap || mark.xi > 1 - least_gap) *crowded = &joint->where;
+    plan->marks[plan->mark_count++] = mark;
+  }
+  plan->marks[plan->mark_count++] = last;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The last mark at or before a ξ. */
+static const FbMark *MarkBefore(const Plan *plan, PetscReal xi)
+{
+  const FbMark *mark = plan->marks;
+
+  while (mark + 2 < plan->marks + plan->mark_count && mark[1].xi <= xi) mark++;
+  return mark;
+}
+
+/* The ξ of a column, less whole turns. The last one of an open axis stays at 1. */
+static PetscReal ColumnPosition(const FbAxis *axis, PetscInt i, PetscReal *turns)
+{
+  const FbSite   site    = FbAxisGreville(axis, i);
+  const PetscInt element = FbWrap(site.element, axis->elements);
+
+  *turns = (PetscReal)(site.element - element) / (PetscReal)axis->elements;
+  return FbAxisPosition(axis, (FbSite){element, site.fraction < 1e-9 ? 0 : site.fraction});
+}
+
+static PetscErrorCode PlaceFeet(const Plan *plan, FbNet *net)
+{
+  const FbAxis *axis    = &net->axis[0];
+  FbFault       ignored = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(axis->elements + axis->degree, &net->columns, axis->elements, &net->pieces));
+  for (PetscInt e = 0; e < axis->elements; e++) {
+    const FbMark *mark  = MarkBefore(plan, axis->breaks[e]);
+    const int     wraps = plan->chart.kind == FB_CHART_RING && !plan->marks[0].kink;
+
+    net->pieces[e][0] = wraps && mark == plan->marks ? -1 : mark[0].t;
+    net->pieces[e][1] = wraps && mark[1].t == 1 ? 2 : mark[1].t - (mark[1].t < 1 ? FB_JOINT_MARGIN : 0);
+  }
+  for (PetscInt i = 0; i < axis->elements + axis->degree; i++) {
+    PetscReal       turns;
+    const PetscReal xi   = ColumnPosition(axis, i, &turns);
+    const FbMark   *mark = MarkBefore(plan, xi);
+    const PetscReal t    = xi == mark->xi ? mark->t : xi == 1 ? 1 : ParameterAt(plan, xi);
+    FbJet           foot;
+
+    PetscCall(FbProblemTrace(plan->problem, FB_FIXED_CURVE, 0, 1, &t, &foot, &ignored));
+    if (plan->chart.kind == FB_CHART_PERIODIC) foot.value.x += turns * plan->problem->span;
+    net->columns[i] = (FbNetColumn){.t = t + turns, .foot = FbPlus(foot.value, -1, net->map.origin)};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The chart's polygon cuts the fixed curve short, and a spline does so again. Both misfits fade over a distance that is
+   larger than they are, as a harmonic function with their wavelength would. */
+static void PlaceColumn(const FbNet *net, const FbPolygon *line, FbVec2 offset, PetscReal width, FbNetColumn *column,
+                        PetscReal points[])
+{
+  const FbAxis   *axis  = &net->axis[1];
+  const FbVec2    start = FbPolygonPoint(line, 0), misfit = FbPlus(column->foot, -1, FbPlus(start, 1, offset));
+  const PetscReal reach    = PetscMax((PetscReal)axis->degree * width, 8 * FbNorm(misfit));
+  FbVec2          before   = start;
+  PetscReal       distance = 0;
+
+  for (PetscInt j = 0; j < axis->size; j++, points += FB_NET_PARTS) {
+    const PetscReal eta   = FbAxisPosition(axis, FbAxisGreville(axis, j));
+    const FbVec2    point = FbPolygonPoint(line, eta);
+
+    distance += FbNorm(FbPlus(point, -1, before));
+    before              = point;
+    points[FB_NET_FADE] = (1 - eta) * PetscExpReal(-distance / reach);
+    column->top         = FbPlus(FbPlus(point, 1, offset), points[FB_NET_FADE], misfit);
+    points[FB_NET_X]    = column->top.x;
+    points[FB_NET_Y]    = column->top.y;
+  }
+  const FbVec2 rise = FbPlus(before, -1, FbPolygonPoint(line, axis->breaks[axis->elements - 1]));
+
+  column->direction = FbScaled(1 / FbNorm(rise), rise);
+}
+
+static PetscErrorCode PlaceColumns(const Plan *plan, FbNet *net)
+{
+  const FbAxis  *axis  = &net->axis[0];
+  const PetscInt count = axis->elements + axis->degree, size = net->axis[1].size * FB_NET_PARTS;
+  FbPolygon      line = {0};
+  PetscReal     *points;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(count * size, &points));
+  for (PetscInt i = 0; i < count; i++) {
+    /* A column that comes twice must have the same neighbours both times. */
+    const PetscInt  inner  = axis->periodic ? FbWrap(i - 1, axis->elements) + 1 : PetscClipInterval(i, 1, count - 2);
+    const PetscReal width  = FbNorm(FbPlus(net->columns[inner + 1].foot, -1, net->columns[inner - 1].foot)) / 2;
+    FbVec2          offset = FbScaled(-1, net->map.origin);
+    PetscReal       turns;
+
+    PetscCall(FbChartTrace(&plan->chart, ColumnPosition(axis, i, &turns), &line));
+    if (plan->chart.kind == FB_CHART_PERIODIC) offset.x += turns * plan->problem->span;
+    PlaceColumn(net, &line, offset, width, &net->columns[i], points + i * size);
+  }
+  PetscCall(FbNetSetPoints(net, points));
+  PetscCall(PetscFree(points));
+  PetscCall(FbPolygonDestroy(&line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Build(const Plan *plan, PetscInt degree, FbNet **created)
+{
+  FbNet *net;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&net));
+  *created = net;
+  if (plan->chart.kind == FB_CHART_RING) net->map.origin = plan->fixed.points[0];
+  PetscCall(FbNetChooseKnots(&plan->chart, plan->mark_count, plan->marks, degree, net->knots));
+  for (int d = 0; d < 2; d++)
+    PetscCall(FbKnotsCreateAxis(&net->knots[d], 0, degree, FbProblemIsPeriodic(plan->problem, d), &net->axis[d]));
+  PetscCall(PlaceFeet(plan, net));
+  PetscCall(PlaceColumns(plan, net));
+  PetscCall(FbInfo("A new net has %" PetscInt_FMT " x %" PetscInt_FMT " elements\n", net->knots[0].count,
+                   net->knots[1].count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbNetCreate(const FbProblem *problem, const FbPolygon *free, PetscInt degree, FbNet **net, char flaw[],
+                           size_t size)
+{
+  const FbChartKind kind    = problem->domain == FB_DOMAIN_ANNULUS ? FB_CHART_RING
+                              : FbProblemIsPeriodic(problem, 0)    ? FB_CHART_PERIODIC
+                                                                   : FB_CHART_WALLS;
+  Plan              plan    = {.problem = problem};
+  const FbVec2     *crowded = NULL;
+  FbPolygon         measured;
+
+  PetscFunctionBeginUser;
+  *net = NULL;
+  PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &plan.fixed));
+  PetscCall(FbPolygonByLength(&plan.fixed, &plan.measured));
+  PetscCall(FbPolygonByLength(free, &measured));
+  PetscCall(FbChartCreate(kind, &plan.measured, &measured, problem->depth, &plan.chart));
+  if (plan.chart.edges) PetscCall(ListMarks(&plan, degree, &crowded));
+  if (!plan.chart.edges)
+    (void)snprintf(flaw, size, "the free curve comes too close to itself or to the fixed one for a mesh");
+  else if (crowded)
+    (void)snprintf(flaw, size, "the hollow at (x, y) = (%.4g, %.4g) is too deep and narrow for a mesh",
+                   (double)crowded->x, (double)crowded->y);
+  else PetscCall(Build(&plan, degree, net));
+  PetscCall(PetscFree(plan.marks));
+  PetscCall(FbChartDestroy(&plan.chart));
+  PetscCall(FbPolygonDestroy(&measured));
+  PetscCall(FbPolygonDestroy(&plan.measured));
+  PetscCall(FbPolygonDestroy(&plan.fixed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,303 @@
+#include "outline/chart.h"
+
+#include "outline/triangles.h"
+
+#include <petscksp.h>
+
+enum { FIXED = 1, FREE = 2, LEFT = 4, RIGHT = 8 };
+
+/* The polygons stay within this angle of their curves, and within this share of the depth. */
+static const PetscReal most_angle = 0.07, most_offset = 0.01;
+
+static const PetscReal sharp    = 0.25; /* a turn that no two edges along a smooth curve make */
+static const PetscReal reach    = 4e-3; /* of the conformal distance, down to which a sharp corner is resolved */
+static const PetscReal fineness = 2.2;  /* triangles this much smaller than shape alone demands give a few per cent */
+static const PetscReal least_weight = 1e-6; /* of an edge, which Delaunay's property leaves free on the boundary */
+
+/* A corner of the angle α in the domain has distances in the plane that are the power α / π of the conformal ones. */
+static PetscReal SizeAt(const FbPolygon *thin, PetscInt k, PetscBool closed, PetscReal domain_side, PetscReal depth)
+{
+  const PetscInt last = thin->count - 1;
+  FbVec2         in   = FbPlus(thin->points[k ? k : last], -1, thin->points[k ? k - 1 : last - 1]);
+  FbVec2         out  = FbPlus(thin->points[k < last ? k + 1 : 1], -1, thin->points[k < last ? k : 0]);
+
+  if (!closed && k == 0) in = (FbVec2){out.x, -out.y}; /* a wall is a mirror */
+  if (!closed && k == last) out = (FbVec2){in.x, -in.y};
+  const PetscReal turn = domain_side * FbAngle(in, out), scale = PetscMin(PetscMin(FbNorm(in), FbNorm(out)), depth);
+
+  return PetscAbsReal(turn) > sharp ? scale * PetscPowReal(reach, 1 - turn / PETSC_PI) : PETSC_MAX_REAL;
+}
+
+/* Adds a curve forward if the domain is on its left, and else backward. */
+static PetscErrorCode AddCurve(FbTriangles *mesh, const FbPolygon *dense, unsigned side, PetscBool closed,
+                               PetscBool forward, PetscReal depth)
+{
+  FbPolygon thin;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPolygonThin(dense, most_angle, most_offset * depth, &thin));
+  for (PetscInt n = 0; n < thin.count; n++) {
+    const PetscInt k      = forward ? n : thin.count - 1 - n;
+    FbVertex       vertex = {thin.points[k], thin.t[k], PETSC_MAX_REAL, side};
+
+    if (closed && k == thin.count - 1) continue;
+    if (side == FIXED) vertex.size = SizeAt(&thin, k, closed, forward ? 1 : -1, depth);
+    if (!closed) vertex.sides |= k == 0 ? LEFT : k == thin.count - 1 ? RIGHT : 0;
+    PetscCall(FbTrianglesAddVertex(mesh, vertex));
+  }
+  PetscCall(FbPolygonDestroy(&thin));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The Dirichlet energy of a function that is given on some vertices, and rises by 1 over the ray to the right of `cut`.
+ */
+typedef struct {
+  const FbTriangles *mesh;
+  PetscReal         *values; /* NaN where it is not given */
+  const FbVec2      *cut;    /* may be NULL */
+} Potential;
+
+static PetscReal Weight(const FbTriangles *mesh, PetscInt t, int k)
+{
+  const PetscInt other = mesh->triangles[t].neighbour[k];
+  PetscReal      sum   = FbTriangleCotangent(mesh, t, k);
+
+  for (int l = 0; l < 3 && other >= 0; l++)
+    if (mesh->triangles[other].neighbour[l] == t) sum += FbTriangleCotangent(mesh, other, l);
+  return PetscMax(sum / 2, least_weight);
+}
+
+static PetscReal Jump(const FbVec2 *cut, FbVec2 a, FbVec2 b)
+{
+  if (!cut || (a.y > cut->y) == (b.y > cut->y)) return 0;
+  if (a.x + (cut->y - a.y) / (b.y - a.y) * (b.x - a.x) < cut->x) return 0;
+  return b.y > a.y ? 1 : -1;
+}
+
+/* Each edge is taken once, from the later of its triangles. */
+static PetscBool Owns(const FbTriangles *mesh, PetscInt t, int k)
+{
+  return (PetscBool)(mesh->triangles[t].neighbour[k] < t);
+}
+
+static PetscErrorCode Assemble(Potential potential, Mat *matrix, PetscReal right[])
+{
+  const FbTriangles *mesh   = potential.mesh;
+  const PetscReal   *values = potential.values;
+  PetscInt          *entries;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(mesh->vertex_count, &entries));
+  for (PetscInt v = 0; v < mesh->vertex_count; v++) entries[v] = 2;
+  for (PetscInt k = 0; k < 3 * mesh->count; k++) entries[mesh->triangles[k / 3].vertex[k % 3]]++;
+  PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, mesh->vertex_count, mesh->vertex_count, 0, entries, matrix));
+  PetscCall(MatSetOptionsPrefix(*matrix, "check_")); /* which no option has */
+  PetscCall(PetscFree(entries));
+  for (PetscInt v = 0; v < mesh->vertex_count; v++) {
+    right[v] = PetscIsNanReal(values[v]) ? 0 : values[v];
+    if (!PetscIsNanReal(values[v])) PetscCall(MatSetValue(*matrix, v, v, 1, ADD_VALUES));
+  }
+  for (PetscInt k = 0; k < 3 * mesh->count; k++) {
+    const PetscInt *corners = mesh->triangles[k / 3].vertex, ends[2] = {corners[k % 3], corners[(k + 1) % 3]};
+
+    if (!Owns(mesh, k / 3, (int)(k % 3))) continue;
+    const PetscReal w = Weight(mesh, k / 3, (int)(k % 3));
+    PetscInt        rows[2];
+
+    for (int e = 0; e < 2; e++) {
+      rows[e] = PetscIsNanReal(values[ends[e]]) ? ends[e] : -1;
+      if (rows[e] < 0) continue;
+      right[rows[e]] += w * Jump(potential.cut, mesh->vertices[ends[e]].point, mesh->vertices[ends[1 - e]].point);
+      if (!PetscIsNanReal(values[ends[1 - e]])) right[rows[e]] += w * values[ends[1 - e]];
+    }
+    PetscCall(MatSetValues(*matrix, 2, rows, 2, rows, (PetscReal[]){w, -w, -w, w}, ADD_VALUES));
+  }
+  PetscCall(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Minimize(Potential potential)
+{
+  PetscReal *right;
+  Mat        matrix;
+  Vec        b, x;
+  PC         pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, potential.mesh->vertex_count, potential.values, &x));
+  PetscCall(VecDuplicate(x, &b));
+  PetscCall(VecGetArrayWrite(b, &right));
+  PetscCall(Assemble(potential, &matrix, right));
+  PetscCall(VecRestoreArrayWrite(b, &right));
+  PetscCall(PCCreate(PETSC_COMM_SELF, &pc));
+  PetscCall(PCSetOptionsPrefix(pc, "check_"));
+  PetscCall(PCSetType(pc, PCLU));
+  PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERPETSC));
+  PetscCall(PCSetOperators(pc, matrix, matrix));
+  PetscCall(PCApply(pc, b, x));
+  PetscCall(PCDestroy(&pc));
+  PetscCall(MatDestroy(&matrix));
+  PetscCall(VecDestroy(&b));
+  PetscCall(VecDestroy(&x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The two sides of a periodic strip must have the same η, so there it is taken as linear. */
+static PetscErrorCode FindCoordinates(const FbTriangles *mesh, FbChartKind kind, const FbPolygon *curves[2],
+                                      const FbPolygon *inner, PetscReal xi[], PetscReal eta[])
+{
+  const PetscReal bed = curves[0]->points[0].y, surface = curves[1]->points[0].y;
+  const FbVec2    cut = inner ? FbPolygonInnerPoint(inner) : (FbVec2){0, 0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt v = 0; v < mesh->vertex_count; v++) {
+    const FbVertex *vertex = &mesh->vertices[v];
+
+    xi[v]  = vertex->sides & LEFT || (vertex->sides & FIXED && vertex->t == 0) ? 0 : vertex->sides & RIGHT ? 1 : NAN;
+    eta[v] = vertex->sides & FIXED ? 0 : vertex->sides & FREE ? 1 : NAN;
+    if (kind == FB_CHART_PERIODIC && (vertex->sides == LEFT || vertex->sides == RIGHT))
+      eta[v] = (vertex->point.y - bed) / (surface - bed);
+  }
+  PetscCall(Minimize((Potential){mesh, eta, NULL}));
+  PetscCall(Minimize((Potential){mesh, xi, inner ? &cut : NULL}));
+  for (PetscInt v = 0; v < mesh->vertex_count && inner; v++) xi[v] -= PetscFloorReal(xi[v]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* From one ξ to another, the short way round a ring. */
+static PetscReal Advance(FbChartKind kind, PetscReal from, PetscReal to)
+{
+  return kind == FB_CHART_RING ? remainder(to - from, 1) : to - from;
+}
+
+static PetscErrorCode ListEdges(const FbTriangles *mesh, const PetscReal xi[], const PetscReal eta[], FbChart *chart)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(mesh->count + mesh->vertex_count, &chart->edges)); /* by Euler's formula */
+  for (PetscInt k = 0; k < 3 * mesh->count; k++) {
+    PetscInt a = mesh->triangles[k / 3].vertex[k % 3], b = mesh->triangles[k / 3].vertex[(k + 1) % 3];
+
+    if (!Owns(mesh, k / 3, (int)(k % 3))) continue;
+    chart->modulus += Weight(mesh, k / 3, (int)(k % 3)) * PetscSqr(eta[b] - eta[a]);
+    if (Advance(chart->kind, xi[a], xi[b]) < 0) {
+      const PetscInt first = b;
+
+      b = a;
+      a = first;
+    }
+    chart->edges[chart->edge_count++] = (FbChartEdge){
+        {xi[a], xi[b] + (xi[b] < xi[a] ? 1 : 0)}, {eta[a], eta[b]}, {mesh->vertices[a].point, mesh->vertices[b].point}};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The vertices of a curve in their order, with a ξ that never falls. On a ring they run for one turn from their first.
+ */
+static PetscErrorCode ListSide(const FbTriangles *mesh, unsigned bit, const PetscReal xi[], FbChartKind kind,
+                               FbChartSide *side)
+{
+  PetscInt *order, count = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(mesh->vertex_count + 1, &order));
+  PetscCall(PetscMalloc1(mesh->vertex_count + 1, &side->share));
+  for (PetscInt v = 0; v < mesh->vertex_count; v++)
+    if (mesh->vertices[v].sides & bit) {
+      side->share[count] = mesh->vertices[v].t;
+      order[count++]     = v;
+    }
+  PetscCall(PetscSortRealWithArrayInt(count, side->share, order));
+  if (kind == FB_CHART_RING) {
+    side->share[count] = 1;
+    order[count++]     = order[0];
+  }
+  const PetscReal start   = xi[order[0]];
+  PetscReal       true_xi = start, highest = start;
+
+  for (PetscInt k = 0; k < count; k++) {
+    if (k) true_xi += Advance(kind, xi[order[k - 1]], xi[order[k]]);
+    highest = k == count - 1 ? start + 1 : PetscMin(PetscMax(highest, true_xi), start + 1);
+    PetscCall(FbPolygonAdd(&side->polygon, highest, mesh->vertices[order[k]].point));
+  }
+  PetscCall(PetscFree(order));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbChartCreate(FbChartKind kind, const FbPolygon *fixed, const FbPolygon *free, PetscReal depth,
+                             FbChart *chart)
+{
+  const PetscBool  ring      = (PetscBool)(kind == FB_CHART_RING);
+  const FbPolygon *curves[2] = {fixed, free};
+  const int        first     = ring && FbPolygonArea(free) > FbPolygonArea(fixed); /* has the domain on its left */
+  FbTriangles      mesh      = {0};
+  PetscReal       *xi, *eta;
+  PetscBool        filled;
+
+  PetscFunctionBeginUser;
+  *chart = (FbChart){.kind = kind};
+  PetscCall(AddCurve(&mesh, curves[first], first ? FREE : FIXED, ring, PETSC_TRUE, depth));
+  const PetscInt outer = mesh.vertex_count;
+
+  PetscCall(AddCurve(&mesh, curves[1 - first], first ? FIXED : FREE, ring, PETSC_FALSE, depth));
+  PetscCall(FbTrianglesFill(&mesh, ring ? outer : mesh.vertex_count, &filled));
+  if (filled) {
+    PetscCall(FbTrianglesRefine(&mesh, ring ? 0.5 : PETSC_MAX_REAL, fineness));
+    PetscCall(PetscMalloc2(mesh.vertex_count, &xi, mesh.vertex_count, &eta));
+    PetscCall(FindCoordinates(&mesh, kind, curves, ring ? curves[1 - first] : NULL, xi, eta));
+    PetscCall(ListEdges(&mesh, xi, eta, chart));
+    for (int k = 0; k < 2; k++) PetscCall(ListSide(&mesh, k ? FREE : FIXED, xi, kind, &chart->side[k]));
+    PetscCall(PetscFree2(xi, eta));
+    PetscCall(
+        FbInfo("A chart of %" PetscInt_FMT " triangles has the modulus %g\n", mesh.count, (double)chart->modulus));
+  }
+  PetscCall(FbTrianglesDestroy(&mesh));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbChartDestroy(FbChart *chart)
+{
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 2; k++) {
+    PetscCall(FbPolygonDestroy(&chart->side[k].polygon));
+    PetscCall(PetscFree(chart->side[k].share));
+  }
+  PetscCall(PetscFree(chart->edges));
+  *chart = (FbChart){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sorted by insertion: a line crosses few edges. */
+static PetscErrorCode Insert(FbPolygon *line, PetscReal eta, FbVec2 point)
+{
+  PetscInt k = line->count;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPolygonAdd(line, eta, point));
+  for (; k > 0 && line->t[k - 1] > eta; k--) {
+    line->t[k]      = line->t[k - 1];
+    line->points[k] = line->points[k - 1];
+  }
+  line->t[k]      = eta;
+  line->points[k] = point;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbChartTrace(const FbChart *chart, PetscReal xi, FbPolygon *line)
+{
+  PetscFunctionBeginUser;
+  line->count = 0;
+  for (const FbChartEdge *edge = chart->edges; edge < chart->edges + chart->edge_count; edge++) {
+    const PetscReal at = chart->kind == FB_CHART_RING && xi < edge->xi[0] ? xi + 1 : xi;
+
+    if (at < edge->xi[0] || at > edge->xi[1] || edge->xi[0] == edge->xi[1]) continue;
+    const PetscReal share = (at - edge->xi[0]) / (edge->xi[1] - edge->xi[0]);
+
+    PetscCall(Insert(line, edge->eta[0] + share * (edge->eta[1] - edge->eta[0]),
+                     FbPlus(FbScaled(1 - share, edge->point[0]), share, edge->point[1])));
+  }
+  /* A corner of a strip may have no edge that leaves its wall. */
+  for (int k = 0; k < 2 && chart->kind != FB_CHART_RING; k++)
+    PetscCall(Insert(line, k, FbPolygonPoint(&chart->side[k].polygon, xi)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

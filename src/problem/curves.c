@@ -1,0 +1,142 @@
+#include "problem/curves.h"
+
+enum { EVEN_EDGES = 2048, MOST_HALVINGS = 16 };
+
+static const PetscReal most_bend = 0.015; /* between the halves of an edge of a polygon */
+
+static PetscReal AwayFromJoints(const FbProblem *problem, PetscReal t)
+{
+  PetscInt low = -1, high = problem->joint_count; /* the joints before and after */
+
+  while (high - low > 1) {
+    const PetscInt middle = (low + high) / 2;
+
+    if (t < problem->joints[middle].t) high = middle;
+    else low = middle;
+  }
+  if (low >= 0) t = PetscMax(t, problem->joints[low].t + FB_JOINT_MARGIN);
+  if (high < problem->joint_count) t = PetscMin(t, problem->joints[high].t - FB_JOINT_MARGIN);
+  return problem->joint_count && problem->joints[0].t == 0 ? PetscMin(t, 1 - FB_JOINT_MARGIN) : t;
+}
+
+/* A field of one variable and two derivatives by t, where the variable is offset + scale t. */
+static PetscErrorCode Evaluate(FbField field, int order, PetscReal offset, PetscReal scale, PetscInt count,
+                               const PetscReal t[], PetscReal (*jets)[3], FbFault *fault)
+{
+  PetscReal *variable, *value, *first, *second;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc4(count, &variable, count, &value, count, &first, count, &second));
+  for (PetscInt k = 0; k < count; k++) variable[k] = offset + scale * t[k];
+  PetscCall(FbFieldEvaluate(field, &(FbLocations){.count = count, .x = variable},
+                            (PetscReal *[FB_PARTIAL_COUNT]){
+                                [FB_VALUE] = value, [FB_DX] = order ? first : NULL, [FB_DXX] = order ? second : NULL},
+                            fault));
+  for (PetscInt k = 0; k < count; k++) {
+    jets[k][0] = value[k];
+    jets[k][1] = scale * first[k];
+    jets[k][2] = scale * scale * second[k];
+  }
+  PetscCall(PetscFree4(variable, value, first, second));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static FbJet PolygonJet(const FbPolygon *polygon, PetscReal t)
+{
+  const PetscInt k = FbPolygonEdge(polygon, t);
+
+  return (FbJet){.value = FbPolygonPoint(polygon, t),
+                 .first = FbScaled(1 / (polygon->t[k + 1] - polygon->t[k]),
+                                   FbPlus(polygon->points[k + 1], -1, polygon->points[k]))};
+}
+
+PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order, PetscInt count, const PetscReal t[],
+                              FbJet jets[], FbFault *fault)
+{
+  const FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
+  const PetscReal  offset = outline->backward ? 1 : 0, scale = !outline->x ? problem->span : outline->backward ? -1 : 1;
+  PetscReal       *clear, (*x)[3], (*y)[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc3(count, &clear, count, &x, count, &y));
+  for (PetscInt k = 0; k < count; k++)
+    clear[k] = order && curve == FB_FIXED_CURVE ? AwayFromJoints(problem, t[k]) : t[k];
+  if (outline->x) PetscCall(Evaluate(outline->x, order, offset, scale, count, clear, x, fault));
+  if (problem->fields[curve]) PetscCall(Evaluate(problem->fields[curve], order, offset, scale, count, clear, y, fault));
+  for (PetscInt k = 0; k < count; k++)
+    if (outline->shape) jets[k] = FbShapeEvaluate(outline->shape, clear[k]);
+    else if (!problem->fields[curve]) jets[k] = PolygonJet(&outline->polygon, clear[k]);
+    else if (outline->x) jets[k] = FbPlaneCurve(FB_DOMAIN_STRIP, x[k], y[k]);
+    else jets[k] = FbPlaneCurve(problem->domain, (PetscReal[]){scale * clear[k], scale, 0}, y[k]);
+  PetscCall(PetscFree3(clear, x, y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Even steps, and all the places where the curve may turn sharply. */
+static PetscErrorCode ListParameters(const FbProblem *problem, FbDatum curve, PetscInt *count, PetscReal *list[])
+{
+  const FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
+  const PetscReal *seams   = outline->polygon.t;
+  const PetscInt   known   = outline->shape ? FbShapeSeams(outline->shape, &seams) : outline->polygon.count;
+  const PetscInt   joints  = curve == FB_FIXED_CURVE ? problem->joint_count : 0;
+  const PetscInt   total   = EVEN_EDGES + 1 + known + joints;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(total, list));
+  for (PetscInt k = 0; k < known; k++) (*list)[k] = seams[k];
+  for (PetscInt k = 0; k < joints; k++) (*list)[known + k] = problem->joints[k].t;
+  for (PetscInt k = 0; k <= EVEN_EDGES; k++) (*list)[known + joints + k] = (PetscReal)k / EVEN_EDGES;
+  PetscCall(PetscSortReal(total, *list));
+  *count = 1;
+  for (PetscInt k = 1; k < total; k++) /* one that is nearly the same would give an edge with no direction */
+    if ((*list)[k] > (*list)[*count - 1] + 1e-9) (*list)[(*count)++] = (*list)[k];
+  (*list)[*count - 1] = 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Adds the points up to `t`, whose own is `end`. */
+/* NOLINTNEXTLINE(misc-no-recursion): at most MOST_HALVINGS deep */
+static PetscErrorCode AddEdge(const FbProblem *problem, FbDatum curve, PetscReal t, FbVec2 end, int halvings,
+                              FbPolygon *polygon, FbFault *fault)
+{
+  const FbVec2    start  = polygon->points[polygon->count - 1];
+  const PetscReal middle = (polygon->t[polygon->count - 1] + t) / 2;
+  FbJet           jet;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbProblemTrace(problem, curve, 0, 1, &middle, &jet, fault));
+  if (!fault->kind && halvings < MOST_HALVINGS &&
+      PetscAbsReal(FbAngle(FbPlus(jet.value, -1, start), FbPlus(end, -1, jet.value))) > most_bend) {
+    PetscCall(AddEdge(problem, curve, middle, jet.value, halvings + 1, polygon, fault));
+    PetscCall(AddEdge(problem, curve, t, end, halvings + 1, polygon, fault));
+  } else if (start.x != end.x || start.y != end.y) PetscCall(FbPolygonAdd(polygon, t, end));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProblemSample(const FbProblem *problem, FbDatum curve, FbPolygon *polygon)
+{
+  FbFault    fault = {0};
+  PetscInt   count;
+  PetscReal *t;
+  FbJet     *jets;
+
+  PetscFunctionBeginUser;
+  *polygon = (FbPolygon){0};
+  PetscCall(ListParameters(problem, curve, &count, &t));
+  PetscCall(PetscMalloc1(count, &jets));
+  PetscCall(FbProblemTrace(problem, curve, 0, count, t, jets, &fault));
+  if (problem->domain == FB_DOMAIN_ANNULUS) jets[count - 1] = jets[0];
+  else {
+    jets[0].value.x         = 0;
+    jets[count - 1].value.x = problem->span;
+  }
+  PetscCall(FbPolygonAdd(polygon, 0, jets[0].value));
+  for (PetscInt k = 1; k < count && !fault.kind; k++)
+    PetscCall(AddEdge(problem, curve, t[k], jets[k].value, 0, polygon, &fault));
+  polygon->t[polygon->count - 1] = 1;
+  PetscCall(PetscFree(t));
+  PetscCall(PetscFree(jets));
+  if (fault.kind) PetscCall(FbPolygonDestroy(polygon));
+  PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

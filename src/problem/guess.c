@@ -1,0 +1,184 @@
+/* Take a chart between the fixed curve and a circle that is far outside it, or small and deep inside. If u were linear
+   in η along a line of the chart, the free curve would lie where g η |X_η| is the rise of u. That is exact for circles,
+   and for a thin layer it gives the curve at the distance that the flux asks for. */
+#include "problem/guess.h"
+
+#include "outline/chart.h"
+#include "problem/curves.h"
+
+enum { CIRCLE_EDGES = 96, EVEN_LINES = 96, GRID = 40, MOST_POINTS = 1500, SMOOTHINGS = 6 };
+
+static const PetscReal far = 12, near = 0.03; /* radii of the circle, in sizes of the curve and of its widest hollow */
+static const PetscReal lowest = 1e-7, ratio = 1.25; /* of the η that are tried */
+
+typedef struct {
+  FbVec2    centre;
+  PetscReal radius;
+} Circle;
+
+static Circle ChooseCircle(const FbProblem *problem, const FbPolygon *fixed)
+{
+  FbVec2 low = fixed->points[0], high = low;
+  Circle widest = {FbPolygonInnerPoint(fixed), 0};
+
+  for (PetscInt k = 0; k < fixed->count; k++) {
+    low  = (FbVec2){PetscMin(low.x, fixed->points[k].x), PetscMin(low.y, fixed->points[k].y)};
+    high = (FbVec2){PetscMax(high.x, fixed->points[k].x), PetscMax(high.y, fixed->points[k].y)};
+  }
+  const FbVec2 extent = FbPlus(high, -1, low);
+
+  if (problem->side > 0) return (Circle){FbPlus(low, 0.5, extent), far * FbNorm(extent) / 2};
+  widest.radius = FbPolygonDistance(fixed, widest.centre);
+  for (int i = 1; i < GRID; i++)
+    for (int j = 1; j < GRID; j++) {
+      const FbVec2    point    = {low.x + extent.x * i / GRID, low.y + extent.y * j / GRID};
+      const PetscReal distance = FbPolygonContains(fixed, point) ? FbPolygonDistance(fixed, point) : 0;
+
+      if (distance > widest.radius) widest = (Circle){point, distance};
+    }
+  return (Circle){widest.centre, near * widest.radius};
+}
+
+/* The point on a line where the flux fits, or where it comes nearest to that. Beyond the far circle, distances grow
+   exponentially. With no rise in u it is a third of the way. */
+static PetscErrorCode FindPoint(const FbProblem *problem, const FbChart *chart, Circle circle, const FbPolygon *line,
+                                FbVec2 *point)
+{
+  const FbVec2 foot    = line->points[0];
+  FbFault      ignored = {0};
+  PetscReal    start, best = 0;
+
+  PetscFunctionBeginUser;
+  *point = FbPolygonPoint(line, 1. / 3);
+  PetscCall(FbProblemValues(problem, FB_FIXED_VALUE, 1, &foot.x, &foot.y, &start, &ignored));
+  for (PetscReal eta = lowest; eta < (problem->side > 0 ? 4 : 1 / ratio) && best < 1;
+       eta += PetscMin((ratio - 1) * eta, 0.02)) {
+    const PetscReal growth = 2 * PETSC_PI / chart->modulus, within = PetscMin(eta, 1 / ratio);
+    const PetscReal beyond = PetscExpReal(growth * (eta - within)), reach = PetscMin((ratio - 1) * within, 0.05);
+    const FbVec2    here = FbPlus(circle.centre, beyond, FbPlus(FbPolygonPoint(line, within), -1, circle.centre));
+    const PetscReal pace =
+        beyond * FbNorm(FbPlus(FbPolygonPoint(line, within + reach), -1, FbPolygonPoint(line, within - reach))) /
+        (2 * reach);
+    PetscReal g, h;
+
+    PetscCall(FbProblemValues(problem, FB_FLUX, 1, &here.x, &here.y, &g, &ignored));
+    PetscCall(FbProblemValues(problem, FB_FREE_VALUE, 1, &here.x, &here.y, &h, &ignored));
+    const PetscReal fit = h == start ? 0 : PetscAbsReal(g * eta * pace / (h - start));
+
+    if (!isgreater(fit, best)) continue;
+    *point = fit > 1 && best > 0 ? FbPlus(*point, (1 - best) / (fit - best), FbPlus(here, -1, *point)) : here;
+    best   = fit;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Even lines, and some of those through the chart's points on the fixed curve, which crowd where it has details. */
+static PetscErrorCode FindPoints(const FbProblem *problem, const FbChart *chart, Circle circle, FbPolygon *points)
+{
+  const FbChartSide *side  = &chart->side[0];
+  const PetscInt     count = 3 * EVEN_LINES;
+  FbPolygon          line  = {0};
+  PetscReal          xi[3 * EVEN_LINES];
+  FbVec2             point;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < EVEN_LINES; k++) {
+    xi[k]              = (PetscReal)k / EVEN_LINES;
+    xi[EVEN_LINES + k] = FbInterpolateTable(side->polygon.count, side->share, side->polygon.t, (k + 0.5) / EVEN_LINES);
+    xi[2 * EVEN_LINES + k] = side->polygon.t[k * (side->polygon.count - 1) / EVEN_LINES];
+  }
+  PetscCall(PetscSortReal(count, xi));
+  for (PetscInt k = 0; k < count; k++) {
+    PetscCall(FbChartTrace(chart, xi[k], &line));
+    if (line.count < 2) continue;
+    PetscCall(FindPoint(problem, chart, circle, &line, &point));
+    PetscCall(FbPolygonAdd(points, xi[k], point));
+  }
+  PetscCall(FbPolygonAdd(points, 1, points->points[0]));
+  PetscCall(FbPolygonDestroy(&line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes out the chart's roughness, over a few tenths of the layer's depth. */
+static PetscErrorCode Smooth(const FbPolygon *rough, const FbPolygon *fixed, FbPolygon *smooth)
+{
+  const PetscReal length = FbPolygonLength(rough);
+  const PetscReal depth =
+      2 * PetscAbsReal(FbPolygonArea(rough) - FbPolygonArea(fixed)) / (length + FbPolygonLength(fixed));
+  const PetscInt count = (PetscInt)PetscClipInterval(5 * length / depth, EVEN_LINES, MOST_POINTS);
+  FbPolygon      measured;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPolygonByLength(rough, &measured));
+  for (PetscInt k = 0; k <= count; k++)
+    PetscCall(FbPolygonAdd(smooth, (PetscReal)k / (PetscReal)count,
+                           FbPolygonPoint(&measured, (PetscReal)k / (PetscReal)count)));
+  PetscCall(FbPolygonDestroy(&measured));
+  for (int pass = 0; pass < SMOOTHINGS; pass++) {
+    FbVec2 *points = smooth->points, before = points[count - 1];
+
+    for (PetscInt k = 0; k < count; k++) {
+      const FbVec2 here = points[k];
+
+      points[k] = FbPlus(FbScaled(0.5, here), 0.25, FbPlus(before, 1, points[k + 1]));
+      before    = here;
+    }
+    points[count] = points[0];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode IsSound(const FbPolygon *guess, const FbPolygon *fixed, PetscBool *sound)
+{
+  PetscBool meets;
+  FbVec2    where;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPolygonsMeet(guess, guess, &meets, &where));
+  if (!meets) PetscCall(FbPolygonsMeet(guess, fixed, &meets, &where));
+  *sound = (PetscBool)!meets;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MakeCircle(Circle circle, FbPolygon *polygon)
+{
+  PetscFunctionBeginUser;
+  polygon->count = 0;
+  for (int k = 0; k <= CIRCLE_EDGES; k++) {
+    const PetscReal angle = 2 * PETSC_PI * (k % CIRCLE_EDGES) / CIRCLE_EDGES;
+
+    PetscCall(FbPolygonAdd(polygon, (PetscReal)k / CIRCLE_EDGES,
+                           FbPlus(circle.centre, circle.radius, (FbVec2){PetscCosReal(angle), PetscSinReal(angle)})));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* If the chart gives no curve that keeps clear, a circle close by will do. */
+PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess)
+{
+  FbPolygon dense, fixed, rough = {0};
+  FbChart   chart;
+  PetscBool sound = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &dense));
+  PetscCall(FbPolygonByLength(&dense, &fixed));
+  Circle circle = ChooseCircle(problem, &fixed);
+
+  PetscCall(MakeCircle(circle, &rough));
+  PetscCall(FbChartCreate(FB_CHART_RING, &fixed, &rough, problem->depth, &chart));
+  rough.count = 0;
+  if (chart.edges) {
+    PetscCall(FindPoints(problem, &chart, circle, &rough));
+    PetscCall(Smooth(&rough, &fixed, guess));
+    PetscCall(IsSound(guess, &fixed, &sound));
+  }
+  circle.radius *= problem->side > 0 ? 1.5 / far : 0.6 / near;
+  if (!sound) PetscCall(MakeCircle(circle, guess));
+  PetscCall(FbInfo("The first guess is %s\n", sound ? "where the flux would fit on each line of a chart" : "a circle"));
+  PetscCall(FbChartDestroy(&chart));
+  PetscCall(FbPolygonDestroy(&rough));
+  PetscCall(FbPolygonDestroy(&fixed));
+  PetscCall(FbPolygonDestroy(&dense));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,130 @@
+#include "problem/outlines.h"
+
+#include "problem/curves.h"
+
+enum { SAMPLES = 509 };
+
+static const PetscReal agreement = 1e-6; /* of a curve's length: a typed constant may leave its ends this far off */
+
+static const char *Option(const FbProblem *problem, FbDatum curve)
+{
+  static const char *const options[2][2] = {{"-fb_fixed_curve_file", "-fb_fixed_curve_x, _y"},
+                                            {"-fb_initial_curve_file", "-fb_initial_curve_x, _y"}};
+  const FbOutline         *outline       = &problem->outlines[curve - FB_FIXED_CURVE];
+
+  return outline->shape || outline->x ? options[curve - FB_FIXED_CURVE][outline->x != NULL] : FbDatumOptions[curve];
+}
+
+PetscErrorCode FbOutlineOrient(FbProblem *problem, FbDatum curve)
+{
+  FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
+  FbFault    fault   = {0};
+  PetscReal  t[SAMPLES + 1];
+  FbJet      jets[SAMPLES + 1];
+  FbVec2     points[SAMPLES + 1];
+
+  PetscFunctionBeginUser;
+  if (!outline->x && !outline->shape) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k <= SAMPLES; k++) t[k] = (PetscReal)k / SAMPLES;
+  PetscCall(FbProblemTrace(problem, curve, 0, SAMPLES + 1, t, jets, &fault));
+  PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
+  for (int k = 0; k <= SAMPLES; k++) points[k] = jets[k].value;
+  const FbPolygon polygon = {.count = SAMPLES + 1, .points = points, .t = t};
+  const FbVec2    first = points[0], last = points[SAMPLES];
+  const PetscReal slack = agreement * FbPolygonLength(&polygon);
+
+  if (problem->domain == FB_DOMAIN_ANNULUS) {
+    PetscCheck(FbNorm(FbPlus(last, -1, first)) < slack, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s: the curve must close as t runs from 0 to 1, but it goes from (%.9g, %.9g) to (%.9g, %.9g)",
+               Option(problem, curve), (double)first.x, (double)first.y, (double)last.x, (double)last.y);
+    outline->backward = (PetscBool)(FbPolygonArea(&polygon) < 0);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  outline->backward = (PetscBool)(last.x < first.x);
+  PetscCheck(PetscAbsReal(PetscMin(first.x, last.x)) < slack &&
+                 PetscAbsReal(PetscMax(first.x, last.x) - problem->span) < slack,
+             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: x must go from 0 to -fb_length, %.9g, as t runs from 0 to 1, but it goes from %.9g to %.9g",
+             Option(problem, curve), (double)problem->span, (double)first.x, (double)last.x);
+  PetscCheck(!FbProblemIsPeriodic(problem, 0) || PetscAbsReal(last.y - first.y) < slack, PETSC_COMM_SELF,
+             PETSC_ERR_USER_INPUT, "%s: the domain is periodic, but y goes from %.9g to %.9g", Option(problem, curve),
+             (double)first.y, (double)last.y);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckAlone(const FbProblem *problem, FbDatum curve, const FbPolygon *polygon)
+{
+  PetscBool meets;
+  FbVec2    where;
+
+  PetscFunctionBeginUser;
+  PetscCheck(polygon->count > 2, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: the curve is a single point",
+             Option(problem, curve));
+  PetscCall(FbPolygonsMeet(polygon, polygon, &meets, &where));
+  PetscCheck(!meets, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: the outline crosses or touches itself at (x, y) = (%.6g, %.6g)", Option(problem, curve),
+             (double)where.x, (double)where.y);
+  for (PetscInt k = 1; k < polygon->count - 1 && problem->domain == FB_DOMAIN_STRIP; k++)
+    PetscCheck(polygon->points[k].x > 0 && polygon->points[k].x < problem->span, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s: the outline reaches a side of the strip at (x, y) = (%.6g, %.6g); only its ends may",
+               Option(problem, curve), (double)polygon->points[k].x, (double)polygon->points[k].y);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Measure(FbProblem *problem, const FbPolygon *fixed, const FbPolygon *guess)
+{
+  const char     *option = Option(problem, FB_INITIAL_CURVE);
+  const PetscReal rise   = guess->points[0].y - fixed->points[0].y;
+  PetscReal       area   = FbPolygonArea(fixed) - FbPolygonArea(guess);
+  PetscBool       meets;
+  FbVec2          where;
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckAlone(problem, FB_INITIAL_CURVE, guess));
+  PetscCall(FbPolygonsMeet(fixed, guess, &meets, &where));
+  PetscCheck(!meets, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: the first guess cuts the fixed curve at (x, y) = (%.6g, %.6g); move it%s", option, (double)where.x,
+             (double)where.y, problem->domain == FB_DOMAIN_STRIP ? " up" : ", or leave it out");
+  if (problem->domain == FB_DOMAIN_STRIP) {
+    PetscCheck(rise > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s: the first guess starts at the height %g and the fixed curve at %g; it must stay above the bed",
+               option, (double)guess->points[0].y, (double)fixed->points[0].y);
+    area += rise * problem->span;
+  } else {
+    problem->side = FbPolygonContains(guess, fixed->points[0]) ? 1 : -1;
+    PetscCheck(problem->side > 0 || FbPolygonContains(fixed, guess->points[0]), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s: the first guess neither surrounds the fixed curve nor lies inside it; move it, or leave it out",
+               option);
+  }
+  problem->depth = 2 * PetscAbsReal(area) / (FbPolygonLength(fixed) + FbPolygonLength(guess));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Survey(FbProblem *problem, PetscBool has_guess, FbPolygon *fixed, FbPolygon *guess)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, fixed));
+  PetscCall(CheckAlone(problem, FB_FIXED_CURVE, fixed));
+  const PetscReal size = FbPolygonLength(fixed) / (2 * PETSC_PI);
+
+  problem->depth = size;
+  if (has_guess) PetscCall(FbProblemSample(problem, FB_INITIAL_CURVE, guess));
+  if (has_guess) PetscCall(Measure(problem, fixed, guess));
+  problem->field_scale = problem->domain == FB_DOMAIN_STRIP
+                             ? (FbVec2){problem->span, PetscMin(problem->span, problem->depth)}
+                             : (FbVec2){size, size};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbOutlinesSurvey(FbProblem *problem, PetscBool has_guess)
+{
+  FbPolygon fixed = {0}, guess = {0};
+
+  PetscFunctionBeginUser;
+  const PetscErrorCode error = Survey(problem, has_guess, &fixed, &guess);
+
+  PetscCall(FbPolygonDestroy(&fixed));
+  PetscCall(FbPolygonDestroy(&guess));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,189 @@
+#include "solver/chase.h"
+
+#include "problem/curves.h"
+#include "scheme/residual.h"
+#include "scheme/start.h"
+
+enum { MOST_NETS = 60, MOST_HALVINGS = 6 };
+
+/* A step may move the curve by this share of the local depth, and tilt it by this slope. The map folds at half. */
+static const PetscReal most_move = 0.35, most_tilt = 0.6;
+
+static const PetscReal near     = 0.08; /* a move that the net can take in its stride */
+static const PetscReal touching = 2e-3; /* of the first guess's depth */
+
+PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size)
+{
+  FbCurve   curve = {0};
+  FbPolygon fixed;
+  PetscBool itself, body = PETSC_FALSE;
+  FbVec2    where = {0, 0};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbCurveGather(&patch->surface, &curve));
+  PetscCall(FbCurveSample(&curve, patch->problem, free));
+  PetscCall(FbProblemSample(patch->problem, FB_FIXED_CURVE, &fixed));
+  PetscCall(FbPolygonsMeet(free, free, &itself, &where));
+  if (!itself) PetscCall(FbPolygonsMeet(free, &fixed, &body, &where));
+  *flaw = '\0';
+  if (itself || body)
+    (void)snprintf(flaw, size, "the free curve would touch %s near (x, y) = (%.4g, %.4g)",
+                   itself ? "itself" : "the fixed curve", (double)where.x, (double)where.y);
+  PetscCall(FbPolygonDestroy(&fixed));
+  PetscCall(FbCurveDestroy(&curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbNetStrain(const FbPatch *patch, PetscReal *strain)
+{
+  const FbRule *rule = &patch->space.greville[0];
+  FbRuling     *rulings;
+
+  PetscFunctionBeginUser;
+  *strain = 0;
+  PetscCall(PetscMalloc1(rule->count, &rulings));
+  PetscCall(FbPatchRulings(patch, rule, rulings, NULL));
+  for (const FbRuling *ruling = rulings; ruling < rulings + rule->count; ruling++) {
+    const FbVec2 start = patch->map->place(ruling->position, patch->map->context).start;
+
+    *strain = PetscMax(*strain, FbNorm(FbPlus(ruling->free.value, -1, start)) / FbNorm(ruling->rise));
+  }
+  PetscCall(PetscFree(rulings));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, strain, 1, MPIU_REAL, MPI_MAX, patch->space.comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The largest move and tilt of the free curve in a step. */
+static PetscErrorCode MeasureStep(const FbSystem *system, Vec step, PetscReal most[2])
+{
+  const FbRule    *rule  = &system->patch.space.greville[0];
+  const PetscReal  depth = system->patch.problem->depth;
+  const PetscReal *local;
+  FbRuling        *rulings;
+  FbWindow         s;
+
+  PetscFunctionBeginUser;
+  most[0] = most[1] = 0;
+  PetscCall(FbWindowDuplicate(&system->motion.s, &s));
+  PetscCall(VecGetArrayRead(step, &local));
+  PetscCall(FbWindowFill(&s, FbLayoutS(&system->layout, local)));
+  PetscCall(VecRestoreArrayRead(step, &local));
+  PetscCall(PetscMalloc1(rule->count, &rulings));
+  PetscCall(FbPatchRulings(&system->patch, rule, rulings, NULL));
+  for (PetscInt k = 0; k < rule->count; k++) {
+    const FbRulePoint *point = &rule->points[k];
+    PetscReal          move[3];
+
+    FbBasisCombine(rule->degree, &point->basis, FbWindowAt(&s, point->element, 0), move);
+    most[0] = PetscMax(most[0], depth * PetscAbsReal(move[0]) / FbNorm(rulings[k].rise));
+    most[1] = PetscMax(most[1], depth * PetscAbsReal(move[1]) / FbNorm(rulings[k].free.first));
+  }
+  PetscCall(PetscFree(rulings));
+  PetscCall(FbWindowDestroy(&s));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPIU_REAL, MPI_MAX, system->layout.comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes as much of a step as keeps the equations defined and the curves apart, and samples the curve there. */
+static PetscErrorCode Advance(FbNewton *newton, Vec step, PetscReal fraction, Vec work, FbPolygon *free,
+                              FbOutcome *outcome)
+{
+  FbFault fault;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecAXPY(newton->x, -fraction, step));
+  for (int k = 0; k <= MOST_HALVINGS; k++) {
+    if (k) PetscCall(VecAXPY(newton->x, fraction /= 2, step));
+    PetscCall(FbPolygonDestroy(free));
+    PetscCall(FbSystemResidual(newton->system, newton->x, work, &fault));
+    if (fault.kind) PetscCall(FbFaultDescribe(&fault, outcome->reason, sizeof outcome->reason));
+    else PetscCall(FbSampleFreeCurve(&newton->system->patch, free, outcome->reason, sizeof outcome->reason));
+    if (!*outcome->reason) break;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One step on one net. The outcome has converged if it was short, and has a reason if there is none. */
+static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, FbFault *fault, FbOutcome *outcome)
+{
+  PetscBool solved = PETSC_FALSE;
+  PetscReal most[2];
+  Vec       residual, step;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(newton->x, &residual));
+  PetscCall(VecDuplicate(newton->x, &step));
+  PetscCall(FbSystemResidual(newton->system, newton->x, residual, fault));
+  if (!fault->kind) PetscCall(FbNewtonSolveLinear(newton, residual, step, &solved));
+  if (fault->kind) PetscCall(FbFaultDescribe(fault, outcome->reason, sizeof outcome->reason));
+  else if (!solved) PetscCall(PetscStrncpy(outcome->reason, "a linear solve failed", sizeof outcome->reason));
+  else {
+    PetscCall(MeasureStep(newton->system, step, most));
+    PetscCall(FbInfo("Newton's step would move the curve by %g of the depth, and tilt it by %g\n", (double)most[0],
+                     (double)most[1]));
+    outcome->converged = (PetscBool)(most[0] <= near && most[1] <= most_tilt);
+    if (!outcome->converged)
+      PetscCall(Advance(newton, step, 1 / PetscMax(1, PetscMax(most[0] / most_move, most[1] / most_tilt)), residual,
+                        free, outcome));
+  }
+  PetscCall(VecDestroy(&residual));
+  PetscCall(VecDestroy(&step));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Steps that are cut to the local depth never quite reach the fixed curve. */
+static PetscErrorCode CheckClearance(const FbProblem *problem, const FbPolygon *free, FbOutcome *outcome)
+{
+  enum { PROBES = 128 };
+  FbPolygon fixed;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &fixed));
+  for (PetscInt k = 0; k < free->count; k += free->count / PROBES + 1)
+    if (FbPolygonDistance(&fixed, free->points[k]) < touching * problem->depth)
+      (void)snprintf(outcome->reason, sizeof outcome->reason,
+                     "the free curve would touch the fixed curve near (x, y) = (%.4g, %.4g)", (double)free->points[k].x,
+                     (double)free->points[k].y);
+  PetscCall(FbPolygonDestroy(&fixed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A solver that has been left keeps its u, which needs no net. */
+PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *wish, const FbPatch *guess,
+                       FbMethod *method, FbOutcome *outcome)
+{
+  const FbStore before = *store;
+  FbNewton     *newton = NULL;
+  FbPolygon     free   = {0};
+  FbFault       fault  = {0};
+  int           nets   = 0;
+
+  PetscFunctionBeginUser;
+  *outcome = (FbOutcome){0};
+  while (!outcome->converged && !*outcome->reason) {
+    const FbMethod coarsest = FbPlanCoarsest(method);
+    FbNewton      *left     = newton;
+
+    PetscCall(FbNewtonCreatePlain(comm, problem, &coarsest, &newton));
+    if (left) left->system->patch.map = NULL;
+    if (left || guess) PetscCall(FbStartFromPatch(newton->system, left ? &left->system->patch : guess, newton->x));
+    else PetscCall(FbStartFromData(newton->system, newton->x));
+    PetscCall(FbNewtonDestroy(&left));
+    PetscCall(Step(newton, &free, &fault, outcome));
+    if (nets++ || fault.kind == FB_FAULT_FOLDED) fault.kind = FB_FAULT_NONE;
+    if (outcome->converged || *outcome->reason) break;
+    PetscCall(CheckClearance(problem, &free, outcome));
+    if (nets == MOST_NETS)
+      (void)snprintf(outcome->reason, sizeof outcome->reason, "the free curve did not settle in %d steps", nets);
+    PetscCall(FbStoreRelease(store, before));
+    if (!*outcome->reason)
+      PetscCall(FbPlanNet(store, problem, wish, &free, method, outcome->reason, sizeof outcome->reason));
+  }
+  PetscCall(FbNewtonDestroy(&newton));
+  PetscCall(FbPolygonDestroy(&free));
+  PetscCall(FbFaultRefuse(comm, &fault));
+  if (!outcome->converged)
+    PetscCall(PetscStrlcat(outcome->reason, "; there may be no solution, or try another first guess",
+                           sizeof outcome->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

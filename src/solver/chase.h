@@ -1,0 +1,20 @@
+/* Brings a net to the solution. Each of Newton's steps is cut to what the present net can bear, and then gets a new
+ * one. */
+#ifndef FB_SOLVER_CHASE_H
+#define FB_SOLVER_CHASE_H
+
+#include "solver/plan.h"
+#include "solver/sequence.h"
+
+/* Replaces a method that has a net by one like the wish whose net fits the solution, unless the outcome says why there
+   is none. `guess` may be NULL, or gives the first u. A fault in the data on the first net is bad input. */
+PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *wish, const FbPatch *guess,
+                       FbMethod *method, FbOutcome *outcome);
+
+/* Samples a patch's free curve. `flaw` is empty, or says where that meets itself or the fixed curve. */
+PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size);
+
+/* How far the free curve has moved from that of its net, over the local depth. */
+PetscErrorCode FbNetStrain(const FbPatch *patch, PetscReal *strain);
+
+#endif

@@ -1,0 +1,47 @@
+/* A family of meshes on one axis, which share some breakpoints and refine the stretches between them. */
+#ifndef FB_SPLINE_KNOTS_H
+#define FB_SPLINE_KNOTS_H
+
+#include "spline/axis.h"
+
+/* The part from share[0] to share[1] of an interval whose elements crowd toward its ends: near end k, their distances
+   from it go as the power crowding[k] of their numbers. */
+typedef struct {
+  PetscReal interval[2], crowding[2], share[2];
+  PetscInt  elements;
+  PetscBool kink; /* at its start, the splines are only continuous */
+} FbStretch;
+
+typedef struct {
+  PetscInt   count;
+  FbStretch *stretches;
+} FbKnots;
+
+/* Knots start zeroed. */
+PetscErrorCode FbKnotsAdd(FbKnots *knots, FbStretch stretch);
+PetscErrorCode FbKnotsDestroy(FbKnots *knots);
+
+static inline FbStretch FbPlainStretch(PetscReal from, PetscReal to, PetscInt elements)
+{
+  return (FbStretch){{from, to}, {1, 1}, {0, 1}, elements, PETSC_FALSE};
+}
+
+/* Where the stretch has come to at a fraction of its elements. */
+PetscReal FbStretchPosition(const FbStretch *stretch, PetscReal fraction);
+
+/* The stretch that holds a position. */
+PetscInt FbKnotsLocate(const FbKnots *knots, PetscReal position);
+
+/* Each halving halves the elements of every stretch, down to one. A negative number doubles them. The count leaves out
+   the empty elements of kinks. */
+PetscInt       FbKnotsElements(const FbKnots *knots, int halvings);
+PetscInt       FbKnotsKinks(const FbKnots *knots);
+PetscErrorCode FbKnotsCreateAxis(const FbKnots *knots, int halvings, PetscInt degree, PetscBool periodic, FbAxis *axis);
+
+/* Shares out a number of elements: `least` to each stretch, or more in proportion to its weight if they go round. */
+void FbKnotsShare(FbKnots *knots, const PetscReal weights[], PetscInt least, PetscInt elements);
+
+/* Nearly the same mesh, in stretches of `each` elements. */
+PetscErrorCode FbKnotsSplit(const FbKnots *knots, int halvings, PetscInt each, FbKnots *split);
+
+#endif

@@ -1,12 +1,12 @@
 import sys
 from typing import Callable
 
-from . import machine, ranks, solves
+from . import machine, ranks, shapes, solves
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "machine": machine.describe, "solve": solves.headline, "size": solves.size, "geometry": solves.geometry,
     "krylov": solves.krylov, "accuracy": solves.accuracy, "analyses": solves.analyses, "kernels": machine.kernels,
-    "ranks": ranks.traffic,
+    "ranks": ranks.traffic, "shapes": shapes.survey,
 }
 
 chosen = sys.argv[1:] or list(SECTIONS)

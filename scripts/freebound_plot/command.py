@@ -22,6 +22,7 @@ KINDS: dict[str, tuple[Callable[[Request], Figure], str, set[str]]] = {
     "cost": (studies.cost, "reports: error against seconds", {"label", "error"}),
     "branch": (branches.branch, "reports: bifurcation diagram, or the climb of a wave", {"label"}),
     "spectrum": (branches.spectrum, "reports: eigenvalues", {"label"}),
+    "outline": (curves.outline, "a -fb_view_outline file: the curves as understood, with corners and mesh", set()),
     "curve": (curves.curve, "-fb_view_curve files: the free curves", {"label"}),
     "iterates": (curves.iterates, "a -fb_view_iterates file: the curve at each iteration", {"first"}),
     "modes": (curves.modes, "a -fb_view_modes file: eigenfunctions on the curve", {"first"}),

@@ -15,6 +15,10 @@ from .style import Request, add_legend, color, panels, show_plane, verbatim
 MOST_IN_LEGEND = 9
 MOST_MODES = 40
 
+# The parts of an outline file, in the order in which they are drawn: name, line or marker, color and width.
+PARTS = {4: ("mesh", "-", "0.7", 0.4), 0: ("fixed curve", "-", "black", 1.2), 1: ("first guess", "--", color(0), 1.2),
+         3: ("joints", ".", color(2), 0), 2: ("corners", "o", color(1), 0)}
+
 
 def is_closed(x: Array, y: Array) -> bool:
     return bool(math.hypot(x[-1] - x[0], y[-1] - y[0]) < 1e-6 * (np.nanmax(x) - np.nanmin(x)))
@@ -33,6 +37,20 @@ def curve(request: Request) -> Figure:
     for index, (table, name) in enumerate(zip(tables, request.names())):
         label = verbatim(name) if request.labels or len(tables) > 1 else ""
         axes.plot(table["x"], table["y"], color=color(index), label=label)
+    add_legend(axes)
+    return figure
+
+
+def outline(request: Request) -> Figure:
+    table = read_table(request.files[0], ["x", "y", "part", "chain"])
+    figure, (axes,) = panels(width=4.8, height=3.6)
+    for part, (label, form, shade, width) in PARTS.items():
+        chosen = table["part"] == part
+        breaks = np.flatnonzero(np.diff(table["chain"][chosen])) + 1
+        if chosen.any():
+            axes.plot(*(np.insert(table[name][chosen], breaks, np.nan) for name in "xy"), form, color=shade,
+                      linewidth=width, label=label)
+    show_plane(axes, table["x"], table["y"], flattest=0.25)
     add_legend(axes)
     return figure
 

@@ -28,7 +28,8 @@ static PetscErrorCode FindLoss(const FbSpace *space, const FbSpace *coarser, con
 }
 
 /* The energy of the loss along axis d in one row, at each of its coefficients. It grows as an element narrows. */
-static void WeighRow(const FbPatch *patch, int d, const FbRuling *ruling, PetscReal width, const PetscReal loss[], PetscReal energies[])
+static void WeighRow(const FbPatch *patch, int d, const FbRuling *ruling, PetscReal width, const PetscReal loss[],
+                     PetscReal energies[])
 {
   const FbRule *across = &patch->space.greville[1];
   FbLineArray   eta;
@@ -50,9 +51,9 @@ static void WeighRow(const FbPatch *patch, int d, const FbRuling *ruling, PetscR
   }
 }
 
-/* What the losses inside the domain do to the free curve, at each of this rank's indices along axis d. Collocation feels
-   them in full, and so does any scheme those of the given values, and those just beneath the free curve, where narrow
-   elements along it pick them up. */
+/* What the losses inside the domain do to the free curve, at each of this rank's indices along axis d. Collocation
+   feels them in full, and so does any scheme those of the given values, and those just beneath the free curve, where
+   narrow elements along it pick them up. */
 static PetscErrorCode AddInside(const FbSystem *system, int d, const PetscReal loss[], PetscReal effects[])
 {
   const FbPatch *patch = &system->patch;
@@ -68,8 +69,9 @@ static PetscErrorCode AddInside(const FbSystem *system, int d, const PetscReal l
     WeighRow(patch, d, &rulings[i], along->points[i].weight, loss, energies);
     for (PetscInt j = 0; j < own.count[1]; j++) {
       const PetscReal direct = patch->problem->depth * loss[j] / patch->problem->value_scale;
-      const PetscBool acts = (PetscBool)(d ? own.start[1] + j >= patch->space.axis[1].size - 2 * system->method.degree : own.start[1] + j == 0);
- PetscReal *effect = &effects[d ? j : i];
+      const PetscBool acts   = (PetscBool)(d ? own.start[1] + j >= patch->space.axis[1].size - 2 * system->method.degree
+                                             : own.start[1] + j == 0);
+      PetscReal      *effect = &effects[d ? j : i];
 
       if (FbSystemIsCollocated(system)) *effect = PetscMax(*effect, direct);
       else *effect += patch->problem->depth * energies[j] + (acts ? direct : 0);
@@ -82,9 +84,9 @@ static PetscErrorCode AddInside(const FbSystem *system, int d, const PetscReal l
 /* The effect of halving axis d, at each of this rank's indices along it. */
 static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effects[])
 {
-  const FbPatch  *patch              = &system->patch;
-  const FbMethod half               = FbMethodHalved(system->method, d, 1);
-  const PetscReal depth              = patch->problem->depth;
+  const FbPatch  *patch = &system->patch;
+  const FbMethod  half  = FbMethodHalved(system->method, d, 1);
+  const PetscReal depth = patch->problem->depth;
   FbAxis          axis[2];
   FbSpace         coarser;
   PetscReal      *loss;
@@ -117,7 +119,8 @@ static PetscErrorCode FindNeeds(const FbSystem *system, int d, const FbKnots *kn
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(greville->count, &losses));
   PetscCall(FindLosses(system, d, losses));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, losses, (PetscMPIInt)greville->count, MPIU_REAL, FbSystemIsCollocated(system) ? MPI_MAX : MPI_SUM, system->patch.space.line_comm[1 - d]));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, losses, (PetscMPIInt)greville->count, MPIU_REAL,
+                             FbSystemIsCollocated(system) ? MPI_MAX : MPI_SUM, system->patch.space.line_comm[1 - d]));
   for (PetscInt k = 0; k < greville->count; k++) {
     const PetscInt at = FbKnotsLocate(knots, greville->points[k].position);
 

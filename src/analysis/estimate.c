@@ -12,11 +12,12 @@ enum { FINEST = -2, LEVELS = 5 }; /* the meshes have from -2 to 2 halvings */
    less on the meshes to come, but never as more than the last change itself, which allows for any q from 4/3 on. */
 static const PetscReal caution = 9;
 
-static const PetscReal steady = 3;     /* the least fall that shows convergence */
-static const PetscReal lucky  = 3;     /* a fall of more than this times the method's may be chance */
-static const PetscReal coarse = 0.03;  /* of the depth: meshes that differ by more are not yet converging */
-static const PetscReal noise  = 2e-13; /* of the domain's size: the solver's tolerance, with its rounding */
-static const PetscReal hum    = 1e3;   /* changes within this many times the noise need not fall */
+static const PetscReal steady   = 3;    /* the least fall that shows convergence */
+static const PetscReal lucky    = 3;    /* a fall of more than this times the method's may be chance */
+static const PetscReal coarse   = 0.03; /* of the depth: meshes that differ by more are not yet converging */
+static const PetscReal doubtful = 8;    /* a feature that is half seen can do this many times what it would do unseen */
+static const PetscReal noise    = 2e-13; /* of the domain's size: the solver's tolerance, with its rounding */
+static const PetscReal hum      = 1e3;   /* changes within this many times the noise need not fall */
 
 PetscErrorCode FbResolvePlain(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton)
 {
@@ -104,11 +105,37 @@ static void Extrapolate(const FbSystem *system, FbGap last, FbGap before, FbEsti
   if (estimate->resolved) estimate->error = PetscMax(change * PetscMin(1, caution / (fall - 1)), floor);
   else estimate->error = PetscMax(change, before.size);
   if (estimate->is_noise) estimate->resolved = PETSC_TRUE;
+  *estimate->doubt = '\0';
   if (!estimate->resolved)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "the free curve changes by %.1e and then by %.1e as the mesh is refined to this one, most near (x, "
                    "y) = (%.4g, %.4g), which shows no steady convergence",
                    (double)before.size, (double)last.size, (double)last.where.x, (double)last.where.y);
+}
+
+/* From the mesh with so many halvings and the two before it. A fall that may be chance is put to a finer mesh. */
+static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
+{
+  const FbSystem *system = meshes->solution->system;
+  PetscBool       finer  = PETSC_FALSE;
+  FbGap           gaps[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(Compare(meshes, finest, finest + 1, &gaps[0]));
+  PetscCall(Compare(meshes, finest + 1, finest + 2, &gaps[1]));
+  Extrapolate(system, gaps[0], gaps[1], estimate);
+  if (!finest && !estimate->is_noise && gaps[1].size > ldexp(lucky * gaps[0].size, (int)FbMethodOrder(&system->method)))
+    PetscCall(Obtain(meshes, -1, &finer));
+  if (finer) {
+    gaps[1] = gaps[0];
+    PetscCall(Compare(meshes, --finest, 0, &gaps[0]));
+    Extrapolate(system, gaps[0], gaps[1], estimate);
+  }
+  PetscCall(Compare(meshes, finest, 0, &gaps[2]));
+  estimate->error += gaps[2].size;
+  PetscCall(FbInfo("The curve changes by %g, and by %g at (%g, %g), for an error of %g\n", (double)gaps[1].size,
+                   (double)gaps[0].size, (double)gaps[0].where.x, (double)gaps[0].where.y, (double)estimate->error));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
@@ -118,10 +145,10 @@ static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
 
   PetscFunctionBeginUser;
   PetscCall(FbFindBlindSpot(system, &spot));
-  if (spot.effect <= estimate->error) PetscFunctionReturn(PETSC_SUCCESS);
+  if (doubtful * spot.effect <= estimate->error) PetscFunctionReturn(PETSC_SUCCESS);
   estimate->spot     = spot;
   estimate->resolved = estimate->is_noise = PETSC_FALSE;
-  if (!spot.is_corner) estimate->error = spot.effect;
+  if (!spot.is_corner) estimate->error = PetscMax(estimate->error, spot.effect);
   if (!PetscIsNanReal(spot.position))
     (void)snprintf(place, sizeof place, " near (x, y) = (%.4g, %.4g)", (double)spot.where.x, (double)spot.where.y);
   if (spot.is_corner)
@@ -142,7 +169,7 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, F
   Meshes          meshes = {.solution = solution, .trail = trail, .resolve = resolve, .context = context};
   int             finest = 0, coarsest = 0;
   PetscBool       found = PETSC_TRUE;
-  FbGap           gaps[3];
+  FbGap           gap;
 
   PetscFunctionBeginUser;
   PetscCall(FbCurveGather(&system->patch.surface, &meshes.own[-FINEST]));
@@ -153,20 +180,15 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, F
   }
   for (found = PETSC_TRUE; found && coarsest - finest < 2; finest -= found ? 1 : 0)
     PetscCall(Obtain(&meshes, finest - 1, &found));
-  PetscCall(FbLogBegin(FB_LOG_NORMS));
   *estimate = (FbEstimate){.error = system->patch.problem->depth};
-  PetscCall(Compare(&meshes, finest, PetscMin(finest + 1, coarsest), &gaps[0]));
-  if (found) {
-    PetscCall(Compare(&meshes, finest + 1, coarsest, &gaps[1]));
-    PetscCall(Compare(&meshes, finest, 0, &gaps[2]));
-    Extrapolate(system, gaps[0], gaps[1], estimate);
-    estimate->error += gaps[2].size;
-    PetscCall(FbInfo("The curve changes by %g, and by %g at (%g, %g), for an error of %g\n", (double)gaps[1].size, (double)gaps[0].size, (double)gaps[0].where.x, (double)gaps[0].where.y, (double)estimate->error));
-  } else {
-    if (coarsest > finest) estimate->error = gaps[0].size;
+  if (found) PetscCall(Judge(&meshes, finest, estimate));
+  else {
+    PetscCall(Compare(&meshes, finest, coarsest, &gap));
+    if (coarsest > finest) estimate->error = gap.size;
     PetscCall(PetscStrncpy(estimate->doubt, "the solution was not found on two other meshes, so nothing confirms it",
                            sizeof estimate->doubt));
   }
+  PetscCall(FbLogBegin(FB_LOG_NORMS));
   PetscCall(CheckSight(system, estimate));
   PetscCall(FbLogEnd(FB_LOG_NORMS));
   if (!estimate->resolved && !estimate->spot.is_corner)

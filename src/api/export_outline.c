@@ -15,8 +15,9 @@ static PetscErrorCode AddRow(FbCurveTable *table, FbVec2 point, int part, PetscI
   PetscFunctionBeginUser;
   if (!(table->rows & (table->rows - 1))) /* the room is the next power of two */
     PetscCall(PetscRealloc((size_t)PetscMax(2 * table->rows, 1) * COLUMNS * sizeof *table->values, &table->values));
-  PetscCall(PetscArraycpy(table->values + (size_t)COLUMNS * (size_t)table->rows++,
+  PetscCall(PetscArraycpy(table->values + (size_t)COLUMNS * (size_t)table->rows,
                           ((PetscReal[]){point.x, point.y, part, (PetscReal)chain}), COLUMNS));
+  table->rows++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

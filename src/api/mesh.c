@@ -1,7 +1,7 @@
 #include "api/mesh.h"
 
 #include "api/size.h"
-#include "problem/curves.h"
+
 #include "solver/chase.h"
 
 /* Quintics take fewer seconds than cubics from about this tolerance down, as a share of the depth. */
@@ -28,7 +28,7 @@ PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *wish, FbStore *stor
   if (!net) PetscCall(FbPlanRuled(store, solver->problem, wish, method));
   else {
     if (solver->guess) PetscCall(FbSampleFreeCurve(solver->guess, &free, flaw, sizeof flaw));
-    else PetscCall(FbProblemSample(solver->problem, FB_INITIAL_CURVE, &free));
+    else PetscCall(FbSampleFirstGuess(solver->problem, &free));
     if (!*flaw) PetscCall(FbPlanNet(store, solver->problem, wish, &free, method, flaw, sizeof flaw));
     PetscCall(FbPolygonDestroy(&free));
   }

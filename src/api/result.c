@@ -12,7 +12,7 @@ typedef struct {
 
 static PetscErrorCode FindColumn(FbResult run, const char field[], Column *column)
 {
-  static const FbMember spectrum[] = {{"spectrum", FB_MEMBER_REAL, 0, sizeof(PetscReal), PETSC_FALSE}, {0}};
+  static const FbMember spectrum[] = {{.name = "spectrum", .type = FB_MEMBER_REAL}, {0}};
   const struct {
     const char     *prefix;
     const FbMember *members;

@@ -2,7 +2,7 @@
 
 #include "analysis/adapt.h"
 #include "api/size.h"
-#include "problem/curves.h"
+
 #include "solver/chase.h"
 
 enum { MOST_ROUNDS = 24 };  /* a tolerance takes two or three, and a narrow feature a few more */
@@ -64,7 +64,7 @@ static PetscErrorCode FallBackOnNet(FbSolver solver, FbTrail *trail, FbOutcome *
   if (solver->tolerance == 0 || solver->guess || solver->first->limited || !FbPlanAllowsNet(solver->problem, &wish))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbInfo("Straight rulings have failed, so a net takes their place\n"));
-  PetscCall(FbProblemSample(solver->problem, FB_INITIAL_CURVE, &free));
+  PetscCall(FbSampleFirstGuess(solver->problem, &free));
   PetscCall(FbPlanNet(&solver->store, solver->problem, &wish, &free, &method, second.reason, sizeof second.reason));
   PetscCall(FbPolygonDestroy(&free));
   if (method.map) PetscCall(SolveOnNet(solver, method, trail, &second));

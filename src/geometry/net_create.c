@@ -7,6 +7,8 @@
 static const PetscReal least_gap = 1e-8; /* in ξ, between two marks */
 static const PetscReal level     = 0.02; /* the turn in the mirror of a wall that makes no corner */
 
+static const PetscReal within_wedge = 0.8; /* the share of the directions out of a foot that its column may take */
+
 typedef struct {
   const FbProblem *problem;
   FbPolygon        fixed, measured; /* the same points, by t and by their share of the length */
@@ -145,6 +147,23 @@ static void PlaceColumn(const FbNet *net, const FbPolygon *line, FbVec2 offset, 
   column->direction = FbScaled(1 / FbNorm(rise), rise);
 }
 
+/* The map does not fold at a foot if the column leaves it on the domain's side of both edges there. At a sharp tip that
+   wedge is narrower than the chart is accurate. */
+static void AimFirstLeg(const FbNetColumn *column, PetscReal side, PetscReal points[])
+{
+  const FbVec2    in = FbPlus(column->foot, -1, column[-1].foot), out = FbPlus(column[1].foot, -1, column->foot);
+  const FbVec2    leg  = {points[FB_NET_PARTS + FB_NET_X] - points[FB_NET_X],
+                          points[FB_NET_PARTS + FB_NET_Y] - points[FB_NET_Y]};
+  const PetscReal turn = FbAngle(in, out), room = within_wedge * (PETSC_PI - PetscAbsReal(turn)) / 2;
+  /* At a cusp the sign of the turn is left to chance, and with it the way that the bisector points. */
+  const PetscReal off    = remainder(FbAngle(in, leg) - (turn + side * PETSC_PI) / 2, (room < 0.1 ? 1 : 2) * PETSC_PI);
+  const PetscReal change = PetscClipInterval(off, -room, room) - off;
+  const FbVec2    move   = FbPlus(FbScaled(PetscCosReal(change) - 1, leg), PetscSinReal(change), FbTurned(leg));
+
+  points[FB_NET_PARTS + FB_NET_X] += move.x;
+  points[FB_NET_PARTS + FB_NET_Y] += move.y;
+}
+
 static PetscErrorCode PlaceColumns(const Plan *plan, FbNet *net)
 {
   const FbAxis  *axis  = &net->axis[0];
@@ -164,6 +183,8 @@ static PetscErrorCode PlaceColumns(const Plan *plan, FbNet *net)
     PetscCall(FbChartTrace(&plan->chart, ColumnPosition(axis, i, &turns), &line));
     if (plan->chart.kind == FB_CHART_PERIODIC) offset.x += turns * plan->problem->span;
     PlaceColumn(net, &line, offset, width, &net->columns[i], points + i * size);
+    if (axis->periodic || i == inner)
+      AimFirstLeg(&net->columns[inner], FbProblemOrientation(plan->problem), points + i * size);
   }
   PetscCall(FbNetSetPoints(net, points));
   PetscCall(PetscFree(points));

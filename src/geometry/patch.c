@@ -3,6 +3,9 @@
 #include "problem/curves.h"
 #include "space/sweep.h"
 
+/* The line out of a cusp has no angle with the fixed curve, and may miss it by this much to the wrong side. */
+static const PetscReal cusp = 0.02;
+
 PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[2], FbPatch *patch)
 {
   PetscFunctionBeginUser;
@@ -87,7 +90,12 @@ static void MapEnds(const FbPatch *patch, FbRuling *ruling, FbFault *fault)
   FbFrames               storage;
   const FbLineMap        map = FbMapLine(patch->map, ruling, 1, 2, ends, &storage);
 
-  if (!(orientation * FbMetricAt(map, 0).J > 0 && orientation * FbMetricAt(map, 1).J > 0))
+  const FbMetric  foot  = FbMetricAt(map, 0);
+  const PetscReal slack = FbMapPlaces(patch->map) ? cusp * PetscSqrtReal(foot.xixi * foot.etaeta) +
+                                                        PETSC_MACHINE_EPSILON * PetscAbsReal(FbMetricAt(map, 1).J)
+                                                  : 0;
+
+  if (!(orientation * foot.J > -slack && orientation * FbMetricAt(map, 1).J > 0))
     FbFaultRecord(fault, FB_FAULT_FOLDED, "", ruling->free.value);
   if (!map.frames) return;
   ruling->rise    = FbTraced(map, FB_U_ETA, 1);

@@ -89,31 +89,39 @@ typedef struct {
   const FbRun *runs;
 } Study;
 
-static void PrintTitles(FILE *stream, const FbMember members[], const char prefix[])
+static void PrintTitle(FILE *stream, const FbMember *member, const char prefix[])
 {
-  for (const FbMember *member = members; member->name; member++) {
-    if (member != members) (void)fputc(',', stream);
-    if (member->type == FB_MEMBER_PAIR) (void)fprintf(stream, "%s_along,%s_across", member->name, member->name);
-    else (void)fprintf(stream, "%s%s", prefix, member->name);
+  if (member->type == FB_MEMBER_PAIR) (void)fprintf(stream, "%s_along,%s_across", member->name, member->name);
+  else (void)fprintf(stream, "%s%s", prefix, member->name);
+}
+
+static void PrintCell(FILE *stream, const FbMember *member, const void *record)
+{
+  const void     *value   = (const char *)record + member->offset;
+  const PetscInt *integer = value;
+
+  switch (member->type) {
+  case FB_MEMBER_TEXT: FbPrintCsvString(stream, value); break;
+  case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
+  case FB_MEMBER_PAIR: (void)fprintf(stream, "%" PetscInt_FMT ",%" PetscInt_FMT, integer[0], integer[1]); break;
+  case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
+  case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, ""); break;
+  case FB_MEMBER_EVENT_KIND: (void)fputs(FbEventKindNames[*(const FbEventKind *)value], stream); break;
   }
 }
 
-static void PrintCells(FILE *stream, const FbMember members[], const void *record)
+/* The titles, for a NULL run. The first release's columns keep their places, for scripts that count them. */
+static void PrintLine(FILE *stream, const FbRun *run, PetscBool has_waves)
 {
-  for (const FbMember *member = members; member->name; member++) {
-    const void     *value   = (const char *)record + member->offset;
-    const PetscInt *integer = value;
-
-    if (member != members) (void)fputc(',', stream);
-    switch (member->type) {
-    case FB_MEMBER_TEXT: FbPrintCsvString(stream, value); break;
-    case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
-    case FB_MEMBER_PAIR: (void)fprintf(stream, "%" PetscInt_FMT ",%" PetscInt_FMT, integer[0], integer[1]); break;
-    case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
-    case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, ""); break;
-    case FB_MEMBER_EVENT_KIND: (void)fputs(FbEventKindNames[*(const FbEventKind *)value], stream); break;
-    }
-  }
+  for (int later = 0; later < 2; later++)
+    for (int wave = 0; wave <= (int)has_waves; wave++)
+      for (const FbMember *member = wave ? FbWaveMembers : FbRunMembers; member->name; member++) {
+        if ((int)member->later != later) continue;
+        if (member != FbRunMembers) (void)fputc(',', stream);
+        if (!run) PrintTitle(stream, member, wave ? "wave_" : "");
+        else PrintCell(stream, member, wave ? (const void *)&run->wave : run);
+      }
+  (void)fputc('\n', stream);
 }
 
 static void PrintStudy(FILE *stream, const void *context)
@@ -123,20 +131,8 @@ static void PrintStudy(FILE *stream, const void *context)
 
   for (PetscInt i = 0; i < study->run_count; i++)
     if (study->runs[i].is_wave) has_waves = PETSC_TRUE;
-  PrintTitles(stream, FbRunMembers, "");
-  if (has_waves) {
-    (void)fputc(',', stream);
-    PrintTitles(stream, FbWaveMembers, "wave_");
-  }
-  (void)fputc('\n', stream);
-  for (PetscInt i = 0; i < study->run_count; i++) {
-    PrintCells(stream, FbRunMembers, &study->runs[i]);
-    if (has_waves) {
-      (void)fputc(',', stream);
-      PrintCells(stream, FbWaveMembers, &study->runs[i].wave);
-    }
-    (void)fputc('\n', stream);
-  }
+  PrintLine(stream, NULL, has_waves);
+  for (PetscInt i = 0; i < study->run_count; i++) PrintLine(stream, &study->runs[i], has_waves);
 }
 
 PetscErrorCode FbCsvWriteStudy(MPI_Comm comm, const char option[], const char path[], PetscInt run_count,

@@ -3,8 +3,8 @@
 #include <stddef.h>
 
 /* clang-format off */
-#define NAMED(name, Struct, type, member) {name, FB_MEMBER_##type, offsetof(Struct, member), sizeof((Struct *)0)->member, PETSC_FALSE}
-#define LATER(Struct, type, member) {#member, FB_MEMBER_##type, offsetof(Struct, member), sizeof((Struct *)0)->member, PETSC_TRUE}
+#define NAMED(name, Struct, type, member) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_FALSE}
+#define LATER(Struct, type, member) {#member, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_TRUE}
 /* clang-format on */
 #define MEMBER(Struct, type, member) NAMED(#member, Struct, type, member)
 

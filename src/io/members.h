@@ -18,8 +18,8 @@ typedef enum {
 
 typedef struct {
   const char  *name;
-  FbMemberType type;
   size_t       offset, size;
+  FbMemberType type;
   PetscBool    later; /* than the first release, whose reports lack it */
 } FbMember;
 

@@ -279,3 +279,61 @@ PetscErrorCode FbPolygonThin(const FbPolygon *dense, PetscReal angle, PetscReal 
   PetscCall(PetscFree(ends));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+/* Steps of a fifth of the distance from the obstacle. They are short enough that a small loop hardly shrinks. */
+static PetscErrorCode Resample(const FbPolygon *polygon, const FbPolygon *obstacle, FbPolygon *sampled)
+{
+  static const PetscReal share = 0.2, longest = 1. / 96, shortest = 2e-4;
+  const PetscReal        length = FbPolygonLength(polygon);
+  FbPolygon              measured;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPolygonByLength(polygon, &measured));
+  PetscCheck(measured.count > 1, PETSC_COMM_SELF, PETSC_ERR_PLIB, "A polygon has no edge");
+  for (PetscReal t = 0, step = 0; t + step / 2 < 1; t += step) {
+    const FbVec2 point = FbPolygonPoint(&measured, t);
+
+    PetscCall(FbPolygonAdd(sampled, t, point));
+    step = PetscClipInterval(share * FbPolygonDistance(obstacle, point) / length, shortest, longest);
+  }
+  PetscCall(FbPolygonAdd(sampled, 1, polygon->points[polygon->count - 1]));
+  PetscCall(FbPolygonDestroy(&measured));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Average(FbPolygon *polygon, PetscBool closed)
+{
+  const PetscInt last   = polygon->count - 1;
+  FbVec2        *points = polygon->points, before = points[closed ? last - 1 : 0];
+
+  for (PetscInt k = closed ? 0 : 1; k < last; k++) {
+    const FbVec2 here = points[k];
+
+    points[k] = FbPlus(FbScaled(0.5, here), 0.25, FbPlus(before, 1, points[k + 1]));
+    before    = here;
+  }
+  if (closed) points[last] = points[0];
+}
+
+/* Halving the edges and averaging once more converges to a cubic spline. */
+PetscErrorCode FbPolygonRound(FbPolygon *polygon, const FbPolygon *obstacle)
+{
+  enum { PASSES = 5, HALVINGS = 2 };
+  const FbVec2    gap    = FbPlus(polygon->points[polygon->count - 1], -1, polygon->points[0]);
+  const PetscBool closed = (PetscBool)(FbNorm(gap) <= 1e-6 * FbPolygonLength(polygon));
+  FbPolygon       next   = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(Resample(polygon, obstacle, &next));
+  for (int pass = 1; pass < PASSES; pass++) Average(&next, closed);
+  for (int halving = 0; halving <= HALVINGS; halving++) {
+    PetscCall(FbPolygonDestroy(polygon));
+    Average(&next, closed);
+    *polygon = next;
+    next     = (FbPolygon){0};
+    for (PetscInt k = 0; k < 2 * polygon->count - 1 && halving < HALVINGS; k++)
+      PetscCall(FbPolygonAdd(&next, (polygon->t[k / 2] + polygon->t[(k + 1) / 2]) / 2,
+                             FbScaled(0.5, FbPlus(polygon->points[k / 2], 1, polygon->points[(k + 1) / 2]))));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -238,6 +238,8 @@ static FbVertex Midpoint(FbVertex a, FbVertex b, PetscBool on_boundary, Rules ru
   return middle;
 }
 
+/* Two triangles that share their longest edge make a convex quadrilateral, and its centroid is the new vertex. The
+   edge's midpoint may lie close to a third vertex, and set off ever smaller copies of the same triangles. */
 static PetscErrorCode Bisect(FbTriangles *mesh, PetscInt here, int edge, Rules rules)
 {
   const FbTriangle a     = Turned(mesh, here, edge);
@@ -245,9 +247,13 @@ static PetscErrorCode Bisect(FbTriangles *mesh, PetscInt here, int edge, Rules r
                  there2 = there < 0 ? -1 : here2 + 1;
   const FbTriangle b    = there < 0 ? a : Turned(mesh, there, EdgeFrom(mesh, there, a.vertex[1]));
 
+  FbVertex middle = Midpoint(mesh->vertices[a.vertex[0]], mesh->vertices[a.vertex[1]], (PetscBool)(there < 0), rules);
+
   PetscFunctionBeginUser;
-  PetscCall(FbTrianglesAddVertex(
-      mesh, Midpoint(mesh->vertices[a.vertex[0]], mesh->vertices[a.vertex[1]], (PetscBool)(there < 0), rules)));
+  if (there >= 0)
+    middle.point = FbPlus(FbScaled(0.5, middle.point), 0.25,
+                          FbPlus(mesh->vertices[a.vertex[2]].point, 1, mesh->vertices[b.vertex[2]].point));
+  PetscCall(FbTrianglesAddVertex(mesh, middle));
   Put(mesh, here, (FbTriangle){{a.vertex[2], a.vertex[0], m}, {a.neighbour[2], there2, here2}});
   Put(mesh, here2, (FbTriangle){{a.vertex[1], a.vertex[2], m}, {a.neighbour[1], here, there}});
   if (there >= 0) {

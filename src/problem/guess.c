@@ -6,7 +6,7 @@
 #include "outline/chart.h"
 #include "problem/curves.h"
 
-enum { CIRCLE_EDGES = 96, EVEN_LINES = 96, GRID = 40, MOST_POINTS = 1500, SMOOTHINGS = 6 };
+enum { CIRCLE_EDGES = 96, EVEN_LINES = 96, GRID = 40 };
 
 static const PetscReal far = 12, near = 0.03; /* radii of the circle, in sizes of the curve and of its widest hollow */
 static const PetscReal lowest = 1e-7, ratio = 1.25; /* of the η that are tried */
@@ -99,35 +99,6 @@ static PetscErrorCode FindPoints(const FbProblem *problem, const FbChart *chart,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes out the chart's roughness, over a few tenths of the layer's depth. */
-static PetscErrorCode Smooth(const FbPolygon *rough, const FbPolygon *fixed, FbPolygon *smooth)
-{
-  const PetscReal length = FbPolygonLength(rough);
-  const PetscReal depth =
-      2 * PetscAbsReal(FbPolygonArea(rough) - FbPolygonArea(fixed)) / (length + FbPolygonLength(fixed));
-  const PetscInt count = (PetscInt)PetscClipInterval(5 * length / depth, EVEN_LINES, MOST_POINTS);
-  FbPolygon      measured;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbPolygonByLength(rough, &measured));
-  for (PetscInt k = 0; k <= count; k++)
-    PetscCall(FbPolygonAdd(smooth, (PetscReal)k / (PetscReal)count,
-                           FbPolygonPoint(&measured, (PetscReal)k / (PetscReal)count)));
-  PetscCall(FbPolygonDestroy(&measured));
-  for (int pass = 0; pass < SMOOTHINGS; pass++) {
-    FbVec2 *points = smooth->points, before = points[count - 1];
-
-    for (PetscInt k = 0; k < count; k++) {
-      const FbVec2 here = points[k];
-
-      points[k] = FbPlus(FbScaled(0.5, here), 0.25, FbPlus(before, 1, points[k + 1]));
-      before    = here;
-    }
-    points[count] = points[0];
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode IsSound(const FbPolygon *guess, const FbPolygon *fixed, PetscBool *sound)
 {
   PetscBool meets;
@@ -156,7 +127,7 @@ static PetscErrorCode MakeCircle(Circle circle, FbPolygon *polygon)
 /* If the chart gives no curve that keeps clear, a circle close by will do. */
 PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess)
 {
-  FbPolygon dense, fixed, rough = {0};
+  FbPolygon dense, fixed, loop = {0};
   FbChart   chart;
   PetscBool sound = PETSC_FALSE;
 
@@ -165,19 +136,19 @@ PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess)
   PetscCall(FbPolygonByLength(&dense, &fixed));
   Circle circle = ChooseCircle(problem, &fixed);
 
-  PetscCall(MakeCircle(circle, &rough));
-  PetscCall(FbChartCreate(FB_CHART_RING, &fixed, &rough, problem->depth, &chart));
-  rough.count = 0;
+  PetscCall(MakeCircle(circle, &loop));
+  PetscCall(FbChartCreate(FB_CHART_RING, &fixed, &loop, problem->depth, &chart));
+
   if (chart.edges) {
-    PetscCall(FindPoints(problem, &chart, circle, &rough));
-    PetscCall(Smooth(&rough, &fixed, guess));
+    PetscCall(FindPoints(problem, &chart, circle, guess));
+    PetscCall(FbPolygonRound(guess, &fixed));
     PetscCall(IsSound(guess, &fixed, &sound));
   }
   circle.radius *= problem->side > 0 ? 1.5 / far : 0.6 / near;
   if (!sound) PetscCall(MakeCircle(circle, guess));
   PetscCall(FbInfo("The first guess is %s\n", sound ? "where the flux would fit on each line of a chart" : "a circle"));
   PetscCall(FbChartDestroy(&chart));
-  PetscCall(FbPolygonDestroy(&rough));
+  PetscCall(FbPolygonDestroy(&loop));
   PetscCall(FbPolygonDestroy(&fixed));
   PetscCall(FbPolygonDestroy(&dense));
   PetscFunctionReturn(PETSC_SUCCESS);

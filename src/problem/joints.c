@@ -148,12 +148,37 @@ static PetscErrorCode JudgeCurve(FbProblem *problem, PetscReal t, FbVec2 *jump)
                   turn  = FbAngle(jets[0].first, jets[1].first);
   const PetscReal slack = t == 0 && FbProblemIsGraph(problem, FB_FIXED_CURVE) ? at_seam : 1;
 
-  if (t > 0 && Gap(jets[0].value, jets[1].value) > least_jump[0] * speed) *jump = jets[1].value;
-  if (Gap(jets[0].first, jets[1].first) <= slack * least_jump[1] * speed &&
+  if (t > 0 && Gap(jets[0].value, jets[1].value) > least_jump[0] * (speed + FbNorm(jets[0].second) / SCAN))
+    *jump = jets[1].value;
+  if (FbDot(jets[0].first, jets[1].first) > 0 && Gap(jets[0].first, jets[1].first) <= slack * least_jump[1] * speed &&
       Gap(jets[0].second, jets[1].second) <= slack * least_jump[2] * (FbNorm(jets[0].second) + speed))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 0, 1, &t, jets, &ignored));
   PetscCall(Add(problem, (FbJoint){FB_JOINT_CURVE, t, jets[0].value, turn, 2}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A parametric curve has a cusp where it stops and turns back, with no switch to show it. */
+static PetscErrorCode AddCusps(const FbProblem *problem, List *roots)
+{
+  FbFault ignored = {0};
+  FbJet   before  = {0}, here;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < SCAN && roots->count < MOST_ROOTS; k++, before = here) {
+    PetscReal from = (k - 0.5) / SCAN, to = (k + 0.5) / SCAN;
+
+    PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 2, 1, &to, &here, &ignored));
+    if (!k || !isless(FbDot(before.first, here.first), 0)) continue;
+    while (to - from > PETSC_MACHINE_EPSILON) {
+      const PetscReal middle = (from + to) / 2;
+      FbJet           jet;
+
+      PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 2, 1, &middle, &jet, &ignored));
+      *(FbDot(before.first, jet.first) > 0 ? &from : &to) = middle;
+    }
+    roots->t[roots->count++] = to;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -173,6 +198,7 @@ PetscErrorCode FbJointsFindInCurve(FbProblem *problem)
   PetscCall(PetscMalloc1(MOST_ROOTS, &roots.t));
   PetscCall(AddCandidates(track, outline->x, &roots));
   PetscCall(AddCandidates(track, problem->fields[FB_FIXED_CURVE], &roots));
+  if (outline->x) PetscCall(AddCusps(problem, &roots));
   PetscCall(JudgeCurve(problem, 0, &jump));
   for (PetscInt k = 0; k < count + roots.count; k++)
     PetscCall(JudgeCurve(problem, k < count ? seams[k] : roots.t[k - count], &jump));
@@ -215,7 +241,8 @@ PetscErrorCode FbJointsFindInData(FbProblem *problem)
 
   PetscFunctionBeginUser;
   for (FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++)
-    if (FbJointIsCorner(joint))
+    if (PetscAbsReal(joint->turn) > PETSC_PI - 0.01) joint->exponent = 0.5; /* a cusp, whose sign is chance */
+    else if (FbJointIsCorner(joint))
       joint->exponent = PETSC_PI / PetscMax(PETSC_PI - FbProblemOrientation(problem) * joint->turn, 0.1);
   PetscCall(PetscMalloc1(MOST_ROOTS, &roots.t));
   for (int datum = FB_FIXED_VALUE; datum >= 0; datum--) {

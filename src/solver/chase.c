@@ -5,10 +5,12 @@
 #include "scheme/start.h"
 
 enum { MOST_NETS = 60, MOST_HALVINGS = 6 };
+enum { MOST_CONTACTS = 12 }; /* tries of a step that made the curves meet, after which they are taken to mean it */
 
 /* A step may move the curve by this share of the local depth, and tilt it by this slope. The map folds at half. */
 static const PetscReal most_move = 0.35, most_tilt = 0.6;
 
+static const PetscReal rough    = 3;    /* a step that tilts this many times too far leaves ripples, which would grow */
 static const PetscReal near     = 0.08; /* a move that the net can take in its stride */
 static const PetscReal touching = 2e-3; /* of the first guess's depth */
 
@@ -31,6 +33,25 @@ PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char fla
                    itself ? "itself" : "the fixed curve", (double)where.x, (double)where.y);
   PetscCall(FbPolygonDestroy(&fixed));
   PetscCall(FbCurveDestroy(&curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Round(const FbProblem *problem, FbPolygon *free)
+{
+  FbPolygon fixed;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &fixed));
+  PetscCall(FbPolygonRound(free, &fixed));
+  PetscCall(FbPolygonDestroy(&fixed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSampleFirstGuess(const FbProblem *problem, FbPolygon *free)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbProblemSample(problem, FB_INITIAL_CURVE, free));
+  PetscCall(Round(problem, free));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,7 +106,7 @@ static PetscErrorCode MeasureStep(const FbSystem *system, Vec step, PetscReal mo
 }
 
 /* Takes as much of a step as keeps the equations defined and the curves apart, and samples the curve there. */
-static PetscErrorCode Advance(FbNewton *newton, Vec step, PetscReal fraction, Vec work, FbPolygon *free,
+static PetscErrorCode Advance(FbNewton *newton, Vec step, PetscReal fraction, Vec work, FbPolygon *free, int *contacts,
                               FbOutcome *outcome)
 {
   FbFault fault;
@@ -98,13 +119,13 @@ static PetscErrorCode Advance(FbNewton *newton, Vec step, PetscReal fraction, Ve
     PetscCall(FbSystemResidual(newton->system, newton->x, work, &fault));
     if (fault.kind) PetscCall(FbFaultDescribe(&fault, outcome->reason, sizeof outcome->reason));
     else PetscCall(FbSampleFreeCurve(&newton->system->patch, free, outcome->reason, sizeof outcome->reason));
-    if (!*outcome->reason) break;
+    if (!*outcome->reason || (!fault.kind && ++*contacts == MOST_CONTACTS)) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* One step on one net. The outcome has converged if it was short, and has a reason if there is none. */
-static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, FbFault *fault, FbOutcome *outcome)
+static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, int *contacts, FbFault *fault, FbOutcome *outcome)
 {
   PetscBool solved = PETSC_FALSE;
   PetscReal most[2];
@@ -124,7 +145,8 @@ static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, FbFault *fault, Fb
     outcome->converged = (PetscBool)(most[0] <= near && most[1] <= most_tilt);
     if (!outcome->converged)
       PetscCall(Advance(newton, step, 1 / PetscMax(1, PetscMax(most[0] / most_move, most[1] / most_tilt)), residual,
-                        free, outcome));
+                        free, contacts, outcome));
+    if (most[1] > rough * most_tilt && !*outcome->reason) PetscCall(Round(newton->system->patch.problem, free));
   }
   PetscCall(VecDestroy(&residual));
   PetscCall(VecDestroy(&step));
@@ -156,7 +178,7 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
   FbNewton     *newton = NULL;
   FbPolygon     free   = {0};
   FbFault       fault  = {0};
-  int           nets   = 0;
+  int           nets = 0, contacts = 0;
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
@@ -169,7 +191,7 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
     if (left || guess) PetscCall(FbStartFromPatch(newton->system, left ? &left->system->patch : guess, newton->x));
     else PetscCall(FbStartFromData(newton->system, newton->x));
     PetscCall(FbNewtonDestroy(&left));
-    PetscCall(Step(newton, &free, &fault, outcome));
+    PetscCall(Step(newton, &free, &contacts, &fault, outcome));
     if (nets++ || fault.kind == FB_FAULT_FOLDED) fault.kind = FB_FAULT_NONE;
     if (outcome->converged || *outcome->reason) break;
     PetscCall(CheckClearance(problem, &free, outcome));

@@ -14,6 +14,9 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
 /* Samples a patch's free curve. `flaw` is empty, or says where that meets itself or the fixed curve. */
 PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size);
 
+/* The first guess without its corners, at which Newton's steps would mean nothing. */
+PetscErrorCode FbSampleFirstGuess(const FbProblem *problem, FbPolygon *free);
+
 /* How far the free curve has moved from that of its net, over the local depth. */
 PetscErrorCode FbNetStrain(const FbPatch *patch, PetscReal *strain);
 

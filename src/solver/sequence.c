@@ -165,6 +165,8 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
   }
+  if (fault.kind == FB_FAULT_FOLDED && FbMapPlaces(ladder.finest.map))
+    fault.kind = FB_FAULT_NONE; /* a net is not the user's */
   PetscCall(FbFaultRefuse(finest->system->layout.comm, &fault));
   outcome->converged = (PetscBool)!failures;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -128,5 +128,5 @@ def test_tables_give_the_formula(flat, tmp_path, ranks):
 
 
 def test_table_is_refused_by_line(flat, tmp_path, ranks):
-    (tmp_path / "bed.csv").write_text("x,y\n0,0\n0.3,0.1\n0.3,0.2\n0.7,0\n")
-    run("-fb_fixed_curve_file", "bed.csv", case=flat, cwd=tmp_path, ranks=ranks).failed(2, "bed.csv:4: ", "repeats")
+    (tmp_path / "bed.csv").write_text("x,y\n0,0\n0.3,n/a\n0.7,0\n")
+    run("-fb_fixed_curve_file", "bed.csv", case=flat, cwd=tmp_path, ranks=ranks).failed(2, "bed.csv:3: ", "n/a")

@@ -208,3 +208,12 @@ def test_program_wave(plot, tmp_path):
     surface = plot("wave wave.vts").axes[0].lines[1].get_ydata()
     assert np.ptp(surface) == pytest.approx(0.1) and surface[0] == surface[-1] == surface.min()
     assert [axes.get_xlabel() for axes in plot("branch a.json").axes] == ["Wave height"] * 3
+
+
+def test_program_outline(plot, tmp_path):
+    run("-fb_tolerance", 1e-3, "-fb_view_outline", "o.csv", "-fb_view_solution", "u.vts", case="ell",
+        cwd=tmp_path).solved()
+    figure = plot("outline o.csv")
+    assert legend(figure) == ["mesh", "fixed curve", "first guess", "corners"]
+    assert np.isfinite(figure.axes[0].lines[-1].get_xdata()).sum() == 6
+    assert plot("field u.vts").axes[0].get_aspect() == 1

@@ -56,7 +56,7 @@ static inline void TraceBent(const FbRuling *ruling, int order, PetscInt count, 
 static inline const FbMap *BentMap(void)
 {
   static PetscReal   amplitude = 0.15;
-  static const FbMap map       = {TraceBent, &amplitude};
+  static const FbMap map       = {.trace = TraceBent, .context = &amplitude};
 
   return &map;
 }

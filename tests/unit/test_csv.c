@@ -51,24 +51,27 @@ static PetscErrorCode StudyHasARowPerRun(void)
     runs[i].elements[0] = 8 << i;
     runs[i].elements[1] = 4 << i;
   }
-  runs[0].converged     = PETSC_TRUE;
-  runs[0].surface_error = 0.25;
+  runs[0].converged      = PETSC_TRUE;
+  runs[0].surface_error  = 0.25;
+  runs[0].error_estimate = 0.5;
+  runs[0].resolved       = PETSC_TRUE;
   PetscCall(PetscStrncpy(runs[1].reason, "-fb_flux: zero at (1, 2)", FB_REASON_LENGTH));
   PetscCall(FbCsvWriteStudy(WORLD, "-test", "study.csv", 2, runs));
   CHECK(
       Holds("study.csv",
             "scheme,jacobian,degree,elements_along,elements_across,unknowns,ranks,converged,reason,iterations,"
             "linear_iterations,homotopy_steps,seconds,surface_error,dirichlet_error,solution_error,curve_min,curve_max,"
-            "area,surface_order,solution_order,surface_change,surface_error_estimate,surface_order_estimate,parameter\n"
-            "coupled,,3,8,4,0,0,true,,0,0,0,,0.25,,,,,,,,,,,\n"
-            "coupled,,3,16,8,0,0,false,\"'-fb_flux: zero at (1, 2)\",0,0,0,,,,,,,,,,,,,\n"));
+            "area,surface_order,solution_order,surface_change,surface_error_estimate,surface_order_estimate,parameter,"
+            "error_estimate,resolved,doubt,elements_asked_along,elements_asked_across\n"
+            "coupled,,3,8,4,0,0,true,,0,0,0,,0.25,,,,,,,,,,,,0.5,true,,0,0\n"
+            "coupled,,3,16,8,0,0,false,\"'-fb_flux: zero at (1, 2)\",0,0,0,,,,,,,,,,,,,,,false,,0,0\n"));
 
   runs[1].is_wave = PETSC_TRUE;
   runs[1].wave    = (FbWave){1, 2, 3, 4, 5, 6, 7};
   PetscCall(FbCsvWriteStudy(WORLD, "-test", "waves.csv", 2, runs));
   const char *text = Load("waves.csv")->bytes;
   CHECK(strstr(text, ",parameter,wave_height,wave_flux,wave_head,wave_bed_speed,wave_crest,wave_trough,wave_error_"));
-  CHECK(strstr(text, ",1,2,3,4,5,6,7\n"));
+  CHECK(strstr(text, ",1,2,3,4,5,6,7,,false,"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -147,7 +147,7 @@ static PetscErrorCode BadValuesAreRefused(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static char help[10000];
+static char help[40000];
 
 static PetscErrorCode KeepHelp(MPI_Comm comm, const char format[], ...)
 {
@@ -173,7 +173,7 @@ static PetscErrorCode HelpListsWhatIsRead(void)
   PetscCall(FbSolverSetFromOptions(solver));
   CHECK(strstr(help, "  -a_fb_degree P: The degree of the splines, 2 to 8 [3]\n") && !strstr(help, "-a_fb_report"));
   PetscCall(FbStudySetFromOptions(study));
-  CHECK(strstr(help, "-a_fb_report") && strstr(help, "-a_fb_wave_depth") && !strstr(help, "fb_check"));
+  CHECK(strstr(help, "-a_fb_report") && strstr(help, "-a_fb_wave_depth") && !strstr(help, "a_fb_check"));
   PetscHelpPrintf = usual;
   PetscCall(Destroy(&solver, &study));
   PetscFunctionReturn(PETSC_SUCCESS);

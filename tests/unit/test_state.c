@@ -32,8 +32,18 @@ static FbStateHeader Sample(FbSides sides, PetscInt along, PetscInt across)
     shift[i]          = (PetscReal)i / 16;
     height[i]         = (PetscReal)i + 1;
   }
-  return (FbStateHeader){FB_DOMAIN_STRIP, sides, 2, {along, across}, 3,      {breakpoints[0], breakpoints[1]}, shift,
-                         height,          1,     2, &parameter,      tangent};
+  return (FbStateHeader){.domain          = FB_DOMAIN_STRIP,
+                         .sides           = sides,
+                         .degree          = 2,
+                         .elements        = {along, across},
+                         .length          = 3,
+                         .breakpoints     = {breakpoints[0], breakpoints[1]},
+                         .shift           = shift,
+                         .height          = height,
+                         .parameter_count = 1,
+                         .tangent_count   = 2,
+                         .parameters      = &parameter,
+                         .tangent         = tangent};
 }
 
 static PetscErrorCode Save(const char path[], const FbStateHeader *header, int axis, PetscReal factor)
@@ -97,16 +107,33 @@ static PetscErrorCode LoadsOnAnyPartition(void)
    and the byte order, the writer must give those bytes. */
 static PetscErrorCode KeepsToTheFormat(void)
 {
-  const FbStateHeader header = Sample(FB_SIDES_PERIODIC, 2, 1);
-  char                expected[304];
+  FbStateHeader header = Sample(FB_SIDES_PERIODIC, 2, 1);
+  char          expected[328];
 
   PetscFunctionBeginUser;
-  const Contents *file = Load(FB_TEST_DATA "/version1.state");
+  header.placed        = PETSC_TRUE;
+  header.origin        = (FbVec2){0.5, -2};
+  const Contents *file = Load(FB_TEST_DATA "/version2.state");
   CHECK(file->size == sizeof expected);
   memcpy(expected, file->bytes, sizeof expected);
   PetscCall(Save("state", &header, 1, 1));
   file = Load("state");
   CHECK(file->size == sizeof expected && !memcmp(file->bytes, expected, sizeof expected));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadsEveryFormat(void)
+{
+  FbStateHeader read;
+
+  PetscFunctionBeginUser;
+  for (int format = 1; format <= 2; format++) {
+    PetscCall(Restore(format == 1 ? FB_TEST_DATA "/version1.state" : FB_TEST_DATA "/version2.state", 0, &read));
+    CHECK(read.sides == FB_SIDES_PERIODIC && read.length == 3 && read.breakpoints[0][1] == 0.5 && read.height[1] == 2);
+    CHECK(read.tangent[1] == -0.25 && !strcmp(read.parameters[0].name, "head") && read.parameters[0].value == 1.5);
+    CHECK((int)read.placed == format - 1 && read.origin.y == (format == 1 ? 0 : -2));
+    PetscCall(FbStateHeaderFree(&read));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -137,7 +164,7 @@ static PetscErrorCode RefusesDamageByName(void)
     file->bytes[k] ^= bit;
   }
   PetscCall(CheckRefused(file->bytes, file->size + 1, "'bad' is longer"));
-  file->bytes[8] = 2;
+  file->bytes[8] = 3;
   PetscCall(CheckRefused(file->bytes, file->size, "'bad' has the format of a newer Freebound"));
   CHECK_RAISES(Restore("missing", 0, &header), PETSC_ERR_FILE_OPEN, "cannot read 'missing'");
   CHECK_RAISES(Restore(".", 0, &header), PETSC_ERR_FILE_OPEN, "name an ordinary file");
@@ -158,4 +185,4 @@ static PetscErrorCode KeepsAGoodFileFromABadState(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(LoadsOnAnyPartition, KeepsToTheFormat, RefusesDamageByName, KeepsAGoodFileFromABadState)
+TEST_MAIN(LoadsOnAnyPartition, KeepsToTheFormat, ReadsEveryFormat, RefusesDamageByName, KeepsAGoodFileFromABadState)

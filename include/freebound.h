@@ -1,6 +1,6 @@
 /* Freebound: find a curve Γ and a function u with
 
-     -Δu = f in Ω,   u = h_fixed on the fixed boundary,   u = h and ∂n u = g on Γ.
+     -div(a ∇u) = f in Ω,   u or ∂n u given on the fixed boundary,   and on Γ two of u = h, ∂n u = g and F = 0.
 
    Every function is collective on the solver's communicator and takes the same arguments on all ranks, unless it says
    otherwise. Bad input raises PETSC_ERR_USER_INPUT. A solve that finds no solution raises nothing: ask
@@ -33,13 +33,23 @@ typedef enum {
   FB_EXACT_SOLUTION, /* u(x, y), for the error norms */
   FB_FIXED_CURVE,    /* a height y(x), or a radius r(theta) */
   FB_INITIAL_CURVE,
-  FB_EXACT_CURVE
+  FB_EXACT_CURVE,
+  FB_COEFFICIENT, /* a(x, y, u) */
+  FB_BALANCE,     /* F = 0 on the free curve, in place of g or h */
+  FB_FIXED_FLUX,  /* ∂n u, in x, y and u */
+  FB_LEFT_VALUE,
+  FB_LEFT_FLUX,
+  FB_RIGHT_VALUE,
+  FB_RIGHT_FLUX
 } FbDatum;
 
-/* Fills value[0..n). Not collective. A curve gets x or theta in x, and y = NULL; only the source gets u.
-   Derivatives are taken by differences, so the function must be defined a little beyond the domain. */
+/* Fills value[0..n). Not collective. A curve gets x or theta in x, and y = NULL; u is NULL for a datum that cannot
+   depend on it. Derivatives are taken by differences, so the function must be defined a little beyond the domain. */
 typedef PetscErrorCode FbCallback(PetscInt n, const PetscReal x[], const PetscReal y[], const PetscReal u[],
                                   PetscReal value[], void *context);
+
+/* The same, with one array for each of the arguments that FbSolverSetFunction() lists. */
+typedef PetscErrorCode FbFunction(PetscInt n, const PetscReal *const arguments[], PetscReal value[], void *context);
 
 /* The files of docs/files.md. Each is also an option: FB_FILE_CURVE is -fb_view_curve. */
 typedef enum {
@@ -51,7 +61,8 @@ typedef enum {
   FB_FILE_MODES,
   FB_FILE_POINTS,
   FB_FILE_SOLUTION,
-  FB_FILE_OUTLINE
+  FB_FILE_OUTLINE,
+  FB_FILE_PROBES
 } FbFileKind;
 
 typedef enum {
@@ -89,6 +100,13 @@ PetscErrorCode FbSolverSetCallback(FbSolver solver, FbDatum datum, FbCallback *c
 PetscErrorCode FbSolverDefine(FbSolver solver, const char name[], const char formula[]); /* as -fb_let_NAME */
 PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme);
 PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across);
+
+/* A callback whose arguments are any variables of that datum's formulas, or definitions: "y, flux, curvature, p". */
+PetscErrorCode FbSolverSetFunction(FbSolver solver, FbDatum datum, const char arguments[], FbFunction *function,
+                                   void *context);
+
+/* Any option whose "reader" is "solver", such as "-fb_constraint", or "-fb_probe". A flag's value may be NULL. */
+PetscErrorCode FbSolverSetOption(FbSolver solver, const char name[], const char value[]);
 
 /* The fixed curve or the first guess as formulas in t, or from a file. That is read at once, for the present domain. */
 PetscErrorCode FbSolverSetParametricCurve(FbSolver solver, FbDatum datum, const char x[], const char y[]);
@@ -138,6 +156,10 @@ PetscErrorCode FbSolverEvaluateCurve(FbSolver solver, PetscInt n, const PetscRea
 PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
                                         PetscReal u[]);
 
+/* The same for its gradient. */
+PetscErrorCode FbSolverEvaluateGradient(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
+                                        PetscReal ux[], PetscReal uy[]);
+
 PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer);
 
 /* Any kind but the report, the table and the iterates, which need a study. `samples` is as -fb_view_samples, or 0. */
@@ -146,8 +168,9 @@ PetscErrorCode FbSolverWrite(FbSolver solver, FbFileKind kind, const char path[]
 /* The solver owns it, and the next solve replaces it. */
 PetscErrorCode FbSolverGetResult(FbSolver solver, FbResult *result);
 
-/* A field is named as in a run of the report: "area", "wave.head", "spectrum", "events.kind". It has `count` values,
-   which `index` runs through from 0. Integers and booleans come as reals, and null as NaN or "". Not collective. */
+/* A field is named as in a run of the report: "area", "parameters.p", "wave.head", "spectrum", "events.kind". It has
+   `count` values, which `index` runs through from 0. Integers and booleans come as reals, and null as NaN or "". Not
+   collective. */
 PetscErrorCode FbResultGetCount(FbResult result, const char field[], PetscInt *count);
 PetscErrorCode FbResultGetReal(FbResult result, const char field[], PetscInt index, PetscReal *value);
 PetscErrorCode FbResultGetText(FbResult result, const char field[], PetscInt index, const char *text[]);

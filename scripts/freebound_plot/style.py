@@ -105,7 +105,7 @@ def show_plane(axes: Axes, x: Array, y: Array, flattest: float) -> float:
     if not (width > 0 and height > 0):
         return 1
     shape = min(max(height / width, flattest), 3)
-    stretch = shape * width / height
+    stretch = shape / (height / width)
     axes.set_aspect(stretch)
     if abs(stretch - 1) > 0.01:
         axes.set_ylabel(f"$y$ (scale × {stretch:.3g})")

@@ -154,9 +154,10 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
   const PetscInt     order  = FbMethodOrder(method);
   const PetscBool    blind  = (PetscBool)(spot->effect > 0),
                   anywhere  = (PetscBool)(blind && PetscIsNanReal(spot->position));
-  const PetscReal excess = PetscMax(estimate->error / (aim * tolerance), estimate->resolved ? 0 : ldexp(1, (int)order));
-  PetscReal      *needs[2], greatest[2];
-  FbKnots        *knots[2];
+  const PetscReal excess =
+      PetscMax(FbEstimateWorst(estimate) / (aim * tolerance), estimate->resolved ? 0 : ldexp(1, (int)order));
+  PetscReal *needs[2], greatest[2];
+  FbKnots   *knots[2];
 
   PetscFunctionBeginUser;
   *next = *method;

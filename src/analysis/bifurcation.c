@@ -143,8 +143,7 @@ static PetscErrorCode ChooseMode(const FbBranch *branch, FbNode *point, FbSympto
 {
   const FbSystem *system = branch->newton->system;
   const FbSite    start  = {0, FbSystemIsCollocated(system) ? 0.5 : 0};
-  const int       rise =
-      FbProblemHasValue(system->patch.problem, 0, 0) ? 1 : 0; /* the slope tells, where the value is held */
+  const int       rise   = system->patch.problem->faces[0][0].pins ? 1 : 0; /* the slope tells, where the end is held */
   const PetscBool is_double = (PetscBool)(symptoms.event.multiplicity > 1);
   PetscReal       jets[2][3], weights[2] = {1, 0}, *s;
 

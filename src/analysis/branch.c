@@ -38,7 +38,8 @@ PetscErrorCode FbNodeCopy(const FbNode *from, FbNode *to)
   PetscCall(VecCopy(from->x, to->x));
   PetscCall(MakeRoom(from->count, to));
   PetscCall(PetscArraycpy(to->eigenvalues, from->eigenvalues, from->count));
-  *to = (FbNode){to->x, from->scalar, from->count, from->negatives, to->eigenvalues, from->slides, from->slope};
+  *to = (FbNode){to->x,           from->scalar, from->count,  from->negatives,
+                 to->eigenvalues, from->swing,  from->slides, from->slope};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -146,7 +147,7 @@ PetscErrorCode FbBranchCorrect(const FbBranch *branch, const FbNode *normal, FbE
 
   PetscFunctionBeginUser;
   PetscCall(SetPlane(newton, normal));
-  if (newton->system->scalars.count > 1) PetscCall(FbSlidingHold(newton->system, newton->x, &held));
+  if (newton->system->patch.space.axis[0].periodic) PetscCall(FbSlidingHold(newton->system, newton->x, &held));
   FbRecorderRestart(branch->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
   if (held && newton->converged) PetscCall(FbSlidingIsForced(newton->system, &forced));
@@ -191,18 +192,18 @@ PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, F
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GetDirection(Vec mode, FbNode *direction)
+static PetscErrorCode GetDirection(const FbSpectrum *spectrum, PetscInt k, FbNode *direction)
 {
   const PetscReal *from;
   PetscReal       *to;
-  PetscInt         count;
+  Vec              mode = spectrum->modes[k];
 
   PetscFunctionBeginUser;
   PetscCall(VecZeroEntries(direction->x));
-  PetscCall(VecGetLocalSize(mode, &count));
+
   PetscCall(VecGetArrayRead(mode, &from));
   PetscCall(VecGetArray(direction->x, &to));
-  PetscCall(PetscArraycpy(to, from, count));
+  PetscCall(PetscArraycpy(to, from, FbLayoutFirstScalar(&spectrum->system->layout)));
   PetscCall(VecRestoreArray(direction->x, &to));
   PetscCall(VecRestoreArrayRead(mode, &from));
   direction->scalar = 0;
@@ -225,7 +226,7 @@ static PetscErrorCode FindSliding(const FbBranch *branch, const FbSpectrum *spec
   PetscCall(FbSlidingFind(system, FbLayoutS(&system->layout, local), &slides));
   PetscCall(VecRestoreArray(slide.x, &local));
   for (PetscInt k = 0; k < spectrum->count && slides; k++) {
-    PetscCall(GetDirection(spectrum->modes[k], &move));
+    PetscCall(GetDirection(spectrum, k, &move));
     PetscCall(FbNodeDot(branch, &move, &slide, &along));
     PetscCall(FbNodeDot(branch, &move, &move, &square));
     if (PetscSqr(along) / square <= best) continue;
@@ -244,6 +245,7 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
   const PetscInt rank     = FbPencilRank(system->patch.problem, &system->method);
   FbSpectrum     spectrum = {0};
   PetscInt       wanted = first + count, sliding = -1;
+  PetscReal      nearest = PETSC_MAX_REAL;
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, node->x));
@@ -262,9 +264,11 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
   for (PetscInt k = 0; k < wanted && spectrum.count == wanted; k++) {
     if (k == sliding) continue;
     if (node->count >= first && node->count < first + count)
-      PetscCall(GetDirection(spectrum.modes[k], &modes[node->count - first]));
+      PetscCall(GetDirection(&spectrum, k, &modes[node->count - first]));
     node->eigenvalues[node->count++] = spectrum.values[k];
     node->negatives += spectrum.values[k] < 0;
+    if (PetscAbsReal(spectrum.values[k]) < nearest) node->swing = PetscAbsReal(spectrum.imaginary[k]);
+    nearest = PetscMin(nearest, PetscAbsReal(spectrum.values[k]));
   }
   PetscCall(FbSpectrumDestroy(&spectrum));
   PetscFunctionReturn(PETSC_SUCCESS);

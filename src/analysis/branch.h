@@ -12,6 +12,7 @@ typedef struct {
   PetscReal  scalar;           /* the scaled parameter in x */
   PetscInt   count, negatives; /* of the lowest eigenvalues, which include all the negative ones */
   PetscReal *eigenvalues;
+  PetscReal  swing;  /* the imaginary part of the one whose real part is nearest to zero */
   PetscBool  slides; /* so the eigenvalue of the slide is left out */
   PetscReal  slope;  /* of the scaled parameter by the arclength, onward; zero if it is not known */
 } FbNode;

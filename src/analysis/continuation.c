@@ -21,6 +21,10 @@ static const PetscReal crowded     = 1e-5;  /* events that a step this short doe
 static const PetscReal least_scale = 1e-3;  /* of the parameter's value, for a goal that is next to the start */
 static const PetscReal most_strain = 0.15;  /* of a net, which leaves it room for the next step */
 
+/* A complex pair whose real part changes sign leaves the Jacobian regular. Rounding gives a double eigenvalue an
+   imaginary part too, but less than this over the depth. */
+static const PetscReal least_swing = 1e-3;
+
 typedef struct {
   FbContinuation *settings;
   FbBranchStart   start;
@@ -381,7 +385,8 @@ static PetscErrorCode Correct(void *context, FbStep *step)
   if (!good) step->obstacle = newton->converged ? "the branch or its spectrum is not smooth there" : newton->reason;
   if (eventful) PetscCall(FindEvent(walk, &symptoms, &step->obstacle));
   if (step->obstacle) PetscFunctionReturn(PETSC_SUCCESS);
-  if (eventful) PetscCall(VisitEvent(walk, symptoms, step));
+  if (eventful && walk->event.swing * newton->system->patch.problem->depth < least_swing)
+    PetscCall(VisitEvent(walk, symptoms, step));
   const FbNode *end = *walk->ending ? &walk->here : &walk->next;
 
   PetscCall(FbNodeChord(&walk->branch, &walk->here, end, &walk->chord, &distance));

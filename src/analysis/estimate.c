@@ -2,6 +2,7 @@
 
 #include "analysis/distance.h"
 #include "base/events.h"
+#include "scheme/closures.h"
 #include "scheme/start.h"
 
 /* A mesh that has no two coarser ones is held against finer ones instead, while these stay small. */
@@ -37,8 +38,8 @@ typedef struct {
   const FbTrail  *trail;
   FbResolve      *resolve;
   void           *context;
-  FbCurve         own[LEVELS];
-  const FbCurve  *curves[LEVELS];
+  FbRung          own[LEVELS];
+  const FbRung   *rungs[LEVELS];
 } Meshes;
 
 static FbMethod MethodAt(const Meshes *meshes, int halvings)
@@ -65,14 +66,14 @@ static PetscErrorCode Obtain(Meshes *meshes, int halvings, PetscBool *found)
 
   PetscFunctionBeginUser;
   *found = halvings > 0 ? CanHalve(&finer) : (PetscBool)(FbMethodUnknowns(&method, PETSC_FALSE) <= MOST_FINER_UNKNOWNS);
-  if (*found) meshes->curves[at] = FbTrailFind(meshes->trail, &method);
-  if (!*found || meshes->curves[at]) PetscFunctionReturn(PETSC_SUCCESS);
+  if (*found) meshes->rungs[at] = FbTrailFind(meshes->trail, &method);
+  if (!*found || meshes->rungs[at]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbInfo("Solving on %" PetscInt_FMT " x %" PetscInt_FMT " elements, for the estimate\n", method.elements[0],
                    method.elements[1]));
   PetscCall(meshes->resolve(meshes->context, meshes->solution, &method, &newton));
   *found = newton->converged;
-  if (*found) PetscCall(FbCurveGather(&newton->system->patch.surface, &meshes->own[at]));
-  if (*found) meshes->curves[at] = &meshes->own[at];
+  if (*found) PetscCall(FbRungSet(&meshes->own[at], newton->system));
+  if (*found) meshes->rungs[at] = &meshes->own[at];
   PetscCall(FbNewtonDestroy(&newton));
   if (meshes->solution->system->scalars.count) PetscCall(FbSystemUnpack(meshes->solution->system, meshes->solution->x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -85,9 +86,28 @@ static PetscErrorCode Compare(const Meshes *meshes, int finer, int coarser, FbGa
   PetscFunctionBeginUser;
   *gap = (FbGap){0};
   if (finer != coarser)
-    PetscCall(FbLargestGap(patch->space.comm, patch->problem, meshes->curves[finer - FINEST],
-                           meshes->curves[coarser - FINEST], gap));
+    PetscCall(FbLargestGap(patch->space.comm, patch->problem, &meshes->rungs[finer - FINEST]->curve,
+                           &meshes->rungs[coarser - FINEST]->curve, gap));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The largest relative change in an unknown parameter, times the depth. One near zero counts as a share of its scale.
+ */
+static PetscReal Drift(const Meshes *meshes, int finer, int coarser)
+{
+  static const PetscReal least_share = 0.01;
+  const FbSystem        *system      = meshes->solution->system;
+  const FbProblem       *problem     = system->patch.problem;
+  const PetscReal       *one         = meshes->rungs[finer - FINEST]->parameters.of,
+                  *other             = meshes->rungs[coarser - FINEST]->parameters.of;
+  PetscReal largest                  = 0;
+
+  for (PetscInt k = 0, at = FbProblemGivenParameters(problem); k < problem->constraints.count; k++, at++)
+    largest =
+        PetscMax(largest, PetscAbsReal(one[at] - other[at]) /
+                              PetscMax(PetscAbsReal(one[at]),
+                                       least_share * system->scalars.scalar[system->scalars.first_unknown + k].scale));
+  return largest * problem->depth;
 }
 
 /* The error of the finest of three meshes, from the changes to it and to the one before. */
@@ -132,7 +152,12 @@ static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
     Extrapolate(system, gaps[0], gaps[1], estimate);
   }
   PetscCall(Compare(meshes, finest, 0, &gaps[2]));
-  estimate->error += gaps[2].size;
+  estimate->of_unknowns =
+      Drift(meshes, finest, 0) +
+      Drift(meshes, finest, finest + 1) *
+          PetscMin(1, estimate->error / PetscMax(gaps[0].size, PETSC_MACHINE_EPSILON * estimate->error));
+  estimate->error =
+      PetscMax(estimate->error + gaps[2].size, FbClosuresForce(&system->scalars) * system->patch.problem->depth);
   PetscCall(FbInfo("The curve changes by %g, and by %g at (%g, %g), for an error of %g\n", (double)gaps[1].size,
                    (double)gaps[0].size, (double)gaps[0].where.x, (double)gaps[0].where.y, (double)estimate->error));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -148,10 +173,13 @@ static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
   if (doubtful * spot.effect <= estimate->error) PetscFunctionReturn(PETSC_SUCCESS);
   estimate->spot     = spot;
   estimate->resolved = estimate->is_noise = PETSC_FALSE;
-  if (!spot.is_corner) estimate->error = PetscMax(estimate->error, spot.effect);
-  if (!PetscIsNanReal(spot.position))
+  if (!spot.is_lasting) estimate->error = PetscMax(estimate->error, spot.effect);
+  if (!PetscIsNanReal(spot.where.x))
     (void)snprintf(place, sizeof place, " near (x, y) = (%.4g, %.4g)", (double)spot.where.x, (double)spot.where.y);
-  if (spot.is_corner)
+  if (spot.is_lasting && spot.datum == FB_COEFFICIENT)
+    (void)snprintf(estimate->doubt, sizeof estimate->doubt,
+                   "-fb_coefficient jumps%s, and the method needs a continuous one; spread the jump with tanh", place);
+  else if (spot.is_lasting)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "the fixed curve has a corner%s that the mesh does not follow; write it with abs, min or max, or as "
                    "an outline, and keep it in place",
@@ -172,8 +200,8 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, F
   FbGap           gap;
 
   PetscFunctionBeginUser;
-  PetscCall(FbCurveGather(&system->patch.surface, &meshes.own[-FINEST]));
-  meshes.curves[-FINEST] = &meshes.own[-FINEST];
+  PetscCall(FbRungSet(&meshes.own[-FINEST], system));
+  meshes.rungs[-FINEST] = &meshes.own[-FINEST];
   while (found && coarsest < 2) {
     PetscCall(Obtain(&meshes, coarsest + 1, &found));
     if (found) coarsest++;
@@ -191,8 +219,8 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, F
   PetscCall(FbLogBegin(FB_LOG_NORMS));
   PetscCall(CheckSight(system, estimate));
   PetscCall(FbLogEnd(FB_LOG_NORMS));
-  if (!estimate->resolved && !estimate->spot.is_corner)
+  if (!estimate->resolved && !estimate->spot.is_lasting)
     PetscCall(PetscStrlcat(estimate->doubt, "; give -fb_tolerance, or more -fb_elements", sizeof estimate->doubt));
-  for (int k = 0; k < LEVELS; k++) PetscCall(FbCurveDestroy(&meshes.own[k]));
+  for (int k = 0; k < LEVELS; k++) PetscCall(FbCurveDestroy(&meshes.own[k].curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,11 +9,18 @@
 
 typedef struct {
   PetscReal   error;                   /* the largest distance from the true curve */
+  PetscReal   of_unknowns;             /* the largest relative error of an unknown parameter, times the depth */
   PetscBool   resolved;                /* it can be trusted */
   PetscBool   is_noise;                /* it is that of rounding, and no finer mesh will lower it */
   FbBlindSpot spot;                    /* has no effect unless it is why the run is not resolved */
   char        doubt[FB_REASON_LENGTH]; /* why not, and what to do */
 } FbEstimate;
+
+/* What a tolerance has to bound. */
+static inline PetscReal FbEstimateWorst(const FbEstimate *estimate)
+{
+  return PetscMax(estimate->error, estimate->of_unknowns);
+}
 
 /* Solves the same problem on another mesh, silently, from a solution. The caller destroys the solver. */
 typedef PetscErrorCode FbResolve(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton);

@@ -1,6 +1,7 @@
 #include "analysis/measure.h"
 
 #include "base/events.h"
+#include "scheme/integrals.h"
 #include "space/sweep.h"
 
 /* The free curve at the points of a rule. */
@@ -73,7 +74,8 @@ PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error)
   Samples           samples;
 
   PetscFunctionBeginUser;
-  *error = 0;
+  *error = patch->problem->fields[FB_FREE_VALUE] ? 0 : NAN;
+  if (PetscIsNanReal(*error)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CreateOwnRule(patch, 0, patch->space.axis[0].degree + 2, FbSpaceAtSurface(&patch->space), &samples.rule));
   PetscCall(Sample(patch, FB_FREE_VALUE, &samples));
   for (PetscInt k = 0; k < samples.rule.count; k++) {
@@ -196,7 +198,7 @@ static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The integral over the domain of the source, or of the squared error from the exact solution. */
+/* The integral over the domain of a datum, or of the squared error from the exact solution. */
 static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscInt per_element, PetscReal *sum)
 {
   FbRule    rules[2];
@@ -217,10 +219,10 @@ static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscInt pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbMeasureSource(const FbPatch *patch, PetscInt per_element, PetscReal *integral)
+PetscErrorCode FbMeasureDatum(const FbPatch *patch, FbDatum datum, PetscInt per_element, PetscReal *integral)
 {
   PetscFunctionBeginUser;
-  PetscCall(Integrate(patch, FB_SOURCE, per_element, integral));
+  PetscCall(Integrate(patch, datum, per_element, integral));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -236,40 +238,43 @@ PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow)
   for (PetscInt k = 0; k < samples.rule.count; k++)
     *inflow += samples.rule.points[k].weight * FbNorm(samples.rulings[k].free.first) * samples.datum[k];
   PetscCall(Finish(patch, &samples, inflow));
-  if (patch->problem->has_source) PetscCall(FbMeasureSource(patch, patch->space.axis[0].degree + 2, &source));
+  if (patch->problem->has_source) PetscCall(FbMeasureDatum(patch, FB_SOURCE, patch->space.axis[0].degree + 2, &source));
   *inflow += source;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* It depends on the two curves alone, so the ruled map gives it, whose J is linear across. */
-static PetscErrorCode MeasureArea(const FbPatch *patch, PetscReal *area)
+/* A wave's domain is half of one, so only its area means anything. */
+static PetscErrorCode MeasureIntegrals(const FbSystem *system, FbRun *run)
 {
-  Samples samples;
+  const FbProblem *problem = system->patch.problem;
+  PetscReal        integrals[FB_INTEGRALS];
 
   PetscFunctionBeginUser;
-  *area = 0;
-  PetscCall(FbPatchCreateCurveRule(patch, &samples.rule));
-  PetscCall(Sample(patch, FB_FREE_VALUE, &samples));
-  for (PetscInt k = 0; k < samples.rule.count; k++) {
-    const FbRuling *ruling = &samples.rulings[k];
-
-    *area += samples.rule.points[k].weight * FbRuledMetric(ruling->fixed, ruling->span, 0.5).J;
+  PetscCall(FbIntegralsFind(&system->edge, integrals));
+  run->area = integrals[FB_AREA];
+  if (run->is_wave) PetscFunctionReturn(PETSC_SUCCESS);
+  run->volume          = integrals[FB_VOLUME];
+  run->discharge       = (FbDischarge){integrals[FB_DISCHARGE_FIXED], integrals[FB_DISCHARGE_FREE],
+                                       integrals[FB_DISCHARGE_LEFT], integrals[FB_DISCHARGE_RIGHT]};
+  run->parameter_count = problem->constraints.count;
+  for (PetscInt k = 0, at = FbProblemGivenParameters(problem); k < run->parameter_count; k++, at++) {
+    run->parameters[k].value = *problem->parameters[at];
+    PetscCall(PetscStrncpy(run->parameters[k].name, problem->first_values[at].name, FB_NAME_LENGTH));
   }
-  PetscCall(Finish(patch, &samples, area));
-  *area = PetscAbsReal(*area);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbMeasureRun(const FbPatch *patch, FbRun *run)
+PetscErrorCode FbMeasureRun(const FbSystem *system, FbRun *run)
 {
-  PetscReal squared = NAN;
+  const FbPatch *patch   = &system->patch;
+  PetscReal      squared = NAN;
 
   PetscFunctionBeginUser;
   PetscCall(FbLogBegin(FB_LOG_NORMS));
   PetscCall(FbMeasureSurfaceError(patch, &run->surface_error));
   PetscCall(FbMeasureDirichletError(patch, &run->dirichlet_error));
   PetscCall(FbMeasureExtremes(patch, &run->curve_min, &run->curve_max));
-  PetscCall(MeasureArea(patch, &run->area));
+  PetscCall(MeasureIntegrals(system, run));
   if (patch->problem->fields[FB_EXACT_SOLUTION])
     PetscCall(Integrate(patch, FB_EXACT_SOLUTION, patch->space.axis[0].degree + 2, &squared));
   run->solution_error = PetscSqrtReal(squared);

@@ -7,7 +7,7 @@ PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum)
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(VecDestroy(&spectrum->modes[k]));
   PetscCall(PetscFree(spectrum->modes));
-  PetscCall(PetscFree(spectrum->values));
+  PetscCall(PetscFree2(spectrum->values, spectrum->imaginary));
   PetscCall(FbSystemDestroy(&spectrum->system));
   *spectrum = (FbSpectrum){0};
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -23,10 +23,12 @@ static PetscErrorCode TraceAt(const FbProblem *problem, const FbRuling *ruling, 
   FbVec2            h;
 
   PetscFunctionBeginUser;
-  PetscCall(FbFieldEvaluate(problem->fields[FB_FLUX], &where, (PetscReal *[FB_PARTIAL_COUNT]){&g}, &ignored));
+  *trace = FbDot(move, normal);
+  if (problem->fields[FB_BALANCE]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbProblemFlux(problem, ruling->free.value, normal, &g, &ignored));
   PetscCall(FbFieldEvaluate(problem->fields[FB_FREE_VALUE], &where,
                             (PetscReal *[FB_PARTIAL_COUNT]){[FB_DX] = &h.x, [FB_DY] = &h.y}, &ignored));
-  *trace = (FbDot(h, normal) - g) * FbDot(move, normal);
+  *trace *= FbDot(h, normal) - g;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

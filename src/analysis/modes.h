@@ -5,15 +5,16 @@
 #include "scheme/system.h"
 
 typedef struct {
-  PetscInt   count;  /* fewer than were asked for if the eigensolver failed */
-  PetscReal *values; /* ascending; the real parts, if a varying free value makes some complex */
-  Vec       *modes;  /* u and s, laid out as the solution is, but without scalars */
-  FbSystem  *system; /* of the modes */
+  PetscInt   count; /* fewer than were asked for if the eigensolver failed */
+  PetscReal *values,
+      *imaginary;   /* the real parts ascend. Only conditions beyond a constant free value make some complex */
+  Vec      *modes;  /* laid out as the solution is, but for its scalars */
+  FbSystem *system; /* of the modes */
 } FbSpectrum;
 
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
 
-/* The coefficients of a mode's u on the free curve, whole on every rank. */
+/* The coefficients of a mode's u on the free curve, or with a balance of its normal move, whole on every rank. */
 PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[]);
 
 #endif

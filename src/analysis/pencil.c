@@ -1,12 +1,20 @@
 #include "analysis/pencil.h"
 
 #include "scheme/assemble.h"
+#include "scheme/closures.h"
+#include "scheme/junctions.h"
 #include "scheme/start.h"
 
+/* Each equation on the curve's shape alone takes one away. */
 PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method)
 {
-  return FbMethodSize(method, 0, FbProblemIsPeriodic(problem, 0)) - FbProblemHasValue(problem, 0, 0) -
-         FbProblemHasValue(problem, 0, 1);
+  PetscInt rank = FbMethodSize(method, 0, FbProblemIsPeriodic(problem, 0)) - problem->constraints.count -
+                  problem->freedoms[FB_FREE_X] - problem->freedoms[FB_FREE_Y];
+
+  for (int end = 0; end < 2; end++)
+    rank -= problem->faces[0][end].pins ||
+            FbJunctionReplaces(problem, (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION), end);
+  return PetscMax(rank, 1);
 }
 
 /* Without f, μ is at least K/g. A source that grows with u lowers that by about the depth times ∂f/∂u. */
@@ -14,13 +22,13 @@ static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
 {
   const FbSystem *system    = jacobian->system;
   const PetscReal depth     = system->patch.problem->depth;
-  const size_t    reactions = jacobian->volume.reaction ? FbGridSize(&system->grid) : 0;
+  const size_t    reactions = jacobian->volume.response.reaction ? FbGridSize(&system->grid) : 0;
   PetscReal       most[2]   = {-PETSC_MAX_REAL, 0};
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < system->edge.rule.count; k++)
     most[0] = PetscMax(most[0], -jacobian->edge.points[k].K / jacobian->edge.points[k].steepness);
-  for (size_t k = 0; k < reactions; k++) most[1] = PetscMax(most[1], jacobian->volume.reaction[k]);
+  for (size_t k = 0; k < reactions; k++) most[1] = PetscMax(most[1], jacobian->volume.response.reaction[k]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPIU_REAL, MPI_MAX, system->layout.comm));
   *shift = -most[0] - depth * most[1] - 0.1 / depth;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -140,6 +148,11 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
   PetscCall(FbSystemCreate(patch->space.comm, patch->problem, method, NULL, 0, &pencil->system));
   PetscCall(FbLayoutCreateVector(&pencil->system->layout, &x));
   PetscCall(FbStartFromPatch(pencil->system, patch, x));
+  const FbScalars *scalars = &pencil->system->scalars;
+
+  if (patch->problem->freedoms[FB_FREE_SLIDE]) /* a slide keeps its eigenvalue, as in the paper's problem */
+    FbClosureRelease(&pencil->system->layout, scalars->first_gauge + scalars->gauge_count - 1,
+                     &pencil->system->scalars);
   PetscCall(
       PetscSNPrintf(prefix, sizeof prefix, "%s%s", solution->prefix ? solution->prefix : "", plain ? "check_" : ""));
   PetscCall(CreateSolver(pencil, *prefix ? prefix : NULL, request, &ksp));

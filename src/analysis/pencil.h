@@ -1,6 +1,7 @@
 /* The eigenproblem on one mesh: J z = μ B z, with the exact Jacobian J. A move w of the curve that keeps u = h there
    changes u by v = -(g - ∂n h) w at a fixed point, and B puts that into the flux condition: ∂n v + (K/g) v = μ v.
-   So μ is zero just where the discrete problem is singular. */
+   A balance F gets δF = μ c w instead, with c its leading coefficient. So μ is zero just where the discrete problem is
+   singular. */
 #ifndef FB_ANALYSIS_PENCIL_H
 #define FB_ANALYSIS_PENCIL_H
 

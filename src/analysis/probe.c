@@ -104,51 +104,86 @@ static PetscErrorCode Search(const FbPatch *patch, const FbCurve *curve, const L
                              PetscReal at[2], PetscBool *inside)
 {
   const FbProblem *problem = patch->problem;
+  const PetscBool  half    = FbProblemIsHalfRing(problem);
 
   PetscFunctionBeginUser;
   *inside = PETSC_FALSE;
   at[0]   = (problem->domain == FB_DOMAIN_STRIP ? point.x : PetscAtan2Real(point.y, point.x)) / problem->span;
   at[1]   = 0;
   if (PetscIsInfOrNanReal(at[0] + point.y) ||
-      (!patch->space.axis[0].periodic && PetscAbsReal(at[0] - 0.5) > 0.5 + margin))
+      (!patch->space.axis[0].periodic && !(half && patch->surface.placed) && PetscAbsReal(at[0] - 0.5) > 0.5 + margin))
     PetscFunctionReturn(PETSC_SUCCESS);
   if (patch->surface.placed) PetscCall(SearchNet(patch, curve, marks, point, at, inside));
   else PetscCall(Invert(patch, curve, point, at, inside));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal x[],
-                               const PetscReal y[], PetscReal u[])
+/* Where a point lies, and the gradients of the two parameters there. */
+typedef struct {
+  PetscBool inside;
+  FbSite    sites[2];
+  FbVec2    gradients[2];
+} Place;
+
+/* Below the axis of a body of revolution lies the mirror image of what is above. */
+static PetscErrorCode Locate(const FbPatch *patch, const FbCurve *curve, const Landmarks *marks, FbVec2 point,
+                             Place *place)
+{
+  const PetscReal side = patch->problem->axisymmetric && isless(point.y, 0) ? -1 : 1;
+  PetscReal       at[2];
+  FbRuling        ruling;
+
+  PetscFunctionBeginUser;
+  if (patch->problem->axisymmetric) point.y = PetscAbsReal(point.y);
+  PetscCall(Search(patch, curve, marks, point, at, &place->inside));
+  if (!place->inside) PetscFunctionReturn(PETSC_SUCCESS);
+  at[0] = patch->space.axis[0].periodic ? at[0] - PetscFloorReal(at[0]) : PetscClipInterval(at[0], 0, 1);
+  at[1] = PetscClipInterval(at[1], 0, 1);
+  PetscCall(FbCurveRulings(patch, curve, 1, at, &ruling));
+  const FbFrame frame = FbMapFrame(patch->map, &ruling, at[1]);
+
+  for (int d = 0; d < 2; d++) {
+    place->sites[d]     = FbAxisLocate(&patch->space.axis[d], at[d]);
+    place->gradients[d] = FbGradient(frame.xi, frame.eta, d == 0, d == 1);
+    place->gradients[d].y *= side;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Evaluate(const FbSpace *space, const Place *place, const PetscReal coefficients[], PetscReal values[3])
+{
+  const PetscInt p = space->axis[0].degree;
+  PetscReal      rows[2][FB_MAX_DEGREE + 1], jets[2][3];
+  FbBasis        bases[2];
+
+  for (int d = 0; d < 2; d++) FbAxisBasis(&space->axis[d], place->sites[d], bases[d]);
+  for (PetscInt i = 0; i <= p; i++) {
+    FbBasisCombine(p, (const FbBasis *)&bases[1], coefficients + i * (p + 1), jets[0]);
+    rows[0][i] = jets[0][0], rows[1][i] = jets[0][1];
+  }
+  for (int k = 0; k < 2; k++) FbBasisCombine(p, (const FbBasis *)&bases[0], rows[k], jets[k]);
+  const FbVec2 gradient = FbPlus(FbScaled(jets[0][1], place->gradients[0]), jets[1][0], place->gradients[1]);
+
+  values[0] = jets[0][0], values[1] = gradient.x, values[2] = gradient.y;
+}
+
+/* The coefficients of the element of each point that is inside. */
+static PetscErrorCode Fetch(const FbPatch *patch, PetscInt count, const Place places[], PetscReal coefficients[])
 {
   const FbSpace *space  = &patch->space;
   const PetscInt width  = space->axis[0].degree + 1;
   PetscInt       leaves = 0;
   PetscSFNode   *roots;
-  PetscReal     *owned, *weights, *coefficients;
+  PetscReal     *owned;
   PetscSF        fetch;
-  Landmarks      marks = {0};
 
   PetscFunctionBeginUser;
-  if (count && patch->surface.placed) PetscCall(CreateLandmarks(patch, curve, &marks));
   PetscCall(PetscMalloc1(count * width * width, &roots));
-  PetscCall(PetscMalloc3(FbSpaceOwnedCount(space), &owned, count * width * width, &weights, count * width * width,
-                         &coefficients));
-  for (PetscInt k = 0; k < count; k++) {
-    PetscReal at[2];
-    PetscBool inside;
-    FbSite    sites[2];
-    FbBasis   bases[2];
-
-    PetscCall(Search(patch, curve, &marks, (FbVec2){x[k], y[k]}, at, &inside));
-    u[k] = inside ? 0 : NAN;
-    for (int d = 0; d < 2 && inside; d++)
-      FbAxisBasis(&space->axis[d], sites[d] = FbAxisLocate(&space->axis[d], at[d]), bases[d]);
-    for (PetscInt m = 0; m < width * width && inside; m++) {
-      weights[leaves] = bases[0][0][m / width] * bases[1][0][m % width];
-      roots[leaves++] = FbSpaceOwner(space, (PetscInt[]){sites[0].element + m / width, sites[1].element + m % width});
-    }
-  }
-  PetscCall(PetscFree2(marks.points, marks.parameters));
+  for (const Place *place = places; count && place < places + count; place++)
+    for (PetscInt m = 0; m < width * width && place->inside; m++)
+      roots[leaves++] =
+          FbSpaceOwner(space, (PetscInt[]){place->sites[0].element + m / width, place->sites[1].element + m % width});
+  PetscCall(PetscMalloc1(FbSpaceOwnedCount(space), &owned));
   FbWindowGetOwned(&patch->u, owned);
   PetscCall(PetscSFCreate(space->comm, &fetch));
   PetscCall(
@@ -156,9 +191,31 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
   PetscCall(PetscSFBcastBegin(fetch, MPIU_REAL, owned, coefficients, MPI_REPLACE));
   PetscCall(PetscSFBcastEnd(fetch, MPIU_REAL, owned, coefficients, MPI_REPLACE));
   PetscCall(PetscSFDestroy(&fetch));
-  for (PetscInt k = 0, leaf = 0; k < count; k++)
-    for (PetscInt m = PetscIsNanReal(u[k]) ? 0 : width * width; m > 0; m--, leaf++)
-      u[k] += weights[leaf] * coefficients[leaf];
-  PetscCall(PetscFree3(owned, weights, coefficients));
+  PetscCall(PetscFree(owned));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal x[],
+                               const PetscReal y[], PetscReal *const results[3])
+{
+  const PetscInt each  = PetscSqr(patch->space.axis[0].degree + 1);
+  Landmarks      marks = {0};
+  Place         *places;
+  PetscReal     *coefficients;
+
+  PetscFunctionBeginUser;
+  if (count && patch->surface.placed) PetscCall(CreateLandmarks(patch, curve, &marks));
+  PetscCall(PetscMalloc2(count, &places, count * each, &coefficients));
+  for (PetscInt k = 0; k < count; k++) PetscCall(Locate(patch, curve, &marks, (FbVec2){x[k], y[k]}, &places[k]));
+  PetscCall(PetscFree2(marks.points, marks.parameters));
+  PetscCall(Fetch(patch, count, places, coefficients));
+  for (PetscInt k = 0, inside = 0; k < count; k++) {
+    PetscReal values[3] = {NAN, NAN, NAN};
+
+    if (places[k].inside) Evaluate(&patch->space, &places[k], coefficients + each * inside++, values);
+    for (int c = 0; c < 3; c++)
+      if (results[c]) results[c][k] = values[c];
+  }
+  PetscCall(PetscFree2(places, coefficients));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,8 +4,9 @@
 
 #include "geometry/patch.h"
 
-/* u at this rank's points, wherever their coefficients are; NaN outside the domain. The curve is the patch's. */
+/* u, u_x and u_y, as far as they are not NULL, at this rank's points, wherever their coefficients are; NaN outside the
+ * domain. The curve is the patch's. */
 PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal x[],
-                               const PetscReal y[], PetscReal u[]);
+                               const PetscReal y[], PetscReal *const results[3]);
 
 #endif

@@ -114,7 +114,7 @@ PetscErrorCode FbRecorderMeasure(FbRecorder *recorder, const FbNewton *newton)
   PetscFunctionBeginUser;
   recorder->run.iterations        = newton->iterations;
   recorder->run.linear_iterations = newton->linear_iterations;
-  PetscCall(FbMeasureRun(&newton->system->patch, &recorder->run));
+  PetscCall(FbMeasureRun(newton->system, &recorder->run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,6 +12,8 @@ void FbRunInitialize(FbRun *run)
                  .curve_min              = NAN,
                  .curve_max              = NAN,
                  .area                   = NAN,
+                 .volume                 = NAN,
+                 .discharge              = {NAN, NAN, NAN, NAN},
                  .surface_order          = NAN,
                  .solution_order         = NAN,
                  .surface_change         = NAN,

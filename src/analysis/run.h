@@ -2,7 +2,7 @@
 #ifndef FB_ANALYSIS_RUN_H
 #define FB_ANALYSIS_RUN_H
 
-#include "base/compat.h"
+#include "formula/formula.h"
 
 enum { FB_NAME_LENGTH = 64, FB_REASON_LENGTH = 512 };
 
@@ -29,25 +29,37 @@ typedef struct {
   PetscReal error_estimate; /* relative, of the least accurate of those */
 } FbWave;
 
+typedef struct {
+  PetscReal fixed, free, left, right;
+} FbDischarge;
+
+typedef struct {
+  char      name[FB_NAME_LENGTH];
+  PetscReal value;
+} FbNamedValue;
+
 typedef struct FbResultData {
-  char      scheme[FB_NAME_LENGTH], jacobian[FB_NAME_LENGTH];
-  PetscInt  degree, elements[2], unknowns, ranks;
-  PetscInt  elements_asked[2];            /* corners, a net or a tolerance may need more */
-  PetscBool converged, lacks_eigenvalues; /* the second if the eigensolver is why it failed */
-  PetscBool falls_short;                  /* of its tolerance, which is why it failed */
-  char      reason[FB_REASON_LENGTH];
-  PetscReal error_estimate;
-  PetscBool resolved;
-  char      doubt[FB_REASON_LENGTH]; /* why it is not */
-  PetscInt  iterations, linear_iterations, homotopy_steps;
-  PetscReal seconds;
-  PetscReal surface_error, dirichlet_error, solution_error;
-  PetscReal curve_min, curve_max, area;
-  PetscReal surface_order, solution_order;
-  PetscReal surface_change, surface_error_estimate, surface_order_estimate; /* from successive meshes */
-  char      parameter[FB_NAME_LENGTH];                                      /* the name that a branch follows */
-  PetscBool is_wave;
-  FbWave    wave;
+  char         scheme[FB_NAME_LENGTH], jacobian[FB_NAME_LENGTH];
+  PetscInt     degree, elements[2], unknowns, ranks;
+  PetscInt     elements_asked[2];            /* corners, a net or a tolerance may need more */
+  PetscBool    converged, lacks_eigenvalues; /* the second if the eigensolver is why it failed */
+  PetscBool    falls_short;                  /* of its tolerance, which is why it failed */
+  char         reason[FB_REASON_LENGTH];
+  PetscReal    error_estimate;
+  PetscBool    resolved;
+  char         doubt[FB_REASON_LENGTH]; /* why it is not */
+  PetscInt     iterations, linear_iterations, homotopy_steps;
+  PetscReal    seconds;
+  PetscReal    surface_error, dirichlet_error, solution_error;
+  PetscReal    curve_min, curve_max, area, volume;
+  FbDischarge  discharge;
+  PetscInt     parameter_count; /* of the unknown ones */
+  FbNamedValue parameters[FB_MAX_PARAMETERS];
+  PetscReal    surface_order, solution_order;
+  PetscReal    surface_change, surface_error_estimate, surface_order_estimate; /* from successive meshes */
+  char         parameter[FB_NAME_LENGTH];                                      /* the name that a branch follows */
+  PetscBool    is_wave;
+  FbWave       wave;
 
   PetscInt       history_count, spectrum_count, branch_count, event_count;
   FbIterate     *history; /* entry 0 is the start, which has no step */

@@ -1,7 +1,8 @@
-/* On each element of the two curves, the equations see a datum as the polynomial through its values at the Gauss
+/* On each element of the boundary, the equations see a datum as the polynomial through its values at the Gauss
    points. That is held against far finer samples. */
 #include "analysis/sight.h"
 
+#include "analysis/jumps.h"
 #include "analysis/measure.h"
 #include "base/traps.h"
 
@@ -15,15 +16,15 @@ static const PetscReal unlike = 0.1; /* of its range on an element: a datum this
 /* A turn between two samples is a corner if it is over the first, and so many times the turns nearby. */
 static const PetscReal least_turn = 1e-3, spike = 20;
 
-/* The data on the curves, each as the length that it amounts to. The fixed curve has two. */
-enum { BED_X, BED_Y, FIXED_VALUE, FREE_VALUE, FLUX, TRACKS };
-static const FbDatum data[TRACKS] = {FB_FIXED_CURVE, FB_FIXED_CURVE, FB_FIXED_VALUE, FB_FREE_VALUE, FB_FLUX};
-
-/* Each element has its nodes first, and then its samples. */
+/* Along one face. Each element has its nodes first, and then its samples. */
 typedef struct {
-  PetscInt   count;
-  PetscReal *position, *x, *y, *values[TRACKS]; /* x and y are those of the free curve */
-  FbJet     *feet;
+  const FbProblem *problem;
+  const FbAxis    *axis;
+  FbRange          elements;
+  PetscBool        is_side;
+  PetscInt         nodes, count;
+  PetscReal        fractions[FB_MAX_DEGREE + 1]; /* of the nodes */
+  PetscReal       *position, *x, *y, *values;
 } Points;
 
 static PetscInt SamplesOf(PetscReal width)
@@ -53,117 +54,179 @@ static PetscReal Combine(PetscInt count, const PetscReal weights[], const PetscR
   return sum;
 }
 
-static PetscErrorCode Evaluate(const FbPatch *patch, Points *points)
+/* The effect of a misfit is its area over the depth, as for a low bump, or its square, as for a thin plate. The values
+   times `length` are lengths. */
+static void JudgeElement(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
+                         PetscInt first, PetscInt samples, FbBlindSpot *spot)
 {
-  const FbProblem  *problem = patch->problem;
-  PetscReal *const *values  = points->values;
-  FbFault           ignored = {0};
+  const PetscReal depth = PetscMin(points->problem->depth, points->problem->field_scale.x);
+  const PetscInt  start = first + points->nodes, last = start + samples - 1;
+  const PetscReal step = FbNorm((FbVec2){points->x[last] - points->x[start], points->y[last] - points->y[start]}) /
+                         (PetscReal)(samples - 1);
+  PetscReal weights[FB_MAX_DEGREE + 1], range = 0, area = 0, most = 0;
+  PetscInt  at = start;
+
+  for (PetscInt k = start; k <= last; k++) {
+    FindWeights(points->nodes, points->fractions, ((PetscReal)(k - start) + 0.5) / (PetscReal)samples, weights);
+    const PetscReal misfit = isfinite(values[k])
+                                 ? length * PetscAbsReal(values[k] - Combine(points->nodes, weights, values + first))
+                             : datum < FB_COEFFICIENT ? depth
+                                                      : 0;
+
+    if (isfinite(values[k])) range = PetscMax(range, length * PetscAbsReal(values[k] - values[first]));
+    area += misfit * step;
+    if (misfit > most) at = k;
+    most = PetscMax(most, misfit);
+  }
+  const PetscReal effect = PetscMin(most, (area + most * most) / depth);
+
+  if (most > unlike * range && effect > spot->effect)
+    *spot = (FbBlindSpot){
+        effect, points->is_side ? NAN : points->position[at], {points->x[at], points->y[at]}, datum, PETSC_FALSE};
+}
+
+static void Judge(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length, FbBlindSpot *spot)
+{
+  for (PetscInt e = points->elements.first, first = 0; e < points->elements.first + points->elements.count; e++) {
+    const PetscInt samples = SamplesOf(FbAxisWidth(points->axis, e));
+
+    if (samples) JudgeElement(points, datum, values, length, first, samples, spot);
+    first += samples ? points->nodes + samples : 0;
+  }
+}
+
+/* The solution is as smooth as the mesh, so constants stand in for it. A value that is then not finite means nothing.
+ */
+static PetscErrorCode JudgeDatum(const Points *points, FbDatum datum, FbBlindSpot *spot)
+{
+  const FbProblem *problem = points->problem;
+  const PetscBool  is_flux =
+      (PetscBool)(datum == FB_FLUX || datum == FB_FIXED_FLUX || datum == FB_LEFT_FLUX || datum == FB_RIGHT_FLUX);
+  const PetscReal slope = problem->value_scale / problem->depth, unit = datum == FB_BALANCE ? problem->balance_scale
+                                                                        : is_flux           ? slope
+                                                                                            : problem->value_scale;
+  FbFault         ignored = {0};
+  PetscReal      *u, *flux, *normal;
 
   PetscFunctionBeginUser;
-  PetscCall(FbPatchFeet(patch, 0, points->count, points->position, points->feet, &ignored));
-  for (PetscInt k = 0; k < points->count; k++) {
-    values[BED_X][k] = points->feet[k].value.x;
-    values[BED_Y][k] = points->feet[k].value.y;
-  }
-  for (int track = FIXED_VALUE; track < TRACKS; track++) {
-    const PetscReal length = problem->depth / problem->value_scale * (track == FLUX ? problem->depth : 1);
-
-    PetscCall(FbProblemValues(problem, data[track], points->count, track == FIXED_VALUE ? values[BED_X] : points->x,
-                              track == FIXED_VALUE ? values[BED_Y] : points->y, values[track], &ignored));
-    for (PetscInt k = 0; k < points->count; k++) values[track][k] *= length;
-  }
+  if (!problem->fields[datum] || !FbProblemReads(problem, datum, ~0u)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc3(points->count, &u, points->count, &flux, points->count, &normal));
+  for (PetscInt k = 0; k < points->count; k++)
+    u[k] = problem->value_scale / 2, flux[k] = slope, normal[k] = PETSC_SQRT2 / 2;
+  PetscCall(FbFieldEvaluate(problem->fields[datum],
+                            &(FbLocations){.count    = points->count,
+                                           .x        = points->x,
+                                           .y        = points->y,
+                                           .u        = FbProblemReads(problem, datum, FB_VAR_BIT(FB_VAR_U)) ? u : NULL,
+                                           .on_curve = {flux, flux, flux, normal, normal, normal}},
+                            (PetscReal *[FB_PARTIAL_COUNT]){points->values}, &ignored));
+  PetscCall(PetscFree3(u, flux, normal));
+  Judge(points, datum, points->values, problem->depth / unit, spot);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The effect of a misfit is its area over the depth, as for a low bump, or its square, as for a thin plate. */
-static void Judge(const FbPatch *patch, const Points *points, PetscInt first, PetscInt nodes, PetscInt samples,
-                  const PetscReal fractions[], FbBlindSpot *spot)
+static PetscErrorCode CreatePoints(const FbPatch *patch, int d, FbRange elements, Points *points)
 {
-  const PetscReal depth = PetscMin(patch->problem->depth, patch->problem->field_scale.x);
-  const PetscInt  start = first + nodes, last = start + samples - 1;
-  const PetscReal step =
-      FbNorm(FbPlus(points->feet[last].value, -1, points->feet[start].value)) / (PetscReal)(samples - 1);
-  PetscReal weights[FB_MAX_DEGREE + 1], range[TRACKS] = {0}, area[TRACKS] = {0}, most[TRACKS] = {0};
-  PetscInt  at[TRACKS] = {0};
+  const FbAxis  *axis  = &patch->space.axis[d];
+  const PetscInt nodes = axis->degree + 1, room = SAMPLES + elements.count * (nodes + LEAST_SAMPLES);
+  PetscReal      weights[FB_MAX_DEGREE + 1];
 
-  for (PetscInt k = start; k <= last; k++) {
-    FindWeights(nodes, fractions, ((PetscReal)(k - start) + 0.5) / (PetscReal)samples, weights);
-    for (int track = 0; track < TRACKS; track++) {
-      const PetscReal *values = points->values[track];
-      const PetscReal  misfit =
-          isfinite(values[k]) ? PetscAbsReal(values[k] - Combine(nodes, weights, values + first)) : depth;
+  PetscFunctionBeginUser;
+  *points = (Points){
+      .problem = patch->problem, .axis = axis, .elements = elements, .is_side = (PetscBool)(d == 1), .nodes = nodes};
+  PetscCall(PetscDTGaussQuadrature(nodes, 0, 1, points->fractions, weights));
+  PetscCall(PetscMalloc4(room, &points->position, room, &points->x, room, &points->y, room, &points->values));
+  for (PetscInt e = elements.first; e < elements.first + elements.count; e++)
+    for (PetscInt samples = SamplesOf(FbAxisWidth(axis, e)), k = -nodes; k < samples && samples; k++)
+      points->position[points->count++] = FbAxisPosition(
+          axis, (FbSite){e, k < 0 ? points->fractions[nodes + k] : ((PetscReal)k + 0.5) / (PetscReal)samples});
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-      if (isfinite(values[k])) range[track] = PetscMax(range[track], PetscAbsReal(values[k] - values[first]));
-      area[track] += misfit * step;
-      if (misfit > most[track]) at[track] = k;
-      most[track] = PetscMax(most[track], misfit);
-    }
-  }
-  for (int track = 0; track < TRACKS; track++) {
-    const PetscInt  k      = at[track];
-    const PetscReal effect = PetscMin(most[track], (area[track] + PetscSqr(most[track])) / depth);
+static PetscErrorCode DestroyPoints(Points *points)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscFree4(points->position, points->x, points->y, points->values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    if (most[track] > unlike * range[track] && effect > spot->effect)
-      *spot = (FbBlindSpot){effect, points->position[k],
-                            track > FIXED_VALUE ? (FbVec2){points->x[k], points->y[k]} : points->feet[k].value,
-                            data[track], PETSC_FALSE};
-  }
+static PetscErrorCode PlaceOnFixedCurve(const FbPatch *patch, Points *points)
+{
+  FbFault ignored = {0};
+  FbJet  *feet;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(points->count, &feet));
+  PetscCall(FbPatchFeet(patch, 0, points->count, points->position, feet, &ignored));
+  for (PetscInt k = 0; k < points->count; k++) points->x[k] = feet[k].value.x, points->y[k] = feet[k].value.y;
+  PetscCall(PetscFree(feet));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The free curve is as smooth as the mesh, so its samples come from its nodes. */
-static void Place(const FbPatch *patch, const FbRule *rule, const PetscReal fractions[], Points *points)
+static void PlaceOnFreeCurve(const FbPatch *patch, Points *points)
 {
-  const FbAxis  *axis  = &patch->space.axis[0];
-  const PetscInt nodes = rule->per_group;
-  PetscReal      coordinates[2][3], weights[FB_MAX_DEGREE + 1];
+  PetscReal coordinates[2][3], weights[FB_MAX_DEGREE + 1];
 
-  for (PetscInt e = rule->first_group; e < rule->first_group + rule->groups; e++) {
-    const PetscInt first = points->count, samples = SamplesOf(FbAxisWidth(axis, e));
+  for (PetscInt e = points->elements.first, at = 0; e < points->elements.first + points->elements.count; e++) {
+    const PetscInt first = at, samples = SamplesOf(FbAxisWidth(points->axis, e));
 
-    for (PetscInt q = 0; q < nodes && samples; q++, points->count++) {
-      const FbRulePoint *point = &rule->points[(e - rule->first_group) * nodes + q];
-      const FbVec2       free  = FbSurfaceJet(&patch->surface, patch->problem, point, coordinates).value;
+    for (PetscInt q = 0; q < points->nodes && samples; q++, at++) {
+      FbRulePoint node = {.element = e, .position = points->position[at]};
 
-      points->position[points->count] = point->position;
-      points->x[points->count]        = free.x;
-      points->y[points->count]        = free.y;
+      FbAxisBasis(points->axis, (FbSite){e, points->fractions[q]}, node.basis);
+      const FbVec2 free = FbSurfaceJet(&patch->surface, patch->problem, &node, coordinates).value;
+
+      points->x[at] = free.x, points->y[at] = free.y;
     }
-    for (PetscInt k = 0; k < samples; k++, points->count++) {
-      const PetscReal fraction = ((PetscReal)k + 0.5) / (PetscReal)samples;
-
-      FindWeights(nodes, fractions, fraction, weights);
-      points->position[points->count] = FbAxisPosition(axis, (FbSite){e, fraction});
-      points->x[points->count]        = Combine(nodes, weights, points->x + first);
-      points->y[points->count]        = Combine(nodes, weights, points->y + first);
+    for (PetscInt k = 0; k < samples; k++, at++) {
+      FindWeights(points->nodes, points->fractions, ((PetscReal)k + 0.5) / (PetscReal)samples, weights);
+      points->x[at] = Combine(points->nodes, weights, points->x + first);
+      points->y[at] = Combine(points->nodes, weights, points->y + first);
     }
   }
 }
 
 static PetscErrorCode LookAlongCurves(const FbPatch *patch, FbBlindSpot *spot)
 {
-  const FbAxis  *axis  = &patch->space.axis[0];
-  const FbRange  share = FbPatchCurveShare(patch);
-  const PetscInt nodes = axis->degree + 1, room = SAMPLES + share.count * (nodes + LEAST_SAMPLES);
-  PetscReal      fractions[FB_MAX_DEGREE + 1], weights[FB_MAX_DEGREE + 1];
-  Points         points = {0};
-  FbRule         rule;
+  static const FbDatum on_free[] = {FB_FREE_VALUE, FB_FLUX, FB_BALANCE};
+  const FbFace        *fixed     = &patch->problem->faces[1][0];
+  Points               points;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscDTGaussQuadrature(nodes, 0, 1, fractions, weights));
-  PetscCall(FbRuleCreateGauss(axis, nodes, share.first, share.first + share.count, &rule));
-  PetscCall(PetscMalloc5(room, &points.feet, room, &points.position, room, &points.x, room, &points.y, TRACKS * room,
-                         &points.values[0]));
-  for (int track = 1; track < TRACKS; track++) points.values[track] = points.values[0] + track * room;
-  Place(patch, &rule, fractions, &points);
-  PetscCall(Evaluate(patch, &points));
-  for (PetscInt e = share.first, first = 0; e < share.first + share.count; e++) {
-    const PetscInt samples = SamplesOf(FbAxisWidth(axis, e));
+  PetscCall(CreatePoints(patch, 0, FbPatchCurveShare(patch), &points));
+  PetscCall(PlaceOnFixedCurve(patch, &points));
+  Judge(&points, FB_FIXED_CURVE, points.x, 1, spot);
+  Judge(&points, FB_FIXED_CURVE, points.y, 1, spot);
+  if (fixed->kind != FB_FACE_NO_FLUX) PetscCall(JudgeDatum(&points, fixed->datum, spot));
+  PlaceOnFreeCurve(patch, &points);
+  for (int k = 0; k < 3; k++) PetscCall(JudgeDatum(&points, on_free[k], spot));
+  PetscCall(DestroyPoints(&points));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    if (samples) Judge(patch, &points, first, nodes, samples, fractions, spot);
-    first += samples ? nodes + samples : 0;
+static PetscErrorCode LookAlongSide(const FbPatch *patch, int end, FbBlindSpot *spot)
+{
+  const FbFace  *side   = &patch->problem->faces[0][end];
+  const FbBox    own    = patch->space.own;
+  const PetscInt beyond = PetscMin(own.start[1] + own.count[1], patch->space.axis[1].elements);
+  FbRulePoint    place;
+  FbRuling       ruling;
+  Points         points;
+
+  PetscFunctionBeginUser;
+  if (side->kind != FB_FACE_VALUE && side->kind != FB_FACE_FLUX) PetscFunctionReturn(PETSC_SUCCESS);
+  place = FbPatchEnd(patch, 0, end);
+  if (!FbBoxHas(own, 0, place.element) || beyond <= own.start[1]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbPatchRulings(patch, &(FbRule){.count = 1, .points = &place}, &ruling, NULL));
+  PetscCall(CreatePoints(patch, 1, (FbRange){own.start[1], beyond - own.start[1]}, &points));
+  for (PetscInt k = 0; k < points.count; k++) {
+    const FbVec2 point = FbMapFrame(patch->map, &ruling, points.position[k]).point;
+
+    points.x[k] = point.x, points.y[k] = point.y;
   }
-  PetscCall(PetscFree5(points.feet, points.position, points.x, points.y, points.values[0]));
-  PetscCall(FbRuleDestroy(&rule));
+  PetscCall(JudgeDatum(&points, side->datum, spot));
+  PetscCall(DestroyPoints(&points));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -206,21 +269,37 @@ static PetscErrorCode LookForCorners(const FbPatch *patch, FbBlindSpot *spot)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A source that is missed changes the flux by as much, over about a depth's length. */
-static PetscErrorCode LookInside(const FbSystem *system, FbBlindSpot *spot)
+/* `length` makes a length of the datum's integral. */
+static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbBlindSpot *spot)
 {
-  const FbProblem *problem = system->patch.problem;
-  PetscReal        seen, whole;
+  PetscReal seen, whole;
 
   PetscFunctionBeginUser;
-  if (!problem->has_source || (double)system->method.elements[0] * (double)system->method.elements[1] > SOURCE_ELEMENTS)
+  if ((double)system->method.elements[0] * (double)system->method.elements[1] > SOURCE_ELEMENTS)
     PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbMeasureSource(&system->patch, system->method.degree + 1, &seen));
-  PetscCall(FbMeasureSource(&system->patch, SOURCE_POINTS, &whole));
-  const PetscReal effect =
-      isfinite(whole) ? PetscAbsReal(whole - seen) * problem->depth / problem->value_scale : problem->depth;
+  PetscCall(FbMeasureDatum(&system->patch, datum, system->method.degree + 1, &seen));
+  PetscCall(FbMeasureDatum(&system->patch, datum, SOURCE_POINTS, &whole));
+  const PetscReal effect = isfinite(whole) ? PetscAbsReal(whole - seen) * length : system->patch.problem->depth;
 
-  if (effect > spot->effect) *spot = (FbBlindSpot){effect, NAN, {NAN, NAN}, FB_SOURCE, PETSC_FALSE};
+  if (effect > spot->effect) *spot = (FbBlindSpot){effect, NAN, {NAN, NAN}, datum, PETSC_FALSE};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A source that is missed changes the flux by as much, over about a depth's length; and a coefficient changes the
+   conductance of a square as wide as the depth. */
+static PetscErrorCode LookAtMedium(const FbSystem *system, FbBlindSpot *spot)
+{
+  const FbProblem *problem = system->patch.problem;
+  FbVec2           jump;
+
+  PetscFunctionBeginUser;
+  if (problem->has_source)
+    PetscCall(
+        LookInside(system, FB_SOURCE, problem->depth / (problem->value_scale * problem->coefficient_scale), spot));
+  if (!problem->fields[FB_COEFFICIENT]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(LookInside(system, FB_COEFFICIENT, 1 / (problem->depth * problem->coefficient_scale), spot));
+  PetscCall(FbFindJump(&system->patch, &jump));
+  if (!PetscIsNanReal(jump.x)) *spot = (FbBlindSpot){PETSC_MAX_REAL, NAN, jump, FB_COEFFICIENT, PETSC_TRUE};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -235,7 +314,8 @@ static PetscErrorCode Look(const FbSystem *system, FbBlindSpot *spot)
   *spot = (FbBlindSpot){0};
   PetscCall(LookAlongCurves(&system->patch, spot));
   if (!system->patch.surface.placed) PetscCall(LookForCorners(&system->patch, spot));
-  PetscCall(LookInside(system, spot));
+  for (int end = 0; end < 2; end++) PetscCall(LookAlongSide(&system->patch, end, spot));
+  PetscCall(LookAtMedium(system, spot));
   worst.effect = spot->effect;
   PetscCallMPI(MPI_Comm_rank(system->layout.comm, &worst.rank));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, system->layout.comm));

@@ -7,10 +7,10 @@
 
 typedef struct {
   PetscReal effect;   /* roughly, on the free curve; zero if nothing is missed */
-  PetscReal position; /* the ξ of it, or NaN for one inside the domain */
+  PetscReal position; /* the ξ of it, or NaN for one that is not on a curve */
   FbVec2    where;
   int       datum;
-  PetscBool is_corner; /* of the fixed curve, where the mesh has no kink */
+  PetscBool is_lasting; /* no mesh mends it: a corner where the mesh has no kink, or a jump of the coefficient */
 } FbBlindSpot;
 
 /* The greatest, at the unpacked state. */

@@ -1,12 +1,12 @@
 #include "analysis/sliding.h"
 
 #include "analysis/measure.h"
+#include "scheme/closures.h"
 #include "space/sweep.h"
 
 static const PetscReal golden   = 0.6180339887498949; /* of the period: a shift that no symmetry of the data matches */
 static const PetscReal rounding = 1e-11;              /* relative, between the values of a datum that does not vary */
 static const PetscReal flat     = 1e-8;               /* the mean square of the slope, below which there is no slide */
-static const PetscReal least_force = 1e-9;            /* as small as the solver's noise */
 
 /* The largest change in a datum when points are shifted along the domain, and its largest value. */
 typedef struct {
@@ -66,7 +66,8 @@ static PetscErrorCode CompareSource(const FbLine *line, FbTerms *terms, void *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Compares each datum at the very points where the equations sample it, so no feature that they see is missed. */
+/* Compares each datum at the very points where the equations sample it, so no feature that they see is missed. Beyond
+ the paper's problem, the variables of the formulas decide. */
 static PetscErrorCode DataAreInvariant(const FbSystem *system, PetscBool *invariant)
 {
   const FbProblem *problem                        = system->patch.problem;
@@ -74,10 +75,12 @@ static PetscErrorCode DataAreInvariant(const FbSystem *system, PetscBool *invari
   Variation        variations[FB_FIXED_CURVE + 1] = {{0, 0}};
   FbFault          ignored                        = {0};
   FbRuling        *rulings;
-  PetscReal       *x, *y, bed;
+  PetscReal       *x, *y, *zeros, bed;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(along->count, &rulings, along->count, &x, along->count, &y));
+  *invariant = problem->freedoms[FB_FREE_SLIDE];
+  if (problem->beyond_paper) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc4(along->count, &rulings, along->count, &x, along->count, &y, along->count, &zeros));
   PetscCall(FbPatchRulings(&system->patch, along, rulings, NULL));
   PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, 1, &(PetscReal){0}, NULL, &bed, &ignored));
   for (PetscInt k = 0; k < along->count; k++) x[k] = problem->span * along->points[k].position;
@@ -93,15 +96,19 @@ static PetscErrorCode DataAreInvariant(const FbSystem *system, PetscBool *invari
       y[k] = point.y;
     }
     variations[datum].size = problem->value_scale / (datum == FB_FLUX ? problem->depth : 1);
-    PetscCall(
-        Compare(problem, (FbDatum)datum, (FbLocations){.count = along->count, .x = x, .y = y}, &variations[datum]));
+    PetscCall(Compare(problem, datum == FB_FIXED_VALUE ? problem->faces[1][0].datum : (FbDatum)datum,
+                      (FbLocations){.count = along->count,
+                                    .x     = x,
+                                    .y     = y,
+                                    .u     = datum == FB_FIXED_VALUE && problem->fields[FB_FIXED_FLUX] ? zeros : NULL},
+                      &variations[datum]));
   }
   variations[FB_SOURCE].size = problem->value_scale / PetscSqr(problem->depth);
   SourceCheck check          = {&system->patch, rulings, &variations[FB_SOURCE]};
 
   if (problem->has_source)
     PetscCall(FbSweepRun(&(FbSweep){&system->grid, 0, 0, CompareSource, &check}, &system->patch.u, NULL));
-  PetscCall(PetscFree3(rulings, x, y));
+  PetscCall(PetscFree4(rulings, x, y, zeros));
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, variations, 2 * (FB_FIXED_CURVE + 1), MPIU_REAL, MPI_MAX, system->layout.comm));
   *invariant = PETSC_TRUE;
@@ -144,29 +151,23 @@ PetscErrorCode FbSlidingHold(FbSystem *system, Vec x, PetscBool *held)
   for (PetscInt i = 0; i < system->layout.s_count; i++)
     scalar->on_s[i] = scalar->force[i] *= FbSpaceWeight(&system->patch.surface.space, i);
   scalar->on_scalars[last] = 0;
+  scalar->forces_curve     = (PetscBool)(system->patch.problem->fields[FB_BALANCE] != NULL);
   if (*held) PetscCall(FbScalarsAimThrough(&system->scalars, &system->layout, last, x));
   else FbSlidingRelease(system);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The equation is that the force's multiple is zero. */
 void FbSlidingRelease(FbSystem *system)
 {
-  const PetscInt last   = system->scalars.count - 1;
-  FbScalar      *scalar = &system->scalars.scalar[last];
-
-  for (PetscInt i = 0; i < system->layout.s_count; i++) scalar->on_s[i] = scalar->force[i] = 0;
-  scalar->on_scalars[last] = 1;
-  scalar->target           = 0;
+  FbClosureRelease(&system->layout, system->scalars.count - 1, &system->scalars);
 }
 
-/* A mesh is the same only after whole elements, so it pulls at a sliding curve by about its truncation error: that of
-   a wave which the widest element spans a quarter of. The multiple is a flux times the length of the curve. */
+/* The multiple is a flux times the length of the curve. */
 PetscErrorCode FbSlidingIsForced(const FbSystem *system, PetscBool *forced)
 {
   const FbProblem *problem = system->patch.problem;
   const FbAxis    *axis    = &system->patch.space.axis[0];
-  PetscReal        widest  = 0, lowest, highest;
+  PetscReal        lowest, highest;
   PetscBool        invariant;
 
   PetscFunctionBeginUser;
@@ -174,11 +175,10 @@ PetscErrorCode FbSlidingIsForced(const FbSystem *system, PetscBool *forced)
   const PetscReal length = problem->span * (problem->domain == FB_DOMAIN_STRIP ? 1 : (lowest + highest) / 2);
   const PetscReal force  = PetscAbsReal(system->scalars.values[system->scalars.count - 1]) * problem->depth / length;
 
-  for (PetscInt e = 0; e < axis->elements; e++) widest = PetscMax(widest, FbAxisWidth(axis, e));
-  const PetscReal truncation = PetscPowRealInt(4 * widest, FbMethodOrder(&system->method));
+  const PetscReal truncation = FbMethodPull(&system->method, axis);
 
   PetscCall(DataAreInvariant(system, &invariant));
-  *forced = (PetscBool)(!invariant || force > PetscMax(truncation, least_force));
+  *forced = (PetscBool)(!invariant || force > truncation);
   PetscCall(FbInfo("A force of %g holds the sliding curve, and the mesh explains %g%s\n", (double)force,
                    (double)truncation, *forced ? "; letting go" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,6 @@
 #include "analysis/subspace.h"
 
+#include "scheme/junctions.h"
 #include "solver/preconditioner.h"
 #include "space/transfer.h"
 
@@ -70,15 +71,17 @@ static PetscErrorCode SpanAllModes(FbPencil *pencil, Block block)
 {
   const FbSystem *system = pencil->system;
   const FbBox     own    = system->patch.space.own;
-  PetscReal      *entries;
-  Vec             unit;
-  ST              st;
+  const PetscInt  first  = system->patch.problem->faces[0][0].pins ||
+                         FbJunctionReplaces(system->patch.problem, FbSystemIsCollocated(system), 0);
+  PetscReal *entries;
+  Vec        unit;
+  ST         st;
 
   PetscFunctionBeginUser;
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(FbLayoutCreateVector(&system->layout, &unit));
   for (PetscInt k = 0; k < block.count; k++) {
-    const PetscInt i = k + (FbProblemHasValue(system->patch.problem, 0, 0) ? 1 : 0);
+    const PetscInt i = first + k;
 
     PetscCall(VecZeroEntries(unit));
     PetscCall(VecGetArray(unit, &entries));
@@ -99,12 +102,20 @@ static PetscErrorCode Transfer(const FbSpectrum *coarse, const FbSystem *to, Blo
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < block.count; k++) {
     PetscCall(VecGetArrayRead(coarse->modes[k], &source));
-    PetscCall(VecGetArrayWrite(block.vectors[k], &target));
+    PetscCall(VecZeroEntries(block.vectors[k]));
+    PetscCall(VecGetArray(block.vectors[k], &target));
     PetscCall(FbTransferField(&from->patch.space, source, &to->patch.space, target));
     PetscCall(FbTransferSurface(&from->patch.surface.space, FbLayoutS(&from->layout, source), &to->patch.surface.space,
                                 FbLayoutS(&to->layout, target)));
-    FbSystemCombineGiven(to, NULL, 0, target);
-    PetscCall(VecRestoreArrayWrite(block.vectors[k], &target));
+    if (to->layout.has_q)
+      PetscCall(FbTransferSurface(&from->patch.surface.space, FbLayoutQ(&from->layout, source),
+                                  &to->patch.surface.space, FbLayoutQ(&to->layout, target)));
+    for (PetscInt l = 0; l < to->layout.scalar_count; l++)
+      target[FbLayoutFirstScalar(&to->layout) + l] =
+          source[FbLayoutFirstScalar(&from->layout) + l] * to->layout.scalar_weight / from->layout.scalar_weight;
+    FbGivenReplace(&to->given.u, to->patch.space.own, 0, target);
+    FbGivenReplace(&to->given.s, to->patch.surface.space.own, 0, FbLayoutS(&to->layout, target));
+    PetscCall(VecRestoreArray(block.vectors[k], &target));
     PetscCall(VecRestoreArrayRead(coarse->modes[k], &source));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -139,7 +150,7 @@ static PetscErrorCode Collect(EPS eps, PetscInt most, FbSpectrum *spectrum)
   spectrum->count = PetscMin(spectrum->count, most);
   PetscCall(CreateBlock(spectrum->system, spectrum->count, &block));
   spectrum->modes = block.vectors;
-  PetscCall(PetscMalloc1(spectrum->count, &spectrum->values));
+  PetscCall(PetscMalloc2(spectrum->count, &spectrum->values, spectrum->count, &spectrum->imaginary));
   PetscCall(PetscMalloc1(spectrum->count, &order));
   for (PetscInt k = 0; k < spectrum->count; k++)
     PetscCall(EPSGetEigenvalue(eps, order[k] = k, &spectrum->values[k], NULL));
@@ -149,6 +160,7 @@ static PetscErrorCode Collect(EPS eps, PetscInt most, FbSpectrum *spectrum)
 
     /* Rounding may turn a double eigenvalue into a complex pair, whose two real modes are the vector's parts. */
     PetscCall(EPSGetEigenvalue(eps, order[k], &real, &imaginary));
+    spectrum->imaginary[k] = imaginary;
     PetscCall(EPSGetEigenvector(eps, order[k], imaginary >= 0 ? block.vectors[k] : NULL,
                                 imaginary >= 0 ? NULL : block.vectors[k]));
   }

@@ -25,11 +25,10 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
   PetscCall(FbCurveGather(&patch->surface, &curve));
   header.shift  = FbCurveCoefficients(&curve, FB_ABSCISSA);
   header.height = FbCurveCoefficients(&curve, FB_HEIGHT);
-  for (PetscInt k = 0; k < system->scalars.count && system->scalars.scalar[k].parameter; k++) {
+  for (PetscInt k = 0; k < problem->parameter_count; k++) {
     header.parameter_count++;
     parameters[k] = (FbStateParameter){.value = *problem->parameters[k]};
-    PetscCall(PetscStrncpy(parameters[k].name, solver->wave ? FbWaveParameterNames[k] : solver->parameter,
-                           sizeof parameters[k].name));
+    PetscCall(PetscStrncpy(parameters[k].name, problem->first_values[k].name, sizeof parameters[k].name));
   }
   PetscCall(PetscMalloc1(system->layout.u_count, &owned));
   FbWindowGetOwned(&patch->u, owned);
@@ -42,7 +41,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
 
 static const char *Kind(FbDomain domain, FbSides sides)
 {
-  return domain == FB_DOMAIN_ANNULUS  ? "an annulus"
+  return domain == FB_DOMAIN_ANNULUS  ? (sides == FB_SIDES_NEUMANN ? "half an annulus" : "an annulus")
          : sides == FB_SIDES_PERIODIC ? "a periodic strip"
                                       : "a strip with ends";
 }
@@ -53,7 +52,7 @@ PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec)
 
   PetscFunctionBeginUser;
   PetscCall(FbStateReadHeader(solver->comm, "-fb_load", solver->load_path, &solver->saved));
-  const char *has = Kind(saved->domain, saved->sides), *needs = Kind(spec->domain, spec->sides);
+  const char *has = Kind(saved->domain, saved->sides), *needs = Kind(spec->domain, FbSpecSides(spec));
 
   PetscCheck(!strcmp(has, needs), solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_load: %s holds a solution on %s, and this problem is on %s", solver->load_path, has, needs);
@@ -65,8 +64,7 @@ PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec)
 
 static PetscErrorCode CreateAxis(const FbStateHeader *saved, int d, FbAxis *axis)
 {
-  const PetscBool periodic =
-      (PetscBool)(d == 0 && (saved->domain == FB_DOMAIN_ANNULUS || saved->sides == FB_SIDES_PERIODIC));
+  const PetscBool periodic = (PetscBool)(d == 0 && FbStateIsPeriodic(saved));
 
   PetscFunctionBeginUser;
   PetscCall(FbAxisCreate(saved->degree, saved->elements[d], periodic, saved->breakpoints[d], axis));

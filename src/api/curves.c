@@ -23,7 +23,8 @@ PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char p
 {
   const char    *option  = datum == FB_FIXED_CURVE ? "-fb_fixed_curve_file" : "-fb_initial_curve_file";
   FbCurveRequest request = {.ring     = (PetscBool)(solver->spec.domain == FB_DOMAIN_ANNULUS),
-                            .periodic = FbSpecIsPeriodic(&solver->spec)};
+                            .periodic = FbSpecIsPeriodic(&solver->spec),
+                            .half     = solver->spec.axisymmetric};
   FbCurveFile    file;
 
   PetscFunctionBeginUser;
@@ -33,6 +34,7 @@ PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char p
   request.joins = solver->joins[datum - FB_FIXED_CURVE];
   request.layer = solver->layers[datum - FB_FIXED_CURVE];
   PetscCall(FbSpecSpan(&solver->spec, &request.span));
+  if (request.ring) request.periodic = PETSC_TRUE, request.span = 2 * PETSC_PI; /* even if only half of it counts */
   PetscCall(FbCurveFileRead(solver->comm, option, path, request, &file));
   solver->spec.data[datum] =
       (FbDatumSpec){.count = file.count, .abscissae = file.abscissae, .values = file.values, .shape = file.shape};

@@ -41,15 +41,24 @@ enum { MOST_SAMPLES = 1000 }; /* to an element: far beyond what a plot can show 
 #define OPTION(option, value, initial, text, ...) \
   {.fallback = (initial), .help = (text), .name = "-fb_" option, value, __VA_ARGS__}
 
+#define SIDE(side, place, end, value, flux) \
+  OPTION(side "_value", FORMULA("F"), NULL, "u on the side " place ", over what -fb_sides says", DATUM(value)), \
+  OPTION(side "_flux", FORMULA("F"), NULL, "The flux there, in x, y and u", DATUM(flux)), \
+  OPTION(side "_end", CHOICE("auto|pinned|sliding"), "auto", "The free curve's end there; auto pins it to a value", \
+         SOLVER(spec.ends[end])), \
+  OPTION(side "_angle", REAL("A"), "pi/2", "The contact angle of a sliding end, in radians through the domain", \
+         SOLVER(spec.angles[end]))
+
 /* They are read in this order, and a curve's table needs the domain. After a change, run scripts/option-tables. */
 const FbDeclaration FbDeclarations[] = {
   OPTION("domain", CHOICE("strip|annulus"), "strip", "Curves are heights y(x), or radii r(theta)",
          SOLVER(spec.domain), .group = "Problem"),
+  OPTION("axisymmetric", FLAG, NULL, "The picture turns about the x axis", SOLVER(spec.axisymmetric)),
   OPTION("length", REAL("L"), "1", "The strip is 0 <= x <= L", SOLVER(spec.length)),
   OPTION("sides", CHOICE("dirichlet|periodic|neumann"), "dirichlet",
          "Pinned ends, periodic, or no flux with sliding ends", SOLVER(spec.sides)),
   OPTION("source", FORMULA("F"), "0", "f, in x, y and u", DATUM(FB_SOURCE)),
-  OPTION("flux", FORMULA("F"), NULL, "g; required unless it is derived from an exact solution", DATUM(FB_FLUX)),
+  OPTION("flux", FORMULA("F"), NULL, "g, in x, y, nx and ny; needed unless it is derived, or there is a balance", DATUM(FB_FLUX)),
   OPTION("free_value", FORMULA("F"), "1", "h, the value of u on the free curve", DATUM(FB_FREE_VALUE)),
   OPTION("fixed_value", FORMULA("F"), "0", "u on the fixed curve and on Dirichlet sides", DATUM(FB_FIXED_VALUE)),
   OPTION("fixed_curve", FORMULA("F"), "0 on a strip", "The bed, or the fixed ring", DATUM(FB_FIXED_CURVE)),
@@ -73,6 +82,18 @@ const FbDeclaration FbDeclarations[] = {
          DATUM(FB_EXACT_CURVE)),
   OPTION("let_NAME", FORMULA("F"), NULL, "Defines NAME for other formulas", LOOKED_UP(SOLVER)),
 
+  OPTION("coefficient", FORMULA("F"), "1", "a in -div(a grad u) = f, in x, y and u", DATUM(FB_COEFFICIENT),
+         .group = "General conditions"),
+  OPTION("balance", FORMULA("F"), NULL, "F = 0 in place of g or h, in x, y, u, flux, ux, uy, nx, ny and curvature",
+         DATUM(FB_BALANCE)),
+  OPTION("fixed_flux", FORMULA("F"), NULL, "The flux on the fixed curve, in place of its value", DATUM(FB_FIXED_FLUX)),
+  SIDE("left", "x = 0", 0, FB_LEFT_VALUE, FB_LEFT_FLUX),
+  SIDE("right", "x = L", 1, FB_RIGHT_VALUE, FB_RIGHT_FLUX),
+  OPTION("unknown", TEXT("NAME,..."), NULL, "These definitions become unknowns, and start at their values",
+         SOLVER(unknowns)),
+  OPTION("constraint", FORMULA("F;..."), NULL, "F = 0 for each, in them, area, volume and discharge_FACE",
+         SOLVER(spec.constraints)),
+
   OPTION("tolerance", POSITIVE("E"), NULL, "Choose the mesh, so that the free curve is right to within E",
          SOLVER(tolerance), .group = "Discretisation"),
   OPTION("max_unknowns", INTEGER("N", 1, MANY), "5000000", "The most that a tolerance may take",
@@ -91,7 +112,7 @@ const FbDeclaration FbDeclarations[] = {
          SOLVER(method.update)),
   OPTION("collocation_points", CHOICE("csp|greville"), "csp", "Clustered superconvergent or Greville points inside",
          SOLVER(method.points)),
-  OPTION("collocation_boundary_points", CHOICE("csp|greville"), "greville", "The points on the free curve",
+  OPTION("collocation_boundary_points", CHOICE("csp|greville"), "greville", "The points on the free curve; with curvature, csp",
          SOLVER(method.boundary_points)),
 
   OPTION("jacobian", CHOICE("approximate|exact"), "exact", "The quasi-Newton iteration, or Newton's",
@@ -113,6 +134,8 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("view_iterates", OUTPUT("FILE.csv"), NULL, "The free curve at every iteration", WRITTEN(FB_FILE_ITERATES)),
   OPTION("view_points", OUTPUT("FILE.csv"), NULL, "The collocation or Gauss points", WRITTEN(FB_FILE_POINTS)),
   OPTION("view_solution", OUTPUT("FILE.vts"), NULL, "u and its gradient, for ParaView", WRITTEN(FB_FILE_SOLUTION)),
+  OPTION("probe", INPUT("FILE.csv"), NULL, "Points, under the header x,y", TASK(probe_path), KEEPS_RUNS),
+  OPTION("view_probes", OUTPUT("FILE.csv"), NULL, "u and its gradient at those points", WRITTEN(FB_FILE_PROBES)),
   OPTION("view_samples", OPTIONAL("N", MOST_SAMPLES), "automatic", "Samples per element in curves and .vts files",
          STUDY(samples), KEEPS_RUNS),
   OPTION("save", OUTPUT("FILE"), NULL, "Write the state", WRITTEN(FB_FILE_STATE)),

@@ -15,6 +15,7 @@ PetscErrorCode FbExportCurve(FbSolver solver, const char option[], const char pa
                              const FbSpectrum *spectrum);
 PetscErrorCode FbExportOutline(FbSolver solver, const char path[]); /* needs no solve */
 PetscErrorCode FbExportPoints(FbSolver solver, const char path[]);
+PetscErrorCode FbExportProbes(FbSolver solver, const char path[]);
 PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt samples);
 
 /* The sample k of an axis, from 0 to samples × elements, and the number of samples to use on it. */

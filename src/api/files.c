@@ -18,7 +18,8 @@ static const struct {
                           [FB_FILE_MODES]    = {".csv", "CSV", PETSC_FALSE},
                           [FB_FILE_POINTS]   = {".csv", "CSV", PETSC_TRUE},
                           [FB_FILE_SOLUTION] = {".vts", "a VTK structured grid", PETSC_TRUE},
-                          [FB_FILE_OUTLINE]  = {".csv", "CSV", PETSC_FALSE}};
+                          [FB_FILE_OUTLINE]  = {".csv", "CSV", PETSC_FALSE},
+                          [FB_FILE_PROBES]   = {".csv", "CSV", PETSC_TRUE}};
 
 static const char *Option(FbFileKind kind)
 {
@@ -45,6 +46,8 @@ PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const cha
   PetscCheck(path, solver->comm, PETSC_ERR_USER_INPUT, "%s: the path is missing", Option(kind));
   PetscCheck(kind != FB_FILE_MODES || solver->eigenvalues, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_view_modes: it needs -fb_spectrum");
+  PetscCheck(kind != FB_FILE_PROBES || solver->probe_path, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_view_probes: it needs -fb_probe");
   PetscCall(FbOutputCheck(solver->comm, Option(kind), path));
   if (files[kind].shared) PetscCall(FbOutputCheckShared(solver->comm, Option(kind), path));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -72,6 +75,7 @@ PetscErrorCode FbFileWrite(FbSolver solver, FbFileKind kind, const char path[], 
   PetscFunctionBeginUser;
   if (kind == FB_FILE_STATE) PetscCall(FbCheckpointSave(solver, solver->newton->system, path));
   else if (kind == FB_FILE_OUTLINE) PetscCall(FbExportOutline(solver, path));
+  else if (kind == FB_FILE_PROBES) PetscCall(FbExportProbes(solver, path));
   else if (kind == FB_FILE_POINTS) PetscCall(FbExportPoints(solver, path));
   else if (kind == FB_FILE_SOLUTION) PetscCall(FbExportField(solver, path, samples));
   else PetscCall(FbExportCurve(solver, Option(kind), path, samples, modes));

@@ -14,6 +14,9 @@ FbMethod FbSolverWish(FbSolver solver)
   if (solver->problem && !solver->has_degree && solver->tolerance > 0 &&
       solver->tolerance < quintic * solver->problem->depth)
     wish.degree = 5;
+  /* A second derivative, as in a curvature, has its full order only at those points. */
+  if (solver->problem && !solver->has_boundary_points && FbProblemHasTension(solver->problem))
+    wish.boundary_points = FB_POINTS_CSP;
   return wish;
 }
 

@@ -18,7 +18,7 @@ PetscErrorCode FbSolverFallShort(FbSolver solver, const char cause[]);
 
 static inline PetscBool FbSolverMeetsTolerance(FbSolver solver, const FbEstimate *estimate)
 {
-  return (PetscBool)(estimate->resolved && estimate->error <= solver->tolerance);
+  return (PetscBool)(estimate->resolved && FbEstimateWorst(estimate) <= solver->tolerance);
 }
 
 static inline PetscBool FbSolverEstimates(FbSolver solver)

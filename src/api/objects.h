@@ -4,6 +4,7 @@
 
 #include "analysis/continuation.h"
 #include "analysis/spectrum.h"
+#include "io/columns.h"
 #include "io/curve_file.h"
 #include "io/report.h"
 #include "io/state.h"
@@ -23,31 +24,34 @@ struct FbSolverData {
   /* As the user states it. The spec's texts and tables belong to the solver. */
   FbProblemSpec  spec;
   FbDefinition  *definitions;
+  const char    *unknowns; /* the names, with commas between them */
   FbJoins        joins[2]; /* for the files of the fixed curve and of the first guess */
   const char    *layers[2];
   FbMethod       method;
-  PetscBool      has_degree; /* from the user, so a tolerance does not choose it */
-  PetscReal      tolerance;  /* or zero */
+  PetscBool      has_degree, has_boundary_points; /* from the user, so the problem does not choose them */
+  PetscReal      tolerance;                       /* or zero */
   PetscInt       max_unknowns;
   FbStrategy     strategy;
   FbWaveProblem *wave;                      /* NULL, or it replaces the spec's data */
   char           parameter[FB_NAME_LENGTH]; /* empty, or the definition to follow */
   FbContinuation continuation;
   PetscInt       eigenvalues;
-  const char    *load_path;
+  const char    *load_path, *probe_path;
   FbMonitor     *monitor;
   void          *monitor_context;
 
   PetscInt64 revision; /* grows with each change that bears on the size of a solve */
 
   /* Made on demand. */
-  FbProblem    *problem;
-  FbStateHeader saved;
-  FbPatch      *guess;
-  FbStore       store, first_store; /* the second as it was when `first` was made */
-  FbNewton     *first, *newton;     /* on the mesh that a solve starts with, and on the one that it has come to */
-  FbSpectrum    spectrum;
-  FbCurve       curve; /* of the solution, which each rank may evaluate alone */
+  FbProblem     *problem;
+  char           unknown_names[FB_MAX_PARAMETERS][FB_NAME_LENGTH];
+  FbNamedColumns probes;
+  FbStateHeader  saved;
+  FbPatch       *guess;
+  FbStore        store, first_store; /* the second as it was when `first` was made */
+  FbNewton      *first, *newton;     /* on the mesh that a solve starts with, and on the one that it has come to */
+  FbSpectrum     spectrum;
+  FbCurve        curve; /* of the solution, which each rank may evaluate alone */
 
   FbRecorder recorder;
   PetscBool  has_solution; /* the newton holds the last iterate of a solve */
@@ -61,7 +65,7 @@ typedef struct {
   PetscReal *values;
 } FbCurveTable;
 
-enum { FB_FILE_COUNT = FB_FILE_OUTLINE + 1 };
+enum { FB_FILE_COUNT = FB_FILE_PROBES + 1 };
 enum { FB_STUDY_SCHEMES, FB_STUDY_DEGREES, FB_STUDY_MESHES, FB_STUDY_LISTS };
 enum { FB_MAX_STUDY = 64 }; /* entries of a list */
 

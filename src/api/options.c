@@ -2,36 +2,55 @@
 #include "api/declarations.h"
 #include "api/study.h"
 
-static PetscErrorCode ReadReal(FbSolver solver, const char name[], PetscReal *slot)
+/* Where values come from: PETSc's own database with the solver's prefix, or another with none. */
+typedef struct {
+  FbSolver     solver;
+  PetscOptions database;
+  const char  *prefix;
+} Source;
+
+static Source Global(FbSolver solver)
+{
+  return (Source){solver, NULL, solver->prefix};
+}
+
+static PetscErrorCode Find(Source source, const char name[], const char *text[])
+{
+  return FbOptionText(source.solver->comm, source.database, source.prefix, name, text);
+}
+
+static PetscErrorCode ReadReal(Source source, const char name[], PetscReal *slot)
 {
   const char *text = NULL;
   PetscReal   value;
 
   PetscFunctionBeginUser;
-  PetscCall(FbOptionText(solver, name, &text));
+  PetscCall(Find(source, name, &text));
   if (!text) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbSpecConstant(&solver->spec, name, text, &value));
-  PetscCall(FbRequireNumber(solver->comm, name, value));
+  PetscCall(FbSpecConstant(&source.solver->spec, name, text, &value));
+  PetscCall(FbRequireNumber(source.solver->comm, name, value));
   *slot = value;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The last number that is given serves for the rest. */
-static PetscErrorCode ReadIntegers(FbSolver solver, const FbDeclaration *option, PetscInt slots[])
+static PetscErrorCode ReadIntegers(Source source, const FbDeclaration *option, PetscInt slots[])
 {
   PetscInt  count = PetscMax(option->items, 1), values[FB_MAX_STUDY];
   PetscBool set;
 
   PetscFunctionBeginUser;
-  if (option->items) PetscCall(PetscOptionsGetIntArray(NULL, solver->prefix, option->name, values, &count, &set));
-  else PetscCall(PetscOptionsGetInt(NULL, solver->prefix, option->name, values, &set));
+  if (option->items)
+    PetscCall(PetscOptionsGetIntArray(source.database, source.prefix, option->name, values, &count, &set));
+  else PetscCall(PetscOptionsGetInt(source.database, source.prefix, option->name, values, &set));
   if (!set || !count) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt k = 0; k < count; k++) PetscCall(FbRequireNumber(solver->comm, option->name, (PetscReal)values[k]));
+  for (PetscInt k = 0; k < count; k++)
+    PetscCall(FbRequireNumber(source.solver->comm, option->name, (PetscReal)values[k]));
   for (int k = 0; k < PetscMax(option->items, 1); k++) slots[k] = values[PetscMin(k, count - 1)];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadEnum(FbSolver solver, const FbDeclaration *option, int *slot)
+static PetscErrorCode ReadEnum(Source source, const FbDeclaration *option, int *slot)
 {
   PetscInt choice = *slot;
   char   **names;
@@ -39,8 +58,8 @@ static PetscErrorCode ReadEnum(FbSolver solver, const FbDeclaration *option, int
 
   PetscFunctionBeginUser;
   PetscCall(PetscStrToArray(option->argument, '|', &count, &names));
-  const PetscErrorCode error =
-      PetscOptionsGetEList(NULL, solver->prefix, option->name, (const char *const *)names, count, &choice, NULL);
+  const PetscErrorCode error = PetscOptionsGetEList(source.database, source.prefix, option->name,
+                                                    (const char *const *)names, count, &choice, NULL);
 
   PetscCall(PetscStrToArrayDestroy(count, names));
   PetscCall(error);
@@ -48,26 +67,26 @@ static PetscErrorCode ReadEnum(FbSolver solver, const FbDeclaration *option, int
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadText(FbSolver solver, const char name[], const char **slot)
+static PetscErrorCode ReadText(Source source, const char name[], const char **slot)
 {
   const char *text = NULL;
 
   PetscFunctionBeginUser;
-  PetscCall(FbOptionText(solver, name, &text));
+  PetscCall(Find(source, name, &text));
   if (text) PetscCall(FbSolverSetText(slot, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A formula, or a curve's file. */
-static PetscErrorCode ReadDatum(FbSolver solver, const FbDeclaration *option)
+static PetscErrorCode ReadDatum(Source source, const FbDeclaration *option)
 {
   const char *text = NULL;
 
   PetscFunctionBeginUser;
-  PetscCall(FbOptionText(solver, option->name, &text));
+  PetscCall(Find(source, option->name, &text));
   if (text)
     PetscCall((option->kind == FB_OPTION_FORMULA ? FbSolverSetFormula
-                                                 : FbSolverSetCurveFile)(solver, (FbDatum)option->place, text));
+                                                 : FbSolverSetCurveFile)(source.solver, (FbDatum)option->place, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,26 +109,62 @@ static PetscErrorCode ReadList(FbStudy study, const FbDeclaration *option)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadOption(Source source, const FbDeclaration *option, void *holder)
+{
+  void *slot = (char *)holder + option->place;
+
+  PetscFunctionBeginUser;
+  switch (option->slot) {
+  case FB_SLOT_NONE: break;
+  case FB_SLOT_INTEGERS: PetscCall(ReadIntegers(source, option, slot)); break;
+  case FB_SLOT_REAL: PetscCall(ReadReal(source, option->name, slot)); break;
+  case FB_SLOT_BOOL: PetscCall(PetscOptionsGetBool(source.database, source.prefix, option->name, slot, NULL)); break;
+  case FB_SLOT_ENUM: PetscCall(ReadEnum(source, option, slot)); break;
+  case FB_SLOT_TEXT: PetscCall(ReadText(source, option->name, slot)); break;
+  case FB_SLOT_DATUM: PetscCall(ReadDatum(source, option)); break;
+  case FB_SLOT_LIST: PetscCall(ReadList(holder, option)); break;
+  case FB_SLOT_FILE: PetscCall(ReadText(source, option->name, &((FbStudy)holder)->paths[option->place])); break;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Reads the options of a home into that struct. */
 static PetscErrorCode Read(FbSolver solver, FbHome home, void *holder)
 {
   PetscFunctionBeginUser;
-  for (const FbDeclaration *option = FbDeclarations; option->name; option++) {
-    if (option->home != home) continue;
-    void *slot = (char *)holder + option->place;
+  for (const FbDeclaration *option = FbDeclarations; option->name; option++)
+    if (option->home == home) PetscCall(ReadOption(Global(solver), option, holder));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    switch (option->slot) {
-    case FB_SLOT_NONE: break;
-    case FB_SLOT_INTEGERS: PetscCall(ReadIntegers(solver, option, slot)); break;
-    case FB_SLOT_REAL: PetscCall(ReadReal(solver, option->name, slot)); break;
-    case FB_SLOT_BOOL: PetscCall(PetscOptionsGetBool(NULL, solver->prefix, option->name, slot, NULL)); break;
-    case FB_SLOT_ENUM: PetscCall(ReadEnum(solver, option, slot)); break;
-    case FB_SLOT_TEXT: PetscCall(ReadText(solver, option->name, slot)); break;
-    case FB_SLOT_DATUM: PetscCall(ReadDatum(solver, option)); break;
-    case FB_SLOT_LIST: PetscCall(ReadList(holder, option)); break;
-    case FB_SLOT_FILE: PetscCall(ReadText(solver, option->name, &((FbStudy)holder)->paths[option->place])); break;
-    }
+/* Some defaults follow the problem, unless the user has chosen. */
+static void NoteChoice(FbSolver solver, const char name[])
+{
+  if (!strcmp(name, "-fb_degree")) solver->has_degree = PETSC_TRUE;
+  if (!strcmp(name, "-fb_collocation_boundary_points")) solver->has_boundary_points = PETSC_TRUE;
+}
+
+PetscErrorCode FbSolverSetOption(FbSolver solver, const char name[], const char value[])
+{
+  const FbDeclaration *option = FbDeclarationFind(name);
+  Source               source = {solver, NULL, NULL};
+
+  PetscFunctionBeginUser;
+  PetscCheck(option && (option->home == FB_HOME_SOLVER || option->home == FB_HOME_TASK) &&
+                 strcmp(name, "-fb_continue") != 0,
+             solver->comm, PETSC_ERR_USER_INPUT, "'%.80s' is no option of a solver", name ? name : "");
+  if (option->slot == FB_SLOT_NONE) {
+    PetscCall(FbSolverDefine(solver, name + strlen("-fb_let_"), value));
+    PetscFunctionReturn(PETSC_SUCCESS);
   }
+  PetscCall(FbSolverResetProblem(solver));
+  PetscCall(PetscOptionsCreate(&source.database));
+  PetscCall(PetscOptionsSetValue(source.database, name, value ? value : option->alone));
+  const PetscErrorCode error = ReadOption(source, option, solver);
+
+  PetscCall(PetscOptionsDestroy(&source.database));
+  PetscCall(error);
+  NoteChoice(solver, name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,15 +189,17 @@ static PetscErrorCode ShowHelp(FbSolver solver, const char title[], FbHome first
 /* Its callers may share an options file with the program and expect one solve, so it leaves the tasks alone. */
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver)
 {
-  PetscBool has_degree;
-
   PetscFunctionBeginUser;
   PetscCall(ShowHelp(solver, "Free boundary solver (FbSolver)", FB_HOME_SOLVER, FB_HOME_SOLVER));
   PetscCall(FbSolverResetProblem(solver));
   solver->reads_options = PETSC_TRUE;
   PetscCall(Read(solver, FB_HOME_SOLVER, solver));
-  PetscCall(PetscOptionsHasName(NULL, solver->prefix, "-fb_degree", &has_degree));
-  if (has_degree) solver->has_degree = PETSC_TRUE;
+  for (const FbDeclaration *option = FbDeclarations; option->name; option++) {
+    PetscBool given = PETSC_FALSE;
+
+    if (option->home == FB_HOME_SOLVER) PetscCall(PetscOptionsHasName(NULL, solver->prefix, option->name, &given));
+    if (given) NoteChoice(solver, option->name);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,7 +211,7 @@ static PetscErrorCode ReadWave(FbSolver solver)
   PetscFunctionBeginUser;
   if (!solver->wave) {
     PetscCall(FbDeclarationsSetDefaults(FB_HOME_WAVE, &wave));
-    PetscCall(ReadReal(solver, "-fb_wave_height", &wave.height));
+    PetscCall(ReadReal(Global(solver), "-fb_wave_height", &wave.height));
     PetscCall(FbSolverSetWave(solver, wave.height, wave.depth, wave.gravity, NULL));
   }
   if (solver->wave) PetscCall(Read(solver, FB_HOME_WAVE, &solver->wave->spec));
@@ -168,9 +225,9 @@ static PetscErrorCode ReadBranch(FbSolver solver)
   PetscReal   to   = *solver->parameter ? solver->continuation.to : NAN;
 
   PetscFunctionBeginUser;
-  PetscCall(FbOptionText(solver, "-fb_continue", &name));
+  PetscCall(Find(Global(solver), "-fb_continue", &name));
   if (name) {
-    PetscCall(ReadReal(solver, "-fb_continue_to", &to));
+    PetscCall(ReadReal(Global(solver), "-fb_continue_to", &to));
     PetscCall(FbSolverSetBranch(solver, name, to));
   }
   if (*solver->parameter) PetscCall(Read(solver, FB_HOME_BRANCH, &solver->continuation));

@@ -1,5 +1,6 @@
 /* A run's values by the names that the report gives them. */
 #include "api/solver.h"
+#include "base/spelling.h"
 #include "io/members.h"
 
 /* `count` values of one type, `stride` bytes apart. */
@@ -13,6 +14,7 @@ typedef struct {
 static PetscErrorCode FindColumn(FbResult run, const char field[], Column *column)
 {
   static const FbMember spectrum[] = {{.name = "spectrum", .type = FB_MEMBER_REAL}, {0}};
+  static const FbMember names[]    = {{.name = "parameters", .type = FB_MEMBER_TEXT}, {0}};
   const struct {
     const char     *prefix;
     const FbMember *members;
@@ -21,6 +23,8 @@ static PetscErrorCode FindColumn(FbResult run, const char field[], Column *colum
     size_t          stride;
   } parts[] = {{"", FbRunMembers, 1, run, 0},
                {"", spectrum, run->spectrum_count, run->spectrum, sizeof *run->spectrum},
+               {"discharge.", FbDischargeMembers, 1, &run->discharge, 0},
+               {"", names, run->parameter_count, run->parameters, sizeof *run->parameters},
                {"wave.", FbWaveMembers, run->is_wave ? 1 : 0, &run->wave, 0},
                {"history.", FbIterateMembers, run->history_count, run->history, sizeof *run->history},
                {"branch.", FbBranchPointMembers, run->branch_count, run->branch, sizeof *run->branch},
@@ -38,6 +42,11 @@ static PetscErrorCode FindColumn(FbResult run, const char field[], Column *colum
         *column = (Column){FB_MEMBER_INTEGER, 2, parts[k].records, member->offset, sizeof(PetscInt)};
       PetscFunctionReturn(PETSC_SUCCESS);
     }
+  }
+  for (PetscInt k = 0; k < run->parameter_count && field && FbStartsWith(field, "parameters."); k++) {
+    if (strcmp(strchr(field, '.') + 1, run->parameters[k].name) != 0) continue;
+    *column = (Column){FB_MEMBER_REAL, 1, &run->parameters[k].value, 0, 0};
+    PetscFunctionReturn(PETSC_SUCCESS);
   }
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "A result has no field '%.80s'; docs/files.md lists them",
           field ? field : "");

@@ -30,6 +30,9 @@ static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscBool
   else reals += 10;
   if (checked) reals += 12 + 2 * p + 1; /* another Jacobian, and a few Krylov vectors */
   if (solver->problem && solver->problem->has_reaction) reals += points;
+  if (solver->problem && FbProblemHasMedium(solver->problem))
+    reals += (FbProblemReads(solver->problem, FB_COEFFICIENT, FB_VAR_BIT(FB_VAR_U)) ? 3 : 1) * points;
+  if (solver->problem) reals += 2 * (double)FbScalarsCount(solver->problem, 0);
   if (*solver->parameter) reals += 20, eigenvalues = PetscMax(eigenvalues, 4);
   return reals + (eigenvalues ? 20 + 9 * ((double)eigenvalues + 2) : 0);
 }
@@ -53,6 +56,9 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
   size->unknowns = FbMethodUnknowns(method, (PetscBool)(!solver->wave && FbSpecIsPeriodic(&solver->spec)));
   if (solver->wave) size->unknowns += 2;
   if (*solver->parameter) size->unknowns++;
+  if (solver->problem) size->unknowns += solver->problem->constraints.count;
+  if (solver->problem && FbMethodSeeksFlux(method, solver->problem))
+    size->unknowns += FbMethodSize(method, 0, FbProblemIsPeriodic(solver->problem, 0));
   const double unknowns = (double)size->unknowns, entries = assembled ? unknowns * FbMethodRowEntries(method) : 0;
   const double padded = (double)(method->elements[0] + 3 * method->degree) *
                         (double)(method->elements[1] + 3 * method->degree + FB_ROW_PADDING);

@@ -136,6 +136,17 @@ PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const Petsc
 
   PetscFunctionBeginUser;
   PetscCall(GetPatch(solver, &patch));
-  PetscCall(FbProbeSolution(patch, &solver->curve, n, x, y, u));
+  PetscCall(FbProbeSolution(patch, &solver->curve, n, x, y, (PetscReal *[3]){u}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverEvaluateGradient(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
+                                        PetscReal ux[], PetscReal uy[])
+{
+  const FbPatch *patch = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(GetPatch(solver, &patch));
+  PetscCall(FbProbeSolution(patch, &solver->curve, n, x, y, (PetscReal *[3]){NULL, ux, uy}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

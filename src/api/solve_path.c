@@ -26,9 +26,9 @@ static PetscErrorCode FollowWave(FbSolver solver, const FbMethod *method, FbReco
 static PetscErrorCode FollowBranch(FbSolver solver, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
                                    FbEstimate *estimate)
 {
-  FbContinuation      trial   = solver->continuation;
-  FbProblem          *problem = solver->problem;
-  const PetscReal     first   = *problem->parameters[0];
+  FbContinuation          trial   = solver->continuation;
+  FbProblem              *problem = solver->problem;
+  const FbParameterValues first   = FbProblemGetValues(problem);
   const FbBranchStart start = {solver->newton, trial.tangent ? solver->guess : &solver->newton->system->patch, *method,
                                &solver->store};
 
@@ -41,8 +41,7 @@ static PetscErrorCode FollowBranch(FbSolver solver, const FbMethod *method, FbRe
   PetscCall(PetscArraycpy(trial.tangent, solver->continuation.tangent, trial.tangent_count));
   PetscCall(FbContinue(&trial, start, recorder, newton, estimate));
   PetscCall(PetscFree(trial.tangent));
-  *problem->parameters[0] = first;
-  PetscCall(FbProblemRefresh(problem));
+  PetscCall(FbProblemSetValues(problem, &first));
   if (problem->reshapes) PetscCall(FbJointsFindInCurve(problem));
   if (problem->reshapes) PetscCall(FbJointsFindInData(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -107,7 +106,7 @@ static PetscErrorCode ChooseMesh(FbSolver solver, Follow *follow, FbMethod *meth
     if (FbSolverMeetsTolerance(solver, &estimate) &&
         RelativeError(&trials[k].run, &trials[1 - k].run, method) <= solver->tolerance / length)
       break;
-    if (estimate.spot.is_corner) PetscCall(PetscStrncpy(obstacle, estimate.doubt, size));
+    if (estimate.spot.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate.doubt, size));
     else if (estimate.is_noise && estimate.error > solver->tolerance)
       PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", size));
     else PetscCall(FbSizeFindObstacle(solver, &finer, obstacle, size));

@@ -99,6 +99,7 @@ static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estima
     PetscCall(FbNewtonDestroy(&solver->newton));
     solver->newton = before;
     FbRecorderSetMesh(&solver->recorder, &before->system->method);
+    PetscCall(FbSystemUnpack(before->system, before->x));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (before != solver->first) PetscCall(FbNewtonDestroy(&before));
@@ -113,9 +114,9 @@ static PetscErrorCode MeetTolerance(FbSolver solver, FbTrail *trail, FbEstimate 
 
   PetscFunctionBeginUser;
   for (int round = 0; !FbSolverMeetsTolerance(solver, estimate) && !*obstacle; round++) {
-    setbacks = estimate->error < best / 2 || estimate->spot.effect > 0 ? 0 : setbacks + 1;
-    best     = estimate->spot.effect > 0 ? PETSC_MAX_REAL : PetscMin(best, estimate->error);
-    if (estimate->spot.is_corner) PetscCall(PetscStrncpy(obstacle, estimate->doubt, size));
+    setbacks = FbEstimateWorst(estimate) < best / 2 || estimate->spot.effect > 0 ? 0 : setbacks + 1;
+    best     = estimate->spot.effect > 0 ? PETSC_MAX_REAL : PetscMin(best, FbEstimateWorst(estimate));
+    if (estimate->spot.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate->doubt, size));
     else if (estimate->is_noise) PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", size));
     else if (round == MOST_ROUNDS || setbacks == MOST_SETBACKS)
       PetscCall(PetscStrncpy(obstacle, "finer meshes do not lower it", size));

@@ -3,14 +3,15 @@
 
 #include "api/declarations.h"
 
-PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[])
+PetscErrorCode FbOptionText(MPI_Comm comm, PetscOptions database, const char prefix[], const char option[],
+                            const char *text[])
 {
   const char *value;
   PetscBool   set;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsFindPair(NULL, solver->prefix, option, &value, &set));
-  PetscCheck(!set || value, solver->comm, PETSC_ERR_USER_INPUT, "%s: the value is missing", option);
+  PetscCall(PetscOptionsFindPair(database, prefix, option, &value, &set));
+  PetscCheck(!set || value, comm, PETSC_ERR_USER_INPUT, "%s: the value is missing", option);
   if (set) *text = value;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -26,7 +27,7 @@ static PetscErrorCode LookUp(const char name[], const char *text[], void *contex
   for (const FbDefinition *definition = solver->definitions; definition; definition = definition->next)
     if (!strcmp(definition->name, name)) *text = definition->formula;
   PetscCall(PetscSNPrintf(option, sizeof option, "-fb_let_%s", name));
-  if (solver->reads_options) PetscCall(FbOptionText(solver, option, text));
+  if (solver->reads_options) PetscCall(FbOptionText(solver->comm, NULL, solver->prefix, option, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,6 +99,7 @@ PetscErrorCode FbSolverResetProblem(FbSolver solver)
   if (solver->guess) PetscCall(FbPatchDestroy(solver->guess));
   PetscCall(PetscFree(solver->guess));
   PetscCall(FbStateHeaderFree(&solver->saved));
+  PetscCall(FbColumnsDestroy(&solver->probes));
   PetscCall(FbProblemDestroy(&solver->problem));
   PetscCall(PetscFree(solver->continuation.tangent));
   solver->continuation.tangent_count = 0;
@@ -129,6 +131,7 @@ PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum)
   PetscCall(FbSolverSetText(&spec->x, NULL));
   PetscCall(FbSolverSetText(&spec->y, NULL));
   PetscCall(FbSolverSetText(&spec->account, NULL));
+  PetscCall(FbSolverSetText(&spec->arguments, NULL));
   PetscCall(FbShapeDestroy(&spec->shape));
   PetscCall(PetscFree(abscissae));
   PetscCall(PetscFree(values));
@@ -154,11 +157,9 @@ PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
   PetscFunctionBeginUser;
   if (!solver) PetscFunctionReturn(PETSC_SUCCESS);
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++) PetscCall(FbSolverClearDatum(solver, (FbDatum)datum));
-  PetscCall(FbSolverSetText(&solver->spec.length, NULL));
-  for (int d = 0; d < 2; d++) {
-    PetscCall(FbSolverSetText(&solver->spec.knots[d], NULL));
-    PetscCall(FbSolverSetText(&solver->layers[d], NULL));
-  }
+  for (const FbDeclaration *option = FbDeclarations; option->name; option++)
+    if (option->slot == FB_SLOT_TEXT && (option->home == FB_HOME_SOLVER || option->home == FB_HOME_TASK))
+      PetscCall(FbSolverSetText((const char **)((char *)solver + option->place), NULL));
   while (solver->definitions) {
     FbDefinition *definition = solver->definitions;
 
@@ -168,7 +169,7 @@ PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
     PetscCall(PetscFree(definition));
   }
   PetscCall(FbSolverClearWave(solver));
-  PetscCall(FbSolverSetText(&solver->load_path, NULL));
+
   PetscCall(FbRecorderFree(&solver->recorder));
   PetscCall(PetscFree(solver->prefix));
   PetscCall(PetscCommDestroy(&solver->comm));
@@ -216,6 +217,16 @@ PetscErrorCode FbSolverSetCallback(FbSolver solver, FbDatum datum, FbCallback *c
   PetscFunctionBeginUser;
   PetscCall(FbSolverClearDatum(solver, datum));
   solver->spec.data[datum] = (FbDatumSpec){.callback = callback, .context = context};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetFunction(FbSolver solver, FbDatum datum, const char arguments[], FbFunction *function,
+                                   void *context)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverClearDatum(solver, datum));
+  solver->spec.data[datum] = (FbDatumSpec){.function = function, .context = context};
+  PetscCall(FbSolverSetText(&solver->spec.data[datum].arguments, arguments ? arguments : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

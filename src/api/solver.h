@@ -9,8 +9,9 @@ PetscErrorCode FbSolverForgetSolution(FbSolver solver);
 PetscErrorCode FbSolverResetMesh(FbSolver solver);
 PetscErrorCode FbSolverResetProblem(FbSolver solver);
 
-/* The whole text of an option with the solver's prefix, if it is set. It lasts until the option is changed. */
-PetscErrorCode FbOptionText(FbSolver solver, const char option[], const char *text[]);
+/* The whole text of an option, if it is set. It lasts until the option is changed. */
+PetscErrorCode FbOptionText(MPI_Comm comm, PetscOptions database, const char prefix[], const char option[],
+                            const char *text[]);
 
 /* Whether the last solve has left a solution, if perhaps not to its tolerance. */
 static inline PetscBool FbSolverHasResult(FbSolver solver)

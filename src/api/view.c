@@ -5,7 +5,7 @@
 /* Prints nothing for a value that does not exist. */
 static PetscErrorCode Line(PetscViewer viewer, const char name[], int digits, PetscReal value)
 {
-  char text[80];
+  char text[128];
 
   PetscFunctionBeginUser;
   if (PetscIsNanReal(value)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -50,6 +50,9 @@ static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer
   PetscCall(Line(viewer, run->is_wave ? "trough" : strip ? "least height" : "least radius", 12, run->curve_min));
   PetscCall(Line(viewer, run->is_wave ? "crest" : strip ? "greatest height" : "greatest radius", 12, run->curve_max));
   PetscCall(Line(viewer, "area", 12, run->area));
+  PetscCall(Line(viewer, "volume", 12, run->volume));
+  for (PetscInt k = 0; k < run->parameter_count; k++)
+    PetscCall(Line(viewer, run->parameters[k].name, 12, run->parameters[k].value));
   PetscCall(Line(viewer, "flux", 12, run->wave.flux));
   PetscCall(Line(viewer, "head", 12, run->wave.head));
   PetscCall(Line(viewer, "bed speed", 12, run->wave.bed_speed));
@@ -73,6 +76,23 @@ static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool HasOwnSides(const FbProblemSpec *spec)
+{
+  for (int datum = FB_LEFT_VALUE; datum <= FB_RIGHT_FLUX; datum++)
+    if (FbDatumIsGiven(&spec->data[datum])) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+static PetscErrorCode ViewDischarge(FbDischarge discharge, PetscViewer viewer)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Line(viewer, "discharge left", 9, discharge.left));
+  PetscCall(Line(viewer, "discharge right", 9, discharge.right));
+  PetscCall(Line(viewer, "discharge fixed", 9, discharge.fixed));
+  PetscCall(Line(viewer, "discharge free", 9, discharge.free));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
 {
   const FbMethod *method = FbSolverHasResult(solver) ? &solver->newton->system->method : &solver->method;
@@ -85,8 +105,10 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
   if (strip && !solver->wave)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "Strip with %s sides", FbSidesNames[solver->spec.sides]));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "Strip with %s sides",
+                                     HasOwnSides(&solver->spec) ? "given" : FbSidesNames[solver->spec.sides]));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "%s", strip ? "Steady wave" : "Annulus"));
+  if (solver->spec.axisymmetric) PetscCall(PetscViewerASCIIPrintf(viewer, ", turned about the x axis"));
   PetscCall(PetscViewerASCIIPrintf(
       viewer, ", %s scheme, %s Jacobian, degree %" PetscInt_FMT ", %" PetscInt_FMT " x %" PetscInt_FMT " elements\n",
       FbSchemeNames[method->scheme], FbJacobianNames[method->jacobian], method->degree, method->elements[0],
@@ -101,5 +123,6 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
                                    run->unknowns, run->ranks, run->ranks == 1 ? "" : "s", (double)run->seconds,
                                    run->iterations, run->iterations == 1 ? "" : "s", run->linear_iterations));
   PetscCall(ViewResults(run, strip, viewer));
+  if (HasOwnSides(&solver->spec)) PetscCall(ViewDischarge(run->discharge, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

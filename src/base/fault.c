@@ -33,12 +33,14 @@ PetscErrorCode FbFaultDescribe(const FbFault *fault, char text[], size_t size)
                                      [FB_FAULT_FOLDED] = "the mesh folds",
                                      [FB_FAULT_FLUX_VANISHES] =
                                          "the flux g (less the normal derivative of the free value) reaches zero",
-                                     [FB_FAULT_VALUE]      = "the value is NaN or infinite",
-                                     [FB_FAULT_DERIVATIVE] = "the derivative is NaN or infinite"};
+                                     [FB_FAULT_NOT_POSITIVE] = "the value is not positive",
+                                     [FB_FAULT_VALUE]        = "the value is NaN or infinite",
+                                     [FB_FAULT_DERIVATIVE]   = "the derivative is NaN or infinite"};
   char                     place[64];
 
   PetscFunctionBeginUser;
-  if (PetscIsNanReal(fault->where.y)) (void)snprintf(place, sizeof place, "the abscissa %.4g", fault->where.x);
+  if (PetscIsNanReal(fault->where.x)) (void)snprintf(place, sizeof place, "the present state");
+  else if (PetscIsNanReal(fault->where.y)) (void)snprintf(place, sizeof place, "the abscissa %.4g", fault->where.x);
   else (void)snprintf(place, sizeof place, "(x, y) = (%.4g, %.4g)", fault->where.x, fault->where.y);
   if (fault->kind == FB_FAULT_CALLBACK)
     PetscCall(PetscSNPrintf(text, size, "the callback for %s returned error code %d, for points from %s on",

@@ -8,6 +8,7 @@ typedef enum {
   FB_FAULT_NONE,
   FB_FAULT_FOLDED,
   FB_FAULT_FLUX_VANISHES,
+  FB_FAULT_NOT_POSITIVE,
   FB_FAULT_VALUE,      /* a datum is not finite */
   FB_FAULT_DERIVATIVE, /* its derivative is not */
   FB_FAULT_CALLBACK    /* its callback has returned an error */

@@ -39,6 +39,8 @@ static const struct {
              {"-fb_free_side", EXCLUDES, "-fb_initial_*", "the first guess settles the side, so remove one of them"},
              {"-fb_max_unknowns", NEEDS, "-fb_tolerance", "give the tolerance, or remove this option"},
              {"-fb_study_elements", EXCLUDES, "-fb_tolerance", "a tolerance chooses the mesh, so remove one of them"},
+             {"-fb_probe", NEEDS, "-fb_view_probes", "name the file for the values at those points"},
+             {"-fb_view_probes", NEEDS, "-fb_probe", "name the file that lists the points"},
              {"-fb_view_modes", NEEDS, "-fb_spectrum", "say how many modes to find"},
              {"-fb_study_resume", NEEDS, "-fb_report", "name the report that holds the finished runs"}};
 

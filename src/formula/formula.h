@@ -5,7 +5,21 @@
 #include "base/compat.h"
 
 /* Variables are independent of one another: the chain rule between x, y and r, theta is the caller's business. */
-typedef enum { FB_VAR_X, FB_VAR_Y, FB_VAR_R, FB_VAR_THETA, FB_VAR_U, FB_VAR_T, FB_VAR_COUNT } FbVariable;
+typedef enum {
+  FB_VAR_X,
+  FB_VAR_Y,
+  FB_VAR_R,
+  FB_VAR_THETA,
+  FB_VAR_U,
+  FB_VAR_T,
+  FB_VAR_FLUX, /* from here on they exist on the free boundary alone */
+  FB_VAR_UX,
+  FB_VAR_UY,
+  FB_VAR_NX,
+  FB_VAR_NY,
+  FB_VAR_CURVATURE,
+  FB_VAR_COUNT
+} FbVariable;
 #define FB_VAR_BIT(variable) (1u << (variable))
 
 /* A set of expressions that share their common parts. An expression is a handle into one set. */

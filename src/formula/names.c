@@ -80,9 +80,9 @@ static FbExpr Learn(const FbParser *parser, const char *place, const char name[]
 
 static FbExpr FailVariable(const FbParser *parser, const char *place, const char name[], unsigned forbidden)
 {
-  char        allowed[64] = "must be a constant";
-  const char *culprit     = "";
-  int         n           = 0;
+  char        allowed[128] = "must be a constant";
+  const char *culprit      = "";
+  int         n            = 0;
 
   for (int v = 0; v < FB_VAR_COUNT; v++) {
     if (forbidden & FB_VAR_BIT(v)) culprit = FbVariableNames[v];
@@ -90,6 +90,9 @@ static FbExpr FailVariable(const FbParser *parser, const char *place, const char
       n += snprintf(allowed + n, sizeof allowed - (size_t)n, "%s%s", n ? ", " : "may depend only on ",
                     FbVariableNames[v]);
   }
+  if (!strcmp(name, culprit) && forbidden >= FB_VAR_BIT(FB_VAR_FLUX))
+    return FbParserFail(parser, place, "%s is not allowed here, unless -fb_let_%s defines it; this formula %s", name,
+                        name, allowed);
   if (!strcmp(name, culprit))
     return FbParserFail(parser, place, "%s is not allowed here; this formula %s", name, allowed);
   return FbParserFail(parser, place, "-fb_let_%s depends on %s, which is not allowed here; this formula %s", name,

@@ -13,7 +13,11 @@ struct FbProgramData {
   unsigned         inputs; /* the bits of those that occur */
   const PetscReal *parameters;
   int              parameter_count;
-  FbSchedule      *schedules[FB_HAS_VARIABLE + 1]; /* by the varying variables */
+  int              schedule_count;
+  struct {
+    unsigned    varying;
+    FbSchedule *schedule;
+  } * schedules;
 };
 
 static FbExpr Copy(FbFormulas set, FbExpr expr, const FbExpr operands[], void *context)
@@ -51,7 +55,8 @@ PetscErrorCode FbProgramDestroy(FbProgram *program)
 {
   PetscFunctionBeginUser;
   if (!*program) PetscFunctionReturn(PETSC_SUCCESS);
-  for (unsigned i = 0; i <= FB_HAS_VARIABLE; i++) PetscCall(FbScheduleDestroy(&(*program)->schedules[i]));
+  for (int k = 0; k < (*program)->schedule_count; k++) PetscCall(FbScheduleDestroy(&(*program)->schedules[k].schedule));
+  PetscCall(PetscFree((*program)->schedules));
   PetscCall(FbFormulasDestroy(&(*program)->graph));
   PetscCall(PetscFree((*program)->outputs));
   PetscCall(PetscFree(*program));
@@ -70,6 +75,21 @@ static PetscErrorCode Compile(FbProgram program, unsigned varying, FbSchedule **
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode GetSchedule(FbProgram program, unsigned varying, FbSchedule **schedule)
+{
+  int k = 0;
+
+  PetscFunctionBeginUser;
+  while (k < program->schedule_count && program->schedules[k].varying != varying) k++;
+  if (k == program->schedule_count) {
+    PetscCall(PetscRealloc((size_t)(k + 1) * sizeof *program->schedules, &program->schedules));
+    PetscCall(Compile(program, varying, &program->schedules[k].schedule));
+    program->schedules[program->schedule_count++].varying = varying;
+  }
+  *schedule = program->schedules[k].schedule;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode LoadNumbers(FbProgram program, const FbPoints *points, double inputs[])
 {
   PetscFunctionBeginUser;
@@ -85,13 +105,12 @@ static PetscErrorCode LoadNumbers(FbProgram program, const FbPoints *points, dou
 
 PetscErrorCode FbProgramRun(FbProgram program, const FbPoints *points, PetscReal *const results[])
 {
-  const unsigned varying = program->inputs & ~points->uniform & FB_HAS_VARIABLE;
-  FbSchedule    *schedule;
+  const unsigned varying  = program->inputs & ~points->uniform & FB_HAS_VARIABLE;
+  FbSchedule    *schedule = NULL;
 
   PetscFunctionBeginUser;
   if (!points->count || !program->count) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!program->schedules[varying]) PetscCall(Compile(program, varying, &program->schedules[varying]));
-  schedule = program->schedules[varying];
+  PetscCall(GetSchedule(program, varying, &schedule));
   PetscCall(LoadNumbers(program, points, schedule->numbers + FB_FIRST_INPUT));
   FbScheduleRunNumbers(schedule);
   for (PetscInt start = 0, count; start < points->count; start += count) {

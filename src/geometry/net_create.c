@@ -37,7 +37,9 @@ static PetscReal ParameterAt(const Plan *plan, PetscReal xi)
 static FbMark MarkEnd(const Plan *plan, int end, PetscInt degree)
 {
   const FbVec2   *points = plan->fixed.points + (end ? plan->fixed.count - 2 : 0);
-  const PetscReal turn   = (end ? -2 : 2) * FbAngle((FbVec2){1, 0}, FbPlus(points[1], -1, points[0]));
+  const FbVec2    square = plan->chart.kind == FB_CHART_HALF_RING ? (FbVec2){0, end ? -1 : 1} : (FbVec2){1, 0};
+  const PetscReal turn =
+      (end ? -2 : 2) * FbProblemOrientation(plan->problem) * FbAngle(square, FbPlus(points[1], -1, points[0]));
   const PetscBool slants = (PetscBool)(plan->chart.kind != FB_CHART_RING && PetscAbsReal(turn) > level);
 
   return (FbMark){end, end, slants ? PetscAbsReal(turn) : 0,
@@ -213,19 +215,16 @@ static PetscErrorCode Build(const Plan *plan, PetscInt degree, FbNet **created)
 PetscErrorCode FbNetCreate(const FbProblem *problem, const FbPolygon *free, PetscInt degree, FbNet **net, char flaw[],
                            size_t size)
 {
-  const FbChartKind kind    = problem->domain == FB_DOMAIN_ANNULUS ? FB_CHART_RING
-                              : FbProblemIsPeriodic(problem, 0)    ? FB_CHART_PERIODIC
-                                                                   : FB_CHART_WALLS;
-  Plan              plan    = {.problem = problem};
-  const FbVec2     *crowded = NULL;
-  FbPolygon         measured;
+  Plan          plan    = {.problem = problem};
+  const FbVec2 *crowded = NULL;
+  FbPolygon     measured;
 
   PetscFunctionBeginUser;
   *net = NULL;
   PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &plan.fixed));
   PetscCall(FbPolygonByLength(&plan.fixed, &plan.measured));
   PetscCall(FbPolygonByLength(free, &measured));
-  PetscCall(FbChartCreate(kind, &plan.measured, &measured, problem->depth, &plan.chart));
+  PetscCall(FbChartCreate(FbProblemChartKind(problem), &plan.measured, &measured, problem->depth, &plan.chart));
   if (plan.chart.edges) PetscCall(ListMarks(&plan, degree, &crowded));
   if (!plan.chart.edges)
     (void)snprintf(flaw, size, "the free curve comes too close to itself or to the fixed one for a mesh");

@@ -123,8 +123,9 @@ static PetscErrorCode Balance(PetscBool periodic, FbKnots *knots)
 /* The first row is as thick as the narrowest element is wide, and they double from there. */
 static PetscErrorCode ChooseRows(const FbChart *chart, const FbKnots *along, FbKnots *across)
 {
-  const PetscReal limit = thickest * (chart->kind == FB_CHART_RING ? PetscMin(1, chart->modulus / (2 * PETSC_PI)) : 1);
-  PetscReal       first = limit, crowding = 1, eta = 0;
+  const PetscReal limit =
+      thickest * (chart->kind >= FB_CHART_RING ? PetscMin(1, chart->modulus / FbChartAngle(chart)) : 1);
+  PetscReal first = limit, crowding = 1, eta = 0;
 
   PetscFunctionBeginUser;
   for (const FbStretch *stretch = along->stretches; stretch < along->stretches + along->count; stretch++) {

@@ -23,6 +23,7 @@ PetscErrorCode FbPatchDestroy(FbPatch *patch)
 {
   PetscFunctionBeginUser;
   PetscCall(FbWindowDestroy(&patch->u));
+  PetscCall(FbWindowDestroy(&patch->q));
   PetscCall(FbSurfaceDestroy(&patch->surface));
   PetscCall(FbSpaceDestroy(&patch->space));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -188,12 +189,12 @@ FbLocations FbPatchLocate(const FbPatch *patch, FbMappedLine *mapped)
   const PetscInt  count = mapped->line->tile->points;
 
   Locate(&mapped->map, count, mapped->x, mapped->y);
-  return (FbLocations){count,
-                       mapped->x,
-                       mapped->y,
-                       mapped->line->u[FB_U],
-                       (PetscBool)(upright && strip),
-                       (PetscBool)(upright && !strip)};
+  return (FbLocations){.count      = count,
+                       .x          = mapped->x,
+                       .y          = mapped->y,
+                       .u          = mapped->line->u[FB_U],
+                       .same_x     = (PetscBool)(upright && strip),
+                       .same_theta = (PetscBool)(upright && !strip)};
 }
 
 FbRange FbPatchCurveShare(const FbPatch *patch)
@@ -216,12 +217,14 @@ PetscErrorCode FbPatchCreateCurveRule(const FbPatch *patch, FbRule *rule)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FbRulePoint FbPatchTop(const FbPatch *patch)
+FbRulePoint FbPatchEnd(const FbPatch *patch, int axis, int end)
 {
-  FbRulePoint top = {.element = patch->space.axis[1].elements - 1, .position = 1};
+  const FbAxis *line  = &patch->space.axis[axis];
+  FbRulePoint   point = {
+        .group = end ? line->size - 1 : 0, .element = end ? line->elements - 1 : 0, .position = end, .weight = 1};
 
-  FbAxisBasis(&patch->space.axis[1], (FbSite){top.element, 1}, top.basis);
-  return top;
+  FbAxisBasis(line, (FbSite){point.element, end}, point.basis);
+  return point;
 }
 
 void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRulePoint *across, PetscReal u[3])

@@ -12,6 +12,7 @@ typedef struct {
   FbSpace      space;
   FbSurface    surface;
   FbWindow     u; /* as a sweep needs it */
+  FbWindow     q; /* the flux on the surface, if it is an unknown, in units of the value scale over the depth */
 } FbPatch;
 
 /* Takes over the axes. */
@@ -58,8 +59,13 @@ PetscErrorCode FbPatchCreateCurveRule(const FbPatch *patch, FbRule *rule);
 /* The elements of that share: the ranks across the domain split those that start at their coefficients. */
 FbRange FbPatchCurveShare(const FbPatch *patch);
 
-/* The basis across the domain, on the free curve. */
-FbRulePoint FbPatchTop(const FbPatch *patch);
+/* The basis at end 0 or 1 of an open axis; and that across the domain, on the free curve. */
+FbRulePoint FbPatchEnd(const FbPatch *patch, int axis, int end);
+
+static inline FbRulePoint FbPatchTop(const FbPatch *patch)
+{
+  return FbPatchEnd(patch, 1, 1);
+}
 
 /* u, u_ξ and u_η where the window has the coefficients. */
 void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRulePoint *across, PetscReal u[3]);

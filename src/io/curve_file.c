@@ -46,6 +46,7 @@ PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char pa
   FbReading reading = {.file     = {comm, option, path},
                        .ring     = request.ring,
                        .periodic = request.periodic,
+                       .half     = request.half,
                        .span     = request.span,
                        .join     = joiners[request.joins],
                        .layer    = request.layer,

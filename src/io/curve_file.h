@@ -7,10 +7,12 @@
 typedef enum { FB_JOINS_AUTO, FB_JOINS_SPLINE, FB_JOINS_LINES } FbJoins;
 
 typedef struct {
-  PetscBool   ring, periodic;
+  PetscBool ring, periodic;
+
   PetscReal   span; /* the strip's length, or 2π */
   FbJoins     joins;
   const char *layer; /* may be NULL */
+  PetscBool   half;  /* only the ring's upper half counts, so a table of radii may end at π */
 } FbCurveRequest;
 
 /* Either a graph y(x) or r(θ) for one cubic spline, or a shape.

@@ -119,6 +119,25 @@ PetscErrorCode FbRowsClose(FbRows *table, PetscReal period, PetscBool ring)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbRowsMirror(FbRows *table)
+{
+  const int last = table->count - 1;
+
+  PetscFunctionBeginUser;
+  if (fabs(table->rows[0].abscissa) > Slack(table, 0, PETSC_PI) ||
+      fabs(table->rows[last].abscissa - PETSC_PI) > Slack(table, last, PETSC_PI))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  table->count = 2 * last + 1;
+  PetscCall(PetscRealloc((size_t)table->count * sizeof *table->rows, &table->rows));
+  table->rows[0].abscissa    = 0;
+  table->rows[last].abscissa = PETSC_PI;
+  for (int i = 0; i < last; i++) {
+    table->rows[2 * last - i]          = table->rows[i];
+    table->rows[2 * last - i].abscissa = 2 * PETSC_PI - table->rows[i].abscissa;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscBool FbRowsHaveGap(const FbRows *table, PetscReal lower, PetscReal span)
 {
   for (int i = 1; table->count > 2 && i < table->count; i++) {

@@ -21,6 +21,9 @@ PetscErrorCode FbRowsCheckCover(const FbRows *table, PetscReal span);
 PetscBool      FbRowsSpanPeriod(const FbRows *table, PetscReal period);
 PetscErrorCode FbRowsClose(FbRows *table, PetscReal period, PetscBool ring);
 
+/* Adds the mirror image of angles that run from 0 to π, and leaves others alone. */
+PetscErrorCode FbRowsMirror(FbRows *table);
+
 /* For strict order: whether an interval within the span is much wider than those beside it, and whether the graph's
    spline swings wide of the rows. */
 PetscBool      FbRowsHaveGap(const FbRows *table, PetscReal lower, PetscReal span);

@@ -36,7 +36,14 @@ const FbMember FbRunMembers[] = {MEMBER(FbRun, TEXT, scheme),
                                  LATER(FbRun, BOOL, resolved),
                                  LATER(FbRun, TEXT, doubt),
                                  LATER(FbRun, PAIR, elements_asked),
+                                 LATER(FbRun, REAL, volume),
                                  {0}};
+
+const FbMember FbDischargeMembers[] = {LATER(FbDischarge, REAL, fixed),
+                                       LATER(FbDischarge, REAL, free),
+                                       LATER(FbDischarge, REAL, left),
+                                       LATER(FbDischarge, REAL, right),
+                                       {0}};
 
 const FbMember FbWaveMembers[] = {MEMBER(FbWave, REAL, height),         MEMBER(FbWave, REAL, flux),
                                   MEMBER(FbWave, REAL, head),           MEMBER(FbWave, REAL, bed_speed),

@@ -23,8 +23,9 @@ typedef struct {
   PetscBool    later; /* than the first release, whose reports lack it */
 } FbMember;
 
-extern const FbMember FbRunMembers[]; /* without the wave and the arrays */
-extern const FbMember FbWaveMembers[], FbIterateMembers[], FbBranchPointMembers[], FbEventMembers[];
+extern const FbMember FbRunMembers[]; /* without its parts */
+extern const FbMember FbDischargeMembers[], FbWaveMembers[], FbIterateMembers[], FbBranchPointMembers[],
+    FbEventMembers[];
 
 extern const char *const FbEventKindNames[2];
 

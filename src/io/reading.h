@@ -10,7 +10,7 @@
 
 typedef struct {
   FbFile      file;
-  PetscBool   ring, periodic;
+  PetscBool   ring, periodic, half;
   PetscReal   span;
   FbJoiner   *join; /* for a table's points */
   const char *layer;

@@ -63,10 +63,24 @@ static void PrintList(FILE *stream, const FbMember members[], PetscInt count, si
   (void)fputs(count ? "\n      ]" : "]", stream);
 }
 
+static void PrintParameters(FILE *stream, const FbRun *run)
+{
+  (void)fputc('{', stream);
+  for (PetscInt k = 0; k < run->parameter_count; k++) {
+    if (k) (void)fputs(", ", stream);
+    FbPrintJsonString(stream, run->parameters[k].name);
+    (void)fputs(": ", stream);
+    PrintValue(stream, FB_MEMBER_REAL, &run->parameters[k].value);
+  }
+  (void)fputc('}', stream);
+}
+
 static void PrintRun(FILE *stream, const FbRun *run)
 {
   (void)fputs("\n    {\n      ", stream);
   PrintMembers(stream, FbRunMembers, run, ",\n      ");
+  if (BeginPart(stream, "discharge", PETSC_TRUE)) PrintRecord(stream, FbDischargeMembers, &run->discharge);
+  if (BeginPart(stream, "parameters", PETSC_TRUE)) PrintParameters(stream, run);
   if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave);
   if (BeginPart(stream, "history", PETSC_TRUE))
     PrintList(stream, FbIterateMembers, run->history_count, sizeof *run->history, run->history);

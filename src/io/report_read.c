@@ -95,6 +95,25 @@ static PetscErrorCode ReadListItem(FbFile file, const json_t *json, const char l
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadParameters(FbFile file, json_t *parameters, FbRun *run)
+{
+  const char *name;
+  json_t     *value;
+
+  PetscFunctionBeginUser;
+  PetscCall(Require(file,
+                    !parameters || (json_is_object(parameters) && json_object_size(parameters) <= FB_MAX_PARAMETERS),
+                    "parameters"));
+  json_object_foreach(parameters, name, value)
+  {
+    FbNamedValue *parameter = &run->parameters[run->parameter_count++];
+
+    PetscCall(Require(file, ReadReal(value, &parameter->value) && strlen(name) < sizeof parameter->name, "parameters"));
+    PetscCall(PetscStrncpy(parameter->name, name, sizeof parameter->name));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The wave and the lists may be null, or left out. */
 static PetscErrorCode ReadRun(FbFile file, const json_t *json, FbRun *run)
 {
@@ -105,6 +124,8 @@ static PetscErrorCode ReadRun(FbFile file, const json_t *json, FbRun *run)
   FbRunInitialize(run);
   PetscCall(ReadRecord(file, json, FbRunMembers, run));
   if (!run->elements_asked[0]) PetscCall(PetscArraycpy(run->elements_asked, run->elements, 2));
+  PetscCall(ReadRecord(file, json_object_get(json, "discharge"), FbDischargeMembers, &run->discharge));
+  PetscCall(ReadParameters(file, json_object_get(json, "parameters"), run));
   run->is_wave = (PetscBool)(wave && !json_is_null(wave));
   if (run->is_wave) PetscCall(ReadRecord(file, wave, FbWaveMembers, &run->wave));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(lists); k++) {

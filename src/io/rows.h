@@ -2,7 +2,7 @@
 #ifndef FB_IO_ROWS_H
 #define FB_IO_ROWS_H
 
-#include "base/file.h"
+#include "io/cells.h"
 
 typedef struct {
   PetscReal abscissa, value;
@@ -22,8 +22,5 @@ typedef struct {
 
 /* Finds at least one row. The caller sets `file` beforehand, and frees `rows` whatever the outcome. */
 PetscErrorCode FbRowsParse(FbRows *table, const char text[]);
-
-/* Whether the text is just a number, in any spelling that a table takes and of a size that a coordinate may have. */
-PetscBool FbNumberRead(const char *start, const char *end, PetscReal *value);
 
 #endif

@@ -28,7 +28,7 @@ static const char impossible_size[] = "has an impossible domain, degree or size"
 
 void FbStateGetSize(const FbStateHeader *header, PetscInt size[2])
 {
-  const int periodic = header->domain == FB_DOMAIN_ANNULUS || header->sides == FB_SIDES_PERIODIC;
+  const int periodic = FbStateIsPeriodic(header);
 
   size[0] = header->elements[0] + (periodic ? 0 : header->degree);
   size[1] = header->elements[1] + header->degree;

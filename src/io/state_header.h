@@ -85,4 +85,11 @@ PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header
 
 const char *FbStateCheckHeader(const FbStateHeader *header);
 
+/* An annulus whose sides have no flux is half a ring, about its axis. */
+static inline PetscBool FbStateIsPeriodic(const FbStateHeader *header)
+{
+  return (PetscBool)(header->domain == FB_DOMAIN_ANNULUS ? header->sides != FB_SIDES_NEUMANN
+                                                         : header->sides == FB_SIDES_PERIODIC);
+}
+
 #endif

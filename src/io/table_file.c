@@ -106,6 +106,7 @@ static PetscErrorCode ReadAlongAbscissa(const FbReading *reading, FbRows *table,
   PetscFunctionBeginUser;
   PetscCall(FbRowsCheckCount(table, periodic ? 3 : 2));
   FbRowsMakeAscending(table);
+  if (reading->ring && reading->half) PetscCall(FbRowsMirror(table));
   PetscCall(CheckShuffled(table, reading->span));
   swings = FbRowsHaveGap(table, periodic ? table->rows[0].abscissa : 0, reading->span);
   if (periodic) PetscCall(FbRowsClose(table, reading->span, reading->ring));

@@ -15,24 +15,27 @@ static const PetscReal fineness = 2.2;  /* triangles this much smaller than shap
 static const PetscReal least_weight = 1e-6; /* of an edge, which Delaunay's property leaves free on the boundary */
 
 /* A corner of the angle α in the domain has distances in the plane that are the power α / π of the conformal ones. */
-static PetscReal SizeAt(const FbPolygon *thin, PetscInt k, PetscBool closed, PetscReal domain_side, PetscReal depth)
+static PetscReal SizeAt(const FbPolygon *thin, PetscInt k, FbChartKind kind, PetscReal domain_side, PetscReal depth)
 {
   const PetscInt last = thin->count - 1;
   FbVec2         in   = FbPlus(thin->points[k ? k : last], -1, thin->points[k ? k - 1 : last - 1]);
   FbVec2         out  = FbPlus(thin->points[k < last ? k + 1 : 1], -1, thin->points[k < last ? k : 0]);
 
-  if (!closed && k == 0) in = (FbVec2){out.x, -out.y}; /* a wall is a mirror */
-  if (!closed && k == last) out = (FbVec2){in.x, -in.y};
+  const PetscReal upright = kind == FB_CHART_HALF_RING ? -1 : 1; /* a wall is a mirror */
+
+  if (kind != FB_CHART_RING && k == 0) in = FbScaled(upright, (FbVec2){out.x, -out.y});
+  if (kind != FB_CHART_RING && k == last) out = FbScaled(upright, (FbVec2){in.x, -in.y});
   const PetscReal turn = domain_side * FbAngle(in, out), scale = PetscMin(PetscMin(FbNorm(in), FbNorm(out)), depth);
 
   return PetscAbsReal(turn) > sharp ? scale * PetscPowReal(reach, 1 - turn / PETSC_PI) : PETSC_MAX_REAL;
 }
 
 /* Adds a curve forward if the domain is on its left, and else backward. */
-static PetscErrorCode AddCurve(FbTriangles *mesh, const FbPolygon *dense, unsigned side, PetscBool closed,
+static PetscErrorCode AddCurve(FbTriangles *mesh, const FbPolygon *dense, unsigned side, FbChartKind kind,
                                PetscBool forward, PetscReal depth)
 {
-  FbPolygon thin;
+  const PetscBool closed = (PetscBool)(kind == FB_CHART_RING);
+  FbPolygon       thin;
 
   PetscFunctionBeginUser;
   PetscCall(FbPolygonThin(dense, most_angle, most_offset * depth, &thin));
@@ -41,7 +44,7 @@ static PetscErrorCode AddCurve(FbTriangles *mesh, const FbPolygon *dense, unsign
     FbVertex       vertex = {thin.points[k], thin.t[k], PETSC_MAX_REAL, side};
 
     if (closed && k == thin.count - 1) continue;
-    if (side == FIXED) vertex.size = SizeAt(&thin, k, closed, forward ? 1 : -1, depth);
+    if (side == FIXED) vertex.size = SizeAt(&thin, k, kind, forward ? 1 : -1, depth);
     if (!closed) vertex.sides |= k == 0 ? LEFT : k == thin.count - 1 ? RIGHT : 0;
     PetscCall(FbTrianglesAddVertex(mesh, vertex));
   }
@@ -229,17 +232,18 @@ PetscErrorCode FbChartCreate(FbChartKind kind, const FbPolygon *fixed, const FbP
 {
   const PetscBool  ring      = (PetscBool)(kind == FB_CHART_RING);
   const FbPolygon *curves[2] = {fixed, free};
-  const int        first     = ring && FbPolygonArea(free) > FbPolygonArea(fixed); /* has the domain on its left */
-  FbTriangles      mesh      = {0};
-  PetscReal       *xi, *eta;
-  PetscBool        filled;
+  const int        first =
+      kind >= FB_CHART_RING && FbPolygonArea(free) > FbPolygonArea(fixed); /* has the domain on its left */
+  FbTriangles mesh = {0};
+  PetscReal  *xi, *eta;
+  PetscBool   filled;
 
   PetscFunctionBeginUser;
   *chart = (FbChart){.kind = kind};
-  PetscCall(AddCurve(&mesh, curves[first], first ? FREE : FIXED, ring, PETSC_TRUE, depth));
+  PetscCall(AddCurve(&mesh, curves[first], first ? FREE : FIXED, kind, PETSC_TRUE, depth));
   const PetscInt outer = mesh.vertex_count;
 
-  PetscCall(AddCurve(&mesh, curves[1 - first], first ? FIXED : FREE, ring, PETSC_FALSE, depth));
+  PetscCall(AddCurve(&mesh, curves[1 - first], first ? FIXED : FREE, kind, PETSC_FALSE, depth));
   PetscCall(FbTrianglesFill(&mesh, ring ? outer : mesh.vertex_count, &filled));
   if (filled) {
     PetscCall(FbTrianglesRefine(&mesh, ring ? 0.5 : PETSC_MAX_REAL, fineness));

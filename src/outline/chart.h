@@ -6,7 +6,8 @@
 
 #include "outline/polygon.h"
 
-typedef enum { FB_CHART_WALLS, FB_CHART_PERIODIC, FB_CHART_RING } FbChartKind;
+/* Half a ring has the x axis for its walls. */
+typedef enum { FB_CHART_WALLS, FB_CHART_PERIODIC, FB_CHART_RING, FB_CHART_HALF_RING } FbChartKind;
 
 /* One of the two curves. The parameter of its polygon is ξ. */
 typedef struct {
@@ -33,6 +34,12 @@ typedef struct {
 PetscErrorCode FbChartCreate(FbChartKind kind, const FbPolygon *fixed, const FbPolygon *free, PetscReal depth,
                              FbChart *chart);
 PetscErrorCode FbChartDestroy(FbChart *chart);
+
+/* Through which a ring or half a ring turns. */
+static inline PetscReal FbChartAngle(const FbChart *chart)
+{
+  return (chart->kind == FB_CHART_RING ? 2 : 1) * PETSC_PI;
+}
 
 /* The line of a ξ from 0 to 1, with η as its parameter. `line` is zeroed, or holds an earlier one. */
 PetscErrorCode FbChartTrace(const FbChart *chart, PetscReal xi, FbPolygon *line);

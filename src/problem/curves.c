@@ -19,15 +19,15 @@ static PetscReal AwayFromJoints(const FbProblem *problem, PetscReal t)
   return problem->joint_count && problem->joints[0].t == 0 ? PetscMin(t, 1 - FB_JOINT_MARGIN) : t;
 }
 
-/* A field of one variable and two derivatives by t, where the variable is offset + scale t. */
-static PetscErrorCode Evaluate(FbField field, int order, PetscReal offset, PetscReal scale, PetscInt count,
-                               const PetscReal t[], PetscReal (*jets)[3], FbFault *fault)
+/* A field and two derivatives by t, where its variable has the derivative `scale`. */
+static PetscErrorCode Evaluate(FbField field, int order, PetscReal scale, PetscInt count, const PetscReal variable[],
+                               PetscReal (*jets)[3], FbFault *fault)
 {
-  PetscReal *variable, *value, *first, *second;
+  PetscReal *value, *first, *second;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc4(count, &variable, count, &value, count, &first, count, &second));
-  for (PetscInt k = 0; k < count; k++) variable[k] = offset + scale * t[k];
+  PetscCall(PetscCalloc3(count, &value, count, &first, count, &second));
+
   PetscCall(FbFieldEvaluate(field, &(FbLocations){.count = count, .x = variable},
                             (PetscReal *[FB_PARTIAL_COUNT]){
                                 [FB_VALUE] = value, [FB_DX] = order ? first : NULL, [FB_DXX] = order ? second : NULL},
@@ -37,8 +37,15 @@ static PetscErrorCode Evaluate(FbField field, int order, PetscReal offset, Petsc
     jets[k][1] = scale * first[k];
     jets[k][2] = scale * scale * second[k];
   }
-  PetscCall(PetscFree4(variable, value, first, second));
+  PetscCall(PetscFree3(value, first, second));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static FbJet ShapeJet(const FbShape *shape, PetscReal own, PetscReal scale)
+{
+  const FbJet jet = FbShapeEvaluate(shape, own);
+
+  return (FbJet){jet.value, FbScaled(scale, jet.first), FbScaled(scale * scale, jet.second)};
 }
 
 static FbJet PolygonJet(const FbPolygon *polygon, PetscReal t)
@@ -54,20 +61,21 @@ PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order
                               FbJet jets[], FbFault *fault)
 {
   const FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
-  const PetscReal  offset = outline->backward ? 1 : 0, scale = !outline->x ? problem->span : outline->backward ? -1 : 1;
+  const PetscReal  scale   = FbOutlineParameterRate(problem, outline);
   PetscReal       *clear, (*x)[3], (*y)[3];
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc3(count, &clear, count, &x, count, &y));
   for (PetscInt k = 0; k < count; k++)
-    clear[k] = order && curve == FB_FIXED_CURVE ? AwayFromJoints(problem, t[k]) : t[k];
-  if (outline->x) PetscCall(Evaluate(outline->x, order, offset, scale, count, clear, x, fault));
-  if (problem->fields[curve]) PetscCall(Evaluate(problem->fields[curve], order, offset, scale, count, clear, y, fault));
+    clear[k] =
+        FbOutlineParameter(problem, outline, order && curve == FB_FIXED_CURVE ? AwayFromJoints(problem, t[k]) : t[k]);
+  if (outline->x) PetscCall(Evaluate(outline->x, order, scale, count, clear, x, fault));
+  if (problem->fields[curve]) PetscCall(Evaluate(problem->fields[curve], order, scale, count, clear, y, fault));
   for (PetscInt k = 0; k < count; k++)
-    if (outline->shape) jets[k] = FbShapeEvaluate(outline->shape, clear[k]);
+    if (outline->shape) jets[k] = ShapeJet(outline->shape, clear[k], scale);
     else if (!problem->fields[curve]) jets[k] = PolygonJet(&outline->polygon, clear[k]);
     else if (outline->x) jets[k] = FbPlaneCurve(FB_DOMAIN_STRIP, x[k], y[k]);
-    else jets[k] = FbPlaneCurve(problem->domain, (PetscReal[]){scale * clear[k], scale, 0}, y[k]);
+    else jets[k] = FbPlaneCurve(problem->domain, (PetscReal[]){clear[k], scale, 0}, y[k]);
   PetscCall(PetscFree3(clear, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -83,7 +91,7 @@ static PetscErrorCode ListParameters(const FbProblem *problem, FbDatum curve, Pe
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(total, list));
-  for (PetscInt k = 0; k < known; k++) (*list)[k] = seams[k];
+  for (PetscInt k = 0; k < known; k++) (*list)[k] = PetscMin(FbOutlineParameterInverse(outline, seams[k]), 1);
   for (PetscInt k = 0; k < joints; k++) (*list)[known + k] = problem->joints[k].t;
   for (PetscInt k = 0; k <= EVEN_EDGES; k++) (*list)[known + joints + k] = (PetscReal)k / EVEN_EDGES;
   PetscCall(PetscSortReal(total, *list));
@@ -125,7 +133,8 @@ PetscErrorCode FbProblemSample(const FbProblem *problem, FbDatum curve, FbPolygo
   PetscCall(ListParameters(problem, curve, &count, &t));
   PetscCall(PetscMalloc1(count, &jets));
   PetscCall(FbProblemTrace(problem, curve, 0, count, t, jets, &fault));
-  if (problem->domain == FB_DOMAIN_ANNULUS) jets[count - 1] = jets[0];
+  if (FbProblemIsHalfRing(problem)) jets[0].value.y = jets[count - 1].value.y = 0;
+  else if (problem->domain == FB_DOMAIN_ANNULUS) jets[count - 1] = jets[0];
   else {
     jets[0].value.x         = 0;
     jets[count - 1].value.x = problem->span;

@@ -3,10 +3,36 @@
 #ifndef FB_PROBLEM_CURVES_H
 #define FB_PROBLEM_CURVES_H
 
+#include "outline/chart.h"
 #include "problem/problem.h"
 
 /* A t this close to a joint is moved away from it, so that rounding cannot choose the side. On it, it is the later. */
 #define FB_JOINT_MARGIN 1e-14
+
+/* The variable of a curve's own formula, shape or polygon at some t, and its derivative. */
+static inline PetscReal FbOutlineParameterRate(const FbProblem *problem, const FbOutline *outline)
+{
+  return outline->extent != 0 ? outline->extent : outline->polygon.count ? 1 : problem->span;
+}
+
+static inline PetscReal FbOutlineParameter(const FbProblem *problem, const FbOutline *outline, PetscReal t)
+{
+  const PetscReal own = outline->start + FbOutlineParameterRate(problem, outline) * t;
+
+  return outline->extent != 0 && (own < 0 || own > 1) ? own - PetscFloorReal(own) : own;
+}
+
+/* For a shape or a polygon. It is over 1 for a place that the problem leaves out. */
+static inline PetscReal FbOutlineParameterInverse(const FbOutline *outline, PetscReal own)
+{
+  return outline->extent == 0 ? own : (own - outline->start + (own < outline->start ? 1 : 0)) / outline->extent;
+}
+
+static inline FbChartKind FbProblemChartKind(const FbProblem *problem)
+{
+  if (problem->domain == FB_DOMAIN_ANNULUS) return problem->axisymmetric ? FB_CHART_HALF_RING : FB_CHART_RING;
+  return FbProblemIsPeriodic(problem, 0) ? FB_CHART_PERIODIC : FB_CHART_WALLS;
+}
 
 /* Points, with their derivatives by t up to `order`, 0 or 2. */
 PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order, PetscInt count, const PetscReal t[],

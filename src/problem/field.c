@@ -4,20 +4,29 @@
 #include "base/traps.h"
 #include "problem/table_curve.h"
 
+typedef struct {
+  unsigned  partials;
+  FbProgram program;
+} Compiled;
+
 struct FbFieldData {
   const char *option;
 
   FbFormulas formulas;
   FbExpr     expr;
-  PetscBool  polar;
+  unsigned   variables;
   PetscInt   room; /* for so many points in the next two */
   PetscReal *r, *theta;
-  FbProgram  programs[1 << FB_PARTIAL_COUNT]; /* for each set of partials, compiled on first use */
+  int        program_count;
+  Compiled  *programs; /* for the sets of partials that have been asked for */
 
   FbCallback   *callback;
+  FbFunction   *function;
+  PetscInt      argument_count;
+  FbProgram     arguments;
   void         *context;
   const FbVec2 *scale;
-  FbFault       failure; /* the callback's first error */
+  FbFault       failure; /* the first error of either */
 
   FbTableCurve *table;
 };
@@ -26,23 +35,32 @@ struct FbFieldData {
 static const struct {
   FbPartial  of;
   FbVariable by;
-} origin[FB_PARTIAL_COUNT] = {
-    [FB_DX] = {FB_VALUE, FB_VAR_X}, [FB_DY] = {FB_VALUE, FB_VAR_Y}, [FB_DU] = {FB_VALUE, FB_VAR_U},
-    [FB_DXX] = {FB_DX, FB_VAR_X},   [FB_DXY] = {FB_DX, FB_VAR_Y},   [FB_DYY] = {FB_DY, FB_VAR_Y}};
+} origin[FB_PARTIAL_COUNT] = {[FB_DX]         = {FB_VALUE, FB_VAR_X},
+                              [FB_DY]         = {FB_VALUE, FB_VAR_Y},
+                              [FB_DU]         = {FB_VALUE, FB_VAR_U},
+                              [FB_DXX]        = {FB_DX, FB_VAR_X},
+                              [FB_DXY]        = {FB_DX, FB_VAR_Y},
+                              [FB_DYY]        = {FB_DY, FB_VAR_Y},
+                              [FB_DXU]        = {FB_DX, FB_VAR_U},
+                              [FB_DYU]        = {FB_DY, FB_VAR_U},
+                              [FB_DUU]        = {FB_DU, FB_VAR_U},
+                              [FB_DFLUX]      = {FB_VALUE, FB_VAR_FLUX},
+                              [FB_DUX]        = {FB_VALUE, FB_VAR_UX},
+                              [FB_DUY]        = {FB_VALUE, FB_VAR_UY},
+                              [FB_DNX]        = {FB_VALUE, FB_VAR_NX},
+                              [FB_DNY]        = {FB_VALUE, FB_VAR_NY},
+                              [FB_DCURVATURE] = {FB_VALUE, FB_VAR_CURVATURE}};
 
-static PetscBool IsPolar(FbFormulas formulas, FbExpr expr)
-{
-  return (PetscBool)((FbExprVariables(formulas, expr) & (FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA))) != 0);
-}
+static const unsigned polar = FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA);
 
 PetscErrorCode FbFieldCreateFormula(const char option[], FbFormulas formulas, FbExpr expr, FbField *field)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscNew(field));
-  (*field)->option   = option;
-  (*field)->formulas = formulas;
-  (*field)->expr     = expr;
-  (*field)->polar    = IsPolar(formulas, expr);
+  (*field)->option    = option;
+  (*field)->formulas  = formulas;
+  (*field)->expr      = expr;
+  (*field)->variables = FbExprVariables(formulas, expr);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -51,10 +69,24 @@ PetscErrorCode FbFieldCreateCallback(const char option[], FbCallback *callback, 
 {
   PetscFunctionBeginUser;
   PetscCall(PetscNew(field));
-  (*field)->option   = option;
-  (*field)->callback = callback;
-  (*field)->context  = context;
-  (*field)->scale    = scale;
+  (*field)->option    = option;
+  (*field)->callback  = callback;
+  (*field)->context   = context;
+  (*field)->scale     = scale;
+  (*field)->variables = FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y) | FB_VAR_BIT(FB_VAR_U);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFieldCreateFunction(const char option[], FbFormulas formulas, PetscInt count, const FbExpr arguments[],
+                                     FbFunction *function, void *context, const FbVec2 *scale, FbField *field)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbFieldCreateCallback(option, NULL, context, scale, field));
+  (*field)->function       = function;
+  (*field)->argument_count = count;
+  (*field)->variables      = 0;
+  for (PetscInt k = 0; k < count; k++) (*field)->variables |= FbExprVariables(formulas, arguments[k]);
+  PetscCall(FbProgramCreate(formulas, count, arguments, &(*field)->arguments));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,8 +104,9 @@ PetscErrorCode FbFieldDestroy(FbField *field)
 {
   PetscFunctionBeginUser;
   if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int k = 0; k < 1 << FB_PARTIAL_COUNT; k++)
-    if ((*field)->programs[k]) PetscCall(FbProgramDestroy(&(*field)->programs[k]));
+  for (int k = 0; k < (*field)->program_count; k++) PetscCall(FbProgramDestroy(&(*field)->programs[k].program));
+  PetscCall(PetscFree((*field)->programs));
+  PetscCall(FbProgramDestroy(&(*field)->arguments));
   PetscCall(FbTableCurveDestroy(&(*field)->table));
   PetscCall(PetscFree2((*field)->r, (*field)->theta));
   PetscCall(PetscFree(*field));
@@ -85,7 +118,7 @@ static PetscErrorCode Differentiate(FbFormulas formulas, FbExpr expr, FbVariable
   FbExpr parts[2];
 
   PetscFunctionBeginUser;
-  if (variable == FB_VAR_U || !IsPolar(formulas, expr)) {
+  if (variable > FB_VAR_Y || !(FbExprVariables(formulas, expr) & polar)) {
     PetscCall(FbExprDerivative(formulas, expr, variable, derivative));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -108,12 +141,17 @@ static PetscErrorCode PartialExpr(FbField field, FbPartial partial, FbExpr *expr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool IsConstantIn(FbField field, FbVariable variable)
+{
+  return (PetscBool) !(field->variables & (FB_VAR_BIT(variable) | (variable <= FB_VAR_Y ? polar : 0)));
+}
+
 PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vanishes)
 {
   FbExpr expr;
 
   PetscFunctionBeginUser;
-  *vanishes = PETSC_FALSE;
+  *vanishes = (PetscBool)(!field->table && partial != FB_VALUE && IsConstantIn(field, origin[partial].by));
   if (!field->formulas) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PartialExpr(field, partial, &expr));
   *vanishes = FbExprIsZero(field->formulas, expr);
@@ -141,16 +179,19 @@ PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches
 
 static PetscErrorCode GetProgram(FbField field, unsigned partials, FbProgram *program)
 {
-  PetscFunctionBeginUser;
-  if (!field->programs[partials]) {
-    FbExpr   outputs[FB_PARTIAL_COUNT];
-    PetscInt count = 0;
+  FbExpr   outputs[FB_PARTIAL_COUNT];
+  PetscInt count = 0;
 
-    for (int k = 0; k < FB_PARTIAL_COUNT; k++)
-      if (partials >> k & 1) PetscCall(PartialExpr(field, (FbPartial)k, &outputs[count++]));
-    PetscCall(FbProgramCreate(field->formulas, count, outputs, &field->programs[partials]));
+  PetscFunctionBeginUser;
+  for (int k = 0; k < field->program_count; k++) {
+    *program = field->programs[k].program;
+    if (field->programs[k].partials == partials) PetscFunctionReturn(PETSC_SUCCESS);
   }
-  *program = field->programs[partials];
+  for (int k = 0; k < FB_PARTIAL_COUNT; k++)
+    if (partials >> k & 1) PetscCall(PartialExpr(field, (FbPartial)k, &outputs[count++]));
+  PetscCall(FbProgramCreate(field->formulas, count, outputs, program));
+  PetscCall(PetscRealloc((size_t)(field->program_count + 1) * sizeof *field->programs, &field->programs));
+  field->programs[field->program_count++] = (Compiled){partials, *program};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -176,9 +217,23 @@ static PetscErrorCode FindPolar(FbField field, const FbLocations *where)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Run(FbField field, FbProgram program, const FbLocations *where, PetscReal *const outputs[])
+{
+  FbPoints points = {where->count, 0, {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_U] = where->u}};
+
+  PetscFunctionBeginUser;
+  if (where->same_x) points.uniform |= FB_VAR_BIT(FB_VAR_X);
+  if (where->same_theta) points.uniform |= FB_VAR_BIT(FB_VAR_THETA);
+  if (field->variables & polar) PetscCall(FindPolar(field, where));
+  points.values[FB_VAR_R]     = field->r;
+  points.values[FB_VAR_THETA] = field->theta;
+  for (int k = 0; k < FB_CURVE_VARIABLES; k++) points.values[FB_VAR_FLUX + k] = where->on_curve[k];
+  PetscCall(FbProgramRun(program, &points, outputs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, PetscReal *const results[])
 {
-  FbPoints   points = {where->count, 0, {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_U] = where->u}};
   PetscReal *outputs[FB_PARTIAL_COUNT];
   unsigned   partials = 0;
   FbProgram  program  = NULL;
@@ -186,14 +241,41 @@ static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, P
   PetscFunctionBeginUser;
   for (int k = 0, count = 0; k < FB_PARTIAL_COUNT; k++)
     if (results[k]) outputs[count++] = results[k], partials |= 1u << k;
-  if (where->same_x) points.uniform |= FB_VAR_BIT(FB_VAR_X);
-  if (where->same_theta) points.uniform |= FB_VAR_BIT(FB_VAR_THETA);
-  if (field->polar) PetscCall(FindPolar(field, where));
-  points.values[FB_VAR_R]     = field->r;
-  points.values[FB_VAR_THETA] = field->theta;
   PetscCall(GetProgram(field, partials, &program));
-  PetscCall(FbProgramRun(program, &points, outputs));
+  PetscCall(Run(field, program, where, outputs));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An error on one rank alone would stall the others, so it becomes a fault. */
+static PetscErrorCode Call(FbField field, const FbLocations *where, PetscReal result[], FbFault *fault)
+{
+  const FbVec2   first = {where->x[0], where->y ? where->y[0] : NAN};
+  PetscReal     *storage, **arguments;
+  PetscErrorCode code;
+
+  PetscFunctionBeginUser;
+  if (field->function) {
+    PetscCall(PetscMalloc2(field->argument_count * where->count, &storage, field->argument_count, &arguments));
+    for (PetscInt k = 0; k < field->argument_count; k++) arguments[k] = storage + k * where->count;
+    PetscCall(Run(field, field->arguments, where, arguments));
+    code = field->function(where->count, (const PetscReal *const *)arguments, result, field->context);
+    PetscCall(PetscFree2(storage, arguments));
+  } else code = field->callback(where->count, where->x, where->y, where->u, result, field->context);
+  if (!code) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt k = 0; k < where->count; k++) result[k] = NAN;
+  FbFaultRecordCallback(fault, field->option, first, code);
+  FbFaultRecordCallback(&field->failure, field->option, first, code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The size over which a callback may vary in one of its variables. */
+static PetscReal ScaleOf(FbField field, FbVariable variable, PetscInt count, const PetscReal values[])
+{
+  PetscReal scale = variable == FB_VAR_CURVATURE ? 1 / field->scale->y : variable >= FB_VAR_NX ? 1 : 0;
+
+  if (variable <= FB_VAR_Y) return variable == FB_VAR_X ? field->scale->x : field->scale->y;
+  for (PetscInt k = 0; k < count; k++) scale = PetscMax(scale, PetscAbsReal(values[k]));
+  return scale;
 }
 
 /* Central differences of fourth order, of the values or of a first derivative. */
@@ -202,29 +284,23 @@ static PetscErrorCode EvaluateCallback(FbField field, FbLocations where, FbParti
                                        FbFault *fault)
 {
   static const PetscReal offsets[4] = {-2, 2, -1, 1}, weights[4] = {1. / 12, -1. / 12, -8. / 12, 8. / 12};
-  const FbVariable       by  = origin[partial].by;
-  const PetscReal **argument = by == FB_VAR_X ? &where.x : by == FB_VAR_Y ? &where.y : &where.u, *centre = *argument;
-  PetscReal         scale = by == FB_VAR_X ? field->scale->x : by == FB_VAR_Y ? field->scale->y : 0, *moved, *values;
+  const FbVariable       by       = origin[partial].by;
+  const PetscReal      **argument = by >= FB_VAR_FLUX ? &where.on_curve[by - FB_VAR_FLUX]
+                                    : by == FB_VAR_X  ? &where.x
+                                    : by == FB_VAR_Y  ? &where.y
+                                                      : &where.u,
+                  *centre         = *argument;
+  PetscReal *moved, *values;
 
   PetscFunctionBeginUser;
-  if (partial == FB_VALUE) {
-    /* An error on one rank alone would stall the others, so it becomes a fault. */
-    const PetscErrorCode code  = field->callback(where.count, where.x, where.y, where.u, result, field->context);
-    const FbVec2         first = {where.x[0], where.y ? where.y[0] : NAN};
-
-    if (!code) PetscFunctionReturn(PETSC_SUCCESS);
-    for (PetscInt k = 0; k < where.count; k++) result[k] = NAN;
-    FbFaultRecordCallback(fault, field->option, first, code);
-    FbFaultRecordCallback(&field->failure, field->option, first, code);
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (by == FB_VAR_U)
-    for (PetscInt k = 0; k < where.count; k++) scale = PetscMax(scale, PetscAbsReal(centre[k]));
-  const PetscReal step = 5e-4 * (scale > 0 ? scale : 1);
+  if (partial == FB_VALUE) PetscCall(Call(field, &where, result, fault));
+  else PetscCall(PetscArrayzero(result, where.count));
+  if (partial == FB_VALUE || IsConstantIn(field, by)) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal scale = ScaleOf(field, by, where.count, centre), step = 5e-4 * (scale > 0 ? scale : 1);
 
   PetscCall(PetscMalloc2(where.count, &moved, where.count, &values));
-  PetscCall(PetscArrayzero(result, where.count));
-  *argument = moved;
+  *argument    = moved;
+  where.same_x = where.same_theta = PETSC_FALSE;
   for (int s = 0; s < 4; s++) {
     for (PetscInt k = 0; k < where.count; k++) moved[k] = centre[k] + offsets[s] * step;
     PetscCall(EvaluateCallback(field, where, origin[partial].of, values, fault));
@@ -253,7 +329,8 @@ static PetscErrorCode Evaluate(FbField field, const FbLocations *where, PetscRea
     PetscInt k = 0;
 
     if (!results[partial]) continue;
-    if (field->callback) PetscCall(EvaluateCallback(field, *where, (FbPartial)partial, results[partial], fault));
+    if (field->callback || field->function)
+      PetscCall(EvaluateCallback(field, *where, (FbPartial)partial, results[partial], fault));
     if (AllFinite(where->count, results[partial])) continue;
     while (!PetscIsInfOrNanReal(results[partial][k])) k++;
     FbFaultRecord(fault, partial == FB_VALUE ? FB_FAULT_VALUE : FB_FAULT_DERIVATIVE, field->option,

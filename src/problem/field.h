@@ -6,23 +6,48 @@
 #include "formula/formula.h"
 #include "freebound.h"
 
-typedef enum { FB_VALUE, FB_DX, FB_DY, FB_DU, FB_DXX, FB_DXY, FB_DYY, FB_PARTIAL_COUNT } FbPartial;
+typedef enum {
+  FB_VALUE,
+  FB_DX,
+  FB_DY,
+  FB_DU,
+  FB_DXX,
+  FB_DXY,
+  FB_DYY,
+  FB_DXU,
+  FB_DYU,
+  FB_DUU,
+  FB_DFLUX, /* from here on in the order of the variables */
+  FB_DUX,
+  FB_DUY,
+  FB_DNX,
+  FB_DNY,
+  FB_DCURVATURE,
+  FB_PARTIAL_COUNT
+} FbPartial;
+
+enum { FB_CURVE_VARIABLES = FB_VAR_COUNT - FB_VAR_FLUX };
 
 /* A curve takes its abscissa, x or theta, in `x`, and has no `y`. */
 typedef struct {
   PetscInt         count;
   const PetscReal *x, *y, *u;
-  PetscBool        same_x, same_theta; /* at all the points, which saves most of the work on a formula */
+  PetscBool        same_x, same_theta;           /* at all the points, which saves most of the work on a formula */
+  const PetscReal *on_curve[FB_CURVE_VARIABLES]; /* the flux and the rest, for a field that reads them */
 } FbLocations;
 
 typedef struct FbFieldData *FbField;
 
-/* The expression is in u, and either in x and y or in r and theta. */
+/* The position in the expression is either x and y, or r and theta. */
 PetscErrorCode FbFieldCreateFormula(const char option[], FbFormulas formulas, FbExpr expr, FbField *field);
 
 /* `scale` holds the lengths in x and y over which the function may vary. It is read at each evaluation. */
 PetscErrorCode FbFieldCreateCallback(const char option[], FbCallback *callback, void *context, const FbVec2 *scale,
                                      FbField *field);
+
+/* A callback on the values of some expressions.  */
+PetscErrorCode FbFieldCreateFunction(const char option[], FbFormulas formulas, PetscInt count, const FbExpr arguments[],
+                                     FbFunction *function, void *context, const FbVec2 *scale, FbField *field);
 
 /* A curve through points. `period` is zero if it has none. */
 PetscErrorCode FbFieldCreateTable(const char option[], PetscInt count, const PetscReal abscissae[],

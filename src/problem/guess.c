@@ -25,11 +25,15 @@ static Circle ChooseCircle(const FbProblem *problem, const FbPolygon *fixed)
     low  = (FbVec2){PetscMin(low.x, fixed->points[k].x), PetscMin(low.y, fixed->points[k].y)};
     high = (FbVec2){PetscMax(high.x, fixed->points[k].x), PetscMax(high.y, fixed->points[k].y)};
   }
+  if (problem->axisymmetric) { /* the circle must have its centre on the axis */
+    low.y         = -high.y;
+    widest.centre = (FbVec2){(fixed->points[0].x + fixed->points[fixed->count - 1].x) / 2, 0};
+  }
   const FbVec2 extent = FbPlus(high, -1, low);
 
   if (problem->side > 0) return (Circle){FbPlus(low, 0.5, extent), far * FbNorm(extent) / 2};
   widest.radius = FbPolygonDistance(fixed, widest.centre);
-  for (int i = 1; i < GRID; i++)
+  for (int i = 1; i < GRID && !problem->axisymmetric; i++)
     for (int j = 1; j < GRID; j++) {
       const FbVec2    point    = {low.x + extent.x * i / GRID, low.y + extent.y * j / GRID};
       const PetscReal distance = FbPolygonContains(fixed, point) ? FbPolygonDistance(fixed, point) : 0;
@@ -40,7 +44,7 @@ static Circle ChooseCircle(const FbProblem *problem, const FbPolygon *fixed)
 }
 
 /* The point on a line where the flux fits, or where it comes nearest to that. Beyond the far circle, distances grow
-   exponentially. With no rise in u it is a third of the way. */
+   exponentially. If the data do not tell, it is a third of the way. */
 static PetscErrorCode FindPoint(const FbProblem *problem, const FbChart *chart, Circle circle, const FbPolygon *line,
                                 FbVec2 *point)
 {
@@ -50,18 +54,18 @@ static PetscErrorCode FindPoint(const FbProblem *problem, const FbChart *chart, 
 
   PetscFunctionBeginUser;
   *point = FbPolygonPoint(line, 1. / 3);
+  if (problem->fields[FB_BALANCE] || !FbProblemHasValue(problem, 1, 0)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbProblemValues(problem, FB_FIXED_VALUE, 1, &foot.x, &foot.y, &start, &ignored));
   for (PetscReal eta = lowest; eta < (problem->side > 0 ? 4 : 1 / ratio) && best < 1;
        eta += PetscMin((ratio - 1) * eta, 0.02)) {
-    const PetscReal growth = 2 * PETSC_PI / chart->modulus, within = PetscMin(eta, 1 / ratio);
+    const PetscReal growth = FbChartAngle(chart) / chart->modulus, within = PetscMin(eta, 1 / ratio);
     const PetscReal beyond = PetscExpReal(growth * (eta - within)), reach = PetscMin((ratio - 1) * within, 0.05);
-    const FbVec2    here = FbPlus(circle.centre, beyond, FbPlus(FbPolygonPoint(line, within), -1, circle.centre));
-    const PetscReal pace =
-        beyond * FbNorm(FbPlus(FbPolygonPoint(line, within + reach), -1, FbPolygonPoint(line, within - reach))) /
-        (2 * reach);
-    PetscReal g, h;
+    const FbVec2    here  = FbPlus(circle.centre, beyond, FbPlus(FbPolygonPoint(line, within), -1, circle.centre));
+    const FbVec2    chord = FbPlus(FbPolygonPoint(line, within + reach), -1, FbPolygonPoint(line, within - reach));
+    const PetscReal pace  = beyond * FbNorm(chord) / (2 * reach);
+    PetscReal       g, h;
 
-    PetscCall(FbProblemValues(problem, FB_FLUX, 1, &here.x, &here.y, &g, &ignored));
+    PetscCall(FbProblemFlux(problem, here, FbScaled(1 / FbNorm(chord), chord), &g, &ignored));
     PetscCall(FbProblemValues(problem, FB_FREE_VALUE, 1, &here.x, &here.y, &h, &ignored));
     const PetscReal fit = h == start ? 0 : PetscAbsReal(g * eta * pace / (h - start));
 
@@ -94,7 +98,10 @@ static PetscErrorCode FindPoints(const FbProblem *problem, const FbChart *chart,
     PetscCall(FindPoint(problem, chart, circle, &line, &point));
     PetscCall(FbPolygonAdd(points, xi[k], point));
   }
-  PetscCall(FbPolygonAdd(points, 1, points->points[0]));
+  point = points->points[0];
+  if (problem->axisymmetric) PetscCall(FbChartTrace(chart, 1, &line));
+  if (problem->axisymmetric) PetscCall(FindPoint(problem, chart, circle, &line, &point));
+  PetscCall(FbPolygonAdd(points, 1, point));
   PetscCall(FbPolygonDestroy(&line));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -111,12 +118,12 @@ static PetscErrorCode IsSound(const FbPolygon *guess, const FbPolygon *fixed, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MakeCircle(Circle circle, FbPolygon *polygon)
+static PetscErrorCode MakeCircle(const FbProblem *problem, Circle circle, FbPolygon *polygon)
 {
   PetscFunctionBeginUser;
   polygon->count = 0;
   for (int k = 0; k <= CIRCLE_EDGES; k++) {
-    const PetscReal angle = 2 * PETSC_PI * (k % CIRCLE_EDGES) / CIRCLE_EDGES;
+    const PetscReal angle = problem->span * (problem->axisymmetric ? k : k % CIRCLE_EDGES) / CIRCLE_EDGES;
 
     PetscCall(FbPolygonAdd(polygon, (PetscReal)k / CIRCLE_EDGES,
                            FbPlus(circle.centre, circle.radius, (FbVec2){PetscCosReal(angle), PetscSinReal(angle)})));
@@ -136,8 +143,8 @@ PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess)
   PetscCall(FbPolygonByLength(&dense, &fixed));
   Circle circle = ChooseCircle(problem, &fixed);
 
-  PetscCall(MakeCircle(circle, &loop));
-  PetscCall(FbChartCreate(FB_CHART_RING, &fixed, &loop, problem->depth, &chart));
+  PetscCall(MakeCircle(problem, circle, &loop));
+  PetscCall(FbChartCreate(FbProblemChartKind(problem), &fixed, &loop, problem->depth, &chart));
 
   if (chart.edges) {
     PetscCall(FindPoints(problem, &chart, circle, guess));
@@ -145,7 +152,7 @@ PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess)
     PetscCall(IsSound(guess, &fixed, &sound));
   }
   circle.radius *= problem->side > 0 ? 1.5 / far : 0.6 / near;
-  if (!sound) PetscCall(MakeCircle(circle, guess));
+  if (!sound) PetscCall(MakeCircle(problem, circle, guess));
   PetscCall(FbInfo("The first guess is %s\n", sound ? "where the flux would fit on each line of a chart" : "a circle"));
   PetscCall(FbChartDestroy(&chart));
   PetscCall(FbPolygonDestroy(&loop));

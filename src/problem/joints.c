@@ -34,21 +34,21 @@ static PetscErrorCode Follow(Track track, FbField field, PetscInt count, const P
 {
   const FbOutline *outline = &track.problem->outlines[track.curve - FB_FIXED_CURVE];
   FbFault          ignored = {0};
-  PetscReal       *x, *y, *u;
+  PetscReal       *x, *y, *u, *ny;
   FbJet           *jets;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc4(count, &jets, count, &x, count, &y, count, &u));
+  PetscCall(PetscCalloc5(count, &jets, count, &x, count, &y, count, &u, count, &ny));
   if (!track.of_curve) PetscCall(FbProblemTrace(track.problem, track.curve, 0, count, t, jets, &ignored));
   for (PetscInt k = 0; k < count; k++) {
-    x[k] = !track.of_curve     ? jets[k].value.x
-           : !outline->x       ? track.problem->span * t[k]
-           : outline->backward ? 1 - t[k]
-                               : t[k];
-    y[k] = jets[k].value.y;
+    x[k]  = track.of_curve ? FbOutlineParameter(track.problem, outline, t[k]) : jets[k].value.x;
+    y[k]  = jets[k].value.y;
+    ny[k] = 1; /* kinks in u and in the normal have no place that is known beforehand */
   }
-  PetscCall(FbFieldEvaluate(field, &(FbLocations){.count = count, .x = x, .y = y, .u = u}, results, &ignored));
-  PetscCall(PetscFree4(jets, x, y, u));
+  PetscCall(FbFieldEvaluate(field,
+                            &(FbLocations){.count = count, .x = x, .y = y, .u = u, .on_curve = {u, u, u, u, ny, u}},
+                            results, &ignored));
+  PetscCall(PetscFree5(jets, x, y, u, ny));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -201,7 +201,8 @@ PetscErrorCode FbJointsFindInCurve(FbProblem *problem)
   if (outline->x) PetscCall(AddCusps(problem, &roots));
   PetscCall(JudgeCurve(problem, 0, &jump));
   for (PetscInt k = 0; k < count + roots.count; k++)
-    PetscCall(JudgeCurve(problem, k < count ? seams[k] : roots.t[k - count], &jump));
+    PetscCall(
+        JudgeCurve(problem, k < count ? FbOutlineParameterInverse(outline, seams[k]) : roots.t[k - count], &jump));
   PetscCall(PetscFree(roots.t));
   PetscCheck(PetscIsNanReal(jump.x), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_fixed_curve: it jumps at (x, y) = (%.6g, %.6g); give a wall by its corners, in -fb_fixed_curve_file",
@@ -234,8 +235,11 @@ static PetscErrorCode JudgeDatum(FbProblem *problem, Track track, FbDatum datum,
 /* Those on the free curve are sought on the first guess, and so only if that has the t of the fixed curve. */
 PetscErrorCode FbJointsFindInData(FbProblem *problem)
 {
-  static const int smoothing[] = {[FB_SOURCE] = 2, [FB_FLUX] = 1, [FB_FREE_VALUE] = 0, [FB_FIXED_VALUE] = 0};
-  const PetscBool  graphs =
+  static const FbDatum data[]                    = {FB_FIXED_VALUE, FB_FIXED_FLUX,  FB_FREE_VALUE, FB_FLUX,
+                                                    FB_BALANCE,     FB_COEFFICIENT, FB_SOURCE};
+  static const int     smoothing[FB_DATUM_COUNT] = {
+          [FB_SOURCE] = 2, [FB_FLUX] = 1, [FB_FIXED_FLUX] = 1, [FB_BALANCE] = 1, [FB_COEFFICIENT] = 1};
+  const PetscBool graphs =
       (PetscBool)(FbProblemIsGraph(problem, FB_FIXED_CURVE) && FbProblemIsGraph(problem, FB_INITIAL_CURVE));
   List roots;
 
@@ -245,17 +249,21 @@ PetscErrorCode FbJointsFindInData(FbProblem *problem)
     else if (FbJointIsCorner(joint))
       joint->exponent = PETSC_PI / PetscMax(PETSC_PI - FbProblemOrientation(problem) * joint->turn, 0.1);
   PetscCall(PetscMalloc1(MOST_ROOTS, &roots.t));
-  for (int datum = FB_FIXED_VALUE; datum >= 0; datum--) {
-    const Track     track = {problem, datum == FB_FLUX || datum == FB_FREE_VALUE ? FB_INITIAL_CURVE : FB_FIXED_CURVE,
-                             PETSC_FALSE};
-    const PetscReal unit  = problem->value_scale / PetscPowRealInt(problem->depth, smoothing[datum]);
+  for (size_t d = 0; d < PETSC_STATIC_ARRAY_LENGTH(data); d++) {
+    const FbDatum   datum   = data[d];
+    const PetscBool on_free = (PetscBool)(datum == FB_FLUX || datum == FB_FREE_VALUE || datum == FB_BALANCE);
+    const Track     track   = {problem, on_free ? FB_INITIAL_CURVE : FB_FIXED_CURVE, PETSC_FALSE};
+    const PetscReal unit    = datum == FB_BALANCE ? problem->balance_scale
+                              : datum == FB_COEFFICIENT
+                                  ? problem->coefficient_scale
+                                  : problem->value_scale / PetscPowRealInt(problem->depth, smoothing[datum]);
 
-    if (!FbFieldIsFormula(problem->fields[datum]) || (datum != FB_FIXED_VALUE && !graphs)) continue;
+    if (!FbFieldIsFormula(problem->fields[datum]) || (datum != problem->faces[1][0].datum && !graphs)) continue;
     roots.t[0]  = 0;
     roots.count = 1;
     PetscCall(AddCandidates(track, problem->fields[datum], &roots));
     for (PetscInt k = 0; k < roots.count; k++)
-      PetscCall(JudgeDatum(problem, track, (FbDatum)datum, unit, smoothing[datum], roots.t[k]));
+      PetscCall(JudgeDatum(problem, track, datum, unit, smoothing[datum], roots.t[k]));
   }
   PetscCall(PetscFree(roots.t));
   for (const FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++)

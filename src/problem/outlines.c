@@ -15,6 +15,45 @@ static const char *Option(const FbProblem *problem, FbDatum curve)
   return outline->shape || outline->x ? options[curve - FB_FIXED_CURVE][outline->x != NULL] : FbDatumOptions[curve];
 }
 
+/* Of a closed curve, which runs anticlockwise, keeps the part above the axis. */
+static PetscErrorCode KeepUpperHalf(FbProblem *problem, FbDatum curve, const FbPolygon *polygon)
+{
+  FbOutline      *outline   = &problem->outlines[curve - FB_FIXED_CURVE];
+  const PetscReal level     = 1e-13 * FbPolygonLength(polygon); /* a side along the axis may lie above it by rounding */
+  FbFault         ignored   = {0};
+  PetscReal       ends[2]   = {0, 0};
+  int             crossings = 0;
+  FbJet           jet;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 1; k < polygon->count; k++) {
+    const int was_above = polygon->points[k - 1].y > level;
+    PetscReal t[2]      = {polygon->t[k - 1], polygon->t[k]};
+
+    if (was_above == (polygon->points[k % (polygon->count - 1)].y > level)) continue;
+    while (t[1] - t[0] > PETSC_MACHINE_EPSILON) {
+      const PetscReal middle = (t[0] + t[1]) / 2;
+
+      PetscCall(FbProblemTrace(problem, curve, 0, 1, &middle, &jet, &ignored));
+      t[(jet.value.y > level) != was_above] = middle;
+    }
+    ends[was_above] = t[!was_above];
+    crossings++;
+  }
+  PetscCheck(crossings == 2, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: with -fb_axisymmetric the outline must meet the x axis at two points, and it does at %d",
+             Option(problem, curve), crossings);
+  outline->start = FbOutlineParameter(problem, outline, ends[0]);
+  outline->extent *= ends[1] - ends[0] + (ends[1] < ends[0] ? 1 : 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Orient(FbOutline *outline, PetscBool backward)
+{
+  outline->start  = backward ? 1 : 0;
+  outline->extent = backward ? -1 : 1;
+}
+
 PetscErrorCode FbOutlineOrient(FbProblem *problem, FbDatum curve)
 {
   FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
@@ -25,6 +64,7 @@ PetscErrorCode FbOutlineOrient(FbProblem *problem, FbDatum curve)
 
   PetscFunctionBeginUser;
   if (!outline->x && !outline->shape) PetscFunctionReturn(PETSC_SUCCESS);
+  Orient(outline, PETSC_FALSE);
   for (int k = 0; k <= SAMPLES; k++) t[k] = (PetscReal)k / SAMPLES;
   PetscCall(FbProblemTrace(problem, curve, 0, SAMPLES + 1, t, jets, &fault));
   PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
@@ -33,14 +73,21 @@ PetscErrorCode FbOutlineOrient(FbProblem *problem, FbDatum curve)
   const FbVec2    first = points[0], last = points[SAMPLES];
   const PetscReal slack = agreement * FbPolygonLength(&polygon);
 
+  if (FbProblemIsHalfRing(problem) && PetscAbsReal(first.y) + PetscAbsReal(last.y) < slack &&
+      PetscAbsReal(last.x - first.x) > slack) {
+    Orient(outline, (PetscBool)(last.x > first.x));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (problem->domain == FB_DOMAIN_ANNULUS) {
     PetscCheck(FbNorm(FbPlus(last, -1, first)) < slack, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "%s: the curve must close as t runs from 0 to 1, but it goes from (%.9g, %.9g) to (%.9g, %.9g)",
                Option(problem, curve), (double)first.x, (double)first.y, (double)last.x, (double)last.y);
-    outline->backward = (PetscBool)(FbPolygonArea(&polygon) < 0);
+    Orient(outline, (PetscBool)(FbPolygonArea(&polygon) < 0));
+    for (int k = 0; k <= SAMPLES; k++) points[k] = jets[outline->extent < 0 ? SAMPLES - k : k].value;
+    if (problem->axisymmetric) PetscCall(KeepUpperHalf(problem, curve, &polygon));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  outline->backward = (PetscBool)(last.x < first.x);
+  Orient(outline, (PetscBool)(last.x < first.x));
   PetscCheck(PetscAbsReal(PetscMin(first.x, last.x)) < slack &&
                  PetscAbsReal(PetscMax(first.x, last.x) - problem->span) < slack,
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
@@ -64,6 +111,10 @@ static PetscErrorCode CheckAlone(const FbProblem *problem, FbDatum curve, const 
   PetscCheck(!meets, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: the outline crosses or touches itself at (x, y) = (%.6g, %.6g)", Option(problem, curve),
              (double)where.x, (double)where.y);
+  for (PetscInt k = 1; k < polygon->count - 1 && FbProblemIsHalfRing(problem); k++)
+    PetscCheck(polygon->points[k].y > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s: with -fb_axisymmetric only the ends may reach the axis, but so does (x, y) = (%.6g, %.6g)",
+               Option(problem, curve), (double)polygon->points[k].x, (double)polygon->points[k].y);
   for (PetscInt k = 1; k < polygon->count - 1 && problem->domain == FB_DOMAIN_STRIP; k++)
     PetscCheck(polygon->points[k].x > 0 && polygon->points[k].x < problem->span, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "%s: the outline reaches a side of the strip at (x, y) = (%.6g, %.6g); only its ends may",
@@ -91,8 +142,9 @@ static PetscErrorCode Measure(FbProblem *problem, const FbPolygon *fixed, const 
                option, (double)guess->points[0].y, (double)fixed->points[0].y);
     area += rise * problem->span;
   } else {
-    problem->side = FbPolygonContains(guess, fixed->points[0]) ? 1 : -1;
-    PetscCheck(problem->side > 0 || FbPolygonContains(fixed, guess->points[0]), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+    problem->side = FbPolygonContains(guess, FbPolygonPoint(fixed, 0.5)) ? 1 : -1;
+    PetscCheck(problem->side > 0 || FbPolygonContains(fixed, FbPolygonPoint(guess, 0.5)), PETSC_COMM_SELF,
+               PETSC_ERR_USER_INPUT,
                "%s: the first guess neither surrounds the fixed curve nor lies inside it; move it, or leave it out",
                option);
   }
@@ -105,7 +157,7 @@ static PetscErrorCode Survey(FbProblem *problem, PetscBool has_guess, FbPolygon 
   PetscFunctionBeginUser;
   PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, fixed));
   PetscCall(CheckAlone(problem, FB_FIXED_CURVE, fixed));
-  const PetscReal size = FbPolygonLength(fixed) / (2 * PETSC_PI);
+  const PetscReal size = FbPolygonLength(fixed) / ((FbProblemIsHalfRing(problem) ? 1 : 2) * PETSC_PI);
 
   problem->depth = size;
   if (has_guess) PetscCall(FbProblemSample(problem, FB_INITIAL_CURVE, guess));

@@ -12,6 +12,7 @@ PetscErrorCode FbProblemDestroy(FbProblem **problem)
     PetscCall(FbPolygonDestroy(&(*problem)->outlines[k].polygon));
   }
   PetscCall(PetscFree((*problem)->joints));
+  PetscCall(FbFormulasDestroy(&(*problem)->constraints.formulas));
   PetscCall(FbFormulasDestroy(&(*problem)->formulas));
   PetscCall(PetscFree(*problem));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -21,6 +22,24 @@ PetscErrorCode FbProblemRefresh(FbProblem *problem)
 {
   PetscFunctionBeginUser;
   PetscCall(FbExprValue(problem->formulas, problem->span_expr, &problem->span));
+  for (FbFace *side = problem->faces[0]; side < problem->faces[0] + 2 && FbProblemHasTension(problem); side++)
+    PetscCall(FbExprValue(problem->formulas, side->angle_expr, &side->angle));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbParameterValues FbProblemGetValues(const FbProblem *problem)
+{
+  FbParameterValues values = {0};
+
+  for (PetscInt k = 0; k < problem->parameter_count; k++) values.of[k] = *problem->parameters[k];
+  return values;
+}
+
+PetscErrorCode FbProblemSetValues(FbProblem *problem, const FbParameterValues *values)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < problem->parameter_count; k++) *problem->parameters[k] = values->of[k];
+  PetscCall(FbProblemRefresh(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,5 +74,25 @@ PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt
   PetscFunctionBeginUser;
   PetscCall(FbFieldEvaluate(problem->fields[datum], &(FbLocations){.count = count, .x = x, .y = y},
                             (PetscReal *[FB_PARTIAL_COUNT]){values}, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool FbProblemNoteParameters(FbProblem *problem, FbExpr expr)
+{
+  PetscBool uses = PETSC_FALSE;
+
+  for (int k = 0; k < FB_MAX_PARAMETERS && problem->parameters[k]; k++)
+    if (FbExprUsesParameter(problem->formulas, expr, problem->parameters[k]))
+      uses = problem->parameter_used[k] = PETSC_TRUE;
+  return uses;
+}
+
+PetscErrorCode FbProblemFlux(const FbProblem *problem, FbVec2 point, FbVec2 normal, PetscReal *flux, FbFault *fault)
+{
+  const FbLocations where = {
+      .count = 1, .x = &point.x, .y = &point.y, .on_curve = {[FB_VAR_NX - FB_VAR_FLUX] = &normal.x, &normal.y}};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbFieldEvaluate(problem->fields[FB_FLUX], &where, (PetscReal *[FB_PARTIAL_COUNT]){flux}, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

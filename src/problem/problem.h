@@ -9,14 +9,18 @@
 
 typedef enum {
   FB_FACE_PERIODIC, /* the domain goes on at the other end of the axis */
-  FB_FACE_VALUE,    /* u is given. A side with a value also pins the free boundary's edge */
-  FB_FACE_NO_FLUX,  /* for sides alone */
+  FB_FACE_VALUE,    /* u is given */
+  FB_FACE_FLUX,     /* ∂n u is */
+  FB_FACE_NO_FLUX,  /* it is zero, as on the axis */
   FB_FACE_FREE      /* the two conditions of the free boundary, for the last face across alone */
 } FbFaceKind;
 
 typedef struct {
   FbFaceKind kind;
-  FbDatum    value; /* that gives u, if one does */
+  FbDatum    datum; /* that gives the value or the flux */
+  PetscBool  pins;  /* a side holds the free boundary's edge where the first guess has it */
+  FbExpr     angle_expr;
+  PetscReal  angle; /* of contact, with a side that does not */
 } FbFace;
 
 /* A curve that is no graph. It is a shape, a polygon, or x(t) with the datum's own field for y(t). */
@@ -24,7 +28,7 @@ typedef struct {
   const FbShape *shape;
   FbPolygon      polygon;
   FbField        x;
-  PetscBool      backward; /* the user's t runs the other way */
+  PetscReal      start, extent; /* the parameter of a shape or of x is start + extent t, less whole turns */
 } FbOutline;
 
 typedef enum { FB_JOINT_CURVE, FB_JOINT_FIXED_DATA, FB_JOINT_FREE_DATA } FbJointKind;
@@ -38,29 +42,52 @@ typedef struct {
   PetscReal   exponent; /* of the distance, in the roughest term of u */
 } FbJoint;
 
+/* What constraints may read. The discharges are in the order of the faces. */
+enum { FB_DISCHARGE_LEFT, FB_DISCHARGE_RIGHT, FB_DISCHARGE_FIXED, FB_DISCHARGE_FREE, FB_AREA, FB_VOLUME, FB_INTEGRALS };
+
+/* They have a set of formulas to themselves, in which the integrals are parameters too. */
+typedef struct {
+  PetscInt   count;
+  FbFormulas formulas;
+  FbExpr     exprs[FB_MAX_PARAMETERS];
+  PetscReal *parameters[FB_MAX_PARAMETERS], *integrals[FB_INTEGRALS]; /* NULL for one that none reads */
+} FbConstraints;
+
+/* The ways in which a solution can change and remain one. */
+typedef enum { FB_FREE_LEVEL, FB_FREE_X, FB_FREE_Y, FB_FREE_SLIDE, FB_FREEDOMS } FbFreedom;
+
 typedef struct {
   FbDomain  domain;
+  PetscBool axisymmetric;
   FbSides   sides;                  /* as the user has put it; the solver reads the faces */
   FbFace    faces[FB_MAX_AXES][2];  /* at both ends of each axis: the sides, and then the fixed and the free boundary */
-  PetscReal span;                   /* of the abscissa: the length, or 2π */
-  FbField   fields[FB_DATUM_COUNT]; /* NULL for an exact one that is not given, and for a shape or a polygon */
-  FbOutline outlines[2];            /* the fixed curve and the first guess */
+  PetscReal span;                   /* of the abscissa: the length, 2π or π */
+  FbField   fields[FB_DATUM_COUNT]; /* NULL for one that the problem lacks, and for a shape or a polygon */
+  unsigned  variables[FB_DATUM_COUNT]; /* that each reads, as the user has written it */
+  FbOutline outlines[2];               /* the fixed curve and the first guess */
   PetscInt  joint_count;
   FbJoint  *joints;                   /* ascending */
   PetscBool has_source, has_reaction; /* f and ∂f/∂u are not known to be zero */
 
+  FbConstraints constraints;
+  PetscBool     freedoms[FB_FREEDOMS];
+  const char   *beyond_paper; /* an option that the paper's shape derivative does not allow for, or NULL */
+
   /* From the first guess. The solver works in these units, so that the user's do not matter. */
   PetscReal side;  /* 1 if the free curve lies above or outside the fixed one, else -1 */
   PetscReal depth; /* the mean distance between the curves */
-  PetscReal value_scale;
+  PetscReal value_scale, coefficient_scale, balance_scale;
+  PetscReal radius;                   /* the mean distance from the axis */
   FbVec2    curve_scale, field_scale; /* for differences of callbacks */
 
-  FbFormulas formulas;
-  FbExpr     span_expr, knots[2];
-  PetscReal *parameters[FB_MAX_PARAMETERS]; /* as in the spec; call FbProblemRefresh() after changing one */
-  PetscBool  parameter_used[FB_MAX_PARAMETERS];
-  PetscBool  has_knots[2];        /* the user has given them */
-  PetscBool  stretches, reshapes; /* a parameter changes the length, or the fixed curve */
+  FbFormulas      formulas;
+  FbExpr          span_expr, knots[2];
+  PetscReal      *parameters[FB_MAX_PARAMETERS]; /* as in the spec; call FbProblemRefresh() after changing one */
+  PetscInt        parameter_count;
+  FbParameterSpec first_values[FB_MAX_PARAMETERS];
+  PetscBool       parameter_used[FB_MAX_PARAMETERS];
+  PetscBool       has_knots[2];        /* the user has given them */
+  PetscBool       stretches, reshapes; /* a parameter changes the length, or the fixed curve */
 } FbProblem;
 
 extern const char *const FbKnotOptions[2];
@@ -68,12 +95,25 @@ extern const char *const FbKnotOptions[2];
 PetscErrorCode FbProblemDestroy(FbProblem **problem);
 PetscErrorCode FbProblemRefresh(FbProblem *problem);
 
+typedef struct {
+  PetscReal of[FB_MAX_PARAMETERS];
+} FbParameterValues;
+
+FbParameterValues FbProblemGetValues(const FbProblem *problem);
+PetscErrorCode    FbProblemSetValues(FbProblem *problem, const FbParameterValues *values);
+
+/* Marks the parameters that an expression uses, and says whether there are any. */
+PetscBool FbProblemNoteParameters(FbProblem *problem, FbExpr expr);
+
 /* The elements + 1 breakpoints of an axis. */
 PetscErrorCode FbProblemBreaks(const FbProblem *problem, int axis, PetscInt elements, PetscReal breaks[]);
 
-/* The values alone of a datum that does not depend on u; y is NULL for a curve. */
+/* The values alone of a datum that depends on the position alone; y is NULL for a curve. */
 PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt count, const PetscReal x[],
                                const PetscReal y[], PetscReal values[], FbFault *fault);
+
+/* g at one point of a curve with that normal. */
+PetscErrorCode FbProblemFlux(const FbProblem *problem, FbVec2 point, FbVec2 normal, PetscReal *flux, FbFault *fault);
 
 /* Whether a curve is given as y(x) or r(θ). */
 static inline PetscBool FbProblemIsGraph(const FbProblem *problem, FbDatum curve)
@@ -84,6 +124,46 @@ static inline PetscBool FbProblemIsGraph(const FbProblem *problem, FbDatum curve
 static inline PetscBool FbProblemHasValue(const FbProblem *problem, int axis, int end)
 {
   return (PetscBool)(problem->faces[axis][end].kind == FB_FACE_VALUE);
+}
+
+/* Whether a datum reads any of those variables. */
+static inline PetscBool FbProblemReads(const FbProblem *problem, FbDatum datum, unsigned variables)
+{
+  return (PetscBool)((problem->variables[datum] & variables) != 0);
+}
+
+static inline PetscBool FbProblemHasTension(const FbProblem *problem)
+{
+  return FbProblemReads(problem, FB_BALANCE, FB_VAR_BIT(FB_VAR_CURVATURE));
+}
+
+/* Whether the equation is more than Poisson's in the plane. */
+static inline PetscBool FbProblemHasMedium(const FbProblem *problem)
+{
+  return (PetscBool)(problem->axisymmetric || problem->fields[FB_COEFFICIENT]);
+}
+
+/* Whether the free boundary's edge slides along a side that has a value. */
+static inline PetscBool FbProblemSeeps(const FbProblem *problem, int end)
+{
+  return (PetscBool)(FbProblemHasValue(problem, 0, end) && !problem->faces[0][end].pins);
+}
+
+static inline PetscBool FbProblemIsHalfRing(const FbProblem *problem)
+{
+  return (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS && problem->axisymmetric);
+}
+
+/* The parameters that are not unknowns of the problem itself. They come first. */
+static inline PetscInt FbProblemGivenParameters(const FbProblem *problem)
+{
+  return problem->parameter_count - problem->constraints.count;
+}
+
+/* That which gives the flux on a face, if it has any. */
+static inline FbDatum FbFluxDatum(int axis, int end)
+{
+  return axis ? FB_FIXED_FLUX : end ? FB_RIGHT_FLUX : FB_LEFT_FLUX;
 }
 
 static inline PetscBool FbProblemIsPeriodic(const FbProblem *problem, int axis)

@@ -1,9 +1,10 @@
 #include "problem/spec.h"
 
-const char *const FbDatumOptions[FB_DATUM_COUNT] = {"-fb_source",        "-fb_flux",           "-fb_free_value",
-                                                    "-fb_fixed_value",   "-fb_exact_solution", "-fb_fixed_curve",
-                                                    "-fb_initial_curve", "-fb_exact_curve"};
-const char *const FbSidesNames[3]                = {"dirichlet", "periodic", "neumann"};
+const char *const FbDatumOptions[FB_DATUM_COUNT] = {
+    "-fb_source",      "-fb_flux",          "-fb_free_value",  "-fb_fixed_value", "-fb_exact_solution",
+    "-fb_fixed_curve", "-fb_initial_curve", "-fb_exact_curve", "-fb_coefficient", "-fb_balance",
+    "-fb_fixed_flux",  "-fb_left_value",    "-fb_left_flux",   "-fb_right_value", "-fb_right_flux"};
+const char *const FbSidesNames[3] = {"dirichlet", "periodic", "neumann"};
 
 PetscErrorCode FbSpecCreateFormulas(const FbProblemSpec *spec, FbFormulas *formulas, PetscReal *values[])
 {
@@ -38,7 +39,7 @@ PetscErrorCode FbSpecConstant(const FbProblemSpec *spec, const char option[], co
 PetscErrorCode FbSpecSpan(const FbProblemSpec *spec, PetscReal *span)
 {
   PetscFunctionBeginUser;
-  *span = spec->domain == FB_DOMAIN_ANNULUS ? 2 * PETSC_PI : 1;
+  *span = spec->domain == FB_DOMAIN_ANNULUS ? (spec->axisymmetric ? 1 : 2) * PETSC_PI : 1;
   if (spec->domain == FB_DOMAIN_STRIP && spec->length)
     PetscCall(FbSpecConstant(spec, "-fb_length", spec->length, span));
   PetscCheck(*span > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "-fb_length: the length must be positive, and is %g",

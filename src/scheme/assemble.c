@@ -16,7 +16,8 @@ typedef struct {
   Mat               matrix;
   PetscBool         fill_diagonal, trace_alone;
   PetscInt          start, end;
-  Numbering         u, s;
+  Numbering         u, s, q;
+  PetscInt          next_entry;                 /* of the faces */
   PetscInt         *on_diagonal, *off_diagonal; /* NULL when inserting */
   const PetscReal **scalar_columns;
 
@@ -34,7 +35,7 @@ static PetscErrorCode Number(const FbWindow *model, const FbGivenFaces *given, P
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(count, &owned));
   for (PetscInt k = 0; k < count; k++) owned[k] = (PetscReal)(first + k + 1);
-  FbGivenCombine(given, model->own, NULL, 0, owned);
+  if (given) FbGivenReplace(given, model->own, 0, owned);
   PetscCall(FbWindowDuplicate(model, &window));
   PetscCall(FbWindowFill(&window, owned));
   PetscCall(PetscFree(owned));
@@ -74,12 +75,29 @@ static PetscErrorCode Merge(Assembly *assembly)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The faces' entries lie among those of the volume. */
+static void AddFaces(Assembly *assembly, PetscInt row)
+{
+  const FbFacesJacobian *faces = &assembly->jacobian->faces;
+
+  for (; assembly->next_entry < faces->count && faces->entries[assembly->next_entry].row <= row;
+       assembly->next_entry++) {
+    const FbEntry  entry = faces->entries[assembly->next_entry];
+    const PetscInt column =
+        entry.j < 0 ? *ColumnAt(&assembly->s, entry.i, 0) : *ColumnAt(&assembly->u, entry.i, entry.j);
+    PetscInt k = 0;
+
+    while (k < assembly->count && assembly->columns[k] != column) k++;
+    if (entry.row == row && k < assembly->count) assembly->entries[k] += entry.value;
+  }
+}
+
 static PetscErrorCode EndRow(Assembly *assembly, PetscInt row)
 {
   const PetscInt scalars = assembly->system->scalars.count, global = assembly->start + row;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < scalars; k++)
+  for (PetscInt k = 0; k < scalars && !assembly->trace_alone; k++)
     Put(assembly, assembly->system->layout.size - scalars + k, assembly->scalar_columns[k][row]);
   PetscCall(Merge(assembly));
   if (assembly->on_diagonal) {
@@ -122,16 +140,45 @@ static void PutVolume(Assembly *assembly, PetscInt i, PetscInt j, const FbStenci
         stencil ? FbVolumeCoupling(volume, i - own.start[0], k)[j - own.start[1]] : 0);
 }
 
+/* The last function may have an equation, but no point. */
+static FbRange EdgeColumns(const FbSystem *system, PetscInt i)
+{
+  const FbAxis *axis  = &system->patch.space.axis[0];
+  FbRange       along = FbRuleColumns(&system->edge.rule, i);
+
+  if (!axis->periodic) along.first = PetscMin(along.first, axis->elements - 1);
+  return along;
+}
+
+/* Returns false if the coefficient is not given. */
+static PetscBool PutGiven(Assembly *assembly, PetscInt i, PetscInt j, PetscInt row)
+{
+  const FbGivenFaces *faces = &assembly->system->given.u;
+  PetscBool           given = (PetscBool)(*ColumnAt(&assembly->u, i, j) < 0);
+
+  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count && !given; face++) {
+    given = (PetscBool)(face->moves && face->index == i);
+    if (given) Put(assembly, *ColumnAt(&assembly->s, i, 0), -*FbWindowAt(&face->rates, 0, j));
+  }
+  if (given) Put(assembly, assembly->start + row, 1);
+  return given;
+}
+
 static void PutEdge(Assembly *assembly, int equation, PetscInt i)
 {
-  const FbSpace *space  = &assembly->system->patch.space;
-  const FbBand  *blocks = assembly->jacobian->edge.blocks[equation];
-  const PetscInt row = i - space->own.start[0], top = space->axis[1].size - 1;
-  const FbRange  along = FbRuleColumns(&assembly->system->edge.rule, i);
-  const int      move  = equation == FB_EDGE_CURVE && assembly->fill_diagonal ? FB_EDGE_SHAPE : FB_EDGE_MOVE;
+  const FbSpace  *space  = &assembly->system->patch.space;
+  const FbBand   *blocks = assembly->jacobian->edge.blocks[equation];
+  const PetscInt  row = i - space->own.start[0], top = space->axis[1].size - 1;
+  const FbRange   along = EdgeColumns(assembly->system, i);
+  const PetscBool has_q = assembly->system->layout.has_q;
+  const int       move  = equation == FB_EDGE_CURVE && assembly->fill_diagonal ? FB_EDGE_SHAPE : FB_EDGE_MOVE;
 
   for (PetscInt k = along.first; k < along.first + along.count; k++) {
-    if (equation == FB_EDGE_FLUX)
+    if (has_q)
+      Put(assembly, *ColumnAt(&assembly->q, k, 0),
+          FbBandRow(&blocks[FB_EDGE_Q], row)[k - i] +
+              (equation == FB_EDGE_VALUE && assembly->fill_diagonal ? FbBandRow(&blocks[FB_EDGE_TOP], row)[k - i] : 0));
+    if (equation == FB_EDGE_FLUX || assembly->system->patch.problem->fields[FB_BALANCE])
       Put(assembly, *ColumnAt(&assembly->u, k, top - 1), FbBandRow(&blocks[FB_EDGE_BELOW], row)[k - i]);
     Put(assembly, *ColumnAt(&assembly->u, k, top), FbBandRow(&blocks[FB_EDGE_TOP], row)[k - i]);
     Put(assembly, *ColumnAt(&assembly->s, k, 0), FbBandRow(&blocks[move], row)[k - i]);
@@ -153,9 +200,9 @@ static PetscErrorCode PassOverU(Assembly *assembly)
     for (PetscInt j = own.start[1]; j < own.start[1] + own.count[1]; j++, row++) {
       const PetscBool on_curve = (PetscBool)(j == space->axis[1].size - 1);
 
-      if (*ColumnAt(&assembly->u, i, j) < 0) Put(assembly, assembly->start + row, 1);
-      else {
+      if (!PutGiven(assembly, i, j, row)) {
         if (!on_curve || !FbSystemIsCollocated(assembly->system)) PutVolume(assembly, i, j, &stencils, stencil);
+        if (stencil) AddFaces(assembly, row);
         if (on_curve) PutEdge(assembly, FB_EDGE_FLUX, i);
       }
       PetscCall(EndRow(assembly, row));
@@ -177,51 +224,75 @@ static PetscErrorCode PassOverSurface(Assembly *assembly)
     else PutEdge(assembly, FB_EDGE_CURVE, i);
     PetscCall(EndRow(assembly, row));
   }
+  for (PetscInt k = 0; k < layout->q_count; k++) {
+    PutEdge(assembly, FB_EDGE_VALUE, assembly->system->patch.space.own.start[0] + k);
+    PetscCall(EndRow(assembly, FbEdgeRow(layout, FB_EDGE_VALUE, k)));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The row of a scalar's equation may read the whole surface, and PETSc keeps a row on one rank. */
-static PetscErrorCode PassOverScalars(Assembly *assembly)
+/* Whether a scalar's equation may read one of this rank's unknowns. The problem's own read u near the boundary. */
+static PetscBool IsRead(const FbSystem *system, PetscInt scalar, PetscInt place)
 {
-  const FbSystem *system  = assembly->system;
-  const FbLayout *layout  = &system->layout;
-  const FbSpace  *surface = &system->patch.surface.space;
-  const FbBox     box     = layout->scalar_count ? FbSpaceWhole(surface) : (FbBox){0};
-  FbWindow        gradient;
-  Numbering       all;
+  const FbSpace *space              = &system->patch.space;
+  PetscInt       index[FB_MAX_AXES] = {0};
+
+  if (place >= system->layout.u_count) return PETSC_TRUE;
+  if (scalar < system->scalars.first_unknown || scalar >= system->scalars.first_gauge + system->scalars.gauge_count)
+    return PETSC_FALSE;
+  FbBoxIndex(space->own, 2, place, index);
+  for (int d = 0; d < 2; d++)
+    if (!space->axis[d].periodic && (index[d] <= space->axis[d].degree || index[d] >= space->axis[d].elements - 1))
+      return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+/* PETSc keeps a row on one rank, so the last one gathers that of a scalar's equation. */
+static PetscErrorCode PassOverScalar(Assembly *assembly, PetscInt scalar)
+{
+  const FbLayout *layout = &assembly->system->layout;
+  const PetscInt  size = FbLayoutFirstScalar(layout), row = size + scalar;
+  PetscMPIInt     ranks, count                            = 0, *counts, *offsets;
+  PetscInt       *columns;
+  PetscReal      *entries;
 
   PetscFunctionBeginUser;
-  if (!system->scalars.count) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbWindowCreate(surface, box, box, &gradient));
-  PetscCall(Number(&gradient, &system->given.s, assembly->start + layout->u_count, &all));
-  for (PetscInt k = 0; k < system->scalars.count; k++) {
-    const PetscInt row = FbLayoutFirstScalar(layout) + k;
-
-    PetscCall(FbWindowFill(&gradient, assembly->jacobian->gradients + k * layout->s_count));
-    if (!layout->scalar_count) continue;
-    for (PetscInt l = 0; l < FbWindowSize(&gradient); l++)
-      Put(assembly, all.columns[l], layout->scalar_weight * gradient.values[l]);
-    if (assembly->fill_diagonal) Put(assembly, assembly->start + row, 1);
-    PetscCall(EndRow(assembly, row));
+  PetscCallMPI(MPI_Comm_size(layout->comm, &ranks));
+  PetscCall(PetscCalloc4(size, &entries, size, &columns, ranks, &counts, ranks + 1, &offsets));
+  for (PetscInt place = 0; place < size; place++) {
+    columns[count] = assembly->start + place;
+    entries[count] = layout->scalar_weight * assembly->jacobian->gradients[scalar * size + place];
+    count += IsRead(assembly->system, scalar, place);
   }
-  PetscCall(PetscFree(all.columns));
-  PetscCall(FbWindowDestroy(&gradient));
+  PetscCallMPI(MPI_Gather(&count, 1, MPI_INT, counts, 1, MPI_INT, ranks - 1, layout->comm));
+  for (PetscMPIInt rank = 0; rank < ranks; rank++) offsets[rank + 1] = offsets[rank] + counts[rank];
+  PetscCallMPI(
+      MPI_Gatherv(columns, count, MPIU_INT, assembly->columns, counts, offsets, MPIU_INT, ranks - 1, layout->comm));
+  PetscCallMPI(
+      MPI_Gatherv(entries, count, MPIU_REAL, assembly->entries, counts, offsets, MPIU_REAL, ranks - 1, layout->comm));
+  assembly->count = offsets[ranks];
+  PetscCall(PetscFree4(entries, columns, counts, offsets));
+  if (layout->scalar_count && assembly->fill_diagonal) Put(assembly, assembly->start + row, 1);
+  if (layout->scalar_count) PetscCall(EndRow(assembly, row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode PassOverTrace(Assembly *assembly)
 {
-  const FbSystem *system = assembly->system;
+  const FbSystem *system   = assembly->system;
+  const int       equation = system->patch.problem->fields[FB_BALANCE] ? FB_EDGE_CURVE : FB_EDGE_FLUX;
 
   PetscFunctionBeginUser;
   for (PetscInt row = 0, i = system->patch.space.own.start[0]; row < system->layout.s_count; row++, i++) {
-    const PetscReal *entries = FbBandRow(&assembly->jacobian->edge.blocks[FB_EDGE_FLUX][FB_EDGE_TRACE], row);
-    const FbRange    along   = FbRuleColumns(&system->edge.rule, i);
+    const PetscReal *entries = FbBandRow(&assembly->jacobian->edge.blocks[equation][FB_EDGE_TRACE], row);
+    const FbRange    along   = EdgeColumns(system, i);
+    const PetscBool  seeps   = (PetscBool)(!FbAxisHas(&system->patch.space.axis[0], i ? i + 1 : -1) &&
+                                        FbProblemSeeps(system->patch.problem, i > 0));
 
-    if (*ColumnAt(&assembly->s, i, 0) < 0) continue;
+    if (*ColumnAt(&assembly->s, i, 0) < 0 || (seeps && equation == FB_EDGE_FLUX)) continue;
     for (PetscInt k = along.first; k < along.first + along.count; k++)
       Put(assembly, *ColumnAt(&assembly->s, k, 0), entries[k - i]);
-    PetscCall(EndRow(assembly, FbLayoutTop(&system->layout, row)));
+    PetscCall(EndRow(assembly, FbEdgeRow(&system->layout, equation, row)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -229,10 +300,10 @@ static PetscErrorCode PassOverTrace(Assembly *assembly)
 /* A bound on the entries that are put into a row: those of u and the edge, or those of a scalar's equation. */
 static PetscInt LongestRow(const FbSystem *system)
 {
-  const FbSpace *surface = &system->patch.surface.space;
-  const PetscInt width = 2 * system->method.degree + 1, whole = FbBoxSize(FbSpaceWhole(surface), 0, surface->axes);
+  const FbAxis  *axis  = system->patch.space.axis;
+  const PetscInt width = 2 * system->method.degree + 1, boundary = (width + 3) * (axis[0].size + axis[1].size);
 
-  return PetscMax(width * (width + 4), system->layout.scalar_count ? whole + 1 : 0) + system->scalars.count;
+  return PetscMax(width * (width + 5), system->layout.scalar_count ? boundary + 1 : 0) + system->scalars.count;
 }
 
 static PetscErrorCode Pass(Assembly *assembly, PetscLayout rows)
@@ -249,15 +320,19 @@ static PetscErrorCode Pass(Assembly *assembly, PetscLayout rows)
   if (assembly->trace_alone) PetscCall(PassOverTrace(assembly));
   else {
     PetscCall(Number(&system->patch.u, &system->given.u, assembly->start, &assembly->u));
+    if (system->layout.has_q)
+      PetscCall(Number(&system->patch.q, NULL, assembly->start + system->layout.u_count + system->layout.s_count,
+                       &assembly->q));
     PetscCall(PassOverU(assembly));
     PetscCall(PassOverSurface(assembly));
-    PetscCall(PassOverScalars(assembly));
+    for (PetscInt k = 0; k < scalars; k++) PetscCall(PassOverScalar(assembly, k));
   }
   for (PetscInt k = 0; k < scalars; k++)
     PetscCall(VecRestoreArrayRead(scalar_columns[k], &assembly->scalar_columns[k]));
   PetscCall(PetscFree3(assembly->entries, assembly->scalar_columns, assembly->columns));
   PetscCall(PetscFree(assembly->u.columns));
   PetscCall(PetscFree(assembly->s.columns));
+  PetscCall(PetscFree(assembly->q.columns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,43 +5,75 @@
 #include "geometry/patch.h"
 
 typedef struct {
-  FbRuling  ruling;
-  PetscReal u[3]; /* and its derivatives by ξ and η */
-  PetscReal f[FB_PARTIAL_COUNT], g[FB_PARTIAL_COUNT], h[FB_PARTIAL_COUNT];
+  const FbProblem *problem;
+  PetscBool        collocated;
+  FbRuling         ruling;
+  PetscReal        u[3], q; /* u with its derivatives by ξ and η, and the flux if that is an unknown */
 
-  /* Derived from those. */
-  FbVec2    tangent, normal, gradient;
-  PetscReal length, curvature; /* the length is per unit of ξ */
-  PetscReal steepness;         /* g - ∂n h: how fast u - h grows out of the domain */
-  PetscReal K;                 /* ∂n g + H g + f */
+  /* The data, with zeros for those that the problem lacks. */
+  PetscReal f[FB_PARTIAL_COUNT], g[FB_PARTIAL_COUNT], h[FB_PARTIAL_COUNT], a[FB_PARTIAL_COUNT], F[FB_PARTIAL_COUNT];
+
+  /* The geometry. */
+  FbVec2    tangent, normal, gradient; /* the last is that of the spline u */
+  PetscReal length;                    /* per unit of ξ */
+  PetscReal bend, curvature;           /* of the curve, and of the surface that it stands for */
+
+  /* A normal move w changes the second condition by about steepness (Λ + K / steepness) w, where Λ takes a harmonic
+     function's values to its flux. For the paper's conditions they are g - ∂n h, and ∂n g + H g + f. */
+  PetscReal steepness, K;
+  PetscReal drift; /* the factor of ∂s in that operator */
 } FbEdgePoint;
 
-/* Per unit of ξ: the terms in φ and φ_ξ of the flux condition, and the term of the curve's equation. */
+/* A change in that state. */
 typedef struct {
-  PetscReal flux, flux_slope, curve;
+  PetscReal u[3], q;
+  FbJet     move;
+} FbEdgeShift;
+
+/* The equations: in the last row of u, in that of s, and in that of q. With the data g and h they are ∂n u = g and
+   u = h. A balance takes the second. If it stands for g, then u = h takes the third, or for collocation the first. */
+enum { FB_EDGE_FLUX, FB_EDGE_CURVE, FB_EDGE_VALUE, FB_EDGE_ROWS };
+
+/* Per unit of ξ: what multiplies the test function in each equation, and its derivative by ξ. */
+typedef struct {
+  PetscReal value[FB_EDGE_ROWS], slope[FB_EDGE_ROWS];
 } FbEdgeTerms;
 
-void FbEdgePointDerive(FbEdgePoint *point, PetscReal orientation);
+/* In turn: the geometry; the flux and the gradient that a balance is to see, once g is there; and the last two. */
+void      FbEdgePointPlace(FbEdgePoint *point);
+PetscReal FbEdgePointFlux(const FbEdgePoint *point);
+FbVec2    FbEdgePointGradient(const FbEdgePoint *point);
+void      FbEdgePointDerive(FbEdgePoint *point);
 
-/* One way to write the two conditions. The first two functions give terms per unit of length. */
+/* The order of the balance as an operator on the surface: 2, 1 or 0. */
+int FbBalanceOrder(const FbProblem *problem);
+
+/* One way to write the conditions. The first two functions give terms per unit of length. */
 typedef struct {
   PetscBool gives_distance; /* the curve's equation is a length, and else a value of u */
   PetscBool deep;           /* its change reads second derivatives of g and h, and first ones of f */
 
   FbEdgeTerms (*density)(const FbEdgePoint *point);
+  FbEdgeTerms (*density_change)(const FbEdgePoint *point, FbEdgeShift shift);
 
-  /* For a change in u, u_ξ and u_η and a move of the curve. */
-  FbEdgeTerms (*density_change)(const FbEdgePoint *point, const PetscReal du[3], FbJet move);
-
-  /* The shape derivative at a solution, per unit of ξ, by which the paper replaces the derivative for a move. */
+  /* The shape derivative at a solution, per unit of ξ, by which the paper replaces the derivative for a move. For a
+     balance it is a definite operator of the same order. */
   FbEdgeTerms (*shape_change)(const FbEdgePoint *point, FbJet move);
 } FbEdgeForm;
 
-/* Those of the paper's schemes, by FbScheme. */
-extern const FbEdgeForm FbEdgeForms[3];
+/* The paper's, or for conditions beyond it the coupled one. */
+const FbEdgeForm *FbEdgeFormOf(const FbProblem *problem, FbScheme scheme);
 
 /* The terms, and their change. */
 FbEdgeTerms FbEdgeValue(const FbEdgeForm *form, const FbEdgePoint *point);
-FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, const PetscReal du[3], FbJet move);
+FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, FbEdgeShift shift);
+
+/* The right-hand side of the eigenproblem, for a move. With a balance it lies in the curve's equation, and the first
+   has the mass matrix of `s` instead. */
+FbEdgeTerms FbEdgeTrace(const FbEdgePoint *point, FbJet move, PetscReal s);
+
+/* The derivative of the balance's density by the curvature, and the change in ∂n of the spline u. */
+PetscReal FbEdgeTension(const FbEdgePoint *point);
+PetscReal FbEdgeSlopeChange(const FbEdgePoint *point, FbEdgeShift shift);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/events.h"
 #include "base/traps.h"
+#include "scheme/closures.h"
 #include "scheme/residual.h"
 
 /* Central differences are best near the cube root of ε. A scalar near zero counts as a hundredth of its scale. */
@@ -22,9 +23,10 @@ PetscErrorCode FbJacobianCreate(FbSystem *system, FbJacobianKind kind, FbJacobia
   PetscCall(FbEdgeJacobianCreate(&system->edge, &jacobian->edge));
   PetscCall(FbWindowDuplicate(&system->patch.u, &jacobian->u));
   PetscCall(FbWindowDuplicate(&system->motion.s, &jacobian->s));
-  /* One entry more, so that the array exists on a rank with no s. */
-  PetscCall(PetscCalloc3(scalars * system->layout.s_count + 1, &jacobian->gradients, scalars + 1, &jacobian->columns,
-                         scalars, &jacobian->scalars));
+  if (system->layout.has_q) PetscCall(FbWindowDuplicate(&system->motion.s, &jacobian->q));
+  /* One entry more, so that the array exists on a rank that owns nothing. */
+  PetscCall(PetscCalloc3((size_t)scalars * (size_t)FbLayoutFirstScalar(&system->layout) + 1, &jacobian->gradients,
+                         scalars + 1, &jacobian->columns, scalars, &jacobian->scalars));
   for (PetscInt k = 0; k < scalars; k++) PetscCall(FbLayoutCreateVector(&system->layout, &jacobian->columns[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -40,6 +42,8 @@ PetscErrorCode FbJacobianDestroy(FbJacobian **destroyed)
   PetscCall(FbEdgeJacobianDestroy(&jacobian->edge));
   PetscCall(FbWindowDestroy(&jacobian->u));
   PetscCall(FbWindowDestroy(&jacobian->s));
+  PetscCall(FbWindowDestroy(&jacobian->q));
+  PetscCall(PetscFree(jacobian->faces.entries));
   for (Vec *column = jacobian->columns; *column; column++) PetscCall(VecDestroy(column));
   PetscCall(PetscFree3(jacobian->gradients, jacobian->columns, jacobian->scalars));
   PetscCall(PetscFree(*destroyed));
@@ -83,9 +87,18 @@ static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbMotionTurn(&system->motion, &system->patch));
   PetscCall(FbVolumeLinearize(&jacobian->volume, &system->motion, fault));
+  PetscCall(FbFacesLinearize(&system->patch, &system->grid, jacobian->volume.coupling ? &system->motion : NULL,
+                             &jacobian->faces, fault));
   PetscCall(FbEdgeLinearize(&jacobian->edge, &system->motion, (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT), fault));
   PetscCall(
       FbScalarsLinearize(&system->scalars, &system->layout, &system->patch, &system->motion, jacobian->gradients));
+  PetscCall(FbClosuresLinearize(&system->patch, &system->edge, &system->motion, &system->scalars, jacobian->gradients));
+  for (PetscInt k = 0; k < system->scalars.count; k++) {
+    PetscReal *gradient = jacobian->gradients + k * FbLayoutFirstScalar(&system->layout);
+
+    FbGivenReplace(&system->given.u, system->patch.space.own, 0, gradient);
+    FbGivenReplace(&system->given.s, system->patch.surface.space.own, 0, gradient + system->layout.u_count);
+  }
   PetscCall(FbFaultAgree(system->layout.comm, fault));
   PetscCall(FbLogEnd(FB_LOG_LINEARIZE));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -95,6 +108,27 @@ PetscErrorCode FbJacobianUpdate(FbJacobian *jacobian, Vec x, FbFault *fault)
 {
   PetscFunctionBeginUser;
   FB_CALL_UNTRAPPED(Update(jacobian, x, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbJacobianApply(FbJacobian *jacobian, const PetscReal unknowns[], PetscReal equations[])
+{
+  const FbSystem *system = jacobian->system;
+  const FbLayout *layout = &system->layout;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbLogBegin(FB_LOG_OPERATOR));
+  PetscCall(FbWindowFill(&jacobian->u, unknowns));
+  PetscCall(FbWindowFill(&jacobian->s, FbLayoutS(layout, unknowns)));
+  if (layout->has_q) PetscCall(FbWindowFill(&jacobian->q, FbLayoutQ(layout, unknowns)));
+  FbGivenClear(&system->given.u, &jacobian->u);
+  FbGivenClear(&system->given.s, &jacobian->s);
+  PetscCall(FbVolumeApply(&jacobian->volume, &jacobian->u, &jacobian->s, equations));
+  FbFacesApply(&jacobian->faces, &jacobian->u, &jacobian->s, equations);
+  FbEdgeApply(&jacobian->edge, &jacobian->u, &jacobian->s, &jacobian->q, equations);
+  FbSystemCombineGiven(system, unknowns, 0, equations);
+  FbGivenAddRates(&system->given.u, system->patch.space.own, &jacobian->s, -1, equations);
+  PetscCall(FbLogEnd(FB_LOG_OPERATOR));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,23 +143,15 @@ static PetscErrorCode Multiply(Mat shell, Vec x, Vec y)
   const FbSystem *system = jacobian->system;
   const FbLayout *layout = &system->layout;
 
-  PetscCall(FbLogBegin(FB_LOG_OPERATOR));
   PetscCall(VecGetArrayRead(x, &unknowns));
   PetscCall(VecGetArrayWrite(y, &equations));
-  PetscCall(FbWindowFill(&jacobian->u, unknowns));
-  PetscCall(FbWindowFill(&jacobian->s, FbLayoutS(layout, unknowns)));
+  PetscCall(FbJacobianApply(jacobian, unknowns, equations));
   PetscCall(FbLayoutShareScalars(layout, unknowns, system->scalars.count, jacobian->scalars));
-  FbGivenClear(&system->given.u, &jacobian->u);
-  FbGivenClear(&system->given.s, &jacobian->s);
-  PetscCall(FbVolumeApply(&jacobian->volume, &jacobian->u, &jacobian->s, equations));
-  FbEdgeApply(&jacobian->edge, &jacobian->u, &jacobian->s, equations);
-  PetscCall(FbScalarsApply(&system->scalars, layout, jacobian->gradients, &jacobian->s, equations));
-  FbSystemCombineGiven(system, unknowns, 0, equations);
+  PetscCall(FbScalarsApply(&system->scalars, layout, jacobian->gradients, unknowns, equations));
   PetscCall(VecRestoreArrayWrite(y, &equations));
   PetscCall(VecRestoreArrayRead(x, &unknowns));
   for (PetscInt k = 0; k < system->scalars.count; k++)
     PetscCall(VecAXPY(y, layout->scalar_weight * jacobian->scalars[k], jacobian->columns[k]));
-  PetscCall(FbLogEnd(FB_LOG_OPERATOR));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,6 +2,7 @@
 #ifndef FB_SCHEME_JACOBIAN_H
 #define FB_SCHEME_JACOBIAN_H
 
+#include "scheme/faces.h"
 #include "scheme/system.h"
 #include "scheme/volume.h"
 
@@ -11,11 +12,12 @@ typedef struct {
   FbSystem        *system;
   FbJacobianKind   kind;
   FbVolumeJacobian volume;
+  FbFacesJacobian  faces;
   FbEdgeJacobian   edge;
   Vec             *columns;   /* of the scalars */
-  PetscReal       *gradients; /* of their equations, by s */
+  PetscReal       *gradients; /* of their equations, by the other unknowns */
 
-  FbWindow   u, s; /* these three hold the vector that is being multiplied */
+  FbWindow   u, s, q; /* these four hold the vector that is being multiplied */
   PetscReal *scalars;
 } FbJacobian;
 
@@ -24,6 +26,9 @@ PetscErrorCode FbJacobianDestroy(FbJacobian **jacobian);
 
 /* Linearises at x, and leaves it unpacked. All ranks get the same fault. */
 PetscErrorCode FbJacobianUpdate(FbJacobian *jacobian, Vec x, FbFault *fault);
+
+/* Multiplies this rank's part of a vector, without the rows and columns of the scalars. */
+PetscErrorCode FbJacobianApply(FbJacobian *jacobian, const PetscReal unknowns[], PetscReal equations[]);
 
 /* A shell that multiplies by the Jacobian as it was last updated. */
 PetscErrorCode FbJacobianCreateShell(FbJacobian *jacobian, Mat *shell);

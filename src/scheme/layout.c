@@ -1,16 +1,18 @@
 #include "scheme/layout.h"
 
-FbLayout FbLayoutOf(const FbSpace *space, PetscInt scalars)
+FbLayout FbLayoutOf(const FbSpace *space, PetscBool has_q, PetscInt scalars)
 {
   const FbSpace  surface = FbSpaceFace(space, space->axes - 1, 1);
-  const PetscInt size =
-      FbBoxSize(FbSpaceWhole(space), 0, space->axes) + FbBoxSize(FbSpaceWhole(&surface), 0, space->axes) + scalars;
+  const PetscInt size    = FbBoxSize(FbSpaceWhole(space), 0, space->axes) +
+                        (has_q ? 2 : 1) * FbBoxSize(FbSpaceWhole(&surface), 0, space->axes) + scalars;
   PetscBool is_last = PETSC_TRUE;
 
   for (int d = 0; d < space->axes; d++) is_last = (PetscBool)(is_last && space->place[d] == space->ranks[d] - 1);
   return (FbLayout){.comm          = space->comm,
                     .u_count       = FbSpaceOwnedCount(space),
                     .s_count       = FbSpaceOwnedCount(&surface),
+                    .q_count       = has_q ? FbSpaceOwnedCount(&surface) : 0,
+                    .has_q         = has_q,
                     .scalar_count  = is_last ? scalars : 0,
                     .size          = size,
                     .scalar_weight = PetscSqrtReal((PetscReal)size)};

@@ -46,3 +46,12 @@ PetscErrorCode FbMethodCreateAxis(const FbMethod *method, const FbProblem *probl
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscReal FbMethodPull(const FbMethod *method, const FbAxis *axis)
+{
+  static const PetscReal noise  = 1e-9; /* of the solver */
+  PetscReal              widest = 0;
+
+  for (PetscInt e = 0; e < axis->elements; e++) widest = PetscMax(widest, FbAxisWidth(axis, e));
+  return PetscMax(PetscPowRealInt(4 * widest, FbMethodOrder(method)), noise);
+}

@@ -30,6 +30,10 @@ extern const char *const FbJacobianNames[2];
 /* The order of convergence on a smooth problem. */
 PetscInt FbMethodOrder(const FbMethod *method);
 
+/* A mesh is the same only after whole elements, so it pulls at a curve that could slide by about this share of the
+   terms: the truncation error of a wave which its widest element spans a quarter of. */
+PetscReal FbMethodPull(const FbMethod *method, const FbAxis *axis);
+
 /* Halves the elements on an axis so many times, as far as they allow, or for a negative number doubles them. */
 FbMethod FbMethodHalved(FbMethod method, int axis, int times);
 
@@ -40,6 +44,12 @@ PetscInt FbMethodSize(const FbMethod *method, int axis, PetscBool periodic);
 
 /* The coefficients of u and of the curve. */
 PetscInt64 FbMethodUnknowns(const FbMethod *method, PetscBool periodic);
+
+/* Galerkin's ∂n u is an order less accurate than u. So where no datum gives the flux, it is an unknown of its own. */
+static inline PetscBool FbMethodSeeksFlux(const FbMethod *method, const FbProblem *problem)
+{
+  return (PetscBool)(method->scheme != FB_SCHEME_COLLOCATION && !problem->fields[FB_FLUX]);
+}
 
 /* About how many entries a row of the assembled Jacobian has: those of u, and those of the curve. */
 static inline double FbMethodRowEntries(const FbMethod *method)

@@ -1,17 +1,37 @@
 #include "scheme/scalars.h"
 
-PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem, PetscInt count, FbScalars *scalars)
+PetscInt FbScalarsCount(const FbProblem *problem, PetscInt own)
 {
+  PetscInt count = own + problem->constraints.count;
+
+  for (int freedom = 0; freedom < FB_FREEDOMS; freedom++) count += FbScalarsHold(problem, own, freedom);
+  return count;
+}
+
+PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem, PetscInt own, FbScalars *scalars)
+{
+  const PetscInt count = FbScalarsCount(problem, own), given = FbProblemGivenParameters(problem),
+                 first = PetscMin(own, given);
+
   PetscFunctionBeginUser;
-  scalars->count = count;
+  *scalars = (FbScalars){.count         = count,
+                         .first_unknown = first,
+                         .first_gauge   = first + problem->constraints.count,
+                         .gauge_count   = count - own - problem->constraints.count};
   PetscCall(PetscCalloc2(count, &scalars->scalar, count, &scalars->values));
   for (PetscInt k = 0; k < count; k++) {
-    FbScalar *scalar = &scalars->scalar[k];
+    FbScalar      *scalar = &scalars->scalar[k];
+    const PetscInt number = k < first ? k : k - first + given;
 
-    scalar->parameter = k < FB_MAX_PARAMETERS ? problem->parameters[k] : NULL;
-    scalar->scale     = 1;
-    PetscCall(
-        PetscCalloc3(count, &scalar->on_scalars, layout->s_count, &scalar->on_s, layout->s_count, &scalar->force));
+    scalar->scale = scalar->unit = 1;
+    PetscCall(PetscCalloc4(count, &scalar->on_scalars, layout->s_count, &scalar->on_s, layout->s_count, &scalar->on_top,
+                           layout->s_count, &scalar->force));
+    if (k >= scalars->first_gauge) continue;
+    scalar->parameter = problem->parameters[number];
+
+    if (k >= first)
+      scalar->scale = PetscMax(PetscAbsReal(*scalar->parameter), PetscAbsReal(problem->first_values[number].value));
+    if (scalar->scale < PETSC_SMALL && problem->first_values[number].value == 0) scalar->scale = 1;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -20,7 +40,8 @@ PetscErrorCode FbScalarsDestroy(FbScalars *scalars)
 {
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < scalars->count; k++)
-    PetscCall(PetscFree3(scalars->scalar[k].on_scalars, scalars->scalar[k].on_s, scalars->scalar[k].force));
+    PetscCall(PetscFree4(scalars->scalar[k].on_scalars, scalars->scalar[k].on_s, scalars->scalar[k].on_top,
+                         scalars->scalar[k].force));
   PetscCall(PetscFree2(scalars->scalar, scalars->values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -88,9 +109,14 @@ PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layou
   for (PetscInt k = 0; k < scalars->count; k++) {
     const FbScalar *scalar = &scalars->scalar[k];
 
-    for (PetscInt i = 0; i < layout->s_count; i++)
-      equations[FbLayoutTop(layout, i)] += scalars->values[k] * scalar->force[i];
     shares[k] = Dot(scalar->on_s, &motion->s) - (layout->scalar_count ? scalar->target : 0);
+    for (PetscInt i = 0; i < layout->s_count; i++) {
+      equations[scalar->forces_curve ? layout->u_count + i : FbLayoutTop(layout, i)] +=
+          scalars->values[k] * scalar->force[i];
+      shares[k] += scalar->on_top[i] *
+                   *FbWindowAt(&patch->u, patch->space.own.start[0] + i, patch->space.axis[1].size - 1) /
+                   patch->problem->value_scale;
+    }
     for (PetscInt l = 0; l < layout->scalar_count; l++) shares[k] += scalar->on_scalars[l] * scalars->values[l];
     if (scalar->term) PetscCall(scalar->term(patch, motion, scalar->context, &shares[k], NULL));
   }
@@ -104,22 +130,26 @@ PetscErrorCode FbScalarsLinearize(const FbScalars *scalars, const FbLayout *layo
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < scalars->count; k++) {
     const FbScalar *scalar   = &scalars->scalar[k];
-    PetscReal      *gradient = gradients + k * layout->s_count, share = 0;
+    PetscReal      *gradient = gradients + k * FbLayoutFirstScalar(layout), share = 0;
 
-    PetscCall(PetscArraycpy(gradient, scalar->on_s, layout->s_count));
-    if (scalar->term) PetscCall(scalar->term(patch, motion, scalar->context, &share, gradient));
+    PetscCall(PetscArraycpy(gradient + layout->u_count, scalar->on_s, layout->s_count));
+    for (PetscInt i = 0; i < layout->s_count; i++) gradient[FbLayoutTop(layout, i)] = scalar->on_top[i];
+    if (scalar->term) PetscCall(scalar->term(patch, motion, scalar->context, &share, gradient + layout->u_count));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbScalarsApply(const FbScalars *scalars, const FbLayout *layout, const PetscReal gradients[],
-                              const FbWindow *s, PetscReal equations[])
+                              const PetscReal unknowns[], PetscReal equations[])
 {
-  PetscReal *shares;
+  const PetscInt size = FbLayoutFirstScalar(layout);
+  PetscReal     *shares;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(scalars->count, &shares));
-  for (PetscInt k = 0; k < scalars->count; k++) shares[k] = Dot(gradients + k * layout->s_count, s);
+  PetscCall(PetscCalloc1(scalars->count, &shares));
+  for (PetscInt k = 0; k < scalars->count; k++)
+    for (PetscInt i = k < scalars->first_unknown ? layout->u_count : 0; i < size; i++)
+      shares[k] += gradients[k * size + i] * unknowns[i];
   PetscCall(SetEquations(layout, scalars->count, shares, equations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

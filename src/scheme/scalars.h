@@ -1,6 +1,6 @@
 /* Scalar unknowns, in any number. Each brings an equation,
 
-     Σ on_s[i] s[i] + Σ on_scalars[k] values[k] + term = target,
+     Σ (on_s[i] s[i] + on_top[i] u[i, last]) + Σ on_scalars[k] values[k] + term = target,
 
    in which the term may be any function of the surface and the parameters. Arrays on the surface are over this rank's
    unknowns s. */
@@ -19,19 +19,32 @@ typedef struct {
    */
   PetscReal *parameter, scale, *force;
 
-  PetscReal    *on_s, *on_scalars, target;
+  PetscBool forces_curve; /* the force acts on the curve's equations instead */
+
+  PetscReal    *on_s, *on_top, *on_scalars, target;
+  PetscReal     unit; /* of a constraint */
   FbScalarTerm *term; /* may be NULL */
   void         *context;
 } FbScalar;
 
 typedef struct {
-  PetscInt   count;
+  PetscInt   count, first_unknown, first_gauge, gauge_count;
   FbScalar  *scalar;
   PetscReal *values; /* as last unpacked */
 } FbScalars;
 
-/* As far as the problem has parameters, they are its first ones. The forces and the equations start at zero. */
-PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem, PetscInt count, FbScalars *scalars);
+/* Whether the scalars hold that freedom still. A caller that has scalars of its own sees to a slide itself. */
+static inline PetscBool FbScalarsHold(const FbProblem *problem, PetscInt own, int freedom)
+{
+  return (PetscBool)(problem->freedoms[freedom] && (freedom != FB_FREE_SLIDE || !own));
+}
+
+/* In all, for a caller with so many of its own. */
+PetscInt FbScalarsCount(const FbProblem *problem, PetscInt own);
+
+/* The caller's come first as far as the problem has given parameters, and last as forces beyond that. Between lie the
+   problem's unknowns, and a force for each of its freedoms. The forces and the equations start at zero. */
+PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem, PetscInt own, FbScalars *scalars);
 PetscErrorCode FbScalarsDestroy(FbScalars *scalars);
 
 /* From the parameters to the values, and back. */
@@ -45,12 +58,12 @@ PetscErrorCode FbScalarsAimThrough(FbScalars *scalars, const FbLayout *layout, P
 PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,
                                  const FbMotion *motion, PetscReal equations[]);
 
-/* The derivatives of those equations by this rank's s, one equation after another. */
+/* The derivatives of those equations by this rank's u, s and q, one equation after another. */
 PetscErrorCode FbScalarsLinearize(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,
                                   const FbMotion *motion, PetscReal gradients[]);
 
-/* Sets them to their change for a change in s. */
+/* Sets them to their change for a change in those. */
 PetscErrorCode FbScalarsApply(const FbScalars *scalars, const FbLayout *layout, const PetscReal gradients[],
-                              const FbWindow *s, PetscReal equations[]);
+                              const PetscReal unknowns[], PetscReal equations[]);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include "space/transfer.h"
 
-/* The line in η that meets both conditions of the free curve on each ruling. Faults are left for the residual to find.
- */
+/* The line in η that meets the data of the free curve on each ruling, and in place of one that is missing the value on
+   the fixed curve. Faults are left for the residual to find. */
 static PetscErrorCode FillFromFreeCurve(const FbPatch *patch, PetscReal u[])
 {
   const FbProblem *problem = patch->problem;
@@ -11,22 +11,28 @@ static PetscErrorCode FillFromFreeCurve(const FbPatch *patch, PetscReal u[])
   const PetscInt   n       = along->count;
   FbFault          ignored = {0};
   FbRuling        *rulings;
-  PetscReal       *x, *y, *g, *h;
+  PetscReal       *x, *y, *start, *h;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc5(n, &rulings, n, &x, n, &y, n, &g, n, &h));
+  PetscCall(PetscCalloc5(n, &rulings, n, &x, n, &y, n, &start, n, &h));
   PetscCall(FbPatchRulings(patch, along, rulings, NULL));
+  for (PetscInt i = 0; i < n; i++) x[i] = rulings[i].fixed.value.x, y[i] = rulings[i].fixed.value.y;
+  PetscCall(FbProblemValues(problem, FB_FIXED_VALUE, n, x, y, start, &ignored));
   for (PetscInt i = 0; i < n; i++) x[i] = rulings[i].free.value.x, y[i] = rulings[i].free.value.y;
-  PetscCall(FbProblemValues(problem, FB_FLUX, n, x, y, g, &ignored));
-  PetscCall(FbProblemValues(problem, FB_FREE_VALUE, n, x, y, h, &ignored));
+  if (problem->fields[FB_FREE_VALUE]) PetscCall(FbProblemValues(problem, FB_FREE_VALUE, n, x, y, h, &ignored));
   for (PetscInt i = 0; i < n; i++) {
-    const PetscReal slope =
-        g[i] * FbDot(rulings[i].rise, FbCurveNormal(rulings[i].free, FbProblemOrientation(problem)));
+    const FbVec2 normal = FbCurveNormal(rulings[i].free, FbProblemOrientation(problem));
+    PetscReal    slope  = FbProblemHasValue(problem, 1, 0) ? h[i] - start[i] : 0;
 
+    if (problem->fields[FB_FLUX]) {
+      PetscCall(FbProblemFlux(problem, rulings[i].free.value, normal, &slope, &ignored));
+      slope *= FbDot(rulings[i].rise, normal);
+    }
+    if (!problem->fields[FB_FREE_VALUE]) h[i] = start[i] + slope;
     for (PetscInt j = 0; j < across->count; j++)
       *u++ = (h[i] + slope * (across->points[j].position - 1)) / problem->value_scale;
   }
-  PetscCall(PetscFree5(rulings, x, y, g, h));
+  PetscCall(PetscFree5(rulings, x, y, start, h));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,13 +104,34 @@ PetscErrorCode FbStartFromData(FbSystem *system, Vec x)
   PetscReal          *u;
 
   PetscFunctionBeginUser;
+  for (PetscInt k = FbProblemGivenParameters(patch->problem); k < patch->problem->parameter_count; k++)
+    *patch->problem->parameters[k] = patch->problem->first_values[k].value;
+  PetscCall(FbProblemRefresh(patch->problem));
   PetscCall(PlaceFirstGuess(patch));
   PetscCall(FbGivenUpdate(patch, &system->given));
+  PetscCall(FbGivenFollow(patch, NULL, &system->given));
   PetscCall(VecGetArrayWrite(x, &u));
   PetscCall(FillFromFreeCurve(patch, u));
   for (int k = faces->count - 1; k >= 0; k--) PetscCall(MeetFace(&patch->space, &faces->face[k], u));
   PetscCall(VecRestoreArrayWrite(x, &u));
   PetscCall(FbSystemPack(system, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A flux that was solved for is an order more accurate than the slope of u. */
+static PetscErrorCode TransferFlux(FbSystem *system, const FbPatch *from, Vec x)
+{
+  PetscReal *source, *local;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(FbSpaceOwnedCount(&from->surface.space), &source));
+  FbWindowGetOwned(&from->q, source);
+  PetscCall(VecGetArray(x, &local));
+  PetscCall(
+      FbTransferSurface(&from->surface.space, source, &system->patch.surface.space, FbLayoutQ(&system->layout, local)));
+  PetscCall(FbWindowFill(&system->patch.q, FbLayoutQ(&system->layout, local)));
+  PetscCall(VecRestoreArray(x, &local));
+  PetscCall(PetscFree(source));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,5 +152,6 @@ PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x)
   PetscCall(VecRestoreArrayWrite(x, &u));
   PetscCall(PetscFree(source));
   PetscCall(FbSystemPack(system, x));
+  if (system->layout.has_q && from->q.axes) PetscCall(TransferFlux(system, from, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,9 @@
 #include "scheme/system.h"
 
 #include "base/events.h"
+#include "base/traps.h"
+#include "scheme/closures.h"
+#include "space/transfer.h"
 
 static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *method, FbAxis axis[2])
 {
@@ -13,8 +16,8 @@ static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *metho
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The points that the equations first <= i < end of an axis sample. A face with a value has no equations to collocate,
-   and the free one has its own. */
+/* The points that the equations first <= i < end of an axis sample. A side with a value has no equations to collocate,
+   and the two curves have their own. */
 static PetscErrorCode CreateRule(const FbPatch *patch, const FbMethod *method, int d, FbPointSet set, PetscInt first,
                                  PetscInt end, FbRule *rule)
 {
@@ -26,8 +29,8 @@ static PetscErrorCode CreateRule(const FbPatch *patch, const FbMethod *method, i
     PetscCall(FbRuleCreateGauss(axis, axis->degree + 1, first < end ? first - axis->degree : end, end, rule));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (faces[0].kind == FB_FACE_VALUE) first = PetscMax(first, 1);
-  if (faces[1].kind == FB_FACE_VALUE || faces[1].kind == FB_FACE_FREE) end = PetscMin(end, axis->size - 1);
+  if (d || faces[0].kind == FB_FACE_VALUE) first = PetscMax(first, 1);
+  if (d || faces[1].kind == FB_FACE_VALUE) end = PetscMin(end, axis->size - 1);
   PetscCall(FbRuleCreateCollocation(axis, set, first, end, rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -57,7 +60,8 @@ static PetscErrorCode CreateEdge(const FbPatch *patch, const FbMethod *method, c
   const PetscInt shared = method->scheme == FB_SCHEME_COLLOCATION && layout->s_count ? 1 : 0;
 
   PetscFunctionBeginUser;
-  *edge = (FbEdge){.patch = patch, .layout = layout, .form = &FbEdgeForms[method->scheme]};
+  *edge = (FbEdge){.patch = patch, .layout = layout, .form = FbEdgeFormOf(patch->problem, method->scheme)};
+
   PetscCall(
       CreateRule(patch, method, 0, method->boundary_points, first - shared, first + layout->s_count, &edge->rule));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -78,7 +82,8 @@ PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
 
   PetscCall(FbPatchCreate(comm, problem, method->map, axis ? axis : made, patch));
   system->method = *method;
-  system->layout = FbLayoutOf(&patch->space, scalars);
+  system->layout = FbLayoutOf(&patch->space, FbMethodSeeksFlux(method, problem), FbScalarsCount(problem, scalars));
+  if (system->layout.has_q) PetscCall(FbWindowDuplicate(&patch->surface.coordinates[FB_HEIGHT], &patch->q));
   PetscCall(CreateGrid(patch, method, &system->grid));
   PetscCall(CreateEdge(patch, method, &system->layout, &system->edge));
   PetscCall(FbMotionCreate(&patch->surface, (PetscBool)(method->update == FB_UPDATE_NORMAL), &system->motion));
@@ -97,6 +102,7 @@ PetscErrorCode FbSystemDestroy(FbSystem **destroyed)
   PetscCall(FbGivenDestroy(&system->given));
   PetscCall(FbScalarsDestroy(&system->scalars));
   PetscCall(FbMotionDestroy(&system->motion));
+
   PetscCall(FbRuleDestroy(&system->edge.rule));
   PetscCall(FbGridDestroy(&system->grid));
   PetscCall(FbPatchDestroy(&system->patch));
@@ -124,6 +130,7 @@ PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x)
   PetscCall(VecGetArrayRead(x, &local));
   PetscCall(FbWindowFill(&patch->u, local));
   PetscCall(FbWindowFill(&system->motion.s, FbLayoutS(&system->layout, local)));
+  if (system->layout.has_q) PetscCall(FbWindowFill(&system->patch.q, FbLayoutQ(&system->layout, local)));
   PetscCall(FbLayoutShareScalars(&system->layout, local, system->scalars.count, system->scalars.values));
   PetscCall(VecRestoreArrayRead(x, &local));
   if (system->scalars.count) {
@@ -135,6 +142,37 @@ PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x)
   FbGivenSet(&system->given.u, &patch->u);
   FbMotionMove(&system->motion, &patch->surface);
   for (PetscInt k = 0; k < count; k++) patch->u.values[k] *= scale;
+  PetscCall(FbGivenFollow(patch, &system->motion, &system->given));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes q from the slope of the unpacked u. */
+static PetscErrorCode PackFlux(FbSystem *system, Vec x)
+{
+  const FbPatch    *patch = &system->patch;
+  const FbRule     *rule  = &patch->space.greville[0];
+  const FbRulePoint top   = FbPatchTop(patch);
+  FbRuling         *rulings;
+  PetscReal        *local, u[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(rule->count, &rulings));
+  PetscCall(FbPatchRulings(patch, rule, rulings, NULL));
+  PetscCall(VecGetArray(x, &local));
+  PetscReal *q = FbLayoutQ(&system->layout, local);
+
+  for (PetscInt k = 0; k < system->layout.q_count; k++) {
+    const FbJet curve = rulings[k].free;
+
+    FbPatchEvaluate(patch, &rule->points[k], &top, u);
+    q[k] = FbDot(FbGradient(curve.first, rulings[k].rise, u[1], u[2]),
+                 FbCurveNormal(curve, FbProblemOrientation(patch->problem))) *
+           patch->problem->depth / patch->problem->value_scale;
+  }
+  PetscCall(FbSpaceInterpolate(&patch->surface.space, q));
+  PetscCall(FbWindowFill(&system->patch.q, q));
+  PetscCall(VecRestoreArray(x, &local));
+  PetscCall(PetscFree(rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,6 +185,7 @@ PetscErrorCode FbSystemPack(FbSystem *system, Vec x)
   FbMotionAnchor(&system->motion, &system->patch);
   FbScalarsRead(&system->scalars);
   PetscCall(FbGivenUpdate(&system->patch, &system->given));
+  PetscCall(FbGivenFollow(&system->patch, NULL, &system->given));
   PetscCall(VecGetArray(x, &local));
   FbWindowGetOwned(&system->motion.s, FbLayoutS(layout, local));
   for (PetscInt k = 0; k < layout->scalar_count; k++)
@@ -155,5 +194,7 @@ PetscErrorCode FbSystemPack(FbSystem *system, Vec x)
   PetscCall(VecRestoreArray(x, &local));
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbMotionTurn(&system->motion, &system->patch));
+  if (layout->has_q) FB_CALL_UNTRAPPED(PackFlux(system, x));
+  FB_CALL_UNTRAPPED(FbClosuresAnchor(&system->edge, &system->motion, x, &system->scalars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -20,7 +20,8 @@ typedef struct {
   FbGiven   given;
 } FbSystem;
 
-/* Takes over the axes, or makes those that the method and the problem ask for if `axis` is NULL. */
+/* Takes over the axes, or makes those that the method and the problem ask for if `axis` is NULL. `scalars` are the
+   caller's own. */
 PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, const FbAxis axis[2],
                               PetscInt scalars, FbSystem **system);
 PetscErrorCode FbSystemDestroy(FbSystem **system);

@@ -24,28 +24,22 @@ FbSweep FbVolumeSweep(const FbPatch *patch, const FbGrid *grid, FbLineFunction *
 {
   const FbForm *form = grid->rule[0].collocated ? &FbStrongForm : &FbWeakForm;
 
-  return (FbSweep){grid, patch->problem->has_reaction ? 0 : 1, form->order, function, context};
+  return (FbSweep){grid, patch->problem->has_reaction || patch->problem->fields[FB_COEFFICIENT] ? 0 : 1, form->order,
+                   function, context};
 }
 
 static PetscErrorCode ResidualTerms(const FbLine *line, FbTerms *terms, void *context)
 {
-  const Residual  *residual = context;
-  const FbProblem *problem  = residual->patch->problem;
-  PetscReal        weight;
-  const FbForm    *form       = FbVolumeForm(residual->patch, residual->grid, line->point[0], &weight);
-  const PetscBool  has_source = (PetscBool)(problem->has_source && form->has_source);
-  FbMappedLine     mapped;
-  FbLineArray      f;
+  const Residual *residual = context;
+  PetscReal       weight;
+  const FbForm   *form = FbVolumeForm(residual->patch, residual->grid, line->point[0], &weight);
+  FbMappedLine    mapped;
 
   PetscFunctionBeginUser;
   FbPatchMapLine(residual->patch, residual->rulings, line, form->order, &mapped);
   FbPatchCheckLine(residual->patch, &mapped, residual->fault);
-  if (has_source) {
-    const FbLocations where = FbPatchLocate(residual->patch, &mapped);
-
-    PetscCall(FbFieldEvaluate(problem->fields[FB_SOURCE], &where, (PetscReal *[FB_PARTIAL_COUNT]){f}, residual->fault));
-  }
-  form->terms(&mapped, weight / problem->value_scale, has_source ? f : NULL, terms);
+  PetscCall(FbMediumTerms(residual->patch, form, &mapped, weight / residual->patch->problem->value_scale, terms,
+                          residual->fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -64,22 +58,15 @@ PetscErrorCode FbVolumeResidual(const FbPatch *patch, const FbGrid *grid, PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The same terms, with ∂f/∂u times the change in u for the source. */
 static PetscErrorCode LinearTerms(const FbLine *line, FbTerms *terms, void *context)
 {
   const FbVolumeJacobian *jacobian = context;
   PetscReal               weight;
   const FbForm           *form = FbVolumeForm(jacobian->patch, jacobian->grid, line->point[0], &weight);
   FbMappedLine            mapped;
-  FbLineArray             f;
 
   FbPatchMapLine(jacobian->patch, jacobian->rulings, line, form->order, &mapped);
-  if (jacobian->reaction) {
-    const PetscReal *reaction = jacobian->reaction + line->offset;
-
-    for (PetscInt k = 0; k < line->tile->points; k++) f[k] = reaction[k] * line->u[FB_U][k];
-  }
-  form->terms(&mapped, weight, jacobian->reaction ? f : NULL, terms);
+  FbMediumLinearTerms(&jacobian->response, form, &mapped, weight, terms);
   return PETSC_SUCCESS;
 }
 

@@ -2,8 +2,8 @@
 #ifndef FB_SCHEME_VOLUME_H
 #define FB_SCHEME_VOLUME_H
 
+#include "scheme/medium.h"
 #include "scheme/motion.h"
-#include "scheme/volume_terms.h"
 #include "space/sweep.h"
 
 /* Their derivatives at some state. */
@@ -11,7 +11,7 @@ typedef struct {
   const FbPatch *patch;
   const FbGrid  *grid;
   FbRuling      *rulings;
-  PetscReal     *reaction; /* ∂f/∂u over the grid; NULL if it is zero */
+  FbResponse     response; /* over the grid */
   PetscReal *coupling; /* by s: for each row i, the rows over j for the columns that FbRuleColumns() gives; or NULL */
 } FbVolumeJacobian;
 

@@ -1,4 +1,4 @@
-/* The derivatives of the volume's equations by u, which need ∂f/∂u alone, and by the free curve, which moves the whole
+/* The derivatives of the volume's equations by u, and by the free curve, which moves the whole
    mesh and the points where f is sampled. */
 #include "scheme/volume.h"
 
@@ -33,7 +33,7 @@ PetscErrorCode FbVolumeJacobianCreate(const FbPatch *patch, const FbGrid *grid, 
   PetscFunctionBeginUser;
   *jacobian = (FbVolumeJacobian){.patch = patch, .grid = grid};
   PetscCall(PetscMalloc1(grid->rule[0].count, &jacobian->rulings));
-  if (patch->problem->has_reaction) PetscCall(PetscCalloc1(FbGridSize(grid), &jacobian->reaction));
+  PetscCall(FbResponseCreate(patch->problem, grid, &jacobian->response));
   if (coupled) PetscCall(PetscMalloc1(CouplingSize(jacobian) + 1, &jacobian->coupling));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -42,30 +42,14 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(jacobian->rulings));
-  PetscCall(PetscFree(jacobian->reaction));
+  PetscCall(FbResponseDestroy(&jacobian->response));
   PetscCall(PetscFree(jacobian->coupling));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Keeps ∂f/∂u on a line, and gives the partials that a move needs. */
-static PetscErrorCode SampleSource(const Linearization *work, FbMappedLine *mapped, FbLineArray storage[],
-                                   PetscReal *f[])
-{
-  const FbVolumeJacobian *jacobian = work->jacobian;
-  const FbLocations       where    = FbPatchLocate(jacobian->patch, mapped);
-
-  PetscFunctionBeginUser;
-  for (int k = FB_VALUE; k <= FB_DY && jacobian->coupling; k++) f[k] = storage[k];
-  if (jacobian->reaction) f[FB_DU] = jacobian->reaction + mapped->line->offset;
-  if (where.same_x && !work->motion->slants) f[FB_DX] = NULL; /* no point moves in x, so any finite values will do */
-  PetscCall(FbFieldEvaluate(jacobian->patch->problem->fields[FB_SOURCE], &where, f, work->fault));
-  if (!f[FB_DX]) f[FB_DX] = f[FB_DY];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Adds the change in a line's terms for a unit value, slope and second derivative of each coordinate that moves. */
 static void AddMoves(Linearization *work, const FbForm *form, const FbMappedLine *mapped, PetscReal weight,
-                     PetscReal *const f[])
+                     const FbMedium *medium)
 {
   const FbLine *line  = mapped->line;
   const FbTests tests = FbRuleTests(&work->jacobian->grid->rule[0], line->point[0]);
@@ -77,7 +61,7 @@ static void AddMoves(Linearization *work, const FbForm *form, const FbMappedLine
       const PetscInt  first   = work->sums.count;
 
       FbTermsClear(&terms);
-      form->variation(mapped, weight, f, FbJetTimes(mapped->ruling->motion[c], unit), &terms);
+      FbMediumVariation(medium, form, mapped, weight, FbJetTimes(mapped->ruling->motion[c], unit), &terms);
       FbSumsAdd(&work->sums, line->tile, terms.value, terms.slope[1], tests.value);
       FbSumsAdd(&work->sums, line->tile, terms.slope[0], NULL, tests.slope);
       for (PetscInt row = first; row < work->sums.count; row++) {
@@ -125,20 +109,23 @@ static PetscErrorCode LinearizeLine(const FbLine *line, FbTerms *unused, void *c
 {
   Linearization          *work     = context;
   const FbVolumeJacobian *jacobian = work->jacobian;
-  const FbProblem        *problem  = jacobian->patch->problem;
-  PetscReal               weight, *f[FB_PARTIAL_COUNT] = {NULL};
-  const FbForm           *form       = FbVolumeForm(jacobian->patch, jacobian->grid, line->point[0], &weight);
-  const PetscBool         has_source = (PetscBool)(problem->has_source && form->has_source);
-  FbLineArray             partials[FB_DY + 1];
+  const FbMoves           moves    = !jacobian->coupling    ? FB_MOVES_NEVER
+                                     : work->motion->slants ? FB_MOVES_ANYHOW
+                                                            : FB_MOVES_UPRIGHT;
+  PetscReal               weight;
+  const FbForm           *form = FbVolumeForm(jacobian->patch, jacobian->grid, line->point[0], &weight);
+  FbMedium                medium;
   FbMappedLine            mapped;
 
   PetscFunctionBeginUser;
   (void)unused;
   FbPatchMapLine(jacobian->patch, jacobian->rulings, line, form->order, &mapped);
   if (jacobian->coupling) PrefetchCoupling(jacobian, line);
-  if (has_source) PetscCall(SampleSource(work, &mapped, partials, f));
+  weight /= jacobian->patch->problem->value_scale;
+  PetscCall(
+      FbMediumLinearize(jacobian->patch, form, &mapped, weight, moves, &jacobian->response, &medium, work->fault));
   if (!jacobian->coupling) PetscFunctionReturn(PETSC_SUCCESS);
-  AddMoves(work, form, &mapped, weight / problem->value_scale, has_source ? f : NULL);
+  AddMoves(work, form, &mapped, weight, &medium);
   if ((line->index + 1) % jacobian->grid->rule[0].per_group == 0) {
     AddCoupling(work, line);
     work->sums.count = 0;
@@ -159,6 +146,7 @@ PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, const FbMotion *mot
   work.sums.count = 0;
   PetscCall(FbPatchRulings(patch, &jacobian->grid->rule[0], jacobian->rulings, fault));
   if (jacobian->coupling) PetscCall(PetscArrayzero(jacobian->coupling, CouplingSize(jacobian)));
-  if (jacobian->reaction || jacobian->coupling) PetscCall(FbSweepRun(&sweep, &patch->u, NULL));
+  if (jacobian->response.reaction || FbProblemHasMedium(patch->problem) || jacobian->coupling)
+    PetscCall(FbSweepRun(&sweep, &patch->u, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

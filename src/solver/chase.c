@@ -3,6 +3,7 @@
 #include "problem/curves.h"
 #include "scheme/residual.h"
 #include "scheme/start.h"
+#include "solver/first_field.h"
 
 enum { MOST_NETS = 60, MOST_HALVINGS = 6 };
 enum { MOST_CONTACTS = 12 }; /* tries of a step that made the curves meet, after which they are taken to mean it */
@@ -189,7 +190,7 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
     PetscCall(FbNewtonCreatePlain(comm, problem, &coarsest, &newton));
     if (left) left->system->patch.map = NULL;
     if (left || guess) PetscCall(FbStartFromPatch(newton->system, left ? &left->system->patch : guess, newton->x));
-    else PetscCall(FbStartFromData(newton->system, newton->x));
+    else PetscCall(FbStartFromGuess(newton->system, newton->x));
     PetscCall(FbNewtonDestroy(&left));
     PetscCall(Step(newton, &free, &contacts, &fault, outcome));
     if (nets++ || fault.kind == FB_FAULT_FOLDED) fault.kind = FB_FAULT_NONE;

@@ -26,29 +26,34 @@ PetscInt FbLadderCoarsest(const FbLadder *ladder)
   }
 }
 
+PetscErrorCode FbRungSet(FbRung *rung, const FbSystem *system)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(rung->elements, system->method.elements, 2));
+  rung->parameters = FbProblemGetValues(system->patch.problem);
+  PetscCall(FbCurveGather(&system->patch.surface, &rung->curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbTrailAdd(FbTrail *trail, const FbSystem *system)
 {
-  const PetscInt *elements = system->method.elements;
-
   PetscFunctionBeginUser;
-  *trail = (FbTrail){{{elements[0], elements[1]}, {trail->elements[0][0], trail->elements[0][1]}},
-                     {trail->curves[1], trail->curves[0]}};
-  PetscCall(FbCurveGather(&system->patch.surface, &trail->curves[0]));
+  *trail = (FbTrail){{trail->rungs[1], trail->rungs[0]}};
+  PetscCall(FbRungSet(&trail->rungs[0], system));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbTrailDestroy(FbTrail *trail)
 {
   PetscFunctionBeginUser;
-  for (int k = 0; k < 2; k++) PetscCall(FbCurveDestroy(&trail->curves[k]));
+  for (int k = 0; k < 2; k++) PetscCall(FbCurveDestroy(&trail->rungs[k].curve));
   *trail = (FbTrail){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const FbCurve *FbTrailFind(const FbTrail *trail, const FbMethod *method)
+const FbRung *FbTrailFind(const FbTrail *trail, const FbMethod *method)
 {
-  for (int k = 0; k < 2; k++)
-    if (trail->elements[k][0] == method->elements[0] && trail->elements[k][1] == method->elements[1])
-      return &trail->curves[k];
+  for (const FbRung *rung = trail->rungs; rung < trail->rungs + 2; rung++)
+    if (rung->elements[0] == method->elements[0] && rung->elements[1] == method->elements[1]) return rung;
   return NULL;
 }

@@ -14,16 +14,25 @@ FbMethod FbLadderMethod(const FbLadder *ladder, PetscInt level);
 /* The last level whose mesh differs from the one before. */
 PetscInt FbLadderCoarsest(const FbLadder *ladder);
 
-/* The free curves of the last two meshes on the way up, for an estimate of the error. It starts zeroed. */
+/* What an estimate of the error needs of a solution. It starts zeroed. */
 typedef struct {
-  PetscInt elements[2][2];
-  FbCurve  curves[2];
+  PetscInt          elements[2];
+  FbCurve           curve;
+  FbParameterValues parameters;
+} FbRung;
+
+/* From the unpacked state. */
+PetscErrorCode FbRungSet(FbRung *rung, const FbSystem *system);
+
+/* The last two on the way up. */
+typedef struct {
+  FbRung rungs[2];
 } FbTrail;
 
 PetscErrorCode FbTrailAdd(FbTrail *trail, const FbSystem *system);
 PetscErrorCode FbTrailDestroy(FbTrail *trail);
 
-/* The curve on a mesh of the same family, or NULL. */
-const FbCurve *FbTrailFind(const FbTrail *trail, const FbMethod *method);
+/* The one on a mesh of the same family, or NULL. */
+const FbRung *FbTrailFind(const FbTrail *trail, const FbMethod *method);
 
 #endif

@@ -1,5 +1,6 @@
 #include "solver/newton.h"
 
+#include "scheme/closures.h"
 #include "scheme/residual.h"
 #include "solver/factors.h"
 #include "solver/krylov.h"
@@ -307,6 +308,22 @@ static PetscErrorCode ClaimsSolution(const FbNewton *newton, SNESConvergedReason
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* What holds a freedom still must need no more force than the mesh explains. */
+static PetscErrorCode CheckForces(FbNewton *newton)
+{
+  static const PetscReal most   = 0.03; /* on any mesh */
+  const FbSystem        *system = newton->system;
+  const PetscReal        force  = FbClosuresForce(&system->scalars);
+
+  PetscFunctionBeginUser;
+  if (force > PetscMin(most, FbMethodPull(&system->method, &system->patch.space.axis[0])))
+    PetscCall(Conclude(
+        newton, FB_ENDING_UNBALANCED, "the conditions miss each other by a share of %.1e, since %s", (double)force,
+        system->patch.problem->freedoms[FB_FREE_LEVEL] ? "the fluxes and the source do not add up to zero"
+                                                       : "a net force pushes the free curve along"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
 {
   SNESConvergedReason reason;
@@ -324,5 +341,6 @@ PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
   else if (newton->user.attempt.settled && !newton->tuned && !newton->lent) PetscCall(ConcludeSolved(newton, reason));
   else PetscCall(Check(newton, target, residual_goal, reason));
   PetscCall(FbSystemUnpack(newton->system, newton->x));
+  if (newton->converged && !target) PetscCall(CheckForces(newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,6 +12,7 @@ typedef enum {
   FB_ENDING_FAULTY_START, /* the equations are not defined at the start */
   FB_ENDING_LINEAR_SOLVE,
   FB_ENDING_STEP_LIMIT,
+  FB_ENDING_UNBALANCED, /* only a force makes it a solution */
   FB_ENDING_FALSE_CLAIM /* PETSc called something a solution that is none */
 } FbEnding;
 

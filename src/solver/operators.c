@@ -30,7 +30,7 @@ static PetscErrorCode NameFields(const FbSystem *system, Mat P, PC pc)
   if (!split || u) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(MatGetOwnershipRange(P, &start, NULL));
   PetscCall(ISCreateStride(system->layout.comm, system->layout.u_count, start, 1, &u));
-  PetscCall(ISCreateStride(system->layout.comm, system->layout.s_count + system->layout.scalar_count,
+  PetscCall(ISCreateStride(system->layout.comm, FbLayoutLocalSize(&system->layout) - system->layout.u_count,
                            start + system->layout.u_count, 1, &curve));
   PetscCall(PCFieldSplitSetIS(pc, "u", u));
   PetscCall(PCFieldSplitSetIS(pc, "curve", curve));

@@ -8,6 +8,10 @@
    suffer more from the shear than a net costs. */
 static const PetscReal most_shear = 3;
 
+/* Where the free curve slides down a side with a value, it meets that side at a tangent, and has a logarithm in its
+   slope. These powers, along and across, gave a dam's exit point the most digits. */
+static const PetscReal seepage_crowding[2] = {3, 2};
+
 struct FbKept {
   FbNet  *net;
   FbKnots knots;
@@ -84,6 +88,12 @@ static PetscErrorCode CheckCollocation(const FbProblem *problem, PetscBool net)
                "-fb_scheme: collocation needs a smooth problem, and this one has a %s at (x, y) = (%.6g, %.6g); use "
                "-fb_scheme coupled",
                FbJointIsCorner(joint) ? "corner" : "joint", (double)joint->where.x, (double)joint->where.y);
+  for (int end = 0; end < 2; end++)
+    PetscCheck(
+        !FbProblemSeeps(problem, end) || !problem->fields[FB_FREE_VALUE], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+        "-fb_scheme: collocation needs a smooth problem, and u is singular where the free curve slides along %s; use "
+        "-fb_scheme coupled",
+        FbDatumOptions[problem->faces[0][end].datum]);
   PetscCheck(!net || problem->domain == FB_DOMAIN_ANNULUS || !FbProblemIsPeriodic(problem, 0), PETSC_COMM_SELF,
              PETSC_ERR_USER_INPUT,
              "-fb_scheme: collocation needs a smooth mesh, and that of a periodic outline has a seam at x = 0; use "
@@ -97,6 +107,11 @@ PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *wish, Pe
   PetscReal   shear = 0;
 
   PetscFunctionBeginUser;
+  PetscCheck(!problem->beyond_paper || (wish->scheme != FB_SCHEME_DECOUPLED && wish->jacobian == FB_JACOBIAN_EXACT),
+             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s is not defined for %s; use %s",
+             wish->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme: the decoupled scheme"
+                                                 : "-fb_jacobian: the approximate one",
+             problem->beyond_paper, wish->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme coupled" : "-fb_jacobian exact");
   *needs =
       (PetscBool)(placed || !FbProblemIsGraph(problem, FB_FIXED_CURVE) || !FbProblemIsGraph(problem, FB_INITIAL_CURVE));
   for (int d = 0; d < 2; d++)
@@ -166,12 +181,15 @@ PetscErrorCode FbPlanStretches(const FbProblem *problem, int axis, PetscInt coun
 /* The user's own knots stay across the domain, and along it they bound the stretches. */
 PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMethod *wish, FbMethod *method)
 {
-  FbStretch across = FbPlainStretch(0, 1, wish->elements[1]);
-  FbKnots  *knots;
+  const PetscBool grades[2] = {(PetscBool)(FbProblemSeeps(problem, 0) && !problem->has_knots[0]),
+                               (PetscBool)(FbProblemSeeps(problem, 1) && !problem->has_knots[0])};
+  FbStretch       across    = FbPlainStretch(0, 1, wish->elements[1]);
+  FbKnots        *knots;
 
   PetscFunctionBeginUser;
   *method = *wish;
-  if (!problem->joint_count || wish->scheme == FB_SCHEME_COLLOCATION) PetscFunctionReturn(PETSC_SUCCESS);
+  if ((!problem->joint_count && !grades[0] && !grades[1]) || wish->scheme == FB_SCHEME_COLLOCATION)
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbStoreAddKnots(store, &knots));
   PetscCall(FbPlanStretches(
       problem, 0,
@@ -182,6 +200,11 @@ PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMet
 
     PetscCall(AddKink(knots, joint->t, crowding));
     across.crowding[end] = PetscMax(across.crowding[end], crowding);
+  }
+  for (int end = 0; end < 2; end++) {
+    if (!grades[end]) continue;
+    knots->stretches[end ? knots->count - 1 : 0].crowding[end] = seepage_crowding[0];
+    across.crowding[1]                                         = PetscMax(across.crowding[1], seepage_crowding[1]);
   }
   PetscCall(Share(knots, (PetscBool)!problem->has_knots[0], wish->elements[0]));
   method->knots[0]    = knots;

@@ -3,6 +3,7 @@
 
 #include "solver/factors.h"
 #include "solver/robin.h"
+#include "solver/schur.h"
 
 #include <petscksp.h>
 
@@ -16,10 +17,12 @@ typedef struct {
   FbStrength least, most; /* as the options ask */
   PetscReal  accuracy;
 
-  const FbJacobian *jacobian; /* for which the rest was made */
-  FbStrength        strength;
-  FbRobin           robin;
-  FbFactors         factors;
+  const FbJacobian    *jacobian; /* for which the rest was made */
+  FbStrength           strength;
+  const FbElimination *elimination;
+  void                *eliminator; /* its own data */
+  PetscInt             shift_count;
+  FbFactors            factors;
 } Preconditioner;
 
 const char *FbStrengthDescribe(FbStrength strength)
@@ -58,10 +61,19 @@ static FbStrength Strength(const Preconditioner *self, const FbTarget *target)
   return PetscMax(target->strength, self->least);
 }
 
+static PetscErrorCode ReleaseEliminator(Preconditioner *self)
+{
+  PetscFunctionBeginUser;
+  if (self->eliminator) PetscCall(self->elimination->destroy(self->eliminator));
+  self->eliminator = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Release(Preconditioner *self)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbRobinDestroy(&self->robin));
+  PetscCall(ReleaseEliminator(self));
+  self->elimination = NULL;
   PetscCall(FbFactorsDestroy(&self->factors));
   self->jacobian = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -82,11 +94,16 @@ static PetscErrorCode SetUp(PC pc)
     PetscCall(Release(self));
     self->jacobian = target->jacobian;
     self->strength = strength;
-    if (strength == FB_STRENGTH_SEPARABLE) PetscCall(FbRobinCreate(self->jacobian, &self->robin));
+    if (strength == FB_STRENGTH_SEPARABLE)
+      self->elimination =
+          self->jacobian->system->patch.problem->fields[FB_BALANCE] ? &FbSchurElimination : &FbRobinElimination;
     else PetscCall(FbFactorsCreate(self->jacobian, (PetscBool)(strength == FB_STRENGTH_DIRECT), pc, &self->factors));
   }
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
-  if (self->robin) PetscCall(FbRobinUpdate(self->robin, target->shift, self->accuracy));
+  PetscCall(ReleaseEliminator(self));
+  if (self->elimination)
+    PetscCall(self->elimination->create(target->jacobian, target->shift, self->accuracy, &self->eliminator,
+                                        &self->shift_count));
   else {
     PetscCall(FbFactorsUpdate(&self->factors, target->shift));
     PetscCall(PCGetFailedReason(self->factors.pc, &failure));
@@ -104,7 +121,7 @@ static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
   PetscFunctionBeginUser;
   PetscCall(Attached(pc, state_key, &self));
   PetscCall(Attached(pc, target_key, &target));
-  if (self->robin) PetscCall(FbRobinApply(self->robin, residual, correction));
+  if (self->elimination) PetscCall(FbEliminate(self->elimination, self->eliminator, residual, correction));
   else if (!target->normal) PetscCall(PCApply(self->factors.pc, residual, correction));
   else {
     PetscCall(VecDuplicate(residual, &between));
@@ -121,7 +138,7 @@ static PetscErrorCode ApplyTranspose(PC pc, Vec residual, Vec correction)
 
   PetscFunctionBeginUser;
   PetscCall(Attached(pc, state_key, &self));
-  PetscCheck(!self->robin, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
+  PetscCheck(!self->elimination, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
              "This solver needs the transpose of the preconditioner; add -pc_freebound_strength incomplete");
   PetscCall(PCApplyTranspose(self->factors.pc, residual, correction));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -138,11 +155,10 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   if (!ascii || !self->jacobian) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "strength: %s, and at most %s\n", strength_names[self->strength],
                                    strength_names[self->most]));
-  if (!self->robin) PetscCall(PCView(self->factors.pc, viewer));
+  if (!self->elimination) PetscCall(PCView(self->factors.pc, viewer));
   else
-    PetscCall(PetscViewerASCIIPrintf(
-        viewer, "separable Robin operator, inverted by ADI with %" PetscInt_FMT " shifts to an accuracy of %g\n",
-        FbRobinShiftCount(self->robin), (double)self->accuracy));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "%s, inverted by ADI with %" PetscInt_FMT " shifts to an accuracy of %g\n",
+                                     self->elimination->description, self->shift_count, (double)self->accuracy));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,6 +5,7 @@
 enum { SAMPLES = 17 }; /* for the means; a prime, so that they do not fall in step with a curve's waves */
 
 static const PetscReal least_robin = -0.5; /* over the resistance across: at -1 the operator is singular */
+static const PetscReal few_waves   = 4;    /* negative eigenvalues, for which GMRES needs no help */
 static const PetscReal difference  = 1e-6; /* in η, for the slope of a profile; a preconditioner needs few digits */
 
 /* The highest eigenvalue of M⁻¹K is put at this multiple of the largest ratio of their diagonals. To overrate it costs
@@ -14,15 +15,12 @@ static const PetscReal galerkin_margin = 8, collocation_margin = 32;
 typedef struct {
   const FbJacobian *jacobian;
   const FbPatch    *patch;
+  FbTop             top;
   PetscInt          count; /* of the samples that lie over this rank's coefficients */
   FbRuling          samples[SAMPLES];
   PetscReal         robin, reaction; /* coefficients in K₁ */
+  PetscBool         has_ripples;
 } Fit;
-
-/* The factors of u_ξ φ_ξ and of u_η φ_η. */
-typedef struct {
-  PetscReal of[2];
-} Factors;
 
 typedef struct {
   PetscReal sum, weight;
@@ -35,30 +33,38 @@ static FbMetric Metric(const Fit *fit, const FbRuling *ruling, PetscReal eta)
   return FbMetricAt(FbMapLine(fit->patch->map, ruling, 1, 1, &eta, &storage), 0);
 }
 
-/* c₀ = |X_η|² / |J| and c₁ = |X_ξ|² / |J|. */
-static Factors FactorsAt(const Fit *fit, const FbRuling *ruling, PetscReal eta)
+/* Collocation's rows are divided by the distance from the axis, and what that leaves is of lower order. */
+PetscReal FbSeparableWeight(const FbJacobian *jacobian, FbVec2 point)
 {
-  const FbMetric metric = Metric(fit, ruling, eta);
+  return FbSystemIsCollocated(jacobian->system) ? 1 : FbAxialWeight(jacobian->system->patch.problem, point.y);
+}
 
-  return (Factors){{metric.etaeta / PetscAbsReal(metric.J), metric.xixi / PetscAbsReal(metric.J)}};
+FbFactorPair FbSeparableFactors(const FbJacobian *jacobian, const FbRuling *ruling, PetscReal eta)
+{
+  FbFrames        storage;
+  const FbLineMap map    = FbMapLine(jacobian->system->patch.map, ruling, 1, 1, &eta, &storage);
+  const FbMetric  metric = FbMetricAt(map, 0);
+  const PetscReal factor = FbSeparableWeight(jacobian, FbFrameAt(map, 0).point) / PetscAbsReal(metric.J);
+
+  return (FbFactorPair){{factor * metric.etaeta, factor * metric.xixi}};
 }
 
 /* a₀ and a₁ */
-static Factors Along(const Fit *fit, const FbRuling *ruling)
+static FbFactorPair Along(const Fit *fit, const FbRuling *ruling)
 {
-  return FactorsAt(fit, ruling, 0.5);
+  return FbSeparableFactors(fit->jacobian, ruling, 0.5);
 }
 
 /* b₀ and b₁, at the same η on all the ranks along the curve. */
-static PetscErrorCode Across(const Fit *fit, PetscInt count, const PetscReal eta[], Factors b[])
+static PetscErrorCode Across(const Fit *fit, PetscInt count, const PetscReal eta[], FbFactorPair b[])
 {
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(b, count));
   for (const FbRuling *sample = fit->samples; sample < fit->samples + fit->count; sample++) {
-    const Factors a = Along(fit, sample);
+    const FbFactorPair a = Along(fit, sample);
 
     for (PetscInt k = 0; k < count; k++) {
-      const Factors c = FactorsAt(fit, sample, eta[k]);
+      const FbFactorPair c = FbSeparableFactors(fit->jacobian, sample, eta[k]);
 
       for (int d = 0; d < 2; d++) b[k].of[d] += c.of[d] / (SAMPLES * a.of[d]);
     }
@@ -103,14 +109,14 @@ static void SumReaction(const Fit *fit, Mean *mean)
 
       FbLinePlace(grid, tile, k, &line);
       for (PetscInt q = 0; q < tile->points; q++) {
-        mean->sum -= line.point[0]->weight * tile->weight[q] * J * volume->reaction[line.offset + (size_t)q];
+        mean->sum -= line.point[0]->weight * tile->weight[q] * J * volume->response.reaction[line.offset + (size_t)q];
         mean->weight += line.point[0]->weight * tile->weight[q] * a;
       }
     }
 }
 
 /* Adds up the Robin coefficient by arc length, and the weights. */
-static void SumRobin(const Fit *fit, PetscReal shift, Mean *mean)
+static void SumRobin(const Fit *fit, Mean *mean)
 {
   const FbRule *rule = &fit->jacobian->system->edge.rule;
 
@@ -118,33 +124,57 @@ static void SumRobin(const Fit *fit, PetscReal shift, Mean *mean)
     const FbEdgePoint *point = &fit->jacobian->edge.points[k];
 
     if (!FbBoxHas(fit->patch->space.own, 0, rule->points[k].group)) continue;
-    mean->sum += rule->points[k].weight * point->length * (point->K / point->steepness - shift);
+    if (fit->top.kind == FB_TOP_ROBIN)
+      mean->sum += rule->points[k].weight * point->length * FbSeparableWeight(fit->jacobian, point->ruling.free.value) *
+                   (point->K / point->steepness - fit->top.shift);
     mean->weight += rule->points[k].weight * Along(fit, &point->ruling).of[1];
   }
 }
 
-/* The mean terms of lower order, kept from making the operator indefinite, and a bound on the lowest eigenvalue: the
-   inverse of the trace of the Green's function across. */
-static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal shift, PetscReal *lowest)
+/* Adds up a₀ and a₁. */
+static void SumAlong(const Fit *fit, Mean *mean)
 {
-  Mean      means[2] = {{0}}, *robin = &means[0], *reaction = &means[1];
-  PetscReal eta[SAMPLES], resistance = 0, trace = 0;
-  Factors   b[SAMPLES];
+  for (PetscInt k = 0; k < fit->count && FbSpaceAtSurface(&fit->patch->space); k++) {
+    mean->sum += Along(fit, &fit->samples[k]).of[0];
+    mean->weight += Along(fit, &fit->samples[k]).of[1];
+  }
+}
+
+/* The mean terms of lower order, kept from making the operator indefinite, and a bound on the lowest eigenvalue: the
+   inverse of the trace of the Green's function across. On its diagonal that has the resistance ∫ dη / b₁ from η to
+   where u is held. */
+static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal *lowest)
+{
+  const PetscBool grounded = FbProblemHasValue(fit->patch->problem, 1, 0);
+  Mean            means[3] = {{0}}, *robin = &means[0], *reaction = &means[1], *along = &means[2];
+  PetscReal       eta[SAMPLES], resistance = 0, trace = 0, mass = 0;
+  FbFactorPair    b[SAMPLES];
 
   PetscFunctionBeginUser;
-  SumRobin(fit, shift, robin);
-  if (fit->jacobian->volume.reaction) SumReaction(fit, reaction);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, means, 4, MPIU_REAL, MPI_SUM, fit->patch->space.comm));
-  for (int k = 0; k < SAMPLES; k++) eta[k] = Midpoint(k);
+  SumRobin(fit, robin);
+  SumAlong(fit, along);
+  if (fit->jacobian->volume.response.reaction) SumReaction(fit, reaction);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, means, 6, MPIU_REAL, MPI_SUM, fit->patch->space.comm));
+  for (int k = 0; k < SAMPLES; k++) eta[k] = Midpoint(grounded ? k : SAMPLES - 1 - k);
   PetscCall(Across(fit, SAMPLES, eta, b));
-  /* The Green's function has the resistance R(η) = ∫ dη / b₁ on its diagonal, so its trace is ∫ R b₀. */
   for (int k = 0; k < SAMPLES; k++) {
     resistance += 1 / (SAMPLES * b[k].of[1]);
     trace += resistance * b[k].of[0] / SAMPLES;
+    mass += b[k].of[0] / SAMPLES;
   }
-  fit->robin    = PetscMax(robin->sum / robin->weight, least_robin / resistance);
+  /* With no value on either curve, a constant across costs as much as about the longest wave along the domain. */
+  const PetscReal least =
+      grounded ? least_robin / resistance : PetscMin(-least_robin / resistance, mass * along->sum / along->weight);
+
+  const PetscReal mean = robin->sum / robin->weight, held = grounded ? robin->weight / resistance : 0;
+
+  /* A standing wave has about the wavenumber √(robin² - 1 / resistance²). */
+  fit->has_ripples =
+      (PetscBool)(robin->sum < 0 && PetscSqr(robin->sum) > PetscSqr(held) + PetscSqr(PETSC_PI * few_waves));
+  fit->robin    = fit->has_ripples ? -mean : PetscMax(mean, least);
   fit->reaction = reaction->sum > 0 ? reaction->sum / reaction->weight : 0;
-  *lowest       = PetscMin(1, 1 + fit->robin * resistance) / trace + fit->reaction;
+  if (!grounded && fit->top.kind != FB_TOP_VALUE) trace += mass / fit->robin;
+  *lowest = PetscMin(1, 1 + fit->robin * resistance) / trace + fit->reaction;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,7 +188,7 @@ static void FillAlong(const Fit *fit, FbSeparable *separable)
 
   for (PetscInt k = 0; k < rule->count; k++) {
     const FbRulePoint *point = &rule->points[k];
-    const Factors      a     = Along(fit, &volume->rulings[k]);
+    const FbFactorPair a     = Along(fit, &volume->rulings[k]);
     PetscReal          weight;
     const FbForm      *form      = FbVolumeForm(fit->patch, volume->grid, point, &weight);
     const PetscReal    stiffness = FbProblemOrientation(fit->patch->problem) * weight * a.of[0];
@@ -175,32 +205,35 @@ static void FillAlong(const Fit *fit, FbSeparable *separable)
   }
 }
 
-/* Collocation adds b₁ u', where u' is degree / width times the last difference of coefficients. */
-static void AddRobinCondition(const Fit *fit, Factors at_surface, FbBand *K)
+/* Collocation adds b₁ u' outward, where u' is degree / width times the outermost difference of coefficients. */
+static void AddCondition(const Fit *fit, int end, FbFactorPair b, PetscReal robin, FbBand *K)
 {
   const FbAxis   *axis = &fit->patch->space.axis[1];
-  const PetscReal rise = (PetscReal)axis->degree / FbAxisWidth(axis, axis->elements - 1);
-  const PetscReal flux = FbSystemIsCollocated(fit->jacobian->system) ? at_surface.of[1] * rise : 0;
-  PetscReal      *row  = FbBandRow(K, K->rows - 1);
+  const PetscReal rise = (PetscReal)axis->degree / FbAxisWidth(axis, end ? axis->elements - 1 : 0);
+  const PetscReal flux = FbSystemIsCollocated(fit->jacobian->system) ? b.of[1] * rise : 0;
+  PetscReal      *row  = FbBandRow(K, end ? K->rows - 1 : 0);
 
-  row[0] += flux + fit->robin;
-  row[-1] -= flux;
+  row[0] += flux + robin;
+  row[end ? -1 : 1] -= flux;
 }
 
 /* K₁ is ∫ b₁ u' φ', or -(b₁ u')' where it is collocated, with the terms of lower order, and M₁ is ∫ b₀ u φ. */
-static PetscErrorCode FillAcross(const Fit *fit, FbKroneckerSum *sum)
+static PetscErrorCode FillAcross(const Fit *fit, FbSeparable *separable)
 {
-  const FbRule  *rule  = &fit->jacobian->volume.grid->rule[1];
-  const PetscInt first = fit->patch->space.own.start[1], n = rule->count;
-  const PetscInt top = rule->collocated ? 2 * n : n; /* b is taken at the points, perhaps beside them, and at 1 */
-  PetscReal     *eta;
-  Factors       *b;
+  FbKroneckerSum *sum   = &separable->sum;
+  const FbRule   *rule  = &fit->jacobian->volume.grid->rule[1];
+  const PetscInt  first = fit->patch->space.own.start[1], n = rule->count;
+  const PetscInt  top =
+      rule->collocated ? 2 * n : n; /* b is taken at the points, perhaps beside them, and at the ends */
+  PetscReal    *eta;
+  FbFactorPair *b;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(top + 1, &eta, top + 1, &b));
+  PetscCall(PetscMalloc2(top + 2, &eta, top + 2, &b));
   for (PetscInt k = 0; k < top; k++) eta[k] = k < n ? rule->points[k].position : eta[k - n] + difference;
-  eta[top] = 1;
-  PetscCall(Across(fit, top + 1, eta, b));
+  eta[top]     = 1;
+  eta[top + 1] = 0;
+  PetscCall(Across(fit, top + 2, eta, b));
   for (PetscInt k = 0; k < n; k++) {
     const FbRulePoint *point = &rule->points[k];
     const PetscReal    mass = point->weight * b[k].of[0], stiffness = point->weight * b[k].of[1];
@@ -213,7 +246,9 @@ static PetscErrorCode FillAcross(const Fit *fit, FbKroneckerSum *sum)
     FbRuleAddToBand(rule, point, value, (PetscReal[]){0, stiffness, 0}, first, &sum->K[1]);
     FbRuleAddToBand(rule, point, (PetscReal[3]){mass}, NULL, first, &sum->M[1]);
   }
-  if (FbSpaceAtSurface(&fit->patch->space)) AddRobinCondition(fit, b[top], &sum->K[1]);
+  if (FbSpaceAtSurface(&fit->patch->space)) AddCondition(fit, 1, b[top], fit->robin, &sum->K[1]);
+  if (first == 0 && sum->K[1].rows) AddCondition(fit, 0, b[top + 1], 0, &sum->K[1]);
+  separable->top = b[top];
   PetscCall(PetscFree2(eta, b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -252,11 +287,11 @@ static void Isolate(const FbSpace *space, int d, PetscInt index, FbSeparable *se
   if (d == 0) FbBandIsolate(&separable->edge_mass, row, 1);
 }
 
-PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, PetscReal shift, FbSeparable *separable)
+PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, FbTop top, FbSeparable *separable)
 {
   const FbSystem *system = jacobian->system;
   const PetscInt  p      = system->method.degree;
-  Fit             fit    = {.jacobian = jacobian, .patch = &system->patch};
+  Fit             fit    = {.jacobian = jacobian, .patch = &system->patch, .top = top};
 
   PetscFunctionBeginUser;
   for (int d = 0; d < 2; d++) {
@@ -265,13 +300,16 @@ PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, PetscReal shift, Fb
   }
   PetscCall(FbBandCreate(system->layout.s_count, p, &separable->edge_mass));
   PetscCall(Sample(&fit));
-  PetscCall(FitLowerOrder(&fit, shift, &separable->sum.lowest));
+  PetscCall(FitLowerOrder(&fit, &separable->sum.lowest));
   FillAlong(&fit, separable);
-  PetscCall(FillAcross(&fit, &separable->sum));
+  PetscCall(FillAcross(&fit, separable));
+  separable->robin       = fit.robin;
+  separable->has_ripples = fit.has_ripples;
   PetscCall(BoundSpectrum(system, &separable->sum));
   MendMasses(&separable->sum);
   for (const FbGivenFace *face = system->given.u.face; face < system->given.u.face + system->given.u.count; face++)
     Isolate(&system->patch.space, face->axis, face->index, separable);
+  if (top.kind == FB_TOP_VALUE) Isolate(&system->patch.space, 1, system->patch.space.axis[1].size - 1, separable);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,6 +2,7 @@
 
 #include "scheme/residual.h"
 #include "scheme/start.h"
+#include "solver/first_field.h"
 #include "solver/homotopy.h"
 #include "solver/tuning.h"
 #include "solver/upright.h"
@@ -24,23 +25,31 @@ PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Start(FbNewton *newton, const FbPatch *guess)
+/* A patch, or NULL for the problem's initial curve, and the parameters that go with it. */
+typedef struct {
+  const FbPatch    *patch;
+  FbParameterValues parameters;
+} Guess;
+
+static PetscErrorCode Start(FbNewton *newton, const Guess *guess)
 {
   PetscFunctionBeginUser;
-  if (guess) PetscCall(FbStartFromPatch(newton->system, guess, newton->x));
-  else PetscCall(FbStartFromData(newton->system, newton->x));
+  PetscCall(FbProblemSetValues(newton->system->patch.problem, &guess->parameters));
+  if (guess->patch) PetscCall(FbStartFromPatch(newton->system, guess->patch, newton->x));
+  else PetscCall(FbStartFromGuess(newton->system, newton->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The homotopy is no cure for the user's limits or choice of solver, nor for the paper's iteration. */
 static PetscBool MayFallBack(const FbNewton *newton, const FbStrategy *strategy)
 {
-  if (newton->limited || newton->ending == FB_ENDING_FAULTY_START || newton->ending == FB_ENDING_FALSE_CLAIM)
+  if (newton->limited || newton->ending == FB_ENDING_FAULTY_START || newton->ending == FB_ENDING_FALSE_CLAIM ||
+      newton->ending == FB_ENDING_UNBALANCED)
     return PETSC_FALSE;
   return (PetscBool)(strategy->homotopy == FB_HOMOTOPY_AUTO && newton->system->method.jacobian == FB_JACOBIAN_EXACT);
 }
 
-static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const FbPatch *guess,
+static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const Guess *guess,
                                      FbOutcome *outcome)
 {
   const PetscInt *elements                     = newton->system->method.elements;
@@ -84,7 +93,7 @@ static PetscErrorCode SolveFromCoarser(FbNewton *newton, PetscBool is_finest)
 }
 
 /* A fault in the start on a coarse mesh may come from that mesh. */
-static PetscErrorCode FindFaultInStart(FbNewton *finest, const FbPatch *guess, FbFault *fault)
+static PetscErrorCode FindFaultInStart(FbNewton *finest, const Guess *guess, FbFault *fault)
 {
   Vec residual;
 
@@ -109,6 +118,8 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
   if (failed->ending == FB_ENDING_LINEAR_SOLVE)
     advice = "; try another -fb_initial_curve, a larger -ksp_max_it or -pc_type lu";
   if (method->jacobian == FB_JACOBIAN_APPROXIMATE) advice = "; try -fb_jacobian exact";
+  if (failed->ending == FB_ENDING_UNBALANCED)
+    advice = "; correct the data, or make one of their numbers an -fb_unknown";
   if (failed->ending == FB_ENDING_FALSE_CLAIM) advice = "; try without the solver's options";
   PetscCall(PetscStrlcat(outcome->reason, advice, sizeof outcome->reason));
   PetscCall(PetscSNPrintf(untried, sizeof untried,
@@ -122,10 +133,11 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbTrail *trail,
                                FbOutcome *outcome)
 {
-  FbLadder  ladder   = {.finest = finest->system->method};
-  PetscInt  failures = 0;
-  FbNewton *coarser  = NULL;
-  FbFault   fault    = {0};
+  const Guess start    = {guess, FbProblemGetValues(finest->system->patch.problem)};
+  FbLadder    ladder   = {.finest = finest->system->method};
+  PetscInt    failures = 0;
+  FbNewton   *coarser  = NULL;
+  FbFault     fault    = {0};
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
@@ -148,15 +160,15 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
                      present.elements[1], coarser ? "the coarser solution" : "the first guess"));
     newton->converged = PETSC_FALSE;
     if (coarser) {
-      PetscCall(Start(newton, &coarser->system->patch));
+      PetscCall(FbStartFromPatch(newton->system, &coarser->system->patch, newton->x));
       PetscCall(FbNewtonInherit(newton, coarser));
       PetscCall(FbNewtonDestroy(&coarser));
       PetscCall(SolveFromCoarser(newton, (PetscBool)!level));
       PetscCall(PetscStrncpy(outcome->reason, newton->reason, sizeof outcome->reason));
       if (!newton->converged) PetscCall(FbInfo("Going back to the first guess: %s\n", newton->reason));
     }
-    if (!newton->converged) PetscCall(SolveFromGuess(newton, strategy, guess, outcome));
-    if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, guess, &fault));
+    if (!newton->converged) PetscCall(SolveFromGuess(newton, strategy, &start, outcome));
+    if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, &start, &fault));
     else if (newton->ending == FB_ENDING_FAULTY_START) fault = newton->fault;
     failures                = newton->converged ? 0 : failures + 1;
     outcome->reached_finest = (PetscBool)!level;

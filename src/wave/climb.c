@@ -248,7 +248,7 @@ static PetscErrorCode Refine(Climb *climb, PetscBool *found, FbEstimate *estimat
     if (*found && level) PetscCall(FbTrailAdd(&trail, climb->path.newton->system));
   }
   if (*found && FbTrailFind(&trail, &below)) {
-    PetscCall(FbDistance(&climb->path.newton->system->patch, FbTrailFind(&trail, &below), &distance));
+    PetscCall(FbDistance(&climb->path.newton->system->patch, &FbTrailFind(&trail, &below)->curve, &distance));
     result->error_estimate = EstimateError(climb, &coarse, result, distance);
   }
   if (*found) PetscCall(FbEstimateError(climb->path.newton, &trail, Resolve, climb, estimate));

@@ -33,14 +33,18 @@ static inline void CheckShape(FbCurveRequest request, const FbShape *shape)
   }
 }
 
-/* On a strip, a periodic strip and a ring, with each way of joining points. */
+/* On a strip, a periodic strip, a ring and half of one, with each way of joining points. */
 static inline PetscErrorCode ReadCurveEveryWay(const char path[])
 {
   PetscFunctionBeginUser;
-  for (int way = 0; way < 9; way++) {
-    const int            domain  = way % 3;
-    const FbCurveRequest request = {(PetscBool)(domain == 2), (PetscBool)(domain > 0), domain == 2 ? 2 * PETSC_PI : 1,
-                                    (FbJoins)(way / 3), way / 3 == FB_JOINS_LINES ? "0" : NULL};
+  for (int way = 0; way < 12; way++) {
+    const int            domain  = PetscMin(way % 4, 2);
+    const FbCurveRequest request = {(PetscBool)(domain == 2),
+                                    (PetscBool)(domain > 0),
+                                    domain == 2 ? 2 * PETSC_PI : 1,
+                                    (FbJoins)(way / 4),
+                                    way / 4 == FB_JOINS_LINES ? "0" : NULL,
+                                    (PetscBool)(way % 4 == 3)};
     FbCurveFile          curve;
     const PetscErrorCode error = FbCurveFileRead(PETSC_COMM_SELF, "-file", path, request, &curve);
 

@@ -106,20 +106,31 @@ RIVER = ["-fb_length", 90, "-fb_sides", "neumann", "-fb_free_value", 5, "-fb_flu
          "-fb_sequence", "false"]
 
 
+RESONATOR = ["-fb_length", 40, "-fb_sides", "neumann", "-fb_source", "100*(u-y)", "-fb_flux", "1+0.001*cos(x^2/10)",
+             "-fb_elements", "256,8", "-fb_sequence", "false"]
+
+
+def test_a_slow_river_needs_no_matrix(ranks):
+    """It has hundreds of standing waves."""
+    r = run(*RIVER, "-pc_freebound_max_strength", "separable", "-malloc_dump", case=None, ranks=ranks).solved()
+    assert r["curve_max"] == pytest.approx(run(*RIVER, "-pc_type", "lu", case=None).solved()["curve_max"], abs=1e-9)
+    assert r["linear_iterations"] <= 15 * r["iterations"]
+
+
 def test_a_stalled_linear_solver_recovers(ranks):
-    """A slow river has hundreds of negative eigenvalues, which the separable operator lacks."""
+    """A source that grows fast with u has hundreds of negative eigenvalues, which the separable operator lacks."""
     if "mumps" not in run(*MESH, "-pc_type", "lu", "-snes_view").ended(0).stdout:
         pytest.skip("this PETSc has no LU that pivots")
-    result = run(*RIVER, "-malloc_dump", case=None, ranks=ranks)
+    result = run(*RESONATOR, "-malloc_dump", case=None, ranks=ranks)
     stages = re.findall(r"GMRES stalled; going on with (.*)", result.stdout)
-    direct = run(*RIVER, "-pc_type", "lu", case=None, ranks=ranks).solved()
+    direct = run(*RESONATOR, "-pc_type", "lu", case=None, ranks=ranks).solved()
     assert result.solved()["curve_max"] == pytest.approx(direct["curve_max"], abs=1e-9)
     assert stages == ["incomplete factors", "a direct solver"]
 
 
 def test_recovery_can_be_limited():
-    result = run(*RIVER, "-pc_freebound_max_strength", "separable", "-ksp_gmres_restart", 20, "-fb_homotopy", "never",
-                 case=None)
+    result = run(*RESONATOR, "-pc_freebound_max_strength", "separable", "-ksp_gmres_restart", 20, "-fb_homotopy",
+                 "never", case=None)
     assert "linear solve" in result.failed(1) and "stalled" not in result.stdout
 
 

@@ -7,9 +7,9 @@
 
 #include <stdarg.h>
 
-#define RING           ((FbCurveRequest){PETSC_TRUE, PETSC_TRUE, 2 * PETSC_PI, FB_JOINS_AUTO, NULL})
-#define STRIP(span)    ((FbCurveRequest){PETSC_FALSE, PETSC_FALSE, span, FB_JOINS_AUTO, NULL})
-#define PERIODIC(span) ((FbCurveRequest){PETSC_FALSE, PETSC_TRUE, span, FB_JOINS_AUTO, NULL})
+#define RING           ((FbCurveRequest){PETSC_TRUE, PETSC_TRUE, 2 * PETSC_PI, FB_JOINS_AUTO, NULL, PETSC_FALSE})
+#define STRIP(span)    ((FbCurveRequest){PETSC_FALSE, PETSC_FALSE, span, FB_JOINS_AUTO, NULL, PETSC_FALSE})
+#define PERIODIC(span) ((FbCurveRequest){PETSC_FALSE, PETSC_TRUE, span, FB_JOINS_AUTO, NULL, PETSC_FALSE})
 
 static FbCurveFile curve;
 

@@ -168,4 +168,51 @@ static PetscErrorCode RefusesBadInputAndRecovers(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(SolvesWithCallbacksAndEvaluates, SolversLiveSideBySide, TheSnesTakesSettings, RefusesBadInputAndRecovers)
+static PetscErrorCode Balance(PetscInt n, const PetscReal *const arguments[], PetscReal value[], void *context)
+{
+  (void)context;
+  for (PetscInt k = 0; k < n; k++) value[k] = arguments[0][k] + PetscSqr(arguments[1][k]) - arguments[2][k];
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode Conductivity(PetscInt n, const PetscReal x[], const PetscReal y[], const PetscReal u[],
+                                   PetscReal value[], void *context)
+{
+  (void)x, (void)y, (void)context;
+  for (PetscInt k = 0; k < n; k++) value[k] = 1 + u[k];
+  return PETSC_SUCCESS;
+}
+
+/* Between spheres of radii 1 and 2, u + u²/2 = 3 (1 - 1/r). So the flux is 3/8, and the curvature is 1. */
+static PetscErrorCode TakesGeneralConditions(void)
+{
+  const PetscReal x = 0, y = 2;
+  PetscReal       p, ux, uy;
+  FbSolver        solver;
+  FbResult        result;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverCreate(PETSC_COMM_WORLD, &solver));
+  PetscCall(FbSolverSetAnnulus(solver));
+  PetscCall(FbSolverSetOption(solver, "-fb_axisymmetric", NULL));
+  PetscCall(FbSolverSetFormula(solver, FB_FIXED_CURVE, "1"));
+  PetscCall(FbSolverSetFormula(solver, FB_INITIAL_CURVE, "1.8"));
+  PetscCall(FbSolverSetCallback(solver, FB_COEFFICIENT, Conductivity, NULL));
+  PetscCall(FbSolverSetFunction(solver, FB_BALANCE, "curvature, flux, p", Balance, NULL));
+  PetscCall(FbSolverDefine(solver, "p", "1"));
+  PetscCall(FbSolverSetOption(solver, "-fb_unknown", "p"));
+  PetscCall(FbSolverSetOption(solver, "-fb_constraint", "volume - 28*pi/3"));
+  PetscCall(FbSolverSetMesh(solver, 5, 16, 32));
+  PetscCall(Solve(solver, NULL));
+  PetscCall(FbSolverGetResult(solver, &result));
+  PetscCall(FbResultGetReal(result, "parameters.p", 0, &p));
+  CHECK_CLOSE(p, 1 + 9. / 64, 1e-8);
+  PetscCall(FbSolverEvaluateGradient(solver, 1, &x, &y, &ux, &uy));
+  CHECK_CLOSE(ux, 0, 1e-7);
+  CHECK_CLOSE(uy, 3. / 8, 1e-6);
+  PetscCall(FbSolverDestroy(&solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(TakesGeneralConditions, SolvesWithCallbacksAndEvaluates, SolversLiveSideBySide, TheSnesTakesSettings,
+          RefusesBadInputAndRecovers)

@@ -54,18 +54,18 @@ static PetscErrorCode FindErrors(Case test, PetscInt elements, Errors *errors)
   spec.data[FB_EXACT_CURVE].formula    = "1 + 0.1*cos(pi*x)";
   spec.data[FB_INITIAL_CURVE].formula  = "1.05 + 0.05*cos(pi*x)";
   spec.data[FB_EXACT_SOLUTION].formula = "exp(y) + 0.1*y*cos(pi*x)";
+  if (test.mixed) spec.data[FB_RIGHT_FLUX].formula = "0";
   PetscCall(FbProblemCreate(&spec, &problem));
-  if (test.mixed) problem->faces[0][1].kind = FB_FACE_NO_FLUX;
   for (int d = 0; d < 2; d++)
     PetscCall(KinkedAxis(method.degree, elements, d ? 1 : PetscMax(test.multiplicity, 1),
                          FbProblemIsPeriodic(problem, d), &axis[d]));
   PetscCall(FbSystemCreate(PETSC_COMM_WORLD, problem, &method, axis, 0, &system));
   PetscCall(Solve(system, &newton));
-  PetscCall(FbMeasureRun(&system->patch, &run));
+  PetscCall(FbMeasureRun(system, &run));
   *errors = (Errors){run.surface_error, run.solution_error, 0, run.area - 1.8,
                      (PetscReal)newton->linear_iterations / (PetscReal)newton->iterations};
   PetscCall(FbCurveGather(&system->patch.surface, &curve));
-  PetscCall(FbProbeSolution(&system->patch, &curve, 1, &x, &y, &errors->probe));
+  PetscCall(FbProbeSolution(&system->patch, &curve, 1, &x, &y, (PetscReal *[3]){&errors->probe}));
   errors->probe -= exp(y) + 0.1 * y * cos(PETSC_PI * x);
   PetscCall(FbCurveDestroy(&curve));
   PetscCall(FbNewtonDestroy(&newton));

@@ -18,7 +18,46 @@ typedef struct {
   int       shape;
   PetscInt  scalars, multiplicity; /* of a knot on each axis, if it is not zero */
   PetscBool mixed;                 /* the last side has no flux, whatever the first has */
+  PetscBool general;               /* the conditions are drawn at random */
 } Variant;
+
+static PetscBool Toss(uint64_t *seed)
+{
+  return (PetscBool)(Random(seed) < 0.5);
+}
+
+static void DrawSides(uint64_t *seed, PetscBool tension, FbProblemSpec *spec)
+{
+  for (int end = 0; end < 2; end++) {
+    spec->ends[end] = Toss(seed) ? FB_END_PINNED : FB_END_SLIDING;
+    if (Toss(seed)) spec->data[end ? FB_RIGHT_FLUX : FB_LEFT_FLUX].formula = "a*sin(y + u)";
+    else if (Toss(seed)) spec->data[end ? FB_RIGHT_VALUE : FB_LEFT_VALUE].formula = "0.1*y^2";
+    if (tension && spec->ends[end] == FB_END_SLIDING) spec->angles[end] = "1 + a";
+  }
+}
+
+static void DrawConditions(uint64_t *seed, int shape, FbProblemSpec *spec)
+{
+  static const char *const balances[] = {
+      "b*flux^2 + u*sin(y) + ux*uy + nx*ny + a*cos(x)",
+      "(1 + ny^2)*curvature + a*curvature^2/9 + b*flux^2 + u*sin(y) + ux*uy + nx*ny + cos(x)"};
+  const PetscBool balance = Random(seed) < 0.75, tension = balance && Toss(seed);
+
+  spec->axisymmetric = Toss(seed);
+  if (shape < OUTSIDE && spec->axisymmetric) spec->data[FB_FIXED_CURVE].formula = "0.4 + 0.5*a*cos(x)";
+  if (Toss(seed)) spec->data[FB_COEFFICIENT].formula = "2 + a*sin(u + y)*cos(x)";
+  if (Toss(seed)) spec->data[FB_FLUX].formula = shape == OUTSIDE ? "-b - 0.2*nx*ny*cos(x)" : "b + 0.2*ny*cos(x + nx)";
+  if (Toss(seed)) spec->data[FB_FIXED_FLUX].formula = "a*cos(x + u) - y";
+  if (spec->data[FB_FIXED_FLUX].formula) spec->data[FB_FIXED_VALUE].formula = NULL;
+  if (balance) spec->data[FB_BALANCE].formula = balances[tension];
+  if (balance) spec->data[Toss(seed) ? FB_FLUX : FB_FREE_VALUE].formula = NULL;
+  if (shape == NEUMANN) DrawSides(seed, tension, spec);
+  spec->unknown_count = Toss(seed) ? 0 : 1 + Toss(seed);
+  if (spec->unknown_count) spec->constraints = spec->axisymmetric ? "volume^2 - b" : "area*b - 3";
+  if (spec->unknown_count == 2)
+    spec->constraints = shape == NEUMANN ? "discharge_left + a*discharge_fixed; discharge_right*discharge_free + b"
+                                         : "discharge_fixed*area; discharge_free + a + b";
+}
 
 /* The first two scalars are parameters, and any more are forces. The third has a nonlinear equation. */
 static void SetScalars(FbSystem *system, uint64_t seed)
@@ -37,19 +76,20 @@ static void SetScalars(FbSystem *system, uint64_t seed)
 
 static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *seed, Fixture *f)
 {
-  const FbProblemSpec spec = GeneralSpec(variant.shape);
-  FbAxis              axis[2];
-  FbFault             fault;
+  FbProblemSpec spec = GeneralSpec(variant.shape);
+  FbAxis        axis[2];
+  FbFault       fault;
 
   PetscFunctionBeginUser;
+  if (variant.general) DrawConditions(seed, variant.shape, &spec);
+  if (variant.mixed) spec.data[FB_RIGHT_FLUX].formula = "0";
   PetscCall(FbProblemCreate(&spec, &f->problem));
-  if (variant.mixed) f->problem->faces[0][1].kind = FB_FACE_NO_FLUX;
   for (int d = 0; d < 2 && variant.multiplicity; d++)
     PetscCall(KinkedAxis(method->degree, method->elements[d], variant.multiplicity, FbProblemIsPeriodic(f->problem, d),
                          &axis[d]));
   PetscCall(FbSystemCreate(PETSC_COMM_WORLD, f->problem, method, variant.multiplicity ? axis : NULL, variant.scalars,
                            &f->system));
-  SetScalars(f->system, *seed);
+  if (!variant.general) SetScalars(f->system, *seed);
   PetscCall(FbLayoutCreateVector(&f->system->layout, &f->x));
   PetscCall(VecDuplicate(f->x, &f->direction));
   PetscCall(VecDuplicate(f->x, &f->product));
@@ -168,4 +208,30 @@ static PetscErrorCode SoTheyDoBeyondThePaper(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(AllJacobiansAgree, SoTheyDoBeyondThePaper)
+/* Balances, coefficients, the axis, fluxes, sliding ends, angles and constraints, in any company. */
+static PetscErrorCode AndWithGeneralConditions(void)
+{
+  static const int shapes[] = {NEUMANN, PERIODIC, NEUMANN, OUTSIDE, NEUMANN, INSIDE};
+  uint64_t         seed     = 13;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 300; trial++) {
+    FbMethod method  = {.scheme   = Toss(&seed) ? FB_SCHEME_COUPLED : FB_SCHEME_COLLOCATION,
+                        .jacobian = FB_JACOBIAN_EXACT};
+    Variant  variant = {.shape = shapes[trial % 6], .general = PETSC_TRUE};
+    Fixture  f;
+
+    method.update = (FbUpdate)Toss(&seed);
+    method.degree = FB_MIN_DEGREE + (PetscInt)(Random(&seed) * 4);
+    if (variant.shape < OUTSIDE && Toss(&seed)) method.map = BentMap();
+    for (int d = 0; d < 2; d++) method.elements[d] = 2 + (PetscInt)(Random(&seed) * 8);
+    if (method.scheme == FB_SCHEME_COUPLED && Toss(&seed)) variant.multiplicity = method.degree;
+    PetscCall(Create(variant, &method, &seed, &f));
+    PetscCall(CheckAssembled(&f));
+    PetscCall(CheckDifferences(&f));
+    PetscCall(Destroy(&f));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions)

@@ -52,7 +52,7 @@ static PetscErrorCode NestedMeshesHoldTheSameSolution(void)
     for (int k = 0; k < 2; k++) {
       systems[k]->given.u.count = given[k];
       PetscCall(FbCurveGather(&systems[k]->patch.surface, &curve));
-      PetscCall(FbProbeSolution(&systems[k]->patch, &curve, POINTS, x, y, u[k]));
+      PetscCall(FbProbeSolution(&systems[k]->patch, &curve, POINTS, x, y, (PetscReal *[3]){u[k]}));
       PetscCall(VecDestroy(&states[k]));
       PetscCall(FbSystemDestroy(&systems[k]));
     }

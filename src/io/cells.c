@@ -1,0 +1,153 @@
+#include "io/cells.h"
+
+#include "io/reading.h"
+
+#include <math.h>
+#include <strings.h>
+
+enum { MAX_DIGITS = 400, SHOWN = 40 };
+
+const char *const FbSeparators[4] = {";", "|", " \t", ","};
+
+static int IsDigit(const char *at, FbSpan span)
+{
+  return at < span.end && *at >= '0' && *at <= '9';
+}
+
+static int IsOneOf(const char *at, FbSpan span, const char set[])
+{
+  return at < span.end && strchr(set, *at);
+}
+
+static FbSpan Trim(FbSpan span, const char set[])
+{
+  while (IsOneOf(span.start, span, set)) span.start++;
+  while (span.start < span.end && strchr(set, span.end[-1])) span.end--;
+  return span;
+}
+
+/* strtod() gets the digits without their mark, so the locale does not matter. */
+static FbNumber ReadNumber(FbSpan span)
+{
+  const char *at = span.start, *first;
+  char        digits[MAX_DIGITS + 16];
+  int         length = 0, whole, decimals = 0, exponent = 0;
+  FbNumber    number = {0};
+
+  if (IsOneOf(at, span, "+-")) digits[length++] = *at++;
+  for (first = at; IsDigit(at, span) && length < MAX_DIGITS;) digits[length++] = *at++;
+  whole = (int)(at - first);
+  if (IsOneOf(at, span, ".,")) number.mark = *at++;
+  for (; IsDigit(at, span) && length < MAX_DIGITS; decimals++) digits[length++] = *at++;
+  if (!whole && (!decimals || number.mark == ',')) return number;
+  if (number.mark == ',' && !decimals) return number;
+  number.grouped = (PetscBool)(whole <= 3 && *first != '0' && decimals == 3 && at == span.end);
+  if (IsOneOf(at, span, "eEdD")) {
+    const int sign = IsOneOf(++at, span, "+-") && *at++ == '-' ? -1 : 1;
+
+    if (!IsDigit(at, span)) return number;
+    for (; IsDigit(at, span); at++) exponent = PetscMin(10 * exponent + (*at - '0'), 99999);
+    exponent *= sign;
+  }
+  (void)snprintf(digits + length, 16, "e%d", exponent - decimals);
+  number.value      = strtod(digits, NULL);
+  number.resolution = pow(10, exponent - decimals);
+  number.valid      = (PetscBool)(at == span.end);
+  return number;
+}
+
+PetscBool FbNumberRead(const char *start, const char *end, PetscReal *value)
+{
+  const FbNumber number = ReadNumber((FbSpan){start, end});
+
+  *value = number.value;
+  return (PetscBool)(number.valid && fabs(number.value) <= FB_LARGEST_COORDINATE);
+}
+
+FbCells FbCellsSplit(FbSpan line, const char separators[])
+{
+  FbCells cells = {0};
+
+  for (const char *at = line.start; at < line.end; at += at < line.end) {
+    FbSpan cell = {at, at};
+
+    for (int quoted = 0; at < line.end && (quoted || !strchr(separators, *at)); at++) quoted ^= *at == '"';
+    cell.end = at;
+    cell     = Trim(cell, " \t\"'");
+    if (cell.start == cell.end) continue;
+
+    const FbNumber number = ReadNumber(cell);
+    if (cells.count < FB_MOST_CELLS) cells.text[cells.count] = cell, cells.number[cells.count] = number;
+    cells.count++;
+    cells.numbers += number.valid;
+  }
+  return cells;
+}
+
+const char *FbCellsFindSeparators(FbSpan line)
+{
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(FbSeparators); i++) {
+    const FbCells cells = FbCellsSplit(line, FbSeparators[i]);
+
+    if (cells.number[0].valid && cells.number[1].valid) return FbSeparators[i];
+  }
+  return NULL;
+}
+
+int FbSpanShown(FbSpan span)
+{
+  return (int)PetscMin(SHOWN, span.end - span.start);
+}
+
+int FbCellIsNamed(FbSpan cell, const char name[])
+{
+  const size_t length = strlen(name);
+
+  return cell.start && (size_t)(cell.end - cell.start) >= length && !strncasecmp(cell.start, name, length) &&
+         (cell.start + length == cell.end || strchr(" [(/_", cell.start[length]));
+}
+
+FbSpan FbCellsNextLine(const char **text)
+{
+  const char *start = *text, *end = start + strcspn(start, "#\n");
+
+  *text = end + strcspn(end, "\n");
+  if (*end == '#') {
+    const size_t capitals = strspn(end + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+
+    if (capitals && IsOneOf(end + 1 + capitals, (FbSpan){end, *text}, "/!?")) end = *text;
+  }
+  if (**text) ++*text;
+
+  const FbSpan line = Trim((FbSpan){start, end}, " \t"), filled = Trim(line, " \t,;|\"`");
+  if (filled.start == filled.end || IsOneOf(line.start, line, "%!") || !strncmp(line.start, "//", 2))
+    return (FbSpan){end, end};
+  return line;
+}
+
+void FbMarksNote(FbMarks *marks, FbNumber number, int line)
+{
+  if (number.mark == '.' && !marks->point) marks->point = line;
+  if (number.mark == ',' && !marks->comma) marks->comma = line;
+  if (number.mark == ',' && !number.grouped) marks->sure_comma = line;
+}
+
+PetscErrorCode FbMarksCheckLine(FbFile file, FbMarks marks, int line)
+{
+  PetscFunctionBeginUser;
+  if (marks.point && marks.comma)
+    PetscCall(FbRefuseLine(file, line,
+                           "the numbers have both points (line %d) and commas (line %d); use one decimal mark, and "
+                           "no separator of thousands",
+                           marks.point, marks.comma));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbMarksCheckFile(FbFile file, FbMarks marks)
+{
+  PetscFunctionBeginUser;
+  if (marks.comma && !marks.sure_comma)
+    PetscCall(FbRefuseLine(file, marks.comma, "the comma could mark decimals or thousands; use a decimal point"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

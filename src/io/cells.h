@@ -1,0 +1,57 @@
+/* The lines, cells and numbers in the text of a table, as people write them. */
+#ifndef FB_IO_CELLS_H
+#define FB_IO_CELLS_H
+
+#include "base/file.h"
+
+enum { FB_MOST_CELLS = 16 };
+
+typedef struct {
+  const char *start, *end;
+} FbSpan;
+
+typedef struct {
+  PetscBool valid;
+  PetscBool grouped; /* like 1,250, whose comma may separate thousands */
+  char      mark;    /* the decimal mark, if there is one */
+  PetscReal value, resolution;
+} FbNumber;
+
+/* The cells of a line that are not empty: how many, how many of them are numbers, and the first few. */
+typedef struct {
+  int      count, numbers;
+  FbSpan   text[FB_MOST_CELLS];
+  FbNumber number[FB_MOST_CELLS];
+} FbCells;
+
+/* Sets of characters that may part the cells, in the order in which to try them. */
+extern const char *const FbSeparators[4];
+
+/* The next line without its comment, which a spreadsheet's #N/A or #REF! is not. Only separators count as nothing. */
+FbSpan  FbCellsNextLine(const char **text);
+FbCells FbCellsSplit(FbSpan line, const char separators[]);
+
+/* The separators that make two numbers, or more, of the start of the line; NULL if there are none. */
+const char *FbCellsFindSeparators(FbSpan line);
+
+/* Whether a header's cell is the name, alone or with a unit. */
+int FbCellIsNamed(FbSpan cell, const char name[]);
+
+/* How much of it a message quotes. */
+int FbSpanShown(FbSpan span);
+
+/* Whether the text is just a number, in any spelling that a table takes and of a size that a coordinate may have. */
+PetscBool FbNumberRead(const char *start, const char *end, PetscReal *value);
+
+/* The lines on which each kind of decimal mark was seen. It starts zeroed. */
+typedef struct {
+  int point, comma, sure_comma;
+} FbMarks;
+
+void FbMarksNote(FbMarks *marks, FbNumber number, int line);
+
+/* The first refuses a mixture so far, and the second commas that may all separate thousands. */
+PetscErrorCode FbMarksCheckLine(FbFile file, FbMarks marks, int line);
+PetscErrorCode FbMarksCheckFile(FbFile file, FbMarks marks);
+
+#endif

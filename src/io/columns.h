@@ -1,0 +1,19 @@
+/* A table of points whose header names its columns, in any order. */
+#ifndef FB_IO_COLUMNS_H
+#define FB_IO_COLUMNS_H
+
+#include "base/file.h"
+
+typedef struct {
+  PetscInt   rows;
+  PetscBool  present[4];
+  PetscReal *values[4]; /* zeros for a column that is not */
+  int       *lines;
+} FbNamedColumns;
+
+/* Collective, and all ranks get the same. `names` has up to four letters, of which the first `needed` must be there. A
+   table of just so many columns may do without its header. Other columns are passed over. */
+PetscErrorCode FbColumnsRead(FbFile file, const char names[], int needed, FbNamedColumns *table);
+PetscErrorCode FbColumnsDestroy(FbNamedColumns *table);
+
+#endif

@@ -1,0 +1,208 @@
+#include "problem/data.h"
+
+#include "problem/outlines.h"
+
+enum { MOST_ARGUMENTS = 32 };
+
+static FbVariable Abscissa(const FbProblem *problem)
+{
+  return problem->domain == FB_DOMAIN_STRIP ? FB_VAR_X : FB_VAR_THETA;
+}
+
+static PetscErrorCode Replace(FbFormulas formulas, FbVariable variable, const char pattern[], const FbExpr operands[],
+                              FbExpr *expr)
+{
+  FbExpr replacement;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbExprCompose(formulas, pattern, operands, &replacement));
+  PetscCall(FbExprSubstitute(formulas, *expr, variable, replacement, expr));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static unsigned Allowed(const FbProblem *problem, FbDatum datum)
+{
+  const unsigned u = FB_VAR_BIT(FB_VAR_U), on_curve = FB_VAR_BIT(FB_VAR_COUNT) - FB_VAR_BIT(FB_VAR_FLUX);
+  const unsigned more[FB_DATUM_COUNT] = {
+      [FB_SOURCE] = u,      [FB_FLUX] = FB_VAR_BIT(FB_VAR_NX) | FB_VAR_BIT(FB_VAR_NY),
+      [FB_COEFFICIENT] = u, [FB_BALANCE] = u | on_curve,
+      [FB_FIXED_FLUX] = u,  [FB_LEFT_FLUX] = u,
+      [FB_RIGHT_FLUX] = u};
+  const unsigned polar = problem->domain == FB_DOMAIN_ANNULUS ? FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA) : 0;
+
+  if (FbDatumIsCurve(datum)) return FB_VAR_BIT(Abscissa(problem));
+  return FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y) | polar | more[datum];
+}
+
+/* Along a radius only r changes, so most of a polar formula is computed once. */
+static PetscErrorCode Parse(FbProblem *problem, FbDatum datum, const char text[], FbExpr *expr)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbFormulasParse(problem->formulas, FbDatumOptions[datum], text, Allowed(problem, datum), expr));
+  problem->variables[datum] |= FbExprVariables(problem->formulas, *expr);
+  if (problem->domain == FB_DOMAIN_ANNULUS) {
+    PetscCall(Replace(problem->formulas, FB_VAR_X, "r*cos(theta)", NULL, expr));
+    PetscCall(Replace(problem->formulas, FB_VAR_Y, "r*sin(theta)", NULL, expr));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A curve's field takes its abscissa as x. */
+static PetscErrorCode Finish(FbProblem *problem, FbDatum datum, FbExpr *expr)
+{
+  PetscFunctionBeginUser;
+  if (FbProblemNoteParameters(problem, *expr) && datum == FB_FIXED_CURVE) problem->reshapes = PETSC_TRUE;
+  if (FbDatumIsCurve(datum)) PetscCall(Replace(problem->formulas, FB_VAR_THETA, "x", NULL, expr));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* f = -div(w a ∇u) / w, where w is the distance from the axis, or 1. */
+static PetscErrorCode DeriveSource(FbProblem *problem, const FbExpr exprs[], FbExpr *expr)
+{
+  /* $0 and $1 are the derivatives of u by the abscissa and by the height, $2 and $3 its second ones, $4 is ln(w a), and
+     $5 and $6 are its derivatives. */
+  static const char *const patterns[2] = {"-($2 + $3 + $5*$0 + $6*$1)", "-($3 + ($1 + $2/r)/r + $5*$0/r^2 + $6*$1)"};
+  static const char *const weights[2]  = {"$0*y", "$0*r*sin(theta)"};
+  const FbVariable coordinates[2]      = {Abscissa(problem), problem->domain == FB_DOMAIN_STRIP ? FB_VAR_Y : FB_VAR_R};
+  FbFormulas       formulas            = problem->formulas;
+  FbExpr           parts[7], factors[2];
+
+  PetscFunctionBeginUser;
+  PetscCheck(!problem->fields[FB_COEFFICIENT] || exprs[FB_COEFFICIENT] != FB_NO_EXPR, PETSC_COMM_SELF,
+             PETSC_ERR_USER_INPUT, "-fb_source is missing, and can be derived only if -fb_coefficient is a formula");
+  PetscCall(FbExprConstant(formulas, 1, &factors[0]));
+  if (problem->fields[FB_COEFFICIENT])
+    PetscCall(FbExprSubstitute(formulas, exprs[FB_COEFFICIENT], FB_VAR_U, exprs[FB_EXACT_SOLUTION], &factors[0]));
+  PetscCall(FbExprCompose(formulas, problem->axisymmetric ? weights[problem->domain] : "$0", factors, &parts[4]));
+  PetscCall(FbExprCompose(formulas, "log($0)", &parts[4], &parts[4]));
+  for (int k = 0; k < 4; k++)
+    PetscCall(
+        FbExprDerivative(formulas, k < 2 ? exprs[FB_EXACT_SOLUTION] : parts[k - 2], coordinates[k % 2], &parts[k]));
+  for (int k = 0; k < 2; k++) PetscCall(FbExprDerivative(formulas, parts[4], coordinates[k], &parts[5 + k]));
+  PetscCall(FbExprCompose(formulas, patterns[problem->domain], parts, &factors[1]));
+  PetscCall(FbExprCompose(formulas, "$0*$1", factors, expr));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The datum that makes u and the curve an exact solution. */
+static PetscErrorCode Derive(FbProblem *problem, FbDatum datum, const FbExpr exprs[], FbExpr *expr)
+{
+  /* $0 and $1 are the derivatives of u as above, $2 and $3 the curve and its slope, and $4 the side that it lies on. */
+  static const char *const fluxes[2] = {"($1 - $3*$0)/sqrt(1 + $3^2)", "$4*($2*$1 - $3*$0/r)/sqrt($2^2 + $3^2)"};
+  const FbVariable coordinates[2]    = {Abscissa(problem), problem->domain == FB_DOMAIN_STRIP ? FB_VAR_Y : FB_VAR_R};
+  FbFormulas       formulas          = problem->formulas;
+  FbExpr           parts[5]          = {[2] = exprs[FB_EXACT_CURVE]};
+
+  PetscFunctionBeginUser;
+  *expr = exprs[FB_EXACT_SOLUTION];
+  if (datum == FB_SOURCE) PetscCall(DeriveSource(problem, exprs, expr));
+  if (datum == FB_FREE_VALUE) PetscCall(FbExprSubstitute(formulas, *expr, coordinates[1], parts[2], expr));
+  if (datum == FB_FLUX) {
+    for (int k = 0; k < 2; k++) PetscCall(FbExprDerivative(formulas, *expr, coordinates[k], &parts[k]));
+    PetscCall(FbExprDerivative(formulas, parts[2], coordinates[0], &parts[3]));
+    PetscCall(FbExprConstant(formulas, problem->side, &parts[4]));
+    PetscCall(FbExprCompose(formulas, fluxes[problem->domain], parts, expr));
+  }
+  problem->variables[datum] = FbExprVariables(formulas, *expr);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A curve that is no graph. */
+static PetscErrorCode CreateOutline(FbProblem *problem, const FbDatumSpec *given, FbDatum datum)
+{
+  static const char *const options[2][2] = {{"-fb_fixed_curve_x", "-fb_fixed_curve_y"},
+                                            {"-fb_initial_curve_x", "-fb_initial_curve_y"}};
+  const char *const       *option        = options[datum - FB_FIXED_CURVE];
+  FbOutline               *outline       = &problem->outlines[datum - FB_FIXED_CURVE];
+  FbExpr                   expr;
+
+  PetscFunctionBeginUser;
+  PetscCheck(!given->x == !given->y, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: it needs %s", option[!given->x],
+             option[!given->y]);
+  for (int k = 0; k < 2 && given->x; k++) {
+    PetscCall(FbFormulasParse(problem->formulas, option[k], k ? given->y : given->x, FB_VAR_BIT(FB_VAR_T), &expr));
+    if (FbProblemNoteParameters(problem, expr) && datum == FB_FIXED_CURVE) problem->reshapes = PETSC_TRUE;
+    PetscCall(Replace(problem->formulas, FB_VAR_T, "x", NULL, &expr));
+    PetscCall(FbFieldCreateFormula(option[k], problem->formulas, expr, k ? &problem->fields[datum] : &outline->x));
+  }
+  if (!given->x) outline->shape = given->shape;
+  for (PetscInt k = 0; given->polygon && k < given->polygon->count; k++)
+    PetscCall(FbPolygonAdd(&outline->polygon, given->polygon->t[k], given->polygon->points[k]));
+  PetscCall(FbOutlineOrient(problem, datum));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateFunction(FbProblem *problem, const FbDatumSpec *given, FbDatum datum, const FbVec2 *scale)
+{
+  FbExpr   arguments[MOST_ARGUMENTS];
+  PetscInt count = 0;
+  char     name[256];
+
+  PetscFunctionBeginUser;
+  for (const char *at = given->arguments; *(at += strspn(at, ", ")); count++) {
+    const size_t length = strcspn(at, ", ");
+
+    PetscCheck(count < MOST_ARGUMENTS, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s: a function may have at most %d arguments", FbDatumOptions[datum], MOST_ARGUMENTS);
+    (void)snprintf(name, sizeof name, "%.*s", (int)length, at);
+    PetscCall(Parse(problem, datum, name, &arguments[count]));
+    PetscCall(Finish(problem, datum, &arguments[count]));
+    at += length;
+  }
+  PetscCall(FbFieldCreateFunction(FbDatumOptions[datum], problem->formulas, count, arguments, given->function,
+                                  given->context, scale, &problem->fields[datum]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateFormula(FbProblem *problem, const char formula[], FbDatum datum, FbExpr exprs[])
+{
+  static const char *const defaults[FB_DATUM_COUNT] = {[FB_SOURCE]        = "0",
+                                                       [FB_FREE_VALUE]    = "1",
+                                                       [FB_FIXED_VALUE]   = "0",
+                                                       [FB_FIXED_CURVE]   = "0",
+                                                       [FB_INITIAL_CURVE] = "1"};
+  const PetscBool          curve                    = FbDatumIsCurve(datum);
+  const char              *option                   = FbDatumOptions[datum];
+  FbExpr                   expr;
+
+  PetscFunctionBeginUser;
+  if (formula) PetscCall(Parse(problem, datum, formula, &expr));
+  else if (!curve && exprs[FB_EXACT_SOLUTION] != FB_NO_EXPR && exprs[FB_EXACT_CURVE] != FB_NO_EXPR) {
+    PetscCall(FbInfo("%s is derived from the exact solution\n", option));
+    option = FbDatumOptions[FB_EXACT_SOLUTION];
+    PetscCall(Derive(problem, datum, exprs, &expr));
+  } else {
+    PetscCheck(datum != FB_FLUX, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "-fb_flux is missing: give g, or -fb_balance, or both -fb_exact_solution and -fb_exact_curve to derive "
+               "it from");
+    PetscCheck(!curve || problem->domain == FB_DOMAIN_STRIP, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "%s is missing: an annulus needs that radius, as a formula in theta or from a file", option);
+    PetscCall(FbInfo("%s is not given, and is taken as %s\n", option, defaults[datum]));
+    PetscCall(Parse(problem, datum, defaults[datum], &expr));
+  }
+  exprs[datum] = expr;
+  PetscCall(Finish(problem, datum, &expr));
+  PetscCall(FbFieldCreateFormula(option, problem->formulas, expr, &problem->fields[datum]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbDatumCreate(FbProblem *problem, const FbDatumSpec *given, FbDatum datum, FbExpr exprs[])
+{
+  const FbVec2   *scale  = FbDatumIsCurve(datum) ? &problem->curve_scale : &problem->field_scale;
+  const PetscReal period = problem->domain == FB_DOMAIN_ANNULUS ? 2 * PETSC_PI
+                           : FbProblemIsPeriodic(problem, 0)    ? problem->span
+                                                                : 0;
+  const char     *option = FbDatumOptions[datum];
+
+  PetscFunctionBeginUser;
+  if (given->callback || given->count) problem->variables[datum] = Allowed(problem, datum) & (FB_VAR_BIT(FB_VAR_T) - 1);
+  if (given->x || given->y || given->shape || given->polygon) PetscCall(CreateOutline(problem, given, datum));
+  else if (given->callback)
+    PetscCall(FbFieldCreateCallback(option, given->callback, given->context, scale, &problem->fields[datum]));
+  else if (given->function) PetscCall(CreateFunction(problem, given, datum, scale));
+  else if (given->count)
+    PetscCall(
+        FbFieldCreateTable(option, given->count, given->abscissae, given->values, period, &problem->fields[datum]));
+  else PetscCall(CreateFormula(problem, given->formula, datum, exprs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

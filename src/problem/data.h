@@ -1,0 +1,13 @@
+/* From what the user has given for a datum to its field. */
+#ifndef FB_PROBLEM_DATA_H
+#define FB_PROBLEM_DATA_H
+
+#include "problem/problem.h"
+
+enum { FB_NO_EXPR = -1 };
+
+/* Makes the field of a datum that is given, derived from the exact solution or left at its default. `exprs` has the
+   expressions of the data that are formulas, as far as they have been made. */
+PetscErrorCode FbDatumCreate(FbProblem *problem, const FbDatumSpec *given, FbDatum datum, FbExpr exprs[]);
+
+#endif

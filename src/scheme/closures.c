@@ -1,0 +1,175 @@
+#include "scheme/closures.h"
+
+#include "problem/constraints.h"
+#include "scheme/integrals.h"
+#include "scheme/medium.h"
+
+static const PetscReal step = 1e-6; /* relative, for a constraint's derivatives */
+static const PetscReal flat = 1e-8; /* the mean square of the slope, below which there is no slide */
+
+/* The size that each integral has if none of its parts cancel. */
+static PetscReal ScaleOf(const FbProblem *problem, const PetscReal integrals[], int k)
+{
+  const PetscReal extent = integrals[problem->axisymmetric ? FB_VOLUME : FB_AREA];
+
+  if (k >= FB_AREA) return integrals[k];
+  return PetscMax(PetscAbsReal(integrals[k]),
+                  problem->coefficient_scale * problem->value_scale * extent / PetscSqr(problem->depth));
+}
+
+/* The derivative of a constraint by a number that it reads. */
+static PetscErrorCode Differentiate(const FbProblem *problem, PetscInt k, const PetscReal integrals[],
+                                    PetscReal *number, PetscReal scale, PetscReal *derivative)
+{
+  const PetscReal centre = *number;
+  PetscReal       values[2];
+
+  PetscFunctionBeginUser;
+  for (int side = 0; side < 2; side++) {
+    *number = centre + (side ? step : -step) * scale;
+    PetscCall(FbConstraintValue(problem, k, integrals, &values[side]));
+  }
+  *number     = centre;
+  *derivative = (values[1] - values[0]) / (2 * step * scale);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindWeights(const FbProblem *problem, PetscInt k, PetscReal integrals[], PetscReal weights[])
+{
+  PetscFunctionBeginUser;
+  for (int l = 0; l < FB_INTEGRALS; l++) {
+    weights[l] = 0;
+    if (problem->constraints.integrals[l])
+      PetscCall(Differentiate(problem, k, integrals, &integrals[l], ScaleOf(problem, integrals, l), &weights[l]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ScaleConstraints(const FbEdge *edge, FbScalars *scalars)
+{
+  const FbProblem *problem  = edge->patch->problem;
+  FbScalar        *unknowns = scalars->scalar + scalars->first_unknown;
+  PetscReal        integrals[FB_INTEGRALS], weights[FB_INTEGRALS], derivative;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbIntegralsFind(edge, integrals));
+  for (PetscInt k = 0; k < problem->constraints.count; k++) {
+    PetscReal unit = 0;
+
+    PetscCall(FindWeights(problem, k, integrals, weights));
+    for (int l = 0; l < FB_INTEGRALS; l++)
+      unit += weights[l] != 0 ? PetscAbsReal(weights[l] * ScaleOf(problem, integrals, l)) : 0;
+    for (PetscInt l = 0; l < problem->constraints.count; l++) {
+      PetscCall(Differentiate(problem, k, integrals, unknowns[l].parameter, unknowns[l].scale, &derivative));
+      unit += PetscAbsReal(derivative) * unknowns[l].scale;
+    }
+    unknowns[k].unit = isfinite(unit) && unit > 0 ? unit : 1;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbClosureRelease(const FbLayout *layout, PetscInt k, FbScalars *scalars)
+{
+  FbScalar *scalar = &scalars->scalar[k];
+
+  for (PetscInt i = 0; i < layout->s_count; i++) scalar->on_s[i] = scalar->force[i] = 0;
+  scalar->on_scalars[k] = 1;
+  scalar->target        = 0;
+}
+
+/* The curve may not move along the normal part of a shift, and a force of that shape makes up for the equation lost. */
+static PetscErrorCode Hold(const FbEdge *edge, const FbMotion *motion, int freedom, Vec x, PetscInt k,
+                           FbScalars *scalars)
+{
+  const FbPatch   *patch   = edge->patch;
+  const FbProblem *problem = patch->problem;
+  const FbRule    *rule    = &patch->space.greville[0];
+  FbScalar        *scalar  = &scalars->scalar[k];
+  FbRuling        *rulings;
+  PetscReal        square = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(rule->count, &rulings));
+  PetscCall(FbPatchRulings(patch, rule, rulings, NULL));
+  scalar->forces_curve  = (PetscBool)(freedom != FB_FREE_LEVEL && problem->fields[FB_BALANCE]);
+  scalar->on_scalars[k] = 0;
+  for (PetscInt i = 0; i < edge->layout->s_count; i++) {
+    const FbJet     curve  = rulings[i].free;
+    const FbVec2    normal = FbCurveNormal(curve, FbProblemOrientation(problem));
+    const PetscBool turns  = (PetscBool)(freedom == FB_FREE_SLIDE && problem->domain == FB_DOMAIN_ANNULUS);
+    const PetscReal mode   = freedom == FB_FREE_LEVEL ? 1
+                             : freedom == FB_FREE_Y   ? normal.y
+                             : turns                  ? FbCross(curve.value, normal) / FbNorm(curve.value)
+                                                      : normal.x;
+    const PetscReal weight = rule->points[i].weight;
+
+    scalar->force[i] = mode * weight * FbNorm(curve.first) / problem->depth *
+                       (edge->rule.collocated ? 1 : FbAxialWeight(problem, curve.value.y));
+    if (freedom == FB_FREE_LEVEL) scalar->on_top[i] = weight;
+    else
+      scalar->on_s[i] =
+          mode * weight * FbDot(FbMotionOf(motion, rule->first_group + i, &rulings[i]).value, normal) / problem->depth;
+    square += weight * mode * mode;
+  }
+  PetscCall(PetscFree(rulings));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &square, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
+  for (PetscInt i = 0; i < edge->layout->s_count && square > flat; i++) {
+    scalar->force[i] /= PetscSqrtReal(square);
+    scalar->on_s[i] /= PetscSqrtReal(square);
+  }
+  if (square > flat) PetscCall(FbScalarsAimThrough(scalars, edge->layout, k, x));
+  else FbClosureRelease(edge->layout, k, scalars);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbClosuresAnchor(const FbEdge *edge, const FbMotion *motion, Vec x, FbScalars *scalars)
+{
+  const FbProblem *problem = edge->patch->problem;
+
+  PetscFunctionBeginUser;
+  if (problem->constraints.count) PetscCall(ScaleConstraints(edge, scalars));
+  for (int freedom = 0, k = 0; freedom < FB_FREEDOMS && k < scalars->gauge_count; freedom++)
+    if (problem->freedoms[freedom]) PetscCall(Hold(edge, motion, freedom, x, scalars->first_gauge + k++, scalars));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbClosuresResidual(const FbEdge *edge, const FbScalars *scalars, PetscReal equations[], FbFault *fault)
+{
+  const FbProblem *problem = edge->patch->problem;
+  const FbLayout  *layout  = edge->layout;
+  PetscReal        integrals[FB_INTEGRALS], value;
+
+  PetscFunctionBeginUser;
+  if (problem->constraints.count) PetscCall(FbIntegralsFind(edge, integrals));
+  for (PetscInt k = 0, at = scalars->first_unknown; k < problem->constraints.count && layout->scalar_count; k++, at++) {
+    PetscCall(FbConstraintValue(problem, k, integrals, &value));
+    if (!isfinite(value)) FbFaultRecord(fault, FB_FAULT_VALUE, "-fb_constraint", (FbVec2){NAN, NAN});
+    equations[FbLayoutFirstScalar(layout) + at] = layout->scalar_weight * value / scalars->scalar[at].unit;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbEdge *edge, const FbMotion *motion, const FbScalars *scalars,
+                                   PetscReal gradients[])
+{
+  const FbProblem *problem = patch->problem;
+  PetscReal        integrals[FB_INTEGRALS], weights[FB_INTEGRALS];
+
+  PetscFunctionBeginUser;
+  if (problem->constraints.count) PetscCall(FbIntegralsFind(edge, integrals));
+  for (PetscInt k = 0, at = scalars->first_unknown; k < problem->constraints.count; k++, at++) {
+    PetscCall(FindWeights(problem, k, integrals, weights));
+    for (int l = 0; l < FB_INTEGRALS; l++) weights[l] /= scalars->scalar[at].unit;
+    PetscCall(FbIntegralsLinearize(patch, edge, motion, weights, gradients + at * FbLayoutFirstScalar(edge->layout)));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal FbClosuresForce(const FbScalars *scalars)
+{
+  PetscReal largest = 0;
+
+  for (PetscInt k = 0; k < scalars->gauge_count; k++)
+    largest = PetscMax(largest, PetscAbsReal(scalars->values[scalars->first_gauge + k]));
+  return largest;
+}

@@ -1,0 +1,23 @@
+/* The equations of the scalars that a problem brings itself: its constraints, and those that hold its freedoms still.
+ */
+#ifndef FB_SCHEME_CLOSURES_H
+#define FB_SCHEME_CLOSURES_H
+
+#include "scheme/edge_points.h"
+#include "scheme/scalars.h"
+
+/* Scales the constraints to the unpacked state, and holds each freedom where that has it. `x` is its vector. */
+PetscErrorCode FbClosuresAnchor(const FbEdge *edge, const FbMotion *motion, Vec x, FbScalars *scalars);
+
+/* Makes a force zero instead. */
+void FbClosureRelease(const FbLayout *layout, PetscInt k, FbScalars *scalars);
+
+/* Each sets the constraints' part of what the scalars' own function has filled. */
+PetscErrorCode FbClosuresResidual(const FbEdge *edge, const FbScalars *scalars, PetscReal equations[], FbFault *fault);
+PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbEdge *edge, const FbMotion *motion, const FbScalars *scalars,
+                                   PetscReal gradients[]);
+
+/* The largest force that holds a freedom, as a share of the terms that it joins. */
+PetscReal FbClosuresForce(const FbScalars *scalars);
+
+#endif

@@ -1,0 +1,16 @@
+/* The area, the volume and the discharges ∫ a ∂n u. That through a face with a value is the weak residual of the
+   functions on the face, which is far more accurate than the spline's own ∂n u. */
+#ifndef FB_SCHEME_INTEGRALS_H
+#define FB_SCHEME_INTEGRALS_H
+
+#include "scheme/edge_points.h"
+
+/* Of the unpacked state, on all ranks. NaN for those that the problem lacks. */
+PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscReal integrals[FB_INTEGRALS]);
+
+/* Sets the derivatives of Σ weights[k] integrals[k] by this rank's u, s and q. It changes the state for a while, so
+   `patch` must be the edge's own. */
+PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbEdge *edge, const FbMotion *motion,
+                                    const PetscReal weights[FB_INTEGRALS], PetscReal gradient[]);
+
+#endif

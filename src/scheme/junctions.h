@@ -1,0 +1,20 @@
+/* The equations at the ends of the free curve and at the kinks of its mesh. With tension, an angle that is not as it
+   should be is a curvature at one point. On a side with a value, u = h would only repeat that value, and gives way. */
+#ifndef FB_SCHEME_JUNCTIONS_H
+#define FB_SCHEME_JUNCTIONS_H
+
+#include "scheme/edge_points.h"
+
+/* Whether the curve's equation at an end is one on the curve's shape alone. */
+static inline PetscBool FbJunctionReplaces(const FbProblem *problem, PetscBool collocated, int end)
+{
+  if (FbProblemIsPeriodic(problem, 0) || problem->faces[0][end].pins) return PETSC_FALSE;
+  return FbProblemHasTension(problem) ? collocated
+                                      : (PetscBool)(FbProblemSeeps(problem, end) && problem->fields[FB_FREE_VALUE]);
+}
+
+/* Each adds to the edge's equations, or replaces some. */
+PetscErrorCode FbJunctionsResidual(const FbEdge *edge, PetscReal equations[], FbFault *fault);
+PetscErrorCode FbJunctionsLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion, FbFault *fault);
+
+#endif

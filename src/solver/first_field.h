@@ -1,0 +1,10 @@
+/* The state that a solve starts from, if it has only the problem's first guess of the curve. */
+#ifndef FB_SOLVER_FIRST_FIELD_H
+#define FB_SOLVER_FIRST_FIELD_H
+
+#include "scheme/system.h"
+
+/* FbStartFromData(), and where a balance reads the gradient of u, one linear solve for u with the curve held. */
+PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x);
+
+#endif

@@ -1,0 +1,207 @@
+/* A step in s comes from an operator on the curve, of the same order as the balance's Schur complement. A step in the
+   rest has s held: first u on the free curve, if that is given; then the rest of u; and last q, from the flux
+   condition. Each has the true residual of those before it. */
+#include "solver/schur.h"
+
+#include "solver/poisson.h"
+
+typedef struct {
+  FbJacobian  *jacobian;
+  FbPoisson    inside, harmonic; /* the second takes a flux to a value, for a balance of order 1 */
+  FbLineSolver curve, value, flux;
+  int          value_row; /* the equation u = h, or -1 */
+  PetscReal   *right, *change, *line;
+  FbWindow     s;
+} Schur;
+
+static PetscErrorCode Copy(const FbBand *band, FbBand *copy)
+{
+  return FbBandCombine(band, 0, NULL, band->half_width, copy);
+}
+
+/* On a side with a value, the last equation of u is given, and q has its own. */
+static int FluxRow(const FbSystem *system, PetscInt k)
+{
+  const FbSpace *space = &system->patch.space;
+  const PetscInt i     = space->own.start[0] + k;
+
+  return (i == 0 || i == space->axis[0].size - 1) && FbProblemHasValue(system->patch.problem, 0, i > 0) ? FB_EDGE_VALUE
+                                                                                                        : FB_EDGE_FLUX;
+}
+
+static PetscErrorCode CreateCurveSolvers(Schur *self, PetscReal shift)
+{
+  const FbSystem  *system          = self->jacobian->system;
+  const FbProblem *problem         = system->patch.problem;
+  const FbSpace   *space           = &system->patch.space;
+  const PetscBool  pins[2]         = {problem->faces[0][0].pins, problem->faces[0][1].pins},
+                  none[2]          = {PETSC_FALSE, PETSC_FALSE};
+  const PetscBool values[2]        = {FbProblemHasValue(problem, 0, 0), FbProblemHasValue(problem, 0, 1)};
+  const PetscInt  p                = system->method.degree;
+  FbBand(*blocks)[FB_EDGE_COLUMNS] = self->jacobian->edge.blocks;
+  FbBand band;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbBandCombine(&blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE], self->harmonic ? 0 : -shift,
+                          &blocks[FB_EDGE_CURVE][FB_EDGE_TRACE], p, &band));
+  PetscCall(FbCurveSolverCreate(space, pins, band, self->harmonic ? &blocks[FB_EDGE_FLUX][FB_EDGE_TRACE] : NULL,
+                                &self->curve));
+  if (self->value_row < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Copy(&blocks[self->value_row][FB_EDGE_TOP], &band));
+  PetscCall(FbCurveSolverCreate(space, values, band, NULL, &self->value));
+  if (!system->layout.has_q) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbBandCreate(system->layout.q_count, p, &band));
+  for (PetscInt k = 0; k < band.rows; k++)
+    PetscCall(
+        PetscArraycpy(FbBandRow(&band, k) - p, FbBandRow(&blocks[FluxRow(system, k)][FB_EDGE_Q], k) - p, 2 * p + 1));
+  PetscCall(FbCurveSolverCreate(space, none, band, NULL, &self->flux));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal accuracy, void **created,
+                             PetscInt *shift_count)
+{
+  const FbSystem  *system  = jacobian->system;
+  const FbProblem *problem = system->patch.problem;
+  const FbLayout  *layout  = &system->layout;
+  Schur           *self;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&self));
+  *created        = self;
+  self->jacobian  = jacobian;
+  self->value_row = problem->fields[FB_FLUX] ? -1 : layout->has_q ? FB_EDGE_VALUE : FB_EDGE_FLUX;
+  PetscCall(PetscMalloc3(FbLayoutFirstScalar(layout), &self->right, layout->u_count, &self->change, layout->s_count,
+                         &self->line));
+  PetscCall(FbWindowDuplicate(&system->motion.s, &self->s));
+
+  if (FbBalanceOrder(problem) == 1)
+    PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->harmonic));
+  if (self->harmonic && FbPoissonHasRipples(self->harmonic)) accuracy *= accuracy;
+  PetscCall(
+      FbPoissonCreate(jacobian, (FbTop){self->value_row < 0 ? FB_TOP_FLUX : FB_TOP_VALUE, 0}, accuracy, &self->inside));
+  *shift_count = FbPoissonShiftCount(self->inside);
+  PetscCall(CreateCurveSolvers(self, shift));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Destroy(void *context)
+{
+  Schur *self = context;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPoissonDestroy(&self->inside));
+  PetscCall(FbPoissonDestroy(&self->harmonic));
+  PetscCall(FbLineSolverDestroy(&self->curve));
+  PetscCall(FbLineSolverDestroy(&self->value));
+  PetscCall(FbLineSolverDestroy(&self->flux));
+  PetscCall(FbWindowDestroy(&self->s));
+  PetscCall(PetscFree3(self->right, self->change, self->line));
+  PetscCall(PetscFree(self));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* For order 1 the block FB_EDGE_SHAPE is a mass matrix, which gives (Λ + K / steepness) s times the depth. */
+static PetscErrorCode SolveForCurve(Schur *self, const PetscReal r[], PetscReal s[])
+{
+  const FbSystem *system = self->jacobian->system;
+  const FbLayout *layout = &system->layout;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(s, FbLayoutS(layout, r), layout->s_count));
+  FbGivenCombine(&system->given.s, system->patch.surface.space.own, NULL, 0, s);
+  PetscCall(FbCurveSolve(self->curve, s));
+  if (!self->harmonic) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscArrayzero(self->right, layout->u_count));
+  for (PetscInt k = 0; k < layout->s_count; k++)
+    self->right[FbLayoutTop(layout, k)] = -s[k] / system->patch.problem->depth;
+  PetscCall(FbPoissonApply(self->harmonic, self->right, self->change));
+  for (PetscInt k = 0; k < layout->s_count; k++) s[k] = self->change[FbLayoutTop(layout, k)];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The values are spread across the domain. As a spike they would have a flux of the order 1 / h, and the inexact solve
+   for the rest would leave a share of that. */
+static PetscErrorCode Lift(Schur *self, const PetscReal r[], PetscReal u[])
+{
+  const FbSystem *system   = self->jacobian->system;
+  const FbLayout *layout   = &system->layout;
+  const FbSpace  *space    = &system->patch.space;
+  const PetscBool grounded = FbProblemHasValue(system->patch.problem, 1, 0);
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] = r[FbEdgeRow(layout, self->value_row, k)];
+  FbCurveSubtract(&self->jacobian->edge.blocks[self->value_row][FB_EDGE_MOVE], &self->s, self->line);
+  PetscCall(FbCurveSolve(self->value, self->line));
+  PetscCall(FbWindowFill(&self->s, self->line));
+  for (PetscInt i = 0; i < space->own.count[0]; i++)
+    for (PetscInt j = 0; j < space->own.count[1]; j++)
+      *u++ = *FbWindowAt(&self->s, space->own.start[0] + i, 0) * (grounded ? space->greville[1].points[j].position : 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindResidual(Schur *self, const PetscReal r[], const PetscReal z[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbJacobianApply(self->jacobian, z, self->right));
+  for (PetscInt k = 0; k < FbLayoutFirstScalar(&self->jacobian->system->layout); k++)
+    self->right[k] = r[k] - self->right[k];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sets u and q, for the s in z. */
+static PetscErrorCode SolveForField(Schur *self, const PetscReal r[], PetscReal z[])
+{
+  const FbSystem *system = self->jacobian->system;
+  const FbLayout *layout = &system->layout;
+  PetscReal      *s = FbLayoutS(layout, z), *q = FbLayoutQ(layout, z);
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(z, layout->u_count));
+  PetscCall(PetscArrayzero(q, layout->q_count));
+  if (self->value_row >= 0) {
+    PetscCall(FbWindowFill(&self->s, s));
+    FbGivenClear(&system->given.s, &self->s);
+    PetscCall(Lift(self, r, z));
+  }
+  PetscCall(FbWindowFill(&self->s, s));
+  FbSystemCombineGiven(system, r, 0, z);
+  FbGivenAddRates(&system->given.u, system->patch.space.own, &self->s, 1, z);
+  PetscCall(FindResidual(self, r, z));
+  PetscCall(FbPoissonApply(self->inside, self->right, self->change));
+  for (PetscInt k = 0; k < layout->u_count; k++) z[k] += self->change[k];
+  if (!layout->has_q) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindResidual(self, r, z));
+  for (PetscInt k = 0; k < layout->q_count; k++) q[k] = self->right[FbEdgeRow(layout, FluxRow(system, k), k)];
+  PetscCall(FbCurveSolve(self->flux, q));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Standing waves magnify what the field does to the balance, so with those the field comes both first and last. */
+static PetscErrorCode Apply(void *context, const PetscReal r[], PetscReal z[])
+{
+  Schur          *self   = context;
+  const FbLayout *layout = &self->jacobian->system->layout;
+  const PetscBool twice  = (PetscBool)(self->harmonic && FbPoissonHasRipples(self->harmonic));
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < FbLayoutLocalSize(layout); k++) z[k] = k < FbLayoutFirstScalar(layout) ? 0 : r[k];
+  if (twice) PetscCall(SolveForField(self, r, z));
+  if (twice) PetscCall(FindResidual(self, r, z));
+  PetscCall(SolveForCurve(self, twice ? self->right : r, FbLayoutS(layout, z)));
+  PetscCall(SolveForField(self, r, z));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ApplyToField(void *context, const PetscReal r[], PetscReal z[])
+{
+  Schur *self = context;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(z, FbLayoutLocalSize(&self->jacobian->system->layout)));
+  PetscCall(SolveForField(self, r, z));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const FbElimination FbFieldElimination = {"a separable operator", Create, ApplyToField, Destroy};
+const FbElimination FbSchurElimination = {"block Gauss-Seidel with a separable operator", Create, Apply, Destroy};

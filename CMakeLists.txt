@@ -45,6 +45,7 @@ add_executable(freebound_program src/cli/main.c)
 set_target_properties(freebound_program PROPERTIES OUTPUT_NAME freebound)
 target_link_libraries(freebound_program PRIVATE freebound_internal)
 
+include(scripts/cmake/Python.cmake)
 include(scripts/cmake/Install.cmake)
 
 if(FREEBOUND_TESTS)

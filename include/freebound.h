@@ -1,4 +1,4 @@
-/* Freebound: find a curve Γ and a function u with
+/* Freebound: find a curve or a surface Γ and a function u with
 
      -div(a ∇u) = f in Ω,   u or ∂n u given on the fixed boundary,   and on Γ two of u = h, ∂n u = g and F = 0.
 
@@ -40,7 +40,11 @@ typedef enum {
   FB_LEFT_VALUE,
   FB_LEFT_FLUX,
   FB_RIGHT_VALUE,
-  FB_RIGHT_FLUX
+  FB_RIGHT_FLUX,
+  FB_FRONT_VALUE, /* these four in three dimensions */
+  FB_FRONT_FLUX,
+  FB_BACK_VALUE,
+  FB_BACK_FLUX
 } FbDatum;
 
 /* Fills value[0..n). Not collective. A curve gets x or theta in x, and y = NULL; u is NULL for a datum that cannot
@@ -75,6 +79,9 @@ typedef enum {
 /* Is called on every rank. The text is for people, and may change between releases. Pass over unknown kinds. */
 typedef PetscErrorCode FbMonitor(FbNews kind, const char text[], void *context);
 
+/* Is called on every rank between the iterations of a solve. Returns nonzero to abort it. */
+typedef int FbAbortTest(void *context);
+
 /* What an option's value is. Later releases may add kinds. */
 typedef enum {
   FB_OPTION_UNKNOWN, /* there is no such option */
@@ -101,6 +108,12 @@ PetscErrorCode FbSolverDefine(FbSolver solver, const char name[], const char for
 PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme);
 PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across);
 
+/* Three dimensions, as -fb_width: a strip becomes a layer with z up, and an annulus a tube. The sides are the front and
+   the back. A width of zero goes back to the plane. A solid takes the second kind of mesh, and no FbCallback. */
+PetscErrorCode FbSolverSetWidth(FbSolver solver, PetscReal width, FbSides sides);
+PetscErrorCode FbSolverSetSolidMesh(FbSolver solver, PetscInt degree, PetscInt elements_along,
+                                    PetscInt elements_lateral, PetscInt elements_across);
+
 /* A callback whose arguments are any variables of that datum's formulas, or definitions: "y, flux, curvature, p". */
 PetscErrorCode FbSolverSetFunction(FbSolver solver, FbDatum datum, const char arguments[], FbFunction *function,
                                    void *context);
@@ -116,9 +129,12 @@ PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char p
 PetscErrorCode FbSolverSetTolerance(FbSolver solver, PetscReal tolerance, PetscInt max_unknowns);
 
 /* A steady wave as long as the strip, in place of the data. The vorticity is a formula in u, or NULL. A height of zero
-   goes back to the data. */
+   goes back to the data. The depth may be INFINITY. After this, FbSolverSetOption() takes every -fb_wave_ option. */
 PetscErrorCode FbSolverSetWave(FbSolver solver, PetscReal height, PetscReal depth, PetscReal gravity,
                                const char vorticity[]);
+
+/* A wave's tolerance in wavelengths, which a period leaves unknown; a solitary wave's is in depths. Zero for none. */
+PetscErrorCode FbSolverSetWaveTolerance(FbSolver solver, PetscReal tolerance);
 
 /* Follows the solution as a definition moves toward `to`. A NULL name goes back to one solve. */
 PetscErrorCode FbSolverSetBranch(FbSolver solver, const char name[], PetscReal to);
@@ -136,6 +152,9 @@ PetscErrorCode FbSolverSetStart(FbSolver solver, const char path[]);
 /* Without a monitor, warnings are dropped. */
 PetscErrorCode FbSolverSetMonitor(FbSolver solver, FbMonitor *monitor, void *context);
 
+/* If the test says so on any rank, the solve ends on all of them without converging, and so does a study. */
+PetscErrorCode FbSolverSetAbortTest(FbSolver solver, FbAbortTest *test, void *context);
+
 /* With the prefix "a_", the solver reads -a_fb_flux, -a_snes_monitor and so on. */
 PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[]);
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver);
@@ -149,7 +168,7 @@ PetscErrorCode FbSolverSolve(FbSolver solver);
 /* `reason` may be NULL. It says why the solve ended, and lasts until the next one. */
 PetscErrorCode FbSolverGetConverged(FbSolver solver, PetscBool *converged, const char *reason[]);
 
-/* Points of the free curve, which t runs along from 0 to 1. Not collective. */
+/* In the plane: points of the free curve, which t runs along from 0 to 1. Not collective. */
 PetscErrorCode FbSolverEvaluateCurve(FbSolver solver, PetscInt n, const PetscReal t[], PetscReal x[], PetscReal y[]);
 
 /* u at points, which may differ from rank to rank; NaN outside the domain. */
@@ -159,6 +178,24 @@ PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const Petsc
 /* The same for its gradient. */
 PetscErrorCode FbSolverEvaluateGradient(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
                                         PetscReal ux[], PetscReal uy[]);
+
+/* In a solid: points of the free surface, where s runs along as t does on a curve, and t over the width from 0 to 1;
+   and u with its gradient, NaN outside the domain. The points may differ from rank to rank. Any of u, ux, uy and uz may
+   be NULL. */
+PetscErrorCode FbSolverEvaluateSurface(FbSolver solver, PetscInt n, const PetscReal s[], const PetscReal t[],
+                                       PetscReal x[], PetscReal y[], PetscReal z[]);
+PetscErrorCode FbSolverEvaluateField(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
+                                     const PetscReal z[], PetscReal u[], PetscReal ux[], PetscReal uy[],
+                                     PetscReal uz[]);
+
+/* The flow of a wave in the fixed frame, as -fb_view_probes has it. The height is y in the plane, where z may be NULL,
+   and z under a short-crested wave. The velocity and the local acceleration have 2 components to a point, or 3, side by
+   side. They and the pressure over the density are NaN outside the water, and the elevation is NaN at an overhang. Any
+   output may be NULL; so may t, for 0, and the height if only the elevation is wanted. The points may differ from rank
+   to rank. */
+PetscErrorCode FbSolverEvaluateWave(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
+                                    const PetscReal z[], const PetscReal t[], PetscReal elevation[],
+                                    PetscReal velocity[], PetscReal acceleration[], PetscReal pressure[]);
 
 PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer);
 
@@ -174,6 +211,9 @@ PetscErrorCode FbSolverGetResult(FbSolver solver, FbResult *result);
 PetscErrorCode FbResultGetCount(FbResult result, const char field[], PetscInt *count);
 PetscErrorCode FbResultGetReal(FbResult result, const char field[], PetscInt index, PetscReal *value);
 PetscErrorCode FbResultGetText(FbResult result, const char field[], PetscInt index, const char *text[]);
+
+/* The whole run as the report has it. As snprintf(): `length` gets that of the full text, and `size` may be 0. */
+PetscErrorCode FbResultGetJson(FbResult result, size_t size, char text[], size_t *length);
 
 /* The solver must outlive the study, which changes its scheme and mesh, and takes over its results. */
 PetscErrorCode FbStudyCreate(FbSolver solver, FbStudy *study);
@@ -216,6 +256,11 @@ PetscErrorCode FbOptionGetLimits(const char name[], PetscInt *least, PetscInt *g
 /* The fields are "argument", "default", "alone", "help", "group" and "reader", as docs/library.md explains. One that
    the option lacks is NULL. */
 PetscErrorCode FbOptionGetText(const char name[], const char field[], const char *text[]);
+
+/* The index of an option that needs or contradicts another, with a message; or -1. Choices are in lower case, and flags
+   are "true" or "false". */
+PetscErrorCode FbOptionFindConflict(int count, const char *const names[], const char *const values[], int *culprit,
+                                    size_t size, char message[]);
 
 /* The option that a mistyped name, with or without its "-fb_", was probably meant to be, or NULL. */
 PetscErrorCode FbOptionSuggest(const char typed[], const char *name[]);

@@ -67,9 +67,9 @@ configure() {
   cmake -S "$root" -B "$folder" "$@" >"$folder/configure.log" || fail "The build could not be configured."
 }
 
-# compile FOLDER [TARGET]: shows only the complaints, about all files at once, and keeps the rest in FOLDER/build.log.
+# compile FOLDER [TARGET]...: shows only the complaints, about all files at once, and keeps the rest in FOLDER/build.log.
 compile() {
-  MAKEFLAGS=k cmake --build "$1" --parallel "$jobs" --target "${2:-all}" >"$1/build.log" && return
+  MAKEFLAGS=k cmake --build "$1" --parallel "$jobs" --target "${2:-all}" "${@:3}" >"$1/build.log" && return
   grep -E -A 6 '(error|warning):|undefined reference' "$1/build.log" >&2 # Ninja reports on standard output.
   return 1
 }

@@ -82,6 +82,7 @@ function(freebound_check_petsc)
   elseif(FREEBOUND_INT64 AND NOT settings MATCHES "PETSC_USE_64BIT_INDICES ")
     message(FATAL_ERROR "${petsc} has 32-bit indices, but FREEBOUND_INT64 is on. ${advice}")
   endif()
+  set(FB_PETSC_SETTINGS "${settings}" PARENT_SCOPE)
 endfunction()
 
 if(FREEBOUND_INT64)

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Iterator
 
-from .measure import BUILD, SCHEMES, Words, output, table, test3, yardstick
+from .measure import BUILD, PROGRAM, SCHEMES, Words, output, table, test3, yardstick
 
 # Flops and bytes of memory traffic for a cubic unknown at 512², counted from the loops. The source is not counted.
 # The preconditioner makes 13 sweeps, each with 28 flops and three passes over an array, and seven more passes.
@@ -19,7 +19,7 @@ def describe() -> None:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
     print(f"\n{model.group(1) if model else 'Unknown processor'}, {os.cpu_count()} cores")
-    print(output([BUILD / "freebound", "-version"]).strip())
+    print(output([PROGRAM, "-version"]).strip())
     print(f"One yardstick is {1000 * yardstick():.1f} ms")
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Iterable, Sequence
 
 BUILD = Path(os.environ["FREEBOUND_BUILD_DIR"])
+PROGRAM = BUILD / "freebound"
 OPTIONS = Path(__file__).resolve().parents[2] / "options"
 SCHEMES = {"Galerkin": "coupled", "collocation": "collocation"}
 
@@ -48,17 +49,17 @@ class Solve:
         return float(self.run["seconds"])
 
 
-def solve(words: Words, ranks: int = 1, launcher_words: Words = ()) -> Solve:
+def solve(words: Words, ranks: int = 1, launcher_words: Words = (), program: Path = PROGRAM) -> Solve:
     with tempfile.TemporaryDirectory() as name:
         report, peaks = Path(name, "report.json"), Path(name, "peaks")
         output([os.environ["MPIEXEC"], "-n", ranks, *launcher_words, sys.executable, "-c", WATCH, peaks,
-                BUILD / "freebound", *words, "-fb_report", report])
+                program, *words, "-fb_report", report])
         return Solve(json.loads(report.read_text())["runs"][0], 1024 * max(map(int, peaks.read_text().split())))
 
 
-def fastest(words: Words, ranks: int = 1, repeats: int = 5) -> Solve:
+def fastest(words: Words, ranks: int = 1, repeats: int = 5, program: Path = PROGRAM) -> Solve:
     """Other work on the machine can only add time, to a solve and to the yardstick alike."""
-    return min((solve(words, ranks) for _ in range(repeats)), key=lambda one: one.seconds)
+    return min((solve(words, ranks, program=program) for _ in range(repeats)), key=lambda one: one.seconds)
 
 
 def yardstick() -> float:

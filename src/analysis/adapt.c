@@ -28,12 +28,13 @@ static PetscErrorCode FindLoss(const FbSpace *space, const FbSpace *coarser, con
 }
 
 /* The energy of the loss along axis d in one row, at each of its coefficients. It grows as an element narrows. */
-static void WeighRow(const FbPatch *patch, int d, const FbRuling *ruling, PetscReal width, const PetscReal loss[],
+static void WeighRow(const FbPatch *patch, int d, const FbRuling *ruling, FbBasePoint at, const PetscReal loss[],
                      PetscReal energies[])
 {
-  const FbRule *across = &patch->space.greville[1];
-  FbLineArray   eta;
-  FbFrames      frames;
+  const FbRule   *across = &patch->space.greville[FB_ACROSS];
+  const PetscReal width  = at.on[FB_LATERAL]->weight * patch->problem->stack.width;
+  FbLineArray     eta;
+  FbFrames        frames;
 
   for (PetscInt first = 0; first < across->count; first += FB_TILE_POINTS) {
     const PetscInt count = PetscMin(across->count - first, FB_TILE_POINTS);
@@ -43,63 +44,87 @@ static void WeighRow(const FbPatch *patch, int d, const FbRuling *ruling, PetscR
 
     for (PetscInt k = 0, j = first; k < count; k++, j++) {
       const FbMetric  metric = FbMetricAt(map, k);
-      const PetscReal ratio  = across->points[j].weight / width;
-      const PetscReal aspect = (d ? metric.xixi / ratio : metric.etaeta * ratio) / PetscAbsReal(metric.J);
+      const PetscReal ratio  = across->points[j].weight / at.on[FB_ALONG]->weight;
+      const PetscReal aspect =
+          d == FB_LATERAL ? PetscSqrtReal(metric.etaeta) * across->points[j].weight / width
+                          : (d == FB_ACROSS ? metric.xixi / ratio : metric.etaeta * ratio) / PetscAbsReal(metric.J);
 
       energies[j] = stiffness * (1 + aspect) * PetscSqr(loss[j] / patch->problem->value_scale);
     }
   }
 }
 
-/* What the losses inside the domain do to the free curve, at each of this rank's indices along axis d. Collocation
-   feels them in full, and so does any scheme those of the given values, and those just beneath the free curve, where
-   narrow elements along it pick them up. */
+/* The losses on one axis add up along another, as in a plane. Along the third, the greatest counts. */
+static int SummedAxis(int d)
+{
+  return d == FB_ACROSS ? FB_ALONG : FB_ACROSS;
+}
+
+/* The indices of this rank's lines along that other axis. */
+static FbBox LinesOf(const FbSpace *space, int d)
+{
+  FbBox box = space->own;
+
+  box.start[SummedAxis(d)] = 0;
+  box.count[SummedAxis(d)] = 1;
+  return box;
+}
+
+/* What the losses inside the domain do to the free boundary, on each of those lines. Collocation feels them in full,
+   and so does any scheme those of the given values, and those just beneath the free boundary, where narrow elements
+   along it pick them up. */
 static PetscErrorCode AddInside(const FbSystem *system, int d, const PetscReal loss[], PetscReal effects[])
 {
-  const FbPatch *patch = &system->patch;
-  const FbRule  *along = &patch->space.greville[0];
-  const FbBox    own   = patch->space.own;
-  FbRuling      *rulings;
-  PetscReal     *energies;
+  const FbPatch  *patch = &system->patch;
+  const FbRule   *rules = patch->space.greville;
+  const FbBox     own   = patch->space.own;
+  const PetscInt  row   = own.count[FB_ACROSS];
+  const FbRuling *ruling;
+  FbRulings       rulings;
+  PetscReal      *energies;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(along->count, &rulings, own.count[1], &energies));
-  PetscCall(FbPatchRulings(patch, along, rulings, NULL));
-  for (PetscInt i = 0; i < own.count[0]; i++, loss += own.count[1]) {
-    WeighRow(patch, d, &rulings[i], along->points[i].weight, loss, energies);
-    for (PetscInt j = 0; j < own.count[1]; j++) {
+  PetscCall(PetscMalloc1(row, &energies));
+  PetscCall(FbRulingsCreate(patch, rules, &rulings));
+  for (PetscInt i = 0; i < FbBaseCount(rules) && row; i++, loss += row) {
+    PetscCall(FbRulingsGet(&rulings, i, NULL, &ruling));
+    WeighRow(patch, d, ruling, FbBaseAt(rules, i), loss, energies);
+    for (PetscInt j = 0; j < row; j++) {
       const PetscReal direct = patch->problem->depth * loss[j] / patch->problem->value_scale;
-      const PetscBool acts   = (PetscBool)(d ? own.start[1] + j >= patch->space.axis[1].size - 2 * system->method.degree
-                                             : own.start[1] + j == 0);
-      PetscReal      *effect = &effects[d ? j : i];
+      const PetscInt  level  = own.start[FB_ACROSS] + j;
+      const PetscBool acts =
+          (PetscBool)(d == FB_ACROSS ? level >= patch->space.axis[FB_ACROSS].size - 2 * system->method.degree
+                                     : level == 0);
+      PetscReal *effect = &effects[d == FB_ACROSS ? i % own.count[FB_LATERAL] * row + j : i];
 
       if (FbSystemIsCollocated(system)) *effect = PetscMax(*effect, direct);
       else *effect += patch->problem->depth * energies[j] + (acts ? direct : 0);
     }
   }
-  PetscCall(PetscFree2(rulings, energies));
+  PetscCall(FbRulingsDestroy(&rulings));
+  PetscCall(PetscFree(energies));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The effect of halving axis d, at each of this rank's indices along it. */
+/* The effect of halving axis d, on each of those lines. */
 static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effects[])
 {
   const FbPatch  *patch = &system->patch;
   const FbMethod  half  = FbMethodHalved(system->method, d, 1);
   const PetscReal depth = patch->problem->depth;
-  FbAxis          axis[2];
+  FbAxis          axis[FB_MAX_AXES];
   FbSpace         coarser;
   PetscReal      *loss;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 2; k++) PetscCall(FbMethodCreateAxis(&half, patch->problem, k, &axis[k]));
-  PetscCall(FbSpaceCreate(patch->space.comm, 2, axis, &coarser));
+  for (int k = 0; k < FB_MAX_AXES; k++) PetscCall(FbMethodCreateAxis(&half, patch->problem, k, &axis[k]));
+  PetscCall(FbSpaceCreate(patch->space.comm, FB_MAX_AXES, axis, &coarser));
   PetscCall(PetscMalloc1(system->layout.u_count, &loss));
   PetscCall(FindLoss(&patch->space, &coarser, &patch->u, loss));
   PetscCall(AddInside(system, d, loss, effects));
-  const FbSpace surface = FbSpaceFace(&coarser, 1, 1);
+  const FbSpace surface = FbSpaceFace(&coarser, FB_ACROSS, 1);
 
-  for (int c = 0; c < 2 && d == 0; c++) {
+  for (int c = 0; c < 2 && d != FB_ACROSS; c++) {
     const PetscReal length = c == FB_ABSCISSA && FbSurfaceIsPolar(&patch->surface, patch->problem) ? depth : 1;
 
     PetscCall(FindLoss(&patch->surface.space, &surface, &patch->surface.coordinates[c], loss));
@@ -110,19 +135,24 @@ static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effect
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The largest in each stretch. The ranks that share an index each have a part of its effect. */
+/* The largest in each stretch. The ranks that share a line each have a part of its effect. */
 static PetscErrorCode FindNeeds(const FbSystem *system, int d, const FbKnots *knots, PetscReal needs[])
 {
-  const FbRule *greville = &system->patch.space.greville[d];
-  PetscReal    *losses;
+  const FbRule  *greville = &system->patch.space.greville[d];
+  const FbBox    lines    = LinesOf(&system->patch.space, d);
+  const PetscInt count    = FbBoxSize(lines, 0, FB_MAX_AXES);
+  PetscInt       index[FB_MAX_AXES];
+  PetscReal     *losses;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(greville->count, &losses));
+  PetscCall(PetscCalloc1(count, &losses));
   PetscCall(FindLosses(system, d, losses));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, losses, (PetscMPIInt)greville->count, MPIU_REAL,
-                             FbSystemIsCollocated(system) ? MPI_MAX : MPI_SUM, system->patch.space.line_comm[1 - d]));
-  for (PetscInt k = 0; k < greville->count; k++) {
-    const PetscInt at = FbKnotsLocate(knots, greville->points[k].position);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, losses, (PetscMPIInt)count, MPIU_REAL,
+                             FbSystemIsCollocated(system) ? MPI_MAX : MPI_SUM,
+                             system->patch.space.line_comm[SummedAxis(d)]));
+  for (PetscInt k = 0; k < count; k++) {
+    FbBoxIndex(lines, FB_MAX_AXES, k, index);
+    const PetscInt at = FbKnotsLocate(knots, greville->points[index[d] - lines.start[d]].position);
 
     needs[at] = PetscMax(needs[at], losses[k]);
   }
@@ -156,12 +186,13 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
                   anywhere  = (PetscBool)(blind && PetscIsNanReal(spot->position));
   const PetscReal excess =
       PetscMax(FbEstimateWorst(estimate) / (aim * tolerance), estimate->resolved ? 0 : ldexp(1, (int)order));
-  PetscReal *needs[2], greatest[2];
-  FbKnots   *knots[2];
+  PetscReal *needs[FB_MAX_AXES] = {NULL}, greatest[FB_MAX_AXES] = {0};
+  FbKnots   *knots[FB_MAX_AXES] = {NULL};
 
   PetscFunctionBeginUser;
   *next = *method;
-  for (int d = 0; d < 2; d++) {
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    if (!method->elements[d]) continue;
     PetscCall(FbStoreAddKnots(store, &knots[d]));
     if (method->knots[d]) PetscCall(FbKnotsSplit(method->knots[d], method->halvings[d], FB_LEAST_IN_STRETCH, knots[d]));
     else
@@ -171,9 +202,10 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
     PetscCall(FindNeeds(system, d, knots[d], needs[d]));
     greatest[d] = Largest(knots[d]->count, needs[d]);
   }
-  const PetscReal scale = excess / Largest(2, greatest);
+  const PetscReal scale = excess / Largest(FB_MAX_AXES, greatest);
 
-  for (int d = 0; d < 2; d++) {
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    if (!knots[d]) continue;
     if (anywhere || FbSystemIsCollocated(system))
       *next = FbMethodHalved(*next, d,
                              blind ? -1
@@ -183,7 +215,7 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
     else {
       for (PetscInt k = 0; k < knots[d]->count && !blind; k++)
         knots[d]->stretches[k].elements *= PartsFor(scale * needs[d][k], order);
-      if (blind && d == 0)
+      if (blind && d == spot->axis)
         knots[d]->stretches[FbKnotsLocate(knots[d], spot->position)].elements *= MOST_PARTS * MOST_PARTS;
       next->knots[d]    = knots[d];
       next->halvings[d] = 0;
@@ -191,8 +223,8 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
     }
     PetscCall(PetscFree(needs[d]));
   }
-  PetscCall(FbInfo("The error is %g times the aim, and the axes lose %g and %g: going on with %" PetscInt_FMT
-                   " x %" PetscInt_FMT " elements\n",
-                   (double)excess, (double)greatest[0], (double)greatest[1], next->elements[0], next->elements[1]));
+  PetscCall(FbInfo("The error is %g times the aim, and the axes lose %g, %g and %g: going on with %s elements\n",
+                   (double)excess, (double)greatest[FB_ALONG], (double)greatest[FB_LATERAL],
+                   (double)greatest[FB_ACROSS], FbMeshDescribe(next->elements, " x ").text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

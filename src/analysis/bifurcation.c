@@ -50,7 +50,7 @@ static PetscInt CountZeros(const FbBranch *branch, const FbNode *node)
 {
   PetscInt zeros = 0;
 
-  for (PetscInt k = 0; k < node->count; k++) zeros += Nearness(branch, node, k) < singular;
+  for (PetscInt k = 0; k < node->count; k++) zeros += isless(Nearness(branch, node, k), singular);
   return zeros;
 }
 
@@ -106,7 +106,7 @@ static void Classify(const FbBranch *branch, const FbNode *a, const FbNode *b, c
   symptoms->index      = Vanishing(symptoms, point);
   symptoms->event.kind = symptoms->crosses && (symptoms->turns || beyond) ? FB_EVENT_FOLD : FB_EVENT_BRANCH_POINT;
   if (symptoms->crosses) symptoms->event.multiplicity = PetscAbsInt(a->negatives - b->negatives);
-  else symptoms->event.multiplicity = CountZeros(branch, point) + (point->slides ? 1 : 0);
+  else symptoms->event.multiplicity = CountZeros(branch, point) + point->slides;
 }
 
 PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNode *b, FbSymptoms *symptoms,
@@ -137,45 +137,73 @@ PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The mode to leave along, whatever the eigensolver chose: it rises at the start of the curve. Of a double mode it is
-   the one that is level there, as the mesh is symmetric about that point or, for clustered points, just after it. */
-static PetscErrorCode ChooseMode(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbNode modes[2])
+/* A node's s at the start of the base, about which the mesh is symmetric; for clustered points that is just after it.
+   Along an axis whose side holds the edge, the slope tells instead. */
+static PetscErrorCode FindRise(const FbBranch *branch, const FbNode *node, PetscReal *rise)
 {
-  const FbSystem *system = branch->newton->system;
-  const FbSite    start  = {0, FbSystemIsCollocated(system) ? 0.5 : 0};
-  const int       rise   = system->patch.problem->faces[0][0].pins ? 1 : 0; /* the slope tells, where the end is held */
-  const PetscBool is_double = (PetscBool)(symptoms.event.multiplicity > 1);
-  PetscReal       jets[2][3], weights[2] = {1, 0}, *s;
+  const FbSystem  *system = branch->newton->system;
+  const FbSpace   *space  = &system->patch.space;
+  const FbSite     start  = {0, FbSystemIsCollocated(system) ? 0.5 : 0};
+  const PetscReal *local;
+  FbBasis          bases[2];
+  const PetscReal *weights[2];
 
   PetscFunctionBeginUser;
-  PetscCall(FbBranchScrutinize(branch, point, symptoms.index, is_double ? 2 : 1, modes));
-  PetscCall(PetscMalloc1(system->patch.space.axis[0].size, &s));
-  for (int k = 0; k < 2; k++) {
-    PetscCall(FbNodeGatherS(branch, &modes[k], s));
-    FbAxisEvaluate(&system->patch.space.axis[0], start, s, jets[k]);
+  *rise = 0;
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    FbAxisBasis(&space->axis[d], start, bases[d]);
+    weights[d] = bases[d][system->patch.problem->faces[d][0].pins ? 1 : 0];
   }
-  PetscCall(PetscFree(s));
-  if (is_double && (jets[0][1] != 0 || jets[1][1] != 0)) {
-    weights[0] = jets[1][1];
-    weights[1] = -jets[0][1];
-  }
-  const PetscReal sign = weights[0] * jets[0][rise] + weights[1] * jets[1][rise] < 0 ? -1 : 1;
+  PetscCall(VecGetArrayRead(node->x, &local));
+  for (PetscInt a = 0; a <= space->axis[FB_ALONG].degree && system->layout.s_count; a++)
+    for (PetscInt b = 0; b <= space->axis[FB_LATERAL].degree; b++) {
+      const PetscInt place = FbBasePlace(space->own, a % space->axis[FB_ALONG].size, b % space->axis[FB_LATERAL].size);
 
-  PetscCall(VecAXPBY(modes[0].x, sign * weights[1], sign * weights[0], modes[1].x));
+      if (place >= 0) *rise += weights[FB_ALONG][a] * weights[FB_LATERAL][b] * local[system->layout.u_count + place];
+    }
+  PetscCall(VecRestoreArrayRead(node->x, &local));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, rise, 1, MPIU_REAL, MPI_SUM, space->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The mode to leave along, whatever the eigensolver chose: of all with the same size, the one that rises most at the
+   start. It has every symmetry that keeps that point, and is the sum of orthonormal modes, each times its rise. */
+static PetscErrorCode ChooseMode(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbNode *chosen)
+{
+  const PetscInt count = PetscMax(symptoms.event.multiplicity, 1);
+  FbNode        *modes;
+  PetscReal      shared, size, rise;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(count, &modes));
+  for (PetscInt k = 0; k < count; k++) PetscCall(FbNodeCreate(branch, &modes[k]));
+  PetscCall(FbBranchScrutinize(branch, point, symptoms.index, count, modes));
+  for (PetscInt k = 0; k < count; k++) {
+    for (PetscInt l = 0; l < k; l++) {
+      PetscCall(FbNodeDot(branch, &modes[k], &modes[l], &shared));
+      PetscCall(VecAXPY(modes[k].x, -shared, modes[l].x));
+    }
+    PetscCall(FbNodeNormalize(branch, &modes[k], &size));
+    PetscCall(FindRise(branch, &modes[k], &rise));
+    PetscCall(VecAXPY(chosen->x, rise, modes[k].x));
+  }
+  PetscCall(FbNodeNormalize(branch, chosen, &size));
+  if (size == 0) PetscCall(VecCopy(modes[0].x, chosen->x));
+  for (PetscInt k = 0; k < count; k++) PetscCall(FbNodeDestroy(&modes[k]));
+  PetscCall(PetscFree(modes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The unit direction across the old branch. On the side branch of a pitchfork the mode is that branch's own tangent,
    and the other one runs along the parameter. */
 static PetscErrorCode ChooseDirection(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbSwitch how,
-                                      FbNode modes[2], PetscBool *exists)
+                                      FbNode *direction, PetscBool *exists)
 {
-  FbNode   *direction = &modes[0];
   PetscReal along_old, size;
 
   PetscFunctionBeginUser;
   if (symptoms.crosses) {
-    PetscCall(ChooseMode(branch, point, symptoms, modes));
+    PetscCall(ChooseMode(branch, point, symptoms, direction));
     PetscCall(FbNodeDot(branch, direction, how.old, &along_old));
     PetscCall(VecAXPY(direction->x, -along_old, how.old->x));
   } else PetscCall(FbNodeSetScalar(branch, how.toward, direction));
@@ -212,19 +240,19 @@ static PetscErrorCode IsOffOldBranch(const FbBranch *branch, const FbNode *point
 PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, FbSymptoms symptoms, FbSwitch how, FbNode *to,
                               PetscBool *switched)
 {
-  FbNode    modes[2], *direction = &modes[0];
+  FbNode    direction;
   PetscBool exists = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 2; k++) PetscCall(FbNodeCreate(branch, &modes[k]));
-  PetscCall(ChooseDirection(branch, point, symptoms, how, modes, &exists));
+  PetscCall(FbNodeCreate(branch, &direction));
+  PetscCall(ChooseDirection(branch, point, symptoms, how, &direction, &exists));
   *switched = PETSC_FALSE;
   for (int k = 0; k < MOST_HALVINGS && exists && !*switched; k++, how.length /= 2) {
     PetscCall(FbInfo("Trying a step of %g onto the other branch\n", (double)how.length));
-    PetscCall(FbBranchStep(branch, point, direction, how.length, direction, to));
+    PetscCall(FbBranchStep(branch, point, &direction, how.length, &direction, to));
     if (branch->newton->converged) PetscCall(IsOffOldBranch(branch, point, symptoms, how, to, switched));
   }
-  if (*switched) PetscCall(FbBranchFindSlope(branch, direction, to));
-  for (int k = 0; k < 2; k++) PetscCall(FbNodeDestroy(&modes[k]));
+  if (*switched) PetscCall(FbBranchFindSlope(branch, &direction, to));
+  PetscCall(FbNodeDestroy(&direction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

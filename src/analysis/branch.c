@@ -6,6 +6,12 @@
 /* Tolerances of the eigensolver: for the signs of the eigenvalues, and for the search for a zero. */
 static const PetscReal for_signs = 3e-5, for_zeros = 1e-8;
 
+/* Without events, a point only has to start the next solve. */
+static const PetscReal rough = 1e-2;
+
+/* The eigenvalues that are sought beyond the negative ones: as many as may cross zero together, and the slides. */
+enum { SPARE = 3, SPARE_IN_SOLID = 6 };
+
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node)
 {
   PetscFunctionBeginUser;
@@ -82,25 +88,13 @@ PetscErrorCode FbNodeDot(const FbBranch *branch, const FbNode *a, const FbNode *
   PetscCall(VecRestoreArrayRead(b->x, &other));
   PetscCall(VecRestoreArrayRead(a->x, &one));
   PetscCallMPI(MPI_Allreduce(&sum, dot, 1, MPIU_REAL, MPI_SUM, layout->comm));
-  *dot += a->scalar * b->scalar;
+  *dot = branch->weight * *dot + a->scalar * b->scalar;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscReal FbNodeParameter(const FbBranch *branch, const FbNode *node)
 {
   return branch->newton->system->scalars.scalar[0].scale * node->scalar;
-}
-
-PetscErrorCode FbNodeGatherS(const FbBranch *branch, const FbNode *node, PetscReal s[])
-{
-  const FbSystem  *system = branch->newton->system;
-  const PetscReal *local;
-
-  PetscFunctionBeginUser;
-  PetscCall(VecGetArrayRead(node->x, &local));
-  PetscCall(FbCurveGatherArray(&system->patch.surface.space, FbLayoutS(&system->layout, local), s));
-  PetscCall(VecRestoreArrayRead(node->x, &local));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbNodeNormalize(const FbBranch *branch, FbNode *direction, PetscReal *length)
@@ -124,8 +118,9 @@ PetscErrorCode FbNodeChord(const FbBranch *branch, const FbNode *from, const FbN
 }
 
 /* The parameter's equation: the solution stays in the plane through the solver's x that has this normal. */
-static PetscErrorCode SetPlane(FbNewton *newton, const FbNode *normal)
+static PetscErrorCode SetPlane(const FbBranch *branch, const FbNode *normal)
 {
+  FbNewton        *newton = branch->newton;
   FbSystem        *system = newton->system;
   FbScalar        *plane  = &system->scalars.scalar[0];
   const PetscReal *local  = NULL;
@@ -133,7 +128,9 @@ static PetscErrorCode SetPlane(FbNewton *newton, const FbNode *normal)
   PetscFunctionBeginUser;
   if (normal) PetscCall(VecGetArrayRead(normal->x, &local));
   for (PetscInt k = 0; k < system->layout.s_count; k++)
-    plane->on_s[k] = normal ? FbSpaceWeight(&system->patch.surface.space, k) * local[system->layout.u_count + k] : 0;
+    plane->on_s[k] =
+        normal ? branch->weight * FbSpaceWeight(&system->patch.surface.space, k) * local[system->layout.u_count + k]
+               : 0;
   if (normal) PetscCall(VecRestoreArrayRead(normal->x, &local));
   plane->on_scalars[0] = normal ? normal->scalar : 1;
   PetscCall(FbScalarsAimThrough(&system->scalars, &system->layout, 0, newton->x));
@@ -143,14 +140,16 @@ static PetscErrorCode SetPlane(FbNewton *newton, const FbNode *normal)
 PetscErrorCode FbBranchCorrect(const FbBranch *branch, const FbNode *normal, FbEffort effort, FbNode *to)
 {
   FbNewton *newton = branch->newton;
-  PetscBool held = PETSC_FALSE, forced = PETSC_FALSE;
+  FbSlides  held;
+  PetscBool forced = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  PetscCall(SetPlane(newton, normal));
-  if (newton->system->patch.space.axis[0].periodic) PetscCall(FbSlidingHold(newton->system, newton->x, &held));
+  if (branch->is_blind) effort.slack = rough;
+  PetscCall(SetPlane(branch, normal));
+  PetscCall(FbSlidingHold(newton->system, newton->x, &held));
   FbRecorderRestart(branch->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
-  if (held && newton->converged) PetscCall(FbSlidingIsForced(newton->system, &forced));
+  if (held.count && newton->converged) PetscCall(FbSlidingIsForced(newton->system, held, &forced));
   if (forced) {
     FbSlidingRelease(newton->system);
     PetscCall(FbNewtonSolve(newton, NULL, effort));
@@ -171,7 +170,7 @@ PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const Fb
 }
 
 /* The tangent is how the solution follows the plane that it is held in, as that moves onward. */
-PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, FbNode *node)
+static PetscErrorCode FindTangent(const FbBranch *branch, const FbNode *onward, FbNode *node, FbNode *kept)
 {
   FbNewton *newton = branch->newton;
   FbNode    push, tangent;
@@ -183,13 +182,24 @@ PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, F
   PetscCall(FbNodeCreate(branch, &tangent));
   PetscCall(FbNodeSetScalar(branch, 1, &push));
   PetscCall(VecCopy(node->x, newton->x));
-  PetscCall(SetPlane(newton, onward));
+  PetscCall(SetPlane(branch, onward));
   PetscCall(FbNewtonSolveLinear(newton, push.x, tangent.x, &solved));
   if (solved) PetscCall(FbNodeNormalize(branch, &tangent, &length));
+  if (solved && kept) PetscCall(FbNodeCopy(&tangent, kept));
   node->slope = tangent.scalar;
   PetscCall(FbNodeDestroy(&push));
   PetscCall(FbNodeDestroy(&tangent));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, FbNode *node)
+{
+  return FindTangent(branch, onward, node, NULL);
+}
+
+PetscErrorCode FbBranchFindTangent(const FbBranch *branch, FbNode *onward, FbNode *node)
+{
+  return FindTangent(branch, onward, node, onward);
 }
 
 static PetscErrorCode GetDirection(const FbSpectrum *spectrum, PetscInt k, FbNode *direction)
@@ -210,30 +220,48 @@ static PetscErrorCode GetDirection(const FbSpectrum *spectrum, PetscInt k, FbNod
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The mode that is most like a slide, whose sign means nothing, or -1. */
-static PetscErrorCode FindSliding(const FbBranch *branch, const FbSpectrum *spectrum, PetscInt *sliding)
+/* The share of a mode's square that lies in some orthonormal directions. */
+static PetscErrorCode FindShare(const FbBranch *branch, const FbNode *mode, PetscInt count, const FbNode directions[],
+                                PetscReal *share)
 {
-  const FbSystem *system = branch->newton->system;
-  FbNode          slide, move;
-  PetscReal       best = 0.5, along, square, *local; /* of orthogonal modes, only one can be more than half a slide */
-  PetscBool       slides;
+  PetscReal along, square;
 
   PetscFunctionBeginUser;
-  *sliding = -1;
-  PetscCall(FbNodeCreate(branch, &slide));
-  PetscCall(FbNodeCreate(branch, &move));
-  PetscCall(VecGetArray(slide.x, &local));
-  PetscCall(FbSlidingFind(system, FbLayoutS(&system->layout, local), &slides));
-  PetscCall(VecRestoreArray(slide.x, &local));
-  for (PetscInt k = 0; k < spectrum->count && slides; k++) {
-    PetscCall(GetDirection(spectrum, k, &move));
-    PetscCall(FbNodeDot(branch, &move, &slide, &along));
-    PetscCall(FbNodeDot(branch, &move, &move, &square));
-    if (PetscSqr(along) / square <= best) continue;
-    best     = PetscSqr(along) / square;
-    *sliding = k;
+  *share = 0;
+  PetscCall(FbNodeDot(branch, mode, mode, &square));
+  for (PetscInt k = 0; k < count; k++) {
+    PetscCall(FbNodeDot(branch, mode, &directions[k], &along));
+    *share += PetscSqr(along) / square;
   }
-  PetscCall(FbNodeDestroy(&slide));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* For each slide one of the modes that are most like a slide, whose signs mean nothing. The rest is -1. */
+static PetscErrorCode FindSliding(const FbBranch *branch, const FbSpectrum *spectrum, PetscInt sliding[2])
+{
+  const FbSystem *system = branch->newton->system;
+  FbNode          directions[2], move;
+  PetscReal       best[2] = {0.5, 0.5}, share, *local[2]; /* a mode must be more than half a slide */
+  FbSlides        slides;
+
+  PetscFunctionBeginUser;
+  sliding[0] = sliding[1] = -1;
+  PetscCall(FbNodeCreate(branch, &move));
+  for (int k = 0; k < 2; k++) {
+    PetscCall(FbNodeCreate(branch, &directions[k]));
+    PetscCall(VecGetArray(directions[k].x, &local[k]));
+  }
+  PetscCall(FbSlidingFind(
+      system, (PetscReal *[]){FbLayoutS(&system->layout, local[0]), FbLayoutS(&system->layout, local[1])}, &slides));
+  for (int k = 0; k < 2; k++) PetscCall(VecRestoreArray(directions[k].x, &local[k]));
+  for (PetscInt k = 0; k < spectrum->count && slides.count; k++) {
+    const int worst = slides.count > 1 && best[1] < best[0];
+
+    PetscCall(GetDirection(spectrum, k, &move));
+    PetscCall(FindShare(branch, &move, slides.count, directions, &share));
+    if (share > best[worst]) best[worst] = share, sliding[worst] = k;
+  }
+  for (int k = 0; k < 2; k++) PetscCall(FbNodeDestroy(&directions[k]));
   PetscCall(FbNodeDestroy(&move));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -241,28 +269,35 @@ static PetscErrorCode FindSliding(const FbBranch *branch, const FbSpectrum *spec
 static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal tolerance, PetscInt first, PetscInt count,
                               FbNode modes[])
 {
-  FbSystem      *system   = branch->newton->system;
-  const PetscInt rank     = FbPencilRank(system->patch.problem, &system->method);
-  FbSpectrum     spectrum = {0};
-  PetscInt       wanted = first + count, sliding = -1;
-  PetscReal      nearest = PETSC_MAX_REAL;
+  FbSystem       *system      = branch->newton->system;
+  const PetscInt  rank        = FbPencilRank(system->patch.problem, &system->method);
+  const PetscBool solid       = system->patch.problem->stack.is_solid;
+  const PetscInt  most_slides = solid ? 2 : 1;
+  FbSpectrum      spectrum    = {0};
+  PetscInt        wanted      = first + count, sliding[2];
+  PetscReal       nearest     = PETSC_MAX_REAL;
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, node->x));
+  if (branch->is_blind) {
+    PetscCall(MakeRoom(1, node));
+    node->count          = 1;
+    node->eigenvalues[0] = NAN;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   do {
-    wanted = PetscMin(wanted + 3 + spectrum.count / 2, rank);
+    wanted = PetscMin(wanted + (solid ? SPARE_IN_SOLID : SPARE) + spectrum.count / 2, rank);
     PetscCall(FbSpectrumDestroy(&spectrum));
     PetscCall(FbSpectrumCompute(branch->newton, (FbSpectrumRequest){wanted, branch->coarsest, tolerance, PETSC_TRUE},
                                 &spectrum));
-  } while (spectrum.count == wanted && wanted < rank && spectrum.values[wanted - 2] < 0);
+  } while (spectrum.count == wanted && wanted < rank && spectrum.values[wanted - 1 - most_slides] < 0);
   node->count = node->negatives = 0;
   PetscCall(MakeRoom(wanted, node));
-  PetscCall(FindSliding(branch, &spectrum, &sliding));
-  node->slides = (PetscBool)(sliding >= 0);
-  if (node->slides)
-    PetscCall(FbInfo("Eigenvalue %" PetscInt_FMT " belongs to a slide, and is left out\n", sliding + 1));
+  PetscCall(FindSliding(branch, &spectrum, sliding));
+  for (node->slides = 0; node->slides < 2 && sliding[node->slides] >= 0; node->slides++)
+    PetscCall(FbInfo("Eigenvalue %" PetscInt_FMT " belongs to a slide, and is left out\n", sliding[node->slides] + 1));
   for (PetscInt k = 0; k < wanted && spectrum.count == wanted; k++) {
-    if (k == sliding) continue;
+    if (k == sliding[0] || k == sliding[1]) continue;
     if (node->count >= first && node->count < first + count)
       PetscCall(GetDirection(&spectrum, k, &modes[node->count - first]));
     node->eigenvalues[node->count++] = spectrum.values[k];

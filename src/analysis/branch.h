@@ -13,7 +13,7 @@ typedef struct {
   PetscInt   count, negatives; /* of the lowest eigenvalues, which include all the negative ones */
   PetscReal *eigenvalues;
   PetscReal  swing;  /* the imaginary part of the one whose real part is nearest to zero */
-  PetscBool  slides; /* so the eigenvalue of the slide is left out */
+  PetscInt   slides; /* whose eigenvalues are left out */
   PetscReal  slope;  /* of the scaled parameter by the arclength, onward; zero if it is not known */
 } FbNode;
 
@@ -21,6 +21,8 @@ typedef struct {
   FbNewton   *newton;
   FbRecorder *recorder;
   PetscInt    coarsest; /* for the spectrum */
+  PetscReal   weight;   /* of the mean square of s */
+  PetscBool   is_blind; /* a node then has one eigenvalue, which is NaN */
 } FbBranch;
 
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node);
@@ -35,9 +37,6 @@ PetscErrorCode FbNodeSetScalar(const FbBranch *branch, PetscReal scalar, FbNode 
 
 PetscErrorCode FbNodeDot(const FbBranch *branch, const FbNode *a, const FbNode *b, PetscReal *dot);
 PetscReal      FbNodeParameter(const FbBranch *branch, const FbNode *node);
-
-/* Gives every rank all of a node's s, which a base of one axis allows. */
-PetscErrorCode FbNodeGatherS(const FbBranch *branch, const FbNode *node, PetscReal s[]);
 
 /* Scales a direction to a unit one, and gives the length it had. */
 PetscErrorCode FbNodeNormalize(const FbBranch *branch, FbNode *direction, PetscReal *length);
@@ -54,6 +53,9 @@ PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const Fb
 
 /* Finds a node's slope, for the way along the branch that `onward` points. */
 PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, FbNode *node);
+
+/* The same, and it makes `onward` the tangent there. */
+PetscErrorCode FbBranchFindTangent(const FbBranch *branch, FbNode *onward, FbNode *node);
 
 /* Finds a node's eigenvalues, well enough for their signs, and leaves it unpacked. Their count is zero if the
    eigensolver fails. */

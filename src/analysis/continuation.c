@@ -2,9 +2,12 @@
 
 #include "analysis/bifurcation.h"
 #include "analysis/distance.h"
+#include "analysis/sliding.h"
+#include "analysis/measure.h"
 #include "problem/joints.h"
 #include "scheme/start.h"
 #include "solver/chase.h"
+#include "solver/first_field.h"
 #include "solver/path.h"
 #include "space/transfer.h"
 
@@ -20,6 +23,9 @@ static const PetscReal stretch     = 1.001; /* of the last step, so that no sliv
 static const PetscReal crowded     = 1e-5;  /* events that a step this short does not part count as one */
 static const PetscReal least_scale = 1e-3;  /* of the parameter's value, for a goal that is next to the start */
 static const PetscReal most_strain = 0.15;  /* of a net, which leaves it room for the next step */
+static const PetscReal most_slip   = 0.02;  /* of the depth, to a new net: two coarse meshes differ by less */
+static const PetscReal most_slope  = 1.5;   /* of a curve on a ruled mesh, which needs many more elements beyond it */
+static const PetscReal bend        = 3; /* a curve that overhangs has hollows so many times smaller than the domain */
 
 /* A complex pair whose real part changes sign leaves the Jacobian regular. Rounding gives a double eigenvalue an
    imaginary part too, but less than this over the depth. */
@@ -35,26 +41,35 @@ typedef struct {
   FbNode          next, event, chord;
   PetscBool       at_event;    /* a restart may begin at one, which is not to be found again */
   PetscBool       has_tangent; /* or else it points along the parameter alone */
-  PetscInt        steps, branch_points;
-  FbCurve         origin; /* a point that is no event, to which a closed branch comes back */
+  PetscInt        steps, branch_points, turns;
+  FbImprint       origin; /* a point that is no event, to which a closed branch comes back */
   PetscReal       origin_parameter, origin_slope;
   PetscBool       arrives, closes; /* the step to `next` ends at the goal, or at the origin */
   PetscBool       has_stepped;     /* on this mesh */
+  PetscBool       is_stuck;        /* there, so that it needs another */
   PetscBool       failed, arrived;
+  PetscReal       first_strain;             /* of the present net */
   char            ending[FB_REASON_LENGTH]; /* empty until it ends */
+  char            flaw[FB_REASON_LENGTH];   /* of the last point that the rules turned down */
 } Walk;
 
 static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *event)
 {
-  FbContinuation *settings = walk->settings;
-  FbSystem       *system   = walk->branch.newton->system;
-  const PetscInt  size     = system->patch.space.axis[0].size;
+  FbContinuation  *settings = walk->settings;
+  FbSystem        *system   = walk->branch.newton->system;
+  const FbSpace   *surface  = &system->patch.surface.space;
+  const PetscBool  solid    = FbSpaceIsSolid(surface);
+  const PetscInt   size     = solid ? system->layout.s_count : surface->axis[FB_ALONG].size;
+  const PetscReal *local;
 
   PetscFunctionBeginUser;
   PetscCall(PetscFree(settings->tangent));
   settings->tangent_count = size + 2;
   PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
-  PetscCall(FbNodeGatherS(&walk->branch, &walk->tangent, settings->tangent));
+  PetscCall(VecGetArrayRead(walk->tangent.x, &local));
+  if (solid) PetscCall(PetscArraycpy(settings->tangent, FbLayoutS(&system->layout, local), size));
+  else PetscCall(FbCurveGatherArray(surface, FbLayoutS(&system->layout, local), settings->tangent));
+  PetscCall(VecRestoreArrayRead(walk->tangent.x, &local));
   settings->tangent[size]     = FbNodeParameter(&walk->branch, &walk->tangent);
   settings->tangent[size + 1] = settings->to;
   PetscCall(FbSystemUnpack(system, node->x));
@@ -76,18 +91,18 @@ static PetscErrorCode Resume(Walk *walk, const FbPatch *guess)
 
   PetscFunctionBeginUser;
   PetscCall(VecGetArray(walk->tangent.x, &local));
-  PetscCall(FbTransferSurface(from, saved + from->own.start[0], &system->patch.surface.space,
-                              FbLayoutS(&system->layout, local)));
+  PetscCall(FbTransferSurface(from, saved + (FbSpaceIsSolid(from) ? 0 : from->own.start[FB_ALONG]),
+                              &system->patch.surface.space, FbLayoutS(&system->layout, local)));
   PetscCall(VecRestoreArray(walk->tangent.x, &local));
-  PetscCall(
-      FbNodeSetScalar(&walk->branch, saved[from->axis[0].size] / system->scalars.scalar[0].scale, &walk->tangent));
+  PetscCall(FbNodeSetScalar(&walk->branch, saved[walk->settings->tangent_count - 2] / system->scalars.scalar[0].scale,
+                            &walk->tangent));
   walk->has_tangent = PETSC_TRUE;
   PetscCall(FbNodeNormalize(&walk->branch, &walk->tangent, &length));
   PetscCall(FbBranchStep(&walk->branch, &walk->here, &walk->tangent, 0, &walk->tangent, &walk->here));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Puts the walk on a mesh, at a solution from another. A periodic curve gets a second scalar, to hold a slide. */
+/* Puts the walk on a mesh, at a solution from another. Each periodic axis gets a scalar, to hold a slide. */
 static PetscErrorCode Settle(Walk *walk, const FbNewton *model, const FbMethod *method, const FbPatch *point,
                              const char prefix[])
 {
@@ -96,11 +111,12 @@ static PetscErrorCode Settle(Walk *walk, const FbNewton *model, const FbMethod *
   FbNewton *newton;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSystemCreate(point->space.comm, point->problem, method, NULL,
-                           FbProblemIsPeriodic(point->problem, 0) ? 2 : 1, &system));
+  PetscCall(
+      FbSystemCreate(point->space.comm, point->problem, method, NULL, 1 + FbSlidingScalars(point->problem), &system));
   system->scalars.scalar[0].scale = walk->scale;
   PetscCall(FbNewtonCreate(system, prefix, &newton));
   PetscCall(FbStartFromPatch(system, point, newton->x));
+  if (method->map != point->map) PetscCall(FbFitField(system, newton->x));
   PetscCall(FbNewtonInherit(newton, model));
   walk->path.newton = walk->branch.newton = newton;
   for (int k = 0; k < 5; k++) {
@@ -119,7 +135,7 @@ static PetscErrorCode DestroyWalk(Walk *walk)
   FbNode *nodes[] = {&walk->next, &walk->event, &walk->chord, &walk->here, &walk->tangent};
 
   PetscFunctionBeginUser;
-  PetscCall(FbCurveDestroy(&walk->origin));
+  PetscCall(FbImprintDestroy(&walk->origin));
   for (int k = 0; k < 5; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -130,22 +146,22 @@ static PetscErrorCode SetOrigin(Walk *walk)
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, walk->here.x));
-  PetscCall(FbCurveGather(&system->patch.surface, &walk->origin));
+  PetscCall(FbImprintTake(&system->patch.surface, &walk->origin));
   walk->origin_parameter = FbNodeParameter(&walk->branch, &walk->here);
   walk->origin_slope     = walk->here.slope;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The root mean square of the gap between a node's curve and the origin's, over the depth. */
-static PetscErrorCode DistanceFromOrigin(const Walk *walk, const FbNode *node, PetscReal *distance)
+/* The root mean square of the gap between a node's surface and another, over the depth. */
+static PetscErrorCode DistanceFrom(const Walk *walk, const FbImprint *other, const FbNode *node, PetscReal *distance)
 {
   FbSystem        *system  = walk->branch.newton->system;
   const FbProblem *problem = system->patch.problem;
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, node->x));
-  PetscCall(FbDistance(&system->patch, &walk->origin, distance));
-  *distance /= PetscSqrtReal(problem->span) * problem->depth;
+  PetscCall(FbDistance(&system->patch, other, distance));
+  *distance /= PetscSqrtReal(problem->span * problem->stack.width) * problem->depth;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,8 +174,8 @@ static PetscErrorCode NearsOrigin(const Walk *walk, const FbNode *node, PetscBoo
 
   PetscFunctionBeginUser;
   *nears =
-      (PetscBool)(FbCurveExists(&walk->origin) && before * walk->origin_slope < 0 && after * walk->origin_slope >= 0);
-  if (*nears) PetscCall(DistanceFromOrigin(walk, node, &distance));
+      (PetscBool)(FbImprintExists(&walk->origin) && before * walk->origin_slope < 0 && after * walk->origin_slope >= 0);
+  if (*nears) PetscCall(DistanceFrom(walk, &walk->origin, node, &distance));
   if (*nears) *nears = (PetscBool)(distance < 2 * walk->path.stride);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -174,7 +190,7 @@ static PetscErrorCode TryToClose(Walk *walk, PetscReal step, PetscBool *closes)
 
   PetscFunctionBeginUser;
   PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, share * step, NULL, &walk->event));
-  if (branch->newton->converged) PetscCall(DistanceFromOrigin(walk, &walk->event, &distance));
+  if (branch->newton->converged) PetscCall(DistanceFrom(walk, &walk->origin, &walk->event, &distance));
   *closes = (PetscBool)(distance < same_point * walk->settings->step);
   if (*closes) PetscCall(FbNodeCopy(&walk->event, &walk->next));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -184,7 +200,8 @@ static PetscErrorCode TryToClose(Walk *walk, PetscReal step, PetscBool *closes)
 static PetscErrorCode Begin(Walk *walk)
 {
   FbContinuation *settings = walk->settings;
-  const PetscReal toward   = settings->to < FbNodeParameter(&walk->branch, &walk->here) ? -1 : 1;
+  const PetscReal toward =
+      !walk->start.rules.turns && settings->to < FbNodeParameter(&walk->branch, &walk->here) ? -1 : 1;
 
   PetscFunctionBeginUser;
   PetscCall(FbBranchScrutinize(&walk->branch, &walk->here, 0, 0, NULL));
@@ -205,7 +222,9 @@ static PetscErrorCode Begin(Walk *walk)
   PetscCall(Record(walk, &walk->here, NULL));
   walk->arrived = (PetscBool)(PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <=
                               same_goal * PetscAbsReal(settings->to));
-  if (walk->arrived) PetscCall(PetscStrncpy(walk->ending, "it started at -fb_continue_to", sizeof walk->ending));
+  if (walk->start.rules.turns) walk->arrived = PETSC_FALSE;
+  if (walk->arrived)
+    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "it started at %s", walk->start.rules.goal));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -236,7 +255,8 @@ static PetscErrorCode TryStep(Walk *walk, PetscBool *good)
   const PetscReal left    = walk->settings->to - FbNodeParameter(branch, &walk->here),
                   covered = distance * FbNodeParameter(branch, &walk->chord);
 
-  walk->arrives = (PetscBool)(left * covered > 0 && PetscAbsReal(left) <= stretch * PetscAbsReal(covered));
+  walk->arrives = (PetscBool)(walk->turns >= walk->start.rules.turns && left * covered > 0 &&
+                              PetscAbsReal(left) <= stretch * PetscAbsReal(covered));
   if (walk->arrives)
     PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, distance * left / covered, NULL, &walk->next));
   if (!branch->newton->converged) PetscFunctionReturn(PETSC_SUCCESS);
@@ -268,9 +288,11 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, FbStep *step)
   if (!switches || *walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
   walk->path.stride = settings->step;
   walk->arrives = walk->closes = step->easy = PETSC_FALSE;
-  PetscCall(FbBranchSwitch(branch, &walk->event, symptoms,
-                           (FbSwitch){&walk->chord, (PetscReal)settings->side, toward, settings->step}, &walk->next,
-                           &switched));
+  do { /* a wave has to end at its height, so its first step must not pass that */
+    PetscCall(FbBranchSwitch(branch, &walk->event, symptoms,
+                             (FbSwitch){&walk->chord, (PetscReal)settings->side, toward, walk->path.stride},
+                             &walk->next, &switched));
+  } while (switched && walk->start.rules.scale > 0 && Passes(walk, &walk->next) && (walk->path.stride /= 4) > crowded);
   walk->failed = (PetscBool)!switched;
   if (!switched) {
     PetscCall(PetscStrncpy(walk->ending, "no solution off the old branch was found; try another -fb_continue_step",
@@ -278,7 +300,7 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, FbStep *step)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(FbBranchExamine(branch, &walk->next, symptoms.index + symptoms.event.multiplicity));
-  PetscCall(FbCurveDestroy(&walk->origin));
+  PetscCall(FbImprintDestroy(&walk->origin));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -303,48 +325,99 @@ static PetscErrorCode PlanNet(Walk *walk, FbMethod *method)
 {
   const FbPatch *patch    = &walk->branch.newton->system->patch;
   const int     *halvings = walk->start.method.halvings;
-  const FbMethod wish     = FbMethodHalved(FbMethodHalved(walk->start.method, 0, -halvings[0]), 1, -halvings[1]);
+  FbMethod       wish     = walk->start.method;
   FbPolygon      free;
 
   PetscFunctionBeginUser;
   *method = (FbMethod){0};
+  for (int d = 0; d < FB_MAX_AXES; d++) wish = FbMethodHalved(wish, d, -halvings[d]);
   if (patch->problem->reshapes) PetscCall(FbJointsFindInCurve(patch->problem));
   if (patch->problem->reshapes) PetscCall(FbJointsFindInData(patch->problem));
   PetscCall(FbSampleFreeCurve(patch, &free, walk->ending, sizeof walk->ending));
   if (!*walk->ending)
     PetscCall(FbPlanNet(walk->start.store, patch->problem, &wish, &free, method, walk->ending, sizeof walk->ending));
-  for (int d = 0; d < 2 && method->map; d++) *method = FbMethodHalved(*method, d, halvings[d]);
+  for (int d = 0; d < FB_MAX_AXES && method->map; d++) *method = FbMethodHalved(*method, d, halvings[d]);
   PetscCall(FbPolygonDestroy(&free));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A new net knows the middle section of a solid alone. From that, the corrector may find another branch. */
+static PetscErrorCode CheckRenewal(Walk *walk, const FbPatch *old)
+{
+  FbImprint before   = {0};
+  PetscReal distance = 0;
+
+  PetscFunctionBeginUser;
+  if (walk->branch.newton->converged && old->problem->stack.is_solid) {
+    PetscCall(FbImprintTake(&old->surface, &before));
+    PetscCall(DistanceFrom(walk, &before, &walk->here, &distance));
+    PetscCall(FbImprintDestroy(&before));
+  }
+  walk->failed = (PetscBool)(!walk->branch.newton->converged || distance > most_slip);
+  if (walk->failed)
+    PetscCall(
+        PetscSNPrintf(walk->ending, sizeof walk->ending, "a new mesh failed: %s",
+                      walk->branch.newton->converged ? "it leads to another surface" : walk->branch.newton->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A branch that may bend starts on a coarse mesh, and may take to finer ones, up to that asked for. */
+static PetscBool Refine(Walk *walk)
+{
+  const PetscBool may =
+      (PetscBool)(walk->start.rules.may_bend && walk->branch.is_blind && walk->start.method.halvings[FB_ALONG] > 0);
+
+  if (may) walk->start.method = FbMethodCoarsened(walk->start.method, -1);
+  return may;
+}
+
+/* Leaves the old solver to the caller, and the walk with a new one unless there is no net. */
+static PetscErrorCode MoveToNewNet(Walk *walk, FbNewton *old)
+{
+  const FbParameterValues values = FbProblemGetValues(old->system->patch.problem);
+  FbMethod                method;
+
+  PetscFunctionBeginUser;
+  do {
+    if (walk->branch.newton != old) PetscCall(FbNewtonDestroy(&walk->branch.newton));
+    walk->branch.newton = old;
+    PetscCall(FbProblemSetValues(old->system->patch.problem, &values));
+    PetscCall(PlanNet(walk, &method));
+    walk->failed = (PetscBool)!method.map;
+    if (walk->failed) break;
+    PetscCall(Settle(walk, old, &method, &old->system->patch, old->prefix));
+    walk->branch.newton->observer = old->observer;
+    FbRecorderSetMesh(walk->branch.recorder, &method);
+    PetscCall(Resume(walk, &old->system->patch));
+    PetscCall(CheckRenewal(walk, &old->system->patch));
+  } while (walk->failed && Refine(walk));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A net that the free curve has strained, or whose fixed curve has changed, makes way for a new one. */
 static PetscErrorCode RenewNet(Walk *walk)
 {
-  FbNewton      *old       = walk->branch.newton;
-  const PetscInt negatives = walk->here.negatives;
-  PetscReal      strain;
-  FbMethod       method;
+  FbNewton        *old       = walk->branch.newton;
+  const PetscInt   negatives = walk->here.negatives;
+  const PetscBool  placed    = old->system->patch.surface.placed;
+  const FbProblem *problem   = old->system->patch.problem;
+  PetscReal        strain;
 
   PetscFunctionBeginUser;
-  PetscCall(FbNetStrain(&old->system->patch, &strain));
-  if (!walk->has_stepped || (strain < most_strain && !old->system->patch.problem->reshapes))
+  if (placed) PetscCall(FbNetStrain(&old->system->patch, &strain));
+  else PetscCall(FbMeasureSlope(&old->system->patch, &strain));
+  if (placed && walk->start.rules.may_bend)
+    strain = (strain - walk->first_strain) * bend * PetscMax(1, problem->depth / problem->span);
+  if (!walk->is_stuck && (!walk->has_stepped || (strain < (placed ? most_strain : most_slope) && !problem->reshapes)))
     PetscFunctionReturn(PETSC_SUCCESS);
-  walk->has_stepped = PETSC_FALSE;
-  PetscCall(PlanNet(walk, &method));
-  walk->failed = (PetscBool)!method.map;
-  if (walk->failed) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Settle(walk, old, &method, &old->system->patch, old->prefix));
-  walk->branch.newton->observer = old->observer;
-  FbRecorderSetMesh(walk->branch.recorder, &method);
-  PetscCall(Resume(walk, &old->system->patch));
+  walk->has_stepped = walk->is_stuck = PETSC_FALSE;
+  PetscCall(MoveToNewNet(walk, old));
+  if (walk->branch.newton == old) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbNewtonDestroy(&old));
-  walk->failed = (PetscBool)!walk->branch.newton->converged;
-  if (walk->failed)
-    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "a new mesh failed: %s", walk->branch.newton->reason));
-  else {
-    PetscCall(FbBranchFindSlope(&walk->branch, &walk->tangent, &walk->here));
+  if (!walk->failed) {
+    PetscCall(FbBranchFindTangent(&walk->branch, &walk->tangent, &walk->here));
     PetscCall(FbBranchExamine(&walk->branch, &walk->here, negatives));
+    PetscCall(FbNetStrain(&walk->branch.newton->system->patch, &walk->first_strain));
   }
   PetscCall(FbSystemUnpack(walk->branch.newton->system, walk->here.x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -362,9 +435,33 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
     PetscCall(FbSystemUnpack(system, walk->here.x));
     PetscCall(FbMotionTurn(&system->motion, &system->patch));
     system->motion.frozen = PETSC_TRUE;
-    if (system->patch.surface.placed) PetscCall(RenewNet(walk));
+    if (system->patch.surface.placed || walk->start.rules.may_bend) PetscCall(RenewNet(walk));
   }
   *goes_on = (PetscBool) !*walk->ending;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether a fold between `here` and `next` could reach the goal. */
+static PetscBool MayHideGoal(const Walk *walk)
+{
+  const PetscReal left = (walk->settings->to - FbNodeParameter(&walk->branch, &walk->here)) / walk->scale;
+
+  return (PetscBool)(walk->path.stride > crowded && left * walk->here.slope > 0 &&
+                     PetscAbsReal(left) < walk->path.stride * PetscAbsReal(walk->here.slope));
+}
+
+/* A flaw is approached only as closely as a message needs. */
+static PetscErrorCode Inspect(Walk *walk, const char *obstacle[])
+{
+  static const PetscReal closely = 1e-3;
+  FbSystem              *system  = walk->branch.newton->system;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSystemUnpack(system, walk->next.x));
+  PetscCall(walk->start.rules.inspect(&system->patch, walk->flaw, sizeof walk->flaw));
+  if (!*walk->flaw) PetscFunctionReturn(PETSC_SUCCESS);
+  *obstacle           = walk->flaw;
+  walk->path.shortest = closely;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -379,12 +476,17 @@ static PetscErrorCode Correct(void *context, FbStep *step)
   PetscFunctionBeginUser;
   PetscCall(TryStep(walk, &good));
   FbSymptoms      symptoms = FbSymptomsBetween(&walk->here, &walk->next);
-  const PetscBool eventful = (PetscBool)(good && !walk->at_event && (symptoms.crosses || symptoms.turns));
+  const PetscBool eventful =
+      (PetscBool)(good && !walk->at_event && !walk->branch.is_blind && (symptoms.crosses || symptoms.turns));
 
   step->easy = (PetscBool)(newton->iterations <= EASY_ITERATIONS);
   if (!good) step->obstacle = newton->converged ? "the branch or its spectrum is not smooth there" : newton->reason;
   if (eventful) PetscCall(FindEvent(walk, &symptoms, &step->obstacle));
+  if (good && symptoms.turns && walk->branch.is_blind && MayHideGoal(walk))
+    step->obstacle = "it may pass the goal twice";
+  if (!step->obstacle && walk->start.rules.inspect) PetscCall(Inspect(walk, &step->obstacle));
   if (step->obstacle) PetscFunctionReturn(PETSC_SUCCESS);
+  walk->turns += symptoms.turns;
   if (eventful && walk->event.swing * newton->system->patch.problem->depth < least_swing)
     PetscCall(VisitEvent(walk, symptoms, step));
   const FbNode *end = *walk->ending ? &walk->here : &walk->next;
@@ -407,10 +509,11 @@ static PetscErrorCode Visit(void *context)
   walk->has_tangent = walk->has_stepped = PETSC_TRUE;
   walk->at_event                        = PETSC_FALSE;
   walk->arrived                         = walk->arrives;
-  if (!FbCurveExists(&walk->origin)) PetscCall(SetOrigin(walk));
+  if (!FbImprintExists(&walk->origin)) PetscCall(SetOrigin(walk));
   if (walk->closes)
     PetscCall(PetscStrncpy(walk->ending, "it is closed, and has come back to its start", sizeof walk->ending));
-  else if (walk->arrives) PetscCall(PetscStrncpy(walk->ending, "it reached -fb_continue_to", sizeof walk->ending));
+  else if (walk->arrives)
+    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "it reached %s", walk->start.rules.goal));
   else if (++walk->steps == walk->settings->steps)
     PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending,
                             "it took the %" PetscInt_FMT " steps of -fb_continue_steps", walk->steps));
@@ -422,9 +525,12 @@ static PetscErrorCode GiveUp(void *context, const char obstacle[], PetscBool *go
   Walk *walk = context;
 
   PetscFunctionBeginUser;
-  *goes_on     = PETSC_FALSE;
+  *goes_on = walk->is_stuck = (PetscBool)(obstacle != walk->flaw && Refine(walk));
+  walk->path.stride         = walk->settings->step;
+  if (*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
   walk->failed = PETSC_TRUE;
-  PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "even the shortest step failed: %s", obstacle));
+  PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "%s%s",
+                          obstacle == walk->flaw ? "" : "even the shortest step failed: ", obstacle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -436,9 +542,9 @@ static PetscErrorCode WarnOfShortfall(const Walk *walk)
 
   PetscFunctionBeginUser;
   if (walk->failed) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!walk->arrived)
-    PetscCall(FbObserverWarn(&walk->branch.newton->observer, "%s; that is short of -fb_continue_to %.10g", run->reason,
-                             (double)settings->to));
+  if (!walk->arrived && !walk->branch.is_blind)
+    PetscCall(FbObserverWarn(&walk->branch.newton->observer, "%s; that is short of %s %.10g", run->reason,
+                             walk->start.rules.goal, (double)settings->to));
   if (walk->branch_points < settings->switch_at)
     PetscCall(FbObserverWarn(&walk->branch.newton->observer,
                              "-fb_continue_switch: the branch has no branch point %" PetscInt_FMT
@@ -453,7 +559,8 @@ static PetscErrorCode Resolve(void *context, const FbNewton *from, const FbMetho
 {
   const Walk *walk   = context;
   FbRecorder  silent = {0};
-  Walk        other  = {.settings = walk->settings, .scale = walk->scale, .branch.recorder = &silent};
+  Walk        other  = {
+              .settings = walk->settings, .scale = walk->scale, .branch = {.recorder = &silent, .weight = walk->branch.weight}};
 
   PetscFunctionBeginUser;
   PetscCall(Settle(&other, from, method, &from->system->patch, FB_PLAIN_PREFIX));
@@ -469,19 +576,23 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
                           FbEstimate *estimate)
 {
   const PetscReal first = *start.patch->problem->parameters[0],
-                  scale = PetscMax(PetscAbsReal(settings->to - first), least_scale * PetscAbsReal(first));
+                  scale = PetscMax(PetscMax(PetscAbsReal(settings->to - first), least_scale * PetscAbsReal(first)),
+                                   start.rules.scale);
   const PetscBool fits =
-      (PetscBool)(!settings->tangent &&
-                  !memcmp(start.method.elements, start.model->system->method.elements, sizeof start.method.elements));
-  Walk walk = {
-      .settings = settings,
-      .start    = start,
-      .scale    = scale > 0 ? scale : 1,
-      .branch   = {NULL, recorder, settings->coarsest},
-      .path     = {
-              .goal = PETSC_MAX_REAL, .stride = settings->step, .shortest = shortest, .longest = longest * settings->step}};
+      (PetscBool)(!settings->tangent && FbMeshesAgree(start.method.elements, start.model->system->method.elements));
+  Walk walk = {.settings = settings,
+               .start    = start,
+               .scale    = scale > 0 ? scale : 1,
+               .branch   = {NULL, recorder, settings->coarsest,
+                          start.rules.scale > 0 ? PetscSqr(start.patch->problem->depth / start.rules.scale) : 1,
+                            start.rules.is_blind},
+               .path     = {.goal     = PETSC_MAX_REAL,
+                            .stride   = settings->step,
+                            .shortest = start.rules.is_blind ? crowded : shortest,
+                            .longest  = longest * settings->step}};
 
   PetscFunctionBeginUser;
+  if (!start.rules.goal) walk.start.rules.goal = "-fb_continue_to";
   PetscCall(FbInfo("The parameter counts in units of %g\n", (double)walk.scale));
   PetscCall(Settle(&walk, start.model, &start.method, start.patch, start.model->prefix));
   FbRecorderSetMesh(recorder, &start.method);
@@ -496,7 +607,8 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
                             settings->tangent ? "saved" : "first", walk.branch.newton->reason));
   else PetscCall(Begin(&walk));
   PetscCall(FbPathFollow(&walk.path, &(FbPathRules){Prepare, Correct, Visit, GiveUp}, &walk));
-  *newton = walk.branch.newton;
+  *newton           = walk.branch.newton;
+  settings->arrived = walk.arrived;
   PetscCall(VecCopy(walk.here.x, (*newton)->x));
   PetscCall(FbSystemUnpack((*newton)->system, walk.here.x));
   if (estimate && !walk.failed) PetscCall(FbEstimateError(*newton, &(FbTrail){0}, Resolve, &walk, estimate));

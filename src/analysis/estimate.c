@@ -6,8 +6,8 @@
 #include "scheme/start.h"
 
 /* A mesh that has no two coarser ones is held against finer ones instead, while these stay small. */
-enum { MOST_FINER_UNKNOWNS = 200000 };
-enum { FINEST = -2, LEVELS = 5 }; /* the meshes have from -2 to 2 halvings */
+enum { MOST_FINER_UNKNOWNS = 200000, MOST_FACTORED_UNKNOWNS = 10000 }; /* the second in a solid */
+enum { FINEST = -2, LEVELS = 5 };                                      /* the meshes have from -2 to 2 halvings */
 
 /* Changes that fall by the factor q sum to 1 / (q - 1) of the last. That is taken so many times over, since q may be
    less on the meshes to come, but never as more than the last change itself, which allows for any q from 4/3 on. */
@@ -44,18 +44,29 @@ typedef struct {
 
 static FbMethod MethodAt(const Meshes *meshes, int halvings)
 {
-  return FbMethodHalved(FbMethodHalved(meshes->solution->system->method, 0, halvings), 1, halvings);
+  return FbMethodCoarsened(meshes->solution->system->method, halvings);
 }
 
-/* Whether every stretch of both axes still has two elements to be made one. */
+/* Whether every stretch of every axis still has two elements to be made one. */
 static PetscBool CanHalve(const FbMethod *method)
 {
-  for (int d = 0; d < 2; d++) {
-    if (method->elements[d] < 2) return PETSC_FALSE;
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    if (method->elements[d] == 1) return PETSC_FALSE;
     for (PetscInt k = 0; method->knots[d] && k < method->knots[d]->count; k++)
       if (ldexp((PetscReal)method->knots[d]->stretches[k].elements, -method->halvings[d]) <= 1) return PETSC_FALSE;
   }
   return PETSC_TRUE;
+}
+
+/* An unknown of a solid has degree + 1 times the points of one in the plane, which counts for about half. */
+static PetscBool IsAffordable(const FbNewton *solution, const FbMethod *method)
+{
+  const PetscInt64 unknowns = FbMethodUnknowns(method, NULL);
+
+  if (!method->elements[FB_LATERAL]) return (PetscBool)(unknowns <= MOST_FINER_UNKNOWNS);
+  if (solution->user.operators.target.strength == FB_STRENGTH_DIRECT)
+    return (PetscBool)(unknowns <= MOST_FACTORED_UNKNOWNS);
+  return (PetscBool)(unknowns * ((method->degree + 1) / 2) <= MOST_FINER_UNKNOWNS);
 }
 
 static PetscErrorCode Obtain(Meshes *meshes, int halvings, PetscBool *found)
@@ -65,11 +76,10 @@ static PetscErrorCode Obtain(Meshes *meshes, int halvings, PetscBool *found)
   FbNewton      *newton;
 
   PetscFunctionBeginUser;
-  *found = halvings > 0 ? CanHalve(&finer) : (PetscBool)(FbMethodUnknowns(&method, PETSC_FALSE) <= MOST_FINER_UNKNOWNS);
+  *found = halvings > 0 ? CanHalve(&finer) : IsAffordable(meshes->solution, &method);
   if (*found) meshes->rungs[at] = FbTrailFind(meshes->trail, &method);
   if (!*found || meshes->rungs[at]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbInfo("Solving on %" PetscInt_FMT " x %" PetscInt_FMT " elements, for the estimate\n", method.elements[0],
-                   method.elements[1]));
+  PetscCall(FbInfo("Solving on %s elements, for the estimate\n", FbMeshDescribe(method.elements, " x ").text));
   PetscCall(meshes->resolve(meshes->context, meshes->solution, &method, &newton));
   *found = newton->converged;
   if (*found) PetscCall(FbRungSet(&meshes->own[at], newton->system));
@@ -86,8 +96,8 @@ static PetscErrorCode Compare(const Meshes *meshes, int finer, int coarser, FbGa
   PetscFunctionBeginUser;
   *gap = (FbGap){0};
   if (finer != coarser)
-    PetscCall(FbLargestGap(patch->space.comm, patch->problem, &meshes->rungs[finer - FINEST]->curve,
-                           &meshes->rungs[coarser - FINEST]->curve, gap));
+    PetscCall(FbLargestGap(patch->space.comm, patch->problem, &meshes->rungs[finer - FINEST]->imprint,
+                           &meshes->rungs[coarser - FINEST]->imprint, gap));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,14 +120,20 @@ static PetscReal Drift(const Meshes *meshes, int finer, int coarser)
   return largest * problem->depth;
 }
 
+/* Within its section, since the lateral coordinate is exact. */
+static PetscReal DistanceFromOrigin(const FbProblem *problem, FbVec3 place)
+{
+  return FbNorm(FbInSection(FbStackSwap(&problem->stack, place)));
+}
+
 /* The error of the finest of three meshes, from the changes to it and to the one before. */
 static void Extrapolate(const FbSystem *system, FbGap last, FbGap before, FbEstimate *estimate)
 {
   const FbProblem *problem = system->patch.problem;
   const PetscReal  best    = ldexp(1, (int)FbMethodOrder(&system->method));
-  const PetscReal  floor   = noise * problem->depth + 16 * PETSC_MACHINE_EPSILON * FbNorm(last.where);
-  const PetscReal  change  = PetscMax(PetscMax(last.size, before.size / (lucky * best)), floor);
-  const PetscReal  fall    = PetscMin(before.size / change, best);
+  const PetscReal floor = noise * problem->depth + 16 * PETSC_MACHINE_EPSILON * DistanceFromOrigin(problem, last.where);
+  const PetscReal change = PetscMax(PetscMax(last.size, before.size / (lucky * best)), floor);
+  const PetscReal fall   = PetscMin(before.size / change, best);
 
   estimate->resolved = (PetscBool)(fall >= steady && last.size <= coarse * problem->depth);
   estimate->is_noise =
@@ -128,9 +144,10 @@ static void Extrapolate(const FbSystem *system, FbGap last, FbGap before, FbEsti
   *estimate->doubt = '\0';
   if (!estimate->resolved)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
-                   "the free curve changes by %.1e and then by %.1e as the mesh is refined to this one, most near (x, "
-                   "y) = (%.4g, %.4g), which shows no steady convergence",
-                   (double)before.size, (double)last.size, (double)last.where.x, (double)last.where.y);
+                   "the free %s changes by %.1e and then by %.1e as the mesh is refined to this one, most near %s, "
+                   "which shows no steady convergence",
+                   problem->stack.is_solid ? "surface" : "curve", (double)before.size, (double)last.size,
+                   FbPlaceDescribe(last.where).text);
 }
 
 /* From the mesh with so many halvings and the two before it. A fall that may be chance is put to a finer mesh. */
@@ -158,15 +175,15 @@ static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
           PetscMin(1, estimate->error / PetscMax(gaps[0].size, PETSC_MACHINE_EPSILON * estimate->error));
   estimate->error =
       PetscMax(estimate->error + gaps[2].size, FbClosuresForce(&system->scalars) * system->patch.problem->depth);
-  PetscCall(FbInfo("The curve changes by %g, and by %g at (%g, %g), for an error of %g\n", (double)gaps[1].size,
-                   (double)gaps[0].size, (double)gaps[0].where.x, (double)gaps[0].where.y, (double)estimate->error));
+  PetscCall(FbInfo("The curve changes by %g, and by %g at %s, for an error of %g\n", (double)gaps[1].size,
+                   (double)gaps[0].size, FbPlaceDescribe(gaps[0].where).text, (double)estimate->error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
 {
   FbBlindSpot spot;
-  char        place[80] = "";
+  char        place[96] = "";
 
   PetscFunctionBeginUser;
   PetscCall(FbFindBlindSpot(system, &spot));
@@ -174,11 +191,16 @@ static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
   estimate->spot     = spot;
   estimate->resolved = estimate->is_noise = PETSC_FALSE;
   if (!spot.is_lasting) estimate->error = PetscMax(estimate->error, spot.effect);
-  if (!PetscIsNanReal(spot.where.x))
-    (void)snprintf(place, sizeof place, " near (x, y) = (%.4g, %.4g)", (double)spot.where.x, (double)spot.where.y);
+  if (!PetscIsNanReal(spot.where.x)) (void)snprintf(place, sizeof place, " near %s", FbPlaceDescribe(spot.where).text);
   if (spot.is_lasting && spot.datum == FB_COEFFICIENT)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "-fb_coefficient jumps%s, and the method needs a continuous one; spread the jump with tanh", place);
+  else if (spot.is_lasting && system->patch.problem->stack.is_solid)
+    (void)snprintf(
+        estimate->doubt, sizeof estimate->doubt,
+        "the fixed surface has a crease%s that the mesh does not follow; round it off, or let it run straight "
+        "across the width and write it with abs, min or max",
+        place);
   else if (spot.is_lasting)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "the fixed curve has a corner%s that the mesh does not follow; write it with abs, min or max, or as "
@@ -221,6 +243,6 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, F
   PetscCall(FbLogEnd(FB_LOG_NORMS));
   if (!estimate->resolved && !estimate->spot.is_lasting)
     PetscCall(PetscStrlcat(estimate->doubt, "; give -fb_tolerance, or more -fb_elements", sizeof estimate->doubt));
-  for (int k = 0; k < LEVELS; k++) PetscCall(FbCurveDestroy(&meshes.own[k].curve));
+  for (int k = 0; k < LEVELS; k++) PetscCall(FbImprintDestroy(&meshes.own[k].imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,4 @@
-/* The error of the free curve, from its changes over three meshes, each of which halves the next on both axes. */
+/* The error of the free boundary, from its changes over three meshes, each of which halves the next on every axis. */
 #ifndef FB_ANALYSIS_ESTIMATE_H
 #define FB_ANALYSIS_ESTIMATE_H
 

@@ -5,47 +5,63 @@
 #include "scheme/medium.h"
 #include "scheme/spots.h"
 
-enum { SAMPLES = 128 }; /* to an axis */
-enum { HALVINGS = 26 }; /* a layer thinner than this leaves is a jump to any mesh */
+enum { SAMPLES = 128, SAMPLES_IN_SOLID = 32 }; /* to an axis */
+enum { HALVINGS = 26 };                        /* a layer thinner than this leaves is a jump to any mesh */
 
 static const PetscReal least_jump = 1e-6; /* relative */
 
 typedef struct {
-  PetscReal x, y, u, a[FB_DU + 1];
+  FbVec3    point;
+  PetscReal u, a[FB_DZ + 1];
 } Sample;
 
 static PetscReal Defect(const Sample *from, const Sample *to)
 {
-  const PetscReal rise = (from->a[FB_DX] + to->a[FB_DX]) * (to->x - from->x) +
-                         (from->a[FB_DY] + to->a[FB_DY]) * (to->y - from->y) +
-                         (from->a[FB_DU] + to->a[FB_DU]) * (to->u - from->u);
+  const FbVec3    step = FbPlus3(to->point, -1, from->point);
+  const PetscReal rise = (from->a[FB_DX] + to->a[FB_DX]) * step.x + (from->a[FB_DY] + to->a[FB_DY]) * step.y +
+                         (from->a[FB_DZ] + to->a[FB_DZ]) * step.z + (from->a[FB_DU] + to->a[FB_DU]) * (to->u - from->u);
 
   return PetscAbsReal(to->a[FB_VALUE] - from->a[FB_VALUE] - rise / 2) / (from->a[FB_VALUE] + to->a[FB_VALUE]);
 }
 
-static Sample SampleOf(const FbSpot *spot)
+static int PartialsOf(const FbProblem *problem)
 {
-  return (Sample){spot->frame.point.x,
-                  spot->frame.point.y,
-                  spot->u[0],
-                  {spot->a[FB_VALUE], spot->a[FB_DX], spot->a[FB_DY], spot->a[FB_DU]}};
+  return problem->stack.is_solid ? FB_DZ + 1 : FB_DU + 1;
 }
 
-static PetscErrorCode Search(const FbProblem *problem, Sample from, Sample to, FbVec2 *where)
+typedef struct {
+  int      partials;
+  PetscInt count;
+  Sample  *samples;
+} Table;
+
+static void Keep(const FbSpot *spot, void *context)
+{
+  Table  *table  = context;
+  Sample *sample = &table->samples[table->count++];
+
+  *sample = (Sample){spot->X.point, spot->u[0], {0}};
+  for (int k = 0; k < table->partials; k++) sample->a[k] = spot->a[k];
+}
+
+static PetscErrorCode Search(const FbPatch *patch, Sample from, Sample to, FbVec3 *where)
 {
   FbFault ignored = {0};
 
   PetscFunctionBeginUser;
   for (int k = 0; k < HALVINGS; k++) {
-    Sample middle = {(from.x + to.x) / 2, (from.y + to.y) / 2, (from.u + to.u) / 2, {0}};
+    Sample        middle = {FbScaled3(0.5, FbPlus3(from.point, 1, to.point)), (from.u + to.u) / 2, {0}};
+    const FbVec3 *at     = &middle.point;
+    PetscReal    *a      = middle.a;
 
     if (!isgreater(Defect(&from, &to), least_jump / 2)) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(FbCoefficientEvaluate(
-        problem, &(FbLocations){.count = 1, .x = &middle.x, .y = &middle.y, .u = &middle.u}, FB_DU + 1,
-        (PetscReal *[]){&middle.a[FB_VALUE], &middle.a[FB_DX], &middle.a[FB_DY], &middle.a[FB_DU]}, &ignored));
+        patch->problem, &(FbLocations){.count = 1, .x = &at->x, .y = &at->y, .z = &at->z, .u = &middle.u},
+        PartialsOf(patch->problem), (PetscReal *[]){&a[FB_VALUE], &a[FB_DX], &a[FB_DY], &a[FB_DU], &a[FB_DZ]},
+        &ignored));
     *(isgreater(Defect(&from, &middle), Defect(&middle, &to)) ? &to : &from) = middle;
   }
-  *where = (FbVec2){to.x, to.y};
+  *where = FbPatchPlace(patch, to.point);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -57,31 +73,39 @@ static PetscErrorCode CreateRule(const FbSpace *space, int d, FbRule *rule)
   const PetscInt         first  = PetscMax(space->own.start[d] - axis->degree, 0),
                  end            = PetscMin(space->own.start[d] + space->own.count[d], axis->elements);
   const PetscReal from = axis->breaks[PetscMin(first, end)], width = axis->breaks[end] - from;
-  const PetscInt  steps = (PetscInt)PetscCeilReal(SAMPLES * width);
+  const PetscInt  steps = (PetscInt)PetscCeilReal((FbSpaceIsSolid(space) ? SAMPLES_IN_SOLID : SAMPLES) * width);
+  const PetscInt  count = !steps || !FbSpaceOwnedCount(space) ? 0 : axis->degree ? steps + 1 : 1;
   PetscReal       positions[SAMPLES + 1];
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k <= steps && steps; k++)
+  for (PetscInt k = 0; k < count; k++)
     positions[k] = from + width * (margin + (1 - 2 * margin) * (PetscReal)k / (PetscReal)steps);
-  PetscCall(FbRuleCreateAt(axis, 0, steps && FbSpaceOwnedCount(space) ? steps + 1 : 0, positions, rule));
+  PetscCall(FbRuleCreateAt(axis, 0, count, positions, rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFindJump(const FbPatch *patch, FbVec2 *where)
+PetscErrorCode FbFindJump(const FbPatch *patch, FbVec3 *where)
 {
-  FbFault ignored = {0};
-  FbRule  rules[2];
-  FbSpots spots;
+  Table    table = {.partials = PartialsOf(patch->problem)};
+  FbRule   rules[FB_MAX_AXES];
+  FbBox    box = {0};
+  PetscInt index[FB_MAX_AXES];
 
   PetscFunctionBeginUser;
-  *where = (FbVec2){NAN, NAN};
-  for (int d = 0; d < 2; d++) PetscCall(CreateRule(&patch->space, d, &rules[d]));
-  PetscCall(FbSpotsCreate(patch, rules, FB_NO_DATUM, FB_DU + 1, &spots, &ignored));
-  for (PetscInt k = 0, row = rules[1].count; k < spots.count && PetscIsNanReal(where->x); k++) {
-    if (k % row) PetscCall(Search(patch->problem, SampleOf(&spots.spot[k - 1]), SampleOf(&spots.spot[k]), where));
-    if (k >= row) PetscCall(Search(patch->problem, SampleOf(&spots.spot[k - row]), SampleOf(&spots.spot[k]), where));
+  *where = (FbVec3){NAN, NAN, NAN};
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    PetscCall(CreateRule(&patch->space, d, &rules[d]));
+    box.count[d] = rules[d].count;
   }
-  PetscCall(FbSpotsDestroy(&spots));
-  for (int d = 0; d < 2; d++) PetscCall(FbRuleDestroy(&rules[d]));
+  PetscCall(PetscMalloc1(FbBoxSize(box, 0, FB_MAX_AXES), &table.samples));
+  PetscCall(FbSpotsVisit(patch, rules, FB_NO_DATUM, table.partials, Keep, &table));
+  for (PetscInt k = 0; k < table.count && PetscIsNanReal(where->x); k++) {
+    FbBoxIndex(box, FB_MAX_AXES, k, index);
+    for (int d = FB_ACROSS; d >= 0; d--)
+      if (index[d])
+        PetscCall(Search(patch, table.samples[k - FbBoxSize(box, d + 1, FB_MAX_AXES)], table.samples[k], where));
+  }
+  PetscCall(PetscFree(table.samples));
+  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbRuleDestroy(&rules[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

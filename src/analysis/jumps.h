@@ -4,7 +4,7 @@
 
 #include "geometry/patch.h"
 
-/* A place in this rank's part of the domain where it jumps, or NaN. Not collective. */
-PetscErrorCode FbFindJump(const FbPatch *patch, FbVec2 *where);
+/* A place in this rank's part of the domain where it jumps, as the user has it, or NaN. Not collective. */
+PetscErrorCode FbFindJump(const FbPatch *patch, FbVec3 *where);
 
 #endif

@@ -1,41 +1,48 @@
 #include "analysis/measure.h"
 
+#include "analysis/extremes.h"
+#include "analysis/tops.h"
 #include "base/events.h"
 #include "scheme/integrals.h"
 #include "space/sweep.h"
 
-/* The free curve at the points of a rule. */
-typedef struct {
-  FbRule     rule;
-  FbRuling  *rulings;
-  PetscReal *x, *y, *datum;
-} Samples;
-
-/* Takes over samples->rule. A datum that is a curve is evaluated at the abscissae. */
-static PetscErrorCode Sample(const FbPatch *patch, FbDatum datum, Samples *samples)
+/* The term of a datum at a point, for a unit of ξ and of z. */
+static PetscReal Density(FbDatum datum, const FbTop *top, PetscReal value, const FbSlopes *u)
 {
-  const PetscInt  count   = samples->rule.count;
-  const PetscBool curve   = FbDatumIsCurve(datum);
-  FbFault         ignored = {0};
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc4(count, &samples->rulings, count, &samples->x, count, &samples->y, count, &samples->datum));
-  PetscCall(FbPatchRulings(patch, &samples->rule, samples->rulings, NULL));
-  for (PetscInt k = 0; k < count; k++) {
-    samples->x[k] = curve ? samples->rulings[k].abscissa : samples->rulings[k].free.value.x;
-    samples->y[k] = samples->rulings[k].free.value.y;
-  }
-  PetscCall(
-      FbProblemValues(patch->problem, datum, count, samples->x, curve ? NULL : samples->y, samples->datum, &ignored));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (datum == FB_EXACT_CURVE) return PetscAbsReal(top->pace) * PetscSqr(top->height - value);
+  return top->area * (datum == FB_FREE_VALUE ? PetscSqr(u->value - value) : value);
 }
 
-/* Frees the samples, and adds up the ranks' sums. */
-static PetscErrorCode Finish(const FbPatch *patch, Samples *samples, PetscReal *sum)
+/* The integral over the free boundary of a datum, or of the squared error from the exact curve or the free value. It
+   takes over the rules. There u has its last coefficients alone. */
+static PetscErrorCode IntegrateOnSurface(const FbPatch *patch, FbRule rules[2], FbDatum datum, PetscReal *sum)
 {
+  const PetscInt  room = FbBasePartRoom(rules), last = patch->space.axis[FB_ACROSS].size - 1;
+  const PetscBool curve   = FbDatumIsCurve(datum);
+  FbFault         ignored = {0};
+  FbTop          *tops;
+  FbSlopes       *u;
+  PetscReal      *x, *y, *z, *values;
+
   PetscFunctionBeginUser;
-  PetscCall(PetscFree4(samples->rulings, samples->x, samples->y, samples->datum));
-  PetscCall(FbRuleDestroy(&samples->rule));
+  *sum = 0;
+  PetscCall(PetscMalloc6(room, &tops, room, &u, room, &x, room, &y, room, &z, room, &values));
+  for (PetscInt number = 0; number < FbBasePartCount(rules); number++) {
+    const FbBasePart part  = FbBasePartAt(rules, number);
+    const PetscInt   count = FbBaseCount(part.rules);
+
+    PetscCall(FbTopsFind(patch, part.rules, tops));
+    if (datum == FB_FREE_VALUE) PetscCall(FbSlopesFind(patch, &patch->u, last, part.rules, u));
+    for (PetscInt k = 0; k < count; k++)
+      x[k] = curve ? tops[k].abscissa : tops[k].point.x, y[k] = tops[k].point.y, z[k] = tops[k].point.z;
+    PetscCall(FbFieldValues(patch->problem->fields[datum],
+                            (FbLocations){.count = count, .x = x, .y = curve ? NULL : y, .z = z}, values, &ignored));
+    for (PetscInt k = 0; k < count; k++)
+      *sum += FbBaseWeight(FbBaseAt(part.rules, k)) * Density(datum, &tops[k], values[k], &u[k]);
+  }
+  PetscCall(PetscFree6(tops, u, x, y, z, values));
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&rules[d]));
+  *sum *= patch->problem->stack.width;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -53,112 +60,36 @@ static PetscErrorCode CreateOwnRule(const FbPatch *patch, int d, PetscInt per_el
 
 PetscErrorCode FbMeasureSurfaceError(const FbPatch *patch, PetscReal *error)
 {
-  Samples samples;
+  FbRule rules[2];
 
   PetscFunctionBeginUser;
-  *error = patch->problem->fields[FB_EXACT_CURVE] ? 0 : NAN;
-  if (PetscIsNanReal(*error)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbPatchCreateCurveRule(patch, &samples.rule));
-  PetscCall(Sample(patch, FB_EXACT_CURVE, &samples));
-  for (PetscInt k = 0; k < samples.rule.count; k++)
-    *error += samples.rule.points[k].weight * PetscAbsReal(samples.rulings[k].pace) *
-              PetscSqr(samples.rulings[k].height - samples.datum[k]);
-  PetscCall(Finish(patch, &samples, error));
+  *error = NAN;
+  if (!patch->problem->fields[FB_EXACT_CURVE]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbPatchCreateShareRules(patch, patch->space.axis[FB_ALONG].degree + 3, rules));
+  PetscCall(IntegrateOnSurface(patch, rules, FB_EXACT_CURVE, error));
   *error = PetscSqrtReal(*error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error)
 {
-  const FbRulePoint top = FbPatchTop(patch);
-  Samples           samples;
+  FbRule rules[2];
 
   PetscFunctionBeginUser;
-  *error = patch->problem->fields[FB_FREE_VALUE] ? 0 : NAN;
-  if (PetscIsNanReal(*error)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(CreateOwnRule(patch, 0, patch->space.axis[0].degree + 2, FbSpaceAtSurface(&patch->space), &samples.rule));
-  PetscCall(Sample(patch, FB_FREE_VALUE, &samples));
-  for (PetscInt k = 0; k < samples.rule.count; k++) {
-    PetscReal u[3];
-
-    FbPatchEvaluate(patch, &samples.rule.points[k], &top, u);
-    *error += samples.rule.points[k].weight * FbNorm(samples.rulings[k].free.first) * PetscSqr(u[0] - samples.datum[k]);
-  }
-  PetscCall(Finish(patch, &samples, error));
+  *error = NAN;
+  if (!patch->problem->fields[FB_FREE_VALUE]) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++)
+    PetscCall(CreateOwnRule(patch, d, patch->space.axis[d].degree + 2, FbSpaceAtSurface(&patch->space), &rules[d]));
+  PetscCall(IntegrateOnSurface(patch, rules, FB_FREE_VALUE, error));
   *error = PetscSqrtReal(*error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* y, or the distance from the origin. */
-static void HeightAt(const FbPatch *patch, FbSite site, PetscReal jet[3])
-{
-  FbRulePoint point = {.element = site.element};
-  PetscReal   coordinates[2][3];
-
-  FbAxisBasis(&patch->space.axis[0], site, point.basis);
-  if (patch->problem->domain == FB_DOMAIN_STRIP || !patch->surface.placed) {
-    FbSurfaceEvaluate(&patch->surface, FB_HEIGHT, &point, jet);
-    return;
-  }
-  const FbJet curve = FbSurfaceJet(&patch->surface, patch->problem, &point, coordinates);
-
-  jet[0] = PetscMax(FbNorm(curve.value), PETSC_MACHINE_EPSILON * patch->problem->depth);
-  jet[1] = FbDot(curve.value, curve.first) / jet[0];
-  jet[2] = (FbDot(curve.first, curve.first) + FbDot(curve.value, curve.second) - jet[1] * jet[1]) / jet[0];
-}
-
-/* The height where its slope vanishes between two fractions of an element, by Newton's method. */
-static PetscReal StationaryHeight(const FbPatch *patch, PetscInt element, PetscReal from, PetscReal to)
-{
-  enum { STEPS = 5 }; /* the height's error is the square of the place's */
-  const PetscReal width = FbAxisWidth(&patch->space.axis[0], element);
-  FbSite          site  = {element, (from + to) / 2};
-  PetscReal       jet[3];
-
-  for (int k = 0; k < STEPS; k++) {
-    HeightAt(patch, site, jet);
-    if (jet[2] != 0) site.fraction = PetscClipInterval(site.fraction - jet[1] / (jet[2] * width), from, to);
-  }
-  return jet[0];
-}
-
-/* Widens the bounds on minus the height and on the height by those of one element. */
-static void BoundElement(const FbPatch *patch, PetscInt element, PetscReal bounds[2])
-{
-  const PetscReal pieces = (PetscReal)patch->space.axis[0].degree + 3; /* more than the slope has roots */
-  PetscReal       jet[3] = {0};
-
-  for (int k = 0; k <= pieces; k++) {
-    const PetscReal slope_before = jet[1];
-
-    HeightAt(patch, (FbSite){element, k / pieces}, jet);
-    const PetscReal peak =
-        slope_before * jet[1] < 0 ? StationaryHeight(patch, element, (k - 1) / pieces, k / pieces) : jet[0];
-
-    bounds[0] = PetscMax(bounds[0], -PetscMin(peak, jet[0]));
-    bounds[1] = PetscMax(bounds[1], PetscMax(peak, jet[0]));
-  }
-}
-
-PetscErrorCode FbMeasureExtremes(const FbPatch *patch, PetscReal *lowest, PetscReal *highest)
-{
-  const FbRange share     = FbPatchCurveShare(patch);
-  PetscReal     bounds[2] = {-PETSC_MAX_REAL, -PETSC_MAX_REAL};
-
-  PetscFunctionBeginUser;
-  for (PetscInt element = share.first; element < share.first + share.count; element++)
-    if (FbAxisWidth(&patch->space.axis[0], element) > 0) BoundElement(patch, element, bounds);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bounds, 2, MPIU_REAL, MPI_MAX, patch->space.comm));
-  *lowest  = -bounds[0];
-  *highest = bounds[1];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 typedef struct {
-  const FbPatch  *patch;
-  const FbRuling *rulings;
-  FbDatum         datum;
-  PetscReal       sum;
+  const FbPatch *patch;
+  FbRulings      rulings;
+  FbDatum        datum;
+  PetscReal      sum;
 } Integral;
 
 /* Σ w |J| v over a line, where v is the square of values - u if there is a u. */
@@ -177,7 +108,7 @@ FB_KERNEL static PetscReal LineSum(const FbMappedLine *mapped, const PetscReal v
   PetscReal sum;
 
   FB_FOR_MAP(SumPoints, &mapped->map, *mapped->line->tile, values, u, &sum);
-  return mapped->line->point[0]->weight * sum;
+  return mapped->line->point[FB_ALONG]->weight * mapped->line->point[FB_LATERAL]->weight * sum;
 }
 
 static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *context)
@@ -189,7 +120,7 @@ static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *co
 
   PetscFunctionBeginUser;
   (void)terms;
-  FbPatchMapLine(integral->patch, integral->rulings, line, 1, &mapped);
+  PetscCall(FbPatchMapLine(&integral->rulings, line, 1, &mapped, NULL));
   const FbLocations where = FbPatchLocate(integral->patch, &mapped);
 
   PetscCall(FbFieldEvaluate(integral->patch->problem->fields[integral->datum], &where,
@@ -201,21 +132,19 @@ static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *co
 /* The integral over the domain of a datum, or of the squared error from the exact solution. */
 static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscInt per_element, PetscReal *sum)
 {
-  FbRule    rules[2];
-  FbGrid    grid;
-  FbRuling *rulings;
+  Integral integral = {.patch = patch, .datum = datum};
+  FbRule   rules[FB_MAX_AXES];
+  FbGrid   grid;
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < 2; d++) PetscCall(CreateOwnRule(patch, d, per_element, PETSC_TRUE, &rules[d]));
-  PetscCall(FbGridCreate(2, rules, &grid));
-  PetscCall(PetscMalloc1(rules[0].count, &rulings));
-  PetscCall(FbPatchRulings(patch, &rules[0], rulings, NULL));
-  Integral integral = {patch, rulings, datum, 0};
-
+  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(CreateOwnRule(patch, d, per_element, PETSC_TRUE, &rules[d]));
+  PetscCall(FbGridCreate(rules, &grid));
+  PetscCall(FbRulingsCreate(patch, grid.rule, &integral.rulings));
   PetscCall(FbSweepRun(&(FbSweep){&grid, 0, 0, IntegrateLine, &integral}, &patch->u, NULL));
-  PetscCall(PetscFree(rulings));
+  PetscCall(FbRulingsDestroy(&integral.rulings));
   PetscCall(FbGridDestroy(&grid));
   PetscCallMPI(MPI_Allreduce(&integral.sum, sum, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
+  *sum *= patch->problem->stack.width;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -228,17 +157,14 @@ PetscErrorCode FbMeasureDatum(const FbPatch *patch, FbDatum datum, PetscInt per_
 
 PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow)
 {
-  PetscReal source = 0;
-  Samples   samples;
+  const PetscInt degree = patch->space.axis[FB_ALONG].degree;
+  PetscReal      source = 0;
+  FbRule         rules[2];
 
   PetscFunctionBeginUser;
-  *inflow = 0;
-  PetscCall(FbPatchCreateCurveRule(patch, &samples.rule));
-  PetscCall(Sample(patch, FB_FLUX, &samples));
-  for (PetscInt k = 0; k < samples.rule.count; k++)
-    *inflow += samples.rule.points[k].weight * FbNorm(samples.rulings[k].free.first) * samples.datum[k];
-  PetscCall(Finish(patch, &samples, inflow));
-  if (patch->problem->has_source) PetscCall(FbMeasureDatum(patch, FB_SOURCE, patch->space.axis[0].degree + 2, &source));
+  PetscCall(FbPatchCreateShareRules(patch, degree + 3, rules));
+  PetscCall(IntegrateOnSurface(patch, rules, FB_FLUX, inflow));
+  if (patch->problem->has_source) PetscCall(FbMeasureDatum(patch, FB_SOURCE, degree + 2, &source));
   *inflow += source;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -250,12 +176,13 @@ static PetscErrorCode MeasureIntegrals(const FbSystem *system, FbRun *run)
   PetscReal        integrals[FB_INTEGRALS];
 
   PetscFunctionBeginUser;
-  PetscCall(FbIntegralsFind(&system->edge, integrals));
+  PetscCall(FbIntegralsFind(&system->edge, PETSC_TRUE, integrals));
   run->area = integrals[FB_AREA];
   if (run->is_wave) PetscFunctionReturn(PETSC_SUCCESS);
-  run->volume          = integrals[FB_VOLUME];
-  run->discharge       = (FbDischarge){integrals[FB_DISCHARGE_FIXED], integrals[FB_DISCHARGE_FREE],
-                                       integrals[FB_DISCHARGE_LEFT], integrals[FB_DISCHARGE_RIGHT]};
+  run->volume = integrals[FB_VOLUME];
+  run->discharge =
+      (FbDischarge){integrals[FB_DISCHARGE_FIXED], integrals[FB_DISCHARGE_FREE],  integrals[FB_DISCHARGE_LEFT],
+                    integrals[FB_DISCHARGE_RIGHT], integrals[FB_DISCHARGE_FRONT], integrals[FB_DISCHARGE_BACK]};
   run->parameter_count = problem->constraints.count;
   for (PetscInt k = 0, at = FbProblemGivenParameters(problem); k < run->parameter_count; k++, at++) {
     run->parameters[k].value = *problem->parameters[at];
@@ -276,8 +203,26 @@ PetscErrorCode FbMeasureRun(const FbSystem *system, FbRun *run)
   PetscCall(FbMeasureExtremes(patch, &run->curve_min, &run->curve_max));
   PetscCall(MeasureIntegrals(system, run));
   if (patch->problem->fields[FB_EXACT_SOLUTION])
-    PetscCall(Integrate(patch, FB_EXACT_SOLUTION, patch->space.axis[0].degree + 2, &squared));
+    PetscCall(Integrate(patch, FB_EXACT_SOLUTION, patch->space.axis[FB_ALONG].degree + 2, &squared));
   run->solution_error = PetscSqrtReal(squared);
   PetscCall(FbLogEnd(FB_LOG_NORMS));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbMeasureSlope(const FbPatch *patch, PetscReal *slope)
+{
+  const FbRuling *ruling;
+  FbRulings       rulings;
+
+  PetscFunctionBeginUser;
+  *slope = 0;
+  PetscCall(FbRulingsCreate(patch, patch->space.greville, &rulings));
+  for (PetscInt k = 0; k < FbBaseCount(patch->space.greville); k++) {
+    PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
+    *slope = PetscMax(
+        *slope, PetscAbsReal(FbDot(ruling->free.first, ruling->rise) / FbCross(ruling->free.first, ruling->rise)));
+  }
+  PetscCall(FbRulingsDestroy(&rulings));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, slope, 1, MPIU_REAL, MPI_MAX, patch->space.comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

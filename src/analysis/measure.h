@@ -7,7 +7,6 @@
 
 PetscErrorCode FbMeasureSurfaceError(const FbPatch *patch, PetscReal *error);
 PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error);
-PetscErrorCode FbMeasureExtremes(const FbPatch *patch, PetscReal *lowest, PetscReal *highest);
 
 /* The integral of a datum over the domain, with so many Gauss points to an element on each axis. */
 PetscErrorCode FbMeasureDatum(const FbPatch *patch, FbDatum datum, PetscInt per_element, PetscReal *integral);
@@ -17,5 +16,8 @@ PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow);
 
 /* The errors, the extremes, the integrals and the unknown parameters, of the unpacked state. */
 PetscErrorCode FbMeasureRun(const FbSystem *system, FbRun *run);
+
+/* The greatest slope of the free curve against the normal of its rulings. */
+PetscErrorCode FbMeasureSlope(const FbPatch *patch, PetscReal *slope);
 
 #endif

@@ -5,7 +5,7 @@
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum)
 {
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(VecDestroy(&spectrum->modes[k]));
+  for (PetscInt k = 0; k < spectrum->count + spectrum->guards; k++) PetscCall(VecDestroy(&spectrum->modes[k]));
   PetscCall(PetscFree(spectrum->modes));
   PetscCall(PetscFree2(spectrum->values, spectrum->imaginary));
   PetscCall(FbSystemDestroy(&spectrum->system));
@@ -16,19 +16,21 @@ PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum)
 /* The coefficients travel with the mesh. At a fixed point the change in u is -(g - ∂n h) times the normal move. */
 static PetscErrorCode TraceAt(const FbProblem *problem, const FbRuling *ruling, FbVec2 move, PetscReal *trace)
 {
-  const FbVec2      normal  = FbCurveNormal(ruling->free, FbProblemOrientation(problem));
-  const FbLocations where   = {.count = 1, .x = &ruling->free.value.x, .y = &ruling->free.value.y};
+  const FbVec3      normal = FbRulingUnitNormal(problem, ruling), top = FbRulingTop(ruling);
+  const FbLocations where   = {.count = 1, .x = &top.x, .y = &top.y, .z = &top.z};
   FbFault           ignored = {0};
+  FbVec3            h       = {0, 0, 0};
   PetscReal         g;
-  FbVec2            h;
 
   PetscFunctionBeginUser;
-  *trace = FbDot(move, normal);
+  *trace = FbDot(move, FbInSection(normal));
   if (problem->fields[FB_BALANCE]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbProblemFlux(problem, ruling->free.value, normal, &g, &ignored));
-  PetscCall(FbFieldEvaluate(problem->fields[FB_FREE_VALUE], &where,
-                            (PetscReal *[FB_PARTIAL_COUNT]){[FB_DX] = &h.x, [FB_DY] = &h.y}, &ignored));
-  *trace *= FbDot(h, normal) - g;
+  PetscCall(FbProblemFlux(problem, top, normal, &g, &ignored));
+  PetscCall(FbFieldEvaluate(
+      problem->fields[FB_FREE_VALUE], &where,
+      (PetscReal *[FB_PARTIAL_COUNT]){[FB_DX] = &h.x, [FB_DY] = &h.y, [FB_DZ] = problem->stack.is_solid ? &h.z : NULL},
+      &ignored));
+  *trace *= FbDot3(h, normal) - g;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -36,9 +38,10 @@ PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, Pet
 {
   const FbSystem  *system  = spectrum->system;
   const FbSpace   *surface = &system->patch.surface.space;
-  const FbRule    *rule    = &surface->greville[0];
+  const FbRule    *rules   = surface->greville;
   const PetscReal *local;
-  FbRuling        *rulings;
+  const FbRuling  *ruling;
+  FbRulings        rulings;
   FbWindow         s;
 
   PetscFunctionBeginUser;
@@ -46,19 +49,19 @@ PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, Pet
   PetscCall(VecGetArrayRead(spectrum->modes[mode], &local));
   PetscCall(FbWindowFill(&s, FbLayoutS(&system->layout, local)));
   PetscCall(VecRestoreArrayRead(spectrum->modes[mode], &local));
-  PetscCall(PetscMalloc1(rule->count, &rulings));
-  PetscCall(FbPatchRulings(&system->patch, rule, rulings, NULL));
+  PetscCall(FbRulingsCreate(&system->patch, rules, &rulings));
   for (PetscInt k = 0; k < system->layout.s_count; k++) {
-    const FbRulePoint *point     = &rule->points[k];
-    const FbVec2       direction = FbMotionOf(&system->motion, surface->own.start[0] + k, &rulings[k]).value;
-    PetscReal          move[3];
+    PetscReal move[FB_JET_SIZE];
 
-    FbBasisCombine(rule->degree, &point->basis, FbWindowAt(&s, point->element, 0), move);
-    PetscCall(TraceAt(system->patch.problem, &rulings[k], FbScaled(move[0], direction), &u[k]));
+    PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
+    const FbVec2 direction = FbMotionOf(&system->motion, FbBaseIndexOf(surface->own, k), ruling);
+
+    FbSurfaceEvaluate(&system->patch.surface, system->patch.problem, &s, FbBaseAt(rules, k), move);
+    PetscCall(TraceAt(system->patch.problem, ruling, FbScaled(move[FB_JET_VALUE], direction), &u[k]));
   }
   PetscCall(FbSpaceInterpolate(surface, u));
-  PetscCall(FbCurveGatherArray(surface, u, u));
-  PetscCall(PetscFree(rulings));
+  if (!FbSpaceIsSolid(surface)) PetscCall(FbCurveGatherArray(surface, u, u));
+  PetscCall(FbRulingsDestroy(&rulings));
   PetscCall(FbWindowDestroy(&s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

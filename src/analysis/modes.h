@@ -8,13 +8,15 @@ typedef struct {
   PetscInt   count; /* fewer than were asked for if the eigensolver failed */
   PetscReal *values,
       *imaginary;   /* the real parts ascend. Only conditions beyond a constant free value make some complex */
+  PetscInt  guards; /* further vectors after the modes, which span about the next ones */
   Vec      *modes;  /* laid out as the solution is, but for its scalars */
   FbSystem *system; /* of the modes */
 } FbSpectrum;
 
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
 
-/* The coefficients of a mode's u on the free curve, or with a balance of its normal move, whole on every rank. */
+/* The coefficients of a mode's u on the free boundary, or with a balance of its normal move: in the plane all of them
+   on every rank, and in a solid those that this rank owns of the modes' surface. */
 PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[]);
 
 #endif

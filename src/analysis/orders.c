@@ -23,22 +23,22 @@ static void Estimate(const FbPreviousRun *previous, const FbMethod *method, Pets
 PetscErrorCode FbOrdersCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run)
 {
   PetscFunctionBeginUser;
-  if (patch && previous->elements && previous->elements != run->elements[0]) {
-    const PetscReal refinement = (PetscReal)run->elements[0] / (PetscReal)previous->elements;
+  if (patch && previous->elements && previous->elements != run->elements[FB_ALONG]) {
+    const PetscReal refinement = (PetscReal)run->elements[FB_ALONG] / (PetscReal)previous->elements;
 
     run->surface_order  = Order(previous->surface_error, run->surface_error, refinement);
     run->solution_order = Order(previous->solution_error, run->solution_error, refinement);
-    if (!patch->problem->fields[FB_EXACT_CURVE] && FbCurveExists(&previous->curve)) {
-      PetscCall(FbDistance(patch, &previous->curve, &run->surface_change));
+    if (!patch->problem->fields[FB_EXACT_CURVE] && FbImprintExists(&previous->imprint)) {
+      PetscCall(FbDistance(patch, &previous->imprint, &run->surface_change));
       Estimate(previous, method, refinement, run);
     }
   }
   PetscCall(FbOrdersForget(previous));
-  *previous = (FbPreviousRun){.elements       = run->elements[0],
+  *previous = (FbPreviousRun){.elements       = run->elements[FB_ALONG],
                               .surface_error  = run->surface_error,
                               .solution_error = run->solution_error,
                               .surface_change = run->surface_change};
-  if (patch) PetscCall(FbCurveGather(&patch->surface, &previous->curve));
+  if (patch) PetscCall(FbImprintTake(&patch->surface, &previous->imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -46,6 +46,6 @@ PetscErrorCode FbOrdersForget(FbPreviousRun *previous)
 {
   PetscFunctionBeginUser;
   previous->elements = 0;
-  PetscCall(FbCurveDestroy(&previous->curve));
+  PetscCall(FbImprintDestroy(&previous->imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

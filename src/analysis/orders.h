@@ -3,13 +3,14 @@
 #define FB_ANALYSIS_ORDERS_H
 
 #include "analysis/run.h"
+#include "geometry/imprint.h"
 #include "geometry/patch.h"
 #include "scheme/method.h"
 
 typedef struct {
   PetscInt  elements; /* along the curve; zero if there is no run to compare with */
   PetscReal surface_error, solution_error, surface_change;
-  FbCurve   curve;
+  FbImprint imprint;
 } FbPreviousRun;
 
 /* Fills in the orders of a run that converged, or without an exact curve the estimates. It then becomes the previous

@@ -5,30 +5,41 @@
 #include "scheme/junctions.h"
 #include "scheme/start.h"
 
-/* Each equation on the curve's shape alone takes one away. */
+FbBox FbPencilMovers(const FbProblem *problem, const FbMethod *method)
+{
+  const PetscBool collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION);
+  FbBox           box        = {.count[FB_ACROSS] = 1};
+
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    PetscInt held[2];
+
+    for (int end = 0; end < 2; end++)
+      held[end] = problem->faces[d][end].pins || FbJunctionReplaces(problem, collocated, d, end);
+    box.start[d] = held[0];
+    box.count[d] = PetscMax(FbMethodSize(method, d, FbProblemIsPeriodic(problem, d)) - held[0] - held[1], 1);
+  }
+  return box;
+}
+
+/* Each further equation on the shape alone takes one away. */
 PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method)
 {
-  PetscInt rank = FbMethodSize(method, 0, FbProblemIsPeriodic(problem, 0)) - problem->constraints.count -
-                  problem->freedoms[FB_FREE_X] - problem->freedoms[FB_FREE_Y];
-
-  for (int end = 0; end < 2; end++)
-    rank -= problem->faces[0][end].pins ||
-            FbJunctionReplaces(problem, (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION), end);
-  return PetscMax(rank, 1);
+  return PetscMax(FbBoxSize(FbPencilMovers(problem, method), 0, FB_MAX_AXES) - problem->constraints.count -
+                      problem->freedoms[FB_FREE_X] - problem->freedoms[FB_FREE_Y],
+                  1);
 }
 
 /* Without f, μ is at least K/g. A source that grows with u lowers that by about the depth times ∂f/∂u. */
 static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
 {
-  const FbSystem *system    = jacobian->system;
-  const PetscReal depth     = system->patch.problem->depth;
-  const size_t    reactions = jacobian->volume.response.reaction ? FbGridSize(&system->grid) : 0;
-  PetscReal       most[2]   = {-PETSC_MAX_REAL, 0};
+  const FbSystem  *system    = jacobian->system;
+  const PetscReal  depth     = system->patch.problem->depth;
+  const PetscReal *reaction  = jacobian->volume.linear[0].response.reaction; /* inside the domain */
+  const size_t     reactions = reaction ? FbGridSize(FbSystemGrid(system)) : 0;
+  PetscReal        most[2]   = {-jacobian->edge.least_robin, 0};
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < system->edge.rule.count; k++)
-    most[0] = PetscMax(most[0], -jacobian->edge.points[k].K / jacobian->edge.points[k].steepness);
-  for (size_t k = 0; k < reactions; k++) most[1] = PetscMax(most[1], jacobian->volume.response.reaction[k]);
+  for (size_t k = 0; k < reactions; k++) most[1] = PetscMax(most[1], reaction[k]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPIU_REAL, MPI_MAX, system->layout.comm));
   *shift = -most[0] - depth * most[1] - 0.1 / depth;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -124,8 +135,8 @@ static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscBool decides, PetscReal
   PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
   if (decides) PetscCall(AimAtLowest(pencil, tolerance));
   PetscCall(STGetShift(st, &pencil->operators.target.shift));
-  PetscCall(FbInfo("Seeking eigenvalues above %g on %" PetscInt_FMT " elements\n",
-                   (double)pencil->operators.target.shift, pencil->system->method.elements[0]));
+  PetscCall(FbInfo("Seeking eigenvalues above %g on %s elements\n", (double)pencil->operators.target.shift,
+                   FbMeshDescribe(pencil->system->method.elements, " x ").text));
   if (pencil->operators.P != pencil->operators.A) {
     PetscCall(MatAXPY(pencil->operators.P, -pencil->operators.target.shift, pencil->B, SUBSET_NONZERO_PATTERN));
     PetscCall(STSetPreconditionerMat(st, pencil->operators.P));
@@ -150,8 +161,9 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
   PetscCall(FbStartFromPatch(pencil->system, patch, x));
   const FbScalars *scalars = &pencil->system->scalars;
 
-  if (patch->problem->freedoms[FB_FREE_SLIDE]) /* a slide keeps its eigenvalue, as in the paper's problem */
-    FbClosureRelease(&pencil->system->layout, scalars->first_gauge + scalars->gauge_count - 1,
+  /* A slide keeps its eigenvalue, as in the paper's problem. */
+  for (int k = patch->problem->freedoms[FB_FREE_SLIDE] + patch->problem->freedoms[FB_FREE_LATERAL_SLIDE]; k > 0; k--)
+    FbClosureRelease(&pencil->system->layout, scalars->first_gauge + scalars->gauge_count - k,
                      &pencil->system->scalars);
   PetscCall(
       PetscSNPrintf(prefix, sizeof prefix, "%s%s", solution->prefix ? solution->prefix : "", plain ? "check_" : ""));

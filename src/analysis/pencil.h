@@ -30,6 +30,9 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
                               PetscReal below, PetscBool plain, FbPencil **pencil);
 PetscErrorCode FbPencilDestroy(FbPencil **pencil);
 
+/* The functions of the surface that no side holds in place or at an angle. */
+FbBox FbPencilMovers(const FbProblem *problem, const FbMethod *method);
+
 /* The number of finite eigenvalues on a mesh. */
 PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method);
 

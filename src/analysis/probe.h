@@ -4,9 +4,15 @@
 
 #include "geometry/patch.h"
 
-/* u, u_x and u_y, as far as they are not NULL, at this rank's points, wherever their coefficients are; NaN outside the
- * domain. The curve is the patch's. */
+/* u, u_x, u_y and u_z, as far as they are not NULL, at this rank's points, wherever their coefficients are; NaN outside
+   the domain. The coordinates are the user's. In the plane the curve is the patch's, and z is NULL; a solid needs no
+   curve. */
 PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal x[],
-                               const PetscReal y[], PetscReal *const results[3]);
+                               const PetscReal y[], const PetscReal z[], PetscReal *const results[4]);
+
+/* The parameters (ξ, η) of points in the plane, or NaN outside the domain. Not collective, and the arrays may be the
+ * same. */
+PetscErrorCode FbProbeParameters(const FbPatch *patch, const FbCurve *curve, PetscInt count, const FbVec2 points[],
+                                 FbVec2 parameters[]);
 
 #endif

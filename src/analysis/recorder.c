@@ -1,6 +1,7 @@
 #include "analysis/recorder.h"
 
 #include "analysis/distance.h"
+#include "analysis/extremes.h"
 #include "analysis/measure.h"
 #include "base/events.h"
 
@@ -17,7 +18,7 @@ PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMeth
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCall(PetscStrncpy(run->scheme, FbSchemeNames[method->scheme], sizeof run->scheme));
   PetscCall(PetscStrncpy(run->jacobian, FbJacobianNames[method->jacobian], sizeof run->jacobian));
-  PetscCall(PetscArraycpy(run->elements_asked, method->elements, 2));
+  PetscCall(PetscArraycpy(run->elements_asked, method->elements, FB_MAX_AXES));
   FbRecorderSetMesh(recorder, method);
   run->ranks = ranks;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -25,9 +26,8 @@ PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMeth
 
 void FbRecorderSetMesh(FbRecorder *recorder, const FbMethod *method)
 {
-  recorder->run.degree      = method->degree;
-  recorder->run.elements[0] = method->elements[0];
-  recorder->run.elements[1] = method->elements[1];
+  recorder->run.degree = method->degree;
+  memcpy(recorder->run.elements, method->elements, sizeof recorder->run.elements);
 }
 
 void FbRecorderSetEstimate(FbRecorder *recorder, const FbEstimate *estimate)
@@ -49,11 +49,15 @@ static PetscErrorCode PrintIterate(const FbSystem *system, PetscInt iteration, F
 {
   const char *const names[]  = {"step", "residual", "Dirichlet error", "surface error"};
   const PetscReal   values[] = {iterate.step, iterate.residual, iterate.dirichlet_error, iterate.surface_error};
-  char              line[160];
-  int               length = snprintf(line, sizeof line, "%5" PetscInt_FMT " x %-5" PetscInt_FMT " %3" PetscInt_FMT,
-                                      system->method.elements[0], system->method.elements[1], iteration);
+  const PetscInt   *elements = system->method.elements;
+  char              line[192];
+  int               length = snprintf(line, sizeof line, "%5" PetscInt_FMT " x ", elements[FB_ALONG]);
 
   PetscFunctionBeginUser;
+  if (elements[FB_LATERAL])
+    length += snprintf(line + length, sizeof line - (size_t)length, "%4" PetscInt_FMT " x ", elements[FB_LATERAL]);
+  length += snprintf(line + length, sizeof line - (size_t)length, "%-5" PetscInt_FMT " %3" PetscInt_FMT,
+                     elements[FB_ACROSS], iteration);
   for (int k = 0; k < 4; k++)
     if (!PetscIsNanReal(values[k]))
       length += snprintf(line + length, sizeof line - (size_t)length, "  %s %.3e", names[k], (double)values[k]);
@@ -68,8 +72,7 @@ static PetscErrorCode Iterate(FbNewton *newton, PetscInt iteration, PetscReal re
   FbRun          *run      = &recorder->run;
   const FbSystem *system   = newton->system;
   const PetscBool recorded =
-      (PetscBool)(system->method.elements[0] == run->elements[0] && system->method.elements[1] == run->elements[1] &&
-                  (iteration || !run->history_count));
+      (PetscBool)(FbMeshesAgree(system->method.elements, run->elements) && (iteration || !run->history_count));
   FbIterate iterate = {NAN, residual, NAN, NAN};
 
   PetscFunctionBeginUser;
@@ -144,8 +147,14 @@ PetscErrorCode FbRecorderConclude(FbRecorder *recorder, PetscBool converged, con
 PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, FbBranchPoint point,
                                   const FbEvent *event)
 {
+  const FbProblem *problem = system->patch.problem;
+
   PetscFunctionBeginUser;
   PetscCall(FbMeasureExtremes(&system->patch, &point.curve_min, &point.curve_max));
+  if (problem->trough > 0) { /* a wave's first unknowns */
+    point.flux = *problem->parameters[FbProblemGivenParameters(problem)];
+    point.head = *problem->parameters[FbProblemGivenParameters(problem) + 1];
+  }
   PetscCall(FbRunAddBranchPoint(&recorder->run, point));
   if (event) PetscCall(FbRunAddEvent(&recorder->run, (FbEvent){event->kind, event->multiplicity, point}));
   PetscCall(FbRecorderConclude(recorder, PETSC_FALSE, "the branch was still being followed"));

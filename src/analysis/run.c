@@ -13,13 +13,23 @@ void FbRunInitialize(FbRun *run)
                  .curve_max              = NAN,
                  .area                   = NAN,
                  .volume                 = NAN,
-                 .discharge              = {NAN, NAN, NAN, NAN},
+                 .discharge              = {NAN, NAN, NAN, NAN, NAN, NAN},
                  .surface_order          = NAN,
                  .solution_order         = NAN,
                  .surface_change         = NAN,
                  .surface_error_estimate = NAN,
                  .surface_order_estimate = NAN,
-                 .wave                   = {NAN, NAN, NAN, NAN, NAN, NAN, NAN}};
+                 .wave = {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, {0}, {0}}};
+}
+
+void FbRunDisown(FbRun *run)
+{
+  run->history_count = run->spectrum_count = run->branch_count = run->event_count = 0;
+
+  run->history  = NULL;
+  run->spectrum = NULL;
+  run->branch   = NULL;
+  run->events   = NULL;
 }
 
 PetscErrorCode FbRunFree(FbRun *run)

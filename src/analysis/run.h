@@ -2,6 +2,7 @@
 #ifndef FB_ANALYSIS_RUN_H
 #define FB_ANALYSIS_RUN_H
 
+#include "base/box.h"
 #include "formula/formula.h"
 
 enum { FB_NAME_LENGTH = 64, FB_REASON_LENGTH = 512 };
@@ -24,13 +25,23 @@ typedef struct {
   FbBranchPoint point;
 } FbEvent;
 
+enum { FB_MOST_TERMS = 256 };
+
+typedef struct {
+  PetscInt  count; /* zero if there is no such series */
+  PetscReal terms[FB_MOST_TERMS];
+} FbSeries;
+
 typedef struct {
   PetscReal height, flux, head, bed_speed, crest, trough;
-  PetscReal error_estimate; /* relative, of the least accurate of those */
+  PetscReal error_estimate;           /* relative, of the least accurate of those */
+  PetscReal length, period, celerity; /* in the fixed frame */
+  PetscReal kinetic_energy, potential_energy, mass, modes_error;
+  FbSeries  surface_modes, stream_modes;
 } FbWave;
 
 typedef struct {
-  PetscReal fixed, free, left, right;
+  PetscReal fixed, free, left, right, front, back;
 } FbDischarge;
 
 typedef struct {
@@ -40,8 +51,8 @@ typedef struct {
 
 typedef struct FbResultData {
   char         scheme[FB_NAME_LENGTH], jacobian[FB_NAME_LENGTH];
-  PetscInt     degree, elements[2], unknowns, ranks;
-  PetscInt     elements_asked[2];            /* corners, a net or a tolerance may need more */
+  PetscInt     degree, elements[FB_MAX_AXES], unknowns, ranks;
+  PetscInt     elements_asked[FB_MAX_AXES];  /* corners, a net or a tolerance may need more */
   PetscBool    converged, lacks_eigenvalues; /* the second if the eigensolver is why it failed */
   PetscBool    falls_short;                  /* of its tolerance, which is why it failed */
   char         reason[FB_REASON_LENGTH];
@@ -70,6 +81,7 @@ typedef struct FbResultData {
 
 void           FbRunInitialize(FbRun *run);
 PetscErrorCode FbRunFree(FbRun *run);
+void           FbRunDisown(FbRun *run); /* empties the lists, which a copy of the run now owns */
 PetscErrorCode FbRunAddIterate(FbRun *run, FbIterate iterate);
 PetscErrorCode FbRunAddEigenvalue(FbRun *run, PetscReal eigenvalue);
 PetscErrorCode FbRunAddBranchPoint(FbRun *run, FbBranchPoint point);

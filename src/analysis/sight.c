@@ -1,35 +1,58 @@
-/* On each element of the boundary, the equations see a datum as the polynomial through its values at the Gauss
-   points. That is held against far finer samples. */
+/* On each element of a line on the boundary, the equations see a datum as the polynomial through its values at the
+   Gauss points. That is held against far finer samples. A face of a solid has many such lines, both ways. */
 #include "analysis/sight.h"
 
+#include "analysis/creases.h"
 #include "analysis/jumps.h"
 #include "analysis/measure.h"
+#include "analysis/tops.h"
 #include "base/traps.h"
+#include "problem/curves.h"
 
 #include <petscdt.h>
 
-enum { SAMPLES = 4096, LEAST_SAMPLES = 3 };             /* along the whole curve, and on one element */
-enum { SOURCE_POINTS = 16, SOURCE_ELEMENTS = 96 * 96 }; /* to an element and axis; a finer mesh has enough of its own */
+enum { SAMPLES = 4096, SAMPLES_IN_SOLID = 256, LEAST_SAMPLES = 3 }; /* along a whole line, and on one element */
+enum { LINES = 192 }; /* each way on a face of a solid, or one to an element */
+
+/* Inside the domain: to an element and axis, and in all. A finer mesh has enough of its own. */
+enum { SOURCE_POINTS = 16, SOURCE_ELEMENTS = 96 * 96, SOURCE_POINTS_IN_SOLID = 162 * 162 * 162 };
 
 static const PetscReal unlike = 0.1; /* of its range on an element: a datum this far from the polynomial is not seen */
 
-/* A turn between two samples is a corner if it is over the first, and so many times the turns nearby. */
-static const PetscReal least_turn = 1e-3, spike = 20;
+/* Splines miss a kink by about this share of its turn times the width of its element. */
+static const PetscReal kink_misfit = 0.1;
 
-/* Along one face. Each element has its nodes first, and then its samples. */
+/* The samples shift by this share of their step from line to line, so that no narrow ridge runs between them all. */
+static const PetscReal golden = 0.6180339887498949;
+
+/* On one line. Each element has its nodes first, and then its samples. */
 typedef struct {
-  const FbProblem *problem;
-  const FbAxis    *axis;
-  FbRange          elements;
-  PetscBool        is_side;
-  PetscInt         nodes, count;
-  PetscReal        fractions[FB_MAX_DEGREE + 1]; /* of the nodes */
-  PetscReal       *position, *x, *y, *values;
+  const FbPatch *patch;
+  int            d;                            /* the axis that it runs along */
+  FbRule         rules[FB_MAX_AXES];           /* the nodes on that one, and one point on each of the others */
+  PetscReal      fractions[FB_MAX_DEGREE + 1]; /* of the nodes */
+  PetscReal      shift;                        /* of the samples, in their steps */
+  PetscInt       nodes, count;
+  PetscReal     *position, *x, *y, *z, *values;
 } Points;
 
-static PetscInt SamplesOf(PetscReal width)
+static PetscInt SamplesOf(const Points *points, PetscInt element)
 {
-  return width > 0 ? PetscMax((PetscInt)(SAMPLES * width), LEAST_SAMPLES) : 0;
+  const FbSpace  *space = &points->patch->space;
+  const PetscReal width = FbAxisWidth(&space->axis[points->d], element);
+
+  return width > 0 ? PetscMax((PetscInt)((FbSpaceIsSolid(space) ? SAMPLES_IN_SOLID : SAMPLES) * width), LEAST_SAMPLES)
+                   : 0;
+}
+
+static PetscReal FractionOf(const Points *points, PetscInt sample, PetscInt samples)
+{
+  return ((PetscReal)sample + points->shift) / (PetscReal)samples;
+}
+
+static FbVec3 PointOf(const Points *points, PetscInt k)
+{
+  return (FbVec3){points->x[k], points->y[k], points->z[k]};
 }
 
 /* Lagrange's polynomials of some nodes. */
@@ -59,15 +82,16 @@ static PetscReal Combine(PetscInt count, const PetscReal weights[], const PetscR
 static void JudgeElement(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
                          PetscInt first, PetscInt samples, FbBlindSpot *spot)
 {
-  const PetscReal depth = PetscMin(points->problem->depth, points->problem->field_scale.x);
+  const FbProblem *problem = points->patch->problem;
+  const PetscReal  depth =
+      PetscMin(problem->depth, points->d == FB_LATERAL ? problem->stack.width : problem->field_scale.x);
   const PetscInt  start = first + points->nodes, last = start + samples - 1;
-  const PetscReal step = FbNorm((FbVec2){points->x[last] - points->x[start], points->y[last] - points->y[start]}) /
-                         (PetscReal)(samples - 1);
-  PetscReal weights[FB_MAX_DEGREE + 1], range = 0, area = 0, most = 0;
-  PetscInt  at = start;
+  const PetscReal step = FbNorm3(FbPlus3(PointOf(points, last), -1, PointOf(points, start))) / (PetscReal)(samples - 1);
+  PetscReal       weights[FB_MAX_DEGREE + 1], range = 0, area = 0, most = 0;
+  PetscInt        at = start;
 
   for (PetscInt k = start; k <= last; k++) {
-    FindWeights(points->nodes, points->fractions, ((PetscReal)(k - start) + 0.5) / (PetscReal)samples, weights);
+    FindWeights(points->nodes, points->fractions, FractionOf(points, k - start, samples), weights);
     const PetscReal misfit = isfinite(values[k])
                                  ? length * PetscAbsReal(values[k] - Combine(points->nodes, weights, values + first))
                              : datum < FB_COEFFICIENT ? depth
@@ -81,208 +105,358 @@ static void JudgeElement(const Points *points, FbDatum datum, const PetscReal va
   const PetscReal effect = PetscMin(most, (area + most * most) / depth);
 
   if (most > unlike * range && effect > spot->effect)
-    *spot = (FbBlindSpot){
-        effect, points->is_side ? NAN : points->position[at], {points->x[at], points->y[at]}, datum, PETSC_FALSE};
+    *spot = (FbBlindSpot){effect,
+                          points->d,
+                          points->d == FB_ACROSS ? NAN : points->position[at],
+                          FbPatchPlace(points->patch, PointOf(points, at)),
+                          datum,
+                          PETSC_FALSE};
 }
 
 static void Judge(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length, FbBlindSpot *spot)
 {
-  for (PetscInt e = points->elements.first, first = 0; e < points->elements.first + points->elements.count; e++) {
-    const PetscInt samples = SamplesOf(FbAxisWidth(points->axis, e));
+  const FbRule *nodes = &points->rules[points->d];
+
+  for (PetscInt e = 0, first = 0; e < nodes->groups; e++) {
+    const PetscInt samples = SamplesOf(points, nodes->first_group + e);
 
     if (samples) JudgeElement(points, datum, values, length, first, samples, spot);
     first += samples ? points->nodes + samples : 0;
   }
 }
 
+static PetscBool Varies(const FbProblem *problem, FbDatum datum)
+{
+  return (PetscBool)(problem->fields[datum] && FbProblemReads(problem, datum, ~0u));
+}
+
+/* What makes a length of a datum's value. */
+static PetscReal LengthOf(const FbProblem *problem, FbDatum datum)
+{
+  const PetscBool is_flux = (PetscBool)(datum == FB_FLUX || FbDatumIsFixedFlux(datum));
+
+  return problem->depth /
+         (datum == FB_BALANCE ? problem->balance_scale : problem->value_scale / (is_flux ? problem->depth : 1));
+}
+
 /* The solution is as smooth as the mesh, so constants stand in for it. A value that is then not finite means nothing.
  */
-static PetscErrorCode JudgeDatum(const Points *points, FbDatum datum, FbBlindSpot *spot)
+static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
 {
-  const FbProblem *problem = points->problem;
-  const PetscBool  is_flux =
-      (PetscBool)(datum == FB_FLUX || datum == FB_FIXED_FLUX || datum == FB_LEFT_FLUX || datum == FB_RIGHT_FLUX);
-  const PetscReal slope = problem->value_scale / problem->depth, unit = datum == FB_BALANCE ? problem->balance_scale
-                                                                        : is_flux           ? slope
-                                                                                            : problem->value_scale;
-  FbFault         ignored = {0};
-  PetscReal      *u, *flux, *normal;
+  const FbProblem *problem = points->patch->problem;
+  FbFault          ignored = {0};
+  PetscReal       *u, *flux, *normal;
 
   PetscFunctionBeginUser;
-  if (!problem->fields[datum] || !FbProblemReads(problem, datum, ~0u)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc3(points->count, &u, points->count, &flux, points->count, &normal));
   for (PetscInt k = 0; k < points->count; k++)
-    u[k] = problem->value_scale / 2, flux[k] = slope, normal[k] = PETSC_SQRT2 / 2;
-  PetscCall(FbFieldEvaluate(problem->fields[datum],
-                            &(FbLocations){.count    = points->count,
-                                           .x        = points->x,
-                                           .y        = points->y,
-                                           .u        = FbProblemReads(problem, datum, FB_VAR_BIT(FB_VAR_U)) ? u : NULL,
-                                           .on_curve = {flux, flux, flux, normal, normal, normal}},
-                            (PetscReal *[FB_PARTIAL_COUNT]){points->values}, &ignored));
+    u[k] = problem->value_scale / 2, flux[k] = problem->value_scale / problem->depth, normal[k] = PETSC_SQRT2 / 2;
+  PetscCall(FbFieldValues(problem->fields[datum],
+                          (FbLocations){.count    = points->count,
+                                        .x        = points->x,
+                                        .y        = points->y,
+                                        .z        = points->z,
+                                        .u        = FbProblemReads(problem, datum, FB_VAR_BIT(FB_VAR_U)) ? u : NULL,
+                                        .on_curve = {flux, flux, flux, flux, normal, normal, normal, normal}},
+                          points->values, &ignored));
   PetscCall(PetscFree3(u, flux, normal));
-  Judge(points, datum, points->values, problem->depth / unit, spot);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreatePoints(const FbPatch *patch, int d, FbRange elements, Points *points)
+/* The position of a point on any axis. */
+static PetscReal PositionOn(const Points *points, int axis, PetscInt k)
 {
-  const FbAxis  *axis  = &patch->space.axis[d];
-  const PetscInt nodes = axis->degree + 1, room = SAMPLES + elements.count * (nodes + LEAST_SAMPLES);
-  PetscReal      weights[FB_MAX_DEGREE + 1];
+  return axis == points->d ? points->position[k] : points->rules[axis].points->position;
+}
 
-  PetscFunctionBeginUser;
-  *points = (Points){
-      .problem = patch->problem, .axis = axis, .elements = elements, .is_side = (PetscBool)(d == 1), .nodes = nodes};
-  PetscCall(PetscDTGaussQuadrature(nodes, 0, 1, points->fractions, weights));
-  PetscCall(PetscMalloc4(room, &points->position, room, &points->x, room, &points->y, room, &points->values));
-  for (PetscInt e = elements.first; e < elements.first + elements.count; e++)
-    for (PetscInt samples = SamplesOf(FbAxisWidth(axis, e)), k = -nodes; k < samples && samples; k++)
+static void Spread(Points *points)
+{
+  const FbAxis *axis  = &points->patch->space.axis[points->d];
+  const FbRule *nodes = &points->rules[points->d];
+
+  points->count = 0;
+  for (PetscInt e = nodes->first_group; e < nodes->first_group + nodes->groups; e++)
+    for (PetscInt samples = SamplesOf(points, e), k = -points->nodes; k < samples && samples; k++)
       points->position[points->count++] = FbAxisPosition(
-          axis, (FbSite){e, k < 0 ? points->fractions[nodes + k] : ((PetscReal)k + 0.5) / (PetscReal)samples});
-  PetscFunctionReturn(PETSC_SUCCESS);
+          axis, (FbSite){e, k < 0 ? points->fractions[points->nodes + k] : FractionOf(points, k, samples)});
+  for (PetscInt k = 0; k < points->count; k++)
+    points->z[k] = points->patch->problem->stack.width * PositionOn(points, FB_LATERAL, k);
 }
 
-static PetscErrorCode DestroyPoints(Points *points)
+static PetscErrorCode PlaceOnFixedBoundary(Points *points)
 {
-  PetscFunctionBeginUser;
-  PetscCall(PetscFree4(points->position, points->x, points->y, points->values));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode PlaceOnFixedCurve(const FbPatch *patch, Points *points)
-{
-  FbFault ignored = {0};
-  FbJet  *feet;
+  const FbMap *map     = points->patch->map;
+  FbFault      ignored = {0};
+  PetscReal   *t;
+  FbJet       *feet;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(points->count, &feet));
-  PetscCall(FbPatchFeet(patch, 0, points->count, points->position, feet, &ignored));
+  PetscCall(PetscMalloc2(points->count, &t, points->count, &feet));
+  for (PetscInt k = 0; k < points->count; k++) {
+    t[k] = PositionOn(points, FB_ALONG, k);
+    if (FbMapPlaces(map)) t[k] = map->place(t[k], map->context).t[0];
+  }
+  PetscCall(FbProblemTraceSheet(points->patch->problem, FB_FIXED_CURVE, 0, points->count, t, points->z, feet, NULL,
+                                &ignored));
   for (PetscInt k = 0; k < points->count; k++) points->x[k] = feet[k].value.x, points->y[k] = feet[k].value.y;
-  PetscCall(PetscFree(feet));
+  PetscCall(PetscFree2(t, feet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The free curve is as smooth as the mesh, so its samples come from its nodes. */
-static void PlaceOnFreeCurve(const FbPatch *patch, Points *points)
+/* The other faces are as smooth as the mesh, so their samples come from their nodes. */
+static void PlaceByNodes(const FbVec2 nodes[], Points *points)
 {
-  PetscReal coordinates[2][3], weights[FB_MAX_DEGREE + 1];
+  const FbRule *rule = &points->rules[points->d];
+  PetscReal     weights[FB_MAX_DEGREE + 1];
 
-  for (PetscInt e = points->elements.first, at = 0; e < points->elements.first + points->elements.count; e++) {
-    const PetscInt first = at, samples = SamplesOf(FbAxisWidth(points->axis, e));
+  for (PetscInt e = 0, at = 0; e < rule->groups; e++, nodes += points->nodes) {
+    const PetscInt first = at, samples = SamplesOf(points, rule->first_group + e);
 
-    for (PetscInt q = 0; q < points->nodes && samples; q++, at++) {
-      FbRulePoint node = {.element = e, .position = points->position[at]};
-
-      FbAxisBasis(points->axis, (FbSite){e, points->fractions[q]}, node.basis);
-      const FbVec2 free = FbSurfaceJet(&patch->surface, patch->problem, &node, coordinates).value;
-
-      points->x[at] = free.x, points->y[at] = free.y;
-    }
+    for (PetscInt q = 0; q < points->nodes && samples; q++, at++)
+      points->x[at] = nodes[q].x, points->y[at] = nodes[q].y;
     for (PetscInt k = 0; k < samples; k++, at++) {
-      FindWeights(points->nodes, points->fractions, ((PetscReal)k + 0.5) / (PetscReal)samples, weights);
+      FindWeights(points->nodes, points->fractions, FractionOf(points, k, samples), weights);
       points->x[at] = Combine(points->nodes, weights, points->x + first);
       points->y[at] = Combine(points->nodes, weights, points->y + first);
     }
   }
 }
 
-static PetscErrorCode LookAlongCurves(const FbPatch *patch, FbBlindSpot *spot)
+static PetscErrorCode PlaceOnFreeBoundary(Points *points)
+{
+  const PetscInt count = FbBaseCount(points->rules);
+  FbTop         *tops;
+  FbVec2        *nodes;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(count, &tops, count, &nodes));
+  PetscCall(FbTopsFind(points->patch, points->rules, tops));
+  for (PetscInt k = 0; k < count; k++) nodes[k] = FbInSection(tops[k].point);
+  PlaceByNodes(nodes, points);
+  PetscCall(PetscFree2(tops, nodes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PlaceOnSide(Points *points)
+{
+  const FbRule  *across = &points->rules[FB_ACROSS];
+  const PetscInt count  = points->rules[points->d].count;
+  FbRuling      *rulings;
+  FbVec2        *nodes;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc2(FbBaseCount(points->rules), &rulings, count, &nodes));
+  PetscCall(FbPatchRulings(points->patch, points->rules, rulings, NULL));
+  for (PetscInt k = 0; k < count; k++)
+    nodes[k] =
+        FbMapFrame(points->patch->map, &rulings[k / across->count], across->points[k % across->count].position).point;
+  PlaceByNodes(nodes, points);
+  PetscCall(PetscFree2(rulings, nodes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  int       axis, end;
+  FbRange   elements[FB_MAX_AXES]; /* this rank's share, on the other two axes */
+  PetscInt  datum_count;
+  FbDatum   data[3];   /* those that vary */
+  PetscBool has_shape; /* that a datum gives */
+} Face;
+
+static Face FaceOf(const FbPatch *patch, int axis, int end)
 {
   static const FbDatum on_free[] = {FB_FREE_VALUE, FB_FLUX, FB_BALANCE};
-  const FbFace        *fixed     = &patch->problem->faces[1][0];
-  Points               points;
+  const FbProblem     *problem   = patch->problem;
+  const FbFace        *condition = &problem->faces[axis][end];
+  const FbSpace       *space     = &patch->space;
+  Face                 face      = {.axis = axis, .end = end};
 
+  if (axis != FB_ACROSS && !FbBoxHas(space->own, axis, end ? space->axis[axis].elements - 1 : 0)) return face;
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    const PetscInt start = PetscMin(space->own.start[d], space->axis[d].elements);
+
+    face.elements[d] = axis == FB_ACROSS && d != FB_ACROSS
+                           ? FbPatchShare(patch, d)
+                           : (FbRange){start, PetscMin(space->own.count[d], space->axis[d].elements - start)};
+  }
+  for (int k = 0; k < 3 && condition->kind == FB_FACE_FREE; k++)
+    if (Varies(problem, on_free[k])) face.data[face.datum_count++] = on_free[k];
+  if ((condition->kind == FB_FACE_VALUE || condition->kind == FB_FACE_FLUX) && Varies(problem, condition->datum))
+    face.data[face.datum_count++] = condition->datum;
+  face.has_shape = (PetscBool)(axis == FB_ACROSS && !end &&
+                               (!problem->stack.is_solid || !FbProblemIsGraph(problem, FB_FIXED_CURVE) ||
+                                Varies(problem, FB_FIXED_CURVE)));
+  return face;
+}
+
+static PetscErrorCode LookAlongLine(const Face *face, Points *points, FbBlindSpot *spot)
+{
   PetscFunctionBeginUser;
-  PetscCall(CreatePoints(patch, 0, FbPatchCurveShare(patch), &points));
-  PetscCall(PlaceOnFixedCurve(patch, &points));
-  Judge(&points, FB_FIXED_CURVE, points.x, 1, spot);
-  Judge(&points, FB_FIXED_CURVE, points.y, 1, spot);
-  if (fixed->kind != FB_FACE_NO_FLUX) PetscCall(JudgeDatum(&points, fixed->datum, spot));
-  PlaceOnFreeCurve(patch, &points);
-  for (int k = 0; k < 3; k++) PetscCall(JudgeDatum(&points, on_free[k], spot));
-  PetscCall(DestroyPoints(&points));
+  Spread(points);
+  if (face->axis != FB_ACROSS) PetscCall(PlaceOnSide(points));
+  else if (face->end) PetscCall(PlaceOnFreeBoundary(points));
+  else PetscCall(PlaceOnFixedBoundary(points));
+  if (face->has_shape) Judge(points, FB_FIXED_CURVE, points->x, 1, spot);
+  if (face->has_shape) Judge(points, FB_FIXED_CURVE, points->y, 1, spot);
+  for (PetscInt k = 0; k < face->datum_count; k++) {
+    PetscCall(Evaluate(points, face->data[k]));
+    Judge(points, face->data[k], points->values, LengthOf(points->patch->problem, face->data[k]), spot);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LookAlongSide(const FbPatch *patch, int end, FbBlindSpot *spot)
+/* Along all the lines of a face that run along axis d. */
+static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, FbBlindSpot *spot)
 {
-  const FbFace  *side   = &patch->problem->faces[0][end];
-  const FbBox    own    = patch->space.own;
-  const PetscInt beyond = PetscMin(own.start[1] + own.count[1], patch->space.axis[1].elements);
-  FbRulePoint    place;
+  const FbAxis  *axis  = patch->space.axis;
+  const int      other = FB_ALONG + FB_LATERAL + FB_ACROSS - face->axis - d;
+  const FbRange  along = face->elements[d], aside = face->elements[other];
+  const PetscInt nodes = axis[d].degree + 1, room = SAMPLES + along.count * (nodes + LEAST_SAMPLES);
+  Points         points = {.patch = patch, .d = d, .nodes = nodes};
+  FbRulePoint    end    = FbRulePointAtEnd(&axis[face->axis], face->end), line;
+  PetscReal      weights[FB_MAX_DEGREE + 1];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscDTGaussQuadrature(nodes, 0, 1, points.fractions, weights));
+  PetscCall(FbRuleCreateGauss(&axis[d], nodes, along.first, along.first + along.count, &points.rules[d]));
+  PetscCall(
+      PetscMalloc5(room, &points.position, room, &points.x, room, &points.y, room, &points.z, room, &points.values));
+  points.rules[face->axis] = FbRuleOfPoint(&axis[face->axis], &end);
+  for (PetscInt e = aside.first; e < aside.first + aside.count; e++) {
+    const PetscInt lines = axis[other].degree ? (PetscInt)PetscCeilReal(LINES * FbAxisWidth(&axis[other], e)) : 1;
+
+    for (PetscInt k = 0; k < lines; k++) {
+      line                = FbRulePointAt(&axis[other], e, (FbSite){e, ((PetscReal)k + 0.5) / (PetscReal)lines});
+      points.rules[other] = FbRuleOfPoint(&axis[other], &line);
+      points.shift        = fmod(0.5 + golden * (PetscReal)(e * lines + k), 1);
+      PetscCall(LookAlongLine(face, &points, spot));
+    }
+  }
+  PetscCall(PetscFree5(points.position, points.x, points.y, points.z, points.values));
+  PetscCall(FbRuleDestroy(&points.rules[d]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A kink in the free value is one of the free boundary. Any other misfit acts by its area. Elements that are hardly
+   wider than the steps are left to the estimate, since they may resolve what looks like a kink. */
+static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal turn, FbBlindSpot *spot)
+{
+  const FbProblem *problem = points->patch->problem;
+  const FbAxis    *axis    = &points->patch->space.axis[FB_LATERAL];
+  const PetscReal  step    = 1. / FB_CREASE_STEPS;
+
+  for (int side = -1; side <= 1; side += 2) {
+    const PetscReal position = fmod(1 + step * (PetscReal)(k + side), 1);
+    const PetscReal share    = FbAxisWidth(axis, FbAxisLocate(axis, position).element),
+                    width    = share * problem->stack.width;
+    const PetscReal misfit   = PetscMin(kink_misfit * turn * width, problem->depth);
+    const PetscReal effect   = misfit * (datum == FB_FREE_VALUE ? 1 : PetscMin(width / problem->depth, 1));
+
+    if (share > 4 * step && effect > spot->effect)
+      *spot = (FbBlindSpot){effect, FB_LATERAL, position, FbPatchPlace(points->patch, PointOf(points, k)),
+                            datum,  PETSC_FALSE};
+  }
+}
+
+static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbBlindSpot *spot)
+{
+  const FbProblem *problem = points->patch->problem;
+  const PetscReal  factor = LengthOf(problem, datum) * FB_CREASE_STEPS / problem->stack.width, *v = points->values;
+  PetscReal       *turns;
+
+  PetscFunctionBeginUser;
+  if (!FbProblemReads(problem, datum, FB_VAR_BIT(FB_VAR_Z))) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(FB_CREASE_STEPS, &turns));
+  PetscCall(Evaluate(points, datum));
+  for (PetscInt k = 0; k < FB_CREASE_STEPS; k++) {
+    const PetscInt before = FbWrap(k - 1, FB_CREASE_STEPS);
+
+    turns[k] = factor * PetscAbsReal(v[k + 1] - v[k] - v[before + 1] + v[before]);
+  }
+  PetscCall(FbKeepCorners(&points->patch->space.axis[FB_LATERAL], turns));
+  for (PetscInt k = 0; k < FB_CREASE_STEPS; k++)
+    if (turns[k] > 0) JudgeKink(points, datum, k, turns[k], spot);
+  PetscCall(PetscFree(turns));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The lateral axis has no kinks, and one of the data that lies near a breakpoint shows on no element. They are sought
+   on straight lines from front to back, through some points of this rank's share of the fixed or the free boundary. */
+static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbBlindSpot *spot)
+{
+  const FbAxis  *axis  = patch->space.axis;
+  const FbRange  along = face->elements[FB_ALONG], lateral = face->elements[FB_LATERAL];
+  const PetscInt count  = FB_CREASE_STEPS + 1;
+  Points         points = {.patch = patch, .d = FB_LATERAL, .count = count};
+  FbRulePoint    at[2]  = {[FB_LATERAL] = FbRulePointAt(&axis[FB_LATERAL], 0, (FbSite){lateral.first, 0.5})};
   FbRuling       ruling;
-  Points         points;
 
   PetscFunctionBeginUser;
-  if (side->kind != FB_FACE_VALUE && side->kind != FB_FACE_FLUX) PetscFunctionReturn(PETSC_SUCCESS);
-  place = FbPatchEnd(patch, 0, end);
-  if (!FbBoxHas(own, 0, place.element) || beyond <= own.start[1]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbPatchRulings(patch, &(FbRule){.count = 1, .points = &place}, &ruling, NULL));
-  PetscCall(CreatePoints(patch, 1, (FbRange){own.start[1], beyond - own.start[1]}, &points));
-  for (PetscInt k = 0; k < points.count; k++) {
-    const FbVec2 point = FbMapFrame(patch->map, &ruling, points.position[k]).point;
+  PetscCall(PetscMalloc4(count, &points.x, count, &points.y, count, &points.z, count, &points.values));
+  for (int line = 0; line < FB_CREASE_LINES && face->datum_count && lateral.count; line++) {
+    const FbSite site = FbAxisLocate(&axis[FB_ALONG], (line + 0.5) / FB_CREASE_LINES);
 
-    points.x[k] = point.x, points.y[k] = point.y;
+    if (site.element < along.first || site.element >= along.first + along.count) continue;
+    at[FB_ALONG] = FbRulePointAt(&axis[FB_ALONG], 0, site);
+    PetscCall(FbPatchRulings(
+        patch,
+        (FbRule[]){FbRuleOfPoint(&axis[FB_ALONG], &at[FB_ALONG]), FbRuleOfPoint(&axis[FB_LATERAL], &at[FB_LATERAL])},
+        &ruling, NULL));
+    const FbVec2 point = face->end ? ruling.free.value : ruling.fixed.value;
+
+    for (PetscInt k = 0; k < count; k++)
+      points.x[k] = point.x, points.y[k] = point.y,
+      points.z[k] = patch->problem->stack.width * (PetscReal)k / FB_CREASE_STEPS;
+    for (PetscInt k = 0; k < face->datum_count; k++) PetscCall(JudgeKinks(&points, face->data[k], spot));
   }
-  PetscCall(JudgeDatum(&points, side->datum, spot));
-  PetscCall(DestroyPoints(&points));
+  PetscCall(PetscFree4(points.x, points.y, points.z, points.values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool HasKink(const FbAxis *axis, PetscReal from, PetscReal to)
+static PetscErrorCode LookAtFaces(const FbPatch *patch, FbBlindSpot *spot)
 {
-  for (PetscInt e = FbAxisLocate(axis, from).element; e <= FbAxisLocate(axis, to).element; e++)
-    if (FbAxisWidth(axis, e) == 0) return PETSC_TRUE;
-  return PETSC_FALSE;
-}
-
-/* No formula shows the corner of a callback, of sqrt(x^2), or one that a parameter has moved. It may lie on a
-   breakpoint, where no element sees it, and yet it spoils the order, or collocation's limit. */
-static PetscErrorCode LookForCorners(const FbPatch *patch, FbBlindSpot *spot)
-{
-  const FbAxis *axis    = &patch->space.axis[0];
-  const int     wrap    = axis->periodic ? 4 : 0;
-  FbFault       ignored = {0};
-  PetscReal    *positions, *turns;
-  FbJet        *feet;
-
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(SAMPLES + 1, &feet, SAMPLES + 1, &positions, SAMPLES, &turns));
-  for (int k = 0; k <= SAMPLES; k++) positions[k] = (PetscReal)k / SAMPLES;
-  PetscCall(FbPatchFeet(patch, 0, SAMPLES + 1, positions, feet, &ignored));
-  for (int k = 0; k < SAMPLES && !ignored.kind; k++) {
-    const FbVec2 in  = FbPlus(feet[k ? k : SAMPLES].value, -1, feet[k ? k - 1 : SAMPLES - 1].value),
-                 out = FbPlus(feet[k + 1].value, -1, feet[k].value);
+  for (int axis = FB_ACROSS; axis >= 0; axis--)
+    for (int end = 0; end < 2; end++) {
+      const Face face = FaceOf(patch, axis, end);
 
-    turns[k] = PetscAbsReal(FbCross(in, out)) / PetscSqrtReal(FbDot(in, in) * FbDot(out, out));
-  }
-  for (int k = 4 - wrap; k < SAMPLES - 3 + wrap && !ignored.kind; k++) {
-    const PetscReal turn   = turns[k % SAMPLES],
-                    nearby = PetscMax(turns[FbWrap(k - 2, SAMPLES)], turns[(k + 2) % SAMPLES]);
-
-    if (turn > least_turn && turn > spike * nearby && !HasKink(axis, (k - 2.) / SAMPLES, (k + 2.) / SAMPLES))
-      *spot =
-          (FbBlindSpot){PETSC_MAX_REAL, positions[k % SAMPLES], feet[k % SAMPLES].value, FB_FIXED_CURVE, PETSC_TRUE};
-  }
-  PetscCall(PetscFree3(feet, positions, turns));
+      for (int d = 0; d < FB_MAX_AXES && (face.has_shape || face.datum_count); d++)
+        if (d != axis && patch->space.axis[d].degree && face.elements[d].count)
+          PetscCall(LookAlong(patch, &face, d, spot));
+      if (axis == FB_ACROSS && FbSpaceIsSolid(&patch->space)) PetscCall(LookForKinks(patch, &face, spot));
+    }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `length` makes a length of the datum's integral. */
+/* To an element and axis, or no more than the equations' own if the mesh is too fine for that. */
+static PetscInt PointsInside(const FbMethod *method)
+{
+  if (!method->elements[FB_LATERAL]) return FbMethodElements(method) > SOURCE_ELEMENTS ? 0 : SOURCE_POINTS;
+  return PetscMin((PetscInt)cbrt(SOURCE_POINTS_IN_SOLID / FbMethodElements(method)), SOURCE_POINTS);
+}
+
+/* `length` makes a length of the datum's integral over a section. In a solid, what is missed spreads sideways over
+   about the depth. */
 static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbBlindSpot *spot)
 {
-  PetscReal seen, whole;
+  const FbProblem *problem = system->patch.problem;
+  const PetscInt   points  = PointsInside(&system->method);
+  PetscReal        seen, whole;
 
   PetscFunctionBeginUser;
-  if ((double)system->method.elements[0] * (double)system->method.elements[1] > SOURCE_ELEMENTS)
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (points <= system->method.degree + 1) PetscFunctionReturn(PETSC_SUCCESS);
+  if (problem->stack.is_solid) length /= PetscMin(problem->stack.width, problem->depth);
   PetscCall(FbMeasureDatum(&system->patch, datum, system->method.degree + 1, &seen));
-  PetscCall(FbMeasureDatum(&system->patch, datum, SOURCE_POINTS, &whole));
-  const PetscReal effect = isfinite(whole) ? PetscAbsReal(whole - seen) * length : system->patch.problem->depth;
+  PetscCall(FbMeasureDatum(&system->patch, datum, points, &whole));
+  const PetscReal effect = isfinite(whole) ? PetscAbsReal(whole - seen) * length : problem->depth;
 
-  if (effect > spot->effect) *spot = (FbBlindSpot){effect, NAN, {NAN, NAN}, datum, PETSC_FALSE};
+  if (effect > spot->effect) *spot = (FbBlindSpot){effect, FB_ACROSS, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE};
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static FbBlindSpot Lasting(FbDatum datum, FbVec3 where)
+{
+  return (FbBlindSpot){PETSC_MAX_REAL, FB_ACROSS, NAN, where, datum, PETSC_TRUE};
 }
 
 /* A source that is missed changes the flux by as much, over about a depth's length; and a coefficient changes the
@@ -290,7 +464,7 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
 static PetscErrorCode LookAtMedium(const FbSystem *system, FbBlindSpot *spot)
 {
   const FbProblem *problem = system->patch.problem;
-  FbVec2           jump;
+  FbVec3           jump;
 
   PetscFunctionBeginUser;
   if (problem->has_source)
@@ -299,7 +473,7 @@ static PetscErrorCode LookAtMedium(const FbSystem *system, FbBlindSpot *spot)
   if (!problem->fields[FB_COEFFICIENT]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LookInside(system, FB_COEFFICIENT, 1 / (problem->depth * problem->coefficient_scale), spot));
   PetscCall(FbFindJump(&system->patch, &jump));
-  if (!PetscIsNanReal(jump.x)) *spot = (FbBlindSpot){PETSC_MAX_REAL, NAN, jump, FB_COEFFICIENT, PETSC_TRUE};
+  if (!PetscIsNanReal(jump.x)) *spot = Lasting(FB_COEFFICIENT, jump);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -309,12 +483,13 @@ static PetscErrorCode Look(const FbSystem *system, FbBlindSpot *spot)
     double effect;
     int    rank;
   } worst;
+  FbVec3 crease = {NAN, NAN, NAN};
 
   PetscFunctionBeginUser;
   *spot = (FbBlindSpot){0};
-  PetscCall(LookAlongCurves(&system->patch, spot));
-  if (!system->patch.surface.placed) PetscCall(LookForCorners(&system->patch, spot));
-  for (int end = 0; end < 2; end++) PetscCall(LookAlongSide(&system->patch, end, spot));
+  PetscCall(LookAtFaces(&system->patch, spot));
+  if (!system->patch.surface.placed) PetscCall(FbFindCrease(&system->patch, &crease));
+  if (!PetscIsNanReal(crease.x)) *spot = Lasting(FB_FIXED_CURVE, crease);
   PetscCall(LookAtMedium(system, spot));
   worst.effect = spot->effect;
   PetscCallMPI(MPI_Comm_rank(system->layout.comm, &worst.rank));

@@ -6,9 +6,10 @@
 #include "scheme/system.h"
 
 typedef struct {
-  PetscReal effect;   /* roughly, on the free curve; zero if nothing is missed */
-  PetscReal position; /* the ξ of it, or NaN for one that is not on a curve */
-  FbVec2    where;
+  PetscReal effect;   /* roughly, on the free boundary; zero if nothing is missed */
+  int       axis;     /* along which it is missed */
+  PetscReal position; /* on that axis of the base, or NaN if no one stretch of such an axis holds it */
+  FbVec3    where;    /* as the user has it */
   int       datum;
   PetscBool is_lasting; /* no mesh mends it: a corner where the mesh has no kink, or a jump of the coefficient */
 } FbBlindSpot;

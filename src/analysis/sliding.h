@@ -1,19 +1,27 @@
-/* If the data are the same all along a periodic domain, a curve that is not flat can slide along itself and remain a
+/* If the data are the same all along a periodic axis, a free boundary that is not flat can slide along it and remain a
    solution. The Jacobian is then singular, and one eigenvalue is zero but for the discretisation. */
 #ifndef FB_ANALYSIS_SLIDING_H
 #define FB_ANALYSIS_SLIDING_H
 
 #include "scheme/system.h"
 
-/* Fills the change in this rank's s as the unpacked curve slides, with a mean square of one, if it can slide. */
-PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal slide[], PetscBool *slides);
+typedef struct {
+  PetscInt count;
+  int      axes[2];
+} FbSlides;
 
-/* Each sets the last scalar's equation. The first unpacks x, and holds its curve where it is along the slide, if it can
- * slide, by a force on the flux condition. The second sets the force to zero. */
-PetscErrorCode FbSlidingHold(FbSystem *system, Vec x, PetscBool *held);
+/* The periodic axes of the base. A system that is to hold slides ends in one scalar for each. */
+PetscInt FbSlidingScalars(const FbProblem *problem);
+
+/* The slides of the unpacked surface, and for each the change in this rank's s. These are orthonormal in the mean. */
+PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[], FbSlides *slides);
+
+/* Each sets the equations of those scalars. The first unpacks x, and holds its surface where it is along each slide, by
+   a force on the flux condition. The second sets the forces to zero. */
+PetscErrorCode FbSlidingHold(FbSystem *system, Vec x, FbSlides *held);
 void           FbSlidingRelease(FbSystem *system);
 
-/* Whether the unpacked solution, which was held, owes more to the force than the discretisation explains. */
-PetscErrorCode FbSlidingIsForced(const FbSystem *system, PetscBool *forced);
+/* Whether the unpacked solution, which was held, owes more to a force than the discretisation explains. */
+PetscErrorCode FbSlidingIsForced(const FbSystem *system, FbSlides held, PetscBool *forced);
 
 #endif

@@ -1,14 +1,18 @@
-/* There are only as many eigenvalues as functions on the curve, so on a coarse mesh one block holds them all. Each
+/* There are only as many eigenvalues as functions on the surface, so on a coarse mesh one block holds them all. Each
    finer mesh then improves the lowest few. */
 #include "analysis/spectrum.h"
 
+#include "analysis/extremes.h"
 #include "analysis/subspace.h"
 #include "solver/ladder.h"
 #include "solver/tuning.h"
 
 enum { MOST_SPANNED = 150 }; /* the rank up to which a mesh may start afresh, from all its modes */
 enum { PATIENCE = 25 };      /* iterations for the coarser modes, where starting afresh is cheap */
-enum { GUARDS = 2 };         /* further modes, which may change places with the last ones wanted */
+
+/* Further modes, which may change places with the last ones wanted. Those of a surface come in clusters of four or
+ * eight, and in one that the block cuts they do not converge. */
+enum { GUARDS = 2, GUARDS_IN_SOLID = 8 };
 
 /* A finer mesh lowers the eigenvalues, so its shift lies this share of their range below the coarser mesh's lowest. */
 static const PetscReal clearance = 0.2;
@@ -22,59 +26,100 @@ typedef struct {
   PetscBool         plain; /* the options are not read */
 } Search;
 
+typedef struct {
+  PetscInt wanted, guards;
+} Aim;
+
 static PetscBool IsSmall(const Search *search, const FbMethod *method)
 {
   return (PetscBool)(FbPencilRank(search->solution->system->patch.problem, method) <= MOST_SPANNED);
 }
 
 /* Improves the modes that there are, or starts afresh. Leaves none if the solution does not fit on the mesh. */
-static PetscErrorCode Improve(const Search *search, const FbMethod *method, PetscInt wanted, FbSpectrum *spectrum)
+static PetscErrorCode Improve(const Search *search, const FbMethod *method, Aim aim, FbSpectrum *spectrum)
 {
   const PetscReal *coarse = spectrum->values, depth = search->solution->system->patch.problem->depth;
   PetscReal        below = PETSC_MIN_REAL;
   FbPencil        *pencil;
+  PetscBool        aborted;
 
   PetscFunctionBeginUser;
+  PetscCall(FbIterationIsAborted(&search->solution->user, &aborted));
+  if (aborted) {
+    PetscCall(FbSpectrumDestroy(spectrum));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (spectrum->count) below = coarse[0] - clearance * (coarse[spectrum->count - 1] - coarse[0]) - 0.1 / depth;
   PetscCall(FbPencilCreate(search->solution, method, search->request, below, search->plain, &pencil));
   if (IsSmall(search, method)) pencil->most_iterations = PetscMin(pencil->most_iterations, PATIENCE);
   if (pencil->fault.kind) PetscCall(FbSpectrumDestroy(spectrum));
-  else PetscCall(FbSubspaceSolve(pencil, wanted, spectrum));
+  else PetscCall(FbSubspaceSolve(pencil, aim.wanted, aim.guards, spectrum));
   PetscCall(FbPencilDestroy(&pencil));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A small mesh starts afresh if the coarser modes lead nowhere. */
-static PetscErrorCode SolveOnMesh(const Search *search, const FbMethod *method, PetscInt wanted, FbSpectrum *spectrum)
+static PetscErrorCode SolveOnMesh(const Search *search, const FbMethod *method, Aim aim, FbSpectrum *spectrum)
 {
   const PetscBool may_retry = (PetscBool)(spectrum->count && IsSmall(search, method));
 
   PetscFunctionBeginUser;
-  PetscCall(Improve(search, method, wanted, spectrum));
-  if (spectrum->count == wanted || !may_retry) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(
-      FbInfo("The coarser modes led nowhere on %" PetscInt_FMT " elements; starting afresh\n", method->elements[0]));
+  PetscCall(Improve(search, method, aim, spectrum));
+  if (spectrum->count == aim.wanted || !may_retry) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbInfo("The coarser modes led nowhere on %s elements; starting afresh\n",
+                   FbMeshDescribe(method->elements, " x ").text));
   PetscCall(FbSpectrumDestroy(spectrum));
-  PetscCall(Improve(search, method, wanted, spectrum));
+  PetscCall(Improve(search, method, aim, spectrum));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Two elements to a mode on a curve. On a surface the modes fill a disc of wave numbers, so each axis takes about the
+ * square root of their number, in proportion to its length: here nearly three elements to the shortest wave. Its
+ * coarsest mesh has to be coarser, for one block to hold it. */
+static PetscErrorCode CreateLadder(const Search *search, PetscInt modes, FbLadder *ladder)
+{
+  const FbSystem  *system   = search->solution->system;
+  const FbProblem *problem  = system->patch.problem;
+  const PetscInt   coarsest = search->request.coarsest;
+  PetscReal        length;
+
+  PetscFunctionBeginUser;
+  *ladder = (FbLadder){system->method, {PetscMax(coarsest, 2 * modes), 1, coarsest}};
+  if (!problem->stack.is_solid) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbMeasureLength(&system->patch, &length));
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    const PetscReal aspect = d == FB_ALONG ? length / problem->stack.width : problem->stack.width / length;
+    const PetscReal needed = PetscMin(1.5 * PetscSqrtReal((PetscReal)modes * aspect), 2 * (PetscReal)modes);
+
+    ladder->least[d] = PetscMax((PetscInt)needed, (coarsest + 3) / 4);
+  }
+  ladder->least[FB_ACROSS] = (coarsest + 1) / 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SolveOnAllMeshes(const Search *search, FbSpectrum *spectrum)
 {
   const FbSpectrumRequest request = search->request;
-  const PetscInt          along = PetscMax(request.coarsest, 2 * (request.count + GUARDS)); /* two elements to a mode */
-  const FbLadder          ladder = {search->solution->system->method, {along, request.coarsest}};
-  const PetscInt          levels = FbLadderCoarsest(&ladder);
+  const FbProblem        *problem = search->solution->system->patch.problem;
+  const PetscInt          crests =
+      problem->trough > 0 ? (PetscInt)round(1 / problem->trough) : 1; /* each has a mode of a cluster */
+  const Aim on_the_way = problem->stack.is_solid ? (Aim){request.count, GUARDS_IN_SOLID}
+                         : crests > 1            ? (Aim){request.count, GUARDS * crests}
+                                                 : (Aim){request.count + GUARDS, 0};
+  FbLadder  ladder;
 
   PetscFunctionBeginUser;
   *spectrum = (FbSpectrum){0};
+  PetscCall(CreateLadder(search, on_the_way.wanted + on_the_way.guards, &ladder));
+  const PetscInt levels = FbLadderCoarsest(&ladder);
+
   for (PetscInt level = levels; level >= 0; level--) {
     const FbMethod method = FbLadderMethod(&ladder, level);
-    const PetscInt wanted = level ? request.count + GUARDS : request.count;
+    const Aim      aim    = level ? on_the_way : (Aim){request.count, 0};
 
     if (level < levels && !spectrum->count && !IsSmall(search, &method)) break; /* nothing to start from */
-    PetscCall(SolveOnMesh(search, &method, wanted, spectrum));
-    if (level && spectrum->count < wanted) PetscCall(FbSpectrumDestroy(spectrum));
+    PetscCall(SolveOnMesh(search, &method, aim, spectrum));
+    if (level && spectrum->count < aim.wanted) PetscCall(FbSpectrumDestroy(spectrum));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,5 @@
 #include "analysis/subspace.h"
 
-#include "scheme/junctions.h"
 #include "solver/preconditioner.h"
 #include "space/transfer.h"
 
@@ -58,34 +57,40 @@ static PetscErrorCode SeedLinearSolves(FbPencil *pencil, Block block, PetscInt s
 /* The solver takes up to max_it power steps between two looks at the block, which a good start does not need. So its
    max_it is one, and this test holds the real limit. */
 static PetscErrorCode Stop(EPS eps, PetscInt iterations, PetscInt max_it, PetscInt converged, PetscInt wanted,
-                           EPSConvergedReason *reason, void *pencil)
+                           EPSConvergedReason *reason, void *context)
 {
+  const FbPencil *pencil = context;
+  PetscBool       aborted;
+
   PetscFunctionBeginUser;
   (void)max_it;
-  PetscCall(EPSStoppingBasic(eps, iterations, ((FbPencil *)pencil)->most_iterations, converged, wanted, reason, NULL));
+  PetscCall(EPSStoppingBasic(eps, iterations, pencil->most_iterations, converged, wanted, reason, NULL));
+  PetscCall(FbInterruptPoll(pencil->system->layout.comm, pencil->system->patch.problem->interrupt, &aborted));
+  if (aborted) *reason = EPS_DIVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The responses to a unit move of each function on the curve span all the modes. */
+/* The responses to a unit move of each function on the surface span all the modes. */
 static PetscErrorCode SpanAllModes(FbPencil *pencil, Block block)
 {
   const FbSystem *system = pencil->system;
   const FbBox     own    = system->patch.space.own;
-  const PetscInt  first  = system->patch.problem->faces[0][0].pins ||
-                         FbJunctionReplaces(system->patch.problem, FbSystemIsCollocated(system), 0);
-  PetscReal *entries;
-  Vec        unit;
-  ST         st;
+  const FbBox     movers = FbPencilMovers(system->patch.problem, &system->method);
+  PetscInt        index[FB_MAX_AXES];
+  PetscReal      *entries;
+  Vec             unit;
+  ST              st;
 
   PetscFunctionBeginUser;
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(FbLayoutCreateVector(&system->layout, &unit));
   for (PetscInt k = 0; k < block.count; k++) {
-    const PetscInt i = first + k;
+    FbBoxIndex(movers, FB_MAX_AXES, k, index);
+    const PetscInt place = FbBasePlace(own, index[FB_ALONG], index[FB_LATERAL]);
 
     PetscCall(VecZeroEntries(unit));
     PetscCall(VecGetArray(unit, &entries));
-    if (system->layout.s_count && FbBoxHas(own, 0, i)) entries[system->layout.u_count + i - own.start[0]] = 1;
+    if (system->layout.s_count && place >= 0) entries[system->layout.u_count + place] = 1;
     PetscCall(VecRestoreArray(unit, &entries));
     PetscCall(STApply(st, unit, block.vectors[k]));
   }
@@ -140,15 +145,19 @@ static PetscErrorCode ImproveInTurn(EPS eps, Block block, PetscInt wanted)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Collect(EPS eps, PetscInt most, FbSpectrum *spectrum)
+static PetscErrorCode Collect(EPS eps, PetscInt most, PetscInt guards, FbSpectrum *spectrum)
 {
   PetscInt *order;
   Block     block;
+  BV        basis;
 
   PetscFunctionBeginUser;
   PetscCall(EPSGetConverged(eps, &spectrum->count));
-  spectrum->count = PetscMin(spectrum->count, most);
-  PetscCall(CreateBlock(spectrum->system, spectrum->count, &block));
+  spectrum->count  = PetscMin(spectrum->count, most);
+  spectrum->guards = spectrum->count == most ? guards : 0;
+  PetscCall(CreateBlock(spectrum->system, spectrum->count + spectrum->guards, &block));
+  PetscCall(EPSGetBV(eps, &basis)); /* its columns are in the order of their eigenvalues */
+  for (PetscInt k = spectrum->count; k < block.count; k++) PetscCall(BVCopyVec(basis, k, block.vectors[k]));
   spectrum->modes = block.vectors;
   PetscCall(PetscMalloc2(spectrum->count, &spectrum->values, spectrum->count, &spectrum->imaginary));
   PetscCall(PetscMalloc1(spectrum->count, &order));
@@ -168,10 +177,10 @@ static PetscErrorCode Collect(EPS eps, PetscInt most, FbSpectrum *spectrum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, FbSpectrum *spectrum)
+PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, PetscInt guards, FbSpectrum *spectrum)
 {
   const FbSystem *system = pencil->system;
-  const PetscInt  seeds  = spectrum->count;
+  const PetscInt  seeds  = spectrum->count + spectrum->guards;
   const PetscReal size   = seeds ? 1 / PetscAbsReal(spectrum->values[wanted - 1] - pencil->operators.target.shift) : 0;
   PetscReal       tolerance;
   PetscBool       subspace;
@@ -195,10 +204,11 @@ PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, FbSpectrum *sp
   PetscCall(SeedLinearSolves(pencil, block, seeds, size));
   if (!seeds) PetscCall(SpanAllModes(pencil, block));
   PetscCall(EPSSetInitialSpace(pencil->eps, block.count, block.vectors));
+  guards = PetscMin(guards, block.count - wanted);
   PetscCall(DestroyBlock(&block));
   PetscCall(EPSSolve(pencil->eps));
   spectrum->system = pencil->system;
   pencil->system   = NULL;
-  PetscCall(Collect(pencil->eps, wanted, spectrum));
+  PetscCall(Collect(pencil->eps, wanted, guards, spectrum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,7 @@
 #include "analysis/pencil.h"
 
 /* Replaces the spectrum of a coarser mesh by the pencil's, which gives up its system. An empty one starts from all the
-   modes that the mesh has. */
-PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, FbSpectrum *spectrum);
+   modes that the mesh has. The guards need not converge. */
+PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, PetscInt guards, FbSpectrum *spectrum);
 
 #endif

@@ -1,5 +1,37 @@
 #include "api/checkpoint.h"
 
+enum { TANGENT_SCALARS = 2 }; /* follow its coefficients on the surface */
+
+/* Room for this rank's part. Free `values[0]`. */
+static PetscErrorCode CreateBody(const FbPatch *patch, FbStateBody *body)
+{
+  const size_t inside     = (size_t)FbSpaceOwnedCount(&patch->space),
+               on_surface = (size_t)FbSpaceOwnedCount(&patch->surface.space);
+
+  PetscFunctionBeginUser;
+  body->box = patch->space.own;
+  PetscCall(PetscMalloc1(inside + (FB_STATE_ARRAYS - 1) * on_surface + TANGENT_SCALARS, &body->values[0]));
+  for (int a = 1; a < FB_STATE_ARRAYS; a++) body->values[a] = body->values[a - 1] + (a == 1 ? inside : on_surface);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The surface of a solid stays where it is, and so does the tangent, unless it is of another mesh. */
+static PetscErrorCode SpreadSurface(const FbSurface *surface, FbStateHeader *header, FbStateBody *body)
+{
+  const PetscInt owned = FbSpaceOwnedCount(&surface->space);
+  int            fits  = header->tangent_count == owned + TANGENT_SCALARS;
+
+  PetscFunctionBeginUser;
+  FbWindowGetOwned(&surface->coordinates[FB_ABSCISSA], body->values[FB_STATE_SHIFT]);
+  FbWindowGetOwned(&surface->coordinates[FB_HEIGHT], body->values[FB_STATE_HEIGHT]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fits, 1, MPI_INT, MPI_LAND, surface->space.comm));
+  header->tangent_count = fits ? TANGENT_SCALARS : 0;
+  if (!fits) PetscFunctionReturn(PETSC_SUCCESS);
+  body->values[FB_STATE_TANGENT] = header->tangent;
+  header->tangent += owned;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const char path[])
 {
   const FbPatch   *patch   = &system->patch;
@@ -7,43 +39,55 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
   const FbAxis    *axis    = patch->space.axis;
   FbStateParameter parameters[FB_MAX_PARAMETERS];
   FbStateHeader    header = {.domain        = problem->domain,
-                             .sides         = problem->sides,
-                             .degree        = axis[0].degree,
-                             .elements      = {axis[0].elements, axis[1].elements},
+                             .sides         = {problem->sides[FB_ALONG], problem->sides[FB_LATERAL]},
+                             .degree        = axis[FB_ALONG].degree,
                              .length        = problem->span,
-                             .breakpoints   = {axis[0].breaks, axis[1].breaks},
+                             .width         = problem->stack.width,
                              .tangent_count = solver->continuation.tangent_count,
                              .parameters    = parameters,
                              .tangent       = solver->continuation.tangent,
                              .placed        = patch->surface.placed,
                              .origin        = patch->surface.origin};
   FbCurve          curve  = {0};
-  PetscReal       *owned;
-  PetscErrorCode   error;
+  FbStateBody      body;
 
   PetscFunctionBeginUser;
-  PetscCall(FbCurveGather(&patch->surface, &curve));
-  header.shift  = FbCurveCoefficients(&curve, FB_ABSCISSA);
-  header.height = FbCurveCoefficients(&curve, FB_HEIGHT);
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    header.elements[d]    = axis[d].degree ? axis[d].elements : 0;
+    header.breakpoints[d] = axis[d].breaks;
+  }
   for (PetscInt k = 0; k < problem->parameter_count; k++) {
     header.parameter_count++;
     parameters[k] = (FbStateParameter){.value = *problem->parameters[k]};
     PetscCall(PetscStrncpy(parameters[k].name, problem->first_values[k].name, sizeof parameters[k].name));
   }
-  PetscCall(PetscMalloc1(system->layout.u_count, &owned));
-  FbWindowGetOwned(&patch->u, owned);
-  error = FbStateWrite(solver->comm, "-fb_save", path, &header, patch->space.own, owned);
-  PetscCall(PetscFree(owned));
+  PetscCall(CreateBody(patch, &body));
+  FbWindowGetOwned(&patch->u, body.values[FB_STATE_U]);
+  if (FbStateIsSolid(&header)) PetscCall(SpreadSurface(&patch->surface, &header, &body));
+  else {
+    PetscCall(FbCurveGather(&patch->surface, &curve));
+    header.shift  = FbCurveCoefficients(&curve, FB_ABSCISSA);
+    header.height = FbCurveCoefficients(&curve, FB_HEIGHT);
+  }
+  const PetscErrorCode error = FbStateWrite(solver->comm, "-fb_save", path, &header, &body);
+
+  PetscCall(PetscFree(body.values[0]));
   PetscCall(FbCurveDestroy(&curve));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const char *Kind(FbDomain domain, FbSides sides)
+static const char *Kind(FbDomain domain, PetscBool is_solid, const FbSides sides[2])
 {
-  return domain == FB_DOMAIN_ANNULUS  ? (sides == FB_SIDES_NEUMANN ? "half an annulus" : "an annulus")
-         : sides == FB_SIDES_PERIODIC ? "a periodic strip"
-                                      : "a strip with ends";
+  static const char *const layers[2][2] = {
+      {"a layer with four sides", "a layer that is periodic in y alone"},
+      {"a layer that is periodic in x alone", "a layer that is periodic both ways"}};
+  const int along = sides[FB_ALONG] == FB_SIDES_PERIODIC, lateral = sides[FB_LATERAL] == FB_SIDES_PERIODIC;
+
+  if (domain == FB_DOMAIN_STRIP)
+    return is_solid ? layers[along][lateral] : along ? "a periodic strip" : "a strip with ends";
+  if (is_solid) return lateral ? "a periodic tube" : "a tube with ends";
+  return sides[FB_ALONG] == FB_SIDES_NEUMANN ? "half an annulus" : "an annulus";
 }
 
 PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec)
@@ -52,52 +96,15 @@ PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec)
 
   PetscFunctionBeginUser;
   PetscCall(FbStateReadHeader(solver->comm, "-fb_load", solver->load_path, &solver->saved));
-  const char *has = Kind(saved->domain, saved->sides), *needs = Kind(spec->domain, FbSpecSides(spec));
+  const char *has   = Kind(saved->domain, FbStateIsSolid(saved), saved->sides);
+  const char *needs = Kind(spec->domain, (PetscBool)(spec->width != NULL),
+                           (FbSides[]){FbSpecSides(spec, FB_ALONG), FbSpecSides(spec, FB_LATERAL)});
 
   PetscCheck(!strcmp(has, needs), solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_load: %s holds a solution on %s, and this problem is on %s", solver->load_path, has, needs);
   for (int k = FB_WAVE_FLUX; k <= FB_WAVE_HEAD && solver->wave; k++)
-    PetscCheck(FbCheckpointParameter(saved, FbWaveParameterNames[k]) && !saved->placed, solver->comm,
-               PETSC_ERR_USER_INPUT, "-fb_load: %s holds no wave", solver->load_path);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CreateAxis(const FbStateHeader *saved, int d, FbAxis *axis)
-{
-  const PetscBool periodic = (PetscBool)(d == 0 && FbStateIsPeriodic(saved));
-
-  PetscFunctionBeginUser;
-  PetscCall(FbAxisCreate(saved->degree, saved->elements[d], periodic, saved->breakpoints[d], axis));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Points that are next to each other in very narrow elements would make a spline through them swing, and a graph leaves
-   out an overhang. */
-PetscErrorCode FbCheckpointTabulate(const FbStateHeader *saved, PetscReal span, FbPolygon *table)
-{
-  enum { PER_ELEMENT = 4 };
-  static const PetscReal least_step = 1e-6;
-  const PetscBool        plane      = (PetscBool)(saved->placed && saved->domain == FB_DOMAIN_ANNULUS);
-  FbAxis                 axis;
-
-  PetscFunctionBeginUser;
-  PetscCall(CreateAxis(saved, 0, &axis));
-  for (PetscInt k = 0; k <= PER_ELEMENT * axis.elements; k++) {
-    const PetscInt  element = PetscMin(k / PER_ELEMENT, axis.elements - 1), last = table->count - 1;
-    const FbSite    site     = {element, (PetscReal)(k - PER_ELEMENT * element) / PER_ELEMENT};
-    const PetscReal position = FbAxisPosition(&axis, site);
-    PetscReal       shift[3], height[3];
-
-    FbAxisEvaluate(&axis, site, saved->shift, shift);
-    FbAxisEvaluate(&axis, site, saved->height, height);
-    const FbVec2 point =
-        FbPlus(saved->origin, 1, (FbVec2){plane ? shift[0] : span * (position + shift[0] / saved->length), height[0]});
-
-    if (k && position < 1 && (position < table->t[last] + least_step || position > 1 - least_step)) continue;
-    if (!k || saved->placed || point.x > table->points[last].x) PetscCall(FbPolygonAdd(table, position, point));
-  }
-  if (axis.periodic && !saved->placed && table->t[table->count - 1] == 1) table->count--;
-  PetscCall(FbAxisDestroy(&axis));
+    PetscCheck(FbCheckpointParameter(saved, FbWaveParameterNames[k]), solver->comm, PETSC_ERR_USER_INPUT,
+               "-fb_load: %s holds no wave", solver->load_path);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,37 +115,72 @@ const PetscReal *FbCheckpointParameter(const FbStateHeader *saved, const char na
   return NULL;
 }
 
-PetscErrorCode FbCheckpointLoad(FbSolver solver)
+PetscErrorCode FbCheckpointCreateAxis(const FbStateHeader *saved, int d, FbAxis *axis)
 {
-  const FbStateHeader *saved = &solver->saved;
-  FbAxis               axis[2];
-  PetscReal           *owned;
-  PetscErrorCode       error;
+  if (!saved->elements[d]) return FbAxisCreateConstant(axis);
+  return FbAxisCreate(saved->degree, saved->elements[d], FbStateIsPeriodic(saved, d), saved->breakpoints[d], axis);
+}
+
+/* The solver's has a plane curve's coefficients whole, and of a surface's those that the rank owns. */
+static PetscErrorCode TakeTangent(const FbStateHeader *saved, const FbSpace *surface, const PetscReal owned[],
+                                  FbContinuation *continuation)
+{
+  const PetscInt spread = FbStateIsSolid(saved) ? FbSpaceOwnedCount(surface) : 0;
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < 2; d++) PetscCall(CreateAxis(saved, d, &axis[d]));
-  PetscCall(PetscNew(&solver->guess));
-  FbPatch *guess = solver->guess;
+  if (saved->tangent_count != (FbStateIsSolid(saved) ? 0 : surface->axis[FB_ALONG].size) + TANGENT_SCALARS)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscFree(continuation->tangent));
+  continuation->tangent_count = spread + saved->tangent_count;
+  PetscCall(PetscMalloc1(continuation->tangent_count, &continuation->tangent));
+  PetscCall(PetscArraycpy(continuation->tangent, owned, spread));
+  PetscCall(PetscArraycpy(continuation->tangent + spread, saved->tangent, saved->tangent_count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  PetscCall(FbPatchCreate(solver->comm, solver->problem, NULL, axis, guess));
-  guess->surface.placed = saved->placed;
-  guess->surface.origin = saved->origin;
-  FbWindow *shift       = &guess->surface.coordinates[FB_ABSCISSA];
+static PetscErrorCode ReadBody(FbSolver solver, const FbStateBody *body, FbPatch *patch, FbContinuation *continuation)
+{
+  const FbStateHeader   *saved    = &solver->saved;
+  const PetscReal *const whole[2] = {saved->shift, saved->height};
 
-  PetscCall(FbWindowFill(&guess->surface.coordinates[FB_HEIGHT], saved->height + guess->space.own.start[0]));
-  PetscCall(FbWindowFill(shift, saved->shift + guess->space.own.start[0]));
-  for (PetscInt k = 0; k < FbWindowSize(shift); k++) shift->values[k] *= solver->problem->span / saved->length;
-  PetscCall(PetscMalloc1(FbSpaceOwnedCount(&guess->space), &owned));
-  error = FbStateReadValues(solver->comm, "-fb_load", solver->load_path, saved, guess->space.own, owned);
-  if (!error) error = FbWindowFill(&guess->u, owned);
-  PetscCall(PetscFree(owned));
+  PetscFunctionBeginUser;
+  PetscCall(FbStateReadValues(solver->comm, "-fb_load", solver->load_path, saved, body));
+  PetscCall(FbWindowFill(&patch->u, body->values[FB_STATE_U]));
+  for (int c = FB_ABSCISSA; c <= FB_HEIGHT; c++)
+    PetscCall(FbWindowFill(&patch->surface.coordinates[c], FbStateIsSolid(saved)
+                                                               ? body->values[FB_STATE_SHIFT + c]
+                                                               : whole[c] + body->box.start[FB_ALONG]));
+  if (continuation) PetscCall(TakeTangent(saved, &patch->surface.space, body->values[FB_STATE_TANGENT], continuation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbCheckpointRead(FbSolver solver, FbPatch *patch, FbContinuation *continuation)
+{
+  FbAxis      axis[FB_MAX_AXES];
+  FbStateBody body;
+
+  PetscFunctionBeginUser;
+  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbCheckpointCreateAxis(&solver->saved, d, &axis[d]));
+  PetscCall(FbPatchCreate(solver->comm, solver->problem, NULL, axis, patch));
+  patch->surface.placed = solver->saved.placed;
+  patch->surface.origin = solver->saved.origin;
+  PetscCall(CreateBody(patch, &body));
+  const PetscErrorCode error = ReadBody(solver, &body, patch, continuation);
+
+  PetscCall(PetscFree(body.values[0]));
   PetscCall(error);
-  if (*solver->parameter && FbCheckpointParameter(saved, solver->parameter) &&
-      saved->tangent_count == axis[0].size + 2) {
-    PetscCall(PetscFree(solver->continuation.tangent));
-    solver->continuation.tangent_count = saved->tangent_count;
-    PetscCall(PetscMalloc1(saved->tangent_count, &solver->continuation.tangent));
-    PetscCall(PetscArraycpy(solver->continuation.tangent, saved->tangent, saved->tangent_count));
-  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbCheckpointLoad(FbSolver solver)
+{
+  const PetscBool follows = (PetscBool)(*solver->parameter && FbCheckpointParameter(&solver->saved, solver->parameter));
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&solver->guess));
+  PetscCall(FbCheckpointRead(solver, solver->guess, follows ? &solver->continuation : NULL));
+  FbWindow *shift = &solver->guess->surface.coordinates[FB_ABSCISSA];
+
+  for (PetscInt k = 0; k < FbWindowSize(shift); k++) shift->values[k] *= solver->problem->span / solver->saved.length;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

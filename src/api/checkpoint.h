@@ -10,9 +10,11 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
 /* Reads the header into solver->saved, and refuses a state of another kind of domain. */
 PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec);
 
-/* The saved curve in a polygon that is zeroed: x and y if it lies on a net, and else the abscissae and heights of a
- * table. */
-PetscErrorCode FbCheckpointTabulate(const FbStateHeader *saved, PetscReal span, FbPolygon *table);
+PetscErrorCode FbCheckpointCreateAxis(const FbStateHeader *saved, int d, FbAxis *axis);
+
+/* Makes a zeroed patch the saved one, which the caller destroys whatever the outcome. The continuation, which may be
+ * NULL, gets the tangent. */
+PetscErrorCode FbCheckpointRead(FbSolver solver, FbPatch *patch, FbContinuation *continuation);
 
 /* The saved value of a parameter, or NULL. */
 const PetscReal *FbCheckpointParameter(const FbStateHeader *saved, const char name[]);

@@ -22,9 +22,10 @@ PetscErrorCode FbSolverSetParametricCurve(FbSolver solver, FbDatum datum, const 
 PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char path[])
 {
   const char    *option  = datum == FB_FIXED_CURVE ? "-fb_fixed_curve_file" : "-fb_initial_curve_file";
-  FbCurveRequest request = {.ring     = (PetscBool)(solver->spec.domain == FB_DOMAIN_ANNULUS),
-                            .periodic = FbSpecIsPeriodic(&solver->spec),
-                            .half     = solver->spec.axisymmetric};
+  FbCurveRequest request = {.ring               = (PetscBool)(solver->spec.domain == FB_DOMAIN_ANNULUS),
+                            .periodic           = FbSpecIsPeriodic(&solver->spec, FB_ALONG),
+                            .half               = solver->spec.axisymmetric,
+                            .periodic_laterally = FbSpecIsPeriodic(&solver->spec, FB_LATERAL)};
   FbCurveFile    file;
 
   PetscFunctionBeginUser;
@@ -35,9 +36,13 @@ PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char p
   request.layer = solver->layers[datum - FB_FIXED_CURVE];
   PetscCall(FbSpecSpan(&solver->spec, &request.span));
   if (request.ring) request.periodic = PETSC_TRUE, request.span = 2 * PETSC_PI; /* even if only half of it counts */
+  if (solver->spec.width && !request.ring) PetscCall(FbSpecWidth(&solver->spec, &request.width));
   PetscCall(FbCurveFileRead(solver->comm, option, path, request, &file));
-  solver->spec.data[datum] =
-      (FbDatumSpec){.count = file.count, .abscissae = file.abscissae, .values = file.values, .shape = file.shape};
+  solver->spec.data[datum] = (FbDatumSpec){.count     = file.count,
+                                           .abscissae = file.abscissae,
+                                           .values    = file.values,
+                                           .soundings = file.soundings,
+                                           .shape     = file.shape};
   PetscCall(FbSolverSetText(&solver->spec.data[datum].account, file.account));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,11 +7,14 @@
 enum { MANY = 1000000000 };   /* the program's limit on a number that has none in the library */
 enum { MOST_SAMPLES = 1000 }; /* to an element: far beyond what a plot can show */
 
+enum { MOST_CRESTS = 64, MOST_TURNS = 100 }; /* far beyond what a climb can afford */
+
 /* clang-format off */
 /* What the value is. */
 #define FORMULA(argument)           argument, FB_OPTION_FORMULA
 #define REAL(argument)              argument, FB_OPTION_REAL
 #define POSITIVE(argument)          REAL(argument), .positive = PETSC_TRUE
+#define UNSIGNED(argument)          REAL(argument), .unsigned_real = PETSC_TRUE
 #define INTEGER(argument, from, to) argument, FB_OPTION_INTEGER, .least = (from), .greatest = (to)
 #define OPTIONAL(argument, to)      INTEGER(argument, 1, to), .optional = PETSC_TRUE
 #define CHOICE(choices)             choices, FB_OPTION_CHOICE
@@ -41,13 +44,13 @@ enum { MOST_SAMPLES = 1000 }; /* to an element: far beyond what a plot can show 
 #define OPTION(option, value, initial, text, ...) \
   {.fallback = (initial), .help = (text), .name = "-fb_" option, value, __VA_ARGS__}
 
-#define SIDE(side, place, end, value, flux) \
+#define SIDE(side, place, axis, end, value, flux) \
   OPTION(side "_value", FORMULA("F"), NULL, "u on the side " place ", over what -fb_sides says", DATUM(value)), \
-  OPTION(side "_flux", FORMULA("F"), NULL, "The flux there, in x, y and u", DATUM(flux)), \
+  OPTION(side "_flux", FORMULA("F"), NULL, "The flux there, in the position and u", DATUM(flux)), \
   OPTION(side "_end", CHOICE("auto|pinned|sliding"), "auto", "The free curve's end there; auto pins it to a value", \
-         SOLVER(spec.ends[end])), \
+         SOLVER(spec.ends[axis][end])), \
   OPTION(side "_angle", REAL("A"), "pi/2", "The contact angle of a sliding end, in radians through the domain", \
-         SOLVER(spec.angles[end]))
+         SOLVER(spec.angles[axis][end]))
 
 /* They are read in this order, and a curve's table needs the domain. After a change, run scripts/option-tables. */
 const FbDeclaration FbDeclarations[] = {
@@ -55,8 +58,10 @@ const FbDeclaration FbDeclarations[] = {
          SOLVER(spec.domain), .group = "Problem"),
   OPTION("axisymmetric", FLAG, NULL, "The picture turns about the x axis", SOLVER(spec.axisymmetric)),
   OPTION("length", REAL("L"), "1", "The strip is 0 <= x <= L", SOLVER(spec.length)),
+  OPTION("width", REAL("W"), NULL, "Three dimensions: a layer over 0 <= y <= W, or a tube along 0 <= z <= W",
+         SOLVER(spec.width)),
   OPTION("sides", CHOICE("dirichlet|periodic|neumann"), "dirichlet",
-         "Pinned ends, periodic, or no flux with sliding ends", SOLVER(spec.sides)),
+         "Pinned ends, periodic, or no flux with sliding ends; A,B for x and y", SOLVER(spec.sides), .items = 2),
   OPTION("source", FORMULA("F"), "0", "f, in x, y and u", DATUM(FB_SOURCE)),
   OPTION("flux", FORMULA("F"), NULL, "g, in x, y, nx and ny; needed unless it is derived, or there is a balance", DATUM(FB_FLUX)),
   OPTION("free_value", FORMULA("F"), "1", "h, the value of u on the free curve", DATUM(FB_FREE_VALUE)),
@@ -64,7 +69,7 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("fixed_curve", FORMULA("F"), "0 on a strip", "The bed, or the fixed ring", DATUM(FB_FIXED_CURVE)),
   OPTION("fixed_curve_joins", CHOICE(JOINS), "auto", "How the points of its table are joined", SOLVER(joins[0])),
   OPTION("fixed_curve_layer", TEXT("LAYER"), NULL, "The layer of its drawing", SOLVER(layers[0])),
-  OPTION("fixed_curve_file", INPUT("FILE"), NULL, "The fixed curve as a table, an aerofoil, a DXF or a NURBS file",
+  OPTION("fixed_curve_file", INPUT("FILE"), NULL, "The fixed curve as a table, soundings, an aerofoil, DXF or NURBS",
          DATUM(FB_FIXED_CURVE)),
   OPTION("fixed_curve_x", FORMULA("F"), NULL, "Its x, as t runs from 0 to 1", SOLVER(spec.data[FB_FIXED_CURVE].x)),
   OPTION("fixed_curve_y", FORMULA("F"), NULL, "Its y", SOLVER(spec.data[FB_FIXED_CURVE].y)),
@@ -87,8 +92,10 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("balance", FORMULA("F"), NULL, "F = 0 in place of g or h, in x, y, u, flux, ux, uy, nx, ny and curvature",
          DATUM(FB_BALANCE)),
   OPTION("fixed_flux", FORMULA("F"), NULL, "The flux on the fixed curve, in place of its value", DATUM(FB_FIXED_FLUX)),
-  SIDE("left", "x = 0", 0, FB_LEFT_VALUE, FB_LEFT_FLUX),
-  SIDE("right", "x = L", 1, FB_RIGHT_VALUE, FB_RIGHT_FLUX),
+  SIDE("left", "x = 0", FB_ALONG, 0, FB_LEFT_VALUE, FB_LEFT_FLUX),
+  SIDE("right", "x = L", FB_ALONG, 1, FB_RIGHT_VALUE, FB_RIGHT_FLUX),
+  SIDE("front", "y = 0 (a tube's z = 0)", FB_LATERAL, 0, FB_FRONT_VALUE, FB_FRONT_FLUX),
+  SIDE("back", "y = W (a tube's z = W)", FB_LATERAL, 1, FB_BACK_VALUE, FB_BACK_FLUX),
   OPTION("unknown", TEXT("NAME,..."), NULL, "These definitions become unknowns, and start at their values",
          SOLVER(unknowns)),
   OPTION("constraint", FORMULA("F;..."), NULL, "F = 0 for each, in them, area, volume and discharge_FACE",
@@ -102,12 +109,13 @@ const FbDeclaration FbDeclarations[] = {
          SOLVER(method.scheme), KEEPS_RUNS),
   OPTION("degree", INTEGER("P", FB_MIN_DEGREE, FB_MAX_DEGREE), "3", "The degree of the splines, 2 to 8",
          SOLVER(method.degree), KEEPS_RUNS),
-  OPTION("elements", INTEGER("N|NX,NY", 1, MANY), "32", "Elements along and across the free curve",
-         SOLVER(method.elements), KEEPS_RUNS, .items = 2),
+  OPTION("elements", INTEGER("N|NX,NY|NX,NY,NZ", 1, MANY), "32", "Elements along the free boundary, and last across",
+         SOLVER(elements), KEEPS_RUNS, .items = FB_MAX_AXES),
   OPTION("knots_along", FORMULA("F"), "t", "Breakpoints F(k/NX), with F increasing from t = 0 to 1",
-         SOLVER(spec.knots[0])),
-  OPTION("knots_across", FORMULA("F"), "t", "Breakpoints F(k/NY), from the fixed to the free curve",
-         SOLVER(spec.knots[1])),
+         SOLVER(spec.knots[FB_ALONG])),
+  OPTION("knots_lateral", FORMULA("F"), "t", "The same over the width", SOLVER(spec.knots[FB_LATERAL])),
+  OPTION("knots_across", FORMULA("F"), "t", "The same from the fixed to the free curve",
+         SOLVER(spec.knots[FB_ACROSS])),
   OPTION("update", CHOICE("vertical|normal"), "vertical", "How the curve moves; on an annulus, vertical is radial",
          SOLVER(method.update)),
   OPTION("collocation_points", CHOICE("csp|greville"), "csp", "Clustered superconvergent or Greville points inside",
@@ -130,18 +138,19 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("report", OUTPUT("FILE.json"), NULL, "The results, and the options in force", WRITTEN(FB_FILE_REPORT)),
   OPTION("view_outline", OUTPUT("FILE.csv"), NULL, "The curves, corners and first mesh; also with -fb_check",
          WRITTEN(FB_FILE_OUTLINE)),
-  OPTION("view_curve", OUTPUT("FILE.csv"), NULL, "The free curve", WRITTEN(FB_FILE_CURVE)),
+  OPTION("view_curve", OUTPUT("FILE.csv"), NULL, "The free curve; a surface also as .vts or .stl",
+         WRITTEN(FB_FILE_CURVE)),
   OPTION("view_iterates", OUTPUT("FILE.csv"), NULL, "The free curve at every iteration", WRITTEN(FB_FILE_ITERATES)),
   OPTION("view_points", OUTPUT("FILE.csv"), NULL, "The collocation or Gauss points", WRITTEN(FB_FILE_POINTS)),
   OPTION("view_solution", OUTPUT("FILE.vts"), NULL, "u and its gradient, for ParaView", WRITTEN(FB_FILE_SOLUTION)),
-  OPTION("probe", INPUT("FILE.csv"), NULL, "Points, under the header x,y", TASK(probe_path), KEEPS_RUNS),
-  OPTION("view_probes", OUTPUT("FILE.csv"), NULL, "u and its gradient at those points", WRITTEN(FB_FILE_PROBES)),
+  OPTION("probe", INPUT("FILE.csv"), NULL, "Points, under the header x,y or x,y,z; for a wave also t", TASK(probe_path), KEEPS_RUNS),
+  OPTION("view_probes", OUTPUT("FILE.csv"), NULL, "u and its gradient at those points, or a wave's flow", WRITTEN(FB_FILE_PROBES)),
   OPTION("view_samples", OPTIONAL("N", MOST_SAMPLES), "automatic", "Samples per element in curves and .vts files",
          STUDY(samples), KEEPS_RUNS),
   OPTION("save", OUTPUT("FILE"), NULL, "Write the state", WRITTEN(FB_FILE_STATE)),
   OPTION("load", INPUT("FILE"), NULL, "Start from a saved state", TASK(load_path)),
 
-  OPTION("study_elements", INTEGER("NX,...", 1, MANY), NULL, "Meshes; NY keeps its ratio to NX from -fb_elements",
+  OPTION("study_elements", INTEGER("NX,...", 1, MANY), NULL, "Meshes; the other axes keep their ratios from -fb_elements",
          LIST(FB_STUDY_MESHES), .group = "Studies: one run for each combination"),
   OPTION("study_degrees", INTEGER("P,...", FB_MIN_DEGREE, FB_MAX_DEGREE), NULL, "Degrees", LIST(FB_STUDY_DEGREES)),
   OPTION("study_schemes", CHOICE(SCHEMES), NULL, "Schemes, separated by commas",
@@ -162,11 +171,22 @@ const FbDeclaration FbDeclarations[] = {
          BRANCH(switch_at)),
   OPTION("continue_side", CHOICE("1|-1"), "1", "Which half of the new branch to take", BRANCH(side)),
 
-  OPTION("wave_height", POSITIVE("H"), NULL, "Solve for a wave of this height and wavelength -fb_length",
-         WAVE(height), .group = "Steady waves"),
-  OPTION("wave_depth", POSITIVE("D"), "1", "The mean depth", WAVE(depth)),
-  OPTION("wave_gravity", POSITIVE("G"), "1", "Gravity", WAVE(gravity)),
+  OPTION("wave_height", POSITIVE("H"), NULL, "Solve for a wave of this height", WAVE(height), .group = "Steady waves"),
+  OPTION("wave_length", REAL("L"), NULL, "The same as -fb_length; inf is a solitary wave", TASK(spec.length)),
+  OPTION("wave_period", POSITIVE("T"), NULL, "In place of the length; gravity must then be given", WAVE(period)),
+  OPTION("wave_depth", POSITIVE("D"), "1", "The mean depth, or inf", WAVE(depth), .unbounded = PETSC_TRUE),
+  OPTION("wave_gravity", UNSIGNED("G"), "1", "Gravity; with tension it may be 0", WAVE(gravity)),
+  OPTION("wave_tension", UNSIGNED("T"), "0", "Surface tension over density", WAVE(tension)),
   OPTION("wave_vorticity", FORMULA("F"), "0", "The vorticity, in u", WAVE(vorticity)),
+  OPTION("wave_current", REAL("U"), "0", "The current, positive with the wave", WAVE(current)),
+  OPTION("wave_current_type", CHOICE("euler|stokes"), "euler", "U is the mean at the bed, or over the depth",
+         WAVE(current_type)),
+  OPTION("wave_crests", INTEGER("M", 1, MOST_CRESTS), "1", "Take M wavelengths as one period, and report its branch points",
+         WAVE(crests)),
+  OPTION("wave_turns", INTEGER("N", 0, MOST_TURNS), "0", "The wave of that height after N turning points of the height",
+         WAVE(turns)),
+  OPTION("wave_datum", CHOICE("bed|mean"), "bed", "The level from which the heights of probes count", WAVE(datum),
+         KEEPS_RUNS),
   {.name = NULL}};
 /* clang-format on */
 
@@ -208,11 +228,11 @@ PetscErrorCode FbDeclarationsSetDefaults(FbHome home, void *holder)
     void *slot = (char *)holder + option->place;
 
     if (option->slot == FB_SLOT_BOOL) PetscCall(PetscOptionsStringToBool(option->fallback, slot));
-    if (option->slot == FB_SLOT_ENUM) *(int *)slot = (int)FbDeclarationChoice(option, option->fallback);
+    for (int k = 0; k < PetscMax(option->items, 1) && option->slot == FB_SLOT_ENUM; k++)
+      ((int *)slot)[k] = (int)FbDeclarationChoice(option, option->fallback);
     if (option->slot == FB_SLOT_REAL) /* as a formula, which the caller's locale does not affect */
       PetscCall(FbSpecConstant(&(FbProblemSpec){0}, option->name, option->fallback, slot));
-    for (int k = 0; k < PetscMax(option->items, 1) && option->slot == FB_SLOT_INTEGERS; k++)
-      PetscCall(PetscOptionsStringToInt(option->fallback, (PetscInt *)slot + k));
+    if (option->slot == FB_SLOT_INTEGERS) PetscCall(PetscOptionsStringToInt(option->fallback, slot));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -229,7 +249,9 @@ PetscErrorCode FbRequireNumber(MPI_Comm comm, const char name[], PetscReal value
 
   PetscFunctionBeginUser;
   PetscCheck(option, comm, PETSC_ERR_PLIB, "%s is not declared", name);
-  PetscCheck(!option->positive || (!PetscIsInfOrNanReal(value) && value > 0), comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(!option->unsigned_real || (!PetscIsInfOrNanReal(value) && value >= 0), comm, PETSC_ERR_USER_INPUT,
+             "%s: it must be positive, and is %g", name, (double)value);
+  PetscCheck(!option->positive || (value > 0 && (option->unbounded || !isinf(value))), comm, PETSC_ERR_USER_INPUT,
              "%s: it must be positive, and is %g", name, (double)value);
   PetscCheck(strcmp(option->argument, "1|-1") != 0 || PetscAbsReal(value) == 1, comm, PETSC_ERR_USER_INPUT,
              "%s: it must be 1 or -1", name);

@@ -15,11 +15,11 @@ typedef enum {
 } FbHome;
 
 typedef enum {
-  FB_SLOT_NONE, /* the code that needs the value looks it up */
-  FB_SLOT_INTEGERS,
+  FB_SLOT_NONE,     /* the code that needs the value looks it up */
+  FB_SLOT_INTEGERS, /* a list ends in zeros */
   FB_SLOT_REAL,
   FB_SLOT_BOOL,
-  FB_SLOT_ENUM, /* in the order of the choices */
+  FB_SLOT_ENUM, /* in the order of the choices; the last of a list serves for the rest */
   FB_SLOT_TEXT,
   FB_SLOT_DATUM,
   FB_SLOT_LIST,
@@ -33,6 +33,8 @@ typedef struct {
   int          least, greatest; /* of an integer */
   int          items;           /* the longest list, if the value may be one */
   PetscBool    positive;        /* and finite, in place of a range */
+  PetscBool    unbounded;       /* a real that may also be "inf" */
+  PetscBool    unsigned_real;   /* which may be zero, but not less */
   PetscBool    optional;        /* in the library it may be 0, for none, and starts so */
   PetscBool    keeps_runs;      /* when a study resumes: no result depends on it, or runs record it */
   const char  *fallback;        /* a number, a flag or an enum starts as this; a text starts as NULL */

@@ -1,8 +1,9 @@
-/* A solution as files for other programs. A wave is written over a whole wavelength, with its crest in the middle.
+/* A solution as files for other programs. A wave is written over a whole period, with a crest in the middle.
    `samples` is the number of intervals in an element, or zero for as many as look smooth. */
 #ifndef FB_API_EXPORT_H
 #define FB_API_EXPORT_H
 
+#include "api/export_samples.h"
 #include "api/solver.h"
 
 /* Adds the rows of a curve, each with the number of the iteration. */
@@ -10,16 +11,18 @@ PetscErrorCode FbExportAddIterate(FbSolver solver, const FbPatch *patch, PetscIn
                                   FbCurveTable *table);
 PetscErrorCode FbExportIterates(FbSolver solver, const char path[], const FbCurveTable *table);
 
-/* `spectrum` is NULL for the curve alone. */
+/* `spectrum` is NULL for the free boundary alone. The first is for the plane, and the second for a solid. */
 PetscErrorCode FbExportCurve(FbSolver solver, const char option[], const char path[], PetscInt samples,
                              const FbSpectrum *spectrum);
+
+typedef enum { FB_SURFACE_CSV, FB_SURFACE_VTS, FB_SURFACE_STL } FbSurfaceFormat;
+
+PetscErrorCode FbExportSurface(FbSolver solver, const char option[], const char path[], FbSurfaceFormat format,
+                               PetscInt samples, const FbSpectrum *spectrum);
 PetscErrorCode FbExportOutline(FbSolver solver, const char path[]); /* needs no solve */
 PetscErrorCode FbExportPoints(FbSolver solver, const char path[]);
+
 PetscErrorCode FbExportProbes(FbSolver solver, const char path[]);
 PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt samples);
-
-/* The sample k of an axis, from 0 to samples × elements, and the number of samples to use on it. */
-PetscReal FbSamplePosition(const FbAxis *axis, PetscInt samples, PetscInt k);
-PetscInt  FbSampleCount(const FbAxis *axis, PetscInt samples, PetscInt smooth);
 
 #endif

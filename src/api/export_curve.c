@@ -5,21 +5,9 @@
 enum { X, Y, NORMAL_X, NORMAL_Y, CURVATURE, COLUMNS, SMOOTH = 512 };
 static const char *const names[] = {"x", "y", "normal_x", "normal_y", "curvature", "iteration"};
 
-PetscInt FbSampleCount(const FbAxis *axis, PetscInt samples, PetscInt smooth)
-{
-  return samples ? samples : (smooth + axis->elements - 1) / axis->elements;
-}
-
-PetscReal FbSamplePosition(const FbAxis *axis, PetscInt samples, PetscInt k)
-{
-  const PetscInt element = PetscMin(k / samples, axis->elements - 1);
-
-  return FbAxisPosition(axis, (FbSite){element, (PetscReal)(k - element * samples) / (PetscReal)samples});
-}
-
 static PetscBool IsWriter(const FbPatch *patch)
 {
-  return (PetscBool)(patch->space.place[0] == 0 && patch->space.place[1] == 0);
+  return (PetscBool)(patch->space.place[0] == 0 && patch->space.place[FB_ACROSS] == 0);
 }
 
 /* Adds rows, and fills their first columns. Each spline in `extra`, if there is any, gives a further column. */
@@ -39,7 +27,7 @@ static PetscErrorCode AddRows(FbSolver solver, const FbPatch *patch, PetscInt sa
   for (PetscInt k = first; k <= last && IsWriter(patch); k++) {
     const PetscReal position = FbSamplePosition(axis, per_element, PetscAbsInt(k)), side = k < 0 ? -1 : 1;
 
-    if (k >= 0 && k < last && FbAxisWidth(axis, k / per_element) == 0) continue;
+    if (PetscAbsInt(k) < last && FbAxisWidth(axis, PetscAbsInt(k) / per_element) == 0) continue;
     PetscReal *row = table->values + (size_t)table->rows++ * (size_t)table->columns, jet[3];
     FbRuling   ruling;
 
@@ -82,18 +70,6 @@ PetscErrorCode FbExportIterates(FbSolver solver, const char path[], const FbCurv
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The first of the peaks is positive. */
-static void ScaleToOne(FbCurveTable *table, PetscInt column)
-{
-  const PetscInt end     = table->rows * table->columns;
-  PetscReal      largest = 0, divisor = 0, *values = table->values;
-
-  for (PetscInt at = column; at < end; at += table->columns) largest = PetscMax(largest, PetscAbsReal(values[at]));
-  for (PetscInt at = column; at < end && divisor == 0; at += table->columns)
-    if (PetscAbsReal(values[at]) > 0.99 * largest) divisor = copysign(largest, values[at]);
-  for (PetscInt at = column; at < end && divisor != 0; at += table->columns) values[at] /= divisor;
-}
-
 PetscErrorCode FbExportCurve(FbSolver solver, const char option[], const char path[], PetscInt samples,
                              const FbSpectrum *spectrum)
 {
@@ -101,23 +77,19 @@ PetscErrorCode FbExportCurve(FbSolver solver, const char option[], const char pa
   const PetscInt modes = spectrum ? spectrum->count : 0, size = patch->space.axis[0].size;
   FbCurveTable   table = {COLUMNS + modes, 0, NULL};
   const char   **header;
-  char(*mode_names)[32];
   PetscReal     *traces;
   PetscErrorCode error;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(table.columns, &header, modes, &mode_names, modes * size, &traces));
-  PetscCall(PetscArraycpy(header, names, COLUMNS));
-  for (PetscInt k = 0; k < modes; k++) {
-    PetscCall(PetscSNPrintf(mode_names[k], sizeof *mode_names, "mode_%" PetscInt_FMT, k + 1));
-    header[COLUMNS + k] = mode_names[k];
-    PetscCall(FbSpectrumGetTrace(spectrum, k, traces + k * size));
-  }
+  PetscCall(FbModeTitles(COLUMNS, names, modes, &header));
+  PetscCall(PetscMalloc1(modes * size, &traces));
+  for (PetscInt k = 0; k < modes; k++) PetscCall(FbSpectrumGetTrace(spectrum, k, traces + k * size));
   PetscCall(AddRows(solver, patch, samples, traces, &table));
-  for (PetscInt k = 0; k < modes; k++) ScaleToOne(&table, COLUMNS + k);
+  for (PetscInt k = 0; k < modes; k++) PetscCall(FbModeScale(solver->comm, &table, COLUMNS + k));
   error = FbCsvWrite(solver->comm, option, path, &(FbCsv){table.columns, table.rows, header, table.values});
   PetscCall(PetscFree(table.values));
-  PetscCall(PetscFree3(header, mode_names, traces));
+  PetscCall(PetscFree(traces));
+  PetscCall(PetscFree(header));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,38 +1,50 @@
 #include "api/export.h"
 
-#include "io/csv.h"
 #include "io/vts.h"
+#include "wave/measure.h"
 
-enum { SMOOTH = 128 };
+/* So many intervals across look smooth in the plane. A solid gets fewer, or its file would be too large to view. */
+enum { SMOOTH = 128, SOLID_SMOOTH = 32 };
 enum { U, GRADIENT, VELOCITY, PRESSURE };
 
 typedef struct {
   FbSolver       solver;
   const FbPatch *patch;
-  PetscInt       samples[2];
-  PetscInt       middle; /* the grid line of ξ = 0, before which a wave is mirrored */
+  int            dimension;
+  PetscInt       samples[FB_MAX_AXES];
+  PetscInt       middle[FB_MAX_AXES]; /* the grid lines of ξ = 0 and ζ = 0, before which a wave is mirrored */
 } Sampler;
 
-/* Points stay in the element that their index says, which is one whose coefficients this rank has. */
-static PetscErrorCode CreateRule(const Sampler *sampler, int d, FbBox box, FbRule *rule)
+/* The file of a plane domain has no lateral axis. */
+static int SpaceAxis(const Sampler *sampler, int file_axis)
 {
-  const FbAxis *axis = &sampler->patch->space.axis[d];
+  return file_axis == sampler->dimension - 1 ? FB_ACROSS : file_axis;
+}
+
+static PetscErrorCode CreateRule(const Sampler *sampler, int d, FbRange range, FbRule *rule)
+{
+  const FbAxis  *axis  = &sampler->patch->space.axis[d];
+  const PetscInt first = range.first - sampler->middle[d];
 
   PetscFunctionBeginUser;
-  *rule = (FbRule){.degree = axis->degree, .count = box.count[d]};
+  *rule = (FbRule){.degree = axis->degree, .groups = range.count, .per_group = 1, .count = range.count};
   PetscCall(PetscMalloc1(rule->count, &rule->points));
-  for (PetscInt k = 0; k < rule->count; k++) {
-    const PetscInt index = PetscAbsInt(box.start[d] + k - (d ? 0 : sampler->middle)), samples = sampler->samples[d];
-    FbRulePoint   *point = &rule->points[k];
-
-    point->element  = PetscMin(index / samples, axis->elements - 1);
-    point->position = FbSamplePosition(axis, samples, index);
-    FbAxisBasis(axis, (FbSite){point->element, (PetscReal)(index - point->element * samples) / (PetscReal)samples},
-                point->basis);
-  }
+  for (PetscInt k = 0; k < rule->count; k++)
+    rule->points[k] = FbSamplePoint(axis, sampler->samples[d], PetscAbsInt(first + k));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* As the user sees it. A side is -1 on a mirrored half of a wave. */
+static void Store(const Sampler *sampler, FbVec3 vector, const PetscReal sides[2], PetscReal components[])
+{
+  const FbVec3 seen = FbStackSwap(&sampler->patch->problem->stack, vector);
+
+  components[0] = sides[FB_ALONG] * seen.x;
+  components[1] = sides[FB_LATERAL] * seen.y;
+  if (sampler->dimension == 3) components[2] = seen.z;
+}
+
+/* In the plane u is the stream function, and in a solid the potential. */
 static PetscErrorCode AddFlow(const Sampler *sampler, PetscInt count, const PetscReal points[],
                               PetscReal *const fields[])
 {
@@ -40,13 +52,15 @@ static PetscErrorCode AddFlow(const Sampler *sampler, PetscInt count, const Pets
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc2(count, &y, count, &speeds_squared));
-  for (PetscInt k = 0; k < count; k++) {
-    const FbVec2 gradient = {fields[GRADIENT][2 * k], fields[GRADIENT][2 * k + 1]};
+  for (size_t k = 0, n = (size_t)sampler->dimension; k < (size_t)count; k++) {
+    const PetscReal *gradient = fields[GRADIENT] + n * k;
+    PetscReal       *velocity = fields[VELOCITY] + n * k;
 
-    fields[VELOCITY][2 * k]     = gradient.y;
-    fields[VELOCITY][2 * k + 1] = -gradient.x;
-    y[k]                        = points[2 * k + 1];
-    speeds_squared[k]           = FbDot(gradient, gradient);
+    if (n == 3) PetscCall(PetscArraycpy(velocity, gradient, n));
+    else velocity[0] = gradient[1], velocity[1] = -gradient[0];
+    y[k]              = points[n * k + n - 1];
+    speeds_squared[k] = 0;
+    for (size_t c = 0; c < n; c++) speeds_squared[k] += PetscSqr(gradient[c]);
   }
   PetscCall(FbWavePressure(&sampler->solver->wave->spec, sampler->patch->problem, count, fields[U], speeds_squared, y,
                            fields[PRESSURE]));
@@ -56,123 +70,108 @@ static PetscErrorCode AddFlow(const Sampler *sampler, PetscInt count, const Pets
 
 static PetscErrorCode Sample(FbBox box, PetscReal points[], PetscReal *const fields[], void *context)
 {
-  const Sampler *sampler = context;
-  FbRule         rules[2];
-  FbRuling      *rulings;
+  const Sampler  *sampler             = context;
+  FbRange         ranges[FB_MAX_AXES] = {[FB_LATERAL] = {0, 1}};
+  FbRule          rules[FB_MAX_AXES];
+  FbRulings       rulings;
+  const FbRuling *ruling;
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < 2; d++) PetscCall(CreateRule(sampler, d, box, &rules[d]));
-  PetscCall(PetscMalloc1(box.count[0], &rulings));
-  PetscCall(FbPatchRulings(sampler->patch, &rules[0], rulings, NULL));
-  for (PetscInt i = 0, k = 0; i < box.count[0]; i++)
-    for (PetscInt j = 0; j < box.count[1]; j++, k++) {
-      const PetscReal side = box.start[0] + i < sampler->middle ? -1 : 1;
-      const FbFrame   X    = FbMapFrame(sampler->patch->map, &rulings[i], rules[1].points[j].position);
-      PetscReal       u[3];
+  for (int a = 0; a < sampler->dimension; a++) ranges[SpaceAxis(sampler, a)] = (FbRange){box.start[a], box.count[a]};
+  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(CreateRule(sampler, d, ranges[d], &rules[d]));
+  PetscCall(FbRulingsCreate(sampler->patch, rules, &rulings));
+  for (PetscInt line = 0, k = 0; line < FbBaseCount(rules); line++) {
+    const PetscInt  row      = rules[FB_LATERAL].count;
+    const PetscReal sides[2] = {ranges[FB_ALONG].first + line / row < sampler->middle[FB_ALONG] ? -1 : 1,
+                                ranges[FB_LATERAL].first + line % row < sampler->middle[FB_LATERAL] ? -1 : 1};
+    const PetscReal parity = sampler->dimension == 3 ? sides[FB_ALONG] : 1; /* a potential is odd in x */
 
-      FbPatchEvaluate(sampler->patch, &rules[0].points[i], &rules[1].points[j], u);
-      const FbVec2 gradient = FbGradient(X.xi, X.eta, u[1], u[2]);
+    PetscCall(FbRulingsGet(&rulings, line, NULL, &ruling));
+    for (PetscInt j = 0; j < rules[FB_ACROSS].count; j++, k++) {
+      const FbRulePoint *across = &rules[FB_ACROSS].points[j];
+      const FbTriad      X      = FbMapTriad(sampler->patch->map, ruling, across->position);
+      PetscReal          u[1 + FB_MAX_AXES];
 
-      points[2 * k]               = side * X.point.x;
-      points[2 * k + 1]           = X.point.y;
-      fields[U][k]                = u[0];
-      fields[GRADIENT][2 * k]     = side * gradient.x;
-      fields[GRADIENT][2 * k + 1] = gradient.y;
+      FbPatchEvaluate(sampler->patch, FbBaseAt(rules, line), across, u);
+      fields[U][k] = parity * u[0];
+      Store(sampler, X.point, sides, points + sampler->dimension * (size_t)k);
+      Store(sampler, FbScaled3(parity, FbTriadGradient(X, u + 1)), sides,
+            fields[GRADIENT] + sampler->dimension * (size_t)k);
     }
-  if (sampler->solver->wave) PetscCall(AddFlow(sampler, box.count[0] * box.count[1], points, fields));
-  PetscCall(PetscFree(rulings));
-  for (int d = 0; d < 2; d++) PetscCall(FbRuleDestroy(&rules[d]));
+  }
+  if (sampler->solver->wave) PetscCall(AddFlow(sampler, FbBoxSize(box, 0, sampler->dimension), points, fields));
+  PetscCall(FbRulingsDestroy(&rulings));
+  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbRuleDestroy(&rules[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A rank samples the elements that start at its coefficients, and the last line goes with the last element. */
-static FbBox OwnSamples(const FbSpace *space, const PetscInt samples[2])
+static FbBox OwnSamples(const Sampler *sampler)
 {
-  FbBox box = {0};
+  const FbSpace *space = &sampler->patch->space;
+  FbBox          box   = {0};
 
-  for (int d = 0; d < 2; d++) {
+  for (int a = 0; a < sampler->dimension; a++) {
+    const int      d        = SpaceAxis(sampler, a);
     const PetscInt elements = space->axis[d].elements, first = PetscMin(space->own.start[d], elements);
     const PetscInt end = PetscMin(space->own.start[d] + space->own.count[d], elements);
 
-    box.start[d] = first * samples[d];
-    box.count[d] = (end - first) * samples[d] + (end == elements && first < end);
+    box.start[a] = first * sampler->samples[d];
+    box.count[a] = (end - first) * sampler->samples[d] + (end == elements && first < end);
   }
   return box;
 }
 
+/* Doubles the grid and its pieces along an axis, and returns the middle line, which comes once. */
+static PetscInt Mirror(int a, FbVts *grid, FbBox pieces[])
+{
+  const PetscInt middle = grid->size[a] - 1;
+
+  for (FbBox *piece = pieces; piece < pieces + grid->piece_count; piece++) {
+    FbBox *image = piece + grid->piece_count;
+
+    *image          = *piece;
+    image->start[a] = middle - (piece->start[a] + piece->count[a] - 1);
+    if (!piece->start[a] && piece->count[a]) image->count[a]--;
+    piece->start[a] += middle;
+  }
+  grid->size[a] += middle;
+  grid->piece_count *= 2;
+  return middle;
+}
+
 PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt samples)
 {
-  static const FbVtsField fields[] = {{"u", 1}, {"gradient", 2}, {"velocity", 2}, {"pressure", 1}};
-  Sampler                 sampler  = {.solver = solver, .patch = &solver->newton->system->patch};
-  const FbAxis           *axis     = sampler.patch->space.axis;
-  PetscReal               per_element[2];
-  FbBox                   pieces[2];
-  FbVts                   grid = {.axes            = 2,
-                                  .dimension       = 2,
-                                  .field_count     = solver->wave ? 4 : 2,
-                                  .attribute_count = 1,
-                                  .fields          = fields,
-                                  .attributes      = &(FbVtsAttribute){"samples_per_element", 2, per_element},
-                                  .piece_count     = solver->wave ? 2 : 1,
-                                  .pieces          = pieces,
-                                  .sample          = Sample,
-                                  .context         = &sampler};
+  const FbPatch   *patch     = &solver->newton->system->patch;
+  const int        dimension = FbSpaceIsSolid(&patch->space) ? 3 : 2;
+  const PetscInt   smooth    = dimension == 3 ? SOLID_SMOOTH : SMOOTH;
+  const FbVtsField fields[]  = {{"u", 1}, {"gradient", dimension}, {"velocity", dimension}, {"pressure", 1}};
+  Sampler          sampler   = {.solver = solver, .patch = patch, .dimension = dimension};
+  PetscReal        per_element[FB_MAX_AXES];
+  FbBox            pieces[4];
+  FbVts            grid = {.axes            = dimension,
+                           .dimension       = dimension,
+                           .field_count     = solver->wave ? 4 : 2,
+                           .attribute_count = 1,
+                           .fields          = fields,
+                           .attributes      = &(FbVtsAttribute){"samples_per_element", dimension, per_element},
+                           .piece_count     = 1,
+                           .pieces          = pieces,
+                           .sample          = Sample,
+                           .context         = &sampler};
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < 2; d++) {
-    sampler.samples[d] = FbSampleCount(&axis[d], samples, d || solver->wave ? SMOOTH : 2 * SMOOTH);
-    per_element[d]     = (PetscReal)sampler.samples[d];
-    grid.size[d]       = sampler.samples[d] * axis[d].elements + 1;
+  for (int a = 0; a < dimension; a++) {
+    const int     d    = SpaceAxis(&sampler, a);
+    const FbAxis *axis = &patch->space.axis[d];
+
+    sampler.samples[d] = FbSampleCount(axis, samples, d == FB_ACROSS || solver->wave ? smooth : 2 * smooth);
+    per_element[a]     = (PetscReal)sampler.samples[d];
+    grid.size[a]       = sampler.samples[d] * axis->elements + 1;
   }
-  PetscCall(FbInfo("Sampling each element %" PetscInt_FMT " x %" PetscInt_FMT " times\n", sampler.samples[0],
-                   sampler.samples[1]));
-  pieces[0] = pieces[1] = OwnSamples(&sampler.patch->space, sampler.samples);
-  if (solver->wave) {
-    sampler.middle = grid.size[0] - 1;
-    grid.size[0] += sampler.middle;
-    pieces[0].start[0] += sampler.middle;
-    pieces[1].start[0] = sampler.middle - (pieces[1].start[0] + pieces[1].count[0] - 1);
-    if (pieces[0].start[0] == sampler.middle && pieces[0].count[0]) pieces[1].count[0]--; /* the crest comes once */
-  }
+  PetscCall(FbInfo("Sampling each element %s times\n", FbMeshDescribe(sampler.samples, " x ").text));
+  pieces[0] = OwnSamples(&sampler);
+  for (int a = 0; a < dimension - 1 && solver->wave; a++) sampler.middle[a] = Mirror(a, &grid, pieces);
   PetscCall(FbVtsWrite(solver->comm, "-fb_view_solution", path, &grid));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Adds the points of a rule along ξ whose groups this rank owns, at one η. */
-static void AddPoints(const FbPatch *patch, const FbRule *rule, const FbRuling rulings[], PetscReal eta, PetscInt *rows,
-                      PetscReal values[])
-{
-  for (PetscInt k = 0; k < rule->count; k++) {
-    const FbVec2 point = FbMapFrame(patch->map, &rulings[k], eta).point;
-
-    if (FbBoxHas(patch->space.own, 0, rule->points[k].group))
-      memcpy(values + 4 * (size_t)(*rows)++, (PetscReal[]){point.x, point.y, rule->points[k].position, eta},
-             4 * sizeof *values);
-  }
-}
-
-PetscErrorCode FbExportPoints(FbSolver solver, const char path[])
-{
-  static const char *const names[] = {"x", "y", "xi", "eta"};
-  const FbSystem          *system  = solver->newton->system;
-  const FbPatch           *patch   = &system->patch;
-  const FbRule            *along = &system->grid.rule[0], *across = &system->grid.rule[1], *edge = &system->edge.rule;
-  PetscInt                 rows = 0;
-  FbRuling                *inside, *on_edge;
-  PetscReal               *values;
-  PetscErrorCode           error;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(along->count, &inside, edge->count, &on_edge,
-                         4 * ((size_t)along->count * (size_t)across->count + (size_t)edge->count), &values));
-  PetscCall(FbPatchRulings(patch, along, inside, NULL));
-  PetscCall(FbPatchRulings(patch, edge, on_edge, NULL));
-  for (PetscInt k = 0; k < across->count; k++)
-    if (FbBoxHas(patch->space.own, 1, across->points[k].group))
-      AddPoints(patch, along, inside, across->points[k].position, &rows, values);
-  AddPoints(patch, edge, on_edge, 1, &rows, values);
-  error = FbCsvWriteDistributed(solver->comm, "-fb_view_points", path, &(FbCsv){4, rows, names, values});
-  PetscCall(PetscFree3(inside, on_edge, values));
-  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -31,16 +31,16 @@ static PetscErrorCode AddCurves(const FbProblem *problem, FbCurveTable *table, P
     for (PetscInt k = 0; k < polygon.count; k++) PetscCall(AddRow(table, polygon.points[k], part, *chain));
     PetscCall(FbPolygonDestroy(&polygon));
   }
-  for (const FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++)
+  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++)
     PetscCall(AddRow(table, joint->where, FbJointIsCorner(joint) ? CORNER : JOINT, (*chain)++));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The lines at the breakpoints of one axis. */
+/* The lines at the breakpoints of one axis of the section. */
 static PetscErrorCode AddLines(const FbPatch *patch, const FbCurve *curve, int d, FbCurveTable *table, PetscInt *chain)
 {
-  const FbAxis  *axis = &patch->space.axis[d], *other = &patch->space.axis[1 - d];
-  const PetscInt samples = FbSampleCount(other, 0, d ? LINE_POINTS : LINE_POINTS / 20),
+  const FbAxis  *axis = &patch->space.axis[d], *other = &patch->space.axis[d == FB_ALONG ? FB_ACROSS : FB_ALONG];
+  const PetscInt samples = FbSampleCount(other, 0, d == FB_ACROSS ? LINE_POINTS : LINE_POINTS / 20),
                  stride  = axis->elements / MOST_LINES + 1;
   FbRuling ruling;
 
@@ -48,10 +48,11 @@ static PetscErrorCode AddLines(const FbPatch *patch, const FbCurve *curve, int d
   for (PetscInt e = 0; e <= axis->elements - (axis->periodic ? 1 : 0); e += stride) {
     if (e < axis->elements && FbAxisWidth(axis, e) == 0) continue;
     for (PetscInt k = 0; k <= samples * other->elements; k++) {
-      const PetscReal at[2] = {axis->breaks[e], FbSamplePosition(other, samples, k)};
+      const PetscReal moving = FbSamplePosition(other, samples, k), xi = d == FB_ALONG ? axis->breaks[e] : moving;
 
-      PetscCall(FbCurveRulings(patch, curve, 1, &at[d], &ruling));
-      PetscCall(AddRow(table, FbMapFrame(patch->map, &ruling, at[1 - d]).point, MESH, *chain));
+      PetscCall(FbCurveRulings(patch, curve, 1, &xi, &ruling));
+      PetscCall(
+          AddRow(table, FbMapFrame(patch->map, &ruling, d == FB_ALONG ? moving : axis->breaks[e]).point, MESH, *chain));
     }
     ++*chain;
   }
@@ -70,14 +71,15 @@ static PetscErrorCode AddMesh(FbSolver solver, FbStore *store, FbCurveTable *tab
   PetscFunctionBeginUser;
   PetscCall(FbSolverPlan(solver, &wish, store, &method));
   if (FbMapPlaces(method.map)) method = FbPlanCoarsest(&method);
-  for (int d = 0; d < 2 && !method.map; d++)
+  for (int d = 0; d < FB_MAX_AXES && !method.map; d++)
     while (method.elements[d] > 2 * MOST_LINES && FbMethodHalved(method, d, 1).elements[d] < method.elements[d])
       method = FbMethodHalved(method, d, 1);
   PetscCall(FbSystemCreate(solver->comm, solver->problem, &method, NULL, 0, &system));
   PetscCall(FbLayoutCreateVector(&system->layout, &x));
   PetscCall(FbStartFromData(system, x));
   PetscCall(FbCurveGather(&system->patch.surface, &curve));
-  for (int d = 0; d < 2; d++) PetscCall(AddLines(&system->patch, &curve, d, table, chain));
+  PetscCall(AddLines(&system->patch, &curve, FB_ALONG, table, chain));
+  PetscCall(AddLines(&system->patch, &curve, FB_ACROSS, table, chain));
   PetscCall(FbCurveDestroy(&curve));
   PetscCall(VecDestroy(&x));
   PetscCall(FbSystemDestroy(&system));

@@ -2,27 +2,89 @@
 #include "api/export.h"
 #include "io/csv.h"
 
+enum { X, Y, Z, T, MOST_RESULTS = 8, MOST_COLUMNS = 12 };
+
+/* The columns of the file, over this rank's stretch of the points. */
+typedef struct {
+  PetscInt         rows;
+  int              count, strides[MOST_COLUMNS];
+  const char      *names[MOST_COLUMNS];
+  const PetscReal *values[MOST_COLUMNS];
+} Columns;
+
+static void Add(Columns *columns, const char name[], const PetscReal values[], int stride)
+{
+  columns->names[columns->count]     = name;
+  columns->values[columns->count]    = values;
+  columns->strides[columns->count++] = stride;
+}
+
+static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], PetscReal storage[], Columns *columns)
+{
+  static const char *const names[]    = {"u", "ux", "uy", "uz"};
+  PetscReal               *results[4] = {NULL};
+
+  PetscFunctionBeginUser;
+  for (int c = 0; c < (FbSolverIsSolid(solver) ? 4 : 3); c++) {
+    results[c] = storage + (size_t)c * (size_t)columns->rows;
+    Add(columns, names[c], results[c], 1);
+  }
+  PetscCall(
+      FbProbeSolution(&solver->newton->system->patch, &solver->curve, columns->rows, at[X], at[Y], at[Z], results));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddWave(FbSolver solver, const PetscReal *const at[], PetscReal storage[], Columns *columns)
+{
+  static const char *const velocities[] = {"vx", "vy", "vz"}, *const accelerations[] = {"ax", "ay", "az"};
+  const int    dimension = FbSolverIsSolid(solver) ? 3 : 2;
+  const size_t rows      = (size_t)columns->rows;
+  PetscReal   *elevation = storage, *pressure = storage + rows, *velocity = storage + 2 * rows,
+            *acceleration = storage + 5 * rows;
+
+  PetscFunctionBeginUser;
+  Add(columns, "elevation", elevation, 1);
+  for (int c = 0; c < dimension; c++) Add(columns, velocities[c], velocity + c, dimension);
+  for (int c = 0; c < dimension; c++) Add(columns, accelerations[c], acceleration + c, dimension);
+  Add(columns, "pressure", pressure, 1);
+  if (!at[dimension - 1]) {
+    for (size_t k = 0; k < MOST_RESULTS * rows; k++) storage[k] = NAN;
+    pressure = velocity = acceleration = NULL;
+  }
+  PetscCall(FbSolverEvaluateWave(solver, columns->rows, at[X], at[Y], at[Z], at[T], elevation, velocity, acceleration,
+                                 pressure));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Each rank takes a stretch of the points. */
 PetscErrorCode FbExportProbes(FbSolver solver, const char path[])
 {
-  enum { X, Y, U, UX, UY, COLUMNS };
-  static const char *const names[COLUMNS] = {"x", "y", "u", "ux", "uy"};
-  const FbNamedColumns    *probes         = &solver->probes;
-  PetscInt                 count = PETSC_DECIDE, total = probes->rows, end;
-  PetscReal               *columns[COLUMNS], *rows;
+  static const char *const names[] = {"x", "y", "z", "t"};
+  const PetscBool  wanted[] = {PETSC_TRUE, PETSC_TRUE, FbSolverIsSolid(solver), (PetscBool)(solver->wave != NULL)};
+  PetscInt         total    = solver->probes.rows, end;
+  Columns          columns  = {.rows = PETSC_DECIDE};
+  const PetscReal *at[4]    = {NULL};
+  PetscReal       *storage, *rows;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscSplitOwnership(solver->comm, &count, &total));
-  PetscCallMPI(MPI_Scan(&count, &end, 1, MPIU_INT, MPI_SUM, solver->comm));
-  for (int c = X; c <= Y; c++) columns[c] = probes->values[c] + end - count;
-  PetscCall(PetscMalloc4(count, &columns[U], count, &columns[UX], count, &columns[UY], COLUMNS * count, &rows));
-  PetscCall(
-      FbProbeSolution(&solver->newton->system->patch, &solver->curve, count, columns[X], columns[Y], columns + U));
-  for (PetscInt k = 0; k < COLUMNS * count; k++) rows[k] = columns[k % COLUMNS][k / COLUMNS];
-  const PetscErrorCode error =
-      FbCsvWriteDistributed(solver->comm, "-fb_view_probes", path, &(FbCsv){COLUMNS, count, names, rows});
+  PetscCall(PetscSplitOwnership(solver->comm, &columns.rows, &total));
+  PetscCallMPI(MPI_Scan(&columns.rows, &end, 1, MPIU_INT, MPI_SUM, solver->comm));
+  const size_t count = (size_t)columns.rows;
 
-  PetscCall(PetscFree4(columns[U], columns[UX], columns[UY], rows));
+  PetscCall(PetscMalloc2(MOST_RESULTS * (count + 1), &storage, MOST_COLUMNS * count, &rows));
+  for (int c = X; c <= T; c++) {
+    if (!wanted[c] || !solver->probes.present[c]) continue;
+    at[c] = solver->probes.values[c] + end - columns.rows;
+    Add(&columns, names[c], at[c], 1);
+  }
+  PetscCall((solver->wave ? AddWave : AddSolution)(solver, at, storage, &columns));
+  for (int c = 0; c < columns.count; c++)
+    for (size_t k = 0; k < count; k++)
+      rows[(size_t)columns.count * k + (size_t)c] = columns.values[c][(size_t)columns.strides[c] * k];
+  const PetscErrorCode error = FbCsvWriteDistributed(solver->comm, "-fb_view_probes", path,
+                                                     &(FbCsv){columns.count, columns.rows, columns.names, rows});
+
+  PetscCall(PetscFree2(storage, rows));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

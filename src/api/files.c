@@ -7,23 +7,49 @@
 
 #include <strings.h>
 
-static const struct {
+typedef struct {
   const char *suffix, *format;
   PetscBool   shared; /* every rank writes its part */
-} files[FB_FILE_COUNT] = {[FB_FILE_REPORT]   = {".json", "JSON", PETSC_FALSE},
-                          [FB_FILE_TABLE]    = {".csv", "CSV", PETSC_FALSE},
-                          [FB_FILE_STATE]    = {".state", "a binary state", PETSC_TRUE},
-                          [FB_FILE_CURVE]    = {".csv", "CSV", PETSC_FALSE},
-                          [FB_FILE_ITERATES] = {".csv", "CSV", PETSC_FALSE},
-                          [FB_FILE_MODES]    = {".csv", "CSV", PETSC_FALSE},
-                          [FB_FILE_POINTS]   = {".csv", "CSV", PETSC_TRUE},
-                          [FB_FILE_SOLUTION] = {".vts", "a VTK structured grid", PETSC_TRUE},
-                          [FB_FILE_OUTLINE]  = {".csv", "CSV", PETSC_FALSE},
-                          [FB_FILE_PROBES]   = {".csv", "CSV", PETSC_TRUE}};
+} Format;
+
+static const Format surfaces[] = {[FB_SURFACE_CSV] = {".csv", "CSV", PETSC_TRUE},
+                                  [FB_SURFACE_VTS] = {".vts", "a VTK structured grid", PETSC_TRUE},
+                                  [FB_SURFACE_STL] = {".stl", "STL", PETSC_TRUE}};
+
+static const Format files[FB_FILE_COUNT] = {[FB_FILE_REPORT]   = {".json", "JSON", PETSC_FALSE},
+                                            [FB_FILE_TABLE]    = {".csv", "CSV", PETSC_FALSE},
+                                            [FB_FILE_STATE]    = {".state", "a binary state", PETSC_TRUE},
+                                            [FB_FILE_CURVE]    = {".csv", "CSV", PETSC_FALSE},
+                                            [FB_FILE_ITERATES] = {".csv", "CSV", PETSC_FALSE},
+                                            [FB_FILE_MODES]    = {".csv", "CSV", PETSC_FALSE},
+                                            [FB_FILE_POINTS]   = {".csv", "CSV", PETSC_TRUE},
+                                            [FB_FILE_SOLUTION] = {".vts", "a VTK structured grid", PETSC_TRUE},
+                                            [FB_FILE_OUTLINE]  = {".csv", "CSV", PETSC_FALSE},
+                                            [FB_FILE_PROBES]   = {".csv", "CSV", PETSC_TRUE}};
 
 static const char *Option(FbFileKind kind)
 {
   return FbDeclarationOf(FB_SLOT_FILE, kind)->name;
+}
+
+static PetscBool IsSurface(FbSolver solver, FbFileKind kind)
+{
+  return (PetscBool)(solver->spec.width && (kind == FB_FILE_CURVE || kind == FB_FILE_MODES));
+}
+
+/* It goes by the name. STL has no room for modes. */
+static FbSurfaceFormat SurfaceFormat(FbFileKind kind, const char path[])
+{
+  const char *suffix = strrchr(path, '.');
+
+  if (suffix && !strcasecmp(suffix, surfaces[FB_SURFACE_VTS].suffix)) return FB_SURFACE_VTS;
+  if (suffix && !strcasecmp(suffix, surfaces[FB_SURFACE_STL].suffix) && kind == FB_FILE_CURVE) return FB_SURFACE_STL;
+  return FB_SURFACE_CSV;
+}
+
+static Format FormatOf(FbSolver solver, FbFileKind kind, const char path[])
+{
+  return IsSurface(solver, kind) ? surfaces[SurfaceFormat(kind, path)] : files[kind];
 }
 
 PetscErrorCode FbFileRequireKind(FbSolver solver, FbFileKind kind)
@@ -48,8 +74,11 @@ PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const cha
              "-fb_view_modes: it needs -fb_spectrum");
   PetscCheck(kind != FB_FILE_PROBES || solver->probe_path, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_view_probes: it needs -fb_probe");
+  PetscCheck(
+      !solver->spec.width || (kind != FB_FILE_ITERATES && kind != FB_FILE_OUTLINE), solver->comm, PETSC_ERR_USER_INPUT,
+      "%s: it draws curves in the plane, and -fb_width makes a solid; -fb_view_curve writes the surface", Option(kind));
   PetscCall(FbOutputCheck(solver->comm, Option(kind), path));
-  if (files[kind].shared) PetscCall(FbOutputCheckShared(solver->comm, Option(kind), path));
+  if (FormatOf(solver, kind, path).shared) PetscCall(FbOutputCheckShared(solver->comm, Option(kind), path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -58,13 +87,14 @@ PetscErrorCode FbFileWarnOfSuffix(FbSolver solver, FbFileKind kind, const char p
   static const char *const known[] = {".csv", ".json", ".vts", ".vtk", ".vtu", ".vtp", ".stl", ".png", ".pdf",
                                       ".svg", ".xlsx", ".h5",  ".mat", ".npy", ".npz", ".dxf", ".xml", ".yaml"};
   const char              *suffix  = strrchr(path, '.');
+  const Format             format  = FormatOf(solver, kind, path);
 
   PetscFunctionBeginUser;
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(known) && suffix; k++)
-    if (!strcasecmp(suffix, known[k]) && strcasecmp(suffix, files[kind].suffix) != 0)
+    if (!strcasecmp(suffix, known[k]) && strcasecmp(suffix, format.suffix) != 0)
       PetscCall(FbSolverTell(solver, FB_NEWS_WARNING,
                              "%s: the file will hold %s, though its name ends in %s; end it in %s", Option(kind),
-                             files[kind].format, known[k], files[kind].suffix));
+                             format.format, known[k], format.suffix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,6 +108,8 @@ PetscErrorCode FbFileWrite(FbSolver solver, FbFileKind kind, const char path[], 
   else if (kind == FB_FILE_PROBES) PetscCall(FbExportProbes(solver, path));
   else if (kind == FB_FILE_POINTS) PetscCall(FbExportPoints(solver, path));
   else if (kind == FB_FILE_SOLUTION) PetscCall(FbExportField(solver, path, samples));
+  else if (IsSurface(solver, kind))
+    PetscCall(FbExportSurface(solver, Option(kind), path, SurfaceFormat(kind, path), samples, modes));
   else PetscCall(FbExportCurve(solver, Option(kind), path, samples, modes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 #include "api/mesh.h"
 
+#include "api/setup_wave.h"
 #include "api/size.h"
 
 #include "solver/chase.h"
@@ -7,10 +8,39 @@
 /* Quintics take fewer seconds than cubics from about this tolerance down, as a share of the depth. */
 static const PetscReal quintic = 3e-6;
 
+/* A tolerance refines a solid as it needs to, and a start with twice these elements would cost eight times as much. */
+enum { FIRST_OF_SOLID = 16 };
+
+static int ListedElements(FbSolver solver)
+{
+  return solver->elements[2] ? 3 : solver->elements[1] ? 2 : 1;
+}
+
+PetscErrorCode FbSolverRequireMesh(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(ListedElements(solver) != 3 || FbSolverIsSolid(solver), solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_elements: it has too many values; give at most 2, or add -fb_width for three dimensions");
+  PetscCheck(
+      ListedElements(solver) != 2 || !FbSolverIsSolid(solver), solver->comm, PETSC_ERR_USER_INPUT,
+      "-fb_elements: with -fb_width give NX,NY,NZ, two along the surface and then across, or one number for all");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 FbMethod FbSolverWish(FbSolver solver)
 {
-  FbMethod wish = solver->method;
+  const int last = ListedElements(solver) - 1;
+  FbMethod  wish = solver->method;
 
+  wish.elements[FB_ALONG]   = solver->elements[0];
+  wish.elements[FB_LATERAL] = FbSolverIsSolid(solver) ? solver->elements[last / 2] : 0;
+  wish.elements[FB_ACROSS]  = solver->elements[last];
+  if (FbSolverIsSolid(solver) && !solver->has_elements && solver->tolerance > 0)
+    for (int d = 0; d < FB_MAX_AXES; d++) wish.elements[d] = FIRST_OF_SOLID;
+  for (int d = 0; d < FB_MAX_AXES && solver->wave && FbSolverIsSolid(solver) && !solver->has_elements; d++)
+    wish.elements[d] /= 2; /* its systems are factored */
+  if (solver->wave && !solver->has_elements && (solver->tolerance > 0 || FbSolverIsSolid(solver)))
+    wish.elements[FB_ACROSS] /= 2; /* the graded knots across need fewer */
   if (solver->problem && !solver->has_degree && solver->tolerance > 0 &&
       solver->tolerance < quintic * solver->problem->depth)
     wish.degree = 5;
@@ -48,6 +78,8 @@ static PetscErrorCode CreateFirst(FbSolver solver)
   FbSize         size;
 
   PetscFunctionBeginUser;
+  PetscCall(FbSolverRequireMesh(solver));
+  PetscCall(FbSolverRequireWaveScheme(solver, wish.scheme));
   PetscCall(FbSizeEstimate(solver, &wish, &size));
   method = wish;
   if (!solver->wave) PetscCall(FbSolverPlan(solver, &wish, &solver->store, &method));

@@ -4,7 +4,10 @@
 
 #include "api/solver.h"
 
-/* The user's method, with the degree that a tolerance chooses. The problem must be set up. */
+/* Refuses a list of elements that is for the other number of dimensions. */
+PetscErrorCode FbSolverRequireMesh(FbSolver solver);
+
+/* The user's method, with the defaults that follow the problem once that is set up. */
 FbMethod FbSolverWish(FbSolver solver);
 
 /* The method to start with, for the first guess or the saved state. One that cannot be had is bad input. */

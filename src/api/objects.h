@@ -27,18 +27,22 @@ struct FbSolverData {
   const char    *unknowns; /* the names, with commas between them */
   FbJoins        joins[2]; /* for the files of the fixed curve and of the first guess */
   const char    *layers[2];
-  FbMethod       method;
-  PetscBool      has_degree, has_boundary_points; /* from the user, so the problem does not choose them */
-  PetscReal      tolerance;                       /* or zero */
+  FbMethod       method;                                        /* without its elements: see FbSolverWish() */
+  PetscInt       elements[FB_MAX_AXES];                         /* as the user lists them, and then zeros */
+  PetscBool      has_degree, has_elements, has_boundary_points; /* from the user, so the problem does not choose them */
+  PetscReal      tolerance;                                     /* or zero */
+  PetscReal      wave_tolerance;                                /* in wavelengths, or zero */
   PetscInt       max_unknowns;
   FbStrategy     strategy;
   FbWaveProblem *wave;                      /* NULL, or it replaces the spec's data */
+  PetscBool      lacks_gravity;             /* the wave has the default */
   char           parameter[FB_NAME_LENGTH]; /* empty, or the definition to follow */
   FbContinuation continuation;
   PetscInt       eigenvalues;
   const char    *load_path, *probe_path;
   FbMonitor     *monitor;
   void          *monitor_context;
+  FbInterrupt    interrupt;
 
   PetscInt64 revision; /* grows with each change that bears on the size of a solve */
 
@@ -51,7 +55,7 @@ struct FbSolverData {
   FbStore        store, first_store; /* the second as it was when `first` was made */
   FbNewton      *first, *newton;     /* on the mesh that a solve starts with, and on the one that it has come to */
   FbSpectrum     spectrum;
-  FbCurve        curve; /* of the solution, which each rank may evaluate alone */
+  FbCurve        curve; /* of a plane solution, which each rank may evaluate alone */
 
   FbRecorder recorder;
   PetscBool  has_solution; /* the newton holds the last iterate of a solve */

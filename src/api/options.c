@@ -21,22 +21,31 @@ static PetscErrorCode Find(Source source, const char name[], const char *text[])
 
 static PetscErrorCode ReadReal(Source source, const char name[], PetscReal *slot)
 {
-  const char *text = NULL;
-  PetscReal   value;
+  const char *text     = NULL;
+  PetscReal   value    = INFINITY;
+  PetscBool   infinite = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(Find(source, name, &text));
   if (!text) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbSpecConstant(&source.solver->spec, name, text, &value));
+  if (FbDeclarationFind(name)->unbounded) PetscCall(FbSolverReadsInfinity(source.solver, text, &infinite));
+  if (!infinite) PetscCall(FbSpecConstant(&source.solver->spec, name, text, &value));
   PetscCall(FbRequireNumber(source.solver->comm, name, value));
   *slot = value;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The last number that is given serves for the rest. */
+static PetscErrorCode RequireLength(Source source, const FbDeclaration *option, PetscInt count)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(count <= PetscMax(option->items, 1), source.solver->comm, PETSC_ERR_USER_INPUT,
+             "%s: it has too many values; give at most %d", option->name, option->items);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadIntegers(Source source, const FbDeclaration *option, PetscInt slots[])
 {
-  PetscInt  count = PetscMax(option->items, 1), values[FB_MAX_STUDY];
+  PetscInt  count = option->items + 1, values[FB_MAX_STUDY]; /* one more, so that a longer list is noticed */
   PetscBool set;
 
   PetscFunctionBeginUser;
@@ -44,9 +53,41 @@ static PetscErrorCode ReadIntegers(Source source, const FbDeclaration *option, P
     PetscCall(PetscOptionsGetIntArray(source.database, source.prefix, option->name, values, &count, &set));
   else PetscCall(PetscOptionsGetInt(source.database, source.prefix, option->name, values, &set));
   if (!set || !count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RequireLength(source, option, count));
   for (PetscInt k = 0; k < count; k++)
     PetscCall(FbRequireNumber(source.solver->comm, option->name, (PetscReal)values[k]));
-  for (int k = 0; k < PetscMax(option->items, 1); k++) slots[k] = values[PetscMin(k, count - 1)];
+  for (int k = 0; k < PetscMax(option->items, 1); k++) slots[k] = k < count ? values[k] : 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The indices of a list of choices, or -1 for a word that is none. `count` comes as the room for them. */
+static PetscErrorCode FindChoices(Source source, const FbDeclaration *option, PetscInt values[], PetscInt *count,
+                                  PetscBool *set)
+{
+  char *words[FB_MAX_STUDY + 1];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetStringArray(source.database, source.prefix, option->name, words, count, set));
+  for (PetscInt k = 0; k < *count; k++) {
+    values[k] = FbDeclarationChoice(option, words[k]);
+    PetscCall(PetscFree(words[k]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadEnums(Source source, const FbDeclaration *option, int slots[])
+{
+  PetscInt  count = option->items + 1, values[FB_MAX_STUDY] = {0};
+  PetscBool set;
+
+  PetscFunctionBeginUser;
+  PetscCall(FindChoices(source, option, values, &count, &set));
+  if (!set || !count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RequireLength(source, option, count));
+  for (PetscInt k = 0; k < count; k++)
+    PetscCheck(values[k] >= 0, source.solver->comm, PETSC_ERR_USER_INPUT,
+               "%s: entry %" PetscInt_FMT " is not a choice; write one of %s", option->name, k + 1, option->argument);
+  for (int k = 0; k < option->items; k++) slots[k] = (int)values[PetscMin(k, count - 1)];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,19 +133,12 @@ static PetscErrorCode ReadDatum(Source source, const FbDeclaration *option)
 
 static PetscErrorCode ReadList(FbStudy study, const FbDeclaration *option)
 {
-  PetscInt    count = FB_MAX_STUDY + 1, values[FB_MAX_STUDY + 1]; /* one more, so that a longer list is noticed */
-  char       *words[FB_MAX_STUDY + 1];
-  const char *prefix = study->solver->prefix;
-  PetscBool   set;
+  PetscInt  count = FB_MAX_STUDY + 1, values[FB_MAX_STUDY + 1]; /* one more, so that a longer list is noticed */
+  PetscBool set;
 
   PetscFunctionBeginUser;
-  if (option->kind == FB_OPTION_CHOICE) {
-    PetscCall(PetscOptionsGetStringArray(NULL, prefix, option->name, words, &count, &set));
-    for (PetscInt k = 0; k < count; k++) {
-      values[k] = FbDeclarationChoice(option, words[k]);
-      PetscCall(PetscFree(words[k]));
-    }
-  } else PetscCall(PetscOptionsGetIntArray(NULL, prefix, option->name, values, &count, &set));
+  if (option->kind == FB_OPTION_CHOICE) PetscCall(FindChoices(Global(study->solver), option, values, &count, &set));
+  else PetscCall(PetscOptionsGetIntArray(NULL, study->solver->prefix, option->name, values, &count, &set));
   if (set) PetscCall(FbStudySetList(study, option->place, count, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -119,7 +153,7 @@ static PetscErrorCode ReadOption(Source source, const FbDeclaration *option, voi
   case FB_SLOT_INTEGERS: PetscCall(ReadIntegers(source, option, slot)); break;
   case FB_SLOT_REAL: PetscCall(ReadReal(source, option->name, slot)); break;
   case FB_SLOT_BOOL: PetscCall(PetscOptionsGetBool(source.database, source.prefix, option->name, slot, NULL)); break;
-  case FB_SLOT_ENUM: PetscCall(ReadEnum(source, option, slot)); break;
+  case FB_SLOT_ENUM: PetscCall((option->items ? ReadEnums : ReadEnum)(source, option, slot)); break;
   case FB_SLOT_TEXT: PetscCall(ReadText(source, option->name, slot)); break;
   case FB_SLOT_DATUM: PetscCall(ReadDatum(source, option)); break;
   case FB_SLOT_LIST: PetscCall(ReadList(holder, option)); break;
@@ -141,7 +175,9 @@ static PetscErrorCode Read(FbSolver solver, FbHome home, void *holder)
 static void NoteChoice(FbSolver solver, const char name[])
 {
   if (!strcmp(name, "-fb_degree")) solver->has_degree = PETSC_TRUE;
+  if (!strcmp(name, "-fb_elements")) solver->has_elements = PETSC_TRUE;
   if (!strcmp(name, "-fb_collocation_boundary_points")) solver->has_boundary_points = PETSC_TRUE;
+  if (!strcmp(name, "-fb_wave_gravity")) solver->lacks_gravity = PETSC_FALSE;
 }
 
 PetscErrorCode FbSolverSetOption(FbSolver solver, const char name[], const char value[])
@@ -150,7 +186,10 @@ PetscErrorCode FbSolverSetOption(FbSolver solver, const char name[], const char 
   Source               source = {solver, NULL, NULL};
 
   PetscFunctionBeginUser;
-  PetscCheck(option && (option->home == FB_HOME_SOLVER || option->home == FB_HOME_TASK) &&
+  const PetscBool of_wave = (PetscBool)(option && option->home == FB_HOME_WAVE);
+
+  PetscCheck(!of_wave || solver->wave, solver->comm, PETSC_ERR_USER_INPUT, "%s: call FbSolverSetWave() first", name);
+  PetscCheck(option && (option->home == FB_HOME_SOLVER || option->home == FB_HOME_TASK || of_wave) &&
                  strcmp(name, "-fb_continue") != 0,
              solver->comm, PETSC_ERR_USER_INPUT, "'%.80s' is no option of a solver", name ? name : "");
   if (option->slot == FB_SLOT_NONE) {
@@ -160,7 +199,7 @@ PetscErrorCode FbSolverSetOption(FbSolver solver, const char name[], const char 
   PetscCall(FbSolverResetProblem(solver));
   PetscCall(PetscOptionsCreate(&source.database));
   PetscCall(PetscOptionsSetValue(source.database, name, value ? value : option->alone));
-  const PetscErrorCode error = ReadOption(source, option, solver);
+  const PetscErrorCode error = ReadOption(source, option, of_wave ? (void *)&solver->wave->spec : solver);
 
   PetscCall(PetscOptionsDestroy(&source.database));
   PetscCall(error);
@@ -207,18 +246,22 @@ PetscErrorCode FbSolverSetFromOptions(FbSolver solver)
 static PetscErrorCode ReadWave(FbSolver solver)
 {
   FbWaveSpec wave = {0};
+  PetscBool  has_gravity;
 
   PetscFunctionBeginUser;
   if (!solver->wave) {
     PetscCall(FbDeclarationsSetDefaults(FB_HOME_WAVE, &wave));
     PetscCall(ReadReal(Global(solver), "-fb_wave_height", &wave.height));
     PetscCall(FbSolverSetWave(solver, wave.height, wave.depth, wave.gravity, NULL));
+    solver->lacks_gravity = PETSC_TRUE;
   }
+  PetscCall(PetscOptionsHasName(NULL, solver->prefix, "-fb_wave_gravity", &has_gravity));
+  if (has_gravity) NoteChoice(solver, "-fb_wave_gravity");
   if (solver->wave) PetscCall(Read(solver, FB_HOME_WAVE, &solver->wave->spec));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A name makes it a branch, which needs a value to move toward. */
+/* A name makes it a branch, which needs a value to move toward. A wave with several crests climbs as a branch does. */
 static PetscErrorCode ReadBranch(FbSolver solver)
 {
   const char *name = NULL;
@@ -230,7 +273,8 @@ static PetscErrorCode ReadBranch(FbSolver solver)
     PetscCall(ReadReal(Global(solver), "-fb_continue_to", &to));
     PetscCall(FbSolverSetBranch(solver, name, to));
   }
-  if (*solver->parameter) PetscCall(Read(solver, FB_HOME_BRANCH, &solver->continuation));
+  if (*solver->parameter || (solver->wave && solver->wave->spec.crests > 1))
+    PetscCall(Read(solver, FB_HOME_BRANCH, &solver->continuation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

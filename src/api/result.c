@@ -11,6 +11,20 @@ typedef struct {
   size_t       offset, stride;
 } Column;
 
+/* In the plane it steps over the lateral axis. */
+static Column MeshColumn(FbResult run, size_t offset)
+{
+  if (FbMembersAreOfSolid(run)) return (Column){FB_MEMBER_INTEGER, FB_MAX_AXES, run, offset, sizeof(PetscInt)};
+  return (Column){FB_MEMBER_INTEGER, 2, run, offset, FB_ACROSS * sizeof(PetscInt)};
+}
+
+static Column SeriesColumn(Column whole)
+{
+  const FbSeries *series = (const void *)((const char *)whole.records + whole.offset);
+
+  return (Column){FB_MEMBER_REAL, series->count, series->terms, 0, sizeof *series->terms};
+}
+
 static PetscErrorCode FindColumn(FbResult run, const char field[], Column *column)
 {
   static const FbMember spectrum[] = {{.name = "spectrum", .type = FB_MEMBER_REAL}, {0}};
@@ -38,8 +52,8 @@ static PetscErrorCode FindColumn(FbResult run, const char field[], Column *colum
     for (const FbMember *member = parts[k].members; member->name; member++) {
       if (strcmp(field + length, member->name) != 0) continue;
       *column = (Column){member->type, parts[k].count, parts[k].records, member->offset, parts[k].stride};
-      if (member->type == FB_MEMBER_PAIR)
-        *column = (Column){FB_MEMBER_INTEGER, 2, parts[k].records, member->offset, sizeof(PetscInt)};
+      if (member->type == FB_MEMBER_MESH) *column = MeshColumn(run, member->offset);
+      if (member->type == FB_MEMBER_SERIES) *column = SeriesColumn(*column);
       PetscFunctionReturn(PETSC_SUCCESS);
     }
   }
@@ -108,5 +122,22 @@ PetscErrorCode FbResultGetText(FbResult result, const char field[], PetscInt ind
   if (type == FB_MEMBER_TEXT) *text = found;
   else if (type == FB_MEMBER_EVENT_KIND) *text = FbEventKindNames[*(const FbEventKind *)found];
   else SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "The field '%s' is a number; use FbResultGetReal()", field);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbResultGetJson(FbResult result, size_t size, char text[], size_t *length)
+{
+  char *whole = NULL;
+
+  PetscFunctionBeginUser;
+  FILE *stream = open_memstream(&whole, length);
+
+  PetscCheck(stream, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for the text of a result");
+  FbReportPrintRun(stream, result);
+  const int failed = fclose(stream);
+
+  if (!failed && size) (void)snprintf(text, size, "%s", whole);
+  free(whole);
+  PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for the text of a result");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

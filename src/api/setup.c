@@ -1,5 +1,7 @@
 /* From the problem as stated to the problem as solved. */
 #include "api/checkpoint.h"
+#include "api/setup_wave.h"
+#include "api/stand_in.h"
 #include "base/traps.h"
 #include "problem/create.h"
 
@@ -48,7 +50,9 @@ static PetscErrorCode TellOfFreedoms(FbSolver solver)
       [FB_FREE_X]     = "The free curve could shift in x and remain a solution, so it is held where it starts",
       [FB_FREE_Y]     = "The free curve could shift in y and remain a solution, so it is held where it starts",
       [FB_FREE_SLIDE] =
-          "The problem is the same all along the domain, so a curve that is not even is held where it starts"};
+          "The problem is the same all along the domain, so a curve that is not even is held where it starts",
+      [FB_FREE_LATERAL_SLIDE] =
+          "The problem is the same over all the width, so a surface that is not even is held where it starts"};
 
   PetscFunctionBeginUser;
   for (int freedom = 0; freedom < FB_FREEDOMS; freedom++)
@@ -56,52 +60,48 @@ static PetscErrorCode TellOfFreedoms(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PoseWave(FbSolver solver, FbProblemSpec *spec)
+/* Each rank surveys the data alone. If a callback fails on one, whose caller then aborts, the others must not go on. */
+static PetscErrorCode CreateOnAllRanks(FbSolver solver, const FbProblemSpec *spec)
 {
-  FbWaveSpec *wave = &solver->wave->spec;
+  PetscBool aborted;
 
   PetscFunctionBeginUser;
-  for (int datum = 0; datum < FB_DATUM_COUNT; datum++)
-    PetscCheck(!FbDatumIsGiven(&spec->data[datum]), solver->comm, PETSC_ERR_USER_INPUT,
-               "%s: a wave sets its own data, so remove one of them", FbDatumOptions[datum]);
-  PetscCheck(spec->domain == FB_DOMAIN_STRIP && solver->method.update == FB_UPDATE_VERTICAL && !*solver->parameter,
-             solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_wave_height: a wave needs a strip, the vertical update and no -fb_continue");
-  PetscCheck(!spec->axisymmetric && !solver->unknowns && !spec->constraints && !spec->ends[0] && !spec->ends[1] &&
-                 !spec->angles[0] && !spec->angles[1] && !solver->probe_path,
-             solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_wave_height: a wave takes no -fb_axisymmetric, -fb_unknown, -fb_constraint, -fb_probe or options of "
-             "the sides");
-  PetscCall(FbSpecSpan(spec, &wave->length));
-  PetscCheck(wave->depth <= 1e3 * wave->length, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_wave_depth: it may be at most 1000 wavelengths; 6 are as good as infinite");
-  PetscCall(FbWavePose(solver->wave, spec));
+  const PetscErrorCode error = FbProblemCreate(spec, &solver->problem);
+
+  solver->interrupt.is_aborted = PETSC_FALSE;
+  PetscCall(FbInterruptPoll(solver->comm, &solver->interrupt, &aborted));
+  PetscCall(error);
+  PetscCheck(!aborted, solver->comm, PETSC_ERR_USER_INPUT, "The solve was aborted while its data were being checked");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The first guess sets the scales and the pinned ends, so a saved curve stands in for one that is not given. */
 static PetscErrorCode CreateFromSaved(FbSolver solver, FbProblemSpec spec)
 {
-  FbPolygon  table = {0};
-  PetscReal *abscissae, *heights, span;
+  FbStandIn stand_in;
 
   PetscFunctionBeginUser;
   PetscCall(FbInfo("The saved curve stands in for -fb_initial_curve\n"));
-  PetscCall(FbSpecSpan(&spec, &span));
-  PetscCall(FbCheckpointTabulate(&solver->saved, span, &table));
-  PetscCall(PetscMalloc2(table.count, &abscissae, table.count, &heights));
-  for (PetscInt k = 0; k < table.count; k++) {
-    abscissae[k] = table.points[k].x;
-    heights[k]   = table.points[k].y;
-  }
-  spec.data[FB_INITIAL_CURVE] = solver->saved.placed
-                                    ? (FbDatumSpec){.polygon = &table}
-                                    : (FbDatumSpec){.count = table.count, .abscissae = abscissae, .values = heights};
-  const PetscErrorCode error  = FbProblemCreate(&spec, &solver->problem);
+  PetscErrorCode error = FbStandInCreate(solver, &spec, &stand_in);
 
-  PetscCall(PetscFree2(abscissae, heights));
-  PetscCall(FbPolygonDestroy(&table));
+  spec.data[FB_INITIAL_CURVE] = stand_in.datum;
+  if (!error) error = CreateOnAllRanks(solver, &spec);
+  PetscCall(FbStandInDestroy(&stand_in));
   PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A wave's gauge needs no height. */
+static PetscErrorCode ReadProbes(FbSolver solver)
+{
+  const int dimension = FbSolverIsSolid(solver) ? 3 : 2;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbColumnsRead((FbFile){solver->comm, "-fb_probe", solver->probe_path},
+                          solver->wave || dimension == 3 ? "xyzt" : "xyt", solver->wave ? dimension - 1 : dimension,
+                          &solver->probes));
+  PetscCheck(!solver->wave || dimension == 3 || solver->probes.present[1] || !solver->probes.present[2], solver->comm,
+             PETSC_ERR_USER_INPUT, "-fb_probe: the height under a plane wave is y, so rename the column z");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,18 +112,21 @@ static PetscErrorCode CreateProblem(FbSolver solver)
   PetscFunctionBeginUser;
   PetscCheck(solver->method.jacobian == FB_JACOBIAN_EXACT || (!solver->wave && !*solver->parameter), solver->comm,
              PETSC_ERR_USER_INPUT, "-fb_jacobian: a wave or a branch needs the exact one");
-  if (solver->wave) PetscCall(PoseWave(solver, &spec));
-  if (solver->wave && !solver->wave->flow.exists) PetscFunctionReturn(PETSC_SUCCESS);
+  if (solver->wave) PetscCall(FbSolverPoseWave(solver, &spec));
+  if (solver->wave && *solver->wave->flow.flaw) PetscFunctionReturn(PETSC_SUCCESS);
+  if (solver->wave && solver->wave_tolerance > 0)
+    solver->tolerance =
+        solver->wave_tolerance *
+        (PetscIsInfOrNanReal(solver->wave->spec.length) ? solver->wave->flow.depth : solver->wave->flow.length);
   if (solver->load_path) PetscCall(FbCheckpointOpen(solver, &spec));
   if (*solver->parameter) PetscCall(AddParameter(solver, "-fb_continue", solver->parameter, &spec));
   PetscCall(AddUnknowns(solver, &spec));
   if (solver->load_path && !FbDatumIsGiven(&spec.data[FB_INITIAL_CURVE])) PetscCall(CreateFromSaved(solver, spec));
-  else PetscCall(FbProblemCreate(&spec, &solver->problem));
+  else PetscCall(CreateOnAllRanks(solver, &spec));
   PetscCheck(!*solver->parameter || solver->problem->parameter_used[0], solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_continue: the problem does not depend on %s", solver->parameter);
   if (solver->load_path) PetscCall(FbCheckpointLoad(solver));
-  if (solver->probe_path)
-    PetscCall(FbColumnsRead((FbFile){solver->comm, "-fb_probe", solver->probe_path}, "xyt", 2, &solver->probes));
+  if (solver->probe_path) PetscCall(ReadProbes(solver));
   PetscCall(TellOfFreedoms(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,23 +8,32 @@ enum { MOST_ELEMENTS = 1000000 };
 static const double uncertainty = 1.2; /* of the estimate: a mesh is refused only if it is over the limit by more */
 static const double negligible  = 1e7; /* bytes, less than PETSc and MPI take to start */
 
-static PetscErrorCode IsAssembled(FbSolver solver, PetscBool *assembled)
+typedef enum { MATRIX_FREE, ASSEMBLED, FACTORED } Storage;
+
+static PetscErrorCode FindStorage(FbSolver solver, Storage *storage)
 {
   char type[32] = PCFREEBOUND;
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetString(NULL, solver->prefix, "-pc_type", type, sizeof type, NULL));
-  *assembled = (PetscBool)(strcmp(type, PCFREEBOUND) != 0 && strcmp(type, "shell") != 0 && strcmp(type, "none") != 0);
+  if (!strcmp(type, PCFREEBOUND) || !strcmp(type, PCSHELL) || !strcmp(type, PCNONE)) *storage = MATRIX_FREE;
+  else *storage = !strcmp(type, PCLU) ? FACTORED : ASSEMBLED;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static double BaseElements(const FbMethod *method)
+{
+  return FbMethodElements(method) / (double)method->elements[FB_ACROSS];
 }
 
 /* The vectors of SNES and GMRES, two windows, the preconditioner's arrays, and the Jacobian's own. */
 static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscBool checked)
 {
   const PetscBool collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION);
-  const double    p = (double)method->degree, points = collocated ? 1 : PetscSqr(p + 1);
-  double          reals       = 20;
-  PetscInt        eigenvalues = solver->eigenvalues;
+  const double    p          = (double)method->degree,
+               points        = collocated ? 1 : PetscPowRealInt(p + 1, FbSolverIsSolid(solver) ? 3 : 2);
+  double   reals             = 20;
+  PetscInt eigenvalues       = solver->eigenvalues;
 
   if (method->jacobian == FB_JACOBIAN_EXACT) reals += collocated ? p + 1 : 2 * p + 1;
   else reals += 10;
@@ -37,46 +46,80 @@ static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscBool
   return reals + (eigenvalues ? 20 + 9 * ((double)eigenvalues + 2) : 0);
 }
 
+/* Nested dissection cuts the longest axis by p planes of the other two, and each such cut fills in. With those of the
+   parts, the factors have at least some eight times the entries of one cut, for each cube in the length. */
+static double SolidFill(const FbMethod *method)
+{
+  const double longest = (double)FbMethodLongest(method), plane = FbMethodElements(method) / longest;
+
+  return 8 * PetscSqr((double)method->degree * plane) * longest / PetscSqrtReal(plane);
+}
+
+/* What a solid adds on a rank. Its surface has some 400 bytes of geometry and terms at each Gauss point, which the
+   ranks across the domain do not share; it keeps the derivative of a source, while that is small; and a preconditioner
+   takes as much again as the matrix, or else its fill. */
+static double SolidBytes(const FbMethod *method, PetscBool has_source, Storage storage, double entries, double ranks)
+{
+  const double surface = 400 * PetscSqr((double)method->degree + 1) * BaseElements(method);
+  const double factors = storage == FACTORED ? PetscMax(entries, SolidFill(method)) : entries;
+
+  const double source = has_source && method->scheme != FB_SCHEME_COLLOCATION
+                            ? PetscSqr((double)method->degree + 1) * FbMethodElements(method) / ranks
+                            : 0;
+
+  return surface / pow(ranks, 2. / 3) + sizeof(PetscReal) * PetscMin(source, FB_MOST_KEPT_RATES) +
+         (sizeof(PetscReal) + sizeof(PetscInt)) * factors / ranks;
+}
+
 PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *size)
 {
   const double p = (double)method->degree;
   PetscMPIInt  ranks;
-  PetscBool    assembled = PETSC_FALSE, tuned;
+  PetscBool    tuned;
+  Storage      storage = MATRIX_FREE;
 
   PetscFunctionBeginUser;
-  PetscCheck(PetscMax(method->elements[0], method->elements[1]) <= MOST_ELEMENTS, solver->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(FbMethodLongest(method) <= MOST_ELEMENTS, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_elements: an axis may have at most %d elements", MOST_ELEMENTS);
-  PetscCheck(!solver->problem || solver->eigenvalues <= FbPencilRank(solver->problem, method), solver->comm,
-             PETSC_ERR_USER_INPUT,
-             "-fb_spectrum: %" PetscInt_FMT " elements along the curve have only %" PetscInt_FMT " eigenvalues",
-             method->elements[0], FbPencilRank(solver->problem, method));
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
-  PetscCall(IsAssembled(solver, &assembled));
+  PetscCall(FindStorage(solver, &storage));
   PetscCall(FbTuningOfSolver(solver->prefix, &tuned));
-  size->unknowns = FbMethodUnknowns(method, (PetscBool)(!solver->wave && FbSpecIsPeriodic(&solver->spec)));
-  if (solver->wave) size->unknowns += 2;
+  size->unknowns = FbMethodUnknowns(method, solver->problem);
+  if (solver->wave && !solver->problem) size->unknowns += 2; /* else its constraints count them */
   if (*solver->parameter) size->unknowns++;
   if (solver->problem) size->unknowns += solver->problem->constraints.count;
   if (solver->problem && FbMethodSeeksFlux(method, solver->problem))
-    size->unknowns += FbMethodSize(method, 0, FbProblemIsPeriodic(solver->problem, 0));
-  const double unknowns = (double)size->unknowns, entries = assembled ? unknowns * FbMethodRowEntries(method) : 0;
-  const double padded = (double)(method->elements[0] + 3 * method->degree) *
-                        (double)(method->elements[1] + 3 * method->degree + FB_ROW_PADDING);
+    size->unknowns += (PetscInt64)FbMethodSize(method, FB_ALONG, FbProblemIsPeriodic(solver->problem, FB_ALONG)) *
+                      FbMethodSize(method, FB_LATERAL, FbProblemIsPeriodic(solver->problem, FB_LATERAL));
+  const double unknowns = (double)size->unknowns,
+               entries  = storage != MATRIX_FREE ? unknowns * FbMethodRowEntries(method) : 0;
+  const double padded   = (double)(method->elements[FB_ALONG] + 3 * method->degree) *
+                        (double)(FbSolverIsSolid(solver) ? method->elements[FB_LATERAL] + 3 * method->degree : 1) *
+                        (double)(method->elements[FB_ACROSS] + 3 * method->degree + FB_ROW_PADDING);
 
-  PetscCheck(padded < (double)PETSC_MAX_INT && entries / ranks < (double)PETSC_MAX_INT, solver->comm,
-             PETSC_ERR_USER_INPUT,
-             "-fb_elements: %" PetscInt_FMT " x %" PetscInt_FMT
-             " elements give %.3g unknowns%s, too many for this PETSc's 32-bit indices; use fewer, or a PETSc built "
-             "with --with-64-bit-indices",
-             method->elements[0], method->elements[1], unknowns, assembled ? " and an assembled matrix" : "");
+  PetscCheck(padded < (double)PETSC_MAX_INT &&
+                     entries / ranks<(double)PETSC_MAX_INT, solver->comm, PETSC_ERR_USER_INPUT,
+                                     "-fb_elements: %s elements give %.3g unknowns%s, too many for this PETSc's 32-bit "
+                                     "indices; use fewer, or "
+                                     "a PETSc built with --with-64-bit-indices",
+                                     FbMeshDescribe(method->elements, " x ").text, unknowns, entries> 0
+                 ? " and an assembled matrix"
+                 : "");
+  PetscCheck(!solver->problem || solver->eigenvalues <= FbPencilRank(solver->problem, method), solver->comm,
+             PETSC_ERR_USER_INPUT, "-fb_spectrum: %.0f elements %s have only %" PetscInt_FMT " eigenvalues",
+             BaseElements(method), FbSolverIsSolid(solver) ? "on the surface" : "along the curve",
+             FbPencilRank(solver->problem, method));
   /* Tables of the basis and of the geometry: for all of each axis, and for a rank's share of its points. */
   const double lines =
-      (double)(method->elements[0] + method->elements[1]) * (400 + 1500 * (p + 1) / PetscSqrtReal(ranks));
+      (double)(method->elements[0] + method->elements[FB_ACROSS]) * (400 + 1500 * (p + 1) / PetscSqrtReal(ranks));
 
   size->bytes_per_rank = (sizeof(PetscReal) * unknowns * RealsPerUnknown(solver, method, tuned) +
                           (sizeof(PetscReal) + sizeof(PetscInt)) * entries) /
                              ranks +
                          lines;
+  if (FbSolverIsSolid(solver))
+    size->bytes_per_rank +=
+        SolidBytes(method, (PetscBool)(solver->problem && solver->problem->has_source), storage, entries, ranks);
   size->bytes = size->bytes_per_rank * ranks;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -90,24 +133,23 @@ PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize
   PetscCall(FbMemoryPerRank(solver->comm, &memory));
   PetscCall(FbInfo("A rank needs about %.3g bytes, and has %.3g under %s\n", size.bytes_per_rank, memory.bytes,
                    memory.limit));
-  PetscCheck(
-      size.bytes_per_rank <= uncertainty * memory.bytes, solver->comm, PETSC_ERR_USER_INPUT,
-      "-fb_elements: %" PetscInt_FMT " x %" PetscInt_FMT
-      " elements need about %.3g GB of memory on each rank, which has %.3g GB under %s; use fewer elements, more "
-      "memory or more nodes",
-      method->elements[0], method->elements[1], size.bytes_per_rank / 1e9, memory.bytes / 1e9, memory.limit);
+  PetscCheck(size.bytes_per_rank <= uncertainty * memory.bytes, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_elements: %s elements need about %.3g GB of memory on each rank, which has %.3g GB under %s; use "
+             "fewer elements, more "
+             "memory or more nodes",
+             FbMeshDescribe(method->elements, " x ").text, size.bytes_per_rank / 1e9, memory.bytes / 1e9, memory.limit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSizeFindObstacle(FbSolver solver, const FbMethod *method, char obstacle[], size_t length)
 {
-  const PetscInt64 unknowns = FbMethodUnknowns(method, FbProblemIsPeriodic(solver->problem, 0));
+  const PetscInt64 unknowns = FbMethodUnknowns(method, solver->problem);
   FbMemory         memory;
   FbSize           size;
 
   PetscFunctionBeginUser;
   *obstacle = '\0';
-  if (unknowns > solver->max_unknowns || PetscMax(method->elements[0], method->elements[1]) > MOST_ELEMENTS) {
+  if (unknowns > solver->max_unknowns || FbMethodLongest(method) > MOST_ELEMENTS) {
     (void)snprintf(obstacle, length,
                    "the next mesh would have %.0f unknowns; allow more with -fb_max_unknowns, or a larger error",
                    (double)unknowns);

@@ -1,8 +1,9 @@
 /* A solve, and its results. */
-#include "analysis/probe.h"
+
 #include "api/size.h"
 #include "api/solve_path.h"
 #include "api/solve_plain.h"
+#include "wave/finish.h"
 
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
 {
@@ -22,10 +23,17 @@ static PetscErrorCode FindSpectrum(FbSolver solver)
   FbSpectrum *spectrum = &solver->spectrum;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSpectrumCompute(
+  PetscCall(FbSolverTell(solver, FB_NEWS_PROGRESS, "finding the eigenvalues"));
+  const PetscInt unknowns = solver->problem->constraints.count;
+
+  if (solver->wave) solver->problem->constraints.count = 0; /* its modes keep the flux, the head and the length */
+  const PetscErrorCode error = FbSpectrumCompute(
       solver->newton,
       (FbSpectrumRequest){solver->eigenvalues, solver->strategy.coarsest, FB_SPECTRUM_TOLERANCE, PETSC_FALSE},
-      spectrum));
+      spectrum);
+
+  solver->problem->constraints.count = unknowns;
+  PetscCall(error);
   for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(FbRunAddEigenvalue(&recorder->run, spectrum->values[k]));
   PetscCall(FbRecorderUpdateSeconds(recorder));
   recorder->run.lacks_eigenvalues = (PetscBool)(spectrum->count < solver->eigenvalues);
@@ -72,24 +80,49 @@ static PetscErrorCode CountUnknowns(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An abort makes whatever was under way fail, so neither the reason nor an estimate can stand. */
+static PetscErrorCode ConcludeIfAborted(FbSolver solver)
+{
+  FbRun    *run = &solver->recorder.run;
+  PetscBool aborted;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbInterruptPoll(solver->comm, &solver->interrupt, &aborted));
+  if (!aborted) PetscFunctionReturn(PETSC_SUCCESS);
+  run->resolved = run->falls_short = run->lacks_eigenvalues = PETSC_FALSE;
+  run->error_estimate                                       = NAN;
+  PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "the solve was aborted"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverSolve(FbSolver solver)
 {
-  const FbRun *run = &solver->recorder.run;
+  const FbRun   *run   = &solver->recorder.run;
+  const FbMethod asked = FbSolverWish(solver);
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverForgetSolution(solver));
-  PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &solver->method));
+  PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &asked));
   PetscCall(FbSolverSetUpFirst(solver));
   PetscCall(CountUnknowns(solver));
+  solver->interrupt.is_aborted = PETSC_FALSE;
+  if (solver->problem) solver->problem->interrupt = &solver->interrupt;
   if (solver->wave) PetscCall(FbSolveWave(solver));
   else if (*solver->parameter) PetscCall(FbSolveBranch(solver));
   else PetscCall(FbSolvePlain(solver, FbSolverEstimates(solver)));
   PetscCall(CountUnknowns(solver));
-  if (solver->has_solution) PetscCall(FbCurveGather(&solver->newton->system->patch.surface, &solver->curve));
+  if (solver->has_solution && !FbSolverIsSolid(solver))
+    PetscCall(FbCurveGather(&solver->newton->system->patch.surface, &solver->curve));
+  if (solver->wave)
+    PetscCall(FbWaveFinish(solver->wave, FbSolverHasResult(solver) ? &solver->newton->system->patch : NULL,
+                           &solver->curve, &solver->recorder.run));
   PetscCall(BlameCallback(solver));
+  PetscCall(ConcludeIfAborted(solver));
   if (run->converged && *run->doubt && !solver->in_series)
     PetscCall(FbSolverTell(solver, FB_NEWS_WARNING, "the result is not resolved: %s", run->doubt));
-  if (run->converged && solver->eigenvalues) PetscCall(FindSpectrum(solver));
+  if (!run->converged || !solver->eigenvalues) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindSpectrum(solver));
+  PetscCall(ConcludeIfAborted(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,55 +131,5 @@ PetscErrorCode FbSolverGetConverged(FbSolver solver, PetscBool *converged, const
   PetscFunctionBeginUser;
   *converged = solver->recorder.run.converged;
   if (reason) *reason = *solver->recorder.run.reason ? solver->recorder.run.reason : "nothing has been solved";
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode GetPatch(FbSolver solver, const FbPatch **patch)
-{
-  PetscFunctionBeginUser;
-  PetscCheck(
-      solver->has_solution, PETSC_COMM_SELF, PETSC_ERR_ORDER,
-      "There is no solution to evaluate: call FbSolverSolve() after the last change, and see FbSolverGetConverged()");
-  *patch = &solver->newton->system->patch;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbSolverEvaluateCurve(FbSolver solver, PetscInt n, const PetscReal t[], PetscReal x[], PetscReal y[])
-{
-  const FbPatch *patch = NULL;
-
-  PetscFunctionBeginUser;
-  PetscCall(GetPatch(solver, &patch));
-  for (PetscInt k = 0; k < n; k++) {
-    FbRuling ruling;
-
-    PetscCheck(t[k] >= 0 && t[k] <= 1, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-               "The curve's parameter is %g, outside [0, 1]", (double)t[k]);
-    PetscCall(FbCurveRulings(patch, &solver->curve, 1, &t[k], &ruling));
-    x[k] = ruling.free.value.x;
-    y[k] = ruling.free.value.y;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
-                                        PetscReal u[])
-{
-  const FbPatch *patch = NULL;
-
-  PetscFunctionBeginUser;
-  PetscCall(GetPatch(solver, &patch));
-  PetscCall(FbProbeSolution(patch, &solver->curve, n, x, y, (PetscReal *[3]){u}));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbSolverEvaluateGradient(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
-                                        PetscReal ux[], PetscReal uy[])
-{
-  const FbPatch *patch = NULL;
-
-  PetscFunctionBeginUser;
-  PetscCall(GetPatch(solver, &patch));
-  PetscCall(FbProbeSolution(patch, &solver->curve, n, x, y, (PetscReal *[3]){NULL, ux, uy}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

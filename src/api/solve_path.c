@@ -6,31 +6,85 @@
 #include "problem/joints.h"
 #include "wave/climb.h"
 
+/* A finer mesh moves an event by less than this share. */
+static const PetscReal margin = 0.02;
+
+typedef struct {
+  FbSolver  solver;
+  char      obstacle[FB_REASON_LENGTH]; /* to the tolerance */
+  PetscReal uneventful;                 /* the parameter up to which the last trial had no event */
+} Course;
+
 /* Follows the path on one mesh, and leaves the problem's parameters at its end. */
-typedef PetscErrorCode Follow(FbSolver solver, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
+typedef PetscErrorCode Follow(Course *course, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
                               FbEstimate *estimate);
 
-static PetscErrorCode FollowWave(FbSolver solver, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
-                                 FbEstimate *estimate)
+/* A wave's numbers are held to the tolerance over the lesser of its depth and its length. */
+static PetscReal RelativeTolerance(FbSolver solver)
+{
+  const FbWaveProblem *wave = solver->wave;
+
+  return solver->tolerance / (wave ? PetscMin(wave->flow.depth, wave->flow.length) : solver->problem->depth);
+}
+
+/* Says why a finer mesh would not meet the tolerance either, if so. */
+static PetscErrorCode FindObstacle(FbSolver solver, const FbEstimate *estimate, const FbMethod *finer, char obstacle[])
 {
   PetscFunctionBeginUser;
-  for (int k = FB_WAVE_FLUX; k <= FB_WAVE_HEAD && solver->guess; k++)
-    *solver->problem->parameters[k] = *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
+  if (estimate->spot.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate->doubt, FB_REASON_LENGTH));
+  else if (estimate->is_noise &&
+           (estimate->error > solver->tolerance || (solver->wave && RelativeTolerance(solver) < FB_WAVE_LEAST_ERROR)))
+    PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", FB_REASON_LENGTH));
+  else PetscCall(FbSizeFindObstacle(solver, finer, obstacle, FB_REASON_LENGTH));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NeedsFiner(const FbMethod *finer, const FbEstimate *estimate, PetscBool *needs, void *context)
+{
+  Course  *course = context;
+  FbSolver solver = course->solver;
+
+  PetscFunctionBeginUser;
+  *needs = (PetscBool) !(FbSolverMeetsTolerance(solver, estimate) &&
+                         solver->recorder.run.wave.error_estimate <= RelativeTolerance(solver));
+  if (*needs) PetscCall(FindObstacle(solver, estimate, finer, course->obstacle));
+  if (*course->obstacle) *needs = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FollowWave(Course *course, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
+                                 FbEstimate *estimate)
+{
+  FbSolver         solver  = course->solver;
+  FbProblem       *problem = solver->problem;
+  const FbWaveTask task    = {solver->wave, recorder,
+                           solver->tolerance > 0 && recorder == &solver->recorder ? NeedsFiner : NULL, course};
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = FB_WAVE_FLUX; k < problem->parameter_count && solver->guess; k++)
+    *problem->parameters[k] = k == FB_WAVE_LENGTH ? 2 * solver->saved.length * problem->trough
+                                                  : *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
+  PetscCall(FbProblemRefresh(problem));
   FbRecorderSetMesh(recorder, method);
-  PetscCall(FbClimb(solver->wave, solver->comm, solver->problem, method, solver->prefix, solver->guess, recorder,
+  recorder->run.is_wave = PETSC_TRUE;
+  PetscCall(PetscStrncpy(recorder->run.parameter, "height", sizeof recorder->run.parameter));
+  solver->continuation.coarsest = solver->strategy.coarsest;
+  PetscCall(FbClimb(&(FbClimbOrder){task, solver->comm, problem, *method, solver->prefix, solver->guess,
+                                    &solver->continuation, &solver->store, course->uneventful},
                     newton, estimate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A trial leaves the solver's tangent and parameter as they were. */
-static PetscErrorCode FollowBranch(FbSolver solver, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
+static PetscErrorCode FollowBranch(Course *course, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
                                    FbEstimate *estimate)
 {
+  FbSolver                solver  = course->solver;
   FbContinuation          trial   = solver->continuation;
   FbProblem              *problem = solver->problem;
   const FbParameterValues first   = FbProblemGetValues(problem);
-  const FbBranchStart start = {solver->newton, trial.tangent ? solver->guess : &solver->newton->system->patch, *method,
-                               &solver->store};
+  const FbBranchStart     start   = {
+            solver->newton, trial.tangent ? solver->guess : &solver->newton->system->patch, *method, &solver->store, {0}};
 
   PetscFunctionBeginUser;
   if (recorder == &solver->recorder) {
@@ -38,7 +92,8 @@ static PetscErrorCode FollowBranch(FbSolver solver, const FbMethod *method, FbRe
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(PetscMalloc1(trial.tangent_count, &trial.tangent));
-  PetscCall(PetscArraycpy(trial.tangent, solver->continuation.tangent, trial.tangent_count));
+  if (solver->continuation.tangent)
+    PetscCall(PetscArraycpy(trial.tangent, solver->continuation.tangent, trial.tangent_count));
   PetscCall(FbContinue(&trial, start, recorder, newton, estimate));
   PetscCall(PetscFree(trial.tangent));
   PetscCall(FbProblemSetValues(problem, &first));
@@ -47,36 +102,39 @@ static PetscErrorCode FollowBranch(FbSolver solver, const FbMethod *method, FbRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FbMethod Halved(const FbMethod *method, int times)
-{
-  return FbMethodHalved(FbMethodHalved(*method, 0, times), 1, times);
-}
-
 /* `trial` is zeroed, or holds an earlier one. */
-static PetscErrorCode Try(FbSolver solver, Follow *follow, const FbMethod *method, FbRecorder *trial,
+static PetscErrorCode Try(Course *course, Follow *follow, const FbMethod *method, FbRecorder *trial,
                           FbEstimate *estimate)
 {
+  FbSolver      solver = course->solver;
   const FbStore before = solver->store;
   FbNewton     *newton;
 
   PetscFunctionBeginUser;
-  PetscCall(FbInfo("Trying the path on %" PetscInt_FMT " x %" PetscInt_FMT " elements\n", method->elements[0],
-                   method->elements[1]));
+  PetscCall(FbInfo("Trying the path on %s elements\n", FbMeshDescribe(method->elements, " x ").text));
   PetscCall(FbRecorderBegin(trial, solver->comm, method));
   *estimate = (FbEstimate){0};
-  PetscCall(follow(solver, method, trial, &newton, estimate));
+  PetscCall(follow(course, method, trial, &newton, estimate));
+  const FbRun *run = &trial->run;
+
+  if (run->converged && run->is_wave)
+    course->uneventful = (1 - margin) * (run->event_count ? run->events[0].point.parameter : run->wave.height);
   PetscCall(FbNewtonDestroy(&newton));
   PetscCall(FbStoreRelease(&solver->store, before));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The relative error of a wave's numbers, or of the events of a branch. Those change from the coarser mesh by at least
-   a tenth of the factor that the order promises. */
+/* Halving the mesh gains at least a tenth of the factor that the order promises. */
+static PetscReal Fall(const FbMethod *method)
+{
+  return PetscMin(1, 10 / ldexp(1, (int)FbMethodOrder(method)));
+}
+
+/* The relative error of the events of a branch. */
 static PetscReal RelativeError(const FbRun *run, const FbRun *coarser, const FbMethod *method)
 {
   PetscReal largest = 0;
 
-  if (!PetscIsNanReal(run->wave.flux)) return PetscIsNanReal(run->wave.error_estimate) ? 1 : run->wave.error_estimate;
   if (!coarser->converged || coarser->event_count != run->event_count) return 1;
   for (PetscInt k = 0; k < run->event_count; k++) {
     const PetscReal value = run->events[k].point.parameter, first = run->branch[0].parameter;
@@ -84,33 +142,32 @@ static PetscReal RelativeError(const FbRun *run, const FbRun *coarser, const FbM
     largest = PetscMax(largest, PetscAbsReal(value - coarser->events[k].point.parameter) /
                                     PetscMax(PetscAbsReal(value), PetscAbsReal(value - first)));
   }
-  return largest * PetscMin(1, 10 / ldexp(1, (int)FbMethodOrder(method)));
+  return largest * Fall(method);
 }
 
 /* A path that fails on one mesh is left to fail aloud. */
-static PetscErrorCode ChooseMesh(FbSolver solver, Follow *follow, FbMethod *method, char obstacle[], size_t size)
+static PetscErrorCode ChooseMesh(Course *course, Follow *follow, FbMethod *method)
 {
-  const PetscReal length =
-      solver->wave ? PetscMin(solver->wave->spec.depth, solver->wave->spec.length) : solver->problem->depth;
-  const FbMethod coarser   = Halved(method, 1);
+  FbSolver       solver    = course->solver;
+  const FbMethod coarser   = FbMethodCoarsened(*method, 1);
   FbRecorder     trials[2] = {0};
   FbEstimate     estimate;
 
   PetscFunctionBeginUser;
-  if (!solver->wave) PetscCall(Try(solver, follow, &coarser, &trials[1], &estimate));
-  for (int k = 0; !*obstacle; k = 1 - k) {
-    const FbMethod finer = Halved(method, -1);
+  PetscCall(Try(course, follow, &coarser, &trials[1], &estimate));
+  for (int k = 0; !*course->obstacle; k = 1 - k) {
+    const FbMethod finer = FbMethodCoarsened(*method, -1);
 
-    PetscCall(Try(solver, follow, method, &trials[k], &estimate));
+    PetscCall(Try(course, follow, method, &trials[k], &estimate));
     if (!trials[k].run.converged) break;
-    if (FbSolverMeetsTolerance(solver, &estimate) &&
-        RelativeError(&trials[k].run, &trials[1 - k].run, method) <= solver->tolerance / length)
-      break;
-    if (estimate.spot.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate.doubt, size));
-    else if (estimate.is_noise && estimate.error > solver->tolerance)
-      PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", size));
-    else PetscCall(FbSizeFindObstacle(solver, &finer, obstacle, size));
-    if (!*obstacle) *method = finer;
+    const PetscReal error = RelativeError(&trials[k].run, &trials[1 - k].run, method);
+    const PetscBool refines =
+        (PetscBool)(solver->wave && PetscIsCloseAtTol(trials[k].run.wave.height, solver->wave->spec.height, 1e-9, 0));
+
+    if ((refines || FbSolverMeetsTolerance(solver, &estimate)) && error <= RelativeTolerance(solver)) break;
+    PetscCall(FindObstacle(solver, &estimate, &finer, course->obstacle));
+    if (!*course->obstacle) *method = finer;
+    if (refines && error * Fall(method) * trials[k].run.wave.height <= solver->tolerance) break; /* needs no trial */
   }
   for (int k = 0; k < 2; k++) PetscCall(FbRecorderFree(&trials[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -118,18 +175,20 @@ static PetscErrorCode ChooseMesh(FbSolver solver, Follow *follow, FbMethod *meth
 
 static PetscErrorCode Solve(FbSolver solver, Follow *follow, FbMethod method)
 {
-  char       obstacle[FB_REASON_LENGTH] = "";
-  FbEstimate estimate                   = {.error = NAN};
+  Course     course   = {solver, "", 0};
+  FbEstimate estimate = {.error = NAN};
   FbNewton  *last;
 
   PetscFunctionBeginUser;
-  if (solver->tolerance > 0) PetscCall(ChooseMesh(solver, follow, &method, obstacle, sizeof obstacle));
-  PetscCall(follow(solver, &method, &solver->recorder, &last, &estimate));
+  /* A wave refines itself at the end of its climb, so only its events need a mesh to be chosen. */
+  if (solver->tolerance > 0 && (!solver->wave || solver->wave->spec.crests > 1))
+    PetscCall(ChooseMesh(&course, follow, &method));
+  PetscCall(follow(&course, &method, &solver->recorder, &last, &estimate));
   if (solver->newton != solver->first) PetscCall(FbNewtonDestroy(&solver->newton));
   solver->newton       = last;
   solver->has_solution = PETSC_TRUE;
   FbRecorderSetEstimate(&solver->recorder, &estimate);
-  if (*obstacle && solver->recorder.run.converged) PetscCall(FbSolverFallShort(solver, obstacle));
+  if (*course.obstacle && solver->recorder.run.converged) PetscCall(FbSolverFallShort(solver, course.obstacle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -156,9 +215,6 @@ PetscErrorCode FbSolveWave(FbSolver solver)
   run->is_wave = PETSC_TRUE;
   PetscCall(PetscStrncpy(run->parameter, "height", sizeof run->parameter));
   if (solver->problem) PetscCall(Solve(solver, FollowWave, FbSolverWish(solver)));
-  else
-    PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE,
-                                 "no flat flow with this vorticity and a forward surface gives rise to waves of this "
-                                 "length; check -fb_wave_vorticity"));
+  else PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "%s", solver->wave->flow.flaw));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -82,6 +82,15 @@ static PetscErrorCode Record(FbSolver solver, const FbOutcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Estimate(FbSolver solver, const FbTrail *trail, FbEstimate *estimate)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverTell(solver, FB_NEWS_PROGRESS, "on %s elements, estimating the error",
+                         FbMeshDescribe(solver->newton->system->method.elements, " x ").text));
+  PetscCall(FbEstimateError(solver->newton, trail, FbResolvePlain, NULL, estimate));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* One more mesh. If that fails, the solution before stays, and the obstacle says why. */
 static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estimate, char obstacle[], size_t size)
 {
@@ -103,7 +112,7 @@ static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estima
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (before != solver->first) PetscCall(FbNewtonDestroy(&before));
-  PetscCall(FbEstimateError(solver->newton, trail, FbResolvePlain, NULL, estimate));
+  PetscCall(Estimate(solver, trail, estimate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,7 +149,7 @@ static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail
   }
   solver->recorder.run.homotopy_steps = outcome.homotopy_steps;
   if (outcome.converged && (estimates || solver->tolerance > 0)) {
-    PetscCall(FbEstimateError(solver->newton, trail, FbResolvePlain, NULL, &estimate));
+    PetscCall(Estimate(solver, trail, &estimate));
     if (solver->tolerance > 0) PetscCall(MeetTolerance(solver, trail, &estimate, obstacle, sizeof obstacle));
     FbRecorderSetEstimate(&solver->recorder, &estimate);
   }

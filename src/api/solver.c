@@ -31,6 +31,17 @@ static PetscErrorCode LookUp(const char name[], const char *text[], void *contex
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbSolverReadsInfinity(FbSolver solver, const char text[], PetscBool *infinite)
+{
+  const char *definition = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrcasecmp(text, "inf", infinite));
+  if (*infinite) PetscCall(LookUp("inf", &definition, solver));
+  if (definition) *infinite = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], ...)
 {
   char    text[1024];
@@ -133,6 +144,7 @@ PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum)
   PetscCall(FbSolverSetText(&spec->account, NULL));
   PetscCall(FbSolverSetText(&spec->arguments, NULL));
   PetscCall(FbShapeDestroy(&spec->shape));
+  PetscCall(FbSoundingsDestroy(&spec->soundings));
   PetscCall(PetscFree(abscissae));
   PetscCall(PetscFree(values));
   *spec = (FbDatumSpec){0};
@@ -177,22 +189,51 @@ PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSolverSetStrip(FbSolver solver, PetscReal length, FbSides sides)
+static PetscErrorCode RequireSides(FbSolver solver, FbSides sides)
+{
+  PetscFunctionBeginUser;
+  PetscCheck((int)sides >= FB_SIDES_DIRICHLET && sides <= FB_SIDES_NEUMANN, solver->comm, PETSC_ERR_USER_INPUT,
+             "%d is no FbSides", (int)sides);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A number as a formula. */
+static PetscErrorCode SetExtent(const char **slot, PetscReal extent)
 {
   char text[32];
 
   PetscFunctionBeginUser;
-  PetscCheck(length > 0 && !PetscIsInfOrNanReal(length), solver->comm, PETSC_ERR_USER_INPUT,
-             "The length must be positive and finite");
-  PetscCheck((int)sides >= FB_SIDES_DIRICHLET && sides <= FB_SIDES_NEUMANN, solver->comm, PETSC_ERR_USER_INPUT,
-             "%d is no FbSides", (int)sides);
-  PetscCall(FbSolverResetProblem(solver));
-  (void)snprintf(text, sizeof text, "%.17g", (double)length);
+  (void)snprintf(text, sizeof text, "%.17g", (double)extent);
   for (char *c = text; *c; c++)
     if (*c == ',') *c = '.'; /* the caller's locale */
-  PetscCall(FbSolverSetText(&solver->spec.length, text));
-  solver->spec.domain = FB_DOMAIN_STRIP;
-  solver->spec.sides  = sides;
+  PetscCall(FbSolverSetText(slot, text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetStrip(FbSolver solver, PetscReal length, FbSides sides)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(length > 0 && !PetscIsInfOrNanReal(length), solver->comm, PETSC_ERR_USER_INPUT,
+             "The length must be positive and finite");
+  PetscCall(RequireSides(solver, sides));
+  PetscCall(FbSolverResetProblem(solver));
+  PetscCall(SetExtent(&solver->spec.length, length));
+  solver->spec.domain          = FB_DOMAIN_STRIP;
+  solver->spec.sides[FB_ALONG] = sides;
+  if (!FbSolverIsSolid(solver)) solver->spec.sides[FB_LATERAL] = sides; /* for a -fb_width that may follow */
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetWidth(FbSolver solver, PetscReal width, FbSides sides)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(!PetscIsInfOrNanReal(width) && width >= 0, solver->comm, PETSC_ERR_USER_INPUT,
+             "The width must be positive and finite, or zero for the plane");
+  PetscCall(RequireSides(solver, sides));
+  PetscCall(FbSolverResetProblem(solver));
+  if (width > 0) PetscCall(SetExtent(&solver->spec.width, width));
+  else PetscCall(FbSolverSetText(&solver->spec.width, NULL));
+  solver->spec.sides[FB_LATERAL] = sides;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -262,17 +303,30 @@ PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across)
+static PetscErrorCode SetMesh(FbSolver solver, PetscInt degree, int count, const PetscInt elements[])
 {
   PetscFunctionBeginUser;
   PetscCall(FbRequireNumber(solver->comm, "-fb_degree", (PetscReal)degree));
-  PetscCall(FbRequireNumber(solver->comm, "-fb_elements", (PetscReal)elements_along));
-  PetscCall(FbRequireNumber(solver->comm, "-fb_elements", (PetscReal)elements_across));
+  for (int k = 0; k < count; k++) PetscCall(FbRequireNumber(solver->comm, "-fb_elements", (PetscReal)elements[k]));
   PetscCall(FbSolverResetMesh(solver));
-  solver->has_degree         = PETSC_TRUE;
-  solver->method.degree      = degree;
-  solver->method.elements[0] = elements_along;
-  solver->method.elements[1] = elements_across;
+  solver->has_degree = solver->has_elements = PETSC_TRUE;
+  solver->method.degree                     = degree;
+  for (int k = 0; k < FB_MAX_AXES; k++) solver->elements[k] = k < count ? elements[k] : 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across)
+{
+  PetscFunctionBeginUser;
+  PetscCall(SetMesh(solver, degree, 2, (PetscInt[]){elements_along, elements_across}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetSolidMesh(FbSolver solver, PetscInt degree, PetscInt elements_along,
+                                    PetscInt elements_lateral, PetscInt elements_across)
+{
+  PetscFunctionBeginUser;
+  PetscCall(SetMesh(solver, degree, 3, (PetscInt[]){elements_along, elements_lateral, elements_across}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -282,8 +336,18 @@ PetscErrorCode FbSolverSetTolerance(FbSolver solver, PetscReal tolerance, PetscI
   if (tolerance != 0) PetscCall(FbRequireNumber(solver->comm, "-fb_tolerance", tolerance));
   if (max_unknowns) PetscCall(FbRequireNumber(solver->comm, "-fb_max_unknowns", (PetscReal)max_unknowns));
   PetscCall(FbSolverResetMesh(solver));
-  solver->tolerance = tolerance;
+  solver->tolerance      = tolerance;
+  solver->wave_tolerance = 0;
   if (max_unknowns) solver->max_unknowns = max_unknowns;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetWaveTolerance(FbSolver solver, PetscReal tolerance)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverSetTolerance(solver, tolerance, 0));
+  PetscCall(FbSolverResetProblem(solver));
+  solver->wave_tolerance = tolerance;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -293,6 +357,13 @@ PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[])
   PetscCall(FbSolverResetProblem(solver));
   PetscCall(PetscFree(solver->prefix));
   PetscCall(PetscStrallocpy(prefix, &solver->prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetAbortTest(FbSolver solver, FbAbortTest *test, void *context)
+{
+  PetscFunctionBeginUser;
+  solver->interrupt = (FbInterrupt){.test = test, .context = context};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -13,6 +13,14 @@ PetscErrorCode FbSolverResetProblem(FbSolver solver);
 PetscErrorCode FbOptionText(MPI_Comm comm, PetscOptions database, const char prefix[], const char option[],
                             const char *text[]);
 
+/* Whether a text is the word "inf", and no definition has that name. */
+PetscErrorCode FbSolverReadsInfinity(FbSolver solver, const char text[], PetscBool *infinite);
+
+static inline PetscBool FbSolverIsSolid(FbSolver solver)
+{
+  return (PetscBool)(solver->spec.width != NULL);
+}
+
 /* Whether the last solve has left a solution, if perhaps not to its tolerance. */
 static inline PetscBool FbSolverHasResult(FbSolver solver)
 {

@@ -113,22 +113,25 @@ PetscInt FbStudyPlannedRuns(FbStudy study)
   return runs;
 }
 
-/* The mesh changes fastest, and keeps the ratio of its axes. */
+/* The mesh changes fastest, and keeps the ratios of its axes. */
 FbMethod FbStudyMethod(FbStudy study, PetscInt run)
 {
-  FbMethod     method                 = study->method;
-  PetscInt     values[FB_STUDY_LISTS] = {(PetscInt)method.scheme, method.degree, method.elements[0]};
-  const double ratio                  = (double)method.elements[1] / (double)method.elements[0];
+  FbMethod method                 = study->method;
+  PetscInt values[FB_STUDY_LISTS] = {(PetscInt)method.scheme, method.degree, method.elements[0]};
 
   for (int list = FB_STUDY_LISTS - 1; list >= 0; list--) {
     if (!study->counts[list]) continue;
     values[list] = study->lists[list][run % study->counts[list]];
     run /= study->counts[list];
   }
-  method.scheme      = (FbScheme)values[FB_STUDY_SCHEMES];
-  method.degree      = values[FB_STUDY_DEGREES];
-  method.elements[0] = values[FB_STUDY_MESHES];
-  method.elements[1] = (PetscInt)PetscClipInterval(round(ratio * (double)method.elements[0]), 1, 1e9);
+  method.scheme = (FbScheme)values[FB_STUDY_SCHEMES];
+  method.degree = values[FB_STUDY_DEGREES];
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    const double ratio = (double)study->method.elements[d] / (double)study->method.elements[FB_ALONG];
+
+    if (ratio > 0)
+      method.elements[d] = (PetscInt)PetscClipInterval(round(ratio * (double)values[FB_STUDY_MESHES]), 1, 1e9);
+  }
   return method;
 }
 

@@ -15,12 +15,9 @@ static Cell Number(int digits, PetscBool exponent, PetscReal value)
   return cell;
 }
 
-static Cell Mesh(const PetscInt elements[2])
+static FbMeshText Mesh(const PetscInt elements[FB_MAX_AXES])
 {
-  Cell cell;
-
-  (void)snprintf(cell.text, sizeof cell.text, "%dx%d", (int)elements[0], (int)elements[1]);
-  return cell;
+  return FbMeshDescribe(elements, "x");
 }
 
 PetscErrorCode FbStudyTellRow(FbStudy study)
@@ -57,12 +54,14 @@ PetscErrorCode FbStudyTellPoint(FbStudy study, PetscBool is_event)
   if (run->branch_count == 1)
     PetscCall(FbSolverTell(study->solver, FB_NEWS_NOTE, "%17s %17s %17s %s", run->parameter, "curve min", "curve max",
                            run->is_wave ? "             flux              head" : "lowest eigenvalue"));
-  if (run->is_wave) (void)snprintf(last, sizeof last, "%17.8g %17.8g", (double)point.flux, (double)point.head);
-  else if (!is_event) (void)snprintf(last, sizeof last, "%17.4e", (double)point.lowest_eigenvalue);
-  else {
+  if (!run->is_wave) (void)snprintf(last, sizeof last, "%17.4e", (double)point.lowest_eigenvalue);
+  else if (FbWaveIsDeep(&study->solver->wave->spec))
+    (void)snprintf(last, sizeof last, "%17s %17.8g", "-", (double)point.head);
+  else (void)snprintf(last, sizeof last, "%17.8g %17.8g", (double)point.flux, (double)point.head);
+  if (is_event) {
     const FbEvent event = run->events[run->event_count - 1];
 
-    (void)snprintf(last, sizeof last, "%17.4e  %s%s", (double)point.lowest_eigenvalue,
+    (void)snprintf(last + strlen(last), sizeof last - strlen(last), "  %s%s",
                    event.multiplicity == 2  ? "double "
                    : event.multiplicity > 2 ? "multiple "
                                             : "",
@@ -92,9 +91,8 @@ PetscErrorCode FbStudyTellProgress(FbStudy study, const FbMethod *method, PetscR
   if (FbStudyPlannedRuns(study) > 1)
     (void)snprintf(run, sizeof run, "run %" PetscInt_FMT " of %" PetscInt_FMT ", ", study->report.run_count + 1,
                    FbStudyPlannedRuns(study));
-  PetscCall(FbSolverTell(study->solver, FB_NEWS_PROGRESS,
-                         "%son %" PetscInt_FMT " x %" PetscInt_FMT " elements, residual %.1e", run, method->elements[0],
-                         method->elements[1], (double)residual));
+  PetscCall(FbSolverTell(study->solver, FB_NEWS_PROGRESS, "%son %s elements, residual %.1e", run,
+                         FbMeshDescribe(method->elements, " x ").text, (double)residual));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,11 +121,11 @@ PetscErrorCode FbStudyTellOutline(FbStudy study)
 
     (void)snprintf(what, sizeof what, "A corner of %.4g degrees",
                    180 - FbProblemOrientation(problem) * joint->turn * 180 / PETSC_PI);
-    PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "%s at (%.6g, %.6g)",
+    PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "%s at %s(%.6g, %.6g)",
                            FbJointIsCorner(joint)          ? what
                            : joint->kind == FB_JOINT_CURVE ? "A joint"
                                                            : "A kink in the data",
-                           (double)joint->where.x, (double)joint->where.y));
+                           problem->stack.is_layer ? "(x, z) = " : "", (double)joint->where.x, (double)joint->where.y));
   }
   if (problem && problem->joint_count > MOST_LISTED)
     PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "and %" PetscInt_FMT " more", problem->joint_count - MOST_LISTED));

@@ -1,5 +1,6 @@
 /* All that can be refused before the first solve of a study. */
 #include "api/mesh.h"
+#include "api/setup_wave.h"
 #include "api/size.h"
 #include "api/study_news.h"
 #include "api/study_resume.h"
@@ -12,11 +13,13 @@ static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
   PetscErrorCode error = PETSC_SUCCESS;
 
   PetscFunctionBeginUser;
+  PetscCall(FbSolverRequireWaveScheme(solver, method->scheme));
   PetscCall(FbSizeEstimate(solver, method, &size));
   if (!solver->problem) PetscFunctionReturn(PETSC_SUCCESS);
   if (!solver->wave) PetscCall(FbPlanNeedsNet(solver->problem, method, solver->saved.placed, &net));
-  PetscCall(PetscMalloc1(PetscMax(method->elements[0], method->elements[1]) + 1, &breaks));
-  for (int d = 0; d < 2 && !error; d++) error = FbProblemBreaks(solver->problem, d, method->elements[d], breaks);
+  PetscCall(PetscMalloc1(FbMethodLongest(method) + 1, &breaks));
+  for (int d = 0; d < FB_MAX_AXES && !error; d++)
+    if (method->elements[d]) error = FbProblemBreaks(solver->problem, d, method->elements[d], breaks);
   PetscCall(PetscFree(breaks));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -46,6 +49,7 @@ PetscErrorCode FbStudySetUp(FbStudy study)
              "-fb_continue: run the study and the continuation separately");
   PetscCheck(!study->counts[FB_STUDY_MESHES] || solver->tolerance == 0, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_study_elements: a tolerance chooses the mesh, so remove one of them");
+  PetscCall(FbSolverRequireMesh(solver));
   PetscCall(FbSolverSetUpProblem(solver));
   study->method = FbSolverWish(solver);
   for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)

@@ -57,8 +57,8 @@ FbRun *FbStudyFindEarlier(FbStudy study, const FbMethod *method)
   for (PetscInt k = 0; k < study->earlier.run_count; k++) {
     FbRun *run = &study->earlier.runs[k];
 
-    if (run->converged && run->degree == method->degree && run->elements_asked[0] == method->elements[0] &&
-        run->elements_asked[1] == method->elements[1] && !strcmp(run->scheme, FbSchemeNames[method->scheme]) &&
+    if (run->converged && run->degree == method->degree && FbMeshesAgree(run->elements_asked, method->elements) &&
+        !strcmp(run->scheme, FbSchemeNames[method->scheme]) &&
         !strcmp(run->jacobian, FbJacobianNames[method->jacobian]))
       return run;
   }

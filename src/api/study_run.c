@@ -6,44 +6,44 @@
 
 static PetscErrorCode Solve(FbSolver solver, const FbMethod *method)
 {
+  const PetscInt *n = method->elements;
+
   PetscFunctionBeginUser;
   PetscCall(FbSolverSetScheme(solver, method->scheme));
-  PetscCall(FbSolverSetMesh(solver, method->degree, method->elements[0], method->elements[1]));
+  if (n[FB_LATERAL]) PetscCall(FbSolverSetSolidMesh(solver, method->degree, n[FB_ALONG], n[FB_LATERAL], n[FB_ACROSS]));
+  else PetscCall(FbSolverSetMesh(solver, method->degree, n[FB_ALONG], n[FB_ACROSS]));
   PetscCall(FbSolverSolve(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes over a finished run. */
+/* Takes over a finished run. The solver keeps its numbers, which it needs to write and evaluate its solution. */
 static PetscErrorCode Keep(FbStudy study, FbRun *run)
 {
   PetscFunctionBeginUser;
   study->report.runs[study->report.run_count++] = *run;
-  FbRunInitialize(run);
+  FbRunDisown(run);
   PetscCall(FbStudyWriteReport(study, NULL));
   if (FbStudyHasLists(study)) PetscCall(FbStudyTellRow(study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* An estimate needs the previous curve, which a report does not hold. */
-static PetscErrorCode RecoverCurve(FbStudy study, const FbMethod *method, PetscInt elements_across,
-                                   FbPreviousRun *previous)
+static PetscErrorCode RecoverCurve(FbStudy study, const FbMethod *before, FbPreviousRun *previous)
 {
   const PetscInt eigenvalues = study->solver->eigenvalues;
-  FbMethod       before      = *method;
 
   PetscFunctionBeginUser;
-  if (!previous->elements || FbCurveExists(&previous->curve) ||
+  if (!previous->elements || FbImprintExists(&previous->imprint) ||
       FbDatumIsGiven(&study->solver->spec.data[FB_EXACT_CURVE]))
     PetscFunctionReturn(PETSC_SUCCESS);
-  before.elements[0]         = previous->elements;
-  before.elements[1]         = elements_across;
+
   study->solver->eigenvalues = 0;
-  const PetscErrorCode error = Solve(study->solver, &before);
+  const PetscErrorCode error = Solve(study->solver, before);
 
   study->solver->eigenvalues = eigenvalues;
   PetscCall(error);
   if (study->solver->recorder.run.converged)
-    PetscCall(FbCurveGather(&study->solver->newton->system->patch.surface, &previous->curve));
+    PetscCall(FbImprintTake(&study->solver->newton->system->patch.surface, &previous->imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -66,7 +66,7 @@ static PetscErrorCode RunOne(FbStudy study, const FbMethod *method, FbPreviousRu
 
 static PetscErrorCode RunAll(FbStudy study, FbPreviousRun *previous)
 {
-  PetscInt elements_across = 0;
+  FbMethod before = study->method; /* of the last run that converged */
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < FbStudyPlannedRuns(study); k++) {
@@ -76,12 +76,16 @@ static PetscErrorCode RunAll(FbStudy study, FbPreviousRun *previous)
     if (k % PetscMax(study->counts[FB_STUDY_MESHES], 1) == 0) PetscCall(FbOrdersForget(previous));
     if (earlier) {
       PetscCall(FbOrdersCompare(previous, &method, NULL, earlier));
-      PetscCall(Keep(study, earlier));
+      FbRun taken = *earlier;
+
+      FbRunInitialize(earlier); /* or the report would list it again, as one still to come */
+      PetscCall(Keep(study, &taken));
     } else {
-      PetscCall(RecoverCurve(study, &method, elements_across, previous));
+      PetscCall(RecoverCurve(study, &before, previous));
       PetscCall(RunOne(study, &method, previous));
     }
-    if (study->report.runs[k].converged) elements_across = method.elements[1];
+    if (study->report.runs[k].converged) before = method;
+    if (!earlier && study->solver->interrupt.is_aborted) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

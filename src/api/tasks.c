@@ -5,7 +5,7 @@
 PetscErrorCode FbSolverSetWave(FbSolver solver, PetscReal height, PetscReal depth, PetscReal gravity,
                                const char vorticity[])
 {
-  FbWaveSpec wave = {.height = height, .depth = depth, .gravity = gravity};
+  FbWaveSpec wave = {.height = height, .depth = depth, .gravity = gravity, .crests = 1};
 
   PetscFunctionBeginUser;
   if (height != 0) {
@@ -18,7 +18,8 @@ PetscErrorCode FbSolverSetWave(FbSolver solver, PetscReal height, PetscReal dept
   PetscCall(FbSolverClearWave(solver));
   if (height == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscNew(&solver->wave));
-  solver->wave->spec = wave;
+  solver->wave->spec    = wave;
+  solver->lacks_gravity = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

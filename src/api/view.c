@@ -1,5 +1,5 @@
 /* A short account of a solver and its last run. */
-#include "api/solver.h"
+#include "api/mesh.h"
 #include "problem/joints.h"
 
 /* Prints nothing for a value that does not exist. */
@@ -17,12 +17,26 @@ static PetscErrorCode Line(PetscViewer viewer, const char name[], int digits, Pe
 /* The defaults are easily taken for SI units. */
 static PetscErrorCode ViewWave(const FbWaveSpec *wave, PetscViewer viewer)
 {
+  const struct {
+    const char *name;
+    PetscReal   value; /* zero is not shown */
+  } further[] = {{"tension", wave->tension},
+                 {wave->current_type == FB_CURRENT_STOKES ? "mean current" : "current", wave->current},
+                 {"width", wave->width},
+                 {"crests", wave->crests > 1 ? (PetscReal)wave->crests : 0},
+                 {"turns", (PetscReal)wave->turns}};
   char text[160];
 
   PetscFunctionBeginUser;
-  (void)snprintf(text, sizeof text, "Height %.10g, length %.10g, depth %.10g, gravity %.10g", (double)wave->height,
-                 (double)wave->length, (double)wave->depth, (double)wave->gravity);
-  PetscCall(PetscViewerASCIIPrintf(viewer, "%s, vorticity %s\n", text, wave->vorticity));
+  (void)snprintf(text, sizeof text, "Height %.10g, %s %.10g, depth %.10g, gravity %.10g", (double)wave->height,
+                 wave->period > 0 ? "period" : "length", (double)(wave->period > 0 ? wave->period : wave->length),
+                 (double)wave->depth, (double)wave->gravity);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%s, vorticity %s", text, wave->vorticity));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(further); k++) {
+    (void)snprintf(text, sizeof text, ", %s %.10g", further[k].name, (double)further[k].value);
+    if (further[k].value != 0) PetscCall(PetscViewerASCIIPrintf(viewer, "%s", text));
+  }
+  PetscCall(PetscViewerASCIIPrintf(viewer, "\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,6 +70,13 @@ static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer
   PetscCall(Line(viewer, "flux", 12, run->wave.flux));
   PetscCall(Line(viewer, "head", 12, run->wave.head));
   PetscCall(Line(viewer, "bed speed", 12, run->wave.bed_speed));
+  PetscCall(Line(viewer, "length", 12, run->wave.length));
+  PetscCall(Line(viewer, "period", 12, run->wave.period));
+  PetscCall(Line(viewer, "celerity", 12, run->wave.celerity));
+  PetscCall(Line(viewer, "kinetic energy", 12, run->wave.kinetic_energy));
+  PetscCall(Line(viewer, "potential energy", 12, run->wave.potential_energy));
+  PetscCall(Line(viewer, "mass", 12, run->wave.mass));
+  PetscCall(Line(viewer, "modes error", 0, run->wave.modes_error));
   PetscCall(Line(viewer, "relative error", 0, run->wave.error_estimate));
   if (!PetscIsNanReal(run->error_estimate)) {
     char text[80];
@@ -76,11 +97,31 @@ static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool HasOwnSides(const FbProblemSpec *spec)
+static PetscBool HasOwnSides(const FbProblemSpec *spec, int axis)
 {
-  for (int datum = FB_LEFT_VALUE; datum <= FB_RIGHT_FLUX; datum++)
+  for (int datum = FbSideValueDatum(axis, 0); datum <= (int)FbFluxDatum(axis, 1); datum++)
     if (FbDatumIsGiven(&spec->data[datum])) return PETSC_TRUE;
   return PETSC_FALSE;
+}
+
+static const char *SidesName(const FbProblemSpec *spec, int axis)
+{
+  return HasOwnSides(spec, axis) ? "given" : FbSidesNames[spec->sides[axis]];
+}
+
+static PetscErrorCode ViewDomain(FbSolver solver, PetscViewer viewer)
+{
+  const FbProblemSpec *spec  = &solver->spec;
+  const char          *along = SidesName(spec, FB_ALONG), *lateral = SidesName(spec, FB_LATERAL);
+
+  PetscFunctionBeginUser;
+  if (solver->wave) PetscCall(PetscViewerASCIIPrintf(viewer, "Steady wave"));
+  else if (spec->domain == FB_DOMAIN_ANNULUS && !spec->width) PetscCall(PetscViewerASCIIPrintf(viewer, "Annulus"));
+  else if (spec->domain == FB_DOMAIN_ANNULUS) PetscCall(PetscViewerASCIIPrintf(viewer, "Tube with %s ends", lateral));
+  else if (!spec->width) PetscCall(PetscViewerASCIIPrintf(viewer, "Strip with %s sides", along));
+  else if (!strcmp(along, lateral)) PetscCall(PetscViewerASCIIPrintf(viewer, "Layer with %s sides", along));
+  else PetscCall(PetscViewerASCIIPrintf(viewer, "Layer with %s sides in x and %s sides in y", along, lateral));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ViewDischarge(FbDischarge discharge, PetscViewer viewer)
@@ -88,6 +129,8 @@ static PetscErrorCode ViewDischarge(FbDischarge discharge, PetscViewer viewer)
   PetscFunctionBeginUser;
   PetscCall(Line(viewer, "discharge left", 9, discharge.left));
   PetscCall(Line(viewer, "discharge right", 9, discharge.right));
+  PetscCall(Line(viewer, "discharge front", 9, discharge.front));
+  PetscCall(Line(viewer, "discharge back", 9, discharge.back));
   PetscCall(Line(viewer, "discharge fixed", 9, discharge.fixed));
   PetscCall(Line(viewer, "discharge free", 9, discharge.free));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -95,7 +138,8 @@ static PetscErrorCode ViewDischarge(FbDischarge discharge, PetscViewer viewer)
 
 PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
 {
-  const FbMethod *method = FbSolverHasResult(solver) ? &solver->newton->system->method : &solver->method;
+  const FbMethod wish    = FbSolverWish(solver),
+                 *method = FbSolverHasResult(solver) ? &solver->newton->system->method : &wish;
   const FbRun    *run    = &solver->recorder.run;
   const PetscBool strip  = (PetscBool)(solver->spec.domain == FB_DOMAIN_STRIP);
   PetscBool       ascii;
@@ -104,16 +148,13 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
   if (!viewer) PetscCall(PetscViewerASCIIGetStdout(solver->comm, &viewer));
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
-  if (strip && !solver->wave)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "Strip with %s sides",
-                                     HasOwnSides(&solver->spec) ? "given" : FbSidesNames[solver->spec.sides]));
-  else PetscCall(PetscViewerASCIIPrintf(viewer, "%s", strip ? "Steady wave" : "Annulus"));
+  PetscCall(ViewDomain(solver, viewer));
   if (solver->spec.axisymmetric) PetscCall(PetscViewerASCIIPrintf(viewer, ", turned about the x axis"));
-  PetscCall(PetscViewerASCIIPrintf(
-      viewer, ", %s scheme, %s Jacobian, degree %" PetscInt_FMT ", %" PetscInt_FMT " x %" PetscInt_FMT " elements\n",
-      FbSchemeNames[method->scheme], FbJacobianNames[method->jacobian], method->degree, method->elements[0],
-      method->elements[1]));
-  if (solver->wave && solver->wave->spec.length > 0) PetscCall(ViewWave(&solver->wave->spec, viewer));
+  PetscCall(PetscViewerASCIIPrintf(viewer, ", %s scheme, %s Jacobian, degree %" PetscInt_FMT ", %s elements\n",
+                                   FbSchemeNames[method->scheme], FbJacobianNames[method->jacobian], method->degree,
+                                   FbMeshDescribe(method->elements, " x ").text));
+  if (solver->wave && solver->wave->spec.length + solver->wave->spec.period > 0)
+    PetscCall(ViewWave(&solver->wave->spec, viewer));
   PetscCall(ViewCurves(solver, viewer));
   if (!FbSolverHasResult(solver)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer,
@@ -123,6 +164,7 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
                                    run->unknowns, run->ranks, run->ranks == 1 ? "" : "s", (double)run->seconds,
                                    run->iterations, run->iterations == 1 ? "" : "s", run->linear_iterations));
   PetscCall(ViewResults(run, strip, viewer));
-  if (HasOwnSides(&solver->spec)) PetscCall(ViewDischarge(run->discharge, viewer));
+  if (HasOwnSides(&solver->spec, FB_ALONG) || HasOwnSides(&solver->spec, FB_LATERAL))
+    PetscCall(ViewDischarge(run->discharge, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

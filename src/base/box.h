@@ -4,7 +4,8 @@
 
 #include "base/compat.h"
 
-enum { FB_MAX_AXES = 3 };
+/* The axes of a domain. In the plane the lateral one has a single function, which is constant. */
+enum { FB_ALONG, FB_LATERAL, FB_ACROSS, FB_MAX_AXES };
 
 /* In an array over a box the last axis in use runs fastest, and a run along it is a row. A box may be empty. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "base/fault.h"
 
-void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec2 where)
+void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec3 where)
 {
   if (fault->kind) return;
   fault->kind  = kind;
@@ -8,7 +8,7 @@ void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec2
   (void)snprintf(fault->option, sizeof fault->option, "%s", option);
 }
 
-void FbFaultRecordCallback(FbFault *fault, const char option[], FbVec2 where, PetscErrorCode code)
+void FbFaultRecordCallback(FbFault *fault, const char option[], FbVec3 where, PetscErrorCode code)
 {
   if (!fault->kind) fault->code = (int)code;
   FbFaultRecord(fault, FB_FAULT_CALLBACK, option, where);
@@ -27,6 +27,19 @@ PetscErrorCode FbFaultAgree(MPI_Comm comm, FbFault *fault)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+FbPlaceText FbPlaceDescribe(FbVec3 where)
+{
+  FbPlaceText place = {"the present state"};
+
+  if (isnan(where.x)) return place;
+  if (isnan(where.y) && !isnan(where.z))
+    (void)snprintf(place.text, sizeof place.text, "(theta, z) = (%.4g, %.4g)", where.x, where.z);
+  else if (isnan(where.y)) (void)snprintf(place.text, sizeof place.text, "the abscissa %.4g", where.x);
+  else if (isnan(where.z)) (void)snprintf(place.text, sizeof place.text, "(x, y) = (%.4g, %.4g)", where.x, where.y);
+  else (void)snprintf(place.text, sizeof place.text, "(x, y, z) = (%.4g, %.4g, %.4g)", where.x, where.y, where.z);
+  return place;
+}
+
 PetscErrorCode FbFaultDescribe(const FbFault *fault, char text[], size_t size)
 {
   static const char *const what[] = {[FB_FAULT_NONE]   = "no fault",
@@ -36,18 +49,15 @@ PetscErrorCode FbFaultDescribe(const FbFault *fault, char text[], size_t size)
                                      [FB_FAULT_NOT_POSITIVE] = "the value is not positive",
                                      [FB_FAULT_VALUE]        = "the value is NaN or infinite",
                                      [FB_FAULT_DERIVATIVE]   = "the derivative is NaN or infinite"};
-  char                     place[64];
+  const FbPlaceText        place  = FbPlaceDescribe(fault->where);
 
   PetscFunctionBeginUser;
-  if (PetscIsNanReal(fault->where.x)) (void)snprintf(place, sizeof place, "the present state");
-  else if (PetscIsNanReal(fault->where.y)) (void)snprintf(place, sizeof place, "the abscissa %.4g", fault->where.x);
-  else (void)snprintf(place, sizeof place, "(x, y) = (%.4g, %.4g)", fault->where.x, fault->where.y);
   if (fault->kind == FB_FAULT_CALLBACK)
     PetscCall(PetscSNPrintf(text, size, "the callback for %s returned error code %d, for points from %s on",
-                            fault->option, fault->code, place));
+                            fault->option, fault->code, place.text));
   else
-    PetscCall(
-        PetscSNPrintf(text, size, "%s%s%s at %s", fault->option, *fault->option ? ": " : "", what[fault->kind], place));
+    PetscCall(PetscSNPrintf(text, size, "%s%s%s at %s", fault->option, *fault->option ? ": " : "", what[fault->kind],
+                            place.text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,7 +2,7 @@
 #ifndef FB_BASE_FAULT_H
 #define FB_BASE_FAULT_H
 
-#include "base/vec2.h"
+#include "base/vec3.h"
 
 typedef enum {
   FB_FAULT_NONE,
@@ -16,17 +16,24 @@ typedef enum {
 
 typedef struct {
   FbFaultKind kind;
-  FbVec2      where;      /* y is NaN on a curve, which has one coordinate */
+  FbVec3      where;      /* as the user has it, with NaN for the coordinates that it lacks */
   char        option[32]; /* that gives the datum */
   int         code;       /* of a callback's error */
 } FbFault;
 
 /* Keeps the first fault. */
-void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec2 where);
-void FbFaultRecordCallback(FbFault *fault, const char option[], FbVec2 where, PetscErrorCode code);
+void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec3 where);
+void FbFaultRecordCallback(FbFault *fault, const char option[], FbVec3 where, PetscErrorCode code);
 
 /* Gives every rank the fault of the lowest rank that has one. */
 PetscErrorCode FbFaultAgree(MPI_Comm comm, FbFault *fault);
+
+/* Such as "(x, y) = (0.5, 1)". */
+typedef struct {
+  char text[80];
+} FbPlaceText;
+
+FbPlaceText FbPlaceDescribe(FbVec3 where);
 
 PetscErrorCode FbFaultDescribe(const FbFault *fault, char text[], size_t size);
 

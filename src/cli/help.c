@@ -16,7 +16,8 @@ static const char introduction[] =
     "Usage: " FB_USAGE "\n"
     "\n"
     "A later option overrides an earlier one. F is a formula in x and y, and on an annulus r and theta, such as\n"
-    "\"1 + 0.1*cos(2*pi*x)\". A real number may be a constant formula. Defaults are in brackets.\n";
+    "\"1 + 0.1*cos(2*pi*x)\". A real number may be a constant formula. Defaults are in brackets.\n"
+    "With -fb_width the curves are surfaces, z(x, y) or r(theta, z), and formulas may use z, uz and nz too.\n";
 
 static const char conclusion[] =
     "\n"

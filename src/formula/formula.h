@@ -8,6 +8,7 @@
 typedef enum {
   FB_VAR_X,
   FB_VAR_Y,
+  FB_VAR_Z,
   FB_VAR_R,
   FB_VAR_THETA,
   FB_VAR_U,
@@ -15,8 +16,10 @@ typedef enum {
   FB_VAR_FLUX, /* from here on they exist on the free boundary alone */
   FB_VAR_UX,
   FB_VAR_UY,
+  FB_VAR_UZ,
   FB_VAR_NX,
   FB_VAR_NY,
+  FB_VAR_NZ,
   FB_VAR_CURVATURE,
   FB_VAR_COUNT
 } FbVariable;

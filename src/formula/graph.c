@@ -119,7 +119,7 @@ PetscErrorCode FbFormulasCreate(unsigned reserved, FbDefinitionLookup *lookup, v
   FbGraphConstant(*set, 0);
   FbGraphConstant(*set, 1);
   for (int i = 0; i < FB_INPUT_COUNT; i++)
-    FbGraphIntern(*set, (FbNode){.op = FB_OP_INPUT, .contains = 1u << i, .value = i});
+    FbGraphIntern(*set, (FbNode){.op = FB_OP_INPUT, .contains = (uint64_t)1 << i, .value = i});
   PetscCall(FbGraphCheck(*set, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,13 +13,13 @@ enum { FB_NONE = -1, FB_ZERO, FB_ONE, FB_FIRST_INPUT, FB_INPUT_COUNT = FB_VAR_CO
 
 /* What a node contains: bit i for input i, and these. */
 #define FB_HAS_VARIABLE (FB_VAR_BIT(FB_VAR_COUNT) - 1)
-#define FB_HAS_SELECT   (1u << FB_INPUT_COUNT)
-#define FB_HAS_SPREAD   (2u << FB_INPUT_COUNT)
+#define FB_HAS_SELECT   ((uint64_t)1 << FB_INPUT_COUNT)
+#define FB_HAS_SPREAD   ((uint64_t)2 << FB_INPUT_COUNT)
 
 typedef struct {
   FbOperation op;
   FbExpr      operand[FB_MAX_OPERANDS]; /* FB_ZERO where there is none */
-  unsigned    contains;
+  uint64_t    contains;
   double      value; /* of a constant; the number of an input */
   FbExpr      next;  /* in the same hash bucket, or FB_NONE */
   FbExpr      image; /* scratch for FbGraphMap() */

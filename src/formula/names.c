@@ -90,7 +90,8 @@ static FbExpr FailVariable(const FbParser *parser, const char *place, const char
       n += snprintf(allowed + n, sizeof allowed - (size_t)n, "%s%s", n ? ", " : "may depend only on ",
                     FbVariableNames[v]);
   }
-  if (!strcmp(name, culprit) && forbidden >= FB_VAR_BIT(FB_VAR_FLUX))
+  if (!strcmp(name, culprit) && !(forbidden & parser->set->reserved) &&
+      (forbidden >= FB_VAR_BIT(FB_VAR_FLUX) || forbidden == FB_VAR_BIT(FB_VAR_Z)))
     return FbParserFail(parser, place, "%s is not allowed here, unless -fb_let_%s defines it; this formula %s", name,
                         name, allowed);
   if (!strcmp(name, culprit))

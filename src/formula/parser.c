@@ -5,8 +5,8 @@
 
 enum { WINDOW = 72 }; /* the columns of an excerpt */
 
-const char *const FbVariableNames[FB_VAR_COUNT] = {"x",    "y",  "r",  "theta", "u",  "t",
-                                                   "flux", "ux", "uy", "nx",    "ny", "curvature"};
+const char *const FbVariableNames[FB_VAR_COUNT] = {"x",  "y",  "z",  "r",  "theta", "u",  "t",        "flux",
+                                                   "ux", "uy", "uz", "nx", "ny",    "nz", "curvature"};
 
 size_t FbScanName(const char text[], char name[FB_MAX_NAME + 1])
 {

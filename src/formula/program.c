@@ -10,7 +10,7 @@ struct FbProgramData {
   int              size; /* of the graph, before schedules added to it */
   int              count;
   FbExpr          *outputs;
-  unsigned         inputs; /* the bits of those that occur */
+  uint64_t         inputs; /* the bits of those that occur */
   const PetscReal *parameters;
   int              parameter_count;
   int              schedule_count;

@@ -8,7 +8,7 @@ enum { LINE = 8, CACHE = 3072, MIN_WIDTH = 64, MAX_WIDTH = 512 };
 
 typedef struct {
   FbFormulas set;
-  unsigned   varying;
+  uint64_t   varying;
   int       *uses;  /* by node: how many readers are yet to be scheduled */
   int       *place; /* by node: in the numbers or the arrays, or FB_NONE */
   int       *idle;  /* a stack of the registers that are free again */
@@ -100,7 +100,7 @@ static PetscErrorCode AllocateRegisters(const Planner *planner, FbSchedule *sche
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbScheduleCreate(FbFormulas set, unsigned varying, int count, const FbExpr fused[],
+PetscErrorCode FbScheduleCreate(FbFormulas set, uint64_t varying, int count, const FbExpr fused[],
                                 FbSchedule **schedule)
 {
   Planner planner = {.set = set, .varying = varying};

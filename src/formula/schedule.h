@@ -23,7 +23,7 @@ typedef struct {
    those bits exactly if it is to be an array. The expressions lie in the first `size` nodes. */
 PetscErrorCode FbGraphFuse(FbFormulas set, int size, unsigned varying, int count, const FbExpr exprs[], FbExpr fused[]);
 
-PetscErrorCode FbScheduleCreate(FbFormulas set, unsigned varying, int count, const FbExpr fused[],
+PetscErrorCode FbScheduleCreate(FbFormulas set, uint64_t varying, int count, const FbExpr fused[],
                                 FbSchedule **schedule);
 PetscErrorCode FbScheduleDestroy(FbSchedule **schedule);
 

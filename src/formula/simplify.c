@@ -46,7 +46,7 @@ static FbExpr SimplifyProduct(FbFormulas set, FbOperation op, FbExpr a, FbExpr b
    constant there, whatever its slope. At an isolated zero, 0 times infinity can have any limit and must stay NaN. */
 static FbExpr Chain(FbFormulas set, FbExpr inner, FbExpr outer)
 {
-  const unsigned contains = set->nodes[inner].contains;
+  const uint64_t contains = set->nodes[inner].contains;
 
   if ((contains & FB_HAS_SELECT) || !(contains & FB_HAS_VARIABLE)) return FB_APPLY(set, GATE, inner, outer);
   return FB_APPLY(set, MULTIPLY, inner, outer);

@@ -2,20 +2,30 @@
 
 enum { MOST_STEPS = 20 }; /* Newton's method needs about four */
 
-PetscErrorCode FbCurveGather(const FbSurface *surface, FbCurve *curve)
+void FbCurveSetSection(FbCurve *curve, PetscReal zeta)
 {
-  const FbAxis *axis  = &surface->space.axis[0];
+  const FbAxis  *axis    = &curve->surface.space.axis[FB_LATERAL];
+  const PetscInt element = curve->surface.coordinates[FB_HEIGHT].box.start[FB_LATERAL];
+
+  curve->section =
+      FbRulePointAt(axis, element, (FbSite){element, (zeta - axis->breaks[element]) / FbAxisWidth(axis, element)});
+}
+
+PetscErrorCode FbCurveGatherAt(const FbSurface *surface, PetscReal zeta, FbCurve *curve)
+{
+  const FbAxis *axis = surface->space.axis, *lateral = &axis[FB_LATERAL];
   FbSurface    *whole = &curve->surface;
   /* The end of a periodic axis counts as the start of one more element. */
-  const FbBox box = {.count = {axis->elements + axis->degree + 1, 1}};
+  const FbBox box = {{0, PetscMin(FbAxisLocate(lateral, zeta).element, lateral->elements - 1)},
+                     {axis->elements + axis->degree + 1, lateral->degree + 1, 1}};
   PetscReal  *owned;
 
   PetscFunctionBeginUser;
-  PetscCheck(surface->space.axes == 2, surface->space.comm, PETSC_ERR_PLIB, "No rank may hold a whole surface");
   PetscCall(FbCurveDestroy(curve));
   whole->placed = surface->placed;
   whole->origin = surface->origin;
-  PetscCall(FbAxisCreate(axis->degree, axis->elements, axis->periodic, axis->breaks, &whole->space.axis[0]));
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++)
+    PetscCall(FbAxisCreate(axis[d].degree, axis[d].elements, axis[d].periodic, axis[d].breaks, &whole->space.axis[d]));
   PetscCall(FbWindowCreate(&surface->space, box, box, &whole->coordinates[FB_ABSCISSA]));
   PetscCall(FbWindowDuplicate(&whole->coordinates[FB_ABSCISSA], &whole->coordinates[FB_HEIGHT]));
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(&surface->space), &owned));
@@ -24,13 +34,19 @@ PetscErrorCode FbCurveGather(const FbSurface *surface, FbCurve *curve)
     PetscCall(FbWindowFill(&whole->coordinates[c], owned));
   }
   PetscCall(PetscFree(owned));
+  FbCurveSetSection(curve, zeta);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbCurveGather(const FbSurface *surface, FbCurve *curve)
+{
+  return FbCurveGatherAt(surface, 0.5, curve);
 }
 
 PetscErrorCode FbCurveDestroy(FbCurve *curve)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbAxisDestroy(&curve->surface.space.axis[0]));
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbAxisDestroy(&curve->surface.space.axis[d]));
   PetscCall(FbSurfaceDestroy(&curve->surface));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -66,10 +82,10 @@ FbJet FbCurveJet(const FbCurve *curve, const FbProblem *problem, PetscReal posit
   const FbAxis *axis  = FbCurveAxis(curve);
   const FbSite  site  = FbAxisLocate(axis, position);
   FbRulePoint   point = {.element = FbWrap(site.element, axis->elements), .position = position};
-  PetscReal     coordinates[2][3];
+  PetscReal     coordinates[2][FB_JET_SIZE];
 
   FbAxisBasis(axis, site, point.basis);
-  return FbSurfaceJet(&curve->surface, problem, &point, coordinates);
+  return FbSurfaceJet(&curve->surface, problem, (FbBasePoint){{&point, &curve->section}}, coordinates).along;
 }
 
 /* Gauss and Newton's method. The distance's error is of the second order in the last step. */

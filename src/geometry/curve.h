@@ -1,20 +1,25 @@
-/* A whole free curve on every rank, for evaluating it anywhere. Only a base of one axis is small enough for that, and
-   no Newton step needs it. */
+/* The free curve of one section, whole on a rank, for evaluating it anywhere. No Newton step needs it. */
 #ifndef FB_GEOMETRY_CURVE_H
 #define FB_GEOMETRY_CURVE_H
 
 #include "geometry/surface.h"
 
-/* It has an axis of its own, and so may outlive its mesh. */
+/* It has axes of its own, and so may outlive its mesh. In a solid it holds the sections of one lateral element. */
 typedef struct {
-  FbSurface surface;
+  FbSurface   surface;
+  FbRulePoint section; /* at which it is evaluated */
 } FbCurve;
 
-/* `curve` is zeroed, or holds an earlier one. */
+/* `curve` is zeroed, or holds an earlier one. Each rank may ask for another ζ, and the second takes the middle. */
+PetscErrorCode FbCurveGatherAt(const FbSurface *surface, PetscReal zeta, FbCurve *curve);
 PetscErrorCode FbCurveGather(const FbSurface *surface, FbCurve *curve);
+
+/* Moves to another section of the same element. */
+void FbCurveSetSection(FbCurve *curve, PetscReal zeta);
+
 PetscErrorCode FbCurveDestroy(FbCurve *curve);
 
-/* Gives every rank all the coefficients of some other spline on the surface's space. The arrays may be the same. */
+/* Gives every rank all the coefficients of some other spline on a plane problem's curve. The arrays may be the same. */
 PetscErrorCode FbCurveGatherArray(const FbSpace *space, const PetscReal owned[], PetscReal whole[]);
 
 static inline const FbAxis *FbCurveAxis(const FbCurve *curve)
@@ -27,6 +32,7 @@ static inline PetscBool FbCurveExists(const FbCurve *curve)
   return (PetscBool)(FbCurveAxis(curve)->breaks != NULL);
 }
 
+/* In the plane. */
 static inline PetscReal *FbCurveCoefficients(const FbCurve *curve, int coordinate)
 {
   return curve->surface.coordinates[coordinate].values;
@@ -41,7 +47,7 @@ PetscReal FbCurveGap(const FbCurve *curve, const FbProblem *problem, FbVec2 poin
 /* A polygon with some thousand points or more. */
 PetscErrorCode FbCurveSample(const FbCurve *curve, const FbProblem *problem, FbPolygon *polygon);
 
-/* The height at an abscissa, by Newton's method from a guess of the parameter. */
+/* In the plane, the height at an abscissa, by Newton's method from a guess of the parameter. */
 PetscReal FbCurveHeightAt(const FbCurve *curve, PetscReal span, PetscReal abscissa, PetscReal position);
 
 #endif

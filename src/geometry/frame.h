@@ -26,6 +26,12 @@ FB_INLINE FbMetric FbMetricSum(FbMetric a, FbMetric b)
   return (FbMetric){a.xixi + b.xixi, a.xieta + b.xieta, a.etaeta + b.etaeta, a.J + b.J};
 }
 
+/* The vector whose products with the two tangents are given; `inverse` is 1 / J. */
+FB_INLINE FbVec2 FbDual(FbFrame frame, PetscReal inverse, PetscReal on_xi, PetscReal on_eta)
+{
+  return FbScaled(inverse, FbTurned(FbPlus(FbScaled(on_eta, frame.xi), -on_xi, frame.eta)));
+}
+
 /* ∇u from u_ξ, u_η and the tangents X_ξ, X_η. */
 FB_INLINE FbVec2 FbGradient(FbVec2 x_xi, FbVec2 x_eta, PetscReal u_xi, PetscReal u_eta)
 {

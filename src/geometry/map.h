@@ -5,6 +5,7 @@
 
 #include "geometry/ruled.h"
 #include "geometry/ruling.h"
+#include "geometry/triad.h"
 #include "space/line.h"
 
 /* Points of one ruling: the derivatives of X, numbered as those of u, and b, b' and b''. */
@@ -42,13 +43,15 @@ typedef struct {
   FbJet            fixed, span;
   const PetscReal *eta;
   const FbFrames  *frames; /* NULL if it is ruled */
+  const FbRuling  *ruling;
+
 } FbLineMap;
 
 static inline FbLineMap FbMapLine(const FbMap *map, const FbRuling *ruling, int order, PetscInt count,
                                   const PetscReal eta[], FbFrames *storage)
 {
   if (map) map->trace(ruling, order, count, eta, storage, map->context);
-  return (FbLineMap){ruling->fixed, ruling->span, eta, map ? storage : NULL};
+  return (FbLineMap){ruling->fixed, ruling->span, eta, map ? storage : NULL, ruling};
 }
 
 /* Runs `kernel(map, ...)` in two copies. In one the compiler knows that the map is ruled, and in the other that
@@ -57,7 +60,7 @@ static inline FbLineMap FbMapLine(const FbMap *map, const FbRuling *ruling, int 
   do {                                                                                                                 \
     const FbLineMap copy = *(map);                                                                                     \
     if (copy.frames) kernel(copy, __VA_ARGS__);                                                                        \
-    else kernel((FbLineMap){copy.fixed, copy.span, copy.eta, NULL}, __VA_ARGS__);                                      \
+    else kernel((FbLineMap){copy.fixed, copy.span, copy.eta, NULL, copy.ruling}, __VA_ARGS__);                         \
   } while (0)
 
 FB_INLINE FbVec2 FbTraced(FbLineMap map, int derivative, PetscInt k)
@@ -98,6 +101,48 @@ FB_INLINE FbMetric FbMetricChange(FbLineMap map, PetscInt k, FbJet move)
   return FbMetricSum(FbFrameProducts(change, frame), FbFrameProducts(frame, change));
 }
 
+/* The derivatives of X by z: alone, with ξ, with η, and twice. Any map but the ruled one needs a B that does not lean.
+ */
+typedef struct {
+  FbVec2 z, xiz, etaz, zz;
+} FbTilt;
+
+FB_INLINE FbTilt FbTiltOf(FbLineMap map, PetscInt k, FbLean fixed, FbLean free)
+{
+  const PetscReal b     = map.frames ? map.frames->share[0][k] : map.eta[k],
+                  b_eta = map.frames ? map.frames->share[1][k] : 1;
+  const FbLean span = FbLeanPlus(free, -1, fixed), X = FbLeanPlus(fixed, b, span);
+
+  return (FbTilt){X.first, X.mixed, FbScaled(b_eta, span.first), X.second};
+}
+
+FB_INLINE FbTilt FbTiltAt(FbLineMap map, PetscInt k)
+{
+  return FbTiltOf(map, k, map.ruling->fixed_lean, map.ruling->free_lean);
+}
+
+FB_INLINE FbTilt FbTiltChange(FbLineMap map, PetscInt k, FbLean move)
+{
+  return FbTiltOf(map, k, (FbLean){.first = {0, 0}}, move);
+}
+
+/* The point and the three tangents, and their change. */
+FB_INLINE FbTriad FbTriadAt(FbLineMap map, PetscInt k)
+{
+  const FbFrame X = FbFrameAt(map, k);
+
+  return (FbTriad){FbLifted(X.point, map.ruling->z),
+                   {FbLifted(X.xi, 0), FbLifted(FbTiltAt(map, k).z, 1), FbLifted(X.eta, 0)}};
+}
+
+FB_INLINE FbTriad FbTriadChange(FbLineMap map, PetscInt k, FbSheetJet move)
+{
+  const FbFrame X = FbFrameChange(map, k, move.along);
+
+  return (FbTriad){FbLifted(X.point, 0),
+                   {FbLifted(X.xi, 0), FbLifted(FbTiltChange(map, k, move.lean).z, 0), FbLifted(X.eta, 0)}};
+}
+
 /* ∇u·X_ηη, which costs the ruled map nothing. */
 FB_INLINE PetscReal FbAlongBend(FbLineMap map, FbFrame frame, FbVec2 gradient)
 {
@@ -110,6 +155,13 @@ static inline FbFrame FbMapFrame(const FbMap *map, const FbRuling *ruling, Petsc
   FbFrames storage;
 
   return FbFrameAt(FbMapLine(map, ruling, 2, 1, &eta, &storage), 0);
+}
+
+static inline FbTriad FbMapTriad(const FbMap *map, const FbRuling *ruling, PetscReal eta)
+{
+  FbFrames storage;
+
+  return FbTriadAt(FbMapLine(map, ruling, 2, 1, &eta, &storage), 0);
 }
 
 #endif

@@ -1,5 +1,7 @@
 #include "geometry/net.h"
 
+#include "spline/powers.h"
+
 enum { TERMS = FB_MAX_DEGREE + 1 };
 
 /* The end of the axis belongs to its last element. */
@@ -150,31 +152,6 @@ FB_KERNEL static void Trace(const FbRuling *ruling, int order, PetscInt count, c
   else TraceLine(net, ruling, 2, count, eta, frames);
 }
 
-/* The functions on an element as polynomials in its fraction, by Cox and de Boor's recurrence. */
-static void Expand(const FbAxis *axis, PetscInt element, PetscReal powers[TERMS][TERMS])
-{
-  const PetscReal width       = FbAxisWidth(axis, element);
-  PetscReal       left[TERMS] = {0}, right[TERMS] = {1}; /* the distances from its start to the knots, in widths */
-
-  for (PetscInt k = 1; k < axis->degree; k++) {
-    left[k]  = left[k - 1] + FbAxisWidth(axis, element - k) / width;
-    right[k] = right[k - 1] + FbAxisWidth(axis, element + k) / width;
-  }
-  memset(powers, 0, sizeof(PetscReal[TERMS][TERMS]));
-  powers[0][0] = 1;
-  for (PetscInt q = 1; q <= axis->degree; q++)
-    for (PetscInt k = q - 1; k >= 0; k--) {
-      const PetscReal before = left[q - 1 - k], extent = right[k] + before;
-
-      for (PetscInt n = q; n >= 0; n--) {
-        const PetscReal rising = (before * powers[k][n] + (n ? powers[k][n - 1] : 0)) / extent;
-
-        powers[k + 1][n] += rising;
-        powers[k][n] -= rising;
-      }
-    }
-}
-
 PetscErrorCode FbNetSetPoints(FbNet *net, const PetscReal points[])
 {
   const FbAxis  *across = &net->axis[1];
@@ -184,7 +161,7 @@ PetscErrorCode FbNetSetPoints(FbNet *net, const PetscReal points[])
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(columns * across->elements * size, &net->powers));
   for (PetscInt e = 0; e < across->elements; e++) {
-    Expand(across, e, functions);
+    FbAxisExpand(across, e, functions);
     for (PetscInt i = 0; i < columns; i++) {
       const PetscReal *first  = points + (i * across->size + e) * FB_NET_PARTS;
       PetscReal       *powers = net->powers + (i * across->elements + e) * size;

@@ -57,7 +57,7 @@ static PetscErrorCode ListMarks(Plan *plan, PetscInt degree, const FbVec2 **crow
   *crowded = NULL;
   PetscCall(PetscMalloc1(problem->joint_count + 2, &plan->marks));
   plan->marks[plan->mark_count++] = MarkEnd(plan, 0, degree);
-  for (const FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++) {
+  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++) {
     const FbMark mark = {PositionOf(plan, joint->t), joint->t, FbJointIsCorner(joint) ? PetscAbsReal(joint->turn) : 0,
                          FbCrowding(degree + 1, joint->exponent), PETSC_TRUE};
 
@@ -204,7 +204,8 @@ static PetscErrorCode Build(const Plan *plan, PetscInt degree, FbNet **created)
   if (plan->chart.kind == FB_CHART_RING) net->map.origin = plan->fixed.points[0];
   PetscCall(FbNetChooseKnots(&plan->chart, plan->mark_count, plan->marks, degree, net->knots));
   for (int d = 0; d < 2; d++)
-    PetscCall(FbKnotsCreateAxis(&net->knots[d], 0, degree, FbProblemIsPeriodic(plan->problem, d), &net->axis[d]));
+    PetscCall(FbKnotsCreateAxis(&net->knots[d], 0, degree,
+                                (PetscBool)(!d && FbProblemIsPeriodic(plan->problem, FB_ALONG)), &net->axis[d]));
   PetscCall(PlaceFeet(plan, net));
   PetscCall(PlaceColumns(plan, net));
   PetscCall(FbInfo("A new net has %" PetscInt_FMT " x %" PetscInt_FMT " elements\n", net->knots[0].count,

@@ -51,6 +51,12 @@ static FbVec2 Travelled(const Choice *choice, int k, PetscReal xi)
                       choice->turned[k][FbPolygonEdge(&side->polygon, xi - turns)]};
 }
 
+/* How far down the free curve is felt: all the way, unless a strip is much taller than it is wide. */
+static PetscReal Reach(const FbChart *chart)
+{
+  return chart->kind < FB_CHART_RING && chart->modulus < 0.5 ? chart->modulus : 1;
+}
+
 static PetscBool IsTooWide(const Choice *choice, PetscReal from, PetscReal to)
 {
   const PetscReal width = to - from, inset = 1e-3 * width; /* leaves out the corners at the ends */
@@ -68,8 +74,9 @@ static PetscBool IsTooWide(const Choice *choice, PetscReal from, PetscReal to)
     const PetscBool at_corner =
         (PetscBool)((gaps[0] == 0 && choice->first[0] < 1) || (gaps[1] == 0 && choice->first[1] < 1));
 
-    if (k == 1 && height < finest_free) continue;
-    if (turn > most_turn || (k == 1 && (PetscReal)(choice->degree + 1) / 24 * turn * height > most_sag))
+    if (k == 1 && height < finest_free * Reach(choice->chart)) continue;
+    if (turn > most_turn ||
+        (k == 1 && (PetscReal)(choice->degree + 1) / 24 * turn * height > most_sag * Reach(choice->chart)))
       return PETSC_TRUE;
     if (!(k == 0 && at_corner) && (ratio > most_ratio || ratio < 1 / most_ratio)) return PETSC_TRUE;
   }
@@ -120,7 +127,8 @@ static PetscErrorCode Balance(PetscBool periodic, FbKnots *knots)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The first row is as thick as the narrowest element is wide, and they double from there. */
+/* The first row is as thick as the narrowest element is wide, and they double from there. In a tall strip they halve
+ * toward the free curve instead, unless there is a corner. */
 static PetscErrorCode ChooseRows(const FbChart *chart, const FbKnots *along, FbKnots *across)
 {
   const PetscReal limit =
@@ -132,7 +140,9 @@ static PetscErrorCode ChooseRows(const FbChart *chart, const FbKnots *along, FbK
     first    = PetscMin(first, Width(stretch) * chart->modulus);
     crowding = PetscMax(crowding, PetscMax(stretch->crowding[0], stretch->crowding[1]));
   }
-  for (PetscReal next = first; next - eta < limit && next < 0.5; next *= 2) {
+  const PetscBool tall = (PetscBool)(Reach(chart) < 1);
+
+  for (PetscReal next = tall && crowding == 1 ? limit : first; next - eta < limit && next < 0.5; next *= 2) {
     PetscCall(FbKnotsAdd(across, FbPlainStretch(eta, next, 1)));
     eta = next;
   }
@@ -141,7 +151,9 @@ static PetscErrorCode ChooseRows(const FbChart *chart, const FbKnots *along, FbK
   for (int k = 0; k < rest; k++)
     PetscCall(FbKnotsAdd(
         across, FbPlainStretch(eta + (1 - eta) * k / rest, k + 1 < rest ? eta + (1 - eta) * (k + 1) / rest : 1, 1)));
-  for (int k = 0; k < SURFACE_HALVINGS && first < limit / 4; k++) {
+  for (int k = 0;
+       tall ? Width(&across->stretches[across->count - 1]) > 4 * first : k < SURFACE_HALVINGS && first < limit / 4;
+       k++) {
     FbStretch      *last   = &across->stretches[across->count - 1];
     const PetscReal middle = (last->interval[0] + 1) / 2;
 

@@ -6,12 +6,12 @@
 /* The line out of a cusp has no angle with the fixed curve, and may miss it by this much to the wrong side. */
 static const PetscReal cusp = 0.02;
 
-PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[2], FbPatch *patch)
+PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[], FbPatch *patch)
 {
   PetscFunctionBeginUser;
   patch->problem = problem;
   patch->map     = map;
-  PetscCall(FbSpaceCreate(comm, 2, axis, &patch->space));
+  PetscCall(FbSpaceCreate(comm, FB_MAX_AXES, axis, &patch->space));
   PetscCall(FbSurfaceCreate(&patch->space, &patch->surface));
   patch->surface.placed = FbMapPlaces(map);
   if (map) patch->surface.origin = map->origin;
@@ -29,25 +29,30 @@ PetscErrorCode FbPatchDestroy(FbPatch *patch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, const FbRulePoint *point, FbJet fixed)
+static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBasePoint point, FbJet fixed,
+                       FbLean fixed_lean)
 {
-  PetscReal   coordinates[2][3];
-  const FbJet free   = FbSurfaceJet(surface, problem, point, coordinates);
-  FbRuling    ruling = {.fixed    = fixed,
-                        .span     = FbJetPlus(free, -1, fixed),
-                        .free     = free,
-                        .motion   = {{.value = {1, 0}}, {.value = {0, 1}}},
-                        .lead     = 1,
-                        .position = point->position,
-                        .abscissa = coordinates[FB_ABSCISSA][0],
-                        .height   = coordinates[FB_HEIGHT][0],
-                        .pace     = coordinates[FB_ABSCISSA][1]};
+  PetscReal        coordinates[2][FB_JET_SIZE];
+  const FbSheetJet sheet  = FbSurfaceJet(surface, problem, point, coordinates);
+  const FbJet      free   = sheet.along;
+  FbRuling         ruling = {.fixed      = fixed,
+                             .span       = FbJetPlus(free, -1, fixed),
+                             .free       = free,
+                             .fixed_lean = fixed_lean,
+                             .free_lean  = sheet.lean,
+                             .z          = problem->stack.width * point.on[FB_LATERAL]->position,
+                             .motion     = {{.value = {1, 0}}, {.value = {0, 1}}},
+                             .lead       = 1,
+                             .position   = point.on[FB_ALONG]->position,
+                             .abscissa   = coordinates[FB_ABSCISSA][0],
+                             .height     = coordinates[FB_HEIGHT][0],
+                             .pace       = coordinates[FB_ABSCISSA][1]};
 
   ruling.rise    = ruling.span.value;
-  ruling.upright = (PetscBool)(ruling.abscissa == problem->span * point->position);
+  ruling.upright = (PetscBool)(ruling.abscissa == problem->span * ruling.position);
   if (FbSurfaceIsPolar(surface, problem)) {
     ruling.motion[FB_ABSCISSA] = (FbJet){FbTurned(free.value), FbTurned(free.first), FbTurned(free.second)};
-    ruling.motion[FB_HEIGHT]   = FbPlaneCurve(problem->domain, coordinates[FB_ABSCISSA], (PetscReal[]){1, 0, 0});
+    ruling.motion[FB_HEIGHT]   = FbHeightDirection(problem->domain, coordinates[FB_ABSCISSA]);
   } else if (problem->domain == FB_DOMAIN_ANNULUS) {
     ruling.abscissa = PETSC_PI + PetscAtan2Real(-free.value.y, -free.value.x);
     ruling.height   = FbNorm(free.value);
@@ -56,31 +61,40 @@ static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, const
   return ruling;
 }
 
-PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, PetscInt count, const PetscReal positions[], FbJet feet[],
-                           FbFault *fault)
+/* A curve of the problem over the points of the base. A map that places its lines has its own t for the fixed one. */
+static PetscErrorCode Trace(const FbPatch *patch, FbDatum curve, int order, const FbRule rules[], FbJet jets[],
+                            FbLean leans[], FbFault *fault)
 {
-  const FbMap *map = patch->map;
-  PetscReal   *t, (*rates)[2];
+  const PetscBool placed = (PetscBool)(curve == FB_FIXED_CURVE && FbMapPlaces(patch->map));
+  const PetscInt  count  = FbBaseCount(rules);
+  PetscReal      *t, *z, (*rates)[2];
 
   PetscFunctionBeginUser;
-  if (!FbMapPlaces(map)) {
-    PetscCall(FbProblemTrace(patch->problem, FB_FIXED_CURVE, order, count, positions, feet, fault));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  PetscCall(PetscMalloc2(count, &t, count, &rates));
+  PetscCall(PetscMalloc3(count, &t, count, &z, count, &rates));
   for (PetscInt k = 0; k < count; k++) {
-    const FbFooting footing = map->place(positions[k], map->context);
+    const FbBasePoint point = FbBaseAt(rules, k);
+
+    t[k] = point.on[FB_ALONG]->position;
+    z[k] = patch->problem->stack.width * point.on[FB_LATERAL]->position;
+    if (!placed) continue;
+    const FbFooting footing = patch->map->place(t[k], patch->map->context);
 
     t[k]        = footing.t[0];
     rates[k][0] = footing.t[1];
     rates[k][1] = footing.t[2];
   }
-  PetscCall(FbProblemTrace(patch->problem, FB_FIXED_CURVE, order, count, t, feet, fault));
-  for (PetscInt k = 0; k < count; k++)
-    feet[k] = (FbJet){feet[k].value, FbScaled(rates[k][0], feet[k].first),
-                      FbPlus(FbScaled(PetscSqr(rates[k][0]), feet[k].second), rates[k][1], feet[k].first)};
-  PetscCall(PetscFree2(t, rates));
+  PetscCall(FbProblemTraceSheet(patch->problem, curve, order, count, t, z, jets, leans, fault));
+  for (PetscInt k = 0; k < count && placed; k++)
+    jets[k] = (FbJet){jets[k].value, FbScaled(rates[k][0], jets[k].first),
+                      FbPlus(FbScaled(PetscSqr(rates[k][0]), jets[k].second), rates[k][1], jets[k].first)};
+  PetscCall(PetscFree3(t, z, rates));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, const FbRule rules[], FbJet feet[], FbLean leans[],
+                           FbFault *fault)
+{
+  return Trace(patch, FB_FIXED_CURVE, order, rules, feet, leans, fault);
 }
 
 /* Lets the map say how a ruling meets the two curves. */
@@ -97,68 +111,136 @@ static void MapEnds(const FbPatch *patch, FbRuling *ruling, FbFault *fault)
                                                   : 0;
 
   if (!(orientation * foot.J > -slack && orientation * FbMetricAt(map, 1).J > 0))
-    FbFaultRecord(fault, FB_FAULT_FOLDED, "", ruling->free.value);
+    FbFaultRecord(fault, FB_FAULT_FOLDED, "", FbPatchPlace(patch, FbRulingTop(ruling)));
   if (!map.frames) return;
   ruling->rise    = FbTraced(map, FB_U_ETA, 1);
   ruling->lead    = map.frames->share[1][1];
   ruling->upright = PETSC_FALSE;
 }
 
-static PetscErrorCode FindRulings(const FbPatch *patch, const FbSurface *surface, const FbRule *rule,
+static PetscErrorCode FindRulings(const FbPatch *patch, const FbSurface *surface, const FbRule rules[],
                                   FbRuling rulings[], FbFault *fault)
 {
-  PetscReal *positions;
-  FbJet     *feet;
+  const PetscInt count = FbBaseCount(rules);
+  FbJet         *feet;
+  FbLean        *leans;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(rule->count, &positions, rule->count, &feet));
-  for (PetscInt k = 0; k < rule->count; k++) positions[k] = rule->points[k].position;
-  PetscCall(FbPatchFeet(patch, 2, rule->count, positions, feet, fault));
-  for (PetscInt k = 0; k < rule->count; k++) {
-    rulings[k] = Ruling(patch->problem, surface, &rule->points[k], feet[k]);
+  PetscCall(PetscMalloc2(count, &feet, count, &leans));
+  PetscCall(FbPatchFeet(patch, 2, rules, feet, leans, fault));
+  for (PetscInt k = 0; k < count; k++) {
+    rulings[k] = Ruling(patch->problem, surface, FbBaseAt(rules, k), feet[k], leans[k]);
     MapEnds(patch, &rulings[k], fault);
   }
-  PetscCall(PetscFree2(positions, feet));
+  PetscCall(PetscFree2(feet, leans));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule *rule, FbRuling rulings[], FbFault *fault)
+PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule rules[], FbRuling rulings[], FbFault *fault)
 {
   FbFault ignored = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(FindRulings(patch, &patch->surface, rule, rulings, fault ? fault : &ignored));
+  PetscCall(FindRulings(patch, &patch->surface, rules, rulings, fault ? fault : &ignored));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbCurveRulings(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal positions[],
                               FbRuling rulings[])
 {
-  FbFault ignored = {0};
-  FbRule  rule;
+  FbFault     ignored  = {0};
+  FbRulePoint section  = curve->section;
+  FbRule      rules[2] = {[FB_LATERAL] = {.count = 1, .points = &section}};
 
   PetscFunctionBeginUser;
-  PetscCall(FbRuleCreateAt(FbCurveAxis(curve), 0, count, positions, &rule));
-  PetscCall(FindRulings(patch, &curve->surface, &rule, rulings, &ignored));
-  PetscCall(FbRuleDestroy(&rule));
+  PetscCall(FbRuleCreateAt(FbCurveAxis(curve), 0, count, positions, &rules[FB_ALONG]));
+  PetscCall(FindRulings(patch, &curve->surface, rules, rulings, &ignored));
+  PetscCall(FbRuleDestroy(&rules[FB_ALONG]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSideRuling(const FbProblem *problem, int end, FbRuling *ruling, FbFault *fault)
+PetscErrorCode FbPatchGuessRulings(const FbPatch *patch, const FbRule rules[], FbRuling rulings[], FbFault *fault)
 {
+  const PetscInt count = FbBaseCount(rules);
+  FbJet         *feet, *tops;
+
   PetscFunctionBeginUser;
-  *ruling = (FbRuling){.position = end};
-  PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 0, 1, &ruling->position, &ruling->fixed, fault));
-  PetscCall(FbProblemTrace(problem, FB_INITIAL_CURVE, 0, 1, &ruling->position, &ruling->free, fault));
-  ruling->span = FbJetPlus(ruling->free, -1, ruling->fixed);
+  PetscCall(PetscMalloc2(count, &feet, count, &tops));
+  PetscCall(Trace(patch, FB_FIXED_CURVE, 0, rules, feet, NULL, fault));
+  PetscCall(Trace(patch, FB_INITIAL_CURVE, 0, rules, tops, NULL, fault));
+  for (PetscInt k = 0; k < count; k++)
+    rulings[k] =
+        (FbRuling){.fixed    = feet[k],
+                   .span     = FbJetPlus(tops[k], -1, feet[k]),
+                   .free     = tops[k],
+                   .z        = patch->problem->stack.width * FbBaseAt(rules, k).on[FB_LATERAL]->position,
+                   .position = FbBaseAt(rules, k).on[FB_ALONG]->position,
+                   .height   = patch->problem->domain == FB_DOMAIN_STRIP ? tops[k].value.y : FbNorm(tops[k].value)};
+  PetscCall(PetscFree2(feet, tops));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbPatchMapLine(const FbPatch *patch, const FbRuling rulings[], const FbLine *line, int order, FbMappedLine *mapped)
+PetscErrorCode FbRulingsCreate(const FbPatch *patch, const FbRule rules[], FbRulings *rulings)
 {
-  mapped->line   = line;
-  mapped->ruling = &rulings[line->index];
-  mapped->map    = FbMapLine(patch->map, mapped->ruling, order, line->tile->points, line->tile->eta, &mapped->storage);
+  PetscFunctionBeginUser;
+  *rulings = (FbRulings){.patch = patch, .rules = rules};
+  PetscCall(PetscMalloc1(FbBasePartRoom(rules), &rulings->rulings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRulingsDestroy(FbRulings *rulings)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscFree(rulings->rulings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRulingsKeepWhole(FbRulings *rulings)
+{
+  enum { MOST = 300000 }; /* 130 MB. Beyond that the lines are so long that their rulings cost little beside them */
+
+  PetscFunctionBeginUser;
+  if (FbBasePartCount(rulings->rules) < 2 || FbBaseCount(rulings->rules) > MOST) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscFree(rulings->rulings));
+  PetscCall(PetscMalloc1(FbBaseCount(rulings->rules), &rulings->rulings));
+  rulings->whole = PETSC_TRUE;
+  rulings->count = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRulingsFetch(FbRulings *rulings, PetscInt k, FbFault *fault)
+{
+  const PetscInt first = rulings->whole ? 0 : FbBasePartOf(rulings->rules, k),
+                 end   = rulings->whole ? FbBasePartCount(rulings->rules) : first + 1;
+
+  PetscFunctionBeginUser;
+  rulings->first = FbBasePartAt(rulings->rules, first).first;
+  rulings->count = 0;
+  for (PetscInt number = first; number < end; number++) {
+    const FbBasePart part = FbBasePartAt(rulings->rules, number);
+
+    PetscCall(FbPatchRulings(rulings->patch, part.rules, rulings->rulings + rulings->count, fault));
+    rulings->count += FbBaseCount(part.rules);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPatchMapLine(FbRulings *rulings, const FbLine *line, int order, FbMappedLine *mapped, FbFault *fault)
+{
+  const FbMap *map = rulings->patch->map;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbRulingsGet(rulings, line->index, fault, &mapped->ruling));
+  mapped->line       = line;
+  mapped->narrowness = FbSpaceIsSolid(&rulings->patch->space) ? 1 / rulings->patch->problem->stack.width : 0;
+  /* As FbMapLine(), but in place: a copy of the whole would wait for the stores of its members. */
+  if (map) map->trace(mapped->ruling, order, line->tile->points, line->tile->eta, &mapped->storage, map->context);
+  mapped->map.fixed  = mapped->ruling->fixed;
+  mapped->map.span   = mapped->ruling->span;
+  mapped->map.eta    = line->tile->eta;
+  mapped->map.frames = map ? &mapped->storage : NULL;
+  mapped->map.ruling = mapped->ruling;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void FbPatchCheckLine(const FbPatch *patch, const FbMappedLine *mapped, FbFault *fault)
@@ -167,7 +249,7 @@ void FbPatchCheckLine(const FbPatch *patch, const FbMappedLine *mapped, FbFault 
 
   for (PetscInt k = 0; k < mapped->line->tile->points && mapped->map.frames; k++)
     if (!(orientation * FbMetricAt(mapped->map, k).J > 0))
-      FbFaultRecord(fault, FB_FAULT_FOLDED, "", FbTraced(mapped->map, FB_U, k));
+      FbFaultRecord(fault, FB_FAULT_FOLDED, "", FbPatchPlace(patch, FbTriadAt(mapped->map, k).point));
 }
 
 FB_INLINE void LocatePoints(FbLineMap map, PetscInt count, PetscReal *restrict x, PetscReal *restrict y)
@@ -194,51 +276,51 @@ FbLocations FbPatchLocate(const FbPatch *patch, FbMappedLine *mapped)
                        .y          = mapped->y,
                        .u          = mapped->line->u[FB_U],
                        .same_x     = (PetscBool)(upright && strip),
-                       .same_theta = (PetscBool)(upright && !strip)};
+                       .same_theta = (PetscBool)(upright && !strip),
+                       .z          = &mapped->ruling->z,
+                       .same_z     = PETSC_TRUE};
 }
 
-FbRange FbPatchCurveShare(const FbPatch *patch)
+FbRange FbPatchShare(const FbPatch *patch, int axis)
 {
   const FbSpace *space = &patch->space;
-  const PetscInt start = PetscMin(space->own.start[0], space->axis[0].elements);
-  const PetscInt count = PetscMin(space->own.count[0], space->axis[0].elements - start);
-  const PetscInt first = FbShareStart(count, space->ranks[1], space->place[1]);
+  const PetscInt start = PetscMin(space->own.start[axis], space->axis[axis].elements);
+  const PetscInt count = PetscMin(space->own.count[axis], space->axis[axis].elements - start);
+  const PetscInt first = FbShareStart(count, space->ranks[FB_ACROSS], space->place[FB_ACROSS]);
 
-  return (FbRange){start + first, FbShareStart(count, space->ranks[1], space->place[1] + 1) - first};
+  if (axis == FB_LATERAL) return (FbRange){start, count};
+  return (FbRange){start + first, FbShareStart(count, space->ranks[FB_ACROSS], space->place[FB_ACROSS] + 1) - first};
 }
 
-PetscErrorCode FbPatchCreateCurveRule(const FbPatch *patch, FbRule *rule)
+PetscErrorCode FbPatchCreateShareRules(const FbPatch *patch, PetscInt per_element, FbRule rules[2])
 {
-  const FbAxis *axis  = &patch->space.axis[0];
-  const FbRange share = FbPatchCurveShare(patch);
-
   PetscFunctionBeginUser;
-  PetscCall(FbRuleCreateGauss(axis, axis->degree + 3, share.first, share.first + share.count, rule));
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    const FbRange share = FbPatchShare(patch, d);
+
+    PetscCall(FbRuleCreateGauss(&patch->space.axis[d], per_element, share.first, share.first + share.count, &rules[d]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FbRulePoint FbPatchEnd(const FbPatch *patch, int axis, int end)
+void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across, PetscReal u[1 + FB_MAX_AXES])
 {
-  const FbAxis *line  = &patch->space.axis[axis];
-  FbRulePoint   point = {
-        .group = end ? line->size - 1 : 0, .element = end ? line->elements - 1 : 0, .position = end, .weight = 1};
+  const FbAxis      *axis  = patch->space.axis;
+  const FbRulePoint *along = point.on[FB_ALONG], *lateral = point.on[FB_LATERAL];
 
-  FbAxisBasis(line, (FbSite){point.element, end}, point.basis);
-  return point;
-}
+  u[0] = u[1] = u[2] = u[3] = 0;
+  for (PetscInt a = 0; a <= axis[FB_ALONG].degree; a++)
+    for (PetscInt b = 0; b <= axis[FB_LATERAL].degree; b++) {
+      const PetscReal *row   = FbWindowAt(&patch->u, along->element + a, lateral->element + b, across->element);
+      const PetscReal  both  = along->basis[0][a] * lateral->basis[0][b];
+      PetscReal        value = 0, slope = 0;
 
-void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRulePoint *across, PetscReal u[3])
-{
-  const PetscInt p = patch->space.axis[0].degree;
-
-  u[0] = u[1] = u[2] = 0;
-  for (PetscInt a = 0; a <= p; a++) {
-    const PetscReal *row   = FbWindowAt(&patch->u, along->element + a, across->element);
-    PetscReal        value = 0, slope = 0;
-
-    for (PetscInt b = 0; b <= p; b++) value += across->basis[0][b] * row[b], slope += across->basis[1][b] * row[b];
-    u[0] += along->basis[0][a] * value;
-    u[1] += along->basis[1][a] * value;
-    u[2] += along->basis[0][a] * slope;
-  }
+      for (PetscInt c = 0; c <= axis[FB_ACROSS].degree; c++)
+        value += across->basis[0][c] * row[c], slope += across->basis[1][c] * row[c];
+      u[0] += both * value;
+      u[1 + FB_ALONG] += along->basis[1][a] * lateral->basis[0][b] * value;
+      u[1 + FB_LATERAL] += along->basis[0][a] * lateral->basis[1][b] * value;
+      u[1 + FB_ACROSS] += both * slope;
+    }
+  u[1 + FB_LATERAL] /= patch->problem->stack.width;
 }

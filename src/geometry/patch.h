@@ -16,23 +16,48 @@ typedef struct {
 } FbPatch;
 
 /* Takes over the axes. */
-PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[2], FbPatch *patch);
+PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[], FbPatch *patch);
 PetscErrorCode FbPatchDestroy(FbPatch *patch);
 
-/* The rulings through the points of a rule, over which this rank has u. Records a fault where the mesh folds at either
-   end of one; a ruled map cannot fold in between. The fault may be NULL. */
-PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule *rule, FbRuling rulings[], FbFault *fault);
+/* The rulings through the points of two rules on the base, over which this rank has u. Records a fault where the mesh
+   folds at either end of one; a ruled map cannot fold in between. The fault may be NULL. */
+PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule rules[], FbRuling rulings[], FbFault *fault);
 
-/* The rulings at any positions, from the patch's whole curve. */
+/* Those up to the first guess instead. Only their points mean anything, not their derivatives. */
+PetscErrorCode FbPatchGuessRulings(const FbPatch *patch, const FbRule rules[], FbRuling rulings[], FbFault *fault);
+
+/* The rulings of a large base, found a part at a time as they are asked for. A plane base is one part. */
+typedef struct {
+  const FbPatch *patch;
+  const FbRule  *rules;
+  FbRuling      *rulings;
+  PetscInt       first, count; /* of those that it holds */
+  PetscBool      whole;
+} FbRulings;
+
+PetscErrorCode FbRulingsCreate(const FbPatch *patch, const FbRule rules[], FbRulings *rulings);
+PetscErrorCode FbRulingsDestroy(FbRulings *rulings);
+PetscErrorCode FbRulingsFetch(FbRulings *rulings, PetscInt k, FbFault *fault);
+
+/* For many passes over one surface: each fetch then finds all, unless they would fill too much memory. */
+PetscErrorCode FbRulingsKeepWhole(FbRulings *rulings);
+
+static inline PetscErrorCode FbRulingsGet(FbRulings *rulings, PetscInt k, FbFault *fault, const FbRuling **ruling)
+{
+  PetscFunctionBeginUser;
+  *ruling = rulings->rulings;
+  if (k < rulings->first || k >= rulings->first + rulings->count) PetscCall(FbRulingsFetch(rulings, k, fault));
+  *ruling = &rulings->rulings[k - rulings->first];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The rulings at any positions, from the patch's whole curve in its section. */
 PetscErrorCode FbCurveRulings(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal positions[],
                               FbRuling rulings[]);
 
-/* The points of the fixed curve at any positions, with their derivatives by ξ up to `order`, 0 or 2. */
-PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, PetscInt count, const PetscReal positions[], FbJet feet[],
+/* The points of the fixed boundary, with their derivatives up to `order`, 0 or 2. The leans may be NULL. */
+PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, const FbRule rules[], FbJet feet[], FbLean leans[],
                            FbFault *fault);
-
-/* The side at end 0 or 1, up to the first guess. Only its points mean anything, not their derivatives by ξ. */
-PetscErrorCode FbSideRuling(const FbProblem *problem, int end, FbRuling *ruling, FbFault *fault);
 
 /* A line with its geometry, and room for its points. */
 typedef struct {
@@ -41,11 +66,21 @@ typedef struct {
   const FbLine   *line;
   const FbRuling *ruling;
   FbLineMap       map;
+  PetscReal       narrowness; /* dζ/dz, or zero if u does not vary with ζ */
 } FbMappedLine;
 
+/* ∇u at a point of it. */
+FB_INLINE FbVec3 FbLineGradient(const FbMappedLine *mapped, PetscInt k)
+{
+  const FbLineArray *u = mapped->line->u;
+
+  return FbTriadGradient(
+      FbTriadAt(mapped->map, k),
+      (PetscReal[]){u[FB_U_XI][k], mapped->narrowness > 0 ? mapped->narrowness * u[FB_U_ZETA][k] : 0, u[FB_U_ETA][k]});
+}
+
 /* `rulings` are those of the line's grid, and `order` is that of the derivatives of the map that are needed. */
-void FbPatchMapLine(const FbPatch *patch, const FbRuling rulings[], const FbLine *line, int order,
-                    FbMappedLine *mapped);
+PetscErrorCode FbPatchMapLine(FbRulings *rulings, const FbLine *line, int order, FbMappedLine *mapped, FbFault *fault);
 
 /* Records a fault if the mesh folds on the line. */
 void FbPatchCheckLine(const FbPatch *patch, const FbMappedLine *mapped, FbFault *fault);
@@ -53,21 +88,39 @@ void FbPatchCheckLine(const FbPatch *patch, const FbMappedLine *mapped, FbFault 
 /* Fills x and y, and returns them with u for a field to be evaluated at. */
 FbLocations FbPatchLocate(const FbPatch *patch, FbMappedLine *mapped);
 
-/* A Gauss rule finer than the solver's, on this rank's share of the free curve. */
-PetscErrorCode FbPatchCreateCurveRule(const FbPatch *patch, FbRule *rule);
+/* Gauss rules with so many points to an element and axis, on this rank's share of the free boundary. */
+PetscErrorCode FbPatchCreateShareRules(const FbPatch *patch, PetscInt per_element, FbRule rules[2]);
 
-/* The elements of that share: the ranks across the domain split those that start at their coefficients. */
-FbRange FbPatchCurveShare(const FbPatch *patch);
+/* The elements of that share along an axis. The ranks across the domain split those that start at their coefficients.
+ */
+FbRange FbPatchShare(const FbPatch *patch, int axis);
 
-/* The basis at end 0 or 1 of an open axis; and that across the domain, on the free curve. */
-FbRulePoint FbPatchEnd(const FbPatch *patch, int axis, int end);
+/* u, and its derivatives by ξ, z and η, where the window has the coefficients. */
+void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across, PetscReal u[1 + FB_MAX_AXES]);
 
-static inline FbRulePoint FbPatchTop(const FbPatch *patch)
+/* A place for a message. */
+static inline FbVec3 FbPatchPlace(const FbPatch *patch, FbVec3 point)
 {
-  return FbPatchEnd(patch, 1, 1);
+  return FbStackPlace(&patch->problem->stack, FbInSection(point), point.z);
 }
 
-/* u, u_ξ and u_η where the window has the coefficients. */
-void FbPatchEvaluate(const FbPatch *patch, const FbRulePoint *along, const FbRulePoint *across, PetscReal u[3]);
+static inline FbVec3 FbRulingTop(const FbRuling *ruling)
+{
+  return FbLifted(ruling->free.value, ruling->z);
+}
+
+/* The normal of the free boundary, out of the domain, times its area for a unit of ξ and of z. */
+static inline FbVec3 FbRulingNormal(const FbProblem *problem, const FbRuling *ruling)
+{
+  return FbScaled3(FbProblemOrientation(problem),
+                   FbCross3(FbLifted(ruling->free_lean.first, 1), FbLifted(ruling->free.first, 0)));
+}
+
+static inline FbVec3 FbRulingUnitNormal(const FbProblem *problem, const FbRuling *ruling)
+{
+  const FbVec3 normal = FbRulingNormal(problem, ruling);
+
+  return FbScaled3(1 / FbNorm3(normal), normal);
+}
 
 #endif

@@ -1,13 +1,15 @@
-/* The line ξ = constant, which runs from the fixed curve B at η = 0 to the free curve T at η = 1. */
+/* The line on which ξ and ζ are constant, which runs from the fixed curve B at η = 0 to the free curve T at η = 1. */
 #ifndef FB_GEOMETRY_RULING_H
 #define FB_GEOMETRY_RULING_H
 
-#include "base/vec2.h"
+#include "base/vec3.h"
 
 enum { FB_ABSCISSA, FB_HEIGHT }; /* the coordinates of the free curve: x and y, or θ and r */
 
 typedef struct {
-  FbJet     fixed, span, free;          /* B, T - B and T, with their derivatives by ξ */
+  FbJet     fixed, span, free; /* B, T - B and T, with their derivatives by ξ */
+  FbLean    fixed_lean, free_lean;
+  PetscReal z;
   FbJet     motion[2];                  /* of T, for a unit change in each of its coordinates */
   FbVec2    rise;                       /* X_η at T */
   PetscReal lead;                       /* δX_η there, over a move δT */

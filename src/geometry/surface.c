@@ -60,15 +60,28 @@ PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FbJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, const FbRulePoint *point,
-                   PetscReal coordinates[2][3])
+/* Polar coordinates have no shift in a solid, so the directions are the same in every section. */
+FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, PetscReal position,
+                            PetscReal coordinates[2][FB_JET_SIZE])
 {
-  const PetscReal span = FbSurfaceSpan(surface, problem);
+  const PetscReal span     = FbSurfaceSpan(surface, problem);
+  const FbDomain  kind     = FbSurfaceIsPolar(surface, problem) ? FB_DOMAIN_ANNULUS : FB_DOMAIN_STRIP;
+  PetscReal      *abscissa = coordinates[FB_ABSCISSA], *height = coordinates[FB_HEIGHT];
 
-  for (int c = 0; c < 2; c++) FbSurfaceEvaluate(surface, c, point, coordinates[c]);
-  coordinates[FB_ABSCISSA][0] += span * point->position + surface->origin.x;
-  coordinates[FB_ABSCISSA][1] += span;
-  coordinates[FB_HEIGHT][0] += surface->origin.y;
-  return FbPlaneCurve(FbSurfaceIsPolar(surface, problem) ? FB_DOMAIN_ANNULUS : FB_DOMAIN_STRIP,
-                      coordinates[FB_ABSCISSA], coordinates[FB_HEIGHT]);
+  abscissa[FB_JET_VALUE] += span * position + surface->origin.x;
+  abscissa[FB_JET_XI] += span;
+  height[FB_JET_VALUE] += surface->origin.y;
+  FbSheetJet jet = {.along = FbPlaneCurve(kind, abscissa, height)};
+
+  if (problem->stack.is_solid)
+    jet.lean = FbLeanPlus(FbSheetJetOf(FbHeightDirection(kind, abscissa), height).lean, 1,
+                          FbSheetJetOf((FbJet){.value = {1, 0}}, abscissa).lean);
+  return jet;
+}
+
+FbSheetJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, FbBasePoint point,
+                        PetscReal coordinates[2][FB_JET_SIZE])
+{
+  for (int c = 0; c < 2; c++) FbSurfaceEvaluate(surface, problem, &surface->coordinates[c], point, coordinates[c]);
+  return FbSurfaceCompose(surface, problem, point.on[FB_ALONG]->position, coordinates);
 }

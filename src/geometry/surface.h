@@ -1,11 +1,12 @@
 /* The free boundary: two splines on the base, spread over the ranks as u is. Its abscissa, x or θ, is span·ξ plus the
-   first, and its height, y or r, is the second. A ring that is `placed` has x and y instead. */
+   first, and its height, y or r, is the second. A ring that is `placed` has x and y instead. Its z is
+   the width times ζ. */
 #ifndef FB_GEOMETRY_SURFACE_H
 #define FB_GEOMETRY_SURFACE_H
 
 #include "geometry/ruling.h"
 #include "problem/problem.h"
-#include "space/window.h"
+#include "space/base.h"
 
 typedef struct {
   FbSpace   space;          /* the last face of u's */
@@ -28,12 +29,11 @@ PetscErrorCode FbSurfaceTransfer(const FbSurface *from, FbSurface *to);
  */
 PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscReal values[]);
 
-/* A coordinate and two derivatives, at a point over which this rank has u. */
-static inline void FbSurfaceEvaluate(const FbSurface *surface, int coordinate, const FbRulePoint *point,
-                                     PetscReal jet[3])
+/* The jet of a spline that is laid out as the coordinates are, at a point over which this rank has u. */
+static inline void FbSurfaceEvaluate(const FbSurface *surface, const FbProblem *problem, const FbWindow *spline,
+                                     FbBasePoint point, PetscReal jet[FB_JET_SIZE])
 {
-  FbBasisCombine(surface->space.axis[0].degree, &point->basis,
-                 FbWindowAt(&surface->coordinates[coordinate], point->element, 0), jet);
+  FbBaseEvaluate(surface->space.axis, problem->stack.width, spline, 0, point, jet);
 }
 
 static inline PetscBool FbSurfaceIsPolar(const FbSurface *surface, const FbProblem *problem)
@@ -47,8 +47,12 @@ static inline PetscReal FbSurfaceSpan(const FbSurface *surface, const FbProblem 
   return problem->domain == FB_DOMAIN_ANNULUS && surface->placed ? 0 : problem->span;
 }
 
-/* The curve in the plane, and its two coordinates, with their derivatives by ξ. */
-FbJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, const FbRulePoint *point,
-                   PetscReal coordinates[2][3]);
+/* The point at ξ, from the jets of the two splines there, which become those of its coordinates. */
+FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, PetscReal position,
+                            PetscReal coordinates[2][FB_JET_SIZE]);
+
+/* The point, and its two coordinates. */
+FbSheetJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, FbBasePoint point,
+                        PetscReal coordinates[2][FB_JET_SIZE]);
 
 #endif

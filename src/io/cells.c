@@ -27,7 +27,7 @@ static FbSpan Trim(FbSpan span, const char set[])
 }
 
 /* strtod() gets the digits without their mark, so the locale does not matter. */
-static FbNumber ReadNumber(FbSpan span)
+FbNumber FbCellRead(FbSpan span)
 {
   const char *at = span.start, *first;
   char        digits[MAX_DIGITS + 16];
@@ -58,27 +58,33 @@ static FbNumber ReadNumber(FbSpan span)
 
 PetscBool FbNumberRead(const char *start, const char *end, PetscReal *value)
 {
-  const FbNumber number = ReadNumber((FbSpan){start, end});
+  const FbNumber number = FbCellRead((FbSpan){start, end});
 
   *value = number.value;
   return (PetscBool)(number.valid && fabs(number.value) <= FB_LARGEST_COORDINATE);
+}
+
+PetscBool FbCellsNext(FbSpan *line, const char separators[], FbSpan *cell)
+{
+  while (line->start < line->end) {
+    const char *at = line->start;
+
+    for (int quoted = 0; at < line->end && (quoted || !strchr(separators, *at)); at++) quoted ^= *at == '"';
+    *cell       = Trim((FbSpan){line->start, at}, " \t\"'");
+    line->start = at + (at < line->end);
+    if (cell->start < cell->end) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
 }
 
 FbCells FbCellsSplit(FbSpan line, const char separators[])
 {
   FbCells cells = {0};
 
-  for (const char *at = line.start; at < line.end; at += at < line.end) {
-    FbSpan cell = {at, at};
+  for (FbSpan cell; FbCellsNext(&line, separators, &cell); cells.count++) {
+    const FbNumber number = FbCellRead(cell);
 
-    for (int quoted = 0; at < line.end && (quoted || !strchr(separators, *at)); at++) quoted ^= *at == '"';
-    cell.end = at;
-    cell     = Trim(cell, " \t\"'");
-    if (cell.start == cell.end) continue;
-
-    const FbNumber number = ReadNumber(cell);
     if (cells.count < FB_MOST_CELLS) cells.text[cells.count] = cell, cells.number[cells.count] = number;
-    cells.count++;
     cells.numbers += number.valid;
   }
   return cells;

@@ -31,6 +31,10 @@ extern const char *const FbSeparators[4];
 FbSpan  FbCellsNextLine(const char **text);
 FbCells FbCellsSplit(FbSpan line, const char separators[]);
 
+/* Takes the next cell that is not empty off a line, if there is one. */
+PetscBool FbCellsNext(FbSpan *line, const char separators[], FbSpan *cell);
+FbNumber  FbCellRead(FbSpan cell);
+
 /* The separators that make two numbers, or more, of the start of the line; NULL if there are none. */
 const char *FbCellsFindSeparators(FbSpan line);
 

@@ -2,18 +2,9 @@
 
 #include "base/text.h"
 #include "base/traps.h"
-#include "io/cells.h"
 #include "io/reading.h"
 
 enum { MAX_MEGABYTES = 512 };
-
-typedef struct {
-  FbFile      file;
-  const char *names, *separators;
-  int         needed, count; /* the second of all the cells in a row */
-  int         places[4];     /* of the names in a row, or -1 */
-  FbMarks     marks;
-} Layout;
 
 static int IsNamed(FbSpan cell, char letter)
 {
@@ -23,7 +14,7 @@ static int IsNamed(FbSpan cell, char letter)
 }
 
 /* How many of the needed names the cells have. One that stands twice is left out. */
-static int FindNames(const FbCells *cells, Layout *layout)
+static int FindNames(const FbCells *cells, FbColumnLayout *layout)
 {
   int found = 0;
 
@@ -39,7 +30,7 @@ static int FindNames(const FbCells *cells, Layout *layout)
 }
 
 /* Blanks come last, since a name may have a unit after one. */
-static PetscBool ReadHeader(FbSpan line, Layout *layout)
+static PetscBool ReadHeader(FbSpan line, FbColumnLayout *layout)
 {
   static const int order[] = {0, 1, 3, 2};
 
@@ -56,7 +47,7 @@ static PetscBool ReadHeader(FbSpan line, Layout *layout)
   return PETSC_FALSE;
 }
 
-static PetscErrorCode DoWithoutHeader(FbSpan text, int line, PetscBool has_title, Layout *layout)
+static PetscErrorCode DoWithoutHeader(FbSpan text, int line, PetscBool has_title, FbColumnLayout *layout)
 {
   char header[16] = "";
 
@@ -72,7 +63,7 @@ static PetscErrorCode DoWithoutHeader(FbSpan text, int line, PetscBool has_title
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddRow(FbSpan text, int line, Layout *layout, FbNamedColumns *table)
+static PetscErrorCode AddRow(FbSpan text, int line, FbColumnLayout *layout, FbNamedColumns *table)
 {
   const FbCells cells = FbCellsSplit(text, layout->separators);
 
@@ -98,7 +89,7 @@ static PetscErrorCode AddRow(FbSpan text, int line, Layout *layout, FbNamedColum
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Parse(const char text[], Layout *layout, FbNamedColumns *table)
+PetscErrorCode FbColumnsParse(const char text[], int first_line, FbColumnLayout *layout, FbNamedColumns *table)
 {
   PetscBool has_title = PETSC_FALSE;
   size_t    lines     = 1;
@@ -107,7 +98,7 @@ static PetscErrorCode Parse(const char text[], Layout *layout, FbNamedColumns *t
   for (const char *at = text; *at; at++) lines += *at == '\n';
   PetscCall(PetscMalloc1(lines, &table->lines));
   for (int k = 0; layout->names[k]; k++) PetscCall(PetscCalloc1(lines, &table->values[k]));
-  for (int line = 1; *text; line++) {
+  for (int line = first_line; *text; line++) {
     const FbSpan span = FbCellsNextLine(&text);
 
     if (span.start == span.end || (!layout->separators && ReadHeader(span, layout))) continue;
@@ -134,7 +125,8 @@ PetscErrorCode FbColumnsRead(FbFile file, const char names[], int needed, FbName
   *table = (FbNamedColumns){0};
   PetscCall(FbTextRead(file, MAX_MEGABYTES, &text));
   FbTrapsHold(&traps);
-  const PetscErrorCode error = Parse(text, &(Layout){.file = file, .names = names, .needed = needed}, table);
+  const PetscErrorCode error =
+      FbColumnsParse(text, 1, &(FbColumnLayout){.file = file, .names = names, .needed = needed}, table);
 
   FbTrapsRestore(&traps);
   PetscCall(PetscFree(text));

@@ -2,7 +2,7 @@
 #ifndef FB_IO_COLUMNS_H
 #define FB_IO_COLUMNS_H
 
-#include "base/file.h"
+#include "io/cells.h"
 
 typedef struct {
   PetscInt   rows;
@@ -14,6 +14,19 @@ typedef struct {
 /* Collective, and all ranks get the same. `names` has up to four letters, of which the first `needed` must be there. A
    table of just so many columns may do without its header. Other columns are passed over. */
 PetscErrorCode FbColumnsRead(FbFile file, const char names[], int needed, FbNamedColumns *table);
+
+/* For a caller that has found the columns itself. */
+typedef struct {
+  FbFile      file;
+  const char *names, *separators;
+  int         needed, count; /* the second of all the cells in a row */
+  int         places[4];     /* of the names in a row, or -1 */
+  FbMarks     marks;
+} FbColumnLayout;
+
+/* Reads the rows of a text that starts on a given line into a zeroed table, which the caller destroys whatever the
+ * outcome. With no separators, the layout is still to be found. */
+PetscErrorCode FbColumnsParse(const char text[], int first_line, FbColumnLayout *layout, FbNamedColumns *table);
 PetscErrorCode FbColumnsDestroy(FbNamedColumns *table);
 
 #endif

@@ -89,50 +89,70 @@ typedef struct {
   const FbRun *runs;
 } Study;
 
-static void PrintTitle(FILE *stream, const FbMember *member, const char prefix[])
+/* The kinds of run in a study, which decide its columns. */
+typedef struct {
+  PetscBool waves, solids;
+} Kinds;
+
+static void PrintTitle(FILE *stream, const FbMember *member, const char prefix[], Kinds kinds)
 {
-  if (member->type == FB_MEMBER_PAIR) (void)fprintf(stream, "%s_along,%s_across", member->name, member->name);
-  else (void)fprintf(stream, "%s%s", prefix, member->name);
+  static const char *const axes[FB_MAX_AXES] = {"along", "lateral", "across"};
+
+  if (member->type != FB_MEMBER_MESH) (void)fprintf(stream, "%s%s", prefix, member->name);
+  for (int d = 0; d < FB_MAX_AXES && member->type == FB_MEMBER_MESH; d++)
+    if (d != FB_LATERAL || kinds.solids) (void)fprintf(stream, "%s%s_%s", d ? "," : "", member->name, axes[d]);
 }
 
-static void PrintCell(FILE *stream, const FbMember *member, const void *record)
+static void PrintCell(FILE *stream, const FbMember *member, const void *record, Kinds kinds)
 {
   const void     *value   = (const char *)record + member->offset;
   const PetscInt *integer = value;
+  const FbSeries *series  = value;
 
   switch (member->type) {
   case FB_MEMBER_TEXT: FbPrintCsvString(stream, value); break;
   case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
-  case FB_MEMBER_PAIR: (void)fprintf(stream, "%" PetscInt_FMT ",%" PetscInt_FMT, integer[0], integer[1]); break;
+  case FB_MEMBER_MESH:
+    for (int d = 0; d < FB_MAX_AXES; d++)
+      if (d != FB_LATERAL || kinds.solids) (void)fprintf(stream, "%s%" PetscInt_FMT, d ? "," : "", integer[d]);
+    break;
   case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
   case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, ""); break;
+  case FB_MEMBER_SERIES:
+    for (PetscInt j = 0; j < series->count; j++) {
+      if (j) (void)fputc(' ', stream);
+      FbPrintReal(stream, series->terms[j], "");
+    }
+    break;
   case FB_MEMBER_EVENT_KIND: (void)fputs(FbEventKindNames[*(const FbEventKind *)value], stream); break;
   }
 }
 
 /* The titles, for a NULL run. The first release's columns keep their places, for scripts that count them. */
-static void PrintLine(FILE *stream, const FbRun *run, PetscBool has_waves)
+static void PrintLine(FILE *stream, const FbRun *run, Kinds kinds)
 {
   for (int later = 0; later < 2; later++)
-    for (int wave = 0; wave <= (int)has_waves; wave++)
+    for (int wave = 0; wave <= (int)kinds.waves; wave++)
       for (const FbMember *member = wave ? FbWaveMembers : FbRunMembers; member->name; member++) {
         if ((int)member->later != later) continue;
         if (member != FbRunMembers) (void)fputc(',', stream);
-        if (!run) PrintTitle(stream, member, wave ? "wave_" : "");
-        else PrintCell(stream, member, wave ? (const void *)&run->wave : run);
+        if (!run) PrintTitle(stream, member, wave ? "wave_" : "", kinds);
+        else PrintCell(stream, member, wave ? (const void *)&run->wave : run, kinds);
       }
   (void)fputc('\n', stream);
 }
 
 static void PrintStudy(FILE *stream, const void *context)
 {
-  const Study *study     = context;
-  PetscBool    has_waves = PETSC_FALSE;
+  const Study *study = context;
+  Kinds        kinds = {PETSC_FALSE, PETSC_FALSE};
 
-  for (PetscInt i = 0; i < study->run_count; i++)
-    if (study->runs[i].is_wave) has_waves = PETSC_TRUE;
-  PrintLine(stream, NULL, has_waves);
-  for (PetscInt i = 0; i < study->run_count; i++) PrintLine(stream, &study->runs[i], has_waves);
+  for (PetscInt i = 0; i < study->run_count; i++) {
+    if (study->runs[i].is_wave) kinds.waves = PETSC_TRUE;
+    if (FbMembersAreOfSolid(&study->runs[i])) kinds.solids = PETSC_TRUE;
+  }
+  PrintLine(stream, NULL, kinds);
+  for (PetscInt i = 0; i < study->run_count; i++) PrintLine(stream, &study->runs[i], kinds);
 }
 
 PetscErrorCode FbCsvWriteStudy(MPI_Comm comm, const char option[], const char path[], PetscInt run_count,

@@ -3,18 +3,29 @@
 #include "base/text.h"
 #include "base/traps.h"
 #include "io/dxf.h"
+#include "io/esri.h"
 #include "io/graph_rows.h"
 #include "io/nurbs_file.h"
 #include "io/placement.h"
+#include "io/soundings_file.h"
 #include "io/table_file.h"
 
 enum { MAX_MEGABYTES = 64 };
 
-static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRows *table, FbCurveFile *curve)
+static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRectangle base, FbRows *table,
+                                FbCurveFile *curve)
 {
   PetscBool is_graph;
 
   PetscFunctionBeginUser;
+  if (base.spans[1] > 0) PetscCall(FbSoundingsRead(reading->file, text, base, &curve->soundings));
+  else if (FbEsriRecognise(text))
+    PetscCall(FbRefuseLine(reading->file, 1, "an ESRI grid is the bed of a layer; that needs a strip with -fb_width"));
+  if (curve->soundings.heights) {
+    (void)snprintf(reading->account, sizeof reading->account, "a spline through %d x %d soundings",
+                   (int)curve->soundings.count[0], (int)curve->soundings.count[1]);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(FbRowsParse(table, text));
   PetscCall(FbTableInterpret(reading, table, &is_graph));
   if (!is_graph) PetscFunctionReturn(PETSC_SUCCESS);
@@ -24,14 +35,15 @@ static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRows *t
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Interpret(FbReading *reading, const char text[], FbRows *table, FbCurveFile *curve)
+static PetscErrorCode Interpret(FbReading *reading, const char text[], FbRectangle base, FbRows *table,
+                                FbCurveFile *curve)
 {
   PetscFunctionBeginUser;
   if (FbDxfRecognise(text)) PetscCall(FbDxfRead(reading, text));
   else if (FbNurbsFileRecognise(text)) PetscCall(FbNurbsFileRead(reading, text));
-  else PetscCall(ReadTable(reading, text, table, curve));
+  else PetscCall(ReadTable(reading, text, base, table, curve));
   PetscCall(PetscStrncpy(curve->account, reading->account, sizeof curve->account));
-  if (curve->count) PetscFunctionReturn(PETSC_SUCCESS);
+  if (curve->count || curve->soundings.heights) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbReadingPlace(reading));
   PetscCall(FbShapeCreate(&reading->chain, reading->ring, &curve->shape));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -43,28 +55,30 @@ PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char pa
 {
   static FbJoiner *const joiners[] = {
       [FB_JOINS_AUTO] = FbJoinAsTheyLie, [FB_JOINS_SPLINE] = FbJoinBySpline, [FB_JOINS_LINES] = FbJoinByLines};
-  FbReading reading = {.file     = {comm, option, path},
-                       .ring     = request.ring,
-                       .periodic = request.periodic,
-                       .half     = request.half,
-                       .span     = request.span,
-                       .join     = joiners[request.joins],
-                       .layer    = request.layer,
-                       .lines    = {1, 1}};
-  FbRows    table   = {.file = reading.file};
-  char     *text    = NULL;
-  FbTraps   traps;
+  FbReading         reading = {.file     = {comm, option, path},
+                               .ring     = request.ring,
+                               .periodic = request.periodic,
+                               .half     = request.half,
+                               .span     = request.span,
+                               .join     = joiners[request.joins],
+                               .layer    = request.layer,
+                               .lines    = {1, 1}};
+  const FbRectangle base    = {{request.span, request.width}, {request.periodic, request.periodic_laterally}};
+  FbRows            table   = {.file = reading.file};
+  char             *text    = NULL;
+  FbTraps           traps;
 
   PetscFunctionBeginUser;
   *curve = (FbCurveFile){0};
   PetscCall(FbDxfRefuseBinary(reading.file));
   PetscCall(FbTextRead(reading.file, MAX_MEGABYTES, &text));
   FbTrapsHold(&traps);
-  const PetscErrorCode error = Interpret(&reading, text, &table, curve);
+  const PetscErrorCode error = Interpret(&reading, text, base, &table, curve);
   FbTrapsRestore(&traps);
   PetscCall(PetscFree(text));
   PetscCall(PetscFree(table.rows));
   PetscCall(FbChainDestroy(&reading.chain));
+  if (error) PetscCall(FbSoundingsDestroy(&curve->soundings));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 #define FB_IO_CURVE_FILE_H
 
 #include "outline/shape.h"
+#include "problem/table_sheet.h"
 
 typedef enum { FB_JOINS_AUTO, FB_JOINS_SPLINE, FB_JOINS_LINES } FbJoins;
 
@@ -13,9 +14,12 @@ typedef struct {
   FbJoins     joins;
   const char *layer; /* may be NULL */
   PetscBool   half;  /* only the ring's upper half counts, so a table of radii may end at π */
+
+  PetscReal width; /* of a layer, which may have soundings; else zero */
+  PetscBool periodic_laterally;
 } FbCurveRequest;
 
-/* Either a graph y(x) or r(θ) for one cubic spline, or a shape.
+/* Either a graph y(x) or r(θ) for one cubic spline, or a shape, or soundings.
 
    A graph has at least 2 points, or 3 if periodic, with ascending abscissae that cover the span to within the rounding
    of the file. A periodic one comes without its closing point.
@@ -23,14 +27,15 @@ typedef struct {
    A shape on a ring is closed and runs anticlockwise. On a strip it runs from x = 0 to x = span exactly, and ends at
    its first height if periodic. It may cross itself. */
 typedef struct {
-  PetscInt   count;
-  PetscReal *abscissae, *values;
-  FbShape   *shape;
-  char       account[160]; /* for the summary, such as "6 points joined by lines" */
+  PetscInt    count;
+  PetscReal  *abscissae, *values;
+  FbShape    *shape;
+  FbSoundings soundings;
+  char        account[160]; /* for the summary, such as "6 points joined by lines" */
 } FbCurveFile;
 
-/* Collective, and all ranks get the same. The caller frees each array with PetscFree() and destroys the shape; on
-   failure there is nothing to free. */
+/* Collective, and all ranks get the same. The caller frees each array with PetscFree() and destroys the shape and the
+   soundings; on failure there is nothing to free. */
 PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char path[], FbCurveRequest request,
                                FbCurveFile *curve);
 

@@ -57,22 +57,28 @@ static PetscReal Slack(const FbRows *table, int i, PetscReal span)
   return spacing > 0 ? PetscMin(rounding, spacing / 4) : rounding;
 }
 
+const FbRow *FbRowsShortEnd(const FbRows *table, PetscReal span, PetscReal margin)
+{
+  const int last = table->count - 1;
+
+  if (table->rows[0].abscissa > margin + Slack(table, 0, span)) return &table->rows[0];
+  return table->rows[last].abscissa < span - margin - Slack(table, last, span) ? &table->rows[last] : NULL;
+}
+
 PetscErrorCode FbRowsCheckCover(const FbRows *table, PetscReal span)
 {
-  const FbRow first = table->rows[0], last = table->rows[table->count - 1];
-  const int   late = first.abscissa > Slack(table, 0, span);
+  const FbRow *end = FbRowsShortEnd(table, span, 0);
 
   PetscFunctionBeginUser;
-  if (late || last.abscissa < span - Slack(table, table->count - 1, span))
-    PetscCall(FbRefuseLine(table->file, late ? first.line : last.line,
+  if (end)
+    PetscCall(FbRefuseLine(table->file, end->line,
                            "the table runs from %.10g to %.10g and does not cover the domain, 0 to %.10g; add "
                            "points, or check -fb_length",
-                           first.abscissa, last.abscissa, span));
+                           table->rows[0].abscissa, table->rows[table->count - 1].abscissa, span));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* How far the last abscissa is from closing the period. Within the rounding of both ends, it is 0. */
-static PetscReal Opening(const FbRows *table, PetscReal period)
+PetscReal FbRowsOpening(const FbRows *table, PetscReal period)
 {
   const FbRow     first = table->rows[0], last = table->rows[table->count - 1];
   const PetscReal opening = first.abscissa + period - last.abscissa;
@@ -86,7 +92,7 @@ PetscBool FbRowsSpanPeriod(const FbRows *table, PetscReal period)
   PetscReal widest = 0;
 
   for (int i = 1; i < table->count; i++) widest = PetscMax(widest, Spacing(table, i));
-  return (PetscBool)(Opening(table, period) >= 0 && Opening(table, period) <= widest_opening * widest);
+  return (PetscBool)(FbRowsOpening(table, period) >= 0 && FbRowsOpening(table, period) <= widest_opening * widest);
 }
 
 static PetscReal Relief(const FbRows *table)
@@ -106,12 +112,12 @@ PetscErrorCode FbRowsClose(FbRows *table, PetscReal period, PetscBool ring)
 
   PetscFunctionBeginUser;
   if (!FbRowsSpanPeriod(table, period))
-    PetscCall(
-        FbRefuseLine(table->file, last.line, "the table runs from %.10g to %.10g and %s one period, %.10g; %s",
-                     first.abscissa, last.abscissa, Opening(table, period) < 0 ? "exceeds" : "does not cover", period,
-                     ring ? "give angles in radians, or put the header x,y above an outline" : "check -fb_length"));
-  if (Opening(table, period) > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (fabs(last.value - first.value) > 1e-4 * Relief(table) + 1e-12 * fabs(first.value))
+    PetscCall(FbRefuseLine(
+        table->file, last.line, "the table runs from %.10g to %.10g and %s one period, %.10g; %s", first.abscissa,
+        last.abscissa, FbRowsOpening(table, period) < 0 ? "exceeds" : "does not cover", period,
+        ring ? "give angles in radians, or put the header x,y above an outline" : "check -fb_length"));
+  if (FbRowsOpening(table, period) > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!FbValuesClose(first.value, last.value, Relief(table)))
     PetscCall(FbRefuseLine(table->file, last.line,
                            "the curve is periodic, but the value %.10g differs from %.10g on line %d; make them equal",
                            last.value, first.value, first.line));

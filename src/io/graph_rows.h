@@ -13,8 +13,19 @@ PetscErrorCode FbRowsCheckCount(const FbRows *table, int least);
 /* Reverses the rows if the first lies beyond the last. What follows needs that done, and two rows. */
 void FbRowsMakeAscending(FbRows *table);
 
-/* The ends must reach 0 and the span, to within their rounding. */
+/* The ends must reach 0 and the span, to within their rounding. The first gives one that misses by more than a margin,
+ * or NULL. */
+const FbRow   *FbRowsShortEnd(const FbRows *table, PetscReal span, PetscReal margin);
 PetscErrorCode FbRowsCheckCover(const FbRows *table, PetscReal span);
+
+/* How far the last abscissa is from closing the period. Within the rounding of both ends, it is 0. */
+PetscReal FbRowsOpening(const FbRows *table, PetscReal period);
+
+/* Whether a closing point repeats the first value, but for the rounding of values that vary by `relief`. */
+static inline PetscBool FbValuesClose(PetscReal first, PetscReal last, PetscReal relief)
+{
+  return (PetscBool)(PetscAbsReal(last - first) <= 1e-4 * relief + 1e-12 * PetscAbsReal(first));
+}
 
 /* Whether the rows span one period, from anywhere, with or without a closing point. The second insists on it, and
    drops that point. */

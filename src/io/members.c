@@ -3,15 +3,16 @@
 #include <stddef.h>
 
 /* clang-format off */
-#define NAMED(name, Struct, type, member) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_FALSE}
-#define LATER(Struct, type, member) {#member, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_TRUE}
+#define NAMED(name, Struct, type, member) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_FALSE, PETSC_FALSE}
+#define LATER(Struct, type, member) {#member, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_TRUE, PETSC_FALSE}
+#define SOLID(Struct, type, member) {#member, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_TRUE, PETSC_TRUE}
 /* clang-format on */
 #define MEMBER(Struct, type, member) NAMED(#member, Struct, type, member)
 
 const FbMember FbRunMembers[] = {MEMBER(FbRun, TEXT, scheme),
                                  MEMBER(FbRun, TEXT, jacobian),
                                  MEMBER(FbRun, INTEGER, degree),
-                                 MEMBER(FbRun, PAIR, elements),
+                                 MEMBER(FbRun, MESH, elements),
                                  MEMBER(FbRun, INTEGER, unknowns),
                                  MEMBER(FbRun, INTEGER, ranks),
                                  MEMBER(FbRun, BOOL, converged),
@@ -35,7 +36,7 @@ const FbMember FbRunMembers[] = {MEMBER(FbRun, TEXT, scheme),
                                  LATER(FbRun, REAL, error_estimate),
                                  LATER(FbRun, BOOL, resolved),
                                  LATER(FbRun, TEXT, doubt),
-                                 LATER(FbRun, PAIR, elements_asked),
+                                 LATER(FbRun, MESH, elements_asked),
                                  LATER(FbRun, REAL, volume),
                                  {0}};
 
@@ -43,12 +44,27 @@ const FbMember FbDischargeMembers[] = {LATER(FbDischarge, REAL, fixed),
                                        LATER(FbDischarge, REAL, free),
                                        LATER(FbDischarge, REAL, left),
                                        LATER(FbDischarge, REAL, right),
+                                       SOLID(FbDischarge, REAL, front),
+                                       SOLID(FbDischarge, REAL, back),
                                        {0}};
 
-const FbMember FbWaveMembers[] = {MEMBER(FbWave, REAL, height),         MEMBER(FbWave, REAL, flux),
-                                  MEMBER(FbWave, REAL, head),           MEMBER(FbWave, REAL, bed_speed),
-                                  MEMBER(FbWave, REAL, crest),          MEMBER(FbWave, REAL, trough),
-                                  MEMBER(FbWave, REAL, error_estimate), {0}};
+const FbMember FbWaveMembers[] = {MEMBER(FbWave, REAL, height),
+                                  MEMBER(FbWave, REAL, flux),
+                                  MEMBER(FbWave, REAL, head),
+                                  MEMBER(FbWave, REAL, bed_speed),
+                                  MEMBER(FbWave, REAL, crest),
+                                  MEMBER(FbWave, REAL, trough),
+                                  MEMBER(FbWave, REAL, error_estimate),
+                                  LATER(FbWave, REAL, length),
+                                  LATER(FbWave, REAL, period),
+                                  LATER(FbWave, REAL, celerity),
+                                  LATER(FbWave, REAL, kinetic_energy),
+                                  LATER(FbWave, REAL, potential_energy),
+                                  LATER(FbWave, REAL, mass),
+                                  LATER(FbWave, SERIES, surface_modes),
+                                  LATER(FbWave, SERIES, stream_modes),
+                                  LATER(FbWave, REAL, modes_error),
+                                  {0}};
 
 const FbMember FbIterateMembers[] = {MEMBER(FbIterate, REAL, step),
                                      MEMBER(FbIterate, REAL, residual),

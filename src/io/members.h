@@ -10,9 +10,10 @@ enum { FB_REPORT_FORMAT = 1 };
 typedef enum {
   FB_MEMBER_TEXT,
   FB_MEMBER_INTEGER,
-  FB_MEMBER_PAIR, /* of integers: along and across */
+  FB_MEMBER_MESH, /* an integer for each axis, but in the plane none for the lateral one */
   FB_MEMBER_BOOL,
   FB_MEMBER_REAL,
+  FB_MEMBER_SERIES,
   FB_MEMBER_EVENT_KIND
 } FbMemberType;
 
@@ -21,6 +22,7 @@ typedef struct {
   size_t       offset, size;
   FbMemberType type;
   PetscBool    later; /* than the first release, whose reports lack it */
+  PetscBool    solid; /* a plane run lacks it */
 } FbMember;
 
 extern const FbMember FbRunMembers[]; /* without its parts */
@@ -28,5 +30,10 @@ extern const FbMember FbDischargeMembers[], FbWaveMembers[], FbIterateMembers[],
     FbEventMembers[];
 
 extern const char *const FbEventKindNames[2];
+
+static inline PetscBool FbMembersAreOfSolid(const FbRun *run)
+{
+  return (PetscBool)(run->elements[FB_LATERAL] > 0);
+}
 
 #endif

@@ -13,6 +13,22 @@ static void PrintText(FILE *stream, const char text[], PetscBool exists)
   else (void)fputs("null", stream);
 }
 
+static void PrintMesh(FILE *stream, const PetscInt elements[FB_MAX_AXES])
+{
+  for (int d = 0; d < FB_MAX_AXES; d++)
+    if (d != FB_LATERAL || elements[d]) (void)fprintf(stream, "%s%" PetscInt_FMT, d ? ", " : "[", elements[d]);
+  (void)fputc(']', stream);
+}
+
+static void PrintSeries(FILE *stream, const FbSeries *series)
+{
+  for (PetscInt j = 0; j < series->count; j++) {
+    (void)fputs(j ? ", " : "[", stream);
+    FbPrintReal(stream, series->terms[j], "null");
+  }
+  (void)fputs(series->count ? "]" : "null", stream);
+}
+
 static void PrintValue(FILE *stream, FbMemberType type, const void *value)
 {
   const PetscInt *integer = value;
@@ -20,25 +36,28 @@ static void PrintValue(FILE *stream, FbMemberType type, const void *value)
   switch (type) {
   case FB_MEMBER_TEXT: PrintText(stream, value, (PetscBool)(*(const char *)value != '\0')); break;
   case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
-  case FB_MEMBER_PAIR: (void)fprintf(stream, "[%" PetscInt_FMT ", %" PetscInt_FMT "]", integer[0], integer[1]); break;
+  case FB_MEMBER_MESH: PrintMesh(stream, integer); break;
   case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
   case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, "null"); break;
+  case FB_MEMBER_SERIES: PrintSeries(stream, value); break;
   case FB_MEMBER_EVENT_KIND: FbPrintJsonString(stream, FbEventKindNames[*(const FbEventKind *)value]); break;
   }
 }
 
-static void PrintMembers(FILE *stream, const FbMember members[], const void *record, const char separator[])
+static void PrintMembers(FILE *stream, const FbMember members[], const void *record, PetscBool is_solid,
+                         const char separator[])
 {
   for (const FbMember *member = members; member->name; member++) {
+    if (member->solid && !is_solid) continue;
     (void)fprintf(stream, "%s\"%s\": ", member == members ? "" : separator, member->name);
     PrintValue(stream, member->type, (const char *)record + member->offset);
   }
 }
 
-static void PrintRecord(FILE *stream, const FbMember members[], const void *record)
+static void PrintRecord(FILE *stream, const FbMember members[], const void *record, PetscBool is_solid)
 {
   (void)fputc('{', stream);
-  PrintMembers(stream, members, record, ", ");
+  PrintMembers(stream, members, record, is_solid, ", ");
   (void)fputc('}', stream);
 }
 
@@ -57,7 +76,7 @@ static void PrintList(FILE *stream, const FbMember members[], PetscInt count, si
     const void *item = (const char *)items + (size_t)i * item_size;
 
     (void)fprintf(stream, "%s\n        ", i ? "," : "");
-    if (members) PrintRecord(stream, members, item);
+    if (members) PrintRecord(stream, members, item, PETSC_FALSE);
     else PrintValue(stream, FB_MEMBER_REAL, item);
   }
   (void)fputs(count ? "\n      ]" : "]", stream);
@@ -75,13 +94,15 @@ static void PrintParameters(FILE *stream, const FbRun *run)
   (void)fputc('}', stream);
 }
 
-static void PrintRun(FILE *stream, const FbRun *run)
+void FbReportPrintRun(FILE *stream, const FbRun *run)
 {
+  const PetscBool is_solid = FbMembersAreOfSolid(run);
+
   (void)fputs("\n    {\n      ", stream);
-  PrintMembers(stream, FbRunMembers, run, ",\n      ");
-  if (BeginPart(stream, "discharge", PETSC_TRUE)) PrintRecord(stream, FbDischargeMembers, &run->discharge);
+  PrintMembers(stream, FbRunMembers, run, is_solid, ",\n      ");
+  if (BeginPart(stream, "discharge", PETSC_TRUE)) PrintRecord(stream, FbDischargeMembers, &run->discharge, is_solid);
   if (BeginPart(stream, "parameters", PETSC_TRUE)) PrintParameters(stream, run);
-  if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave);
+  if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave, is_solid);
   if (BeginPart(stream, "history", PETSC_TRUE))
     PrintList(stream, FbIterateMembers, run->history_count, sizeof *run->history, run->history);
   if (BeginPart(stream, "spectrum", run->spectrum_count))
@@ -114,7 +135,7 @@ static void PrintReport(FILE *stream, const void *context)
   (void)fputs("\n  },\n  \"runs\": [", stream);
   for (PetscInt i = 0; i < report->run_count; i++) {
     if (i) (void)fputc(',', stream);
-    PrintRun(stream, &report->runs[i]);
+    FbReportPrintRun(stream, &report->runs[i]);
   }
   (void)fputs("\n  ]\n}\n", stream);
 }

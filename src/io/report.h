@@ -15,6 +15,9 @@ typedef struct {
   FbRun          *runs;
 } FbReport;
 
+/* One run, as a JSON object. */
+void FbReportPrintRun(FILE *stream, const FbRun *run);
+
 /* Writes rank 0's report. A byte that is not UTF-8 becomes U+FFFD. */
 PetscErrorCode FbReportWrite(MPI_Comm comm, const char option[], const char path[], const FbReport *report);
 

@@ -24,6 +24,25 @@ static PetscBool ReadReal(const json_t *json, PetscReal *real)
   return (PetscBool)(json_is_real(json) || json_is_null(json));
 }
 
+static PetscBool ReadMesh(const json_t *json, PetscInt elements[FB_MAX_AXES])
+{
+  const size_t count = json_array_size(json);
+
+  elements[FB_LATERAL] = 0;
+  if (count != 2 && (count != FB_MAX_AXES || !ReadInteger(json_array_get(json, 1), &elements[FB_LATERAL])))
+    return PETSC_FALSE;
+  return (PetscBool)(ReadInteger(json_array_get(json, 0), &elements[FB_ALONG]) &&
+                     ReadInteger(json_array_get(json, count - 1), &elements[FB_ACROSS]));
+}
+
+static PetscBool ReadSeries(const json_t *json, FbSeries *series)
+{
+  if (json_array_size(json) > FB_MOST_TERMS) return PETSC_FALSE;
+  for (series->count = 0; (size_t)series->count < json_array_size(json); series->count++)
+    if (!ReadReal(json_array_get(json, (size_t)series->count), &series->terms[series->count])) return PETSC_FALSE;
+  return (PetscBool)(json_is_array(json) || json_is_null(json));
+}
+
 static PetscBool ReadEventKind(const json_t *json, FbEventKind *kind)
 {
   const char *name = json_is_string(json) ? json_string_value(json) : "";
@@ -35,18 +54,15 @@ static PetscBool ReadEventKind(const json_t *json, FbEventKind *kind)
 /* Whether the value is there, and of the member's type. */
 static PetscBool ReadValue(const json_t *json, const FbMember *member, void *value)
 {
-  PetscInt *pair = value;
-
   switch (member->type) {
   case FB_MEMBER_TEXT:
     if (json_is_string(json)) (void)snprintf(value, member->size, "%s", json_string_value(json));
     return (PetscBool)(json_is_string(json) || json_is_null(json));
   case FB_MEMBER_INTEGER: return ReadInteger(json, value);
-  case FB_MEMBER_PAIR:
-    return (PetscBool)(json_array_size(json) == 2 && ReadInteger(json_array_get(json, 0), &pair[0]) &&
-                       ReadInteger(json_array_get(json, 1), &pair[1]));
+  case FB_MEMBER_MESH: return ReadMesh(json, value);
   case FB_MEMBER_BOOL: *(PetscBool *)value = (PetscBool)json_is_true(json); return (PetscBool)json_is_boolean(json);
   case FB_MEMBER_REAL: return ReadReal(json, value);
+  case FB_MEMBER_SERIES: return ReadSeries(json, value);
   case FB_MEMBER_EVENT_KIND: return ReadEventKind(json, value);
   }
   return PETSC_FALSE;
@@ -123,7 +139,7 @@ static PetscErrorCode ReadRun(FbFile file, const json_t *json, FbRun *run)
   PetscFunctionBeginUser;
   FbRunInitialize(run);
   PetscCall(ReadRecord(file, json, FbRunMembers, run));
-  if (!run->elements_asked[0]) PetscCall(PetscArraycpy(run->elements_asked, run->elements, 2));
+  if (!run->elements_asked[0]) PetscCall(PetscArraycpy(run->elements_asked, run->elements, FB_MAX_AXES));
   PetscCall(ReadRecord(file, json_object_get(json, "discharge"), FbDischargeMembers, &run->discharge));
   PetscCall(ReadParameters(file, json_object_get(json, "parameters"), run));
   run->is_wave = (PetscBool)(wave && !json_is_null(wave));

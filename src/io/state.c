@@ -10,13 +10,30 @@
 
 enum { WORD = sizeof(uint64_t) };
 
-/* The coefficients of u follow the header. */
-static PetscErrorCode LayOut(FbFile file, const FbStateHeader *header, FbBox box, FbStateArray *u)
+/* The arrays follow the header, each with its values. */
+typedef struct {
+  int               count;
+  FbStateArray      arrays[FB_STATE_ARRAYS];
+  PetscReal *const *values;
+} Layout;
+
+static PetscErrorCode LayOut(FbFile file, const FbStateHeader *header, const FbStateBody *body, Layout *layout)
 {
+  FbStateArray next = {.position = FbStateHeaderWords(header), .axes = FB_MAX_AXES, .box = body->box};
+
   PetscFunctionBeginUser;
-  *u = (FbStateArray){.position = FbStateHeaderWords(header), .axes = 2, .box = box};
-  FbStateGetSize(header, u->size);
-  PetscCall(FbFileCheckTiling(file, u->axes, u->size, 1, &box));
+  *layout = (Layout){.count = FbStateArrayCount(header), .values = body->values};
+  FbStateGetSize(header, next.size);
+  PetscCall(FbFileCheckTiling(file, next.axes, next.size, 1, &next.box));
+  const PetscBool has_surface = FbBoxHas(body->box, FB_ACROSS, next.size[FB_ACROSS] - 1);
+
+  for (int a = 0; a < layout->count; a++) {
+    layout->arrays[a] = next;
+    next.position += (int64_t)next.size[FB_ALONG] * next.size[FB_LATERAL] * next.size[FB_ACROSS];
+    next.size[FB_ACROSS]      = 1;
+    next.box.start[FB_ACROSS] = 0;
+    next.box.count[FB_ACROSS] = has_surface ? 1 : 0;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -26,14 +43,21 @@ static int64_t ChecksumOffset(const FbStateHeader *header)
 }
 
 /* Of the whole file. */
-static PetscErrorCode Summarize(MPI_Comm comm, const FbStateHeader *header, const FbStateArray *u,
-                                const PetscReal values[], FbStateSummary *summary)
+static PetscErrorCode Summarize(MPI_Comm comm, const FbStateHeader *header, const Layout *layout,
+                                FbStateSummary *summary)
 {
   const int64_t count = FbStateHeaderWords(header);
   uint64_t     *words;
 
   PetscFunctionBeginUser;
-  PetscCall(FbStateArraySummarize(comm, u, values, summary));
+  *summary = (FbStateSummary){0};
+  for (int a = 0; a < layout->count; a++) {
+    FbStateSummary part;
+
+    PetscCall(FbStateArraySummarize(comm, &layout->arrays[a], layout->values[a], &part));
+    summary->checksum += part.checksum;
+    summary->nonfinite_count += part.nonfinite_count;
+  }
   PetscCall(PetscMalloc1(count, &words));
   FbStateEncodeHeader(header, words);
   summary->checksum += FbStateChecksum(0, count, words);
@@ -45,8 +69,7 @@ static const char nonfinite[] = "has coefficients that are not finite";
 
 typedef struct {
   const FbStateHeader *header;
-  const PetscReal     *values;
-  FbStateArray         u;
+  Layout               layout;
   FbStateSummary       summary;
   PetscMPIInt          rank;
 } Writer;
@@ -59,7 +82,8 @@ static PetscErrorCode Fill(FbOutput output, const void *context)
   uint64_t      *words;
 
   PetscFunctionBeginUser;
-  FbStateArrayPut(output, &writer->u, writer->values);
+  for (int a = 0; a < writer->layout.count; a++)
+    FbStateArrayPut(output, &writer->layout.arrays[a], writer->layout.values[a]);
   if (writer->rank != 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(count, &words));
   FbStateEncodeHeader(writer->header, words);
@@ -70,16 +94,16 @@ static PetscErrorCode Fill(FbOutput output, const void *context)
 }
 
 PetscErrorCode FbStateWrite(MPI_Comm comm, const char option[], const char path[], const FbStateHeader *header,
-                            FbBox box, const PetscReal values[])
+                            const FbStateBody *body)
 {
-  Writer      writer = {.header = header, .values = values};
+  Writer      writer = {.header = header};
   const char *flaw   = FbStateCheckHeader(header);
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &writer.rank));
   if (!flaw) {
-    PetscCall(LayOut((FbFile){comm, option, path}, header, box, &writer.u));
-    PetscCall(Summarize(comm, header, &writer.u, values, &writer.summary));
+    PetscCall(LayOut((FbFile){comm, option, path}, header, body, &writer.layout));
+    PetscCall(Summarize(comm, header, &writer.layout, &writer.summary));
     if (writer.summary.nonfinite_count) flaw = nonfinite;
   }
   PetscCheck(!flaw, comm, PETSC_ERR_FILE_WRITE,
@@ -121,32 +145,32 @@ PetscErrorCode FbStateReadHeader(MPI_Comm comm, const char option[], const char 
 }
 
 /* Returns an errno or 0. */
-static int ReadBody(const char path[], const FbStateHeader *header, const FbStateArray *u, PetscReal values[],
-                    uint64_t *checksum)
+static int ReadBody(const char path[], const FbStateHeader *header, const Layout *layout, uint64_t *checksum)
 {
   int64_t bytes;
   int     descriptor, failure = FbFileOpen(path, &descriptor, &bytes);
 
   if (failure) return failure;
   failure = FbFileReadAt(descriptor, ChecksumOffset(header), checksum, WORD);
-  if (!failure) failure = FbStateArrayRead(descriptor, u, values);
+  for (int a = 0; a < layout->count && !failure; a++)
+    failure = FbStateArrayRead(descriptor, &layout->arrays[a], layout->values[a]);
   (void)close(descriptor);
   return failure;
 }
 
 PetscErrorCode FbStateReadValues(MPI_Comm comm, const char option[], const char path[], const FbStateHeader *header,
-                                 FbBox box, PetscReal values[])
+                                 const FbStateBody *body)
 {
   const FbFile   file = {comm, option, path};
-  FbStateArray   u;
+  Layout         layout;
   FbStateSummary summary;
   uint64_t       checksum = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(LayOut(file, header, box, &u));
-  PetscCall(FbFileAgreeOnReading(file, PETSC_ERR_FILE_READ, ReadBody(path, header, &u, values, &checksum)));
+  PetscCall(LayOut(file, header, body, &layout));
+  PetscCall(FbFileAgreeOnReading(file, PETSC_ERR_FILE_READ, ReadBody(path, header, &layout, &checksum)));
   PetscCallMPI(MPI_Bcast(&checksum, 1, MPI_UINT64_T, 0, comm)); /* one verdict, whatever each rank saw */
-  PetscCall(Summarize(comm, header, &u, values, &summary));
+  PetscCall(Summarize(comm, header, &layout, &summary));
   if (summary.checksum != FbLittleEndian(checksum)) PetscCall(Refuse(file, "is corrupt: its checksum is wrong"));
   if (summary.nonfinite_count) PetscCall(Refuse(file, nonfinite));
   PetscFunctionReturn(PETSC_SUCCESS);

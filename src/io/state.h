@@ -5,15 +5,21 @@
 #include "base/box.h"
 #include "io/state_header.h"
 
-/* `values` is an array over `box`. The ranks' boxes tile the size[0] x size[1] coefficients, and may be empty. */
+/* A rank's part of the arrays that the file has. The boxes tile the coefficients of u, in any way, and may be empty.
+   The surface goes with the last coefficients across. */
+typedef struct {
+  FbBox      box;
+  PetscReal *values[FB_STATE_ARRAYS];
+} FbStateBody;
+
 PetscErrorCode FbStateWrite(MPI_Comm comm, const char option[], const char path[], const FbStateHeader *header,
-                            FbBox box, const PetscReal values[]);
+                            const FbStateBody *body);
 
 /* On failure there is nothing to free. */
 PetscErrorCode FbStateReadHeader(MPI_Comm comm, const char option[], const char path[], FbStateHeader *header);
 
-/* `header` is as it was read from this file. The boxes tile the coefficients, in any way. */
+/* `header` is as it was read from this file.  */
 PetscErrorCode FbStateReadValues(MPI_Comm comm, const char option[], const char path[], const FbStateHeader *header,
-                                 FbBox box, PetscReal values[]);
+                                 const FbStateBody *body);
 
 #endif

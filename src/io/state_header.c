@@ -2,11 +2,24 @@
 
 #include <math.h>
 
-/* The words of the preamble. */
-enum { MAGIC, VERSION, DOMAIN_KIND, SIDES, DEGREE, ELEMENTS_ALONG, ELEMENTS_ACROSS, PARAMETER_COUNT, TANGENT_COUNT };
+/* The words of the preamble. Only a solid has the last two. */
+enum {
+  MAGIC,
+  VERSION,
+  DOMAIN_KIND,
+  SIDES,
+  DEGREE,
+  ELEMENTS_ALONG,
+  ELEMENTS_ACROSS,
+  PARAMETER_COUNT,
+  TANGENT_COUNT,
+  LATERAL_SIDES,
+  ELEMENTS_LATERAL
+};
 
 enum {
-  FORMAT_VERSION  = 2,
+  PLANE_FORMAT    = 2,
+  SOLID_FORMAT    = 3,
   PLACEMENT_WORDS = 3,
   WORD            = sizeof(uint64_t),
   NAME_BYTES      = 64,
@@ -20,18 +33,39 @@ static const char magic[] = "FBSTATE\n";
 static const struct {
   uint64_t least, most;
 } limits[FB_STATE_PREAMBLE_WORDS] = {
-    [DOMAIN_KIND] = {0, FB_DOMAIN_ANNULUS}, [SIDES] = {0, FB_SIDES_NEUMANN},  [DEGREE] = {2, 8},
-    [ELEMENTS_ALONG] = {1, 1 << 24},        [ELEMENTS_ACROSS] = {1, 1 << 24}, [PARAMETER_COUNT] = {0, 1 << 16},
-    [TANGENT_COUNT] = {0, 1 << 27}};
+    [DOMAIN_KIND] = {0, FB_DOMAIN_ANNULUS}, [SIDES] = {0, FB_SIDES_NEUMANN},         [DEGREE] = {2, 8},
+    [ELEMENTS_ALONG] = {1, 1 << 24},        [ELEMENTS_ACROSS] = {1, 1 << 24},        [PARAMETER_COUNT] = {0, 1 << 16},
+    [TANGENT_COUNT] = {0, 1 << 27},         [LATERAL_SIDES] = {0, FB_SIDES_NEUMANN}, [ELEMENTS_LATERAL] = {1, 1 << 24}};
 
 static const char impossible_size[] = "has an impossible domain, degree or size";
 
-void FbStateGetSize(const FbStateHeader *header, PetscInt size[2])
+static int Format(const FbStateHeader *header)
 {
-  const int periodic = FbStateIsPeriodic(header);
+  return FbStateIsSolid(header) ? SOLID_FORMAT : header->is_format_1 ? 1 : PLANE_FORMAT;
+}
 
-  size[0] = header->elements[0] + (periodic ? 0 : header->degree);
-  size[1] = header->elements[1] + header->degree;
+static int PreambleWords(uint64_t format)
+{
+  return format == SOLID_FORMAT ? FB_STATE_PREAMBLE_WORDS : LATERAL_SIDES;
+}
+
+void FbStateGetSize(const FbStateHeader *header, PetscInt size[FB_MAX_AXES])
+{
+  for (int d = 0; d < FB_MAX_AXES; d++)
+    size[d] = header->elements[d] ? header->elements[d] + (FbStateIsPeriodic(header, d) ? 0 : header->degree) : 1;
+}
+
+static PetscInt BreakpointCount(const FbStateHeader *header, int axis)
+{
+  return header->elements[axis] ? header->elements[axis] + 1 : 0;
+}
+
+static PetscInt CurveCount(const FbStateHeader *header)
+{
+  PetscInt size[FB_MAX_AXES];
+
+  FbStateGetSize(header, size);
+  return FbStateIsSolid(header) ? 0 : size[FB_ALONG];
 }
 
 /* Each word is mixed with its position by the SplitMix64 finaliser. That is one to one, so a change to a single word
@@ -51,7 +85,7 @@ uint64_t FbStateChecksum(int64_t position, int64_t count, const uint64_t words[]
 }
 
 /* The header's arrays of reals, in the order of the file. */
-enum { ARRAY_COUNT = 5 };
+enum { ARRAY_COUNT = 6 };
 typedef struct {
   PetscInt   count[ARRAY_COUNT];
   PetscReal *values[ARRAY_COUNT];
@@ -59,19 +93,19 @@ typedef struct {
 
 static Arrays ArraysOf(const FbStateHeader *header)
 {
-  PetscInt size[2];
-
-  FbStateGetSize(header, size);
-  return (Arrays){{header->elements[0] + 1, header->elements[1] + 1, size[0], size[0], header->tangent_count},
-                  {header->breakpoints[0], header->breakpoints[1], header->shift, header->height, header->tangent}};
+  return (Arrays){{BreakpointCount(header, FB_ALONG), BreakpointCount(header, FB_LATERAL),
+                   BreakpointCount(header, FB_ACROSS), CurveCount(header), CurveCount(header), header->tangent_count},
+                  {header->breakpoints[FB_ALONG], header->breakpoints[FB_LATERAL], header->breakpoints[FB_ACROSS],
+                   header->shift, header->height, header->tangent}};
 }
 
 int64_t FbStateHeaderWords(const FbStateHeader *header)
 {
   const Arrays arrays = ArraysOf(header);
-  int64_t      words  = FB_STATE_PREAMBLE_WORDS + 2; /* the length and the checksum */
+  int64_t      words  = PreambleWords((uint64_t)Format(header)) + 2; /* the length and the checksum */
 
   if (!header->is_format_1) words += PLACEMENT_WORDS;
+  if (FbStateIsSolid(header)) words++; /* the width */
 
   for (int a = 0; a < ARRAY_COUNT; a++) words += arrays.count[a];
   return words + (int64_t)header->parameter_count * (NAME_WORDS + 1);
@@ -79,30 +113,33 @@ int64_t FbStateHeaderWords(const FbStateHeader *header)
 
 int64_t FbStateFileWords(const FbStateHeader *header)
 {
-  PetscInt size[2];
+  PetscInt size[FB_MAX_AXES];
 
   FbStateGetSize(header, size);
-  return FbStateHeaderWords(header) + (int64_t)size[0] * size[1] + 1;
+  return FbStateHeaderWords(header) +
+         (int64_t)size[FB_ALONG] * size[FB_LATERAL] * (size[FB_ACROSS] + FbStateArrayCount(header) - 1) + 1;
 }
 
 static void EncodePreamble(const FbStateHeader *header, uint64_t words[FB_STATE_PREAMBLE_WORDS])
 {
   memcpy(&words[MAGIC], magic, WORD);
-  words[VERSION]         = header->is_format_1 ? 1 : FORMAT_VERSION;
-  words[DOMAIN_KIND]     = header->domain;
-  words[SIDES]           = header->sides;
-  words[DEGREE]          = (uint64_t)header->degree;
-  words[ELEMENTS_ALONG]  = (uint64_t)header->elements[0];
-  words[ELEMENTS_ACROSS] = (uint64_t)header->elements[1];
-  words[PARAMETER_COUNT] = (uint64_t)header->parameter_count;
-  words[TANGENT_COUNT]   = (uint64_t)header->tangent_count;
+  words[VERSION]          = (uint64_t)Format(header);
+  words[DOMAIN_KIND]      = header->domain;
+  words[SIDES]            = header->sides[FB_ALONG];
+  words[DEGREE]           = (uint64_t)header->degree;
+  words[ELEMENTS_ALONG]   = (uint64_t)header->elements[FB_ALONG];
+  words[ELEMENTS_ACROSS]  = (uint64_t)header->elements[FB_ACROSS];
+  words[PARAMETER_COUNT]  = (uint64_t)header->parameter_count;
+  words[TANGENT_COUNT]    = (uint64_t)header->tangent_count;
+  words[LATERAL_SIDES]    = header->sides[FB_LATERAL];
+  words[ELEMENTS_LATERAL] = (uint64_t)header->elements[FB_LATERAL];
   for (int k = VERSION; k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = FbLittleEndian(words[k]);
 }
 
 void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[])
 {
   const Arrays arrays = ArraysOf(header);
-  uint64_t    *next   = words + FB_STATE_PREAMBLE_WORDS;
+  uint64_t    *next   = words + PreambleWords((uint64_t)Format(header));
 
   EncodePreamble(header, words);
   *next++ = FbWordFromReal(header->length);
@@ -111,6 +148,7 @@ void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[])
     *next++ = FbWordFromReal(header->origin.x);
     *next++ = FbWordFromReal(header->origin.y);
   }
+  if (FbStateIsSolid(header)) *next++ = FbWordFromReal(header->width);
   for (int a = 0; a < ARRAY_COUNT; a++)
     for (PetscInt i = 0; i < arrays.count[a]; i++) *next++ = FbWordFromReal(arrays.values[a][i]);
   for (PetscInt p = 0; p < header->parameter_count; p++) {
@@ -124,7 +162,7 @@ void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[])
 
 static PetscBool IsWithinLimits(const uint64_t words[FB_STATE_PREAMBLE_WORDS])
 {
-  for (int k = DOMAIN_KIND; k < FB_STATE_PREAMBLE_WORDS; k++)
+  for (int k = DOMAIN_KIND; k < PreambleWords(FbLittleEndian(words[VERSION])); k++)
     if (FbLittleEndian(words[k]) < limits[k].least || FbLittleEndian(words[k]) > limits[k].most) return PETSC_FALSE;
   return PETSC_TRUE;
 }
@@ -132,37 +170,40 @@ static PetscBool IsWithinLimits(const uint64_t words[FB_STATE_PREAMBLE_WORDS])
 const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbStateHeader *header)
 {
   uint64_t words[FB_STATE_PREAMBLE_WORDS] = {0};
-  PetscInt size[2];
+  PetscInt size[FB_MAX_AXES];
 
   memcpy(words, preamble, PetscMin((size_t)file_bytes, sizeof words));
   if (memcmp(words, magic, WORD) != 0) return "is not a Freebound state";
-  if (FbLittleEndian(words[VERSION]) > FORMAT_VERSION) return "has the format of a newer Freebound";
+  if (FbLittleEndian(words[VERSION]) > SOLID_FORMAT) return "has the format of a newer Freebound";
   if ((size_t)file_bytes < sizeof words) return "is cut short";
   if (!words[VERSION] || !IsWithinLimits(words)) return impossible_size;
 
   for (int k = VERSION; k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = FbLittleEndian(words[k]);
+  if (words[VERSION] != SOLID_FORMAT) words[LATERAL_SIDES] = words[ELEMENTS_LATERAL] = 0;
   *header = (FbStateHeader){.domain          = (FbDomain)words[DOMAIN_KIND],
-                            .sides           = (FbSides)words[SIDES],
+                            .sides           = {(FbSides)words[SIDES], (FbSides)words[LATERAL_SIDES]},
                             .degree          = (PetscInt)words[DEGREE],
-                            .elements        = {(PetscInt)words[ELEMENTS_ALONG], (PetscInt)words[ELEMENTS_ACROSS]},
+                            .elements        = {(PetscInt)words[ELEMENTS_ALONG], (PetscInt)words[ELEMENTS_LATERAL],
+                                                (PetscInt)words[ELEMENTS_ACROSS]},
                             .parameter_count = (PetscInt)words[PARAMETER_COUNT],
                             .tangent_count   = (PetscInt)words[TANGENT_COUNT],
                             .is_format_1     = (PetscBool)(words[VERSION] == 1)};
-  if (file_bytes < WORD * FbStateFileWords(header)) return "is cut short";
-  if (file_bytes > WORD * FbStateFileWords(header)) return "is longer than its header says";
   FbStateGetSize(header, size);
-  return size[0] > PETSC_MAX_INT / size[1] ? "is too large for a PETSc with 32-bit indices" : NULL;
+  const double coefficients = (double)size[FB_ALONG] * (double)size[FB_LATERAL] * (double)size[FB_ACROSS];
+
+  /* The first test keeps the second from overflowing. */
+  if (coefficients > (double)file_bytes || file_bytes / WORD < FbStateFileWords(header)) return "is cut short";
+  if (file_bytes > WORD * FbStateFileWords(header)) return "is longer than its header says";
+  return coefficients > (double)PETSC_MAX_INT ? "is too large for a PETSc with 32-bit indices" : NULL;
 }
 
 static PetscErrorCode Allocate(FbStateHeader *header)
 {
-  PetscInt size[2];
-
   PetscFunctionBeginUser;
-  FbStateGetSize(header, size);
-  for (int axis = 0; axis < 2; axis++) PetscCall(PetscMalloc1(header->elements[axis] + 1, &header->breakpoints[axis]));
-  PetscCall(PetscMalloc1(size[0], &header->shift));
-  PetscCall(PetscMalloc1(size[0], &header->height));
+  for (int axis = 0; axis < FB_MAX_AXES; axis++)
+    PetscCall(PetscMalloc1(BreakpointCount(header, axis), &header->breakpoints[axis]));
+  PetscCall(PetscMalloc1(CurveCount(header), &header->shift));
+  PetscCall(PetscMalloc1(CurveCount(header), &header->height));
   PetscCall(PetscMalloc1(header->tangent_count, &header->tangent));
   PetscCall(PetscMalloc1(header->parameter_count, &header->parameters));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -171,7 +212,7 @@ static PetscErrorCode Allocate(FbStateHeader *header)
 PetscErrorCode FbStateHeaderFree(FbStateHeader *header)
 {
   PetscFunctionBeginUser;
-  for (int axis = 0; axis < 2; axis++) PetscCall(PetscFree(header->breakpoints[axis]));
+  for (int axis = 0; axis < FB_MAX_AXES; axis++) PetscCall(PetscFree(header->breakpoints[axis]));
   PetscCall(PetscFree(header->shift));
   PetscCall(PetscFree(header->height));
   PetscCall(PetscFree(header->tangent));
@@ -183,7 +224,7 @@ PetscErrorCode FbStateHeaderFree(FbStateHeader *header)
 PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header, const char *flaw[])
 {
   const int64_t   last = FbStateHeaderWords(header) - 1;
-  const uint64_t *next = words + FB_STATE_PREAMBLE_WORDS;
+  const uint64_t *next = words + PreambleWords((uint64_t)Format(header));
 
   PetscFunctionBeginUser;
   if (FbLittleEndian(words[last]) != FbStateChecksum(0, last, words)) {
@@ -201,6 +242,7 @@ PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header
     header->origin.y = map > 1 ? NAN : FbRealFromWord(*next);
     next++;
   }
+  if (FbStateIsSolid(header)) header->width = FbRealFromWord(*next++);
   for (int a = 0; a < ARRAY_COUNT; a++)
     for (PetscInt i = 0; i < arrays.count[a]; i++) arrays.values[a][i] = FbRealFromWord(*next++);
   for (PetscInt p = 0; p < header->parameter_count; p++) {
@@ -217,14 +259,12 @@ static PetscBool RisesFromZeroToOne(const FbStateHeader *header, int axis)
 {
   const PetscReal *breakpoints = header->breakpoints[axis];
   const PetscInt   elements = header->elements[axis], most = header->is_format_1 ? 1 : header->degree;
-  PetscInt         size[2];
 
-  FbStateGetSize(header, size);
   for (PetscInt e = 0; e < elements; e++)
     if (breakpoints[e] > breakpoints[e + 1] || breakpoints[e] >= breakpoints[PetscMin(e + most, elements)])
       return PETSC_FALSE;
   return (PetscBool)(breakpoints[0] == 0 && breakpoints[elements] == 1 &&
-                     (size[axis] == elements || breakpoints[1] > 0));
+                     (FbStateIsPeriodic(header, axis) || breakpoints[1] > 0));
 }
 
 const char *FbStateCheckHeader(const FbStateHeader *header)
@@ -234,14 +274,16 @@ const char *FbStateCheckHeader(const FbStateHeader *header)
   EncodePreamble(header, preamble);
   if (!IsWithinLimits(preamble)) return impossible_size;
   if (!isfinite(header->length) || header->length <= 0) return "has an impossible length";
+  if (FbStateIsSolid(header) && (!isfinite(header->width) || header->width <= 0)) return "has an impossible width";
   if (!isfinite(header->origin.x) || !isfinite(header->origin.y)) return "has an impossible map";
 
   const Arrays arrays = ArraysOf(header);
   for (int a = 0; a < ARRAY_COUNT; a++)
     for (PetscInt i = 0; i < arrays.count[a]; i++)
       if (!isfinite(arrays.values[a][i])) return "has a curve, mesh or tangent that is not finite";
-  for (int axis = 0; axis < 2; axis++)
-    if (!RisesFromZeroToOne(header, axis)) return "has breakpoints that do not rise from 0 to 1";
+  for (int axis = 0; axis < FB_MAX_AXES; axis++)
+    if (header->elements[axis] && !RisesFromZeroToOne(header, axis))
+      return "has breakpoints that do not rise from 0 to 1";
   for (PetscInt p = 0; p < header->parameter_count; p++) {
     const size_t length = strnlen(header->parameters[p].name, NAME_BYTES);
 

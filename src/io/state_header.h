@@ -14,17 +14,17 @@ typedef struct {
   PetscReal value;
 } FbStateParameter;
 
-/* Everything but the coefficients of u. It is the same on all ranks, and all its reals are finite. */
+/* Everything but the body. It is the same on all ranks, and all its reals are finite. */
 typedef struct {
   FbDomain          domain;
-  FbSides           sides;
-  PetscInt          degree, elements[2];
-  PetscReal         length;
-  PetscReal        *breakpoints[2]; /* elements + 1 each, ascending from 0 to 1 */
-  PetscReal        *shift, *height; /* the free curve's coefficients, size[0] each */
+  FbSides           sides[2];
+  PetscInt          degree, elements[FB_MAX_AXES]; /* none laterally in the plane */
+  PetscReal         length, width;                 /* the second of a solid */
+  PetscReal        *breakpoints[FB_MAX_AXES];      /* elements + 1 each, ascending from 0 to 1 */
+  PetscReal        *shift, *height;                /* in the plane, the free curve's coefficients, size[0] each */
   PetscInt          parameter_count, tangent_count;
   FbStateParameter *parameters;
-  PetscReal        *tangent; /* of a branch */
+  PetscReal        *tangent; /* of a branch; of a solid's, only what follows the coefficients on the surface */
 
   /* Format 1 lacks these two, and has no repeated breakpoints. */
   PetscBool placed; /* the solution lies on a net */
@@ -32,13 +32,27 @@ typedef struct {
   PetscBool is_format_1;
 } FbStateHeader;
 
-/* The number of coefficients on each axis: elements + degree, or elements along an annulus or a periodic strip. */
-void FbStateGetSize(const FbStateHeader *header, PetscInt size[2]);
+/* The number of coefficients on each axis: elements + degree, or elements if it is periodic, or 1 if it has none. */
+void FbStateGetSize(const FbStateHeader *header, PetscInt size[FB_MAX_AXES]);
+
+/* The arrays of the body, which are spread over the ranks. All but the first lie on a solid's surface. */
+enum { FB_STATE_U, FB_STATE_SHIFT, FB_STATE_HEIGHT, FB_STATE_TANGENT, FB_STATE_ARRAYS };
+
+static inline PetscBool FbStateIsSolid(const FbStateHeader *header)
+{
+  return (PetscBool)(header->elements[FB_LATERAL] > 0);
+}
+
+/* How many of them the file has. */
+static inline int FbStateArrayCount(const FbStateHeader *header)
+{
+  return !FbStateIsSolid(header) ? FB_STATE_SHIFT : header->tangent_count ? FB_STATE_ARRAYS : FB_STATE_TANGENT;
+}
 
 /* Calls PetscFree() on each array. */
 PetscErrorCode FbStateHeaderFree(FbStateHeader *header);
 
-enum { FB_STATE_PREAMBLE_WORDS = 9 };
+enum { FB_STATE_PREAMBLE_WORDS = 11 }; /* at most */
 
 /* From this machine's byte order to the file's, and back. */
 static inline uint64_t FbLittleEndian(uint64_t word)
@@ -86,10 +100,12 @@ PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header
 const char *FbStateCheckHeader(const FbStateHeader *header);
 
 /* An annulus whose sides have no flux is half a ring, about its axis. */
-static inline PetscBool FbStateIsPeriodic(const FbStateHeader *header)
+static inline PetscBool FbStateIsPeriodic(const FbStateHeader *header, int axis)
 {
-  return (PetscBool)(header->domain == FB_DOMAIN_ANNULUS ? header->sides != FB_SIDES_NEUMANN
-                                                         : header->sides == FB_SIDES_PERIODIC);
+  if (axis == FB_ACROSS) return PETSC_FALSE;
+  if (axis == FB_ALONG && header->domain == FB_DOMAIN_ANNULUS)
+    return (PetscBool)(header->sides[axis] != FB_SIDES_NEUMANN);
+  return (PetscBool)(header->sides[axis] == FB_SIDES_PERIODIC);
 }
 
 #endif

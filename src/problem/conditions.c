@@ -2,13 +2,14 @@
 
 #include "problem/curves.h"
 
-static const char *const end_options[2]   = {"-fb_left_end", "-fb_right_end"};
-static const char *const angle_options[2] = {"-fb_left_angle", "-fb_right_angle"};
+static const char *const end_options[2][2]   = {{"-fb_left_end", "-fb_right_end"}, {"-fb_front_end", "-fb_back_end"}};
+static const char *const angle_options[2][2] = {{"-fb_left_angle", "-fb_right_angle"},
+                                                {"-fb_front_angle", "-fb_back_angle"}};
 
 static const unsigned position =
     FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y) | FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA);
-static const unsigned field =
-    FB_VAR_BIT(FB_VAR_U) | FB_VAR_BIT(FB_VAR_FLUX) | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY);
+static const unsigned field = FB_VAR_BIT(FB_VAR_U) | FB_VAR_BIT(FB_VAR_FLUX) | FB_VAR_BIT(FB_VAR_UX) |
+                              FB_VAR_BIT(FB_VAR_UY) | FB_VAR_BIT(FB_VAR_UZ);
 static const unsigned normal = FB_VAR_BIT(FB_VAR_NX) | FB_VAR_BIT(FB_VAR_NY);
 
 static PetscBool IsGiven(const FbProblemSpec *spec, FbDatum datum)
@@ -16,31 +17,33 @@ static PetscBool IsGiven(const FbProblemSpec *spec, FbDatum datum)
   return FbDatumIsGiven(&spec->data[datum]);
 }
 
-static PetscErrorCode ChooseSide(const FbProblemSpec *spec, int end, FbFace *side)
+static PetscErrorCode ChooseSide(const FbProblemSpec *spec, int axis, int end, FbFace *side)
 {
   static const FbFaceKind kinds[] = {[FB_SIDES_DIRICHLET] = FB_FACE_VALUE,
                                      [FB_SIDES_PERIODIC]  = FB_FACE_PERIODIC,
                                      [FB_SIDES_NEUMANN]   = FB_FACE_NO_FLUX};
-  const FbDatum           value = end ? FB_RIGHT_VALUE : FB_LEFT_VALUE, flux = end ? FB_RIGHT_FLUX : FB_LEFT_FLUX;
-  const char             *own = IsGiven(spec, value)             ? FbDatumOptions[value]
-                                : IsGiven(spec, flux)            ? FbDatumOptions[flux]
-                                : spec->ends[end] != FB_END_AUTO ? end_options[end]
-                                : spec->angles[end]              ? angle_options[end]
-                                                                 : NULL;
+  const FbDatum           value = FbSideValueDatum(axis, end), flux = FbFluxDatum(axis, end);
+  const char             *own = IsGiven(spec, value)                   ? FbDatumOptions[value]
+                                : IsGiven(spec, flux)                  ? FbDatumOptions[flux]
+                                : spec->ends[axis][end] != FB_END_AUTO ? end_options[axis][end]
+                                : spec->angles[axis][end]              ? angle_options[axis][end]
+                                                                       : NULL;
 
   PetscFunctionBeginUser;
-  PetscCheck(!own || spec->domain == FB_DOMAIN_STRIP, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  PetscCheck(!own || axis == FB_ALONG || spec->width, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: it needs -fb_width",
+             own);
+  PetscCheck(!own || axis == FB_LATERAL || spec->domain == FB_DOMAIN_STRIP, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: an annulus has no sides, so remove it", own);
-  PetscCheck(!own || !FbSpecIsPeriodic(spec), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  PetscCheck(!own || !FbSpecIsPeriodic(spec, axis), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: it contradicts -fb_sides periodic, so remove one of them", own);
   PetscCheck(!IsGiven(spec, value) || !IsGiven(spec, flux), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s and %s are one condition too many for that side; remove one of them", FbDatumOptions[value],
              FbDatumOptions[flux]);
-  *side = (FbFace){.kind = kinds[FbSpecSides(spec)], .datum = FB_FIXED_VALUE};
+  *side = (FbFace){.kind = kinds[FbSpecSides(spec, axis)], .datum = FB_FIXED_VALUE};
   if (IsGiven(spec, value)) *side = (FbFace){.kind = FB_FACE_VALUE, .datum = value};
   if (IsGiven(spec, flux)) *side = (FbFace){.kind = FB_FACE_FLUX, .datum = flux};
-  side->pins =
-      (PetscBool)(spec->ends[end] == FB_END_AUTO ? side->kind == FB_FACE_VALUE : spec->ends[end] == FB_END_PINNED);
+  side->pins = (PetscBool)(spec->ends[axis][end] == FB_END_AUTO ? side->kind == FB_FACE_VALUE
+                                                                : spec->ends[axis][end] == FB_END_PINNED);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,8 +77,9 @@ static PetscErrorCode ChooseFixed(const FbProblemSpec *spec, FbProblem *problem)
 
   PetscFunctionBeginUser;
   if (spec->axisymmetric && spec->domain == FB_DOMAIN_STRIP) PetscCall(FindAxis(problem, &touches, &is_axis));
-  for (int end = 0; end < 2; end++)
-    if (FbProblemHasValue(problem, 0, end) && problem->faces[0][end].datum == FB_FIXED_VALUE) serves_side = PETSC_TRUE;
+  for (int face = 0; face < 4; face++)
+    if (FbProblemHasValue(problem, face / 2, face % 2) && problem->faces[face / 2][face % 2].datum == FB_FIXED_VALUE)
+      serves_side = PETSC_TRUE;
   PetscCheck(
       !is_axis || !has_flux, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
       "-fb_fixed_flux: with -fb_axisymmetric the fixed curve 0 is the axis, which takes no condition; remove it");
@@ -85,10 +89,10 @@ static PetscErrorCode ChooseFixed(const FbProblemSpec *spec, FbProblem *problem)
   PetscCheck(serves_side || !IsGiven(spec, FB_FIXED_VALUE) || !(has_flux || is_axis), PETSC_COMM_SELF,
              PETSC_ERR_USER_INPUT, "-fb_fixed_value is one condition too many, since %s; remove it",
              is_axis ? "with -fb_axisymmetric the fixed curve 0 is the axis" : "the fixed curve has -fb_fixed_flux");
-  problem->faces[1][0] = (FbFace){.kind  = is_axis    ? FB_FACE_NO_FLUX
-                                           : has_flux ? FB_FACE_FLUX
-                                                      : FB_FACE_VALUE,
-                                  .datum = has_flux ? FB_FIXED_FLUX : FB_FIXED_VALUE};
+  problem->faces[FB_ACROSS][0] = (FbFace){.kind  = is_axis    ? FB_FACE_NO_FLUX
+                                                   : has_flux ? FB_FACE_FLUX
+                                                              : FB_FACE_VALUE,
+                                          .datum = has_flux ? FB_FIXED_FLUX : FB_FIXED_VALUE};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,34 +113,43 @@ PetscErrorCode FbConditionsChoose(const FbProblemSpec *spec, FbProblem *problem,
 PetscErrorCode FbConditionsChooseSides(const FbProblemSpec *spec, FbProblem *problem)
 {
   PetscFunctionBeginUser;
-  for (int end = 0; end < 2; end++) PetscCall(ChooseSide(spec, end, &problem->faces[0][end]));
-  problem->faces[1][1] = (FbFace){.kind = FB_FACE_FREE, .datum = FB_FREE_VALUE};
+  for (int face = 0; face < 4; face++)
+    PetscCall(ChooseSide(spec, face / 2, face % 2, &problem->faces[face / 2][face % 2]));
+  problem->faces[FB_ACROSS][1] = (FbFace){.kind = FB_FACE_FREE, .datum = FB_FREE_VALUE};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetAngle(const char text[], int end, FbProblem *problem)
+static PetscErrorCode SetAngle(const char text[], int axis, int end, FbProblem *problem)
 {
-  FbFace *side = &problem->faces[0][end];
+  FbFace *side = &problem->faces[axis][end];
 
   PetscFunctionBeginUser;
   PetscCheck(!text || FbProblemHasTension(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "%s: a contact angle needs a -fb_balance with curvature in it", angle_options[end]);
+             "%s: a contact angle needs a -fb_balance with curvature in it", angle_options[axis][end]);
   PetscCheck(!text || !side->pins, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "%s: that end is pinned, and an angle is one condition too many; add %s sliding", angle_options[end],
-             end_options[end]);
-  PetscCall(FbFormulasParse(problem->formulas, angle_options[end], text ? text : "pi/2", 0, &side->angle_expr));
+             "%s: that end is pinned, and an angle is one condition too many; add %s sliding", angle_options[axis][end],
+             end_options[axis][end]);
+  PetscCall(FbFormulasParse(problem->formulas, angle_options[axis][end], text ? text : "pi/2", 0, &side->angle_expr));
   PetscCall(FbExprValue(problem->formulas, side->angle_expr, &side->angle));
   PetscCheck(isgreater(side->angle, 0) && side->angle < PETSC_PI, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "%s: it is in radians, and must lie between 0 and pi, but is %g", angle_options[end], (double)side->angle);
+             "%s: it is in radians, and must lie between 0 and pi, but is %g", angle_options[axis][end],
+             (double)side->angle);
   (void)FbProblemNoteParameters(problem, side->angle_expr);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether any datum of the equations reads one of those variables. */
+static PetscBool AnyPins(const FbProblem *problem)
+{
+  for (int face = 0; face < 4; face++)
+    if (problem->faces[face / 2][face % 2].pins) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+/* Whether any datum of the equations reads one of those variables. The first guess is one where it pins an edge. */
 static PetscBool AnyReads(const FbProblem *problem, unsigned variables)
 {
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++)
-    if (datum != FB_EXACT_SOLUTION && datum != FB_EXACT_CURVE && datum != FB_INITIAL_CURVE &&
+    if (datum != FB_EXACT_SOLUTION && datum != FB_EXACT_CURVE && (datum != FB_INITIAL_CURVE || AnyPins(problem)) &&
         FbProblemReads(problem, (FbDatum)datum, variables))
       return PETSC_TRUE;
   return PETSC_FALSE;
@@ -150,18 +163,21 @@ static void FindFreedoms(FbProblem *problem)
   const unsigned  along =
       ring ? (position & ~FB_VAR_BIT(FB_VAR_R)) | normal | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY)
             : FB_VAR_BIT(FB_VAR_X);
-  const PetscBool alone =
-      (PetscBool)(ring && problem->fields[FB_BALANCE] && !FbProblemReads(problem, FB_BALANCE, field));
-  PetscBool *free = problem->freedoms;
+  const PetscBool alone = (PetscBool)(ring && !AnyPins(problem) && problem->fields[FB_BALANCE] &&
+                                      !FbProblemReads(problem, FB_BALANCE, field));
+  PetscBool      *free  = problem->freedoms;
 
-  free[FB_FREE_LEVEL] = (PetscBool)(!problem->fields[FB_FREE_VALUE] && !FbProblemHasValue(problem, 1, 0) &&
-                                    !FbProblemHasValue(problem, 0, 0) && !FbProblemHasValue(problem, 0, 1) &&
-                                    !AnyReads(problem, FB_VAR_BIT(FB_VAR_U)));
+  free[FB_FREE_LEVEL] = (PetscBool)(!problem->fields[FB_FREE_VALUE] && !AnyReads(problem, FB_VAR_BIT(FB_VAR_U)));
+  for (int face = 0; face < FB_DISCHARGE_FREE; face++)
+    if (FbProblemHasValue(problem, face / 2, face % 2)) free[FB_FREE_LEVEL] = PETSC_FALSE;
   free[FB_FREE_X]     = (PetscBool)(alone && !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_Y)));
   free[FB_FREE_Y]     = (PetscBool)(alone && !problem->axisymmetric &&
                                 !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_X)));
   free[FB_FREE_SLIDE] = (PetscBool)(problem->beyond_paper && !alone && FbProblemIsPeriodic(problem, 0) &&
                                     FbProblemIsGraph(problem, FB_FIXED_CURVE) && !AnyReads(problem, along));
+  free[FB_FREE_LATERAL_SLIDE] =
+      (PetscBool)(problem->beyond_paper && problem->stack.is_solid && FbProblemIsPeriodic(problem, FB_LATERAL) &&
+                  !AnyReads(problem, FB_VAR_BIT(FB_VAR_Z)));
 }
 
 PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *problem)
@@ -169,12 +185,13 @@ PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *proble
   const char **option = &problem->beyond_paper;
 
   PetscFunctionBeginUser;
-  for (int end = 0; end < 2; end++) {
-    PetscCall(SetAngle(spec->angles[end], end, problem));
-    if (FbProblemSeeps(problem, end)) *option = end_options[end];
-  }
-  if (FbProblemReads(problem, FB_FLUX, normal)) *option = "a -fb_flux with the normal in it";
-  if (spec->unknown_count) *option = "-fb_unknown";
+  for (int axis = 0; axis < 2; axis++)
+    for (int end = 0; end < 2; end++) {
+      PetscCall(SetAngle(spec->angles[axis][end], axis, end, problem));
+      if (FbProblemSeeps(problem, axis, end)) *option = end_options[axis][end];
+    }
+  if (FbProblemReads(problem, FB_FLUX, normal | FB_VAR_BIT(FB_VAR_NZ))) *option = "a -fb_flux with the normal in it";
+  if (spec->unknown_count && spec->trough == 0) *option = "-fb_unknown"; /* a wave always has the exact Jacobian */
   if (problem->axisymmetric) *option = "-fb_axisymmetric";
   for (int datum = FB_COEFFICIENT; datum <= FB_BALANCE; datum++)
     if (problem->fields[datum]) *option = FbDatumOptions[datum];

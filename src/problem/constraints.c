@@ -1,23 +1,27 @@
 #include "problem/constraints.h"
 
 const char *const FbIntegralNames[FB_INTEGRALS] = {
-    "discharge_left", "discharge_right", "discharge_fixed", "discharge_free", "area", "volume"};
+    "discharge_left", "discharge_right", "discharge_front", "discharge_back", "discharge_fixed", "discharge_free",
+    "area",           "volume",          "wave_crest",      "wave_trough"};
 
 PetscBool FbProblemHasIntegral(const FbProblem *problem, int integral)
 {
-  if (integral == FB_VOLUME) return problem->axisymmetric;
-  return (PetscBool)(integral > FB_DISCHARGE_RIGHT ||
-                     (problem->domain == FB_DOMAIN_STRIP && !FbProblemIsPeriodic(problem, 0)));
+  if (integral >= FB_CREST) return (PetscBool)(problem->trough > 0);
+  if (integral == FB_VOLUME) return (PetscBool)(problem->axisymmetric || problem->stack.is_solid);
+  if (integral == FB_AREA) return (PetscBool)!problem->stack.is_solid;
+  if (integral <= FB_DISCHARGE_RIGHT && problem->domain == FB_DOMAIN_ANNULUS) return PETSC_FALSE;
+  return (PetscBool)!FbProblemIsPeriodic(problem, integral / 2);
 }
 
 /* A definition of the user's with such a name stands. */
 static PetscErrorCode AddIntegrals(const FbProblemSpec *spec, FbConstraints *constraints)
 {
   PetscFunctionBeginUser;
-  for (int k = 0; k < FB_INTEGRALS; k++) {
+  for (int k = 0; k < (spec->trough > 0 ? FB_INTEGRALS : FB_CREST); k++) {
     const char *definition = NULL;
 
-    if (spec->lookup) PetscCall(spec->lookup(FbIntegralNames[k], &definition, spec->lookup_context));
+    if (spec->lookup && spec->trough == 0)
+      PetscCall(spec->lookup(FbIntegralNames[k], &definition, spec->lookup_context));
     if (!definition)
       PetscCall(FbFormulasAddParameter(constraints->formulas, FbIntegralNames[k], 0, &constraints->integrals[k]));
   }
@@ -58,7 +62,9 @@ static PetscErrorCode CheckUse(FbProblem *problem)
     if (!AnyUses(constraints, constraints->integrals[k])) constraints->integrals[k] = NULL;
     PetscCheck(!constraints->integrals[k] || FbProblemHasIntegral(problem, k), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "-fb_constraint: %s needs %s", FbIntegralNames[k],
-               k == FB_VOLUME ? "-fb_axisymmetric; in the plane, use area" : "a strip that is not periodic");
+               k == FB_VOLUME ? "-fb_axisymmetric or -fb_width; in the plane, use area"
+               : k == FB_AREA ? "a plane domain; use volume"
+                              : "such a side, which is not periodic");
   }
   for (PetscInt k = 0; k < problem->parameter_count; k++) {
     if (AnyUses(constraints, constraints->parameters[k])) problem->parameter_used[k] = PETSC_TRUE;
@@ -88,6 +94,7 @@ PetscErrorCode FbConstraintsCreate(const FbProblemSpec *spec, FbProblem *problem
   FbConstraints *constraints = &problem->constraints;
 
   PetscFunctionBeginUser;
+  problem->trough = spec->trough;
   if (spec->constraints) {
     PetscCall(FbSpecCreateFormulas(spec, &constraints->formulas, constraints->parameters));
     PetscCall(AddIntegrals(spec, constraints));

@@ -2,23 +2,45 @@
 
 #include "problem/conditions.h"
 #include "problem/constraints.h"
+#include "problem/curves.h"
 #include "problem/data.h"
 #include "problem/guess.h"
 #include "problem/joints.h"
 #include "problem/survey.h"
 
+/* The polygon fits one section alone. A rod whose radius varies along it gets a guess in proportion to that radius. */
+static PetscErrorCode FollowRod(FbProblem *problem, FbExpr fixed_curve, const FbPolygon *guess, FbExpr *radius)
+{
+  FbPolygon rod;
+  FbExpr    factors[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &rod));
+  PetscCall(FbExprConstant(problem->formulas, PetscSqrtReal(FbPolygonArea(guess) / FbPolygonArea(&rod)), &factors[0]));
+  PetscCall(FbPolygonDestroy(&rod));
+  PetscCall(FbExprCompose(problem->formulas, "x", NULL, &factors[1]));
+  PetscCall(FbExprSubstitute(problem->formulas, fixed_curve, FB_VAR_THETA, factors[1], &factors[1]));
+  PetscCall(FbExprCompose(problem->formulas, "$0*$1", factors, radius));
+  problem->variables[FB_INITIAL_CURVE] = problem->variables[FB_FIXED_CURVE];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Round a circle about the origin the guess is one too, so that the mesh keeps the symmetry. */
 static PetscErrorCode CreateGuess(FbProblem *problem, FbExpr fixed_curve)
 {
-  FbPolygon *guess = &problem->outlines[1].polygon;
-  FbExpr     radius;
+  FbPolygon *guess  = &problem->outlines[1].polygon;
+  FbExpr     radius = FB_NO_EXPR;
 
   PetscFunctionBeginUser;
   PetscCall(FbGuessCreate(problem, guess));
-  if (fixed_curve != FB_NO_EXPR && !FbExprVariables(problem->formulas, fixed_curve)) {
+  if (fixed_curve != FB_NO_EXPR && !FbExprVariables(problem->formulas, fixed_curve))
     PetscCall(FbExprConstant(problem->formulas, PetscSqrtReal(2 * FbPolygonArea(guess) / problem->span), &radius));
+  else if (fixed_curve != FB_NO_EXPR && FbProblemReads(problem, FB_FIXED_CURVE, FB_VAR_BIT(FB_VAR_Z)))
+    PetscCall(FollowRod(problem, fixed_curve, guess, &radius));
+  if (radius != FB_NO_EXPR) {
     PetscCall(FbFieldCreateFormula(FbDatumOptions[FB_INITIAL_CURVE], problem->formulas, radius,
                                    &problem->fields[FB_INITIAL_CURVE]));
+    FbFieldSetStack(problem->fields[FB_INITIAL_CURVE], &problem->stack);
     PetscCall(FbPolygonDestroy(guess));
   }
   PetscCall(FbSurveyCurves(problem, PETSC_TRUE));
@@ -48,6 +70,25 @@ static PetscErrorCode CreateData(const FbProblemSpec *spec, FbProblem *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CreateStack(const FbProblemSpec *spec, FbProblem *problem)
+{
+  FbStack *stack = &problem->stack;
+
+  PetscFunctionBeginUser;
+  stack->is_solid = (PetscBool)(spec->width != NULL);
+  stack->is_layer = (PetscBool)(spec->width && spec->domain == FB_DOMAIN_STRIP);
+  PetscCall(FbSpecWidth(spec, &stack->width));
+  stack->section = stack->width / 2;
+  PetscCheck(spec->width || !spec->knots[FB_LATERAL], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_knots_lateral: it needs -fb_width");
+  if (!spec->width) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(!spec->axisymmetric, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_width: it contradicts -fb_axisymmetric, which has three dimensions already; remove one of them");
+  PetscCall(FbFormulasParse(problem->formulas, "-fb_width", spec->width, 0, &problem->width_expr));
+  (void)FbProblemNoteParameters(problem, problem->width_expr);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
 {
   FbProblem *problem;
@@ -55,9 +96,9 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&problem));
-  *created                 = problem;
-  problem->domain          = spec->domain;
-  problem->sides           = FbSpecSides(spec);
+  *created        = problem;
+  problem->domain = spec->domain;
+  for (int axis = 0; axis < 2; axis++) problem->sides[axis] = FbSpecSides(spec, axis);
   problem->axisymmetric    = spec->axisymmetric;
   problem->parameter_count = spec->parameter_count;
   PetscCall(PetscArraycpy(problem->first_values, spec->parameters, spec->parameter_count));
@@ -67,10 +108,11 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   PetscCall(FbExprConstant(problem->formulas, problem->span, &problem->span_expr));
   if (spec->domain == FB_DOMAIN_STRIP && spec->length)
     PetscCall(FbFormulasParse(problem->formulas, "-fb_length", spec->length, 0, &problem->span_expr));
-  problem->stretches   = FbProblemNoteParameters(problem, problem->span_expr);
+  problem->stretches = FbProblemNoteParameters(problem, problem->span_expr);
+  PetscCall(CreateStack(spec, problem));
   problem->curve_scale = (FbVec2){problem->span, 0};
   problem->side        = spec->domain == FB_DOMAIN_ANNULUS && spec->free_side == FB_FREE_INSIDE ? -1 : 1;
-  for (int axis = 0; axis < 2; axis++) {
+  for (int axis = 0; axis < FB_MAX_AXES; axis++) {
     problem->has_knots[axis] = (PetscBool)(spec->knots[axis] != NULL);
     if (!spec->knots[axis]) PetscCall(FbExprCompose(problem->formulas, "t", NULL, &problem->knots[axis]));
     else

@@ -19,25 +19,22 @@ static PetscReal AwayFromJoints(const FbProblem *problem, PetscReal t)
   return problem->joint_count && problem->joints[0].t == 0 ? PetscMin(t, 1 - FB_JOINT_MARGIN) : t;
 }
 
-/* A field and two derivatives by t, where its variable has the derivative `scale`. */
-static PetscErrorCode Evaluate(FbField field, int order, PetscReal scale, PetscInt count, const PetscReal variable[],
-                               PetscReal (*jets)[3], FbFault *fault)
+/* A field's jet by t, where its variable has the derivative `scale`. */
+static PetscErrorCode Evaluate(FbField field, int order, PetscReal scale, FbLocations where,
+                               PetscReal (*jets)[FB_JET_SIZE], FbFault *fault)
 {
-  PetscReal *value, *first, *second;
+  static const FbPartial partials[FB_JET_SIZE] = {FB_VALUE, FB_DX, FB_DXX, FB_DZ, FB_DXZ, FB_DZZ};
+  const PetscReal        factors[FB_JET_SIZE]  = {1, scale, scale * scale, 1, scale, 1};
+  const int              count                 = !order ? 1 : where.z ? FB_JET_SIZE : FB_JET_Z;
+  PetscReal             *storage, *results[FB_PARTIAL_COUNT] = {NULL};
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc3(count, &value, count, &first, count, &second));
-
-  PetscCall(FbFieldEvaluate(field, &(FbLocations){.count = count, .x = variable},
-                            (PetscReal *[FB_PARTIAL_COUNT]){
-                                [FB_VALUE] = value, [FB_DX] = order ? first : NULL, [FB_DXX] = order ? second : NULL},
-                            fault));
-  for (PetscInt k = 0; k < count; k++) {
-    jets[k][0] = value[k];
-    jets[k][1] = scale * first[k];
-    jets[k][2] = scale * scale * second[k];
-  }
-  PetscCall(PetscFree3(value, first, second));
+  PetscCall(PetscMalloc1(count * where.count + 1, &storage));
+  for (int m = 0; m < count; m++) results[partials[m]] = storage + m * where.count;
+  PetscCall(FbFieldEvaluate(field, &where, results, fault));
+  for (PetscInt k = 0; k < where.count; k++)
+    for (int m = 0; m < FB_JET_SIZE; m++) jets[k][m] = m < count ? factors[m] * storage[m * where.count + k] : 0;
+  PetscCall(PetscFree(storage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -57,27 +54,40 @@ static FbJet PolygonJet(const FbPolygon *polygon, PetscReal t)
                                    FbPlus(polygon->points[k + 1], -1, polygon->points[k]))};
 }
 
-PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order, PetscInt count, const PetscReal t[],
-                              FbJet jets[], FbFault *fault)
+PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
+                                   const PetscReal t[], const PetscReal z[], FbJet jets[], FbLean leans[],
+                                   FbFault *fault)
 {
   const FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
   const PetscReal  scale   = FbOutlineParameterRate(problem, outline);
-  PetscReal       *clear, (*x)[3], (*y)[3];
+  PetscReal       *clear, (*x)[FB_JET_SIZE], (*y)[FB_JET_SIZE];
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc3(count, &clear, count, &x, count, &y));
   for (PetscInt k = 0; k < count; k++)
     clear[k] =
         FbOutlineParameter(problem, outline, order && curve == FB_FIXED_CURVE ? AwayFromJoints(problem, t[k]) : t[k]);
-  if (outline->x) PetscCall(Evaluate(outline->x, order, scale, count, clear, x, fault));
-  if (problem->fields[curve]) PetscCall(Evaluate(problem->fields[curve], order, scale, count, clear, y, fault));
+  const FbLocations where = {
+      .count = count, .x = clear, .z = FbProblemReads(problem, curve, FB_VAR_BIT(FB_VAR_Z)) ? z : NULL};
+
+  if (outline->x) PetscCall(Evaluate(outline->x, order, scale, where, x, fault));
+  if (problem->fields[curve]) PetscCall(Evaluate(problem->fields[curve], order, scale, where, y, fault));
   for (PetscInt k = 0; k < count; k++)
     if (outline->shape) jets[k] = ShapeJet(outline->shape, clear[k], scale);
     else if (!problem->fields[curve]) jets[k] = PolygonJet(&outline->polygon, clear[k]);
     else if (outline->x) jets[k] = FbPlaneCurve(FB_DOMAIN_STRIP, x[k], y[k]);
     else jets[k] = FbPlaneCurve(problem->domain, (PetscReal[]){clear[k], scale, 0}, y[k]);
+  for (PetscInt k = 0; k < count && leans; k++)
+    leans[k] = where.z ? FbSheetJetOf(FbHeightDirection(problem->domain, (PetscReal[]){clear[k], scale, 0}), y[k]).lean
+                       : (FbLean){.first = {0, 0}};
   PetscCall(PetscFree3(clear, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order, PetscInt count, const PetscReal t[],
+                              FbJet jets[], FbFault *fault)
+{
+  return FbProblemTraceSheet(problem, curve, order, count, t, NULL, jets, NULL, fault);
 }
 
 /* Even steps, and all the places where the curve may turn sharply. */
@@ -124,8 +134,8 @@ static PetscErrorCode AddEdge(const FbProblem *problem, FbDatum curve, PetscReal
 PetscErrorCode FbProblemSample(const FbProblem *problem, FbDatum curve, FbPolygon *polygon)
 {
   FbFault    fault = {0};
-  PetscInt   count;
-  PetscReal *t;
+  PetscInt   count = 0;
+  PetscReal *t     = NULL;
   FbJet     *jets;
 
   PetscFunctionBeginUser;

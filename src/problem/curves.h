@@ -34,9 +34,14 @@ static inline FbChartKind FbProblemChartKind(const FbProblem *problem)
   return FbProblemIsPeriodic(problem, 0) ? FB_CHART_PERIODIC : FB_CHART_WALLS;
 }
 
-/* Points, with their derivatives by t up to `order`, 0 or 2. */
+/* Points of the section, with their derivatives by t up to `order`, 0 or 2. */
 PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order, PetscInt count, const PetscReal t[],
                               FbJet jets[], FbFault *fault);
+
+/* The same in the section at each z, and unless that is NULL, how they lean. */
+PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
+                                   const PetscReal t[], const PetscReal z[], FbJet jets[], FbLean leans[],
+                                   FbFault *fault);
 
 /* A polygon that shows all of a curve's shape. A value that is not finite is bad input. */
 PetscErrorCode FbProblemSample(const FbProblem *problem, FbDatum curve, FbPolygon *polygon);

@@ -20,18 +20,39 @@ static PetscErrorCode Replace(FbFormulas formulas, FbVariable variable, const ch
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* As the user names them. */
 static unsigned Allowed(const FbProblem *problem, FbDatum datum)
 {
-  const unsigned u = FB_VAR_BIT(FB_VAR_U), on_curve = FB_VAR_BIT(FB_VAR_COUNT) - FB_VAR_BIT(FB_VAR_FLUX);
-  const unsigned more[FB_DATUM_COUNT] = {
-      [FB_SOURCE] = u,      [FB_FLUX] = FB_VAR_BIT(FB_VAR_NX) | FB_VAR_BIT(FB_VAR_NY),
-      [FB_COEFFICIENT] = u, [FB_BALANCE] = u | on_curve,
-      [FB_FIXED_FLUX] = u,  [FB_LEFT_FLUX] = u,
-      [FB_RIGHT_FLUX] = u};
-  const unsigned polar = problem->domain == FB_DOMAIN_ANNULUS ? FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA) : 0;
+  const unsigned lateral = FB_VAR_BIT(FB_VAR_Z) | FB_VAR_BIT(FB_VAR_UZ) | FB_VAR_BIT(FB_VAR_NZ);
+  const unsigned normal  = FB_VAR_BIT(FB_VAR_NX) | FB_VAR_BIT(FB_VAR_NY) | FB_VAR_BIT(FB_VAR_NZ);
+  unsigned       allowed = FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y) | FB_VAR_BIT(FB_VAR_Z);
 
-  if (FbDatumIsCurve(datum)) return FB_VAR_BIT(Abscissa(problem));
-  return FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y) | polar | more[datum];
+  if (problem->domain == FB_DOMAIN_ANNULUS) allowed |= FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA);
+  if (datum == FB_SOURCE || datum == FB_COEFFICIENT || datum == FB_BALANCE || FbDatumIsFixedFlux(datum))
+    allowed |= FB_VAR_BIT(FB_VAR_U);
+  if (datum == FB_FLUX) allowed |= normal;
+  if (datum == FB_BALANCE) allowed |= FB_VAR_BIT(FB_VAR_COUNT) - FB_VAR_BIT(FB_VAR_FLUX);
+  if (FbDatumIsCurve(datum))
+    allowed = FB_VAR_BIT(Abscissa(problem)) | FB_VAR_BIT(problem->stack.is_layer ? FB_VAR_Y : FB_VAR_Z);
+  return problem->stack.is_solid ? allowed : allowed & ~lateral;
+}
+
+/* A layer's y is the library's z, and so for the gradient and the normal. No datum has a t of its own. */
+static PetscErrorCode SwapAxes(FbFormulas formulas, FbExpr *expr)
+{
+  static const struct {
+    FbVariable  y, z;
+    const char *names[2];
+  } pairs[] = {
+      {FB_VAR_Y, FB_VAR_Z, {"y", "z"}}, {FB_VAR_UY, FB_VAR_UZ, {"uy", "uz"}}, {FB_VAR_NY, FB_VAR_NZ, {"ny", "nz"}}};
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 3; k++) {
+    PetscCall(Replace(formulas, pairs[k].y, "t", NULL, expr));
+    PetscCall(Replace(formulas, pairs[k].z, pairs[k].names[0], NULL, expr));
+    PetscCall(Replace(formulas, FB_VAR_T, pairs[k].names[1], NULL, expr));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Along a radius only r changes, so most of a polar formula is computed once. */
@@ -39,6 +60,7 @@ static PetscErrorCode Parse(FbProblem *problem, FbDatum datum, const char text[]
 {
   PetscFunctionBeginUser;
   PetscCall(FbFormulasParse(problem->formulas, FbDatumOptions[datum], text, Allowed(problem, datum), expr));
+  if (problem->stack.is_layer) PetscCall(SwapAxes(problem->formulas, expr));
   problem->variables[datum] |= FbExprVariables(problem->formulas, *expr);
   if (problem->domain == FB_DOMAIN_ANNULUS) {
     PetscCall(Replace(problem->formulas, FB_VAR_X, "r*cos(theta)", NULL, expr));
@@ -60,12 +82,13 @@ static PetscErrorCode Finish(FbProblem *problem, FbDatum datum, FbExpr *expr)
 static PetscErrorCode DeriveSource(FbProblem *problem, const FbExpr exprs[], FbExpr *expr)
 {
   /* $0 and $1 are the derivatives of u by the abscissa and by the height, $2 and $3 its second ones, $4 is ln(w a), and
-     $5 and $6 are its derivatives. */
-  static const char *const patterns[2] = {"-($2 + $3 + $5*$0 + $6*$1)", "-($3 + ($1 + $2/r)/r + $5*$0/r^2 + $6*$1)"};
+     $5 and $6 are its derivatives. $7 and $8 are the first and second of u by z, and $9 is that of $4. */
+  static const char *const patterns[2] = {"-($2 + $3 + $5*$0 + $6*$1 + $8 + $9*$7)",
+                                          "-($3 + ($1 + $2/r)/r + $5*$0/r^2 + $6*$1 + $8 + $9*$7)"};
   static const char *const weights[2]  = {"$0*y", "$0*r*sin(theta)"};
   const FbVariable coordinates[2]      = {Abscissa(problem), problem->domain == FB_DOMAIN_STRIP ? FB_VAR_Y : FB_VAR_R};
   FbFormulas       formulas            = problem->formulas;
-  FbExpr           parts[7], factors[2];
+  FbExpr           parts[10], factors[2];
 
   PetscFunctionBeginUser;
   PetscCheck(!problem->fields[FB_COEFFICIENT] || exprs[FB_COEFFICIENT] != FB_NO_EXPR, PETSC_COMM_SELF,
@@ -79,6 +102,9 @@ static PetscErrorCode DeriveSource(FbProblem *problem, const FbExpr exprs[], FbE
     PetscCall(
         FbExprDerivative(formulas, k < 2 ? exprs[FB_EXACT_SOLUTION] : parts[k - 2], coordinates[k % 2], &parts[k]));
   for (int k = 0; k < 2; k++) PetscCall(FbExprDerivative(formulas, parts[4], coordinates[k], &parts[5 + k]));
+  PetscCall(FbExprDerivative(formulas, exprs[FB_EXACT_SOLUTION], FB_VAR_Z, &parts[7]));
+  PetscCall(FbExprDerivative(formulas, parts[7], FB_VAR_Z, &parts[8]));
+  PetscCall(FbExprDerivative(formulas, parts[4], FB_VAR_Z, &parts[9]));
   PetscCall(FbExprCompose(formulas, patterns[problem->domain], parts, &factors[1]));
   PetscCall(FbExprCompose(formulas, "$0*$1", factors, expr));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -87,11 +113,13 @@ static PetscErrorCode DeriveSource(FbProblem *problem, const FbExpr exprs[], FbE
 /* The datum that makes u and the curve an exact solution. */
 static PetscErrorCode Derive(FbProblem *problem, FbDatum datum, const FbExpr exprs[], FbExpr *expr)
 {
-  /* $0 and $1 are the derivatives of u as above, $2 and $3 the curve and its slope, and $4 the side that it lies on. */
-  static const char *const fluxes[2] = {"($1 - $3*$0)/sqrt(1 + $3^2)", "$4*($2*$1 - $3*$0/r)/sqrt($2^2 + $3^2)"};
+  /* $0 and $1 are the derivatives of u as above, $2 and $3 the curve and its slope, $4 the side that it lies on, and $5
+   * and $6 the derivatives of u and of the curve by z. */
+  static const char *const fluxes[2] = {"($1 - $3*$0 - $6*$5)/sqrt(1 + $3^2 + $6^2)",
+                                        "$4*($2*$1 - $3*$0/r - $2*$6*$5)/sqrt($2^2 + $3^2 + ($2*$6)^2)"};
   const FbVariable coordinates[2]    = {Abscissa(problem), problem->domain == FB_DOMAIN_STRIP ? FB_VAR_Y : FB_VAR_R};
   FbFormulas       formulas          = problem->formulas;
-  FbExpr           parts[5]          = {[2] = exprs[FB_EXACT_CURVE]};
+  FbExpr           parts[7]          = {[2] = exprs[FB_EXACT_CURVE]};
 
   PetscFunctionBeginUser;
   *expr = exprs[FB_EXACT_SOLUTION];
@@ -101,6 +129,8 @@ static PetscErrorCode Derive(FbProblem *problem, FbDatum datum, const FbExpr exp
     for (int k = 0; k < 2; k++) PetscCall(FbExprDerivative(formulas, *expr, coordinates[k], &parts[k]));
     PetscCall(FbExprDerivative(formulas, parts[2], coordinates[0], &parts[3]));
     PetscCall(FbExprConstant(formulas, problem->side, &parts[4]));
+    PetscCall(FbExprDerivative(formulas, *expr, FB_VAR_Z, &parts[5]));
+    PetscCall(FbExprDerivative(formulas, parts[2], FB_VAR_Z, &parts[6]));
     PetscCall(FbExprCompose(formulas, fluxes[problem->domain], parts, expr));
   }
   problem->variables[datum] = FbExprVariables(formulas, *expr);
@@ -112,7 +142,7 @@ static PetscErrorCode CreateOutline(FbProblem *problem, const FbDatumSpec *given
 {
   static const char *const options[2][2] = {{"-fb_fixed_curve_x", "-fb_fixed_curve_y"},
                                             {"-fb_initial_curve_x", "-fb_initial_curve_y"}};
-  const char *const       *option        = options[datum - FB_FIXED_CURVE];
+  const char *const       *option        = options[datum != FB_FIXED_CURVE];
   FbOutline               *outline       = &problem->outlines[datum - FB_FIXED_CURVE];
   FbExpr                   expr;
 
@@ -195,14 +225,24 @@ PetscErrorCode FbDatumCreate(FbProblem *problem, const FbDatumSpec *given, FbDat
   const char     *option = FbDatumOptions[datum];
 
   PetscFunctionBeginUser;
-  if (given->callback || given->count) problem->variables[datum] = Allowed(problem, datum) & (FB_VAR_BIT(FB_VAR_T) - 1);
+  PetscCheck(!given->callback || !problem->stack.is_solid, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: an FbCallback has no z; use FbSolverSetFunction() in three dimensions", option);
+  if (given->soundings.heights) problem->variables[datum] = FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Z);
+  if (given->count) problem->variables[datum] = FB_VAR_BIT(Abscissa(problem));
+  if (given->callback) problem->variables[datum] = Allowed(problem, datum) & (FB_VAR_BIT(FB_VAR_T) - 1);
   if (given->x || given->y || given->shape || given->polygon) PetscCall(CreateOutline(problem, given, datum));
   else if (given->callback)
     PetscCall(FbFieldCreateCallback(option, given->callback, given->context, scale, &problem->fields[datum]));
+  else if (given->soundings.heights)
+    PetscCall(
+        FbFieldCreateSheet(option, &given->soundings,
+                           (PetscReal[]){period, FbProblemIsPeriodic(problem, FB_LATERAL) ? problem->stack.width : 0},
+                           &problem->fields[datum]));
   else if (given->function) PetscCall(CreateFunction(problem, given, datum, scale));
   else if (given->count)
     PetscCall(
         FbFieldCreateTable(option, given->count, given->abscissae, given->values, period, &problem->fields[datum]));
   else PetscCall(CreateFormula(problem, given->formula, datum, exprs));
+  FbFieldSetStack(problem->fields[datum], &problem->stack);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -28,28 +28,26 @@ struct FbFieldData {
   const FbVec2 *scale;
   FbFault       failure; /* the first error of either */
 
-  FbTableCurve *table;
+  FbTableCurve  *table;
+  FbTableSheet  *sheet;
+  const FbStack *stack;
 };
 
 /* Each partial is the derivative of an earlier one. */
 static const struct {
   FbPartial  of;
   FbVariable by;
-} origin[FB_PARTIAL_COUNT] = {[FB_DX]         = {FB_VALUE, FB_VAR_X},
-                              [FB_DY]         = {FB_VALUE, FB_VAR_Y},
-                              [FB_DU]         = {FB_VALUE, FB_VAR_U},
-                              [FB_DXX]        = {FB_DX, FB_VAR_X},
-                              [FB_DXY]        = {FB_DX, FB_VAR_Y},
-                              [FB_DYY]        = {FB_DY, FB_VAR_Y},
-                              [FB_DXU]        = {FB_DX, FB_VAR_U},
-                              [FB_DYU]        = {FB_DY, FB_VAR_U},
-                              [FB_DUU]        = {FB_DU, FB_VAR_U},
-                              [FB_DFLUX]      = {FB_VALUE, FB_VAR_FLUX},
-                              [FB_DUX]        = {FB_VALUE, FB_VAR_UX},
-                              [FB_DUY]        = {FB_VALUE, FB_VAR_UY},
-                              [FB_DNX]        = {FB_VALUE, FB_VAR_NX},
-                              [FB_DNY]        = {FB_VALUE, FB_VAR_NY},
-                              [FB_DCURVATURE] = {FB_VALUE, FB_VAR_CURVATURE}};
+} origin[FB_PARTIAL_COUNT] = {[FB_DX] = {FB_VALUE, FB_VAR_X},       [FB_DY] = {FB_VALUE, FB_VAR_Y},
+                              [FB_DU] = {FB_VALUE, FB_VAR_U},       [FB_DZ] = {FB_VALUE, FB_VAR_Z},
+                              [FB_DXX] = {FB_DX, FB_VAR_X},         [FB_DXY] = {FB_DX, FB_VAR_Y},
+                              [FB_DYY] = {FB_DY, FB_VAR_Y},         [FB_DXU] = {FB_DX, FB_VAR_U},
+                              [FB_DYU] = {FB_DY, FB_VAR_U},         [FB_DUU] = {FB_DU, FB_VAR_U},
+                              [FB_DXZ] = {FB_DX, FB_VAR_Z},         [FB_DYZ] = {FB_DY, FB_VAR_Z},
+                              [FB_DZU] = {FB_DU, FB_VAR_Z},         [FB_DZZ] = {FB_DZ, FB_VAR_Z},
+                              [FB_DFLUX] = {FB_VALUE, FB_VAR_FLUX}, [FB_DUX] = {FB_VALUE, FB_VAR_UX},
+                              [FB_DUY] = {FB_VALUE, FB_VAR_UY},     [FB_DUZ] = {FB_VALUE, FB_VAR_UZ},
+                              [FB_DNX] = {FB_VALUE, FB_VAR_NX},     [FB_DNY] = {FB_VALUE, FB_VAR_NY},
+                              [FB_DNZ] = {FB_VALUE, FB_VAR_NZ},     [FB_DCURVATURE] = {FB_VALUE, FB_VAR_CURVATURE}};
 
 static const unsigned polar = FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA);
 
@@ -100,6 +98,21 @@ PetscErrorCode FbFieldCreateTable(const char option[], PetscInt count, const Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbFieldCreateSheet(const char option[], const FbSoundings *soundings, const PetscReal periods[2],
+                                  FbField *field)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(field));
+  (*field)->option = option;
+  PetscCall(FbTableSheetCreate(soundings, periods, &(*field)->sheet));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbFieldSetStack(FbField field, const FbStack *stack)
+{
+  if (field) field->stack = stack;
+}
+
 PetscErrorCode FbFieldDestroy(FbField *field)
 {
   PetscFunctionBeginUser;
@@ -108,6 +121,7 @@ PetscErrorCode FbFieldDestroy(FbField *field)
   PetscCall(PetscFree((*field)->programs));
   PetscCall(FbProgramDestroy(&(*field)->arguments));
   PetscCall(FbTableCurveDestroy(&(*field)->table));
+  PetscCall(FbTableSheetDestroy(&(*field)->sheet));
   PetscCall(PetscFree2((*field)->r, (*field)->theta));
   PetscCall(PetscFree(*field));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -151,7 +165,8 @@ PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vani
   FbExpr expr;
 
   PetscFunctionBeginUser;
-  *vanishes = (PetscBool)(!field->table && partial != FB_VALUE && IsConstantIn(field, origin[partial].by));
+  *vanishes =
+      (PetscBool)(!field->table && !field->sheet && partial != FB_VALUE && IsConstantIn(field, origin[partial].by));
   if (!field->formulas) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PartialExpr(field, partial, &expr));
   *vanishes = FbExprIsZero(field->formulas, expr);
@@ -171,8 +186,10 @@ PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches
   *count = 0;
   if (FbFieldIsFormula(field)) PetscCall(FbExprSwitches(field->formulas, field->expr, count, &exprs));
   PetscCall(PetscMalloc1(*count, switches));
-  for (PetscInt k = 0; k < *count; k++)
+  for (PetscInt k = 0; k < *count; k++) {
     PetscCall(FbFieldCreateFormula(field->option, field->formulas, exprs[k], &(*switches)[k]));
+    (*switches)[k]->stack = field->stack;
+  }
   PetscCall(PetscFree(exprs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -219,10 +236,12 @@ static PetscErrorCode FindPolar(FbField field, const FbLocations *where)
 
 static PetscErrorCode Run(FbField field, FbProgram program, const FbLocations *where, PetscReal *const outputs[])
 {
-  FbPoints points = {where->count, 0, {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_U] = where->u}};
+  FbPoints points = {
+      where->count, 0, {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_Z] = where->z, [FB_VAR_U] = where->u}};
 
   PetscFunctionBeginUser;
   if (where->same_x) points.uniform |= FB_VAR_BIT(FB_VAR_X);
+  if (where->same_z) points.uniform |= FB_VAR_BIT(FB_VAR_Z);
   if (where->same_theta) points.uniform |= FB_VAR_BIT(FB_VAR_THETA);
   if (field->variables & polar) PetscCall(FindPolar(field, where));
   points.values[FB_VAR_R]     = field->r;
@@ -246,10 +265,29 @@ static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static FbVec3 PlaceOf(FbField field, const FbLocations *where, PetscInt k)
+{
+  const FbVec2 point = {where->x[k], where->y ? where->y[k] : NAN};
+
+  return field->stack ? FbStackPlace(field->stack, point, where->z[where->same_z ? 0 : k]) : FbLifted(point, NAN);
+}
+
+static void EvaluateSheet(FbField field, const FbLocations *where, PetscReal *const results[])
+{
+  static const FbPartial partials[FB_JET_SIZE] = {FB_VALUE, FB_DX, FB_DXX, FB_DZ, FB_DXZ, FB_DZZ};
+  PetscReal              jet[FB_JET_SIZE];
+
+  for (PetscInt k = 0; k < where->count; k++) {
+    FbTableSheetEvaluate(field->sheet, where->x[k], where->z ? where->z[where->same_z ? 0 : k] : NAN, jet);
+    for (int m = 0; m < FB_JET_SIZE; m++)
+      if (results[partials[m]]) results[partials[m]][k] = jet[m];
+  }
+}
+
 /* An error on one rank alone would stall the others, so it becomes a fault. */
 static PetscErrorCode Call(FbField field, const FbLocations *where, PetscReal result[], FbFault *fault)
 {
-  const FbVec2   first = {where->x[0], where->y ? where->y[0] : NAN};
+
   PetscReal     *storage, **arguments;
   PetscErrorCode code;
 
@@ -263,8 +301,8 @@ static PetscErrorCode Call(FbField field, const FbLocations *where, PetscReal re
   } else code = field->callback(where->count, where->x, where->y, where->u, result, field->context);
   if (!code) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < where->count; k++) result[k] = NAN;
-  FbFaultRecordCallback(fault, field->option, first, code);
-  FbFaultRecordCallback(&field->failure, field->option, first, code);
+  FbFaultRecordCallback(fault, field->option, PlaceOf(field, where, 0), code);
+  FbFaultRecordCallback(&field->failure, field->option, PlaceOf(field, where, 0), code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -273,6 +311,7 @@ static PetscReal ScaleOf(FbField field, FbVariable variable, PetscInt count, con
 {
   PetscReal scale = variable == FB_VAR_CURVATURE ? 1 / field->scale->y : variable >= FB_VAR_NX ? 1 : 0;
 
+  if (variable == FB_VAR_Z) return field->stack->width;
   if (variable <= FB_VAR_Y) return variable == FB_VAR_X ? field->scale->x : field->scale->y;
   for (PetscInt k = 0; k < count; k++) scale = PetscMax(scale, PetscAbsReal(values[k]));
   return scale;
@@ -288,6 +327,7 @@ static PetscErrorCode EvaluateCallback(FbField field, FbLocations where, FbParti
   const PetscReal      **argument = by >= FB_VAR_FLUX ? &where.on_curve[by - FB_VAR_FLUX]
                                     : by == FB_VAR_X  ? &where.x
                                     : by == FB_VAR_Y  ? &where.y
+                                    : by == FB_VAR_Z  ? &where.z
                                                       : &where.u,
                   *centre         = *argument;
   PetscReal *moved, *values;
@@ -299,10 +339,12 @@ static PetscErrorCode EvaluateCallback(FbField field, FbLocations where, FbParti
   const PetscReal scale = ScaleOf(field, by, where.count, centre), step = 5e-4 * (scale > 0 ? scale : 1);
 
   PetscCall(PetscMalloc2(where.count, &moved, where.count, &values));
-  *argument    = moved;
-  where.same_x = where.same_theta = PETSC_FALSE;
+  *argument             = moved;
+  const PetscInt spread = by == FB_VAR_Z && where.same_z ? 0 : 1;
+
+  if (by <= FB_VAR_Y) where.same_x = where.same_theta = PETSC_FALSE;
   for (int s = 0; s < 4; s++) {
-    for (PetscInt k = 0; k < where.count; k++) moved[k] = centre[k] + offsets[s] * step;
+    for (PetscInt k = 0; k < where.count; k++) moved[k] = centre[spread * k] + offsets[s] * step;
     PetscCall(EvaluateCallback(field, where, origin[partial].of, values, fault));
     for (PetscInt k = 0; k < where.count; k++) result[k] += weights[s] / step * values[k];
   }
@@ -322,9 +364,12 @@ static PetscErrorCode Evaluate(FbField field, const FbLocations *where, PetscRea
 {
   PetscFunctionBeginUser;
   if (field->formulas) PetscCall(EvaluateFormula(field, where, results));
+  for (int partial = FB_DZ; partial <= FB_DZZ && field->table; partial++)
+    if (results[partial]) PetscCall(PetscArrayzero(results[partial], where->count));
   if (field->table)
     FbTableCurveEvaluate(field->table, where->count, where->x,
                          (PetscReal *[]){results[FB_VALUE], results[FB_DX], results[FB_DXX]});
+  if (field->sheet) EvaluateSheet(field, where, results);
   for (int partial = 0; partial < FB_PARTIAL_COUNT; partial++) {
     PetscInt k = 0;
 
@@ -334,7 +379,7 @@ static PetscErrorCode Evaluate(FbField field, const FbLocations *where, PetscRea
     if (AllFinite(where->count, results[partial])) continue;
     while (!PetscIsInfOrNanReal(results[partial][k])) k++;
     FbFaultRecord(fault, partial == FB_VALUE ? FB_FAULT_VALUE : FB_FAULT_DERIVATIVE, field->option,
-                  (FbVec2){where->x[k], where->y ? where->y[k] : NAN});
+                  PlaceOf(field, where, k));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -342,8 +387,17 @@ static PetscErrorCode Evaluate(FbField field, const FbLocations *where, PetscRea
 PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
                                FbFault *fault)
 {
+  FbLocations in_section;
+
   PetscFunctionBeginUser;
-  if (where->count) FB_CALL_UNTRAPPED(Evaluate(field, where, results, fault));
+  if (!where->count) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!where->z && field->stack) {
+    in_section        = *where;
+    in_section.z      = &field->stack->section;
+    in_section.same_z = PETSC_TRUE;
+    where             = &in_section;
+  }
+  FB_CALL_UNTRAPPED(Evaluate(field, where, results, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

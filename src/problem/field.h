@@ -5,23 +5,33 @@
 #include "base/fault.h"
 #include "formula/formula.h"
 #include "freebound.h"
+#include "problem/stack.h"
+#include "problem/table_sheet.h"
 
 typedef enum {
   FB_VALUE,
   FB_DX,
   FB_DY,
   FB_DU,
+  FB_DZ,
+
   FB_DXX,
   FB_DXY,
   FB_DYY,
   FB_DXU,
   FB_DYU,
   FB_DUU,
+  FB_DXZ,
+  FB_DYZ,
+  FB_DZU,
+  FB_DZZ,
   FB_DFLUX, /* from here on in the order of the variables */
   FB_DUX,
   FB_DUY,
+  FB_DUZ,
   FB_DNX,
   FB_DNY,
+  FB_DNZ,
   FB_DCURVATURE,
   FB_PARTIAL_COUNT
 } FbPartial;
@@ -34,7 +44,12 @@ typedef struct {
   const PetscReal *x, *y, *u;
   PetscBool        same_x, same_theta;           /* at all the points, which saves most of the work on a formula */
   const PetscReal *on_curve[FB_CURVE_VARIABLES]; /* the flux and the rest, for a field that reads them */
+  const PetscReal *z;                            /* NULL for the stack's section */
+  PetscBool        same_z;                       /* then only the first is read */
 } FbLocations;
+
+/* Names the entries of `on_curve`. */
+#define FB_ON_CURVE(variable) [FB_VAR_##variable - FB_VAR_FLUX]
 
 typedef struct FbFieldData *FbField;
 
@@ -52,11 +67,23 @@ PetscErrorCode FbFieldCreateFunction(const char option[], FbFormulas formulas, P
 /* A curve through points. `period` is zero if it has none. */
 PetscErrorCode FbFieldCreateTable(const char option[], PetscInt count, const PetscReal abscissae[],
                                   const PetscReal values[], PetscReal period, FbField *field);
+
+/* A bed through soundings. */
+PetscErrorCode FbFieldCreateSheet(const char option[], const FbSoundings *soundings, const PetscReal periods[2],
+                                  FbField *field);
 PetscErrorCode FbFieldDestroy(FbField *field);
+
+/* A field of a solid problem needs its stack, which is read at each evaluation. */
+void FbFieldSetStack(FbField field, const FbStack *stack);
 
 /* Fills the results that are not NULL, and records the first point at which one is not finite. */
 PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
                                FbFault *fault);
+
+static inline PetscErrorCode FbFieldValues(FbField field, FbLocations where, PetscReal values[], FbFault *fault)
+{
+  return FbFieldEvaluate(field, &where, (PetscReal *[FB_PARTIAL_COUNT]){values}, fault);
+}
 
 /* Gives the first error that a callback has returned on this rank, unless there is a fault already, and forgets it. */
 void FbFieldTakeFailure(FbField field, FbFault *fault);

@@ -54,7 +54,7 @@ static PetscErrorCode FindPoint(const FbProblem *problem, const FbChart *chart, 
 
   PetscFunctionBeginUser;
   *point = FbPolygonPoint(line, 1. / 3);
-  if (problem->fields[FB_BALANCE] || !FbProblemHasValue(problem, 1, 0)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (problem->fields[FB_BALANCE] || !FbProblemHasValue(problem, FB_ACROSS, 0)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbProblemValues(problem, FB_FIXED_VALUE, 1, &foot.x, &foot.y, &start, &ignored));
   for (PetscReal eta = lowest; eta < (problem->side > 0 ? 4 : 1 / ratio) && best < 1;
        eta += PetscMin((ratio - 1) * eta, 0.02)) {
@@ -65,7 +65,8 @@ static PetscErrorCode FindPoint(const FbProblem *problem, const FbChart *chart, 
     const PetscReal pace  = beyond * FbNorm(chord) / (2 * reach);
     PetscReal       g, h;
 
-    PetscCall(FbProblemFlux(problem, here, FbScaled(1 / FbNorm(chord), chord), &g, &ignored));
+    PetscCall(FbProblemFlux(problem, FbLifted(here, problem->stack.section),
+                            FbLifted(FbScaled(1 / FbNorm(chord), chord), 0), &g, &ignored));
     PetscCall(FbProblemValues(problem, FB_FREE_VALUE, 1, &here.x, &here.y, &h, &ignored));
     const PetscReal fit = h == start ? 0 : PetscAbsReal(g * eta * pace / (h - start));
 

@@ -45,9 +45,9 @@ static PetscErrorCode Follow(Track track, FbField field, PetscInt count, const P
     y[k]  = jets[k].value.y;
     ny[k] = 1; /* kinks in u and in the normal have no place that is known beforehand */
   }
-  PetscCall(FbFieldEvaluate(field,
-                            &(FbLocations){.count = count, .x = x, .y = y, .u = u, .on_curve = {u, u, u, u, ny, u}},
-                            results, &ignored));
+  PetscCall(FbFieldEvaluate(
+      field, &(FbLocations){.count = count, .x = x, .y = y, .u = u, .on_curve = {u, u, u, u, u, ny, u, u}}, results,
+      &ignored));
   PetscCall(PetscFree5(jets, x, y, u, ny));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -205,8 +205,8 @@ PetscErrorCode FbJointsFindInCurve(FbProblem *problem)
         JudgeCurve(problem, k < count ? FbOutlineParameterInverse(outline, seams[k]) : roots.t[k - count], &jump));
   PetscCall(PetscFree(roots.t));
   PetscCheck(PetscIsNanReal(jump.x), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "-fb_fixed_curve: it jumps at (x, y) = (%.6g, %.6g); give a wall by its corners, in -fb_fixed_curve_file",
-             (double)jump.x, (double)jump.y);
+             "-fb_fixed_curve: it jumps at (x, %s) = (%.6g, %.6g); give a wall by its corners, in -fb_fixed_curve_file",
+             problem->stack.is_layer ? "z" : "y", (double)jump.x, (double)jump.y);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -244,7 +244,7 @@ PetscErrorCode FbJointsFindInData(FbProblem *problem)
   List roots;
 
   PetscFunctionBeginUser;
-  for (FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++)
+  for (FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++)
     if (PetscAbsReal(joint->turn) > PETSC_PI - 0.01) joint->exponent = 0.5; /* a cusp, whose sign is chance */
     else if (FbJointIsCorner(joint))
       joint->exponent = PETSC_PI / PetscMax(PETSC_PI - FbProblemOrientation(problem) * joint->turn, 0.1);
@@ -258,7 +258,7 @@ PetscErrorCode FbJointsFindInData(FbProblem *problem)
                                   ? problem->coefficient_scale
                                   : problem->value_scale / PetscPowRealInt(problem->depth, smoothing[datum]);
 
-    if (!FbFieldIsFormula(problem->fields[datum]) || (datum != problem->faces[1][0].datum && !graphs)) continue;
+    if (!FbFieldIsFormula(problem->fields[datum]) || (datum != problem->faces[FB_ACROSS][0].datum && !graphs)) continue;
     roots.t[0]  = 0;
     roots.count = 1;
     PetscCall(AddCandidates(track, problem->fields[datum], &roots));
@@ -266,7 +266,7 @@ PetscErrorCode FbJointsFindInData(FbProblem *problem)
       PetscCall(JudgeDatum(problem, track, datum, unit, smoothing[datum], roots.t[k]));
   }
   PetscCall(PetscFree(roots.t));
-  for (const FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++)
+  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++)
     PetscCall(FbInfo("%s at (%g, %g)\n",
                      FbJointIsCorner(joint)          ? "A corner"
                      : joint->kind == FB_JOINT_CURVE ? "A joint"

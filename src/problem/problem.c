@@ -1,6 +1,6 @@
 #include "problem/problem.h"
 
-const char *const FbKnotOptions[2] = {"-fb_knots_along", "-fb_knots_across"};
+const char *const FbKnotOptions[FB_MAX_AXES] = {"-fb_knots_along", "-fb_knots_lateral", "-fb_knots_across"};
 
 PetscErrorCode FbProblemDestroy(FbProblem **problem)
 {
@@ -22,8 +22,13 @@ PetscErrorCode FbProblemRefresh(FbProblem *problem)
 {
   PetscFunctionBeginUser;
   PetscCall(FbExprValue(problem->formulas, problem->span_expr, &problem->span));
-  for (FbFace *side = problem->faces[0]; side < problem->faces[0] + 2 && FbProblemHasTension(problem); side++)
+  if (problem->stack.is_solid) PetscCall(FbExprValue(problem->formulas, problem->width_expr, &problem->stack.width));
+  problem->stack.section = problem->stack.width / 2;
+  for (int face = 0; face < 4 && FbProblemHasTension(problem); face++) {
+    FbFace *side = &problem->faces[face / 2][face % 2];
+
     PetscCall(FbExprValue(problem->formulas, side->angle_expr, &side->angle));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -87,10 +92,13 @@ PetscBool FbProblemNoteParameters(FbProblem *problem, FbExpr expr)
   return uses;
 }
 
-PetscErrorCode FbProblemFlux(const FbProblem *problem, FbVec2 point, FbVec2 normal, PetscReal *flux, FbFault *fault)
+PetscErrorCode FbProblemFlux(const FbProblem *problem, FbVec3 point, FbVec3 normal, PetscReal *flux, FbFault *fault)
 {
-  const FbLocations where = {
-      .count = 1, .x = &point.x, .y = &point.y, .on_curve = {[FB_VAR_NX - FB_VAR_FLUX] = &normal.x, &normal.y}};
+  const FbLocations where = {.count    = 1,
+                             .x        = &point.x,
+                             .y        = &point.y,
+                             .z        = &point.z,
+                             .on_curve = {FB_ON_CURVE(NX) = &normal.x, &normal.y, &normal.z}};
 
   PetscFunctionBeginUser;
   PetscCall(FbFieldEvaluate(problem->fields[FB_FLUX], &where, (PetscReal *[FB_PARTIAL_COUNT]){flux}, fault));

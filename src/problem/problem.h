@@ -3,6 +3,7 @@
 #define FB_PROBLEM_PROBLEM_H
 
 #include "base/box.h"
+#include "base/interrupt.h"
 #include "problem/field.h"
 #include "problem/spec.h"
 #include "spline/rule.h"
@@ -43,7 +44,19 @@ typedef struct {
 } FbJoint;
 
 /* What constraints may read. The discharges are in the order of the faces. */
-enum { FB_DISCHARGE_LEFT, FB_DISCHARGE_RIGHT, FB_DISCHARGE_FIXED, FB_DISCHARGE_FREE, FB_AREA, FB_VOLUME, FB_INTEGRALS };
+enum {
+  FB_DISCHARGE_LEFT,
+  FB_DISCHARGE_RIGHT,
+  FB_DISCHARGE_FRONT,
+  FB_DISCHARGE_BACK,
+  FB_DISCHARGE_FIXED,
+  FB_DISCHARGE_FREE,
+  FB_AREA,
+  FB_VOLUME,
+  FB_CREST, /* these two are heights of a wave */
+  FB_TROUGH,
+  FB_INTEGRALS
+};
 
 /* They have a set of formulas to themselves, in which the integrals are parameters too. */
 typedef struct {
@@ -53,13 +66,14 @@ typedef struct {
   PetscReal *parameters[FB_MAX_PARAMETERS], *integrals[FB_INTEGRALS]; /* NULL for one that none reads */
 } FbConstraints;
 
-/* The ways in which a solution can change and remain one. */
-typedef enum { FB_FREE_LEVEL, FB_FREE_X, FB_FREE_Y, FB_FREE_SLIDE, FB_FREEDOMS } FbFreedom;
+/* The ways in which a solution can change and remain one. The slides are along the two axes of the base. */
+typedef enum { FB_FREE_LEVEL, FB_FREE_X, FB_FREE_Y, FB_FREE_SLIDE, FB_FREE_LATERAL_SLIDE, FB_FREEDOMS } FbFreedom;
 
 typedef struct {
   FbDomain  domain;
   PetscBool axisymmetric;
-  FbSides   sides;                  /* as the user has put it; the solver reads the faces */
+  FbStack   stack;
+  FbSides   sides[2];               /* as the user has put it; the solver reads the faces */
   FbFace    faces[FB_MAX_AXES][2];  /* at both ends of each axis: the sides, and then the fixed and the free boundary */
   PetscReal span;                   /* of the abscissa: the length, 2π or π */
   FbField   fields[FB_DATUM_COUNT]; /* NULL for one that the problem lacks, and for a shape or a polygon */
@@ -70,6 +84,7 @@ typedef struct {
   PetscBool has_source, has_reaction; /* f and ∂f/∂u are not known to be zero */
 
   FbConstraints constraints;
+  PetscReal     trough; /* as in the spec */
   PetscBool     freedoms[FB_FREEDOMS];
   const char   *beyond_paper; /* an option that the paper's shape derivative does not allow for, or NULL */
 
@@ -81,16 +96,18 @@ typedef struct {
   FbVec2    curve_scale, field_scale; /* for differences of callbacks */
 
   FbFormulas      formulas;
-  FbExpr          span_expr, knots[2];
+  FbExpr          span_expr, width_expr, knots[FB_MAX_AXES];
   PetscReal      *parameters[FB_MAX_PARAMETERS]; /* as in the spec; call FbProblemRefresh() after changing one */
   PetscInt        parameter_count;
   FbParameterSpec first_values[FB_MAX_PARAMETERS];
   PetscBool       parameter_used[FB_MAX_PARAMETERS];
-  PetscBool       has_knots[2];        /* the user has given them */
-  PetscBool       stretches, reshapes; /* a parameter changes the length, or the fixed curve */
+  PetscBool       has_knots[FB_MAX_AXES]; /* the user has given them */
+  PetscBool       stretches, reshapes;    /* a parameter changes the length, or the fixed curve */
+
+  FbInterrupt *interrupt; /* of the solve, or NULL */
 } FbProblem;
 
-extern const char *const FbKnotOptions[2];
+extern const char *const FbKnotOptions[FB_MAX_AXES];
 
 PetscErrorCode FbProblemDestroy(FbProblem **problem);
 PetscErrorCode FbProblemRefresh(FbProblem *problem);
@@ -108,12 +125,12 @@ PetscBool FbProblemNoteParameters(FbProblem *problem, FbExpr expr);
 /* The elements + 1 breakpoints of an axis. */
 PetscErrorCode FbProblemBreaks(const FbProblem *problem, int axis, PetscInt elements, PetscReal breaks[]);
 
-/* The values alone of a datum that depends on the position alone; y is NULL for a curve. */
+/* The values alone of a datum that depends on the position alone, in the section; y is NULL for a curve. */
 PetscErrorCode FbProblemValues(const FbProblem *problem, FbDatum datum, PetscInt count, const PetscReal x[],
                                const PetscReal y[], PetscReal values[], FbFault *fault);
 
 /* g at one point of a curve with that normal. */
-PetscErrorCode FbProblemFlux(const FbProblem *problem, FbVec2 point, FbVec2 normal, PetscReal *flux, FbFault *fault);
+PetscErrorCode FbProblemFlux(const FbProblem *problem, FbVec3 point, FbVec3 normal, PetscReal *flux, FbFault *fault);
 
 /* Whether a curve is given as y(x) or r(θ). */
 static inline PetscBool FbProblemIsGraph(const FbProblem *problem, FbDatum curve)
@@ -144,9 +161,9 @@ static inline PetscBool FbProblemHasMedium(const FbProblem *problem)
 }
 
 /* Whether the free boundary's edge slides along a side that has a value. */
-static inline PetscBool FbProblemSeeps(const FbProblem *problem, int end)
+static inline PetscBool FbProblemSeeps(const FbProblem *problem, int axis, int end)
 {
-  return (PetscBool)(FbProblemHasValue(problem, 0, end) && !problem->faces[0][end].pins);
+  return (PetscBool)(FbProblemHasValue(problem, axis, end) && !problem->faces[axis][end].pins);
 }
 
 static inline PetscBool FbProblemIsHalfRing(const FbProblem *problem)
@@ -158,12 +175,6 @@ static inline PetscBool FbProblemIsHalfRing(const FbProblem *problem)
 static inline PetscInt FbProblemGivenParameters(const FbProblem *problem)
 {
   return problem->parameter_count - problem->constraints.count;
-}
-
-/* That which gives the flux on a face, if it has any. */
-static inline FbDatum FbFluxDatum(int axis, int end)
-{
-  return axis ? FB_FIXED_FLUX : end ? FB_RIGHT_FLUX : FB_LEFT_FLUX;
 }
 
 static inline PetscBool FbProblemIsPeriodic(const FbProblem *problem, int axis)
@@ -180,6 +191,12 @@ static inline FbJet FbPlaneCurve(FbDomain domain, const PetscReal a[3], const Pe
 
   return (FbJet){FbScaled(h[0], out), FbPlus(FbScaled(h[1], out), h[0] * a[1], round),
                  FbPlus(FbScaled(h[2] - h[0] * a[1] * a[1], out), 2 * h[1] * a[1] + h[0] * a[2], round)};
+}
+
+/* How such a curve moves with its height. */
+static inline FbJet FbHeightDirection(FbDomain domain, const PetscReal a[3])
+{
+  return domain == FB_DOMAIN_STRIP ? (FbJet){.value = {0, 1}} : FbPlaneCurve(domain, a, (PetscReal[]){1, 0, 0});
 }
 
 /* The sign of X_ξ × X_η, with ξ along the curves and η from the fixed to the free one. */

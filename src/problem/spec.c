@@ -3,7 +3,8 @@
 const char *const FbDatumOptions[FB_DATUM_COUNT] = {
     "-fb_source",      "-fb_flux",          "-fb_free_value",  "-fb_fixed_value", "-fb_exact_solution",
     "-fb_fixed_curve", "-fb_initial_curve", "-fb_exact_curve", "-fb_coefficient", "-fb_balance",
-    "-fb_fixed_flux",  "-fb_left_value",    "-fb_left_flux",   "-fb_right_value", "-fb_right_flux"};
+    "-fb_fixed_flux",  "-fb_left_value",    "-fb_left_flux",   "-fb_right_value", "-fb_right_flux",
+    "-fb_front_value", "-fb_front_flux",    "-fb_back_value",  "-fb_back_flux"};
 const char *const FbSidesNames[3] = {"dirichlet", "periodic", "neumann"};
 
 PetscErrorCode FbSpecCreateFormulas(const FbProblemSpec *spec, FbFormulas *formulas, PetscReal *values[])
@@ -12,6 +13,7 @@ PetscErrorCode FbSpecCreateFormulas(const FbProblemSpec *spec, FbFormulas *formu
 
   PetscFunctionBeginUser;
   if (spec->domain == FB_DOMAIN_ANNULUS) reserved |= FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA);
+  if (spec->width) reserved |= FB_VAR_BIT(FB_VAR_Z);
   PetscCall(FbFormulasCreate(reserved, spec->lookup, spec->lookup_context, formulas));
   for (PetscInt k = 0; k < spec->parameter_count; k++)
     PetscCall(FbFormulasAddParameter(*formulas, spec->parameters[k].name, spec->parameters[k].value, &values[k]));
@@ -44,5 +46,15 @@ PetscErrorCode FbSpecSpan(const FbProblemSpec *spec, PetscReal *span)
     PetscCall(FbSpecConstant(spec, "-fb_length", spec->length, span));
   PetscCheck(*span > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "-fb_length: the length must be positive, and is %g",
              (double)*span);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSpecWidth(const FbProblemSpec *spec, PetscReal *width)
+{
+  PetscFunctionBeginUser;
+  *width = 1;
+  if (spec->width) PetscCall(FbSpecConstant(spec, "-fb_width", spec->width, width));
+  PetscCheck(*width > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "-fb_width: the width must be positive, and is %g",
+             (double)*width);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,15 +2,17 @@
 #ifndef FB_PROBLEM_SPEC_H
 #define FB_PROBLEM_SPEC_H
 
+#include "base/box.h"
 #include "formula/formula.h"
 #include "freebound.h"
 #include "outline/polygon.h"
 #include "outline/shape.h"
+#include "problem/table_sheet.h"
 
-enum { FB_DATUM_COUNT = FB_RIGHT_FLUX + 1 };
+enum { FB_DATUM_COUNT = FB_BACK_FLUX + 1 };
 
-/* At most one of a formula, a callback, a function and a table; or for a curve of two formulas in t, a shape and a
- * polygon. */
+/* At most one of a formula, a callback, a function, a table and soundings; or for a curve of two formulas in t, a shape
+ * and a polygon. */
 typedef struct {
   const char      *formula;
   FbCallback      *callback;
@@ -19,6 +21,7 @@ typedef struct {
   void            *context;
   PetscInt         count;
   const PetscReal *abscissae, *values;
+  FbSoundings      soundings;
   const char      *x, *y;
   FbShape         *shape;
   const FbPolygon *polygon;
@@ -37,17 +40,18 @@ typedef enum { FB_END_AUTO, FB_END_PINNED, FB_END_SLIDING } FbEndKind;
 typedef struct {
   FbDomain            domain;
   PetscBool           axisymmetric;
-  FbEndKind           ends[2];
-  const char         *angles[2], *constraints; /* formulas, or NULL */
-  FbSides             sides;
-  FbFreeSide          free_side;         /* of a ring with no first guess */
-  const char         *length, *knots[2]; /* formulas; NULL for the default */
+  FbEndKind           ends[2][2];                 /* on each axis of the base */
+  const char         *angles[2][2], *constraints; /* formulas, or NULL */
+  FbSides             sides[2];
+  FbFreeSide          free_side;                           /* of a ring with no first guess */
+  const char         *length, *width, *knots[FB_MAX_AXES]; /* formulas; NULL for the default */
   FbDatumSpec         data[FB_DATUM_COUNT];
   FbDefinitionLookup *lookup;
   void               *lookup_context;
   PetscInt            parameter_count; /* names whose values may change after parsing */
   FbParameterSpec     parameters[FB_MAX_PARAMETERS];
   PetscInt            unknown_count; /* the last of them, which the constraints determine */
+  PetscReal           trough;        /* of a wave, whose crest is at ξ = 0; else zero */
 } FbProblemSpec;
 
 /* The option that gives each datum, and the values of -fb_domain and -fb_sides. */
@@ -59,21 +63,40 @@ static inline PetscBool FbDatumIsCurve(FbDatum datum)
   return (PetscBool)(datum >= FB_FIXED_CURVE && datum <= FB_EXACT_CURVE);
 }
 
-/* The sides of a ring are joined, and those of half a ring lie on the axis. */
-static inline FbSides FbSpecSides(const FbProblemSpec *spec)
+/* On an axis of the base. The sides of a ring are joined, and those of half a ring lie on the axis. */
+static inline FbSides FbSpecSides(const FbProblemSpec *spec, int axis)
 {
-  return spec->domain == FB_DOMAIN_STRIP ? spec->sides : spec->axisymmetric ? FB_SIDES_NEUMANN : FB_SIDES_PERIODIC;
+  if (axis == FB_LATERAL) return spec->width ? spec->sides[axis] : FB_SIDES_PERIODIC;
+  return spec->domain == FB_DOMAIN_STRIP ? spec->sides[axis]
+         : spec->axisymmetric            ? FB_SIDES_NEUMANN
+                                         : FB_SIDES_PERIODIC;
 }
 
-static inline PetscBool FbSpecIsPeriodic(const FbProblemSpec *spec)
+static inline PetscBool FbSpecIsPeriodic(const FbProblemSpec *spec, int axis)
 {
-  return (PetscBool)(FbSpecSides(spec) == FB_SIDES_PERIODIC);
+  return (PetscBool)(FbSpecSides(spec, axis) == FB_SIDES_PERIODIC);
+}
+
+/* The data of the sides are in the order of the faces, each value before its flux. */
+static inline FbDatum FbSideValueDatum(int axis, int end)
+{
+  return (FbDatum)(FB_LEFT_VALUE + 4 * axis + 2 * end);
+}
+
+static inline FbDatum FbFluxDatum(int axis, int end)
+{
+  return axis == FB_ACROSS ? FB_FIXED_FLUX : (FbDatum)(FbSideValueDatum(axis, end) + 1);
+}
+
+static inline PetscBool FbDatumIsFixedFlux(FbDatum datum)
+{
+  return (PetscBool)(datum >= FB_FIXED_FLUX && (datum - FB_FIXED_FLUX) % 2 == 0);
 }
 
 static inline PetscBool FbDatumIsGiven(const FbDatumSpec *datum)
 {
-  return (PetscBool)(datum->formula || datum->callback || datum->function || datum->count || datum->x || datum->y ||
-                     datum->shape || datum->polygon);
+  return (PetscBool)(datum->formula || datum->callback || datum->function || datum->count || datum->soundings.heights ||
+                     datum->x || datum->y || datum->shape || datum->polygon);
 }
 
 /* The formulas of a problem, with its definitions and parameters; `values` gets the parameters' addresses. */
@@ -84,5 +107,8 @@ PetscErrorCode FbSpecConstant(const FbProblemSpec *spec, const char option[], co
 
 /* The range of the abscissa: the strip's length, or 2π, or π for half a ring. */
 PetscErrorCode FbSpecSpan(const FbProblemSpec *spec, PetscReal *span);
+
+/* That of the lateral coordinate, which is 1 in the plane. */
+PetscErrorCode FbSpecWidth(const FbProblemSpec *spec, PetscReal *width);
 
 #endif

@@ -5,6 +5,8 @@
 
 enum { SAMPLES = 252, LAST = SAMPLES - 1 }; /* a prime number of intervals, which no periodic datum will match */
 
+enum { SECTIONS = 14 }; /* of a solid; a prime number of intervals again */
+
 /* Relative differences below this may come from rounding in a table or a typed constant. */
 static const PetscReal agreement = 1e-6;
 
@@ -29,6 +31,7 @@ static PetscErrorCode SampleCurve(const FbProblem *problem, FbDatum datum, Sampl
   FbFault   fault = {0};
   PetscReal t[SAMPLES];
   FbJet     jets[SAMPLES];
+  char      section[32] = "";
 
   PetscFunctionBeginUser;
   for (int k = 0; k < SAMPLES; k++) t[k] = (PetscReal)k / LAST;
@@ -41,10 +44,11 @@ static PetscErrorCode SampleCurve(const FbProblem *problem, FbDatum datum, Sampl
   }
   if (!FbProblemIsGraph(problem, datum)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Evaluate(problem, datum, curve->abscissa, NULL, curve->height));
+  if (problem->stack.is_solid) (void)snprintf(section, sizeof section, ", z = %.4g", (double)problem->stack.section);
   for (int k = 0; k < SAMPLES; k++)
     PetscCheck(problem->domain == FB_DOMAIN_STRIP || curve->height[k] > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-               "%s: a radius must be positive, and is %g at theta = %.4g", FbDatumOptions[datum],
-               (double)curve->height[k], (double)curve->abscissa[k]);
+               "%s: a radius must be positive, and is %g at theta = %.4g%s", FbDatumOptions[datum],
+               (double)curve->height[k], (double)curve->abscissa[k], section);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,7 +57,11 @@ static PetscErrorCode CheckPeriodic(const FbProblem *problem, FbDatum datum, con
   PetscFunctionBeginUser;
   PetscCheck(!FbProblemIsPeriodic(problem, 0) || PetscAbsReal(values[LAST] - values[0]) <= agreement * scale,
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "%s: the domain is periodic, but this goes from %.9g to %.9g over one period of %g", FbDatumOptions[datum],
+             "%s: the domain is periodic%s, but this goes from %.9g to %.9g over one period of %g",
+             FbDatumOptions[datum],
+             !problem->stack.is_solid  ? ""
+             : problem->stack.is_layer ? " in x"
+                                       : " in theta",
              (double)values[0], (double)values[LAST], (double)problem->span);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -70,6 +78,11 @@ static PetscErrorCode MeasureGraphs(FbProblem *problem, const Samples *fixed, co
     const PetscReal gap = problem->side * (guess->height[k] - fixed->height[k]);
 
     PetscCheck(
+        gap > 0 || !problem->stack.is_solid, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+        "-fb_initial_curve: the mesh folds at %s, where the first guess meets or crosses the fixed surface",
+        FbPlaceDescribe(FbStackPlace(&problem->stack, (FbVec2){guess->x[k], guess->y[k]}, problem->stack.section))
+            .text);
+    PetscCheck(
         gap > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
         "-fb_initial_curve: the mesh folds at %s = %.4g, where the first guess is %g and the fixed curve %g; it must "
         "stay %s",
@@ -83,7 +96,7 @@ static PetscErrorCode MeasureGraphs(FbProblem *problem, const Samples *fixed, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSurveyCurves(FbProblem *problem, PetscBool has_guess)
+static PetscErrorCode SurveyCurvesOfSection(FbProblem *problem, PetscBool has_guess)
 {
   const PetscBool graphs[2] = {FbProblemIsGraph(problem, FB_FIXED_CURVE), FbProblemIsGraph(problem, FB_INITIAL_CURVE)};
   Samples         fixed, guess;
@@ -146,24 +159,33 @@ static void FindNormals(const FbProblem *problem, const Samples *curve, State *s
 }
 
 /* At a pinned end of the free curve, u has both the free value and that of the side. */
-static PetscErrorCode CheckCorners(const FbProblem *problem, const Samples *guess, const PetscReal free_value[])
+static PetscErrorCode CheckCorner(const FbProblem *problem, const FbFace *side, const Samples *guess,
+                                  const PetscReal free_value[], int k)
 {
-  FbFault fault = {0};
+  FbFault   fault = {0};
+  PetscReal value;
 
   PetscFunctionBeginUser;
-  for (int end = 0; end < 2; end++) {
-    const FbFace *side = &problem->faces[0][end];
-    const int     k    = end * LAST;
-    PetscReal     value;
+  if (side->kind != FB_FACE_VALUE || !side->pins || !problem->fields[FB_FREE_VALUE]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbProblemValues(problem, side->datum, 1, &guess->x[k], &guess->y[k], &value, &fault));
+  PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
+  PetscCheck(
+      PetscAbsReal(value - free_value[k]) <= agreement * problem->value_scale, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+      "%s: it is %.9g at the pinned corner %s, where -fb_free_value is %.9g; make them agree, "
+      "move the end of -fb_initial_curve, or choose -fb_sides periodic or neumann",
+      FbDatumOptions[side->datum], (double)value,
+      FbPlaceDescribe(FbStackPlace(&problem->stack, (FbVec2){guess->x[k], guess->y[k]}, problem->stack.section)).text,
+      (double)free_value[k]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    if (side->kind != FB_FACE_VALUE || !side->pins || !problem->fields[FB_FREE_VALUE]) continue;
-    PetscCall(FbProblemValues(problem, side->datum, 1, &guess->x[k], &guess->y[k], &value, &fault));
-    PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
-    PetscCheck(
-        PetscAbsReal(value - free_value[k]) <= agreement * problem->value_scale, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-        "%s: it is %.9g at the pinned corner (%g, %g), where -fb_free_value is %.9g; make them agree, "
-        "move the end of -fb_initial_curve, or choose -fb_sides periodic or neumann",
-        FbDatumOptions[side->datum], (double)value, (double)guess->x[k], (double)guess->y[k], (double)free_value[k]);
+static PetscErrorCode CheckCorners(const FbProblem *problem, const Samples *guess, const PetscReal free_value[])
+{
+  PetscFunctionBeginUser;
+  for (int end = 0; end < 2; end++) {
+    PetscCall(CheckCorner(problem, &problem->faces[FB_ALONG][end], guess, free_value, end * LAST));
+    for (int k = 0; k < SAMPLES && problem->stack.section == end * problem->stack.width; k++)
+      PetscCall(CheckCorner(problem, &problem->faces[FB_LATERAL][end], guess, free_value, k));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -172,15 +194,18 @@ static PetscErrorCode CheckCorners(const FbProblem *problem, const Samples *gues
 static PetscErrorCode FindOtherRange(const FbProblem *problem, const Samples *guess, const State *state,
                                      PetscReal *range)
 {
-  static const FbDatum data[] = {FB_SOURCE,      FB_FIXED_FLUX, FB_LEFT_FLUX,  FB_RIGHT_FLUX,
-                                 FB_FIXED_VALUE, FB_LEFT_VALUE, FB_RIGHT_VALUE};
-  PetscReal            values[SAMPLES];
+
+  PetscReal values[SAMPLES];
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 7; k++) {
-    PetscCall(EvaluateOn(problem, data[k], FB_VALUE, guess, state, values));
-    *range = PetscMax(*range, MeanSize(values) * PetscPowRealInt(problem->depth, k == 0 ? 2 : k < 4) /
-                                  (k ? 1 : problem->coefficient_scale));
+  for (FbDatum datum = FB_SOURCE; datum <= FB_BACK_FLUX; datum++) {
+    if (datum != FB_SOURCE && datum != FB_FIXED_VALUE && datum < FB_FIXED_FLUX) continue;
+    const PetscReal unit = datum == FB_SOURCE          ? PetscSqr(problem->depth) / problem->coefficient_scale
+                           : FbDatumIsFixedFlux(datum) ? problem->depth
+                                                       : 1;
+
+    PetscCall(EvaluateOn(problem, datum, FB_VALUE, guess, state, values));
+    *range = PetscMax(*range, MeanSize(values) * unit);
   }
   if (*range == 0) *range = 1;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -191,12 +216,12 @@ static PetscErrorCode SurveyBalance(FbProblem *problem, const Samples *guess, St
 {
   const PetscReal depth = problem->depth, slope = problem->value_scale / depth;
   const PetscReal units[FB_PARTIAL_COUNT] = {
-      [FB_DX] = depth, depth, problem->value_scale, [FB_DFLUX] = slope, slope, slope, 1, 1, 1 / depth};
+      [FB_DX] = depth, depth, problem->value_scale, [FB_DFLUX] = slope, slope, slope, slope, 1, 1, 1, 1 / depth};
   PetscReal values[SAMPLES];
 
   PetscFunctionBeginUser;
   for (int k = 0; k < SAMPLES; k++)
-    for (int v = FB_VAR_FLUX; v <= FB_VAR_UY; v++) state->on_curve[v - FB_VAR_FLUX][k] = slope;
+    for (int v = FB_VAR_FLUX; v <= FB_VAR_UZ; v++) state->on_curve[v - FB_VAR_FLUX][k] = slope;
   for (int partial = 0; partial < FB_PARTIAL_COUNT; partial++) {
     if (units[partial] == 0) continue;
     PetscCall(EvaluateOn(problem, FB_BALANCE, (FbPartial)partial, guess, state, values));
@@ -211,9 +236,9 @@ static PetscErrorCode SurveyBalance(FbProblem *problem, const Samples *guess, St
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSurveyData(FbProblem *problem)
+static PetscErrorCode SurveyDataOfSection(FbProblem *problem)
 {
-  const PetscBool has_values = (PetscBool)(problem->fields[FB_FREE_VALUE] && FbProblemHasValue(problem, 1, 0));
+  const PetscBool has_values = (PetscBool)(problem->fields[FB_FREE_VALUE] && FbProblemHasValue(problem, FB_ACROSS, 0));
   Samples         fixed, guess;
   State           state = {0};
   PetscReal       fixed_value[SAMPLES], flux[SAMPLES], other[SAMPLES];
@@ -234,8 +259,7 @@ PetscErrorCode FbSurveyData(FbProblem *problem)
         SAMPLES;
   if (problem->value_scale == 0 && (problem->fields[FB_BALANCE] || FbProblemReads(problem, FB_FREE_VALUE, ~0u)))
     PetscCall(FindOtherRange(problem, &guess, &state, &problem->value_scale));
-  PetscCheck(problem->value_scale > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "-fb_flux: g is zero all along the first guess, so nothing decides where the free curve lies");
+  if (problem->value_scale == 0) PetscFunctionReturn(PETSC_SUCCESS); /* other sections may have data */
   PetscCall(CheckPeriodic(problem, FB_FIXED_VALUE, fixed_value, problem->value_scale));
   PetscCall(CheckCorners(problem, &guess, state.u));
   PetscCall(CheckPeriodic(problem, FB_FREE_VALUE, state.u, problem->value_scale));
@@ -246,5 +270,142 @@ PetscErrorCode FbSurveyData(FbProblem *problem)
   if (isfinite(other[0] + other[LAST]))
     PetscCall(CheckPeriodic(problem, FB_FIXED_FLUX, other, problem->value_scale / problem->depth));
   if (problem->fields[FB_BALANCE]) PetscCall(SurveyBalance(problem, &guess, &state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Those of a solid run from front to back, and the last is the one in the middle, where the problem is left. */
+static int SectionCount(const FbProblem *problem)
+{
+  return problem->stack.is_solid ? SECTIONS + 1 : 1;
+}
+
+static void ChooseSection(FbProblem *problem, int k)
+{
+  problem->stack.section =
+      problem->stack.width * (k == SectionCount(problem) - 1 ? 0.5 : (PetscReal)k / (SECTIONS - 1));
+}
+
+PetscErrorCode FbSurveyCurves(FbProblem *problem, PetscBool has_guess)
+{
+  PetscReal depth = 0, side = 0;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < SectionCount(problem); k++) {
+    ChooseSection(problem, k);
+    PetscCall(SurveyCurvesOfSection(problem, has_guess));
+    PetscCheck(side * problem->side >= 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "-fb_initial_curve: it crosses the fixed surface before z = %g, and must stay on one side of it",
+               (double)problem->stack.section);
+    side = problem->side;
+    depth += problem->depth / SectionCount(problem);
+  }
+  problem->depth = depth;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A datum on the first guess, or on the fixed curve if that is where it holds. */
+static PetscErrorCode SampleInSection(FbProblem *problem, FbDatum datum, PetscReal section, PetscReal values[])
+{
+  Samples curve;
+  State   state = {0};
+
+  PetscFunctionBeginUser;
+  problem->stack.section = section;
+  PetscCall(SampleCurve(problem,
+                        FbDatumIsCurve(datum)                               ? datum
+                        : datum == FB_FIXED_VALUE || datum == FB_FIXED_FLUX ? FB_FIXED_CURVE
+                                                                            : FB_INITIAL_CURVE,
+                        &curve));
+  FindNormals(problem, &curve, &state);
+  if (FbDatumIsCurve(datum)) PetscCall(PetscArraycpy(values, curve.height, SAMPLES));
+  else PetscCall(EvaluateOn(problem, datum, FB_VALUE, &curve, &state, values));
+  problem->stack.section = problem->stack.width / 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckLateralPeriod(FbProblem *problem)
+{
+  const PetscReal slope                  = problem->value_scale / problem->depth;
+  const PetscReal scales[FB_DATUM_COUNT] = {[FB_FLUX]          = slope,
+                                            [FB_FREE_VALUE]    = problem->value_scale,
+                                            [FB_FIXED_VALUE]   = problem->value_scale,
+                                            [FB_FIXED_CURVE]   = problem->depth,
+                                            [FB_INITIAL_CURVE] = problem->depth,
+                                            [FB_COEFFICIENT]   = problem->coefficient_scale,
+                                            [FB_BALANCE]       = problem->balance_scale,
+                                            [FB_FIXED_FLUX]    = slope};
+  PetscReal       ends[2][SAMPLES];
+
+  PetscFunctionBeginUser;
+  for (FbDatum datum = FB_FIXED_FLUX; datum > FB_SOURCE; datum--) {
+    if (scales[datum] == 0 || !FbProblemReads(problem, datum, FB_VAR_BIT(FB_VAR_Z))) continue;
+    for (int end = 0; end < 2; end++) PetscCall(SampleInSection(problem, datum, end * problem->stack.width, ends[end]));
+    for (int k = 0; k < SAMPLES; k++)
+      PetscCheck(!isgreater(PetscAbsReal(ends[1][k] - ends[0][k]), agreement * scales[datum]), PETSC_COMM_SELF,
+                 PETSC_ERR_USER_INPUT,
+                 "%s: the domain is periodic in %s, but this goes from %.9g to %.9g over the width of %g",
+                 FbDatumOptions[datum], problem->stack.is_layer ? "y" : "z", (double)ends[0][k], (double)ends[1][k],
+                 (double)problem->stack.width);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A side's own datum on the line from the fixed curve to the first guess, at that sample of that section. */
+static PetscErrorCode SampleUpSide(FbProblem *problem, FbDatum datum, int sample, PetscReal section, PetscReal values[])
+{
+  Samples fixed, guess, line;
+  State   state = {0};
+
+  PetscFunctionBeginUser;
+  problem->stack.section = section;
+  PetscCall(SampleCurve(problem, FB_FIXED_CURVE, &fixed));
+  PetscCall(SampleCurve(problem, FB_INITIAL_CURVE, &guess));
+  for (int k = 0; k < SAMPLES; k++) {
+    line.x[k] = fixed.x[sample] + (guess.x[sample] - fixed.x[sample]) * k / LAST;
+    line.y[k] = fixed.y[sample] + (guess.y[sample] - fixed.y[sample]) * k / LAST;
+  }
+  PetscCall(EvaluateOn(problem, datum, FB_VALUE, &line, &state, values));
+  problem->stack.section = problem->stack.width / 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A side of a layer runs along the other axis of the base, and shares its period. */
+static PetscErrorCode CheckSidePeriod(FbProblem *problem, int axis, int end)
+{
+  const FbDatum   datum = problem->faces[axis][end].datum;
+  const PetscReal scale = problem->value_scale / (FbDatumIsFixedFlux(datum) ? problem->depth : 1);
+  PetscReal       edges[2][SAMPLES];
+
+  PetscFunctionBeginUser;
+  if (datum < FB_LEFT_VALUE || !FbProblemIsPeriodic(problem, 1 - axis)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int edge = 0; edge < 2; edge++)
+    PetscCall(SampleUpSide(problem, datum, (axis == FB_ALONG ? end : edge) * LAST,
+                           (axis == FB_ALONG ? edge : end) * problem->stack.width, edges[edge]));
+  for (int k = 0; k < SAMPLES; k++)
+    PetscCheck(!isgreater(PetscAbsReal(edges[1][k] - edges[0][k]), agreement * scale), PETSC_COMM_SELF,
+               PETSC_ERR_USER_INPUT,
+               "%s: the domain is periodic in %s, but this goes from %.9g to %.9g over one period",
+               FbDatumOptions[datum], axis == FB_ALONG ? "y" : "x", (double)edges[0][k], (double)edges[1][k]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurveyData(FbProblem *problem)
+{
+  PetscReal *const scales[] = {&problem->value_scale, &problem->coefficient_scale, &problem->balance_scale};
+  PetscReal        means[3] = {0};
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < SectionCount(problem); k++) {
+    ChooseSection(problem, k);
+    for (int l = 0; l < 3; l++) *scales[l] = 0;
+    PetscCall(SurveyDataOfSection(problem));
+    for (int l = 0; l < 3; l++) means[l] += *scales[l] / SectionCount(problem);
+  }
+  for (int l = 0; l < 3; l++) *scales[l] = means[l];
+  PetscCheck(problem->value_scale > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_flux: g is zero all along the first guess, so nothing decides where the free curve lies");
+  if (problem->stack.is_solid && FbProblemIsPeriodic(problem, FB_LATERAL)) PetscCall(CheckLateralPeriod(problem));
+  for (int face = 0; face < 4 && problem->stack.is_layer; face++)
+    PetscCall(CheckSidePeriod(problem, face / 2, face % 2));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

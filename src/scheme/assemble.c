@@ -11,14 +11,14 @@ typedef struct {
 
 /* One pass over this rank's rows counts their columns, and another one inserts their entries. */
 typedef struct {
-  const FbJacobian *jacobian;
+  FbJacobian       *jacobian;
   const FbSystem   *system;
   Mat               matrix;
   PetscBool         fill_diagonal, trace_alone;
   PetscInt          start, end;
   Numbering         u, s, q;
-  PetscInt          next_entry;                 /* of the faces */
-  PetscInt         *on_diagonal, *off_diagonal; /* NULL when inserting */
+  const PetscReal  *coupling, *stencils[2 * FB_MAX_AXES]; /* the second are those of each piece; NULL when counting */
+  PetscInt         *on_diagonal, *off_diagonal;           /* NULL when inserting */
   const PetscReal **scalar_columns;
 
   PetscInt   count, *columns; /* of the row in the making */
@@ -46,9 +46,9 @@ static PetscErrorCode Number(const FbWindow *model, const FbGivenFaces *given, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const PetscInt *ColumnAt(const Numbering *numbering, PetscInt i, PetscInt j)
+static const PetscInt *ColumnAt(const Numbering *numbering, PetscInt i, PetscInt j, PetscInt k)
 {
-  return numbering->columns + FbBoxPlace(numbering->box, 2, (PetscInt[]){i, j});
+  return numbering->columns + FbBoxPlace(numbering->box, FB_MAX_AXES, (PetscInt[]){i, j, k});
 }
 
 static void Put(Assembly *assembly, PetscInt column, PetscReal entry)
@@ -75,23 +75,6 @@ static PetscErrorCode Merge(Assembly *assembly)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The faces' entries lie among those of the volume. */
-static void AddFaces(Assembly *assembly, PetscInt row)
-{
-  const FbFacesJacobian *faces = &assembly->jacobian->faces;
-
-  for (; assembly->next_entry < faces->count && faces->entries[assembly->next_entry].row <= row;
-       assembly->next_entry++) {
-    const FbEntry  entry = faces->entries[assembly->next_entry];
-    const PetscInt column =
-        entry.j < 0 ? *ColumnAt(&assembly->s, entry.i, 0) : *ColumnAt(&assembly->u, entry.i, entry.j);
-    PetscInt k = 0;
-
-    while (k < assembly->count && assembly->columns[k] != column) k++;
-    if (entry.row == row && k < assembly->count) assembly->entries[k] += entry.value;
-  }
-}
-
 static PetscErrorCode EndRow(Assembly *assembly, PetscInt row)
 {
   const PetscInt scalars = assembly->system->scalars.count, global = assembly->start + row;
@@ -114,102 +97,123 @@ static PetscErrorCode EndRow(Assembly *assembly, PetscInt row)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The stencils' entries for the index i are NULL when counting. */
-static void PutVolume(Assembly *assembly, PetscInt i, PetscInt j, const FbStencils *stencils, const PetscReal stencil[])
+static void PutVolume(Assembly *assembly, const PetscInt index[], const FbStencils *stencils)
 {
-  const FbVolumeJacobian *volume = &assembly->jacobian->volume;
-  const FbBox             own    = stencils->own;
-  const PetscInt         *stride = stencils->column_stride;
-  const FbRange along = FbRuleColumns(&volume->grid->rule[0], i), across = FbRuleColumns(&volume->grid->rule[1], j);
-  PetscInt     *columns = assembly->columns, count = 0;
-  PetscReal    *entries = assembly->entries;
+  const FbPieces *pieces = &assembly->system->pieces;
+  const FbBox     own    = stencils->own;
+  const PetscInt *stride = stencils->column_stride, count = assembly->stencils[0] ? pieces->count : 0;
+  const PetscInt  place = FbBasePlace(own, index[0], index[1]), across = index[FB_ACROSS] - own.start[FB_ACROSS];
+  const PetscInt  diagonal =
+      (index[FB_LATERAL] - own.start[FB_LATERAL]) * stencils->equation_stride[FB_LATERAL] + across;
+  FbRange range[FB_MAX_AXES];
 
-  for (PetscInt k = along.first; k < along.first + along.count; k++) {
-    const PetscInt *indices = ColumnAt(&assembly->u, k, across.first);
-    const PetscInt  first = j - own.start[1] + (k - i) * stride[0] + (across.first - j) * stride[1], step = stride[1];
+  for (int d = 0; d < FB_MAX_AXES; d++) range[d] = FbRuleColumns(&pieces->piece->grid.rule[d], index[d]);
+  for (PetscInt i = range[0].first; i < range[0].first + range[0].count; i++)
+    for (PetscInt j = range[1].first; j < range[1].first + range[1].count; j++) {
+      const PetscInt *columns = ColumnAt(&assembly->u, i, j, range[2].first);
+      const PetscInt  first =
+          diagonal + (i - index[0]) * stride[0] + (j - index[1]) * stride[1] + (range[2].first - index[2]) * stride[2];
 
-    for (PetscInt l = 0; l < across.count; l++) {
-      if (indices[l] < 0) continue;
-      if (stencil) entries[count] = stencil[first + l * step];
-      columns[count++] = indices[l];
+      for (PetscInt k = 0; k < range[2].count; k++) {
+        PetscReal entry = 0;
+
+        for (PetscInt piece = 0; piece < count; piece++) entry += assembly->stencils[piece][first + k * stride[2]];
+        Put(assembly, columns[k], entry);
+      }
     }
-  }
-  assembly->count = count;
-  for (PetscInt k = 0; k < along.count && volume->coupling; k++)
-    Put(assembly, *ColumnAt(&assembly->s, along.first + k, 0),
-        stencil ? FbVolumeCoupling(volume, i - own.start[0], k)[j - own.start[1]] : 0);
-}
-
-/* The last function may have an equation, but no point. */
-static FbRange EdgeColumns(const FbSystem *system, PetscInt i)
-{
-  const FbAxis *axis  = &system->patch.space.axis[0];
-  FbRange       along = FbRuleColumns(&system->edge.rule, i);
-
-  if (!axis->periodic) along.first = PetscMin(along.first, axis->elements - 1);
-  return along;
+  for (PetscInt a = 0; a < range[0].count && assembly->jacobian->volume.motion; a++)
+    for (PetscInt b = 0; b < range[1].count; b++)
+      Put(assembly, *ColumnAt(&assembly->s, range[0].first + a, range[1].first + b, 0),
+          assembly->coupling ? assembly->coupling[FbCouplingPlace(pieces, place, a, b) + (size_t)across] : 0);
 }
 
 /* Returns false if the coefficient is not given. */
-static PetscBool PutGiven(Assembly *assembly, PetscInt i, PetscInt j, PetscInt row)
+static PetscBool PutGiven(Assembly *assembly, const PetscInt index[], PetscInt row)
 {
   const FbGivenFaces *faces = &assembly->system->given.u;
-  PetscBool           given = (PetscBool)(*ColumnAt(&assembly->u, i, j) < 0);
+  PetscBool           given = (PetscBool)(*ColumnAt(&assembly->u, index[0], index[1], index[2]) < 0);
 
-  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count && !given; face++) {
-    given = (PetscBool)(face->moves && face->index == i);
-    if (given) Put(assembly, *ColumnAt(&assembly->s, i, 0), -*FbWindowAt(&face->rates, 0, j));
+  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++) {
+    if (!face->moves || face->index != index[face->axis]) continue;
+    given = PETSC_TRUE;
+    Put(assembly, *ColumnAt(&assembly->s, index[0], index[1], 0),
+        -*FbWindowAt(&face->rates, face->axis == FB_ALONG ? 0 : index[0], face->axis == FB_LATERAL ? 0 : index[1],
+                     index[2]));
   }
   if (given) Put(assembly, assembly->start + row, 1);
   return given;
 }
 
-static void PutEdge(Assembly *assembly, int equation, PetscInt i)
+/* One block of an equation on the surface, with the row `across` of some unknowns as its columns. */
+static void PutBlock(Assembly *assembly, int equation, int column, PetscInt row, const Numbering *numbering,
+                     PetscInt across)
 {
-  const FbSpace  *space  = &assembly->system->patch.space;
-  const FbBand   *blocks = assembly->jacobian->edge.blocks[equation];
-  const PetscInt  row = i - space->own.start[0], top = space->axis[1].size - 1;
-  const FbRange   along = EdgeColumns(assembly->system, i);
-  const PetscBool has_q = assembly->system->layout.has_q;
-  const int       move  = equation == FB_EDGE_CURVE && assembly->fill_diagonal ? FB_EDGE_SHAPE : FB_EDGE_MOVE;
+  const FbSpace    *space = &assembly->system->patch.space;
+  const FbRule     *rules = assembly->system->edge.rules;
+  const FbBaseIndex index = FbBaseIndexOf(space->own, row);
+  const FbRange along = FbRuleColumns(&rules[FB_ALONG], index.i), lateral = FbRuleColumns(&rules[FB_LATERAL], index.j);
 
-  for (PetscInt k = along.first; k < along.first + along.count; k++) {
-    if (has_q)
-      Put(assembly, *ColumnAt(&assembly->q, k, 0),
-          FbBandRow(&blocks[FB_EDGE_Q], row)[k - i] +
-              (equation == FB_EDGE_VALUE && assembly->fill_diagonal ? FbBandRow(&blocks[FB_EDGE_TOP], row)[k - i] : 0));
-    if (equation == FB_EDGE_FLUX || assembly->system->patch.problem->fields[FB_BALANCE])
-      Put(assembly, *ColumnAt(&assembly->u, k, top - 1), FbBandRow(&blocks[FB_EDGE_BELOW], row)[k - i]);
-    Put(assembly, *ColumnAt(&assembly->u, k, top), FbBandRow(&blocks[FB_EDGE_TOP], row)[k - i]);
-    Put(assembly, *ColumnAt(&assembly->s, k, 0), FbBandRow(&blocks[move], row)[k - i]);
-  }
+  for (PetscInt i = along.first; i < along.first + along.count; i++)
+    for (PetscInt j = lateral.first; j < lateral.first + lateral.count; j++)
+      Put(assembly, *ColumnAt(numbering, i, j, across),
+          *FbBlockAt(space, &assembly->jacobian->edge.blocks[equation][column], row, i - index.i, j - index.j));
+}
+
+static void PutEdge(Assembly *assembly, int equation, PetscInt row)
+{
+  const FbSystem *system = assembly->system;
+  const PetscInt  top    = system->patch.space.axis[FB_ACROSS].size - 1;
+
+  if (equation == FB_EDGE_FLUX || system->patch.problem->fields[FB_BALANCE])
+    PutBlock(assembly, equation, FB_EDGE_BELOW, row, &assembly->u, top - 1);
+  PutBlock(assembly, equation, FB_EDGE_TOP, row, &assembly->u, top);
+  PutBlock(assembly, equation, equation == FB_EDGE_CURVE && assembly->fill_diagonal ? FB_EDGE_SHAPE : FB_EDGE_MOVE, row,
+           &assembly->s, 0);
+  if (system->layout.has_q) PutBlock(assembly, equation, FB_EDGE_Q, row, &assembly->q, 0);
+  if (equation == FB_EDGE_VALUE && assembly->fill_diagonal)
+    PutBlock(assembly, equation, FB_EDGE_TOP, row, &assembly->q, 0);
 }
 
 static PetscErrorCode PassOverU(Assembly *assembly)
 {
-  const FbSpace   *space   = &assembly->system->patch.space;
-  const FbBox      own     = space->own;
-  const FbSweep    sweep   = FbVolumeLinearSweep(&assembly->jacobian->volume);
-  const PetscReal *stencil = NULL;
-  FbStencils       stencils;
+  FbVolumeJacobian *volume   = &assembly->jacobian->volume;
+  const FbSpace    *space    = &assembly->system->patch.space;
+  const PetscBool   fills    = (PetscBool)!assembly->on_diagonal;
+  const PetscInt    slab     = FbBoxSize(space->own, 1, FB_MAX_AXES);
+  PetscReal        *coupling = NULL;
+  PetscInt          index[FB_MAX_AXES];
+  FbStencils        stencils[2 * FB_MAX_AXES] = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(FbStencilsCreate(&sweep, own, &stencils));
-  for (PetscInt i = own.start[0], row = 0; i < own.start[0] + own.count[0]; i++) {
-    if (!assembly->on_diagonal) PetscCall(FbStencilsNext(&stencils, i, &stencil));
-    for (PetscInt j = own.start[1]; j < own.start[1] + own.count[1]; j++, row++) {
-      const PetscBool on_curve = (PetscBool)(j == space->axis[1].size - 1);
+  if (fills && volume->motion && !volume->coupling) PetscCall(FbVolumeFindCoupling(volume, &coupling));
+  assembly->coupling = coupling ? coupling : volume->coupling;
+  for (int k = 0; k < volume->pieces->count; k++) {
+    const FbSweep sweep = FbVolumeLinearSweep(&volume->linear[k]);
 
-      if (!PutGiven(assembly, i, j, row)) {
-        if (!on_curve || !FbSystemIsCollocated(assembly->system)) PutVolume(assembly, i, j, &stencils, stencil);
-        if (stencil) AddFaces(assembly, row);
-        if (on_curve) PutEdge(assembly, FB_EDGE_FLUX, i);
-      }
-      PetscCall(EndRow(assembly, row));
-    }
+    PetscCall(FbStencilsCreate(&sweep, space->own, &stencils[k]));
   }
-  PetscCall(FbStencilsDestroy(&stencils));
+  for (PetscInt row = 0; row < assembly->system->layout.u_count; row++) {
+    FbBoxIndex(space->own, FB_MAX_AXES, row, index);
+    const PetscBool on_surface = (PetscBool)(index[FB_ACROSS] == space->axis[FB_ACROSS].size - 1);
+
+    for (int k = 0; k < volume->pieces->count && fills && row % slab == 0; k++)
+      PetscCall(FbStencilsNext(&stencils[k], index[FB_ALONG], &assembly->stencils[k]));
+    if (!PutGiven(assembly, index, row)) {
+      if (!on_surface || !FbSystemIsCollocated(assembly->system)) PutVolume(assembly, index, stencils);
+      if (on_surface) PutEdge(assembly, FB_EDGE_FLUX, row / space->own.count[FB_ACROSS]);
+    }
+    PetscCall(EndRow(assembly, row));
+  }
+  for (int k = 0; k < volume->pieces->count; k++) PetscCall(FbStencilsDestroy(&stencils[k]));
+  PetscCall(PetscFree(coupling));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsPinned(const Assembly *assembly, PetscInt row)
+{
+  const FbBaseIndex index = FbBaseIndexOf(assembly->system->patch.space.own, row);
+
+  return (PetscBool)(*ColumnAt(&assembly->s, index.i, index.j, 0) < 0);
 }
 
 static PetscErrorCode PassOverSurface(Assembly *assembly)
@@ -217,17 +221,14 @@ static PetscErrorCode PassOverSurface(Assembly *assembly)
   const FbLayout *layout = &assembly->system->layout;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < layout->s_count; k++) {
-    const PetscInt i = assembly->system->patch.space.own.start[0] + k, row = layout->u_count + k;
+  for (int equation = FB_EDGE_CURVE; equation < FbEdgeRows(layout); equation++)
+    for (PetscInt k = 0; k < layout->s_count; k++) {
+      const PetscInt row = FbEdgeRow(layout, equation, k);
 
-    if (*ColumnAt(&assembly->s, i, 0) < 0) Put(assembly, assembly->start + row, 1);
-    else PutEdge(assembly, FB_EDGE_CURVE, i);
-    PetscCall(EndRow(assembly, row));
-  }
-  for (PetscInt k = 0; k < layout->q_count; k++) {
-    PutEdge(assembly, FB_EDGE_VALUE, assembly->system->patch.space.own.start[0] + k);
-    PetscCall(EndRow(assembly, FbEdgeRow(layout, FB_EDGE_VALUE, k)));
-  }
+      if (equation == FB_EDGE_CURVE && IsPinned(assembly, k)) Put(assembly, assembly->start + row, 1);
+      else PutEdge(assembly, equation, k);
+      PetscCall(EndRow(assembly, row));
+    }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -240,8 +241,8 @@ static PetscBool IsRead(const FbSystem *system, PetscInt scalar, PetscInt place)
   if (place >= system->layout.u_count) return PETSC_TRUE;
   if (scalar < system->scalars.first_unknown || scalar >= system->scalars.first_gauge + system->scalars.gauge_count)
     return PETSC_FALSE;
-  FbBoxIndex(space->own, 2, place, index);
-  for (int d = 0; d < 2; d++)
+  FbBoxIndex(space->own, FB_MAX_AXES, place, index);
+  for (int d = 0; d < FB_MAX_AXES; d++)
     if (!space->axis[d].periodic && (index[d] <= space->axis[d].degree || index[d] >= space->axis[d].elements - 1))
       return PETSC_TRUE;
   return PETSC_FALSE;
@@ -283,15 +284,9 @@ static PetscErrorCode PassOverTrace(Assembly *assembly)
   const int       equation = system->patch.problem->fields[FB_BALANCE] ? FB_EDGE_CURVE : FB_EDGE_FLUX;
 
   PetscFunctionBeginUser;
-  for (PetscInt row = 0, i = system->patch.space.own.start[0]; row < system->layout.s_count; row++, i++) {
-    const PetscReal *entries = FbBandRow(&assembly->jacobian->edge.blocks[equation][FB_EDGE_TRACE], row);
-    const FbRange    along   = EdgeColumns(system, i);
-    const PetscBool  seeps   = (PetscBool)(!FbAxisHas(&system->patch.space.axis[0], i ? i + 1 : -1) &&
-                                        FbProblemSeeps(system->patch.problem, i > 0));
-
-    if (*ColumnAt(&assembly->s, i, 0) < 0 || (seeps && equation == FB_EDGE_FLUX)) continue;
-    for (PetscInt k = along.first; k < along.first + along.count; k++)
-      Put(assembly, *ColumnAt(&assembly->s, k, 0), entries[k - i]);
+  for (PetscInt row = 0; row < system->layout.s_count; row++) {
+    if (IsPinned(assembly, row) || (equation == FB_EDGE_FLUX && FbSystemHasSideValue(system, row))) continue;
+    PutBlock(assembly, equation, FB_EDGE_TRACE, row, &assembly->s, 0);
     PetscCall(EndRow(assembly, FbEdgeRow(&system->layout, equation, row)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -301,9 +296,12 @@ static PetscErrorCode PassOverTrace(Assembly *assembly)
 static PetscInt LongestRow(const FbSystem *system)
 {
   const FbAxis  *axis  = system->patch.space.axis;
-  const PetscInt width = 2 * system->method.degree + 1, boundary = (width + 3) * (axis[0].size + axis[1].size);
+  const PetscInt width = 2 * system->method.degree + 1, lateral = 2 * axis[FB_LATERAL].degree + 1;
+  PetscInt       boundary = 0;
 
-  return PetscMax(width * (width + 5), system->layout.scalar_count ? boundary + 1 : 0) + system->scalars.count;
+  for (int d = 0; d < FB_MAX_AXES && system->layout.scalar_count; d++)
+    if (!axis[d].periodic) boundary += (width + 3) * axis[(d + 1) % 3].size * axis[(d + 2) % 3].size;
+  return PetscMax(width * lateral * (width + 6), boundary + 1) + system->scalars.count;
 }
 
 static PetscErrorCode Pass(Assembly *assembly, PetscLayout rows)
@@ -377,21 +375,21 @@ static PetscErrorCode Fill(Assembly assembly, Mat matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianCreateMatrix(const FbJacobian *jacobian, Mat *matrix)
+PetscErrorCode FbJacobianCreateMatrix(FbJacobian *jacobian, Mat *matrix)
 {
   PetscFunctionBeginUser;
   PetscCall(Preallocate((Assembly){.jacobian = jacobian, .system = jacobian->system}, matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix)
+PetscErrorCode FbJacobianAssemble(FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix)
 {
   PetscFunctionBeginUser;
   PetscCall(Fill((Assembly){.jacobian = jacobian, .system = jacobian->system, .fill_diagonal = fill_diagonal}, matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianCreateTrace(const FbJacobian *jacobian, Mat *matrix)
+PetscErrorCode FbJacobianCreateTrace(FbJacobian *jacobian, Mat *matrix)
 {
   const Assembly assembly = {.jacobian = jacobian, .system = jacobian->system, .trace_alone = PETSC_TRUE};
 

@@ -5,13 +5,13 @@
 #include "scheme/jacobian.h"
 
 /* Preallocated exactly. */
-PetscErrorCode FbJacobianCreateMatrix(const FbJacobian *jacobian, Mat *matrix);
+PetscErrorCode FbJacobianCreateMatrix(FbJacobian *jacobian, Mat *matrix);
 
 /* The exact Jacobian has next to nothing on the diagonal for s and the scalars. With `fill_diagonal` that block is the
    approximate Jacobian's, which resembles the Schur complement, so that no pivoting is needed. */
-PetscErrorCode FbJacobianAssemble(const FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix);
+PetscErrorCode FbJacobianAssemble(FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix);
 
 /* The block FB_EDGE_TRACE alone. */
-PetscErrorCode FbJacobianCreateTrace(const FbJacobian *jacobian, Mat *matrix);
+PetscErrorCode FbJacobianCreateTrace(FbJacobian *jacobian, Mat *matrix);
 
 #endif

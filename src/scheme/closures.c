@@ -2,7 +2,7 @@
 
 #include "problem/constraints.h"
 #include "scheme/integrals.h"
-#include "scheme/medium.h"
+#include "scheme/piece.h"
 
 static const PetscReal step = 1e-6; /* relative, for a constraint's derivatives */
 static const PetscReal flat = 1e-8; /* the mean square of the slope, below which there is no slide */
@@ -10,8 +10,9 @@ static const PetscReal flat = 1e-8; /* the mean square of the slope, below which
 /* The size that each integral has if none of its parts cancel. */
 static PetscReal ScaleOf(const FbProblem *problem, const PetscReal integrals[], int k)
 {
-  const PetscReal extent = integrals[problem->axisymmetric ? FB_VOLUME : FB_AREA];
+  const PetscReal extent = integrals[FbProblemHasIntegral(problem, FB_VOLUME) ? FB_VOLUME : FB_AREA];
 
+  if (k >= FB_CREST) return problem->depth;
   if (k >= FB_AREA) return integrals[k];
   return PetscMax(PetscAbsReal(integrals[k]),
                   problem->coefficient_scale * problem->value_scale * extent / PetscSqr(problem->depth));
@@ -52,7 +53,7 @@ static PetscErrorCode ScaleConstraints(const FbEdge *edge, FbScalars *scalars)
   PetscReal        integrals[FB_INTEGRALS], weights[FB_INTEGRALS], derivative;
 
   PetscFunctionBeginUser;
-  PetscCall(FbIntegralsFind(edge, integrals));
+  PetscCall(FbIntegralsFind(edge, PETSC_FALSE, integrals));
   for (PetscInt k = 0; k < problem->constraints.count; k++) {
     PetscReal unit = 0;
 
@@ -83,32 +84,35 @@ static PetscErrorCode Hold(const FbEdge *edge, const FbMotion *motion, int freed
 {
   const FbPatch   *patch   = edge->patch;
   const FbProblem *problem = patch->problem;
-  const FbRule    *rule    = &patch->space.greville[0];
+  const FbRule    *rules   = patch->space.greville;
   FbScalar        *scalar  = &scalars->scalar[k];
   FbRuling        *rulings;
   PetscReal        square = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(rule->count, &rulings));
-  PetscCall(FbPatchRulings(patch, rule, rulings, NULL));
+  PetscCall(PetscMalloc1(FbBaseCount(rules), &rulings));
+  PetscCall(FbPatchRulings(patch, rules, rulings, NULL));
   scalar->forces_curve  = (PetscBool)(freedom != FB_FREE_LEVEL && problem->fields[FB_BALANCE]);
   scalar->on_scalars[k] = 0;
   for (PetscInt i = 0; i < edge->layout->s_count; i++) {
     const FbJet     curve  = rulings[i].free;
-    const FbVec2    normal = FbCurveNormal(curve, FbProblemOrientation(problem));
+    const FbVec3    normal = FbRulingUnitNormal(problem, &rulings[i]);
     const PetscBool turns  = (PetscBool)(freedom == FB_FREE_SLIDE && problem->domain == FB_DOMAIN_ANNULUS);
-    const PetscReal mode   = freedom == FB_FREE_LEVEL ? 1
-                             : freedom == FB_FREE_Y   ? normal.y
-                             : turns                  ? FbCross(curve.value, normal) / FbNorm(curve.value)
-                                                      : normal.x;
-    const PetscReal weight = rule->points[i].weight;
+    const PetscReal mode   = freedom == FB_FREE_LEVEL           ? 1
+                             : freedom == FB_FREE_Y             ? normal.y
+                             : freedom == FB_FREE_LATERAL_SLIDE ? normal.z
+                             : turns ? FbCross(curve.value, FbInSection(normal)) / FbNorm(curve.value)
+                                     : normal.x;
+    const PetscReal weight = FbBaseWeight(FbBaseAt(rules, i));
 
-    scalar->force[i] = mode * weight * FbNorm(curve.first) / problem->depth *
-                       (edge->rule.collocated ? 1 : FbAxialWeight(problem, curve.value.y));
+    scalar->force[i] = mode * weight * FbNorm3(FbRulingNormal(problem, &rulings[i])) / problem->depth *
+                       (edge->collocated ? 1 : FbAxialWeight(problem, curve.value.y));
     if (freedom == FB_FREE_LEVEL) scalar->on_top[i] = weight;
     else
       scalar->on_s[i] =
-          mode * weight * FbDot(FbMotionOf(motion, rule->first_group + i, &rulings[i]).value, normal) / problem->depth;
+          mode * weight *
+          FbDot(FbMotionOf(motion, FbBaseIndexOf(patch->space.own, i), &rulings[i]), FbInSection(normal)) /
+          problem->depth;
     square += weight * mode * mode;
   }
   PetscCall(PetscFree(rulings));
@@ -140,10 +144,10 @@ PetscErrorCode FbClosuresResidual(const FbEdge *edge, const FbScalars *scalars, 
   PetscReal        integrals[FB_INTEGRALS], value;
 
   PetscFunctionBeginUser;
-  if (problem->constraints.count) PetscCall(FbIntegralsFind(edge, integrals));
+  if (problem->constraints.count) PetscCall(FbIntegralsFind(edge, PETSC_FALSE, integrals));
   for (PetscInt k = 0, at = scalars->first_unknown; k < problem->constraints.count && layout->scalar_count; k++, at++) {
     PetscCall(FbConstraintValue(problem, k, integrals, &value));
-    if (!isfinite(value)) FbFaultRecord(fault, FB_FAULT_VALUE, "-fb_constraint", (FbVec2){NAN, NAN});
+    if (!isfinite(value)) FbFaultRecord(fault, FB_FAULT_VALUE, "-fb_constraint", (FbVec3){NAN, NAN, NAN});
     equations[FbLayoutFirstScalar(layout) + at] = layout->scalar_weight * value / scalars->scalar[at].unit;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -156,7 +160,7 @@ PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbEdge *edge, const FbM
   PetscReal        integrals[FB_INTEGRALS], weights[FB_INTEGRALS];
 
   PetscFunctionBeginUser;
-  if (problem->constraints.count) PetscCall(FbIntegralsFind(edge, integrals));
+  if (problem->constraints.count) PetscCall(FbIntegralsFind(edge, PETSC_FALSE, integrals));
   for (PetscInt k = 0, at = scalars->first_unknown; k < problem->constraints.count; k++, at++) {
     PetscCall(FindWeights(problem, k, integrals, weights));
     for (int l = 0; l < FB_INTEGRALS; l++) weights[l] /= scalars->scalar[at].unit;

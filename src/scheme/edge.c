@@ -1,46 +1,47 @@
 #include "scheme/edge.h"
 
 #include "scheme/junctions.h"
+#include "scheme/piece.h"
 
-static void CheckSteepness(const FbProblem *problem, PetscInt count, const FbEdgePoint points[], FbFault *fault)
+typedef struct {
+  const FbEdge      *edge;
+  PetscReal         *equations;
+  FbEdgeJacobian    *jacobian;
+  const FbMotion    *motion;
+  PetscBool          exact;
+  FbFault           *fault;
+  PetscReal          steepness; /* at the point before */
+  const FbEdgePoint *point;
+} Visit;
+
+/* The points are connected, so one whose sign differs from the last one's shows a zero somewhere. */
+static void CheckSteepness(Visit *visit, const FbEdgePoint *point)
 {
-  const PetscReal least = 1e-12 * problem->value_scale / problem->depth;
+  const FbProblem *problem = point->problem;
+  const PetscReal  least   = 1e-12 * problem->value_scale / problem->depth;
 
-  for (PetscInt k = 0; k < count && !problem->fields[FB_BALANCE]; k++)
-    if (PetscAbsReal(points[k].steepness) <= least || (k && points[k].steepness * points[k - 1].steepness < 0))
-      FbFaultRecord(fault, FB_FAULT_FLUX_VANISHES, "-fb_flux", points[k].ruling.free.value);
+  if (!problem->fields[FB_BALANCE] &&
+      (PetscAbsReal(point->steepness) <= least || point->steepness * visit->steepness < 0))
+    FbFaultRecord(visit->fault, FB_FAULT_FLUX_VANISHES, "-fb_flux",
+                  FbPatchPlace(visit->edge->patch, FbRulingTop(&point->ruling)));
+  visit->steepness = point->steepness;
 }
 
-/* What a point's terms add to an equation of its ath test function. */
-static PetscReal Test(const FbEdge *edge, const FbRulePoint *point, PetscInt a, const FbEdgeTerms *terms, int equation)
+static void AddTerms(FbBasePoint at, const FbEdgePoint *point, void *context)
 {
-  const FbTests tests = FbRuleTests(&edge->rule, point);
+  Visit            *visit = context;
+  const FbEdgeTerms terms = FbEdgeValue(visit->edge->form, point);
 
-  return point->weight / FbEdgeUnit(edge, equation) *
-         (tests.value[a] * terms->value[equation] + tests.slope[a] * terms->slope[equation]);
+  CheckSteepness(visit, point);
+  FbEdgeAddTerms(visit->edge, visit->edge->rules, at, &terms, visit->equations);
 }
 
 PetscErrorCode FbEdgeResidual(const FbEdge *edge, PetscReal equations[], FbFault *fault)
 {
-  const FbLayout *layout = edge->layout;
-  const FbBox     own    = edge->patch->space.own;
-  FbEdgePoint    *points;
-
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(edge->rule.count, &points));
-  PetscCall(FbEdgeSample(edge, &edge->rule, 0, PETSC_FALSE, points, fault));
-  CheckSteepness(edge->patch->problem, edge->rule.count, points, fault);
-  for (PetscInt row = layout->u_count; row < FbLayoutFirstScalar(layout); row++) equations[row] = 0;
-  for (PetscInt k = 0; k < edge->rule.count && !fault->kind; k++) {
-    const FbEdgeTerms terms = FbEdgeValue(edge->form, &points[k]);
-    const FbTests     tests = FbRuleTests(&edge->rule, &edge->rule.points[k]);
-
-    for (PetscInt a = 0; a < tests.count; a++)
-      for (int r = 0; r < FbEdgeRows(layout) && FbBoxHas(own, 0, tests.first + a); r++)
-        equations[FbEdgeRow(layout, r, tests.first + a - own.start[0])] +=
-            Test(edge, &edge->rule.points[k], a, &terms, r);
-  }
-  PetscCall(PetscFree(points));
+  for (PetscInt row = edge->layout->u_count; row < FbLayoutFirstScalar(edge->layout); row++) equations[row] = 0;
+  PetscCall(FbEdgeVisit(edge, edge->rules, PETSC_FALSE, AddTerms,
+                        &(Visit){.edge = edge, .equations = equations, .fault = fault}, fault));
   if (!fault->kind) PetscCall(FbJunctionsResidual(edge, equations, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -49,59 +50,65 @@ PetscErrorCode FbEdgeJacobianCreate(const FbEdge *edge, FbEdgeJacobian *jacobian
 {
   PetscFunctionBeginUser;
   jacobian->edge = edge;
-  PetscCall(PetscMalloc1(edge->rule.count, &jacobian->points));
+  PetscCall(FbEdgeSumsCreate(edge, &jacobian->sums));
   for (int r = 0; r < FB_EDGE_ROWS; r++)
     for (int c = 0; c < FB_EDGE_COLUMNS; c++)
-      PetscCall(FbBandCreate(edge->layout->s_count, edge->rule.degree, &jacobian->blocks[r][c]));
+      PetscCall(FbBlockCreate(
+          &edge->patch->space,
+          r < FbEdgeRows(edge->layout) && (c != FB_EDGE_Q || edge->layout->has_q) ? edge->layout->s_count : 0,
+          &jacobian->blocks[r][c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbEdgeJacobianDestroy(FbEdgeJacobian *jacobian)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(jacobian->points));
   for (int r = 0; r < FB_EDGE_ROWS; r++)
     for (int c = 0; c < FB_EDGE_COLUMNS; c++) PetscCall(FbBandDestroy(&jacobian->blocks[r][c]));
+  PetscCall(PetscFree(jacobian->sums));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The change in a point's terms for each kind of unknown of its bth function. */
-static void Differentiate(const FbEdge *edge, const FbMotion *motion, PetscBool exact, const FbRulePoint *point,
-                          const FbEdgePoint *state, PetscInt b, FbEdgeTerms columns[FB_EDGE_COLUMNS])
+static FbEdgeTerms Respond(int column, const FbEdgeShift *shift, void *context)
 {
-  const FbJet move = FbEdgeShiftOf(edge, motion, point, &state->ruling, FB_EDGE_MOVE, b).move;
+  const Visit      *visit = context;
+  const FbEdgeForm *form  = visit->edge->form;
 
-  columns[FB_EDGE_Q] = (FbEdgeTerms){0};
-  for (int c = 0; c <= (edge->layout->has_q ? FB_EDGE_Q : FB_EDGE_MOVE); c++)
-    columns[c] = FbEdgeChange(edge->form, state, FbEdgeShiftOf(edge, motion, point, &state->ruling, c, b));
-  columns[FB_EDGE_SHAPE] = edge->form->shape_change(state, move);
-  columns[FB_EDGE_TRACE] = FbEdgeTrace(state, move, point->basis[0][b]);
-  if (!exact) columns[FB_EDGE_MOVE] = columns[FB_EDGE_SHAPE];
+  if (column == FB_EDGE_TRACE) return FbEdgeTrace(visit->point, shift->move.along.value, shift->q);
+  if (column == FB_EDGE_SHAPE || (column == FB_EDGE_MOVE && !visit->exact))
+    return form->shape_change(visit->point, shift->move);
+  return FbEdgeChange(form, visit->point, shift);
+}
+
+static void AddDerivatives(FbBasePoint at, const FbEdgePoint *point, void *context)
+{
+  Visit          *visit    = context;
+  const FbEdge   *edge     = visit->edge;
+  FbEdgeJacobian *jacobian = visit->jacobian;
+  const PetscReal robin    = point->K / point->steepness,
+                  area     = FbBaseWeight(at) * point->shell.area *
+                         (edge->collocated ? 1 : FbAxialWeight(point->problem, point->ruling.free.value.y));
+
+  CheckSteepness(visit, point);
+  visit->point = point;
+  FbEdgeAddDerivatives(jacobian, visit->motion, edge->rules, at, &point->ruling, ~0u, Respond, visit);
+  jacobian->least_robin = PetscMin(jacobian->least_robin, robin);
+  if (FbBasePlace(edge->patch->space.own, at.on[FB_ALONG]->group, at.on[FB_LATERAL]->group) < 0) return;
+  jacobian->robin += area * robin;
+  jacobian->area += area;
 }
 
 PetscErrorCode FbEdgeLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion, PetscBool exact, FbFault *fault)
 {
-  const FbEdge *edge = jacobian->edge;
-  const FbBox   own  = edge->patch->space.own;
+  const FbEdge *edge  = jacobian->edge;
+  Visit         visit = {.edge = edge, .jacobian = jacobian, .motion = motion, .exact = exact, .fault = fault};
 
   PetscFunctionBeginUser;
-  PetscCall(FbEdgeSample(edge, &edge->rule, 0, edge->form->deep, jacobian->points, fault));
-  CheckSteepness(edge->patch->problem, edge->rule.count, jacobian->points, fault);
   for (int r = 0; r < FB_EDGE_ROWS; r++)
     for (int c = 0; c < FB_EDGE_COLUMNS; c++) PetscCall(FbBandZero(&jacobian->blocks[r][c]));
-  for (PetscInt k = 0; k < edge->rule.count; k++)
-    for (PetscInt b = 0; b <= edge->rule.degree; b++) {
-      const FbRulePoint *point = &edge->rule.points[k];
-      const FbTests      tests = FbRuleTests(&edge->rule, point);
-      FbEdgeTerms        columns[FB_EDGE_COLUMNS];
-
-      Differentiate(edge, motion, exact, point, &jacobian->points[k], b, columns);
-      for (PetscInt i = tests.first; i < tests.first + tests.count; i++)
-        for (int r = 0; r < FbEdgeRows(edge->layout) && FbBoxHas(own, 0, i); r++)
-          for (int c = 0; c < FB_EDGE_COLUMNS; c++)
-            FbBandRow(&jacobian->blocks[r][c], i - own.start[0])[point->element + b - i] +=
-                Test(edge, point, i - tests.first, &columns[c], r);
-    }
+  jacobian->robin = jacobian->area = 0;
+  jacobian->least_robin            = PETSC_MAX_REAL;
+  PetscCall(FbEdgeVisit(edge, edge->rules, edge->form->deep, AddDerivatives, &visit, fault));
   PetscCall(FbJunctionsLinearize(jacobian, motion, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -109,21 +116,15 @@ PetscErrorCode FbEdgeLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion,
 void FbEdgeApply(const FbEdgeJacobian *jacobian, const FbWindow *u, const FbWindow *s, const FbWindow *q,
                  PetscReal equations[])
 {
-  const FbLayout *layout = jacobian->edge->layout;
-  const FbSpace  *space  = &jacobian->edge->patch->space;
+  const FbLayout *layout                 = jacobian->edge->layout;
+  const FbSpace  *space                  = &jacobian->edge->patch->space;
+  const PetscInt  top                    = space->axis[FB_ACROSS].size - 1;
+  const FbWindow *windows[FB_EDGE_Q + 1] = {u, u, s, q};
+  const PetscInt  rows[FB_EDGE_Q + 1]    = {top, top - 1};
 
-  for (PetscInt row = 0; row < layout->s_count; row++) {
-    PetscReal sums[FB_EDGE_ROWS] = {equations[FbLayoutTop(layout, row)]};
-
-    for (PetscInt k = -space->axis[0].degree; k <= space->axis[0].degree; k++) {
-      const PetscInt   i                     = space->own.start[0] + row + k;
-      const PetscReal *top                   = FbWindowAt(u, i, space->axis[1].size - 1);
-      const PetscReal  values[FB_EDGE_Q + 1] = {top[0], top[-1], *FbWindowAt(s, i, 0),
-                                               layout->has_q ? *FbWindowAt(q, i, 0) : 0};
-
-      for (int r = 0; r < FbEdgeRows(layout); r++)
-        for (int c = 0; c <= FB_EDGE_Q; c++) sums[r] += FbBandRow(&jacobian->blocks[r][c], row)[k] * values[c];
-    }
-    for (int r = 0; r < FbEdgeRows(layout); r++) equations[FbEdgeRow(layout, r, row)] = sums[r];
-  }
+  for (PetscInt row = layout->u_count; row < FbLayoutFirstScalar(layout); row++) equations[row] = 0;
+  for (int r = 0; r < FbEdgeRows(layout) && layout->s_count; r++)
+    for (int c = 0; c <= (layout->has_q ? FB_EDGE_Q : FB_EDGE_MOVE); c++)
+      FbBlockMultiply(space, &jacobian->blocks[r][c], 1, windows[c], rows[c], equations + FbEdgeRow(layout, r, 0),
+                      r == FB_EDGE_FLUX ? space->own.count[FB_ACROSS] : 1);
 }

@@ -2,7 +2,7 @@
 #ifndef FB_SCHEME_EDGE_H
 #define FB_SCHEME_EDGE_H
 
-#include "scheme/edge_points.h"
+#include "scheme/edge_blocks.h"
 
 /* Adds to the flux conditions in this rank's part of a vector, and sets the other equations. */
 PetscErrorCode FbEdgeResidual(const FbEdge *edge, PetscReal equations[], FbFault *fault);

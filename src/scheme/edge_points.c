@@ -5,121 +5,154 @@
 /* Sets of partials. */
 enum {
   VALUE    = 1 << FB_VALUE,
-  SLOPES   = VALUE | 1 << FB_DX | 1 << FB_DY,
-  WITH_U   = SLOPES | 1 << FB_DU,
-  SECONDS  = 1 << FB_DXX | 1 << FB_DXY | 1 << FB_DYY,
-  NORMAL   = 1 << FB_DNX | 1 << FB_DNY,
-  ON_CURVE = (1 << FB_PARTIAL_COUNT) - (1 << FB_DFLUX)
+  IN_PLANE = VALUE | 1 << FB_DX | 1 << FB_DY,
+  SLOPES   = IN_PLANE | 1 << FB_DZ,
+  WITH_U   = IN_PLANE | 1 << FB_DU,
+  SECONDS  = 1 << FB_DXX | 1 << FB_DXY | 1 << FB_DYY | 1 << FB_DXZ | 1 << FB_DYZ | 1 << FB_DZZ,
+  NORMAL   = 1 << FB_DNX | 1 << FB_DNY | 1 << FB_DNZ,
+  ON_CURVE = (1 << FB_PARTIAL_COUNT) - (1 << FB_DFLUX),
+  LATERAL  = 1 << FB_DZ | 1 << FB_DXZ | 1 << FB_DYZ | 1 << FB_DZZ | 1 << FB_DUZ | 1 << FB_DNZ
 };
 
-/* Fills some partials of a datum, at `offset` in each point. */
-static PetscErrorCode SampleDatum(const FbProblem *problem, FbDatum datum, unsigned partials, FbLocations where,
-                                  size_t offset, FbEdgePoint points[], FbFault *fault)
+/* The variables of the data at some points, and room for the partials of one. */
+typedef struct {
+  FbLocations where;
+  PetscReal  *storage, *results;
+} Arguments;
+
+/* The flux and the gradient mean something only once g is there. */
+static PetscErrorCode CreateArguments(PetscInt count, const PetscReal bent[], const FbEdgePoint points[],
+                                      Arguments *arguments)
 {
-  PetscReal *storage, *results[FB_PARTIAL_COUNT] = {NULL};
+  enum { X, Y, Z, U, FIRST_ON_CURVE, COLUMNS = FIRST_ON_CURVE + FB_CURVE_VARIABLES };
+  PetscReal *columns;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1((COLUMNS + FB_PARTIAL_COUNT) * count, &columns));
+  for (PetscInt k = 0; k < count; k++) {
+    const FbEdgePoint *point = &points[k];
+    const FbVec3    top = FbRulingTop(&point->ruling), gradient = FbEdgePointGradient(point), n = point->shell.normal;
+    const PetscReal row[COLUMNS] = {top.x,
+                                    top.y,
+                                    top.z,
+                                    point->u[0],
+                                    FbEdgePointFlux(point),
+                                    gradient.x,
+                                    gradient.y,
+                                    gradient.z,
+                                    n.x,
+                                    n.y,
+                                    n.z,
+                                    point->shell.curvature + (bent ? bent[k] : 0)};
+
+    for (int c = 0; c < COLUMNS; c++) columns[c * count + k] = row[c];
+  }
+  *arguments = (Arguments){{.count = count,
+                            .x     = columns + X * count,
+                            .y     = columns + Y * count,
+                            .z     = columns + Z * count,
+                            .u     = columns + U * count},
+                           columns,
+                           columns + COLUMNS * count};
+  for (int c = 0; c < FB_CURVE_VARIABLES; c++) arguments->where.on_curve[c] = columns + (FIRST_ON_CURVE + c) * count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Fills some partials of a datum, at `offset` in each point. */
+static PetscErrorCode SampleDatum(FbDatum datum, unsigned partials, const Arguments *arguments, size_t offset,
+                                  FbEdgePoint points[], FbFault *fault)
+{
+  const FbProblem *problem                   = points->problem;
+  FbLocations      where                     = arguments->where;
+  PetscReal       *results[FB_PARTIAL_COUNT] = {NULL};
 
   PetscFunctionBeginUser;
   if (!problem->fields[datum] && datum != FB_COEFFICIENT) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(FB_PARTIAL_COUNT * where.count, &storage));
+  if (!problem->stack.is_solid) partials &= ~(unsigned)LATERAL;
   for (int partial = 0; partial < FB_PARTIAL_COUNT; partial++)
-    if (partials >> partial & 1) results[partial] = storage + partial * where.count;
+    if (partials >> partial & 1) results[partial] = arguments->results + partial * where.count;
   if (datum == FB_FLUX || datum == FB_FREE_VALUE) where.u = NULL;
   if (datum == FB_COEFFICIENT) PetscCall(FbCoefficientEvaluate(problem, &where, FB_DU + 1, results, fault));
   else PetscCall(FbFieldEvaluate(problem->fields[datum], &where, results, fault));
   for (int partial = 0; partial < FB_PARTIAL_COUNT; partial++)
     for (PetscInt k = 0; k < where.count && results[partial]; k++)
       ((PetscReal *)((char *)&points[k] + offset))[partial] = results[partial][k];
-  PetscCall(PetscFree(storage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Place(const FbEdge *edge, const FbRule *rule, FbEdgePoint points[], FbFault *fault)
+static PetscErrorCode Place(const FbEdge *edge, const FbRule rules[], FbEdgePoint points[], FbFault *fault)
 {
   const FbPatch    *patch = edge->patch;
-  const FbRulePoint top   = FbPatchTop(patch);
+  const FbRulePoint top   = FbRulePointAtEnd(&patch->space.axis[FB_ACROSS], 1);
   FbRuling         *rulings;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(rule->count, &rulings));
-  PetscCall(FbPatchRulings(patch, rule, rulings, fault));
-  for (PetscInt k = 0; k < rule->count; k++) {
-    const FbRulePoint *at   = &rule->points[k];
-    PetscReal          q[3] = {0};
+  PetscCall(PetscMalloc1(FbBaseCount(rules), &rulings));
+  PetscCall(FbPatchRulings(patch, rules, rulings, fault));
+  for (PetscInt k = 0; k < FbBaseCount(rules); k++) {
+    FbEdgePoint *point          = &points[k];
+    PetscReal    q[FB_JET_SIZE] = {0};
 
-    if (edge->layout->has_q) FbBasisCombine(edge->rule.degree, &at->basis, FbWindowAt(&patch->q, at->element, 0), q);
-    points[k] = (FbEdgePoint){.problem    = patch->problem,
-                              .collocated = edge->rule.collocated,
-                              .ruling     = rulings[k],
-                              .q          = q[0] * patch->problem->value_scale / patch->problem->depth};
-    FbPatchEvaluate(patch, at, &top, points[k].u);
-    FbEdgePointPlace(&points[k]);
+    if (edge->layout->has_q) FbSurfaceEvaluate(&patch->surface, patch->problem, &patch->q, FbBaseAt(rules, k), q);
+    *point = (FbEdgePoint){.problem    = patch->problem,
+                           .collocated = edge->collocated,
+                           .ruling     = rulings[k],
+                           .q          = q[0] * patch->problem->value_scale / patch->problem->depth};
+    FbPatchEvaluate(patch, FbBaseAt(rules, k), &top, point->u);
+    FbEdgePointPlace(point);
   }
   PetscCall(PetscFree(rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbEdgeSample(const FbEdge *edge, const FbRule *rule, PetscReal bent, PetscBool deep,
-                            FbEdgePoint points[], FbFault *fault)
+PetscErrorCode FbEdgeBend(PetscInt count, const PetscReal bent[], FbEdgePoint points[], FbFault *fault)
 {
-  enum { X, Y, U, FLUX, UX, UY, NX, NY, CURVATURE, COLUMNS };
+  Arguments arguments;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateArguments(count, bent, points, &arguments));
+  PetscCall(SampleDatum(FB_BALANCE, SLOPES | WITH_U | ON_CURVE, &arguments, offsetof(FbEdgePoint, F), points, fault));
+  PetscCall(PetscFree(arguments.storage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbEdgeSample(const FbEdge *edge, const FbRule rules[], PetscBool deep, FbEdgePoint points[],
+                            FbFault *fault)
+{
   const FbProblem *problem = edge->patch->problem;
-  const PetscInt   count   = rule->count;
+  const PetscInt   count   = FbBaseCount(rules);
   const unsigned   data    = SLOPES | (deep ? SECONDS : 0);
-  PetscReal       *columns[COLUMNS];
+  Arguments        arguments;
 
   PetscFunctionBeginUser;
   if (!count) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Place(edge, rule, points, fault));
-  PetscCall(PetscMalloc1(COLUMNS * count, &columns[0]));
-  for (int c = 1; c < COLUMNS; c++) columns[c] = columns[0] + c * count;
-  for (PetscInt k = 0; k < count; k++) {
-    columns[X][k] = points[k].ruling.free.value.x, columns[Y][k] = points[k].ruling.free.value.y;
-    columns[NX][k] = points[k].normal.x, columns[NY][k] = points[k].normal.y;
-    columns[U][k]         = points[k].u[0];
-    columns[CURVATURE][k] = points[k].curvature + bent;
-  }
-  const FbLocations where = {
-      .count    = count,
-      .x        = columns[X],
-      .y        = columns[Y],
-      .u        = columns[U],
-      .on_curve = {columns[FLUX], columns[UX], columns[UY], columns[NX], columns[NY], columns[CURVATURE]}};
-
-  PetscCall(SampleDatum(problem, FB_FLUX, data | NORMAL, where, offsetof(FbEdgePoint, g), points, fault));
-  PetscCall(SampleDatum(problem, FB_FREE_VALUE, data, where, offsetof(FbEdgePoint, h), points, fault));
-  PetscCall(SampleDatum(problem, FB_COEFFICIENT, WITH_U, where, offsetof(FbEdgePoint, a), points, fault));
-  if (!problem->fields[FB_BALANCE]) /* beyond the paper only K reads it, and it may have no value on the axis */
-    PetscCall(SampleDatum(problem, FB_SOURCE, deep ? WITH_U : VALUE, where, offsetof(FbEdgePoint, f), points,
+  PetscCall(Place(edge, rules, points, fault));
+  PetscCall(CreateArguments(count, NULL, points, &arguments));
+  PetscCall(SampleDatum(FB_FLUX, data | NORMAL, &arguments, offsetof(FbEdgePoint, g), points, fault));
+  PetscCall(SampleDatum(FB_FREE_VALUE, data, &arguments, offsetof(FbEdgePoint, h), points, fault));
+  PetscCall(SampleDatum(FB_COEFFICIENT, WITH_U, &arguments, offsetof(FbEdgePoint, a), points, fault));
+  if (problem->fields[FB_BALANCE]) PetscCall(FbEdgeBend(count, NULL, points, fault));
+  else /* beyond the paper only K reads the source, which may have no value on the axis */
+    PetscCall(SampleDatum(FB_SOURCE, deep ? WITH_U : VALUE, &arguments, offsetof(FbEdgePoint, f), points,
                           problem->beyond_paper ? &(FbFault){0} : fault));
-  for (PetscInt k = 0; k < count; k++) {
-    columns[FLUX][k] = FbEdgePointFlux(&points[k]);
-    columns[UX][k] = FbEdgePointGradient(&points[k]).x, columns[UY][k] = FbEdgePointGradient(&points[k]).y;
-  }
-  PetscCall(SampleDatum(problem, FB_BALANCE, WITH_U | ON_CURVE, where, offsetof(FbEdgePoint, F), points, fault));
-  PetscCall(PetscFree(columns[0]));
+  PetscCall(PetscFree(arguments.storage));
   for (PetscInt k = 0; k < count; k++) FbEdgePointDerive(&points[k]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FbEdgeShift FbEdgeShiftOf(const FbEdge *edge, const FbMotion *motion, const FbRulePoint *point, const FbRuling *ruling,
-                          int column, PetscInt b)
+PetscErrorCode FbEdgeVisit(const FbEdge *edge, const FbRule rules[], PetscBool deep, FbEdgeVisitor *visit,
+                           void *context, FbFault *fault)
 {
-  const FbProblem *problem  = edge->patch->problem;
-  const FbAxis    *across   = &edge->patch->space.axis[1];
-  const PetscReal  basis[3] = {point->basis[0][b], point->basis[1][b], point->basis[2][b]},
-                  value     = problem->value_scale * basis[0];
-  const PetscReal rise      = value * (PetscReal)across->degree / FbAxisWidth(across, across->elements - 1);
+  FbEdgePoint *points;
 
-  if (column == FB_EDGE_TOP) return (FbEdgeShift){.u = {value, problem->value_scale * basis[1], rise}};
-  if (column == FB_EDGE_BELOW) return (FbEdgeShift){.u = {0, 0, -rise}};
-  if (column == FB_EDGE_Q) return (FbEdgeShift){.q = value / problem->depth};
-  return (FbEdgeShift){.move = FbJetTimes(FbMotionOf(motion, point->element + b, ruling), basis)};
-}
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(FbBasePartRoom(rules), &points));
+  for (PetscInt number = 0; number < FbBasePartCount(rules); number++) {
+    const FbBasePart part = FbBasePartAt(rules, number);
 
-PetscReal FbEdgeUnit(const FbEdge *edge, int equation)
-{
-  const FbProblem *problem = edge->patch->problem;
-
-  if (equation == FB_EDGE_FLUX) return problem->value_scale;
-  return problem->depth * (edge->form->gives_distance ? problem->depth : problem->value_scale);
+    PetscCall(FbEdgeSample(edge, part.rules, deep, points, fault));
+    for (PetscInt k = 0; k < FbBaseCount(part.rules); k++) visit(FbBaseAt(part.rules, k), &points[k], context);
+  }
+  PetscCall(PetscFree(points));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,19 +1,31 @@
 #include "scheme/edge_terms.h"
 
-#include "scheme/medium.h"
+#include "scheme/piece.h"
 
 /* Of K / steepness, over the depth. Where the steepness of a balance vanishes, that ratio means nothing. */
 static const PetscReal most_robin = 1e3;
 
-static FbVec2 Gradient(const PetscReal partials[])
+/* A datum's partials by the position, by the gradient of u and by the normal. */
+static FbVec3 Gradient(const PetscReal partials[])
 {
-  return (FbVec2){partials[FB_DX], partials[FB_DY]};
+  return (FbVec3){partials[FB_DX], partials[FB_DY], partials[FB_DZ]};
 }
 
-static FbVec2 GradientChange(const PetscReal partials[], FbVec2 move)
+static FbVec3 ByGradient(const PetscReal partials[])
 {
-  return (FbVec2){partials[FB_DXX] * move.x + partials[FB_DXY] * move.y,
-                  partials[FB_DXY] * move.x + partials[FB_DYY] * move.y};
+  return (FbVec3){partials[FB_DUX], partials[FB_DUY], partials[FB_DUZ]};
+}
+
+static FbVec3 ByNormal(const PetscReal partials[])
+{
+  return (FbVec3){partials[FB_DNX], partials[FB_DNY], partials[FB_DNZ]};
+}
+
+static FbVec3 GradientChange(const PetscReal partials[], FbVec3 move)
+{
+  return (FbVec3){FbDot3((FbVec3){partials[FB_DXX], partials[FB_DXY], partials[FB_DXZ]}, move),
+                  FbDot3((FbVec3){partials[FB_DXY], partials[FB_DYY], partials[FB_DYZ]}, move),
+                  FbDot3((FbVec3){partials[FB_DXZ], partials[FB_DYZ], partials[FB_DZZ]}, move)};
 }
 
 static PetscBool Has(const FbEdgePoint *point, FbDatum datum)
@@ -21,94 +33,79 @@ static PetscBool Has(const FbEdgePoint *point, FbDatum datum)
   return (PetscBool)(point->problem->fields[datum] != NULL);
 }
 
-/* There both principal curvatures are the same. */
-static PetscBool IsOnAxis(const FbEdgePoint *point)
+static PetscReal AlongNormal(const FbEdgePoint *point, FbVec3 vector)
 {
-  return (PetscBool)(point->problem->axisymmetric && point->ruling.free.value.y < PETSC_SMALL * point->problem->radius);
+  return FbDot3(vector, point->shell.normal);
+}
+
+static FbVec3 Tangential(const FbEdgePoint *point, FbVec3 vector)
+{
+  return FbPlus3(vector, -AlongNormal(point, vector), point->shell.normal);
+}
+
+static FbTriad TriadOf(const FbEdgePoint *point)
+{
+  return (FbTriad){.tangent = {point->shell.tangent[0], point->shell.tangent[1], FbLifted(point->ruling.rise, 0)}};
 }
 
 void FbEdgePointPlace(FbEdgePoint *point)
 {
-  const FbJet curve = point->ruling.free;
-
-  point->length    = FbNorm(curve.first);
-  point->tangent   = FbScaled(1 / point->length, curve.first);
-  point->normal    = FbCurveNormal(curve, FbProblemOrientation(point->problem));
-  point->gradient  = FbGradient(curve.first, point->ruling.rise, point->u[1], point->u[2]);
-  point->curvature = point->bend = FbCurvature(curve, point->normal);
-  if (point->problem->axisymmetric) point->curvature += IsOnAxis(point) ? point->bend : point->normal.y / curve.value.y;
+  point->shell    = FbShellOf(point->problem, &point->ruling);
+  point->gradient = FbTriadGradient(TriadOf(point), point->u + 1);
 }
 
-static FbVec2 NormalChange(const FbEdgePoint *point, FbJet move)
+/* The change in a datum of the position, and of u. */
+static PetscReal DatumChange(const PetscReal partials[], const FbEdgeShift *shift)
 {
-  return FbScaled(-FbDot(point->normal, move.first) / point->length, point->tangent);
+  return FbDot((FbVec2){partials[FB_DX], partials[FB_DY]}, shift->move.along.value) + partials[FB_DU] * shift->u[0];
 }
 
-static PetscReal CurvatureChange(const FbEdgePoint *point, FbJet move)
+PetscReal FbEdgeSlopeChange(const FbEdgePoint *point, const FbEdgeShift *shift)
 {
-  const FbJet     curve = point->ruling.free;
-  const FbVec2    n = point->normal, dn = NormalChange(point, move);
-  const PetscReal dbend =
-      -(FbDot(move.second, n) + FbDot(curve.second, dn) + 2 * point->bend * FbDot(curve.first, move.first)) /
-      PetscSqr(point->length);
+  const FbSheetJet move   = shift->move;
+  const FbTriad    change = {.tangent = {FbMoveSlope(move, 0), FbMoveSlope(move, 1),
+                                         FbLifted(FbScaled(point->ruling.lead, move.along.value), 0)}};
 
-  if (!point->problem->axisymmetric) return dbend;
-  return dbend + (IsOnAxis(point) ? dbend : (dn.y - n.y * move.value.y / curve.value.y) / curve.value.y);
-}
-
-/* The change in a datum of the position, u and the normal. */
-static PetscReal DatumChange(const FbEdgePoint *point, const PetscReal partials[], FbEdgeShift shift)
-{
-  return FbDot(Gradient(partials), shift.move.value) + partials[FB_DU] * shift.u[0] +
-         FbDot((FbVec2){partials[FB_DNX], partials[FB_DNY]}, NormalChange(point, shift.move));
-}
-
-PetscReal FbEdgeSlopeChange(const FbEdgePoint *point, FbEdgeShift shift)
-{
-  const FbRuling *ruling = &point->ruling;
-  const FbVec2    dgradient =
-      FbGradient(ruling->free.first, ruling->rise, shift.u[1] - FbDot(point->gradient, shift.move.first),
-                 shift.u[2] - ruling->lead * FbDot(point->gradient, shift.move.value));
-
-  return FbDot(dgradient, point->normal) + FbDot(point->gradient, NormalChange(point, shift.move));
+  return AlongNormal(point, FbTriadGradientChange(TriadOf(point), point->gradient, change, shift->u + 1)) +
+         FbDot3(point->gradient, FbShellNormalChange(&point->shell, move));
 }
 
 PetscReal FbEdgePointFlux(const FbEdgePoint *point)
 {
-  return Has(point, FB_FLUX) ? point->g[FB_VALUE]
-         : point->collocated ? FbDot(point->gradient, point->normal)
-                             : point->q;
+  return Has(point, FB_FLUX) ? point->g[FB_VALUE] : point->collocated ? AlongNormal(point, point->gradient) : point->q;
 }
 
-static PetscReal FluxChange(const FbEdgePoint *point, FbEdgeShift shift)
+static PetscReal FluxChange(const FbEdgePoint *point, const FbEdgeShift *shift)
 {
-  return Has(point, FB_FLUX) ? DatumChange(point, point->g, shift)
-         : point->collocated ? FbEdgeSlopeChange(point, shift)
-                             : shift.q;
+  if (Has(point, FB_FLUX))
+    return DatumChange(point->g, shift) + FbDot3(ByNormal(point->g), FbShellNormalChange(&point->shell, shift->move));
+  return point->collocated ? FbEdgeSlopeChange(point, shift) : shift->q;
 }
 
-FbVec2 FbEdgePointGradient(const FbEdgePoint *point)
+FbVec3 FbEdgePointGradient(const FbEdgePoint *point)
 {
-  return FbPlus(FbScaled(point->u[1] / point->length, point->tangent), FbEdgePointFlux(point), point->normal);
+  return FbPlus3(FbShellGradient(&point->shell, point->u + 1), FbEdgePointFlux(point), point->shell.normal);
 }
 
-static PetscReal BalanceChange(const FbEdgePoint *point, FbEdgeShift shift)
+/* The gradient within the surface turns with it. */
+static PetscReal BalanceChange(const FbEdgePoint *point, const FbEdgeShift *shift)
 {
-  const PetscReal *F = point->F, dflux = FluxChange(point, shift),
-                  turn = FbDot(point->normal, shift.move.first) / point->length;
-  const PetscReal u_s  = point->u[1] / point->length,
-                  du_s = (shift.u[1] - u_s * FbDot(point->tangent, shift.move.first)) / point->length;
-  const FbVec2 dgradient =
-      FbPlus(FbScaled(du_s - FbEdgePointFlux(point) * turn, point->tangent), dflux + u_s * turn, point->normal);
+  const FbShell   *shell = &point->shell;
+  const PetscReal *F = point->F, dflux = FluxChange(point, shift);
+  const FbVec3     within = FbShellGradient(shell, point->u + 1), dn = FbShellNormalChange(shell, shift->move);
+  const PetscReal  slopes[2] = {shift->u[1] - FbDot3(within, FbMoveSlope(shift->move, 0)),
+                                shift->u[2] - FbDot3(within, FbMoveSlope(shift->move, 1))};
+  const FbVec3     dgradient = FbPlus3(FbPlus3(FbShellGradient(shell, slopes), FbEdgePointFlux(point), dn),
+                                       dflux - FbDot3(within, dn), shell->normal);
 
-  return DatumChange(point, F, shift) + F[FB_DFLUX] * dflux + FbDot((FbVec2){F[FB_DUX], F[FB_DUY]}, dgradient) +
-         F[FB_DCURVATURE] * CurvatureChange(point, shift.move);
+  return DatumChange(F, shift) + FbDot3(ByNormal(F), dn) + F[FB_DFLUX] * dflux + FbDot3(ByGradient(F), dgradient) +
+         (F[FB_DCURVATURE] != 0 ? F[FB_DCURVATURE] * FbShellCurvatureChange(shell, shift->move) : 0);
 }
 
 int FbBalanceOrder(const FbProblem *problem)
 {
-  const unsigned slopes =
-      FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY) | (problem->fields[FB_FLUX] ? 0 : FB_VAR_BIT(FB_VAR_FLUX));
+  const unsigned slopes = FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY) | FB_VAR_BIT(FB_VAR_UZ) |
+                          (problem->fields[FB_FLUX] ? 0 : FB_VAR_BIT(FB_VAR_FLUX));
 
   return FbProblemHasTension(problem) ? 2 : FbProblemReads(problem, FB_BALANCE, slopes) ? 1 : 0;
 }
@@ -118,37 +115,36 @@ int FbBalanceOrder(const FbProblem *problem)
 static void DeriveBalance(FbEdgePoint *point)
 {
   const PetscReal *F = point->F, depth = point->problem->depth, flux = FbEdgePointFlux(point),
-                  h_n         = FbDot(Gradient(point->h), point->normal);
-  const FbVec2    by_gradient = {F[FB_DUX], F[FB_DUY]};
-  const PetscReal c0          = FbDot(Gradient(F), point->normal) + F[FB_DU] * (Has(point, FB_FLUX) ? flux : h_n);
-  const PetscReal c1          = Has(point, FB_FLUX) ? -FbDot(by_gradient, point->tangent) * point->u[1] / point->length
-                                                    : -(F[FB_DFLUX] + FbDot(by_gradient, point->normal)) * (flux - h_n);
-  const PetscReal leads[3]    = {c0 * depth, c1, F[FB_DCURVATURE] / depth},
-                  least       = PETSC_SMALL * point->problem->balance_scale;
-  const int       order       = FbBalanceOrder(point->problem);
-  const PetscReal lead        = PetscAbsReal(leads[order]) > least ? leads[order] : least;
-  PetscReal       ratio       = order == 1 ? c0 / lead + point->curvature : -1 / depth;
+                  h_n      = AlongNormal(point, Gradient(point->h));
+  const FbVec3    within   = FbShellGradient(&point->shell, point->u + 1);
+  const PetscReal c0       = AlongNormal(point, Gradient(F)) + F[FB_DU] * (Has(point, FB_FLUX) ? flux : h_n);
+  const PetscReal c1       = Has(point, FB_FLUX) ? -FbDot3(ByGradient(F), within)
+                                                 : -(F[FB_DFLUX] + AlongNormal(point, ByGradient(F))) * (flux - h_n);
+  const PetscReal leads[3] = {c0 * depth, c1, F[FB_DCURVATURE] / depth},
+                  least    = PETSC_SMALL * point->problem->balance_scale;
+  const int       order    = FbBalanceOrder(point->problem);
+  const PetscReal lead     = PetscAbsReal(leads[order]) > least ? leads[order] : least;
+  PetscReal       ratio    = order == 1 ? c0 / lead + point->shell.curvature : -1 / depth;
 
   if (order == 2) /* the least of that symbol */
     ratio = -PetscAbsReal(c0 / lead) - (PetscSqr(c1 / lead) / 4 + PetscAbsReal(c1 / lead)) / depth -
-            2 * depth * PetscSqr(point->curvature);
+            2 * depth * PetscSqr(point->shell.curvature);
   point->steepness = lead;
-  if (order == 1) /* the normal turns by -w_s, and the gradient with it */
-    point->drift = (FbDot(by_gradient, point->normal) * point->u[1] / point->length -
-                    FbDot(FbPlus((FbVec2){F[FB_DNX], F[FB_DNY]}, flux, by_gradient), point->tangent)) /
-                   lead;
-  point->K = lead * PetscClipInterval(ratio, -most_robin / depth, most_robin / depth);
+  point->K         = lead * PetscClipInterval(ratio, -most_robin / depth, most_robin / depth);
+  if (order == 1) /* the normal turns by -∇w, and the gradient with it */
+    point->drift = FbScaled3(1 / lead, FbPlus3(FbScaled3(AlongNormal(point, ByGradient(F)), within), -1,
+                                               Tangential(point, FbPlus3(ByNormal(F), flux, ByGradient(F)))));
 }
 
 void FbEdgePointDerive(FbEdgePoint *point)
 {
-  point->steepness = point->g[FB_VALUE] - FbDot(Gradient(point->h), point->normal);
-  point->K         = FbDot(Gradient(point->g), point->normal) + point->curvature * point->g[FB_VALUE] +
+  point->steepness = point->g[FB_VALUE] - AlongNormal(point, Gradient(point->h));
+  point->K         = AlongNormal(point, Gradient(point->g)) + point->shell.curvature * point->g[FB_VALUE] +
              (isfinite(point->f[FB_VALUE]) ? point->f[FB_VALUE] / point->a[FB_VALUE] : 0);
   if (Has(point, FB_BALANCE)) DeriveBalance(point);
   else
-    point->drift = FbDot(FbPlus(Gradient(point->h), -1, (FbVec2){point->g[FB_DNX], point->g[FB_DNY]}), point->tangent) /
-                   point->steepness;
+    point->drift =
+        FbScaled3(1 / point->steepness, Tangential(point, FbPlus3(Gradient(point->h), -1, ByNormal(point->g))));
 }
 
 /* Galerkin's terms have the weight w of the volume's, and the first also the coefficient. */
@@ -187,11 +183,17 @@ static FbEdgeTerms Plus(FbEdgeTerms terms, PetscReal factor, FbEdgeTerms more)
   return terms;
 }
 
+/* Adds ∫ v·∇φ to an equation. */
+static void AddDivergence(const FbEdgePoint *point, int equation, FbVec3 v, FbEdgeTerms *terms)
+{
+  for (int d = 0; d < 2; d++) terms->slope[d][equation] += point->shell.area * FbDot3(v, point->shell.dual[d]);
+}
+
 /* Galerkin's ∂n u is in the volume's terms. */
 static FbEdgeTerms Unweighted(const FbEdgePoint *point)
 {
   return Arrange(point,
-                 (point->collocated ? FbDot(point->gradient, point->normal) : 0) -
+                 (point->collocated ? AlongNormal(point, point->gradient) : 0) -
                      Conductance(point) * FbEdgePointFlux(point),
                  point->u[0] - point->h[FB_VALUE], point->F[FB_VALUE]);
 }
@@ -202,58 +204,63 @@ static FbEdgeTerms Coupled(const FbEdgePoint *point)
   return Plus((FbEdgeTerms){0}, Weight(point), Unweighted(point));
 }
 
-static FbEdgeTerms CoupledChange(const FbEdgePoint *point, FbEdgeShift shift)
+static FbEdgeTerms CoupledChange(const FbEdgePoint *point, const FbEdgeShift *shift)
 {
-  const PetscReal   own    = point->collocated ? FbEdgeSlopeChange(point, shift)
-                                               : -DatumChange(point, point->a, shift) / point->problem->coefficient_scale *
-                                                FbEdgePointFlux(point);
-  const FbEdgeTerms change = Arrange(point, own - Conductance(point) * FluxChange(point, shift),
-                                     shift.u[0] - DatumChange(point, point->h, shift),
-                                     Has(point, FB_BALANCE) ? BalanceChange(point, shift) : 0);
+  const PetscReal own =
+      point->collocated ? FbEdgeSlopeChange(point, shift)
+                        : -DatumChange(point->a, shift) / point->problem->coefficient_scale * FbEdgePointFlux(point);
+  const FbEdgeTerms change =
+      Arrange(point, own - Conductance(point) * FluxChange(point, shift), shift->u[0] - DatumChange(point->h, shift),
+              Has(point, FB_BALANCE) ? BalanceChange(point, shift) : 0);
 
   return Plus(Plus((FbEdgeTerms){0}, Weight(point), change),
-              point->collocated ? 0 : FbAxialSlope(point->problem) * shift.move.value.y, Unweighted(point));
+              point->collocated ? 0 : FbAxialSlope(point->problem) * shift->move.along.value.y, Unweighted(point));
 }
 
-/* With tension it is F_κ (-w_ss + w / ℓ²), where ℓ is the length over which other terms come to matter. */
-static FbEdgeTerms BalanceShapeChange(const FbEdgePoint *point, FbJet move)
+static PetscReal NormalPart(const FbEdgePoint *point, FbVec2 move)
 {
-  const PetscReal depth = point->problem->depth, w = FbDot(move.value, point->normal), length = point->length;
-  const PetscReal factor = Weight(point) * BalanceUnit(point) * point->steepness;
-  const PetscReal mass =
-      PetscMax(PetscAbsReal(FbDot(Gradient(point->F), point->normal) / point->steepness), depth / PetscSqr(length));
-  FbEdgeTerms terms = {.value[FB_EDGE_CURVE] =
-                           length * factor * w * (FbProblemHasTension(point->problem) ? mass : 1 / depth)};
+  return FbDot(move, FbInSection(point->shell.normal));
+}
 
-  if (FbProblemHasTension(point->problem) && point->collocated)
-    terms.value[FB_EDGE_CURVE] +=
-        length * factor * depth * CurvatureChange(point, (FbJet){.first = move.first, .second = move.second});
-  else if (FbProblemHasTension(point->problem))
-    terms.slope[FB_EDGE_CURVE] = factor * depth * FbDot(move.first, point->normal) / length;
+/* With tension it is F_κ (-Δw + w / ℓ²), where ℓ is the length over which other terms come to matter. */
+static FbEdgeTerms BalanceShapeChange(const FbEdgePoint *point, FbSheetJet move)
+{
+  const FbShell  *shell = &point->shell;
+  const PetscReal depth = point->problem->depth, factor = Weight(point) * BalanceUnit(point) * point->steepness;
+  const PetscReal mass =
+      PetscMax(PetscAbsReal(AlongNormal(point, Gradient(point->F)) / point->steepness), depth / PetscSqr(shell->area));
+  const PetscBool tension = FbProblemHasTension(point->problem);
+  FbEdgeTerms     terms   = {.value[FB_EDGE_CURVE] =
+                                 shell->area * factor * NormalPart(point, move.along.value) * (tension ? mass : 1 / depth)};
+
+  move.along.value = (FbVec2){0, 0};
+  if (tension && point->collocated)
+    terms.value[FB_EDGE_CURVE] += shell->area * factor * depth * FbShellCurvatureChange(shell, move);
+  else if (tension) AddDivergence(point, FB_EDGE_CURVE, FbScaled3(factor * depth, FbShellRise(shell, move)), &terms);
   return terms;
 }
 
-/* With w the normal part of the move, a free value that varies along the curve adds -d/ds (w dh/ds) to the flux. */
-static FbEdgeTerms CoupledShapeChange(const FbEdgePoint *point, FbJet move)
+/* With w the normal part of the move, a free value that varies along the surface adds -div(w ∇h) to the flux. */
+static FbEdgeTerms CoupledShapeChange(const FbEdgePoint *point, FbSheetJet move)
 {
-  const PetscReal w = Weight(point) * FbDot(move.value, point->normal), h_s = FbDot(Gradient(point->h), point->tangent);
+  const PetscReal w = Weight(point) * NormalPart(point, move.along.value), area = point->shell.area;
+  FbEdgeTerms     terms = {.value = {-Conductance(point) * area * point->K * w, area * point->steepness * w}};
 
   if (Has(point, FB_BALANCE)) return BalanceShapeChange(point, move);
-  return (FbEdgeTerms){{-Conductance(point) * point->length * point->K * w, point->length * point->steepness * w},
-                       {Conductance(point) * w * h_s}};
+  AddDivergence(point, FB_EDGE_FLUX, FbScaled3(Conductance(point) * w, Gradient(point->h)), &terms);
+  return terms;
 }
 
-FbEdgeTerms FbEdgeTrace(const FbEdgePoint *point, FbJet move, PetscReal s)
+FbEdgeTerms FbEdgeTrace(const FbEdgePoint *point, FbVec2 move, PetscReal s)
 {
-  const PetscReal mass  = Weight(point) * point->length,
-                  trace = mass * point->steepness * FbDot(move.value, point->normal);
+  const PetscReal mass = Weight(point) * point->shell.area, trace = mass * point->steepness * NormalPart(point, move);
 
   if (!Has(point, FB_BALANCE)) return (FbEdgeTerms){.value = {-Conductance(point) * trace}};
   return (FbEdgeTerms){
       .value = {Conductance(point) * mass * point->problem->value_scale * s, BalanceUnit(point) * trace}};
 }
 
-/* The decoupled scheme solves u = h for the distance by which the curve overshoots, and puts that into the flux
+/* The decoupled scheme solves u = h for the distance by which the surface overshoots, and puts that into the flux
    condition. So does the paper's collocation. */
 static FbEdgeTerms Decoupled(const FbEdgePoint *point)
 {
@@ -263,31 +270,34 @@ static FbEdgeTerms Decoupled(const FbEdgePoint *point)
   return (FbEdgeTerms){.value = {plain.value[FB_EDGE_FLUX] + point->K * overshoot, overshoot}};
 }
 
-static FbEdgeTerms DecoupledChange(const FbEdgePoint *point, FbEdgeShift shift)
+static FbEdgeTerms DecoupledChange(const FbEdgePoint *point, const FbEdgeShift *shift)
 {
   const FbEdgeTerms plain = CoupledChange(point, shift);
-  const FbJet       move  = shift.move;
-  const FbVec2      n = point->normal, dn = NormalChange(point, move);
-  const PetscReal   dg = DatumChange(point, point->g, shift);
-  const PetscReal   dK = FbDot(GradientChange(point->g, move.value), n) + FbDot(Gradient(point->g), dn) +
-                       CurvatureChange(point, move) * point->g[FB_VALUE] + point->curvature * dg +
-                       DatumChange(point, point->f, shift);
-  const PetscReal dsteepness = dg - FbDot(GradientChange(point->h, move.value), n) - FbDot(Gradient(point->h), dn);
+  const FbVec3      move = FbLifted(shift->move.along.value, 0), dn = FbShellNormalChange(&point->shell, shift->move);
+  const PetscReal   dg = DatumChange(point->g, shift);
+  const PetscReal   dK = AlongNormal(point, GradientChange(point->g, move)) + FbDot3(Gradient(point->g), dn) +
+                       FbShellCurvatureChange(&point->shell, shift->move) * point->g[FB_VALUE] +
+                       point->shell.curvature * dg + DatumChange(point->f, shift);
+  const PetscReal dsteepness = dg - AlongNormal(point, GradientChange(point->h, move)) - FbDot3(Gradient(point->h), dn);
   const PetscReal overshoot  = Decoupled(point).value[FB_EDGE_CURVE];
   const PetscReal dovershoot = (plain.value[FB_EDGE_CURVE] - overshoot * dsteepness) / point->steepness;
 
   return (FbEdgeTerms){.value = {plain.value[FB_EDGE_FLUX] + dK * overshoot + point->K * dovershoot, dovershoot}};
 }
 
-/* With no test function to take it, collocation carries out the derivative along the curve. */
-static FbEdgeTerms DecoupledShapeChange(const FbEdgePoint *point, FbJet move)
+/* With no test function to take it, collocation carries out the divergence. */
+static FbEdgeTerms DecoupledShapeChange(const FbEdgePoint *point, FbSheetJet move)
 {
-  const FbVec2    t = point->tangent, n = point->normal;
-  const PetscReal w = FbDot(move.value, n), h_s = FbDot(Gradient(point->h), t), length = point->length;
-  const PetscReal w_s  = FbDot(move.first, n) / length + point->curvature * FbDot(move.value, t);
-  const PetscReal h_ss = FbDot(GradientChange(point->h, t), t) - point->curvature * FbDot(Gradient(point->h), n);
+  const FbShell   *shell = &point->shell;
+  const PetscReal *h = point->h, w = NormalPart(point, move.along.value);
+  const PetscReal laplacian = h[FB_DXX] + h[FB_DYY] + h[FB_DZZ] - AlongNormal(point, GradientChange(h, shell->normal)) -
+                              shell->curvature * AlongNormal(point, Gradient(h));
+  FbEdgeTerms terms = {.value[FB_EDGE_CURVE] = shell->area * w};
 
-  return (FbEdgeTerms){{point->collocated ? -length * (w_s * h_s + w * h_ss) : 0, length * w}, {w * h_s}};
+  if (point->collocated)
+    terms.value[FB_EDGE_FLUX] = -shell->area * (FbDot3(FbShellRise(shell, move), Gradient(h)) + w * laplacian);
+  else AddDivergence(point, FB_EDGE_FLUX, FbScaled3(w, Gradient(h)), &terms);
+  return terms;
 }
 
 const FbEdgeForm *FbEdgeFormOf(const FbProblem *problem, FbScheme scheme)
@@ -300,11 +310,13 @@ const FbEdgeForm *FbEdgeFormOf(const FbProblem *problem, FbScheme scheme)
 
 FbEdgeTerms FbEdgeValue(const FbEdgeForm *form, const FbEdgePoint *point)
 {
-  return Plus((FbEdgeTerms){0}, point->length, form->density(point));
+  return Plus((FbEdgeTerms){0}, point->shell.area, form->density(point));
 }
 
-FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, FbEdgeShift shift)
+FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, const FbEdgeShift *shift)
 {
-  return Plus(Plus((FbEdgeTerms){0}, point->length, form->density_change(point, shift)),
-              FbDot(point->tangent, shift.move.first), form->density(point));
+  const PetscReal   stretch = FbShellStretch(&point->shell, shift->move);
+  const FbEdgeTerms change  = form->density_change(point, shift);
+
+  return Plus((FbEdgeTerms){0}, point->shell.area, stretch != 0 ? Plus(change, stretch, form->density(point)) : change);
 }

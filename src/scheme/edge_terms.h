@@ -1,64 +1,62 @@
-/* The two conditions on the free curve, at one point. */
+/* The two conditions on the free boundary, at one point. */
 #ifndef FB_SCHEME_EDGE_TERMS_H
 #define FB_SCHEME_EDGE_TERMS_H
 
-#include "geometry/patch.h"
+#include "geometry/shell.h"
 
 typedef struct {
   const FbProblem *problem;
   PetscBool        collocated;
   FbRuling         ruling;
-  PetscReal        u[3], q; /* u with its derivatives by ξ and η, and the flux if that is an unknown */
+  FbShell          shell;
+  PetscReal u[1 + FB_MAX_AXES], q; /* u with its derivatives along the axes, and the flux if that is an unknown */
+  FbVec3    gradient;              /* of the spline u */
 
   /* The data, with zeros for those that the problem lacks. */
-  PetscReal f[FB_PARTIAL_COUNT], g[FB_PARTIAL_COUNT], h[FB_PARTIAL_COUNT], a[FB_PARTIAL_COUNT], F[FB_PARTIAL_COUNT];
+  PetscReal f[FB_DU + 1], a[FB_DU + 1], g[FB_PARTIAL_COUNT], h[FB_DZZ + 1], F[FB_PARTIAL_COUNT];
 
-  /* The geometry. */
-  FbVec2    tangent, normal, gradient; /* the last is that of the spline u */
-  PetscReal length;                    /* per unit of ξ */
-  PetscReal bend, curvature;           /* of the curve, and of the surface that it stands for */
-
-  /* A normal move w changes the second condition by about steepness (Λ + K / steepness) w, where Λ takes a harmonic
-     function's values to its flux. For the paper's conditions they are g - ∂n h, and ∂n g + H g + f. */
+  /* A normal move w changes the second condition by about steepness (Λ + K / steepness + drift·∇) w, where Λ takes a
+     harmonic function's values to its flux. For the paper's conditions the first two are g - ∂n h, and ∂n g + H g + f.
+   */
   PetscReal steepness, K;
-  PetscReal drift; /* the factor of ∂s in that operator */
+  FbVec3    drift;
 } FbEdgePoint;
 
 /* A change in that state. */
 typedef struct {
-  PetscReal u[3], q;
-  FbJet     move;
+  PetscReal  u[1 + FB_MAX_AXES], q;
+  FbSheetJet move;
 } FbEdgeShift;
 
 /* The equations: in the last row of u, in that of s, and in that of q. With the data g and h they are ∂n u = g and
    u = h. A balance takes the second. If it stands for g, then u = h takes the third, or for collocation the first. */
 enum { FB_EDGE_FLUX, FB_EDGE_CURVE, FB_EDGE_VALUE, FB_EDGE_ROWS };
 
-/* Per unit of ξ: what multiplies the test function in each equation, and its derivative by ξ. */
+/* Per unit of ξ and z: what multiplies the test function in each equation, and its derivatives by those two. */
 typedef struct {
-  PetscReal value[FB_EDGE_ROWS], slope[FB_EDGE_ROWS];
+  PetscReal value[FB_EDGE_ROWS], slope[2][FB_EDGE_ROWS];
 } FbEdgeTerms;
 
-/* In turn: the geometry; the flux and the gradient that a balance is to see, once g is there; and the last two. */
+/* In turn: the geometry; the flux and the gradient that a balance is to see, once g is there; and the last three. */
 void      FbEdgePointPlace(FbEdgePoint *point);
 PetscReal FbEdgePointFlux(const FbEdgePoint *point);
-FbVec2    FbEdgePointGradient(const FbEdgePoint *point);
+FbVec3    FbEdgePointGradient(const FbEdgePoint *point);
 void      FbEdgePointDerive(FbEdgePoint *point);
 
 /* The order of the balance as an operator on the surface: 2, 1 or 0. */
 int FbBalanceOrder(const FbProblem *problem);
 
-/* One way to write the conditions. The first two functions give terms per unit of length. */
+/* One way to write the conditions. The first two functions give terms per unit of area. */
 typedef struct {
   PetscBool gives_distance; /* the curve's equation is a length, and else a value of u */
   PetscBool deep;           /* its change reads second derivatives of g and h, and first ones of f */
 
   FbEdgeTerms (*density)(const FbEdgePoint *point);
-  FbEdgeTerms (*density_change)(const FbEdgePoint *point, FbEdgeShift shift);
+  FbEdgeTerms (*density_change)(const FbEdgePoint *point, const FbEdgeShift *shift);
 
-  /* The shape derivative at a solution, per unit of ξ, by which the paper replaces the derivative for a move. For a
-     balance it is a definite operator of the same order. */
-  FbEdgeTerms (*shape_change)(const FbEdgePoint *point, FbJet move);
+  /* The shape derivative at a solution, by which the paper replaces the derivative for a move. For a balance it is a
+     definite operator of the same order. */
+  FbEdgeTerms (*shape_change)(const FbEdgePoint *point, FbSheetJet move);
 } FbEdgeForm;
 
 /* The paper's, or for conditions beyond it the coupled one. */
@@ -66,14 +64,14 @@ const FbEdgeForm *FbEdgeFormOf(const FbProblem *problem, FbScheme scheme);
 
 /* The terms, and their change. */
 FbEdgeTerms FbEdgeValue(const FbEdgeForm *form, const FbEdgePoint *point);
-FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, FbEdgeShift shift);
+FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, const FbEdgeShift *shift);
 
 /* The right-hand side of the eigenproblem, for a move. With a balance it lies in the curve's equation, and the first
    has the mass matrix of `s` instead. */
-FbEdgeTerms FbEdgeTrace(const FbEdgePoint *point, FbJet move, PetscReal s);
+FbEdgeTerms FbEdgeTrace(const FbEdgePoint *point, FbVec2 move, PetscReal s);
 
 /* The derivative of the balance's density by the curvature, and the change in ∂n of the spline u. */
 PetscReal FbEdgeTension(const FbEdgePoint *point);
-PetscReal FbEdgeSlopeChange(const FbEdgePoint *point, FbEdgeShift shift);
+PetscReal FbEdgeSlopeChange(const FbEdgePoint *point, const FbEdgeShift *shift);
 
 #endif

@@ -29,6 +29,7 @@ PetscErrorCode FbGivenCreate(const FbPatch *patch, FbGiven *given)
   for (int axis = 0; axis <= across; axis++)
     for (int end = 0; end < 2; end++) {
       const FbFace *face = &patch->problem->faces[axis][end];
+      if (patch->space.axis[axis].periodic) continue;
 
       if (face->kind == FB_FACE_VALUE)
         PetscCall(
@@ -51,26 +52,35 @@ PetscErrorCode FbGivenDestroy(FbGiven *given)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* This rank's Greville points on a face, where the free curve is pinned to the first guess. */
-static PetscErrorCode Locate(const FbPatch *patch, const FbGivenFace *face, PetscReal x[], PetscReal y[],
-                             FbFault *fault)
+/* This rank's Greville points on a face. */
+typedef struct {
+  FbRulePoint end;
+  FbRule      rules[FB_MAX_AXES];
+  FbRuling   *rulings;
+} Points;
+
+static PetscErrorCode CreatePoints(const FbPatch *patch, const FbGivenFace *face, Points *points)
 {
-  const FbRule *rule  = &face->space.greville[1 - face->axis];
-  const int     fixed = face->axis == patch->space.axes - 1;
-  FbRuling      side;
-  FbJet        *feet;
+  PetscFunctionBeginUser;
+  for (int d = 0; d < FB_MAX_AXES; d++) points->rules[d] = face->space.greville[d];
+  points->end               = FbRulePointAtEnd(&patch->space.axis[face->axis], face->end);
+  points->rules[face->axis] = FbRuleOfPoint(&patch->space.axis[face->axis], &points->end);
+  if (!FbSpaceOwnedCount(&face->space)) points->rules[FB_ALONG].count = 0;
+  PetscCall(PetscCalloc1(FbBaseCount(points->rules), &points->rulings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The fixed boundary needs nothing of the free one, which may not have been placed yet. */
+static PetscErrorCode FindFeet(const FbPatch *patch, Points *points, FbFault *fault)
+{
+  FbJet *feet;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(rule->count, &feet));
-  for (PetscInt k = 0; k < rule->count; k++) x[k] = rule->points[k].position;
-  if (fixed) PetscCall(FbPatchFeet(patch, 0, rule->count, x, feet, fault));
-  else PetscCall(FbSideRuling(patch->problem, face->end, &side, fault));
-  for (PetscInt k = 0; k < rule->count; k++) {
-    const FbVec2 point = fixed ? feet[k].value : FbMapFrame(patch->map, &side, x[k]).point;
-
-    x[k] = point.x;
-    y[k] = point.y;
-  }
+  PetscCall(PetscMalloc1(FbBaseCount(points->rules), &feet));
+  PetscCall(FbPatchFeet(patch, 0, points->rules, feet, NULL, fault));
+  for (PetscInt k = 0; k < FbBaseCount(points->rules); k++)
+    points->rulings[k] = (FbRuling){
+        .fixed = feet[k], .z = patch->problem->stack.width * FbBaseAt(points->rules, k).on[FB_LATERAL]->position};
   PetscCall(PetscFree(feet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -84,29 +94,61 @@ static PetscErrorCode Interpolate(const FbGivenFace *face, PetscReal unit, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode UpdateValue(const FbPatch *patch, FbGivenFace *face, FbFault *fault)
+/* A side that stays ends at the first guess. With a motion, one that moves gets its rates too. */
+static PetscErrorCode UpdateValue(const FbPatch *patch, const FbMotion *motion, FbGivenFace *face, FbFault *fault)
 {
   const FbProblem *problem = patch->problem;
   const PetscInt   count   = FbSpaceOwnedCount(&face->space);
-  PetscReal       *x, *y, *values;
+  FbFrames         storage;
+  Points           points;
+  FbVec2          *moves;
+  PetscReal       *x, *y, *z, *values, *by_x, *by_y;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(count, &x, count, &y, count, &values));
-  if (count) PetscCall(Locate(patch, face, x, y, fault));
-  if (count)
-    PetscCall(FbProblemValues(problem, problem->faces[face->axis][face->end].datum, count, x, y, values, fault));
+  PetscCall(PetscCalloc7(count, &moves, count, &x, count, &y, count, &z, count, &values, count, &by_x, count, &by_y));
+  PetscCall(CreatePoints(patch, face, &points));
+  if (face->axis == FB_ACROSS) PetscCall(FindFeet(patch, &points, fault));
+  else if (face->moves) PetscCall(FbPatchRulings(patch, points.rules, points.rulings, NULL));
+  else PetscCall(FbPatchGuessRulings(patch, points.rules, points.rulings, fault));
+  for (PetscInt k = 0, across = points.rules[FB_ACROSS].count; k < count; k++) {
+    const FbRuling   *ruling = &points.rulings[k / across];
+    const FbBasePoint at     = FbBaseAt(points.rules, k / across);
+    const FbLineMap   map    = FbMapLine(face->axis == FB_ACROSS ? NULL : patch->map, ruling, 1, 1,
+                                    &points.rules[FB_ACROSS].points[k % across].position, &storage);
+
+    x[k] = FbFrameAt(map, 0).point.x, y[k] = FbFrameAt(map, 0).point.y, z[k] = ruling->z;
+    if (motion)
+      moves[k] =
+          FbFrameChange(map, 0,
+                        (FbJet){.value = FbMotionOf(
+                                    motion, (FbBaseIndex){at.on[FB_ALONG]->group, at.on[FB_LATERAL]->group}, ruling)})
+              .point;
+  }
+  PetscCall(FbFieldEvaluate(problem->fields[problem->faces[face->axis][face->end].datum],
+                            &(FbLocations){.count = count, .x = x, .y = y, .z = z},
+                            (PetscReal *[FB_PARTIAL_COUNT]){values, motion ? by_x : NULL, motion ? by_y : NULL},
+                            fault));
+  for (PetscInt k = 0; k < count; k++) x[k] = FbDot((FbVec2){by_x[k], by_y[k]}, moves[k]);
   PetscCall(Interpolate(face, problem->value_scale, values, &face->values));
-  PetscCall(PetscFree3(x, y, values));
+  if (motion) PetscCall(Interpolate(face, problem->value_scale, x, &face->rates));
+  PetscCall(PetscFree(points.rulings));
+  PetscCall(PetscFree7(moves, x, y, z, values, by_x, by_y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode UpdateEdge(const FbProblem *problem, FbGivenFace *face, FbFault *fault)
+static PetscErrorCode UpdateEdge(const FbPatch *patch, FbGivenFace *face, FbFault *fault)
 {
-  FbRuling side = {0};
+  PetscReal *heights;
+  Points     points;
 
   PetscFunctionBeginUser;
-  if (FbSpaceOwnedCount(&face->space)) PetscCall(FbSideRuling(problem, face->end, &side, fault));
-  PetscCall(Interpolate(face, problem->depth, &side.free.value.y, &face->values));
+  PetscCall(CreatePoints(patch, face, &points));
+  PetscCall(FbPatchGuessRulings(patch, points.rules, points.rulings, fault));
+  PetscCall(PetscMalloc1(FbBaseCount(points.rules), &heights));
+  for (PetscInt k = 0; k < FbBaseCount(points.rules); k++) heights[k] = points.rulings[k].height;
+  PetscCall(Interpolate(face, patch->problem->depth, heights, &face->values));
+  PetscCall(PetscFree(heights));
+  PetscCall(PetscFree(points.rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,52 +157,14 @@ PetscErrorCode FbGivenUpdate(const FbPatch *patch, FbGiven *given)
   PetscFunctionBeginUser;
   given->fault = (FbFault){0};
   for (int k = given->u.count - 1; k >= 0; k--)
-    if (!given->u.face[k].moves) PetscCall(UpdateValue(patch, &given->u.face[k], &given->fault));
-  for (int k = 0; k < given->s.count; k++) PetscCall(UpdateEdge(patch->problem, &given->s.face[k], &given->fault));
+    if (!given->u.face[k].moves) PetscCall(UpdateValue(patch, NULL, &given->u.face[k], &given->fault));
+  for (int k = 0; k < given->s.count; k++) PetscCall(UpdateEdge(patch, &given->s.face[k], &given->fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Follow(const FbPatch *patch, const FbMotion *motion, FbGivenFace *face, FbFault *fault)
-{
-  const FbProblem *problem = patch->problem;
-  const PetscInt   count   = FbSpaceOwnedCount(&face->space);
-  FbRulePoint      end     = FbPatchEnd(patch, 0, face->end);
-  FbRuling         side;
-  FbFrames         storage;
-  FbVec2          *moves;
-  PetscReal       *x, *y, *values, *by_x, *by_y;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscCalloc6(count, &moves, count, &x, count, &y, count, &values, count, &by_x, count, &by_y));
-  if (count) PetscCall(FbPatchRulings(patch, &(FbRule){.count = 1, .points = &end}, &side, NULL));
-  for (PetscInt k = 0; k < count; k++) {
-    const FbLineMap map = FbMapLine(patch->map, &side, 1, 1, &face->space.greville[1].points[k].position, &storage);
-
-    x[k] = FbFrameAt(map, 0).point.x;
-    y[k] = FbFrameAt(map, 0).point.y;
-    if (motion) moves[k] = FbFrameChange(map, 0, FbMotionOf(motion, face->index, &side)).point;
-  }
-  PetscCall(FbFieldEvaluate(problem->fields[problem->faces[0][face->end].datum],
-                            &(FbLocations){.count = count, .x = x, .y = y},
-                            (PetscReal *[FB_PARTIAL_COUNT]){values, by_x, by_y}, fault));
-  for (PetscInt k = 0; k < count; k++) x[k] = FbDot((FbVec2){by_x[k], by_y[k]}, moves[k]);
-  PetscCall(Interpolate(face, problem->value_scale, values, &face->values));
-  if (motion) PetscCall(Interpolate(face, problem->value_scale, x, &face->rates));
-  PetscCall(PetscFree6(moves, x, y, values, by_x, by_y));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbGivenFollow(const FbPatch *patch, const FbMotion *motion, FbGiven *given)
-{
-  PetscFunctionBeginUser;
-  given->moved_fault = (FbFault){0};
-  for (int k = 0; k < given->u.count; k++)
-    if (given->u.face[k].moves) PetscCall(Follow(patch, motion, &given->u.face[k], &given->moved_fault));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void Combine(const FbGivenFace *face, const FbWindow *values, FbBox box, const PetscReal from[],
-                    PetscReal weight, PetscReal to[])
+/* With an s, the values are multiplied by its entry over each. */
+static void Combine(const FbGivenFace *face, const FbWindow *values, const FbWindow *s, FbBox box,
+                    const PetscReal from[], PetscReal weight, PetscReal to[])
 {
   const int axes               = face->space.axes;
   PetscInt  index[FB_MAX_AXES] = {0};
@@ -176,25 +180,40 @@ static void Combine(const FbGivenFace *face, const FbWindow *values, FbBox box, 
     index[face->axis] = face->index;
     const PetscInt at = FbBoxPlace(box, axes, index);
 
-    to[at] = (from ? from[at] : 0) + value;
+    to[at] = (from ? from[at] : 0) + value * (s ? *FbWindowAt(s, index[FB_ALONG], index[FB_LATERAL], 0) : 1);
   }
+}
+
+PetscErrorCode FbGivenFollow(const FbPatch *patch, const FbMotion *motion, FbGiven *given)
+{
+  PetscFunctionBeginUser;
+  given->moved_fault = (FbFault){0};
+  for (int k = 0; k < given->u.count; k++) {
+    FbGivenFace *face = &given->u.face[k];
+
+    if (!face->moves) continue;
+    PetscCall(UpdateValue(patch, motion, face, &given->moved_fault));
+    /* Where a later face takes over, this one's value does not count, and so has no rate. */
+    for (const FbGivenFace *later = face + 1; later < given->u.face + given->u.count; later++)
+      if (later->axis != face->axis) Combine(later, &later->values, NULL, face->rates.box, NULL, 0, face->rates.values);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void FbGivenCombine(const FbGivenFaces *faces, FbBox box, const PetscReal from[], PetscReal weight, PetscReal to[])
 {
   for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
-    Combine(face, &face->values, box, from, weight, to);
+    Combine(face, &face->values, NULL, box, from, weight, to);
 }
 
 void FbGivenReplace(const FbGivenFaces *faces, FbBox box, PetscReal weight, PetscReal to[])
 {
   for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
-    if (!face->moves) Combine(face, &face->values, box, NULL, weight, to);
+    if (!face->moves) Combine(face, &face->values, NULL, box, NULL, weight, to);
 }
 
 void FbGivenAddRates(const FbGivenFaces *faces, FbBox own, const FbWindow *s, PetscReal weight, PetscReal to[])
 {
   for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
-    if (face->moves && FbBoxHas(own, 0, face->index))
-      Combine(face, &face->rates, own, to, weight * *FbWindowAt(s, face->index, 0), to);
+    if (face->moves) Combine(face, &face->rates, s, own, to, weight, to);
 }

@@ -11,7 +11,7 @@ typedef struct {
   FbSpace   space;
   FbWindow  values; /* in the unknowns' units, as far as this rank's window of the field goes */
   PetscBool moves;  /* with the surface's edge. The other equations then read the unknowns */
-  FbWindow  rates;  /* of such values, by the s of that edge */
+  FbWindow  rates;  /* of such values, by the s over each: exactly, unless they vary along the edge of a solid */
 } FbGivenFace;
 
 /* Those of one field. Where two meet, the later one counts. */

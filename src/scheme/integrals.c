@@ -3,7 +3,6 @@
 #include "scheme/integrals.h"
 
 #include "problem/constraints.h"
-#include "scheme/medium.h"
 #include "scheme/spots.h"
 
 static const PetscReal step = 1e-5; /* of a central difference, over the unknown's own scale */
@@ -13,32 +12,65 @@ struct Sum {
   const FbEdge    *edge;
   FbBox            elements;
   const PetscReal *weights; /* only the integrals with a weight are found */
-  void (*add)(const Sum *sum, const PetscInt element[2], int integral, PetscReal value);
+  void (*add)(const Sum *sum, const FbRulePoint *const point[], int integral, PetscReal value);
 
   PetscReal *totals;
-  PetscInt   colour[2]; /* of the functions that are changed; the second is -1 for those of the surface */
+  int        axes;                /* along which the changed functions vary: two for those of the surface */
+  PetscInt   colour[FB_MAX_AXES]; /* of those functions */
   PetscReal  factor;
+  int        axis, end; /* of the face that is being visited */
 };
 
-static PetscReal Revolution(const FbProblem *problem, PetscReal y)
+/* What a unit of the lateral parameter stands for. */
+static PetscReal Breadth(const FbProblem *problem, PetscReal y)
 {
-  return problem->axisymmetric ? 2 * PETSC_PI * y : 1;
+  return problem->axisymmetric ? 2 * PETSC_PI * y : problem->stack.width;
 }
 
-static PetscErrorCode CreateRule(const Sum *sum, int d, PetscInt first, PetscInt end, FbRule *rule)
+/* Gauss rules on the sum's elements. On the axis of its face, they cover only the outermost one. */
+static PetscErrorCode CreateRules(const Sum *sum, FbRule rules[])
 {
-  const FbAxis  *axis  = &sum->edge->patch->space.axis[d];
-  const PetscInt start = sum->elements.start[d];
-
   PetscFunctionBeginUser;
-  PetscCall(FbRuleCreateGauss(axis, axis->degree + 1, PetscMax(first, start),
-                              PetscMin(end, start + sum->elements.count[d]), rule));
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    const FbAxis  *axis  = &sum->edge->patch->space.axis[d];
+    const PetscInt outer = sum->end ? axis->elements - 1 : 0;
+    PetscInt       first = sum->elements.start[d], end = first + sum->elements.count[d];
+
+    if (d == sum->axis) first = PetscMax(first, outer), end = PetscMin(end, outer + 1);
+    PetscCall(FbRuleCreateGauss(axis, axis->degree + 1, first, end, &rules[d]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool Wants(const Sum *sum, int axis, int end)
+static PetscErrorCode DestroyRules(FbRule rules[])
 {
-  return (PetscBool)(sum->weights[2 * axis + end] != 0);
+  PetscFunctionBeginUser;
+  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbRuleDestroy(&rules[d]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Any discharge, up to that of the last face. */
+static PetscBool WantsAny(const Sum *sum, int last)
+{
+  for (int face = 0; face <= last; face++)
+    if (sum->weights[face] != 0) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+static PetscBool WantsDischarge(const Sum *sum)
+{
+  return WantsAny(sum, FB_DISCHARGE_FREE);
+}
+
+static PetscBool FreeFlowReadsU(const FbProblem *problem, const FbLayout *layout)
+{
+  return (PetscBool)(problem->fields[FB_COEFFICIENT] || FbProblemReads(problem, FB_FLUX, FB_VAR_BIT(FB_VAR_U)) ||
+                     (!problem->fields[FB_FLUX] && !layout->has_q));
+}
+
+static PetscBool HasValue(const FbPatch *patch, int axis, int end)
+{
+  return (PetscBool)(!patch->space.axis[axis].periodic && FbProblemHasValue(patch->problem, axis, end));
 }
 
 /* The function that is 1 on a face, at a point of the face's own axis. */
@@ -48,147 +80,187 @@ static PetscReal Lift(const FbAxis *axis, int end, const FbRulePoint *point, int
 }
 
 /* A flow through a face counts for that face, unless it has a value, and is no part of its neighbours' residuals. */
-static void AddFlow(const Sum *sum, int axis, int end, const FbRulePoint *point, const PetscInt element[2],
-                    PetscReal flow)
+static void AddFlow(const Sum *sum, const FbRulePoint *const point[], PetscReal flow)
 {
   const FbPatch *patch = sum->edge->patch;
-  const int      other = 1 - axis;
 
-  if (!FbProblemHasValue(patch->problem, axis, end)) sum->add(sum, element, 2 * axis + end, flow);
-  for (int k = 0; k < 2; k++)
-    if (FbProblemHasValue(patch->problem, other, k))
-      sum->add(sum, element, 2 * other + k, -flow * Lift(&patch->space.axis[other], k, point, 0));
+  if (!HasValue(patch, sum->axis, sum->end)) sum->add(sum, point, 2 * sum->axis + sum->end, flow);
+  for (int face = 0; face < FB_DISCHARGE_FREE; face++)
+    if (face / 2 != sum->axis && HasValue(patch, face / 2, face % 2))
+      sum->add(sum, point, face, -flow * Lift(&patch->space.axis[face / 2], face % 2, point[face / 2], 0));
 }
 
-/* The area and the volume depend on the two curves alone, so the ruled map gives them, by Simpson's rule across. */
-static PetscErrorCode AddFreeCurve(const Sum *sum)
+/* The area and the volume depend on the two boundaries alone, so the ruled map gives them, by Simpson's rule across. */
+static void AddRuling(const Sum *sum, const FbRulePoint *const point[], const FbRuling *ruling)
 {
   const FbProblem *problem = sum->edge->patch->problem;
-  const PetscInt   last    = sum->edge->patch->space.axis[1].elements - 1;
-  FbFault          ignored = {0};
-  FbEdgePoint     *points;
-  FbRule           rule;
+
+  for (int j = 0; j < 3; j++) {
+    const PetscReal eta = j / 2., area = point[FB_ALONG]->weight * point[FB_LATERAL]->weight * (j == 1 ? 4 : 1) / 6 *
+                                         FbProblemOrientation(problem) *
+                                         FbRuledMetric(ruling->fixed, ruling->span, eta).J;
+
+    sum->add(sum, point, FB_AREA, area);
+    sum->add(sum, point, FB_VOLUME, area * Breadth(problem, ruling->fixed.value.y + eta * ruling->span.value.y));
+  }
+}
+
+typedef struct {
+  const Sum  *sum;
+  FbRulePoint top;
+} Free;
+
+static void VisitFree(FbBasePoint at, const FbEdgePoint *point, void *context)
+{
+  const Free              *free     = context;
+  const FbRulePoint *const points[] = {at.on[FB_ALONG], at.on[FB_LATERAL], &free->top};
+
+  AddRuling(free->sum, points, &point->ruling);
+  AddFlow(free->sum, points,
+          FbBaseWeight(at) * point->shell.area * Breadth(point->problem, point->ruling.free.value.y) *
+              point->a[FB_VALUE] * FbEdgePointFlux(point));
+}
+
+static PetscErrorCode AddFree(const Sum *sum, const FbRule rules[])
+{
+  Free            free    = {sum, FbRulePointAtEnd(&sum->edge->patch->space.axis[FB_ACROSS], 1)};
+  FbFault         ignored = {0};
+  const FbRuling *ruling;
+  FbRulings       rulings;
 
   PetscFunctionBeginUser;
-  if (!FbBoxHas(sum->elements, 1, last)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(CreateRule(sum, 0, -PETSC_MAX_INT, PETSC_MAX_INT, &rule));
-  PetscCall(PetscMalloc1(rule.count, &points));
-  PetscCall(FbEdgeSample(sum->edge, &rule, 0, PETSC_FALSE, points, &ignored));
-  for (PetscInt k = 0; k < rule.count; k++) {
-    const FbRuling *ruling     = &points[k].ruling;
-    const PetscInt  element[2] = {rule.points[k].element, last};
-
-    AddFlow(sum, 1, 1, &rule.points[k], element,
-            rule.points[k].weight * points[k].length * Revolution(problem, ruling->free.value.y) *
-                points[k].a[FB_VALUE] * FbEdgePointFlux(&points[k]));
-    for (int j = 0; j < 3; j++) {
-      const PetscReal eta = j / 2., area = rule.points[k].weight * (j == 1 ? 4 : 1) / 6 *
-                                           FbProblemOrientation(problem) *
-                                           FbRuledMetric(ruling->fixed, ruling->span, eta).J;
-
-      sum->add(sum, element, FB_AREA, area);
-      sum->add(sum, element, FB_VOLUME, area * Revolution(problem, ruling->fixed.value.y + eta * ruling->span.value.y));
-    }
+  if (WantsDischarge(sum)) {
+    PetscCall(FbEdgeVisit(sum->edge, rules, PETSC_FALSE, VisitFree, &free, &ignored));
+    PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(PetscFree(points));
-  PetscCall(FbRuleDestroy(&rule));
+  PetscCall(FbRulingsCreate(sum->edge->patch, rules, &rulings));
+  for (PetscInt k = 0; k < FbBaseCount(rules); k++) {
+    PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
+    AddRuling(sum,
+              (const FbRulePoint *[]){FbBaseAt(rules, k).on[FB_ALONG], FbBaseAt(rules, k).on[FB_LATERAL], &free.top},
+              ruling);
+  }
+  PetscCall(FbRulingsDestroy(&rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddFace(const Sum *sum, int axis, int end)
+/* The heights at the crest and the trough of a wave, on its front. */
+static PetscErrorCode AddHeights(const Sum *sum)
 {
-  const FbPatch *patch   = sum->edge->patch;
-  FbRulePoint    place   = FbPatchEnd(patch, axis, end);
-  FbFault        ignored = {0};
-  FbRule         rules[2];
-  FbSpots        spots;
+  const FbPatch *patch = sum->edge->patch;
+  const FbAxis  *axis  = patch->space.axis;
+  FbRulePoint    front = FbRulePointAtEnd(&axis[FB_LATERAL], 0);
+  FbRuling       ruling;
 
   PetscFunctionBeginUser;
-  if (!FbBoxHas(sum->elements, axis, place.element)) PetscFunctionReturn(PETSC_SUCCESS);
-  rules[axis] = (FbRule){.count = 1, .points = &place};
-  PetscCall(CreateRule(sum, 1 - axis, -PETSC_MAX_INT, PETSC_MAX_INT, &rules[1 - axis]));
-  PetscCall(FbSpotsCreate(patch, rules, FbFluxDatum(axis, end), FB_VALUE + 1, &spots, &ignored));
-  for (const FbSpot *spot = spots.spot; spots.count && spot < spots.spot + spots.count; spot++) {
-    const FbMetric  metric = FbFrameProducts(spot->frame, spot->frame);
-    const PetscReal flow   = FbProblemHasValue(patch->problem, axis, end) && metric.J != 0
-                                 ? FbFaceFlow(metric, axis, end, spot->u) / PetscAbsReal(metric.J)
-                                 : spot->datum[FB_VALUE] * FbFaceLength(metric, axis);
+  for (int k = FB_CREST; k <= FB_TROUGH && patch->problem->trough > 0; k++) {
+    FbRulePoint along =
+        FbRulePointAt(&axis[FB_ALONG], 0, FbAxisLocate(&axis[FB_ALONG], k == FB_CREST ? 0 : patch->problem->trough));
 
-    AddFlow(sum, axis, end, spot->point[1 - axis], (PetscInt[]){spot->point[0]->element, spot->point[1]->element},
-            spot->point[1 - axis]->weight * Revolution(patch->problem, spot->frame.point.y) * spot->a[FB_VALUE] * flow);
+    if (!FbBoxHas(sum->elements, FB_ALONG, along.element) || !FbBoxHas(sum->elements, FB_LATERAL, 0)) continue;
+    PetscCall(FbPatchRulings(
+        patch, (FbRule[]){FbRuleOfPoint(&axis[FB_ALONG], &along), FbRuleOfPoint(&axis[FB_LATERAL], &front)}, &ruling,
+        NULL));
+    sum->add(sum, (const FbRulePoint *[]){&along, &front, NULL}, k, ruling.free.value.y);
   }
-  PetscCall(FbSpotsDestroy(&spots));
-  PetscCall(FbRuleDestroy(&rules[1 - axis]));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal WeightOf(const Sum *sum, const FbSpot *spot)
+{
+  return spot->point[0]->weight * spot->point[1]->weight * spot->point[2]->weight *
+         Breadth(sum->edge->patch->problem, spot->X.point.y);
+}
+
+/* ∇u·∇t |J|, for the parameter t of the face's axis, which is ζ and not z. */
+static PetscReal Flow(const Sum *sum, const FbSpot *spot)
+{
+  const FbProblem *problem = sum->edge->patch->problem;
+
+  if (FbTriadJ(spot->X) == 0) return 0;
+  return FbProblemOrientation(problem) *
+         FbDot3(FbTriadGradient(spot->X, spot->u + 1), FbCofactor(spot->X, spot->X, sum->axis)) /
+         (sum->axis == FB_LATERAL ? problem->stack.width : 1);
+}
+
+static void VisitFace(const FbSpot *spot, void *context)
+{
+  const Sum      *sum   = context;
+  const FbPatch  *patch = sum->edge->patch;
+  const PetscReal area =
+      FbNorm3(FbCofactor(spot->X, spot->X, sum->axis)) / (sum->axis == FB_LATERAL ? patch->problem->stack.width : 1);
+
+  AddFlow(sum, spot->point,
+          WeightOf(sum, spot) * spot->a[FB_VALUE] *
+              (HasValue(patch, sum->axis, sum->end) ? (sum->end ? 1 : -1) * Flow(sum, spot)
+                                                    : spot->datum[FB_VALUE] * area));
 }
 
 /* ∫ a ∇u·∇ψ - f ψ, for the lift ψ of a face. */
-static PetscErrorCode AddLayer(const Sum *sum, int axis, int end)
+static void VisitLayer(const FbSpot *spot, void *context)
 {
-  const FbPatch *patch   = sum->edge->patch;
-  const FbAxis  *line    = &patch->space.axis[axis];
-  const PetscInt first   = end ? line->elements - 1 : 0;
-  FbFault        ignored = {0};
-  FbRule         rules[2];
-  FbSpots        spots;
+  const Sum    *sum  = context;
+  const FbAxis *line = &sum->edge->patch->space.axis[sum->axis];
+
+  if (WeightOf(sum, spot) == 0) return;
+  sum->add(
+      sum, spot->point, 2 * sum->axis + sum->end,
+      WeightOf(sum, spot) *
+          (spot->a[FB_VALUE] * Flow(sum, spot) * Lift(line, sum->end, spot->point[sum->axis], 1) -
+           PetscAbsReal(FbTriadJ(spot->X)) * spot->datum[FB_VALUE] * Lift(line, sum->end, spot->point[sum->axis], 0)));
+}
+
+static PetscErrorCode AddFixed(Sum *sum, const FbRule rules[])
+{
+  const FbPatch  *patch = sum->edge->patch;
+  const FbAxis   *axis  = patch->space.axis;
+  const int       d     = sum->axis;
+  const PetscBool value = HasValue(patch, d, sum->end),
+                  meets = (PetscBool)(d != FB_ACROSS || !axis[FB_ALONG].periodic || !axis[FB_LATERAL].periodic);
+  FbRulePoint place     = FbRulePointAtEnd(&axis[d], sum->end);
+  FbRule      on_face[] = {rules[0], rules[1], rules[2]};
 
   PetscFunctionBeginUser;
-  if (!FbBoxHas(sum->elements, axis, first)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(CreateRule(sum, axis, first, first + 1, &rules[axis]));
-  PetscCall(CreateRule(sum, 1 - axis, -PETSC_MAX_INT, PETSC_MAX_INT, &rules[1 - axis]));
-  PetscCall(FbSpotsCreate(patch, rules, FB_SOURCE, FB_VALUE + 1, &spots, &ignored));
-  for (const FbSpot *spot = spots.spot; spots.count && spot < spots.spot + spots.count; spot++) {
-    const FbMetric  metric = FbFrameProducts(spot->frame, spot->frame);
-    const PetscReal J = PetscAbsReal(metric.J), weight = spot->point[0]->weight * spot->point[1]->weight;
-
-    if (weight == 0) continue;
-    sum->add(sum, (PetscInt[]){spot->point[0]->element, spot->point[1]->element}, 2 * axis + end,
-             weight * Revolution(patch->problem, spot->frame.point.y) *
-                 (spot->a[FB_VALUE] * FbFaceFlow(metric, axis, 1, spot->u) / J * Lift(line, end, spot->point[axis], 1) -
-                  J * spot->datum[FB_VALUE] * Lift(line, end, spot->point[axis], 0)));
-  }
-  PetscCall(FbSpotsDestroy(&spots));
-  for (int d = 0; d < 2; d++) PetscCall(FbRuleDestroy(&rules[d]));
+  on_face[d] = FbRuleOfPoint(&axis[d], &place);
+  if (value ? meets : patch->problem->faces[d][sum->end].kind == FB_FACE_FLUX)
+    PetscCall(FbSpotsVisit(patch, on_face, FbFluxDatum(d, sum->end), FB_VALUE + 1, VisitFace, sum));
+  if (value && sum->weights[2 * d + sum->end] != 0)
+    PetscCall(FbSpotsVisit(patch, rules, FB_SOURCE, FB_VALUE + 1, VisitLayer, sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool WantsDischarge(const Sum *sum)
+static PetscErrorCode AddAll(Sum *sum)
 {
-  return (PetscBool)(Wants(sum, 0, 0) || Wants(sum, 0, 1) || Wants(sum, 1, 0) || Wants(sum, 1, 1));
-}
-
-static PetscErrorCode AddAll(const Sum *sum)
-{
-  const FbProblem *problem = sum->edge->patch->problem;
+  FbRule rules[FB_MAX_AXES];
 
   PetscFunctionBeginUser;
-  PetscCall(AddFreeCurve(sum));
-  for (int face = 0; face < FB_DISCHARGE_FREE && WantsDischarge(sum); face++) {
-    const int        axis = face / 2, end = face % 2;
-    const FbFaceKind kind = problem->faces[axis][end].kind;
-
-    if (kind == FB_FACE_FLUX || (kind == FB_FACE_VALUE && !FbProblemIsPeriodic(problem, 0)))
-      PetscCall(AddFace(sum, axis, end));
-    if (kind == FB_FACE_VALUE && Wants(sum, axis, end)) PetscCall(AddLayer(sum, axis, end));
+  for (int face = WantsAny(sum, FB_DISCHARGE_FIXED) ? 0 : FB_DISCHARGE_FREE; face <= FB_DISCHARGE_FREE; face++) {
+    sum->axis = face / 2, sum->end = face % 2;
+    if (sum->edge->patch->space.axis[sum->axis].periodic) continue;
+    PetscCall(CreateRules(sum, rules));
+    if (rules[sum->axis].count) PetscCall(face == FB_DISCHARGE_FREE ? AddFree(sum, rules) : AddFixed(sum, rules));
+    if (rules[sum->axis].count && face == FB_DISCHARGE_FREE) PetscCall(AddHeights(sum));
+    PetscCall(DestroyRules(rules));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void AddToTotal(const Sum *sum, const PetscInt element[2], int integral, PetscReal value)
+static void AddToTotal(const Sum *sum, const FbRulePoint *const point[], int integral, PetscReal value)
 {
-  (void)element;
+  (void)point;
   sum->totals[integral] += value;
 }
 
-PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscReal integrals[FB_INTEGRALS])
+PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscBool all, PetscReal integrals[FB_INTEGRALS])
 {
-  static const PetscReal all[FB_INTEGRALS] = {1, 1, 1, 1, 1, 1};
-  const FbPatch         *patch             = edge->patch;
+  const FbPatch *patch = edge->patch;
+  PetscReal      weights[FB_INTEGRALS];
 
   PetscFunctionBeginUser;
+  for (int k = 0; k < FB_INTEGRALS; k++) weights[k] = all || patch->problem->constraints.integrals[k];
   PetscCall(PetscArrayzero(integrals, FB_INTEGRALS));
   PetscCall(AddAll(
-      &(Sum){.edge = edge, .elements = patch->space.own, .weights = all, .add = AddToTotal, .totals = integrals}));
+      &(Sum){.edge = edge, .elements = patch->space.own, .weights = weights, .add = AddToTotal, .totals = integrals}));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, integrals, FB_INTEGRALS, MPIU_REAL, MPI_SUM, patch->space.comm));
   for (int k = 0; k < FB_INTEGRALS; k++)
     if (!FbProblemHasIntegral(patch->problem, k)) integrals[k] = NAN;
@@ -196,51 +268,53 @@ PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscReal integrals[FB_INTEGR
 }
 
 /* To the derivative by the one changed function that the element has, if this rank owns that. */
-static void AddToGradient(const Sum *sum, const PetscInt element[2], int integral, PetscReal value)
+static void AddToGradient(const Sum *sum, const FbRulePoint *const point[], int integral, PetscReal value)
 {
   const FbSpace *space              = &sum->edge->patch->space;
-  const int      axes               = sum->colour[1] < 0 ? 1 : 2;
   PetscInt       index[FB_MAX_AXES] = {0};
 
-  for (int d = 0; d < axes; d++) {
-    index[d] = element[d] + FbWrap(sum->colour[d] - element[d], space->axis[d].degree + 1);
+  if (sum->weights[integral] == 0) return;
+  for (int d = 0; d < sum->axes; d++) {
+    index[d] = point[d]->element + FbWrap(sum->colour[d] - point[d]->element, space->axis[d].degree + 1);
     if (!FbBoxHas(space->own, d, index[d])) return;
   }
-  if (sum->weights[integral] != 0)
-    sum->totals[FbBoxPlace(space->own, axes, index)] += sum->factor * sum->weights[integral] * value;
+  sum->totals[FbBoxPlace(space->own, sum->axes, index)] += sum->factor * sum->weights[integral] * value;
 }
 
 /* Sets the entries of the sum's colour in a window to those of `from`, plus an amount times those of `along`, or 1. */
 static void Perturb(const Sum *sum, const PetscReal from[], PetscReal amount, const PetscReal along[], FbWindow *window)
 {
-  const PetscInt period = sum->edge->rule.degree + 1;
-  const FbBox    box    = window->box;
+  const FbAxis *axis               = sum->edge->patch->space.axis;
+  const FbBox   box                = window->box;
+  PetscInt      first[FB_MAX_AXES] = {0}, period[FB_MAX_AXES] = {1, 1, 1};
 
-  for (PetscInt i = FbWrap(sum->colour[0] - box.start[0], period); i < box.count[0]; i += period)
-    for (PetscInt j = sum->colour[1] < 0 ? 0 : FbWrap(sum->colour[1] - box.start[1], period); j < box.count[1];
-         j += period) {
-      const PetscInt at = i * box.count[1] + j;
+  for (int d = 0; d < sum->axes; d++)
+    period[d] = axis[d].degree + 1, first[d] = FbWrap(sum->colour[d] - box.start[d], period[d]);
+  for (PetscInt i = first[0]; i < box.count[0]; i += period[0])
+    for (PetscInt j = first[1]; j < box.count[1]; j += period[1])
+      for (PetscInt k = first[2]; k < box.count[2]; k += period[2]) {
+        const PetscInt at = (i * box.count[1] + j) * box.count[2] + k;
 
-      window->values[at] = from[at] + amount * (along ? along[at] : 1);
-    }
+        window->values[at] = from[at] + amount * (along ? along[at] : 1);
+      }
 }
 
 /* By unknowns that change one window in proportion to `unit`, or two along the motion's directions. */
 static PetscErrorCode Differentiate(Sum sum, FbWindow windows[], const FbMotion *motion, PetscReal unit,
                                     PetscReal amount)
 {
-  const PetscInt size = FbWindowSize(windows), period = sum.edge->rule.degree + 1, count = motion ? 2 : 1;
-  const PetscInt colours = sum.colour[1] < 0 ? period : period * period;
+  const PetscInt size = FbWindowSize(windows), count = motion ? 2 : 1;
+  FbBox          colours = {0};
   PetscReal     *kept;
 
   PetscFunctionBeginUser;
+  for (int d = 0; d < sum.axes; d++) colours.count[d] = sum.edge->patch->space.axis[d].degree + 1;
   PetscCall(PetscMalloc1(count * size, &kept));
   for (PetscInt c = 0; c < count; c++) PetscCall(PetscArraycpy(kept + c * size, windows[c].values, size));
-  for (PetscInt colour = 0; colour < colours; colour++) {
+  for (PetscInt colour = 0; colour < FbBoxSize(colours, 0, sum.axes); colour++) {
     static const PetscReal sides[3] = {-1, 1, 0};
 
-    sum.colour[0] = colour % period;
-    if (colours > period) sum.colour[1] = colour / period;
+    FbBoxIndex(colours, sum.axes, colour, sum.colour);
     for (int k = 0; k < 3; k++) {
       sum.factor = sides[k] / (2 * amount);
       for (PetscInt c = 0; c < count; c++)
@@ -253,14 +327,22 @@ static PetscErrorCode Differentiate(Sum sum, FbWindow windows[], const FbMotion 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A step in s tilts the curve by that step over the width of an element, and this keeps the tilt small. */
+/* A step in s tilts the surface by that step over the width of an element, and this keeps the tilt small. */
 static PetscReal StepOnSurface(const FbSpace *space)
 {
   PetscReal narrowest = 1;
 
-  for (PetscInt e = 0; e < space->axis[0].elements; e++)
-    if (FbAxisWidth(&space->axis[0], e) > 0) narrowest = PetscMin(narrowest, FbAxisWidth(&space->axis[0], e));
+  for (const FbAxis *axis = space->axis; axis < space->axis + FB_ACROSS; axis++)
+    for (PetscInt e = 0; e < axis->elements; e++)
+      if (FbAxisWidth(axis, e) > 0) narrowest = PetscMin(narrowest, FbAxisWidth(axis, e));
   return step * PetscSqrtReal(narrowest);
+}
+
+/* The elements of this rank's functions along an axis begin `degree` before them. */
+static void Widen(const FbSpace *space, int d, FbBox *elements)
+{
+  elements->start[d] -= space->axis[d].degree;
+  elements->count[d] += space->axis[d].degree;
 }
 
 PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbEdge *edge, const FbMotion *motion,
@@ -268,29 +350,29 @@ PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbEdge *edge, const Fb
 {
   const FbSpace  *space  = &patch->space;
   const FbLayout *layout = edge->layout;
-  const PetscInt  p = edge->rule.degree, rows = space->own.count[0];
-  Sum sum = {.edge = edge, .elements = space->own, .weights = weights, .add = AddToGradient, .colour = {0, -1}};
+  const PetscInt  rows   = FbBoxSize(space->own, 0, FB_ACROSS);
+  Sum sum = {.edge = edge, .elements = space->own, .weights = weights, .add = AddToGradient, .axes = FB_ACROSS};
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(gradient, FbLayoutFirstScalar(layout)));
   PetscCall(PetscCalloc1(2 * rows, &sum.totals));
   PetscReal *shares = sum.totals; /* the ranks across the domain each have one of those by s and q */
 
-  sum.elements.start[0] -= p;
-  sum.elements.count[0] += rows ? p : 0;
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) Widen(space, d, &sum.elements);
   if (rows)
     PetscCall(
         Differentiate(sum, patch->surface.coordinates, motion, 1, WantsDischarge(&sum) ? StepOnSurface(space) : step));
   sum.totals += rows;
   if (rows && layout->has_q && WantsDischarge(&sum)) PetscCall(Differentiate(sum, &patch->q, NULL, 1, step));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, shares, (PetscMPIInt)(2 * rows), MPIU_REAL, MPI_SUM, space->line_comm[1]));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, shares, (PetscMPIInt)(2 * rows), MPIU_REAL, MPI_SUM, space->line_comm[FB_ACROSS]));
   for (PetscInt k = 0; k < layout->s_count + layout->q_count; k++) gradient[layout->u_count + k] = shares[k];
   PetscCall(PetscFree(shares));
-  sum.elements.start[1] -= p;
-  sum.elements.count[1] += p;
-  sum.colour[1] = 0;
-  sum.totals    = gradient;
-  if (layout->u_count && WantsDischarge(&sum))
+  Widen(space, FB_ACROSS, &sum.elements);
+  sum.axes   = FB_MAX_AXES;
+  sum.totals = gradient;
+  if (layout->u_count &&
+      (WantsAny(&sum, FB_DISCHARGE_FIXED) || (WantsDischarge(&sum) && FreeFlowReadsU(patch->problem, layout))))
     PetscCall(Differentiate(sum, &patch->u, NULL, patch->problem->value_scale, step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,9 +4,11 @@
 #define FB_SCHEME_INTEGRALS_H
 
 #include "scheme/edge_points.h"
+#include "scheme/motion.h"
 
-/* Of the unpacked state, on all ranks. NaN for those that the problem lacks. */
-PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscReal integrals[FB_INTEGRALS]);
+/* Of the unpacked state, on all ranks. NaN for those that the problem lacks. Unless `all` are wanted, only those
+   discharges are right that a constraint reads. */
+PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscBool all, PetscReal integrals[FB_INTEGRALS]);
 
 /* Sets the derivatives of Σ weights[k] integrals[k] by this rank's u, s and q. It changes the state for a while, so
    `patch` must be the edge's own. */

@@ -19,7 +19,7 @@ PetscErrorCode FbJacobianCreate(FbSystem *system, FbJacobianKind kind, FbJacobia
   jacobian->system = system;
   jacobian->kind   = kind;
   PetscCall(
-      FbVolumeJacobianCreate(&system->patch, &system->grid, (PetscBool)(kind == FB_JACOBIAN_EXACT), &jacobian->volume));
+      FbVolumeJacobianCreate(&system->pieces, kind == FB_JACOBIAN_EXACT ? &system->motion : NULL, &jacobian->volume));
   PetscCall(FbEdgeJacobianCreate(&system->edge, &jacobian->edge));
   PetscCall(FbWindowDuplicate(&system->patch.u, &jacobian->u));
   PetscCall(FbWindowDuplicate(&system->motion.s, &jacobian->s));
@@ -43,7 +43,7 @@ PetscErrorCode FbJacobianDestroy(FbJacobian **destroyed)
   PetscCall(FbWindowDestroy(&jacobian->u));
   PetscCall(FbWindowDestroy(&jacobian->s));
   PetscCall(FbWindowDestroy(&jacobian->q));
-  PetscCall(PetscFree(jacobian->faces.entries));
+
   for (Vec *column = jacobian->columns; *column; column++) PetscCall(VecDestroy(column));
   PetscCall(PetscFree3(jacobian->gradients, jacobian->columns, jacobian->scalars));
   PetscCall(PetscFree(*destroyed));
@@ -86,9 +86,7 @@ static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
   PetscCall(FbLogBegin(FB_LOG_LINEARIZE));
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbMotionTurn(&system->motion, &system->patch));
-  PetscCall(FbVolumeLinearize(&jacobian->volume, &system->motion, fault));
-  PetscCall(FbFacesLinearize(&system->patch, &system->grid, jacobian->volume.coupling ? &system->motion : NULL,
-                             &jacobian->faces, fault));
+  PetscCall(FbVolumeLinearize(&jacobian->volume, fault));
   PetscCall(FbEdgeLinearize(&jacobian->edge, &system->motion, (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT), fault));
   PetscCall(
       FbScalarsLinearize(&system->scalars, &system->layout, &system->patch, &system->motion, jacobian->gradients));
@@ -124,7 +122,7 @@ PetscErrorCode FbJacobianApply(FbJacobian *jacobian, const PetscReal unknowns[],
   FbGivenClear(&system->given.u, &jacobian->u);
   FbGivenClear(&system->given.s, &jacobian->s);
   PetscCall(FbVolumeApply(&jacobian->volume, &jacobian->u, &jacobian->s, equations));
-  FbFacesApply(&jacobian->faces, &jacobian->u, &jacobian->s, equations);
+
   FbEdgeApply(&jacobian->edge, &jacobian->u, &jacobian->s, &jacobian->q, equations);
   FbSystemCombineGiven(system, unknowns, 0, equations);
   FbGivenAddRates(&system->given.u, system->patch.space.own, &jacobian->s, -1, equations);

@@ -2,7 +2,6 @@
 #ifndef FB_SCHEME_JACOBIAN_H
 #define FB_SCHEME_JACOBIAN_H
 
-#include "scheme/faces.h"
 #include "scheme/system.h"
 #include "scheme/volume.h"
 
@@ -12,10 +11,10 @@ typedef struct {
   FbSystem        *system;
   FbJacobianKind   kind;
   FbVolumeJacobian volume;
-  FbFacesJacobian  faces;
-  FbEdgeJacobian   edge;
-  Vec             *columns;   /* of the scalars */
-  PetscReal       *gradients; /* of their equations, by the other unknowns */
+
+  FbEdgeJacobian edge;
+  Vec           *columns;   /* of the scalars */
+  PetscReal     *gradients; /* of their equations, by the other unknowns */
 
   FbWindow   u, s, q; /* these four hold the vector that is being multiplied */
   PetscReal *scalars;

@@ -1,85 +1,122 @@
+/* A junction is a line of functions along one axis of the base, at an end or a kink of the other. In the plane it is a
+   single function. Its terms are integrated or collocated along that line. */
 #include "scheme/junctions.h"
 
 typedef enum {
   NOTHING,
   TURN,     /* adds the balance's change for that curvature */
   ANGLE,    /* the turn is zero, for collocation */
-  STRAIGHT, /* the curve has no curvature at its end */
+  STRAIGHT, /* the surface has no curvature toward its edge */
   SLOPE     /* q is ∂n of the spline u */
 } Kind;
 
 typedef struct {
-  Kind        kind;
-  int         end;          /* of the curve, or -1 at a kink */
-  FbRulePoint here, before; /* the second only at a kink */
-  FbEdgePoint plain, bent;
-  FbVec2      arriving; /* T' before a kink */
-  PetscReal   turn;     /* the integral of the curvature over the point */
-  PetscReal   size;     /* that makes the equation like its neighbours */
-} Junction;
+  const FbEdge *edge;
+  Kind          kind;
+  int           axis, equation, end; /* the last is -1 at a kink */
+  FbRulePoint   places[2];           /* on that axis: its own, and at a kink the one just before */
+  FbRule        rules[2][2];         /* of the line at each */
+  PetscReal     size;                /* that makes the equation like its neighbours */
 
-static int EquationOf(Kind kind)
-{
-  return kind == SLOPE ? FB_EDGE_VALUE : FB_EDGE_CURVE;
-}
+  /* At the line's points. */
+  FbEdgePoint *plain, *bent, *before;
+  PetscReal   *bends; /* the integral of the curvature over the junction, over the depth */
+  PetscInt     at;    /* the point that is being differentiated */
+} Junction;
 
 /* Whether function i is the only one that is not zero at some breakpoint inside. */
 static PetscBool IsKink(const FbAxis *axis, PetscInt i)
 {
   for (PetscInt e = i - axis->degree; e <= i; e++)
     if ((FbAxisWidth(axis, e) > 0) != (e == i || e == i - axis->degree)) return PETSC_FALSE;
-  return PETSC_TRUE;
+  return (PetscBool)(axis->degree > 0);
 }
 
-static Kind KindOf(const FbEdge *edge, PetscInt i, int equation)
+static Kind KindOf(const FbEdge *edge, int d, PetscInt i, int equation)
 {
   const FbProblem *problem = edge->patch->problem;
-  const FbAxis    *axis    = &edge->patch->space.axis[0];
+  const FbAxis    *axis    = &edge->patch->space.axis[d];
   const int        end     = i > 0;
 
   if (FbAxisHas(axis, i - 1) && FbAxisHas(axis, i + 1))
     return equation == FB_EDGE_CURVE && FbProblemHasTension(problem) && IsKink(axis, i) ? TURN : NOTHING;
-  if (equation == FB_EDGE_VALUE) return FbProblemHasValue(problem, 0, end) ? SLOPE : NOTHING;
-  if (FbJunctionReplaces(problem, edge->rule.collocated, end)) return FbProblemHasTension(problem) ? ANGLE : STRAIGHT;
-  return FbProblemHasTension(problem) && !problem->faces[0][end].pins ? TURN : NOTHING;
+  if (equation == FB_EDGE_VALUE) return FbProblemHasValue(problem, d, end) ? SLOPE : NOTHING;
+  if (FbJunctionReplaces(problem, edge->collocated, d, end)) return FbProblemHasTension(problem) ? ANGLE : STRAIGHT;
+  return FbProblemHasTension(problem) && !problem->faces[d][end].pins ? TURN : NOTHING;
 }
 
-static FbRulePoint PointAt(const FbAxis *axis, FbSite site)
+/* The normal of a side, out of the domain. Those of half a ring lie on the axis. */
+static FbVec3 Wall(const Junction *junction)
 {
-  FbRulePoint point = {.element  = site.element,
-                       .position = FbAxisPosition(axis, (FbSite){FbWrap(site.element, axis->elements), site.fraction})};
+  const PetscReal outward = junction->end ? 1 : -1;
 
-  FbAxisBasis(axis, site, point.basis);
-  return point;
+  if (junction->axis == FB_LATERAL) return (FbVec3){0, 0, outward};
+  return junction->edge->patch->problem->domain == FB_DOMAIN_STRIP ? (FbVec3){outward, 0, 0} : (FbVec3){0, -1, 0};
 }
 
-/* At an end, the turn is the contact angle less the angle that the curve makes with the side. */
-static PetscErrorCode Sample(const FbEdge *edge, PetscInt i, Junction *junction, FbFault *fault)
+static FbVec3 Tangent(const Junction *junction, PetscInt k)
 {
-  const FbPatch   *patch   = edge->patch;
-  const FbProblem *problem = patch->problem;
-  const FbAxis    *axis    = &patch->space.axis[0];
-  const FbRule     rule    = {.count = 1, .points = &junction->here};
-  const FbRuling  *ruling  = &junction->plain.ruling;
-  PetscReal        coordinates[2][3];
+  return junction->plain[k].shell.tangent[1 - junction->axis];
+}
+
+/* The angle by which the normal goes round the line, in the sense of a convex kink: the sine of it for two normals, or
+   its change for a normal and the change in that. */
+static PetscReal Round(const Junction *junction, PetscInt k, FbVec3 from, FbVec3 to)
+{
+  return -FbProblemOrientation(junction->edge->patch->problem) * FbDot3(FbCross3(from, to), Tangent(junction, k)) /
+         FbNorm3(Tangent(junction, k));
+}
+
+/* At an end, the turn is the contact angle less the angle that the surface makes with the side. */
+static PetscReal Turn(const Junction *junction, PetscInt k)
+{
+  const FbVec3 n = junction->plain[k].shell.normal;
+
+  if (junction->end >= 0)
+    return junction->edge->patch->problem->faces[junction->axis][junction->end].angle -
+           PetscAtan2Real(FbNorm3(FbCross3(n, Wall(junction))), -FbDot3(n, Wall(junction)));
+  return PetscAtan2Real(Round(junction, k, junction->before[k].shell.normal, n),
+                        FbDot3(junction->before[k].shell.normal, n));
+}
+
+/* For a move on the junction's own side of a kink. */
+static PetscReal TurnChange(const Junction *junction, PetscInt k, FbSheetJet move)
+{
+  const FbVec3 n = junction->plain[k].shell.normal, dn = FbShellNormalChange(&junction->plain[k].shell, move);
+
+  return junction->end < 0 ? Round(junction, k, n, dn)
+                           : -FbDot3(dn, Wall(junction)) / FbNorm3(FbCross3(n, Wall(junction)));
+}
+
+static PetscErrorCode Sample(Junction *junction, PetscInt i, FbFault *fault)
+{
+  const FbEdge    *edge    = junction->edge;
+  const FbProblem *problem = edge->patch->problem;
+  const int        d       = junction->axis;
+  const FbAxis    *axis    = &edge->patch->space.axis[d];
+  const PetscInt   count   = edge->rules[1 - d].count;
 
   PetscFunctionBeginUser;
-  junction->end  = !FbAxisHas(axis, i - 1) ? 0 : !FbAxisHas(axis, i + 1) ? 1 : -1;
-  junction->here = junction->end < 0 ? PointAt(axis, (FbSite){i, 0}) : FbPatchEnd(patch, 0, junction->end);
-  PetscCall(FbEdgeSample(edge, &rule, 0, PETSC_FALSE, &junction->plain, fault));
-  if (junction->end < 0) {
-    junction->before   = PointAt(axis, (FbSite){i - axis->degree, 1});
-    junction->arriving = FbSurfaceJet(&patch->surface, problem, &junction->before, coordinates).first;
-    junction->turn     = -FbProblemOrientation(problem) * FbAngle(junction->arriving, ruling->free.first);
-  } else
-    junction->turn = problem->faces[0][junction->end].angle -
-                     PetscAbsReal(FbAngle(ruling->span.value, FbScaled(junction->end ? 1 : -1, ruling->free.first)));
-  if (junction->kind == TURN)
-    PetscCall(FbEdgeSample(edge, &rule, junction->turn / problem->depth, PETSC_FALSE, &junction->bent, fault));
-  const PetscReal width = FbAxisWidth(axis, junction->here.element);
+  junction->end = !FbAxisHas(axis, i - 1) ? 0 : !FbAxisHas(axis, i + 1) ? 1 : -1;
+  junction->places[0] =
+      junction->end < 0 ? FbRulePointAt(axis, i, (FbSite){i, 0}) : FbRulePointAtEnd(axis, junction->end);
+  if (junction->end < 0) junction->places[1] = FbRulePointAt(axis, i, (FbSite){i - axis->degree, 1});
+  PetscCall(
+      PetscMalloc4(count, &junction->plain, count, &junction->bent, count, &junction->before, count, &junction->bends));
+  for (int side = 0; side < (junction->end < 0 ? 2 : 1); side++) {
+    junction->rules[side][d]     = FbRuleOfPoint(axis, &junction->places[side]);
+    junction->rules[side][1 - d] = edge->rules[1 - d];
+    PetscCall(FbEdgeSample(edge, junction->rules[side], PETSC_FALSE, side ? junction->before : junction->plain,
+                           side ? &(FbFault){0} : fault));
+  }
+  for (PetscInt k = 0; k < count; k++) junction->bends[k] = Turn(junction, k) / problem->depth;
+  PetscCall(PetscArraycpy(junction->bent, junction->plain, count));
+  if (junction->kind == TURN && count) PetscCall(FbEdgeBend(count, junction->bends, junction->bent, fault));
+  const PetscReal width  = FbAxisWidth(axis, junction->places[0].element),
+                  extent = d == FB_LATERAL ? problem->stack.width : 1;
 
   junction->size = junction->kind == SLOPE      ? problem->depth * width
-                   : junction->kind == STRAIGHT ? problem->value_scale * width * width
+                   : junction->kind == STRAIGHT ? problem->value_scale * PetscSqr(extent * width)
                                                 : problem->value_scale * problem->depth;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -89,102 +126,143 @@ static PetscReal Balance(const FbEdge *edge, const FbEdgePoint *point)
   return edge->form->density(point).value[FB_EDGE_CURVE];
 }
 
-static PetscReal Value(const FbEdge *edge, const Junction *junction)
+/* Per unit of the line's length. */
+static PetscReal Density(const Junction *junction, PetscInt k)
 {
-  const FbEdgePoint *plain = &junction->plain;
+  const FbEdgePoint *plain = &junction->plain[k];
   const PetscReal    depth = plain->problem->depth;
 
-  if (junction->kind == TURN) return depth * (Balance(edge, &junction->bent) - Balance(edge, plain));
-  if (junction->kind == ANGLE) return junction->size * junction->turn;
-  if (junction->kind == SLOPE) return junction->size * depth * (plain->q - FbDot(plain->gradient, plain->normal));
-  return junction->size * FbDot(plain->ruling.free.second, plain->normal);
+  if (junction->kind == TURN)
+    return depth * (Balance(junction->edge, &junction->bent[k]) - Balance(junction->edge, plain));
+  if (junction->kind == ANGLE) return junction->size * depth * junction->bends[k];
+  if (junction->kind == SLOPE)
+    return junction->size * depth * (plain->q - FbDot3(plain->gradient, plain->shell.normal));
+  return junction->size * FbDot(plain->shell.second[junction->axis][junction->axis], FbInSection(plain->shell.normal));
 }
 
-static PetscReal Change(const FbEdge *edge, const Junction *junction, FbEdgeShift shift)
+static PetscReal DensityChange(const Junction *junction, PetscInt k, const FbEdgeShift *shift)
 {
-  const FbEdgePoint *plain = &junction->plain;
-  const PetscReal    depth = plain->problem->depth, tilt = FbDot(plain->normal, shift.move.first) / plain->length;
-  const PetscReal    dturn = junction->end == 1 ? tilt : -tilt;
+  const FbEdgePoint *plain = &junction->plain[k];
+  const FbEdgeForm  *form  = junction->edge->form;
+  const PetscReal    depth = plain->problem->depth;
 
   if (junction->kind == TURN)
-    return depth * (edge->form->density_change(&junction->bent, shift).value[FB_EDGE_CURVE] -
-                    edge->form->density_change(plain, shift).value[FB_EDGE_CURVE]) +
-           FbEdgeTension(&junction->bent) * dturn;
-  if (junction->kind == ANGLE) return junction->size * dturn;
-  if (junction->kind == SLOPE) return junction->size * depth * (shift.q - FbEdgeSlopeChange(plain, shift));
-  return junction->size *
-         (FbDot(shift.move.second, plain->normal) - tilt * FbDot(plain->ruling.free.second, plain->tangent));
+    return depth * (form->density_change(&junction->bent[k], shift).value[FB_EDGE_CURVE] -
+                    form->density_change(plain, shift).value[FB_EDGE_CURVE]) +
+           FbEdgeTension(&junction->bent[k]) * TurnChange(junction, k, shift->move);
+  if (junction->kind == ANGLE) return junction->size * TurnChange(junction, k, shift->move);
+  if (junction->kind == SLOPE) return junction->size * depth * (shift->q - FbEdgeSlopeChange(plain, shift));
+  return junction->size * (FbDot(junction->axis == FB_ALONG ? shift->move.along.second : shift->move.lean.second,
+                                 FbInSection(plain->shell.normal)) +
+                           FbDot(plain->shell.second[junction->axis][junction->axis],
+                                 FbInSection(FbShellNormalChange(&plain->shell, shift->move))));
+}
+
+/* The terms are per unit of z, and the rules' weights are those of ζ. */
+static FbEdgeTerms TermsOf(const Junction *junction, PetscReal value)
+{
+  FbEdgeTerms terms = {0};
+
+  terms.value[junction->equation] =
+      value / (junction->axis == FB_LATERAL ? junction->edge->patch->problem->stack.width : 1);
+  return terms;
+}
+
+static FbEdgeTerms Respond(int column, const FbEdgeShift *shift, void *context)
+{
+  const Junction *junction = context;
+  const FbVec3    tangent  = Tangent(junction, junction->at);
+  const PetscReal length   = FbNorm3(tangent);
+
+  (void)column;
+  return TermsOf(junction, length * DensityChange(junction, junction->at, shift) +
+                               FbDot3(tangent, FbMoveSlope(shift->move, 1 - junction->axis)) / length *
+                                   Density(junction, junction->at));
+}
+
+/* The normal that arrives at a kink moves with the functions before it. */
+static FbEdgeTerms RespondBefore(int column, const FbEdgeShift *shift, void *context)
+{
+  const Junction *junction = context;
+  const PetscInt  k        = junction->at;
+  const FbShell  *shell    = &junction->before[k].shell;
+
+  (void)column;
+  return TermsOf(junction, -FbNorm3(Tangent(junction, k)) * FbEdgeTension(&junction->bent[k]) *
+                               Round(junction, k, shell->normal, FbShellNormalChange(shell, shift->move)));
+}
+
+/* Either the equations or the Jacobian. */
+typedef struct {
+  PetscReal      *equations;
+  FbEdgeJacobian *jacobian;
+  const FbMotion *motion;
+} Target;
+
+static void Clear(const Junction *junction, PetscInt i, Target target)
+{
+  const FbEdge *edge = junction->edge;
+  const FbBox   own  = edge->patch->space.own;
+
+  for (PetscInt k = 0, j = own.start[1 - junction->axis]; k < own.count[1 - junction->axis]; k++, j++) {
+    const PetscInt row = junction->axis == FB_ALONG ? FbBasePlace(own, i, j) : FbBasePlace(own, j, i);
+
+    if (target.equations) target.equations[FbEdgeRow(edge->layout, junction->equation, row)] = 0;
+    for (int c = 0; c < FB_EDGE_COLUMNS && target.jacobian; c++) {
+      const FbBand *block = &target.jacobian->blocks[junction->equation][c];
+
+      for (PetscInt l = -block->half_width; l <= block->half_width && block->rows; l++) FbBandRow(block, row)[l] = 0;
+    }
+  }
+}
+
+/* An equation that is replaced is its own approximation. */
+static PetscErrorCode Add(Junction *junction, PetscInt i, Target target, FbFault *fault)
+{
+  const unsigned columns = (1u << (junction->kind == TURN ? FB_EDGE_SHAPE : FB_EDGE_TRACE)) - 1;
+
+  PetscFunctionBeginUser;
+  PetscCall(Sample(junction, i, fault));
+  if (junction->kind != TURN) Clear(junction, i, target);
+  for (PetscInt k = 0; k < FbBaseCount(junction->rules[0]); k++) {
+    const FbBasePoint at    = FbBaseAt(junction->rules[0], k);
+    const FbEdgeTerms terms = TermsOf(junction, FbNorm3(Tangent(junction, k)) * Density(junction, k));
+
+    junction->at = k;
+    if (target.equations) FbEdgeAddTerms(junction->edge, junction->rules[0], at, &terms, target.equations);
+    else
+      FbEdgeAddDerivatives(target.jacobian, target.motion, junction->rules[0], at, &junction->plain[k].ruling, columns,
+                           Respond, junction);
+    if (target.jacobian && junction->end < 0)
+      FbEdgeAddDerivatives(target.jacobian, target.motion, junction->rules[1], FbBaseAt(junction->rules[1], k),
+                           &junction->before[k].ruling, 1u << FB_EDGE_MOVE, RespondBefore, junction);
+  }
+  PetscCall(PetscFree4(junction->plain, junction->bent, junction->before, junction->bends));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddAll(const FbEdge *edge, Target target, FbFault *fault)
+{
+  const FbBox own = edge->patch->space.own;
+
+  PetscFunctionBeginUser;
+  for (int d = FB_ALONG; d <= FB_LATERAL && edge->layout->s_count; d++)
+    for (PetscInt i = own.start[d]; i < own.start[d] + own.count[d]; i++)
+      for (int r = FB_EDGE_CURVE; r < FbEdgeRows(edge->layout); r++) {
+        const Kind kind = KindOf(edge, d, i, r);
+
+        if (kind != NOTHING)
+          PetscCall(Add(&(Junction){.edge = edge, .kind = kind, .axis = d, .equation = r}, i, target, fault));
+      }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbJunctionsResidual(const FbEdge *edge, PetscReal equations[], FbFault *fault)
 {
-  Junction junction;
-
-  PetscFunctionBeginUser;
-  for (PetscInt k = 0, i = edge->patch->space.own.start[0]; k < edge->layout->s_count; k++, i++)
-    for (int r = FB_EDGE_CURVE; r < FbEdgeRows(edge->layout); r++) {
-      PetscReal *equation = &equations[FbEdgeRow(edge->layout, r, k)];
-
-      junction.kind = KindOf(edge, i, r);
-      if (junction.kind == NOTHING) continue;
-      PetscCall(Sample(edge, i, &junction, fault));
-      *equation = (junction.kind == TURN ? *equation : 0) + Value(edge, &junction) / FbEdgeUnit(edge, r);
-    }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The tangent that arrives at a kink moves with the functions before it. */
-static void AddArriving(const FbEdge *edge, const FbMotion *motion, const Junction *junction, PetscInt i,
-                        PetscReal row[])
-{
-  const FbVec2 arriving = junction->arriving;
-  FbRuling     ruling   = junction->plain.ruling;
-
-  ruling.motion[FB_ABSCISSA].first = ruling.motion[FB_HEIGHT].first = (FbVec2){0, 0};
-  if (FbSurfaceIsPolar(&edge->patch->surface, edge->patch->problem)) {
-    const FbVec2 out = ruling.motion[FB_HEIGHT].value;
-
-    ruling.motion[FB_ABSCISSA].first = FbTurned(arriving);
-    ruling.motion[FB_HEIGHT].first   = FbScaled(FbCross(out, arriving) / ruling.height, FbTurned(out));
-  }
-  for (PetscInt b = 0; b <= edge->rule.degree; b++) {
-    const FbJet     move = FbEdgeShiftOf(edge, motion, &junction->before, &ruling, FB_EDGE_MOVE, b).move;
-    const PetscReal dturn =
-        FbProblemOrientation(edge->patch->problem) * FbCross(arriving, move.first) / FbDot(arriving, arriving);
-
-    row[junction->before.element + b - i] += FbEdgeTension(&junction->bent) * dturn / FbEdgeUnit(edge, FB_EDGE_CURVE);
-  }
-}
-
-static void AddRow(FbEdgeJacobian *jacobian, const FbMotion *motion, const Junction *junction, PetscInt i)
-{
-  const FbEdge  *edge = jacobian->edge;
-  const int      r    = EquationOf(junction->kind);
-  const PetscInt k = i - edge->patch->space.own.start[0], p = edge->rule.degree;
-  FbBand        *blocks = jacobian->blocks[r];
-
-  for (int c = 0; c < FB_EDGE_COLUMNS && junction->kind != TURN; c++)
-    for (PetscInt l = -p; l <= p; l++) FbBandRow(&blocks[c], k)[l] = 0;
-  for (int c = 0; c <= (junction->kind == TURN ? FB_EDGE_Q : FB_EDGE_SHAPE); c++)
-    for (PetscInt b = 0; b <= p; b++)
-      FbBandRow(&blocks[c], k)[junction->here.element + b - i] +=
-          Change(edge, junction, FbEdgeShiftOf(edge, motion, &junction->here, &junction->plain.ruling, c, b)) /
-          FbEdgeUnit(edge, r);
-  if (junction->end < 0) AddArriving(edge, motion, junction, i, FbBandRow(&blocks[FB_EDGE_MOVE], k));
+  return AddAll(edge, (Target){.equations = equations}, fault);
 }
 
 PetscErrorCode FbJunctionsLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion, FbFault *fault)
 {
-  const FbEdge *edge = jacobian->edge;
-  Junction      junction;
-
-  PetscFunctionBeginUser;
-  for (PetscInt k = 0, i = edge->patch->space.own.start[0]; k < edge->layout->s_count; k++, i++)
-    for (int r = FB_EDGE_CURVE; r < FbEdgeRows(edge->layout); r++) {
-      junction.kind = KindOf(edge, i, r);
-      if (junction.kind == NOTHING) continue;
-      PetscCall(Sample(edge, i, &junction, fault));
-      AddRow(jacobian, motion, &junction, i);
-    }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return AddAll(jacobian->edge, (Target){.jacobian = jacobian, .motion = motion}, fault);
 }

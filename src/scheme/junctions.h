@@ -3,14 +3,15 @@
 #ifndef FB_SCHEME_JUNCTIONS_H
 #define FB_SCHEME_JUNCTIONS_H
 
-#include "scheme/edge_points.h"
+#include "scheme/edge_blocks.h"
 
 /* Whether the curve's equation at an end is one on the curve's shape alone. */
-static inline PetscBool FbJunctionReplaces(const FbProblem *problem, PetscBool collocated, int end)
+static inline PetscBool FbJunctionReplaces(const FbProblem *problem, PetscBool collocated, int axis, int end)
 {
-  if (FbProblemIsPeriodic(problem, 0) || problem->faces[0][end].pins) return PETSC_FALSE;
-  return FbProblemHasTension(problem) ? collocated
-                                      : (PetscBool)(FbProblemSeeps(problem, end) && problem->fields[FB_FREE_VALUE]);
+  if (FbProblemIsPeriodic(problem, axis) || problem->faces[axis][end].pins) return PETSC_FALSE;
+  return FbProblemHasTension(problem)
+             ? collocated
+             : (PetscBool)(FbProblemSeeps(problem, axis, end) && problem->fields[FB_FREE_VALUE]);
 }
 
 /* Each adds to the edge's equations, or replaces some. */

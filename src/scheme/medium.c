@@ -1,25 +1,22 @@
 #include "scheme/medium.h"
 
-PetscErrorCode FbResponseCreate(const FbProblem *problem, const FbGrid *grid, FbResponse *response)
+static const FbForm *FormOf(const FbPiece *piece)
 {
-  const PetscBool strong = grid->rule[0].collocated, medium = FbProblemHasMedium(problem);
-  const PetscBool nonlinear = FbProblemReads(problem, FB_COEFFICIENT, FB_VAR_BIT(FB_VAR_U));
-  const size_t    size      = FbGridSize(grid) + 1;
-
-  PetscFunctionBeginUser;
-  *response = (FbResponse){0};
-  if (problem->has_reaction || (strong && nonlinear)) PetscCall(PetscCalloc1(size, &response->reaction));
-  if (medium && !strong) PetscCall(PetscCalloc1(size, &response->conductance));
-  for (int d = 0; d < 2 && (strong ? medium : nonlinear); d++) PetscCall(PetscCalloc1(size, &response->carry[d]));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return piece->collocated ? &FbStrongForm : &FbWeakForm;
 }
 
-PetscErrorCode FbResponseDestroy(FbResponse *response)
+static PetscErrorCode CreateResponse(const FbPiece *piece, FbResponse *response)
 {
+  const FbProblem *problem = piece->patch->problem;
+  const PetscBool  strong = piece->collocated, medium = FbProblemHasMedium(problem);
+  const PetscBool  nonlinear = FbProblemReads(problem, FB_COEFFICIENT, FB_VAR_BIT(FB_VAR_U));
+  const size_t     size      = FbGridSize(&piece->grid) + 1;
+
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(response->reaction));
-  PetscCall(PetscFree(response->conductance));
-  for (int d = 0; d < 2; d++) PetscCall(PetscFree(response->carry[d]));
+  if (problem->has_reaction || (strong && nonlinear)) PetscCall(PetscCalloc1(size, &response->reaction));
+  if (medium && !strong) PetscCall(PetscCalloc1(size, &response->conductance));
+  for (int d = 0; d < FB_MAX_AXES && (strong ? medium : nonlinear); d++)
+    if (piece->grid.rule[d].degree) PetscCall(PetscCalloc1(size, &response->carry[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -32,7 +29,8 @@ static FbResponse OnLine(const FbResponse *response, const FbLine *line)
 {
   return (FbResponse){From(response->reaction, line->offset),
                       From(response->conductance, line->offset),
-                      {From(response->carry[0], line->offset), From(response->carry[1], line->offset)}};
+                      {From(response->carry[0], line->offset), From(response->carry[1], line->offset),
+                       From(response->carry[2], line->offset)}};
 }
 
 PetscErrorCode FbCoefficientEvaluate(const FbProblem *problem, const FbLocations *where, int count,
@@ -49,7 +47,9 @@ PetscErrorCode FbCoefficientEvaluate(const FbProblem *problem, const FbLocations
     PetscCall(FbFieldEvaluate(problem->fields[FB_COEFFICIENT], where, results, fault));
   for (PetscInt k = 0; k < where->count; k++)
     if (islessequal(a[FB_VALUE][k], 0))
-      FbFaultRecord(fault, FB_FAULT_NOT_POSITIVE, FbDatumOptions[FB_COEFFICIENT], (FbVec2){where->x[k], where->y[k]});
+      FbFaultRecord(fault, FB_FAULT_NOT_POSITIVE, FbDatumOptions[FB_COEFFICIENT],
+                    FbStackPlace(&problem->stack, (FbVec2){where->x[k], where->y[k]},
+                                 where->z ? where->z[where->same_z ? 0 : k] : problem->stack.section));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -67,35 +67,35 @@ static void Weigh(const FbProblem *problem, const FbLocations *where, PetscReal 
 /* Adds the terms of first order to the source, and divides it by a. */
 static void Lower(const FbProblem *problem, const FbMappedLine *mapped, FbMedium *medium)
 {
-  static const FbPartial seconds[3][3] = {{FB_DXX, FB_DXY, FB_DXU}, {FB_DXY, FB_DYY, FB_DYU}, {FB_DXU, FB_DYU, FB_DUU}};
-  const FbLineArray     *a = (const FbLineArray *)medium->coefficients, *u = mapped->line->u;
-  PetscReal *const      *f = medium->f;
+  static const FbPartial seconds[3][4] = {
+      {FB_DXX, FB_DXY, FB_DXZ, FB_DXU}, {FB_DXY, FB_DYY, FB_DYZ, FB_DYU}, {FB_DXU, FB_DYU, FB_DZU, FB_DUU}};
+  const FbLineArray *a = (const FbLineArray *)medium->coefficients;
+  PetscReal *const  *f = medium->f, *const *carry = medium->response.carry;
 
   for (PetscInt k = 0; k < mapped->line->tile->points; k++) {
-    const FbFrame   X        = FbFrameAt(mapped->map, k);
-    const FbVec2    gradient = FbGradient(X.xi, X.eta, u[FB_U_XI][k], u[FB_U_ETA][k]);
-    const PetscReal square = FbDot(gradient, gradient), axial = problem->axisymmetric ? 1 / X.point.y : 0;
-    const PetscReal ratio =
-        (f[FB_VALUE][k] + a[FB_DX][k] * gradient.x + a[FB_DY][k] * gradient.y + a[FB_DU][k] * square) / a[FB_VALUE][k];
+    const FbTriad   X        = FbTriadAt(mapped->map, k);
+    const FbVec3    gradient = FbLineGradient(mapped, k), a_gradient = {a[FB_DX][k], a[FB_DY][k], a[FB_DZ][k]};
+    const PetscReal square = FbDot3(gradient, gradient), axial = problem->axisymmetric ? 1 / X.point.y : 0;
+    const PetscReal ratio = (f[FB_VALUE][k] + FbDot3(a_gradient, gradient) + a[FB_DU][k] * square) / a[FB_VALUE][k];
 
     f[FB_VALUE][k] = ratio + axial * gradient.y;
-    if (!medium->response.carry[0]) continue;
+    if (!f[FB_DY]) continue;
     for (int by = FB_DX; by <= FB_DU; by++) {
       const FbPartial *second = seconds[by - FB_DX];
 
       if (f[by])
-        f[by][k] = (f[by][k] + a[second[0]][k] * gradient.x + a[second[1]][k] * gradient.y + a[second[2]][k] * square -
-                    ratio * a[by][k]) /
+        f[by][k] = (f[by][k] + FbDot3((FbVec3){a[second[0]][k], a[second[1]][k], a[second[2]][k]}, gradient) +
+                    a[second[3]][k] * square - ratio * a[by][k]) /
                    a[FB_VALUE][k];
     }
-    f[FB_DY][k] -= axial * axial * gradient.y;
-    const FbVec2 by_gradient = FbPlus((FbVec2){0, axial}, 1 / a[FB_VALUE][k],
-                                      FbPlus((FbVec2){a[FB_DX][k], a[FB_DY][k]}, 2 * a[FB_DU][k], gradient));
+    if (f[FB_DY]) f[FB_DY][k] -= axial * axial * gradient.y;
+    const FbVec3 by_gradient =
+        FbPlus3((FbVec3){0, axial, 0}, 1 / a[FB_VALUE][k], FbPlus3(a_gradient, 2 * a[FB_DU][k], gradient));
 
-    medium->response.carry[0][k] = FbDot(by_gradient, FbGradient(X.xi, X.eta, 1, 0));
-    medium->response.carry[1][k] = FbDot(by_gradient, FbGradient(X.xi, X.eta, 0, 1));
-    medium->vectors[0][k]        = gradient.x;
-    medium->vectors[1][k]        = gradient.y;
+    for (int d = 0; d < FB_MAX_AXES; d++)
+      if (carry[d]) carry[d][k] = FbDot3(by_gradient, FbCofactor(X, X, d)) / FbTriadJ(X);
+    medium->vectors[0][k] = gradient.x;
+    medium->vectors[1][k] = gradient.y;
   }
 }
 
@@ -104,14 +104,14 @@ static PetscErrorCode Sample(const FbProblem *problem, const FbForm *form, const
                              const FbLocations *where, FbMedium *medium, FbFault *fault)
 {
   const PetscBool strong = (PetscBool)(form == &FbStrongForm), linearizes = (PetscBool)(medium->f[FB_DY] != NULL);
-  PetscReal      *a[FB_DUU + 1];
+  PetscReal      *a[FB_DZU + 1];
 
   PetscFunctionBeginUser;
   PetscCall(FbFieldEvaluate(problem->fields[FB_SOURCE], where, medium->f, fault));
   if (!FbProblemHasMedium(problem)) PetscFunctionReturn(PETSC_SUCCESS);
-  const int count = strong ? (linearizes ? FB_DUU : FB_DU) + 1 : (linearizes ? FB_DU : FB_VALUE) + 1;
+  const int count = strong ? (linearizes ? FB_DZU : FB_DZ) + 1 : (linearizes ? FB_DU : FB_VALUE) + 1;
 
-  for (int partial = 0; partial <= FB_DUU; partial++)
+  for (int partial = 0; partial <= FB_DZU; partial++)
     a[partial] = partial < count ? medium->coefficients[partial] : NULL;
   PetscCall(FbCoefficientEvaluate(problem, where, count, a, fault));
   if (strong) Lower(problem, mapped, medium);
@@ -123,9 +123,9 @@ static PetscErrorCode Sample(const FbProblem *problem, const FbForm *form, const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool HasData(const FbProblem *problem, const FbForm *form)
+static PetscBool HasData(const FbProblem *problem)
 {
-  return (PetscBool)(form->has_source && (problem->has_source || FbProblemHasMedium(problem)));
+  return (PetscBool)(problem->has_source || FbProblemHasMedium(problem));
 }
 
 static void Clear(FbMedium *medium)
@@ -135,32 +135,35 @@ static void Clear(FbMedium *medium)
   medium->response = (FbResponse){0};
 }
 
-/* slope = factor slope + more other, for both slopes. */
+/* slope = factor slope + more other, for each slope. */
 FB_KERNEL static void Blend(PetscInt count, const PetscReal *restrict factor, const PetscReal *restrict more,
-                            const PetscReal *const other[2], FbTerms *terms)
+                            const PetscReal *const other[], FbTerms *terms)
 {
-  for (int d = 0; d < 2; d++) {
-    PetscReal *restrict slope = terms->storage[FB_U_XI + d];
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    PetscReal *restrict slope = terms->storage[1 + d];
 
+    if (!terms->slope[d]) continue;
     for (PetscInt k = 0; k < count; k++) slope[k] *= factor[k];
     for (PetscInt k = 0; k < count && more; k++) slope[k] += more[k] * other[d][k];
   }
 }
 
-PetscErrorCode FbMediumTerms(const FbPatch *patch, const FbForm *form, FbMappedLine *mapped, PetscReal weight,
-                             FbTerms *terms, FbFault *fault)
+static PetscErrorCode Terms(const FbPiece *piece, FbMappedLine *mapped, PetscReal weight, FbTerms *terms,
+                            FbFault *fault)
 {
-  FbMedium medium;
+  const FbPatch *patch = piece->patch;
+  const FbForm  *form  = FormOf(piece);
+  FbMedium       medium;
 
   PetscFunctionBeginUser;
   Clear(&medium);
-  if (HasData(patch->problem, form)) {
+  if (HasData(patch->problem)) {
     const FbLocations where = FbPatchLocate(patch, mapped);
 
     medium.f[FB_VALUE] = medium.sources[FB_VALUE];
     PetscCall(Sample(patch->problem, form, mapped, &where, &medium, fault));
   }
-  form->terms(mapped, weight, medium.f[FB_VALUE], terms);
+  form->terms(mapped, FbProblemOrientation(patch->problem) * weight, medium.f[FB_VALUE], terms);
   if (medium.weighs) Blend(mapped->line->tile->points, medium.coefficients[FB_VALUE], NULL, NULL, terms);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -171,10 +174,12 @@ static void KeepSlopes(const FbProblem *problem, const FbMappedLine *mapped, Pet
   const FbResponse *response = &medium->response;
   FbTerms           terms;
 
-  FbWeakForm.terms(mapped, weight, NULL, &terms);
+  FbTermsClear(&terms);
+  FbWeakForm.terms(mapped, FbProblemOrientation(problem) * weight, NULL, &terms);
   for (PetscInt k = 0; k < mapped->line->tile->points; k++) {
     response->conductance[k] = medium->coefficients[FB_VALUE][k];
-    for (int d = 0; d < 2; d++) {
+    for (int d = 0; d < FB_MAX_AXES; d++) {
+      if (!terms.slope[d]) continue;
       medium->vectors[d][k] = terms.slope[d][k];
       if (response->carry[d])
         response->carry[d][k] = problem->value_scale * medium->coefficients[FB_DU][k] * terms.slope[d][k];
@@ -182,14 +187,16 @@ static void KeepSlopes(const FbProblem *problem, const FbMappedLine *mapped, Pet
   }
 }
 
-PetscErrorCode FbMediumLinearize(const FbPatch *patch, const FbForm *form, FbMappedLine *mapped, PetscReal weight,
-                                 FbMoves moves, const FbResponse *response, FbMedium *medium, FbFault *fault)
+static PetscErrorCode Linearize(const FbPiece *piece, FbMappedLine *mapped, PetscReal weight, FbMoves moves,
+                                const FbResponse *response, FbMedium *medium, FbFault *fault)
 {
+  const FbPatch  *patch = piece->patch;
+  const FbForm   *form  = FormOf(piece);
   const PetscBool plain = (PetscBool)!FbProblemHasMedium(patch->problem);
 
   PetscFunctionBeginUser;
   Clear(medium);
-  if (!HasData(patch->problem, form)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!HasData(patch->problem)) PetscFunctionReturn(PETSC_SUCCESS);
   const FbLocations where = FbPatchLocate(patch, mapped);
 
   medium->response = OnLine(response, mapped->line);
@@ -202,52 +209,59 @@ PetscErrorCode FbMediumLinearize(const FbPatch *patch, const FbForm *form, FbMap
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* u_ξ and u_η stay as they are, so the gradient changes as if they had changed by -∇u·δX_ξ and -∇u·δX_η. */
-static void AddGradientChange(const FbMedium *medium, const FbMappedLine *mapped, PetscReal weight, FbJet move,
+/* The derivatives of u along the axes stay as they are, so the gradient changes as if each had changed by -∇u·δX. */
+static void AddGradientChange(const FbMedium *medium, const FbMappedLine *mapped, PetscReal weight, FbSheetJet move,
                               PetscReal value[])
 {
   PetscReal *const *carry = medium->response.carry;
 
   for (PetscInt k = 0; k < mapped->line->tile->points; k++) {
-    const FbFrame change   = FbFrameChange(mapped->map, k, move);
+    const FbTriad change   = FbTriadChange(mapped->map, k, move);
     const FbVec2  gradient = {medium->vectors[0][k], medium->vectors[1][k]};
 
-    value[k] += weight * mapped->line->tile->weight[k] * FbMetricAt(mapped->map, k).J *
-                (carry[0][k] * FbDot(gradient, change.xi) + carry[1][k] * FbDot(gradient, change.eta));
+    for (int d = 0; d < FB_MAX_AXES; d++)
+      if (carry[d])
+        value[k] += weight * mapped->line->tile->weight[k] * FbMetricAt(mapped->map, k).J * carry[d][k] *
+                    FbDot(gradient, FbInSection(change.tangent[d]));
   }
 }
 
-void FbMediumVariation(const FbMedium *medium, const FbForm *form, const FbMappedLine *mapped, PetscReal weight,
-                       FbJet move, FbTerms *terms)
+static void Variation(const FbPiece *piece, const FbMedium *medium, const FbMappedLine *mapped, PetscReal weight,
+                      FbSheetJet move, FbTerms *terms)
 {
   const PetscInt count = mapped->line->tile->points;
   FbLineArray    change;
 
-  form->variation(mapped, weight, medium->f[FB_VALUE] ? medium->f : NULL, move, terms);
-  if (!medium->weighs && medium->response.carry[0])
-    AddGradientChange(medium, mapped, weight, move, terms->storage[FB_U]);
+  weight *= FbProblemOrientation(piece->patch->problem);
+  FormOf(piece)->variation(mapped, weight, medium->f[FB_VALUE] ? medium->f : NULL, move, terms);
+  if (!medium->weighs && medium->response.carry[0]) AddGradientChange(medium, mapped, weight, move, terms->storage[0]);
   if (!medium->weighs) return;
   for (PetscInt k = 0; k < count; k++)
     change[k] = FbDot((FbVec2){medium->coefficients[FB_DX][k], medium->coefficients[FB_DY][k]},
-                      FbFrameChange(mapped->map, k, move).point);
-  Blend(count, medium->coefficients[FB_VALUE], change, (const PetscReal *[]){medium->vectors[0], medium->vectors[1]},
-        terms);
+                      FbFrameChange(mapped->map, k, move.along).point);
+  Blend(count, medium->coefficients[FB_VALUE], change,
+        (const PetscReal *[]){medium->vectors[0], medium->vectors[1], medium->vectors[2]}, terms);
 }
 
-void FbMediumLinearTerms(const FbResponse *response, const FbForm *form, const FbMappedLine *mapped, PetscReal weight,
-                         FbTerms *terms)
+static void Linear(const FbPiece *piece, const FbResponse *response, const FbMappedLine *mapped, PetscReal weight,
+                   FbTerms *terms)
 {
-  const FbResponse   own     = OnLine(response, mapped->line);
-  const FbLineArray *u       = mapped->line->u;
-  const PetscInt     count   = mapped->line->tile->points;
-  const PetscBool    carries = (PetscBool)(own.carry[0] && !own.conductance);
+  static const int   slopes[FB_MAX_AXES] = {FB_U_XI, FB_U_ZETA, FB_U_ETA};
+  const FbResponse   own                 = OnLine(response, mapped->line);
+  const FbLineArray *u                   = mapped->line->u;
+  const PetscInt     count               = mapped->line->tile->points;
+  const PetscBool    carries             = (PetscBool)(own.carry[0] && !own.conductance);
   FbLineArray        f;
 
-  for (PetscInt k = 0; k < count && own.reaction; k++) f[k] = own.reaction[k] * u[FB_U][k];
-  for (PetscInt k = 0; k < count && carries && own.carry[1]; k++)
-    f[k] = (own.reaction ? f[k] : 0) + own.carry[0][k] * u[FB_U_XI][k] + own.carry[1][k] * u[FB_U_ETA][k];
-  form->terms(mapped, weight, own.reaction || carries ? f : NULL, terms);
+  for (PetscInt k = 0; k < count && (own.reaction || carries); k++)
+    f[k] = own.reaction ? own.reaction[k] * u[FB_U][k] : 0;
+  for (int d = 0; d < FB_MAX_AXES && carries; d++)
+    for (PetscInt k = 0; k < count && own.carry[d]; k++)
+      f[k] += (d == FB_LATERAL ? mapped->narrowness : 1) * own.carry[d][k] * u[slopes[d]][k];
+  FormOf(piece)->terms(mapped, FbProblemOrientation(piece->patch->problem) * weight, own.reaction || carries ? f : NULL,
+                       terms);
   if (own.conductance)
-    Blend(count, own.conductance, own.carry[0] ? u[FB_U] : NULL, (const PetscReal *[]){own.carry[0], own.carry[1]},
-          terms);
+    Blend(count, own.conductance, own.carry[0] ? u[FB_U] : NULL, (const PetscReal *const *)own.carry, terms);
 }
+
+const FbEquation FbInsideEquation = {Terms, CreateResponse, Linearize, Variation, Linear};

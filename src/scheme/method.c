@@ -12,6 +12,7 @@ PetscInt FbMethodOrder(const FbMethod *method)
 
 FbMethod FbMethodHalved(FbMethod method, int axis, int times)
 {
+  if (!method.elements[axis]) return method;
   method.halvings[axis] += times;
   method.elements[axis] = method.knots[axis] ? FbKnotsElements(method.knots[axis], method.halvings[axis])
                                              : (PetscInt)PetscCeilReal(ldexp((PetscReal)method.elements[axis], -times));
@@ -22,12 +23,46 @@ PetscInt FbMethodSize(const FbMethod *method, int axis, PetscBool periodic)
 {
   const PetscInt kinks = method->knots[axis] ? FbKnotsKinks(method->knots[axis]) : 0;
 
+  if (!method->elements[axis]) return 1;
   return method->elements[axis] + kinks * (method->degree - 1) + (periodic ? 0 : method->degree);
 }
 
-PetscInt64 FbMethodUnknowns(const FbMethod *method, PetscBool periodic)
+PetscInt64 FbMethodUnknowns(const FbMethod *method, const FbProblem *problem)
 {
-  return (PetscInt64)FbMethodSize(method, 0, periodic) * (FbMethodSize(method, 1, PETSC_FALSE) + 1);
+  PetscInt64 count = FbMethodSize(method, FB_ACROSS, PETSC_FALSE) + 1;
+
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++)
+    count *= FbMethodSize(method, d, (PetscBool)(problem && FbProblemIsPeriodic(problem, d)));
+  return count;
+}
+
+double FbMethodElements(const FbMethod *method)
+{
+  return (double)method->elements[FB_ALONG] * (double)PetscMax(method->elements[FB_LATERAL], 1) *
+         (double)method->elements[FB_ACROSS];
+}
+
+PetscInt FbMethodLongest(const FbMethod *method)
+{
+  return PetscMax(PetscMax(method->elements[FB_ALONG], method->elements[FB_LATERAL]), method->elements[FB_ACROSS]);
+}
+
+FbMethod FbMethodCoarsened(FbMethod method, int times)
+{
+  for (int d = 0; d < FB_MAX_AXES; d++) method = FbMethodHalved(method, d, times);
+  return method;
+}
+
+FbMeshText FbMeshDescribe(const PetscInt elements[FB_MAX_AXES], const char between[])
+{
+  FbMeshText mesh;
+  int        length = 0;
+
+  for (int d = 0; d < FB_MAX_AXES; d++)
+    if (d != FB_LATERAL || elements[d])
+      length +=
+          snprintf(mesh.text + length, sizeof mesh.text - (size_t)length, "%s%d", d ? between : "", (int)elements[d]);
+  return mesh;
 }
 
 PetscErrorCode FbMethodCreateAxis(const FbMethod *method, const FbProblem *problem, int d, FbAxis *axis)
@@ -35,6 +70,10 @@ PetscErrorCode FbMethodCreateAxis(const FbMethod *method, const FbProblem *probl
   const PetscBool periodic = FbProblemIsPeriodic(problem, d);
 
   PetscFunctionBeginUser;
+  if (!method->elements[d]) {
+    PetscCall(FbAxisCreateConstant(axis));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (method->knots[d]) {
     PetscCall(FbKnotsCreateAxis(method->knots[d], method->halvings[d], method->degree, periodic, axis));
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -11,16 +11,17 @@ typedef enum { FB_JACOBIAN_APPROXIMATE, FB_JACOBIAN_EXACT } FbJacobianKind;
 typedef enum { FB_UPDATE_VERTICAL, FB_UPDATE_NORMAL } FbUpdate;
 
 typedef struct {
+  const FbMap *map; /* NULL for the ruled one */
+
+  /* NULL for the problem's own. `elements` counts those of their mesh that are not empty. */
+  const FbKnots *knots[FB_MAX_AXES];
+
+  PetscInt       degree, elements[FB_MAX_AXES]; /* the lateral ones are zero if u does not vary that way */
+  int            halvings[FB_MAX_AXES];
   FbScheme       scheme;
   FbJacobianKind jacobian;
   FbUpdate       update;
-  PetscInt       degree, elements[2];
   FbPointSet     points, boundary_points; /* of collocation */
-  const FbMap   *map;                     /* NULL for the ruled one */
-
-  /* NULL for the problem's own. `elements` counts those of their mesh that are not empty. */
-  const FbKnots *knots[2];
-  int            halvings[2];
 } FbMethod;
 
 /* As the options spell them. */
@@ -42,8 +43,27 @@ PetscErrorCode FbMethodCreateAxis(const FbMethod *method, const FbProblem *probl
 /* The functions on an axis. */
 PetscInt FbMethodSize(const FbMethod *method, int axis, PetscBool periodic);
 
-/* The coefficients of u and of the curve. */
-PetscInt64 FbMethodUnknowns(const FbMethod *method, PetscBool periodic);
+/* The coefficients of u and of the surface. Without a problem, no axis counts as periodic. */
+PetscInt64 FbMethodUnknowns(const FbMethod *method, const FbProblem *problem);
+
+/* All the elements, and the most on any axis. */
+double   FbMethodElements(const FbMethod *method);
+PetscInt FbMethodLongest(const FbMethod *method);
+
+/* Halves each axis so many times. */
+FbMethod FbMethodCoarsened(FbMethod method, int times);
+
+/* Such as "32 x 16", with that between the numbers. */
+typedef struct {
+  char text[48];
+} FbMeshText;
+
+FbMeshText FbMeshDescribe(const PetscInt elements[FB_MAX_AXES], const char between[]);
+
+static inline PetscBool FbMeshesAgree(const PetscInt one[FB_MAX_AXES], const PetscInt other[FB_MAX_AXES])
+{
+  return (PetscBool)!memcmp(one, other, FB_MAX_AXES * sizeof *one);
+}
 
 /* Galerkin's ∂n u is an order less accurate than u. So where no datum gives the flux, it is an unknown of its own. */
 static inline PetscBool FbMethodSeeksFlux(const FbMethod *method, const FbProblem *problem)
@@ -56,7 +76,7 @@ static inline double FbMethodRowEntries(const FbMethod *method)
 {
   const double width = (double)(method->scheme == FB_SCHEME_COLLOCATION ? method->degree + 1 : 2 * method->degree + 1);
 
-  return width * (width + 1);
+  return width * (width + 1) * (method->elements[FB_LATERAL] ? width : 1);
 }
 
 #endif

@@ -44,7 +44,7 @@ void FbMotionAnchor(FbMotion *motion, const FbPatch *patch)
   const PetscReal depth       = patch->problem->depth;
 
   for (PetscInt k = 0; k < FbWindowSize(&motion->s); k++) {
-    const FbVec2    direction = FirstDirection(patch, motion->s.box.start[0] + k);
+    const FbVec2    direction = FirstDirection(patch, FbBaseIndexOf(motion->s.box, k).i);
     const PetscReal height    = coordinates[FB_HEIGHT].values[k];
 
     motion->base[FB_ABSCISSA].values[k]      = coordinates[FB_ABSCISSA].values[k] - height * direction.x;

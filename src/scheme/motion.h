@@ -25,17 +25,22 @@ void FbMotionMove(const FbMotion *motion, FbSurface *surface);
 /* Turns the directions to the patch's normals, if they are to. Neither the surface nor s changes. */
 PetscErrorCode FbMotionTurn(FbMotion *motion, const FbPatch *patch);
 
-static inline PetscReal FbMotionDirection(const FbMotion *motion, int coordinate, PetscInt i)
+static inline PetscReal FbMotionDirection(const FbMotion *motion, int coordinate, PetscInt i, PetscInt j)
 {
-  return *FbWindowAt(&motion->direction[coordinate], i, 0);
+  return *FbWindowAt(&motion->direction[coordinate], i, j, 0);
 }
 
-/* The move of the free curve on a ruling, for a unit of s and the direction of function i. */
-static inline FbJet FbMotionOf(const FbMotion *motion, PetscInt i, const FbRuling *ruling)
+/* The coordinates from this one on change with s. */
+static inline int FbMotionFirstCoordinate(const FbMotion *motion)
 {
-  const FbJet sideways = FbJetPlus((FbJet){0}, FbMotionDirection(motion, FB_ABSCISSA, i), ruling->motion[FB_ABSCISSA]);
+  return motion->slants ? FB_ABSCISSA : FB_HEIGHT;
+}
 
-  return FbJetPlus(sideways, FbMotionDirection(motion, FB_HEIGHT, i), ruling->motion[FB_HEIGHT]);
+/* The move of the top of a ruling, for a unit of s and the direction of one function. */
+static inline FbVec2 FbMotionOf(const FbMotion *motion, FbBaseIndex index, const FbRuling *ruling)
+{
+  return FbPlus(FbScaled(FbMotionDirection(motion, FB_ABSCISSA, index.i, index.j), ruling->motion[FB_ABSCISSA].value),
+                FbMotionDirection(motion, FB_HEIGHT, index.i, index.j), ruling->motion[FB_HEIGHT].value);
 }
 
 #endif

@@ -3,7 +3,7 @@
 #include "base/events.h"
 #include "base/traps.h"
 #include "scheme/closures.h"
-#include "scheme/faces.h"
+
 #include "scheme/volume.h"
 
 static PetscErrorCode Evaluate(FbSystem *system, Vec x, Vec residual, FbFault *fault)
@@ -17,8 +17,8 @@ static PetscErrorCode Evaluate(FbSystem *system, Vec x, Vec residual, FbFault *f
   *fault = system->given.fault.kind ? system->given.fault : system->given.moved_fault;
   PetscCall(VecGetArrayRead(x, &unknowns));
   PetscCall(VecGetArrayWrite(residual, &equations));
-  PetscCall(FbVolumeResidual(&system->patch, &system->grid, equations, fault));
-  PetscCall(FbFacesResidual(&system->patch, &system->grid, equations, fault));
+  PetscCall(FbVolumeResidual(&system->pieces, equations, fault));
+
   PetscCall(FbEdgeResidual(&system->edge, equations, fault));
   PetscCall(FbScalarsResidual(&system->scalars, &system->layout, &system->patch, &system->motion, equations));
   PetscCall(FbClosuresResidual(&system->edge, &system->scalars, equations, fault));

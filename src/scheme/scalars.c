@@ -111,10 +111,11 @@ PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layou
 
     shares[k] = Dot(scalar->on_s, &motion->s) - (layout->scalar_count ? scalar->target : 0);
     for (PetscInt i = 0; i < layout->s_count; i++) {
+      const FbBaseIndex index = FbBaseIndexOf(patch->space.own, i);
+
       equations[scalar->forces_curve ? layout->u_count + i : FbLayoutTop(layout, i)] +=
           scalars->values[k] * scalar->force[i];
-      shares[k] += scalar->on_top[i] *
-                   *FbWindowAt(&patch->u, patch->space.own.start[0] + i, patch->space.axis[1].size - 1) /
+      shares[k] += scalar->on_top[i] * *FbWindowAt(&patch->u, index.i, index.j, patch->space.axis[FB_ACROSS].size - 1) /
                    patch->problem->value_scale;
     }
     for (PetscInt l = 0; l < layout->scalar_count; l++) shares[k] += scalar->on_scalars[l] * scalars->values[l];

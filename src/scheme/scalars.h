@@ -33,10 +33,10 @@ typedef struct {
   PetscReal *values; /* as last unpacked */
 } FbScalars;
 
-/* Whether the scalars hold that freedom still. A caller that has scalars of its own sees to a slide itself. */
+/* Whether the scalars hold that freedom still. A caller that has scalars of its own sees to slides itself. */
 static inline PetscBool FbScalarsHold(const FbProblem *problem, PetscInt own, int freedom)
 {
-  return (PetscBool)(problem->freedoms[freedom] && (freedom != FB_FREE_SLIDE || !own));
+  return (PetscBool)(problem->freedoms[freedom] && (freedom < FB_FREE_SLIDE || !own));
 }
 
 /* In all, for a caller with so many of its own. */

@@ -2,49 +2,77 @@
 
 #include "scheme/medium.h"
 
-PetscErrorCode FbSpotsCreate(const FbPatch *patch, const FbRule rules[2], FbDatum datum, int partials, FbSpots *spots,
-                             FbFault *fault)
+enum { BATCH = 256 };
+
+typedef struct {
+  const FbPatch *patch;
+  FbDatum        datum;
+  int            partials;
+  FbSpotVisitor *visit;
+  void          *context;
+  PetscInt       count;
+  FbSpot         spots[BATCH];
+} Batch;
+
+static PetscErrorCode Finish(Batch *batch)
 {
-  const PetscInt count = rules[0].count * rules[1].count;
-  PetscReal     *x, *y, *u, *storage, *a[FB_DU + 1], *data[FB_PARTIAL_COUNT] = {NULL};
+  const FbProblem  *problem = batch->patch->problem;
+  PetscReal         x[BATCH], y[BATCH], z[BATCH], u[BATCH], storage[2][FB_DZ + 1][BATCH];
+  PetscReal        *a[FB_DZ + 1], *data[FB_PARTIAL_COUNT] = {NULL};
+  const FbLocations where   = {.count = batch->count, .x = x, .y = y, .z = z, .u = u};
+  const FbField     field   = batch->datum == FB_NO_DATUM ? NULL : problem->fields[batch->datum];
+  FbFault           ignored = {0};
 
   PetscFunctionBeginUser;
-  *spots = (FbSpots){.count = count};
-  if (!count) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscCalloc2(count, &spots->spot, rules[0].count, &spots->rulings));
-  PetscCall(PetscCalloc4(count, &x, count, &y, count, &u, 2 * partials * count, &storage));
-  PetscCall(FbPatchRulings(patch, &rules[0], spots->rulings, NULL));
-  for (PetscInt k = 0; k < count; k++) {
-    FbSpot *spot = &spots->spot[k];
+  for (PetscInt k = 0; k < batch->count; k++) {
+    const FbSpot *spot = &batch->spots[k];
 
-    spot->point[0] = &rules[0].points[k / rules[1].count];
-    spot->point[1] = &rules[1].points[k % rules[1].count];
-    spot->ruling   = &spots->rulings[k / rules[1].count];
-    spot->frame    = FbMapFrame(patch->map, spot->ruling, spot->point[1]->position);
-    FbPatchEvaluate(patch, spot->point[0], spot->point[1], spot->u);
-    x[k] = spot->frame.point.x, y[k] = spot->frame.point.y, u[k] = spot->u[0];
+    x[k] = spot->X.point.x, y[k] = spot->X.point.y, z[k] = spot->X.point.z, u[k] = spot->u[0];
   }
-  const FbLocations where = {.count = count, .x = x, .y = y, .u = u};
-
-  for (int partial = 0; partial < partials; partial++) {
-    a[partial]    = storage + partial * count;
-    data[partial] = storage + (partials + partial) * count;
-  }
-  PetscCall(FbCoefficientEvaluate(patch->problem, &where, partials, a, fault));
-  if (datum != FB_NO_DATUM && patch->problem->fields[datum])
-    PetscCall(FbFieldEvaluate(patch->problem->fields[datum], &where, data, fault));
-  for (PetscInt k = 0; k < count; k++)
-    for (int partial = 0; partial < partials; partial++) {
-      spots->spot[k].a[partial]     = a[partial][k];
-      spots->spot[k].datum[partial] = data[partial][k];
+  for (int partial = 0; partial < batch->partials; partial++)
+    a[partial] = storage[0][partial], data[partial] = storage[1][partial];
+  PetscCall(FbCoefficientEvaluate(problem, &where, batch->partials, a, &ignored));
+  if (field) PetscCall(FbFieldEvaluate(field, &where, data, &ignored));
+  for (PetscInt k = 0; k < batch->count; k++) {
+    for (int partial = 0; partial < batch->partials; partial++) {
+      batch->spots[k].a[partial]     = a[partial][k];
+      batch->spots[k].datum[partial] = field ? data[partial][k] : 0;
     }
-  PetscCall(PetscFree4(x, y, u, storage));
+    batch->visit(&batch->spots[k], batch->context);
+  }
+  batch->count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSpotsDestroy(FbSpots *spots)
+PetscErrorCode FbSpotsVisit(const FbPatch *patch, const FbRule rules[], FbDatum datum, int partials,
+                            FbSpotVisitor *visit, void *context)
 {
+  const FbRuling *ruling;
+  FbRulings       rulings;
+  Batch          *batch;
+
   PetscFunctionBeginUser;
-  PetscCall(PetscFree2(spots->spot, spots->rulings));
+  PetscCall(PetscMalloc1(1, &batch));
+  batch->patch = patch, batch->datum = datum, batch->partials = partials;
+  batch->visit = visit, batch->context = context, batch->count = 0;
+  PetscCall(FbRulingsCreate(patch, rules, &rulings));
+  for (PetscInt k = 0; k < FbBaseCount(rules) && rules[FB_ACROSS].count; k++) {
+    const FbBasePoint at = FbBaseAt(rules, k);
+
+    PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
+    for (const FbRulePoint *across = rules[FB_ACROSS].points; across < rules[FB_ACROSS].points + rules[FB_ACROSS].count;
+         across++) {
+      FbSpot *spot = &batch->spots[batch->count++];
+
+      spot->point[FB_ALONG] = at.on[FB_ALONG], spot->point[FB_LATERAL] = at.on[FB_LATERAL],
+      spot->point[FB_ACROSS] = across;
+      spot->X                = FbMapTriad(patch->map, ruling, across->position);
+      FbPatchEvaluate(patch, at, across, spot->u);
+      if (batch->count == BATCH) PetscCall(Finish(batch));
+    }
+  }
+  if (batch->count) PetscCall(Finish(batch));
+  PetscCall(FbRulingsDestroy(&rulings));
+  PetscCall(PetscFree(batch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

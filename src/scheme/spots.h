@@ -7,34 +7,17 @@
 #define FB_NO_DATUM ((FbDatum)FB_DATUM_COUNT)
 
 typedef struct {
-  const FbRulePoint *point[2];
-  const FbRuling    *ruling;
-  FbFrame            frame;
-  PetscReal          u[3];                           /* and its derivatives by ξ and η */
-  PetscReal          a[FB_DU + 1], datum[FB_DU + 1]; /* with their partials */
+  const FbRulePoint *point[FB_MAX_AXES];
+  FbTriad            X;
+  PetscReal          u[1 + FB_MAX_AXES];             /* and its derivatives along the axes */
+  PetscReal          a[FB_DZ + 1], datum[FB_DZ + 1]; /* with as many partials as were asked for */
 } FbSpot;
 
-typedef struct {
-  PetscInt  count;
-  FbSpot   *spot;
-  FbRuling *rulings;
-} FbSpots;
+typedef void FbSpotVisitor(const FbSpot *spot, void *context);
 
-/* At the product of two rules, which must outlive them. The datum may be one that the problem lacks, or FB_NO_DATUM,
- * and is then 0. */
-PetscErrorCode FbSpotsCreate(const FbPatch *patch, const FbRule rules[2], FbDatum datum, int partials, FbSpots *spots,
-                             FbFault *fault);
-PetscErrorCode FbSpotsDestroy(FbSpots *spots);
-
-/* On the face at an end of an axis: the length per unit of its parameter, and ∂n u times that and |J|. */
-static inline PetscReal FbFaceLength(FbMetric metric, int axis)
-{
-  return PetscSqrtReal(axis ? metric.xixi : metric.etaeta);
-}
-
-static inline PetscReal FbFaceFlow(FbMetric metric, int axis, int end, const PetscReal u[3])
-{
-  return (end ? 1 : -1) * ((axis ? metric.xixi : metric.etaeta) * u[1 + axis] - metric.xieta * u[2 - axis]);
-}
+/* Calls a function at each point of three rules, in the order of an array. The datum may be one that the problem lacks,
+   or FB_NO_DATUM, and is then 0. Faults are not looked for. */
+PetscErrorCode FbSpotsVisit(const FbPatch *patch, const FbRule rules[], FbDatum datum, int partials,
+                            FbSpotVisitor *visit, void *context);
 
 #endif

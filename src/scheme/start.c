@@ -7,32 +7,35 @@
 static PetscErrorCode FillFromFreeCurve(const FbPatch *patch, PetscReal u[])
 {
   const FbProblem *problem = patch->problem;
-  const FbRule    *along = &patch->space.greville[0], *across = &patch->space.greville[1];
-  const PetscInt   n       = along->count;
+  const FbRule    *rules = patch->space.greville, *across = &rules[FB_ACROSS];
+  const PetscInt   n       = FbBaseCount(rules);
   FbFault          ignored = {0};
   FbRuling        *rulings;
-  PetscReal       *x, *y, *start, *h;
+  PetscReal       *x, *y, *z, *start, *h;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc5(n, &rulings, n, &x, n, &y, n, &start, n, &h));
-  PetscCall(FbPatchRulings(patch, along, rulings, NULL));
-  for (PetscInt i = 0; i < n; i++) x[i] = rulings[i].fixed.value.x, y[i] = rulings[i].fixed.value.y;
-  PetscCall(FbProblemValues(problem, FB_FIXED_VALUE, n, x, y, start, &ignored));
+  PetscCall(PetscCalloc6(n, &rulings, n, &x, n, &y, n, &z, n, &start, n, &h));
+  const FbLocations where = {.count = n, .x = x, .y = y, .z = z};
+
+  PetscCall(FbPatchRulings(patch, rules, rulings, NULL));
+  for (PetscInt i = 0; i < n; i++)
+    x[i] = rulings[i].fixed.value.x, y[i] = rulings[i].fixed.value.y, z[i] = rulings[i].z;
+  PetscCall(FbFieldValues(problem->fields[FB_FIXED_VALUE], where, start, &ignored));
   for (PetscInt i = 0; i < n; i++) x[i] = rulings[i].free.value.x, y[i] = rulings[i].free.value.y;
-  if (problem->fields[FB_FREE_VALUE]) PetscCall(FbProblemValues(problem, FB_FREE_VALUE, n, x, y, h, &ignored));
+  if (problem->fields[FB_FREE_VALUE]) PetscCall(FbFieldValues(problem->fields[FB_FREE_VALUE], where, h, &ignored));
   for (PetscInt i = 0; i < n; i++) {
-    const FbVec2 normal = FbCurveNormal(rulings[i].free, FbProblemOrientation(problem));
-    PetscReal    slope  = FbProblemHasValue(problem, 1, 0) ? h[i] - start[i] : 0;
+    const FbVec3 normal = FbRulingUnitNormal(problem, &rulings[i]);
+    PetscReal    slope  = FbProblemHasValue(problem, FB_ACROSS, 0) ? h[i] - start[i] : 0;
 
     if (problem->fields[FB_FLUX]) {
-      PetscCall(FbProblemFlux(problem, rulings[i].free.value, normal, &slope, &ignored));
-      slope *= FbDot(rulings[i].rise, normal);
+      PetscCall(FbProblemFlux(problem, FbRulingTop(&rulings[i]), normal, &slope, &ignored));
+      slope *= FbDot(rulings[i].rise, FbInSection(normal));
     }
     if (!problem->fields[FB_FREE_VALUE]) h[i] = start[i] + slope;
     for (PetscInt j = 0; j < across->count; j++)
       *u++ = (h[i] + slope * (across->points[j].position - 1)) / problem->value_scale;
   }
-  PetscCall(PetscFree5(rulings, x, y, start, h));
+  PetscCall(PetscFree6(rulings, x, y, z, start, h));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,29 +74,34 @@ static PetscErrorCode MeetFace(const FbSpace *space, const FbGivenFace *face, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The curve for which the map was made, or else the problem's own. */
+/* A map that places its lines has a free curve of its own. */
 static PetscErrorCode PlaceFirstGuess(FbPatch *patch)
 {
   const FbMap    *map     = patch->map;
-  const FbRule   *rule    = &patch->space.greville[0];
+  const FbRule   *rules   = patch->space.greville;
+  const PetscInt  count   = FbBaseCount(rules);
   const PetscReal span    = FbSurfaceSpan(&patch->surface, patch->problem);
   FbFault         ignored = {0};
-  PetscReal      *abscissae, *values[2];
+  PetscReal      *abscissae, *z, *values[2];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc3(rule->count, &abscissae, rule->count, &values[FB_ABSCISSA], rule->count, &values[FB_HEIGHT]));
-  for (PetscInt k = 0; k < rule->count; k++) abscissae[k] = span * rule->points[k].position;
-  for (PetscInt k = 0; k < rule->count && FbMapPlaces(map); k++) {
-    const FbVec2 start = FbPlus(map->place(rule->points[k].position, map->context).start, -1, map->origin);
+  PetscCall(PetscCalloc4(count, &abscissae, count, &z, count, &values[FB_ABSCISSA], count, &values[FB_HEIGHT]));
+  for (PetscInt k = 0; k < count; k++) {
+    const PetscReal position = FbBaseAt(rules, k).on[FB_ALONG]->position;
+
+    abscissae[k] = span * position;
+    z[k]         = patch->problem->stack.width * FbBaseAt(rules, k).on[FB_LATERAL]->position;
+    if (!FbMapPlaces(map)) continue;
+    const FbVec2 start = FbPlus(map->place(position, map->context).start, -1, map->origin);
 
     values[FB_ABSCISSA][k] = start.x - abscissae[k];
     values[FB_HEIGHT][k]   = start.y;
   }
   if (!FbMapPlaces(map))
-    PetscCall(
-        FbProblemValues(patch->problem, FB_INITIAL_CURVE, rule->count, abscissae, NULL, values[FB_HEIGHT], &ignored));
+    PetscCall(FbFieldValues(patch->problem->fields[FB_INITIAL_CURVE],
+                            (FbLocations){.count = count, .x = abscissae, .z = z}, values[FB_HEIGHT], &ignored));
   for (int c = 0; c < 2; c++) PetscCall(FbSurfaceInterpolate(&patch->surface, c, values[c]));
-  PetscCall(PetscFree3(abscissae, values[FB_ABSCISSA], values[FB_HEIGHT]));
+  PetscCall(PetscFree4(abscissae, z, values[FB_ABSCISSA], values[FB_HEIGHT]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,75 +3,123 @@
 #include "base/events.h"
 #include "base/traps.h"
 #include "scheme/closures.h"
+#include "scheme/faces.h"
+#include "scheme/medium.h"
 #include "space/transfer.h"
 
-static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *method, FbAxis axis[2])
+static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *method, FbAxis axis[])
 {
   PetscFunctionBeginUser;
-  PetscCall(FbMethodCreateAxis(method, problem, 0, &axis[0]));
-  const PetscErrorCode error = FbMethodCreateAxis(method, problem, 1, &axis[1]);
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    const PetscErrorCode error = FbMethodCreateAxis(method, problem, d, &axis[d]);
 
-  if (error) PetscCall(FbAxisDestroy(&axis[0]));
-  PetscCall(error);
+    for (int made = 0; made < d && error; made++) PetscCall(FbAxisDestroy(&axis[made]));
+    PetscCall(error);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The points that the equations first <= i < end of an axis sample. A side with a value has no equations to collocate,
-   and the two curves have their own. */
-static PetscErrorCode CreateRule(const FbPatch *patch, const FbMethod *method, int d, FbPointSet set, PetscInt first,
-                                 PetscInt end, FbRule *rule)
+/* The points that the equations first <= i < end of an axis sample. A rank takes all those of its own equations, some
+   of them as its neighbours do too, and sends no sums. Collocation has none at an end that is `skipped`. */
+static PetscErrorCode CreateRule(const FbAxis *axis, const FbMethod *method, FbPointSet set, const PetscBool skipped[2],
+                                 FbRange range, FbRule *rule)
 {
-  const FbAxis *axis  = &patch->space.axis[d];
-  const FbFace *faces = patch->problem->faces[d];
+  PetscInt first = range.first, end = first + range.count;
 
   PetscFunctionBeginUser;
   if (method->scheme != FB_SCHEME_COLLOCATION) {
     PetscCall(FbRuleCreateGauss(axis, axis->degree + 1, first < end ? first - axis->degree : end, end, rule));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (d || faces[0].kind == FB_FACE_VALUE) first = PetscMax(first, 1);
-  if (d || faces[1].kind == FB_FACE_VALUE) end = PetscMin(end, axis->size - 1);
+  if (!axis->periodic && skipped[0]) first = PetscMax(first, 1);
+  if (!axis->periodic && skipped[1]) end = PetscMin(end, axis->size - 1);
   PetscCall(FbRuleCreateCollocation(axis, set, first, end, rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A rank samples all the points of its own equations, some of them as its neighbours do too, and sends no sums. */
-static PetscErrorCode CreateGrid(const FbPatch *patch, const FbMethod *method, FbGrid *grid)
+static PetscErrorCode CreateEndRule(const FbSpace *space, int d, int end, FbRule *rule)
 {
-  const FbSpace *space = &patch->space;
-  FbRule         rules[FB_MAX_AXES];
+  const FbRulePoint point = FbRulePointAtEnd(&space->axis[d], end);
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < space->axes; d++) {
-    /* The preconditioner needs the rule across even on a rank that has no rows along the base. */
-    const PetscInt count = d == space->axes - 1 || FbSpaceOwnedCount(space) ? space->own.count[d] : 0;
-
-    PetscCall(
-        CreateRule(patch, method, d, method->points, space->own.start[d], space->own.start[d] + count, &rules[d]));
-  }
-  PetscCall(FbGridCreate(space->axes, rules, grid));
+  PetscCall(FbRuleCreateAt(&space->axis[d], point.group, FbBoxHas(space->own, d, point.group) ? 1 : 0, &point.position,
+                           rule));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Where collocation's faces meet, the equation is that of the one across, or else of the side along. */
+static PetscErrorCode AddPiece(FbSystem *system, int axis, int end)
+{
+  const FbSpace   *space      = &system->patch.space;
+  const FbProblem *problem    = system->patch.problem;
+  const PetscBool  collocated = system->edge.collocated, inside = (PetscBool)(axis < 0);
+  FbPiece         *piece = &system->pieces.piece[system->pieces.count++];
+  FbRule           rules[FB_MAX_AXES];
+
+  PetscFunctionBeginUser;
+  *piece = (FbPiece){.patch      = &system->patch,
+                     .equation   = inside ? &FbInsideEquation : &FbFaceEquation,
+                     .collocated = collocated,
+                     .axis       = axis,
+                     .end        = end,
+                     .lowest     = inside && !problem->has_reaction && !problem->fields[FB_COEFFICIENT],
+                     .highest    = inside + collocated};
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    const PetscBool yields     = (PetscBool)(inside || axis == FB_LATERAL || d == FB_ACROSS);
+    const PetscBool skipped[2] = {(PetscBool)(yields || FbProblemHasValue(problem, d, 0)),
+                                  (PetscBool)(yields || FbProblemHasValue(problem, d, 1))};
+
+    if (d == axis) PetscCall(CreateEndRule(space, d, end, &rules[d]));
+    else
+      PetscCall(CreateRule(&space->axis[d], &system->method, system->method.points, skipped,
+                           (FbRange){space->own.start[d], space->own.count[d]}, &rules[d]));
+  }
+  PetscCall(FbGridCreate(rules, &piece->grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreatePieces(FbSystem *system)
+{
+  PetscFunctionBeginUser;
+  PetscCall(AddPiece(system, -1, 0));
+  for (int face = 0; face < FB_DISCHARGE_FREE; face++) {
+    const FbFaceKind kind = system->patch.problem->faces[face / 2][face % 2].kind;
+
+    if (!system->patch.space.axis[face / 2].periodic &&
+        (kind == FB_FACE_FLUX || (kind == FB_FACE_NO_FLUX && system->edge.collocated)))
+      PetscCall(AddPiece(system, face / 2, face % 2));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Neighbours share a point of the surface, so that one of them sees any change of sign along it. */
 static PetscErrorCode CreateEdge(const FbPatch *patch, const FbMethod *method, const FbLayout *layout, FbEdge *edge)
 {
-  const PetscInt first = patch->space.own.start[0];
-  /* Neighbours share a point of the curve, so that one of them sees any change of sign along it. */
-  const PetscInt shared = method->scheme == FB_SCHEME_COLLOCATION && layout->s_count ? 1 : 0;
+  const FbSpace *space = &patch->space;
 
   PetscFunctionBeginUser;
-  *edge = (FbEdge){.patch = patch, .layout = layout, .form = FbEdgeFormOf(patch->problem, method->scheme)};
+  *edge = (FbEdge){.patch      = patch,
+                   .layout     = layout,
+                   .form       = FbEdgeFormOf(patch->problem, method->scheme),
+                   .collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION)};
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    const FbFace  *sides     = patch->problem->faces[d];
+    const PetscInt count     = FbSpaceAtSurface(space) ? space->own.count[d] : 0,
+                   shared    = edge->collocated && count && space->axis[d].degree;
+    const PetscBool given[2] = {(PetscBool)(sides[0].kind == FB_FACE_VALUE && sides[0].pins),
+                                (PetscBool)(sides[1].kind == FB_FACE_VALUE && sides[1].pins)};
 
-  PetscCall(
-      CreateRule(patch, method, 0, method->boundary_points, first - shared, first + layout->s_count, &edge->rule));
+    PetscCall(CreateRule(&space->axis[d], method, method->boundary_points, given,
+                         (FbRange){space->own.start[d] - shared, count + shared}, &edge->rules[d]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, const FbAxis axis[2],
+PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, const FbAxis axis[],
                               PetscInt scalars, FbSystem **created)
 {
   FbSystem *system;
-  FbAxis    made[2];
+  FbAxis    made[FB_MAX_AXES];
 
   PetscFunctionBeginUser;
   if (!axis) PetscCall(CreateAxes(problem, method, made));
@@ -84,8 +132,9 @@ PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   system->method = *method;
   system->layout = FbLayoutOf(&patch->space, FbMethodSeeksFlux(method, problem), FbScalarsCount(problem, scalars));
   if (system->layout.has_q) PetscCall(FbWindowDuplicate(&patch->surface.coordinates[FB_HEIGHT], &patch->q));
-  PetscCall(CreateGrid(patch, method, &system->grid));
+
   PetscCall(CreateEdge(patch, method, &system->layout, &system->edge));
+  PetscCall(CreatePieces(system));
   PetscCall(FbMotionCreate(&patch->surface, (PetscBool)(method->update == FB_UPDATE_NORMAL), &system->motion));
   PetscCall(FbScalarsCreate(&system->layout, problem, scalars, &system->scalars));
   PetscCall(FbGivenCreate(patch, &system->given));
@@ -103,8 +152,8 @@ PetscErrorCode FbSystemDestroy(FbSystem **destroyed)
   PetscCall(FbScalarsDestroy(&system->scalars));
   PetscCall(FbMotionDestroy(&system->motion));
 
-  PetscCall(FbRuleDestroy(&system->edge.rule));
-  PetscCall(FbGridDestroy(&system->grid));
+  for (int d = 0; d < 2; d++) PetscCall(FbRuleDestroy(&system->edge.rules[d]));
+  for (int k = 0; k < system->pieces.count; k++) PetscCall(FbGridDestroy(&system->pieces.piece[k].grid));
   PetscCall(FbPatchDestroy(&system->patch));
   PetscCall(PetscFree(*destroyed));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -117,6 +166,16 @@ void FbSystemCombineGiven(const FbSystem *system, const PetscReal from[], PetscR
   FbGivenCombine(&system->given.u, system->patch.space.own, from, weight, to);
   FbGivenCombine(&system->given.s, system->patch.surface.space.own, FbLayoutS(layout, from), weight,
                  FbLayoutS(layout, to));
+}
+
+PetscBool FbSystemHasSideValue(const FbSystem *system, PetscInt k)
+{
+  const FbGivenFaces *faces = &system->given.u;
+  const FbBaseIndex   index = FbBaseIndexOf(system->patch.space.own, k);
+
+  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
+    if (face->axis != FB_ACROSS && face->index == (face->axis == FB_ALONG ? index.i : index.j)) return PETSC_TRUE;
+  return PETSC_FALSE;
 }
 
 PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x)
@@ -150,23 +209,21 @@ PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x)
 static PetscErrorCode PackFlux(FbSystem *system, Vec x)
 {
   const FbPatch    *patch = &system->patch;
-  const FbRule     *rule  = &patch->space.greville[0];
-  const FbRulePoint top   = FbPatchTop(patch);
+  const FbRule     *rules = patch->space.greville;
+  const FbRulePoint top   = FbRulePointAtEnd(&patch->space.axis[FB_ACROSS], 1);
   FbRuling         *rulings;
-  PetscReal        *local, u[3];
+  PetscReal        *local, u[1 + FB_MAX_AXES];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(rule->count, &rulings));
-  PetscCall(FbPatchRulings(patch, rule, rulings, NULL));
+  PetscCall(PetscMalloc1(FbBaseCount(rules), &rulings));
+  PetscCall(FbPatchRulings(patch, rules, rulings, NULL));
   PetscCall(VecGetArray(x, &local));
   PetscReal *q = FbLayoutQ(&system->layout, local);
 
   for (PetscInt k = 0; k < system->layout.q_count; k++) {
-    const FbJet curve = rulings[k].free;
-
-    FbPatchEvaluate(patch, &rule->points[k], &top, u);
-    q[k] = FbDot(FbGradient(curve.first, rulings[k].rise, u[1], u[2]),
-                 FbCurveNormal(curve, FbProblemOrientation(patch->problem))) *
+    FbPatchEvaluate(patch, FbBaseAt(rules, k), &top, u);
+    q[k] = FbDot3(FbTriadGradient(FbMapTriad(patch->map, &rulings[k], 1), u + 1),
+                  FbRulingUnitNormal(patch->problem, &rulings[k])) *
            patch->problem->depth / patch->problem->value_scale;
   }
   PetscCall(FbSpaceInterpolate(&patch->surface.space, q));

@@ -5,12 +5,13 @@
 #include "scheme/edge.h"
 #include "scheme/given.h"
 #include "scheme/method.h"
+#include "scheme/piece.h"
 #include "scheme/scalars.h"
 
 typedef struct {
   FbMethod method;
   FbLayout layout;
-  FbGrid   grid; /* the points inside that this rank's equations sample */
+  FbPieces pieces;
   FbEdge   edge;
 
   /* The state, at the vector that was unpacked last. */
@@ -22,7 +23,7 @@ typedef struct {
 
 /* Takes over the axes, or makes those that the method and the problem ask for if `axis` is NULL. `scalars` are the
    caller's own. */
-PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, const FbAxis axis[2],
+PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, const FbAxis axis[],
                               PetscInt scalars, FbSystem **system);
 PetscErrorCode FbSystemDestroy(FbSystem **system);
 
@@ -35,9 +36,18 @@ PetscErrorCode FbSystemPack(FbSystem *system, Vec x);
 /* FbGivenCombine() for u and for s, on this rank's parts of vectors. */
 void FbSystemCombineGiven(const FbSystem *system, const PetscReal from[], PetscReal weight, PetscReal to[]);
 
+/* Whether this rank's kth row of the base lies on a side with a value. */
+PetscBool FbSystemHasSideValue(const FbSystem *system, PetscInt k);
+
 static inline PetscBool FbSystemIsCollocated(const FbSystem *system)
 {
-  return system->grid.rule[0].collocated;
+  return system->edge.collocated;
+}
+
+/* The points inside that this rank's equations sample. */
+static inline const FbGrid *FbSystemGrid(const FbSystem *system)
+{
+  return &system->pieces.piece->grid;
 }
 
 #endif

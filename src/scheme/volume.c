@@ -1,93 +1,206 @@
 #include "scheme/volume.h"
 
+#include "scheme/lateral_terms.h"
+
 typedef struct {
-  const FbPatch  *patch;
-  const FbGrid   *grid;
-  const FbRuling *rulings;
-  FbFault        *fault;
+  const FbPiece *piece;
+  FbRulings      rulings;
+  FbFault       *fault;
 } Residual;
-
-/* Collocation has points on a side only if that has no value, and there the side's condition is the equation. */
-const FbForm *FbVolumeForm(const FbPatch *patch, const FbGrid *grid, const FbRulePoint *point, PetscReal *weight)
-{
-  const FbAxis   *axis        = &patch->space.axis[0];
-  const PetscReal orientation = FbProblemOrientation(patch->problem);
-
-  *weight = orientation * point->weight;
-  if (!grid->rule[0].collocated) return &FbWeakForm;
-  if (FbAxisHas(axis, point->group - 1) && FbAxisHas(axis, point->group + 1)) return &FbStrongForm;
-  *weight = point->group ? orientation : -orientation;
-  return &FbSideForm;
-}
-
-FbSweep FbVolumeSweep(const FbPatch *patch, const FbGrid *grid, FbLineFunction *function, void *context)
-{
-  const FbForm *form = grid->rule[0].collocated ? &FbStrongForm : &FbWeakForm;
-
-  return (FbSweep){grid, patch->problem->has_reaction || patch->problem->fields[FB_COEFFICIENT] ? 0 : 1, form->order,
-                   function, context};
-}
 
 static PetscErrorCode ResidualTerms(const FbLine *line, FbTerms *terms, void *context)
 {
-  const Residual *residual = context;
-  PetscReal       weight;
-  const FbForm   *form = FbVolumeForm(residual->patch, residual->grid, line->point[0], &weight);
-  FbMappedLine    mapped;
+  Residual      *residual = context;
+  const FbPiece *piece    = residual->piece;
+  PetscReal      weight;
+  FbMappedLine   mapped;
 
   PetscFunctionBeginUser;
-  FbPatchMapLine(residual->patch, residual->rulings, line, form->order, &mapped);
-  FbPatchCheckLine(residual->patch, &mapped, residual->fault);
-  PetscCall(FbMediumTerms(residual->patch, form, &mapped, weight / residual->patch->problem->value_scale, terms,
-                          residual->fault));
+  PetscCall(FbPieceMapLine(piece, &residual->rulings, line, &mapped, &weight, residual->fault));
+  if (piece->axis < 0) FbPatchCheckLine(piece->patch, &mapped, residual->fault);
+  if (!residual->fault->kind)
+    PetscCall(
+        piece->equation->terms(piece, &mapped, weight / piece->patch->problem->value_scale, terms, residual->fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbVolumeResidual(const FbPatch *patch, const FbGrid *grid, PetscReal equations[], FbFault *fault)
+PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], FbFault *fault)
 {
-  FbRuling *rulings;
-
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(grid->rule[0].count, &rulings));
-  Residual      residual = {patch, grid, rulings, fault};
-  const FbSweep sweep    = FbVolumeSweep(patch, grid, ResidualTerms, &residual);
+  for (const FbPiece *piece = pieces->piece; piece < pieces->piece + pieces->count; piece++) {
+    Residual      residual = {.piece = piece, .fault = fault};
+    const FbSweep sweep    = FbPieceSweep(piece, ResidualTerms, &residual);
 
-  PetscCall(FbPatchRulings(patch, &grid->rule[0], rulings, fault));
-  if (!fault->kind) PetscCall(FbSweepRun(&sweep, &patch->u, equations));
-  PetscCall(PetscFree(rulings));
+    PetscCall(FbRulingsCreate(piece->patch, piece->grid.rule, &residual.rulings));
+    PetscCall((piece == pieces->piece ? FbSweepRun : FbSweepAdd)(&sweep, &piece->patch->u, equations));
+    PetscCall(FbRulingsDestroy(&residual.rulings));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode LinearTerms(const FbLine *line, FbTerms *terms, void *context)
 {
-  const FbVolumeJacobian *jacobian = context;
-  PetscReal               weight;
-  const FbForm           *form = FbVolumeForm(jacobian->patch, jacobian->grid, line->point[0], &weight);
-  FbMappedLine            mapped;
-
-  FbPatchMapLine(jacobian->patch, jacobian->rulings, line, form->order, &mapped);
-  FbMediumLinearTerms(&jacobian->response, form, &mapped, weight, terms);
-  return PETSC_SUCCESS;
-}
-
-FbSweep FbVolumeLinearSweep(const FbVolumeJacobian *jacobian)
-{
-  return FbVolumeSweep(jacobian->patch, jacobian->grid, LinearTerms, (void *)jacobian);
-}
-
-PetscErrorCode FbVolumeApply(const FbVolumeJacobian *jacobian, const FbWindow *u, const FbWindow *s,
-                             PetscReal equations[])
-{
-  const FbSweep sweep = FbVolumeLinearSweep(jacobian);
-  const FbBox   own   = u->own;
+  FbLinearPiece *linear = context;
+  PetscReal      weight;
+  FbMappedLine   mapped;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSweepRun(&sweep, u, equations));
-  for (PetscInt row = 0; row < own.count[0] && jacobian->coupling; row++) {
-    const FbRange columns = FbRuleColumns(&jacobian->grid->rule[0], own.start[0] + row);
+  PetscCall(FbPieceMapLine(linear->piece, &linear->rulings, line, &mapped, &weight, NULL));
+  linear->piece->equation->linear(linear->piece, &linear->response, &mapped, weight, terms);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    FbAccumulate(columns.count, FbWindowAt(s, columns.first, 0), FbVolumeCoupling(jacobian, row, 0), own.count[1],
-                 own.count[1], equations + row * own.count[1]);
+FbSweep FbVolumeLinearSweep(FbLinearPiece *linear)
+{
+  return FbPieceSweep(linear->piece, LinearTerms, linear);
+}
+
+/* In a solid one sweep gives both derivatives. Its lines have the u of the state, and their partners the change in u.
+ */
+typedef struct {
+  const FbVolumeJacobian *jacobian;
+  FbLinearPiece          *linear;
+  _Alignas(32) PetscReal rate[FB_TILE_ROW]; /* of the source, on a line that has no room for it */
+} Change;
+
+static void FindMove(const FbVolumeJacobian *jacobian, int coordinate, const FbLine *line, PetscReal jet[FB_JET_SIZE])
+{
+  FbSurfaceEvaluate(&jacobian->state.surface, jacobian->state.problem, &jacobian->moves[coordinate],
+                    (FbBasePoint){{line->point[FB_ALONG], line->point[FB_LATERAL]}}, jet);
+}
+
+static PetscErrorCode Vary(const Change *change, FbMappedLine *mapped, PetscReal weight, FbSheetJet move,
+                           FbTerms *terms)
+{
+  const FbPiece *piece   = change->linear->piece;
+  FbFault        ignored = {0};
+  FbMedium       medium;
+
+  PetscFunctionBeginUser;
+  FbTermsClear(terms);
+  weight /= piece->patch->problem->value_scale;
+  PetscCall(piece->equation->linearize(piece, mapped, weight,
+                                       change->jacobian->motion->slants ? FB_MOVES_ANYHOW : FB_MOVES_UPRIGHT,
+                                       &change->linear->response, &medium, &ignored));
+  piece->equation->variation(piece, &medium, mapped, weight, move, terms);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void AddTerm(const FbLine *line, const PetscReal more[], const PetscReal **term, PetscReal storage[])
+{
+  if (!more) return;
+  (*term ? FbAccumulate : FbCombine)(1, (PetscReal[]){1}, more, 0, line->tile->points, storage);
+  *term = storage;
+}
+
+static PetscErrorCode ChangeTerms(const FbLine *line, FbTerms *terms, void *context)
+{
+  const Change  *change = context;
+  FbLinearPiece *linear = change->linear;
+  const FbPiece *piece  = linear->piece;
+  FbSheetJet     move   = {.lean.first = {0, 0}};
+  PetscReal      weight, jet[FB_JET_SIZE];
+  FbMappedLine   mapped;
+  FbTerms        varied;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPieceMapLine(piece, &linear->rulings, line, &mapped, &weight, NULL));
+  for (int c = FbMotionFirstCoordinate(change->jacobian->motion); c <= FB_HEIGHT; c++) {
+    FindMove(change->jacobian, c, line, jet);
+    move = FbSheetJetSum(move, FbSheetJetOf(mapped.ruling->motion[c], jet));
+  }
+  PetscCall(Vary(change, &mapped, weight, move, &varied));
+  mapped.line = line->partner;
+  piece->equation->linear(piece, &linear->response, &mapped, weight, terms);
+  AddTerm(line, varied.value, &terms->value, terms->storage[0]);
+  for (int d = 0; d < FB_MAX_AXES; d++) AddTerm(line, varied.slope[d], &terms->slope[d], terms->storage[1 + d]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode GetSourceRate(Change *change, FbMappedLine *mapped, PetscReal weight, const PetscReal *rate[])
+{
+  const FbSourceRates *rates = &change->jacobian->rates;
+  const FbGrid        *grid  = &change->linear->piece->grid;
+  const FbLine        *line  = mapped->line;
+  const PetscInt       place = line->index * grid->tile_count + (PetscInt)(line->tile - grid->tiles);
+  PetscReal           *row   = place < rates->count ? rates->rows + place * rates->length : change->rate;
+  FbTerms              terms;
+
+  PetscFunctionBeginUser;
+  *rate = row;
+  if (place < rates->count && rates->known) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Vary(change, mapped, weight, (FbSheetJet){.along = mapped->ruling->motion[FB_HEIGHT]}, &terms));
+  FbTileTest(line->tile, terms.value, NULL, row);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The same inside a plain solid, where one kernel gives both and no formula is evaluated twice. */
+static PetscErrorCode PlainChangeTerms(const FbLine *line, FbTerms *terms, void *context)
+{
+  Change         *change = context;
+  const FbPiece  *piece  = change->linear->piece;
+  const PetscReal unit   = 1 / piece->patch->problem->value_scale;
+  PetscReal       weight, jet[FB_JET_SIZE];
+  FbMappedLine    mapped;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPieceMapLine(piece, &change->linear->rulings, line, &mapped, &weight, NULL));
+  FindMove(change->jacobian, FB_HEIGHT, line, jet);
+  terms->factor = jet[FB_JET_VALUE];
+  for (int m = 0; m < FB_JET_SIZE; m++) jet[m] *= unit; /* in which the change in u counts */
+  FbSolidFluxChange(&mapped, FbProblemOrientation(piece->patch->problem) * weight,
+                    FbSheetJetOf(mapped.ruling->motion[FB_HEIGHT], jet), line->partner, terms);
+  if (piece->patch->problem->has_source) PetscCall(GetSourceRate(change, &mapped, weight, &terms->tested));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Returns whether anything moves. */
+static PetscBool SetMoves(FbVolumeJacobian *jacobian, const FbWindow *s)
+{
+
+  PetscBool moves = PETSC_FALSE;
+
+  for (PetscInt k = 0; k < FbWindowSize(s); k++) {
+    for (int c = 0; c < 2; c++) jacobian->moves[c].values[k] = s->values[k] * jacobian->motion->direction[c].values[k];
+    if (s->values[k] != 0) moves = PETSC_TRUE;
+  }
+  return moves;
+}
+
+static PetscErrorCode ApplyBoth(FbVolumeJacobian *jacobian, const FbWindow *u, PetscReal equations[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(equations, FbBoxSize(u->own, 0, u->axes)));
+  for (int k = 0; k < jacobian->pieces->count; k++) {
+    Change        change = {.jacobian = jacobian, .linear = &jacobian->linear[k]};
+    const FbSweep sweep =
+        FbPieceSweep(change.linear->piece, jacobian->plain && !k ? PlainChangeTerms : ChangeTerms, &change);
+
+    PetscCall(FbSweepAddPair(&sweep, &jacobian->state.u, u, equations));
+  }
+  jacobian->rates.known = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbWindow *u, const FbWindow *s, PetscReal equations[])
+{
+  const FbBox     own  = u->own;
+  const PetscBool both = (PetscBool)(jacobian->motion && !jacobian->coupling && SetMoves(jacobian, s));
+
+  PetscFunctionBeginUser;
+  if (both) PetscCall(ApplyBoth(jacobian, u, equations));
+  for (int k = 0; k < jacobian->pieces->count && !both; k++) {
+    const FbSweep sweep = FbVolumeLinearSweep(&jacobian->linear[k]);
+
+    PetscCall((k ? FbSweepAdd : FbSweepRun)(&sweep, u, equations));
+  }
+  for (PetscInt row = 0; row < own.count[FB_ALONG] && jacobian->coupling; row++) {
+    const FbRange  columns = FbRuleColumns(&jacobian->pieces->piece->grid.rule[FB_ALONG], own.start[FB_ALONG] + row);
+    const PetscInt count   = own.count[FB_ACROSS];
+
+    FbAccumulate(columns.count, FbWindowAt(s, columns.first, 0, 0),
+                 jacobian->coupling + FbCouplingPlace(jacobian->pieces, row, 0, 0), count, count,
+                 equations + row * count);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,47 +1,78 @@
-/* The equations for u inside the domain, summed line by line. Arrays of equations are over this rank's box. */
+/* The equations of u, summed piece by piece and line by line. Arrays of equations are over this rank's box. */
 #ifndef FB_SCHEME_VOLUME_H
 #define FB_SCHEME_VOLUME_H
 
-#include "scheme/medium.h"
 #include "scheme/motion.h"
+#include "scheme/piece.h"
 #include "space/sweep.h"
 
-/* Their derivatives at some state. */
+PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], FbFault *fault);
+
+/* Of the derivative of a solid's source: 270 MB a rank. All the rows take as much as (p + 1)² vectors. */
+enum { FB_MOST_KEPT_RATES = 1 << 25 };
+
+/* One piece at the state of a linearisation. */
 typedef struct {
-  const FbPatch *patch;
-  const FbGrid  *grid;
-  FbRuling      *rulings;
-  FbResponse     response; /* over the grid */
-  PetscReal *coupling; /* by s: for each row i, the rows over j for the columns that FbRuleColumns() gives; or NULL */
+  const FbPiece *piece;
+  FbRulings      rulings;
+  FbResponse     response; /* over its grid */
+} FbLinearPiece;
+
+/* On an upright line the source's term changes by a multiple of the move, whatever its slopes. That multiple, tested
+   across, is a row. The first product after a linearisation finds the rows, and keeps as many as there is room for. */
+typedef struct {
+  PetscReal *rows;
+  PetscInt   count, length;
+  PetscBool  known;
+} FbSourceRates;
+
+/* The derivative by s has (2p + 1)² entries to a row in a solid. So only the plane stores it, and a solid keeps the u
+   from which to find it again. */
+typedef struct {
+  const FbPieces *pieces;
+  const FbMotion *motion; /* NULL if that derivative is left out, as the paper does */
+  FbPatch         state;
+  FbLinearPiece   linear[2 * FB_MAX_AXES];
+  PetscReal      *coupling; /* for each row of the base and each column that FbRuleColumns() gives, the rows across */
+  FbWindow        moves[2]; /* of the surface's coordinates, for the vector that is being multiplied */
+  PetscBool       plain;    /* a solid in the weak form, with upright lines, no medium and no reaction */
+  FbSourceRates   rates;    /* of such a solid */
 } FbVolumeJacobian;
 
-PetscErrorCode FbVolumeResidual(const FbPatch *patch, const FbGrid *grid, PetscReal equations[], FbFault *fault);
-
-/* Without `coupled`, the derivative by s is left out, as the paper does. */
-PetscErrorCode FbVolumeJacobianCreate(const FbPatch *patch, const FbGrid *grid, PetscBool coupled,
-                                      FbVolumeJacobian *jacobian);
+PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *motion, FbVolumeJacobian *jacobian);
 PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian);
-PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, const FbMotion *motion, FbFault *fault);
+PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, FbFault *fault);
 
 /* The change in the equations for a change in u and in s. */
-PetscErrorCode FbVolumeApply(const FbVolumeJacobian *jacobian, const FbWindow *u, const FbWindow *s,
-                             PetscReal equations[]);
+PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbWindow *u, const FbWindow *s, PetscReal equations[]);
 
-/* The terms of the derivative by u. */
-FbSweep FbVolumeLinearSweep(const FbVolumeJacobian *jacobian);
+/* For a matrix: the terms of a piece's derivative by u, and a new array like `coupling`. */
+FbSweep        FbVolumeLinearSweep(FbLinearPiece *linear);
+PetscErrorCode FbVolumeFindCoupling(FbVolumeJacobian *jacobian, PetscReal *coupling[]);
 
-/* A sweep that reads what the equations do. */
-FbSweep FbVolumeSweep(const FbPatch *patch, const FbGrid *grid, FbLineFunction *function, void *context);
-
-/* The form of the equation on the ruling through a point of the grid, and its weight. */
-const FbForm *FbVolumeForm(const FbPatch *patch, const FbGrid *grid, const FbRulePoint *point, PetscReal *weight);
-
-/* The derivatives of the equations in this rank's row `row` by the kth unknown of the curve that they read. */
-static inline PetscReal *FbVolumeCoupling(const FbVolumeJacobian *jacobian, PetscInt row, PetscInt k)
+static inline FbSweep FbPieceSweep(const FbPiece *piece, FbLineFunction *function, void *context)
 {
-  const PetscInt columns = FbRuleColumns(&jacobian->grid->rule[0], 0).count;
+  return (FbSweep){&piece->grid, piece->lowest, piece->highest, function, context};
+}
 
-  return jacobian->coupling + (size_t)(row * columns + k) * (size_t)jacobian->patch->space.own.count[1];
+/* Maps a line of a piece, and gives the weight of its point of the base. The equations are for a unit of the
+   width, which a parameter may change, and the front and the back do not grow with it. */
+static inline PetscErrorCode FbPieceMapLine(const FbPiece *piece, FbRulings *rulings, const FbLine *line,
+                                            FbMappedLine *mapped, PetscReal *weight, FbFault *fault)
+{
+  *weight = line->point[FB_ALONG]->weight * line->point[FB_LATERAL]->weight;
+  if (piece->axis == FB_LATERAL) *weight /= piece->patch->problem->stack.width;
+  return FbPatchMapLine(rulings, line, PetscMax(piece->highest, 1), mapped, fault);
+}
+
+/* In such an array, the derivatives of the equations over a row of the base by the s of its columns a and b. */
+static inline size_t FbCouplingPlace(const FbPieces *pieces, PetscInt row, PetscInt a, PetscInt b)
+{
+  const FbPiece *inside = pieces->piece;
+  const size_t   along  = (size_t)FbRuleColumns(&inside->grid.rule[FB_ALONG], 0).count,
+               lateral  = (size_t)FbRuleColumns(&inside->grid.rule[FB_LATERAL], 0).count;
+
+  return (((size_t)row * along + (size_t)a) * lateral + (size_t)b) * (size_t)inside->patch->space.own.count[FB_ACROSS];
 }
 
 #endif

@@ -1,152 +1,248 @@
-/* The derivatives of the volume's equations by u, and by the free curve, which moves the whole
-   mesh and the points where f is sampled. */
+/* The derivatives of the equations of u: by u, and by the free boundary, which moves the whole mesh and the points
+   where the data are sampled. */
 #include "scheme/volume.h"
 
+#include "base/index.h"
 #include "space/sums.h"
 
-typedef struct {
-  FbVolumeJacobian *jacobian;
-  const FbMotion   *motion;
-  FbFault          *fault;
+enum { MOST_ROWS_OF_LINE = 18 }; /* two coordinates, three derivatives of each, and three kinds of test function */
 
-  /* Of the present element. Each row is for a unit of one derivative of one coordinate of the curve. */
-  FbSums sums;
-  struct {
-    const PetscReal *trials; /* that derivative of the element's functions */
-    int              coordinate;
-  } moves[FB_SUM_ROWS];
+/* A row of the sums is for a unit of one derivative of one coordinate of the surface. */
+typedef struct {
+  const PetscReal *trials[2], *lateral_tests; /* that derivative of the element's functions, on each axis of the base */
+  PetscReal        factor;
+  int              coordinate;
+} Move;
+
+typedef struct {
+  const FbVolumeJacobian *jacobian;
+  FbLinearPiece          *linear;
+  PetscReal              *coupling;
+  FbFault                *fault;
+
+  FbSums sums; /* of the present element */
+  Move   moves[FB_SUM_ROWS];
 } Linearization;
 
-static size_t CouplingSize(const FbVolumeJacobian *jacobian)
+static size_t CouplingSize(const FbPieces *pieces)
 {
-  return (size_t)FbSpaceOwnedCount(&jacobian->patch->space) * (size_t)FbRuleColumns(&jacobian->grid->rule[0], 0).count;
+  return FbCouplingPlace(pieces, FbBoxSize(pieces->piece->patch->space.own, 0, FB_ACROSS), 0, 0);
 }
 
-static FbRange OwnRow(const FbVolumeJacobian *jacobian)
+static FbRange OwnRow(const FbPatch *patch)
 {
-  return (FbRange){jacobian->patch->space.own.start[1], jacobian->patch->space.own.count[1]};
+  return (FbRange){patch->space.own.start[FB_ACROSS], patch->space.own.count[FB_ACROSS]};
 }
 
-PetscErrorCode FbVolumeJacobianCreate(const FbPatch *patch, const FbGrid *grid, PetscBool coupled,
-                                      FbVolumeJacobian *jacobian)
+static PetscErrorCode CreateRates(const FbGrid *grid, FbSourceRates *rates)
 {
+
   PetscFunctionBeginUser;
-  *jacobian = (FbVolumeJacobian){.patch = patch, .grid = grid};
-  PetscCall(PetscMalloc1(grid->rule[0].count, &jacobian->rulings));
-  PetscCall(FbResponseCreate(patch->problem, grid, &jacobian->response));
-  if (coupled) PetscCall(PetscMalloc1(CouplingSize(jacobian) + 1, &jacobian->coupling));
+  rates->length = FB_LANES;
+  for (PetscInt t = 0; t < grid->tile_count; t++)
+    rates->length = PetscMax(rates->length, FbRoundUp(grid->tiles[t].equations, FB_LANES));
+  rates->count = PetscMin(FbBaseCount(grid->rule) * grid->tile_count, FB_MOST_KEPT_RATES / rates->length);
+  PetscCall(PetscMalloc1(rates->count * rates->length, &rates->rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *motion, FbVolumeJacobian *jacobian)
+{
+  const FbPatch *patch = pieces->piece->patch;
+
+  PetscFunctionBeginUser;
+  *jacobian = (FbVolumeJacobian){.pieces = pieces,
+                                 .motion = motion,
+                                 .state  = {.problem = patch->problem, .map = patch->map, .space = patch->space}};
+  for (int k = 0; k < pieces->count; k++) {
+    const FbPiece *piece = jacobian->linear[k].piece = &pieces->piece[k];
+
+    PetscCall(FbRulingsCreate(&jacobian->state, piece->grid.rule, &jacobian->linear[k].rulings));
+    PetscCall(FbRulingsKeepWhole(&jacobian->linear[k].rulings));
+    PetscCall(piece->equation->create_response(piece, &jacobian->linear[k].response));
+  }
+  if (!motion) PetscFunctionReturn(PETSC_SUCCESS);
+  if (FbSpaceIsSolid(&patch->space)) {
+    PetscCall(FbWindowDuplicate(&patch->u, &jacobian->state.u));
+    for (int c = 0; c < 2; c++) PetscCall(FbWindowDuplicate(&motion->s, &jacobian->moves[c]));
+    jacobian->plain = (PetscBool)(!pieces->piece->collocated && !patch->map && !motion->slants &&
+                                  !FbProblemHasMedium(patch->problem) && !patch->problem->has_reaction);
+    if (jacobian->plain && patch->problem->has_source) PetscCall(CreateRates(&pieces->piece->grid, &jacobian->rates));
+  } else PetscCall(PetscMalloc1(CouplingSize(pieces) + 1, &jacobian->coupling));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(jacobian->rulings));
-  PetscCall(FbResponseDestroy(&jacobian->response));
+  for (FbLinearPiece *linear = jacobian->linear; linear < jacobian->linear + 2 * FB_MAX_AXES; linear++) {
+    PetscCall(FbRulingsDestroy(&linear->rulings));
+    PetscCall(PetscFree(linear->response.reaction));
+    PetscCall(PetscFree(linear->response.conductance));
+    for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(PetscFree(linear->response.carry[d]));
+  }
+  for (int c = 0; c < 2; c++) PetscCall(FbWindowDestroy(&jacobian->moves[c]));
+  PetscCall(FbWindowDestroy(&jacobian->state.u));
+  PetscCall(FbSurfaceDestroy(&jacobian->state.surface));
   PetscCall(PetscFree(jacobian->coupling));
+  PetscCall(PetscFree(jacobian->rates.rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds the change in a line's terms for a unit value, slope and second derivative of each coordinate that moves. */
-static void AddMoves(Linearization *work, const FbForm *form, const FbMappedLine *mapped, PetscReal weight,
-                     const FbMedium *medium)
+static void AddRow(Linearization *work, const FbLine *line, const PetscReal value[], const PetscReal across[],
+                   const PetscReal along_tests[], Move move)
 {
-  const FbLine *line  = mapped->line;
-  const FbTests tests = FbRuleTests(&work->jacobian->grid->rule[0], line->point[0]);
-  FbTerms       terms;
+  work->moves[work->sums.count] = move;
+  FbSumsAdd(&work->sums, line->tile, value, across, along_tests);
+}
 
-  for (int c = work->motion->slants ? FB_ABSCISSA : FB_HEIGHT; c <= FB_HEIGHT; c++)
-    for (int d = 0; d <= form->order; d++) {
-      const PetscReal unit[3] = {d == 0, d == 1, d == 2};
-      const PetscInt  first   = work->sums.count;
+/* Adds the change in a line's terms for a unit of each derivative of each coordinate that moves. */
+static void AddMoves(Linearization *work, const FbMappedLine *mapped, PetscReal weight, const FbMedium *medium)
+{
+  static const int orders[FB_JET_SIZE][2] = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}};
+  const FbPiece   *piece                  = work->linear->piece;
+  const FbLine    *line                   = mapped->line;
+  const FbTests    along                  = FbRuleTests(&piece->grid.rule[FB_ALONG], line->point[FB_ALONG]),
+                lateral                   = FbRuleTests(&piece->grid.rule[FB_LATERAL], line->point[FB_LATERAL]);
+  FbTerms terms;
 
+  for (int c = FbMotionFirstCoordinate(work->jacobian->motion); c <= FB_HEIGHT; c++)
+    for (int m = 0; m < (mapped->narrowness > 0 ? FB_JET_SIZE : FB_JET_Z); m++) {
+      PetscReal unit[FB_JET_SIZE] = {0};
+      Move      move = {{line->point[FB_ALONG]->basis[orders[m][0]], line->point[FB_LATERAL]->basis[orders[m][1]]},
+                        lateral.value,
+                        PetscPowRealInt(mapped->narrowness, orders[m][1]),
+                        c};
+
+      if (orders[m][0] + orders[m][1] > PetscMax(piece->highest, 1)) continue;
+      unit[m] = 1;
       FbTermsClear(&terms);
-      FbMediumVariation(medium, form, mapped, weight, FbJetTimes(mapped->ruling->motion[c], unit), &terms);
-      FbSumsAdd(&work->sums, line->tile, terms.value, terms.slope[1], tests.value);
-      FbSumsAdd(&work->sums, line->tile, terms.slope[0], NULL, tests.slope);
-      for (PetscInt row = first; row < work->sums.count; row++) {
-        work->moves[row].trials     = line->point[0]->basis[d];
-        work->moves[row].coordinate = c;
+      piece->equation->variation(piece, medium, mapped, weight, FbSheetJetOf(mapped->ruling->motion[c], unit), &terms);
+      AddRow(work, line, terms.value, terms.slope[FB_ACROSS], along.value, move);
+      AddRow(work, line, terms.slope[FB_ALONG], NULL, along.slope, move);
+      move.lateral_tests = lateral.slope;
+      if (terms.slope[FB_LATERAL]) AddRow(work, line, terms.slope[FB_LATERAL], NULL, along.value, move);
+    }
+}
+
+/* Adds to the coupling of the equations of the line's test functions (a, b) with each unknown s of its element. */
+static void AddCoupling(const Linearization *work, const FbLine *line, FbBaseIndex equation, PetscInt a, PetscInt b)
+{
+  const FbPieces *pieces = work->jacobian->pieces;
+  const FbPatch  *patch  = pieces->piece->patch;
+  const FbRule   *rules  = pieces->piece->grid.rule;
+  const PetscInt  place  = FbBasePlace(patch->space.own, equation.i, equation.j);
+  PetscReal       weights[FB_SUM_ROWS], direction[2];
+
+  for (PetscInt k = 0; k <= rules[FB_ALONG].degree && place >= 0; k++)
+    for (PetscInt l = 0; l <= rules[FB_LATERAL].degree; l++) {
+      const PetscInt i = line->point[FB_ALONG]->element + k, j = line->point[FB_LATERAL]->element + l;
+
+      for (int c = 0; c < 2; c++) direction[c] = FbMotionDirection(work->jacobian->motion, c, i, j);
+      for (PetscInt row = 0; row < work->sums.count; row++) {
+        const Move *move = &work->moves[row];
+
+        weights[row] = work->sums.tests[row][a] * move->trials[FB_ALONG][k] * direction[move->coordinate] *
+                       (move->factor * move->lateral_tests[b] * move->trials[FB_LATERAL][l]);
       }
+      FbSumsCombine(&work->sums, weights, line->tile, OwnRow(patch),
+                    work->coupling + FbCouplingPlace(pieces, place,
+                                                     i - FbRuleColumns(&rules[FB_ALONG], equation.i).first,
+                                                     j - FbRuleColumns(&rules[FB_LATERAL], equation.j).first));
     }
 }
 
-/* Adds to the coupling of each equation on the line's element with each unknown of the curve there. */
-static void AddCoupling(const Linearization *work, const FbLine *line)
+static void EmptySums(Linearization *work, const FbLine *line)
 {
-  const FbVolumeJacobian *jacobian = work->jacobian;
-  const FbRule           *along    = &jacobian->grid->rule[0];
-  const FbBox             own      = jacobian->patch->space.own;
-  const FbTests           tests    = FbRuleTests(along, line->point[0]);
+  const FbRule *rules   = work->linear->piece->grid.rule;
+  const FbTests along   = FbRuleTests(&rules[FB_ALONG], line->point[FB_ALONG]),
+                lateral = FbRuleTests(&rules[FB_LATERAL], line->point[FB_LATERAL]);
 
-  for (PetscInt a = 0; a < tests.count; a++)
-    for (PetscInt b = 0; b <= along->degree && FbBoxHas(own, 0, tests.first + a); b++) {
-      const PetscInt i = tests.first + a, column = line->point[0]->element + b;
-      PetscReal      weights[FB_SUM_ROWS], direction[2];
-
-      for (int c = 0; c < 2; c++) direction[c] = FbMotionDirection(work->motion, c, column);
-      for (PetscInt row = 0; row < work->sums.count; row++)
-        weights[row] = work->sums.tests[row][a] * work->moves[row].trials[b] * direction[work->moves[row].coordinate];
-      FbSumsCombine(&work->sums, weights, line->tile, OwnRow(jacobian),
-                    FbVolumeCoupling(jacobian, i - own.start[0], column - FbRuleColumns(along, i).first));
-    }
+  for (PetscInt a = 0; a < along.count; a++)
+    for (PetscInt b = 0; b < lateral.count; b++)
+      AddCoupling(work, line, (FbBaseIndex){along.first + a, lateral.first + b}, a, b);
+  work->sums.count = 0;
 }
 
-/* The lines of an element take turns at the rows of its last equation, which are new. */
-static void PrefetchCoupling(const FbVolumeJacobian *jacobian, const FbLine *line)
+/* The lines of an element of the plane take turns at the rows of its last equation, which are new. */
+static void PrefetchCoupling(const Linearization *work, const FbLine *line)
 {
-  const FbRule  *along = &jacobian->grid->rule[0];
-  const FbBox    own   = jacobian->patch->space.own;
-  const FbTests  tests = FbRuleTests(along, line->point[0]);
-  const PetscInt i     = tests.first + tests.count - 1;
+  const FbPiece *piece = work->linear->piece;
+  const FbRule  *along = &piece->grid.rule[FB_ALONG];
+  const FbTests  tests = FbRuleTests(along, line->point[FB_ALONG]);
+  const PetscInt place = FbBasePlace(piece->patch->space.own, tests.first + tests.count - 1, 0);
 
-  if (!FbBoxHas(own, 0, i)) return;
-  for (PetscInt k = line->index % along->per_group; k < FbRuleColumns(along, i).count; k += along->per_group)
-    FbSumsPrefetch(line->tile, OwnRow(jacobian), FbVolumeCoupling(jacobian, i - own.start[0], k));
+  for (PetscInt k = line->index % along->per_group; place >= 0 && k < FbRuleColumns(along, 0).count;
+       k += along->per_group)
+    FbSumsPrefetch(line->tile, OwnRow(piece->patch),
+                   work->coupling + FbCouplingPlace(work->jacobian->pieces, place, k, 0));
 }
 
 static PetscErrorCode LinearizeLine(const FbLine *line, FbTerms *unused, void *context)
 {
-  Linearization          *work     = context;
-  const FbVolumeJacobian *jacobian = work->jacobian;
-  const FbMoves           moves    = !jacobian->coupling    ? FB_MOVES_NEVER
-                                     : work->motion->slants ? FB_MOVES_ANYHOW
-                                                            : FB_MOVES_UPRIGHT;
-  PetscReal               weight;
-  const FbForm           *form = FbVolumeForm(jacobian->patch, jacobian->grid, line->point[0], &weight);
-  FbMedium                medium;
-  FbMappedLine            mapped;
+  Linearization *work  = context;
+  const FbPiece *piece = work->linear->piece;
+  const FbMoves  moves = !work->coupling                  ? FB_MOVES_NEVER
+                         : work->jacobian->motion->slants ? FB_MOVES_ANYHOW
+                                                          : FB_MOVES_UPRIGHT;
+  PetscReal      weight;
+  FbMedium       medium;
+  FbMappedLine   mapped;
 
   PetscFunctionBeginUser;
   (void)unused;
-  FbPatchMapLine(jacobian->patch, jacobian->rulings, line, form->order, &mapped);
-  if (jacobian->coupling) PrefetchCoupling(jacobian, line);
-  weight /= jacobian->patch->problem->value_scale;
-  PetscCall(
-      FbMediumLinearize(jacobian->patch, form, &mapped, weight, moves, &jacobian->response, &medium, work->fault));
-  if (!jacobian->coupling) PetscFunctionReturn(PETSC_SUCCESS);
-  AddMoves(work, form, &mapped, weight, &medium);
-  if ((line->index + 1) % jacobian->grid->rule[0].per_group == 0) {
-    AddCoupling(work, line);
-    work->sums.count = 0;
+  PetscCall(FbPieceMapLine(piece, &work->linear->rulings, line, &mapped, &weight, work->fault));
+  if (work->jacobian->coupling && piece->axis < 0) PrefetchCoupling(work, line);
+  weight /= piece->patch->problem->value_scale;
+  PetscCall(piece->equation->linearize(piece, &mapped, weight, moves, &work->linear->response, &medium, work->fault));
+  if (!work->coupling) PetscFunctionReturn(PETSC_SUCCESS);
+  AddMoves(work, &mapped, weight, &medium);
+  if ((line->index + 1) % piece->grid.rule[FbGridInnerAxis(&piece->grid)].per_group == 0 ||
+      work->sums.count + MOST_ROWS_OF_LINE >= FB_SUM_ROWS)
+    EmptySums(work, line);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbWindow *u, PetscReal coupling[], FbFault *fault)
+{
+  Linearization work; /* too large to be zeroed */
+
+  PetscFunctionBeginUser;
+  work.jacobian   = jacobian;
+  work.coupling   = coupling;
+  work.fault      = fault;
+  work.sums.count = 0;
+  if (coupling) PetscCall(PetscArrayzero(coupling, CouplingSize(jacobian->pieces)));
+  for (work.linear = jacobian->linear; work.linear < jacobian->linear + jacobian->pieces->count; work.linear++) {
+    const FbResponse *response = &work.linear->response;
+    const FbSweep     sweep    = FbPieceSweep(work.linear->piece, LinearizeLine, &work);
+
+    if (FbBaseCount(sweep.grid->rule)) PetscCall(FbRulingsFetch(&work.linear->rulings, 0, fault));
+    if (coupling || response->reaction || response->conductance || response->carry[0])
+      PetscCall(FbSweepRun(&sweep, u, NULL));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, const FbMotion *motion, FbFault *fault)
+PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, FbFault *fault)
 {
-  const FbPatch *patch = jacobian->patch;
-  Linearization  work; /* too large to be zeroed */
-  const FbSweep  sweep = FbVolumeSweep(patch, jacobian->grid, LinearizeLine, &work);
+  const FbPatch *patch = jacobian->pieces->piece->patch;
 
   PetscFunctionBeginUser;
-  work.jacobian   = jacobian;
-  work.motion     = motion;
-  work.fault      = fault;
-  work.sums.count = 0;
-  PetscCall(FbPatchRulings(patch, &jacobian->grid->rule[0], jacobian->rulings, fault));
-  if (jacobian->coupling) PetscCall(PetscArrayzero(jacobian->coupling, CouplingSize(jacobian)));
-  if (jacobian->response.reaction || FbProblemHasMedium(patch->problem) || jacobian->coupling)
-    PetscCall(FbSweepRun(&sweep, &patch->u, NULL));
+  jacobian->rates.known = PETSC_FALSE;
+  PetscCall(FbSurfaceCopy(&patch->surface, &jacobian->state.surface));
+  if (jacobian->state.u.values)
+    PetscCall(PetscArraycpy(jacobian->state.u.values, patch->u.values, FbWindowSize(&patch->u)));
+  PetscCall(Linearize(jacobian, &patch->u, jacobian->coupling, fault));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbVolumeFindCoupling(FbVolumeJacobian *jacobian, PetscReal *coupling[])
+{
+  FbFault ignored = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(CouplingSize(jacobian->pieces) + 1, coupling));
+  PetscCall(Linearize(jacobian, &jacobian->state.u, *coupling, &ignored));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,6 +2,7 @@
 #include "scheme/volume_terms.h"
 
 #include "base/kernel.h"
+#include "scheme/lateral_terms.h"
 
 /* J² ∇u·∇φ = flow.x φ_ξ + flow.y φ_η */
 FB_INLINE FbVec2 Flow(FbMetric metric, PetscReal u_xi, PetscReal u_eta)
@@ -81,12 +82,6 @@ FB_INLINE PetscReal Trace(FbMetric metric, Hessian H)
   return metric.etaeta * H.xixi - 2 * metric.xieta * H.xieta + metric.xixi * H.etaeta;
 }
 
-/* The vector whose products with the two tangents are given; `inverse` is 1 / J. */
-FB_INLINE FbVec2 Dual(FbFrame frame, PetscReal inverse, PetscReal on_xi, PetscReal on_eta)
-{
-  return FbScaled(inverse, FbTurned(FbPlus(FbScaled(on_eta, frame.xi), -on_xi, frame.eta)));
-}
-
 FB_INLINE void LaplacianLoop(FbLineMap map, const FbLine *restrict line, PetscReal weight, PetscReal *restrict value)
 {
   const FbTile tile = *line->tile;
@@ -95,7 +90,7 @@ FB_INLINE void LaplacianLoop(FbLineMap map, const FbLine *restrict line, PetscRe
     const FbFrame   frame    = FbFrameAt(map, k);
     const FbMetric  metric   = FbMetricAt(map, k);
     const PetscReal inverse  = 1 / metric.J;
-    const FbVec2    gradient = Dual(frame, inverse, line->u[FB_U_XI][k], line->u[FB_U_ETA][k]);
+    const FbVec2    gradient = FbDual(frame, inverse, line->u[FB_U_XI][k], line->u[FB_U_ETA][k]);
 
     value[k] = -weight * tile.weight[k] * inverse * Trace(metric, HessianAt(map, line, k, frame, gradient));
   }
@@ -111,8 +106,8 @@ FB_INLINE void LaplacianChangeLoop(FbLineMap map, const FbLine *restrict line, P
     const FbFrame   frame = FbFrameAt(map, k), dframe = FbFrameChange(map, k, move);
     const FbMetric  metric = FbMetricAt(map, k), dmetric = FbMetricChange(map, k, move);
     const PetscReal inverse   = 1 / metric.J;
-    const FbVec2    gradient  = Dual(frame, inverse, line->u[FB_U_XI][k], line->u[FB_U_ETA][k]);
-    const FbVec2    dgradient = Dual(frame, -inverse, FbDot(gradient, dframe.xi), FbDot(gradient, dframe.eta));
+    const FbVec2    gradient  = FbDual(frame, inverse, line->u[FB_U_XI][k], line->u[FB_U_ETA][k]);
+    const FbVec2    dgradient = FbDual(frame, -inverse, FbDot(gradient, dframe.xi), FbDot(gradient, dframe.eta));
     const Hessian   H         = HessianAt(map, line, k, frame, gradient);
     const Hessian   dH        = {-FbDot(dgradient, frame.xixi) - FbDot(gradient, dframe.xixi),
                                  -FbDot(dgradient, frame.xieta) - FbDot(gradient, dframe.xieta),
@@ -167,54 +162,45 @@ static PetscBool ChangesSource(const FbMappedLine *mapped, FbJet move)
 
 static void WeakTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
 {
-  Flux(mapped, weight, terms->storage[FB_U_XI], terms->storage[FB_U_ETA]);
-  if (f) Source(mapped, weight, f, PETSC_FALSE, terms->storage[FB_U]);
-  terms->value    = f ? terms->storage[FB_U] : NULL;
-  terms->slope[0] = terms->storage[FB_U_XI];
-  terms->slope[1] = terms->storage[FB_U_ETA];
+  if (mapped->narrowness > 0) FbSolidFlux(mapped, weight, terms);
+  else Flux(mapped, weight, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
+  if (f) Source(mapped, weight, f, PETSC_FALSE, terms->storage[0]);
+  terms->value            = f ? terms->storage[0] : NULL;
+  terms->slope[FB_ALONG]  = terms->storage[1 + FB_ALONG];
+  terms->slope[FB_ACROSS] = terms->storage[1 + FB_ACROSS];
 }
 
-static void WeakVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbJet move,
+static void WeakVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet sheet,
                           FbTerms *terms)
 {
-  FluxChange(mapped, weight, move, terms->storage[FB_U_XI], terms->storage[FB_U_ETA]);
-  terms->value    = f && ChangesSource(mapped, move) ? terms->storage[FB_U] : NULL;
-  terms->slope[0] = terms->storage[FB_U_XI];
-  terms->slope[1] = terms->storage[FB_U_ETA];
-  if (terms->value) SourceChange(mapped, weight, f, move, PETSC_FALSE, terms->storage[FB_U]);
+  const FbJet move = sheet.along;
+
+  if (mapped->narrowness > 0) FbSolidFluxChange(mapped, weight, sheet, NULL, terms);
+  else FluxChange(mapped, weight, move, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
+  terms->value            = f && ChangesSource(mapped, move) ? terms->storage[0] : NULL;
+  terms->slope[FB_ALONG]  = terms->storage[1 + FB_ALONG];
+  terms->slope[FB_ACROSS] = terms->storage[1 + FB_ACROSS];
+  if (terms->value) SourceChange(mapped, weight, f, move, PETSC_FALSE, terms->storage[0]);
 }
 
 static void StrongTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
 {
-  Laplacian(mapped, weight, terms->storage[FB_U]);
-  if (f) Source(mapped, weight, f, PETSC_TRUE, terms->storage[FB_U]);
-  terms->value = terms->storage[FB_U];
+  Laplacian(mapped, weight, terms->storage[0]);
+  if (mapped->narrowness > 0) FbLateralLaplacian(mapped, weight, terms);
+  if (f) Source(mapped, weight, f, PETSC_TRUE, terms->storage[0]);
+  terms->value = terms->storage[0];
 }
 
-static void StrongVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbJet move,
+static void StrongVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet sheet,
                             FbTerms *terms)
 {
-  LaplacianChange(mapped, weight, move, terms->storage[FB_U]);
-  if (f && ChangesSource(mapped, move)) SourceChange(mapped, weight, f, move, PETSC_TRUE, terms->storage[FB_U]);
-  terms->value = terms->storage[FB_U];
+  const FbJet move = sheet.along;
+
+  LaplacianChange(mapped, weight, move, terms->storage[0]);
+  if (mapped->narrowness > 0) FbLateralLaplacianChange(mapped, weight, sheet, terms);
+  if (f && ChangesSource(mapped, move)) SourceChange(mapped, weight, f, move, PETSC_TRUE, terms->storage[0]);
+  terms->value = terms->storage[0];
 }
 
-/* The flux through a ruling is what multiplies φ_ξ in the weak form. */
-static void SideTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
-{
-  (void)f;
-  Flux(mapped, weight, terms->storage[FB_U_XI], terms->storage[FB_U_ETA]);
-  terms->value = terms->storage[FB_U_XI];
-}
-
-static void SideVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbJet move,
-                          FbTerms *terms)
-{
-  (void)f;
-  FluxChange(mapped, weight, move, terms->storage[FB_U_XI], terms->storage[FB_U_ETA]);
-  terms->value = terms->storage[FB_U_XI];
-}
-
-const FbForm FbWeakForm   = {1, PETSC_TRUE, WeakTerms, WeakVariation};
-const FbForm FbStrongForm = {2, PETSC_TRUE, StrongTerms, StrongVariation};
-const FbForm FbSideForm   = {1, PETSC_FALSE, SideTerms, SideVariation};
+const FbForm FbWeakForm   = {1, WeakTerms, WeakVariation};
+const FbForm FbStrongForm = {2, StrongTerms, StrongVariation};

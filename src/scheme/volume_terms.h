@@ -6,19 +6,18 @@
 
 /* One way to write the equation. `weight` has the sign of the orientation, and multiplies the tile's own weights. */
 typedef struct {
-  int       order; /* of the highest derivatives of u and of the map that it reads */
-  PetscBool has_source;
+  int order; /* of the highest derivatives of u and of the map that it reads */
 
   /* The source f may be NULL. The terms are linear in u and f. */
   void (*terms)(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms);
 
   /* Their change when the free curve moves by `move` and the coefficients of u stay. `f` is NULL, or has the partials
      FB_VALUE, FB_DX and FB_DY. */
-  void (*variation)(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbJet move, FbTerms *terms);
+  void (*variation)(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet move,
+                    FbTerms *terms);
 } FbForm;
 
 extern const FbForm FbWeakForm;   /* (∇u·∇φ - f φ) |J| */
 extern const FbForm FbStrongForm; /* -(Δu + f) |J| */
-extern const FbForm FbSideForm;   /* the flux of u through the ruling, toward greater ξ */
 
 #endif

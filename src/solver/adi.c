@@ -1,5 +1,5 @@
-/* Peaceman and Rachford's iteration for (X + Y) z = r, with X = K₀ + α M₀ and Y = K₁ - α M₁ both at least α. With the
-   falling shifts ω₀, ω₁, … it gives, by Horner's rule,
+/* Peaceman and Rachford's iteration for (X + Y) z = r, with X = K + α M along and Y = K - α M across both at least α.
+   With the falling shifts ω₀, ω₁, … it gives, by Horner's rule,
 
      z = 2ω₀ (X + ω₀)⁻¹ (Y + ω₀)⁻¹ (r + T₁ (r + T₂ (r + …))),
      Tₖ = ωₖ/ωₖ₋₁ (X - ωₖ₋₁) (X + ωₖ)⁻¹ (Y - ωₖ₋₁) (Y + ωₖ)⁻¹.
@@ -31,7 +31,7 @@ static PetscReal Shift(PetscReal a, PetscReal b, PetscInt k, PetscInt n)
 static PetscErrorCode CreateSweep(const FbSpace *space, const FbKroneckerSum *sum, int d, PetscReal alpha,
                                   const PetscReal shifts[], PetscInt k, FbLineSolver *sweep)
 {
-  const PetscReal factor = d == 0 ? 1 : k ? shifts[k] / shifts[k - 1] : 2 * shifts[0];
+  const PetscReal factor = d == FB_ALONG ? 1 : k ? shifts[k] / shifts[k - 1] : 2 * shifts[0];
   const PetscInt  width  = sum->K[d].half_width;
   FbBand          A, N = {0};
 
@@ -61,7 +61,8 @@ PetscErrorCode FbAdiCreate(const FbSpace *space, const FbKroneckerSum *sum, Pets
                    (double)sum->lowest, (double)sum->highest));
   for (PetscInt k = 0; k < adi->shifts; k++) {
     shifts[k] = Shift(a, b, k, adi->shifts);
-    for (int d = 0; d < 2; d++) PetscCall(CreateSweep(space, sum, d, d ? -a : a, shifts, k, &adi->sweeps[k][d]));
+    PetscCall(CreateSweep(space, sum, FB_ALONG, a, shifts, k, &adi->sweeps[k][0]));
+    PetscCall(CreateSweep(space, sum, FB_ACROSS, -a, shifts, k, &adi->sweeps[k][1]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -86,8 +87,8 @@ PetscErrorCode FbAdiApply(FbAdi adi, const PetscReal r[], PetscReal z[])
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(z, r, FbSpaceOwnedCount(adi->space)));
   for (PetscInt k = adi->shifts - 1; k >= 0; k--) {
-    PetscCall(FbLineSolverApply(adi->sweeps[k][0], FbSpaceLines(adi->space, 0), NULL, z));
-    PetscCall(FbLineSolverApply(adi->sweeps[k][1], FbSpaceLines(adi->space, 1), k ? r : NULL, z));
+    PetscCall(FbLineSolverApply(adi->sweeps[k][0], FbSpaceLines(adi->space, FB_ALONG), NULL, z));
+    PetscCall(FbLineSolverApply(adi->sweeps[k][1], FbSpaceLines(adi->space, FB_ACROSS), k ? r : NULL, z));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -58,19 +58,19 @@ PetscErrorCode FbSampleFirstGuess(const FbProblem *problem, FbPolygon *free)
 
 PetscErrorCode FbNetStrain(const FbPatch *patch, PetscReal *strain)
 {
-  const FbRule *rule = &patch->space.greville[0];
-  FbRuling     *rulings;
+  FbRulings       rulings;
+  const FbRuling *ruling;
 
   PetscFunctionBeginUser;
   *strain = 0;
-  PetscCall(PetscMalloc1(rule->count, &rulings));
-  PetscCall(FbPatchRulings(patch, rule, rulings, NULL));
-  for (const FbRuling *ruling = rulings; ruling < rulings + rule->count; ruling++) {
+  PetscCall(FbRulingsCreate(patch, patch->space.greville, &rulings));
+  for (PetscInt k = 0; k < FbBaseCount(patch->space.greville); k++) {
+    PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
     const FbVec2 start = patch->map->place(ruling->position, patch->map->context).start;
 
     *strain = PetscMax(*strain, FbNorm(FbPlus(ruling->free.value, -1, start)) / FbNorm(ruling->rise));
   }
-  PetscCall(PetscFree(rulings));
+  PetscCall(FbRulingsDestroy(&rulings));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, strain, 1, MPIU_REAL, MPI_MAX, patch->space.comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -91,12 +91,12 @@ static PetscErrorCode MeasureStep(const FbSystem *system, Vec step, PetscReal mo
   PetscCall(FbWindowFill(&s, FbLayoutS(&system->layout, local)));
   PetscCall(VecRestoreArrayRead(step, &local));
   PetscCall(PetscMalloc1(rule->count, &rulings));
-  PetscCall(FbPatchRulings(&system->patch, rule, rulings, NULL));
+  PetscCall(FbPatchRulings(&system->patch, system->patch.space.greville, rulings, NULL));
   for (PetscInt k = 0; k < rule->count; k++) {
     const FbRulePoint *point = &rule->points[k];
     PetscReal          move[3];
 
-    FbBasisCombine(rule->degree, &point->basis, FbWindowAt(&s, point->element, 0), move);
+    FbBasisCombine(rule->degree, &point->basis, FbWindowAt(&s, point->element, 0, 0), move);
     most[0] = PetscMax(most[0], depth * PetscAbsReal(move[0]) / FbNorm(rulings[k].rise));
     most[1] = PetscMax(most[1], depth * PetscAbsReal(move[1]) / FbNorm(rulings[k].free.first));
   }
@@ -184,8 +184,10 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
   while (!outcome->converged && !*outcome->reason) {
-    const FbMethod coarsest = FbPlanCoarsest(method);
-    FbNewton      *left     = newton;
+    FbMethod  coarsest = FbPlanCoarsest(method);
+    FbNewton *left     = newton;
+
+    coarsest.elements[FB_LATERAL] = 0; /* one section stands for a solid */
 
     PetscCall(FbNewtonCreatePlain(comm, problem, &coarsest, &newton));
     if (left) left->system->patch.map = NULL;

@@ -1,4 +1,5 @@
-/* Coefficients are close to values at the Greville points, so differences of them give ∇u to second order. */
+/* Coefficients are close to values at the Greville points, so differences of them give ∇u to second order. The mesh
+ * moves within its sections, so the lateral slope plays no part. */
 #include "solver/drift.h"
 
 static PetscReal Greville(const FbAxis *axis, PetscInt function)
@@ -58,39 +59,46 @@ PetscErrorCode FbDriftFind(const FbPatch *patch, const FbMotion *motion, PetscRe
 {
   const FbSpace *space = &patch->space;
   const FbBox    own   = space->own;
-  FbRuling      *rulings;
+  FbRulings      rulings;
   Difference    *across;
   PetscReal     *eta;
   FbFrames       frames;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(own.count[0], &rulings, own.count[1], &across, own.count[1], &eta));
-  PetscCall(FbPatchRulings(patch, &space->greville[0], rulings, NULL));
-  for (PetscInt k = 0; k < own.count[1]; k++) {
-    across[k] = DifferenceAt(&space->axis[1], own.start[1] + k);
-    eta[k]    = space->greville[1].points[k].position;
+  PetscCall(PetscMalloc2(own.count[FB_ACROSS], &across, own.count[FB_ACROSS], &eta));
+  PetscCall(FbRulingsCreate(patch, space->greville, &rulings));
+  for (PetscInt k = 0; k < own.count[FB_ACROSS]; k++) {
+    across[k] = DifferenceAt(&space->axis[FB_ACROSS], own.start[FB_ACROSS] + k);
+    eta[k]    = space->greville[FB_ACROSS].points[k].position;
   }
-  for (PetscInt row = 0; row < own.count[0]; row++)
-    for (PetscInt first = 0; first < own.count[1]; first += FB_TILE_POINTS) {
-      const PetscInt i       = own.start[0] + row;
-      const Stretch  stretch = {
-           .count  = PetscMin(own.count[1] - first, FB_TILE_POINTS),
-           .stride = patch->u.box.count[1],
-           .along  = DifferenceAt(&space->axis[0], i),
-           .across = across + first,
-           .u      = FbWindowAt(&patch->u, i, own.start[1] + first),
-           .move   = FbScaled(1 / patch->problem->value_scale, FbMotionOf(motion, i, &rulings[row]).value)};
-      const FbLineMap map = FbMapLine(patch->map, &rulings[row], 1, stretch.count, eta + first, &frames);
+  for (PetscInt row = 0; row < FbBaseCount(space->greville); row++)
+    for (PetscInt first = 0; first < own.count[FB_ACROSS]; first += FB_TILE_POINTS) {
+      const FbBaseIndex index = FbBaseIndexOf(own, row);
+      const FbRuling   *ruling;
 
-      FB_FOR_MAP(DriftOf, &map, stretch, drift + row * own.count[1] + first);
+      PetscCall(FbRulingsGet(&rulings, row, NULL, &ruling));
+      const Stretch   stretch = {.count  = PetscMin(own.count[FB_ACROSS] - first, FB_TILE_POINTS),
+                                 .stride = FbBoxSize(patch->u.box, FB_LATERAL, FB_MAX_AXES),
+                                 .along  = DifferenceAt(&space->axis[FB_ALONG], index.i),
+                                 .across = across + first,
+                                 .u      = FbWindowAt(&patch->u, index.i, index.j, own.start[FB_ACROSS] + first),
+                                 .move = FbScaled(1 / patch->problem->value_scale, FbMotionOf(motion, index, ruling))};
+      const FbLineMap map     = FbMapLine(patch->map, ruling, 1, stretch.count, eta + first, &frames);
+
+      FB_FOR_MAP(DriftOf, &map, stretch, drift + row * own.count[FB_ACROSS] + first);
     }
-  PetscCall(PetscFree3(rulings, across, eta));
+  PetscCall(FbRulingsDestroy(&rulings));
+  PetscCall(PetscFree2(across, eta));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void FbDriftAdd(FbBox own, const PetscReal drift[], const FbWindow *s, PetscReal u[])
 {
-  for (PetscInt row = 0; row < own.count[0]; row++)
-    FbAccumulate(1, FbWindowAt(s, own.start[0] + row, 0), drift + row * own.count[1], 0, own.count[1],
-                 u + row * own.count[1]);
+  const PetscInt length = own.count[FB_ACROSS];
+
+  for (PetscInt row = 0; row < FbBoxSize(own, 0, FB_ACROSS); row++) {
+    const FbBaseIndex index = FbBaseIndexOf(own, row);
+
+    FbAccumulate(1, FbWindowAt(s, index.i, index.j, 0), drift + row * length, 0, length, u + row * length);
+  }
 }

@@ -3,7 +3,6 @@
 #define FB_SOLVER_ELIMINATION_H
 
 #include "scheme/jacobian.h"
-#include "band/line_solver.h"
 
 /* `create` follows an update of the Jacobian, with the system unpacked at the same state. `shift` times the block
    FB_EDGE_TRACE is taken from it, and `accuracy` is that of the alternating directions. Scalars are left as they are.
@@ -17,16 +16,5 @@ typedef struct {
 } FbElimination;
 
 PetscErrorCode FbEliminate(const FbElimination *elimination, void *self, Vec residual, Vec correction);
-
-/* A solver with A, which it frees, on the ranks along the free curve. The ends for which `isolated` holds are cut off.
- */
-PetscErrorCode FbCurveSolverCreate(const FbSpace *space, const PetscBool isolated[2], FbBand A, const FbBand *N,
-                                   FbLineSolver *solver);
-
-/* Solves in place, on those ranks. */
-PetscErrorCode FbCurveSolve(FbLineSolver solver, PetscReal values[]);
-
-/* Takes a block times a spline on the surface from this rank's values. */
-void FbCurveSubtract(const FbBand *block, const FbWindow *spline, PetscReal values[]);
 
 #endif

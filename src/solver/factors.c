@@ -10,13 +10,13 @@ static const double usable_memory = 0.5;
 
 /* Bytes for each entry of the matrix. Incomplete factors need the matrix, its overlapping blocks and their factors.
    Whole ones fill in as the logarithm of the shorter axis: MUMPS took 22 bytes an entry for each of the nine halvings
-   of 512² cubic elements. */
-static const double incomplete_bytes = 48, bytes_per_halving = 22;
+   of 512² cubic elements. In a solid they fill in as the area of the largest cut, whose front is a dense matrix. */
+static const double incomplete_bytes = 48, bytes_per_halving = 22, bytes_per_front_entry = 100;
 
 PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *fit)
 {
   const FbMethod *method  = &system->method;
-  const double    shorter = (double)(PetscMin(method->elements[0], method->elements[1]) + method->degree);
+  const double    shorter = (double)(PetscMin(method->elements[0], method->elements[FB_ACROSS]) + method->degree);
   PetscMPIInt     ranks;
   FbMemory        memory;
 
@@ -24,7 +24,10 @@ PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *
   PetscCallMPI(MPI_Comm_size(system->layout.comm, &ranks));
   PetscCall(FbMemoryPerRank(system->layout.comm, &memory));
   const double entries = (double)system->layout.size * FbMethodRowEntries(method) / ranks;
-  const double bytes   = entries * (whole ? bytes_per_halving * log2(shorter) : incomplete_bytes);
+  const double front   = (double)system->layout.size * (double)method->degree / (double)FbMethodLongest(method);
+  const double fronts  = method->elements[FB_LATERAL] ? bytes_per_front_entry * front * front / ranks : 0;
+  const double bytes =
+      whole ? PetscMax(entries * bytes_per_halving * log2(shorter), fronts) : entries * incomplete_bytes;
 
   *fit = (PetscBool)(bytes <= usable_memory * memory.bytes && entries < (double)PETSC_MAX_INT);
 #if !defined(PETSC_HAVE_MUMPS) && !defined(PETSC_HAVE_SUPERLU_DIST)
@@ -53,7 +56,7 @@ PetscErrorCode FbFactorsChoosePivoting(PC pc, PetscBool *pivots)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFactorsCreate(const FbJacobian *jacobian, PetscBool whole, PC owner, FbFactors *factors)
+PetscErrorCode FbFactorsCreate(FbJacobian *jacobian, PetscBool whole, PC owner, FbFactors *factors)
 {
   const char *prefix;
 

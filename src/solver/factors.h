@@ -7,17 +7,17 @@
 #include <petscpc.h>
 
 typedef struct {
-  const FbJacobian *jacobian;
-  Mat               matrix;
-  PC                pc;
-  PetscBool         pivots;
+  FbJacobian *jacobian;
+  Mat         matrix;
+  PC          pc;
+  PetscBool   pivots;
 } FbFactors;
 
 /* Whether there is the memory for them, and for whole ones a package that works on these ranks. */
 PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *fit);
 
 /* Their PC reads the options of `owner` with the further prefix "freebound_". */
-PetscErrorCode FbFactorsCreate(const FbJacobian *jacobian, PetscBool whole, PC owner, FbFactors *factors);
+PetscErrorCode FbFactorsCreate(FbJacobian *jacobian, PetscBool whole, PC owner, FbFactors *factors);
 PetscErrorCode FbFactorsDestroy(FbFactors *factors);
 
 /* Follows an update of the Jacobian. `shift` is taken from the Robin coefficient. */

@@ -52,17 +52,18 @@ static PetscErrorCode Correct(FbJacobian *jacobian, Vec residual, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x)
+PetscErrorCode FbFitField(FbSystem *system, Vec x)
 {
-  const unsigned gradient = FB_VAR_BIT(FB_VAR_FLUX) | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY);
-  FbJacobian    *jacobian = NULL;
-  FbFault        fault;
-  Vec            residual, first;
+  const unsigned gradient =
+      FB_VAR_BIT(FB_VAR_FLUX) | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY) | FB_VAR_BIT(FB_VAR_UZ);
+  FbJacobian *jacobian = NULL;
+  FbFault     fault;
+  Vec         residual, first;
 
   PetscFunctionBeginUser;
-  PetscCall(FbStartFromData(system, x));
+
   if (!FbProblemReads(system->patch.problem, FB_BALANCE, gradient)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbInfo("u is solved for on the first guess\n"));
+  PetscCall(FbInfo("u is solved for under the curve as it is\n"));
   PetscCall(VecDuplicate(x, &residual));
   PetscCall(VecDuplicate(x, &first));
   PetscCall(VecCopy(x, first));
@@ -76,5 +77,13 @@ PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x)
   PetscCall(FbJacobianDestroy(&jacobian));
   PetscCall(VecDestroy(&residual));
   PetscCall(VecDestroy(&first));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbStartFromData(system, x));
+  PetscCall(FbFitField(system, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

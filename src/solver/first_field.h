@@ -7,4 +7,7 @@
 /* FbStartFromData(), and where a balance reads the gradient of u, one linear solve for u with the curve held. */
 PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x);
 
+/* That solve alone, for a u that has come from another map. */
+PetscErrorCode FbFitField(FbSystem *system, Vec x);
+
 #endif

@@ -42,4 +42,9 @@ typedef struct {
   void               *foreign_context;
 } FbIteration;
 
+static inline PetscErrorCode FbIterationIsAborted(const FbIteration *iteration, PetscBool *aborted)
+{
+  return FbInterruptPoll(iteration->system->layout.comm, iteration->system->patch.problem->interrupt, aborted);
+}
+
 #endif

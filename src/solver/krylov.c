@@ -45,11 +45,14 @@ static PetscErrorCode FindStronger(KSP ksp, PetscBool *exists, FbStrength *next)
 PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger)
 {
   FbStrength next;
+  PetscBool  aborted;
   KSP        ksp;
 
   PetscFunctionBeginUser;
   PetscCall(SNESGetKSP(iteration->snes, &ksp));
   PetscCall(FindStronger(ksp, stronger, &next));
+  PetscCall(FbIterationIsAborted(iteration, &aborted));
+  if (aborted) *stronger = PETSC_FALSE;
   if (!*stronger) PetscFunctionReturn(PETSC_SUCCESS);
   iteration->operators.target.strength = next;
   iteration->amplification             = 1;
@@ -57,10 +60,13 @@ PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The error may be as large as that of Newton's step itself, which the steps to come remove, or else below the goal. */
+/* The error may be as large as that of Newton's step itself, which the steps to come remove, or else below the goal.
+   The plane takes Newton's constant for one, which saves steps. In a solid it is the products that cost. */
 static PetscBool IsCloseEnough(const FbKrylovWatch *watch, PetscReal size, PetscReal amplification)
 {
-  const PetscReal forcing = PetscMin(loosest, watch->size / 10) / PetscMax(1, amplification / harmless);
+  const PetscReal C =
+      FbSpaceIsSolid(&watch->iteration->system->patch.space) ? FbStoppingNewtonConstant(watch->iteration) : 1;
+  const PetscReal forcing = PetscMin(loosest, C * watch->size / 10) / PetscMax(1, amplification / harmless);
 
   if (watch->iteration->kind == FB_JACOBIAN_EXACT && size < forcing * watch->size) return PETSC_TRUE;
   return (PetscBool)(size < PetscMax(watch->goal / amplification, watch->rounding) / 2);
@@ -150,6 +156,7 @@ static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConverged
   const PetscReal    size  = norm / watch->iteration->system->layout.scalar_weight;
   KSPConvergedReason verdict;
   KSPNormType        type;
+  PetscBool          aborted;
 
   PetscFunctionBeginUser;
   PetscCall(KSPConvergedDefault(ksp, count, norm, &verdict, watch->context));
@@ -158,7 +165,8 @@ static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConverged
   if (watch->distrusts && verdict > 0 && count) PetscCall(EndIllusion(ksp, &verdict));
   PetscCall(EndStall(watch, count, size, &verdict));
   if (watch->sees_amplification) PetscCall(KeepOrthogonal(watch, count));
-  *reason = verdict;
+  PetscCall(FbIterationIsAborted(watch->iteration, &aborted));
+  *reason = aborted ? KSP_DIVERGED_ITS : verdict;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,7 +12,7 @@ FbMethod FbLadderMethod(const FbLadder *ladder, PetscInt level)
   FbMethod method = ladder->finest;
 
   for (PetscInt k = 0; k < level; k++)
-    for (int axis = 0; axis < 2; axis++)
+    for (int axis = 0; axis < FB_MAX_AXES; axis++)
       if (MayHalve(ladder, method, axis)) method = FbMethodHalved(method, axis, 1);
   return method;
 }
@@ -20,18 +20,18 @@ FbMethod FbLadderMethod(const FbLadder *ladder, PetscInt level)
 PetscInt FbLadderCoarsest(const FbLadder *ladder)
 {
   for (PetscInt level = 0;; level++) {
-    const FbMethod method = FbLadderMethod(ladder, level);
+    const FbMethod method = FbLadderMethod(ladder, level), next = FbLadderMethod(ladder, level + 1);
 
-    if (!MayHalve(ladder, method, 0) && !MayHalve(ladder, method, 1)) return level;
+    if (FbMeshesAgree(method.elements, next.elements)) return level;
   }
 }
 
 PetscErrorCode FbRungSet(FbRung *rung, const FbSystem *system)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscArraycpy(rung->elements, system->method.elements, 2));
+  PetscCall(PetscArraycpy(rung->elements, system->method.elements, FB_MAX_AXES));
   rung->parameters = FbProblemGetValues(system->patch.problem);
-  PetscCall(FbCurveGather(&system->patch.surface, &rung->curve));
+  PetscCall(FbImprintTake(&system->patch.surface, &rung->imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -46,7 +46,7 @@ PetscErrorCode FbTrailAdd(FbTrail *trail, const FbSystem *system)
 PetscErrorCode FbTrailDestroy(FbTrail *trail)
 {
   PetscFunctionBeginUser;
-  for (int k = 0; k < 2; k++) PetscCall(FbCurveDestroy(&trail->rungs[k].curve));
+  for (int k = 0; k < 2; k++) PetscCall(FbImprintDestroy(&trail->rungs[k].imprint));
   *trail = (FbTrail){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -54,6 +54,6 @@ PetscErrorCode FbTrailDestroy(FbTrail *trail)
 const FbRung *FbTrailFind(const FbTrail *trail, const FbMethod *method)
 {
   for (const FbRung *rung = trail->rungs; rung < trail->rungs + 2; rung++)
-    if (rung->elements[0] == method->elements[0] && rung->elements[1] == method->elements[1]) return rung;
+    if (FbMeshesAgree(rung->elements, method->elements)) return rung;
   return NULL;
 }

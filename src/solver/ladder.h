@@ -2,11 +2,12 @@
 #ifndef FB_SOLVER_LADDER_H
 #define FB_SOLVER_LADDER_H
 
+#include "geometry/imprint.h"
 #include "scheme/system.h"
 
 typedef struct {
   FbMethod finest;
-  PetscInt least[2]; /* an axis is not halved to fewer elements */
+  PetscInt least[FB_MAX_AXES]; /* an axis is not halved to fewer elements */
 } FbLadder;
 
 FbMethod FbLadderMethod(const FbLadder *ladder, PetscInt level);
@@ -16,8 +17,8 @@ PetscInt FbLadderCoarsest(const FbLadder *ladder);
 
 /* What an estimate of the error needs of a solution. It starts zeroed. */
 typedef struct {
-  PetscInt          elements[2];
-  FbCurve           curve;
+  PetscInt          elements[FB_MAX_AXES];
+  FbImprint         imprint;
   FbParameterValues parameters;
 } FbRung;
 

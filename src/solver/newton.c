@@ -100,9 +100,9 @@ static PetscErrorCode Run(FbNewton *newton, FbIteration *iteration, Vec target, 
   PetscFunctionBeginUser;
   do {
     if (stronger)
-      PetscCall(FbObserverNote(&newton->observer,
-                               "On %" PetscInt_FMT " x %" PetscInt_FMT " elements GMRES stalled; going on with %s",
-                               elements[0], elements[1], FbStrengthDescribe(iteration->operators.target.strength)));
+      PetscCall(FbObserverNote(&newton->observer, "On %s elements GMRES stalled; going on with %s",
+                               FbMeshDescribe(elements, " x ").text,
+                               FbStrengthDescribe(iteration->operators.target.strength)));
     PetscCall(FbIterationRun(iteration, target, effort));
     newton->linear_iterations += iteration->attempt.linear_iterations;
     PetscCall(SNESGetConvergedReason(iteration->snes, &reason));
@@ -328,9 +328,16 @@ PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
 {
   SNESConvergedReason reason;
   PetscReal           residual_goal;
-  PetscBool           claims;
+  PetscBool           claims, aborted;
 
   PetscFunctionBeginUser;
+  PetscCall(FbIterationIsAborted(&newton->user, &aborted));
+  if (aborted) {
+    newton->limited = PETSC_TRUE; /* so that no other way is tried */
+    PetscCall(FbSystemUnpack(newton->system, newton->x));
+    PetscCall(Conclude(newton, FB_ENDING_LOST, "the solve was aborted"));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(FindResidualGoal(newton, target, &residual_goal));
   PetscCall(Run(newton, &newton->user, target, effort));
   newton->fault   = newton->user.attempt.fault;

@@ -51,12 +51,38 @@ PetscErrorCode FbStoreRelease(FbStore *store, FbStore earlier)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Knots, the paper's iteration and the normal update are choices that belong to the ruled map. */
+/* Whether the fixed boundary is the same in all sections, as far as a few points show. */
+static PetscBool IsExtruded(const FbProblem *problem)
+{
+  enum { SAMPLES = 211, STRIDE = 89 }; /* a lattice that fills the base evenly */
+  PetscReal t[SAMPLES], z[SAMPLES];
+  FbJet     jets[SAMPLES];
+  FbLean    leans[SAMPLES];
+
+  if (!problem->stack.is_solid) return PETSC_TRUE;
+  for (int k = 0; k < SAMPLES; k++) {
+    t[k] = (k + 0.5) / SAMPLES;
+    z[k] = problem->stack.width * (k * STRIDE % SAMPLES + 0.5) / SAMPLES;
+  }
+  if (FbProblemTraceSheet(problem, FB_FIXED_CURVE, 2, SAMPLES, t, z, jets, leans, &(FbFault){0})) return PETSC_FALSE;
+  for (int k = 0; k < SAMPLES; k++) /* a spline through level soundings leans by rounding */
+    if (!(FbNorm(leans[k].first) <= 1e-12)) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+static PetscBool PinsLaterally(const FbProblem *problem)
+{
+  return (PetscBool)(problem->faces[FB_LATERAL][0].pins || problem->faces[FB_LATERAL][1].pins);
+}
+
+/* Knots, the paper's iteration and the normal update are choices that belong to the ruled map. A net is made for one
+   section, and its free curve starts the same in all. */
 PetscBool FbPlanAllowsNet(const FbProblem *problem, const FbMethod *wish)
 {
-  return (PetscBool)(!problem->has_knots[0] && !problem->has_knots[1] && !problem->stretches && !problem->reshapes &&
-                     wish->scheme != FB_SCHEME_COLLOCATION && wish->jacobian == FB_JACOBIAN_EXACT &&
-                     wish->update == FB_UPDATE_VERTICAL);
+  return (PetscBool)(!problem->has_knots[FB_ALONG] && !problem->has_knots[FB_ACROSS] && !problem->stretches &&
+                     !problem->reshapes && wish->scheme != FB_SCHEME_COLLOCATION &&
+                     wish->jacobian == FB_JACOBIAN_EXACT && wish->update == FB_UPDATE_VERTICAL &&
+                     !PinsLaterally(problem) && IsExtruded(problem));
 }
 
 static PetscErrorCode FindShear(const FbProblem *problem, PetscReal *shear)
@@ -83,17 +109,18 @@ static PetscErrorCode FindShear(const FbProblem *problem, PetscReal *shear)
 static PetscErrorCode CheckCollocation(const FbProblem *problem, PetscBool net)
 {
   PetscFunctionBeginUser;
-  for (const FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++)
+  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++)
     PetscCheck(!net && !FbJointIsCorner(joint), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "-fb_scheme: collocation needs a smooth problem, and this one has a %s at (x, y) = (%.6g, %.6g); use "
                "-fb_scheme coupled",
                FbJointIsCorner(joint) ? "corner" : "joint", (double)joint->where.x, (double)joint->where.y);
-  for (int end = 0; end < 2; end++)
+  for (int side = 0; side < 4; side++)
     PetscCheck(
-        !FbProblemSeeps(problem, end) || !problem->fields[FB_FREE_VALUE], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+        !FbProblemSeeps(problem, side / 2, side % 2) || !problem->fields[FB_FREE_VALUE], PETSC_COMM_SELF,
+        PETSC_ERR_USER_INPUT,
         "-fb_scheme: collocation needs a smooth problem, and u is singular where the free curve slides along %s; use "
         "-fb_scheme coupled",
-        FbDatumOptions[problem->faces[0][end].datum]);
+        FbDatumOptions[problem->faces[side / 2][side % 2].datum]);
   PetscCheck(!net || problem->domain == FB_DOMAIN_ANNULUS || !FbProblemIsPeriodic(problem, 0), PETSC_COMM_SELF,
              PETSC_ERR_USER_INPUT,
              "-fb_scheme: collocation needs a smooth mesh, and that of a periodic outline has a seam at x = 0; use "
@@ -114,7 +141,13 @@ PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *wish, Pe
              problem->beyond_paper, wish->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme coupled" : "-fb_jacobian exact");
   *needs =
       (PetscBool)(placed || !FbProblemIsGraph(problem, FB_FIXED_CURVE) || !FbProblemIsGraph(problem, FB_INITIAL_CURVE));
-  for (int d = 0; d < 2; d++)
+  PetscCheck(!problem->stack.is_solid || wish->update == FB_UPDATE_VERTICAL, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_update: the normal update is for the plane, and -fb_width makes this a solid; remove the option");
+  PetscCheck(!*needs || IsExtruded(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_fixed_curve: with %s it must be the same across the width; give -fb_initial_curve as a graph", cause);
+  PetscCheck(!*needs || !PinsLaterally(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_width: with %s the front and the back cannot pin the free surface; let it slide there", cause);
+  for (int d = FB_ALONG; d <= FB_ACROSS; d += FB_ACROSS)
     PetscCheck(!*needs || !problem->has_knots[d], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "%s: %s gets a mesh with knots of its own; remove the option", FbKnotOptions[d], cause);
   PetscCheck(!*needs || wish->jacobian == FB_JACOBIAN_EXACT, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
@@ -171,48 +204,60 @@ PetscErrorCode FbPlanStretches(const FbProblem *problem, int axis, PetscInt coun
   FbAxis even;
 
   PetscFunctionBeginUser;
-  PetscCall(FbMethodCreateAxis(&(FbMethod){.degree = FB_MIN_DEGREE, .elements = {count, count}}, problem, axis, &even));
+  PetscCall(FbMethodCreateAxis(&(FbMethod){.degree = FB_MIN_DEGREE, .elements = {count, count, count}}, problem, axis,
+                               &even));
   for (PetscInt e = 0; e < count; e++)
     PetscCall(FbKnotsAdd(knots, FbPlainStretch(even.breaks[e], even.breaks[e + 1], FB_LEAST_IN_STRETCH)));
   PetscCall(FbAxisDestroy(&even));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The user's own knots stay across the domain, and along it they bound the stretches. */
-PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMethod *wish, FbMethod *method)
+/* The knots of an axis of the base, if its joints or its sides need any. The user's own bound the stretches. */
+static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, FbStretch *across, FbMethod *method)
 {
-  const PetscBool grades[2] = {(PetscBool)(FbProblemSeeps(problem, 0) && !problem->has_knots[0]),
-                               (PetscBool)(FbProblemSeeps(problem, 1) && !problem->has_knots[0])};
-  FbStretch       across    = FbPlainStretch(0, 1, wish->elements[1]);
+  const PetscBool grades[2] = {(PetscBool)(FbProblemSeeps(problem, d, 0) && !problem->has_knots[d]),
+                               (PetscBool)(FbProblemSeeps(problem, d, 1) && !problem->has_knots[d])};
+  const PetscInt  joints    = d == FB_ALONG ? problem->joint_count : 0;
   FbKnots        *knots;
 
   PetscFunctionBeginUser;
-  *method = *wish;
-  if ((!problem->joint_count && !grades[0] && !grades[1]) || wish->scheme == FB_SCHEME_COLLOCATION)
-    PetscFunctionReturn(PETSC_SUCCESS);
+  if (!joints && !grades[0] && !grades[1]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbStoreAddKnots(store, &knots));
   PetscCall(FbPlanStretches(
-      problem, 0,
-      problem->has_knots[0] ? PetscMax(wish->elements[0] / FB_LEAST_IN_STRETCH - problem->joint_count, 1) : 1, knots));
-  for (const FbJoint *joint = problem->joints; joint < problem->joints + problem->joint_count; joint++) {
-    const PetscReal crowding = FbCrowding(FbMethodOrder(wish), joint->exponent);
+      problem, d, problem->has_knots[d] ? PetscMax(method->elements[d] / FB_LEAST_IN_STRETCH - joints, 1) : 1, knots));
+  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + joints; joint++) {
+    const PetscReal crowding = FbCrowding(FbMethodOrder(method), joint->exponent);
     const int       end      = joint->kind == FB_JOINT_FREE_DATA;
 
     PetscCall(AddKink(knots, joint->t, crowding));
-    across.crowding[end] = PetscMax(across.crowding[end], crowding);
+    across->crowding[end] = PetscMax(across->crowding[end], crowding);
   }
   for (int end = 0; end < 2; end++) {
     if (!grades[end]) continue;
     knots->stretches[end ? knots->count - 1 : 0].crowding[end] = seepage_crowding[0];
-    across.crowding[1]                                         = PetscMax(across.crowding[1], seepage_crowding[1]);
+    across->crowding[1]                                        = PetscMax(across->crowding[1], seepage_crowding[1]);
   }
-  PetscCall(Share(knots, (PetscBool)!problem->has_knots[0], wish->elements[0]));
-  method->knots[0]    = knots;
-  method->elements[0] = FbKnotsElements(knots, 0);
-  if (problem->has_knots[1]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Share(knots, (PetscBool)!problem->has_knots[d], method->elements[d]));
+  method->knots[d]    = knots;
+  method->elements[d] = FbKnotsElements(knots, 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The user's own knots stay across the domain. */
+PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMethod *wish, FbMethod *method)
+{
+  const FbStore before = *store;
+  FbStretch     across = FbPlainStretch(0, 1, wish->elements[FB_ACROSS]);
+  FbKnots      *knots;
+
+  PetscFunctionBeginUser;
+  *method = *wish;
+  for (int d = FB_ALONG; d <= FB_LATERAL && method->scheme != FB_SCHEME_COLLOCATION; d++)
+    PetscCall(PlanBase(store, problem, d, &across, method));
+  if (*store == before || problem->has_knots[FB_ACROSS]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbStoreAddKnots(store, &knots));
   PetscCall(FbKnotsAdd(knots, across));
-  method->knots[1] = knots;
+  method->knots[FB_ACROSS] = knots;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -228,9 +273,11 @@ PetscErrorCode FbPlanNet(FbStore *store, const FbProblem *problem, const FbMetho
   method->map = net ? &net->map : NULL;
   if (!net) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Keep(store, net));
-  for (int d = 0; d < 2; d++) {
+  for (int d = FB_ALONG; d <= FB_ACROSS; d += FB_ACROSS) {
+    const FbKnots *own = &net->knots[d == FB_ACROSS];
+
     PetscCall(FbStoreAddKnots(store, &knots));
-    for (PetscInt k = 0; k < net->knots[d].count; k++) PetscCall(FbKnotsAdd(knots, net->knots[d].stretches[k]));
+    for (PetscInt k = 0; k < own->count; k++) PetscCall(FbKnotsAdd(knots, own->stretches[k]));
     PetscCall(Share(knots, PETSC_FALSE, method->elements[d]));
     method->knots[d]    = knots;
     method->halvings[d] = 0;
@@ -243,5 +290,5 @@ FbMethod FbPlanCoarsest(const FbMethod *method)
 {
   enum { ALL = 30 }; /* halvings */
 
-  return FbMethodHalved(FbMethodHalved(*method, 0, ALL), 1, ALL);
+  return FbMethodHalved(FbMethodHalved(*method, FB_ALONG, ALL), FB_ACROSS, ALL);
 }

@@ -3,35 +3,34 @@
 #include "band/line_solver.h"
 #include "base/events.h"
 #include "scheme/spots.h"
+#include "solver/adi.h"
+#include "solver/block_solver.h"
+#include "solver/diagonal.h"
 #include "solver/ripples.h"
 
 struct FbPoissonData {
   const FbSystem *system;
   FbTop           top;
-  FbAdi           adi;
+  FbAdi           adi;      /* in the plane */
+  FbDiagonal      diagonal; /* for the three terms of a solid */
   FbRipples       ripples;
-  FbLineSolver    resample; /* collocation may sample its flux condition at other points than the rest */
+  FbLineSolver    resample[2]; /* collocation may sample its flux condition at other points than the rest */
   PetscReal      *line, *load, *resistivity;
+  PetscReal       lightness[2][2];
 };
 
+typedef struct {
+  const FbProblem *problem;
+  PetscReal       *next;
+} Resistivity;
+
 /* -div(a ∇u) is -a Δu but for terms of lower order, so Galerkin's rows are divided by a. */
-static PetscErrorCode FindResistivity(const FbPatch *patch, PetscReal resistivity[])
+static void AddResistivity(const FbSpot *spot, void *context)
 {
-  const FbRule *greville = patch->space.greville;
-  FbFault       ignored  = {0};
-  FbSpots       spots;
+  Resistivity *resistivity = context;
 
-  PetscFunctionBeginUser;
-  for (PetscInt i = 0; i < greville[0].count; i++) {
-    const FbRule rules[2] = {{.count = 1, .points = &greville[0].points[i]}, greville[1]};
-
-    PetscCall(FbSpotsCreate(patch, rules, FB_NO_DATUM, FB_VALUE + 1, &spots, &ignored));
-    for (PetscInt j = 0; j < spots.count; j++)
-      *resistivity++ =
-          isgreater(spots.spot[j].a[FB_VALUE], 0) ? patch->problem->coefficient_scale / spots.spot[j].a[FB_VALUE] : 1;
-    PetscCall(FbSpotsDestroy(&spots));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  *resistivity->next++ =
+      isgreater(spot->a[FB_VALUE], 0) ? resistivity->problem->coefficient_scale / spot->a[FB_VALUE] : 1;
 }
 
 PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal accuracy, FbPoisson *created)
@@ -52,15 +51,19 @@ PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal 
     PetscCall(FbRipplesCreate(jacobian, top.shift, &separable, &self->ripples));
     accuracy *= accuracy; /* they magnify its error */
   }
-  PetscCall(FbAdiCreate(space, &separable.sum, accuracy, &self->adi));
-  if (FbSystemIsCollocated(system) && FbSpaceAtSurface(space) && top.kind != FB_TOP_VALUE)
-    PetscCall(FbLineSolverCreate(space->line_comm[0], space->axis[0].periodic, &separable.edge_mass,
-                                 &separable.sum.M[0], &self->resample));
+  if (FbSpaceIsSolid(space)) PetscCall(FbDiagonalCreate(space, &separable.sum, &self->diagonal));
+  else PetscCall(FbAdiCreate(space, &separable.sum, accuracy, &self->adi));
+  for (int d = FB_ALONG; d <= FB_LATERAL && space->axis[d].degree; d++)
+    if (FbSystemIsCollocated(system) && FbSpaceAtSurface(space) && top.kind != FB_TOP_VALUE)
+      PetscCall(FbLineSolverCreate(space->line_comm[d], space->axis[d].periodic, &separable.edge_mass[d],
+                                   &separable.sum.M[d], &self->resample[d]));
+  PetscCall(PetscMemcpy(self->lightness, separable.lightness, sizeof self->lightness));
   PetscCall(FbSeparableDestroy(&separable));
   if (FbSystemIsCollocated(system) || !system->patch.problem->fields[FB_COEFFICIENT])
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(system->layout.u_count, &self->resistivity));
-  PetscCall(FindResistivity(&system->patch, self->resistivity));
+  PetscCall(FbSpotsVisit(&system->patch, space->greville, FB_NO_DATUM, FB_VALUE + 1, AddResistivity,
+                         &(Resistivity){system->patch.problem, self->resistivity}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -69,7 +72,8 @@ PetscErrorCode FbPoissonDestroy(FbPoisson *poisson)
   PetscFunctionBeginUser;
   if (!*poisson) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbAdiDestroy(&(*poisson)->adi));
-  PetscCall(FbLineSolverDestroy(&(*poisson)->resample));
+  PetscCall(FbDiagonalDestroy(&(*poisson)->diagonal));
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbLineSolverDestroy(&(*poisson)->resample[d]));
   PetscCall(FbRipplesDestroy(&(*poisson)->ripples));
   PetscCall(PetscFree2((*poisson)->line, (*poisson)->load));
   PetscCall(PetscFree((*poisson)->resistivity));
@@ -79,7 +83,7 @@ PetscErrorCode FbPoissonDestroy(FbPoisson *poisson)
 
 PetscInt FbPoissonShiftCount(FbPoisson self)
 {
-  return FbAdiShiftCount(self->adi);
+  return self->adi ? FbAdiShiftCount(self->adi) : 0;
 }
 
 PetscBool FbPoissonHasRipples(FbPoisson self)
@@ -94,14 +98,43 @@ static PetscErrorCode Solve(FbPoisson self, const PetscReal top[], PetscReal rig
   const FbLayout *layout = &system->layout;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < layout->s_count; k++) self->load[k] = self->resample ? -top[k] : top[k];
-  if (self->resample) PetscCall(FbLineSolverApply(self->resample, (FbLines){1, 1, 1}, NULL, self->load));
+  PetscCall(PetscArraycpy(self->load, top, layout->s_count));
+  for (int d = FB_ALONG; d <= FB_LATERAL && self->resample[d]; d++) {
+    for (PetscInt k = 0; k < layout->s_count; k++) self->load[k] = -self->load[k];
+    PetscCall(FbLineSolverApply(self->resample[d], FbBaseLines(system->patch.space.own, d), NULL, self->load));
+  }
   for (PetscInt k = 0; k < layout->s_count; k++) right[FbLayoutTop(layout, k)] = self->load[k];
   PetscCall(FbLogBegin(FB_LOG_SEPARABLE));
-  PetscCall(FbAdiApply(self->adi, right, u));
+  if (self->adi) PetscCall(FbAdiApply(self->adi, right, u));
+  else PetscCall(FbDiagonalApply(self->diagonal, right, u));
   PetscCall(FbLogEnd(FB_LOG_SEPARABLE));
   FbGivenCombine(&system->given.u, system->patch.space.own, NULL, 0, u);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsEnd(const FbAxis *axis, PetscInt index)
+{
+  return (PetscBool)(!axis->periodic && (index == 0 || index == axis->size - 1));
+}
+
+/* Where two collocated faces meet, the equation is that of one of them. The separable operator has it times the small
+   mass of the other. At the top, the resampling sees to that. */
+static void LightenEdges(FbPoisson self, PetscReal right[])
+{
+  const FbSpace *space  = &self->system->patch.space;
+  const PetscInt length = space->own.count[FB_ACROSS];
+
+  for (PetscInt row = 0; row < FbBaseCount(space->greville); row++) {
+    const FbBaseIndex index = FbBaseIndexOf(space->own, row);
+    const PetscBool along = IsEnd(&space->axis[FB_ALONG], index.i), lateral = IsEnd(&space->axis[FB_LATERAL], index.j);
+
+    for (PetscInt k = 0; k < (along && lateral ? length : PetscMin(length, 1)); k++) {
+      const PetscBool bottom = (PetscBool)(space->own.start[FB_ACROSS] + k == 0);
+
+      if (along && bottom) right[row * length + k] *= self->lightness[FB_ALONG][index.i > 0];
+      if (lateral && (along || bottom)) right[row * length + k] *= self->lightness[FB_LATERAL][index.j > 0];
+    }
+  }
 }
 
 PetscErrorCode FbPoissonApply(FbPoisson self, PetscReal right[], PetscReal u[])
@@ -111,6 +144,7 @@ PetscErrorCode FbPoissonApply(FbPoisson self, PetscReal right[], PetscReal u[])
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < layout->u_count && self->resistivity; k++) right[k] *= self->resistivity[k];
   for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] = right[FbLayoutTop(layout, k)];
+  if (FbSystemIsCollocated(self->system)) LightenEdges(self, right);
   PetscCall(Solve(self, self->line, right, u));
   for (PetscInt k = 0; k < layout->s_count && self->top.kind == FB_TOP_VALUE; k++) u[FbLayoutTop(layout, k)] = 0;
   if (!self->ripples) PetscFunctionReturn(PETSC_SUCCESS);

@@ -17,7 +17,7 @@ typedef struct {
   FbStrength least, most; /* as the options ask */
   PetscReal  accuracy;
 
-  const FbJacobian    *jacobian; /* for which the rest was made */
+  FbJacobian          *jacobian; /* for which the rest was made */
   FbStrength           strength;
   const FbElimination *elimination;
   void                *eliminator; /* its own data */
@@ -156,6 +156,8 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "strength: %s, and at most %s\n", strength_names[self->strength],
                                    strength_names[self->most]));
   if (!self->elimination) PetscCall(PCView(self->factors.pc, viewer));
+  else if (!self->shift_count)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "%s, inverted by fast diagonalisation\n", self->elimination->description));
   else
     PetscCall(PetscViewerASCIIPrintf(viewer, "%s, inverted by ADI with %" PetscInt_FMT " shifts to an accuracy of %g\n",
                                      self->elimination->description, self->shift_count, (double)self->accuracy));

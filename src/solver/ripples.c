@@ -2,15 +2,17 @@
    way to its chord near the λ of a standing wave there. That makes S a band matrix: the mild-slope equation. */
 #include "solver/ripples.h"
 
-#include "solver/elimination.h"
+#include "band/line_solver.h"
+#include "solver/block_solver.h"
 
 enum { CHORDS = 64 }; /* even in √λ. They miss Λ by about 1e-4, so that thousands of waves keep their phase */
 
 struct FbRipplesData {
-  FbBand       D;
-  FbLineSolver S;
-  FbWindow     values;
-  PetscReal   *line;
+  const FbSpace *space;
+  FbBand         D;
+  FbBlockSolver  S;
+  FbWindow       values;
+  PetscReal     *line;
 };
 
 typedef struct {
@@ -21,14 +23,14 @@ typedef struct {
 static PetscErrorCode FindFlux(const FbSpace *space, const FbSeparable *separable, PetscReal lambda, PetscReal *flux)
 {
   const FbKroneckerSum *sum  = &separable->sum;
-  const PetscInt        rows = sum->K[1].rows;
+  const PetscInt        rows = sum->K[FB_ACROSS].rows;
   FbLineSolver          solver;
   FbBand                band;
   PetscReal            *values;
 
   PetscFunctionBeginUser;
-  PetscCall(FbBandCombine(&sum->K[1], lambda, &sum->M[1], sum->K[1].half_width, &band));
-  PetscCall(FbLineSolverCreate(space->line_comm[1], PETSC_FALSE, &band, NULL, &solver));
+  PetscCall(FbBandCombine(&sum->K[FB_ACROSS], lambda, &sum->M[FB_ACROSS], sum->K[FB_ACROSS].half_width, &band));
+  PetscCall(FbLineSolverCreate(space->line_comm[FB_ACROSS], PETSC_FALSE, &band, NULL, &solver));
   PetscCall(PetscCalloc1(rows, &values));
   if (FbSpaceAtSurface(space)) values[rows - 1] = 1;
   PetscCall(FbLineSolverApply(solver, (FbLines){1, 1, 1}, NULL, values));
@@ -41,8 +43,8 @@ static PetscErrorCode FindFlux(const FbSpace *space, const FbSeparable *separabl
 
 /* Per unit of ξ: the coefficient of u in the condition, and the factors of K₀ and M₀ that hold just beneath it. */
 typedef struct {
-  PetscReal    robin, weight;
-  FbFactorPair along;
+  PetscReal   robin, weight;
+  FbFactorSet along;
 } Local;
 
 static Local LocalAt(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable,
@@ -51,48 +53,51 @@ static Local LocalAt(const FbJacobian *jacobian, PetscReal shift, const FbSepara
   Local local = {.weight = FbSeparableWeight(jacobian, point->ruling.free.value),
                  .along  = FbSeparableFactors(jacobian, &point->ruling, 1)};
 
-  local.robin = local.weight * point->length * (point->K / point->steepness - shift);
-  for (int d = 0; d < 2; d++) local.along.of[d] /= separable->top.of[d];
+  local.robin = local.weight * point->shell.area * (point->K / point->steepness - shift);
+  for (int d = 0; d < FB_MAX_AXES; d++) local.along.of[d] /= separable->top.of[d];
   return local;
 }
 
 /* Λ is at least √(b₀ b₁ λ) if those hardly vary, and the table goes half as far again. */
 static PetscErrorCode Tabulate(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable,
-                               Dispersion *table)
+                               const FbEdgePoint points[], Dispersion *table)
 {
   const FbSpace *space   = &jacobian->system->patch.space;
   PetscReal      largest = 0;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < jacobian->system->edge.rule.count; k++) {
-    const Local local = LocalAt(jacobian, shift, separable, &jacobian->edge.points[k]);
+  for (PetscInt k = 0; k < jacobian->system->edge.rules[FB_ALONG].count; k++) {
+    const Local local = LocalAt(jacobian, shift, separable, &points[k]);
 
-    largest = PetscMax(largest, -local.robin / local.along.of[1]);
+    largest = PetscMax(largest, -local.robin / local.along.of[FB_ACROSS]);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPIU_REAL, MPI_MAX, space->comm));
   for (int k = 0; k <= CHORDS; k++) {
-    table->lambda[k] = PetscSqr(1.5 * largest * k / CHORDS) / (separable->top.of[0] * separable->top.of[1]);
+    table->lambda[k] =
+        PetscSqr(1.5 * largest * k / CHORDS) / (separable->top.of[FB_ALONG] * separable->top.of[FB_ACROSS]);
     PetscCall(FindFlux(space, separable, table->lambda[k], &table->flux[k]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void AddPoint(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable, const Dispersion *table,
-                     PetscInt k, FbBand *D, FbBand *S)
+                     const FbEdgePoint *point, PetscInt k, FbBand *D, FbBand *S)
 {
-  const FbRule      *rule  = &jacobian->system->edge.rule;
-  const FbRulePoint *at    = &rule->points[k];
-  const FbEdgePoint *point = &jacobian->edge.points[k];
-  const FbSpace     *space = &jacobian->system->patch.space;
-  const Local        local = LocalAt(jacobian, shift, separable, point);
-  int                chord = 0;
+  const FbRule      *rule = &jacobian->system->edge.rules[FB_ALONG];
+  const FbRulePoint *at   = &rule->points[k];
 
-  while (chord + 1 < CHORDS && local.along.of[1] * table->flux[chord + 1] + local.robin < 0) chord++;
+  const FbSpace *space = &jacobian->system->patch.space;
+  const Local    local = LocalAt(jacobian, shift, separable, point);
+  int            chord = 0;
+
+  while (chord + 1 < CHORDS && local.along.of[FB_ACROSS] * table->flux[chord + 1] + local.robin < 0) chord++;
   const PetscReal slope =
       (table->flux[chord + 1] - table->flux[chord]) / (table->lambda[chord + 1] - table->lambda[chord]);
-  const PetscReal mass      = local.along.of[1] * (table->flux[chord] - slope * table->lambda[chord]) + local.robin;
-  const PetscReal stiffness = at->weight * slope * local.along.of[0], drift = at->weight * local.weight * point->drift;
-  const PetscReal fitted   = separable->robin * FbSeparableFactors(jacobian, &point->ruling, 0.5).of[1];
+  const PetscReal mass = local.along.of[FB_ACROSS] * (table->flux[chord] - slope * table->lambda[chord]) + local.robin;
+  const PetscReal stiffness = at->weight * slope * local.along.of[FB_ALONG],
+                  drift     = at->weight * local.weight * FbDot3(point->drift, point->shell.tangent[FB_ALONG]) /
+                          point->shell.area;
+  const PetscReal fitted   = separable->robin * FbSeparableFactors(jacobian, &point->ruling, 0.5).of[FB_ACROSS];
   PetscReal       value[3] = {at->weight * mass, drift, rule->collocated ? -stiffness : 0};
 
   if (rule->collocated && !space->axis[0].periodic && (at->group == 0 || at->group == space->axis[0].size - 1))
@@ -111,19 +116,25 @@ PetscErrorCode FbRipplesCreate(const FbJacobian *jacobian, PetscReal shift, cons
   Dispersion      table;
   FbBand          S;
   FbRipples       self;
+  FbEdgePoint    *points;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&self));
-  *created = self;
+  *created    = self;
+  self->space = space;
   PetscCall(PetscMalloc1(system->layout.s_count, &self->line));
   PetscCall(FbWindowDuplicate(&system->motion.s, &self->values));
   PetscCall(FbBandCreate(system->layout.s_count, system->method.degree, &self->D));
   PetscCall(FbBandCreate(system->layout.s_count, system->method.degree, &S));
-  PetscCall(Tabulate(jacobian, shift, separable, &table));
-  for (PetscInt k = 0; k < system->edge.rule.count; k++) AddPoint(jacobian, shift, separable, &table, k, &self->D, &S);
+  PetscCall(PetscMalloc1(FbBaseCount(system->edge.rules), &points));
+  PetscCall(FbEdgeSample(&system->edge, system->edge.rules, system->edge.form->deep, points, &(FbFault){0}));
+  PetscCall(Tabulate(jacobian, shift, separable, points, &table));
+  for (PetscInt k = 0; k < system->edge.rules[FB_ALONG].count; k++)
+    AddPoint(jacobian, shift, separable, &table, &points[k], k, &self->D, &S);
+  PetscCall(PetscFree(points));
   for (int end = 0; end < 2; end++)
     if (values[end]) FbBandIsolate(&self->D, (end ? space->axis[0].size - 1 : 0) - space->own.start[0], 0);
-  PetscCall(FbCurveSolverCreate(space, values, S, NULL, &self->S));
+  PetscCall(FbBlockSolverCreate(system, FB_CUT_VALUES, PETSC_FALSE, S, &self->S));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -132,7 +143,7 @@ PetscErrorCode FbRipplesDestroy(FbRipples *ripples)
   PetscFunctionBeginUser;
   if (!*ripples) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbBandDestroy(&(*ripples)->D));
-  PetscCall(FbLineSolverDestroy(&(*ripples)->S));
+  PetscCall(FbBlockSolverDestroy(&(*ripples)->S));
   PetscCall(FbWindowDestroy(&(*ripples)->values));
   PetscCall(PetscFree((*ripples)->line));
   PetscCall(PetscFree(*ripples));
@@ -144,11 +155,11 @@ PetscErrorCode FbRipplesLoad(FbRipples self, PetscReal values[])
   PetscFunctionBeginUser;
   PetscCall(FbWindowFill(&self->values, values));
   PetscCall(PetscArrayzero(self->line, self->D.rows));
-  FbCurveSubtract(&self->D, &self->values, self->line);
-  PetscCall(FbCurveSolve(self->S, self->line));
+  FbBlockMultiply(self->space, &self->D, -1, &self->values, 0, self->line, 1);
+  PetscCall(FbBlockSolve(self->S, self->line));
   for (PetscInt k = 0; k < self->D.rows; k++) self->line[k] -= values[k];
   PetscCall(FbWindowFill(&self->values, self->line));
   PetscCall(PetscArrayzero(values, self->D.rows));
-  FbCurveSubtract(&self->D, &self->values, values);
+  FbBlockMultiply(self->space, &self->D, -1, &self->values, 0, values, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,13 +3,14 @@
    fixed points in space, and the drift of the mesh is added last. */
 #include "solver/robin.h"
 
+#include "solver/block_solver.h"
 #include "solver/drift.h"
 #include "solver/poisson.h"
 
 typedef struct {
   const FbJacobian *jacobian;
   FbPoisson         poisson;
-  FbLineSolver      curve;
+  FbBlockSolver     curve;
   PetscReal        *right, *drift;  /* over this rank's box */
   PetscReal        *to_flux, *to_s; /* over its unknowns s */
   FbWindow          s;
@@ -20,10 +21,10 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
 {
   const FbSystem *system = jacobian->system;
   const FbLayout *layout = &system->layout;
-  const FbFace   *sides  = system->patch.problem->faces[0];
-  const FbBand   *shape  = &jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE],
-               *flux     = jacobian->edge.blocks[FB_EDGE_FLUX];
-  const PetscBool exact  = (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT);
+
+  const FbBand *shape   = &jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE],
+               *flux    = jacobian->edge.blocks[FB_EDGE_FLUX];
+  const PetscBool exact = (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT);
   Robin          *self;
   FbBand          band;
 
@@ -43,8 +44,7 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
     self->to_s[row]    = sum != 0 ? FbBandRowSum(&jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_TOP], row) / sum : 0;
   }
   PetscCall(FbBandCombine(shape, 0, NULL, shape->half_width, &band));
-  PetscCall(
-      FbCurveSolverCreate(&system->patch.space, (PetscBool[]){sides[0].pins, sides[1].pins}, band, NULL, &self->curve));
+  PetscCall(FbBlockSolverCreate(system, FB_CUT_PINNED, PETSC_FALSE, band, &self->curve));
   if (exact) PetscCall(FbDriftFind(&system->patch, &system->motion, self->drift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -55,7 +55,7 @@ static PetscErrorCode Destroy(void *context)
 
   PetscFunctionBeginUser;
   PetscCall(FbPoissonDestroy(&self->poisson));
-  PetscCall(FbLineSolverDestroy(&self->curve));
+  PetscCall(FbBlockSolverDestroy(&self->curve));
   PetscCall(FbWindowDestroy(&self->s));
   PetscCall(PetscFree4(self->right, self->drift, self->to_flux, self->to_s));
   PetscCall(PetscFree(self));
@@ -75,7 +75,7 @@ static PetscErrorCode Apply(void *context, const PetscReal r[], PetscReal z[])
     self->right[FbLayoutTop(layout, row)] -= self->to_flux[row] * r[layout->u_count + row];
   PetscCall(FbPoissonApply(self->poisson, self->right, z));
   for (PetscInt k = layout->u_count; k < FbLayoutLocalSize(layout); k++) z[k] = r[k];
-  PetscCall(FbCurveSolve(self->curve, s));
+  PetscCall(FbBlockSolve(self->curve, s));
   for (PetscInt row = 0; row < layout->s_count; row++) s[row] -= self->to_s[row] * z[FbLayoutTop(layout, row)];
   if (self->jacobian->kind == FB_JACOBIAN_EXACT) {
     PetscCall(FbWindowFill(&self->s, s));

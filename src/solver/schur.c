@@ -3,15 +3,16 @@
    condition. Each has the true residual of those before it. */
 #include "solver/schur.h"
 
+#include "solver/block_solver.h"
 #include "solver/poisson.h"
 
 typedef struct {
-  FbJacobian  *jacobian;
-  FbPoisson    inside, harmonic; /* the second takes a flux to a value, for a balance of order 1 */
-  FbLineSolver curve, value, flux;
-  int          value_row; /* the equation u = h, or -1 */
-  PetscReal   *right, *change, *line;
-  FbWindow     s;
+  FbJacobian   *jacobian;
+  FbPoisson     inside, harmonic; /* the second takes a flux to a value, for a balance of order 1 */
+  FbBlockSolver curve, value, flux;
+  int           value_row; /* the equation u = h, or -1 */
+  PetscReal    *right, *change, *line;
+  FbWindow      s;
 } Schur;
 
 static PetscErrorCode Copy(const FbBand *band, FbBand *copy)
@@ -19,42 +20,32 @@ static PetscErrorCode Copy(const FbBand *band, FbBand *copy)
   return FbBandCombine(band, 0, NULL, band->half_width, copy);
 }
 
-/* On a side with a value, the last equation of u is given, and q has its own. */
 static int FluxRow(const FbSystem *system, PetscInt k)
 {
-  const FbSpace *space = &system->patch.space;
-  const PetscInt i     = space->own.start[0] + k;
-
-  return (i == 0 || i == space->axis[0].size - 1) && FbProblemHasValue(system->patch.problem, 0, i > 0) ? FB_EDGE_VALUE
-                                                                                                        : FB_EDGE_FLUX;
+  return FbSystemHasSideValue(system, k) ? FB_EDGE_VALUE : FB_EDGE_FLUX;
 }
 
 static PetscErrorCode CreateCurveSolvers(Schur *self, PetscReal shift)
 {
-  const FbSystem  *system          = self->jacobian->system;
-  const FbProblem *problem         = system->patch.problem;
-  const FbSpace   *space           = &system->patch.space;
-  const PetscBool  pins[2]         = {problem->faces[0][0].pins, problem->faces[0][1].pins},
-                  none[2]          = {PETSC_FALSE, PETSC_FALSE};
-  const PetscBool values[2]        = {FbProblemHasValue(problem, 0, 0), FbProblemHasValue(problem, 0, 1)};
-  const PetscInt  p                = system->method.degree;
+  const FbSystem *system           = self->jacobian->system;
+  const PetscBool tension          = FbProblemHasTension(system->patch.problem);
   FbBand(*blocks)[FB_EDGE_COLUMNS] = self->jacobian->edge.blocks;
-  FbBand band;
+  FbBand         band;
+  const PetscInt width = blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE].half_width;
 
   PetscFunctionBeginUser;
   PetscCall(FbBandCombine(&blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE], self->harmonic ? 0 : -shift,
-                          &blocks[FB_EDGE_CURVE][FB_EDGE_TRACE], p, &band));
-  PetscCall(FbCurveSolverCreate(space, pins, band, self->harmonic ? &blocks[FB_EDGE_FLUX][FB_EDGE_TRACE] : NULL,
-                                &self->curve));
+                          &blocks[FB_EDGE_CURVE][FB_EDGE_TRACE], width, &band));
+  PetscCall(FbBlockSolverCreate(system, FB_CUT_PINNED, tension, band, &self->curve));
   if (self->value_row < 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Copy(&blocks[self->value_row][FB_EDGE_TOP], &band));
-  PetscCall(FbCurveSolverCreate(space, values, band, NULL, &self->value));
+  PetscCall(FbBlockSolverCreate(system, FB_CUT_VALUES, PETSC_FALSE, band, &self->value));
   if (!system->layout.has_q) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbBandCreate(system->layout.q_count, p, &band));
+  PetscCall(FbBandCreate(system->layout.q_count, width, &band));
   for (PetscInt k = 0; k < band.rows; k++)
-    PetscCall(
-        PetscArraycpy(FbBandRow(&band, k) - p, FbBandRow(&blocks[FluxRow(system, k)][FB_EDGE_Q], k) - p, 2 * p + 1));
-  PetscCall(FbCurveSolverCreate(space, none, band, NULL, &self->flux));
+    PetscCall(PetscArraycpy(FbBandRow(&band, k) - width, FbBandRow(&blocks[FluxRow(system, k)][FB_EDGE_Q], k) - width,
+                            2 * width + 1));
+  PetscCall(FbBlockSolverCreate(system, FB_CUT_NOTHING, PETSC_FALSE, band, &self->flux));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -71,8 +62,8 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   *created        = self;
   self->jacobian  = jacobian;
   self->value_row = problem->fields[FB_FLUX] ? -1 : layout->has_q ? FB_EDGE_VALUE : FB_EDGE_FLUX;
-  PetscCall(PetscMalloc3(FbLayoutFirstScalar(layout), &self->right, layout->u_count, &self->change, layout->s_count,
-                         &self->line));
+  PetscCall(PetscCalloc3(FbLayoutFirstScalar(layout), &self->right, FbLayoutFirstScalar(layout), &self->change,
+                         layout->s_count, &self->line));
   PetscCall(FbWindowDuplicate(&system->motion.s, &self->s));
 
   if (FbBalanceOrder(problem) == 1)
@@ -92,9 +83,9 @@ static PetscErrorCode Destroy(void *context)
   PetscFunctionBeginUser;
   PetscCall(FbPoissonDestroy(&self->inside));
   PetscCall(FbPoissonDestroy(&self->harmonic));
-  PetscCall(FbLineSolverDestroy(&self->curve));
-  PetscCall(FbLineSolverDestroy(&self->value));
-  PetscCall(FbLineSolverDestroy(&self->flux));
+  PetscCall(FbBlockSolverDestroy(&self->curve));
+  PetscCall(FbBlockSolverDestroy(&self->value));
+  PetscCall(FbBlockSolverDestroy(&self->flux));
   PetscCall(FbWindowDestroy(&self->s));
   PetscCall(PetscFree3(self->right, self->change, self->line));
   PetscCall(PetscFree(self));
@@ -110,11 +101,14 @@ static PetscErrorCode SolveForCurve(Schur *self, const PetscReal r[], PetscReal 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(s, FbLayoutS(layout, r), layout->s_count));
   FbGivenCombine(&system->given.s, system->patch.surface.space.own, NULL, 0, s);
-  PetscCall(FbCurveSolve(self->curve, s));
+  PetscCall(FbBlockSolve(self->curve, s));
   if (!self->harmonic) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(self->right, layout->u_count));
-  for (PetscInt k = 0; k < layout->s_count; k++)
-    self->right[FbLayoutTop(layout, k)] = -s[k] / system->patch.problem->depth;
+  PetscCall(FbWindowFill(&self->s, s));
+  if (layout->s_count)
+    FbBlockMultiply(&system->patch.space, &self->jacobian->edge.blocks[FB_EDGE_FLUX][FB_EDGE_TRACE],
+                    1 / system->patch.problem->depth, &self->s, 0, self->right + FbLayoutTop(layout, 0),
+                    system->patch.space.own.count[FB_ACROSS]);
   PetscCall(FbPoissonApply(self->harmonic, self->right, self->change));
   for (PetscInt k = 0; k < layout->s_count; k++) s[k] = self->change[FbLayoutTop(layout, k)];
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -127,16 +121,20 @@ static PetscErrorCode Lift(Schur *self, const PetscReal r[], PetscReal u[])
   const FbSystem *system   = self->jacobian->system;
   const FbLayout *layout   = &system->layout;
   const FbSpace  *space    = &system->patch.space;
-  const PetscBool grounded = FbProblemHasValue(system->patch.problem, 1, 0);
+  const PetscBool grounded = FbProblemHasValue(system->patch.problem, FB_ACROSS, 0);
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] = r[FbEdgeRow(layout, self->value_row, k)];
-  FbCurveSubtract(&self->jacobian->edge.blocks[self->value_row][FB_EDGE_MOVE], &self->s, self->line);
-  PetscCall(FbCurveSolve(self->value, self->line));
+  FbBlockMultiply(space, &self->jacobian->edge.blocks[self->value_row][FB_EDGE_MOVE], -1, &self->s, 0, self->line, 1);
+  PetscCall(FbBlockSolve(self->value, self->line));
   PetscCall(FbWindowFill(&self->s, self->line));
-  for (PetscInt i = 0; i < space->own.count[0]; i++)
-    for (PetscInt j = 0; j < space->own.count[1]; j++)
-      *u++ = *FbWindowAt(&self->s, space->own.start[0] + i, 0) * (grounded ? space->greville[1].points[j].position : 1);
+  for (PetscInt row = 0; row < FbBaseCount(space->greville); row++) {
+    const FbBaseIndex index = FbBaseIndexOf(space->own, row);
+    const PetscReal   value = *FbWindowAt(&self->s, index.i, index.j, 0);
+
+    for (PetscInt k = 0; k < space->own.count[FB_ACROSS]; k++)
+      *u++ = value * (grounded ? space->greville[FB_ACROSS].points[k].position : 1);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -168,12 +166,14 @@ static PetscErrorCode SolveForField(Schur *self, const PetscReal r[], PetscReal 
   FbSystemCombineGiven(system, r, 0, z);
   FbGivenAddRates(&system->given.u, system->patch.space.own, &self->s, 1, z);
   PetscCall(FindResidual(self, r, z));
+  for (PetscInt k = 0; k < layout->q_count; k++) q[k] = self->right[FbEdgeRow(layout, FluxRow(system, k), k)];
   PetscCall(FbPoissonApply(self->inside, self->right, self->change));
   for (PetscInt k = 0; k < layout->u_count; k++) z[k] += self->change[k];
   if (!layout->has_q) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FindResidual(self, r, z));
-  for (PetscInt k = 0; k < layout->q_count; k++) q[k] = self->right[FbEdgeRow(layout, FluxRow(system, k), k)];
-  PetscCall(FbCurveSolve(self->flux, q));
+  /* The change moves nothing, which makes its product cheaper than that of z. */
+  PetscCall(FbJacobianApply(self->jacobian, self->change, self->right));
+  for (PetscInt k = 0; k < layout->q_count; k++) q[k] -= self->right[FbEdgeRow(layout, FluxRow(system, k), k)];
+  PetscCall(FbBlockSolve(self->flux, q));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,34 +1,35 @@
-/* A separable operator close to -Δ - ∂f/∂u, with one condition on the free curve. */
+/* A separable operator close to -Δ - ∂f/∂u, with one condition on the free boundary. */
 #ifndef FB_SOLVER_SEPARABLE_H
 #define FB_SOLVER_SEPARABLE_H
 
 #include "scheme/jacobian.h"
-#include "solver/adi.h"
+#include "solver/kronecker.h"
 
 typedef struct {
   enum { FB_TOP_ROBIN, FB_TOP_FLUX, FB_TOP_VALUE } kind; /* ∂n + K / steepness - shift, ∂n alone, or the value */
   PetscReal shift;
 } FbTop;
 
-/* The factors of u_ξ φ_ξ and of u_η φ_η. */
+/* The factors of u_ξ φ_ξ, u_ζ φ_ζ and u_η φ_η. */
 typedef struct {
-  PetscReal of[2];
-} FbFactorPair;
+  PetscReal of[FB_MAX_AXES];
+} FbFactorSet;
 
 typedef struct {
   FbKroneckerSum sum;
-  FbBand         edge_mass;   /* M₀, but sampled where the flux condition is */
-  FbFactorPair   top;         /* b₀ and b₁ on the free curve */
-  PetscReal      robin;       /* the coefficient in K₁ */
-  PetscBool      has_ripples; /* the true one would give many negative eigenvalues */
+  FbBand         edge_mass[2];    /* the M of each axis of the base, but sampled where the flux condition is */
+  PetscReal      lightness[2][2]; /* of a collocated side's row of that M, against the weight of its point; else 1 */
+  FbFactorSet    top;             /* the profile on the free boundary */
+  PetscReal      robin;           /* the coefficient in the K across */
+  PetscBool      has_ripples;     /* the true one would give a plane problem many negative eigenvalues */
 } FbSeparable;
 
 /* Rows and columns of given unknowns are cut off from the others. */
 PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, FbTop top, FbSeparable *separable);
 PetscErrorCode FbSeparableDestroy(FbSeparable *separable);
 
-/* The true factors, c₀ = w |X_η|² / |J| and c₁ = w |X_ξ|² / |J|, and that w. */
-FbFactorPair FbSeparableFactors(const FbJacobian *jacobian, const FbRuling *ruling, PetscReal eta);
-PetscReal    FbSeparableWeight(const FbJacobian *jacobian, FbVec2 point);
+/* The true factors, c_d = w |J| |∇ξ_d|², and that w. */
+FbFactorSet FbSeparableFactors(const FbJacobian *jacobian, const FbRuling *ruling, PetscReal eta);
+PetscReal   FbSeparableWeight(const FbJacobian *jacobian, FbVec2 point);
 
 #endif

@@ -63,9 +63,8 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
     if (!newton->converged) homotopy = MayFallBack(newton, strategy);
     if (homotopy) {
       PetscCall(PetscSNPrintf(first, sizeof first, "%s, and ", newton->reason));
-      PetscCall(FbObserverNote(&newton->observer,
-                               "On %" PetscInt_FMT " x %" PetscInt_FMT " elements %s; trying the homotopy", elements[0],
-                               elements[1], newton->reason));
+      PetscCall(FbObserverNote(&newton->observer, "On %s elements %s; trying the homotopy",
+                               FbMeshDescribe(elements, " x ").text, newton->reason));
       PetscCall(Start(newton, guess));
     }
   }
@@ -122,10 +121,8 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
     advice = "; correct the data, or make one of their numbers an -fb_unknown";
   if (failed->ending == FB_ENDING_FALSE_CLAIM) advice = "; try without the solver's options";
   PetscCall(PetscStrlcat(outcome->reason, advice, sizeof outcome->reason));
-  PetscCall(PetscSNPrintf(untried, sizeof untried,
-                          ". Meshes finer than %" PetscInt_FMT " x %" PetscInt_FMT
-                          " were not tried: see -fb_sequence_coarsest",
-                          method->elements[0], method->elements[1]));
+  PetscCall(PetscSNPrintf(untried, sizeof untried, ". Meshes finer than %s were not tried: see -fb_sequence_coarsest",
+                          FbMeshDescribe(method->elements, " x ").text));
   if (!outcome->reached_finest) PetscCall(PetscStrlcat(outcome->reason, untried, sizeof outcome->reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -144,7 +141,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
   const PetscBool keeps_curve =
       (PetscBool)(guess && (guess->map == ladder.finest.map || !FbMapPlaces(ladder.finest.map)));
 
-  for (int d = 0; d < 2; d++) /* a net has no coarser mesh than its own */
+  for (int d = 0; d < FB_MAX_AXES; d++) /* a net has no coarser mesh than its own */
     ladder.least[d] = PetscMax(FbMapPlaces(ladder.finest.map) ? 1 : strategy->coarsest,
                                keeps_curve ? guess->space.axis[d].elements : 0);
   const PetscInt levels =
@@ -156,8 +153,8 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     FbNewton      *newton  = finest;
 
     if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));
-    PetscCall(FbInfo("Solving on %" PetscInt_FMT " x %" PetscInt_FMT " elements, from %s\n", present.elements[0],
-                     present.elements[1], coarser ? "the coarser solution" : "the first guess"));
+    PetscCall(FbInfo("Solving on %s elements, from %s\n", FbMeshDescribe(present.elements, " x ").text,
+                     coarser ? "the coarser solution" : "the first guess"));
     newton->converged = PETSC_FALSE;
     if (coarser) {
       PetscCall(FbStartFromPatch(newton->system, &coarser->system->patch, newton->x));

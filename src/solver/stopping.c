@@ -17,7 +17,7 @@ static PetscBool IsExact(const FbIteration *iteration)
 
 static PetscReal Elements(const FbIteration *iteration)
 {
-  return (PetscReal)PetscMax(iteration->system->method.elements[0], iteration->system->method.elements[1]);
+  return (PetscReal)FbMethodLongest(&iteration->system->method);
 }
 
 PetscInt FbStoppingMostSteps(const FbIteration *iteration)
@@ -75,12 +75,18 @@ static PetscErrorCode IsQuadratic(const FbIteration *iteration, PetscReal fracti
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The second derivatives of a step on n elements make it about 4n². */
+PetscReal FbStoppingNewtonConstant(const FbIteration *iteration)
+{
+  return 4 * PetscSqr(PetscMax(Elements(iteration), FEWEST_ELEMENTS));
+}
+
 /* The error that the last step leaves. If the steps to come shrink by the factor q, they sum to q / (1 - q) times it.
-   Newton's method has |error| <= C |step|², where the second derivatives of a step on n elements make C about 4n². */
+ */
 static PetscErrorCode EstimateError(const FbIteration *iteration, PetscReal fraction, PetscReal *error)
 {
   const PetscReal *steps = iteration->attempt.steps;
-  const PetscReal  C     = 4 * PetscSqr(PetscMax(Elements(iteration), FEWEST_ELEMENTS)) * iteration->amplification;
+  const PetscReal  C     = FbStoppingNewtonConstant(iteration) * iteration->amplification;
   PetscReal        q     = steps[1] > 0 ? steps[0] / steps[1] : 1;
   PetscBool        quadratic;
 
@@ -140,13 +146,15 @@ static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, SNESConv
 static PetscErrorCode Test(SNES snes, PetscInt count, PetscReal x_norm, PetscReal step_norm, PetscReal residual,
                            SNESConvergedReason *reason, void *context)
 {
-  PetscBool newton;
+  PetscBool newton, aborted;
 
   PetscFunctionBeginUser;
   PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &newton));
   PetscCall(SNESConvergedDefault(snes, count, x_norm, newton ? PETSC_MAX_REAL : step_norm, residual, reason, NULL));
   if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
   if (newton && count) PetscCall(JudgeStep(context, count, reason));
+  PetscCall(FbIterationIsAborted(context, &aborted));
+  if (aborted) *reason = SNES_DIVERGED_DTOL;
   if (!newton) PetscCall(VecNorm(((FbIteration *)context)->x, NORM_2, &x_norm)); /* which not all of them give */
   if (!newton && residual <= residual_noise * x_norm) *reason = SNES_CONVERGED_FNORM_ABS;
   PetscFunctionReturn(PETSC_SUCCESS);

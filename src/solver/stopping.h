@@ -15,6 +15,9 @@ PetscInt FbStoppingMostSteps(const FbIteration *iteration);
 /* The error to aim at, and the least that rounding in the residual allows, as root mean squares. */
 PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step, PetscReal *goal, PetscReal *rounding);
 
+/* Newton's method has |error| <= C |step|². */
+PetscReal FbStoppingNewtonConstant(const FbIteration *iteration);
+
 /* Whether the linear tolerances are left to us. */
 PetscErrorCode FbStoppingControlsLinear(const FbIteration *iteration, PetscBool *controls);
 

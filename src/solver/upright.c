@@ -4,16 +4,17 @@
 
 static PetscErrorCode IsNearlyUpright(const FbPatch *patch, PetscBool *upright)
 {
-  const FbRule   *rule    = &patch->space.greville[0];
+  const FbRule   *rules   = patch->space.greville;
   const PetscReal span    = patch->problem->span;
   int             crowded = 0;
 
   PetscFunctionBeginUser;
-  for (const FbRulePoint *point = rule->points; point < rule->points + rule->count; point++) {
-    PetscReal shift[3];
+  for (PetscInt k = 0; k < FbBaseCount(rules); k++) {
+    PetscReal shift[FB_JET_SIZE];
 
-    FbSurfaceEvaluate(&patch->surface, FB_ABSCISSA, point, shift);
-    if (shift[1] < -span / 2 || shift[1] > span) crowded = 1;
+    FbSurfaceEvaluate(&patch->surface, patch->problem, &patch->surface.coordinates[FB_ABSCISSA], FbBaseAt(rules, k),
+                      shift);
+    if (shift[FB_JET_XI] < -span / 2 || shift[FB_JET_XI] > span) crowded = 1;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &crowded, 1, MPI_INT, MPI_LOR, patch->space.comm));
   *upright = (PetscBool)!crowded;

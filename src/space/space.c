@@ -10,11 +10,12 @@ static PetscReal ChooseGrid(const FbSpace *space, int first, PetscMPIInt size, P
   PetscReal       best     = PETSC_MAX_REAL;
 
   ranks[first] = size;
-  if (first >= PetscMin(space->axes, FB_MAX_AXES) - 1) return elements / size;
+  if (first >= PetscMin(space->axes, FB_MAX_AXES) - 1)
+    return size > 1 && !space->axis[first].degree ? PETSC_MAX_REAL / 2 : elements / size;
   for (PetscMPIInt here = size; here >= 1; here--) {
     PetscMPIInt trial[FB_MAX_AXES] = {0};
 
-    if (size % here) continue;
+    if (size % here || (here > 1 && !space->axis[first].degree)) continue;
     const PetscReal edges = elements / here + ChooseGrid(space, first + 1, size / here, trial);
 
     if (edges >= best) continue;
@@ -63,7 +64,8 @@ PetscErrorCode FbSpaceCreate(MPI_Comm comm, int axes, const FbAxis axis[], FbSpa
     const PetscMPIInt line_start = rank - space->place[d] * space->rank_stride[d];
     const PetscInt    first      = space->own.start[d];
 
-    PetscCall(FbInfo("Axis %d: %" PetscInt_FMT " elements on %d ranks\n", d, axis[d].elements, space->ranks[d]));
+    if (axis[d].degree)
+      PetscCall(FbInfo("Axis %d: %" PetscInt_FMT " elements on %d ranks\n", d, axis[d].elements, space->ranks[d]));
     PetscCallMPI(MPI_Comm_split(comm, line_start, space->place[d], &space->line_comm[d]));
     PetscCall(
         FbRuleCreateCollocation(&axis[d], FB_POINTS_GREVILLE, first, first + space->own.count[d], &space->greville[d]));

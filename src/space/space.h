@@ -1,5 +1,5 @@
 /* The tensor product of one to three spline axes, with its coefficients spread over a grid of ranks. A field has the
-   axes of the base, and then the one across. */
+   two axes of the base, and then the one across. */
 #ifndef FB_SPACE_SPACE_H
 #define FB_SPACE_SPACE_H
 
@@ -72,6 +72,12 @@ static inline FbBox FbSpaceWhole(const FbSpace *space)
 
   for (int d = 0; d < space->axes; d++) box.count[d] = space->axis[d].size;
   return box;
+}
+
+/* Whether a field varies along all three axes. */
+static inline PetscBool FbSpaceIsSolid(const FbSpace *space)
+{
+  return (PetscBool)(space->axis[FB_LATERAL].degree > 0);
 }
 
 /* Whether this rank's rows of a field end on the free boundary. */

@@ -46,7 +46,7 @@ static PetscReal *Row(const FbStencils *stencils, int d, PetscInt i)
 
 PetscErrorCode FbStencilsCreate(const FbSweep *sweep, FbBox own, FbStencils *stencils)
 {
-  const int      across = sweep->grid->axes - 1;
+  const int      across = FB_ACROSS;
   const PetscInt p      = sweep->grid->rule[across].degree;
 
   PetscFunctionBeginUser;
@@ -56,7 +56,7 @@ PetscErrorCode FbStencilsCreate(const FbSweep *sweep, FbBox own, FbStencils *ste
   stencils->column_stride[across]   = FbRoundUp(own.count[across] + 2 * p + FB_LANES, FB_LANES);
   PetscInt block                    = (2 * p + 1) * stencils->column_stride[across];
 
-  for (int d = across - 1; d >= 0; d--) {
+  for (int d = FbGridInnerAxis(sweep->grid); d >= 0; d--) {
     const PetscInt functions = Rule(stencils, d)->degree + 1;
 
     stencils->axis[d].block = stencils->column_stride[d] = block;
@@ -82,7 +82,7 @@ PetscErrorCode FbStencilsDestroy(FbStencils *stencils)
 static void AddToBands(const FbStencils *stencils, Outer outer, const FbTile *tile, const FbTerms *terms, int order,
                        PetscReal band[])
 {
-  const int      along = stencils->sweep.grid->axes - 2, across = along + 1;
+  const int      along = FbGridInnerAxis(stencils->sweep.grid), across = FB_ACROSS;
   const PetscInt stride   = stencils->column_stride[across];
   PetscReal     *diagonal = band + tile->degree * (stride + 1) + tile->first - stencils->own.start[across];
 
@@ -100,24 +100,24 @@ static void AddToBands(const FbStencils *stencils, Outer outer, const FbTile *ti
    gives its factors. */
 static PetscErrorCode SampleLines(const FbStencils *stencils, Outer outer, PetscInt point, PetscReal blocks[])
 {
-  const FbSweep *sweep = &stencils->sweep;
-  const FbGrid  *grid  = sweep->grid;
-  const int      along = grid->axes - 2, end = FbDerivativesBelow(grid->axes, sweep->highest + 1);
+  const FbSweep *sweep     = &stencils->sweep;
+  const FbGrid  *grid      = sweep->grid;
+  const int      along     = FbGridInnerAxis(grid);
   const PetscInt per_trial = TestOrders(&grid->rule[along]) * stencils->axis[along].block;
   FbLine         line;
   FbTerms        terms;
 
   PetscFunctionBeginUser;
-  memset(line.u, 0, (size_t)end * sizeof *line.u);
-  for (int m = FbDerivativesBelow(grid->axes, sweep->lowest); m < end; m++) {
-    const int *orders = FbDerivativeOrders[along][m];
+  memset(line.u, 0, (along ? FB_MAX_DERIVATIVES : FB_U_ZETA) * sizeof *line.u);
+  for (int m = 0; m < FB_MAX_DERIVATIVES; m++) {
+    const int *orders = FbDerivativeOrders[m];
 
-    if (along && orders[0] != outer.trial) continue;
+    if (!FbSweepReads(sweep, m) || (along && orders[0] != outer.trial)) continue;
     for (int at = 0; at < FB_TILE_POINTS; at++) line.u[m][at] = 1;
     for (PetscInt t = 0; t < grid->tile_count; t++) {
       FbLinePlace(grid, &grid->tiles[t], outer.point * grid->rule[along].count + point, &line);
       PetscCall(FbSweepCall(sweep, &line, &terms));
-      AddToBands(stencils, outer, line.tile, &terms, orders[along + 1], blocks + orders[along] * per_trial);
+      AddToBands(stencils, outer, line.tile, &terms, orders[FB_ACROSS], blocks + orders[along] * per_trial);
     }
     memset(line.u[m], 0, sizeof *line.u);
   }
@@ -173,7 +173,7 @@ static PetscErrorCode AddGroup(FbStencils *stencils, int d, Outer outer)
   for (PetscInt q = 0; q < rule->per_group; q++) {
     PetscReal *blocks = axis->samples + q * per_point * size;
 
-    if (d == stencils->sweep.grid->axes - 2) PetscCall(SampleLines(stencils, outer, first + q, blocks));
+    if (d == FbGridInnerAxis(stencils->sweep.grid)) PetscCall(SampleLines(stencils, outer, first + q, blocks));
     else PetscCall(SampleSheet(stencils, first + q, blocks));
   }
   for (PetscInt a = 0; a < tests.count; a++) {
@@ -208,11 +208,11 @@ static PetscErrorCode NextRow(FbStencils *stencils, int d, Outer outer, PetscInt
 
 PetscErrorCode FbStencilsNext(FbStencils *stencils, PetscInt i, const PetscReal *entries[])
 {
-  const int axes = stencils->sweep.grid->axes;
 
   PetscFunctionBeginUser;
   PetscCall(NextRow(stencils, 0, (Outer){0}, i, entries));
-  for (int d = 0; d < axes; d++) *entries += Rule(stencils, d)->degree * stencils->column_stride[d]; /* the diagonal */
-  *entries += Rule(stencils, axes - 1)->degree;                                                      /* the margin */
+  for (int d = 0; d < FB_MAX_AXES; d++)
+    *entries += Rule(stencils, d)->degree * stencils->column_stride[d]; /* the diagonal */
+  *entries += Rule(stencils, FB_ACROSS)->degree;                        /* the margin */
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -24,6 +24,13 @@ static inline void FbSumsAdd(FbSums *sums, const FbTile *tile, const PetscReal v
   sums->tests[sums->count++] = tests;
 }
 
+/* The same for the terms of a line. One that has been tested already needs one of the others beside it. */
+static inline void FbSumsAddTerms(FbSums *sums, const FbTile *tile, const FbTerms *terms, const PetscReal tests[])
+{
+  FbSumsAdd(sums, tile, terms->value, terms->slope[FB_ACROSS], tests);
+  if (terms->tested) FbAccumulate(1, &terms->factor, terms->tested, 0, tile->equations, sums->rows[sums->count - 1]);
+}
+
 /* Adds a combination of the rows to a row of equations, which holds those of `own`. */
 static inline void FbSumsCombine(const FbSums *sums, const PetscReal weights[], const FbTile *tile, FbRange own,
                                  PetscReal equations[])

@@ -2,14 +2,16 @@
 
 #include "space/sums.h"
 
-/* The last two axes. With two axes in all that is the whole field. With three, each point of the first axis has a
-   sheet, whose coefficients and equations come once for each derivative along that axis. */
+/* The inner axis of the base, and the one across. In the plane that is the whole field. In space, each point of the
+   first axis has a sheet, whose coefficients and equations come once for each derivative along that axis. */
 typedef struct {
   const FbSweep   *sweep;
   const FbWindow  *window;
-  const PetscReal *u[3];
+  const PetscReal *u[2][3]; /* of the field, and of its partner if it has one */
   PetscReal       *equations[2];
   PetscInt         first_line;
+  int              along; /* that inner axis */
+  unsigned         reads; /* a bit for each derivative of u */
 } Sheet;
 
 PetscErrorCode FbSweepCreateWindow(const FbSpace *space, FbWindow *u)
@@ -23,12 +25,12 @@ PetscErrorCode FbSweepCreateWindow(const FbSpace *space, FbWindow *u)
 }
 
 /* Each derivative along the base turns the rows round the line into one, which gives the derivatives across. */
-static void Interpolate(const Sheet *sheet, FbLine *line)
+static void Interpolate(const Sheet *sheet, const PetscReal *const u[], FbLine *line)
 {
   const FbSweep *sweep = sheet->sweep;
   const FbTile  *tile  = line->tile;
   const FbBox    box   = sheet->window->box;
-  const int      axes = sweep->grid->axes, along = axes - 2, across = axes - 1;
+  const int      along = sheet->along, across = FB_ACROSS;
   const PetscInt functions = sweep->grid->rule[along].degree + 1, stride = box.count[across];
   const PetscInt length = FbRoundUp(tile->lanes + tile->width - 1, FB_LANES);
   const PetscInt corner =
@@ -36,18 +38,18 @@ static void Interpolate(const Sheet *sheet, FbLine *line)
   _Alignas(32) PetscReal rows[3][3][FB_TILE_ROW];
   PetscBool              known[3][3] = {{PETSC_FALSE}};
 
-  for (int m = FbDerivativesBelow(axes, sweep->lowest); m < FbDerivativesBelow(axes, sweep->highest + 1); m++) {
-    const int *orders = FbDerivativeOrders[along][m];
+  for (int m = 0; sheet->reads >> m; m++) {
+    const int *orders = FbDerivativeOrders[m];
     const int  a = along ? orders[0] : 0, b = orders[along];
 
-    if (!known[a][b])
-      FbCombine(functions, line->point[along]->basis[b], sheet->u[a] + corner, stride, length, rows[a][b]);
+    if (!(sheet->reads >> m & 1)) continue;
+    if (!known[a][b]) FbCombine(functions, line->point[along]->basis[b], u[a] + corner, stride, length, rows[a][b]);
     known[a][b] = PETSC_TRUE;
     FbTileInterpolate(tile, orders[across], rows[a][b], line->u[m]);
   }
   if (!sweep->lowest) FbTileFillSpare(tile, line->u[FB_U]); /* with a u for which the terms are defined */
   /* The next element's new row is too far away for the processor to guess. */
-  FbPrefetchRow(sheet->u[0] + corner + functions * stride, length);
+  FbPrefetchRow(u[0] + corner + functions * stride, length);
 }
 
 static FbRange OwnRow(const FbWindow *window)
@@ -56,21 +58,21 @@ static FbRange OwnRow(const FbWindow *window)
 }
 
 /* A row of a sheet's equations, or NULL if it is another rank's. */
-static PetscReal *RowOf(const FbWindow *window, PetscReal equations[], PetscInt i)
+static PetscReal *RowOf(const Sheet *sheet, PetscReal equations[], PetscInt i)
 {
-  const int along = window->axes - 2;
+  const FbWindow *window = sheet->window;
+  const int       along  = sheet->along;
 
   return FbBoxHas(window->own, along, i) ? equations + (i - window->own.start[along]) * OwnRow(window).count : NULL;
 }
 
-static void AddToRows(const FbWindow *window, const FbSums *sums, const FbTile *tile, FbTests tests,
-                      PetscReal equations[])
+static void AddToRows(const Sheet *sheet, const FbSums *sums, const FbTile *tile, FbTests tests, PetscReal equations[])
 {
   for (PetscInt a = 0; a < tests.count && sums->count; a++) {
-    PetscReal weights[FB_SUM_ROWS], *row = RowOf(window, equations, tests.first + a);
+    PetscReal weights[FB_SUM_ROWS], *row = RowOf(sheet, equations, tests.first + a);
 
     for (PetscInt k = 0; k < sums->count; k++) weights[k] = sums->tests[k][a];
-    if (row) FbSumsCombine(sums, weights, tile, OwnRow(window), row);
+    if (row) FbSumsCombine(sums, weights, tile, OwnRow(sheet->window), row);
   }
 }
 
@@ -78,33 +80,37 @@ static void AddToRows(const FbWindow *window, const FbSums *sums, const FbTile *
 static PetscErrorCode SweepGroup(const Sheet *sheet, const FbTile *tile, PetscInt group)
 {
   const FbGrid  *grid  = sheet->sweep->grid;
-  const int      along = grid->axes - 2, across = grid->axes - 1;
+  const int      along = sheet->along;
   const FbRule  *rule  = &grid->rule[along];
   const PetscInt first = group * rule->per_group;
   const FbTests  rows  = FbRuleTests(rule, &rule->points[first]);
-  FbLine         line;
+  FbLine         line, partner;
   FbTerms        terms;
   FbSums         sums[2]; /* as the sheet's equations */
 
   PetscFunctionBeginUser;
-  const PetscReal *newest =
-      sheet->equations[0] ? RowOf(sheet->window, sheet->equations[0], rows.first + rows.count - 1) : NULL;
+  const PetscReal *newest = sheet->equations[0] ? RowOf(sheet, sheet->equations[0], rows.first + rows.count - 1) : NULL;
 
   if (newest) FbSumsPrefetch(tile, OwnRow(sheet->window), newest);
   sums[0].count = sums[1].count = 0;
   for (PetscInt k = first; k < first + rule->per_group; k++) {
     const FbTests tests = FbRuleTests(rule, &rule->points[k]);
 
-    FbLinePlace(grid, tile, sheet->first_line + k, &line);
-    if (sheet->window) Interpolate(sheet, &line);
+    if (k == first) FbLinePlace(grid, tile, sheet->first_line + k, &line);
+    else line.index++, line.point[along]++, line.offset += (size_t)tile->points;
+    if (sheet->window) Interpolate(sheet, sheet->u[0], &line);
+    if (sheet->u[1][0]) {
+      FbLinePlace(grid, tile, line.index, &partner);
+      Interpolate(sheet, sheet->u[1], &partner);
+      line.partner = &partner;
+    }
     PetscCall(FbSweepCall(sheet->sweep, &line, &terms));
     if (!sheet->equations[0]) continue;
-    FbSumsAdd(&sums[0], tile, terms.value, terms.slope[across], tests.value);
+    FbSumsAddTerms(&sums[0], tile, &terms, tests.value);
     FbSumsAdd(&sums[0], tile, terms.slope[along], NULL, tests.slope);
     if (along) FbSumsAdd(&sums[1], tile, terms.slope[0], NULL, tests.value);
   }
-  for (int a = 0; a < 2 && sheet->equations[a]; a++)
-    AddToRows(sheet->window, &sums[a], tile, rows, sheet->equations[a]);
+  for (int a = 0; a < 2 && sheet->equations[a]; a++) AddToRows(sheet, &sums[a], tile, rows, sheet->equations[a]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,30 +120,38 @@ static PetscErrorCode SweepSheet(const Sheet *sheet)
 
   PetscFunctionBeginUser;
   for (PetscInt t = 0; t < grid->tile_count; t++)
-    for (PetscInt group = 0; group < grid->rule[grid->axes - 2].groups; group++)
+    for (PetscInt group = 0; group < grid->rule[sheet->along].groups; group++)
       PetscCall(SweepGroup(sheet, &grid->tiles[t], group));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The first of three axes: sums over it before each sheet, and tests along it after. */
-static PetscErrorCode SweepSheets(const FbSweep *sweep, const FbWindow *u, PetscReal equations[])
+static PetscErrorCode SweepSheets(Sheet sheet, PetscReal equations[])
 {
-  const FbRule  *rule = &sweep->grid->rule[0];
-  const PetscInt read = u ? FbBoxSize(u->box, 1, 3) : 0, written = u && equations ? FbBoxSize(u->own, 1, 3) : 0;
-  PetscReal     *coefficients, *sums;
+  const FbSweep   *sweep = sheet.sweep;
+  const FbWindow  *u     = sheet.window;
+  const FbRule    *rule  = &sweep->grid->rule[0];
+  const PetscInt   read = u ? FbBoxSize(u->box, 1, 3) : 0, written = u && equations ? FbBoxSize(u->own, 1, 3) : 0;
+  const PetscReal *fields[2] = {sheet.u[0][0], sheet.u[1][0]};
+  PetscReal       *coefficients, *sums;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(3 * read, &coefficients, 2 * written, &sums));
+  if (!sweep->grid->tile_count || !sweep->grid->rule[FB_LATERAL].count) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc2(6 * read, &coefficients, 2 * written, &sums));
   for (PetscInt k = 0; k < rule->count; k++) {
     const FbRulePoint *point = &rule->points[k];
     const FbTests      tests = FbRuleTests(rule, point);
-    Sheet              sheet = {.sweep = sweep, .window = u, .first_line = k * sweep->grid->rule[1].count};
 
-    for (int a = 0; a <= sweep->highest && u; a++) {
-      FbCombine(rule->degree + 1, point->basis[a], u->values + (point->element - u->box.start[0]) * read, read, read,
-                coefficients + a * read);
-      sheet.u[a] = coefficients + a * read;
-    }
+    sheet.first_line = k * sweep->grid->rule[FB_LATERAL].count;
+
+    for (int f = 0; f < 2 && u && fields[f]; f++)
+      for (int a = 0; a <= sweep->highest; a++) {
+        PetscReal *sum = coefficients + (3 * f + a) * read;
+
+        FbCombine(rule->degree + 1, point->basis[a], fields[f] + (point->element - u->box.start[0]) * read, read, read,
+                  sum);
+        sheet.u[f][a] = sum;
+      }
     for (int a = 0; a < 2 && written; a++) sheet.equations[a] = sums + a * written;
     PetscCall(PetscArrayzero(sums, 2 * written));
     PetscCall(SweepSheet(&sheet));
@@ -150,13 +164,30 @@ static PetscErrorCode SweepSheets(const FbSweep *sweep, const FbWindow *u, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSweepRun(const FbSweep *sweep, const FbWindow *u, PetscReal equations[])
+PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbWindow *u, const FbWindow *partner, PetscReal equations[])
 {
-  const PetscInt count = u && equations ? FbBoxSize(u->own, 0, u->axes) : 0;
+  Sheet sheet = {.sweep  = sweep,
+                 .window = u,
+                 .u      = {{u ? u->values : NULL}, {partner ? partner->values : NULL}},
+                 .along  = FbGridInnerAxis(sweep->grid)};
 
   PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(equations, count));
-  if (sweep->grid->axes == 3) PetscCall(SweepSheets(sweep, u, equations));
-  else PetscCall(SweepSheet(&(Sheet){sweep, u, {u ? u->values : NULL}, {count ? equations : NULL}, 0}));
+  for (int m = 0; m < FB_MAX_DERIVATIVES; m++) sheet.reads |= (unsigned)FbSweepReads(sweep, m) << m;
+  if (sheet.along == FB_ALONG && u && FbBoxSize(u->own, 0, u->axes)) sheet.equations[0] = equations;
+  if (sheet.along == FB_ALONG) PetscCall(SweepSheet(&sheet));
+  else PetscCall(SweepSheets(sheet, equations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSweepAdd(const FbSweep *sweep, const FbWindow *u, PetscReal equations[])
+{
+  return FbSweepAddPair(sweep, u, NULL, equations);
+}
+
+PetscErrorCode FbSweepRun(const FbSweep *sweep, const FbWindow *u, PetscReal equations[])
+{
+  PetscFunctionBeginUser;
+  if (u && equations) PetscCall(PetscArrayzero(equations, FbBoxSize(u->own, 0, u->axes)));
+  PetscCall(FbSweepAdd(sweep, u, equations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

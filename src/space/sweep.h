@@ -1,4 +1,4 @@
-/* The loop over the lines of a grid, for any pointwise terms and a base of one or two axes. */
+/* The loop over the lines of a grid, for any pointwise terms, in the plane or in space. */
 #ifndef FB_SPACE_SWEEP_H
 #define FB_SPACE_SWEEP_H
 
@@ -24,6 +24,21 @@ PetscErrorCode FbSweepCreateWindow(const FbSpace *space, FbWindow *u);
 /* Calls the function on each line, tile by tile and in the order of the base's points. Sets the equations, an array
    over this rank's box, to the tested terms, unless they are NULL. So may u be, if the function does not read it. */
 PetscErrorCode FbSweepRun(const FbSweep *sweep, const FbWindow *u, PetscReal equations[]);
+
+/* The same, but it adds to the equations. */
+PetscErrorCode FbSweepAdd(const FbSweep *sweep, const FbWindow *u, PetscReal equations[]);
+
+/* And the same with a second field, whose window is like the first. */
+PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbWindow *u, const FbWindow *partner, PetscReal equations[]);
+
+/* Whether the function reads one of the derivatives of u. */
+static inline PetscBool FbSweepReads(const FbSweep *sweep, int derivative)
+{
+  const int *orders = FbDerivativeOrders[derivative], order = orders[0] + orders[1] + orders[2];
+
+  return (PetscBool)(order >= sweep->lowest && order <= sweep->highest &&
+                     orders[FB_LATERAL] <= sweep->grid->rule[FB_LATERAL].degree);
+}
 
 /* One call of the function. */
 static inline PetscErrorCode FbSweepCall(const FbSweep *sweep, const FbLine *line, FbTerms *terms)

@@ -26,10 +26,13 @@ static inline PetscInt FbWindowSize(const FbWindow *window)
   return FbBoxSize(window->box, 0, window->axes);
 }
 
-/* For two axes. On the surface j is zero. */
-static inline PetscReal *FbWindowAt(const FbWindow *window, PetscInt i, PetscInt j)
+/* For three axes. On the surface k is zero, and in the plane j is. */
+static inline PetscReal *FbWindowAt(const FbWindow *window, PetscInt i, PetscInt j, PetscInt k)
 {
-  return window->values + (i - window->box.start[0]) * window->box.count[1] + (j - window->box.start[1]);
+  const FbBox *box = &window->box;
+
+  return window->values + ((i - box->start[0]) * box->count[1] + (j - box->start[1])) * box->count[2] +
+         (k - box->start[2]);
 }
 
 #endif

@@ -51,6 +51,7 @@ FbSite FbAxisGreville(const FbAxis *axis, PetscInt function)
   PetscInt       element = function - p + 1; /* starts at the first inner knot */
   PetscReal      offset  = 0;
 
+  if (!p) return (FbSite){function, 0.5};
   if (!axis->periodic && function == axis->size - 1) return (FbSite){axis->elements - 1, 1};
   for (PetscInt k = 0; k < p - 1; k++) offset += (PetscReal)(p - 1 - k) / (PetscReal)p * FbAxisWidth(axis, element + k);
   /* A point on a breakpoint goes to the element after it, whatever the rounding. */

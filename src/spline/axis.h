@@ -30,6 +30,12 @@ PetscErrorCode FbAxisCreate(PetscInt degree, PetscInt elements, PetscBool period
                             FbAxis *axis);
 PetscErrorCode FbAxisDestroy(FbAxis *axis);
 
+/* The lateral axis of a plane domain has degree 0 and no ends. Any rule on it has one point, in the middle. */
+static inline PetscErrorCode FbAxisCreateConstant(FbAxis *axis)
+{
+  return FbAxisCreate(0, 1, PETSC_TRUE, NULL, axis);
+}
+
 /* Zero beyond an open end. */
 PetscReal FbAxisWidth(const FbAxis *axis, PetscInt element);
 

@@ -31,6 +31,7 @@ PetscErrorCode FbRuleCreateGauss(const FbAxis *axis, PetscInt per_element, Petsc
 
   PetscFunctionBeginUser;
   if (!axis->periodic) first = PetscMax(first, 0), end = PetscMin(end, axis->elements);
+  if (!axis->degree) per_element = 1;
   PetscCall(Allocate(axis, PETSC_FALSE, per_element, first, end, rule));
   PetscCall(PetscMalloc2(per_element, &nodes, per_element, &weights));
   PetscCall(PetscDTGaussQuadrature(per_element, 0, 1, nodes, weights));
@@ -47,6 +48,7 @@ PetscErrorCode FbRuleCreateCollocation(const FbAxis *axis, FbPointSet set, Petsc
 {
   PetscFunctionBeginUser;
   if (!axis->periodic) first = PetscMax(first, 0), end = PetscMin(end, axis->size);
+  if (!axis->degree) set = FB_POINTS_GREVILLE;
   if (set == FB_POINTS_CSP && !FbAxisCanCluster(axis))
     PetscCall(FbInfo("%" PetscInt_FMT " elements of degree %" PetscInt_FMT
                      " take Greville points, not clustered ones\n",
@@ -73,6 +75,14 @@ PetscErrorCode FbRuleCreateAt(const FbAxis *axis, PetscInt first, PetscInt count
     if (positions[k] == 1) rule->points[k].position = 1; /* the end of a periodic axis, and not its start */
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbRulePoint FbRulePointAt(const FbAxis *axis, PetscInt group, FbSite site)
+{
+  FbRulePoint point;
+
+  Place(axis, group, site, 1, &point);
+  return point;
 }
 
 PetscErrorCode FbRuleDestroy(FbRule *rule)

@@ -36,19 +36,34 @@ PetscErrorCode FbRuleCreateAt(const FbAxis *axis, PetscInt first, PetscInt count
                               FbRule *rule);
 PetscErrorCode FbRuleDestroy(FbRule *rule);
 
+/* A single point with the weight 1, and the rule that collocates its group's equation there. */
+FbRulePoint FbRulePointAt(const FbAxis *axis, PetscInt group, FbSite site);
+
+static inline FbRulePoint FbRulePointAtEnd(const FbAxis *axis, int end)
+{
+  return FbRulePointAt(axis, end ? axis->size - 1 : 0, (FbSite){end ? axis->elements - 1 : 0, end});
+}
+
+static inline FbRule FbRuleOfPoint(const FbAxis *axis, FbRulePoint *point)
+{
+  return (FbRule){axis->degree, point->group, 1, 1, 1, PETSC_TRUE, point};
+}
+
 FbTests FbRuleTests(const FbRule *rule, const FbRulePoint *point);
 
 typedef struct {
   PetscInt first, count;
 } FbRange;
 
-/* The functions that an equation reads; the count is the same for all. Some may lie beyond an open end. */
+/* The functions that an equation reads; the count is the same for all. Some may lie beyond an open end. An equation at
+   such an end may have no point in the rule, and reads the outermost element. */
 static inline FbRange FbRuleColumns(const FbRule *rule, PetscInt equation)
 {
   const PetscInt k = equation - rule->first_group;
 
   if (!rule->collocated) return (FbRange){equation - rule->degree, 2 * rule->degree + 1};
-  return (FbRange){k >= 0 && k < rule->count ? rule->points[k].element : equation, rule->degree + 1};
+  return (FbRange){k >= 0 && k < rule->count ? rule->points[k].element : PetscMax(equation - rule->degree, 0),
+                   rule->degree + 1};
 }
 
 /* Adds Σ_d (value[d] φ + slope[d] φ') N⁽ᵈ⁾ for the point's tests φ and functions N to a band whose first row is

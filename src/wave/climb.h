@@ -2,12 +2,22 @@
 #ifndef FB_WAVE_CLIMB_H
 #define FB_WAVE_CLIMB_H
 
-#include "wave/wave.h"
+#include "analysis/continuation.h"
+#include "wave/refine.h"
 
-/* Starts from `guess` instead if that is not NULL, with the problem's parameters set to its flux and head. Gives the
-   solver of the last wave that was found, and the estimate if that is the one asked for. */
-PetscErrorCode FbClimb(const FbWaveProblem *wave, MPI_Comm comm, FbProblem *problem, const FbMethod *method,
-                       const char prefix[], const FbPatch *guess, FbRecorder *recorder, FbNewton **newton,
-                       FbEstimate *estimate);
+typedef struct {
+  FbWaveTask      task;
+  MPI_Comm        comm;
+  FbProblem      *problem;
+  FbMethod        method;
+  const char     *prefix;
+  const FbPatch  *guess;        /* to start from instead, with the problem's unknowns set to its own; or NULL */
+  FbContinuation *continuation; /* the user's settings, for a wave with several crests */
+  FbStore        *store;
+  PetscReal       uneventful; /* a height below which there is known to be no event */
+} FbClimbOrder;
+
+/* Gives the solver of the last wave that was found, and the estimate if that is the one asked for. */
+PetscErrorCode FbClimb(const FbClimbOrder *order, FbNewton **newton, FbEstimate *estimate);
 
 #endif

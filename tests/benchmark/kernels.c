@@ -18,7 +18,7 @@ enum { REPEATS = 9, STREAM = 1 << 25, CHAINS = 12, ROUNDS = 1 << 22 };
     PetscCall(PetscPrintf(PETSC_COMM_SELF, "%s %.6g\n", name, least));                                                 \
   } while (0)
 
-static PetscErrorCode Assemble(const FbJacobian *jacobian)
+static PetscErrorCode Assemble(FbJacobian *jacobian)
 {
   Mat matrix;
 

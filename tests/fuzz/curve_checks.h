@@ -44,7 +44,9 @@ static inline PetscErrorCode ReadCurveEveryWay(const char path[])
                                     domain == 2 ? 2 * PETSC_PI : 1,
                                     (FbJoins)(way / 4),
                                     way / 4 == FB_JOINS_LINES ? "0" : NULL,
-                                    (PetscBool)(way % 4 == 3)};
+                                    (PetscBool)(way % 4 == 3),
+                                    0,
+                                    PETSC_FALSE};
     FbCurveFile          curve;
     const PetscErrorCode error = FbCurveFileRead(PETSC_COMM_SELF, "-file", path, request, &curve);
 

@@ -6,15 +6,15 @@
 static PetscErrorCode Read(const char path[])
 {
   FbStateHeader header;
-  FbBox         box = {{0, 0}, {0, 0}};
-  PetscReal    *values;
+  FbStateBody   body = {0};
 
   PetscFunctionBeginUser;
   PetscCall(FbStateReadHeader(PETSC_COMM_SELF, "-fb_load", path, &header));
-  FbStateGetSize(&header, box.count);
-  PetscCall(PetscMalloc1(box.count[0] * box.count[1], &values));
-  const PetscErrorCode error = FbStateReadValues(PETSC_COMM_SELF, "-fb_load", path, &header, box, values);
-  PetscCall(PetscFree(values));
+  FbStateGetSize(&header, body.box.count);
+  for (int a = 0; a < FbStateArrayCount(&header); a++)
+    PetscCall(PetscMalloc1(FbBoxSize(body.box, 0, a == FB_STATE_U ? FB_MAX_AXES : FB_ACROSS), &body.values[a]));
+  const PetscErrorCode error = FbStateReadValues(PETSC_COMM_SELF, "-fb_load", path, &header, &body);
+  for (int a = 0; a < FB_STATE_ARRAYS; a++) PetscCall(PetscFree(body.values[a]));
   PetscCall(FbStateHeaderFree(&header));
   PetscFunctionReturn(error);
 }

@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import shutil
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -33,6 +34,14 @@ def radius(program, ranks=1):
 def solves_flat_strip(prefix, ranks):
     result = run(program=prefix / "bin/freebound", case=prefix / "share/freebound/options/flat.opts", ranks=ranks)
     assert (result.solved()["curve_min"], result.solved()["curve_max"]) == pytest.approx((1, 1), abs=1e-9)
+
+
+def python_solves_a_ring(prefix):
+    code = ("import freebound as fb; print(fb.__file__); "
+            "print(fb.solve(domain='annulus', fixed_curve=1, fixed_value=1, free_value=0, flux=-1).curve_max)")
+    output = call(sys.executable, "-c", code, cwd=prefix, env={"PYTHONPATH": str(prefix / "lib/python3/dist-packages")})
+    assert output.startswith(str(prefix))
+    assert float(output.split()[-1]) == pytest.approx(1.763223, abs=1e-5)  # r ln r = 1
 
 
 def commit_sources(repository):
@@ -107,6 +116,10 @@ def test_plotting_tool_finds_its_package(installed, tmp_path):
     assert "usage" in call(installed.prefix / "bin/freebound-plot", "--help", cwd=tmp_path).lower()
 
 
+def test_python_package_finds_its_library(installed):
+    python_solves_a_ring(installed.prefix)
+
+
 def test_nothing_points_into_the_build_tree(installed):
     texts = [call("readelf", "-d", file) for file in (installed.library, installed.prefix / "bin/freebound")]
     texts += [file.read_text() for pattern in ("*.cmake", "*.pc") for file in installed.prefix.rglob(pattern)]
@@ -125,8 +138,9 @@ def test_debian_package(tmp_path):
     call("cpack", "--config", PROGRAM.parent / "CPackConfig.cmake", cwd=tmp_path)
     package, = tmp_path.glob("freebound_*.deb")
     depends = call("dpkg-deb", "--field", package, "Depends")
-    for name in ("libpetsc", "libopenmpi", "openmpi-bin", "python3-matplotlib"):
+    for name in ("libpetsc", "libopenmpi", "openmpi-bin", "python3-cffi", "python3-matplotlib"):
         assert name in depends
     assert ("libslepc" in depends) == ("libslepc" in call("readelf", "-d", PROGRAM))
     call("dpkg-deb", "--extract", package, tmp_path / "root")
     solves_flat_strip(tmp_path / "root/usr", 2)
+    python_solves_a_ring(tmp_path / "root/usr")

@@ -13,8 +13,8 @@ from vtkmodules.vtkIOXML import vtkXMLStructuredGridReader, vtkXMLStructuredGrid
 from harness import ROOT, execute, run
 
 SCRIPTS = ROOT / "scripts"
-sys.path.insert(0, str(SCRIPTS))
-from freebound_plot import command, eddies, vts  # noqa: E402
+sys.path.insert(0, str(ROOT / "src/python"))
+from freebound.plot import command, eddies, vts  # noqa: E402
 
 CURVE = "x,y\n0,1\n0.5,1.2\n1,1\n"
 
@@ -141,7 +141,7 @@ def test_full_disk_keeps_the_old_picture(tmp_path):
 
 
 def test_installed_layout(tmp_path):
-    shutil.copytree(SCRIPTS / "freebound_plot", "share/freebound/freebound_plot")
+    shutil.copytree(ROOT / "src/python/freebound", "lib/python3/dist-packages/freebound")
     os.mkdir("bin")
     shutil.copy(SCRIPTS / "plot", "bin/freebound-plot")
     (tmp_path / "a.csv").write_text(CURVE)

@@ -7,9 +7,9 @@
 
 #include <stdarg.h>
 
-#define RING           ((FbCurveRequest){PETSC_TRUE, PETSC_TRUE, 2 * PETSC_PI, FB_JOINS_AUTO, NULL, PETSC_FALSE})
-#define STRIP(span)    ((FbCurveRequest){PETSC_FALSE, PETSC_FALSE, span, FB_JOINS_AUTO, NULL, PETSC_FALSE})
-#define PERIODIC(span) ((FbCurveRequest){PETSC_FALSE, PETSC_TRUE, span, FB_JOINS_AUTO, NULL, PETSC_FALSE})
+#define RING             ((FbCurveRequest){.ring = PETSC_TRUE, .periodic = PETSC_TRUE, .span = 2 * PETSC_PI})
+#define STRIP(length)    ((FbCurveRequest){.span = (length)})
+#define PERIODIC(length) ((FbCurveRequest){.periodic = PETSC_TRUE, .span = (length)})
 
 static FbCurveFile curve;
 
@@ -19,6 +19,7 @@ static inline PetscErrorCode Forget(void)
   PetscCall(PetscFree(curve.abscissae));
   PetscCall(PetscFree(curve.values));
   PetscCall(FbShapeDestroy(&curve.shape));
+  PetscCall(FbSoundingsDestroy(&curve.soundings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

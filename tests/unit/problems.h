@@ -12,9 +12,9 @@ enum { DIRICHLET, PERIODIC, NEUMANN, OUTSIDE, INSIDE, SHAPES };
 static inline FbProblemSpec GeneralSpec(int shape)
 {
   FbProblemSpec spec = {.domain          = shape < OUTSIDE ? FB_DOMAIN_STRIP : FB_DOMAIN_ANNULUS,
-                        .sides           = shape < OUTSIDE ? (FbSides)shape : FB_SIDES_PERIODIC,
+                        .sides           = {shape < OUTSIDE ? (FbSides)shape : FB_SIDES_PERIODIC},
                         .length          = "2*pi",
-                        .knots           = {"t + 0.05*sin(2*pi*t)", "t*(3 - t)"},
+                        .knots           = {[FB_ALONG] = "t + 0.05*sin(2*pi*t)", [FB_ACROSS] = "t*(3 - t)"},
                         .parameter_count = 2,
                         .parameters      = {{"a", 0.3}, {"b", 1.5}}};
 
@@ -26,6 +26,36 @@ static inline FbProblemSpec GeneralSpec(int shape)
   spec.data[FB_INITIAL_CURVE].formula = shape < OUTSIDE    ? "1.3 + 0.2*sin(x + 1)"
                                         : shape == OUTSIDE ? "2.5 + 0.1*sin(theta)"
                                                            : "0.7 + 0.05*sin(theta)";
+  return spec;
+}
+
+/* What the values of SolidSpec() come to on its sides. Their derivative by a sliding edge does not vary along that
+   edge, and only then is the Jacobian's exact. */
+#define LAYER_SIDE_VALUE "0.1*z + 0.1*sin(x + 2*y)"
+#define TUBE_END_VALUE   "0.1*r + 0.1*sin(theta)"
+
+/* A layer, or a tube. `lateral` are its sides in y, or its ends. */
+static inline FbProblemSpec SolidSpec(int shape, FbSides lateral)
+{
+  FbProblemSpec spec = GeneralSpec(shape);
+
+  spec.width                   = "pi";
+  spec.sides[FB_LATERAL]       = lateral;
+  spec.knots[FB_LATERAL]       = "t - 0.04*sin(2*pi*t)";
+  spec.data[FB_SOURCE].formula = "a*sin(u + 2*y)*cos(x + 2*z) + cos(2*y - 2*z)";
+  spec.data[FB_FLUX].formula   = shape == OUTSIDE ? "-b - 0.2*sin(x + 2*y - 2*z)" : "b + 0.2*sin(x + 2*y - 2*z)";
+  if (shape < OUTSIDE) {
+    spec.data[FB_FREE_VALUE].formula    = LAYER_SIDE_VALUE " + a*sin(x)*sin(2*y)*cos(z)";
+    spec.data[FB_FIXED_VALUE].formula   = LAYER_SIDE_VALUE " + 0.2*a*sin(x)*sin(2*y)";
+    spec.data[FB_FIXED_CURVE].formula   = "0.5*a*cos(x - 2*y + 1)";
+    spec.data[FB_INITIAL_CURVE].formula = "1.3 + 0.2*sin(x + 1)*cos(2*y + 1)";
+  } else {
+    spec.data[FB_FREE_VALUE].formula  = TUBE_END_VALUE " + a*sin(2*z)*sin(x)*cos(y)";
+    spec.data[FB_FIXED_VALUE].formula = TUBE_END_VALUE " + 0.2*a*sin(2*z)*sin(x)";
+    spec.data[FB_FIXED_CURVE].formula = "1.5 + 0.2*a*cos(2*theta + 2*z + 1)";
+    spec.data[FB_INITIAL_CURVE].formula =
+        shape == OUTSIDE ? "2.5 + 0.1*sin(theta - 2*z)" : "0.7 + 0.05*sin(theta - 2*z)";
+  }
   return spec;
 }
 
@@ -44,8 +74,8 @@ static inline void TraceBent(const FbRuling *ruling, int order, PetscInt count, 
     const FbVec2    all[]   = {X.value, X.first, X_eta.value, X.second, X_eta.first, FbScaled(arch[2], bend.value)};
 
     for (int m = 0; m <= FB_U_ETAETA; m++) { /* so that a reader of more than it has asked for is found out */
-      frames->x[m][q] = m < FbDerivativesBelow(2, order + 1) ? all[m].x : NAN;
-      frames->y[m][q] = m < FbDerivativesBelow(2, order + 1) ? all[m].y : NAN;
+      frames->x[m][q] = order == 2 || m <= FB_U_ETA ? all[m].x : NAN;
+      frames->y[m][q] = order == 2 || m <= FB_U_ETA ? all[m].y : NAN;
     }
     frames->share[0][q] = eta[q] + arch[0] / 3;
     frames->share[1][q] = 1 + arch[1] / 3;
@@ -61,7 +91,8 @@ static inline const FbMap *BentMap(void)
   return &map;
 }
 
-/* An even axis whose middle breakpoint stands `multiplicity` times. `elements` are those that are not empty. */
+/* An even axis whose middle breakpoint stands `multiplicity` times. `elements` are those that are not empty, and none
+ * give the constant axis. */
 static inline PetscErrorCode KinkedAxis(PetscInt degree, PetscInt elements, PetscInt multiplicity, PetscBool periodic,
                                         FbAxis *axis)
 {
@@ -69,6 +100,10 @@ static inline PetscErrorCode KinkedAxis(PetscInt degree, PetscInt elements, Pets
   PetscReal     *breaks;
 
   PetscFunctionBeginUser;
+  if (!elements) {
+    PetscCall(FbAxisCreateConstant(axis));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(PetscMalloc1(total + 1, &breaks));
   for (PetscInt e = 0; e <= total; e++)
     breaks[e] = (PetscReal)(e <= middle ? e : PetscMax(middle, e - multiplicity + 1)) / (PetscReal)elements;
@@ -85,11 +120,12 @@ static inline PetscErrorCode MeanSquareHeight(const FbPatch *patch, const FbMoti
 
   (void)context;
   for (PetscInt k = 0; k < FbSpaceOwnedCount(space); k++) {
-    const PetscInt  i      = space->own.start[0] + k;
-    const PetscReal height = *FbWindowAt(&patch->surface.coordinates[FB_HEIGHT], i, 0);
+    const FbBaseIndex at     = FbBaseIndexOf(space->own, k);
+    const PetscReal   height = *FbWindowAt(&patch->surface.coordinates[FB_HEIGHT], at.i, at.j, 0);
 
     *share += FbSpaceWeight(space, k) * height * height;
-    if (gradient) gradient[k] += 2 * FbSpaceWeight(space, k) * height * FbMotionDirection(motion, FB_HEIGHT, i);
+    if (gradient)
+      gradient[k] += 2 * FbSpaceWeight(space, k) * height * FbMotionDirection(motion, FB_HEIGHT, at.i, at.j);
   }
   return PETSC_SUCCESS;
 }

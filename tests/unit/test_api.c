@@ -214,5 +214,53 @@ static PetscErrorCode TakesGeneralConditions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(TakesGeneralConditions, SolvesWithCallbacksAndEvaluates, SolversLiveSideBySide, TheSnesTakesSettings,
-          RefusesBadInputAndRecovers)
+/* The flux of Solution(z) through the surface z = Curve(y). */
+static PetscErrorCode LayerFlux(PetscInt n, const PetscReal *const arguments[], PetscReal value[], void *context)
+{
+  (void)context;
+  for (PetscInt k = 0; k < n; k++)
+    value[k] = (1 + PetscSqr(arguments[1][k]) / 2) / hypot(1, PETSC_PI / 10 * cos(2 * PETSC_PI * arguments[0][k]));
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode SolvesALayerAndEvaluates(void)
+{
+  PetscReal   s = 0.25, t, point[3], u[2], uy[2], uz[2];
+  PetscMPIInt rank;
+  FbSolver    solver;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCall(FbSolverCreate(PETSC_COMM_WORLD, &solver));
+  PetscCall(FbSolverSetStrip(solver, 2, FB_SIDES_NEUMANN));
+  PetscCall(FbSolverSetWidth(solver, 1, FB_SIDES_PERIODIC));
+  PetscCall(FbSolverSetSolidMesh(solver, 5, 2, 32, 2));
+  PetscCall(FbSolverSetFormula(solver, FB_SOURCE, "-z"));
+  PetscCall(FbSolverDefine(solver, "c", "1 + sin(2*pi*y)/20"));
+  PetscCall(FbSolverSetFormula(solver, FB_FREE_VALUE, "c + c^3/6"));
+  PetscCall(FbSolverSetFunction(solver, FB_FLUX, "y, z", LayerFlux, NULL));
+  PetscCall(Solve(solver, NULL));
+  t = 0.1 + 0.27 * rank;
+  PetscCall(FbSolverEvaluateSurface(solver, 1, &s, &t, &point[0], &point[1], &point[2]));
+  CHECK_CLOSE(point[0], 2 * s, 1e-15);
+  CHECK_CLOSE(point[1], t, 1e-15);
+  CHECK_CLOSE(point[2], Curve(t), 1e-7);
+  PetscCall(FbSolverEvaluateField(solver, rank == 1 ? 0 : 2, (PetscReal[]){1.9, 1}, (PetscReal[]){t, 0.75},
+                                  (PetscReal[]){0.6, 0.97}, u, NULL, uy, uz));
+  if (rank != 1) {
+    CHECK_CLOSE(u[0], Solution(0.6), 1e-7);
+    CHECK_CLOSE(uy[0], 0, 1e-6);
+    CHECK_CLOSE(uz[0], 1.18, 1e-6);
+    CHECK(isnan(u[1]));
+  }
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  CHECK(FbSolverEvaluateCurve(solver, 1, &t, &point[0], &point[1]) == PETSC_ERR_USER_INPUT);
+  PetscCall(FbSolverSetCallback(solver, FB_COEFFICIENT, Conductivity, NULL));
+  CHECK(FbSolverSolve(solver) == PETSC_ERR_USER_INPUT);
+  PetscCall(PetscPopErrorHandler());
+  PetscCall(FbSolverDestroy(&solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(TakesGeneralConditions, SolvesALayerAndEvaluates, SolvesWithCallbacksAndEvaluates, SolversLiveSideBySide,
+          TheSnesTakesSettings, RefusesBadInputAndRecovers)

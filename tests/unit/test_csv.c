@@ -47,9 +47,9 @@ static PetscErrorCode StudyHasARowPerRun(void)
   for (int i = 0; i < 2; i++) {
     FbRunInitialize(&runs[i]);
     PetscCall(PetscStrncpy(runs[i].scheme, "coupled", FB_NAME_LENGTH));
-    runs[i].degree      = 3;
-    runs[i].elements[0] = 8 << i;
-    runs[i].elements[1] = 4 << i;
+    runs[i].degree              = 3;
+    runs[i].elements[0]         = 8 << i;
+    runs[i].elements[FB_ACROSS] = 4 << i;
   }
   runs[0].converged      = PETSC_TRUE;
   runs[0].surface_error  = 0.25;
@@ -67,11 +67,17 @@ static PetscErrorCode StudyHasARowPerRun(void)
             "coupled,,3,16,8,0,0,false,\"'-fb_flux: zero at (1, 2)\",0,0,0,,,,,,,,,,,,,,,false,,0,0,\n"));
 
   runs[1].is_wave = PETSC_TRUE;
-  runs[1].wave    = (FbWave){1, 2, 3, 4, 5, 6, 7};
+  runs[1].wave    = (FbWave){.height = 1, 2, 3, 4, 5, 6, 7};
   PetscCall(FbCsvWriteStudy(WORLD, "-test", "waves.csv", 2, runs));
   const char *text = Load("waves.csv")->bytes;
   CHECK(strstr(text, ",parameter,wave_height,wave_flux,wave_head,wave_bed_speed,wave_crest,wave_trough,wave_error_"));
   CHECK(strstr(text, ",1,2,3,4,5,6,7,,false,"));
+
+  runs[1].elements[FB_LATERAL] = 12;
+  PetscCall(FbCsvWriteStudy(WORLD, "-test", "solids.csv", 2, runs));
+  text = Load("solids.csv")->bytes;
+  CHECK(strstr(text, ",degree,elements_along,elements_lateral,elements_across,unknowns,") &&
+        strstr(text, ",3,16,12,8,"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

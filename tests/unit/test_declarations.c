@@ -1,5 +1,6 @@
 /* The table of options: what the library reads by it, and what clients may ask of it. */
 #include "api/declarations.h"
+#include "api/mesh.h"
 #include "files.h"
 
 #define CHECK_TEXT(name, field, expected) CHECK(!FbOptionGetText(name, field, &text) && text && !strcmp(text, expected))
@@ -78,13 +79,13 @@ static PetscErrorCode DefaultsApply(void)
   PetscCall(Create("-fb_wave_height 0.1", &solver, &study));
   PetscCall(FbStudySetFromOptions(study));
 
-  const FbMethod       method   = solver->method;
+  const FbMethod       method   = FbSolverWish(solver);
   const FbStrategy     strategy = solver->strategy;
   const FbContinuation branch   = solver->continuation;
   const FbWaveSpec     wave     = solver->wave->spec;
-  CHECK(solver->spec.domain == FB_DOMAIN_STRIP && solver->spec.sides == FB_SIDES_DIRICHLET);
+  CHECK(solver->spec.domain == FB_DOMAIN_STRIP && solver->spec.sides[FB_ALONG] == FB_SIDES_DIRICHLET);
   CHECK(method.scheme == FB_SCHEME_COUPLED && method.jacobian == FB_JACOBIAN_EXACT);
-  CHECK(method.degree == 3 && method.elements[0] == 32 && method.elements[1] == 32);
+  CHECK(method.degree == 3 && FbMeshesAgree(method.elements, (PetscInt[]){32, 0, 32}));
   CHECK(method.update == FB_UPDATE_VERTICAL && method.points == FB_POINTS_CSP);
   CHECK(method.boundary_points == FB_POINTS_GREVILLE && strategy.homotopy == FB_HOMOTOPY_AUTO);
   CHECK(strategy.homotopy_steps == 8 && strategy.sequence && strategy.coarsest == 16);
@@ -105,7 +106,8 @@ static PetscErrorCode SolverLeavesTasksToTheStudy(void)
                    "-fb_continue A -fb_continue_to 2 -fb_continue_side -1 -fb_study_schemes Decoupled -fb_report r",
                    &solver, &study));
   PetscCall(FbSolverSetFromOptions(solver));
-  CHECK(solver->method.elements[1] == 5 && solver->method.scheme == FB_SCHEME_COLLOCATION && solver->recorder.monitor);
+  CHECK(FbSolverWish(solver).elements[FB_ACROSS] == 5 && solver->method.scheme == FB_SCHEME_COLLOCATION &&
+        solver->recorder.monitor);
   CHECK(!solver->load_path && !solver->eigenvalues && !solver->wave && !*solver->parameter);
   PetscCall(FbSolverSetWave(solver, 1, 7, 8, "u"));
   PetscCall(FbStudySetFromOptions(study));
@@ -141,7 +143,7 @@ static PetscErrorCode BadValuesAreRefused(void)
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(cases); k++) {
     PetscCall(Create(cases[k][0], &solver, &study));
     CHECK_MESSAGE(FbStudySetFromOptions(study), PETSC_ERR_USER_INPUT, cases[k][1], "");
-    CHECK(solver->method.degree == 3 && solver->method.elements[0] == 32 && solver->continuation.steps == 200);
+    CHECK(solver->method.degree == 3 && solver->elements[0] == 32 && solver->continuation.steps == 200);
     PetscCall(Destroy(&solver, &study));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -37,14 +37,14 @@ static PetscErrorCode FindErrors(Case test, PetscInt elements, Errors *errors)
   const FbMethod  method = {.scheme          = test.scheme,
                             .jacobian        = FB_JACOBIAN_EXACT,
                             .degree          = 3,
-                            .elements        = {elements, elements},
+                            .elements        = {elements, 0, elements},
                             .boundary_points = FB_POINTS_GREVILLE,
                             .map             = test.map};
   const PetscReal x = 0.63, y = 0.58;
-  FbProblemSpec   spec  = {.domain = FB_DOMAIN_STRIP, .sides = test.sides, .length = "2"};
+  FbProblemSpec   spec  = {.domain = FB_DOMAIN_STRIP, .sides = {test.sides}, .length = "2"};
   FbCurve         curve = {0};
   FbProblem      *problem;
-  FbAxis          axis[2];
+  FbAxis          axis[FB_MAX_AXES];
   FbSystem       *system;
   FbNewton       *newton;
   FbRun           run;
@@ -56,8 +56,8 @@ static PetscErrorCode FindErrors(Case test, PetscInt elements, Errors *errors)
   spec.data[FB_EXACT_SOLUTION].formula = "exp(y) + 0.1*y*cos(pi*x)";
   if (test.mixed) spec.data[FB_RIGHT_FLUX].formula = "0";
   PetscCall(FbProblemCreate(&spec, &problem));
-  for (int d = 0; d < 2; d++)
-    PetscCall(KinkedAxis(method.degree, elements, d ? 1 : PetscMax(test.multiplicity, 1),
+  for (int d = 0; d < FB_MAX_AXES; d++)
+    PetscCall(KinkedAxis(method.degree, method.elements[d], d ? 1 : PetscMax(test.multiplicity, 1),
                          FbProblemIsPeriodic(problem, d), &axis[d]));
   PetscCall(FbSystemCreate(PETSC_COMM_WORLD, problem, &method, axis, 0, &system));
   PetscCall(Solve(system, &newton));
@@ -65,7 +65,7 @@ static PetscErrorCode FindErrors(Case test, PetscInt elements, Errors *errors)
   *errors = (Errors){run.surface_error, run.solution_error, 0, run.area - 1.8,
                      (PetscReal)newton->linear_iterations / (PetscReal)newton->iterations};
   PetscCall(FbCurveGather(&system->patch.surface, &curve));
-  PetscCall(FbProbeSolution(&system->patch, &curve, 1, &x, &y, (PetscReal *[3]){&errors->probe}));
+  PetscCall(FbProbeSolution(&system->patch, &curve, 1, &x, &y, NULL, (PetscReal *[4]){&errors->probe}));
   errors->probe -= exp(y) + 0.1 * y * cos(PETSC_PI * x);
   PetscCall(FbCurveDestroy(&curve));
   PetscCall(FbNewtonDestroy(&newton));
@@ -130,7 +130,7 @@ static PetscErrorCode ProductOfParameters(const FbPatch *patch, const FbMotion *
                                           PetscReal gradient[])
 {
   (void)motion, (void)context, (void)gradient;
-  if (!patch->space.place[0] && !patch->space.place[1])
+  if (!patch->space.place[FB_ALONG] && !patch->space.place[FB_LATERAL] && !patch->space.place[FB_ACROSS])
     *share += *patch->problem->parameters[0] * *patch->problem->parameters[1];
   return PETSC_SUCCESS;
 }
@@ -140,7 +140,7 @@ static PetscErrorCode ProductOfParameters(const FbPatch *patch, const FbMotion *
 static PetscErrorCode ScalarsMeetNonlinearEquations(void)
 {
   FbProblemSpec spec = {.domain          = FB_DOMAIN_STRIP,
-                        .sides           = FB_SIDES_PERIODIC,
+                        .sides           = {FB_SIDES_PERIODIC},
                         .length          = "1",
                         .parameter_count = 3,
                         .parameters      = {{"a", 2.5}, {"b", 1.8}, {"c", 0.3}}};
@@ -152,7 +152,7 @@ static PetscErrorCode ScalarsMeetNonlinearEquations(void)
   spec.data[FB_INITIAL_CURVE].formula = "1.8 + 0.02*sin(2*pi*x)";
   for (int scheme = 0; scheme < 3; scheme++) {
     const FbMethod method = {
-        .scheme = (FbScheme)scheme, .jacobian = FB_JACOBIAN_EXACT, .degree = 3, .elements = {9, 6}};
+        .scheme = (FbScheme)scheme, .jacobian = FB_JACOBIAN_EXACT, .degree = 3, .elements = {9, 0, 6}};
     FbProblem *problem;
     FbSystem  *system;
     FbNewton  *newton;

@@ -6,6 +6,9 @@
 #include "scheme/start.h"
 #include "problem/create.h"
 
+/* The sanitizers look for faults of memory, which a sample of the trials shows, and are several times slower. */
+enum { STRIDE = FB_TEST_SANITIZED ? 7 : 1 };
+
 typedef struct {
   FbProblem  *problem;
   FbSystem   *system;
@@ -19,6 +22,7 @@ typedef struct {
   PetscInt  scalars, multiplicity; /* of a knot on each axis, if it is not zero */
   PetscBool mixed;                 /* the last side has no flux, whatever the first has */
   PetscBool general;               /* the conditions are drawn at random */
+  FbSides   lateral;               /* of a solid */
 } Variant;
 
 static PetscBool Toss(uint64_t *seed)
@@ -26,13 +30,20 @@ static PetscBool Toss(uint64_t *seed)
   return (PetscBool)(Random(seed) < 0.5);
 }
 
-static void DrawSides(uint64_t *seed, PetscBool tension, FbProblemSpec *spec)
+static void DrawPlaneMesh(uint64_t *seed, FbMethod *method)
+{
+  method->elements[FB_ALONG]  = 2 + (PetscInt)(Random(seed) * 8);
+  method->elements[FB_ACROSS] = 2 + (PetscInt)(Random(seed) * 8);
+}
+
+static void DrawSides(uint64_t *seed, int axis, PetscBool tension, const char flux[], const char value[],
+                      FbProblemSpec *spec)
 {
   for (int end = 0; end < 2; end++) {
-    spec->ends[end] = Toss(seed) ? FB_END_PINNED : FB_END_SLIDING;
-    if (Toss(seed)) spec->data[end ? FB_RIGHT_FLUX : FB_LEFT_FLUX].formula = "a*sin(y + u)";
-    else if (Toss(seed)) spec->data[end ? FB_RIGHT_VALUE : FB_LEFT_VALUE].formula = "0.1*y^2";
-    if (tension && spec->ends[end] == FB_END_SLIDING) spec->angles[end] = "1 + a";
+    spec->ends[axis][end] = Toss(seed) ? FB_END_PINNED : FB_END_SLIDING;
+    if (Toss(seed)) spec->data[FbFluxDatum(axis, end)].formula = flux;
+    else if (Toss(seed)) spec->data[FbSideValueDatum(axis, end)].formula = value;
+    if (tension && spec->ends[axis][end] == FB_END_SLIDING) spec->angles[axis][end] = "1 + a";
   }
 }
 
@@ -51,12 +62,37 @@ static void DrawConditions(uint64_t *seed, int shape, FbProblemSpec *spec)
   if (spec->data[FB_FIXED_FLUX].formula) spec->data[FB_FIXED_VALUE].formula = NULL;
   if (balance) spec->data[FB_BALANCE].formula = balances[tension];
   if (balance) spec->data[Toss(seed) ? FB_FLUX : FB_FREE_VALUE].formula = NULL;
-  if (shape == NEUMANN) DrawSides(seed, tension, spec);
+  if (shape == NEUMANN) DrawSides(seed, FB_ALONG, tension, "a*sin(y + u)", "0.1*y^2", spec);
   spec->unknown_count = Toss(seed) ? 0 : 1 + Toss(seed);
   if (spec->unknown_count) spec->constraints = spec->axisymmetric ? "volume^2 - b" : "area*b - 3";
   if (spec->unknown_count == 2)
     spec->constraints = shape == NEUMANN ? "discharge_left + a*discharge_fixed; discharge_right*discharge_free + b"
                                          : "discharge_fixed*area; discharge_free + a + b";
+}
+
+static void DrawSolidConditions(uint64_t *seed, int shape, FbProblemSpec *spec)
+{
+  static const char *const balances[] = {
+      "b*flux^2 + u*sin(2*y + 2*z) + ux*uy + uy*uz + nx*ny + nx*nz + a*cos(x)",
+      "(1 + ny^2 + nz^2)*curvature + a*curvature^2/9 + b*flux^2 + u*sin(2*y + 2*z) + ux*uz + uy + nx*ny + cos(x)"};
+  const PetscBool balance = Random(seed) < 0.75, tension = balance && Toss(seed);
+  const char     *value = shape < OUTSIDE ? LAYER_SIDE_VALUE : TUBE_END_VALUE;
+
+  if (Toss(seed)) spec->data[FB_COEFFICIENT].formula = "2 + a*sin(u + 2*y)*cos(x + 2*z)";
+  if (Toss(seed))
+    spec->data[FB_FLUX].formula = shape == OUTSIDE ? "-b - 0.2*nx*ny*cos(x + nz)" : "b + 0.2*nz*cos(x + nx - ny)";
+  if (Toss(seed)) spec->data[FB_FIXED_FLUX].formula = "a*cos(x + u) - sin(2*y + 2*z)";
+  if (spec->data[FB_FIXED_FLUX].formula) spec->data[FB_FIXED_VALUE].formula = NULL;
+  if (balance) spec->data[FB_BALANCE].formula = balances[tension];
+  if (balance) spec->data[Toss(seed) ? FB_FLUX : FB_FREE_VALUE].formula = NULL;
+  for (int axis = FB_ALONG; axis <= FB_LATERAL; axis++)
+    if (!FbSpecIsPeriodic(spec, axis)) DrawSides(seed, axis, tension, "a*sin(x + 2*y - 2*z + u)", value, spec);
+  spec->unknown_count = Toss(seed) ? 0 : 1 + Toss(seed);
+  if (spec->unknown_count) spec->constraints = "volume*b - 3";
+  if (spec->unknown_count == 2)
+    spec->constraints = FbSpecIsPeriodic(spec, FB_LATERAL)
+                            ? "discharge_fixed*volume; discharge_free + a + b"
+                            : "discharge_front + a*discharge_fixed; discharge_back*discharge_free + b";
 }
 
 /* The first two scalars are parameters, and any more are forces. The third has a nonlinear equation. */
@@ -76,15 +112,18 @@ static void SetScalars(FbSystem *system, uint64_t seed)
 
 static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *seed, Fixture *f)
 {
-  FbProblemSpec spec = GeneralSpec(variant.shape);
-  FbAxis        axis[2];
-  FbFault       fault;
+  const PetscBool solid = (PetscBool)(method->elements[FB_LATERAL] > 0);
+  FbProblemSpec   spec  = solid ? SolidSpec(variant.shape, variant.lateral) : GeneralSpec(variant.shape);
+  FbAxis          axis[FB_MAX_AXES];
+  FbFault         fault;
 
   PetscFunctionBeginUser;
-  if (variant.general) DrawConditions(seed, variant.shape, &spec);
+  if (variant.general) (solid ? DrawSolidConditions : DrawConditions)(seed, variant.shape, &spec);
+  if (solid && method->map)
+    spec.data[FB_FIXED_CURVE].formula = "0.5*a*cos(x)"; /* such a map needs a bed that does not lean */
   if (variant.mixed) spec.data[FB_RIGHT_FLUX].formula = "0";
   PetscCall(FbProblemCreate(&spec, &f->problem));
-  for (int d = 0; d < 2 && variant.multiplicity; d++)
+  for (int d = 0; d < FB_MAX_AXES && variant.multiplicity; d++)
     PetscCall(KinkedAxis(method->degree, method->elements[d], variant.multiplicity, FbProblemIsPeriodic(f->problem, d),
                          &axis[d]));
   PetscCall(FbSystemCreate(PETSC_COMM_WORLD, f->problem, method, variant.multiplicity ? axis : NULL, variant.scalars,
@@ -95,7 +134,7 @@ static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *
   PetscCall(VecDuplicate(f->x, &f->product));
   for (int k = 0; k < 2; k++) PetscCall(VecDuplicate(f->x, &f->work[k]));
   PetscCall(FbStartFromData(f->system, f->x));
-  PetscCall(RandomVector(seed, 0.02 / (PetscReal)method->elements[0], f->direction));
+  PetscCall(RandomVector(seed, 0.02 / (PetscReal)method->elements[FB_ALONG], f->direction));
   PetscCall(VecAXPY(f->x, 1, f->direction));
   PetscCall(FbJacobianCreate(f->system, method->jacobian, &f->jacobian));
   PetscCall(FbJacobianUpdate(f->jacobian, f->x, &fault));
@@ -162,18 +201,18 @@ static PetscErrorCode AllJacobiansAgree(void)
   uint64_t seed = 5;
 
   PetscFunctionBeginUser;
-  for (int trial = 0; trial < 3 * SHAPES * 2 * 4; trial++) {
+  for (int trial = 0; trial < 3 * SHAPES * 2 * 4; trial += STRIDE) {
     const int shape = trial / 3 % SHAPES, round = trial / (6 * SHAPES);
     FbMethod  method = {.scheme   = (FbScheme)(trial % 3),
                         .jacobian = round == 1 ? FB_JACOBIAN_APPROXIMATE : FB_JACOBIAN_EXACT,
                         .update   = (FbUpdate)(trial / (3 * SHAPES) % 2)};
     Fixture   f;
 
-    method.degree          = FB_MIN_DEGREE + (PetscInt)(Random(&seed) * (round == 3 ? 2 : 7));
-    method.elements[0]     = 1 + (PetscInt)(Random(&seed) * 9);
-    method.elements[1]     = 1 + (PetscInt)(Random(&seed) * 9) + (round == 3 ? 270 : 0);
-    method.points          = (FbPointSet)(Random(&seed) < 0.3);
-    method.boundary_points = (FbPointSet)(Random(&seed) < 0.5);
+    method.degree              = FB_MIN_DEGREE + (PetscInt)(Random(&seed) * (round == 3 ? 2 : 7));
+    method.elements[FB_ALONG]  = 1 + (PetscInt)(Random(&seed) * 9);
+    method.elements[FB_ACROSS] = 1 + (PetscInt)(Random(&seed) * 9) + (round == 3 ? 270 : 0);
+    method.points              = (FbPointSet)(Random(&seed) < 0.3);
+    method.boundary_points     = (FbPointSet)(Random(&seed) < 0.5);
     PetscCall(Create((Variant){.shape = shape, .scalars = round == 2 ? 1 + trial % 2 : 0}, &method, &seed, &f));
     PetscCall(CheckAssembled(&f));
     if (method.jacobian == FB_JACOBIAN_EXACT) PetscCall(CheckDifferences(&f));
@@ -188,7 +227,7 @@ static PetscErrorCode SoTheyDoBeyondThePaper(void)
   uint64_t seed = 8;
 
   PetscFunctionBeginUser;
-  for (int trial = 0; trial < 3 * SHAPES * 8; trial++) {
+  for (int trial = 0; trial < 3 * SHAPES * 8; trial += STRIDE) {
     FbMethod method = {
         .scheme = (FbScheme)(trial % 3), .jacobian = FB_JACOBIAN_EXACT, .map = trial % 4 ? BentMap() : NULL};
     Variant variant = {.shape = trial / 3 % SHAPES, .scalars = Random(&seed) < 0.4 ? 3 + trial % 2 : 0};
@@ -196,7 +235,7 @@ static PetscErrorCode SoTheyDoBeyondThePaper(void)
 
     method.update = (FbUpdate)(Random(&seed) < 0.5);
     method.degree = FB_MIN_DEGREE + (PetscInt)(Random(&seed) * 4);
-    for (int d = 0; d < 2; d++) method.elements[d] = 2 + (PetscInt)(Random(&seed) * 8);
+    DrawPlaneMesh(&seed, &method);
     variant.mixed = (PetscBool)(variant.shape == DIRICHLET && Random(&seed) < 0.6);
     if (method.scheme != FB_SCHEME_COLLOCATION)
       variant.multiplicity = (PetscInt)(Random(&seed) * (double)(method.degree + 1));
@@ -215,7 +254,7 @@ static PetscErrorCode AndWithGeneralConditions(void)
   uint64_t         seed     = 13;
 
   PetscFunctionBeginUser;
-  for (int trial = 0; trial < 300; trial++) {
+  for (int trial = 0; trial < 300; trial += STRIDE) {
     FbMethod method  = {.scheme   = Toss(&seed) ? FB_SCHEME_COUPLED : FB_SCHEME_COLLOCATION,
                         .jacobian = FB_JACOBIAN_EXACT};
     Variant  variant = {.shape = shapes[trial % 6], .general = PETSC_TRUE};
@@ -224,7 +263,7 @@ static PetscErrorCode AndWithGeneralConditions(void)
     method.update = (FbUpdate)Toss(&seed);
     method.degree = FB_MIN_DEGREE + (PetscInt)(Random(&seed) * 4);
     if (variant.shape < OUTSIDE && Toss(&seed)) method.map = BentMap();
-    for (int d = 0; d < 2; d++) method.elements[d] = 2 + (PetscInt)(Random(&seed) * 8);
+    DrawPlaneMesh(&seed, &method);
     if (method.scheme == FB_SCHEME_COUPLED && Toss(&seed)) variant.multiplicity = method.degree;
     PetscCall(Create(variant, &method, &seed, &f));
     PetscCall(CheckAssembled(&f));
@@ -234,4 +273,87 @@ static PetscErrorCode AndWithGeneralConditions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions)
+static void DrawSolidMesh(uint64_t *seed, FbMethod *method)
+{
+  method->degree = FB_MIN_DEGREE + (PetscInt)(Random(seed) * 2.3);
+  for (int d = 0; d < FB_MAX_AXES; d++) method->elements[d] = 2 + (PetscInt)(Random(seed) * 3);
+}
+
+/* Every scheme, shape and kind of lateral side. The last rounds have the paper's Jacobian, and what lies beyond it. */
+static PetscErrorCode SolidsHaveTheirJacobians(void)
+{
+  uint64_t seed = 21;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 3 * SHAPES * 5; trial += STRIDE) {
+    const int round   = trial / (3 * SHAPES);
+    FbMethod  method  = {.scheme   = (FbScheme)(trial % 3),
+                         .jacobian = round == 3 ? FB_JACOBIAN_APPROXIMATE : FB_JACOBIAN_EXACT};
+    Variant   variant = {.shape = trial / 3 % SHAPES, .lateral = (FbSides)((round + trial / 3 % SHAPES) % 3)};
+    Fixture   f;
+
+    DrawSolidMesh(&seed, &method);
+    method.points          = (FbPointSet)(Random(&seed) < 0.3);
+    method.boundary_points = (FbPointSet)Toss(&seed);
+    if (round == 4) {
+      variant.scalars = trial % 4;
+      if (variant.shape < OUTSIDE && Toss(&seed)) method.map = BentMap();
+      if (method.scheme != FB_SCHEME_COLLOCATION) variant.multiplicity = method.degree;
+    }
+    PetscCall(Create(variant, &method, &seed, &f));
+    PetscCall(CheckAssembled(&f));
+    if (method.jacobian == FB_JACOBIAN_EXACT) PetscCall(CheckDifferences(&f));
+    PetscCall(Destroy(&f));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A base of several parts, several tiles across, single elements, and the highest degree. */
+static PetscErrorCode SoTheyHaveOnExtremeMeshes(void)
+{
+  static const FbMethod meshes[] = {{.degree = 2, .elements = {50, 45, 1}},
+                                    {.degree = 2, .elements = {2, 1, 270}},
+                                    {.degree = 3, .elements = {1, 1, 1}},
+                                    {.degree = FB_MAX_DEGREE, .elements = {1, 2, 1}}};
+  uint64_t              seed     = 55;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 8; trial += STRIDE) {
+    FbMethod method = meshes[trial / 2];
+    Fixture  f;
+
+    method.scheme   = trial % 2 ? FB_SCHEME_COLLOCATION : FB_SCHEME_COUPLED;
+    method.jacobian = FB_JACOBIAN_EXACT;
+    PetscCall(Create((Variant){.shape = trial % SHAPES, .lateral = (FbSides)((trial + 1) % 3)}, &method, &seed, &f));
+    PetscCall(CheckAssembled(&f));
+    PetscCall(CheckDifferences(&f));
+    PetscCall(Destroy(&f));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SoTheyHaveWithGeneralConditions(void)
+{
+  static const int shapes[] = {NEUMANN, PERIODIC, NEUMANN, OUTSIDE, NEUMANN, INSIDE};
+  uint64_t         seed     = 34;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 72; trial += STRIDE) {
+    FbMethod      method  = {.scheme   = Toss(&seed) ? FB_SCHEME_COUPLED : FB_SCHEME_COLLOCATION,
+                             .jacobian = FB_JACOBIAN_EXACT};
+    const Variant variant = {.shape   = shapes[trial % 6],
+                             .general = PETSC_TRUE,
+                             .lateral = trial / 6 % 4 ? FB_SIDES_NEUMANN : FB_SIDES_PERIODIC};
+    Fixture       f;
+
+    DrawSolidMesh(&seed, &method);
+    PetscCall(Create(variant, &method, &seed, &f));
+    PetscCall(CheckAssembled(&f));
+    PetscCall(CheckDifferences(&f));
+    PetscCall(Destroy(&f));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions, SolidsHaveTheirJacobians,
+          SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)

@@ -152,7 +152,7 @@ static PetscErrorCode NetsHaveTheirDerivatives(void)
   PetscFunctionBeginUser;
   for (int shape = 0; shape < SHAPES; shape++) {
     FbProblemSpec  spec      = GeneralSpec(shape);
-    const FbMethod wish      = {.degree = 3 + shape % 3, .elements = {1, 1}, .jacobian = FB_JACOBIAN_EXACT};
+    const FbMethod wish      = {.degree = 3 + shape % 3, .elements = {1, 0, 1}, .jacobian = FB_JACOBIAN_EXACT};
     char           flaw[200] = "";
     FbStore        store     = NULL;
     FbProblem     *problem;
@@ -161,7 +161,7 @@ static PetscErrorCode NetsHaveTheirDerivatives(void)
     FbSystem      *system;
     Vec            x;
 
-    spec.knots[0] = spec.knots[1]     = NULL;
+    spec.knots[FB_ALONG] = spec.knots[FB_ACROSS] = NULL;
     spec.data[FB_FIXED_CURVE].formula = shape < OUTSIDE ? "max(0, 0.4 - abs(x - 3))" : "1.3 + 0.3*abs(cos(theta))";
     PetscCall(FbProblemCreate(&spec, &problem));
     PetscCall(FbSampleFirstGuess(problem, &free));

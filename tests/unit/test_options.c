@@ -101,7 +101,7 @@ static PetscErrorCode Mistakes(void)
       {"-fb_flux ''", "!f:1: -fb_flux: the value is missing"},
       {"-fb_flux \"1 + x\n", "!f:1: the quotation \"1 + x is not closed"},
       {"-fb_elements 8 4", "!f:1: -fb_elements: '4' is surplus"},
-      {"-fb_elements 8,4,2", "!f:1: -fb_elements: '8,4,2' has too many"},
+      {"-fb_elements 8,4,2,1", "!f:1: -fb_elements: '8,4,2,1' has too many"},
       {"-fb_elements 8,", "!f:1: -fb_elements: '' is not an integer"},
       {"-fb_degree 2.5", "!f:1: -fb_degree: '2.5' is not an integer"},
       {"-fb_degree 9", "!f:1: -fb_degree: '9' is out of range"},

@@ -70,7 +70,7 @@ static PetscErrorCode FluxRows(const FbSystem *system, FbJacobian *jacobian, Vec
   PetscCall(MatDestroy(&shell));
   PetscCall(VecGetArray(rows, &entries));
   for (PetscInt k = 0; k < system->layout.u_count; k++)
-    if (!system->layout.s_count || (k + 1) % system->patch.space.own.count[1]) entries[k] = 0;
+    if (!system->layout.s_count || (k + 1) % system->patch.space.own.count[FB_ACROSS]) entries[k] = 0;
   PetscCall(VecRestoreArray(rows, &entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

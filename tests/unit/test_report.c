@@ -16,8 +16,8 @@ static PetscErrorCode WriteSample(const char path[], FbRun runs[2])
   runs[0] = (FbRun){.scheme                 = "coupled",
                     .jacobian               = "exact",
                     .degree                 = 3,
-                    .elements               = {8, 4},
-                    .elements_asked         = {6, 4},
+                    .elements               = {8, 0, 4},
+                    .elements_asked         = {6, 0, 4},
                     .error_estimate         = 13,
                     .resolved               = PETSC_TRUE,
                     .unknowns               = 77,
@@ -41,7 +41,7 @@ static PetscErrorCode WriteSample(const char path[], FbRun runs[2])
                     .surface_error_estimate = 11,
                     .surface_order_estimate = 12,
                     .is_wave                = PETSC_TRUE,
-                    .wave                   = {1, 2, 3, 4, 5, 6, 7}};
+                    .wave                   = {.height = 1, 2, 3, 4, 5, 6, 7}};
   for (int i = 0; i < 5; i++) {
     PetscCall(FbRunAddIterate(runs, (FbIterate){i ? 0.5 : NAN, Random(&seed), 2, 3}));
     PetscCall(FbRunAddEigenvalue(runs, Random(&seed)));
@@ -100,10 +100,32 @@ static PetscErrorCode HasEveryField(void)
   PetscFunctionBeginUser;
   PetscCall(WriteSample("fields.json", runs));
   const char *text = Load("fields.json")->bytes;
+  CHECK(!strstr(text, "\"front\""));
   CHECK(strstr(text, "\"version\": \"" FB_VERSION "\""));
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(expected); i++)
     PetscCheck(strstr(text, expected[i]), PETSC_COMM_SELF, PETSC_ERR_PLIB, "the report lacks %s", expected[i]);
   PetscCall(FbRunFree(runs));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode HasThreeAxesInASolid(void)
+{
+  FbRun    run;
+  FbReport report;
+
+  PetscFunctionBeginUser;
+  FbRunInitialize(&run);
+  for (int d = 0; d < FB_MAX_AXES; d++) run.elements[d] = run.elements_asked[d] = 8 - d;
+  run.volume         = 2;
+  run.discharge.back = 3;
+  PetscCall(FbReportWrite(WORLD, "-test", "solid.json", &(FbReport){0, 1, NULL, &run}));
+  const char *text = Load("solid.json")->bytes;
+  CHECK(strstr(text, "\"elements\": [8, 7, 6]") && strstr(text, "\"area\": null") && strstr(text, "\"back\": 3}"));
+  PetscCall(FbReportRead(WORLD, "-test", "solid.json", &report));
+  for (int d = 0; d < FB_MAX_AXES; d++)
+    CHECK(report.runs->elements[d] == 8 - d && report.runs->elements_asked[d] == 8 - d);
+  CHECK(report.runs->volume == 2 && report.runs->discharge.back == 3);
+  PetscCall(FbReportFree(&report));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -181,4 +203,4 @@ static PetscErrorCode RefusesByName(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(HasEveryField, ReadsBack, ReadsWhatAScriptRewrote, RefusesByName)
+TEST_MAIN(HasEveryField, HasThreeAxesInASolid, ReadsBack, ReadsWhatAScriptRewrote, RefusesByName)

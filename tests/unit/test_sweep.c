@@ -13,23 +13,27 @@ typedef struct {
   PetscReal *owned, *equations;
 } Fixture;
 
-/* Each trial has its own axes, and some have several tiles. With `open` none is periodic. */
+/* Every other trial is solid. Each has its own axes, and some have several tiles. With `open` none is periodic. */
 static PetscErrorCode Create(int trial, PetscBool collocated, PetscBool open, Fixture *f)
 {
-  const int axes = 2 + trial % 2;
-  uint64_t  seed = (uint64_t)trial;
-  FbAxis    axis[FB_MAX_AXES];
-  FbRule    rules[FB_MAX_AXES];
+
+  uint64_t seed = (uint64_t)trial;
+  FbAxis   axis[FB_MAX_AXES];
+  FbRule   rules[FB_MAX_AXES];
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < axes; d++) {
-    const PetscInt elements = 1 + (PetscInt)(6 * Random(&seed)) + (d == axes - 1 && trial >= TRIALS - 2 ? 300 : 0);
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    if (d == FB_LATERAL && trial % 2 == 0) {
+      PetscCall(FbAxisCreateConstant(&axis[d]));
+      continue;
+    }
+    const PetscInt elements = 1 + (PetscInt)(6 * Random(&seed)) + (d == FB_ACROSS && trial >= TRIALS - 2 ? 300 : 0);
 
-    PetscCall(FbAxisCreate(2 + trial / 2 % 3, elements, (PetscBool)(!open && d < axes - 1 && Random(&seed) < 0.5), NULL,
-                           &axis[d]));
+    PetscCall(FbAxisCreate(2 + trial / 2 % 3, elements, (PetscBool)(!open && d != FB_ACROSS && Random(&seed) < 0.5),
+                           NULL, &axis[d]));
   }
-  PetscCall(FbSpaceCreate(PETSC_COMM_WORLD, axes, axis, &f->space));
-  for (int d = 0; d < axes; d++) {
+  PetscCall(FbSpaceCreate(PETSC_COMM_WORLD, FB_MAX_AXES, axis, &f->space));
+  for (int d = 0; d < FB_MAX_AXES; d++) {
     const PetscInt first = f->space.own.start[d],
                    end   = first + (FbSpaceOwnedCount(&f->space) ? f->space.own.count[d] : 0);
 
@@ -38,7 +42,7 @@ static PetscErrorCode Create(int trial, PetscBool collocated, PetscBool open, Fi
       PetscCall(
           FbRuleCreateGauss(&axis[d], axis[d].degree + 1, first < end ? first - axis[d].degree : end, end, &rules[d]));
   }
-  PetscCall(FbGridCreate(axes, rules, &f->grid));
+  PetscCall(FbGridCreate(rules, &f->grid));
   PetscCall(FbSweepCreateWindow(&f->space, &f->u));
   PetscCall(PetscMalloc2(FbSpaceOwnedCount(&f->space), &f->owned, FbSpaceOwnedCount(&f->space), &f->equations));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -54,9 +58,11 @@ static PetscErrorCode Destroy(Fixture *f)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The factor (t + 1 + d)² of axis d, or a derivative. */
-static PetscReal Factor(int d, int order, PetscReal t)
+/* The factor (t + 1 + d)² of axis d, or a derivative. That of a constant axis is 1. */
+static PetscReal Factor(const FbSpace *space, int d, int order, PetscReal t)
 {
+  if (!space->axis[d].degree) return order == 0;
+
   return order == 0 ? PetscSqr(t + 1 + d) : order == 1 ? 2 * (t + 1 + d) : 2;
 }
 
@@ -70,36 +76,44 @@ static PetscErrorCode SetPolynomial(Fixture *f)
     FbBoxIndex(space->own, space->axes, at, index);
     f->owned[at] = 1;
     for (int d = 0; d < space->axes; d++)
-      f->owned[at] *= Factor(d, 0, space->greville[d].points[index[d] - space->own.start[d]].position);
+      f->owned[at] *= Factor(space, d, 0, space->greville[d].points[index[d] - space->own.start[d]].position);
   }
   PetscCall(FbSpaceInterpolate(space, f->owned));
   PetscCall(FbWindowFill(&f->u, f->owned));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal Weight(int axes, const FbLine *line, PetscInt k)
+static PetscReal Weight(const FbLine *line, PetscInt k)
 {
-  return line->tile->weight[k] * line->point[0]->weight * (axes == 3 ? line->point[1]->weight : 1);
+  return line->tile->weight[k] * line->point[FB_ALONG]->weight * line->point[FB_LATERAL]->weight;
+}
+
+/* Whether a line has that derivative, in a sweep up to an order. */
+static PetscBool Has(PetscInt lateral_degree, int highest, int derivative)
+{
+  const int *orders = FbDerivativeOrders[derivative];
+
+  return (PetscBool)(orders[0] + orders[1] + orders[2] <= highest && (lateral_degree || !orders[FB_LATERAL]));
 }
 
 typedef struct {
-  int       axes;
-  PetscReal worst, points;
+  const FbSpace *space;
+  PetscReal      worst, points;
 } Comparison;
 
 static PetscErrorCode CompareDerivatives(const FbLine *line, FbTerms *terms, void *context)
 {
   Comparison *comparison = context;
-  const int   axes       = comparison->axes;
 
   (void)terms;
   for (PetscInt k = 0; k < line->tile->points; k++)
-    for (int m = 0; m < FbDerivativesBelow(axes, 3) && line->tile->weight[k] > 0; m++) {
+    for (int m = 0; m < FB_MAX_DERIVATIVES && line->tile->weight[k] > 0; m++) {
       PetscReal exact = 1;
 
-      for (int d = 0; d < axes; d++)
-        exact *=
-            Factor(d, FbDerivativeOrders[axes - 2][m][d], d < axes - 1 ? line->point[d]->position : line->tile->eta[k]);
+      if (!Has(comparison->space->axis[FB_LATERAL].degree, 2, m)) continue;
+      for (int d = 0; d < FB_MAX_AXES; d++)
+        exact *= Factor(comparison->space, d, FbDerivativeOrders[m][d],
+                        d == FB_ACROSS ? line->tile->eta[k] : line->point[d]->position);
       comparison->worst = fmax(comparison->worst, fabs(line->u[m][k] / exact - 1));
       comparison->points += m == 0;
     }
@@ -114,7 +128,7 @@ static PetscErrorCode LinesHaveAllDerivatives(void)
     Fixture   f;
 
     PetscCall(Create(trial / 2, (PetscBool)(trial % 2), PETSC_TRUE, &f));
-    Comparison comparison = {.axes = f.space.axes};
+    Comparison comparison = {.space = &f.space};
 
     PetscCall(SetPolynomial(&f));
     PetscCall(FbSweepRun(&(FbSweep){&f.grid, 0, 2, CompareDerivatives, &comparison}, &f.u, NULL));
@@ -129,12 +143,15 @@ static PetscErrorCode LinesHaveAllDerivatives(void)
 /* u φ + ∇u·∇φ */
 static PetscErrorCode EnergyTerms(const FbLine *line, FbTerms *terms, void *context)
 {
-  const int axes = ((const FbGrid *)context)->axes;
+  static const int derivatives[] = {FB_U, FB_U_XI, FB_U_ZETA, FB_U_ETA};
+  const FbGrid    *grid          = context;
 
-  for (int m = 0; m <= axes; m++)
-    for (PetscInt k = 0; k < line->tile->points; k++) terms->storage[m][k] = Weight(axes, line, k) * line->u[m][k];
-  terms->value = terms->storage[0];
-  for (int d = 0; d < axes; d++) terms->slope[d] = terms->storage[1 + d];
+  for (int t = 0; t <= FB_MAX_AXES; t++) {
+    if (t && !grid->rule[t - 1].degree) continue;
+    for (PetscInt k = 0; k < line->tile->points; k++)
+      terms->storage[t][k] = Weight(line, k) * line->u[derivatives[t]][k];
+    *(t ? &terms->slope[t - 1] : &terms->value) = terms->storage[t];
+  }
   return PETSC_SUCCESS;
 }
 
@@ -151,6 +168,7 @@ static PetscErrorCode TheWeakFormGivesTheEnergy(void)
     for (PetscInt at = 0; at < FbSpaceOwnedCount(&f.space); at++) energy += f.owned[at] * f.equations[at];
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &energy, 1, MPIU_REAL, MPI_SUM, PETSC_COMM_WORLD));
     for (int d = 0; d < f.space.axes; d++) {
+      if (!f.space.axis[d].degree) continue;
       const PetscReal square = (pow(2 + d, 5) - pow(1 + d, 5)) / 5;
 
       mass *= square;
@@ -167,14 +185,16 @@ static PetscErrorCode MixedTerms(const FbLine *line, FbTerms *terms, void *conte
 {
   const FbGrid   *grid       = context;
   const PetscBool collocated = grid->rule[0].collocated;
-  const PetscReal place      = line->point[0]->position + 3 * line->point[grid->axes - 2]->position;
+  const PetscReal place      = line->point[FB_ALONG]->position + 3 * line->point[FB_LATERAL]->position;
 
-  for (int t = 0; t <= (collocated ? 0 : grid->axes); t++) {
+  for (int t = 0; t <= (collocated ? 0 : FB_MAX_AXES); t++) {
+    if (t && !grid->rule[t - 1].degree) continue;
+
     for (PetscInt k = 0; k < line->tile->points; k++) {
       terms->storage[t][k] = 0;
-      for (int m = 0; m < FbDerivativesBelow(grid->axes, collocated ? 3 : 2); m++)
-        terms->storage[t][k] +=
-            Weight(grid->axes, line, k) * (t + 0.7 * m - place + line->tile->eta[k]) * line->u[m][k];
+      for (int m = 0; m < FB_MAX_DERIVATIVES; m++)
+        if (Has(grid->rule[FB_LATERAL].degree, collocated ? 2 : 1, m))
+          terms->storage[t][k] += Weight(line, k) * (t + 0.7 * m - place + line->tile->eta[k]) * line->u[m][k];
     }
     *(t ? &terms->slope[t - 1] : &terms->value) = terms->storage[t];
   }
@@ -185,7 +205,7 @@ static PetscErrorCode MixedTerms(const FbLine *line, FbTerms *terms, void *conte
 static PetscReal Multiply(const Fixture *f, const FbStencils *stencils, const PetscReal entries[], const PetscInt i[],
                           PetscReal *size)
 {
-  const int axes           = f->space.axes;
+  const int axes           = FB_MAX_AXES;
   PetscInt  k[FB_MAX_AXES] = {0};
   FbBox     columns        = {0};
   PetscReal sum            = 0;

@@ -128,6 +128,35 @@ static PetscErrorCode WaveReplacesTheData(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The velocity at (30, 10) is Raschii's. Only the first rank has points. */
+static PetscErrorCode WaveTakesOptionsAndIsEvaluated(void)
+{
+  FbSolver    solver;
+  FbResult    result;
+  PetscInt    count;
+  PetscMPIInt rank;
+  PetscReal   x = 30, y = 10, t = 1, elevation, velocity[2];
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCall(FbSolverCreate(PETSC_COMM_WORLD, &solver));
+  CHECK_BAD_INPUT(FbSolverSetOption(solver, "-fb_wave_period", "10"), "FbSolverSetWave");
+  CHECK_BAD_INPUT(FbSolverEvaluateWave(solver, 1, &x, &y, NULL, &t, NULL, velocity, NULL, NULL), "no wave");
+  PetscCall(FbSolverSetWave(solver, 6, 20, 9.81, NULL));
+  PetscCall(FbSolverSetOption(solver, "-fb_wave_period", "10"));
+  PetscCall(FbSolverSetMesh(solver, 5, 16, 8));
+  PetscCall(Solve(solver, &result));
+  PetscCall(Expect(result, "wave.length", 0, 125.3173104657, 1e-5));
+  PetscCall(FbResultGetCount(result, "wave.surface_modes", &count));
+  CHECK(count > 8);
+  CHECK_BAD_INPUT(FbSolverEvaluateWave(solver, 1, &x, NULL, NULL, &t, NULL, velocity, NULL, NULL), "missing");
+  PetscCall(FbSolverEvaluateWave(solver, rank == 0, &x, NULL, NULL, &t, &elevation, NULL, NULL, NULL));
+  PetscCall(FbSolverEvaluateWave(solver, rank == 0, &x, &y, NULL, &t, NULL, velocity, NULL, NULL));
+  CHECK(rank || (fabs(elevation - 21.594903) < 1e-4 && hypot(velocity[0] - 1.0224644, velocity[1] - 0.705707) < 1e-4));
+  PetscCall(FbSolverDestroy(&solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode StudyFindsOrders(void)
 {
   FbSolver  solver;
@@ -203,5 +232,5 @@ static PetscErrorCode StudyChecksAgainAfterChanges(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(BranchRepeatsResumesAndIsLeft, SpectrumAndFiles, WaveReplacesTheData, StudyFindsOrders,
-          StudyChecksAgainAfterChanges)
+TEST_MAIN(BranchRepeatsResumesAndIsLeft, SpectrumAndFiles, WaveReplacesTheData, WaveTakesOptionsAndIsEvaluated,
+          StudyFindsOrders, StudyChecksAgainAfterChanges)

@@ -1,0 +1,87 @@
+/* No formula shows the corner of a callback, of sqrt(x^2), or one that a parameter has moved, and no mesh has kinks
+   along its lateral axis. Such a corner may lie on a breakpoint, where no element sees it, and yet it spoils the order,
+   or collocation's limit. */
+#include "analysis/creases.h"
+
+#include "problem/curves.h"
+
+/* A turn between two samples is a corner if it is over the first, and so many times the turns nearby. */
+static const PetscReal least_turn = 1e-3, spike = 20;
+
+static PetscBool HasKink(const FbAxis *axis, PetscReal from, PetscReal to)
+{
+  for (PetscInt e = FbAxisLocate(axis, from).element; e <= FbAxisLocate(axis, to).element; e++)
+    if (FbAxisWidth(axis, e) == 0) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+PetscErrorCode FbKeepCorners(const FbAxis *axis, PetscReal turns[FB_CREASE_STEPS])
+{
+  enum { STEPS = FB_CREASE_STEPS };
+  const int  margin = axis->periodic ? 0 : 4;
+  PetscReal *all;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(STEPS, &all));
+  PetscCall(PetscArraycpy(all, turns, STEPS));
+  for (int k = 0; k < STEPS; k++) {
+    const PetscBool is_corner =
+        (PetscBool)(k >= margin && k <= STEPS - margin && all[k] > least_turn &&
+                    all[k] > spike * all[FbWrap(k - 2, STEPS)] && all[k] > spike * all[(k + 2) % STEPS] &&
+                    !HasKink(axis, (k - 2.) / STEPS, (k + 2.) / STEPS));
+
+    if (!is_corner) turns[k] = 0;
+  }
+  PetscCall(PetscFree(all));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static FbVec3 Chord(const FbJet feet[], const PetscReal z[], int k)
+{
+  return FbLifted(FbPlus(feet[k + 1].value, -1, feet[k].value), z[k + 1] - z[k]);
+}
+
+/* Along axis d, at a position on the other. */
+static PetscErrorCode SearchLine(const FbPatch *patch, int d, PetscReal aside, FbVec3 *where)
+{
+
+  FbFault    ignored = {0};
+  PetscReal *t, *z, *turns;
+  FbJet     *feet;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc4(FB_CREASE_STEPS + 1, &feet, FB_CREASE_STEPS + 1, &t, FB_CREASE_STEPS + 1, &z, FB_CREASE_STEPS,
+                         &turns));
+  for (int k = 0; k <= FB_CREASE_STEPS; k++) {
+    t[k] = d == FB_ALONG ? (PetscReal)k / FB_CREASE_STEPS : aside;
+    z[k] = patch->problem->stack.width * (d == FB_ALONG ? aside : (PetscReal)k / FB_CREASE_STEPS);
+  }
+  PetscCall(FbProblemTraceSheet(patch->problem, FB_FIXED_CURVE, 0, FB_CREASE_STEPS + 1, t, z, feet, NULL, &ignored));
+  for (int k = 0; k < FB_CREASE_STEPS && !ignored.kind; k++) {
+    const FbVec3 in = Chord(feet, z, k ? k - 1 : FB_CREASE_STEPS - 1), out = Chord(feet, z, k),
+                 normal = FbCross3(in, out);
+
+    turns[k] = PetscSqrtReal(FbDot3(normal, normal) / (FbDot3(in, in) * FbDot3(out, out)));
+  }
+  if (!ignored.kind) PetscCall(FbKeepCorners(&patch->space.axis[d], turns));
+  for (int k = 0; k < FB_CREASE_STEPS && !ignored.kind; k++)
+    if (turns[k] > 0) *where = FbStackPlace(&patch->problem->stack, feet[k].value, z[k]);
+  PetscCall(PetscFree4(feet, t, z, turns));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFindCrease(const FbPatch *patch, FbVec3 *where)
+{
+  const PetscBool leans = (PetscBool)(patch->problem->stack.is_solid &&
+                                      FbProblemReads(patch->problem, FB_FIXED_CURVE, FB_VAR_BIT(FB_VAR_Z)));
+  const int       each  = leans ? FB_CREASE_LINES : 1;
+  PetscMPIInt     rank, ranks;
+
+  PetscFunctionBeginUser;
+  *where = (FbVec3){NAN, NAN, NAN};
+  PetscCallMPI(MPI_Comm_rank(patch->space.comm, &rank));
+  PetscCallMPI(MPI_Comm_size(patch->space.comm, &ranks));
+  for (int line = rank; line < (leans ? 2 : 1) * each && PetscIsNanReal(where->x); line += ranks)
+    PetscCall(SearchLine(patch, line / each, (line % each + 0.5) / each, where));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,15 @@
+/* Corners that the mesh does not follow, in the fixed boundary and in the graphs of data. */
+#ifndef FB_ANALYSIS_CREASES_H
+#define FB_ANALYSIS_CREASES_H
+
+#include "geometry/patch.h"
+
+enum { FB_CREASE_STEPS = 4096, FB_CREASE_LINES = 17 }; /* on a line; and each way, on a surface that varies both ways */
+
+/* From the turns at the starts of even steps over an axis, keeps those that are such corners, and clears the others. */
+PetscErrorCode FbKeepCorners(const FbAxis *axis, PetscReal turns[FB_CREASE_STEPS]);
+
+/* One on this rank's share of some lines on a ruled patch, as the user has it, or NaN. Not collective. */
+PetscErrorCode FbFindCrease(const FbPatch *patch, FbVec3 *where);
+
+#endif

@@ -1,0 +1,20 @@
+/* What the exports share: where a spline is sampled, and the columns of the modes. */
+#ifndef FB_API_EXPORT_SAMPLES_H
+#define FB_API_EXPORT_SAMPLES_H
+
+#include "api/objects.h"
+
+/* The number of samples to use in each element of an axis. */
+PetscInt FbSampleCount(const FbAxis *axis, PetscInt samples, PetscInt smooth);
+
+/* The sample k of an axis, from 0 to samples × elements. It stays in the element that its number says. */
+PetscReal   FbSamplePosition(const FbAxis *axis, PetscInt samples, PetscInt k);
+FbRulePoint FbSamplePoint(const FbAxis *axis, PetscInt samples, PetscInt k);
+
+/* The titles of a table: some given ones, and then those of so many modes. The caller frees the list alone. */
+PetscErrorCode FbModeTitles(PetscInt given, const char *const names[], PetscInt modes, const char **titles[]);
+
+/* Scales a column, whose rows are spread over the ranks in order, so that its first peak is 1. */
+PetscErrorCode FbModeScale(MPI_Comm comm, FbCurveTable *table, PetscInt column);
+
+#endif

@@ -1,0 +1,163 @@
+/* Every rank holds a first guess whole. So a surface is thinned to a grid of bounded size, or on a net, whose first
+   guess is the same in all sections, to the section at the front. */
+#include "api/stand_in.h"
+
+#include "api/checkpoint.h"
+
+enum { PER_ELEMENT = 4, MOST_INTERVALS = 256 }; /* the second on an axis of a surface */
+
+/* Points that are next to each other in very narrow elements would make a spline through them swing. */
+static const PetscReal least_step = 1e-6;
+
+/* From 0 to 1, with as many in each element. */
+static PetscErrorCode CreateSites(const FbAxis *axis, PetscInt intervals, FbRule *rule)
+{
+  PetscFunctionBeginUser;
+  *rule = (FbRule){.degree = axis->degree, .per_group = 1};
+  PetscCall(PetscMalloc1(intervals + 1, &rule->points));
+  for (PetscInt k = 0; k <= intervals; k++) {
+    const PetscReal reach    = (PetscReal)k * (PetscReal)axis->elements / (PetscReal)intervals;
+    const PetscInt  element  = PetscMin((PetscInt)reach, axis->elements - 1);
+    const FbSite    site     = {element, reach - (PetscReal)element};
+    const PetscReal position = FbAxisPosition(axis, site);
+
+    if (k && k < intervals &&
+        (position < rule->points[rule->count - 1].position + least_step || position > 1 - least_step))
+      continue;
+    rule->points[rule->count]            = FbRulePointAt(axis, rule->count, site);
+    rule->points[rule->count++].position = position;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A plane curve is in the header, and a section of a surface is in the window of `curve`. */
+static PetscReal Coordinate(const FbStateHeader *saved, const FbCurve *curve, int c, const FbRulePoint *point)
+{
+  PetscReal jet[FB_JET_SIZE];
+
+  if (curve)
+    FbBaseEvaluate(curve->surface.space.axis, 1, &curve->surface.coordinates[c], 0,
+                   (FbBasePoint){{point, &curve->section}}, jet);
+  else {
+    const PetscReal *whole = c == FB_HEIGHT ? saved->height : saved->shift;
+    PetscReal        coefficients[FB_MAX_DEGREE + 1];
+    PetscInt         size[FB_MAX_AXES];
+
+    FbStateGetSize(saved, size);
+    for (PetscInt a = 0; a <= saved->degree; a++) coefficients[a] = whole[FbWrap(point->element + a, size[FB_ALONG])];
+    FbBasisCombine(saved->degree, &point->basis, coefficients, jet);
+  }
+  return jet[FB_JET_VALUE];
+}
+
+/* A polygon if the curve lies on a net, and else a table, which leaves out an overhang. */
+static PetscErrorCode TabulateCurve(const FbStateHeader *saved, const FbCurve *curve, PetscReal span,
+                                    FbStandIn *stand_in)
+{
+  const PetscBool cartesian = (PetscBool)(saved->placed && saved->domain == FB_DOMAIN_ANNULUS);
+  FbPolygon      *table     = &stand_in->polygon;
+  FbAxis          axis;
+  FbRule          sites;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbCheckpointCreateAxis(saved, FB_ALONG, &axis));
+  PetscCall(CreateSites(&axis, PER_ELEMENT * axis.elements, &sites));
+  for (const FbRulePoint *site = sites.points; site < sites.points + sites.count; site++) {
+    const PetscReal shift  = Coordinate(saved, curve, FB_ABSCISSA, site),
+                    height = Coordinate(saved, curve, FB_HEIGHT, site);
+    const FbVec2 point =
+        FbPlus(saved->origin, 1, (FbVec2){cartesian ? shift : span * (site->position + shift / saved->length), height});
+
+    if (!table->count || saved->placed || point.x > table->points[table->count - 1].x)
+      PetscCall(FbPolygonAdd(table, site->position, point));
+  }
+  if (axis.periodic && !saved->placed && table->t[table->count - 1] == 1) table->count--;
+  PetscCall(FbRuleDestroy(&sites));
+  PetscCall(FbAxisDestroy(&axis));
+  stand_in->datum = (FbDatumSpec){.polygon = table};
+  if (saved->placed) PetscFunctionReturn(PETSC_SUCCESS);
+
+  FbSoundings *grid = &stand_in->grid;
+  PetscCall(PetscMalloc1(table->count, &grid->coordinates[FB_ALONG]));
+  PetscCall(PetscMalloc1(table->count, &grid->heights));
+  for (PetscInt k = 0; k < table->count; k++) {
+    grid->coordinates[FB_ALONG][k] = table->points[k].x;
+    grid->heights[k]               = table->points[k].y;
+  }
+  stand_in->datum =
+      (FbDatumSpec){.count = table->count, .abscissae = grid->coordinates[FB_ALONG], .values = grid->heights};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A node's height comes from the rank that owns the first coefficient of its element. */
+static PetscErrorCode TabulateSurface(const FbSurface *surface, const PetscReal spans[2], FbStandIn *stand_in)
+{
+  const FbSpace *space = &surface->space;
+  FbSoundings   *grid  = &stand_in->grid;
+  FbRule         sites[2];
+  PetscReal      jet[FB_JET_SIZE];
+
+  PetscFunctionBeginUser;
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    PetscCall(CreateSites(&space->axis[d], PetscMin(PER_ELEMENT * space->axis[d].elements, MOST_INTERVALS), &sites[d]));
+    if (space->axis[d].periodic) sites[d].count--;
+    grid->count[d] = sites[d].count;
+    PetscCall(PetscMalloc1(grid->count[d], &grid->coordinates[d]));
+    for (PetscInt k = 0; k < grid->count[d]; k++) grid->coordinates[d][k] = spans[d] * sites[d].points[k].position;
+  }
+  PetscCall(PetscCalloc1(FbBaseCount(sites), &grid->heights));
+  for (PetscInt k = 0; k < FbBaseCount(sites) && space->own.count[FB_ACROSS]; k++) {
+    const FbBasePoint node = FbBaseAt(sites, k);
+
+    if (FbBasePlace(space->own, node.on[FB_ALONG]->element, node.on[FB_LATERAL]->element) < 0) continue;
+    FbBaseEvaluate(space->axis, 1, &surface->coordinates[FB_HEIGHT], 0, node, jet);
+    grid->heights[k] = surface->origin.y + jet[FB_JET_VALUE];
+  }
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, grid->heights, (PetscMPIInt)FbBaseCount(sites), MPIU_REAL, MPIU_SUM, space->comm));
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&sites[d]));
+  stand_in->datum = (FbDatumSpec){.soundings = *grid};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TabulateSolid(FbSolver solver, const PetscReal spans[2], FbPatch *patch, FbStandIn *stand_in)
+{
+  FbCurve front = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbCheckpointRead(solver, patch, NULL));
+  if (solver->saved.placed) {
+    PetscCall(FbCurveGatherAt(&patch->surface, 0, &front));
+    PetscCall(TabulateCurve(&solver->saved, &front, spans[FB_ALONG], stand_in));
+    PetscCall(FbCurveDestroy(&front));
+  } else PetscCall(TabulateSurface(&patch->surface, spans, stand_in));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStandInCreate(FbSolver solver, const FbProblemSpec *spec, FbStandIn *stand_in)
+{
+  FbPatch   patch = {0};
+  PetscReal spans[2];
+
+  PetscFunctionBeginUser;
+  *stand_in = (FbStandIn){0};
+  PetscCall(FbSpecSpan(spec, &spans[FB_ALONG]));
+  PetscCall(FbSpecWidth(spec, &spans[FB_LATERAL]));
+  if (!FbStateIsSolid(&solver->saved)) {
+    PetscCall(TabulateCurve(&solver->saved, NULL, spans[FB_ALONG], stand_in));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  const PetscErrorCode error = TabulateSolid(solver, spans, &patch, stand_in);
+
+  PetscCall(FbPatchDestroy(&patch));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStandInDestroy(FbStandIn *stand_in)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbPolygonDestroy(&stand_in->polygon));
+  PetscCall(FbSoundingsDestroy(&stand_in->grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

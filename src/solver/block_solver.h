@@ -1,0 +1,27 @@
+/* Solves with a block on the surface. On a curve that is a band matrix, and the solve is exact. A solid's block gives
+   way to a model that is made of one band for each axis. */
+#ifndef FB_SOLVER_BLOCK_SOLVER_H
+#define FB_SOLVER_BLOCK_SOLVER_H
+
+#include "scheme/system.h"
+
+typedef struct FbBlockSolverData *FbBlockSolver;
+
+typedef enum { FB_CUT_NOTHING, FB_CUT_PINNED, FB_CUT_VALUES } FbCut; /* the sides whose rows are cut off */
+
+/* It frees the block, which is like a mass matrix or else has `second_order`. Collective. */
+PetscErrorCode FbBlockSolverCreate(const FbSystem *system, FbCut cut, PetscBool second_order, FbBand block,
+                                   FbBlockSolver *solver);
+PetscErrorCode FbBlockSolverDestroy(FbBlockSolver *solver);
+
+/* In place, on this rank's unknowns s. */
+PetscErrorCode FbBlockSolve(FbBlockSolver solver, PetscReal values[]);
+
+/* The lines along an axis of the base in such an array. */
+static inline FbLines FbBaseLines(FbBox own, int axis)
+{
+  return axis == FB_ALONG ? (FbLines){own.count[FB_LATERAL], own.count[FB_LATERAL], 1}
+                          : (FbLines){own.count[FB_ALONG], 1, own.count[FB_LATERAL]};
+}
+
+#endif

@@ -1,0 +1,17 @@
+/* The inverse of a Kronecker sum of any number of terms, by the eigenvectors of each axis: fast diagonalisation (Lynch,
+   Rice and Thomas 1964; for splines, Sangalli and Tani 2016). An axis of n functions costs 4n flops an unknown. */
+#ifndef FB_SOLVER_DIAGONAL_H
+#define FB_SOLVER_DIAGONAL_H
+
+#include "solver/kronecker.h"
+
+typedef struct FbDiagonalData *FbDiagonal;
+
+/* Collective on the lines of the axes that have a degree. */
+PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *sum, FbDiagonal *diagonal);
+PetscErrorCode FbDiagonalDestroy(FbDiagonal *diagonal);
+
+/* The arrays may be the same. */
+PetscErrorCode FbDiagonalApply(FbDiagonal diagonal, const PetscReal r[], PetscReal z[]);
+
+#endif

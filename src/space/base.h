@@ -1,0 +1,78 @@
+/* Points of the base, as the product of a rule along and a lateral one; and splines over the base at such points. */
+#ifndef FB_SPACE_BASE_H
+#define FB_SPACE_BASE_H
+
+#include "base/vec3.h"
+#include "space/window.h"
+
+/* The lateral index runs fastest. */
+static inline PetscInt FbBaseCount(const FbRule rules[])
+{
+  return rules[FB_ALONG].count * rules[FB_LATERAL].count;
+}
+
+typedef struct {
+  const FbRulePoint *on[2];
+} FbBasePoint;
+
+static inline FbBasePoint FbBaseAt(const FbRule rules[], PetscInt k)
+{
+  const PetscInt row = rules[FB_LATERAL].count;
+
+  return (FbBasePoint){{&rules[FB_ALONG].points[k / row], &rules[FB_LATERAL].points[k % row]}};
+}
+
+static inline PetscReal FbBaseWeight(FbBasePoint point)
+{
+  return point.on[FB_ALONG]->weight * point.on[FB_LATERAL]->weight;
+}
+
+/* Work on a large base goes by parts, so that its tables stay small. A part borrows the rules' points. */
+typedef struct {
+  FbRule   rules[2];
+  PetscInt first; /* its first point, among all */
+} FbBasePart;
+
+PetscInt   FbBasePartCount(const FbRule rules[]);
+FbBasePart FbBasePartAt(const FbRule rules[], PetscInt part);
+PetscInt   FbBasePartOf(const FbRule rules[], PetscInt point);
+PetscInt   FbBasePartRoom(const FbRule rules[]); /* the most points that one has */
+
+/* The jet of the spline in the row `across` of a window, where the lateral coordinate is `width` times ζ. */
+void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across, FbBasePoint point,
+                    PetscReal jet[FB_JET_SIZE]);
+
+/* That of the function which is the ath along and the bth laterally of the point's element. */
+static inline void FbBaseFunction(PetscReal width, FbBasePoint point, PetscInt a, PetscInt b,
+                                  PetscReal jet[FB_JET_SIZE])
+{
+  const FbBasis *along = &point.on[FB_ALONG]->basis, *lateral = &point.on[FB_LATERAL]->basis;
+
+  for (int d = 0; d < 3; d++) jet[d] = (*along)[d][a] * (*lateral)[0][b];
+  jet[FB_JET_Z]   = (*along)[0][a] * (*lateral)[1][b] / width;
+  jet[FB_JET_XIZ] = (*along)[1][a] * (*lateral)[1][b] / width;
+  jet[FB_JET_ZZ]  = (*along)[0][a] * (*lateral)[2][b] / (width * width);
+}
+
+/* The indices along the base of the kth row of a rank's box. */
+typedef struct {
+  PetscInt i, j;
+} FbBaseIndex;
+
+static inline FbBaseIndex FbBaseIndexOf(FbBox own, PetscInt k)
+{
+  return (FbBaseIndex){own.start[FB_ALONG] + k / own.count[FB_LATERAL],
+                       own.start[FB_LATERAL] + k % own.count[FB_LATERAL]};
+}
+
+/* The inverse, or -1 for another rank's. */
+static inline PetscInt FbBasePlace(FbBox own, PetscInt i, PetscInt j)
+{
+  if (!FbBoxHas(own, FB_ALONG, i) || !FbBoxHas(own, FB_LATERAL, j)) return -1;
+  return (i - own.start[FB_ALONG]) * own.count[FB_LATERAL] + j - own.start[FB_LATERAL];
+}
+
+/* Adds up numbers over the ranks that have the same rows across. */
+PetscErrorCode FbBaseSum(const FbSpace *space, PetscInt count, PetscReal values[]);
+
+#endif

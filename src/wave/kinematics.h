@@ -1,0 +1,24 @@
+/* A wave in the fixed frame. There it is the mirror image of the solution, and travels toward +x with its celerity c.
+ */
+#ifndef FB_WAVE_KINEMATICS_H
+#define FB_WAVE_KINEMATICS_H
+
+#include "wave/wave.h"
+
+/* Each array but x may be NULL, which stands for zeros. The height counts from the wave's datum. */
+typedef struct {
+  PetscInt         count;
+  const PetscReal *x, *lateral, *height, *t;
+} FbWavePoints;
+
+/* Each may be NULL. A vector has 2 or 3 components to a point, and the last is upward. */
+typedef struct {
+  PetscReal *elevation, *velocity, *acceleration, *pressure;
+} FbWaveMotion;
+
+/* Collective: every rank takes a copy of the coefficients, and then has its own points to itself. The curve is that of
+   a plane patch. */
+PetscErrorCode FbWaveEvaluate(const FbWaveProblem *wave, const FbWave *numbers, const FbPatch *patch,
+                              const FbCurve *curve, FbWavePoints points, FbWaveMotion motion);
+
+#endif

@@ -47,7 +47,7 @@ def design_waves(count: int) -> Iterator[tuple[float, Any]]:
         words = ["-fb_wave_depth", depth, "-fb_wave_gravity", 1, "-fb_wave_period", 1 / (speed + current),
                  "-fb_wave_current", current, "-fb_wave_current_type", generator.choice(["euler", "stokes"])]
         refusal = attempt([*words, "-fb_wave_height", min(depth, 0.3)])
-        greatest = re.search(r"a height of about ([\d.e-]+),", refusal["reason"])
+        greatest = re.search(r".*(?:reached is|a height of about) ([\d.e-]+),", refusal["reason"])
         yield depth, attempt([*words, "-fb_wave_height", share * float(greatest[1])]) if greatest else refusal
 
 

@@ -42,18 +42,6 @@ PetscInt   FbBasePartRoom(const FbRule rules[]); /* the most points that one has
 void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across, FbBasePoint point,
                     PetscReal jet[FB_JET_SIZE]);
 
-/* That of the function which is the ath along and the bth laterally of the point's element. */
-static inline void FbBaseFunction(PetscReal width, FbBasePoint point, PetscInt a, PetscInt b,
-                                  PetscReal jet[FB_JET_SIZE])
-{
-  const FbBasis *along = &point.on[FB_ALONG]->basis, *lateral = &point.on[FB_LATERAL]->basis;
-
-  for (int d = 0; d < 3; d++) jet[d] = (*along)[d][a] * (*lateral)[0][b];
-  jet[FB_JET_Z]   = (*along)[0][a] * (*lateral)[1][b] / width;
-  jet[FB_JET_XIZ] = (*along)[1][a] * (*lateral)[1][b] / width;
-  jet[FB_JET_ZZ]  = (*along)[0][a] * (*lateral)[2][b] / (width * width);
-}
-
 /* The indices along the base of the kth row of a rank's box. */
 typedef struct {
   PetscInt i, j;

@@ -160,3 +160,11 @@ def read_table(path):
 
     lines = [line for line in Path(path).read_text().splitlines() if not line.startswith("#")]
     return [{name: value(text) for name, text in row.items()} for row in csv.DictReader(lines)]
+
+
+def with_definitions(text, parts):
+    """The words of a text, with those of the definitions that it uses, and no others."""
+    for name, formula in reversed(parts.items()):
+        if re.search(rf"\b{name}\b", text):
+            text += f" -fb_let_{name} {formula}"
+    return text.split()

@@ -1,9 +1,7 @@
 """Each term beyond the paper's converges at the full order, on a manufactured solution."""
-import re
-
 import pytest
 
-from harness import study
+from harness import study, with_definitions
 
 # The curve c(x) has the slope c1 and the bend c2, and the field has the partials vx and vy. `stretch` is ds/dx.
 CURVE = "-fb_let_c 1+0.1*cos(k*x) -fb_exact_curve c "
@@ -39,12 +37,7 @@ TERMS = {
 
 
 def arguments(term):
-    """With the definitions that the term uses, and no others."""
-    text = TERMS[term]
-    for name, formula in reversed(PARTS.items()):
-        if re.search(rf"(?<![\w]){name}\b", text):
-            text += f" -fb_let_{name} {formula}"
-    return text.split()
+    return with_definitions(TERMS[term], PARTS)
 
 
 @pytest.mark.parametrize("term", TERMS)

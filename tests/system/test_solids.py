@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from harness import EXACT, OPTIONS, ROOT, SCHEMES, read_table, run, study
+from harness import EXACT, OPTIONS, ROOT, SCHEMES, read_table, run, study, with_definitions
 
 # Turns options/test3.opts into a layer with a sine each way.
 TEST3 = [*EXACT, "-fb_width", 1, "-fb_let_alpha", "amplitude*sin(2*pi*x)*sin(2*pi*y)", "-fb_let_eta", "z/(1+alpha)"]
@@ -125,12 +125,7 @@ TERMS = {
 
 
 def arguments(term):
-    """With the definitions that the term uses, and no others."""
-    text = TERMS[term]
-    for name, formula in reversed(PARTS.items()):
-        if re.search(rf"\b{name}\b", text):
-            text += f" -fb_let_{name} {formula}"
-    return text.split()
+    return with_definitions(TERMS[term], PARTS)
 
 
 @pytest.mark.parametrize("term", TERMS)

@@ -7,8 +7,8 @@ import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersCore import vtkFeatureEdges
 from vtkmodules.vtkIOGeometry import vtkSTLReader
-from vtkmodules.vtkIOXML import vtkXMLStructuredGridReader
 
+from grids import read_grid
 from harness import ROOT, read_table, run
 
 sys.path.insert(0, str(ROOT / "src/python"))
@@ -34,18 +34,6 @@ def in_empty_folder(tmp_path, monkeypatch):
 
 def solve(*args, **options):
     return run(*args, case=None, cwd=".", **options)
-
-
-def read_grid(path):
-    """The arrays, with the file's first index last."""
-    reader = vtkXMLStructuredGridReader()
-    reader.SetFileName(path)
-    reader.Update()
-    grid = reader.GetOutput()
-    data, shape = grid.GetPointData(), [last + 1 for last in grid.GetExtent()[::-2]]
-    arrays = {data.GetArrayName(k): data.GetArray(k) for k in range(data.GetNumberOfArrays())}
-    arrays["points"] = grid.GetPoints().GetData()
-    return {name: vtk_to_numpy(values).reshape(*shape, -1) for name, values in arrays.items()}
 
 
 def read_facets(path):

@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 import pytest
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXML import vtkXMLStructuredGridReader
 
+from grids import read_grid
 from harness import read_table, run
 
 DESIGN = "height 6 depth 20 period 10 gravity 9.81"
@@ -49,16 +48,8 @@ def vectors(table, letter):
     return np.stack([table[letter + axis] for axis in "xyz" if letter + axis in table.dtype.names], axis=-1)
 
 
-def read_grid(path):
-    """The arrays, with the file's first index last."""
-    reader = vtkXMLStructuredGridReader()
-    reader.SetFileName(path)
-    reader.Update()
-    grid = reader.GetOutput()
-    data, shape = grid.GetPointData(), [last + 1 for last in grid.GetExtent()[::-2]]
-    arrays = {data.GetArrayName(k): data.GetArray(k) for k in range(data.GetNumberOfArrays())}
-    arrays["points"] = grid.GetPoints().GetData()
-    return {name: vtk_to_numpy(values).reshape(*shape, -1).squeeze() for name, values in arrays.items()}
+def read_squeezed(path):
+    return {name: values.squeeze() for name, values in read_grid(path).items()}
 
 
 def test_the_design_wave_has_the_velocities_of_raschii(ranks):
@@ -105,7 +96,7 @@ def check_mirror_image(family, ranks):
     n = 3 if family == "short" else 2
     first = launch(family, "-fb_view_solution", "w.vts", "-fb_view_curve", "c.csv", "-fb_view_samples", 1,
                    "-fb_save", "w.state", ranks=ranks).solved()["wave"]
-    grid, curve = read_grid("w.vts"), columns("c.csv")
+    grid, curve = read_squeezed("w.vts"), columns("c.csv")
     points, top = grid["points"][..., :n], grid["points"][-1, ..., :n].reshape(-1, n)
     assert points[..., :n - 1] == pytest.approx(-np.flip(points, range(1, n))[..., :n - 1], abs=1e-12)
     assert np.unique(top, axis=0) == pytest.approx(np.unique(vectors(curve, ""), axis=0), abs=1e-12)
@@ -241,7 +232,7 @@ def test_a_short_crested_surface_covers_a_period(tmp_path):
     cheap = "-fb_degree", 3, "-fb_view_samples", 2
     result = launch("short", *cheap, "-fb_view_curve", "s.vts", ranks=3).solved()
     launch("short", *cheap, "-fb_view_curve", "s.stl", ranks=2).solved()
-    grid, length = read_grid("s.vts"), result["wave"]["length"]
+    grid, length = read_squeezed("s.vts"), result["wave"]["length"]
     x, y, z = np.moveaxis(grid["points"], -1, 0)
     assert (x.min(), x.max(), y.min(), y.max()) == pytest.approx((-length / 2, length / 2, -3.5, 3.5))
     assert z == pytest.approx(1 + 0.05 * np.cos(2 * np.pi * x / length) * np.cos(2 * np.pi * y / 7), abs=0.01)

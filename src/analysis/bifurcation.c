@@ -9,8 +9,9 @@ enum { MOST_HALVINGS = 8 }; /* of the step onto a new branch */
    the second, since the corrector is itself singular at a branch point. */
 static const PetscReal located = 1e-8, singular = 1e-6;
 
-static const PetscReal alike = 1e-3; /* eigenvalues that differ by this share of their change are one */
-static const PetscReal level = 1e-7; /* a slope below this has no sign */
+static const PetscReal resolution = 1e-9; /* of the arclength: a shorter move follows the eigensolver's noise */
+static const PetscReal alike      = 1e-3; /* eigenvalues that differ by this share of their change are one */
+static const PetscReal level      = 1e-7; /* a slope below this has no sign */
 
 FbSymptoms FbSymptomsBetween(const FbNode *a, const FbNode *b)
 {
@@ -77,16 +78,15 @@ typedef struct {
   FbNode            older, trial, onward, chord;
 } Search;
 
-/* Solves on the chord from `newer` toward the older end, in a plane normal to the step that the search lies in. */
-static PetscErrorCode Try(Search *search, const FbNode *newer, PetscReal fraction, PetscBool *solved)
+/* Solves so far along the chord from `newer` toward the older end, in a plane normal to the step that the search lies
+ * in. */
+static PetscErrorCode Try(Search *search, const FbNode *newer, PetscReal distance, PetscBool *solved)
 {
   const FbBranch *branch = search->branch;
   FbNode         *trial  = &search->trial;
-  PetscReal       length;
 
   PetscFunctionBeginUser;
-  PetscCall(FbNodeChord(branch, newer, &search->older, &search->chord, &length));
-  PetscCall(FbBranchStep(branch, newer, &search->chord, fraction * length, &search->onward, trial));
+  PetscCall(FbBranchStep(branch, newer, &search->chord, distance, &search->onward, trial));
   *solved = branch->newton->converged;
   if (!*solved) PetscFunctionReturn(PETSC_SUCCESS);
   if (!search->symptoms->crosses) PetscCall(FbBranchFindSlope(branch, &search->onward, trial));
@@ -124,8 +124,15 @@ PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNo
   PetscCall(FbNodeCopy(a, &search.older));
   PetscCall(FbNodeCopy(b, point));
   for (int k = 0; k < MOST_TRIALS && Nearness(branch, point, Vanishing(symptoms, point)) > located; k++) {
-    PetscCall(Try(&search, point, FbBracketFraction(bracket), &solved));
+    const PetscReal fraction = FbBracketFraction(bracket),
+                    nearness = Nearness(branch, point, Vanishing(symptoms, point));
+
+    PetscCall(FbNodeChord(branch, point, &search.older, &search.chord, &length));
+    if (fraction * length < resolution && nearness < singular) break;
+    PetscCall(Try(&search, point, fraction * length, &solved));
     if (!solved) break;
+    if (nearness < singular && Nearness(branch, &search.trial, Vanishing(symptoms, &search.trial)) > nearness)
+      break; /* it is noise */
     if (FbBracketNarrow(&bracket, Indicator(symptoms, &search.trial))) PetscCall(FbNodeCopy(point, &search.older));
     PetscCall(FbNodeCopy(&search.trial, point));
   }

@@ -53,6 +53,11 @@ typedef struct {
   char            flaw[FB_REASON_LENGTH];   /* of the last point that the rules turned down */
 } Walk;
 
+static PetscBool IsHandedOver(const Walk *walk)
+{
+  return (PetscBool)(walk->arrived && walk->start.rules.hands_over);
+}
+
 static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *event)
 {
   FbContinuation  *settings = walk->settings;
@@ -219,10 +224,10 @@ static PetscErrorCode Begin(Walk *walk)
     else walk->here.slope = toward;
     PetscCall(SetOrigin(walk));
   }
-  PetscCall(Record(walk, &walk->here, NULL));
   walk->arrived = (PetscBool)(PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <=
                               same_goal * PetscAbsReal(settings->to));
   if (walk->start.rules.turns) walk->arrived = PETSC_FALSE;
+  if (!IsHandedOver(walk)) PetscCall(Record(walk, &walk->here, NULL));
   if (walk->arrived)
     PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "it started at %s", walk->start.rules.goal));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -394,13 +399,44 @@ static PetscErrorCode MoveToNewNet(Walk *walk, FbNewton *old)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A new net moves the point a little, which may take it over an event. It goes back along the branch, either way, until
+   it is on the same side as `old`, which has no vector. */
+static PetscErrorCode KeepSide(Walk *walk, const FbNode *old)
+{
+  enum { MOST_TRIALS = 8 };
+  const FbBranch *branch   = &walk->branch;
+  FbSymptoms      symptoms = FbSymptomsBetween(old, &walk->here);
+  PetscReal       length   = -walk->settings->step / 8;
+
+  PetscFunctionBeginUser;
+  if (walk->at_event || !(symptoms.crosses || symptoms.turns)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < MOST_TRIALS; k++, length *= length < 0 ? -1 : -2) {
+    PetscCall(FbInfo("The new net has passed an event; trying a step of %g\n", (double)length));
+    PetscCall(FbBranchStep(branch, &walk->here, &walk->tangent, length, &walk->tangent, &walk->next));
+    if (!branch->newton->converged) continue;
+    PetscCall(FbBranchFindSlope(branch, &walk->tangent, &walk->next));
+    PetscCall(FbBranchExamine(branch, &walk->next, old->negatives));
+    symptoms = FbSymptomsBetween(old, &walk->next);
+    if (!walk->next.count || symptoms.crosses || symptoms.turns) continue;
+    PetscCall(FbNodeCopy(&walk->next, &walk->here));
+    PetscCall(FbBranchFindTangent(branch, &walk->tangent, &walk->here));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!branch->is_blind)
+    PetscCall(FbObserverWarn(
+        &branch->newton->observer,
+        "a change of mesh near %s = %.10g may hide a fold or a branch point; try another -fb_continue_step",
+        branch->recorder->run.parameter, (double)FbNodeParameter(branch, &walk->here)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A net that the free curve has strained, or whose fixed curve has changed, makes way for a new one. */
 static PetscErrorCode RenewNet(Walk *walk)
 {
-  FbNewton        *old       = walk->branch.newton;
-  const PetscInt   negatives = walk->here.negatives;
-  const PetscBool  placed    = old->system->patch.surface.placed;
-  const FbProblem *problem   = old->system->patch.problem;
+  FbNewton        *old     = walk->branch.newton;
+  const FbNode     side    = {.negatives = walk->here.negatives, .slope = walk->here.slope};
+  const PetscBool  placed  = old->system->patch.surface.placed;
+  const FbProblem *problem = old->system->patch.problem;
   PetscReal        strain;
 
   PetscFunctionBeginUser;
@@ -416,7 +452,9 @@ static PetscErrorCode RenewNet(Walk *walk)
   PetscCall(FbNewtonDestroy(&old));
   if (!walk->failed) {
     PetscCall(FbBranchFindTangent(&walk->branch, &walk->tangent, &walk->here));
-    PetscCall(FbBranchExamine(&walk->branch, &walk->here, negatives));
+    PetscCall(FbBranchExamine(&walk->branch, &walk->here, side.negatives));
+    PetscCall(KeepSide(walk, &side));
+    PetscCall(FbSystemUnpack(walk->branch.newton->system, walk->here.x));
     PetscCall(FbNetStrain(&walk->branch.newton->system->patch, &walk->first_strain));
   }
   PetscCall(FbSystemUnpack(walk->branch.newton->system, walk->here.x));
@@ -505,10 +543,10 @@ static PetscErrorCode Visit(void *context)
   if (*walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbNodeCopy(&walk->chord, &walk->tangent));
   PetscCall(FbNodeCopy(&walk->next, &walk->here));
-  PetscCall(Record(walk, &walk->here, NULL));
   walk->has_tangent = walk->has_stepped = PETSC_TRUE;
   walk->at_event                        = PETSC_FALSE;
   walk->arrived                         = walk->arrives;
+  if (!IsHandedOver(walk)) PetscCall(Record(walk, &walk->here, NULL));
   if (!FbImprintExists(&walk->origin)) PetscCall(SetOrigin(walk));
   if (walk->closes)
     PetscCall(PetscStrncpy(walk->ending, "it is closed, and has come back to its start", sizeof walk->ending));
@@ -611,7 +649,8 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
   settings->arrived = walk.arrived;
   PetscCall(VecCopy(walk.here.x, (*newton)->x));
   PetscCall(FbSystemUnpack((*newton)->system, walk.here.x));
-  if (estimate && !walk.failed) PetscCall(FbEstimateError(*newton, &(FbTrail){0}, Resolve, &walk, estimate));
+  if (estimate && !walk.failed && !IsHandedOver(&walk))
+    PetscCall(FbEstimateError(*newton, &(FbTrail){0}, Resolve, &walk, estimate));
   PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",
                                recorder->run.parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
                                walk.ending));

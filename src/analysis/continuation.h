@@ -21,11 +21,12 @@ typedef struct {
 
 /* What a caller knows of its own kind of branch. All may be zero. */
 typedef struct {
-  const char *goal;     /* the option that gives it, if not -fb_continue_to */
-  PetscReal   scale;    /* of the parameter and of the curve's moves, if that is a length */
-  PetscInt    turns;    /* of the parameter, before which the goal does not count */
-  PetscBool   is_blind; /* to events, which saves the eigenvalues */
-  PetscBool   may_bend; /* a ruled mesh gives way to a net before the curve overhangs */
+  const char *goal;       /* the option that gives it, if not -fb_continue_to */
+  PetscReal   scale;      /* of the parameter and of the curve's moves, if that is a length */
+  PetscInt    turns;      /* of the parameter, before which the goal does not count */
+  PetscBool   is_blind;   /* to events, which saves the eigenvalues */
+  PetscBool   hands_over; /* the caller records the point at the goal, and estimates its error */
+  PetscBool   may_bend;   /* a ruled mesh gives way to a net before the curve overhangs */
 
   /* Says what is wrong with a point, which ends the branch before it. */
   PetscErrorCode (*inspect)(const FbPatch *patch, char flaw[], size_t size);

@@ -6,14 +6,6 @@
 #include "geometry/patch.h"
 
 typedef struct {
-  PetscReal value, by_xi, by_z;
-} FbSlopes;
-
-/* Those of the spline in the row `across` of one of the patch's windows. */
-PetscErrorCode FbSlopesFind(const FbPatch *patch, const FbWindow *window, PetscInt across, const FbRule rules[],
-                            FbSlopes slopes[]);
-
-typedef struct {
   FbVec3    point;
   PetscReal abscissa, height, pace; /* as a ruling has them */
   PetscReal area;                   /* for a unit of ξ and of z */

@@ -6,13 +6,17 @@
 #include "problem/joints.h"
 #include "wave/climb.h"
 
-/* A finer mesh moves an event by less than this share. */
-static const PetscReal margin = 0.02;
+/* A finer mesh moves an event by less than the first share, or than the second and what the last one moved it. A close
+   start shortens the search for it. */
+static const PetscReal margin = 0.02, close_margin = 2e-3;
+
+/* Relative: the eigensolver's tolerance leaves an event this uncertain, on any mesh. */
+static const PetscReal event_noise = 5e-8;
 
 typedef struct {
   FbSolver  solver;
   char      obstacle[FB_REASON_LENGTH]; /* to the tolerance */
-  PetscReal uneventful;                 /* the parameter up to which the last trial had no event */
+  PetscReal event, uneventful;          /* the parameter of the last trial's first event, and one safely below it */
 } Course;
 
 /* Follows the path on one mesh, and leaves the problem's parameters at its end. */
@@ -52,6 +56,12 @@ static PetscErrorCode NeedsFiner(const FbMethod *finer, const FbEstimate *estima
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode MarkAsWave(FbRun *run)
+{
+  run->is_wave = PETSC_TRUE;
+  return PetscStrncpy(run->parameter, "height", sizeof run->parameter);
+}
+
 static PetscErrorCode FollowWave(Course *course, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
                                  FbEstimate *estimate)
 {
@@ -66,8 +76,7 @@ static PetscErrorCode FollowWave(Course *course, const FbMethod *method, FbRecor
                                                   : *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
   PetscCall(FbProblemRefresh(problem));
   FbRecorderSetMesh(recorder, method);
-  recorder->run.is_wave = PETSC_TRUE;
-  PetscCall(PetscStrncpy(recorder->run.parameter, "height", sizeof recorder->run.parameter));
+  if (recorder != &solver->recorder) PetscCall(MarkAsWave(&recorder->run));
   solver->continuation.coarsest = solver->strategy.coarsest;
   PetscCall(FbClimb(&(FbClimbOrder){task, solver->comm, problem, *method, solver->prefix, solver->guess,
                                     &solver->continuation, &solver->store, course->uneventful},
@@ -117,8 +126,12 @@ static PetscErrorCode Try(Course *course, Follow *follow, const FbMethod *method
   PetscCall(follow(course, method, trial, &newton, estimate));
   const FbRun *run = &trial->run;
 
-  if (run->converged && run->is_wave)
-    course->uneventful = (1 - margin) * (run->event_count ? run->events[0].point.parameter : run->wave.height);
+  if (run->converged && run->is_wave) {
+    const PetscReal event = run->event_count ? run->events[0].point.parameter : run->wave.height;
+
+    course->uneventful = event - PetscMin(margin * event, close_margin * event + PetscAbsReal(event - course->event));
+    course->event      = event;
+  }
   PetscCall(FbNewtonDestroy(&newton));
   PetscCall(FbStoreRelease(&solver->store, before));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -142,11 +155,12 @@ static PetscReal RelativeError(const FbRun *run, const FbRun *coarser, const FbM
     largest = PetscMax(largest, PetscAbsReal(value - coarser->events[k].point.parameter) /
                                     PetscMax(PetscAbsReal(value), PetscAbsReal(value - first)));
   }
-  return largest * Fall(method);
+  return PetscMax(largest - event_noise, 0) * Fall(method);
 }
 
-/* A path that fails on one mesh is left to fail aloud. */
-static PetscErrorCode ChooseMesh(Course *course, Follow *follow, FbMethod *method)
+/* A path that fails on one mesh is left to fail aloud. A wave whose next mesh should do gets no trial on that: the last
+   trial is then `unconfirmed`, to be held against the run itself. */
+static PetscErrorCode ChooseMesh(Course *course, Follow *follow, FbMethod *method, FbRecorder *unconfirmed)
 {
   FbSolver       solver    = course->solver;
   const FbMethod coarser   = FbMethodCoarsened(*method, 1);
@@ -161,29 +175,62 @@ static PetscErrorCode ChooseMesh(Course *course, Follow *follow, FbMethod *metho
     PetscCall(Try(course, follow, method, &trials[k], &estimate));
     if (!trials[k].run.converged) break;
     const PetscReal error = RelativeError(&trials[k].run, &trials[1 - k].run, method);
+    const PetscReal next  = ldexp(error / Fall(method), -2 * (int)FbMethodOrder(method));
     const PetscBool refines =
         (PetscBool)(solver->wave && PetscIsCloseAtTol(trials[k].run.wave.height, solver->wave->spec.height, 1e-9, 0));
 
     if ((refines || FbSolverMeetsTolerance(solver, &estimate)) && error <= RelativeTolerance(solver)) break;
     PetscCall(FindObstacle(solver, &estimate, &finer, course->obstacle));
     if (!*course->obstacle) *method = finer;
-    if (refines && error * Fall(method) * trials[k].run.wave.height <= solver->tolerance) break; /* needs no trial */
+    if (*course->obstacle || !refines || next * trials[k].run.wave.height > solver->tolerance) continue;
+    *unconfirmed = trials[k];
+    trials[k]    = (FbRecorder){0};
+    break;
   }
   for (int k = 0; k < 2; k++) PetscCall(FbRecorderFree(&trials[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Follows the path again on finer meshes, for as long as its events move by too much from those of `before`. */
+static PetscErrorCode Confirm(Course *course, Follow *follow, FbMethod method, FbRecorder *before, FbNewton **last,
+                              FbEstimate *estimate)
+{
+  FbSolver    solver   = course->solver;
+  FbRecorder *recorder = &solver->recorder;
+  FbRun      *run      = &recorder->run;
+
+  PetscFunctionBeginUser;
+  while (before->run.converged && run->converged &&
+         RelativeError(run, &before->run, &method) > RelativeTolerance(solver)) {
+    method = FbMethodCoarsened(method, -1);
+    if (!*course->obstacle) PetscCall(FbSizeFindObstacle(solver, &method, course->obstacle, FB_REASON_LENGTH));
+    if (*course->obstacle) break;
+    PetscCall(FbSolverTell(solver, FB_NEWS_NOTE,
+                           "The events have not settled; following the branch again on %s elements",
+                           FbMeshDescribe(method.elements, " x ").text));
+    PetscCall(FbRunFree(&before->run));
+    before->run = *run;
+    FbRunDisown(run);
+    PetscCall(FbNewtonDestroy(last));
+    PetscCall(follow(course, &method, recorder, last, estimate));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Solve(FbSolver solver, Follow *follow, FbMethod method)
 {
-  Course     course   = {solver, "", 0};
-  FbEstimate estimate = {.error = NAN};
+  Course     course      = {.solver = solver};
+  FbEstimate estimate    = {.error = NAN};
+  FbRecorder unconfirmed = {0};
   FbNewton  *last;
 
   PetscFunctionBeginUser;
   /* A wave refines itself at the end of its climb, so only its events need a mesh to be chosen. */
   if (solver->tolerance > 0 && (!solver->wave || solver->wave->spec.crests > 1))
-    PetscCall(ChooseMesh(&course, follow, &method));
+    PetscCall(ChooseMesh(&course, follow, &method, &unconfirmed));
   PetscCall(follow(&course, &method, &solver->recorder, &last, &estimate));
+  PetscCall(Confirm(&course, follow, method, &unconfirmed, &last, &estimate));
+  PetscCall(FbRecorderFree(&unconfirmed));
   if (solver->newton != solver->first) PetscCall(FbNewtonDestroy(&solver->newton));
   solver->newton       = last;
   solver->has_solution = PETSC_TRUE;
@@ -212,8 +259,7 @@ PetscErrorCode FbSolveWave(FbSolver solver)
   FbRun *run = &solver->recorder.run;
 
   PetscFunctionBeginUser;
-  run->is_wave = PETSC_TRUE;
-  PetscCall(PetscStrncpy(run->parameter, "height", sizeof run->parameter));
+  PetscCall(MarkAsWave(run));
   if (solver->problem) PetscCall(Solve(solver, FollowWave, FbSolverWish(solver)));
   else PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "%s", solver->wave->flow.flaw));
   PetscFunctionReturn(PETSC_SUCCESS);

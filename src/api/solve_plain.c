@@ -8,14 +8,19 @@
 enum { MOST_ROUNDS = 24 };  /* a tolerance takes two or three, and a narrow feature a few more */
 enum { MOST_SETBACKS = 4 }; /* rounds in a row that gain nothing on the best estimate */
 
+static const PetscReal solver_share = 1e-3; /* of a tolerance, which leaves nearly all of it to the mesh */
+
 /* Solves on a mesh. The solver before is the caller's to destroy. */
 static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, const FbPatch *guess, FbTrail *trail,
                               FbOutcome *outcome)
 {
-  const FbNewton *before = solver->newton;
+  const FbNewton *before   = solver->newton;
+  FbStrategy      strategy = solver->strategy;
   FbPolygon       free;
 
   PetscFunctionBeginUser;
+  if (before && guess == &before->system->patch)
+    strategy.enough = solver_share * solver->tolerance / solver->problem->depth;
   if (method) PetscCall(FbNewtonCreateLike(solver->first, method, &solver->newton));
   else solver->newton = solver->first;
   PetscCall(FbNewtonReset(solver->newton));
@@ -23,7 +28,7 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, const FbP
   FbRecorderSetMesh(&solver->recorder, &solver->newton->system->method);
   FbRecorderRestart(&solver->recorder, solver->newton);
   PetscCall(FbTrailDestroy(trail));
-  PetscCall(FbSequenceSolve(solver->newton, &solver->strategy, guess, trail, outcome));
+  PetscCall(FbSequenceSolve(solver->newton, &strategy, guess, trail, outcome));
   /* A curve that moves sideways can come to lie over itself, with no fold anywhere. */
   if (outcome->converged && solver->newton->system->motion.slants) {
     char flaw[sizeof outcome->reason];

@@ -1,18 +1,20 @@
 #include "band/band.h"
 
+#include "base/pages.h"
+
 PetscErrorCode FbBandCreate(PetscInt rows, PetscInt half_width, FbBand *band)
 {
   PetscFunctionBeginUser;
   band->rows       = rows;
   band->half_width = half_width;
-  PetscCall(PetscCalloc1(rows * (2 * half_width + 1), &band->entries));
+  PetscCall(FbPagesCalloc(rows * (2 * half_width + 1), &band->entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbBandDestroy(FbBand *band)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(band->entries));
+  PetscCall(FbPagesFree(band->entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

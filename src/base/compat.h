@@ -16,10 +16,17 @@
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *FbOptionItems;
 typedef PetscErrorCode    FbContextDestructor(void *);
+#define PetscContainerSetCtxDestroy PetscContainerSetUserDestroy
 #else
 typedef PetscOptionItems  FbOptionItems;
 typedef PetscCtxDestroyFn FbContextDestructor;
 #endif
+
+/* From 3.23 on such a destructor gets the context's address. */
+static inline void *FbContextOf(void *argument)
+{
+  return PETSC_VERSION_LT(3, 23, 0) ? argument : *(void **)argument;
+}
 
 /* Tells -info of a decision made for the user. A class of objects would let PETSc pick these out, but it has no public
    way to make one. The format is a literal. */

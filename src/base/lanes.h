@@ -47,6 +47,19 @@ FB_INLINE void FbTranspose(const PetscReal *from, PetscInt from_stride, const Pe
   for (int k = 0; k < FB_LANES; k++) FB_STORE(to + k * to_stride) = rows[k];
 }
 
+/* Whether any lane lies outside its interval [from, until). */
+FB_INLINE PetscBool FbAnyOutside(const PetscReal values[], const PetscReal from[], const PetscReal until[])
+{
+#ifdef __GNUC__
+  const __typeof__(FB_LOAD(values) < FB_LOAD(from)) outside =
+      (FB_LOAD(values) < FB_LOAD(from)) | (FB_LOAD(values) >= FB_LOAD(until));
+
+  return (PetscBool)((outside[0] | outside[1] | outside[2] | outside[3]) != 0);
+#else
+  return (PetscBool)(*values < *from || *values >= *until);
+#endif
+}
+
 /* The first address in an array at which a cache line starts. The array needs FB_ALIGNMENT entries to spare. */
 enum { FB_ALIGNMENT = 64 / sizeof(PetscReal) };
 

@@ -1,6 +1,5 @@
 #include "cli/job.h"
 
-#include "cli/heap.h"
 #include "cli/progress.h"
 #include "cli/startup.h"
 
@@ -39,7 +38,7 @@ static PetscErrorCode Solve(Job *job, PetscBool *solved)
 
   PetscFunctionBeginUser;
   PetscCall(FbStudyCheckMemory(job->study, &bytes));
-  if (FbHeapExpect(bytes)) PetscCall(FbInfo("The heap takes huge pages, for about %.3g bytes\n", (double)bytes));
+
   PetscCall(FbStudyRun(job->study));
   PetscCall(FbStudyGetConverged(job->study, solved, &reason));
   if (*solved) PetscCall(FbOptionsWarnUnused());

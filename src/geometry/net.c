@@ -1,5 +1,6 @@
 #include "geometry/net.h"
 
+#include "base/lanes.h"
 #include "spline/powers.h"
 
 enum { TERMS = FB_MAX_DEGREE + 1 };
@@ -51,105 +52,138 @@ static FbFooting Place(PetscReal position, void *context)
 /* The part of the map that does not move, on one line and one element across, as polynomials in the fraction of that
    element. They are those of x, y, x_ξ and y_ξ, and then of x_ξξ and y_ξξ. */
 typedef struct {
-  PetscReal start, end;
+  PetscInt  element;
   PetscReal terms[TERMS][6];
 } Segment;
 
-FB_INLINE void Combine(const FbNet *net, FbSite site, FbBasis basis, FbJet misfit, PetscInt element, int order,
-                       Segment *segment)
-{
-  const PetscInt p = net->axis[1].degree, size = (p + 1) * FB_NET_PARTS;
-  PetscReal      sums[3][TERMS * FB_NET_PARTS] = {{0}};
+/* What the points of one line share. */
+typedef struct {
+  const FbNet *net;
+  FbSite       site;
+  FbBasis      basis;
+  FbJet        misfit, move;
+} Line;
 
-  for (PetscInt k = 0; k <= p; k++) {
-    const PetscReal *powers = net->powers + ((site.element + k) * net->axis[1].elements + element) * size;
+FB_INLINE void Combine(PetscInt count, int order, const Line *line, PetscInt element, Segment *segment)
+{
+  const FbNet   *net  = line->net;
+  const PetscInt size = count * FB_NET_PARTS;
+  PetscReal      sums[3][TERMS * FB_NET_PARTS];
+
+  for (int d = 0; d < 3; d++)
+    for (PetscInt at = 0; at < size; at++) sums[d][at] = 0;
+  for (PetscInt k = 0; k < count; k++) {
+    const PetscReal *powers = net->powers + ((line->site.element + k) * net->axis[1].elements + element) * size;
 
     for (int d = 0; d <= order; d++)
-      for (PetscInt at = 0; at < size; at++) sums[d][at] += basis[d][k] * powers[at];
+      for (PetscInt at = 0; at < size; at++) sums[d][at] += line->basis[d][k] * powers[at];
   }
-  for (PetscInt n = 0; n <= p; n++) {
+  for (PetscInt n = 0; n < count; n++) {
     const PetscInt at    = n * FB_NET_PARTS;
     const FbJet    faded = FbJetTimes(
-           misfit, (PetscReal[]){sums[0][at + FB_NET_FADE], sums[1][at + FB_NET_FADE], sums[2][at + FB_NET_FADE]});
+           line->misfit, (PetscReal[]){sums[0][at + FB_NET_FADE], sums[1][at + FB_NET_FADE], sums[2][at + FB_NET_FADE]});
     const FbVec2 all[] = {faded.value, faded.first, faded.second};
 
-    for (PetscInt d = 0; d < 3; d++) {
+    for (PetscInt d = 0; d <= order; d++) {
       segment->terms[n][2 * d]     = sums[d][at + FB_NET_X] + all[d].x;
       segment->terms[n][2 * d + 1] = sums[d][at + FB_NET_Y] + all[d].y;
     }
   }
-  segment->start = net->axis[1].breaks[element];
-  segment->end   = net->axis[1].breaks[element + 1];
+  segment->element = element;
 }
 
-/* Horner's scheme, with the derivatives by η. */
-FB_INLINE void Evaluate(const Segment *segment, PetscInt degree, int order, PetscReal eta, FbFrame *frame)
-{
-  const PetscReal rate = 1 / (segment->end - segment->start), fraction = (eta - segment->start) * rate;
-  PetscReal       value[6] = {0}, slope[4] = {0}, bend[2] = {0};
+/* A segment for each lane of a vector. The points of a tile change theirs seldom. */
+typedef struct {
 
-  for (PetscInt n = degree; n >= 0; n--) {
-    for (int c = 0; c < 2 && order > 1; c++) bend[c] = bend[c] * fraction + 2 * slope[c];
-    for (int c = 0; c < 4; c++) slope[c] = slope[c] * fraction + value[c];
-    for (int c = 0; c < (order > 1 ? 6 : 4); c++) value[c] = value[c] * fraction + segment->terms[n][c];
+  PetscReal from[FB_LANES], until[FB_LANES]; /* the η that it serves, beyond the axis too */
+  PetscReal start[FB_LANES], rate[FB_LANES], terms[TERMS][6][FB_LANES];
+  Segment   last;
+} Lanes;
+
+FB_INLINE void FillLane(PetscInt count, int order, const Line *line, PetscReal eta, int lane, Lanes *lanes)
+{
+  const PetscReal *breaks = line->net->axis[1].breaks;
+  const PetscInt   last   = line->net->axis[1].elements - 1;
+  PetscInt         e      = PetscMax(lanes->last.element, 0);
+
+  while (e < last && eta >= breaks[e + 1]) e++;
+  while (e > 0 && eta < breaks[e]) e--;
+  if (e != lanes->last.element) Combine(count, order, line, e, &lanes->last);
+  lanes->from[lane]  = e ? breaks[e] : -1;
+  lanes->until[lane] = e < last ? breaks[e + 1] : 2;
+  lanes->start[lane] = breaks[e];
+  lanes->rate[lane]  = 1 / (breaks[e + 1] - breaks[e]);
+  for (PetscInt n = 0; n < count; n++)
+    for (int c = 0; c < 2 * (order + 1); c++) lanes->terms[n][c][lane] = lanes->last.terms[n][c];
+}
+
+/* Horner's scheme, with the derivatives by η, for one coordinate at the points from k on. */
+FB_INLINE void Evaluate(PetscInt count, int order, const Lanes *lanes, const PetscReal points[], int c,
+                        const PetscReal move[3], PetscReal origin, PetscInt k, FbLineArray X[])
+{
+  const FbLanes eta = FB_LOAD(points), rate = FB_LOAD(lanes->rate), fraction = (eta - FB_LOAD(lanes->start)) * rate;
+  FbLanes       value[3] = {0}, slope[2] = {0}, bend = {0};
+
+  for (int d = 0; d <= order; d++) value[d] = FB_LOAD(lanes->terms[count - 1][2 * d + c]);
+  for (PetscInt n = count - 2; n >= 0; n--) {
+    bend = bend * fraction + 2 * slope[0];
+    for (int d = 0; d < order; d++) slope[d] = slope[d] * fraction + value[d];
+    for (int d = 0; d <= order; d++) value[d] = value[d] * fraction + FB_LOAD(lanes->terms[n][2 * d + c]);
   }
-  *frame = (FbFrame){{value[0], value[1]},
-                     {value[2], value[3]},
-                     {rate * slope[0], rate * slope[1]},
-                     {value[4], value[5]},
-                     {rate * slope[2], rate * slope[3]},
-                     {rate * rate * bend[0], rate * rate * bend[1]}};
+  FB_STORE(X[FB_U] + k)     = value[0] + eta * eta * move[0] + origin;
+  FB_STORE(X[FB_U_XI] + k)  = value[1] + eta * eta * move[1];
+  FB_STORE(X[FB_U_ETA] + k) = rate * slope[0] + 2 * eta * move[0];
+  if (order < 2) return;
+  FB_STORE(X[FB_U_XIXI] + k)   = value[2] + eta * eta * move[2];
+  FB_STORE(X[FB_U_XIETA] + k)  = rate * slope[1] + 2 * eta * move[1];
+  FB_STORE(X[FB_U_ETAETA] + k) = rate * rate * bend + 2 * move[0];
 }
 
-FB_INLINE void Store(FbFrames *frames, int derivative, PetscInt k, FbVec2 value)
+/* `count` is that of the functions on an element. The last point fills the spare lanes. */
+FB_INLINE void TracePoints(PetscInt count, int order, const Line *line, PetscInt points, const PetscReal eta[],
+                           FbFrames *frames)
 {
-  frames->x[derivative][k] = value.x;
-  frames->y[derivative][k] = value.y;
-}
+  const FbJet     move   = line->move;
+  const FbVec2    origin = line->net->map.origin;
+  const PetscReal x[3]   = {move.value.x, move.first.x, move.second.x},
+                  y[3]   = {move.value.y, move.first.y, move.second.y};
+  PetscReal padded[FB_LANES];
+  Lanes     lanes;
 
-FB_INLINE void TraceLine(const FbNet *net, const FbRuling *ruling, int order, PetscInt count, const PetscReal eta[],
-                         FbFrames *frames)
-{
-  enum { KEPT = 4 }; /* the points of a tile go back and forth over as many elements as a vector has lanes */
-  const FbJet  origin = {.value = net->map.origin};
-  Segment      segments[KEPT];
-  FbJet        foot, top;
-  FbBasis      basis;
-  FbFrame      frame;
-  const FbSite site = Locate(net, ruling->position, basis);
+  lanes.last = (Segment){.element = -1};
+  for (int lane = 0; lane < FB_LANES; lane++)
+    padded[lane] = eta[PetscMin((points - 1) / FB_LANES * FB_LANES + lane, points - 1)];
+  for (PetscInt k = 0; k < points; k += FB_LANES) {
+    const PetscReal *here = k + FB_LANES <= points ? eta + k : padded;
 
-  Ends(net, site, basis, &foot, &top);
-  const FbJet misfit = FbJetPlus(FbJetPlus(ruling->fixed, -1, origin), -1, foot),
-              move   = FbJetPlus(FbJetPlus(ruling->free, -1, origin), -1, top);
-
-  for (int s = 0; s < KEPT; s++) segments[s].start = -1;
-  for (PetscInt k = 0, e = 0; k < count; k++) {
-    const PetscReal *breaks = net->axis[1].breaks, b = eta[k] * eta[k];
-
-    while (e < net->axis[1].elements - 1 && eta[k] >= breaks[e + 1]) e++;
-    while (e > 0 && eta[k] < breaks[e]) e--;
-    Segment *segment = &segments[e % KEPT];
-
-    if (segment->start != breaks[e]) Combine(net, site, basis, misfit, e, order, segment);
-    Evaluate(segment, net->axis[1].degree, order, eta[k], &frame);
-    Store(frames, FB_U, k, FbPlus(FbPlus(frame.point, b, move.value), 1, origin.value));
-    Store(frames, FB_U_XI, k, FbPlus(frame.xi, b, move.first));
-    Store(frames, FB_U_ETA, k, FbPlus(frame.eta, 2 * eta[k], move.value));
-    frames->share[0][k] = b;
-    frames->share[1][k] = 2 * eta[k];
-    if (order < 2) continue;
-    Store(frames, FB_U_XIXI, k, FbPlus(frame.xixi, b, move.second));
-    Store(frames, FB_U_XIETA, k, FbPlus(frame.xieta, 2 * eta[k], move.first));
-    Store(frames, FB_U_ETAETA, k, FbPlus(frame.etaeta, 2, move.value));
-    frames->share[2][k] = 2;
+    if (!k || FbAnyOutside(here, lanes.from, lanes.until))
+      for (int lane = 0; lane < FB_LANES; lane++)
+        if (!k || here[lane] < lanes.from[lane] || here[lane] >= lanes.until[lane])
+          FillLane(count, order, line, here[lane], lane, &lanes);
+    Evaluate(count, order, &lanes, here, 0, x, origin.x, k, frames->x);
+    Evaluate(count, order, &lanes, here, 1, y, origin.y, k, frames->y);
+    FB_STORE(frames->share[0] + k) = FB_LOAD(here) * FB_LOAD(here);
+    FB_STORE(frames->share[1] + k) = 2 * FB_LOAD(here);
+    if (order > 1) FB_STORE(frames->share[2] + k) = (FbLanes){0} + 2;
   }
 }
 
 FB_KERNEL static void Trace(const FbRuling *ruling, int order, PetscInt count, const PetscReal eta[], FbFrames *frames,
-                            void *net)
+                            void *context)
 {
-  if (order < 2) TraceLine(net, ruling, 1, count, eta, frames);
-  else TraceLine(net, ruling, 2, count, eta, frames);
+  const FbNet *net    = context;
+  const FbJet  origin = {.value = net->map.origin};
+  FbJet        foot, top;
+  Line         line;
+
+  if (!count) return;
+  line.net  = net;
+  line.site = Locate(net, ruling->position, line.basis);
+  Ends(net, line.site, line.basis, &foot, &top);
+  line.misfit = FbJetPlus(FbJetPlus(ruling->fixed, -1, origin), -1, foot);
+  line.move   = FbJetPlus(FbJetPlus(ruling->free, -1, origin), -1, top);
+  if (order < 2) FB_UNROLLED(TracePoints, net->axis[1].degree + 1, 1, &line, count, eta, frames);
+  else TracePoints(net->axis[1].degree + 1, 2, &line, count, eta, frames);
 }
 
 PetscErrorCode FbNetSetPoints(FbNet *net, const PetscReal points[])

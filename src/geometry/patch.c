@@ -184,14 +184,14 @@ PetscErrorCode FbRulingsCreate(const FbPatch *patch, const FbRule rules[], FbRul
 {
   PetscFunctionBeginUser;
   *rulings = (FbRulings){.patch = patch, .rules = rules};
-  PetscCall(PetscMalloc1(FbBasePartRoom(rules), &rulings->rulings));
+  PetscCall(FbPagesCalloc(FbBasePartRoom(rules), &rulings->rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbRulingsDestroy(FbRulings *rulings)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(rulings->rulings));
+  PetscCall(FbPagesFree(rulings->rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -201,8 +201,8 @@ PetscErrorCode FbRulingsKeepWhole(FbRulings *rulings)
 
   PetscFunctionBeginUser;
   if (FbBasePartCount(rulings->rules) < 2 || FbBaseCount(rulings->rules) > MOST) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscFree(rulings->rulings));
-  PetscCall(PetscMalloc1(FbBaseCount(rulings->rules), &rulings->rulings));
+  PetscCall(FbPagesFree(rulings->rulings));
+  PetscCall(FbPagesCalloc(FbBaseCount(rulings->rules), &rulings->rulings));
   rulings->whole = PETSC_TRUE;
   rulings->count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);

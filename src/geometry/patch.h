@@ -98,6 +98,13 @@ FbRange FbPatchShare(const FbPatch *patch, int axis);
 /* u, and its derivatives by ξ, z and η, where the window has the coefficients. */
 void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across, PetscReal u[1 + FB_MAX_AXES]);
 
+/* FbBaseSlopes() for one of the patch's windows. */
+static inline PetscErrorCode FbSlopesFind(const FbPatch *patch, const FbWindow *window, PetscInt across,
+                                          const FbRule rules[], FbSlopes slopes[])
+{
+  return FbBaseSlopes(patch->space.axis, patch->problem->stack.width, window, across, rules, slopes);
+}
+
 /* A place for a message. */
 static inline FbVec3 FbPatchPlace(const FbPatch *patch, FbVec3 point)
 {

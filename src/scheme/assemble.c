@@ -185,7 +185,8 @@ static PetscErrorCode PassOverU(Assembly *assembly)
   FbStencils        stencils[2 * FB_MAX_AXES] = {0};
 
   PetscFunctionBeginUser;
-  if (fills && volume->motion && !volume->coupling) PetscCall(FbVolumeFindCoupling(volume, &coupling));
+  if (fills && volume->motion && (!volume->coupling || volume->flux))
+    PetscCall(FbVolumeFindCoupling(volume, &coupling));
   assembly->coupling = coupling ? coupling : volume->coupling;
   for (int k = 0; k < volume->pieces->count; k++) {
     const FbSweep sweep = FbVolumeLinearSweep(&volume->linear[k]);
@@ -205,7 +206,7 @@ static PetscErrorCode PassOverU(Assembly *assembly)
     PetscCall(EndRow(assembly, row));
   }
   for (int k = 0; k < volume->pieces->count; k++) PetscCall(FbStencilsDestroy(&stencils[k]));
-  PetscCall(PetscFree(coupling));
+  PetscCall(FbPagesFree(coupling));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -80,28 +80,33 @@ static PetscErrorCode SampleDatum(FbDatum datum, unsigned partials, const Argume
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* On the surface u has its last coefficients alone, and its slope across their difference from those before. */
 static PetscErrorCode Place(const FbEdge *edge, const FbRule rules[], FbEdgePoint points[], FbFault *fault)
 {
-  const FbPatch    *patch = edge->patch;
-  const FbRulePoint top   = FbRulePointAtEnd(&patch->space.axis[FB_ACROSS], 1);
-  FbRuling         *rulings;
+  const FbPatch  *patch  = edge->patch;
+  const FbAxis   *across = &patch->space.axis[FB_ACROSS];
+  const PetscReal rise   = (PetscReal)across->degree / FbAxisWidth(across, across->elements - 1);
+  const PetscInt  count  = FbBaseCount(rules);
+  FbRuling       *rulings;
+  FbSlopes       *top, *below, *q;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(FbBaseCount(rules), &rulings));
+  PetscCall(FbPagesCalloc(count, &rulings));
+  PetscCall(PetscCalloc3(count, &top, count, &below, count, &q));
   PetscCall(FbPatchRulings(patch, rules, rulings, fault));
-  for (PetscInt k = 0; k < FbBaseCount(rules); k++) {
-    FbEdgePoint *point          = &points[k];
-    PetscReal    q[FB_JET_SIZE] = {0};
-
-    if (edge->layout->has_q) FbSurfaceEvaluate(&patch->surface, patch->problem, &patch->q, FbBaseAt(rules, k), q);
-    *point = (FbEdgePoint){.problem    = patch->problem,
-                           .collocated = edge->collocated,
-                           .ruling     = rulings[k],
-                           .q          = q[0] * patch->problem->value_scale / patch->problem->depth};
-    FbPatchEvaluate(patch, FbBaseAt(rules, k), &top, point->u);
-    FbEdgePointPlace(point);
+  PetscCall(FbSlopesFind(patch, &patch->u, across->size - 1, rules, top));
+  PetscCall(FbSlopesFind(patch, &patch->u, across->size - 2, rules, below));
+  if (edge->layout->has_q) PetscCall(FbSlopesFind(patch, &patch->q, 0, rules, q));
+  for (PetscInt k = 0; k < count; k++) {
+    points[k] = (FbEdgePoint){.problem    = patch->problem,
+                              .collocated = edge->collocated,
+                              .ruling     = rulings[k],
+                              .u = {top[k].value, top[k].by_xi, top[k].by_z, rise * (top[k].value - below[k].value)},
+                              .q = q[k].value * patch->problem->value_scale / patch->problem->depth};
+    FbEdgePointPlace(&points[k]);
   }
-  PetscCall(PetscFree(rulings));
+  PetscCall(PetscFree3(top, below, q));
+  PetscCall(FbPagesFree(rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -146,13 +151,13 @@ PetscErrorCode FbEdgeVisit(const FbEdge *edge, const FbRule rules[], PetscBool d
   FbEdgePoint *points;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(FbBasePartRoom(rules), &points));
+  PetscCall(FbPagesCalloc(FbBasePartRoom(rules), &points));
   for (PetscInt number = 0; number < FbBasePartCount(rules); number++) {
     const FbBasePart part = FbBasePartAt(rules, number);
 
     PetscCall(FbEdgeSample(edge, part.rules, deep, points, fault));
     for (PetscInt k = 0; k < FbBaseCount(part.rules); k++) visit(FbBaseAt(part.rules, k), &points[k], context);
   }
-  PetscCall(PetscFree(points));
+  PetscCall(FbPagesFree(points));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -20,11 +20,7 @@ FbLayout FbLayoutOf(const FbSpace *space, PetscBool has_q, PetscInt scalars)
 
 PetscErrorCode FbLayoutCreateVector(const FbLayout *layout, Vec *vector)
 {
-  PetscFunctionBeginUser;
-  PetscCall(VecCreate(layout->comm, vector));
-  PetscCall(VecSetSizes(*vector, FbLayoutLocalSize(layout), layout->size));
-  PetscCall(VecSetType(*vector, VECSTANDARD));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return FbPagesCreateVector(layout->comm, FbLayoutLocalSize(layout), layout->size, vector);
 }
 
 PetscErrorCode FbLayoutShareScalars(const FbLayout *layout, const PetscReal local[], PetscInt count, PetscReal values[])

@@ -1,10 +1,5 @@
 #include "scheme/medium.h"
 
-static const FbForm *FormOf(const FbPiece *piece)
-{
-  return piece->collocated ? &FbStrongForm : &FbWeakForm;
-}
-
 static PetscErrorCode CreateResponse(const FbPiece *piece, FbResponse *response)
 {
   const FbProblem *problem = piece->patch->problem;
@@ -13,10 +8,10 @@ static PetscErrorCode CreateResponse(const FbPiece *piece, FbResponse *response)
   const size_t     size      = FbGridSize(&piece->grid) + 1;
 
   PetscFunctionBeginUser;
-  if (problem->has_reaction || (strong && nonlinear)) PetscCall(PetscCalloc1(size, &response->reaction));
-  if (medium && !strong) PetscCall(PetscCalloc1(size, &response->conductance));
+  if (problem->has_reaction || (strong && nonlinear)) PetscCall(FbPagesCalloc(size, &response->reaction));
+  if (medium && !strong) PetscCall(FbPagesCalloc(size, &response->conductance));
   for (int d = 0; d < FB_MAX_AXES && (strong ? medium : nonlinear); d++)
-    if (piece->grid.rule[d].degree) PetscCall(PetscCalloc1(size, &response->carry[d]));
+    if (piece->grid.rule[d].degree) PetscCall(FbPagesCalloc(size, &response->carry[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,7 +147,7 @@ static PetscErrorCode Terms(const FbPiece *piece, FbMappedLine *mapped, PetscRea
                             FbFault *fault)
 {
   const FbPatch *patch = piece->patch;
-  const FbForm  *form  = FormOf(piece);
+  const FbForm  *form  = piece->form;
   FbMedium       medium;
 
   PetscFunctionBeginUser;
@@ -191,7 +186,7 @@ static PetscErrorCode Linearize(const FbPiece *piece, FbMappedLine *mapped, Pets
                                 const FbResponse *response, FbMedium *medium, FbFault *fault)
 {
   const FbPatch  *patch = piece->patch;
-  const FbForm   *form  = FormOf(piece);
+  const FbForm   *form  = piece->form;
   const PetscBool plain = (PetscBool)!FbProblemHasMedium(patch->problem);
 
   PetscFunctionBeginUser;
@@ -233,7 +228,7 @@ static void Variation(const FbPiece *piece, const FbMedium *medium, const FbMapp
   FbLineArray    change;
 
   weight *= FbProblemOrientation(piece->patch->problem);
-  FormOf(piece)->variation(mapped, weight, medium->f[FB_VALUE] ? medium->f : NULL, move, terms);
+  piece->form->variation(mapped, weight, medium->f[FB_VALUE] ? medium->f : NULL, move, terms);
   if (!medium->weighs && medium->response.carry[0]) AddGradientChange(medium, mapped, weight, move, terms->storage[0]);
   if (!medium->weighs) return;
   for (PetscInt k = 0; k < count; k++)
@@ -258,8 +253,8 @@ static void Linear(const FbPiece *piece, const FbResponse *response, const FbMap
   for (int d = 0; d < FB_MAX_AXES && carries; d++)
     for (PetscInt k = 0; k < count && own.carry[d]; k++)
       f[k] += (d == FB_LATERAL ? mapped->narrowness : 1) * own.carry[d][k] * u[slopes[d]][k];
-  FormOf(piece)->terms(mapped, FbProblemOrientation(piece->patch->problem) * weight, own.reaction || carries ? f : NULL,
-                       terms);
+  piece->form->terms(mapped, FbProblemOrientation(piece->patch->problem) * weight, own.reaction || carries ? f : NULL,
+                     terms);
   if (own.conductance)
     Blend(count, own.conductance, own.carry[0] ? u[FB_U] : NULL, (const PetscReal *const *)own.carry, terms);
 }

@@ -44,6 +44,7 @@ typedef struct {
 struct FbPiece {
   const FbPatch    *patch;
   const FbEquation *equation;
+  const FbForm     *form; /* inside */
   FbGrid            grid;
   PetscBool         collocated;
   int               axis, end;       /* of a face */

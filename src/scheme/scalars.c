@@ -140,17 +140,25 @@ PetscErrorCode FbScalarsLinearize(const FbScalars *scalars, const FbLayout *layo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscReal FbScalarShare(const FbScalars *scalars, const FbLayout *layout, PetscInt k, const PetscReal gradients[],
+                        const PetscReal unknowns[])
+{
+  const PetscInt size = FbLayoutFirstScalar(layout), first = k < scalars->first_unknown ? layout->u_count : 0;
+  PetscReal      share = 0;
+
+#pragma omp simd reduction(+ : share)
+  for (PetscInt i = first; i < size; i++) share += gradients[k * size + i] * unknowns[i];
+  return share;
+}
+
 PetscErrorCode FbScalarsApply(const FbScalars *scalars, const FbLayout *layout, const PetscReal gradients[],
                               const PetscReal unknowns[], PetscReal equations[])
 {
-  const PetscInt size = FbLayoutFirstScalar(layout);
-  PetscReal     *shares;
+  PetscReal *shares;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(scalars->count, &shares));
-  for (PetscInt k = 0; k < scalars->count; k++)
-    for (PetscInt i = k < scalars->first_unknown ? layout->u_count : 0; i < size; i++)
-      shares[k] += gradients[k * size + i] * unknowns[i];
+  PetscCall(PetscMalloc1(scalars->count, &shares));
+  for (PetscInt k = 0; k < scalars->count; k++) shares[k] = FbScalarShare(scalars, layout, k, gradients, unknowns);
   PetscCall(SetEquations(layout, scalars->count, shares, equations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

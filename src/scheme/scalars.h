@@ -66,4 +66,8 @@ PetscErrorCode FbScalarsLinearize(const FbScalars *scalars, const FbLayout *layo
 PetscErrorCode FbScalarsApply(const FbScalars *scalars, const FbLayout *layout, const PetscReal gradients[],
                               const PetscReal unknowns[], PetscReal equations[]);
 
+/* This rank's share of that product for scalar k, without the weight. */
+PetscReal FbScalarShare(const FbScalars *scalars, const FbLayout *layout, PetscInt k, const PetscReal gradients[],
+                        const PetscReal unknowns[]);
+
 #endif

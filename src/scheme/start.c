@@ -152,13 +152,13 @@ PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x)
   PetscFunctionBeginUser;
   if (patch->surface.placed && patch->map != from->map) PetscCall(PlaceFirstGuess(patch));
   else PetscCall(FbSurfaceTransfer(&from->surface, &patch->surface));
-  PetscCall(PetscMalloc1(count, &source));
+  PetscCall(FbPagesCalloc(count, &source));
   FbWindowGetOwned(&from->u, source);
   for (PetscInt k = 0; k < count; k++) source[k] /= patch->problem->value_scale;
   PetscCall(VecGetArrayWrite(x, &u));
   PetscCall(FbTransferField(&from->space, source, &patch->space, u));
   PetscCall(VecRestoreArrayWrite(x, &u));
-  PetscCall(PetscFree(source));
+  PetscCall(FbPagesFree(source));
   PetscCall(FbSystemPack(system, x));
   if (system->layout.has_q && from->q.axes) PetscCall(TransferFlux(system, from, x));
   PetscFunctionReturn(PETSC_SUCCESS);

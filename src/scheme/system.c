@@ -59,6 +59,7 @@ static PetscErrorCode AddPiece(FbSystem *system, int axis, int end)
   PetscFunctionBeginUser;
   *piece = (FbPiece){.patch      = &system->patch,
                      .equation   = inside ? &FbInsideEquation : &FbFaceEquation,
+                     .form       = collocated ? &FbStrongForm : &FbWeakForm,
                      .collocated = collocated,
                      .axis       = axis,
                      .end        = end,

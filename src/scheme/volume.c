@@ -24,15 +24,35 @@ static PetscErrorCode ResidualTerms(const FbLine *line, FbTerms *terms, void *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AddPlumbFlux(const FbPiece *inside, FbRulings *rulings, PetscReal equations[], FbFault *fault)
+{
+  const FbPatch *patch = inside->patch;
+  FbProducts     flux;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbProductsCreate(&patch->space, inside->grid.rule, &flux));
+  PetscCall(FbPlumbAssemble(rulings, 1 / patch->problem->value_scale, NULL, flux, fault));
+  PetscCall(FbProductsAdd(flux, &patch->u, equations));
+  PetscCall(FbProductsDestroy(&flux));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], FbFault *fault)
 {
-  PetscFunctionBeginUser;
-  for (const FbPiece *piece = pieces->piece; piece < pieces->piece + pieces->count; piece++) {
-    Residual      residual = {.piece = piece, .fault = fault};
-    const FbSweep sweep    = FbPieceSweep(piece, ResidualTerms, &residual);
+  const FbPatch *patch = pieces->piece->patch;
 
-    PetscCall(FbRulingsCreate(piece->patch, piece->grid.rule, &residual.rulings));
-    PetscCall((piece == pieces->piece ? FbSweepRun : FbSweepAdd)(&sweep, &piece->patch->u, equations));
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(equations, FbSpaceOwnedCount(&patch->space)));
+  for (int k = 0; k < pieces->count; k++) {
+    const PetscBool plumb    = (PetscBool)(!k && FbPieceIsPlumb(pieces->piece));
+    const FbPiece   piece    = plumb ? FbPieceSource(pieces->piece[k]) : pieces->piece[k];
+    Residual        residual = {.piece = &piece, .fault = fault};
+    const FbSweep   sweep    = FbPieceSweep(&piece, ResidualTerms, &residual);
+
+    PetscCall(FbRulingsCreate(patch, piece.grid.rule, &residual.rulings));
+    if (plumb && patch->problem->has_source) PetscCall(FbRulingsKeepWhole(&residual.rulings));
+    if (plumb) PetscCall(AddPlumbFlux(&piece, &residual.rulings, equations, fault));
+    if (!plumb || patch->problem->has_source) PetscCall(FbSweepAdd(&sweep, &patch->u, equations));
     PetscCall(FbRulingsDestroy(&residual.rulings));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -69,12 +89,11 @@ static void FindMove(const FbVolumeJacobian *jacobian, int coordinate, const FbL
                     (FbBasePoint){{line->point[FB_ALONG], line->point[FB_LATERAL]}}, jet);
 }
 
-static PetscErrorCode Vary(const Change *change, FbMappedLine *mapped, PetscReal weight, FbSheetJet move,
-                           FbTerms *terms)
+static PetscErrorCode Vary(const Change *change, const FbPiece *piece, FbMappedLine *mapped, PetscReal weight,
+                           FbSheetJet move, FbTerms *terms)
 {
-  const FbPiece *piece   = change->linear->piece;
-  FbFault        ignored = {0};
-  FbMedium       medium;
+  FbFault  ignored = {0};
+  FbMedium medium;
 
   PetscFunctionBeginUser;
   FbTermsClear(terms);
@@ -109,7 +128,7 @@ static PetscErrorCode ChangeTerms(const FbLine *line, FbTerms *terms, void *cont
     FindMove(change->jacobian, c, line, jet);
     move = FbSheetJetSum(move, FbSheetJetOf(mapped.ruling->motion[c], jet));
   }
-  PetscCall(Vary(change, &mapped, weight, move, &varied));
+  PetscCall(Vary(change, piece, &mapped, weight, move, &varied));
   mapped.line = line->partner;
   piece->equation->linear(piece, &linear->response, &mapped, weight, terms);
   AddTerm(line, varied.value, &terms->value, terms->storage[0]);
@@ -117,19 +136,23 @@ static PetscErrorCode ChangeTerms(const FbLine *line, FbTerms *terms, void *cont
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode GetSourceRate(Change *change, FbMappedLine *mapped, PetscReal weight, const PetscReal *rate[])
+static PetscErrorCode GetSourceRate(Change *change, const FbLine *line, const PetscReal *rate[])
 {
   const FbSourceRates *rates = &change->jacobian->rates;
   const FbGrid        *grid  = &change->linear->piece->grid;
-  const FbLine        *line  = mapped->line;
-  const PetscInt       place = line->index * grid->tile_count + (PetscInt)(line->tile - grid->tiles);
-  PetscReal           *row   = place < rates->count ? rates->rows + place * rates->length : change->rate;
-  FbTerms              terms;
+
+  const PetscInt place = line->index * grid->tile_count + (PetscInt)(line->tile - grid->tiles);
+  PetscReal     *row   = place < rates->count ? rates->rows + place * rates->length : change->rate;
+  FbTerms        terms;
+  FbMappedLine   mapped;
+  PetscReal      weight;
 
   PetscFunctionBeginUser;
   *rate = row;
   if (place < rates->count && rates->known) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Vary(change, mapped, weight, (FbSheetJet){.along = mapped->ruling->motion[FB_HEIGHT]}, &terms));
+  PetscCall(FbPieceMapLine(&change->jacobian->source, &change->linear->rulings, line, &mapped, &weight, NULL));
+  PetscCall(Vary(change, &change->jacobian->source, &mapped, weight,
+                 (FbSheetJet){.along = mapped.ruling->motion[FB_HEIGHT]}, &terms));
   FbTileTest(line->tile, terms.value, NULL, row);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -150,8 +173,16 @@ static PetscErrorCode PlainChangeTerms(const FbLine *line, FbTerms *terms, void 
   for (int m = 0; m < FB_JET_SIZE; m++) jet[m] *= unit; /* in which the change in u counts */
   FbSolidFluxChange(&mapped, FbProblemOrientation(piece->patch->problem) * weight,
                     FbSheetJetOf(mapped.ruling->motion[FB_HEIGHT], jet), line->partner, terms);
-  if (piece->patch->problem->has_source) PetscCall(GetSourceRate(change, &mapped, weight, &terms->tested));
+  if (piece->patch->problem->has_source) PetscCall(GetSourceRate(change, line, &terms->tested));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SourceChangeTerms(const FbLine *line, FbTerms *terms, void *context)
+{
+  Change *change = context;
+
+  terms->factor = change->jacobian->slopes[line->index].value;
+  return GetSourceRate(change, line, &terms->tested);
 }
 
 /* Returns whether anything moves. */
@@ -167,34 +198,49 @@ static PetscBool SetMoves(FbVolumeJacobian *jacobian, const FbWindow *s)
   return moves;
 }
 
-static PetscErrorCode ApplyBoth(FbVolumeJacobian *jacobian, const FbWindow *u, PetscReal equations[])
+/* The derivative by s of the inside on plumb lines, but for what `coupling` holds. */
+static PetscErrorCode AddPlumbChange(FbVolumeJacobian *jacobian, PetscReal equations[])
 {
-  PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(equations, FbBoxSize(u->own, 0, u->axes)));
-  for (int k = 0; k < jacobian->pieces->count; k++) {
-    Change        change = {.jacobian = jacobian, .linear = &jacobian->linear[k]};
-    const FbSweep sweep =
-        FbPieceSweep(change.linear->piece, jacobian->plain && !k ? PlainChangeTerms : ChangeTerms, &change);
+  const FbPatch *state  = &jacobian->state;
+  Change         change = {.jacobian = jacobian, .linear = jacobian->linear};
+  const FbSweep  sweep  = FbPieceSweep(&jacobian->source, SourceChangeTerms, &change);
 
-    PetscCall(FbSweepAddPair(&sweep, &jacobian->state.u, u, equations));
-  }
-  jacobian->rates.known = PETSC_TRUE;
+  PetscFunctionBeginUser;
+  PetscCall(FbSlopesFind(state, &jacobian->moves[FB_HEIGHT], 0, sweep.grid->rule, jacobian->slopes));
+  PetscCall(FbPlumbAssemble(&change.linear->rulings, 1 / state->problem->value_scale, jacobian->slopes,
+                            jacobian->flux_change, NULL));
+  PetscCall(FbProductsAdd(jacobian->flux_change, &state->u, equations));
+  if (jacobian->plain && state->problem->has_source) PetscCall(FbSweepAdd(&sweep, &state->u, equations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddPiece(FbVolumeJacobian *jacobian, int k, const FbWindow *u, PetscBool moves,
+                               PetscReal equations[])
+{
+  Change        change = {.jacobian = jacobian, .linear = &jacobian->linear[k]};
+  const FbSweep linear = FbVolumeLinearSweep(change.linear),
+                both =
+                    FbPieceSweep(change.linear->piece, jacobian->plain && !k ? PlainChangeTerms : ChangeTerms, &change);
+
+  PetscFunctionBeginUser;
+  if (!k && jacobian->flux) {
+    PetscCall(FbProductsAdd(jacobian->flux, u, equations));
+    if (moves) PetscCall(AddPlumbChange(jacobian, equations));
+  } else if (moves && !jacobian->coupling) PetscCall(FbSweepAddPair(&both, &jacobian->state.u, u, equations));
+  else PetscCall(FbSweepAdd(&linear, u, equations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbWindow *u, const FbWindow *s, PetscReal equations[])
 {
-  const FbBox     own  = u->own;
-  const PetscBool both = (PetscBool)(jacobian->motion && !jacobian->coupling && SetMoves(jacobian, s));
+  const FbBox     own   = u->own;
+  const PetscBool moves = (PetscBool)(jacobian->motion && SetMoves(jacobian, s));
 
   PetscFunctionBeginUser;
-  if (both) PetscCall(ApplyBoth(jacobian, u, equations));
-  for (int k = 0; k < jacobian->pieces->count && !both; k++) {
-    const FbSweep sweep = FbVolumeLinearSweep(&jacobian->linear[k]);
-
-    PetscCall((k ? FbSweepAdd : FbSweepRun)(&sweep, u, equations));
-  }
-  for (PetscInt row = 0; row < own.count[FB_ALONG] && jacobian->coupling; row++) {
+  PetscCall(PetscArrayzero(equations, FbBoxSize(own, 0, u->axes)));
+  for (int k = 0; k < jacobian->pieces->count; k++) PetscCall(AddPiece(jacobian, k, u, moves, equations));
+  if (moves) jacobian->rates.known = PETSC_TRUE;
+  for (PetscInt row = 0; row < own.count[FB_ALONG] && moves && jacobian->coupling; row++) {
     const FbRange  columns = FbRuleColumns(&jacobian->pieces->piece->grid.rule[FB_ALONG], own.start[FB_ALONG] + row);
     const PetscInt count   = own.count[FB_ACROSS];
 

@@ -3,7 +3,7 @@
 #define FB_SCHEME_VOLUME_H
 
 #include "scheme/motion.h"
-#include "scheme/piece.h"
+#include "scheme/plumb.h"
 #include "space/sweep.h"
 
 PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], FbFault *fault);
@@ -27,7 +27,7 @@ typedef struct {
 } FbSourceRates;
 
 /* The derivative by s has (2p + 1)² entries to a row in a solid. So only the plane stores it, and a solid keeps the u
-   from which to find it again. */
+   from which to find it again. Plumb lines do that for their flux in the plane too. */
 typedef struct {
   const FbPieces *pieces;
   const FbMotion *motion; /* NULL if that derivative is left out, as the paper does */
@@ -37,6 +37,11 @@ typedef struct {
   FbWindow        moves[2]; /* of the surface's coordinates, for the vector that is being multiplied */
   PetscBool       plain;    /* a solid in the weak form, with upright lines, no medium and no reaction */
   FbSourceRates   rates;    /* of such a solid */
+  FbPiece         source;   /* the inside without its flux */
+
+  /* On plumb lines: that flux, which all else leaves out; its change; and the moves at the points of the base. */
+  FbProducts flux, flux_change;
+  FbSlopes  *slopes;
 } FbVolumeJacobian;
 
 PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *motion, FbVolumeJacobian *jacobian);

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
   const FbVolumeJacobian *jacobian;
   FbLinearPiece          *linear;
+  const FbPiece          *piece; /* the same, or its source alone */
   PetscReal              *coupling;
   FbFault                *fault;
 
@@ -42,7 +43,7 @@ static PetscErrorCode CreateRates(const FbGrid *grid, FbSourceRates *rates)
   for (PetscInt t = 0; t < grid->tile_count; t++)
     rates->length = PetscMax(rates->length, FbRoundUp(grid->tiles[t].equations, FB_LANES));
   rates->count = PetscMin(FbBaseCount(grid->rule) * grid->tile_count, FB_MOST_KEPT_RATES / rates->length);
-  PetscCall(PetscMalloc1(rates->count * rates->length, &rates->rows));
+  PetscCall(FbPagesCalloc(rates->count * rates->length, &rates->rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,7 +54,8 @@ PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *mo
   PetscFunctionBeginUser;
   *jacobian = (FbVolumeJacobian){.pieces = pieces,
                                  .motion = motion,
-                                 .state  = {.problem = patch->problem, .map = patch->map, .space = patch->space}};
+                                 .state  = {.problem = patch->problem, .map = patch->map, .space = patch->space},
+                                 .source = FbPieceSource(pieces->piece[0])};
   for (int k = 0; k < pieces->count; k++) {
     const FbPiece *piece = jacobian->linear[k].piece = &pieces->piece[k];
 
@@ -62,13 +64,22 @@ PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *mo
     PetscCall(piece->equation->create_response(piece, &jacobian->linear[k].response));
   }
   if (!motion) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int c = 0; c < 2; c++) PetscCall(FbWindowDuplicate(&motion->s, &jacobian->moves[c]));
   if (FbSpaceIsSolid(&patch->space)) {
     PetscCall(FbWindowDuplicate(&patch->u, &jacobian->state.u));
-    for (int c = 0; c < 2; c++) PetscCall(FbWindowDuplicate(&motion->s, &jacobian->moves[c]));
     jacobian->plain = (PetscBool)(!pieces->piece->collocated && !patch->map && !motion->slants &&
                                   !FbProblemHasMedium(patch->problem) && !patch->problem->has_reaction);
     if (jacobian->plain && patch->problem->has_source) PetscCall(CreateRates(&pieces->piece->grid, &jacobian->rates));
-  } else PetscCall(PetscMalloc1(CouplingSize(pieces) + 1, &jacobian->coupling));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode DestroyPlumb(FbVolumeJacobian *jacobian)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbProductsDestroy(&jacobian->flux));
+  PetscCall(FbProductsDestroy(&jacobian->flux_change));
+  PetscCall(FbPagesFree(jacobian->slopes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -77,15 +88,16 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
   PetscFunctionBeginUser;
   for (FbLinearPiece *linear = jacobian->linear; linear < jacobian->linear + 2 * FB_MAX_AXES; linear++) {
     PetscCall(FbRulingsDestroy(&linear->rulings));
-    PetscCall(PetscFree(linear->response.reaction));
-    PetscCall(PetscFree(linear->response.conductance));
-    for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(PetscFree(linear->response.carry[d]));
+    PetscCall(FbPagesFree(linear->response.reaction));
+    PetscCall(FbPagesFree(linear->response.conductance));
+    for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbPagesFree(linear->response.carry[d]));
   }
   for (int c = 0; c < 2; c++) PetscCall(FbWindowDestroy(&jacobian->moves[c]));
   PetscCall(FbWindowDestroy(&jacobian->state.u));
   PetscCall(FbSurfaceDestroy(&jacobian->state.surface));
-  PetscCall(PetscFree(jacobian->coupling));
-  PetscCall(PetscFree(jacobian->rates.rows));
+  PetscCall(FbPagesFree(jacobian->coupling));
+  PetscCall(FbPagesFree(jacobian->rates.rows));
+  PetscCall(DestroyPlumb(jacobian));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +112,7 @@ static void AddRow(Linearization *work, const FbLine *line, const PetscReal valu
 static void AddMoves(Linearization *work, const FbMappedLine *mapped, PetscReal weight, const FbMedium *medium)
 {
   static const int orders[FB_JET_SIZE][2] = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}};
-  const FbPiece   *piece                  = work->linear->piece;
+  const FbPiece   *piece                  = work->piece;
   const FbLine    *line                   = mapped->line;
   const FbTests    along                  = FbRuleTests(&piece->grid.rule[FB_ALONG], line->point[FB_ALONG]),
                 lateral                   = FbRuleTests(&piece->grid.rule[FB_LATERAL], line->point[FB_LATERAL]);
@@ -154,7 +166,7 @@ static void AddCoupling(const Linearization *work, const FbLine *line, FbBaseInd
 
 static void EmptySums(Linearization *work, const FbLine *line)
 {
-  const FbRule *rules   = work->linear->piece->grid.rule;
+  const FbRule *rules   = work->piece->grid.rule;
   const FbTests along   = FbRuleTests(&rules[FB_ALONG], line->point[FB_ALONG]),
                 lateral = FbRuleTests(&rules[FB_LATERAL], line->point[FB_LATERAL]);
 
@@ -167,7 +179,7 @@ static void EmptySums(Linearization *work, const FbLine *line)
 /* The lines of an element of the plane take turns at the rows of its last equation, which are new. */
 static void PrefetchCoupling(const Linearization *work, const FbLine *line)
 {
-  const FbPiece *piece = work->linear->piece;
+  const FbPiece *piece = work->piece;
   const FbRule  *along = &piece->grid.rule[FB_ALONG];
   const FbTests  tests = FbRuleTests(along, line->point[FB_ALONG]);
   const PetscInt place = FbBasePlace(piece->patch->space.own, tests.first + tests.count - 1, 0);
@@ -181,7 +193,7 @@ static void PrefetchCoupling(const Linearization *work, const FbLine *line)
 static PetscErrorCode LinearizeLine(const FbLine *line, FbTerms *unused, void *context)
 {
   Linearization *work  = context;
-  const FbPiece *piece = work->linear->piece;
+  const FbPiece *piece = work->piece;
   const FbMoves  moves = !work->coupling                  ? FB_MOVES_NEVER
                          : work->jacobian->motion->slants ? FB_MOVES_ANYHOW
                                                           : FB_MOVES_UPRIGHT;
@@ -203,7 +215,8 @@ static PetscErrorCode LinearizeLine(const FbLine *line, FbTerms *unused, void *c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbWindow *u, PetscReal coupling[], FbFault *fault)
+static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbPiece *inside, const FbWindow *u,
+                                PetscReal coupling[], FbFault *fault)
 {
   Linearization work; /* too large to be zeroed */
 
@@ -215,25 +228,53 @@ static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbWindow *u, P
   if (coupling) PetscCall(PetscArrayzero(coupling, CouplingSize(jacobian->pieces)));
   for (work.linear = jacobian->linear; work.linear < jacobian->linear + jacobian->pieces->count; work.linear++) {
     const FbResponse *response = &work.linear->response;
-    const FbSweep     sweep    = FbPieceSweep(work.linear->piece, LinearizeLine, &work);
+
+    work.piece          = work.linear == jacobian->linear ? inside : work.linear->piece;
+    const FbSweep sweep = FbPieceSweep(work.piece, LinearizeLine, &work);
 
     if (FbBaseCount(sweep.grid->rule)) PetscCall(FbRulingsFetch(&work.linear->rulings, 0, fault));
+    if (work.piece == &jacobian->source && !inside->patch->problem->has_source) continue;
     if (coupling || response->reaction || response->conductance || response->carry[0])
       PetscCall(FbSweepRun(&sweep, u, NULL));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether the lines are plumb depends on the surface that the solve has started from. */
+static PetscErrorCode Provide(FbVolumeJacobian *jacobian)
+{
+  const FbPieces *pieces = jacobian->pieces;
+  const FbPatch  *patch  = pieces->piece->patch;
+  const FbRule   *rules  = pieces->piece->grid.rule;
+  const PetscBool plumb = (PetscBool)(FbPieceIsPlumb(pieces->piece) && !(jacobian->motion && jacobian->motion->slants));
+
+  PetscFunctionBeginUser;
+  if (!plumb) PetscCall(DestroyPlumb(jacobian));
+  else if (!jacobian->flux) {
+    PetscCall(FbProductsCreate(&patch->space, rules, &jacobian->flux));
+    PetscCall(FbProductsCreate(&patch->space, rules, &jacobian->flux_change));
+    PetscCall(FbPagesCalloc(FbBaseCount(rules), &jacobian->slopes));
+  }
+  if (!jacobian->motion || FbSpaceIsSolid(&patch->space)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (plumb && !jacobian->state.u.values) PetscCall(FbWindowDuplicate(&patch->u, &jacobian->state.u));
+  if (!jacobian->coupling && (!plumb || patch->problem->has_source || pieces->count > 1))
+    PetscCall(FbPagesCalloc(CouplingSize(pieces) + 1, &jacobian->coupling));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, FbFault *fault)
 {
-  const FbPatch *patch = jacobian->pieces->piece->patch;
+  const FbPiece *inside = jacobian->pieces->piece;
+  const FbPatch *patch  = inside->patch;
 
   PetscFunctionBeginUser;
   jacobian->rates.known = PETSC_FALSE;
+  PetscCall(Provide(jacobian));
   PetscCall(FbSurfaceCopy(&patch->surface, &jacobian->state.surface));
   if (jacobian->state.u.values)
     PetscCall(PetscArraycpy(jacobian->state.u.values, patch->u.values, FbWindowSize(&patch->u)));
-  PetscCall(Linearize(jacobian, &patch->u, jacobian->coupling, fault));
+  PetscCall(Linearize(jacobian, jacobian->flux ? &jacobian->source : inside, &patch->u, jacobian->coupling, fault));
+  if (jacobian->flux) PetscCall(FbPlumbAssemble(&jacobian->linear->rulings, 1, NULL, jacobian->flux, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -242,7 +283,7 @@ PetscErrorCode FbVolumeFindCoupling(FbVolumeJacobian *jacobian, PetscReal *coupl
   FbFault ignored = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(CouplingSize(jacobian->pieces) + 1, coupling));
-  PetscCall(Linearize(jacobian, &jacobian->state.u, *coupling, &ignored));
+  PetscCall(FbPagesCalloc(CouplingSize(jacobian->pieces) + 1, coupling));
+  PetscCall(Linearize(jacobian, jacobian->pieces->piece, &jacobian->state.u, *coupling, &ignored));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -160,27 +160,36 @@ static PetscBool ChangesSource(const FbMappedLine *mapped, FbJet move)
                      FbCross(move.first, mapped->ruling->span.value) != 0);
 }
 
+static void SourceTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
+{
+  if (f) Source(mapped, weight, f, PETSC_FALSE, terms->storage[0]);
+  terms->value = f ? terms->storage[0] : NULL;
+}
+
+static void SourceVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet sheet,
+                            FbTerms *terms)
+{
+  terms->value = f && ChangesSource(mapped, sheet.along) ? terms->storage[0] : NULL;
+  if (terms->value) SourceChange(mapped, weight, f, sheet.along, PETSC_FALSE, terms->storage[0]);
+}
+
 static void WeakTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
 {
   if (mapped->narrowness > 0) FbSolidFlux(mapped, weight, terms);
   else Flux(mapped, weight, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
-  if (f) Source(mapped, weight, f, PETSC_FALSE, terms->storage[0]);
-  terms->value            = f ? terms->storage[0] : NULL;
   terms->slope[FB_ALONG]  = terms->storage[1 + FB_ALONG];
   terms->slope[FB_ACROSS] = terms->storage[1 + FB_ACROSS];
+  SourceTerms(mapped, weight, f, terms);
 }
 
 static void WeakVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet sheet,
                           FbTerms *terms)
 {
-  const FbJet move = sheet.along;
-
   if (mapped->narrowness > 0) FbSolidFluxChange(mapped, weight, sheet, NULL, terms);
-  else FluxChange(mapped, weight, move, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
-  terms->value            = f && ChangesSource(mapped, move) ? terms->storage[0] : NULL;
+  else FluxChange(mapped, weight, sheet.along, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
   terms->slope[FB_ALONG]  = terms->storage[1 + FB_ALONG];
   terms->slope[FB_ACROSS] = terms->storage[1 + FB_ACROSS];
-  if (terms->value) SourceChange(mapped, weight, f, move, PETSC_FALSE, terms->storage[0]);
+  SourceVariation(mapped, weight, f, sheet, terms);
 }
 
 static void StrongTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
@@ -203,4 +212,5 @@ static void StrongVariation(const FbMappedLine *mapped, PetscReal weight, PetscR
 }
 
 const FbForm FbWeakForm   = {1, WeakTerms, WeakVariation};
+const FbForm FbSourceForm = {1, SourceTerms, SourceVariation};
 const FbForm FbStrongForm = {2, StrongTerms, StrongVariation};

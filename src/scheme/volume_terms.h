@@ -18,6 +18,7 @@ typedef struct {
 } FbForm;
 
 extern const FbForm FbWeakForm;   /* (∇u·∇φ - f φ) |J| */
+extern const FbForm FbSourceForm; /* -f φ |J| alone */
 extern const FbForm FbStrongForm; /* -(Δu + f) |J| */
 
 #endif

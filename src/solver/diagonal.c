@@ -70,6 +70,7 @@ static PetscErrorCode Decompose(PetscBLASInt n, PetscReal B[], PetscReal M[], Mo
   for (PetscBLASInt k = 0; k < n; k++)
     modes->mu[k] = info ? NAN : copysign(PetscHypotReal(modes->mu[k], imaginary[k]), modes->mu[k]);
   PetscCall(PetscFree3(imaginary, work, pivots));
+  PetscCall(PetscLogFlops(30.0 * n * (double)size)); /* about, and most of them for the QR iteration */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -126,7 +127,8 @@ PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *sum,
     room  = PetscMax(room, space->axis[d].size * ShareOf(LineCount(space, d), space->ranks[d], space->place[d]));
     ranks = PetscMax(ranks, space->ranks[d]);
   }
-  PetscCall(PetscMalloc3(room, &self->work[0], ranks > 1 ? room : 0, &self->work[1], 4 * ranks, &self->counts));
+  for (int k = 0; k < (ranks > 1 ? 2 : 1); k++) PetscCall(FbPagesCalloc(room, &self->work[k]));
+  PetscCall(PetscMalloc1(4 * ranks, &self->counts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -135,7 +137,8 @@ PetscErrorCode FbDiagonalDestroy(FbDiagonal *diagonal)
   PetscFunctionBeginUser;
   if (!*diagonal) PetscFunctionReturn(PETSC_SUCCESS);
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(PetscFree((*diagonal)->modes[d].change[FORWARD]));
-  PetscCall(PetscFree3((*diagonal)->work[0], (*diagonal)->work[1], (*diagonal)->counts));
+  for (int k = 0; k < 2; k++) PetscCall(FbPagesFree((*diagonal)->work[k]));
+  PetscCall(PetscFree((*diagonal)->counts));
   PetscCall(PetscFree(*diagonal));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -17,7 +17,8 @@ static PetscErrorCode Correct(void *context, FbStep *step)
 {
   const Homotopy *homotopy = context;
   FbNewton       *newton   = homotopy->newton;
-  const FbEffort  effort   = {slack, (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT)};
+  const FbEffort  effort   = {.slack     = slack,
+                              .corrector = (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT)};
 
   PetscFunctionBeginUser;
   PetscCall(VecAXPBY(homotopy->target, 1 - step->t, 0, homotopy->start_residual));

@@ -11,6 +11,8 @@
 typedef struct {
   PetscReal slack;     /* an error of this fraction of the first step will do */
   PetscBool corrector; /* the start is a prediction: give up unless full steps shrink quickly */
+  PetscBool refines;   /* it is a solution on another mesh, so the first step measures that mesh's error */
+  PetscReal enough; /* an error that will then do in place of the default -snes_stol, if the mesh's own is far larger */
 } FbEffort;
 
 /* The present solve, or the last. */
@@ -19,10 +21,11 @@ typedef struct {
   PetscReal first_step, steps[3]; /* root mean squares of the steps before any shortening; the latest comes first */
   PetscInt  shortened;            /* steps in a row that the line search had to shorten */
   PetscInt  residuals, linear_iterations;
-  FbFault   fault;        /* that the latest step met */
-  PetscBool faulty_start; /* the fault was met before any step */
-  PetscBool inexact;      /* the latest linear solve left most of the true residual */
-  PetscBool settled;      /* our own test of the steps ended it */
+  FbFault   fault;          /* that the latest step met */
+  PetscBool faulty_start;   /* the fault was met before any step */
+  PetscBool inexact;        /* the latest linear solve left most of the true residual */
+  PetscBool settled;        /* our own test of the steps ended it */
+  PetscBool keeps_jacobian; /* for the step under way */
 } FbAttempt;
 
 typedef PetscErrorCode FbJacobianFunction(SNES, Vec, Mat, Mat, void *);

@@ -2,7 +2,7 @@
 
 /* The highest eigenvalue of M⁻¹K is put at this multiple of the largest ratio of their diagonals. To overrate it costs
    little, since the number of sweeps grows with its logarithm. */
-static const PetscReal galerkin_margin = 8, collocation_margin = 32;
+static const PetscReal galerkin_margin = 2, collocation_margin = 8;
 
 PetscErrorCode FbKroneckerCreate(const FbSpace *space, FbKroneckerSum *sum)
 {

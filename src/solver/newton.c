@@ -11,6 +11,9 @@
 /* A check has seen no linear solve yet, so it asks for three digits more than the preconditioner may need. */
 static const PetscReal wary_amplification = 1e3;
 
+/* A result within this many times the goal has been misjudged by our test, and not spoilt by the user. */
+static const PetscReal near_miss = 10;
+
 static PetscErrorCode Monitor(SNES snes, PetscInt iteration, PetscReal residual, void *context)
 {
   FbNewton *newton = context;
@@ -220,7 +223,7 @@ static PetscErrorCode ConcludeSolved(FbNewton *newton, SNESConvergedReason reaso
 }
 
 /* Takes a result that is close but not close enough the rest of the way, by whole steps that shrink. */
-static PetscErrorCode Finish(FbNewton *newton, Vec target, SNESConvergedReason claim, PetscReal error)
+static PetscErrorCode Finish(FbNewton *newton, Vec target, SNESConvergedReason claim, PetscReal error, PetscReal goal)
 {
   SNESConvergedReason reason   = SNES_DIVERGED_DTOL;
   char                flaw[64] = "is no solution";
@@ -234,7 +237,7 @@ static PetscErrorCode Finish(FbNewton *newton, Vec target, SNESConvergedReason c
   PetscCall(Conclude(newton, reason > 0 ? FB_ENDING_SOLVED : FB_ENDING_FALSE_CLAIM,
                      "the SNES ended with %s, but its result %s%s", SNESConvergedReasons[claim], flaw,
                      reason > 0 ? ", so the default solver finished it" : ""));
-  if (reason > 0 && error > FB_NOISE_CEILING)
+  if (reason > 0 && error > PetscMax(FB_NOISE_CEILING, near_miss * goal))
     PetscCall(FbObserverWarn(&newton->observer, "%s; check the solver's options, or allow that error with -snes_stol",
                              newton->reason));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -251,7 +254,7 @@ static PetscErrorCode Check(FbNewton *newton, Vec target, PetscReal residual_goa
   /* The goal may lie below our tolerance, where an error is hardly more than the noise in its measurement. */
   if (!PetscIsInfOrNanReal(error) && error <= PetscMax(goal, FB_DEFAULT_STEP_TOLERANCE))
     PetscCall(ConcludeSolved(newton, claim));
-  else PetscCall(Finish(newton, target, claim, error));
+  else PetscCall(Finish(newton, target, claim, error, goal));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

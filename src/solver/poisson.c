@@ -49,7 +49,7 @@ PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal 
   if (separable.has_ripples) {
     PetscCall(FbInfo("The free curve bears many standing waves, which the preconditioner solves for\n"));
     PetscCall(FbRipplesCreate(jacobian, top.shift, &separable, &self->ripples));
-    accuracy *= accuracy; /* they magnify its error */
+    accuracy = FbRipplesAccuracy(accuracy);
   }
   if (FbSpaceIsSolid(space)) PetscCall(FbDiagonalCreate(space, &separable.sum, &self->diagonal));
   else PetscCall(FbAdiCreate(space, &separable.sum, accuracy, &self->adi));

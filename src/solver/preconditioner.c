@@ -1,6 +1,7 @@
 /* PETSc's public interface cannot fill in the methods of a new type, so this one is a shell that takes its own name. */
 #include "solver/preconditioner.h"
 
+#include "solver/border.h"
 #include "solver/factors.h"
 #include "solver/robin.h"
 #include "solver/schur.h"
@@ -11,7 +12,7 @@ static const char *const strength_names[] = {"separable", "incomplete", "direct"
 static const char        target_key[] = "FbTarget", state_key[] = "FbPreconditioner";
 
 /* Closer solves gain nothing against the mixed terms that the separable operator lacks. */
-static const PetscReal default_accuracy = 0.1;
+static const PetscReal default_accuracy = 0.2;
 
 typedef struct {
   FbStrength least, most; /* as the options ask */
@@ -21,6 +22,7 @@ typedef struct {
   FbStrength           strength;
   const FbElimination *elimination;
   void                *eliminator; /* its own data */
+  FbBorder             border;
   PetscInt             shift_count;
   FbFactors            factors;
 } Preconditioner;
@@ -64,6 +66,7 @@ static FbStrength Strength(const Preconditioner *self, const FbTarget *target)
 static PetscErrorCode ReleaseEliminator(Preconditioner *self)
 {
   PetscFunctionBeginUser;
+  PetscCall(FbBorderDestroy(&self->border));
   if (self->eliminator) PetscCall(self->elimination->destroy(self->eliminator));
   self->eliminator = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -101,10 +104,11 @@ static PetscErrorCode SetUp(PC pc)
   }
   PetscCall(PCSetFailedReason(pc, PC_NOERROR));
   PetscCall(ReleaseEliminator(self));
-  if (self->elimination)
+  if (self->elimination) {
     PetscCall(self->elimination->create(target->jacobian, target->shift, self->accuracy, &self->eliminator,
                                         &self->shift_count));
-  else {
+    PetscCall(FbBorderCreate(target->jacobian, self->elimination, self->eliminator, &self->border));
+  } else {
     PetscCall(FbFactorsUpdate(&self->factors, target->shift));
     PetscCall(PCGetFailedReason(self->factors.pc, &failure));
     PetscCall(PCSetFailedReason(pc, failure));
@@ -129,6 +133,7 @@ static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
     PetscCall(PCApply(self->factors.pc, between, correction));
     PetscCall(VecDestroy(&between));
   }
+  if (self->border) PetscCall(FbBorderCorrect(self->border, correction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,6 +12,12 @@ PetscErrorCode FbRipplesCreate(const FbJacobian *jacobian, PetscReal shift, cons
                                FbRipples *ripples);
 PetscErrorCode FbRipplesDestroy(FbRipples *ripples);
 
+/* Standing waves magnify the error of the separable inverse, so with them it has to be this close. */
+static inline PetscReal FbRipplesAccuracy(PetscReal accuracy)
+{
+  return accuracy * accuracy * accuracy;
+}
+
 /* Replaces this rank's coefficients of t by its rows of the load. */
 PetscErrorCode FbRipplesLoad(FbRipples ripples, PetscReal values[]);
 

@@ -32,8 +32,9 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   PetscCall(PetscNew(&self));
   *created       = self;
   self->jacobian = jacobian;
-  PetscCall(PetscMalloc4(layout->u_count, &self->right, exact ? layout->u_count : 0, &self->drift, layout->s_count,
-                         &self->to_flux, layout->s_count, &self->to_s));
+  PetscCall(FbPagesCalloc(layout->u_count, &self->right));
+  PetscCall(FbPagesCalloc(exact ? layout->u_count : 0, &self->drift));
+  PetscCall(PetscMalloc2(layout->s_count, &self->to_flux, layout->s_count, &self->to_s));
   PetscCall(FbWindowDuplicate(&system->motion.s, &self->s));
   PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->poisson));
   *shift_count = FbPoissonShiftCount(self->poisson);
@@ -57,7 +58,9 @@ static PetscErrorCode Destroy(void *context)
   PetscCall(FbPoissonDestroy(&self->poisson));
   PetscCall(FbBlockSolverDestroy(&self->curve));
   PetscCall(FbWindowDestroy(&self->s));
-  PetscCall(PetscFree4(self->right, self->drift, self->to_flux, self->to_s));
+  PetscCall(FbPagesFree(self->right));
+  PetscCall(FbPagesFree(self->drift));
+  PetscCall(PetscFree2(self->to_flux, self->to_s));
   PetscCall(PetscFree(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,6 +5,7 @@
 
 #include "solver/block_solver.h"
 #include "solver/poisson.h"
+#include "solver/ripples.h"
 
 typedef struct {
   FbJacobian   *jacobian;
@@ -62,13 +63,14 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   *created        = self;
   self->jacobian  = jacobian;
   self->value_row = problem->fields[FB_FLUX] ? -1 : layout->has_q ? FB_EDGE_VALUE : FB_EDGE_FLUX;
-  PetscCall(PetscCalloc3(FbLayoutFirstScalar(layout), &self->right, FbLayoutFirstScalar(layout), &self->change,
-                         layout->s_count, &self->line));
+  PetscCall(FbPagesCalloc(FbLayoutFirstScalar(layout), &self->right));
+  PetscCall(FbPagesCalloc(FbLayoutFirstScalar(layout), &self->change));
+  PetscCall(PetscCalloc1(layout->s_count, &self->line));
   PetscCall(FbWindowDuplicate(&system->motion.s, &self->s));
 
   if (FbBalanceOrder(problem) == 1)
     PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->harmonic));
-  if (self->harmonic && FbPoissonHasRipples(self->harmonic)) accuracy *= accuracy;
+  if (self->harmonic && FbPoissonHasRipples(self->harmonic)) accuracy = FbRipplesAccuracy(accuracy);
   PetscCall(
       FbPoissonCreate(jacobian, (FbTop){self->value_row < 0 ? FB_TOP_FLUX : FB_TOP_VALUE, 0}, accuracy, &self->inside));
   *shift_count = FbPoissonShiftCount(self->inside);
@@ -87,7 +89,9 @@ static PetscErrorCode Destroy(void *context)
   PetscCall(FbBlockSolverDestroy(&self->value));
   PetscCall(FbBlockSolverDestroy(&self->flux));
   PetscCall(FbWindowDestroy(&self->s));
-  PetscCall(PetscFree3(self->right, self->change, self->line));
+  PetscCall(FbPagesFree(self->right));
+  PetscCall(FbPagesFree(self->change));
+  PetscCall(PetscFree(self->line));
   PetscCall(PetscFree(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

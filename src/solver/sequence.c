@@ -49,7 +49,15 @@ static PetscBool MayFallBack(const FbNewton *newton, const FbStrategy *strategy)
   return (PetscBool)(strategy->homotopy == FB_HOMOTOPY_AUTO && newton->system->method.jacobian == FB_JACOBIAN_EXACT);
 }
 
-static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const Guess *guess,
+/* From a coarser solution. The first step is about its error, and this mesh's own is 2^(degree + 1) times less. */
+static FbEffort Refinement(const FbNewton *newton, const FbStrategy *strategy, PetscInt level)
+{
+  return (FbEffort){.slack   = level ? ldexp(0.25, -(int)newton->system->method.degree - 1) : 0,
+                    .refines = PETSC_TRUE,
+                    .enough  = strategy->enough};
+}
+
+static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const Guess *guess, FbEffort effort,
                                      FbOutcome *outcome)
 {
   const PetscInt *elements                     = newton->system->method.elements;
@@ -59,7 +67,7 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
   PetscFunctionBeginUser;
   PetscCall(Start(newton, guess));
   if (!homotopy) {
-    PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){0}));
+    PetscCall(FbNewtonSolve(newton, NULL, effort));
     if (!newton->converged) homotopy = MayFallBack(newton, strategy);
     if (homotopy) {
       PetscCall(PetscSNPrintf(first, sizeof first, "%s, and ", newton->reason));
@@ -75,12 +83,11 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The first step is about the error of the coarser mesh, and this mesh's own is 2^(degree + 1) times less. With the
-   normal update that step leaves a ripple in the parametrisation, which collocation feels unless it goes again. */
-static PetscErrorCode SolveFromCoarser(FbNewton *newton, PetscBool is_finest)
+/* With the normal update the first step leaves a ripple in the parametrisation, which collocation feels unless it goes
+ * again. */
+static PetscErrorCode SolveFromCoarser(FbNewton *newton, FbEffort effort)
 {
-  const FbEffort effort = {.slack = is_finest ? 0 : ldexp(0.25, -(int)newton->system->method.degree - 1)};
-  PetscBool      upright;
+  PetscBool upright;
 
   PetscFunctionBeginUser;
   PetscCall(FbSetUpright(newton->system, newton->x, &upright));
@@ -160,11 +167,14 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
       PetscCall(FbStartFromPatch(newton->system, &coarser->system->patch, newton->x));
       PetscCall(FbNewtonInherit(newton, coarser));
       PetscCall(FbNewtonDestroy(&coarser));
-      PetscCall(SolveFromCoarser(newton, (PetscBool)!level));
+      PetscCall(SolveFromCoarser(newton, Refinement(newton, strategy, level)));
       PetscCall(PetscStrncpy(outcome->reason, newton->reason, sizeof outcome->reason));
       if (!newton->converged) PetscCall(FbInfo("Going back to the first guess: %s\n", newton->reason));
     }
-    if (!newton->converged) PetscCall(SolveFromGuess(newton, strategy, &start, outcome));
+    if (!newton->converged)
+      PetscCall(SolveFromGuess(
+          newton, strategy, &start,
+          level == levels && strategy->enough > 0 ? Refinement(newton, strategy, level) : (FbEffort){0}, outcome));
     if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, &start, &fault));
     else if (newton->ending == FB_ENDING_FAULTY_START) fault = newton->fault;
     failures                = newton->converged ? 0 : failures + 1;

@@ -13,6 +13,7 @@ typedef struct {
   PetscInt      homotopy_steps;
   PetscBool     sequence;
   PetscInt      coarsest; /* elements on an axis */
+  PetscReal     enough;   /* positive if the guess solves this problem on a coarser mesh, as FbEffort has it */
 } FbStrategy;
 
 typedef struct {

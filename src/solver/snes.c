@@ -34,6 +34,7 @@ static PetscErrorCode Jacobian(SNES snes, Vec x, Mat A, Mat P, void *unused)
   PetscFunctionBeginUser;
   (void)unused;
   PetscCall(SNESGetFunction(snes, NULL, NULL, (void **)&iteration));
+  if (iteration->attempt.keeps_jacobian && A == iteration->operators.A) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbOperatorsUpdate(&iteration->operators, x, &fault));
   Note(&iteration->attempt, fault);
   /* Older releases never clear the flag, so it is looked at only when it is new. */
@@ -250,6 +251,7 @@ PetscErrorCode FbIterationRun(FbIteration *iteration, Vec target, FbEffort effor
   PetscCall(KSPSetTolerances(ksp, rtol, atol, divergence, most_linear)); /* which -snes_ksp_ew changes */
   PetscCall(FbKrylovWatchEnd(&watch));
   PetscCall(SetMostSteps(iteration->snes, given_steps));
+  iteration->attempt.keeps_jacobian = PETSC_FALSE;
   PetscCall(error);
   PetscCall(SNESGetLinearSolveIterations(iteration->snes, &iteration->attempt.linear_iterations));
   PetscFunctionReturn(PETSC_SUCCESS);

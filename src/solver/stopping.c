@@ -1,9 +1,11 @@
 #include "solver/stopping.h"
 
 static const PetscReal below_discretisation = 1e-3; /* the goal, as a share of h to the power of the order */
+static const PetscReal below_measured       = 1e-2; /* the same where that error has been measured, and not guessed */
 static const PetscReal steady_contraction   = 0.5;  /* steps that shrink faster sum to a known error */
 static const PetscReal least_progress       = 0.4;  /* by which a corrector's full steps must shrink */
 static const PetscReal corrector_noise      = 1e-6; /* below this, near a branch point, they need not */
+static const PetscReal stale                = 1e-2; /* a Jacobian that is off by less still gains two digits */
 static const PetscReal runaway              = 1e4;  /* the paper's steps are lost when they have grown so */
 static const PetscReal residual_noise       = 100 * PETSC_MACHINE_EPSILON; /* of the norm of x */
 
@@ -25,6 +27,18 @@ PetscInt FbStoppingMostSteps(const FbIteration *iteration)
   return IsExact(iteration) ? 50 : 100;
 }
 
+/* The default tolerance, or less if that would show beside the mesh's own error. */
+static PetscReal Negligible(const FbIteration *iteration, PetscReal first_step)
+{
+  const FbEffort  effort   = iteration->attempt.effort;
+  const PetscInt  order    = FbMethodOrder(&iteration->system->method);
+  const PetscReal guessed  = below_discretisation * PetscPowRealInt(Elements(iteration), -order);
+  const PetscReal measured = effort.refines ? below_measured * ldexp(first_step, -(int)order) : 0;
+
+  return PetscMax(PetscMin(guessed, FB_DEFAULT_STEP_TOLERANCE),
+                  PetscMin(measured, PetscMax(effort.enough, FB_DEFAULT_STEP_TOLERANCE)));
+}
+
 PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step, PetscReal *goal, PetscReal *rounding)
 {
   const FbSystem *system = iteration->system;
@@ -32,9 +46,7 @@ PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step
 
   PetscFunctionBeginUser;
   PetscCall(SNESGetTolerances(iteration->snes, NULL, NULL, &tolerance, NULL, NULL));
-  if (tolerance == FB_DEFAULT_STEP_TOLERANCE)
-    tolerance = PetscMin(tolerance,
-                         below_discretisation * PetscPowRealInt(Elements(iteration), -FbMethodOrder(&system->method)));
+  if (tolerance == FB_DEFAULT_STEP_TOLERANCE) tolerance = Negligible(iteration, first_step);
   PetscCall(FbRootMeanSquare(&system->layout, iteration->x, &size));
   size = PetscMax(size, 1);
   /* A few ε for Galerkin, and for collocation a fraction of ε for each element along an axis. */
@@ -92,8 +104,48 @@ static PetscErrorCode EstimateError(const FbIteration *iteration, PetscReal frac
 
   PetscFunctionBeginUser;
   PetscCall(IsQuadratic(iteration, fraction, &quadratic));
-  if (quadratic) q = PetscMin(q, C * steps[0]);
+  if (quadratic) q = iteration->attempt.keeps_jacobian ? C * steps[1] : PetscMin(q, C * steps[0]);
   *error = q < steady_contraction ? steps[0] * q / (1 - q) : steps[0];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* That bound is often far too large. The next linear solve would then end before it began, on finding the
+   preconditioned residual small enough. The last preconditioner shows the same, without a new Jacobian. */
+static PetscErrorCode MeasureError(FbIteration *iteration, PetscReal fraction, PetscReal *error)
+{
+  PetscBool  quadratic, ours;
+  FbStrength strength = FB_STRENGTH_DIRECT;
+  PetscReal  size;
+  Vec        residual, correction;
+  KSP        ksp;
+  PC         pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(IsQuadratic(iteration, fraction, &quadratic));
+  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, &ours));
+  if (ours) PetscCall(FbPreconditionerGetStrength(pc, &strength));
+  if (!quadratic || strength != FB_STRENGTH_SEPARABLE) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SNESGetFunction(iteration->snes, &residual, NULL, NULL));
+  PetscCall(VecDuplicate(residual, &correction));
+  PetscCall(PCApply(pc, residual, correction));
+  PetscCall(FbRootMeanSquare(&iteration->system->layout, correction, &size));
+  PetscCall(VecDestroy(&correction));
+  if (isless(2 * iteration->amplification * size, *error)) *error = 2 * iteration->amplification * size;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A tiny step changes the Jacobian by so little that the old one serves for one more. */
+static PetscErrorCode DecideOnJacobian(FbIteration *iteration, PetscReal fraction)
+{
+  FbAttempt      *attempt = &iteration->attempt;
+  const PetscReal change  = FbStoppingNewtonConstant(iteration) * iteration->amplification * attempt->steps[0];
+  PetscBool       quadratic;
+
+  PetscFunctionBeginUser;
+  PetscCall(IsQuadratic(iteration, fraction, &quadratic));
+  attempt->keeps_jacobian = (PetscBool)(quadratic && !attempt->keeps_jacobian && !iteration->foreign && change < stale);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,9 +183,11 @@ static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, SNESConv
   PetscCall(SNESLineSearchGetLambda(search, &fraction));
   PetscCall(FbStoppingGoal(iteration, attempt->first_step, &goal, &rounding));
   PetscCall(EstimateError(iteration, fraction, &error));
+  if (error > goal && PetscSqr(attempt->steps[0]) <= goal) PetscCall(MeasureError(iteration, fraction, &error));
   attempt->settled = (PetscBool)(!attempt->shortened && (error <= goal || IsNoise(attempt)));
   if (attempt->settled) *reason = SNES_CONVERGED_SNORM_RELATIVE;
   else if (IsLost(iteration, fraction)) *reason = SNES_DIVERGED_DTOL;
+  PetscCall(DecideOnJacobian(iteration, fraction));
   PetscCall(FbInfo("A step of %g leaves an error of %g, and the goal is %g: %s\n", (double)attempt->steps[0],
                    (double)error, (double)goal,
                    attempt->settled ? "done"

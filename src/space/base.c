@@ -69,6 +69,49 @@ void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbWindow *window
   FB_UNROLLED(Evaluate, axis[FB_LATERAL].degree + 1, axis[FB_ALONG].degree + 1, 1 / width, window, across, point, jet);
 }
 
+PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across,
+                            const FbRule rules[], FbSlopes slopes[])
+{
+  const FbRule   *along = &rules[FB_ALONG], *lateral = &rules[FB_LATERAL];
+  const PetscInt  p = axis[FB_ALONG].degree, q = axis[FB_LATERAL].degree;
+  const PetscInt  step = window->box.count[FB_ACROSS], stride = window->box.count[FB_LATERAL] * step;
+  const PetscReal narrowness = 1 / width;
+  PetscReal(*row)[2]; /* the lateral coefficients at one ξ, and their derivatives by it */
+
+  PetscFunctionBeginUser;
+  if (!FbBaseCount(rules)) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscInt first = lateral->points[0].element,
+                 count = lateral->points[lateral->count - 1].element + q + 1 - first;
+
+  PetscCall(PetscMalloc1(count, &row));
+  for (const FbRulePoint *at = along->points; at < along->points + along->count; at++) {
+    const PetscReal *corner = FbWindowAt(window, at->element, first, across);
+
+    for (PetscInt j = 0; j < count; j++) {
+      PetscReal value = 0, slope = 0;
+
+      for (PetscInt a = 0; a <= p; a++) {
+        value += at->basis[0][a] * corner[a * stride + j * step];
+        slope += at->basis[1][a] * corner[a * stride + j * step];
+      }
+      row[j][0] = value, row[j][1] = slope;
+    }
+    for (const FbRulePoint *aside = lateral->points; aside < lateral->points + lateral->count; aside++) {
+      FbSlopes sum = {0, 0, 0};
+
+      for (PetscInt b = 0, j = aside->element - first; b <= q; b++, j++) {
+        sum.value += aside->basis[0][b] * row[j][0];
+        sum.by_xi += aside->basis[0][b] * row[j][1];
+        sum.by_z += aside->basis[1][b] * row[j][0];
+      }
+      sum.by_z *= narrowness;
+      *slopes++ = sum;
+    }
+  }
+  PetscCall(PetscFree(row));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbBaseSum(const FbSpace *space, PetscInt count, PetscReal values[])
 {
   PetscFunctionBeginUser;

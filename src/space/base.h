@@ -42,6 +42,14 @@ PetscInt   FbBasePartRoom(const FbRule rules[]); /* the most points that one has
 void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across, FbBasePoint point,
                     PetscReal jet[FB_JET_SIZE]);
 
+typedef struct {
+  PetscReal value, by_xi, by_z;
+} FbSlopes;
+
+/* The same to the first order at all the points of two rules, with factorised sums. The lateral points ascend. */
+PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across,
+                            const FbRule rules[], FbSlopes slopes[]);
+
 /* The indices along the base of the kth row of a rank's box. */
 typedef struct {
   PetscInt i, j;

@@ -5,6 +5,7 @@
 
 #include "band/panel.h"
 #include "base/box.h"
+#include "base/pages.h"
 #include "spline/rule.h"
 
 #include <petscsf.h>

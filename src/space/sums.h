@@ -24,11 +24,16 @@ static inline void FbSumsAdd(FbSums *sums, const FbTile *tile, const PetscReal v
   sums->tests[sums->count++] = tests;
 }
 
-/* The same for the terms of a line. One that has been tested already needs one of the others beside it. */
+/* The same for the terms of a line. */
 static inline void FbSumsAddTerms(FbSums *sums, const FbTile *tile, const FbTerms *terms, const PetscReal tests[])
 {
+  const PetscBool alone = (PetscBool)(!terms->value && !terms->slope[FB_ACROSS]);
+
   FbSumsAdd(sums, tile, terms->value, terms->slope[FB_ACROSS], tests);
-  if (terms->tested) FbAccumulate(1, &terms->factor, terms->tested, 0, tile->equations, sums->rows[sums->count - 1]);
+  if (!terms->tested) return;
+  if (alone) sums->tests[sums->count++] = tests;
+  (alone ? FbCombine : FbAccumulate)(1, &terms->factor, terms->tested, 0, FbRoundUp(tile->equations, FB_LANES),
+                                     sums->rows[sums->count - 1]);
 }
 
 /* Adds a combination of the rows to a row of equations, which holds those of `own`. */

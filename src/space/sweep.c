@@ -19,7 +19,8 @@ PetscErrorCode FbSweepCreateWindow(const FbSpace *space, FbWindow *u)
   FbBox padded = FbSpaceReach(space);
 
   PetscFunctionBeginUser;
-  padded.count[space->axes - 1] += FB_ROW_PADDING;
+  padded.count[space->axes - 1] =
+      FbRoundUp(padded.count[space->axes - 1] + FB_ROW_PADDING, FB_LANES); /* aligned rows */
   PetscCall(FbWindowCreate(space, padded, FbSpaceReach(space), u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -98,7 +99,7 @@ static PetscErrorCode SweepGroup(const Sheet *sheet, const FbTile *tile, PetscIn
 
     if (k == first) FbLinePlace(grid, tile, sheet->first_line + k, &line);
     else line.index++, line.point[along]++, line.offset += (size_t)tile->points;
-    if (sheet->window) Interpolate(sheet, sheet->u[0], &line);
+    if (sheet->window && sheet->reads) Interpolate(sheet, sheet->u[0], &line);
     if (sheet->u[1][0]) {
       FbLinePlace(grid, tile, line.index, &partner);
       Interpolate(sheet, sheet->u[1], &partner);
@@ -137,14 +138,15 @@ static PetscErrorCode SweepSheets(Sheet sheet, PetscReal equations[])
 
   PetscFunctionBeginUser;
   if (!sweep->grid->tile_count || !sweep->grid->rule[FB_LATERAL].count) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc2(6 * read, &coefficients, 2 * written, &sums));
+  PetscCall(FbPagesCalloc(6 * read, &coefficients));
+  PetscCall(FbPagesCalloc(2 * written, &sums));
   for (PetscInt k = 0; k < rule->count; k++) {
     const FbRulePoint *point = &rule->points[k];
     const FbTests      tests = FbRuleTests(rule, point);
 
     sheet.first_line = k * sweep->grid->rule[FB_LATERAL].count;
 
-    for (int f = 0; f < 2 && u && fields[f]; f++)
+    for (int f = 0; f < 2 && u && fields[f] && sheet.reads; f++)
       for (int a = 0; a <= sweep->highest; a++) {
         PetscReal *sum = coefficients + (3 * f + a) * read;
 
@@ -160,8 +162,20 @@ static PetscErrorCode SweepSheets(Sheet sheet, PetscReal equations[])
         FbAccumulate(2, (PetscReal[]){tests.value[a], tests.slope[a]}, sums, written, written,
                      equations + (tests.first + a - u->own.start[0]) * written);
   }
-  PetscCall(PetscFree2(coefficients, sums));
+  PetscCall(FbPagesFree(coefficients));
+  PetscCall(FbPagesFree(sums));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Those of the sums across, which outweigh the ones over the base. Galerkin tests about as many terms as it reads. */
+static PetscLogDouble CountFlops(const FbSweep *sweep, unsigned reads, int fields, PetscBool tests)
+{
+  const FbRule *across      = &sweep->grid->rule[FB_ACROSS];
+  int           derivatives = 0;
+
+  for (; reads; reads >>= 1) derivatives += (int)(reads & 1);
+  return 2.0 * (double)(across->degree + 1) * (double)FbGridSize(sweep->grid) *
+         (fields * derivatives + (tests && !across->collocated ? derivatives + 1 : 0));
 }
 
 PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbWindow *u, const FbWindow *partner, PetscReal equations[])
@@ -176,6 +190,7 @@ PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbWindow *u, const FbW
   if (sheet.along == FB_ALONG && u && FbBoxSize(u->own, 0, u->axes)) sheet.equations[0] = equations;
   if (sheet.along == FB_ALONG) PetscCall(SweepSheet(&sheet));
   else PetscCall(SweepSheets(sheet, equations));
+  PetscCall(PetscLogFlops(CountFlops(sweep, sheet.reads, partner ? 2 : u ? 1 : 0, (PetscBool)(equations != NULL))));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

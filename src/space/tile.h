@@ -17,7 +17,7 @@ typedef struct {
   PetscReal *eta, *weight, *basis, *storage;
 } FbTile;
 
-enum { FB_TILE_POINTS = 256, FB_TILE_ROW = FB_TILE_POINTS + 32 }; /* bounds on `points`, and on a row of coefficients */
+enum { FB_TILE_POINTS = 544, FB_TILE_ROW = FB_TILE_POINTS + 32 }; /* bounds on `points`, and on a row of coefficients */
 
 PetscErrorCode FbTilesCreate(const FbRule *rule, PetscInt *count, FbTile *tiles[]);
 PetscErrorCode FbTilesDestroy(PetscInt count, FbTile *tiles[]);

@@ -49,7 +49,7 @@ PetscErrorCode FbWindowCreate(const FbSpace *space, FbBox box, FbBox needed, FbW
   }
   needed  = Intersection(axes, needed, existing);
   *window = (FbWindow){.axes = axes, .box = box, .own = space->own};
-  PetscCall(PetscCalloc1(FbBoxSize(box, 0, axes), &window->values));
+  PetscCall(FbPagesCalloc(FbBoxSize(box, 0, axes), &window->values));
 
   const FbBox    copied = Intersection(axes, space->own, needed);
   const PetscInt count  = FbBoxSize(needed, 0, axes) - FbBoxSize(copied, 0, axes);
@@ -67,7 +67,7 @@ PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin)
 {
   PetscFunctionBeginUser;
   *twin = *window;
-  PetscCall(PetscCalloc1(FbWindowSize(twin), &twin->values));
+  PetscCall(FbPagesCalloc(FbWindowSize(twin), &twin->values));
   PetscCall(PetscObjectReference((PetscObject)twin->others));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -75,7 +75,7 @@ PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin)
 PetscErrorCode FbWindowDestroy(FbWindow *window)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(window->values));
+  PetscCall(FbPagesFree(window->values));
   PetscCall(PetscSFDestroy(&window->others));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

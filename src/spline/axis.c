@@ -1,5 +1,7 @@
 #include "spline/axis.h"
 
+#include "base/lanes.h"
+
 PetscErrorCode FbAxisCreate(PetscInt degree, PetscInt elements, PetscBool periodic, const PetscReal breaks[],
                             FbAxis *axis)
 {
@@ -64,8 +66,8 @@ FbSite FbAxisGreville(const FbAxis *axis, PetscInt function)
 
 /* One step of Cox and de Boor, from the q functions of degree q - 1 to the q + 1 of degree q, or to their derivatives.
    left[k] and right[k] are the distances to the kth knot on either side. */
-static void Raise(PetscInt q, PetscBool differentiate, const PetscReal left[], const PetscReal right[],
-                  const PetscReal from[], PetscReal to[])
+FB_INLINE void Raise(PetscInt q, PetscBool differentiate, const PetscReal left[], const PetscReal right[],
+                     const PetscReal from[], PetscReal to[])
 {
   PetscReal carried = 0;
 
@@ -78,18 +80,16 @@ static void Raise(PetscInt q, PetscBool differentiate, const PetscReal left[], c
   to[q] = carried;
 }
 
-/* Rounds derivatives to a common grid and makes their sum exactly zero. Otherwise a constant would have a derivative
-   of the size of rounding over h², the same in every element, and that would set the error on fine meshes. */
-static void Balance(PetscInt count, PetscReal derivatives[])
+void FbBalance(PetscInt count, PetscReal derivatives[])
 {
   PetscInt  largest = 0;
-  PetscReal sum     = 0, shift;
-  int       exponent;
+  PetscReal sum = 0, shift = 0;
 
-  for (PetscInt k = 1; k < count; k++)
+  for (PetscInt k = 0; k < count; k++) {
     if (PetscAbsReal(derivatives[k]) > PetscAbsReal(derivatives[largest])) largest = k;
-  (void)frexp(derivatives[largest], &exponent);
-  shift = ldexp(3, exponent);
+    shift += PetscAbsReal(derivatives[k]); /* what is added to it lands on a grid on which any sum of them is exact */
+  }
+
   for (PetscInt k = 0; k < count; k++) {
     const volatile PetscReal shifted = derivatives[k] + shift;
 
@@ -99,10 +99,9 @@ static void Balance(PetscInt count, PetscReal derivatives[])
   derivatives[largest] -= sum;
 }
 
-static void CoxDeBoor(const FbAxis *axis, FbSite site, FbBasis basis)
+FB_INLINE void CoxDeBoor(PetscInt p, const FbAxis *axis, FbSite site, FbBasis basis)
 {
-  const PetscInt p = axis->degree;
-  PetscReal      left[FB_MAX_DEGREE], right[FB_MAX_DEGREE];
+  PetscReal left[FB_MAX_DEGREE], right[FB_MAX_DEGREE];
 
   left[0]  = site.fraction * FbAxisWidth(axis, site.element);
   right[0] = (1 - site.fraction) * FbAxisWidth(axis, site.element);
@@ -112,6 +111,7 @@ static void CoxDeBoor(const FbAxis *axis, FbSite site, FbBasis basis)
   }
   memset(basis, 0, sizeof(FbBasis));
   basis[0][0] = 1;
+#pragma GCC unroll 8
   for (PetscInt q = 1; q <= p; q++) {
     if (q == p) Raise(q, PETSC_TRUE, left, right, basis[1], basis[2]);
     if (q >= p - 1) Raise(q, PETSC_TRUE, left, right, basis[0], basis[1]);
@@ -126,11 +126,11 @@ void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis)
   PetscInt       skipped = 0;
 
   while (skipped < p && FbAxisWidth(axis, site.element + skipped) == 0) skipped++;
-  CoxDeBoor(axis, skipped ? (FbSite){site.element + skipped, 0} : site, basis);
+  FB_UNROLLED(CoxDeBoor, p, axis, skipped ? (FbSite){site.element + skipped, 0} : site, basis);
   for (int d = 0; d < 3 && skipped; d++)
     for (PetscInt k = p; k >= 0; k--) basis[d][k] = k < skipped ? 0 : basis[d][k - skipped];
-  Balance(p + 1, basis[1]);
-  Balance(p + 1, basis[2]);
+  FbBalance(p + 1, basis[1]);
+  FbBalance(p + 1, basis[2]);
 }
 
 /* Differences from the first coefficient keep a constant exact. */

@@ -49,6 +49,10 @@ FbSite FbAxisGreville(const FbAxis *axis, PetscInt function);
 /* On an empty element, the values and slopes are those just after it. */
 void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis);
 
+/* Rounds the weights of a derivative to a common grid and makes their sum exactly zero. Otherwise a constant would have
+   one of the size of rounding over h², the same in every element, and that would set the error on fine meshes. */
+void FbBalance(PetscInt count, PetscReal derivatives[]);
+
 /* A spline and two derivatives: from the degree + 1 coefficients of an element, or from all. */
 void FbBasisCombine(PetscInt degree, const FbBasis *basis, const PetscReal coefficients[], PetscReal jet[3]);
 void FbAxisEvaluate(const FbAxis *axis, FbSite site, const PetscReal coefficients[], PetscReal jet[3]);

@@ -89,7 +89,8 @@ static PetscErrorCode Continue(Climb *climb, FbEstimate *estimate)
   settings.tangent = NULL;
   if (!blind) PetscCall(GradeForGoal(climb));
   FbNewton           *model = climb->newton;
-  const FbBranchRules rules = {"-fb_wave_height", spec->height, spec->turns, blind, AllowsNet(order), Inspect};
+  const FbBranchRules rules = {"-fb_wave_height", spec->height,     spec->turns, blind,
+                               PETSC_TRUE,        AllowsNet(order), Inspect};
 
   PetscCall(FbNewtonSolve(model, NULL, (FbEffort){0}));
 
@@ -101,9 +102,7 @@ static PetscErrorCode Continue(Climb *climb, FbEstimate *estimate)
   climb->arrived = settings.arrived;
   climb->stopped = (PetscBool)(!blind && !settings.arrived && recorder->run.converged);
   PetscCall(PetscStrncpy(climb->obstacle, recorder->run.reason, sizeof climb->obstacle));
-  if (!climb->arrived) PetscFunctionReturn(PETSC_SUCCESS);
-  recorder->run.branch_count--; /* the last point waits for the finest mesh */
-  *order->problem->parameters[FB_WAVE_HEIGHT] = spec->height;
+  if (climb->arrived) *order->problem->parameters[FB_WAVE_HEIGHT] = spec->height;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

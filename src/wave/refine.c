@@ -58,7 +58,7 @@ static PetscErrorCode Resolve(void *context, const FbNewton *from, const FbMetho
   PetscFunctionBeginUser;
   (void)context;
   PetscCall(CreateFrom(from, method, FB_PLAIN_PREFIX, newton));
-  PetscCall(FbNewtonSolve(*newton, NULL, (FbEffort){0}));
+  PetscCall(FbNewtonSolve(*newton, NULL, (FbEffort){.refines = PETSC_TRUE}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,7 +83,7 @@ static PetscErrorCode SolveOn(Ascent *ascent, const FbMethod *method)
   PetscCall(VecDuplicate(newton->x, &start));
   PetscCall(VecCopy(newton->x, start));
   FbRecorderRestart(task->recorder, newton);
-  PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){0}));
+  PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){.refines = PETSC_TRUE}));
   ascent->coarse = *result;
   if (newton->converged) PetscCall(FbWaveMeasure(task->wave, newton->system, result));
   else {

@@ -163,7 +163,10 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
                      rise->end == FB_RISE_BENDS ? "is followed by arclength" : "is as good as the highest"));
   if (!*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
   path->stride = PetscMin(path->stride, PetscMax(rise->task.wave->spec.height, height) / LEAST_STEPS);
-  if (height < rise->ceiling / overshoot) path->stride = PetscMin(path->stride, overshoot * rise->ceiling - height);
+  if (rise->ceiling > 0 && rise->ceiling < path->goal) { /* no step may leap over it, not even to the goal */
+    path->stride  = PetscMin(path->stride, PetscMax(overshoot * rise->ceiling - height, (overshoot - 1) * height));
+    path->stretch = 1;
+  }
   if ((path->goal - height) * rise->headroom_slope < 0)
     path->stride = PetscMin(path->stride, headroom_used * rise->headroom / PetscAbsReal(rise->headroom_slope));
   path->shortest       = PetscMin(path->shortest, rise->headroom / fresh_step);

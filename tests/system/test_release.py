@@ -1,6 +1,7 @@
 """What release 1.0.0 wrote still opens, and what it computed still comes out.
 
 The reports and states in data/release-1.0.0 are that release's own. Each report holds the options that made it.
+With the normal update the steps decide where the knots come to lie, so the ring was made with exact linear solves.
 """
 import json
 import math
@@ -60,7 +61,9 @@ def test_fields_and_values(name, tmp_path, ranks):
 
 @pytest.mark.parametrize("name", sorted(set(REPORTS) - {"amg", "direct", "branch", "spectrum", "study"}))
 def test_the_shipped_file_states_the_same_problem(name):
-    compare(run(case=name).ended(0).runs, read_report(RELEASE / f"{name}.json")["runs"], 1e-11)
+    old = read_report(RELEASE / f"{name}.json")
+    tuning = ["-ksp_rtol", old["options"]["-ksp_rtol"]] if "-ksp_rtol" in old["options"] else []
+    compare(run(*tuning, case=name).ended(0).runs, old["runs"], 1e-11)
 
 
 def test_a_study_resumes_from_its_report(tmp_path, ranks):

@@ -145,7 +145,7 @@ def test_damping_shortens_every_step(damping, expected, ranks):
 
 
 def test_the_line_search_keeps_to_its_limits():
-    arguments = [*EXACT, "-fb_let_amplitude", 0.5, "-fb_elements", 24, "-fb_homotopy", "never",
+    arguments = [*EXACT, "-fb_let_amplitude", 0.55, "-fb_elements", 24, "-fb_homotopy", "never",
                  "-snes_linesearch_monitor"]
     for limit, least in [([], 1 / 256), (["-snes_linesearch_max_it", 1], 0.5),
                          (["-snes_linesearch_minlambda", 0.2], 0.25)]:

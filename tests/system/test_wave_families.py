@@ -163,3 +163,8 @@ def test_short_crested_waves(ranks):
     wave = solve("-fb_length", "2*pi*sqrt(2)", "-fb_width", "2*pi*sqrt(2)", "-fb_wave_height", 0.3,
                  "-fb_wave_tension", 1, "-fb_degree", 3, "-fb_elements", "8,8,4", ranks=ranks)["wave"]
     assert [wave["celerity"], wave["crest"]] == pytest.approx([1.73811055451, 1.14414889957], abs=2e-4)
+
+
+def test_an_event_just_below_the_height_is_not_stepped_over():
+    r = solve(*DEEP, "-fb_wave_height", 0.8168, "-fb_wave_crests", 2, "-fb_tolerance", 1e-6)
+    assert [event["parameter"] for event in r["events"]] == pytest.approx([0.80992204732], abs=1e-6)

@@ -22,6 +22,7 @@ typedef struct {
   PetscInt  scalars, multiplicity; /* of a knot on each axis, if it is not zero */
   PetscBool mixed;                 /* the last side has no flux, whatever the first has */
   PetscBool general;               /* the conditions are drawn at random */
+  PetscBool plumb;                 /* the source does not read u, and there may be none, or a flat bed */
   FbSides   lateral;               /* of a solid */
 } Variant;
 
@@ -121,6 +122,15 @@ static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *
   if (variant.general) (solid ? DrawSolidConditions : DrawConditions)(seed, variant.shape, &spec);
   if (solid && method->map)
     spec.data[FB_FIXED_CURVE].formula = "0.5*a*cos(x)"; /* such a map needs a bed that does not lean */
+  if (variant.plumb) {
+    const PetscBool pinned =
+        (PetscBool)(variant.shape == DIRICHLET || (solid && variant.lateral == FB_SIDES_DIRICHLET));
+
+    spec.data[FB_SOURCE].formula = Toss(seed) ? "a*sin(2*y)*cos(x) + y^2" : NULL;
+    if (Toss(seed) && !pinned) spec.data[FB_FIXED_CURVE].formula = "-0.1";
+    if (Toss(seed) && !pinned)
+      spec.data[FB_FIXED_FLUX].formula = "a*cos(x + u)", spec.data[FB_FIXED_VALUE].formula = NULL;
+  }
   if (variant.mixed) spec.data[FB_RIGHT_FLUX].formula = "0";
   PetscCall(FbProblemCreate(&spec, &f->problem));
   for (int d = 0; d < FB_MAX_AXES && variant.multiplicity; d++)
@@ -210,9 +220,12 @@ static PetscErrorCode AllJacobiansAgree(void)
 
     method.degree              = FB_MIN_DEGREE + (PetscInt)(Random(&seed) * (round == 3 ? 2 : 7));
     method.elements[FB_ALONG]  = 1 + (PetscInt)(Random(&seed) * 9);
-    method.elements[FB_ACROSS] = 1 + (PetscInt)(Random(&seed) * 9) + (round == 3 ? 270 : 0);
-    method.points              = (FbPointSet)(Random(&seed) < 0.3);
-    method.boundary_points     = (FbPointSet)(Random(&seed) < 0.5);
+    method.elements[FB_ACROSS] = 1 + (PetscInt)(Random(&seed) * 9) +
+                                 (round < 3                                ? 0
+                                  : method.scheme == FB_SCHEME_COLLOCATION ? FB_TILE_POINTS
+                                                                           : FB_TILE_POINTS / 3);
+    method.points          = (FbPointSet)(Random(&seed) < 0.3);
+    method.boundary_points = (FbPointSet)(Random(&seed) < 0.5);
     PetscCall(Create((Variant){.shape = shape, .scalars = round == 2 ? 1 + trial % 2 : 0}, &method, &seed, &f));
     PetscCall(CheckAssembled(&f));
     if (method.jacobian == FB_JACOBIAN_EXACT) PetscCall(CheckDifferences(&f));
@@ -312,7 +325,7 @@ static PetscErrorCode SolidsHaveTheirJacobians(void)
 static PetscErrorCode SoTheyHaveOnExtremeMeshes(void)
 {
   static const FbMethod meshes[] = {{.degree = 2, .elements = {50, 45, 1}},
-                                    {.degree = 2, .elements = {2, 1, 270}},
+                                    {.degree = 2, .elements = {2, 1, FB_TILE_POINTS + 14}},
                                     {.degree = 3, .elements = {1, 1, 1}},
                                     {.degree = FB_MAX_DEGREE, .elements = {1, 2, 1}}};
   uint64_t              seed     = 55;
@@ -355,5 +368,28 @@ static PetscErrorCode SoTheyHaveWithGeneralConditions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions, SolidsHaveTheirJacobians,
-          SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)
+/* The products are held against the matrix, which a sweep's terms fill. */
+static PetscErrorCode PlumbLinesNeedNoSweep(void)
+{
+  uint64_t seed = 89;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 48; trial += FB_TEST_SANITIZED ? 5 : 1) {
+    FbMethod method = {
+        .scheme = FB_SCHEME_COUPLED, .jacobian = FB_JACOBIAN_EXACT, .degree = FB_MIN_DEGREE + trial / 4 % 4};
+    Variant variant = {.shape = trial % OUTSIDE, .plumb = PETSC_TRUE, .lateral = (FbSides)(trial / 3 % 3)};
+    Fixture f;
+
+    (trial % 4 ? DrawPlaneMesh : DrawSolidMesh)(&seed, &method);
+    if (Toss(&seed)) variant.multiplicity = method.degree;
+    PetscCall(Create(variant, &method, &seed, &f));
+    CHECK(f.jacobian->volume.flux);
+    PetscCall(CheckAssembled(&f));
+    PetscCall(CheckDifferences(&f));
+    PetscCall(Destroy(&f));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(PlumbLinesNeedNoSweep, AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions,
+          SolidsHaveTheirJacobians, SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)

@@ -29,6 +29,7 @@ static PetscErrorCode NearlyInvertsTheAssembledMatrixOfAFlatStrip(void)
   uint64_t seed = 6;
 
   PetscFunctionBeginUser;
+  PetscCall(PetscOptionsSetValue(NULL, "-pc_freebound_accuracy", "0.1"));
   for (int scheme = 0; scheme < 3; scheme++) {
     PetscReal difference;
     FbSolver  solver;
@@ -55,6 +56,7 @@ static PetscErrorCode NearlyInvertsTheAssembledMatrixOfAFlatStrip(void)
     PetscCall(MatDestroy(&matrix));
     PetscCall(FbSolverDestroy(&solver));
   }
+  PetscCall(PetscOptionsClearValue(NULL, "-pc_freebound_accuracy"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

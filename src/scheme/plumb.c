@@ -1,0 +1,103 @@
+/* With x = L ξ and y = b + η h, J ∇u·∇φ is L h Σ g (u_d - u_η y_d / h)(φ_d - φ_η y_d / h) + L u_η φ_η / h. The sum is
+   over the axes d of the base, whose g is 1 / L² or 1 / width². */
+#include "scheme/plumb.h"
+
+/* Beyond this degree the masses of the axes are so ill conditioned that the products' rounding shows in the solution.
+ */
+enum { MOST_DEGREE = 5 };
+
+PetscBool FbPieceIsPlumb(const FbPiece *inside)
+{
+  const FbPatch   *patch   = inside->patch;
+  const FbProblem *problem = patch->problem;
+  const FbWindow  *shifts  = &patch->surface.coordinates[FB_ABSCISSA];
+
+  if (inside->collocated || patch->map || problem->domain != FB_DOMAIN_STRIP) return PETSC_FALSE;
+  if (FbProblemHasMedium(problem) || problem->has_reaction || patch->space.axis[FB_ALONG].degree > MOST_DEGREE)
+    return PETSC_FALSE;
+  for (PetscInt k = 0; k < FbWindowSize(shifts); k++)
+    if (shifts->values[k] != 0) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+/* The g of each axis, and its y_d by the power of η. */
+typedef struct {
+  PetscReal h, g[2], slope[2][2];
+} Column;
+
+FB_INLINE FbProductFactors Factors(Column y, PetscReal weight)
+{
+  const PetscReal  inverse = weight / y.h;
+  FbProductFactors c       = {.across = {inverse}};
+
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    c.base[d] = weight * y.g[d] * y.h;
+    for (int k = 0; k < 2; k++) {
+      c.mixed[d][k] = -weight * y.g[d] * y.slope[d][k];
+      for (int l = 0; l < 2; l++) c.across[k + l] += inverse * y.g[d] * y.slope[d][k] * y.slope[d][l];
+    }
+  }
+  return c;
+}
+
+/* For a change in h, and in its slope along each axis. */
+FB_INLINE FbProductFactors FactorsChange(Column y, PetscReal weight, PetscReal dh, const PetscReal dslope[2])
+{
+  const FbProductFactors c      = Factors(y, weight);
+  FbProductFactors       change = {.across = {0}};
+
+  for (int k = 0; k < 3; k++) change.across[k] = -c.across[k] * (dh / y.h);
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    change.base[d]     = weight * y.g[d] * dh;
+    change.mixed[d][1] = -weight * y.g[d] * dslope[d];
+    for (int k = 0; k < 2; k++) change.across[k + 1] += 2 * (weight / y.h) * y.g[d] * y.slope[d][k] * dslope[d];
+  }
+  return change;
+}
+
+typedef struct {
+  FbRulings      *rulings;
+  const FbSlopes *moves;
+  PetscReal       weight, width, g[2]; /* the width is zero in the plane */
+  FbFault        *fault;
+} Assembly;
+
+static PetscErrorCode FindFactors(PetscInt point, FbProductFactors *factors, void *context)
+{
+  const Assembly *work  = context;
+  const PetscReal width = work->width, weight = work->weight * FbBaseWeight(FbBaseAt(work->rulings->rules, point));
+  const FbRuling *ruling;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbRulingsGet(work->rulings, point, work->fault, &ruling));
+  const Column y = {
+      ruling->span.value.y,
+      {work->g[FB_ALONG], work->g[FB_LATERAL]},
+      {{ruling->fixed.first.y, ruling->span.first.y},
+       {width * ruling->fixed_lean.first.y, width * (ruling->free_lean.first.y - ruling->fixed_lean.first.y)}}};
+
+  if (!work->moves) *factors = Factors(y, weight);
+  else {
+    const FbSlopes move = work->moves[point];
+
+    *factors = FactorsChange(y, weight, move.value, (PetscReal[]){move.by_xi, width * move.by_z});
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPlumbAssemble(FbRulings *rulings, PetscReal scale, const FbSlopes moves[], FbProducts products,
+                               FbFault *fault)
+{
+  const FbProblem *problem = rulings->patch->problem;
+  const PetscReal  width   = FbSpaceIsSolid(&rulings->patch->space) ? problem->stack.width : 0;
+  Assembly         work    = {.rulings = rulings,
+                              .moves   = moves,
+                              .weight  = scale * FbProblemOrientation(problem) * problem->span,
+                              .width   = width,
+                              .g       = {1 / PetscSqr(problem->span), width > 0 ? 1 / PetscSqr(width) : 0},
+                              .fault   = fault};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbProductsAssemble(products, FindFactors, &work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

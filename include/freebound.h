@@ -10,7 +10,7 @@
 
 #include <petscsnes.h>
 
-#define FB_VERSION "1.0.0"
+#define FB_VERSION "1.1.0"
 
 #ifdef __cplusplus
 extern "C" {

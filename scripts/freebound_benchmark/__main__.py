@@ -1,19 +1,30 @@
-import sys
+import argparse
+from functools import partial
+from pathlib import Path
 from typing import Callable
 
-from . import binding, machine, ranks, shapes, solids, solves, waves
+from . import binding, comparisons, machine, ranks, shapes, solids, solves, waves
+
+parser = argparse.ArgumentParser("benchmark")
+parser.add_argument("sections", nargs="*", metavar="SECTION")
+parser.add_argument("--reference", type=Path, help="the program of release 1.0.0")
+parser.add_argument("--peer", type=Path, help="PetIGA's demo/Poisson, built")
+arguments = parser.parse_args()
+for program in arguments.reference, arguments.peer:
+    if program and not program.is_file():
+        parser.error(f"there is no program {program}")
 
 SECTIONS: dict[str, Callable[[], None]] = {
-    "machine": machine.describe, "solve": solves.headline, "size": solves.size, "geometry": solves.geometry,
+    "machine": machine.describe, "work": partial(comparisons.work, arguments.reference),
+    "solve": partial(comparisons.solvers, arguments.peer), "size": solves.size, "geometry": solves.geometry,
     "krylov": solves.krylov, "accuracy": solves.accuracy, "analyses": solves.analyses, "kernels": machine.kernels,
     "ranks": ranks.traffic, "shapes": shapes.survey, "solids": solids.moderate, "largest": solids.largest,
     "python": binding.costs, "waves": waves.families, "sweep": waves.sweep,
 }
 
-chosen = sys.argv[1:] or list(SECTIONS)
+chosen = arguments.sections or list(SECTIONS)
 if not set(chosen) <= set(SECTIONS):
-    print("benchmark: the sections are", ", ".join(SECTIONS), file=sys.stderr)
-    sys.exit(2)
+    parser.error("the sections are " + ", ".join(SECTIONS))
 for name in chosen:
     print(f"\n## {name}", flush=True)
     SECTIONS[name]()

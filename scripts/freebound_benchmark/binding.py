@@ -1,59 +1,43 @@
-"""What Python adds to the library's work. All times are user CPU time."""
-import resource
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+"""The library and Python against the program. Each solve is the first large one of a new process."""
+import sys
+import time
 
 import numpy as np
 
 import freebound as fb
-from freebound import _native
 
-from .measure import table
+from .measure import BUILD, Words, output, solve, table, yardstick
 
-RING = {"domain": "annulus", "fixed_curve": "1+0.1*cos(3*theta)", "fixed_value": 1, "free_value": 0, "flux": -2}
-WAVE = {"wave_height": 6, "wave_depth": 20, "wave_period": 10, "wave_gravity": 9.81}
-PROBLEMS: dict[str, dict[str, Any]] = {
-    "A ring, 32² elements": RING, "The ring to 1e-7": {**RING, "tolerance": 1e-7},
-    "A wave, 32² elements": WAVE}
-STRETCH = 0.5  # seconds to a sample, which is many ticks of the clock
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start, spent, count = resource.getrusage(resource.RUSAGE_SELF).ru_utime, 0.0, 0
-    while spent < STRETCH:
-        work()
-        spent, count = resource.getrusage(resource.RUSAGE_SELF).ru_utime - start, count + 1
-    return spent / count
+TEST3 = {"sides": "periodic", "let_alpha": "sin(2*pi*x)/16", "let_eta": "y/(1+alpha)", "exact_curve": "1+alpha",
+         "exact_solution": "eta+alpha*eta*(1-eta)", "free_value": 1}
+CALL = """import time, freebound as fb
+fb.solve(**{small})
+start = time.perf_counter()
+fb.solve(**{large})
+print(time.perf_counter() - start)"""
 
 
-def solve_in_c(options: dict[str, Any]) -> None:
-    """The calls of a C program, with nothing of the package between them."""
-    ffi, lib = _native.load()
-    solver, study = ffi.new("FbSolver *"), ffi.new("FbStudy *")
-    database = ffi.new("PetscOptions *")
-    codes = [lib.PetscOptionsCreate(database), lib.PetscOptionsPush(database[0])]
-    codes += [lib.PetscOptionsSetValue(database[0], f"-fb_{name}".encode(), str(value).encode())
-              for name, value in options.items()]
-    codes += [lib.FbSolverCreate(lib.PETSC_COMM_WORLD, solver), lib.FbStudyCreate(solver[0], study),
-              lib.FbStudySetFromOptions(study[0]), lib.FbStudyRun(study[0]), lib.FbStudyDestroy(study),
-              lib.FbSolverDestroy(solver), lib.PetscOptionsPop(), lib.PetscOptionsDestroy(database)]
-    if any(codes):
-        raise SystemExit(f"benchmark: the library refused {options}")
-
-
-def compare(name: str) -> list[object]:
-    calls: list[Callable[[], object]] = [partial(fb.solve, **PROBLEMS[name]), partial(solve_in_c, PROBLEMS[name])]
-    python, c = np.min([[seconds(call) for call in calls] for _ in range(3)], axis=0)
-    return [name, 1000 * float(c), float(python / c)]
+def compare(elements: int, repeats: int) -> Words:
+    options = {**TEST3, "elements": elements}
+    words = [word for name, value in options.items() for word in (f"-fb_{name}", value)]
+    call = CALL.format(small={**options, "elements": 2}, large=options)
+    program, library, python = np.min([
+        [solve(words).seconds, float(output([BUILD / "benchmark_library", *words])),
+         float(output([sys.executable, "-c", call]))] for _ in range(repeats)], axis=0)
+    return f"Test 3, {elements}²", float(library / program), float(python / program)
 
 
 def costs() -> None:
-    fb.solve(**PROBLEMS["A ring, 32² elements"])  # The first call starts PETSc.
-    table(["Problem", "C, in ms", "Python over C"], map(compare, PROBLEMS))
+    table(["Time over the program's", "Library", "Python"], [compare(512, 9), compare(2048, 3)])
     wave = fb.wave(height=6, depth=20, period=10, gravity=9.81)
     x, share = np.random.default_rng(1).random((2, 10**6))
     x *= wave.length
     y = share * wave.elevation(x)
-    table(["Work", "Over one second"],
-          [["A million velocities at random points", min(seconds(lambda: wave.velocity(x, y)) for _ in range(3))]])
+
+    def seconds() -> float:
+        start = time.perf_counter()
+        wave.velocity(x, y)
+        return time.perf_counter() - start
+
+    table(["Work", "Yardsticks"],
+          [["A million velocities at random points", min(seconds() for _ in range(3)) / yardstick()]])

@@ -13,6 +13,9 @@ PROGRAM = BUILD / "freebound"
 OPTIONS = Path(__file__).resolve().parents[2] / "options"
 SCHEMES = {"Galerkin": "coupled", "collocation": "collocation"}
 
+# Turns Test 3 into a layer with a sine each way.
+LAYER = ["-fb_width", 1, "-fb_let_alpha", "amplitude*sin(2*pi*x)*sin(2*pi*y)", "-fb_let_eta", "z/(1+alpha)"]
+
 # Runs a rank, and adds its peak resident memory, in kB, to a file.
 WATCH = """import resource, subprocess, sys
 code = subprocess.call(sys.argv[2:], close_fds=False)
@@ -64,7 +67,7 @@ def fastest(words: Words, ranks: int = 1, repeats: int = 5, program: Path = PROG
 
 def yardstick() -> float:
     """Measured anew beside each table, since a shared machine drifts."""
-    return min(float(output([BUILD / "benchmark_yardstick"])) for _ in range(5))
+    return min(float(output([BUILD / "benchmark_yardstick"])) for _ in range(2))
 
 
 def table(heading: Words, rows: Iterable[Words]) -> None:

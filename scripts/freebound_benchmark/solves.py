@@ -1,28 +1,14 @@
 """Whole solves."""
 from typing import Iterator
 
-from .measure import OPTIONS, SCHEMES, Solve, Words, fastest, problem, solve, table, test3, yardstick
-
-
-def headline() -> None:
-    solvers: dict[str, tuple[Words, int]] = {
-        "default": ([], 7), "`-fb_jacobian approximate`": (["-fb_jacobian", "approximate"], 3),
-        "`options/amg.opts`": (["-options_file", OPTIONS / "amg.opts"], 3),
-        "`options/direct.opts`": (["-options_file", OPTIONS / "direct.opts"], 2)}
-
-    def row(solver: str, name: str) -> Words:
-        unit, one = yardstick(), fastest(test3(SCHEMES[name], 512, *solvers[solver][0]), repeats=solvers[solver][1])
-        return solver, name, one.seconds / unit, round(one.peak_bytes / 1e6), f"{one.run['surface_error']:.1e}"
-
-    table(["Solver", "Scheme", "Yardsticks", "Peak MB", "Surface error"],
-          (row(solver, name) for solver in solvers for name in SCHEMES))
+from .measure import SCHEMES, Solve, Words, fastest, problem, solve, table, test3, yardstick
 
 
 def size() -> None:
     def rows(name: str) -> Iterator[Words]:
         base = fastest(test3(SCHEMES[name], 512))
         for elements in 1024, 2048, 4096:
-            one, two = (fastest(test3(SCHEMES[name], elements), ranks, 3 if elements > 2048 else 5) for ranks in (1, 2))
+            one, two = (fastest(test3(SCHEMES[name], elements), ranks, 2 if elements > 2048 else 5) for ranks in (1, 2))
             yield (name, f"{elements}²", one.seconds / base.seconds, round(one.peak_bytes / one.run["unknowns"]),
                    one.seconds / two.seconds, f"{one.run['surface_error']:.1e}")
 

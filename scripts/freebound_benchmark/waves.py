@@ -19,13 +19,15 @@ FAMILIES = {
     "Capillary and overhanging, to 1e-9": DEEP + "-fb_wave_gravity 0 -fb_wave_tension 1 -fb_wave_height 4.4 "
                                                  "-fb_tolerance 1e-9",
     "Two crests, with the event, to 1e-8": DEEP + "-fb_wave_height 0.13*2*pi -fb_wave_crests 2 -fb_tolerance 1e-8",
+    "Overhanging on a shear, to 1e-9": "-fb_length 2*pi -fb_wave_height 4.15 -fb_wave_depth 3 -fb_wave_vorticity -5 "
+                                       "-fb_tolerance 1e-9",
     "Short-crested, 16 × 16 × 8 quintics": "-fb_length 8.886 -fb_width 8.886 -fb_wave_height 0.2 -fb_degree 5 "
                                            "-fb_elements 16,16,8"}
 
 
 def families() -> None:
     unit = yardstick()
-    table(["Wave", "Yardsticks"], ((name, fastest(words.split(), repeats=2).seconds / unit)
+    table(["Wave", "Yardsticks"], ((name, fastest(words.split(), repeats=1 if "width" in words else 3).seconds / unit)
                                    for name, words in FAMILIES.items()))
 
 

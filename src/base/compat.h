@@ -12,6 +12,14 @@
 #define SNESLineSearchShellSetApply SNESLineSearchShellSetUserFunc
 #endif
 
+#if PETSC_VERSION_LT(3, 26, 0)
+#define KSPOrthogonalizationCGSRefinementType     KSPGMRESCGSRefinementType
+#define KSPOrthogonalizationGetCGSRefinementType  KSPGMRESGetCGSRefinementType
+#define KSPOrthogonalizationSetCGSRefinementType  KSPGMRESSetCGSRefinementType
+#define KSP_ORTHOGONALIZATION_CGS_REFINE_NEVER    KSP_GMRES_CGS_REFINE_NEVER
+#define KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED KSP_GMRES_CGS_REFINE_IFNEEDED
+#endif
+
 /* The argument of an options handler, and the destructor of a context. */
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *FbOptionItems;

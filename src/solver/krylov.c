@@ -137,13 +137,13 @@ static PetscErrorCode EndIllusion(KSP ksp, KSPConvergedReason *reason)
    its orthogonality, and GMRES then crawls. */
 static PetscErrorCode KeepOrthogonal(FbKrylovWatch *watch, PetscInt count)
 {
-  KSPGMRESCGSRefinementType type;
+  KSPOrthogonalizationCGSRefinementType type;
 
   PetscFunctionBeginUser;
   if (count < EASY && watch->iteration->amplification <= harmless) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPGMRESGetCGSRefinementType(watch->ksp, &type));
-  if (type != KSP_GMRES_CGS_REFINE_NEVER) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPGMRESSetCGSRefinementType(watch->ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
+  PetscCall(KSPOrthogonalizationGetCGSRefinementType(watch->ksp, &type));
+  if (type != KSP_ORTHOGONALIZATION_CGS_REFINE_NEVER) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPOrthogonalizationSetCGSRefinementType(watch->ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
   watch->refines = PETSC_TRUE;
   PetscCall(FbInfo("The system is hard, so GMRES refines its orthogonalisation\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -202,7 +202,8 @@ PetscErrorCode FbKrylovWatchBegin(FbIteration *iteration, FbKrylovWatch *watch)
 PetscErrorCode FbKrylovWatchEnd(FbKrylovWatch *watch)
 {
   PetscFunctionBeginUser;
-  if (watch->refines) PetscCall(KSPGMRESSetCGSRefinementType(watch->ksp, KSP_GMRES_CGS_REFINE_NEVER));
+  if (watch->refines)
+    PetscCall(KSPOrthogonalizationSetCGSRefinementType(watch->ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_NEVER));
   if (watch->ksp) PetscCall(KSPSetConvergenceTest(watch->ksp, KSPConvergedDefault, watch->context, watch->destructor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,8 +13,9 @@ enum { EASY_ITERATIONS = 3 }; /* Newton steps: a prediction that needs no more w
    the second, a wave is as good as the highest. */
 static const PetscReal low_headroom = 2e-3, least_headroom = 2e-5;
 
-static const PetscReal headroom_used = 0.5;  /* the share that one step plans to use up */
-static const PetscReal headroom_left = 0.25; /* a step that leaves a smaller share has left its prediction behind */
+static const PetscReal stuck_headroom = 2e-2; /* the first, where no step gets further: it still gives three digits */
+static const PetscReal headroom_used  = 0.5;  /* the share that one step plans to use up */
+static const PetscReal headroom_left  = 0.25; /* a step that leaves a smaller share has left its prediction behind */
 static const PetscReal shortest =
     1e-3; /* of the first step: what stops a shorter one is the mesh, or the branch's end */
 static const PetscReal fresh_step  = 8;     /* in shortest steps: a finer mesh gets three halvings to prove itself */
@@ -140,11 +141,11 @@ static PetscErrorCode Bends(const FbRise *rise, PetscBool *bends)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool IsAsHighAsNeeded(const FbRise *rise)
+static PetscBool IsAsHighAsNeeded(const FbRise *rise, PetscReal low)
 {
   const PetscReal share = rise->headroom / FbWaveFlatHeadroom(rise->task.wave), height = rise->path.last.t;
 
-  if (height > rise->path.goal || share > low_headroom) return PETSC_FALSE;
+  if (height > rise->path.goal || share > low) return PETSC_FALSE;
   return (PetscBool)(share <= least_headroom || rise->path.goal - height > 2 * (FbRiseLimit(rise) - height));
 }
 
@@ -156,7 +157,7 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
   const PetscReal height = path->last.t;
 
   PetscFunctionBeginUser;
-  if (rise->end == FB_RISE_ARRIVED && IsAsHighAsNeeded(rise)) rise->end = FB_RISE_HIGHEST;
+  if (rise->end == FB_RISE_ARRIVED && IsAsHighAsNeeded(rise, low_headroom)) rise->end = FB_RISE_HIGHEST;
   *goes_on = (PetscBool)(rise->end == FB_RISE_ARRIVED);
   if (!*goes_on)
     PetscCall(FbInfo("The wave of height %g %s\n", (double)height,
@@ -219,7 +220,7 @@ static PetscErrorCode TryFinerMesh(void *context, const char obstacle[], PetscBo
 
   PetscFunctionBeginUser;
   *goes_on = (PetscBool)(rise->level && path->newton->system->method.elements[FB_ALONG] < MOST_ALONG);
-  if (!*goes_on) rise->end = FB_RISE_STUCK;
+  if (!*goes_on) rise->end = IsAsHighAsNeeded(rise, stuck_headroom) ? FB_RISE_HIGHEST : FB_RISE_STUCK;
   if (!*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(
       FbInfo("The climb sticks at the height %g (%s); going on with a finer mesh\n", (double)path->last.t, obstacle));

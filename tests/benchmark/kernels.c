@@ -1,21 +1,24 @@
-/* Solves the problem in the options on one rank, and prints the least time of each kernel at the solution. Then it
-   prints what one core can do: bytes a second in a sum of long vectors, and flops a second in registers. */
+/* Solves the problem in the options on one rank, and prints the least time and the logged flops of each kernel at the
+   solution; and then the same for a loop that stays in the registers. */
 #include "api/solver.h"
 #include "base/lanes.h"
 #include "scheme/assemble.h"
 #include "scheme/residual.h"
 
-enum { REPEATS = 9, STREAM = 1 << 25, CHAINS = 12, ROUNDS = 1 << 22 };
+enum { REPEATS = 9, CHAINS = 12, ROUNDS = 1 << 22 };
 
 #define TIME(name, repeats, call)                                                                                      \
   do {                                                                                                                 \
-    double least = INFINITY;                                                                                           \
+    double         least = INFINITY;                                                                                   \
+    PetscLogDouble before, after;                                                                                      \
+    PetscCall(PetscGetFlops(&before));                                                                                 \
     for (int repeat = 0; repeat < (repeats); repeat++) {                                                               \
       const double start = MPI_Wtime();                                                                                \
       PetscCall(call);                                                                                                 \
       least = fmin(least, MPI_Wtime() - start);                                                                        \
     }                                                                                                                  \
-    PetscCall(PetscPrintf(PETSC_COMM_SELF, "%s %.6g\n", name, least));                                                 \
+    PetscCall(PetscGetFlops(&after));                                                                                  \
+    PetscCall(PetscPrintf(PETSC_COMM_SELF, "%s %.6g %.6g\n", name, least, (after - before) / (repeats)));              \
   } while (0)
 
 static PetscErrorCode Assemble(FbJacobian *jacobian)
@@ -44,7 +47,7 @@ static PetscErrorCode TimeKernels(FbNewton *newton)
   TIME("linearize", REPEATS, FbJacobianUpdate(newton->user.operators.target.jacobian, newton->x, &fault));
   TIME("operator", REPEATS, MatMult(newton->user.operators.A, newton->x, y));
   TIME("preconditioner", REPEATS, PCApply(pc, newton->x, y));
-  TIME("assemble", 3, Assemble(newton->user.operators.target.jacobian));
+  TIME("assembly", 3, Assemble(newton->user.operators.target.jacobian));
   PetscCall(VecDestroy(&y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -57,24 +60,17 @@ FB_KERNEL static PetscErrorCode Spin(PetscReal result[FB_LANES])
   for (int round = 0; round < ROUNDS; round++)
     for (int k = 0; k < CHAINS; k++) chains[k] = chains[k] * 0.999 + 0.001;
   for (int k = 0; k < CHAINS; k++) FB_STORE(result) += chains[k];
-  return result[0] > 0 ? PETSC_SUCCESS : PETSC_ERR_FP;
+  return result[0] > 0 ? PetscLogFlops(2. * FB_LANES * CHAINS * ROUNDS) : PETSC_ERR_FP;
 }
 
 static PetscErrorCode TimeMachine(void)
 {
   PetscReal result[FB_LANES] = {1};
-  Vec       x, y;
 
   PetscFunctionBeginUser;
-  PetscCall(VecCreateSeq(PETSC_COMM_SELF, STREAM, &x));
-  PetscCall(VecDuplicate(x, &y));
-  PetscCall(VecSet(x, 1));
-  PetscCall(PetscPrintf(PETSC_COMM_SELF, "stream_bytes %g\nspin_flops %g\n", 3. * sizeof(PetscReal) * STREAM,
-                        2. * FB_LANES * CHAINS * ROUNDS));
-  TIME("stream", 5, VecAXPY(y, 2, x));
+
   TIME("spin", REPEATS, Spin(result));
-  PetscCall(VecDestroy(&x));
-  PetscCall(VecDestroy(&y));
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -168,3 +168,13 @@ def test_short_crested_waves(ranks):
 def test_an_event_just_below_the_height_is_not_stepped_over():
     r = solve(*DEEP, "-fb_wave_height", 0.8168, "-fb_wave_crests", 2, "-fb_tolerance", 1e-6)
     assert [event["parameter"] for event in r["events"]] == pytest.approx([0.80992204732], abs=1e-6)
+
+
+def test_a_sheared_wave_is_followed_until_it_touches_itself():
+    run("-fb_length", "2*pi", "-fb_wave_depth", 8, "-fb_wave_vorticity", -4, "-fb_wave_height", 6,
+        case=None).failed(1, "would touch itself near (x, y) = (3.142")
+
+
+def test_a_refusal_in_very_deep_water_names_the_limit():
+    """The fit above gives H/L = 0.141063 there."""
+    run("-fb_length", "2*pi", "-fb_wave_depth", 600, "-fb_wave_height", 1, case=None).failed(1, "about 0.886")

@@ -127,7 +127,7 @@ static PetscErrorCode CallEquivalent(size_t k, SNES snes)
   case 7: PetscCall(SNESSetTolerances(snes, as_is, 1e-3, as_is, PETSC_DEFAULT, PETSC_DEFAULT)); break;
   case 8: PetscCall(SNESSetLagJacobian(snes, -2)); break;
   case 9: PetscCall(SNESLineSearchSetDamping(search, 0.7)); break;
-  case 10: PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC)); break;
+  case 10: PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHNONE)); break;
   case 11: PetscCall(SNESSetUseMatrixFree(snes, PETSC_TRUE, PETSC_TRUE)); break;
   default: PetscCall(SNESSetJacobian(snes, NULL, NULL, SNESComputeJacobianDefaultColor, NULL));
   }

@@ -48,6 +48,8 @@ typedef struct {
   PetscBool       has_stepped;     /* on this mesh */
   PetscBool       is_stuck;        /* there, so that it needs another */
   PetscBool       failed, arrived;
+  PetscInt        misses;                   /* searches in a row that have found no event */
+  PetscReal       suspect, suspect_until;   /* the parameter where the last one ended, and the t a step later */
   PetscReal       first_strain;             /* of the present net */
   char            ending[FB_REASON_LENGTH]; /* empty until it ends */
   char            flaw[FB_REASON_LENGTH];   /* of the last point that the rules turned down */
@@ -319,6 +321,10 @@ static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *ob
   if (!FbCrossingIsSingle(&walk->here, &walk->next) && walk->path.stride > crowded) PetscFunctionReturn(PETSC_SUCCESS);
   *obstacle = "there are signs of a fold or a branch point, but none could be located";
   PetscCall(FbEventLocate(&walk->branch, &walk->here, &walk->next, symptoms, &walk->event, &found));
+  walk->misses        = found ? 0 : walk->misses + 1;
+  walk->suspect       = FbNodeParameter(&walk->branch, &walk->event);
+  walk->suspect_until = walk->path.last.t + walk->settings->step;
+
   if (!found) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(NearsOrigin(walk, &walk->event, &nears));
   *obstacle = nears || Passes(walk, &walk->event) ? "the branch ends before its event" : NULL;
@@ -535,6 +541,19 @@ static PetscErrorCode Correct(void *context, FbStep *step)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* One miss is a step that has jumped to another branch. More are a gap, which short steps have gone round. */
+static PetscErrorCode WarnOfMisses(Walk *walk)
+{
+  PetscFunctionBeginUser;
+  if (walk->misses > 1)
+    PetscCall(FbObserverWarn(&walk->branch.newton->observer,
+                             "there are signs of a branch point near %s = %.6g, but none was located; the data or the "
+                             "mesh may break a symmetry",
+                             walk->branch.recorder->run.parameter, (double)walk->suspect));
+  walk->misses = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Visit(void *context)
 {
   Walk *walk = context;
@@ -548,6 +567,7 @@ static PetscErrorCode Visit(void *context)
   walk->arrived                         = walk->arrives;
   if (!IsHandedOver(walk)) PetscCall(Record(walk, &walk->here, NULL));
   if (!FbImprintExists(&walk->origin)) PetscCall(SetOrigin(walk));
+  if (walk->path.last.t > walk->suspect_until) PetscCall(WarnOfMisses(walk));
   if (walk->closes)
     PetscCall(PetscStrncpy(walk->ending, "it is closed, and has come back to its start", sizeof walk->ending));
   else if (walk->arrives)
@@ -654,6 +674,7 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
   PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",
                                recorder->run.parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
                                walk.ending));
+  if (!walk.failed) PetscCall(WarnOfMisses(&walk));
   PetscCall(WarnOfShortfall(&walk));
   PetscCall(DestroyWalk(&walk));
   PetscFunctionReturn(PETSC_SUCCESS);

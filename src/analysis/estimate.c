@@ -51,7 +51,7 @@ static FbMethod MethodAt(const Meshes *meshes, int halvings)
 static PetscBool CanHalve(const FbMethod *method)
 {
   for (int d = 0; d < FB_MAX_AXES; d++) {
-    if (method->elements[d] == 1) return PETSC_FALSE;
+    if (method->elements[d] == (d == FB_ALONG ? method->seams + 1 : 1)) return PETSC_FALSE;
     for (PetscInt k = 0; method->knots[d] && k < method->knots[d]->count; k++)
       if (ldexp((PetscReal)method->knots[d]->stretches[k].elements, -method->halvings[d]) <= 1) return PETSC_FALSE;
   }

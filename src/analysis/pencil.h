@@ -22,6 +22,10 @@ typedef struct {
   EPS         eps;
   PetscInt    most_iterations;
   FbFault     fault; /* if the solution does not fit on this mesh; then there is no more */
+  struct {
+    PetscInt  converged;
+    PetscReal error; /* of the next pair */
+  } last;            /* iteration of the eigensolver */
 } FbPencil;
 
 /* Linearises at a solver's unpacked solution, on any mesh. `below` is a value under the spectrum, if a closer one is

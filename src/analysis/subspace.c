@@ -3,6 +3,9 @@
 #include "solver/preconditioner.h"
 #include "space/transfer.h"
 
+static const PetscReal stall    = 0.9;   /* of the last error: a block with guards converges faster than this */
+static const PetscReal tightest = 1e-12; /* of the linear solves, which rounding may keep from more */
+
 typedef struct {
   PetscInt count;
   Vec     *vectors;
@@ -67,6 +70,32 @@ static PetscErrorCode Stop(EPS eps, PetscInt iterations, PetscInt max_it, PetscI
   PetscCall(EPSStoppingBasic(eps, iterations, pencil->most_iterations, converged, wanted, reason, NULL));
   PetscCall(FbInterruptPoll(pencil->system->layout.comm, pencil->system->patch.problem->interrupt, &aborted));
   if (aborted) *reason = EPS_DIVERGED_ITS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The linear solves measure their error through the preconditioner, which may understate it. So they get another digit
+   whenever the first pair that has not converged makes no progress. */
+static PetscErrorCode Tighten(EPS eps, PetscInt iterations, PetscInt converged, PetscScalar real[],
+                              PetscScalar imaginary[], PetscReal errors[], PetscInt count, void *context)
+{
+  FbPencil *pencil = context;
+  PetscReal relative, absolute;
+  KSP       ksp;
+  ST        st;
+
+  PetscFunctionBeginUser;
+  (void)real, (void)imaginary;
+  if (converged >= count) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscBool stalls = (PetscBool)(iterations > 1 && converged == pencil->last.converged &&
+                                       errors[converged] > stall * pencil->last.error);
+
+  pencil->last.converged = converged;
+  pencil->last.error     = errors[converged];
+  PetscCall(EPSGetST(eps, &st));
+  PetscCall(STGetKSP(st, &ksp));
+  PetscCall(KSPGetTolerances(ksp, &relative, &absolute, NULL, NULL));
+  if (stalls && relative > 10 * tightest)
+    PetscCall(KSPSetTolerances(ksp, relative / 10, absolute / 10, PETSC_DEFAULT, 1000));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -200,6 +229,7 @@ PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, PetscInt guard
   PetscCall(EPSGetTolerances(pencil->eps, &tolerance, NULL));
   PetscCall(EPSSetTolerances(pencil->eps, tolerance, 1));
   PetscCall(EPSSetStoppingTestFunction(pencil->eps, Stop, pencil, NULL));
+  PetscCall(EPSMonitorSet(pencil->eps, Tighten, pencil, NULL));
   PetscCall(EPSSetUp(pencil->eps));
   PetscCall(SeedLinearSolves(pencil, block, seeds, size));
   if (!seeds) PetscCall(SpanAllModes(pencil, block));

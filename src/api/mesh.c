@@ -41,6 +41,13 @@ FbMethod FbSolverWish(FbSolver solver)
     wish.elements[d] /= 2; /* its systems are factored */
   if (solver->wave && !solver->has_elements && (solver->tolerance > 0 || FbSolverIsSolid(solver)))
     wish.elements[FB_ACROSS] /= 2; /* the graded knots across need fewer */
+  /* A mesh that tells the crests apart blurs their branch points. Two are mirror images on any even one. */
+  if (solver->wave && solver->wave->spec.crests > 2) wish.seams = solver->wave->spec.crests - 1;
+  if (solver->wave && solver->wave->spec.crests > 1) {
+    const PetscInt unit = 2 * solver->wave->spec.crests;
+
+    wish.elements[FB_ALONG] = (wish.elements[FB_ALONG] + unit - 1) / unit * unit;
+  }
   if (solver->problem && !solver->has_degree && solver->tolerance > 0 &&
       solver->tolerance < quintic * solver->problem->depth)
     wish.degree = 5;

@@ -74,6 +74,8 @@ PetscErrorCode FbSolverRequireWaveScheme(FbSolver solver, FbScheme scheme)
   if (!solver->wave) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Refuse(solver, scheme == FB_SCHEME_DECOUPLED && solver->wave->spec.tension > 0,
                    "-fb_scheme: the decoupled scheme takes no -fb_wave_tension; use coupled or collocation"));
+  PetscCall(Refuse(solver, scheme == FB_SCHEME_COLLOCATION && solver->wave->spec.crests > 2,
+                   "-fb_scheme: collocation takes at most two -fb_wave_crests; use coupled"));
   PetscCall(Refuse(solver, scheme != FB_SCHEME_COUPLED && FbSolverIsSolid(solver),
                    "-fb_scheme: a wave with -fb_width needs the coupled scheme"));
   PetscFunctionReturn(PETSC_SUCCESS);

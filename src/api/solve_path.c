@@ -13,6 +13,10 @@ static const PetscReal margin = 0.02, close_margin = 2e-3;
 /* Relative: the eigensolver's tolerance leaves an event this uncertain, on any mesh. */
 static const PetscReal event_noise = 5e-8;
 
+/* With three crests or more, the branches cross at an angle. The corrector's error then moves the eigenvalue in the
+ * first order, which leaves the square root of its tolerance. */
+static const PetscReal crossing_noise = 1e-6;
+
 typedef struct {
   FbSolver  solver;
   char      obstacle[FB_REASON_LENGTH]; /* to the tolerance */
@@ -155,7 +159,7 @@ static PetscReal RelativeError(const FbRun *run, const FbRun *coarser, const FbM
     largest = PetscMax(largest, PetscAbsReal(value - coarser->events[k].point.parameter) /
                                     PetscMax(PetscAbsReal(value), PetscAbsReal(value - first)));
   }
-  return PetscMax(largest - event_noise, 0) * Fall(method);
+  return PetscMax(largest - (method->seams ? crossing_noise : event_noise), 0) * Fall(method);
 }
 
 /* A path that fails on one mesh is left to fail aloud. A wave whose next mesh should do gets no trial on that: the last

@@ -10,18 +10,25 @@ PetscInt FbMethodOrder(const FbMethod *method)
   return method->points == FB_POINTS_CSP ? method->degree + 1 : method->degree - 1;
 }
 
+static PetscInt Seams(const FbMethod *method, int axis)
+{
+  return axis == FB_ALONG ? method->seams : 0;
+}
+
 FbMethod FbMethodHalved(FbMethod method, int axis, int times)
 {
+  const PetscInt parts = Seams(&method, axis) + 1, each = method.elements[axis] / parts;
+
   if (!method.elements[axis]) return method;
   method.halvings[axis] += times;
   method.elements[axis] = method.knots[axis] ? FbKnotsElements(method.knots[axis], method.halvings[axis])
-                                             : (PetscInt)PetscCeilReal(ldexp((PetscReal)method.elements[axis], -times));
+                                             : parts * (PetscInt)PetscCeilReal(ldexp((PetscReal)each, -times));
   return method;
 }
 
 PetscInt FbMethodSize(const FbMethod *method, int axis, PetscBool periodic)
 {
-  const PetscInt kinks = method->knots[axis] ? FbKnotsKinks(method->knots[axis]) : 0;
+  const PetscInt kinks = method->knots[axis] ? FbKnotsKinks(method->knots[axis]) : Seams(method, axis);
 
   if (!method->elements[axis]) return 1;
   return method->elements[axis] + kinks * (method->degree - 1) + (periodic ? 0 : method->degree);
@@ -78,11 +85,15 @@ PetscErrorCode FbMethodCreateAxis(const FbMethod *method, const FbProblem *probl
     PetscCall(FbKnotsCreateAxis(method->knots[d], method->halvings[d], method->degree, periodic, axis));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(FbAxisCreate(method->degree, method->elements[d], periodic, NULL, axis));
-  const PetscErrorCode error = FbProblemBreaks(problem, d, axis->elements, axis->breaks);
+  const PetscInt seams = Seams(method, d), each = method->elements[d] / (seams + 1), empty = method->degree - 1;
+
+  PetscCall(FbAxisCreate(method->degree, method->elements[d] + seams * empty, periodic, NULL, axis));
+  const PetscErrorCode error = FbProblemBreaks(problem, d, method->elements[d], axis->breaks);
 
   if (error) PetscCall(FbAxisDestroy(axis));
   PetscCall(error);
+  for (PetscInt e = axis->elements; e > 0 && seams; e--) /* each part but the last ends in empty elements */
+    axis->breaks[e] = axis->breaks[e / (each + empty) * each + PetscMin(e % (each + empty), each)];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

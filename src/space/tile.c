@@ -82,8 +82,9 @@ void FbTileFillSpare(const FbTile *tile, PetscReal values[])
 FB_INLINE void InterpolateGroups(PetscInt width, PetscInt per_group, PetscInt lanes, const PetscReal *restrict basis,
                                  const PetscReal *restrict coefficients, PetscReal *restrict values)
 {
+  FbLanes local[2 * FB_MAX_DEGREE + 1] = {{0}};
+
   for (const PetscReal *end = coefficients + lanes; coefficients < end; coefficients += FB_LANES) {
-    FbLanes local[2 * FB_MAX_DEGREE + 1];
 
     for (PetscInt k = 0; k < width; k++) local[k] = FB_LOAD(coefficients + k);
     for (PetscInt q = 0; q < per_group; q++, values += FB_LANES) {
@@ -95,12 +96,13 @@ FB_INLINE void InterpolateGroups(PetscInt width, PetscInt per_group, PetscInt la
   }
 }
 
-/* The solver's two kinds of rule get loops of known length. */
+/* The solver's two kinds of rule, and that of the norms, get loops of known length. */
 FB_INLINE void InterpolateWidth(PetscInt width, const FbTile *tile, const PetscReal basis[],
                                 const PetscReal coefficients[], PetscReal values[])
 {
   if (tile->per_group == 1) InterpolateGroups(width, 1, tile->lanes, basis, coefficients, values);
   else if (tile->per_group == width) InterpolateGroups(width, width, tile->lanes, basis, coefficients, values);
+  else if (tile->per_group == width + 1) InterpolateGroups(width, width + 1, tile->lanes, basis, coefficients, values);
   else InterpolateGroups(width, tile->per_group, tile->lanes, basis, coefficients, values);
 }
 

@@ -26,6 +26,7 @@ ENVIRONMENT = dict(re.findall(r"^(\w+)=(.*)$", (ROOT / "tests" / "mpi.env").read
 
 CRASH = re.compile(r"PETSC ERROR|MPI_ABORT|Sanitizer|runtime error:|Segmentation fault")
 LEAK = re.compile(r"^\[ *\d+\] *\d+ bytes", re.MULTILINE)
+LAUNCHER_NOTICE = re.compile(r"^-+\nprterun .*?^-+$", re.MULTILINE | re.DOTALL)  # Open MPI 5 cannot be kept quiet
 
 
 @dataclass
@@ -60,7 +61,7 @@ class Result:
     def failed(self, code, *phrases):
         """Asserts the exit code and one short message that holds all the phrases, and returns that message."""
         self.ended(code)
-        lines = [line for line in self.stderr.splitlines() if line.strip()]
+        lines = [line for line in LAUNCHER_NOTICE.sub("", self.stderr).splitlines() if line.strip()]
         assert 1 <= len(lines) <= 8, f"not one short message; {self}"
         assert self.stderr.count(lines[0]) == 1, f"the message is repeated; {self}"
         for phrase in phrases:

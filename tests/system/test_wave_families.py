@@ -159,6 +159,19 @@ def test_waves_with_unequal_crests_branch_off(ranks):
     assert abs(r["wave"]["crest"] - r["events"][0]["curve_max"]) > 1e-3
 
 
+def test_three_crests_have_their_branch_point(ranks):
+    """Chen and Saffman (1980) give H/L = 0.1288."""
+    r = solve(*DEEP, "-fb_wave_height", 0.82, "-fb_wave_crests", 3, "-fb_degree", 5, "-fb_elements", "16,8",
+              ranks=ranks)
+    assert r["elements"] == [18, 8] and [event["kind"] for event in r["events"]] == ["branch_point"]
+    assert r["events"][0]["parameter"] / (2 * math.pi) == pytest.approx(0.1288, abs=5e-5)
+
+
+def test_collocation_refuses_three_crests():
+    run(*DEEP, "-fb_wave_height", 0.82, "-fb_wave_crests", 3, "-fb_scheme", "collocation",
+        case=None).failed(2, "at most two")
+
+
 def test_short_crested_waves(ranks):
     wave = solve("-fb_length", "2*pi*sqrt(2)", "-fb_width", "2*pi*sqrt(2)", "-fb_wave_height", 0.3,
                  "-fb_wave_tension", 1, "-fb_degree", 3, "-fb_elements", "8,8,4", ranks=ranks)["wave"]

@@ -33,13 +33,14 @@ static PetscErrorCode DuplicatesGetHugePagesAndTheHeapNone(void)
   PetscReal       *plain, sum;
   PetscBool        advised;
   PetscMPIInt      ranks;
-  Vec              vector, *twins;
+  Vec              first, vector, *twins;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
-  PetscCall(FbPagesCreateVector(PETSC_COMM_WORLD, LARGE, LARGE * ranks, &vector));
-  PetscCall(VecDuplicateVecs(vector, 2, &twins));
-  PetscCall(VecDestroy(&vector));
+  PetscCall(FbPagesCreateVector(PETSC_COMM_WORLD, LARGE, LARGE * ranks, &first));
+  PetscCall(VecDuplicate(first, &vector));
+  PetscCall(VecDuplicateVecs(first, 2, &twins)); /* which a newer PETSc puts in one array of its own */
+  PetscCall(VecDestroy(&first));
   PetscCall(VecSet(twins[0], 1));
   PetscCall(VecShift(twins[1], 2));
   PetscCall(VecDot(twins[0], twins[1], &sum));
@@ -47,16 +48,17 @@ static PetscErrorCode DuplicatesGetHugePagesAndTheHeapNone(void)
   if (FB_TEST_SANITIZED || access("/sys/kernel/mm/transparent_hugepage", F_OK) || getenv("GLIBC_TUNABLES"))
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Skipped:  no pages are advised here.\n"));
   else {
-    PetscCall(VecGetArrayRead(twins[1], &entries));
+    PetscCall(VecGetArrayRead(vector, &entries));
     PetscCall(IsAdvised(entries + LARGE / 2, &advised));
     CHECK(advised);
-    PetscCall(VecRestoreArrayRead(twins[1], &entries));
+    PetscCall(VecRestoreArrayRead(vector, &entries));
     PetscCall(PetscMalloc1(LARGE, &plain));
     PetscCall(IsAdvised(plain + LARGE / 2, &advised));
     CHECK(!advised);
     PetscCall(PetscFree(plain));
   }
   PetscCall(VecDestroyVecs(2, &twins));
+  PetscCall(VecDestroy(&vector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -8,6 +8,8 @@
 enum { MOST_NETS = 60, MOST_HALVINGS = 6 };
 enum { MOST_CONTACTS = 12 }; /* tries of a step that made the curves meet, after which they are taken to mean it */
 
+enum { MOST_WHOLE = 5 }; /* uncut steps in a row: if they do not settle, each new net undoes the last one */
+
 /* A step may move the curve by this share of the local depth, and tilt it by this slope. The map folds at half. */
 static const PetscReal most_move = 0.35, most_tilt = 0.6;
 
@@ -126,7 +128,8 @@ static PetscErrorCode Advance(FbNewton *newton, Vec step, PetscReal fraction, Ve
 }
 
 /* One step on one net. The outcome has converged if it was short, and has a reason if there is none. */
-static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, int *contacts, FbFault *fault, FbOutcome *outcome)
+static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, int *contacts, int *whole, FbFault *fault,
+                           FbOutcome *outcome)
 {
   PetscBool solved = PETSC_FALSE;
   PetscReal most[2];
@@ -143,7 +146,8 @@ static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, int *contacts, FbF
     PetscCall(MeasureStep(newton->system, step, most));
     PetscCall(FbInfo("Newton's step would move the curve by %g of the depth, and tilt it by %g\n", (double)most[0],
                      (double)most[1]));
-    outcome->converged = (PetscBool)(most[0] <= near && most[1] <= most_tilt);
+    *whole             = most[0] <= most_move && most[1] <= most_tilt ? *whole + 1 : 0;
+    outcome->converged = (PetscBool)(*whole && (most[0] <= near || *whole > MOST_WHOLE));
     if (!outcome->converged)
       PetscCall(Advance(newton, step, 1 / PetscMax(1, PetscMax(most[0] / most_move, most[1] / most_tilt)), residual,
                         free, contacts, outcome));
@@ -179,7 +183,7 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
   FbNewton     *newton = NULL;
   FbPolygon     free   = {0};
   FbFault       fault  = {0};
-  int           nets = 0, contacts = 0;
+  int           nets = 0, contacts = 0, whole = 0;
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
@@ -194,7 +198,7 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
     if (left || guess) PetscCall(FbStartFromPatch(newton->system, left ? &left->system->patch : guess, newton->x));
     else PetscCall(FbStartFromGuess(newton->system, newton->x));
     PetscCall(FbNewtonDestroy(&left));
-    PetscCall(Step(newton, &free, &contacts, &fault, outcome));
+    PetscCall(Step(newton, &free, &contacts, &whole, &fault, outcome));
     if (nets++ || fault.kind == FB_FAULT_FOLDED) fault.kind = FB_FAULT_NONE;
     if (outcome->converged || *outcome->reason) break;
     PetscCall(CheckClearance(problem, &free, outcome));

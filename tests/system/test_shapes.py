@@ -70,6 +70,14 @@ def test_thin_ellipse_on_the_default_mesh(solve):
     assert found["resolved"] and abs(found["curve_max"] - 0.743443300751) <= 3 * found["error_estimate"] < 1e-3
 
 
+def test_thin_layer_round_a_needle_from_afar(solve):
+    """Each new net rounds off the tips, so the chase never comes near. A close first guess needs no chase."""
+    needle = [*RING, "-fb_fixed_curve", "1/sqrt((cos(theta)/20)^2+sin(theta)^2)", "-fb_flux", -3, "-fb_elements",
+              "512,32"]
+    far, near = (solve(*needle, *guess).solved()["curve_max"] for guess in (["-fb_initial_curve", 21], []))
+    assert far == pytest.approx(near, abs=1e-6)
+
+
 def test_cusps_are_found(solve):
     result = solve(*RING, "-fb_fixed_curve_x", "cos(2*pi*t + 1)^3", "-fb_fixed_curve_y", "sin(2*pi*t + 1)^3",
                    "-fb_flux", -1)

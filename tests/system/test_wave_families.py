@@ -167,6 +167,12 @@ def test_three_crests_have_their_branch_point(ranks):
     assert r["events"][0]["parameter"] / (2 * math.pi) == pytest.approx(0.1288, abs=5e-5)
 
 
+def test_a_blurred_branch_point_is_not_passed_in_silence():
+    result = run("-fb_length", "2*pi", "-fb_wave_depth", 2, "-fb_wave_height", 0.82, "-fb_wave_crests", 2,
+                 "-fb_elements", "12,6", "-fb_degree", 4, "-fb_knots_along", "t+0.002*t^2", case=None)
+    assert result.code == 1 or "signs of a branch point near height = 0.79" in result.stderr
+
+
 def test_collocation_refuses_three_crests():
     run(*DEEP, "-fb_wave_height", 0.82, "-fb_wave_crests", 3, "-fb_scheme", "collocation",
         case=None).failed(2, "at most two")

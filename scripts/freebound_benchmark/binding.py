@@ -18,9 +18,9 @@ print(time.perf_counter() - start)"""
 
 
 def compare(elements: int, repeats: int) -> Words:
-    options = {**TEST3, "elements": elements}
+    options: dict[str, object] = {**TEST3, "elements": elements}
     words = [word for name, value in options.items() for word in (f"-fb_{name}", value)]
-    call = CALL.format(small={**options, "elements": 2}, large=options)
+    call = CALL.format(small=options | {"elements": 2}, large=options)
     program, library, python = np.min([
         [solve(words).seconds, float(output([BUILD / "benchmark_library", *words])),
          float(output([sys.executable, "-c", call]))] for _ in range(repeats)], axis=0)

@@ -6,6 +6,8 @@
 
 enum { CHUNK = 8 /* rows: a cache line of each line */, AHEAD = 2 * CHUNK };
 
+static const FbPanelRow zeros = {0};
+
 /* Such lines need no copy into the panel. */
 FB_INLINE PetscBool LieInVectors(FbLines lines)
 {
@@ -78,7 +80,7 @@ FB_INLINE void Eliminate(PetscInt count, PetscInt far, PetscInt step, const Pets
 #pragma GCC unroll 8
   for (ptrdiff_t l = 0; l < FB_PANEL_LINES; l += FB_LANES) {
     if (l >= lines) break;
-    FbLanes sum = start ? FB_LOAD(start + l) : (FbLanes){0};
+    FbLanes sum = FB_LOAD(start + l);
 
     for (PetscInt k = 0; k < count; k++) sum -= own[k] * FB_LOAD(row[far + k * step] + l);
     FB_STORE(result + l) = scale * sum;
@@ -116,7 +118,7 @@ FB_INLINE void Backward(PetscInt w, FbBand factors, FbBand N, FbLines lines, con
                 panel[i]);
     if (first >= AHEAD) Prefetch(lines, z + at - AHEAD * lines.row_stride);
     for (PetscInt k = 0; k < rows && N.entries; k++)
-      Eliminate(2 * w + 1, -w, 1, FbBandRow(&N, first + k), lines.count, panel + first + k, NULL, 1,
+      Eliminate(2 * w + 1, -w, 1, FbBandRow(&N, first + k), lines.count, panel + first + k, zeros, 1,
                 direct ? z + at + k * lines.row_stride : product[k]);
     if (N.entries && direct) continue;
     if (r && N.entries) Store(rows, lines, product, r + at, z + at);

@@ -70,8 +70,8 @@ FB_INLINE void Combine(PetscInt count, int order, const Line *line, PetscInt ele
   const PetscInt size = count * FB_NET_PARTS;
   PetscReal      sums[3][TERMS * FB_NET_PARTS];
 
-  for (int d = 0; d < 3; d++)
-    for (PetscInt at = 0; at < size; at++) sums[d][at] = 0;
+  for (int d = 0; d < 3; d++) memset(sums[d], 0, (size_t)size * sizeof **sums);
+
   for (PetscInt k = 0; k < count; k++) {
     const PetscReal *powers = net->powers + ((line->site.element + k) * net->axis[1].elements + element) * size;
 

@@ -23,10 +23,11 @@ WORK: dict[str, tuple[Words, int]] = {
     "A slow river over ripples, 4096 × 16": (RIVER, 5),
     "The river by `options/direct.opts`": ([*RIVER, *DIRECT], 2)}
 
-# Of these, the peer gets whichever is fastest.
+# Of these, the peer gets whichever is fastest. For Galerkin hypre is slower, and GAMG does not take its matrix.
+MULTIGRID = "-ksp_type cg -pc_type mg -pc_mg_levels 6"
 PEER_SOLVERS = {
-    "Galerkin": ["-ksp_type cg -pc_type hypre", "-ksp_type cg -pc_type gamg"],
-    "collocation": ["-iga_collocation -ksp_type bcgs -pc_type hypre", "-iga_collocation -ksp_type bcgs -pc_type gamg"]}
+    "Galerkin": [MULTIGRID, MULTIGRID + " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"],
+    "collocation": [f"-iga_collocation -ksp_type {method} -pc_type hypre" for method in ("bcgs", "gmres")]}
 
 
 def work(reference: Optional[Path]) -> None:

@@ -24,7 +24,8 @@ def kernels() -> None:
         seconds, flops = found.pop("spin")
         peaks.append(flops / seconds)
         for kernel, (seconds, flops) in found.items():
-            yield name, kernel, seconds / unit, f"{flops / seconds / peaks[-1]:.0%}"
+            is_counted = kernel in ("operator", "preconditioner")  # the others are mostly pointwise
+            yield name, kernel, seconds / unit, f"{flops / seconds / peaks[-1]:.0%}" if is_counted else ""
 
     peaks: list[float] = []
     table(["Scheme", "Kernel", "Yardsticks", "Of the flop rate"],

@@ -77,18 +77,22 @@ def test_find_package(installed, tmp_path):
     assert radius(program, ranks=2) == pytest.approx(math.e, abs=1e-5)
 
 
-def test_wave_and_branch_examples(installed, tmp_path):
+def check_wave_and_branch(folder):
     def values(name, ranks):
-        output = run(program=tmp_path / name, ranks=ranks, case=None, report=False).ended(0).stdout
+        output = run(program=folder / name, ranks=ranks, case=None, report=False).ended(0).stdout
         return {key: float(value) for key, value in map(str.split, output.splitlines())}
 
-    build_example(tmp_path, f"-DCMAKE_PREFIX_PATH={installed.prefix}")
     wave, = (row for row in read_table(DATA / "waves.csv")
              if (row["kd"], row["height"], row["vorticity"]) == (1, 0.3, -3))
     for ranks in 1, 2:
         assert values("wave", ranks) == pytest.approx({"flux": wave["flux"], "head": wave["head"]}, abs=1e-7)
         assert values("branch", ranks) == pytest.approx(
             {"branch_point": 1 + math.tanh(1) / 2, "fold": 1.5 * math.tanh(1) ** (1 / 3)}, abs=1e-7)
+
+
+def test_wave_and_branch_examples(installed, tmp_path):
+    build_example(tmp_path, f"-DCMAKE_PREFIX_PATH={installed.prefix}")
+    check_wave_and_branch(tmp_path)
 
 
 def test_pkg_config(installed, tmp_path):
@@ -98,13 +102,38 @@ def test_pkg_config(installed, tmp_path):
     assert radius(tmp_path / "a.out") == pytest.approx(math.e, abs=1e-5)
 
 
-def test_the_first_releases_example_runs_with_its_own_header(installed, tmp_path):
-    libdir, release = installed.library.parent, DATA / "release-1.0.0"
+def build_as_released(installed, source, folder):
+    """Compiles a release's example with the header beside it, and links it to today's library."""
+    libdir = installed.library.parent
     flags = call("pkg-config", "--cflags", "--libs", "freebound", env={"PKG_CONFIG_PATH": str(libdir / "pkgconfig")})
-    call(os.environ.get("CC", "cc"), f"-I{release}", "-MD", "-MF", "headers", release / "ring.c", *shlex.split(flags),
-         f"-Wl,-rpath,{libdir}", cwd=tmp_path)
-    assert str(release / "freebound.h") in (tmp_path / "headers").read_text()
-    assert radius(tmp_path / "a.out", ranks=2) == pytest.approx(math.e, abs=1e-5)
+    call(os.environ.get("CC", "cc"), f"-I{source.parent}", "-MD", "-MF", "headers", source, *shlex.split(flags),
+         f"-Wl,-rpath,{libdir}", "-o", source.stem, cwd=folder)
+    assert str(source.parent / "freebound.h") in (folder / "headers").read_text()
+    return folder / source.stem
+
+
+def test_earlier_releases_examples_run_with_their_own_headers(installed, tmp_path):
+    ring = build_as_released(installed, DATA / "release-1.0.0/ring.c", tmp_path)
+    assert radius(ring, ranks=2) == pytest.approx(math.e, abs=1e-5)
+    for name in "wave", "branch":
+        build_as_released(installed, DATA / f"release-1.1.0/{name}.c", tmp_path)
+    check_wave_and_branch(tmp_path)
+
+
+@pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
+def test_every_released_declaration_stands(installed, release, tmp_path):
+    """C refuses a function that is declared again with other types, and the values of enumerations are compared."""
+    old = re.sub(r"/\*.*?\*/", "", (DATA / f"release-{release}/freebound.h").read_text(), flags=re.DOTALL)
+    lines = ["#include <freebound.h>"]
+    for declaration, name in re.findall(r"^(PetscErrorCode (\w+)\(.*?\);)", old, re.MULTILINE | re.DOTALL):
+        lines += [f"_Static_assert(sizeof &{name}, \"\");", declaration]
+    for names in re.findall(r"typedef enum \{(.*?)\}", old, re.DOTALL):
+        lines += [f"_Static_assert({name} == {k}, \"\");" for k, name in enumerate(re.findall(r"\w+", names))]
+    assert len(lines) > 40
+    (tmp_path / "old.c").write_text("\n".join(lines))
+    flags = call("pkg-config", "--cflags", "freebound",
+                 env={"PKG_CONFIG_PATH": str(installed.library.parent / "pkgconfig")})
+    call(os.environ.get("CC", "cc"), "-fsyntax-only", "old.c", *shlex.split(flags), cwd=tmp_path)
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

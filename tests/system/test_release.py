@@ -30,19 +30,19 @@ def kind(value):
     return float if type(value) is int else type(value)
 
 
-def compare(new, old, tolerance, path=""):
+def compare(new, old, tolerance, incidental=INCIDENTAL, relative=0, path=""):
     """Every field of the old report is in the new one, with its type, and with its value unless tolerance is None."""
     assert kind(new) == kind(old), path
     if isinstance(old, dict):
         for name, value in old.items():
-            inner = None if tolerance is None or name in INCIDENTAL else max(tolerance, WIDER.get(name, 0))
-            compare(new[name], value, inner, f"{path}.{name}")
+            inner = None if tolerance is None or name in incidental else max(tolerance, WIDER.get(name, 0))
+            compare(new[name], value, inner, incidental, relative, f"{path}.{name}")
     elif isinstance(old, list):
         assert len(new) == len(old) or tolerance is None and new, path
         for index, pair in enumerate(zip(new, old)):
-            compare(*pair, tolerance, f"{path}.{index}")
+            compare(*pair, tolerance, incidental, relative, f"{path}.{index}")
     elif tolerance is not None:
-        assert new == (pytest.approx(old, abs=tolerance) if kind(old) is float else old), path
+        assert new == (pytest.approx(old, abs=tolerance, rel=relative) if kind(old) is float else old), path
 
 
 def test_every_shipped_problem_of_the_release_is_still_shipped():

@@ -28,6 +28,7 @@ add_library(freebound_objects OBJECT ${library_sources})
 set_target_properties(freebound_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(freebound_objects PUBLIC include src)
 target_link_libraries(freebound_objects PUBLIC freebound_settings freebound_dependencies)
+freebound_add_entries(freebound_objects include/freebound.h src/api)
 
 # The library, which exports the public header's functions and nothing else.
 add_library(freebound SHARED $<TARGET_OBJECTS:freebound_objects>)

@@ -1,11 +1,14 @@
 #include "base/interrupt.h"
 
+#include "base/c_locale.h"
+
 PetscErrorCode FbInterruptPoll(MPI_Comm comm, FbInterrupt *interrupt, PetscBool *aborted)
 {
   PetscFunctionBeginUser;
   if (interrupt && interrupt->test && !interrupt->is_aborted) {
-    int wished = interrupt->test(interrupt->context) != 0;
+    int wished;
 
+    FB_IN_HOST_LOCALE(wished = interrupt->test(interrupt->context) != 0);
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &wished, 1, MPI_INT, MPI_LOR, comm));
     interrupt->is_aborted = (PetscBool)(wished != 0);
   }

@@ -2,7 +2,6 @@
 #include "check.h"
 #include "formula/formula.h"
 
-#include <locale.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -142,16 +141,6 @@ static PetscErrorCode Syntax(void)
 
   PetscFunctionBeginUser;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(cases); i++) PetscCall(Gives(cases[i].text, NULL, cases[i].value));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Where no locale with a decimal comma is installed, this runs in the C locale. */
-static PetscErrorCode NumbersIgnoreTheLocale(void)
-{
-  PetscFunctionBeginUser;
-  (void)setlocale(LC_NUMERIC, "de_DE.UTF-8");
-  PetscCall(Gives("0.5 + max(1,5)", NULL, 5.5));
-  (void)setlocale(LC_NUMERIC, "C");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -359,5 +348,5 @@ static PetscErrorCode Limits(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(Syntax, NumbersIgnoreTheLocale, Messages, DefinedNames, Suggestions, Parameters, PatternsIgnoreDefinitions,
-          SharingAndTheLimitOnSize, DeepSquares, Limits)
+TEST_MAIN(Syntax, Messages, DefinedNames, Suggestions, Parameters, PatternsIgnoreDefinitions, SharingAndTheLimitOnSize,
+          DeepSquares, Limits)

@@ -1,10 +1,11 @@
 #include "base/text.h"
 
+#include "base/charset.h"
 #include "base/utf8.h"
 
 #include <errno.h>
 
-enum { NOTHING = 0xFEFF, REPLACEMENT = 0xFFFD };
+enum { NOTHING = 0xFEFF };
 
 typedef struct {
   const unsigned char *at, *end;
@@ -34,7 +35,7 @@ static uint32_t NextUnit(Decoder *decoder)
 
   if (decoder->end - decoder->at < width) {
     decoder->at = decoder->end;
-    return REPLACEMENT;
+    return FB_REPLACEMENT_CHARACTER;
   }
   for (int i = 0; i < width; i++) unit = unit << 8 | decoder->at[decoder->big_endian ? i : width - 1 - i];
   decoder->at += width;
@@ -48,17 +49,14 @@ static uint32_t NextNarrow(Decoder *decoder)
                                        0x02C6, 0x2030, 0x0160, 0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD,
                                        0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022, 0x2013, 0x2014,
                                        0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178};
-  char                  ahead[5]    = "";
+  const char           *at          = (const char *)decoder->at;
+  const int32_t         code        = FbUtf8Take(&at, (const char *)decoder->end);
 
-  if (*decoder->at < 0x80) return *decoder->at++;
-  memcpy(ahead, decoder->at, (size_t)PetscMin(4, decoder->end - decoder->at));
+  decoder->at = (const unsigned char *)at;
+  if (code >= 0) return (uint32_t)code;
 
-  const int length = FbUtf8Length(ahead);
-  uint32_t  code   = *decoder->at++;
-  if (!length) return code < 0xA0 ? windows[code - 0x80] : code;
-  code &= 0x7Fu >> length;
-  for (int i = 1; i < length; i++) code = code << 6 | (*decoder->at++ & 0x3Fu);
-  return code;
+  const uint32_t byte = *decoder->at++;
+  return byte < 0xA0 ? windows[byte - 0x80] : byte;
 }
 
 static uint32_t NextWide(Decoder *decoder)
@@ -66,10 +64,10 @@ static uint32_t NextWide(Decoder *decoder)
   const uint32_t code  = NextUnit(decoder);
   Decoder        ahead = *decoder;
 
-  if (code >> 11 != 0xD800 >> 11) return code > 0x10FFFF ? REPLACEMENT : code;
+  if (code >> 11 != 0xD800 >> 11) return code > 0x10FFFF ? FB_REPLACEMENT_CHARACTER : code;
 
   const uint32_t low = NextUnit(&ahead);
-  if (code >= 0xDC00 || low >> 10 != 0xDC00 >> 10) return REPLACEMENT;
+  if (code >= 0xDC00 || low >> 10 != 0xDC00 >> 10) return FB_REPLACEMENT_CHARACTER;
   *decoder = ahead;
   return 0x10000 + ((code - 0xD800) << 10) + (low - 0xDC00);
 }
@@ -92,16 +90,6 @@ static uint32_t Plain(uint32_t code)
   return code;
 }
 
-static char *Put(char *out, uint32_t code)
-{
-  static const unsigned char lead[] = {0, 0xC0, 0xE0, 0xF0};
-  const int                  extra  = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-
-  *out++ = (char)(lead[extra] | code >> 6 * extra);
-  for (int i = extra - 1; i >= 0; i--) *out++ = (char)(0x80 | (code >> 6 * i & 0x3F));
-  return out;
-}
-
 PetscErrorCode FbTextDecode(const void *bytes, size_t size, char *text[])
 {
   Decoder  decoder = Detect(bytes, size);
@@ -118,10 +106,39 @@ PetscErrorCode FbTextDecode(const void *bytes, size_t size, char *text[])
       PetscCall(PetscFree(*text));
       PetscFunctionReturn(PETSC_SUCCESS);
     }
-    if (code && code != NOTHING && !(code == '\n' && last == '\r')) out = Put(out, code == '\r' ? '\n' : code);
+    if (code && code != NOTHING && !(code == '\n' && last == '\r')) out = FbUtf8Put(out, code == '\r' ? '\n' : code);
     last = code;
   }
   *out = '\0';
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int IsUtf8(const char *at, const char *end)
+{
+  while (at < end)
+    if (FbUtf8Take(&at, end) < 0) return 0;
+  return 1;
+}
+
+/* A declaration is in ASCII, so a first decoding shows it. Valid UTF-8 overrules it, since many programs write that
+   whatever they declare. */
+static PetscErrorCode DecodeAsDeclared(const char bytes[], size_t size, FbCharsetFinder *find, char *text[])
+{
+  char charset[FB_CHARSET_NAME] = "", *converted;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbTextDecode(bytes, size, text));
+  if (*text && find) find(*text, charset);
+  if (!*charset || Detect((const unsigned char *)bytes, size).width > 1 || IsUtf8(bytes, bytes + size))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(3 * size, &converted));
+
+  const char *end = FbCharsetToUtf8(charset, bytes, size, converted);
+  if (end) {
+    PetscCall(PetscFree(*text));
+    PetscCall(FbTextDecode(converted, (size_t)(end - converted), text));
+  }
+  PetscCall(PetscFree(converted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,7 +180,7 @@ static PetscErrorCode Share(FbFile file, int megabytes, char **bytes, int *size)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbTextRead(FbFile file, int megabytes, char *text[])
+PetscErrorCode FbTextReadAsDeclared(FbFile file, int megabytes, FbCharsetFinder *find, char *text[])
 {
   char          *bytes = NULL;
   int            size  = 0;
@@ -171,7 +188,7 @@ PetscErrorCode FbTextRead(FbFile file, int megabytes, char *text[])
 
   PetscFunctionBeginUser;
   error = Share(file, megabytes, &bytes, &size);
-  if (!error && bytes) error = FbTextDecode(bytes, (size_t)size, text);
+  if (!error && bytes) error = DecodeAsDeclared(bytes, (size_t)size, find, text);
   free(bytes);
   PetscCall(error);
   PetscCheck(*text, file.comm, PETSC_ERR_FILE_UNEXPECTED,

@@ -42,17 +42,9 @@ PetscErrorCode FbDxfRefuseBinary(FbFile file)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FbDxfGroup Begin(FbFile file, const char text[])
-{
-  FbDxfGroup start = {.file = file, .rest = text};
-
-  for (; *start.rest == '\n'; start.rest++) start.line++;
-  return start;
-}
-
 PetscBool FbDxfRecognise(const char text[])
 {
-  FbDxfGroup group = Begin((FbFile){0}, text);
+  FbDxfGroup group = FbDxfBegin((FbFile){0}, text);
 
   return (PetscBool)(FbDxfNext(&group) && group.code == FB_DXF_RECORD && FbNameIs(group.value, "SECTION"));
 }
@@ -103,7 +95,7 @@ static PetscErrorCode RefuseEmpty(FbFile file, int line, const char wanted[], co
 
 static PetscErrorCode ReadStrands(FbReading *reading, const char text[], FbStrands *strands)
 {
-  FbDxfGroup record = Begin(reading->file, text);
+  FbDxfGroup record = FbDxfBegin(reading->file, text);
   Passed     passed = {0};
 
   PetscFunctionBeginUser;

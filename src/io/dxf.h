@@ -2,6 +2,7 @@
 #ifndef FB_IO_DXF_H
 #define FB_IO_DXF_H
 
+#include "io/dxf_text.h"
 #include "io/reading.h"
 
 /* Collective. Refuses a binary DXF or a DWG by its first bytes, with better advice than that it is no text. */

@@ -16,6 +16,14 @@ static FbName TakeLine(const char **text)
   return (FbName){start, (int)(end - start)};
 }
 
+FbDxfGroup FbDxfBegin(FbFile file, const char text[])
+{
+  FbDxfGroup start = {.file = file, .rest = text};
+
+  for (; *start.rest == '\n'; start.rest++) start.line++;
+  return start;
+}
+
 PetscBool FbDxfNext(FbDxfGroup *group)
 {
   do {

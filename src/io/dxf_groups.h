@@ -8,8 +8,11 @@
 /* The codes that are read. Those of a point's y and z are 10 and 20 above that of its x. */
 enum {
   FB_DXF_RECORD          = 0,
+  FB_DXF_VERSION         = 1,
   FB_DXF_NAME            = 2,
+  FB_DXF_CODE_PAGE       = 3,
   FB_DXF_LAYER           = 8,
+  FB_DXF_VARIABLE        = 9,
   FB_DXF_POINT           = 10,
   FB_DXF_SECOND_POINT    = 11, /* a line's end, an ellipse's axis, or a spline's fit point */
   FB_DXF_START_TANGENT   = 12,
@@ -34,13 +37,16 @@ enum {
   FB_DXF_TO_Z            = 20
 };
 
-/* A group, and the text after it. The start of a file is {.file = ..., .rest = text}. */
+/* A group, and the text after it. */
 typedef struct {
   FbFile      file;
   int         code, line; /* the line of the value */
   FbName      value;
   const char *rest;
 } FbDxfGroup;
+
+/* The place before the first group. */
+FbDxfGroup FbDxfBegin(FbFile file, const char text[]);
 
 /* Goes on to the next group that is no comment. If there is none, or its code is no number, it returns false. */
 PetscBool FbDxfNext(FbDxfGroup *group);

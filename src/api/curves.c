@@ -32,8 +32,9 @@ PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char p
   PetscCall(RequireOutline(solver, datum));
   PetscCall(FbSolverClearDatum(solver, datum));
   if (!path) PetscFunctionReturn(PETSC_SUCCESS);
-  request.joins = solver->joins[datum - FB_FIXED_CURVE];
-  request.layer = solver->layers[datum - FB_FIXED_CURVE];
+  request.joins     = solver->joins[datum - FB_FIXED_CURVE];
+  request.layer     = solver->layers[datum - FB_FIXED_CURVE];
+  request.tolerance = solver->tolerance;
   PetscCall(FbSpecSpan(&solver->spec, &request.span));
   if (request.ring) request.periodic = PETSC_TRUE, request.span = 2 * PETSC_PI; /* even if only half of it counts */
   if (solver->spec.width && !request.ring) PetscCall(FbSpecWidth(&solver->spec, &request.width));

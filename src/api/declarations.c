@@ -52,7 +52,8 @@ enum { MOST_CRESTS = 64, MOST_TURNS = 100 }; /* far beyond what a climb can affo
   OPTION(side "_angle", REAL("A"), "pi/2", "The contact angle of a sliding end, in radians through the domain", \
          SOLVER(spec.angles[axis][end]))
 
-/* They are read in this order, and a curve's table needs the domain. After a change, run scripts/option-tables. */
+/* They are read in this order, and a curve's file needs the domain and the tolerance. After a change, run
+   scripts/option-tables. */
 const FbDeclaration FbDeclarations[] = {
   OPTION("domain", CHOICE("strip|annulus"), "strip", "Curves are heights y(x), or radii r(theta)",
          SOLVER(spec.domain), .group = "Problem"),
@@ -62,6 +63,10 @@ const FbDeclaration FbDeclarations[] = {
          SOLVER(spec.width)),
   OPTION("sides", CHOICE("dirichlet|periodic|neumann"), "dirichlet",
          "Pinned ends, periodic, or no flux with sliding ends; A,B for x and y", SOLVER(spec.sides), .items = 2),
+  OPTION("tolerance", POSITIVE("E"), NULL, "Choose the mesh, so that the free curve is right to within E",
+         SOLVER(tolerance)),
+  OPTION("max_unknowns", INTEGER("N", 1, MANY), "5000000", "The most that a tolerance may take",
+         SOLVER(max_unknowns), KEEPS_RUNS),
   OPTION("source", FORMULA("F"), "0", "f, in x, y and u", DATUM(FB_SOURCE)),
   OPTION("flux", FORMULA("F"), NULL, "g, in x, y, nx and ny; needed unless it is derived, or there is a balance", DATUM(FB_FLUX)),
   OPTION("free_value", FORMULA("F"), "1", "h, the value of u on the free curve", DATUM(FB_FREE_VALUE)),
@@ -101,12 +106,8 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("constraint", FORMULA("F;..."), NULL, "F = 0 for each, in them, area, volume and discharge_FACE",
          SOLVER(spec.constraints)),
 
-  OPTION("tolerance", POSITIVE("E"), NULL, "Choose the mesh, so that the free curve is right to within E",
-         SOLVER(tolerance), .group = "Discretisation"),
-  OPTION("max_unknowns", INTEGER("N", 1, MANY), "5000000", "The most that a tolerance may take",
-         SOLVER(max_unknowns), KEEPS_RUNS),
   OPTION("scheme", CHOICE(SCHEMES), "coupled", "Galerkin, coupled or decoupled, or collocation",
-         SOLVER(method.scheme), KEEPS_RUNS),
+         SOLVER(method.scheme), KEEPS_RUNS, .group = "Discretisation"),
   OPTION("degree", INTEGER("P", FB_MIN_DEGREE, FB_MAX_DEGREE), "3", "The degree of the splines, 2 to 8",
          SOLVER(method.degree), KEEPS_RUNS),
   OPTION("elements", INTEGER("N|NX,NY|NX,NY,NZ", 1, MANY), "32", "Elements along the free boundary, and last across",

@@ -6,6 +6,7 @@
 #include "io/esri.h"
 #include "io/graph_rows.h"
 #include "io/nurbs_file.h"
+#include "io/origin.h"
 #include "io/placement.h"
 #include "io/soundings_file.h"
 #include "io/table_file.h"
@@ -31,7 +32,8 @@ static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRectang
   if (!is_graph) PetscFunctionReturn(PETSC_SUCCESS);
   curve->count = table->count;
   PetscCall(FbRowsCopy(table, &curve->abscissae, &curve->values));
-  (void)snprintf(reading->account, sizeof reading->account, "a spline through %d points", table->count);
+  if (!*reading->account)
+    (void)snprintf(reading->account, sizeof reading->account, "a spline through %d points", table->count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -39,9 +41,10 @@ static PetscErrorCode Interpret(FbReading *reading, const char text[], FbRectang
                                 FbCurveFile *curve)
 {
   PetscFunctionBeginUser;
-  if (FbDxfRecognise(text)) PetscCall(FbDxfRead(reading, text));
-  else if (FbNurbsFileRecognise(text)) PetscCall(FbNurbsFileRead(reading, text));
-  else PetscCall(ReadTable(reading, text, base, table, curve));
+  if (FbDxfRecognise(text) || FbNurbsFileRecognise(text)) {
+    PetscCall((FbDxfRecognise(text) ? FbDxfRead : FbNurbsFileRead)(reading, text));
+    FbChainFromOrigin(&reading->chain, reading->origin);
+  } else PetscCall(ReadTable(reading, text, base, table, curve));
   PetscCall(PetscStrncpy(curve->account, reading->account, sizeof curve->account));
   if (curve->count || curve->soundings.heights) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbReadingPlace(reading));
@@ -55,15 +58,19 @@ PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char pa
 {
   static FbJoiner *const joiners[] = {
       [FB_JOINS_AUTO] = FbJoinAsTheyLie, [FB_JOINS_SPLINE] = FbJoinBySpline, [FB_JOINS_LINES] = FbJoinByLines};
-  FbReading         reading = {.file     = {comm, option, path},
-                               .ring     = request.ring,
-                               .periodic = request.periodic,
-                               .half     = request.half,
-                               .span     = request.span,
-                               .join     = joiners[request.joins],
-                               .layer    = request.layer,
-                               .lines    = {1, 1}};
-  const FbRectangle base    = {{request.span, request.width}, {request.periodic, request.periodic_laterally}};
+  FbReading         reading = {.file      = {comm, option, path},
+                               .ring      = request.ring,
+                               .periodic  = request.periodic,
+                               .half      = request.half,
+                               .span      = request.span,
+                               .join      = joiners[request.joins],
+                               .layer     = request.layer,
+                               .origin    = request.origin,
+                               .tolerance = request.tolerance,
+                               .lines     = {1, 1}};
+  const FbRectangle base    = {{request.span, request.width},
+                               {request.periodic, request.periodic_laterally},
+                               {request.origin.x, request.origin.y}};
   FbRows            table   = {.file = reading.file};
   char             *text    = NULL;
   FbTraps           traps;
@@ -71,7 +78,7 @@ PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char pa
   PetscFunctionBeginUser;
   *curve = (FbCurveFile){0};
   PetscCall(FbDxfRefuseBinary(reading.file));
-  PetscCall(FbTextRead(reading.file, MAX_MEGABYTES, &text));
+  PetscCall(FbTextReadAsDeclared(reading.file, MAX_MEGABYTES, FbDxfFindCodePage, &text));
   FbTrapsHold(&traps);
   const PetscErrorCode error = Interpret(&reading, text, base, &table, curve);
   FbTrapsRestore(&traps);

@@ -1,4 +1,5 @@
-/* A curve from a file: a table, an aerofoil, a DXF drawing or a NURBS curve. docs/input.md has the forms accepted. */
+/* A curve from a file: a table, an aerofoil, a DXF drawing or a NURBS curve. The forms accepted are in
+   docs/input.md, docs/outlines.md and docs/drawings.md. */
 #ifndef FB_IO_CURVE_FILE_H
 #define FB_IO_CURVE_FILE_H
 
@@ -17,6 +18,9 @@ typedef struct {
 
   PetscReal width; /* of a layer, which may have soundings; else zero */
   PetscBool periodic_laterally;
+
+  FbVec2    origin;    /* the point of the file that becomes (0, 0) */
+  PetscReal tolerance; /* -fb_tolerance, or 0: points with noise may be fitted this loosely */
 } FbCurveRequest;
 
 /* Either a graph y(x) or r(θ) for one cubic spline, or a shape, or soundings.

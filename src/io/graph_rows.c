@@ -1,5 +1,6 @@
 #include "io/graph_rows.h"
 
+#include "io/origin.h"
 #include "io/reading.h"
 #include "outline/swing.h"
 #include "problem/table_curve.h"
@@ -31,6 +32,24 @@ FbOrder FbRowsOrder(const FbRows *table)
   }
   if (rises && falls) return FB_ORDER_TURNS_BACK;
   return rises + falls == table->count - 1 ? FB_ORDER_STRICT : FB_ORDER_REPEATS;
+}
+
+PetscErrorCode FbRowsSetOrigin(FbRows *table, FbVec2 origin, PetscBool ring)
+{
+  PetscFunctionBeginUser;
+  if (origin.x == 0 && origin.y == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (ring && (table->columns == FB_COLUMNS_POLAR ||
+               (table->columns == FB_COLUMNS_UNNAMED && FbRowsOrder(table) == FB_ORDER_STRICT)))
+    PetscCall(FbRefuseLine(table->file, table->rows[0].line,
+                           "the table has angles and radii, whose origin cannot move; remove the option for the "
+                           "origin, or put the header x,y above an outline"));
+  table->origin  = origin;
+  table->columns = FB_COLUMNS_CARTESIAN;
+  for (FbRow *row = table->rows; row < table->rows + table->count; row++) {
+    row->abscissa = FbFromOrigin(row->abscissa, origin.x);
+    row->value    = FbFromOrigin(row->value, origin.y);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void FbRowsMakeAscending(FbRows *table)
@@ -67,14 +86,17 @@ const FbRow *FbRowsShortEnd(const FbRows *table, PetscReal span, PetscReal margi
 
 PetscErrorCode FbRowsCheckCover(const FbRows *table, PetscReal span)
 {
-  const FbRow *end = FbRowsShortEnd(table, span, 0);
+  const FbRow    *end   = FbRowsShortEnd(table, span, 0);
+  const FbVec2    first = {table->rows[0].abscissa, table->rows[0].value};
+  const PetscReal last  = table->rows[table->count - 1].abscissa;
 
   PetscFunctionBeginUser;
   if (end)
     PetscCall(FbRefuseLine(table->file, end->line,
-                           "the table runs from %.10g to %.10g and does not cover the domain, 0 to %.10g; add "
+                           "the table runs from %.10g to %.10g and does not cover the domain, 0 to %.10g; %sadd "
                            "points, or check -fb_length",
-                           table->rows[0].abscissa, table->rows[table->count - 1].abscissa, span));
+                           first.x, last, span,
+                           FbAdviseOriginOfCurve(table->file, table->origin, first, last, span).text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

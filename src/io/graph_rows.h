@@ -10,6 +10,9 @@ typedef enum { FB_ORDER_STRICT, FB_ORDER_REPEATS, FB_ORDER_TURNS_BACK } FbOrder;
 FbOrder        FbRowsOrder(const FbRows *table);
 PetscErrorCode FbRowsCheckCount(const FbRows *table, int least);
 
+/* Counts x and y from a point of the file, and refuses polar coordinates unless that point is (0, 0). */
+PetscErrorCode FbRowsSetOrigin(FbRows *table, FbVec2 origin, PetscBool ring);
+
 /* Reverses the rows if the first lies beyond the last. What follows needs that done, and two rows. */
 void FbRowsMakeAscending(FbRows *table);
 

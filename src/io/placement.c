@@ -1,5 +1,6 @@
 #include "io/placement.h"
 
+#include "io/origin.h"
 #include "outline/strip.h"
 
 #include <math.h>
@@ -53,10 +54,11 @@ static PetscErrorCode PlaceOnStrip(FbReading *reading)
         "the curve is closed, and a strip needs one from x = 0 to %.10g; open it, or use -fb_domain annulus", span));
   if (!reading->periodic || fabs(end.x - start.x - span) > slack) {
     if (start.x > slack || end.x < span - slack)
-      PetscCall(FbRefuseLine(reading->file, reading->lines[start.x <= slack],
-                             "the curve runs from x = %.10g to %.10g and does not cover the domain, 0 to %.10g; extend "
-                             "it, or check -fb_length",
-                             start.x, end.x, span));
+      PetscCall(FbRefuseLine(
+          reading->file, reading->lines[start.x <= slack],
+          "the curve runs from x = %.10g to %.10g and does not cover the domain, 0 to %.10g; %sextend "
+          "it, or check -fb_length",
+          start.x, end.x, span, FbAdviseOriginOfCurve(reading->file, reading->origin, start, end.x, span).text));
     FbStripClip(chain, span);
   }
   if (!reading->periodic) PetscFunctionReturn(PETSC_SUCCESS);

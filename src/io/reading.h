@@ -14,6 +14,8 @@ typedef struct {
   PetscReal   span;
   FbJoiner   *join; /* for a table's points */
   const char *layer;
+  FbVec2      origin;    /* the point of the file that becomes (0, 0) */
+  PetscReal   tolerance; /* -fb_tolerance, or 0: points with noise may be fitted this loosely */
 
   FbChain   chain;
   PetscReal slack;    /* how far the file's rounding may keep the chain's ends from where they belong */

@@ -2,6 +2,7 @@
 #ifndef FB_IO_ROWS_H
 #define FB_IO_ROWS_H
 
+#include "base/vec2.h"
 #include "io/cells.h"
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
   FbColumns columns;
   int       count;
   FbRow    *rows;
+  FbVec2    origin; /* from which the rows count, in the file's coordinates */
 } FbRows;
 
 /* Finds at least one row. The caller sets `file` beforehand, and frees `rows` whatever the outcome. */

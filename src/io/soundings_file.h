@@ -1,4 +1,4 @@
-/* A bed as heights on a grid: rows of x, y and z, or an ESRI ASCII grid. docs/files.md has the forms accepted. */
+/* A bed as heights on a grid: rows of x, y and z, or an ESRI ASCII grid. docs/input.md has the forms accepted. */
 #ifndef FB_IO_SOUNDINGS_FILE_H
 #define FB_IO_SOUNDINGS_FILE_H
 

@@ -9,6 +9,7 @@
 typedef struct {
   PetscReal spans[2];
   PetscBool periodic[2];
+  PetscReal origin[2]; /* its corner, in the file's coordinates */
 } FbRectangle;
 
 /* The columns are x, y and z. The grid covers the base, or falls short by no more than the margins. The caller destroys

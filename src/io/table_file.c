@@ -199,6 +199,7 @@ PetscErrorCode FbTableInterpret(FbReading *reading, FbRows *table, PetscBool *is
   *is_graph = PETSC_FALSE;
   PetscCall(CheckSizes(table));
   if (reading->ring && table->columns != FB_COLUMNS_POLAR) PetscCall(FbAerofoilUnfold(table));
+  PetscCall(FbRowsSetOrigin(table, reading->origin, reading->ring));
   DropRepeats(table);
   PetscCall(FbRowsCheckCount(table, reading->ring ? 3 : 2));
   if (reading->ring && !IsPolar(table, reading->span)) {

@@ -39,14 +39,12 @@ static inline PetscErrorCode ReadCurveEveryWay(const char path[])
   PetscFunctionBeginUser;
   for (int way = 0; way < 12; way++) {
     const int            domain  = PetscMin(way % 4, 2);
-    const FbCurveRequest request = {(PetscBool)(domain == 2),
-                                    (PetscBool)(domain > 0),
-                                    domain == 2 ? 2 * PETSC_PI : 1,
-                                    (FbJoins)(way / 4),
-                                    way / 4 == FB_JOINS_LINES ? "0" : NULL,
-                                    (PetscBool)(way % 4 == 3),
-                                    0,
-                                    PETSC_FALSE};
+    const FbCurveRequest request = {.ring     = (PetscBool)(domain == 2),
+                                    .periodic = (PetscBool)(domain > 0),
+                                    .span     = domain == 2 ? 2 * PETSC_PI : 1,
+                                    .joins    = (FbJoins)(way / 4),
+                                    .layer    = way / 4 == FB_JOINS_LINES ? "0" : NULL,
+                                    .half     = (PetscBool)(way % 4 == 3)};
     FbCurveFile          curve;
     const PetscErrorCode error = FbCurveFileRead(PETSC_COMM_SELF, "-file", path, request, &curve);
 

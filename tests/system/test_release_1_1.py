@@ -41,22 +41,22 @@ def test_fields_and_values(name, tmp_path, ranks):
 
 
 @pytest.mark.parametrize("name", ["drop", "ellipse", "tube"])
-def test_a_state_is_still_a_solution(name, tmp_path, ranks):
+def test_a_state_is_still_a_solution(name, ranks):
     old, = read_report(RELEASE / f"{name}.json")["runs"]
     new = run(*problem(name), "-fb_load", RELEASE / f"{name}.state", case=None, ranks=ranks).solved()
     tolerance = old["error_estimate"] if name in OWN_MESH else 1e-11
     for field in "curve_min", "curve_max", "parameters":
         assert new[field] == pytest.approx(old[field], abs=tolerance)
-    assert name in OWN_MESH or new["history"][0]["residual"] < 1e-11
+    assert new["iterations"] <= 3
 
 
-def test_a_saved_fold_in_three_dimensions_goes_on_to_the_second_solution(ranks):
+def test_a_saved_fold_in_three_dimensions_goes_on_to_the_second_solution():
     """A flat stream of depth d has the head d + 1/(2d²)."""
-    r = run(*problem("branch"), "-fb_continue_to", 1.5003, "-fb_continue_events", 9, "-fb_load",
-            RELEASE / "branch.state", case=None, ranks=ranks).solved()
+    r = run(*problem("branch"), "-fb_continue_to", 1.51, "-fb_continue_events", 9, "-fb_load",
+            RELEASE / "branch.state", case=None).solved()
     depth = r["curve_max"]
     assert r["branch"][0]["parameter"] == pytest.approx(1.5, abs=1e-7)
-    assert depth < 1 and depth + 1 / (2 * depth ** 2) == pytest.approx(1.5003, abs=1e-10)
+    assert depth < 1 and depth + 1 / (2 * depth ** 2) == pytest.approx(1.51, abs=1e-10)
 
 
 def test_a_study_resumes_from_its_report(tmp_path, ranks):

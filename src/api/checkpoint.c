@@ -1,5 +1,7 @@
 #include "api/checkpoint.h"
 
+#include <strings.h>
+
 enum { TANGENT_SCALARS = 2 }; /* follow its coefficients on the surface */
 
 /* Room for this rank's part. Free `values[0]`. */
@@ -60,6 +62,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
     header.parameter_count++;
     parameters[k] = (FbStateParameter){.value = *problem->parameters[k]};
     PetscCall(PetscStrncpy(parameters[k].name, problem->first_values[k].name, sizeof parameters[k].name));
+    PetscCall(PetscStrtolower(parameters[k].name));
   }
   PetscCall(CreateBody(patch, &body));
   FbWindowGetOwned(&patch->u, body.values[FB_STATE_U]);
@@ -111,7 +114,7 @@ PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec)
 const PetscReal *FbCheckpointParameter(const FbStateHeader *saved, const char name[])
 {
   for (PetscInt k = 0; k < saved->parameter_count; k++)
-    if (!strcmp(saved->parameters[k].name, name)) return &saved->parameters[k].value;
+    if (!strcasecmp(saved->parameters[k].name, name)) return &saved->parameters[k].value;
   return NULL;
 }
 

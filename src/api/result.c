@@ -3,6 +3,8 @@
 #include "base/spelling.h"
 #include "io/members.h"
 
+#include <strings.h>
+
 /* `count` values of one type, `stride` bytes apart. */
 typedef struct {
   FbMemberType type;
@@ -58,7 +60,7 @@ static PetscErrorCode FindColumn(FbResult run, const char field[], Column *colum
     }
   }
   for (PetscInt k = 0; k < run->parameter_count && field && FbStartsWith(field, "parameters."); k++) {
-    if (strcmp(strchr(field, '.') + 1, run->parameters[k].name) != 0) continue;
+    if (strcasecmp(strchr(field, '.') + 1, run->parameters[k].name) != 0) continue;
     *column = (Column){FB_MEMBER_REAL, 1, &run->parameters[k].value, 0, 0};
     PetscFunctionReturn(PETSC_SUCCESS);
   }

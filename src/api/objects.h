@@ -6,6 +6,7 @@
 #include "analysis/spectrum.h"
 #include "io/columns.h"
 #include "io/curve_file.h"
+#include "io/digest.h"
 #include "io/report.h"
 #include "io/state.h"
 #include "solver/sequence.h"
@@ -27,8 +28,9 @@ struct FbSolverData {
   const char    *unknowns; /* the names, with commas between them */
   FbJoins        joins[2]; /* for the files of the fixed curve and of the first guess */
   const char    *layers[2];
-  FbMethod       method;                                        /* without its elements: see FbSolverWish() */
-  PetscInt       elements[FB_MAX_AXES];                         /* as the user lists them, and then zeros */
+  FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with an account was read from */
+  FbMethod       method;                  /* without its elements: see FbSolverWish() */
+  PetscInt       elements[FB_MAX_AXES];   /* as the user lists them, and then zeros */
   PetscBool      has_degree, has_elements, has_boundary_points; /* from the user, so the problem does not choose them */
   PetscReal      tolerance;                                     /* or zero */
   PetscReal      wave_tolerance;                                /* in wavelengths, or zero */
@@ -81,11 +83,12 @@ struct FbStudyData {
   PetscBool   resumes;
 
   PetscBool      is_set_up;
-  PetscInt64     revision; /* of the solver whose runs were checked */
-  PetscBool      fits;     /* in memory, as those runs were found to */
-  FbMethod       method;   /* the solver's, before the runs change it */
-  FbReport       report;   /* the finished runs, with room for the earlier ones and one more */
-  FbReport       earlier;  /* the report that is being resumed */
+  PetscInt64     revision;                /* of the solver whose runs were checked */
+  PetscBool      fits;                    /* in memory, as those runs were found to */
+  FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with an account was read from */
+  FbMethod       method;                  /* the solver's, before the runs change it */
+  FbReport       report;                  /* the finished runs, with room for the earlier ones and one more */
+  FbReport       earlier;                 /* the report that is being resumed */
   FbCurveTable   iterates;
   PetscLogDouble setup_seconds; /* which count toward the first run */
   PetscBool      converged;

@@ -83,18 +83,9 @@ PetscErrorCode FbStudySetFile(FbStudy study, FbFileKind kind, const char path[])
 
 PetscErrorCode FbStudyRecordOption(FbStudy study, const char name[], const char value[])
 {
-  FbReport *report = &study->report;
-  PetscInt  k      = 0;
-
   PetscFunctionBeginUser;
   PetscCheck(name, study->solver->comm, PETSC_ERR_USER_INPUT, "An option needs a name");
-  while (k < report->option_count && strcmp(report->options[k].name, name) != 0) k++;
-  if (k == report->option_count) {
-    PetscCall(PetscRealloc((size_t)(k + 1) * sizeof *report->options, &report->options));
-    report->options[report->option_count++] = (FbReportOption){NULL, NULL};
-  }
-  PetscCall(FbSolverSetText(&report->options[k].name, name));
-  PetscCall(FbSolverSetText(&report->options[k].value, value));
+  PetscCall(FbReportListSet(&study->report.options, name, value));
   study->is_set_up = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

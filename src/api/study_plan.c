@@ -1,4 +1,5 @@
 /* All that can be refused before the first solve of a study. */
+#include "api/identity.h"
 #include "api/mesh.h"
 #include "api/setup_wave.h"
 #include "api/size.h"
@@ -38,7 +39,7 @@ static PetscErrorCode CheckRuns(FbStudy study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The files are checked again only after a change of the study, and the runs after one of the solver too. */
+/* The outputs are checked again only after a change of the study, and the rest after one of the solver too. */
 PetscErrorCode FbStudySetUp(FbStudy study)
 {
   FbSolver     solver = study->solver;
@@ -54,8 +55,11 @@ PetscErrorCode FbStudySetUp(FbStudy study)
   study->method = FbSolverWish(solver);
   for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)
     if (study->paths[kind]) PetscCall(FbFileRequireWritable(solver, (FbFileKind)kind, study->paths[kind]));
-  if (!study->is_set_up) PetscCall(FbStudyReadEarlier(study));
-  if (!study->is_set_up || study->revision != solver->revision) PetscCall(CheckRuns(study));
+  if (!study->is_set_up || study->revision != solver->revision) {
+    if (study->paths[FB_FILE_REPORT]) PetscCall(FbStudyRecordInputs(study));
+    PetscCall(FbStudyReadEarlier(study));
+    PetscCall(CheckRuns(study));
+  }
   study->is_set_up = PETSC_TRUE;
   study->setup_seconds += MPI_Wtime() - start;
   PetscFunctionReturn(PETSC_SUCCESS);

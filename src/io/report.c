@@ -114,6 +114,20 @@ void FbReportPrintRun(FILE *stream, const FbRun *run)
   (void)fputs("\n    }", stream);
 }
 
+static void PrintTexts(FILE *stream, const char name[], const FbReportList *list)
+{
+  (void)fprintf(stream, "  \"%s\": {", name);
+  for (PetscInt i = 0; i < list->count; i++) {
+    const FbReportOption option = list->items[i];
+
+    (void)fprintf(stream, "%s\n    ", i ? "," : "");
+    FbPrintJsonString(stream, option.name);
+    (void)fputs(": ", stream);
+    PrintText(stream, option.value, (PetscBool)(option.value != NULL));
+  }
+  (void)fputs(list->count ? "\n  },\n" : "},\n", stream);
+}
+
 static void PrintReport(FILE *stream, const void *context)
 {
   const FbReport *report = context;
@@ -123,16 +137,9 @@ static void PrintReport(FILE *stream, const void *context)
                 PETSC_VERSION_SUBMINOR);
   (void)fprintf(stream, "  \"slepc_version\": \"%d.%d.%d\",\n", SLEPC_VERSION_MAJOR, SLEPC_VERSION_MINOR,
                 SLEPC_VERSION_SUBMINOR);
-  (void)fputs("  \"options\": {", stream);
-  for (PetscInt i = 0; i < report->option_count; i++) {
-    const FbReportOption option = report->options[i];
-
-    (void)fprintf(stream, "%s\n    ", i ? "," : "");
-    FbPrintJsonString(stream, option.name);
-    (void)fputs(": ", stream);
-    PrintText(stream, option.value, (PetscBool)(option.value != NULL));
-  }
-  (void)fputs("\n  },\n  \"runs\": [", stream);
+  PrintTexts(stream, "options", &report->options);
+  PrintTexts(stream, "inputs", &report->inputs);
+  (void)fputs("  \"runs\": [", stream);
   for (PetscInt i = 0; i < report->run_count; i++) {
     if (i) (void)fputc(',', stream);
     FbReportPrintRun(stream, &report->runs[i]);

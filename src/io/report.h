@@ -3,16 +3,14 @@
 #define FB_IO_REPORT_H
 
 #include "analysis/run.h"
-
-/* The name has its dash. The value of a bare flag is NULL. */
-typedef struct {
-  const char *name, *value;
-} FbReportOption;
+#include "io/report_list.h"
 
 typedef struct {
-  PetscInt        option_count, run_count;
-  FbReportOption *options;
-  FbRun          *runs;
+  FbReportList options;
+  FbReportList inputs;       /* the digests of the files that the problem was read from */
+  PetscBool    lacks_inputs; /* as a report of 1.1.0 or before does */
+  PetscInt     run_count;
+  FbRun       *runs;
 } FbReport;
 
 /* One run, as a JSON object. */

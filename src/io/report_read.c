@@ -154,22 +154,23 @@ static PetscErrorCode ReadRun(FbFile file, const json_t *json, FbRun *run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadOptions(FbFile file, json_t *options, FbReport *report)
+static PetscErrorCode ReadTexts(FbFile file, const json_t *json, const char member[], FbReportList *list)
 {
+  json_t     *options = json_object_get(json, member);
   const char *name;
   json_t     *value;
 
   PetscFunctionBeginUser;
-  PetscCall(Require(file, json_is_object(options) && json_object_size(options) <= MAX_OPTIONS, "options"));
-  PetscCall(PetscCalloc1(json_object_size(options), &report->options));
+  PetscCall(Require(file, json_is_object(options) && json_object_size(options) <= MAX_OPTIONS, member));
+  PetscCall(PetscCalloc1(json_object_size(options), &list->items));
   json_object_foreach(options, name, value)
   {
     char *copies[2];
 
-    PetscCall(Require(file, json_is_string(value) || json_is_null(value), "options"));
+    PetscCall(Require(file, json_is_string(value) || json_is_null(value), member));
     PetscCall(PetscStrallocpy(name, &copies[0]));
     PetscCall(PetscStrallocpy(json_string_value(value), &copies[1]));
-    report->options[report->option_count++] = (FbReportOption){copies[0], copies[1]};
+    list->items[list->count++] = (FbReportOption){copies[0], copies[1]};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -185,7 +186,9 @@ static PetscErrorCode ReadReport(FbFile file, const json_t *json, FbReport *repo
              file.option, file.path);
   PetscCheck(format == FB_REPORT_FORMAT, file.comm, PETSC_ERR_FILE_READ,
              "%s: '%s' has the report format %" PetscInt_FMT "; use a newer Freebound", file.option, file.path, format);
-  PetscCall(ReadOptions(file, json_object_get(json, "options"), report));
+  PetscCall(ReadTexts(file, json, "options", &report->options));
+  report->lacks_inputs = (PetscBool)!json_object_get(json, "inputs");
+  if (!report->lacks_inputs) PetscCall(ReadTexts(file, json, "inputs", &report->inputs));
   PetscCall(Require(file, json_is_array(runs), "runs"));
   for (size_t i = 0; i < json_array_size(runs); i++) {
     PetscCall(PetscRealloc((i + 1) * sizeof *report->runs, &report->runs));
@@ -236,12 +239,9 @@ PetscErrorCode FbReportRead(MPI_Comm comm, const char option[], const char path[
 PetscErrorCode FbReportFree(FbReport *report)
 {
   PetscFunctionBeginUser;
-  for (PetscInt i = 0; i < report->option_count; i++) {
-    PetscCall(PetscFree(report->options[i].name));
-    PetscCall(PetscFree(report->options[i].value));
-  }
+  PetscCall(FbReportListFree(&report->options));
+  PetscCall(FbReportListFree(&report->inputs));
   for (PetscInt i = 0; i < report->run_count; i++) PetscCall(FbRunFree(&report->runs[i]));
-  PetscCall(PetscFree(report->options));
   PetscCall(PetscFree(report->runs));
   *report = (FbReport){0};
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -10,7 +10,7 @@ static PetscErrorCode Read(const char path[])
   PetscCall(FbReportRead(PETSC_COMM_SELF, "-fb_report", path, &first));
   PetscCall(FbReportWrite(PETSC_COMM_SELF, "-fb_report", path, &first));
   if (FbReportRead(PETSC_COMM_SELF, "-fb_report", path, &second)) abort();
-  if (second.run_count != first.run_count || second.option_count != first.option_count) abort();
+  if (second.run_count != first.run_count || second.options.count != first.options.count) abort();
   PetscCall(FbReportFree(&first));
   PetscCall(FbReportFree(&second));
   PetscFunctionReturn(PETSC_SUCCESS);

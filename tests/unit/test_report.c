@@ -50,7 +50,8 @@ static PetscErrorCode WriteSample(const char path[], FbRun runs[2])
   PetscCall(FbRunAddEvent(runs, (FbEvent){FB_EVENT_BRANCH_POINT, 2, {6, 5, 4, 3, 2, 1}}));
   PetscCall(FbRunAddEvent(runs, (FbEvent){FB_EVENT_FOLD, 1, {1, 1, 1, 0, NAN, NAN}}));
   PetscCall(PetscStrncpy(runs[1].reason, awkward, FB_REASON_LENGTH));
-  PetscCall(FbReportWrite(WORLD, "-test", path, &(FbReport){3, 2, options, runs}));
+  PetscCall(FbReportWrite(WORLD, "-test", path,
+                          &(FbReport){.options = {3, options}, .inputs = {1, options}, .run_count = 2, .runs = runs}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -118,7 +119,7 @@ static PetscErrorCode HasThreeAxesInASolid(void)
   for (int d = 0; d < FB_MAX_AXES; d++) run.elements[d] = run.elements_asked[d] = 8 - d;
   run.volume         = 2;
   run.discharge.back = 3;
-  PetscCall(FbReportWrite(WORLD, "-test", "solid.json", &(FbReport){0, 1, NULL, &run}));
+  PetscCall(FbReportWrite(WORLD, "-test", "solid.json", &(FbReport){.run_count = 1, .runs = &run}));
   const char *text = Load("solid.json")->bytes;
   CHECK(strstr(text, "\"elements\": [8, 7, 6]") && strstr(text, "\"area\": null") && strstr(text, "\"back\": 3}"));
   PetscCall(FbReportRead(WORLD, "-test", "solid.json", &report));
@@ -138,8 +139,9 @@ static PetscErrorCode ReadsBack(void)
   PetscFunctionBeginUser;
   PetscCall(WriteSample("first.json", runs));
   PetscCall(FbReportRead(WORLD, "-test", "first.json", &report));
-  CHECK(report.run_count == 2 && report.option_count == 3 && !report.options[1].value);
-  CHECK(!strcmp(report.options[0].value, awkward) && !strcmp(report.runs[1].reason, awkward));
+  CHECK(report.run_count == 2 && report.options.count == 3 && !report.options.items[1].value);
+  CHECK(report.inputs.count == 1 && !report.lacks_inputs);
+  CHECK(!strcmp(report.options.items[0].value, awkward) && !strcmp(report.runs[1].reason, awkward));
   CHECK(report.runs[0].dirichlet_error == 5e-324 && isnan(report.runs[1].area) && report.runs[0].history_count == 5);
   for (int i = 0; i < 5; i++) CHECK(report.runs[0].spectrum[i] == runs[0].spectrum[i]);
   PetscCall(FbReportWrite(WORLD, "-test", "second.json", &report));
@@ -167,7 +169,8 @@ static PetscErrorCode ReadsWhatAScriptRewrote(void)
 
   PetscFunctionBeginUser;
   PetscCall(Read(text, sizeof text - 1, &report));
-  CHECK(report.run_count == 0 && !strcmp(report.options[0].value, "\xCE\xBB\xF0\x9F\x8C\x8A/\n"));
+  CHECK(report.lacks_inputs);
+  CHECK(report.run_count == 0 && !strcmp(report.options.items[0].value, "\xCE\xBB\xF0\x9F\x8C\x8A/\n"));
   PetscCall(FbReportFree(&report));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

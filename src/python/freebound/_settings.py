@@ -158,8 +158,8 @@ class Settings:
         return {PREFIX + keyword: self.without_folder(text) for keyword, text in texts.items()}
 
     def refuse_conflicts(self) -> None:
-        if self.texts.get("study_resume") == "true" and (self.functions or self.folder):
-            raise ValueError("study_resume: a report does not hold callables or arrays, so give formulas and files")
+        if self.texts.get("study_resume") == "true" and self.functions:
+            raise ValueError("study_resume: a report cannot tell one callable from another, so give formulas")
         ffi, lib = load()
         listed = self.listed()
         names = [ffi.new("char[]", name.encode()) for name in listed]

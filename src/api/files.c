@@ -66,6 +66,20 @@ PetscBool FbFileIsOfSolution(FbFileKind kind)
                      kind != FB_FILE_OUTLINE);
 }
 
+/* VTK's parallel files and collections are indices of other files, and its readers open nothing else by such a name. */
+static PetscErrorCode RefuseIndexName(FbSolver solver, FbFileKind kind, const char path[])
+{
+  static const char *const indices[] = {".pvts", ".pvtu", ".pvtp", ".pvtr", ".pvti", ".pvd", ".vtm"};
+  const char              *suffix    = strrchr(path, '.');
+
+  PetscFunctionBeginUser;
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(indices) && suffix; k++)
+    PetscCheck(strcasecmp(suffix, indices[k]) != 0, solver->comm, PETSC_ERR_USER_INPUT,
+               "%s: a %s file is an index of pieces, but all ranks write one file; end its name in %s", Option(kind),
+               indices[k], IsSurface(solver, kind) ? surfaces[FB_SURFACE_VTS].suffix : files[kind].suffix);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const char path[])
 {
   PetscFunctionBeginUser;
@@ -77,6 +91,7 @@ PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const cha
   PetscCheck(
       !solver->spec.width || (kind != FB_FILE_ITERATES && kind != FB_FILE_OUTLINE), solver->comm, PETSC_ERR_USER_INPUT,
       "%s: it draws curves in the plane, and -fb_width makes a solid; -fb_view_curve writes the surface", Option(kind));
+  PetscCall(RefuseIndexName(solver, kind, path));
   PetscCall(FbOutputCheck(solver->comm, Option(kind), path));
   if (FormatOf(solver, kind, path).shared) PetscCall(FbOutputCheckShared(solver->comm, Option(kind), path));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -84,10 +99,14 @@ PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const cha
 
 PetscErrorCode FbFileWarnOfSuffix(FbSolver solver, FbFileKind kind, const char path[])
 {
-  static const char *const known[] = {".csv", ".json", ".vts", ".vtk", ".vtu", ".vtp", ".stl", ".png", ".pdf",
-                                      ".svg", ".xlsx", ".h5",  ".mat", ".npy", ".npz", ".dxf", ".xml", ".yaml"};
-  const char              *suffix  = strrchr(path, '.');
-  const Format             format  = FormatOf(solver, kind, path);
+  static const char *const known[] = {
+      ".csv",  ".json", ".vts",  ".vtk",  ".vtu",  ".vtp", ".stl",  ".png", ".pdf", ".svg",    ".xlsx",
+      ".h5",   ".mat",  ".npy",  ".npz",  ".dxf",  ".xml", ".yaml", ".vti", ".vtr", ".vtkhdf", ".xdmf",
+      ".xmf",  ".hdf5", ".nc",   ".cgns", ".exo",  ".msh", ".plt",  ".obj", ".ply", ".step",   ".stp",
+      ".iges", ".igs",  ".dwg",  ".jpg",  ".jpeg", ".eps", ".html", ".tsv", ".xls", ".ods",    ".parquet",
+      ".pkl",  ".yml",  ".toml", ".gz",   ".bz2",  ".xz",  ".zst",  ".zip"};
+  const char  *suffix = strrchr(path, '.');
+  const Format format = FormatOf(solver, kind, path);
 
   PetscFunctionBeginUser;
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(known) && suffix; k++)

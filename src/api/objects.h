@@ -27,7 +27,7 @@ struct FbSolverData {
   FbDefinition  *definitions;
   const char    *unknowns; /* the names, with commas between them */
   FbJoins        joins[2]; /* for the files of the fixed curve and of the first guess */
-  const char    *layers[2];
+  const char    *layers[2], *origins[2];
   FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with an account was read from */
   FbMethod       method;                  /* without its elements: see FbSolverWish() */
   PetscInt       elements[FB_MAX_AXES];   /* as the user lists them, and then zeros */

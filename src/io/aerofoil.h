@@ -8,6 +8,9 @@
 /* Puts rows in Lednicer's format into Selig's, and leaves any others. Refuses counts that do not match the sides. */
 PetscErrorCode FbAerofoilUnfold(FbRows *table);
 
+/* Whether rows without repeats are in either order, whatever their trailing edge looks like. */
+PetscBool FbAerofoilHasOrder(const FbRows *table);
+
 /* Whether rows without repeats are an aerofoil in Selig's order. */
 PetscBool FbAerofoilRecognise(const FbRows *table);
 

@@ -1,5 +1,7 @@
 #include "outline/chain.h"
 
+#include "outline/polygon.h"
+
 #include <math.h>
 
 /* A flatter arc is its chord, to rounding. */
@@ -130,4 +132,26 @@ PetscReal FbChainArea(const FbChain *chain)
 
   for (PetscInt k = 0; k < chain->count; k++) area += FbArcArea(&chain->arcs[k], *FbChainStart(chain));
   return area;
+}
+
+/* The samples crowd toward the ends of each arc, where the two sides of a thin tip are closest. */
+PetscErrorCode FbChainCrosses(const FbChain *chain, PetscBool *crosses, FbVec2 *where)
+{
+  enum { MOST_SAMPLES = 32, IN_ALL = 100000 };
+  const PetscInt on_curve = PetscClipInterval(IN_ALL / PetscMax(chain->count, 1), 1, MOST_SAMPLES);
+  FbPolygon      polygon  = {0};
+
+  PetscFunctionBeginUser;
+  *crosses = PETSC_FALSE;
+  if (!chain->count) PetscFunctionReturn(PETSC_SUCCESS);
+  for (const FbArc *arc = chain->arcs; arc < chain->arcs + chain->count; arc++)
+    for (PetscInt k = 0; k < (arc->degree > 1 ? on_curve : 1); k++) {
+      const PetscReal s = (1 - cos(PETSC_PI * (PetscReal)k / (PetscReal)on_curve)) / 2;
+
+      PetscCall(FbPolygonAdd(&polygon, 0, FbArcEvaluate(arc, s).value));
+    }
+  PetscCall(FbPolygonAdd(&polygon, 1, *FbChainStart(chain)));
+  PetscCall(FbPolygonsMeet(&polygon, &polygon, crosses, where));
+  PetscCall(FbPolygonDestroy(&polygon));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

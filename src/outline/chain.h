@@ -34,6 +34,9 @@ PetscReal FbChainSize(const FbChain *chain);
 /* Of a closed chain; positive if it runs anticlockwise. */
 PetscReal FbChainArea(const FbChain *chain);
 
+/* Whether a closed chain crosses or touches itself, and where, as a fine polygon on it shows. */
+PetscErrorCode FbChainCrosses(const FbChain *chain, PetscBool *crosses, FbVec2 *where);
+
 static inline PetscInt FbChainNewPiece(FbChain *chain)
 {
   return chain->pieces++;

@@ -10,7 +10,8 @@
 enum {
   FEWEST_BETWEEN_CORNERS = 5, /* one cubic passes through any four points, so they show no smoothness */
   FEWEST_BESIDE_SWING    = 7, /* a table whose spline swung lists vertices, unless it has this many in a curve */
-  MOST_RETRIES           = 3  /* of what is left of a run when the steps that swung are taken out */
+  MOST_RETRIES           = 3, /* of what is left of a run when the steps that swung are taken out */
+  MOST_CROSSINGS         = 16 /* that are mended in an aerofoil; a tail has one or two */
 };
 
 /* As shares of the size: points that are the same; points too close for the normal equations of one spline; and the
@@ -19,6 +20,9 @@ static const PetscReal same = 1e-9, crowded = 1e-6, finest = 1e-9;
 
 /* In units of rounding: steps whose length the noise does not distort, and the miss that it explains. */
 static const PetscReal clean_step = 16, noisy_miss = 1;
+
+/* Of an aerofoil's chord: the ends of its sides, as in 1.00000 and 1.00001, that were meant to be one point. */
+static const PetscReal same_tail = 1e-4;
 
 typedef struct {
   FbChain  *chain;
@@ -196,26 +200,71 @@ PetscErrorCode FbJoinBySpline(FbPoints *points, FbChain *chain, FbJoined *joined
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joined)
+static PetscErrorCode JoinAtCorners(const Work *work, FbPoints *points, PetscBool marks[])
 {
-  const Work     work    = Begin(points, chain, joined);
+  FbJoined      *joined  = work->joined;
   const PetscInt before  = joined->lines + joined->splines;
   PetscInt       corners = 0;
-  PetscBool     *marks;
   FbStraight     line;
+
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < points->count; i++) corners += marks[i];
+  if (corners || !points->closed || FbStraightFit(points, 0, points->count, &line)) {
+    marks[0] = (PetscBool)(marks[0] || !corners);
+    PetscCall(JoinBetweenMarks(work, points, marks, 0));
+  } else PetscCall(JoinSmoothly(work, points, 0));
+
+  const PetscInt laid = joined->lines + joined->splines - before;
+  joined->corners += points->closed && (corners || laid > 1) ? laid : PetscMax(laid - 1, 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Marks both ends of each step that passes over an abscissa. Returns whether any mark is new. */
+static int MarkStepsOver(const FbPoints *points, PetscReal x, PetscBool marks[])
+{
+  int added = 0;
+
+  for (PetscInt i = 0; i < points->count; i++) {
+    const PetscInt next = FbWrap(i + 1, points->count);
+
+    if ((points->at[i].x < x) == (points->at[next].x < x)) continue;
+    added |= !marks[i] || !marks[next];
+    marks[i] = marks[next] = PETSC_TRUE;
+  }
+  return added;
+}
+
+/* Where an aerofoil is thinner than its splines are accurate, its sides cross. Those steps become lines.
+   Sides that cross because one overshoots the trailing edge by a last digit are made to end together. */
+static PetscErrorCode MarkCrossings(Work work, FbPoints *points, PetscBool marks[])
+{
+  PetscBool crosses = PETSC_TRUE;
+
+  PetscFunctionBeginUser;
+  for (int round = 0; crosses && round < MOST_CROSSINGS; round++) {
+    FbChain trial = {0};
+    FbVec2  where;
+
+    PetscCall(JoinAtCorners(&(Work){&trial, &(FbJoined){0}, work.box, work.sampled}, points, marks));
+    PetscCall(FbChainCrosses(&trial, &crosses, &where));
+    PetscCall(FbChainDestroy(&trial));
+    if (crosses && FbPointsStep(points, -1) < same_tail * work.box.longer) points->count--, marks[0] = PETSC_TRUE;
+    else crosses = (PetscBool)(crosses && MarkStepsOver(points, where.x, marks));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joined)
+{
+  const Work work = Begin(points, chain, joined);
+  PetscBool *marks;
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(points->count, &marks));
   PetscCall(FbCornersMark(points, marks));
-  for (PetscInt i = 0; i < points->count; i++) corners += marks[i];
   if (work.sampled && points->rounding > 0) PolishCorners(points, marks);
-  if (corners || !points->closed || FbStraightFit(points, 0, points->count, &line)) {
-    marks[0] = (PetscBool)(marks[0] || !corners);
-    PetscCall(JoinBetweenMarks(&work, points, marks, 0));
-  } else PetscCall(JoinSmoothly(&work, points, 0));
+  if (points->aerofoil) PetscCall(MarkCrossings(work, points, marks));
+  PetscCall(JoinAtCorners(&work, points, marks));
   PetscCall(PetscFree(marks));
-
-  const PetscInt laid = joined->lines + joined->splines - before;
-  joined->corners += points->closed && (corners || laid > 1) ? laid : PetscMax(laid - 1, 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

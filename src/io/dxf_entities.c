@@ -1,5 +1,6 @@
 #include "io/dxf_entities.h"
 
+#include "io/cells.h"
 #include "io/dxf_spline.h"
 
 #include <math.h>
@@ -7,41 +8,43 @@
 /* The flags of a polyline, and that of a vertex which only steers a smoothed one. */
 enum { CLOSED = 1, SPATIAL = 8, MESH = 16 | 64, FRAME_VERTEX = 16 };
 
-/* A normal that leans less, and a sweep that is so near none or a whole turn, are so by rounding alone. */
-static const PetscReal upright = 1e-6, whole_turn = 1e-6;
+/* In turns: angles that differ by less are the same but for noise, and a sweep so near a whole turn is one. */
+static const PetscReal no_turn = 1e-9, whole_turn = 1e-6;
 
-static PetscErrorCode FindPoint(FbDxfGroup record, int code, FbVec2 *point, PetscReal *z)
+/* A number with fewer than two decimals is taken as exact. */
+static const PetscReal coarsest_rounding = 0.011;
+
+/* In radians, with how far rounding may have moved it. */
+typedef struct {
+  PetscReal value, error;
+} Angle;
+
+/* An angle that is a rounded multiple of a quarter turn, as 3.1416 is, becomes that multiple. */
+static PetscErrorCode FindAngle(FbDxfGroup record, int code, PetscReal unit, Angle *angle)
 {
+  const FbName    text       = FbDxfText(record, code);
+  const PetscReal resolution = FbCellRead((FbSpan){text.start, text.start + text.length}).resolution;
+
   PetscFunctionBeginUser;
-  PetscCall(FbDxfFind(record, code, &point->x));
-  PetscCall(FbDxfFind(record, code + FB_DXF_TO_Y, &point->y));
-  PetscCall(FbDxfFind(record, code + FB_DXF_TO_Z, z));
+  *angle = (Angle){0, resolution < coarsest_rounding ? unit * resolution / 2 : 0};
+  PetscCall(FbDxfFind(record, code, &angle->value));
+  angle->value *= unit;
+
+  const PetscReal quarters = round(angle->value / (PETSC_PI / 2)) * (PETSC_PI / 2);
+  if (fabs(angle->value - quarters) < angle->error) *angle = (Angle){quarters, 0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* 1 if the entity's normal points up, and -1 if it points down, as after mirroring. Then its own x and z are the
-   opposites of the drawing's. */
-static PetscErrorCode Facing(FbDxfGroup record, PetscReal *facing)
+/* Anticlockwise. It is nothing if the angles are the same, and a whole turn if they differ by whole turns. An end
+   before the start may be that of a short arc across the angle 0, so there rounding is not allowed for. */
+static PetscReal Sweep(Angle start, Angle end)
 {
-  FbVec2    lean = {0};
-  PetscReal up   = 1;
+  const PetscReal turns = (end.value - start.value) / (2 * PETSC_PI);
+  const PetscReal slack = turns > 0 ? (start.error + end.error) / (2 * PETSC_PI) : 0;
 
-  PetscFunctionBeginUser;
-  PetscCall(FindPoint(record, FB_DXF_EXTRUSION, &lean, &up));
-  if (FbNorm(lean) > upright * fabs(up))
-    PetscCall(FbRefuseLine(record.file, record.line,
-                           "the %.*s leaves the plane: its normal is (%.6g, %.6g, %.6g); draw it in the x, y plane",
-                           record.value.length, record.value.start, lean.x, lean.y, up));
-  *facing = up < 0 ? -1 : 1;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Anticlockwise, and a whole turn if the angles are the same. */
-static PetscReal Sweep(PetscReal start, PetscReal end)
-{
-  const PetscReal turns = (end - start) / (2 * PETSC_PI), part = turns - floor(turns);
-
-  return 2 * PETSC_PI * (turns == 0 || (fabs(turns) > 0.5 && fabs(turns - round(turns)) < whole_turn) ? 1 : part);
+  if (fabs(turns) < no_turn) return 0;
+  if (fabs(turns) > 0.5 && fabs(turns - round(turns)) < PetscMax(whole_turn, slack)) return 2 * PETSC_PI;
+  return 2 * PETSC_PI * (turns - floor(turns));
 }
 
 static PetscErrorCode ReadLine(FbDxfGroup record, FbStrands *strands)
@@ -51,7 +54,7 @@ static PetscErrorCode ReadLine(FbDxfGroup record, FbStrands *strands)
 
   PetscFunctionBeginUser;
   for (int k = 0; k < 2; k++) {
-    PetscCall(FindPoint(record, FB_DXF_POINT + k, &ends[k], &z[k]));
+    PetscCall(FbDxfFindPoint(record, FB_DXF_POINT + k, &ends[k], &z[k]));
     FbStrandsNoteHeight(strands, z[k]);
   }
   PetscCall(FbChainAddLine(&strands->chain, ends[0], ends[1]));
@@ -62,21 +65,23 @@ static PetscErrorCode ReadLine(FbDxfGroup record, FbStrands *strands)
 static PetscErrorCode ReadArc(FbDxfGroup record, FbStrands *strands)
 {
   FbVec2    centre = {0};
-  PetscReal z = 0, radius = 0, start = 0, end = 0, facing = 1;
+  PetscReal z = 0, radius = 0, facing = 1;
+  Angle     start = {0}, end = {2 * PETSC_PI, 0};
 
   PetscFunctionBeginUser;
-  PetscCall(Facing(record, &facing));
-  PetscCall(FindPoint(record, FB_DXF_POINT, &centre, &z));
+  PetscCall(FbDxfFacing(record, &facing));
+  PetscCall(FbDxfFindPoint(record, FB_DXF_POINT, &centre, &z));
   PetscCall(FbDxfFind(record, FB_DXF_RADIUS, &radius));
-  PetscCall(FbDxfFind(record, FB_DXF_START_ANGLE, &start));
-  PetscCall(FbDxfFind(record, FB_DXF_END_ANGLE, &end));
+  if (FbNameIs(record.value, "ARC")) {
+    PetscCall(FindAngle(record, FB_DXF_START_ANGLE, PETSC_PI / 180, &start));
+    PetscCall(FindAngle(record, FB_DXF_END_ANGLE, PETSC_PI / 180, &end));
+  }
   if (radius < 0)
     PetscCall(FbRefuseLine(record.file, record.line, "the radius %.10g is negative; draw the arc again", radius));
-  start *= PETSC_PI / 180;
-  end *= PETSC_PI / 180;
+  if (radius == 0 || Sweep(start, end) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   FbStrandsNoteHeight(strands, facing * z);
   PetscCall(FbChainAddEllipse(&strands->chain, (FbVec2){facing * centre.x, centre.y}, (FbVec2){facing * radius, 0},
-                              (FbVec2){0, radius}, start, Sweep(start, end)));
+                              (FbVec2){0, radius}, start.value, Sweep(start, end)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -84,18 +89,21 @@ static PetscErrorCode ReadArc(FbDxfGroup record, FbStrands *strands)
 static PetscErrorCode ReadEllipse(FbDxfGroup record, FbStrands *strands)
 {
   FbVec2    centre = {0}, major = {0};
-  PetscReal z = 0, rise = 0, ratio = 1, start = 0, end = 0, facing = 1;
+  PetscReal z = 0, rise = 0, ratio = 1, facing = 1;
+  Angle     start, end;
 
   PetscFunctionBeginUser;
-  PetscCall(Facing(record, &facing));
-  PetscCall(FindPoint(record, FB_DXF_POINT, &centre, &z));
-  PetscCall(FindPoint(record, FB_DXF_SECOND_POINT, &major, &rise));
+  PetscCall(FbDxfFacing(record, &facing));
+  PetscCall(FbDxfFindPoint(record, FB_DXF_POINT, &centre, &z));
+  PetscCall(FbDxfFindPoint(record, FB_DXF_SECOND_POINT, &major, &rise));
   PetscCall(FbDxfFind(record, FB_DXF_RATIO, &ratio));
-  PetscCall(FbDxfFind(record, FB_DXF_START_PARAMETER, &start));
-  PetscCall(FbDxfFind(record, FB_DXF_END_PARAMETER, &end));
+  PetscCall(FindAngle(record, FB_DXF_START_PARAMETER, 1, &start));
+  PetscCall(FindAngle(record, FB_DXF_END_PARAMETER, 1, &end));
+  if (start.value == 0 && end.value == 0) end.value = 2 * PETSC_PI; /* as LibreCAD keeps a whole ellipse */
+  if (Sweep(start, end) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   FbStrandsNoteHeight(strands, z - rise);
   FbStrandsNoteHeight(strands, z + rise);
-  PetscCall(FbChainAddEllipse(&strands->chain, centre, major, FbScaled(facing * ratio, FbTurned(major)), start,
+  PetscCall(FbChainAddEllipse(&strands->chain, centre, major, FbScaled(facing * ratio, FbTurned(major)), start.value,
                               Sweep(start, end)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -128,7 +136,7 @@ static PetscErrorCode ReadLightPolyline(FbDxfGroup record, FbStrands *strands)
   int       flags  = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(Facing(record, &pen.facing));
+  PetscCall(FbDxfFacing(record, &pen.facing));
   PetscCall(FbDxfFlags(record, &flags));
   PetscCall(FbDxfFind(record, FB_DXF_ELEVATION, &z));
   FbStrandsNoteHeight(strands, pen.facing * z);
@@ -152,10 +160,10 @@ static PetscErrorCode ReadVertex(FbDxfGroup record, int spatial, Pen *pen, FbStr
   PetscFunctionBeginUser;
   PetscCall(FbDxfFlags(record, &flags));
   if (flags & FRAME_VERTEX) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FindPoint(record, FB_DXF_POINT, &vertex, &z));
+  PetscCall(FbDxfFindPoint(record, FB_DXF_POINT, &vertex, &z));
   if (spatial) FbStrandsNoteHeight(strands, z);
   PetscCall(DrawTo(pen, vertex));
-  PetscCall(FbDxfFind(record, FB_DXF_BULGE, &pen->bulge));
+  if (!spatial) PetscCall(FbDxfFind(record, FB_DXF_BULGE, &pen->bulge));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,7 +180,7 @@ static PetscErrorCode ReadPolyline(FbDxfGroup record, FbStrands *strands)
     PetscCall(FbRefuseLine(record.file, record.line,
                            "the POLYLINE is a mesh, not a curve; remove it, or move it to another layer"));
   if (!(flags & SPATIAL)) {
-    PetscCall(Facing(record, &pen.facing));
+    PetscCall(FbDxfFacing(record, &pen.facing));
     PetscCall(FbDxfFind(record, FB_DXF_POINT + FB_DXF_TO_Z, &z));
     FbStrandsNoteHeight(strands, pen.facing * z);
   }

@@ -7,6 +7,9 @@
 
 enum { CODE_DIGITS = 4, FLAG_VALUES = 1 << 16, SHOWN = 40 };
 
+/* A normal that leans less does so by rounding alone. */
+static const PetscReal upright = 1e-6;
+
 static FbName TakeLine(const char **text)
 {
   const char *start = *text + strspn(*text, " \t"), *end = start + strcspn(start, "\n");
@@ -102,5 +105,29 @@ PetscErrorCode FbDxfFlags(FbDxfGroup record, int *flags)
   PetscFunctionBeginUser;
   PetscCall(FbDxfFind(record, FB_DXF_FLAGS, &value));
   *flags = (int)fmod(fabs(value), FLAG_VALUES);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbDxfFindPoint(FbDxfGroup record, int code, FbVec2 *point, PetscReal *z)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbDxfFind(record, code, &point->x));
+  PetscCall(FbDxfFind(record, code + FB_DXF_TO_Y, &point->y));
+  PetscCall(FbDxfFind(record, code + FB_DXF_TO_Z, z));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbDxfFacing(FbDxfGroup record, PetscReal *facing)
+{
+  FbVec2    lean = {0};
+  PetscReal up   = 1;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbDxfFindPoint(record, FB_DXF_EXTRUSION, &lean, &up));
+  if (FbNorm(lean) > upright * fabs(up))
+    PetscCall(FbRefuseLine(record.file, record.line,
+                           "the %.*s leaves the plane: its normal is (%.6g, %.6g, %.6g); draw it in the x, y plane",
+                           record.value.length, record.value.start, lean.x, lean.y, up));
+  *facing = up < 0 ? -1 : 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
 #define FB_IO_DXF_GROUPS_H
 
 #include "base/file.h"
+#include "base/vec2.h"
 #include "io/name.h"
 
 /* The codes that are read. Those of a point's y and z are 10 and 20 above that of its x. */
@@ -15,21 +16,25 @@ enum {
   FB_DXF_VARIABLE        = 9,
   FB_DXF_POINT           = 10,
   FB_DXF_SECOND_POINT    = 11, /* a line's end, an ellipse's axis, or a spline's fit point */
-  FB_DXF_START_TANGENT   = 12,
-  FB_DXF_END_TANGENT     = 13,
+  FB_DXF_START_TANGENT   = 12, /* the end's follows */
   FB_DXF_ELEVATION       = 38,
   FB_DXF_RADIUS          = 40,
   FB_DXF_RATIO           = 40,
   FB_DXF_KNOT            = 40,
   FB_DXF_WEIGHT          = 41,
   FB_DXF_START_PARAMETER = 41,
+  FB_DXF_SCALE           = 41, /* in x; those in y and z follow */
   FB_DXF_END_PARAMETER   = 42,
   FB_DXF_BULGE           = 42,
+  FB_DXF_SPACING         = 44, /* of columns; that of rows follows */
+  FB_DXF_ROTATION        = 50,
   FB_DXF_START_ANGLE     = 50,
   FB_DXF_END_ANGLE       = 51,
   FB_DXF_INVISIBLE       = 60,
+  FB_DXF_COLOUR          = 62,
   FB_DXF_ON_PAPER        = 67,
   FB_DXF_FLAGS           = 70,
+  FB_DXF_COLUMNS         = 70, /* the number of rows follows */
   FB_DXF_DEGREE          = 71,
   FB_DXF_EXTRUSION       = 210,
   FB_DXF_COMMENT         = 999,
@@ -64,8 +69,13 @@ PetscErrorCode FbDxfNumber(const FbDxfGroup *group, PetscReal *value);
 PetscInt       FbDxfCount(FbDxfGroup record, int code);
 FbName         FbDxfText(FbDxfGroup record, int code);
 PetscErrorCode FbDxfFind(FbDxfGroup record, int code, PetscReal *value);
+PetscErrorCode FbDxfFindPoint(FbDxfGroup record, int code, FbVec2 *point, PetscReal *z);
 
 /* The record's flags; 0 if it has none. */
 PetscErrorCode FbDxfFlags(FbDxfGroup record, int *flags);
+
+/* 1 if the entity's normal points up, and -1 if it points down, as after mirroring. Then its own x and z are the
+   opposites of the drawing's. Any other normal is refused. */
+PetscErrorCode FbDxfFacing(FbDxfGroup record, PetscReal *facing);
 
 #endif

@@ -1,14 +1,15 @@
 #include "io/dxf_spline.h"
 
+#include "io/dxf_fit.h"
 #include "outline/nurbs.h"
 
 #include <math.h>
 
 enum { CLOSED = 1, PERIODIC = 2 };
 
-/* One more point, this share of the first step along a given tangent, holds the spline to that direction. It is well
-   above the distance at which points count as one. */
-static const PetscReal tangent_step = 1e-3;
+/* As shares of the spline's size: fit points so close are one point given twice, and ends further apart than the second
+   do not meet. */
+static const PetscReal same_point = 1e-9, meeting = 1e-4;
 
 /* Each x starts a point. */
 static PetscErrorCode ReadPoints(FbDxfGroup group, int code, FbVec2 points[], FbStrands *strands)
@@ -49,17 +50,42 @@ static void Unroll(PetscInt given, FbNurbs *nurbs)
     nurbs->knots[p + given + 1 + k] = nurbs->knots[p + 1 + k] + period;
     nurbs->knots[p - 1 - k]         = nurbs->knots[p + given - 1 - k] - period;
   }
+  nurbs->count = given + p;
 }
 
-static PetscErrorCode Fill(FbDxfGroup record, PetscInt given, FbNurbs *nurbs, FbStrands *strands)
+static int Repeats(const FbNurbs *nurbs, PetscInt given, int count)
 {
-  const int rolled = nurbs->count > given;
+  const PetscReal size = FbPointsExtent(&(FbPoints){.count = given, .at = nurbs->points}).longer;
 
+  for (int k = 0; k < count; k++)
+    if (FbSeparation(nurbs->points[k], nurbs->points[given - count + k]) > meeting * size) return 0;
+  return 1;
+}
+
+/* LibreCAD flags a closed spline as periodic, but has saved it with the clamped knots of an open one, by which its
+   ends would not meet. It draws the uniform periodic spline of the points, which may already repeat at the end. */
+static void CloseUniformly(FbNurbs *nurbs)
+{
+  const int        p     = nurbs->degree;
+  const PetscInt   given = nurbs->count;
+  const PetscReal *knots = nurbs->knots;
+
+  if (knots[0] != knots[p] || knots[given] != knots[given + p] || Repeats(nurbs, given, 1)) return;
+
+  const PetscInt period = given > 2 * p && Repeats(nurbs, given, p) ? given - p : given;
+  for (PetscInt k = 0; k <= period; k++) nurbs->knots[p + k] = (PetscReal)k;
+  Unroll(period, nurbs);
+}
+
+/* The arrays have room for unrolling. */
+static PetscErrorCode Fill(FbDxfGroup record, int flags, int rolled, FbNurbs *nurbs, FbStrands *strands)
+{
   PetscFunctionBeginUser;
   PetscCall(ReadPoints(record, FB_DXF_POINT, nurbs->points, strands));
   PetscCall(ReadList(record, FB_DXF_WEIGHT, nurbs->weights));
   PetscCall(ReadList(record, FB_DXF_KNOT, nurbs->knots + (rolled ? nurbs->degree : 0)));
-  if (rolled) Unroll(given, nurbs);
+  if (rolled) Unroll(nurbs->count, nurbs);
+  else if (flags & CLOSED && flags & PERIODIC) CloseUniformly(nurbs);
 
   const char *flaw = FbNurbsKnotFlaw(nurbs) ? FbNurbsKnotFlaw(nurbs) : FbNurbsWeightFlaw(nurbs);
   if (flaw) PetscCall(FbRefuseLine(record.file, record.line, "in this SPLINE, %s; draw it again", flaw));
@@ -67,11 +93,11 @@ static PetscErrorCode Fill(FbDxfGroup record, PetscInt given, FbNurbs *nurbs, Fb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadControlled(FbDxfGroup record, PetscBool closed, FbStrands *strands)
+static PetscErrorCode ReadControlled(FbDxfGroup record, int flags, FbStrands *strands)
 {
   const PetscInt count = FbDxfCount(record, FB_DXF_POINT), knots = FbDxfCount(record, FB_DXF_KNOT);
   const PetscInt weights = FbDxfCount(record, FB_DXF_WEIGHT);
-  const int      rolled  = closed && knots == count + 1;
+  const int      rolled  = flags & (CLOSED | PERIODIC) && knots == count + 1;
   PetscReal      degree  = 3;
   FbNurbs        nurbs;
 
@@ -88,58 +114,54 @@ static PetscErrorCode ReadControlled(FbDxfGroup record, PetscBool closed, FbStra
                            "the SPLINE of degree %d has %d control points, %d knots and %d weights, which do not go "
                            "together; draw it again",
                            p, (int)count, (int)knots, (int)weights));
-  PetscCall(FbNurbsCreate(p, count + (rolled ? p : 0), &nurbs));
+  PetscCall(FbNurbsCreate(p, count + p, &nurbs));
+  nurbs.count = count;
 
-  const PetscErrorCode error = Fill(record, count, &nurbs, strands);
+  const PetscErrorCode error = Fill(record, flags, rolled, &nurbs, strands);
   PetscCall(FbNurbsDestroy(&nurbs));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The point that holds an end to its tangent, which points along the curve; the end itself if there is none. */
-static PetscErrorCode TangentPoint(FbDxfGroup record, int code, FbVec2 end, PetscReal step, FbVec2 *point)
+/* A spline that is closed but not periodic keeps its tangents, and may have a corner where it closes. A single tangent
+   serves both ends, and with none it closes smoothly. The array has a spare place after the points. */
+static PetscErrorCode Interpolate(FbDxfGroup record, int flags, FbPoints points, FbStrands *strands)
 {
-  FbVec2 tangent = {0};
+  FbVec2    tangents[2] = {{0}};
+  PetscReal rise        = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(FbDxfFind(record, code, &tangent.x));
-  PetscCall(FbDxfFind(record, code + FB_DXF_TO_Y, &tangent.y));
-  *point = FbNorm(tangent) > 0 ? FbPlus(end, tangent_step * step / FbNorm(tangent), tangent) : end;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+  PetscCall(ReadPoints(record, FB_DXF_SECOND_POINT, points.at, strands));
+  for (int end = 0; end < 2 && !(flags & PERIODIC); end++)
+    PetscCall(FbDxfFindPoint(record, FB_DXF_START_TANGENT + end, &tangents[end], &rise));
 
-/* The array has a spare place before the fit points and one after them. */
-static PetscErrorCode Interpolate(FbDxfGroup record, FbPoints points, FbStrands *strands)
-{
-  FbVec2 *const  at     = points.at;
-  const PetscInt count  = points.count;
-  FbJoined       joined = {0};
-
-  PetscFunctionBeginUser;
-  PetscCall(ReadPoints(record, FB_DXF_SECOND_POINT, at + 1, strands));
-  at[0]         = at[1];
-  at[count + 1] = at[count];
-  points.count += 2;
-  if (!points.closed) {
-    const PetscReal first = FbSeparation(at[1], at[2]), last = FbSeparation(at[count - 1], at[count]);
-
-    PetscCall(TangentPoint(record, FB_DXF_START_TANGENT, at[0], first, &at[1]));
-    PetscCall(TangentPoint(record, FB_DXF_END_TANGENT, at[count + 1], -last, &at[count]));
+  const PetscReal size = FbPointsExtent(&points).longer;
+  if (size < 1 / FB_LARGEST_COORDINATE) PetscFunctionReturn(PETSC_SUCCESS);
+  if (flags & (CLOSED | PERIODIC)) {
+    if (FbSeparation(points.at[0], points.at[points.count - 1]) <= meeting * size) points.count--;
+    points.at[points.count++] = points.at[0];
+    for (int end = 0; end < 2; end++)
+      if (FbNorm(tangents[end]) == 0) tangents[end] = tangents[1 - end];
   }
-  PetscCall(FbJoinBySpline(&points, &strands->chain, &joined));
+  FbPointsThin(&points, same_point * size);
+  if (flags & (CLOSED | PERIODIC) && FbNorm(tangents[0]) == 0 && points.count > 3) {
+    points.closed = PETSC_TRUE;
+    points.count--;
+  }
+  PetscCall(FbChainAddFitPoints(&strands->chain, &points, tangents));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadFitted(FbDxfGroup record, PetscBool closed, FbStrands *strands)
+static PetscErrorCode ReadFitted(FbDxfGroup record, int flags, FbStrands *strands)
 {
-  FbPoints points = {.count = FbDxfCount(record, FB_DXF_SECOND_POINT), .closed = closed};
+  FbPoints points = {.count = FbDxfCount(record, FB_DXF_SECOND_POINT)};
 
   PetscFunctionBeginUser;
   if (points.count < 2)
     PetscCall(FbRefuseLine(record.file, record.line, "the SPLINE has too few points; draw it again"));
-  PetscCall(PetscCalloc1(points.count + 2, &points.at));
+  PetscCall(PetscCalloc1(points.count + 1, &points.at));
 
-  const PetscErrorCode error = Interpolate(record, points, strands);
+  const PetscErrorCode error = Interpolate(record, flags, points, strands);
   PetscCall(PetscFree(points.at));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -151,9 +173,7 @@ PetscErrorCode FbDxfReadSpline(FbDxfGroup record, FbStrands *strands)
 
   PetscFunctionBeginUser;
   PetscCall(FbDxfFlags(record, &flags));
-
-  const PetscBool closed = (PetscBool)((flags & (CLOSED | PERIODIC)) != 0);
-  PetscCall(FbDxfCount(record, FB_DXF_POINT) ? ReadControlled(record, closed, strands)
-                                             : ReadFitted(record, closed, strands));
+  PetscCall(FbDxfCount(record, FB_DXF_POINT) ? ReadControlled(record, flags, strands)
+                                             : ReadFitted(record, flags, strands));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -209,6 +209,10 @@ static PetscErrorCode ReadPatches(FbReading *reading, const char text[], FbStran
   PetscFunctionBeginUser;
   PetscCall(ReadHeader(&cursor, &coordinates, &patches));
   for (int k = 0; k < patches; k++) PetscCall(ReadPatch(reading, &cursor, coordinates, strands));
+  if (NextLine(&cursor) && IsPatch(&cursor))
+    PetscCall(FbRefuseLine(cursor.file, cursor.line,
+                           "there are more patches than the %d that the first line counts; correct that number",
+                           patches));
   if (patches > 1) (void)snprintf(reading->account, sizeof reading->account, "%d NURBS curves", patches);
   PetscCall(FbStrandsLink(strands, reading));
   PetscFunctionReturn(PETSC_SUCCESS);

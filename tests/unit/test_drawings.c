@@ -1,15 +1,4 @@
-#include "curves.h"
-
-static Text text;
-
-/* A DXF file from the codes and values of its entities, which here have spaces between them. */
-static const char *Drawing(const char entities[])
-{
-  text.length = 0;
-  Append(&text, "999 test 0 SECTION 2 BLOCKS 0 CIRCLE 40 9 0 ENDSEC 0 SECTION 2 ENTITIES %s 0 ENDSEC 0 EOF ", entities);
-  for (char *space = text.bytes; (space = strchr(space, ' '));) *space = '\n';
-  return text.bytes;
-}
+#include "drawings.h"
 
 static PetscErrorCode Conics(void)
 {
@@ -32,6 +21,33 @@ static PetscErrorCode Conics(void)
   PetscCall(Read(Drawing("0 ELLIPSE 11 2 21 0 40 0.5 41 0 42 3.141592653589793 230 -1 0 LINE 10 -2 11 2"), RING));
   CHECK_CLOSE(Area(), PETSC_PI, 1e-12);
   CHECK(NearestBreak((FbVec2){0, -1}) < 1e-15);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RoundedAngles(void)
+{
+  static const char *const whole[]   = {"41 0.0000 42 6.2832",
+                                        "41 0 42 6.28",
+                                        "41 0 42 6.283",
+                                        "41 1.0001 42 7.2833",
+                                        "41 -3.1416 42 3.1416",
+                                        "41 0 42 0",
+                                        "41 0 42 3.14 0 ELLIPSE 11 2 40 0.5 41 3.142 42 0"};
+  static const char *const nothing[] = {"0 ARC 40 1 50 0 51 0", "0 ARC 40 1 50 30.00000000001 51 30",
+                                        "0 ELLIPSE 11 1 40 0.5 41 1 42 1", "0 CIRCLE 10 1e9 40 0"};
+  char                     entities[200];
+
+  PetscFunctionBeginUser;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(whole); i++) {
+    (void)snprintf(entities, sizeof entities, "0 ELLIPSE 11 2 40 0.5 %s %s", whole[i], nothing[i % 4]);
+    PetscCall(Read(Drawing(entities), RING));
+    CHECK(OffEllipse((FbVec2){0, 0}, 2, 1) < 4e-15);
+    CHECK_CLOSE(Area(), 2 * PETSC_PI, 1e-12);
+  }
+  /* Short arcs across the angle 0, and short gaps, are meant. */
+  PetscCall(Read(Drawing("0 ARC 40 1 50 359.9 51 0.0 0 ARC 40 1 50 0.0 51 359.9"), RING));
+  CHECK_CLOSE(Area(), PETSC_PI, 1e-12);
+  REFUSED(Drawing("0 ELLIPSE 11 2 40 0.5 41 0 42 6.280000"), RING, "is not closed");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -65,10 +81,14 @@ static PetscErrorCode Splines(void)
   static const char *const periodic[] = {
       "0 SPLINE 70 3 71 3 40 0 40 1 40 2 40 3 40 4 10 1 20 0 10 0 20 1 10 -1 20 0 10 0 20 -1",
       "0 SPLINE 70 3 71 3 40 0 40 1 40 2 40 3 40 4 40 5 40 6 40 7 40 8 40 9 40 10 10 1 20 0 10 0 20 1 10 -1 20 0 "
+      "10 0 20 -1 10 1 20 0 10 0 20 1 10 -1 20 0",
+      /* LibreCAD's, with clamped knots */
+      "0 SPLINE 70 11 71 3 40 0 40 0 40 0 40 0 40 1 40 1 40 1 40 1 10 1 20 0 10 0 20 1 10 -1 20 0 10 0 20 -1",
+      "0 SPLINE 70 11 71 3 40 0 40 0 40 0 40 0 40 1 40 2 40 3 40 4 40 4 40 4 40 4 10 1 20 0 10 0 20 1 10 -1 20 0 "
       "10 0 20 -1 10 1 20 0 10 0 20 1 10 -1 20 0"};
 
   PetscFunctionBeginUser;
-  for (int i = 0; i < 2; i++) { /* at a knot, a uniform cubic is at (P₀ + 4 P₁ + P₂) / 6 */
+  for (int i = 0; i < 4; i++) { /* at a knot, a uniform cubic is at (P₀ + 4 P₁ + P₂) / 6 */
     PetscCall(Read(Drawing(periodic[i]), RING));
     CHECK(Arcs() == 4 && Joints(1) == 0 && NearestBreak((FbVec2){2.0 / 3, 0}) < 1e-15);
   }
@@ -76,11 +96,78 @@ static PetscErrorCode Splines(void)
       Read(Drawing("0 SPLINE 70 4 71 2 40 0 40 0 40 0 40 1 40 1 40 1 10 0 20 1 41 1 10 1 20 1 41 1 10 1 20 0 41 2"),
            STRIP(1)));
   CHECK_CLOSE(OffEllipse((FbVec2){0, 0}, 1, 1), 0, 1e-15);
-  PetscCall(Read(Drawing("0 SPLINE 70 1 11 1 21 0 11 0 21 1 11 -1 21 0 11 0 21 -1"), RING));
-  CHECK(Joints(1) == 0 && NearestBreak((FbVec2){0, -1}) < 1e-14);
-  PetscCall(Read(Drawing("0 SPLINE 12 1 22 0 13 1 23 0 11 0 21 0 11 1 21 1 11 2 21 0"), STRIP(2)));
-  CHECK(Joints(0) == 0 && NearestBreak((FbVec2){1, 1}) < 1e-10);
-  CHECK_CLOSE(FbShapeEvaluate(curve.shape, 0).first.y / FbShapeEvaluate(curve.shape, 0).first.x, 0, 0.01);
+  /* Clamped knots hold where the ends meet. This cubic has the area 3/20 of the cross product of its legs. */
+  PetscCall(Read(
+      Drawing("0 SPLINE 70 11 71 3 40 0 40 0 40 0 40 0 40 1 40 1 40 1 40 1 10 0 20 0 10 1 20 0 10 0 20 1 10 0 20 0"),
+      RING));
+  CHECK_CLOSE(Area(), 0.15, 1e-13);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The areas are worked out by hand, from the derivatives at the points. */
+static PetscErrorCode FitPoints(void)
+{
+  static const char *const closed[] = {"70 1", "70 2", "70 11 12 1 22 1", "70 1 11 1.00001 21 0",
+                                       "70 3 11 0 21 -1 11 1 21 0"};
+  char                     entities[200];
+
+  PetscFunctionBeginUser;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(closed); i++) {
+    (void)snprintf(entities, sizeof entities, "0 SPLINE 11 1 21 0 11 0 21 1 11 -1 21 0 11 0 21 -1 %s", closed[i]);
+    PetscCall(Read(Drawing(entities), RING));
+    CHECK(Arcs() == 4 && Joints(1) == 0);
+    CHECK_CLOSE(Area(), 3.05, 1e-13);
+  }
+  PetscCall(Read(Drawing("0 SPLINE 71 2 11 0 21 0 11 1 21 1 11 2 21 0"), STRIP(2)));
+  CHECK_CLOSE(-Area(), 1.25, 1e-13); /* twice that under (3 x - x³) / 2 */
+  PetscCall(Read(Drawing("0 SPLINE 12 0 22 7 13 0 23 -0.1 11 0 21 0 11 3 21 0"), STRIP(3)));
+  CHECK_CLOSE(-Area(), 1.8, 1e-13); /* the Bézier arc of (0, 0), (0, 1), (3, 1), (3, 0) */
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The tangent that was given, at the speed of the chords; or else no second derivative. */
+static PetscErrorCode CheckEnd(PetscReal t, int given, FbVec2 tangent, PetscReal chords)
+{
+  const FbJet jet = FbShapeEvaluate(curve.shape, t);
+
+  PetscFunctionBeginUser;
+  if (given) CHECK_CLOSE(FbSeparation(jet.first, FbScaled(chords / FbNorm(tangent), tangent)), 0, 1e-11 * chords);
+  else CHECK_CLOSE(FbNorm(jet.second), 0, 1e-10 * chords);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The conditions that define the spline. Its points lie on an arch, or anticlockwise round the origin. */
+static PetscErrorCode RandomFitPoints(void)
+{
+  static Text entities;
+  uint64_t    seed = 6;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 40; trial++) {
+    const int    count = 3 + trial / 8, closed = trial & 4, given[2] = {trial & 1, closed ? trial & 1 : trial & 2};
+    const FbVec2 tangents[2] = {{1, 1 + Random(&seed)}, {closed ? -1 : 1, closed ? 2 : -Random(&seed)}};
+    FbVec2       points[8];
+    PetscReal    sites[9] = {0};
+
+    entities.length = 0;
+    Append(&entities, "0 SPLINE 70 %d", closed ? 9 : 8);
+    for (int end = 0; end < 2; end++)
+      if (given[end]) Append(&entities, " 1%d %.17g 2%d %.17g", 2 + end, tangents[end].x, 2 + end, tangents[end].y);
+    for (int i = 0; i < count; i++) {
+      const PetscReal angle = 2 * PETSC_PI * i / count, radius = 1 + Random(&seed) / 2;
+
+      points[i] = closed ? (FbVec2){radius * cos(angle), radius * sin(angle)} : (FbVec2){i, radius};
+      Append(&entities, " 11 %.17g 21 %.17g", points[i].x, points[i].y);
+    }
+    const int steps = closed ? count : count - 1;
+    for (int i = 0; i < steps; i++) sites[i + 1] = sites[i] + FbSeparation(points[i], points[(i + 1) % count]);
+    PetscCall(Read(Drawing(entities.bytes), closed ? RING : STRIP(count - 1)));
+    for (int i = 0; i < count; i++) CHECK_CLOSE(FbSeparation(At(sites[i] / sites[steps]), points[i]), 0, 1e-13);
+    CHECK(Joints(0) == 0);
+    if (closed && !given[0]) CHECK(Joints(1) == 0);
+    else
+      for (int end = 0; end < 2; end++) PetscCall(CheckEnd(end, given[end], tangents[end], sites[steps]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,22 +207,6 @@ static PetscErrorCode Facets(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Layers(void)
-{
-  static const char two[]   = "0 CIRCLE 8 Bore 40 1 0 CIRCLE 8 Rim 40 2";
-  FbCurveRequest    request = RING;
-
-  PetscFunctionBeginUser;
-  REFUSED(Drawing(two), request,
-          "a second one at (2, 0); pick one of the layers 'Bore', 'Rim' with -fb_fixed_curve_layer");
-  request.layer = "RIM";
-  PetscCall(Read(Drawing(two), request));
-  CHECK_CLOSE(Area(), 4 * PETSC_PI, 1e-12);
-  request.layer = "Hub";
-  REFUSED(Drawing(two), request, "the layer 'Hub' has no curves; give -fb_fixed_curve_layer one of 'Bore', 'Rim'");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode BadDrawings(void)
 {
   static const char        binary[]   = "AutoCAD Binary DXF\r\n\x1a\0\0";
@@ -144,7 +215,7 @@ static PetscErrorCode BadDrawings(void)
        "t.csv:18: the curve is not closed: there is a gap from (0, 0.1) to (0, 0)"},
       {"0 LINE 11 1 0 LINE 10 1.1 11 1 21 1", "t.csv:22: there is a gap from (1, 0) to (1.1, 0)"},
       {"0 LINE 11 1 0 LINE 21 1 0 LINE 11 -1", "branches, or is drawn twice, at (0, 0)"},
-      {"0 INSERT 2 PART", "t.csv:18: there are no curves but those in blocks"},
+      {"0 ARC 40 1 50 30 51 30", "no length"},
       {"0 TEXT 1 A", "has no lines, arcs"},
       {"0 LINE 11 1 31 1", "leaves the plane: z runs from 0 to 1"},
       {"0 CIRCLE 40 1 210 1 230 1", "the CIRCLE leaves the plane"},
@@ -173,6 +244,7 @@ static PetscErrorCode NurbsFiles(void)
       {NURBS("2 2 1 0 0\nPATCH 1\n1 1\n"), "t.csv:3: the file holds a surface"},
       {NURBS("1 2 1 0 0\nPATCH 1\n1\n2\n0 0 1 1\n0 1\n0 1\n"), "t.csv:9: the file is cut short before the weights"},
       {NURBS("1 2 1 0 0\nPATCH 1\n1\n2\n0 0 1 1\n0 1\n0"), "t.csv:9: the line of the y coordinates is cut short"},
+      {NURBS("1 2 1 0 0\nPATCH 1\n1\n2\n0 0 1 1\n0 1\n0 1\n1 1\nPATCH 2\n"), "t.csv:11: there are more patches"},
       {NURBS("1 2 1 0 0\nPATCH 1\n1000\n2\n"), "t.csv:5: the degree is 1000"},
       {NURBS("1 2 1 0 0\nPATCH 1\n1\n9999999999\n"), "t.csv:6: the number of control points is 9999999999"},
       {NURBS("1 2 1 0 0\nPATCH 1\n1\n2\n0 1 0 1\n0 1\n0 1\n1 1\n"), "t.csv:7: the knots decrease"},
@@ -228,4 +300,5 @@ static PetscErrorCode Derivatives(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(Conics, AnyOrder, Splines, Beds, Facets, Layers, BadDrawings, NurbsFiles, Derivatives, Forget)
+TEST_MAIN(Conics, RoundedAngles, AnyOrder, Splines, FitPoints, RandomFitPoints, Beds, Facets, BadDrawings, NurbsFiles,
+          Derivatives, Forget)

@@ -1,16 +1,10 @@
 #include "io/dxf.h"
 
-#include "io/dxf_entities.h"
+#include "io/dxf_model.h"
 #include "outline/facets.h"
 
 #include <sys/stat.h>
 #include <unistd.h>
-
-/* What was passed over, for the message if nothing is left. */
-typedef struct {
-  FbNameList layers;      /* that have curves */
-  int        insert_line; /* of a block on the chosen layer */
-} Passed;
 
 /* A pipe can be read only once, so it is left alone. */
 static int StartsAsBinary(const char path[])
@@ -49,68 +43,22 @@ PetscBool FbDxfRecognise(const char text[])
   return (PetscBool)(FbDxfNext(&group) && group.code == FB_DXF_RECORD && FbNameIs(group.value, "SECTION"));
 }
 
-static PetscErrorCode FindEntities(FbDxfGroup *record)
+/* The layer's name may be given with escapes too, as the file has it. */
+static PetscErrorCode ReadChain(FbReading *reading, const char text[])
 {
-  PetscFunctionBeginUser;
-  do {
-    PetscCall(FbDxfNextRecord(record));
-    if (FbNameIs(record->value, "EOF"))
-      PetscCall(FbRefuseLine(record->file, record->line, "the drawing has no section of ENTITIES; save it again"));
-  } while (!FbNameIs(record->value, "SECTION") || !FbNameIs(FbDxfText(*record, FB_DXF_NAME), "ENTITIES"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadEntity(FbDxfGroup record, const char wanted[], FbStrands *strands, Passed *passed)
-{
-  FbDxfReader *const read  = FbDxfReaderOf(record);
-  const FbName       named = FbDxfText(record, FB_DXF_LAYER), layer = named.length ? named : (FbName){"0", 1};
-  const int          chosen = !wanted || FbNameIs(layer, wanted);
+  FbStrands strands = {.file = reading->file};
+  char     *plain, *layer = NULL;
 
   PetscFunctionBeginUser;
-  if (FbNameIs(FbDxfText(record, FB_DXF_ON_PAPER), "1") || FbNameIs(FbDxfText(record, FB_DXF_INVISIBLE), "1"))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  if (chosen && !passed->insert_line && FbNameIs(record.value, "INSERT")) passed->insert_line = record.line;
-  if (read) FbNameListAdd(&passed->layers, layer);
-  if (!read || !chosen) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbStrandsOpen(strands, record.line, layer));
-  PetscCall(read(record, strands));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+  PetscCall(FbDxfUnescape(text, &plain));
+  if (reading->layer) PetscCall(FbDxfUnescape(reading->layer, &layer));
 
-static PetscErrorCode RefuseEmpty(FbFile file, int line, const char wanted[], const Passed *passed)
-{
-  PetscFunctionBeginUser;
-  if (passed->insert_line)
-    PetscCall(
-        FbRefuseLine(file, passed->insert_line,
-                     "there are no curves but those in blocks, which INSERT places; explode the block of the outline"));
-  if (wanted && passed->layers.count)
-    PetscCall(FbRefuseLine(file, line, "the layer '%.60s' has no curves; give -fb_fixed_curve_layer one of %s", wanted,
-                           passed->layers.text));
-  PetscCall(FbRefuseLine(file, line,
-                         "the drawing has no lines, arcs, ellipses, polylines or splines in model space; draw the "
-                         "outline there, outside any block"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadStrands(FbReading *reading, const char text[], FbStrands *strands)
-{
-  FbDxfGroup record = FbDxfBegin(reading->file, text);
-  Passed     passed = {0};
-
-  PetscFunctionBeginUser;
-  PetscCall(FindEntities(&record));
-
-  const int section_line = record.line;
-  while (!FbNameIs(record.value, "ENDSEC") && !FbNameIs(record.value, "EOF")) {
-    FbDxfGroup next = record;
-
-    PetscCall(FbDxfNextRecord(&next)); /* first, so that only whole records are read */
-    PetscCall(ReadEntity(record, reading->layer, strands, &passed));
-    record = next;
-  }
-  if (!strands->count) PetscCall(RefuseEmpty(reading->file, section_line, reading->layer, &passed));
-  PetscCall(FbStrandsLink(strands, reading));
+  PetscErrorCode error = FbDxfReadModel(FbDxfBegin(reading->file, plain), layer, &strands);
+  if (!error) error = FbStrandsLink(&strands, reading);
+  PetscCall(FbStrandsDestroy(&strands));
+  PetscCall(PetscFree(plain));
+  PetscCall(PetscFree(layer));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,12 +89,8 @@ static void Recount(FbReading *reading)
 
 PetscErrorCode FbDxfRead(FbReading *reading, const char text[])
 {
-  FbStrands strands = {.file = reading->file};
-
   PetscFunctionBeginUser;
-  const PetscErrorCode error = ReadStrands(reading, text, &strands);
-  PetscCall(FbStrandsDestroy(&strands));
-  PetscCall(error);
+  PetscCall(ReadChain(reading, text));
 
   const FbVec2 across = FbPlus(*FbChainEnd(&reading->chain), -1, *FbChainStart(&reading->chain));
   const int    closed = reading->ring ? FbNorm(across) <= reading->slack

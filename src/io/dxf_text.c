@@ -100,7 +100,9 @@ PetscErrorCode FbDxfUnescape(const char text[], char *plain[])
     } else *out++ = *text++;
   }
   /* An escaped dash or quote becomes plain, as it does in an option. */
+  *out = '\0';
   PetscCall(FbTextDecode(copy, (size_t)(out - copy), plain));
-  PetscCall(PetscFree(copy));
+  if (*plain) PetscCall(PetscFree(copy));
+  else *plain = copy; /* it has control characters */
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -20,6 +20,16 @@ typedef struct {
   PetscBool       *used; /* by strand */
 } Links;
 
+FbLayerOption FbLayerOptionOf(FbFile file)
+{
+  const char   *suffix = strstr(file.option, "_file");
+  FbLayerOption option;
+
+  (void)snprintf(option.text, sizeof option.text, "%.*s_layer",
+                 (int)(suffix ? (size_t)(suffix - file.option) : strlen(file.option)), file.option);
+  return option;
+}
+
 PetscErrorCode FbStrandsDestroy(FbStrands *strands)
 {
   PetscFunctionBeginUser;
@@ -32,8 +42,10 @@ PetscErrorCode FbStrandsOpen(FbStrands *strands, int line, FbName layer)
 {
   PetscFunctionBeginUser;
   if (strands->count == FB_MAX_STRANDS)
-    PetscCall(FbRefuseLine(strands->file, line, "there are more than %d separate curves; join them into a polyline",
-                           FB_MAX_STRANDS));
+    PetscCall(FbRefuseLine(
+        strands->file, line,
+        "there are more than %d separate curves; remove what is not the outline, or join them into a polyline",
+        FB_MAX_STRANDS));
   if (!strands->strands) PetscCall(PetscMalloc1(FB_MAX_STRANDS, &strands->strands));
   strands->strands[strands->count++] = (FbStrand){strands->chain.count, 0, line, layer, 0, INFINITY, -INFINITY};
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -45,6 +57,27 @@ void FbStrandsNoteHeight(FbStrands *strands, PetscReal z)
 
   strand->lowest  = PetscMin(strand->lowest, z);
   strand->highest = PetscMax(strand->highest, z);
+}
+
+/* An affine map of a rational arc is that of its control points, with the same weights. */
+void FbStrandsMove(FbStrands *strands, PetscInt first, FbAffine map)
+{
+  for (PetscInt a = strands->strands[first].first; a < strands->chain.count; a++) {
+    FbArc *arc = &strands->chain.arcs[a];
+
+    for (int k = 0; k <= arc->degree; k++) {
+      const FbVec2 own = FbPlus(arc->points[k], -1, map.from);
+
+      arc->points[k] = FbPlus(map.to, 1, FbPlus(FbScaled(own.x, map.axes[0]), own.y, map.axes[1]));
+    }
+  }
+  for (FbStrand *strand = strands->strands + first; strand < strands->strands + strands->count; strand++) {
+    const PetscReal a = map.z_shift + map.z_scale * strand->lowest, b = map.z_shift + map.z_scale * strand->highest;
+
+    if (strand->lowest > strand->highest) continue; /* it has no heights */
+    strand->lowest  = PetscMin(a, b);
+    strand->highest = PetscMax(a, b);
+  }
 }
 
 /* Finds where each strand ends and how long it is, and drops those of no length. */
@@ -109,13 +142,13 @@ static PetscErrorCode RefuseSurplus(const Links *links, PetscInt end, const char
   for (PetscInt k = 0; k < all->count; k++) FbNameListAdd(&layers, all->strands[k].layer);
   if (layers.count > 1)
     PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line,
-                           "%s at (%.10g, %.10g); pick one of the layers %s with -fb_fixed_curve_layer", cause, at.x,
-                           at.y, layers.text));
+                           "%s at (%.10g, %.10g); pick one of the layers %s with %s", cause, at.x, at.y, layers.text,
+                           FbLayerOptionOf(all->file).text));
   if (all->strands[0].layer.length)
     PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line,
                            "%s at (%.10g, %.10g), and all is on the layer %s; remove what is not the outline, or give "
-                           "that a layer of its own for -fb_fixed_curve_layer",
-                           cause, at.x, at.y, layers.text));
+                           "that a layer of its own for %s",
+                           cause, at.x, at.y, layers.text, FbLayerOptionOf(all->file).text));
   PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line, "%s at (%.10g, %.10g); remove what is not the outline",
                          cause, at.x, at.y));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -167,12 +200,15 @@ static PetscErrorCode RefuseApart(const Links *links, PetscInt first, PetscInt l
   if (to == NONE) PetscCall(RefuseSurplus(links, 2 * unused, "there are several outlines, a second one"));
 
   const FbVec2 a = Place(links, from), b = Place(links, to);
-  FbNameList   layers = {0};
+  FbNameList   layers      = {0};
+  char         advice[400] = "";
   for (PetscInt k = 0; k < links->all->count; k++) FbNameListAdd(&layers, links->all->strands[k].layer);
+  if (layers.count > 1)
+    (void)snprintf(advice, sizeof advice, ", or use %s to pick one of the layers %s",
+                   FbLayerOptionOf(links->all->file).text, layers.text);
   PetscCall(FbRefuseLine(links->all->file, StrandOf(links, to)->line,
-                         "there is a gap from (%.10g, %.10g) to (%.10g, %.10g); close it%s%s", a.x, a.y, b.x, b.y,
-                         layers.count > 1 ? ", or use -fb_fixed_curve_layer to pick one of the layers " : "",
-                         layers.count > 1 ? layers.text : ""));
+                         "there is a gap from (%.10g, %.10g) to (%.10g, %.10g); close it%s", a.x, a.y, b.x, b.y,
+                         advice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

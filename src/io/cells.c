@@ -26,7 +26,7 @@ static FbSpan Trim(FbSpan span, const char set[])
   return span;
 }
 
-/* strtod() gets the digits without their mark, so the locale does not matter. */
+/* strtod() gets the digits without their mark, which may be a point or a comma. */
 FbNumber FbCellRead(FbSpan span)
 {
   const char *at = span.start, *first;
@@ -64,16 +64,36 @@ PetscBool FbNumberRead(const char *start, const char *end, PetscReal *value)
   return (PetscBool)(number.valid && fabs(number.value) <= FB_LARGEST_COORDINATE);
 }
 
+/* Past the closing quote of a cell that starts with one. Within it a quote is doubled, or by R put after a backslash. A
+   quote elsewhere, as for inches, is text. */
+static const char *SkipQuoted(FbSpan line, const char separators[])
+{
+  const char *at = line.start;
+
+  while (at < line.end && *at == ' ' && *separators != ' ') at++;
+  if (at == line.end || *at != '"') return at;
+  for (const char *close = at + 1; close < line.end; close++)
+    if (IsOneOf(close + 1, line, "\"") && (*close == '"' || (*close == '\\' && *separators == ' '))) close++;
+    else if (*close == '"') return close + 1;
+  return at;
+}
+
+/* A line that is used up has no start. */
+PetscBool FbCellsTake(FbSpan *line, const char separators[], FbSpan *cell)
+{
+  if (!line->start) return PETSC_FALSE;
+
+  const char *at = SkipQuoted(*line, separators);
+  while (at < line->end && !strchr(separators, *at)) at++;
+  *cell       = Trim((FbSpan){line->start, at}, " \t\"'");
+  line->start = at < line->end ? at + 1 : NULL;
+  return PETSC_TRUE;
+}
+
 PetscBool FbCellsNext(FbSpan *line, const char separators[], FbSpan *cell)
 {
-  while (line->start < line->end) {
-    const char *at = line->start;
-
-    for (int quoted = 0; at < line->end && (quoted || !strchr(separators, *at)); at++) quoted ^= *at == '"';
-    *cell       = Trim((FbSpan){line->start, at}, " \t\"'");
-    line->start = at + (at < line->end);
+  while (FbCellsTake(line, separators, cell))
     if (cell->start < cell->end) return PETSC_TRUE;
-  }
   return PETSC_FALSE;
 }
 
@@ -92,7 +112,6 @@ FbCells FbCellsSplit(FbSpan line, const char separators[])
 
 const char *FbCellsFindSeparators(FbSpan line)
 {
-
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(FbSeparators); i++) {
     const FbCells cells = FbCellsSplit(line, FbSeparators[i]);
 
@@ -114,22 +133,58 @@ int FbCellIsNamed(FbSpan cell, const char name[])
          (cell.start + length == cell.end || strchr(" [(/_", cell.start[length]));
 }
 
+PetscBool FbCellIsOneOf(FbSpan cell, const char words[])
+{
+  for (size_t length; *words && cell.start; words += length + (words[length] == '|')) {
+    length = strcspn(words, "|");
+    if (cell.start + length == cell.end && !strncasecmp(cell.start, words, length)) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+PetscBool FbCellIsMissing(FbSpan cell)
+{
+  return FbCellIsOneOf(cell, "nan|-nan|na|n/a|#n/a|null|*");
+}
+
+static const char *FindComment(FbSpan line)
+{
+  const char *mark = line.start + strcspn(line.start, "#\n");
+  int         open = 0;
+
+  if (mark == line.end) return mark;
+  for (const char *at = line.start; at < line.end; at++) {
+    if (*at == '"') open = !open && memchr(at + 1, '"', (size_t)(line.end - at - 1));
+    if (*at != '#' || open) continue;
+
+    const size_t capitals = strspn(at + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+    return capitals && IsOneOf(at + 1 + capitals, line, "/!?") ? line.end : at;
+  }
+  return line.end;
+}
+
+FbTextLine FbCellsReadLine(const char **text)
+{
+  const FbSpan whole = {*text, *text + strcspn(*text, "\n")}, bare = Trim(whole, " \t");
+  const int    marked = IsOneOf(bare.start, bare, "%!") || !strncmp(bare.start, "//", 2);
+  FbTextLine   line   = {.whole = whole, .data = {whole.start, marked ? bare.start : FindComment(whole)}};
+  const FbSpan filled = Trim(line.data, " \t,;|\"`");
+
+  *text          = whole.end + (*whole.end == '\n');
+  line.is_filled = (PetscBool)(filled.start < filled.end);
+  if (line.data.end == bare.start && bare.start < bare.end) {
+    line.comment.start = bare.start + strspn(bare.start, "#%!/");
+    line.comment.start += strspn(line.comment.start, " ");
+    line.comment.end = whole.end;
+  }
+  return line;
+}
+
 FbSpan FbCellsNextLine(const char **text)
 {
-  const char *start = *text, *end = start + strcspn(start, "#\n");
+  const FbTextLine line = FbCellsReadLine(text);
 
-  *text = end + strcspn(end, "\n");
-  if (*end == '#') {
-    const size_t capitals = strspn(end + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
-
-    if (capitals && IsOneOf(end + 1 + capitals, (FbSpan){end, *text}, "/!?")) end = *text;
-  }
-  if (**text) ++*text;
-
-  const FbSpan line = Trim((FbSpan){start, end}, " \t"), filled = Trim(line, " \t,;|\"`");
-  if (filled.start == filled.end || IsOneOf(line.start, line, "%!") || !strncmp(line.start, "//", 2))
-    return (FbSpan){end, end};
-  return line;
+  return line.is_filled ? Trim(line.data, " \t") : (FbSpan){line.data.end, line.data.end};
 }
 
 void FbMarksNote(FbMarks *marks, FbNumber number, int line)

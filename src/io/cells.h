@@ -27,16 +27,30 @@ typedef struct {
 /* Sets of characters that may part the cells, in the order in which to try them. */
 extern const char *const FbSeparators[4];
 
-/* The next line without its comment, which a spreadsheet's #N/A or #REF! is not. Only separators count as nothing. */
+/* A comment starts at a # that is neither quoted nor a spreadsheet's #N/A or #REF!, or is a line after %, ! or //. */
+typedef struct {
+  FbSpan    whole, data; /* with and without any comment */
+  FbSpan    comment;     /* after its marks, if the line has nothing else; else NULL */
+  PetscBool is_filled;   /* with more than separators */
+} FbTextLine;
+
+FbTextLine FbCellsReadLine(const char **text);
+
+/* Its data without blanks round them, or nothing if it is not filled. */
 FbSpan  FbCellsNextLine(const char **text);
 FbCells FbCellsSplit(FbSpan line, const char separators[]);
 
-/* Takes the next cell that is not empty off a line, if there is one. */
+/* Each takes the next cell off a line, if there is one. The second passes over those that are empty. */
+PetscBool FbCellsTake(FbSpan *line, const char separators[], FbSpan *cell);
 PetscBool FbCellsNext(FbSpan *line, const char separators[], FbSpan *cell);
 FbNumber  FbCellRead(FbSpan cell);
 
 /* The separators that make two numbers, or more, of the start of the line; NULL if there are none. */
 const char *FbCellsFindSeparators(FbSpan line);
+
+/* Whether a cell is one of the words between bars, in any case; or what programs write for a missing number. */
+PetscBool FbCellIsOneOf(FbSpan cell, const char words[]);
+PetscBool FbCellIsMissing(FbSpan cell);
 
 /* Whether a header's cell is the name, alone or with a unit. */
 int FbCellIsNamed(FbSpan cell, const char name[]);

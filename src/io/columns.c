@@ -6,113 +6,121 @@
 
 enum { MAX_MEGABYTES = 512 };
 
-static int IsNamed(FbSpan cell, char letter)
+static const char units[] = "-|m|mm|cm|km|ft|in|s|ms|min|h|unit|units";
+
+typedef struct {
+  const char *letters;
+  int         needed;
+  const char *names[FB_MOST_NAMES + 1];
+} Wanted;
+
+/* A name that stands twice is left out. */
+static PetscBool HasNeeded(FbHeader *header, const Wanted *wanted)
 {
-  const char name[] = {letter, '\0'};
-
-  return FbCellIsNamed(cell, name) || (letter == 't' && FbCellIsNamed(cell, "time"));
-}
-
-/* How many of the needed names the cells have. One that stands twice is left out. */
-static int FindNames(const FbCells *cells, FbColumnLayout *layout)
-{
-  int found = 0;
-
-  for (int k = 0; layout->names[k]; k++) {
-    int times = 0;
-
-    for (int c = 0; c < PetscMin(cells->count, FB_MOST_CELLS); c++)
-      if (IsNamed(cells->text[c], layout->names[k]) && !times++) layout->places[k] = c;
-    if (times != 1) layout->places[k] = -1;
-    found += times == 1 && k < layout->needed;
+  for (int k = 0; wanted->names[k]; k++) {
+    if (header->twice[k]) header->places[k] = -1;
+    if (k < wanted->needed && header->places[k] < 0) return PETSC_FALSE;
   }
-  return found;
+  return PETSC_TRUE;
 }
 
-/* Blanks come last, since a name may have a unit after one. */
-static PetscBool ReadHeader(FbSpan line, FbColumnLayout *layout)
+/* A line of units, or the rule of a Markdown table, may stand under the header. */
+static PetscBool ContinuesHeader(const FbHeader *header, FbSpan row)
 {
-  static const int order[] = {0, 1, 3, 2};
+  for (FbSpan cell; FbCellsNext(&row, header->separators, &cell);) {
+    const PetscBool rule = (PetscBool)(cell.start + strspn(cell.start, "-=: ") >= cell.end);
 
-  for (int k = 0; k < 4; k++) {
-    const FbCells cells = FbCellsSplit(line, order[k] == 2 && memchr(line.start, '\t', (size_t)(line.end - line.start))
-                                                 ? "\t"
-                                                 : FbSeparators[order[k]]);
-
-    if (FindNames(&cells, layout) < layout->needed || (cells.count == 1 && k < 3)) continue;
-    layout->separators = FbSeparators[order[k]];
-    layout->count      = cells.count;
-    return PETSC_TRUE;
+    if (!rule && !strchr("[(", *cell.start) && !FbCellIsOneOf(cell, units)) return PETSC_FALSE;
   }
-  return PETSC_FALSE;
+  return PETSC_TRUE;
 }
 
-static PetscErrorCode DoWithoutHeader(FbSpan text, int line, PetscBool has_title, FbColumnLayout *layout)
+static PetscErrorCode DoWithoutHeader(FbSpan row, PetscBool has_title, const Wanted *wanted, FbRecords *records)
 {
   char header[16] = "";
 
   PetscFunctionBeginUser;
-  for (int k = 0; layout->names[k]; k++) {
-    layout->places[k] = k < layout->needed ? k : -1;
-    if (k < layout->needed) (void)snprintf(header + strlen(header), 3, "%s%c", k ? "," : "", layout->names[k]);
-  }
-  layout->count = layout->needed;
-  if (has_title || FbCellsSplit(text, layout->separators).count != layout->needed)
-    PetscCall(FbRefuseLine(layout->file, line,
-                           "the columns have no names that are known; put a header with %s above the rows", header));
+  for (int k = 0; k < wanted->needed; k++)
+    (void)snprintf(header + strlen(header), 3, "%s%c", k ? "," : "", wanted->letters[k]);
+  records->header = FbHeaderPlain(FbCellsFindSeparators(row), wanted->needed, wanted->needed);
+  if (has_title || FbCellsSplit(row, records->header.separators).count != wanted->needed)
+    PetscCall(FbRefuseLine(records->file, records->next_line,
+                           "the columns have no names that are known; put a header with %s, each once, above the rows",
+                           header));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddRow(FbSpan text, int line, FbColumnLayout *layout, FbNamedColumns *table)
+/* What looks like a comment may be a row whose name starts with a #. */
+static PetscBool StartsRows(FbTextLine heading, FbTextLine line, const Wanted *wanted, FbHeader *found)
 {
-  const FbCells cells = FbCellsSplit(text, layout->separators);
+  FbHeader header = FbHeaderFit(heading, line, wanted->names, wanted->needed);
 
-  PetscFunctionBeginUser;
-  if (cells.count != layout->count)
-    PetscCall(FbRefuseLine(
-        layout->file, line,
-        "'%.*s' has %d column%s, not %d; fill each cell, and use semicolons between numbers that have decimal commas",
-        FbSpanShown(text), text.start, cells.count, FbPlural(cells.count), layout->count));
-  for (int k = 0; layout->names[k]; k++) {
-    const int place = layout->places[k];
-
-    table->present[k] = (PetscBool)(place >= 0);
-    if (place < 0) continue;
-    if (!cells.number[place].valid || !(fabs(cells.number[place].value) <= FB_LARGEST_COORDINATE))
-      PetscCall(FbRefuseLine(layout->file, line, "'%.*s' is not a finite number; correct it, or start the line with #",
-                             FbSpanShown(cells.text[place]), cells.text[place].start));
-    FbMarksNote(&layout->marks, cells.number[place], line);
-    table->values[k][table->rows] = cells.number[place].value;
-  }
-  PetscCall(FbMarksCheckLine(layout->file, layout->marks, line));
-  table->lines[table->rows++] = line;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (!HasNeeded(&header, wanted)) return PETSC_FALSE;
+  if (!line.is_filled && !FbRecordsTakeAsName(&header, line, FB_HASH_NAMES)) return PETSC_FALSE;
+  *found = header;
+  return PETSC_TRUE;
 }
 
-PetscErrorCode FbColumnsParse(const char text[], int first_line, FbColumnLayout *layout, FbNamedColumns *table)
+/* Leaves the records at their first row, or at the end. Any line under a header is a row, so that a damaged one is
+   refused. A comment is a header only if the row fits it. */
+static PetscErrorCode FindFirstRow(const Wanted *wanted, FbRecords *records)
 {
-  PetscBool has_title = PETSC_FALSE;
-  size_t    lines     = 1;
+  FbTextLine heading   = {0};
+  FbHeader   alone     = {0}; /* of a heading that is no comment */
+  PetscBool  has_title = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  for (const char *at = text; *at; at++) lines += *at == '\n';
-  PetscCall(PetscMalloc1(lines, &table->lines));
-  for (int k = 0; layout->names[k]; k++) PetscCall(PetscCalloc1(lines, &table->values[k]));
-  for (int line = first_line; *text; line++) {
-    const FbSpan span = FbCellsNextLine(&text);
+  for (const char *next = records->text; *next; records->text = next, records->next_line++) {
+    const FbTextLine line  = FbCellsReadLine(&next);
+    FbHeader         names = FbHeaderRead(line, wanted->names);
 
-    if (span.start == span.end || (!layout->separators && ReadHeader(span, layout))) continue;
-    if (!layout->separators) {
-      layout->separators = FbCellsFindSeparators(span);
-      if (layout->separators) PetscCall(DoWithoutHeader(span, line, has_title, layout));
-      has_title = PETSC_TRUE;
+    if (heading.whole.start && StartsRows(heading, line, wanted, &records->header)) break;
+    if (HasNeeded(&names, wanted) && (line.is_filled || !alone.found)) {
+      heading = line;
+      if (line.is_filled) alone = names;
+      continue;
     }
-    if (layout->separators) PetscCall(AddRow(span, line, layout, table));
+    if (!line.is_filled || (alone.found && ContinuesHeader(&alone, line.data))) continue;
+    if (alone.found) records->header = alone;
+    else if (FbCellsFindSeparators(line.data)) PetscCall(DoWithoutHeader(line.data, has_title, wanted, records));
+    if (records->header.separators) break;
+    heading   = (FbTextLine){0};
+    has_title = PETSC_TRUE;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbColumnsParse(FbRecords *records, int count, FbNamedColumns *table)
+{
+  const size_t room = FbRecordsRoom(records);
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(room, &table->lines));
+  for (int k = 0; k < count; k++) {
+    table->present[k] = (PetscBool)(records->header.places[k] >= 0);
+    PetscCall(PetscCalloc1(room, &table->values[k]));
+  }
+  PetscCall(FbRecordsNext(records));
+  while (records->line) {
+    for (int k = 0; k < count; k++) table->values[k][table->rows] = records->numbers[k].value;
+    table->lines[table->rows++] = records->line;
+    PetscCall(FbRecordsNext(records));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Parse(FbRecords *records, const char letters[], int needed, FbNamedColumns *table)
+{
+  Wanted wanted = {letters, needed, {NULL}};
+
+  PetscFunctionBeginUser;
+  for (int k = 0; letters[k]; k++)
+    wanted.names[k] = letters[k] == 'x' ? "x" : letters[k] == 'y' ? "y" : letters[k] == 'z' ? "z" : "t|time";
+  PetscCall(FindFirstRow(&wanted, records));
+  if (*records->text) PetscCall(FbColumnsParse(records, (int)strlen(letters), table));
   if (!table->rows)
     PetscCall(
-        FbRefuseLine(layout->file, 1, "the file has no row of numbers; list a point on each line, under a header"));
-  PetscCall(FbMarksCheckFile(layout->file, layout->marks));
+        FbRefuseLine(records->file, 1, "the file has no row of numbers; list a point on each line, under a header"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,8 +133,7 @@ PetscErrorCode FbColumnsRead(FbFile file, const char names[], int needed, FbName
   *table = (FbNamedColumns){0};
   PetscCall(FbTextRead(file, MAX_MEGABYTES, &text));
   FbTrapsHold(&traps);
-  const PetscErrorCode error =
-      FbColumnsParse(text, 1, &(FbColumnLayout){.file = file, .names = names, .needed = needed}, table);
+  const PetscErrorCode error = Parse(&(FbRecords){.file = file, .text = text, .next_line = 1}, names, needed, table);
 
   FbTrapsRestore(&traps);
   PetscCall(PetscFree(text));

@@ -2,7 +2,7 @@
 #ifndef FB_IO_COLUMNS_H
 #define FB_IO_COLUMNS_H
 
-#include "io/cells.h"
+#include "io/records.h"
 
 typedef struct {
   PetscInt   rows;
@@ -15,18 +15,9 @@ typedef struct {
    table of just so many columns may do without its header. Other columns are passed over. */
 PetscErrorCode FbColumnsRead(FbFile file, const char names[], int needed, FbNamedColumns *table);
 
-/* For a caller that has found the columns itself. */
-typedef struct {
-  FbFile      file;
-  const char *names, *separators;
-  int         needed, count; /* the second of all the cells in a row */
-  int         places[4];     /* of the names in a row, or -1 */
-  FbMarks     marks;
-} FbColumnLayout;
-
-/* Reads the rows of a text that starts on a given line into a zeroed table, which the caller destroys whatever the
- * outcome. With no separators, the layout is still to be found. */
-PetscErrorCode FbColumnsParse(const char text[], int first_line, FbColumnLayout *layout, FbNamedColumns *table);
+/* For a caller that has found the header itself: its first `count` known columns go into a zeroed table, which the
+   caller destroys whatever the outcome. */
+PetscErrorCode FbColumnsParse(FbRecords *records, int count, FbNamedColumns *table);
 PetscErrorCode FbColumnsDestroy(FbNamedColumns *table);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "base/traps.h"
+#include "io/aerofoil_text.h"
 #include "io/dxf.h"
 #include "io/esri.h"
 #include "io/graph_rows.h"
@@ -27,7 +28,7 @@ static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRectang
                    (int)curve->soundings.count[0], (int)curve->soundings.count[1]);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(FbRowsParse(table, text));
+  PetscCall(reading->ring ? FbAerofoilParse(table, text) : FbRowsParse(table, text));
   PetscCall(FbTableInterpret(reading, table, &is_graph));
   if (!is_graph) PetscFunctionReturn(PETSC_SUCCESS);
   curve->count = table->count;

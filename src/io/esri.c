@@ -1,6 +1,6 @@
 #include "io/esri.h"
 
-#include "io/soundings_grid.h"
+#include "io/origin.h"
 #include "io/reading.h"
 
 #include <strings.h>
@@ -12,15 +12,19 @@ static const char *const keys[KEYS] = {"ncols",     "nrows", "xllcorner", "yllco
 
 static const char after_key[] = " \t,;|=:\"";
 
+/* The format's own, for a header without nodata_value. */
+static const PetscReal default_no_data = -9999;
+
 typedef struct {
-  FbFile      file;
-  const char *text; /* that is still to be read */
-  int         line; /* on which it starts */
-  FbNumber    values[KEYS];
-  int         lines[KEYS]; /* zero for a key that is not there */
-  FbMarks     marks;
-  PetscInt    count[2];
-  PetscReal   first[2], step[2]; /* of the centres */
+  FbFile           file;
+  const char      *text; /* that is still to be read */
+  int              line; /* on which it starts */
+  FbNumber         values[KEYS];
+  int              lines[KEYS]; /* zero for a key that is not there */
+  FbMarks          marks;
+  PetscInt         count[2];
+  const PetscReal *origin;
+  PetscReal        first[2], step[2]; /* of the centres, from the origin */
 } Raster;
 
 /* The key that starts a line, or KEYS. */
@@ -61,7 +65,8 @@ static PetscErrorCode SetKey(Raster *raster, int key, FbSpan value)
   if (raster->lines[key])
     PetscCall(FbRefuseLine(raster->file, raster->line, "%s is given on line %d already; remove one", keys[key],
                            raster->lines[key]));
-  if (key != NO_DATA && !(number.valid && fabs(number.value) <= FB_LARGEST_COORDINATE))
+  if (key == NO_DATA ? !number.valid && value.start < value.end && !FbCellIsMissing(value)
+                     : !(number.valid && fabs(number.value) <= FB_LARGEST_COORDINATE))
     PetscCall(FbRefuseLine(raster->file, raster->line, "%s is '%.*s', which is not a finite number; correct it",
                            keys[key], FbSpanShown(value), value.start));
   raster->values[key] = number;
@@ -88,8 +93,8 @@ static PetscErrorCode ReadKeys(Raster *raster)
 static PetscErrorCode SetAxis(Raster *raster, int d)
 {
   const int step           = raster->lines[STEP + d] ? STEP + d : CELL_SIZE,
-            origin         = (raster->lines[CENTRE + d] ? CENTRE : CORNER) + d;
-  const int       needed[] = {COUNT + d, origin, step};
+            anchor         = (raster->lines[CENTRE + d] ? CENTRE : CORNER) + d;
+  const int       needed[] = {COUNT + d, anchor, step};
   const PetscReal count    = raster->values[COUNT + d].value;
 
   PetscFunctionBeginUser;
@@ -103,7 +108,8 @@ static PetscErrorCode SetAxis(Raster *raster, int d)
     PetscCall(FbRefuseLine(raster->file, raster->lines[step], "%s is not positive; correct it", keys[step]));
   raster->count[d] = (PetscInt)count;
   raster->step[d]  = raster->values[step].value;
-  raster->first[d] = raster->values[origin].value + (origin < CENTRE ? raster->step[d] / 2 : 0);
+  raster->first[d] =
+      FbFromOrigin(raster->values[anchor].value, raster->origin[d]) + (anchor < CENTRE ? raster->step[d] / 2 : 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,7 +128,7 @@ static FbVec2 Centre(const Raster *raster, PetscInt k)
 
 static PetscErrorCode AddHeight(Raster *raster, FbSpan cell, FbNamedColumns *points)
 {
-  const FbNumber height = FbCellRead(cell), missing = raster->values[NO_DATA];
+  const FbNumber height = FbCellRead(cell);
   const FbVec2   centre = Centre(raster, points->rows);
 
   PetscFunctionBeginUser;
@@ -131,16 +137,14 @@ static PetscErrorCode AddHeight(Raster *raster, FbSpan cell, FbNamedColumns *poi
                            "the grid has more than its %" PetscInt_FMT " x %" PetscInt_FMT
                            " heights; check ncols and nrows",
                            raster->count[0], raster->count[1]));
-  if (height.valid && missing.valid && height.value == missing.value)
-    PetscCall(FbRefuseNoData(raster->file, raster->line, centre, height.value));
-  if (!height.valid || !(fabs(height.value) <= FB_LARGEST_COORDINATE))
+  if (!height.valid && !FbCellIsMissing(cell))
     PetscCall(FbRefuseLine(raster->file, raster->line,
-                           "the height '%.*s' at (x, y) = (%.10g, %.10g) is not a finite number; correct it",
-                           FbSpanShown(cell), cell.start, centre.x, centre.y));
+                           "the height '%.*s' at (x, y) = (%.12g, %.12g) is not a finite number; correct it",
+                           FbSpanShown(cell), cell.start, raster->origin[0] + centre.x, raster->origin[1] + centre.y));
   FbMarksNote(&raster->marks, height, raster->line);
   points->values[0][points->rows] = centre.x;
   points->values[1][points->rows] = centre.y;
-  points->values[2][points->rows] = height.value;
+  points->values[2][points->rows] = height.valid ? height.value : NAN;
   points->lines[points->rows++]   = raster->line;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -170,16 +174,18 @@ static PetscErrorCode ReadHeights(Raster *raster, FbNamedColumns *points)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbEsriRead(FbFile file, const char text[], FbNamedColumns *points, PetscReal margins[2])
+PetscErrorCode FbEsriRead(FbFile file, const char text[], const PetscReal origin[2], FbGridPoints *points)
 {
-  Raster raster = {.file = file, .text = text, .line = 1};
+  Raster raster = {.file = file, .text = text, .line = 1, .origin = origin};
 
   PetscFunctionBeginUser;
   PetscCall(ReadKeys(&raster));
   for (int d = 0; d < 2; d++) {
     PetscCall(SetAxis(&raster, d));
-    margins[d] = raster.step[d] / 2;
+    points->margins[d] = raster.step[d] / 2;
   }
-  PetscCall(ReadHeights(&raster, points));
+  if (!raster.lines[NO_DATA]) points->no_data = default_no_data;
+  else if (raster.values[NO_DATA].valid) points->no_data = raster.values[NO_DATA].value;
+  PetscCall(ReadHeights(&raster, &points->table));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

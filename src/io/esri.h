@@ -2,12 +2,11 @@
 #ifndef FB_IO_ESRI_H
 #define FB_IO_ESRI_H
 
-#include "io/columns.h"
+#include "io/soundings_grid.h"
 
 PetscBool FbEsriRecognise(const char text[]);
 
-/* The cells' centres and heights as x, y and z, in a zeroed table that the caller destroys whatever the outcome. The
- * cells reach beyond their centres by `margins`. */
-PetscErrorCode FbEsriRead(FbFile file, const char text[], FbNamedColumns *points, PetscReal margins[2]);
+/* The cells' centres and heights go into a zeroed table, which the caller destroys whatever the outcome. */
+PetscErrorCode FbEsriRead(FbFile file, const char text[], const PetscReal origin[2], FbGridPoints *points);
 
 #endif

@@ -40,16 +40,8 @@ FbAdvice FbAdviseOrigin(FbFile file, FbVec2 origin, FbVec2 corner)
   const size_t stem = strlen(file.option) - (FbEndsWith(file.option, "_file") ? strlen("_file") : 0);
   FbAdvice     advice;
 
-  /* The option takes decimal points, whatever the locale prints. */
-  char coordinates[2][32];
-  for (int d = 0; d < 2; d++) {
-    char *comma;
-
-    (void)snprintf(coordinates[d], sizeof coordinates[d], "%.15g", d ? origin.y + corner.y : origin.x + corner.x);
-    if ((comma = strchr(coordinates[d], ','))) *comma = '.';
-  }
-  (void)snprintf(advice.text, sizeof advice.text, "give %.*s_origin %s,%s, ", (int)stem, file.option, coordinates[0],
-                 coordinates[1]);
+  (void)snprintf(advice.text, sizeof advice.text, "give %.*s_origin %.15g,%.15g, ", (int)stem, file.option,
+                 origin.x + corner.x, origin.y + corner.y);
   return advice;
 }
 

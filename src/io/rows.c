@@ -1,17 +1,28 @@
 #include "io/rows.h"
 
 #include "io/reading.h"
+#include "io/records.h"
 
 #include <math.h>
 
 enum { MAX_ROWS = 1000000 };
+enum { X, Y, Z, ANGLE, RADIUS };
 
+/* Of rows that are two numbers, and perhaps a remark. */
 typedef struct {
   const char *separators;
   int         abscissa; /* its column */
-  int         columns;  /* 2, unless the header names more */
   FbMarks     marks;
 } Layout;
+
+static PetscErrorCode Append(FbRows *table, int line, FbNumber abscissa, FbNumber value)
+{
+  PetscFunctionBeginUser;
+  if (table->count == MAX_ROWS)
+    PetscCall(FbRefuseLine(table->file, line, "a table can have at most %d points; thin it out", MAX_ROWS));
+  table->rows[table->count++] = (FbRow){abscissa.value, value.value, abscissa.resolution, line};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode AddRow(FbRows *table, int line, FbSpan text, Layout *layout)
 {
@@ -32,37 +43,18 @@ static PetscErrorCode AddRow(FbRows *table, int line, FbSpan text, Layout *layou
                              FbSpanShown(cells.text[k]), cells.text[k].start));
     FbMarksNote(&layout->marks, number, line);
   }
-  if (cells.count != layout->columns && cells.count - remarks != layout->columns)
+  if (cells.count != 2 && cells.count - remarks != 2)
     PetscCall(FbRefuseLine(table->file, line,
-                           "'%.*s' has %d columns, not %d; make them agree, or use semicolons between numbers that "
+                           "'%.*s' has %d columns, not 2; make them agree, or use semicolons between numbers that "
                            "have decimal commas",
-                           FbSpanShown(text), text.start, cells.count, layout->columns));
+                           FbSpanShown(text), text.start, cells.count));
   PetscCall(FbMarksCheckLine(table->file, layout->marks, line));
-  if (table->count == MAX_ROWS)
-    PetscCall(FbRefuseLine(table->file, line, "a table can have at most %d points; thin it out", MAX_ROWS));
-  table->rows[table->count++] = (FbRow){abscissa.value, value.value, abscissa.resolution, line};
+  PetscCall(Append(table, line, abscissa, value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int NamesAngle(FbSpan cell)
-{
-  return FbCellIsNamed(cell, "theta") || FbCellIsNamed(cell, "θ") || FbCellIsNamed(cell, "phi") ||
-         FbCellIsNamed(cell, "angle");
-}
-
-static int NamesAbscissa(FbSpan cell)
-{
-  return FbCellIsNamed(cell, "x") || NamesAngle(cell);
-}
-
-static FbColumns NamedColumns(FbSpan abscissa, FbSpan value)
-{
-  if (NamesAngle(abscissa) || FbCellIsNamed(value, "r") || FbCellIsNamed(value, "radius")) return FB_COLUMNS_POLAR;
-  return FbCellIsNamed(abscissa, "x") ? FB_COLUMNS_CARTESIAN : FB_COLUMNS_UNNAMED;
-}
-
-/* The line above the first row may name the columns, or be a damaged row, which must not pass for a header. */
-static PetscErrorCode ReadHeading(FbRows *table, int line, FbSpan text, FbSpan first_row, Layout *layout)
+/* The line above the first row may be a damaged row, which must not pass for a title. */
+static PetscErrorCode RefuseDamaged(FbRows *table, int line, FbSpan text, Layout *layout)
 {
   const FbCells cells = FbCellsSplit(text, layout->separators);
 
@@ -70,40 +62,84 @@ static PetscErrorCode ReadHeading(FbRows *table, int line, FbSpan text, FbSpan f
   if (cells.number[0].valid ||
       (cells.count == 2 && cells.number[1].valid && (cells.number[1].mark || *layout->separators != ' ')))
     PetscCall(AddRow(table, line, text, layout));
-  if (cells.count != FbCellsSplit(first_row, layout->separators).count) PetscFunctionReturn(PETSC_SUCCESS);
-  layout->abscissa = NamesAbscissa(cells.text[1]) && !NamesAbscissa(cells.text[0]);
-  table->columns   = NamedColumns(cells.text[layout->abscissa], cells.text[1 - layout->abscissa]);
-  if (FbCellIsNamed(cells.text[0], "x") && FbCellIsNamed(cells.text[1], "y") && !FbCellIsNamed(cells.text[2], "z"))
-    layout->columns = cells.count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The places of the abscissa and the value, as far as the header names them, and what they are. */
+static FbColumns FindPlaces(const FbHeader *header, int places[2])
+{
+  const int *const at    = header->places;
+  const int        angle = at[ANGLE] >= 0 && (at[X] < 0 || (at[ANGLE] < at[X] && (at[Y] < 0 || at[RADIUS] >= 0)));
+
+  places[0] = at[angle ? ANGLE : X];
+  places[1] = at[RADIUS] >= 0 && (angle || at[Y] < 0) ? at[RADIUS] : at[Y] >= 0 ? at[Y] : at[Z];
+  if (places[1] < 0 && header->titled == 2) places[1] = header->other;
+  if (angle || (at[RADIUS] > 0 && places[1] == at[RADIUS])) return FB_COLUMNS_POLAR;
+  return at[X] >= 0 ? FB_COLUMNS_CARTESIAN : FB_COLUMNS_UNNAMED;
+}
+
+/* With x, y and z the points are in space, unless other columns part z from a leading x and y. */
+static PetscBool IsPlane(const FbHeader *header)
+{
+  const int *const at = header->places;
+
+  return (PetscBool)(at[X] < 0 || at[Y] < 0 || at[Z] < 0 || (at[X] == 0 && at[Y] == 1 && at[Z] > 2));
+}
+
+static PetscErrorCode ReadNamed(FbRows *table, FbRecords *records)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbRecordsNext(records));
+  while (records->line) {
+    PetscCall(Append(table, records->line, records->numbers[0], records->numbers[1]));
+    PetscCall(FbRecordsNext(records));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadPairs(FbRows *table, const char text[], int line, Layout *layout)
+{
+  PetscFunctionBeginUser;
+  for (; *text; line++) {
+    const FbSpan span = FbCellsNextLine(&text);
+
+    if (span.start < span.end) PetscCall(AddRow(table, line, span, layout));
+  }
+  PetscCall(FbMarksCheckFile(table->file, layout->marks));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbRowsParse(FbRows *table, const char text[])
 {
-  Layout layout  = {.columns = 2};
-  FbSpan heading = {text, text};
-  int    lines = 1, heading_line = 1;
+  static FbColumnNames names      = {"x|easting", "y|northing", "z", "theta|θ|phi|angle", "r|radius"};
+  FbRecords            records    = {.file = table->file, .text = text, .next_line = 1};
+  Layout               layout     = {0};
+  FbSpan               above      = {text, text};
+  int                  above_line = 1, places[2];
 
   PetscFunctionBeginUser;
-  for (const char *at = text; *at; at++) lines += *at == '\n';
-  PetscCall(PetscMalloc1(PetscMin(lines, MAX_ROWS), &table->rows));
-  for (int line = 1; *text; line++) {
-    const FbSpan span = FbCellsNextLine(&text);
+  for (const char *next = text; *next; records.text = next, records.next_line++) {
+    const FbSpan span = FbCellsNextLine(&next);
 
-    if (span.start == span.end) continue;
-    if (!layout.separators) layout.separators = FbCellsFindSeparators(span);
-    if (!layout.separators) {
-      heading      = span;
-      heading_line = line;
-      continue;
-    }
-    if (!table->count) PetscCall(ReadHeading(table, heading_line, heading, span, &layout));
-    PetscCall(AddRow(table, line, span, &layout));
+    if ((layout.separators = FbCellsFindSeparators(span))) break;
+    if (span.start < span.end) above = span, above_line = records.next_line;
   }
-  if (!table->count)
-    PetscCall(FbRefuseLine(table->file, heading_line,
+  if (!layout.separators)
+    PetscCall(FbRefuseLine(table->file, above_line,
                            "the file ends without a row of two numbers; separate them with commas, semicolons, tabs "
                            "or spaces"));
-  PetscCall(FbMarksCheckFile(table->file, layout.marks));
+  PetscCall(PetscMalloc1(PetscMin(FbRecordsRoom(&records) + 1, MAX_ROWS), &table->rows));
+  PetscCall(RefuseDamaged(table, above_line, above, &layout));
+
+  const FbHeader header = FbHeaderFind(text, records.text, names, 2);
+  table->columns        = FindPlaces(&header, places);
+  if (places[0] >= 0 && places[1] >= 0 && (header.titled > 2 || places[0] + places[1] > 1) && IsPlane(&header)) {
+    records.header = FbHeaderPlain(header.separators, header.count, 0);
+    PetscCall(PetscArraycpy(records.header.places, places, 2));
+    PetscCall(ReadNamed(table, &records));
+  } else {
+    layout.abscissa = places[0] == 1;
+    PetscCall(ReadPairs(table, records.text, records.next_line, &layout));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,53 +1,14 @@
 #include "io/soundings_file.h"
 
 #include "io/esri.h"
+#include "io/origin.h"
 #include "io/reading.h"
 
-enum { X, Y, Z, COORDINATES };
+enum { X, Y, Z, COORDINATES, DEPTH = COORDINATES, EAST, NORTH };
 
-/* What survey programs write where they have no height. */
-static const PetscReal fillers[] = {-999,    -999.9, -999.99, -9999, -9999.9, -99999,
-                                    -999999, -32767, -32768,  9999,  99999,   32767};
-
-/* Such a number is a height unless it lies this many times the relief away from the other heights. */
-static const PetscReal remote = 3;
-
-static int CoordinateNamed(FbSpan cell)
-{
-  static const struct {
-    const char *name;
-    int         coordinate;
-  } names[] = {{"x", X}, {"easting", X}, {"y", Y}, {"northing", Y}, {"z", Z}, {"height", Z}, {"elevation", Z}};
-
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(names); k++)
-    if (FbCellIsNamed(cell, names[k].name)) return names[k].coordinate;
-  return -1;
-}
-
-/* How many of the coordinates a line names. Its separators may not be those of the rows, but its cells must be as many.
- */
-static int ReadHeading(FbSpan line, int count, int places[COORDINATES], PetscBool *has_depth)
-{
-  static const char *const separators[] = {";", "|", ",", "\t", " \t"};
-
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(separators); k++) {
-    const FbCells cells = FbCellsSplit(line, separators[k]);
-    int           found = 0;
-
-    if (cells.count != count) continue;
-    places[X] = places[Y] = places[Z] = -1;
-    for (int c = 0; c < PetscMin(count, FB_MOST_CELLS); c++) {
-      const int coordinate = CoordinateNamed(cells.text[c]);
-
-      if (FbCellIsNamed(cells.text[c], "depth")) *has_depth = PETSC_TRUE;
-      if (coordinate < 0 || places[coordinate] >= 0) continue;
-      places[coordinate] = c;
-      found++;
-    }
-    return found;
-  }
-  return 0;
-}
+/* The last two may be other things too, and count only as a pair. */
+static FbColumnNames names = {
+    "x|easting", "y|northing", "z|height|elevation", "depth", "e|east|lon|long|longitude", "n|north|lat|latitude"};
 
 /* The first separators that leave so many numbers on a line. A title may hold numbers too, but then its words are most.
  */
@@ -62,124 +23,103 @@ static const char *SeparatorsOfRow(FbSpan line, int numbers)
   return NULL;
 }
 
-typedef struct {
-  const char *text;
-  int         line;
-} Mark;
-
-/* Whether a line is nothing but the names of the three coordinates. */
-static PetscBool IsPlainHeader(FbSpan line)
+static PetscBool NamesAll(FbHeader header)
 {
-  PetscBool has_depth = PETSC_FALSE;
-  int       places[COORDINATES];
-
-  return (PetscBool)(ReadHeading(line, COORDINATES, places, &has_depth) == COORDINATES);
+  return (PetscBool)(header.places[X] >= 0 && header.places[Y] >= 0 && header.places[Z] >= 0);
 }
+
+typedef struct {
+  const char *text, *separators;
+  int         line, count;
+} FirstRow;
 
 /* The first row with three numbers, unless rows of two, which are a curve's, come first. One such may be a size. A
-   damaged row must pass neither for a title nor for a curve's, so under a plain header the first line with two numbers
-   is it. */
-static Mark FindFirstRow(const char text[], FbColumnLayout *layout)
+   damaged row must pass neither for a title nor for a curve's, so under a header with x, y and z the first line that
+   fits it or has two numbers is it. */
+static FirstRow FindFirstRow(const char text[])
 {
-  Mark      gap        = {NULL, 0}; /* a row whose height is no number, or a curve's with a remark */
-  PetscBool has_header = PETSC_FALSE;
+  FirstRow   gap     = {0}; /* a row whose height is no number, or a curve's with a remark */
+  FbTextLine heading = {0};
 
-  for (int line = 1, pairs = 0; *text && pairs < 2; line++) {
-    const Mark    here  = {text, line};
-    const FbSpan  span  = FbCellsNextLine(&text);
-    const char   *pair  = FbCellsFindSeparators(span);
-    const FbCells cells = FbCellsSplit(span, pair ? pair : "");
+  for (int number = 1, pairs = 0; *text && pairs < 2; number++) {
+    const FbTextLine line       = FbCellsReadLine(&text);
+    const char      *pair       = FbCellsFindSeparators(line.data);
+    const FbCells    cells      = FbCellsSplit(line.data, pair ? pair : "");
+    const int        has_header = !!heading.whole.start;
+    const FbHeader   fitted = has_header ? FbHeaderFit(heading, line, names, COORDINATES) : FbHeaderPlain(NULL, 0, 0);
+    FirstRow         here   = {line.whole.start, fitted.separators, number, fitted.count};
 
-    if (pair && cells.numbers < COORDINATES && !has_header) {
+    if (NamesAll(fitted) && (line.is_filled || FbRecordsTakeAsName(&fitted, line, FB_HASH_NAMES))) return here;
+    if (pair && cells.numbers < COORDINATES &&
+        !(has_header && FbHeaderRead(heading, names).count == COORDINATES && heading.is_filled)) {
       if (cells.count == COORDINATES && !gap.text) gap = here;
       pairs += !gap.text;
-    } else if ((layout->separators = SeparatorsOfRow(span, has_header ? 2 : COORDINATES))) {
-      layout->count = has_header ? COORDINATES : FbCellsSplit(span, layout->separators).count;
-      return gap.text ? gap : here;
-    } else if (IsPlainHeader(span)) {
-      has_header = PETSC_TRUE;
-      gap.text   = NULL;
+    } else if ((here.separators =
+                    pair && cells.numbers < COORDINATES ? pair : SeparatorsOfRow(line.data, COORDINATES))) {
+      here.count = PetscMax(FbCellsSplit(line.data, here.separators).count, COORDINATES);
+      if (gap.text) here.text = gap.text, here.line = gap.line;
+      return here;
+    } else if ((line.is_filled || !heading.is_filled) && NamesAll(FbHeaderRead(line, names))) {
+      heading  = line;
+      gap.text = NULL;
     }
   }
-  return (Mark){NULL, 0};
+  return (FirstRow){0};
 }
 
-/* The line above the rows that names most of the coordinates is their header. Three columns need none. A header with x
-   and y and no z above more columns is that of a curve. */
-static PetscErrorCode FindColumns(const char text[], Mark first, FbColumnLayout *layout, PetscBool *are_soundings)
+/* Of three columns, the header need name only two, or none. A header with x and y and no z above more columns is that
+   of a curve, and leaves the records without separators. */
+static PetscErrorCode FindColumns(const char text[], FirstRow first, FbRecords *records)
 {
-  PetscBool has_depth = PETSC_FALSE;
-  int       best      = 1, places[COORDINATES];
+  FbHeader header = FbHeaderFind(text, first.text, names, COORDINATES);
+  int     *places = header.places;
 
   PetscFunctionBeginUser;
-  while (text < first.text) {
-    const int found = ReadHeading(FbCellsNextLine(&text), layout->count, places, &has_depth);
-
-    if (found < PetscMax(best, 2)) continue;
-    best = found;
-    PetscCall(PetscArraycpy(layout->places, places, COORDINATES));
-  }
-  *are_soundings = (PetscBool)(best == COORDINATES || layout->count == COORDINATES);
-  if (best < COORDINATES && has_depth)
-    PetscCall(FbRefuseLine(layout->file, first.line,
+  if (places[X] < 0 && places[Y] < 0 && places[EAST] >= 0 && places[NORTH] >= 0)
+    places[X] = places[EAST], places[Y] = places[NORTH];
+  if (!NamesAll(header) && places[DEPTH] >= 0)
+    PetscCall(FbRefuseLine(records->file, first.line,
                            "the table has depths, but z counts upward; give heights, under the header x,y,z"));
-  if (best == 1 && !*are_soundings)
-    PetscCall(FbRefuseLine(layout->file, first.line,
+
+  const int named = (places[X] >= 0) + (places[Y] >= 0) + (places[Z] >= 0);
+  if (named < 2 && first.count != COORDINATES)
+    PetscCall(FbRefuseLine(records->file, first.line,
                            "the %d columns have no names that are known; put a header with x, y and z above the rows",
-                           layout->count));
-  for (int c = 0; c < COORDINATES; c++) /* the three places add up to 3, and the missing one counts -1 */
-    if (layout->places[c] < 0) layout->places[c] = 2 - layout->places[X] - layout->places[Y] - layout->places[Z];
+                           first.count));
+  if (named < 2) header = FbHeaderPlain(first.separators, COORDINATES, COORDINATES);
+  if (named == 2 && header.titled != COORDINATES) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < FB_MOST_NAMES; k++) /* the three names are the last cells */
+    if (k >= COORDINATES) places[k] = -1;
+    else if (places[k] < 0) places[k] = 3 * (header.count - 2) - (places[X] + places[Y] + places[Z] + 1);
+  records->header = header;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool IsFiller(PetscReal height)
+static PetscErrorCode ReadRows(FbFile file, const char text[], const PetscReal origin[2], FbNamedColumns *points)
 {
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(fillers); k++)
-    if (height == fillers[k]) return PETSC_TRUE;
-  return PETSC_FALSE;
-}
-
-/* Rows cannot declare their no-data value. */
-static PetscErrorCode RefuseFillers(FbFile file, const FbNamedColumns *points)
-{
-  const PetscReal *z   = points->values[Z];
-  PetscReal        low = PETSC_MAX_REAL, high = -PETSC_MAX_REAL;
+  const FirstRow first   = FindFirstRow(text);
+  FbRecords      records = {.file = file, .text = first.text, .next_line = first.line, .may_lack[Z] = PETSC_TRUE};
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < points->rows; k++)
-    if (!IsFiller(z[k])) low = PetscMin(low, z[k]), high = PetscMax(high, z[k]);
-  for (PetscInt k = 0; k < points->rows && low <= high; k++)
-    if (PetscMax(low - z[k], z[k] - high) > remote * (high - low))
-      PetscCall(FbRefuseNoData(file, points->lines[k], (FbVec2){points->values[X][k], points->values[Y][k]}, z[k]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadRows(FbFile file, const char text[], FbNamedColumns *points)
-{
-  FbColumnLayout layout        = {.file = file, .names = "xyz", .needed = COORDINATES, .places = {X, Y, Z}};
-  const Mark     first         = FindFirstRow(text, &layout);
-  PetscBool      are_soundings = PETSC_FALSE;
-
-  PetscFunctionBeginUser;
-  if (first.text) PetscCall(FindColumns(text, first, &layout, &are_soundings));
-  if (!are_soundings) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbColumnsParse(first.text, first.line, &layout, points));
-  PetscCall(RefuseFillers(file, points));
+  if (first.text) PetscCall(FindColumns(text, first, &records));
+  if (!records.header.separators) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbColumnsParse(&records, COORDINATES, points));
+  for (int d = 0; d < 2; d++)
+    for (PetscInt k = 0; k < points->rows; k++) points->values[d][k] = FbFromOrigin(points->values[d][k], origin[d]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSoundingsRead(FbFile file, const char text[], FbRectangle base, FbSoundings *soundings)
 {
-  FbNamedColumns points     = {0};
-  PetscReal      margins[2] = {0, 0};
+  FbGridPoints points = {.no_data = NAN};
 
   PetscFunctionBeginUser;
-  *soundings = (FbSoundings){0};
-  PetscErrorCode error =
-      FbEsriRecognise(text) ? FbEsriRead(file, text, &points, margins) : ReadRows(file, text, &points);
+  *soundings           = (FbSoundings){0};
+  PetscErrorCode error = FbEsriRecognise(text) ? FbEsriRead(file, text, base.origin, &points)
+                                               : ReadRows(file, text, base.origin, &points.table);
 
-  if (!error && points.rows) error = FbSoundingsArrange(file, &points, base, margins, soundings);
-  PetscCall(FbColumnsDestroy(&points));
+  if (!error && points.table.rows) error = FbSoundingsArrange(file, &points, base, soundings);
+  PetscCall(FbColumnsDestroy(&points.table));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,11 +12,14 @@ typedef struct {
   PetscReal origin[2]; /* its corner, in the file's coordinates */
 } FbRectangle;
 
-/* The columns are x, y and z. The grid covers the base, or falls short by no more than the margins. The caller destroys
- * the zeroed soundings whatever the outcome. */
-PetscErrorCode FbSoundingsArrange(FbFile file, const FbNamedColumns *points, FbRectangle base,
-                                  const PetscReal margins[2], FbSoundings *soundings);
+typedef struct {
+  FbNamedColumns table;      /* x, y and z, counted from the origin; z may be NaN */
+  PetscReal      margins[2]; /* by which cells reach beyond their centres */
+  PetscReal      no_data;    /* the height that the file says is none, or NaN */
+} FbGridPoints;
 
-PetscErrorCode FbRefuseNoData(FbFile file, int line, FbVec2 where, PetscReal height);
+/* The grid covers the base, or falls short by no more than the margins. Outside the base it may have holes, and is cut
+   off before them. The caller destroys the zeroed soundings whatever the outcome. */
+PetscErrorCode FbSoundingsArrange(FbFile file, const FbGridPoints *points, FbRectangle base, FbSoundings *soundings);
 
 #endif

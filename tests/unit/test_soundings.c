@@ -10,13 +10,23 @@
 static PetscErrorCode AllFormsGiveOneGrid(void)
 {
   static const char *const texts[] = {
-      ROWS,
-      "x,y,z\n" ROWS,
-      "Survey 12 of 2024, x y z\n3 2\n\nE,N,H\nm,m,m\n" ROWS,
+      ROWS, "x,y,z\n" ROWS, "Survey 12 of 2024, x y z\n3 2\n\nE,N,H\nm,m,m\n" ROWS,
       "2 1 6.5\n0 1 2\n1 0 3\n0 0 1\n# again\n2.0000001\t0\t5\n1 1 4",
       "\xEF\xBB\xBFz [m];y [m];x [m]\r\n1;0;0\r\n2;1;0\r\n3;0;1\r\n4;1;1\r\n5;0;2\r\n6,5;1;2\r\n;;\r\n",
       "bed northing easting\n1,0,0\n2,1,0\n3,0,1\n4,1,1\n5,0,2\n6.5,1,2\n",
       "id,x,y,z,note\nA,0,0,1,a\nB,0,1,2,a\nC,1,0,3,a\nD,1,1,4,a\nE,2,0,5,a\nF,2,1,6.5,a\n",
+      "# northing easting elevation\n0 0 1\n1 0 2\n0 1 3\n1 1 4\n0 2 5\n1 2 6.5\n",
+      "# y [m] x [m] z [m]\n0,0,1\n1,0,2\n0,1,3\n1,1,4\n0,2,5\n1,2,6.5\n",
+      "N,E,H\n0,0,1\n1,0,2\n0,1,3\n1,1,4\n0,2,5\n1,2,6.5\n", "# y against x\n" ROWS,
+      ",y,x,bed\n0,0,0,1\n1,1,0,2\n2,0,1,3\n3,1,1,4\n4,0,2,5\n5,1,2,6.5\n",
+      "x_err,x,y,z,note\n9,0,0,1,\n9,0,1,2,a b\n9,1,0,3,\n9,1,1,4,\n9,2,0,5,\n9,2,1,6.5,\n",
+      "id x y z\n#1 0 0 1\n#2 0 1 2\n#3 1 0 3\n#4 1 1 4\n#5 2 0 5\n#6 2 1 6.5\n",
+      /* no heights outside the base */
+      "x,y,z\n-1,0,\n-1,1,NA\n" ROWS "3,0,-9999\n3,1,2\n0,2,7\n", "-1,0,nan\n-1,1,1.70141e38\n" ROWS,
+      "ncols 4\nnrows 3\nxllcorner -0.5\nyllcorner -0.5\ncellsize 1\n-9999 5 5 5\n2 4 6.5 -9999\n1 3 5 7\n",
+      "ncols 4\nnrows 2\nxllcenter -1\nyllcenter 0\ncellsize 1\nnodata_value nan\nnan 2 4 6.5\nnan 1 3 5\n",
+      "ncols 4\nnrows 2\nxllcenter 0\nyllcenter 0\ncellsize 1\nnodata_value -3.4028234663852886e+38\n2 4 6.5 "
+      "-3.402823e+38\n1 3 5 7\n",
       ESRI "2 4 6.5\n1 3 5\n",
       "A title\nNROWS 2\nNCOLS 3\nXLLCORNER -0,5\nYLLCORNER -0,5\nDX 1\nDY 1\n 2 4\n 6,5 1 3 5",
       ESRI "2, 4, 6.5\n1, 3, 5\n"};
@@ -58,10 +68,16 @@ static PetscErrorCode FlawsHaveTheirPlace(void)
   REFUSED("0,0,1\n0,1,2\n1,0,3\n1,1,4\n2,0,5\n", LAYER, "hole at (x, y) = (2, 1)");
   REFUSED(ROWS "1,0,7\n", LAYER, "t.csv:7: the point (x, y) = (1, 0) is on line 3 already");
   REFUSED(ROWS "1,0.4,7\n", LAYER, "t.csv:7: no other point has y = 0.4");
-  REFUSED(ROWS "3,0,-9999\n3,1,2\n", LAYER, "t.csv:7: the height -9999 at (x, y) = (3, 0) stands for no data");
-  REFUSED(ROWS "3,0,NaN\n", LAYER, "t.csv:7: 'NaN' is not a finite number");
-  REFUSED("0,0,NaN\n0,1,\n1,0,3\n1,1,4\n2,0,5\n2,1,6\n", LAYER, "t.csv:1: 'NaN' is not a finite number");
-  REFUSED("x,y,z\n0,0,\n0,1,\n2,0,\n2,1,\n", LAYER, "t.csv:2: '0,0,' has 2 columns, not 3");
+  REFUSED("0,0,1\n0,1,2\n2,0,-9999\n2,1,2\n", LAYER, "t.csv:3: the height -9999 at (x, y) = (2, 0) stands for no data");
+  REFUSED(ROWS "3,0,deep\n", LAYER, "t.csv:7: 'deep' is not a finite number");
+  REFUSED(ROWS "3,0\n", LAYER, "t.csv:7: '3,0' has 2 columns, not 3");
+  REFUSED("0,0,NaN\n0,1,\n1,0,3\n1,1,4\n2,0,5\n2,1,6\n", LAYER, "t.csv:1: there is no height at (x, y) = (0, 0)");
+  REFUSED("x,y,z\n0,0,\n0,1,\n2,0,\n2,1,\n", LAYER, "t.csv:2: there is no height at (x, y) = (0, 0)");
+  REFUSED("# x y depth\n" ROWS, LAYER, "z counts upward");
+  REFUSED("ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n-9000 -9999\n-9900 -9500\n", LAYER,
+          "t.csv:6: the height -9999 at (x, y) = (1.5, 1.5) stands for no data");
+  REFUSED("ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\nnodata_value 0.1\n1 0.100000001\n2 3\n", LAYER,
+          "t.csv:7: the height 0.100000001 at");
   REFUSED("x,y,z\n#N/A,0,1\n" ROWS, LAYER, "t.csv:2: '#N/A' is not a finite number");
   REFUSED("x,y,depth\n" ROWS, LAYER, "z counts upward");
   REFUSED("0 0 1 7\n0 1 2 7\n", LAYER, "put a header with x, y and z");
@@ -75,10 +91,44 @@ static PetscErrorCode FlawsHaveTheirPlace(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Seeded grids with empty cells round the base: what is kept covers it, and has the file's heights in their places. */
+static PetscErrorCode GapsOutsideAreCutOff(void)
+{
+  enum { SIDE = 9, FIRST = -3 };
+  static Text        text;
+  const FbSoundings *read = &curve.soundings;
+  uint64_t           seed = 1;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 40; trial++) {
+    text.length = 0;
+    if (trial % 2)
+      Append(&text, "ncols %d\nnrows %d\nxllcenter %d\nyllcenter %d\ncellsize 1\n", SIDE, SIDE, FIRST, FIRST);
+    for (int k = 0; k < SIDE * SIDE; k++) {
+      const int x = FIRST + k % SIDE, y = FIRST + SIDE - 1 - k / SIDE;
+      const int empty = (x < 0 || x > 2 || y < 0 || y > 1) && Random(&seed) < 0.01 * trial;
+
+      if (trial % 2) Append(&text, "%d\n", empty ? -9999 : 10 * x + y);
+      else if (!empty) Append(&text, "%d %d %d\n", x, y, 10 * x + y);
+    }
+    PetscCall(Read(text.bytes, LAYER));
+    CHECK(trial || (read->count[0] == SIDE && read->count[1] == SIDE));
+    for (int d = 0; d < 2; d++)
+      CHECK(read->coordinates[d][0] <= 0 && read->coordinates[d][read->count[d] - 1] >= 2 - d);
+    for (PetscInt k = 0; k < read->count[0] * read->count[1]; k++)
+      CHECK(read->heights[k] ==
+            10 * read->coordinates[0][k / read->count[1]] + read->coordinates[1][k % read->count[1]]);
+  }
+  PetscCall(Forget());
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ACurveIsDrawnOut(void)
 {
   PetscFunctionBeginUser;
   PetscCall(Read("0,1\n1,1.1\n2,1\n", LAYER));
+  CHECK(curve.count == 3 && !curve.soundings.heights);
+  PetscCall(Read(",x,y\n0,0,1\n1,1,1.1\n2,2,1\n", LAYER));
   CHECK(curve.count == 3 && !curve.soundings.heights);
   PetscCall(Read("x,y,normal_x,normal_y\n0,1,0,1\n1,1.1,0,1\n2,1,0,1\n", LAYER));
   CHECK(curve.count == 3 && !curve.soundings.heights);
@@ -86,4 +136,4 @@ static PetscErrorCode ACurveIsDrawnOut(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(AllFormsGiveOneGrid, FitsTheBase, FlawsHaveTheirPlace, ACurveIsDrawnOut)
+TEST_MAIN(AllFormsGiveOneGrid, FitsTheBase, FlawsHaveTheirPlace, GapsOutsideAreCutOff, ACurveIsDrawnOut)

@@ -11,6 +11,16 @@ static PetscErrorCode Forms(void)
                                       "| x | y |\n|---|---|\n| 0 | 2 |\n| 0.25 | -1.5 |\n| 1 | 0.125 |\n",
                                       "depth,X (m)\n2,0\n-1.5,0.25\n0.125,1\n",
                                       "```\n,0,2,sure\n,0.25,-1.5,\n,1,0.125,a guess\n```\n",
+                                      "# y x\n2 0\n-1.5 0.25\n0.125 1\n",
+                                      "# A survey\n# columns: bed [m] x [m]\n# ------\n\n2,0\n-1.5,0.25\n0.125,1\n",
+                                      "% northing, easting\n2 0\n-1.5 0.25\n0.125 1\n",
+                                      "y,x\nm,m\n2,0\n-1.5,0.25\n0.125,1\n",
+                                      "# y x\nA title\n0 2\n0.25 -1.5\n1 0.125\n",
+                                      "# versus x\n0 2\n0.25 -1.5\n1 0.125\n",
+                                      "x y\n# y x\n0 2\n0.25 -1.5\n1 0.125\n",
+                                      ",bed,x\n0,2,0\n1,-1.5,0.25\n2,0.125,1\n",
+                                      "\"y\" \"x\"\n\"1\" 2 0\n\"2\" -1.5 0.25\n\"3\" 0.125 1\n",
+                                      "x,y,note\n0,2,\n0.25,-1.5,\"a dip, #2\"\n1,0.125\n",
                                       "x,y,normal_x,normal_y,curvature\n0,2,0,1,0\n0.25,-1.5,0,1,0\n1,0.125,0,1,0\n"};
 
   PetscFunctionBeginUser;
@@ -101,6 +111,16 @@ static PetscErrorCode SmoothGraphs(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CommentNamesPolarColumns(void)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Read("# r theta\n1 0\n2 2.09\n3 4.19\n", RING));
+  CHECK(curve.count == 3 && curve.abscissae[1] == 2.09 && curve.values[1] == 2);
+  PetscCall(Read("# x y\n0 1\n2.09 2\n4.19 1\n", RING));
+  CHECK_CLOSE(Area(), 4.19 / 2, 1e-12);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TooManyRows(void)
 {
   enum { ROWS = 1000001 };
@@ -112,4 +132,4 @@ static PetscErrorCode TooManyRows(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(Forms, Mistakes, RoundedEnds, Periodic, SmoothGraphs, TooManyRows, Forget)
+TEST_MAIN(Forms, Mistakes, RoundedEnds, Periodic, SmoothGraphs, CommentNamesPolarColumns, TooManyRows, Forget)

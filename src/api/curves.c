@@ -19,6 +19,28 @@ PetscErrorCode FbSolverSetParametricCurve(FbSolver solver, FbDatum datum, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Two constant formulas, which the one comma outside all brackets parts. */
+static PetscErrorCode ReadOrigin(FbSolver solver, FbDatum datum, FbVec2 *origin)
+{
+  const char *option = datum == FB_FIXED_CURVE ? "-fb_fixed_curve_origin" : "-fb_initial_curve_origin";
+  const char *text = solver->origins[datum - FB_FIXED_CURVE], *comma = NULL;
+  char        first[1024];
+  int         commas = 0, depth = 0;
+
+  PetscFunctionBeginUser;
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  for (const char *at = text; *at; at++) {
+    depth += (*at == '(') - (*at == ')');
+    if (*at == ',' && !depth) comma = at, commas++;
+  }
+  PetscCheck(commas == 1 && (size_t)(comma - text) < sizeof first, solver->comm, PETSC_ERR_USER_INPUT,
+             "%s: '%.80s' is not a point; write X,Y, with decimal points", option, text);
+  PetscCall(PetscStrncpy(first, text, (size_t)(comma - text) + 1));
+  PetscCall(FbSpecConstant(&solver->spec, option, first, &origin->x));
+  PetscCall(FbSpecConstant(&solver->spec, option, comma + 1, &origin->y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char path[])
 {
   const char    *option  = datum == FB_FIXED_CURVE ? "-fb_fixed_curve_file" : "-fb_initial_curve_file";
@@ -35,6 +57,7 @@ PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char p
   request.joins     = solver->joins[datum - FB_FIXED_CURVE];
   request.layer     = solver->layers[datum - FB_FIXED_CURVE];
   request.tolerance = solver->tolerance;
+  PetscCall(ReadOrigin(solver, datum, &request.origin));
   PetscCall(FbSpecSpan(&solver->spec, &request.span));
   if (request.ring) request.periodic = PETSC_TRUE, request.span = 2 * PETSC_PI; /* even if only half of it counts */
   if (solver->spec.width && !request.ring) PetscCall(FbSpecWidth(&solver->spec, &request.width));
@@ -45,5 +68,6 @@ PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char p
                                            .soundings = file.soundings,
                                            .shape     = file.shape};
   PetscCall(FbSolverSetText(&solver->spec.data[datum].account, file.account));
+  PetscCall(FbDigestFile((FbFile){solver->comm, option, path}, &solver->digests[datum]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -74,6 +74,7 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("fixed_curve", FORMULA("F"), "0 on a strip", "The bed, or the fixed ring", DATUM(FB_FIXED_CURVE)),
   OPTION("fixed_curve_joins", CHOICE(JOINS), "auto", "How the points of its table are joined", SOLVER(joins[0])),
   OPTION("fixed_curve_layer", TEXT("LAYER"), NULL, "The layer of its drawing", SOLVER(layers[0])),
+  OPTION("fixed_curve_origin", TEXT("X,Y"), "0,0", "The point of its file that becomes (0, 0)", SOLVER(origins[0])),
   OPTION("fixed_curve_file", INPUT("FILE"), NULL, "The fixed curve as a table, soundings, an aerofoil, DXF or NURBS",
          DATUM(FB_FIXED_CURVE)),
   OPTION("fixed_curve_x", FORMULA("F"), NULL, "Its x, as t runs from 0 to 1", SOLVER(spec.data[FB_FIXED_CURVE].x)),
@@ -82,6 +83,7 @@ const FbDeclaration FbDeclarations[] = {
          DATUM(FB_INITIAL_CURVE)),
   OPTION("initial_curve_joins", CHOICE(JOINS), "auto", "How the points of its table are joined", SOLVER(joins[1])),
   OPTION("initial_curve_layer", TEXT("LAYER"), NULL, "The layer of its drawing", SOLVER(layers[1])),
+  OPTION("initial_curve_origin", TEXT("X,Y"), "0,0", "The point of its file that becomes (0, 0)", SOLVER(origins[1])),
   OPTION("initial_curve_file", INPUT("FILE"), NULL, "The first guess from a file", DATUM(FB_INITIAL_CURVE)),
   OPTION("initial_curve_x", FORMULA("F"), NULL, "Its x, as t runs from 0 to 1", SOLVER(spec.data[FB_INITIAL_CURVE].x)),
   OPTION("initial_curve_y", FORMULA("F"), NULL, "Its y", SOLVER(spec.data[FB_INITIAL_CURVE].y)),
@@ -231,7 +233,7 @@ PetscErrorCode FbDeclarationsSetDefaults(FbHome home, void *holder)
     if (option->slot == FB_SLOT_BOOL) PetscCall(PetscOptionsStringToBool(option->fallback, slot));
     for (int k = 0; k < PetscMax(option->items, 1) && option->slot == FB_SLOT_ENUM; k++)
       ((int *)slot)[k] = (int)FbDeclarationChoice(option, option->fallback);
-    if (option->slot == FB_SLOT_REAL) /* as a formula, which the caller's locale does not affect */
+    if (option->slot == FB_SLOT_REAL) /* as a formula */
       PetscCall(FbSpecConstant(&(FbProblemSpec){0}, option->name, option->fallback, slot));
     if (option->slot == FB_SLOT_INTEGERS) PetscCall(PetscOptionsStringToInt(option->fallback, slot));
   }

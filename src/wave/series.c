@@ -12,6 +12,7 @@ enum { POINTS = 4 * FB_MOST_TERMS + 1 }; /* from crest to trough, so that a shar
 enum { PATIENCE = 16 };                  /* terms without a gain, after which a fit ends */
 
 static const PetscReal gain      = 0.9;   /* a smaller one is noise */
+static const PetscReal slack     = 1.5;   /* terms that gain less in all are not worth a wave maker's while */
 static const PetscReal dependent = 1e-11; /* a term that adds this little to the others would fit with rounding */
 static const PetscReal unequal   = 1e-4;  /* crests differ by more than this share of the height, and meshes by less */
 
@@ -91,28 +92,31 @@ static PetscBool AddTerm(const Surface *surface, Term *term, PetscInt j, Factors
   return PETSC_TRUE;
 }
 
+/* The least-squares fit by the first `count` terms. */
+static void Solve(const Factors *factors, PetscInt count, FbSeries *series)
+{
+  *series = (FbSeries){.count = count};
+  for (PetscInt j = count; j > 0; j--) {
+    PetscReal part = factors->parts[j];
+
+    for (PetscInt m = count; m > j; m--) part -= series->terms[m - 1] * factors->R[m][j];
+    series->terms[j - 1] = part / factors->R[j][j];
+  }
+}
+
 /* Fits the elevation, with the fewest terms that come within the error or near the best fit. */
-static PetscErrorCode Fit(const Surface *surface, Term *term, PetscReal error, FbSeries *series)
+static void Fit(const Surface *surface, Term *term, PetscReal error, Factors *factors, FbSeries *series)
 {
   PetscReal residual[POINTS];
-  PetscInt  best = 1;
-  Factors  *factors;
+  PetscInt  best = 1, count = 0;
 
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(1, &factors));
-  PetscCall(PetscArraycpy(residual, surface->elevation, POINTS));
-  *series = (FbSeries){0};
+  memcpy(residual, surface->elevation, sizeof residual);
   for (PetscInt j = 0; j <= PetscMin(FB_MOST_TERMS, best + PATIENCE) && AddTerm(surface, term, j, factors, residual);
        j++) {
-    if (j == 1 || (j && factors->misfits[j] < gain * factors->misfits[best])) series->count = best = j;
+    if (j == 1 || (j && factors->misfits[j] < gain * factors->misfits[best])) count = best = j;
     if (j && factors->misfits[best] <= error) break;
   }
-  for (PetscInt j = series->count; j > 0; j--) {
-    series->terms[j - 1] = factors->parts[j] / factors->R[j][j];
-    for (PetscInt m = 1; m < j; m++) factors->parts[m] -= series->terms[j - 1] * factors->R[j][m];
-  }
-  PetscCall(PetscFree(factors));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  Solve(factors, count, series);
 }
 
 /* Bernoulli's law gives the velocity on the surface more accurately than ∇u does. */
@@ -166,6 +170,21 @@ static PetscReal VelocityMisfit(const Surface *surface, const FbSeries *series, 
   return misfit / greatest;
 }
 
+/* A long tail of the stream's terms may fit only the mesh's error in the elevation, and a wave maker's cosh jkd
+   overflows on it. Bisection finds the last term that counts for the velocity. */
+static void Shorten(const Surface *surface, const Factors *factors, PetscReal speed, FbSeries *series)
+{
+  const PetscReal allowed = slack * VelocityMisfit(surface, series, speed);
+
+  for (PetscInt too_few = 0; series->count - too_few > 1;) {
+    FbSeries shorter;
+
+    Solve(factors, (too_few + series->count) / 2, &shorter);
+    if (VelocityMisfit(surface, &shorter, speed) <= allowed) *series = shorter;
+    else too_few = shorter.count;
+  }
+}
+
 static PetscBool HasEqualCrests(const FbWaveProfile *profile, const FbWave *numbers, PetscInt crests)
 {
   for (PetscInt half = 2; half <= crests; half++) {
@@ -183,6 +202,7 @@ PetscErrorCode FbWaveFitSeries(const FbWaveProblem *wave, const FbProblem *probl
 {
   FbSeries *E = &result->surface_modes, *B = &result->stream_modes;
   Surface  *surface;
+  Factors  *factors;
 
   PetscFunctionBeginUser;
   if (FbWaveIsSolitary(&wave->spec) || wave->spec.width > 0) PetscFunctionReturn(PETSC_SUCCESS);
@@ -190,21 +210,21 @@ PetscErrorCode FbWaveFitSeries(const FbWaveProblem *wave, const FbProblem *probl
 
   if (FbWaveOverhangs(&profile) || !HasEqualCrests(&profile, result, wave->spec.crests))
     PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscNew(&surface));
+  PetscCall(PetscMalloc2(1, &surface, 1, &factors));
   Sample(wave, &profile, result, surface);
   const PetscReal k = surface->k;
 
-  PetscCall(Fit(surface, Cosine, error, E));
+  Fit(surface, Cosine, error, factors, E);
   result->modes_error = SurfaceMisfit(surface, E, result->height);
   for (PetscInt j = 0; j < E->count; j++) E->terms[j] *= k;
   if (!wave->flow.is_rotational && wave->spec.gravity > 0) {
-    PetscCall(Fit(surface, StreamTerm, error, B));
+    Fit(surface, StreamTerm, error, factors, B);
+    Shorten(surface, factors, result->bed_speed, B);
     result->modes_error = PetscMax(result->modes_error, VelocityMisfit(surface, B, result->bed_speed));
     for (PetscInt j = 1; j <= B->count; j++)
       B->terms[j - 1] *= result->bed_speed * PetscSqrtReal(k * k * k / wave->spec.gravity) *
                          PetscExpReal(-(PetscReal)j * k * surface->top);
-    E->count = B->count = PetscMax(E->count, B->count); /* wave makers take pairs, so the shorter ends in zeros */
   }
-  PetscCall(PetscFree(surface));
+  PetscCall(PetscFree2(surface, factors));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -219,13 +219,36 @@ def test_the_modes_give_the_surface_and_the_velocity(text, depth, gravity):
     y = flow["elevation"] - np.resize([0, 0.1, 0.6], x.shape)
     _, flow = probe(text, "x,y", np.c_[x, y])
     k, E, B = 2 * np.pi / wave["length"], np.array(wave["surface_modes"]), np.array(wave["stream_modes"])
-    j = np.arange(1, len(E) + 1)
+    j = np.arange(1, len(B) + 1)
     phase, jky = np.outer(k * x, j), np.outer(k * y, j)
     growth = (np.exp(jky) + np.exp(-jky - 2 * j * k * depth)) / (1 + np.exp(-2 * j * k * depth))
     vx = math.sqrt(gravity / k) * (np.cos(phase) * growth) @ (j * B)
-    assert 0 < wave["modes_error"] < 1e-5
-    assert np.abs(np.cos(phase) @ E / k - flow["elevation"]).max() < 1.1 * wave["modes_error"] * wave["height"]
+    elevation = np.cos(np.outer(k * x, np.arange(1, len(E) + 1))) @ E / k
+    assert 0 < wave["modes_error"] < 1e-5 and E.all() and B.all()
+    assert np.abs(elevation - flow["elevation"]).max() < 1.1 * wave["modes_error"] * wave["height"]
     assert np.abs(vx + wave["celerity"] - wave["bed_speed"] - flow["vx"]).max() < 1e-5 * vx.max()
+
+
+@pytest.mark.parametrize("text, depth, count", [("height 10 period 10 -fb_elements 32,48", 1000, 1),
+                                                ("height 22 period 10 -fb_elements 64,48", 500, 1),
+                                                ("height 6 period 10 current -0.5 current_type stokes", 20, 2)])
+def test_the_hand_over_to_openfoam(text, depth, count):
+    """The manual's formulas, with cosh as it stands. The first wave's fit has a tail of noise, and the second's surface
+    needs far more terms than its stream."""
+    rng = np.random.default_rng(2)
+    x, y, t = rng.uniform(-200, 200, 200), depth - rng.uniform(-2, 20, 200), rng.uniform(0, 20, 200)
+    wave, flow = probe(f"{text} depth {depth} gravity 9.81", "x,y,t", np.c_[x, y, t], ranks=count)
+    length, period, u_mean, E, B = map(wave.get, ["length", "period", "bed_speed", "surface_modes", "stream_modes"])
+    k = 2 * np.pi / length
+    theta = k * x - 2 * np.pi * t / period
+    level = depth + sum(e * np.cos(j * theta) for j, e in enumerate(E, 1)) / k
+    with np.errstate(over="raise"):
+        terms = [(j, math.sqrt(9.81 / k) * j * b / np.cosh(j * k * depth)) for j, b in enumerate(B, 1)]
+        vx = length / period - u_mean + sum(a * np.cosh(j * k * y) * np.cos(j * theta) for j, a in terms)
+        vy = sum(a * np.sinh(j * k * y) * np.sin(j * theta) for j, a in terms)
+    wet = y < level
+    assert wet.sum() > 100 and level == pytest.approx(flow["elevation"], abs=1e-5)
+    assert np.c_[vx, vy][wet] == pytest.approx(vectors(flow, "v")[wet], abs=1e-6)
 
 
 def test_a_short_crested_surface_covers_a_period(tmp_path):

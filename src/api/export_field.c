@@ -170,7 +170,9 @@ PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt sample
     grid.size[a]       = sampler.samples[d] * axis->elements + 1;
   }
   PetscCall(FbInfo("Sampling each element %s times\n", FbMeshDescribe(sampler.samples, " x ").text));
-  pieces[0] = OwnSamples(&sampler);
+  /* In the user's coordinates, along × lateral points up from a layer and out of a tube. */
+  grid.reversed = (PetscBool)((dimension == 3 ? patch->problem->side : FbProblemOrientation(patch->problem)) < 0);
+  pieces[0]     = OwnSamples(&sampler);
   for (int a = 0; a < dimension - 1 && solver->wave; a++) sampler.middle[a] = Mirror(a, &grid, pieces);
   PetscCall(FbVtsWrite(solver->comm, "-fb_view_solution", path, &grid));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -14,6 +14,7 @@ static const char *const names[COLUMNS] = {"x", "y", "z", "normal_x", "normal_y"
 typedef struct {
   PetscInt     samples[2], size[2]; /* in an element, and in all */
   PetscBool    is_mirrored;         /* about its first lines, as a wave is */
+  PetscBool    is_reversed;         /* along × lateral points into the domain */
   FbBox        own;                 /* the samples that this rank writes */
   FbRule       rules[2];            /* those, and the next line */
   FbCurveTable table;               /* with values for all of the rules' points, but counting only its own rows */
@@ -204,11 +205,32 @@ static PetscErrorCode WriteGrid(FbFile file, const char *const titles[], Slab *s
                                 .piece_count     = 1,
                                 .pieces          = &slab->own,
                                 .sample          = Sample,
-                                .context         = slab};
+                                .context         = slab,
+                                .reversed        = slab->is_reversed};
   const PetscErrorCode error = FbVtsWrite(file.comm, file.option, file.path, &grid);
 
   PetscCall(PetscFree(fields));
   PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteTriangles(FbSolver solver, const char option[], const char path[], const Slab *slab)
+{
+  const FbStl facets = {.size     = {slab->size[FB_ALONG], slab->size[FB_LATERAL]},
+                        .first    = slab->own.start[FB_ALONG],
+                        .count    = slab->rules[FB_ALONG].count,
+                        .stride   = slab->table.columns,
+                        .points   = slab->table.values,
+                        .reversed = slab->is_reversed};
+  FbStlOrigin origin;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbStlWrite(solver->comm, option, path, &facets, &origin));
+  if (*origin.text)
+    PetscCall(FbSolverTell(solver, FB_NEWS_WARNING,
+                           "%s: STL has too few digits for a surface so far from the origin, so its points count from "
+                           "(%s); add that to them, or end the name in .vts",
+                           option, origin.text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -226,14 +248,8 @@ PetscErrorCode FbExportSurface(FbSolver solver, const char option[], const char 
   PetscCall(FbModeTitles(COLUMNS, names, modes, &titles));
   PetscCall(Fill(patch, spectrum, &slab));
   /* In the user's coordinates the two tangents' product points up from a layer and out of a tube. */
-  const FbStl facets = {.size     = {slab.size[FB_ALONG], slab.size[FB_LATERAL]},
-                        .first    = slab.own.start[FB_ALONG],
-                        .count    = slab.rules[FB_ALONG].count,
-                        .stride   = slab.table.columns,
-                        .points   = slab.table.values,
-                        .reversed = (PetscBool)(patch->problem->side < 0)};
-
-  if (format == FB_SURFACE_STL) error = FbStlWrite(solver->comm, option, path, &facets);
+  slab.is_reversed = (PetscBool)(patch->problem->side < 0);
+  if (format == FB_SURFACE_STL) error = WriteTriangles(solver, option, path, &slab);
   else if (format == FB_SURFACE_VTS) error = WriteGrid((FbFile){solver->comm, option, path}, titles, &slab);
   else
     error = FbCsvWriteDistributed(solver->comm, option, path,

@@ -14,6 +14,14 @@ typedef struct {
   PetscBool        reversed;
 } FbStl;
 
-PetscErrorCode FbStlWrite(MPI_Comm comm, const char option[], const char path[], const FbStl *grid);
+/* STL has single precision, which would merge the corners of a grid far from the origin. Its points then count from a
+   round point nearby, which the file's title gives too. */
+typedef struct {
+  PetscReal at[3];
+  char      text[64]; /* "X, Y, Z"; empty if the points are where they were */
+} FbStlOrigin;
+
+PetscErrorCode FbStlWrite(MPI_Comm comm, const char option[], const char path[], const FbStl *grid,
+                          FbStlOrigin *origin);
 
 #endif

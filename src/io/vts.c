@@ -156,9 +156,13 @@ static void PutBlock(FbOutput output, const Writer *writer, PetscInt array, FbBo
     PetscInt first[FB_MAX_AXES];
 
     FbBoxIndex(block, grid->axes, l, first);
-    for (PetscInt i = 0; i < block.count[0]; i++)
+    if (grid->reversed) first[0] = grid->size[0] - block.start[0] - block.count[0];
+    for (PetscInt i = 0; i < block.count[0]; i++) {
+      const PetscInt place = grid->reversed ? block.count[0] - 1 - i : i;
+
       for (PetscInt c = 0; c < stored; c++)
-        buffers.line[stored * i + c] = c < given ? values[given * (i * lines + l) + c] : 0;
+        buffers.line[stored * place + c] = c < given ? values[given * (i * lines + l) + c] : 0;
+    }
     FbOutputPut(output, origin + PointNumber(grid, first) * point_bytes, buffers.line,
                 (size_t)(block.count[0] * point_bytes));
   }

@@ -34,6 +34,10 @@ typedef struct {
   const FbBox  *pieces;
   FbVtsSampler *sample;
   void         *context;
+
+  /* The file has axis 0 backwards. VTK takes the sign of a cell's volume, and its normal, from the order of the axes.
+   */
+  PetscBool reversed;
 } FbVts;
 
 PetscErrorCode FbVtsWrite(MPI_Comm comm, const char option[], const char path[], const FbVts *grid);

@@ -46,7 +46,7 @@ static PetscErrorCode CheckGrid(PetscInt nx, PetscInt ny)
   const PetscInt       first = FbShareStart(nx, Ranks(), Rank()), width = FbShareStart(nx, Ranks(), Rank() + 1) - first;
   const FbBox          pieces[] = {{{first, 1}, {width, ny - 1}}, {{first, 0}, {width, 1}}};
   PetscInt             sampled  = 0;
-  FbVts                grid     = {2, {nx, ny}, 2, 2, 1, fields, &density, 2, pieces, Sample, &sampled};
+  FbVts                grid     = {2, {nx, ny}, 2, 2, 1, fields, &density, 2, pieces, Sample, &sampled, PETSC_FALSE};
 
   PetscFunctionBeginUser;
   PetscCall(FbVtsWrite(WORLD, "-test", "grid.vts", &grid));
@@ -142,7 +142,7 @@ static PetscErrorCode CheckLabels(const char path[], const FbVts *grid)
     const char *values = Find(text, phrase, stored * count);
     CHECK(values);
     for (PetscInt k = 0; k < count; k++) {
-      const PetscInt index[] = {k % n[0], k / n[0] % n[1], k / n[0] / n[1]};
+      const PetscInt index[] = {grid->reversed ? n[0] - 1 - k % n[0] : k % n[0], k / n[0] % n[1], k / n[0] / n[1]};
 
       for (PetscInt c = 0; c < stored; c++)
         CHECK(At(values, stored * k + c) == (c < Components(grid, a) ? Label(a, c, index) : 0));
@@ -167,9 +167,13 @@ static PetscErrorCode WriteAndCheck(int axes, const PetscInt size[], PetscInt di
   PetscFunctionBeginUser;
   for (int d = 0; d < axes; d++) trial.grid.size[d] = size[d];
   for (PetscInt p = 0; p < piece_count; p++) owned += FbBoxSize(pieces[p], 0, axes);
-  PetscCall(FbVtsWrite(WORLD, "-test", "labels.vts", &trial.grid));
-  CHECK(trial.sampled == owned);
-  PetscCall(CheckLabels("labels.vts", &trial.grid));
+  for (int reversed = 0; reversed < 2; reversed++) {
+    trial.grid.reversed = (PetscBool)reversed;
+    trial.sampled       = 0;
+    PetscCall(FbVtsWrite(WORLD, "-test", "labels.vts", &trial.grid));
+    CHECK(trial.sampled == owned);
+    PetscCall(CheckLabels("labels.vts", &trial.grid));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -26,7 +26,7 @@ static PetscErrorCode Solve(const Case *problem, FbSolver *solver)
 
   PetscFunctionBeginUser;
   (void)snprintf(path, sizeof path, "%d.csv", (int)(problem - cases));
-  PetscCall(Store(path, problem->table, strlen(problem->table)));
+  CHECK(Store(path, problem->table, strlen(problem->table)));
   PetscCall(FbSolverCreate(PETSC_COMM_SELF, solver));
   PetscCall(FbSolverSetOption(*solver, "-fb_elements", "8"));
   PetscCall(FbSolverSetOption(*solver, "-fb_degree", "2"));

@@ -48,8 +48,7 @@ foreach(name IN LISTS units)
   set(command $<TARGET_FILE:test_${name}> ${memory_check})
   freebound_add_test(unit ${name}.1 240 ${command})
   freebound_add_test(unit ${name}.3 240 ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 ${MPIEXEC_PREFLAGS} ${command})
-  set_tests_properties(unit.${name}.1 unit.${name}.3 PROPERTIES FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] *[0-9]+ bytes"
-    SKIP_REGULAR_EXPRESSION "Skipped: ")
+  set_tests_properties(unit.${name}.1 unit.${name}.3 PROPERTIES FAIL_REGULAR_EXPRESSION "\\[ *[0-9]+\\] *[0-9]+ bytes")
 endforeach()
 
 add_library(fuzz_replay OBJECT fuzz/replay.c)

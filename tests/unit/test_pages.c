@@ -45,18 +45,15 @@ static PetscErrorCode DuplicatesGetHugePagesAndTheHeapNone(void)
   PetscCall(VecShift(twins[1], 2));
   PetscCall(VecDot(twins[0], twins[1], &sum));
   CHECK(sum == 2.0 * LARGE * ranks);
-  if (FB_TEST_SANITIZED || access("/sys/kernel/mm/transparent_hugepage", F_OK) || getenv("GLIBC_TUNABLES"))
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "Skipped:  no pages are advised here.\n"));
-  else {
-    PetscCall(VecGetArrayRead(vector, &entries));
-    PetscCall(IsAdvised(entries + LARGE / 2, &advised));
-    CHECK(advised);
-    PetscCall(VecRestoreArrayRead(vector, &entries));
-    PetscCall(PetscMalloc1(LARGE, &plain));
-    PetscCall(IsAdvised(plain + LARGE / 2, &advised));
-    CHECK(!advised);
-    PetscCall(PetscFree(plain));
-  }
+  PetscCall(VecGetArrayRead(vector, &entries));
+  PetscCall(IsAdvised(entries + LARGE / 2, &advised));
+  /* The sanitizers guard only the heap, so under them all arrays are there. */
+  CHECK(advised == (PetscBool)(!FB_TEST_SANITIZED && !access("/sys/kernel/mm/transparent_hugepage", F_OK)));
+  PetscCall(VecRestoreArrayRead(vector, &entries));
+  PetscCall(PetscMalloc1(LARGE, &plain));
+  PetscCall(IsAdvised(plain + LARGE / 2, &advised));
+  CHECK(!advised);
+  PetscCall(PetscFree(plain));
   PetscCall(VecDestroyVecs(2, &twins));
   PetscCall(VecDestroy(&vector));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,8 +2,8 @@
 
 #include "api/setup_wave.h"
 #include "api/size.h"
-
 #include "solver/chase.h"
+#include "solver/tuning.h"
 
 /* Quintics take fewer seconds than cubics from about this tolerance down, as a share of the depth. */
 static const PetscReal quintic = 3e-6;
@@ -103,6 +103,7 @@ static PetscErrorCode CreateFirst(FbSolver solver)
 PetscErrorCode FbSolverSetUpFirst(FbSolver solver)
 {
   PetscFunctionBeginUser;
+  PetscCall(FbTuningRefuseHierarchies(solver->comm, solver->prefix));
   PetscCall(FbSolverSetUpProblem(solver));
   const PetscErrorCode error = solver->first ? PETSC_SUCCESS : CreateFirst(solver);
 

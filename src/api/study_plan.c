@@ -5,6 +5,7 @@
 #include "api/size.h"
 #include "api/study_news.h"
 #include "api/study_resume.h"
+#include "solver/tuning.h"
 
 static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
 {
@@ -50,6 +51,7 @@ PetscErrorCode FbStudySetUp(FbStudy study)
              "-fb_continue: run the study and the continuation separately");
   PetscCheck(!study->counts[FB_STUDY_MESHES] || solver->tolerance == 0, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_study_elements: a tolerance chooses the mesh, so remove one of them");
+  PetscCall(FbTuningRefuseHierarchies(solver->comm, solver->prefix));
   PetscCall(FbSolverRequireMesh(solver));
   PetscCall(FbSolverSetUpProblem(solver));
   study->method = FbSolverWish(solver);

@@ -1,5 +1,6 @@
 #include "solver/tuning.h"
 
+#include <ctype.h>
 #include <strings.h>
 
 static const char *const solver_families[]      = {"snes_", "ksp_", "pc_", "npc_", "mat_", NULL};
@@ -70,6 +71,59 @@ PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned)
   return ForEachOption(prefix, NoteTuning, &(Search){eigensolver_families, tuned});
 }
 
+static PetscBool IsOfSolvers(const char bare[])
+{
+  return (PetscBool)(StartsWithAny(bare, solver_families) || StartsWithAny(bare, eigensolver_families) ||
+                     StartsWithAny(bare, inner_families));
+}
+
+/* Whether the solver whose options start with the first `length` characters of `name` has a type. The parts of a
+   composite solver, such as -sub_0_, get theirs from its list, so they may have any. */
+static PetscErrorCode MayHaveType(const char name[], size_t length, const char option[], const char type[],
+                                  PetscBool *may)
+{
+  char        sibling[256];
+  const char *chosen;
+  PetscBool   set;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(sibling, sizeof sibling, "%.*s%s", (int)length, name, option));
+  PetscCall(PetscOptionsFindPair(NULL, NULL, sibling, &chosen, &set));
+  *may = (PetscBool)(set && chosen ? !strcmp(chosen, type)
+                                   : strstr(name, "sub_") && isdigit((unsigned char)name[length - 2]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RefuseHierarchy(const char name[], const char bare[], const char following[], void *comm)
+{
+  static const struct {
+    const char *ending;
+    long        least;              /* of the values that need another mesh */
+    const char *type_option, *type; /* of the solver that reads it, if only one does */
+    const char *advice;
+  } needs[] = {{"pc_mg_levels", 2, "pc_type", "mg", "for algebraic multigrid, see options/amg.opts"},
+               {"snes_fas_levels", 2, "snes_type", "fas", "-fb_sequence starts from coarser meshes"},
+               {"snes_grid_sequence", 1, NULL, NULL, "-fb_sequence starts from coarser meshes"},
+               {"snes_convergence_estimate", LONG_MIN, NULL, NULL, "-fb_study_elements measures the order"}};
+
+  PetscFunctionBeginUser;
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(needs) && IsOfSolvers(bare); k++) {
+    const size_t length = strlen(name) - PetscMin(strlen(name), strlen(needs[k].ending));
+    PetscBool    refused =
+        (PetscBool)(!strcasecmp(name + length, needs[k].ending) && strtol(following, NULL, 10) >= needs[k].least);
+
+    if (refused && needs[k].type) PetscCall(MayHaveType(name, length, needs[k].type_option, needs[k].type, &refused));
+    PetscCheck(!refused, *(MPI_Comm *)comm, PETSC_ERR_USER_INPUT,
+               "%s: it is not supported, since PETSc cannot coarsen or refine these meshes; %s", name, needs[k].advice);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbTuningRefuseHierarchies(MPI_Comm comm, const char prefix[])
+{
+  return ForEachOption(prefix, RefuseHierarchy, &comm);
+}
+
 /* A viewer is [type]:file[:format[:mode]]. A binary file is left to hold the last object, which readers expect. */
 static PetscErrorCode AppendInstead(MPI_Comm comm, const char name[], const char viewer[])
 {
@@ -93,13 +147,11 @@ static PetscErrorCode AppendInstead(MPI_Comm comm, const char name[], const char
 
 static PetscErrorCode ShareFile(const char name[], const char bare[], const char following[], void *comm)
 {
-  const int of_solvers = StartsWithAny(bare, solver_families) || StartsWithAny(bare, eigensolver_families) ||
-                         StartsWithAny(bare, inner_families);
   const char *viewer;
   PetscBool   set;
 
   PetscFunctionBeginUser;
-  if (!of_solvers || !ContainsAny(bare, showing) || !StartsWithAny(following, text_viewers))
+  if (!IsOfSolvers(bare) || !ContainsAny(bare, showing) || !StartsWithAny(following, text_viewers))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscOptionsFindPair(NULL, NULL, name, &viewer, &set));
   if (set) PetscCall(AppendInstead(*(MPI_Comm *)comm, name, viewer));

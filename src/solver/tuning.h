@@ -11,9 +11,11 @@
 PetscErrorCode FbTuningOfSolver(const char prefix[], PetscBool *tuned);
 PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned);
 
-/* Gives the SNES of another mesh the types, tolerances and limits of one that the user has had in hand, and
-   that outlives it. Hooks, and
-   types that need more than their name, stay with the mesh that they were set for. */
+/* Refuses the options for which PETSc would coarsen or refine a DM. Our solvers have none, and it crashes on that. */
+PetscErrorCode FbTuningRefuseHierarchies(MPI_Comm comm, const char prefix[]);
+
+/* Gives the SNES of another mesh the types, tolerances and limits of one that the user has had in hand, and that
+   outlives it. Hooks, and types that need more than their name, stay with the mesh that they were set for. */
 PetscErrorCode FbTuningCopy(SNES from, SNES to);
 
 /* Every mesh has its own solvers, and each would open a monitor's file anew. This empties such a file once, and changes

@@ -90,3 +90,20 @@ def test_info_tells_the_decisions(case, arguments, decisions, ranks, tmp_path):
     lines = [line for line in (tmp_path / "log.0").read_text().splitlines() if "Freebound: " in line]
     for decision in decisions:
         assert any(decision in line for line in lines), decision
+
+
+@pytest.mark.parametrize("words, ranks", [
+    ("-pc_type mg -pc_mg_levels 3", 1), ("-pc_type mg -pc_mg_levels 3", 2), ("-snes_convergence_estimate", 2),
+    ("-pc_type fieldsplit -fieldsplit_u_pc_type mg -fieldsplit_u_pc_mg_levels 2", 1),
+    ("-pc_type composite -pc_composite_pcs mg,ilu -sub_0_pc_mg_levels 2", 1), ("-fb_check -snes_grid_sequence 1", 1),
+    ("-fb_spectrum 2 -st_pc_type mg -st_pc_mg_levels 2", 1), ("-snes_type fas -snes_fas_levels 2", 1)])
+def test_a_solver_that_needs_other_meshes_is_refused_by_name(words, ranks):
+    result = run(*words.split(), ranks=ranks)
+    result.failed(2, [word for word in words.split() if word[0] == "-"][-1] + ": it is not supported")
+    assert result.report is None
+
+
+@pytest.mark.parametrize("words", ["-pc_type mg -pc_mg_levels 1 -snes_grid_sequence 0",
+                                   "-pc_mg_levels 3 -flow_pc_type mg -flow_pc_mg_levels 3"])
+def test_levels_that_need_no_other_mesh_are_let_through(words):
+    run(*EXACT, "-fb_elements", 8, *words.split()).solved()

@@ -1,6 +1,8 @@
 #include "api/size.h"
 
 #include "base/memory.h"
+#include "scheme/edge_terms.h"
+#include "solver/diagonal.h"
 #include "solver/tuning.h"
 
 enum { MOST_ELEMENTS = 1000000 };
@@ -71,6 +73,59 @@ static double SolidBytes(const FbMethod *method, PetscBool has_source, Storage s
          (sizeof(PetscReal) + sizeof(PetscInt)) * factors / ranks;
 }
 
+static PetscInt AxisSize(FbSolver solver, const FbMethod *method, int axis)
+{
+  return FbMethodSize(method, axis,
+                      (PetscBool)(axis != FB_ACROSS && solver->problem && FbProblemIsPeriodic(solver->problem, axis)));
+}
+
+/* The fast diagonalisations of a solid. Beside the solver's preconditioner there is that of the coarser mesh, or one
+   for a spectrum, or two for a branch; and one for the check. A balance that reads a derivative needs two in each. */
+static double DenseBytes(FbSolver solver, const FbMethod *method, PetscBool checked)
+{
+  const double preconditioners = (*solver->parameter ? 3 : solver->eigenvalues ? 2 : 1.25) + (checked ? 1 : 0);
+  PetscInt     sizes[FB_MAX_AXES];
+
+  for (int d = 0; d < FB_MAX_AXES; d++) sizes[d] = AxisSize(solver, method, d);
+  return FbDiagonalBytes(sizes, preconditioners * (solver->problem && FbBalanceOrder(solver->problem) ? 2 : 1));
+}
+
+/* On plumb lines Galerkin's terms are Kronecker products, whose factors on the base have rows of (2p + 1)² entries.
+   Layers of degree 2 to 5 were measured at about 190 bytes for each entry. */
+static double PlumbBytes(FbSolver solver, const FbMethod *method, double ranks)
+{
+  const FbProblem *problem = solver->problem;
+
+  if (method->scheme == FB_SCHEME_COLLOCATION || method->degree > 5 || solver->spec.domain != FB_DOMAIN_STRIP ||
+      (problem && (FbProblemHasMedium(problem) || problem->has_reaction)))
+    return 0;
+  return 190 * PetscSqr(2 * (double)method->degree + 1) * BaseElements(method) / pow(ranks, 2. / 3);
+}
+
+/* In a solid the limit is on the functions of an axis, which outnumber its elements. */
+static PetscInt MostElements(FbSolver solver, const FbMethod *method)
+{
+  PetscInt longest = 0;
+
+  if (!FbSolverIsSolid(solver)) return MOST_ELEMENTS;
+  for (int d = 0; d < FB_MAX_AXES; d++) longest = PetscMax(longest, AxisSize(solver, method, d));
+  return FB_DIAGONAL_LONGEST - (longest - FbMethodLongest(method));
+}
+
+/* A PetscInt counts the coefficients with their padding, and on each rank the entries of an assembled matrix, and those
+   of the surface's blocks, which have (2p + 1)² in a row and are not shared by the ranks across the domain. */
+static PetscBool FitsIndices(FbSolver solver, const FbMethod *method, double entries, double ranks)
+{
+  const PetscBool solid  = FbSolverIsSolid(solver);
+  const double    margin = 3 * (double)method->degree;
+  const double    base =
+      ((double)method->elements[FB_ALONG] + margin) * (solid ? (double)method->elements[FB_LATERAL] + margin : 1);
+  const double padded = base * ((double)method->elements[FB_ACROSS] + margin + FB_ROW_PADDING);
+  const double blocks = solid ? base * PetscSqr(2 * (double)method->degree + 1) / pow(ranks, 2. / 3) : 0;
+
+  return (PetscBool)(PetscMax(PetscMax(padded, blocks), entries / ranks) < (double)PETSC_MAX_INT);
+}
+
 PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *size)
 {
   const double p = (double)method->degree;
@@ -79,8 +134,9 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
   Storage      storage = MATRIX_FREE;
 
   PetscFunctionBeginUser;
-  PetscCheck(FbMethodLongest(method) <= MOST_ELEMENTS, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_elements: an axis may have at most %d elements", MOST_ELEMENTS);
+  PetscCheck(FbMethodLongest(method) <= MostElements(solver, method), solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_elements: an axis may have at most %" PetscInt_FMT " elements%s", MostElements(solver, method),
+             FbSolverIsSolid(solver) ? " in three dimensions, where the solver keeps dense matrices of its size" : "");
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(FindStorage(solver, &storage));
   PetscCall(FbTuningOfSolver(solver->prefix, &tuned));
@@ -89,22 +145,15 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
   if (*solver->parameter) size->unknowns++;
   if (solver->problem) size->unknowns += solver->problem->constraints.count;
   if (solver->problem && FbMethodSeeksFlux(method, solver->problem))
-    size->unknowns += (PetscInt64)FbMethodSize(method, FB_ALONG, FbProblemIsPeriodic(solver->problem, FB_ALONG)) *
-                      FbMethodSize(method, FB_LATERAL, FbProblemIsPeriodic(solver->problem, FB_LATERAL));
+    size->unknowns += (PetscInt64)AxisSize(solver, method, FB_ALONG) * AxisSize(solver, method, FB_LATERAL);
   const double unknowns = (double)size->unknowns,
                entries  = storage != MATRIX_FREE ? unknowns * FbMethodRowEntries(method) : 0;
-  const double padded   = (double)(method->elements[FB_ALONG] + 3 * method->degree) *
-                        (double)(FbSolverIsSolid(solver) ? method->elements[FB_LATERAL] + 3 * method->degree : 1) *
-                        (double)(method->elements[FB_ACROSS] + 3 * method->degree + FB_ROW_PADDING);
 
-  PetscCheck(padded < (double)PETSC_MAX_INT &&
-                     entries / ranks<(double)PETSC_MAX_INT, solver->comm, PETSC_ERR_USER_INPUT,
-                                     "-fb_elements: %s elements give %.3g unknowns%s, too many for this PETSc's 32-bit "
-                                     "indices; use fewer, or "
-                                     "a PETSc built with --with-64-bit-indices",
-                                     FbMeshDescribe(method->elements, " x ").text, unknowns, entries> 0
-                 ? " and an assembled matrix"
-                 : "");
+  PetscCheck(
+      FitsIndices(solver, method, entries, ranks), solver->comm, PETSC_ERR_USER_INPUT,
+      "-fb_elements: %s elements give %.3g unknowns%s, too many for this PETSc's 32-bit indices; use fewer, or a "
+      "PETSc built with --with-64-bit-indices",
+      FbMeshDescribe(method->elements, " x ").text, unknowns, entries > 0 ? " and an assembled matrix" : "");
   PetscCheck(!solver->problem || solver->eigenvalues <= FbPencilRank(solver->problem, method), solver->comm,
              PETSC_ERR_USER_INPUT, "-fb_spectrum: %.0f elements %s have only %" PetscInt_FMT " eigenvalues",
              BaseElements(method), FbSolverIsSolid(solver) ? "on the surface" : "along the curve",
@@ -119,7 +168,10 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
                          lines;
   if (FbSolverIsSolid(solver))
     size->bytes_per_rank +=
-        SolidBytes(method, (PetscBool)(solver->problem && solver->problem->has_source), storage, entries, ranks);
+        SolidBytes(method, (PetscBool)(solver->problem && solver->problem->has_source), storage, entries, ranks) +
+        PlumbBytes(solver, method, ranks);
+  size->dense_bytes = FbSolverIsSolid(solver) ? DenseBytes(solver, method, tuned) : 0;
+  size->bytes_per_rank += size->dense_bytes;
   size->bytes = size->bytes_per_rank * ranks;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -134,10 +186,11 @@ PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize
   PetscCall(FbInfo("A rank needs about %.3g bytes, and has %.3g under %s\n", size.bytes_per_rank, memory.bytes,
                    memory.limit));
   PetscCheck(size.bytes_per_rank <= uncertainty * memory.bytes, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_elements: %s elements need about %.3g GB of memory on each rank, which has %.3g GB under %s; use "
-             "fewer elements, more "
-             "memory or more nodes",
-             FbMeshDescribe(method->elements, " x ").text, size.bytes_per_rank / 1e9, memory.bytes / 1e9, memory.limit);
+             "-fb_elements: %s elements need about %.3g GB of memory on each rank, which has %.3g GB under %s; %s",
+             FbMeshDescribe(method->elements, " x ").text, size.bytes_per_rank / 1e9, memory.bytes / 1e9, memory.limit,
+             size.dense_bytes > memory.bytes ? "every rank keeps dense matrices of each axis, so use fewer elements on "
+                                               "the longest, or more memory to a rank"
+                                             : "use fewer elements, more memory or more nodes");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -149,7 +202,13 @@ PetscErrorCode FbSizeFindObstacle(FbSolver solver, const FbMethod *method, char 
 
   PetscFunctionBeginUser;
   *obstacle = '\0';
-  if (unknowns > solver->max_unknowns || FbMethodLongest(method) > MOST_ELEMENTS) {
+  if (FbMethodLongest(method) > MostElements(solver, method)) {
+    (void)snprintf(obstacle, length,
+                   "the next mesh would have more than %" PetscInt_FMT " elements on an axis; allow a larger error",
+                   MostElements(solver, method));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (unknowns > solver->max_unknowns) {
     (void)snprintf(obstacle, length,
                    "the next mesh would have %.0f unknowns; allow more with -fb_max_unknowns, or a larger error",
                    (double)unknowns);

@@ -21,6 +21,17 @@ struct FbDiagonalData {
   PetscMPIInt   *counts; /* for an exchange on any line of ranks */
 };
 
+double FbDiagonalBytes(const PetscInt sizes[FB_MAX_AXES], double solvers)
+{
+  double sum = 0, largest = 0;
+
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    sum += PetscSqr((double)sizes[d]);
+    largest = PetscMax(largest, PetscSqr((double)sizes[d]));
+  }
+  return 2 * sizeof(PetscReal) * (solvers * sum + largest);
+}
+
 /* The whole of a + s b, by columns, on every rank of the line. */
 static PetscErrorCode Densify(const FbSpace *space, int d, const FbBand *a, PetscReal s, const FbBand *b,
                               PetscReal dense[])
@@ -79,10 +90,12 @@ static PetscErrorCode FindModes(const FbSpace *space, const FbKroneckerSum *sum,
 {
   const size_t n = (size_t)space->axis[d].size;
   PetscReal   *B, *M;
-  PetscMPIInt  count;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMPIIntCast((PetscInt)((2 * n + 1) * n), &count));
+  PetscCheck(n <= FB_DIAGONAL_LONGEST, PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "An axis of %zu functions is too long for dense matrices", n);
+  const PetscMPIInt count = (PetscMPIInt)((2 * n + 1) * n);
+
   PetscCall(PetscCalloc1(count, &modes->change[FORWARD]));
   modes->change[BACK] = modes->change[FORWARD] + n * n;
   modes->mu           = modes->change[BACK] + n * n;

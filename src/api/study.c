@@ -83,9 +83,13 @@ PetscErrorCode FbStudySetFile(FbStudy study, FbFileKind kind, const char path[])
 
 PetscErrorCode FbStudyRecordOption(FbStudy study, const char name[], const char value[])
 {
+  const FbDeclaration *option = FbDeclarationFind(name);
+
   PetscFunctionBeginUser;
   PetscCheck(name, study->solver->comm, PETSC_ERR_USER_INPUT, "An option needs a name");
   PetscCall(FbReportListSet(&study->report.options, name, value));
+  if (value && option && option->kind == FB_OPTION_NAME) /* its case makes no other problem */
+    PetscCall(PetscStrtolower((char *)FbReportListFind(&study->report.options, name)->value));
   study->is_set_up = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

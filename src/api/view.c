@@ -58,15 +58,18 @@ static PetscErrorCode ViewCurves(FbSolver solver, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ViewResults(const FbRun *run, PetscBool strip, PetscViewer viewer)
+static PetscErrorCode ViewResults(const FbProblem *problem, const FbRun *run, PetscViewer viewer)
 {
+  const PetscBool strip = (PetscBool)(problem->domain == FB_DOMAIN_STRIP);
+
   PetscFunctionBeginUser;
   PetscCall(Line(viewer, run->is_wave ? "trough" : strip ? "least height" : "least radius", 12, run->curve_min));
   PetscCall(Line(viewer, run->is_wave ? "crest" : strip ? "greatest height" : "greatest radius", 12, run->curve_max));
   PetscCall(Line(viewer, "area", 12, run->area));
   PetscCall(Line(viewer, "volume", 12, run->volume));
   for (PetscInt k = 0; k < run->parameter_count; k++)
-    PetscCall(Line(viewer, run->parameters[k].name, 12, run->parameters[k].value));
+    PetscCall(
+        Line(viewer, problem->first_values[FbProblemGivenParameters(problem) + k].name, 12, run->parameters[k].value));
   PetscCall(Line(viewer, "flux", 12, run->wave.flux));
   PetscCall(Line(viewer, "head", 12, run->wave.head));
   PetscCall(Line(viewer, "bed speed", 12, run->wave.bed_speed));
@@ -140,9 +143,8 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
 {
   const FbMethod wish    = FbSolverWish(solver),
                  *method = FbSolverHasResult(solver) ? &solver->newton->system->method : &wish;
-  const FbRun    *run    = &solver->recorder.run;
-  const PetscBool strip  = (PetscBool)(solver->spec.domain == FB_DOMAIN_STRIP);
-  PetscBool       ascii;
+  const FbRun *run       = &solver->recorder.run;
+  PetscBool    ascii;
 
   PetscFunctionBeginUser;
   if (!viewer) PetscCall(PetscViewerASCIIGetStdout(solver->comm, &viewer));
@@ -163,7 +165,7 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
                                    " linear) on this mesh\n",
                                    run->unknowns, run->ranks, run->ranks == 1 ? "" : "s", (double)run->seconds,
                                    run->iterations, run->iterations == 1 ? "" : "s", run->linear_iterations));
-  PetscCall(ViewResults(run, strip, viewer));
+  PetscCall(ViewResults(solver->problem, run, viewer));
   if (HasOwnSides(&solver->spec, FB_ALONG) || HasOwnSides(&solver->spec, FB_LATERAL))
     PetscCall(ViewDischarge(run->discharge, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,6 +2,8 @@
 
 #include "base/spelling.h"
 
+#include <strings.h>
+
 static struct {
   PetscErrorCode code;
   char           text[2048];
@@ -36,7 +38,7 @@ PetscErrorCode FbErrorsCatch(void)
 static const FbSetting *Named(const FbSettings *settings, const char text[])
 {
   for (const FbSetting *setting = settings->list; setting < settings->list + settings->count; setting++)
-    if (FbStartsWith(text, setting->name) && text[strlen(setting->name)] == ':') return setting;
+    if (!strncasecmp(text, setting->name, strlen(setting->name)) && text[strlen(setting->name)] == ':') return setting;
   return NULL;
 }
 

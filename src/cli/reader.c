@@ -24,19 +24,22 @@ static const char *Prefix(const FbReader *reader)
 /* The name as it goes into the database: in lower case, with one dash, after prefixes and aliases. */
 static PetscErrorCode Resolve(FbReader *reader, FbSetting *setting)
 {
-  const char *typed = setting->name + (setting->name[1] == '-');
-  char       *name;
+  const char *bare = setting->name + (setting->name[1] == '-');
+  char       *name, *typed;
 
   PetscFunctionBeginUser;
+  PetscCall(FbSettingsJoin(reader->settings, bare, "", &name));
+  FbLowerCase(name);
+  PetscCall(FbSettingsJoin(reader->settings, Steers(name) ? "-" : Prefix(reader), bare + 1, &typed));
   PetscCall(FbSettingsJoin(reader->settings, typed, "", &name));
   FbLowerCase(name);
-  if (!Steers(name)) PetscCall(FbSettingsJoin(reader->settings, Prefix(reader), name + 1, &name));
   if (strlen(name) > MAX_NAME || !FbWordIsName(&(FbWord){.text = name}))
     PetscCall(FbRefuse(setting->origin,
-                       "'%.80s' cannot be an option; a name has up to %d letters, digits and underscores", name,
+                       "'%.80s' cannot be an option; a name has up to %d letters, digits and underscores", typed,
                        MAX_NAME));
-  for (char *at = name + 1; *at; at++)
-    if (*at == '-') *at = '_';
+  for (size_t k = 1; name[k]; k++)
+    if (name[k] == '-') name[k] = typed[k] = '_';
+  PetscCall(FbSettingsNoteTyped(reader->settings, typed));
   setting->name = strcmp(name, "-h") != 0 ? name : "-help";
   for (int i = 0; i < reader->alias_count; i++)
     if (!strcmp(name, reader->aliases[i][0])) setting->name = reader->aliases[i][1];
@@ -58,7 +61,6 @@ static PetscErrorCode Steer(FbReader *reader, FbSetting setting)
     if (reader->prefix_count == FB_MAX_PREFIXES || strlen(setting.value) > MAX_NAME)
       PetscCall(FbRefuse(setting.origin, "-prefix_push: the prefix is too long; check for a missing -prefix_pop"));
     PetscCall(FbSettingsJoin(reader->settings, Prefix(reader), setting.value, &prefix));
-    FbLowerCase(prefix);
     reader->prefixes[reader->prefix_count++] = prefix;
   } else if (!strcmp(setting.name, "-options_string_yaml"))
     PetscCall(FbReadText(reader, setting.name, setting.value, PETSC_TRUE));

@@ -2,10 +2,16 @@
 
 #include <stdarg.h>
 #include <stddef.h>
+#include <strings.h>
 
 struct FbBlock {
   struct FbBlock *next;
   max_align_t     data[];
+};
+
+struct FbSpelling {
+  struct FbSpelling *next;
+  const char        *typed;
 };
 
 PetscErrorCode FbSettingsAllocate(FbSettings *settings, size_t size, void *pointer)
@@ -41,12 +47,13 @@ void FbSettingsFree(FbSettings *settings)
     settings->blocks = next;
   }
   settings->count = settings->file_count = 0;
+  settings->spellings                    = NULL;
 }
 
 const FbSetting *FbSettingsFind(const FbSettings *settings, const char name[])
 {
   for (int i = 0; i < settings->count; i++)
-    if (!strcmp(name, settings->list[i].name)) return &settings->list[i];
+    if (!strcasecmp(name, settings->list[i].name)) return &settings->list[i];
   return NULL;
 }
 
@@ -68,6 +75,39 @@ PetscErrorCode FbSettingsPut(FbSettings *settings, FbSetting setting)
                        setting.name, FB_MAX_SETTINGS));
   else settings->list[settings->count++] = setting;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSettingsNoteTyped(FbSettings *settings, const char typed[])
+{
+  struct FbSpelling *spelling = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSettingsAllocate(settings, sizeof *spelling, (void *)&spelling));
+  *spelling           = (struct FbSpelling){settings->spellings, typed};
+  settings->spellings = spelling;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *Typed(const FbSettings *settings, const char name[], size_t length)
+{
+  for (const struct FbSpelling *spelling = settings->spellings; spelling; spelling = spelling->next)
+    if (!strncasecmp(spelling->typed, name, length) && !spelling->typed[length]) return spelling->typed;
+  return name;
+}
+
+const char *FbSettingsTyped(const FbSettings *settings, const char name[])
+{
+  return Typed(settings, name, strlen(name));
+}
+
+void FbSettingsRespell(const FbSettings *settings, char text[])
+{
+  for (char *word = text; *word; word += *word != '\0') {
+    const size_t length = strcspn(word, " :;,.?'\"\n");
+
+    if (*word == '-') memmove(word, Typed(settings, word, length), length);
+    word += length;
+  }
 }
 
 void FbOriginDescribe(FbOrigin origin, char text[], size_t size)

@@ -21,10 +21,11 @@ typedef struct {
 
 /* Starts out as zeros. Every rank has the same. */
 typedef struct {
-  int             count, file_count;
-  FbSetting       list[FB_MAX_SETTINGS]; /* in the order in which they were last given */
-  const char     *files[FB_MAX_FILES];   /* the options files that were read */
-  struct FbBlock *blocks;
+  int                count, file_count;
+  FbSetting          list[FB_MAX_SETTINGS]; /* in the order in which they were last given */
+  const char        *files[FB_MAX_FILES];   /* the options files that were read */
+  struct FbSpelling *spellings;             /* the latest first */
+  struct FbBlock    *blocks;
 } FbSettings;
 
 /* Zeroed memory, and the concatenation of two strings, that last until FbSettingsFree(). */
@@ -36,6 +37,12 @@ void           FbSettingsFree(FbSettings *settings);
 PetscErrorCode   FbSettingsPut(FbSettings *settings, FbSetting setting);
 void             FbSettingsRemove(FbSettings *settings, const char name[]);
 const FbSetting *FbSettingsFind(const FbSettings *settings, const char name[]);
+
+/* Messages give an option's name in the case in which it was last typed. The first notes that, without a copy; the
+   second gives it, or the name itself; and the third restores it for every option that a text names. */
+PetscErrorCode FbSettingsNoteTyped(FbSettings *settings, const char typed[]);
+const char    *FbSettingsTyped(const FbSettings *settings, const char name[]);
+void           FbSettingsRespell(const FbSettings *settings, char text[]);
 
 /* Writes "file:line: ", or as much of it as is known. */
 void FbOriginDescribe(FbOrigin origin, char text[], size_t size);

@@ -11,8 +11,10 @@
 #include "cli/sources.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <slepcsys.h>
+#include <unistd.h>
 
 static FbSettings settings;
 static MPI_Comm   last_words; /* for FbErrorsAnnounce() */
@@ -36,12 +38,19 @@ static PetscBool UseOneBlasThread(void)
   return (PetscBool)(set_threads != NULL);
 }
 
-/* PETSc keeps the arguments, which need room for one more. A closed pipe, as in `| head`, deserves no traceback. */
-static PetscErrorCode Initialize(int count, char *arguments[])
+/* The number of a closed standard stream would go to the next file that is opened, and our text with it. */
+static void OccupyClosedStreams(void)
+{
+  for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+    if (fcntl(stream, F_GETFD) < 0) (void)open("/dev/null", O_RDONLY);
+}
+
+/* PETSc keeps the arguments, which need room for one more. It would answer a closed pipe with a traceback. */
+static PetscErrorCode Initialize(int count, char *arguments[], void (*on_closed_pipe)(int))
 {
   arguments[count++] = skip_rc_files;
   PetscCall(SlepcInitialize(&count, &arguments, NULL, NULL));
-  (void)signal(SIGPIPE, SIG_DFL);
+  (void)signal(SIGPIPE, on_closed_pipe);
   return PETSC_SUCCESS;
 }
 
@@ -60,7 +69,7 @@ static PetscErrorCode Read(int argc, char **argv)
   }
   PetscCall(FbSettingsAllocate(&settings, 3 * sizeof *bare, (void *)&bare));
   bare[0] = argv[0];
-  PetscCall(Initialize(1, bare));
+  PetscCall(Initialize(1, bare, SIG_DFL)); /* `-help | head` ends in silence */
   PetscCall(FbReadAll(&settings, environment, argc - 1, argv + 1));
   return PETSC_SUCCESS;
 }
@@ -86,7 +95,7 @@ static PetscErrorCode Restart(char program[])
     PetscCall(FbSettingsJoin(&settings, setting->name, "", &arguments[count++]));
     if (setting->value) PetscCall(FbSettingsJoin(&settings, setting->value, "", &arguments[count++]));
   }
-  PetscCall(Initialize(count, arguments));
+  PetscCall(Initialize(count, arguments, SIG_IGN)); /* a solve goes on, and writes its files */
   if (!FbSettingsFind(&settings, skip_rc_files)) PetscCall(PetscOptionsClearValue(NULL, skip_rc_files));
   for (const FbSetting *setting = settings.list; setting < end; setting++)
     if (!IsArgument(setting)) PetscCall(PetscOptionsSetValue(NULL, setting->name, setting->value));
@@ -97,6 +106,7 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
 {
   int provided;
 
+  OccupyClosedStreams();
   *done                      = PETSC_FALSE;
   const PetscBool one_thread = UseOneBlasThread();
 
@@ -127,7 +137,17 @@ static int Settle(PetscErrorCode error)
   char      message[4000];
   const int code = error ? FbErrorsExplain(error, &settings, message, sizeof message) : 0;
 
+  if (error) FbSettingsRespell(&settings, message);
   return FbErrorsAnnounce(last_words, code, error ? message : NULL);
+}
+
+static int SettleOutput(void)
+{
+  const int failed = fflush(stdout) || ferror(stdout);
+
+  return FbErrorsAnnounce(
+      last_words, FB_EXIT_BAD_INPUT,
+      failed ? "cannot write to the standard output, so some of its text is lost; check its disk or its pipe" : NULL);
 }
 
 /* After an error PETSc is left as it is: its objects are half built, and its logs unbalanced. */
@@ -136,6 +156,7 @@ int FbShutdown(PetscErrorCode error, PetscBool solved)
   int code = Settle(error);
 
   if (!code) code = Settle(SlepcFinalize());
+  if (!code && solved) code = SettleOutput();
   (void)MPI_Comm_free(&last_words);
   (void)MPI_Finalize();
   FbSettingsFree(&settings);
@@ -167,7 +188,7 @@ PetscErrorCode FbOptionsRefuseUnusedDefinitions(void)
 
     if (!used[i] && FbStartsWith(setting->name, FB_LET))
       PetscCall(FbRefuse(setting->origin, "%s: no formula uses %s; check its spelling, or remove the definition",
-                         setting->name, setting->name + strlen(FB_LET)));
+                         setting->name, FbSettingsTyped(&settings, setting->name) + strlen(FB_LET)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -210,7 +231,7 @@ PetscErrorCode FbOptionsWarnUnused(void)
     if (!why) continue;
     FbOriginDescribe(settings.list[i].origin, place, sizeof place);
     PetscCall(PetscFPrintf(PETSC_COMM_WORLD, PETSC_STDERR, "freebound: warning: %s%s: %s\n", place,
-                           settings.list[i].name, why));
+                           FbSettingsTyped(&settings, settings.list[i].name), why));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <math.h>
+#include <strings.h>
 
 enum { MAX_DEFINED_NAME = 63 };
 
@@ -24,19 +25,19 @@ static char *Unquote(char text[])
   return Trim(text + 1);
 }
 
-/* Whether the word is one of those between `separator`s. */
+/* Whether the word is one of those between `separator`s, in either case. */
 static PetscBool IsAmong(const char word[], const char list[], char separator)
 {
   const size_t length = strlen(word);
 
   for (const char *at = list; at; at = strchr(at, separator), at = at ? at + 1 : NULL)
-    if (!strncmp(at, word, length) && (!at[length] || at[length] == separator)) return PETSC_TRUE;
+    if (!strncasecmp(at, word, length) && (!at[length] || at[length] == separator)) return PETSC_TRUE;
   return PETSC_FALSE;
 }
 
 static PetscErrorCode CheckName(const FbSetting *setting, const char name[])
 {
-  const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789");
+  const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789");
 
   PetscFunctionBeginUser;
   if (!length || name[length] || length > MAX_DEFINED_NAME || (*name >= '0' && *name <= '9'))
@@ -94,6 +95,7 @@ static PetscErrorCode NormaliseList(FbSettings *settings, FbSetting *setting, ch
     (void)snprintf(list + strlen(list), size - strlen(list), "%s%s", count ? "," : "", item);
     text = comma ? comma + 1 : NULL;
   }
+  FbLowerCase(list);
   setting->value = list;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -104,7 +106,8 @@ static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, Fb
   char       *text;
 
   PetscFunctionBeginUser;
-  if (FbStartsWith(setting->name, FB_LET)) PetscCall(CheckName(setting, setting->name + strlen(FB_LET)));
+  if (FbStartsWith(setting->name, FB_LET))
+    PetscCall(CheckName(setting, FbSettingsTyped(settings, setting->name) + strlen(FB_LET)));
   if (!setting->value) setting->value = alone ? alone : "";
   PetscCall(FbSettingsJoin(settings, setting->value, "", &text));
   text = Unquote(Trim(text));
@@ -117,7 +120,6 @@ static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, Fb
                          PETSC_MAX_PATH_LEN - 1));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (!FbIsFormula(kind) && kind != FB_OPTION_TEXT) FbLowerCase(text);
   if (kind == FB_OPTION_INTEGER || kind == FB_OPTION_CHOICE) PetscCall(NormaliseList(settings, setting, text));
   else if (kind != FB_OPTION_FLAG) setting->value = text;
   else if (!strchr(text, ' ') && IsAmong(text, "true yes on 1", ' ')) setting->value = "true";
@@ -178,7 +180,7 @@ static const char *WithPrefixMended(const char name[])
 }
 
 /* Refuses what was meant to be one of ours. */
-static PetscErrorCode CheckForeign(const FbSetting *setting)
+static PetscErrorCode CheckForeign(const FbSettings *settings, const FbSetting *setting)
 {
   const PetscBool ours  = FbStartsWith(setting->name, "-fb_");
   const char     *meant = ours ? NULL : WithPrefixMended(setting->name);
@@ -187,7 +189,7 @@ static PetscErrorCode CheckForeign(const FbSetting *setting)
   if (ours) PetscCall(FbOptionSuggest(setting->name, &meant));
   if (FbStartsWith(setting->name, "-let_"))
     PetscCall(FbRefuse(setting->origin, "%s: there is no such option; did you mean -fb_%s? -help lists them all",
-                       setting->name, setting->name + 1));
+                       setting->name, FbSettingsTyped(settings, setting->name) + 1));
   if (meant)
     PetscCall(FbRefuse(setting->origin, "%s: there is no such option; did you mean %s? -help lists them all",
                        setting->name, meant));
@@ -202,7 +204,7 @@ PetscErrorCode FbSettingNormalise(FbSettings *settings, FbSetting *setting)
   PetscFunctionBeginUser;
   if (kind) PetscCall(NormaliseOurs(settings, setting, kind));
   else {
-    PetscCall(CheckForeign(setting));
+    PetscCall(CheckForeign(settings, setting));
     PetscCall(NormaliseTheirs(settings, setting));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,9 +1,11 @@
 """A solve that cannot succeed says why and where, once."""
+import os
 import re
+import resource
 
 import pytest
 
-from harness import SCHEMES, read_report, run
+from harness import MPIEXEC, SCHEMES, command, execute, read_report, read_table, run
 
 FLAT = ["-fb_sides", "neumann", "-fb_elements", 12]
 
@@ -109,3 +111,41 @@ def test_check_tells_the_size_and_solves_nothing(ranks):
     total, each = map(float, re.search(r"about (\d+) MB in all and (\d+) MB", result.stdout).groups())
     assert total == pytest.approx(ranks * each, abs=2) and 100 < total * 1e6 / 400080000 < 400
     run("-fb_check", "-fb_flux", "log(0-y)", ranks=ranks).ended(2)
+
+
+THIN = ["-fb_width", 1, "-fb_sides", "periodic", "-fb_flux", 2, "-fb_elements"]
+
+
+def test_the_dense_matrices_of_a_long_axis_are_counted(ranks):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_DATA, (2 * 10**9, 2 * 10**9))
+
+    told = run(*THIN, "2,20000,2", "-fb_check", case=None, ranks=ranks).ended(0).stdout
+    assert 4 <= float(re.search(r"(\d+) MB on each rank", told)[1]) * 1e6 / (8 * 20000**2) <= 5  # matrices
+    run(*THIN, "2,20000,2", case=None, ranks=ranks, preexec_fn=limit).failed(2, "dense matrices of each axis")
+    run(*THIN, "40000,2,2", "-fb_check", case=None, ranks=ranks).failed(2, "-fb_elements", "at most 32767")
+
+
+def test_the_surfaces_blocks_must_fit_the_indices():
+    result = run(*THIN, "3000,3000,1", "-fb_degree", 8, "-fb_check", case=None)
+    if "64-bit indices" in run("-version", case=None).stdout:
+        result.ended(0)
+    else:
+        result.failed(2, "32-bit indices")
+
+
+@pytest.mark.parametrize("output", ["full", "closed pipe", "closed"])
+def test_a_summary_that_is_lost_is_a_failure_but_loses_no_file(output, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as pipe, open("/dev/full", "w") as full:
+        stream = {"full": {"stdout": full}, "closed pipe": {"stdout": pipe},
+                  "closed": {"preexec_fn": lambda: os.close(1)}}[output]
+        result = run("-fb_view_curve", "curve.csv", "-snes_monitor", case="flat", cwd=tmp_path, **stream)
+    assert result.code == 2 and result.stderr.count("cannot write to the standard output") == 1
+    assert result.runs[0]["converged"] and read_table(tmp_path / "curve.csv")
+
+
+def test_ranks_agree_that_the_summary_is_lost():
+    result = execute([MPIEXEC, "-n", 2, "sh", "-c", '"$@" >/dev/full', "sh", *command(case="flat")])
+    result.failed(2, "cannot write to the standard output")

@@ -137,7 +137,7 @@ static PetscErrorCode Contradictions(void)
       {"-fb_wave_height 1\n-fb_jacobian approximate", "!f:2: -fb_jacobian: approximate contradicts"},
       {"-fb_continue_steps 3", "!f:1: -fb_continue_steps: it needs -fb_continue;"},
       {"-fb_continue a\n-fb_let_a 1", "!f:1: -fb_continue: it needs -fb_continue_to"},
-      {"-fb_continue A\n-fb_continue_to 1", "!f:1: -fb_continue: it needs -fb_let_a"},
+      {"-fb_continue A\n-fb_continue_to 1", "!f:1: -fb_continue: it needs -fb_let_A"},
       {"-fb_study_degrees 2 -fb_continue a -fb_continue_to 1", "!f:1: -fb_study_degrees: it contradicts -fb_continue"},
       {"-fb_view_modes m.csv", "!f:1: -fb_view_modes: it needs -fb_spectrum"},
       {"-fb_study_resume", "!f:1: -fb_study_resume: it needs -fb_report"},

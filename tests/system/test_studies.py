@@ -99,3 +99,56 @@ def test_progress_is_a_live_line_only_on_a_terminal(terminal, ranks):
         text = read_until(reader, r"(?s)residual.*residual" if terminal else r"residual.*\n")
     os.close(reader)
     assert ("\r\033[K" in text) == terminal and "on 256 x 256 elements" in text
+
+
+def write_bed(path, height):
+    path.write_text("x,y\n" + "".join(f"{k / 4},{height}\n" for k in range(5)))
+
+
+RESUMED = ["-fb_sides", "periodic", "-fb_flux", 2, "-fb_report", "report.json", "-fb_study_resume"]
+
+
+@pytest.mark.parametrize("option, ranks", [("-fb_fixed_curve_file", 1), ("-fb_fixed_curve_file", 2),
+                                           ("-fb_initial_curve_file", 1), ("-fb_load", 2)])
+def test_a_problem_is_known_by_what_its_files_hold(option, ranks, tmp_path):
+    def write(name, height):
+        if option == "-fb_load":
+            run(*RESUMED[:3], 1 / height, "-fb_elements", 4, "-fb_save", tmp_path / name, case=None).solved()
+        else:
+            write_bed(tmp_path / name, height)
+
+    def resume(name, elements):
+        return run(*RESUMED, option, name, "-fb_study_elements", elements, "-malloc_dump", case=None, cwd=tmp_path,
+                   ranks=ranks)
+
+    write("given", 0.25)
+    first = resume("given", "4").solved()
+    before = (tmp_path / "report.json").read_text()
+    (tmp_path / "given").rename(tmp_path / "moved")
+    write("given", 0.26)
+    resume("given", "4,8").failed(2, f"the file of {option} held something else")
+    assert (tmp_path / "report.json").read_text() == before
+    again = resume("moved", "4,8").ended(0)
+    assert again.runs[0] == first and len(again.runs) == 2 and "warning" not in again.stderr
+
+
+def test_a_report_without_digests_goes_by_paths_and_warns(tmp_path):
+    def resume(name):
+        return run(*RESUMED, "-fb_fixed_curve_file", name, "-fb_study_elements", 4, case=None, cwd=tmp_path)
+
+    write_bed(tmp_path / "bed.csv", 0.25)
+    write_bed(tmp_path / "other.csv", 0.26)
+    old = resume("bed.csv").ended(0).report
+    # The digest is part of the format.
+    assert old.pop("inputs") == {"-fb_fixed_curve_file": "1e714170483fefa3"}
+    (tmp_path / "report.json").write_text(json.dumps(old))
+    resume("other.csv").failed(2, "another -fb_fixed_curve_file")
+    again = resume("bed.csv").ended(0)
+    assert again.runs == old["runs"] and again.stderr.count("taken to be unchanged") == 1 and again.report["inputs"]
+
+
+def test_a_study_may_save_over_the_state_that_it_starts_from(tmp_path):
+    run(*RESUMED[:4], "-fb_elements", 4, "-fb_save", "state", case=None, cwd=tmp_path).solved()
+    arguments = [*RESUMED, "-fb_load", "state", "-fb_save", "./state"]
+    first = study(*arguments, elements=[8], case=None, cwd=tmp_path)
+    assert study(*arguments, elements=[8, 16], case=None, cwd=tmp_path)[:1] == first

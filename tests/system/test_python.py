@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import DATA, ENVIRONMENT, MPIEXEC, PROGRAM, ROOT, execute, read_table, run, start
+from harness import DATA, ENVIRONMENT, MPIEXEC, PROGRAM, ROOT, command, execute, read_table, run, start
 
 BUILD = PROGRAM.parent
 os.environ.update(ENVIRONMENT, MPLBACKEND="agg")
@@ -85,6 +85,24 @@ def test_a_saved_callable_is_asked_for_again():
     assert fb.load("flat.state", flux=4).curve_max == pytest.approx(0.25)
 
 
+def test_many_definitions_and_their_case():
+    terms = {f"A{k}": 1 / 600 for k in range(600)}
+    result = fb.solve(**FLAT, flux="Q", let={**terms, "Q": 1}, unknown="Q", constraint=f"area*({'+'.join(terms)}) - 2")
+    assert result.parameters.Q == result.parameters["q"] == pytest.approx(0.5) and result.options["let_q"] == 1
+    result.save("many.state")
+    assert fb.load("many.state", let_A0=1 + 1 / 600).area == pytest.approx(1)
+
+
+def test_a_study_of_points_resumes_only_with_the_same_points():
+    def resume(height, elements):
+        return fb.study(elements=elements, sides="periodic", flux=2, report="study.json", resume=True,
+                        fixed_curve=[[x, height] for x in np.linspace(0, 1, 5)])
+
+    assert resume(0.25, [4])[0].seconds == resume(0.25, [4, 8])[0].seconds
+    with pytest.raises(ValueError, match="held something else"):
+        resume(0.26, [4, 8])
+
+
 def test_solid_on_soundings():
     x, y = np.meshgrid(np.linspace(0, 1, 5), np.linspace(0, 2, 5))
     bed = np.column_stack([x.flat, y.flat, 0 * x.ravel() + 0.25])
@@ -131,7 +149,9 @@ def test_wave():
     ({"elements": 2**32 + 8}, "whole number"), ({"scheme": "best"}, "best"), ({"flux": [1, 2]}, "list"),
     ({"flux": 1j}, "complex"), ({"flux": math.nan}, "-fb_flux"), ({"sequence": "no"}, "True or False"),
     ({"domain": "annulus", "length": 2}, "no length"), ({"wave_depth": 2}, "needs -fb_wave_height"),
-    ({"let_q": 1}, "nothing uses it"), ({"flux": lambda q: q}, "-fb_flux"), ({"flux": np.cos}, "name the callable's"),
+    ({"let_Q": 1, "let_p": "Q"}, "let_Q: nothing uses it"), ({"let_Q": 1, "let_q": 2}, "twice"),
+    ({"petsc": {"pc_type": "mg", "pc_mg_levels": 3}}, "-pc_mg_levels: it is not supported"),
+    ({"flux": lambda q: q}, "-fb_flux"), ({"flux": np.cos}, "name the callable's"),
     ({"flux": lambda x: None}, "must return"), ({"flux": lambda x: np.ones((len(x), 1))}, "must return"),
     ({"knots_along": lambda t: t}, "no callable"), ({"fixed_curve": [1, 2, 3]}, "rows of x, y"),
     ({"fixed_curve": [[0, 0], [0.5, math.nan], [1, 0]]}, "'?points of fixed_curve"),
@@ -246,12 +266,56 @@ def test_ranks_communicators_and_an_exception_on_one_rank():
     execute(python(code, ranks=3), env={**PATH, "PETSC_OPTIONS": "-malloc_dump"}).ended(0)
 
 
+@pytest.mark.parametrize("first, call", [
+    ("freebound", "fb.solve(**flat)"), ("freebound", "whole.u(0.5, 0.1)"),
+    ("mpi4py.MPI", "fb.solve(**flat, comm=pair)")])
+def test_a_rank_that_exits_does_not_hang_the_others(first, call):
+    code = f"""
+        import sys, {first}
+        import freebound as fb
+        from mpi4py import MPI
+        flat, pair = dict(sides="periodic", flux=2, elements=8), MPI.COMM_WORLD.Split(0, -MPI.COMM_WORLD.rank)
+        with fb.solve(**flat) as whole:
+            if MPI.COMM_WORLD.rank == 1:
+                sys.exit(3)
+            {call}"""
+    result = execute(python(code, ranks=2), env=PATH)
+    assert result.code and "LibraryError: rank 1 has exited" in result.stderr
+
+
+def test_a_rank_may_work_on_alone_after_the_others_have_exited():
+    code = """
+        import sys, time
+        import freebound as fb
+        from mpi4py import MPI
+        flat = dict(sides="periodic", flux=2, elements=8)
+        whole = fb.solve(**flat)
+        if MPI.COMM_WORLD.rank == 1:
+            sys.exit(3)
+        time.sleep(0.3)
+        print(whole.curve(0)[1] + fb.solve(**flat, comm=MPI.COMM_SELF).area, flush=True)"""
+    assert float(execute(python(code, ranks=2), env=PATH).ended(3).stdout) == pytest.approx(1)
+
+
+def test_mpiexec_can_be_started_after_a_solve():
+    code = f"""
+        import subprocess
+        import freebound as fb
+        before = subprocess.check_output("env")
+        fb.solve(sides="periodic", flux=2, elements=8)
+        assert subprocess.check_output("env") == before
+        subprocess.run({command(case="flat", ranks=2)}, check=True)
+        fb.solve(sides="periodic", flux=2, elements=8, view_solution="u.vts")"""
+    assert "on 2 ranks" in execute(python(code), env=PATH).ended(0).stdout
+
+
 @pytest.mark.skipif(not PETSC4PY, reason="this PETSc has no petsc4py")
-@pytest.mark.parametrize("before, after", [("from petsc4py import PETSc", "pass"),
+@pytest.mark.parametrize("before, after", [("from petsc4py import PETSc", "sys.modules['mpi4py'] = None"),
                                            ("pass", "from petsc4py import PETSc"),
                                            ("from mpi4py import MPI", "from petsc4py import PETSc")])
 def test_with_petsc4py(before, after):
     code = f"""
+        import sys
         {before}
         import freebound as fb
         whole = fb.solve(sides="periodic", flux=2, elements=16)

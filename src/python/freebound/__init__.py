@@ -3,7 +3,7 @@
     >>> wave = freebound.wave(height=6, depth=20, period=10, gravity=9.81)
     >>> ring = freebound.solve(domain="annulus", fixed_curve=1, fixed_value=1, free_value=0, flux=-2)
 """
-from . import _native
+from . import _native, _ranks
 from ._calls import check, follow, load, solve, study, wave
 from ._catalogue import Option, options
 from ._errors import FreeboundWarning, LibraryError, NoSolution, UnresolvedWarning
@@ -15,4 +15,4 @@ __all__ = ["Fields", "FreeboundWarning", "LibraryError", "NoSolution", "Option",
            "Table", "UnresolvedWarning", "Wave", "check", "follow", "load", "options", "solve", "study", "wave"]
 __version__ = _native.version()
 
-_native.start_if_parallel()
+_ranks.start_if_parallel()

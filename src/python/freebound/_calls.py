@@ -13,7 +13,7 @@ from . import _native
 from ._catalogue import find
 from ._errors import FreeboundWarning, NoSolution, UnresolvedWarning
 from ._results import PathLike, Result, Study, keywords_path
-from ._settings import Settings, expand
+from ._settings import Settings, expand, lowered
 from ._solver import Solver, petsc_texts
 from ._waves import ShortCrestedWave, Wave
 
@@ -51,7 +51,7 @@ def run(keywords: dict[str, Any], petsc: Petsc, comm: Any, is_study: bool = Fals
     solver = perform("FbStudyRun", keywords, petsc, comm, wave_tolerance)
     kind = Result if "wave_height" not in keywords else ShortCrestedWave if "width" in keywords else Wave
     options = {keyword: value.copy() if isinstance(value, np.ndarray) else value
-               for keyword, value in keywords.items() if keyword != "load"}
+               for keyword, value in lowered(keywords).items() if keyword != "load"}
     runs = solver.runs()
     # After resuming, the solver's last run need not be the study's.
     last = None if keywords.get("study_resume") else runs[-1]
@@ -108,7 +108,7 @@ def follow(name: str, to: float, *, petsc: Petsc = None, comm: Any = None, **opt
     The options of the branch may go without "continue_". The result is the last point, with `branch` and `events`.
     """
     keywords = starting({**options, "continue": name, "continue_to": to}, "continue_")
-    if f"let_{name}".lower() not in keywords:
+    if f"let_{name}".lower() not in lowered(keywords):
         raise ValueError(f"give the first value of {name}, as let_{name}=...")
     result: Result = run(keywords, petsc, comm)
     return result
@@ -155,8 +155,10 @@ def load(path: PathLike, *, petsc: Petsc = None, comm: Any = None, **options: An
     """
     saved = read_keywords(path)
     family = "wave_" if "wave_height" in saved else ""
-    removed = {find(keyword, family)[0] for keyword, value in options.items() if value is None}
-    keywords = {**{keyword: saved[keyword] for keyword in saved if keyword not in removed}, **expand(options, family)}
+    given = expand(options, family)
+    removed = {find(keyword, family)[0].lower() for keyword, value in options.items() if value is None}
+    removed |= lowered(given).keys()
+    keywords = {**{keyword: saved[keyword] for keyword in saved if keyword not in removed}, **given}
     for keyword, value in keywords.items():
         if isinstance(value, dict):
             raise ValueError(f"{keyword} was a callable, which cannot be saved; give it again")

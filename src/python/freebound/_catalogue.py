@@ -70,7 +70,7 @@ def suggest(typed: str) -> Optional[str]:
 def find(keyword: str, family: str = "") -> tuple[str, Option]:
     """The full keyword and its option. Those of a family, such as "wave_", may go without that."""
     if keyword.startswith("let_") and keyword[4:].isidentifier():
-        return keyword.lower(), catalogue()[DEFINITION]
+        return keyword, catalogue()[DEFINITION]
     for full in family + keyword, keyword:
         if full in catalogue():
             return full, catalogue()[full]

@@ -35,12 +35,12 @@ class Fields:
         self._fields = fields
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self._fields:
+        if name.startswith("_") or not {name, name.lower()} & self._fields.keys():
             raise AttributeError(f"there is no field '{name}'; dir() lists them, and docs/files.md explains them")
         return self[name]
 
     def __getitem__(self, name: str) -> Any:
-        return wrap(self._fields[name])
+        return wrap(self._fields[name if name in self._fields else name.lower()])  # as parameters.Q is q
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._fields)

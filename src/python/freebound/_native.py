@@ -2,6 +2,7 @@
 import atexit
 import contextlib
 import functools
+import itertools
 import os
 import re
 import sys
@@ -14,6 +15,7 @@ from ._errors import LibraryError
 
 FOLDER = Path(__file__).parent / "native"  # which the build fills
 LAUNCHERS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK")  # of which mpirun and srun set one for each rank
+ISOLATED = "OMPI_MCA_ess_singleton_isolated"
 
 # From petscerror.h.
 NO_MEMORY = 55
@@ -22,7 +24,7 @@ OUT_OF_ORDER = 58
 BAD_ARGUMENT = (56, 62, 63, 73, 75, 83, 86)  # unsupported, wrong, out of range, untimely, incompatible, or no choice
 
 lock = threading.RLock()  # PETSc is not made for threads, and cffi lets others run during a call.
-before_end: list[Callable[[], None]] = []
+before_end: list[Callable[[bool], None]] = []  # Each is told whether it may wait for the other ranks.
 
 
 def version() -> str:
@@ -96,24 +98,34 @@ def is_running() -> bool:
     return bool(initialized[0] and not finalized[0])
 
 
+def environment() -> dict[bytes, bytes]:
+    """That of the process, which its children get. os.environ is only a copy from when Python started."""
+    entries = load()[0].dlopen(None).environ
+    texts = map(load()[0].string, itertools.takewhile(bool, (entries[k] for k in itertools.count())))
+    return dict(text.partition(b"=")[::2] for text in texts)
+
+
 @contextlib.contextmanager
-def default_environment(name: str, value: str) -> Iterator[None]:
-    given = name in os.environ
-    os.environ.setdefault(name, value)
+def environment_kept() -> Iterator[None]:
+    before = environment()
     try:
         yield
     finally:
-        if not given:
-            del os.environ[name]
+        after = environment()
+        for name in after.keys() - before.keys():
+            os.unsetenv(name)
+        for name, value in before.items() - after.items():
+            os.putenv(name, value)
 
 
 def end(owns_petsc: bool) -> None:
-    # A rank that dies of an exception must not wait for the others: mpirun ends them when it has gone.
-    if not is_running() or (hasattr(sys, "last_value") and not hasattr(sys, "ps1") and is_launched()):
+    if not is_running():
         return
+    # A rank that dies of an exception must not wait for the others: mpirun ends them when it has gone.
+    orderly = not (hasattr(sys, "last_value") and not hasattr(sys, "ps1") and is_launched())
     for task in before_end:
-        task()
-    if owns_petsc:
+        task(orderly)
+    if orderly and owns_petsc:
         load()[1].PetscFinalize()
 
 
@@ -126,8 +138,10 @@ def start_once() -> list[Any]:
     finalized = ffi.new("int *")
     lib.MPI_Finalized(finalized)
     owns_petsc = not (is_running() or finalized[0])
-    # Alone, Open MPI would start a daemon, which Ctrl-C in a terminal kills.
-    with default_environment("OMPI_MCA_ess_singleton_isolated", "1"):
+    # MPI notes its job in the environment, and an mpiexec that the script starts would take itself for a part of that.
+    with environment_kept():
+        # Alone, Open MPI would start a daemon, which Ctrl-C in a terminal kills.
+        os.putenv(ISOLATED, os.environ.get(ISOLATED, "1"))
         if owns_petsc and lib.PetscInitialize(ffi.new("int *", len(words)), ffi.new("char ***", vector), ffi.NULL,
                                               ffi.NULL):
             raise LibraryError("PETSc could not be started")
@@ -144,10 +158,3 @@ def start() -> None:
 
 def is_launched() -> bool:
     return any(name in os.environ for name in LAUNCHERS)
-
-
-def start_if_parallel() -> None:
-    """PETSc starts on all ranks together, and the first solve may be on only some. Alone, it waits until it is needed,
-    so that a process can still fork."""
-    if is_launched() and FOLDER.exists():
-        start()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from . import _native
+from . import _departures, _native
 from ._native import ask, call, load
 
 GREATEST = 2**31 - 1  # that any PetscInt holds
@@ -19,13 +19,14 @@ def handle_of(comm: Any) -> int:
     ffi, lib = load()
     if comm is None:
         return int(lib.PETSC_COMM_WORLD)
-    if hasattr(comm, "tompi4py"):
-        comm = comm.tompi4py()
-    if not hasattr(comm, "py2f") or not hasattr(comm, "Is_inter") or not comm or comm.Is_inter():
+    handle = None
+    if hasattr(comm, "tompi4py") and comm:
+        handle = comm.fortran
+    elif hasattr(comm, "Is_inter") and comm and not comm.Is_inter():
+        handle = comm.py2f()
+    if handle is None:
         raise ValueError("comm: give an intracommunicator of mpi4py or petsc4py, of which this rank is a member")
-    from mpi4py import MPI
-
-    return int(ffi.cast("MPI_Comm *", getattr(MPI, "_addressof")(comm))[0])
+    return int(handle if ffi.sizeof("MPI_Comm") == ffi.sizeof("int") else lib.MPI_Comm_f2c(handle))
 
 
 class Ranks:
@@ -43,13 +44,18 @@ class Ranks:
     @classmethod
     def of(cls, comm: Any) -> "Ranks":
         ffi = load()[0]
-        inner = ffi.new("MPI_Comm *")
-        call("PetscCommDuplicate", handle_of(comm), inner, ffi.NULL)
+        outer, inner = handle_of(comm), ffi.new("MPI_Comm *")
+        _departures.require_all(outer)
+        call("PetscCommDuplicate", outer, inner, ffi.NULL)
         if inner[0] not in cls.known:
             return cls.known.setdefault(inner[0], cls(inner[0]))
         ranks = cls.known[inner[0]]
         call("PetscCommDestroy", inner)
         return ranks
+
+    def require_all(self) -> None:
+        with _native.lock:
+            _departures.require_all(self.comm)
 
     def extremes(self, value: int) -> tuple[int, int]:
         agreed = load()[0].new("PetscInt[2]")
@@ -94,14 +100,15 @@ class Ranks:
                 self.destroy(floor)
 
     @classmethod
-    def destroy_all(cls) -> None:
-        for ranks in list(cls.known.values()):
+    def destroy_all(cls, orderly: bool) -> None:
+        for ranks in list(cls.known.values()) if orderly else ():
             for number in list(ranks.destructors):
                 ranks.destroy(number)
 
     @contextlib.contextmanager
     def shared_folder(self) -> Iterator[Path]:
         """A temporary one, of the same name on all ranks."""
+        self.require_all()
         name = "-".join(str(self.extremes(secrets.randbelow(GREATEST) if self.rank == 0 else 0)[1]) for _ in range(2))
         folder = Path(tempfile.gettempdir(), f"freebound-{name}")
         if self.rank == 0:
@@ -115,4 +122,12 @@ class Ranks:
                 shutil.rmtree(folder)
 
 
-_native.before_end.append(Ranks.destroy_all)
+def start_if_parallel() -> None:
+    """PETSc starts on all ranks together, and the first solve may be on only some. Alone, it waits until it is needed,
+    so that a process can still fork."""
+    if _native.is_launched() and _native.FOLDER.exists():
+        _native.start()
+        _departures.listen()
+
+
+_native.before_end += [_departures.leave, Ranks.destroy_all]

@@ -2,6 +2,7 @@
 import inspect
 import numbers
 import os
+import re
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -9,10 +10,12 @@ from typing import Any, Optional
 
 import numpy as np
 
-from ._catalogue import PREFIX, Option, catalogue, find
+from ._catalogue import DEFINITION, PREFIX, Option, catalogue, find
 from ._native import decode, load
 
 Function = Callable[..., Any]
+
+WITH_NAMES = ("formula", "real", "name", "text")  # the kinds of option that can name a definition
 
 
 def expand(keywords: Mapping[str, Any], family: str = "") -> dict[str, Any]:
@@ -23,13 +26,20 @@ def expand(keywords: Mapping[str, Any], family: str = "") -> dict[str, Any]:
     pairs = [*(pair for pair in keywords.items() if pair[0] != "let"),
              *((f"let_{name}", value) for name, value in definitions.items())]
     full: dict[str, Any] = {}
+    given: set[str] = set()
     for typed, value in pairs:
         keyword = find(typed, family)[0]
-        if value is not None and keyword in full:
+        if value is not None and keyword.lower() in given:
             raise ValueError(f"{keyword} is given twice")
         if value is not None:
             full[keyword] = value
+            given.add(keyword.lower())
     return full
+
+
+def lowered(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """A definition keeps the user's case for messages, but that does not tell it from another."""
+    return {keyword.lower(): value for keyword, value in keywords.items()}
 
 
 def word(keyword: str, value: object) -> str:
@@ -76,7 +86,7 @@ def spell(keyword: str, option: Option, value: Any) -> str:
     text = separator.join(word(keyword, item) for item in (value if is_list(value) else [value]))
     if option.kind == "integer":
         return ",".join(integer(keyword, option, item) for item in text.split(","))
-    return text.lower() if option.kind in ("choice", "name") else text
+    return text.lower() if option.kind == "choice" else text
 
 
 def variables(keyword: str, function: Function) -> list[inspect.Parameter]:
@@ -102,6 +112,7 @@ class Settings:
     def __init__(self, keywords: Mapping[str, Any]) -> None:
         self.keywords = keywords
         self.texts: dict[str, str] = {}
+        self.definitions: dict[str, str] = {}
         self.functions: dict[str, Function] = {}
         self.folder: Optional[tempfile.TemporaryDirectory[str]] = None
         try:
@@ -130,6 +141,8 @@ class Settings:
             self.texts[f"{keyword}_file"] = word(keyword, value)
         elif has_file and (is_list(value) or np.ndim(value) > 0):
             self.texts[f"{keyword}_file"] = self.write_points(keyword, value)
+        elif option.keyword == DEFINITION:
+            self.definitions[keyword.removeprefix("let_")] = spell(keyword, option, value)
         else:
             self.texts[keyword] = spell(keyword, option, value)
 
@@ -154,8 +167,20 @@ class Settings:
 
     def listed(self) -> dict[str, str]:
         """For the report, by the names of the options."""
-        texts = {**self.texts, **dict.fromkeys(self.functions, "(a Python callable)")}
+        definitions = {f"let_{name}": formula for name, formula in lowered(self.definitions).items()}
+        texts = {**self.texts, **definitions, **dict.fromkeys(self.functions, "(a Python callable)")}
         return {PREFIX + keyword: self.without_folder(text) for keyword, text in texts.items()}
+
+    def refuse_unused_definitions(self) -> None:
+        """A definition is used if an option or a callable names it, or one that is used does."""
+        unused = {name.lower(): name for name in self.definitions}
+        texts = [text for keyword, text in self.texts.items() if find(keyword)[1].kind in WITH_NAMES]
+        texts += [parameter.name for pair in self.functions.items() for parameter in variables(*pair)]
+        while texts:
+            names = re.findall(r"(?<![\w.])[a-z_]\w*", texts.pop().lower())
+            texts += [self.definitions[unused.pop(name)] for name in names if name in unused]
+        for name in unused.values():
+            raise ValueError(f"{PREFIX}let_{name}: nothing uses it; check its spelling, or remove the definition")
 
     def refuse_conflicts(self) -> None:
         if self.texts.get("study_resume") == "true" and self.functions:

@@ -18,6 +18,9 @@ from ._settings import Settings, datum, is_list, word
 
 Array = NDArray[np.float64]
 
+# The calls of a result that wait for other ranks.
+COLLECTIVE = {"FbSolverWrite", *(f"FbSolverEvaluate{what}" for what in "Solution Gradient Surface Field Wave".split())}
+
 
 def petsc_texts(petsc: Optional[Mapping[str, Any]]) -> dict[str, Optional[str]]:
     """An option that stands alone has None. True is not "true", which a monitor would take for the name of a file."""
@@ -87,6 +90,8 @@ class Solver:
     def call(self, name: str, *arguments: object) -> None:
         with _native.lock:
             self.require_open()
+            if name in COLLECTIVE:
+                self.ranks.require_all()
             try:
                 call(name, self.solver[0], *arguments)
             finally:
@@ -94,6 +99,8 @@ class Solver:
 
     def set_up(self, settings: Settings, petsc: Mapping[str, Optional[str]], wave_tolerance: float) -> None:
         ffi, study = load()[0], self.study[0]
+        for name, formula in settings.definitions.items():  # PETSc 3.18 would hold only 512 of them as options.
+            self.call("FbSolverDefine", name.encode(), os.fsencode(formula))
         call("FbStudySetFromOptions", study, tuned=True)
         if wave_tolerance:
             self.call("FbSolverSetWaveTolerance", wave_tolerance)
@@ -109,8 +116,7 @@ class Solver:
         try:
             with database({**texts, **petsc}) as options:
                 self.set_up(settings, petsc, wave_tolerance)
-                for name in unused(options, [name for name in texts if name.startswith(PREFIX + "let_")]):
-                    raise ValueError(f"{name}: nothing uses it; check its spelling, or remove the definition")
+                settings.refuse_unused_definitions()
                 call(task, self.study[0], tuned=bool(petsc))
                 if task == "FbStudyRun" and not self.failure():
                     self.callbacks.warnings += [f"PETSc has not used {name}" for name in unused(options, list(petsc))]

@@ -50,17 +50,6 @@ static PetscErrorCode DoWithoutHeader(FbSpan row, PetscBool has_title, const Wan
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* What looks like a comment may be a row whose name starts with a #. */
-static PetscBool StartsRows(FbTextLine heading, FbTextLine line, const Wanted *wanted, FbHeader *found)
-{
-  FbHeader header = FbHeaderFit(heading, line, wanted->names, wanted->needed);
-
-  if (!HasNeeded(&header, wanted)) return PETSC_FALSE;
-  if (!line.is_filled && !FbRecordsTakeAsName(&header, line, FB_HASH_NAMES)) return PETSC_FALSE;
-  *found = header;
-  return PETSC_TRUE;
-}
-
 /* Leaves the records at their first row, or at the end. Any line under a header is a row, so that a damaged one is
    refused. A comment is a header only if the row fits it. */
 static PetscErrorCode FindFirstRow(const Wanted *wanted, FbRecords *records)
@@ -74,7 +63,9 @@ static PetscErrorCode FindFirstRow(const Wanted *wanted, FbRecords *records)
     const FbTextLine line  = FbCellsReadLine(&next);
     FbHeader         names = FbHeaderRead(line, wanted->names);
 
-    if (heading.whole.start && StartsRows(heading, line, wanted, &records->header)) break;
+    records->header = FbRecordsStartAt(heading, line, wanted->names, wanted->needed);
+    if (HasNeeded(&records->header, wanted)) break;
+    records->header.separators = NULL;
     if (HasNeeded(&names, wanted) && (line.is_filled || !alone.found)) {
       heading = line;
       if (line.is_filled) alone = names;

@@ -76,7 +76,7 @@ static void DecideOnHashes(FbRecords *records)
   else records->hash = FbCellRead(first).valid ? FB_HASH_COMMENTS : FB_HASH_NUMBERS;
 }
 
-PetscBool FbRecordsTakeAsName(const FbHeader *header, FbTextLine line, FbHash hash)
+static PetscBool StartsWithName(const FbHeader *header, FbTextLine line, FbHash hash)
 {
   const char *const mark = line.data.end;
   FbRecord          record;
@@ -85,6 +85,14 @@ PetscBool FbRecordsTakeAsName(const FbHeader *header, FbTextLine line, FbHash ha
     return PETSC_FALSE;
   if (hash == FB_HASH_COMMENTS || (hash == FB_HASH_NUMBERS && !strchr("0123456789", mark[1]))) return PETSC_FALSE;
   return ReadWholeRow(&(FbRecords){.header = *header}, line, &record);
+}
+
+FbHeader FbRecordsStartAt(FbTextLine heading, FbTextLine line, FbColumnNames names, int needed)
+{
+  const FbHeader none   = FbHeaderPlain(NULL, 0, 0),
+                 header = heading.whole.start ? FbHeaderFit(heading, line, names, needed) : none;
+
+  return header.found && (line.is_filled || StartsWithName(&header, line, FB_HASH_NAMES)) ? header : none;
 }
 
 /* A row may leave out remarks at its end. If it leaves out a number, there is no telling which. */
@@ -156,7 +164,7 @@ PetscErrorCode FbRecordsNext(FbRecords *records)
     FbTextLine line = FbCellsReadLine(&records->text);
 
     records->line = records->next_line++;
-    if (!line.is_filled && !FbRecordsTakeAsName(&records->header, line, records->hash)) continue;
+    if (!line.is_filled && !StartsWithName(&records->header, line, records->hash)) continue;
     records->next_line += JoinQuotedLines(records, &line);
     PetscCall(ReadRow(records, line));
     PetscFunctionReturn(PETSC_SUCCESS);

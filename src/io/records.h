@@ -27,8 +27,9 @@ typedef struct {
 
 PetscErrorCode FbRecordsNext(FbRecords *records);
 
-/* Whether a line that starts with a # is a whole row, with that as part of its name. */
-PetscBool FbRecordsTakeAsName(const FbHeader *header, FbTextLine line, FbHash hash);
+/* The header, if a line is a row that fits an earlier one, which may be empty; else one that has found nothing. What
+   looks like a comment may be a row whose name starts with a #. */
+FbHeader FbRecordsStartAt(FbTextLine heading, FbTextLine line, FbColumnNames names, int needed);
 
 /* An upper bound on the rows that are left. */
 size_t FbRecordsRoom(const FbRecords *records);

@@ -8,6 +8,8 @@
 enum { MAX_ROWS = 1000000 };
 enum { X, Y, Z, ANGLE, RADIUS };
 
+static FbColumnNames names = {"x|easting", "y|northing", "z", "theta|θ|phi|angle", "r|radius"};
+
 /* Of rows that are two numbers, and perhaps a remark. */
 typedef struct {
   const char *separators;
@@ -109,31 +111,55 @@ static PetscErrorCode ReadPairs(FbRows *table, const char text[], int line, Layo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether the header picks the abscissa and the value from among other columns. */
+static PetscBool PicksColumns(const FbHeader *header)
+{
+  int places[2];
+
+  (void)FindPlaces(header, places);
+  return (PetscBool)(places[0] >= 0 && places[1] >= 0 && (header->titled > 2 || places[0] + places[1] > 1) &&
+                     IsPlane(header));
+}
+
+/* Moves the records to the first line that starts with two numbers, or fits a header that picks them. Returns its
+   separators, or NULL, and the filled line above it. */
+static const char *FindFirstRow(FbRecords *records, FbSpan *above, int *above_line)
+{
+  FbTextLine heading = {0};
+
+  for (const char *next = records->text; *next; records->text = next, records->next_line++) {
+    const FbTextLine line   = FbCellsReadLine(&next);
+    const FbHeader   fitted = FbRecordsStartAt(heading, line, names, 2);
+
+    if (FbCellsFindSeparators(line.data)) return FbCellsFindSeparators(line.data);
+    if (PicksColumns(&fitted)) return fitted.separators;
+    if (line.is_filled) *above = line.data, *above_line = records->next_line;
+    if ((line.is_filled || !heading.is_filled) && FbHeaderRead(line, names).found >= 2) heading = line;
+  }
+  return NULL;
+}
+
+static PetscErrorCode RefuseEmpty(FbFile file, int line)
+{
+  return FbRefuseLine(
+      file, line, "the file ends without a row of two numbers; separate them with commas, semicolons, tabs or spaces");
+}
+
 PetscErrorCode FbRowsParse(FbRows *table, const char text[])
 {
-  static FbColumnNames names      = {"x|easting", "y|northing", "z", "theta|θ|phi|angle", "r|radius"};
-  FbRecords            records    = {.file = table->file, .text = text, .next_line = 1};
-  Layout               layout     = {0};
-  FbSpan               above      = {text, text};
-  int                  above_line = 1, places[2];
+  FbRecords records    = {.file = table->file, .text = text, .next_line = 1};
+  FbSpan    above      = {text, text};
+  int       above_line = 1, places[2];
+  Layout    layout     = {.separators = FindFirstRow(&records, &above, &above_line)};
 
   PetscFunctionBeginUser;
-  for (const char *next = text; *next; records.text = next, records.next_line++) {
-    const FbSpan span = FbCellsNextLine(&next);
-
-    if ((layout.separators = FbCellsFindSeparators(span))) break;
-    if (span.start < span.end) above = span, above_line = records.next_line;
-  }
-  if (!layout.separators)
-    PetscCall(FbRefuseLine(table->file, above_line,
-                           "the file ends without a row of two numbers; separate them with commas, semicolons, tabs "
-                           "or spaces"));
+  if (!layout.separators) PetscCall(RefuseEmpty(table->file, above_line));
   PetscCall(PetscMalloc1(PetscMin(FbRecordsRoom(&records) + 1, MAX_ROWS), &table->rows));
   PetscCall(RefuseDamaged(table, above_line, above, &layout));
 
   const FbHeader header = FbHeaderFind(text, records.text, names, 2);
   table->columns        = FindPlaces(&header, places);
-  if (places[0] >= 0 && places[1] >= 0 && (header.titled > 2 || places[0] + places[1] > 1) && IsPlane(&header)) {
+  if (PicksColumns(&header)) {
     records.header = FbHeaderPlain(header.separators, header.count, 0);
     PetscCall(PetscArraycpy(records.header.places, places, 2));
     PetscCall(ReadNamed(table, &records));
@@ -141,5 +167,6 @@ PetscErrorCode FbRowsParse(FbRows *table, const char text[])
     layout.abscissa = places[0] == 1;
     PetscCall(ReadPairs(table, records.text, records.next_line, &layout));
   }
+  if (!table->count) PetscCall(RefuseEmpty(table->file, above_line));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

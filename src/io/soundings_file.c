@@ -10,14 +10,14 @@ enum { X, Y, Z, COORDINATES, DEPTH = COORDINATES, EAST, NORTH };
 static FbColumnNames names = {
     "x|easting", "y|northing", "z|height|elevation", "depth", "e|east|lon|long|longitude", "n|north|lat|latitude"};
 
-/* The first separators that leave so many numbers on a line. A title may hold numbers too, but then its words are most.
+/* The first separators that leave three numbers on a line. A title may hold numbers too, but then its words are most.
  */
-static const char *SeparatorsOfRow(FbSpan line, int numbers)
+static const char *SeparatorsOfRow(FbSpan line)
 {
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(FbSeparators); k++) {
     const FbCells cells = FbCellsSplit(line, FbSeparators[k]);
 
-    if (cells.numbers >= numbers && cells.count - cells.numbers <= (*FbSeparators[k] == ' ' ? 1 : cells.numbers))
+    if (cells.numbers >= COORDINATES && cells.count - cells.numbers <= (*FbSeparators[k] == ' ' ? 1 : cells.numbers))
       return FbSeparators[k];
   }
   return NULL;
@@ -33,32 +33,30 @@ typedef struct {
   int         line, count;
 } FirstRow;
 
-/* The first row with three numbers, unless rows of two, which are a curve's, come first. One such may be a size. A
-   damaged row must pass neither for a title nor for a curve's, so under a header with x, y and z the first line that
-   fits it or has two numbers is it. */
+/* The first row that fits a header with x, y and z, or else the first with three numbers, unless rows of two, which are
+   a curve's, come first. One such may be a size. */
 static FirstRow FindFirstRow(const char text[])
 {
   FirstRow   gap     = {0}; /* a row whose height is no number, or a curve's with a remark */
   FbTextLine heading = {0};
 
   for (int number = 1, pairs = 0; *text && pairs < 2; number++) {
-    const FbTextLine line       = FbCellsReadLine(&text);
-    const char      *pair       = FbCellsFindSeparators(line.data);
-    const FbCells    cells      = FbCellsSplit(line.data, pair ? pair : "");
-    const int        has_header = !!heading.whole.start;
-    const FbHeader   fitted = has_header ? FbHeaderFit(heading, line, names, COORDINATES) : FbHeaderPlain(NULL, 0, 0);
-    FirstRow         here   = {line.whole.start, fitted.separators, number, fitted.count};
+    const FbTextLine line   = FbCellsReadLine(&text);
+    const FbHeader   fitted = FbRecordsStartAt(heading, line, names, COORDINATES);
+    const char      *pair = FbCellsFindSeparators(line.data), *triple = SeparatorsOfRow(line.data);
+    const FbCells    cells = FbCellsSplit(line.data, pair ? pair : "");
+    const FirstRow   here  = {line.whole.start, pair, number, COORDINATES};
 
-    if (NamesAll(fitted) && (line.is_filled || FbRecordsTakeAsName(&fitted, line, FB_HASH_NAMES))) return here;
-    if (pair && cells.numbers < COORDINATES &&
-        !(has_header && FbHeaderRead(heading, names).count == COORDINATES && heading.is_filled)) {
+    if (NamesAll(fitted)) return (FirstRow){here.text, fitted.separators, number, fitted.count};
+    if (pair && cells.numbers < COORDINATES) {
+      /* Under just x, y and z, a damaged row must not pass for a curve's. */
+      if (heading.is_filled && FbHeaderRead(heading, names).count == COORDINATES) return here;
       if (cells.count == COORDINATES && !gap.text) gap = here;
       pairs += !gap.text;
-    } else if ((here.separators =
-                    pair && cells.numbers < COORDINATES ? pair : SeparatorsOfRow(line.data, COORDINATES))) {
-      here.count = PetscMax(FbCellsSplit(line.data, here.separators).count, COORDINATES);
-      if (gap.text) here.text = gap.text, here.line = gap.line;
-      return here;
+    } else if (triple) {
+      const FirstRow first = gap.text ? gap : here;
+
+      return (FirstRow){first.text, triple, first.line, FbCellsSplit(line.data, triple).count};
     } else if ((line.is_filled || !heading.is_filled) && NamesAll(FbHeaderRead(line, names))) {
       heading  = line;
       gap.text = NULL;
@@ -88,9 +86,10 @@ static PetscErrorCode FindColumns(const char text[], FirstRow first, FbRecords *
                            first.count));
   if (named < 2) header = FbHeaderPlain(first.separators, COORDINATES, COORDINATES);
   if (named == 2 && header.titled != COORDINATES) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int k = 0; k < FB_MOST_NAMES; k++) /* the three names are the last cells */
+  for (int k = 0; k < FB_MOST_NAMES; k++)
     if (k >= COORDINATES) places[k] = -1;
-    else if (places[k] < 0) places[k] = 3 * (header.count - 2) - (places[X] + places[Y] + places[Z] + 1);
+    else if (places[k] < 0) /* the three names are the last cells, and the missing place counts -1 in their sum */
+      places[k] = 3 * (header.count - 2) - (places[X] + places[Y] + places[Z] + 1);
   records->header = header;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -20,6 +20,7 @@ static PetscErrorCode Forms(void)
                                       "x y\n# y x\n0 2\n0.25 -1.5\n1 0.125\n",
                                       ",bed,x\n0,2,0\n1,-1.5,0.25\n2,0.125,1\n",
                                       "\"y\" \"x\"\n\"1\" 2 0\n\"2\" -1.5 0.25\n\"3\" 0.125 1\n",
+                                      "name,y,x\n#1,2,0\nPier 2,-1.5,0.25\n3,0.125,1\n",
                                       "x,y,note\n0,2,\n0.25,-1.5,\"a dip, #2\"\n1,0.125\n",
                                       "x,y,normal_x,normal_y,curvature\n0,2,0,1,0\n0.25,-1.5,0,1,0\n1,0.125,0,1,0\n"};
 

@@ -51,7 +51,7 @@ static FbHeader SplitNames(FbSpan line, const char way[], PetscBool is_comment, 
   const PetscBool spaced              = (PetscBool)(*way == ' ');
   FbHeader        header              = FbHeaderPlain(spaced ? blanks : way, 0, 0);
   Likeness        best[FB_MOST_NAMES] = {UNLIKE};
-  int             place               = 0;
+  int             place = 0, numbers = 0;
 
   for (FbSpan rest = line, cell; FbCellsTake(&rest, way, &cell);) {
     const PetscBool quoted = (PetscBool)(cell.start > line.start && cell.start[-1] == '"');
@@ -77,8 +77,9 @@ static FbHeader SplitNames(FbSpan line, const char way[], PetscBool is_comment, 
     if (!known) header.other = place;
     header.titled++;
     header.count = ++place;
+    numbers += FbCellRead(cell).valid;
   }
-  return header;
+  return numbers && header.found < 2 ? FbHeaderPlain(NULL, 0, 0) : header; /* "angle 5" is a title */
 }
 
 /* The stretches of a line that may be its names: what is before a comment and all of it, or a comment with and without
@@ -187,12 +188,16 @@ FbHeader FbHeaderFit(FbTextLine line, FbTextLine row, FbColumnNames names, int n
       header.separators = ways[w / 2];
       if (w % 2 && (header.separators != own.separators || !StartsWithLabel(row.whole, header.separators))) continue;
 
-      /* Among equals, the row is parted as the header is. */
       const int least   = w % 2 || line.comment.start ? FB_MOST_NAMES + 1 : needed;
-      const int fits[2] = {Merit(&header, row.data, least), Merit(&header, row.whole, least)},
-                fit     = PetscMax(fits[0], fits[1]);
-      if (!fit || 2 * fit + (header.separators == own.separators) <= merit) continue;
-      merit = 2 * fit + (header.separators == own.separators);
+      const int fits[2] = {Merit(&header, row.data, least), Merit(&header, row.whole, least)};
+      const int fit     = PetscMax(fits[0], fits[1]);
+
+      /* Among equals, a leading blank stands above pandas' index, and else the row is parted as the header is. */
+      const int indexed =
+          ways[k % WAYS] == blank && *stretches[k / WAYS].start == ' ' && !strncmp(row.whole.start, "0 ", 2);
+      const int total = 4 * fit + 2 * (header.separators == own.separators) + indexed;
+      if (!fit || total <= merit) continue;
+      merit = total;
       best  = header;
     }
   }

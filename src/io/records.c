@@ -81,9 +81,10 @@ static PetscBool StartsWithName(const FbHeader *header, FbTextLine line, FbHash 
   const char *const mark = line.data.end;
   FbRecord          record;
 
-  if (*mark != '#' || mark != line.whole.start + strspn(line.whole.start, " \t") || strchr(" \t#", mark[1]))
+  if (*mark != '#' || strchr(" \t#", mark[1])) return PETSC_FALSE;
+  if (mark == line.whole.start + strspn(line.whole.start, " ") &&
+      (hash == FB_HASH_COMMENTS || (hash == FB_HASH_NUMBERS && !strchr("0123456789", mark[1]))))
     return PETSC_FALSE;
-  if (hash == FB_HASH_COMMENTS || (hash == FB_HASH_NUMBERS && !strchr("0123456789", mark[1]))) return PETSC_FALSE;
   return ReadWholeRow(&(FbRecords){.header = *header}, line, &record);
 }
 

@@ -23,7 +23,8 @@ static PetscErrorCode AllFormsGiveTwoPoints(void)
       ",y,x\n0,2,0.5\n1,4.25,-3\n", "Unnamed: 0,x,y\n0,0.5,2\n1,-3,4.25\n", "\tx\ty\n0\t0.5\t2\n1\t-3\t4.25\n",
       " x y\n0 0.5 2\n1 -3 4.25\n", ";x;y\n0;0,5;2\n1;-3;4,25\n",
       "name,x,y,note\n,0.5,2,\n\"B, \"\"east\"\"\",-3,4.25,\"two\n3,4,5 lines\"\n",
-      "name x y note\n\"Gauge 1\" 0.5 2 \n -3 4.25 7\n",
+      "name x y note\n\"Gauge 1\" 0.5 2 \n -3 4.25 7\n", " x note y\n0 0.5  2\n1 -3  4.25\n",
+      "note;name;x;y\n;#1;0.5;2\n;#B;-3;4.25\n",
       /* R */
       "\"\",\"X\",\"x\",\"y\"\n\"1\",0,0.5,2\n\"2\",1,-3,4.25\n",
       "\"name\" \"x..m.\" \"y..m.\"\n\"1\" \"a \\\" b\" 0.5 2\n\"2\" NA -3 4.25\n", "x\ty\nA\t0.5\t2\nB\t-3\t4.25\n",

@@ -119,6 +119,8 @@ static PetscErrorCode CommentNamesPolarColumns(void)
   CHECK(curve.count == 3 && curve.abscissae[1] == 2.09 && curve.values[1] == 2);
   PetscCall(Read("# x y\n0 1\n2.09 2\n4.19 1\n", RING));
   CHECK_CLOSE(Area(), 4.19 / 2, 1e-12);
+  PetscCall(Read("# angle 5\n0 0\n2 0\n1 1\n", RING));
+  CHECK_CLOSE(Area(), 1, 1e-12);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -153,7 +153,7 @@ PetscErrorCode FbRowsParse(FbRows *table, const char text[])
   Layout    layout     = {.separators = FindFirstRow(&records, &above, &above_line)};
 
   PetscFunctionBeginUser;
-  if (!layout.separators) PetscCall(RefuseEmpty(table->file, above_line));
+  if (!layout.separators) PetscFunctionReturn(RefuseEmpty(table->file, above_line));
   PetscCall(PetscMalloc1(PetscMin(FbRecordsRoom(&records) + 1, MAX_ROWS), &table->rows));
   PetscCall(RefuseDamaged(table, above_line, above, &layout));
 

@@ -1,20 +1,12 @@
 #include "io/soundings_grid.h"
 
 #include "io/graph_rows.h"
+#include "io/no_data.h"
 #include "io/origin.h"
 #include "io/reading.h"
 
-#include <float.h>
-
 /* Coordinates within this share of the span are on one line, as after a trip through single precision. */
 static const PetscReal same_line = 1e-6;
-
-/* What survey programs write where they have no height, besides the largest number that they can. */
-static const PetscReal fillers[] = {-999,    -999.9, -999.99, -9999, -9999.9, -99999,
-                                    -999999, -32767, -32768,  9999,  99999,   32767};
-
-/* Such a number is a height unless it lies this many times the relief away from the other heights. */
-static const PetscReal remote = 3;
 
 static const char *const letters[2] = {"x", "y"}, *const options[2] = {"-fb_length", "-fb_width"};
 
@@ -29,50 +21,11 @@ typedef struct {
   const FbNamedColumns *points;
   FbRectangle           base;
   const PetscReal      *margins;
-  PetscReal             no_data, low, high; /* the last two of the heights that are surely such */
+  FbRelief              relief;
   Node                 *nodes;
   FbRows                lines[2];
   PetscInt              first[2], last[2]; /* of the lines that are kept */
 } Grid;
-
-/* Rasters hold single precision, and print it with any number of digits. */
-static PetscBool IsNearly(PetscReal height, PetscReal mark)
-{
-  return (PetscBool)(fabs(height - mark) <= FLT_EPSILON * fabs(mark));
-}
-
-static PetscBool IsDeclaredEmpty(const Grid *grid, PetscReal height)
-{
-  return (PetscBool)(!(fabs(height) <= FB_LARGEST_COORDINATE) ||
-                     (isfinite(grid->no_data) && IsNearly(height, grid->no_data)));
-}
-
-static PetscBool IsFiller(PetscReal height)
-{
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(fillers); k++)
-    if (IsNearly(height, fillers[k])) return PETSC_TRUE;
-  return PETSC_FALSE;
-}
-
-static void MeasureRelief(Grid *grid)
-{
-  const PetscReal *z = grid->points->values[2];
-
-  grid->low  = PETSC_MAX_REAL;
-  grid->high = -PETSC_MAX_REAL;
-  for (PetscInt k = 0; k < grid->points->rows; k++)
-    if (!IsDeclaredEmpty(grid, z[k]) && !IsFiller(z[k]))
-      grid->low = PetscMin(grid->low, z[k]), grid->high = PetscMax(grid->high, z[k]);
-}
-
-static PetscBool HasHeight(const Grid *grid, PetscInt row)
-{
-  if (row < 0 || IsDeclaredEmpty(grid, grid->points->values[2][row])) return PETSC_FALSE;
-
-  const PetscReal z = grid->points->values[2][row];
-  return (PetscBool)(grid->low > grid->high ||
-                     PetscMax(grid->low - z, z - grid->high) <= remote * (grid->high - grid->low));
-}
 
 /* Messages have the file's coordinates. */
 static PetscReal InFile(const Grid *grid, int d, PetscInt line)
@@ -153,8 +106,11 @@ static PetscInt RowAt(const Grid *grid, int d, PetscInt index, PetscInt other)
 /* The first place without a height on the kept part of a line, or -1. */
 static PetscInt FindGap(const Grid *grid, int d, PetscInt line)
 {
-  for (PetscInt k = grid->first[1 - d]; k <= grid->last[1 - d]; k++)
-    if (!HasHeight(grid, RowAt(grid, d, line, k))) return k;
+  for (PetscInt k = grid->first[1 - d]; k <= grid->last[1 - d]; k++) {
+    const PetscInt row = RowAt(grid, d, line, k);
+
+    if (row < 0 || !FbIsHeight(grid->relief, grid->points->values[2][row])) return k;
+  }
   return -1;
 }
 
@@ -293,7 +249,7 @@ static PetscErrorCode CheckClosingLine(const Grid *grid, int d)
   for (PetscInt k = grid->first[1 - d]; k <= grid->last[1 - d]; k++) {
     const PetscInt first = RowAt(grid, d, 0, k), last = RowAt(grid, d, grid->last[d], k);
 
-    if (!FbValuesClose(z[first], z[last], grid->low < grid->high ? grid->high - grid->low : 0))
+    if (!FbValuesClose(z[first], z[last], PetscMax(grid->relief.high - grid->relief.low, 0)))
       PetscCall(FbRefuseLine(grid->file, points->lines[last],
                              "the bed is periodic in %s, but the height %.10g at (x, y) = (%.12g, %.12g) differs from "
                              "%.10g on line %d; make them equal, or check -fb_sides",
@@ -327,7 +283,6 @@ static PetscErrorCode Arrange(Grid *grid, FbSoundings *soundings)
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(grid->points->rows, &grid->nodes));
   for (PetscInt k = 0; k < grid->points->rows; k++) grid->nodes[k].row = k;
-  MeasureRelief(grid);
   for (int d = 0; d < 2; d++) PetscCall(FindLines(grid, d));
   for (int d = 0; d < 2; d++) KeepNeeded(grid, d);
   for (int d = 0; d < 2; d++) PetscCall(RefuseStrays(grid, d));
@@ -345,8 +300,11 @@ static PetscErrorCode Arrange(Grid *grid, FbSoundings *soundings)
 
 PetscErrorCode FbSoundingsArrange(FbFile file, const FbGridPoints *points, FbRectangle base, FbSoundings *soundings)
 {
-  Grid grid = {
-      .file = file, .points = &points->table, .base = base, .margins = points->margins, .no_data = points->no_data};
+  Grid grid = {.file    = file,
+               .points  = &points->table,
+               .base    = base,
+               .margins = points->margins,
+               .relief  = FbReliefMeasure(points->table.rows, points->table.values[2], points->no_data)};
 
   PetscFunctionBeginUser;
   const PetscErrorCode error = Arrange(&grid, soundings);

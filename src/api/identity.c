@@ -1,9 +1,8 @@
 #include "api/identity.h"
 
 #include "api/declarations.h"
+#include "base/same_file.h"
 #include "base/spelling.h"
-
-#include <sys/stat.h>
 
 PetscErrorCode FbStudyRecordInputs(FbStudy study)
 {
@@ -22,19 +21,6 @@ PetscErrorCode FbStudyRecordInputs(FbStudy study)
     } else if (solver->spec.data[option->place].account) digest = solver->digests[option->place];
     if (*digest.text) PetscCall(FbReportListSet(&study->report.inputs, option->name, digest.text));
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Whether the study saves its state over the one that it starts from. */
-static PetscErrorCode OverwritesStart(FbStudy study, int *overwrites)
-{
-  const char *load = study->solver->load_path, *save = study->paths[FB_FILE_STATE];
-  struct stat loaded, saved;
-
-  PetscFunctionBeginUser;
-  *overwrites = load && save && !stat(load, &loaded) && !stat(save, &saved) && loaded.st_dev == saved.st_dev &&
-                loaded.st_ino == saved.st_ino;
-  PetscCallMPI(MPI_Bcast(overwrites, 1, MPI_INT, 0, study->solver->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -59,10 +45,10 @@ PetscErrorCode FbStudyRequireSameProblem(FbStudy study, FbFile file, const FbRep
 {
   const FbReport           *now     = &study->report;
   const FbReportList *const lists[] = {&now->options, &earlier->options, &now->inputs, &earlier->inputs};
-  int                       overwrites;
+  PetscBool                 overwrites;
 
   PetscFunctionBeginUser;
-  PetscCall(OverwritesStart(study, &overwrites));
+  PetscCall(FbSameFile(file.comm, study->solver->load_path, study->paths[FB_FILE_STATE], &overwrites));
   for (size_t list = 0; list < PETSC_STATIC_ARRAY_LENGTH(lists); list++)
     for (PetscInt k = 0; k < lists[list]->count; k++) {
       const char *name     = lists[list]->items[k].name;

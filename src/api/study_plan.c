@@ -1,10 +1,12 @@
 /* All that can be refused before the first solve of a study. */
+#include "api/declarations.h"
 #include "api/identity.h"
 #include "api/mesh.h"
 #include "api/setup_wave.h"
 #include "api/size.h"
 #include "api/study_news.h"
 #include "api/study_resume.h"
+#include "base/same_file.h"
 #include "solver/tuning.h"
 
 static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
@@ -40,6 +42,30 @@ static PetscErrorCode CheckRuns(FbStudy study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An output may replace neither another, nor an input but the state. A curve's path is known only if it was recorded.
+ */
+static PetscErrorCode CheckOutput(FbStudy study, FbFileKind kind)
+{
+  FbSolver            solver = study->solver;
+  const FbReportList *listed = &study->report.options;
+  const char         *option = FbDeclarationOf(FB_SLOT_FILE, kind)->name, *path = study->paths[kind];
+
+  PetscFunctionBeginUser;
+  PetscCall(FbFileRequireWritable(solver, kind, path));
+  for (size_t other = 0; other < kind; other++)
+    PetscCall(FbRequireOtherFile(solver->comm, option, path, FbDeclarationOf(FB_SLOT_FILE, other)->name,
+                                 study->paths[other]));
+  PetscCall(FbRequireOtherFile(solver->comm, option, path, "-fb_probe", solver->probe_path));
+  if (kind != FB_FILE_STATE) PetscCall(FbRequireOtherFile(solver->comm, option, path, "-fb_load", solver->load_path));
+  for (PetscInt k = 0; k < listed->count; k++) {
+    const FbDeclaration *rival = FbDeclarationFind(listed->items[k].name);
+
+    if (rival && rival->kind == FB_OPTION_INPUT && rival->slot == FB_SLOT_DATUM)
+      PetscCall(FbRequireOtherFile(solver->comm, option, path, rival->name, listed->items[k].value));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The outputs are checked again only after a change of the study, and the rest after one of the solver too. */
 PetscErrorCode FbStudySetUp(FbStudy study)
 {
@@ -56,7 +82,7 @@ PetscErrorCode FbStudySetUp(FbStudy study)
   PetscCall(FbSolverSetUpProblem(solver));
   study->method = FbSolverWish(solver);
   for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)
-    if (study->paths[kind]) PetscCall(FbFileRequireWritable(solver, (FbFileKind)kind, study->paths[kind]));
+    if (study->paths[kind]) PetscCall(CheckOutput(study, (FbFileKind)kind));
   if (!study->is_set_up || study->revision != solver->revision) {
     if (study->paths[FB_FILE_REPORT]) PetscCall(FbStudyRecordInputs(study));
     PetscCall(FbStudyReadEarlier(study));

@@ -1,9 +1,8 @@
 #include "cli/conflicts.h"
 
 #include "base/output.h"
+#include "base/same_file.h"
 #include "cli/catalogue.h"
-
-#include <sys/stat.h>
 
 static PetscErrorCode EnforceRules(const FbSettings *settings)
 {
@@ -41,46 +40,6 @@ PetscErrorCode FbRefuseContradictions(FbSettings *settings)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A file that exists, or else a name in a folder. */
-typedef struct {
-  PetscBool   known;
-  dev_t       device;
-  ino_t       inode;
-  const char *name;
-} Identity;
-
-/* Devices and pipes, such as /dev/null, can be shared, and get no identity. */
-static Identity Identify(const char path[])
-{
-  const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-  char        folder[PETSC_MAX_PATH_LEN];
-  struct stat status;
-
-  if (!stat(path, &status)) return (Identity){(PetscBool)S_ISREG(status.st_mode), status.st_dev, status.st_ino, ""};
-  (void)snprintf(folder, sizeof folder, "%.*s.", (int)(name - path), path);
-  if (stat(folder, &status)) return (Identity){PETSC_FALSE, 0, 0, ""};
-  return (Identity){PETSC_TRUE, status.st_dev, status.st_ino, name};
-}
-
-static PetscErrorCode CheckDistinct(const FbSetting *output, const char path[], const char rival[], const char other[])
-{
-  PetscMPIInt rank;
-  int         same = 0;
-
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  if (rank == 0) {
-    const Identity a = Identify(path), b = Identify(other);
-
-    same = a.known && b.known && a.device == b.device && a.inode == b.inode && !strcmp(a.name, b.name);
-  }
-  PetscCallMPI(MPI_Bcast(&same, 1, MPI_INT, 0, PETSC_COMM_WORLD));
-  if (same)
-    PetscCall(FbRefuse(output->origin, "%s: '%s' is also the file of %s, and would replace it; choose another name",
-                       output->name, path, rival));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The file that a setting writes, or NULL. A viewer of PETSc's is given as [type]:file[:format]. */
 static PetscErrorCode WrittenPath(FbSettings *settings, const FbSetting *setting, const char *path[])
 {
@@ -107,11 +66,11 @@ PetscErrorCode FbRefuseBadOutputs(FbSettings *settings)
     PetscCall(WrittenPath(settings, output, &path));
     if (!path) continue;
     for (int i = 0; i < settings->file_count; i++)
-      PetscCall(CheckDistinct(output, path, "-options_file", settings->files[i]));
+      PetscCall(FbRequireOtherFile(PETSC_COMM_WORLD, output->name, path, "-options_file", settings->files[i]));
     for (const FbSetting *other = settings->list; other < settings->list + settings->count; other++) {
       if (other == output || !FbIsPath(FbKindOf(other->name))) continue;
       if (strcmp(output->name, "-fb_save") != 0 || strcmp(other->name, "-fb_load") != 0)
-        PetscCall(CheckDistinct(output, path, other->name, other->value));
+        PetscCall(FbRequireOtherFile(PETSC_COMM_WORLD, output->name, path, other->name, other->value));
     }
     PetscCall(FbOutputCheck(PETSC_COMM_WORLD, output->name, path));
   }

@@ -1,5 +1,6 @@
 """The Python package of the build: in this process, and in others where ranks, signals or imports matter."""
 import gc
+import json
 import math
 import os
 import pickle
@@ -8,6 +9,7 @@ import signal
 import sys
 import textwrap
 import warnings
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -157,10 +159,29 @@ def test_wave():
     ({"fixed_curve": [[0, 0], [0.5, math.nan], [1, 0]]}, "'?points of fixed_curve"),
     ({"fixed_curve": 0, "fixed_curve_file": "a.csv"}, "two ways"), ({"fixed_curve": Path("no.csv")}, "no.csv"),
     ({"report": "no/folder.json"}, "no/folder"), ({"petsc": {"ksp_type": "best"}}, "best"),
+    ({"report": "a.json", "view_curve": "./a.json"}, "also the file of -fb_report"),
+    ({"fixed_curve": np.ma.masked_equal([[0, 0], [0.3, 0], [0.5, 0.1], [0.7, 0], [1, 0]], 0.1)}, "points of fixed"),
+    ({"flux": lambda x: np.ma.masked_greater(1 + x, 1.5)}, "NaN"),
     ({"study_degrees": [2, 3]}, "freebound.study")])
 def test_bad_input(options, message):
     with pytest.raises(ValueError, match=message):
         fb.solve(**{"flux": 1, "fixed_value": "y", **options})
+
+
+def test_slips_neither_crash_nor_cost_a_file():
+    bed = "x,y\n0,0\n0.3,0\n0.6,0\n1,0\n"
+    Path("bed.csv").write_text(bed)
+    with pytest.raises(ValueError, match="also the file of -fb_fixed_curve_file"):
+        fb.solve(**FLAT, flux=2, fixed_curve=Path("bed.csv"), view_curve="bed.csv")
+    with pytest.raises(ValueError, match="as fixed_curve_file"):
+        fb.solve(**FLAT, flux=2, fixed_curve="bed.csv")
+    runs = fb.study(elements=[4, 8], sides="periodic", flux=Fraction(2), petsc={"snes_monitor": False})
+    assert runs[1:].area == pytest.approx([0.5])
+    pytest.raises(ValueError, runs[1].write, "curve", "bed.csv\0.new")
+    pytest.raises(TypeError, runs[1].u, None, 0.1)
+    assert runs[1].u(np.ma.masked_greater([0.5, 0.7], 0.6), 0.1) == pytest.approx([0.2, math.nan], nan_ok=True)
+    runs[1].save("flat.state")
+    assert Path("bed.csv").read_text() == bed and json.loads(Path("flat.state.json").read_text())["flux"] == 2
 
 
 def test_a_wave_needs_gravity_and_its_keywords_are_short():

@@ -5,7 +5,7 @@ from typing import Any, Optional
 import numpy as np
 
 from ._native import decode, load
-from ._settings import Function, variables
+from ._settings import Function, unmasked, variables
 
 CALLABLE_FAILED = 83  # PETSC_ERR_USER
 
@@ -54,7 +54,7 @@ class Callbacks:
                 return 0
             # Copies, which the callable may change or keep.
             arrays = [np.frombuffer(ffi.buffer(arguments[k], 8 * n)).copy() for k in range(count)]
-            answer = np.asarray(function(*arrays[:positional], **dict(zip(named, arrays[positional:]))))
+            answer = unmasked(function(*arrays[:positional], **dict(zip(named, arrays[positional:]))))
             if answer.dtype.kind not in "biuf" or answer.shape not in ((), (n,)):
                 raise ValueError(f"{keyword}: the callable must return a real number, or one for each of its {n} "
                                  f"points, and not {answer.dtype} of shape {answer.shape}")

@@ -40,7 +40,7 @@ class Fields:
         return self[name]
 
     def __getitem__(self, name: str) -> Any:
-        return wrap(self._fields[name if name in self._fields else name.lower()])  # as parameters.Q is q
+        return wrap(self._fields[name if name in self._fields else str(name).lower()])  # as parameters.Q is q
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._fields)
@@ -63,6 +63,9 @@ class Table(list[Any]):
             raise AttributeError(name)
         values = (getattr(row, name) for row in self)
         return np.array([np.nan if value is None else value for value in values])
+
+    def __getitem__(self, index: Any) -> Any:
+        return type(self)(super().__getitem__(index)) if isinstance(index, slice) else super().__getitem__(index)
 
     def columns(self) -> list[str]:
         return list(self[0]) if self else []

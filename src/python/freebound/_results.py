@@ -1,5 +1,6 @@
 """What a solve and a study return."""
 import json
+import numbers
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._fields import Fields, Table, brief, tabulate
 from ._native import load
+from ._settings import word
 from ._solver import Array, Solver
 
 PathLike = Union[str, "os.PathLike[str]"]
@@ -45,6 +47,8 @@ def keywords_path(state: PathLike) -> Path:
 def storable(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return {"path": os.path.abspath(value)}
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+        return float(value)
     return {"callable": True} if callable(value) else np.asarray(value).tolist()
 
 
@@ -115,7 +119,8 @@ class Result(Fields):
         kinds = load()[0].typeof("FbFileKind").relements
         if f"FB_FILE_{kind.upper()}" not in kinds:
             raise ValueError(f"'{kind}' is no kind of file; try curve, solution, modes, points, outline or state")
-        self._solution().call("FbSolverWrite", kinds[f"FB_FILE_{kind.upper()}"], os.fsencode(path), samples)
+        name = os.fsencode(word("path", os.fsdecode(path)))
+        self._solution().call("FbSolverWrite", kinds[f"FB_FILE_{kind.upper()}"], name, samples)
 
     def save(self, path: PathLike) -> None:
         """Writes the state, which the program can load too, and the keywords to PATH.json, for load()."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Optional
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._catalogue import DEFINITION, PREFIX, Option, catalogue, find
 from ._native import decode, load
@@ -61,6 +62,13 @@ def word(keyword: str, value: object) -> str:
 
 def is_list(value: object) -> bool:
     return isinstance(value, (list, tuple, range)) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def unmasked(values: Any) -> NDArray[Any]:
+    """What is masked becomes NaN. numpy.asarray() would bring out the value that the mask hides."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.nan, values.data)
+    return np.asarray(values)
 
 
 def integer(keyword: str, option: Option, text: str) -> str:
@@ -139,6 +147,8 @@ class Settings:
             raise ValueError(f"{keyword}: it takes no callable; give a number or a formula")
         elif has_file and isinstance(value, os.PathLike):
             self.texts[f"{keyword}_file"] = word(keyword, value)
+        elif has_file and isinstance(value, str) and Path(value).suffix[1:].isalpha() and os.path.isfile(value):
+            raise ValueError(f"{keyword}: a text is a formula; give '{value}' as {keyword}_file, or as a Path")
         elif has_file and (is_list(value) or np.ndim(value) > 0):
             self.texts[f"{keyword}_file"] = self.write_points(keyword, value)
         elif option.keyword == DEFINITION:
@@ -149,7 +159,7 @@ class Settings:
     def write_points(self, keyword: str, value: Any) -> str:
         """As a table, so that the library joins and checks them as it does any other."""
         try:
-            points = np.asarray(value).astype(float, casting="same_kind")
+            points = unmasked(value).astype(float, casting="same_kind")
         except (TypeError, ValueError):
             points = np.empty(0)
         if points.ndim != 2 or points.shape[1] not in (2, 3):

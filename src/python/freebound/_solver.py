@@ -1,10 +1,12 @@
 """An FbSolver with its FbStudy, which lives as long as a result needs it."""
 import contextlib
+import enum
 import json
 import os
+import re
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +16,7 @@ from ._callbacks import Callbacks
 from ._catalogue import PREFIX
 from ._native import ask, call, decode, load
 from ._ranks import Ranks
-from ._settings import Settings, datum, is_list, word
+from ._settings import Settings, datum, is_list, unmasked, word
 
 Array = NDArray[np.float64]
 
@@ -22,8 +24,13 @@ Array = NDArray[np.float64]
 COLLECTIVE = {"FbSolverWrite", *(f"FbSolverEvaluate{what}" for what in "Solution Gradient Surface Field Wave".split())}
 
 
+class Absent(enum.Enum):
+    """For a coordinate that the library is to get as NULL. A user's None must not pass for that."""
+    INPUT = enum.auto()
+
+
 def petsc_texts(petsc: Optional[Mapping[str, Any]]) -> dict[str, Optional[str]]:
-    """An option that stands alone has None. True is not "true", which a monitor would take for the name of a file."""
+    """An option that stands alone has None. A monitor would take "true" or "false" for the name of a viewer."""
     if not isinstance(petsc or {}, Mapping):
         raise ValueError("petsc: give a dictionary, such as petsc={'ksp_type': 'bcgs'}")
     texts = {}
@@ -31,6 +38,8 @@ def petsc_texts(petsc: Optional[Mapping[str, Any]]) -> dict[str, Optional[str]]:
         name = "-" + word("petsc", key).lstrip("-")
         if name.startswith(PREFIX):
             raise ValueError(f"petsc: give {name} as the keyword {name.removeprefix(PREFIX)}")
+        if value is False and re.search("monitor|view|_reason", name):
+            continue
         alone = value is None or value is True or (isinstance(value, str) and not value)
         texts[name] = None if alone else ",".join(word(key, item) for item in (value if is_list(value) else [value]))
     return texts
@@ -141,11 +150,11 @@ class Solver:
             found.append(json.loads(decode(text)))
         return found
 
-    def evaluate(self, name: str, inputs: Sequence[Optional[ArrayLike]], widths: Sequence[int]) -> list[Array]:
+    def evaluate(self, name: str, inputs: Sequence[Union[ArrayLike, Absent]], widths: Sequence[int]) -> list[Array]:
         """Calls a function of n points. Each output has its width of values to a point, and those of width 0 are not
         asked for. Returns all their components, in the shape to which the inputs broadcast."""
         ffi = load()[0]
-        arrays = [None if values is None else np.asarray(values) for values in inputs]
+        arrays = [None if values is Absent.INPUT else unmasked(values) for values in inputs]
         shape = np.broadcast_shapes(*(array.shape for array in arrays if array is not None))
         arrays = [None if array is None else np.broadcast_to(array, shape).astype(
             float, order="C", casting="same_kind", copy=False) for array in arrays]

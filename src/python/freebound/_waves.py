@@ -1,11 +1,11 @@
 """Results that are waves. Their flow is that of the fixed frame, toward +x, with a crest at x = 0 when t = 0."""
 from collections.abc import Iterable
-from typing import Any, Optional
+from typing import Any, Union
 
 from numpy.typing import ArrayLike
 
 from ._results import Result
-from ._solver import Array
+from ._solver import Absent, Array
 
 ELEVATION, VELOCITY, ACCELERATION, PRESSURE = range(4)  # the outputs of FbSolverEvaluateWave()
 
@@ -32,7 +32,7 @@ class AnyWave(Result):
     def _usual_picture(self) -> str:
         return "surface" if self._is_solid() else "wave"
 
-    def _flow(self, output: int, *points: Optional[ArrayLike]) -> list[Array]:
+    def _flow(self, output: int, *points: Union[ArrayLike, Absent]) -> list[Array]:
         width = len(self.elements) if output in (VELOCITY, ACCELERATION) else 1
         return self._solution().evaluate("FbSolverEvaluateWave", points, [width * (k == output) for k in range(4)])
 
@@ -41,25 +41,25 @@ class Wave(AnyWave):
     """A wave in the plane, with y up. Its flow is NaN outside the water."""
 
     def elevation(self, x: ArrayLike, t: ArrayLike = 0) -> Array:
-        return self._flow(ELEVATION, x, None, None, t)[0]
+        return self._flow(ELEVATION, x, Absent.INPUT, Absent.INPUT, t)[0]
 
     def velocity(self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0) -> tuple[Array, ...]:
-        return tuple(self._flow(VELOCITY, x, y, None, t))
+        return tuple(self._flow(VELOCITY, x, y, Absent.INPUT, t))
 
     def acceleration(self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0) -> tuple[Array, ...]:
         """The local one, at a fixed point."""
-        return tuple(self._flow(ACCELERATION, x, y, None, t))
+        return tuple(self._flow(ACCELERATION, x, y, Absent.INPUT, t))
 
     def pressure(self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0) -> Array:
         """Over the density."""
-        return self._flow(PRESSURE, x, y, None, t)[0]
+        return self._flow(PRESSURE, x, y, Absent.INPUT, t)[0]
 
 
 class ShortCrestedWave(AnyWave):
     """A wave with a width, and z up. Its flow is NaN outside the water."""
 
     def elevation(self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0) -> Array:
-        return self._flow(ELEVATION, x, y, None, t)[0]
+        return self._flow(ELEVATION, x, y, Absent.INPUT, t)[0]
 
     def velocity(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, t: ArrayLike = 0) -> tuple[Array, ...]:
         return tuple(self._flow(VELOCITY, x, y, z, t))

@@ -4,7 +4,7 @@
 
    Every function is collective on the solver's communicator and takes the same arguments on all ranks, unless it says
    otherwise. Bad input raises PETSC_ERR_USER_INPUT. A solve that finds no solution raises nothing: ask
-   FbSolverGetConverged(). */
+   FbSolverGetConverged(). Text is read and written as in the C locale; callbacks run in the caller's. */
 #ifndef FREEBOUND_H
 #define FREEBOUND_H
 
@@ -212,7 +212,8 @@ PetscErrorCode FbResultGetCount(FbResult result, const char field[], PetscInt *c
 PetscErrorCode FbResultGetReal(FbResult result, const char field[], PetscInt index, PetscReal *value);
 PetscErrorCode FbResultGetText(FbResult result, const char field[], PetscInt index, const char *text[]);
 
-/* The whole run as the report has it. As snprintf(): `length` gets that of the full text, and `size` may be 0. */
+/* The whole run as the report has it. As snprintf(): `length`, unless NULL, gets that of the full text, and `size`
+   may be 0. */
 PetscErrorCode FbResultGetJson(FbResult result, size_t size, char text[], size_t *length);
 
 /* The solver must outlive the study, which changes its scheme and mesh, and takes over its results. */
@@ -228,7 +229,8 @@ PetscErrorCode FbStudySetFile(FbStudy study, FbFileKind kind, const char path[])
 /* Reads all that the program does: the solver's options, and those of waves, branches, spectra, studies and files. */
 PetscErrorCode FbStudySetFromOptions(FbStudy study);
 
-/* Lists an option in the report, which is how -fb_study_resume knows the problem again. `value` may be NULL. */
+/* Lists an option in the report, which is how -fb_study_resume knows the problem again, with what its input files
+   hold. `value` may be NULL. */
 PetscErrorCode FbStudyRecordOption(FbStudy study, const char name[], const char value[]);
 
 /* None of these solves. The first refuses bad input and files that cannot be written, the second tells the monitor the

@@ -105,6 +105,7 @@ PetscErrorCode FbSolverSetUpFirst(FbSolver solver)
   PetscFunctionBeginUser;
   PetscCall(FbTuningRefuseHierarchies(solver->comm, solver->prefix));
   PetscCall(FbSolverSetUpProblem(solver));
+  if (solver->first) PetscCall(FbTuningRefuseBareLevels(solver->first->user.snes));
   const PetscErrorCode error = solver->first ? PETSC_SUCCESS : CreateFirst(solver);
 
   if (error) PetscCall(FbSolverResetMesh(solver));

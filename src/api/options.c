@@ -93,17 +93,15 @@ static PetscErrorCode ReadEnums(Source source, const FbDeclaration *option, int 
 
 static PetscErrorCode ReadEnum(Source source, const FbDeclaration *option, int *slot)
 {
-  PetscInt choice = *slot;
-  char   **names;
-  int      count;
+  const char *text = NULL;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscStrToArray(option->argument, '|', &count, &names));
-  const PetscErrorCode error = PetscOptionsGetEList(source.database, source.prefix, option->name,
-                                                    (const char *const *)names, count, &choice, NULL);
+  PetscCall(Find(source, option->name, &text));
+  if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscInt choice = FbDeclarationChoice(option, text);
 
-  PetscCall(PetscStrToArrayDestroy(count, names));
-  PetscCall(error);
+  PetscCheck(choice >= 0, source.solver->comm, PETSC_ERR_USER_INPUT, "%s: '%.80s' is not a choice; write one of %s",
+             option->name, text, option->argument);
   *slot = (int)choice;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -143,11 +141,27 @@ static PetscErrorCode ReadList(FbStudy study, const FbDeclaration *option)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* PETSc would wrap an integer that is too large round, and name no option for one that is none. It also takes ranges.
+ */
+static PetscErrorCode RequireIntegers(Source source, const char name[])
+{
+  const char *text;
+  PetscBool   set;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsFindPair(source.database, source.prefix, name, &text, &set));
+  for (const char *at = set ? text : NULL; at && *(at += strspn(at, "+-:, ")); at += strspn(at, "0123456789"))
+    PetscCheck(*at >= '0' && *at <= '9' && strtod(at, NULL) <= (double)PETSC_MAX_INT, source.solver->comm,
+               PETSC_ERR_USER_INPUT, "%s: '%.80s' is not an integer, or is too large", name, text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadOption(Source source, const FbDeclaration *option, void *holder)
 {
   void *slot = (char *)holder + option->place;
 
   PetscFunctionBeginUser;
+  if (option->kind == FB_OPTION_INTEGER) PetscCall(RequireIntegers(source, option->name));
   switch (option->slot) {
   case FB_SLOT_NONE: break;
   case FB_SLOT_INTEGERS: PetscCall(ReadIntegers(source, option, slot)); break;

@@ -129,16 +129,18 @@ PetscErrorCode FbResultGetText(FbResult result, const char field[], PetscInt ind
 
 PetscErrorCode FbResultGetJson(FbResult result, size_t size, char text[], size_t *length)
 {
-  char *whole = NULL;
+  char  *whole = NULL;
+  size_t written;
 
   PetscFunctionBeginUser;
-  FILE *stream = open_memstream(&whole, length);
+  FILE *stream = open_memstream(&whole, &written);
 
   PetscCheck(stream, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for the text of a result");
   FbReportPrintRun(stream, result);
   const int failed = fclose(stream);
 
   if (!failed && size) (void)snprintf(text, size, "%s", whole);
+  if (!failed && length) *length = written;
   free(whole);
   PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_MEM, "No memory for the text of a result");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -124,6 +124,25 @@ PetscErrorCode FbTuningRefuseHierarchies(MPI_Comm comm, const char prefix[])
   return ForEachOption(prefix, RefuseHierarchy, &comm);
 }
 
+PetscErrorCode FbTuningRefuseBareLevels(SNES snes)
+{
+  KSP       ksp;
+  PC        pc;
+  Mat       interpolation = NULL;
+  PetscInt  levels        = 0;
+  PetscBool multigrid;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCMG, &multigrid));
+  if (multigrid) PetscCall(PCMGGetLevels(pc, &levels));
+  if (levels > 1) PetscCall(PCMGGetInterpolation(pc, levels - 1, &interpolation));
+  PetscCheck(levels <= 1 || interpolation, PetscObjectComm((PetscObject)snes), PETSC_ERR_USER_INPUT,
+             "PCMGSetLevels(): it needs PCMGSetInterpolation(), since PETSc cannot coarsen these meshes");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A viewer is [type]:file[:format[:mode]]. A binary file is left to hold the last object, which readers expect. */
 static PetscErrorCode AppendInstead(MPI_Comm comm, const char name[], const char viewer[])
 {

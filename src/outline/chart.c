@@ -1,5 +1,6 @@
 #include "outline/chart.h"
 
+#include "base/index.h"
 #include "outline/triangles.h"
 
 #include <petscksp.h>
@@ -9,7 +10,6 @@ enum { FIXED = 1, FREE = 2, LEFT = 4, RIGHT = 8 };
 /* The polygons stay within this angle of their curves, and within this share of the depth. */
 static const PetscReal most_angle = 0.07, most_offset = 0.01;
 
-static const PetscReal sharp    = 0.25; /* a turn that no two edges along a smooth curve make */
 static const PetscReal reach    = 4e-3; /* of the conformal distance, down to which a sharp corner is resolved */
 static const PetscReal fineness = 2.2;  /* triangles this much smaller than shape alone demands give a few per cent */
 static const PetscReal least_weight = 1e-6; /* of an edge, which Delaunay's property leaves free on the boundary */
@@ -27,7 +27,7 @@ static PetscReal SizeAt(const FbPolygon *thin, PetscInt k, FbChartKind kind, Pet
   if (kind != FB_CHART_RING && k == last) out = FbScaled(upright, (FbVec2){in.x, -in.y});
   const PetscReal turn = domain_side * FbAngle(in, out), scale = PetscMin(PetscMin(FbNorm(in), FbNorm(out)), depth);
 
-  return PetscAbsReal(turn) > sharp ? scale * PetscPowReal(reach, 1 - turn / PETSC_PI) : PETSC_MAX_REAL;
+  return PetscAbsReal(turn) > FB_SHARP_TURN ? scale * PetscPowReal(reach, 1 - turn / PETSC_PI) : PETSC_MAX_REAL;
 }
 
 /* Adds a curve forward if the domain is on its left, and else backward. */
@@ -137,6 +137,8 @@ static PetscErrorCode Minimize(Potential potential)
   PetscCall(PCSetOptionsPrefix(pc, "check_"));
   PetscCall(PCSetType(pc, PCLU));
   PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERPETSC));
+  /* Nested dissection by level sets finds long separators in a mesh that is graded toward many corners. */
+  PetscCall(PCFactorSetMatOrderingType(pc, MATORDERINGQMD));
   PetscCall(PCSetOperators(pc, matrix, matrix));
   PetscCall(PCApply(pc, b, x));
   PetscCall(PCDestroy(&pc));
@@ -191,6 +193,36 @@ static PetscErrorCode ListEdges(const FbTriangles *mesh, const PetscReal xi[], c
     }
     chart->edges[chart->edge_count++] = (FbChartEdge){
         {xi[a], xi[b] + (xi[b] < xi[a] ? 1 : 0)}, {eta[a], eta[b]}, {mesh->vertices[a].point, mesh->vertices[b].point}};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Bins wrap round, as ξ does on a ring. */
+static PetscInt BinOf(const FbChart *chart, PetscReal xi)
+{
+  return (PetscInt)PetscFloorReal(xi * (PetscReal)chart->bin_count);
+}
+
+/* Lists the edges by bins of ξ, each edge in all that it spans, so that a line need not try them all. */
+static PetscErrorCode BinEdges(FbChart *chart)
+{
+  PetscFunctionBeginUser;
+  chart->bin_count = (PetscInt)PetscSqrtReal((PetscReal)chart->edge_count) * 4 + 1;
+  PetscCall(PetscCalloc1(chart->bin_count + 2, &chart->bin_starts));
+  PetscInt *const ends = chart->bin_starts + 1; /* first the counts, one bin on; then each bin's end so far */
+
+  for (int pass = 0; pass < 2; pass++) {
+    for (PetscInt e = 0; e < chart->edge_count; e++) {
+      const PetscInt first = BinOf(chart, chart->edges[e].xi[0]) - 1; /* for the rounding of ξ + 1 */
+      const PetscInt last  = PetscMin(BinOf(chart, chart->edges[e].xi[1]) + 1, first + chart->bin_count - 1);
+
+      for (PetscInt b = first; b <= last; b++)
+        if (pass) chart->binned[ends[FbWrap(b, chart->bin_count)]++] = e;
+        else ends[FbWrap(b, chart->bin_count) + 1]++;
+    }
+    if (pass) break;
+    for (PetscInt b = 0; b < chart->bin_count; b++) ends[b + 1] += ends[b];
+    PetscCall(PetscMalloc1(ends[chart->bin_count], &chart->binned));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -250,6 +282,7 @@ PetscErrorCode FbChartCreate(FbChartKind kind, const FbPolygon *fixed, const FbP
     PetscCall(PetscMalloc2(mesh.vertex_count, &xi, mesh.vertex_count, &eta));
     PetscCall(FindCoordinates(&mesh, kind, curves, ring ? curves[1 - first] : NULL, xi, eta));
     PetscCall(ListEdges(&mesh, xi, eta, chart));
+    PetscCall(BinEdges(chart));
     for (int k = 0; k < 2; k++) PetscCall(ListSide(&mesh, k ? FREE : FIXED, xi, kind, &chart->side[k]));
     PetscCall(PetscFree2(xi, eta));
     PetscCall(
@@ -267,6 +300,8 @@ PetscErrorCode FbChartDestroy(FbChart *chart)
     PetscCall(PetscFree(chart->side[k].share));
   }
   PetscCall(PetscFree(chart->edges));
+  PetscCall(PetscFree(chart->bin_starts));
+  PetscCall(PetscFree(chart->binned));
   *chart = (FbChart){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -289,10 +324,13 @@ static PetscErrorCode Insert(FbPolygon *line, PetscReal eta, FbVec2 point)
 
 PetscErrorCode FbChartTrace(const FbChart *chart, PetscReal xi, FbPolygon *line)
 {
+  const PetscInt bin = FbWrap(BinOf(chart, xi), chart->bin_count);
+
   PetscFunctionBeginUser;
   line->count = 0;
-  for (const FbChartEdge *edge = chart->edges; edge < chart->edges + chart->edge_count; edge++) {
-    const PetscReal at = chart->kind == FB_CHART_RING && xi < edge->xi[0] ? xi + 1 : xi;
+  for (PetscInt k = chart->bin_starts[bin]; k < chart->bin_starts[bin + 1]; k++) {
+    const FbChartEdge *edge = &chart->edges[chart->binned[k]];
+    const PetscReal    at   = chart->kind == FB_CHART_RING && xi < edge->xi[0] ? xi + 1 : xi;
 
     if (at < edge->xi[0] || at > edge->xi[1] || edge->xi[0] == edge->xi[1]) continue;
     const PetscReal share = (at - edge->xi[0]) / (edge->xi[1] - edge->xi[0]);

@@ -6,6 +6,9 @@
 
 #include "outline/polygon.h"
 
+/* A turn that no two edges along a smooth curve make. The triangles are graded toward such a corner. */
+#define FB_SHARP_TURN 0.25
+
 /* Half a ring has the x axis for its walls. */
 typedef enum { FB_CHART_WALLS, FB_CHART_PERIODIC, FB_CHART_RING, FB_CHART_HALF_RING } FbChartKind;
 
@@ -26,6 +29,8 @@ typedef struct {
   FbChartSide  side[2]; /* fixed and free */
   PetscInt     edge_count;
   FbChartEdge *edges;
+  PetscInt     bin_count;
+  PetscInt    *bin_starts, *binned; /* the edges that reach each of these equal intervals of ξ */
 } FbChart;
 
 /* The curves run the same way, and their parameter is the share of their length. On a ring they are closed and

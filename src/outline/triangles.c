@@ -1,7 +1,7 @@
 /* Ears are clipped, edges are flipped, and Rivara's bisection of longest edges does the refining. */
 #include "outline/triangles.h"
 
-enum { MOST_VERTICES = 200000 }; /* far more than any outline that can be solved for needs */
+enum { MOST_VERTICES = 200000 }; /* a thousand sharp corners want so many, and more get a coarser chart */
 
 static const PetscReal straight = 1e-12; /* the sine of an angle that is none, and a cotangent that is zero */
 static const PetscReal thinnest = 2.3;   /* the cotangent of 23.5°: bisection reaches any angle up to 30° */

@@ -57,7 +57,7 @@ static int IsSpoiltNumber(FbSpan cell)
 {
   for (const char *at = cell.start; at < cell.end; at++)
     if (*at >= '0' && *at <= '9') return 1;
-  return *cell.start == '#' || FbCellIsNamed(cell, "nan") || FbCellIsNamed(cell, "inf");
+  return *cell.start == '#' || FbCellIsOneOf(cell, "nan|inf");
 }
 
 /* Whether a line was meant as a row, so that passing over it would lose a point. `among` says that rows surround it. */

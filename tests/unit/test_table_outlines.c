@@ -239,5 +239,89 @@ static PetscErrorCode Aerofoils(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The aerofoil of WriteFoil(), with other text before its rows, after the tenth and after the last. */
+static void WriteFoilAmong(int lednicer, const char before[], const char between[], const char after[])
+{
+  static Text plain;
+  const char *rows, *tenth;
+
+  WriteFoil(20, 0.1036, lednicer);
+  plain = text;
+  tenth = rows = strchr(plain.bytes, '\n') + 1;
+  for (int k = 0; k < 10; k++) tenth = strchr(tenth, '\n') + 1;
+  text.length = 0;
+  Append(&text, "%s%.*s%s%s%s", before, (int)(tenth - rows), rows, between, tenth, after);
+}
+
+static PetscErrorCode AerofoilsWithRemarks(void)
+{
+  static const char *const remarks[][3] = {
+      {"", "", ""},
+      {"0012 NACA\n", "", ""},
+      {"2412\n", "", ""},
+      {"63 215 modified\nfrom 2 sources\n", "", ""},
+      {"NACA 0012\n-2.0 3.0 -2.5 3.5\n", "", ""},
+      {"NACA 0012\n-2.0 3.0 -2.5 3.5 1.0\n", "", "999.0 999.0\n"},
+      {"NACA 0012\n", "Lower surface\n", "Thickness: 12 %\n20 nov 2005\n0.038 camber instead of 0.05\n"},
+      {"NACA 0012\n", "", "\n0.99976 -0.00015 -> 1.00000 0.00000\nhttp://example.org/a,b\n"}};
+
+  PetscFunctionBeginUser;
+  for (int lednicer = 0; lednicer < 2; lednicer++) {
+    WriteFoil(20, 0.1036, lednicer);
+    PetscCall(Read(text.bytes, RING));
+
+    const PetscReal area = Area();
+    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(remarks); k++) {
+      WriteFoilAmong(lednicer, remarks[k][0], remarks[k][1], remarks[k][2]);
+      PetscCall(Read(text.bytes, RING));
+      CHECK_ACCOUNT("an aerofoil: a spline through 40 points, with 1 corner");
+      CHECK(Area() == area);
+    }
+  }
+  WriteFoilAmong(0, "NACA 0012\n", "O.55 0.05\n", "");
+  REFUSED(text.bytes, RING, "t.csv:12: 'O.55'");
+  WriteFoilAmong(0, "NACA 0012\n", "0.55\n", "A remark\n");
+  REFUSED(text.bytes, RING, "t.csv:12: a number is missing");
+  WriteFoilAmong(0, "NACA 0012\n", "", "1.0000 (0.0022)\n");
+  REFUSED(text.bytes, RING, "t.csv:43: '(0.0022)'");
+  WriteFoilAmong(0, "Wing and flap\n-2 3 -2.5 3.5\n", "", "999.0 999.0\n1.3 -0.1\n1.1 0\n1.3 -0.11\n");
+  REFUSED(text.bytes, RING, "t.csv:44: a second element");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A thin section whose blunt base is closed by two lines to (1, 0). Its nose turns by over 35° at one point. */
+static PetscErrorCode AerofoilWithClosedBase(void)
+{
+  PetscFunctionBeginUser;
+  text.length = 0;
+  for (int i = 0; i <= 96; i++) {
+    const PetscReal x = (1 + cos(PETSC_PI * i / 48)) / 2;
+
+    Append(&text, "%.6f %.6f\n", x, i % 96 ? (i < 48 ? 1 : -1) * (Naca(x, 0.1036) / 2 + 1e-3 * x) : 0);
+  }
+  PetscCall(Read(text.bytes, RING));
+  CHECK_ACCOUNT("an aerofoil: 1 spline and 2 lines through 96 points, with 3 corners");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The thickness falls as (1 - x)³, so one spline through these few points crosses itself. So do the sides of the second
+   file, of which one ends a digit too far. */
+static PetscErrorCode AerofoilsWithThinTails(void)
+{
+  PetscFunctionBeginUser;
+  for (int overshoots = 0; overshoots < 2; overshoots++) {
+    text.length = 0;
+    for (int i = -12; i <= 12; i++) {
+      const PetscReal x = PetscSqr(i / 12.0), half = 0.2 * sqrt(x) * pow(1 - x, overshoots ? 1 : 3.5);
+
+      Append(&text, "%.6f %.6f\n", x + (overshoots && i == 12 ? 1e-5 : 0), 0.3 * x * (1 - x) + (i < 0 ? half : -half));
+    }
+    PetscCall(Read(text.bytes, RING));
+    CHECK(strstr(curve.account, "aerofoil") && Corners(1) <= (overshoots ? 1 : 5));
+    CHECK(FbCross(FbPlus(At(1e-4), -1, At(0)), FbPlus(At(1 - 1e-4), -1, At(0))) > 0); /* the upper side is above */
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 TEST_MAIN(Beds, ChosenJoins, Polygons, SmoothOutlines, PeriodicOverhang, RoundedCircles, RoundedPolygons, SlightCorners,
-          Stadium, Aerofoils, Forget)
+          Stadium, Aerofoils, AerofoilsWithRemarks, AerofoilWithClosedBase, AerofoilsWithThinTails, Forget)

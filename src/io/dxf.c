@@ -89,6 +89,8 @@ static void Recount(FbReading *reading)
 
 PetscErrorCode FbDxfRead(FbReading *reading, const char text[])
 {
+  FbJoined joined = {0};
+
   PetscFunctionBeginUser;
   PetscCall(ReadChain(reading, text));
 
@@ -96,7 +98,8 @@ PetscErrorCode FbDxfRead(FbReading *reading, const char text[])
   const int    closed = reading->ring ? FbNorm(across) <= reading->slack
                                       : reading->periodic && PetscAbsReal(across.y) <= reading->slack &&
                                          PetscAbsReal(PetscAbsReal(across.x) - reading->span) <= reading->slack;
-  PetscCall(FbFacetsRejoin(&reading->chain, (PetscBool)closed, reading->join));
+  PetscCall(FbFacetsRejoin(&reading->chain, (PetscBool)closed, reading->join, reading->tolerance, &joined));
   Recount(reading);
+  FbJoinedNoteDistance(joined, reading->account, sizeof reading->account);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,6 +2,8 @@
 
 #include "io/aerofoil.h"
 #include "io/graph_rows.h"
+#include "io/noisy_rows.h"
+#include "outline/noise.h"
 
 #include <math.h>
 
@@ -48,8 +50,9 @@ static int IsHairpin(const FbRows *table, int i)
   return in.x * out.x < 0 && FbDot(in, out) < hairpin * FbNorm(in) * FbNorm(out);
 }
 
-/* Rows that turn back are an overhang, unless they double back on themselves, or only their ends miss the domain. */
-static PetscErrorCode CheckShuffled(const FbRows *table, PetscReal span)
+/* Rows that turn back are an overhang, unless they double back on themselves, or only their ends miss the domain.
+   Noise may take them back by its `scatter`. */
+static PetscErrorCode CheckShuffled(const FbRows *table, PetscReal span, PetscReal scatter)
 {
   const FbRow *rows = table->rows;
   PetscReal    low = rows[0].abscissa, high = low;
@@ -59,7 +62,7 @@ static PetscErrorCode CheckShuffled(const FbRows *table, PetscReal span)
   for (int i = table->count - 1; i > 0; i--) {
     low  = PetscMin(low, rows[i].abscissa);
     high = PetscMax(high, rows[i].abscissa);
-    if (rows[i].abscissa >= rows[i - 1].abscissa) continue;
+    if (rows[i].abscissa >= rows[i - 1].abscissa - scatter) continue;
     back = i;
     if (i > 1 && i + 1 < table->count && IsHairpin(table, i - 1) && IsHairpin(table, i)) doubled = i;
   }
@@ -97,7 +100,7 @@ static int HasDistinctSites(const FbRows *table, PetscReal span)
 }
 
 /* Checks rows that run along x or θ, and decides whether one spline over that abscissa serves. */
-static PetscErrorCode ReadAlongAbscissa(const FbReading *reading, FbRows *table, PetscBool *is_graph)
+static PetscErrorCode ReadAlongAbscissa(FbReading *reading, FbRows *table, FbRowsNoise *noise, PetscBool *is_graph)
 {
   const PetscBool periodic = (PetscBool)(reading->ring || reading->periodic);
   const PetscBool strict   = (PetscBool)(FbRowsOrder(table) == FB_ORDER_STRICT);
@@ -107,13 +110,18 @@ static PetscErrorCode ReadAlongAbscissa(const FbReading *reading, FbRows *table,
   PetscCall(FbRowsCheckCount(table, periodic ? 3 : 2));
   FbRowsMakeAscending(table);
   if (reading->ring && reading->half) PetscCall(FbRowsMirror(table));
-  PetscCall(CheckShuffled(table, reading->span));
+  if (reading->join == FbJoinAsTheyLie) PetscCall(FbRowsFindNoise(reading, table, noise));
+  PetscCall(CheckShuffled(table, reading->span, noise->scatter / noise->scale));
   swings = FbRowsHaveGap(table, periodic ? table->rows[0].abscissa : 0, reading->span);
   if (periodic) PetscCall(FbRowsClose(table, reading->span, reading->ring));
   else PetscCall(FbRowsCheckCover(table, reading->span));
   if (!strict || reading->join == FbJoinByLines || !HasDistinctSites(table, reading->span))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbRowsCheckCount(table, periodic ? 3 : 2));
+  if (noise->scatter > 0) {
+    PetscCall(FbRowsSmooth(reading, *noise, table, is_graph));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (reading->join == FbJoinBySpline) swings = PETSC_FALSE;
   else if (!swings) PetscCall(FbRowsSwing(table, reading->span, periodic, &swings));
   *is_graph = (PetscBool)!swings;
@@ -161,9 +169,11 @@ static void Recount(FbReading *reading, const FbPoints *points, FbJoined joined)
     (void)snprintf(reading->account, sizeof reading->account, "%s%d spline%s and %d line%s through %d points%s", kind,
                    (int)joined.splines, FbPlural(joined.splines), (int)joined.lines, FbPlural(joined.lines),
                    (int)points->count, corners);
+  FbJoinedNoteDistance(joined, reading->account, sizeof reading->account);
 }
 
-static PetscErrorCode Join(FbReading *reading, const FbRows *table, int polar, PetscBool aerofoil)
+/* `noise` is what was found along the abscissa, if any. */
+static PetscErrorCode Join(FbReading *reading, const FbRows *table, int polar, PetscBool aerofoil, FbNoise noise)
 {
   FbPoints points = {
       .count = table->count, .closed = (PetscBool)(reading->ring || reading->periodic), .aerofoil = aerofoil};
@@ -180,6 +190,9 @@ static PetscErrorCode Join(FbReading *reading, const FbRows *table, int polar, P
     FromPolar(&points);
     points.shift.x = 0;
   }
+  points.noise = noise;
+  if (reading->join == FbJoinAsTheyLie && noise.deviation == 0)
+    PetscCall(FbPointsFindNoise(&points, reading->tolerance));
 
   FbPoints laid = points; /* joining thins these */
   PetscCall(
@@ -195,6 +208,8 @@ static PetscErrorCode Join(FbReading *reading, const FbRows *table, int polar, P
 
 PetscErrorCode FbTableInterpret(FbReading *reading, FbRows *table, PetscBool *is_graph)
 {
+  FbRowsNoise noise = {.scale = 1};
+
   PetscFunctionBeginUser;
   *is_graph = PETSC_FALSE;
   PetscCall(CheckSizes(table));
@@ -203,12 +218,12 @@ PetscErrorCode FbTableInterpret(FbReading *reading, FbRows *table, PetscBool *is
   DropRepeats(table);
   PetscCall(FbRowsCheckCount(table, reading->ring ? 3 : 2));
   if (reading->ring && !IsPolar(table, reading->span)) {
-    PetscCall(Join(reading, table, 0, FbAerofoilRecognise(table)));
+    PetscCall(Join(reading, table, 0, FbAerofoilRecognise(table), noise.noise));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(ReadAlongAbscissa(reading, table, is_graph));
+  PetscCall(ReadAlongAbscissa(reading, table, &noise, is_graph));
   if (*is_graph) PetscFunctionReturn(PETSC_SUCCESS);
   if (reading->ring) PetscCall(CheckRadii(table));
-  PetscCall(Join(reading, table, reading->ring, PETSC_FALSE));
+  PetscCall(Join(reading, table, reading->ring, PETSC_FALSE, noise.noise));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

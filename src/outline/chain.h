@@ -13,6 +13,13 @@ typedef struct {
   PetscBool overflowed;
 } FbChain;
 
+/* What was laid through some points, and how many corners lie between. */
+typedef struct {
+  PetscInt  lines, splines, corners;
+  PetscReal distance; /* within which points with noise were fitted; 0 if there were none */
+  PetscReal rounding; /* the unit to which they were taken as rounded, if that is coarse enough to show */
+} FbJoined;
+
 PetscErrorCode FbChainDestroy(FbChain *chain);
 
 /* The arc keeps its piece, which is a number that FbChainNewPiece() gave. */

@@ -1,5 +1,7 @@
 #include "outline/facets.h"
 
+#include "outline/noise.h"
+
 /* Nobody draws so many lines in a row, one by one, that turn by less than a corner does. */
 enum { FEWEST_FACETS = 48 };
 
@@ -7,10 +9,10 @@ enum { FEWEST_FACETS = 48 };
 static const PetscReal returned = 1e-3;
 
 static PetscErrorCode Rejoin(const FbChain *chain, PetscInt first, PetscInt end, PetscBool closed, FbJoiner *join,
-                             FbChain *result)
+                             PetscReal tolerance, FbChain *result, FbJoined *joined)
 {
-  FbPoints points = {.count = end - first + !closed, .closed = closed};
-  FbJoined joined = {0};
+  FbPoints       points = {.count = end - first + !closed, .closed = closed};
+  const PetscInt laid   = result->count;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(end - first + 1, &points.at));
@@ -20,12 +22,18 @@ static PetscErrorCode Rejoin(const FbChain *chain, PetscInt first, PetscInt end,
   const FbVec2 across = FbPlus(points.at[end - first], -1, points.at[0]);
   if (closed && FbNorm(across) > returned * FbChainSize(chain)) points.shift = across;
   points.rounding = FbPointsRounding(&points);
-  PetscCall(join(&points, result, &joined));
+  if (join == FbJoinAsTheyLie) PetscCall(FbPointsFindNoise(&points, tolerance));
+  PetscCall(join(&points, result, joined));
+  /* A fit within the noise has ends of its own, which the curves beside it would not meet. */
+  if (points.noise.deviation > 0 && end - first < chain->count && result->count > laid) {
+    result->arcs[laid].points[0] = chain->arcs[first].points[0];
+    *FbChainEnd(result)          = FbArcEnd(&chain->arcs[end - 1]);
+  }
   PetscCall(PetscFree(points.at));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFacetsRejoin(FbChain *chain, PetscBool closed, FbJoiner *join)
+PetscErrorCode FbFacetsRejoin(FbChain *chain, PetscBool closed, FbJoiner *join, PetscReal tolerance, FbJoined *joined)
 {
   FbChain result = {.pieces = chain->pieces};
 
@@ -34,7 +42,8 @@ PetscErrorCode FbFacetsRejoin(FbChain *chain, PetscBool closed, FbJoiner *join)
     end = first + 1;
     while (end < chain->count && chain->arcs[first].degree == 1 && chain->arcs[end].degree == 1) end++;
     if (end - first >= FEWEST_FACETS)
-      PetscCall(Rejoin(chain, first, end, (PetscBool)(closed && end - first == chain->count), join, &result));
+      PetscCall(Rejoin(chain, first, end, (PetscBool)(closed && end - first == chain->count), join, tolerance, &result,
+                       joined));
     else
       for (PetscInt k = first; k < end; k++) PetscCall(FbChainAdd(&result, &chain->arcs[k]));
   }

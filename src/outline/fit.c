@@ -1,6 +1,7 @@
 #include "outline/fit.h"
 
 #include "band/line_solver.h"
+#include "outline/noise.h"
 
 #include <math.h>
 
@@ -8,6 +9,22 @@ enum {
   FIRST_PERIODIC_KNOTS = 8, /* fewer cannot follow even a circle to three digits */
   MOST_ROUNDS          = 40 /* of bisection: twice what a million points need */
 };
+
+/* In standard deviations: a chord whose length the noise changes by a few per cent at most. */
+static const PetscReal clean_chord = 12;
+
+/* Noise may have longer tails than a normal one, so a single point may miss by this many times its bound. */
+static const PetscReal outlier = 2;
+
+/* Of the user's tolerance: the mean miss over a stretch that may stay. It moves the solution as much. */
+static const PetscReal mean_share = 0.25;
+
+/* What is asked of a fit. */
+typedef struct {
+  PetscInt  degree;
+  PetscReal tolerance;     /* for each point; 0 interpolates */
+  PetscReal scatter, bias; /* the mean miss of m points may be the larger of scatter / √m and bias */
+} Goal;
 
 static PetscInt Degree(const FbPoints *points)
 {
@@ -21,16 +38,34 @@ static int MayBeKnot(const FbPoints *points, PetscInt i)
   return points->closed || (i > 1 && i < points->count - 2);
 }
 
-static void PlaceSites(const FbPoints *points, PetscReal sites[])
+/* The length of the curve from point i to the next. Noise lengthens short chords, so there it is the mean over more. */
+static PetscReal Advance(const FbPoints *points, PetscInt i)
+{
+  const PetscReal clean = clean_chord * points->noise.deviation;
+  PetscInt        from = i, to = i + 1;
+
+  while (FbSeparation(FbPointAt(points, from), FbPointAt(points, to)) < clean && 2 * (to - from) < points->count) {
+    const PetscInt more = (to - from + 3) / 4;
+
+    from = points->closed ? from - more : PetscMax(from - more, 0);
+    to   = points->closed ? to + more : PetscMin(to + more, points->count - 1);
+  }
+  return PetscMax(FbSeparation(FbPointAt(points, from), FbPointAt(points, to)), points->noise.deviation / clean_chord) /
+         (PetscReal)(to - from);
+}
+
+static void PlaceSites(const FbPoints *points, FbFitKind kind, PetscReal sites[])
 {
   const PetscInt steps = FbPointsSteps(points);
 
   sites[0] = 0;
-  for (PetscInt i = 0; i < steps; i++) sites[i + 1] = sites[i] + FbPointsStep(points, i);
+  for (PetscInt i = 0; i < steps; i++)
+    sites[i + 1] =
+        sites[i] + (kind == FB_FIT_GRAPH ? FbPointAt(points, i + 1).x - points->at[i].x : Advance(points, i));
   for (PetscInt i = 1; i <= steps; i++) sites[i] /= sites[steps];
 }
 
-static PetscErrorCode SetKnots(const FbPoints *points, const PetscBool is_knot[], FbFit *fit)
+static PetscErrorCode SetKnots(const FbPoints *points, PetscInt degree, const PetscBool is_knot[], FbFit *fit)
 {
   PetscInt   elements = 0;
   PetscReal *breaks;
@@ -41,7 +76,7 @@ static PetscErrorCode SetKnots(const FbPoints *points, const PetscBool is_knot[]
     if (is_knot[i]) breaks[elements++] = fit->sites[i];
   breaks[elements] = 1;
   PetscCall(FbAxisDestroy(&fit->axis));
-  PetscCall(FbAxisCreate(Degree(points), elements, points->closed, breaks, &fit->axis));
+  PetscCall(FbAxisCreate(degree, elements, points->closed, breaks, &fit->axis));
   PetscCall(PetscFree(breaks));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -66,7 +101,7 @@ static void Assemble(const FbPoints *points, FbFit *fit, FbBand *band)
       fit->y[row] += basis[0][k] * rest.y;
     }
   }
-  if (points->closed) return;
+  if (points->closed || points->noise.deviation > 0) return;
   FbBandIsolate(band, 0, 1);
   FbBandIsolate(band, axis->size - 1, 1);
   fit->x[0] = fit->y[0] = fit->x[axis->size - 1] = fit->y[axis->size - 1] = 0;
@@ -88,19 +123,34 @@ static PetscErrorCode Solve(const FbPoints *points, FbFit *fit)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Only the distance across the curve counts: a miss along it does not change the shape. */
-static int Misses(const FbPoints *points, const FbFit *fit, PetscInt from, PetscInt to, PetscReal tolerance)
+/* Only the distance across the curve counts: a miss along it does not change the shape. sums[i] adds up those before i.
+ */
+static void MeasureMisses(const FbPoints *points, const FbFit *fit, PetscReal misses[], PetscReal sums[])
 {
-  for (PetscInt i = from; i <= to; i++) {
-    const FbJet jet = FbFitEvaluate(fit, fit->sites[i]);
+  sums[0] = 0;
+  for (PetscInt i = 0; i <= FbPointsSteps(points); i++) {
+    const FbJet     jet   = FbFitEvaluate(fit, fit->sites[i]);
+    const PetscReal speed = FbNorm(jet.first);
 
-    if (fabs(FbCross(FbPlus(FbPointAt(points, i), -1, jet.value), jet.first)) > tolerance * FbNorm(jet.first)) return 1;
+    misses[i]   = speed > 0 ? FbCross(FbPlus(FbPointAt(points, i), -1, jet.value), jet.first) / speed : 0;
+    sums[i + 1] = sums[i] + misses[i];
   }
+}
+
+/* Noise averages out and a misfit does not, so stretches of 2, 4, 8, ... points show ever smaller misfits. */
+static int Misses(const PetscReal misses[], const PetscReal sums[], PetscInt from, PetscInt to, Goal goal)
+{
+  for (PetscInt i = from; i <= to; i++)
+    if (fabs(misses[i]) > goal.tolerance) return 1;
+  for (PetscInt m = 2; goal.scatter > 0 && m <= to - from + 1; m *= 2)
+    for (PetscInt i = from; i + m <= to + 1; i++)
+      if (fabs(sums[i + m] - sums[i]) > PetscMax(goal.scatter * sqrt((PetscReal)m), goal.bias * (PetscReal)m)) return 1;
   return 0;
 }
 
-/* Halves each interval between knots in which the fit misses a point. Returns whether there are new knots. */
-static int Refine(const FbPoints *points, const FbFit *fit, PetscReal tolerance, PetscBool is_knot[])
+/* Halves each interval between knots in which the fit misses. Returns whether there are new knots. */
+static int Refine(const FbPoints *points, const PetscReal misses[], const PetscReal sums[], Goal goal,
+                  PetscBool is_knot[])
 {
   const PetscInt steps   = FbPointsSteps(points);
   int            refined = 0;
@@ -109,7 +159,7 @@ static int Refine(const FbPoints *points, const FbFit *fit, PetscReal tolerance,
     if (to < steps && !is_knot[to]) continue;
 
     const PetscInt middle = (from + to + (from == 0)) / 2;
-    if (middle > from && middle < to && MayBeKnot(points, middle) && Misses(points, fit, from, to, tolerance)) {
+    if (middle > from && middle < to && MayBeKnot(points, middle) && Misses(misses, sums, from, to, goal)) {
       is_knot[middle] = PETSC_TRUE;
       refined         = 1;
     }
@@ -118,25 +168,50 @@ static int Refine(const FbPoints *points, const FbFit *fit, PetscReal tolerance,
   return refined;
 }
 
-PetscErrorCode FbFitCreate(const FbPoints *points, PetscReal tolerance, FbFit *fit)
+static PetscErrorCode Create(const FbPoints *points, FbFitKind kind, Goal goal, FbFit *fit, PetscBool *reached)
 {
   const PetscInt count = points->count;
   PetscBool     *is_knot;
+  PetscReal     *misses, *sums;
 
   PetscFunctionBeginUser;
   *fit = (FbFit){.origin = points->at[0], .drift = FbPlus(FbPointAt(points, FbPointsSteps(points)), -1, points->at[0])};
   PetscCall(PetscMalloc3(count, &fit->x, count, &fit->y, count + 1, &fit->sites));
-  PetscCall(PetscCalloc1(count, &is_knot));
-  PlaceSites(points, fit->sites);
-  for (PetscInt i = 0; i < count; i++) is_knot[i] = (PetscBool)(i == 0 || (tolerance == 0 && MayBeKnot(points, i)));
+  PetscCall(PetscCalloc3(count, &is_knot, count + 1, &misses, count + 2, &sums));
+  PlaceSites(points, kind, fit->sites);
+  for (PetscInt i = 0; i < count; i++)
+    is_knot[i] = (PetscBool)(i == 0 || (goal.tolerance == 0 && MayBeKnot(points, i)));
   for (PetscInt k = 1; points->closed && k < FIRST_PERIODIC_KNOTS; k++)
     is_knot[FbShareStart(count, FIRST_PERIODIC_KNOTS, k)] = PETSC_TRUE;
   for (int round = 0; round < MOST_ROUNDS; round++) {
-    PetscCall(SetKnots(points, is_knot, fit));
+    PetscCall(SetKnots(points, goal.degree, is_knot, fit));
     PetscCall(Solve(points, fit));
-    if (!Refine(points, fit, tolerance, is_knot)) break;
+    MeasureMisses(points, fit, misses, sums);
+    if (kind == FB_FIT_LINE || !Refine(points, misses, sums, goal, is_knot)) break;
   }
-  PetscCall(PetscFree(is_knot));
+  if (reached) *reached = (PetscBool)!Misses(misses, sums, 0, FbPointsSteps(points), goal);
+  PetscCall(PetscFree3(is_knot, misses, sums));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFitCreate(const FbPoints *points, PetscReal tolerance, FbFit *fit)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Create(points, FB_FIT_CURVE, (Goal){Degree(points), tolerance, 0, 0}, fit, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A staircase errs by up to half a pixel all along a level run. */
+PetscErrorCode FbFitCreateInNoise(const FbPoints *points, FbFitKind kind, FbFit *fit, PetscBool *explained)
+{
+  const FbNoise   noise = points->noise;
+  const PetscReal bound = FbNoiseBound(points);
+  const Goal      goal  = {kind == FB_FIT_LINE ? 1 : Degree(points), PetscMax(outlier * bound, noise.tolerance),
+                     bound * sqrt((PetscReal)noise.stride),
+                     PetscMax(mean_share * noise.tolerance, PetscMax(noise.pitch, points->rounding) / 2)};
+
+  PetscFunctionBeginUser;
+  PetscCall(Create(points, kind, goal, fit, explained));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -158,6 +233,36 @@ FbJet FbFitEvaluate(const FbFit *fit, PetscReal t)
   return (FbJet){FbPlus(fit->origin, 1, FbPlus((FbVec2){x[0], y[0]}, t, fit->drift)),
                  FbPlus((FbVec2){x[1], y[1]}, 1, fit->drift),
                  {x[2], y[2]}};
+}
+
+/* Gauss-Newton steps from each point's site lead to its foot on the curve. */
+PetscReal FbFitDistance(const FbFit *fit, const FbPoints *points)
+{
+  enum { STEPS = 4 };
+  PetscReal greatest = 0;
+
+  for (PetscInt i = 0; i < points->count; i++) {
+    PetscReal t = fit->sites[i], least = INFINITY;
+
+    for (int step = 0; step < STEPS; step++) {
+      const FbJet  jet  = FbFitEvaluate(fit, t);
+      const FbVec2 miss = FbPlus(points->at[i], -1, jet.value);
+
+      least = PetscMin(least, FbNorm(miss));
+      if (FbNorm(jet.first) > 0) t += FbDot(miss, jet.first) / FbDot(jet.first, jet.first);
+      t = PetscClipInterval(t, points->closed ? -1 : 0, points->closed ? 2 : 1);
+    }
+    greatest = PetscMax(greatest, least);
+  }
+  return greatest;
+}
+
+void FbFitMoveEnd(FbFit *fit, int end, FbVec2 to)
+{
+  const FbVec2 move = FbPlus(to, -1, FbFitEvaluate(fit, end).value);
+
+  fit->x[end ? fit->axis.size - 1 : 0] += move.x;
+  fit->y[end ? fit->axis.size - 1 : 0] += move.y;
 }
 
 /* The inner Bézier points of a cubic lie a third of its width along the tangents at its ends. */

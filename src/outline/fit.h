@@ -1,5 +1,5 @@
 /* A cubic spline through points or close to them, by the length of their chords. It is periodic if they are closed,
-   and otherwise passes through both ends. */
+   and otherwise passes through both ends, unless those have noise. */
 #ifndef FB_OUTLINE_FIT_H
 #define FB_OUTLINE_FIT_H
 
@@ -7,7 +7,7 @@
 #include "outline/points.h"
 #include "spline/axis.h"
 
-/* The curve is origin + t drift + the spline, so that the spline is periodic, or zero at both ends. */
+/* The curve is origin + t drift + the spline, so that the spline is periodic, or small at both ends. */
 typedef struct {
   FbAxis     axis;
   FbVec2     origin, drift;
@@ -18,9 +18,22 @@ typedef struct {
 /* Takes as few knots as bring the curve within `tolerance` of each point; with 0 it interpolates. It needs 2 points,
    or 3 if they are closed, and neighbours must differ. */
 PetscErrorCode FbFitCreate(const FbPoints *points, PetscReal tolerance, FbFit *fit);
+
+/* A line; a spline; or a spline whose sites follow the abscissae, which must ascend. */
+typedef enum { FB_FIT_LINE, FB_FIT_CURVE, FB_FIT_GRAPH } FbFitKind;
+
+/* For points with noise: takes as few knots as leave misses that the noise explains, and says whether that was reached.
+ */
+PetscErrorCode FbFitCreateInNoise(const FbPoints *points, FbFitKind kind, FbFit *fit, PetscBool *explained);
 PetscErrorCode FbFitDestroy(FbFit *fit);
 
 FbJet FbFitEvaluate(const FbFit *fit, PetscReal t);
+
+/* The greatest distance of a point from the curve. */
+PetscReal FbFitDistance(const FbFit *fit, const FbPoints *points);
+
+/* Moves the start (0) or the end (1) of an open fit, and with it the element there. */
+void FbFitMoveEnd(FbFit *fit, int end, FbVec2 to);
 
 PetscErrorCode FbChainAddFit(FbChain *chain, const FbFit *fit);
 

@@ -2,6 +2,7 @@
 
 #include "outline/corners.h"
 #include "outline/fit.h"
+#include "outline/smooth.h"
 #include "outline/straight.h"
 #include "outline/swing.h"
 
@@ -20,6 +21,9 @@ static const PetscReal same = 1e-9, crowded = 1e-6, finest = 1e-9;
 
 /* In units of rounding: steps whose length the noise does not distort, and the miss that it explains. */
 static const PetscReal clean_step = 16, noisy_miss = 1;
+
+/* Of the size: a rounding that could hide true teeth, so that the user must hear of it. */
+static const PetscReal visible = 1e-4;
 
 /* Of an aerofoil's chord: the ends of its sides, as in 1.00000 and 1.00001, that were meant to be one point. */
 static const PetscReal same_tail = 1e-4;
@@ -254,7 +258,7 @@ static PetscErrorCode MarkCrossings(Work work, FbPoints *points, PetscBool marks
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joined)
+static PetscErrorCode JoinExact(FbPoints *points, FbChain *chain, FbJoined *joined)
 {
   const Work work = Begin(points, chain, joined);
   PetscBool *marks;
@@ -262,9 +266,28 @@ PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joine
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(points->count, &marks));
   PetscCall(FbCornersMark(points, marks));
+  if (work.sampled && points->rounding > visible * work.box.longer) joined->rounding = points->rounding;
   if (work.sampled && points->rounding > 0) PolishCorners(points, marks);
   if (points->aerofoil) PetscCall(MarkCrossings(work, points, marks));
   PetscCall(JoinAtCorners(&work, points, marks));
   PetscCall(PetscFree(marks));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joined)
+{
+  PetscFunctionBeginUser;
+  PetscCall((points->noise.deviation > 0 ? FbSmoothOutline : JoinExact)(points, chain, joined));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbJoinedNoteDistance(FbJoined joined, char account[], size_t size)
+{
+  const size_t used = strlen(account);
+
+  if (joined.distance > 0)
+    (void)snprintf(account + used, size - used, ", fitted within %.3g as the points have noise",
+                   (double)joined.distance);
+  else if (joined.rounding > 0)
+    (void)snprintf(account + used, size - used, ", fitted within their rounding of %.3g", (double)joined.rounding);
 }

@@ -5,18 +5,17 @@
 #include "outline/chain.h"
 #include "outline/points.h"
 
-/* What was laid, and how many corners lie between. */
-typedef struct {
-  PetscInt lines, splines, corners;
-} FbJoined;
-
 /* Adds to the chain and to the tally. It drops repeated points, and may move corners within their rounding. */
 typedef PetscErrorCode FbJoiner(FbPoints *points, FbChain *chain, FbJoined *joined);
 
 PetscErrorCode FbJoinByLines(FbPoints *points, FbChain *chain, FbJoined *joined);
 PetscErrorCode FbJoinBySpline(FbPoints *points, FbChain *chain, FbJoined *joined);
 
-/* Splines between the corners, and lines where the points are straight, few, or a spline would swing wide of them. */
+/* Splines between the corners, and lines where the points are straight, few, or a spline would swing wide of them.
+   Points whose `noise` has been found are fitted within it. */
 PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joined);
+
+/* Appends to an account how far the curve may be from its points, if it does not pass through them. */
+void FbJoinedNoteDistance(FbJoined joined, char account[], size_t size);
 
 #endif

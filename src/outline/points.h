@@ -8,6 +8,14 @@
 /* So many points were written by a program that sampled a curve, and not chosen one by one. */
 enum { FB_MANY_POINTS = 200 };
 
+/* How measured points scatter across their curve. All is zero for points that are exact, or only rounded. */
+typedef struct {
+  PetscReal deviation; /* the standard one */
+  PetscInt  stride;    /* points so many apart err independently */
+  PetscReal pitch;     /* of the pixels, if the points are a staircase */
+  PetscReal tolerance; /* the user's: a fit need come no closer */
+} FbNoise;
+
 typedef struct {
   PetscInt  count;
   FbVec2   *at;
@@ -15,6 +23,7 @@ typedef struct {
   FbVec2    shift;    /* moved by this: a period on a strip, and nothing on a ring */
   PetscReal rounding; /* the unit to which the coordinates were rounded; 0 if they are taken as exact */
   PetscBool aerofoil; /* with its nose on the left */
+  FbNoise   noise;
 } FbPoints;
 
 /* Any index will do: closed points repeat, and open ones stop at their ends. */

@@ -151,6 +151,13 @@ static Bounds BoundsOf(PetscInt count, const FbVec2 points[])
   return box;
 }
 
+FbVec2 FbPolygonCentre(const FbPolygon *polygon)
+{
+  const Bounds box = BoundsOf(polygon->count, polygon->points);
+
+  return FbScaled(0.5, FbPlus(box.low, 1, box.high));
+}
+
 static PetscBool Overlap(Bounds a, Bounds b)
 {
   return (PetscBool)(a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y && b.low.y <= a.high.y);

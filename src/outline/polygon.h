@@ -20,6 +20,9 @@ FbVec2   FbPolygonPoint(const FbPolygon *polygon, PetscReal t);
 
 PetscReal FbPolygonLength(const FbPolygon *polygon);
 
+/* Of the box round it. */
+FbVec2 FbPolygonCentre(const FbPolygon *polygon);
+
 /* Between the chain and the level of its first point, and so inside a closed one; positive if that is anticlockwise. */
 PetscReal FbPolygonArea(const FbPolygon *polygon);
 

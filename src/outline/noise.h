@@ -1,0 +1,19 @@
+/* Tells the noise of measured points from the shape of their curve. */
+#ifndef FB_OUTLINE_NOISE_H
+#define FB_OUTLINE_NOISE_H
+
+#include "outline/points.h"
+
+/* Sets the points' `noise`, given their `rounding` and the user's tolerance, which may be 0. Noise is scatter that is
+   small, irregular, and the same between near points as between further ones. A staircase of pixels counts too, but
+   teeth as high as the last digit are exact, and clear `rounding`. */
+PetscErrorCode FbPointsFindNoise(FbPoints *points, PetscReal tolerance);
+
+/* The largest of n normal errors is about σ √(2 ln n). One σ more, and any of them rarely exceeds it. */
+static inline PetscReal FbNoiseBound(const FbPoints *points)
+{
+  return points->noise.deviation *
+         (PetscSqrtReal(2 * PetscLogReal((PetscReal)PetscMax(points->count, FB_MANY_POINTS))) + 1);
+}
+
+#endif

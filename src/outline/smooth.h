@@ -1,0 +1,16 @@
+/* Curves through points whose noise has been found: within that noise, or the user's tolerance if that is more. */
+#ifndef FB_OUTLINE_SMOOTH_H
+#define FB_OUTLINE_SMOOTH_H
+
+#include "outline/chain.h"
+#include "outline/points.h"
+
+/* Adds a line or a spline for each side. Open points keep the abscissae of their ends, unless the curve is steep there.
+ */
+PetscErrorCode FbSmoothOutline(FbPoints *points, FbChain *chain, FbJoined *joined);
+
+/* Moves the heights of a graph onto a spline over x, and gives the distance. A graph with corners stays, and gives 0.
+ */
+PetscErrorCode FbSmoothGraph(FbPoints *points, PetscReal *distance);
+
+#endif

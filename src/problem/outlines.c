@@ -4,6 +4,9 @@
 
 enum { SAMPLES = 509 };
 
+/* A net's first mesh has about 4000 unknowns for each sharp corner, so these take 2.4 GB and minutes. */
+enum { MOST_CORNERS = 2000 };
+
 static const PetscReal agreement = 1e-6; /* of a curve's length: a typed constant may leave its ends this far off */
 
 static const char *Option(const FbProblem *problem, FbDatum curve)
@@ -122,6 +125,36 @@ static PetscErrorCode CheckAlone(const FbProblem *problem, FbDatum curve, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CheckCorners(const FbProblem *problem)
+{
+  PetscInt corners = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < problem->joint_count; k++) corners += PetscAbsReal(problem->joints[k].turn) > FB_SHARP_TURN;
+  PetscCheck(corners <= MOST_CORNERS, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: the outline has %" PetscInt_FMT " corners that turn by over %.0f degrees, and a mesh can follow %d; "
+             "simplify it, or solve one period of its pattern",
+             Option(problem, FB_FIXED_CURVE), corners, FB_SHARP_TURN * 180 / PETSC_PI, MOST_CORNERS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The ring that lies further from (0, 0) may be a file in map coordinates. */
+static PetscErrorCode RefuseApart(const FbProblem *problem, const FbPolygon *fixed, const FbPolygon *guess)
+{
+  const FbVec2 centres[2]  = {FbPolygonCentre(fixed), FbPolygonCentre(guess)};
+  const int    far         = FbNorm(centres[1]) > FbNorm(centres[0]);
+  const FbVec2 move        = FbPlus(centres[far], -1, centres[1 - far]);
+  char         advice[160] = "";
+
+  PetscFunctionBeginUser;
+  if (problem->outlines[far].shape)
+    (void)snprintf(advice, sizeof advice, ", or add %.12g,%.12g to -fb_%s_curve_origin, whose default is 0,0",
+                   (double)move.x, (double)move.y, far ? "initial" : "fixed");
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+          "%s: the first guess neither surrounds the fixed curve nor lies inside it; move it, or leave it out%s",
+          Option(problem, FB_INITIAL_CURVE), advice);
+}
+
 static PetscErrorCode Measure(FbProblem *problem, const FbPolygon *fixed, const FbPolygon *guess)
 {
   const char     *option = Option(problem, FB_INITIAL_CURVE);
@@ -143,10 +176,8 @@ static PetscErrorCode Measure(FbProblem *problem, const FbPolygon *fixed, const 
     area += rise * problem->span;
   } else {
     problem->side = FbPolygonContains(guess, FbPolygonPoint(fixed, 0.5)) ? 1 : -1;
-    PetscCheck(problem->side > 0 || FbPolygonContains(fixed, FbPolygonPoint(guess, 0.5)), PETSC_COMM_SELF,
-               PETSC_ERR_USER_INPUT,
-               "%s: the first guess neither surrounds the fixed curve nor lies inside it; move it, or leave it out",
-               option);
+    if (problem->side < 0 && !FbPolygonContains(fixed, FbPolygonPoint(guess, 0.5)))
+      PetscCall(RefuseApart(problem, fixed, guess));
   }
   problem->depth = 2 * PetscAbsReal(area) / (FbPolygonLength(fixed) + FbPolygonLength(guess));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -155,6 +186,7 @@ static PetscErrorCode Measure(FbProblem *problem, const FbPolygon *fixed, const 
 static PetscErrorCode Survey(FbProblem *problem, PetscBool has_guess, FbPolygon *fixed, FbPolygon *guess)
 {
   PetscFunctionBeginUser;
+  PetscCall(CheckCorners(problem));
   PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, fixed));
   PetscCall(CheckAlone(problem, FB_FIXED_CURVE, fixed));
   const PetscReal size = FbPolygonLength(fixed) / ((FbProblemIsHalfRing(problem) ? 1 : 2) * PETSC_PI);

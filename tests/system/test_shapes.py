@@ -1,6 +1,7 @@
 """Corners, outlines and their meshes. Values for polygons are from conformal maps of Schwarz-Christoffel type, and
 those for the ellipse from a harmonic series."""
 import math
+import random
 
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -175,3 +176,28 @@ def test_curve_that_would_touch_itself(solve, outline, ranks):
     guess = [(-2.1, -2.1), (2.1, -2.1), (2.1, -0.2), (1.5, -0.2), (1.5, -1.5), (-1.5, -1.5), (-1.5, 1.5), (1.5, 1.5),
              (1.5, 0.2), (2.1, 0.2), (2.1, 2.1), (-2.1, 2.1)]
     solve(*RING, *outline(body), *outline(guess, "initial"), "-fb_flux", -2, ranks=ranks).failed(1, "touch itself")
+
+
+def test_scan_is_fitted_within_its_noise(solve, outline, ranks):
+    noise = random.Random(1)
+
+    def scan(radius):
+        return [(radius * math.cos(k * math.pi / 500) + noise.gauss(0, 1e-3),
+                 radius * math.sin(k * math.pi / 500) + noise.gauss(0, 1e-3)) for k in range(1000)]
+
+    result = solve(*RING, *outline(scan(1)), *outline(scan(2), "initial"), "-fb_flux", -1, "-fb_tolerance", 0.006,
+                   "-fp_trap", ranks=ranks)
+    assert result.solved()["curve_max"] == pytest.approx(RADIUS, abs=1e-3)
+    assert result.stdout.count("fitted within 0.006 ") == 2
+
+
+def test_too_many_corners_are_refused(solve, outline):
+    gear = [((1 + 1e-3 * (-1)**k) * math.cos(k * math.pi / 1001), (1 + 1e-3 * (-1)**k) * math.sin(k * math.pi / 1001))
+            for k in range(2002)]
+    solve(*RING, *outline(gear), "-fb_flux", -1).failed(2, "2002 corners", "2000")
+
+
+def test_ring_in_map_coordinates_is_told_its_origin(solve, outline):
+    square = [(412300 + x, 6120500 + y) for x, y in [(-1, -1), (1, -1), (1, 1), (-1, 1)]]
+    solve(*RING, *outline(square), "-fb_initial_curve", 2, "-fb_flux", -1).failed(
+        2, "412300,6120500 to -fb_fixed_curve_origin")

@@ -125,14 +125,6 @@ int FbSpanShown(FbSpan span)
   return (int)PetscMin(SHOWN, span.end - span.start);
 }
 
-int FbCellIsNamed(FbSpan cell, const char name[])
-{
-  const size_t length = strlen(name);
-
-  return cell.start && (size_t)(cell.end - cell.start) >= length && !strncasecmp(cell.start, name, length) &&
-         (cell.start + length == cell.end || strchr(" [(/_", cell.start[length]));
-}
-
 PetscBool FbCellIsOneOf(FbSpan cell, const char words[])
 {
   for (size_t length; *words && cell.start; words += length + (words[length] == '|')) {

@@ -52,10 +52,7 @@ const char *FbCellsFindSeparators(FbSpan line);
 PetscBool FbCellIsOneOf(FbSpan cell, const char words[]);
 PetscBool FbCellIsMissing(FbSpan cell);
 
-/* Whether a header's cell is the name, alone or with a unit. */
-int FbCellIsNamed(FbSpan cell, const char name[]);
-
-/* How much of it a message quotes. */
+/* How much of a span a message quotes. */
 int FbSpanShown(FbSpan span);
 
 /* Whether the text is just a number, in any spelling that a table takes and of a size that a coordinate may have. */

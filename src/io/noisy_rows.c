@@ -50,7 +50,7 @@ PetscErrorCode FbRowsSmooth(FbReading *reading, FbRowsNoise noise, FbRows *table
   PetscCall(ListPoints(table, noise.scale, &points));
   PetscCall(FbSmoothGraph(&points, &joined.distance));
   *smoothed = (PetscBool)(joined.distance > 0);
-  for (int i = 0; i < table->count; i++) table->rows[i].value = points.at[i].y;
+  for (int i = 0; *smoothed && i < table->count; i++) table->rows[i].value = points.at[i].y;
   PetscCall(PetscFree(points.at));
   if (!*smoothed) PetscFunctionReturn(PETSC_SUCCESS);
   (void)snprintf(reading->account, sizeof reading->account, "a spline through %d points", table->count);

@@ -13,9 +13,6 @@ enum {
 /* In standard deviations: a chord whose length the noise changes by a few per cent at most. */
 static const PetscReal clean_chord = 12;
 
-/* Noise may have longer tails than a normal one, so a single point may miss by this many times its bound. */
-static const PetscReal outlier = 2;
-
 /* Of the user's tolerance: the mean miss over a stretch that may stay. It moves the solution as much. */
 static const PetscReal mean_share = 0.25;
 
@@ -206,7 +203,7 @@ PetscErrorCode FbFitCreateInNoise(const FbPoints *points, FbFitKind kind, FbFit 
 {
   const FbNoise   noise = points->noise;
   const PetscReal bound = FbNoiseBound(points);
-  const Goal      goal  = {kind == FB_FIT_LINE ? 1 : Degree(points), PetscMax(outlier * bound, noise.tolerance),
+  const Goal      goal  = {kind == FB_FIT_LINE ? 1 : Degree(points), PetscMax(FB_OUTLIER * bound, noise.tolerance),
                      bound * sqrt((PetscReal)noise.stride),
                      PetscMax(mean_share * noise.tolerance, PetscMax(noise.pitch, points->rounding) / 2)};
 

@@ -16,4 +16,7 @@ static inline PetscReal FbNoiseBound(const FbPoints *points)
          (PetscSqrtReal(2 * PetscLogReal((PetscReal)PetscMax(points->count, FB_MANY_POINTS))) + 1);
 }
 
+/* Noise may have longer tails than a normal one, so a single point may miss by this many times the bound. */
+enum { FB_OUTLIER = 2 };
+
 #endif

@@ -16,6 +16,9 @@ static const PetscReal far_more = 2; /* times the turn that is accounted for: a 
 
 static const PetscReal chamfer = 3; /* penalties that a segment must save, or it is no side between two corners */
 
+/* Of a segment's hidden turn: so much the noise may turn its direction, at many standard deviations. */
+static const PetscReal of_direction = 0.6;
+
 /* A gap is so many times as long as the median step, and this share of the size. */
 static const PetscReal gap_ratio = 16, long_gap = 0.05;
 
@@ -121,14 +124,40 @@ static PetscReal HiddenTurn(const Samples *samples, Segment segment)
                             : INFINITY;
 }
 
-/* The turn between two segments, over what a smooth curve would make of them. */
-static PetscReal Sharpness(const Samples *samples, Segment a, Segment b)
+/* The most that a smooth curve turns along a segment and over a step beyond it. A segment that is short by chance says
+   little itself, but half of its turn would show at its far end, toward the segment `beyond`, which may be NULL. */
+static PetscReal SmoothTurn(const Samples *samples, Segment segment, const Segment *beyond, PetscReal step)
 {
-  const PetscReal between = FbSeparation(Sample(samples, a.end - 1), Sample(samples, b.from));
-  const PetscReal curved  = a.curvature * (a.length + between) + b.curvature * (b.length + between);
-  const PetscReal smooth  = (curved + HiddenTurn(samples, a) + HiddenTurn(samples, b)) / 2;
+  const PetscReal hidden = HiddenTurn(samples, segment), stretch = segment.length > 0 ? 1 + step / segment.length : 1;
+  const PetscReal own = segment.curvature * segment.length * stretch + hidden;
 
-  return fabs(FbAngle(a.direction, b.direction)) / smooth;
+  if (!beyond) return own;
+  return PetscMin(own, 2 * stretch * fabs(FbAngle(segment.direction, beyond->direction)) + of_direction * hidden);
+}
+
+/* A partition, whose last segment meets the first if it goes `round`. */
+typedef struct {
+  PetscInt  count;
+  Segment  *at;
+  PetscBool round;
+} Segments;
+
+static const Segment *SegmentAt(const Segments *all, PetscInt k)
+{
+  return all->round || (k >= 0 && k < all->count) ? &all->at[FbWrap(k, all->count)] : NULL;
+}
+
+/* The turn from segment k to a later segment l, over what a smooth curve would make of them; 0 if one is missing. */
+static PetscReal Sharpness(const Samples *samples, const Segments *all, PetscInt k, PetscInt l)
+{
+  const Segment *a = SegmentAt(all, k), *b = SegmentAt(all, l);
+
+  if (!a || !b) return 0;
+
+  const PetscReal step =
+      FbSeparation(Sample(samples, a->end - 1), Sample(samples, b->from + (b->from < a->end ? samples->count : 0)));
+  return 2 * fabs(FbAngle(a->direction, b->direction)) /
+         (SmoothTurn(samples, *a, SegmentAt(all, k - 1), step) + SmoothTurn(samples, *b, SegmentAt(all, l + 1), step));
 }
 
 static PetscReal SquaredMiss(Segment segment, FbVec2 point)
@@ -160,36 +189,32 @@ static PetscInt PlaceCorner(const Samples *samples, Segment a, Segment b, PetscI
   return best;
 }
 
-/* The segment that comes before another, which for the first is the last. */
-static Segment Before(const Samples *samples, Segment segment)
+static void ListSegments(const Samples *samples, Segments *all)
 {
-  const PetscInt end = segment.from > 0 ? segment.from : samples->count;
-
-  return Describe(samples, samples->last[end], end);
+  for (PetscInt end = samples->count; end > 0; end = samples->last[end]) all->count++;
+  for (PetscInt end = samples->count, k = all->count; end > 0; end = samples->last[end])
+    all->at[--k] = Describe(samples, samples->last[end], end);
 }
 
-/* Goes back through the segments. If the samples go `round`, the last segment meets the first. */
-static void JudgeTurns(const Samples *samples, PetscBool round, PetscBool starts[], PetscInt *sharpest)
+/* A corner lies at the start of a segment, or else within one that cuts it. */
+static void JudgeTurns(const Samples *samples, const Segments *all, PetscBool starts[], PetscInt *sharpest)
 {
-  PetscReal most   = 0;
-  int       beyond = 0; /* the segment in hand holds a corner */
+  PetscReal most = 0;
+  int       cut  = 0; /* the last segment held a corner */
 
-  for (Segment c = Before(samples, (Segment){0}), b; c.from > 0 || round; c = b) {
-    b = Before(samples, c);
+  for (PetscInt k = !all->round; k < all->count; k++) {
+    const Segment a = *SegmentAt(all, k - 1), b = all->at[k], *c = SegmentAt(all, k + 1);
+    PetscReal     sharpness = cut ? 0 : Sharpness(samples, all, k - 1, k);
+    PetscInt      start     = k ? PlaceCorner(samples, a, b, b.from, b.from) : samples->first;
 
-    const Segment a         = Before(samples, b);
-    PetscReal     sharpness = Sharpness(samples, b, c);
-    PetscInt      start     = c.from > 0 ? PlaceCorner(samples, b, c, c.from, c.from) : samples->first;
-
-    if (sharpness <= far_more && (b.from > 0 || round) && Sharpness(samples, a, b) <= far_more && !beyond &&
-        IsChamfer(samples, a, b, c)) {
-      sharpness = Sharpness(samples, a, c);
-      start     = PlaceCorner(samples, a, c, b.from + 1, b.end - 1);
-      beyond    = sharpness > far_more;
-    } else beyond = 0;
+    if (!cut && c && PetscMax(sharpness, Sharpness(samples, all, k, k + 1)) <= far_more &&
+        IsChamfer(samples, a, b, *c)) {
+      sharpness = Sharpness(samples, all, k - 1, k + 1);
+      start     = PlaceCorner(samples, a, *c, b.from + 1, b.end - 1);
+      cut       = sharpness > far_more;
+    } else cut = 0;
     if (starts && sharpness > far_more) starts[FbWrap(start, samples->points->count)] = PETSC_TRUE;
     if (sharpest && sharpness > most) most = sharpness, *sharpest = start;
-    if (c.from == 0) break;
   }
 }
 
@@ -198,8 +223,9 @@ static void JudgeTurns(const Samples *samples, PetscBool round, PetscBool starts
 static PetscErrorCode MarkCorners(const FbPoints *points, PetscInt from, PetscInt end, PetscBool round,
                                   PetscBool starts[], PetscInt *sharpest)
 {
-  const FbNoise noise   = points->noise;
-  Samples       samples = {.points = points, .first = from, .every = (end - from - 1) / MOST + 1};
+  const FbNoise noise    = points->noise;
+  Segments      segments = {.round = round};
+  Samples       samples  = {.points = points, .first = from, .every = (end - from - 1) / MOST + 1};
 
   PetscFunctionBeginUser;
   samples.count = (end - from - 1) / samples.every + 1;
@@ -210,7 +236,10 @@ static PetscErrorCode MarkCorners(const FbPoints *points, PetscInt from, PetscIn
   PetscCall(PetscMalloc3(samples.count + 1, &samples.sums, samples.count + 1, &samples.costs, samples.count + 1,
                          &samples.last));
   Partition(&samples);
-  JudgeTurns(&samples, round, starts, sharpest);
+  PetscCall(PetscMalloc1(samples.count, &segments.at));
+  ListSegments(&samples, &segments);
+  JudgeTurns(&samples, &segments, starts, sharpest);
+  PetscCall(PetscFree(segments.at));
   PetscCall(PetscFree3(samples.sums, samples.costs, samples.last));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,10 +10,36 @@
 /* An end moves along its tangent by at most this share of its element, so that the element cannot fold. */
 static const PetscReal longest_retreat = 0.25;
 
+/* An outlier stands out so many times as far as its neighbours do from theirs. A true tip stands out just as far. */
+static const PetscReal lone = 3;
+
 typedef struct {
   FbPoints points;
   FbFit    fit;
 } Side;
+
+static FbVec2 Between(const FbPoints *points, PetscInt i, PetscInt reach)
+{
+  return FbScaled(0.5, FbPlus(FbPointAt(points, i - reach), 1, FbPointAt(points, i + reach)));
+}
+
+/* A spline that chased a lone outlier would loop, so that goes between its neighbours. Returns the longest move. */
+static PetscReal MendOutliers(FbPoints *points, PetscBool keep_abscissae)
+{
+  const PetscReal bound   = FbNoiseBound(points);
+  PetscReal       longest = 0;
+
+  for (PetscInt i = 0; i < points->count; i++) {
+    const PetscReal height = FbSeparation(points->at[i], Between(points, i, 1));
+
+    if (height <= FB_OUTLIER * bound || height < FbSeparation(FbPointAt(points, i - 1), FbPointAt(points, i + 1)) ||
+        height < lone * FbSeparation(Between(points, i, 1), Between(points, i, 2)))
+      continue;
+    points->at[i] = (FbVec2){keep_abscissae ? points->at[i].x : Between(points, i, 1).x, Between(points, i, 1).y};
+    longest       = PetscMax(longest, height);
+  }
+  return longest;
+}
 
 static PetscErrorCode FitSide(const FbPoints *all, FbSide range, Side *side)
 {
@@ -69,15 +95,15 @@ static void KeepAbscissa(Side *side, int end)
 
 static PetscErrorCode Lay(Side *side, FbChain *chain, FbJoined *joined)
 {
-  const FbFit *fit = &side->fit;
+  const FbFit    *fit      = &side->fit;
+  const PetscReal distance = FbFitDistance(fit, &side->points);
 
   PetscFunctionBeginUser;
   if (fit->axis.degree > 1) PetscCall(FbChainAddFit(chain, fit));
   else PetscCall(FbChainAddLine(chain, FbFitEvaluate(fit, 0).value, FbFitEvaluate(fit, 1).value));
   joined->splines += fit->axis.degree > 1;
   joined->lines += fit->axis.degree == 1;
-  joined->distance =
-      PetscMax(joined->distance, PetscMax(FbFitDistance(fit, &side->points), side->points.noise.tolerance));
+  joined->distance = PetscMax(joined->distance, PetscMax(distance, side->points.noise.tolerance));
   PetscCall(FbFitDestroy(&side->fit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -111,6 +137,8 @@ PetscErrorCode FbSmoothOutline(FbPoints *points, FbChain *chain, FbJoined *joine
 
   PetscFunctionBeginUser;
   PetscCall(FbPixelsFillIn(points, &whole.points));
+  const PetscReal moved = MendOutliers(&whole.points, PETSC_FALSE);
+  joined->distance      = PetscMax(joined->distance, moved);
   PetscCall(FbSidesFind(&whole.points, &count, &ranges));
   if (count) PetscCall(LaySides(&whole.points, count, ranges, chain, joined));
   else {
@@ -129,12 +157,14 @@ PetscErrorCode FbSmoothGraph(FbPoints *points, PetscReal *distance)
   FbFit    fit;
 
   PetscFunctionBeginUser;
-  *distance = 0;
+  *distance             = 0;
+  const PetscReal moved = MendOutliers(points, PETSC_TRUE);
   PetscCall(FbSidesFind(points, &count, &ranges));
   PetscCall(PetscFree(ranges));
   if (count > !points->closed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbFitCreateInNoise(points, FB_FIT_GRAPH, &fit, NULL));
-  *distance = PetscMax(FbFitDistance(&fit, points), points->noise.tolerance);
+  *distance = FbFitDistance(&fit, points);
+  *distance = PetscMax(*distance, PetscMax(moved, points->noise.tolerance));
   for (PetscInt i = 0; i < points->count; i++) points->at[i].y = FbFitEvaluate(&fit, fit.sites[i]).value.y;
   PetscCall(FbFitDestroy(&fit));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -9,7 +9,7 @@
  */
 PetscErrorCode FbSmoothOutline(FbPoints *points, FbChain *chain, FbJoined *joined);
 
-/* Moves the heights of a graph onto a spline over x, and gives the distance. A graph with corners stays, and gives 0.
+/* Moves the points of a graph onto a spline over x, and gives the distance; or 0 if it has corners, and is no use then.
  */
 PetscErrorCode FbSmoothGraph(FbPoints *points, PetscReal *distance);
 

@@ -68,13 +68,14 @@ static PetscErrorCode Ellipses(void)
 {
   PetscFunctionBeginUser;
   for (int k = 0; k < 2 * SCANS; k++) {
+    const int       count     = scans[k / 2].count;
     const PetscReal deviation = scans[k / 2].deviation;
     FbCurveRequest  request   = RING;
 
     request.tolerance = k % 2 ? 0.03 : 0;
     Start("x,y");
-    for (int i = 0; i < scans[k / 2].count; i++) {
-      const FbVec2 at = Polar(1, 2 * PETSC_PI * i / scans[k / 2].count);
+    for (int i = 0; i < count; i++) {
+      const FbVec2 at = Polar(1, 2 * PETSC_PI * i / count);
 
       Add(Scattered((FbVec2){1000 + 1.5 * at.x, at.y}, deviation));
     }
@@ -107,6 +108,18 @@ static PetscErrorCode SharedErrors(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Outliers(void)
+{
+  PetscFunctionBeginUser;
+  Start("x,y");
+  for (int i = 0; i < 1000; i++)
+    Add(Scattered(Polar(i == 300 ? 1.05 : i == 700 ? 0.98 : 1, 2 * PETSC_PI * i / 1000), 1e-3));
+  PetscCall(Read(text.bytes, RING));
+  CHECK_CLOSE(OffEllipse((FbVec2){0, 0}, 1, 1), 0, 1.5e-3);
+  CHECK_CLOSE(Stated(), 0.05, 4e-3);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CornersStay(void)
 {
   static const FbVec2 ell[] = {{0, 0}, {2, 0.2}, {1.9, 1.2}, {0.9, 1.1}, {0.8, 2.1}, {-0.2, 2}, {0, 0}};
@@ -133,12 +146,13 @@ static PetscErrorCode Graphs(void)
 {
   PetscFunctionBeginUser;
   for (int k = 0; k < 3 * SCANS; k++) {
+    const int            count     = scans[k / 3].count;
     const FbCurveRequest request   = k % 3 == 0 ? STRIP(2) : k % 3 == 1 ? PERIODIC(2) : RING;
     const PetscReal      deviation = scans[k / 3].deviation, wavenumber = 4 * PETSC_PI / request.span;
 
     Start(request.ring ? "theta,r" : "x,y");
-    for (int i = 0; i <= scans[k / 3].count; i++) {
-      const PetscReal x = request.span * i / scans[k / 3].count;
+    for (int i = 0; i <= count; i++) {
+      const PetscReal x = request.span * i / count;
 
       Add((FbVec2){x, 1 + 0.1 * sin(wavenumber * x) + deviation * Normal()});
     }
@@ -265,5 +279,5 @@ static PetscErrorCode TracedPolyline(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(Ellipses, SharedErrors, CornersStay, Graphs, BedsWithCorners, Staircases, TeethStay, PointsThatAreKept,
-          TracedPolyline, Forget)
+TEST_MAIN(Ellipses, SharedErrors, Outliers, CornersStay, Graphs, BedsWithCorners, Staircases, TeethStay,
+          PointsThatAreKept, TracedPolyline, Forget)

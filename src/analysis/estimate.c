@@ -18,7 +18,9 @@ static const PetscReal lucky    = 3;    /* a fall of more than this times the me
 static const PetscReal coarse   = 0.03; /* of the depth: meshes that differ by more are not yet converging */
 static const PetscReal doubtful = 8;    /* a feature that is half seen can do this many times what it would do unseen */
 static const PetscReal noise    = 2e-13; /* of the domain's size: the solver's tolerance, with its rounding */
-static const PetscReal hum      = 1e3;   /* changes within this many times the noise need not fall */
+static const PetscReal blurred  = 10;  /* a solve may leave the curve this many times its goal, which is a mean, off */
+static const PetscReal belied   = 100; /* a condition that fails by this many times the estimate shows it wrong */
+static const PetscReal hum      = 1e3; /* changes within this many times the noise need not fall */
 
 PetscErrorCode FbResolvePlain(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton)
 {
@@ -38,6 +40,7 @@ typedef struct {
   const FbTrail  *trail;
   FbResolve      *resolve;
   void           *context;
+  PetscReal       rounding; /* of the solution, as a length */
   FbRung          own[LEVELS];
   const FbRung   *rungs[LEVELS];
 } Meshes;
@@ -69,23 +72,34 @@ static PetscBool IsAffordable(const FbNewton *solution, const FbMethod *method)
   return (PetscBool)(unknowns * ((method->degree + 1) / 2) <= MOST_FINER_UNKNOWNS);
 }
 
+/* The solves for an estimate stop early, unless they are to be `exact`. */
+static PetscErrorCode Solve(Meshes *meshes, int halvings, PetscBool exact, PetscBool *found)
+{
+  const FbMethod method = MethodAt(meshes, halvings);
+  const int      at     = halvings - FINEST;
+  FbNewton      *newton;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbInfo("Solving on %s elements, for the estimate\n", FbMeshDescribe(method.elements, " x ").text));
+  PetscCall(meshes->resolve(meshes->context, meshes->solution, &method, &newton));
+  if (exact && newton->converged) PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){0}));
+  *found = newton->converged;
+  if (*found) PetscCall(FbRungSet(&meshes->own[at], newton));
+  if (*found) meshes->rungs[at] = &meshes->own[at];
+  PetscCall(FbNewtonDestroy(&newton));
+  if (meshes->solution->system->scalars.count) PetscCall(FbSystemUnpack(meshes->solution->system, meshes->solution->x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Obtain(Meshes *meshes, int halvings, PetscBool *found)
 {
   const FbMethod method = MethodAt(meshes, halvings), finer = MethodAt(meshes, halvings - 1);
   const int      at = halvings - FINEST;
-  FbNewton      *newton;
 
   PetscFunctionBeginUser;
   *found = halvings > 0 ? CanHalve(&finer) : IsAffordable(meshes->solution, &method);
   if (*found) meshes->rungs[at] = FbTrailFind(meshes->trail, &method);
-  if (!*found || meshes->rungs[at]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbInfo("Solving on %s elements, for the estimate\n", FbMeshDescribe(method.elements, " x ").text));
-  PetscCall(meshes->resolve(meshes->context, meshes->solution, &method, &newton));
-  *found = newton->converged;
-  if (*found) PetscCall(FbRungSet(&meshes->own[at], newton->system));
-  if (*found) meshes->rungs[at] = &meshes->own[at];
-  PetscCall(FbNewtonDestroy(&newton));
-  if (meshes->solution->system->scalars.count) PetscCall(FbSystemUnpack(meshes->solution->system, meshes->solution->x));
+  if (*found && !meshes->rungs[at]) PetscCall(Solve(meshes, halvings, PETSC_FALSE, found));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,15 +141,18 @@ static PetscReal DistanceFromOrigin(const FbProblem *problem, FbVec3 place)
 }
 
 /* The error of the finest of three meshes, from the changes to it and to the one before. */
-static void Extrapolate(const FbSystem *system, FbGap last, FbGap before, FbEstimate *estimate)
+static void Extrapolate(const Meshes *meshes, FbGap last, FbGap before, FbEstimate *estimate)
 {
+  const FbSystem  *system  = meshes->solution->system;
   const FbProblem *problem = system->patch.problem;
   const PetscReal  best    = ldexp(1, (int)FbMethodOrder(&system->method));
-  const PetscReal floor = noise * problem->depth + 16 * PETSC_MACHINE_EPSILON * DistanceFromOrigin(problem, last.where);
-  const PetscReal change = PetscMax(PetscMax(last.size, before.size / (lucky * best)), floor);
-  const PetscReal fall   = PetscMin(before.size / change, best);
+  const PetscReal  floor   = meshes->rounding + 16 * PETSC_MACHINE_EPSILON * DistanceFromOrigin(problem, last.where);
+  const PetscReal  change  = PetscMax(PetscMax(last.size, before.size / (lucky * best)), floor);
+  const PetscReal  fall    = PetscMin(before.size / change, best);
 
-  estimate->resolved = (PetscBool)(fall >= steady && last.size <= coarse * problem->depth);
+  estimate->resolved =
+      (PetscBool)(fall >= steady &&
+                  last.size <= coarse * PetscMin(problem->depth, meshes->solution->acceptance.thickness));
   estimate->is_noise =
       (PetscBool)(change <= floor || (!estimate->resolved && PetscMax(last.size, before.size) <= hum * floor));
   if (estimate->resolved) estimate->error = PetscMax(change * PetscMin(1, caution / (fall - 1)), floor);
@@ -150,6 +167,29 @@ static void Extrapolate(const FbSystem *system, FbGap last, FbGap before, FbEsti
                    FbPlaceDescribe(last.where).text);
 }
 
+/* The changes from the mesh with so many halvings to the two before it. A coarser mesh is solved only to a share of its
+   error in u, and the curve may be far more accurate than that. Changes that could be the solver's show nothing, so
+   such a mesh is then solved to the end. */
+static PetscErrorCode FindChanges(Meshes *meshes, int finest, FbGap gaps[2], FbEstimate *estimate)
+{
+  const PetscReal depth   = meshes->solution->system->patch.problem->depth;
+  PetscBool       sharper = PETSC_FALSE, found;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < 2; k++) PetscCall(Compare(meshes, finest + k, finest + k + 1, &gaps[k]));
+  Extrapolate(meshes, gaps[0], gaps[1], estimate);
+  for (int halvings = finest; halvings <= finest + 2 && !estimate->resolved; halvings++) {
+    const PetscReal blur = blurred * meshes->rungs[halvings - FINEST]->goal * depth;
+
+    if (!halvings || blur < gaps[0].size || blur < blurred * meshes->rounding) continue;
+    PetscCall(Solve(meshes, halvings, PETSC_TRUE, &found));
+    sharper = PETSC_TRUE;
+  }
+  for (int k = 0; k < 2 && sharper; k++) PetscCall(Compare(meshes, finest + k, finest + k + 1, &gaps[k]));
+  Extrapolate(meshes, gaps[0], gaps[1], estimate);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* From the mesh with so many halvings and the two before it. A fall that may be chance is put to a finer mesh. */
 static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
 {
@@ -158,15 +198,13 @@ static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
   FbGap           gaps[3];
 
   PetscFunctionBeginUser;
-  PetscCall(Compare(meshes, finest, finest + 1, &gaps[0]));
-  PetscCall(Compare(meshes, finest + 1, finest + 2, &gaps[1]));
-  Extrapolate(system, gaps[0], gaps[1], estimate);
+  PetscCall(FindChanges(meshes, finest, gaps, estimate));
   if (!finest && !estimate->is_noise && gaps[1].size > ldexp(lucky * gaps[0].size, (int)FbMethodOrder(&system->method)))
     PetscCall(Obtain(meshes, -1, &finer));
   if (finer) {
     gaps[1] = gaps[0];
     PetscCall(Compare(meshes, --finest, 0, &gaps[0]));
-    Extrapolate(system, gaps[0], gaps[1], estimate);
+    Extrapolate(meshes, gaps[0], gaps[1], estimate);
   }
   PetscCall(Compare(meshes, finest, 0, &gaps[2]));
   estimate->of_unknowns =
@@ -177,6 +215,32 @@ static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
       PetscMax(estimate->error + gaps[2].size, FbClosuresForce(&system->scalars) * system->patch.problem->depth);
   PetscCall(FbInfo("The curve changes by %g, and by %g at %s, for an error of %g\n", (double)gaps[1].size,
                    (double)gaps[0].size, FbPlaceDescribe(gaps[0].where).text, (double)estimate->error));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* All meshes agree on a boundary that has shrunk to a point. */
+static void CheckDefect(const FbNewton *solution, FbEstimate *estimate)
+{
+  const PetscReal defect = solution->acceptance.defect, distance = defect * solution->system->patch.problem->depth;
+
+  if (!estimate->resolved || distance <= belied * estimate->error) return;
+  estimate->resolved = estimate->is_noise = PETSC_FALSE;
+  estimate->error                         = distance;
+  (void)snprintf(estimate->doubt, sizeof estimate->doubt,
+                 "a condition fails all along the free boundary by a share of %.1e", (double)defect);
+}
+
+/* The solver's tolerance is relative to the unknowns, and data are rounded relative to the level of u. The scales come
+   from the first guess, so u's errors move a thicker domain further. */
+static PetscErrorCode FindRounding(const FbNewton *solution, PetscReal *rounding)
+{
+  const FbProblem *problem = solution->system->patch.problem;
+  PetscReal        size;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbRootMeanSquare(&solution->system->layout, solution->x, &size));
+  *rounding = noise * PetscMax(size, 1) * problem->depth +
+              2 * FbProblemDataRounding(problem) * PetscMax(problem->depth, solution->acceptance.thickness);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -222,7 +286,8 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, F
   FbGap           gap;
 
   PetscFunctionBeginUser;
-  PetscCall(FbRungSet(&meshes.own[-FINEST], system));
+  PetscCall(FindRounding(solution, &meshes.rounding));
+  PetscCall(FbRungSet(&meshes.own[-FINEST], solution));
   meshes.rungs[-FINEST] = &meshes.own[-FINEST];
   while (found && coarsest < 2) {
     PetscCall(Obtain(&meshes, coarsest + 1, &found));
@@ -238,6 +303,7 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, F
     PetscCall(PetscStrncpy(estimate->doubt, "the solution was not found on two other meshes, so nothing confirms it",
                            sizeof estimate->doubt));
   }
+  CheckDefect(solution, estimate);
   PetscCall(FbLogBegin(FB_LOG_NORMS));
   PetscCall(CheckSight(system, estimate));
   PetscCall(FbLogEnd(FB_LOG_NORMS));

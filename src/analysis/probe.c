@@ -145,7 +145,7 @@ static void Evaluate(const Probes *probes, PetscInt number, const Place *place, 
   FbVec3 gradient = FbTriadGradient(place->X, u + 1);
 
   gradient.y *= place->side;
-  SetResults(probes, number, u[0], FbStackSwap(&element.problem->stack, gradient));
+  SetResults(probes, number, u[0] + element.problem->level, FbStackSwap(&element.problem->stack, gradient));
 }
 
 static PetscErrorCode SortPoints(PetscInt count, Probes *probes)

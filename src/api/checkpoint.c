@@ -5,6 +5,12 @@
 enum { TANGENT_SCALARS = 2 }; /* follow its coefficients on the surface */
 
 /* Room for this rank's part. Free `values[0]`. */
+/* The basis sums to one, so a constant in u is the same in each coefficient. */
+static void AddLevel(const FbPatch *patch, PetscReal sign, PetscReal owned[])
+{
+  for (PetscInt k = 0; k < FbSpaceOwnedCount(&patch->space); k++) owned[k] += sign * patch->problem->level;
+}
+
 static PetscErrorCode CreateBody(const FbPatch *patch, FbStateBody *body)
 {
   const size_t inside     = (size_t)FbSpaceOwnedCount(&patch->space),
@@ -66,6 +72,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
   }
   PetscCall(CreateBody(patch, &body));
   FbWindowGetOwned(&patch->u, body.values[FB_STATE_U]);
+  AddLevel(patch, 1, body.values[FB_STATE_U]);
   if (FbStateIsSolid(&header)) PetscCall(SpreadSurface(&patch->surface, &header, &body));
   else {
     PetscCall(FbCurveGather(&patch->surface, &curve));
@@ -148,6 +155,7 @@ static PetscErrorCode ReadBody(FbSolver solver, const FbStateBody *body, FbPatch
 
   PetscFunctionBeginUser;
   PetscCall(FbStateReadValues(solver->comm, "-fb_load", solver->load_path, saved, body));
+  AddLevel(patch, -1, body->values[FB_STATE_U]);
   PetscCall(FbWindowFill(&patch->u, body->values[FB_STATE_U]));
   for (int c = FB_ABSCISSA; c <= FB_HEIGHT; c++)
     PetscCall(FbWindowFill(&patch->surface.coordinates[c], FbStateIsSolid(saved)

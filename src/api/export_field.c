@@ -93,7 +93,7 @@ static PetscErrorCode Sample(FbBox box, PetscReal points[], PetscReal *const fie
       PetscReal          u[1 + FB_MAX_AXES];
 
       FbPatchEvaluate(sampler->patch, FbBaseAt(rules, line), across, u);
-      fields[U][k] = parity * u[0];
+      fields[U][k] = parity * u[0] + sampler->patch->problem->level;
       Store(sampler, X.point, sides, points + sampler->dimension * (size_t)k);
       Store(sampler, FbScaled3(parity, FbTriadGradient(X, u + 1)), sides,
             fields[GRADIENT] + sampler->dimension * (size_t)k);

@@ -31,6 +31,8 @@ struct FbFieldData {
   FbTableCurve  *table;
   FbTableSheet  *sheet;
   const FbStack *stack;
+
+  PetscReal level, offset; /* added to u, and taken from the value */
 };
 
 /* Each partial is the derivative of an earlier one. */
@@ -113,6 +115,12 @@ void FbFieldSetStack(FbField field, const FbStack *stack)
   if (field) field->stack = stack;
 }
 
+void FbFieldShift(FbField field, PetscReal level, PetscReal offset)
+{
+  field->level  = field->variables & FB_VAR_BIT(FB_VAR_U) ? level : 0;
+  field->offset = offset;
+}
+
 PetscErrorCode FbFieldDestroy(FbField *field)
 {
   PetscFunctionBeginUser;
@@ -189,6 +197,7 @@ PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches
   for (PetscInt k = 0; k < *count; k++) {
     PetscCall(FbFieldCreateFormula(field->option, field->formulas, exprs[k], &(*switches)[k]));
     (*switches)[k]->stack = field->stack;
+    (*switches)[k]->level = field->level;
   }
   PetscCall(PetscFree(exprs));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -387,17 +396,24 @@ static PetscErrorCode Evaluate(FbField field, const FbLocations *where, PetscRea
 PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
                                FbFault *fault)
 {
-  FbLocations in_section;
+  FbLocations own = *where;
+  PetscReal  *u   = NULL;
 
   PetscFunctionBeginUser;
   if (!where->count) PetscFunctionReturn(PETSC_SUCCESS);
   if (!where->z && field->stack) {
-    in_section        = *where;
-    in_section.z      = &field->stack->section;
-    in_section.same_z = PETSC_TRUE;
-    where             = &in_section;
+    own.z      = &field->stack->section;
+    own.same_z = PETSC_TRUE;
   }
-  FB_CALL_UNTRAPPED(Evaluate(field, where, results, fault));
+  if (field->level != 0 && where->u) {
+    PetscCall(PetscMalloc1(where->count, &u));
+    for (PetscInt k = 0; k < where->count; k++) u[k] = where->u[k] + field->level;
+    own.u = u;
+  }
+  FB_CALL_UNTRAPPED(Evaluate(field, &own, results, fault));
+  for (PetscInt k = 0; field->offset != 0 && results[FB_VALUE] && k < where->count; k++)
+    results[FB_VALUE][k] -= field->offset;
+  if (u) PetscCall(PetscFree(u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

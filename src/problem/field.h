@@ -76,6 +76,9 @@ PetscErrorCode FbFieldDestroy(FbField *field);
 /* A field of a solid problem needs its stack, which is read at each evaluation. */
 void FbFieldSetStack(FbField field, const FbStack *stack);
 
+/* Makes it v ↦ field(v + level) - offset, for a solver whose u counts from that level. */
+void FbFieldShift(FbField field, PetscReal level, PetscReal offset);
+
 /* Fills the results that are not NULL, and records the first point at which one is not finite. */
 PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
                                FbFault *fault);

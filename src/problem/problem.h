@@ -91,6 +91,7 @@ typedef struct {
   /* From the first guess. The solver works in these units, so that the user's do not matter. */
   PetscReal side;  /* 1 if the free curve lies above or outside the fixed one, else -1 */
   PetscReal depth; /* the mean distance between the curves */
+  PetscReal level; /* a large constant in u. The fields and the solver have u less this, and the outputs add it */
   PetscReal value_scale, coefficient_scale, balance_scale;
   PetscReal radius;                   /* the mean distance from the axis */
   FbVec2    curve_scale, field_scale; /* for differences of callbacks */
@@ -169,6 +170,12 @@ static inline PetscBool FbProblemSeeps(const FbProblem *problem, int axis, int e
 static inline PetscBool FbProblemIsHalfRing(const FbProblem *problem)
 {
   return (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS && problem->axisymmetric);
+}
+
+/* The rounding of data that lie near the level of u, in units of the value scale. */
+static inline PetscReal FbProblemDataRounding(const FbProblem *problem)
+{
+  return PETSC_MACHINE_EPSILON * PetscAbsReal(problem->level) / problem->value_scale;
 }
 
 /* The parameters that are not unknowns of the problem itself. They come first. */

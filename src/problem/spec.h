@@ -93,6 +93,12 @@ static inline PetscBool FbDatumIsFixedFlux(FbDatum datum)
   return (PetscBool)(datum >= FB_FIXED_FLUX && (datum - FB_FIXED_FLUX) % 2 == 0);
 }
 
+static inline PetscBool FbDatumIsValue(FbDatum datum)
+{
+  return (PetscBool)((datum >= FB_FREE_VALUE && datum <= FB_EXACT_SOLUTION) ||
+                     (datum >= FB_LEFT_VALUE && !FbDatumIsFixedFlux(datum)));
+}
+
 static inline PetscBool FbDatumIsGiven(const FbDatumSpec *datum)
 {
   return (PetscBool)(datum->formula || datum->callback || datum->function || datum->count || datum->soundings.heights ||

@@ -52,6 +52,12 @@ static PetscErrorCode SampleCurve(const FbProblem *problem, FbDatum datum, Sampl
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A datum's value as the user has it. */
+static double Shown(const FbProblem *problem, FbDatum datum, PetscReal value)
+{
+  return (double)(FbDatumIsValue(datum) ? value + problem->level : value);
+}
+
 static PetscErrorCode CheckPeriodic(const FbProblem *problem, FbDatum datum, const PetscReal values[], PetscReal scale)
 {
   PetscFunctionBeginUser;
@@ -62,7 +68,7 @@ static PetscErrorCode CheckPeriodic(const FbProblem *problem, FbDatum datum, con
              !problem->stack.is_solid  ? ""
              : problem->stack.is_layer ? " in x"
                                        : " in theta",
-             (double)values[0], (double)values[LAST], (double)problem->span);
+             Shown(problem, datum, values[0]), Shown(problem, datum, values[LAST]), (double)problem->span);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -173,9 +179,9 @@ static PetscErrorCode CheckCorner(const FbProblem *problem, const FbFace *side, 
       PetscAbsReal(value - free_value[k]) <= agreement * problem->value_scale, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
       "%s: it is %.9g at the pinned corner %s, where -fb_free_value is %.9g; make them agree, "
       "move the end of -fb_initial_curve, or choose -fb_sides periodic or neumann",
-      FbDatumOptions[side->datum], (double)value,
+      FbDatumOptions[side->datum], Shown(problem, side->datum, value),
       FbPlaceDescribe(FbStackPlace(&problem->stack, (FbVec2){guess->x[k], guess->y[k]}, problem->stack.section)).text,
-      (double)free_value[k]);
+      Shown(problem, FB_FREE_VALUE, free_value[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -344,8 +350,8 @@ static PetscErrorCode CheckLateralPeriod(FbProblem *problem)
       PetscCheck(!isgreater(PetscAbsReal(ends[1][k] - ends[0][k]), agreement * scales[datum]), PETSC_COMM_SELF,
                  PETSC_ERR_USER_INPUT,
                  "%s: the domain is periodic in %s, but this goes from %.9g to %.9g over the width of %g",
-                 FbDatumOptions[datum], problem->stack.is_layer ? "y" : "z", (double)ends[0][k], (double)ends[1][k],
-                 (double)problem->stack.width);
+                 FbDatumOptions[datum], problem->stack.is_layer ? "y" : "z", Shown(problem, datum, ends[0][k]),
+                 Shown(problem, datum, ends[1][k]), (double)problem->stack.width);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -382,10 +388,47 @@ static PetscErrorCode CheckSidePeriod(FbProblem *problem, int axis, int end)
     PetscCall(SampleUpSide(problem, datum, (axis == FB_ALONG ? end : edge) * LAST,
                            (axis == FB_ALONG ? edge : end) * problem->stack.width, edges[edge]));
   for (int k = 0; k < SAMPLES; k++)
-    PetscCheck(!isgreater(PetscAbsReal(edges[1][k] - edges[0][k]), agreement * scale), PETSC_COMM_SELF,
-               PETSC_ERR_USER_INPUT,
-               "%s: the domain is periodic in %s, but this goes from %.9g to %.9g over one period",
-               FbDatumOptions[datum], axis == FB_ALONG ? "y" : "x", (double)edges[0][k], (double)edges[1][k]);
+    PetscCheck(
+        !isgreater(PetscAbsReal(edges[1][k] - edges[0][k]), agreement * scale), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+        "%s: the domain is periodic in %s, but this goes from %.9g to %.9g over one period", FbDatumOptions[datum],
+        axis == FB_ALONG ? "y" : "x", Shown(problem, datum, edges[0][k]), Shown(problem, datum, edges[1][k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether some face takes its values of u from a datum. */
+static PetscBool GivesValues(const FbProblem *problem, FbDatum datum)
+{
+  for (int face = 0; face < FB_DISCHARGE_FREE; face++)
+    if (FbProblemHasValue(problem, face / 2, face % 2) && problem->faces[face / 2][face % 2].datum == datum)
+      return PETSC_TRUE;
+  return (PetscBool)(datum == FB_FREE_VALUE && problem->fields[datum]);
+}
+
+/* Sums of coefficients near 1e7 lose seven digits of a gradient near 1, so a constant that the given values share is
+   taken out of u. One that is within a few times their range costs less than a digit, and stays. */
+static PetscErrorCode SubtractLevel(FbProblem *problem)
+{
+  static const PetscReal ranges = 4;
+  PetscReal              values[SAMPLES], least = PETSC_MAX_REAL, most = PETSC_MIN_REAL;
+  PetscBool              is_zero;
+
+  PetscFunctionBeginUser;
+  for (FbDatum datum = FB_FREE_VALUE; datum <= FB_BACK_VALUE; datum++) {
+    if (!GivesValues(problem, datum)) continue;
+    PetscCall(SampleInSection(problem, datum, problem->stack.section, values));
+    for (int k = 0; k < SAMPLES; k++)
+      if (isfinite(values[k])) least = PetscMin(least, values[k]), most = PetscMax(most, values[k]);
+  }
+  PetscCall(SampleInSection(problem, FB_FLUX, problem->stack.section, values));
+  if (least > most || PetscAbsReal(least) <= ranges * PetscMax(most - least, problem->depth * MeanSize(values)))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  problem->level = least;
+  PetscCall(FbInfo("u counts from the level %g\n", (double)problem->level));
+  for (FbDatum datum = FB_SOURCE; datum <= FB_BACK_FLUX; datum++) {
+    if (!problem->fields[datum]) continue;
+    PetscCall(FbFieldVanishes(problem->fields[datum], FB_VALUE, &is_zero)); /* as a default that no face reads is */
+    FbFieldShift(problem->fields[datum], problem->level, FbDatumIsValue(datum) && !is_zero ? problem->level : 0);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -395,6 +438,7 @@ PetscErrorCode FbSurveyData(FbProblem *problem)
   PetscReal        means[3] = {0};
 
   PetscFunctionBeginUser;
+  PetscCall(SubtractLevel(problem));
   for (int k = 0; k < SectionCount(problem); k++) {
     ChooseSection(problem, k);
     for (int l = 0; l < 3; l++) *scales[l] = 0;

@@ -1,5 +1,5 @@
-/* A u that is only interpolated between its data may have no slope, as with an inflow. Bernoulli's balance then has
-   no derivative by it, and Newton's first step is wild. */
+/* A u that is only interpolated between its data may have no slope, as with an inflow, or lack the boundary layer of a
+   reaction. Newton's first step is then wild, and may leave a first guess that is a solution. */
 #include "solver/first_field.h"
 
 #include "scheme/residual.h"
@@ -9,7 +9,7 @@
 
 #include <petscksp.h>
 
-enum { MOST_ITERATIONS = 30 };
+enum { MOST_ITERATIONS = 30, MOST_STEPS = 8 };
 static const PetscReal accuracy = 1e-3, sweep_accuracy = 0.1; /* the curve is no better */
 
 static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
@@ -22,15 +22,15 @@ static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The preconditioner neither reads the curve's equations nor moves it, so GMRES does not either. */
-static PetscErrorCode Correct(FbJacobian *jacobian, Vec residual, Vec x)
+/* Replaces a residual by Newton's step in u. The preconditioner neither reads the curve's equations nor moves it, so
+ * GMRES does not either. */
+static PetscErrorCode Correct(FbJacobian *jacobian, Vec residual)
 {
-  void     *eliminator;
-  PetscInt  shifts;
-  PetscReal size;
-  Mat       shell;
-  KSP       ksp;
-  PC        pc;
+  void    *eliminator;
+  PetscInt shifts;
+  Mat      shell;
+  KSP      ksp;
+  PC       pc;
 
   PetscFunctionBeginUser;
   PetscCall(FbFieldElimination.create(jacobian, 0, sweep_accuracy, &eliminator, &shifts));
@@ -44,39 +44,63 @@ static PetscErrorCode Correct(FbJacobian *jacobian, Vec residual, Vec x)
   PetscCall(PCShellSetContext(pc, eliminator));
   PetscCall(PCShellSetApply(pc, Apply));
   PetscCall(KSPSolve(ksp, residual, residual));
-  PetscCall(VecNorm(residual, NORM_2, &size));
-  if (isfinite(size)) PetscCall(VecAXPY(x, -1, residual));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(MatDestroy(&shell));
   PetscCall(FbFieldElimination.destroy(eliminator));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Under a given flux, u is determined only if a face has a value or the equation a reaction. */
+static PetscBool NeedsFit(const FbSystem *system)
+{
+  const FbProblem *problem = system->patch.problem;
+  const unsigned   gradient =
+      FB_VAR_BIT(FB_VAR_FLUX) | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY) | FB_VAR_BIT(FB_VAR_UZ);
+
+  if (FbProblemReads(problem, FB_BALANCE, gradient)) return PETSC_TRUE;
+  if (system->method.jacobian != FB_JACOBIAN_EXACT || problem->trough != 0) return PETSC_FALSE;
+  if (problem->fields[FB_FLUX] && !system->given.u.count && !problem->has_reaction) return PETSC_FALSE;
+  return (PetscBool)(problem->has_reaction || problem->fields[FB_COEFFICIENT] ||
+                     (problem->has_source && problem->fields[FB_BALANCE]));
+}
+
+/* Newton's steps in u, for as long as they shrink. The first is all that a linear equation needs. */
 PetscErrorCode FbFitField(FbSystem *system, Vec x)
 {
-  const unsigned gradient =
-      FB_VAR_BIT(FB_VAR_FLUX) | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY) | FB_VAR_BIT(FB_VAR_UZ);
-  FbJacobian *jacobian = NULL;
-  FbFault     fault;
-  Vec         residual, first;
+  const FbProblem *problem  = system->patch.problem;
+  FbJacobian      *jacobian = NULL;
+  PetscReal        size = 0, before = PETSC_MAX_REAL;
+  PetscBool        is_linear;
+  FbFault          fault;
+  Vec              step, last;
 
   PetscFunctionBeginUser;
-
-  if (!FbProblemReads(system->patch.problem, FB_BALANCE, gradient)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!NeedsFit(system)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbInfo("u is solved for under the curve as it is\n"));
-  PetscCall(VecDuplicate(x, &residual));
-  PetscCall(VecDuplicate(x, &first));
-  PetscCall(VecCopy(x, first));
-  PetscCall(FbSystemResidual(system, x, residual, &fault));
+  PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_DUU, &is_linear));
+  if (FbProblemReads(problem, FB_COEFFICIENT, FB_VAR_BIT(FB_VAR_U))) is_linear = PETSC_FALSE;
+  PetscCall(VecDuplicate(x, &step));
+  PetscCall(VecDuplicate(x, &last));
+  PetscCall(VecCopy(x, last));
+  PetscCall(FbSystemResidual(system, x, step, &fault));
   if (!fault.kind) PetscCall(FbJacobianCreate(system, FB_JACOBIAN_APPROXIMATE, &jacobian));
-  if (!fault.kind) PetscCall(FbJacobianUpdate(jacobian, x, &fault));
-  if (!fault.kind) PetscCall(Correct(jacobian, residual, x));
-  if (!fault.kind) PetscCall(FbSystemResidual(system, x, residual, &fault));
-  if (fault.kind) PetscCall(VecCopy(first, x));
-  if (fault.kind) PetscCall(FbSystemUnpack(system, x));
+  for (int k = 0; k < (is_linear ? 1 : MOST_STEPS) && !fault.kind && before > accuracy; k++, before = size) {
+    PetscCall(FbJacobianUpdate(jacobian, x, &fault));
+    if (!fault.kind) PetscCall(Correct(jacobian, step));
+    if (!fault.kind) PetscCall(FbRootMeanSquare(&system->layout, step, &size));
+    if (fault.kind || !isless(size, before)) {
+      PetscCall(VecCopy(last, x));
+      break;
+    }
+    PetscCall(VecCopy(x, last));
+    PetscCall(VecAXPY(x, -1, step));
+    PetscCall(FbSystemResidual(system, x, step, &fault));
+    if (fault.kind) PetscCall(VecCopy(last, x));
+  }
+  PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbJacobianDestroy(&jacobian));
-  PetscCall(VecDestroy(&residual));
-  PetscCall(VecDestroy(&first));
+  PetscCall(VecDestroy(&step));
+  PetscCall(VecDestroy(&last));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

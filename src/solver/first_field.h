@@ -4,7 +4,7 @@
 
 #include "scheme/system.h"
 
-/* FbStartFromData(), and where a balance reads the gradient of u, one linear solve for u with the curve held. */
+/* FbStartFromData(), and where interpolation gives too poor a u, a solve for it with the curve held. */
 PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x);
 
 /* That solve alone, for a u that has come from another map. */

@@ -26,20 +26,23 @@ PetscInt FbLadderCoarsest(const FbLadder *ladder)
   }
 }
 
-PetscErrorCode FbRungSet(FbRung *rung, const FbSystem *system)
+PetscErrorCode FbRungSet(FbRung *rung, const FbNewton *solution)
 {
+  const FbSystem *system = solution->system;
+
   PetscFunctionBeginUser;
+  rung->goal = solution->goal;
   PetscCall(PetscArraycpy(rung->elements, system->method.elements, FB_MAX_AXES));
   rung->parameters = FbProblemGetValues(system->patch.problem);
   PetscCall(FbImprintTake(&system->patch.surface, &rung->imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbTrailAdd(FbTrail *trail, const FbSystem *system)
+PetscErrorCode FbTrailAdd(FbTrail *trail, const FbNewton *solution)
 {
   PetscFunctionBeginUser;
   *trail = (FbTrail){{trail->rungs[1], trail->rungs[0]}};
-  PetscCall(FbRungSet(&trail->rungs[0], system));
+  PetscCall(FbRungSet(&trail->rungs[0], solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,7 +3,7 @@
 #define FB_SOLVER_LADDER_H
 
 #include "geometry/imprint.h"
-#include "scheme/system.h"
+#include "solver/newton.h"
 
 typedef struct {
   FbMethod finest;
@@ -20,17 +20,18 @@ typedef struct {
   PetscInt          elements[FB_MAX_AXES];
   FbImprint         imprint;
   FbParameterValues parameters;
+  PetscReal         goal; /* of its solve */
 } FbRung;
 
 /* From the unpacked state. */
-PetscErrorCode FbRungSet(FbRung *rung, const FbSystem *system);
+PetscErrorCode FbRungSet(FbRung *rung, const FbNewton *solution);
 
 /* The last two on the way up. */
 typedef struct {
   FbRung rungs[2];
 } FbTrail;
 
-PetscErrorCode FbTrailAdd(FbTrail *trail, const FbSystem *system);
+PetscErrorCode FbTrailAdd(FbTrail *trail, const FbNewton *solution);
 PetscErrorCode FbTrailDestroy(FbTrail *trail);
 
 /* The one on a mesh of the same family, or NULL. */

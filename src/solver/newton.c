@@ -1,6 +1,5 @@
 #include "solver/newton.h"
 
-#include "scheme/closures.h"
 #include "scheme/residual.h"
 #include "solver/factors.h"
 #include "solver/krylov.h"
@@ -311,19 +310,17 @@ static PetscErrorCode ClaimsSolution(const FbNewton *newton, SNESConvergedReason
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* What holds a freedom still must need no more force than the mesh explains. */
-static PetscErrorCode CheckForces(FbNewton *newton)
+static PetscErrorCode Accept(FbNewton *newton)
 {
-  static const PetscReal most   = 0.03; /* on any mesh */
-  const FbSystem        *system = newton->system;
-  const PetscReal        force  = FbClosuresForce(&system->scalars);
+  FbAcceptance *acceptance = &newton->acceptance;
+  PetscReal     rounding;
 
   PetscFunctionBeginUser;
-  if (force > PetscMin(most, FbMethodPull(&system->method, &system->patch.space.axis[0])))
-    PetscCall(Conclude(
-        newton, FB_ENDING_UNBALANCED, "the conditions miss each other by a share of %.1e, since %s", (double)force,
-        system->patch.problem->freedoms[FB_FREE_LEVEL] ? "the fluxes and the source do not add up to zero"
-                                                       : "a net force pushes the free curve along"));
+  PetscCall(FbStoppingGoal(&newton->user, newton->user.attempt.first_step, &newton->goal, &rounding));
+  PetscCall(FbAccept(newton->system, acceptance));
+  if (acceptance->verdict != FB_VERDICT_SOLUTION)
+    PetscCall(Conclude(newton, acceptance->verdict == FB_VERDICT_UNBALANCED ? FB_ENDING_UNBALANCED : FB_ENDING_LOST,
+                       "%s", acceptance->reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -351,6 +348,6 @@ PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
   else if (newton->user.attempt.settled && !newton->tuned && !newton->lent) PetscCall(ConcludeSolved(newton, reason));
   else PetscCall(Check(newton, target, residual_goal, reason));
   PetscCall(FbSystemUnpack(newton->system, newton->x));
-  if (newton->converged && !target) PetscCall(CheckForces(newton));
+  if (newton->converged && !target) PetscCall(Accept(newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

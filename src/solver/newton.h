@@ -3,6 +3,7 @@
 #ifndef FB_SOLVER_NEWTON_H
 #define FB_SOLVER_NEWTON_H
 
+#include "solver/accept.h"
 #include "solver/iteration.h"
 #include "solver/observer.h"
 
@@ -25,10 +26,12 @@ struct FbNewton {
   const char *prefix;
 
   /* The last solve. */
-  PetscBool converged, limited; /* the second if it ended at a limit that the user has set */
-  FbEnding  ending;
-  FbFault   fault;
-  char      reason[320];
+  PetscBool    converged, limited; /* the second if it ended at a limit that the user has set */
+  FbEnding     ending;
+  FbFault      fault;
+  PetscReal    goal; /* the error that it was allowed, as a root mean square */
+  FbAcceptance acceptance;
+  char         reason[320];
 
   PetscInt iterations, linear_iterations; /* of all solves, until the caller resets them */
 };

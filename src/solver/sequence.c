@@ -180,7 +180,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     failures                = newton->converged ? 0 : failures + 1;
     outcome->reached_finest = (PetscBool)!level;
     if (failures && (!level || failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));
-    if (level && newton->converged && !newton->tuned && !newton->lent) PetscCall(FbTrailAdd(trail, newton->system));
+    if (level && newton->converged && !newton->tuned && !newton->lent) PetscCall(FbTrailAdd(trail, newton));
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
   }

@@ -50,8 +50,9 @@ PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step
   PetscCall(FbRootMeanSquare(&system->layout, iteration->x, &size));
   size = PetscMax(size, 1);
   /* A few ε for Galerkin, and for collocation a fraction of ε for each element along an axis. */
-  *rounding = size * PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(system) ? Elements(iteration) / 8 : 0);
-  *goal     = PetscMax(PetscMax(size * tolerance, *rounding), iteration->attempt.effort.slack * first_step);
+  *rounding = size * PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(system) ? Elements(iteration) / 8 : 0) +
+              FbProblemDataRounding(system->patch.problem);
+  *goal = PetscMax(PetscMax(size * tolerance, *rounding), iteration->attempt.effort.slack * first_step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -127,7 +127,7 @@ PetscErrorCode FbWaveRefine(const FbWaveTask *task, FbLadder ladder, PetscInt le
     if (!(*newton)->converged) continue;
     if (level <= 0) PetscCall(Estimate(&ascent, &below, estimate));
     if (level <= 0 && task->needs_finer) PetscCall(task->needs_finer(&finer, estimate, &goes_on, task->context));
-    if (goes_on) PetscCall(FbTrailAdd(&ascent.trail, (*newton)->system));
+    if (goes_on) PetscCall(FbTrailAdd(&ascent.trail, *newton));
   }
   PetscCall(FbTrailDestroy(&ascent.trail));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -25,15 +25,35 @@ static PetscErrorCode FollowRod(FbProblem *problem, FbExpr fixed_curve, const Fb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* r = B ± gap √(1 + (B'/B)²), which is parallel to the fixed curve B to the first order in the gap. */
+static PetscErrorCode OffsetGraph(FbProblem *problem, FbExpr fixed_curve, PetscReal gap, FbExpr *radius)
+{
+  FbExpr parts[3] = {fixed_curve}, abscissa;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbExprDerivative(problem->formulas, fixed_curve, FB_VAR_THETA, &parts[1]));
+  PetscCall(FbExprConstant(problem->formulas, problem->side * gap, &parts[2]));
+  PetscCall(FbExprCompose(problem->formulas, "$0 + $2*hypot(1, $1/$0)", parts, radius));
+  PetscCall(FbExprCompose(problem->formulas, "x", NULL, &abscissa));
+  PetscCall(FbExprSubstitute(problem->formulas, *radius, FB_VAR_THETA, abscissa, radius));
+  problem->variables[FB_INITIAL_CURVE] = problem->variables[FB_FIXED_CURVE];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Round a circle about the origin the guess is one too, so that the mesh keeps the symmetry. */
 static PetscErrorCode CreateGuess(FbProblem *problem, FbExpr fixed_curve)
 {
-  FbPolygon *guess  = &problem->outlines[1].polygon;
-  FbExpr     radius = FB_NO_EXPR;
+  static const PetscReal thin   = 3e-3; /* of the curve's size: the bulge of the polygon's edges is a third of this */
+  const PetscReal        side   = problem->side;
+  FbPolygon             *guess  = &problem->outlines[1].polygon;
+  FbExpr                 radius = FB_NO_EXPR;
+  PetscReal              gap;
 
   PetscFunctionBeginUser;
-  PetscCall(FbGuessCreate(problem, guess));
-  if (fixed_curve != FB_NO_EXPR && !FbExprVariables(problem->formulas, fixed_curve))
+  PetscCall(FbGuessCreate(problem, guess, &gap));
+  if (fixed_curve != FB_NO_EXPR && gap > 0 && gap < thin * problem->depth)
+    PetscCall(OffsetGraph(problem, fixed_curve, gap, &radius));
+  else if (fixed_curve != FB_NO_EXPR && !FbExprVariables(problem->formulas, fixed_curve))
     PetscCall(FbExprConstant(problem->formulas, PetscSqrtReal(2 * FbPolygonArea(guess) / problem->span), &radius));
   else if (fixed_curve != FB_NO_EXPR && FbProblemReads(problem, FB_FIXED_CURVE, FB_VAR_BIT(FB_VAR_Z)))
     PetscCall(FollowRod(problem, fixed_curve, guess, &radius));
@@ -44,6 +64,8 @@ static PetscErrorCode CreateGuess(FbProblem *problem, FbExpr fixed_curve)
     PetscCall(FbPolygonDestroy(guess));
   }
   PetscCall(FbSurveyCurves(problem, PETSC_TRUE));
+  PetscCheck(problem->side == side, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_free_side: no first guess was found on that side of the fixed curve; give -fb_initial_curve");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -78,7 +78,8 @@ static PetscErrorCode FindPoint(const FbProblem *problem, const FbChart *chart, 
 }
 
 /* Even lines, and some of those through the chart's points on the fixed curve, which crowd where it has details. */
-static PetscErrorCode FindPoints(const FbProblem *problem, const FbChart *chart, Circle circle, FbPolygon *points)
+static PetscErrorCode FindPoints(const FbProblem *problem, const FbChart *chart, Circle circle, FbPolygon *points,
+                                 PetscReal *gap)
 {
   const FbChartSide *side  = &chart->side[0];
   const PetscInt     count = 3 * EVEN_LINES;
@@ -98,7 +99,9 @@ static PetscErrorCode FindPoints(const FbProblem *problem, const FbChart *chart,
     if (line.count < 2) continue;
     PetscCall(FindPoint(problem, chart, circle, &line, &point));
     PetscCall(FbPolygonAdd(points, xi[k], point));
+    *gap += FbNorm(FbPlus(point, -1, line.points[0]));
   }
+  *gap /= (PetscReal)points->count;
   point = points->points[0];
   if (problem->axisymmetric) PetscCall(FbChartTrace(chart, 1, &line));
   if (problem->axisymmetric) PetscCall(FindPoint(problem, chart, circle, &line, &point));
@@ -107,7 +110,9 @@ static PetscErrorCode FindPoints(const FbProblem *problem, const FbChart *chart,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode IsSound(const FbPolygon *guess, const FbPolygon *fixed, PetscBool *sound)
+/* Rounding can take a guess that lies close right across the fixed curve. */
+static PetscErrorCode IsSound(const FbProblem *problem, const FbPolygon *guess, const FbPolygon *fixed,
+                              PetscBool *sound)
 {
   PetscBool meets;
   FbVec2    where;
@@ -115,7 +120,7 @@ static PetscErrorCode IsSound(const FbPolygon *guess, const FbPolygon *fixed, Pe
   PetscFunctionBeginUser;
   PetscCall(FbPolygonsMeet(guess, guess, &meets, &where));
   if (!meets) PetscCall(FbPolygonsMeet(guess, fixed, &meets, &where));
-  *sound = (PetscBool)!meets;
+  *sound = (PetscBool)(!meets && !FbPolygonContains(fixed, guess->points[guess->count / 2]) == (problem->side > 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -133,7 +138,7 @@ static PetscErrorCode MakeCircle(const FbProblem *problem, Circle circle, FbPoly
 }
 
 /* If the chart gives no curve that keeps clear, a circle close by will do. */
-PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess)
+PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess, PetscReal *gap)
 {
   FbPolygon dense, fixed, loop = {0};
   FbChart   chart;
@@ -146,11 +151,11 @@ PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess)
 
   PetscCall(MakeCircle(problem, circle, &loop));
   PetscCall(FbChartCreate(FbProblemChartKind(problem), &fixed, &loop, problem->depth, &chart));
-
+  *gap = 0;
   if (chart.edges) {
-    PetscCall(FindPoints(problem, &chart, circle, guess));
+    PetscCall(FindPoints(problem, &chart, circle, guess, gap));
     PetscCall(FbPolygonRound(guess, &fixed));
-    PetscCall(IsSound(guess, &fixed, &sound));
+    PetscCall(IsSound(problem, guess, &fixed, &sound));
   }
   circle.radius *= problem->side > 0 ? 1.5 / far : 0.6 / near;
   if (!sound) PetscCall(MakeCircle(problem, circle, guess));

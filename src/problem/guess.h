@@ -4,7 +4,9 @@
 
 #include "problem/problem.h"
 
-/* Needs the data, the side, and the size of the fixed curve as the depth. */
-PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess);
+/* Needs the data, the side, and the size of the fixed curve as the depth. `gap` is the mean distance from the fixed
+   curve at which the flux would fit, or zero if that is not known. A polygon cannot follow a gap that is narrower than
+   the bulge of its edges. */
+PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess, PetscReal *gap);
 
 #endif

@@ -23,7 +23,8 @@ typedef enum {
   FB_VAR_CURVATURE,
   FB_VAR_COUNT
 } FbVariable;
-#define FB_VAR_BIT(variable) (1u << (variable))
+#define FB_VAR_BIT(variable)  (1u << (variable))
+#define FB_GRADIENT_VARIABLES (FB_VAR_BIT(FB_VAR_NX) - FB_VAR_BIT(FB_VAR_FLUX)) /* flux, ux, uy and uz */
 
 /* A set of expressions that share their common parts. An expression is a handle into one set. */
 typedef struct FbFormulasData *FbFormulas;

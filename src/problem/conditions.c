@@ -8,8 +8,7 @@ static const char *const angle_options[2][2] = {{"-fb_left_angle", "-fb_right_an
 
 static const unsigned position =
     FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y) | FB_VAR_BIT(FB_VAR_R) | FB_VAR_BIT(FB_VAR_THETA);
-static const unsigned field = FB_VAR_BIT(FB_VAR_U) | FB_VAR_BIT(FB_VAR_FLUX) | FB_VAR_BIT(FB_VAR_UX) |
-                              FB_VAR_BIT(FB_VAR_UY) | FB_VAR_BIT(FB_VAR_UZ);
+static const unsigned field  = FB_VAR_BIT(FB_VAR_U) | FB_GRADIENT_VARIABLES;
 static const unsigned normal = FB_VAR_BIT(FB_VAR_NX) | FB_VAR_BIT(FB_VAR_NY);
 
 static PetscBool IsGiven(const FbProblemSpec *spec, FbDatum datum)
@@ -195,6 +194,7 @@ PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *proble
   if (problem->axisymmetric) *option = "-fb_axisymmetric";
   for (int datum = FB_COEFFICIENT; datum <= FB_BALANCE; datum++)
     if (problem->fields[datum]) *option = FbDatumOptions[datum];
+  if (problem->is_tangent) *option = "a flux that is the normal derivative of the free value";
   FindFreedoms(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

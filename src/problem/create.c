@@ -7,6 +7,7 @@
 #include "problem/guess.h"
 #include "problem/joints.h"
 #include "problem/survey.h"
+#include "problem/tangency.h"
 
 /* The polygon fits one section alone. A rod whose radius varies along it gets a guess in proportion to that radius. */
 static PetscErrorCode FollowRod(FbProblem *problem, FbExpr fixed_curve, const FbPolygon *guess, FbExpr *radius)
@@ -143,6 +144,7 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   }
 
   PetscCall(CreateData(spec, problem));
+  PetscCall(FbTangencyFind(problem));
   PetscCall(FbConditionsComplete(spec, problem));
   PetscCall(FbConstraintsCreate(spec, problem));
   PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_VALUE, &vanishes));

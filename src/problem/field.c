@@ -33,6 +33,7 @@ struct FbFieldData {
   const FbStack *stack;
 
   PetscReal level, offset; /* added to u, and taken from the value */
+  PetscBool is_misfit;     /* it is the flux less what the rest gives */
 };
 
 /* Each partial is the derivative of an earlier one. */
@@ -121,6 +122,12 @@ void FbFieldShift(FbField field, PetscReal level, PetscReal offset)
   field->offset = offset;
 }
 
+void FbFieldSubtractFromFlux(FbField field)
+{
+  field->variables &= ~FB_VAR_BIT(FB_VAR_U);
+  field->is_misfit = PETSC_TRUE;
+}
+
 PetscErrorCode FbFieldDestroy(FbField *field)
 {
   PetscFunctionBeginUser;
@@ -178,6 +185,24 @@ PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vani
   if (!field->formulas) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PartialExpr(field, partial, &expr));
   *vanishes = FbExprIsZero(field->formulas, expr);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFieldSolveForU(FbField field, FbField *root)
+{
+  FbExpr parts[2], expr;
+
+  PetscFunctionBeginUser;
+  *root = NULL;
+  if (!field->formulas) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PartialExpr(field, FB_DU, &parts[1]));
+  if (FbExprIsZero(field->formulas, parts[1]) || FbExprVariables(field->formulas, parts[1]) & FB_VAR_BIT(FB_VAR_U))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbExprConstant(field->formulas, 0, &expr));
+  PetscCall(FbExprSubstitute(field->formulas, field->expr, FB_VAR_U, expr, &parts[0]));
+  PetscCall(FbExprCompose(field->formulas, "-$0/$1", parts, &expr));
+  PetscCall(FbFieldCreateFormula(field->option, field->formulas, expr, root));
+  (*root)->stack = field->stack;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -393,6 +418,15 @@ static PetscErrorCode Evaluate(FbField field, const FbLocations *where, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void SubtractFromFlux(const FbLocations *where, PetscReal *const results[])
+{
+  const PetscReal *flux = where->on_curve[0];
+
+  for (int partial = 0; partial < FB_PARTIAL_COUNT; partial++)
+    for (PetscInt k = 0; k < where->count && results[partial]; k++)
+      results[partial][k] = (partial == FB_VALUE ? flux[k] : partial == FB_DFLUX) - results[partial][k];
+}
+
 PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
                                FbFault *fault)
 {
@@ -410,7 +444,9 @@ PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscRea
     for (PetscInt k = 0; k < where->count; k++) u[k] = where->u[k] + field->level;
     own.u = u;
   }
+  if (field->is_misfit) own.u = NULL;
   FB_CALL_UNTRAPPED(Evaluate(field, &own, results, fault));
+  if (field->is_misfit) SubtractFromFlux(where, results);
   for (PetscInt k = 0; field->offset != 0 && results[FB_VALUE] && k < where->count; k++)
     results[FB_VALUE][k] -= field->offset;
   if (u) PetscCall(PetscFree(u));

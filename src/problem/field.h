@@ -79,6 +79,12 @@ void FbFieldSetStack(FbField field, const FbStack *stack);
 /* Makes it v ↦ field(v + level) - offset, for a solver whose u counts from that level. */
 void FbFieldShift(FbField field, PetscReal level, PetscReal offset);
 
+/* The u at which a formula that is linear in u is zero, or NULL for any other field. */
+PetscErrorCode FbFieldSolveForU(FbField field, FbField *root);
+
+/* Makes a flux g the balance flux - g. */
+void FbFieldSubtractFromFlux(FbField field);
+
 /* Fills the results that are not NULL, and records the first point at which one is not finite. */
 PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
                                FbFault *fault);

@@ -11,6 +11,9 @@ enum { CIRCLE_EDGES = 96, EVEN_LINES = 96, GRID = 40 };
 static const PetscReal far = 12, near = 0.03; /* radii of the circle, in sizes of the curve and of its widest hollow */
 static const PetscReal lowest = 1e-7, ratio = 1.25; /* of the η that are tried */
 
+/* Newton's method reaches a dead core only from a domain that is too small, so the source counts this many times. */
+static const PetscReal short_of = 3;
+
 typedef struct {
   FbVec2    centre;
   PetscReal radius;
@@ -43,14 +46,29 @@ static Circle ChooseCircle(const FbProblem *problem, const FbPolygon *fixed)
   return (Circle){widest.centre, near * widest.radius};
 }
 
+/* f/a at a point where u has that value. */
+static PetscErrorCode FindSource(const FbProblem *problem, FbVec2 point, PetscReal u, PetscReal *source)
+{
+  const FbLocations where = {.count = 1, .x = &point.x, .y = &point.y, .u = &u};
+  PetscReal         a     = 1;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbFieldValues(problem->fields[FB_SOURCE], where, source, &(FbFault){0}));
+  if (problem->fields[FB_COEFFICIENT])
+    PetscCall(FbFieldValues(problem->fields[FB_COEFFICIENT], where, &a, &(FbFault){0}));
+  *source /= a;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The point on a line where the flux fits, or where it comes nearest to that. Beyond the far circle, distances grow
-   exponentially. If the data do not tell, it is a third of the way. */
+   exponentially. With no flux it is the source that makes u rise, by ∫ η |X_η|² f/a dη. If the data do not tell, it is
+   a third of the way. */
 static PetscErrorCode FindPoint(const FbProblem *problem, const FbChart *chart, Circle circle, const FbPolygon *line,
                                 FbVec2 *point)
 {
   const FbVec2 foot    = line->points[0];
   FbFault      ignored = {0};
-  PetscReal    start, best = 0;
+  PetscReal    start, best = 0, bent = 0, before = 0;
 
   PetscFunctionBeginUser;
   *point = FbPolygonPoint(line, 1. / 3);
@@ -63,12 +81,15 @@ static PetscErrorCode FindPoint(const FbProblem *problem, const FbChart *chart, 
     const FbVec2    here  = FbPlus(circle.centre, beyond, FbPlus(FbPolygonPoint(line, within), -1, circle.centre));
     const FbVec2    chord = FbPlus(FbPolygonPoint(line, within + reach), -1, FbPolygonPoint(line, within - reach));
     const PetscReal pace  = beyond * FbNorm(chord) / (2 * reach);
-    PetscReal       g, h;
+    PetscReal       g, h, f = 0;
 
     PetscCall(FbProblemFlux(problem, FbLifted(here, problem->stack.section),
                             FbLifted(FbScaled(1 / FbNorm(chord), chord), 0), &g, &ignored));
     PetscCall(FbProblemValues(problem, FB_FREE_VALUE, 1, &here.x, &here.y, &h, &ignored));
-    const PetscReal fit = h == start ? 0 : PetscAbsReal(g * eta * pace / (h - start));
+    if (g == 0) PetscCall(FindSource(problem, here, h, &f));
+    bent += short_of * f * PetscSqr(pace) * (PetscSqr(eta) - PetscSqr(before)) / 2;
+    before              = eta;
+    const PetscReal fit = h == start ? 0 : PetscAbsReal((g * eta * pace + bent) / (h - start));
 
     if (!isgreater(fit, best)) continue;
     *point = fit > 1 && best > 0 ? FbPlus(*point, (1 - best) / (fit - best), FbPlus(here, -1, *point)) : here;

@@ -83,6 +83,10 @@ typedef struct {
   FbJoint  *joints;                   /* ascending */
   PetscBool has_source, has_reaction; /* f and ∂f/∂u are not known to be zero */
 
+  /* u - h and its gradient both vanish on the free boundary, as in the obstacle problem. The flux condition is then a
+     balance, whichever way the user has put it. */
+  PetscBool is_tangent;
+
   FbConstraints constraints;
   PetscReal     trough; /* as in the spec */
   PetscBool     freedoms[FB_FREEDOMS];

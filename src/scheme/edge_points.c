@@ -134,10 +134,12 @@ PetscErrorCode FbEdgeSample(const FbEdge *edge, const FbRule rules[], PetscBool 
   PetscCall(Place(edge, rules, points, fault));
   PetscCall(CreateArguments(count, NULL, points, &arguments));
   PetscCall(SampleDatum(FB_FLUX, data | NORMAL, &arguments, offsetof(FbEdgePoint, g), points, fault));
-  PetscCall(SampleDatum(FB_FREE_VALUE, data, &arguments, offsetof(FbEdgePoint, h), points, fault));
+  PetscCall(SampleDatum(FB_FREE_VALUE, data | (problem->is_tangent ? SECONDS : 0), &arguments, offsetof(FbEdgePoint, h),
+                        points, fault));
   PetscCall(SampleDatum(FB_COEFFICIENT, WITH_U, &arguments, offsetof(FbEdgePoint, a), points, fault));
   if (problem->fields[FB_BALANCE]) PetscCall(FbEdgeBend(count, NULL, points, fault));
-  else /* beyond the paper only K reads the source, which may have no value on the axis */
+  if (!problem->fields[FB_BALANCE] ||
+      problem->is_tangent) /* beyond the paper only K reads the source, which may have no value on the axis */
     PetscCall(SampleDatum(FB_SOURCE, deep ? WITH_U : VALUE, &arguments, offsetof(FbEdgePoint, f), points,
                           problem->beyond_paper ? &(FbFault){0} : fault));
   PetscCall(PetscFree(arguments.storage));

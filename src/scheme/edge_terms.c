@@ -104,10 +104,21 @@ static PetscReal BalanceChange(const FbEdgePoint *point, const FbEdgeShift *shif
 
 int FbBalanceOrder(const FbProblem *problem)
 {
-  const unsigned slopes = FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY) | FB_VAR_BIT(FB_VAR_UZ) |
-                          (problem->fields[FB_FLUX] ? 0 : FB_VAR_BIT(FB_VAR_FLUX));
+  const unsigned slopes = FB_GRADIENT_VARIABLES & ~(problem->fields[FB_FLUX] ? FB_VAR_BIT(FB_VAR_FLUX) : 0);
 
-  return FbProblemHasTension(problem) ? 2 : FbProblemReads(problem, FB_BALANCE, slopes) ? 1 : 0;
+  return FbProblemHasTension(problem) ? 2 : FbProblemReads(problem, FB_BALANCE, slopes) && !problem->is_tangent ? 1 : 0;
+}
+
+/* ∂nn u where u and ∇u are those of h, from the equation inside: h_nn - Δh - (f + ∇a·∇h)/a. */
+static PetscReal SecondSlope(const FbEdgePoint *point)
+{
+  const PetscReal *h = point->h, *a = point->a;
+  const PetscReal  laplacian =
+      h[FB_DXX] + h[FB_DYY] + h[FB_DZZ] + (point->shell.radius > 0 ? h[FB_DY] / point->shell.radius : 0);
+  const PetscReal source = (isfinite(point->f[FB_VALUE]) ? point->f[FB_VALUE] : 0) + a[FB_DX] * h[FB_DX] +
+                           a[FB_DY] * h[FB_DY] + a[FB_DU] * FbDot3(Gradient(h), Gradient(h));
+
+  return AlongNormal(point, GradientChange(h, point->shell.normal)) - laplacian - source / a[FB_VALUE];
 }
 
 /* A short ripple w changes the balance by (c₂ k² + c₁ |k| + c₀) w. Where u = h it changes u by -(flux - ∂n h) w at a
@@ -117,9 +128,10 @@ static void DeriveBalance(FbEdgePoint *point)
   const PetscReal *F = point->F, depth = point->problem->depth, flux = FbEdgePointFlux(point),
                   h_n      = AlongNormal(point, Gradient(point->h));
   const FbVec3    within   = FbShellGradient(&point->shell, point->u + 1);
-  const PetscReal c0       = AlongNormal(point, Gradient(F)) + F[FB_DU] * (Has(point, FB_FLUX) ? flux : h_n);
-  const PetscReal c1       = Has(point, FB_FLUX) ? -FbDot3(ByGradient(F), within)
-                                                 : -(F[FB_DFLUX] + AlongNormal(point, ByGradient(F))) * (flux - h_n);
+  const PetscReal by_slope = F[FB_DFLUX] + AlongNormal(point, ByGradient(F));
+  const PetscReal c0       = AlongNormal(point, Gradient(F)) + F[FB_DU] * (Has(point, FB_FLUX) ? flux : h_n) +
+                       (point->problem->is_tangent ? by_slope * SecondSlope(point) : 0);
+  const PetscReal c1       = Has(point, FB_FLUX) ? -FbDot3(ByGradient(F), within) : -by_slope * (flux - h_n);
   const PetscReal leads[3] = {c0 * depth, c1, F[FB_DCURVATURE] / depth},
                   least    = PETSC_SMALL * point->problem->balance_scale;
   const int       order    = FbBalanceOrder(point->problem);

@@ -75,17 +75,18 @@ static PetscErrorCode MeetFace(const FbSpace *space, const FbGivenFace *face, Pe
 }
 
 /* A map that places its lines has a free curve of its own. */
-static PetscErrorCode PlaceFirstGuess(FbPatch *patch)
+static PetscErrorCode PlaceFirstGuess(FbPatch *patch, PetscReal share)
 {
   const FbMap    *map     = patch->map;
   const FbRule   *rules   = patch->space.greville;
   const PetscInt  count   = FbBaseCount(rules);
   const PetscReal span    = FbSurfaceSpan(&patch->surface, patch->problem);
   FbFault         ignored = {0};
-  PetscReal      *abscissae, *z, *values[2];
+  PetscReal      *abscissae, *z, *feet, *values[2];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc4(count, &abscissae, count, &z, count, &values[FB_ABSCISSA], count, &values[FB_HEIGHT]));
+  PetscCall(
+      PetscCalloc5(count, &abscissae, count, &z, count, &feet, count, &values[FB_ABSCISSA], count, &values[FB_HEIGHT]));
   for (PetscInt k = 0; k < count; k++) {
     const PetscReal position = FbBaseAt(rules, k).on[FB_ALONG]->position;
 
@@ -100,12 +101,17 @@ static PetscErrorCode PlaceFirstGuess(FbPatch *patch)
   if (!FbMapPlaces(map))
     PetscCall(FbFieldValues(patch->problem->fields[FB_INITIAL_CURVE],
                             (FbLocations){.count = count, .x = abscissae, .z = z}, values[FB_HEIGHT], &ignored));
+  if (share < 1)
+    PetscCall(FbFieldValues(patch->problem->fields[FB_FIXED_CURVE],
+                            (FbLocations){.count = count, .x = abscissae, .z = z}, feet, &ignored));
+  for (PetscInt k = 0; k < count && share < 1; k++)
+    values[FB_HEIGHT][k] += (1 - share) * (feet[k] - values[FB_HEIGHT][k]);
   for (int c = 0; c < 2; c++) PetscCall(FbSurfaceInterpolate(&patch->surface, c, values[c]));
-  PetscCall(PetscFree4(abscissae, z, values[FB_ABSCISSA], values[FB_HEIGHT]));
+  PetscCall(PetscFree5(abscissae, z, feet, values[FB_ABSCISSA], values[FB_HEIGHT]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStartFromData(FbSystem *system, Vec x)
+PetscErrorCode FbStartShortOfGuess(FbSystem *system, PetscReal share, Vec x)
 {
   FbPatch            *patch = &system->patch;
   const FbGivenFaces *faces = &system->given.u;
@@ -115,7 +121,7 @@ PetscErrorCode FbStartFromData(FbSystem *system, Vec x)
   for (PetscInt k = FbProblemGivenParameters(patch->problem); k < patch->problem->parameter_count; k++)
     *patch->problem->parameters[k] = patch->problem->first_values[k].value;
   PetscCall(FbProblemRefresh(patch->problem));
-  PetscCall(PlaceFirstGuess(patch));
+  PetscCall(PlaceFirstGuess(patch, share));
   PetscCall(FbGivenUpdate(patch, &system->given));
   PetscCall(FbGivenFollow(patch, NULL, &system->given));
   PetscCall(VecGetArrayWrite(x, &u));
@@ -124,6 +130,11 @@ PetscErrorCode FbStartFromData(FbSystem *system, Vec x)
   PetscCall(VecRestoreArrayWrite(x, &u));
   PetscCall(FbSystemPack(system, x));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStartFromData(FbSystem *system, Vec x)
+{
+  return FbStartShortOfGuess(system, 1, x);
 }
 
 /* A flux that was solved for is an order more accurate than the slope of u. */
@@ -150,7 +161,7 @@ PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x)
   PetscReal     *source, *u;
 
   PetscFunctionBeginUser;
-  if (patch->surface.placed && patch->map != from->map) PetscCall(PlaceFirstGuess(patch));
+  if (patch->surface.placed && patch->map != from->map) PetscCall(PlaceFirstGuess(patch, 1));
   else PetscCall(FbSurfaceTransfer(&from->surface, &patch->surface));
   PetscCall(FbPagesCalloc(count, &source));
   FbWindowGetOwned(&from->u, source);

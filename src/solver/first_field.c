@@ -2,6 +2,7 @@
    reaction. Newton's first step is then wild, and may leave a first guess that is a solution. */
 #include "solver/first_field.h"
 
+#include "base/traps.h"
 #include "scheme/residual.h"
 #include "scheme/start.h"
 #include "solver/newton.h"
@@ -54,10 +55,8 @@ static PetscErrorCode Correct(FbJacobian *jacobian, Vec residual)
 static PetscBool NeedsFit(const FbSystem *system)
 {
   const FbProblem *problem = system->patch.problem;
-  const unsigned   gradient =
-      FB_VAR_BIT(FB_VAR_FLUX) | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY) | FB_VAR_BIT(FB_VAR_UZ);
 
-  if (FbProblemReads(problem, FB_BALANCE, gradient)) return PETSC_TRUE;
+  if (FbProblemReads(problem, FB_BALANCE, FB_GRADIENT_VARIABLES)) return PETSC_TRUE;
   if (system->method.jacobian != FB_JACOBIAN_EXACT || problem->trough != 0) return PETSC_FALSE;
   if (problem->fields[FB_FLUX] && !system->given.u.count && !problem->has_reaction) return PETSC_FALSE;
   return (PetscBool)(problem->has_reaction || problem->fields[FB_COEFFICIENT] ||
@@ -104,10 +103,50 @@ PetscErrorCode FbFitField(FbSystem *system, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The share of its ruling by which a point lies beyond the solution, as the balance alone has it. */
+static void AddOvershoot(FbBasePoint at, const FbEdgePoint *point, void *context)
+{
+  PetscReal *most = context;
+
+  (void)at;
+  *most = PetscMax(*most, point->problem->depth * point->F[FB_VALUE] / point->steepness / FbNorm(point->ruling.rise));
+}
+
+/* Where u has crossed an obstacle h with the slope p, a ripple of the wave number k changes the flux by f + p k. That
+   is zero for some k, and Newton's steps fill with such ripples. Short of the solution p has the sign of f, so the
+   curve is drawn back until it has that everywhere. A curve on which the data are not defined has been drawn too far.
+ */
+static PetscErrorCode DrawBack(FbSystem *system, Vec x)
+{
+  static const PetscReal harmless = 0.01, beyond = 1.2; /* an overshoot, and the factor by which one is undone */
+  PetscReal              share = 1, defined = 1;
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k <= MOST_STEPS; k++) {
+    PetscReal overshoot = 0;
+    FbFault   fault     = {0};
+
+    FB_CALL_UNTRAPPED(FbEdgeVisit(&system->edge, system->edge.rules, PETSC_FALSE, AddOvershoot, &overshoot, &fault));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &overshoot, 1, MPIU_REAL, MPI_MAX, system->layout.comm));
+    PetscCall(FbFaultAgree(system->layout.comm, &fault));
+    if (fault.kind ? !k : overshoot <= harmless || k == MOST_STEPS) break;
+    if (!fault.kind) defined = share;
+    share = !fault.kind      ? share * PetscMax(0.5, 1 - beyond * overshoot)
+            : k < MOST_STEPS ? (share + defined) / 2
+                             : defined;
+    PetscCall(FbInfo("The first guess is drawn back to %g of its distance from the fixed curve\n", (double)share));
+    PetscCall(FbStartShortOfGuess(system, share, x));
+    PetscCall(FbFitField(system, x));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x)
 {
   PetscFunctionBeginUser;
   PetscCall(FbStartFromData(system, x));
   PetscCall(FbFitField(system, x));
+  if (system->patch.problem->is_tangent && !FbMapPlaces(system->patch.map) && !system->given.s.count)
+    PetscCall(DrawBack(system, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

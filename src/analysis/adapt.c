@@ -6,6 +6,10 @@
 
 enum { MOST_PARTS = 4 }; /* of a stretch in one round, beyond which a coarse mesh's losses say little */
 
+/* Newton's method fails while a thin layer slips between Gauss points as the curve moves. So a round goes straight to a
+   mesh whose two coarser ones see it too, if that takes no more than this. */
+enum { MOST_HALVINGS = 12 };
+
 static const PetscReal aim = 0.25; /* of the tolerance, since one more round costs more than a finer mesh */
 
 /* Galerkin's free curve feels a loss inside the domain by its energy, here in units of the depth and the value scale. A
@@ -208,7 +212,9 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
     if (!knots[d]) continue;
     if (anywhere || FbSystemIsCollocated(system))
       *next = FbMethodHalved(*next, d,
-                             blind ? -1
+                             blind ? (spot->axis < 0    ? -1
+                                      : spot->axis == d ? -PetscClipInterval(spot->halvings + 2, 2, MOST_HALVINGS)
+                                                        : 0)
                                    : (PartsFor(scale * greatest[d], order) > 2   ? -2
                                       : PartsFor(scale * greatest[d], order) > 1 ? -1
                                                                                  : 0));

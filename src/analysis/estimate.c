@@ -1,6 +1,7 @@
 #include "analysis/estimate.h"
 
 #include "analysis/distance.h"
+#include "analysis/wedges.h"
 #include "base/events.h"
 #include "scheme/closures.h"
 #include "scheme/start.h"
@@ -10,7 +11,8 @@ enum { MOST_FINER_UNKNOWNS = 200000, MOST_FACTORED_UNKNOWNS = 10000 }; /* the se
 enum { FINEST = -2, LEVELS = 5 };                                      /* the meshes have from -2 to 2 halvings */
 
 /* Changes that fall by the factor q sum to 1 / (q - 1) of the last. That is taken so many times over, since q may be
-   less on the meshes to come, but never as more than the last change itself, which allows for any q from 4/3 on. */
+   less on the meshes to come, but not as more than the last change itself, which allows for any q from 4/3 on. Only a
+   singular wedge lets a q below 2 count. */
 static const PetscReal caution = 9;
 
 static const PetscReal steady   = 3;    /* the least fall that shows convergence */
@@ -41,6 +43,7 @@ typedef struct {
   FbResolve      *resolve;
   void           *context;
   PetscReal       rounding; /* of the solution, as a length */
+  PetscReal       best;     /* the fall that the scheme's order and the singularities allow */
   FbRung          own[LEVELS];
   const FbRung   *rungs[LEVELS];
 } Meshes;
@@ -145,17 +148,18 @@ static void Extrapolate(const Meshes *meshes, FbGap last, FbGap before, FbEstima
 {
   const FbSystem  *system  = meshes->solution->system;
   const FbProblem *problem = system->patch.problem;
-  const PetscReal  best    = ldexp(1, (int)FbMethodOrder(&system->method));
+  const PetscReal  best    = meshes->best;
   const PetscReal  floor   = meshes->rounding + 16 * PETSC_MACHINE_EPSILON * DistanceFromOrigin(problem, last.where);
   const PetscReal  change  = PetscMax(PetscMax(last.size, before.size / (lucky * best)), floor);
   const PetscReal  fall    = PetscMin(before.size / change, best);
 
   estimate->resolved =
-      (PetscBool)(fall >= steady &&
+      (PetscBool)(fall >= PetscMin(steady, (1 + best) / 2) && fall > 1 &&
                   last.size <= coarse * PetscMin(problem->depth, meshes->solution->acceptance.thickness));
   estimate->is_noise =
       (PetscBool)(change <= floor || (!estimate->resolved && PetscMax(last.size, before.size) <= hum * floor));
-  if (estimate->resolved) estimate->error = PetscMax(change * PetscMin(1, caution / (fall - 1)), floor);
+  if (estimate->resolved)
+    estimate->error = PetscMax(change * PetscClipInterval(1, 1 / (fall - 1), caution / (fall - 1)), floor);
   else estimate->error = PetscMax(change, before.size);
   if (estimate->is_noise) estimate->resolved = PETSC_TRUE;
   *estimate->doubt = '\0';
@@ -168,17 +172,19 @@ static void Extrapolate(const Meshes *meshes, FbGap last, FbGap before, FbEstima
 }
 
 /* The changes from the mesh with so many halvings to the two before it. A coarser mesh is solved only to a share of its
-   error in u, and the curve may be far more accurate than that. Changes that could be the solver's show nothing, so
-   such a mesh is then solved to the end. */
+   error in u, and the curve may be far more accurate than that, above all where the flux is singular. Changes that
+   could be the solver's show nothing, so such a mesh is then solved to the end. */
 static PetscErrorCode FindChanges(Meshes *meshes, int finest, FbGap gaps[2], FbEstimate *estimate)
 {
-  const PetscReal depth   = meshes->solution->system->patch.problem->depth;
-  PetscBool       sharper = PETSC_FALSE, found;
+  const PetscReal depth = meshes->solution->system->patch.problem->depth;
+  const PetscBool is_singular =
+      (PetscBool)(meshes->best < ldexp(1, (int)FbMethodOrder(&meshes->solution->system->method)));
+  PetscBool sharper = PETSC_FALSE, found;
 
   PetscFunctionBeginUser;
   for (int k = 0; k < 2; k++) PetscCall(Compare(meshes, finest + k, finest + k + 1, &gaps[k]));
   Extrapolate(meshes, gaps[0], gaps[1], estimate);
-  for (int halvings = finest; halvings <= finest + 2 && !estimate->resolved; halvings++) {
+  for (int halvings = finest; halvings <= finest + 2 && (!estimate->resolved || is_singular); halvings++) {
     const PetscReal blur = blurred * meshes->rungs[halvings - FINEST]->goal * depth;
 
     if (!halvings || blur < gaps[0].size || blur < blurred * meshes->rounding) continue;
@@ -287,6 +293,8 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, F
 
   PetscFunctionBeginUser;
   PetscCall(FindRounding(solution, &meshes.rounding));
+  PetscCall(FbWedgesFall(system, &meshes.best));
+  meshes.best = PetscMin(meshes.best, ldexp(1, (int)FbMethodOrder(&system->method)));
   PetscCall(FbRungSet(&meshes.own[-FINEST], solution));
   meshes.rungs[-FINEST] = &meshes.own[-FINEST];
   while (found && coarsest < 2) {

@@ -5,6 +5,7 @@
 #include "analysis/creases.h"
 #include "analysis/jumps.h"
 #include "analysis/measure.h"
+#include "analysis/thin_layers.h"
 #include "analysis/tops.h"
 #include "base/traps.h"
 #include "problem/curves.h"
@@ -18,6 +19,9 @@ enum { LINES = 192 }; /* each way on a face of a solid, or one to an element */
 enum { SOURCE_POINTS = 16, SOURCE_ELEMENTS = 96 * 96, SOURCE_POINTS_IN_SOLID = 162 * 162 * 162 };
 
 static const PetscReal unlike = 0.1; /* of its range on an element: a datum this far from the polynomial is not seen */
+
+/* The rounding of a sum over up to 10⁵ lines, relative to it. */
+static const PetscReal summation = 1e5 * PETSC_MACHINE_EPSILON;
 
 /* Splines miss a kink by about this share of its turn times the width of its element. */
 static const PetscReal kink_misfit = 0.1;
@@ -110,7 +114,8 @@ static void JudgeElement(const Points *points, FbDatum datum, const PetscReal va
                           points->d == FB_ACROSS ? NAN : points->position[at],
                           FbPatchPlace(points->patch, PointOf(points, at)),
                           datum,
-                          PETSC_FALSE};
+                          PETSC_FALSE,
+                          0};
 }
 
 static void Judge(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length, FbBlindSpot *spot)
@@ -141,16 +146,23 @@ static PetscReal LengthOf(const FbProblem *problem, FbDatum datum)
 
 /* The solution is as smooth as the mesh, so constants stand in for it. A value that is then not finite means nothing.
  */
+static void FindStandIns(const FbProblem *problem, PetscReal stand_ins[FB_CURVE_VARIABLES])
+{
+  for (int v = FB_VAR_FLUX; v < FB_VAR_COUNT; v++)
+    stand_ins[v - FB_VAR_FLUX] = v < FB_VAR_NX ? problem->value_scale / problem->depth : PETSC_SQRT2 / 2;
+}
+
 static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
 {
   const FbProblem *problem = points->patch->problem;
   FbFault          ignored = {0};
-  PetscReal       *u, *flux, *normal;
+  PetscReal       *u, *flux, *normal, stand_ins[FB_CURVE_VARIABLES];
 
   PetscFunctionBeginUser;
+  FindStandIns(problem, stand_ins);
   PetscCall(PetscMalloc3(points->count, &u, points->count, &flux, points->count, &normal));
   for (PetscInt k = 0; k < points->count; k++)
-    u[k] = problem->value_scale / 2, flux[k] = problem->value_scale / problem->depth, normal[k] = PETSC_SQRT2 / 2;
+    u[k] = problem->value_scale / 2, flux[k] = stand_ins[0], normal[k] = stand_ins[FB_VAR_NX - FB_VAR_FLUX];
   PetscCall(FbFieldValues(problem->fields[datum],
                           (FbLocations){.count    = points->count,
                                         .x        = points->x,
@@ -160,6 +172,32 @@ static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
                                         .on_curve = {flux, flux, flux, flux, normal, normal, normal, normal}},
                           points->values, &ignored));
   PetscCall(PetscFree3(u, flux, normal));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `length` makes a length of the datum's integral over a section. In a solid, what is missed spreads sideways over
+   about the depth. A thin ridge of the fixed boundary acts as a plate, whatever its area. */
+static PetscErrorCode LookForThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end, PetscReal length,
+                                        FbBlindSpot *spot)
+{
+  const FbProblem *problem = patch->problem;
+  PetscReal        stand_ins[FB_CURVE_VARIABLES];
+  FbThinLayers     layers;
+
+  PetscFunctionBeginUser;
+  FindStandIns(problem, stand_ins);
+  PetscCall(FbFindThinLayers(patch, datum, axis, end, stand_ins, &layers));
+  if (problem->stack.is_solid) length /= PetscMin(problem->stack.width, problem->depth);
+  const PetscReal plate  = datum == FB_FIXED_CURVE ? PetscSqr(layers.height) / problem->depth : 0;
+  const PetscReal effect = PetscMin(layers.missed * length + plate, problem->depth);
+
+  if (effect > spot->effect)
+    *spot = (FbBlindSpot){.effect   = effect,
+                          .axis     = layers.axis,
+                          .position = layers.axis == FB_ACROSS ? NAN : layers.position,
+                          .where    = layers.where,
+                          .datum    = datum,
+                          .halvings = layers.halvings};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -353,8 +391,8 @@ static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal
     const PetscReal effect   = misfit * (datum == FB_FREE_VALUE ? 1 : PetscMin(width / problem->depth, 1));
 
     if (share > 4 * step && effect > spot->effect)
-      *spot = (FbBlindSpot){effect, FB_LATERAL, position, FbPatchPlace(points->patch, PointOf(points, k)),
-                            datum,  PETSC_FALSE};
+      *spot = (FbBlindSpot){effect, FB_LATERAL,  position, FbPatchPlace(points->patch, PointOf(points, k)),
+                            datum,  PETSC_FALSE, 0};
   }
 }
 
@@ -423,6 +461,11 @@ static PetscErrorCode LookAtFaces(const FbPatch *patch, FbBlindSpot *spot)
       for (int d = 0; d < FB_MAX_AXES && (face.has_shape || face.datum_count); d++)
         if (d != axis && patch->space.axis[d].degree && face.elements[d].count)
           PetscCall(LookAlong(patch, &face, d, spot));
+      for (PetscInt k = 0; k < face.datum_count; k++)
+        PetscCall(LookForThinLayers(patch, face.data[k], axis, end,
+                                    LengthOf(patch->problem, face.data[k]) / patch->problem->depth, spot));
+      if (face.has_shape && FbProblemIsGraph(patch->problem, FB_FIXED_CURVE))
+        PetscCall(LookForThinLayers(patch, FB_FIXED_CURVE, axis, end, 1 / patch->problem->depth, spot));
       if (axis == FB_ACROSS && FbSpaceIsSolid(&patch->space)) PetscCall(LookForKinks(patch, &face, spot));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -435,8 +478,7 @@ static PetscInt PointsInside(const FbMethod *method)
   return PetscMin((PetscInt)cbrt(SOURCE_POINTS_IN_SOLID / FbMethodElements(method)), SOURCE_POINTS);
 }
 
-/* `length` makes a length of the datum's integral over a section. In a solid, what is missed spreads sideways over
-   about the depth. */
+/* Two rules on the whole domain, for features that are half seen and for callbacks. */
 static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbBlindSpot *spot)
 {
   const FbProblem *problem = system->patch.problem;
@@ -444,19 +486,22 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
   PetscReal        seen, whole;
 
   PetscFunctionBeginUser;
+  if (!Varies(problem, datum)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(LookForThinLayers(&system->patch, datum, FB_INSIDE, 0, length, spot));
   if (points <= system->method.degree + 1) PetscFunctionReturn(PETSC_SUCCESS);
   if (problem->stack.is_solid) length /= PetscMin(problem->stack.width, problem->depth);
   PetscCall(FbMeasureDatum(&system->patch, datum, system->method.degree + 1, &seen));
   PetscCall(FbMeasureDatum(&system->patch, datum, points, &whole));
-  const PetscReal effect = isfinite(whole) ? PetscAbsReal(whole - seen) * length : problem->depth;
+  const PetscReal effect =
+      isfinite(whole) ? (PetscAbsReal(whole - seen) - summation * PetscAbsReal(whole)) * length : problem->depth;
 
-  if (effect > spot->effect) *spot = (FbBlindSpot){effect, FB_ACROSS, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE};
+  if (effect > spot->effect) *spot = (FbBlindSpot){effect, -1, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE, 0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static FbBlindSpot Lasting(FbDatum datum, FbVec3 where)
 {
-  return (FbBlindSpot){PETSC_MAX_REAL, FB_ACROSS, NAN, where, datum, PETSC_TRUE};
+  return (FbBlindSpot){PETSC_MAX_REAL, FB_ACROSS, NAN, where, datum, PETSC_TRUE, 0};
 }
 
 /* A source that is missed changes the flux by as much, over about a depth's length; and a coefficient changes the

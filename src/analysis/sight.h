@@ -7,11 +7,12 @@
 
 typedef struct {
   PetscReal effect;   /* roughly, on the free boundary; zero if nothing is missed */
-  int       axis;     /* along which it is missed */
-  PetscReal position; /* on that axis of the base, or NaN if no one stretch of such an axis holds it */
+  int       axis;     /* along which it is missed, or -1 if that is not known */
+  PetscReal position; /* on an axis of the base. Across, where it moves with the curve, it is NaN */
   FbVec3    where;    /* as the user has it */
   int       datum;
   PetscBool is_lasting; /* no mesh mends it: a corner where the mesh has no kink, or a jump of the coefficient */
+  int       halvings;   /* of the elements that would show it, or zero if that is not known */
 } FbBlindSpot;
 
 /* The greatest, at the unpacked state. */

@@ -11,11 +11,10 @@ enum { MOST_SETBACKS = 4 }; /* rounds in a row that gain nothing on the best est
 static const PetscReal solver_share = 1e-3; /* of a tolerance, which leaves nearly all of it to the mesh */
 
 /* Solves on a mesh. The solver before is the caller's to destroy. */
-static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, const FbPatch *guess, FbTrail *trail,
+static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrategy strategy, const FbPatch *guess, FbTrail *trail,
                               FbOutcome *outcome)
 {
   const FbNewton *before   = solver->newton;
-  FbStrategy      strategy = solver->strategy;
   FbPolygon       free;
 
   PetscFunctionBeginUser;
@@ -52,7 +51,7 @@ static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbTrail *trai
   PetscCall(FbSizeEstimate(solver, &method, &size));
   PetscCall(FbSizeCheckMemory(solver, &method, size));
   PetscCall(
-      SolveOn(solver, method.map == solver->first->system->method.map ? NULL : &method, solver->guess, trail, outcome));
+      SolveOn(solver, method.map == solver->first->system->method.map ? NULL : &method, solver->strategy, solver->guess, trail, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,6 +99,7 @@ static PetscErrorCode Estimate(FbSolver solver, const FbTrail *trail, FbEstimate
 static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estimate, char obstacle[], size_t size)
 {
   FbNewton *before = solver->newton;
+  FbStrategy strategy = solver->strategy;
   FbOutcome outcome;
   FbMethod  next;
 
@@ -107,7 +107,8 @@ static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estima
   PetscCall(FbAdapt(&solver->store, before->system, estimate, solver->tolerance, &next));
   PetscCall(FbSizeFindObstacle(solver, &next, obstacle, size));
   if (*obstacle) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolveOn(solver, &next, &before->system->patch, trail, &outcome));
+  if (estimate->spot.halvings) strategy.sequence = PETSC_FALSE; /* the meshes between would half see a thin layer */
+  PetscCall(SolveOn(solver, &next, strategy, &before->system->patch, trail, &outcome));
   if (!outcome.converged) {
     PetscCall(PetscSNPrintf(obstacle, size, "on a finer mesh %s", outcome.reason));
     PetscCall(FbNewtonDestroy(&solver->newton));
@@ -149,7 +150,7 @@ static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail
   PetscFunctionBeginUser;
   if (FbMapPlaces(first.map)) PetscCall(SolveOnNet(solver, first, trail, &outcome));
   else {
-    PetscCall(SolveOn(solver, NULL, solver->guess, trail, &outcome));
+    PetscCall(SolveOn(solver, NULL, solver->strategy, solver->guess, trail, &outcome));
     if (!outcome.converged) PetscCall(FallBackOnNet(solver, trail, &outcome));
   }
   solver->recorder.run.homotopy_steps = outcome.homotopy_steps;

@@ -211,6 +211,14 @@ PetscBool FbFieldIsFormula(FbField field)
   return (PetscBool)(field && field->formulas);
 }
 
+PetscErrorCode FbFieldCreateBounds(FbField field, FbBounds *bounds)
+{
+  PetscFunctionBeginUser;
+  *bounds = NULL;
+  if (FbFieldIsFormula(field)) PetscCall(FbBoundsCreate(field->formulas, field->expr, bounds));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches[])
 {
   FbExpr *exprs = NULL;

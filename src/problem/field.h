@@ -3,7 +3,7 @@
 #define FB_PROBLEM_FIELD_H
 
 #include "base/fault.h"
-#include "formula/formula.h"
+#include "formula/bounds.h"
 #include "freebound.h"
 #include "problem/stack.h"
 #include "problem/table_sheet.h"
@@ -101,6 +101,9 @@ void FbFieldTakeFailure(FbField field, FbFault *fault);
    and frees their list. */
 PetscBool      FbFieldIsFormula(FbField field);
 PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches[]);
+
+/* Those of a formula, in the variables as the user has them, or NULL. The caller destroys them. */
+PetscErrorCode FbFieldCreateBounds(FbField field, FbBounds *bounds);
 
 /* Whether a partial derivative is known to be identically zero. */
 PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vanishes);

@@ -171,6 +171,20 @@ static inline PetscBool FbProblemSeeps(const FbProblem *problem, int axis, int e
   return (PetscBool)(FbProblemHasValue(problem, axis, end) && !problem->faces[axis][end].pins);
 }
 
+/* Where a side meets the free boundary at the angle α, and u has a value on one of them and a flux on the other, ∇u
+   goes as r^(λ - 1) with λ = π/2α. A balance in its square then has an integral that goes as r^(2λ - 1), and so does
+   the error with the width of the last element. Returns that order, or infinity if the balance feels no singularity. */
+static inline PetscReal FbProblemWedgeOrder(const FbProblem *problem, int axis, int end, PetscReal angle)
+{
+  const PetscBool mixed =
+      (PetscBool)(FbProblemHasValue(problem, axis, end) != (problem->fields[FB_FREE_VALUE] != NULL));
+
+  if (problem->faces[axis][end].kind == FB_FACE_PERIODIC || !mixed || !FbProblemHasTension(problem) ||
+      !FbProblemReads(problem, FB_BALANCE, FB_GRADIENT_VARIABLES) || !(angle > 0.51 * PETSC_PI))
+    return INFINITY;
+  return PETSC_PI / angle - 1;
+}
+
 static inline PetscBool FbProblemIsHalfRing(const FbProblem *problem)
 {
   return (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS && problem->axisymmetric);
@@ -208,6 +222,15 @@ static inline FbJet FbPlaneCurve(FbDomain domain, const PetscReal a[3], const Pe
 static inline FbJet FbHeightDirection(FbDomain domain, const PetscReal a[3])
 {
   return domain == FB_DOMAIN_STRIP ? (FbJet){.value = {0, 1}} : FbPlaneCurve(domain, a, (PetscReal[]){1, 0, 0});
+}
+
+/* The normal of a side, out of the domain. Those of half a ring lie on the axis. */
+static inline FbVec3 FbProblemSideNormal(const FbProblem *problem, int axis, int end)
+{
+  const PetscReal outward = end ? 1 : -1;
+
+  if (axis == FB_LATERAL) return (FbVec3){0, 0, outward};
+  return problem->domain == FB_DOMAIN_STRIP ? (FbVec3){outward, 0, 0} : (FbVec3){0, -1, 0};
 }
 
 /* The sign of X_ξ × X_η, with ξ along the curves and η from the fixed to the free one. */

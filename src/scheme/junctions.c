@@ -45,13 +45,9 @@ static Kind KindOf(const FbEdge *edge, int d, PetscInt i, int equation)
   return FbProblemHasTension(problem) && !problem->faces[d][end].pins ? TURN : NOTHING;
 }
 
-/* The normal of a side, out of the domain. Those of half a ring lie on the axis. */
 static FbVec3 Wall(const Junction *junction)
 {
-  const PetscReal outward = junction->end ? 1 : -1;
-
-  if (junction->axis == FB_LATERAL) return (FbVec3){0, 0, outward};
-  return junction->edge->patch->problem->domain == FB_DOMAIN_STRIP ? (FbVec3){outward, 0, 0} : (FbVec3){0, -1, 0};
+  return FbProblemSideNormal(junction->edge->patch->problem, junction->axis, junction->end);
 }
 
 static FbVec3 Tangent(const Junction *junction, PetscInt k)

@@ -9,7 +9,7 @@ static const PetscReal between = 0.41;
 /* A defect or a force of this share is more than any mesh explains, if it has one sign. */
 static const PetscReal most_defect = 0.03;
 
-/* A scheme's own defect changes sign within each element. One whose mean is this share of its size does not. */
+/* A scheme's own defect changes sign within each element. One whose signs have this mean does not. */
 static const PetscReal one_signed = 0.9;
 
 /* Of the first guess's depth: Newton's method cannot tell a thinner domain from none. */
@@ -19,7 +19,7 @@ enum { VALUE, FLUX, BALANCE, CONDITIONS };
 
 /* Sums over the samples, which count alike however small their elements have become. */
 typedef struct {
-  PetscReal count, thickness, height, defect[CONDITIONS], size[CONDITIONS];
+  PetscReal count, thickness, height, sign[CONDITIONS], logarithm[CONDITIONS];
 } Sums;
 
 typedef struct {
@@ -52,8 +52,9 @@ static void AddSample(FbBasePoint at, const FbEdgePoint *point, void *context)
     defect[FLUX] = (slope - g) / (PetscAbsReal(g) + problem->value_scale / problem->depth);
   if (problem->fields[FB_BALANCE]) defect[BALANCE] = point->F[FB_VALUE] / BalanceScale(point);
   for (int c = 0; c < CONDITIONS; c++) {
-    samples->sums.defect[c] += isfinite(defect[c]) ? defect[c] : 0;
-    samples->sums.size[c] += isfinite(defect[c]) ? PetscAbsReal(defect[c]) : 0;
+    if (defect[c] == 0 || !isfinite(defect[c])) continue;
+    samples->sums.sign[c] += copysign(1, defect[c]);
+    samples->sums.logarithm[c] += PetscLogReal(PetscAbsReal(defect[c]));
   }
   samples->sums.count += 1;
   samples->sums.thickness += FbNorm(ruling->span.value);
@@ -98,15 +99,15 @@ static PetscErrorCode Sample(const FbSystem *system, Samples *samples)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The largest mean defect that has one sign, and its condition. */
+/* The largest defect that has one sign, and its condition. A geometric mean is not swayed by a singular point. */
 static PetscReal WorstDefect(const Sums *sums, int *condition)
 {
   PetscReal worst = 0;
 
   for (int c = 0; c < CONDITIONS; c++) {
-    const PetscReal sum = PetscAbsReal(sums->defect[c]);
+    const PetscReal mean = PetscExpReal(sums->logarithm[c] / sums->count);
 
-    if (sum >= one_signed * sums->size[c] && sum / sums->count > worst) worst = sum / sums->count, *condition = c;
+    if (PetscAbsReal(sums->sign[c]) >= one_signed * sums->count && mean > worst) worst = mean, *condition = c;
   }
   return worst;
 }

@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
   FbEffort  effort;
   PetscReal first_step, steps[3]; /* root mean squares of the steps before any shortening; the latest comes first */
-  PetscInt  shortened;            /* steps in a row that the line search had to shorten */
+  PetscReal first_residual;
+  PetscInt  shortened; /* steps in a row that the line search had to shorten */
   PetscInt  residuals, linear_iterations;
   FbFault   fault;          /* that the latest step met */
   PetscBool faulty_start;   /* the fault was met before any step */

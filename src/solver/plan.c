@@ -10,7 +10,7 @@ static const PetscReal most_shear = 3;
 
 /* Where the free curve slides down a side with a value, it meets that side at a tangent, and has a logarithm in its
    slope. These powers, along and across, gave a dam's exit point the most digits. */
-static const PetscReal seepage_crowding[2] = {3, 2};
+static const FbVec2 seepage_crowding = {3, 2};
 
 struct FbKept {
   FbNet  *net;
@@ -212,11 +212,22 @@ PetscErrorCode FbPlanStretches(const FbProblem *problem, int axis, PetscInt coun
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The powers, along and across, by which the elements crowd toward an edge of the free boundary. */
+static FbVec2 EndCrowding(const FbProblem *problem, const FbMethod *method, int d, int end)
+{
+  const FbFace   *side  = &problem->faces[d][end];
+  const PetscReal order = side->pins ? INFINITY : FbProblemWedgeOrder(problem, d, end, side->angle);
+  const PetscReal power = isfinite(order) ? FbCrowding(FbMethodOrder(method), order / 2) : 1;
+
+  if (problem->has_knots[d]) return (FbVec2){1, 1};
+  return FbProblemSeeps(problem, d, end) && power == 1 ? seepage_crowding : (FbVec2){power, power};
+}
+
 /* The knots of an axis of the base, if its joints or its sides need any. The user's own bound the stretches. */
 static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, FbStretch *across, FbMethod *method)
 {
-  const PetscBool grades[2] = {(PetscBool)(FbProblemSeeps(problem, d, 0) && !problem->has_knots[d]),
-                               (PetscBool)(FbProblemSeeps(problem, d, 1) && !problem->has_knots[d])};
+  const FbVec2    ends[2]   = {EndCrowding(problem, method, d, 0), EndCrowding(problem, method, d, 1)};
+  const PetscBool grades[2] = {(PetscBool)(ends[0].x > 1), (PetscBool)(ends[1].x > 1)};
   const PetscInt  joints    = d == FB_ALONG ? problem->joint_count : 0;
   FbKnots        *knots;
 
@@ -234,8 +245,8 @@ static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, 
   }
   for (int end = 0; end < 2; end++) {
     if (!grades[end]) continue;
-    knots->stretches[end ? knots->count - 1 : 0].crowding[end] = seepage_crowding[0];
-    across->crowding[1]                                        = PetscMax(across->crowding[1], seepage_crowding[1]);
+    knots->stretches[end ? knots->count - 1 : 0].crowding[end] = ends[end].x;
+    across->crowding[1]                                        = PetscMax(across->crowding[1], ends[end].y);
   }
   PetscCall(Share(knots, (PetscBool)!problem->has_knots[d], method->elements[d]));
   method->knots[d]    = knots;

@@ -167,7 +167,37 @@ static PetscBool IsLost(const FbIteration *iteration, PetscReal fraction)
   return (PetscBool)(!IsExact(iteration) && steps[0] > runaway * PetscMax(attempt->first_step, 1));
 }
 
-static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, SNESConvergedReason *reason)
+/* A poor preconditioner can make GMRES return small steps for a large residual. But the error is at least ‖F‖/‖J‖,
+   where a vector of random signs measures J. A residual that has fallen by a digit, or is below the goal, needs no such
+   test.
+ */
+static PetscErrorCode BearsOut(const FbIteration *iteration, PetscReal residual, PetscReal goal, PetscBool *agrees)
+{
+  static const PetscReal uneven = 10; /* an error may lie in the stiffest rows */
+  PetscReal              gain, *entries;
+  PetscInt               first, end;
+  Vec                    signs, image;
+
+  PetscFunctionBeginUser;
+  *agrees = (PetscBool)(residual <= iteration->attempt.first_residual / 10 ||
+                        residual <= PetscMax(goal, FB_NOISE_CEILING) * iteration->system->layout.scalar_weight);
+  if (*agrees) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecDuplicate(iteration->x, &signs));
+  PetscCall(VecDuplicate(iteration->x, &image));
+  PetscCall(VecGetOwnershipRange(signs, &first, &end));
+  PetscCall(VecGetArrayWrite(signs, &entries));
+  for (PetscInt k = first; k < end; k++)
+    entries[k - first] = (uint64_t)k * (uint64_t)k * 0x9e3779b97f4a7c15 >> 63 ? 1 : -1;
+  PetscCall(VecRestoreArrayWrite(signs, &entries));
+  PetscCall(MatMult(iteration->operators.A, signs, image));
+  PetscCall(VecNorm(image, NORM_2, &gain));
+  *agrees = (PetscBool)(residual <= uneven * PetscMax(goal, FB_NOISE_CEILING) * gain);
+  PetscCall(VecDestroy(&signs));
+  PetscCall(VecDestroy(&image));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, PetscReal residual, SNESConvergedReason *reason)
 {
   FbAttempt     *attempt = &iteration->attempt;
   PetscReal      goal, rounding, fraction, error = 0;
@@ -186,6 +216,7 @@ static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, SNESConv
   PetscCall(EstimateError(iteration, fraction, &error));
   if (error > goal && PetscSqr(attempt->steps[0]) <= goal) PetscCall(MeasureError(iteration, fraction, &error));
   attempt->settled = (PetscBool)(!attempt->shortened && (error <= goal || IsNoise(attempt)));
+  if (attempt->settled) PetscCall(BearsOut(iteration, residual, goal, &attempt->settled));
   if (attempt->settled) *reason = SNES_CONVERGED_SNORM_RELATIVE;
   else if (IsLost(iteration, fraction)) *reason = SNES_DIVERGED_DTOL;
   PetscCall(DecideOnJacobian(iteration, fraction));
@@ -207,7 +238,8 @@ static PetscErrorCode Test(SNES snes, PetscInt count, PetscReal x_norm, PetscRea
   PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &newton));
   PetscCall(SNESConvergedDefault(snes, count, x_norm, newton ? PETSC_MAX_REAL : step_norm, residual, reason, NULL));
   if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
-  if (newton && count) PetscCall(JudgeStep(context, count, reason));
+  if (!count) ((FbIteration *)context)->attempt.first_residual = residual;
+  if (newton && count) PetscCall(JudgeStep(context, count, residual, reason));
   PetscCall(FbIterationIsAborted(context, &aborted));
   if (aborted) *reason = SNES_DIVERGED_DTOL;
   if (!newton) PetscCall(VecNorm(((FbIteration *)context)->x, NORM_2, &x_norm)); /* which not all of them give */

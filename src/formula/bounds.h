@@ -1,0 +1,24 @@
+/* Interval arithmetic on a formula: bounds on the values that it and its parts take on a box of its variables. They
+   are not rounded outward, and a variable that occurs twice makes them wider than they need be. */
+#ifndef FB_FORMULA_BOUNDS_H
+#define FB_FORMULA_BOUNDS_H
+
+#include "formula/formula.h"
+
+typedef struct {
+  double low, high;
+} FbInterval;
+
+typedef struct FbBoundsData *FbBounds;
+
+/* It reads the set's parameters at each evaluation. */
+PetscErrorCode FbBoundsCreate(FbFormulas set, FbExpr expr, FbBounds *bounds);
+PetscErrorCode FbBoundsDestroy(FbBounds *bounds);
+
+/* The parts are the results of all operations on variables other than sums and products. */
+PetscInt FbBoundsPartCount(FbBounds bounds);
+
+/* Gives the bounds of the whole, and fills those of the parts. Only points at which a value exists count. */
+FbInterval FbBoundsEvaluate(FbBounds bounds, const FbInterval variables[FB_VAR_COUNT], FbInterval parts[]);
+
+#endif

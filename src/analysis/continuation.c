@@ -432,7 +432,7 @@ static PetscErrorCode KeepSide(Walk *walk, const FbNode *old)
     PetscCall(FbObserverWarn(
         &branch->newton->observer,
         "a change of mesh near %s = %.10g may hide a fold or a branch point; try another -fb_continue_step",
-        branch->recorder->run.parameter, (double)FbNodeParameter(branch, &walk->here)));
+        branch->recorder->run.typed_parameter, (double)FbNodeParameter(branch, &walk->here)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -549,7 +549,7 @@ static PetscErrorCode WarnOfMisses(Walk *walk)
     PetscCall(FbObserverWarn(&walk->branch.newton->observer,
                              "there are signs of a branch point near %s = %.6g, but none was located; the data or the "
                              "mesh may break a symmetry",
-                             walk->branch.recorder->run.parameter, (double)walk->suspect));
+                             walk->branch.recorder->run.typed_parameter, (double)walk->suspect));
   walk->misses = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -672,7 +672,7 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
   if (estimate && !walk.failed && !IsHandedOver(&walk))
     PetscCall(FbEstimateError(*newton, &(FbTrail){0}, Resolve, &walk, estimate));
   PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",
-                               recorder->run.parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
+                               recorder->run.typed_parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
                                walk.ending));
   if (!walk.failed) PetscCall(WarnOfMisses(&walk));
   PetscCall(WarnOfShortfall(&walk));

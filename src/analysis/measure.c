@@ -187,6 +187,7 @@ static PetscErrorCode MeasureIntegrals(const FbSystem *system, FbRun *run)
   for (PetscInt k = 0, at = FbProblemGivenParameters(problem); k < run->parameter_count; k++, at++) {
     run->parameters[k].value = *problem->parameters[at];
     PetscCall(PetscStrncpy(run->parameters[k].name, problem->first_values[at].name, FB_NAME_LENGTH));
+    PetscCall(PetscStrtolower(run->parameters[k].name));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

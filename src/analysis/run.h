@@ -69,6 +69,7 @@ typedef struct FbResultData {
   PetscReal    surface_order, solution_order;
   PetscReal    surface_change, surface_error_estimate, surface_order_estimate; /* from successive meshes */
   char         parameter[FB_NAME_LENGTH];                                      /* the name that a branch follows */
+  char         typed_parameter[FB_NAME_LENGTH]; /* the same in the user's case, for messages */
   PetscBool    is_wave;
   FbWave       wave;
 

@@ -5,6 +5,8 @@
 #include "base/traps.h"
 #include "problem/create.h"
 
+#include <strings.h>
+
 /* A parameter that was saved goes on from the value that it had reached. */
 static PetscErrorCode AddParameter(FbSolver solver, const char option[], const char name[], FbProblemSpec *spec)
 {
@@ -30,9 +32,8 @@ static PetscErrorCode AddUnknowns(FbSolver solver, FbProblemSpec *spec)
     char *name = solver->unknown_names[spec->unknown_count];
 
     (void)snprintf(name, FB_NAME_LENGTH, "%.*s", (int)length, at);
-    PetscCall(PetscStrtolower(name));
     for (PetscInt k = 0; k < spec->parameter_count; k++)
-      PetscCheck(strcmp(name, spec->parameters[k].name) != 0, solver->comm, PETSC_ERR_USER_INPUT,
+      PetscCheck(strcasecmp(name, spec->parameters[k].name) != 0, solver->comm, PETSC_ERR_USER_INPUT,
                  "-fb_unknown: %s is named twice, here or in -fb_continue", name);
     PetscCall(spec->lookup(name, &definition, spec->lookup_context));
     PetscCheck(definition, solver->comm, PETSC_ERR_USER_INPUT,

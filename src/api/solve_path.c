@@ -60,10 +60,19 @@ static PetscErrorCode NeedsFiner(const FbMethod *finer, const FbEstimate *estima
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode NameParameter(FbRun *run, const char name[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrncpy(run->typed_parameter, name, sizeof run->typed_parameter));
+  PetscCall(PetscStrncpy(run->parameter, name, sizeof run->parameter));
+  PetscCall(PetscStrtolower(run->parameter));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode MarkAsWave(FbRun *run)
 {
   run->is_wave = PETSC_TRUE;
-  return PetscStrncpy(run->parameter, "height", sizeof run->parameter);
+  return NameParameter(run, "height");
 }
 
 static PetscErrorCode FollowWave(Course *course, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
@@ -248,7 +257,7 @@ PetscErrorCode FbSolveBranch(FbSolver solver)
   FbRun *run = &solver->recorder.run;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscStrncpy(run->parameter, solver->parameter, sizeof run->parameter));
+  PetscCall(NameParameter(run, solver->parameter));
   if (solver->continuation.tangent) solver->newton = solver->first;
   else PetscCall(FbSolvePlain(solver, PETSC_FALSE));
   if (!solver->continuation.tangent && !run->converged) PetscFunctionReturn(PETSC_SUCCESS);

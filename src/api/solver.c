@@ -2,6 +2,9 @@
 #include "api/solver.h"
 
 #include "api/declarations.h"
+#include "base/c_locale.h"
+
+#include <strings.h>
 
 PetscErrorCode FbOptionText(MPI_Comm comm, PetscOptions database, const char prefix[], const char option[],
                             const char *text[])
@@ -25,7 +28,7 @@ static PetscErrorCode LookUp(const char name[], const char *text[], void *contex
   PetscFunctionBeginUser;
   *text = NULL;
   for (const FbDefinition *definition = solver->definitions; definition; definition = definition->next)
-    if (!strcmp(definition->name, name)) *text = definition->formula;
+    if (!strcasecmp(definition->name, name)) *text = definition->formula;
   PetscCall(PetscSNPrintf(option, sizeof option, "-fb_let_%s", name));
   if (solver->reads_options) PetscCall(FbOptionText(solver->comm, NULL, solver->prefix, option, text));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -44,15 +47,17 @@ PetscErrorCode FbSolverReadsInfinity(FbSolver solver, const char text[], PetscBo
 
 PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], ...)
 {
-  char    text[1024];
-  va_list arguments;
+  char           text[1024];
+  va_list        arguments;
+  PetscErrorCode error;
 
   PetscFunctionBeginUser;
   if (!solver->monitor) PetscFunctionReturn(PETSC_SUCCESS);
   va_start(arguments, format);
   (void)vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
-  PetscCall(solver->monitor(kind, text, solver->monitor_context));
+  FB_IN_HOST_LOCALE(error = solver->monitor(kind, text, solver->monitor_context));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -204,8 +209,6 @@ static PetscErrorCode SetExtent(const char **slot, PetscReal extent)
 
   PetscFunctionBeginUser;
   (void)snprintf(text, sizeof text, "%.17g", (double)extent);
-  for (char *c = text; *c; c++)
-    if (*c == ',') *c = '.'; /* the caller's locale */
   PetscCall(FbSolverSetText(slot, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -286,7 +289,6 @@ PetscErrorCode FbSolverDefine(FbSolver solver, const char name[], const char for
   if (!same) {
     PetscCall(PetscNew(place));
     PetscCall(PetscStrallocpy(name, &(*place)->name));
-    PetscCall(PetscStrtolower((*place)->name));
   }
   PetscCall(PetscFree((*place)->formula));
   PetscCall(PetscStrallocpy(formula, &(*place)->formula));

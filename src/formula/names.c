@@ -3,6 +3,7 @@
 #include "formula/spelling.h"
 
 #include <string.h>
+#include <strings.h>
 
 enum { MAX_NAMES = 2000, MAX_CYCLE_TEXT = 400 };
 
@@ -61,12 +62,14 @@ static FbExpr Learn(const FbParser *parser, const char *place, const char name[]
   const char *text = NULL;
 
   for (const FbParser *reader = parser; reader->parent; reader = reader->parent)
-    if (!strcmp(name, reader->option)) return FailCycle(reader, parser);
+    if (!strcasecmp(name, reader->option)) return FailCycle(reader, parser);
   if (set->lookup) set->error = set->lookup(name, &text, set->context);
   if (set->error) return FB_ZERO;
+  const FbTypedName typed = FbTypedAt(place);
+
   if (text && IsReserved(set, name))
-    return FbParserFail(&(FbParser){.set = set, .parent = parser, .option = name}, NULL,
-                        "%s has a meaning of its own and cannot be defined; choose another name", name);
+    return FbParserFail(&(FbParser){.set = set, .parent = parser, .option = typed.text}, NULL,
+                        "%s has a meaning of its own and cannot be defined; choose another name", typed.text);
   if (text) {
     set->error = PetscStrallocpy(text, definition);
     return set->error ? FB_ZERO : FB_NONE;
@@ -80,9 +83,10 @@ static FbExpr Learn(const FbParser *parser, const char *place, const char name[]
 
 static FbExpr FailVariable(const FbParser *parser, const char *place, const char name[], unsigned forbidden)
 {
-  char        allowed[128] = "must be a constant";
-  const char *culprit      = "";
-  int         n            = 0;
+  char              allowed[128] = "must be a constant";
+  const char       *culprit      = "";
+  int               n            = 0;
+  const FbTypedName typed        = FbTypedAt(place);
 
   for (int v = 0; v < FB_VAR_COUNT; v++) {
     if (forbidden & FB_VAR_BIT(v)) culprit = FbVariableNames[v];
@@ -92,11 +96,11 @@ static FbExpr FailVariable(const FbParser *parser, const char *place, const char
   }
   if (!strcmp(name, culprit) && !(forbidden & parser->set->reserved) &&
       (forbidden >= FB_VAR_BIT(FB_VAR_FLUX) || forbidden == FB_VAR_BIT(FB_VAR_Z)))
-    return FbParserFail(parser, place, "%s is not allowed here, unless -fb_let_%s defines it; this formula %s", name,
-                        name, allowed);
+    return FbParserFail(parser, place, "%s is not allowed here, unless -fb_let_%s defines it; this formula %s",
+                        typed.text, typed.text, allowed);
   if (!strcmp(name, culprit))
-    return FbParserFail(parser, place, "%s is not allowed here; this formula %s", name, allowed);
-  return FbParserFail(parser, place, "-fb_let_%s depends on %s, which is not allowed here; this formula %s", name,
+    return FbParserFail(parser, place, "%s is not allowed here; this formula %s", typed.text, allowed);
+  return FbParserFail(parser, place, "-fb_let_%s depends on %s, which is not allowed here; this formula %s", typed.text,
                       culprit, allowed);
 }
 

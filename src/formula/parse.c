@@ -8,7 +8,6 @@
 #include "formula/names.h"
 #include "formula/spelling.h"
 
-#include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -75,17 +74,10 @@ static FbExpr Sum(FbParser *parser)
 
 static FbExpr Number(FbParser *parser)
 {
-  const char    *start = parser->at;
-  const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-  locale_t       users;
-  char          *end;
-  double         value;
+  const char  *start = parser->at;
+  char        *end;
+  const double value = strtod(start, &end);
 
-  if (!plain) return FbParserFail(parser, start, "there is no memory left to read this number");
-  users = uselocale(plain);
-  value = strtod(start, &end);
-  uselocale(users);
-  freelocale(plain);
   if (start[0] == '0' && (start[1] == 'x' || start[1] == 'X')) { /* a zero and a name, not hexadecimal */
     parser->at++;
     return FB_ZERO;
@@ -108,7 +100,8 @@ static FbExpr Call(FbParser *parser, const char *place, const char name[])
   while (count < arity && Accept(parser, ","));
   if (count == arity && Accept(parser, ")")) return FbGraphApply(parser->set, op, operands);
   if (Peek(parser) == ')' || (*parser->at == ',' && !(FbIsDigit(parser->at[-1]) && FbIsDigit(parser->at[1]))))
-    return FbParserFail(parser, parser->at, "%s takes %d argument%s", name, arity, arity > 1 ? "s" : "");
+    return FbParserFail(parser, parser->at, "%s takes %d argument%s", FbTypedAt(place).text, arity,
+                        arity > 1 ? "s" : "");
   return Unexpected(parser, count < arity ? "','" : "')'");
 }
 
@@ -119,12 +112,13 @@ static FbExpr Name(const FbParser *parser, const char *place, const char name[])
   FbExpr expr       = FbNameLookUp(parser, place, name, &definition);
 
   if (definition) {
-    FbParser inner = {.set     = parser->set,
-                      .parent  = parser,
-                      .option  = name,
-                      .text    = definition,
-                      .allowed = FB_HAS_VARIABLE,
-                      .depth   = parser->depth};
+    const FbTypedName typed = FbTypedAt(place);
+    FbParser          inner = {.set     = parser->set,
+                               .parent  = parser,
+                               .option  = typed.text,
+                               .text    = definition,
+                               .allowed = FB_HAS_VARIABLE,
+                               .depth   = parser->depth};
 
     expr = Read(&inner);
     if (PetscFree(definition)) parser->set->error = PETSC_ERR_MEM;

@@ -18,6 +18,15 @@ size_t FbScanName(const char text[], char name[FB_MAX_NAME + 1])
   return n;
 }
 
+FbTypedName FbTypedAt(const char place[])
+{
+  FbTypedName  typed;
+  const size_t length = FbScanName(place, typed.text);
+
+  memcpy(typed.text, place, PetscMin(length, FB_MAX_NAME));
+  return typed;
+}
+
 FbOperation FbParserFunction(const FbParser *parser, const char name[])
 {
   static const struct {

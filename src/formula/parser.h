@@ -8,7 +8,7 @@
 typedef struct FbParser {
   FbFormulas             set;
   const struct FbParser *parent;
-  const char            *option; /* for a definition, its name */
+  const char            *option; /* for a definition, its name as typed */
   const char            *text, *at;
   unsigned               allowed;
   int                    depth; /* of nesting, that of the parents included */
@@ -42,5 +42,12 @@ extern const char *const FbVariableNames[FB_VAR_COUNT];
 
 /* Copies the name that starts `text` in lower case, cut to FB_MAX_NAME characters. Returns its full length. */
 size_t FbScanName(const char text[], char name[FB_MAX_NAME + 1]);
+
+/* The same name as the user typed it, for messages. */
+typedef struct {
+  char text[FB_MAX_NAME + 1];
+} FbTypedName;
+
+FbTypedName FbTypedAt(const char place[]);
 
 #endif

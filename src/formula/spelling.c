@@ -1,6 +1,7 @@
 #include "formula/spelling.h"
 
 #include <string.h>
+#include <strings.h>
 
 static PetscBool IsDefined(const FbParser *parser, const char name[])
 {
@@ -11,7 +12,7 @@ static PetscBool IsDefined(const FbParser *parser, const char name[])
 
   if (!length || length > FB_MAX_NAME || !set->lookup || FbGraphFailed(set)) return PETSC_FALSE;
   for (const FbParser *reader = parser; reader->parent; reader = reader->parent)
-    if (!strcmp(name, reader->option)) return PETSC_FALSE; /* it would make a cycle */
+    if (!strcasecmp(name, reader->option)) return PETSC_FALSE; /* it would make a cycle */
   set->error = set->lookup(name, &text, set->context);
   return (PetscBool)(!set->error && text);
 }
@@ -44,21 +45,24 @@ static void ConsiderDefinitions(const FbParser *parser, FbGuess *guess)
 
 FbExpr FbParserFailName(const FbParser *parser, const char *place, const char name[])
 {
-  FbGuess guess = FbGuessBegin(name);
+  const FbTypedName typed = FbTypedAt(place);
+  FbGuess           guess = FbGuessBegin(name);
 
   if (FbParserFunction(parser, name) != FB_OP_CONSTANT)
-    return FbParserFail(parser, place, "%s is a function; write %s(...)", name, name);
+    return FbParserFail(parser, place, "%s is a function; write %s(...)", typed.text, typed.text);
   if (!strcmp(name, "nan") || !strcmp(name, "inf") || !strcmp(name, "infinity"))
-    return FbParserFail(parser, place, "%s is not a finite number; give one that is", name);
-  if (!strcmp(name, "e")) return FbParserFail(parser, place, "unknown name 'e'; write exp(1), or set -fb_let_e");
+    return FbParserFail(parser, place, "%s is not a finite number; give one that is", typed.text);
+  if (!strcmp(name, "e"))
+    return FbParserFail(parser, place, "unknown name '%s'; write exp(1), or set -fb_let_%s", typed.text, typed.text);
   ConsiderDefinitions(parser, &guess);
   FbGuessConsider(&guess, "pi");
   for (int v = 0; v < FB_VAR_COUNT; v++) /* a definition may hold any variable, so there only the problem's own count */
     if ((parser->parent ? parser->set->reserved : parser->allowed) & FB_VAR_BIT(v))
       FbGuessConsider(&guess, FbVariableNames[v]);
-  if (!*guess.name) return FbParserFail(parser, place, "unknown name '%s'; define it with -fb_let_%s", name, name);
-  return FbParserFail(parser, place, "unknown name '%s'; did you mean %s? If not, define it with -fb_let_%s", name,
-                      guess.name, name);
+  if (!*guess.name)
+    return FbParserFail(parser, place, "unknown name '%s'; define it with -fb_let_%s", typed.text, typed.text);
+  return FbParserFail(parser, place, "unknown name '%s'; did you mean %s? If not, define it with -fb_let_%s",
+                      typed.text, guess.name, typed.text);
 }
 
 static PetscBool HasValue(const FbParser *parser, const char name[])
@@ -72,13 +76,15 @@ static PetscBool HasValue(const FbParser *parser, const char name[])
 
 FbExpr FbParserFailFunction(const FbParser *parser, const char *place, const char name[])
 {
-  FbGuess guess = FbGuessBegin(name);
+  const FbTypedName typed = FbTypedAt(place);
+  FbGuess           guess = FbGuessBegin(name);
 
   if (HasValue(parser, name))
     return FbParserFail(parser, place, "%s is not a function and takes no arguments; for a product, write %s*(...)",
-                        name, name);
+                        typed.text, typed.text);
   for (int op = FB_OP_POW; op < FB_OP_CONSTANT; op++)
     if (!(FbOperations[op].traits & FB_INTERNAL)) FbGuessConsider(&guess, FbOperations[op].name);
-  if (*guess.name) return FbParserFail(parser, place, "unknown function '%s'; did you mean %s?", name, guess.name);
-  return FbParserFail(parser, place, "unknown function '%s'; docs/formulas.md lists those there are", name);
+  if (*guess.name)
+    return FbParserFail(parser, place, "unknown function '%s'; did you mean %s?", typed.text, guess.name);
+  return FbParserFail(parser, place, "unknown function '%s'; docs/formulas.md lists those there are", typed.text);
 }

@@ -1,5 +1,6 @@
 #include "problem/field.h"
 
+#include "base/c_locale.h"
 #include "base/kernel.h"
 #include "base/traps.h"
 #include "problem/table_curve.h"
@@ -338,9 +339,10 @@ static PetscErrorCode Call(FbField field, const FbLocations *where, PetscReal re
     PetscCall(PetscMalloc2(field->argument_count * where->count, &storage, field->argument_count, &arguments));
     for (PetscInt k = 0; k < field->argument_count; k++) arguments[k] = storage + k * where->count;
     PetscCall(Run(field, field->arguments, where, arguments));
-    code = field->function(where->count, (const PetscReal *const *)arguments, result, field->context);
+    FB_IN_HOST_LOCALE(code =
+                          field->function(where->count, (const PetscReal *const *)arguments, result, field->context));
     PetscCall(PetscFree2(storage, arguments));
-  } else code = field->callback(where->count, where->x, where->y, where->u, result, field->context);
+  } else FB_IN_HOST_LOCALE(code = field->callback(where->count, where->x, where->y, where->u, result, field->context));
   if (!code) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < where->count; k++) result[k] = NAN;
   FbFaultRecordCallback(fault, field->option, PlaceOf(field, where, 0), code);

@@ -161,11 +161,12 @@ static PetscErrorCode Messages(void)
       {"1e", "as in 2*x"},
       {"x(1 - x)", "write x*(...)"},
       {"1e999", "too large"},
-      {"NaN", "nan is not a finite number"},
+      {"NaN", "NaN is not a finite number"},
       {"-inf", "inf is not a finite number"},
       {"max(0,5, x)", "takes 2 arguments"},
       {"e^x", "exp(1)"},
-      {"Foo", "-fb_let_foo"},
+      {"Foo", "'Foo'; define it with -fb_let_Foo"},
+      {"Sinn(x)", "'Sinn'; did you mean sin?"},
       {"sin x", "write sin(...)"},
       {"max(x)", "takes 2 arguments"},
       {"sin(x, y)", "takes 1 argument\n"},
@@ -190,6 +191,8 @@ static PetscErrorCode DefinedNames(void)
   PetscCall(
       Refuses("a", DEFINE("a", "b", "b", "c", "c", "b"), "<-fb_let_b: the definition depends on itself: b -> c -> b>"));
   PetscCall(Refuses("a", DEFINE("a", "A"), "itself: a -> a>"));
+  PetscCall(Refuses("Head", DEFINE("head", "2 +"), "<-fb_let_Head: expected"));
+  PetscCall(Refuses("Head", DEFINE("head", "u"), "-fb_let_Head depends on u"));
   PetscCall(Refuses("ring0", NULL, "... -> ring0>"));
   PetscCall(Refuses("pi", DEFINE("pi", "3"), "<-fb_let_pi: "));
   PetscCall(Refuses("x", DEFINE("x", "3"), "<-fb_let_x: "));

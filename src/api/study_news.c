@@ -52,8 +52,8 @@ PetscErrorCode FbStudyTellPoint(FbStudy study, PetscBool is_event)
 
   PetscFunctionBeginUser;
   if (run->branch_count == 1)
-    PetscCall(FbSolverTell(study->solver, FB_NEWS_NOTE, "%17s %17s %17s %s", run->parameter, "curve min", "curve max",
-                           run->is_wave ? "             flux              head" : "lowest eigenvalue"));
+    PetscCall(FbSolverTell(study->solver, FB_NEWS_NOTE, "%17s %17s %17s %s", run->typed_parameter, "curve min",
+                           "curve max", run->is_wave ? "             flux              head" : "lowest eigenvalue"));
   if (!run->is_wave) (void)snprintf(last, sizeof last, "%17.4e", (double)point.lowest_eigenvalue);
   else if (FbWaveIsDeep(&study->solver->wave->spec))
     (void)snprintf(last, sizeof last, "%17s %17.8g", "-", (double)point.head);

@@ -32,7 +32,6 @@ PetscErrorCode FbSolverSetBranch(FbSolver solver, const char name[], PetscReal t
              "-fb_continue_to: it must be given, and finite");
   PetscCall(FbSolverResetProblem(solver));
   PetscCall(PetscStrncpy(solver->parameter, name ? name : "", sizeof solver->parameter));
-  PetscCall(PetscStrtolower(solver->parameter));
   solver->continuation.to = to;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

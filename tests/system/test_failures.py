@@ -149,3 +149,24 @@ def test_a_summary_that_is_lost_is_a_failure_but_loses_no_file(output, tmp_path)
 def test_ranks_agree_that_the_summary_is_lost():
     result = execute([MPIEXEC, "-n", 2, "sh", "-c", '"$@" >/dev/full', "sh", *command(case="flat")])
     result.failed(2, "cannot write to the standard output")
+
+
+@pytest.mark.parametrize("words, phrase", [
+    ("-fb_flux 1 -fb_let_Head 1", "-fb_let_Head: no formula uses Head"), ("-fb_Degre 3", "-fb_Degre: there is no"),
+    ("-fb_flux Head -fb_let_Head 1+", "-fb_let_Head: expected"), ("-fb_scheme Best", "'Best' is not a choice"),
+    ("-fb_flux 1 -fb_continue Head -fb_continue_to 2", "it needs -fb_let_Head"),
+    ("-fb_flux 1 -fb_let_Head 1 -fb_continue Head -fb_continue_to 2", "does not depend on Head"),
+    ("-fb_flux 1 -fb_unknown Q -fb_constraint area-1", "it needs -fb_let_Q")])
+def test_messages_keep_the_users_case(words, phrase):
+    run(*FLAT, *words.split(), case=None).failed(2, phrase)
+
+
+def test_the_summary_keeps_the_users_case_and_the_report_does_not(ranks, tmp_path):
+    words = "-fb_flux Q -fb_let_Q 1 -fb_unknown Q -fb_let_Area0 1 -fb_constraint area-Area0 -fb_save state"
+    words += " -fb_continue Area0 -fb_continue_to 1.1 -KSP_Typo 1"
+    result = run(*FLAT, *words.split(), case=None, ranks=ranks, cwd=tmp_path)
+    r = result.solved()
+    assert re.search(r"^ +Area0 +curve min.*^  Q +0\.909", result.stdout, re.MULTILINE | re.DOTALL)
+    assert "-KSP_Typo: nothing used" in result.stderr and "ends at Area0" in r["reason"]
+    assert r["parameter"] == result.report["options"]["-fb_continue"] == "area0" and list(r["parameters"]) == ["q"]
+    assert b"area0" in (tmp_path / "state").read_bytes()

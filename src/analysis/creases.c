@@ -8,6 +8,29 @@
 /* A turn between two samples is a corner if it is over the first, and so many times the turns nearby. */
 static const PetscReal least_turn = 1e-3, spike = 20;
 
+/* Rounded heights make steps, whose turns cancel. A corner's is still there between chords of this many steps. */
+enum { CHORD = 16 };
+
+static PetscReal TurnOfChords(const FbAxis *axis, const PetscReal turns[], int at)
+{
+  PetscReal sum = 0;
+
+  for (int k = at + 1 - CHORD; k < at + CHORD; k++)
+    if (axis->periodic || (k > 0 && k < FB_CREASE_STEPS))
+      sum += turns[FbWrap(k, FB_CREASE_STEPS)] * (1 - (PetscReal)abs(k - at) / CHORD);
+  return sum;
+}
+
+/* The chords on both sides show how much of the turn is curvature, and by their difference how much is noise. A corner
+   between two samples gives each at least half of its turn. */
+static PetscBool Lasts(const FbAxis *axis, const PetscReal turns[], int at)
+{
+  const PetscReal before = TurnOfChords(axis, turns, at - 2 * CHORD), after = TurnOfChords(axis, turns, at + 2 * CHORD);
+  const PetscReal ratio = (TurnOfChords(axis, turns, at) - (before + after) / 2) / turns[at];
+
+  return (PetscBool)(ratio > 0.5 && ratio < 2.5 && PetscAbsReal(after - before) < PetscAbsReal(turns[at]));
+}
+
 static PetscBool HasKink(const FbAxis *axis, PetscReal from, PetscReal to)
 {
   for (PetscInt e = FbAxisLocate(axis, from).element; e <= FbAxisLocate(axis, to).element; e++)
@@ -25,12 +48,13 @@ PetscErrorCode FbKeepCorners(const FbAxis *axis, PetscReal turns[FB_CREASE_STEPS
   PetscCall(PetscMalloc1(STEPS, &all));
   PetscCall(PetscArraycpy(all, turns, STEPS));
   for (int k = 0; k < STEPS; k++) {
-    const PetscBool is_corner =
-        (PetscBool)(k >= margin && k <= STEPS - margin && all[k] > least_turn &&
-                    all[k] > spike * all[FbWrap(k - 2, STEPS)] && all[k] > spike * all[(k + 2) % STEPS] &&
-                    !HasKink(axis, (k - 2.) / STEPS, (k + 2.) / STEPS));
+    const PetscReal size      = PetscAbsReal(all[k]);
+    const PetscBool is_corner = (PetscBool)(k >= margin && k <= STEPS - margin && size > least_turn &&
+                                            size > spike * PetscAbsReal(all[FbWrap(k - 2, STEPS)]) &&
+                                            size > spike * PetscAbsReal(all[(k + 2) % STEPS]) && Lasts(axis, all, k) &&
+                                            !HasKink(axis, (k - 2.) / STEPS, (k + 2.) / STEPS));
 
-    if (!is_corner) turns[k] = 0;
+    turns[k] = is_corner ? size : 0;
   }
   PetscCall(PetscFree(all));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -60,8 +84,10 @@ static PetscErrorCode SearchLine(const FbPatch *patch, int d, PetscReal aside, F
   for (int k = 0; k < FB_CREASE_STEPS && !ignored.kind; k++) {
     const FbVec3 in = Chord(feet, z, k ? k - 1 : FB_CREASE_STEPS - 1), out = Chord(feet, z, k),
                  normal = FbCross3(in, out);
+    const FbVec2 up     = patch->problem->domain == FB_DOMAIN_STRIP ? (FbVec2){0, 1} : feet[k].value;
 
-    turns[k] = PetscSqrtReal(FbDot3(normal, normal) / (FbDot3(in, in) * FbDot3(out, out)));
+    turns[k] = copysign(PetscSqrtReal(FbDot3(normal, normal) / (FbDot3(in, in) * FbDot3(out, out))),
+                        FbDot3(FbCross3(normal, in), FbLifted(up, 0)));
   }
   if (!ignored.kind) PetscCall(FbKeepCorners(&patch->space.axis[d], turns));
   for (int k = 0; k < FB_CREASE_STEPS && !ignored.kind; k++)

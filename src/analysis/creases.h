@@ -6,7 +6,8 @@
 
 enum { FB_CREASE_STEPS = 4096, FB_CREASE_LINES = 17 }; /* on a line; and each way, on a surface that varies both ways */
 
-/* From the turns at the starts of even steps over an axis, keeps those that are such corners, and clears the others. */
+/* From the signed turns at the starts of even steps over an axis, keeps the sizes of such corners, and clears the rest.
+ */
 PetscErrorCode FbKeepCorners(const FbAxis *axis, PetscReal turns[FB_CREASE_STEPS]);
 
 /* One on this rank's share of some lines on a ruled patch, as the user has it, or NaN. Not collective. */

@@ -409,7 +409,7 @@ static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbBlindSpo
   for (PetscInt k = 0; k < FB_CREASE_STEPS; k++) {
     const PetscInt before = FbWrap(k - 1, FB_CREASE_STEPS);
 
-    turns[k] = factor * PetscAbsReal(v[k + 1] - v[k] - v[before + 1] + v[before]);
+    turns[k] = factor * (v[k + 1] - v[k] - v[before + 1] + v[before]);
   }
   PetscCall(FbKeepCorners(&points->patch->space.axis[FB_LATERAL], turns));
   for (PetscInt k = 0; k < FB_CREASE_STEPS; k++)

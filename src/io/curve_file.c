@@ -10,6 +10,7 @@
 #include "io/origin.h"
 #include "io/placement.h"
 #include "io/soundings_file.h"
+#include "io/soundings_thin.h"
 #include "io/table_file.h"
 
 enum { MAX_MEGABYTES = 64 };
@@ -24,8 +25,16 @@ static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRectang
   else if (FbEsriRecognise(text))
     PetscCall(FbRefuseLine(reading->file, 1, "an ESRI grid is the bed of a layer; that needs a strip with -fb_width"));
   if (curve->soundings.heights) {
-    (void)snprintf(reading->account, sizeof reading->account, "a spline through %d x %d soundings",
-                   (int)curve->soundings.count[0], (int)curve->soundings.count[1]);
+    const int count[2] = {(int)curve->soundings.count[0], (int)curve->soundings.count[1]};
+    PetscReal distance;
+
+    PetscCall(FbSoundingsThin(base, &curve->soundings, &distance));
+    if (distance > 0)
+      (void)snprintf(reading->account, sizeof reading->account, "a spline within %.2g of %d x %d soundings",
+                     (double)distance, count[0], count[1]);
+    else
+      (void)snprintf(reading->account, sizeof reading->account, "a spline through %d x %d soundings", count[0],
+                     count[1]);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(reading->ring ? FbAerofoilParse(table, text) : FbRowsParse(table, text));

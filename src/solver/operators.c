@@ -84,7 +84,7 @@ PetscErrorCode FbOperatorsCreate(FbSystem *system, FbJacobianKind kind, PetscBoo
                                  FbOperators *operators)
 {
   FbJacobian *old = operators->target.jacobian;
-  PetscBool   viewed, transposes, matrix_free, pivots, ours, endless;
+  PetscBool   viewed, transposes, matrix_free, pivots, ours, endless, reads_rows;
   PC          pc;
 
   PetscFunctionBeginUser;
@@ -103,8 +103,10 @@ PetscErrorCode FbOperatorsCreate(FbSystem *system, FbJacobianKind kind, PetscBoo
                                       KSPTSIRM, ""));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCFREEBOUND, PCSHELL, PCNONE, ""));
   PetscCall(FbFactorsChoosePivoting(pc, &pivots));
-  const PetscBool fills_P     = (PetscBool)(!matrix_free && !pivots && kind == FB_JACOBIAN_EXACT);
-  const PetscBool assembles_A = (PetscBool)(entries || viewed || transposes || (!matrix_free && !fills_P));
+  const PetscBool fills_P = (PetscBool)(!matrix_free && !pivots && kind == FB_JACOBIAN_EXACT);
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCREDISTRIBUTE, &reads_rows)); /* of A, and not of P */
+  const PetscBool assembles_A =
+      (PetscBool)(entries || reads_rows || viewed || transposes || (!matrix_free && !fills_P));
 
   PetscCall(FbInfo("The Jacobian is %s%s\n", assembles_A ? "assembled" : "applied without a matrix",
                    fills_P ? ", and the preconditioner gets one with its diagonal filled" : ""));

@@ -38,7 +38,8 @@ def test_solver_is_used_and_finds_the_same_solution(name, jacobian, expected):
 @pytest.mark.parametrize("arguments", [
     ["-snes_fd_color"], ["-snes_mf"], ["-snes_linesearch_type", "bt"], ["-snes_ksp_ew"], ["-snes_lag_jacobian", 2],
     ["-ksp_type", "preonly", "-pc_type", "lu"], ["-pc_type", "lu", "-pc_factor_mat_solver_type", "petsc"],
-    ["-ksp_type", "preonly"], ["-ksp_rtol", 0.1]], ids=lambda words: " ".join(map(str, words)))
+    ["-ksp_type", "preonly"], ["-ksp_rtol", 0.1], ["-pc_type", "redistribute"]],
+    ids=lambda words: " ".join(map(str, words)))
 def test_other_settings_do_not_cost_accuracy(arguments):
     r = run("-fb_jacobian", "exact", "-fb_elements", 6, *arguments, case="test1").solved()
     assert r["surface_error"] < 1e-12

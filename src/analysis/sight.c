@@ -478,7 +478,22 @@ static PetscInt PointsInside(const FbMethod *method)
   return PetscMin((PetscInt)cbrt(SOURCE_POINTS_IN_SOLID / FbMethodElements(method)), SOURCE_POINTS);
 }
 
-/* Two rules on the whole domain, for features that are half seen and for callbacks. */
+/* Gives every rank the greatest. */
+static PetscErrorCode Agree(MPI_Comm comm, FbBlindSpot *spot)
+{
+  struct {
+    double effect;
+    int    rank;
+  } worst = {spot->effect, 0};
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &worst.rank));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm));
+  PetscCallMPI(MPI_Bcast(spot, sizeof *spot, MPI_BYTE, worst.rank, comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Two rules on the whole domain show features that are half seen, and those of callbacks, but not where they lie. */
 static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbBlindSpot *spot)
 {
   const FbProblem *problem = system->patch.problem;
@@ -495,7 +510,9 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
   const PetscReal effect =
       isfinite(whole) ? (PetscAbsReal(whole - seen) - summation * PetscAbsReal(whole)) * length : problem->depth;
 
-  if (effect > spot->effect) *spot = (FbBlindSpot){effect, -1, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE, 0};
+  PetscCall(Agree(system->layout.comm, spot));
+  if (spot->halvings && spot->datum == (int)datum) spot->effect = PetscMax(spot->effect, effect);
+  else if (effect > spot->effect) *spot = (FbBlindSpot){effect, -1, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE, 0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -524,10 +541,6 @@ static PetscErrorCode LookAtMedium(const FbSystem *system, FbBlindSpot *spot)
 
 static PetscErrorCode Look(const FbSystem *system, FbBlindSpot *spot)
 {
-  struct {
-    double effect;
-    int    rank;
-  } worst;
   FbVec3 crease = {NAN, NAN, NAN};
 
   PetscFunctionBeginUser;
@@ -536,10 +549,7 @@ static PetscErrorCode Look(const FbSystem *system, FbBlindSpot *spot)
   if (!system->patch.surface.placed) PetscCall(FbFindCrease(&system->patch, &crease));
   if (!PetscIsNanReal(crease.x)) *spot = Lasting(FB_FIXED_CURVE, crease);
   PetscCall(LookAtMedium(system, spot));
-  worst.effect = spot->effect;
-  PetscCallMPI(MPI_Comm_rank(system->layout.comm, &worst.rank));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, system->layout.comm));
-  PetscCallMPI(MPI_Bcast(spot, sizeof *spot, MPI_BYTE, worst.rank, system->layout.comm));
+  PetscCall(Agree(system->layout.comm, spot));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

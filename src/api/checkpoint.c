@@ -155,7 +155,7 @@ static PetscErrorCode ReadBody(FbSolver solver, const FbStateBody *body, FbPatch
 
   PetscFunctionBeginUser;
   PetscCall(FbStateReadValues(solver->comm, "-fb_load", solver->load_path, saved, body));
-  AddLevel(patch, -1, body->values[FB_STATE_U]);
+  if (patch->problem) AddLevel(patch, -1, body->values[FB_STATE_U]); /* a first guess is read before there is one */
   PetscCall(FbWindowFill(&patch->u, body->values[FB_STATE_U]));
   for (int c = FB_ABSCISSA; c <= FB_HEIGHT; c++)
     PetscCall(FbWindowFill(&patch->surface.coordinates[c], FbStateIsSolid(saved)

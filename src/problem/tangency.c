@@ -7,18 +7,25 @@
 
 enum { SAMPLES = 61 };
 
+/* Sets of partials. */
+enum {
+  VALUE   = 1 << FB_VALUE,
+  SLOPES  = VALUE | 1 << FB_DX | 1 << FB_DY | 1 << FB_DZ,
+  SECONDS = VALUE | 1 << FB_DXX | 1 << FB_DYY | 1 << FB_DZZ
+};
+
 /* Conditions that merely happen to agree on the first guess do not on a curve this share of the way to the fixed one.
  */
 static const PetscReal aside = 0.01;
 
 static const PetscReal agreement = 1e-9; /* of two formulas for one slope, relative to it */
 
-static PetscErrorCode Evaluate(FbField field, FbLocations where, int partials, PetscReal values[FB_PARTIAL_COUNT])
+static PetscErrorCode Evaluate(FbField field, FbLocations where, unsigned partials, PetscReal values[FB_PARTIAL_COUNT])
 {
   PetscReal *results[FB_PARTIAL_COUNT] = {NULL};
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < FB_PARTIAL_COUNT; k++) values[k] = 0, results[k] = k < partials ? &values[k] : NULL;
+  for (int k = 0; k < FB_PARTIAL_COUNT; k++) values[k] = 0, results[k] = partials >> k & 1 ? &values[k] : NULL;
   PetscCall(FbFieldEvaluate(field, &where, results, &(FbFault){0}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -33,7 +40,7 @@ static PetscErrorCode Examine(const FbProblem *problem, FbField value, FbVec2 po
   PetscReal              h[FB_PARTIAL_COUNT], second[FB_PARTIAL_COUNT], f[FB_PARTIAL_COUNT];
 
   PetscFunctionBeginUser;
-  PetscCall(Evaluate(value, where, FB_DZ + 1, h));
+  PetscCall(Evaluate(value, where, SLOPES, h));
   const PetscReal flux = h[FB_DX] * normal.x + h[FB_DY] * normal.y, size = FbNorm((FbVec2){h[FB_DX], h[FB_DY]});
   FbLocations     state = {.count    = 1,
                            .x        = &point.x,
@@ -41,12 +48,12 @@ static PetscErrorCode Examine(const FbProblem *problem, FbField value, FbVec2 po
                            .u        = given ? NULL : h,
                            .on_curve = {&flux, &h[FB_DX], &h[FB_DY], &h[FB_DZ], &normal.x, &normal.y, &zero, &zero}};
 
-  PetscCall(Evaluate(given ? given : problem->fields[FB_BALANCE], state, FB_VALUE + 1, second));
+  PetscCall(Evaluate(given ? given : problem->fields[FB_BALANCE], state, VALUE, second));
   *meets = (PetscBool)islessequal(PetscAbsReal(second[FB_VALUE] - (given ? flux : 0)), agreement * size);
   if (!*meets) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Evaluate(value, where, FB_DZZ + 1, h));
+  PetscCall(Evaluate(value, where, SECONDS, h));
   where.u = h;
-  PetscCall(Evaluate(problem->fields[FB_SOURCE], where, FB_VALUE + 1, f));
+  PetscCall(Evaluate(problem->fields[FB_SOURCE], where, VALUE, f));
   if (f[FB_VALUE] != 0 || h[FB_DXX] + h[FB_DYY] + h[FB_DZZ] != 0 || (size > 0 && FbProblemHasMedium(problem)))
     *bends = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);

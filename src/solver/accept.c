@@ -3,8 +3,9 @@
 #include "base/traps.h"
 #include "scheme/closures.h"
 
-/* Of each element: no Gauss, Greville or superconvergent point lies there, nor any zero of the leading error term. */
-static const PetscReal between = 0.41;
+/* The samples step through their elements by this share, which meets no Gauss or collocation point and no period. */
+static const PetscReal golden = 0.6180339887498949;
+enum { LEAST_SAMPLES = 32 }; /* on an axis, and at least one to an element */
 
 /* A defect or a force of this share is more than any mesh explains, if it has one sign. */
 static const PetscReal most_defect = 0.03;
@@ -66,19 +67,22 @@ static void AddSample(FbBasePoint at, const FbEdgePoint *point, void *context)
                   FbStackPlace(&problem->stack, ruling->free.value, ruling->z));
 }
 
-/* One point in each element that starts at a coefficient of this rank. */
+/* The points in the elements that start at this rank's coefficients. */
 static PetscErrorCode CreateRule(const FbSpace *space, int d, FbRule *rule)
 {
   const FbAxis  *axis = &space->axis[d];
   const PetscInt end =
       FbSpaceAtSurface(space) ? PetscMin(space->own.start[d] + space->own.count[d], axis->elements) : 0;
-  PetscInt   count = 0;
-  PetscReal *positions;
+  const PetscInt each  = axis->degree ? (LEAST_SAMPLES - 1) / axis->elements + 1 : 1;
+  PetscInt       count = 0;
+  PetscReal     *positions;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(space->own.count[d], &positions));
+  PetscCall(PetscMalloc1(each * space->own.count[d], &positions));
   for (PetscInt e = space->own.start[d]; e < end; e++)
-    if (FbAxisWidth(axis, e) > 0) positions[count++] = FbAxisPosition(axis, (FbSite){e, between});
+    for (PetscInt k = 0; k < each && FbAxisWidth(axis, e) > 0; k++)
+      positions[count++] =
+          FbAxisPosition(axis, (FbSite){e, ((PetscReal)k + fmod(golden * (PetscReal)(e + 1), 1)) / (PetscReal)each});
   PetscCall(FbRuleCreateAt(axis, 0, count, positions, rule));
   PetscCall(PetscFree(positions));
   PetscFunctionReturn(PETSC_SUCCESS);

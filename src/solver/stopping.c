@@ -39,10 +39,20 @@ static PetscReal Negligible(const FbIteration *iteration, PetscReal first_step)
                   PetscMin(measured, PetscMax(effort.enough, FB_DEFAULT_STEP_TOLERANCE)));
 }
 
+/* Data that change from step to step are rounded anew each time. */
+static PetscBool HasNoisyData(const FbProblem *problem)
+{
+  for (FbDatum datum = FB_SOURCE; datum <= FB_BACK_FLUX; datum++)
+    if (FbProblemReads(problem, datum, datum == FB_FREE_VALUE || datum >= FB_LEFT_VALUE ? ~0u : FB_VAR_BIT(FB_VAR_U)))
+      return PETSC_TRUE;
+  return (PetscBool)(problem->parameter_count > 0);
+}
+
 PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step, PetscReal *goal, PetscReal *rounding)
 {
-  const FbSystem *system = iteration->system;
-  PetscReal       tolerance, size;
+  const FbSystem  *system  = iteration->system;
+  const FbProblem *problem = system->patch.problem;
+  PetscReal        tolerance, size;
 
   PetscFunctionBeginUser;
   PetscCall(SNESGetTolerances(iteration->snes, NULL, NULL, &tolerance, NULL, NULL));
@@ -51,7 +61,7 @@ PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step
   size = PetscMax(size, 1);
   /* A few ε for Galerkin, and for collocation a fraction of ε for each element along an axis. */
   *rounding = size * PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(system) ? Elements(iteration) / 8 : 0) +
-              FbProblemDataRounding(system->patch.problem);
+              (HasNoisyData(problem) ? FbProblemDataRounding(problem) : 0);
   *goal = PetscMax(PetscMax(size * tolerance, *rounding), iteration->attempt.effort.slack * first_step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

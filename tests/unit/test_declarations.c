@@ -113,7 +113,7 @@ static PetscErrorCode SolverLeavesTasksToTheStudy(void)
   PetscCall(FbStudySetFromOptions(study));
   CHECK(!strcmp(solver->load_path, "s") && solver->eigenvalues == 2 && !strcmp(study->paths[FB_FILE_REPORT], "r"));
   CHECK(solver->wave->spec.height == 0.25 && solver->wave->spec.depth == 7 && *solver->wave->spec.vorticity == 'u');
-  CHECK(!strcmp(solver->parameter, "a") && solver->continuation.to == 2 && solver->continuation.side == -1);
+  CHECK(!strcmp(solver->parameter, "A") && solver->continuation.to == 2 && solver->continuation.side == -1);
   CHECK(study->counts[FB_STUDY_SCHEMES] == 1 && study->lists[FB_STUDY_SCHEMES][0] == FB_SCHEME_DECOUPLED);
   PetscCall(Destroy(&solver, &study));
   PetscFunctionReturn(PETSC_SUCCESS);

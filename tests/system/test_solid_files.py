@@ -178,3 +178,19 @@ def test_soundings_of_a_cubic_bed_are_that_bed(tmp_path):
             pytest.approx([exact[key] for key in ("volume", "curve_max")], abs=1e-9)
     np.savetxt("bed.xyz", rows[(rows[:, 0] != 1) | (rows[:, 1] != 0.5)])
     solve(*box, "-fb_fixed_curve_file", "bed.xyz", ranks=2).failed(2, "bed.xyz:", "hole at (x, y) = (1, 0.5)")
+
+
+def test_rounded_soundings_make_no_crease_but_a_valley_does(tmp_path):
+    def solve(*bed):
+        return run("-fb_length", 3, "-fb_width", 3, "-fb_sides", "neumann", "-fb_flux", 1, "-fb_elements", "16,16,4",
+                   *bed, case=None, cwd=tmp_path)
+
+    x, y = np.meshgrid(np.linspace(0, 3, 601), np.linspace(3, 0, 601))
+    header = "ncols 601\nnrows 601\nxllcenter 0\nyllcenter 0\ncellsize 0.005"
+    np.savetxt(tmp_path / "smooth.asc", 0.1 * np.sin(2 * x) * np.cos(1.5 * y), "%.3f", header=header, comments="")
+    np.savetxt(tmp_path / "valley.asc", 0.1 * abs(x + 0.2 * y - 1.7), "%.6f", header=header, comments="")
+    smooth = solve("-fb_fixed_curve_file", "smooth.asc")
+    formula = solve("-fb_fixed_curve", "0.1*sin(2*x)*cos(1.5*y)").solved()
+    assert smooth.solved()["resolved"] and "a spline within 0.001" in smooth.stdout
+    assert smooth.runs[0]["curve_max"] == pytest.approx(formula["curve_max"], abs=3e-4)
+    assert not solve("-fb_fixed_curve_file", "valley.asc").solved()["resolved"]

@@ -1,6 +1,6 @@
 /* Derivatives against differences and known values, and compiled programs against a naive evaluation. */
 #include "check.h"
-#include "formula/formula.h"
+#include "formula/bounds.h"
 #include "formula/operations.h"
 #include "formula/execute.h"
 
@@ -399,4 +399,71 @@ static PetscErrorCode OnlyTheFirstRunAllocates(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(EveryRule, EveryFunction, DelicatePoints, RandomPrograms, RandomDerivatives, OnlyTheFirstRunAllocates)
+/* On random boxes the bounds hold every value, and those of one monotone operation are attained at corners. */
+static PetscErrorCode CheckBounds(const char text[], PetscBool is_monotone, uint64_t *seed)
+{
+  enum { SIDE = 9, BOXES = 60 };
+  PetscReal  x[SIDE * SIDE], y[SIDE * SIDE], values[SIDE * SIDE];
+  FbInterval box[FB_VAR_COUNT] = {{0}}, parts[64];
+  FbFormulas set;
+  FbExpr     expr;
+  FbProgram  program;
+  FbBounds   bounds;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbFormulasCreate(X | Y, NULL, NULL, &set));
+  PetscCall(FbFormulasParse(set, "-test", text, X | Y, &expr));
+  if (!is_monotone && Random(seed) < 0.3) PetscCall(FbExprDerivative(set, expr, FB_VAR_X, &expr));
+  PetscCall(FbProgramCreate(set, 1, &expr, &program));
+  PetscCall(FbBoundsCreate(set, expr, &bounds));
+  for (int b = 0; b < BOXES; b++) {
+    FbInterval seen = {INFINITY, -INFINITY};
+
+    for (int v = FB_VAR_X; v <= FB_VAR_Y; v++) {
+      box[v].low  = 8 * Random(seed) - 4;
+      box[v].high = box[v].low + 6 * pow(Random(seed), 3);
+    }
+    for (int k = 0; k < SIDE * SIDE; k++) {
+      const int row = k / SIDE, column = k % SIDE;
+
+      x[k] = box[FB_VAR_X].low + (box[FB_VAR_X].high - box[FB_VAR_X].low) * row / (SIDE - 1);
+      y[k] = box[FB_VAR_Y].low + (box[FB_VAR_Y].high - box[FB_VAR_Y].low) * column / (SIDE - 1);
+    }
+    PetscCall(FbProgramRun(program, &(FbPoints){.count = SIDE * SIDE, .values = {x, y}}, (PetscReal *[]){values}));
+    for (int k = 0; k < SIDE * SIDE; k++)
+      if (isfinite(values[k])) seen = (FbInterval){fmin(seen.low, values[k]), fmax(seen.high, values[k])};
+    const FbInterval whole = FbBoundsEvaluate(bounds, box, parts);
+    const PetscReal  slack = 1e-10 * (1 + fabs(seen.low) + fabs(seen.high));
+
+    if (seen.low > seen.high) continue;
+    PetscCheck(whole.low <= seen.low + slack && whole.high >= seen.high - slack &&
+                   (!is_monotone || whole.high - whole.low <= seen.high - seen.low + slack),
+               PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s takes the values %g to %g, and has the bounds %g and %g", text,
+               seen.low, seen.high, whole.low, whole.high);
+  }
+  PetscCall(FbBoundsDestroy(&bounds));
+  PetscCall(FbProgramDestroy(&program));
+  PetscCall(FbFormulasDestroy(&set));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TestBounds(void)
+{
+  static const char *const operands[][2] = {{"x", "y"}, {"x*y", "3"}, {"sin(3*x) - y", "-2"}, {"x - 1", "1.5"}};
+  static const char *const monotone[]    = {"exp(x)", "x*y", "x - y", "x^3", "tanh(x)", "erfc(x)", "max(x, y)"};
+  uint64_t                 seed          = 11;
+  char                     text[TEXT];
+
+  PetscFunctionBeginUser;
+  for (int op = 0; op < FB_OP_CONSTANT; op++)
+    for (int k = 0; k < 4 && !(FbOperations[op].traits & FB_INTERNAL); k++) {
+      Write(text, (FbOperation)op, operands[k][0], operands[k][1]);
+      PetscCall(CheckBounds(text, PETSC_FALSE, &seed));
+    }
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(monotone); k++)
+    PetscCall(CheckBounds(monotone[k], PETSC_TRUE, &seed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(TestBounds, EveryRule, EveryFunction, DelicatePoints, RandomPrograms, RandomDerivatives,
+          OnlyTheFirstRunAllocates)

@@ -2,7 +2,7 @@
 
 #include "analysis/adapt.h"
 #include "api/size.h"
-
+#include "base/events.h"
 #include "solver/chase.h"
 
 enum { MOST_ROUNDS = 24 };  /* a tolerance takes two or three, and a narrow feature a few more */
@@ -11,10 +11,10 @@ enum { MOST_SETBACKS = 4 }; /* rounds in a row that gain nothing on the best est
 static const PetscReal solver_share = 1e-3; /* of a tolerance, which leaves nearly all of it to the mesh */
 
 /* Solves on a mesh. The solver before is the caller's to destroy. */
-static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrategy strategy, const FbPatch *guess, FbTrail *trail,
-                              FbOutcome *outcome)
+static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrategy strategy, const FbPatch *guess,
+                              FbTrail *trail, FbOutcome *outcome)
 {
-  const FbNewton *before   = solver->newton;
+  const FbNewton *before = solver->newton;
   FbPolygon       free;
 
   PetscFunctionBeginUser;
@@ -27,7 +27,7 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
   FbRecorderSetMesh(&solver->recorder, &solver->newton->system->method);
   FbRecorderRestart(&solver->recorder, solver->newton);
   PetscCall(FbTrailDestroy(trail));
-  PetscCall(FbSequenceSolve(solver->newton, &strategy, guess, trail, outcome));
+  FB_CALL_IN_STAGE(FB_STAGE_FINAL, FbSequenceSolve(solver->newton, &strategy, guess, trail, outcome));
   /* A curve that moves sideways can come to lie over itself, with no fold anywhere. */
   if (outcome->converged && solver->newton->system->motion.slants) {
     char flaw[sizeof outcome->reason];
@@ -50,8 +50,8 @@ static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbTrail *trai
   if (!outcome->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSizeEstimate(solver, &method, &size));
   PetscCall(FbSizeCheckMemory(solver, &method, size));
-  PetscCall(
-      SolveOn(solver, method.map == solver->first->system->method.map ? NULL : &method, solver->strategy, solver->guess, trail, outcome));
+  PetscCall(SolveOn(solver, method.map == solver->first->system->method.map ? NULL : &method, solver->strategy,
+                    solver->guess, trail, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -98,10 +98,10 @@ static PetscErrorCode Estimate(FbSolver solver, const FbTrail *trail, FbEstimate
 /* One more mesh. If that fails, the solution before stays, and the obstacle says why. */
 static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estimate, char obstacle[], size_t size)
 {
-  FbNewton *before = solver->newton;
+  FbNewton  *before   = solver->newton;
   FbStrategy strategy = solver->strategy;
-  FbOutcome outcome;
-  FbMethod  next;
+  FbOutcome  outcome;
+  FbMethod   next;
 
   PetscFunctionBeginUser;
   PetscCall(FbAdapt(&solver->store, before->system, estimate, solver->tolerance, &next));

@@ -1,4 +1,4 @@
-/* The events that -log_view shows. */
+/* The events and stages that -log_view shows. */
 #ifndef FB_BASE_EVENTS_H
 #define FB_BASE_EVENTS_H
 
@@ -18,5 +18,37 @@ typedef enum {
 
 PetscErrorCode FbLogBegin(FbLogEvent event);
 PetscErrorCode FbLogEnd(FbLogEvent event);
+
+typedef enum {
+  FB_STAGE_SETUP,
+  FB_STAGE_COARSER,
+  FB_STAGE_FINAL,
+  FB_STAGE_CHECK, /* of the final mesh: within any other stage, a check is part of that stage */
+  FB_STAGE_ESTIMATE,
+  FB_STAGE_ANALYSIS,
+  FB_STAGE_OUTPUT,
+  FB_STAGE_COUNT
+} FbStage;
+
+/* How many of our stages are on PETSc's stack, and the last of them. */
+typedef struct {
+  int     depth;
+  FbStage stage;
+} FbStageMark;
+
+/* Popping goes back to the mark of a push, and so also ends the stages that an error has left open since. */
+PetscErrorCode FbStagePush(FbStage stage, FbStageMark *before);
+PetscErrorCode FbStagePop(FbStageMark before);
+
+/* As PetscCall(), in a stage that ends even if the call fails. A bare push belongs within such a call. */
+#define FB_CALL_IN_STAGE(stage, ...)                                                                                   \
+  do {                                                                                                                 \
+    FbStageMark mark_;                                                                                                 \
+                                                                                                                       \
+    PetscCall(FbStagePush(stage, &mark_));                                                                             \
+    const PetscErrorCode staged_error_ = __VA_ARGS__;                                                                  \
+    PetscCall(FbStagePop(mark_));                                                                                      \
+    PetscCall(staged_error_);                                                                                          \
+  } while (0)
 
 #endif

@@ -1,5 +1,6 @@
 #include "solver/newton.h"
 
+#include "base/events.h"
 #include "scheme/residual.h"
 #include "solver/factors.h"
 #include "solver/krylov.h"
@@ -329,6 +330,7 @@ PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
   SNESConvergedReason reason;
   PetscReal           residual_goal;
   PetscBool           claims, aborted;
+  FbStageMark         mark;
 
   PetscFunctionBeginUser;
   PetscCall(FbIterationIsAborted(&newton->user, &aborted));
@@ -344,10 +346,12 @@ PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
   newton->limited = PETSC_FALSE;
   PetscCall(SNESGetConvergedReason(newton->user.snes, &reason));
   PetscCall(ClaimsSolution(newton, reason, &claims));
+  PetscCall(FbStagePush(FB_STAGE_CHECK, &mark));
   if (!claims) PetscCall(ConcludeFailed(newton, reason));
   else if (newton->user.attempt.settled && !newton->tuned && !newton->lent) PetscCall(ConcludeSolved(newton, reason));
   else PetscCall(Check(newton, target, residual_goal, reason));
   PetscCall(FbSystemUnpack(newton->system, newton->x));
   if (newton->converged && !target) PetscCall(Accept(newton));
+  PetscCall(FbStagePop(mark));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

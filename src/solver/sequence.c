@@ -1,5 +1,6 @@
 #include "solver/sequence.h"
 
+#include "base/events.h"
 #include "scheme/residual.h"
 #include "scheme/start.h"
 #include "solver/first_field.h"
@@ -158,7 +159,9 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
   for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {
     const FbMethod present = FbLadderMethod(&ladder, level);
     FbNewton      *newton  = finest;
+    FbStageMark    mark;
 
+    PetscCall(FbStagePush(level ? FB_STAGE_COARSER : FB_STAGE_FINAL, &mark));
     if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));
     PetscCall(FbInfo("Solving on %s elements, from %s\n", FbMeshDescribe(present.elements, " x ").text,
                      coarser ? "the coarser solution" : "the first guess"));
@@ -183,6 +186,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     if (level && newton->converged && !newton->tuned && !newton->lent) PetscCall(FbTrailAdd(trail, newton));
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
+    PetscCall(FbStagePop(mark));
   }
   if (fault.kind == FB_FAULT_FOLDED && FbMapPlaces(ladder.finest.map))
     fault.kind = FB_FAULT_NONE; /* a net is not the user's */

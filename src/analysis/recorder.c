@@ -117,7 +117,7 @@ PetscErrorCode FbRecorderMeasure(FbRecorder *recorder, const FbNewton *newton)
   PetscFunctionBeginUser;
   recorder->run.iterations        = newton->iterations;
   recorder->run.linear_iterations = newton->linear_iterations;
-  PetscCall(FbMeasureRun(newton->system, &recorder->run));
+  FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, FbMeasureRun(newton->system, &recorder->run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,6 +6,7 @@
 #include "analysis/subspace.h"
 #include "solver/ladder.h"
 #include "solver/tuning.h"
+#include "base/events.h"
 
 enum { MOST_SPANNED = 150 }; /* the rank up to which a mesh may start afresh, from all its modes */
 enum { PATIENCE = 25 };      /* iterations for the coarser modes, where starting afresh is cheap */
@@ -174,8 +175,8 @@ PetscErrorCode FbSpectrumCompute(const FbNewton *solution, FbSpectrumRequest req
   PetscBool    tuned;
 
   PetscFunctionBeginUser;
-  PetscCall(SolveOnAllMeshes(&search, spectrum));
+  FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, SolveOnAllMeshes(&search, spectrum));
   PetscCall(FbTuningOfEigensolver(solution->prefix, &tuned));
-  if (tuned && spectrum->count == request.count) PetscCall(Check(search, spectrum));
+  if (tuned && spectrum->count == request.count) FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, Check(search, spectrum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

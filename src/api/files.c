@@ -4,6 +4,7 @@
 #include "api/declarations.h"
 #include "api/export.h"
 #include "base/output.h"
+#include "base/events.h"
 
 #include <strings.h>
 
@@ -117,7 +118,7 @@ PetscErrorCode FbFileWarnOfSuffix(FbSolver solver, FbFileKind kind, const char p
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFileWrite(FbSolver solver, FbFileKind kind, const char path[], PetscInt samples)
+static PetscErrorCode Write(FbSolver solver, FbFileKind kind, const char path[], PetscInt samples)
 {
   const FbSpectrum *modes = kind == FB_FILE_MODES ? &solver->spectrum : NULL;
 
@@ -130,6 +131,13 @@ PetscErrorCode FbFileWrite(FbSolver solver, FbFileKind kind, const char path[], 
   else if (IsSurface(solver, kind))
     PetscCall(FbExportSurface(solver, Option(kind), path, SurfaceFormat(kind, path), samples, modes));
   else PetscCall(FbExportCurve(solver, Option(kind), path, samples, modes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFileWrite(FbSolver solver, FbFileKind kind, const char path[], PetscInt samples)
+{
+  PetscFunctionBeginUser;
+  FB_CALL_IN_STAGE(FB_STAGE_OUTPUT, Write(solver, kind, path, samples));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,6 +4,7 @@
 #include "api/stand_in.h"
 #include "base/traps.h"
 #include "problem/create.h"
+#include "base/events.h"
 
 #include <strings.h>
 
@@ -132,18 +133,24 @@ static PetscErrorCode CreateProblem(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSolverSetUpProblem(FbSolver solver)
+static PetscErrorCode SetUp(FbSolver solver)
 {
-  PetscFunctionBeginUser;
-  if (solver->has_moved) PetscCall(FbSolverResetProblem(solver));
-  if (solver->problem) PetscFunctionReturn(PETSC_SUCCESS);
   FbTraps traps;
 
+  PetscFunctionBeginUser;
   FbTrapsHold(&traps);
   const PetscErrorCode error = CreateProblem(solver);
 
   FbTrapsRestore(&traps);
   if (error) PetscCall(FbSolverResetProblem(solver));
   PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetUpProblem(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  if (solver->has_moved) PetscCall(FbSolverResetProblem(solver));
+  if (!solver->problem) FB_CALL_IN_STAGE(FB_STAGE_SETUP, SetUp(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,6 +5,7 @@
 #include "api/solve_plain.h"
 #include "problem/joints.h"
 #include "wave/climb.h"
+#include "base/events.h"
 
 /* A finer mesh moves an event by less than the first share, or than the second and what the last one moved it. A close
    start shortens the search for it. */
@@ -136,7 +137,7 @@ static PetscErrorCode Try(Course *course, Follow *follow, const FbMethod *method
   PetscCall(FbInfo("Trying the path on %s elements\n", FbMeshDescribe(method->elements, " x ").text));
   PetscCall(FbRecorderBegin(trial, solver->comm, method));
   *estimate = (FbEstimate){0};
-  PetscCall(follow(course, method, trial, &newton, estimate));
+  FB_CALL_IN_STAGE(FB_STAGE_COARSER, follow(course, method, trial, &newton, estimate));
   const FbRun *run = &trial->run;
 
   if (run->converged && run->is_wave) {
@@ -263,7 +264,7 @@ PetscErrorCode FbSolveBranch(FbSolver solver)
   if (!solver->continuation.tangent && !run->converged) PetscFunctionReturn(PETSC_SUCCESS);
   solver->continuation.coarsest = solver->strategy.coarsest;
   solver->has_moved             = PETSC_TRUE;
-  PetscCall(Solve(solver, FollowBranch, solver->newton->system->method));
+  FB_CALL_IN_STAGE(FB_STAGE_FINAL, Solve(solver, FollowBranch, solver->newton->system->method));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -273,7 +274,7 @@ PetscErrorCode FbSolveWave(FbSolver solver)
 
   PetscFunctionBeginUser;
   PetscCall(MarkAsWave(run));
-  if (solver->problem) PetscCall(Solve(solver, FollowWave, FbSolverWish(solver)));
+  if (solver->problem) FB_CALL_IN_STAGE(FB_STAGE_FINAL, Solve(solver, FollowWave, FbSolverWish(solver)));
   else PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "%s", solver->wave->flow.flaw));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -27,7 +27,7 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
   FbRecorderSetMesh(&solver->recorder, &solver->newton->system->method);
   FbRecorderRestart(&solver->recorder, solver->newton);
   PetscCall(FbTrailDestroy(trail));
-  FB_CALL_IN_STAGE(FB_STAGE_FINAL, FbSequenceSolve(solver->newton, &strategy, guess, trail, outcome));
+  PetscCall(FbSequenceSolve(solver->newton, &strategy, guess, trail, outcome));
   /* A curve that moves sideways can come to lie over itself, with no fold anywhere. */
   if (outcome->converged && solver->newton->system->motion.slants) {
     char flaw[sizeof outcome->reason];
@@ -46,12 +46,13 @@ static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbTrail *trai
   FbSize         size;
 
   PetscFunctionBeginUser;
-  PetscCall(FbChase(solver->comm, &solver->store, solver->problem, &wish, solver->guess, &method, outcome));
+  FB_CALL_IN_STAGE(FB_STAGE_COARSER,
+                   FbChase(solver->comm, &solver->store, solver->problem, &wish, solver->guess, &method, outcome));
   if (!outcome->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSizeEstimate(solver, &method, &size));
   PetscCall(FbSizeCheckMemory(solver, &method, size));
-  PetscCall(SolveOn(solver, method.map == solver->first->system->method.map ? NULL : &method, solver->strategy,
-                    solver->guess, trail, outcome));
+  FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, method.map == solver->first->system->method.map ? NULL : &method,
+                                           solver->strategy, solver->guess, trail, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,7 +92,7 @@ static PetscErrorCode Estimate(FbSolver solver, const FbTrail *trail, FbEstimate
   PetscFunctionBeginUser;
   PetscCall(FbSolverTell(solver, FB_NEWS_PROGRESS, "on %s elements, estimating the error",
                          FbMeshDescribe(solver->newton->system->method.elements, " x ").text));
-  PetscCall(FbEstimateError(solver->newton, trail, FbResolvePlain, NULL, estimate));
+  FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, FbEstimateError(solver->newton, trail, FbResolvePlain, NULL, estimate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,7 +109,7 @@ static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estima
   PetscCall(FbSizeFindObstacle(solver, &next, obstacle, size));
   if (*obstacle) PetscFunctionReturn(PETSC_SUCCESS);
   if (estimate->spot.halvings) strategy.sequence = PETSC_FALSE; /* the meshes between would half see a thin layer */
-  PetscCall(SolveOn(solver, &next, strategy, &before->system->patch, trail, &outcome));
+  FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, &next, strategy, &before->system->patch, trail, &outcome));
   if (!outcome.converged) {
     PetscCall(PetscSNPrintf(obstacle, size, "on a finer mesh %s", outcome.reason));
     PetscCall(FbNewtonDestroy(&solver->newton));
@@ -150,7 +151,7 @@ static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail
   PetscFunctionBeginUser;
   if (FbMapPlaces(first.map)) PetscCall(SolveOnNet(solver, first, trail, &outcome));
   else {
-    PetscCall(SolveOn(solver, NULL, solver->strategy, solver->guess, trail, &outcome));
+    FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, solver->strategy, solver->guess, trail, &outcome));
     if (!outcome.converged) PetscCall(FallBackOnNet(solver, trail, &outcome));
   }
   solver->recorder.run.homotopy_steps = outcome.homotopy_steps;

@@ -3,6 +3,7 @@
 #include "api/checkpoint.h"
 #include "api/study_news.h"
 #include "io/csv.h"
+#include "base/events.h"
 
 /* Earlier runs that have not had their turn, or that this study leaves out, stay in the report. */
 PetscErrorCode FbStudyWriteReport(FbStudy study, const FbRun *unfinished)
@@ -14,9 +15,11 @@ PetscErrorCode FbStudyWriteReport(FbStudy study, const FbRun *unfinished)
   if (unfinished) report.runs[report.run_count++] = *unfinished;
   for (PetscInt k = 0; k < study->earlier.run_count; k++)
     if (study->earlier.runs[k].converged) report.runs[report.run_count++] = study->earlier.runs[k];
-  if (study->paths[FB_FILE_REPORT]) PetscCall(FbReportWrite(comm, "-fb_report", study->paths[FB_FILE_REPORT], &report));
+  if (study->paths[FB_FILE_REPORT])
+    FB_CALL_IN_STAGE(FB_STAGE_OUTPUT, FbReportWrite(comm, "-fb_report", study->paths[FB_FILE_REPORT], &report));
   if (study->paths[FB_FILE_TABLE])
-    PetscCall(FbCsvWriteStudy(comm, "-fb_study_table", study->paths[FB_FILE_TABLE], report.run_count, report.runs));
+    FB_CALL_IN_STAGE(FB_STAGE_OUTPUT, FbCsvWriteStudy(comm, "-fb_study_table", study->paths[FB_FILE_TABLE],
+                                                      report.run_count, report.runs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -27,7 +30,7 @@ PetscErrorCode FbStudyWriteResults(FbStudy study)
 
   PetscFunctionBeginUser;
   if (paths[FB_FILE_ITERATES] && solver->recorder.run.history_count)
-    PetscCall(FbExportIterates(solver, paths[FB_FILE_ITERATES], &study->iterates));
+    FB_CALL_IN_STAGE(FB_STAGE_OUTPUT, FbExportIterates(solver, paths[FB_FILE_ITERATES], &study->iterates));
   if (!FbSolverHasResult(solver)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int kind = 0; kind < FB_FILE_COUNT; kind++)
     if (paths[kind] && FbFileIsOfSolution((FbFileKind)kind) && (kind != FB_FILE_MODES || solver->spectrum.count))
@@ -41,7 +44,8 @@ static PetscErrorCode OnIterate(const FbSystem *system, PetscInt entry, FbIterat
 
   PetscFunctionBeginUser;
   if (entry >= 0 && study->paths[FB_FILE_ITERATES])
-    PetscCall(FbExportAddIterate(study->solver, &system->patch, study->samples, entry, &study->iterates));
+    FB_CALL_IN_STAGE(FB_STAGE_OUTPUT,
+                     FbExportAddIterate(study->solver, &system->patch, study->samples, entry, &study->iterates));
   if (!study->solver->recorder.monitor) PetscCall(FbStudyTellProgress(study, &system->method, iterate.residual));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -63,7 +67,8 @@ static PetscErrorCode OnPoint(const FbSystem *system, PetscBool is_event, void *
 
   PetscFunctionBeginUser;
   if (!study->solver->wave) {
-    if (study->paths[FB_FILE_STATE]) PetscCall(FbCheckpointSave(study->solver, system, study->paths[FB_FILE_STATE]));
+    if (study->paths[FB_FILE_STATE])
+      FB_CALL_IN_STAGE(FB_STAGE_OUTPUT, FbCheckpointSave(study->solver, system, study->paths[FB_FILE_STATE]));
     PetscCall(FbStudyWriteReport(study, run));
   }
   if (!FbStudyHasLists(study)) PetscCall(FbStudyTellPoint(study, is_event));

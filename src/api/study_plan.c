@@ -8,6 +8,7 @@
 #include "api/study_resume.h"
 #include "base/same_file.h"
 #include "solver/tuning.h"
+#include "base/events.h"
 
 static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
 {
@@ -67,7 +68,7 @@ static PetscErrorCode CheckOutput(FbStudy study, FbFileKind kind)
 }
 
 /* The outputs are checked again only after a change of the study, and the rest after one of the solver too. */
-PetscErrorCode FbStudySetUp(FbStudy study)
+static PetscErrorCode SetUp(FbStudy study)
 {
   FbSolver     solver = study->solver;
   const double start  = MPI_Wtime();
@@ -90,6 +91,13 @@ PetscErrorCode FbStudySetUp(FbStudy study)
   }
   study->is_set_up = PETSC_TRUE;
   study->setup_seconds += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudySetUp(FbStudy study)
+{
+  PetscFunctionBeginUser;
+  FB_CALL_IN_STAGE(FB_STAGE_SETUP, SetUp(study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,6 +3,7 @@
 #include "api/study_files.h"
 #include "api/study_news.h"
 #include "api/study_resume.h"
+#include "base/events.h"
 
 static PetscErrorCode Solve(FbSolver solver, const FbMethod *method)
 {
@@ -56,7 +57,7 @@ static PetscErrorCode RunOne(FbStudy study, const FbMethod *method, FbPreviousRu
   PetscFunctionBeginUser;
   PetscCall(Solve(solver, method));
   if (run->converged && FbStudyHasLists(study))
-    PetscCall(FbOrdersCompare(previous, method, &solver->newton->system->patch, run));
+    FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, FbOrdersCompare(previous, method, &solver->newton->system->patch, run));
   if (!FbStudyHasLists(study)) PetscCall(FbSolverTell(solver, FB_NEWS_SOLVED, "%s", ""));
   error = FbStudyWriteResults(study);
   PetscCall(Keep(study, run)); /* even if another file could not be written */

@@ -60,7 +60,8 @@ PetscErrorCode FbStagePush(FbStage stage, FbStageMark *before)
 {
   PetscFunctionBeginUser;
   *before = present;
-  if (stage == FB_STAGE_CHECK && present.stage != FB_STAGE_FINAL) PetscFunctionReturn(PETSC_SUCCESS);
+  if ((stage == FB_STAGE_FINAL || stage == FB_STAGE_CHECK) && present.depth && present.stage != FB_STAGE_FINAL)
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Register());
   PetscCall(PetscLogStagePush(stages[stage]));
   present = (FbStageMark){present.depth + 1, stage};

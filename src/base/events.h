@@ -19,11 +19,12 @@ typedef enum {
 PetscErrorCode FbLogBegin(FbLogEvent event);
 PetscErrorCode FbLogEnd(FbLogEvent event);
 
+/* A solve that serves another stage, such as the estimate, stays in that stage with its final mesh and its check. */
 typedef enum {
   FB_STAGE_SETUP,
   FB_STAGE_COARSER,
   FB_STAGE_FINAL,
-  FB_STAGE_CHECK, /* of the final mesh: within any other stage, a check is part of that stage */
+  FB_STAGE_CHECK,
   FB_STAGE_ESTIMATE,
   FB_STAGE_ANALYSIS,
   FB_STAGE_OUTPUT,

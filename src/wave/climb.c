@@ -8,6 +8,7 @@
 #include "wave/family.h"
 #include "wave/measure.h"
 #include "wave/rise.h"
+#include "base/events.h"
 
 /* The climb uses the coarsest halving of the mesh with at least so many elements; a solid needs a quarter of them. */
 enum { LEAST_ALONG = 16, LEAST_ACROSS = 8 };
@@ -237,7 +238,8 @@ PetscErrorCode FbClimb(const FbClimbOrder *order, FbNewton **newton, FbEstimate 
   rise->path.goal = spec->turns ? wave->flow.length + wave->flow.depth + spec->height : spec->height; /* beyond reach */
   if (order->guess && order->guess->surface.placed) PetscCall(ResumeOnNet(&climb));
   else {
-    PetscCall(FbRiseFollow(rise, order->comm, order->problem, order->prefix, order->guess));
+    FB_CALL_IN_STAGE(rise->level ? FB_STAGE_COARSER : FB_STAGE_FINAL,
+                     FbRiseFollow(rise, order->comm, order->problem, order->prefix, order->guess));
     climb.newton = rise->path.newton;
   }
   climb.arrived = (PetscBool)(rise->end == FB_RISE_ARRIVED);

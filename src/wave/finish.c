@@ -2,6 +2,7 @@
 
 #include "wave/energy.h"
 #include "wave/series.h"
+#include "base/events.h"
 
 static const PetscReal caution =
     0.1; /* an estimate may be this much too high, and the modes should lose nothing to it */
@@ -11,9 +12,10 @@ PetscErrorCode FbWaveFinish(const FbWaveProblem *wave, const FbPatch *patch, con
 {
   PetscFunctionBeginUser;
   if (patch) {
-    PetscCall(FbWaveIntegrate(wave, patch, run));
-    PetscCall(FbWaveFitSeries(wave, patch->problem, curve,
-                              fmax(caution * run->error_estimate, rounding * run->wave.crest), &run->wave));
+    FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, FbWaveIntegrate(wave, patch, run));
+    FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS,
+                     FbWaveFitSeries(wave, patch->problem, curve,
+                                     fmax(caution * run->error_estimate, rounding * run->wave.crest), &run->wave));
   }
   if (FbWaveIsDeep(&wave->spec) || FbWaveIsSolitary(&wave->spec)) run->area = NAN;
   if (!FbWaveIsDeep(&wave->spec)) PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,6 +3,7 @@
 #include "analysis/distance.h"
 #include "scheme/start.h"
 #include "wave/measure.h"
+#include "base/events.h"
 
 static PetscErrorCode CreateFrom(const FbNewton *from, const FbMethod *method, const char prefix[], FbNewton **newton)
 {
@@ -122,10 +123,10 @@ PetscErrorCode FbWaveRefine(const FbWaveTask *task, FbLadder ladder, PetscInt le
                    finer = FbMethodCoarsened(method, -1);
 
     if (level <= 0) FbRecorderSetMesh(task->recorder, &method);
-    PetscCall(SolveOn(&ascent, &method));
+    FB_CALL_IN_STAGE(level > 0 ? FB_STAGE_COARSER : FB_STAGE_FINAL, SolveOn(&ascent, &method));
     goes_on = (PetscBool)(level > 0);
     if (!(*newton)->converged) continue;
-    if (level <= 0) PetscCall(Estimate(&ascent, &below, estimate));
+    if (level <= 0) FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, Estimate(&ascent, &below, estimate));
     if (level <= 0 && task->needs_finer) PetscCall(task->needs_finer(&finer, estimate, &goes_on, task->context));
     if (goes_on) PetscCall(FbTrailAdd(&ascent.trail, *newton));
   }

@@ -1,18 +1,5 @@
 /* What a host program may get wrong, through the public header alone. */
-#include "check.h"
-#include "files.h"
-
-#include <freebound.h>
-
-static PetscErrorCode Flat(FbSolver *solver)
-{
-  PetscFunctionBeginUser;
-  PetscCall(FbSolverCreate(WORLD, solver));
-  PetscCall(FbSolverSetStrip(*solver, 1, FB_SIDES_PERIODIC));
-  PetscCall(FbSolverSetFormula(*solver, FB_FLUX, "2"));
-  PetscCall(FbSolverSetMesh(*solver, 2, 6, 4));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+#include "host.h"
 
 static PetscErrorCode BadValuesAreBadInput(void)
 {
@@ -22,7 +9,7 @@ static PetscErrorCode BadValuesAreBadInput(void)
   FbSolver          solver;
 
   PetscFunctionBeginUser;
-  PetscCall(Flat(&solver));
+  PetscCall(Strip("2", 6, 4, &solver));
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(cases); k++)
     CHECK_MESSAGE(FbSolverSetOption(solver, cases[k][0], cases[k][1]), PETSC_ERR_USER_INPUT, "", cases[k][2]);
   PetscCall(FbSolverDestroy(&solver));
@@ -38,7 +25,7 @@ static PetscErrorCode LevelsAreRefusedAndTheSolverStaysUsable(void)
   PetscBool converged;
 
   PetscFunctionBeginUser;
-  PetscCall(Flat(&solver));
+  PetscCall(Strip("2", 6, 4, &solver));
   PetscCall(FbSolverSetOptionsPrefix(solver, "a_"));
   PetscCall(PetscOptionsSetValue(NULL, "-a_snes_convergence_estimate", NULL));
   CHECK_MESSAGE(FbSolverSolve(solver), PETSC_ERR_USER_INPUT, "", "-a_snes_convergence_estimate: it is not supported");
@@ -73,7 +60,7 @@ static PetscErrorCode AStudyKnowsTheFileThatWasRead(void)
   PetscFunctionBeginUser;
   ON_RANK_0(access("report.json", F_OK) || !unlink("report.json"));
   PetscCall(StoreBed("0,0\n0.25,0\n0.5,0\n1,0\n"));
-  PetscCall(Flat(&solver));
+  PetscCall(Strip("2", 6, 4, &solver));
   PetscCall(FbStudyCreate(solver, &study));
   PetscCall(PetscOptionsSetValue(NULL, "-fb_study_resume", NULL));
   PetscCall(FbStudySetFromOptions(study));

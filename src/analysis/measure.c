@@ -5,6 +5,7 @@
 #include "base/events.h"
 #include "scheme/integrals.h"
 #include "space/sweep.h"
+#include "base/traps.h"
 
 /* The term of a datum at a point, for a unit of ξ and of z. */
 static PetscReal Density(FbDatum datum, const FbTop *top, PetscReal value, const FbSlopes *u)
@@ -14,8 +15,10 @@ static PetscReal Density(FbDatum datum, const FbTop *top, PetscReal value, const
 }
 
 /* The integral over the free boundary of a datum, or of the squared error from the exact curve or the free value. It
-   takes over the rules. There u has its last coefficients alone. */
-static PetscErrorCode IntegrateOnSurface(const FbPatch *patch, FbRule rules[2], FbDatum datum, PetscReal *sum)
+   takes over the rules. There u has its last coefficients alone. `largest` is this rank's greatest distance from the
+   exact curve, and may be NULL. */
+static PetscErrorCode IntegrateOnSurface(const FbPatch *patch, FbRule rules[2], FbDatum datum, PetscReal *sum,
+                                         PetscReal *largest)
 {
   const PetscInt  room = FbBasePartRoom(rules), last = patch->space.axis[FB_ACROSS].size - 1;
   const PetscBool curve   = FbDatumIsCurve(datum);
@@ -26,6 +29,7 @@ static PetscErrorCode IntegrateOnSurface(const FbPatch *patch, FbRule rules[2], 
 
   PetscFunctionBeginUser;
   *sum = 0;
+  if (largest) *largest = 0;
   PetscCall(PetscMalloc6(room, &tops, room, &u, room, &x, room, &y, room, &z, room, &values));
   for (PetscInt number = 0; number < FbBasePartCount(rules); number++) {
     const FbBasePart part  = FbBasePartAt(rules, number);
@@ -39,6 +43,7 @@ static PetscErrorCode IntegrateOnSurface(const FbPatch *patch, FbRule rules[2], 
                             (FbLocations){.count = count, .x = x, .y = curve ? NULL : y, .z = z}, values, &ignored));
     for (PetscInt k = 0; k < count; k++)
       *sum += FbBaseWeight(FbBaseAt(part.rules, k)) * Density(datum, &tops[k], values[k], &u[k]);
+    for (PetscInt k = 0; k < count && largest; k++) *largest = fmax(*largest, PetscAbsReal(tops[k].height - values[k]));
   }
   PetscCall(PetscFree6(tops, u, x, y, z, values));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&rules[d]));
@@ -66,7 +71,7 @@ PetscErrorCode FbMeasureSurfaceError(const FbPatch *patch, PetscReal *error)
   *error = NAN;
   if (!patch->problem->fields[FB_EXACT_CURVE]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbPatchCreateShareRules(patch, patch->space.axis[FB_ALONG].degree + 3, rules));
-  PetscCall(IntegrateOnSurface(patch, rules, FB_EXACT_CURVE, error));
+  PetscCall(IntegrateOnSurface(patch, rules, FB_EXACT_CURVE, error, NULL));
   *error = PetscSqrtReal(*error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -80,78 +85,166 @@ PetscErrorCode FbMeasureDirichletError(const FbPatch *patch, PetscReal *error)
   if (!patch->problem->fields[FB_FREE_VALUE]) PetscFunctionReturn(PETSC_SUCCESS);
   for (int d = FB_ALONG; d <= FB_LATERAL; d++)
     PetscCall(CreateOwnRule(patch, d, patch->space.axis[d].degree + 2, FbSpaceAtSurface(&patch->space), &rules[d]));
-  PetscCall(IntegrateOnSurface(patch, rules, FB_FREE_VALUE, error));
+  PetscCall(IntegrateOnSurface(patch, rules, FB_FREE_VALUE, error, NULL));
   *error = PetscSqrtReal(*error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The error has its peaks at the knots and between them. This odd rule has the middle of an element, and points near
+   its ends, so it comes within about 3% of them. */
+static PetscErrorCode FindLargestSurfaceError(const FbPatch *patch, PetscReal *largest)
+{
+  FbRule    rules[2];
+  PetscReal squared;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPatchCreateShareRules(patch, 2 * patch->space.axis[FB_ALONG].degree + 5, rules));
+  PetscCall(IntegrateOnSurface(patch, rules, FB_EXACT_CURVE, &squared, largest));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 1, MPIU_REAL, MPI_MAX, patch->space.comm));
+  if (PetscIsNanReal(squared)) *largest = NAN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The integral of a datum. For u's error, those of its square and its gradient's, and this rank's largest square. */
+typedef struct {
+  PetscReal value, gradient, largest;
+} Sums;
+
 typedef struct {
   const FbPatch *patch;
-  FbRulings      rulings;
   FbDatum        datum;
-  PetscReal      sum;
+  FbRulings      rulings;
+  Sums           sums;
 } Integral;
 
-/* Σ w |J| v over a line, where v is the square of values - u if there is a u. */
-FB_INLINE void SumPoints(FbLineMap map, FbTile tile, const PetscReal values[], const PetscReal u[], PetscReal *result)
+/* A datum on a line, and its derivatives by x, y and z. */
+typedef struct {
+  _Alignas(32) FbLineArray value, slope[3];
+} Values;
+
+FB_INLINE void SumDatum(FbLineMap map, FbTile tile, const PetscReal values[], Sums *sums)
 {
   PetscReal sum = 0;
 
 #pragma omp simd reduction(+ : sum)
-  for (PetscInt k = 0; k < tile.points; k++)
-    sum += tile.weight[k] * PetscAbsReal(FbMetricAt(map, k).J) * (u ? PetscSqr(values[k] - u[k]) : values[k]);
-  *result = sum;
+  for (PetscInt k = 0; k < tile.points; k++) sum += tile.weight[k] * PetscAbsReal(FbMetricAt(map, k).J) * values[k];
+  *sums = (Sums){.value = sum};
 }
 
-FB_KERNEL static PetscReal LineSum(const FbMappedLine *mapped, const PetscReal values[], const PetscReal u[])
+FB_INLINE PetscReal SquaredGradientError(FbLineMap map, const FbLineArray u[], PetscReal narrowness,
+                                         const Values *exact, PetscBool solid, PetscInt k)
 {
-  PetscReal sum;
+  const FbVec3 gradient = FbTriadGradient(
+      FbTriadAt(map, k), (PetscReal[]){u[FB_U_XI][k], solid ? narrowness * u[FB_U_ZETA][k] : 0, u[FB_U_ETA][k]});
 
-  FB_FOR_MAP(SumPoints, &mapped->map, *mapped->line->tile, values, u, &sum);
-  return mapped->line->point[FB_ALONG]->weight * mapped->line->point[FB_LATERAL]->weight * sum;
+  return PetscSqr(gradient.x - exact->slope[0][k]) + PetscSqr(gradient.y - exact->slope[1][k]) +
+         (solid ? PetscSqr(gradient.z - exact->slope[2][k]) : 0);
+}
+
+/* Spare lanes repeat a point, so they leave the largest error as it is. */
+FB_INLINE void SumErrors(FbLineMap map, const FbMappedLine *mapped, const Values *exact, PetscBool solid, Sums *sums)
+{
+  const FbTile       tile       = *mapped->line->tile;
+  const FbLineArray *u          = mapped->line->u;
+  const PetscReal    narrowness = mapped->narrowness;
+  PetscReal          value = 0, gradient = 0, largest = 0;
+
+#pragma omp simd reduction(+ : value, gradient) reduction(max : largest)
+  for (PetscInt k = 0; k < tile.points; k++) {
+    const PetscReal weight  = tile.weight[k] * PetscAbsReal(FbMetricAt(map, k).J);
+    const PetscReal squared = PetscSqr(exact->value[k] - u[FB_U][k]);
+
+    value += weight * squared;
+    gradient += weight * SquaredGradientError(map, u, narrowness, exact, solid, k);
+    largest = PetscMax(largest, squared);
+  }
+  *sums = (Sums){value, gradient, largest};
+}
+
+FB_KERNEL static Sums LineSums(const FbMappedLine *mapped, const Values *values, PetscBool of_error)
+{
+  Sums sums;
+
+  if (!of_error) FB_FOR_MAP(SumDatum, &mapped->map, *mapped->line->tile, values->value, &sums);
+  else if (mapped->narrowness > 0) FB_FOR_MAP(SumErrors, &mapped->map, mapped, values, PETSC_TRUE, &sums);
+  else FB_FOR_MAP(SumErrors, &mapped->map, mapped, values, PETSC_FALSE, &sums);
+  return sums;
 }
 
 static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *context)
 {
-  Integral    *integral = context;
-  FbFault      ignored  = {0};
-  FbMappedLine mapped;
-  FbLineArray  values;
+  Integral       *integral = context;
+  const PetscBool of_error = (PetscBool)(integral->datum == FB_EXACT_SOLUTION);
+  const PetscReal weight   = line->point[FB_ALONG]->weight * line->point[FB_LATERAL]->weight;
+  FbFault         ignored  = {0};
+  FbMappedLine    mapped;
+  Values          values;
+  PetscReal      *results[FB_PARTIAL_COUNT] = {values.value};
 
   PetscFunctionBeginUser;
   (void)terms;
   PetscCall(FbPatchMapLine(&integral->rulings, line, 1, &mapped, NULL));
   const FbLocations where = FbPatchLocate(integral->patch, &mapped);
 
-  PetscCall(FbFieldEvaluate(integral->patch->problem->fields[integral->datum], &where,
-                            (PetscReal *[FB_PARTIAL_COUNT]){values}, &ignored));
-  integral->sum += LineSum(&mapped, values, integral->datum == FB_EXACT_SOLUTION ? line->u[FB_U] : NULL);
+  if (of_error) results[FB_DX] = values.slope[0], results[FB_DY] = values.slope[1];
+  if (of_error && mapped.narrowness > 0) results[FB_DZ] = values.slope[2];
+  PetscCall(FbFieldEvaluate(integral->patch->problem->fields[integral->datum], &where, results, &ignored));
+  const Sums sums = LineSums(&mapped, &values, of_error);
+
+  integral->sums.value += weight * sums.value;
+  integral->sums.gradient += weight * sums.gradient;
+  integral->sums.largest = PetscMax(integral->sums.largest, sums.largest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The integral over the domain of a datum, or of the squared error from the exact solution. */
-static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscInt per_element, PetscReal *sum)
+/* Over the domain: a datum, or the error from the exact solution. */
+static PetscErrorCode Integrate(const FbPatch *patch, FbDatum datum, PetscInt per_element, Sums *sums)
 {
-  Integral integral = {.patch = patch, .datum = datum};
-  FbRule   rules[FB_MAX_AXES];
-  FbGrid   grid;
+  Integral        integral = {.patch = patch, .datum = datum};
+  const PetscReal width    = patch->problem->stack.width;
+  FbRule          rules[FB_MAX_AXES];
+  FbGrid          grid;
 
   PetscFunctionBeginUser;
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(CreateOwnRule(patch, d, per_element, PETSC_TRUE, &rules[d]));
   PetscCall(FbGridCreate(rules, &grid));
   PetscCall(FbRulingsCreate(patch, grid.rule, &integral.rulings));
-  PetscCall(FbSweepRun(&(FbSweep){&grid, 0, 0, IntegrateLine, &integral}, &patch->u, NULL));
+  PetscCall(FbSweepRun(&(FbSweep){&grid, 0, datum == FB_EXACT_SOLUTION, IntegrateLine, &integral}, &patch->u, NULL));
   PetscCall(FbRulingsDestroy(&integral.rulings));
   PetscCall(FbGridDestroy(&grid));
-  PetscCallMPI(MPI_Allreduce(&integral.sum, sum, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
-  *sum *= patch->problem->stack.width;
+  PetscReal totals[2] = {integral.sums.value, integral.sums.gradient};
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, totals, 2, MPIU_REAL, MPI_SUM, patch->space.comm));
+  *sums = (Sums){width * totals[0], width * totals[1], integral.sums.largest};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbMeasureDatum(const FbPatch *patch, FbDatum datum, PetscInt per_element, PetscReal *integral)
 {
+  Sums sums;
+
   PetscFunctionBeginUser;
-  PetscCall(Integrate(patch, datum, per_element, integral));
+  PetscCall(Integrate(patch, datum, per_element, &sums));
+  *integral = sums.value;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The leading error on an element is Bernoulli's polynomial of degree p + 1. For an even p the integrals' points miss
+ * its peaks by up to a fifth, but those of the two-point rule lie on them. A maximum passes over a point where the
+ * exact solution is not a number, and an integral does not. */
+static PetscErrorCode MeasureSolutionErrors(const FbPatch *patch, FbRun *run)
+{
+  const PetscInt degree = patch->space.axis[FB_ALONG].degree;
+  Sums           sums, peaks = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(Integrate(patch, FB_EXACT_SOLUTION, degree + 2, &sums));
+  if (degree % 2 == 0) PetscCall(Integrate(patch, FB_EXACT_SOLUTION, 2, &peaks));
+  sums.largest = PetscMax(sums.largest, peaks.largest);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sums.largest, 1, MPIU_REAL, MPI_MAX, patch->space.comm));
+  run->solution_error     = PetscSqrtReal(sums.value);
+  run->gradient_error     = PetscSqrtReal(sums.gradient);
+  run->solution_error_max = PetscIsNanReal(sums.value) ? NAN : PetscSqrtReal(sums.largest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,7 +256,7 @@ PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow)
 
   PetscFunctionBeginUser;
   PetscCall(FbPatchCreateShareRules(patch, degree + 3, rules));
-  PetscCall(IntegrateOnSurface(patch, rules, FB_FLUX, inflow));
+  PetscCall(IntegrateOnSurface(patch, rules, FB_FLUX, inflow, NULL));
   if (patch->problem->has_source) PetscCall(FbMeasureDatum(patch, FB_SOURCE, degree + 2, &source));
   *inflow += source;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -194,8 +287,7 @@ static PetscErrorCode MeasureIntegrals(const FbSystem *system, FbRun *run)
 
 PetscErrorCode FbMeasureRun(const FbSystem *system, FbRun *run)
 {
-  const FbPatch *patch   = &system->patch;
-  PetscReal      squared = NAN;
+  const FbPatch *patch = &system->patch;
 
   PetscFunctionBeginUser;
   PetscCall(FbLogBegin(FB_LOG_NORMS));
@@ -203,9 +295,9 @@ PetscErrorCode FbMeasureRun(const FbSystem *system, FbRun *run)
   PetscCall(FbMeasureDirichletError(patch, &run->dirichlet_error));
   PetscCall(FbMeasureExtremes(patch, &run->curve_min, &run->curve_max));
   PetscCall(MeasureIntegrals(system, run));
-  if (patch->problem->fields[FB_EXACT_SOLUTION])
-    PetscCall(Integrate(patch, FB_EXACT_SOLUTION, patch->space.axis[FB_ALONG].degree + 2, &squared));
-  run->solution_error = PetscSqrtReal(squared);
+  run->surface_error_max = run->solution_error = run->gradient_error = run->solution_error_max = NAN;
+  if (patch->problem->fields[FB_EXACT_CURVE]) PetscCall(FindLargestSurfaceError(patch, &run->surface_error_max));
+  if (patch->problem->fields[FB_EXACT_SOLUTION]) FB_CALL_UNTRAPPED(MeasureSolutionErrors(patch, run));
   PetscCall(FbLogEnd(FB_LOG_NORMS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -26,18 +26,24 @@ PetscErrorCode FbOrdersCompare(FbPreviousRun *previous, const FbMethod *method, 
   if (patch && previous->elements && previous->elements != run->elements[FB_ALONG]) {
     const PetscReal refinement = (PetscReal)run->elements[FB_ALONG] / (PetscReal)previous->elements;
 
-    run->surface_order  = Order(previous->surface_error, run->surface_error, refinement);
-    run->solution_order = Order(previous->solution_error, run->solution_error, refinement);
+    run->surface_order      = Order(previous->surface_error, run->surface_error, refinement);
+    run->solution_order     = Order(previous->solution_error, run->solution_error, refinement);
+    run->gradient_order     = Order(previous->gradient_error, run->gradient_error, refinement);
+    run->solution_order_max = Order(previous->solution_error_max, run->solution_error_max, refinement);
+    run->surface_order_max  = Order(previous->surface_error_max, run->surface_error_max, refinement);
     if (!patch->problem->fields[FB_EXACT_CURVE] && FbImprintExists(&previous->imprint)) {
       PetscCall(FbDistance(patch, &previous->imprint, &run->surface_change));
       Estimate(previous, method, refinement, run);
     }
   }
   PetscCall(FbOrdersForget(previous));
-  *previous = (FbPreviousRun){.elements       = run->elements[FB_ALONG],
-                              .surface_error  = run->surface_error,
-                              .solution_error = run->solution_error,
-                              .surface_change = run->surface_change};
+  *previous = (FbPreviousRun){.elements           = run->elements[FB_ALONG],
+                              .surface_error      = run->surface_error,
+                              .solution_error     = run->solution_error,
+                              .gradient_error     = run->gradient_error,
+                              .solution_error_max = run->solution_error_max,
+                              .surface_error_max  = run->surface_error_max,
+                              .surface_change     = run->surface_change};
   if (patch) PetscCall(FbImprintTake(&patch->surface, &previous->imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,7 +9,7 @@
 
 typedef struct {
   PetscInt  elements; /* along the curve; zero if there is no run to compare with */
-  PetscReal surface_error, solution_error, surface_change;
+  PetscReal surface_error, solution_error, gradient_error, solution_error_max, surface_error_max, surface_change;
   FbImprint imprint;
 } FbPreviousRun;
 

@@ -62,11 +62,12 @@ typedef struct FbResultData {
   PetscInt     iterations, linear_iterations, homotopy_steps;
   PetscReal    seconds;
   PetscReal    surface_error, dirichlet_error, solution_error;
+  PetscReal    gradient_error, solution_error_max, surface_error_max;
   PetscReal    curve_min, curve_max, area, volume;
   FbDischarge  discharge;
   PetscInt     parameter_count; /* of the unknown ones */
   FbNamedValue parameters[FB_MAX_PARAMETERS];
-  PetscReal    surface_order, solution_order;
+  PetscReal    surface_order, solution_order, gradient_order, solution_order_max, surface_order_max;
   PetscReal    surface_change, surface_error_estimate, surface_order_estimate; /* from successive meshes */
   char         parameter[FB_NAME_LENGTH];                                      /* the name that a branch follows */
   char         typed_parameter[FB_NAME_LENGTH]; /* the same in the user's case, for messages */

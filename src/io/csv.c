@@ -128,13 +128,13 @@ static void PrintCell(FILE *stream, const FbMember *member, const void *record, 
   }
 }
 
-/* The titles, for a NULL run. The first release's columns keep their places, for scripts that count them. */
+/* The titles, for a NULL run. Each release's columns keep their places, for scripts that count them. */
 static void PrintLine(FILE *stream, const FbRun *run, Kinds kinds)
 {
-  for (int later = 0; later < 2; later++)
+  for (int since = 0; since <= FB_REPORT_ADDITIONS; since++)
     for (int wave = 0; wave <= (int)kinds.waves; wave++)
       for (const FbMember *member = wave ? FbWaveMembers : FbRunMembers; member->name; member++) {
-        if ((int)member->later != later) continue;
+        if (member->since != since) continue;
         if (member != FbRunMembers) (void)fputc(',', stream);
         if (!run) PrintTitle(stream, member, wave ? "wave_" : "", kinds);
         else PrintCell(stream, member, wave ? (const void *)&run->wave : run, kinds);

@@ -3,11 +3,12 @@
 #include <stddef.h>
 
 /* clang-format off */
-#define NAMED(name, Struct, type, member) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_FALSE, PETSC_FALSE}
-#define LATER(Struct, type, member) {#member, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_TRUE, PETSC_FALSE}
-#define SOLID(Struct, type, member) {#member, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, PETSC_TRUE, PETSC_TRUE}
+#define ENTRY(name, Struct, type, member, since, solid) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, since, solid}
 /* clang-format on */
-#define MEMBER(Struct, type, member) NAMED(#member, Struct, type, member)
+#define NAMED(name, Struct, type, member)  ENTRY(name, Struct, type, member, 0, PETSC_FALSE)
+#define SINCE(since, Struct, type, member) ENTRY(#member, Struct, type, member, since, PETSC_FALSE)
+#define SOLID(Struct, type, member)        ENTRY(#member, Struct, type, member, 1, PETSC_TRUE)
+#define MEMBER(Struct, type, member)       SINCE(0, Struct, type, member)
 
 const FbMember FbRunMembers[] = {MEMBER(FbRun, TEXT, scheme),
                                  MEMBER(FbRun, TEXT, jacobian),
@@ -33,17 +34,23 @@ const FbMember FbRunMembers[] = {MEMBER(FbRun, TEXT, scheme),
                                  MEMBER(FbRun, REAL, surface_error_estimate),
                                  MEMBER(FbRun, REAL, surface_order_estimate),
                                  MEMBER(FbRun, TEXT, parameter),
-                                 LATER(FbRun, REAL, error_estimate),
-                                 LATER(FbRun, BOOL, resolved),
-                                 LATER(FbRun, TEXT, doubt),
-                                 LATER(FbRun, MESH, elements_asked),
-                                 LATER(FbRun, REAL, volume),
+                                 SINCE(1, FbRun, REAL, error_estimate),
+                                 SINCE(1, FbRun, BOOL, resolved),
+                                 SINCE(1, FbRun, TEXT, doubt),
+                                 SINCE(1, FbRun, MESH, elements_asked),
+                                 SINCE(1, FbRun, REAL, volume),
+                                 SINCE(2, FbRun, REAL, gradient_error),
+                                 SINCE(2, FbRun, REAL, solution_error_max),
+                                 SINCE(2, FbRun, REAL, surface_error_max),
+                                 SINCE(2, FbRun, REAL, gradient_order),
+                                 SINCE(2, FbRun, REAL, solution_order_max),
+                                 SINCE(2, FbRun, REAL, surface_order_max),
                                  {0}};
 
-const FbMember FbDischargeMembers[] = {LATER(FbDischarge, REAL, fixed),
-                                       LATER(FbDischarge, REAL, free),
-                                       LATER(FbDischarge, REAL, left),
-                                       LATER(FbDischarge, REAL, right),
+const FbMember FbDischargeMembers[] = {SINCE(1, FbDischarge, REAL, fixed),
+                                       SINCE(1, FbDischarge, REAL, free),
+                                       SINCE(1, FbDischarge, REAL, left),
+                                       SINCE(1, FbDischarge, REAL, right),
                                        SOLID(FbDischarge, REAL, front),
                                        SOLID(FbDischarge, REAL, back),
                                        {0}};
@@ -55,15 +62,15 @@ const FbMember FbWaveMembers[] = {MEMBER(FbWave, REAL, height),
                                   MEMBER(FbWave, REAL, crest),
                                   MEMBER(FbWave, REAL, trough),
                                   MEMBER(FbWave, REAL, error_estimate),
-                                  LATER(FbWave, REAL, length),
-                                  LATER(FbWave, REAL, period),
-                                  LATER(FbWave, REAL, celerity),
-                                  LATER(FbWave, REAL, kinetic_energy),
-                                  LATER(FbWave, REAL, potential_energy),
-                                  LATER(FbWave, REAL, mass),
-                                  LATER(FbWave, SERIES, surface_modes),
-                                  LATER(FbWave, SERIES, stream_modes),
-                                  LATER(FbWave, REAL, modes_error),
+                                  SINCE(1, FbWave, REAL, length),
+                                  SINCE(1, FbWave, REAL, period),
+                                  SINCE(1, FbWave, REAL, celerity),
+                                  SINCE(1, FbWave, REAL, kinetic_energy),
+                                  SINCE(1, FbWave, REAL, potential_energy),
+                                  SINCE(1, FbWave, REAL, mass),
+                                  SINCE(1, FbWave, SERIES, surface_modes),
+                                  SINCE(1, FbWave, SERIES, stream_modes),
+                                  SINCE(1, FbWave, REAL, modes_error),
                                   {0}};
 
 const FbMember FbIterateMembers[] = {MEMBER(FbIterate, REAL, step),

@@ -5,7 +5,7 @@
 
 #include "analysis/run.h"
 
-enum { FB_REPORT_FORMAT = 1 };
+enum { FB_REPORT_FORMAT = 1, FB_REPORT_ADDITIONS = 2 };
 
 typedef enum {
   FB_MEMBER_TEXT,
@@ -21,7 +21,7 @@ typedef struct {
   const char  *name;
   size_t       offset, size;
   FbMemberType type;
-  PetscBool    later; /* than the first release, whose reports lack it */
+  int          since; /* the addition to the format that brought it, or 0; earlier reports lack it */
   PetscBool    solid; /* a plane run lacks it */
 } FbMember;
 

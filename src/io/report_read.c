@@ -81,7 +81,7 @@ static PetscErrorCode ReadRecord(FbFile file, const json_t *json, const FbMember
 {
   PetscFunctionBeginUser;
   for (const FbMember *member = members; member->name; member++)
-    if (!member->later || json_object_get(json, member->name))
+    if (!member->since || json_object_get(json, member->name))
       PetscCall(Require(file, ReadValue(json_object_get(json, member->name), member, (char *)record + member->offset),
                         member->name));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -57,6 +57,8 @@ def test_order_on_a_net(solve, outline, ranks):
                    "256,40",
                    "-fb_study_elements", "256,512", ranks=ranks)
     assert result.solved()["surface_order"] > 2.8 and result.runs[1]["solution_order"] > 2.8
+    assert result.runs[1]["gradient_order"] == pytest.approx(2, abs=0.05)
+    assert result.runs[1]["surface_order_max"] > 2.8 and result.runs[1]["solution_order_max"] > 2.8
 
 
 def test_triangle_in_a_stream(solve, ranks):

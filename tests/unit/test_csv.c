@@ -53,6 +53,7 @@ static PetscErrorCode StudyHasARowPerRun(void)
   }
   runs[0].converged      = PETSC_TRUE;
   runs[0].surface_error  = 0.25;
+  runs[0].gradient_error = 2;
   runs[0].error_estimate = 0.5;
   runs[0].resolved       = PETSC_TRUE;
   PetscCall(PetscStrncpy(runs[1].reason, "-fb_flux: zero at (1, 2)", FB_REASON_LENGTH));
@@ -62,15 +63,17 @@ static PetscErrorCode StudyHasARowPerRun(void)
             "scheme,jacobian,degree,elements_along,elements_across,unknowns,ranks,converged,reason,iterations,"
             "linear_iterations,homotopy_steps,seconds,surface_error,dirichlet_error,solution_error,curve_min,curve_max,"
             "area,surface_order,solution_order,surface_change,surface_error_estimate,surface_order_estimate,parameter,"
-            "error_estimate,resolved,doubt,elements_asked_along,elements_asked_across,volume\n"
-            "coupled,,3,8,4,0,0,true,,0,0,0,,0.25,,,,,,,,,,,,0.5,true,,0,0,\n"
-            "coupled,,3,16,8,0,0,false,\"'-fb_flux: zero at (1, 2)\",0,0,0,,,,,,,,,,,,,,,false,,0,0,\n"));
+            "error_estimate,resolved,doubt,elements_asked_along,elements_asked_across,volume,gradient_error,"
+            "solution_error_max,surface_error_max,gradient_order,solution_order_max,surface_order_max\n"
+            "coupled,,3,8,4,0,0,true,,0,0,0,,0.25,,,,,,,,,,,,0.5,true,,0,0,,2,,,,,\n"
+            "coupled,,3,16,8,0,0,false,\"'-fb_flux: zero at (1, 2)\",0,0,0,,,,,,,,,,,,,,,false,,0,0,,,,,,,\n"));
 
   runs[1].is_wave = PETSC_TRUE;
   runs[1].wave    = (FbWave){.height = 1, 2, 3, 4, 5, 6, 7};
   PetscCall(FbCsvWriteStudy(WORLD, "-test", "waves.csv", 2, runs));
   const char *text = Load("waves.csv")->bytes;
   CHECK(strstr(text, ",parameter,wave_height,wave_flux,wave_head,wave_bed_speed,wave_crest,wave_trough,wave_error_"));
+  CHECK(strstr(text, ",volume,wave_length,") && strstr(text, ",wave_modes_error,gradient_error,"));
   CHECK(strstr(text, ",1,2,3,4,5,6,7,,false,"));
 
   runs[1].elements[FB_LATERAL] = 12;

@@ -1,4 +1,4 @@
-"""Each term beyond the paper's converges at the full order, on a manufactured solution."""
+"""Each term beyond the paper's converges at its order, on a manufactured solution."""
 import pytest
 
 from harness import study, with_definitions
@@ -41,16 +41,26 @@ def arguments(term):
 
 
 @pytest.mark.parametrize("term", TERMS)
-def test_galerkin(term):
+def test_galerkin_has_the_full_order(term):
     for r in study(*arguments(term), elements=[24, 48], degrees=[2, 3, 4], case=None)[1::2]:
         assert min(r["surface_order"], r["solution_order"]) > r["degree"] + 0.7, r["degree"]
 
 
-@pytest.mark.parametrize("term", TERMS)
-def test_collocation(term):
-    """On two ranks. A first derivative loses an order, except at Greville points and where the data are symmetric."""
+# These collocate a first derivative away from the Greville points, with data that are not symmetric.
+FIRST_DERIVATIVES = ["side flux", "pinned side flux", "tension with a given flux"]
+
+
+@pytest.mark.parametrize("term", [term for term in TERMS if term not in FIRST_DERIVATIVES])
+def test_collocation_has_the_full_order(term):
     r = study(*arguments(term), "-fb_scheme", "collocation", elements=[64, 128], case=None, ranks=2)[-1]
-    if term in ("side flux", "pinned side flux", "tension with a given flux"):
-        assert r["solution_order"] > 2.7 and r["surface_error"] < 1e-9
-    else:
-        assert min(r["surface_order"], r["solution_order"]) > 3.6
+    assert min(r["surface_order"], r["solution_order"]) > 3.6
+
+
+@pytest.mark.parametrize("term", FIRST_DERIVATIVES)
+def test_a_collocated_first_derivative_costs_one_order_at_most(term):
+    """The orders come down to 3 from above. The curve's is taken over two halvings, since its terms of order 3 and 4
+    may cancel on one mesh."""
+    runs = study(*arguments(term), "-fb_scheme", "collocation", elements=[32, 64, 128], case=None, ranks=2)[1:]
+    assert min(r["solution_order"] for r in runs) > 3.2
+    assert sum(r["surface_order"] for r in runs) / 2 > 3.4 and runs[-1]["surface_error"] < 1e-9
+    assert runs[-1]["gradient_order"] == pytest.approx(3, abs=0.05)

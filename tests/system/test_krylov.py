@@ -1,7 +1,9 @@
 """The default preconditioner keeps the linear iterations from growing."""
+import re
+
 import pytest
 
-from harness import EXACT, run, study
+from harness import EXACT, OPTIONS, run, study
 
 # Each Newton step from the flat start solves to the same relative accuracy.
 FIXED = [*EXACT, "-fb_sequence", "false", "-ksp_rtol", 1e-6, "-snes_max_it", 3, "-snes_rtol", 1e-3]
@@ -28,6 +30,22 @@ def test_on_other_domains(case):
     runs = study("-fb_jacobian", "exact", "-fb_collocation_boundary_points", "greville", case=case, elements=[64, 256],
                  schemes=["coupled", "collocation"])
     assert all(per_step(r) <= 15 for r in runs)
+
+
+def test_on_the_dam_they_still_grow_with_the_mesh(tmp_path):
+    """The knots are graded toward the singular end of the seepage face. The means are 24, 31 and 38 on these meshes.
+
+    A saved solution is the start, since from the first guess a direct solver takes over, whose count says nothing.
+    """
+    dam = tmp_path / "dam.opts"
+    dam.write_text(re.sub(r"-fb_tolerance .*", "", (OPTIONS / "dam.opts").read_text()))
+    run("-fb_elements", 24, "-fb_save", "dam.state", case=dam, cwd=tmp_path).solved()
+    result = run("-fb_load", "dam.state", "-fb_sequence", "false", "-ksp_rtol", 1e-6, "-fb_study_elements", "16,64,128",
+                 case=dam, cwd=tmp_path)
+    result.solved()
+    counts = [per_step(r) for r in result.runs]
+    assert "going on with" not in result.stdout
+    assert counts == sorted(counts) and counts == pytest.approx([24, 31, 38], rel=0.1)
 
 
 def test_sequencing_leaves_one_step_for_the_finest_mesh():

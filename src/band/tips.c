@@ -97,7 +97,7 @@ static PetscErrorCode Sort(FbTips self, PetscInt lines, PetscBool back, PetscRea
 {
   PetscFunctionBeginUser;
   for (PetscMPIInt r = 0; r < self->size; r++) {
-    const PetscInt first = FbShareStart(lines, self->size, r), share = FbShareStart(lines, self->size, r + 1) - first;
+    const PetscInt first = FbShareStart(lines, self->size, r), share = FbShareCount(lines, self->size, r);
 
     for (PetscInt t = 0; t < self->each; t++, sorted += share)
       PetscCall(
@@ -109,16 +109,15 @@ static PetscErrorCode Sort(FbTips self, PetscInt lines, PetscBool back, PetscRea
 PetscErrorCode FbTipsSolve(FbTips self, PetscInt lines, PetscReal values[])
 {
   const PetscMPIInt size = self->size;
-  const PetscInt    each = self->each,
-                 share   = FbShareStart(lines, size, self->rank + 1) - FbShareStart(lines, size, self->rank);
-  PetscMPIInt *sent = self->counts, *sent_from = sent + size, *got = sent_from + size, *got_at = got + size;
-  PetscReal   *sorted, *tips, *halos;
+  const PetscInt    each = self->each, share = FbShareCount(lines, size, self->rank);
+  PetscMPIInt      *sent = self->counts, *sent_from = sent + size, *got = sent_from + size, *got_at = got + size;
+  PetscReal        *sorted, *tips, *halos;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc3(each * lines, &sorted, size * each * share + 1, &tips, size * each * share + 1, &halos));
   for (PetscMPIInt r = 0; r < size; r++) {
     sent_from[r] = (PetscMPIInt)(each * FbShareStart(lines, size, r));
-    sent[r]      = (PetscMPIInt)(each * FbShareStart(lines, size, r + 1)) - sent_from[r];
+    sent[r]      = (PetscMPIInt)(each * FbShareCount(lines, size, r));
     got[r]       = (PetscMPIInt)(each * share);
     got_at[r]    = (PetscMPIInt)(FirstOf(self, r) * share);
   }

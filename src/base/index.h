@@ -21,4 +21,9 @@ static inline PetscInt FbShareStart(PetscInt size, PetscInt parts, PetscInt part
   return (PetscInt)((PetscInt64)size * part / parts);
 }
 
+static inline PetscInt FbShareCount(PetscInt size, PetscInt parts, PetscInt part)
+{
+  return FbShareStart(size, parts, part + 1) - FbShareStart(size, parts, part);
+}
+
 #endif

@@ -289,7 +289,7 @@ FbRange FbPatchShare(const FbPatch *patch, int axis)
   const PetscInt first = FbShareStart(count, space->ranks[FB_ACROSS], space->place[FB_ACROSS]);
 
   if (axis == FB_LATERAL) return (FbRange){start, count};
-  return (FbRange){start + first, FbShareStart(count, space->ranks[FB_ACROSS], space->place[FB_ACROSS] + 1) - first};
+  return (FbRange){start + first, FbShareCount(count, space->ranks[FB_ACROSS], space->place[FB_ACROSS])};
 }
 
 PetscErrorCode FbPatchCreateShareRules(const FbPatch *patch, PetscInt per_element, FbRule rules[2])

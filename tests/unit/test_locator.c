@@ -68,13 +68,10 @@ static PetscErrorCode CheckPoint(FbLocator *locator, const FbPatch *patch, const
 /* Point location is not collective, so the ranks share out the cases. */
 static PetscErrorCode PointsComeBack(void)
 {
-  uint64_t    seed = 1;
-  PetscMPIInt rank, size;
+  uint64_t seed = 1;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(WORLD, &rank));
-  PetscCallMPI(MPI_Comm_size(WORLD, &size));
-  for (int c = rank; c < (int)PETSC_STATIC_ARRAY_LENGTH(cases); c += size) {
+  for (int c = Rank(); c < (int)PETSC_STATIC_ARRAY_LENGTH(cases); c += Ranks()) {
     FbSolver  solver;
     FbLocator locator = {0};
     FbCurve   curve   = {0};

@@ -27,6 +27,8 @@ def test_each_part_of_a_run_is_in_its_stage(ranks):
     assert {stage for stage in found if "SNESSolve" in found[stage]} == {"Fb coarser", "Fb final mesh", "Fb estimate"}
     assert found["Fb final mesh"]["SNESSolve"] == found["Fb check"]["KSPSolve"] == 1
     assert [stage for stage in found if "EPSSolve" in found[stage]] == ["Fb analysis"]
+    for stage in "Fb set-up", "Fb output":  # have no events, but on several ranks the summary counts their reductions
+        assert ranks == 1 or float(re.search(rf"\d: +{stage}: .* (\S+) +\S+%$", result.stdout, re.MULTILINE)[1]) > 0
 
 
 @pytest.mark.parametrize("case, words", [("wave", []), ("ell", []),

@@ -154,6 +154,8 @@ PetscErrorCode FbCurveRulings(const FbPatch *patch, const FbCurve *curve, PetscI
 
   PetscFunctionBeginUser;
   PetscCall(FbRuleCreateAt(FbCurveAxis(curve), 0, count, positions, &rules[FB_ALONG]));
+  for (PetscInt k = 0; k < count; k++) /* the curve holds one period, and 1 lies in the next */
+    rules[FB_ALONG].points[k].element = FbWrap(rules[FB_ALONG].points[k].element, FbCurveAxis(curve)->elements);
   PetscCall(FindRulings(patch, &curve->surface, rules, rulings, &ignored));
   PetscCall(FbRuleDestroy(&rules[FB_ALONG]));
   PetscFunctionReturn(PETSC_SUCCESS);

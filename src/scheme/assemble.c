@@ -335,7 +335,7 @@ static PetscErrorCode Pass(Assembly *assembly, PetscLayout rows)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Preallocate(Assembly assembly, Mat *matrix)
+static PetscErrorCode Preallocate(Assembly assembly, MatType type, Mat *matrix)
 {
   const FbLayout *sizes = &assembly.system->layout;
   const PetscInt  local = FbLayoutLocalSize(sizes);
@@ -346,8 +346,11 @@ static PetscErrorCode Preallocate(Assembly assembly, Mat *matrix)
   PetscCall(PetscLayoutCreateFromSizes(sizes->comm, local, sizes->size, 1, &layout));
   PetscCall(PetscCalloc2(local + 1, &assembly.on_diagonal, local + 1, &assembly.off_diagonal));
   PetscCall(Pass(&assembly, layout));
-  PetscCall(MatCreateAIJ(sizes->comm, local, local, sizes->size, sizes->size, 0, assembly.on_diagonal, 0,
-                         assembly.off_diagonal, matrix));
+  PetscCall(MatCreate(sizes->comm, matrix));
+  PetscCall(MatSetSizes(*matrix, local, local, sizes->size, sizes->size));
+  PetscCall(MatSetType(*matrix, type));
+  PetscCall(MatXAIJSetPreallocation(*matrix, 1, assembly.on_diagonal, assembly.off_diagonal, NULL, NULL));
+  if (!strcmp(type, MATDENSE)) PetscCall(MatSetUp(*matrix));
   PetscCall(MatSetOption(*matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
   PetscCall(PetscFree2(assembly.on_diagonal, assembly.off_diagonal));
   PetscCall(PetscLayoutDestroy(&layout));
@@ -358,7 +361,7 @@ static PetscErrorCode Preallocate(Assembly assembly, Mat *matrix)
 static PetscErrorCode Fill(Assembly assembly, Mat matrix)
 {
   PetscLayout layout;
-  PetscBool   assembled;
+  PetscBool   assembled, by_rows;
 
   PetscFunctionBeginUser;
   PetscCall(FbLogBegin(FB_LOG_ASSEMBLE));
@@ -367,19 +370,23 @@ static PetscErrorCode Fill(Assembly assembly, Mat matrix)
   PetscCall(MatGetLayouts(matrix, &layout, NULL));
   assembly.matrix = matrix;
   /* Whole sorted rows are just copied into a new matrix. */
-  PetscCall(MatSetOption(matrix, MAT_SORTED_FULL, (PetscBool)!assembled));
+  PetscCall(PetscObjectBaseTypeCompareAny((PetscObject)matrix, &by_rows, MATSEQAIJ, MATMPIAIJ, ""));
+  if (by_rows) PetscCall(MatSetOption(matrix, MAT_SORTED_FULL, (PetscBool)!assembled));
   PetscCall(Pass(&assembly, layout));
-  PetscCall(MatSetOption(matrix, MAT_SORTED_FULL, PETSC_FALSE));
+  if (by_rows) PetscCall(MatSetOption(matrix, MAT_SORTED_FULL, PETSC_FALSE));
   PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   PetscCall(FbLogEnd(FB_LOG_ASSEMBLE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJacobianCreateMatrix(FbJacobian *jacobian, Mat *matrix)
+PetscErrorCode FbJacobianCreateMatrix(FbJacobian *jacobian, MatType type, Mat *matrix)
 {
   PetscFunctionBeginUser;
-  PetscCall(Preallocate((Assembly){.jacobian = jacobian, .system = jacobian->system}, matrix));
+  PetscCheck(strcmp(type, MATSHELL) != 0, jacobian->system->layout.comm, PETSC_ERR_USER_INPUT,
+             "-dm_mat_type: this solver needs the entries of the Jacobian, and a shell has none");
+  PetscCall(Preallocate((Assembly){.jacobian = jacobian, .system = jacobian->system}, type, matrix));
+  PetscCall(FbMatSetJacobian(*matrix, jacobian));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -395,7 +402,7 @@ PetscErrorCode FbJacobianCreateTrace(FbJacobian *jacobian, Mat *matrix)
   const Assembly assembly = {.jacobian = jacobian, .system = jacobian->system, .trace_alone = PETSC_TRUE};
 
   PetscFunctionBeginUser;
-  PetscCall(Preallocate(assembly, matrix));
+  PetscCall(Preallocate(assembly, MATAIJ, matrix));
   PetscCall(Fill(assembly, *matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

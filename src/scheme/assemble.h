@@ -5,7 +5,7 @@
 #include "scheme/jacobian.h"
 
 /* Preallocated exactly. */
-PetscErrorCode FbJacobianCreateMatrix(FbJacobian *jacobian, Mat *matrix);
+PetscErrorCode FbJacobianCreateMatrix(FbJacobian *jacobian, MatType type, Mat *matrix);
 
 /* The exact Jacobian has next to nothing on the diagonal for s and the scalars. With `fill_diagonal` that block is the
    approximate Jacobian's, which resembles the Schur complement, so that no pivoting is needed. */

@@ -1,5 +1,6 @@
 #include "scheme/jacobian.h"
 
+#include "base/attach.h"
 #include "base/events.h"
 #include "base/traps.h"
 #include "scheme/closures.h"
@@ -161,5 +162,16 @@ PetscErrorCode FbJacobianCreateShell(FbJacobian *jacobian, Mat *shell)
   PetscFunctionBeginUser;
   PetscCall(MatCreateShell(layout->comm, local, local, layout->size, layout->size, jacobian, shell));
   PetscCall(MatShellSetOperation(*shell, MATOP_MULT, (void (*)(void))Multiply));
+  PetscCall(FbMatSetJacobian(*shell, jacobian));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbMatSetJacobian(Mat matrix, FbJacobian *jacobian)
+{
+  return FbAttach(matrix, "FbJacobian", jacobian, NULL);
+}
+
+PetscErrorCode FbMatGetJacobian(Mat matrix, FbJacobian **jacobian)
+{
+  return FbAttached(matrix, "FbJacobian", jacobian);
 }

@@ -32,4 +32,8 @@ PetscErrorCode FbJacobianApply(FbJacobian *jacobian, const PetscReal unknowns[],
 /* A shell that multiplies by the Jacobian as it was last updated. */
 PetscErrorCode FbJacobianCreateShell(FbJacobian *jacobian, Mat *shell);
 
+/* Each matrix that is made for a Jacobian knows it. Any other has NULL. */
+PetscErrorCode FbMatSetJacobian(Mat matrix, FbJacobian *jacobian);
+PetscErrorCode FbMatGetJacobian(Mat matrix, FbJacobian **jacobian);
+
 #endif

@@ -62,7 +62,7 @@ PetscErrorCode FbFactorsCreate(FbJacobian *jacobian, PetscBool whole, PC owner, 
 
   PetscFunctionBeginUser;
   factors->jacobian = jacobian;
-  PetscCall(FbJacobianCreateMatrix(jacobian, &factors->matrix));
+  PetscCall(FbJacobianCreateMatrix(jacobian, MATAIJ, &factors->matrix));
   PetscCall(PCCreate(jacobian->system->layout.comm, &factors->pc));
   PetscCall(PetscObjectIncrementTabLevel((PetscObject)factors->pc, (PetscObject)owner, 1));
   PetscCall(PCGetOptionsPrefix(owner, &prefix));

@@ -60,9 +60,9 @@ static PetscErrorCode CreateMatrices(FbOperators *operators, PetscBool assembles
   PetscFunctionBeginUser;
   PetscCall(MatDestroy(&operators->A));
   PetscCall(MatDestroy(&operators->P));
-  if (assembles_A) PetscCall(FbJacobianCreateMatrix(jacobian, &operators->A));
+  if (assembles_A) PetscCall(FbJacobianCreateMatrix(jacobian, MATAIJ, &operators->A));
   else PetscCall(FbJacobianCreateShell(jacobian, &operators->A));
-  if (fills_P) PetscCall(FbJacobianCreateMatrix(jacobian, &operators->P));
+  if (fills_P) PetscCall(FbJacobianCreateMatrix(jacobian, MATAIJ, &operators->P));
   else PetscCall(PetscObjectReference((PetscObject)(operators->P = operators->A)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -26,7 +26,7 @@ static PetscErrorCode Assemble(FbJacobian *jacobian)
   Mat matrix;
 
   PetscFunctionBeginUser;
-  PetscCall(FbJacobianCreateMatrix(jacobian, &matrix));
+  PetscCall(FbJacobianCreateMatrix(jacobian, MATAIJ, &matrix));
   PetscCall(FbJacobianAssemble(jacobian, PETSC_FALSE, matrix));
   PetscCall(MatDestroy(&matrix));
   PetscFunctionReturn(PETSC_SUCCESS);

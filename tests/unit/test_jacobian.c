@@ -193,7 +193,7 @@ static PetscErrorCode CheckAssembled(Fixture *f)
   Mat       matrix;
 
   PetscFunctionBeginUser;
-  PetscCall(FbJacobianCreateMatrix(f->jacobian, &matrix));
+  PetscCall(FbJacobianCreateMatrix(f->jacobian, MATAIJ, &matrix));
   PetscCall(FbJacobianAssemble(f->jacobian, PETSC_TRUE, matrix));
   PetscCall(MatGetInfo(matrix, MAT_GLOBAL_SUM, &info));
   CHECK(info.mallocs == 0 && info.nz_unneeded == 0);

@@ -39,7 +39,7 @@ static PetscErrorCode NearlyInvertsTheAssembledMatrixOfAFlatStrip(void)
     PC        pc;
 
     PetscCall(Solve((FbScheme)scheme, 45, "1", "y + y^2", &solver));
-    PetscCall(FbJacobianCreateMatrix(solver->newton->user.operators.target.jacobian, &matrix));
+    PetscCall(FbJacobianCreateMatrix(solver->newton->user.operators.target.jacobian, MATAIJ, &matrix));
     PetscCall(FbJacobianAssemble(solver->newton->user.operators.target.jacobian, PETSC_FALSE, matrix));
     PetscCall(MatCreateVecs(matrix, &x, &product));
     PetscCall(VecDuplicate(x, &back));

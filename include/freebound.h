@@ -8,6 +8,7 @@
 #ifndef FREEBOUND_H
 #define FREEBOUND_H
 
+#include <petscdm.h>
 #include <petscsnes.h>
 
 #define FB_VERSION "1.1.0"
@@ -162,6 +163,12 @@ PetscErrorCode FbSolverSetFromOptions(FbSolver solver);
 /* The SNES of the finest mesh, or the model for those that a net or a tolerance makes. The solver owns it, and it lasts
    until the problem or the mesh is changed. A wave or a branch has several, which only options reach. */
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes);
+
+/* The DM of that SNES, with the residual and the Jacobian attached, and the fields "u" and "curve". It coarsens,
+   refines and interpolates, and so it serves a solver of the caller's own. Until the first solve, SNESGetSolution() of
+   that SNES then has the first guess. Neither the DM nor those made from it may be used for longer than that SNES
+   lasts. */
+PetscErrorCode FbSolverGetDM(FbSolver solver, DM *dm);
 
 PetscErrorCode FbSolverSolve(FbSolver solver);
 

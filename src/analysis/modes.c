@@ -8,7 +8,7 @@ PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum)
   for (PetscInt k = 0; k < spectrum->count + spectrum->guards; k++) PetscCall(VecDestroy(&spectrum->modes[k]));
   PetscCall(PetscFree(spectrum->modes));
   PetscCall(PetscFree2(spectrum->values, spectrum->imaginary));
-  PetscCall(FbSystemDestroy(&spectrum->system));
+  PetscCall(DMDestroy(&spectrum->dm));
   *spectrum = (FbSpectrum){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

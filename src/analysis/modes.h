@@ -2,7 +2,7 @@
 #ifndef FB_ANALYSIS_MODES_H
 #define FB_ANALYSIS_MODES_H
 
-#include "scheme/system.h"
+#include "scheme/dm.h"
 
 typedef struct {
   PetscInt   count; /* fewer than were asked for if the eigensolver failed */
@@ -10,6 +10,7 @@ typedef struct {
       *imaginary;   /* the real parts ascend. Only conditions beyond a constant free value make some complex */
   PetscInt  guards; /* further vectors after the modes, which span about the next ones */
   Vec      *modes;  /* laid out as the solution is, but for its scalars */
+  DM        dm;     /* which owns the system */
   FbSystem *system; /* of the modes */
 } FbSpectrum;
 

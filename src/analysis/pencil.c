@@ -89,6 +89,8 @@ static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], FbSpec
   PetscCall(STSetType(st, STSINVERT));
   PetscCall(STSetMatMode(st, ST_MATMODE_SHELL));
   PetscCall(STGetKSP(st, ksp));
+  PetscCall(KSPSetDM(*ksp, pencil->dm)); /* for its fields */
+  PetscCall(FbKSPSetDMInactive(*ksp));
   PetscCall(FbOperatorsSetDefaults(&pencil->operators, *ksp));
   PetscCall(KSPSetTolerances(*ksp, PetscMax(tolerance / 4, 1e-14), PETSC_DEFAULT, PETSC_DEFAULT, 1000));
   PetscCall(KSPSetFromOptions(*ksp));
@@ -157,6 +159,7 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
   PetscCall(PetscNew(&pencil));
   *created = pencil;
   PetscCall(FbSystemCreate(patch->space.comm, patch->problem, method, NULL, 0, &pencil->system));
+  PetscCall(FbDMCreate(pencil->system, &pencil->dm));
   PetscCall(FbLayoutCreateVector(&pencil->system->layout, &x));
   PetscCall(FbStartFromPatch(pencil->system, patch, x));
   const FbScalars *scalars = &pencil->system->scalars;
@@ -169,8 +172,8 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
       PetscSNPrintf(prefix, sizeof prefix, "%s%s", solution->prefix ? solution->prefix : "", plain ? "check_" : ""));
   PetscCall(CreateSolver(pencil, *prefix ? prefix : NULL, request, &ksp));
   pencil->operators.target.strength = solution->user.operators.target.strength;
-  PetscCall(FbOperatorsCreate(pencil->system, FB_JACOBIAN_EXACT, PETSC_FALSE, ksp, &pencil->operators));
-  PetscCall(FbOperatorsUpdate(&pencil->operators, x, &pencil->fault));
+  PetscCall(FbOperatorsCreate(pencil->dm, FB_JACOBIAN_EXACT, PETSC_FALSE, ksp, &pencil->operators));
+  PetscCall(FbOperatorsUpdate(pencil->operators.A, pencil->operators.P, x, &pencil->fault));
   PetscCall(VecDestroy(&x));
   if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil, request.decides, below));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -183,7 +186,7 @@ PetscErrorCode FbPencilDestroy(FbPencil **pencil)
   PetscCall(EPSDestroy(&(*pencil)->eps));
   PetscCall(MatDestroy(&(*pencil)->B));
   PetscCall(FbOperatorsDestroy(&(*pencil)->operators));
-  PetscCall(FbSystemDestroy(&(*pencil)->system));
+  PetscCall(DMDestroy(&(*pencil)->dm));
   PetscCall(PetscFree(*pencil));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,6 +16,7 @@ typedef struct {
 } FbSpectrumRequest;
 
 typedef struct {
+  DM          dm;
   FbSystem   *system;
   FbOperators operators; /* whose shift is below the spectrum, unless the user has moved it */
   Mat         B;

@@ -238,7 +238,8 @@ PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, PetscInt guard
   PetscCall(DestroyBlock(&block));
   PetscCall(EPSSolve(pencil->eps));
   spectrum->system = pencil->system;
-  pencil->system   = NULL;
+  spectrum->dm     = pencil->dm;
+  pencil->dm       = NULL;
   PetscCall(Collect(pencil->eps, wanted, guards, spectrum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

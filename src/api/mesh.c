@@ -2,6 +2,7 @@
 
 #include "api/setup_wave.h"
 #include "api/size.h"
+#include "base/events.h"
 #include "solver/chase.h"
 #include "solver/tuning.h"
 
@@ -48,6 +49,8 @@ FbMethod FbSolverWish(FbSolver solver)
 
     wish.elements[FB_ALONG] = (wish.elements[FB_ALONG] + unit - 1) / unit * unit;
   }
+  for (int d = 0; d < FB_MAX_AXES; d++) /* too many are refused with the other sizes */
+    wish.elements[d] = (PetscInt)PetscMin(ldexp((double)wish.elements[d], (int)solver->refinements), INT_MAX / 2);
   if (solver->problem && !solver->has_degree && solver->tolerance > 0 &&
       solver->tolerance < quintic * solver->problem->depth)
     wish.degree = 5;
@@ -102,12 +105,15 @@ static PetscErrorCode CreateFirst(FbSolver solver)
 
 PetscErrorCode FbSolverSetUpFirst(FbSolver solver)
 {
+  FbStageMark mark;
+
   PetscFunctionBeginUser;
-  PetscCall(FbTuningRefuseHierarchies(solver->comm, solver->prefix));
+  PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
   PetscCall(FbSolverSetUpProblem(solver));
-  if (solver->first) PetscCall(FbTuningRefuseBareLevels(solver->first->user.snes));
+  PetscCall(FbStagePush(FB_STAGE_SETUP, &mark));
   const PetscErrorCode error = solver->first ? PETSC_SUCCESS : CreateFirst(solver);
 
+  PetscCall(FbStagePop(mark));
   if (error) PetscCall(FbSolverResetMesh(solver));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,17 +3,34 @@
 #include "api/size.h"
 #include "api/solve_path.h"
 #include "api/solve_plain.h"
+#include "scheme/start.h"
+#include "solver/first_field.h"
+#include "solver/tuning.h"
 #include "wave/finish.h"
 
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
 {
-
   PetscFunctionBeginUser;
   PetscCheck(!solver->wave && !*solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
              "A wave or a branch has no one SNES; tune its solvers with options");
   PetscCall(FbSolverSetUpFirst(solver));
   *snes               = solver->first->user.snes;
   solver->first->lent = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverGetDM(FbSolver solver, DM *dm)
+{
+  SNES snes;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSolverGetSNES(solver, &snes));
+  FbNewton *first = solver->first;
+
+  *dm = first->user.dm;
+  if (first->user.operators.A) PetscFunctionReturn(PETSC_SUCCESS); /* it has solved, and x stays */
+  if (solver->guess) PetscCall(FbStartFromPatch(first->system, solver->guess, first->x));
+  else PetscCall(FbStartFromGuess(first->system, first->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -97,11 +114,13 @@ static PetscErrorCode ConcludeIfAborted(FbSolver solver)
 
 PetscErrorCode FbSolverSolve(FbSolver solver)
 {
-  const FbRun   *run   = &solver->recorder.run;
-  const FbMethod asked = FbSolverWish(solver);
+  const FbRun *run = &solver->recorder.run;
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverForgetSolution(solver));
+  PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
+  const FbMethod asked = FbSolverWish(solver);
+
   PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &asked));
   PetscCall(FbSolverSetUpFirst(solver));
   PetscCall(CountUnknowns(solver));

@@ -3,6 +3,7 @@
 #include "analysis/adapt.h"
 #include "api/size.h"
 #include "base/events.h"
+#include "solver/callbacks.h"
 #include "solver/chase.h"
 
 enum { MOST_ROUNDS = 24 };  /* a tolerance takes two or three, and a narrow feature a few more */
@@ -141,17 +142,39 @@ static PetscErrorCode MeetTolerance(FbSolver solver, FbTrail *trail, FbEstimate 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The user's residual is for one mesh, and the estimate and the eigenvalues would be those of ours. */
+static PetscErrorCode SolveUserResidual(FbSolver solver, FbTrail *trail)
+{
+  FbStrategy strategy = solver->strategy;
+  FbOutcome  outcome;
+
+  PetscFunctionBeginUser;
+  PetscCheck(solver->tolerance == 0 && !solver->eigenvalues, solver->comm, PETSC_ERR_USER_INPUT,
+             "%s: it needs other meshes, for which the residual of SNESSetFunction() is not known",
+             solver->eigenvalues ? "-fb_spectrum" : "-fb_tolerance");
+  strategy.sequence = PETSC_FALSE;
+  FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, strategy, solver->guess, trail, &outcome));
+  solver->recorder.run.homotopy_steps = outcome.homotopy_steps;
+  PetscCall(Record(solver, &outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail)
 {
+  FbStrategy     strategy                   = solver->strategy;
   const FbMethod first                      = solver->first->system->method;
   char           obstacle[FB_REASON_LENGTH] = "";
   FbOutcome      outcome;
   FbEstimate     estimate;
 
   PetscFunctionBeginUser;
+  if (solver->refinements) {
+    strategy.sequence = PETSC_TRUE;
+    strategy.coarsest = PetscMin(first.elements[FB_ALONG], first.elements[FB_ACROSS]) >> solver->refinements;
+  }
   if (FbMapPlaces(first.map)) PetscCall(SolveOnNet(solver, first, trail, &outcome));
   else {
-    FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, solver->strategy, solver->guess, trail, &outcome));
+    FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, strategy, solver->guess, trail, &outcome));
     if (!outcome.converged) PetscCall(FallBackOnNet(solver, trail, &outcome));
   }
   solver->recorder.run.homotopy_steps = outcome.homotopy_steps;
@@ -167,10 +190,12 @@ static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail
 
 PetscErrorCode FbSolvePlain(FbSolver solver, PetscBool estimates)
 {
-  FbTrail trail = {0};
+  FbTrail   trail = {0};
+  PetscBool foreign;
 
   PetscFunctionBeginUser;
-  const PetscErrorCode error = Solve(solver, estimates, &trail);
+  PetscCall(FbIterationHasUserResidual(&solver->first->user, &foreign));
+  const PetscErrorCode error = foreign ? SolveUserResidual(solver, &trail) : Solve(solver, estimates, &trail);
 
   PetscCall(FbTrailDestroy(&trail));
   PetscCall(error);

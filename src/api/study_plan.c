@@ -78,7 +78,7 @@ static PetscErrorCode SetUp(FbStudy study)
              "-fb_continue: run the study and the continuation separately");
   PetscCheck(!study->counts[FB_STUDY_MESHES] || solver->tolerance == 0, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_study_elements: a tolerance chooses the mesh, so remove one of them");
-  PetscCall(FbTuningRefuseHierarchies(solver->comm, solver->prefix));
+  PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
   PetscCall(FbSolverRequireMesh(solver));
   PetscCall(FbSolverSetUpProblem(solver));
   study->method = FbSolverWish(solver);

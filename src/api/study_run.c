@@ -7,9 +7,10 @@
 
 static PetscErrorCode Solve(FbSolver solver, const FbMethod *method)
 {
-  const PetscInt *n = method->elements;
+  PetscInt n[FB_MAX_AXES];
 
   PetscFunctionBeginUser;
+  for (int d = 0; d < FB_MAX_AXES; d++) n[d] = method->elements[d] >> solver->refinements; /* the solver refines it */
   PetscCall(FbSolverSetScheme(solver, method->scheme));
   if (n[FB_LATERAL]) PetscCall(FbSolverSetSolidMesh(solver, method->degree, n[FB_ALONG], n[FB_LATERAL], n[FB_ACROSS]));
   else PetscCall(FbSolverSetMesh(solver, method->degree, n[FB_ALONG], n[FB_ACROSS]));

@@ -20,6 +20,13 @@
 #define KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED KSP_GMRES_CGS_REFINE_IFNEEDED
 #endif
 
+/* A KSP that takes only the fields and the levels from its DM, and no matrix. */
+#if PETSC_VERSION_LT(3, 25, 0)
+#define FbKSPSetDMInactive(ksp) KSPSetDMActive(ksp, PETSC_FALSE)
+#else
+#define FbKSPSetDMInactive(ksp) KSPSetDMActive(ksp, KSP_DMACTIVE_ALL, PETSC_FALSE)
+#endif
+
 /* The argument of an options handler, and the destructor of a context. */
 #if PETSC_VERSION_LT(3, 23, 0)
 typedef PetscOptionItems *FbOptionItems;

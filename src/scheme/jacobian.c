@@ -86,7 +86,6 @@ static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
     PetscCall(UpdateColumn(system, x, k, jacobian->columns[k], fault));
   PetscCall(FbLogBegin(FB_LOG_LINEARIZE));
   PetscCall(FbSystemUnpack(system, x));
-  PetscCall(FbMotionTurn(&system->motion, &system->patch));
   PetscCall(FbVolumeLinearize(&jacobian->volume, fault));
   PetscCall(FbEdgeLinearize(&jacobian->edge, &system->motion, (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT), fault));
   PetscCall(

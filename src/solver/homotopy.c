@@ -1,6 +1,5 @@
 #include "solver/homotopy.h"
 
-#include "scheme/residual.h"
 #include "solver/path.h"
 
 static const PetscReal shortest = 1. / 64; /* of the first step: a path that needs less has turned back */
@@ -54,19 +53,20 @@ PetscErrorCode FbHomotopySolve(FbNewton *newton, PetscInt steps, FbEffort effort
                               .shortest = shortest * stride,
                               .longest  = stride,
                               .stretch  = stretch};
-  FbFault         fault;
+  PetscReal       size;
 
   PetscFunctionBeginUser;
   PetscCall(FbSecantCreate(0, newton->x, &path.last));
   PetscCall(VecDuplicate(newton->x, &homotopy.start_residual));
   PetscCall(VecDuplicate(newton->x, &homotopy.target));
-  PetscCall(FbSystemResidual(newton->system, newton->x, homotopy.start_residual, &fault));
+  PetscCall(FbNewtonResidual(newton, homotopy.start_residual));
+  PetscCall(VecNorm(homotopy.start_residual, NORM_INFINITY, &size));
   newton->system->motion.frozen = PETSC_TRUE;
-  if (!fault.kind) PetscCall(FbPathFollow(&path, &(FbPathRules){.correct = Correct}, &homotopy));
+  if (isfinite(size)) PetscCall(FbPathFollow(&path, &(FbPathRules){.correct = Correct}, &homotopy));
   newton->system->motion.frozen = PETSC_FALSE;
   PetscCall(VecDestroy(&homotopy.start_residual));
   PetscCall(VecDestroy(&homotopy.target));
-  if (fault.kind || FbPathHasArrived(&path)) PetscCall(FbNewtonSolve(newton, NULL, effort));
+  if (!isfinite(size) || FbPathHasArrived(&path)) PetscCall(FbNewtonSolve(newton, NULL, effort));
   else PetscCall(GiveUp(newton, &path.last));
   PetscCall(FbSecantDestroy(&path.last));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -29,10 +29,12 @@ typedef struct {
   PetscBool keeps_jacobian; /* for the step under way */
 } FbAttempt;
 
+typedef PetscErrorCode FbResidualFunction(SNES, Vec, Vec, void *);
 typedef PetscErrorCode FbJacobianFunction(SNES, Vec, Mat, Mat, void *);
 
 typedef struct {
-  FbSystem      *system;
+  DM             dm;
+  FbSystem      *system; /* the DM's */
   Vec            x;
   FbJacobianKind kind;
   SNES           snes;
@@ -44,6 +46,7 @@ typedef struct {
   /* A Jacobian that the user has put in the place of ours, such as PETSc's differences. */
   FbJacobianFunction *foreign;
   void               *foreign_context;
+  PetscBool           in_foreign; /* it is running, and may call ours */
 } FbIteration;
 
 static inline PetscErrorCode FbIterationIsAborted(const FbIteration *iteration, PetscBool *aborted)

@@ -1,7 +1,8 @@
 #include "solver/newton.h"
 
 #include "base/events.h"
-#include "scheme/residual.h"
+#include "base/traps.h"
+#include "solver/callbacks.h"
 #include "solver/factors.h"
 #include "solver/krylov.h"
 #include "solver/snes.h"
@@ -30,16 +31,21 @@ static PetscErrorCode Monitor(SNES snes, PetscInt iteration, PetscReal residual,
 PetscErrorCode FbNewtonCreate(FbSystem *system, const char prefix[], FbNewton **created)
 {
   FbNewton *newton;
+  PetscInt  coarser;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&newton));
   *created       = newton;
   newton->prefix = prefix;
   newton->system = system;
-  PetscCall(FbLayoutCreateVector(&system->layout, &newton->x));
+  PetscCall(FbDMCreate(system, &newton->user.dm));
+  PetscCall(FbDMSetFromOptions(newton->user.dm, prefix));
+  PetscCall(FbDMCountCoarserMeshes(newton->user.dm, &coarser));
+  PetscCall(DMSetRefineLevel(newton->user.dm, coarser)); /* from which multigrid takes its levels */
+  PetscCall(DMCreateGlobalVector(newton->user.dm, &newton->x));
   PetscCall(FbTuningShareMonitorFiles(system->layout.comm, prefix));
   PetscCall(FbTuningOfSolver(prefix, &newton->tuned));
-  PetscCall(FbIterationCreate(system, newton->x, system->method.jacobian, prefix, &newton->user));
+  PetscCall(FbIterationCreate(newton->user.dm, newton->x, system->method.jacobian, prefix, &newton->user));
   PetscCall(FbIterationSetFromOptions(&newton->user));
   PetscCall(SNESMonitorSet(newton->user.snes, Monitor, newton, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -61,10 +67,9 @@ PetscErrorCode FbNewtonDestroy(FbNewton **newton)
 {
   PetscFunctionBeginUser;
   if (!*newton) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbIterationDestroy(&(*newton)->user));
-  PetscCall(FbIterationDestroy(&(*newton)->check));
   PetscCall(VecDestroy(&(*newton)->x));
-  PetscCall(FbSystemDestroy(&(*newton)->system));
+  PetscCall(FbIterationDestroy(&(*newton)->check));
+  PetscCall(FbIterationDestroy(&(*newton)->user));
   PetscCall(PetscFree(*newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -118,14 +123,20 @@ static PetscErrorCode Run(FbNewton *newton, FbIteration *iteration, Vec target, 
 
 static PetscErrorCode PrepareCheck(FbNewton *newton)
 {
-  FbIteration *check = &newton->check;
-  PetscReal    step_tolerance;
-  char         prefix[256];
+  FbIteration        *check = &newton->check;
+  PetscReal           step_tolerance;
+  char                prefix[256];
+  FbResidualFunction *residual;
+  void               *context;
+  DM                  dm;
 
   PetscFunctionBeginUser;
   if (!check->snes) {
     PetscCall(PetscSNPrintf(prefix, sizeof prefix, "%scheck_", newton->prefix ? newton->prefix : ""));
-    PetscCall(FbIterationCreate(newton->system, newton->x, FB_JACOBIAN_EXACT, prefix, check));
+    PetscCall(FbDMShare(newton->user.dm, &dm));
+    PetscCall(FbIterationCreate(dm, newton->x, FB_JACOBIAN_EXACT, prefix, check));
+    PetscCall(DMSNESGetFunction(newton->user.dm, &residual, &context));
+    PetscCall(DMSNESSetFunction(dm, residual, context));
     PetscCall(SNESMonitorSet(check->snes, Monitor, newton, NULL));
   }
   PetscCall(SNESGetTolerances(newton->user.snes, NULL, NULL, &step_tolerance, NULL, NULL));
@@ -147,17 +158,24 @@ PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool *so
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* F(x) - target, and its norm, which is infinite at a fault. */
-static PetscErrorCode FindResidual(FbNewton *newton, Vec target, Vec residual, PetscReal *norm)
+PetscErrorCode FbNewtonResidual(FbNewton *newton, Vec residual)
 {
-  FbFault fault;
+  FbResidualFunction *function;
+  void               *context;
 
   PetscFunctionBeginUser;
-  *norm = INFINITY;
-  PetscCall(FbSystemResidual(newton->system, newton->x, residual, &fault));
-  if (fault.kind) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DMSNESGetFunction(newton->user.dm, &function, &context));
+  PetscCall(function(newton->user.snes, newton->x, residual, context));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* F(x) - target, and its norm, which is not finite at a fault. */
+static PetscErrorCode FindResidual(FbNewton *newton, Vec target, Vec residual, PetscReal *norm)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbNewtonResidual(newton, residual));
   if (target) PetscCall(VecAXPY(residual, -1, target));
-  PetscCall(VecNorm(residual, NORM_2, norm));
+  FB_CALL_UNTRAPPED(VecNorm(residual, NORM_2, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -315,9 +333,12 @@ static PetscErrorCode Accept(FbNewton *newton)
 {
   FbAcceptance *acceptance = &newton->acceptance;
   PetscReal     rounding;
+  PetscBool     foreign;
 
   PetscFunctionBeginUser;
   PetscCall(FbStoppingGoal(&newton->user, newton->user.attempt.first_step, &newton->goal, &rounding));
+  PetscCall(FbIterationHasUserResidual(&newton->user, &foreign));
+  if (foreign) PetscFunctionReturn(PETSC_SUCCESS); /* its conditions are not known */
   PetscCall(FbAccept(newton->system, acceptance));
   if (acceptance->verdict != FB_VERDICT_SOLUTION)
     PetscCall(Conclude(newton, acceptance->verdict == FB_VERDICT_UNBALANCED ? FB_ENDING_UNBALANCED : FB_ENDING_LOST,

@@ -50,6 +50,9 @@ PetscErrorCode FbNewtonInherit(FbNewton *newton, const FbNewton *from);
 /* Forgets all earlier solves, and takes up what the user has changed since. */
 PetscErrorCode FbNewtonReset(FbNewton *newton);
 
+/* F at the present x, as the SNES has it. It is infinite at a fault. */
+PetscErrorCode FbNewtonResidual(FbNewton *newton, Vec residual);
+
 /* Solves F(x) = target, which may be NULL, from the present x. Leaves the last iterate unpacked. */
 PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort);
 

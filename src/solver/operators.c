@@ -2,6 +2,7 @@
 
 #include "scheme/assemble.h"
 #include "solver/factors.h"
+#include "solver/multigrid.h"
 
 enum { RESTART = 200 }; /* vectors are allocated as they are needed */
 
@@ -15,27 +16,6 @@ PetscErrorCode FbOperatorsSetDefaults(FbOperators *operators, KSP ksp)
   PetscCall(KSPSetTolerances(ksp, FB_DEFAULT_KSP_RTOL, PETSC_DEFAULT, PETSC_DEFAULT, FB_DEFAULT_KSP_MAX_IT));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(FbPreconditionerInstall(pc, &operators->target));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode NameFields(const FbSystem *system, Mat P, PC pc)
-{
-  PetscInt  start;
-  PetscBool split;
-  IS        u = NULL, curve;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &split));
-  if (split) PetscCall(PCFieldSplitGetIS(pc, "u", &u));
-  if (!split || u) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MatGetOwnershipRange(P, &start, NULL));
-  PetscCall(ISCreateStride(system->layout.comm, system->layout.u_count, start, 1, &u));
-  PetscCall(ISCreateStride(system->layout.comm, FbLayoutLocalSize(&system->layout) - system->layout.u_count,
-                           start + system->layout.u_count, 1, &curve));
-  PetscCall(PCFieldSplitSetIS(pc, "u", u));
-  PetscCall(PCFieldSplitSetIS(pc, "curve", curve));
-  PetscCall(ISDestroy(&u));
-  PetscCall(ISDestroy(&curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -53,16 +33,16 @@ static PetscErrorCode IsViewed(KSP ksp, PetscBool *viewed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateMatrices(FbOperators *operators, PetscBool assembles_A, PetscBool fills_P)
+static PetscErrorCode CreateMatrices(FbOperators *operators, MatType type, PetscBool assembles_A, PetscBool fills_P)
 {
   FbJacobian *jacobian = operators->target.jacobian;
 
   PetscFunctionBeginUser;
   PetscCall(MatDestroy(&operators->A));
   PetscCall(MatDestroy(&operators->P));
-  if (assembles_A) PetscCall(FbJacobianCreateMatrix(jacobian, MATAIJ, &operators->A));
+  if (assembles_A) PetscCall(FbJacobianCreateMatrix(jacobian, type, &operators->A));
   else PetscCall(FbJacobianCreateShell(jacobian, &operators->A));
-  if (fills_P) PetscCall(FbJacobianCreateMatrix(jacobian, MATAIJ, &operators->P));
+  if (fills_P) PetscCall(FbJacobianCreateMatrix(jacobian, type, &operators->P));
   else PetscCall(PetscObjectReference((PetscObject)(operators->P = operators->A)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -80,14 +60,17 @@ static PetscErrorCode ProvideTransposes(FbOperators *operators, PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbOperatorsCreate(FbSystem *system, FbJacobianKind kind, PetscBool entries, KSP ksp,
-                                 FbOperators *operators)
+PetscErrorCode FbOperatorsCreate(DM dm, FbJacobianKind kind, PetscBool entries, KSP ksp, FbOperators *operators)
 {
   FbJacobian *old = operators->target.jacobian;
-  PetscBool   viewed, transposes, matrix_free, pivots, ours, endless, reads_rows;
+  PetscBool   viewed, transposes, matrix_free, pivots, ours, endless, reads_rows, multigrid;
   PC          pc;
+  FbSystem   *system;
+  MatType     type;
 
   PetscFunctionBeginUser;
+  PetscCall(FbDMGetSystem(dm, &system));
+  PetscCall(DMGetMatType(dm, &type));
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPIPELCG, &endless));
   PetscCheck(
       !endless, system->layout.comm, PETSC_ERR_USER_INPUT,
@@ -103,16 +86,17 @@ PetscErrorCode FbOperatorsCreate(FbSystem *system, FbJacobianKind kind, PetscBoo
                                       KSPTSIRM, ""));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCFREEBOUND, PCSHELL, PCNONE, ""));
   PetscCall(FbFactorsChoosePivoting(pc, &pivots));
-  const PetscBool fills_P = (PetscBool)(!matrix_free && !pivots && kind == FB_JACOBIAN_EXACT);
+  PetscCall(FbMultigridSetDefaults(pc, &multigrid));
+  if (multigrid && !strcmp(type, MATSHELL)) matrix_free = PETSC_TRUE;
+  const PetscBool fills_P = (PetscBool)(!matrix_free && !pivots && !multigrid && kind == FB_JACOBIAN_EXACT);
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCREDISTRIBUTE, &reads_rows)); /* of A, and not of P */
   const PetscBool assembles_A =
       (PetscBool)(entries || reads_rows || viewed || transposes || (!matrix_free && !fills_P));
 
   PetscCall(FbInfo("The Jacobian is %s%s\n", assembles_A ? "assembled" : "applied without a matrix",
                    fills_P ? ", and the preconditioner gets one with its diagonal filled" : ""));
-  PetscCall(CreateMatrices(operators, assembles_A, fills_P));
+  PetscCall(CreateMatrices(operators, type, assembles_A, fills_P));
   PetscCall(KSPSetOperators(ksp, operators->A, operators->P));
-  PetscCall(NameFields(system, operators->P, pc));
   PetscCall(FbPreconditionerClaim(pc, &ours));
   if (ours && transposes) PetscCall(ProvideTransposes(operators, pc));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -127,19 +111,27 @@ PetscErrorCode FbOperatorsDestroy(FbOperators *operators)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbOperatorsUpdate(FbOperators *operators, Vec x, FbFault *fault)
+PetscErrorCode FbOperatorsUpdate(Mat A, Mat P, Vec x, FbFault *fault)
 {
-  FbJacobian *jacobian = operators->target.jacobian;
+  FbJacobian *jacobians[2];
   PetscBool   shell;
 
   PetscFunctionBeginUser;
-  PetscCall(FbJacobianUpdate(jacobian, x, fault));
-  if (fault->kind) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscObjectTypeCompare((PetscObject)operators->A, MATSHELL, &shell));
-  if (shell) { /* tells the preconditioner that it has changed */
-    PetscCall(MatAssemblyBegin(operators->A, MAT_FINAL_ASSEMBLY));
-    PetscCall(MatAssemblyEnd(operators->A, MAT_FINAL_ASSEMBLY));
-  } else PetscCall(FbJacobianAssemble(jacobian, PETSC_FALSE, operators->A));
-  if (operators->P != operators->A) PetscCall(FbJacobianAssemble(jacobian, PETSC_TRUE, operators->P));
+  *fault = (FbFault){0};
+  for (int k = 0; k < (P == A ? 1 : 2); k++) {
+    Mat matrix = k ? P : A;
+
+    PetscCall(FbMatGetJacobian(matrix, &jacobians[k]));
+    const PetscBool shares = (PetscBool)(k && jacobians[1] == jacobians[0]);
+
+    if (jacobians[k] && !shares) PetscCall(FbJacobianUpdate(jacobians[k], x, fault));
+    if (fault->kind) break;
+    PetscCall(PetscObjectTypeCompare((PetscObject)matrix, MATSHELL, &shell));
+    if (jacobians[k] && !shell) PetscCall(FbJacobianAssemble(jacobians[k], shares, matrix));
+    else {
+      PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+      PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+    }
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,6 +2,7 @@
 #ifndef FB_SOLVER_OPERATORS_H
 #define FB_SOLVER_OPERATORS_H
 
+#include "scheme/dm.h"
 #include "solver/preconditioner.h"
 
 #include <petscksp.h>
@@ -18,11 +19,13 @@ enum { FB_DEFAULT_KSP_MAX_IT = 1000 };
 /* GMRES and our preconditioner. The operators need not exist yet. */
 PetscErrorCode FbOperatorsSetDefaults(FbOperators *operators, KSP ksp);
 
-/* Makes those that suit the KSP as the user has configured it, in place of any earlier ones, and names the fields "u"
-   and "curve". With `entries`, A is assembled whatever the KSP. */
-PetscErrorCode FbOperatorsCreate(FbSystem *system, FbJacobianKind kind, PetscBool entries, KSP ksp,
-                                 FbOperators *operators);
+/* Makes those that suit the KSP as the user has configured it, in place of any earlier ones. With `entries`, A is
+   assembled whatever the KSP. */
+PetscErrorCode FbOperatorsCreate(DM dm, FbJacobianKind kind, PetscBool entries, KSP ksp, FbOperators *operators);
 PetscErrorCode FbOperatorsDestroy(FbOperators *operators);
-PetscErrorCode FbOperatorsUpdate(FbOperators *operators, Vec x, FbFault *fault);
+
+/* Linearises at x, into any matrices that were made for Jacobians. A P that shares its Jacobian with another A gets its
+   diagonal filled. Any other matrix, such as that of -snes_mf_operator, is only told of the change. */
+PetscErrorCode FbOperatorsUpdate(Mat A, Mat P, Vec x, FbFault *fault);
 
 #endif

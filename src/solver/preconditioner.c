@@ -1,6 +1,8 @@
 /* PETSc's public interface cannot fill in the methods of a new type, so this one is a shell that takes its own name. */
 #include "solver/preconditioner.h"
 
+#include "base/attach.h"
+#include "scheme/dm.h"
 #include "solver/border.h"
 #include "solver/factors.h"
 #include "solver/robin.h"
@@ -25,6 +27,9 @@ typedef struct {
   FbBorder             border;
   PetscInt             shift_count;
   FbFactors            factors;
+
+  FbTarget    found; /* if none was given */
+  FbJacobian *own;   /* for a Galerkin coarse matrix, which has none */
 } Preconditioner;
 
 const char *FbStrengthDescribe(FbStrength strength)
@@ -34,27 +39,37 @@ const char *FbStrengthDescribe(FbStrength strength)
   return words[strength];
 }
 
-static PetscErrorCode Attach(PC pc, const char key[], void *pointer)
+static PetscErrorCode GetState(PC pc, Preconditioner **self, FbTarget **target)
 {
-  PetscContainer container;
-
   PetscFunctionBeginUser;
-  PetscCall(PetscContainerCreate(PetscObjectComm((PetscObject)pc), &container));
-  PetscCall(PetscContainerSetPointer(container, pointer));
-  PetscCall(PetscObjectCompose((PetscObject)pc, key, (PetscObject)container));
-  PetscCall(PetscContainerDestroy(&container));
+  PetscCall(FbAttached(pc, state_key, self));
+  PetscCall(FbAttached(pc, target_key, target));
+  if (!*target) *target = &(*self)->found;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Attached(PC pc, const char key[], void *address)
+/* The Jacobian of the matrix, or that of the same problem on the DM's mesh. */
+static PetscErrorCode FindJacobian(PC pc, Preconditioner *self)
 {
-  PetscContainer container;
+  FbSystem *system;
+  FbFault   fault;
+  Mat       P;
+  Vec       x;
+  DM        dm;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscObjectQuery((PetscObject)pc, key, (PetscObject *)&container));
-  PetscCheck(container, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
-             "The PC type " PCFREEBOUND " serves only the whole Jacobian, as -pc_type or -st_pc_type");
-  PetscCall(PetscContainerGetPointer(container, address));
+  PetscCall(PCGetOperators(pc, NULL, &P));
+  PetscCall(FbMatGetJacobian(P, &self->found.jacobian));
+  if (self->found.jacobian) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCGetDM(pc, &dm));
+  PetscCall(FbDMFollowFinest(dm, &x));
+  PetscCheck(x, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
+             "The PC type " PCFREEBOUND " serves only the whole Jacobian, and no block of it");
+  PetscCall(FbDMGetSystem(dm, &system));
+  if (!self->own) PetscCall(FbJacobianCreate(system, system->method.jacobian, &self->own));
+  PetscCall(FbJacobianUpdate(self->own, x, &fault));
+  PetscCall(VecDestroy(&x));
+  self->found.jacobian = self->own;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -89,8 +104,8 @@ static PetscErrorCode SetUp(PC pc)
   PCFailedReason  failure;
 
   PetscFunctionBeginUser;
-  PetscCall(Attached(pc, state_key, &self));
-  PetscCall(Attached(pc, target_key, &target));
+  PetscCall(GetState(pc, &self, &target));
+  if (target == &self->found) PetscCall(FindJacobian(pc, self));
   const FbStrength strength = Strength(self, target);
 
   if (self->jacobian != target->jacobian || self->strength != strength) {
@@ -123,8 +138,7 @@ static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
   Vec             between;
 
   PetscFunctionBeginUser;
-  PetscCall(Attached(pc, state_key, &self));
-  PetscCall(Attached(pc, target_key, &target));
+  PetscCall(GetState(pc, &self, &target));
   if (self->elimination) PetscCall(FbEliminate(self->elimination, self->eliminator, residual, correction));
   else if (!target->normal) PetscCall(PCApply(self->factors.pc, residual, correction));
   else {
@@ -142,7 +156,7 @@ static PetscErrorCode ApplyTranspose(PC pc, Vec residual, Vec correction)
   Preconditioner *self;
 
   PetscFunctionBeginUser;
-  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(FbAttached(pc, state_key, &self));
   PetscCheck(!self->elimination, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
              "This solver needs the transpose of the preconditioner; add -pc_freebound_strength incomplete");
   PetscCall(PCApplyTranspose(self->factors.pc, residual, correction));
@@ -155,7 +169,7 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   PetscBool       ascii;
 
   PetscFunctionBeginUser;
-  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(FbAttached(pc, state_key, &self));
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
   if (!ascii || !self->jacobian) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "strength: %s, and at most %s\n", strength_names[self->strength],
@@ -179,7 +193,7 @@ static PetscErrorCode SetFromOptions(PetscObject object, FbOptionItems PetscOpti
   (void)context;
   PetscCall(PetscObjectTypeCompare(object, PCFREEBOUND, &ours));
   if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Attached((PC)object, state_key, &self));
+  PetscCall(FbAttached((PC)object, state_key, &self));
   PetscInt least = self->least, most = self->most;
 
   PetscOptionsHeadBegin(PetscOptionsObject, "Freebound's preconditioner");
@@ -202,8 +216,9 @@ static PetscErrorCode Destroy(PC pc)
   Preconditioner *self;
 
   PetscFunctionBeginUser;
-  PetscCall(Attached(pc, state_key, &self));
+  PetscCall(FbAttached(pc, state_key, &self));
   PetscCall(Release(self));
+  PetscCall(FbJacobianDestroy(&self->own));
   PetscCall(PetscFree(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -219,7 +234,7 @@ static PetscErrorCode Create(PC pc)
   PetscCall(PetscNew(&self));
   self->most     = FB_STRENGTH_DIRECT;
   self->accuracy = default_accuracy;
-  PetscCall(Attach(pc, state_key, self));
+  PetscCall(FbAttach(pc, state_key, self, NULL));
   PetscCall(PCSetType(pc, PCSHELL));
   PetscCall(PCShellSetName(pc, "for the free boundary problem's Jacobian"));
   PetscCall(PCShellSetSetUp(pc, SetUp));
@@ -235,7 +250,7 @@ PetscErrorCode FbPreconditionerInstall(PC pc, FbTarget *target)
 {
   PetscFunctionBeginUser;
   PetscCall(PCRegister(PCFREEBOUND, Create));
-  PetscCall(Attach(pc, target_key, target));
+  if (target) PetscCall(FbAttach(pc, target_key, target, NULL));
   PetscCall(PCSetType(pc, PCFREEBOUND));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -287,12 +302,21 @@ PetscErrorCode FbPreconditionerNextStrength(PC pc, FbStrength *next)
   PetscBool       fits = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  PetscCall(Attached(pc, state_key, &self));
-  PetscCall(Attached(pc, target_key, &target));
+  PetscCall(GetState(pc, &self, &target));
   *next = Strength(self, target);
   if (*next < self->most)
     PetscCall(FbFactorsFit(target->jacobian->system, (PetscBool)(*next + 1 == FB_STRENGTH_DIRECT), &fits));
   if (fits) ++*next;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPreconditionerSetStrength(PC pc, FbStrength least)
+{
+  Preconditioner *self;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbAttached(pc, state_key, &self));
+  self->least = least;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -302,8 +326,7 @@ PetscErrorCode FbPreconditionerGetStrength(PC pc, FbStrength *strength)
   FbTarget       *target;
 
   PetscFunctionBeginUser;
-  PetscCall(Attached(pc, state_key, &self));
-  PetscCall(Attached(pc, target_key, &target));
+  PetscCall(GetState(pc, &self, &target));
   *strength = Strength(self, target);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -19,7 +19,8 @@ typedef struct {
   PetscBool   normal;   /* the KSP preconditions the normal equations, so it is JᵀJ that is inverted */
 } FbTarget;
 
-/* Gives a PC the type, and a target that it keeps through changes of type and that must outlive it. */
+/* Gives a PC the type, and a target that it keeps through changes of type and that must outlive it. Without one, it
+   inverts the Jacobian that its matrix was made for, or else that of its DM. */
 PetscErrorCode FbPreconditionerInstall(PC pc, FbTarget *target);
 
 /* Whether the PC has the type. A shell that was given nothing to do gets it, since that was its first name. */
@@ -31,5 +32,8 @@ PetscErrorCode FbPreconditionerNextStrength(PC pc, FbStrength *next);
 
 /* In a few words, for messages. */
 const char *FbStrengthDescribe(FbStrength strength);
+
+/* As -pc_freebound_strength does. */
+PetscErrorCode FbPreconditionerSetStrength(PC pc, FbStrength least);
 
 #endif

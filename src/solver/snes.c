@@ -1,65 +1,24 @@
 #include "solver/snes.h"
 
-#include "scheme/residual.h"
+#include "solver/callbacks.h"
 #include "solver/krylov.h"
 #include "solver/line_search.h"
+#include "solver/multigrid.h"
 #include "solver/stopping.h"
 
-static void Note(FbAttempt *attempt, FbFault fault)
-{
-  attempt->fault = fault;
-  if (fault.kind && attempt->residuals <= 1) attempt->faulty_start = PETSC_TRUE;
-}
-
-static PetscErrorCode Residual(SNES snes, Vec x, Vec residual, void *context)
-{
-  FbIteration *iteration = context;
-  FbFault      fault;
-
-  PetscFunctionBeginUser;
-  (void)snes;
-  iteration->attempt.residuals++;
-  PetscCall(FbSystemResidual(iteration->system, x, residual, &fault));
-  if (fault.kind) Note(&iteration->attempt, fault);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* It has no context of its own, which PETSc would hand on to a function that the user sets with none. Ours is updated
-   even then, since the preconditioner depends on it and a colouring on its pattern. */
-static PetscErrorCode Jacobian(SNES snes, Vec x, Mat A, Mat P, void *unused)
-{
-  FbIteration *iteration;
-  FbFault      fault;
-
-  PetscFunctionBeginUser;
-  (void)unused;
-  PetscCall(SNESGetFunction(snes, NULL, NULL, (void **)&iteration));
-  if (iteration->attempt.keeps_jacobian && A == iteration->operators.A) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbOperatorsUpdate(&iteration->operators, x, &fault));
-  Note(&iteration->attempt, fault);
-  /* Older releases never clear the flag, so it is looked at only when it is new. */
-  PetscCall(SNESSetCheckJacobianDomainError(snes, (PetscBool)(fault.kind != FB_FAULT_NONE)));
-  if (fault.kind) PetscCall(SNESSetJacobianDomainError(snes));
-  else if (iteration->foreign) PetscCall(iteration->foreign(snes, x, A, P, iteration->foreign_context));
-  if (A != iteration->operators.A) { /* -snes_mf_operator */
-    PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
-    PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbIterationCreate(FbSystem *system, Vec x, FbJacobianKind kind, const char prefix[],
-                                 FbIteration *iteration)
+PetscErrorCode FbIterationCreate(DM dm, Vec x, FbJacobianKind kind, const char prefix[], FbIteration *iteration)
 {
   KSP ksp;
 
   PetscFunctionBeginUser;
-  *iteration = (FbIteration){.system = system, .x = x, .kind = kind, .amplification = 1};
-  PetscCall(SNESCreate(system->layout.comm, &iteration->snes));
+  *iteration = (FbIteration){.dm = dm, .x = x, .kind = kind, .amplification = 1};
+  PetscCall(FbDMGetSystem(dm, &iteration->system));
+  PetscCall(SNESCreate(iteration->system->layout.comm, &iteration->snes));
+  PetscCall(SNESSetDM(iteration->snes, dm));
   PetscCall(SNESSetOptionsPrefix(iteration->snes, prefix));
   PetscCall(SNESSetType(iteration->snes, SNESNEWTONLS));
-  PetscCall(SNESSetFunction(iteration->snes, NULL, Residual, iteration));
-  PetscCall(SNESSetJacobian(iteration->snes, NULL, NULL, Jacobian, NULL));
+  PetscCall(SNESSetSolution(iteration->snes, x));
+  PetscCall(FbCallbacksInstall(iteration));
   PetscCall(SNESGetKSP(iteration->snes, &ksp));
   PetscCall(FbOperatorsSetDefaults(&iteration->operators, ksp));
   PetscCall(FbLineSearchInstall(iteration));
@@ -72,20 +31,7 @@ PetscErrorCode FbIterationDestroy(FbIteration *iteration)
   PetscFunctionBeginUser;
   PetscCall(SNESDestroy(&iteration->snes));
   PetscCall(FbOperatorsDestroy(&iteration->operators));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode WrapForeignJacobian(FbIteration *iteration)
-{
-  FbJacobianFunction *function;
-  void               *context;
-
-  PetscFunctionBeginUser;
-  PetscCall(SNESGetJacobian(iteration->snes, NULL, NULL, &function, &context));
-  if (function == Jacobian) PetscFunctionReturn(PETSC_SUCCESS);
-  iteration->foreign         = function;
-  iteration->foreign_context = context;
-  PetscCall(SNESSetJacobian(iteration->snes, NULL, NULL, Jacobian, NULL));
+  PetscCall(DMDestroy(&iteration->dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,7 +58,7 @@ static PetscErrorCode HandOverMatrices(FbIteration *iteration, PetscBool first_t
     PetscCall(PCSetType(pc, PCFREEBOUND));
     PetscCall(PCSetFromOptions(pc));
   }
-  PetscCall(WrapForeignJacobian(iteration));
+  PetscCall(FbCallbacksWrapJacobian(iteration));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -120,29 +66,30 @@ static PetscErrorCode HandOverMatrices(FbIteration *iteration, PetscBool first_t
 static PetscErrorCode SetUp(FbIteration *iteration)
 {
   const PetscBool first_time = (PetscBool)!iteration->operators.A;
-  PetscBool       transposes, gmres;
+  PetscBool       transposes, gmres, nested;
   PetscInt        lag;
   FbFault         fault;
   KSP             ksp;
 
   PetscFunctionBeginUser;
-  PetscCall(WrapForeignJacobian(iteration));
+  PetscCall(FbCallbacksWrapJacobian(iteration));
   PetscCall(SNESGetKSP(iteration->snes, &ksp));
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, &gmres));
   if (gmres) PetscCall(KSPSetComputeSingularValues(ksp, PETSC_TRUE));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)iteration->snes, &transposes, SNESNEWTONTR, SNESNEWTONTRDC,
                                       SNESVINEWTONRSLS, SNESVINEWTONSSLS, ""));
+  PetscCall(SNESHasNPC(iteration->snes, &nested)); /* which shares the matrices */
   const PetscBool entries =
-      (PetscBool)(transposes || (iteration->foreign && iteration->foreign != MatMFFDComputeJacobian));
+      (PetscBool)(transposes || nested || (iteration->foreign && iteration->foreign != MatMFFDComputeJacobian));
 
   /* A colouring needs the true pattern. */
   PetscCall(FbOperatorsCreate(
-      iteration->system, iteration->foreign == SNESComputeJacobianDefaultColor ? FB_JACOBIAN_EXACT : iteration->kind,
+      iteration->dm, iteration->foreign == SNESComputeJacobianDefaultColor ? FB_JACOBIAN_EXACT : iteration->kind,
       entries, ksp, &iteration->operators));
   PetscCall(HandOverMatrices(iteration, first_time));
   iteration->ready = PETSC_TRUE;
   PetscCall(SNESGetLagJacobian(iteration->snes, &lag));
-  if (lag != 1) PetscCall(FbOperatorsUpdate(&iteration->operators, iteration->x, &fault)); /* the SNES may not ask */
+  if (lag != 1) PetscCall(FbIterationLinearize(iteration, iteration->x, &fault)); /* the SNES may not ask */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -165,6 +112,8 @@ PetscErrorCode FbIterationSetFromOptions(FbIteration *iteration)
 
   PetscFunctionBeginUser;
   PetscCall(SNESSetFromOptions(iteration->snes));
+  PetscCall(FbFASSetDefaults(iteration->snes));
+  PetscCall(SNESSetGridSequence(iteration->snes, 0)); /* the caller makes the meshes */
   PetscCall(SNESGetOptionsPrefix(iteration->snes, &prefix));
   PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_max_it", &limited));
   if (!limited) PetscCall(SetMostSteps(iteration->snes, FbStoppingMostSteps(iteration)));
@@ -232,11 +181,14 @@ static PetscErrorCode AllowForDamping(const FbIteration *iteration, PetscInt *mo
 PetscErrorCode FbIterationRun(FbIteration *iteration, Vec target, FbEffort effort)
 {
   FbKrylovWatch watch;
-  PetscInt      given_steps, most_steps, most_linear;
+  PetscInt      given_steps, most_steps, most_linear, refinements;
   PetscReal     rtol, atol, divergence;
   KSP           ksp;
 
   PetscFunctionBeginUser;
+  PetscCall(SNESGetGridSequence(iteration->snes, &refinements));
+  PetscCheck(!refinements, iteration->system->layout.comm, PETSC_ERR_USER_INPUT,
+             "SNESSetGridSequence(): this SNES has the finest mesh already; give -snes_grid_sequence instead");
   if (!iteration->ready) PetscCall(SetUp(iteration));
   iteration->attempt = (FbAttempt){.effort = effort};
   PetscCall(SNESGetTolerances(iteration->snes, NULL, NULL, NULL, &given_steps, NULL));
@@ -269,7 +221,7 @@ PetscErrorCode FbIterationSolveLinear(FbIteration *iteration, Vec b, Vec y, Pets
   if (!iteration->ready) PetscCall(SetUp(iteration));
   PetscCall(SNESGetKSP(iteration->snes, &ksp));
   for (*solved = PETSC_FALSE; !*solved && stronger;) {
-    PetscCall(FbOperatorsUpdate(&iteration->operators, iteration->x, &fault));
+    PetscCall(FbIterationLinearize(iteration, iteration->x, &fault));
     if (fault.kind) break;
     PetscCall(FbKrylovWatchBegin(iteration, &watch));
     const PetscErrorCode error = KSPSolve(ksp, b, y);

@@ -1,12 +1,11 @@
-/* The life of an iteration: its SNES, the functions that it calls, and its runs. */
+/* The life of an iteration: its SNES and its runs. */
 #ifndef FB_SOLVER_SNES_H
 #define FB_SOLVER_SNES_H
 
 #include "solver/iteration.h"
 
-/* With our defaults, and no option read. The system and x stay the caller's. */
-PetscErrorCode FbIterationCreate(FbSystem *system, Vec x, FbJacobianKind kind, const char prefix[],
-                                 FbIteration *iteration);
+/* With our defaults, and no option read. It takes over the DM, and x stays the caller's. */
+PetscErrorCode FbIterationCreate(DM dm, Vec x, FbJacobianKind kind, const char prefix[], FbIteration *iteration);
 PetscErrorCode FbIterationDestroy(FbIteration *iteration);
 
 PetscErrorCode FbIterationSetFromOptions(FbIteration *iteration);

@@ -1,5 +1,7 @@
 #include "solver/stopping.h"
 
+#include "solver/callbacks.h"
+
 static const PetscReal below_discretisation = 1e-3; /* the goal, as a share of h to the power of the order */
 static const PetscReal below_measured       = 1e-2; /* the same where that error has been measured, and not guessed */
 static const PetscReal steady_contraction   = 0.5;  /* steps that shrink faster sum to a known error */
@@ -86,6 +88,7 @@ static PetscErrorCode IsQuadratic(const FbIteration *iteration, PetscReal fracti
 {
   KSPConvergedReason reason;
   PetscInt           lag;
+  PetscBool          foreign;
   KSP                ksp;
 
   PetscFunctionBeginUser;
@@ -93,8 +96,9 @@ static PetscErrorCode IsQuadratic(const FbIteration *iteration, PetscReal fracti
   PetscCall(SNESGetLagJacobian(iteration->snes, &lag));
   PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(FbStoppingControlsLinear(iteration, quadratic));
-  *quadratic =
-      (PetscBool)(*quadratic && IsExact(iteration) && lag == 1 && fraction == 1 && reason != KSP_CONVERGED_ITS);
+  PetscCall(FbIterationHasUserResidual(iteration, &foreign));
+  *quadratic = (PetscBool)(*quadratic && !foreign && IsExact(iteration) && lag == 1 && fraction == 1 &&
+                           reason != KSP_CONVERGED_ITS);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

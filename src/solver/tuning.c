@@ -1,9 +1,8 @@
 #include "solver/tuning.h"
 
-#include <ctype.h>
 #include <strings.h>
 
-static const char *const solver_families[]      = {"snes_", "ksp_", "pc_", "npc_", "mat_", NULL};
+static const char *const solver_families[]      = {"snes_", "ksp_", "pc_", "npc_", "fas_", "mat_", "dm_", NULL};
 static const char *const eigensolver_families[] = {"eps_", "st_", "rg_", "bv_", "ds_", NULL};
 static const char *const inner_families[]       = {"fieldsplit_", "sub_", "mg_", "freebound_", "check_", NULL};
 static const char *const showing[]              = {"monitor", "view", "converged_reason", "converged_rate", NULL};
@@ -77,69 +76,24 @@ static PetscBool IsOfSolvers(const char bare[])
                      StartsWithAny(bare, inner_families));
 }
 
-/* Whether the solver whose options start with the first `length` characters of `name` has a type. The parts of a
-   composite solver, such as -sub_0_, get theirs from its list, so they may have any. */
-static PetscErrorCode MayHaveType(const char name[], size_t length, const char option[], const char type[],
-                                  PetscBool *may)
+PetscErrorCode FbTuningGetRefinements(MPI_Comm comm, const char prefix[], PetscInt *refinements)
 {
-  char        sibling[256];
-  const char *chosen;
-  PetscBool   set;
+  enum { MOST = 15 }; /* as many halvings as an axis can take */
+  PetscBool estimates;
+  PetscInt  levels = 1;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscSNPrintf(sibling, sizeof sibling, "%.*s%s", (int)length, name, option));
-  PetscCall(PetscOptionsFindPair(NULL, NULL, sibling, &chosen, &set));
-  *may = (PetscBool)(set && chosen ? !strcmp(chosen, type)
-                                   : strstr(name, "sub_") && isdigit((unsigned char)name[length - 2]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode RefuseHierarchy(const char name[], const char bare[], const char following[], void *comm)
-{
-  static const struct {
-    const char *ending;
-    long        least;              /* of the values that need another mesh */
-    const char *type_option, *type; /* of the solver that reads it, if only one does */
-    const char *advice;
-  } needs[] = {{"pc_mg_levels", 2, "pc_type", "mg", "for algebraic multigrid, see options/amg.opts"},
-               {"snes_fas_levels", 2, "snes_type", "fas", "-fb_sequence starts from coarser meshes"},
-               {"snes_grid_sequence", 1, NULL, NULL, "-fb_sequence starts from coarser meshes"},
-               {"snes_convergence_estimate", LONG_MIN, NULL, NULL, "-fb_study_elements measures the order"}};
-
-  PetscFunctionBeginUser;
-  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(needs) && IsOfSolvers(bare); k++) {
-    const size_t length = strlen(name) - PetscMin(strlen(name), strlen(needs[k].ending));
-    PetscBool    refused =
-        (PetscBool)(!strcasecmp(name + length, needs[k].ending) && strtol(following, NULL, 10) >= needs[k].least);
-
-    if (refused && needs[k].type) PetscCall(MayHaveType(name, length, needs[k].type_option, needs[k].type, &refused));
-    PetscCheck(!refused, *(MPI_Comm *)comm, PETSC_ERR_USER_INPUT,
-               "%s: it is not supported, since PETSc cannot coarsen or refine these meshes; %s", name, needs[k].advice);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbTuningRefuseHierarchies(MPI_Comm comm, const char prefix[])
-{
-  return ForEachOption(prefix, RefuseHierarchy, &comm);
-}
-
-PetscErrorCode FbTuningRefuseBareLevels(SNES snes)
-{
-  KSP       ksp;
-  PC        pc;
-  Mat       interpolation = NULL;
-  PetscInt  levels        = 0;
-  PetscBool multigrid;
-
-  PetscFunctionBeginUser;
-  PetscCall(SNESGetKSP(snes, &ksp));
-  PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCMG, &multigrid));
-  if (multigrid) PetscCall(PCMGGetLevels(pc, &levels));
-  if (levels > 1) PetscCall(PCMGGetInterpolation(pc, levels - 1, &interpolation));
-  PetscCheck(levels <= 1 || interpolation, PetscObjectComm((PetscObject)snes), PETSC_ERR_USER_INPUT,
-             "PCMGSetLevels(): it needs PCMGSetInterpolation(), since PETSc cannot coarsen these meshes");
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_convergence_estimate", &estimates));
+  PetscCheck(!estimates, comm, PETSC_ERR_USER_INPUT,
+             "-%ssnes_convergence_estimate: it is not supported; -fb_study_elements measures the order",
+             prefix ? prefix : "");
+  PetscCall(PetscOptionsGetInt(NULL, prefix, "-st_pc_mg_levels", &levels, NULL));
+  PetscCheck(levels <= 1, comm, PETSC_ERR_USER_INPUT,
+             "-st_pc_mg_levels: it is not supported, since the eigensolver's shifted matrix has no coarser levels");
+  *refinements = 0;
+  PetscCall(PetscOptionsGetInt(NULL, prefix, "-snes_grid_sequence", refinements, NULL));
+  PetscCheck(*refinements >= 0 && *refinements <= MOST, comm, PETSC_ERR_USER_INPUT,
+             "-snes_grid_sequence: it must be from 0 to %d", MOST);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,9 +11,8 @@
 PetscErrorCode FbTuningOfSolver(const char prefix[], PetscBool *tuned);
 PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned);
 
-/* Refuses the options for which PETSc would coarsen or refine a DM. Our solvers have none, and it crashes on that. */
-PetscErrorCode FbTuningRefuseHierarchies(MPI_Comm comm, const char prefix[]);
-PetscErrorCode FbTuningRefuseBareLevels(SNES snes); /* the same for PCMGSetLevels() without interpolations */
+/* -snes_grid_sequence, or 0. Refuses the other options that ask for meshes and cannot have them. */
+PetscErrorCode FbTuningGetRefinements(MPI_Comm comm, const char prefix[], PetscInt *refinements);
 
 /* Gives the SNES of another mesh the types, tolerances and limits of one that the user has had in hand, and that
    outlives it. Hooks, and types that need more than their name, stay with the mesh that they were set for. */

@@ -94,11 +94,9 @@ def test_info_tells_the_decisions(case, arguments, decisions, ranks, tmp_path):
 
 
 @pytest.mark.parametrize("words, ranks", [
-    ("-pc_type mg -pc_mg_levels 3", 1), ("-pc_type mg -pc_mg_levels 3", 2), ("-snes_convergence_estimate", 2),
-    ("-pc_type fieldsplit -fieldsplit_u_pc_type mg -fieldsplit_u_pc_mg_levels 2", 1),
-    ("-pc_type composite -pc_composite_pcs mg,ilu -sub_0_pc_mg_levels 2", 1), ("-fb_check -snes_grid_sequence 1", 1),
-    ("-fb_spectrum 2 -st_pc_type mg -st_pc_mg_levels 2", 1), ("-snes_type fas -snes_fas_levels 2", 1)])
-def test_a_solver_that_needs_other_meshes_is_refused_by_name(words, ranks):
+    ("-snes_convergence_estimate", 2), ("-fb_check -snes_convergence_estimate", 1),
+    ("-fb_spectrum 2 -st_pc_type mg -st_pc_mg_levels 2", 1)])
+def test_a_solver_that_cannot_have_its_meshes_is_refused_by_name(words, ranks):
     result = run(*words.split(), ranks=ranks)
     result.failed(2, [word for word in words.split() if word[0] == "-"][-1] + ": it is not supported")
     assert result.report is None

@@ -16,7 +16,7 @@ static PetscErrorCode BadValuesAreBadInput(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LevelsAreRefusedAndTheSolverStaysUsable(void)
+static PetscErrorCode ARefusedSettingLeavesTheSolverUsable(void)
 {
   FbSolver  solver;
   SNES      snes;
@@ -31,12 +31,13 @@ static PetscErrorCode LevelsAreRefusedAndTheSolverStaysUsable(void)
   CHECK_MESSAGE(FbSolverSolve(solver), PETSC_ERR_USER_INPUT, "", "-a_snes_convergence_estimate: it is not supported");
   PetscCall(PetscOptionsClearValue(NULL, "-a_snes_convergence_estimate"));
   PetscCall(FbSolverGetSNES(solver, &snes));
+  PetscCall(SNESSetGridSequence(snes, 1));
+  CHECK_MESSAGE(FbSolverSolve(solver), PETSC_ERR_USER_INPUT, "", "give -snes_grid_sequence");
+  PetscCall(SNESSetGridSequence(snes, 0));
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, PCMG));
   PetscCall(PCMGSetLevels(pc, 3, NULL));
-  CHECK_MESSAGE(FbSolverSolve(solver), PETSC_ERR_USER_INPUT, "", "PCMGSetInterpolation");
-  PetscCall(PCSetType(pc, PCASM));
   PetscCall(FbSolverSolve(solver));
   PetscCall(FbSolverGetConverged(solver, &converged, NULL));
   CHECK(converged);
@@ -80,4 +81,4 @@ static PetscErrorCode AStudyKnowsTheFileThatWasRead(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(BadValuesAreBadInput, LevelsAreRefusedAndTheSolverStaysUsable, AStudyKnowsTheFileThatWasRead)
+TEST_MAIN(BadValuesAreBadInput, ARefusedSettingLeavesTheSolverUsable, AStudyKnowsTheFileThatWasRead)

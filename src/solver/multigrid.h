@@ -1,0 +1,15 @@
+/* The defaults of linear and nonlinear multigrid on the whole system. */
+#ifndef FB_SOLVER_MULTIGRID_H
+#define FB_SOLVER_MULTIGRID_H
+
+#include <petscsnes.h>
+
+/* Chooses the smoothers and the coarse solver of a PCMG, which reads their options when it is set up. Any other PC is
+   left as it is, and so is a single level. */
+PetscErrorCode FbMultigridSetDefaults(PC pc, PetscBool *has_levels);
+
+/* Makes a step of Newton's method the smoother of a SNESFAS, which has read its options. Any other SNES is left as it
+ * is. */
+PetscErrorCode FbFASSetDefaults(SNES snes);
+
+#endif

@@ -90,9 +90,12 @@ def check_wave_and_branch(folder):
             {"branch_point": 1 + math.tanh(1) / 2, "fold": 1.5 * math.tanh(1) ** (1 / 3)}, abs=1e-7)
 
 
-def test_wave_and_branch_examples(installed, tmp_path):
+def test_examples(installed, tmp_path):
     build_example(tmp_path, f"-DCMAKE_PREFIX_PATH={installed.prefix}")
     check_wave_and_branch(tmp_path)
+    for ranks, spring in (1, 1), (2, 0.25):
+        output = run("-spring", spring, program=tmp_path / "own_term", ranks=ranks, case=None, report=False).ended(0)
+        assert float(output.stdout.split()[1]) == pytest.approx(1 + 1 / (1 + 16 * spring), abs=1e-8)
 
 
 def test_pkg_config(installed, tmp_path):

@@ -9,7 +9,7 @@ else()
   find_package(Freebound 1.0 REQUIRED)
 endif()
 
-foreach(name ring wave branch)
+foreach(name ring wave branch own_term)
   add_executable(${name} ${name}.c)
   target_link_libraries(${name} PRIVATE Freebound::freebound)
 endforeach()

@@ -112,11 +112,6 @@ static PetscErrorCode FindModes(const FbSpace *space, const FbKroneckerSum *sum,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt ShareOf(PetscInt count, PetscMPIInt ranks, PetscMPIInt place)
-{
-  return FbShareStart(count, ranks, place + 1) - FbShareStart(count, ranks, place);
-}
-
 /* This rank's lines along an axis, which its line of ranks shares out. */
 static PetscInt LineCount(const FbSpace *space, int d)
 {
@@ -137,7 +132,7 @@ PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *sum,
   for (int d = 0; d < FB_MAX_AXES; d++) {
     if (!space->axis[d].degree) continue;
     PetscCall(FindModes(space, sum, d, &self->modes[d]));
-    room  = PetscMax(room, space->axis[d].size * ShareOf(LineCount(space, d), space->ranks[d], space->place[d]));
+    room  = PetscMax(room, space->axis[d].size * FbShareCount(LineCount(space, d), space->ranks[d], space->place[d]));
     ranks = PetscMax(ranks, space->ranks[d]);
   }
   for (int k = 0; k < (ranks > 1 ? 2 : 1); k++) PetscCall(FbPagesCalloc(room, &self->work[k]));
@@ -161,18 +156,18 @@ static PetscErrorCode Exchange(FbDiagonal self, int d, PetscInt rows, PetscInt c
                                PetscReal packed[], PetscReal to[])
 {
   const PetscMPIInt ranks = self->space->ranks[d], place = self->space->place[d];
-  const PetscInt    own_rows = ShareOf(rows, ranks, place), own_columns = ShareOf(columns, ranks, place);
+  const PetscInt    own_rows = FbShareCount(rows, ranks, place), own_columns = FbShareCount(columns, ranks, place);
   PetscMPIInt      *sent = self->counts, *sent_from = sent + ranks, *got = sent_from + ranks, *got_at = got + ranks;
 
   PetscFunctionBeginUser;
   for (PetscMPIInt r = 0; r < ranks; r++) {
-    const PetscInt first = FbShareStart(columns, ranks, r), width = ShareOf(columns, ranks, r);
+    const PetscInt first = FbShareStart(columns, ranks, r), width = FbShareCount(columns, ranks, r);
 
     for (PetscInt i = 0; i < own_rows && width; i++)
       PetscCall(PetscArraycpy(packed + own_rows * first + i * width, from + i * columns + first, width));
     PetscCall(PetscMPIIntCast(own_rows * width, &sent[r]));
     PetscCall(PetscMPIIntCast(own_rows * first, &sent_from[r]));
-    PetscCall(PetscMPIIntCast(ShareOf(rows, ranks, r) * own_columns, &got[r]));
+    PetscCall(PetscMPIIntCast(FbShareCount(rows, ranks, r) * own_columns, &got[r]));
     PetscCall(PetscMPIIntCast(FbShareStart(rows, ranks, r) * own_columns, &got_at[r]));
   }
   PetscCallMPI(
@@ -211,7 +206,8 @@ static PetscErrorCode Change(FbDiagonal self, int way, const PetscReal **values,
     if (space->ranks[d] == 1) PetscCall(Multiply(change, size, lines, *values, to));
     else {
       PetscCall(Exchange(self, d, size, lines, *values, self->work[1], self->work[0]));
-      PetscCall(Multiply(change, size, ShareOf(lines, space->ranks[d], space->place[d]), self->work[0], self->work[1]));
+      PetscCall(
+          Multiply(change, size, FbShareCount(lines, space->ranks[d], space->place[d]), self->work[0], self->work[1]));
       PetscCall(Exchange(self, d, lines, size, self->work[1], self->work[0], to));
     }
     *values = to;

@@ -32,7 +32,7 @@ static FbBox BoxAt(const FbSpace *space, const PetscMPIInt place[])
 
   for (int d = 0; d < space->axes; d++) {
     box.start[d] = FbShareStart(space->axis[d].size, space->ranks[d], place[d]);
-    box.count[d] = FbShareStart(space->axis[d].size, space->ranks[d], place[d] + 1) - box.start[d];
+    box.count[d] = FbShareCount(space->axis[d].size, space->ranks[d], place[d]);
   }
   return box;
 }

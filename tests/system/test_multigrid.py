@@ -42,6 +42,22 @@ def test_cycles_do_not_grow_with_the_mesh_or_the_degree(scheme, degree):
         assert report["linear_iterations"] <= 8 * report["iterations"]
 
 
+@pytest.mark.parametrize("words, ranks", [
+    ("-fb_domain annulus -fb_fixed_curve 1+0.2*cos(3*theta) -fb_initial_curve 2 -fb_flux 0.8 -fb_elements 30,9", 2),
+    ("-fb_sides neumann -fb_let_g 1 -fb_flux g*(1+0.1*cos(pi*x)) -fb_unknown g -fb_constraint area-1.2", 2),
+    ("-fb_fixed_value y -fb_balance flux-1+0.3*x*(1-x)+0.1*curvature", 1),
+    ("-fb_sides periodic -fb_width 1 -fb_flux 1+0.1*cos(2*pi*x)*cos(2*pi*y) -fb_elements 8 -fb_degree 2", 2)],
+    ids=["ring", "constraint", "tension", "solid"])
+def test_levels_serve_other_problems(words, ranks):
+    problem = ["-fb_elements", 16, *words.split()]
+    expected = run(*problem, case=None).solved()
+    for solver in ["-pc_type", "mg"], ["-snes_type", "fas"]:
+        result = run(*problem, *solver, case=None, ranks=ranks)
+        report = result.solved()
+        assert not result.stderr and report["linear_iterations"] <= 10 * report["iterations"]
+        assert report["curve_max"] == pytest.approx(expected["curve_max"], abs=1e-10)
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_grid_sequence_ends_on_the_refined_mesh(ranks, expected):
     result = run(*EXACT, "-fb_elements", 8, "-snes_grid_sequence", 2, "-snes_converged_reason", ranks=ranks)

@@ -154,25 +154,39 @@ static PetscErrorCode InjectionUndoesInterpolation(void)
 
 static PetscErrorCode TheUsersOwnSolverFindsOurSolution(void)
 {
-  SNESConvergedReason reason;
-  PetscReal           distance;
-  Setting             s;
-  SNES                own;
-  Vec                 x;
+  static const char *const settings[] = {"", "-pc_type lu", "-pc_type mg", "-snes_mf_operator",
+                                         "-snes_type fas -fas_levels_snes_type newtonls"};
+  Setting                  s;
+  Vec                      guess, x;
 
   PetscFunctionBeginUser;
   PetscCall(Create(problems[0], &s));
-  PetscCall(CreateOwn(s.dm, &own));
   PetscCall(DMCreateGlobalVector(s.dm, &x));
-  PetscCall(VecCopy(s.guess, x));
-  PetscCall(SNESSolve(own, NULL, x));
-  PetscCall(SNESGetConvergedReason(own, &reason));
-  CHECK(reason == SNES_CONVERGED_FNORM_ABS);
+  PetscCall(VecDuplicate(x, &guess));
+  PetscCall(VecCopy(s.guess, guess));
   PetscCall(FbSolverSolve(s.solver));
-  PetscCall(Distance(x, s.guess, &distance));
-  CHECK(distance < 1e-11);
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(settings); k++) {
+    SNESConvergedReason reason;
+    PetscOptions        options;
+    PetscReal           distance;
+    SNES                own;
+
+    PetscCall(PetscOptionsCreate(&options));
+    PetscCall(PetscOptionsInsertString(options, settings[k]));
+    PetscCall(PetscOptionsPush(options));
+    PetscCall(CreateOwn(s.dm, &own));
+    PetscCall(VecCopy(guess, x));
+    PetscCall(SNESSolve(own, NULL, x));
+    PetscCall(SNESGetConvergedReason(own, &reason));
+    PetscCall(Distance(x, s.guess, &distance));
+    PetscCheck(reason == SNES_CONVERGED_FNORM_ABS && distance < 1e-11, PETSC_COMM_SELF, PETSC_ERR_PLIB,
+               "'%s' ended with %s, %g away", settings[k], SNESConvergedReasons[reason], (double)distance);
+    PetscCall(SNESDestroy(&own));
+    PetscCall(PetscOptionsPop());
+    PetscCall(PetscOptionsDestroy(&options));
+  }
   PetscCall(VecDestroy(&x));
-  PetscCall(SNESDestroy(&own));
+  PetscCall(VecDestroy(&guess));
   PetscCall(FbSolverDestroy(&s.solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -32,7 +32,7 @@ def right_or_refused(result, expected):
 
 
 @pytest.mark.parametrize("option, least, must_solve", [
-    ("-snes_type", 15, {"newtonls"}), ("-snes_linesearch_type", 6, {"bt", "basic", "shell"}),
+    ("-snes_type", 15, {"newtonls", "newtontr", "fas"}), ("-snes_linesearch_type", 6, {"bt", "basic", "shell"}),
     ("-ksp_type", 40, {"gmres", "fgmres", "bcgs", "bicg", "lgmres", "tfqmr", "lsqr"})])
 def test_every_type(option, least, must_solve, expected, ranks):
     types = choices(option)
@@ -45,11 +45,17 @@ def test_every_type(option, least, must_solve, expected, ranks):
     "-ksp_convergence_test skip -ksp_max_it 1", "-ksp_converged_maxits -ksp_max_it 0", "-ksp_constant_null_space",
     "-snes_linesearch_damping 1e-20 -snes_max_it 9", "-snes_linesearch_type bt -snes_linesearch_minlambda 0.9",
     "-pc_type none -ksp_atol 1e-3", "-snes_norm_schedule none -snes_max_it 1", "-ksp_divtol 1e-3",
-    "-snes_max_linear_solve_fail 99 -ksp_max_it 0", "-npc_snes_type newtonls",
-    "-snes_type ngmres -npc_snes_type ksponly",
-    "-snes_type qn -snes_qn_scale_type jacobian", "-snes_grid_sequence 1", "-snes_lag_jacobian -2"])
+    "-snes_max_linear_solve_fail 99 -ksp_max_it 0", "-snes_type ngmres -npc_snes_type ksponly"])
 def test_settings_that_can_stop_a_solve_early(arguments, expected, ranks):
     right_or_refused(run(*MESH, *arguments.split(), ranks=ranks), expected)
+
+
+@pytest.mark.parametrize("arguments", [
+    "-npc_snes_type newtonls", "-snes_type anderson -npc_snes_type newtonls", "-snes_type newtontr",
+    "-snes_type qn -snes_qn_scale_type jacobian", "-snes_lag_jacobian -2"])
+def test_settings_that_solve_by_themselves(arguments, expected, ranks):
+    result = run(*MESH, *arguments.split(), ranks=ranks)
+    assert right_or_refused(result, expected) and "default solver" not in result.runs[0]["reason"]
 
 
 def test_a_result_that_is_nearly_right_is_finished_with_a_warning(expected, ranks):

@@ -33,10 +33,10 @@ static PetscErrorCode GetMesh(DM dm, Mesh **mesh, PetscBool *u_alone)
   void *mark;
 
   PetscFunctionBeginUser;
-  *u_alone = PETSC_FALSE;
+  if (u_alone) *u_alone = PETSC_FALSE;
   PetscCall(FbAttached(dm, mesh_key, mesh));
   PetscCall(FbAttached(dm, u_key, &mark));
-  *u_alone = (PetscBool)(mark != NULL);
+  if (u_alone && mark) *u_alone = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,12 +105,12 @@ static FbMethod Coarser(FbMethod method)
 
 PetscErrorCode FbDMCountCoarserMeshes(DM dm, PetscInt *count)
 {
-  FbSystem *system;
+  Mesh *mesh;
 
   PetscFunctionBeginUser;
-  PetscCall(FbDMGetSystem(dm, &system));
+  PetscCall(GetMesh(dm, &mesh, NULL));
   *count = 0;
-  for (FbMethod method = system->method; !FbMeshesAgree(method.elements, Coarser(method).elements); ++*count)
+  for (FbMethod method = mesh->system->method; !FbMeshesAgree(method.elements, Coarser(method).elements); ++*count)
     method = Coarser(method);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -149,12 +149,11 @@ static PetscErrorCode CreateLevel(DM dm, const FbMethod *method, const FbSystem 
 /* The coarsest mesh is repeated, so that a number of levels serves every mesh of a sequence. */
 static PetscErrorCode Coarsen(DM dm, MPI_Comm comm, DM *coarse)
 {
-  PetscBool u_alone;
-  Mesh     *mesh;
+  Mesh *mesh;
 
   PetscFunctionBeginUser;
   (void)comm;
-  PetscCall(GetMesh(dm, &mesh, &u_alone));
+  PetscCall(GetMesh(dm, &mesh, NULL));
   const FbMethod method = Coarser(mesh->system->method);
 
   PetscCall(CreateLevel(dm, &method, mesh->finest ? mesh->finest : mesh->system, coarse));
@@ -163,12 +162,11 @@ static PetscErrorCode Coarsen(DM dm, MPI_Comm comm, DM *coarse)
 
 static PetscErrorCode Refine(DM dm, MPI_Comm comm, DM *fine)
 {
-  PetscBool u_alone;
-  Mesh     *mesh;
+  Mesh *mesh;
 
   PetscFunctionBeginUser;
   (void)comm;
-  PetscCall(GetMesh(dm, &mesh, &u_alone));
+  PetscCall(GetMesh(dm, &mesh, NULL));
   const FbMethod method = FbMethodCoarsened(mesh->system->method, -1);
 
   PetscCall(CreateLevel(dm, &method, NULL, fine));
@@ -216,12 +214,12 @@ static PetscErrorCode CreateRestriction(DM coarse, DM fine, Mat *matrix)
 
 static PetscErrorCode CreateInjection(DM coarse, DM fine, Mat *matrix)
 {
-  FbSystem *systems[2];
+  Mesh *meshes[2];
 
   PetscFunctionBeginUser;
-  PetscCall(FbDMGetSystem(coarse, &systems[0]));
-  PetscCall(FbDMGetSystem(fine, &systems[1]));
-  PetscCall(FbLevelsCreateInjection(systems[0], systems[1], matrix));
+  PetscCall(GetMesh(coarse, &meshes[0], NULL));
+  PetscCall(GetMesh(fine, &meshes[1], NULL));
+  PetscCall(FbLevelsCreateInjection(meshes[0]->system, meshes[1]->system, matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -247,12 +245,12 @@ PetscErrorCode FbDMShare(DM dm, DM *other)
 /* The second field has the surface's unknowns, the flux on it, and the scalars. It has no hierarchy of its own. */
 static PetscErrorCode CreateFields(DM dm, PetscInt *count, char ***names, IS **fields, DM **parts)
 {
-  FbSystem *system;
-  PetscInt  end;
+  Mesh    *mesh;
+  PetscInt end;
 
   PetscFunctionBeginUser;
-  PetscCall(FbDMGetSystem(dm, &system));
-  const FbLayout *layout = &system->layout;
+  PetscCall(GetMesh(dm, &mesh, NULL));
+  const FbLayout *layout = &mesh->system->layout;
   const PetscInt  local  = FbLayoutLocalSize(layout);
 
   if (count) *count = 2;

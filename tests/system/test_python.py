@@ -152,7 +152,7 @@ def test_wave():
     ({"flux": 1j}, "complex"), ({"flux": math.nan}, "-fb_flux"), ({"sequence": "no"}, "True or False"),
     ({"domain": "annulus", "length": 2}, "no length"), ({"wave_depth": 2}, "needs -fb_wave_height"),
     ({"let_Q": 1, "let_p": "Q"}, "let_Q: nothing uses it"), ({"let_Q": 1, "let_q": 2}, "twice"),
-    ({"petsc": {"pc_type": "mg", "pc_mg_levels": 3}}, "-pc_mg_levels: it is not supported"),
+    ({"petsc": {"snes_grid_sequence": -1}}, "-snes_grid_sequence: it must be"),
     ({"flux": lambda q: q}, "-fb_flux"), ({"flux": np.cos}, "name the callable's"),
     ({"flux": lambda x: None}, "must return"), ({"flux": lambda x: np.ones((len(x), 1))}, "must return"),
     ({"knots_along": lambda t: t}, "no callable"), ({"fixed_curve": [1, 2, 3]}, "rows of x, y"),

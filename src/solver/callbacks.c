@@ -17,10 +17,11 @@ static PetscErrorCode Identify(SNES snes, FbSystem **system, FbIteration **itera
   PetscFunctionBeginUser;
   PetscCall(SNESGetDM(snes, &dm));
   PetscCall(FbDMGetSystem(dm, system));
+  PetscCall(FbAttached(snes, iteration_key, iteration));
+  if (*iteration && !*system) *system = (*iteration)->system; /* the user has given it another kind of DM */
+  if (*iteration && (*iteration)->system != *system) *iteration = NULL;
   PetscCheck(*system, PetscObjectComm((PetscObject)snes), PETSC_ERR_USER_INPUT,
              "The residual and the Jacobian need a SNES with the DM of FbSolverGetDM(), or one made from it");
-  PetscCall(FbAttached(snes, iteration_key, iteration));
-  if (*iteration && (*iteration)->dm != dm) *iteration = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,11 +158,11 @@ PetscErrorCode FbCallbacksWrapJacobian(FbIteration *iteration)
   void               *context;
 
   PetscFunctionBeginUser;
-  PetscCall(DMSNESGetJacobian(iteration->dm, &function, &context));
+  PetscCall(SNESGetJacobian(iteration->snes, NULL, NULL, &function, &context));
   if (function == Jacobian) PetscFunctionReturn(PETSC_SUCCESS);
   iteration->foreign         = function;
   iteration->foreign_context = context;
-  PetscCall(DMSNESSetJacobian(iteration->dm, Jacobian, NULL));
+  PetscCall(SNESSetJacobian(iteration->snes, NULL, NULL, Jacobian, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -170,7 +171,7 @@ PetscErrorCode FbIterationHasUserResidual(const FbIteration *iteration, PetscBoo
   FbResidualFunction *function;
 
   PetscFunctionBeginUser;
-  PetscCall(DMSNESGetFunction(iteration->dm, &function, NULL));
+  PetscCall(SNESGetFunction(iteration->snes, NULL, &function, NULL));
   *has = (PetscBool)(function != Residual);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,38 +12,54 @@ static const PetscReal damping = 0.8;
 
 static const char done_key[] = "FbSmoother";
 
+/* Replaces PETSc's defaults, and nothing that a call has chosen. */
+static PetscErrorCode SetSmoother(KSP smoother, PetscBool coarsest)
+{
+  PetscBool is_default;
+  PC        pc;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetPC(smoother, &pc));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &is_default, coarsest ? PCLU : PCSOR, PCREDUNDANT, ""));
+  if (is_default) PetscCall(FbPreconditionerInstall(pc, NULL));
+  if (is_default && coarsest) PetscCall(FbPreconditionerSetStrength(pc, FB_STRENGTH_DIRECT));
+  PetscCall(PetscObjectTypeCompare((PetscObject)smoother, KSPCHEBYSHEV, &is_default));
+  if (!is_default) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPSetType(smoother, KSPRICHARDSON));
+  PetscCall(KSPRichardsonSetScale(smoother, damping));
+  PetscCall(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbMultigridSetDefaults(PC pc, PetscBool *has_levels)
 {
-  PetscInt  levels = 0;
+  PetscInt  levels        = 0;
+  Mat       interpolation = NULL;
   PetscBool multigrid;
   void     *done;
   KSP       smoother;
-  PC        inner;
   DM        dm;
 
   PetscFunctionBeginUser;
+  *has_levels = PETSC_FALSE;
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCMG, &multigrid));
-  if (multigrid) PetscCall(PCMGGetLevels(pc, &levels));
+  if (!multigrid) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCMGGetLevels(pc, &levels));
   PetscCall(PCGetDM(pc, &dm));
-  if (multigrid && levels < 1 && dm) { /* a call has set the type, and no option has been read since */
+  if (levels < 1 && dm) { /* a call has set the type, and no option has been read since */
     PetscCall(DMGetRefineLevel(dm, &levels));
     PetscCall(PCMGSetLevels(pc, ++levels, NULL));
   }
-  *has_levels = (PetscBool)(levels > 1);
-  for (PetscInt level = 0; level < levels && levels > 1; level++) {
+  if (levels <= 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCMGGetSmoother(pc, 0, &smoother));
+  PetscCall(FbAttached(smoother, done_key, &done));
+  if (!done) PetscCall(PCMGGetInterpolation(pc, levels - 1, &interpolation));
+  *has_levels = (PetscBool)!interpolation;
+  if (done || interpolation) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbAttach(smoother, done_key, smoother, NULL));
+  for (PetscInt level = 0; level < levels; level++) {
     PetscCall(PCMGGetSmoother(pc, level, &smoother));
-    PetscCall(FbAttached(smoother, done_key, &done));
-    if (done) continue;
-    PetscCall(FbAttach(smoother, done_key, smoother, NULL));
-    PetscCall(KSPGetPC(smoother, &inner));
-    PetscCall(FbPreconditionerInstall(inner, NULL));
-    if (!level) {
-      PetscCall(FbPreconditionerSetStrength(inner, FB_STRENGTH_DIRECT));
-      continue;
-    }
-    PetscCall(KSPSetType(smoother, KSPRICHARDSON));
-    PetscCall(KSPRichardsonSetScale(smoother, damping));
-    PetscCall(KSPSetTolerances(smoother, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 1));
+    PetscCall(SetSmoother(smoother, (PetscBool)!level));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

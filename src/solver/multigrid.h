@@ -4,8 +4,8 @@
 
 #include <petscsnes.h>
 
-/* Chooses the smoothers and the coarse solver of a PCMG, which reads their options when it is set up. Any other PC is
-   left as it is, and so is a single level. */
+/* Chooses the smoothers and the coarse solver of a PCMG whose levels come from the DM, and says whether it is one. It
+   reads their options when it is set up. */
 PetscErrorCode FbMultigridSetDefaults(PC pc, PetscBool *has_levels);
 
 /* Makes a step of Newton's method the smoother of a SNESFAS, which has read its options. Any other SNES is left as it

@@ -135,7 +135,7 @@ static PetscErrorCode PrepareCheck(FbNewton *newton)
     PetscCall(PetscSNPrintf(prefix, sizeof prefix, "%scheck_", newton->prefix ? newton->prefix : ""));
     PetscCall(FbDMShare(newton->user.dm, &dm));
     PetscCall(FbIterationCreate(dm, newton->x, FB_JACOBIAN_EXACT, prefix, check));
-    PetscCall(DMSNESGetFunction(newton->user.dm, &residual, &context));
+    PetscCall(SNESGetFunction(newton->user.snes, NULL, &residual, &context));
     PetscCall(DMSNESSetFunction(dm, residual, context));
     PetscCall(SNESMonitorSet(check->snes, Monitor, newton, NULL));
   }
@@ -164,7 +164,7 @@ PetscErrorCode FbNewtonResidual(FbNewton *newton, Vec residual)
   void               *context;
 
   PetscFunctionBeginUser;
-  PetscCall(DMSNESGetFunction(newton->user.dm, &function, &context));
+  PetscCall(SNESGetFunction(newton->user.snes, NULL, &function, &context));
   PetscCall(function(newton->user.snes, newton->x, residual, context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

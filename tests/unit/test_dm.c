@@ -2,6 +2,7 @@
 #include "files.h"
 
 #include <freebound.h>
+#include <petscdmshell.h>
 
 static const char *const problems[] = {
     "-fb_sides periodic -fb_flux 1+0.1*cos(2*pi*x)",
@@ -191,6 +192,53 @@ static PetscErrorCode TheUsersOwnSolverFindsOurSolution(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A smoother, an interpolation or a DM that a call has set stays, and serves. */
+static PetscErrorCode TheUsersMultigridIsKept(void)
+{
+  enum { SMOOTHER, INTERPOLATION, OWN_DM, CASES };
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < CASES; k++) {
+    PetscBool converged, kept;
+    Setting   s;
+    KSP       ksp, smoother;
+    PC        pc, inner;
+    Mat       up;
+    DM        other;
+
+    PetscCall(Create(problems[0], &s));
+    PetscCall(SNESGetKSP(s.snes, &ksp));
+    PetscCall(KSPGetPC(ksp, &pc));
+    PetscCall(PCSetType(pc, PCMG));
+    PetscCall(PCMGSetLevels(pc, 2, NULL));
+    PetscCall(PCMGGetSmoother(pc, 1, &smoother));
+    PetscCall(KSPSetType(smoother, KSPRICHARDSON));
+    PetscCall(KSPGetPC(smoother, &inner));
+    PetscCall(PCSetType(inner, PCSVD));
+    if (k != SMOOTHER) {
+      PetscCall(DMCoarsen(s.dm, MPI_COMM_NULL, &other));
+      PetscCall(DMCreateInterpolation(other, s.dm, &up, NULL));
+      PetscCall(PCMGSetInterpolation(pc, 1, up));
+      PetscCall(PCMGSetGalerkin(pc, PC_MG_GALERKIN_PMAT));
+      PetscCall(PCSetUseAmat(pc, PETSC_FALSE));
+      PetscCall(MatDestroy(&up));
+      PetscCall(DMDestroy(&other));
+    }
+    if (k == OWN_DM) {
+      PetscCall(DMShellCreate(PETSC_COMM_WORLD, &other));
+      PetscCall(DMShellSetGlobalVector(other, s.guess));
+      PetscCall(SNESSetDM(s.snes, other));
+      PetscCall(DMDestroy(&other));
+    }
+    PetscCall(FbSolverSolve(s.solver));
+    PetscCall(FbSolverGetConverged(s.solver, &converged, NULL));
+    PetscCall(PetscObjectTypeCompare((PetscObject)inner, PCSVD, &kept));
+    PetscCheck(converged && kept, PETSC_COMM_SELF, PETSC_ERR_PLIB, "case %d", k);
+    PetscCall(FbSolverDestroy(&s.solver));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* F(x) - F(root), whose Jacobian is that of F. */
 typedef struct {
   PetscErrorCode (*residual)(SNES, Vec, Vec, void *);
@@ -249,4 +297,4 @@ static PetscErrorCode TheUsersResidualIsTheOneThatIsSolved(void)
 }
 
 TEST_MAIN(TheResidualReadsOnlyItsArgument, InjectionUndoesInterpolation, TheUsersOwnSolverFindsOurSolution,
-          TheUsersResidualIsTheOneThatIsSolved)
+          TheUsersMultigridIsKept, TheUsersResidualIsTheOneThatIsSolved)

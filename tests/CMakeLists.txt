@@ -74,3 +74,4 @@ foreach(label system install)
     set_property(TEST ${label}.${name} PROPERTY COST 10) # Start the long tests first.
   endforeach()
 endforeach()
+set_property(TEST system.trust system.wave_families PROPERTY LABELS sweep) # A stage of their own keeps the main one short.

@@ -1,6 +1,8 @@
 #define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): for madvise() */
 #include "base/pages.h"
 
+#include "base/attach.h"
+
 #include <stdint.h>
 #include <sys/mman.h>
 
@@ -130,9 +132,8 @@ static PetscErrorCode Duplicate(Vec vector, Vec *twin)
 
 PetscErrorCode FbPagesCreateVector(MPI_Comm comm, PetscInt local, PetscInt global, Vec *vector)
 {
-  PetscReal     *entries;
-  PetscContainer owner;
-  PetscMPIInt    ranks;
+  PetscReal  *entries;
+  PetscMPIInt ranks;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
@@ -146,10 +147,6 @@ PetscErrorCode FbPagesCreateVector(MPI_Comm comm, PetscInt local, PetscInt globa
   PetscCall(ranks > 1 ? VecCreateMPIWithArray(comm, 1, local, global, entries, vector)
                       : VecCreateSeqWithArray(comm, 1, local, entries, vector));
   PetscCall(VecSetOperation(*vector, VECOP_DUPLICATE, (void (*)(void))Duplicate));
-  PetscCall(PetscContainerCreate(PETSC_COMM_SELF, &owner));
-  PetscCall(PetscContainerSetPointer(owner, entries));
-  PetscCall(PetscContainerSetCtxDestroy(owner, ReleaseEntries));
-  PetscCall(PetscObjectCompose((PetscObject)*vector, "FbPages", (PetscObject)owner));
-  PetscCall(PetscContainerDestroy(&owner));
+  PetscCall(FbAttach(*vector, "FbPages", entries, ReleaseEntries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

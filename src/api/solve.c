@@ -3,7 +3,6 @@
 #include "api/size.h"
 #include "api/solve_path.h"
 #include "api/solve_plain.h"
-#include "scheme/start.h"
 #include "solver/first_field.h"
 #include "solver/tuning.h"
 #include "wave/finish.h"
@@ -29,8 +28,7 @@ PetscErrorCode FbSolverGetDM(FbSolver solver, DM *dm)
 
   *dm = first->user.dm;
   if (first->user.operators.A) PetscFunctionReturn(PETSC_SUCCESS); /* it has solved, and x stays */
-  if (solver->guess) PetscCall(FbStartFromPatch(first->system, solver->guess, first->x));
-  else PetscCall(FbStartFromGuess(first->system, first->x));
+  PetscCall(FbStartFromGuess(first->system, solver->guess, first->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,7 +2,6 @@
 
 #include "problem/curves.h"
 #include "scheme/residual.h"
-#include "scheme/start.h"
 #include "solver/first_field.h"
 
 enum { MOST_NETS = 60, MOST_HALVINGS = 6 };
@@ -195,8 +194,7 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
 
     PetscCall(FbNewtonCreatePlain(comm, problem, &coarsest, &newton));
     if (left) left->system->patch.map = NULL;
-    if (left || guess) PetscCall(FbStartFromPatch(newton->system, left ? &left->system->patch : guess, newton->x));
-    else PetscCall(FbStartFromGuess(newton->system, newton->x));
+    PetscCall(FbStartFromGuess(newton->system, left ? &left->system->patch : guess, newton->x));
     PetscCall(FbNewtonDestroy(&left));
     PetscCall(Step(newton, &free, &contacts, &whole, &fault, outcome));
     if (nets++ || fault.kind == FB_FAULT_FOLDED) fault.kind = FB_FAULT_NONE;

@@ -141,9 +141,13 @@ static PetscErrorCode DrawBack(FbSystem *system, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x)
+PetscErrorCode FbStartFromGuess(FbSystem *system, const FbPatch *guess, Vec x)
 {
   PetscFunctionBeginUser;
+  if (guess) {
+    PetscCall(FbStartFromPatch(system, guess, x));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(FbStartFromData(system, x));
   PetscCall(FbFitField(system, x));
   if (system->patch.problem->is_tangent && !FbMapPlaces(system->patch.map) && !system->given.s.count)

@@ -1,11 +1,12 @@
-/* The state that a solve starts from, if it has only the problem's first guess of the curve. */
+/* The state that a solve starts from. */
 #ifndef FB_SOLVER_FIRST_FIELD_H
 #define FB_SOLVER_FIRST_FIELD_H
 
 #include "scheme/system.h"
 
-/* FbStartFromData(), and where interpolation gives too poor a u, a solve for it with the curve held. */
-PetscErrorCode FbStartFromGuess(FbSystem *system, Vec x);
+/* FbStartFromPatch(). If the guess is NULL, FbStartFromData(), and where interpolation gives too poor a u, a solve for
+   it with the curve held. */
+PetscErrorCode FbStartFromGuess(FbSystem *system, const FbPatch *guess, Vec x);
 
 /* That solve alone, for a u that has come from another map. */
 PetscErrorCode FbFitField(FbSystem *system, Vec x);

@@ -36,8 +36,7 @@ static PetscErrorCode Start(FbNewton *newton, const Guess *guess)
 {
   PetscFunctionBeginUser;
   PetscCall(FbProblemSetValues(newton->system->patch.problem, &guess->parameters));
-  if (guess->patch) PetscCall(FbStartFromPatch(newton->system, guess->patch, newton->x));
-  else PetscCall(FbStartFromGuess(newton->system, newton->x));
+  PetscCall(FbStartFromGuess(newton->system, guess->patch, newton->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -17,13 +17,13 @@ static const PetscReal aim = 0.25; /* of the tolerance, since one more round cos
 static const PetscReal stiffness = 3;
 
 /* The array less its interpolant on a coarser space. */
-static PetscErrorCode FindLoss(const FbSpace *space, const FbSpace *coarser, const FbWindow *window, PetscReal loss[])
+static PetscErrorCode FindLoss(const FbSpace *space, const FbSpace *coarser, const FbGhosted *ghosted, PetscReal loss[])
 {
   PetscReal *owned, *kept;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc2(FbSpaceOwnedCount(space), &owned, FbSpaceOwnedCount(coarser), &kept));
-  FbWindowGetOwned(window, owned);
+  FbGhostedGetOwned(ghosted, owned);
   PetscCall(FbTransferField(space, owned, coarser, kept));
   PetscCall(FbTransferField(coarser, kept, space, loss));
   for (PetscInt k = 0; k < FbSpaceOwnedCount(space); k++) loss[k] = PetscAbsReal(loss[k] - owned[k]);

@@ -130,13 +130,13 @@ static PetscReal MiddleOfElement(const Search *search)
 /* A spline stays below its greatest coefficient. The allowance for rounding spares a flat surface the search. */
 static PetscBool MayExceed(const Search *search, PetscReal peak)
 {
-  const FbPatch  *patch  = search->patch;
-  const FbWindow *height = &patch->surface.coordinates[FB_HEIGHT];
+  const FbPatch   *patch  = search->patch;
+  const FbGhosted *height = &patch->surface.coordinates[FB_HEIGHT];
 
   if (!IsSpline(patch)) return PETSC_TRUE;
   for (PetscInt a = 0; a <= patch->space.axis[FB_ALONG].degree; a++)
     for (PetscInt b = 0; b <= patch->space.axis[FB_LATERAL].degree; b++)
-      if (search->sign * *FbWindowAt(height, search->element[0] + a, search->element[1] + b, 0) >
+      if (search->sign * *FbGhostedAt(height, search->element[0] + a, search->element[1] + b, 0) >
           peak + 4 * PETSC_MACHINE_EPSILON * PetscAbsReal(peak))
         return PETSC_TRUE;
   return PETSC_FALSE;

@@ -65,7 +65,7 @@ static PetscErrorCode Search(const FbPatch *patch, Sample from, Sample to, FbVec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Even steps over all the elements that this rank's window has, so that those of neighbours overlap. */
+/* Even steps over all the elements that this rank's ghosted array has, so that those of neighbours overlap. */
 static PetscErrorCode CreateRule(const FbSpace *space, int d, FbRule *rule)
 {
   static const PetscReal margin = 1e-9; /* keeps the ends inside */

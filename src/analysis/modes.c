@@ -42,12 +42,12 @@ PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, Pet
   const PetscReal *local;
   const FbRuling  *ruling;
   FbRulings        rulings;
-  FbWindow         s;
+  FbGhosted        s;
 
   PetscFunctionBeginUser;
-  PetscCall(FbWindowDuplicate(&system->motion.s, &s));
+  PetscCall(FbGhostedDuplicate(&system->motion.s, &s));
   PetscCall(VecGetArrayRead(spectrum->modes[mode], &local));
-  PetscCall(FbWindowFill(&s, FbLayoutS(&system->layout, local)));
+  PetscCall(FbGhostedFill(&s, FbLayoutS(&system->layout, local)));
   PetscCall(VecRestoreArrayRead(spectrum->modes[mode], &local));
   PetscCall(FbRulingsCreate(&system->patch, rules, &rulings));
   for (PetscInt k = 0; k < system->layout.s_count; k++) {
@@ -62,6 +62,6 @@ PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, Pet
   PetscCall(FbSpaceInterpolate(surface, u));
   if (!FbSpaceIsSolid(surface)) PetscCall(FbCurveGatherArray(surface, u, u));
   PetscCall(FbRulingsDestroy(&rulings));
-  PetscCall(FbWindowDestroy(&s));
+  PetscCall(FbGhostedDestroy(&s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -131,7 +131,7 @@ static void SetResults(const Probes *probes, PetscInt number, PetscReal u, FbVec
     if (probes->results[c]) probes->results[c][number] = values[c];
 }
 
-/* By a patch whose window holds the coefficients of the point's element alone. */
+/* By a patch whose ghosted array holds the coefficients of the point's element alone. */
 static void Evaluate(const Probes *probes, PetscInt number, const Place *place, PetscReal coefficients[])
 {
   FbPatch     element = *probes->patch;
@@ -207,7 +207,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
   PetscFunctionBeginUser;
   PetscCall(SortPoints(count, &probes));
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(&patch->space), &probes.owned));
-  FbWindowGetOwned(&patch->u, probes.owned);
+  FbGhostedGetOwned(&patch->u, probes.owned);
   for (PetscInt next = 0; some_left;) {
     if (solid)
       PetscCall(FbCurveGatherAt(&patch->surface, next < probes.count ? probes.entries[next].zeta : 0, &section));

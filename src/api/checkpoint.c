@@ -30,8 +30,8 @@ static PetscErrorCode SpreadSurface(const FbSurface *surface, FbStateHeader *hea
   int            fits  = header->tangent_count == owned + TANGENT_SCALARS;
 
   PetscFunctionBeginUser;
-  FbWindowGetOwned(&surface->coordinates[FB_ABSCISSA], body->values[FB_STATE_SHIFT]);
-  FbWindowGetOwned(&surface->coordinates[FB_HEIGHT], body->values[FB_STATE_HEIGHT]);
+  FbGhostedGetOwned(&surface->coordinates[FB_ABSCISSA], body->values[FB_STATE_SHIFT]);
+  FbGhostedGetOwned(&surface->coordinates[FB_HEIGHT], body->values[FB_STATE_HEIGHT]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fits, 1, MPI_INT, MPI_LAND, surface->space.comm));
   header->tangent_count = fits ? TANGENT_SCALARS : 0;
   if (!fits) PetscFunctionReturn(PETSC_SUCCESS);
@@ -71,7 +71,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
     PetscCall(PetscStrtolower(parameters[k].name));
   }
   PetscCall(CreateBody(patch, &body));
-  FbWindowGetOwned(&patch->u, body.values[FB_STATE_U]);
+  FbGhostedGetOwned(&patch->u, body.values[FB_STATE_U]);
   AddLevel(patch, 1, body.values[FB_STATE_U]);
   if (FbStateIsSolid(&header)) PetscCall(SpreadSurface(&patch->surface, &header, &body));
   else {
@@ -156,11 +156,11 @@ static PetscErrorCode ReadBody(FbSolver solver, const FbStateBody *body, FbPatch
   PetscFunctionBeginUser;
   PetscCall(FbStateReadValues(solver->comm, "-fb_load", solver->load_path, saved, body));
   if (patch->problem) AddLevel(patch, -1, body->values[FB_STATE_U]); /* a first guess is read before there is one */
-  PetscCall(FbWindowFill(&patch->u, body->values[FB_STATE_U]));
+  PetscCall(FbGhostedFill(&patch->u, body->values[FB_STATE_U]));
   for (int c = FB_ABSCISSA; c <= FB_HEIGHT; c++)
-    PetscCall(FbWindowFill(&patch->surface.coordinates[c], FbStateIsSolid(saved)
-                                                               ? body->values[FB_STATE_SHIFT + c]
-                                                               : whole[c] + body->box.start[FB_ALONG]));
+    PetscCall(FbGhostedFill(&patch->surface.coordinates[c], FbStateIsSolid(saved)
+                                                                ? body->values[FB_STATE_SHIFT + c]
+                                                                : whole[c] + body->box.start[FB_ALONG]));
   if (continuation) PetscCall(TakeTangent(saved, &patch->surface.space, body->values[FB_STATE_TANGENT], continuation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -190,8 +190,8 @@ PetscErrorCode FbCheckpointLoad(FbSolver solver)
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&solver->guess));
   PetscCall(FbCheckpointRead(solver, solver->guess, follows ? &solver->continuation : NULL));
-  FbWindow *shift = &solver->guess->surface.coordinates[FB_ABSCISSA];
+  FbGhosted *shift = &solver->guess->surface.coordinates[FB_ABSCISSA];
 
-  for (PetscInt k = 0; k < FbWindowSize(shift); k++) shift->values[k] *= solver->problem->span / solver->saved.length;
+  for (PetscInt k = 0; k < FbGhostedSize(shift); k++) shift->values[k] *= solver->problem->span / solver->saved.length;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -83,7 +83,7 @@ static PetscErrorCode Cut(const FbPatch *patch, const char option[], PetscInt sa
 }
 
 /* The coefficients that the slab's points read. */
-static PetscErrorCode CreateWindow(const FbSpace *surface, const Slab *slab, FbWindow *window)
+static PetscErrorCode CreateGhosted(const FbSpace *surface, const Slab *slab, FbGhosted *ghosted)
 {
   FbBox box = {.count[FB_ACROSS] = 1};
 
@@ -98,7 +98,7 @@ static PetscErrorCode CreateWindow(const FbSpace *surface, const Slab *slab, FbW
     }
     box.count[d] = last - box.start[d] + rule->degree + 1;
   }
-  PetscCall(FbWindowCreate(surface, box, box, window));
+  PetscCall(FbGhostedCreate(surface, box, box, ghosted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -107,7 +107,7 @@ static PetscReal *Row(const Slab *slab, PetscInt k)
   return slab->table.values + (size_t)k * (size_t)slab->table.columns;
 }
 
-/* `moved` is a patch that has only the surface, in the slab's window. */
+/* `moved` is a patch that has only the surface, in the slab's ghosted array. */
 static PetscErrorCode FillGeometry(const FbPatch *moved, Slab *slab)
 {
   const FbProblem *problem = moved->problem;
@@ -138,23 +138,23 @@ static PetscErrorCode Fill(const FbPatch *patch, const FbSpectrum *spectrum, Sla
 {
   const FbSpace *space = &patch->surface.space;
   FbPatch    moved   = {.problem = patch->problem, .map = patch->map, .space = patch->space, .surface = patch->surface};
-  FbWindow  *windows = moved.surface.coordinates;
+  FbGhosted *ghosted = moved.surface.coordinates;
   PetscReal *owned, jet[FB_JET_SIZE];
 
   PetscFunctionBeginUser;
-  PetscCall(CreateWindow(space, slab, &windows[FB_ABSCISSA]));
-  PetscCall(FbWindowDuplicate(&windows[FB_ABSCISSA], &windows[FB_HEIGHT]));
+  PetscCall(CreateGhosted(space, slab, &ghosted[FB_ABSCISSA]));
+  PetscCall(FbGhostedDuplicate(&ghosted[FB_ABSCISSA], &ghosted[FB_HEIGHT]));
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(space), &owned));
   for (int c = 0; c < 2; c++) {
-    FbWindowGetOwned(&patch->surface.coordinates[c], owned);
-    PetscCall(FbWindowFill(&windows[c], owned));
+    FbGhostedGetOwned(&patch->surface.coordinates[c], owned);
+    PetscCall(FbGhostedFill(&ghosted[c], owned));
   }
   PetscCall(FillGeometry(&moved, slab));
   for (PetscInt column = COLUMNS; column < slab->table.columns; column++) {
     PetscCall(FbSpectrumGetTrace(spectrum, column - COLUMNS, owned));
-    PetscCall(FbWindowFill(windows, owned));
+    PetscCall(FbGhostedFill(ghosted, owned));
     for (PetscInt k = 0; k < slab->table.rows; k++) {
-      FbSurfaceEvaluate(&moved.surface, patch->problem, windows, FbBaseAt(slab->rules, k), jet);
+      FbSurfaceEvaluate(&moved.surface, patch->problem, ghosted, FbBaseAt(slab->rules, k), jet);
       Row(slab, k)[column] = jet[FB_JET_VALUE];
     }
     PetscCall(FbModeScale(space->comm, &slab->table, column));

@@ -28,7 +28,7 @@ static double BaseElements(const FbMethod *method)
   return FbMethodElements(method) / (double)method->elements[FB_ACROSS];
 }
 
-/* The vectors of SNES and GMRES, two windows, the preconditioner's arrays, and the Jacobian's own. */
+/* The vectors of SNES and GMRES, two ghosted arrays, the preconditioner's arrays, and the Jacobian's own. */
 static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscBool checked)
 {
   const PetscBool collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION);

@@ -30,7 +30,7 @@ static PetscErrorCode CreateSites(const FbAxis *axis, PetscInt intervals, FbRule
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A plane curve is in the header, and a section of a surface is in the window of `curve`. */
+/* A plane curve is in the header, and a section of a surface is in the ghosted array of `curve`. */
 static PetscReal Coordinate(const FbStateHeader *saved, const FbCurve *curve, int c, const FbRulePoint *point)
 {
   PetscReal jet[FB_JET_SIZE];

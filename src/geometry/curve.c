@@ -26,12 +26,12 @@ PetscErrorCode FbCurveGatherAt(const FbSurface *surface, PetscReal zeta, FbCurve
   whole->origin = surface->origin;
   for (int d = FB_ALONG; d <= FB_LATERAL; d++)
     PetscCall(FbAxisCreate(axis[d].degree, axis[d].elements, axis[d].periodic, axis[d].breaks, &whole->space.axis[d]));
-  PetscCall(FbWindowCreate(&surface->space, box, box, &whole->coordinates[FB_ABSCISSA]));
-  PetscCall(FbWindowDuplicate(&whole->coordinates[FB_ABSCISSA], &whole->coordinates[FB_HEIGHT]));
+  PetscCall(FbGhostedCreate(&surface->space, box, box, &whole->coordinates[FB_ABSCISSA]));
+  PetscCall(FbGhostedDuplicate(&whole->coordinates[FB_ABSCISSA], &whole->coordinates[FB_HEIGHT]));
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(&surface->space), &owned));
   for (int c = 0; c < 2; c++) {
-    FbWindowGetOwned(&surface->coordinates[c], owned);
-    PetscCall(FbWindowFill(&whole->coordinates[c], owned));
+    FbGhostedGetOwned(&surface->coordinates[c], owned);
+    PetscCall(FbGhostedFill(&whole->coordinates[c], owned));
   }
   PetscCall(PetscFree(owned));
   FbCurveSetSection(curve, zeta);
@@ -53,13 +53,13 @@ PetscErrorCode FbCurveDestroy(FbCurve *curve)
 
 PetscErrorCode FbCurveGatherArray(const FbSpace *space, const PetscReal owned[], PetscReal whole[])
 {
-  FbWindow window;
+  FbGhosted ghosted;
 
   PetscFunctionBeginUser;
-  PetscCall(FbWindowCreate(space, FbSpaceWhole(space), FbSpaceWhole(space), &window));
-  PetscCall(FbWindowFill(&window, owned));
-  PetscCall(PetscArraycpy(whole, window.values, FbWindowSize(&window)));
-  PetscCall(FbWindowDestroy(&window));
+  PetscCall(FbGhostedCreate(space, FbSpaceWhole(space), FbSpaceWhole(space), &ghosted));
+  PetscCall(FbGhostedFill(&ghosted, owned));
+  PetscCall(PetscArraycpy(whole, ghosted.values, FbGhostedSize(&ghosted)));
+  PetscCall(FbGhostedDestroy(&ghosted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -15,15 +15,15 @@ PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map
   PetscCall(FbSurfaceCreate(&patch->space, &patch->surface));
   patch->surface.placed = FbMapPlaces(map);
   if (map) patch->surface.origin = map->origin;
-  PetscCall(FbSweepCreateWindow(&patch->space, &patch->u));
+  PetscCall(FbSweepCreateGhosted(&patch->space, &patch->u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbPatchDestroy(FbPatch *patch)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbWindowDestroy(&patch->u));
-  PetscCall(FbWindowDestroy(&patch->q));
+  PetscCall(FbGhostedDestroy(&patch->u));
+  PetscCall(FbGhostedDestroy(&patch->q));
   PetscCall(FbSurfaceDestroy(&patch->surface));
   PetscCall(FbSpaceDestroy(&patch->space));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -313,7 +313,7 @@ void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint 
   u[0] = u[1] = u[2] = u[3] = 0;
   for (PetscInt a = 0; a <= axis[FB_ALONG].degree; a++)
     for (PetscInt b = 0; b <= axis[FB_LATERAL].degree; b++) {
-      const PetscReal *row   = FbWindowAt(&patch->u, along->element + a, lateral->element + b, across->element);
+      const PetscReal *row   = FbGhostedAt(&patch->u, along->element + a, lateral->element + b, across->element);
       const PetscReal  both  = along->basis[0][a] * lateral->basis[0][b];
       PetscReal        value = 0, slope = 0;
 

@@ -11,8 +11,8 @@ typedef struct {
   const FbMap *map;
   FbSpace      space;
   FbSurface    surface;
-  FbWindow     u; /* as a sweep needs it */
-  FbWindow     q; /* the flux on the surface, if it is an unknown, in units of the value scale over the depth */
+  FbGhosted    u; /* as a sweep needs it */
+  FbGhosted    q; /* the flux on the surface, if it is an unknown, in units of the value scale over the depth */
 } FbPatch;
 
 /* Takes over the axes. */
@@ -95,14 +95,14 @@ PetscErrorCode FbPatchCreateShareRules(const FbPatch *patch, PetscInt per_elemen
  */
 FbRange FbPatchShare(const FbPatch *patch, int axis);
 
-/* u, and its derivatives by ξ, z and η, where the window has the coefficients. */
+/* u, and its derivatives by ξ, z and η, where the ghosted array has the coefficients. */
 void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across, PetscReal u[1 + FB_MAX_AXES]);
 
-/* FbBaseSlopes() for one of the patch's windows. */
-static inline PetscErrorCode FbSlopesFind(const FbPatch *patch, const FbWindow *window, PetscInt across,
+/* FbBaseSlopes() for one of the patch's ghosted arrays. */
+static inline PetscErrorCode FbSlopesFind(const FbPatch *patch, const FbGhosted *ghosted, PetscInt across,
                                           const FbRule rules[], FbSlopes slopes[])
 {
-  return FbBaseSlopes(patch->space.axis, patch->problem->stack.width, window, across, rules, slopes);
+  return FbBaseSlopes(patch->space.axis, patch->problem->stack.width, ghosted, across, rules, slopes);
 }
 
 /* A place for a message. */

@@ -11,15 +11,15 @@ PetscErrorCode FbSurfaceCreate(const FbSpace *field, FbSurface *surface)
   FbBox box      = FbSpaceReach(&surface->space);
 
   box.count[across] = 1;
-  PetscCall(FbWindowCreate(&surface->space, box, box, &surface->coordinates[FB_ABSCISSA]));
-  PetscCall(FbWindowDuplicate(&surface->coordinates[FB_ABSCISSA], &surface->coordinates[FB_HEIGHT]));
+  PetscCall(FbGhostedCreate(&surface->space, box, box, &surface->coordinates[FB_ABSCISSA]));
+  PetscCall(FbGhostedDuplicate(&surface->coordinates[FB_ABSCISSA], &surface->coordinates[FB_HEIGHT]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSurfaceDestroy(FbSurface *surface)
 {
   PetscFunctionBeginUser;
-  for (int c = 0; c < 2; c++) PetscCall(FbWindowDestroy(&surface->coordinates[c]));
+  for (int c = 0; c < 2; c++) PetscCall(FbGhostedDestroy(&surface->coordinates[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -29,10 +29,10 @@ PetscErrorCode FbSurfaceCopy(const FbSurface *surface, FbSurface *copy)
   PetscCall(FbSurfaceDestroy(copy));
   *copy = *surface;
   for (int c = 0; c < 2; c++) {
-    const FbWindow *from = &surface->coordinates[c];
+    const FbGhosted *from = &surface->coordinates[c];
 
-    PetscCall(FbWindowDuplicate(from, &copy->coordinates[c]));
-    PetscCall(PetscArraycpy(copy->coordinates[c].values, from->values, FbWindowSize(from)));
+    PetscCall(FbGhostedDuplicate(from, &copy->coordinates[c]));
+    PetscCall(PetscArraycpy(copy->coordinates[c].values, from->values, FbGhostedSize(from)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -44,9 +44,9 @@ PetscErrorCode FbSurfaceTransfer(const FbSurface *from, FbSurface *to)
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc2(FbSpaceOwnedCount(&from->space), &source, FbSpaceOwnedCount(&to->space), &target));
   for (int c = 0; c < 2; c++) {
-    FbWindowGetOwned(&from->coordinates[c], source);
+    FbGhostedGetOwned(&from->coordinates[c], source);
     PetscCall(FbTransferSurface(&from->space, source, &to->space, target));
-    PetscCall(FbWindowFill(&to->coordinates[c], target));
+    PetscCall(FbGhostedFill(&to->coordinates[c], target));
   }
   PetscCall(PetscFree2(source, target));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -56,7 +56,7 @@ PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscRea
 {
   PetscFunctionBeginUser;
   PetscCall(FbSpaceInterpolate(&surface->space, values));
-  PetscCall(FbWindowFill(&surface->coordinates[coordinate], values));
+  PetscCall(FbGhostedFill(&surface->coordinates[coordinate], values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

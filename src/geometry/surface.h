@@ -10,7 +10,7 @@
 
 typedef struct {
   FbSpace   space;          /* the last face of u's */
-  FbWindow  coordinates[2]; /* on every rank, those that lie over its window of u */
+  FbGhosted coordinates[2]; /* on every rank, those that lie over its ghosted array of u */
   PetscBool placed;         /* by its map, and so not over the abscissae of the fixed curve */
   FbVec2    origin;
 } FbSurface;
@@ -30,7 +30,7 @@ PetscErrorCode FbSurfaceTransfer(const FbSurface *from, FbSurface *to);
 PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscReal values[]);
 
 /* The jet of a spline that is laid out as the coordinates are, at a point over which this rank has u. */
-static inline void FbSurfaceEvaluate(const FbSurface *surface, const FbProblem *problem, const FbWindow *spline,
+static inline void FbSurfaceEvaluate(const FbSurface *surface, const FbProblem *problem, const FbGhosted *spline,
                                      FbBasePoint point, PetscReal jet[FB_JET_SIZE])
 {
   FbBaseEvaluate(surface->space.axis, problem->stack.width, spline, 0, point, jet);

@@ -3,7 +3,7 @@
 #include "base/events.h"
 #include "space/stencil.h"
 
-/* The columns of the unknowns that a window holds. */
+/* The columns of the unknowns that a ghosted array holds. */
 typedef struct {
   FbBox     box;
   PetscInt *columns; /* -1 for an unknown that is given, or does not exist */
@@ -25,24 +25,25 @@ typedef struct {
   PetscReal *entries;
 } Assembly;
 
-/* Sends the columns through a window like `model`, each plus one, so that what the window leaves zero becomes -1. */
-static PetscErrorCode Number(const FbWindow *model, const FbGivenFaces *given, PetscInt first, Numbering *numbering)
+/* Sends the columns through a ghosted array like `model`, each plus one, so that what the ghosted array leaves zero
+ * becomes -1. */
+static PetscErrorCode Number(const FbGhosted *model, const FbGivenFaces *given, PetscInt first, Numbering *numbering)
 {
-  const PetscInt count = FbBoxSize(model->own, 0, model->axes), size = FbWindowSize(model);
+  const PetscInt count = FbBoxSize(model->own, 0, model->axes), size = FbGhostedSize(model);
   PetscReal     *owned;
-  FbWindow       window;
+  FbGhosted      ghosted;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(count, &owned));
   for (PetscInt k = 0; k < count; k++) owned[k] = (PetscReal)(first + k + 1);
   if (given) FbGivenReplace(given, model->own, 0, owned);
-  PetscCall(FbWindowDuplicate(model, &window));
-  PetscCall(FbWindowFill(&window, owned));
+  PetscCall(FbGhostedDuplicate(model, &ghosted));
+  PetscCall(FbGhostedFill(&ghosted, owned));
   PetscCall(PetscFree(owned));
-  numbering->box = window.box;
+  numbering->box = ghosted.box;
   PetscCall(PetscMalloc1(size, &numbering->columns));
-  for (PetscInt k = 0; k < size; k++) numbering->columns[k] = (PetscInt)window.values[k] - 1;
-  PetscCall(FbWindowDestroy(&window));
+  for (PetscInt k = 0; k < size; k++) numbering->columns[k] = (PetscInt)ghosted.values[k] - 1;
+  PetscCall(FbGhostedDestroy(&ghosted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -137,8 +138,8 @@ static PetscBool PutGiven(Assembly *assembly, const PetscInt index[], PetscInt r
     if (!face->moves || face->index != index[face->axis]) continue;
     given = PETSC_TRUE;
     Put(assembly, *ColumnAt(&assembly->s, index[0], index[1], 0),
-        -*FbWindowAt(&face->rates, face->axis == FB_ALONG ? 0 : index[0], face->axis == FB_LATERAL ? 0 : index[1],
-                     index[2]));
+        -*FbGhostedAt(&face->rates, face->axis == FB_ALONG ? 0 : index[0], face->axis == FB_LATERAL ? 0 : index[1],
+                      index[2]));
   }
   if (given) Put(assembly, assembly->start + row, 1);
   return given;

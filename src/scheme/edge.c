@@ -113,18 +113,18 @@ PetscErrorCode FbEdgeLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbEdgeApply(const FbEdgeJacobian *jacobian, const FbWindow *u, const FbWindow *s, const FbWindow *q,
+void FbEdgeApply(const FbEdgeJacobian *jacobian, const FbGhosted *u, const FbGhosted *s, const FbGhosted *q,
                  PetscReal equations[])
 {
-  const FbLayout *layout                 = jacobian->edge->layout;
-  const FbSpace  *space                  = &jacobian->edge->patch->space;
-  const PetscInt  top                    = space->axis[FB_ACROSS].size - 1;
-  const FbWindow *windows[FB_EDGE_Q + 1] = {u, u, s, q};
-  const PetscInt  rows[FB_EDGE_Q + 1]    = {top, top - 1};
+  const FbLayout  *layout                 = jacobian->edge->layout;
+  const FbSpace   *space                  = &jacobian->edge->patch->space;
+  const PetscInt   top                    = space->axis[FB_ACROSS].size - 1;
+  const FbGhosted *ghosted[FB_EDGE_Q + 1] = {u, u, s, q};
+  const PetscInt   rows[FB_EDGE_Q + 1]    = {top, top - 1};
 
   for (PetscInt row = layout->u_count; row < FbLayoutFirstScalar(layout); row++) equations[row] = 0;
   for (int r = 0; r < FbEdgeRows(layout) && layout->s_count; r++)
     for (int c = 0; c <= (layout->has_q ? FB_EDGE_Q : FB_EDGE_MOVE); c++)
-      FbBlockMultiply(space, &jacobian->blocks[r][c], 1, windows[c], rows[c], equations + FbEdgeRow(layout, r, 0),
+      FbBlockMultiply(space, &jacobian->blocks[r][c], 1, ghosted[c], rows[c], equations + FbEdgeRow(layout, r, 0),
                       r == FB_EDGE_FLUX ? space->own.count[FB_ACROSS] : 1);
 }

@@ -14,7 +14,7 @@ PetscErrorCode FbEdgeJacobianDestroy(FbEdgeJacobian *jacobian);
 PetscErrorCode FbEdgeLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion, PetscBool exact, FbFault *fault);
 
 /* As FbEdgeResidual(), for a change in u, s and q. */
-void FbEdgeApply(const FbEdgeJacobian *jacobian, const FbWindow *u, const FbWindow *s, const FbWindow *q,
+void FbEdgeApply(const FbEdgeJacobian *jacobian, const FbGhosted *u, const FbGhosted *s, const FbGhosted *q,
                  PetscReal equations[]);
 
 #endif

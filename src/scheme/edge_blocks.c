@@ -11,16 +11,16 @@ PetscErrorCode FbBlockCreate(const FbSpace *space, PetscInt rows, FbBand *block)
                       block);
 }
 
-void FbBlockMultiply(const FbSpace *space, const FbBand *block, PetscReal factor, const FbWindow *window,
+void FbBlockMultiply(const FbSpace *space, const FbBand *block, PetscReal factor, const FbGhosted *ghosted,
                      PetscInt across, PetscReal values[], PetscInt stride)
 {
   const PetscInt p = space->axis[FB_ALONG].degree, aside = space->axis[FB_LATERAL].degree;
-  const PetscInt step = window->box.count[FB_ACROSS], leap = step * window->box.count[FB_LATERAL];
+  const PetscInt step = ghosted->box.count[FB_ACROSS], leap = step * ghosted->box.count[FB_LATERAL];
 
   for (PetscInt row = 0; row < block->rows; row++) {
     const FbBaseIndex index   = FbBaseIndexOf(space->own, row);
     const PetscReal  *entries = FbBlockAt(space, block, row, -p, -aside),
-                    *centre   = FbWindowAt(window, index.i, index.j, across);
+                    *centre   = FbGhostedAt(ghosted, index.i, index.j, across);
     PetscReal sum             = 0;
 
     for (PetscInt k = -p; k <= p; k++)
@@ -161,7 +161,7 @@ FB_INLINE void EmptyRow(PetscInt width, FbEdgeJacobian *jacobian, const FbMotion
   for (PetscInt k = 0; k < functions; k++) {
     const PetscReal *direction = kind.coordinate == UNDIRECTED
                                      ? NULL
-                                     : FbWindowAt(&motion->direction[kind.coordinate], element + k, j - width / 2, 0);
+                                     : FbGhostedAt(&motion->direction[kind.coordinate], element + k, j - width / 2, 0);
 
     for (PetscInt l = 0; l < width; l++)
       trials[k * width + l] = (sums->along->basis[0][k] * lateral[0][l] + sums->along->basis[1][k] * lateral[1][l] +

@@ -41,8 +41,8 @@ static inline PetscReal *FbBlockAt(const FbSpace *space, const FbBand *block, Pe
 PetscErrorCode FbEdgeSumsCreate(const FbEdge *edge, FbEdgeSums **sums); /* for PetscFree() */
 PetscErrorCode FbBlockCreate(const FbSpace *space, PetscInt rows, FbBand *block);
 
-/* Adds `factor` times a block's product with the row `across` of a window to values that are `stride` apart. */
-void FbBlockMultiply(const FbSpace *space, const FbBand *block, PetscReal factor, const FbWindow *window,
+/* Adds `factor` times a block's product with the row `across` of a ghosted array to values that are `stride` apart. */
+void FbBlockMultiply(const FbSpace *space, const FbBand *block, PetscReal factor, const FbGhosted *ghosted,
                      PetscInt across, PetscReal values[], PetscInt stride);
 
 /* The place of an equation of this rank's kth function in its part of a vector. */

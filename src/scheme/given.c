@@ -2,21 +2,21 @@
 
 #include "space/transfer.h"
 
-static PetscErrorCode AddFace(const FbSpace *space, FbBox window, int axis, int end, PetscBool moves,
+static PetscErrorCode AddFace(const FbSpace *space, FbBox ghosted, int axis, int end, PetscBool moves,
                               FbGivenFaces *faces)
 {
   FbGivenFace *face = &faces->face[faces->count++];
 
   PetscFunctionBeginUser;
-  *face              = (FbGivenFace){.axis  = axis,
-                                     .end   = end,
-                                     .index = end ? space->axis[axis].size - 1 : 0,
-                                     .space = FbSpaceFace(space, axis, end),
-                                     .moves = moves};
-  window.count[axis] = FbBoxHas(window, axis, face->index) ? 1 : 0;
-  window.start[axis] = 0;
-  PetscCall(FbWindowCreate(&face->space, window, window, &face->values));
-  if (moves) PetscCall(FbWindowDuplicate(&face->values, &face->rates));
+  *face               = (FbGivenFace){.axis  = axis,
+                                      .end   = end,
+                                      .index = end ? space->axis[axis].size - 1 : 0,
+                                      .space = FbSpaceFace(space, axis, end),
+                                      .moves = moves};
+  ghosted.count[axis] = FbBoxHas(ghosted, axis, face->index) ? 1 : 0;
+  ghosted.start[axis] = 0;
+  PetscCall(FbGhostedCreate(&face->space, ghosted, ghosted, &face->values));
+  if (moves) PetscCall(FbGhostedDuplicate(&face->values, &face->rates));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -45,10 +45,10 @@ PetscErrorCode FbGivenDestroy(FbGiven *given)
 {
   PetscFunctionBeginUser;
   for (int k = 0; k < given->u.count; k++) {
-    PetscCall(FbWindowDestroy(&given->u.face[k].values));
-    PetscCall(FbWindowDestroy(&given->u.face[k].rates));
+    PetscCall(FbGhostedDestroy(&given->u.face[k].values));
+    PetscCall(FbGhostedDestroy(&given->u.face[k].rates));
   }
-  for (int k = 0; k < given->s.count; k++) PetscCall(FbWindowDestroy(&given->s.face[k].values));
+  for (int k = 0; k < given->s.count; k++) PetscCall(FbGhostedDestroy(&given->s.face[k].values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,12 +85,12 @@ static PetscErrorCode FindFeet(const FbPatch *patch, Points *points, FbFault *fa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Interpolate(const FbGivenFace *face, PetscReal unit, PetscReal values[], FbWindow *window)
+static PetscErrorCode Interpolate(const FbGivenFace *face, PetscReal unit, PetscReal values[], FbGhosted *ghosted)
 {
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < FbSpaceOwnedCount(&face->space); k++) values[k] /= unit;
   PetscCall(FbSpaceInterpolate(&face->space, values));
-  PetscCall(FbWindowFill(window, values));
+  PetscCall(FbGhostedFill(ghosted, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,7 +163,7 @@ PetscErrorCode FbGivenUpdate(const FbPatch *patch, FbGiven *given)
 }
 
 /* With an s, the values are multiplied by its entry over each. */
-static void Combine(const FbGivenFace *face, const FbWindow *values, const FbWindow *s, FbBox box,
+static void Combine(const FbGivenFace *face, const FbGhosted *values, const FbGhosted *s, FbBox box,
                     const PetscReal from[], PetscReal weight, PetscReal to[])
 {
   const int axes               = face->space.axes;
@@ -180,7 +180,7 @@ static void Combine(const FbGivenFace *face, const FbWindow *values, const FbWin
     index[face->axis] = face->index;
     const PetscInt at = FbBoxPlace(box, axes, index);
 
-    to[at] = (from ? from[at] : 0) + value * (s ? *FbWindowAt(s, index[FB_ALONG], index[FB_LATERAL], 0) : 1);
+    to[at] = (from ? from[at] : 0) + value * (s ? *FbGhostedAt(s, index[FB_ALONG], index[FB_LATERAL], 0) : 1);
   }
 }
 
@@ -212,7 +212,7 @@ void FbGivenReplace(const FbGivenFaces *faces, FbBox box, PetscReal weight, Pets
     if (!face->moves) Combine(face, &face->values, NULL, box, NULL, weight, to);
 }
 
-void FbGivenAddRates(const FbGivenFaces *faces, FbBox own, const FbWindow *s, PetscReal weight, PetscReal to[])
+void FbGivenAddRates(const FbGivenFaces *faces, FbBox own, const FbGhosted *s, PetscReal weight, PetscReal to[])
 {
   for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
     if (face->moves) Combine(face, &face->rates, s, own, to, weight, to);

@@ -9,9 +9,9 @@ typedef struct {
   int       axis, end;
   PetscInt  index; /* of its coefficients along that axis */
   FbSpace   space;
-  FbWindow  values; /* in the unknowns' units, as far as this rank's window of the field goes */
+  FbGhosted values; /* in the unknowns' units, as far as this rank's ghosted array of the field goes */
   PetscBool moves;  /* with the surface's edge. The other equations then read the unknowns */
-  FbWindow  rates;  /* of such values, by the s over each: exactly, unless they vary along the edge of a solid */
+  FbGhosted rates;  /* of such values, by the s over each: exactly, unless they vary along the edge of a solid */
 } FbGivenFace;
 
 /* Those of one field. Where two meet, the later one counts. */
@@ -35,24 +35,24 @@ PetscErrorCode FbGivenUpdate(const FbPatch *patch, FbGiven *given);
 PetscErrorCode FbGivenFollow(const FbPatch *patch, const FbMotion *motion, FbGiven *given);
 
 /* Adds `weight` times the change in those values, for a change in s, to their entries in this rank's box. */
-void FbGivenAddRates(const FbGivenFaces *faces, FbBox own, const FbWindow *s, PetscReal weight, PetscReal to[]);
+void FbGivenAddRates(const FbGivenFaces *faces, FbBox own, const FbGhosted *s, PetscReal weight, PetscReal to[]);
 
-/* In arrays over a box within this rank's window, sets the given entries to `from`, or zero if that is NULL, plus
-   `weight` times their values. */
+/* In arrays over a box within this rank's ghosted array, sets the given entries to `from`, or zero if that is NULL,
+   plus `weight` times their values. */
 void FbGivenCombine(const FbGivenFaces *faces, FbBox box, const PetscReal from[], PetscReal weight, PetscReal to[]);
 
 /* Sets the entries that the other equations do not read to `weight` times their values. */
 void FbGivenReplace(const FbGivenFaces *faces, FbBox box, PetscReal weight, PetscReal to[]);
 
-/* Sets such entries of a window to their values, or to zero as a change in them is. */
-static inline void FbGivenSet(const FbGivenFaces *faces, FbWindow *window)
+/* Sets such entries of a ghosted array to their values, or to zero as a change in them is. */
+static inline void FbGivenSet(const FbGivenFaces *faces, FbGhosted *ghosted)
 {
-  FbGivenReplace(faces, window->box, 1, window->values);
+  FbGivenReplace(faces, ghosted->box, 1, ghosted->values);
 }
 
-static inline void FbGivenClear(const FbGivenFaces *faces, FbWindow *window)
+static inline void FbGivenClear(const FbGivenFaces *faces, FbGhosted *ghosted)
 {
-  FbGivenReplace(faces, window->box, 0, window->values);
+  FbGivenReplace(faces, ghosted->box, 0, ghosted->values);
 }
 
 #endif

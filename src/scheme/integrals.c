@@ -281,11 +281,13 @@ static void AddToGradient(const Sum *sum, const FbRulePoint *const point[], int 
   sum->totals[FbBoxPlace(space->own, sum->axes, index)] += sum->factor * sum->weights[integral] * value;
 }
 
-/* Sets the entries of the sum's colour in a window to those of `from`, plus an amount times those of `along`, or 1. */
-static void Perturb(const Sum *sum, const PetscReal from[], PetscReal amount, const PetscReal along[], FbWindow *window)
+/* Sets the entries of the sum's colour in a ghosted array to those of `from`, plus an amount times those of `along`,
+ * or 1. */
+static void Perturb(const Sum *sum, const PetscReal from[], PetscReal amount, const PetscReal along[],
+                    FbGhosted *ghosted)
 {
   const FbAxis *axis               = sum->edge->patch->space.axis;
-  const FbBox   box                = window->box;
+  const FbBox   box                = ghosted->box;
   PetscInt      first[FB_MAX_AXES] = {0}, period[FB_MAX_AXES] = {1, 1, 1};
 
   for (int d = 0; d < sum->axes; d++)
@@ -295,22 +297,22 @@ static void Perturb(const Sum *sum, const PetscReal from[], PetscReal amount, co
       for (PetscInt k = first[2]; k < box.count[2]; k += period[2]) {
         const PetscInt at = (i * box.count[1] + j) * box.count[2] + k;
 
-        window->values[at] = from[at] + amount * (along ? along[at] : 1);
+        ghosted->values[at] = from[at] + amount * (along ? along[at] : 1);
       }
 }
 
-/* By unknowns that change one window in proportion to `unit`, or two along the motion's directions. */
-static PetscErrorCode Differentiate(Sum sum, FbWindow windows[], const FbMotion *motion, PetscReal unit,
+/* By unknowns that change one ghosted array in proportion to `unit`, or two along the motion's directions. */
+static PetscErrorCode Differentiate(Sum sum, FbGhosted ghosted[], const FbMotion *motion, PetscReal unit,
                                     PetscReal amount)
 {
-  const PetscInt size = FbWindowSize(windows), count = motion ? 2 : 1;
+  const PetscInt size = FbGhostedSize(ghosted), count = motion ? 2 : 1;
   FbBox          colours = {0};
   PetscReal     *kept;
 
   PetscFunctionBeginUser;
   for (int d = 0; d < sum.axes; d++) colours.count[d] = sum.edge->patch->space.axis[d].degree + 1;
   PetscCall(PetscMalloc1(count * size, &kept));
-  for (PetscInt c = 0; c < count; c++) PetscCall(PetscArraycpy(kept + c * size, windows[c].values, size));
+  for (PetscInt c = 0; c < count; c++) PetscCall(PetscArraycpy(kept + c * size, ghosted[c].values, size));
   for (PetscInt colour = 0; colour < FbBoxSize(colours, 0, sum.axes); colour++) {
     static const PetscReal sides[3] = {-1, 1, 0};
 
@@ -319,7 +321,7 @@ static PetscErrorCode Differentiate(Sum sum, FbWindow windows[], const FbMotion 
       sum.factor = sides[k] / (2 * amount);
       for (PetscInt c = 0; c < count; c++)
         Perturb(&sum, kept + c * size, sides[k] * amount * unit, motion ? motion->direction[c].values : NULL,
-                &windows[c]);
+                &ghosted[c]);
       if (sides[k] != 0) PetscCall(AddAll(&sum));
     }
   }

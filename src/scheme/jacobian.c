@@ -22,9 +22,9 @@ PetscErrorCode FbJacobianCreate(FbSystem *system, FbJacobianKind kind, FbJacobia
   PetscCall(
       FbVolumeJacobianCreate(&system->pieces, kind == FB_JACOBIAN_EXACT ? &system->motion : NULL, &jacobian->volume));
   PetscCall(FbEdgeJacobianCreate(&system->edge, &jacobian->edge));
-  PetscCall(FbWindowDuplicate(&system->patch.u, &jacobian->u));
-  PetscCall(FbWindowDuplicate(&system->motion.s, &jacobian->s));
-  if (system->layout.has_q) PetscCall(FbWindowDuplicate(&system->motion.s, &jacobian->q));
+  PetscCall(FbGhostedDuplicate(&system->patch.u, &jacobian->u));
+  PetscCall(FbGhostedDuplicate(&system->motion.s, &jacobian->s));
+  if (system->layout.has_q) PetscCall(FbGhostedDuplicate(&system->motion.s, &jacobian->q));
   /* One entry more, so that the array exists on a rank that owns nothing. */
   PetscCall(PetscCalloc3((size_t)scalars * (size_t)FbLayoutFirstScalar(&system->layout) + 1, &jacobian->gradients,
                          scalars + 1, &jacobian->columns, scalars, &jacobian->scalars));
@@ -41,9 +41,9 @@ PetscErrorCode FbJacobianDestroy(FbJacobian **destroyed)
   if (!jacobian) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbVolumeJacobianDestroy(&jacobian->volume));
   PetscCall(FbEdgeJacobianDestroy(&jacobian->edge));
-  PetscCall(FbWindowDestroy(&jacobian->u));
-  PetscCall(FbWindowDestroy(&jacobian->s));
-  PetscCall(FbWindowDestroy(&jacobian->q));
+  PetscCall(FbGhostedDestroy(&jacobian->u));
+  PetscCall(FbGhostedDestroy(&jacobian->s));
+  PetscCall(FbGhostedDestroy(&jacobian->q));
 
   for (Vec *column = jacobian->columns; *column; column++) PetscCall(VecDestroy(column));
   PetscCall(PetscFree3(jacobian->gradients, jacobian->columns, jacobian->scalars));
@@ -116,9 +116,9 @@ PetscErrorCode FbJacobianApply(FbJacobian *jacobian, const PetscReal unknowns[],
 
   PetscFunctionBeginUser;
   PetscCall(FbLogBegin(FB_LOG_OPERATOR));
-  PetscCall(FbWindowFill(&jacobian->u, unknowns));
-  PetscCall(FbWindowFill(&jacobian->s, FbLayoutS(layout, unknowns)));
-  if (layout->has_q) PetscCall(FbWindowFill(&jacobian->q, FbLayoutQ(layout, unknowns)));
+  PetscCall(FbGhostedFill(&jacobian->u, unknowns));
+  PetscCall(FbGhostedFill(&jacobian->s, FbLayoutS(layout, unknowns)));
+  if (layout->has_q) PetscCall(FbGhostedFill(&jacobian->q, FbLayoutQ(layout, unknowns)));
   FbGivenClear(&system->given.u, &jacobian->u);
   FbGivenClear(&system->given.s, &jacobian->s);
   PetscCall(FbVolumeApply(&jacobian->volume, &jacobian->u, &jacobian->s, equations));

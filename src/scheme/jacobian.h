@@ -16,7 +16,7 @@ typedef struct {
   Vec           *columns;   /* of the scalars */
   PetscReal     *gradients; /* of their equations, by the other unknowns */
 
-  FbWindow   u, s, q; /* these four hold the vector that is being multiplied */
+  FbGhosted  u, s, q; /* these four hold the vector that is being multiplied */
   PetscReal *scalars;
 } FbJacobian;
 

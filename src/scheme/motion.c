@@ -2,15 +2,15 @@
 
 PetscErrorCode FbMotionCreate(const FbSurface *surface, PetscBool turns, FbMotion *motion)
 {
-  const FbWindow *model = &surface->coordinates[FB_HEIGHT];
+  const FbGhosted *model = &surface->coordinates[FB_HEIGHT];
 
   PetscFunctionBeginUser;
   *motion =
       (FbMotion){.turns = (PetscBool)(turns && !surface->placed), .slants = (PetscBool)(turns || surface->placed)};
-  PetscCall(FbWindowDuplicate(model, &motion->s));
+  PetscCall(FbGhostedDuplicate(model, &motion->s));
   for (int c = 0; c < 2; c++) {
-    PetscCall(FbWindowDuplicate(model, &motion->base[c]));
-    PetscCall(FbWindowDuplicate(model, &motion->direction[c]));
+    PetscCall(FbGhostedDuplicate(model, &motion->base[c]));
+    PetscCall(FbGhostedDuplicate(model, &motion->direction[c]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -18,10 +18,10 @@ PetscErrorCode FbMotionCreate(const FbSurface *surface, PetscBool turns, FbMotio
 PetscErrorCode FbMotionDestroy(FbMotion *motion)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbWindowDestroy(&motion->s));
+  PetscCall(FbGhostedDestroy(&motion->s));
   for (int c = 0; c < 2; c++) {
-    PetscCall(FbWindowDestroy(&motion->base[c]));
-    PetscCall(FbWindowDestroy(&motion->direction[c]));
+    PetscCall(FbGhostedDestroy(&motion->base[c]));
+    PetscCall(FbGhostedDestroy(&motion->direction[c]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -40,10 +40,10 @@ static FbVec2 FirstDirection(const FbPatch *patch, PetscInt i)
 
 void FbMotionAnchor(FbMotion *motion, const FbPatch *patch)
 {
-  const FbWindow *coordinates = patch->surface.coordinates;
-  const PetscReal depth       = patch->problem->depth;
+  const FbGhosted *coordinates = patch->surface.coordinates;
+  const PetscReal  depth       = patch->problem->depth;
 
-  for (PetscInt k = 0; k < FbWindowSize(&motion->s); k++) {
+  for (PetscInt k = 0; k < FbGhostedSize(&motion->s); k++) {
     const FbVec2    direction = FirstDirection(patch, FbBaseIndexOf(motion->s.box, k).i);
     const PetscReal height    = coordinates[FB_HEIGHT].values[k];
 
@@ -58,7 +58,7 @@ void FbMotionAnchor(FbMotion *motion, const FbPatch *patch)
 void FbMotionMove(const FbMotion *motion, FbSurface *surface)
 {
   for (int c = 0; c < 2; c++)
-    for (PetscInt k = 0; k < FbWindowSize(&motion->s); k++)
+    for (PetscInt k = 0; k < FbGhostedSize(&motion->s); k++)
       surface->coordinates[c].values[k] =
           motion->base[c].values[k] + motion->s.values[k] * motion->direction[c].values[k];
 }
@@ -90,12 +90,12 @@ PetscErrorCode FbMotionTurn(FbMotion *motion, const FbPatch *patch)
   PetscCall(PetscMalloc2(rule->count, &rulings, rule->count, &owned));
   PetscCall(FbPatchRulings(patch, rule, rulings, NULL));
   for (int c = 0; c < 2; c++) {
-    FbWindow *direction = &motion->direction[c];
+    FbGhosted *direction = &motion->direction[c];
 
-    FbWindowGetOwned(direction, owned);
+    FbGhostedGetOwned(direction, owned);
     ProjectNormals(patch, rulings, c, owned);
-    PetscCall(FbWindowFill(direction, owned));
-    for (PetscInt k = 0; k < FbWindowSize(direction); k++)
+    PetscCall(FbGhostedFill(direction, owned));
+    for (PetscInt k = 0; k < FbGhostedSize(direction); k++)
       motion->base[c].values[k] = patch->surface.coordinates[c].values[k] - motion->s.values[k] * direction->values[k];
   }
   PetscCall(PetscFree2(rulings, owned));

@@ -5,9 +5,9 @@
 
 #include "geometry/patch.h"
 
-/* All the windows are like the surface's. */
+/* All the ghosted arrays are like the surface's. */
 typedef struct {
-  FbWindow  s, base[2], direction[2];
+  FbGhosted s, base[2], direction[2];
   PetscBool turns;  /* the directions follow the normal, and else they are vertical or radial */
   PetscBool slants; /* they turn, or the map gives them */
   PetscBool frozen; /* for now they stay as they are */
@@ -27,7 +27,7 @@ PetscErrorCode FbMotionTurn(FbMotion *motion, const FbPatch *patch);
 
 static inline PetscReal FbMotionDirection(const FbMotion *motion, int coordinate, PetscInt i, PetscInt j)
 {
-  return *FbWindowAt(&motion->direction[coordinate], i, j, 0);
+  return *FbGhostedAt(&motion->direction[coordinate], i, j, 0);
 }
 
 /* The coordinates from this one on change with s. */

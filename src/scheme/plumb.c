@@ -10,12 +10,12 @@ PetscBool FbPieceIsPlumb(const FbPiece *inside)
 {
   const FbPatch   *patch   = inside->patch;
   const FbProblem *problem = patch->problem;
-  const FbWindow  *shifts  = &patch->surface.coordinates[FB_ABSCISSA];
+  const FbGhosted *shifts  = &patch->surface.coordinates[FB_ABSCISSA];
 
   if (inside->collocated || patch->map || problem->domain != FB_DOMAIN_STRIP) return PETSC_FALSE;
   if (FbProblemHasMedium(problem) || problem->has_reaction || patch->space.axis[FB_ALONG].degree > MOST_DEGREE)
     return PETSC_FALSE;
-  for (PetscInt k = 0; k < FbWindowSize(shifts); k++)
+  for (PetscInt k = 0; k < FbGhostedSize(shifts); k++)
     if (shifts->values[k] != 0) return PETSC_FALSE;
   return PETSC_TRUE;
 }

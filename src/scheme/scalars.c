@@ -75,7 +75,7 @@ PetscErrorCode FbScalarsAimThrough(FbScalars *scalars, const FbLayout *layout, P
 }
 
 /* Σ weights[i] s[i] over this rank's unknowns. */
-static PetscReal Dot(const PetscReal weights[], const FbWindow *s)
+static PetscReal Dot(const PetscReal weights[], const FbGhosted *s)
 {
   const PetscInt count              = FbBoxSize(s->own, 0, s->axes);
   PetscInt       index[FB_MAX_AXES] = {0};
@@ -115,7 +115,8 @@ PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layou
 
       equations[scalar->forces_curve ? layout->u_count + i : FbLayoutTop(layout, i)] +=
           scalars->values[k] * scalar->force[i];
-      shares[k] += scalar->on_top[i] * *FbWindowAt(&patch->u, index.i, index.j, patch->space.axis[FB_ACROSS].size - 1) /
+      shares[k] += scalar->on_top[i] *
+                   *FbGhostedAt(&patch->u, index.i, index.j, patch->space.axis[FB_ACROSS].size - 1) /
                    patch->problem->value_scale;
     }
     for (PetscInt l = 0; l < layout->scalar_count; l++) shares[k] += scalar->on_scalars[l] * scalars->values[l];

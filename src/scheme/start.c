@@ -46,20 +46,20 @@ static PetscErrorCode MeetFace(const FbSpace *space, const FbGivenFace *face, Pe
   const int  axes = space->axes, axis = face->axis;
   FbBox      slice              = space->own;
   PetscInt   index[FB_MAX_AXES] = {0};
-  FbWindow   present, misfit;
+  FbGhosted  present, misfit;
   PetscReal *owned;
 
   PetscFunctionBeginUser;
   slice.start[axis] = face->index;
   slice.count[axis] = 1;
-  PetscCall(FbWindowCreate(space, slice, slice, &present));
-  PetscCall(FbWindowFill(&present, u));
+  PetscCall(FbGhostedCreate(space, slice, slice, &present));
+  PetscCall(FbGhostedFill(&present, u));
   slice.start[axis] = 0;
-  PetscCall(FbWindowCreate(&face->space, slice, slice, &misfit));
+  PetscCall(FbGhostedCreate(&face->space, slice, slice, &misfit));
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(&face->space), &owned));
-  FbWindowGetOwned(&face->values, owned);
-  PetscCall(FbWindowFill(&misfit, owned));
-  for (PetscInt k = 0; k < FbWindowSize(&misfit); k++) misfit.values[k] -= present.values[k];
+  FbGhostedGetOwned(&face->values, owned);
+  PetscCall(FbGhostedFill(&misfit, owned));
+  for (PetscInt k = 0; k < FbGhostedSize(&misfit); k++) misfit.values[k] -= present.values[k];
   for (PetscInt at = 0; at < FbSpaceOwnedCount(space); at++) {
     FbBoxIndex(space->own, axes, at, index);
     const PetscReal position = space->greville[axis].points[index[axis] - space->own.start[axis]].position;
@@ -69,8 +69,8 @@ static PetscErrorCode MeetFace(const FbSpace *space, const FbGivenFace *face, Pe
     u[at] += (axis == axes - 1 ? share * share : share) * misfit.values[FbBoxPlace(slice, axes, index)];
   }
   PetscCall(PetscFree(owned));
-  PetscCall(FbWindowDestroy(&present));
-  PetscCall(FbWindowDestroy(&misfit));
+  PetscCall(FbGhostedDestroy(&present));
+  PetscCall(FbGhostedDestroy(&misfit));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -144,11 +144,11 @@ static PetscErrorCode TransferFlux(FbSystem *system, const FbPatch *from, Vec x)
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(&from->surface.space), &source));
-  FbWindowGetOwned(&from->q, source);
+  FbGhostedGetOwned(&from->q, source);
   PetscCall(VecGetArray(x, &local));
   PetscCall(
       FbTransferSurface(&from->surface.space, source, &system->patch.surface.space, FbLayoutQ(&system->layout, local)));
-  PetscCall(FbWindowFill(&system->patch.q, FbLayoutQ(&system->layout, local)));
+  PetscCall(FbGhostedFill(&system->patch.q, FbLayoutQ(&system->layout, local)));
   PetscCall(VecRestoreArray(x, &local));
   PetscCall(PetscFree(source));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -164,7 +164,7 @@ PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x)
   if (patch->surface.placed && patch->map != from->map) PetscCall(PlaceFirstGuess(patch, 1));
   else PetscCall(FbSurfaceTransfer(&from->surface, &patch->surface));
   PetscCall(FbPagesCalloc(count, &source));
-  FbWindowGetOwned(&from->u, source);
+  FbGhostedGetOwned(&from->u, source);
   for (PetscInt k = 0; k < count; k++) source[k] /= patch->problem->value_scale;
   PetscCall(VecGetArrayWrite(x, &u));
   PetscCall(FbTransferField(&from->space, source, &patch->space, u));

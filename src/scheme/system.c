@@ -132,7 +132,7 @@ PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   PetscCall(FbPatchCreate(comm, problem, method->map, axis ? axis : made, patch));
   system->method = *method;
   system->layout = FbLayoutOf(&patch->space, FbMethodSeeksFlux(method, problem), FbScalarsCount(problem, scalars));
-  if (system->layout.has_q) PetscCall(FbWindowDuplicate(&patch->surface.coordinates[FB_HEIGHT], &patch->q));
+  if (system->layout.has_q) PetscCall(FbGhostedDuplicate(&patch->surface.coordinates[FB_HEIGHT], &patch->q));
 
   PetscCall(CreateEdge(patch, method, &system->layout, &system->edge));
   PetscCall(CreatePieces(system));
@@ -183,14 +183,14 @@ PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x)
 {
   FbPatch         *patch = &system->patch;
   const PetscReal  scale = patch->problem->value_scale;
-  const PetscInt   count = FbWindowSize(&patch->u);
+  const PetscInt   count = FbGhostedSize(&patch->u);
   const PetscReal *local;
 
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(x, &local));
-  PetscCall(FbWindowFill(&patch->u, local));
-  PetscCall(FbWindowFill(&system->motion.s, FbLayoutS(&system->layout, local)));
-  if (system->layout.has_q) PetscCall(FbWindowFill(&system->patch.q, FbLayoutQ(&system->layout, local)));
+  PetscCall(FbGhostedFill(&patch->u, local));
+  PetscCall(FbGhostedFill(&system->motion.s, FbLayoutS(&system->layout, local)));
+  if (system->layout.has_q) PetscCall(FbGhostedFill(&system->patch.q, FbLayoutQ(&system->layout, local)));
   PetscCall(FbLayoutShareScalars(&system->layout, local, system->scalars.count, system->scalars.values));
   PetscCall(VecRestoreArrayRead(x, &local));
   if (system->scalars.count) {
@@ -228,7 +228,7 @@ static PetscErrorCode PackFlux(FbSystem *system, Vec x)
            patch->problem->depth / patch->problem->value_scale;
   }
   PetscCall(FbSpaceInterpolate(&patch->surface.space, q));
-  PetscCall(FbWindowFill(&system->patch.q, q));
+  PetscCall(FbGhostedFill(&system->patch.q, q));
   PetscCall(VecRestoreArray(x, &local));
   PetscCall(PetscFree(rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -245,7 +245,7 @@ PetscErrorCode FbSystemPack(FbSystem *system, Vec x)
   PetscCall(FbGivenUpdate(&system->patch, &system->given));
   PetscCall(FbGivenFollow(&system->patch, NULL, &system->given));
   PetscCall(VecGetArray(x, &local));
-  FbWindowGetOwned(&system->motion.s, FbLayoutS(layout, local));
+  FbGhostedGetOwned(&system->motion.s, FbLayoutS(layout, local));
   for (PetscInt k = 0; k < layout->scalar_count; k++)
     local[FbLayoutFirstScalar(layout) + k] = layout->scalar_weight * system->scalars.values[k];
   FbSystemCombineGiven(system, NULL, 1, local);

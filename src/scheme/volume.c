@@ -186,12 +186,12 @@ static PetscErrorCode SourceChangeTerms(const FbLine *line, FbTerms *terms, void
 }
 
 /* Returns whether anything moves. */
-static PetscBool SetMoves(FbVolumeJacobian *jacobian, const FbWindow *s)
+static PetscBool SetMoves(FbVolumeJacobian *jacobian, const FbGhosted *s)
 {
 
   PetscBool moves = PETSC_FALSE;
 
-  for (PetscInt k = 0; k < FbWindowSize(s); k++) {
+  for (PetscInt k = 0; k < FbGhostedSize(s); k++) {
     for (int c = 0; c < 2; c++) jacobian->moves[c].values[k] = s->values[k] * jacobian->motion->direction[c].values[k];
     if (s->values[k] != 0) moves = PETSC_TRUE;
   }
@@ -214,7 +214,7 @@ static PetscErrorCode AddPlumbChange(FbVolumeJacobian *jacobian, PetscReal equat
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddPiece(FbVolumeJacobian *jacobian, int k, const FbWindow *u, PetscBool moves,
+static PetscErrorCode AddPiece(FbVolumeJacobian *jacobian, int k, const FbGhosted *u, PetscBool moves,
                                PetscReal equations[])
 {
   Change        change = {.jacobian = jacobian, .linear = &jacobian->linear[k]};
@@ -231,7 +231,7 @@ static PetscErrorCode AddPiece(FbVolumeJacobian *jacobian, int k, const FbWindow
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbWindow *u, const FbWindow *s, PetscReal equations[])
+PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbGhosted *u, const FbGhosted *s, PetscReal equations[])
 {
   const FbBox     own   = u->own;
   const PetscBool moves = (PetscBool)(jacobian->motion && SetMoves(jacobian, s));
@@ -244,7 +244,7 @@ PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbWindow *u, cons
     const FbRange  columns = FbRuleColumns(&jacobian->pieces->piece->grid.rule[FB_ALONG], own.start[FB_ALONG] + row);
     const PetscInt count   = own.count[FB_ACROSS];
 
-    FbAccumulate(columns.count, FbWindowAt(s, columns.first, 0, 0),
+    FbAccumulate(columns.count, FbGhostedAt(s, columns.first, 0, 0),
                  jacobian->coupling + FbCouplingPlace(jacobian->pieces, row, 0, 0), count, count,
                  equations + row * count);
   }

@@ -34,7 +34,7 @@ typedef struct {
   FbPatch         state;
   FbLinearPiece   linear[2 * FB_MAX_AXES];
   PetscReal      *coupling; /* for each row of the base and each column that FbRuleColumns() gives, the rows across */
-  FbWindow        moves[2]; /* of the surface's coordinates, for the vector that is being multiplied */
+  FbGhosted       moves[2]; /* of the surface's coordinates, for the vector that is being multiplied */
   PetscBool       plain;    /* a solid in the weak form, with upright lines, no medium and no reaction */
   FbSourceRates   rates;    /* of such a solid */
   FbPiece         source;   /* the inside without its flux */
@@ -49,7 +49,7 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian);
 PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, FbFault *fault);
 
 /* The change in the equations for a change in u and in s. */
-PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbWindow *u, const FbWindow *s, PetscReal equations[]);
+PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbGhosted *u, const FbGhosted *s, PetscReal equations[]);
 
 /* For a matrix: the terms of a piece's derivative by u, and a new array like `coupling`. */
 FbSweep        FbVolumeLinearSweep(FbLinearPiece *linear);

@@ -64,9 +64,9 @@ PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *mo
     PetscCall(piece->equation->create_response(piece, &jacobian->linear[k].response));
   }
   if (!motion) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int c = 0; c < 2; c++) PetscCall(FbWindowDuplicate(&motion->s, &jacobian->moves[c]));
+  for (int c = 0; c < 2; c++) PetscCall(FbGhostedDuplicate(&motion->s, &jacobian->moves[c]));
   if (FbSpaceIsSolid(&patch->space)) {
-    PetscCall(FbWindowDuplicate(&patch->u, &jacobian->state.u));
+    PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
     jacobian->plain = (PetscBool)(!pieces->piece->collocated && !patch->map && !motion->slants &&
                                   !FbProblemHasMedium(patch->problem) && !patch->problem->has_reaction);
     if (jacobian->plain && patch->problem->has_source) PetscCall(CreateRates(&pieces->piece->grid, &jacobian->rates));
@@ -92,8 +92,8 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
     PetscCall(FbPagesFree(linear->response.conductance));
     for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbPagesFree(linear->response.carry[d]));
   }
-  for (int c = 0; c < 2; c++) PetscCall(FbWindowDestroy(&jacobian->moves[c]));
-  PetscCall(FbWindowDestroy(&jacobian->state.u));
+  for (int c = 0; c < 2; c++) PetscCall(FbGhostedDestroy(&jacobian->moves[c]));
+  PetscCall(FbGhostedDestroy(&jacobian->state.u));
   PetscCall(FbSurfaceDestroy(&jacobian->state.surface));
   PetscCall(FbPagesFree(jacobian->coupling));
   PetscCall(FbPagesFree(jacobian->rates.rows));
@@ -215,7 +215,7 @@ static PetscErrorCode LinearizeLine(const FbLine *line, FbTerms *unused, void *c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbPiece *inside, const FbWindow *u,
+static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbPiece *inside, const FbGhosted *u,
                                 PetscReal coupling[], FbFault *fault)
 {
   Linearization work; /* too large to be zeroed */
@@ -256,7 +256,7 @@ static PetscErrorCode Provide(FbVolumeJacobian *jacobian)
     PetscCall(FbPagesCalloc(FbBaseCount(rules), &jacobian->slopes));
   }
   if (!jacobian->motion || FbSpaceIsSolid(&patch->space)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (plumb && !jacobian->state.u.values) PetscCall(FbWindowDuplicate(&patch->u, &jacobian->state.u));
+  if (plumb && !jacobian->state.u.values) PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
   if (!jacobian->coupling && (!plumb || patch->problem->has_source || pieces->count > 1))
     PetscCall(FbPagesCalloc(CouplingSize(pieces) + 1, &jacobian->coupling));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -272,7 +272,7 @@ PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, FbFault *fault)
   PetscCall(Provide(jacobian));
   PetscCall(FbSurfaceCopy(&patch->surface, &jacobian->state.surface));
   if (jacobian->state.u.values)
-    PetscCall(PetscArraycpy(jacobian->state.u.values, patch->u.values, FbWindowSize(&patch->u)));
+    PetscCall(PetscArraycpy(jacobian->state.u.values, patch->u.values, FbGhostedSize(&patch->u)));
   PetscCall(Linearize(jacobian, jacobian->flux ? &jacobian->source : inside, &patch->u, jacobian->coupling, fault));
   if (jacobian->flux) PetscCall(FbPlumbAssemble(&jacobian->linear->rulings, 1, NULL, jacobian->flux, fault));
   PetscFunctionReturn(PETSC_SUCCESS);

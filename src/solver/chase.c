@@ -83,13 +83,13 @@ static PetscErrorCode MeasureStep(const FbSystem *system, Vec step, PetscReal mo
   const PetscReal  depth = system->patch.problem->depth;
   const PetscReal *local;
   FbRuling        *rulings;
-  FbWindow         s;
+  FbGhosted        s;
 
   PetscFunctionBeginUser;
   most[0] = most[1] = 0;
-  PetscCall(FbWindowDuplicate(&system->motion.s, &s));
+  PetscCall(FbGhostedDuplicate(&system->motion.s, &s));
   PetscCall(VecGetArrayRead(step, &local));
-  PetscCall(FbWindowFill(&s, FbLayoutS(&system->layout, local)));
+  PetscCall(FbGhostedFill(&s, FbLayoutS(&system->layout, local)));
   PetscCall(VecRestoreArrayRead(step, &local));
   PetscCall(PetscMalloc1(rule->count, &rulings));
   PetscCall(FbPatchRulings(&system->patch, system->patch.space.greville, rulings, NULL));
@@ -97,12 +97,12 @@ static PetscErrorCode MeasureStep(const FbSystem *system, Vec step, PetscReal mo
     const FbRulePoint *point = &rule->points[k];
     PetscReal          move[3];
 
-    FbBasisCombine(rule->degree, &point->basis, FbWindowAt(&s, point->element, 0, 0), move);
+    FbBasisCombine(rule->degree, &point->basis, FbGhostedAt(&s, point->element, 0, 0), move);
     most[0] = PetscMax(most[0], depth * PetscAbsReal(move[0]) / FbNorm(rulings[k].rise));
     most[1] = PetscMax(most[1], depth * PetscAbsReal(move[1]) / FbNorm(rulings[k].free.first));
   }
   PetscCall(PetscFree(rulings));
-  PetscCall(FbWindowDestroy(&s));
+  PetscCall(FbGhostedDestroy(&s));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPIU_REAL, MPI_MAX, system->layout.comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -81,7 +81,7 @@ PetscErrorCode FbDriftFind(const FbPatch *patch, const FbMotion *motion, PetscRe
                                  .stride = FbBoxSize(patch->u.box, FB_LATERAL, FB_MAX_AXES),
                                  .along  = DifferenceAt(&space->axis[FB_ALONG], index.i),
                                  .across = across + first,
-                                 .u      = FbWindowAt(&patch->u, index.i, index.j, own.start[FB_ACROSS] + first),
+                                 .u      = FbGhostedAt(&patch->u, index.i, index.j, own.start[FB_ACROSS] + first),
                                  .move = FbScaled(1 / patch->problem->value_scale, FbMotionOf(motion, index, ruling))};
       const FbLineMap map     = FbMapLine(patch->map, ruling, 1, stretch.count, eta + first, &frames);
 
@@ -92,13 +92,13 @@ PetscErrorCode FbDriftFind(const FbPatch *patch, const FbMotion *motion, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbDriftAdd(FbBox own, const PetscReal drift[], const FbWindow *s, PetscReal u[])
+void FbDriftAdd(FbBox own, const PetscReal drift[], const FbGhosted *s, PetscReal u[])
 {
   const PetscInt length = own.count[FB_ACROSS];
 
   for (PetscInt row = 0; row < FbBoxSize(own, 0, FB_ACROSS); row++) {
     const FbBaseIndex index = FbBaseIndexOf(own, row);
 
-    FbAccumulate(1, FbWindowAt(s, index.i, index.j, 0), drift + row * length, 0, length, u + row * length);
+    FbAccumulate(1, FbGhostedAt(s, index.i, index.j, 0), drift + row * length, 0, length, u + row * length);
   }
 }

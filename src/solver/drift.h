@@ -9,6 +9,6 @@
 PetscErrorCode FbDriftFind(const FbPatch *patch, const FbMotion *motion, PetscReal drift[]);
 
 /* Adds the drift for a change in s to the coefficients in this rank's box. */
-void FbDriftAdd(FbBox own, const PetscReal drift[], const FbWindow *s, PetscReal u[]);
+void FbDriftAdd(FbBox own, const PetscReal drift[], const FbGhosted *s, PetscReal u[]);
 
 #endif

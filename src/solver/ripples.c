@@ -11,7 +11,7 @@ struct FbRipplesData {
   const FbSpace *space;
   FbBand         D;
   FbBlockSolver  S;
-  FbWindow       values;
+  FbGhosted      values;
   PetscReal     *line;
 };
 
@@ -123,7 +123,7 @@ PetscErrorCode FbRipplesCreate(const FbJacobian *jacobian, PetscReal shift, cons
   *created    = self;
   self->space = space;
   PetscCall(PetscMalloc1(system->layout.s_count, &self->line));
-  PetscCall(FbWindowDuplicate(&system->motion.s, &self->values));
+  PetscCall(FbGhostedDuplicate(&system->motion.s, &self->values));
   PetscCall(FbBandCreate(system->layout.s_count, system->method.degree, &self->D));
   PetscCall(FbBandCreate(system->layout.s_count, system->method.degree, &S));
   PetscCall(PetscMalloc1(FbBaseCount(system->edge.rules), &points));
@@ -144,7 +144,7 @@ PetscErrorCode FbRipplesDestroy(FbRipples *ripples)
   if (!*ripples) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbBandDestroy(&(*ripples)->D));
   PetscCall(FbBlockSolverDestroy(&(*ripples)->S));
-  PetscCall(FbWindowDestroy(&(*ripples)->values));
+  PetscCall(FbGhostedDestroy(&(*ripples)->values));
   PetscCall(PetscFree((*ripples)->line));
   PetscCall(PetscFree(*ripples));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -153,12 +153,12 @@ PetscErrorCode FbRipplesDestroy(FbRipples *ripples)
 PetscErrorCode FbRipplesLoad(FbRipples self, PetscReal values[])
 {
   PetscFunctionBeginUser;
-  PetscCall(FbWindowFill(&self->values, values));
+  PetscCall(FbGhostedFill(&self->values, values));
   PetscCall(PetscArrayzero(self->line, self->D.rows));
   FbBlockMultiply(self->space, &self->D, -1, &self->values, 0, self->line, 1);
   PetscCall(FbBlockSolve(self->S, self->line));
   for (PetscInt k = 0; k < self->D.rows; k++) self->line[k] -= values[k];
-  PetscCall(FbWindowFill(&self->values, self->line));
+  PetscCall(FbGhostedFill(&self->values, self->line));
   PetscCall(PetscArrayzero(values, self->D.rows));
   FbBlockMultiply(self->space, &self->D, -1, &self->values, 0, values, 1);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -13,7 +13,7 @@ typedef struct {
   FbBlockSolver     curve;
   PetscReal        *right, *drift;  /* over this rank's box */
   PetscReal        *to_flux, *to_s; /* over its unknowns s */
-  FbWindow          s;
+  FbGhosted         s;
 } Robin;
 
 static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal accuracy, void **created,
@@ -35,7 +35,7 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   PetscCall(FbPagesCalloc(layout->u_count, &self->right));
   PetscCall(FbPagesCalloc(exact ? layout->u_count : 0, &self->drift));
   PetscCall(PetscMalloc2(layout->s_count, &self->to_flux, layout->s_count, &self->to_s));
-  PetscCall(FbWindowDuplicate(&system->motion.s, &self->s));
+  PetscCall(FbGhostedDuplicate(&system->motion.s, &self->s));
   PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->poisson));
   *shift_count = FbPoissonShiftCount(self->poisson);
   for (PetscInt row = 0; row < layout->s_count; row++) {
@@ -57,7 +57,7 @@ static PetscErrorCode Destroy(void *context)
   PetscFunctionBeginUser;
   PetscCall(FbPoissonDestroy(&self->poisson));
   PetscCall(FbBlockSolverDestroy(&self->curve));
-  PetscCall(FbWindowDestroy(&self->s));
+  PetscCall(FbGhostedDestroy(&self->s));
   PetscCall(FbPagesFree(self->right));
   PetscCall(FbPagesFree(self->drift));
   PetscCall(PetscFree2(self->to_flux, self->to_s));
@@ -81,7 +81,7 @@ static PetscErrorCode Apply(void *context, const PetscReal r[], PetscReal z[])
   PetscCall(FbBlockSolve(self->curve, s));
   for (PetscInt row = 0; row < layout->s_count; row++) s[row] -= self->to_s[row] * z[FbLayoutTop(layout, row)];
   if (self->jacobian->kind == FB_JACOBIAN_EXACT) {
-    PetscCall(FbWindowFill(&self->s, s));
+    PetscCall(FbGhostedFill(&self->s, s));
     FbGivenClear(&system->given.s, &self->s);
     FbDriftAdd(system->patch.space.own, self->drift, &self->s, z);
   }

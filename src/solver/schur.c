@@ -13,7 +13,7 @@ typedef struct {
   FbBlockSolver curve, value, flux;
   int           value_row; /* the equation u = h, or -1 */
   PetscReal    *right, *change, *line;
-  FbWindow      s;
+  FbGhosted     s;
 } Schur;
 
 static PetscErrorCode Copy(const FbBand *band, FbBand *copy)
@@ -66,7 +66,7 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   PetscCall(FbPagesCalloc(FbLayoutFirstScalar(layout), &self->right));
   PetscCall(FbPagesCalloc(FbLayoutFirstScalar(layout), &self->change));
   PetscCall(PetscCalloc1(layout->s_count, &self->line));
-  PetscCall(FbWindowDuplicate(&system->motion.s, &self->s));
+  PetscCall(FbGhostedDuplicate(&system->motion.s, &self->s));
 
   if (FbBalanceOrder(problem) == 1)
     PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->harmonic));
@@ -88,7 +88,7 @@ static PetscErrorCode Destroy(void *context)
   PetscCall(FbBlockSolverDestroy(&self->curve));
   PetscCall(FbBlockSolverDestroy(&self->value));
   PetscCall(FbBlockSolverDestroy(&self->flux));
-  PetscCall(FbWindowDestroy(&self->s));
+  PetscCall(FbGhostedDestroy(&self->s));
   PetscCall(FbPagesFree(self->right));
   PetscCall(FbPagesFree(self->change));
   PetscCall(PetscFree(self->line));
@@ -108,7 +108,7 @@ static PetscErrorCode SolveForCurve(Schur *self, const PetscReal r[], PetscReal 
   PetscCall(FbBlockSolve(self->curve, s));
   if (!self->harmonic) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(self->right, layout->u_count));
-  PetscCall(FbWindowFill(&self->s, s));
+  PetscCall(FbGhostedFill(&self->s, s));
   if (layout->s_count)
     FbBlockMultiply(&system->patch.space, &self->jacobian->edge.blocks[FB_EDGE_FLUX][FB_EDGE_TRACE],
                     1 / system->patch.problem->depth, &self->s, 0, self->right + FbLayoutTop(layout, 0),
@@ -131,10 +131,10 @@ static PetscErrorCode Lift(Schur *self, const PetscReal r[], PetscReal u[])
   for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] = r[FbEdgeRow(layout, self->value_row, k)];
   FbBlockMultiply(space, &self->jacobian->edge.blocks[self->value_row][FB_EDGE_MOVE], -1, &self->s, 0, self->line, 1);
   PetscCall(FbBlockSolve(self->value, self->line));
-  PetscCall(FbWindowFill(&self->s, self->line));
+  PetscCall(FbGhostedFill(&self->s, self->line));
   for (PetscInt row = 0; row < FbBaseCount(space->greville); row++) {
     const FbBaseIndex index = FbBaseIndexOf(space->own, row);
-    const PetscReal   value = *FbWindowAt(&self->s, index.i, index.j, 0);
+    const PetscReal   value = *FbGhostedAt(&self->s, index.i, index.j, 0);
 
     for (PetscInt k = 0; k < space->own.count[FB_ACROSS]; k++)
       *u++ = value * (grounded ? space->greville[FB_ACROSS].points[k].position : 1);
@@ -162,11 +162,11 @@ static PetscErrorCode SolveForField(Schur *self, const PetscReal r[], PetscReal 
   PetscCall(PetscArrayzero(z, layout->u_count));
   PetscCall(PetscArrayzero(q, layout->q_count));
   if (self->value_row >= 0) {
-    PetscCall(FbWindowFill(&self->s, s));
+    PetscCall(FbGhostedFill(&self->s, s));
     FbGivenClear(&system->given.s, &self->s);
     PetscCall(Lift(self, r, z));
   }
-  PetscCall(FbWindowFill(&self->s, s));
+  PetscCall(FbGhostedFill(&self->s, s));
   FbSystemCombineGiven(system, r, 0, z);
   FbGivenAddRates(&system->given.u, system->patch.space.own, &self->s, 1, z);
   PetscCall(FindResidual(self, r, z));

@@ -55,7 +55,7 @@ PetscErrorCode FbSetUpright(FbSystem *system, Vec x, PetscBool *done)
   if (!*done) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FindUpright(patch, &upright));
   for (int c = 0; c < 2; c++)
-    for (PetscInt k = 0; k < FbWindowSize(&system->motion.s); k++)
+    for (PetscInt k = 0; k < FbGhostedSize(&system->motion.s); k++)
       system->motion.direction[c].values[k] =
           upright.coordinates[c].values[k] - patch->surface.coordinates[c].values[k];
   PetscCall(PetscMalloc1(system->layout.u_count, &drift));

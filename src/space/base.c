@@ -37,12 +37,12 @@ PetscInt FbBasePartRoom(const FbRule rules[])
 }
 
 /* `count` is that of the lateral functions of an element. */
-FB_INLINE void Evaluate(PetscInt count, PetscInt along_count, PetscReal narrowness, const FbWindow *window,
+FB_INLINE void Evaluate(PetscInt count, PetscInt along_count, PetscReal narrowness, const FbGhosted *ghosted,
                         PetscInt across, FbBasePoint point, PetscReal jet[FB_JET_SIZE])
 {
   const FbBasis   *along = &point.on[FB_ALONG]->basis, *lateral = &point.on[FB_LATERAL]->basis;
-  const PetscReal *first = FbWindowAt(window, point.on[FB_ALONG]->element, point.on[FB_LATERAL]->element, across);
-  const PetscInt   step = window->box.count[FB_ACROSS], stride = window->box.count[FB_LATERAL] * step;
+  const PetscReal *first = FbGhostedAt(ghosted, point.on[FB_ALONG]->element, point.on[FB_LATERAL]->element, across);
+  const PetscInt   step = ghosted->box.count[FB_ACROSS], stride = ghosted->box.count[FB_LATERAL] * step;
   const PetscReal  level             = *first; /* taken out of the sums, so that a constant is exact and has no slope */
   PetscReal        sums[FB_JET_SIZE] = {0};
 
@@ -63,18 +63,18 @@ FB_INLINE void Evaluate(PetscInt count, PetscInt along_count, PetscReal narrowne
     jet[d] = sums[d] * (d < FB_JET_Z ? 1 : d == FB_JET_ZZ ? narrowness * narrowness : narrowness);
 }
 
-void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across, FbBasePoint point,
+void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across, FbBasePoint point,
                     PetscReal jet[FB_JET_SIZE])
 {
-  FB_UNROLLED(Evaluate, axis[FB_LATERAL].degree + 1, axis[FB_ALONG].degree + 1, 1 / width, window, across, point, jet);
+  FB_UNROLLED(Evaluate, axis[FB_LATERAL].degree + 1, axis[FB_ALONG].degree + 1, 1 / width, ghosted, across, point, jet);
 }
 
-PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across,
+PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across,
                             const FbRule rules[], FbSlopes slopes[])
 {
   const FbRule   *along = &rules[FB_ALONG], *lateral = &rules[FB_LATERAL];
   const PetscInt  p = axis[FB_ALONG].degree, q = axis[FB_LATERAL].degree;
-  const PetscInt  step = window->box.count[FB_ACROSS], stride = window->box.count[FB_LATERAL] * step;
+  const PetscInt  step = ghosted->box.count[FB_ACROSS], stride = ghosted->box.count[FB_LATERAL] * step;
   const PetscReal narrowness = 1 / width;
   PetscReal(*row)[2]; /* the lateral coefficients at one ξ, and their derivatives by it */
 
@@ -85,7 +85,7 @@ PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbWindow
 
   PetscCall(PetscMalloc1(count, &row));
   for (const FbRulePoint *at = along->points; at < along->points + along->count; at++) {
-    const PetscReal *corner = FbWindowAt(window, at->element, first, across);
+    const PetscReal *corner = FbGhostedAt(ghosted, at->element, first, across);
 
     for (PetscInt j = 0; j < count; j++) {
       PetscReal value = 0, slope = 0;

@@ -3,7 +3,7 @@
 #define FB_SPACE_BASE_H
 
 #include "base/vec3.h"
-#include "space/window.h"
+#include "space/ghosted.h"
 
 /* The lateral index runs fastest. */
 static inline PetscInt FbBaseCount(const FbRule rules[])
@@ -38,8 +38,8 @@ FbBasePart FbBasePartAt(const FbRule rules[], PetscInt part);
 PetscInt   FbBasePartOf(const FbRule rules[], PetscInt point);
 PetscInt   FbBasePartRoom(const FbRule rules[]); /* the most points that one has */
 
-/* The jet of the spline in the row `across` of a window, where the lateral coordinate is `width` times ζ. */
-void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across, FbBasePoint point,
+/* The jet of the spline in the row `across` of a ghosted array, where the lateral coordinate is `width` times ζ. */
+void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across, FbBasePoint point,
                     PetscReal jet[FB_JET_SIZE]);
 
 typedef struct {
@@ -47,7 +47,7 @@ typedef struct {
 } FbSlopes;
 
 /* The same to the first order at all the points of two rules, with factorised sums. The lateral points ascend. */
-PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbWindow *window, PetscInt across,
+PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across,
                             const FbRule rules[], FbSlopes slopes[]);
 
 /* The indices along the base of the kth row of a rank's box. */

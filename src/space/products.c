@@ -259,14 +259,14 @@ FB_INLINE void MultiplyBand(PetscInt count, PetscInt rows, const PetscReal *rest
 }
 
 /* The flux along an axis for row (i, j) of the base, if there is any. A ψ does not reach the last neighbour. */
-FB_KERNEL static PetscBool FindFlux(FbProducts self, int axis, const FbWindow *u, PetscInt i, PetscInt j)
+FB_KERNEL static PetscBool FindFlux(FbProducts self, int axis, const FbGhosted *u, PetscInt i, PetscInt j)
 {
   const PetscInt   p = self->rules[FB_ALONG].degree, q = self->rules[FB_LATERAL].degree;
   const PetscInt   step = u->box.count[FB_ACROSS], leap = step * u->box.count[FB_LATERAL];
   const PetscInt   length = FbRoundUp(self->own.count[FB_ACROSS] + 2 * p, FB_LANES);
   const PetscInt   along = 2 * p + (axis != FB_ALONG), aside = 2 * q + (axis != FB_LATERAL);
-  const PetscReal *corner = FbWindowAt(u, self->own.start[FB_ALONG] + i - p, self->own.start[FB_LATERAL] + j - q,
-                                       self->own.start[FB_ACROSS] - p);
+  const PetscReal *corner = FbGhostedAt(u, self->own.start[FB_ALONG] + i - p, self->own.start[FB_LATERAL] + j - q,
+                                        self->own.start[FB_ACROSS] - p);
   PetscBool        found  = PETSC_FALSE;
 
   for (int t = 0; t < TERMS; t++) {
@@ -282,7 +282,7 @@ FB_KERNEL static PetscBool FindFlux(FbProducts self, int axis, const FbWindow *u
   return found;
 }
 
-PetscErrorCode FbProductsAdd(FbProducts self, const FbWindow *u, PetscReal equations[])
+PetscErrorCode FbProductsAdd(FbProducts self, const FbGhosted *u, PetscReal equations[])
 {
   static const PetscReal signs[2] = {1, -1};
   const PetscInt *count = self->own.count, length = count[FB_ACROSS], leaps[2] = {count[FB_LATERAL] * length, length};

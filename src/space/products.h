@@ -23,7 +23,7 @@ typedef PetscErrorCode FbFactorFunction(PetscInt point, FbProductFactors *factor
 
 PetscErrorCode FbProductsAssemble(FbProducts products, FbFactorFunction *function, void *context);
 
-/* Adds the form to the equations of this rank's box. The window is one that a sweep can read. */
-PetscErrorCode FbProductsAdd(FbProducts products, const FbWindow *u, PetscReal equations[]);
+/* Adds the form to the equations of this rank's box. The ghosted array is one that a sweep can read. */
+PetscErrorCode FbProductsAdd(FbProducts products, const FbGhosted *u, PetscReal equations[]);
 
 #endif

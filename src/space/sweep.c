@@ -6,7 +6,7 @@
    first axis has a sheet, whose coefficients and equations come once for each derivative along that axis. */
 typedef struct {
   const FbSweep   *sweep;
-  const FbWindow  *window;
+  const FbGhosted *ghosted;
   const PetscReal *u[2][3]; /* of the field, and of its partner if it has one */
   PetscReal       *equations[2];
   PetscInt         first_line;
@@ -14,14 +14,14 @@ typedef struct {
   unsigned         reads; /* a bit for each derivative of u */
 } Sheet;
 
-PetscErrorCode FbSweepCreateWindow(const FbSpace *space, FbWindow *u)
+PetscErrorCode FbSweepCreateGhosted(const FbSpace *space, FbGhosted *u)
 {
   FbBox padded = FbSpaceReach(space);
 
   PetscFunctionBeginUser;
   padded.count[space->axes - 1] =
       FbRoundUp(padded.count[space->axes - 1] + FB_ROW_PADDING, FB_LANES); /* aligned rows */
-  PetscCall(FbWindowCreate(space, padded, FbSpaceReach(space), u));
+  PetscCall(FbGhostedCreate(space, padded, FbSpaceReach(space), u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -30,7 +30,7 @@ static void Interpolate(const Sheet *sheet, const PetscReal *const u[], FbLine *
 {
   const FbSweep *sweep = sheet->sweep;
   const FbTile  *tile  = line->tile;
-  const FbBox    box   = sheet->window->box;
+  const FbBox    box   = sheet->ghosted->box;
   const int      along = sheet->along, across = FB_ACROSS;
   const PetscInt functions = sweep->grid->rule[along].degree + 1, stride = box.count[across];
   const PetscInt length = FbRoundUp(tile->lanes + tile->width - 1, FB_LANES);
@@ -53,18 +53,18 @@ static void Interpolate(const Sheet *sheet, const PetscReal *const u[], FbLine *
   FbPrefetchRow(u[0] + corner + functions * stride, length);
 }
 
-static FbRange OwnRow(const FbWindow *window)
+static FbRange OwnRow(const FbGhosted *ghosted)
 {
-  return (FbRange){window->own.start[window->axes - 1], window->own.count[window->axes - 1]};
+  return (FbRange){ghosted->own.start[ghosted->axes - 1], ghosted->own.count[ghosted->axes - 1]};
 }
 
 /* A row of a sheet's equations, or NULL if it is another rank's. */
 static PetscReal *RowOf(const Sheet *sheet, PetscReal equations[], PetscInt i)
 {
-  const FbWindow *window = sheet->window;
-  const int       along  = sheet->along;
+  const FbGhosted *ghosted = sheet->ghosted;
+  const int        along   = sheet->along;
 
-  return FbBoxHas(window->own, along, i) ? equations + (i - window->own.start[along]) * OwnRow(window).count : NULL;
+  return FbBoxHas(ghosted->own, along, i) ? equations + (i - ghosted->own.start[along]) * OwnRow(ghosted).count : NULL;
 }
 
 static void AddToRows(const Sheet *sheet, const FbSums *sums, const FbTile *tile, FbTests tests, PetscReal equations[])
@@ -73,7 +73,7 @@ static void AddToRows(const Sheet *sheet, const FbSums *sums, const FbTile *tile
     PetscReal weights[FB_SUM_ROWS], *row = RowOf(sheet, equations, tests.first + a);
 
     for (PetscInt k = 0; k < sums->count; k++) weights[k] = sums->tests[k][a];
-    if (row) FbSumsCombine(sums, weights, tile, OwnRow(sheet->window), row);
+    if (row) FbSumsCombine(sums, weights, tile, OwnRow(sheet->ghosted), row);
   }
 }
 
@@ -92,14 +92,14 @@ static PetscErrorCode SweepGroup(const Sheet *sheet, const FbTile *tile, PetscIn
   PetscFunctionBeginUser;
   const PetscReal *newest = sheet->equations[0] ? RowOf(sheet, sheet->equations[0], rows.first + rows.count - 1) : NULL;
 
-  if (newest) FbSumsPrefetch(tile, OwnRow(sheet->window), newest);
+  if (newest) FbSumsPrefetch(tile, OwnRow(sheet->ghosted), newest);
   sums[0].count = sums[1].count = 0;
   for (PetscInt k = first; k < first + rule->per_group; k++) {
     const FbTests tests = FbRuleTests(rule, &rule->points[k]);
 
     if (k == first) FbLinePlace(grid, tile, sheet->first_line + k, &line);
     else line.index++, line.point[along]++, line.offset += (size_t)tile->points;
-    if (sheet->window && sheet->reads) Interpolate(sheet, sheet->u[0], &line);
+    if (sheet->ghosted && sheet->reads) Interpolate(sheet, sheet->u[0], &line);
     if (sheet->u[1][0]) {
       FbLinePlace(grid, tile, line.index, &partner);
       Interpolate(sheet, sheet->u[1], &partner);
@@ -130,7 +130,7 @@ static PetscErrorCode SweepSheet(const Sheet *sheet)
 static PetscErrorCode SweepSheets(Sheet sheet, PetscReal equations[])
 {
   const FbSweep   *sweep = sheet.sweep;
-  const FbWindow  *u     = sheet.window;
+  const FbGhosted *u     = sheet.ghosted;
   const FbRule    *rule  = &sweep->grid->rule[0];
   const PetscInt   read = u ? FbBoxSize(u->box, 1, 3) : 0, written = u && equations ? FbBoxSize(u->own, 1, 3) : 0;
   const PetscReal *fields[2] = {sheet.u[0][0], sheet.u[1][0]};
@@ -178,12 +178,12 @@ static PetscLogDouble CountFlops(const FbSweep *sweep, unsigned reads, int field
          (fields * derivatives + (tests && !across->collocated ? derivatives + 1 : 0));
 }
 
-PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbWindow *u, const FbWindow *partner, PetscReal equations[])
+PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbGhosted *u, const FbGhosted *partner, PetscReal equations[])
 {
-  Sheet sheet = {.sweep  = sweep,
-                 .window = u,
-                 .u      = {{u ? u->values : NULL}, {partner ? partner->values : NULL}},
-                 .along  = FbGridInnerAxis(sweep->grid)};
+  Sheet sheet = {.sweep   = sweep,
+                 .ghosted = u,
+                 .u       = {{u ? u->values : NULL}, {partner ? partner->values : NULL}},
+                 .along   = FbGridInnerAxis(sweep->grid)};
 
   PetscFunctionBeginUser;
   for (int m = 0; m < FB_MAX_DERIVATIVES; m++) sheet.reads |= (unsigned)FbSweepReads(sweep, m) << m;
@@ -194,12 +194,12 @@ PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbWindow *u, const FbW
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSweepAdd(const FbSweep *sweep, const FbWindow *u, PetscReal equations[])
+PetscErrorCode FbSweepAdd(const FbSweep *sweep, const FbGhosted *u, PetscReal equations[])
 {
   return FbSweepAddPair(sweep, u, NULL, equations);
 }
 
-PetscErrorCode FbSweepRun(const FbSweep *sweep, const FbWindow *u, PetscReal equations[])
+PetscErrorCode FbSweepRun(const FbSweep *sweep, const FbGhosted *u, PetscReal equations[])
 {
   PetscFunctionBeginUser;
   if (u && equations) PetscCall(PetscArrayzero(equations, FbBoxSize(u->own, 0, u->axes)));

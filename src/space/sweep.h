@@ -3,7 +3,7 @@
 #define FB_SPACE_SWEEP_H
 
 #include "space/line.h"
-#include "space/window.h"
+#include "space/ghosted.h"
 
 /* Rows of u have this many entries to spare, so that kernels may read whole vectors. */
 enum { FB_ROW_PADDING = 32 };
@@ -18,18 +18,19 @@ typedef struct {
   void           *context;
 } FbSweep;
 
-/* A window with all that a sweep reads for this rank's equations. */
-PetscErrorCode FbSweepCreateWindow(const FbSpace *space, FbWindow *u);
+/* A ghosted array with all that a sweep reads for this rank's equations. */
+PetscErrorCode FbSweepCreateGhosted(const FbSpace *space, FbGhosted *u);
 
 /* Calls the function on each line, tile by tile and in the order of the base's points. Sets the equations, an array
    over this rank's box, to the tested terms, unless they are NULL. So may u be, if the function does not read it. */
-PetscErrorCode FbSweepRun(const FbSweep *sweep, const FbWindow *u, PetscReal equations[]);
+PetscErrorCode FbSweepRun(const FbSweep *sweep, const FbGhosted *u, PetscReal equations[]);
 
 /* The same, but it adds to the equations. */
-PetscErrorCode FbSweepAdd(const FbSweep *sweep, const FbWindow *u, PetscReal equations[]);
+PetscErrorCode FbSweepAdd(const FbSweep *sweep, const FbGhosted *u, PetscReal equations[]);
 
-/* And the same with a second field, whose window is like the first. */
-PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbWindow *u, const FbWindow *partner, PetscReal equations[]);
+/* And the same with a second field, whose ghosted array is like the first. */
+PetscErrorCode FbSweepAddPair(const FbSweep *sweep, const FbGhosted *u, const FbGhosted *partner,
+                              PetscReal equations[]);
 
 /* Whether the function reads one of the derivatives of u. */
 static inline PetscBool FbSweepReads(const FbSweep *sweep, int derivative)

@@ -2,7 +2,7 @@
 
 #include "band/combine.h"
 #include "base/events.h"
-#include "space/window.h"
+#include "space/ghosted.h"
 #include "spline/interpolate.h"
 
 static PetscErrorCode SolveOnAllAxes(const FbSpace *space, PetscReal values[])
@@ -80,18 +80,18 @@ static FbBox CoefficientsRead(int axes, const FbRule samples[])
 
 /* Sum factorisation: a point on axis d turns coefficients over the axes from d on into those over the axes after it,
    which go into `scratch`. Returns the end of the values that it has written. */
-static PetscReal *Sample(const FbWindow *window, const FbRule samples[], int d, const PetscReal coefficients[],
+static PetscReal *Sample(const FbGhosted *ghosted, const FbRule samples[], int d, const PetscReal coefficients[],
                          PetscReal scratch[], PetscReal values[])
 {
   const FbRule  *rule   = &samples[d];
-  const PetscInt stride = FbBoxSize(window->box, d + 1, window->axes);
+  const PetscInt stride = FbBoxSize(ghosted->box, d + 1, ghosted->axes);
 
   for (const FbRulePoint *point = rule->points; point < rule->points + rule->count; point++) {
-    const PetscReal *first = coefficients + (point->element - window->box.start[d]) * stride;
+    const PetscReal *first = coefficients + (point->element - ghosted->box.start[d]) * stride;
 
-    if (d < PetscMin(window->axes, FB_MAX_AXES) - 1) {
+    if (d < PetscMin(ghosted->axes, FB_MAX_AXES) - 1) {
       FbCombine(rule->degree + 1, point->basis[0], first, stride, stride, scratch);
-      values = Sample(window, samples, d + 1, scratch, scratch + stride, values);
+      values = Sample(ghosted, samples, d + 1, scratch, scratch + stride, values);
     } else {
       PetscReal sum = 0;
 
@@ -106,7 +106,7 @@ PetscErrorCode FbTransferField(const FbSpace *from, const PetscReal source[], co
 {
   const int  axes                 = to->axes;
   FbRule     samples[FB_MAX_AXES] = {0};
-  FbWindow   window;
+  FbGhosted  ghosted;
   PetscReal *scratch;
 
   PetscFunctionBeginUser;
@@ -114,12 +114,12 @@ PetscErrorCode FbTransferField(const FbSpace *from, const PetscReal source[], co
   for (int d = 0; d < axes; d++) PetscCall(CreateSamples(&from->axis[d], &to->axis[d], &to->greville[d], &samples[d]));
   const FbBox box = CoefficientsRead(axes, samples);
 
-  PetscCall(FbWindowCreate(from, box, box, &window));
-  PetscCall(FbWindowFill(&window, source));
+  PetscCall(FbGhostedCreate(from, box, box, &ghosted));
+  PetscCall(FbGhostedFill(&ghosted, source));
   PetscCall(PetscMalloc1(axes * FbBoxSize(box, 1, axes), &scratch)); /* each axis needs less than the one before */
-  if (FbSpaceOwnedCount(to)) (void)Sample(&window, samples, 0, window.values, scratch, target);
+  if (FbSpaceOwnedCount(to)) (void)Sample(&ghosted, samples, 0, ghosted.values, scratch, target);
   PetscCall(PetscFree(scratch));
-  PetscCall(FbWindowDestroy(&window));
+  PetscCall(FbGhostedDestroy(&ghosted));
   for (int d = 0; d < axes; d++) PetscCall(FbRuleDestroy(&samples[d]));
   PetscCall(SolveOnAllAxes(to, target));
   PetscCall(FbLogEnd(FB_LOG_TRANSFER));

@@ -14,7 +14,7 @@ enum { BATCH = 4096 };                /* points, for which a net is searched and
 typedef struct {
   const FbWaveProblem *wave;
   const FbWave        *numbers;
-  FbPatch              patch;               /* whose windows are whole */
+  FbPatch              patch;               /* whose ghosted arrays are whole */
   FbPowers            *powers[FB_MAX_AXES]; /* of each element */
   FbWaveProfile        profile;
   PetscReal            datum, bed;
@@ -35,15 +35,15 @@ typedef struct {
   FbVec3    velocity, rate;
 } Stream;
 
-static PetscErrorCode Gather(const FbSpace *space, const FbWindow *part, FbWindow *whole)
+static PetscErrorCode Gather(const FbSpace *space, const FbGhosted *part, FbGhosted *whole)
 {
   PetscReal *owned;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(space), &owned));
-  FbWindowGetOwned(part, owned);
-  PetscCall(FbWindowCreate(space, FbSpaceWhole(space), FbSpaceWhole(space), whole));
-  PetscCall(FbWindowFill(whole, owned));
+  FbGhostedGetOwned(part, owned);
+  PetscCall(FbGhostedCreate(space, FbSpaceWhole(space), FbSpaceWhole(space), whole));
+  PetscCall(FbGhostedFill(whole, owned));
   PetscCall(PetscFree(owned));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -101,7 +101,7 @@ static void Differentiate(const FbPatch *patch, const FbRulePoint on[FB_MAX_AXES
 
     for (PetscInt a = 0; a <= axis[FB_ALONG].degree; a++) {
       const PetscReal *row =
-          FbWindowAt(&patch->u, on[FB_ALONG].element + a, on[FB_LATERAL].element + b, on[FB_ACROSS].element);
+          FbGhostedAt(&patch->u, on[FB_ALONG].element + a, on[FB_LATERAL].element + b, on[FB_ACROSS].element);
       PetscReal across[3] = {row[0], 0, 0};
 
       for (PetscInt c = 1; c <= axis[FB_ACROSS].degree; c++) /* differences keep a constant exact */
@@ -281,7 +281,7 @@ PetscErrorCode FbWaveEvaluate(const FbWaveProblem *wave, const FbWave *numbers, 
   }
   FbTrapsRestore(&traps);
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(PetscFree(flow.powers[d]));
-  PetscCall(FbWindowDestroy(&flow.patch.u));
+  PetscCall(FbGhostedDestroy(&flow.patch.u));
   PetscCall(FbSurfaceDestroy(&flow.patch.surface));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -121,7 +121,7 @@ static inline PetscErrorCode MeanSquareHeight(const FbPatch *patch, const FbMoti
   (void)context;
   for (PetscInt k = 0; k < FbSpaceOwnedCount(space); k++) {
     const FbBaseIndex at     = FbBaseIndexOf(space->own, k);
-    const PetscReal   height = *FbWindowAt(&patch->surface.coordinates[FB_HEIGHT], at.i, at.j, 0);
+    const PetscReal   height = *FbGhostedAt(&patch->surface.coordinates[FB_HEIGHT], at.i, at.j, 0);
 
     *share += FbSpaceWeight(space, k) * height * height;
     if (gradient)

@@ -82,7 +82,7 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
 {
   FbJacobian *approximate;
   PetscReal  *drift, *entries;
-  FbWindow    s;
+  FbGhosted   s;
   FbSolver    solver;
   FbFault     fault;
   Vec         move, rows[2];
@@ -96,14 +96,14 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
   PetscCall(FbJacobianUpdate(solver->newton->user.operators.target.jacobian, solver->newton->x, &fault));
   PetscCall(FbLayoutCreateVector(&system->layout, &move));
   PetscCall(PetscMalloc1(system->layout.u_count, &drift));
-  PetscCall(FbWindowDuplicate(&system->motion.s, &s));
-  for (PetscInt k = 0; k < FbWindowSize(&s); k++)
+  PetscCall(FbGhostedDuplicate(&system->motion.s, &s));
+  for (PetscInt k = 0; k < FbGhostedSize(&s); k++)
     s.values[k] = cos(4 * PETSC_PI * (double)(s.box.start[0] + k) / (double)elements);
   PetscCall(FbDriftFind(&system->patch, &system->motion, drift));
   for (int exact = 0; exact < 2; exact++) {
     PetscCall(VecZeroEntries(move));
     PetscCall(VecGetArray(move, &entries));
-    FbWindowGetOwned(&s, FbLayoutS(&system->layout, entries));
+    FbGhostedGetOwned(&s, FbLayoutS(&system->layout, entries));
     if (exact) FbDriftAdd(system->patch.space.own, drift, &s, entries);
     PetscCall(VecRestoreArray(move, &entries));
     PetscCall(VecDuplicate(move, &rows[exact]));
@@ -112,7 +112,7 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
   }
   PetscCall(RelativeDifference(rows[0], rows[1], error));
   PetscCall(PetscFree(drift));
-  PetscCall(FbWindowDestroy(&s));
+  PetscCall(FbGhostedDestroy(&s));
   PetscCall(VecDestroy(&move));
   for (int k = 0; k < 2; k++) PetscCall(VecDestroy(&rows[k]));
   PetscCall(FbJacobianDestroy(&approximate));

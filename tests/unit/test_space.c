@@ -1,4 +1,4 @@
-/* Spaces of one to three axes: who owns what, windows, faces, and transfers. */
+/* Spaces of one to three axes: who owns what, ghosted arrays, faces, and transfers. */
 #include "check.h"
 
 #include "geometry/surface.h"
@@ -52,14 +52,14 @@ static PetscErrorCode CreateField(const FbSpace *space, uint64_t seed, Factors f
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WindowsWrapRoundOrHoldZeros(void)
+static PetscErrorCode GhostedArraysWrapRoundOrHoldZeros(void)
 {
   PetscFunctionBeginUser;
   for (int trial = 0; trial < TRIALS; trial++) {
     const int  axes  = 1 + trial % FB_MAX_AXES;
     PetscInt   total = 1, owned_total;
     FbSpace    space;
-    FbWindow   window;
+    FbGhosted  ghosted;
     Factors    factors;
     PetscReal *owned;
 
@@ -75,11 +75,11 @@ static PetscErrorCode WindowsWrapRoundOrHoldZeros(void)
     owned_total = FbSpaceOwnedCount(&space);
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &owned_total, 1, MPIU_INT, MPI_SUM, PETSC_COMM_WORLD));
     CHECK(owned_total == total);
-    PetscCall(FbWindowCreate(&space, box, box, &window));
-    PetscCall(FbWindowFill(&window, owned));
+    PetscCall(FbGhostedCreate(&space, box, box, &ghosted));
+    PetscCall(FbGhostedFill(&ghosted, owned));
     for (PetscInt at = 0; at < FbBoxSize(box, 0, axes); at++)
-      CHECK(window.values[at] == Coefficient(&space, factors, box, at));
-    PetscCall(FbWindowDestroy(&window));
+      CHECK(ghosted.values[at] == Coefficient(&space, factors, box, at));
+    PetscCall(FbGhostedDestroy(&ghosted));
     PetscCall(PetscFree(owned));
     PetscCall(FbSpaceDestroy(&space));
   }
@@ -135,7 +135,7 @@ static PetscErrorCode TransfersKeepTheFunction(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A face's coefficients lie with the outermost ones of the field, and its windows reach them from every rank. */
+/* A face's coefficients lie with the outermost ones of the field, and its ghosted arrays reach them from every rank. */
 static PetscErrorCode FacesLieWithTheirFields(void)
 {
   PetscFunctionBeginUser;
@@ -149,17 +149,17 @@ static PetscErrorCode FacesLieWithTheirFields(void)
 
       if (space.axis[axis].periodic) continue;
       const FbSpace face = FbSpaceFace(&space, axis, end);
-      FbWindow      window;
+      FbGhosted     ghosted;
       Factors       factors;
       PetscReal    *owned;
 
       CHECK(face.own.count[axis] == (PetscInt)FbBoxHas(space.own, axis, end ? space.axis[axis].size - 1 : 0));
       PetscCall(CreateField(&face, (uint64_t)trial, factors, &owned));
-      PetscCall(FbWindowCreate(&face, FbSpaceWhole(&face), FbSpaceWhole(&face), &window));
-      PetscCall(FbWindowFill(&window, owned));
-      for (PetscInt at = 0; at < FbWindowSize(&window); at++)
-        CHECK(window.values[at] == Coefficient(&face, factors, window.box, at));
-      PetscCall(FbWindowDestroy(&window));
+      PetscCall(FbGhostedCreate(&face, FbSpaceWhole(&face), FbSpaceWhole(&face), &ghosted));
+      PetscCall(FbGhostedFill(&ghosted, owned));
+      for (PetscInt at = 0; at < FbGhostedSize(&ghosted); at++)
+        CHECK(ghosted.values[at] == Coefficient(&face, factors, ghosted.box, at));
+      PetscCall(FbGhostedDestroy(&ghosted));
       PetscCall(PetscFree(owned));
     }
     PetscCall(FbSpaceDestroy(&space));
@@ -167,7 +167,8 @@ static PetscErrorCode FacesLieWithTheirFields(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Over a base of one axis or of two. A rank holds no more of a surface than lies over its window of the field. */
+/* Over a base of one axis or of two. A rank holds no more of a surface than lies over its ghosted array of the field.
+ */
 static PetscErrorCode SurfacesMoveToNestedMeshes(void)
 {
   PetscFunctionBeginUser;
@@ -181,18 +182,18 @@ static PetscErrorCode SurfacesMoveToNestedMeshes(void)
 
     for (int k = 0; k < 2; k++) PetscCall(CreateSpace(axes, seed, 1 + 2 * k, &spaces[k]));
     if (!spaces[0].axis[across].periodic) {
-      const FbWindow *height = &surfaces[1].coordinates[FB_HEIGHT];
+      const FbGhosted *height = &surfaces[1].coordinates[FB_HEIGHT];
 
       for (int k = 0; k < 2; k++) PetscCall(FbSurfaceCreate(&spaces[k], &surfaces[k]));
       PetscCall(CreateField(&surfaces[0].space, seed, before, &owned));
-      PetscCall(FbWindowFill(&surfaces[0].coordinates[FB_HEIGHT], owned));
+      PetscCall(FbGhostedFill(&surfaces[0].coordinates[FB_HEIGHT], owned));
       PetscCall(FbSurfaceTransfer(&surfaces[0], &surfaces[1]));
       after[across][0] = before[across][0];
       for (int d = 0; d < across; d++) {
         PetscCall(Refine(&spaces[0].axis[d], before[d], &spaces[1].axis[d], Random(&seed), after[d]));
         CHECK(height->box.count[d] == spaces[1].own.count[d] + 2 * spaces[1].axis[d].degree);
       }
-      for (PetscInt at = 0; at < FbWindowSize(height); at++)
+      for (PetscInt at = 0; at < FbGhostedSize(height); at++)
         CHECK_CLOSE(height->values[at], Coefficient(&surfaces[1].space, after, height->box, at), 1e-11);
       for (int k = 0; k < 2; k++) PetscCall(FbSurfaceDestroy(&surfaces[k]));
       PetscCall(PetscFree(owned));
@@ -202,4 +203,5 @@ static PetscErrorCode SurfacesMoveToNestedMeshes(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(WindowsWrapRoundOrHoldZeros, TransfersKeepTheFunction, FacesLieWithTheirFields, SurfacesMoveToNestedMeshes)
+TEST_MAIN(GhostedArraysWrapRoundOrHoldZeros, TransfersKeepTheFunction, FacesLieWithTheirFields,
+          SurfacesMoveToNestedMeshes)

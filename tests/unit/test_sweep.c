@@ -9,7 +9,7 @@ enum { TRIALS = 32 };
 typedef struct {
   FbSpace    space;
   FbGrid     grid;
-  FbWindow   u;
+  FbGhosted  u;
   PetscReal *owned, *equations;
 } Fixture;
 
@@ -43,7 +43,7 @@ static PetscErrorCode Create(int trial, PetscBool collocated, PetscBool open, Fi
           FbRuleCreateGauss(&axis[d], axis[d].degree + 1, first < end ? first - axis[d].degree : end, end, &rules[d]));
   }
   PetscCall(FbGridCreate(rules, &f->grid));
-  PetscCall(FbSweepCreateWindow(&f->space, &f->u));
+  PetscCall(FbSweepCreateGhosted(&f->space, &f->u));
   PetscCall(PetscMalloc2(FbSpaceOwnedCount(&f->space), &f->owned, FbSpaceOwnedCount(&f->space), &f->equations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -52,7 +52,7 @@ static PetscErrorCode Destroy(Fixture *f)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscFree2(f->owned, f->equations));
-  PetscCall(FbWindowDestroy(&f->u));
+  PetscCall(FbGhostedDestroy(&f->u));
   PetscCall(FbGridDestroy(&f->grid));
   PetscCall(FbSpaceDestroy(&f->space));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -79,7 +79,7 @@ static PetscErrorCode SetPolynomial(Fixture *f)
       f->owned[at] *= Factor(space, d, 0, space->greville[d].points[index[d] - space->own.start[d]].position);
   }
   PetscCall(FbSpaceInterpolate(space, f->owned));
-  PetscCall(FbWindowFill(&f->u, f->owned));
+  PetscCall(FbGhostedFill(&f->u, f->owned));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -246,7 +246,7 @@ static PetscErrorCode StencilsAreTheMatrixOfTheSweep(void)
     const FbBox   own   = f.space.own;
 
     for (PetscInt at = 0; at < FbSpaceOwnedCount(&f.space); at++) f.owned[at] = Random(&seed) - 0.5;
-    PetscCall(FbWindowFill(&f.u, f.owned));
+    PetscCall(FbGhostedFill(&f.u, f.owned));
     PetscCall(FbSweepRun(&sweep, &f.u, f.equations));
     PetscCall(FbStencilsCreate(&sweep, own, &stencils));
     for (PetscInt at = 0; at < FbSpaceOwnedCount(&f.space); at++) {

@@ -1,4 +1,4 @@
-#include "space/window.h"
+#include "space/ghosted.h"
 
 static FbBox Intersection(int axes, FbBox a, FbBox b)
 {
@@ -11,7 +11,8 @@ static FbBox Intersection(int axes, FbBox a, FbBox b)
   return a;
 }
 
-/* Lists the entries of `needed` outside `copied`, a box within it: their places in the window, and their owners. */
+/* Lists the entries of `needed` outside `copied`, a box within it: their places in the ghosted array, and their owners.
+ */
 static void ListOthers(const FbSpace *space, FbBox box, FbBox needed, FbBox copied, PetscInt leaves[],
                        PetscSFNode roots[])
 {
@@ -34,7 +35,7 @@ static void ListOthers(const FbSpace *space, FbBox box, FbBox needed, FbBox copi
   }
 }
 
-PetscErrorCode FbWindowCreate(const FbSpace *space, FbBox box, FbBox needed, FbWindow *window)
+PetscErrorCode FbGhostedCreate(const FbSpace *space, FbBox box, FbBox needed, FbGhosted *ghosted)
 {
   const int    axes     = space->axes;
   FbBox        existing = needed;
@@ -47,9 +48,9 @@ PetscErrorCode FbWindowCreate(const FbSpace *space, FbBox box, FbBox needed, FbW
     existing.start[d] = 0;
     existing.count[d] = space->axis[d].size;
   }
-  needed  = Intersection(axes, needed, existing);
-  *window = (FbWindow){.axes = axes, .box = box, .own = space->own};
-  PetscCall(FbPagesCalloc(FbBoxSize(box, 0, axes), &window->values));
+  needed   = Intersection(axes, needed, existing);
+  *ghosted = (FbGhosted){.axes = axes, .box = box, .own = space->own};
+  PetscCall(FbPagesCalloc(FbBoxSize(box, 0, axes), &ghosted->values));
 
   const FbBox    copied = Intersection(axes, space->own, needed);
   const PetscInt count  = FbBoxSize(needed, 0, axes) - FbBoxSize(copied, 0, axes);
@@ -57,26 +58,26 @@ PetscErrorCode FbWindowCreate(const FbSpace *space, FbBox box, FbBox needed, FbW
   PetscCall(PetscMalloc1(count, &leaves));
   PetscCall(PetscMalloc1(count, &roots));
   if (count) ListOthers(space, box, needed, copied, leaves, roots);
-  PetscCall(PetscSFCreate(space->comm, &window->others));
-  PetscCall(PetscSFSetGraph(window->others, FbSpaceOwnedCount(space), count, leaves, PETSC_OWN_POINTER, roots,
+  PetscCall(PetscSFCreate(space->comm, &ghosted->others));
+  PetscCall(PetscSFSetGraph(ghosted->others, FbSpaceOwnedCount(space), count, leaves, PETSC_OWN_POINTER, roots,
                             PETSC_OWN_POINTER));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbWindowDuplicate(const FbWindow *window, FbWindow *twin)
+PetscErrorCode FbGhostedDuplicate(const FbGhosted *ghosted, FbGhosted *twin)
 {
   PetscFunctionBeginUser;
-  *twin = *window;
-  PetscCall(FbPagesCalloc(FbWindowSize(twin), &twin->values));
+  *twin = *ghosted;
+  PetscCall(FbPagesCalloc(FbGhostedSize(twin), &twin->values));
   PetscCall(PetscObjectReference((PetscObject)twin->others));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbWindowDestroy(FbWindow *window)
+PetscErrorCode FbGhostedDestroy(FbGhosted *ghosted)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbPagesFree(window->values));
-  PetscCall(PetscSFDestroy(&window->others));
+  PetscCall(FbPagesFree(ghosted->values));
+  PetscCall(PetscSFDestroy(&ghosted->others));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -93,16 +94,16 @@ static void CopyCommon(int axes, FbBox from_box, const PetscReal from[], FbBox t
   }
 }
 
-PetscErrorCode FbWindowFill(FbWindow *window, const PetscReal owned[])
+PetscErrorCode FbGhostedFill(FbGhosted *ghosted, const PetscReal owned[])
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscSFBcastBegin(window->others, MPIU_REAL, owned, window->values, MPI_REPLACE));
-  CopyCommon(window->axes, window->own, owned, window->box, window->values);
-  PetscCall(PetscSFBcastEnd(window->others, MPIU_REAL, owned, window->values, MPI_REPLACE));
+  PetscCall(PetscSFBcastBegin(ghosted->others, MPIU_REAL, owned, ghosted->values, MPI_REPLACE));
+  CopyCommon(ghosted->axes, ghosted->own, owned, ghosted->box, ghosted->values);
+  PetscCall(PetscSFBcastEnd(ghosted->others, MPIU_REAL, owned, ghosted->values, MPI_REPLACE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbWindowGetOwned(const FbWindow *window, PetscReal owned[])
+void FbGhostedGetOwned(const FbGhosted *ghosted, PetscReal owned[])
 {
-  CopyCommon(window->axes, window->box, window->values, window->own, owned);
+  CopyCommon(ghosted->axes, ghosted->box, ghosted->values, ghosted->own, owned);
 }

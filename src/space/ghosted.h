@@ -1,0 +1,39 @@
+/* A rank's copy of a box of coefficients, wherever they are owned. */
+#ifndef FB_SPACE_GHOSTED_H
+#define FB_SPACE_GHOSTED_H
+
+#include "space/space.h"
+
+/* The box is unwrapped along a periodic axis. Beyond an open end it holds zeros. */
+typedef struct {
+  int        axes;
+  FbBox      box, own;
+  PetscReal *values;
+  PetscSF    others; /* brings what a plain copy of `own` does not */
+} FbGhosted;
+
+/* Collective. Only `needed`, which lies within `box`, is ever filled; the rest of the box is padding. */
+PetscErrorCode FbGhostedCreate(const FbSpace *space, FbBox box, FbBox needed, FbGhosted *ghosted);
+PetscErrorCode FbGhostedDuplicate(const FbGhosted *ghosted, FbGhosted *twin); /* without its values */
+PetscErrorCode FbGhostedDestroy(FbGhosted *ghosted);
+
+/* From the ranks' arrays over their own boxes, which is collective; and back, if the ghosted array covers its rank's.
+ */
+PetscErrorCode FbGhostedFill(FbGhosted *ghosted, const PetscReal owned[]);
+void           FbGhostedGetOwned(const FbGhosted *ghosted, PetscReal owned[]);
+
+static inline PetscInt FbGhostedSize(const FbGhosted *ghosted)
+{
+  return FbBoxSize(ghosted->box, 0, ghosted->axes);
+}
+
+/* For three axes. On the surface k is zero, and in the plane j is. */
+static inline PetscReal *FbGhostedAt(const FbGhosted *ghosted, PetscInt i, PetscInt j, PetscInt k)
+{
+  const FbBox *box = &ghosted->box;
+
+  return ghosted->values + ((i - box->start[0]) * box->count[1] + (j - box->start[1])) * box->count[2] +
+         (k - box->start[2]);
+}
+
+#endif

@@ -110,7 +110,7 @@ PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme);
 PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across);
 
 /* Three dimensions, as -fb_width: a strip becomes a layer with z up, and an annulus a tube. The sides are the front and
-   the back. A width of zero goes back to the plane. A solid takes the second kind of mesh, and no FbCallback. */
+   the back. A width of zero goes back to the plane. A 3D domain takes the second kind of mesh, and no FbCallback. */
 PetscErrorCode FbSolverSetWidth(FbSolver solver, PetscReal width, FbSides sides);
 PetscErrorCode FbSolverSetSolidMesh(FbSolver solver, PetscInt degree, PetscInt elements_along,
                                     PetscInt elements_lateral, PetscInt elements_across);
@@ -186,7 +186,7 @@ PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const Petsc
 PetscErrorCode FbSolverEvaluateGradient(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
                                         PetscReal ux[], PetscReal uy[]);
 
-/* In a solid: points of the free surface, where s runs along as t does on a curve, and t over the width from 0 to 1;
+/* In 3D: points of the free surface, where s runs along as t does on a curve, and t over the width from 0 to 1;
    and u with its gradient, NaN outside the domain. The points may differ from rank to rank. Any of u, ux, uy and uz may
    be NULL. */
 PetscErrorCode FbSolverEvaluateSurface(FbSolver solver, PetscInt n, const PetscReal s[], const PetscReal t[],

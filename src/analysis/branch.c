@@ -10,7 +10,7 @@ static const PetscReal for_signs = 3e-5, for_zeros = 1e-8;
 static const PetscReal rough = 1e-2;
 
 /* The eigenvalues that are sought beyond the negative ones: as many as may cross zero together, and the slides. */
-enum { SPARE = 3, SPARE_IN_SOLID = 6 };
+enum { SPARE = 3, SPARE_IN_3D = 6 };
 
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node)
 {
@@ -271,8 +271,8 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
 {
   FbSystem       *system      = branch->newton->system;
   const PetscInt  rank        = FbPencilRank(system->patch.problem, &system->method);
-  const PetscBool solid       = system->patch.problem->stack.is_solid;
-  const PetscInt  most_slides = solid ? 2 : 1;
+  const PetscBool is_3d       = system->patch.problem->stack.is_3d;
+  const PetscInt  most_slides = is_3d ? 2 : 1;
   FbSpectrum      spectrum    = {0};
   PetscInt        wanted      = first + count, sliding[2];
   PetscReal       nearest     = PETSC_MAX_REAL;
@@ -286,7 +286,7 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   do {
-    wanted = PetscMin(wanted + (solid ? SPARE_IN_SOLID : SPARE) + spectrum.count / 2, rank);
+    wanted = PetscMin(wanted + (is_3d ? SPARE_IN_3D : SPARE) + spectrum.count / 2, rank);
     PetscCall(FbSpectrumDestroy(&spectrum));
     PetscCall(FbSpectrumCompute(branch->newton, (FbSpectrumRequest){wanted, branch->coarsest, tolerance, PETSC_TRUE},
                                 &spectrum));

@@ -66,8 +66,8 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
   FbContinuation  *settings = walk->settings;
   FbSystem        *system   = walk->branch.newton->system;
   const FbSpace   *surface  = &system->patch.surface.space;
-  const PetscBool  solid    = FbSpaceIsSolid(surface);
-  const PetscInt   size     = solid ? system->layout.s_count : surface->axis[FB_ALONG].size;
+  const PetscBool  is_3d    = FbSpaceIs3D(surface);
+  const PetscInt   size     = is_3d ? system->layout.s_count : surface->axis[FB_ALONG].size;
   const PetscReal *local;
 
   PetscFunctionBeginUser;
@@ -75,7 +75,7 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
   settings->tangent_count = size + 2;
   PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
   PetscCall(VecGetArrayRead(walk->tangent.x, &local));
-  if (solid) PetscCall(PetscArraycpy(settings->tangent, FbLayoutS(&system->layout, local), size));
+  if (is_3d) PetscCall(PetscArraycpy(settings->tangent, FbLayoutS(&system->layout, local), size));
   else PetscCall(FbCurveGatherArray(surface, FbLayoutS(&system->layout, local), settings->tangent));
   PetscCall(VecRestoreArrayRead(walk->tangent.x, &local));
   settings->tangent[size]     = FbNodeParameter(&walk->branch, &walk->tangent);
@@ -99,7 +99,7 @@ static PetscErrorCode Resume(Walk *walk, const FbPatch *guess)
 
   PetscFunctionBeginUser;
   PetscCall(VecGetArray(walk->tangent.x, &local));
-  PetscCall(FbTransferSurface(from, saved + (FbSpaceIsSolid(from) ? 0 : from->own.start[FB_ALONG]),
+  PetscCall(FbTransferSurface(from, saved + (FbSpaceIs3D(from) ? 0 : from->own.start[FB_ALONG]),
                               &system->patch.surface.space, FbLayoutS(&system->layout, local)));
   PetscCall(VecRestoreArray(walk->tangent.x, &local));
   PetscCall(FbNodeSetScalar(&walk->branch, saved[walk->settings->tangent_count - 2] / system->scalars.scalar[0].scale,
@@ -353,14 +353,14 @@ static PetscErrorCode PlanNet(Walk *walk, FbMethod *method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A new net knows the middle section of a solid alone. From that, the corrector may find another branch. */
+/* A new net knows the middle section of a 3D domain alone. From that, the corrector may find another branch. */
 static PetscErrorCode CheckRenewal(Walk *walk, const FbPatch *old)
 {
   FbImprint before   = {0};
   PetscReal distance = 0;
 
   PetscFunctionBeginUser;
-  if (walk->branch.newton->converged && old->problem->stack.is_solid) {
+  if (walk->branch.newton->converged && old->problem->stack.is_3d) {
     PetscCall(FbImprintTake(&old->surface, &before));
     PetscCall(DistanceFrom(walk, &before, &walk->here, &distance));
     PetscCall(FbImprintDestroy(&before));

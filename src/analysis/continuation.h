@@ -13,7 +13,7 @@ typedef struct {
   PetscBool arrived;                  /* at the goal, in the end */
 
   /* The way on from the latest point: the change in s and in the parameter, and then the value that was being sought.
-     It is kept up to date. One that is given belongs to the guess. In the plane it has all of s, and in a solid the
+     It is kept up to date. One that is given belongs to the guess. In the plane it has all of s, and in 3D the
      coefficients that this rank owns, so that the count is theirs plus two. */
   PetscInt   tangent_count;
   PetscReal *tangent;

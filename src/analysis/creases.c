@@ -98,10 +98,10 @@ static PetscErrorCode SearchLine(const FbPatch *patch, int d, PetscReal aside, F
 
 PetscErrorCode FbFindCrease(const FbPatch *patch, FbVec3 *where)
 {
-  const PetscBool leans = (PetscBool)(patch->problem->stack.is_solid &&
-                                      FbProblemReads(patch->problem, FB_FIXED_CURVE, FB_VAR_BIT(FB_VAR_Z)));
-  const int       each  = leans ? FB_CREASE_LINES : 1;
-  PetscMPIInt     rank, ranks;
+  const PetscBool leans =
+      (PetscBool)(patch->problem->stack.is_3d && FbProblemReads(patch->problem, FB_FIXED_CURVE, FB_VAR_BIT(FB_VAR_Z)));
+  const int   each = leans ? FB_CREASE_LINES : 1;
+  PetscMPIInt rank, ranks;
 
   PetscFunctionBeginUser;
   *where = (FbVec3){NAN, NAN, NAN};

@@ -49,7 +49,7 @@ PetscErrorCode FbDisplacement(const FbPatch *patch, const FbSurface *earlier, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An imprint's curve at ζ. That of a solid is kept in `storage`, which is collective. */
+/* An imprint's curve at ζ. That of a 3D domain is kept in `storage`, which is collective. */
 static PetscErrorCode GetSection(const FbImprint *imprint, PetscReal zeta, FbCurve *storage, const FbCurve **section)
 {
   PetscFunctionBeginUser;
@@ -58,7 +58,8 @@ static PetscErrorCode GetSection(const FbImprint *imprint, PetscReal zeta, FbCur
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The square of the gap at a point, for a unit of ξ. The points of a solid move upright, and keep their abscissae. */
+/* The square of the gap at a point, for a unit of ξ. The points of a 3D domain move upright, and keep their abscissae.
+ */
 static PetscReal SquaredGap(const FbPatch *patch, FbBasePoint point, const FbCurve *other)
 {
   const FbProblem *problem  = patch->problem;
@@ -68,7 +69,7 @@ static PetscReal SquaredGap(const FbPatch *patch, FbBasePoint point, const FbCur
 
   if (patch->surface.placed || other->surface.placed)
     return span * PetscSqr(FbCurveGap(other, problem, here, position));
-  if (problem->stack.is_solid)
+  if (problem->stack.is_3d)
     return span * PetscSqr(FbNorm(FbPlus(here, -1, FbCurveJet(other, problem, position).value)));
   return PetscAbsReal(at[FB_ABSCISSA][1]) *
          PetscSqr(at[FB_HEIGHT][0] - FbCurveHeightAt(other, span, at[FB_ABSCISSA][0], position));
@@ -142,10 +143,10 @@ PetscErrorCode FbLargestGap(MPI_Comm comm, const FbProblem *problem, const FbImp
                             FbGap *largest)
 {
   enum { LEAST_ON_CURVE = 256, LEAST_ON_SURFACE = 64 }; /* samples to an axis */
-  const PetscBool solid  = problem->stack.is_solid;
-  const FbAxis   *axis   = solid ? finer->space.axis : finer->curve.surface.space.axis;
-  const PetscInt  least  = solid ? LEAST_ON_SURFACE : LEAST_ON_CURVE;
-  const PetscInt  stacks = solid ? finer->space.ranks[FB_LATERAL] : 1;
+  const PetscBool is_3d  = problem->stack.is_3d;
+  const FbAxis   *axis   = is_3d ? finer->space.axis : finer->curve.surface.space.axis;
+  const PetscInt  least  = is_3d ? LEAST_ON_SURFACE : LEAST_ON_CURVE;
+  const PetscInt  stacks = is_3d ? finer->space.ranks[FB_LATERAL] : 1;
   FbCurve         storage[2];
   const FbCurve  *sections[2];
   PetscMPIInt     rank, ranks;

@@ -1,5 +1,5 @@
 /* How far one free boundary lies from another. The norms are those of L² over the base: over x or θ, or on a net over
-   as long a range of ξ, and in a solid over the width too. */
+   as long a range of ξ, and in 3D over the width too. */
 #ifndef FB_ANALYSIS_DISTANCE_H
 #define FB_ANALYSIS_DISTANCE_H
 

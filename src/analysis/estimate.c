@@ -7,7 +7,7 @@
 #include "scheme/start.h"
 
 /* A mesh that has no two coarser ones is held against finer ones instead, while these stay small. */
-enum { MOST_FINER_UNKNOWNS = 200000, MOST_FACTORED_UNKNOWNS = 10000 }; /* the second in a solid */
+enum { MOST_FINER_UNKNOWNS = 200000, MOST_FACTORED_UNKNOWNS = 10000 }; /* the second in 3D */
 enum { FINEST = -2, LEVELS = 5 };                                      /* the meshes have from -2 to 2 halvings */
 
 /* Changes that fall by the factor q sum to 1 / (q - 1) of the last. That is taken so many times over, since q may be
@@ -64,7 +64,7 @@ static PetscBool CanHalve(const FbMethod *method)
   return PETSC_TRUE;
 }
 
-/* An unknown of a solid has degree + 1 times the points of one in the plane, which counts for about half. */
+/* An unknown of a 3D domain has degree + 1 times the points of one in the plane, which counts for about half. */
 static PetscBool IsAffordable(const FbNewton *solution, const FbMethod *method)
 {
   const PetscInt64 unknowns = FbMethodUnknowns(method, NULL);
@@ -167,7 +167,7 @@ static void Extrapolate(const Meshes *meshes, FbGap last, FbGap before, FbEstima
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "the free %s changes by %.1e and then by %.1e as the mesh is refined to this one, most near %s, "
                    "which shows no steady convergence",
-                   problem->stack.is_solid ? "surface" : "curve", (double)before.size, (double)last.size,
+                   problem->stack.is_3d ? "surface" : "curve", (double)before.size, (double)last.size,
                    FbPlaceDescribe(last.where).text);
 }
 
@@ -265,7 +265,7 @@ static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
   if (spot.is_lasting && spot.datum == FB_COEFFICIENT)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "-fb_coefficient jumps%s, and the method needs a continuous one; spread the jump with tanh", place);
-  else if (spot.is_lasting && system->patch.problem->stack.is_solid)
+  else if (spot.is_lasting && system->patch.problem->stack.is_3d)
     (void)snprintf(
         estimate->doubt, sizeof estimate->doubt,
         "the fixed surface has a crease%s that the mesh does not follow; round it off, or let it run straight "

@@ -98,7 +98,7 @@ static PetscReal Climb(const Search *search, PetscReal at[2], PetscReal reach)
 static PetscReal PeakOfElement(const Search *search)
 {
   const PetscInt  pieces  = search->patch->space.axis[FB_ALONG].degree + 3;
-  const PetscInt  last[2] = {pieces, FbSpaceIsSolid(&search->patch->space) ? pieces : 0};
+  const PetscInt  last[2] = {pieces, FbSpaceIs3D(&search->patch->space) ? pieces : 0};
   const PetscReal reach   = 1 / (PetscReal)pieces;
   FbRulePoint     points[2][MOST_SAMPLES];
   PetscReal       values[MOST_SAMPLES][MOST_SAMPLES], peak = PETSC_MIN_REAL;

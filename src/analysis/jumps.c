@@ -5,8 +5,8 @@
 #include "scheme/medium.h"
 #include "scheme/spots.h"
 
-enum { SAMPLES = 128, SAMPLES_IN_SOLID = 32 }; /* to an axis */
-enum { HALVINGS = 26 };                        /* a layer thinner than this leaves is a jump to any mesh */
+enum { SAMPLES = 128, SAMPLES_IN_3D = 32 }; /* to an axis */
+enum { HALVINGS = 26 };                     /* a layer thinner than this leaves is a jump to any mesh */
 
 static const PetscReal least_jump = 1e-6; /* relative */
 
@@ -26,7 +26,7 @@ static PetscReal Defect(const Sample *from, const Sample *to)
 
 static int PartialsOf(const FbProblem *problem)
 {
-  return problem->stack.is_solid ? FB_DZ + 1 : FB_DU + 1;
+  return problem->stack.is_3d ? FB_DZ + 1 : FB_DU + 1;
 }
 
 typedef struct {
@@ -73,7 +73,7 @@ static PetscErrorCode CreateRule(const FbSpace *space, int d, FbRule *rule)
   const PetscInt         first  = PetscMax(space->own.start[d] - axis->degree, 0),
                  end            = PetscMin(space->own.start[d] + space->own.count[d], axis->elements);
   const PetscReal from = axis->breaks[PetscMin(first, end)], width = axis->breaks[end] - from;
-  const PetscInt  steps = (PetscInt)PetscCeilReal((FbSpaceIsSolid(space) ? SAMPLES_IN_SOLID : SAMPLES) * width);
+  const PetscInt  steps = (PetscInt)PetscCeilReal((FbSpaceIs3D(space) ? SAMPLES_IN_3D : SAMPLES) * width);
   const PetscInt  count = !steps || !FbSpaceOwnedCount(space) ? 0 : axis->degree ? steps + 1 : 1;
   PetscReal       positions[SAMPLES + 1];
 

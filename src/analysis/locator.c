@@ -146,14 +146,15 @@ static PetscErrorCode Enclose(const FbPatch *patch, const FbCurve *curve, PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* For the elements along from `first` up to `end`. A solid's boxes hold the ends and the middle of the lateral element.
+/* For the elements along from `first` up to `end`. A 3D domain's boxes hold the ends and the middle of the lateral
+ * element.
  */
 static PetscErrorCode BuildColumn(const FbPatch *patch, FbCurve curve, PetscInt first, PetscInt end, PetscInt count,
                                   const PetscInt across[], Cell cells[], Box boxes[])
 {
   const FbAxis   *axis  = patch->space.axis;
   const PetscReal start = axis[FB_ALONG].breaks[first], half = (axis[FB_ALONG].breaks[end] - start) / 2;
-  const PetscBool solid = patch->problem->stack.is_solid;
+  const PetscBool is_3d = patch->problem->stack.is_3d;
   FbRuling        ruling;
 
   PetscFunctionBeginUser;
@@ -165,8 +166,8 @@ static PetscErrorCode BuildColumn(const FbPatch *patch, FbCurve curve, PetscInt 
     cells[j] = (Cell){{start + half, (low + high) / 2}, {half, (high - low) / 2}, frame.point, {frame.xi, frame.eta}};
     boxes[j] = (Box){frame.point, frame.point};
   }
-  for (int section = 0; section < (solid ? 3 : 1); section++) {
-    if (solid)
+  for (int section = 0; section < (is_3d ? 3 : 1); section++) {
+    if (is_3d)
       FbCurveSetSection(&curve, FbAxisPosition(&axis[FB_LATERAL], (FbSite){curve.section.element, section / 2.0}));
     PetscCall(Enclose(patch, &curve, start, count, cells, boxes));
     for (PetscInt e = first; e < end; e++)

@@ -132,17 +132,17 @@ FB_INLINE void SumDatum(FbLineMap map, FbTile tile, const PetscReal values[], Su
 }
 
 FB_INLINE PetscReal SquaredGradientError(FbLineMap map, const FbLineArray u[], PetscReal narrowness,
-                                         const Values *exact, PetscBool solid, PetscInt k)
+                                         const Values *exact, PetscBool is_3d, PetscInt k)
 {
   const FbVec3 gradient = FbTriadGradient(
-      FbTriadAt(map, k), (PetscReal[]){u[FB_U_XI][k], solid ? narrowness * u[FB_U_ZETA][k] : 0, u[FB_U_ETA][k]});
+      FbTriadAt(map, k), (PetscReal[]){u[FB_U_XI][k], is_3d ? narrowness * u[FB_U_ZETA][k] : 0, u[FB_U_ETA][k]});
 
   return PetscSqr(gradient.x - exact->slope[0][k]) + PetscSqr(gradient.y - exact->slope[1][k]) +
-         (solid ? PetscSqr(gradient.z - exact->slope[2][k]) : 0);
+         (is_3d ? PetscSqr(gradient.z - exact->slope[2][k]) : 0);
 }
 
 /* Spare lanes repeat a point, so they leave the largest error as it is. */
-FB_INLINE void SumErrors(FbLineMap map, const FbMappedLine *mapped, const Values *exact, PetscBool solid, Sums *sums)
+FB_INLINE void SumErrors(FbLineMap map, const FbMappedLine *mapped, const Values *exact, PetscBool is_3d, Sums *sums)
 {
   const FbTile       tile       = *mapped->line->tile;
   const FbLineArray *u          = mapped->line->u;
@@ -155,7 +155,7 @@ FB_INLINE void SumErrors(FbLineMap map, const FbMappedLine *mapped, const Values
     const PetscReal squared = PetscSqr(exact->value[k] - u[FB_U][k]);
 
     value += weight * squared;
-    gradient += weight * SquaredGradientError(map, u, narrowness, exact, solid, k);
+    gradient += weight * SquaredGradientError(map, u, narrowness, exact, is_3d, k);
     largest = PetscMax(largest, squared);
   }
   *sums = (Sums){value, gradient, largest};

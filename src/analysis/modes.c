@@ -28,7 +28,7 @@ static PetscErrorCode TraceAt(const FbProblem *problem, const FbRuling *ruling, 
   PetscCall(FbProblemFlux(problem, top, normal, &g, &ignored));
   PetscCall(FbFieldEvaluate(
       problem->fields[FB_FREE_VALUE], &where,
-      (PetscReal *[FB_PARTIAL_COUNT]){[FB_DX] = &h.x, [FB_DY] = &h.y, [FB_DZ] = problem->stack.is_solid ? &h.z : NULL},
+      (PetscReal *[FB_PARTIAL_COUNT]){[FB_DX] = &h.x, [FB_DY] = &h.y, [FB_DZ] = problem->stack.is_3d ? &h.z : NULL},
       &ignored));
   *trace *= FbDot3(h, normal) - g;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -60,7 +60,7 @@ PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, Pet
     PetscCall(TraceAt(system->patch.problem, ruling, FbScaled(move[FB_JET_VALUE], direction), &u[k]));
   }
   PetscCall(FbSpaceInterpolate(surface, u));
-  if (!FbSpaceIsSolid(surface)) PetscCall(FbCurveGatherArray(surface, u, u));
+  if (!FbSpaceIs3D(surface)) PetscCall(FbCurveGatherArray(surface, u, u));
   PetscCall(FbRulingsDestroy(&rulings));
   PetscCall(FbGhostedDestroy(&s));
   PetscFunctionReturn(PETSC_SUCCESS);

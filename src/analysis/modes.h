@@ -17,7 +17,7 @@ typedef struct {
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
 
 /* The coefficients of a mode's u on the free boundary, or with a balance of its normal move: in the plane all of them
-   on every rank, and in a solid those that this rank owns of the modes' surface. */
+   on every rank, and in 3D those that this rank owns of the modes' surface. */
 PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[]);
 
 #endif

@@ -163,8 +163,7 @@ static PetscErrorCode SortPoints(PetscInt count, Probes *probes)
     if (PetscAbsReal(zeta - 0.5) > 0.5 + FB_LOCATOR_MARGIN) continue;
     probes->entries[probes->count++] = (Entry){PetscClipInterval(zeta, 0, 1), k};
   }
-  if (stack->is_solid && probes->count > 1)
-    qsort(probes->entries, (size_t)probes->count, sizeof(Entry), CompareEntries);
+  if (stack->is_3d && probes->count > 1) qsort(probes->entries, (size_t)probes->count, sizeof(Entry), CompareEntries);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -199,7 +198,7 @@ static PetscErrorCode ProbeRound(Probes *probes, FbCurve curve, PetscInt *next)
 PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal x[],
                                const PetscReal y[], const PetscReal z[], PetscReal *const results[4])
 {
-  const PetscBool solid     = patch->problem->stack.is_solid;
+  const PetscBool is_3d     = patch->problem->stack.is_3d;
   Probes          probes    = {.patch = patch, .coordinates = {x, y, z}, .results = results};
   FbCurve         section   = {0};
   int             some_left = 1;
@@ -209,9 +208,9 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(&patch->space), &probes.owned));
   FbGhostedGetOwned(&patch->u, probes.owned);
   for (PetscInt next = 0; some_left;) {
-    if (solid)
+    if (is_3d)
       PetscCall(FbCurveGatherAt(&patch->surface, next < probes.count ? probes.entries[next].zeta : 0, &section));
-    PetscCall(ProbeRound(&probes, solid ? section : *curve, &next));
+    PetscCall(ProbeRound(&probes, is_3d ? section : *curve, &next));
     some_left = next < probes.count;
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &some_left, 1, MPI_INT, MPI_MAX, patch->space.comm));
   }

@@ -1,5 +1,5 @@
 /* On each element of a line on the boundary, the equations see a datum as the polynomial through its values at the
-   Gauss points. That is held against far finer samples. A face of a solid has many such lines, both ways. */
+   Gauss points. That is held against far finer samples. A face of a 3D domain has many such lines, both ways. */
 #include "analysis/sight.h"
 
 #include "analysis/creases.h"
@@ -12,11 +12,11 @@
 
 #include <petscdt.h>
 
-enum { SAMPLES = 4096, SAMPLES_IN_SOLID = 256, LEAST_SAMPLES = 3 }; /* along a whole line, and on one element */
-enum { LINES = 192 }; /* each way on a face of a solid, or one to an element */
+enum { SAMPLES = 4096, SAMPLES_IN_3D = 256, LEAST_SAMPLES = 3 }; /* along a whole line, and on one element */
+enum { LINES = 192 }; /* each way on a face of a 3D domain, or one to an element */
 
 /* Inside the domain: to an element and axis, and in all. A finer mesh has enough of its own. */
-enum { SOURCE_POINTS = 16, SOURCE_ELEMENTS = 96 * 96, SOURCE_POINTS_IN_SOLID = 162 * 162 * 162 };
+enum { SOURCE_POINTS = 16, SOURCE_ELEMENTS = 96 * 96, SOURCE_POINTS_IN_3D = 162 * 162 * 162 };
 
 static const PetscReal unlike = 0.1; /* of its range on an element: a datum this far from the polynomial is not seen */
 
@@ -45,8 +45,7 @@ static PetscInt SamplesOf(const Points *points, PetscInt element)
   const FbSpace  *space = &points->patch->space;
   const PetscReal width = FbAxisWidth(&space->axis[points->d], element);
 
-  return width > 0 ? PetscMax((PetscInt)((FbSpaceIsSolid(space) ? SAMPLES_IN_SOLID : SAMPLES) * width), LEAST_SAMPLES)
-                   : 0;
+  return width > 0 ? PetscMax((PetscInt)((FbSpaceIs3D(space) ? SAMPLES_IN_3D : SAMPLES) * width), LEAST_SAMPLES) : 0;
 }
 
 static PetscReal FractionOf(const Points *points, PetscInt sample, PetscInt samples)
@@ -175,7 +174,7 @@ static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `length` makes a length of the datum's integral over a section. In a solid, what is missed spreads sideways over
+/* `length` makes a length of the datum's integral over a section. In 3D, what is missed spreads sideways over
    about the depth. A thin ridge of the fixed boundary acts as a plate, whatever its area. */
 static PetscErrorCode LookForThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end, PetscReal length,
                                         FbBlindSpot *spot)
@@ -187,7 +186,7 @@ static PetscErrorCode LookForThinLayers(const FbPatch *patch, FbDatum datum, int
   PetscFunctionBeginUser;
   FindStandIns(problem, stand_ins);
   PetscCall(FbFindThinLayers(patch, datum, axis, end, stand_ins, &layers));
-  if (problem->stack.is_solid) length /= PetscMin(problem->stack.width, problem->depth);
+  if (problem->stack.is_3d) length /= PetscMin(problem->stack.width, problem->depth);
   const PetscReal plate  = datum == FB_FIXED_CURVE ? PetscSqr(layers.height) / problem->depth : 0;
   const PetscReal effect = PetscMin(layers.missed * length + plate, problem->depth);
 
@@ -322,7 +321,7 @@ static Face FaceOf(const FbPatch *patch, int axis, int end)
   if ((condition->kind == FB_FACE_VALUE || condition->kind == FB_FACE_FLUX) && Varies(problem, condition->datum))
     face.data[face.datum_count++] = condition->datum;
   face.has_shape = (PetscBool)(axis == FB_ACROSS && !end &&
-                               (!problem->stack.is_solid || !FbProblemIsGraph(problem, FB_FIXED_CURVE) ||
+                               (!problem->stack.is_3d || !FbProblemIsGraph(problem, FB_FIXED_CURVE) ||
                                 Varies(problem, FB_FIXED_CURVE)));
   return face;
 }
@@ -466,7 +465,7 @@ static PetscErrorCode LookAtFaces(const FbPatch *patch, FbBlindSpot *spot)
                                     LengthOf(patch->problem, face.data[k]) / patch->problem->depth, spot));
       if (face.has_shape && FbProblemIsGraph(patch->problem, FB_FIXED_CURVE))
         PetscCall(LookForThinLayers(patch, FB_FIXED_CURVE, axis, end, 1 / patch->problem->depth, spot));
-      if (axis == FB_ACROSS && FbSpaceIsSolid(&patch->space)) PetscCall(LookForKinks(patch, &face, spot));
+      if (axis == FB_ACROSS && FbSpaceIs3D(&patch->space)) PetscCall(LookForKinks(patch, &face, spot));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -475,7 +474,7 @@ static PetscErrorCode LookAtFaces(const FbPatch *patch, FbBlindSpot *spot)
 static PetscInt PointsInside(const FbMethod *method)
 {
   if (!method->elements[FB_LATERAL]) return FbMethodElements(method) > SOURCE_ELEMENTS ? 0 : SOURCE_POINTS;
-  return PetscMin((PetscInt)cbrt(SOURCE_POINTS_IN_SOLID / FbMethodElements(method)), SOURCE_POINTS);
+  return PetscMin((PetscInt)cbrt(SOURCE_POINTS_IN_3D / FbMethodElements(method)), SOURCE_POINTS);
 }
 
 /* Gives every rank the greatest. */
@@ -504,7 +503,7 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
   if (!Varies(problem, datum)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(LookForThinLayers(&system->patch, datum, FB_INSIDE, 0, length, spot));
   if (points <= system->method.degree + 1) PetscFunctionReturn(PETSC_SUCCESS);
-  if (problem->stack.is_solid) length /= PetscMin(problem->stack.width, problem->depth);
+  if (problem->stack.is_3d) length /= PetscMin(problem->stack.width, problem->depth);
   PetscCall(FbMeasureDatum(&system->patch, datum, system->method.degree + 1, &seen));
   PetscCall(FbMeasureDatum(&system->patch, datum, points, &whole));
   const PetscReal effect =

@@ -11,7 +11,7 @@ static const PetscReal parallel = 1e-3;
 
 PetscInt FbSlidingScalars(const FbProblem *problem)
 {
-  return FbProblemIsPeriodic(problem, FB_ALONG) + (problem->stack.is_solid && FbProblemIsPeriodic(problem, FB_LATERAL));
+  return FbProblemIsPeriodic(problem, FB_ALONG) + (problem->stack.is_3d && FbProblemIsPeriodic(problem, FB_LATERAL));
 }
 
 static PetscInt FirstScalar(const FbSystem *system)

@@ -13,7 +13,7 @@ enum { PATIENCE = 25 };      /* iterations for the coarser modes, where starting
 
 /* Further modes, which may change places with the last ones wanted. Those of a surface come in clusters of four or
  * eight, and in one that the block cuts they do not converge. */
-enum { GUARDS = 2, GUARDS_IN_SOLID = 8 };
+enum { GUARDS = 2, GUARDS_IN_3D = 8 };
 
 /* A finer mesh lowers the eigenvalues, so its shift lies this share of their range below the coarser mesh's lowest. */
 static const PetscReal clearance = 0.2;
@@ -86,7 +86,7 @@ static PetscErrorCode CreateLadder(const Search *search, PetscInt modes, FbLadde
 
   PetscFunctionBeginUser;
   *ladder = (FbLadder){system->method, {PetscMax(coarsest, 2 * modes), 1, coarsest}};
-  if (!problem->stack.is_solid) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!problem->stack.is_3d) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbMeasureLength(&system->patch, &length));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
     const PetscReal aspect = d == FB_ALONG ? length / problem->stack.width : problem->stack.width / length;
@@ -104,9 +104,9 @@ static PetscErrorCode SolveOnAllMeshes(const Search *search, FbSpectrum *spectru
   const FbProblem        *problem = search->solution->system->patch.problem;
   const PetscInt          crests =
       problem->trough > 0 ? (PetscInt)round(1 / problem->trough) : 1; /* each has a mode of a cluster */
-  const Aim on_the_way = problem->stack.is_solid ? (Aim){request.count, GUARDS_IN_SOLID}
-                         : crests > 1            ? (Aim){request.count, GUARDS * crests}
-                                                 : (Aim){request.count + GUARDS, 0};
+  const Aim on_the_way = problem->stack.is_3d ? (Aim){request.count, GUARDS_IN_3D}
+                         : crests > 1         ? (Aim){request.count, GUARDS * crests}
+                                              : (Aim){request.count + GUARDS, 0};
   FbLadder  ladder;
 
   PetscFunctionBeginUser;

@@ -353,7 +353,7 @@ static PetscErrorCode Weigh(Search *search, const Box *cell, const Box *box)
 static PetscBool FindOwnBox(const FbPatch *patch, int face, int end, Box *box, PetscInt pieces[])
 {
   const FbSpace *space = &patch->space;
-  const int     *cells = FbSpaceIsSolid(space) ? cells_in_space : cells_in_plane;
+  const int     *cells = FbSpaceIs3D(space) ? cells_in_space : cells_in_plane;
 
   for (int d = 0; d < FB_MAX_AXES; d++) {
     const FbAxis  *axis  = &space->axis[d];

@@ -23,7 +23,7 @@ static PetscErrorCode CreateBody(const FbPatch *patch, FbStateBody *body)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The surface of a solid stays where it is, and so does the tangent, unless it is of another mesh. */
+/* The surface of a 3D domain stays where it is, and so does the tangent, unless it is of another mesh. */
 static PetscErrorCode SpreadSurface(const FbSurface *surface, FbStateHeader *header, FbStateBody *body)
 {
   const PetscInt owned = FbSpaceOwnedCount(&surface->space);
@@ -73,7 +73,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
   PetscCall(CreateBody(patch, &body));
   FbGhostedGetOwned(&patch->u, body.values[FB_STATE_U]);
   AddLevel(patch, 1, body.values[FB_STATE_U]);
-  if (FbStateIsSolid(&header)) PetscCall(SpreadSurface(&patch->surface, &header, &body));
+  if (FbStateIs3D(&header)) PetscCall(SpreadSurface(&patch->surface, &header, &body));
   else {
     PetscCall(FbCurveGather(&patch->surface, &curve));
     header.shift  = FbCurveCoefficients(&curve, FB_ABSCISSA);
@@ -87,7 +87,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const char *Kind(FbDomain domain, PetscBool is_solid, const FbSides sides[2])
+static const char *Kind(FbDomain domain, PetscBool is_3d, const FbSides sides[2])
 {
   static const char *const layers[2][2] = {
       {"a layer with four sides", "a layer that is periodic in y alone"},
@@ -95,8 +95,8 @@ static const char *Kind(FbDomain domain, PetscBool is_solid, const FbSides sides
   const int along = sides[FB_ALONG] == FB_SIDES_PERIODIC, lateral = sides[FB_LATERAL] == FB_SIDES_PERIODIC;
 
   if (domain == FB_DOMAIN_STRIP)
-    return is_solid ? layers[along][lateral] : along ? "a periodic strip" : "a strip with ends";
-  if (is_solid) return lateral ? "a periodic tube" : "a tube with ends";
+    return is_3d ? layers[along][lateral] : along ? "a periodic strip" : "a strip with ends";
+  if (is_3d) return lateral ? "a periodic tube" : "a tube with ends";
   return sides[FB_ALONG] == FB_SIDES_NEUMANN ? "half an annulus" : "an annulus";
 }
 
@@ -106,7 +106,7 @@ PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec)
 
   PetscFunctionBeginUser;
   PetscCall(FbStateReadHeader(solver->comm, "-fb_load", solver->load_path, &solver->saved));
-  const char *has   = Kind(saved->domain, FbStateIsSolid(saved), saved->sides);
+  const char *has   = Kind(saved->domain, FbStateIs3D(saved), saved->sides);
   const char *needs = Kind(spec->domain, (PetscBool)(spec->width != NULL),
                            (FbSides[]){FbSpecSides(spec, FB_ALONG), FbSpecSides(spec, FB_LATERAL)});
 
@@ -135,10 +135,10 @@ PetscErrorCode FbCheckpointCreateAxis(const FbStateHeader *saved, int d, FbAxis 
 static PetscErrorCode TakeTangent(const FbStateHeader *saved, const FbSpace *surface, const PetscReal owned[],
                                   FbContinuation *continuation)
 {
-  const PetscInt spread = FbStateIsSolid(saved) ? FbSpaceOwnedCount(surface) : 0;
+  const PetscInt spread = FbStateIs3D(saved) ? FbSpaceOwnedCount(surface) : 0;
 
   PetscFunctionBeginUser;
-  if (saved->tangent_count != (FbStateIsSolid(saved) ? 0 : surface->axis[FB_ALONG].size) + TANGENT_SCALARS)
+  if (saved->tangent_count != (FbStateIs3D(saved) ? 0 : surface->axis[FB_ALONG].size) + TANGENT_SCALARS)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscFree(continuation->tangent));
   continuation->tangent_count = spread + saved->tangent_count;
@@ -158,9 +158,8 @@ static PetscErrorCode ReadBody(FbSolver solver, const FbStateBody *body, FbPatch
   if (patch->problem) AddLevel(patch, -1, body->values[FB_STATE_U]); /* a first guess is read before there is one */
   PetscCall(FbGhostedFill(&patch->u, body->values[FB_STATE_U]));
   for (int c = FB_ABSCISSA; c <= FB_HEIGHT; c++)
-    PetscCall(FbGhostedFill(&patch->surface.coordinates[c], FbStateIsSolid(saved)
-                                                                ? body->values[FB_STATE_SHIFT + c]
-                                                                : whole[c] + body->box.start[FB_ALONG]));
+    PetscCall(FbGhostedFill(&patch->surface.coordinates[c], FbStateIs3D(saved) ? body->values[FB_STATE_SHIFT + c]
+                                                                               : whole[c] + body->box.start[FB_ALONG]));
   if (continuation) PetscCall(TakeTangent(saved, &patch->surface.space, body->values[FB_STATE_TANGENT], continuation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,12 +3,12 @@
 #include "api/solver.h"
 #include "wave/kinematics.h"
 
-static PetscErrorCode GetPatch(FbSolver solver, PetscBool solid, const FbPatch **patch)
+static PetscErrorCode GetPatch(FbSolver solver, PetscBool is_3d, const FbPatch **patch)
 {
   PetscFunctionBeginUser;
-  PetscCheck(solid || !FbSolverIsSolid(solver), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  PetscCheck(is_3d || !FbSolverIs3D(solver), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "The problem has three dimensions: call FbSolverEvaluateSurface() or FbSolverEvaluateField()");
-  PetscCheck(!solid || FbSolverIsSolid(solver), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  PetscCheck(!is_3d || FbSolverIs3D(solver), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "The problem lies in the plane: call FbSolverEvaluateCurve(), FbSolverEvaluateSolution() or "
              "FbSolverEvaluateGradient()");
   PetscCheck(
@@ -130,9 +130,9 @@ PetscErrorCode FbSolverEvaluateWave(FbSolver solver, PetscInt n, const PetscReal
                                     const PetscReal z[], const PetscReal t[], PetscReal elevation[],
                                     PetscReal velocity[], PetscReal acceleration[], PetscReal pressure[])
 {
-  const PetscBool    solid  = FbSolverIsSolid(solver);
-  const FbWavePoints points = {n, x, solid ? y : NULL, solid ? z : y, t};
-  int lacks = n > 0 && (!x || (solid && !y) || (!points.height && (velocity || acceleration || pressure)));
+  const PetscBool    is_3d  = FbSolverIs3D(solver);
+  const FbWavePoints points = {n, x, is_3d ? y : NULL, is_3d ? z : y, t};
+  int lacks = n > 0 && (!x || (is_3d && !y) || (!points.height && (velocity || acceleration || pressure)));
 
   PetscFunctionBeginUser;
   PetscCheck(solver->wave, solver->comm, PETSC_ERR_USER_INPUT, "The problem is no wave: call FbSolverSetWave()");

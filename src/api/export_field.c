@@ -3,8 +3,8 @@
 #include "io/vts.h"
 #include "wave/measure.h"
 
-/* So many intervals across look smooth in the plane. A solid gets fewer, or its file would be too large to view. */
-enum { SMOOTH = 128, SOLID_SMOOTH = 32 };
+/* So many intervals across look smooth in the plane. A 3D domain gets fewer, or its file would be too large to view. */
+enum { SMOOTH = 128, SMOOTH_3D = 32 };
 enum { U, GRADIENT, VELOCITY, PRESSURE };
 
 typedef struct {
@@ -44,7 +44,7 @@ static void Store(const Sampler *sampler, FbVec3 vector, const PetscReal sides[2
   if (sampler->dimension == 3) components[2] = seen.z;
 }
 
-/* In the plane u is the stream function, and in a solid the potential. */
+/* In the plane u is the stream function, and in 3D the potential. */
 static PetscErrorCode AddFlow(const Sampler *sampler, PetscInt count, const PetscReal points[],
                               PetscReal *const fields[])
 {
@@ -143,8 +143,8 @@ static PetscInt Mirror(int a, FbVts *grid, FbBox pieces[])
 PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt samples)
 {
   const FbPatch   *patch     = &solver->newton->system->patch;
-  const int        dimension = FbSpaceIsSolid(&patch->space) ? 3 : 2;
-  const PetscInt   smooth    = dimension == 3 ? SOLID_SMOOTH : SMOOTH;
+  const int        dimension = FbSpaceIs3D(&patch->space) ? 3 : 2;
+  const PetscInt   smooth    = dimension == 3 ? SMOOTH_3D : SMOOTH;
   const FbVtsField fields[]  = {{"u", 1}, {"gradient", dimension}, {"velocity", dimension}, {"pressure", 1}};
   Sampler          sampler   = {.solver = solver, .patch = patch, .dimension = dimension};
   PetscReal        per_element[FB_MAX_AXES];

@@ -15,8 +15,8 @@ static void AddPoints(const FbPatch *patch, const FbRule rules[], const FbRuling
     const PetscReal plane[] = {point.x, point.y, along->position, eta},
                     solid[] = {point.x, point.y, point.z, along->position, lateral->position, eta};
 
-    memcpy(table->values + (size_t)table->columns * (size_t)table->rows++,
-           FbSpaceIsSolid(&patch->space) ? solid : plane, (size_t)table->columns * sizeof *table->values);
+    memcpy(table->values + (size_t)table->columns * (size_t)table->rows++, FbSpaceIs3D(&patch->space) ? solid : plane,
+           (size_t)table->columns * sizeof *table->values);
   }
 }
 
@@ -26,9 +26,9 @@ PetscErrorCode FbExportPoints(FbSolver solver, const char path[])
   const FbSystem *system = solver->newton->system;
   const FbPatch  *patch  = &system->patch;
   const FbRule   *rules = FbSystemGrid(system)->rule, *across = &rules[FB_ACROSS], *edge = system->edge.rules;
-  const PetscBool is_solid = FbSpaceIsSolid(&patch->space);
-  const size_t    room     = (size_t)FbBaseCount(rules) * (size_t)across->count + (size_t)FbBaseCount(edge);
-  FbCurveTable    table    = {.columns = is_solid ? 6 : 4};
+  const PetscBool is_3d = FbSpaceIs3D(&patch->space);
+  const size_t    room  = (size_t)FbBaseCount(rules) * (size_t)across->count + (size_t)FbBaseCount(edge);
+  FbCurveTable    table = {.columns = is_3d ? 6 : 4};
   FbRuling       *inside, *on_edge;
 
   PetscFunctionBeginUser;
@@ -40,9 +40,8 @@ PetscErrorCode FbExportPoints(FbSolver solver, const char path[])
     if (FbBoxHas(patch->space.own, FB_ACROSS, across->points[k].group))
       AddPoints(patch, rules, inside, across->points[k].position, &table);
   AddPoints(patch, edge, on_edge, 1, &table);
-  const PetscErrorCode error =
-      FbCsvWriteDistributed(solver->comm, "-fb_view_points", path,
-                            &(FbCsv){table.columns, table.rows, is_solid ? solid : plane, table.values});
+  const PetscErrorCode error = FbCsvWriteDistributed(
+      solver->comm, "-fb_view_points", path, &(FbCsv){table.columns, table.rows, is_3d ? solid : plane, table.values});
 
   PetscCall(PetscFree3(inside, on_edge, table.values));
   PetscCall(error);

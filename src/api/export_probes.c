@@ -25,7 +25,7 @@ static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], 
   PetscReal               *results[4] = {NULL};
 
   PetscFunctionBeginUser;
-  for (int c = 0; c < (FbSolverIsSolid(solver) ? 4 : 3); c++) {
+  for (int c = 0; c < (FbSolverIs3D(solver) ? 4 : 3); c++) {
     results[c] = storage + (size_t)c * (size_t)columns->rows;
     Add(columns, names[c], results[c], 1);
   }
@@ -37,7 +37,7 @@ static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], 
 static PetscErrorCode AddWave(FbSolver solver, const PetscReal *const at[], PetscReal storage[], Columns *columns)
 {
   static const char *const velocities[] = {"vx", "vy", "vz"}, *const accelerations[] = {"ax", "ay", "az"};
-  const int    dimension = FbSolverIsSolid(solver) ? 3 : 2;
+  const int    dimension = FbSolverIs3D(solver) ? 3 : 2;
   const size_t rows      = (size_t)columns->rows;
   PetscReal   *elevation = storage, *pressure = storage + rows, *velocity = storage + 2 * rows,
             *acceleration = storage + 5 * rows;
@@ -59,12 +59,12 @@ static PetscErrorCode AddWave(FbSolver solver, const PetscReal *const at[], Pets
 /* Each rank takes a stretch of the points. */
 PetscErrorCode FbExportProbes(FbSolver solver, const char path[])
 {
-  static const char *const names[] = {"x", "y", "z", "t"};
-  const PetscBool  wanted[] = {PETSC_TRUE, PETSC_TRUE, FbSolverIsSolid(solver), (PetscBool)(solver->wave != NULL)};
-  PetscInt         total    = solver->probes.rows, end;
-  Columns          columns  = {.rows = PETSC_DECIDE};
-  const PetscReal *at[4]    = {NULL};
-  PetscReal       *storage, *rows;
+  static const char *const names[]  = {"x", "y", "z", "t"};
+  const PetscBool          wanted[] = {PETSC_TRUE, PETSC_TRUE, FbSolverIs3D(solver), (PetscBool)(solver->wave != NULL)};
+  PetscInt                 total    = solver->probes.rows, end;
+  Columns                  columns  = {.rows = PETSC_DECIDE};
+  const PetscReal         *at[4]    = {NULL};
+  PetscReal               *storage, *rows;
 
   PetscFunctionBeginUser;
   PetscCall(PetscSplitOwnership(solver->comm, &columns.rows, &total));

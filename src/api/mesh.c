@@ -9,8 +9,9 @@
 /* Quintics take fewer seconds than cubics from about this tolerance down, as a share of the depth. */
 static const PetscReal quintic = 3e-6;
 
-/* A tolerance refines a solid as it needs to, and a start with twice these elements would cost eight times as much. */
-enum { FIRST_OF_SOLID = 16 };
+/* A tolerance refines a 3D domain as it needs to, and a start with twice these elements would cost eight times as much.
+ */
+enum { FIRST_IN_3D = 16 };
 
 static int ListedElements(FbSolver solver)
 {
@@ -20,10 +21,10 @@ static int ListedElements(FbSolver solver)
 PetscErrorCode FbSolverRequireMesh(FbSolver solver)
 {
   PetscFunctionBeginUser;
-  PetscCheck(ListedElements(solver) != 3 || FbSolverIsSolid(solver), solver->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(ListedElements(solver) != 3 || FbSolverIs3D(solver), solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_elements: it has too many values; give at most 2, or add -fb_width for three dimensions");
   PetscCheck(
-      ListedElements(solver) != 2 || !FbSolverIsSolid(solver), solver->comm, PETSC_ERR_USER_INPUT,
+      ListedElements(solver) != 2 || !FbSolverIs3D(solver), solver->comm, PETSC_ERR_USER_INPUT,
       "-fb_elements: with -fb_width give NX,NY,NZ, two along the surface and then across, or one number for all");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -34,13 +35,13 @@ FbMethod FbSolverWish(FbSolver solver)
   FbMethod  wish = solver->method;
 
   wish.elements[FB_ALONG]   = solver->elements[0];
-  wish.elements[FB_LATERAL] = FbSolverIsSolid(solver) ? solver->elements[last / 2] : 0;
+  wish.elements[FB_LATERAL] = FbSolverIs3D(solver) ? solver->elements[last / 2] : 0;
   wish.elements[FB_ACROSS]  = solver->elements[last];
-  if (FbSolverIsSolid(solver) && !solver->has_elements && solver->tolerance > 0)
-    for (int d = 0; d < FB_MAX_AXES; d++) wish.elements[d] = FIRST_OF_SOLID;
-  for (int d = 0; d < FB_MAX_AXES && solver->wave && FbSolverIsSolid(solver) && !solver->has_elements; d++)
+  if (FbSolverIs3D(solver) && !solver->has_elements && solver->tolerance > 0)
+    for (int d = 0; d < FB_MAX_AXES; d++) wish.elements[d] = FIRST_IN_3D;
+  for (int d = 0; d < FB_MAX_AXES && solver->wave && FbSolverIs3D(solver) && !solver->has_elements; d++)
     wish.elements[d] /= 2; /* its systems are factored */
-  if (solver->wave && !solver->has_elements && (solver->tolerance > 0 || FbSolverIsSolid(solver)))
+  if (solver->wave && !solver->has_elements && (solver->tolerance > 0 || FbSolverIs3D(solver)))
     wish.elements[FB_ACROSS] /= 2; /* the graded knots across need fewer */
   /* A mesh that tells the crests apart blurs their branch points. Two are mirror images on any even one. */
   if (solver->wave && solver->wave->spec.crests > 2) wish.seams = solver->wave->spec.crests - 1;

@@ -16,7 +16,7 @@ typedef struct {
 /* In the plane it steps over the lateral axis. */
 static Column MeshColumn(FbResult run, size_t offset)
 {
-  if (FbMembersAreOfSolid(run)) return (Column){FB_MEMBER_INTEGER, FB_MAX_AXES, run, offset, sizeof(PetscInt)};
+  if (FbMembersAre3D(run)) return (Column){FB_MEMBER_INTEGER, FB_MAX_AXES, run, offset, sizeof(PetscInt)};
   return (Column){FB_MEMBER_INTEGER, 2, run, offset, FB_ACROSS * sizeof(PetscInt)};
 }
 

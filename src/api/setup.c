@@ -96,7 +96,7 @@ static PetscErrorCode CreateFromSaved(FbSolver solver, FbProblemSpec spec)
 /* A wave's gauge needs no height. */
 static PetscErrorCode ReadProbes(FbSolver solver)
 {
-  const int dimension = FbSolverIsSolid(solver) ? 3 : 2;
+  const int dimension = FbSolverIs3D(solver) ? 3 : 2;
 
   PetscFunctionBeginUser;
   PetscCall(FbColumnsRead((FbFile){solver->comm, "-fb_probe", solver->probe_path},

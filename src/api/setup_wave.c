@@ -46,7 +46,7 @@ static PetscErrorCode ReadExtents(FbSolver solver, const FbProblemSpec *spec, Fb
 
 static PetscErrorCode RefuseCombinations(FbSolver solver, const FbWaveSpec *wave)
 {
-  const int solitary = FbWaveIsSolitary(wave), solid = wave->width > 0, tension = wave->tension > 0;
+  const int solitary = FbWaveIsSolitary(wave), is_3d = wave->width > 0, tension = wave->tension > 0;
   const struct {
     int         applies;
     const char *message;
@@ -57,10 +57,10 @@ static PetscErrorCode RefuseCombinations(FbSolver solver, const FbWaveSpec *wave
       {solitary && tension, "-fb_wave_tension: a solitary wave takes none, so remove it or give a finite length"},
       {solitary && FbWaveIsDeep(wave), "-fb_wave_depth: a solitary wave needs a finite depth"},
       {solitary && wave->crests > 1, "-fb_wave_crests: a solitary wave has one crest, so remove it"},
-      {solitary && solid, "-fb_width: a solitary wave lies in the plane, so remove it"},
-      {solid && wave->period > 0, "-fb_wave_period: a wave with -fb_width needs its length instead"},
-      {solid && wave->crests > 1, "-fb_wave_crests: it is for waves in the plane, so remove it or -fb_width"},
-      {solid && wave->turns > 0, "-fb_wave_turns: it is for waves in the plane, so remove it or -fb_width"}};
+      {solitary && is_3d, "-fb_width: a solitary wave lies in the plane, so remove it"},
+      {is_3d && wave->period > 0, "-fb_wave_period: a wave with -fb_width needs its length instead"},
+      {is_3d && wave->crests > 1, "-fb_wave_crests: it is for waves in the plane, so remove it or -fb_width"},
+      {is_3d && wave->turns > 0, "-fb_wave_turns: it is for waves in the plane, so remove it or -fb_width"}};
 
   PetscFunctionBeginUser;
   for (size_t r = 0; r < PETSC_STATIC_ARRAY_LENGTH(rules); r++)
@@ -76,7 +76,7 @@ PetscErrorCode FbSolverRequireWaveScheme(FbSolver solver, FbScheme scheme)
                    "-fb_scheme: the decoupled scheme takes no -fb_wave_tension; use coupled or collocation"));
   PetscCall(Refuse(solver, scheme == FB_SCHEME_COLLOCATION && solver->wave->spec.crests > 2,
                    "-fb_scheme: collocation takes at most two -fb_wave_crests; use coupled"));
-  PetscCall(Refuse(solver, scheme != FB_SCHEME_COUPLED && FbSolverIsSolid(solver),
+  PetscCall(Refuse(solver, scheme != FB_SCHEME_COUPLED && FbSolverIs3D(solver),
                    "-fb_scheme: a wave with -fb_width needs the coupled scheme"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

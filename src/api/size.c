@@ -33,7 +33,7 @@ static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscBool
 {
   const PetscBool collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION);
   const double    p          = (double)method->degree,
-               points        = collocated ? 1 : PetscPowRealInt(p + 1, FbSolverIsSolid(solver) ? 3 : 2);
+               points        = collocated ? 1 : PetscPowRealInt(p + 1, FbSolverIs3D(solver) ? 3 : 2);
   double   reals             = 20;
   PetscInt eigenvalues       = solver->eigenvalues;
 
@@ -50,20 +50,20 @@ static double RealsPerUnknown(FbSolver solver, const FbMethod *method, PetscBool
 
 /* Nested dissection cuts the longest axis by p planes of the other two, and each such cut fills in. With those of the
    parts, the factors have at least some eight times the entries of one cut, for each cube in the length. */
-static double SolidFill(const FbMethod *method)
+static double Fill3D(const FbMethod *method)
 {
   const double longest = (double)FbMethodLongest(method), plane = FbMethodElements(method) / longest;
 
   return 8 * PetscSqr((double)method->degree * plane) * longest / PetscSqrtReal(plane);
 }
 
-/* What a solid adds on a rank. Its surface has some 400 bytes of geometry and terms at each Gauss point, which the
+/* What a 3D domain adds on a rank. Its surface has some 400 bytes of geometry and terms at each Gauss point, which the
    ranks across the domain do not share; it keeps the derivative of a source, while that is small; and a preconditioner
    takes as much again as the matrix, or else its fill. */
-static double SolidBytes(const FbMethod *method, PetscBool has_source, Storage storage, double entries, double ranks)
+static double Bytes3D(const FbMethod *method, PetscBool has_source, Storage storage, double entries, double ranks)
 {
   const double surface = 400 * PetscSqr((double)method->degree + 1) * BaseElements(method);
-  const double factors = storage == FACTORED ? PetscMax(entries, SolidFill(method)) : entries;
+  const double factors = storage == FACTORED ? PetscMax(entries, Fill3D(method)) : entries;
 
   const double source = has_source && method->scheme != FB_SCHEME_COLLOCATION
                             ? PetscSqr((double)method->degree + 1) * FbMethodElements(method) / ranks
@@ -79,8 +79,9 @@ static PetscInt AxisSize(FbSolver solver, const FbMethod *method, int axis)
                       (PetscBool)(axis != FB_ACROSS && solver->problem && FbProblemIsPeriodic(solver->problem, axis)));
 }
 
-/* The fast diagonalisations of a solid. Beside the solver's preconditioner there is that of the coarser mesh, or one
-   for a spectrum, or two for a branch; and one for the check. A balance that reads a derivative needs two in each. */
+/* The fast diagonalisations of a 3D domain. Beside the solver's preconditioner there is that of the coarser mesh, or
+   one for a spectrum, or two for a branch; and one for the check. A balance that reads a derivative needs two in each.
+ */
 static double DenseBytes(FbSolver solver, const FbMethod *method, PetscBool checked)
 {
   const double preconditioners = (*solver->parameter ? 3 : solver->eigenvalues ? 2 : 1.25) + (checked ? 1 : 0);
@@ -102,12 +103,12 @@ static double PlumbBytes(FbSolver solver, const FbMethod *method, double ranks)
   return 190 * PetscSqr(2 * (double)method->degree + 1) * BaseElements(method) / pow(ranks, 2. / 3);
 }
 
-/* In a solid the limit is on the functions of an axis, which outnumber its elements. */
+/* In 3D the limit is on the functions of an axis, which outnumber its elements. */
 static PetscInt MostElements(FbSolver solver, const FbMethod *method)
 {
   PetscInt longest = 0;
 
-  if (!FbSolverIsSolid(solver)) return MOST_ELEMENTS;
+  if (!FbSolverIs3D(solver)) return MOST_ELEMENTS;
   for (int d = 0; d < FB_MAX_AXES; d++) longest = PetscMax(longest, AxisSize(solver, method, d));
   return FB_DIAGONAL_LONGEST - (longest - FbMethodLongest(method));
 }
@@ -116,12 +117,12 @@ static PetscInt MostElements(FbSolver solver, const FbMethod *method)
    of the surface's blocks, which have (2p + 1)² in a row and are not shared by the ranks across the domain. */
 static PetscBool FitsIndices(FbSolver solver, const FbMethod *method, double entries, double ranks)
 {
-  const PetscBool solid  = FbSolverIsSolid(solver);
+  const PetscBool is_3d  = FbSolverIs3D(solver);
   const double    margin = 3 * (double)method->degree;
   const double    base =
-      ((double)method->elements[FB_ALONG] + margin) * (solid ? (double)method->elements[FB_LATERAL] + margin : 1);
+      ((double)method->elements[FB_ALONG] + margin) * (is_3d ? (double)method->elements[FB_LATERAL] + margin : 1);
   const double padded = base * ((double)method->elements[FB_ACROSS] + margin + FB_ROW_PADDING);
-  const double blocks = solid ? base * PetscSqr(2 * (double)method->degree + 1) / pow(ranks, 2. / 3) : 0;
+  const double blocks = is_3d ? base * PetscSqr(2 * (double)method->degree + 1) / pow(ranks, 2. / 3) : 0;
 
   return (PetscBool)(PetscMax(PetscMax(padded, blocks), entries / ranks) < (double)PETSC_MAX_INT);
 }
@@ -136,7 +137,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
   PetscFunctionBeginUser;
   PetscCheck(FbMethodLongest(method) <= MostElements(solver, method), solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_elements: an axis may have at most %" PetscInt_FMT " elements%s", MostElements(solver, method),
-             FbSolverIsSolid(solver) ? " in three dimensions, where the solver keeps dense matrices of its size" : "");
+             FbSolverIs3D(solver) ? " in three dimensions, where the solver keeps dense matrices of its size" : "");
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(FindStorage(solver, &storage));
   PetscCall(FbTuningOfSolver(solver->prefix, &tuned));
@@ -156,7 +157,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
       FbMeshDescribe(method->elements, " x ").text, unknowns, entries > 0 ? " and an assembled matrix" : "");
   PetscCheck(!solver->problem || solver->eigenvalues <= FbPencilRank(solver->problem, method), solver->comm,
              PETSC_ERR_USER_INPUT, "-fb_spectrum: %.0f elements %s have only %" PetscInt_FMT " eigenvalues",
-             BaseElements(method), FbSolverIsSolid(solver) ? "on the surface" : "along the curve",
+             BaseElements(method), FbSolverIs3D(solver) ? "on the surface" : "along the curve",
              FbPencilRank(solver->problem, method));
   /* Tables of the basis and of the geometry: for all of each axis, and for a rank's share of its points. */
   const double lines =
@@ -166,11 +167,11 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
                           (sizeof(PetscReal) + sizeof(PetscInt)) * entries) /
                              ranks +
                          lines;
-  if (FbSolverIsSolid(solver))
+  if (FbSolverIs3D(solver))
     size->bytes_per_rank +=
-        SolidBytes(method, (PetscBool)(solver->problem && solver->problem->has_source), storage, entries, ranks) +
+        Bytes3D(method, (PetscBool)(solver->problem && solver->problem->has_source), storage, entries, ranks) +
         PlumbBytes(solver, method, ranks);
-  size->dense_bytes = FbSolverIsSolid(solver) ? DenseBytes(solver, method, tuned) : 0;
+  size->dense_bytes = FbSolverIs3D(solver) ? DenseBytes(solver, method, tuned) : 0;
   size->bytes_per_rank += size->dense_bytes;
   size->bytes = size->bytes_per_rank * ranks;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -128,7 +128,7 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
   else if (*solver->parameter) PetscCall(FbSolveBranch(solver));
   else PetscCall(FbSolvePlain(solver, FbSolverEstimates(solver)));
   PetscCall(CountUnknowns(solver));
-  if (solver->has_solution && !FbSolverIsSolid(solver))
+  if (solver->has_solution && !FbSolverIs3D(solver))
     PetscCall(FbCurveGather(&solver->newton->system->patch.surface, &solver->curve));
   if (solver->wave)
     PetscCall(FbWaveFinish(solver->wave, FbSolverHasResult(solver) ? &solver->newton->system->patch : NULL,

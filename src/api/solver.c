@@ -223,7 +223,7 @@ PetscErrorCode FbSolverSetStrip(FbSolver solver, PetscReal length, FbSides sides
   PetscCall(SetExtent(&solver->spec.length, length));
   solver->spec.domain          = FB_DOMAIN_STRIP;
   solver->spec.sides[FB_ALONG] = sides;
-  if (!FbSolverIsSolid(solver)) solver->spec.sides[FB_LATERAL] = sides; /* for a -fb_width that may follow */
+  if (!FbSolverIs3D(solver)) solver->spec.sides[FB_LATERAL] = sides; /* for a -fb_width that may follow */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

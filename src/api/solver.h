@@ -16,7 +16,7 @@ PetscErrorCode FbOptionText(MPI_Comm comm, PetscOptions database, const char pre
 /* Whether a text is the word "inf", and no definition has that name. */
 PetscErrorCode FbSolverReadsInfinity(FbSolver solver, const char text[], PetscBool *infinite);
 
-static inline PetscBool FbSolverIsSolid(FbSolver solver)
+static inline PetscBool FbSolverIs3D(FbSolver solver)
 {
   return (PetscBool)(solver->spec.width != NULL);
 }

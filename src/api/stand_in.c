@@ -120,7 +120,7 @@ static PetscErrorCode TabulateSurface(const FbSurface *surface, const PetscReal 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TabulateSolid(FbSolver solver, const PetscReal spans[2], FbPatch *patch, FbStandIn *stand_in)
+static PetscErrorCode Tabulate3D(FbSolver solver, const PetscReal spans[2], FbPatch *patch, FbStandIn *stand_in)
 {
   FbCurve front = {0};
 
@@ -143,11 +143,11 @@ PetscErrorCode FbStandInCreate(FbSolver solver, const FbProblemSpec *spec, FbSta
   *stand_in = (FbStandIn){0};
   PetscCall(FbSpecSpan(spec, &spans[FB_ALONG]));
   PetscCall(FbSpecWidth(spec, &spans[FB_LATERAL]));
-  if (!FbStateIsSolid(&solver->saved)) {
+  if (!FbStateIs3D(&solver->saved)) {
     PetscCall(TabulateCurve(&solver->saved, NULL, spans[FB_ALONG], stand_in));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  const PetscErrorCode error = TabulateSolid(solver, spans, &patch, stand_in);
+  const PetscErrorCode error = Tabulate3D(solver, spans, &patch, stand_in);
 
   PetscCall(FbPatchDestroy(&patch));
   PetscCall(error);

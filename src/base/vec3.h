@@ -1,4 +1,4 @@
-/* Vectors in space. A solid domain is a stack of plane sections: x and y lie in a section, and z, the lateral
+/* Vectors in space. A 3D domain is a stack of plane sections: x and y lie in a section, and z, the lateral
    coordinate, runs through the stack. */
 #ifndef FB_BASE_VEC3_H
 #define FB_BASE_VEC3_H

@@ -4,7 +4,7 @@
 
 #include "geometry/surface.h"
 
-/* It has axes of its own, and so may outlive its mesh. In a solid it holds the sections of one lateral element. */
+/* It has axes of its own, and so may outlive its mesh. In 3D it holds the sections of one lateral element. */
 typedef struct {
   FbSurface   surface;
   FbRulePoint section; /* at which it is evaluated */

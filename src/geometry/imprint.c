@@ -6,7 +6,7 @@ PetscErrorCode FbImprintTake(const FbSurface *surface, FbImprint *imprint)
 
   PetscFunctionBeginUser;
   PetscCall(FbImprintDestroy(imprint));
-  if (!FbSpaceIsSolid(&surface->space)) {
+  if (!FbSpaceIs3D(&surface->space)) {
     PetscCall(FbCurveGather(surface, &imprint->curve));
     PetscFunctionReturn(PETSC_SUCCESS);
   }

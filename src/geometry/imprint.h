@@ -1,5 +1,5 @@
 /* A free boundary that outlives its mesh, to be compared with another. A curve is whole on every rank. The surface of a
-   solid stays spread over them. */
+ * 3D domain stays spread over them. */
 #ifndef FB_GEOMETRY_IMPRINT_H
 #define FB_GEOMETRY_IMPRINT_H
 
@@ -8,7 +8,7 @@
 /* It starts zeroed. */
 typedef struct {
   FbCurve   curve;
-  FbSpace   space; /* these two for a solid */
+  FbSpace   space; /* these two for 3D */
   FbSurface surface;
 } FbImprint;
 

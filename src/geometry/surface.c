@@ -60,7 +60,7 @@ PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Polar coordinates have no shift in a solid, so the directions are the same in every section. */
+/* Polar coordinates have no shift in 3D, so the directions are the same in every section. */
 FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, PetscReal position,
                             PetscReal coordinates[2][FB_JET_SIZE])
 {
@@ -73,7 +73,7 @@ FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, 
   height[FB_JET_VALUE] += surface->origin.y;
   FbSheetJet jet = {.along = FbPlaneCurve(kind, abscissa, height)};
 
-  if (problem->stack.is_solid)
+  if (problem->stack.is_3d)
     jet.lean = FbLeanPlus(FbSheetJetOf(FbHeightDirection(kind, abscissa), height).lean, 1,
                           FbSheetJetOf((FbJet){.value = {1, 0}}, abscissa).lean);
   return jet;

@@ -149,7 +149,7 @@ static void PrintStudy(FILE *stream, const void *context)
 
   for (PetscInt i = 0; i < study->run_count; i++) {
     if (study->runs[i].is_wave) kinds.waves = PETSC_TRUE;
-    if (FbMembersAreOfSolid(&study->runs[i])) kinds.solids = PETSC_TRUE;
+    if (FbMembersAre3D(&study->runs[i])) kinds.solids = PETSC_TRUE;
   }
   PrintLine(stream, NULL, kinds);
   for (PetscInt i = 0; i < study->run_count; i++) PrintLine(stream, &study->runs[i], kinds);

@@ -3,7 +3,7 @@
 #include <stddef.h>
 
 /* clang-format off */
-#define ENTRY(name, Struct, type, member, since, solid) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, since, solid}
+#define ENTRY(name, Struct, type, member, since, is_3d) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, since, is_3d}
 /* clang-format on */
 #define NAMED(name, Struct, type, member)  ENTRY(name, Struct, type, member, 0, PETSC_FALSE)
 #define SINCE(since, Struct, type, member) ENTRY(#member, Struct, type, member, since, PETSC_FALSE)

@@ -22,7 +22,7 @@ typedef struct {
   size_t       offset, size;
   FbMemberType type;
   int          since; /* the addition to the format that brought it, or 0; earlier reports lack it */
-  PetscBool    solid; /* a plane run lacks it */
+  PetscBool    is_3d; /* a plane run lacks it */
 } FbMember;
 
 extern const FbMember FbRunMembers[]; /* without its parts */
@@ -31,7 +31,7 @@ extern const FbMember FbDischargeMembers[], FbWaveMembers[], FbIterateMembers[],
 
 extern const char *const FbEventKindNames[2];
 
-static inline PetscBool FbMembersAreOfSolid(const FbRun *run)
+static inline PetscBool FbMembersAre3D(const FbRun *run)
 {
   return (PetscBool)(run->elements[FB_LATERAL] > 0);
 }

@@ -44,20 +44,20 @@ static void PrintValue(FILE *stream, FbMemberType type, const void *value)
   }
 }
 
-static void PrintMembers(FILE *stream, const FbMember members[], const void *record, PetscBool is_solid,
+static void PrintMembers(FILE *stream, const FbMember members[], const void *record, PetscBool is_3d,
                          const char separator[])
 {
   for (const FbMember *member = members; member->name; member++) {
-    if (member->solid && !is_solid) continue;
+    if (member->is_3d && !is_3d) continue;
     (void)fprintf(stream, "%s\"%s\": ", member == members ? "" : separator, member->name);
     PrintValue(stream, member->type, (const char *)record + member->offset);
   }
 }
 
-static void PrintRecord(FILE *stream, const FbMember members[], const void *record, PetscBool is_solid)
+static void PrintRecord(FILE *stream, const FbMember members[], const void *record, PetscBool is_3d)
 {
   (void)fputc('{', stream);
-  PrintMembers(stream, members, record, is_solid, ", ");
+  PrintMembers(stream, members, record, is_3d, ", ");
   (void)fputc('}', stream);
 }
 
@@ -96,13 +96,13 @@ static void PrintParameters(FILE *stream, const FbRun *run)
 
 void FbReportPrintRun(FILE *stream, const FbRun *run)
 {
-  const PetscBool is_solid = FbMembersAreOfSolid(run);
+  const PetscBool is_3d = FbMembersAre3D(run);
 
   (void)fputs("\n    {\n      ", stream);
-  PrintMembers(stream, FbRunMembers, run, is_solid, ",\n      ");
-  if (BeginPart(stream, "discharge", PETSC_TRUE)) PrintRecord(stream, FbDischargeMembers, &run->discharge, is_solid);
+  PrintMembers(stream, FbRunMembers, run, is_3d, ",\n      ");
+  if (BeginPart(stream, "discharge", PETSC_TRUE)) PrintRecord(stream, FbDischargeMembers, &run->discharge, is_3d);
   if (BeginPart(stream, "parameters", PETSC_TRUE)) PrintParameters(stream, run);
-  if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave, is_solid);
+  if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave, is_3d);
   if (BeginPart(stream, "history", PETSC_TRUE))
     PrintList(stream, FbIterateMembers, run->history_count, sizeof *run->history, run->history);
   if (BeginPart(stream, "spectrum", run->spectrum_count))

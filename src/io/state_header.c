@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* The words of the preamble. Only a solid has the last two. */
+/* The words of the preamble. Only a 3D domain has the last two. */
 enum {
   MAGIC,
   VERSION,
@@ -19,7 +19,7 @@ enum {
 
 enum {
   PLANE_FORMAT    = 2,
-  SOLID_FORMAT    = 3,
+  FORMAT_3D       = 3,
   PLACEMENT_WORDS = 3,
   WORD            = sizeof(uint64_t),
   NAME_BYTES      = 64,
@@ -41,12 +41,12 @@ static const char impossible_size[] = "has an impossible domain, degree or size"
 
 static int Format(const FbStateHeader *header)
 {
-  return FbStateIsSolid(header) ? SOLID_FORMAT : header->is_format_1 ? 1 : PLANE_FORMAT;
+  return FbStateIs3D(header) ? FORMAT_3D : header->is_format_1 ? 1 : PLANE_FORMAT;
 }
 
 static int PreambleWords(uint64_t format)
 {
-  return format == SOLID_FORMAT ? FB_STATE_PREAMBLE_WORDS : LATERAL_SIDES;
+  return format == FORMAT_3D ? FB_STATE_PREAMBLE_WORDS : LATERAL_SIDES;
 }
 
 void FbStateGetSize(const FbStateHeader *header, PetscInt size[FB_MAX_AXES])
@@ -65,7 +65,7 @@ static PetscInt CurveCount(const FbStateHeader *header)
   PetscInt size[FB_MAX_AXES];
 
   FbStateGetSize(header, size);
-  return FbStateIsSolid(header) ? 0 : size[FB_ALONG];
+  return FbStateIs3D(header) ? 0 : size[FB_ALONG];
 }
 
 /* Each word is mixed with its position by the SplitMix64 finaliser. That is one to one, so a change to a single word
@@ -105,7 +105,7 @@ int64_t FbStateHeaderWords(const FbStateHeader *header)
   int64_t      words  = PreambleWords((uint64_t)Format(header)) + 2; /* the length and the checksum */
 
   if (!header->is_format_1) words += PLACEMENT_WORDS;
-  if (FbStateIsSolid(header)) words++; /* the width */
+  if (FbStateIs3D(header)) words++; /* the width */
 
   for (int a = 0; a < ARRAY_COUNT; a++) words += arrays.count[a];
   return words + (int64_t)header->parameter_count * (NAME_WORDS + 1);
@@ -148,7 +148,7 @@ void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[])
     *next++ = FbWordFromReal(header->origin.x);
     *next++ = FbWordFromReal(header->origin.y);
   }
-  if (FbStateIsSolid(header)) *next++ = FbWordFromReal(header->width);
+  if (FbStateIs3D(header)) *next++ = FbWordFromReal(header->width);
   for (int a = 0; a < ARRAY_COUNT; a++)
     for (PetscInt i = 0; i < arrays.count[a]; i++) *next++ = FbWordFromReal(arrays.values[a][i]);
   for (PetscInt p = 0; p < header->parameter_count; p++) {
@@ -174,12 +174,12 @@ const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbSt
 
   memcpy(words, preamble, PetscMin((size_t)file_bytes, sizeof words));
   if (memcmp(words, magic, WORD) != 0) return "is not a Freebound state";
-  if (FbLittleEndian(words[VERSION]) > SOLID_FORMAT) return "has the format of a newer Freebound";
+  if (FbLittleEndian(words[VERSION]) > FORMAT_3D) return "has the format of a newer Freebound";
   if ((size_t)file_bytes < sizeof words) return "is cut short";
   if (!words[VERSION] || !IsWithinLimits(words)) return impossible_size;
 
   for (int k = VERSION; k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = FbLittleEndian(words[k]);
-  if (words[VERSION] != SOLID_FORMAT) words[LATERAL_SIDES] = words[ELEMENTS_LATERAL] = 0;
+  if (words[VERSION] != FORMAT_3D) words[LATERAL_SIDES] = words[ELEMENTS_LATERAL] = 0;
   *header = (FbStateHeader){.domain          = (FbDomain)words[DOMAIN_KIND],
                             .sides           = {(FbSides)words[SIDES], (FbSides)words[LATERAL_SIDES]},
                             .degree          = (PetscInt)words[DEGREE],
@@ -242,7 +242,7 @@ PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header
     header->origin.y = map > 1 ? NAN : FbRealFromWord(*next);
     next++;
   }
-  if (FbStateIsSolid(header)) header->width = FbRealFromWord(*next++);
+  if (FbStateIs3D(header)) header->width = FbRealFromWord(*next++);
   for (int a = 0; a < ARRAY_COUNT; a++)
     for (PetscInt i = 0; i < arrays.count[a]; i++) arrays.values[a][i] = FbRealFromWord(*next++);
   for (PetscInt p = 0; p < header->parameter_count; p++) {
@@ -274,7 +274,7 @@ const char *FbStateCheckHeader(const FbStateHeader *header)
   EncodePreamble(header, preamble);
   if (!IsWithinLimits(preamble)) return impossible_size;
   if (!isfinite(header->length) || header->length <= 0) return "has an impossible length";
-  if (FbStateIsSolid(header) && (!isfinite(header->width) || header->width <= 0)) return "has an impossible width";
+  if (FbStateIs3D(header) && (!isfinite(header->width) || header->width <= 0)) return "has an impossible width";
   if (!isfinite(header->origin.x) || !isfinite(header->origin.y)) return "has an impossible map";
 
   const Arrays arrays = ArraysOf(header);

@@ -19,12 +19,12 @@ typedef struct {
   FbDomain          domain;
   FbSides           sides[2];
   PetscInt          degree, elements[FB_MAX_AXES]; /* none laterally in the plane */
-  PetscReal         length, width;                 /* the second of a solid */
+  PetscReal         length, width;                 /* the second of a 3D domain */
   PetscReal        *breakpoints[FB_MAX_AXES];      /* elements + 1 each, ascending from 0 to 1 */
   PetscReal        *shift, *height;                /* in the plane, the free curve's coefficients, size[0] each */
   PetscInt          parameter_count, tangent_count;
   FbStateParameter *parameters;
-  PetscReal        *tangent; /* of a branch; of a solid's, only what follows the coefficients on the surface */
+  PetscReal        *tangent; /* of a branch; of a 3D domain's, only what follows the coefficients on the surface */
 
   /* Format 1 lacks these two, and has no repeated breakpoints. */
   PetscBool placed; /* the solution lies on a net */
@@ -35,10 +35,10 @@ typedef struct {
 /* The number of coefficients on each axis: elements + degree, or elements if it is periodic, or 1 if it has none. */
 void FbStateGetSize(const FbStateHeader *header, PetscInt size[FB_MAX_AXES]);
 
-/* The arrays of the body, which are spread over the ranks. All but the first lie on a solid's surface. */
+/* The arrays of the body, which are spread over the ranks. All but the first lie on a 3D domain's surface. */
 enum { FB_STATE_U, FB_STATE_SHIFT, FB_STATE_HEIGHT, FB_STATE_TANGENT, FB_STATE_ARRAYS };
 
-static inline PetscBool FbStateIsSolid(const FbStateHeader *header)
+static inline PetscBool FbStateIs3D(const FbStateHeader *header)
 {
   return (PetscBool)(header->elements[FB_LATERAL] > 0);
 }
@@ -46,7 +46,7 @@ static inline PetscBool FbStateIsSolid(const FbStateHeader *header)
 /* How many of them the file has. */
 static inline int FbStateArrayCount(const FbStateHeader *header)
 {
-  return !FbStateIsSolid(header) ? FB_STATE_SHIFT : header->tangent_count ? FB_STATE_ARRAYS : FB_STATE_TANGENT;
+  return !FbStateIs3D(header) ? FB_STATE_SHIFT : header->tangent_count ? FB_STATE_ARRAYS : FB_STATE_TANGENT;
 }
 
 /* Calls PetscFree() on each array. */

@@ -175,7 +175,7 @@ static void FindFreedoms(FbProblem *problem)
   free[FB_FREE_SLIDE] = (PetscBool)(problem->beyond_paper && !alone && FbProblemIsPeriodic(problem, 0) &&
                                     FbProblemIsGraph(problem, FB_FIXED_CURVE) && !AnyReads(problem, along));
   free[FB_FREE_LATERAL_SLIDE] =
-      (PetscBool)(problem->beyond_paper && problem->stack.is_solid && FbProblemIsPeriodic(problem, FB_LATERAL) &&
+      (PetscBool)(problem->beyond_paper && problem->stack.is_3d && FbProblemIsPeriodic(problem, FB_LATERAL) &&
                   !AnyReads(problem, FB_VAR_BIT(FB_VAR_Z)));
 }
 

@@ -7,8 +7,8 @@ const char *const FbIntegralNames[FB_INTEGRALS] = {
 PetscBool FbProblemHasIntegral(const FbProblem *problem, int integral)
 {
   if (integral >= FB_CREST) return (PetscBool)(problem->trough > 0);
-  if (integral == FB_VOLUME) return (PetscBool)(problem->axisymmetric || problem->stack.is_solid);
-  if (integral == FB_AREA) return (PetscBool)!problem->stack.is_solid;
+  if (integral == FB_VOLUME) return (PetscBool)(problem->axisymmetric || problem->stack.is_3d);
+  if (integral == FB_AREA) return (PetscBool)!problem->stack.is_3d;
   if (integral <= FB_DISCHARGE_RIGHT && problem->domain == FB_DOMAIN_ANNULUS) return PETSC_FALSE;
   return (PetscBool)!FbProblemIsPeriodic(problem, integral / 2);
 }

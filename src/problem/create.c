@@ -98,7 +98,7 @@ static PetscErrorCode CreateStack(const FbProblemSpec *spec, FbProblem *problem)
   FbStack *stack = &problem->stack;
 
   PetscFunctionBeginUser;
-  stack->is_solid = (PetscBool)(spec->width != NULL);
+  stack->is_3d    = (PetscBool)(spec->width != NULL);
   stack->is_layer = (PetscBool)(spec->width && spec->domain == FB_DOMAIN_STRIP);
   PetscCall(FbSpecWidth(spec, &stack->width));
   stack->section = stack->width / 2;

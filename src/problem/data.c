@@ -34,7 +34,7 @@ static unsigned Allowed(const FbProblem *problem, FbDatum datum)
   if (datum == FB_BALANCE) allowed |= FB_VAR_BIT(FB_VAR_COUNT) - FB_VAR_BIT(FB_VAR_FLUX);
   if (FbDatumIsCurve(datum))
     allowed = FB_VAR_BIT(Abscissa(problem)) | FB_VAR_BIT(problem->stack.is_layer ? FB_VAR_Y : FB_VAR_Z);
-  return problem->stack.is_solid ? allowed : allowed & ~lateral;
+  return problem->stack.is_3d ? allowed : allowed & ~lateral;
 }
 
 /* A layer's y is the library's z, and so for the gradient and the normal. No datum has a t of its own. */
@@ -225,7 +225,7 @@ PetscErrorCode FbDatumCreate(FbProblem *problem, const FbDatumSpec *given, FbDat
   const char     *option = FbDatumOptions[datum];
 
   PetscFunctionBeginUser;
-  PetscCheck(!given->callback || !problem->stack.is_solid, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  PetscCheck(!given->callback || !problem->stack.is_3d, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: an FbCallback has no z; use FbSolverSetFunction() in three dimensions", option);
   if (given->soundings.heights) problem->variables[datum] = FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Z);
   if (given->count) problem->variables[datum] = FB_VAR_BIT(Abscissa(problem));

@@ -73,7 +73,7 @@ PetscErrorCode FbFieldCreateSheet(const char option[], const FbSoundings *soundi
                                   FbField *field);
 PetscErrorCode FbFieldDestroy(FbField *field);
 
-/* A field of a solid problem needs its stack, which is read at each evaluation. */
+/* A field of a 3D problem needs its stack, which is read at each evaluation. */
 void FbFieldSetStack(FbField field, const FbStack *stack);
 
 /* Makes it v ↦ field(v + level) - offset, for a solver whose u counts from that level. */

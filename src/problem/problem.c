@@ -22,7 +22,7 @@ PetscErrorCode FbProblemRefresh(FbProblem *problem)
 {
   PetscFunctionBeginUser;
   PetscCall(FbExprValue(problem->formulas, problem->span_expr, &problem->span));
-  if (problem->stack.is_solid) PetscCall(FbExprValue(problem->formulas, problem->width_expr, &problem->stack.width));
+  if (problem->stack.is_3d) PetscCall(FbExprValue(problem->formulas, problem->width_expr, &problem->stack.width));
   problem->stack.section = problem->stack.width / 2;
   for (int face = 0; face < 4 && FbProblemHasTension(problem); face++) {
     FbFace *side = &problem->faces[face / 2][face % 2];

@@ -1,4 +1,4 @@
-/* A solid domain as a stack of sections. Inside the library x and y lie in a section, and z runs through the stack.
+/* A 3D domain as a stack of sections. Inside the library x and y lie in a section, and z runs through the stack.
    So it is for the user of a tube, but a layer has its height in z, and its y runs through the stack. */
 #ifndef FB_PROBLEM_STACK_H
 #define FB_PROBLEM_STACK_H
@@ -6,7 +6,7 @@
 #include "base/vec3.h"
 
 typedef struct {
-  PetscBool is_solid, is_layer;
+  PetscBool is_3d, is_layer;
   PetscReal width;   /* 1 in the plane */
   PetscReal section; /* the z at which work that knows only one section takes the data */
 } FbStack;
@@ -20,7 +20,7 @@ static inline FbVec3 FbStackSwap(const FbStack *stack, FbVec3 a)
 /* A place for a message. */
 static inline FbVec3 FbStackPlace(const FbStack *stack, FbVec2 point, PetscReal z)
 {
-  return FbStackSwap(stack, FbLifted(point, stack->is_solid ? z : NAN));
+  return FbStackSwap(stack, FbLifted(point, stack->is_3d ? z : NAN));
 }
 
 #endif

@@ -5,7 +5,7 @@
 
 enum { SAMPLES = 252, LAST = SAMPLES - 1 }; /* a prime number of intervals, which no periodic datum will match */
 
-enum { SECTIONS = 14 }; /* of a solid; a prime number of intervals again */
+enum { SECTIONS = 14 }; /* of a 3D domain; a prime number of intervals again */
 
 /* Relative differences below this may come from rounding in a table or a typed constant. */
 static const PetscReal agreement = 1e-6;
@@ -44,7 +44,7 @@ static PetscErrorCode SampleCurve(const FbProblem *problem, FbDatum datum, Sampl
   }
   if (!FbProblemIsGraph(problem, datum)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Evaluate(problem, datum, curve->abscissa, NULL, curve->height));
-  if (problem->stack.is_solid) (void)snprintf(section, sizeof section, ", z = %.4g", (double)problem->stack.section);
+  if (problem->stack.is_3d) (void)snprintf(section, sizeof section, ", z = %.4g", (double)problem->stack.section);
   for (int k = 0; k < SAMPLES; k++)
     PetscCheck(problem->domain == FB_DOMAIN_STRIP || curve->height[k] > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "%s: a radius must be positive, and is %g at theta = %.4g%s", FbDatumOptions[datum],
@@ -65,7 +65,7 @@ static PetscErrorCode CheckPeriodic(const FbProblem *problem, FbDatum datum, con
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: the domain is periodic%s, but this goes from %.9g to %.9g over one period of %g",
              FbDatumOptions[datum],
-             !problem->stack.is_solid  ? ""
+             !problem->stack.is_3d     ? ""
              : problem->stack.is_layer ? " in x"
                                        : " in theta",
              Shown(problem, datum, values[0]), Shown(problem, datum, values[LAST]), (double)problem->span);
@@ -84,7 +84,7 @@ static PetscErrorCode MeasureGraphs(FbProblem *problem, const Samples *fixed, co
     const PetscReal gap = problem->side * (guess->height[k] - fixed->height[k]);
 
     PetscCheck(
-        gap > 0 || !problem->stack.is_solid, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+        gap > 0 || !problem->stack.is_3d, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
         "-fb_initial_curve: the mesh folds at %s, where the first guess meets or crosses the fixed surface",
         FbPlaceDescribe(FbStackPlace(&problem->stack, (FbVec2){guess->x[k], guess->y[k]}, problem->stack.section))
             .text);
@@ -279,10 +279,10 @@ static PetscErrorCode SurveyDataOfSection(FbProblem *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Those of a solid run from front to back, and the last is the one in the middle, where the problem is left. */
+/* Those of a 3D run from front to back, and the last is the one in the middle, where the problem is left. */
 static int SectionCount(const FbProblem *problem)
 {
-  return problem->stack.is_solid ? SECTIONS + 1 : 1;
+  return problem->stack.is_3d ? SECTIONS + 1 : 1;
 }
 
 static void ChooseSection(FbProblem *problem, int k)
@@ -448,7 +448,7 @@ PetscErrorCode FbSurveyData(FbProblem *problem)
   for (int l = 0; l < 3; l++) *scales[l] = means[l];
   PetscCheck(problem->value_scale > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_flux: g is zero all along the first guess, so nothing decides where the free curve lies");
-  if (problem->stack.is_solid && FbProblemIsPeriodic(problem, FB_LATERAL)) PetscCall(CheckLateralPeriod(problem));
+  if (problem->stack.is_3d && FbProblemIsPeriodic(problem, FB_LATERAL)) PetscCall(CheckLateralPeriod(problem));
   for (int face = 0; face < 4 && problem->stack.is_layer; face++)
     PetscCall(CheckSidePeriod(problem, face / 2, face % 2));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -68,7 +68,7 @@ static PetscErrorCode SampleDatum(FbDatum datum, unsigned partials, const Argume
 
   PetscFunctionBeginUser;
   if (!problem->fields[datum] && datum != FB_COEFFICIENT) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!problem->stack.is_solid) partials &= ~(unsigned)LATERAL;
+  if (!problem->stack.is_3d) partials &= ~(unsigned)LATERAL;
   for (int partial = 0; partial < FB_PARTIAL_COUNT; partial++)
     if (partials >> partial & 1) results[partial] = arguments->results + partial * where.count;
   if (datum == FB_FLUX || datum == FB_FREE_VALUE) where.u = NULL;

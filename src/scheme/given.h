@@ -11,7 +11,7 @@ typedef struct {
   FbSpace   space;
   FbGhosted values; /* in the unknowns' units, as far as this rank's ghosted array of the field goes */
   PetscBool moves;  /* with the surface's edge. The other equations then read the unknowns */
-  FbGhosted rates;  /* of such values, by the s over each: exactly, unless they vary along the edge of a solid */
+  FbGhosted rates;  /* of such values, by the s over each: exactly, unless they vary along the edge of a 3D domain */
 } FbGivenFace;
 
 /* Those of one field. Where two meet, the later one counts. */

@@ -198,14 +198,13 @@ FB_KERNEL static void LaplacianChange(const FbMappedLine *mapped, PetscReal weig
   FOR_RULING(LaplacianChangeLoop, mapped, weight, move, value);
 }
 
-void FbSolidFlux(const FbMappedLine *mapped, PetscReal weight, FbTerms *terms)
+void FbFlux3D(const FbMappedLine *mapped, PetscReal weight, FbTerms *terms)
 {
   Flux(mapped, weight, terms);
   for (int d = 0; d < FB_MAX_AXES; d++) terms->slope[d] = terms->storage[1 + d];
 }
 
-void FbSolidFluxChange(const FbMappedLine *mapped, PetscReal weight, FbSheetJet move, const FbLine *change,
-                       FbTerms *terms)
+void FbFlux3DChange(const FbMappedLine *mapped, PetscReal weight, FbSheetJet move, const FbLine *change, FbTerms *terms)
 {
   static const FbLine none;
 

@@ -7,9 +7,9 @@
 
 /* The three slopes of ∇u·∇φ J, the section's part included; and their change for a move and a change in u, which may be
  * NULL. */
-void FbSolidFlux(const FbMappedLine *mapped, PetscReal weight, FbTerms *terms);
-void FbSolidFluxChange(const FbMappedLine *mapped, PetscReal weight, FbSheetJet move, const FbLine *change,
-                       FbTerms *terms);
+void FbFlux3D(const FbMappedLine *mapped, PetscReal weight, FbTerms *terms);
+void FbFlux3DChange(const FbMappedLine *mapped, PetscReal weight, FbSheetJet move, const FbLine *change,
+                    FbTerms *terms);
 
 /* These add -u_zz J, and its change, to the value in `storage`. */
 void FbLateralLaplacian(const FbMappedLine *mapped, PetscReal weight, FbTerms *terms);

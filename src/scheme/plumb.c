@@ -89,7 +89,7 @@ PetscErrorCode FbPlumbAssemble(FbRulings *rulings, PetscReal scale, const FbSlop
                                FbFault *fault)
 {
   const FbProblem *problem = rulings->patch->problem;
-  const PetscReal  width   = FbSpaceIsSolid(&rulings->patch->space) ? problem->stack.width : 0;
+  const PetscReal  width   = FbSpaceIs3D(&rulings->patch->space) ? problem->stack.width : 0;
   Assembly         work    = {.rulings = rulings,
                               .moves   = moves,
                               .weight  = scale * FbProblemOrientation(problem) * problem->span,

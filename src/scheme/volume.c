@@ -75,7 +75,7 @@ FbSweep FbVolumeLinearSweep(FbLinearPiece *linear)
   return FbPieceSweep(linear->piece, LinearTerms, linear);
 }
 
-/* In a solid one sweep gives both derivatives. Its lines have the u of the state, and their partners the change in u.
+/* In 3D one sweep gives both derivatives. Its lines have the u of the state, and their partners the change in u.
  */
 typedef struct {
   const FbVolumeJacobian *jacobian;
@@ -171,8 +171,8 @@ static PetscErrorCode PlainChangeTerms(const FbLine *line, FbTerms *terms, void 
   FindMove(change->jacobian, FB_HEIGHT, line, jet);
   terms->factor = jet[FB_JET_VALUE];
   for (int m = 0; m < FB_JET_SIZE; m++) jet[m] *= unit; /* in which the change in u counts */
-  FbSolidFluxChange(&mapped, FbProblemOrientation(piece->patch->problem) * weight,
-                    FbSheetJetOf(mapped.ruling->motion[FB_HEIGHT], jet), line->partner, terms);
+  FbFlux3DChange(&mapped, FbProblemOrientation(piece->patch->problem) * weight,
+                 FbSheetJetOf(mapped.ruling->motion[FB_HEIGHT], jet), line->partner, terms);
   if (piece->patch->problem->has_source) PetscCall(GetSourceRate(change, line, &terms->tested));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

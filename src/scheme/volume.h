@@ -8,7 +8,7 @@
 
 PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], FbFault *fault);
 
-/* Of the derivative of a solid's source: 270 MB a rank. All the rows take as much as (p + 1)² vectors. */
+/* Of the derivative of a 3D domain's source: 270 MB a rank. All the rows take as much as (p + 1)² vectors. */
 enum { FB_MOST_KEPT_RATES = 1 << 25 };
 
 /* One piece at the state of a linearisation. */
@@ -26,7 +26,7 @@ typedef struct {
   PetscBool  known;
 } FbSourceRates;
 
-/* The derivative by s has (2p + 1)² entries to a row in a solid. So only the plane stores it, and a solid keeps the u
+/* The derivative by s has (2p + 1)² entries to a row in 3D. So only the plane stores it, and a 3D domain keeps the u
    from which to find it again. Plumb lines do that for their flux in the plane too. */
 typedef struct {
   const FbPieces *pieces;
@@ -35,8 +35,8 @@ typedef struct {
   FbLinearPiece   linear[2 * FB_MAX_AXES];
   PetscReal      *coupling; /* for each row of the base and each column that FbRuleColumns() gives, the rows across */
   FbGhosted       moves[2]; /* of the surface's coordinates, for the vector that is being multiplied */
-  PetscBool       plain;    /* a solid in the weak form, with upright lines, no medium and no reaction */
-  FbSourceRates   rates;    /* of such a solid */
+  PetscBool       plain;    /* a 3D domain in the weak form, with upright lines, no medium and no reaction */
+  FbSourceRates   rates;    /* of such a 3D domain */
   FbPiece         source;   /* the inside without its flux */
 
   /* On plumb lines: that flux, which all else leaves out; its change; and the moves at the points of the base. */

@@ -65,7 +65,7 @@ PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *mo
   }
   if (!motion) PetscFunctionReturn(PETSC_SUCCESS);
   for (int c = 0; c < 2; c++) PetscCall(FbGhostedDuplicate(&motion->s, &jacobian->moves[c]));
-  if (FbSpaceIsSolid(&patch->space)) {
+  if (FbSpaceIs3D(&patch->space)) {
     PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
     jacobian->plain = (PetscBool)(!pieces->piece->collocated && !patch->map && !motion->slants &&
                                   !FbProblemHasMedium(patch->problem) && !patch->problem->has_reaction);
@@ -255,7 +255,7 @@ static PetscErrorCode Provide(FbVolumeJacobian *jacobian)
     PetscCall(FbProductsCreate(&patch->space, rules, &jacobian->flux_change));
     PetscCall(FbPagesCalloc(FbBaseCount(rules), &jacobian->slopes));
   }
-  if (!jacobian->motion || FbSpaceIsSolid(&patch->space)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!jacobian->motion || FbSpaceIs3D(&patch->space)) PetscFunctionReturn(PETSC_SUCCESS);
   if (plumb && !jacobian->state.u.values) PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
   if (!jacobian->coupling && (!plumb || patch->problem->has_source || pieces->count > 1))
     PetscCall(FbPagesCalloc(CouplingSize(pieces) + 1, &jacobian->coupling));

@@ -175,7 +175,7 @@ static void SourceVariation(const FbMappedLine *mapped, PetscReal weight, PetscR
 
 static void WeakTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
 {
-  if (mapped->narrowness > 0) FbSolidFlux(mapped, weight, terms);
+  if (mapped->narrowness > 0) FbFlux3D(mapped, weight, terms);
   else Flux(mapped, weight, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
   terms->slope[FB_ALONG]  = terms->storage[1 + FB_ALONG];
   terms->slope[FB_ACROSS] = terms->storage[1 + FB_ACROSS];
@@ -185,7 +185,7 @@ static void WeakTerms(const FbMappedLine *mapped, PetscReal weight, const PetscR
 static void WeakVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet sheet,
                           FbTerms *terms)
 {
-  if (mapped->narrowness > 0) FbSolidFluxChange(mapped, weight, sheet, NULL, terms);
+  if (mapped->narrowness > 0) FbFlux3DChange(mapped, weight, sheet, NULL, terms);
   else FluxChange(mapped, weight, sheet.along, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
   terms->slope[FB_ALONG]  = terms->storage[1 + FB_ALONG];
   terms->slope[FB_ACROSS] = terms->storage[1 + FB_ACROSS];

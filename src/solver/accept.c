@@ -120,7 +120,7 @@ static PetscErrorCode Judge(const FbSystem *system, FbAcceptance *acceptance)
 {
   static const char *const conditions[] = {"the free value", "the flux condition", "the balance"};
   const FbProblem         *problem      = system->patch.problem;
-  const char              *boundary     = problem->stack.is_solid ? "surface" : "curve";
+  const char              *boundary     = problem->stack.is_3d ? "surface" : "curve";
   const PetscReal          force        = FbClosuresForce(&system->scalars);
   char                    *reason       = acceptance->reason;
   const size_t             size         = sizeof acceptance->reason;

@@ -183,15 +183,15 @@ PetscErrorCode FbBlockSolverCreate(const FbSystem *system, FbCut cut, PetscBool 
                                    FbBlockSolver *created)
 {
   const FbSpace  *space = &system->patch.surface.space;
-  const PetscBool solid = FbSpaceIsSolid(space);
+  const PetscBool is_3d = FbSpaceIs3D(space);
   Model           model = {
-                .system = system, .space = space, .block = &block, .cut = cut, .is_sum = (PetscBool)(solid && second_order)};
+                .system = system, .space = space, .block = &block, .cut = cut, .is_sum = (PetscBool)(is_3d && second_order)};
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(created));
   (*created)->space = space;
   if (FbSpaceAtSurface(&system->patch.space)) {
-    if (solid) PetscCall(Fit(&model, *created));
+    if (is_3d) PetscCall(Fit(&model, *created));
     else PetscCall(FbBandCombine(&block, 0, NULL, block.half_width, &model.bands.K[FB_ALONG]));
     PetscCall(Factor(&model, *created));
   }

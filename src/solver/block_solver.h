@@ -1,5 +1,5 @@
-/* Solves with a block on the surface. On a curve that is a band matrix, and the solve is exact. A solid's block gives
-   way to a model that is made of one band for each axis. */
+/* Solves with a block on the surface. On a curve that is a band matrix, and the solve is exact. A 3D domain's block
+   gives way to a model that is made of one band for each axis. */
 #ifndef FB_SOLVER_BLOCK_SOLVER_H
 #define FB_SOLVER_BLOCK_SOLVER_H
 

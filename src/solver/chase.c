@@ -190,7 +190,7 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
     FbMethod  coarsest = FbPlanCoarsest(method);
     FbNewton *left     = newton;
 
-    coarsest.elements[FB_LATERAL] = 0; /* one section stands for a solid */
+    coarsest.elements[FB_LATERAL] = 0; /* one section stands for 3D */
 
     PetscCall(FbNewtonCreatePlain(comm, problem, &coarsest, &newton));
     if (left) left->system->patch.map = NULL;

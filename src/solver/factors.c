@@ -10,7 +10,7 @@ static const double usable_memory = 0.5;
 
 /* Bytes for each entry of the matrix. Incomplete factors need the matrix, its overlapping blocks and their factors.
    Whole ones fill in as the logarithm of the shorter axis: MUMPS took 22 bytes an entry for each of the nine halvings
-   of 512² cubic elements. In a solid they fill in as the area of the largest cut, whose front is a dense matrix. */
+   of 512² cubic elements. In 3D they fill in as the area of the largest cut, whose front is a dense matrix. */
 static const double incomplete_bytes = 48, bytes_per_halving = 22, bytes_per_front_entry = 100;
 
 PetscErrorCode FbFactorsFit(const FbSystem *system, PetscBool whole, PetscBool *fit)

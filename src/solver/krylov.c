@@ -61,11 +61,11 @@ PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger)
 }
 
 /* The error may be as large as that of Newton's step itself, which the steps to come remove, or else below the goal.
-   The plane takes Newton's constant for one, which saves steps. In a solid it is the products that cost. */
+   The plane takes Newton's constant for one, which saves steps. In 3D it is the products that cost. */
 static PetscBool IsCloseEnough(const FbKrylovWatch *watch, PetscReal size, PetscReal amplification)
 {
   const PetscReal C =
-      FbSpaceIsSolid(&watch->iteration->system->patch.space) ? FbStoppingNewtonConstant(watch->iteration) : 1;
+      FbSpaceIs3D(&watch->iteration->system->patch.space) ? FbStoppingNewtonConstant(watch->iteration) : 1;
   const PetscReal forcing = PetscMin(loosest, C * watch->size / 10) / PetscMax(1, amplification / harmless);
 
   if (watch->iteration->kind == FB_JACOBIAN_EXACT && size < forcing * watch->size) return PETSC_TRUE;

@@ -59,7 +59,7 @@ static PetscBool IsExtruded(const FbProblem *problem)
   FbJet     jets[SAMPLES];
   FbLean    leans[SAMPLES];
 
-  if (!problem->stack.is_solid) return PETSC_TRUE;
+  if (!problem->stack.is_3d) return PETSC_TRUE;
   for (int k = 0; k < SAMPLES; k++) {
     t[k] = (k + 0.5) / SAMPLES;
     z[k] = problem->stack.width * (k * STRIDE % SAMPLES + 0.5) / SAMPLES;
@@ -141,7 +141,7 @@ PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *wish, Pe
              problem->beyond_paper, wish->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme coupled" : "-fb_jacobian exact");
   *needs =
       (PetscBool)(placed || !FbProblemIsGraph(problem, FB_FIXED_CURVE) || !FbProblemIsGraph(problem, FB_INITIAL_CURVE));
-  PetscCheck(!problem->stack.is_solid || wish->update == FB_UPDATE_VERTICAL, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  PetscCheck(!problem->stack.is_3d || wish->update == FB_UPDATE_VERTICAL, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_update: the normal update is for the plane, and -fb_width makes this a solid; remove the option");
   PetscCheck(!*needs || IsExtruded(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_fixed_curve: with %s it must be the same across the width; give -fb_initial_curve as a graph", cause);

@@ -12,7 +12,7 @@ struct FbPoissonData {
   const FbSystem *system;
   FbTop           top;
   FbAdi           adi;      /* in the plane */
-  FbDiagonal      diagonal; /* for the three terms of a solid */
+  FbDiagonal      diagonal; /* for the three terms of a 3D domain */
   FbRipples       ripples;
   FbLineSolver    resample[2]; /* collocation may sample its flux condition at other points than the rest */
   PetscReal      *line, *load, *resistivity;
@@ -51,7 +51,7 @@ PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal 
     PetscCall(FbRipplesCreate(jacobian, top.shift, &separable, &self->ripples));
     accuracy = FbRipplesAccuracy(accuracy);
   }
-  if (FbSpaceIsSolid(space)) PetscCall(FbDiagonalCreate(space, &separable.sum, &self->diagonal));
+  if (FbSpaceIs3D(space)) PetscCall(FbDiagonalCreate(space, &separable.sum, &self->diagonal));
   else PetscCall(FbAdiCreate(space, &separable.sum, accuracy, &self->adi));
   for (int d = FB_ALONG; d <= FB_LATERAL && space->axis[d].degree; d++)
     if (FbSystemIsCollocated(system) && FbSpaceAtSurface(space) && top.kind != FB_TOP_VALUE)

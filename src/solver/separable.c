@@ -111,7 +111,7 @@ static PetscErrorCode Sample(Fit *fit)
 
   PetscFunctionBeginUser;
   fit->totals[FB_ALONG]   = SAMPLES;
-  fit->totals[FB_LATERAL] = FbSpaceIsSolid(space) ? LATERAL_SAMPLES : 1;
+  fit->totals[FB_LATERAL] = FbSpaceIs3D(space) ? LATERAL_SAMPLES : 1;
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
     PetscInt count = 0;
 
@@ -188,7 +188,7 @@ static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal *lowest)
   const PetscReal held = grounded ? across / resistance : 0;
 
   /* A standing wave has about the wavenumber √(robin² - 1 / resistance²). */
-  fit->has_ripples     = (PetscBool)(!FbSpaceIsSolid(&fit->patch->space) && sums.robin < 0 &&
+  fit->has_ripples     = (PetscBool)(!FbSpaceIs3D(&fit->patch->space) && sums.robin < 0 &&
                                  PetscSqr(sums.robin) > PetscSqr(held) + PetscSqr(PETSC_PI * few_waves));
   fit->robin           = fit->has_ripples ? -sums.robin / across : PetscMax(sums.robin / across, least);
   fit->reaction        = sums.reaction > 0 ? sums.reaction / sums.weight : 0;

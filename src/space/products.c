@@ -43,7 +43,7 @@ struct FbProductsData {
   /* The inner axis is the last of the base that has a degree. */
   int inner;
   PetscReal (*inner_tests)[2][MOST]; /* φ and ψ at each of its points */
-  PetscReal *factors;                /* by kind, by the point along of one element of a solid, and by inner point */
+  PetscReal *factors;                /* by kind, by the point along of one element of a 3D domain, and by inner point */
   PetscReal *lateral_sums;           /* of one kind, at each of those points along */
   PetscReal *sum, *flux;             /* of one row */
 };
@@ -170,7 +170,7 @@ FB_INLINE void SumInner(PetscInt count, FbProducts self, int kind, const PetscRe
   }
 }
 
-/* In a solid that is the first half of a sum factorisation, at each point of one element along. */
+/* In 3D that is the first half of a sum factorisation, at each point of one element along. */
 FB_INLINE void SumElement(PetscInt count, FbProducts self, int kind, const PetscReal factors[],
                           const FbRulePoint points[])
 {
@@ -220,7 +220,7 @@ static PetscBool IsZero(PetscInt count, const PetscReal values[])
   return PETSC_TRUE;
 }
 
-/* A solid goes by its elements along, and the plane all at once. */
+/* A 3D domain goes by its elements along, and the plane all at once. */
 PetscErrorCode FbProductsAssemble(FbProducts self, FbFactorFunction *function, void *context)
 {
   const PetscInt total = self->rules[FB_ACROSS].count ? FbBaseCount(self->rules) : 0;

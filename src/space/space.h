@@ -76,7 +76,7 @@ static inline FbBox FbSpaceWhole(const FbSpace *space)
 }
 
 /* Whether a field varies along all three axes. */
-static inline PetscBool FbSpaceIsSolid(const FbSpace *space)
+static inline PetscBool FbSpaceIs3D(const FbSpace *space)
 {
   return (PetscBool)(space->axis[FB_LATERAL].degree > 0);
 }

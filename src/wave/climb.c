@@ -10,7 +10,8 @@
 #include "wave/rise.h"
 #include "base/events.h"
 
-/* The climb uses the coarsest halving of the mesh with at least so many elements; a solid needs a quarter of them. */
+/* The climb uses the coarsest halving of the mesh with at least so many elements; a 3D domain needs a quarter of them.
+ */
 enum { LEAST_ALONG = 16, LEAST_ACROSS = 8 };
 
 enum { MOST_STEPS = 300 }; /* by arclength, which is ten times what a wave needs to touch itself */
@@ -59,7 +60,7 @@ static PetscErrorCode Inspect(const FbPatch *patch, char flaw[], size_t size)
 /* A net keeps its length, and collocation cannot cross its kinks. */
 static PetscBool AllowsNet(const FbClimbOrder *order)
 {
-  return (PetscBool)(!order->problem->stretches && !order->problem->stack.is_solid &&
+  return (PetscBool)(!order->problem->stretches && !order->problem->stack.is_3d &&
                      order->method.scheme != FB_SCHEME_COLLOCATION);
 }
 

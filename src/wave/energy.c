@@ -34,7 +34,7 @@ static PetscErrorCode AddLine(const FbLine *line, FbTerms *terms, void *context)
 static PetscErrorCode SumVolume(const FbPatch *patch, PetscReal speed, PetscReal sums[SUMS])
 {
   const FbSpace *space   = &patch->space;
-  Kinetic        kinetic = {.uniform = FbSpaceIsSolid(space) ? (FbVec3){speed, 0, 0} : (FbVec3){0, speed, 0}};
+  Kinetic        kinetic = {.uniform = FbSpaceIs3D(space) ? (FbVec3){speed, 0, 0} : (FbVec3){0, speed, 0}};
   FbRule         rules[FB_MAX_AXES];
   FbGrid         grid;
 

@@ -142,7 +142,7 @@ static Stream StreamAt(const FbPatch *patch, const FbRuling *ruling, const FbRul
                                                               narrowness * (p * u[FB_U_XIZETA] + q * u[FB_U_ZETAETA]),
                                                               p * u[FB_U_XIETA] + q * u[FB_U_ETAETA]});
 
-  if (patch->problem->stack.is_solid) return (Stream){u[FB_U], gradient, rate};
+  if (patch->problem->stack.is_3d) return (Stream){u[FB_U], gradient, rate};
   return (Stream){u[FB_U], {gradient.y, -gradient.x, 0}, {rate.y, -rate.x, 0}};
 }
 
@@ -154,7 +154,7 @@ static FbRuling UprightRuling(const Flow *flow, FbVec3 point, FbRulePoint on[FB_
   PetscReal      coordinates[2][FB_JET_SIZE];
 
   SetPoint(flow, FB_ALONG, point.x / patch->problem->span, on);
-  if (patch->problem->stack.is_solid) SetPoint(flow, FB_LATERAL, point.z / patch->problem->stack.width, on);
+  if (patch->problem->stack.is_3d) SetPoint(flow, FB_LATERAL, point.z / patch->problem->stack.width, on);
   const FbSheetJet sheet =
       FbSurfaceJet(&patch->surface, patch->problem, (FbBasePoint){{&on[FB_ALONG], &on[FB_LATERAL]}}, coordinates);
 
@@ -203,7 +203,7 @@ static PetscErrorCode Look(const Flow *flow, Image image, FbVec2 at, PetscReal *
 static void Store(const Flow *flow, PetscInt k, FbVec3 vector, PetscReal components[])
 {
   if (!components) return;
-  const int  dimension = flow->patch.problem->stack.is_solid ? 3 : 2;
+  const int  dimension = flow->patch.problem->stack.is_3d ? 3 : 2;
   PetscReal *own       = components + (size_t)dimension * (size_t)k;
 
   own[0]             = vector.x;

@@ -46,7 +46,7 @@ static PetscErrorCode CreateNewton(FbRise *rise, MPI_Comm comm, FbProblem *probl
   PetscCall(FbNewtonCreate(system, prefix, &rise->path.newton));
   rise->path.newton->observer = FbRecorderObserver(rise->task.recorder);
   /* A stream resonates with oblique waves of all lengths, which no separable operator can follow. */
-  if (problem->stack.is_solid) PetscCall(FbFactorsFit(system, PETSC_TRUE, &direct));
+  if (problem->stack.is_3d) PetscCall(FbFactorsFit(system, PETSC_TRUE, &direct));
   if (direct) rise->path.newton->user.operators.target.strength = FB_STRENGTH_DIRECT;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -305,6 +305,6 @@ def test_refusals(text, phrases):
 
 
 def test_the_manuals_examples_are_the_shipped_files():
-    page = (ROOT / "docs/solids.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/3d.md").read_text(encoding="utf-8")
     for name in "layer", "tube":
         assert re.sub(r"#.*\n", "", (OPTIONS / f"{name}.opts").read_text(encoding="utf-8")) in page

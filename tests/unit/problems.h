@@ -29,13 +29,13 @@ static inline FbProblemSpec GeneralSpec(int shape)
   return spec;
 }
 
-/* What the values of SolidSpec() come to on its sides. Their derivative by a sliding edge does not vary along that
+/* What the values of Spec3D() come to on its sides. Their derivative by a sliding edge does not vary along that
    edge, and only then is the Jacobian's exact. */
 #define LAYER_SIDE_VALUE "0.1*z + 0.1*sin(x + 2*y)"
 #define TUBE_END_VALUE   "0.1*r + 0.1*sin(theta)"
 
 /* A layer, or a tube. `lateral` are its sides in y, or its ends. */
-static inline FbProblemSpec SolidSpec(int shape, FbSides lateral)
+static inline FbProblemSpec Spec3D(int shape, FbSides lateral)
 {
   FbProblemSpec spec = GeneralSpec(shape);
 

@@ -23,7 +23,7 @@ typedef struct {
   PetscBool mixed;                 /* the last side has no flux, whatever the first has */
   PetscBool general;               /* the conditions are drawn at random */
   PetscBool plumb;                 /* the source does not read u, and there may be none, or a flat bed */
-  FbSides   lateral;               /* of a solid */
+  FbSides   lateral;               /* of a 3D domain */
 } Variant;
 
 static PetscBool Toss(uint64_t *seed)
@@ -71,7 +71,7 @@ static void DrawConditions(uint64_t *seed, int shape, FbProblemSpec *spec)
                                          : "discharge_fixed*area; discharge_free + a + b";
 }
 
-static void DrawSolidConditions(uint64_t *seed, int shape, FbProblemSpec *spec)
+static void DrawConditions3D(uint64_t *seed, int shape, FbProblemSpec *spec)
 {
   static const char *const balances[] = {
       "b*flux^2 + u*sin(2*y + 2*z) + ux*uy + uy*uz + nx*ny + nx*nz + a*cos(x)",
@@ -113,18 +113,18 @@ static void SetScalars(FbSystem *system, uint64_t seed)
 
 static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *seed, Fixture *f)
 {
-  const PetscBool solid = (PetscBool)(method->elements[FB_LATERAL] > 0);
-  FbProblemSpec   spec  = solid ? SolidSpec(variant.shape, variant.lateral) : GeneralSpec(variant.shape);
+  const PetscBool is_3d = (PetscBool)(method->elements[FB_LATERAL] > 0);
+  FbProblemSpec   spec  = is_3d ? Spec3D(variant.shape, variant.lateral) : GeneralSpec(variant.shape);
   FbAxis          axis[FB_MAX_AXES];
   FbFault         fault;
 
   PetscFunctionBeginUser;
-  if (variant.general) (solid ? DrawSolidConditions : DrawConditions)(seed, variant.shape, &spec);
-  if (solid && method->map)
+  if (variant.general) (is_3d ? DrawConditions3D : DrawConditions)(seed, variant.shape, &spec);
+  if (is_3d && method->map)
     spec.data[FB_FIXED_CURVE].formula = "0.5*a*cos(x)"; /* such a map needs a bed that does not lean */
   if (variant.plumb) {
     const PetscBool pinned =
-        (PetscBool)(variant.shape == DIRICHLET || (solid && variant.lateral == FB_SIDES_DIRICHLET));
+        (PetscBool)(variant.shape == DIRICHLET || (is_3d && variant.lateral == FB_SIDES_DIRICHLET));
 
     spec.data[FB_SOURCE].formula = Toss(seed) ? "a*sin(2*y)*cos(x) + y^2" : NULL;
     if (Toss(seed) && !pinned) spec.data[FB_FIXED_CURVE].formula = "-0.1";
@@ -286,14 +286,14 @@ static PetscErrorCode AndWithGeneralConditions(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void DrawSolidMesh(uint64_t *seed, FbMethod *method)
+static void DrawMesh3D(uint64_t *seed, FbMethod *method)
 {
   method->degree = FB_MIN_DEGREE + (PetscInt)(Random(seed) * 2.3);
   for (int d = 0; d < FB_MAX_AXES; d++) method->elements[d] = 2 + (PetscInt)(Random(seed) * 3);
 }
 
 /* Every scheme, shape and kind of lateral side. The last rounds have the paper's Jacobian, and what lies beyond it. */
-static PetscErrorCode SolidsHaveTheirJacobians(void)
+static PetscErrorCode JacobiansHoldIn3D(void)
 {
   uint64_t seed = 21;
 
@@ -305,7 +305,7 @@ static PetscErrorCode SolidsHaveTheirJacobians(void)
     Variant   variant = {.shape = trial / 3 % SHAPES, .lateral = (FbSides)((round + trial / 3 % SHAPES) % 3)};
     Fixture   f;
 
-    DrawSolidMesh(&seed, &method);
+    DrawMesh3D(&seed, &method);
     method.points          = (FbPointSet)(Random(&seed) < 0.3);
     method.boundary_points = (FbPointSet)Toss(&seed);
     if (round == 4) {
@@ -359,7 +359,7 @@ static PetscErrorCode SoTheyHaveWithGeneralConditions(void)
                              .lateral = trial / 6 % 4 ? FB_SIDES_NEUMANN : FB_SIDES_PERIODIC};
     Fixture       f;
 
-    DrawSolidMesh(&seed, &method);
+    DrawMesh3D(&seed, &method);
     PetscCall(Create(variant, &method, &seed, &f));
     PetscCall(CheckAssembled(&f));
     PetscCall(CheckDifferences(&f));
@@ -380,7 +380,7 @@ static PetscErrorCode PlumbLinesNeedNoSweep(void)
     Variant variant = {.shape = trial % OUTSIDE, .plumb = PETSC_TRUE, .lateral = (FbSides)(trial / 3 % 3)};
     Fixture f;
 
-    (trial % 4 ? DrawPlaneMesh : DrawSolidMesh)(&seed, &method);
+    (trial % 4 ? DrawPlaneMesh : DrawMesh3D)(&seed, &method);
     if (Toss(&seed)) variant.multiplicity = method.degree;
     PetscCall(Create(variant, &method, &seed, &f));
     CHECK(f.jacobian->volume.flux);
@@ -391,5 +391,5 @@ static PetscErrorCode PlumbLinesNeedNoSweep(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(PlumbLinesNeedNoSweep, AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions,
-          SolidsHaveTheirJacobians, SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)
+TEST_MAIN(PlumbLinesNeedNoSweep, AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions, JacobiansHoldIn3D,
+          SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)

@@ -109,7 +109,7 @@ static PetscErrorCode HasEveryField(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode HasThreeAxesInASolid(void)
+static PetscErrorCode HasThreeAxesIn3D(void)
 {
   FbRun    run;
   FbReport report;
@@ -206,4 +206,4 @@ static PetscErrorCode RefusesByName(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(HasEveryField, HasThreeAxesInASolid, ReadsBack, ReadsWhatAScriptRewrote, RefusesByName)
+TEST_MAIN(HasEveryField, HasThreeAxesIn3D, ReadsBack, ReadsWhatAScriptRewrote, RefusesByName)

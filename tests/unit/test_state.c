@@ -120,7 +120,7 @@ static PetscErrorCode RoundTrip(FbStateHeader saved, int axis)
       CHECK(read.breakpoints[a][e] == saved.breakpoints[a][e]);
   }
   FbStateGetSize(&read, size);
-  for (PetscInt i = 0; i < size[0] && !FbStateIsSolid(&read); i++)
+  for (PetscInt i = 0; i < size[0] && !FbStateIs3D(&read); i++)
     CHECK(read.shift[i] == saved.shift[i] && read.height[i] == saved.height[i]);
   CHECK(read.parameter_count == 1 && !strcmp(read.parameters[0].name, "head") && read.parameters[0].value == 1.5);
   CHECK(read.tangent_count == 2 && read.tangent[0] == 0.5 && read.tangent[1] == -0.25);
@@ -202,9 +202,9 @@ static PetscErrorCode CheckDamage(FbStateHeader header)
   Contents *file = Load("state");
   for (size_t k = 0; k < file->size; k++) {
     const char  bit  = (char)(1 << k % 7);
-    const char *flaw = k < 8                                     ? "'bad' is not a Freebound state"
-                       : k < (FbStateIsSolid(&header) ? 88 : 72) ? "'bad' "
-                                                                 : "'bad' is corrupt";
+    const char *flaw = k < 8                                  ? "'bad' is not a Freebound state"
+                       : k < (FbStateIs3D(&header) ? 88 : 72) ? "'bad' "
+                                                              : "'bad' is corrupt";
 
     PetscCall(CheckRefused(file->bytes, k, k < 8 ? flaw : "'bad' is cut short"));
     file->bytes[k] ^= bit;

@@ -75,7 +75,7 @@ static PetscErrorCode NestedMeshesHoldTheSameSolution(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Points well inside the domains of SolidSpec(), where each rank has others. */
+/* Points well inside the domains of Spec3D(), where each rank has others. */
 static void DrawInside(uint64_t seed, int shape, PetscReal x[], PetscReal y[], PetscReal z[])
 {
   for (int k = 0; k < POINTS; k++) {
@@ -88,7 +88,7 @@ static void DrawInside(uint64_t seed, int shape, PetscReal x[], PetscReal y[], P
   }
 }
 
-static PetscErrorCode SoTheyDoInASolid(void)
+static PetscErrorCode SoTheyDoIn3D(void)
 {
   uint64_t    seed = 9;
   PetscMPIInt rank;
@@ -96,7 +96,7 @@ static PetscErrorCode SoTheyDoInASolid(void)
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
   for (int trial = 0; trial < 3 * SHAPES; trial++) {
-    const FbProblemSpec spec   = SolidSpec(trial % SHAPES, (FbSides)(trial / SHAPES));
+    const FbProblemSpec spec   = Spec3D(trial % SHAPES, (FbSides)(trial / SHAPES));
     const FbMethod      method = {.degree   = FB_MIN_DEGREE + trial % 4,
                                   .elements = {2 + trial % 3, 1 + trial % 4, 1 + trial % 2}};
     PetscReal           x[POINTS], y[POINTS], z[POINTS], u[2][POINTS];
@@ -116,4 +116,4 @@ static PetscErrorCode SoTheyDoInASolid(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(NestedMeshesHoldTheSameSolution, SoTheyDoInASolid)
+TEST_MAIN(NestedMeshesHoldTheSameSolution, SoTheyDoIn3D)

@@ -671,7 +671,7 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
   PetscCall(VecCopy(walk.here.x, (*newton)->x));
   PetscCall(FbSystemUnpack((*newton)->system, walk.here.x));
   if (estimate && !walk.failed && !IsHandedOver(&walk))
-    FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, FbEstimateError(*newton, &(FbTrail){0}, Resolve, &walk, estimate));
+    FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, FbEstimateError(*newton, &(FbCoarseLevels){0}, Resolve, &walk, estimate));
   PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",
                                recorder->run.typed_parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
                                walk.ending));

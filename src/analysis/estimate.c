@@ -38,14 +38,14 @@ PetscErrorCode FbResolvePlain(void *context, const FbNewton *from, const FbMetho
 }
 
 typedef struct {
-  const FbNewton *solution;
-  const FbTrail  *trail;
-  FbResolve      *resolve;
-  void           *context;
-  PetscReal       rounding; /* of the solution, as a length */
-  PetscReal       best;     /* the fall that the scheme's order and the singularities allow */
-  FbRung          own[LEVELS];
-  const FbRung   *rungs[LEVELS];
+  const FbNewton       *solution;
+  const FbCoarseLevels *coarse_levels;
+  FbResolve            *resolve;
+  void                 *context;
+  PetscReal             rounding; /* of the solution, as a length */
+  PetscReal             best;     /* the fall that the scheme's order and the singularities allow */
+  FbLevel               own[LEVELS];
+  const FbLevel        *levels[LEVELS];
 } Meshes;
 
 static FbMethod MethodAt(const Meshes *meshes, int halvings)
@@ -87,8 +87,8 @@ static PetscErrorCode Solve(Meshes *meshes, int halvings, PetscBool exact, Petsc
   PetscCall(meshes->resolve(meshes->context, meshes->solution, &method, &newton));
   if (exact && newton->converged) PetscCall(FbNewtonSolve(newton, NULL, (FbEffort){0}));
   *found = newton->converged;
-  if (*found) PetscCall(FbRungSet(&meshes->own[at], newton));
-  if (*found) meshes->rungs[at] = &meshes->own[at];
+  if (*found) PetscCall(FbLevelSet(&meshes->own[at], newton));
+  if (*found) meshes->levels[at] = &meshes->own[at];
   PetscCall(FbNewtonDestroy(&newton));
   if (meshes->solution->system->scalars.count) PetscCall(FbSystemUnpack(meshes->solution->system, meshes->solution->x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -101,8 +101,8 @@ static PetscErrorCode Obtain(Meshes *meshes, int halvings, PetscBool *found)
 
   PetscFunctionBeginUser;
   *found = halvings > 0 ? CanHalve(&finer) : IsAffordable(meshes->solution, &method);
-  if (*found) meshes->rungs[at] = FbTrailFind(meshes->trail, &method);
-  if (*found && !meshes->rungs[at]) PetscCall(Solve(meshes, halvings, PETSC_FALSE, found));
+  if (*found) meshes->levels[at] = FbCoarseLevelsFind(meshes->coarse_levels, &method);
+  if (*found && !meshes->levels[at]) PetscCall(Solve(meshes, halvings, PETSC_FALSE, found));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,8 +113,8 @@ static PetscErrorCode Compare(const Meshes *meshes, int finer, int coarser, FbGa
   PetscFunctionBeginUser;
   *gap = (FbGap){0};
   if (finer != coarser)
-    PetscCall(FbLargestGap(patch->space.comm, patch->problem, &meshes->rungs[finer - FINEST]->imprint,
-                           &meshes->rungs[coarser - FINEST]->imprint, gap));
+    PetscCall(FbLargestGap(patch->space.comm, patch->problem, &meshes->levels[finer - FINEST]->imprint,
+                           &meshes->levels[coarser - FINEST]->imprint, gap));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,8 +125,8 @@ static PetscReal Drift(const Meshes *meshes, int finer, int coarser)
   static const PetscReal least_share = 0.01;
   const FbSystem        *system      = meshes->solution->system;
   const FbProblem       *problem     = system->patch.problem;
-  const PetscReal       *one         = meshes->rungs[finer - FINEST]->parameters.of,
-                  *other             = meshes->rungs[coarser - FINEST]->parameters.of;
+  const PetscReal       *one         = meshes->levels[finer - FINEST]->parameters.of,
+                  *other             = meshes->levels[coarser - FINEST]->parameters.of;
   PetscReal largest                  = 0;
 
   for (PetscInt k = 0, at = FbProblemGivenParameters(problem); k < problem->constraints.count; k++, at++)
@@ -185,7 +185,7 @@ static PetscErrorCode FindChanges(Meshes *meshes, int finest, FbGap gaps[2], FbE
   for (int k = 0; k < 2; k++) PetscCall(Compare(meshes, finest + k, finest + k + 1, &gaps[k]));
   Extrapolate(meshes, gaps[0], gaps[1], estimate);
   for (int halvings = finest; halvings <= finest + 2 && (!estimate->resolved || is_singular); halvings++) {
-    const PetscReal blur = blurred * meshes->rungs[halvings - FINEST]->goal * depth;
+    const PetscReal blur = blurred * meshes->levels[halvings - FINEST]->goal * depth;
 
     if (!halvings || blur < gaps[0].size || blur < blurred * meshes->rounding) continue;
     PetscCall(Solve(meshes, halvings, PETSC_TRUE, &found));
@@ -282,21 +282,21 @@ static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, FbResolve *resolve, void *context,
-                               FbEstimate *estimate)
+PetscErrorCode FbEstimateError(const FbNewton *solution, const FbCoarseLevels *coarse_levels, FbResolve *resolve,
+                               void *context, FbEstimate *estimate)
 {
   const FbSystem *system = solution->system;
-  Meshes          meshes = {.solution = solution, .trail = trail, .resolve = resolve, .context = context};
-  int             finest = 0, coarsest = 0;
-  PetscBool       found = PETSC_TRUE;
-  FbGap           gap;
+  Meshes    meshes = {.solution = solution, .coarse_levels = coarse_levels, .resolve = resolve, .context = context};
+  int       finest = 0, coarsest = 0;
+  PetscBool found = PETSC_TRUE;
+  FbGap     gap;
 
   PetscFunctionBeginUser;
   PetscCall(FindRounding(solution, &meshes.rounding));
   PetscCall(FbWedgesFall(system, &meshes.best));
   meshes.best = PetscMin(meshes.best, ldexp(1, (int)FbMethodOrder(&system->method)));
-  PetscCall(FbRungSet(&meshes.own[-FINEST], solution));
-  meshes.rungs[-FINEST] = &meshes.own[-FINEST];
+  PetscCall(FbLevelSet(&meshes.own[-FINEST], solution));
+  meshes.levels[-FINEST] = &meshes.own[-FINEST];
   while (found && coarsest < 2) {
     PetscCall(Obtain(&meshes, coarsest + 1, &found));
     if (found) coarsest++;

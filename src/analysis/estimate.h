@@ -4,7 +4,7 @@
 
 #include "analysis/run.h"
 #include "analysis/sight.h"
-#include "solver/ladder.h"
+#include "solver/hierarchy.h"
 #include "solver/newton.h"
 
 typedef struct {
@@ -28,8 +28,9 @@ typedef PetscErrorCode FbResolve(void *context, const FbNewton *from, const FbMe
 /* That for a plain solve. It needs no context. */
 FbResolve FbResolvePlain;
 
-/* Takes what curves it can from the trail. The solution must be unpacked, and is so again at the end. */
-PetscErrorCode FbEstimateError(const FbNewton *solution, const FbTrail *trail, FbResolve *resolve, void *context,
-                               FbEstimate *estimate);
+/* Takes what curves it can from the list of coarse levels. The solution must be unpacked, and is so again at the end.
+ */
+PetscErrorCode FbEstimateError(const FbNewton *solution, const FbCoarseLevels *coarse_levels, FbResolve *resolve,
+                               void *context, FbEstimate *estimate);
 
 #endif

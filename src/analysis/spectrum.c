@@ -4,7 +4,7 @@
 
 #include "analysis/extremes.h"
 #include "analysis/subspace.h"
-#include "solver/ladder.h"
+#include "solver/hierarchy.h"
 #include "solver/tuning.h"
 #include "base/events.h"
 
@@ -77,7 +77,7 @@ static PetscErrorCode SolveOnMesh(const Search *search, const FbMethod *method, 
 /* Two elements to a mode on a curve. On a surface the modes fill a disc of wave numbers, so each axis takes about the
  * square root of their number, in proportion to its length: here nearly three elements to the shortest wave. Its
  * coarsest mesh has to be coarser, for one block to hold it. */
-static PetscErrorCode CreateLadder(const Search *search, PetscInt modes, FbLadder *ladder)
+static PetscErrorCode CreateHierarchy(const Search *search, PetscInt modes, FbHierarchy *hierarchy)
 {
   const FbSystem  *system   = search->solution->system;
   const FbProblem *problem  = system->patch.problem;
@@ -85,16 +85,16 @@ static PetscErrorCode CreateLadder(const Search *search, PetscInt modes, FbLadde
   PetscReal        length;
 
   PetscFunctionBeginUser;
-  *ladder = (FbLadder){system->method, {PetscMax(coarsest, 2 * modes), 1, coarsest}};
+  *hierarchy = (FbHierarchy){system->method, {PetscMax(coarsest, 2 * modes), 1, coarsest}};
   if (!problem->stack.is_3d) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbMeasureLength(&system->patch, &length));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
     const PetscReal aspect = d == FB_ALONG ? length / problem->stack.width : problem->stack.width / length;
     const PetscReal needed = PetscMin(1.5 * PetscSqrtReal((PetscReal)modes * aspect), 2 * (PetscReal)modes);
 
-    ladder->least[d] = PetscMax((PetscInt)needed, (coarsest + 3) / 4);
+    hierarchy->least[d] = PetscMax((PetscInt)needed, (coarsest + 3) / 4);
   }
-  ladder->least[FB_ACROSS] = (coarsest + 1) / 2;
+  hierarchy->least[FB_ACROSS] = (coarsest + 1) / 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,18 +104,18 @@ static PetscErrorCode SolveOnAllMeshes(const Search *search, FbSpectrum *spectru
   const FbProblem        *problem = search->solution->system->patch.problem;
   const PetscInt          crests =
       problem->trough > 0 ? (PetscInt)round(1 / problem->trough) : 1; /* each has a mode of a cluster */
-  const Aim on_the_way = problem->stack.is_3d ? (Aim){request.count, GUARDS_IN_3D}
-                         : crests > 1         ? (Aim){request.count, GUARDS * crests}
-                                              : (Aim){request.count + GUARDS, 0};
-  FbLadder  ladder;
+  const Aim   on_the_way = problem->stack.is_3d ? (Aim){request.count, GUARDS_IN_3D}
+                           : crests > 1         ? (Aim){request.count, GUARDS * crests}
+                                                : (Aim){request.count + GUARDS, 0};
+  FbHierarchy hierarchy;
 
   PetscFunctionBeginUser;
   *spectrum = (FbSpectrum){0};
-  PetscCall(CreateLadder(search, on_the_way.wanted + on_the_way.guards, &ladder));
-  const PetscInt levels = FbLadderCoarsest(&ladder);
+  PetscCall(CreateHierarchy(search, on_the_way.wanted + on_the_way.guards, &hierarchy));
+  const PetscInt levels = FbHierarchyCoarsest(&hierarchy);
 
   for (PetscInt level = levels; level >= 0; level--) {
-    const FbMethod method = FbLadderMethod(&ladder, level);
+    const FbMethod method = FbHierarchyMethod(&hierarchy, level);
     const Aim      aim    = level ? on_the_way : (Aim){request.count, 0};
 
     if (level < levels && !spectrum->count && !IsSmall(search, &method)) break; /* nothing to start from */

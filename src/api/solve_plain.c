@@ -13,7 +13,7 @@ static const PetscReal solver_share = 1e-3; /* of a tolerance, which leaves near
 
 /* Solves on a mesh. The solver before is the caller's to destroy. */
 static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrategy strategy, const FbPatch *guess,
-                              FbTrail *trail, FbOutcome *outcome)
+                              FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
   const FbNewton *before = solver->newton;
   FbPolygon       free;
@@ -27,8 +27,8 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
   if (before && before != solver->newton) PetscCall(FbNewtonInherit(solver->newton, before));
   FbRecorderSetMesh(&solver->recorder, &solver->newton->system->method);
   FbRecorderRestart(&solver->recorder, solver->newton);
-  PetscCall(FbTrailDestroy(trail));
-  PetscCall(FbSequenceSolve(solver->newton, &strategy, guess, trail, outcome));
+  PetscCall(FbCoarseLevelsDestroy(coarse_levels));
+  PetscCall(FbSequenceSolve(solver->newton, &strategy, guess, coarse_levels, outcome));
   /* A curve that moves sideways can come to lie over itself, with no fold anywhere. */
   if (outcome->converged && solver->newton->system->motion.slants) {
     char flaw[sizeof outcome->reason];
@@ -41,7 +41,7 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbTrail *trail, FbOutcome *outcome)
+static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
   const FbMethod wish = FbSolverWish(solver);
   FbSize         size;
@@ -53,13 +53,13 @@ static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbTrail *trai
   PetscCall(FbSizeEstimate(solver, &method, &size));
   PetscCall(FbSizeCheckMemory(solver, &method, size));
   FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, method.map == solver->first->system->method.map ? NULL : &method,
-                                           solver->strategy, solver->guess, trail, outcome));
+                                           solver->strategy, solver->guess, coarse_levels, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Where the mesh is left to us, a curve that straight rulings cannot reach gets a net. The first failure stands if that
    fails too. */
-static PetscErrorCode FallBackOnNet(FbSolver solver, FbTrail *trail, FbOutcome *outcome)
+static PetscErrorCode FallBackOnNet(FbSolver solver, FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
   const FbMethod wish   = FbSolverWish(solver);
   FbOutcome      second = {0};
@@ -73,7 +73,7 @@ static PetscErrorCode FallBackOnNet(FbSolver solver, FbTrail *trail, FbOutcome *
   PetscCall(FbSampleFirstGuess(solver->problem, &free));
   PetscCall(FbPlanNet(&solver->store, solver->problem, &wish, &free, &method, second.reason, sizeof second.reason));
   PetscCall(FbPolygonDestroy(&free));
-  if (method.map) PetscCall(SolveOnNet(solver, method, trail, &second));
+  if (method.map) PetscCall(SolveOnNet(solver, method, coarse_levels, &second));
   if (second.converged) *outcome = second;
   else outcome->reached_finest = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -88,17 +88,18 @@ static PetscErrorCode Record(FbSolver solver, const FbOutcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Estimate(FbSolver solver, const FbTrail *trail, FbEstimate *estimate)
+static PetscErrorCode Estimate(FbSolver solver, const FbCoarseLevels *coarse_levels, FbEstimate *estimate)
 {
   PetscFunctionBeginUser;
   PetscCall(FbSolverTell(solver, FB_NEWS_PROGRESS, "on %s elements, estimating the error",
                          FbMeshDescribe(solver->newton->system->method.elements, " x ").text));
-  FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, FbEstimateError(solver->newton, trail, FbResolvePlain, NULL, estimate));
+  FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, FbEstimateError(solver->newton, coarse_levels, FbResolvePlain, NULL, estimate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* One more mesh. If that fails, the solution before stays, and the obstacle says why. */
-static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estimate, char obstacle[], size_t size)
+static PetscErrorCode Refine(FbSolver solver, FbCoarseLevels *coarse_levels, FbEstimate *estimate, char obstacle[],
+                             size_t size)
 {
   FbNewton  *before   = solver->newton;
   FbStrategy strategy = solver->strategy;
@@ -110,7 +111,7 @@ static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estima
   PetscCall(FbSizeFindObstacle(solver, &next, obstacle, size));
   if (*obstacle) PetscFunctionReturn(PETSC_SUCCESS);
   if (estimate->spot.halvings) strategy.sequence = PETSC_FALSE; /* the meshes between would half see a thin layer */
-  FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, &next, strategy, &before->system->patch, trail, &outcome));
+  FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, &next, strategy, &before->system->patch, coarse_levels, &outcome));
   if (!outcome.converged) {
     PetscCall(PetscSNPrintf(obstacle, size, "on a finer mesh %s", outcome.reason));
     PetscCall(FbNewtonDestroy(&solver->newton));
@@ -120,11 +121,12 @@ static PetscErrorCode Refine(FbSolver solver, FbTrail *trail, FbEstimate *estima
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (before != solver->first) PetscCall(FbNewtonDestroy(&before));
-  PetscCall(Estimate(solver, trail, estimate));
+  PetscCall(Estimate(solver, coarse_levels, estimate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MeetTolerance(FbSolver solver, FbTrail *trail, FbEstimate *estimate, char obstacle[], size_t size)
+static PetscErrorCode MeetTolerance(FbSolver solver, FbCoarseLevels *coarse_levels, FbEstimate *estimate,
+                                    char obstacle[], size_t size)
 {
   PetscReal best     = PETSC_MAX_REAL;
   int       setbacks = 0;
@@ -137,13 +139,13 @@ static PetscErrorCode MeetTolerance(FbSolver solver, FbTrail *trail, FbEstimate 
     else if (estimate->is_noise) PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", size));
     else if (round == MOST_ROUNDS || setbacks == MOST_SETBACKS)
       PetscCall(PetscStrncpy(obstacle, "finer meshes do not lower it", size));
-    else PetscCall(Refine(solver, trail, estimate, obstacle, size));
+    else PetscCall(Refine(solver, coarse_levels, estimate, obstacle, size));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The user's residual is for one mesh, and the estimate and the eigenvalues would be those of ours. */
-static PetscErrorCode SolveUserResidual(FbSolver solver, FbTrail *trail)
+static PetscErrorCode SolveUserResidual(FbSolver solver, FbCoarseLevels *coarse_levels)
 {
   FbStrategy strategy = solver->strategy;
   FbOutcome  outcome;
@@ -153,13 +155,13 @@ static PetscErrorCode SolveUserResidual(FbSolver solver, FbTrail *trail)
              "%s: it needs other meshes, for which the residual of SNESSetFunction() is not known",
              solver->eigenvalues ? "-fb_spectrum" : "-fb_tolerance");
   strategy.sequence = PETSC_FALSE;
-  FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, strategy, solver->guess, trail, &outcome));
+  FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, strategy, solver->guess, coarse_levels, &outcome));
   solver->recorder.run.homotopy_steps = outcome.homotopy_steps;
   PetscCall(Record(solver, &outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail)
+static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbCoarseLevels *coarse_levels)
 {
   FbStrategy     strategy                   = solver->strategy;
   const FbMethod first                      = solver->first->system->method;
@@ -172,15 +174,15 @@ static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail
     strategy.sequence = PETSC_TRUE;
     strategy.coarsest = PetscMin(first.elements[FB_ALONG], first.elements[FB_ACROSS]) >> solver->refinements;
   }
-  if (FbMapPlaces(first.map)) PetscCall(SolveOnNet(solver, first, trail, &outcome));
+  if (FbMapPlaces(first.map)) PetscCall(SolveOnNet(solver, first, coarse_levels, &outcome));
   else {
-    FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, strategy, solver->guess, trail, &outcome));
-    if (!outcome.converged) PetscCall(FallBackOnNet(solver, trail, &outcome));
+    FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, strategy, solver->guess, coarse_levels, &outcome));
+    if (!outcome.converged) PetscCall(FallBackOnNet(solver, coarse_levels, &outcome));
   }
   solver->recorder.run.homotopy_steps = outcome.homotopy_steps;
   if (outcome.converged && (estimates || solver->tolerance > 0)) {
-    PetscCall(Estimate(solver, trail, &estimate));
-    if (solver->tolerance > 0) PetscCall(MeetTolerance(solver, trail, &estimate, obstacle, sizeof obstacle));
+    PetscCall(Estimate(solver, coarse_levels, &estimate));
+    if (solver->tolerance > 0) PetscCall(MeetTolerance(solver, coarse_levels, &estimate, obstacle, sizeof obstacle));
     FbRecorderSetEstimate(&solver->recorder, &estimate);
   }
   PetscCall(Record(solver, &outcome));
@@ -190,14 +192,15 @@ static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbTrail *trail
 
 PetscErrorCode FbSolvePlain(FbSolver solver, PetscBool estimates)
 {
-  FbTrail   trail = {0};
-  PetscBool foreign;
+  FbCoarseLevels coarse_levels = {0};
+  PetscBool      foreign;
 
   PetscFunctionBeginUser;
   PetscCall(FbIterationHasUserResidual(&solver->first->user, &foreign));
-  const PetscErrorCode error = foreign ? SolveUserResidual(solver, &trail) : Solve(solver, estimates, &trail);
+  const PetscErrorCode error =
+      foreign ? SolveUserResidual(solver, &coarse_levels) : Solve(solver, estimates, &coarse_levels);
 
-  PetscCall(FbTrailDestroy(&trail));
+  PetscCall(FbCoarseLevelsDestroy(&coarse_levels));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

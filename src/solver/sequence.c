@@ -134,29 +134,29 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbTrail *trail,
-                               FbOutcome *outcome)
+PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess,
+                               FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
-  const Guess start    = {guess, FbProblemGetValues(finest->system->patch.problem)};
-  FbLadder    ladder   = {.finest = finest->system->method};
-  PetscInt    failures = 0;
-  FbNewton   *coarser  = NULL;
-  FbFault     fault    = {0};
+  const Guess start     = {guess, FbProblemGetValues(finest->system->patch.problem)};
+  FbHierarchy hierarchy = {.finest = finest->system->method};
+  PetscInt    failures  = 0;
+  FbNewton   *coarser   = NULL;
+  FbFault     fault     = {0};
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
   const PetscBool keeps_curve =
-      (PetscBool)(guess && (guess->map == ladder.finest.map || !FbMapPlaces(ladder.finest.map)));
+      (PetscBool)(guess && (guess->map == hierarchy.finest.map || !FbMapPlaces(hierarchy.finest.map)));
 
   for (int d = 0; d < FB_MAX_AXES; d++) /* a net has no coarser mesh than its own */
-    ladder.least[d] = PetscMax(FbMapPlaces(ladder.finest.map) ? 1 : strategy->coarsest,
-                               keeps_curve ? guess->space.axis[d].elements : 0);
+    hierarchy.least[d] = PetscMax(FbMapPlaces(hierarchy.finest.map) ? 1 : strategy->coarsest,
+                                  keeps_curve ? guess->space.axis[d].elements : 0);
   const PetscInt levels =
-      strategy->sequence && ladder.finest.jacobian == FB_JACOBIAN_EXACT ? FbLadderCoarsest(&ladder) : 0;
+      strategy->sequence && hierarchy.finest.jacobian == FB_JACOBIAN_EXACT ? FbHierarchyCoarsest(&hierarchy) : 0;
 
   PetscCall(FbInfo("Starting from %" PetscInt_FMT " coarser meshes\n", levels));
   for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {
-    const FbMethod present = FbLadderMethod(&ladder, level);
+    const FbMethod present = FbHierarchyMethod(&hierarchy, level);
     FbNewton      *newton  = finest;
     FbStageMark    mark;
 
@@ -182,12 +182,13 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     failures                = newton->converged ? 0 : failures + 1;
     outcome->reached_finest = (PetscBool)!level;
     if (failures && (!level || failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));
-    if (level && newton->converged && !newton->tuned && !newton->lent) PetscCall(FbTrailAdd(trail, newton));
+    if (level && newton->converged && !newton->tuned && !newton->lent)
+      PetscCall(FbCoarseLevelsAdd(coarse_levels, newton));
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
     PetscCall(FbStagePop(mark));
   }
-  if (fault.kind == FB_FAULT_FOLDED && FbMapPlaces(ladder.finest.map))
+  if (fault.kind == FB_FAULT_FOLDED && FbMapPlaces(hierarchy.finest.map))
     fault.kind = FB_FAULT_NONE; /* a net is not the user's */
   PetscCall(FbFaultRefuse(finest->system->layout.comm, &fault));
   outcome->converged = (PetscBool)!failures;

@@ -3,7 +3,7 @@
 #ifndef FB_SOLVER_SEQUENCE_H
 #define FB_SOLVER_SEQUENCE_H
 
-#include "solver/ladder.h"
+#include "solver/hierarchy.h"
 #include "solver/newton.h"
 
 typedef enum { FB_HOMOTOPY_AUTO, FB_HOMOTOPY_ALWAYS, FB_HOMOTOPY_NEVER } FbHomotopyUse;
@@ -23,9 +23,9 @@ typedef struct {
 } FbOutcome;
 
 /* Starts from `guess`, or from the problem's initial curve if that is NULL. A fault in the start is bad input. The
-   trail gets the solutions on the way, unless the user has tuned their solver. */
-PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess, FbTrail *trail,
-                               FbOutcome *outcome);
+   list of coarse levels gets the solutions on the way, unless the user has tuned their solver. */
+PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess,
+                               FbCoarseLevels *coarse_levels, FbOutcome *outcome);
 
 /* A solver for the same problem and options on another mesh, with the same observer. */
 PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton);

@@ -25,12 +25,12 @@ typedef struct {
   char                obstacle[FB_REASON_LENGTH]; /* at which the continuation ended */
 } Climb;
 
-static PetscInt FirstLevel(const FbLadder *ladder)
+static PetscInt FirstLevel(const FbHierarchy *hierarchy)
 {
-  const PetscInt share = ladder->finest.elements[FB_LATERAL] ? 4 : 1;
+  const PetscInt share = hierarchy->finest.elements[FB_LATERAL] ? 4 : 1;
 
   for (PetscInt level = 0;; level++) {
-    const FbMethod  coarser  = FbLadderMethod(ladder, level + 1);
+    const FbMethod  coarser  = FbHierarchyMethod(hierarchy, level + 1);
     const PetscInt *elements = coarser.elements;
 
     if (share * elements[FB_ALONG] < LEAST_ALONG || share * elements[FB_ACROSS] < LEAST_ACROSS ||
@@ -139,17 +139,17 @@ static PetscErrorCode ResumeOnNet(Climb *climb)
 
 static PetscErrorCode Refine(Climb *climb, FbEstimate *estimate)
 {
-  const FbClimbOrder *order    = climb->order;
-  const FbMethod      last     = climb->newton->system->method;
-  FbLadder            ladder   = climb->rise.ladder;
-  FbRecorder         *recorder = order->task.recorder;
+  const FbClimbOrder *order     = climb->order;
+  const FbMethod      last      = climb->newton->system->method;
+  FbHierarchy         hierarchy = climb->rise.hierarchy;
+  FbRecorder         *recorder  = order->task.recorder;
 
   PetscFunctionBeginUser;
-  if (last.map) ladder.finest = FbMethodCoarsened(last, -last.halvings[FB_ALONG]);
+  if (last.map) hierarchy.finest = FbMethodCoarsened(last, -last.halvings[FB_ALONG]);
   if (climb->rise.end == FB_RISE_ARRIVED)
     (void)FbWaveGrade(order->task.wave, order->problem, climb->rise.headroom, climb->rise.path.last.t, 0);
-  PetscCall(FbWaveRefine(&order->task, ladder, last.map ? last.halvings[FB_ALONG] : climb->rise.level, &climb->newton,
-                         estimate));
+  PetscCall(FbWaveRefine(&order->task, hierarchy, last.map ? last.halvings[FB_ALONG] : climb->rise.level,
+                         &climb->newton, estimate));
   if (climb->newton->converged)
     PetscCall(FbRecorderAddPoint(recorder, climb->newton->system,
                                  (FbBranchPoint){order->task.wave->spec.height, NAN, NAN, NAN, NAN, NAN}, NULL));
@@ -229,11 +229,11 @@ PetscErrorCode FbClimb(const FbClimbOrder *order, FbNewton **newton, FbEstimate 
 {
   const FbWaveProblem *wave  = order->task.wave;
   const FbWaveSpec    *spec  = &wave->spec;
-  Climb                climb = {.order = order, .rise = {.task = order->task, .ladder = {order->method, {1, 1, 1}}}};
+  Climb                climb = {.order = order, .rise = {.task = order->task, .hierarchy = {order->method, {1, 1, 1}}}};
   FbRise              *rise  = &climb.rise;
 
   PetscFunctionBeginUser;
-  rise->level     = spec->crests > 1 ? 0 : FirstLevel(&rise->ladder); /* events are results */
+  rise->level     = spec->crests > 1 ? 0 : FirstLevel(&rise->hierarchy); /* events are results */
   rise->may_bend  = (PetscBool)(spec->tension > 0 || wave->flow.is_rotational);
   rise->ceiling   = spec->crests > 1 ? order->uneventful : INFINITY;
   rise->path.goal = spec->turns ? wave->flow.length + wave->flow.depth + spec->height : spec->height; /* beyond reach */

@@ -32,7 +32,7 @@ PetscErrorCode FbWaveRemesh(const FbWaveTask *task, const FbMethod *method, FbNe
 }
 
 /* The largest change from the mesh before, in units of the depth and gravity, over what halving the mesh gains. */
-static PetscErrorCode EstimateNumbers(const FbWaveProblem *wave, const FbSystem *system, const FbRung *rung,
+static PetscErrorCode EstimateNumbers(const FbWaveProblem *wave, const FbSystem *system, const FbLevel *stored,
                                       const FbWave *coarse, FbWave *fine)
 {
   const FbProblem *problem = system->patch.problem;
@@ -41,7 +41,7 @@ static PetscErrorCode EstimateNumbers(const FbWaveProblem *wave, const FbSystem 
   PetscReal distance, largest = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(FbDistance(&system->patch, &rung->imprint, &distance));
+  PetscCall(FbDistance(&system->patch, &stored->imprint, &distance));
   const PetscReal changes[] = {(fine->flux - coarse->flux) / (speed * wave->flow.depth),
                                (fine->head - coarse->head) / fine->head,
                                (fine->bed_speed - coarse->bed_speed) / speed,
@@ -66,7 +66,7 @@ static PetscErrorCode Resolve(void *context, const FbNewton *from, const FbMetho
 typedef struct {
   const FbWaveTask *task;
   FbNewton        **newton;
-  FbTrail           trail;
+  FbCoarseLevels    coarse_levels;
   FbWave            coarse;
 } Ascent;
 
@@ -98,19 +98,19 @@ static PetscErrorCode SolveOn(Ascent *ascent, const FbMethod *method)
 static PetscErrorCode Estimate(Ascent *ascent, const FbMethod *below, FbEstimate *estimate)
 {
   const FbNewton *newton = *ascent->newton;
-  const FbRung   *rung   = FbTrailFind(&ascent->trail, below);
+  const FbLevel  *stored = FbCoarseLevelsFind(&ascent->coarse_levels, below);
   FbWave         *result = &ascent->task->recorder->run.wave;
 
   PetscFunctionBeginUser;
   result->error_estimate = NAN;
-  if (rung) PetscCall(EstimateNumbers(ascent->task->wave, newton->system, rung, &ascent->coarse, result));
-  PetscCall(FbEstimateError(newton, &ascent->trail, Resolve, NULL, estimate));
+  if (stored) PetscCall(EstimateNumbers(ascent->task->wave, newton->system, stored, &ascent->coarse, result));
+  PetscCall(FbEstimateError(newton, &ascent->coarse_levels, Resolve, NULL, estimate));
   estimate->of_unknowns = 0; /* they are among the wave's numbers */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A climb on the finest mesh still visits the one below it, for the estimates. */
-PetscErrorCode FbWaveRefine(const FbWaveTask *task, FbLadder ladder, PetscInt level, FbNewton **newton,
+PetscErrorCode FbWaveRefine(const FbWaveTask *task, FbHierarchy hierarchy, PetscInt level, FbNewton **newton,
                             FbEstimate *estimate)
 {
   Ascent    ascent  = {.task = task, .newton = newton};
@@ -118,8 +118,8 @@ PetscErrorCode FbWaveRefine(const FbWaveTask *task, FbLadder ladder, PetscInt le
 
   PetscFunctionBeginUser;
   for (level = PetscMax(level, 1); goes_on; level--) {
-    if (level < 0) ladder.finest = FbMethodCoarsened(ladder.finest, -1);
-    const FbMethod method = FbLadderMethod(&ladder, level), below = FbLadderMethod(&ladder, 1),
+    if (level < 0) hierarchy.finest = FbMethodCoarsened(hierarchy.finest, -1);
+    const FbMethod method = FbHierarchyMethod(&hierarchy, level), below = FbHierarchyMethod(&hierarchy, 1),
                    finer = FbMethodCoarsened(method, -1);
 
     if (level <= 0) FbRecorderSetMesh(task->recorder, &method);
@@ -128,8 +128,8 @@ PetscErrorCode FbWaveRefine(const FbWaveTask *task, FbLadder ladder, PetscInt le
     if (!(*newton)->converged) continue;
     if (level <= 0) FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, Estimate(&ascent, &below, estimate));
     if (level <= 0 && task->needs_finer) PetscCall(task->needs_finer(&finer, estimate, &goes_on, task->context));
-    if (goes_on) PetscCall(FbTrailAdd(&ascent.trail, *newton));
+    if (goes_on) PetscCall(FbCoarseLevelsAdd(&ascent.coarse_levels, *newton));
   }
-  PetscCall(FbTrailDestroy(&ascent.trail));
+  PetscCall(FbCoarseLevelsDestroy(&ascent.coarse_levels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

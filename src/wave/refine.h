@@ -18,8 +18,8 @@ typedef struct {
 /* Replaces a solver by one for another mesh, whose x is the wave that the first has unpacked. */
 PetscErrorCode FbWaveRemesh(const FbWaveTask *task, const FbMethod *method, FbNewton **newton);
 
-/* Takes a solver's unpacked wave from a level of a ladder to the finest, and measures it. */
-PetscErrorCode FbWaveRefine(const FbWaveTask *task, FbLadder ladder, PetscInt level, FbNewton **newton,
+/* Takes a solver's unpacked wave from a level of a hierarchy to the finest, and measures it. */
+PetscErrorCode FbWaveRefine(const FbWaveTask *task, FbHierarchy hierarchy, PetscInt level, FbNewton **newton,
                             FbEstimate *estimate);
 
 #endif

@@ -35,7 +35,7 @@ static FbProblem *ProblemOf(const FbRise *rise)
 
 static PetscErrorCode CreateNewton(FbRise *rise, MPI_Comm comm, FbProblem *problem, const char prefix[])
 {
-  const FbMethod method = FbLadderMethod(&rise->ladder, rise->level);
+  const FbMethod method = FbHierarchyMethod(&rise->hierarchy, rise->level);
   FbSystem      *system;
   PetscBool      direct = PETSC_FALSE;
 

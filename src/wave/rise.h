@@ -13,15 +13,15 @@ typedef enum {
 } FbRiseEnd;
 
 typedef struct {
-  FbWaveTask task;
-  FbLadder   ladder;
-  PetscInt   level;
-  PetscBool  may_bend;                 /* it watches for FB_RISE_BENDS */
-  PetscReal  ceiling;                  /* above which it ends so in any case */
-  FbPath     path;                     /* on that level. Its t is the height */
-  FbCurve    curve;                    /* of the latest solve */
-  PetscReal  headroom, headroom_slope; /* the slope is by the height */
-  FbRiseEnd  end;
+  FbWaveTask  task;
+  FbHierarchy hierarchy;
+  PetscInt    level;
+  PetscBool   may_bend;                 /* it watches for FB_RISE_BENDS */
+  PetscReal   ceiling;                  /* above which it ends so in any case */
+  FbPath      path;                     /* on that level. Its t is the height */
+  FbCurve     curve;                    /* of the latest solve */
+  PetscReal   headroom, headroom_slope; /* the slope is by the height */
+  FbRiseEnd   end;
 } FbRise;
 
 /* The first five members are given, and the path's goal. It starts from the flat flow if the guess is NULL, and leaves

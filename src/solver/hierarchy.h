@@ -1,6 +1,6 @@
 /* The meshes that lead up to a finest one. Level 0 is that one, and each further level halves the one before. */
-#ifndef FB_SOLVER_LADDER_H
-#define FB_SOLVER_LADDER_H
+#ifndef FB_SOLVER_HIERARCHY_H
+#define FB_SOLVER_HIERARCHY_H
 
 #include "geometry/imprint.h"
 #include "solver/newton.h"
@@ -8,12 +8,12 @@
 typedef struct {
   FbMethod finest;
   PetscInt least[FB_MAX_AXES]; /* an axis is not halved to fewer elements */
-} FbLadder;
+} FbHierarchy;
 
-FbMethod FbLadderMethod(const FbLadder *ladder, PetscInt level);
+FbMethod FbHierarchyMethod(const FbHierarchy *hierarchy, PetscInt level);
 
 /* The last level whose mesh differs from the one before. */
-PetscInt FbLadderCoarsest(const FbLadder *ladder);
+PetscInt FbHierarchyCoarsest(const FbHierarchy *hierarchy);
 
 /* What an estimate of the error needs of a solution. It starts zeroed. */
 typedef struct {
@@ -21,20 +21,20 @@ typedef struct {
   FbImprint         imprint;
   FbParameterValues parameters;
   PetscReal         goal; /* of its solve */
-} FbRung;
+} FbLevel;
 
 /* From the unpacked state. */
-PetscErrorCode FbRungSet(FbRung *rung, const FbNewton *solution);
+PetscErrorCode FbLevelSet(FbLevel *stored, const FbNewton *solution);
 
 /* The last two on the way up. */
 typedef struct {
-  FbRung rungs[2];
-} FbTrail;
+  FbLevel levels[2];
+} FbCoarseLevels;
 
-PetscErrorCode FbTrailAdd(FbTrail *trail, const FbNewton *solution);
-PetscErrorCode FbTrailDestroy(FbTrail *trail);
+PetscErrorCode FbCoarseLevelsAdd(FbCoarseLevels *coarse_levels, const FbNewton *solution);
+PetscErrorCode FbCoarseLevelsDestroy(FbCoarseLevels *coarse_levels);
 
 /* The one on a mesh of the same family, or NULL. */
-const FbRung *FbTrailFind(const FbTrail *trail, const FbMethod *method);
+const FbLevel *FbCoarseLevelsFind(const FbCoarseLevels *coarse_levels, const FbMethod *method);
 
 #endif

@@ -147,8 +147,8 @@ static PetscErrorCode Transfer(const FbSpectrum *coarse, const FbSystem *to, Blo
     for (PetscInt l = 0; l < to->layout.scalar_count; l++)
       target[FbLayoutFirstScalar(&to->layout) + l] =
           source[FbLayoutFirstScalar(&from->layout) + l] * to->layout.scalar_weight / from->layout.scalar_weight;
-    FbGivenReplace(&to->given.u, to->patch.space.own, 0, target);
-    FbGivenReplace(&to->given.s, to->patch.surface.space.own, 0, FbLayoutS(&to->layout, target));
+    FbDirichletReplace(&to->dirichlet.u, to->patch.space.own, 0, target);
+    FbDirichletReplace(&to->dirichlet.s, to->patch.surface.space.own, 0, FbLayoutS(&to->layout, target));
     PetscCall(VecRestoreArray(block.vectors[k], &target));
     PetscCall(VecRestoreArrayRead(coarse->modes[k], &source));
   }

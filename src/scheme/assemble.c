@@ -27,7 +27,8 @@ typedef struct {
 
 /* Sends the columns through a ghosted array like `model`, each plus one, so that what the ghosted array leaves zero
  * becomes -1. */
-static PetscErrorCode Number(const FbGhosted *model, const FbGivenFaces *given, PetscInt first, Numbering *numbering)
+static PetscErrorCode Number(const FbGhosted *model, const FbDirichletFaces *dirichlet, PetscInt first,
+                             Numbering *numbering)
 {
   const PetscInt count = FbBoxSize(model->own, 0, model->axes), size = FbGhostedSize(model);
   PetscReal     *owned;
@@ -36,7 +37,7 @@ static PetscErrorCode Number(const FbGhosted *model, const FbGivenFaces *given, 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(count, &owned));
   for (PetscInt k = 0; k < count; k++) owned[k] = (PetscReal)(first + k + 1);
-  if (given) FbGivenReplace(given, model->own, 0, owned);
+  if (dirichlet) FbDirichletReplace(dirichlet, model->own, 0, owned);
   PetscCall(FbGhostedDuplicate(model, &ghosted));
   PetscCall(FbGhostedFill(&ghosted, owned));
   PetscCall(PetscFree(owned));
@@ -131,18 +132,18 @@ static void PutVolume(Assembly *assembly, const PetscInt index[], const FbStenci
 /* Returns false if the coefficient is not given. */
 static PetscBool PutGiven(Assembly *assembly, const PetscInt index[], PetscInt row)
 {
-  const FbGivenFaces *faces = &assembly->system->given.u;
-  PetscBool           given = (PetscBool)(*ColumnAt(&assembly->u, index[0], index[1], index[2]) < 0);
+  const FbDirichletFaces *faces     = &assembly->system->dirichlet.u;
+  PetscBool               dirichlet = (PetscBool)(*ColumnAt(&assembly->u, index[0], index[1], index[2]) < 0);
 
-  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++) {
+  for (const FbDirichletFace *face = faces->face; face < faces->face + faces->count; face++) {
     if (!face->moves || face->index != index[face->axis]) continue;
-    given = PETSC_TRUE;
+    dirichlet = PETSC_TRUE;
     Put(assembly, *ColumnAt(&assembly->s, index[0], index[1], 0),
         -*FbGhostedAt(&face->rates, face->axis == FB_ALONG ? 0 : index[0], face->axis == FB_LATERAL ? 0 : index[1],
                       index[2]));
   }
-  if (given) Put(assembly, assembly->start + row, 1);
-  return given;
+  if (dirichlet) Put(assembly, assembly->start + row, 1);
+  return dirichlet;
 }
 
 /* One block of an equation on the surface, with the row `across` of some unknowns as its columns. */
@@ -314,12 +315,12 @@ static PetscErrorCode Pass(Assembly *assembly, PetscLayout rows)
 
   PetscFunctionBeginUser;
   PetscCall(PetscLayoutGetRange(rows, &assembly->start, &assembly->end));
-  PetscCall(Number(&system->motion.s, &system->given.s, assembly->start + system->layout.u_count, &assembly->s));
+  PetscCall(Number(&system->motion.s, &system->dirichlet.s, assembly->start + system->layout.u_count, &assembly->s));
   PetscCall(PetscCalloc3(most, &assembly->entries, scalars, &assembly->scalar_columns, most, &assembly->columns));
   for (PetscInt k = 0; k < scalars; k++) PetscCall(VecGetArrayRead(scalar_columns[k], &assembly->scalar_columns[k]));
   if (assembly->trace_alone) PetscCall(PassOverTrace(assembly));
   else {
-    PetscCall(Number(&system->patch.u, &system->given.u, assembly->start, &assembly->u));
+    PetscCall(Number(&system->patch.u, &system->dirichlet.u, assembly->start, &assembly->u));
     if (system->layout.has_q)
       PetscCall(Number(&system->patch.q, NULL, assembly->start + system->layout.u_count + system->layout.s_count,
                        &assembly->q));

@@ -94,8 +94,8 @@ static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
   for (PetscInt k = 0; k < system->scalars.count; k++) {
     PetscReal *gradient = jacobian->gradients + k * FbLayoutFirstScalar(&system->layout);
 
-    FbGivenReplace(&system->given.u, system->patch.space.own, 0, gradient);
-    FbGivenReplace(&system->given.s, system->patch.surface.space.own, 0, gradient + system->layout.u_count);
+    FbDirichletReplace(&system->dirichlet.u, system->patch.space.own, 0, gradient);
+    FbDirichletReplace(&system->dirichlet.s, system->patch.surface.space.own, 0, gradient + system->layout.u_count);
   }
   PetscCall(FbFaultAgree(system->layout.comm, fault));
   PetscCall(FbLogEnd(FB_LOG_LINEARIZE));
@@ -119,13 +119,13 @@ PetscErrorCode FbJacobianApply(FbJacobian *jacobian, const PetscReal unknowns[],
   PetscCall(FbGhostedFill(&jacobian->u, unknowns));
   PetscCall(FbGhostedFill(&jacobian->s, FbLayoutS(layout, unknowns)));
   if (layout->has_q) PetscCall(FbGhostedFill(&jacobian->q, FbLayoutQ(layout, unknowns)));
-  FbGivenClear(&system->given.u, &jacobian->u);
-  FbGivenClear(&system->given.s, &jacobian->s);
+  FbDirichletClear(&system->dirichlet.u, &jacobian->u);
+  FbDirichletClear(&system->dirichlet.s, &jacobian->s);
   PetscCall(FbVolumeApply(&jacobian->volume, &jacobian->u, &jacobian->s, equations));
 
   FbEdgeApply(&jacobian->edge, &jacobian->u, &jacobian->s, &jacobian->q, equations);
-  FbSystemCombineGiven(system, unknowns, 0, equations);
-  FbGivenAddRates(&system->given.u, system->patch.space.own, &jacobian->s, -1, equations);
+  FbSystemCombineDirichlet(system, unknowns, 0, equations);
+  FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &jacobian->s, -1, equations);
   PetscCall(FbLogEnd(FB_LOG_OPERATOR));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

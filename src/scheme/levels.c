@@ -24,7 +24,7 @@ static PetscInt LocalSize(const FbSystem *system, PetscBool u_alone)
 
 static PetscBool IsDirichlet(const FbSystem *system, int field, const PetscInt index[])
 {
-  const FbGivenFaces *faces = field == U ? &system->given.u : &system->given.s;
+  const FbDirichletFaces *faces = field == U ? &system->dirichlet.u : &system->dirichlet.s;
 
   for (int k = 0; k < faces->count && field != Q; k++)
     if (index[faces->face[k].axis] == faces->face[k].index) return PETSC_TRUE;

@@ -14,7 +14,7 @@ static PetscErrorCode Evaluate(FbSystem *system, Vec x, Vec residual, FbFault *f
   PetscFunctionBeginUser;
   PetscCall(FbLogBegin(FB_LOG_RESIDUAL));
   PetscCall(FbSystemUnpack(system, x));
-  *fault = system->given.fault.kind ? system->given.fault : system->given.moved_fault;
+  *fault = system->dirichlet.fault.kind ? system->dirichlet.fault : system->dirichlet.moved_fault;
   PetscCall(VecGetArrayRead(x, &unknowns));
   PetscCall(VecGetArrayWrite(residual, &equations));
   PetscCall(FbVolumeResidual(&system->pieces, equations, fault));
@@ -22,7 +22,7 @@ static PetscErrorCode Evaluate(FbSystem *system, Vec x, Vec residual, FbFault *f
   PetscCall(FbEdgeResidual(&system->edge, equations, fault));
   PetscCall(FbScalarsResidual(&system->scalars, &system->layout, &system->patch, &system->motion, equations));
   PetscCall(FbClosuresResidual(&system->edge, &system->scalars, equations, fault));
-  FbSystemCombineGiven(system, unknowns, -1, equations);
+  FbSystemCombineDirichlet(system, unknowns, -1, equations);
   PetscCall(VecRestoreArrayWrite(residual, &equations));
   PetscCall(VecRestoreArrayRead(x, &unknowns));
   PetscCall(FbFaultAgree(system->layout.comm, fault));

@@ -41,7 +41,7 @@ static PetscErrorCode FillFromFreeCurve(const FbPatch *patch, PetscReal u[])
 
 /* Adds what u lacks on a face with a value, fading out toward the opposite face: along the base linearly, and across
    as a square, which keeps both conditions of the free curve. */
-static PetscErrorCode MeetFace(const FbSpace *space, const FbGivenFace *face, PetscReal u[])
+static PetscErrorCode MeetFace(const FbSpace *space, const FbDirichletFace *face, PetscReal u[])
 {
   const int  axes = space->axes, axis = face->axis;
   FbBox      slice              = space->own;
@@ -113,17 +113,17 @@ static PetscErrorCode PlaceFirstGuess(FbPatch *patch, PetscReal share)
 
 PetscErrorCode FbStartShortOfGuess(FbSystem *system, PetscReal share, Vec x)
 {
-  FbPatch            *patch = &system->patch;
-  const FbGivenFaces *faces = &system->given.u;
-  PetscReal          *u;
+  FbPatch                *patch = &system->patch;
+  const FbDirichletFaces *faces = &system->dirichlet.u;
+  PetscReal              *u;
 
   PetscFunctionBeginUser;
   for (PetscInt k = FbProblemGivenParameters(patch->problem); k < patch->problem->parameter_count; k++)
     *patch->problem->parameters[k] = patch->problem->first_values[k].value;
   PetscCall(FbProblemRefresh(patch->problem));
   PetscCall(PlaceFirstGuess(patch, share));
-  PetscCall(FbGivenUpdate(patch, &system->given));
-  PetscCall(FbGivenFollow(patch, NULL, &system->given));
+  PetscCall(FbDirichletUpdate(patch, &system->dirichlet));
+  PetscCall(FbDirichletFollow(patch, NULL, &system->dirichlet));
   PetscCall(VecGetArrayWrite(x, &u));
   PetscCall(FillFromFreeCurve(patch, u));
   for (int k = faces->count - 1; k >= 0; k--) PetscCall(MeetFace(&patch->space, &faces->face[k], u));

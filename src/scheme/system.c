@@ -104,13 +104,13 @@ static PetscErrorCode CreateEdge(const FbPatch *patch, const FbMethod *method, c
                    .form       = FbEdgeFormOf(patch->problem, method->scheme),
                    .collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION)};
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
-    const FbFace  *sides     = patch->problem->faces[d];
-    const PetscInt count     = FbSpaceAtSurface(space) ? space->own.count[d] : 0,
-                   shared    = edge->collocated && count && space->axis[d].degree;
-    const PetscBool given[2] = {(PetscBool)(sides[0].kind == FB_FACE_VALUE && sides[0].pins),
-                                (PetscBool)(sides[1].kind == FB_FACE_VALUE && sides[1].pins)};
+    const FbFace  *sides         = patch->problem->faces[d];
+    const PetscInt count         = FbSpaceAtSurface(space) ? space->own.count[d] : 0,
+                   shared        = edge->collocated && count && space->axis[d].degree;
+    const PetscBool dirichlet[2] = {(PetscBool)(sides[0].kind == FB_FACE_VALUE && sides[0].pins),
+                                    (PetscBool)(sides[1].kind == FB_FACE_VALUE && sides[1].pins)};
 
-    PetscCall(CreateRule(&space->axis[d], method, method->boundary_points, given,
+    PetscCall(CreateRule(&space->axis[d], method, method->boundary_points, dirichlet,
                          (FbRange){space->own.start[d] - shared, count + shared}, &edge->rules[d]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -138,7 +138,7 @@ PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   PetscCall(CreatePieces(system));
   PetscCall(FbMotionCreate(&patch->surface, (PetscBool)(method->update == FB_UPDATE_NORMAL), &system->motion));
   PetscCall(FbScalarsCreate(&system->layout, problem, scalars, &system->scalars));
-  PetscCall(FbGivenCreate(patch, &system->given));
+  PetscCall(FbDirichletCreate(patch, &system->dirichlet));
   PetscCall(FbLogEnd(FB_LOG_SETUP));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -149,7 +149,7 @@ PetscErrorCode FbSystemDestroy(FbSystem **destroyed)
 
   PetscFunctionBeginUser;
   if (!system) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbGivenDestroy(&system->given));
+  PetscCall(FbDirichletDestroy(&system->dirichlet));
   PetscCall(FbScalarsDestroy(&system->scalars));
   PetscCall(FbMotionDestroy(&system->motion));
 
@@ -160,21 +160,21 @@ PetscErrorCode FbSystemDestroy(FbSystem **destroyed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbSystemCombineGiven(const FbSystem *system, const PetscReal from[], PetscReal weight, PetscReal to[])
+void FbSystemCombineDirichlet(const FbSystem *system, const PetscReal from[], PetscReal weight, PetscReal to[])
 {
   const FbLayout *layout = &system->layout;
 
-  FbGivenCombine(&system->given.u, system->patch.space.own, from, weight, to);
-  FbGivenCombine(&system->given.s, system->patch.surface.space.own, FbLayoutS(layout, from), weight,
-                 FbLayoutS(layout, to));
+  FbDirichletCombine(&system->dirichlet.u, system->patch.space.own, from, weight, to);
+  FbDirichletCombine(&system->dirichlet.s, system->patch.surface.space.own, FbLayoutS(layout, from), weight,
+                     FbLayoutS(layout, to));
 }
 
 PetscBool FbSystemHasSideValue(const FbSystem *system, PetscInt k)
 {
-  const FbGivenFaces *faces = &system->given.u;
-  const FbBaseIndex   index = FbBaseIndexOf(system->patch.space.own, k);
+  const FbDirichletFaces *faces = &system->dirichlet.u;
+  const FbBaseIndex       index = FbBaseIndexOf(system->patch.space.own, k);
 
-  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
+  for (const FbDirichletFace *face = faces->face; face < faces->face + faces->count; face++)
     if (face->axis != FB_ACROSS && face->index == (face->axis == FB_ALONG ? index.i : index.j)) return PETSC_TRUE;
   return PETSC_FALSE;
 }
@@ -196,13 +196,13 @@ PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x)
   if (system->scalars.count) {
     FbScalarsWrite(&system->scalars);
     PetscCall(FbProblemRefresh(patch->problem));
-    PetscCall(FbGivenUpdate(patch, &system->given));
+    PetscCall(FbDirichletUpdate(patch, &system->dirichlet));
   }
-  FbGivenSet(&system->given.s, &system->motion.s);
-  FbGivenSet(&system->given.u, &patch->u);
+  FbDirichletSet(&system->dirichlet.s, &system->motion.s);
+  FbDirichletSet(&system->dirichlet.u, &patch->u);
   FbMotionMove(&system->motion, &patch->surface);
   for (PetscInt k = 0; k < count; k++) patch->u.values[k] *= scale;
-  PetscCall(FbGivenFollow(patch, &system->motion, &system->given));
+  PetscCall(FbDirichletFollow(patch, &system->motion, &system->dirichlet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -242,13 +242,13 @@ PetscErrorCode FbSystemPack(FbSystem *system, Vec x)
   PetscFunctionBeginUser;
   FbMotionAnchor(&system->motion, &system->patch);
   FbScalarsRead(&system->scalars);
-  PetscCall(FbGivenUpdate(&system->patch, &system->given));
-  PetscCall(FbGivenFollow(&system->patch, NULL, &system->given));
+  PetscCall(FbDirichletUpdate(&system->patch, &system->dirichlet));
+  PetscCall(FbDirichletFollow(&system->patch, NULL, &system->dirichlet));
   PetscCall(VecGetArray(x, &local));
   FbGhostedGetOwned(&system->motion.s, FbLayoutS(layout, local));
   for (PetscInt k = 0; k < layout->scalar_count; k++)
     local[FbLayoutFirstScalar(layout) + k] = layout->scalar_weight * system->scalars.values[k];
-  FbSystemCombineGiven(system, NULL, 1, local);
+  FbSystemCombineDirichlet(system, NULL, 1, local);
   PetscCall(VecRestoreArray(x, &local));
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbMotionTurn(&system->motion, &system->patch));

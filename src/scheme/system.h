@@ -3,7 +3,7 @@
 #define FB_SCHEME_SYSTEM_H
 
 #include "scheme/edge.h"
-#include "scheme/given.h"
+#include "scheme/dirichlet.h"
 #include "scheme/method.h"
 #include "scheme/piece.h"
 #include "scheme/scalars.h"
@@ -15,10 +15,10 @@ typedef struct {
   FbEdge   edge;
 
   /* The state, at the vector that was unpacked last. */
-  FbPatch   patch;
-  FbMotion  motion;
-  FbScalars scalars;
-  FbGiven   given;
+  FbPatch     patch;
+  FbMotion    motion;
+  FbScalars   scalars;
+  FbDirichlet dirichlet;
 } FbSystem;
 
 /* Takes over the axes, or makes those that the method and the problem ask for if `axis` is NULL. `scalars` are the
@@ -33,8 +33,8 @@ PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x);
 /* Completes a vector that holds u with the patch's surface, the parameters and the given values, and unpacks it. */
 PetscErrorCode FbSystemPack(FbSystem *system, Vec x);
 
-/* FbGivenCombine() for u and for s, on this rank's parts of vectors. */
-void FbSystemCombineGiven(const FbSystem *system, const PetscReal from[], PetscReal weight, PetscReal to[]);
+/* FbDirichletCombine() for u and for s, on this rank's parts of vectors. */
+void FbSystemCombineDirichlet(const FbSystem *system, const PetscReal from[], PetscReal weight, PetscReal to[]);
 
 /* Whether this rank's kth row of the base lies on a side with a value. */
 PetscBool FbSystemHasSideValue(const FbSystem *system, PetscInt k);

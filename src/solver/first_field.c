@@ -58,7 +58,7 @@ static PetscBool NeedsFit(const FbSystem *system)
 
   if (FbProblemReads(problem, FB_BALANCE, FB_GRADIENT_VARIABLES)) return PETSC_TRUE;
   if (system->method.jacobian != FB_JACOBIAN_EXACT || problem->trough != 0) return PETSC_FALSE;
-  if (problem->fields[FB_FLUX] && !system->given.u.count && !problem->has_reaction) return PETSC_FALSE;
+  if (problem->fields[FB_FLUX] && !system->dirichlet.u.count && !problem->has_reaction) return PETSC_FALSE;
   return (PetscBool)(problem->has_reaction || problem->fields[FB_COEFFICIENT] ||
                      (problem->has_source && problem->fields[FB_BALANCE]));
 }
@@ -150,7 +150,7 @@ PetscErrorCode FbStartFromGuess(FbSystem *system, const FbPatch *guess, Vec x)
   }
   PetscCall(FbStartFromData(system, x));
   PetscCall(FbFitField(system, x));
-  if (system->patch.problem->is_tangent && !FbMapPlaces(system->patch.map) && !system->given.s.count)
+  if (system->patch.problem->is_tangent && !FbMapPlaces(system->patch.map) && !system->dirichlet.s.count)
     PetscCall(DrawBack(system, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -108,7 +108,7 @@ static PetscErrorCode Solve(FbPoisson self, const PetscReal top[], PetscReal rig
   if (self->adi) PetscCall(FbAdiApply(self->adi, right, u));
   else PetscCall(FbDiagonalApply(self->diagonal, right, u));
   PetscCall(FbLogEnd(FB_LOG_SEPARABLE));
-  FbGivenCombine(&system->given.u, system->patch.space.own, NULL, 0, u);
+  FbDirichletCombine(&system->dirichlet.u, system->patch.space.own, NULL, 0, u);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -82,11 +82,11 @@ static PetscErrorCode Apply(void *context, const PetscReal r[], PetscReal z[])
   for (PetscInt row = 0; row < layout->s_count; row++) s[row] -= self->to_s[row] * z[FbLayoutTop(layout, row)];
   if (self->jacobian->kind == FB_JACOBIAN_EXACT) {
     PetscCall(FbGhostedFill(&self->s, s));
-    FbGivenClear(&system->given.s, &self->s);
+    FbDirichletClear(&system->dirichlet.s, &self->s);
     FbDriftAdd(system->patch.space.own, self->drift, &self->s, z);
   }
-  FbSystemCombineGiven(system, r, 0, z);
-  FbGivenAddRates(&system->given.u, system->patch.space.own, &self->s, 1, z);
+  FbSystemCombineDirichlet(system, r, 0, z);
+  FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &self->s, 1, z);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -104,7 +104,7 @@ static PetscErrorCode SolveForCurve(Schur *self, const PetscReal r[], PetscReal 
 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(s, FbLayoutS(layout, r), layout->s_count));
-  FbGivenCombine(&system->given.s, system->patch.surface.space.own, NULL, 0, s);
+  FbDirichletCombine(&system->dirichlet.s, system->patch.surface.space.own, NULL, 0, s);
   PetscCall(FbBlockSolve(self->curve, s));
   if (!self->harmonic) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArrayzero(self->right, layout->u_count));
@@ -163,12 +163,12 @@ static PetscErrorCode SolveForField(Schur *self, const PetscReal r[], PetscReal 
   PetscCall(PetscArrayzero(q, layout->q_count));
   if (self->value_row >= 0) {
     PetscCall(FbGhostedFill(&self->s, s));
-    FbGivenClear(&system->given.s, &self->s);
+    FbDirichletClear(&system->dirichlet.s, &self->s);
     PetscCall(Lift(self, r, z));
   }
   PetscCall(FbGhostedFill(&self->s, s));
-  FbSystemCombineGiven(system, r, 0, z);
-  FbGivenAddRates(&system->given.u, system->patch.space.own, &self->s, 1, z);
+  FbSystemCombineDirichlet(system, r, 0, z);
+  FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &self->s, 1, z);
   PetscCall(FindResidual(self, r, z));
   for (PetscInt k = 0; k < layout->q_count; k++) q[k] = self->right[FbEdgeRow(layout, FluxRow(system, k), k)];
   PetscCall(FbPoissonApply(self->inside, self->right, self->change));

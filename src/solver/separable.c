@@ -328,7 +328,8 @@ PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, FbTop top, FbSepara
   PetscCall(FbKroneckerBound(space->comm, FbSystemIsCollocated(system), &separable->sum));
   FbKroneckerMendMasses(&separable->sum);
   FindLightness(separable);
-  for (const FbGivenFace *face = system->given.u.face; face < system->given.u.face + system->given.u.count; face++)
+  for (const FbDirichletFace *face = system->dirichlet.u.face;
+       face < system->dirichlet.u.face + system->dirichlet.u.count; face++)
     Isolate(space, face->axis, face->index, separable);
   if (top.kind == FB_TOP_VALUE) Isolate(space, FB_ACROSS, space->axis[FB_ACROSS].size - 1, separable);
   PetscFunctionReturn(PETSC_SUCCESS);

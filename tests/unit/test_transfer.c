@@ -22,7 +22,7 @@ static PetscErrorCode CreateNested(FbProblem *problem, FbMethod method, uint64_t
   PetscCall(FbStartFromData(systems[0], states[0]));
   /* Each mesh would interpolate the boundary values and the pinned edges anew. */
   for (int k = 0; k < 2; k++) {
-    FbGiven *faces = &systems[k]->given;
+    FbDirichlet *faces = &systems[k]->dirichlet;
 
     given[k][0] = faces->u.count, given[k][1] = faces->s.count;
     faces->u.count = faces->s.count = 0;
@@ -31,7 +31,7 @@ static PetscErrorCode CreateNested(FbProblem *problem, FbMethod method, uint64_t
   PetscCall(FbSystemPack(systems[0], states[0]));
   PetscCall(FbStartFromPatch(systems[1], &systems[0]->patch, states[1]));
   for (int k = 0; k < 2; k++) {
-    systems[k]->given.u.count = given[k][0], systems[k]->given.s.count = given[k][1];
+    systems[k]->dirichlet.u.count = given[k][0], systems[k]->dirichlet.s.count = given[k][1];
     PetscCall(VecDestroy(&states[k]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

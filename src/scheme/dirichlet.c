@@ -1,18 +1,18 @@
-#include "scheme/given.h"
+#include "scheme/dirichlet.h"
 
 #include "space/transfer.h"
 
 static PetscErrorCode AddFace(const FbSpace *space, FbBox ghosted, int axis, int end, PetscBool moves,
-                              FbGivenFaces *faces)
+                              FbDirichletFaces *faces)
 {
-  FbGivenFace *face = &faces->face[faces->count++];
+  FbDirichletFace *face = &faces->face[faces->count++];
 
   PetscFunctionBeginUser;
-  *face               = (FbGivenFace){.axis  = axis,
-                                      .end   = end,
-                                      .index = end ? space->axis[axis].size - 1 : 0,
-                                      .space = FbSpaceFace(space, axis, end),
-                                      .moves = moves};
+  *face               = (FbDirichletFace){.axis  = axis,
+                                          .end   = end,
+                                          .index = end ? space->axis[axis].size - 1 : 0,
+                                          .space = FbSpaceFace(space, axis, end),
+                                          .moves = moves};
   ghosted.count[axis] = FbBoxHas(ghosted, axis, face->index) ? 1 : 0;
   ghosted.start[axis] = 0;
   PetscCall(FbGhostedCreate(&face->space, ghosted, ghosted, &face->values));
@@ -20,7 +20,7 @@ static PetscErrorCode AddFace(const FbSpace *space, FbBox ghosted, int axis, int
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbGivenCreate(const FbPatch *patch, FbGiven *given)
+PetscErrorCode FbDirichletCreate(const FbPatch *patch, FbDirichlet *dirichlet)
 {
   const FbSurface *surface = &patch->surface;
   const int        across  = patch->space.axes - 1;
@@ -33,22 +33,22 @@ PetscErrorCode FbGivenCreate(const FbPatch *patch, FbGiven *given)
 
       if (face->kind == FB_FACE_VALUE)
         PetscCall(
-            AddFace(&patch->space, patch->u.box, axis, end, (PetscBool)(axis < across && !face->pins), &given->u));
+            AddFace(&patch->space, patch->u.box, axis, end, (PetscBool)(axis < across && !face->pins), &dirichlet->u));
       if (face->pins)
-        PetscCall(AddFace(&surface->space, surface->coordinates[FB_HEIGHT].box, axis, end, PETSC_FALSE, &given->s));
+        PetscCall(AddFace(&surface->space, surface->coordinates[FB_HEIGHT].box, axis, end, PETSC_FALSE, &dirichlet->s));
     }
-  PetscCall(FbGivenUpdate(patch, given));
+  PetscCall(FbDirichletUpdate(patch, dirichlet));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbGivenDestroy(FbGiven *given)
+PetscErrorCode FbDirichletDestroy(FbDirichlet *dirichlet)
 {
   PetscFunctionBeginUser;
-  for (int k = 0; k < given->u.count; k++) {
-    PetscCall(FbGhostedDestroy(&given->u.face[k].values));
-    PetscCall(FbGhostedDestroy(&given->u.face[k].rates));
+  for (int k = 0; k < dirichlet->u.count; k++) {
+    PetscCall(FbGhostedDestroy(&dirichlet->u.face[k].values));
+    PetscCall(FbGhostedDestroy(&dirichlet->u.face[k].rates));
   }
-  for (int k = 0; k < given->s.count; k++) PetscCall(FbGhostedDestroy(&given->s.face[k].values));
+  for (int k = 0; k < dirichlet->s.count; k++) PetscCall(FbGhostedDestroy(&dirichlet->s.face[k].values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -59,7 +59,7 @@ typedef struct {
   FbRuling   *rulings;
 } Points;
 
-static PetscErrorCode CreatePoints(const FbPatch *patch, const FbGivenFace *face, Points *points)
+static PetscErrorCode CreatePoints(const FbPatch *patch, const FbDirichletFace *face, Points *points)
 {
   PetscFunctionBeginUser;
   for (int d = 0; d < FB_MAX_AXES; d++) points->rules[d] = face->space.greville[d];
@@ -85,7 +85,7 @@ static PetscErrorCode FindFeet(const FbPatch *patch, Points *points, FbFault *fa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Interpolate(const FbGivenFace *face, PetscReal unit, PetscReal values[], FbGhosted *ghosted)
+static PetscErrorCode Interpolate(const FbDirichletFace *face, PetscReal unit, PetscReal values[], FbGhosted *ghosted)
 {
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < FbSpaceOwnedCount(&face->space); k++) values[k] /= unit;
@@ -95,7 +95,7 @@ static PetscErrorCode Interpolate(const FbGivenFace *face, PetscReal unit, Petsc
 }
 
 /* A side that stays ends at the first guess. With a motion, one that moves gets its rates too. */
-static PetscErrorCode UpdateValue(const FbPatch *patch, const FbMotion *motion, FbGivenFace *face, FbFault *fault)
+static PetscErrorCode UpdateValue(const FbPatch *patch, const FbMotion *motion, FbDirichletFace *face, FbFault *fault)
 {
   const FbProblem *problem = patch->problem;
   const PetscInt   count   = FbSpaceOwnedCount(&face->space);
@@ -136,7 +136,7 @@ static PetscErrorCode UpdateValue(const FbPatch *patch, const FbMotion *motion, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode UpdateEdge(const FbPatch *patch, FbGivenFace *face, FbFault *fault)
+static PetscErrorCode UpdateEdge(const FbPatch *patch, FbDirichletFace *face, FbFault *fault)
 {
   PetscReal *heights;
   Points     points;
@@ -152,18 +152,18 @@ static PetscErrorCode UpdateEdge(const FbPatch *patch, FbGivenFace *face, FbFaul
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbGivenUpdate(const FbPatch *patch, FbGiven *given)
+PetscErrorCode FbDirichletUpdate(const FbPatch *patch, FbDirichlet *dirichlet)
 {
   PetscFunctionBeginUser;
-  given->fault = (FbFault){0};
-  for (int k = given->u.count - 1; k >= 0; k--)
-    if (!given->u.face[k].moves) PetscCall(UpdateValue(patch, NULL, &given->u.face[k], &given->fault));
-  for (int k = 0; k < given->s.count; k++) PetscCall(UpdateEdge(patch, &given->s.face[k], &given->fault));
+  dirichlet->fault = (FbFault){0};
+  for (int k = dirichlet->u.count - 1; k >= 0; k--)
+    if (!dirichlet->u.face[k].moves) PetscCall(UpdateValue(patch, NULL, &dirichlet->u.face[k], &dirichlet->fault));
+  for (int k = 0; k < dirichlet->s.count; k++) PetscCall(UpdateEdge(patch, &dirichlet->s.face[k], &dirichlet->fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* With an s, the values are multiplied by its entry over each. */
-static void Combine(const FbGivenFace *face, const FbGhosted *values, const FbGhosted *s, FbBox box,
+static void Combine(const FbDirichletFace *face, const FbGhosted *values, const FbGhosted *s, FbBox box,
                     const PetscReal from[], PetscReal weight, PetscReal to[])
 {
   const int axes               = face->space.axes;
@@ -184,36 +184,37 @@ static void Combine(const FbGivenFace *face, const FbGhosted *values, const FbGh
   }
 }
 
-PetscErrorCode FbGivenFollow(const FbPatch *patch, const FbMotion *motion, FbGiven *given)
+PetscErrorCode FbDirichletFollow(const FbPatch *patch, const FbMotion *motion, FbDirichlet *dirichlet)
 {
   PetscFunctionBeginUser;
-  given->moved_fault = (FbFault){0};
-  for (int k = 0; k < given->u.count; k++) {
-    FbGivenFace *face = &given->u.face[k];
+  dirichlet->moved_fault = (FbFault){0};
+  for (int k = 0; k < dirichlet->u.count; k++) {
+    FbDirichletFace *face = &dirichlet->u.face[k];
 
     if (!face->moves) continue;
-    PetscCall(UpdateValue(patch, motion, face, &given->moved_fault));
+    PetscCall(UpdateValue(patch, motion, face, &dirichlet->moved_fault));
     /* Where a later face takes over, this one's value does not count, and so has no rate. */
-    for (const FbGivenFace *later = face + 1; later < given->u.face + given->u.count; later++)
+    for (const FbDirichletFace *later = face + 1; later < dirichlet->u.face + dirichlet->u.count; later++)
       if (later->axis != face->axis) Combine(later, &later->values, NULL, face->rates.box, NULL, 0, face->rates.values);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbGivenCombine(const FbGivenFaces *faces, FbBox box, const PetscReal from[], PetscReal weight, PetscReal to[])
+void FbDirichletCombine(const FbDirichletFaces *faces, FbBox box, const PetscReal from[], PetscReal weight,
+                        PetscReal to[])
 {
-  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
+  for (const FbDirichletFace *face = faces->face; face < faces->face + faces->count; face++)
     Combine(face, &face->values, NULL, box, from, weight, to);
 }
 
-void FbGivenReplace(const FbGivenFaces *faces, FbBox box, PetscReal weight, PetscReal to[])
+void FbDirichletReplace(const FbDirichletFaces *faces, FbBox box, PetscReal weight, PetscReal to[])
 {
-  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
+  for (const FbDirichletFace *face = faces->face; face < faces->face + faces->count; face++)
     if (!face->moves) Combine(face, &face->values, NULL, box, NULL, weight, to);
 }
 
-void FbGivenAddRates(const FbGivenFaces *faces, FbBox own, const FbGhosted *s, PetscReal weight, PetscReal to[])
+void FbDirichletAddRates(const FbDirichletFaces *faces, FbBox own, const FbGhosted *s, PetscReal weight, PetscReal to[])
 {
-  for (const FbGivenFace *face = faces->face; face < faces->face + faces->count; face++)
+  for (const FbDirichletFace *face = faces->face; face < faces->face + faces->count; face++)
     if (face->moves) Combine(face, &face->rates, s, own, to, weight, to);
 }

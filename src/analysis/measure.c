@@ -269,7 +269,7 @@ static PetscErrorCode MeasureIntegrals(const FbSystem *system, FbRun *run)
   PetscReal        integrals[FB_INTEGRALS];
 
   PetscFunctionBeginUser;
-  PetscCall(FbIntegralsFind(&system->edge, PETSC_TRUE, integrals));
+  PetscCall(FbIntegralsFind(&system->boundary, PETSC_TRUE, integrals));
   run->area = integrals[FB_AREA];
   if (run->is_wave) PetscFunctionReturn(PETSC_SUCCESS);
   run->volume = integrals[FB_VOLUME];

@@ -36,7 +36,7 @@ static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
   const PetscReal  depth     = system->patch.problem->depth;
   const PetscReal *reaction  = jacobian->volume.linear[0].response.reaction; /* inside the domain */
   const size_t     reactions = reaction ? FbGridSize(FbSystemGrid(system)) : 0;
-  PetscReal        most[2]   = {-jacobian->edge.least_robin, 0};
+  PetscReal        most[2]   = {-jacobian->boundary.least_robin, 0};
 
   PetscFunctionBeginUser;
   for (size_t k = 0; k < reactions; k++) most[1] = PetscMax(most[1], reaction[k]);

@@ -7,7 +7,7 @@ typedef struct {
   PetscReal angle;
 } Wedge;
 
-static void Widen(FbBasePoint at, const FbEdgePoint *point, void *context)
+static void Widen(FbBasePoint at, const FbSurfacePoint *point, void *context)
 {
   Wedge *wedge = context;
 
@@ -20,13 +20,13 @@ static PetscErrorCode FindAngle(const FbSystem *system, int d, int end, PetscRea
 {
   const FbSpace *space    = &system->patch.space;
   FbRulePoint    at       = FbRulePointAtEnd(&space->axis[d], end);
-  FbRule         rules[2] = {system->edge.rules[0], system->edge.rules[1]};
+  FbRule         rules[2] = {system->boundary.rules[0], system->boundary.rules[1]};
   Wedge          wedge    = {FbProblemSideNormal(system->patch.problem, d, end), 0};
 
   PetscFunctionBeginUser;
   rules[d] = FbRuleOfPoint(&space->axis[d], &at);
   if (system->layout.s_count && FbBoxHas(space->own, d, at.group))
-    FB_CALL_UNTRAPPED(FbEdgeVisit(&system->edge, rules, PETSC_FALSE, Widen, &wedge, &(FbFault){0}));
+    FB_CALL_UNTRAPPED(FbSurfaceVisit(&system->boundary, rules, PETSC_FALSE, Widen, &wedge, &(FbFault){0}));
   PetscCallMPI(MPI_Allreduce(&wedge.angle, angle, 1, MPIU_REAL, MPI_MAX, space->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

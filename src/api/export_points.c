@@ -25,7 +25,7 @@ PetscErrorCode FbExportPoints(FbSolver solver, const char path[])
   static const char *const plane[] = {"x", "y", "xi", "eta"}, *const solid[] = {"x", "y", "z", "xi", "zeta", "eta"};
   const FbSystem *system = solver->newton->system;
   const FbPatch  *patch  = &system->patch;
-  const FbRule   *rules = FbSystemGrid(system)->rule, *across = &rules[FB_ACROSS], *edge = system->edge.rules;
+  const FbRule   *rules = FbSystemGrid(system)->rule, *across = &rules[FB_ACROSS], *edge = system->boundary.rules;
   const PetscBool is_3d = FbSpaceIs3D(&patch->space);
   const size_t    room  = (size_t)FbBaseCount(rules) * (size_t)across->count + (size_t)FbBaseCount(edge);
   FbCurveTable    table = {.columns = is_3d ? 6 : 4};

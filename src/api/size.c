@@ -1,7 +1,7 @@
 #include "api/size.h"
 
 #include "base/memory.h"
-#include "scheme/edge_terms.h"
+#include "scheme/surface_terms.h"
 #include "solver/diagonal.h"
 #include "solver/tuning.h"
 

@@ -151,14 +151,14 @@ static void PutBlock(Assembly *assembly, int equation, int column, PetscInt row,
                      PetscInt across)
 {
   const FbSpace    *space = &assembly->system->patch.space;
-  const FbRule     *rules = assembly->system->edge.rules;
+  const FbRule     *rules = assembly->system->boundary.rules;
   const FbBaseIndex index = FbBaseIndexOf(space->own, row);
   const FbRange along = FbRuleColumns(&rules[FB_ALONG], index.i), lateral = FbRuleColumns(&rules[FB_LATERAL], index.j);
 
   for (PetscInt i = along.first; i < along.first + along.count; i++)
     for (PetscInt j = lateral.first; j < lateral.first + lateral.count; j++)
       Put(assembly, *ColumnAt(numbering, i, j, across),
-          *FbBlockAt(space, &assembly->jacobian->edge.blocks[equation][column], row, i - index.i, j - index.j));
+          *FbBlockAt(space, &assembly->jacobian->boundary.blocks[equation][column], row, i - index.i, j - index.j));
 }
 
 static void PutEdge(Assembly *assembly, int equation, PetscInt row)
@@ -166,14 +166,15 @@ static void PutEdge(Assembly *assembly, int equation, PetscInt row)
   const FbSystem *system = assembly->system;
   const PetscInt  top    = system->patch.space.axis[FB_ACROSS].size - 1;
 
-  if (equation == FB_EDGE_FLUX || system->patch.problem->fields[FB_BALANCE])
-    PutBlock(assembly, equation, FB_EDGE_BELOW, row, &assembly->u, top - 1);
-  PutBlock(assembly, equation, FB_EDGE_TOP, row, &assembly->u, top);
-  PutBlock(assembly, equation, equation == FB_EDGE_CURVE && assembly->fill_diagonal ? FB_EDGE_SHAPE : FB_EDGE_MOVE, row,
+  if (equation == FB_SURFACE_FLUX || system->patch.problem->fields[FB_BALANCE])
+    PutBlock(assembly, equation, FB_SURFACE_BELOW, row, &assembly->u, top - 1);
+  PutBlock(assembly, equation, FB_SURFACE_TOP, row, &assembly->u, top);
+  PutBlock(assembly, equation,
+           equation == FB_SURFACE_CURVE && assembly->fill_diagonal ? FB_SURFACE_SHAPE : FB_SURFACE_MOVE, row,
            &assembly->s, 0);
-  if (system->layout.has_q) PutBlock(assembly, equation, FB_EDGE_Q, row, &assembly->q, 0);
-  if (equation == FB_EDGE_VALUE && assembly->fill_diagonal)
-    PutBlock(assembly, equation, FB_EDGE_TOP, row, &assembly->q, 0);
+  if (system->layout.has_q) PutBlock(assembly, equation, FB_SURFACE_Q, row, &assembly->q, 0);
+  if (equation == FB_SURFACE_VALUE && assembly->fill_diagonal)
+    PutBlock(assembly, equation, FB_SURFACE_TOP, row, &assembly->q, 0);
 }
 
 static PetscErrorCode PassOverU(Assembly *assembly)
@@ -203,7 +204,7 @@ static PetscErrorCode PassOverU(Assembly *assembly)
       PetscCall(FbStencilsNext(&stencils[k], index[FB_ALONG], &assembly->stencils[k]));
     if (!PutGiven(assembly, index, row)) {
       if (!on_surface || !FbSystemIsCollocated(assembly->system)) PutVolume(assembly, index, stencils);
-      if (on_surface) PutEdge(assembly, FB_EDGE_FLUX, row / space->own.count[FB_ACROSS]);
+      if (on_surface) PutEdge(assembly, FB_SURFACE_FLUX, row / space->own.count[FB_ACROSS]);
     }
     PetscCall(EndRow(assembly, row));
   }
@@ -224,11 +225,11 @@ static PetscErrorCode PassOverSurface(Assembly *assembly)
   const FbLayout *layout = &assembly->system->layout;
 
   PetscFunctionBeginUser;
-  for (int equation = FB_EDGE_CURVE; equation < FbEdgeRows(layout); equation++)
+  for (int equation = FB_SURFACE_CURVE; equation < FbSurfaceRows(layout); equation++)
     for (PetscInt k = 0; k < layout->s_count; k++) {
-      const PetscInt row = FbEdgeRow(layout, equation, k);
+      const PetscInt row = FbSurfaceRow(layout, equation, k);
 
-      if (equation == FB_EDGE_CURVE && IsPinned(assembly, k)) Put(assembly, assembly->start + row, 1);
+      if (equation == FB_SURFACE_CURVE && IsPinned(assembly, k)) Put(assembly, assembly->start + row, 1);
       else PutEdge(assembly, equation, k);
       PetscCall(EndRow(assembly, row));
     }
@@ -284,13 +285,13 @@ static PetscErrorCode PassOverScalar(Assembly *assembly, PetscInt scalar)
 static PetscErrorCode PassOverTrace(Assembly *assembly)
 {
   const FbSystem *system   = assembly->system;
-  const int       equation = system->patch.problem->fields[FB_BALANCE] ? FB_EDGE_CURVE : FB_EDGE_FLUX;
+  const int       equation = system->patch.problem->fields[FB_BALANCE] ? FB_SURFACE_CURVE : FB_SURFACE_FLUX;
 
   PetscFunctionBeginUser;
   for (PetscInt row = 0; row < system->layout.s_count; row++) {
-    if (IsPinned(assembly, row) || (equation == FB_EDGE_FLUX && FbSystemHasSideValue(system, row))) continue;
-    PutBlock(assembly, equation, FB_EDGE_TRACE, row, &assembly->s, 0);
-    PetscCall(EndRow(assembly, FbEdgeRow(&system->layout, equation, row)));
+    if (IsPinned(assembly, row) || (equation == FB_SURFACE_FLUX && FbSystemHasSideValue(system, row))) continue;
+    PutBlock(assembly, equation, FB_SURFACE_TRACE, row, &assembly->s, 0);
+    PetscCall(EndRow(assembly, FbSurfaceRow(&system->layout, equation, row)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,7 +11,7 @@ PetscErrorCode FbJacobianCreateMatrix(FbJacobian *jacobian, MatType type, Mat *m
    approximate Jacobian's, which resembles the Schur complement, so that no pivoting is needed. */
 PetscErrorCode FbJacobianAssemble(FbJacobian *jacobian, PetscBool fill_diagonal, Mat matrix);
 
-/* The block FB_EDGE_TRACE alone. */
+/* The block FB_SURFACE_TRACE alone. */
 PetscErrorCode FbJacobianCreateTrace(FbJacobian *jacobian, Mat *matrix);
 
 #endif

@@ -46,14 +46,14 @@ static PetscErrorCode FindWeights(const FbProblem *problem, PetscInt k, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ScaleConstraints(const FbEdge *edge, FbScalars *scalars)
+static PetscErrorCode ScaleConstraints(const FbSurfaceEquations *boundary, FbScalars *scalars)
 {
-  const FbProblem *problem  = edge->patch->problem;
+  const FbProblem *problem  = boundary->patch->problem;
   FbScalar        *unknowns = scalars->scalar + scalars->first_unknown;
   PetscReal        integrals[FB_INTEGRALS], weights[FB_INTEGRALS], derivative;
 
   PetscFunctionBeginUser;
-  PetscCall(FbIntegralsFind(edge, PETSC_FALSE, integrals));
+  PetscCall(FbIntegralsFind(boundary, PETSC_FALSE, integrals));
   for (PetscInt k = 0; k < problem->constraints.count; k++) {
     PetscReal unit = 0;
 
@@ -79,10 +79,10 @@ void FbClosureRelease(const FbLayout *layout, PetscInt k, FbScalars *scalars)
 }
 
 /* The curve may not move along the normal part of a shift, and a force of that shape makes up for the equation lost. */
-static PetscErrorCode Hold(const FbEdge *edge, const FbMotion *motion, int freedom, Vec x, PetscInt k,
+static PetscErrorCode Hold(const FbSurfaceEquations *boundary, const FbMotion *motion, int freedom, Vec x, PetscInt k,
                            FbScalars *scalars)
 {
-  const FbPatch   *patch   = edge->patch;
+  const FbPatch   *patch   = boundary->patch;
   const FbProblem *problem = patch->problem;
   const FbRule    *rules   = patch->space.greville;
   FbScalar        *scalar  = &scalars->scalar[k];
@@ -94,7 +94,7 @@ static PetscErrorCode Hold(const FbEdge *edge, const FbMotion *motion, int freed
   PetscCall(FbPatchRulings(patch, rules, rulings, NULL));
   scalar->forces_curve  = (PetscBool)(freedom != FB_FREE_LEVEL && problem->fields[FB_BALANCE]);
   scalar->on_scalars[k] = 0;
-  for (PetscInt i = 0; i < edge->layout->s_count; i++) {
+  for (PetscInt i = 0; i < boundary->layout->s_count; i++) {
     const FbJet     curve  = rulings[i].free;
     const FbVec3    normal = FbRulingUnitNormal(problem, &rulings[i]);
     const PetscBool turns  = (PetscBool)(freedom == FB_FREE_SLIDE && problem->domain == FB_DOMAIN_ANNULUS);
@@ -106,7 +106,7 @@ static PetscErrorCode Hold(const FbEdge *edge, const FbMotion *motion, int freed
     const PetscReal weight = FbBaseWeight(FbBaseAt(rules, i));
 
     scalar->force[i] = mode * weight * FbNorm3(FbRulingNormal(problem, &rulings[i])) / problem->depth *
-                       (edge->collocated ? 1 : FbAxialWeight(problem, curve.value.y));
+                       (boundary->collocated ? 1 : FbAxialWeight(problem, curve.value.y));
     if (freedom == FB_FREE_LEVEL) scalar->on_top[i] = weight;
     else
       scalar->on_s[i] =
@@ -117,34 +117,35 @@ static PetscErrorCode Hold(const FbEdge *edge, const FbMotion *motion, int freed
   }
   PetscCall(PetscFree(rulings));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &square, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
-  for (PetscInt i = 0; i < edge->layout->s_count && square > flat; i++) {
+  for (PetscInt i = 0; i < boundary->layout->s_count && square > flat; i++) {
     scalar->force[i] /= PetscSqrtReal(square);
     scalar->on_s[i] /= PetscSqrtReal(square);
   }
-  if (square > flat) PetscCall(FbScalarsAimThrough(scalars, edge->layout, k, x));
-  else FbClosureRelease(edge->layout, k, scalars);
+  if (square > flat) PetscCall(FbScalarsAimThrough(scalars, boundary->layout, k, x));
+  else FbClosureRelease(boundary->layout, k, scalars);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbClosuresAnchor(const FbEdge *edge, const FbMotion *motion, Vec x, FbScalars *scalars)
+PetscErrorCode FbClosuresAnchor(const FbSurfaceEquations *boundary, const FbMotion *motion, Vec x, FbScalars *scalars)
 {
-  const FbProblem *problem = edge->patch->problem;
+  const FbProblem *problem = boundary->patch->problem;
 
   PetscFunctionBeginUser;
-  if (problem->constraints.count) PetscCall(ScaleConstraints(edge, scalars));
+  if (problem->constraints.count) PetscCall(ScaleConstraints(boundary, scalars));
   for (int freedom = 0, k = 0; freedom < FB_FREEDOMS && k < scalars->gauge_count; freedom++)
-    if (problem->freedoms[freedom]) PetscCall(Hold(edge, motion, freedom, x, scalars->first_gauge + k++, scalars));
+    if (problem->freedoms[freedom]) PetscCall(Hold(boundary, motion, freedom, x, scalars->first_gauge + k++, scalars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbClosuresResidual(const FbEdge *edge, const FbScalars *scalars, PetscReal equations[], FbFault *fault)
+PetscErrorCode FbClosuresResidual(const FbSurfaceEquations *boundary, const FbScalars *scalars, PetscReal equations[],
+                                  FbFault *fault)
 {
-  const FbProblem *problem = edge->patch->problem;
-  const FbLayout  *layout  = edge->layout;
+  const FbProblem *problem = boundary->patch->problem;
+  const FbLayout  *layout  = boundary->layout;
   PetscReal        integrals[FB_INTEGRALS], value;
 
   PetscFunctionBeginUser;
-  if (problem->constraints.count) PetscCall(FbIntegralsFind(edge, PETSC_FALSE, integrals));
+  if (problem->constraints.count) PetscCall(FbIntegralsFind(boundary, PETSC_FALSE, integrals));
   for (PetscInt k = 0, at = scalars->first_unknown; k < problem->constraints.count && layout->scalar_count; k++, at++) {
     PetscCall(FbConstraintValue(problem, k, integrals, &value));
     if (!isfinite(value)) FbFaultRecord(fault, FB_FAULT_VALUE, "-fb_constraint", (FbVec3){NAN, NAN, NAN});
@@ -153,18 +154,19 @@ PetscErrorCode FbClosuresResidual(const FbEdge *edge, const FbScalars *scalars, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbEdge *edge, const FbMotion *motion, const FbScalars *scalars,
-                                   PetscReal gradients[])
+PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbSurfaceEquations *boundary, const FbMotion *motion,
+                                   const FbScalars *scalars, PetscReal gradients[])
 {
   const FbProblem *problem = patch->problem;
   PetscReal        integrals[FB_INTEGRALS], weights[FB_INTEGRALS];
 
   PetscFunctionBeginUser;
-  if (problem->constraints.count) PetscCall(FbIntegralsFind(edge, PETSC_FALSE, integrals));
+  if (problem->constraints.count) PetscCall(FbIntegralsFind(boundary, PETSC_FALSE, integrals));
   for (PetscInt k = 0, at = scalars->first_unknown; k < problem->constraints.count; k++, at++) {
     PetscCall(FindWeights(problem, k, integrals, weights));
     for (int l = 0; l < FB_INTEGRALS; l++) weights[l] /= scalars->scalar[at].unit;
-    PetscCall(FbIntegralsLinearize(patch, edge, motion, weights, gradients + at * FbLayoutFirstScalar(edge->layout)));
+    PetscCall(
+        FbIntegralsLinearize(patch, boundary, motion, weights, gradients + at * FbLayoutFirstScalar(boundary->layout)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,19 +3,20 @@
 #ifndef FB_SCHEME_CLOSURES_H
 #define FB_SCHEME_CLOSURES_H
 
-#include "scheme/edge_points.h"
+#include "scheme/surface_points.h"
 #include "scheme/scalars.h"
 
 /* Scales the constraints to the unpacked state, and holds each freedom where that has it. `x` is its vector. */
-PetscErrorCode FbClosuresAnchor(const FbEdge *edge, const FbMotion *motion, Vec x, FbScalars *scalars);
+PetscErrorCode FbClosuresAnchor(const FbSurfaceEquations *boundary, const FbMotion *motion, Vec x, FbScalars *scalars);
 
 /* Makes a force zero instead. */
 void FbClosureRelease(const FbLayout *layout, PetscInt k, FbScalars *scalars);
 
 /* Each sets the constraints' part of what the scalars' own function has filled. */
-PetscErrorCode FbClosuresResidual(const FbEdge *edge, const FbScalars *scalars, PetscReal equations[], FbFault *fault);
-PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbEdge *edge, const FbMotion *motion, const FbScalars *scalars,
-                                   PetscReal gradients[]);
+PetscErrorCode FbClosuresResidual(const FbSurfaceEquations *boundary, const FbScalars *scalars, PetscReal equations[],
+                                  FbFault *fault);
+PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbSurfaceEquations *boundary, const FbMotion *motion,
+                                   const FbScalars *scalars, PetscReal gradients[]);
 
 /* The largest force that holds a freedom, as a share of the terms that it joins. */
 PetscReal FbClosuresForce(const FbScalars *scalars);

@@ -9,9 +9,9 @@ static const PetscReal step = 1e-5; /* of a central difference, over the unknown
 
 typedef struct Sum Sum;
 struct Sum {
-  const FbEdge    *edge;
-  FbBox            elements;
-  const PetscReal *weights; /* only the integrals with a weight are found */
+  const FbSurfaceEquations *boundary;
+  FbBox                     elements;
+  const PetscReal          *weights; /* only the integrals with a weight are found */
   void (*add)(const Sum *sum, const FbRulePoint *const point[], int integral, PetscReal value);
 
   PetscReal *totals;
@@ -32,7 +32,7 @@ static PetscErrorCode CreateRules(const Sum *sum, FbRule rules[])
 {
   PetscFunctionBeginUser;
   for (int d = 0; d < FB_MAX_AXES; d++) {
-    const FbAxis  *axis  = &sum->edge->patch->space.axis[d];
+    const FbAxis  *axis  = &sum->boundary->patch->space.axis[d];
     const PetscInt outer = sum->end ? axis->elements - 1 : 0;
     PetscInt       first = sum->elements.start[d], end = first + sum->elements.count[d];
 
@@ -82,7 +82,7 @@ static PetscReal Lift(const FbAxis *axis, int end, const FbRulePoint *point, int
 /* A flow through a face counts for that face, unless it has a value, and is no part of its neighbours' residuals. */
 static void AddFlow(const Sum *sum, const FbRulePoint *const point[], PetscReal flow)
 {
-  const FbPatch *patch = sum->edge->patch;
+  const FbPatch *patch = sum->boundary->patch;
 
   if (!HasValue(patch, sum->axis, sum->end)) sum->add(sum, point, 2 * sum->axis + sum->end, flow);
   for (int face = 0; face < FB_DISCHARGE_FREE; face++)
@@ -93,7 +93,7 @@ static void AddFlow(const Sum *sum, const FbRulePoint *const point[], PetscReal 
 /* The area and the volume depend on the two boundaries alone, so the ruled map gives them, by Simpson's rule across. */
 static void AddRuling(const Sum *sum, const FbRulePoint *const point[], const FbRuling *ruling)
 {
-  const FbProblem *problem = sum->edge->patch->problem;
+  const FbProblem *problem = sum->boundary->patch->problem;
 
   for (int j = 0; j < 3; j++) {
     const PetscReal eta = j / 2., area = point[FB_ALONG]->weight * point[FB_LATERAL]->weight * (j == 1 ? 4 : 1) / 6 *
@@ -110,7 +110,7 @@ typedef struct {
   FbRulePoint top;
 } Free;
 
-static void VisitFree(FbBasePoint at, const FbEdgePoint *point, void *context)
+static void VisitFree(FbBasePoint at, const FbSurfacePoint *point, void *context)
 {
   const Free              *free     = context;
   const FbRulePoint *const points[] = {at.on[FB_ALONG], at.on[FB_LATERAL], &free->top};
@@ -118,22 +118,22 @@ static void VisitFree(FbBasePoint at, const FbEdgePoint *point, void *context)
   AddRuling(free->sum, points, &point->ruling);
   AddFlow(free->sum, points,
           FbBaseWeight(at) * point->shell.area * Breadth(point->problem, point->ruling.free.value.y) *
-              point->a[FB_VALUE] * FbEdgePointFlux(point));
+              point->a[FB_VALUE] * FbSurfacePointFlux(point));
 }
 
 static PetscErrorCode AddFree(const Sum *sum, const FbRule rules[])
 {
-  Free            free    = {sum, FbRulePointAtEnd(&sum->edge->patch->space.axis[FB_ACROSS], 1)};
+  Free            free    = {sum, FbRulePointAtEnd(&sum->boundary->patch->space.axis[FB_ACROSS], 1)};
   FbFault         ignored = {0};
   const FbRuling *ruling;
   FbRulings       rulings;
 
   PetscFunctionBeginUser;
   if (WantsDischarge(sum)) {
-    PetscCall(FbEdgeVisit(sum->edge, rules, PETSC_FALSE, VisitFree, &free, &ignored));
+    PetscCall(FbSurfaceVisit(sum->boundary, rules, PETSC_FALSE, VisitFree, &free, &ignored));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(FbRulingsCreate(sum->edge->patch, rules, &rulings));
+  PetscCall(FbRulingsCreate(sum->boundary->patch, rules, &rulings));
   for (PetscInt k = 0; k < FbBaseCount(rules); k++) {
     PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
     AddRuling(sum,
@@ -147,7 +147,7 @@ static PetscErrorCode AddFree(const Sum *sum, const FbRule rules[])
 /* The heights at the crest and the trough of a wave, on its front. */
 static PetscErrorCode AddHeights(const Sum *sum)
 {
-  const FbPatch *patch = sum->edge->patch;
+  const FbPatch *patch = sum->boundary->patch;
   const FbAxis  *axis  = patch->space.axis;
   FbRulePoint    front = FbRulePointAtEnd(&axis[FB_LATERAL], 0);
   FbRuling       ruling;
@@ -169,13 +169,13 @@ static PetscErrorCode AddHeights(const Sum *sum)
 static PetscReal WeightOf(const Sum *sum, const FbSpot *spot)
 {
   return spot->point[0]->weight * spot->point[1]->weight * spot->point[2]->weight *
-         Breadth(sum->edge->patch->problem, spot->X.point.y);
+         Breadth(sum->boundary->patch->problem, spot->X.point.y);
 }
 
 /* ∇u·∇t |J|, for the parameter t of the face's axis, which is ζ and not z. */
 static PetscReal Flow(const Sum *sum, const FbSpot *spot)
 {
-  const FbProblem *problem = sum->edge->patch->problem;
+  const FbProblem *problem = sum->boundary->patch->problem;
 
   if (FbTriadJ(spot->X) == 0) return 0;
   return FbProblemOrientation(problem) *
@@ -186,7 +186,7 @@ static PetscReal Flow(const Sum *sum, const FbSpot *spot)
 static void VisitFace(const FbSpot *spot, void *context)
 {
   const Sum      *sum   = context;
-  const FbPatch  *patch = sum->edge->patch;
+  const FbPatch  *patch = sum->boundary->patch;
   const PetscReal area =
       FbNorm3(FbCofactor(spot->X, spot->X, sum->axis)) / (sum->axis == FB_LATERAL ? patch->problem->stack.width : 1);
 
@@ -200,7 +200,7 @@ static void VisitFace(const FbSpot *spot, void *context)
 static void VisitLayer(const FbSpot *spot, void *context)
 {
   const Sum    *sum  = context;
-  const FbAxis *line = &sum->edge->patch->space.axis[sum->axis];
+  const FbAxis *line = &sum->boundary->patch->space.axis[sum->axis];
 
   if (WeightOf(sum, spot) == 0) return;
   sum->add(
@@ -212,7 +212,7 @@ static void VisitLayer(const FbSpot *spot, void *context)
 
 static PetscErrorCode AddFixed(Sum *sum, const FbRule rules[])
 {
-  const FbPatch  *patch = sum->edge->patch;
+  const FbPatch  *patch = sum->boundary->patch;
   const FbAxis   *axis  = patch->space.axis;
   const int       d     = sum->axis;
   const PetscBool value = HasValue(patch, d, sum->end),
@@ -236,7 +236,7 @@ static PetscErrorCode AddAll(Sum *sum)
   PetscFunctionBeginUser;
   for (int face = WantsAny(sum, FB_DISCHARGE_FIXED) ? 0 : FB_DISCHARGE_FREE; face <= FB_DISCHARGE_FREE; face++) {
     sum->axis = face / 2, sum->end = face % 2;
-    if (sum->edge->patch->space.axis[sum->axis].periodic) continue;
+    if (sum->boundary->patch->space.axis[sum->axis].periodic) continue;
     PetscCall(CreateRules(sum, rules));
     if (rules[sum->axis].count) PetscCall(face == FB_DISCHARGE_FREE ? AddFree(sum, rules) : AddFixed(sum, rules));
     if (rules[sum->axis].count && face == FB_DISCHARGE_FREE) PetscCall(AddHeights(sum));
@@ -251,16 +251,16 @@ static void AddToTotal(const Sum *sum, const FbRulePoint *const point[], int int
   sum->totals[integral] += value;
 }
 
-PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscBool all, PetscReal integrals[FB_INTEGRALS])
+PetscErrorCode FbIntegralsFind(const FbSurfaceEquations *boundary, PetscBool all, PetscReal integrals[FB_INTEGRALS])
 {
-  const FbPatch *patch = edge->patch;
+  const FbPatch *patch = boundary->patch;
   PetscReal      weights[FB_INTEGRALS];
 
   PetscFunctionBeginUser;
   for (int k = 0; k < FB_INTEGRALS; k++) weights[k] = all || patch->problem->constraints.integrals[k];
   PetscCall(PetscArrayzero(integrals, FB_INTEGRALS));
-  PetscCall(AddAll(
-      &(Sum){.edge = edge, .elements = patch->space.own, .weights = weights, .add = AddToTotal, .totals = integrals}));
+  PetscCall(AddAll(&(Sum){
+      .boundary = boundary, .elements = patch->space.own, .weights = weights, .add = AddToTotal, .totals = integrals}));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, integrals, FB_INTEGRALS, MPIU_REAL, MPI_SUM, patch->space.comm));
   for (int k = 0; k < FB_INTEGRALS; k++)
     if (!FbProblemHasIntegral(patch->problem, k)) integrals[k] = NAN;
@@ -270,7 +270,7 @@ PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscBool all, PetscReal inte
 /* To the derivative by the one changed function that the element has, if this rank owns that. */
 static void AddToGradient(const Sum *sum, const FbRulePoint *const point[], int integral, PetscReal value)
 {
-  const FbSpace *space              = &sum->edge->patch->space;
+  const FbSpace *space              = &sum->boundary->patch->space;
   PetscInt       index[FB_MAX_AXES] = {0};
 
   if (sum->weights[integral] == 0) return;
@@ -286,7 +286,7 @@ static void AddToGradient(const Sum *sum, const FbRulePoint *const point[], int 
 static void Perturb(const Sum *sum, const PetscReal from[], PetscReal amount, const PetscReal along[],
                     FbGhosted *ghosted)
 {
-  const FbAxis *axis               = sum->edge->patch->space.axis;
+  const FbAxis *axis               = sum->boundary->patch->space.axis;
   const FbBox   box                = ghosted->box;
   PetscInt      first[FB_MAX_AXES] = {0}, period[FB_MAX_AXES] = {1, 1, 1};
 
@@ -310,7 +310,7 @@ static PetscErrorCode Differentiate(Sum sum, FbGhosted ghosted[], const FbMotion
   PetscReal     *kept;
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < sum.axes; d++) colours.count[d] = sum.edge->patch->space.axis[d].degree + 1;
+  for (int d = 0; d < sum.axes; d++) colours.count[d] = sum.boundary->patch->space.axis[d].degree + 1;
   PetscCall(PetscMalloc1(count * size, &kept));
   for (PetscInt c = 0; c < count; c++) PetscCall(PetscArraycpy(kept + c * size, ghosted[c].values, size));
   for (PetscInt colour = 0; colour < FbBoxSize(colours, 0, sum.axes); colour++) {
@@ -347,13 +347,13 @@ static void Widen(const FbSpace *space, int d, FbBox *elements)
   elements->count[d] += space->axis[d].degree;
 }
 
-PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbEdge *edge, const FbMotion *motion,
+PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbSurfaceEquations *boundary, const FbMotion *motion,
                                     const PetscReal weights[FB_INTEGRALS], PetscReal gradient[])
 {
   const FbSpace  *space  = &patch->space;
-  const FbLayout *layout = edge->layout;
+  const FbLayout *layout = boundary->layout;
   const PetscInt  rows   = FbBoxSize(space->own, 0, FB_ACROSS);
-  Sum sum = {.edge = edge, .elements = space->own, .weights = weights, .add = AddToGradient, .axes = FB_ACROSS};
+  Sum sum = {.boundary = boundary, .elements = space->own, .weights = weights, .add = AddToGradient, .axes = FB_ACROSS};
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(gradient, FbLayoutFirstScalar(layout)));

@@ -3,16 +3,16 @@
 #ifndef FB_SCHEME_INTEGRALS_H
 #define FB_SCHEME_INTEGRALS_H
 
-#include "scheme/edge_points.h"
+#include "scheme/surface_points.h"
 #include "scheme/motion.h"
 
 /* Of the unpacked state, on all ranks. NaN for those that the problem lacks. Unless `all` are wanted, only those
    discharges are right that a constraint reads. */
-PetscErrorCode FbIntegralsFind(const FbEdge *edge, PetscBool all, PetscReal integrals[FB_INTEGRALS]);
+PetscErrorCode FbIntegralsFind(const FbSurfaceEquations *boundary, PetscBool all, PetscReal integrals[FB_INTEGRALS]);
 
 /* Sets the derivatives of Σ weights[k] integrals[k] by this rank's u, s and q. It changes the state for a while, so
    `patch` must be the edge's own. */
-PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbEdge *edge, const FbMotion *motion,
+PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbSurfaceEquations *boundary, const FbMotion *motion,
                                     const PetscReal weights[FB_INTEGRALS], PetscReal gradient[]);
 
 #endif

@@ -21,7 +21,7 @@ PetscErrorCode FbJacobianCreate(FbSystem *system, FbJacobianKind kind, FbJacobia
   jacobian->kind   = kind;
   PetscCall(
       FbVolumeJacobianCreate(&system->pieces, kind == FB_JACOBIAN_EXACT ? &system->motion : NULL, &jacobian->volume));
-  PetscCall(FbEdgeJacobianCreate(&system->edge, &jacobian->edge));
+  PetscCall(FbSurfaceJacobianCreate(&system->boundary, &jacobian->boundary));
   PetscCall(FbGhostedDuplicate(&system->patch.u, &jacobian->u));
   PetscCall(FbGhostedDuplicate(&system->motion.s, &jacobian->s));
   if (system->layout.has_q) PetscCall(FbGhostedDuplicate(&system->motion.s, &jacobian->q));
@@ -40,7 +40,7 @@ PetscErrorCode FbJacobianDestroy(FbJacobian **destroyed)
   PetscFunctionBeginUser;
   if (!jacobian) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbVolumeJacobianDestroy(&jacobian->volume));
-  PetscCall(FbEdgeJacobianDestroy(&jacobian->edge));
+  PetscCall(FbSurfaceJacobianDestroy(&jacobian->boundary));
   PetscCall(FbGhostedDestroy(&jacobian->u));
   PetscCall(FbGhostedDestroy(&jacobian->s));
   PetscCall(FbGhostedDestroy(&jacobian->q));
@@ -87,10 +87,12 @@ static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
   PetscCall(FbLogBegin(FB_LOG_LINEARIZE));
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbVolumeLinearize(&jacobian->volume, fault));
-  PetscCall(FbEdgeLinearize(&jacobian->edge, &system->motion, (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT), fault));
+  PetscCall(FbSurfaceLinearize(&jacobian->boundary, &system->motion, (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT),
+                               fault));
   PetscCall(
       FbScalarsLinearize(&system->scalars, &system->layout, &system->patch, &system->motion, jacobian->gradients));
-  PetscCall(FbClosuresLinearize(&system->patch, &system->edge, &system->motion, &system->scalars, jacobian->gradients));
+  PetscCall(
+      FbClosuresLinearize(&system->patch, &system->boundary, &system->motion, &system->scalars, jacobian->gradients));
   for (PetscInt k = 0; k < system->scalars.count; k++) {
     PetscReal *gradient = jacobian->gradients + k * FbLayoutFirstScalar(&system->layout);
 
@@ -123,7 +125,7 @@ PetscErrorCode FbJacobianApply(FbJacobian *jacobian, const PetscReal unknowns[],
   FbDirichletClear(&system->dirichlet.s, &jacobian->s);
   PetscCall(FbVolumeApply(&jacobian->volume, &jacobian->u, &jacobian->s, equations));
 
-  FbEdgeApply(&jacobian->edge, &jacobian->u, &jacobian->s, &jacobian->q, equations);
+  FbSurfaceApply(&jacobian->boundary, &jacobian->u, &jacobian->s, &jacobian->q, equations);
   FbSystemCombineDirichlet(system, unknowns, 0, equations);
   FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &jacobian->s, -1, equations);
   PetscCall(FbLogEnd(FB_LOG_OPERATOR));

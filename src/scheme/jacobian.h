@@ -12,9 +12,9 @@ typedef struct {
   FbJacobianKind   kind;
   FbVolumeJacobian volume;
 
-  FbEdgeJacobian edge;
-  Vec           *columns;   /* of the scalars */
-  PetscReal     *gradients; /* of their equations, by the other unknowns */
+  FbSurfaceJacobian boundary;
+  Vec              *columns;   /* of the scalars */
+  PetscReal        *gradients; /* of their equations, by the other unknowns */
 
   FbGhosted  u, s, q; /* these four hold the vector that is being multiplied */
   PetscReal *scalars;

@@ -11,17 +11,17 @@ typedef enum {
 } Kind;
 
 typedef struct {
-  const FbEdge *edge;
-  Kind          kind;
-  int           axis, equation, end; /* the last is -1 at a kink */
-  FbRulePoint   places[2];           /* on that axis: its own, and at a kink the one just before */
-  FbRule        rules[2][2];         /* of the line at each */
-  PetscReal     size;                /* that makes the equation like its neighbours */
+  const FbSurfaceEquations *boundary;
+  Kind                      kind;
+  int                       axis, equation, end; /* the last is -1 at a kink */
+  FbRulePoint               places[2];           /* on that axis: its own, and at a kink the one just before */
+  FbRule                    rules[2][2];         /* of the line at each */
+  PetscReal                 size;                /* that makes the equation like its neighbours */
 
   /* At the line's points. */
-  FbEdgePoint *plain, *bent, *before;
-  PetscReal   *bends; /* the integral of the curvature over the junction, over the depth */
-  PetscInt     at;    /* the point that is being differentiated */
+  FbSurfacePoint *plain, *bent, *before;
+  PetscReal      *bends; /* the integral of the curvature over the junction, over the depth */
+  PetscInt        at;    /* the point that is being differentiated */
 } Junction;
 
 /* Whether function i is the only one that is not zero at some breakpoint inside. */
@@ -32,22 +32,22 @@ static PetscBool IsKink(const FbAxis *axis, PetscInt i)
   return (PetscBool)(axis->degree > 0);
 }
 
-static Kind KindOf(const FbEdge *edge, int d, PetscInt i, int equation)
+static Kind KindOf(const FbSurfaceEquations *boundary, int d, PetscInt i, int equation)
 {
-  const FbProblem *problem = edge->patch->problem;
-  const FbAxis    *axis    = &edge->patch->space.axis[d];
+  const FbProblem *problem = boundary->patch->problem;
+  const FbAxis    *axis    = &boundary->patch->space.axis[d];
   const int        end     = i > 0;
 
   if (FbAxisHas(axis, i - 1) && FbAxisHas(axis, i + 1))
-    return equation == FB_EDGE_CURVE && FbProblemHasTension(problem) && IsKink(axis, i) ? TURN : NOTHING;
-  if (equation == FB_EDGE_VALUE) return FbProblemHasValue(problem, d, end) ? SLOPE : NOTHING;
-  if (FbJunctionReplaces(problem, edge->collocated, d, end)) return FbProblemHasTension(problem) ? ANGLE : STRAIGHT;
+    return equation == FB_SURFACE_CURVE && FbProblemHasTension(problem) && IsKink(axis, i) ? TURN : NOTHING;
+  if (equation == FB_SURFACE_VALUE) return FbProblemHasValue(problem, d, end) ? SLOPE : NOTHING;
+  if (FbJunctionReplaces(problem, boundary->collocated, d, end)) return FbProblemHasTension(problem) ? ANGLE : STRAIGHT;
   return FbProblemHasTension(problem) && !problem->faces[d][end].pins ? TURN : NOTHING;
 }
 
 static FbVec3 Wall(const Junction *junction)
 {
-  return FbProblemSideNormal(junction->edge->patch->problem, junction->axis, junction->end);
+  return FbProblemSideNormal(junction->boundary->patch->problem, junction->axis, junction->end);
 }
 
 static FbVec3 Tangent(const Junction *junction, PetscInt k)
@@ -59,7 +59,7 @@ static FbVec3 Tangent(const Junction *junction, PetscInt k)
    its change for a normal and the change in that. */
 static PetscReal Round(const Junction *junction, PetscInt k, FbVec3 from, FbVec3 to)
 {
-  return -FbProblemOrientation(junction->edge->patch->problem) * FbDot3(FbCross3(from, to), Tangent(junction, k)) /
+  return -FbProblemOrientation(junction->boundary->patch->problem) * FbDot3(FbCross3(from, to), Tangent(junction, k)) /
          FbNorm3(Tangent(junction, k));
 }
 
@@ -69,7 +69,7 @@ static PetscReal Turn(const Junction *junction, PetscInt k)
   const FbVec3 n = junction->plain[k].shell.normal;
 
   if (junction->end >= 0)
-    return junction->edge->patch->problem->faces[junction->axis][junction->end].angle -
+    return junction->boundary->patch->problem->faces[junction->axis][junction->end].angle -
            PetscAtan2Real(FbNorm3(FbCross3(n, Wall(junction))), -FbDot3(n, Wall(junction)));
   return PetscAtan2Real(Round(junction, k, junction->before[k].shell.normal, n),
                         FbDot3(junction->before[k].shell.normal, n));
@@ -86,11 +86,11 @@ static PetscReal TurnChange(const Junction *junction, PetscInt k, FbSheetJet mov
 
 static PetscErrorCode Sample(Junction *junction, PetscInt i, FbFault *fault)
 {
-  const FbEdge    *edge    = junction->edge;
-  const FbProblem *problem = edge->patch->problem;
-  const int        d       = junction->axis;
-  const FbAxis    *axis    = &edge->patch->space.axis[d];
-  const PetscInt   count   = edge->rules[1 - d].count;
+  const FbSurfaceEquations *boundary = junction->boundary;
+  const FbProblem          *problem  = boundary->patch->problem;
+  const int                 d        = junction->axis;
+  const FbAxis             *axis     = &boundary->patch->space.axis[d];
+  const PetscInt            count    = boundary->rules[1 - d].count;
 
   PetscFunctionBeginUser;
   junction->end = !FbAxisHas(axis, i - 1) ? 0 : !FbAxisHas(axis, i + 1) ? 1 : -1;
@@ -101,13 +101,13 @@ static PetscErrorCode Sample(Junction *junction, PetscInt i, FbFault *fault)
       PetscMalloc4(count, &junction->plain, count, &junction->bent, count, &junction->before, count, &junction->bends));
   for (int side = 0; side < (junction->end < 0 ? 2 : 1); side++) {
     junction->rules[side][d]     = FbRuleOfPoint(axis, &junction->places[side]);
-    junction->rules[side][1 - d] = edge->rules[1 - d];
-    PetscCall(FbEdgeSample(edge, junction->rules[side], PETSC_FALSE, side ? junction->before : junction->plain,
-                           side ? &(FbFault){0} : fault));
+    junction->rules[side][1 - d] = boundary->rules[1 - d];
+    PetscCall(FbSurfaceSample(boundary, junction->rules[side], PETSC_FALSE, side ? junction->before : junction->plain,
+                              side ? &(FbFault){0} : fault));
   }
   for (PetscInt k = 0; k < count; k++) junction->bends[k] = Turn(junction, k) / problem->depth;
   PetscCall(PetscArraycpy(junction->bent, junction->plain, count));
-  if (junction->kind == TURN && count) PetscCall(FbEdgeBend(count, junction->bends, junction->bent, fault));
+  if (junction->kind == TURN && count) PetscCall(FbSurfaceBend(count, junction->bends, junction->bent, fault));
   const PetscReal width  = FbAxisWidth(axis, junction->places[0].element),
                   extent = d == FB_LATERAL ? problem->stack.width : 1;
 
@@ -117,37 +117,37 @@ static PetscErrorCode Sample(Junction *junction, PetscInt i, FbFault *fault)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal Balance(const FbEdge *edge, const FbEdgePoint *point)
+static PetscReal Balance(const FbSurfaceEquations *boundary, const FbSurfacePoint *point)
 {
-  return edge->form->density(point).value[FB_EDGE_CURVE];
+  return boundary->form->density(point).value[FB_SURFACE_CURVE];
 }
 
 /* Per unit of the line's length. */
 static PetscReal Density(const Junction *junction, PetscInt k)
 {
-  const FbEdgePoint *plain = &junction->plain[k];
-  const PetscReal    depth = plain->problem->depth;
+  const FbSurfacePoint *plain = &junction->plain[k];
+  const PetscReal       depth = plain->problem->depth;
 
   if (junction->kind == TURN)
-    return depth * (Balance(junction->edge, &junction->bent[k]) - Balance(junction->edge, plain));
+    return depth * (Balance(junction->boundary, &junction->bent[k]) - Balance(junction->boundary, plain));
   if (junction->kind == ANGLE) return junction->size * depth * junction->bends[k];
   if (junction->kind == SLOPE)
     return junction->size * depth * (plain->q - FbDot3(plain->gradient, plain->shell.normal));
   return junction->size * FbDot(plain->shell.second[junction->axis][junction->axis], FbInSection(plain->shell.normal));
 }
 
-static PetscReal DensityChange(const Junction *junction, PetscInt k, const FbEdgeShift *shift)
+static PetscReal DensityChange(const Junction *junction, PetscInt k, const FbSurfaceShift *shift)
 {
-  const FbEdgePoint *plain = &junction->plain[k];
-  const FbEdgeForm  *form  = junction->edge->form;
-  const PetscReal    depth = plain->problem->depth;
+  const FbSurfacePoint *plain = &junction->plain[k];
+  const FbSurfaceForm  *form  = junction->boundary->form;
+  const PetscReal       depth = plain->problem->depth;
 
   if (junction->kind == TURN)
-    return depth * (form->density_change(&junction->bent[k], shift).value[FB_EDGE_CURVE] -
-                    form->density_change(plain, shift).value[FB_EDGE_CURVE]) +
-           FbEdgeTension(&junction->bent[k]) * TurnChange(junction, k, shift->move);
+    return depth * (form->density_change(&junction->bent[k], shift).value[FB_SURFACE_CURVE] -
+                    form->density_change(plain, shift).value[FB_SURFACE_CURVE]) +
+           FbSurfaceTension(&junction->bent[k]) * TurnChange(junction, k, shift->move);
   if (junction->kind == ANGLE) return junction->size * TurnChange(junction, k, shift->move);
-  if (junction->kind == SLOPE) return junction->size * depth * (shift->q - FbEdgeSlopeChange(plain, shift));
+  if (junction->kind == SLOPE) return junction->size * depth * (shift->q - FbSurfaceSlopeChange(plain, shift));
   return junction->size * (FbDot(junction->axis == FB_ALONG ? shift->move.along.second : shift->move.lean.second,
                                  FbInSection(plain->shell.normal)) +
                            FbDot(plain->shell.second[junction->axis][junction->axis],
@@ -155,16 +155,16 @@ static PetscReal DensityChange(const Junction *junction, PetscInt k, const FbEdg
 }
 
 /* The terms are per unit of z, and the rules' weights are those of ζ. */
-static FbEdgeTerms TermsOf(const Junction *junction, PetscReal value)
+static FbSurfaceTerms TermsOf(const Junction *junction, PetscReal value)
 {
-  FbEdgeTerms terms = {0};
+  FbSurfaceTerms terms = {0};
 
   terms.value[junction->equation] =
-      value / (junction->axis == FB_LATERAL ? junction->edge->patch->problem->stack.width : 1);
+      value / (junction->axis == FB_LATERAL ? junction->boundary->patch->problem->stack.width : 1);
   return terms;
 }
 
-static FbEdgeTerms Respond(int column, const FbEdgeShift *shift, void *context)
+static FbSurfaceTerms Respond(int column, const FbSurfaceShift *shift, void *context)
 {
   const Junction *junction = context;
   const FbVec3    tangent  = Tangent(junction, junction->at);
@@ -177,34 +177,34 @@ static FbEdgeTerms Respond(int column, const FbEdgeShift *shift, void *context)
 }
 
 /* The normal that arrives at a kink moves with the functions before it. */
-static FbEdgeTerms RespondBefore(int column, const FbEdgeShift *shift, void *context)
+static FbSurfaceTerms RespondBefore(int column, const FbSurfaceShift *shift, void *context)
 {
   const Junction *junction = context;
   const PetscInt  k        = junction->at;
   const FbShell  *shell    = &junction->before[k].shell;
 
   (void)column;
-  return TermsOf(junction, -FbNorm3(Tangent(junction, k)) * FbEdgeTension(&junction->bent[k]) *
+  return TermsOf(junction, -FbNorm3(Tangent(junction, k)) * FbSurfaceTension(&junction->bent[k]) *
                                Round(junction, k, shell->normal, FbShellNormalChange(shell, shift->move)));
 }
 
 /* Either the equations or the Jacobian. */
 typedef struct {
-  PetscReal      *equations;
-  FbEdgeJacobian *jacobian;
-  const FbMotion *motion;
+  PetscReal         *equations;
+  FbSurfaceJacobian *jacobian;
+  const FbMotion    *motion;
 } Target;
 
 static void Clear(const Junction *junction, PetscInt i, Target target)
 {
-  const FbEdge *edge = junction->edge;
-  const FbBox   own  = edge->patch->space.own;
+  const FbSurfaceEquations *boundary = junction->boundary;
+  const FbBox               own      = boundary->patch->space.own;
 
   for (PetscInt k = 0, j = own.start[1 - junction->axis]; k < own.count[1 - junction->axis]; k++, j++) {
     const PetscInt row = junction->axis == FB_ALONG ? FbBasePlace(own, i, j) : FbBasePlace(own, j, i);
 
-    if (target.equations) target.equations[FbEdgeRow(edge->layout, junction->equation, row)] = 0;
-    for (int c = 0; c < FB_EDGE_COLUMNS && target.jacobian; c++) {
+    if (target.equations) target.equations[FbSurfaceRow(boundary->layout, junction->equation, row)] = 0;
+    for (int c = 0; c < FB_SURFACE_COLUMNS && target.jacobian; c++) {
       const FbBand *block = &target.jacobian->blocks[junction->equation][c];
 
       for (PetscInt l = -block->half_width; l <= block->half_width && block->rows; l++) FbBandRow(block, row)[l] = 0;
@@ -215,50 +215,50 @@ static void Clear(const Junction *junction, PetscInt i, Target target)
 /* An equation that is replaced is its own approximation. */
 static PetscErrorCode Add(Junction *junction, PetscInt i, Target target, FbFault *fault)
 {
-  const unsigned columns = (1u << (junction->kind == TURN ? FB_EDGE_SHAPE : FB_EDGE_TRACE)) - 1;
+  const unsigned columns = (1u << (junction->kind == TURN ? FB_SURFACE_SHAPE : FB_SURFACE_TRACE)) - 1;
 
   PetscFunctionBeginUser;
   PetscCall(Sample(junction, i, fault));
   if (junction->kind != TURN) Clear(junction, i, target);
   for (PetscInt k = 0; k < FbBaseCount(junction->rules[0]); k++) {
-    const FbBasePoint at    = FbBaseAt(junction->rules[0], k);
-    const FbEdgeTerms terms = TermsOf(junction, FbNorm3(Tangent(junction, k)) * Density(junction, k));
+    const FbBasePoint    at    = FbBaseAt(junction->rules[0], k);
+    const FbSurfaceTerms terms = TermsOf(junction, FbNorm3(Tangent(junction, k)) * Density(junction, k));
 
     junction->at = k;
-    if (target.equations) FbEdgeAddTerms(junction->edge, junction->rules[0], at, &terms, target.equations);
+    if (target.equations) FbSurfaceAddTerms(junction->boundary, junction->rules[0], at, &terms, target.equations);
     else
-      FbEdgeAddDerivatives(target.jacobian, target.motion, junction->rules[0], at, &junction->plain[k].ruling, columns,
-                           Respond, junction);
+      FbSurfaceAddDerivatives(target.jacobian, target.motion, junction->rules[0], at, &junction->plain[k].ruling,
+                              columns, Respond, junction);
     if (target.jacobian && junction->end < 0)
-      FbEdgeAddDerivatives(target.jacobian, target.motion, junction->rules[1], FbBaseAt(junction->rules[1], k),
-                           &junction->before[k].ruling, 1u << FB_EDGE_MOVE, RespondBefore, junction);
+      FbSurfaceAddDerivatives(target.jacobian, target.motion, junction->rules[1], FbBaseAt(junction->rules[1], k),
+                              &junction->before[k].ruling, 1u << FB_SURFACE_MOVE, RespondBefore, junction);
   }
   PetscCall(PetscFree4(junction->plain, junction->bent, junction->before, junction->bends));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddAll(const FbEdge *edge, Target target, FbFault *fault)
+static PetscErrorCode AddAll(const FbSurfaceEquations *boundary, Target target, FbFault *fault)
 {
-  const FbBox own = edge->patch->space.own;
+  const FbBox own = boundary->patch->space.own;
 
   PetscFunctionBeginUser;
-  for (int d = FB_ALONG; d <= FB_LATERAL && edge->layout->s_count; d++)
+  for (int d = FB_ALONG; d <= FB_LATERAL && boundary->layout->s_count; d++)
     for (PetscInt i = own.start[d]; i < own.start[d] + own.count[d]; i++)
-      for (int r = FB_EDGE_CURVE; r < FbEdgeRows(edge->layout); r++) {
-        const Kind kind = KindOf(edge, d, i, r);
+      for (int r = FB_SURFACE_CURVE; r < FbSurfaceRows(boundary->layout); r++) {
+        const Kind kind = KindOf(boundary, d, i, r);
 
         if (kind != NOTHING)
-          PetscCall(Add(&(Junction){.edge = edge, .kind = kind, .axis = d, .equation = r}, i, target, fault));
+          PetscCall(Add(&(Junction){.boundary = boundary, .kind = kind, .axis = d, .equation = r}, i, target, fault));
       }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJunctionsResidual(const FbEdge *edge, PetscReal equations[], FbFault *fault)
+PetscErrorCode FbJunctionsResidual(const FbSurfaceEquations *boundary, PetscReal equations[], FbFault *fault)
 {
-  return AddAll(edge, (Target){.equations = equations}, fault);
+  return AddAll(boundary, (Target){.equations = equations}, fault);
 }
 
-PetscErrorCode FbJunctionsLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion, FbFault *fault)
+PetscErrorCode FbJunctionsLinearize(FbSurfaceJacobian *jacobian, const FbMotion *motion, FbFault *fault)
 {
-  return AddAll(jacobian->edge, (Target){.jacobian = jacobian, .motion = motion}, fault);
+  return AddAll(jacobian->boundary, (Target){.jacobian = jacobian, .motion = motion}, fault);
 }

@@ -3,7 +3,7 @@
 #ifndef FB_SCHEME_JUNCTIONS_H
 #define FB_SCHEME_JUNCTIONS_H
 
-#include "scheme/edge_blocks.h"
+#include "scheme/surface_blocks.h"
 
 /* Whether the curve's equation at an end is one on the curve's shape alone. */
 static inline PetscBool FbJunctionReplaces(const FbProblem *problem, PetscBool collocated, int axis, int end)
@@ -15,7 +15,7 @@ static inline PetscBool FbJunctionReplaces(const FbProblem *problem, PetscBool c
 }
 
 /* Each adds to the edge's equations, or replaces some. */
-PetscErrorCode FbJunctionsResidual(const FbEdge *edge, PetscReal equations[], FbFault *fault);
-PetscErrorCode FbJunctionsLinearize(FbEdgeJacobian *jacobian, const FbMotion *motion, FbFault *fault);
+PetscErrorCode FbJunctionsResidual(const FbSurfaceEquations *boundary, PetscReal equations[], FbFault *fault);
+PetscErrorCode FbJunctionsLinearize(FbSurfaceJacobian *jacobian, const FbMotion *motion, FbFault *fault);
 
 #endif

@@ -19,9 +19,9 @@ static PetscErrorCode Evaluate(FbSystem *system, Vec x, Vec residual, FbFault *f
   PetscCall(VecGetArrayWrite(residual, &equations));
   PetscCall(FbVolumeResidual(&system->pieces, equations, fault));
 
-  PetscCall(FbEdgeResidual(&system->edge, equations, fault));
+  PetscCall(FbSurfaceResidual(&system->boundary, equations, fault));
   PetscCall(FbScalarsResidual(&system->scalars, &system->layout, &system->patch, &system->motion, equations));
-  PetscCall(FbClosuresResidual(&system->edge, &system->scalars, equations, fault));
+  PetscCall(FbClosuresResidual(&system->boundary, &system->scalars, equations, fault));
   FbSystemCombineDirichlet(system, unknowns, -1, equations);
   PetscCall(VecRestoreArrayWrite(residual, &equations));
   PetscCall(VecRestoreArrayRead(x, &unknowns));

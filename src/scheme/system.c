@@ -52,7 +52,7 @@ static PetscErrorCode AddPiece(FbSystem *system, int axis, int end)
 {
   const FbSpace   *space      = &system->patch.space;
   const FbProblem *problem    = system->patch.problem;
-  const PetscBool  collocated = system->edge.collocated, inside = (PetscBool)(axis < 0);
+  const PetscBool  collocated = system->boundary.collocated, inside = (PetscBool)(axis < 0);
   FbPiece         *piece = &system->pieces.piece[system->pieces.count++];
   FbRule           rules[FB_MAX_AXES];
 
@@ -87,31 +87,32 @@ static PetscErrorCode CreatePieces(FbSystem *system)
     const FbFaceKind kind = system->patch.problem->faces[face / 2][face % 2].kind;
 
     if (!system->patch.space.axis[face / 2].periodic &&
-        (kind == FB_FACE_FLUX || (kind == FB_FACE_NO_FLUX && system->edge.collocated)))
+        (kind == FB_FACE_FLUX || (kind == FB_FACE_NO_FLUX && system->boundary.collocated)))
       PetscCall(AddPiece(system, face / 2, face % 2));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Neighbours share a point of the surface, so that one of them sees any change of sign along it. */
-static PetscErrorCode CreateEdge(const FbPatch *patch, const FbMethod *method, const FbLayout *layout, FbEdge *edge)
+static PetscErrorCode CreateSurfaceEquations(const FbPatch *patch, const FbMethod *method, const FbLayout *layout,
+                                             FbSurfaceEquations *boundary)
 {
   const FbSpace *space = &patch->space;
 
   PetscFunctionBeginUser;
-  *edge = (FbEdge){.patch      = patch,
-                   .layout     = layout,
-                   .form       = FbEdgeFormOf(patch->problem, method->scheme),
-                   .collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION)};
+  *boundary = (FbSurfaceEquations){.patch      = patch,
+                                   .layout     = layout,
+                                   .form       = FbSurfaceFormOf(patch->problem, method->scheme),
+                                   .collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION)};
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
     const FbFace  *sides         = patch->problem->faces[d];
     const PetscInt count         = FbSpaceAtSurface(space) ? space->own.count[d] : 0,
-                   shared        = edge->collocated && count && space->axis[d].degree;
+                   shared        = boundary->collocated && count && space->axis[d].degree;
     const PetscBool dirichlet[2] = {(PetscBool)(sides[0].kind == FB_FACE_VALUE && sides[0].pins),
                                     (PetscBool)(sides[1].kind == FB_FACE_VALUE && sides[1].pins)};
 
     PetscCall(CreateRule(&space->axis[d], method, method->boundary_points, dirichlet,
-                         (FbRange){space->own.start[d] - shared, count + shared}, &edge->rules[d]));
+                         (FbRange){space->own.start[d] - shared, count + shared}, &boundary->rules[d]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -134,7 +135,7 @@ PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   system->layout = FbLayoutOf(&patch->space, FbMethodSeeksFlux(method, problem), FbScalarsCount(problem, scalars));
   if (system->layout.has_q) PetscCall(FbGhostedDuplicate(&patch->surface.coordinates[FB_HEIGHT], &patch->q));
 
-  PetscCall(CreateEdge(patch, method, &system->layout, &system->edge));
+  PetscCall(CreateSurfaceEquations(patch, method, &system->layout, &system->boundary));
   PetscCall(CreatePieces(system));
   PetscCall(FbMotionCreate(&patch->surface, (PetscBool)(method->update == FB_UPDATE_NORMAL), &system->motion));
   PetscCall(FbScalarsCreate(&system->layout, problem, scalars, &system->scalars));
@@ -153,7 +154,7 @@ PetscErrorCode FbSystemDestroy(FbSystem **destroyed)
   PetscCall(FbScalarsDestroy(&system->scalars));
   PetscCall(FbMotionDestroy(&system->motion));
 
-  for (int d = 0; d < 2; d++) PetscCall(FbRuleDestroy(&system->edge.rules[d]));
+  for (int d = 0; d < 2; d++) PetscCall(FbRuleDestroy(&system->boundary.rules[d]));
   for (int k = 0; k < system->pieces.count; k++) PetscCall(FbGridDestroy(&system->pieces.piece[k].grid));
   PetscCall(FbPatchDestroy(&system->patch));
   PetscCall(PetscFree(*destroyed));
@@ -253,6 +254,6 @@ PetscErrorCode FbSystemPack(FbSystem *system, Vec x)
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbMotionTurn(&system->motion, &system->patch));
   if (layout->has_q) FB_CALL_UNTRAPPED(PackFlux(system, x));
-  FB_CALL_UNTRAPPED(FbClosuresAnchor(&system->edge, &system->motion, x, &system->scalars));
+  FB_CALL_UNTRAPPED(FbClosuresAnchor(&system->boundary, &system->motion, x, &system->scalars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,17 +2,17 @@
 #ifndef FB_SCHEME_SYSTEM_H
 #define FB_SCHEME_SYSTEM_H
 
-#include "scheme/edge.h"
+#include "scheme/surface_equations.h"
 #include "scheme/dirichlet.h"
 #include "scheme/method.h"
 #include "scheme/piece.h"
 #include "scheme/scalars.h"
 
 typedef struct {
-  FbMethod method;
-  FbLayout layout;
-  FbPieces pieces;
-  FbEdge   edge;
+  FbMethod           method;
+  FbLayout           layout;
+  FbPieces           pieces;
+  FbSurfaceEquations boundary;
 
   /* The state, at the vector that was unpacked last. */
   FbPatch     patch;
@@ -41,7 +41,7 @@ PetscBool FbSystemHasSideValue(const FbSystem *system, PetscInt k);
 
 static inline PetscBool FbSystemIsCollocated(const FbSystem *system)
 {
-  return system->edge.collocated;
+  return system->boundary.collocated;
 }
 
 /* The points inside that this rank's equations sample. */

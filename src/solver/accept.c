@@ -29,17 +29,17 @@ typedef struct {
 } Samples;
 
 /* The size of the balance's terms where they have outgrown those of the first guess. */
-static PetscReal BalanceScale(const FbEdgePoint *point)
+static PetscReal BalanceScale(const FbSurfacePoint *point)
 {
-  const FbVec3 gradient = FbEdgePointGradient(point);
+  const FbVec3 gradient = FbSurfacePointGradient(point);
 
   return point->problem->balance_scale + PetscAbsReal(point->F[FB_DCURVATURE] * point->shell.curvature) +
-         PetscAbsReal(point->F[FB_DFLUX] * FbEdgePointFlux(point)) +
+         PetscAbsReal(point->F[FB_DFLUX] * FbSurfacePointFlux(point)) +
          PetscAbsReal(FbDot3((FbVec3){point->F[FB_DUX], point->F[FB_DUY], point->F[FB_DUZ]}, gradient));
 }
 
 /* Galerkin's flux condition is natural, and the slope of its u may be far off beside a right curve. */
-static void AddSample(FbBasePoint at, const FbEdgePoint *point, void *context)
+static void AddSample(FbBasePoint at, const FbSurfacePoint *point, void *context)
 {
   Samples         *samples = context;
   const FbProblem *problem = point->problem;
@@ -95,7 +95,7 @@ static PetscErrorCode Sample(const FbSystem *system, Samples *samples)
   PetscFunctionBeginUser;
   *samples = (Samples){0};
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(CreateRule(&system->patch.space, d, &rules[d]));
-  PetscCall(FbEdgeVisit(&system->edge, rules, PETSC_FALSE, AddSample, samples, &(FbFault){0}));
+  PetscCall(FbSurfaceVisit(&system->boundary, rules, PETSC_FALSE, AddSample, samples, &(FbFault){0}));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&rules[d]));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &samples->sums, sizeof(Sums) / sizeof(PetscReal), MPIU_REAL, MPI_SUM,
                              system->layout.comm));

@@ -75,15 +75,16 @@ static PetscErrorCode FindMarginals(Model *model)
 /* A row that a junction replaces has none. */
 static void FillMass(Model *model, int d)
 {
-  const FbEdge *edge = &model->system->edge;
-  const FbRule *rule = &edge->rules[d];
+  const FbSurfaceEquations *boundary = &model->system->boundary;
+  const FbRule             *rule     = &boundary->rules[d];
 
   for (const FbRulePoint *point = rule->points; point < rule->points + rule->count; point++)
     FbRuleAddToBand(rule, point, (PetscReal[3]){point->weight}, NULL, model->space->own.start[d], &model->bands.M[d]);
   for (int end = 0; end < 2; end++) {
     const PetscInt row = EndRow(model->space, d, end);
 
-    if (!FbJunctionReplaces(edge->patch->problem, edge->collocated, d, end) || row < 0 || row >= model->bands.M[d].rows)
+    if (!FbJunctionReplaces(boundary->patch->problem, boundary->collocated, d, end) || row < 0 ||
+        row >= model->bands.M[d].rows)
       continue;
     for (PetscInt k = -rule->degree; k <= rule->degree; k++) FbBandRow(&model->bands.M[d], row)[k] = 0;
   }
@@ -121,7 +122,7 @@ static PetscErrorCode CompleteSum(Model *model)
     sum->lowest += totals[d].diagonal / PetscSqr((PetscReal)space->axis[d].size);
   }
   for (int d = FB_ALONG; d <= FB_LATERAL; d++)
-    PetscCall(FbKroneckerBound(space->line_comm[d], model->system->edge.collocated, sum));
+    PetscCall(FbKroneckerBound(space->line_comm[d], model->system->boundary.collocated, sum));
   FbKroneckerMendMasses(sum);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,7 +5,8 @@
 #include "scheme/jacobian.h"
 
 /* `create` follows an update of the Jacobian, with the system unpacked at the same state. `shift` times the block
-   FB_EDGE_TRACE is taken from it, and `accuracy` is that of the alternating directions. Scalars are left as they are.
+   FB_SURFACE_TRACE is taken from it, and `accuracy` is that of the alternating directions. Scalars are left as they
+   are.
  */
 typedef struct {
   const char *description;

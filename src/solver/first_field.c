@@ -104,7 +104,7 @@ PetscErrorCode FbFitField(FbSystem *system, Vec x)
 }
 
 /* The share of its ruling by which a point lies beyond the solution, as the balance alone has it. */
-static void AddOvershoot(FbBasePoint at, const FbEdgePoint *point, void *context)
+static void AddOvershoot(FbBasePoint at, const FbSurfacePoint *point, void *context)
 {
   PetscReal *most = context;
 
@@ -126,7 +126,8 @@ static PetscErrorCode DrawBack(FbSystem *system, Vec x)
     PetscReal overshoot = 0;
     FbFault   fault     = {0};
 
-    FB_CALL_UNTRAPPED(FbEdgeVisit(&system->edge, system->edge.rules, PETSC_FALSE, AddOvershoot, &overshoot, &fault));
+    FB_CALL_UNTRAPPED(
+        FbSurfaceVisit(&system->boundary, system->boundary.rules, PETSC_FALSE, AddOvershoot, &overshoot, &fault));
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &overshoot, 1, MPIU_REAL, MPI_MAX, system->layout.comm));
     PetscCall(FbFaultAgree(system->layout.comm, &fault));
     if (fault.kind ? !k : overshoot <= harmless || k == MOST_STEPS) break;

@@ -48,7 +48,7 @@ typedef struct {
 } Local;
 
 static Local LocalAt(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable,
-                     const FbEdgePoint *point)
+                     const FbSurfacePoint *point)
 {
   Local local = {.weight = FbSeparableWeight(jacobian, point->ruling.free.value),
                  .along  = FbSeparableFactors(jacobian, &point->ruling, 1)};
@@ -60,13 +60,13 @@ static Local LocalAt(const FbJacobian *jacobian, PetscReal shift, const FbSepara
 
 /* Λ is at least √(b₀ b₁ λ) if those hardly vary, and the table goes half as far again. */
 static PetscErrorCode Tabulate(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable,
-                               const FbEdgePoint points[], Dispersion *table)
+                               const FbSurfacePoint points[], Dispersion *table)
 {
   const FbSpace *space   = &jacobian->system->patch.space;
   PetscReal      largest = 0;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < jacobian->system->edge.rules[FB_ALONG].count; k++) {
+  for (PetscInt k = 0; k < jacobian->system->boundary.rules[FB_ALONG].count; k++) {
     const Local local = LocalAt(jacobian, shift, separable, &points[k]);
 
     largest = PetscMax(largest, -local.robin / local.along.of[FB_ACROSS]);
@@ -81,9 +81,9 @@ static PetscErrorCode Tabulate(const FbJacobian *jacobian, PetscReal shift, cons
 }
 
 static void AddPoint(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable, const Dispersion *table,
-                     const FbEdgePoint *point, PetscInt k, FbBand *D, FbBand *S)
+                     const FbSurfacePoint *point, PetscInt k, FbBand *D, FbBand *S)
 {
-  const FbRule      *rule = &jacobian->system->edge.rules[FB_ALONG];
+  const FbRule      *rule = &jacobian->system->boundary.rules[FB_ALONG];
   const FbRulePoint *at   = &rule->points[k];
 
   const FbSpace *space = &jacobian->system->patch.space;
@@ -116,7 +116,7 @@ PetscErrorCode FbRipplesCreate(const FbJacobian *jacobian, PetscReal shift, cons
   Dispersion      table;
   FbBand          S;
   FbRipples       self;
-  FbEdgePoint    *points;
+  FbSurfacePoint *points;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&self));
@@ -126,10 +126,11 @@ PetscErrorCode FbRipplesCreate(const FbJacobian *jacobian, PetscReal shift, cons
   PetscCall(FbGhostedDuplicate(&system->motion.s, &self->values));
   PetscCall(FbBandCreate(system->layout.s_count, system->method.degree, &self->D));
   PetscCall(FbBandCreate(system->layout.s_count, system->method.degree, &S));
-  PetscCall(PetscMalloc1(FbBaseCount(system->edge.rules), &points));
-  PetscCall(FbEdgeSample(&system->edge, system->edge.rules, system->edge.form->deep, points, &(FbFault){0}));
+  PetscCall(PetscMalloc1(FbBaseCount(system->boundary.rules), &points));
+  PetscCall(
+      FbSurfaceSample(&system->boundary, system->boundary.rules, system->boundary.form->deep, points, &(FbFault){0}));
   PetscCall(Tabulate(jacobian, shift, separable, points, &table));
-  for (PetscInt k = 0; k < system->edge.rules[FB_ALONG].count; k++)
+  for (PetscInt k = 0; k < system->boundary.rules[FB_ALONG].count; k++)
     AddPoint(jacobian, shift, separable, &table, &points[k], k, &self->D, &S);
   PetscCall(PetscFree(points));
   for (int end = 0; end < 2; end++)

@@ -22,8 +22,8 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   const FbSystem *system = jacobian->system;
   const FbLayout *layout = &system->layout;
 
-  const FbBand *shape   = &jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE],
-               *flux    = jacobian->edge.blocks[FB_EDGE_FLUX];
+  const FbBand *shape   = &jacobian->boundary.blocks[FB_SURFACE_CURVE][FB_SURFACE_SHAPE],
+               *flux    = jacobian->boundary.blocks[FB_SURFACE_FLUX];
   const PetscBool exact = (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT);
   Robin          *self;
   FbBand          band;
@@ -39,10 +39,11 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->poisson));
   *shift_count = FbPoissonShiftCount(self->poisson);
   for (PetscInt row = 0; row < layout->s_count; row++) {
-    const PetscReal sum = FbBandRowSum(shape, row), shifted = shift * FbBandRowSum(&flux[FB_EDGE_TRACE], row);
+    const PetscReal sum = FbBandRowSum(shape, row), shifted = shift * FbBandRowSum(&flux[FB_SURFACE_TRACE], row);
 
-    self->to_flux[row] = sum != 0 ? (FbBandRowSum(&flux[FB_EDGE_SHAPE], row) - shifted) / sum : 0;
-    self->to_s[row]    = sum != 0 ? FbBandRowSum(&jacobian->edge.blocks[FB_EDGE_CURVE][FB_EDGE_TOP], row) / sum : 0;
+    self->to_flux[row] = sum != 0 ? (FbBandRowSum(&flux[FB_SURFACE_SHAPE], row) - shifted) / sum : 0;
+    self->to_s[row] =
+        sum != 0 ? FbBandRowSum(&jacobian->boundary.blocks[FB_SURFACE_CURVE][FB_SURFACE_TOP], row) / sum : 0;
   }
   PetscCall(FbBandCombine(shape, 0, NULL, shape->half_width, &band));
   PetscCall(FbBlockSolverCreate(system, FB_CUT_PINNED, PETSC_FALSE, band, &self->curve));

@@ -23,29 +23,29 @@ static PetscErrorCode Copy(const FbBand *band, FbBand *copy)
 
 static int FluxRow(const FbSystem *system, PetscInt k)
 {
-  return FbSystemHasSideValue(system, k) ? FB_EDGE_VALUE : FB_EDGE_FLUX;
+  return FbSystemHasSideValue(system, k) ? FB_SURFACE_VALUE : FB_SURFACE_FLUX;
 }
 
 static PetscErrorCode CreateCurveSolvers(Schur *self, PetscReal shift)
 {
-  const FbSystem *system           = self->jacobian->system;
-  const PetscBool tension          = FbProblemHasTension(system->patch.problem);
-  FbBand(*blocks)[FB_EDGE_COLUMNS] = self->jacobian->edge.blocks;
+  const FbSystem *system              = self->jacobian->system;
+  const PetscBool tension             = FbProblemHasTension(system->patch.problem);
+  FbBand(*blocks)[FB_SURFACE_COLUMNS] = self->jacobian->boundary.blocks;
   FbBand         band;
-  const PetscInt width = blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE].half_width;
+  const PetscInt width = blocks[FB_SURFACE_CURVE][FB_SURFACE_SHAPE].half_width;
 
   PetscFunctionBeginUser;
-  PetscCall(FbBandCombine(&blocks[FB_EDGE_CURVE][FB_EDGE_SHAPE], self->harmonic ? 0 : -shift,
-                          &blocks[FB_EDGE_CURVE][FB_EDGE_TRACE], width, &band));
+  PetscCall(FbBandCombine(&blocks[FB_SURFACE_CURVE][FB_SURFACE_SHAPE], self->harmonic ? 0 : -shift,
+                          &blocks[FB_SURFACE_CURVE][FB_SURFACE_TRACE], width, &band));
   PetscCall(FbBlockSolverCreate(system, FB_CUT_PINNED, tension, band, &self->curve));
   if (self->value_row < 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Copy(&blocks[self->value_row][FB_EDGE_TOP], &band));
+  PetscCall(Copy(&blocks[self->value_row][FB_SURFACE_TOP], &band));
   PetscCall(FbBlockSolverCreate(system, FB_CUT_VALUES, PETSC_FALSE, band, &self->value));
   if (!system->layout.has_q) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbBandCreate(system->layout.q_count, width, &band));
   for (PetscInt k = 0; k < band.rows; k++)
-    PetscCall(PetscArraycpy(FbBandRow(&band, k) - width, FbBandRow(&blocks[FluxRow(system, k)][FB_EDGE_Q], k) - width,
-                            2 * width + 1));
+    PetscCall(PetscArraycpy(FbBandRow(&band, k) - width,
+                            FbBandRow(&blocks[FluxRow(system, k)][FB_SURFACE_Q], k) - width, 2 * width + 1));
   PetscCall(FbBlockSolverCreate(system, FB_CUT_NOTHING, PETSC_FALSE, band, &self->flux));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -62,7 +62,7 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   PetscCall(PetscNew(&self));
   *created        = self;
   self->jacobian  = jacobian;
-  self->value_row = problem->fields[FB_FLUX] ? -1 : layout->has_q ? FB_EDGE_VALUE : FB_EDGE_FLUX;
+  self->value_row = problem->fields[FB_FLUX] ? -1 : layout->has_q ? FB_SURFACE_VALUE : FB_SURFACE_FLUX;
   PetscCall(FbPagesCalloc(FbLayoutFirstScalar(layout), &self->right));
   PetscCall(FbPagesCalloc(FbLayoutFirstScalar(layout), &self->change));
   PetscCall(PetscCalloc1(layout->s_count, &self->line));
@@ -96,7 +96,7 @@ static PetscErrorCode Destroy(void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* For order 1 the block FB_EDGE_SHAPE is a mass matrix, which gives (Λ + K / steepness) s times the depth. */
+/* For order 1 the block FB_SURFACE_SHAPE is a mass matrix, which gives (Λ + K / steepness) s times the depth. */
 static PetscErrorCode SolveForCurve(Schur *self, const PetscReal r[], PetscReal s[])
 {
   const FbSystem *system = self->jacobian->system;
@@ -110,7 +110,7 @@ static PetscErrorCode SolveForCurve(Schur *self, const PetscReal r[], PetscReal 
   PetscCall(PetscArrayzero(self->right, layout->u_count));
   PetscCall(FbGhostedFill(&self->s, s));
   if (layout->s_count)
-    FbBlockMultiply(&system->patch.space, &self->jacobian->edge.blocks[FB_EDGE_FLUX][FB_EDGE_TRACE],
+    FbBlockMultiply(&system->patch.space, &self->jacobian->boundary.blocks[FB_SURFACE_FLUX][FB_SURFACE_TRACE],
                     1 / system->patch.problem->depth, &self->s, 0, self->right + FbLayoutTop(layout, 0),
                     system->patch.space.own.count[FB_ACROSS]);
   PetscCall(FbPoissonApply(self->harmonic, self->right, self->change));
@@ -128,8 +128,9 @@ static PetscErrorCode Lift(Schur *self, const PetscReal r[], PetscReal u[])
   const PetscBool grounded = FbProblemHasValue(system->patch.problem, FB_ACROSS, 0);
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] = r[FbEdgeRow(layout, self->value_row, k)];
-  FbBlockMultiply(space, &self->jacobian->edge.blocks[self->value_row][FB_EDGE_MOVE], -1, &self->s, 0, self->line, 1);
+  for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] = r[FbSurfaceRow(layout, self->value_row, k)];
+  FbBlockMultiply(space, &self->jacobian->boundary.blocks[self->value_row][FB_SURFACE_MOVE], -1, &self->s, 0,
+                  self->line, 1);
   PetscCall(FbBlockSolve(self->value, self->line));
   PetscCall(FbGhostedFill(&self->s, self->line));
   for (PetscInt row = 0; row < FbBaseCount(space->greville); row++) {
@@ -170,13 +171,13 @@ static PetscErrorCode SolveForField(Schur *self, const PetscReal r[], PetscReal 
   FbSystemCombineDirichlet(system, r, 0, z);
   FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &self->s, 1, z);
   PetscCall(FindResidual(self, r, z));
-  for (PetscInt k = 0; k < layout->q_count; k++) q[k] = self->right[FbEdgeRow(layout, FluxRow(system, k), k)];
+  for (PetscInt k = 0; k < layout->q_count; k++) q[k] = self->right[FbSurfaceRow(layout, FluxRow(system, k), k)];
   PetscCall(FbPoissonApply(self->inside, self->right, self->change));
   for (PetscInt k = 0; k < layout->u_count; k++) z[k] += self->change[k];
   if (!layout->has_q) PetscFunctionReturn(PETSC_SUCCESS);
   /* The change moves nothing, which makes its product cheaper than that of z. */
   PetscCall(FbJacobianApply(self->jacobian, self->change, self->right));
-  for (PetscInt k = 0; k < layout->q_count; k++) q[k] -= self->right[FbEdgeRow(layout, FluxRow(system, k), k)];
+  for (PetscInt k = 0; k < layout->q_count; k++) q[k] -= self->right[FbSurfaceRow(layout, FluxRow(system, k), k)];
   PetscCall(FbBlockSolve(self->flux, q));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

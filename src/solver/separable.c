@@ -162,14 +162,14 @@ static PetscErrorCode SumReaction(const Fit *fit, PetscReal *sum, PetscReal *wei
    where u is held. */
 static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal *lowest)
 {
-  const FbEdgeJacobian *edge     = &fit->jacobian->edge;
-  const PetscBool       grounded = FbProblemHasValue(fit->patch->problem, FB_ACROSS, 0);
-  const PetscReal       across   = fit->mean.of[FB_ACROSS];
-  PetscReal             eta[SAMPLES], resistance = 0, trace = 0, mass = 0, lateral = 0;
-  FbFactorSet           b[SAMPLES];
+  const FbSurfaceJacobian *boundary = &fit->jacobian->boundary;
+  const PetscBool          grounded = FbProblemHasValue(fit->patch->problem, FB_ACROSS, 0);
+  const PetscReal          across   = fit->mean.of[FB_ACROSS];
+  PetscReal                eta[SAMPLES], resistance = 0, trace = 0, mass = 0, lateral = 0;
+  FbFactorSet              b[SAMPLES];
   struct {
     PetscReal robin, reaction, weight;
-  } sums = {.robin = fit->top.kind == FB_TOP_ROBIN ? edge->robin - fit->top.shift * edge->area : 0};
+  } sums = {.robin = fit->top.kind == FB_TOP_ROBIN ? boundary->robin - fit->top.shift * boundary->area : 0};
 
   PetscFunctionBeginUser;
   PetscCall(SumReaction(fit, &sums.reaction, &sums.weight));
@@ -217,10 +217,11 @@ static void AddCondition(const Fit *fit, int d, int end, PetscReal c, PetscReal 
    band gets the factors of u, u' and u'' in the terms with φ, and then in those with φ'. */
 static PetscErrorCode FillBase(const Fit *fit, int d, FbSeparable *separable)
 {
-  const FbSpace  *space = &fit->patch->space;
-  const FbRule   *rule = &FbSystemGrid(fit->jacobian->system)->rule[d], *edge = &fit->jacobian->system->edge.rules[d];
-  const PetscInt  first = space->own.start[d];
-  FbKroneckerSum *sum   = &separable->sum;
+  const FbSpace *space   = &fit->patch->space;
+  const FbRule  *rule    = &FbSystemGrid(fit->jacobian->system)->rule[d],
+               *boundary = &fit->jacobian->system->boundary.rules[d];
+  const PetscInt  first  = space->own.start[d];
+  FbKroneckerSum *sum    = &separable->sum;
   FbFactorSet    *a;
 
   PetscFunctionBeginUser;
@@ -246,10 +247,10 @@ static PetscErrorCode FillBase(const Fit *fit, int d, FbSeparable *separable)
   }
   PetscCall(FbBandCreate(FbSpaceAtSurface(space) ? space->own.count[d] : 0, rule->degree, &separable->edge_mass[d]));
   if (!rule->collocated) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Marginal(fit, d, edge, &a));
-  for (PetscInt k = 0; k < edge->count; k++)
-    FbRuleAddToBand(edge, &edge->points[k], (PetscReal[3]){edge->points[k].weight * a[k].of[FB_ACROSS]}, NULL, first,
-                    &separable->edge_mass[d]);
+  PetscCall(Marginal(fit, d, boundary, &a));
+  for (PetscInt k = 0; k < boundary->count; k++)
+    FbRuleAddToBand(boundary, &boundary->points[k], (PetscReal[3]){boundary->points[k].weight * a[k].of[FB_ACROSS]},
+                    NULL, first, &separable->edge_mass[d]);
   PetscCall(PetscFree(a));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

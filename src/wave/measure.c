@@ -50,7 +50,7 @@ static PetscErrorCode FindSpeeds(const FbWaveProblem *wave, const FbSystem *syst
 
   PetscFunctionBeginUser;
   result->flux = *problem->parameters[FB_WAVE_FLUX];
-  if (problem->fields[FB_BALANCE]) PetscCall(FbIntegralsFind(&system->edge, PETSC_TRUE, integrals));
+  if (problem->fields[FB_BALANCE]) PetscCall(FbIntegralsFind(&system->boundary, PETSC_TRUE, integrals));
   if (problem->stack.is_3d) {
     result->bed_speed = result->flux / wave->flow.depth;
     result->flux      = integrals[FB_DISCHARGE_RIGHT] / problem->stack.width;

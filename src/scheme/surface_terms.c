@@ -1,4 +1,4 @@
-#include "scheme/edge_terms.h"
+#include "scheme/surface_terms.h"
 
 #include "scheme/piece.h"
 
@@ -28,39 +28,39 @@ static FbVec3 GradientChange(const PetscReal partials[], FbVec3 move)
                   FbDot3((FbVec3){partials[FB_DXZ], partials[FB_DYZ], partials[FB_DZZ]}, move)};
 }
 
-static PetscBool Has(const FbEdgePoint *point, FbDatum datum)
+static PetscBool Has(const FbSurfacePoint *point, FbDatum datum)
 {
   return (PetscBool)(point->problem->fields[datum] != NULL);
 }
 
-static PetscReal AlongNormal(const FbEdgePoint *point, FbVec3 vector)
+static PetscReal AlongNormal(const FbSurfacePoint *point, FbVec3 vector)
 {
   return FbDot3(vector, point->shell.normal);
 }
 
-static FbVec3 Tangential(const FbEdgePoint *point, FbVec3 vector)
+static FbVec3 Tangential(const FbSurfacePoint *point, FbVec3 vector)
 {
   return FbPlus3(vector, -AlongNormal(point, vector), point->shell.normal);
 }
 
-static FbTriad TriadOf(const FbEdgePoint *point)
+static FbTriad TriadOf(const FbSurfacePoint *point)
 {
   return (FbTriad){.tangent = {point->shell.tangent[0], point->shell.tangent[1], FbLifted(point->ruling.rise, 0)}};
 }
 
-void FbEdgePointPlace(FbEdgePoint *point)
+void FbSurfacePointPlace(FbSurfacePoint *point)
 {
   point->shell    = FbShellOf(point->problem, &point->ruling);
   point->gradient = FbTriadGradient(TriadOf(point), point->u + 1);
 }
 
 /* The change in a datum of the position, and of u. */
-static PetscReal DatumChange(const PetscReal partials[], const FbEdgeShift *shift)
+static PetscReal DatumChange(const PetscReal partials[], const FbSurfaceShift *shift)
 {
   return FbDot((FbVec2){partials[FB_DX], partials[FB_DY]}, shift->move.along.value) + partials[FB_DU] * shift->u[0];
 }
 
-PetscReal FbEdgeSlopeChange(const FbEdgePoint *point, const FbEdgeShift *shift)
+PetscReal FbSurfaceSlopeChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
   const FbSheetJet move   = shift->move;
   const FbTriad    change = {.tangent = {FbMoveSlope(move, 0), FbMoveSlope(move, 1),
@@ -70,32 +70,32 @@ PetscReal FbEdgeSlopeChange(const FbEdgePoint *point, const FbEdgeShift *shift)
          FbDot3(point->gradient, FbShellNormalChange(&point->shell, move));
 }
 
-PetscReal FbEdgePointFlux(const FbEdgePoint *point)
+PetscReal FbSurfacePointFlux(const FbSurfacePoint *point)
 {
   return Has(point, FB_FLUX) ? point->g[FB_VALUE] : point->collocated ? AlongNormal(point, point->gradient) : point->q;
 }
 
-static PetscReal FluxChange(const FbEdgePoint *point, const FbEdgeShift *shift)
+static PetscReal FluxChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
   if (Has(point, FB_FLUX))
     return DatumChange(point->g, shift) + FbDot3(ByNormal(point->g), FbShellNormalChange(&point->shell, shift->move));
-  return point->collocated ? FbEdgeSlopeChange(point, shift) : shift->q;
+  return point->collocated ? FbSurfaceSlopeChange(point, shift) : shift->q;
 }
 
-FbVec3 FbEdgePointGradient(const FbEdgePoint *point)
+FbVec3 FbSurfacePointGradient(const FbSurfacePoint *point)
 {
-  return FbPlus3(FbShellGradient(&point->shell, point->u + 1), FbEdgePointFlux(point), point->shell.normal);
+  return FbPlus3(FbShellGradient(&point->shell, point->u + 1), FbSurfacePointFlux(point), point->shell.normal);
 }
 
 /* The gradient within the surface turns with it. */
-static PetscReal BalanceChange(const FbEdgePoint *point, const FbEdgeShift *shift)
+static PetscReal BalanceChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
   const FbShell   *shell = &point->shell;
   const PetscReal *F = point->F, dflux = FluxChange(point, shift);
   const FbVec3     within = FbShellGradient(shell, point->u + 1), dn = FbShellNormalChange(shell, shift->move);
   const PetscReal  slopes[2] = {shift->u[1] - FbDot3(within, FbMoveSlope(shift->move, 0)),
                                 shift->u[2] - FbDot3(within, FbMoveSlope(shift->move, 1))};
-  const FbVec3     dgradient = FbPlus3(FbPlus3(FbShellGradient(shell, slopes), FbEdgePointFlux(point), dn),
+  const FbVec3     dgradient = FbPlus3(FbPlus3(FbShellGradient(shell, slopes), FbSurfacePointFlux(point), dn),
                                        dflux - FbDot3(within, dn), shell->normal);
 
   return DatumChange(F, shift) + FbDot3(ByNormal(F), dn) + F[FB_DFLUX] * dflux + FbDot3(ByGradient(F), dgradient) +
@@ -110,7 +110,7 @@ int FbBalanceOrder(const FbProblem *problem)
 }
 
 /* ∂nn u where u and ∇u are those of h, from the equation inside: h_nn - Δh - (f + ∇a·∇h)/a. */
-static PetscReal SecondSlope(const FbEdgePoint *point)
+static PetscReal SecondSlope(const FbSurfacePoint *point)
 {
   const PetscReal *h = point->h, *a = point->a;
   const PetscReal  laplacian =
@@ -123,9 +123,9 @@ static PetscReal SecondSlope(const FbEdgePoint *point)
 
 /* A short ripple w changes the balance by (c₂ k² + c₁ |k| + c₀) w. Where u = h it changes u by -(flux - ∂n h) w at a
    fixed point, and where the flux is given, by as much as changes u_s by -u_s |k| w. */
-static void DeriveBalance(FbEdgePoint *point)
+static void DeriveBalance(FbSurfacePoint *point)
 {
-  const PetscReal *F = point->F, depth = point->problem->depth, flux = FbEdgePointFlux(point),
+  const PetscReal *F = point->F, depth = point->problem->depth, flux = FbSurfacePointFlux(point),
                   h_n      = AlongNormal(point, Gradient(point->h));
   const FbVec3    within   = FbShellGradient(&point->shell, point->u + 1);
   const PetscReal by_slope = F[FB_DFLUX] + AlongNormal(point, ByGradient(F));
@@ -148,7 +148,7 @@ static void DeriveBalance(FbEdgePoint *point)
                                                Tangential(point, FbPlus3(ByNormal(F), flux, ByGradient(F)))));
 }
 
-void FbEdgePointDerive(FbEdgePoint *point)
+void FbSurfacePointDerive(FbSurfacePoint *point)
 {
   point->steepness = point->g[FB_VALUE] - AlongNormal(point, Gradient(point->h));
   point->K         = AlongNormal(point, Gradient(point->g)) + point->shell.curvature * point->g[FB_VALUE] +
@@ -160,175 +160,176 @@ void FbEdgePointDerive(FbEdgePoint *point)
 }
 
 /* Galerkin's terms have the weight w of the volume's, and the first also the coefficient. */
-static PetscReal Weight(const FbEdgePoint *point)
+static PetscReal Weight(const FbSurfacePoint *point)
 {
   return point->collocated ? 1 : FbAxialWeight(point->problem, point->ruling.free.value.y);
 }
 
-static PetscReal Conductance(const FbEdgePoint *point)
+static PetscReal Conductance(const FbSurfacePoint *point)
 {
   return point->collocated ? 1 : point->a[FB_VALUE] / point->problem->coefficient_scale;
 }
 
 /* Makes a balance a value of u. */
-static PetscReal BalanceUnit(const FbEdgePoint *point)
+static PetscReal BalanceUnit(const FbSurfacePoint *point)
 {
   return point->problem->value_scale / point->problem->balance_scale;
 }
 
-PetscReal FbEdgeTension(const FbEdgePoint *point)
+PetscReal FbSurfaceTension(const FbSurfacePoint *point)
 {
   return Weight(point) * BalanceUnit(point) * point->F[FB_DCURVATURE];
 }
 
 /* Puts the parts of the conditions into their equations. It is linear in them. */
-static FbEdgeTerms Arrange(const FbEdgePoint *point, PetscReal flux, PetscReal misfit, PetscReal balance)
+static FbSurfaceTerms Arrange(const FbSurfacePoint *point, PetscReal flux, PetscReal misfit, PetscReal balance)
 {
-  if (!Has(point, FB_BALANCE)) return (FbEdgeTerms){.value = {flux, misfit}};
+  if (!Has(point, FB_BALANCE)) return (FbSurfaceTerms){.value = {flux, misfit}};
   if (point->collocated && !Has(point, FB_FLUX)) flux = misfit / point->problem->depth;
-  return (FbEdgeTerms){.value = {flux, BalanceUnit(point) * balance, misfit}};
+  return (FbSurfaceTerms){.value = {flux, BalanceUnit(point) * balance, misfit}};
 }
 
-static FbEdgeTerms Plus(FbEdgeTerms terms, PetscReal factor, FbEdgeTerms more)
+static FbSurfaceTerms Plus(FbSurfaceTerms terms, PetscReal factor, FbSurfaceTerms more)
 {
-  for (int r = 0; r < FB_EDGE_ROWS; r++) terms.value[r] += factor * more.value[r];
+  for (int r = 0; r < FB_SURFACE_ROWS; r++) terms.value[r] += factor * more.value[r];
   return terms;
 }
 
 /* Adds ∫ v·∇φ to an equation. */
-static void AddDivergence(const FbEdgePoint *point, int equation, FbVec3 v, FbEdgeTerms *terms)
+static void AddDivergence(const FbSurfacePoint *point, int equation, FbVec3 v, FbSurfaceTerms *terms)
 {
   for (int d = 0; d < 2; d++) terms->slope[d][equation] += point->shell.area * FbDot3(v, point->shell.dual[d]);
 }
 
 /* Galerkin's ∂n u is in the volume's terms. */
-static FbEdgeTerms Unweighted(const FbEdgePoint *point)
+static FbSurfaceTerms Unweighted(const FbSurfacePoint *point)
 {
   return Arrange(point,
                  (point->collocated ? AlongNormal(point, point->gradient) : 0) -
-                     Conductance(point) * FbEdgePointFlux(point),
+                     Conductance(point) * FbSurfacePointFlux(point),
                  point->u[0] - point->h[FB_VALUE], point->F[FB_VALUE]);
 }
 
 /* The coupled scheme: the conditions as they stand. */
-static FbEdgeTerms Coupled(const FbEdgePoint *point)
+static FbSurfaceTerms Coupled(const FbSurfacePoint *point)
 {
-  return Plus((FbEdgeTerms){0}, Weight(point), Unweighted(point));
+  return Plus((FbSurfaceTerms){0}, Weight(point), Unweighted(point));
 }
 
-static FbEdgeTerms CoupledChange(const FbEdgePoint *point, const FbEdgeShift *shift)
+static FbSurfaceTerms CoupledChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
   const PetscReal own =
-      point->collocated ? FbEdgeSlopeChange(point, shift)
-                        : -DatumChange(point->a, shift) / point->problem->coefficient_scale * FbEdgePointFlux(point);
-  const FbEdgeTerms change =
+      point->collocated ? FbSurfaceSlopeChange(point, shift)
+                        : -DatumChange(point->a, shift) / point->problem->coefficient_scale * FbSurfacePointFlux(point);
+  const FbSurfaceTerms change =
       Arrange(point, own - Conductance(point) * FluxChange(point, shift), shift->u[0] - DatumChange(point->h, shift),
               Has(point, FB_BALANCE) ? BalanceChange(point, shift) : 0);
 
-  return Plus(Plus((FbEdgeTerms){0}, Weight(point), change),
+  return Plus(Plus((FbSurfaceTerms){0}, Weight(point), change),
               point->collocated ? 0 : FbAxialSlope(point->problem) * shift->move.along.value.y, Unweighted(point));
 }
 
-static PetscReal NormalPart(const FbEdgePoint *point, FbVec2 move)
+static PetscReal NormalPart(const FbSurfacePoint *point, FbVec2 move)
 {
   return FbDot(move, FbInSection(point->shell.normal));
 }
 
 /* With tension it is F_κ (-Δw + w / ℓ²), where ℓ is the length over which other terms come to matter. */
-static FbEdgeTerms BalanceShapeChange(const FbEdgePoint *point, FbSheetJet move)
+static FbSurfaceTerms BalanceShapeChange(const FbSurfacePoint *point, FbSheetJet move)
 {
   const FbShell  *shell = &point->shell;
   const PetscReal depth = point->problem->depth, factor = Weight(point) * BalanceUnit(point) * point->steepness;
   const PetscReal mass =
       PetscMax(PetscAbsReal(AlongNormal(point, Gradient(point->F)) / point->steepness), depth / PetscSqr(shell->area));
   const PetscBool tension = FbProblemHasTension(point->problem);
-  FbEdgeTerms     terms   = {.value[FB_EDGE_CURVE] =
-                                 shell->area * factor * NormalPart(point, move.along.value) * (tension ? mass : 1 / depth)};
+  FbSurfaceTerms  terms   = {.value[FB_SURFACE_CURVE] = shell->area * factor * NormalPart(point, move.along.value) *
+                                                        (tension ? mass : 1 / depth)};
 
   move.along.value = (FbVec2){0, 0};
   if (tension && point->collocated)
-    terms.value[FB_EDGE_CURVE] += shell->area * factor * depth * FbShellCurvatureChange(shell, move);
-  else if (tension) AddDivergence(point, FB_EDGE_CURVE, FbScaled3(factor * depth, FbShellRise(shell, move)), &terms);
+    terms.value[FB_SURFACE_CURVE] += shell->area * factor * depth * FbShellCurvatureChange(shell, move);
+  else if (tension) AddDivergence(point, FB_SURFACE_CURVE, FbScaled3(factor * depth, FbShellRise(shell, move)), &terms);
   return terms;
 }
 
 /* With w the normal part of the move, a free value that varies along the surface adds -div(w ∇h) to the flux. */
-static FbEdgeTerms CoupledShapeChange(const FbEdgePoint *point, FbSheetJet move)
+static FbSurfaceTerms CoupledShapeChange(const FbSurfacePoint *point, FbSheetJet move)
 {
   const PetscReal w = Weight(point) * NormalPart(point, move.along.value), area = point->shell.area;
-  FbEdgeTerms     terms = {.value = {-Conductance(point) * area * point->K * w, area * point->steepness * w}};
+  FbSurfaceTerms  terms = {.value = {-Conductance(point) * area * point->K * w, area * point->steepness * w}};
 
   if (Has(point, FB_BALANCE)) return BalanceShapeChange(point, move);
-  AddDivergence(point, FB_EDGE_FLUX, FbScaled3(Conductance(point) * w, Gradient(point->h)), &terms);
+  AddDivergence(point, FB_SURFACE_FLUX, FbScaled3(Conductance(point) * w, Gradient(point->h)), &terms);
   return terms;
 }
 
-FbEdgeTerms FbEdgeTrace(const FbEdgePoint *point, FbVec2 move, PetscReal s)
+FbSurfaceTerms FbSurfaceTrace(const FbSurfacePoint *point, FbVec2 move, PetscReal s)
 {
   const PetscReal mass = Weight(point) * point->shell.area, trace = mass * point->steepness * NormalPart(point, move);
 
-  if (!Has(point, FB_BALANCE)) return (FbEdgeTerms){.value = {-Conductance(point) * trace}};
-  return (FbEdgeTerms){
+  if (!Has(point, FB_BALANCE)) return (FbSurfaceTerms){.value = {-Conductance(point) * trace}};
+  return (FbSurfaceTerms){
       .value = {Conductance(point) * mass * point->problem->value_scale * s, BalanceUnit(point) * trace}};
 }
 
 /* The decoupled scheme solves u = h for the distance by which the surface overshoots, and puts that into the flux
    condition. So does the paper's collocation. */
-static FbEdgeTerms Decoupled(const FbEdgePoint *point)
+static FbSurfaceTerms Decoupled(const FbSurfacePoint *point)
 {
-  const FbEdgeTerms plain     = Coupled(point);
-  const PetscReal   overshoot = plain.value[FB_EDGE_CURVE] / point->steepness;
+  const FbSurfaceTerms plain     = Coupled(point);
+  const PetscReal      overshoot = plain.value[FB_SURFACE_CURVE] / point->steepness;
 
-  return (FbEdgeTerms){.value = {plain.value[FB_EDGE_FLUX] + point->K * overshoot, overshoot}};
+  return (FbSurfaceTerms){.value = {plain.value[FB_SURFACE_FLUX] + point->K * overshoot, overshoot}};
 }
 
-static FbEdgeTerms DecoupledChange(const FbEdgePoint *point, const FbEdgeShift *shift)
+static FbSurfaceTerms DecoupledChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
-  const FbEdgeTerms plain = CoupledChange(point, shift);
-  const FbVec3      move = FbLifted(shift->move.along.value, 0), dn = FbShellNormalChange(&point->shell, shift->move);
-  const PetscReal   dg = DatumChange(point->g, shift);
-  const PetscReal   dK = AlongNormal(point, GradientChange(point->g, move)) + FbDot3(Gradient(point->g), dn) +
+  const FbSurfaceTerms plain = CoupledChange(point, shift);
+  const FbVec3    move = FbLifted(shift->move.along.value, 0), dn = FbShellNormalChange(&point->shell, shift->move);
+  const PetscReal dg = DatumChange(point->g, shift);
+  const PetscReal dK = AlongNormal(point, GradientChange(point->g, move)) + FbDot3(Gradient(point->g), dn) +
                        FbShellCurvatureChange(&point->shell, shift->move) * point->g[FB_VALUE] +
                        point->shell.curvature * dg + DatumChange(point->f, shift);
   const PetscReal dsteepness = dg - AlongNormal(point, GradientChange(point->h, move)) - FbDot3(Gradient(point->h), dn);
-  const PetscReal overshoot  = Decoupled(point).value[FB_EDGE_CURVE];
-  const PetscReal dovershoot = (plain.value[FB_EDGE_CURVE] - overshoot * dsteepness) / point->steepness;
+  const PetscReal overshoot  = Decoupled(point).value[FB_SURFACE_CURVE];
+  const PetscReal dovershoot = (plain.value[FB_SURFACE_CURVE] - overshoot * dsteepness) / point->steepness;
 
-  return (FbEdgeTerms){.value = {plain.value[FB_EDGE_FLUX] + dK * overshoot + point->K * dovershoot, dovershoot}};
+  return (FbSurfaceTerms){.value = {plain.value[FB_SURFACE_FLUX] + dK * overshoot + point->K * dovershoot, dovershoot}};
 }
 
 /* With no test function to take it, collocation carries out the divergence. */
-static FbEdgeTerms DecoupledShapeChange(const FbEdgePoint *point, FbSheetJet move)
+static FbSurfaceTerms DecoupledShapeChange(const FbSurfacePoint *point, FbSheetJet move)
 {
   const FbShell   *shell = &point->shell;
   const PetscReal *h = point->h, w = NormalPart(point, move.along.value);
   const PetscReal laplacian = h[FB_DXX] + h[FB_DYY] + h[FB_DZZ] - AlongNormal(point, GradientChange(h, shell->normal)) -
                               shell->curvature * AlongNormal(point, Gradient(h));
-  FbEdgeTerms terms = {.value[FB_EDGE_CURVE] = shell->area * w};
+  FbSurfaceTerms terms = {.value[FB_SURFACE_CURVE] = shell->area * w};
 
   if (point->collocated)
-    terms.value[FB_EDGE_FLUX] = -shell->area * (FbDot3(FbShellRise(shell, move), Gradient(h)) + w * laplacian);
-  else AddDivergence(point, FB_EDGE_FLUX, FbScaled3(w, Gradient(h)), &terms);
+    terms.value[FB_SURFACE_FLUX] = -shell->area * (FbDot3(FbShellRise(shell, move), Gradient(h)) + w * laplacian);
+  else AddDivergence(point, FB_SURFACE_FLUX, FbScaled3(w, Gradient(h)), &terms);
   return terms;
 }
 
-const FbEdgeForm *FbEdgeFormOf(const FbProblem *problem, FbScheme scheme)
+const FbSurfaceForm *FbSurfaceFormOf(const FbProblem *problem, FbScheme scheme)
 {
-  static const FbEdgeForm coupled   = {PETSC_FALSE, PETSC_FALSE, Coupled, CoupledChange, CoupledShapeChange},
-                          decoupled = {PETSC_TRUE, PETSC_TRUE, Decoupled, DecoupledChange, DecoupledShapeChange};
+  static const FbSurfaceForm coupled   = {PETSC_FALSE, PETSC_FALSE, Coupled, CoupledChange, CoupledShapeChange},
+                             decoupled = {PETSC_TRUE, PETSC_TRUE, Decoupled, DecoupledChange, DecoupledShapeChange};
 
   return scheme == FB_SCHEME_COUPLED || problem->beyond_paper ? &coupled : &decoupled;
 }
 
-FbEdgeTerms FbEdgeValue(const FbEdgeForm *form, const FbEdgePoint *point)
+FbSurfaceTerms FbSurfaceValue(const FbSurfaceForm *form, const FbSurfacePoint *point)
 {
-  return Plus((FbEdgeTerms){0}, point->shell.area, form->density(point));
+  return Plus((FbSurfaceTerms){0}, point->shell.area, form->density(point));
 }
 
-FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, const FbEdgeShift *shift)
+FbSurfaceTerms FbSurfaceChange(const FbSurfaceForm *form, const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
-  const PetscReal   stretch = FbShellStretch(&point->shell, shift->move);
-  const FbEdgeTerms change  = form->density_change(point, shift);
+  const PetscReal      stretch = FbShellStretch(&point->shell, shift->move);
+  const FbSurfaceTerms change  = form->density_change(point, shift);
 
-  return Plus((FbEdgeTerms){0}, point->shell.area, stretch != 0 ? Plus(change, stretch, form->density(point)) : change);
+  return Plus((FbSurfaceTerms){0}, point->shell.area,
+              stretch != 0 ? Plus(change, stretch, form->density(point)) : change);
 }

@@ -1,4 +1,4 @@
-#include "scheme/edge_points.h"
+#include "scheme/surface_points.h"
 
 #include "scheme/medium.h"
 
@@ -21,7 +21,7 @@ typedef struct {
 } Arguments;
 
 /* The flux and the gradient mean something only once g is there. */
-static PetscErrorCode CreateArguments(PetscInt count, const PetscReal bent[], const FbEdgePoint points[],
+static PetscErrorCode CreateArguments(PetscInt count, const PetscReal bent[], const FbSurfacePoint points[],
                                       Arguments *arguments)
 {
   enum { X, Y, Z, U, FIRST_ON_CURVE, COLUMNS = FIRST_ON_CURVE + FB_CURVE_VARIABLES };
@@ -30,13 +30,13 @@ static PetscErrorCode CreateArguments(PetscInt count, const PetscReal bent[], co
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1((COLUMNS + FB_PARTIAL_COUNT) * count, &columns));
   for (PetscInt k = 0; k < count; k++) {
-    const FbEdgePoint *point = &points[k];
-    const FbVec3    top = FbRulingTop(&point->ruling), gradient = FbEdgePointGradient(point), n = point->shell.normal;
+    const FbSurfacePoint *point = &points[k];
+    const FbVec3 top = FbRulingTop(&point->ruling), gradient = FbSurfacePointGradient(point), n = point->shell.normal;
     const PetscReal row[COLUMNS] = {top.x,
                                     top.y,
                                     top.z,
                                     point->u[0],
-                                    FbEdgePointFlux(point),
+                                    FbSurfacePointFlux(point),
                                     gradient.x,
                                     gradient.y,
                                     gradient.z,
@@ -60,7 +60,7 @@ static PetscErrorCode CreateArguments(PetscInt count, const PetscReal bent[], co
 
 /* Fills some partials of a datum, at `offset` in each point. */
 static PetscErrorCode SampleDatum(FbDatum datum, unsigned partials, const Arguments *arguments, size_t offset,
-                                  FbEdgePoint points[], FbFault *fault)
+                                  FbSurfacePoint points[], FbFault *fault)
 {
   const FbProblem *problem                   = points->problem;
   FbLocations      where                     = arguments->where;
@@ -81,9 +81,10 @@ static PetscErrorCode SampleDatum(FbDatum datum, unsigned partials, const Argume
 }
 
 /* On the surface u has its last coefficients alone, and its slope across their difference from those before. */
-static PetscErrorCode Place(const FbEdge *edge, const FbRule rules[], FbEdgePoint points[], FbFault *fault)
+static PetscErrorCode Place(const FbSurfaceEquations *boundary, const FbRule rules[], FbSurfacePoint points[],
+                            FbFault *fault)
 {
-  const FbPatch  *patch  = edge->patch;
+  const FbPatch  *patch  = boundary->patch;
   const FbAxis   *across = &patch->space.axis[FB_ACROSS];
   const PetscReal rise   = (PetscReal)across->degree / FbAxisWidth(across, across->elements - 1);
   const PetscInt  count  = FbBaseCount(rules);
@@ -96,68 +97,69 @@ static PetscErrorCode Place(const FbEdge *edge, const FbRule rules[], FbEdgePoin
   PetscCall(FbPatchRulings(patch, rules, rulings, fault));
   PetscCall(FbSlopesFind(patch, &patch->u, across->size - 1, rules, top));
   PetscCall(FbSlopesFind(patch, &patch->u, across->size - 2, rules, below));
-  if (edge->layout->has_q) PetscCall(FbSlopesFind(patch, &patch->q, 0, rules, q));
+  if (boundary->layout->has_q) PetscCall(FbSlopesFind(patch, &patch->q, 0, rules, q));
   for (PetscInt k = 0; k < count; k++) {
-    points[k] = (FbEdgePoint){.problem    = patch->problem,
-                              .collocated = edge->collocated,
-                              .ruling     = rulings[k],
-                              .u = {top[k].value, top[k].by_xi, top[k].by_z, rise * (top[k].value - below[k].value)},
-                              .q = q[k].value * patch->problem->value_scale / patch->problem->depth};
-    FbEdgePointPlace(&points[k]);
+    points[k] = (FbSurfacePoint){.problem    = patch->problem,
+                                 .collocated = boundary->collocated,
+                                 .ruling     = rulings[k],
+                                 .u = {top[k].value, top[k].by_xi, top[k].by_z, rise * (top[k].value - below[k].value)},
+                                 .q = q[k].value * patch->problem->value_scale / patch->problem->depth};
+    FbSurfacePointPlace(&points[k]);
   }
   PetscCall(PetscFree3(top, below, q));
   PetscCall(FbPagesFree(rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbEdgeBend(PetscInt count, const PetscReal bent[], FbEdgePoint points[], FbFault *fault)
+PetscErrorCode FbSurfaceBend(PetscInt count, const PetscReal bent[], FbSurfacePoint points[], FbFault *fault)
 {
   Arguments arguments;
 
   PetscFunctionBeginUser;
   PetscCall(CreateArguments(count, bent, points, &arguments));
-  PetscCall(SampleDatum(FB_BALANCE, SLOPES | WITH_U | ON_CURVE, &arguments, offsetof(FbEdgePoint, F), points, fault));
+  PetscCall(
+      SampleDatum(FB_BALANCE, SLOPES | WITH_U | ON_CURVE, &arguments, offsetof(FbSurfacePoint, F), points, fault));
   PetscCall(PetscFree(arguments.storage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbEdgeSample(const FbEdge *edge, const FbRule rules[], PetscBool deep, FbEdgePoint points[],
-                            FbFault *fault)
+PetscErrorCode FbSurfaceSample(const FbSurfaceEquations *boundary, const FbRule rules[], PetscBool deep,
+                               FbSurfacePoint points[], FbFault *fault)
 {
-  const FbProblem *problem = edge->patch->problem;
+  const FbProblem *problem = boundary->patch->problem;
   const PetscInt   count   = FbBaseCount(rules);
   const unsigned   data    = SLOPES | (deep ? SECONDS : 0);
   Arguments        arguments;
 
   PetscFunctionBeginUser;
   if (!count) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Place(edge, rules, points, fault));
+  PetscCall(Place(boundary, rules, points, fault));
   PetscCall(CreateArguments(count, NULL, points, &arguments));
-  PetscCall(SampleDatum(FB_FLUX, data | NORMAL, &arguments, offsetof(FbEdgePoint, g), points, fault));
-  PetscCall(SampleDatum(FB_FREE_VALUE, data | (problem->is_tangent ? SECONDS : 0), &arguments, offsetof(FbEdgePoint, h),
-                        points, fault));
-  PetscCall(SampleDatum(FB_COEFFICIENT, WITH_U, &arguments, offsetof(FbEdgePoint, a), points, fault));
-  if (problem->fields[FB_BALANCE]) PetscCall(FbEdgeBend(count, NULL, points, fault));
+  PetscCall(SampleDatum(FB_FLUX, data | NORMAL, &arguments, offsetof(FbSurfacePoint, g), points, fault));
+  PetscCall(SampleDatum(FB_FREE_VALUE, data | (problem->is_tangent ? SECONDS : 0), &arguments,
+                        offsetof(FbSurfacePoint, h), points, fault));
+  PetscCall(SampleDatum(FB_COEFFICIENT, WITH_U, &arguments, offsetof(FbSurfacePoint, a), points, fault));
+  if (problem->fields[FB_BALANCE]) PetscCall(FbSurfaceBend(count, NULL, points, fault));
   if (!problem->fields[FB_BALANCE] ||
       problem->is_tangent) /* beyond the paper only K reads the source, which may have no value on the axis */
-    PetscCall(SampleDatum(FB_SOURCE, deep ? WITH_U : VALUE, &arguments, offsetof(FbEdgePoint, f), points,
+    PetscCall(SampleDatum(FB_SOURCE, deep ? WITH_U : VALUE, &arguments, offsetof(FbSurfacePoint, f), points,
                           problem->beyond_paper ? &(FbFault){0} : fault));
   PetscCall(PetscFree(arguments.storage));
-  for (PetscInt k = 0; k < count; k++) FbEdgePointDerive(&points[k]);
+  for (PetscInt k = 0; k < count; k++) FbSurfacePointDerive(&points[k]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbEdgeVisit(const FbEdge *edge, const FbRule rules[], PetscBool deep, FbEdgeVisitor *visit,
-                           void *context, FbFault *fault)
+PetscErrorCode FbSurfaceVisit(const FbSurfaceEquations *boundary, const FbRule rules[], PetscBool deep,
+                              FbSurfaceVisitor *visit, void *context, FbFault *fault)
 {
-  FbEdgePoint *points;
+  FbSurfacePoint *points;
 
   PetscFunctionBeginUser;
   PetscCall(FbPagesCalloc(FbBasePartRoom(rules), &points));
   for (PetscInt number = 0; number < FbBasePartCount(rules); number++) {
     const FbBasePart part = FbBasePartAt(rules, number);
 
-    PetscCall(FbEdgeSample(edge, part.rules, deep, points, fault));
+    PetscCall(FbSurfaceSample(boundary, part.rules, deep, points, fault));
     for (PetscInt k = 0; k < FbBaseCount(part.rules); k++) visit(FbBaseAt(part.rules, k), &points[k], context);
   }
   PetscCall(FbPagesFree(points));

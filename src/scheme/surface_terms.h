@@ -1,6 +1,6 @@
 /* The two conditions on the free boundary, at one point. */
-#ifndef FB_SCHEME_EDGE_TERMS_H
-#define FB_SCHEME_EDGE_TERMS_H
+#ifndef FB_SCHEME_SURFACE_TERMS_H
+#define FB_SCHEME_SURFACE_TERMS_H
 
 #include "geometry/shell.h"
 
@@ -20,28 +20,28 @@ typedef struct {
    */
   PetscReal steepness, K;
   FbVec3    drift;
-} FbEdgePoint;
+} FbSurfacePoint;
 
 /* A change in that state. */
 typedef struct {
   PetscReal  u[1 + FB_MAX_AXES], q;
   FbSheetJet move;
-} FbEdgeShift;
+} FbSurfaceShift;
 
 /* The equations: in the last row of u, in that of s, and in that of q. With the data g and h they are ∂n u = g and
    u = h. A balance takes the second. If it stands for g, then u = h takes the third, or for collocation the first. */
-enum { FB_EDGE_FLUX, FB_EDGE_CURVE, FB_EDGE_VALUE, FB_EDGE_ROWS };
+enum { FB_SURFACE_FLUX, FB_SURFACE_CURVE, FB_SURFACE_VALUE, FB_SURFACE_ROWS };
 
 /* Per unit of ξ and z: what multiplies the test function in each equation, and its derivatives by those two. */
 typedef struct {
-  PetscReal value[FB_EDGE_ROWS], slope[2][FB_EDGE_ROWS];
-} FbEdgeTerms;
+  PetscReal value[FB_SURFACE_ROWS], slope[2][FB_SURFACE_ROWS];
+} FbSurfaceTerms;
 
 /* In turn: the geometry; the flux and the gradient that a balance is to see, once g is there; and the last three. */
-void      FbEdgePointPlace(FbEdgePoint *point);
-PetscReal FbEdgePointFlux(const FbEdgePoint *point);
-FbVec3    FbEdgePointGradient(const FbEdgePoint *point);
-void      FbEdgePointDerive(FbEdgePoint *point);
+void      FbSurfacePointPlace(FbSurfacePoint *point);
+PetscReal FbSurfacePointFlux(const FbSurfacePoint *point);
+FbVec3    FbSurfacePointGradient(const FbSurfacePoint *point);
+void      FbSurfacePointDerive(FbSurfacePoint *point);
 
 /* The order of the balance as an operator on the surface: 2, 1 or 0. */
 int FbBalanceOrder(const FbProblem *problem);
@@ -51,27 +51,27 @@ typedef struct {
   PetscBool gives_distance; /* the curve's equation is a length, and else a value of u */
   PetscBool deep;           /* its change reads second derivatives of g and h, and first ones of f */
 
-  FbEdgeTerms (*density)(const FbEdgePoint *point);
-  FbEdgeTerms (*density_change)(const FbEdgePoint *point, const FbEdgeShift *shift);
+  FbSurfaceTerms (*density)(const FbSurfacePoint *point);
+  FbSurfaceTerms (*density_change)(const FbSurfacePoint *point, const FbSurfaceShift *shift);
 
   /* The shape derivative at a solution, by which the paper replaces the derivative for a move. For a balance it is a
      definite operator of the same order. */
-  FbEdgeTerms (*shape_change)(const FbEdgePoint *point, FbSheetJet move);
-} FbEdgeForm;
+  FbSurfaceTerms (*shape_change)(const FbSurfacePoint *point, FbSheetJet move);
+} FbSurfaceForm;
 
 /* The paper's, or for conditions beyond it the coupled one. */
-const FbEdgeForm *FbEdgeFormOf(const FbProblem *problem, FbScheme scheme);
+const FbSurfaceForm *FbSurfaceFormOf(const FbProblem *problem, FbScheme scheme);
 
 /* The terms, and their change. */
-FbEdgeTerms FbEdgeValue(const FbEdgeForm *form, const FbEdgePoint *point);
-FbEdgeTerms FbEdgeChange(const FbEdgeForm *form, const FbEdgePoint *point, const FbEdgeShift *shift);
+FbSurfaceTerms FbSurfaceValue(const FbSurfaceForm *form, const FbSurfacePoint *point);
+FbSurfaceTerms FbSurfaceChange(const FbSurfaceForm *form, const FbSurfacePoint *point, const FbSurfaceShift *shift);
 
 /* The right-hand side of the eigenproblem, for a move. With a balance it lies in the curve's equation, and the first
    has the mass matrix of `s` instead. */
-FbEdgeTerms FbEdgeTrace(const FbEdgePoint *point, FbVec2 move, PetscReal s);
+FbSurfaceTerms FbSurfaceTrace(const FbSurfacePoint *point, FbVec2 move, PetscReal s);
 
 /* The derivative of the balance's density by the curvature, and the change in ∂n of the spline u. */
-PetscReal FbEdgeTension(const FbEdgePoint *point);
-PetscReal FbEdgeSlopeChange(const FbEdgePoint *point, const FbEdgeShift *shift);
+PetscReal FbSurfaceTension(const FbSurfacePoint *point);
+PetscReal FbSurfaceSlopeChange(const FbSurfacePoint *point, const FbSurfaceShift *shift);
 
 #endif

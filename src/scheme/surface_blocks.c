@@ -1,4 +1,4 @@
-#include "scheme/edge_blocks.h"
+#include "scheme/surface_blocks.h"
 
 #include "base/lanes.h"
 
@@ -30,67 +30,67 @@ void FbBlockMultiply(const FbSpace *space, const FbBand *block, PetscReal factor
 }
 
 /* What frees an equation of units. */
-static PetscReal Unit(const FbEdge *edge, int equation)
+static PetscReal Unit(const FbSurfaceEquations *boundary, int equation)
 {
-  const FbProblem *problem = edge->patch->problem;
+  const FbProblem *problem = boundary->patch->problem;
 
-  if (equation == FB_EDGE_FLUX) return problem->value_scale;
-  return problem->depth * (edge->form->gives_distance ? problem->depth : problem->value_scale);
+  if (equation == FB_SURFACE_FLUX) return problem->value_scale;
+  return problem->depth * (boundary->form->gives_distance ? problem->depth : problem->value_scale);
 }
 
-static PetscReal TermOf(const FbEdgeTerms *terms, int equation, int test)
+static PetscReal TermOf(const FbSurfaceTerms *terms, int equation, int test)
 {
   return test ? terms->slope[test - 1][equation] : terms->value[equation];
 }
 
 /* The residual's terms have no slopes. */
-void FbEdgeAddTerms(const FbEdge *edge, const FbRule rules[], FbBasePoint at, const FbEdgeTerms *terms,
-                    PetscReal equations[])
+void FbSurfaceAddTerms(const FbSurfaceEquations *boundary, const FbRule rules[], FbBasePoint at,
+                       const FbSurfaceTerms *terms, PetscReal equations[])
 {
   const FbTests along   = FbRuleTests(&rules[FB_ALONG], at.on[FB_ALONG]),
                 lateral = FbRuleTests(&rules[FB_LATERAL], at.on[FB_LATERAL]);
-  const int rows        = FbEdgeRows(edge->layout);
-  PetscReal values[FB_EDGE_ROWS];
+  const int rows        = FbSurfaceRows(boundary->layout);
+  PetscReal values[FB_SURFACE_ROWS];
 
-  for (int r = 0; r < rows; r++) values[r] = terms->value[r] / Unit(edge, r);
+  for (int r = 0; r < rows; r++) values[r] = terms->value[r] / Unit(boundary, r);
   for (PetscInt a = 0; a < along.count; a++)
     for (PetscInt b = 0; b < lateral.count; b++) {
-      const PetscInt  k    = FbBasePlace(edge->patch->space.own, along.first + a, lateral.first + b);
+      const PetscInt  k    = FbBasePlace(boundary->patch->space.own, along.first + a, lateral.first + b);
       const PetscReal test = FbBaseWeight(at) * along.value[a] * lateral.value[b];
 
-      for (int r = 0; r < rows && k >= 0; r++) equations[FbEdgeRow(edge->layout, r, k)] += test * values[r];
+      for (int r = 0; r < rows && k >= 0; r++) equations[FbSurfaceRow(boundary->layout, r, k)] += test * values[r];
     }
 }
 
 /* Whether a column's terms read one entry in the jet of its function. */
-static PetscBool Reads(const FbEdge *edge, int column, int entry)
+static PetscBool Reads(const FbSurfaceEquations *boundary, int column, int entry)
 {
-  const FbProblem *problem = edge->patch->problem;
+  const FbProblem *problem = boundary->patch->problem;
 
   if (entry == FB_JET_VALUE) return PETSC_TRUE;
-  if (column == FB_EDGE_BELOW || column == FB_EDGE_Q || column == FB_EDGE_TRACE) return PETSC_FALSE;
+  if (column == FB_SURFACE_BELOW || column == FB_SURFACE_Q || column == FB_SURFACE_TRACE) return PETSC_FALSE;
   if (entry == FB_JET_XI || entry == FB_JET_Z) return PETSC_TRUE;
-  return (PetscBool)(column != FB_EDGE_TOP &&
-                     (edge->form->deep || FbProblemHasTension(problem) || problem->beyond_paper));
+  return (PetscBool)(column != FB_SURFACE_TOP &&
+                     (boundary->form->deep || FbProblemHasTension(problem) || problem->beyond_paper));
 }
 
 /* Makes a shift of zero that for a unit of such an entry. The trace's response has the column's own unknown as well
    as the move, so it gets that as q. */
-static void SetShift(const FbEdge *edge, const FbRuling *ruling, int column, int coordinate, int entry,
-                     FbEdgeShift *shift)
+static void SetShift(const FbSurfaceEquations *boundary, const FbRuling *ruling, int column, int coordinate, int entry,
+                     FbSurfaceShift *shift)
 {
   static const PetscReal units[FB_JET_SIZE][FB_JET_SIZE] = {{1}, {0, 1}, {[2] = 1}, {[3] = 1}, {[4] = 1}, {[5] = 1}};
-  const FbAxis          *across                          = &edge->patch->space.axis[FB_ACROSS];
-  const PetscReal        scale = edge->patch->problem->value_scale, *unit = units[entry];
+  const FbAxis          *across                          = &boundary->patch->space.axis[FB_ACROSS];
+  const PetscReal        scale = boundary->patch->problem->value_scale, *unit = units[entry];
 
   if (coordinate != UNDIRECTED) shift->move = FbSheetJetOf(ruling->motion[coordinate], unit);
-  else if (column == FB_EDGE_TRACE) shift->q = 1;
-  else if (column == FB_EDGE_Q) shift->q = scale / edge->patch->problem->depth;
+  else if (column == FB_SURFACE_TRACE) shift->q = 1;
+  else if (column == FB_SURFACE_Q) shift->q = scale / boundary->patch->problem->depth;
   else {
     const PetscReal rise = scale * (PetscReal)across->degree / FbAxisWidth(across, across->elements - 1);
 
-    shift->u[1 + FB_ACROSS] = (column == FB_EDGE_TOP ? rise : -rise) * unit[FB_JET_VALUE];
-    if (column == FB_EDGE_BELOW) return;
+    shift->u[1 + FB_ACROSS] = (column == FB_SURFACE_TOP ? rise : -rise) * unit[FB_JET_VALUE];
+    if (column == FB_SURFACE_BELOW) return;
     shift->u[0]              = scale * unit[FB_JET_VALUE];
     shift->u[1 + FB_ALONG]   = scale * unit[FB_JET_XI];
     shift->u[1 + FB_LATERAL] = scale * unit[FB_JET_Z];
@@ -99,13 +99,13 @@ static void SetShift(const FbEdge *edge, const FbRuling *ruling, int column, int
 
 /* The terms of one block whose test functions are differentiated so often along, and whose trial functions have the
    direction of one coordinate or none. They have a band for each derivative of those along. */
-enum { KINDS = FB_EDGE_ROWS * FB_EDGE_COLUMNS * 2 * (UNDIRECTED + 1), ORDERS = 3 };
+enum { KINDS = FB_SURFACE_ROWS * FB_SURFACE_COLUMNS * 2 * (UNDIRECTED + 1), ORDERS = 3 };
 
 typedef struct {
   int row, column, test, coordinate;
 } Kind;
 
-struct FbEdgeSums {
+struct FbSurfaceSums {
   const FbRulePoint *along;               /* NULL while they are empty */
   FbTests            tests;               /* there */
   PetscInt           first, end;          /* the lateral test functions that have been met, from this rank's first */
@@ -115,11 +115,11 @@ struct FbEdgeSums {
   PetscReal          bands[];
 };
 
-PetscErrorCode FbEdgeSumsCreate(const FbEdge *edge, FbEdgeSums **sums)
+PetscErrorCode FbSurfaceSumsCreate(const FbSurfaceEquations *boundary, FbSurfaceSums **sums)
 {
-  const FbSpace *space = &edge->patch->space;
+  const FbSpace *space = &boundary->patch->space;
   const PetscInt width = 2 * space->axis[FB_LATERAL].degree + 1,
-                 size  = edge->layout->s_count ? width * space->own.count[FB_LATERAL] : 0;
+                 size  = boundary->layout->s_count ? width * space->own.count[FB_LATERAL] : 0;
 
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc(sizeof **sums + (size_t)size * KINDS * ORDERS * sizeof(PetscReal), sums));
@@ -128,13 +128,13 @@ PetscErrorCode FbEdgeSumsCreate(const FbEdge *edge, FbEdgeSums **sums)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int *PlaceOf(FbEdgeSums *sums, Kind kind)
+static int *PlaceOf(FbSurfaceSums *sums, Kind kind)
 {
-  return &sums->place[((kind.row * FB_EDGE_COLUMNS + kind.column) * 2 + kind.test) * (UNDIRECTED + 1) +
+  return &sums->place[((kind.row * FB_SURFACE_COLUMNS + kind.column) * 2 + kind.test) * (UNDIRECTED + 1) +
                       kind.coordinate];
 }
 
-static PetscReal *BandOf(FbEdgeSums *sums, Kind kind, int order)
+static PetscReal *BandOf(FbSurfaceSums *sums, Kind kind, int order)
 {
   int *place = PlaceOf(sums, kind);
 
@@ -143,10 +143,10 @@ static PetscReal *BandOf(FbEdgeSums *sums, Kind kind, int order)
 }
 
 /* Adds one row of a kind's bands to its block, and clears it. `width` is that of the bands. */
-FB_INLINE void EmptyRow(PetscInt width, FbEdgeJacobian *jacobian, const FbMotion *motion, int place, PetscInt row)
+FB_INLINE void EmptyRow(PetscInt width, FbSurfaceJacobian *jacobian, const FbMotion *motion, int place, PetscInt row)
 {
-  FbEdgeSums      *sums    = jacobian->sums;
-  const FbSpace   *space   = &jacobian->edge->patch->space;
+  FbSurfaceSums   *sums    = jacobian->sums;
+  const FbSpace   *space   = &jacobian->boundary->patch->space;
   const Kind       kind    = sums->kinds[place];
   const PetscReal *tests   = kind.test ? sums->tests.slope : sums->tests.value;
   const PetscInt   element = sums->along->element, j = space->own.start[FB_LATERAL] + row,
@@ -180,9 +180,9 @@ FB_INLINE void EmptyRow(PetscInt width, FbEdgeJacobian *jacobian, const FbMotion
   }
 }
 
-FB_KERNEL static void EmptySums(FbEdgeJacobian *jacobian, const FbMotion *motion)
+FB_KERNEL static void EmptySums(FbSurfaceJacobian *jacobian, const FbMotion *motion)
 {
-  FbEdgeSums *sums = jacobian->sums;
+  FbSurfaceSums *sums = jacobian->sums;
 
   for (int place = 0; place < sums->count; place++) {
     for (PetscInt row = sums->first; row < sums->end; row++)
@@ -200,9 +200,9 @@ typedef struct {
   PetscReal of[2][MOST];
 } LateralTests;
 
-static LateralTests FindLateralTests(const FbEdge *edge, const FbRule rules[], FbBasePoint at)
+static LateralTests FindLateralTests(const FbSurfaceEquations *boundary, const FbRule rules[], FbBasePoint at)
 {
-  const FbBox    own   = edge->patch->space.own;
+  const FbBox    own   = boundary->patch->space.own;
   const FbTests  all   = FbRuleTests(&rules[FB_LATERAL], at.on[FB_LATERAL]);
   const PetscInt first = PetscMax(all.first, own.start[FB_LATERAL]),
                  end   = PetscMin(all.first + all.count, own.start[FB_LATERAL] + own.count[FB_LATERAL]);
@@ -213,7 +213,7 @@ static LateralTests FindLateralTests(const FbEdge *edge, const FbRule rules[], F
 
   for (PetscInt b = 0; b < tests.count; b++) {
     tests.of[0][b] = FbBaseWeight(at) * all.value[first - all.first + b];
-    tests.of[1][b] = FbBaseWeight(at) * all.slope[first - all.first + b] / edge->patch->problem->stack.width;
+    tests.of[1][b] = FbBaseWeight(at) * all.slope[first - all.first + b] / boundary->patch->problem->stack.width;
   }
   return tests;
 }
@@ -226,53 +226,53 @@ FB_INLINE void AddProducts(PetscInt functions, PetscInt count, PetscReal factor,
 }
 
 /* Adds the response to a unit of one entry in the jet. Most pairs of an equation and a test function have no term. */
-FB_KERNEL static void AddResponse(FbEdgeJacobian *jacobian, const LateralTests *tests, int column, int coordinate,
-                                  int entry, const FbEdgeTerms *terms)
+FB_KERNEL static void AddResponse(FbSurfaceJacobian *jacobian, const LateralTests *tests, int column, int coordinate,
+                                  int entry, const FbSurfaceTerms *terms)
 {
-  static const int orders[FB_JET_SIZE][2] = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}};
-  const FbEdge    *edge                   = jacobian->edge;
-  FbEdgeSums      *sums                   = jacobian->sums;
+  static const int          orders[FB_JET_SIZE][2] = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}};
+  const FbSurfaceEquations *boundary               = jacobian->boundary;
+  FbSurfaceSums            *sums                   = jacobian->sums;
 
-  for (int r = 0; r < FbEdgeRows(edge->layout); r++)
+  for (int r = 0; r < FbSurfaceRows(boundary->layout); r++)
     for (int test = 0; test < TESTS; test++) {
       const PetscReal term = TermOf(terms, r, test);
 
       if (term == 0) continue;
-      const PetscReal factor =
-          term / (Unit(edge, r) * PetscPowRealInt(edge->patch->problem->stack.width, orders[entry][FB_LATERAL]));
-      PetscReal *band = BandOf(sums, (Kind){r, column, test == 1 + FB_ALONG, coordinate}, orders[entry][FB_ALONG]);
+      const PetscReal factor = term / (Unit(boundary, r) * PetscPowRealInt(boundary->patch->problem->stack.width,
+                                                                           orders[entry][FB_LATERAL]));
+      PetscReal      *band = BandOf(sums, (Kind){r, column, test == 1 + FB_ALONG, coordinate}, orders[entry][FB_ALONG]);
 
       FB_UNROLLED(AddProducts, sums->width / 2 + 1, tests->count, factor, tests->of[test == 1 + FB_LATERAL],
                   tests->point->basis[orders[entry][FB_LATERAL]], band + tests->row * sums->width + tests->offset);
     }
 }
 
-static void AddColumn(FbEdgeJacobian *jacobian, const FbMotion *motion, const LateralTests *tests,
-                      const FbRuling *ruling, int column, FbEdgeResponse *respond, void *context)
+static void AddColumn(FbSurfaceJacobian *jacobian, const FbMotion *motion, const LateralTests *tests,
+                      const FbRuling *ruling, int column, FbSurfaceResponse *respond, void *context)
 {
-  const PetscBool moves = (PetscBool)(column == FB_EDGE_MOVE || column >= FB_EDGE_SHAPE);
+  const PetscBool moves = (PetscBool)(column == FB_SURFACE_MOVE || column >= FB_SURFACE_SHAPE);
   const int       first = moves ? FbMotionFirstCoordinate(motion) : UNDIRECTED,
-            last        = moves && column != FB_EDGE_TRACE ? FB_HEIGHT : UNDIRECTED;
-  static const FbEdgeShift none;
+            last        = moves && column != FB_SURFACE_TRACE ? FB_HEIGHT : UNDIRECTED;
+  static const FbSurfaceShift none;
 
   for (int c = first; c <= last; c++)
     for (int m = 0; m < (jacobian->sums->width > 1 ? FB_JET_SIZE : FB_JET_Z); m++) {
-      if (!Reads(jacobian->edge, column, m)) continue;
-      FbEdgeShift shift = none;
+      if (!Reads(jacobian->boundary, column, m)) continue;
+      FbSurfaceShift shift = none;
 
-      SetShift(jacobian->edge, ruling, column, c, m, &shift);
-      const FbEdgeTerms terms = respond(column, &shift, context);
+      SetShift(jacobian->boundary, ruling, column, c, m, &shift);
+      const FbSurfaceTerms terms = respond(column, &shift, context);
 
       AddResponse(jacobian, tests, column, c, m, &terms);
     }
 }
 
-void FbEdgeAddDerivatives(FbEdgeJacobian *jacobian, const FbMotion *motion, const FbRule rules[], FbBasePoint at,
-                          const FbRuling *ruling, unsigned columns, FbEdgeResponse *respond, void *context)
+void FbSurfaceAddDerivatives(FbSurfaceJacobian *jacobian, const FbMotion *motion, const FbRule rules[], FbBasePoint at,
+                             const FbRuling *ruling, unsigned columns, FbSurfaceResponse *respond, void *context)
 {
-  const FbLayout    *layout = jacobian->edge->layout;
-  const LateralTests tests  = FindLateralTests(jacobian->edge, rules, at);
-  FbEdgeSums        *sums   = jacobian->sums;
+  const FbLayout    *layout = jacobian->boundary->layout;
+  const LateralTests tests  = FindLateralTests(jacobian->boundary, rules, at);
+  FbSurfaceSums     *sums   = jacobian->sums;
 
   if (sums->along != at.on[FB_ALONG]) {
     EmptySums(jacobian, motion);
@@ -282,8 +282,8 @@ void FbEdgeAddDerivatives(FbEdgeJacobian *jacobian, const FbMotion *motion, cons
   }
   if (tests.count > 0 && layout->s_count) {
     sums->end = tests.row + tests.count;
-    for (int column = 0; column < FB_EDGE_COLUMNS; column++)
-      if (columns >> column & 1 && (column != FB_EDGE_Q || layout->has_q))
+    for (int column = 0; column < FB_SURFACE_COLUMNS; column++)
+      if (columns >> column & 1 && (column != FB_SURFACE_Q || layout->has_q))
         AddColumn(jacobian, motion, &tests, ruling, column, respond, context);
   }
   if (at.on[FB_LATERAL] == &rules[FB_LATERAL].points[rules[FB_LATERAL].count - 1]) EmptySums(jacobian, motion);

@@ -146,7 +146,7 @@ PetscErrorCode FbBranchCorrect(const FbBranch *branch, const FbNode *normal, FbE
   PetscFunctionBeginUser;
   if (branch->is_blind) effort.slack = rough;
   PetscCall(SetPlane(branch, normal));
-  PetscCall(FbSlidingHold(newton->system, newton->x, &held));
+  PetscCall(FbSlidingFixPhase(newton->system, newton->x, &held));
   FbRecorderRestart(branch->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
   if (held.count && newton->converged) PetscCall(FbSlidingIsForced(newton->system, held, &forced));

@@ -4,7 +4,7 @@
 #include "analysis/distance.h"
 #include "analysis/sliding.h"
 #include "analysis/measure.h"
-#include "problem/joints.h"
+#include "problem/singular_points.h"
 #include "scheme/start.h"
 #include "solver/chase.h"
 #include "solver/first_field.h"
@@ -335,19 +335,20 @@ static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *ob
 /* A net for the unpacked curve, as finely divided as the first. Its map is NULL if the walk has to end. */
 static PetscErrorCode PlanNet(Walk *walk, FbMethod *method)
 {
-  const FbPatch *patch    = &walk->branch.newton->system->patch;
-  const int     *halvings = walk->start.method.halvings;
-  FbMethod       wish     = walk->start.method;
+  const FbPatch *patch     = &walk->branch.newton->system->patch;
+  const int     *halvings  = walk->start.method.halvings;
+  FbMethod       requested = walk->start.method;
   FbPolygon      free;
 
   PetscFunctionBeginUser;
   *method = (FbMethod){0};
-  for (int d = 0; d < FB_MAX_AXES; d++) wish = FbMethodHalved(wish, d, -halvings[d]);
-  if (patch->problem->reshapes) PetscCall(FbJointsFindInCurve(patch->problem));
-  if (patch->problem->reshapes) PetscCall(FbJointsFindInData(patch->problem));
+  for (int d = 0; d < FB_MAX_AXES; d++) requested = FbMethodHalved(requested, d, -halvings[d]);
+  if (patch->problem->reshapes) PetscCall(FbSingularPointsFindInCurve(patch->problem));
+  if (patch->problem->reshapes) PetscCall(FbSingularPointsFindInData(patch->problem));
   PetscCall(FbSampleFreeCurve(patch, &free, walk->ending, sizeof walk->ending));
   if (!*walk->ending)
-    PetscCall(FbPlanNet(walk->start.store, patch->problem, &wish, &free, method, walk->ending, sizeof walk->ending));
+    PetscCall(
+        FbPlanNet(walk->start.store, patch->problem, &requested, &free, method, walk->ending, sizeof walk->ending));
   for (int d = 0; d < FB_MAX_AXES && method->map; d++) *method = FbMethodHalved(*method, d, halvings[d]);
   PetscCall(FbPolygonDestroy(&free));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -218,7 +218,7 @@ static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
       Drift(meshes, finest, finest + 1) *
           PetscMin(1, estimate->error / PetscMax(gaps[0].size, PETSC_MACHINE_EPSILON * estimate->error));
   estimate->error =
-      PetscMax(estimate->error + gaps[2].size, FbClosuresForce(&system->scalars) * system->patch.problem->depth);
+      PetscMax(estimate->error + gaps[2].size, FbClosuresMultiplier(&system->scalars) * system->patch.problem->depth);
   PetscCall(FbInfo("The curve changes by %g, and by %g at %s, for an error of %g\n", (double)gaps[1].size,
                    (double)gaps[0].size, FbPlaceDescribe(gaps[0].where).text, (double)estimate->error));
   PetscFunctionReturn(PETSC_SUCCESS);

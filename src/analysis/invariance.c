@@ -136,7 +136,7 @@ PetscErrorCode FbDataAreInvariant(const FbSystem *system, int axis, PetscBool *i
                                                 [FB_FIXED_CURVE] = {0, depth}}};
 
   PetscFunctionBeginUser;
-  *invariant = problem->beyond_paper ? problem->freedoms[FB_FREE_SLIDE + axis] : (PetscBool)!SidesVary(problem, axis);
+  *invariant = problem->beyond_paper ? problem->null_modes[FB_NULL_SLIDE + axis] : (PetscBool)!SidesVary(problem, axis);
   if (problem->beyond_paper || !*invariant) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbRulingsCreate(&system->patch, grid->rule, &survey.rulings));
   for (PetscInt k = 0; k < FbBaseCount(grid->rule); k += survey.rulings.count) {

@@ -25,7 +25,7 @@ FbBox FbPencilMovers(const FbProblem *problem, const FbMethod *method)
 PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method)
 {
   return PetscMax(FbBoxSize(FbPencilMovers(problem, method), 0, FB_MAX_AXES) - problem->constraints.count -
-                      problem->freedoms[FB_FREE_X] - problem->freedoms[FB_FREE_Y],
+                      problem->null_modes[FB_NULL_X] - problem->null_modes[FB_NULL_Y],
                   1);
 }
 
@@ -165,7 +165,8 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
   const FbScalars *scalars = &pencil->system->scalars;
 
   /* A slide keeps its eigenvalue, as in the paper's problem. */
-  for (int k = patch->problem->freedoms[FB_FREE_SLIDE] + patch->problem->freedoms[FB_FREE_LATERAL_SLIDE]; k > 0; k--)
+  for (int k = patch->problem->null_modes[FB_NULL_SLIDE] + patch->problem->null_modes[FB_NULL_LATERAL_SLIDE]; k > 0;
+       k--)
     FbClosureRelease(&pencil->system->layout, scalars->first_gauge + scalars->gauge_count - k,
                      &pencil->system->scalars);
   PetscCall(

@@ -72,7 +72,7 @@ PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[],
 }
 
 /* Each equation is Σ force s = its value at x. */
-PetscErrorCode FbSlidingHold(FbSystem *system, Vec x, FbSlides *held)
+PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *held)
 {
   const PetscInt first   = FirstScalar(system);
   FbScalar      *scalars = system->scalars.scalar;

@@ -18,7 +18,7 @@ PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[],
 
 /* Each sets the equations of those scalars. The first unpacks x, and holds its surface where it is along each slide, by
    a force on the flux condition. The second sets the forces to zero. */
-PetscErrorCode FbSlidingHold(FbSystem *system, Vec x, FbSlides *held);
+PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *held);
 void           FbSlidingRelease(FbSystem *system);
 
 /* Whether the unpacked solution, which was held, owes more to a force than the discretisation explains. */

@@ -364,8 +364,8 @@ static PetscBool FindOwnBox(const FbPatch *patch, int face, int end, Box *box, P
       return PETSC_FALSE;
     box->low[d]   = d == face ? end : axis->breaks[first];
     box->width[d] = d == face || !axis->degree ? 0 : axis->breaks[last] - axis->breaks[first];
-    pieces[d]     = (PetscInt)PetscCeilReal(box->width[d] *
-                                            (PetscReal)(cells[d] + (d == FB_ALONG ? 2 * patch->problem->joint_count : 0)));
+    pieces[d]     = (PetscInt)PetscCeilReal(
+            box->width[d] * (PetscReal)(cells[d] + (d == FB_ALONG ? 2 * patch->problem->singular_count : 0)));
   }
   return PETSC_TRUE;
 }

@@ -4,7 +4,7 @@
 #include "api/mesh.h"
 #include "io/csv.h"
 #include "problem/curves.h"
-#include "problem/joints.h"
+#include "problem/singular_points.h"
 #include "scheme/start.h"
 
 enum { FIXED_CURVE, FIRST_GUESS, CORNER, JOINT, MESH };
@@ -31,8 +31,9 @@ static PetscErrorCode AddCurves(const FbProblem *problem, FbCurveTable *table, P
     for (PetscInt k = 0; k < polygon.count; k++) PetscCall(AddRow(table, polygon.points[k], part, *chain));
     PetscCall(FbPolygonDestroy(&polygon));
   }
-  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++)
-    PetscCall(AddRow(table, joint->where, FbJointIsCorner(joint) ? CORNER : JOINT, (*chain)++));
+  for (const FbSingularPoint *singular = problem->singular_points;
+       singular && singular < problem->singular_points + problem->singular_count; singular++)
+    PetscCall(AddRow(table, singular->where, FbSingularPointIsCorner(singular) ? CORNER : JOINT, (*chain)++));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,14 +63,14 @@ static PetscErrorCode AddLines(const FbPatch *patch, const FbCurve *curve, int d
 /* A net is shown with its own mesh, which the solver's subdivides. */
 static PetscErrorCode AddMesh(FbSolver solver, FbStore *store, FbCurveTable *table, PetscInt *chain)
 {
-  const FbMethod wish  = FbSolverWish(solver);
-  FbCurve        curve = {0};
+  const FbMethod requested = FbSolverRequestedMethod(solver);
+  FbCurve        curve     = {0};
   FbMethod       method;
   FbSystem      *system;
   Vec            x;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSolverPlan(solver, &wish, store, &method));
+  PetscCall(FbSolverPlan(solver, &requested, store, &method));
   if (FbMapPlaces(method.map)) method = FbPlanCoarsest(&method);
   for (int d = 0; d < FB_MAX_AXES && !method.map; d++)
     while (method.elements[d] > 2 * MOST_LINES && FbMethodHalved(method, d, 1).elements[d] < method.elements[d])

@@ -29,51 +29,52 @@ PetscErrorCode FbSolverRequireMesh(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FbMethod FbSolverWish(FbSolver solver)
+FbMethod FbSolverRequestedMethod(FbSolver solver)
 {
-  const int last = ListedElements(solver) - 1;
-  FbMethod  wish = solver->method;
+  const int last      = ListedElements(solver) - 1;
+  FbMethod  requested = solver->method;
 
-  wish.elements[FB_ALONG]   = solver->elements[0];
-  wish.elements[FB_LATERAL] = FbSolverIs3D(solver) ? solver->elements[last / 2] : 0;
-  wish.elements[FB_ACROSS]  = solver->elements[last];
+  requested.elements[FB_ALONG]   = solver->elements[0];
+  requested.elements[FB_LATERAL] = FbSolverIs3D(solver) ? solver->elements[last / 2] : 0;
+  requested.elements[FB_ACROSS]  = solver->elements[last];
   if (FbSolverIs3D(solver) && !solver->has_elements && solver->tolerance > 0)
-    for (int d = 0; d < FB_MAX_AXES; d++) wish.elements[d] = FIRST_IN_3D;
+    for (int d = 0; d < FB_MAX_AXES; d++) requested.elements[d] = FIRST_IN_3D;
   for (int d = 0; d < FB_MAX_AXES && solver->wave && FbSolverIs3D(solver) && !solver->has_elements; d++)
-    wish.elements[d] /= 2; /* its systems are factored */
+    requested.elements[d] /= 2; /* its systems are factored */
   if (solver->wave && !solver->has_elements && (solver->tolerance > 0 || FbSolverIs3D(solver)))
-    wish.elements[FB_ACROSS] /= 2; /* the graded knots across need fewer */
+    requested.elements[FB_ACROSS] /= 2; /* the graded knots across need fewer */
   /* A mesh that tells the crests apart blurs their branch points. Two are mirror images on any even one. */
-  if (solver->wave && solver->wave->spec.crests > 2) wish.seams = solver->wave->spec.crests - 1;
+  if (solver->wave && solver->wave->spec.crests > 2) requested.seams = solver->wave->spec.crests - 1;
   if (solver->wave && solver->wave->spec.crests > 1) {
     const PetscInt unit = 2 * solver->wave->spec.crests;
 
-    wish.elements[FB_ALONG] = (wish.elements[FB_ALONG] + unit - 1) / unit * unit;
+    requested.elements[FB_ALONG] = (requested.elements[FB_ALONG] + unit - 1) / unit * unit;
   }
   for (int d = 0; d < FB_MAX_AXES; d++) /* too many are refused with the other sizes */
-    wish.elements[d] = (PetscInt)PetscMin(ldexp((double)wish.elements[d], (int)solver->refinements), INT_MAX / 2);
+    requested.elements[d] =
+        (PetscInt)PetscMin(ldexp((double)requested.elements[d], (int)solver->refinements), INT_MAX / 2);
   if (solver->problem && !solver->has_degree && solver->tolerance > 0 &&
       solver->tolerance < quintic * solver->problem->depth)
-    wish.degree = 5;
+    requested.degree = 5;
   /* A second derivative, as in a curvature, has its full order only at those points. */
   if (solver->problem && !solver->has_boundary_points && FbProblemHasTension(solver->problem))
-    wish.boundary_points = FB_POINTS_CSP;
-  return wish;
+    requested.boundary_points = FB_POINTS_CSP;
+  return requested;
 }
 
-PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *wish, FbStore *store, FbMethod *method)
+PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *requested, FbStore *store, FbMethod *method)
 {
   char      flaw[FB_REASON_LENGTH] = "";
   PetscBool net;
   FbPolygon free;
 
   PetscFunctionBeginUser;
-  PetscCall(FbPlanNeedsNet(solver->problem, wish, solver->saved.placed, &net));
-  if (!net) PetscCall(FbPlanRuled(store, solver->problem, wish, method));
+  PetscCall(FbPlanNeedsNet(solver->problem, requested, solver->saved.placed, &net));
+  if (!net) PetscCall(FbPlanRuled(store, solver->problem, requested, method));
   else {
     if (solver->guess) PetscCall(FbSampleFreeCurve(solver->guess, &free, flaw, sizeof flaw));
     else PetscCall(FbSampleFirstGuess(solver->problem, &free));
-    if (!*flaw) PetscCall(FbPlanNet(store, solver->problem, wish, &free, method, flaw, sizeof flaw));
+    if (!*flaw) PetscCall(FbPlanNet(store, solver->problem, requested, &free, method, flaw, sizeof flaw));
     PetscCall(FbPolygonDestroy(&free));
   }
   PetscCheck(!*flaw, solver->comm, PETSC_ERR_USER_INPUT, "%s: %s", solver->guess ? "-fb_load" : "-fb_fixed_curve",
@@ -83,17 +84,17 @@ PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *wish, FbStore *stor
 
 static PetscErrorCode CreateFirst(FbSolver solver)
 {
-  const FbMethod wish = FbSolverWish(solver);
+  const FbMethod requested = FbSolverRequestedMethod(solver);
   FbMethod       method;
   FbSystem      *system;
   FbSize         size;
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverRequireMesh(solver));
-  PetscCall(FbSolverRequireWaveScheme(solver, wish.scheme));
-  PetscCall(FbSizeEstimate(solver, &wish, &size));
-  method = wish;
-  if (!solver->wave) PetscCall(FbSolverPlan(solver, &wish, &solver->store, &method));
+  PetscCall(FbSolverRequireWaveScheme(solver, requested.scheme));
+  PetscCall(FbSizeEstimate(solver, &requested, &size));
+  method = requested;
+  if (!solver->wave) PetscCall(FbSolverPlan(solver, &requested, &solver->store, &method));
   solver->first_store = solver->store;
   PetscCall(FbSizeEstimate(solver, &method, &size));
   PetscCall(FbSizeCheckMemory(solver, &method, size));

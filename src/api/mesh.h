@@ -8,10 +8,10 @@
 PetscErrorCode FbSolverRequireMesh(FbSolver solver);
 
 /* The user's method, with the defaults that follow the problem once that is set up. */
-FbMethod FbSolverWish(FbSolver solver);
+FbMethod FbSolverRequestedMethod(FbSolver solver);
 
 /* The method to start with, for the first guess or the saved state. One that cannot be had is bad input. */
-PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *wish, FbStore *store, FbMethod *method);
+PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *requested, FbStore *store, FbMethod *method);
 
 /* Makes solver->first, unless it is there already. */
 PetscErrorCode FbSolverSetUpFirst(FbSolver solver);

@@ -45,20 +45,20 @@ static PetscErrorCode AddUnknowns(FbSolver solver, FbProblemSpec *spec)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TellOfFreedoms(FbSolver solver)
+static PetscErrorCode TellOfNullModes(FbSolver solver)
 {
-  static const char *const notes[FB_FREEDOMS] = {
-      [FB_FREE_LEVEL] = "No condition fixes the level of u, so its mean over the free curve is taken as zero",
-      [FB_FREE_X]     = "The free curve could shift in x and remain a solution, so it is held where it starts",
-      [FB_FREE_Y]     = "The free curve could shift in y and remain a solution, so it is held where it starts",
-      [FB_FREE_SLIDE] =
+  static const char *const notes[FB_NULL_MODES] = {
+      [FB_NULL_LEVEL] = "No condition fixes the level of u, so its mean over the free curve is taken as zero",
+      [FB_NULL_X]     = "The free curve could shift in x and remain a solution, so it is held where it starts",
+      [FB_NULL_Y]     = "The free curve could shift in y and remain a solution, so it is held where it starts",
+      [FB_NULL_SLIDE] =
           "The problem is the same all along the domain, so a curve that is not even is held where it starts",
-      [FB_FREE_LATERAL_SLIDE] =
+      [FB_NULL_LATERAL_SLIDE] =
           "The problem is the same over all the width, so a surface that is not even is held where it starts"};
 
   PetscFunctionBeginUser;
-  for (int freedom = 0; freedom < FB_FREEDOMS; freedom++)
-    if (solver->problem->freedoms[freedom]) PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "%s", notes[freedom]));
+  for (int null_mode = 0; null_mode < FB_NULL_MODES; null_mode++)
+    if (solver->problem->null_modes[null_mode]) PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "%s", notes[null_mode]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -129,7 +129,7 @@ static PetscErrorCode CreateProblem(FbSolver solver)
              "-fb_continue: the problem does not depend on %s", solver->parameter);
   if (solver->load_path) PetscCall(FbCheckpointLoad(solver));
   if (solver->probe_path) PetscCall(ReadProbes(solver));
-  PetscCall(TellOfFreedoms(solver));
+  PetscCall(TellOfNullModes(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -81,15 +81,15 @@ static PetscErrorCode BlameCallback(FbSolver solver)
 /* A solve that fails on the way has the size of the mesh that it was to end on. */
 static PetscErrorCode CountUnknowns(FbSolver solver)
 {
-  const FbMethod  wish = FbSolverWish(solver);
-  const FbNewton *last = solver->newton ? solver->newton : solver->first;
+  const FbMethod  requested = FbSolverRequestedMethod(solver);
+  const FbNewton *last      = solver->newton ? solver->newton : solver->first;
   FbSize          size;
 
   PetscFunctionBeginUser;
   PetscCall(FbSizeEstimate(solver,
                            last && (!solver->wave || solver->recorder.run.converged || solver->recorder.run.falls_short)
                                ? &last->system->method
-                               : &wish,
+                               : &requested,
                            &size));
   solver->recorder.run.unknowns = (PetscInt)size.unknowns;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -117,7 +117,7 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
   PetscFunctionBeginUser;
   PetscCall(FbSolverForgetSolution(solver));
   PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
-  const FbMethod asked = FbSolverWish(solver);
+  const FbMethod asked = FbSolverRequestedMethod(solver);
 
   PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &asked));
   PetscCall(FbSolverSetUpFirst(solver));

@@ -3,7 +3,7 @@
 #include "api/checkpoint.h"
 #include "api/size.h"
 #include "api/solve_plain.h"
-#include "problem/joints.h"
+#include "problem/singular_points.h"
 #include "wave/climb.h"
 #include "base/events.h"
 
@@ -120,8 +120,8 @@ static PetscErrorCode FollowBranch(Course *course, const FbMethod *method, FbRec
   PetscCall(FbContinue(&trial, start, recorder, newton, estimate));
   PetscCall(PetscFree(trial.tangent));
   PetscCall(FbProblemSetValues(problem, &first));
-  if (problem->reshapes) PetscCall(FbJointsFindInCurve(problem));
-  if (problem->reshapes) PetscCall(FbJointsFindInData(problem));
+  if (problem->reshapes) PetscCall(FbSingularPointsFindInCurve(problem));
+  if (problem->reshapes) PetscCall(FbSingularPointsFindInData(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -274,7 +274,7 @@ PetscErrorCode FbSolveWave(FbSolver solver)
 
   PetscFunctionBeginUser;
   PetscCall(MarkAsWave(run));
-  if (solver->problem) FB_CALL_IN_STAGE(FB_STAGE_FINAL, Solve(solver, FollowWave, FbSolverWish(solver)));
+  if (solver->problem) FB_CALL_IN_STAGE(FB_STAGE_FINAL, Solve(solver, FollowWave, FbSolverRequestedMethod(solver)));
   else PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "%s", solver->wave->flow.flaw));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -43,12 +43,12 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
 
 static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
-  const FbMethod wish = FbSolverWish(solver);
+  const FbMethod requested = FbSolverRequestedMethod(solver);
   FbSize         size;
 
   PetscFunctionBeginUser;
   FB_CALL_IN_STAGE(FB_STAGE_COARSER,
-                   FbChase(solver->comm, &solver->store, solver->problem, &wish, solver->guess, &method, outcome));
+                   FbChase(solver->comm, &solver->store, solver->problem, &requested, solver->guess, &method, outcome));
   if (!outcome->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSizeEstimate(solver, &method, &size));
   PetscCall(FbSizeCheckMemory(solver, &method, size));
@@ -61,17 +61,19 @@ static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbCoarseLevel
    fails too. */
 static PetscErrorCode FallBackOnNet(FbSolver solver, FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
-  const FbMethod wish   = FbSolverWish(solver);
-  FbOutcome      second = {0};
+  const FbMethod requested = FbSolverRequestedMethod(solver);
+  FbOutcome      second    = {0};
   FbPolygon      free;
   FbMethod       method;
 
   PetscFunctionBeginUser;
-  if (solver->tolerance == 0 || solver->guess || solver->first->limited || !FbPlanAllowsNet(solver->problem, &wish))
+  if (solver->tolerance == 0 || solver->guess || solver->first->limited ||
+      !FbPlanAllowsNet(solver->problem, &requested))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbInfo("Straight rulings have failed, so a net takes their place\n"));
   PetscCall(FbSampleFirstGuess(solver->problem, &free));
-  PetscCall(FbPlanNet(&solver->store, solver->problem, &wish, &free, &method, second.reason, sizeof second.reason));
+  PetscCall(
+      FbPlanNet(&solver->store, solver->problem, &requested, &free, &method, second.reason, sizeof second.reason));
   PetscCall(FbPolygonDestroy(&free));
   if (method.map) PetscCall(SolveOnNet(solver, method, coarse_levels, &second));
   if (second.converged) *outcome = second;

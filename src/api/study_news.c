@@ -1,6 +1,6 @@
 #include "api/study_news.h"
 
-#include "problem/joints.h"
+#include "problem/singular_points.h"
 
 typedef struct {
   char text[32];
@@ -115,20 +115,21 @@ PetscErrorCode FbStudyTellOutline(FbStudy study)
     if (solver->spec.data[datum].account)
       PetscCall(
           FbSolverTell(solver, FB_NEWS_NOTE, "%s_file: %s", FbDatumOptions[datum], solver->spec.data[datum].account));
-  for (PetscInt k = 0; problem && k < PetscMin(problem->joint_count, MOST_LISTED); k++) {
-    const FbJoint *joint = &problem->joints[k];
-    char           what[48];
+  for (PetscInt k = 0; problem && k < PetscMin(problem->singular_count, MOST_LISTED); k++) {
+    const FbSingularPoint *singular = &problem->singular_points[k];
+    char                   what[48];
 
     (void)snprintf(what, sizeof what, "A corner of %.4g degrees",
-                   180 - FbProblemOrientation(problem) * joint->turn * 180 / PETSC_PI);
+                   180 - FbProblemOrientation(problem) * singular->turn * 180 / PETSC_PI);
     PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "%s at %s(%.6g, %.6g)",
-                           FbJointIsCorner(joint)          ? what
-                           : joint->kind == FB_JOINT_CURVE ? "A joint"
-                                                           : "A kink in the data",
-                           problem->stack.is_layer ? "(x, z) = " : "", (double)joint->where.x, (double)joint->where.y));
+                           FbSingularPointIsCorner(singular)     ? what
+                           : singular->kind == FB_SINGULAR_CURVE ? "A joint"
+                                                                 : "A kink in the data",
+                           problem->stack.is_layer ? "(x, z) = " : "", (double)singular->where.x,
+                           (double)singular->where.y));
   }
-  if (problem && problem->joint_count > MOST_LISTED)
-    PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "and %" PetscInt_FMT " more", problem->joint_count - MOST_LISTED));
+  if (problem && problem->singular_count > MOST_LISTED)
+    PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "and %" PetscInt_FMT " more", problem->singular_count - MOST_LISTED));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -81,7 +81,7 @@ static PetscErrorCode SetUp(FbStudy study)
   PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
   PetscCall(FbSolverRequireMesh(solver));
   PetscCall(FbSolverSetUpProblem(solver));
-  study->method = FbSolverWish(solver);
+  study->method = FbSolverRequestedMethod(solver);
   for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)
     if (study->paths[kind]) PetscCall(CheckOutput(study, (FbFileKind)kind));
   if (!study->is_set_up || study->revision != solver->revision) {
@@ -101,13 +101,13 @@ PetscErrorCode FbStudySetUp(FbStudy study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PreviewRun(FbStudy study, FbMethod wish, FbStore *store)
+static PetscErrorCode PreviewRun(FbStudy study, FbMethod requested, FbStore *store)
 {
-  FbMethod method = wish;
+  FbMethod method = requested;
   FbSize   size;
 
   PetscFunctionBeginUser;
-  if (!study->solver->wave) PetscCall(FbSolverPlan(study->solver, &wish, store, &method));
+  if (!study->solver->wave) PetscCall(FbSolverPlan(study->solver, &requested, store, &method));
   PetscCall(FbSizeEstimate(study->solver, &method, &size));
   PetscCall(FbStudyTellSize(study, &method, size));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,6 +1,6 @@
 /* A short account of a solver and its last run. */
 #include "api/mesh.h"
-#include "problem/joints.h"
+#include "problem/singular_points.h"
 
 /* Prints nothing for a value that does not exist. */
 static PetscErrorCode Line(PetscViewer viewer, const char name[], int digits, PetscReal value)
@@ -50,8 +50,8 @@ static PetscErrorCode ViewCurves(FbSolver solver, PetscViewer viewer)
       PetscCall(PetscViewerASCIIPrintf(viewer, "The %s is %s\n",
                                        datum == FB_FIXED_CURVE ? "fixed curve" : "first guess",
                                        solver->spec.data[datum].account));
-  for (PetscInt k = 0; solver->problem && k < solver->problem->joint_count; k++)
-    corners += FbJointIsCorner(&solver->problem->joints[k]);
+  for (PetscInt k = 0; solver->problem && k < solver->problem->singular_count; k++)
+    corners += FbSingularPointIsCorner(&solver->problem->singular_points[k]);
   if (corners)
     PetscCall(PetscViewerASCIIPrintf(viewer, "The mesh is graded toward %" PetscInt_FMT " corner%s\n", corners,
                                      corners > 1 ? "s" : ""));
@@ -141,9 +141,9 @@ static PetscErrorCode ViewDischarge(FbDischarge discharge, PetscViewer viewer)
 
 PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
 {
-  const FbMethod wish    = FbSolverWish(solver),
-                 *method = FbSolverHasResult(solver) ? &solver->newton->system->method : &wish;
-  const FbRun *run       = &solver->recorder.run;
+  const FbMethod requested = FbSolverRequestedMethod(solver),
+                 *method   = FbSolverHasResult(solver) ? &solver->newton->system->method : &requested;
+  const FbRun *run         = &solver->recorder.run;
   PetscBool    ascii;
 
   PetscFunctionBeginUser;

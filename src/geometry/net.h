@@ -21,7 +21,7 @@ typedef struct {
   FbKnots      knots[2]; /* one element to a stretch */
   FbAxis       axis[2];
   FbNetColumn *columns;
-  PetscReal (*pieces)[2]; /* for each element along, the range of t between the joints round it */
+  PetscReal (*pieces)[2]; /* for each element along, the range of t between the singular points round it */
   PetscReal *powers;      /* by column, element across, power of the fraction of that element, and part */
 } FbNet;
 

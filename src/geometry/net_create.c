@@ -2,7 +2,7 @@
 
 #include "geometry/net_knots.h"
 #include "problem/curves.h"
-#include "problem/joints.h"
+#include "problem/singular_points.h"
 
 static const PetscReal least_gap = 1e-8; /* in ξ, between two marks */
 static const PetscReal level     = 0.02; /* the turn in the mirror of a wall that makes no corner */
@@ -55,20 +55,23 @@ static PetscErrorCode ListMarks(Plan *plan, PetscInt degree, const FbVec2 **crow
 
   PetscFunctionBeginUser;
   *crowded = NULL;
-  PetscCall(PetscMalloc1(problem->joint_count + 2, &plan->marks));
+  PetscCall(PetscMalloc1(problem->singular_count + 2, &plan->marks));
   plan->marks[plan->mark_count++] = MarkEnd(plan, 0, degree);
-  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++) {
-    const FbMark mark = {PositionOf(plan, joint->t), joint->t, FbJointIsCorner(joint) ? PetscAbsReal(joint->turn) : 0,
-                         FbCrowding(degree + 1, joint->exponent), PETSC_TRUE};
+  for (const FbSingularPoint *singular = problem->singular_points;
+       singular && singular < problem->singular_points + problem->singular_count; singular++) {
+    const FbMark mark = {PositionOf(plan, singular->t), singular->t,
+                         FbSingularPointIsCorner(singular) ? PetscAbsReal(singular->turn) : 0,
+                         FbCrowding(degree + 1, singular->exponent), PETSC_TRUE};
 
-    if (joint->kind == FB_JOINT_FREE_DATA) continue;
-    if (joint->t == 0) {
+    if (singular->kind == FB_SINGULAR_FREE_DATA) continue;
+    if (singular->t == 0) {
       plan->marks[0].turn = last.turn = PetscMax(mark.turn, PetscMax(plan->marks[0].turn, last.turn));
       plan->marks[0].crowding = last.crowding = mark.crowding;
       plan->marks[0].kink                     = PETSC_TRUE;
       continue;
     }
-    if (mark.xi < plan->marks[plan->mark_count - 1].xi + least_gap || mark.xi > 1 - least_gap) *crowded = &joint->where;
+    if (mark.xi < plan->marks[plan->mark_count - 1].xi + least_gap || mark.xi > 1 - least_gap)
+      *crowded = &singular->where;
     plan->marks[plan->mark_count++] = mark;
   }
   plan->marks[plan->mark_count++] = last;
@@ -106,7 +109,7 @@ static PetscErrorCode PlaceFeet(const Plan *plan, FbNet *net)
     const int     wraps = plan->chart.kind == FB_CHART_RING && !plan->marks[0].kink;
 
     net->pieces[e][0] = wraps && mark == plan->marks ? -1 : mark[0].t;
-    net->pieces[e][1] = wraps && mark[1].t == 1 ? 2 : mark[1].t - (mark[1].t < 1 ? FB_JOINT_MARGIN : 0);
+    net->pieces[e][1] = wraps && mark[1].t == 1 ? 2 : mark[1].t - (mark[1].t < 1 ? FB_SINGULAR_MARGIN : 0);
   }
   for (PetscInt i = 0; i < axis->elements + axis->degree; i++) {
     PetscReal       turns;

@@ -156,7 +156,7 @@ static PetscBool AnyReads(const FbProblem *problem, unsigned variables)
 
 /* Only what the formulas show. The paper's problem has isolated solutions but for slides, which a branch finds itself.
  */
-static void FindFreedoms(FbProblem *problem)
+static void FindNullModes(FbProblem *problem)
 {
   const PetscBool ring = (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS);
   const unsigned  along =
@@ -164,17 +164,17 @@ static void FindFreedoms(FbProblem *problem)
             : FB_VAR_BIT(FB_VAR_X);
   const PetscBool alone = (PetscBool)(ring && !AnyPins(problem) && problem->fields[FB_BALANCE] &&
                                       !FbProblemReads(problem, FB_BALANCE, field));
-  PetscBool      *free  = problem->freedoms;
+  PetscBool      *free  = problem->null_modes;
 
-  free[FB_FREE_LEVEL] = (PetscBool)(!problem->fields[FB_FREE_VALUE] && !AnyReads(problem, FB_VAR_BIT(FB_VAR_U)));
+  free[FB_NULL_LEVEL] = (PetscBool)(!problem->fields[FB_FREE_VALUE] && !AnyReads(problem, FB_VAR_BIT(FB_VAR_U)));
   for (int face = 0; face < FB_DISCHARGE_FREE; face++)
-    if (FbProblemHasValue(problem, face / 2, face % 2)) free[FB_FREE_LEVEL] = PETSC_FALSE;
-  free[FB_FREE_X]     = (PetscBool)(alone && !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_Y)));
-  free[FB_FREE_Y]     = (PetscBool)(alone && !problem->axisymmetric &&
+    if (FbProblemHasValue(problem, face / 2, face % 2)) free[FB_NULL_LEVEL] = PETSC_FALSE;
+  free[FB_NULL_X]     = (PetscBool)(alone && !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_Y)));
+  free[FB_NULL_Y]     = (PetscBool)(alone && !problem->axisymmetric &&
                                 !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_X)));
-  free[FB_FREE_SLIDE] = (PetscBool)(problem->beyond_paper && !alone && FbProblemIsPeriodic(problem, 0) &&
+  free[FB_NULL_SLIDE] = (PetscBool)(problem->beyond_paper && !alone && FbProblemIsPeriodic(problem, 0) &&
                                     FbProblemIsGraph(problem, FB_FIXED_CURVE) && !AnyReads(problem, along));
-  free[FB_FREE_LATERAL_SLIDE] =
+  free[FB_NULL_LATERAL_SLIDE] =
       (PetscBool)(problem->beyond_paper && problem->stack.is_3d && FbProblemIsPeriodic(problem, FB_LATERAL) &&
                   !AnyReads(problem, FB_VAR_BIT(FB_VAR_Z)));
 }
@@ -195,6 +195,6 @@ PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *proble
   for (int datum = FB_COEFFICIENT; datum <= FB_BALANCE; datum++)
     if (problem->fields[datum]) *option = FbDatumOptions[datum];
   if (problem->is_tangent) *option = "a flux that is the normal derivative of the free value";
-  FindFreedoms(problem);
+  FindNullModes(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

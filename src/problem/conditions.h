@@ -8,7 +8,7 @@
 PetscErrorCode FbConditionsChooseSides(const FbProblemSpec *spec, FbProblem *problem);
 PetscErrorCode FbConditionsChoose(const FbProblemSpec *spec, FbProblem *problem, PetscBool wanted[FB_DATUM_COUNT]);
 
-/* Once the data are there: the contact angles, the freedoms, and what goes beyond the paper. */
+/* Once the data are there: the contact angles, the null modes, and what goes beyond the paper. */
 PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *problem);
 
 #endif

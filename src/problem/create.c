@@ -5,7 +5,7 @@
 #include "problem/curves.h"
 #include "problem/data.h"
 #include "problem/guess.h"
-#include "problem/joints.h"
+#include "problem/singular_points.h"
 #include "problem/survey.h"
 #include "problem/tangency.h"
 
@@ -83,7 +83,7 @@ static PetscErrorCode CreateData(const FbProblemSpec *spec, FbProblem *problem)
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++) exprs[datum] = FB_NO_EXPR;
   if (has_guess) PetscCall(FbDatumCreate(problem, &spec->data[FB_INITIAL_CURVE], FB_INITIAL_CURVE, exprs));
   PetscCall(FbDatumCreate(problem, &spec->data[FB_FIXED_CURVE], FB_FIXED_CURVE, exprs));
-  PetscCall(FbJointsFindInCurve(problem));
+  PetscCall(FbSingularPointsFindInCurve(problem));
   PetscCall(FbSurveyCurves(problem, has_guess));
   PetscCall(FbConditionsChoose(spec, problem, wanted));
   for (int datum = FB_DATUM_COUNT - 1; datum >= 0; datum--)
@@ -152,7 +152,7 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_DU, &vanishes));
   problem->has_reaction = (PetscBool)!vanishes;
   PetscCall(FbSurveyData(problem));
-  PetscCall(FbJointsFindInData(problem));
+  PetscCall(FbSingularPointsFindInData(problem));
   PetscCall(FbInfo("The free curve lies %s the fixed one. The units are %g for lengths across and %g for u\n",
                    problem->side > 0 ? "beyond" : "inside", (double)problem->depth, (double)problem->value_scale));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,19 +4,19 @@ enum { EVEN_EDGES = 2048, MOST_HALVINGS = 16 };
 
 static const PetscReal most_bend = 0.015; /* between the halves of an edge of a polygon */
 
-static PetscReal AwayFromJoints(const FbProblem *problem, PetscReal t)
+static PetscReal AwayFromSingularPoints(const FbProblem *problem, PetscReal t)
 {
-  PetscInt low = -1, high = problem->joint_count; /* the joints before and after */
+  PetscInt low = -1, high = problem->singular_count; /* the singular points before and after */
 
   while (high - low > 1) {
     const PetscInt middle = (low + high) / 2;
 
-    if (t < problem->joints[middle].t) high = middle;
+    if (t < problem->singular_points[middle].t) high = middle;
     else low = middle;
   }
-  if (low >= 0) t = PetscMax(t, problem->joints[low].t + FB_JOINT_MARGIN);
-  if (high < problem->joint_count) t = PetscMin(t, problem->joints[high].t - FB_JOINT_MARGIN);
-  return problem->joint_count && problem->joints[0].t == 0 ? PetscMin(t, 1 - FB_JOINT_MARGIN) : t;
+  if (low >= 0) t = PetscMax(t, problem->singular_points[low].t + FB_SINGULAR_MARGIN);
+  if (high < problem->singular_count) t = PetscMin(t, problem->singular_points[high].t - FB_SINGULAR_MARGIN);
+  return problem->singular_count && problem->singular_points[0].t == 0 ? PetscMin(t, 1 - FB_SINGULAR_MARGIN) : t;
 }
 
 /* A field's jet by t, where its variable has the derivative `scale`. */
@@ -65,8 +65,8 @@ PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc3(count, &clear, count, &x, count, &y));
   for (PetscInt k = 0; k < count; k++)
-    clear[k] =
-        FbOutlineParameter(problem, outline, order && curve == FB_FIXED_CURVE ? AwayFromJoints(problem, t[k]) : t[k]);
+    clear[k] = FbOutlineParameter(problem, outline,
+                                  order && curve == FB_FIXED_CURVE ? AwayFromSingularPoints(problem, t[k]) : t[k]);
   const FbLocations where = {
       .count = count, .x = clear, .z = FbProblemReads(problem, curve, FB_VAR_BIT(FB_VAR_Z)) ? z : NULL};
 
@@ -93,17 +93,17 @@ PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order
 /* Even steps, and all the places where the curve may turn sharply. */
 static PetscErrorCode ListParameters(const FbProblem *problem, FbDatum curve, PetscInt *count, PetscReal *list[])
 {
-  const FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
-  const PetscReal *seams   = outline->polygon.t;
-  const PetscInt   known   = outline->shape ? FbShapeSeams(outline->shape, &seams) : outline->polygon.count;
-  const PetscInt   joints  = curve == FB_FIXED_CURVE ? problem->joint_count : 0;
-  const PetscInt   total   = EVEN_EDGES + 1 + known + joints;
+  const FbOutline *outline         = &problem->outlines[curve - FB_FIXED_CURVE];
+  const PetscReal *seams           = outline->polygon.t;
+  const PetscInt   known           = outline->shape ? FbShapeSeams(outline->shape, &seams) : outline->polygon.count;
+  const PetscInt   singular_points = curve == FB_FIXED_CURVE ? problem->singular_count : 0;
+  const PetscInt   total           = EVEN_EDGES + 1 + known + singular_points;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(total, list));
   for (PetscInt k = 0; k < known; k++) (*list)[k] = PetscMin(FbOutlineParameterInverse(outline, seams[k]), 1);
-  for (PetscInt k = 0; k < joints; k++) (*list)[known + k] = problem->joints[k].t;
-  for (PetscInt k = 0; k <= EVEN_EDGES; k++) (*list)[known + joints + k] = (PetscReal)k / EVEN_EDGES;
+  for (PetscInt k = 0; k < singular_points; k++) (*list)[known + k] = problem->singular_points[k].t;
+  for (PetscInt k = 0; k <= EVEN_EDGES; k++) (*list)[known + singular_points + k] = (PetscReal)k / EVEN_EDGES;
   PetscCall(PetscSortReal(total, *list));
   *count = 1;
   for (PetscInt k = 1; k < total; k++) /* one that is nearly the same would give an edge with no direction */

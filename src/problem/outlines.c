@@ -130,7 +130,8 @@ static PetscErrorCode CheckCorners(const FbProblem *problem)
   PetscInt corners = 0;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < problem->joint_count; k++) corners += PetscAbsReal(problem->joints[k].turn) > FB_SHARP_TURN;
+  for (PetscInt k = 0; k < problem->singular_count; k++)
+    corners += PetscAbsReal(problem->singular_points[k].turn) > FB_SHARP_TURN;
   PetscCheck(corners <= MOST_CORNERS, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: the outline has %" PetscInt_FMT " corners that turn by over %.0f degrees, and a mesh can follow %d; "
              "simplify it, or solve one period of its pattern",

@@ -11,7 +11,7 @@ PetscErrorCode FbProblemDestroy(FbProblem **problem)
     PetscCall(FbFieldDestroy(&(*problem)->outlines[k].x));
     PetscCall(FbPolygonDestroy(&(*problem)->outlines[k].polygon));
   }
-  PetscCall(PetscFree((*problem)->joints));
+  PetscCall(PetscFree((*problem)->singular_points));
   PetscCall(FbFormulasDestroy(&(*problem)->constraints.formulas));
   PetscCall(FbFormulasDestroy(&(*problem)->formulas));
   PetscCall(PetscFree(*problem));

@@ -32,16 +32,16 @@ typedef struct {
   PetscReal      start, extent; /* the parameter of a shape or of x is start + extent t, less whole turns */
 } FbOutline;
 
-typedef enum { FB_JOINT_CURVE, FB_JOINT_FIXED_DATA, FB_JOINT_FREE_DATA } FbJointKind;
+typedef enum { FB_SINGULAR_CURVE, FB_SINGULAR_FIXED_DATA, FB_SINGULAR_FREE_DATA } FbSingularPointKind;
 
 /* A place along the domain at which the solution is not smooth. */
 typedef struct {
-  FbJointKind kind;
-  PetscReal   t;
-  FbVec2      where;
-  PetscReal   turn;     /* of the fixed curve, to the left */
-  PetscReal   exponent; /* of the distance, in the roughest term of u */
-} FbJoint;
+  FbSingularPointKind kind;
+  PetscReal           t;
+  FbVec2              where;
+  PetscReal           turn;     /* of the fixed curve, to the left */
+  PetscReal           exponent; /* of the distance, in the roughest term of u */
+} FbSingularPoint;
 
 /* What constraints may read. The discharges are in the order of the faces. */
 enum {
@@ -67,7 +67,7 @@ typedef struct {
 } FbConstraints;
 
 /* The ways in which a solution can change and remain one. The slides are along the two axes of the base. */
-typedef enum { FB_FREE_LEVEL, FB_FREE_X, FB_FREE_Y, FB_FREE_SLIDE, FB_FREE_LATERAL_SLIDE, FB_FREEDOMS } FbFreedom;
+typedef enum { FB_NULL_LEVEL, FB_NULL_X, FB_NULL_Y, FB_NULL_SLIDE, FB_NULL_LATERAL_SLIDE, FB_NULL_MODES } FbNullMode;
 
 typedef struct {
   FbDomain  domain;
@@ -79,9 +79,9 @@ typedef struct {
   FbField   fields[FB_DATUM_COUNT]; /* NULL for one that the problem lacks, and for a shape or a polygon */
   unsigned  variables[FB_DATUM_COUNT]; /* that each reads, as the user has written it */
   FbOutline outlines[2];               /* the fixed curve and the first guess */
-  PetscInt  joint_count;
-  FbJoint  *joints;                   /* ascending */
-  PetscBool has_source, has_reaction; /* f and ∂f/∂u are not known to be zero */
+  PetscInt  singular_count;
+  FbSingularPoint *singular_points;          /* ascending */
+  PetscBool        has_source, has_reaction; /* f and ∂f/∂u are not known to be zero */
 
   /* u - h and its gradient both vanish on the free boundary, as in the obstacle problem. The flux condition is then a
      balance, whichever way the user has put it. */
@@ -89,7 +89,7 @@ typedef struct {
 
   FbConstraints constraints;
   PetscReal     trough; /* as in the spec */
-  PetscBool     freedoms[FB_FREEDOMS];
+  PetscBool     null_modes[FB_NULL_MODES];
   const char   *beyond_paper; /* an option that the paper's shape derivative does not allow for, or NULL */
 
   /* From the first guess. The solver works in these units, so that the user's do not matter. */

@@ -79,7 +79,7 @@ void FbClosureRelease(const FbLayout *layout, PetscInt k, FbScalars *scalars)
 }
 
 /* The curve may not move along the normal part of a shift, and a force of that shape makes up for the equation lost. */
-static PetscErrorCode Hold(const FbSurfaceEquations *boundary, const FbMotion *motion, int freedom, Vec x, PetscInt k,
+static PetscErrorCode Hold(const FbSurfaceEquations *boundary, const FbMotion *motion, int null_mode, Vec x, PetscInt k,
                            FbScalars *scalars)
 {
   const FbPatch   *patch   = boundary->patch;
@@ -92,22 +92,22 @@ static PetscErrorCode Hold(const FbSurfaceEquations *boundary, const FbMotion *m
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(FbBaseCount(rules), &rulings));
   PetscCall(FbPatchRulings(patch, rules, rulings, NULL));
-  scalar->forces_curve  = (PetscBool)(freedom != FB_FREE_LEVEL && problem->fields[FB_BALANCE]);
+  scalar->forces_curve  = (PetscBool)(null_mode != FB_NULL_LEVEL && problem->fields[FB_BALANCE]);
   scalar->on_scalars[k] = 0;
   for (PetscInt i = 0; i < boundary->layout->s_count; i++) {
     const FbJet     curve  = rulings[i].free;
     const FbVec3    normal = FbRulingUnitNormal(problem, &rulings[i]);
-    const PetscBool turns  = (PetscBool)(freedom == FB_FREE_SLIDE && problem->domain == FB_DOMAIN_ANNULUS);
-    const PetscReal mode   = freedom == FB_FREE_LEVEL           ? 1
-                             : freedom == FB_FREE_Y             ? normal.y
-                             : freedom == FB_FREE_LATERAL_SLIDE ? normal.z
+    const PetscBool turns  = (PetscBool)(null_mode == FB_NULL_SLIDE && problem->domain == FB_DOMAIN_ANNULUS);
+    const PetscReal mode   = null_mode == FB_NULL_LEVEL           ? 1
+                             : null_mode == FB_NULL_Y             ? normal.y
+                             : null_mode == FB_NULL_LATERAL_SLIDE ? normal.z
                              : turns ? FbCross(curve.value, FbInSection(normal)) / FbNorm(curve.value)
                                      : normal.x;
     const PetscReal weight = FbBaseWeight(FbBaseAt(rules, i));
 
     scalar->force[i] = mode * weight * FbNorm3(FbRulingNormal(problem, &rulings[i])) / problem->depth *
                        (boundary->collocated ? 1 : FbAxialWeight(problem, curve.value.y));
-    if (freedom == FB_FREE_LEVEL) scalar->on_top[i] = weight;
+    if (null_mode == FB_NULL_LEVEL) scalar->on_top[i] = weight;
     else
       scalar->on_s[i] =
           mode * weight *
@@ -132,8 +132,9 @@ PetscErrorCode FbClosuresAnchor(const FbSurfaceEquations *boundary, const FbMoti
 
   PetscFunctionBeginUser;
   if (problem->constraints.count) PetscCall(ScaleConstraints(boundary, scalars));
-  for (int freedom = 0, k = 0; freedom < FB_FREEDOMS && k < scalars->gauge_count; freedom++)
-    if (problem->freedoms[freedom]) PetscCall(Hold(boundary, motion, freedom, x, scalars->first_gauge + k++, scalars));
+  for (int null_mode = 0, k = 0; null_mode < FB_NULL_MODES && k < scalars->gauge_count; null_mode++)
+    if (problem->null_modes[null_mode])
+      PetscCall(Hold(boundary, motion, null_mode, x, scalars->first_gauge + k++, scalars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -171,7 +172,7 @@ PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbSurfaceEquations *bou
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal FbClosuresForce(const FbScalars *scalars)
+PetscReal FbClosuresMultiplier(const FbScalars *scalars)
 {
   PetscReal largest = 0;
 

@@ -1,4 +1,4 @@
-/* The equations of the scalars that a problem brings itself: its constraints, and those that hold its freedoms still.
+/* The equations of the scalars that a problem brings itself: its constraints, and those that hold its null modes still.
  */
 #ifndef FB_SCHEME_CLOSURES_H
 #define FB_SCHEME_CLOSURES_H
@@ -6,7 +6,7 @@
 #include "scheme/surface_points.h"
 #include "scheme/scalars.h"
 
-/* Scales the constraints to the unpacked state, and holds each freedom where that has it. `x` is its vector. */
+/* Scales the constraints to the unpacked state, and holds each null mode where that has it. `x` is its vector. */
 PetscErrorCode FbClosuresAnchor(const FbSurfaceEquations *boundary, const FbMotion *motion, Vec x, FbScalars *scalars);
 
 /* Makes a force zero instead. */
@@ -18,7 +18,7 @@ PetscErrorCode FbClosuresResidual(const FbSurfaceEquations *boundary, const FbSc
 PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbSurfaceEquations *boundary, const FbMotion *motion,
                                    const FbScalars *scalars, PetscReal gradients[]);
 
-/* The largest force that holds a freedom, as a share of the terms that it joins. */
-PetscReal FbClosuresForce(const FbScalars *scalars);
+/* The largest force that holds a null mode, as a share of the terms that it joins. */
+PetscReal FbClosuresMultiplier(const FbScalars *scalars);
 
 #endif

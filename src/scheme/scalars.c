@@ -4,7 +4,7 @@ PetscInt FbScalarsCount(const FbProblem *problem, PetscInt own)
 {
   PetscInt count = own + problem->constraints.count;
 
-  for (int freedom = 0; freedom < FB_FREEDOMS; freedom++) count += FbScalarsHold(problem, own, freedom);
+  for (int null_mode = 0; null_mode < FB_NULL_MODES; null_mode++) count += FbScalarsFixPhase(problem, own, null_mode);
   return count;
 }
 

@@ -33,17 +33,17 @@ typedef struct {
   PetscReal *values; /* as last unpacked */
 } FbScalars;
 
-/* Whether the scalars hold that freedom still. A caller that has scalars of its own sees to slides itself. */
-static inline PetscBool FbScalarsHold(const FbProblem *problem, PetscInt own, int freedom)
+/* Whether the scalars hold that null mode still. A caller that has scalars of its own sees to slides itself. */
+static inline PetscBool FbScalarsFixPhase(const FbProblem *problem, PetscInt own, int null_mode)
 {
-  return (PetscBool)(problem->freedoms[freedom] && (freedom < FB_FREE_SLIDE || !own));
+  return (PetscBool)(problem->null_modes[null_mode] && (null_mode < FB_NULL_SLIDE || !own));
 }
 
 /* In all, for a caller with so many of its own. */
 PetscInt FbScalarsCount(const FbProblem *problem, PetscInt own);
 
 /* The caller's come first as far as the problem has given parameters, and last as forces beyond that. Between lie the
-   problem's unknowns, and a force for each of its freedoms. The forces and the equations start at zero. */
+   problem's unknowns, and a force for each of its null modes. The forces and the equations start at zero. */
 PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem, PetscInt own, FbScalars *scalars);
 PetscErrorCode FbScalarsDestroy(FbScalars *scalars);
 

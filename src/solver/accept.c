@@ -121,7 +121,7 @@ static PetscErrorCode Judge(const FbSystem *system, FbAcceptance *acceptance)
   static const char *const conditions[] = {"the free value", "the flux condition", "the balance"};
   const FbProblem         *problem      = system->patch.problem;
   const char              *boundary     = problem->stack.is_3d ? "surface" : "curve";
-  const PetscReal          force        = FbClosuresForce(&system->scalars);
+  const PetscReal          force        = FbClosuresMultiplier(&system->scalars);
   char                    *reason       = acceptance->reason;
   const size_t             size         = sizeof acceptance->reason;
   int                      condition    = VALUE;
@@ -135,8 +135,8 @@ static PetscErrorCode Judge(const FbSystem *system, FbAcceptance *acceptance)
   if (force > PetscMin(most_defect, FbMethodPull(&system->method, &system->patch.space.axis[FB_ALONG]))) {
     acceptance->verdict = FB_VERDICT_UNBALANCED;
     (void)snprintf(reason, size, "the conditions miss each other by a share of %.1e, since %s", (double)force,
-                   problem->freedoms[FB_FREE_LEVEL] ? "the fluxes and the source do not add up to zero"
-                                                    : "a net force pushes the free curve along");
+                   problem->null_modes[FB_NULL_LEVEL] ? "the fluxes and the source do not add up to zero"
+                                                      : "a net force pushes the free curve along");
   } else if (samples.inverted.kind)
     (void)snprintf(reason, size, "the free %s came to lie on the wrong side of the fixed one%s, near %s", boundary,
                    problem->axisymmetric ? " or of the axis" : "", FbPlaceDescribe(samples.inverted.where).text);

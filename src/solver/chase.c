@@ -175,8 +175,8 @@ static PetscErrorCode CheckClearance(const FbProblem *problem, const FbPolygon *
 }
 
 /* A solver that has been left keeps its u, which needs no net. */
-PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *wish, const FbPatch *guess,
-                       FbMethod *method, FbOutcome *outcome)
+PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *requested,
+                       const FbPatch *guess, FbMethod *method, FbOutcome *outcome)
 {
   const FbStore before = *store;
   FbNewton     *newton = NULL;
@@ -204,7 +204,7 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
       (void)snprintf(outcome->reason, sizeof outcome->reason, "the free curve did not settle in %d steps", nets);
     PetscCall(FbStoreRelease(store, before));
     if (!*outcome->reason)
-      PetscCall(FbPlanNet(store, problem, wish, &free, method, outcome->reason, sizeof outcome->reason));
+      PetscCall(FbPlanNet(store, problem, requested, &free, method, outcome->reason, sizeof outcome->reason));
   }
   PetscCall(FbNewtonDestroy(&newton));
   PetscCall(FbPolygonDestroy(&free));

@@ -6,10 +6,11 @@
 #include "solver/plan.h"
 #include "solver/sequence.h"
 
-/* Replaces a method that has a net by one like the wish whose net fits the solution, unless the outcome says why there
-   is none. `guess` may be NULL, or gives the first u. A fault in the data on the first net is bad input. */
-PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *wish, const FbPatch *guess,
-                       FbMethod *method, FbOutcome *outcome);
+/* Replaces a method that has a net by one like the requested method whose net fits the solution, unless the outcome
+   says why there is none. `guess` may be NULL, or gives the first u. A fault in the data on the first net is bad input.
+ */
+PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *requested,
+                       const FbPatch *guess, FbMethod *method, FbOutcome *outcome);
 
 /* Samples a patch's free curve. `flaw` is empty, or says where that meets itself or the fixed curve. */
 PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size);

@@ -2,7 +2,7 @@
 
 #include "geometry/net_create.h"
 #include "problem/curves.h"
-#include "problem/joints.h"
+#include "problem/singular_points.h"
 
 /* The tangent of the angle between a ruling and the fixed curve's normal, beyond which accuracy and the preconditioner
    suffer more from the shear than a net costs. */
@@ -77,11 +77,11 @@ static PetscBool PinsLaterally(const FbProblem *problem)
 
 /* Knots, the paper's iteration and the normal update are choices that belong to the ruled map. A net is made for one
    section, and its free curve starts the same in all. */
-PetscBool FbPlanAllowsNet(const FbProblem *problem, const FbMethod *wish)
+PetscBool FbPlanAllowsNet(const FbProblem *problem, const FbMethod *requested)
 {
   return (PetscBool)(!problem->has_knots[FB_ALONG] && !problem->has_knots[FB_ACROSS] && !problem->stretches &&
-                     !problem->reshapes && wish->scheme != FB_SCHEME_COLLOCATION &&
-                     wish->jacobian == FB_JACOBIAN_EXACT && wish->update == FB_UPDATE_VERTICAL &&
+                     !problem->reshapes && requested->scheme != FB_SCHEME_COLLOCATION &&
+                     requested->jacobian == FB_JACOBIAN_EXACT && requested->update == FB_UPDATE_VERTICAL &&
                      !PinsLaterally(problem) && IsExtruded(problem));
 }
 
@@ -105,15 +105,17 @@ static PetscErrorCode FindShear(const FbProblem *problem, PetscReal *shear)
 }
 
 /* Across a kink of the map, collocation would need the jump of the flux as an equation. Without it, it converges to a
-   wrong limit. A net has a kink at every joint. */
+   wrong limit. A net has a kink at every singular point. */
 static PetscErrorCode CheckCollocation(const FbProblem *problem, PetscBool net)
 {
   PetscFunctionBeginUser;
-  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++)
-    PetscCheck(!net && !FbJointIsCorner(joint), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  for (const FbSingularPoint *singular = problem->singular_points;
+       singular && singular < problem->singular_points + problem->singular_count; singular++)
+    PetscCheck(!net && !FbSingularPointIsCorner(singular), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "-fb_scheme: collocation needs a smooth problem, and this one has a %s at (x, y) = (%.6g, %.6g); use "
                "-fb_scheme coupled",
-               FbJointIsCorner(joint) ? "corner" : "joint", (double)joint->where.x, (double)joint->where.y);
+               FbSingularPointIsCorner(singular) ? "corner" : "joint", (double)singular->where.x,
+               (double)singular->where.y);
   for (int side = 0; side < 4; side++)
     PetscCheck(
         !FbProblemSeeps(problem, side / 2, side % 2) || !problem->fields[FB_FREE_VALUE], PETSC_COMM_SELF,
@@ -128,20 +130,21 @@ static PetscErrorCode CheckCollocation(const FbProblem *problem, PetscBool net)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *wish, PetscBool placed, PetscBool *needs)
+PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *requested, PetscBool placed, PetscBool *needs)
 {
   const char *cause = placed ? "the state of -fb_load" : "a curve that is no graph, or a ring with no first guess,";
   PetscReal   shear = 0;
 
   PetscFunctionBeginUser;
-  PetscCheck(!problem->beyond_paper || (wish->scheme != FB_SCHEME_DECOUPLED && wish->jacobian == FB_JACOBIAN_EXACT),
-             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s is not defined for %s; use %s",
-             wish->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme: the decoupled scheme"
-                                                 : "-fb_jacobian: the approximate one",
-             problem->beyond_paper, wish->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme coupled" : "-fb_jacobian exact");
+  PetscCheck(
+      !problem->beyond_paper || (requested->scheme != FB_SCHEME_DECOUPLED && requested->jacobian == FB_JACOBIAN_EXACT),
+      PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s is not defined for %s; use %s",
+      requested->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme: the decoupled scheme"
+                                               : "-fb_jacobian: the approximate one",
+      problem->beyond_paper, requested->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme coupled" : "-fb_jacobian exact");
   *needs =
       (PetscBool)(placed || !FbProblemIsGraph(problem, FB_FIXED_CURVE) || !FbProblemIsGraph(problem, FB_INITIAL_CURVE));
-  PetscCheck(!problem->stack.is_3d || wish->update == FB_UPDATE_VERTICAL, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  PetscCheck(!problem->stack.is_3d || requested->update == FB_UPDATE_VERTICAL, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_update: the normal update is for the plane, and -fb_width makes this a solid; remove the option");
   PetscCheck(!*needs || IsExtruded(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_fixed_curve: with %s it must be the same across the width; give -fb_initial_curve as a graph", cause);
@@ -150,12 +153,12 @@ PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *wish, Pe
   for (int d = FB_ALONG; d <= FB_ACROSS; d += FB_ACROSS)
     PetscCheck(!*needs || !problem->has_knots[d], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "%s: %s gets a mesh with knots of its own; remove the option", FbKnotOptions[d], cause);
-  PetscCheck(!*needs || wish->jacobian == FB_JACOBIAN_EXACT, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+  PetscCheck(!*needs || requested->jacobian == FB_JACOBIAN_EXACT, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_jacobian: %s needs the exact one", cause);
   PetscCheck(!*needs || !problem->stretches, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_continue: with %s the length cannot change", cause);
-  if (wish->scheme == FB_SCHEME_COLLOCATION) PetscCall(CheckCollocation(problem, *needs));
-  if (*needs || !FbPlanAllowsNet(problem, wish) || !FbFieldIsFormula(problem->fields[FB_FIXED_CURVE]))
+  if (requested->scheme == FB_SCHEME_COLLOCATION) PetscCall(CheckCollocation(problem, *needs));
+  if (*needs || !FbPlanAllowsNet(problem, requested) || !FbFieldIsFormula(problem->fields[FB_FIXED_CURVE]))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FindShear(problem, &shear));
   *needs = (PetscBool)(shear > most_shear);
@@ -164,7 +167,8 @@ PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *wish, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Cuts the stretch that holds a joint there. An end that is near, and no joint itself, moves to it instead. */
+/* Cuts the stretch that holds a singular point there. An end that is near, and no singular point itself, moves to it
+ * instead. */
 static PetscErrorCode AddKink(FbKnots *knots, PetscReal t, PetscReal crowding)
 {
   PetscInt        at      = FbKnotsLocate(knots, t);
@@ -223,24 +227,27 @@ static FbVec2 EndCrowding(const FbProblem *problem, const FbMethod *method, int 
   return FbProblemSeeps(problem, d, end) && power == 1 ? seepage_crowding : (FbVec2){power, power};
 }
 
-/* The knots of an axis of the base, if its joints or its sides need any. The user's own bound the stretches. */
+/* The knots of an axis of the base, if its singular points or its sides need any. The user's own bound the stretches.
+ */
 static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, FbStretch *across, FbMethod *method)
 {
-  const FbVec2    ends[2]   = {EndCrowding(problem, method, d, 0), EndCrowding(problem, method, d, 1)};
-  const PetscBool grades[2] = {(PetscBool)(ends[0].x > 1), (PetscBool)(ends[1].x > 1)};
-  const PetscInt  joints    = d == FB_ALONG ? problem->joint_count : 0;
+  const FbVec2    ends[2]         = {EndCrowding(problem, method, d, 0), EndCrowding(problem, method, d, 1)};
+  const PetscBool grades[2]       = {(PetscBool)(ends[0].x > 1), (PetscBool)(ends[1].x > 1)};
+  const PetscInt  singular_points = d == FB_ALONG ? problem->singular_count : 0;
   FbKnots        *knots;
 
   PetscFunctionBeginUser;
-  if (!joints && !grades[0] && !grades[1]) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!singular_points && !grades[0] && !grades[1]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbStoreAddKnots(store, &knots));
   PetscCall(FbPlanStretches(
-      problem, d, problem->has_knots[d] ? PetscMax(method->elements[d] / FB_LEAST_IN_STRETCH - joints, 1) : 1, knots));
-  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + joints; joint++) {
-    const PetscReal crowding = FbCrowding(FbMethodOrder(method), joint->exponent);
-    const int       end      = joint->kind == FB_JOINT_FREE_DATA;
+      problem, d, problem->has_knots[d] ? PetscMax(method->elements[d] / FB_LEAST_IN_STRETCH - singular_points, 1) : 1,
+      knots));
+  for (const FbSingularPoint *singular = problem->singular_points;
+       singular && singular < problem->singular_points + singular_points; singular++) {
+    const PetscReal crowding = FbCrowding(FbMethodOrder(method), singular->exponent);
+    const int       end      = singular->kind == FB_SINGULAR_FREE_DATA;
 
-    PetscCall(AddKink(knots, joint->t, crowding));
+    PetscCall(AddKink(knots, singular->t, crowding));
     across->crowding[end] = PetscMax(across->crowding[end], crowding);
   }
   for (int end = 0; end < 2; end++) {
@@ -255,14 +262,14 @@ static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, 
 }
 
 /* The user's own knots stay across the domain. */
-PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMethod *wish, FbMethod *method)
+PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMethod *requested, FbMethod *method)
 {
   const FbStore before = *store;
-  FbStretch     across = FbPlainStretch(0, 1, wish->elements[FB_ACROSS]);
+  FbStretch     across = FbPlainStretch(0, 1, requested->elements[FB_ACROSS]);
   FbKnots      *knots;
 
   PetscFunctionBeginUser;
-  *method = *wish;
+  *method = *requested;
   for (int d = FB_ALONG; d <= FB_LATERAL && method->scheme != FB_SCHEME_COLLOCATION; d++)
     PetscCall(PlanBase(store, problem, d, &across, method));
   if (*store == before || problem->has_knots[FB_ACROSS]) PetscFunctionReturn(PETSC_SUCCESS);
@@ -272,15 +279,15 @@ PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbPlanNet(FbStore *store, const FbProblem *problem, const FbMethod *wish, const FbPolygon *free,
+PetscErrorCode FbPlanNet(FbStore *store, const FbProblem *problem, const FbMethod *requested, const FbPolygon *free,
                          FbMethod *method, char flaw[], size_t size)
 {
   FbNet   *net;
   FbKnots *knots;
 
   PetscFunctionBeginUser;
-  *method = *wish;
-  PetscCall(FbNetCreate(problem, free, wish->degree, &net, flaw, size));
+  *method = *requested;
+  PetscCall(FbNetCreate(problem, free, requested->degree, &net, flaw, size));
   method->map = net ? &net->map : NULL;
   if (!net) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Keep(store, net));

@@ -18,15 +18,15 @@ PetscErrorCode FbStoreRelease(FbStore *store, FbStore earlier);
 
 /* Whether the ruled map will not do. Refuses a method that would be wrong. `placed` says that a saved start needs a
  * net. */
-PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *wish, PetscBool placed, PetscBool *needs);
+PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *requested, PetscBool placed, PetscBool *needs);
 
 /* Whether a net could stand in for the ruled map. */
-PetscBool FbPlanAllowsNet(const FbProblem *problem, const FbMethod *wish);
+PetscBool FbPlanAllowsNet(const FbProblem *problem, const FbMethod *requested);
 
-/* Each has at least the elements of the wish. If there is no net up to that free curve, the map is NULL and `flaw` says
-   why. */
-PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMethod *wish, FbMethod *method);
-PetscErrorCode FbPlanNet(FbStore *store, const FbProblem *problem, const FbMethod *wish, const FbPolygon *free,
+/* Each has at least the elements of the requested method. If there is no net up to that free curve, the map is NULL and
+   `flaw` says why. */
+PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMethod *requested, FbMethod *method);
+PetscErrorCode FbPlanNet(FbStore *store, const FbProblem *problem, const FbMethod *requested, const FbPolygon *free,
                          FbMethod *method, char flaw[], size_t size);
 
 /* Adds so many stretches, with the problem's own breakpoints. */

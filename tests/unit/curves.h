@@ -118,7 +118,7 @@ static inline PetscInt Corners(int closed)
   return Jumps(closed, 0);
 }
 
-static inline PetscInt Joints(int closed)
+static inline PetscInt SingularPoints(int closed)
 {
   return Jumps(closed, 1);
 }

@@ -79,7 +79,7 @@ static PetscErrorCode DefaultsApply(void)
   PetscCall(Create("-fb_wave_height 0.1", &solver, &study));
   PetscCall(FbStudySetFromOptions(study));
 
-  const FbMethod       method   = FbSolverWish(solver);
+  const FbMethod       method   = FbSolverRequestedMethod(solver);
   const FbStrategy     strategy = solver->strategy;
   const FbContinuation branch   = solver->continuation;
   const FbWaveSpec     wave     = solver->wave->spec;
@@ -106,7 +106,7 @@ static PetscErrorCode SolverLeavesTasksToTheStudy(void)
                    "-fb_continue A -fb_continue_to 2 -fb_continue_side -1 -fb_study_schemes Decoupled -fb_report r",
                    &solver, &study));
   PetscCall(FbSolverSetFromOptions(solver));
-  CHECK(FbSolverWish(solver).elements[FB_ACROSS] == 5 && solver->method.scheme == FB_SCHEME_COLLOCATION &&
+  CHECK(FbSolverRequestedMethod(solver).elements[FB_ACROSS] == 5 && solver->method.scheme == FB_SCHEME_COLLOCATION &&
         solver->recorder.monitor);
   CHECK(!solver->load_path && !solver->eigenvalues && !solver->wave && !*solver->parameter);
   PetscCall(FbSolverSetWave(solver, 1, 7, 8, "u"));

@@ -13,11 +13,11 @@ static PetscErrorCode Conics(void)
     PetscCall(Read(Drawing(circles[i]), RING));
     CHECK_CLOSE(OffEllipse((FbVec2){5, 3}, 2, 2), 0, 4e-15);
     CHECK_CLOSE(Area(), 4 * PETSC_PI, 1e-12);
-    CHECK(Joints(1) == 0);
+    CHECK(SingularPoints(1) == 0);
   }
   CHECK_ACCOUNT("2 arcs of a drawing");
   PetscCall(Read(Drawing("0 ELLIPSE 10 1 20 2 11 0 21 3 40 0.1 41 0 42 6.283185307179586"), RING));
-  CHECK(OffEllipse((FbVec2){1, 2}, 0.3, 3) < 4e-15 && Joints(1) == 0);
+  CHECK(OffEllipse((FbVec2){1, 2}, 0.3, 3) < 4e-15 && SingularPoints(1) == 0);
   PetscCall(Read(Drawing("0 ELLIPSE 11 2 21 0 40 0.5 41 0 42 3.141592653589793 230 -1 0 LINE 10 -2 11 2"), RING));
   CHECK_CLOSE(Area(), PETSC_PI, 1e-12);
   CHECK(NearestBreak((FbVec2){0, -1}) < 1e-15);
@@ -90,7 +90,7 @@ static PetscErrorCode Splines(void)
   PetscFunctionBeginUser;
   for (int i = 0; i < 4; i++) { /* at a knot, a uniform cubic is at (P₀ + 4 P₁ + P₂) / 6 */
     PetscCall(Read(Drawing(periodic[i]), RING));
-    CHECK(Arcs() == 4 && Joints(1) == 0 && NearestBreak((FbVec2){2.0 / 3, 0}) < 1e-15);
+    CHECK(Arcs() == 4 && SingularPoints(1) == 0 && NearestBreak((FbVec2){2.0 / 3, 0}) < 1e-15);
   }
   PetscCall(
       Read(Drawing("0 SPLINE 70 4 71 2 40 0 40 0 40 0 40 1 40 1 40 1 10 0 20 1 41 1 10 1 20 1 41 1 10 1 20 0 41 2"),
@@ -115,7 +115,7 @@ static PetscErrorCode FitPoints(void)
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(closed); i++) {
     (void)snprintf(entities, sizeof entities, "0 SPLINE 11 1 21 0 11 0 21 1 11 -1 21 0 11 0 21 -1 %s", closed[i]);
     PetscCall(Read(Drawing(entities), RING));
-    CHECK(Arcs() == 4 && Joints(1) == 0);
+    CHECK(Arcs() == 4 && SingularPoints(1) == 0);
     CHECK_CLOSE(Area(), 3.05, 1e-13);
   }
   PetscCall(Read(Drawing("0 SPLINE 71 2 11 0 21 0 11 1 21 1 11 2 21 0"), STRIP(2)));
@@ -163,8 +163,8 @@ static PetscErrorCode RandomFitPoints(void)
     for (int i = 0; i < steps; i++) sites[i + 1] = sites[i] + FbSeparation(points[i], points[(i + 1) % count]);
     PetscCall(Read(Drawing(entities.bytes), closed ? RING : STRIP(count - 1)));
     for (int i = 0; i < count; i++) CHECK_CLOSE(FbSeparation(At(sites[i] / sites[steps]), points[i]), 0, 1e-13);
-    CHECK(Joints(0) == 0);
-    if (closed && !given[0]) CHECK(Joints(1) == 0);
+    CHECK(SingularPoints(0) == 0);
+    if (closed && !given[0]) CHECK(SingularPoints(1) == 0);
     else
       for (int end = 0; end < 2; end++) PetscCall(CheckEnd(end, given[end], tangents[end], sites[steps]));
   }
@@ -200,7 +200,7 @@ static PetscErrorCode Facets(void)
     Append(&entities, " 10 %.4f 20 %.4f", cos(PETSC_PI * i / 500), sin(PETSC_PI * i / 500));
   PetscCall(Read(Drawing(entities.bytes), request));
   CHECK_ACCOUNT("1 spline of a drawing");
-  CHECK(Joints(1) == 0 && Arcs() <= 32 && OffEllipse((FbVec2){0, 0}, 1, 1) < 1e-4);
+  CHECK(SingularPoints(1) == 0 && Arcs() <= 32 && OffEllipse((FbVec2){0, 0}, 1, 1) < 1e-4);
   request.joins = FB_JOINS_LINES;
   PetscCall(Read(Drawing(entities.bytes), request));
   CHECK_ACCOUNT("1000 lines of a drawing");
@@ -260,7 +260,7 @@ static PetscErrorCode NurbsFiles(void)
                        "0 -1 -2 -1 0 1 2 1 0\n1 1 2 1 1 1 2 1 1\nSUBDOMAIN 1\n1\n"),
                  RING));
   CHECK_ACCOUNT("a NURBS curve of degree 2 with 9 control points");
-  CHECK(OffEllipse((FbVec2){0, 0}, 3, 1) < 1e-15 && Joints(1) == 0);
+  CHECK(OffEllipse((FbVec2){0, 0}, 3, 1) < 1e-15 && SingularPoints(1) == 0);
   CHECK_CLOSE(Area(), 3 * PETSC_PI, 1e-12);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -287,7 +287,7 @@ static PetscErrorCode Derivatives(void)
                              : row == 1 ? Random(&seed)
                                         : 1));
     PetscCall(Read(text.bytes, STRIP(1)));
-    CHECK(Joints(0) == 0);
+    CHECK(SingularPoints(0) == 0);
     for (PetscInt k = 0; k < Arcs(); k++) {
       const PetscReal h = 1e-6, t = Break(k) + (0.1 + 0.8 * Random(&seed)) * (Break(k + 1) - Break(k));
       const FbJet     jet    = FbShapeEvaluate(curve.shape, t);

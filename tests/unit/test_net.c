@@ -152,7 +152,7 @@ static PetscErrorCode NetsHaveTheirDerivatives(void)
   PetscFunctionBeginUser;
   for (int shape = 0; shape < SHAPES; shape++) {
     FbProblemSpec  spec      = GeneralSpec(shape);
-    const FbMethod wish      = {.degree = 3 + shape % 3, .elements = {1, 0, 1}, .jacobian = FB_JACOBIAN_EXACT};
+    const FbMethod requested = {.degree = 3 + shape % 3, .elements = {1, 0, 1}, .jacobian = FB_JACOBIAN_EXACT};
     char           flaw[200] = "";
     FbStore        store     = NULL;
     FbProblem     *problem;
@@ -165,7 +165,7 @@ static PetscErrorCode NetsHaveTheirDerivatives(void)
     spec.data[FB_FIXED_CURVE].formula = shape < OUTSIDE ? "max(0, 0.4 - abs(x - 3))" : "1.3 + 0.3*abs(cos(theta))";
     PetscCall(FbProblemCreate(&spec, &problem));
     PetscCall(FbSampleFirstGuess(problem, &free));
-    PetscCall(FbPlanNet(&store, problem, &wish, &free, &method, flaw, sizeof flaw));
+    PetscCall(FbPlanNet(&store, problem, &requested, &free, &method, flaw, sizeof flaw));
     CHECK(method.map && !*flaw);
     method = FbPlanCoarsest(&method);
     PetscCall(FbSystemCreate(PETSC_COMM_WORLD, problem, &method, NULL, 0, &system));

@@ -80,7 +80,7 @@ static PetscErrorCode Ellipses(void)
       Add(Scattered((FbVec2){1000 + 1.5 * at.x, at.y}, deviation));
     }
     PetscCall(Read(text.bytes, request));
-    PetscCheck(Joints(1) == 0 && Arcs() <= (k % 2 ? 16 : 48), PETSC_COMM_SELF, PETSC_ERR_PLIB, "scan %d: %s", k,
+    PetscCheck(SingularPoints(1) == 0 && Arcs() <= (k % 2 ? 16 : 48), PETSC_COMM_SELF, PETSC_ERR_PLIB, "scan %d: %s", k,
                curve.account);
     CHECK_CLOSE(OffEllipse((FbVec2){1000, 0}, 1.5, 1), 0, k % 2 ? request.tolerance / 2 : 1.5 * deviation);
     CHECK(k % 2 ? Stated() == request.tolerance : Stated() > 2.5 * deviation && Stated() < 5 * deviation);
@@ -103,7 +103,7 @@ static PetscErrorCode SharedErrors(void)
     Add(at);
   }
   PetscCall(Read(text.bytes, RING));
-  CHECK(Joints(1) == 0 && Arcs() <= 32);
+  CHECK(SingularPoints(1) == 0 && Arcs() <= 32);
   CHECK_CLOSE(OffEllipse((FbVec2){0, 0}, 1, 1), 0, 1.5e-3);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -202,7 +202,7 @@ static PetscErrorCode Staircases(void)
       way  = step;
     }
     PetscCall(Read(text.bytes, RING));
-    PetscCheck(Joints(1) == 0 && Arcs() <= 16 && Stated() > 0, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%d: %s", k,
+    PetscCheck(SingularPoints(1) == 0 && Arcs() <= 16 && Stated() > 0, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%d: %s", k,
                curve.account);
     CHECK_CLOSE(120 * OffEllipse((FbVec2){0, 0}, 120 * pitch, 120 * pitch), 0, 0.4);
   }
@@ -274,7 +274,7 @@ static PetscErrorCode TracedPolyline(void)
   }
   Append(&text, "0\nENDSEC\n0\nEOF\n");
   PetscCall(Read(text.bytes, RING));
-  CHECK(Joints(1) == 0 && Stated() > 0.01 && Stated() < 0.025);
+  CHECK(SingularPoints(1) == 0 && Stated() > 0.01 && Stated() < 0.025);
   CHECK_CLOSE(OffEllipse((FbVec2){0, 0}, 1, 1), 0, 5e-3);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -44,7 +44,7 @@ static PetscErrorCode ChosenJoins(void)
   request       = RING;
   request.joins = FB_JOINS_SPLINE;
   PetscCall(Read("x y\n1 0\n0 1\n-1 0\n0 -1", request));
-  CHECK(Joints(1) == 0 && OffEllipse((FbVec2){0, 0}, 1, 1) < 0.03);
+  CHECK(SingularPoints(1) == 0 && OffEllipse((FbVec2){0, 0}, 1, 1) < 0.03);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,7 +85,7 @@ static PetscErrorCode SmoothOutlines(void)
       Append(&text, "%.12f %.12f\n", 7 + 2 * cos(angle), sin(angle));
     }
     PetscCall(Read(text.bytes, RING));
-    CHECK(Joints(1) == 0 && Arcs() == count && Area() > 0);
+    CHECK(SingularPoints(1) == 0 && Arcs() == count && Area() > 0);
     CHECK(OffEllipse((FbVec2){7, 0}, 2, 1) < pow(2 * PETSC_PI / count, 4));
   }
   text.length = 0;
@@ -107,7 +107,7 @@ static PetscErrorCode PeriodicOverhang(void)
     Append(&text, "%.10f %.10f\n", s + 0.2 * sin(2 * PETSC_PI * s), 0.3 * sin(2 * PETSC_PI * s) + 1);
   }
   PetscCall(Read(text.bytes, PERIODIC(1)));
-  CHECK(Joints(1) == 0);
+  CHECK(SingularPoints(1) == 0);
   CHECK_CLOSE(-Area(), 1, 1e-6);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -120,7 +120,7 @@ static PetscErrorCode RoundedCircles(void)
     for (int i = 0; i <= count; i++)
       Append(&text, "%.4f,%.4f\n", 0.3 + cos(2 * PETSC_PI * i / count), sin(2 * PETSC_PI * i / count));
     PetscCall(Read(text.bytes, RING));
-    PetscCheck(Joints(1) == 0 && Arcs() <= 32, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s, in %d arcs", curve.account,
+    PetscCheck(SingularPoints(1) == 0 && Arcs() <= 32, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s, in %d arcs", curve.account,
                (int)Arcs());
     CHECK_CLOSE(OffEllipse((FbVec2){0.3, 0}, 1, 1), 0, 1e-4);
   }
@@ -228,8 +228,8 @@ static PetscErrorCode Aerofoils(void)
 
     WriteFoil(steps, last, k / 2 % 2);
     PetscCall(Read(text.bytes, RING));
-    PetscCheck(strstr(curve.account, "aerofoil") && Joints(1) == 1 + blunt && Corners(1) == 1 + blunt, PETSC_COMM_SELF,
-               PETSC_ERR_PLIB, "foil %d: %s", k, curve.account);
+    PetscCheck(strstr(curve.account, "aerofoil") && SingularPoints(1) == 1 + blunt && Corners(1) == 1 + blunt,
+               PETSC_COMM_SELF, PETSC_ERR_PLIB, "foil %d: %s", k, curve.account);
     CHECK_CLOSE(Area(), 1.2 * (0.2969 * 2 / 3 - 0.126 / 2 - 0.3516 / 3 + 0.2843 / 4 - last / 5),
                 steps == 8 ? 1e-3 : 1e-7);
   }

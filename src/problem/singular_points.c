@@ -1,6 +1,6 @@
-/* The candidates are the seams of a shape and the roots of a formula's switches. Most are no joints, such as the roots
-   in a branch that is not taken, so each is judged by the derivatives on its two sides. */
-#include "problem/joints.h"
+/* The candidates are the seams of a shape and the roots of a formula's switches. Most are no singular points, such as
+   the roots in a branch that is not taken, so each is judged by the derivatives on its two sides. */
+#include "problem/singular_points.h"
 
 #include "problem/curves.h"
 
@@ -112,19 +112,20 @@ static PetscBool FindSides(const FbProblem *problem, PetscReal *t, PetscReal sid
 }
 
 /* Two at one place become one, which is as rough as the rougher. */
-static PetscErrorCode Add(FbProblem *problem, FbJoint joint)
+static PetscErrorCode Add(FbProblem *problem, FbSingularPoint singular)
 {
-  PetscInt at = problem->joint_count;
+  PetscInt at = problem->singular_count;
 
   PetscFunctionBeginUser;
-  while (at > 0 && problem->joints[at - 1].t > joint.t + same) at--;
-  if (at > 0 && problem->joints[at - 1].t >= joint.t - same) {
-    problem->joints[at - 1].exponent = PetscMin(problem->joints[at - 1].exponent, joint.exponent);
+  while (at > 0 && problem->singular_points[at - 1].t > singular.t + same) at--;
+  if (at > 0 && problem->singular_points[at - 1].t >= singular.t - same) {
+    problem->singular_points[at - 1].exponent = PetscMin(problem->singular_points[at - 1].exponent, singular.exponent);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(PetscRealloc((size_t)(problem->joint_count + 1) * sizeof joint, &problem->joints));
-  PetscCall(PetscArraymove(problem->joints + at + 1, problem->joints + at, problem->joint_count++ - at));
-  problem->joints[at] = joint;
+  PetscCall(PetscRealloc((size_t)(problem->singular_count + 1) * sizeof singular, &problem->singular_points));
+  PetscCall(
+      PetscArraymove(problem->singular_points + at + 1, problem->singular_points + at, problem->singular_count++ - at));
+  problem->singular_points[at] = singular;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,7 +155,7 @@ static PetscErrorCode JudgeCurve(FbProblem *problem, PetscReal t, FbVec2 *jump)
       Gap(jets[0].second, jets[1].second) <= slack * least_jump[2] * (FbNorm(jets[0].second) + speed))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 0, 1, &t, jets, &ignored));
-  PetscCall(Add(problem, (FbJoint){FB_JOINT_CURVE, t, jets[0].value, turn, 2}));
+  PetscCall(Add(problem, (FbSingularPoint){FB_SINGULAR_CURVE, t, jets[0].value, turn, 2}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -182,7 +183,7 @@ static PetscErrorCode AddCusps(const FbProblem *problem, List *roots)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJointsFindInCurve(FbProblem *problem)
+PetscErrorCode FbSingularPointsFindInCurve(FbProblem *problem)
 {
   const FbOutline *outline = &problem->outlines[0];
   const Track      track   = {problem, FB_FIXED_CURVE, PETSC_TRUE};
@@ -192,8 +193,8 @@ PetscErrorCode FbJointsFindInCurve(FbProblem *problem)
   FbVec2           jump    = {NAN, NAN};
 
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(problem->joints));
-  problem->joint_count = 0;
+  PetscCall(PetscFree(problem->singular_points));
+  problem->singular_count = 0;
   if (!outline->shape && !FbFieldIsFormula(problem->fields[FB_FIXED_CURVE])) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(MOST_ROOTS, &roots.t));
   PetscCall(AddCandidates(track, outline->x, &roots));
@@ -227,13 +228,14 @@ static PetscErrorCode JudgeDatum(FbProblem *problem, Track track, FbDatum datum,
   const PetscBool jumps = (PetscBool)isgreater(PetscAbsReal(value[1] - value[0]), slack * least_jump[0] * unit);
 
   if (jumps || isgreater(Gap(before, after), slack * least_jump[1] * (FbNorm(before) + unit / problem->depth)))
-    PetscCall(Add(problem, (FbJoint){track.curve == FB_FIXED_CURVE ? FB_JOINT_FIXED_DATA : FB_JOINT_FREE_DATA, t,
-                                     jet.value, 0, PetscMax(smoothing + !jumps, at_jump)}));
+    PetscCall(
+        Add(problem, (FbSingularPoint){track.curve == FB_FIXED_CURVE ? FB_SINGULAR_FIXED_DATA : FB_SINGULAR_FREE_DATA,
+                                       t, jet.value, 0, PetscMax(smoothing + !jumps, at_jump)}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Those on the free curve are sought on the first guess, and so only if that has the t of the fixed curve. */
-PetscErrorCode FbJointsFindInData(FbProblem *problem)
+PetscErrorCode FbSingularPointsFindInData(FbProblem *problem)
 {
   static const FbDatum data[]                    = {FB_FIXED_VALUE, FB_FIXED_FLUX,  FB_FREE_VALUE, FB_FLUX,
                                                     FB_BALANCE,     FB_COEFFICIENT, FB_SOURCE};
@@ -244,10 +246,11 @@ PetscErrorCode FbJointsFindInData(FbProblem *problem)
   List roots;
 
   PetscFunctionBeginUser;
-  for (FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++)
-    if (PetscAbsReal(joint->turn) > PETSC_PI - 0.01) joint->exponent = 0.5; /* a cusp, whose sign is chance */
-    else if (FbJointIsCorner(joint))
-      joint->exponent = PETSC_PI / PetscMax(PETSC_PI - FbProblemOrientation(problem) * joint->turn, 0.1);
+  for (FbSingularPoint *singular = problem->singular_points;
+       singular && singular < problem->singular_points + problem->singular_count; singular++)
+    if (PetscAbsReal(singular->turn) > PETSC_PI - 0.01) singular->exponent = 0.5; /* a cusp, whose sign is chance */
+    else if (FbSingularPointIsCorner(singular))
+      singular->exponent = PETSC_PI / PetscMax(PETSC_PI - FbProblemOrientation(problem) * singular->turn, 0.1);
   PetscCall(PetscMalloc1(MOST_ROOTS, &roots.t));
   for (size_t d = 0; d < PETSC_STATIC_ARRAY_LENGTH(data); d++) {
     const FbDatum   datum   = data[d];
@@ -266,11 +269,12 @@ PetscErrorCode FbJointsFindInData(FbProblem *problem)
       PetscCall(JudgeDatum(problem, track, datum, unit, smoothing[datum], roots.t[k]));
   }
   PetscCall(PetscFree(roots.t));
-  for (const FbJoint *joint = problem->joints; joint && joint < problem->joints + problem->joint_count; joint++)
+  for (const FbSingularPoint *singular = problem->singular_points;
+       singular && singular < problem->singular_points + problem->singular_count; singular++)
     PetscCall(FbInfo("%s at (%g, %g)\n",
-                     FbJointIsCorner(joint)          ? "A corner"
-                     : joint->kind == FB_JOINT_CURVE ? "A joint"
-                                                     : "A kink in the data",
-                     (double)joint->where.x, (double)joint->where.y));
+                     FbSingularPointIsCorner(singular)     ? "A corner"
+                     : singular->kind == FB_SINGULAR_CURVE ? "A joint"
+                                                           : "A kink in the data",
+                     (double)singular->where.x, (double)singular->where.y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

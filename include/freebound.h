@@ -160,8 +160,8 @@ PetscErrorCode FbSolverSetAbortTest(FbSolver solver, FbAbortTest *test, void *co
 PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[]);
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver);
 
-/* The SNES of the finest mesh, or the model for those that a net or a tolerance makes. The solver owns it, and it lasts
-   until the problem or the mesh is changed. A wave or a branch has several, which only options reach. */
+/* The SNES of the finest mesh, or the model for those that a parametrisation or a tolerance makes. The solver owns it,
+   and it lasts until the problem or the mesh is changed. A wave or a branch has several, which only options reach. */
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes);
 
 /* The DM of that SNES, with the residual and the Jacobian attached, and the fields "u" and "curve". It coarsens,

@@ -6,7 +6,7 @@
 #include "analysis/measure.h"
 #include "problem/singular_points.h"
 #include "scheme/start.h"
-#include "solver/chase.h"
+#include "solver/remesh.h"
 #include "solver/first_field.h"
 #include "solver/path.h"
 #include "space/transfer.h"
@@ -23,10 +23,10 @@ static const PetscReal same_goal =
 static const PetscReal stretch     = 1.001; /* of the last step, so that no sliver is left after it */
 static const PetscReal crowded     = 1e-5;  /* events that a step this short does not part count as one */
 static const PetscReal least_scale = 1e-3;  /* of the parameter's value, for a goal that is next to the start */
-static const PetscReal most_strain = 0.15;  /* of a net, which leaves it room for the next step */
-static const PetscReal most_slip   = 0.02;  /* of the depth, to a new net: two coarse meshes differ by less */
-static const PetscReal most_slope  = 1.5;   /* of a curve on a ruled mesh, which needs many more elements beyond it */
-static const PetscReal bend        = 3; /* a curve that overhangs has hollows so many times smaller than the domain */
+static const PetscReal most_strain = 0.15;  /* of a parametrisation, which leaves it room for the next step */
+static const PetscReal most_slip  = 0.02; /* of the depth, to a new parametrisation: two coarse meshes differ by less */
+static const PetscReal most_slope = 1.5;  /* of a curve on a ruled mesh, which needs many more elements beyond it */
+static const PetscReal bend       = 3;    /* a curve that overhangs has hollows so many times smaller than the domain */
 
 /* A complex pair whose real part changes sign leaves the Jacobian regular. Rounding gives a double eigenvalue an
    imaginary part too, but less than this over the depth. */
@@ -51,7 +51,7 @@ typedef struct {
   PetscBool       failed, arrived;
   PetscInt        misses;                   /* searches in a row that have found no event */
   PetscReal       suspect, suspect_until;   /* the parameter where the last one ended, and the t a step later */
-  PetscReal       first_strain;             /* of the present net */
+  PetscReal       first_strain;             /* of the present parametrisation */
   char            ending[FB_REASON_LENGTH]; /* empty until it ends */
   char            flaw[FB_REASON_LENGTH];   /* of the last point that the rules turned down */
 } Walk;
@@ -332,8 +332,8 @@ static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *ob
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A net for the unpacked curve, as finely divided as the first. Its map is NULL if the walk has to end. */
-static PetscErrorCode PlanNet(Walk *walk, FbMethod *method)
+/* A parametrisation for the unpacked curve, as finely divided as the first. Its map is NULL if the walk has to end. */
+static PetscErrorCode PlanParametrisation(Walk *walk, FbMethod *method)
 {
   const FbPatch *patch     = &walk->branch.newton->system->patch;
   const int     *halvings  = walk->start.method.halvings;
@@ -347,14 +347,15 @@ static PetscErrorCode PlanNet(Walk *walk, FbMethod *method)
   if (patch->problem->reshapes) PetscCall(FbSingularPointsFindInData(patch->problem));
   PetscCall(FbSampleFreeCurve(patch, &free, walk->ending, sizeof walk->ending));
   if (!*walk->ending)
-    PetscCall(
-        FbPlanNet(walk->start.store, patch->problem, &requested, &free, method, walk->ending, sizeof walk->ending));
+    PetscCall(FbPlanParametrisation(walk->start.store, patch->problem, &requested, &free, method, walk->ending,
+                                    sizeof walk->ending));
   for (int d = 0; d < FB_MAX_AXES && method->map; d++) *method = FbMethodHalved(*method, d, halvings[d]);
   PetscCall(FbPolygonDestroy(&free));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A new net knows the middle section of a 3D domain alone. From that, the corrector may find another branch. */
+/* A new parametrisation knows the middle section of a 3D domain alone. From that, the corrector may find another
+ * branch. */
 static PetscErrorCode CheckRenewal(Walk *walk, const FbPatch *old)
 {
   FbImprint before   = {0};
@@ -384,8 +385,8 @@ static PetscBool Refine(Walk *walk)
   return may;
 }
 
-/* Leaves the old solver to the caller, and the walk with a new one unless there is no net. */
-static PetscErrorCode MoveToNewNet(Walk *walk, FbNewton *old)
+/* Leaves the old solver to the caller, and the walk with a new one unless there is no parametrisation. */
+static PetscErrorCode MoveToNewParametrisation(Walk *walk, FbNewton *old)
 {
   const FbParameterValues values = FbProblemGetValues(old->system->patch.problem);
   FbMethod                method;
@@ -395,7 +396,7 @@ static PetscErrorCode MoveToNewNet(Walk *walk, FbNewton *old)
     if (walk->branch.newton != old) PetscCall(FbNewtonDestroy(&walk->branch.newton));
     walk->branch.newton = old;
     PetscCall(FbProblemSetValues(old->system->patch.problem, &values));
-    PetscCall(PlanNet(walk, &method));
+    PetscCall(PlanParametrisation(walk, &method));
     walk->failed = (PetscBool)!method.map;
     if (walk->failed) break;
     PetscCall(Settle(walk, old, &method, &old->system->patch, old->prefix));
@@ -407,8 +408,8 @@ static PetscErrorCode MoveToNewNet(Walk *walk, FbNewton *old)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A new net moves the point a little, which may take it over an event. It goes back along the branch, either way, until
-   it is on the same side as `old`, which has no vector. */
+/* A new parametrisation moves the point a little, which may take it over an event. It goes back along the branch,
+   either way, until it is on the same side as `old`, which has no vector. */
 static PetscErrorCode KeepSide(Walk *walk, const FbNode *old)
 {
   enum { MOST_TRIALS = 8 };
@@ -438,8 +439,8 @@ static PetscErrorCode KeepSide(Walk *walk, const FbNode *old)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A net that the free curve has strained, or whose fixed curve has changed, makes way for a new one. */
-static PetscErrorCode RenewNet(Walk *walk)
+/* A parametrisation that the free curve has strained, or whose fixed curve has changed, makes way for a new one. */
+static PetscErrorCode RenewParametrisation(Walk *walk)
 {
   FbNewton        *old     = walk->branch.newton;
   const FbNode     side    = {.negatives = walk->here.negatives, .slope = walk->here.slope};
@@ -448,14 +449,14 @@ static PetscErrorCode RenewNet(Walk *walk)
   PetscReal        strain;
 
   PetscFunctionBeginUser;
-  if (placed) PetscCall(FbNetStrain(&old->system->patch, &strain));
+  if (placed) PetscCall(FbParametrisationStrain(&old->system->patch, &strain));
   else PetscCall(FbMeasureSlope(&old->system->patch, &strain));
   if (placed && walk->start.rules.may_bend)
     strain = (strain - walk->first_strain) * bend * PetscMax(1, problem->depth / problem->span);
   if (!walk->is_stuck && (!walk->has_stepped || (strain < (placed ? most_strain : most_slope) && !problem->reshapes)))
     PetscFunctionReturn(PETSC_SUCCESS);
   walk->has_stepped = walk->is_stuck = PETSC_FALSE;
-  PetscCall(MoveToNewNet(walk, old));
+  PetscCall(MoveToNewParametrisation(walk, old));
   if (walk->branch.newton == old) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbNewtonDestroy(&old));
   if (!walk->failed) {
@@ -463,7 +464,7 @@ static PetscErrorCode RenewNet(Walk *walk)
     PetscCall(FbBranchExamine(&walk->branch, &walk->here, side.negatives));
     PetscCall(KeepSide(walk, &side));
     PetscCall(FbSystemUnpack(walk->branch.newton->system, walk->here.x));
-    PetscCall(FbNetStrain(&walk->branch.newton->system->patch, &walk->first_strain));
+    PetscCall(FbParametrisationStrain(&walk->branch.newton->system->patch, &walk->first_strain));
   }
   PetscCall(FbSystemUnpack(walk->branch.newton->system, walk->here.x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -481,7 +482,7 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
     PetscCall(FbSystemUnpack(system, walk->here.x));
     PetscCall(FbMotionTurn(&system->motion, &system->patch));
     system->motion.frozen = PETSC_TRUE;
-    if (system->patch.surface.placed || walk->start.rules.may_bend) PetscCall(RenewNet(walk));
+    if (system->patch.surface.placed || walk->start.rules.may_bend) PetscCall(RenewParametrisation(walk));
   }
   *goes_on = (PetscBool) !*walk->ending;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -26,7 +26,7 @@ typedef struct {
   PetscInt    turns;      /* of the parameter, before which the goal does not count */
   PetscBool   is_blind;   /* to events, which saves the eigenvalues */
   PetscBool   hands_over; /* the caller records the point at the goal, and estimates its error */
-  PetscBool   may_bend;   /* a ruled mesh gives way to a net before the curve overhangs */
+  PetscBool   may_bend;   /* a ruled mesh gives way to a parametrisation before the curve overhangs */
 
   /* Says what is wrong with a point, which ends the branch before it. */
   PetscErrorCode (*inspect)(const FbPatch *patch, char flaw[], size_t size);
@@ -36,7 +36,7 @@ typedef struct {
   const FbNewton *model; /* has the options */
   const FbPatch  *patch; /* the model's solution, or a saved one if there is a tangent */
   FbMethod        method;
-  FbStore        *store; /* for the nets along the way */
+  FbStore        *store; /* for the parametrisations along the way */
   FbBranchRules   rules;
 } FbBranchStart;
 

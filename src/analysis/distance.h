@@ -1,5 +1,5 @@
-/* How far one free boundary lies from another. The norms are those of L² over the base: over x or θ, or on a net over
-   as long a range of ξ, and in 3D over the width too. */
+/* How far one free boundary lies from another. The norms are those of L² over the base: over x or θ, or on a
+   parametrisation over as long a range of ξ, and in 3D over the width too. */
 #ifndef FB_ANALYSIS_DISTANCE_H
 #define FB_ANALYSIS_DISTANCE_H
 
@@ -9,8 +9,8 @@
 /* The displacement from an earlier surface on the same mesh. */
 PetscErrorCode FbDisplacement(const FbPatch *patch, const FbSurface *earlier, PetscReal *norm);
 
-/* The difference in height, or on a net the distance within a section, which does not depend on how either is
-   parametrised. */
+/* The difference in height, or on a parametrisation the distance within a section, which does not depend on how either
+   is parametrised. */
 PetscErrorCode FbDistance(const FbPatch *patch, const FbImprint *other, PetscReal *norm);
 
 typedef struct {

@@ -2,9 +2,10 @@
 
 enum { MOST_STEPS = 30, MOST_STARTS = 16, MOST_ALONG = 512, MOST_ACROSS = 32 };
 
-static const PetscReal longest = 0.1; /* step on a net, which is too curved for more */
+static const PetscReal longest = 0.1; /* step on a parametrisation, which is too curved for more */
 
-/* If the net's boundary cuts a step to this share, Newton's method is pressed against it, and the point lies beyond. */
+/* If the parametrisation's boundary cuts a step to this share, Newton's method is pressed against it, and the point
+ * lies beyond. */
 static const PetscReal blocked = 1e-3;
 
 /* A box holds the corners, the middles of the sides and the centre of each element. This share of its longer side is
@@ -35,7 +36,7 @@ static void Resolve(FbVec2 xi, FbVec2 eta, FbVec2 miss, PetscReal move[2])
   move[1] = FbCross(xi, miss) / J;
 }
 
-/* Newton's method for X(ξ, η) = point, from the location's parameters. A net ends at its boundary. */
+/* Newton's method for X(ξ, η) = point, from the location's parameters. A parametrisation ends at its boundary. */
 static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 point, FbLocation *location)
 {
   const FbProblem *problem  = patch->problem;
@@ -251,8 +252,8 @@ static void Collect(const FbLocator *locator, Node node, FbVec2 point, Starts *s
 }
 
 /* A point in no box is outside. Boxes reach across a thin body, so the nearest start may be on its other side. */
-static PetscErrorCode SearchNet(FbLocator *locator, const FbPatch *patch, const FbCurve *curve, FbVec2 point,
-                                FbLocation *location)
+static PetscErrorCode SearchParametrisation(FbLocator *locator, const FbPatch *patch, const FbCurve *curve,
+                                            FbVec2 point, FbLocation *location)
 {
   const PetscReal period =
       patch->problem->domain == FB_DOMAIN_STRIP && patch->space.axis[FB_ALONG].periodic ? patch->problem->span : 0;
@@ -288,7 +289,7 @@ PetscErrorCode FbLocatorFind(FbLocator *locator, const FbPatch *patch, const FbC
       (!patch->space.axis[FB_ALONG].periodic && !(half && patch->surface.placed) &&
        PetscAbsReal(at[0] - 0.5) > 0.5 + FB_LOCATOR_MARGIN))
     PetscFunctionReturn(PETSC_SUCCESS);
-  if (patch->surface.placed) PetscCall(SearchNet(locator, patch, curve, point, location));
+  if (patch->surface.placed) PetscCall(SearchParametrisation(locator, patch, curve, point, location));
   else PetscCall(Invert(patch, curve, point, location));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,7 +4,8 @@
 
 #include "geometry/patch.h"
 
-/* For a net, a tree of bounding boxes over its cells, which are elements or blocks of them. It starts as {0}. */
+/* For a parametrisation, a tree of bounding boxes over its cells, which are elements or blocks of them. It starts as
+ * {0}. */
 typedef struct {
   PetscInt              counts[2]; /* of the cells, along and across */
   PetscInt              lateral;   /* the element whose sections the boxes hold */

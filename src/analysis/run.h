@@ -52,7 +52,7 @@ typedef struct {
 typedef struct FbResultData {
   char         scheme[FB_NAME_LENGTH], jacobian[FB_NAME_LENGTH];
   PetscInt     degree, elements[FB_MAX_AXES], unknowns, ranks;
-  PetscInt     elements_asked[FB_MAX_AXES];  /* corners, a net or a tolerance may need more */
+  PetscInt     elements_asked[FB_MAX_AXES];  /* corners, a parametrisation or a tolerance may need more */
   PetscBool    converged, lacks_eigenvalues; /* the second if the eigensolver is why it failed */
   PetscBool    falls_short;                  /* of its tolerance, which is why it failed */
   char         reason[FB_REASON_LENGTH];

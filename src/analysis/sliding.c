@@ -43,7 +43,7 @@ static void FindSlope(const FbSystem *system, int axis, PetscReal slope[])
   }
 }
 
-/* The rulings of a net turn from one ξ to the next, so nothing slides along it. */
+/* The rulings of a parametrisation turn from one ξ to the next, so nothing slides along it. */
 PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[], FbSlides *slides)
 {
   const FbPatch *patch = &system->patch;

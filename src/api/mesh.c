@@ -3,7 +3,7 @@
 #include "api/setup_wave.h"
 #include "api/size.h"
 #include "base/events.h"
-#include "solver/chase.h"
+#include "solver/remesh.h"
 #include "solver/tuning.h"
 
 /* Quintics take fewer seconds than cubics from about this tolerance down, as a share of the depth. */
@@ -65,16 +65,16 @@ FbMethod FbSolverRequestedMethod(FbSolver solver)
 PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *requested, FbStore *store, FbMethod *method)
 {
   char      flaw[FB_REASON_LENGTH] = "";
-  PetscBool net;
+  PetscBool parametrisation;
   FbPolygon free;
 
   PetscFunctionBeginUser;
-  PetscCall(FbPlanNeedsNet(solver->problem, requested, solver->saved.placed, &net));
-  if (!net) PetscCall(FbPlanRuled(store, solver->problem, requested, method));
+  PetscCall(FbPlanNeedsParametrisation(solver->problem, requested, solver->saved.placed, &parametrisation));
+  if (!parametrisation) PetscCall(FbPlanRuled(store, solver->problem, requested, method));
   else {
     if (solver->guess) PetscCall(FbSampleFreeCurve(solver->guess, &free, flaw, sizeof flaw));
     else PetscCall(FbSampleFirstGuess(solver->problem, &free));
-    if (!*flaw) PetscCall(FbPlanNet(store, solver->problem, requested, &free, method, flaw, sizeof flaw));
+    if (!*flaw) PetscCall(FbPlanParametrisation(store, solver->problem, requested, &free, method, flaw, sizeof flaw));
     PetscCall(FbPolygonDestroy(&free));
   }
   PetscCheck(!*flaw, solver->comm, PETSC_ERR_USER_INPUT, "%s: %s", solver->guess ? "-fb_load" : "-fb_fixed_curve",

@@ -4,7 +4,7 @@
 #include "api/size.h"
 #include "base/events.h"
 #include "solver/callbacks.h"
-#include "solver/chase.h"
+#include "solver/remesh.h"
 
 enum { MOST_ROUNDS = 24 };  /* a tolerance takes two or three, and a narrow feature a few more */
 enum { MOST_SETBACKS = 4 }; /* rounds in a row that gain nothing on the best estimate */
@@ -41,14 +41,15 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbCoarseLevels *coarse_levels, FbOutcome *outcome)
+static PetscErrorCode SolveOnParametrisation(FbSolver solver, FbMethod method, FbCoarseLevels *coarse_levels,
+                                             FbOutcome *outcome)
 {
   const FbMethod requested = FbSolverRequestedMethod(solver);
   FbSize         size;
 
   PetscFunctionBeginUser;
-  FB_CALL_IN_STAGE(FB_STAGE_COARSER,
-                   FbChase(solver->comm, &solver->store, solver->problem, &requested, solver->guess, &method, outcome));
+  FB_CALL_IN_STAGE(FB_STAGE_COARSER, FbRemesh(solver->comm, &solver->store, solver->problem, &requested, solver->guess,
+                                              &method, outcome));
   if (!outcome->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSizeEstimate(solver, &method, &size));
   PetscCall(FbSizeCheckMemory(solver, &method, size));
@@ -57,9 +58,9 @@ static PetscErrorCode SolveOnNet(FbSolver solver, FbMethod method, FbCoarseLevel
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where the mesh is left to us, a curve that straight rulings cannot reach gets a net. The first failure stands if that
-   fails too. */
-static PetscErrorCode FallBackOnNet(FbSolver solver, FbCoarseLevels *coarse_levels, FbOutcome *outcome)
+/* Where the mesh is left to us, a curve that straight rulings cannot reach gets a parametrisation. The first failure
+   stands if that fails too. */
+static PetscErrorCode FallBackOnParametrisation(FbSolver solver, FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
   const FbMethod requested = FbSolverRequestedMethod(solver);
   FbOutcome      second    = {0};
@@ -68,14 +69,14 @@ static PetscErrorCode FallBackOnNet(FbSolver solver, FbCoarseLevels *coarse_leve
 
   PetscFunctionBeginUser;
   if (solver->tolerance == 0 || solver->guess || solver->first->limited ||
-      !FbPlanAllowsNet(solver->problem, &requested))
+      !FbPlanAllowsParametrisation(solver->problem, &requested))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbInfo("Straight rulings have failed, so a net takes their place\n"));
   PetscCall(FbSampleFirstGuess(solver->problem, &free));
-  PetscCall(
-      FbPlanNet(&solver->store, solver->problem, &requested, &free, &method, second.reason, sizeof second.reason));
+  PetscCall(FbPlanParametrisation(&solver->store, solver->problem, &requested, &free, &method, second.reason,
+                                  sizeof second.reason));
   PetscCall(FbPolygonDestroy(&free));
-  if (method.map) PetscCall(SolveOnNet(solver, method, coarse_levels, &second));
+  if (method.map) PetscCall(SolveOnParametrisation(solver, method, coarse_levels, &second));
   if (second.converged) *outcome = second;
   else outcome->reached_finest = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -176,10 +177,10 @@ static PetscErrorCode Solve(FbSolver solver, PetscBool estimates, FbCoarseLevels
     strategy.sequence = PETSC_TRUE;
     strategy.coarsest = PetscMin(first.elements[FB_ALONG], first.elements[FB_ACROSS]) >> solver->refinements;
   }
-  if (FbMapPlaces(first.map)) PetscCall(SolveOnNet(solver, first, coarse_levels, &outcome));
+  if (FbMapPlaces(first.map)) PetscCall(SolveOnParametrisation(solver, first, coarse_levels, &outcome));
   else {
     FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, NULL, strategy, solver->guess, coarse_levels, &outcome));
-    if (!outcome.converged) PetscCall(FallBackOnNet(solver, coarse_levels, &outcome));
+    if (!outcome.converged) PetscCall(FallBackOnParametrisation(solver, coarse_levels, &outcome));
   }
   solver->recorder.run.homotopy_steps = outcome.homotopy_steps;
   if (outcome.converged && (estimates || solver->tolerance > 0)) {

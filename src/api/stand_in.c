@@ -1,5 +1,5 @@
-/* Every rank holds a first guess whole. So a surface is thinned to a grid of bounded size, or on a net, whose first
-   guess is the same in all sections, to the section at the front. */
+/* Every rank holds a first guess whole. So a surface is thinned to a grid of bounded size, or on a parametrisation,
+   whose first guess is the same in all sections, to the section at the front. */
 #include "api/stand_in.h"
 
 #include "api/checkpoint.h"
@@ -50,7 +50,7 @@ static PetscReal Coordinate(const FbStateHeader *saved, const FbCurve *curve, in
   return jet[FB_JET_VALUE];
 }
 
-/* A polygon if the curve lies on a net, and else a table, which leaves out an overhang. */
+/* A polygon if the curve lies on a parametrisation, and else a table, which leaves out an overhang. */
 static PetscErrorCode TabulateCurve(const FbStateHeader *saved, const FbCurve *curve, PetscReal span,
                                     FbStandIn *stand_in)
 {

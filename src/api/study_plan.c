@@ -14,14 +14,15 @@ static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
 {
   FbSize         size;
   PetscReal     *breaks;
-  PetscBool      net;
+  PetscBool      parametrisation;
   PetscErrorCode error = PETSC_SUCCESS;
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverRequireWaveScheme(solver, method->scheme));
   PetscCall(FbSizeEstimate(solver, method, &size));
   if (!solver->problem) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!solver->wave) PetscCall(FbPlanNeedsNet(solver->problem, method, solver->saved.placed, &net));
+  if (!solver->wave)
+    PetscCall(FbPlanNeedsParametrisation(solver->problem, method, solver->saved.placed, &parametrisation));
   PetscCall(PetscMalloc1(FbMethodLongest(method) + 1, &breaks));
   for (int d = 0; d < FB_MAX_AXES && !error; d++)
     if (method->elements[d]) error = FbProblemBreaks(solver->problem, d, method->elements[d], breaks);

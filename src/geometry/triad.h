@@ -40,10 +40,10 @@ FB_INLINE FbVec3 FbTriadGradient(FbTriad X, const PetscReal slopes[FB_MAX_AXES])
 /* Its change, for one in the map and one in those derivatives. */
 FB_INLINE FbVec3 FbTriadGradientChange(FbTriad X, FbVec3 gradient, FbTriad change, const PetscReal slopes[FB_MAX_AXES])
 {
-  PetscReal net[FB_MAX_AXES];
+  PetscReal parametrisation[FB_MAX_AXES];
 
-  for (int d = 0; d < FB_MAX_AXES; d++) net[d] = slopes[d] - FbDot3(gradient, change.tangent[d]);
-  return FbTriadGradient(X, net);
+  for (int d = 0; d < FB_MAX_AXES; d++) parametrisation[d] = slopes[d] - FbDot3(gradient, change.tangent[d]);
+  return FbTriadGradient(X, parametrisation);
 }
 
 #endif

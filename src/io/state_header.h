@@ -27,7 +27,7 @@ typedef struct {
   PetscReal        *tangent; /* of a branch; of a 3D domain's, only what follows the coefficients on the surface */
 
   /* Format 1 lacks these two, and has no repeated breakpoints. */
-  PetscBool placed; /* the solution lies on a net */
+  PetscBool placed; /* the solution lies on a parametrisation */
   FbVec2    origin;
   PetscBool is_format_1;
 } FbStateHeader;

@@ -4,7 +4,7 @@
 
 enum { SAMPLES = 509 };
 
-/* A net's first mesh has about 4000 unknowns for each sharp corner, so these take 2.4 GB and minutes. */
+/* A parametrisation's first mesh has about 4000 unknowns for each sharp corner, so these take 2.4 GB and minutes. */
 enum { MOST_CORNERS = 2000 };
 
 static const PetscReal agreement = 1e-6; /* of a curve's length: a typed constant may leave its ends this far off */

@@ -10,7 +10,8 @@ PetscErrorCode FbStartFromData(FbSystem *system, Vec x);
 /* The same on a ruled map, with a curve that lies only a share of the way from the fixed one to the first guess. */
 PetscErrorCode FbStartShortOfGuess(FbSystem *system, PetscReal share, Vec x);
 
-/* A solution on any mesh of the same domain. A net that is new to it keeps its own free curve, and takes only u. */
+/* A solution on any mesh of the same domain. A parametrisation that is new to it keeps its own free curve, and takes
+ * only u. */
 PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x);
 
 #endif

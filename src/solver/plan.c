@@ -1,11 +1,11 @@
 #include "solver/plan.h"
 
-#include "geometry/net_create.h"
+#include "geometry/parametrisation_create.h"
 #include "problem/curves.h"
 #include "problem/singular_points.h"
 
 /* The tangent of the angle between a ruling and the fixed curve's normal, beyond which accuracy and the preconditioner
-   suffer more from the shear than a net costs. */
+   suffer more from the shear than a parametrisation costs. */
 static const PetscReal most_shear = 3;
 
 /* Where the free curve slides down a side with a value, it meets that side at a tangent, and has a logarithm in its
@@ -13,18 +13,18 @@ static const PetscReal most_shear = 3;
 static const FbVec2 seepage_crowding = {3, 2};
 
 struct FbKept {
-  FbNet  *net;
-  FbKnots knots;
-  FbStore earlier;
+  FbParametrisation *parametrisation;
+  FbKnots            knots;
+  FbStore            earlier;
 };
 
-static PetscErrorCode Keep(FbStore *store, FbNet *net)
+static PetscErrorCode Keep(FbStore *store, FbParametrisation *parametrisation)
 {
   FbStore kept;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&kept));
-  *kept  = (struct FbKept){.net = net, .earlier = *store};
+  *kept  = (struct FbKept){.parametrisation = parametrisation, .earlier = *store};
   *store = kept;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -44,7 +44,7 @@ PetscErrorCode FbStoreRelease(FbStore *store, FbStore earlier)
     FbStore kept = *store;
 
     *store = kept->earlier;
-    PetscCall(FbNetDestroy(&kept->net));
+    PetscCall(FbParametrisationDestroy(&kept->parametrisation));
     PetscCall(FbKnotsDestroy(&kept->knots));
     PetscCall(PetscFree(kept));
   }
@@ -75,9 +75,9 @@ static PetscBool PinsLaterally(const FbProblem *problem)
   return (PetscBool)(problem->faces[FB_LATERAL][0].pins || problem->faces[FB_LATERAL][1].pins);
 }
 
-/* Knots, the paper's iteration and the normal update are choices that belong to the ruled map. A net is made for one
-   section, and its free curve starts the same in all. */
-PetscBool FbPlanAllowsNet(const FbProblem *problem, const FbMethod *requested)
+/* Knots, the paper's iteration and the normal update are choices that belong to the ruled map. A parametrisation is
+   made for one section, and its free curve starts the same in all. */
+PetscBool FbPlanAllowsParametrisation(const FbProblem *problem, const FbMethod *requested)
 {
   return (PetscBool)(!problem->has_knots[FB_ALONG] && !problem->has_knots[FB_ACROSS] && !problem->stretches &&
                      !problem->reshapes && requested->scheme != FB_SCHEME_COLLOCATION &&
@@ -105,13 +105,13 @@ static PetscErrorCode FindShear(const FbProblem *problem, PetscReal *shear)
 }
 
 /* Across a kink of the map, collocation would need the jump of the flux as an equation. Without it, it converges to a
-   wrong limit. A net has a kink at every singular point. */
-static PetscErrorCode CheckCollocation(const FbProblem *problem, PetscBool net)
+   wrong limit. A parametrisation has a kink at every singular point. */
+static PetscErrorCode CheckCollocation(const FbProblem *problem, PetscBool parametrisation)
 {
   PetscFunctionBeginUser;
   for (const FbSingularPoint *singular = problem->singular_points;
        singular && singular < problem->singular_points + problem->singular_count; singular++)
-    PetscCheck(!net && !FbSingularPointIsCorner(singular), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+    PetscCheck(!parametrisation && !FbSingularPointIsCorner(singular), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "-fb_scheme: collocation needs a smooth problem, and this one has a %s at (x, y) = (%.6g, %.6g); use "
                "-fb_scheme coupled",
                FbSingularPointIsCorner(singular) ? "corner" : "joint", (double)singular->where.x,
@@ -123,14 +123,15 @@ static PetscErrorCode CheckCollocation(const FbProblem *problem, PetscBool net)
         "-fb_scheme: collocation needs a smooth problem, and u is singular where the free curve slides along %s; use "
         "-fb_scheme coupled",
         FbDatumOptions[problem->faces[side / 2][side % 2].datum]);
-  PetscCheck(!net || problem->domain == FB_DOMAIN_ANNULUS || !FbProblemIsPeriodic(problem, 0), PETSC_COMM_SELF,
-             PETSC_ERR_USER_INPUT,
+  PetscCheck(!parametrisation || problem->domain == FB_DOMAIN_ANNULUS || !FbProblemIsPeriodic(problem, 0),
+             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_scheme: collocation needs a smooth mesh, and that of a periodic outline has a seam at x = 0; use "
              "-fb_scheme coupled");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *requested, PetscBool placed, PetscBool *needs)
+PetscErrorCode FbPlanNeedsParametrisation(const FbProblem *problem, const FbMethod *requested, PetscBool placed,
+                                          PetscBool *needs)
 {
   const char *cause = placed ? "the state of -fb_load" : "a curve that is no graph, or a ring with no first guess,";
   PetscReal   shear = 0;
@@ -158,7 +159,7 @@ PetscErrorCode FbPlanNeedsNet(const FbProblem *problem, const FbMethod *requeste
   PetscCheck(!*needs || !problem->stretches, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_continue: with %s the length cannot change", cause);
   if (requested->scheme == FB_SCHEME_COLLOCATION) PetscCall(CheckCollocation(problem, *needs));
-  if (*needs || !FbPlanAllowsNet(problem, requested) || !FbFieldIsFormula(problem->fields[FB_FIXED_CURVE]))
+  if (*needs || !FbPlanAllowsParametrisation(problem, requested) || !FbFieldIsFormula(problem->fields[FB_FIXED_CURVE]))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FindShear(problem, &shear));
   *needs = (PetscBool)(shear > most_shear);
@@ -279,20 +280,20 @@ PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbPlanNet(FbStore *store, const FbProblem *problem, const FbMethod *requested, const FbPolygon *free,
-                         FbMethod *method, char flaw[], size_t size)
+PetscErrorCode FbPlanParametrisation(FbStore *store, const FbProblem *problem, const FbMethod *requested,
+                                     const FbPolygon *free, FbMethod *method, char flaw[], size_t size)
 {
-  FbNet   *net;
-  FbKnots *knots;
+  FbParametrisation *parametrisation;
+  FbKnots           *knots;
 
   PetscFunctionBeginUser;
   *method = *requested;
-  PetscCall(FbNetCreate(problem, free, requested->degree, &net, flaw, size));
-  method->map = net ? &net->map : NULL;
-  if (!net) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Keep(store, net));
+  PetscCall(FbParametrisationCreate(problem, free, requested->degree, &parametrisation, flaw, size));
+  method->map = parametrisation ? &parametrisation->map : NULL;
+  if (!parametrisation) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Keep(store, parametrisation));
   for (int d = FB_ALONG; d <= FB_ACROSS; d += FB_ACROSS) {
-    const FbKnots *own = &net->knots[d == FB_ACROSS];
+    const FbKnots *own = &parametrisation->knots[d == FB_ACROSS];
 
     PetscCall(FbStoreAddKnots(store, &knots));
     for (PetscInt k = 0; k < own->count; k++) PetscCall(FbKnotsAdd(knots, own->stretches[k]));

@@ -148,7 +148,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
   const PetscBool keeps_curve =
       (PetscBool)(guess && (guess->map == hierarchy.finest.map || !FbMapPlaces(hierarchy.finest.map)));
 
-  for (int d = 0; d < FB_MAX_AXES; d++) /* a net has no coarser mesh than its own */
+  for (int d = 0; d < FB_MAX_AXES; d++) /* a parametrisation has no coarser mesh than its own */
     hierarchy.least[d] = PetscMax(FbMapPlaces(hierarchy.finest.map) ? 1 : strategy->coarsest,
                                   keeps_curve ? guess->space.axis[d].elements : 0);
   const PetscInt levels =
@@ -189,7 +189,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     PetscCall(FbStagePop(mark));
   }
   if (fault.kind == FB_FAULT_FOLDED && FbMapPlaces(hierarchy.finest.map))
-    fault.kind = FB_FAULT_NONE; /* a net is not the user's */
+    fault.kind = FB_FAULT_NONE; /* a parametrisation is not the user's */
   PetscCall(FbFaultRefuse(finest->system->layout.comm, &fault));
   outcome->converged = (PetscBool)!failures;
   PetscFunctionReturn(PETSC_SUCCESS);

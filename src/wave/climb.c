@@ -2,7 +2,7 @@
    points, and for the events of a wave with several crests. */
 #include "wave/climb.h"
 
-#include "solver/chase.h"
+#include "solver/remesh.h"
 #include "solver/first_field.h"
 #include "scheme/start.h"
 #include "wave/family.h"
@@ -57,8 +57,8 @@ static PetscErrorCode Inspect(const FbPatch *patch, char flaw[], size_t size)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A net keeps its length, and collocation cannot cross its kinks. */
-static PetscBool AllowsNet(const FbClimbOrder *order)
+/* A parametrisation keeps its length, and collocation cannot cross its kinks. */
+static PetscBool AllowsParametrisation(const FbClimbOrder *order)
 {
   return (PetscBool)(!order->problem->stretches && !order->problem->stack.is_3d &&
                      order->method.scheme != FB_SCHEME_COLLOCATION);
@@ -91,8 +91,8 @@ static PetscErrorCode Continue(Climb *climb, FbEstimate *estimate)
   settings.tangent = NULL;
   if (!blind) PetscCall(GradeForGoal(climb));
   FbNewton           *model = climb->newton;
-  const FbBranchRules rules = {"-fb_wave_height", spec->height,     spec->turns, blind,
-                               PETSC_TRUE,        AllowsNet(order), Inspect};
+  const FbBranchRules rules = {
+      "-fb_wave_height", spec->height, spec->turns, blind, PETSC_TRUE, AllowsParametrisation(order), Inspect};
 
   PetscCall(FbNewtonSolve(model, NULL, (FbEffort){0}));
 
@@ -108,8 +108,8 @@ static PetscErrorCode Continue(Climb *climb, FbEstimate *estimate)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A saved wave that needs a net goes on by arclength. */
-static PetscErrorCode ResumeOnNet(Climb *climb)
+/* A saved wave that needs a parametrisation goes on by arclength. */
+static PetscErrorCode ResumeOnParametrisation(Climb *climb)
 {
   const FbClimbOrder *order  = climb->order;
   FbCurve             curve  = {0};
@@ -119,10 +119,11 @@ static PetscErrorCode ResumeOnNet(Climb *climb)
   char                flaw[FB_REASON_LENGTH];
 
   PetscFunctionBeginUser;
-  PetscCheck(AllowsNet(order), order->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(AllowsParametrisation(order), order->comm, PETSC_ERR_USER_INPUT,
              "-fb_load: so steep a wave needs its length, and a scheme other than collocation");
   PetscCall(FbSampleFreeCurve(order->guess, &free, flaw, sizeof flaw));
-  if (!*flaw) PetscCall(FbPlanNet(order->store, order->problem, &order->method, &free, &method, flaw, sizeof flaw));
+  if (!*flaw)
+    PetscCall(FbPlanParametrisation(order->store, order->problem, &order->method, &free, &method, flaw, sizeof flaw));
   PetscCall(FbPolygonDestroy(&free));
   PetscCheck(method.map, order->comm, PETSC_ERR_USER_INPUT, "-fb_load: %s", flaw);
   PetscCall(FbCurveGather(&order->guess->surface, &curve));
@@ -190,7 +191,7 @@ static PetscErrorCode ExplainFailure(const Climb *climb)
         FbRecorderConclude(recorder, PETSC_FALSE,
                            "the greatest height reached is %.5g, short of %.5g, and %s; try a lower -fb_wave_height%s",
                            (double)greatest, (double)wave->spec.height, why,
-                           rise->end == FB_RISE_BENDS && !AllowsNet(climb->order)
+                           rise->end == FB_RISE_BENDS && !AllowsParametrisation(climb->order)
                                ? ", or for an overhang the length and the coupled scheme in the plane"
                                : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -237,7 +238,7 @@ PetscErrorCode FbClimb(const FbClimbOrder *order, FbNewton **newton, FbEstimate 
   rise->may_bend  = (PetscBool)(spec->tension > 0 || wave->flow.is_rotational);
   rise->ceiling   = spec->crests > 1 ? order->uneventful : INFINITY;
   rise->path.goal = spec->turns ? wave->flow.length + wave->flow.depth + spec->height : spec->height; /* beyond reach */
-  if (order->guess && order->guess->surface.placed) PetscCall(ResumeOnNet(&climb));
+  if (order->guess && order->guess->surface.placed) PetscCall(ResumeOnParametrisation(&climb));
   else {
     FB_CALL_IN_STAGE(rise->level ? FB_STAGE_COARSER : FB_STAGE_FINAL,
                      FbRiseFollow(rise, order->comm, order->problem, order->prefix, order->guess));

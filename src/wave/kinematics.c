@@ -9,7 +9,7 @@
 #include "wave/profile.h"
 
 static const PetscReal margin = 1e-9; /* a point this share of the depth outside the water is on its boundary */
-enum { BATCH = 4096 };                /* points, for which a net is searched and the vorticity integrated at one time */
+enum { BATCH = 4096 }; /* points, for which a parametrisation is searched and the vorticity integrated at one time */
 
 typedef struct {
   const FbWaveProblem *wave;
@@ -146,7 +146,7 @@ static Stream StreamAt(const FbPatch *patch, const FbRuling *ruling, const FbRul
   return (Stream){u[FB_U], {gradient.y, -gradient.x, 0}, {rate.y, -rate.x, 0}};
 }
 
-/* Without a net the rulings stand upright on a level bed, so there is nothing to search for. */
+/* Without a parametrisation the rulings stand upright on a level bed, so there is nothing to search for. */
 static FbRuling UprightRuling(const Flow *flow, FbVec3 point, FbRulePoint on[FB_MAX_AXES])
 {
   const FbPatch *patch = &flow->patch;
@@ -167,7 +167,7 @@ static PetscBool WantsStream(FbWaveMotion motion)
   return (PetscBool)(motion.velocity || motion.acceleration || motion.pressure);
 }
 
-/* On a net, `at` has the point's parameters. */
+/* On a parametrisation, `at` has the point's parameters. */
 static PetscErrorCode Look(const Flow *flow, Image image, FbVec2 at, PetscReal *surface, Stream *stream)
 {
   const FbPatch *patch           = &flow->patch;

@@ -1,4 +1,4 @@
-/* The surface of a plane wave over x, which on a net is not its parameter. */
+/* The surface of a plane wave over x, which on a parametrisation is not its parameter. */
 #ifndef FB_WAVE_PROFILE_H
 #define FB_WAVE_PROFILE_H
 

@@ -1,4 +1,4 @@
-/* Point location on nets: the map's own points come back, and those beyond its boundary do not. */
+/* Point location on parametrisations: the map's own points come back, and those beyond its boundary do not. */
 #include "analysis/locator.h"
 #include "api/objects.h"
 #include "files.h"

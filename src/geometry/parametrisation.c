@@ -1,4 +1,4 @@
-#include "geometry/net.h"
+#include "geometry/parametrisation.h"
 
 #include "base/lanes.h"
 #include "spline/powers.h"
@@ -6,9 +6,9 @@
 enum { TERMS = FB_MAX_DEGREE + 1 };
 
 /* The end of the axis belongs to its last element. */
-static FbSite Locate(const FbNet *net, PetscReal position, FbBasis basis)
+static FbSite Locate(const FbParametrisation *parametrisation, PetscReal position, FbBasis basis)
 {
-  const FbAxis *axis = &net->axis[0];
+  const FbAxis *axis = &parametrisation->axis[0];
   const FbSite  site = position < 1 ? FbAxisLocate(axis, PetscMax(position, 0)) : (FbSite){axis->elements - 1, 1};
 
   FbAxisBasis(axis, site, basis);
@@ -16,12 +16,12 @@ static FbSite Locate(const FbNet *net, PetscReal position, FbBasis basis)
 }
 
 /* The splines of the columns' feet and tops. */
-static void Ends(const FbNet *net, FbSite site, FbBasis basis, FbJet *foot, FbJet *top)
+static void Ends(const FbParametrisation *parametrisation, FbSite site, FbBasis basis, FbJet *foot, FbJet *top)
 {
   *foot = *top = (FbJet){0};
-  for (PetscInt k = 0; k <= net->axis[0].degree; k++) {
-    const FbNetColumn *column     = &net->columns[site.element + k];
-    const PetscReal    weights[3] = {basis[0][k], basis[1][k], basis[2][k]};
+  for (PetscInt k = 0; k <= parametrisation->axis[0].degree; k++) {
+    const FbParametrisationColumn *column     = &parametrisation->columns[site.element + k];
+    const PetscReal                weights[3] = {basis[0][k], basis[1][k], basis[2][k]};
 
     *foot = FbJetPlus(*foot, 1, FbJetTimes((FbJet){.value = column->foot}, weights));
     *top  = FbJetPlus(*top, 1, FbJetTimes((FbJet){.value = column->top}, weights));
@@ -30,22 +30,23 @@ static void Ends(const FbNet *net, FbSite site, FbBasis basis, FbJet *foot, FbJe
 
 static FbFooting Place(PetscReal position, void *context)
 {
-  const FbNet *net     = context;
-  FbFooting    footing = {0};
-  PetscReal    t[TERMS];
-  FbJet        foot, top;
-  FbBasis      basis;
-  const FbSite site = Locate(net, position, basis);
+  const FbParametrisation *parametrisation = context;
+  FbFooting                footing         = {0};
+  PetscReal                t[TERMS];
+  FbJet                    foot, top;
+  FbBasis                  basis;
+  const FbSite             site = Locate(parametrisation, position, basis);
 
-  for (PetscInt k = 0; k <= net->axis[0].degree; k++) {
-    t[k]              = net->columns[site.element + k].t;
-    footing.direction = FbPlus(footing.direction, basis[0][k], net->columns[site.element + k].direction);
+  for (PetscInt k = 0; k <= parametrisation->axis[0].degree; k++) {
+    t[k]              = parametrisation->columns[site.element + k].t;
+    footing.direction = FbPlus(footing.direction, basis[0][k], parametrisation->columns[site.element + k].direction);
   }
-  FbBasisCombine(net->axis[0].degree, (const FbBasis *)&basis, t, footing.t);
-  footing.t[0] = PetscClipInterval(footing.t[0], net->pieces[site.element][0], net->pieces[site.element][1]);
+  FbBasisCombine(parametrisation->axis[0].degree, (const FbBasis *)&basis, t, footing.t);
+  footing.t[0] = PetscClipInterval(footing.t[0], parametrisation->pieces[site.element][0],
+                                   parametrisation->pieces[site.element][1]);
   if (footing.t[0] < 0 || footing.t[0] > 1) footing.t[0] -= PetscFloorReal(footing.t[0]);
-  Ends(net, site, basis, &foot, &top);
-  footing.start = FbPlus(net->map.origin, 1, top.value);
+  Ends(parametrisation, site, basis, &foot, &top);
+  footing.start = FbPlus(parametrisation->map.origin, 1, top.value);
   return footing;
 }
 
@@ -58,35 +59,37 @@ typedef struct {
 
 /* What the points of one line share. */
 typedef struct {
-  const FbNet *net;
-  FbSite       site;
-  FbBasis      basis;
-  FbJet        misfit, move;
+  const FbParametrisation *parametrisation;
+  FbSite                   site;
+  FbBasis                  basis;
+  FbJet                    misfit, move;
 } Line;
 
 FB_INLINE void Combine(PetscInt count, int order, const Line *line, PetscInt element, Segment *segment)
 {
-  const FbNet   *net  = line->net;
-  const PetscInt size = count * FB_NET_PARTS;
-  PetscReal      sums[3][TERMS * FB_NET_PARTS];
+  const FbParametrisation *parametrisation = line->parametrisation;
+  const PetscInt           size            = count * FB_PARAMETRISATION_PARTS;
+  PetscReal                sums[3][TERMS * FB_PARAMETRISATION_PARTS];
 
   for (int d = 0; d < 3; d++) memset(sums[d], 0, (size_t)size * sizeof **sums);
 
   for (PetscInt k = 0; k < count; k++) {
-    const PetscReal *powers = net->powers + ((line->site.element + k) * net->axis[1].elements + element) * size;
+    const PetscReal *powers =
+        parametrisation->powers + ((line->site.element + k) * parametrisation->axis[1].elements + element) * size;
 
     for (int d = 0; d <= order; d++)
       for (PetscInt at = 0; at < size; at++) sums[d][at] += line->basis[d][k] * powers[at];
   }
   for (PetscInt n = 0; n < count; n++) {
-    const PetscInt at    = n * FB_NET_PARTS;
-    const FbJet    faded = FbJetTimes(
-           line->misfit, (PetscReal[]){sums[0][at + FB_NET_FADE], sums[1][at + FB_NET_FADE], sums[2][at + FB_NET_FADE]});
-    const FbVec2 all[] = {faded.value, faded.first, faded.second};
+    const PetscInt at    = n * FB_PARAMETRISATION_PARTS;
+    const FbJet    faded = FbJetTimes(line->misfit, (PetscReal[]){sums[0][at + FB_PARAMETRISATION_FADE],
+                                                                  sums[1][at + FB_PARAMETRISATION_FADE],
+                                                                  sums[2][at + FB_PARAMETRISATION_FADE]});
+    const FbVec2   all[] = {faded.value, faded.first, faded.second};
 
     for (PetscInt d = 0; d <= order; d++) {
-      segment->terms[n][2 * d]     = sums[d][at + FB_NET_X] + all[d].x;
-      segment->terms[n][2 * d + 1] = sums[d][at + FB_NET_Y] + all[d].y;
+      segment->terms[n][2 * d]     = sums[d][at + FB_PARAMETRISATION_X] + all[d].x;
+      segment->terms[n][2 * d + 1] = sums[d][at + FB_PARAMETRISATION_Y] + all[d].y;
     }
   }
   segment->element = element;
@@ -102,8 +105,8 @@ typedef struct {
 
 FB_INLINE void FillLane(PetscInt count, int order, const Line *line, PetscReal eta, int lane, Lanes *lanes)
 {
-  const PetscReal *breaks = line->net->axis[1].breaks;
-  const PetscInt   last   = line->net->axis[1].elements - 1;
+  const PetscReal *breaks = line->parametrisation->axis[1].breaks;
+  const PetscInt   last   = line->parametrisation->axis[1].elements - 1;
   PetscInt         e      = PetscMax(lanes->last.element, 0);
 
   while (e < last && eta >= breaks[e + 1]) e++;
@@ -144,7 +147,7 @@ FB_INLINE void TracePoints(PetscInt count, int order, const Line *line, PetscInt
                            FbFrames *frames)
 {
   const FbJet     move   = line->move;
-  const FbVec2    origin = line->net->map.origin;
+  const FbVec2    origin = line->parametrisation->map.origin;
   const PetscReal x[3]   = {move.value.x, move.first.x, move.second.x},
                   y[3]   = {move.value.y, move.first.y, move.second.y};
   PetscReal padded[FB_LANES];
@@ -171,59 +174,61 @@ FB_INLINE void TracePoints(PetscInt count, int order, const Line *line, PetscInt
 FB_KERNEL static void Trace(const FbRuling *ruling, int order, PetscInt count, const PetscReal eta[], FbFrames *frames,
                             void *context)
 {
-  const FbNet *net    = context;
-  const FbJet  origin = {.value = net->map.origin};
-  FbJet        foot, top;
-  Line         line;
+  const FbParametrisation *parametrisation = context;
+  const FbJet              origin          = {.value = parametrisation->map.origin};
+  FbJet                    foot, top;
+  Line                     line;
 
   if (!count) return;
-  line.net  = net;
-  line.site = Locate(net, ruling->position, line.basis);
-  Ends(net, line.site, line.basis, &foot, &top);
+  line.parametrisation = parametrisation;
+  line.site            = Locate(parametrisation, ruling->position, line.basis);
+  Ends(parametrisation, line.site, line.basis, &foot, &top);
   line.misfit = FbJetPlus(FbJetPlus(ruling->fixed, -1, origin), -1, foot);
   line.move   = FbJetPlus(FbJetPlus(ruling->free, -1, origin), -1, top);
-  if (order < 2) FB_UNROLLED(TracePoints, net->axis[1].degree + 1, 1, &line, count, eta, frames);
-  else TracePoints(net->axis[1].degree + 1, 2, &line, count, eta, frames);
+  if (order < 2) FB_UNROLLED(TracePoints, parametrisation->axis[1].degree + 1, 1, &line, count, eta, frames);
+  else TracePoints(parametrisation->axis[1].degree + 1, 2, &line, count, eta, frames);
 }
 
-PetscErrorCode FbNetSetPoints(FbNet *net, const PetscReal points[])
+PetscErrorCode FbParametrisationSetPoints(FbParametrisation *parametrisation, const PetscReal points[])
 {
-  const FbAxis  *across = &net->axis[1];
-  const PetscInt p = across->degree, columns = net->axis[0].elements + p, size = (p + 1) * FB_NET_PARTS;
-  PetscReal      functions[TERMS][TERMS];
+  const FbAxis  *across = &parametrisation->axis[1];
+  const PetscInt p = across->degree, columns = parametrisation->axis[0].elements + p,
+                 size = (p + 1) * FB_PARAMETRISATION_PARTS;
+  PetscReal functions[TERMS][TERMS];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(columns * across->elements * size, &net->powers));
+  PetscCall(PetscCalloc1(columns * across->elements * size, &parametrisation->powers));
   for (PetscInt e = 0; e < across->elements; e++) {
     FbAxisExpand(across, e, functions);
     for (PetscInt i = 0; i < columns; i++) {
-      const PetscReal *first  = points + (i * across->size + e) * FB_NET_PARTS;
-      PetscReal       *powers = net->powers + (i * across->elements + e) * size;
+      const PetscReal *first  = points + (i * across->size + e) * FB_PARAMETRISATION_PARTS;
+      PetscReal       *powers = parametrisation->powers + (i * across->elements + e) * size;
 
       /* Differences from the first point keep a thin layer clear of rounding. */
-      for (int part = 0; part < FB_NET_PARTS; part++) powers[part] = first[part];
+      for (int part = 0; part < FB_PARAMETRISATION_PARTS; part++) powers[part] = first[part];
       for (PetscInt k = 1; k <= p; k++)
         for (PetscInt at = 0; at < size; at++)
-          powers[at] += functions[k][at / FB_NET_PARTS] *
-                        (first[k * FB_NET_PARTS + at % FB_NET_PARTS] - first[at % FB_NET_PARTS]);
+          powers[at] += functions[k][at / FB_PARAMETRISATION_PARTS] *
+                        (first[k * FB_PARAMETRISATION_PARTS + at % FB_PARAMETRISATION_PARTS] -
+                         first[at % FB_PARAMETRISATION_PARTS]);
     }
   }
-  net->map.trace   = Trace;
-  net->map.place   = Place;
-  net->map.context = net;
+  parametrisation->map.trace   = Trace;
+  parametrisation->map.place   = Place;
+  parametrisation->map.context = parametrisation;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNetDestroy(FbNet **net)
+PetscErrorCode FbParametrisationDestroy(FbParametrisation **parametrisation)
 {
   PetscFunctionBeginUser;
-  if (!*net) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!*parametrisation) PetscFunctionReturn(PETSC_SUCCESS);
   for (int d = 0; d < 2; d++) {
-    PetscCall(FbKnotsDestroy(&(*net)->knots[d]));
-    PetscCall(FbAxisDestroy(&(*net)->axis[d]));
+    PetscCall(FbKnotsDestroy(&(*parametrisation)->knots[d]));
+    PetscCall(FbAxisDestroy(&(*parametrisation)->axis[d]));
   }
-  PetscCall(PetscFree2((*net)->columns, (*net)->pieces));
-  PetscCall(PetscFree((*net)->powers));
-  PetscCall(PetscFree(*net));
+  PetscCall(PetscFree2((*parametrisation)->columns, (*parametrisation)->pieces));
+  PetscCall(PetscFree((*parametrisation)->powers));
+  PetscCall(PetscFree(*parametrisation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,6 @@
-#include "geometry/net_create.h"
+#include "geometry/parametrisation_create.h"
 
-#include "geometry/net_knots.h"
+#include "geometry/parametrisation_knots.h"
 #include "problem/curves.h"
 #include "problem/singular_points.h"
 
@@ -97,19 +97,20 @@ static PetscReal ColumnPosition(const FbAxis *axis, PetscInt i, PetscReal *turns
   return FbAxisPosition(axis, (FbSite){element, site.fraction < 1e-9 ? 0 : site.fraction});
 }
 
-static PetscErrorCode PlaceFeet(const Plan *plan, FbNet *net)
+static PetscErrorCode PlaceFeet(const Plan *plan, FbParametrisation *parametrisation)
 {
-  const FbAxis *axis    = &net->axis[0];
+  const FbAxis *axis    = &parametrisation->axis[0];
   FbFault       ignored = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(axis->elements + axis->degree, &net->columns, axis->elements, &net->pieces));
+  PetscCall(
+      PetscMalloc2(axis->elements + axis->degree, &parametrisation->columns, axis->elements, &parametrisation->pieces));
   for (PetscInt e = 0; e < axis->elements; e++) {
     const FbMark *mark  = MarkBefore(plan, axis->breaks[e]);
     const int     wraps = plan->chart.kind == FB_CHART_RING && !plan->marks[0].kink;
 
-    net->pieces[e][0] = wraps && mark == plan->marks ? -1 : mark[0].t;
-    net->pieces[e][1] = wraps && mark[1].t == 1 ? 2 : mark[1].t - (mark[1].t < 1 ? FB_SINGULAR_MARGIN : 0);
+    parametrisation->pieces[e][0] = wraps && mark == plan->marks ? -1 : mark[0].t;
+    parametrisation->pieces[e][1] = wraps && mark[1].t == 1 ? 2 : mark[1].t - (mark[1].t < 1 ? FB_SINGULAR_MARGIN : 0);
   }
   for (PetscInt i = 0; i < axis->elements + axis->degree; i++) {
     PetscReal       turns;
@@ -120,32 +121,33 @@ static PetscErrorCode PlaceFeet(const Plan *plan, FbNet *net)
 
     PetscCall(FbProblemTrace(plan->problem, FB_FIXED_CURVE, 0, 1, &t, &foot, &ignored));
     if (plan->chart.kind == FB_CHART_PERIODIC) foot.value.x += turns * plan->problem->span;
-    net->columns[i] = (FbNetColumn){.t = t + turns, .foot = FbPlus(foot.value, -1, net->map.origin)};
+    parametrisation->columns[i] =
+        (FbParametrisationColumn){.t = t + turns, .foot = FbPlus(foot.value, -1, parametrisation->map.origin)};
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The chart's polygon cuts the fixed curve short, and a spline does so again. Both misfits fade over a distance that is
    larger than they are, as a harmonic function with their wavelength would. */
-static void PlaceColumn(const FbNet *net, const FbPolygon *line, FbVec2 offset, PetscReal width, FbNetColumn *column,
-                        PetscReal points[])
+static void PlaceColumn(const FbParametrisation *parametrisation, const FbPolygon *line, FbVec2 offset, PetscReal width,
+                        FbParametrisationColumn *column, PetscReal points[])
 {
-  const FbAxis   *axis  = &net->axis[1];
+  const FbAxis   *axis  = &parametrisation->axis[1];
   const FbVec2    start = FbPolygonPoint(line, 0), misfit = FbPlus(column->foot, -1, FbPlus(start, 1, offset));
   const PetscReal reach    = PetscMax((PetscReal)axis->degree * width, 8 * FbNorm(misfit));
   FbVec2          before   = start;
   PetscReal       distance = 0;
 
-  for (PetscInt j = 0; j < axis->size; j++, points += FB_NET_PARTS) {
+  for (PetscInt j = 0; j < axis->size; j++, points += FB_PARAMETRISATION_PARTS) {
     const PetscReal eta   = FbAxisPosition(axis, FbAxisGreville(axis, j));
     const FbVec2    point = FbPolygonPoint(line, eta);
 
     distance += FbNorm(FbPlus(point, -1, before));
-    before              = point;
-    points[FB_NET_FADE] = (1 - eta) * PetscExpReal(-distance / reach);
-    column->top         = FbPlus(FbPlus(point, 1, offset), points[FB_NET_FADE], misfit);
-    points[FB_NET_X]    = column->top.x;
-    points[FB_NET_Y]    = column->top.y;
+    before                          = point;
+    points[FB_PARAMETRISATION_FADE] = (1 - eta) * PetscExpReal(-distance / reach);
+    column->top                     = FbPlus(FbPlus(point, 1, offset), points[FB_PARAMETRISATION_FADE], misfit);
+    points[FB_PARAMETRISATION_X]    = column->top.x;
+    points[FB_PARAMETRISATION_Y]    = column->top.y;
   }
   const FbVec2 rise = FbPlus(before, -1, FbPolygonPoint(line, axis->breaks[axis->elements - 1]));
 
@@ -154,25 +156,25 @@ static void PlaceColumn(const FbNet *net, const FbPolygon *line, FbVec2 offset, 
 
 /* The map does not fold at a foot if the column leaves it on the domain's side of both edges there. At a sharp tip that
    wedge is narrower than the chart is accurate. */
-static void AimFirstLeg(const FbNetColumn *column, PetscReal side, PetscReal points[])
+static void AimFirstLeg(const FbParametrisationColumn *column, PetscReal side, PetscReal points[])
 {
   const FbVec2    in = FbPlus(column->foot, -1, column[-1].foot), out = FbPlus(column[1].foot, -1, column->foot);
-  const FbVec2    leg  = {points[FB_NET_PARTS + FB_NET_X] - points[FB_NET_X],
-                          points[FB_NET_PARTS + FB_NET_Y] - points[FB_NET_Y]};
+  const FbVec2    leg  = {points[FB_PARAMETRISATION_PARTS + FB_PARAMETRISATION_X] - points[FB_PARAMETRISATION_X],
+                          points[FB_PARAMETRISATION_PARTS + FB_PARAMETRISATION_Y] - points[FB_PARAMETRISATION_Y]};
   const PetscReal turn = FbAngle(in, out), room = within_wedge * (PETSC_PI - PetscAbsReal(turn)) / 2;
   /* At a cusp the sign of the turn is left to chance, and with it the way that the bisector points. */
   const PetscReal off    = remainder(FbAngle(in, leg) - (turn + side * PETSC_PI) / 2, (room < 0.1 ? 1 : 2) * PETSC_PI);
   const PetscReal change = PetscClipInterval(off, -room, room) - off;
   const FbVec2    move   = FbPlus(FbScaled(PetscCosReal(change) - 1, leg), PetscSinReal(change), FbTurned(leg));
 
-  points[FB_NET_PARTS + FB_NET_X] += move.x;
-  points[FB_NET_PARTS + FB_NET_Y] += move.y;
+  points[FB_PARAMETRISATION_PARTS + FB_PARAMETRISATION_X] += move.x;
+  points[FB_PARAMETRISATION_PARTS + FB_PARAMETRISATION_Y] += move.y;
 }
 
-static PetscErrorCode PlaceColumns(const Plan *plan, FbNet *net)
+static PetscErrorCode PlaceColumns(const Plan *plan, FbParametrisation *parametrisation)
 {
-  const FbAxis  *axis  = &net->axis[0];
-  const PetscInt count = axis->elements + axis->degree, size = net->axis[1].size * FB_NET_PARTS;
+  const FbAxis  *axis  = &parametrisation->axis[0];
+  const PetscInt count = axis->elements + axis->degree, size = parametrisation->axis[1].size * FB_PARAMETRISATION_PARTS;
   FbPolygon      line = {0};
   PetscReal     *points;
 
@@ -180,51 +182,53 @@ static PetscErrorCode PlaceColumns(const Plan *plan, FbNet *net)
   PetscCall(PetscMalloc1(count * size, &points));
   for (PetscInt i = 0; i < count; i++) {
     /* A column that comes twice must have the same neighbours both times. */
-    const PetscInt  inner  = axis->periodic ? FbWrap(i - 1, axis->elements) + 1 : PetscClipInterval(i, 1, count - 2);
-    const PetscReal width  = FbNorm(FbPlus(net->columns[inner + 1].foot, -1, net->columns[inner - 1].foot)) / 2;
-    FbVec2          offset = FbScaled(-1, net->map.origin);
-    PetscReal       turns;
+    const PetscInt  inner = axis->periodic ? FbWrap(i - 1, axis->elements) + 1 : PetscClipInterval(i, 1, count - 2);
+    const PetscReal width =
+        FbNorm(FbPlus(parametrisation->columns[inner + 1].foot, -1, parametrisation->columns[inner - 1].foot)) / 2;
+    FbVec2    offset = FbScaled(-1, parametrisation->map.origin);
+    PetscReal turns;
 
     PetscCall(FbChartTrace(&plan->chart, ColumnPosition(axis, i, &turns), &line));
     if (plan->chart.kind == FB_CHART_PERIODIC) offset.x += turns * plan->problem->span;
-    PlaceColumn(net, &line, offset, width, &net->columns[i], points + i * size);
+    PlaceColumn(parametrisation, &line, offset, width, &parametrisation->columns[i], points + i * size);
     if (axis->periodic || i == inner)
-      AimFirstLeg(&net->columns[inner], FbProblemOrientation(plan->problem), points + i * size);
+      AimFirstLeg(&parametrisation->columns[inner], FbProblemOrientation(plan->problem), points + i * size);
   }
-  PetscCall(FbNetSetPoints(net, points));
+  PetscCall(FbParametrisationSetPoints(parametrisation, points));
   PetscCall(PetscFree(points));
   PetscCall(FbPolygonDestroy(&line));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Build(const Plan *plan, PetscInt degree, FbNet **created)
+static PetscErrorCode Build(const Plan *plan, PetscInt degree, FbParametrisation **created)
 {
-  FbNet *net;
+  FbParametrisation *parametrisation;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscNew(&net));
-  *created = net;
-  if (plan->chart.kind == FB_CHART_RING) net->map.origin = plan->fixed.points[0];
-  PetscCall(FbNetChooseKnots(&plan->chart, plan->mark_count, plan->marks, degree, net->knots));
+  PetscCall(PetscNew(&parametrisation));
+  *created = parametrisation;
+  if (plan->chart.kind == FB_CHART_RING) parametrisation->map.origin = plan->fixed.points[0];
+  PetscCall(FbParametrisationChooseKnots(&plan->chart, plan->mark_count, plan->marks, degree, parametrisation->knots));
   for (int d = 0; d < 2; d++)
-    PetscCall(FbKnotsCreateAxis(&net->knots[d], 0, degree,
-                                (PetscBool)(!d && FbProblemIsPeriodic(plan->problem, FB_ALONG)), &net->axis[d]));
-  PetscCall(PlaceFeet(plan, net));
-  PetscCall(PlaceColumns(plan, net));
-  PetscCall(FbInfo("A new net has %" PetscInt_FMT " x %" PetscInt_FMT " elements\n", net->knots[0].count,
-                   net->knots[1].count));
+    PetscCall(FbKnotsCreateAxis(&parametrisation->knots[d], 0, degree,
+                                (PetscBool)(!d && FbProblemIsPeriodic(plan->problem, FB_ALONG)),
+                                &parametrisation->axis[d]));
+  PetscCall(PlaceFeet(plan, parametrisation));
+  PetscCall(PlaceColumns(plan, parametrisation));
+  PetscCall(FbInfo("A new net has %" PetscInt_FMT " x %" PetscInt_FMT " elements\n", parametrisation->knots[0].count,
+                   parametrisation->knots[1].count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNetCreate(const FbProblem *problem, const FbPolygon *free, PetscInt degree, FbNet **net, char flaw[],
-                           size_t size)
+PetscErrorCode FbParametrisationCreate(const FbProblem *problem, const FbPolygon *free, PetscInt degree,
+                                       FbParametrisation **parametrisation, char flaw[], size_t size)
 {
   Plan          plan    = {.problem = problem};
   const FbVec2 *crowded = NULL;
   FbPolygon     measured;
 
   PetscFunctionBeginUser;
-  *net = NULL;
+  *parametrisation = NULL;
   PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &plan.fixed));
   PetscCall(FbPolygonByLength(&plan.fixed, &plan.measured));
   PetscCall(FbPolygonByLength(free, &measured));
@@ -235,7 +239,7 @@ PetscErrorCode FbNetCreate(const FbProblem *problem, const FbPolygon *free, Pets
   else if (crowded)
     (void)snprintf(flaw, size, "the hollow at (x, y) = (%.4g, %.4g) is too deep and narrow for a mesh",
                    (double)crowded->x, (double)crowded->y);
-  else PetscCall(Build(&plan, degree, net));
+  else PetscCall(Build(&plan, degree, parametrisation));
   PetscCall(PetscFree(plan.marks));
   PetscCall(FbChartDestroy(&plan.chart));
   PetscCall(FbPolygonDestroy(&measured));

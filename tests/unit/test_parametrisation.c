@@ -1,4 +1,4 @@
-/* Charts against closed forms, and the derivatives of a net against differences. */
+/* Charts against closed forms, and the derivatives of a parametrisation against differences. */
 #include "problems.h"
 
 #include "outline/chart.h"
@@ -7,7 +7,7 @@
 #include "scheme/jacobian.h"
 #include "scheme/residual.h"
 #include "scheme/start.h"
-#include "solver/chase.h"
+#include "solver/remesh.h"
 
 static PetscErrorCode Star(uint64_t *seed, PetscInt count, PetscReal least, PetscReal most, FbPolygon *polygon)
 {
@@ -145,7 +145,7 @@ static PetscErrorCode CheckJacobian(FbSystem *system, Vec x, uint64_t *seed)
 }
 
 /* Every kind of domain, with corners. */
-static PetscErrorCode NetsHaveTheirDerivatives(void)
+static PetscErrorCode ParametrisationsHaveTheirDerivatives(void)
 {
   uint64_t seed = 4;
 
@@ -165,7 +165,7 @@ static PetscErrorCode NetsHaveTheirDerivatives(void)
     spec.data[FB_FIXED_CURVE].formula = shape < OUTSIDE ? "max(0, 0.4 - abs(x - 3))" : "1.3 + 0.3*abs(cos(theta))";
     PetscCall(FbProblemCreate(&spec, &problem));
     PetscCall(FbSampleFirstGuess(problem, &free));
-    PetscCall(FbPlanNet(&store, problem, &requested, &free, &method, flaw, sizeof flaw));
+    PetscCall(FbPlanParametrisation(&store, problem, &requested, &free, &method, flaw, sizeof flaw));
     CHECK(method.map && !*flaw);
     method = FbPlanCoarsest(&method);
     PetscCall(FbSystemCreate(PETSC_COMM_WORLD, problem, &method, NULL, 0, &system));
@@ -182,4 +182,4 @@ static PetscErrorCode NetsHaveTheirDerivatives(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(TrianglesTileAnyStar, ChartOfARingIsPolar, NetsHaveTheirDerivatives)
+TEST_MAIN(TrianglesTileAnyStar, ChartOfARingIsPolar, ParametrisationsHaveTheirDerivatives)

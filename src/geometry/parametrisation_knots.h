@@ -1,6 +1,6 @@
-/* The breakpoints of a net: as few as let a spline follow its chart. */
-#ifndef FB_GEOMETRY_NET_KNOTS_H
-#define FB_GEOMETRY_NET_KNOTS_H
+/* The breakpoints of a parametrisation: as few as let a spline follow its chart. */
+#ifndef FB_GEOMETRY_PARAMETRISATION_KNOTS_H
+#define FB_GEOMETRY_PARAMETRISATION_KNOTS_H
 
 #include "outline/chart.h"
 #include "spline/knots.h"
@@ -14,7 +14,7 @@ typedef struct {
 } FbMark;
 
 /* The marks ascend from ξ = 0 to 1. The knots start zeroed, and get one element to a stretch. */
-PetscErrorCode FbNetChooseKnots(const FbChart *chart, PetscInt count, const FbMark marks[], PetscInt degree,
-                                FbKnots knots[2]);
+PetscErrorCode FbParametrisationChooseKnots(const FbChart *chart, PetscInt count, const FbMark marks[], PetscInt degree,
+                                            FbKnots knots[2]);
 
 #endif

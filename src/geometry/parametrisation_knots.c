@@ -1,5 +1,5 @@
 /* Lengths here are conformal: the domain is 1 high and `modulus` wide. */
-#include "geometry/net_knots.h"
+#include "geometry/parametrisation_knots.h"
 
 static const PetscReal widest     = 1. / 8; /* of the whole axis */
 static const PetscReal most_turn  = 0.45;   /* of either curve over an element */
@@ -176,8 +176,8 @@ static PetscReal FirstWidth(const FbChart *chart, PetscInt count, const FbMark m
   return PetscMin(scale, widest) * (marks[k].turn > blunt ? at_sharp : at_blunt * PetscSqrtReal(blunt / marks[k].turn));
 }
 
-PetscErrorCode FbNetChooseKnots(const FbChart *chart, PetscInt count, const FbMark marks[], PetscInt degree,
-                                FbKnots knots[2])
+PetscErrorCode FbParametrisationChooseKnots(const FbChart *chart, PetscInt count, const FbMark marks[], PetscInt degree,
+                                            FbKnots knots[2])
 {
   Choice choice = {.chart = chart, .degree = degree, .knots = &knots[0]};
 

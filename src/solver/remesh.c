@@ -1,19 +1,19 @@
-#include "solver/chase.h"
+#include "solver/remesh.h"
 
 #include "problem/curves.h"
 #include "scheme/residual.h"
 #include "solver/first_field.h"
 
-enum { MOST_NETS = 60, MOST_HALVINGS = 6 };
+enum { MOST_REMESHINGS = 60, MOST_HALVINGS = 6 };
 enum { MOST_CONTACTS = 12 }; /* tries of a step that made the curves meet, after which they are taken to mean it */
 
-enum { MOST_WHOLE = 5 }; /* uncut steps in a row: if they do not settle, each new net undoes the last one */
+enum { MOST_WHOLE = 5 }; /* uncut steps in a row: if they do not settle, each new parametrisation undoes the last one */
 
 /* A step may move the curve by this share of the local depth, and tilt it by this slope. The map folds at half. */
 static const PetscReal most_move = 0.35, most_tilt = 0.6;
 
 static const PetscReal rough    = 3;    /* a step that tilts this many times too far leaves ripples, which would grow */
-static const PetscReal near     = 0.08; /* a move that the net can take in its stride */
+static const PetscReal near     = 0.08; /* a move that the parametrisation can take in its stride */
 static const PetscReal touching = 2e-3; /* of the first guess's depth */
 
 PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size)
@@ -57,7 +57,7 @@ PetscErrorCode FbSampleFirstGuess(const FbProblem *problem, FbPolygon *free)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNetStrain(const FbPatch *patch, PetscReal *strain)
+PetscErrorCode FbParametrisationStrain(const FbPatch *patch, PetscReal *strain)
 {
   FbRulings       rulings;
   const FbRuling *ruling;
@@ -126,7 +126,7 @@ static PetscErrorCode Advance(FbNewton *newton, Vec step, PetscReal fraction, Ve
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One step on one net. The outcome has converged if it was short, and has a reason if there is none. */
+/* One step on one parametrisation. The outcome has converged if it was short, and has a reason if there is none. */
 static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, int *contacts, int *whole, FbFault *fault,
                            FbOutcome *outcome)
 {
@@ -174,15 +174,15 @@ static PetscErrorCode CheckClearance(const FbProblem *problem, const FbPolygon *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A solver that has been left keeps its u, which needs no net. */
-PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *requested,
-                       const FbPatch *guess, FbMethod *method, FbOutcome *outcome)
+/* A solver that has been left keeps its u, which needs no parametrisation. */
+PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *requested,
+                        const FbPatch *guess, FbMethod *method, FbOutcome *outcome)
 {
-  const FbStore before = *store;
-  FbNewton     *newton = NULL;
-  FbPolygon     free   = {0};
-  FbFault       fault  = {0};
-  int           nets = 0, contacts = 0, whole = 0;
+  const FbStore before     = *store;
+  FbNewton     *newton     = NULL;
+  FbPolygon     free       = {0};
+  FbFault       fault      = {0};
+  int           remeshings = 0, contacts = 0, whole = 0;
 
   PetscFunctionBeginUser;
   *outcome = (FbOutcome){0};
@@ -197,14 +197,15 @@ PetscErrorCode FbChase(MPI_Comm comm, FbStore *store, FbProblem *problem, const 
     PetscCall(FbStartFromGuess(newton->system, left ? &left->system->patch : guess, newton->x));
     PetscCall(FbNewtonDestroy(&left));
     PetscCall(Step(newton, &free, &contacts, &whole, &fault, outcome));
-    if (nets++ || fault.kind == FB_FAULT_FOLDED) fault.kind = FB_FAULT_NONE;
+    if (remeshings++ || fault.kind == FB_FAULT_FOLDED) fault.kind = FB_FAULT_NONE;
     if (outcome->converged || *outcome->reason) break;
     PetscCall(CheckClearance(problem, &free, outcome));
-    if (nets == MOST_NETS)
-      (void)snprintf(outcome->reason, sizeof outcome->reason, "the free curve did not settle in %d steps", nets);
+    if (remeshings == MOST_REMESHINGS)
+      (void)snprintf(outcome->reason, sizeof outcome->reason, "the free curve did not settle in %d steps", remeshings);
     PetscCall(FbStoreRelease(store, before));
     if (!*outcome->reason)
-      PetscCall(FbPlanNet(store, problem, requested, &free, method, outcome->reason, sizeof outcome->reason));
+      PetscCall(
+          FbPlanParametrisation(store, problem, requested, &free, method, outcome->reason, sizeof outcome->reason));
   }
   PetscCall(FbNewtonDestroy(&newton));
   PetscCall(FbPolygonDestroy(&free));

@@ -1,0 +1,25 @@
+/* Brings a parametrisation to the solution. Each of Newton's steps is cut to what the present parametrisation can bear,
+ * and then gets a new one. */
+#ifndef FB_SOLVER_REMESH_H
+#define FB_SOLVER_REMESH_H
+
+#include "solver/plan.h"
+#include "solver/sequence.h"
+
+/* Replaces a method that has a parametrisation by one like the requested method whose parametrisation fits the
+   solution, unless the outcome says why there is none. `guess` may be NULL, or gives the first u. A fault in the data
+   on the first parametrisation is bad input.
+ */
+PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *requested,
+                        const FbPatch *guess, FbMethod *method, FbOutcome *outcome);
+
+/* Samples a patch's free curve. `flaw` is empty, or says where that meets itself or the fixed curve. */
+PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size);
+
+/* The first guess without its corners, at which Newton's steps would mean nothing. */
+PetscErrorCode FbSampleFirstGuess(const FbProblem *problem, FbPolygon *free);
+
+/* How far the free curve has moved from that of its parametrisation, over the local depth. */
+PetscErrorCode FbParametrisationStrain(const FbPatch *patch, PetscReal *strain);
+
+#endif

@@ -183,11 +183,11 @@ static PetscReal Largest(PetscInt count, const PetscReal values[])
 PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate *estimate, PetscReal tolerance,
                        FbMethod *next)
 {
-  const FbMethod    *method = &system->method;
-  const FbBlindSpot *spot   = &estimate->spot;
-  const PetscInt     order  = FbMethodOrder(method);
-  const PetscBool    blind  = (PetscBool)(spot->effect > 0),
-                  anywhere  = (PetscBool)(blind && PetscIsNanReal(spot->position));
+  const FbMethod      *method = &system->method;
+  const FbOscillation *spot   = &estimate->spot;
+  const PetscInt       order  = FbMethodOrder(method);
+  const PetscBool      blind  = (PetscBool)(spot->effect > 0),
+                  anywhere    = (PetscBool)(blind && PetscIsNanReal(spot->position));
   const PetscReal excess =
       PetscMax(FbEstimateWorst(estimate) / (aim * tolerance), estimate->resolved ? 0 : ldexp(1, (int)order));
   PetscReal *needs[FB_MAX_AXES] = {NULL}, greatest[FB_MAX_AXES] = {0};

@@ -250,13 +250,13 @@ static PetscErrorCode FindRounding(const FbNewton *solution, PetscReal *rounding
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckSight(const FbSystem *system, FbEstimate *estimate)
+static PetscErrorCode CheckOscillation(const FbSystem *system, FbEstimate *estimate)
 {
-  FbBlindSpot spot;
-  char        place[96] = "";
+  FbOscillation spot;
+  char          place[96] = "";
 
   PetscFunctionBeginUser;
-  PetscCall(FbFindBlindSpot(system, &spot));
+  PetscCall(FbFindOscillation(system, &spot));
   if (doubtful * spot.effect <= estimate->error) PetscFunctionReturn(PETSC_SUCCESS);
   estimate->spot     = spot;
   estimate->resolved = estimate->is_noise = PETSC_FALSE;
@@ -313,7 +313,7 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbCoarseLevels *c
   }
   CheckDefect(solution, estimate);
   PetscCall(FbLogBegin(FB_LOG_NORMS));
-  PetscCall(CheckSight(system, estimate));
+  PetscCall(CheckOscillation(system, estimate));
   PetscCall(FbLogEnd(FB_LOG_NORMS));
   if (!estimate->resolved && !estimate->spot.is_lasting)
     PetscCall(PetscStrlcat(estimate->doubt, "; give -fb_tolerance, or more -fb_elements", sizeof estimate->doubt));

@@ -3,17 +3,17 @@
 #define FB_ANALYSIS_ESTIMATE_H
 
 #include "analysis/run.h"
-#include "analysis/sight.h"
+#include "analysis/oscillation.h"
 #include "solver/hierarchy.h"
 #include "solver/newton.h"
 
 typedef struct {
-  PetscReal   error;                   /* the largest distance from the true curve */
-  PetscReal   of_unknowns;             /* the largest relative error of an unknown parameter, times the depth */
-  PetscBool   resolved;                /* it can be trusted */
-  PetscBool   is_noise;                /* it is that of rounding, and no finer mesh will lower it */
-  FbBlindSpot spot;                    /* has no effect unless it is why the run is not resolved */
-  char        doubt[FB_REASON_LENGTH]; /* why not, and what to do */
+  PetscReal     error;                   /* the largest distance from the true curve */
+  PetscReal     of_unknowns;             /* the largest relative error of an unknown parameter, times the depth */
+  PetscBool     resolved;                /* it can be trusted */
+  PetscBool     is_noise;                /* it is that of rounding, and no finer mesh will lower it */
+  FbOscillation spot;                    /* has no effect unless it is why the run is not resolved */
+  char          doubt[FB_REASON_LENGTH]; /* why not, and what to do */
 } FbEstimate;
 
 /* What a tolerance has to bound. */

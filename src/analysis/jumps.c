@@ -3,7 +3,7 @@
 #include "analysis/jumps.h"
 
 #include "scheme/medium.h"
-#include "scheme/spots.h"
+#include "scheme/point_values.h"
 
 enum { SAMPLES = 128, SAMPLES_IN_3D = 32 }; /* to an axis */
 enum { HALVINGS = 26 };                     /* a layer thinner than this leaves is a jump to any mesh */
@@ -35,7 +35,7 @@ typedef struct {
   Sample  *samples;
 } Table;
 
-static void Keep(const FbSpot *spot, void *context)
+static void Keep(const FbPointValues *spot, void *context)
 {
   Table  *table  = context;
   Sample *sample = &table->samples[table->count++];
@@ -98,7 +98,7 @@ PetscErrorCode FbFindJump(const FbPatch *patch, FbVec3 *where)
     box.count[d] = rules[d].count;
   }
   PetscCall(PetscMalloc1(FbBoxSize(box, 0, FB_MAX_AXES), &table.samples));
-  PetscCall(FbSpotsVisit(patch, rules, FB_NO_DATUM, table.partials, Keep, &table));
+  PetscCall(FbPointValuesVisit(patch, rules, FB_NO_DATUM, table.partials, Keep, &table));
   for (PetscInt k = 0; k < table.count && PetscIsNanReal(where->x); k++) {
     FbBoxIndex(box, FB_MAX_AXES, k, index);
     for (int d = FB_ACROSS; d >= 0; d--)

@@ -4,7 +4,7 @@
    graded toward it. So the bounds only point to a place, and their slack raises no alarm. */
 #include "analysis/thin_layers.h"
 
-#include "scheme/spots.h"
+#include "scheme/point_values.h"
 
 #include <petscdt.h>
 
@@ -41,7 +41,7 @@ typedef struct {
   FbThinLayers    *layers;
 } Search;
 
-static void Keep(const FbSpot *spot, void *context)
+static void Keep(const FbPointValues *spot, void *context)
 {
   Search *search = context;
 
@@ -57,7 +57,7 @@ static PetscErrorCode Place(Search *search, const PetscInt counts[], PetscReal *
   for (int d = 0; d < FB_MAX_AXES; d++)
     PetscCall(FbRuleCreateAt(&search->patch->space.axis[d], 0, counts[d], positions[d], &rules[d]));
   search->next = search->points;
-  PetscCall(FbSpotsVisit(search->patch, rules, FB_NO_DATUM, FB_VALUE + 1, Keep, search));
+  PetscCall(FbPointValuesVisit(search->patch, rules, FB_NO_DATUM, FB_VALUE + 1, Keep, search));
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbRuleDestroy(&rules[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

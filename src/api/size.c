@@ -91,9 +91,9 @@ static double DenseBytes(FbSolver solver, const FbMethod *method, PetscBool chec
   return FbDiagonalBytes(sizes, preconditioners * (solver->problem && FbBalanceOrder(solver->problem) ? 2 : 1));
 }
 
-/* On plumb lines Galerkin's terms are Kronecker products, whose factors on the base have rows of (2p + 1)² entries.
-   Layers of degree 2 to 5 were measured at about 190 bytes for each entry. */
-static double PlumbBytes(FbSolver solver, const FbMethod *method, double ranks)
+/* On vertical rulings Galerkin's terms are Kronecker products, whose factors on the base have rows of (2p + 1)²
+   entries. Layers of degree 2 to 5 were measured at about 190 bytes for each entry. */
+static double VerticalBytes(FbSolver solver, const FbMethod *method, double ranks)
 {
   const FbProblem *problem = solver->problem;
 
@@ -170,7 +170,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
   if (FbSolverIs3D(solver))
     size->bytes_per_rank +=
         Bytes3D(method, (PetscBool)(solver->problem && solver->problem->has_source), storage, entries, ranks) +
-        PlumbBytes(solver, method, ranks);
+        VerticalBytes(solver, method, ranks);
   size->dense_bytes = FbSolverIs3D(solver) ? DenseBytes(solver, method, tuned) : 0;
   size->bytes_per_rank += size->dense_bytes;
   size->bytes = size->bytes_per_rank * ranks;

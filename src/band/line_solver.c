@@ -4,14 +4,14 @@
 #include "band/line_solver.h"
 
 #include "band/combine.h"
-#include "band/tips.h"
+#include "band/spike.h"
 #include "base/index.h"
 #include "base/lanes.h"
 
 struct FbLineSolverData {
 
   FbBand     factors, product;
-  FbTips     tips;     /* NULL if there is no halo */
+  FbSpike    tips;     /* NULL if there is no halo */
   PetscReal *response; /* of the result to each entry of the halo, over the rows of the block */
   PetscInt   reach[2]; /* the rows from each end of the block within which that response matters */
 };
@@ -90,7 +90,7 @@ static PetscErrorCode SetUpHalo(FbLineSolver solver, MPI_Comm comm, PetscBool pe
     SubtractHaloColumns(&solver->product, minuend);
   }
   PetscCall(ApplyBlock(solver, (FbLines){halo, 1, n}, minuend, solver->response, tips));
-  PetscCall(FbTipsCreate(comm, periodic, n, A->half_width, tips, &solver->tips));
+  PetscCall(FbSpikeCreate(comm, periodic, n, A->half_width, tips, &solver->tips));
   FindReach(solver);
   PetscCall(PetscFree(minuend));
   PetscCall(PetscFree(tips));
@@ -124,7 +124,7 @@ PetscErrorCode FbLineSolverDestroy(FbLineSolver *solver)
   if (!*solver) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbBandDestroy(&(*solver)->factors));
   PetscCall(FbBandDestroy(&(*solver)->product));
-  PetscCall(FbTipsDestroy(&(*solver)->tips));
+  PetscCall(FbSpikeDestroy(&(*solver)->tips));
   PetscCall(PetscFree((*solver)->response));
   PetscCall(PetscFree(*solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -156,7 +156,7 @@ PetscErrorCode FbLineSolverApply(FbLineSolver solver, FbLines lines, const Petsc
   if (!lines.count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(2 * w * lines.count, &ends));
   PetscCall(ApplyBlock(solver, lines, r, z, ends));
-  if (solver->tips) PetscCall(FbTipsSolve(solver->tips, lines.count, ends));
+  if (solver->tips) PetscCall(FbSpikeSolve(solver->tips, lines.count, ends));
   for (PetscInt end = 0; end < 2 && n && solver->tips; end++)
     Respond(solver, end, ends + end * w * lines.count, lines, z);
   PetscCall(PetscFree(ends));

@@ -3,7 +3,7 @@
 #include "scheme/integrals.h"
 
 #include "problem/constraints.h"
-#include "scheme/spots.h"
+#include "scheme/point_values.h"
 
 static const PetscReal step = 1e-5; /* of a central difference, over the unknown's own scale */
 
@@ -166,14 +166,14 @@ static PetscErrorCode AddHeights(const Sum *sum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal WeightOf(const Sum *sum, const FbSpot *spot)
+static PetscReal WeightOf(const Sum *sum, const FbPointValues *spot)
 {
   return spot->point[0]->weight * spot->point[1]->weight * spot->point[2]->weight *
          Breadth(sum->boundary->patch->problem, spot->X.point.y);
 }
 
 /* ∇u·∇t |J|, for the parameter t of the face's axis, which is ζ and not z. */
-static PetscReal Flow(const Sum *sum, const FbSpot *spot)
+static PetscReal Flow(const Sum *sum, const FbPointValues *spot)
 {
   const FbProblem *problem = sum->boundary->patch->problem;
 
@@ -183,7 +183,7 @@ static PetscReal Flow(const Sum *sum, const FbSpot *spot)
          (sum->axis == FB_LATERAL ? problem->stack.width : 1);
 }
 
-static void VisitFace(const FbSpot *spot, void *context)
+static void VisitFace(const FbPointValues *spot, void *context)
 {
   const Sum      *sum   = context;
   const FbPatch  *patch = sum->boundary->patch;
@@ -197,7 +197,7 @@ static void VisitFace(const FbSpot *spot, void *context)
 }
 
 /* ∫ a ∇u·∇ψ - f ψ, for the lift ψ of a face. */
-static void VisitLayer(const FbSpot *spot, void *context)
+static void VisitLayer(const FbPointValues *spot, void *context)
 {
   const Sum    *sum  = context;
   const FbAxis *line = &sum->boundary->patch->space.axis[sum->axis];
@@ -223,9 +223,9 @@ static PetscErrorCode AddFixed(Sum *sum, const FbRule rules[])
   PetscFunctionBeginUser;
   on_face[d] = FbRuleOfPoint(&axis[d], &place);
   if (value ? meets : patch->problem->faces[d][sum->end].kind == FB_FACE_FLUX)
-    PetscCall(FbSpotsVisit(patch, on_face, FbFluxDatum(d, sum->end), FB_VALUE + 1, VisitFace, sum));
+    PetscCall(FbPointValuesVisit(patch, on_face, FbFluxDatum(d, sum->end), FB_VALUE + 1, VisitFace, sum));
   if (value && sum->weights[2 * d + sum->end] != 0)
-    PetscCall(FbSpotsVisit(patch, rules, FB_SOURCE, FB_VALUE + 1, VisitLayer, sum));
+    PetscCall(FbPointValuesVisit(patch, rules, FB_SOURCE, FB_VALUE + 1, VisitLayer, sum));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -144,8 +144,8 @@ static void DeriveBalance(FbSurfacePoint *point)
   point->steepness = lead;
   point->K         = lead * PetscClipInterval(ratio, -most_robin / depth, most_robin / depth);
   if (order == 1) /* the normal turns by -∇w, and the gradient with it */
-    point->drift = FbScaled3(1 / lead, FbPlus3(FbScaled3(AlongNormal(point, ByGradient(F)), within), -1,
-                                               Tangential(point, FbPlus3(ByNormal(F), flux, ByGradient(F)))));
+    point->ale = FbScaled3(1 / lead, FbPlus3(FbScaled3(AlongNormal(point, ByGradient(F)), within), -1,
+                                             Tangential(point, FbPlus3(ByNormal(F), flux, ByGradient(F)))));
 }
 
 void FbSurfacePointDerive(FbSurfacePoint *point)
@@ -155,7 +155,7 @@ void FbSurfacePointDerive(FbSurfacePoint *point)
              (isfinite(point->f[FB_VALUE]) ? point->f[FB_VALUE] / point->a[FB_VALUE] : 0);
   if (Has(point, FB_BALANCE)) DeriveBalance(point);
   else
-    point->drift =
+    point->ale =
         FbScaled3(1 / point->steepness, Tangential(point, FbPlus3(Gradient(point->h), -1, ByNormal(point->g))));
 }
 

@@ -15,11 +15,11 @@ typedef struct {
   /* The data, with zeros for those that the problem lacks. */
   PetscReal f[FB_DU + 1], a[FB_DU + 1], g[FB_PARTIAL_COUNT], h[FB_DZZ + 1], F[FB_PARTIAL_COUNT];
 
-  /* A normal move w changes the second condition by about steepness (Λ + K / steepness + drift·∇) w, where Λ takes a
+  /* A normal move w changes the second condition by about steepness (Λ + K / steepness + ALE term·∇) w, where Λ takes a
      harmonic function's values to its flux. For the paper's conditions the first two are g - ∂n h, and ∂n g + H g + f.
    */
   PetscReal steepness, K;
-  FbVec3    drift;
+  FbVec3    ale;
 } FbSurfacePoint;
 
 /* A change in that state. */

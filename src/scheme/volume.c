@@ -24,14 +24,14 @@ static PetscErrorCode ResidualTerms(const FbLine *line, FbTerms *terms, void *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddPlumbFlux(const FbPiece *inside, FbRulings *rulings, PetscReal equations[], FbFault *fault)
+static PetscErrorCode AddVerticalFlux(const FbPiece *inside, FbRulings *rulings, PetscReal equations[], FbFault *fault)
 {
   const FbPatch *patch = inside->patch;
   FbProducts     flux;
 
   PetscFunctionBeginUser;
   PetscCall(FbProductsCreate(&patch->space, inside->grid.rule, &flux));
-  PetscCall(FbPlumbAssemble(rulings, 1 / patch->problem->value_scale, NULL, flux, fault));
+  PetscCall(FbVerticalAssemble(rulings, 1 / patch->problem->value_scale, NULL, flux, fault));
   PetscCall(FbProductsAdd(flux, &patch->u, equations));
   PetscCall(FbProductsDestroy(&flux));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -44,15 +44,15 @@ PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], F
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(equations, FbSpaceOwnedCount(&patch->space)));
   for (int k = 0; k < pieces->count; k++) {
-    const PetscBool plumb    = (PetscBool)(!k && FbPieceIsPlumb(pieces->piece));
-    const FbPiece   piece    = plumb ? FbPieceSource(pieces->piece[k]) : pieces->piece[k];
+    const PetscBool vertical = (PetscBool)(!k && FbPieceIsVertical(pieces->piece));
+    const FbPiece   piece    = vertical ? FbPieceSource(pieces->piece[k]) : pieces->piece[k];
     Residual        residual = {.piece = &piece, .fault = fault};
     const FbSweep   sweep    = FbPieceSweep(&piece, ResidualTerms, &residual);
 
     PetscCall(FbRulingsCreate(patch, piece.grid.rule, &residual.rulings));
-    if (plumb && patch->problem->has_source) PetscCall(FbRulingsKeepWhole(&residual.rulings));
-    if (plumb) PetscCall(AddPlumbFlux(&piece, &residual.rulings, equations, fault));
-    if (!plumb || patch->problem->has_source) PetscCall(FbSweepAdd(&sweep, &patch->u, equations));
+    if (vertical && patch->problem->has_source) PetscCall(FbRulingsKeepWhole(&residual.rulings));
+    if (vertical) PetscCall(AddVerticalFlux(&piece, &residual.rulings, equations, fault));
+    if (!vertical || patch->problem->has_source) PetscCall(FbSweepAdd(&sweep, &patch->u, equations));
     PetscCall(FbRulingsDestroy(&residual.rulings));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -198,8 +198,8 @@ static PetscBool SetMoves(FbVolumeJacobian *jacobian, const FbGhosted *s)
   return moves;
 }
 
-/* The derivative by s of the inside on plumb lines, but for what `coupling` holds. */
-static PetscErrorCode AddPlumbChange(FbVolumeJacobian *jacobian, PetscReal equations[])
+/* The derivative by s of the inside on vertical rulings, but for what `coupling` holds. */
+static PetscErrorCode AddVerticalChange(FbVolumeJacobian *jacobian, PetscReal equations[])
 {
   const FbPatch *state  = &jacobian->state;
   Change         change = {.jacobian = jacobian, .linear = jacobian->linear};
@@ -207,8 +207,8 @@ static PetscErrorCode AddPlumbChange(FbVolumeJacobian *jacobian, PetscReal equat
 
   PetscFunctionBeginUser;
   PetscCall(FbSlopesFind(state, &jacobian->moves[FB_HEIGHT], 0, sweep.grid->rule, jacobian->slopes));
-  PetscCall(FbPlumbAssemble(&change.linear->rulings, 1 / state->problem->value_scale, jacobian->slopes,
-                            jacobian->flux_change, NULL));
+  PetscCall(FbVerticalAssemble(&change.linear->rulings, 1 / state->problem->value_scale, jacobian->slopes,
+                               jacobian->flux_change, NULL));
   PetscCall(FbProductsAdd(jacobian->flux_change, &state->u, equations));
   if (jacobian->plain && state->problem->has_source) PetscCall(FbSweepAdd(&sweep, &state->u, equations));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -225,7 +225,7 @@ static PetscErrorCode AddPiece(FbVolumeJacobian *jacobian, int k, const FbGhoste
   PetscFunctionBeginUser;
   if (!k && jacobian->flux) {
     PetscCall(FbProductsAdd(jacobian->flux, u, equations));
-    if (moves) PetscCall(AddPlumbChange(jacobian, equations));
+    if (moves) PetscCall(AddVerticalChange(jacobian, equations));
   } else if (moves && !jacobian->coupling) PetscCall(FbSweepAddPair(&both, &jacobian->state.u, u, equations));
   else PetscCall(FbSweepAdd(&linear, u, equations));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,7 +3,7 @@
 #define FB_SCHEME_VOLUME_H
 
 #include "scheme/motion.h"
-#include "scheme/plumb.h"
+#include "scheme/vertical.h"
 #include "space/sweep.h"
 
 PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], FbFault *fault);
@@ -27,7 +27,7 @@ typedef struct {
 } FbSourceRates;
 
 /* The derivative by s has (2p + 1)² entries to a row in 3D. So only the plane stores it, and a 3D domain keeps the u
-   from which to find it again. Plumb lines do that for their flux in the plane too. */
+   from which to find it again. Vertical lines do that for their flux in the plane too. */
 typedef struct {
   const FbPieces *pieces;
   const FbMotion *motion; /* NULL if that derivative is left out, as the paper does */
@@ -39,7 +39,7 @@ typedef struct {
   FbSourceRates   rates;    /* of such a 3D domain */
   FbPiece         source;   /* the inside without its flux */
 
-  /* On plumb lines: that flux, which all else leaves out; its change; and the moves at the points of the base. */
+  /* On vertical rulings: that flux, which all else leaves out; its change; and the moves at the points of the base. */
   FbProducts flux, flux_change;
   FbSlopes  *slopes;
 } FbVolumeJacobian;

@@ -74,7 +74,7 @@ PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *mo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DestroyPlumb(FbVolumeJacobian *jacobian)
+static PetscErrorCode DestroyVertical(FbVolumeJacobian *jacobian)
 {
   PetscFunctionBeginUser;
   PetscCall(FbProductsDestroy(&jacobian->flux));
@@ -97,7 +97,7 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
   PetscCall(FbSurfaceDestroy(&jacobian->state.surface));
   PetscCall(FbPagesFree(jacobian->coupling));
   PetscCall(FbPagesFree(jacobian->rates.rows));
-  PetscCall(DestroyPlumb(jacobian));
+  PetscCall(DestroyVertical(jacobian));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -246,18 +246,19 @@ static PetscErrorCode Provide(FbVolumeJacobian *jacobian)
   const FbPieces *pieces = jacobian->pieces;
   const FbPatch  *patch  = pieces->piece->patch;
   const FbRule   *rules  = pieces->piece->grid.rule;
-  const PetscBool plumb = (PetscBool)(FbPieceIsPlumb(pieces->piece) && !(jacobian->motion && jacobian->motion->slants));
+  const PetscBool vertical =
+      (PetscBool)(FbPieceIsVertical(pieces->piece) && !(jacobian->motion && jacobian->motion->slants));
 
   PetscFunctionBeginUser;
-  if (!plumb) PetscCall(DestroyPlumb(jacobian));
+  if (!vertical) PetscCall(DestroyVertical(jacobian));
   else if (!jacobian->flux) {
     PetscCall(FbProductsCreate(&patch->space, rules, &jacobian->flux));
     PetscCall(FbProductsCreate(&patch->space, rules, &jacobian->flux_change));
     PetscCall(FbPagesCalloc(FbBaseCount(rules), &jacobian->slopes));
   }
   if (!jacobian->motion || FbSpaceIs3D(&patch->space)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (plumb && !jacobian->state.u.values) PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
-  if (!jacobian->coupling && (!plumb || patch->problem->has_source || pieces->count > 1))
+  if (vertical && !jacobian->state.u.values) PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
+  if (!jacobian->coupling && (!vertical || patch->problem->has_source || pieces->count > 1))
     PetscCall(FbPagesCalloc(CouplingSize(pieces) + 1, &jacobian->coupling));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -274,7 +275,7 @@ PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, FbFault *fault)
   if (jacobian->state.u.values)
     PetscCall(PetscArraycpy(jacobian->state.u.values, patch->u.values, FbGhostedSize(&patch->u)));
   PetscCall(Linearize(jacobian, jacobian->flux ? &jacobian->source : inside, &patch->u, jacobian->coupling, fault));
-  if (jacobian->flux) PetscCall(FbPlumbAssemble(&jacobian->linear->rulings, 1, NULL, jacobian->flux, fault));
+  if (jacobian->flux) PetscCall(FbVerticalAssemble(&jacobian->linear->rulings, 1, NULL, jacobian->flux, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -2,18 +2,18 @@
 
 #include "band/line_solver.h"
 #include "base/events.h"
-#include "scheme/spots.h"
+#include "scheme/point_values.h"
 #include "solver/adi.h"
 #include "solver/block_solver.h"
 #include "solver/diagonal.h"
-#include "solver/ripples.h"
+#include "solver/mild_slope.h"
 
 struct FbPoissonData {
   const FbSystem *system;
   FbTop           top;
   FbAdi           adi;      /* in the plane */
   FbDiagonal      diagonal; /* for the three terms of a 3D domain */
-  FbRipples       ripples;
+  FbMildSlope     mild_slope;
   FbLineSolver    resample[2]; /* collocation may sample its flux condition at other points than the rest */
   PetscReal      *line, *load, *resistivity;
   PetscReal       lightness[2][2];
@@ -25,7 +25,7 @@ typedef struct {
 } Resistivity;
 
 /* -div(a ∇u) is -a Δu but for terms of lower order, so Galerkin's rows are divided by a. */
-static void AddResistivity(const FbSpot *spot, void *context)
+static void AddResistivity(const FbPointValues *spot, void *context)
 {
   Resistivity *resistivity = context;
 
@@ -46,10 +46,10 @@ PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal 
   *self    = (struct FbPoissonData){.system = system, .top = top};
   PetscCall(PetscMalloc2(system->layout.s_count, &self->line, system->layout.s_count, &self->load));
   PetscCall(FbSeparableCreate(jacobian, top, &separable));
-  if (separable.has_ripples) {
+  if (separable.has_standing_waves) {
     PetscCall(FbInfo("The free curve bears many standing waves, which the preconditioner solves for\n"));
-    PetscCall(FbRipplesCreate(jacobian, top.shift, &separable, &self->ripples));
-    accuracy = FbRipplesAccuracy(accuracy);
+    PetscCall(FbMildSlopeCreate(jacobian, top.shift, &separable, &self->mild_slope));
+    accuracy = FbMildSlopeAccuracy(accuracy);
   }
   if (FbSpaceIs3D(space)) PetscCall(FbDiagonalCreate(space, &separable.sum, &self->diagonal));
   else PetscCall(FbAdiCreate(space, &separable.sum, accuracy, &self->adi));
@@ -62,8 +62,8 @@ PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal 
   if (FbSystemIsCollocated(system) || !system->patch.problem->fields[FB_COEFFICIENT])
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(system->layout.u_count, &self->resistivity));
-  PetscCall(FbSpotsVisit(&system->patch, space->greville, FB_NO_DATUM, FB_VALUE + 1, AddResistivity,
-                         &(Resistivity){system->patch.problem, self->resistivity}));
+  PetscCall(FbPointValuesVisit(&system->patch, space->greville, FB_NO_DATUM, FB_VALUE + 1, AddResistivity,
+                               &(Resistivity){system->patch.problem, self->resistivity}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,7 +74,7 @@ PetscErrorCode FbPoissonDestroy(FbPoisson *poisson)
   PetscCall(FbAdiDestroy(&(*poisson)->adi));
   PetscCall(FbDiagonalDestroy(&(*poisson)->diagonal));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbLineSolverDestroy(&(*poisson)->resample[d]));
-  PetscCall(FbRipplesDestroy(&(*poisson)->ripples));
+  PetscCall(FbMildSlopeDestroy(&(*poisson)->mild_slope));
   PetscCall(PetscFree2((*poisson)->line, (*poisson)->load));
   PetscCall(PetscFree((*poisson)->resistivity));
   PetscCall(PetscFree(*poisson));
@@ -86,9 +86,9 @@ PetscInt FbPoissonShiftCount(FbPoisson self)
   return self->adi ? FbAdiShiftCount(self->adi) : 0;
 }
 
-PetscBool FbPoissonHasRipples(FbPoisson self)
+PetscBool FbPoissonHasStandingWaves(FbPoisson self)
 {
-  return (PetscBool)(self->ripples != NULL);
+  return (PetscBool)(self->mild_slope != NULL);
 }
 
 /* Solves with these rows at the top, in place of those of `right`. */
@@ -147,9 +147,9 @@ PetscErrorCode FbPoissonApply(FbPoisson self, PetscReal right[], PetscReal u[])
   if (FbSystemIsCollocated(self->system)) LightenEdges(self, right);
   PetscCall(Solve(self, self->line, right, u));
   for (PetscInt k = 0; k < layout->s_count && self->top.kind == FB_TOP_VALUE; k++) u[FbLayoutTop(layout, k)] = 0;
-  if (!self->ripples) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!self->mild_slope) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < layout->s_count; k++) self->load[k] = u[FbLayoutTop(layout, k)];
-  PetscCall(FbRipplesLoad(self->ripples, self->load));
+  PetscCall(FbMildSlopeLoad(self->mild_slope, self->load));
   for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] += self->load[k];
   PetscCall(Solve(self, self->line, right, u));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -10,7 +10,7 @@ typedef struct FbPoissonData *FbPoisson;
 PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal accuracy, FbPoisson *poisson);
 PetscErrorCode FbPoissonDestroy(FbPoisson *poisson);
 PetscInt       FbPoissonShiftCount(FbPoisson poisson);
-PetscBool      FbPoissonHasRipples(FbPoisson poisson);
+PetscBool      FbPoissonHasStandingWaves(FbPoisson poisson);
 
 /* It overwrites `right`. The coefficients that are given, or that the condition at the top gives, come out zero. */
 PetscErrorCode FbPoissonApply(FbPoisson poisson, PetscReal right[], PetscReal u[]);

@@ -1,17 +1,17 @@
 /* Each block of the approximate Jacobian on the free curve is a mass matrix with some weight, so ratios of row sums
    eliminate s and leave a Robin problem for u. Its solution gives s. For the exact Jacobian that u is the change at
-   fixed points in space, and the drift of the mesh is added last. */
+   fixed points in space, and the ALE term of the mesh is added last. */
 #include "solver/robin.h"
 
 #include "solver/block_solver.h"
-#include "solver/drift.h"
+#include "solver/ale.h"
 #include "solver/poisson.h"
 
 typedef struct {
   const FbJacobian *jacobian;
   FbPoisson         poisson;
   FbBlockSolver     curve;
-  PetscReal        *right, *drift;  /* over this rank's box */
+  PetscReal        *right, *ale;    /* over this rank's box */
   PetscReal        *to_flux, *to_s; /* over its unknowns s */
   FbGhosted         s;
 } Robin;
@@ -33,7 +33,7 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   *created       = self;
   self->jacobian = jacobian;
   PetscCall(FbPagesCalloc(layout->u_count, &self->right));
-  PetscCall(FbPagesCalloc(exact ? layout->u_count : 0, &self->drift));
+  PetscCall(FbPagesCalloc(exact ? layout->u_count : 0, &self->ale));
   PetscCall(PetscMalloc2(layout->s_count, &self->to_flux, layout->s_count, &self->to_s));
   PetscCall(FbGhostedDuplicate(&system->motion.s, &self->s));
   PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->poisson));
@@ -47,7 +47,7 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   }
   PetscCall(FbBandCombine(shape, 0, NULL, shape->half_width, &band));
   PetscCall(FbBlockSolverCreate(system, FB_CUT_PINNED, PETSC_FALSE, band, &self->curve));
-  if (exact) PetscCall(FbDriftFind(&system->patch, &system->motion, self->drift));
+  if (exact) PetscCall(FbALEFind(&system->patch, &system->motion, self->ale));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -60,7 +60,7 @@ static PetscErrorCode Destroy(void *context)
   PetscCall(FbBlockSolverDestroy(&self->curve));
   PetscCall(FbGhostedDestroy(&self->s));
   PetscCall(FbPagesFree(self->right));
-  PetscCall(FbPagesFree(self->drift));
+  PetscCall(FbPagesFree(self->ale));
   PetscCall(PetscFree2(self->to_flux, self->to_s));
   PetscCall(PetscFree(self));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -84,7 +84,7 @@ static PetscErrorCode Apply(void *context, const PetscReal r[], PetscReal z[])
   if (self->jacobian->kind == FB_JACOBIAN_EXACT) {
     PetscCall(FbGhostedFill(&self->s, s));
     FbDirichletClear(&system->dirichlet.s, &self->s);
-    FbDriftAdd(system->patch.space.own, self->drift, &self->s, z);
+    FbALEAdd(system->patch.space.own, self->ale, &self->s, z);
   }
   FbSystemCombineDirichlet(system, r, 0, z);
   FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &self->s, 1, z);

@@ -5,7 +5,7 @@
 
 #include "solver/block_solver.h"
 #include "solver/poisson.h"
-#include "solver/ripples.h"
+#include "solver/mild_slope.h"
 
 typedef struct {
   FbJacobian   *jacobian;
@@ -70,7 +70,7 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
 
   if (FbBalanceOrder(problem) == 1)
     PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->harmonic));
-  if (self->harmonic && FbPoissonHasRipples(self->harmonic)) accuracy = FbRipplesAccuracy(accuracy);
+  if (self->harmonic && FbPoissonHasStandingWaves(self->harmonic)) accuracy = FbMildSlopeAccuracy(accuracy);
   PetscCall(
       FbPoissonCreate(jacobian, (FbTop){self->value_row < 0 ? FB_TOP_FLUX : FB_TOP_VALUE, 0}, accuracy, &self->inside));
   *shift_count = FbPoissonShiftCount(self->inside);
@@ -187,7 +187,7 @@ static PetscErrorCode Apply(void *context, const PetscReal r[], PetscReal z[])
 {
   Schur          *self   = context;
   const FbLayout *layout = &self->jacobian->system->layout;
-  const PetscBool twice  = (PetscBool)(self->harmonic && FbPoissonHasRipples(self->harmonic));
+  const PetscBool twice  = (PetscBool)(self->harmonic && FbPoissonHasStandingWaves(self->harmonic));
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < FbLayoutLocalSize(layout); k++) z[k] = k < FbLayoutFirstScalar(layout) ? 0 : r[k];

@@ -20,7 +20,7 @@ typedef struct {
   FbFactorSet       mean;            /* half way across */
   PetscReal         lateral_profile; /* its mean, against that of the profile along, which stands in for it */
   PetscReal         robin, reaction; /* coefficients in the K across */
-  PetscBool         has_ripples;
+  PetscBool         has_standing_waves;
 } Fit;
 
 /* Collocation's rows are divided by the distance from the axis, and what that leaves is of lower order. */
@@ -188,11 +188,11 @@ static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal *lowest)
   const PetscReal held = grounded ? across / resistance : 0;
 
   /* A standing wave has about the wavenumber √(robin² - 1 / resistance²). */
-  fit->has_ripples     = (PetscBool)(!FbSpaceIs3D(&fit->patch->space) && sums.robin < 0 &&
-                                 PetscSqr(sums.robin) > PetscSqr(held) + PetscSqr(PETSC_PI * few_waves));
-  fit->robin           = fit->has_ripples ? -sums.robin / across : PetscMax(sums.robin / across, least);
-  fit->reaction        = sums.reaction > 0 ? sums.reaction / sums.weight : 0;
-  fit->lateral_profile = lateral / mass;
+  fit->has_standing_waves = (PetscBool)(!FbSpaceIs3D(&fit->patch->space) && sums.robin < 0 &&
+                                        PetscSqr(sums.robin) > PetscSqr(held) + PetscSqr(PETSC_PI * few_waves));
+  fit->robin              = fit->has_standing_waves ? -sums.robin / across : PetscMax(sums.robin / across, least);
+  fit->reaction           = sums.reaction > 0 ? sums.reaction / sums.weight : 0;
+  fit->lateral_profile    = lateral / mass;
   if (!grounded && fit->top.kind != FB_TOP_VALUE) trace += mass / fit->robin;
   *lowest = PetscMin(1, 1 + fit->robin * resistance) / trace + fit->reaction;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -324,8 +324,8 @@ PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, FbTop top, FbSepara
   for (int d = FB_ALONG; d <= FB_LATERAL && space->axis[d].degree; d++) PetscCall(FillBase(&fit, d, separable));
   PetscCall(FillAcross(&fit, separable));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&fit.rules[d]));
-  separable->robin       = fit.robin;
-  separable->has_ripples = fit.has_ripples;
+  separable->robin              = fit.robin;
+  separable->has_standing_waves = fit.has_standing_waves;
   PetscCall(FbKroneckerBound(space->comm, FbSystemIsCollocated(system), &separable->sum));
   FbKroneckerMendMasses(&separable->sum);
   FindLightness(separable);

@@ -1,6 +1,6 @@
 #include "solver/upright.h"
 
-#include "solver/drift.h"
+#include "solver/ale.h"
 
 static PetscErrorCode IsNearlyUpright(const FbPatch *patch, PetscBool *upright)
 {
@@ -41,12 +41,12 @@ static PetscErrorCode FindUpright(const FbPatch *patch, FbSurface *upright)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The way to the upright curve serves as the motion, so the drift for a unit of s keeps u where it is in space. */
+/* The way to the upright curve serves as the motion, so the ALE term for a unit of s keeps u where it is in space. */
 PetscErrorCode FbSetUpright(FbSystem *system, Vec x, PetscBool *done)
 {
   FbPatch   *patch   = &system->patch;
   FbSurface  upright = {0};
-  PetscReal *drift, *u;
+  PetscReal *ale, *u;
 
   PetscFunctionBeginUser;
   *done = system->motion.turns;
@@ -58,12 +58,12 @@ PetscErrorCode FbSetUpright(FbSystem *system, Vec x, PetscBool *done)
     for (PetscInt k = 0; k < FbGhostedSize(&system->motion.s); k++)
       system->motion.direction[c].values[k] =
           upright.coordinates[c].values[k] - patch->surface.coordinates[c].values[k];
-  PetscCall(PetscMalloc1(system->layout.u_count, &drift));
-  PetscCall(FbDriftFind(patch, &system->motion, drift));
+  PetscCall(PetscMalloc1(system->layout.u_count, &ale));
+  PetscCall(FbALEFind(patch, &system->motion, ale));
   PetscCall(VecGetArray(x, &u));
-  for (PetscInt k = 0; k < system->layout.u_count; k++) u[k] += drift[k];
+  for (PetscInt k = 0; k < system->layout.u_count; k++) u[k] += ale[k];
   PetscCall(VecRestoreArray(x, &u));
-  PetscCall(PetscFree(drift));
+  PetscCall(PetscFree(ale));
   PetscCall(FbSurfaceDestroy(&patch->surface));
   patch->surface = upright;
   PetscCall(FbSystemPack(system, x));

@@ -369,7 +369,7 @@ static PetscErrorCode SoTheyHaveWithGeneralConditions(void)
 }
 
 /* The products are held against the matrix, which a sweep's terms fill. */
-static PetscErrorCode PlumbLinesNeedNoSweep(void)
+static PetscErrorCode VerticalRulingsNeedNoSweep(void)
 {
   uint64_t seed = 89;
 
@@ -391,5 +391,5 @@ static PetscErrorCode PlumbLinesNeedNoSweep(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(PlumbLinesNeedNoSweep, AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions, JacobiansHoldIn3D,
-          SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)
+TEST_MAIN(VerticalRulingsNeedNoSweep, AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions,
+          JacobiansHoldIn3D, SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)

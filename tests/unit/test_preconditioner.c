@@ -3,7 +3,7 @@
 
 #include "api/solver.h"
 #include "scheme/assemble.h"
-#include "solver/drift.h"
+#include "solver/ale.h"
 
 static PetscErrorCode Solve(FbScheme scheme, PetscInt elements, const char curve[], const char solution[],
                             FbSolver *solver)
@@ -77,11 +77,11 @@ static PetscErrorCode FluxRows(const FbSystem *system, FbJacobian *jacobian, Vec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* How far the shape derivative, for a smooth move, is from the exact Jacobian on that move and its drift. */
+/* How far the shape derivative, for a smooth move, is from the exact Jacobian on that move and its ALE term. */
 static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *error)
 {
   FbJacobian *approximate;
-  PetscReal  *drift, *entries;
+  PetscReal  *ale, *entries;
   FbGhosted   s;
   FbSolver    solver;
   FbFault     fault;
@@ -95,23 +95,23 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
   PetscCall(FbJacobianUpdate(approximate, solver->newton->x, &fault));
   PetscCall(FbJacobianUpdate(solver->newton->user.operators.target.jacobian, solver->newton->x, &fault));
   PetscCall(FbLayoutCreateVector(&system->layout, &move));
-  PetscCall(PetscMalloc1(system->layout.u_count, &drift));
+  PetscCall(PetscMalloc1(system->layout.u_count, &ale));
   PetscCall(FbGhostedDuplicate(&system->motion.s, &s));
   for (PetscInt k = 0; k < FbGhostedSize(&s); k++)
     s.values[k] = cos(4 * PETSC_PI * (double)(s.box.start[0] + k) / (double)elements);
-  PetscCall(FbDriftFind(&system->patch, &system->motion, drift));
+  PetscCall(FbALEFind(&system->patch, &system->motion, ale));
   for (int exact = 0; exact < 2; exact++) {
     PetscCall(VecZeroEntries(move));
     PetscCall(VecGetArray(move, &entries));
     FbGhostedGetOwned(&s, FbLayoutS(&system->layout, entries));
-    if (exact) FbDriftAdd(system->patch.space.own, drift, &s, entries);
+    if (exact) FbALEAdd(system->patch.space.own, ale, &s, entries);
     PetscCall(VecRestoreArray(move, &entries));
     PetscCall(VecDuplicate(move, &rows[exact]));
     PetscCall(
         FluxRows(system, exact ? solver->newton->user.operators.target.jacobian : approximate, move, rows[exact]));
   }
   PetscCall(RelativeDifference(rows[0], rows[1], error));
-  PetscCall(PetscFree(drift));
+  PetscCall(PetscFree(ale));
   PetscCall(FbGhostedDestroy(&s));
   PetscCall(VecDestroy(&move));
   for (int k = 0; k < 2; k++) PetscCall(VecDestroy(&rows[k]));

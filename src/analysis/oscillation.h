@@ -1,7 +1,7 @@
 /* Whether a mesh sees the data. A feature that falls between the points of every mesh leaves them all in agreement, on
    a wrong answer. */
-#ifndef FB_ANALYSIS_SIGHT_H
-#define FB_ANALYSIS_SIGHT_H
+#ifndef FB_ANALYSIS_OSCILLATION_H
+#define FB_ANALYSIS_OSCILLATION_H
 
 #include "scheme/system.h"
 
@@ -13,9 +13,9 @@ typedef struct {
   int       datum;
   PetscBool is_lasting; /* no mesh mends it: a corner where the mesh has no kink, or a jump of the coefficient */
   int       halvings;   /* of the elements that would show it, or zero if that is not known */
-} FbBlindSpot;
+} FbOscillation;
 
 /* The greatest, at the unpacked state. */
-PetscErrorCode FbFindBlindSpot(const FbSystem *system, FbBlindSpot *spot);
+PetscErrorCode FbFindOscillation(const FbSystem *system, FbOscillation *spot);
 
 #endif

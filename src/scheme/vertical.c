@@ -1,12 +1,12 @@
 /* With x = L ξ and y = b + η h, J ∇u·∇φ is L h Σ g (u_d - u_η y_d / h)(φ_d - φ_η y_d / h) + L u_η φ_η / h. The sum is
    over the axes d of the base, whose g is 1 / L² or 1 / width². */
-#include "scheme/plumb.h"
+#include "scheme/vertical.h"
 
 /* Beyond this degree the masses of the axes are so ill conditioned that the products' rounding shows in the solution.
  */
 enum { MOST_DEGREE = 5 };
 
-PetscBool FbPieceIsPlumb(const FbPiece *inside)
+PetscBool FbPieceIsVertical(const FbPiece *inside)
 {
   const FbPatch   *patch   = inside->patch;
   const FbProblem *problem = patch->problem;
@@ -85,8 +85,8 @@ static PetscErrorCode FindFactors(PetscInt point, FbProductFactors *factors, voi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbPlumbAssemble(FbRulings *rulings, PetscReal scale, const FbSlopes moves[], FbProducts products,
-                               FbFault *fault)
+PetscErrorCode FbVerticalAssemble(FbRulings *rulings, PetscReal scale, const FbSlopes moves[], FbProducts products,
+                                  FbFault *fault)
 {
   const FbProblem *problem = rulings->patch->problem;
   const PetscReal  width   = FbSpaceIs3D(&rulings->patch->space) ? problem->stack.width : 0;

@@ -1,13 +1,13 @@
 /* A wave along the curve with the eigenvalue λ of (K₀, M₀) has the flux Λ(λ) for a unit value. At each point, Λ gives
    way to its chord near the λ of a standing wave there. That makes S a band matrix: the mild-slope equation. */
-#include "solver/ripples.h"
+#include "solver/mild_slope.h"
 
 #include "band/line_solver.h"
 #include "solver/block_solver.h"
 
 enum { CHORDS = 64 }; /* even in √λ. They miss Λ by about 1e-4, so that thousands of waves keep their phase */
 
-struct FbRipplesData {
+struct FbMildSlopeData {
   const FbSpace *space;
   FbBand         D;
   FbBlockSolver  S;
@@ -95,19 +95,19 @@ static void AddPoint(const FbJacobian *jacobian, PetscReal shift, const FbSepara
       (table->flux[chord + 1] - table->flux[chord]) / (table->lambda[chord + 1] - table->lambda[chord]);
   const PetscReal mass = local.along.of[FB_ACROSS] * (table->flux[chord] - slope * table->lambda[chord]) + local.robin;
   const PetscReal stiffness = at->weight * slope * local.along.of[FB_ALONG],
-                  drift     = at->weight * local.weight * FbDot3(point->drift, point->shell.tangent[FB_ALONG]) /
-                          point->shell.area;
+                  ale       = at->weight * local.weight * FbDot3(point->ale, point->shell.tangent[FB_ALONG]) /
+                        point->shell.area;
   const PetscReal fitted   = separable->robin * FbSeparableFactors(jacobian, &point->ruling, 0.5).of[FB_ACROSS];
-  PetscReal       value[3] = {at->weight * mass, drift, rule->collocated ? -stiffness : 0};
+  PetscReal       value[3] = {at->weight * mass, ale, rule->collocated ? -stiffness : 0};
 
   if (rule->collocated && !space->axis[0].periodic && (at->group == 0 || at->group == space->axis[0].size - 1))
     value[1] += (at->group ? stiffness : -stiffness) / at->weight; /* no flux through a side */
   FbRuleAddToBand(rule, at, value, (PetscReal[]){0, stiffness, 0}, space->own.start[0], S);
-  FbRuleAddToBand(rule, at, (PetscReal[3]){at->weight * (fitted - local.robin), -drift}, NULL, space->own.start[0], D);
+  FbRuleAddToBand(rule, at, (PetscReal[3]){at->weight * (fitted - local.robin), -ale}, NULL, space->own.start[0], D);
 }
 
-PetscErrorCode FbRipplesCreate(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable,
-                               FbRipples *created)
+PetscErrorCode FbMildSlopeCreate(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable,
+                                 FbMildSlope *created)
 {
   const FbSystem *system    = jacobian->system;
   const FbSpace  *space     = &system->patch.space;
@@ -115,7 +115,7 @@ PetscErrorCode FbRipplesCreate(const FbJacobian *jacobian, PetscReal shift, cons
                                FbProblemHasValue(system->patch.problem, 0, 1)};
   Dispersion      table;
   FbBand          S;
-  FbRipples       self;
+  FbMildSlope     self;
   FbSurfacePoint *points;
 
   PetscFunctionBeginUser;
@@ -139,19 +139,19 @@ PetscErrorCode FbRipplesCreate(const FbJacobian *jacobian, PetscReal shift, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbRipplesDestroy(FbRipples *ripples)
+PetscErrorCode FbMildSlopeDestroy(FbMildSlope *mild_slope)
 {
   PetscFunctionBeginUser;
-  if (!*ripples) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbBandDestroy(&(*ripples)->D));
-  PetscCall(FbBlockSolverDestroy(&(*ripples)->S));
-  PetscCall(FbGhostedDestroy(&(*ripples)->values));
-  PetscCall(PetscFree((*ripples)->line));
-  PetscCall(PetscFree(*ripples));
+  if (!*mild_slope) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbBandDestroy(&(*mild_slope)->D));
+  PetscCall(FbBlockSolverDestroy(&(*mild_slope)->S));
+  PetscCall(FbGhostedDestroy(&(*mild_slope)->values));
+  PetscCall(PetscFree((*mild_slope)->line));
+  PetscCall(PetscFree(*mild_slope));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbRipplesLoad(FbRipples self, PetscReal values[])
+PetscErrorCode FbMildSlopeLoad(FbMildSlope self, PetscReal values[])
 {
   PetscFunctionBeginUser;
   PetscCall(FbGhostedFill(&self->values, values));

@@ -1,6 +1,6 @@
 /* On each element of a line on the boundary, the equations see a datum as the polynomial through its values at the
    Gauss points. That is held against far finer samples. A face of a 3D domain has many such lines, both ways. */
-#include "analysis/sight.h"
+#include "analysis/oscillation.h"
 
 #include "analysis/creases.h"
 #include "analysis/jumps.h"
@@ -83,7 +83,7 @@ static PetscReal Combine(PetscInt count, const PetscReal weights[], const PetscR
 /* The effect of a misfit is its area over the depth, as for a low bump, or its square, as for a thin plate. The values
    times `length` are lengths. */
 static void JudgeElement(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
-                         PetscInt first, PetscInt samples, FbBlindSpot *spot)
+                         PetscInt first, PetscInt samples, FbOscillation *spot)
 {
   const FbProblem *problem = points->patch->problem;
   const PetscReal  depth =
@@ -108,16 +108,16 @@ static void JudgeElement(const Points *points, FbDatum datum, const PetscReal va
   const PetscReal effect = PetscMin(most, (area + most * most) / depth);
 
   if (most > unlike * range && effect > spot->effect)
-    *spot = (FbBlindSpot){effect,
-                          points->d,
-                          points->d == FB_ACROSS ? NAN : points->position[at],
-                          FbPatchPlace(points->patch, PointOf(points, at)),
-                          datum,
-                          PETSC_FALSE,
-                          0};
+    *spot = (FbOscillation){effect,
+                            points->d,
+                            points->d == FB_ACROSS ? NAN : points->position[at],
+                            FbPatchPlace(points->patch, PointOf(points, at)),
+                            datum,
+                            PETSC_FALSE,
+                            0};
 }
 
-static void Judge(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length, FbBlindSpot *spot)
+static void Judge(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length, FbOscillation *spot)
 {
   const FbRule *nodes = &points->rules[points->d];
 
@@ -177,7 +177,7 @@ static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
 /* `length` makes a length of the datum's integral over a section. In 3D, what is missed spreads sideways over
    about the depth. A thin ridge of the fixed boundary acts as a plate, whatever its area. */
 static PetscErrorCode LookForThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end, PetscReal length,
-                                        FbBlindSpot *spot)
+                                        FbOscillation *spot)
 {
   const FbProblem *problem = patch->problem;
   PetscReal        stand_ins[FB_CURVE_VARIABLES];
@@ -191,12 +191,12 @@ static PetscErrorCode LookForThinLayers(const FbPatch *patch, FbDatum datum, int
   const PetscReal effect = PetscMin(layers.missed * length + plate, problem->depth);
 
   if (effect > spot->effect)
-    *spot = (FbBlindSpot){.effect   = effect,
-                          .axis     = layers.axis,
-                          .position = layers.axis == FB_ACROSS ? NAN : layers.position,
-                          .where    = layers.where,
-                          .datum    = datum,
-                          .halvings = layers.halvings};
+    *spot = (FbOscillation){.effect   = effect,
+                            .axis     = layers.axis,
+                            .position = layers.axis == FB_ACROSS ? NAN : layers.position,
+                            .where    = layers.where,
+                            .datum    = datum,
+                            .halvings = layers.halvings};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -326,7 +326,7 @@ static Face FaceOf(const FbPatch *patch, int axis, int end)
   return face;
 }
 
-static PetscErrorCode LookAlongLine(const Face *face, Points *points, FbBlindSpot *spot)
+static PetscErrorCode LookAlongLine(const Face *face, Points *points, FbOscillation *spot)
 {
   PetscFunctionBeginUser;
   Spread(points);
@@ -343,7 +343,7 @@ static PetscErrorCode LookAlongLine(const Face *face, Points *points, FbBlindSpo
 }
 
 /* Along all the lines of a face that run along axis d. */
-static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, FbBlindSpot *spot)
+static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, FbOscillation *spot)
 {
   const FbAxis  *axis  = patch->space.axis;
   const int      other = FB_ALONG + FB_LATERAL + FB_ACROSS - face->axis - d;
@@ -376,7 +376,7 @@ static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, F
 
 /* A kink in the free value is one of the free boundary. Any other misfit acts by its area. Elements that are hardly
    wider than the steps are left to the estimate, since they may resolve what looks like a kink. */
-static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal turn, FbBlindSpot *spot)
+static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal turn, FbOscillation *spot)
 {
   const FbProblem *problem = points->patch->problem;
   const FbAxis    *axis    = &points->patch->space.axis[FB_LATERAL];
@@ -390,12 +390,12 @@ static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal
     const PetscReal effect   = misfit * (datum == FB_FREE_VALUE ? 1 : PetscMin(width / problem->depth, 1));
 
     if (share > 4 * step && effect > spot->effect)
-      *spot = (FbBlindSpot){effect, FB_LATERAL,  position, FbPatchPlace(points->patch, PointOf(points, k)),
-                            datum,  PETSC_FALSE, 0};
+      *spot = (FbOscillation){effect, FB_LATERAL,  position, FbPatchPlace(points->patch, PointOf(points, k)),
+                              datum,  PETSC_FALSE, 0};
   }
 }
 
-static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbBlindSpot *spot)
+static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbOscillation *spot)
 {
   const FbProblem *problem = points->patch->problem;
   const PetscReal  factor = LengthOf(problem, datum) * FB_CREASE_STEPS / problem->stack.width, *v = points->values;
@@ -419,7 +419,7 @@ static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbBlindSpo
 
 /* The lateral axis has no kinks, and one of the data that lies near a breakpoint shows on no element. They are sought
    on straight lines from front to back, through some points of this rank's share of the fixed or the free boundary. */
-static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbBlindSpot *spot)
+static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbOscillation *spot)
 {
   const FbAxis  *axis  = patch->space.axis;
   const FbRange  along = face->elements[FB_ALONG], lateral = face->elements[FB_LATERAL];
@@ -450,7 +450,7 @@ static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbBli
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LookAtFaces(const FbPatch *patch, FbBlindSpot *spot)
+static PetscErrorCode LookAtFaces(const FbPatch *patch, FbOscillation *spot)
 {
   PetscFunctionBeginUser;
   for (int axis = FB_ACROSS; axis >= 0; axis--)
@@ -478,7 +478,7 @@ static PetscInt PointsInside(const FbMethod *method)
 }
 
 /* Gives every rank the greatest. */
-static PetscErrorCode Agree(MPI_Comm comm, FbBlindSpot *spot)
+static PetscErrorCode Agree(MPI_Comm comm, FbOscillation *spot)
 {
   struct {
     double effect;
@@ -493,7 +493,7 @@ static PetscErrorCode Agree(MPI_Comm comm, FbBlindSpot *spot)
 }
 
 /* Two rules on the whole domain show features that are half seen, and those of callbacks, but not where they lie. */
-static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbBlindSpot *spot)
+static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbOscillation *spot)
 {
   const FbProblem *problem = system->patch.problem;
   const PetscInt   points  = PointsInside(&system->method);
@@ -511,18 +511,18 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
 
   PetscCall(Agree(system->layout.comm, spot));
   if (spot->halvings && spot->datum == (int)datum) spot->effect = PetscMax(spot->effect, effect);
-  else if (effect > spot->effect) *spot = (FbBlindSpot){effect, -1, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE, 0};
+  else if (effect > spot->effect) *spot = (FbOscillation){effect, -1, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE, 0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FbBlindSpot Lasting(FbDatum datum, FbVec3 where)
+static FbOscillation Lasting(FbDatum datum, FbVec3 where)
 {
-  return (FbBlindSpot){PETSC_MAX_REAL, FB_ACROSS, NAN, where, datum, PETSC_TRUE, 0};
+  return (FbOscillation){PETSC_MAX_REAL, FB_ACROSS, NAN, where, datum, PETSC_TRUE, 0};
 }
 
 /* A source that is missed changes the flux by as much, over about a depth's length; and a coefficient changes the
    conductance of a square as wide as the depth. */
-static PetscErrorCode LookAtMedium(const FbSystem *system, FbBlindSpot *spot)
+static PetscErrorCode LookAtMedium(const FbSystem *system, FbOscillation *spot)
 {
   const FbProblem *problem = system->patch.problem;
   FbVec3           jump;
@@ -538,12 +538,12 @@ static PetscErrorCode LookAtMedium(const FbSystem *system, FbBlindSpot *spot)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Look(const FbSystem *system, FbBlindSpot *spot)
+static PetscErrorCode Look(const FbSystem *system, FbOscillation *spot)
 {
   FbVec3 crease = {NAN, NAN, NAN};
 
   PetscFunctionBeginUser;
-  *spot = (FbBlindSpot){0};
+  *spot = (FbOscillation){0};
   PetscCall(LookAtFaces(&system->patch, spot));
   if (!system->patch.surface.placed) PetscCall(FbFindCrease(&system->patch, &crease));
   if (!PetscIsNanReal(crease.x)) *spot = Lasting(FB_FIXED_CURVE, crease);
@@ -552,7 +552,7 @@ static PetscErrorCode Look(const FbSystem *system, FbBlindSpot *spot)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFindBlindSpot(const FbSystem *system, FbBlindSpot *spot)
+PetscErrorCode FbFindOscillation(const FbSystem *system, FbOscillation *spot)
 {
   PetscFunctionBeginUser;
   FB_CALL_UNTRAPPED(Look(system, spot));

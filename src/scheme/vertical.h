@@ -1,13 +1,14 @@
-/* The term ∇u·∇φ J where all rulings are plumb lines. Their J is constant, so the term is a sum of Kronecker products.
+/* The term ∇u·∇φ J where all rulings are vertical rulings. Their J is constant, so the term is a sum of Kronecker
+ * products.
  */
-#ifndef FB_SCHEME_PLUMB_H
-#define FB_SCHEME_PLUMB_H
+#ifndef FB_SCHEME_VERTICAL_H
+#define FB_SCHEME_VERTICAL_H
 
 #include "scheme/piece.h"
 #include "space/products.h"
 
 /* Whether that holds of the inside as it now is, on this rank, and nothing else in its equation reads u. */
-PetscBool FbPieceIsPlumb(const FbPiece *inside);
+PetscBool FbPieceIsVertical(const FbPiece *inside);
 
 /* What is left of the inside without that term. It borrows the grid, and its sweeps read no u. */
 static inline FbPiece FbPieceSource(FbPiece inside)
@@ -18,7 +19,7 @@ static inline FbPiece FbPieceSource(FbPiece inside)
 }
 
 /* Assembles `scale` times the term; or its change, if there are moves of the height at the points of the base. */
-PetscErrorCode FbPlumbAssemble(FbRulings *rulings, PetscReal scale, const FbSlopes moves[], FbProducts products,
-                               FbFault *fault);
+PetscErrorCode FbVerticalAssemble(FbRulings *rulings, PetscReal scale, const FbSlopes moves[], FbProducts products,
+                                  FbFault *fault);
 
 #endif

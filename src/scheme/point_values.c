@@ -1,17 +1,17 @@
-#include "scheme/spots.h"
+#include "scheme/point_values.h"
 
 #include "scheme/medium.h"
 
 enum { BATCH = 256 };
 
 typedef struct {
-  const FbPatch *patch;
-  FbDatum        datum;
-  int            partials;
-  FbSpotVisitor *visit;
-  void          *context;
-  PetscInt       count;
-  FbSpot         spots[BATCH];
+  const FbPatch  *patch;
+  FbDatum         datum;
+  int             partials;
+  FbPointVisitor *visit;
+  void           *context;
+  PetscInt        count;
+  FbPointValues   spots[BATCH];
 } Batch;
 
 static PetscErrorCode Finish(Batch *batch)
@@ -25,7 +25,7 @@ static PetscErrorCode Finish(Batch *batch)
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < batch->count; k++) {
-    const FbSpot *spot = &batch->spots[k];
+    const FbPointValues *spot = &batch->spots[k];
 
     x[k] = spot->X.point.x, y[k] = spot->X.point.y, z[k] = spot->X.point.z, u[k] = spot->u[0];
   }
@@ -44,8 +44,8 @@ static PetscErrorCode Finish(Batch *batch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSpotsVisit(const FbPatch *patch, const FbRule rules[], FbDatum datum, int partials,
-                            FbSpotVisitor *visit, void *context)
+PetscErrorCode FbPointValuesVisit(const FbPatch *patch, const FbRule rules[], FbDatum datum, int partials,
+                                  FbPointVisitor *visit, void *context)
 {
   const FbRuling *ruling;
   FbRulings       rulings;
@@ -62,7 +62,7 @@ PetscErrorCode FbSpotsVisit(const FbPatch *patch, const FbRule rules[], FbDatum 
     PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
     for (const FbRulePoint *across = rules[FB_ACROSS].points; across < rules[FB_ACROSS].points + rules[FB_ACROSS].count;
          across++) {
-      FbSpot *spot = &batch->spots[batch->count++];
+      FbPointValues *spot = &batch->spots[batch->count++];
 
       spot->point[FB_ALONG] = at.on[FB_ALONG], spot->point[FB_LATERAL] = at.on[FB_LATERAL],
       spot->point[FB_ACROSS] = across;

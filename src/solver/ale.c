@@ -1,6 +1,6 @@
 /* Coefficients are close to values at the Greville points, so differences of them give ∇u to second order. The mesh
  * moves within its sections, so the lateral slope plays no part. */
-#include "solver/drift.h"
+#include "solver/ale.h"
 
 static PetscReal Greville(const FbAxis *axis, PetscInt function)
 {
@@ -44,18 +44,18 @@ typedef struct {
   FbVec2            move;
 } Stretch;
 
-FB_INLINE void DriftOf(FbLineMap map, Stretch row, PetscReal *restrict drift)
+FB_INLINE void DriftOf(FbLineMap map, Stretch row, PetscReal *restrict ale)
 {
   for (PetscInt k = 0; k < row.count; k++) {
     const FbFrame frame = FbFrameAt(map, k);
     const FbVec2  gradient =
         FbGradient(frame.xi, frame.eta, Slope(row.along, row.u + k, row.stride), Slope(row.across[k], row.u + k, 1));
 
-    drift[k] = FbDot(gradient, FbFrameChange(map, k, (FbJet){.value = row.move}).point);
+    ale[k] = FbDot(gradient, FbFrameChange(map, k, (FbJet){.value = row.move}).point);
   }
 }
 
-PetscErrorCode FbDriftFind(const FbPatch *patch, const FbMotion *motion, PetscReal drift[])
+PetscErrorCode FbALEFind(const FbPatch *patch, const FbMotion *motion, PetscReal ale[])
 {
   const FbSpace *space = &patch->space;
   const FbBox    own   = space->own;
@@ -85,20 +85,20 @@ PetscErrorCode FbDriftFind(const FbPatch *patch, const FbMotion *motion, PetscRe
                                  .move = FbScaled(1 / patch->problem->value_scale, FbMotionOf(motion, index, ruling))};
       const FbLineMap map     = FbMapLine(patch->map, ruling, 1, stretch.count, eta + first, &frames);
 
-      FB_FOR_MAP(DriftOf, &map, stretch, drift + row * own.count[FB_ACROSS] + first);
+      FB_FOR_MAP(DriftOf, &map, stretch, ale + row * own.count[FB_ACROSS] + first);
     }
   PetscCall(FbRulingsDestroy(&rulings));
   PetscCall(PetscFree2(across, eta));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbDriftAdd(FbBox own, const PetscReal drift[], const FbGhosted *s, PetscReal u[])
+void FbALEAdd(FbBox own, const PetscReal ale[], const FbGhosted *s, PetscReal u[])
 {
   const PetscInt length = own.count[FB_ACROSS];
 
   for (PetscInt row = 0; row < FbBoxSize(own, 0, FB_ACROSS); row++) {
     const FbBaseIndex index = FbBaseIndexOf(own, row);
 
-    FbAccumulate(1, FbGhostedAt(s, index.i, index.j, 0), drift + row * length, 0, length, u + row * length);
+    FbAccumulate(1, FbGhostedAt(s, index.i, index.j, 0), ale + row * length, 0, length, u + row * length);
   }
 }

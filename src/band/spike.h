@@ -1,12 +1,12 @@
 /* The equations that join the ranks' blocks of a line. A block's "tips" are its first and last w entries, and its halo
    the w entries on either side, which are tips of other blocks. The ranks share out the lines, and each solves these
    equations for its share. So neither its work nor what it sends grows with their number. */
-#ifndef FB_BAND_TIPS_H
-#define FB_BAND_TIPS_H
+#ifndef FB_BAND_SPIKE_H
+#define FB_BAND_SPIKE_H
 
 #include "base/compat.h"
 
-typedef struct FbTipsData *FbTips;
+typedef struct FbSpikeData *FbSpike;
 
 /* The row of tip t, which is out of range in a block shorter than w. */
 static inline PetscInt FbTipRow(PetscInt rows, PetscInt w, PetscInt t)
@@ -15,11 +15,11 @@ static inline PetscInt FbTipRow(PetscInt rows, PetscInt w, PetscInt t)
 }
 
 /* Collective. `responses` has a row for each of this rank's tips, with its response to each entry of the halo. */
-PetscErrorCode FbTipsCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, PetscInt w, const PetscReal responses[],
-                            FbTips *tips);
-PetscErrorCode FbTipsDestroy(FbTips *tips);
+PetscErrorCode FbSpikeCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, PetscInt w, const PetscReal responses[],
+                             FbSpike *tips);
+PetscErrorCode FbSpikeDestroy(FbSpike *tips);
 
 /* Turns the tips for a halo of zeros into the true halo. Each has a row with an entry for each line. */
-PetscErrorCode FbTipsSolve(FbTips tips, PetscInt lines, PetscReal values[]);
+PetscErrorCode FbSpikeSolve(FbSpike tips, PetscInt lines, PetscReal values[]);
 
 #endif

@@ -1,9 +1,9 @@
-#include "band/tips.h"
+#include "band/spike.h"
 
 #include "band/pivoted.h"
 #include "base/index.h"
 
-struct FbTipsData {
+struct FbSpikeData {
   MPI_Comm    comm;
   PetscMPIInt rank, size, *counts;
   PetscBool   periodic;
@@ -13,13 +13,13 @@ struct FbTipsData {
 };
 
 /* A rank's first unknown. A ring is folded, with ranks from its two ends in turn, so that neighbours stay near. */
-static PetscInt FirstOf(FbTips self, PetscInt rank)
+static PetscInt FirstOf(FbSpike self, PetscInt rank)
 {
   if (!self->periodic) return self->each * rank;
   return self->each * PetscMin(2 * rank, 2 * (self->size - rank) - 1);
 }
 
-static PetscInt SourceOf(FbTips self, const PetscInt rows[], PetscInt rank, PetscInt h)
+static PetscInt SourceOf(FbSpike self, const PetscInt rows[], PetscInt rank, PetscInt h)
 {
   const PetscInt w = self->each / 2, side = h < w ? -1 : 1;
   PetscInt       depth = h < w ? w - 1 - h : h - w;
@@ -34,7 +34,7 @@ static PetscInt SourceOf(FbTips self, const PetscInt rows[], PetscInt rank, Pets
 }
 
 /* Each tip, less its responses to the halo, is what it would be without one. */
-static PetscErrorCode Factor(FbTips self, const PetscInt rows[], const PetscReal responses[])
+static PetscErrorCode Factor(FbSpike self, const PetscInt rows[], const PetscReal responses[])
 {
   const PetscInt each = self->each, order = each * self->size;
   PetscInt       width = 0;
@@ -59,18 +59,18 @@ static PetscErrorCode Factor(FbTips self, const PetscInt rows[], const PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbTipsCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, PetscInt w, const PetscReal responses[],
-                            FbTips *created)
+PetscErrorCode FbSpikeCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, PetscInt w, const PetscReal responses[],
+                             FbSpike *created)
 {
   const PetscMPIInt square = (PetscMPIInt)(4 * w * w);
   PetscInt         *all_rows;
   PetscReal        *all_responses;
-  FbTips            self;
+  FbSpike           self;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&self));
   *created = self;
-  *self    = (struct FbTipsData){.comm = comm, .periodic = periodic, .each = 2 * w};
+  *self    = (struct FbSpikeData){.comm = comm, .periodic = periodic, .each = 2 * w};
   PetscCallMPI(MPI_Comm_rank(comm, &self->rank));
   PetscCallMPI(MPI_Comm_size(comm, &self->size));
   PetscCall(PetscMalloc2(self->each * self->size, &self->sources, 4 * self->size, &self->counts));
@@ -82,7 +82,7 @@ PetscErrorCode FbTipsCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbTipsDestroy(FbTips *tips)
+PetscErrorCode FbSpikeDestroy(FbSpike *tips)
 {
   PetscFunctionBeginUser;
   if (!*tips) PetscFunctionReturn(PETSC_SUCCESS);
@@ -93,7 +93,7 @@ PetscErrorCode FbTipsDestroy(FbTips *tips)
 }
 
 /* Copies between this rank's rows and the same sorted by the rank that each line goes to. */
-static PetscErrorCode Sort(FbTips self, PetscInt lines, PetscBool back, PetscReal values[], PetscReal sorted[])
+static PetscErrorCode Sort(FbSpike self, PetscInt lines, PetscBool back, PetscReal values[], PetscReal sorted[])
 {
   PetscFunctionBeginUser;
   for (PetscMPIInt r = 0; r < self->size; r++) {
@@ -106,7 +106,7 @@ static PetscErrorCode Sort(FbTips self, PetscInt lines, PetscBool back, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbTipsSolve(FbTips self, PetscInt lines, PetscReal values[])
+PetscErrorCode FbSpikeSolve(FbSpike self, PetscInt lines, PetscReal values[])
 {
   const PetscMPIInt size = self->size;
   const PetscInt    each = self->each, share = FbShareCount(lines, size, self->rank);

@@ -1,6 +1,6 @@
 /* The solution and its data at a few points, such as those of a face. For whole fields a sweep is far faster. */
-#ifndef FB_SCHEME_SPOTS_H
-#define FB_SCHEME_SPOTS_H
+#ifndef FB_SCHEME_POINT_VALUES_H
+#define FB_SCHEME_POINT_VALUES_H
 
 #include "geometry/patch.h"
 
@@ -11,13 +11,13 @@ typedef struct {
   FbTriad            X;
   PetscReal          u[1 + FB_MAX_AXES];             /* and its derivatives along the axes */
   PetscReal          a[FB_DZ + 1], datum[FB_DZ + 1]; /* with as many partials as were asked for */
-} FbSpot;
+} FbPointValues;
 
-typedef void FbSpotVisitor(const FbSpot *spot, void *context);
+typedef void FbPointVisitor(const FbPointValues *spot, void *context);
 
 /* Calls a function at each point of three rules, in the order of an array. The datum may be one that the problem lacks,
    or FB_NO_DATUM, and is then 0. Faults are not looked for. */
-PetscErrorCode FbSpotsVisit(const FbPatch *patch, const FbRule rules[], FbDatum datum, int partials,
-                            FbSpotVisitor *visit, void *context);
+PetscErrorCode FbPointValuesVisit(const FbPatch *patch, const FbRule rules[], FbDatum datum, int partials,
+                                  FbPointVisitor *visit, void *context);
 
 #endif

@@ -183,11 +183,11 @@ static PetscReal Largest(PetscInt count, const PetscReal values[])
 PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate *estimate, PetscReal tolerance,
                        FbMethod *next)
 {
-  const FbMethod      *method = &system->method;
-  const FbOscillation *spot   = &estimate->spot;
-  const PetscInt       order  = FbMethodOrder(method);
-  const PetscBool      blind  = (PetscBool)(spot->effect > 0),
-                  anywhere    = (PetscBool)(blind && PetscIsNanReal(spot->position));
+  const FbMethod      *method      = &system->method;
+  const FbOscillation *oscillation = &estimate->oscillation;
+  const PetscInt       order       = FbMethodOrder(method);
+  const PetscBool      blind       = (PetscBool)(oscillation->effect > 0),
+                  anywhere         = (PetscBool)(blind && PetscIsNanReal(oscillation->position));
   const PetscReal excess =
       PetscMax(FbEstimateWorst(estimate) / (aim * tolerance), estimate->resolved ? 0 : ldexp(1, (int)order));
   PetscReal *needs[FB_MAX_AXES] = {NULL}, greatest[FB_MAX_AXES] = {0};
@@ -212,17 +212,18 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
     if (!knots[d]) continue;
     if (anywhere || FbSystemIsCollocated(system))
       *next = FbMethodHalved(*next, d,
-                             blind ? (spot->axis < 0    ? -1
-                                      : spot->axis == d ? -PetscClipInterval(spot->halvings + 2, 2, MOST_HALVINGS)
-                                                        : 0)
+                             blind ? (oscillation->axis < 0 ? -1
+                                      : oscillation->axis == d
+                                          ? -PetscClipInterval(oscillation->halvings + 2, 2, MOST_HALVINGS)
+                                          : 0)
                                    : (PartsFor(scale * greatest[d], order) > 2   ? -2
                                       : PartsFor(scale * greatest[d], order) > 1 ? -1
                                                                                  : 0));
     else {
       for (PetscInt k = 0; k < knots[d]->count && !blind; k++)
         knots[d]->stretches[k].elements *= PartsFor(scale * needs[d][k], order);
-      if (blind && d == spot->axis)
-        knots[d]->stretches[FbKnotsLocate(knots[d], spot->position)].elements *= MOST_PARTS * MOST_PARTS;
+      if (blind && d == oscillation->axis)
+        knots[d]->stretches[FbKnotsLocate(knots[d], oscillation->position)].elements *= MOST_PARTS * MOST_PARTS;
       next->knots[d]    = knots[d];
       next->halvings[d] = 0;
       next->elements[d] = FbKnotsElements(knots[d], 0);

@@ -252,33 +252,34 @@ static PetscErrorCode FindRounding(const FbNewton *solution, PetscReal *rounding
 
 static PetscErrorCode CheckOscillation(const FbSystem *system, FbEstimate *estimate)
 {
-  FbOscillation spot;
+  FbOscillation oscillation;
   char          place[96] = "";
 
   PetscFunctionBeginUser;
-  PetscCall(FbFindOscillation(system, &spot));
-  if (doubtful * spot.effect <= estimate->error) PetscFunctionReturn(PETSC_SUCCESS);
-  estimate->spot     = spot;
+  PetscCall(FbFindOscillation(system, &oscillation));
+  if (doubtful * oscillation.effect <= estimate->error) PetscFunctionReturn(PETSC_SUCCESS);
+  estimate->oscillation = oscillation;
   estimate->resolved = estimate->is_noise = PETSC_FALSE;
-  if (!spot.is_lasting) estimate->error = PetscMax(estimate->error, spot.effect);
-  if (!PetscIsNanReal(spot.where.x)) (void)snprintf(place, sizeof place, " near %s", FbPlaceDescribe(spot.where).text);
-  if (spot.is_lasting && spot.datum == FB_COEFFICIENT)
+  if (!oscillation.is_lasting) estimate->error = PetscMax(estimate->error, oscillation.effect);
+  if (!PetscIsNanReal(oscillation.where.x))
+    (void)snprintf(place, sizeof place, " near %s", FbPlaceDescribe(oscillation.where).text);
+  if (oscillation.is_lasting && oscillation.datum == FB_COEFFICIENT)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "-fb_coefficient jumps%s, and the method needs a continuous one; spread the jump with tanh", place);
-  else if (spot.is_lasting && system->patch.problem->stack.is_3d)
+  else if (oscillation.is_lasting && system->patch.problem->stack.is_3d)
     (void)snprintf(
         estimate->doubt, sizeof estimate->doubt,
         "the fixed surface has a crease%s that the mesh does not follow; round it off, or let it run straight "
         "across the width and write it with abs, min or max",
         place);
-  else if (spot.is_lasting)
+  else if (oscillation.is_lasting)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "the fixed curve has a corner%s that the mesh does not follow; write it with abs, min or max, or as "
                    "an outline, and keep it in place",
                    place);
   else
     (void)snprintf(estimate->doubt, sizeof estimate->doubt, "the mesh is too coarse to see what %s does%s",
-                   FbDatumOptions[spot.datum], place);
+                   FbDatumOptions[oscillation.datum], place);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -315,7 +316,7 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbCoarseLevels *c
   PetscCall(FbLogBegin(FB_LOG_NORMS));
   PetscCall(CheckOscillation(system, estimate));
   PetscCall(FbLogEnd(FB_LOG_NORMS));
-  if (!estimate->resolved && !estimate->spot.is_lasting)
+  if (!estimate->resolved && !estimate->oscillation.is_lasting)
     PetscCall(PetscStrlcat(estimate->doubt, "; give -fb_tolerance, or more -fb_elements", sizeof estimate->doubt));
   for (int k = 0; k < LEVELS; k++) PetscCall(FbImprintDestroy(&meshes.own[k].imprint));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,7 +12,7 @@ typedef struct {
   PetscReal     of_unknowns;             /* the largest relative error of an unknown parameter, times the depth */
   PetscBool     resolved;                /* it can be trusted */
   PetscBool     is_noise;                /* it is that of rounding, and no finer mesh will lower it */
-  FbOscillation spot;                    /* has no effect unless it is why the run is not resolved */
+  FbOscillation oscillation;             /* has no effect unless it is why the run is not resolved */
   char          doubt[FB_REASON_LENGTH]; /* why not, and what to do */
 } FbEstimate;
 

@@ -35,13 +35,13 @@ typedef struct {
   Sample  *samples;
 } Table;
 
-static void Keep(const FbPointValues *spot, void *context)
+static void Keep(const FbPointValues *oscillation, void *context)
 {
   Table  *table  = context;
   Sample *sample = &table->samples[table->count++];
 
-  *sample = (Sample){spot->X.point, spot->u[0], {0}};
-  for (int k = 0; k < table->partials; k++) sample->a[k] = spot->a[k];
+  *sample = (Sample){oscillation->X.point, oscillation->u[0], {0}};
+  for (int k = 0; k < table->partials; k++) sample->a[k] = oscillation->a[k];
 }
 
 static PetscErrorCode Search(const FbPatch *patch, Sample from, Sample to, FbVec3 *where)

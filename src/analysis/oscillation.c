@@ -83,7 +83,7 @@ static PetscReal Combine(PetscInt count, const PetscReal weights[], const PetscR
 /* The effect of a misfit is its area over the depth, as for a low bump, or its square, as for a thin plate. The values
    times `length` are lengths. */
 static void JudgeElement(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
-                         PetscInt first, PetscInt samples, FbOscillation *spot)
+                         PetscInt first, PetscInt samples, FbOscillation *oscillation)
 {
   const FbProblem *problem = points->patch->problem;
   const PetscReal  depth =
@@ -107,24 +107,25 @@ static void JudgeElement(const Points *points, FbDatum datum, const PetscReal va
   }
   const PetscReal effect = PetscMin(most, (area + most * most) / depth);
 
-  if (most > unlike * range && effect > spot->effect)
-    *spot = (FbOscillation){effect,
-                            points->d,
-                            points->d == FB_ACROSS ? NAN : points->position[at],
-                            FbPatchPlace(points->patch, PointOf(points, at)),
-                            datum,
-                            PETSC_FALSE,
-                            0};
+  if (most > unlike * range && effect > oscillation->effect)
+    *oscillation = (FbOscillation){effect,
+                                   points->d,
+                                   points->d == FB_ACROSS ? NAN : points->position[at],
+                                   FbPatchPlace(points->patch, PointOf(points, at)),
+                                   datum,
+                                   PETSC_FALSE,
+                                   0};
 }
 
-static void Judge(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length, FbOscillation *spot)
+static void Judge(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
+                  FbOscillation *oscillation)
 {
   const FbRule *nodes = &points->rules[points->d];
 
   for (PetscInt e = 0, first = 0; e < nodes->groups; e++) {
     const PetscInt samples = SamplesOf(points, nodes->first_group + e);
 
-    if (samples) JudgeElement(points, datum, values, length, first, samples, spot);
+    if (samples) JudgeElement(points, datum, values, length, first, samples, oscillation);
     first += samples ? points->nodes + samples : 0;
   }
 }
@@ -177,7 +178,7 @@ static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
 /* `length` makes a length of the datum's integral over a section. In 3D, what is missed spreads sideways over
    about the depth. A thin ridge of the fixed boundary acts as a plate, whatever its area. */
 static PetscErrorCode LookForThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end, PetscReal length,
-                                        FbOscillation *spot)
+                                        FbOscillation *oscillation)
 {
   const FbProblem *problem = patch->problem;
   PetscReal        stand_ins[FB_CURVE_VARIABLES];
@@ -190,13 +191,13 @@ static PetscErrorCode LookForThinLayers(const FbPatch *patch, FbDatum datum, int
   const PetscReal plate  = datum == FB_FIXED_CURVE ? PetscSqr(layers.height) / problem->depth : 0;
   const PetscReal effect = PetscMin(layers.missed * length + plate, problem->depth);
 
-  if (effect > spot->effect)
-    *spot = (FbOscillation){.effect   = effect,
-                            .axis     = layers.axis,
-                            .position = layers.axis == FB_ACROSS ? NAN : layers.position,
-                            .where    = layers.where,
-                            .datum    = datum,
-                            .halvings = layers.halvings};
+  if (effect > oscillation->effect)
+    *oscillation = (FbOscillation){.effect   = effect,
+                                   .axis     = layers.axis,
+                                   .position = layers.axis == FB_ACROSS ? NAN : layers.position,
+                                   .where    = layers.where,
+                                   .datum    = datum,
+                                   .halvings = layers.halvings};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -326,24 +327,24 @@ static Face FaceOf(const FbPatch *patch, int axis, int end)
   return face;
 }
 
-static PetscErrorCode LookAlongLine(const Face *face, Points *points, FbOscillation *spot)
+static PetscErrorCode LookAlongLine(const Face *face, Points *points, FbOscillation *oscillation)
 {
   PetscFunctionBeginUser;
   Spread(points);
   if (face->axis != FB_ACROSS) PetscCall(PlaceOnSide(points));
   else if (face->end) PetscCall(PlaceOnFreeBoundary(points));
   else PetscCall(PlaceOnFixedBoundary(points));
-  if (face->has_shape) Judge(points, FB_FIXED_CURVE, points->x, 1, spot);
-  if (face->has_shape) Judge(points, FB_FIXED_CURVE, points->y, 1, spot);
+  if (face->has_shape) Judge(points, FB_FIXED_CURVE, points->x, 1, oscillation);
+  if (face->has_shape) Judge(points, FB_FIXED_CURVE, points->y, 1, oscillation);
   for (PetscInt k = 0; k < face->datum_count; k++) {
     PetscCall(Evaluate(points, face->data[k]));
-    Judge(points, face->data[k], points->values, LengthOf(points->patch->problem, face->data[k]), spot);
+    Judge(points, face->data[k], points->values, LengthOf(points->patch->problem, face->data[k]), oscillation);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Along all the lines of a face that run along axis d. */
-static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, FbOscillation *spot)
+static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, FbOscillation *oscillation)
 {
   const FbAxis  *axis  = patch->space.axis;
   const int      other = FB_ALONG + FB_LATERAL + FB_ACROSS - face->axis - d;
@@ -366,7 +367,7 @@ static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, F
       line                = FbRulePointAt(&axis[other], e, (FbSite){e, ((PetscReal)k + 0.5) / (PetscReal)lines});
       points.rules[other] = FbRuleOfPoint(&axis[other], &line);
       points.shift        = fmod(0.5 + golden * (PetscReal)(e * lines + k), 1);
-      PetscCall(LookAlongLine(face, &points, spot));
+      PetscCall(LookAlongLine(face, &points, oscillation));
     }
   }
   PetscCall(PetscFree5(points.position, points.x, points.y, points.z, points.values));
@@ -376,7 +377,7 @@ static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, F
 
 /* A kink in the free value is one of the free boundary. Any other misfit acts by its area. Elements that are hardly
    wider than the steps are left to the estimate, since they may resolve what looks like a kink. */
-static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal turn, FbOscillation *spot)
+static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal turn, FbOscillation *oscillation)
 {
   const FbProblem *problem = points->patch->problem;
   const FbAxis    *axis    = &points->patch->space.axis[FB_LATERAL];
@@ -389,13 +390,13 @@ static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal
     const PetscReal misfit   = PetscMin(kink_misfit * turn * width, problem->depth);
     const PetscReal effect   = misfit * (datum == FB_FREE_VALUE ? 1 : PetscMin(width / problem->depth, 1));
 
-    if (share > 4 * step && effect > spot->effect)
-      *spot = (FbOscillation){effect, FB_LATERAL,  position, FbPatchPlace(points->patch, PointOf(points, k)),
-                              datum,  PETSC_FALSE, 0};
+    if (share > 4 * step && effect > oscillation->effect)
+      *oscillation = (FbOscillation){effect, FB_LATERAL,  position, FbPatchPlace(points->patch, PointOf(points, k)),
+                                     datum,  PETSC_FALSE, 0};
   }
 }
 
-static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbOscillation *spot)
+static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbOscillation *oscillation)
 {
   const FbProblem *problem = points->patch->problem;
   const PetscReal  factor = LengthOf(problem, datum) * FB_CREASE_STEPS / problem->stack.width, *v = points->values;
@@ -412,14 +413,14 @@ static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbOscillat
   }
   PetscCall(FbKeepCorners(&points->patch->space.axis[FB_LATERAL], turns));
   for (PetscInt k = 0; k < FB_CREASE_STEPS; k++)
-    if (turns[k] > 0) JudgeKink(points, datum, k, turns[k], spot);
+    if (turns[k] > 0) JudgeKink(points, datum, k, turns[k], oscillation);
   PetscCall(PetscFree(turns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The lateral axis has no kinks, and one of the data that lies near a breakpoint shows on no element. They are sought
    on straight lines from front to back, through some points of this rank's share of the fixed or the free boundary. */
-static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbOscillation *spot)
+static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbOscillation *oscillation)
 {
   const FbAxis  *axis  = patch->space.axis;
   const FbRange  along = face->elements[FB_ALONG], lateral = face->elements[FB_LATERAL];
@@ -444,13 +445,13 @@ static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbOsc
     for (PetscInt k = 0; k < count; k++)
       points.x[k] = point.x, points.y[k] = point.y,
       points.z[k] = patch->problem->stack.width * (PetscReal)k / FB_CREASE_STEPS;
-    for (PetscInt k = 0; k < face->datum_count; k++) PetscCall(JudgeKinks(&points, face->data[k], spot));
+    for (PetscInt k = 0; k < face->datum_count; k++) PetscCall(JudgeKinks(&points, face->data[k], oscillation));
   }
   PetscCall(PetscFree4(points.x, points.y, points.z, points.values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LookAtFaces(const FbPatch *patch, FbOscillation *spot)
+static PetscErrorCode LookAtFaces(const FbPatch *patch, FbOscillation *oscillation)
 {
   PetscFunctionBeginUser;
   for (int axis = FB_ACROSS; axis >= 0; axis--)
@@ -459,13 +460,13 @@ static PetscErrorCode LookAtFaces(const FbPatch *patch, FbOscillation *spot)
 
       for (int d = 0; d < FB_MAX_AXES && (face.has_shape || face.datum_count); d++)
         if (d != axis && patch->space.axis[d].degree && face.elements[d].count)
-          PetscCall(LookAlong(patch, &face, d, spot));
+          PetscCall(LookAlong(patch, &face, d, oscillation));
       for (PetscInt k = 0; k < face.datum_count; k++)
         PetscCall(LookForThinLayers(patch, face.data[k], axis, end,
-                                    LengthOf(patch->problem, face.data[k]) / patch->problem->depth, spot));
+                                    LengthOf(patch->problem, face.data[k]) / patch->problem->depth, oscillation));
       if (face.has_shape && FbProblemIsGraph(patch->problem, FB_FIXED_CURVE))
-        PetscCall(LookForThinLayers(patch, FB_FIXED_CURVE, axis, end, 1 / patch->problem->depth, spot));
-      if (axis == FB_ACROSS && FbSpaceIs3D(&patch->space)) PetscCall(LookForKinks(patch, &face, spot));
+        PetscCall(LookForThinLayers(patch, FB_FIXED_CURVE, axis, end, 1 / patch->problem->depth, oscillation));
+      if (axis == FB_ACROSS && FbSpaceIs3D(&patch->space)) PetscCall(LookForKinks(patch, &face, oscillation));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -478,22 +479,22 @@ static PetscInt PointsInside(const FbMethod *method)
 }
 
 /* Gives every rank the greatest. */
-static PetscErrorCode Agree(MPI_Comm comm, FbOscillation *spot)
+static PetscErrorCode Agree(MPI_Comm comm, FbOscillation *oscillation)
 {
   struct {
     double effect;
     int    rank;
-  } worst = {spot->effect, 0};
+  } worst = {oscillation->effect, 0};
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &worst.rank));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm));
-  PetscCallMPI(MPI_Bcast(spot, sizeof *spot, MPI_BYTE, worst.rank, comm));
+  PetscCallMPI(MPI_Bcast(oscillation, sizeof *oscillation, MPI_BYTE, worst.rank, comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Two rules on the whole domain show features that are half seen, and those of callbacks, but not where they lie. */
-static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbOscillation *spot)
+static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbOscillation *oscillation)
 {
   const FbProblem *problem = system->patch.problem;
   const PetscInt   points  = PointsInside(&system->method);
@@ -501,7 +502,7 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
 
   PetscFunctionBeginUser;
   if (!Varies(problem, datum)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(LookForThinLayers(&system->patch, datum, FB_INSIDE, 0, length, spot));
+  PetscCall(LookForThinLayers(&system->patch, datum, FB_INSIDE, 0, length, oscillation));
   if (points <= system->method.degree + 1) PetscFunctionReturn(PETSC_SUCCESS);
   if (problem->stack.is_3d) length /= PetscMin(problem->stack.width, problem->depth);
   PetscCall(FbMeasureDatum(&system->patch, datum, system->method.degree + 1, &seen));
@@ -509,9 +510,11 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
   const PetscReal effect =
       isfinite(whole) ? (PetscAbsReal(whole - seen) - summation * PetscAbsReal(whole)) * length : problem->depth;
 
-  PetscCall(Agree(system->layout.comm, spot));
-  if (spot->halvings && spot->datum == (int)datum) spot->effect = PetscMax(spot->effect, effect);
-  else if (effect > spot->effect) *spot = (FbOscillation){effect, -1, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE, 0};
+  PetscCall(Agree(system->layout.comm, oscillation));
+  if (oscillation->halvings && oscillation->datum == (int)datum)
+    oscillation->effect = PetscMax(oscillation->effect, effect);
+  else if (effect > oscillation->effect)
+    *oscillation = (FbOscillation){effect, -1, NAN, {NAN, NAN, NAN}, datum, PETSC_FALSE, 0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -522,39 +525,39 @@ static FbOscillation Lasting(FbDatum datum, FbVec3 where)
 
 /* A source that is missed changes the flux by as much, over about a depth's length; and a coefficient changes the
    conductance of a square as wide as the depth. */
-static PetscErrorCode LookAtMedium(const FbSystem *system, FbOscillation *spot)
+static PetscErrorCode LookAtMedium(const FbSystem *system, FbOscillation *oscillation)
 {
   const FbProblem *problem = system->patch.problem;
   FbVec3           jump;
 
   PetscFunctionBeginUser;
   if (problem->has_source)
-    PetscCall(
-        LookInside(system, FB_SOURCE, problem->depth / (problem->value_scale * problem->coefficient_scale), spot));
+    PetscCall(LookInside(system, FB_SOURCE, problem->depth / (problem->value_scale * problem->coefficient_scale),
+                         oscillation));
   if (!problem->fields[FB_COEFFICIENT]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(LookInside(system, FB_COEFFICIENT, 1 / (problem->depth * problem->coefficient_scale), spot));
+  PetscCall(LookInside(system, FB_COEFFICIENT, 1 / (problem->depth * problem->coefficient_scale), oscillation));
   PetscCall(FbFindJump(&system->patch, &jump));
-  if (!PetscIsNanReal(jump.x)) *spot = Lasting(FB_COEFFICIENT, jump);
+  if (!PetscIsNanReal(jump.x)) *oscillation = Lasting(FB_COEFFICIENT, jump);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Look(const FbSystem *system, FbOscillation *spot)
+static PetscErrorCode Look(const FbSystem *system, FbOscillation *oscillation)
 {
   FbVec3 crease = {NAN, NAN, NAN};
 
   PetscFunctionBeginUser;
-  *spot = (FbOscillation){0};
-  PetscCall(LookAtFaces(&system->patch, spot));
+  *oscillation = (FbOscillation){0};
+  PetscCall(LookAtFaces(&system->patch, oscillation));
   if (!system->patch.surface.placed) PetscCall(FbFindCrease(&system->patch, &crease));
-  if (!PetscIsNanReal(crease.x)) *spot = Lasting(FB_FIXED_CURVE, crease);
-  PetscCall(LookAtMedium(system, spot));
-  PetscCall(Agree(system->layout.comm, spot));
+  if (!PetscIsNanReal(crease.x)) *oscillation = Lasting(FB_FIXED_CURVE, crease);
+  PetscCall(LookAtMedium(system, oscillation));
+  PetscCall(Agree(system->layout.comm, oscillation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFindOscillation(const FbSystem *system, FbOscillation *spot)
+PetscErrorCode FbFindOscillation(const FbSystem *system, FbOscillation *oscillation)
 {
   PetscFunctionBeginUser;
-  FB_CALL_UNTRAPPED(Look(system, spot));
+  FB_CALL_UNTRAPPED(Look(system, oscillation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

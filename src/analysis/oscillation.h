@@ -16,6 +16,6 @@ typedef struct {
 } FbOscillation;
 
 /* The greatest, at the unpacked state. */
-PetscErrorCode FbFindOscillation(const FbSystem *system, FbOscillation *spot);
+PetscErrorCode FbFindOscillation(const FbSystem *system, FbOscillation *oscillation);
 
 #endif

@@ -41,11 +41,11 @@ typedef struct {
   FbThinLayers    *layers;
 } Search;
 
-static void Keep(const FbPointValues *spot, void *context)
+static void Keep(const FbPointValues *oscillation, void *context)
 {
   Search *search = context;
 
-  *search->next++ = (Point){spot->X, spot->u[0]};
+  *search->next++ = (Point){oscillation->X, oscillation->u[0]};
 }
 
 /* Fills the points of a grid, with the last axis running fastest. */

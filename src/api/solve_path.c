@@ -40,7 +40,7 @@ static PetscReal RelativeTolerance(FbSolver solver)
 static PetscErrorCode FindObstacle(FbSolver solver, const FbEstimate *estimate, const FbMethod *finer, char obstacle[])
 {
   PetscFunctionBeginUser;
-  if (estimate->spot.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate->doubt, FB_REASON_LENGTH));
+  if (estimate->oscillation.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate->doubt, FB_REASON_LENGTH));
   else if (estimate->is_noise &&
            (estimate->error > solver->tolerance || (solver->wave && RelativeTolerance(solver) < FB_WAVE_LEAST_ERROR)))
     PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", FB_REASON_LENGTH));

@@ -113,7 +113,8 @@ static PetscErrorCode Refine(FbSolver solver, FbCoarseLevels *coarse_levels, FbE
   PetscCall(FbAdapt(&solver->store, before->system, estimate, solver->tolerance, &next));
   PetscCall(FbSizeFindObstacle(solver, &next, obstacle, size));
   if (*obstacle) PetscFunctionReturn(PETSC_SUCCESS);
-  if (estimate->spot.halvings) strategy.sequence = PETSC_FALSE; /* the meshes between would half see a thin layer */
+  if (estimate->oscillation.halvings)
+    strategy.sequence = PETSC_FALSE; /* the meshes between would half see a thin layer */
   FB_CALL_IN_STAGE(FB_STAGE_FINAL, SolveOn(solver, &next, strategy, &before->system->patch, coarse_levels, &outcome));
   if (!outcome.converged) {
     PetscCall(PetscSNPrintf(obstacle, size, "on a finer mesh %s", outcome.reason));
@@ -136,9 +137,9 @@ static PetscErrorCode MeetTolerance(FbSolver solver, FbCoarseLevels *coarse_leve
 
   PetscFunctionBeginUser;
   for (int round = 0; !FbSolverMeetsTolerance(solver, estimate) && !*obstacle; round++) {
-    setbacks = FbEstimateWorst(estimate) < best / 2 || estimate->spot.effect > 0 ? 0 : setbacks + 1;
-    best     = estimate->spot.effect > 0 ? PETSC_MAX_REAL : PetscMin(best, FbEstimateWorst(estimate));
-    if (estimate->spot.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate->doubt, size));
+    setbacks = FbEstimateWorst(estimate) < best / 2 || estimate->oscillation.effect > 0 ? 0 : setbacks + 1;
+    best     = estimate->oscillation.effect > 0 ? PETSC_MAX_REAL : PetscMin(best, FbEstimateWorst(estimate));
+    if (estimate->oscillation.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate->doubt, size));
     else if (estimate->is_noise) PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", size));
     else if (round == MOST_ROUNDS || setbacks == MOST_SETBACKS)
       PetscCall(PetscStrncpy(obstacle, "finer meshes do not lower it", size));

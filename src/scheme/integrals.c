@@ -166,48 +166,48 @@ static PetscErrorCode AddHeights(const Sum *sum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal WeightOf(const Sum *sum, const FbPointValues *spot)
+static PetscReal WeightOf(const Sum *sum, const FbPointValues *sample)
 {
-  return spot->point[0]->weight * spot->point[1]->weight * spot->point[2]->weight *
-         Breadth(sum->boundary->patch->problem, spot->X.point.y);
+  return sample->point[0]->weight * sample->point[1]->weight * sample->point[2]->weight *
+         Breadth(sum->boundary->patch->problem, sample->X.point.y);
 }
 
 /* ∇u·∇t |J|, for the parameter t of the face's axis, which is ζ and not z. */
-static PetscReal Flow(const Sum *sum, const FbPointValues *spot)
+static PetscReal Flow(const Sum *sum, const FbPointValues *sample)
 {
   const FbProblem *problem = sum->boundary->patch->problem;
 
-  if (FbTriadJ(spot->X) == 0) return 0;
+  if (FbTriadJ(sample->X) == 0) return 0;
   return FbProblemOrientation(problem) *
-         FbDot3(FbTriadGradient(spot->X, spot->u + 1), FbCofactor(spot->X, spot->X, sum->axis)) /
+         FbDot3(FbTriadGradient(sample->X, sample->u + 1), FbCofactor(sample->X, sample->X, sum->axis)) /
          (sum->axis == FB_LATERAL ? problem->stack.width : 1);
 }
 
-static void VisitFace(const FbPointValues *spot, void *context)
+static void VisitFace(const FbPointValues *sample, void *context)
 {
   const Sum      *sum   = context;
   const FbPatch  *patch = sum->boundary->patch;
-  const PetscReal area =
-      FbNorm3(FbCofactor(spot->X, spot->X, sum->axis)) / (sum->axis == FB_LATERAL ? patch->problem->stack.width : 1);
+  const PetscReal area  = FbNorm3(FbCofactor(sample->X, sample->X, sum->axis)) /
+                         (sum->axis == FB_LATERAL ? patch->problem->stack.width : 1);
 
-  AddFlow(sum, spot->point,
-          WeightOf(sum, spot) * spot->a[FB_VALUE] *
-              (HasValue(patch, sum->axis, sum->end) ? (sum->end ? 1 : -1) * Flow(sum, spot)
-                                                    : spot->datum[FB_VALUE] * area));
+  AddFlow(sum, sample->point,
+          WeightOf(sum, sample) * sample->a[FB_VALUE] *
+              (HasValue(patch, sum->axis, sum->end) ? (sum->end ? 1 : -1) * Flow(sum, sample)
+                                                    : sample->datum[FB_VALUE] * area));
 }
 
 /* ∫ a ∇u·∇ψ - f ψ, for the lift ψ of a face. */
-static void VisitLayer(const FbPointValues *spot, void *context)
+static void VisitLayer(const FbPointValues *sample, void *context)
 {
   const Sum    *sum  = context;
   const FbAxis *line = &sum->boundary->patch->space.axis[sum->axis];
 
-  if (WeightOf(sum, spot) == 0) return;
-  sum->add(
-      sum, spot->point, 2 * sum->axis + sum->end,
-      WeightOf(sum, spot) *
-          (spot->a[FB_VALUE] * Flow(sum, spot) * Lift(line, sum->end, spot->point[sum->axis], 1) -
-           PetscAbsReal(FbTriadJ(spot->X)) * spot->datum[FB_VALUE] * Lift(line, sum->end, spot->point[sum->axis], 0)));
+  if (WeightOf(sum, sample) == 0) return;
+  sum->add(sum, sample->point, 2 * sum->axis + sum->end,
+           WeightOf(sum, sample) *
+               (sample->a[FB_VALUE] * Flow(sum, sample) * Lift(line, sum->end, sample->point[sum->axis], 1) -
+                PetscAbsReal(FbTriadJ(sample->X)) * sample->datum[FB_VALUE] *
+                    Lift(line, sum->end, sample->point[sum->axis], 0)));
 }
 
 static PetscErrorCode AddFixed(Sum *sum, const FbRule rules[])

@@ -25,9 +25,9 @@ static PetscErrorCode Finish(Batch *batch)
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < batch->count; k++) {
-    const FbPointValues *spot = &batch->spots[k];
+    const FbPointValues *sample = &batch->spots[k];
 
-    x[k] = spot->X.point.x, y[k] = spot->X.point.y, z[k] = spot->X.point.z, u[k] = spot->u[0];
+    x[k] = sample->X.point.x, y[k] = sample->X.point.y, z[k] = sample->X.point.z, u[k] = sample->u[0];
   }
   for (int partial = 0; partial < batch->partials; partial++)
     a[partial] = storage[0][partial], data[partial] = storage[1][partial];
@@ -62,12 +62,12 @@ PetscErrorCode FbPointValuesVisit(const FbPatch *patch, const FbRule rules[], Fb
     PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
     for (const FbRulePoint *across = rules[FB_ACROSS].points; across < rules[FB_ACROSS].points + rules[FB_ACROSS].count;
          across++) {
-      FbPointValues *spot = &batch->spots[batch->count++];
+      FbPointValues *sample = &batch->spots[batch->count++];
 
-      spot->point[FB_ALONG] = at.on[FB_ALONG], spot->point[FB_LATERAL] = at.on[FB_LATERAL],
-      spot->point[FB_ACROSS] = across;
-      spot->X                = FbMapTriad(patch->map, ruling, across->position);
-      FbPatchEvaluate(patch, at, across, spot->u);
+      sample->point[FB_ALONG] = at.on[FB_ALONG], sample->point[FB_LATERAL] = at.on[FB_LATERAL],
+      sample->point[FB_ACROSS] = across;
+      sample->X                = FbMapTriad(patch->map, ruling, across->position);
+      FbPatchEvaluate(patch, at, across, sample->u);
       if (batch->count == BATCH) PetscCall(Finish(batch));
     }
   }

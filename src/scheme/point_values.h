@@ -13,7 +13,7 @@ typedef struct {
   PetscReal          a[FB_DZ + 1], datum[FB_DZ + 1]; /* with as many partials as were asked for */
 } FbPointValues;
 
-typedef void FbPointVisitor(const FbPointValues *spot, void *context);
+typedef void FbPointVisitor(const FbPointValues *sample, void *context);
 
 /* Calls a function at each point of three rules, in the order of an array. The datum may be one that the problem lacks,
    or FB_NO_DATUM, and is then 0. Faults are not looked for. */

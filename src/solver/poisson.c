@@ -25,12 +25,12 @@ typedef struct {
 } Resistivity;
 
 /* -div(a ∇u) is -a Δu but for terms of lower order, so Galerkin's rows are divided by a. */
-static void AddResistivity(const FbPointValues *spot, void *context)
+static void AddResistivity(const FbPointValues *sample, void *context)
 {
   Resistivity *resistivity = context;
 
   *resistivity->next++ =
-      isgreater(spot->a[FB_VALUE], 0) ? resistivity->problem->coefficient_scale / spot->a[FB_VALUE] : 1;
+      isgreater(sample->a[FB_VALUE], 0) ? resistivity->problem->coefficient_scale / sample->a[FB_VALUE] : 1;
 }
 
 PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal accuracy, FbPoisson *created)

@@ -1,0 +1,113 @@
+#include "scheme/choice.h"
+
+#include "scheme/faces.h"
+#include "scheme/medium.h"
+
+/* The points that the equations first <= i < end of an axis sample. A rank takes all those of its own equations, some
+   of them as its neighbours do too, and sends no sums. Collocation has none at an end that is `skipped`. */
+static PetscErrorCode CreateRule(const FbAxis *axis, const FbMethod *method, FbPointSet set, const PetscBool skipped[2],
+                                 FbRange range, FbRule *rule)
+{
+  PetscInt first = range.first, end = first + range.count;
+
+  PetscFunctionBeginUser;
+  if (method->scheme != FB_SCHEME_COLLOCATION) {
+    PetscCall(FbRuleCreateGauss(axis, axis->degree + 1, first < end ? first - axis->degree : end, end, rule));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!axis->periodic && skipped[0]) first = PetscMax(first, 1);
+  if (!axis->periodic && skipped[1]) end = PetscMin(end, axis->size - 1);
+  PetscCall(FbRuleCreateCollocation(axis, set, first, end, rule));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateEndRule(const FbSpace *space, int d, int end, FbRule *rule)
+{
+  const FbRulePoint point = FbRulePointAtEnd(&space->axis[d], end);
+
+  PetscFunctionBeginUser;
+  PetscCall(FbRuleCreateAt(&space->axis[d], point.group, FbBoxHas(space->own, d, point.group) ? 1 : 0, &point.position,
+                           rule));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where collocation's faces meet, the equation is that of the one across, or else of the side along. */
+static PetscErrorCode AddPiece(const FbPatch *patch, const FbMethod *method, int axis, int end, FbPieces *pieces)
+{
+  const FbSpace   *space      = &patch->space;
+  const FbProblem *problem    = patch->problem;
+  const PetscBool  collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION), inside = (PetscBool)(axis < 0);
+  FbPiece         *piece = &pieces->piece[pieces->count++];
+  FbRule           rules[FB_MAX_AXES];
+
+  PetscFunctionBeginUser;
+  *piece = (FbPiece){.patch      = patch,
+                     .equation   = inside ? &FbInsideEquation : &FbFaceEquation,
+                     .form       = collocated ? &FbStrongForm : &FbWeakForm,
+                     .collocated = collocated,
+                     .axis       = axis,
+                     .end        = end,
+                     .lowest     = inside && !problem->has_reaction && !problem->fields[FB_COEFFICIENT],
+                     .highest    = inside + collocated};
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    const PetscBool yields     = (PetscBool)(inside || axis == FB_LATERAL || d == FB_ACROSS);
+    const PetscBool skipped[2] = {(PetscBool)(yields || FbProblemHasValue(problem, d, 0)),
+                                  (PetscBool)(yields || FbProblemHasValue(problem, d, 1))};
+
+    if (d == axis) PetscCall(CreateEndRule(space, d, end, &rules[d]));
+    else
+      PetscCall(CreateRule(&space->axis[d], method, method->points, skipped,
+                           (FbRange){space->own.start[d], space->own.count[d]}, &rules[d]));
+  }
+  PetscCall(FbGridCreate(rules, &piece->grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Neighbours share a point of the surface, so that one of them sees any change of sign along it. */
+static PetscErrorCode CreateSurfaceEquations(const FbPatch *patch, const FbMethod *method, const FbLayout *layout,
+                                             FbSurfaceEquations *boundary)
+{
+  const FbSpace *space = &patch->space;
+
+  PetscFunctionBeginUser;
+  *boundary = (FbSurfaceEquations){.patch      = patch,
+                                   .layout     = layout,
+                                   .form       = FbSurfaceFormOf(patch->problem, method->scheme),
+                                   .collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION)};
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    const FbFace  *sides         = patch->problem->faces[d];
+    const PetscInt count         = FbSpaceAtSurface(space) ? space->own.count[d] : 0,
+                   shared        = boundary->collocated && count && space->axis[d].degree;
+    const PetscBool dirichlet[2] = {(PetscBool)(sides[0].kind == FB_FACE_VALUE && sides[0].pins),
+                                    (PetscBool)(sides[1].kind == FB_FACE_VALUE && sides[1].pins)};
+
+    PetscCall(CreateRule(&space->axis[d], method, method->boundary_points, dirichlet,
+                         (FbRange){space->own.start[d] - shared, count + shared}, &boundary->rules[d]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbEquationsChoose(const FbPatch *patch, const FbMethod *method, const FbLayout *layout, FbPieces *pieces,
+                                 FbSurfaceEquations *boundary)
+{
+  PetscFunctionBeginUser;
+  PetscCall(CreateSurfaceEquations(patch, method, layout, boundary));
+  pieces->count = 0;
+  PetscCall(AddPiece(patch, method, -1, 0, pieces));
+  for (int face = 0; face < FB_DISCHARGE_FREE; face++) {
+    const FbFaceKind kind = patch->problem->faces[face / 2][face % 2].kind;
+
+    if (!patch->space.axis[face / 2].periodic &&
+        (kind == FB_FACE_FLUX || (kind == FB_FACE_NO_FLUX && method->scheme == FB_SCHEME_COLLOCATION)))
+      PetscCall(AddPiece(patch, method, face / 2, face % 2, pieces));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbEquationsDestroy(FbPieces *pieces, FbSurfaceEquations *boundary)
+{
+  PetscFunctionBeginUser;
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&boundary->rules[d]));
+  for (int k = 0; k < pieces->count; k++) PetscCall(FbGridDestroy(&pieces->piece[k].grid));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

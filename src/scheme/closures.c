@@ -78,9 +78,8 @@ void FbClosureRelease(const FbLayout *layout, PetscInt k, FbScalars *scalars)
   scalar->target        = 0;
 }
 
-/* The curve may not move along the normal part of a shift, and a force of that shape makes up for the equation lost. */
-static PetscErrorCode Hold(const FbSurfaceEquations *boundary, const FbMotion *motion, int null_mode, Vec x, PetscInt k,
-                           FbScalars *scalars)
+PetscErrorCode FbClosureFixPhase(const FbSurfaceEquations *boundary, const FbMotion *motion, int null_mode, Vec x,
+                                 PetscInt k, FbScalars *scalars)
 {
   const FbPatch   *patch   = boundary->patch;
   const FbProblem *problem = patch->problem;
@@ -134,7 +133,7 @@ PetscErrorCode FbClosuresAnchor(const FbSurfaceEquations *boundary, const FbMoti
   if (problem->constraints.count) PetscCall(ScaleConstraints(boundary, scalars));
   for (int null_mode = 0, k = 0; null_mode < FB_NULL_MODES && k < scalars->gauge_count; null_mode++)
     if (problem->null_modes[null_mode])
-      PetscCall(Hold(boundary, motion, null_mode, x, scalars->first_gauge + k++, scalars));
+      PetscCall(FbClosureFixPhase(boundary, motion, null_mode, x, scalars->first_gauge + k++, scalars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -9,7 +9,12 @@
 /* Scales the constraints to the unpacked state, and holds each null mode where that has it. `x` is its vector. */
 PetscErrorCode FbClosuresAnchor(const FbSurfaceEquations *boundary, const FbMotion *motion, Vec x, FbScalars *scalars);
 
-/* Makes a force zero instead. */
+/* Makes equation k the phase condition ∫ m (s - s₀) = 0 of a null mode with the normal part m, where s₀ is in the
+   unpacked `x`. Its multiplier adds a multiple of m to the surface's equations, as a share of their terms. */
+PetscErrorCode FbClosureFixPhase(const FbSurfaceEquations *boundary, const FbMotion *motion, int null_mode, Vec x,
+                                 PetscInt k, FbScalars *scalars);
+
+/* Makes equation k say that its multiplier is zero. */
 void FbClosureRelease(const FbLayout *layout, PetscInt k, FbScalars *scalars);
 
 /* Each sets the constraints' part of what the scalars' own function has filled. */

@@ -2,9 +2,8 @@
 
 #include "base/events.h"
 #include "base/traps.h"
+#include "scheme/choice.h"
 #include "scheme/closures.h"
-#include "scheme/faces.h"
-#include "scheme/medium.h"
 #include "space/transfer.h"
 
 static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *method, FbAxis axis[])
@@ -15,104 +14,6 @@ static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *metho
 
     for (int made = 0; made < d && error; made++) PetscCall(FbAxisDestroy(&axis[made]));
     PetscCall(error);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The points that the equations first <= i < end of an axis sample. A rank takes all those of its own equations, some
-   of them as its neighbours do too, and sends no sums. Collocation has none at an end that is `skipped`. */
-static PetscErrorCode CreateRule(const FbAxis *axis, const FbMethod *method, FbPointSet set, const PetscBool skipped[2],
-                                 FbRange range, FbRule *rule)
-{
-  PetscInt first = range.first, end = first + range.count;
-
-  PetscFunctionBeginUser;
-  if (method->scheme != FB_SCHEME_COLLOCATION) {
-    PetscCall(FbRuleCreateGauss(axis, axis->degree + 1, first < end ? first - axis->degree : end, end, rule));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (!axis->periodic && skipped[0]) first = PetscMax(first, 1);
-  if (!axis->periodic && skipped[1]) end = PetscMin(end, axis->size - 1);
-  PetscCall(FbRuleCreateCollocation(axis, set, first, end, rule));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CreateEndRule(const FbSpace *space, int d, int end, FbRule *rule)
-{
-  const FbRulePoint point = FbRulePointAtEnd(&space->axis[d], end);
-
-  PetscFunctionBeginUser;
-  PetscCall(FbRuleCreateAt(&space->axis[d], point.group, FbBoxHas(space->own, d, point.group) ? 1 : 0, &point.position,
-                           rule));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Where collocation's faces meet, the equation is that of the one across, or else of the side along. */
-static PetscErrorCode AddPiece(FbSystem *system, int axis, int end)
-{
-  const FbSpace   *space      = &system->patch.space;
-  const FbProblem *problem    = system->patch.problem;
-  const PetscBool  collocated = system->boundary.collocated, inside = (PetscBool)(axis < 0);
-  FbPiece         *piece = &system->pieces.piece[system->pieces.count++];
-  FbRule           rules[FB_MAX_AXES];
-
-  PetscFunctionBeginUser;
-  *piece = (FbPiece){.patch      = &system->patch,
-                     .equation   = inside ? &FbInsideEquation : &FbFaceEquation,
-                     .form       = collocated ? &FbStrongForm : &FbWeakForm,
-                     .collocated = collocated,
-                     .axis       = axis,
-                     .end        = end,
-                     .lowest     = inside && !problem->has_reaction && !problem->fields[FB_COEFFICIENT],
-                     .highest    = inside + collocated};
-  for (int d = 0; d < FB_MAX_AXES; d++) {
-    const PetscBool yields     = (PetscBool)(inside || axis == FB_LATERAL || d == FB_ACROSS);
-    const PetscBool skipped[2] = {(PetscBool)(yields || FbProblemHasValue(problem, d, 0)),
-                                  (PetscBool)(yields || FbProblemHasValue(problem, d, 1))};
-
-    if (d == axis) PetscCall(CreateEndRule(space, d, end, &rules[d]));
-    else
-      PetscCall(CreateRule(&space->axis[d], &system->method, system->method.points, skipped,
-                           (FbRange){space->own.start[d], space->own.count[d]}, &rules[d]));
-  }
-  PetscCall(FbGridCreate(rules, &piece->grid));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CreatePieces(FbSystem *system)
-{
-  PetscFunctionBeginUser;
-  PetscCall(AddPiece(system, -1, 0));
-  for (int face = 0; face < FB_DISCHARGE_FREE; face++) {
-    const FbFaceKind kind = system->patch.problem->faces[face / 2][face % 2].kind;
-
-    if (!system->patch.space.axis[face / 2].periodic &&
-        (kind == FB_FACE_FLUX || (kind == FB_FACE_NO_FLUX && system->boundary.collocated)))
-      PetscCall(AddPiece(system, face / 2, face % 2));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Neighbours share a point of the surface, so that one of them sees any change of sign along it. */
-static PetscErrorCode CreateSurfaceEquations(const FbPatch *patch, const FbMethod *method, const FbLayout *layout,
-                                             FbSurfaceEquations *boundary)
-{
-  const FbSpace *space = &patch->space;
-
-  PetscFunctionBeginUser;
-  *boundary = (FbSurfaceEquations){.patch      = patch,
-                                   .layout     = layout,
-                                   .form       = FbSurfaceFormOf(patch->problem, method->scheme),
-                                   .collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION)};
-  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
-    const FbFace  *sides         = patch->problem->faces[d];
-    const PetscInt count         = FbSpaceAtSurface(space) ? space->own.count[d] : 0,
-                   shared        = boundary->collocated && count && space->axis[d].degree;
-    const PetscBool dirichlet[2] = {(PetscBool)(sides[0].kind == FB_FACE_VALUE && sides[0].pins),
-                                    (PetscBool)(sides[1].kind == FB_FACE_VALUE && sides[1].pins)};
-
-    PetscCall(CreateRule(&space->axis[d], method, method->boundary_points, dirichlet,
-                         (FbRange){space->own.start[d] - shared, count + shared}, &boundary->rules[d]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -135,8 +36,7 @@ PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
   system->layout = FbLayoutOf(&patch->space, FbMethodSeeksFlux(method, problem), FbScalarsCount(problem, scalars));
   if (system->layout.has_q) PetscCall(FbGhostedDuplicate(&patch->surface.coordinates[FB_HEIGHT], &patch->q));
 
-  PetscCall(CreateSurfaceEquations(patch, method, &system->layout, &system->boundary));
-  PetscCall(CreatePieces(system));
+  PetscCall(FbEquationsChoose(patch, method, &system->layout, &system->pieces, &system->boundary));
   PetscCall(FbMotionCreate(&patch->surface, (PetscBool)(method->update == FB_UPDATE_NORMAL), &system->motion));
   PetscCall(FbScalarsCreate(&system->layout, problem, scalars, &system->scalars));
   PetscCall(FbDirichletCreate(patch, &system->dirichlet));
@@ -153,9 +53,7 @@ PetscErrorCode FbSystemDestroy(FbSystem **destroyed)
   PetscCall(FbDirichletDestroy(&system->dirichlet));
   PetscCall(FbScalarsDestroy(&system->scalars));
   PetscCall(FbMotionDestroy(&system->motion));
-
-  for (int d = 0; d < 2; d++) PetscCall(FbRuleDestroy(&system->boundary.rules[d]));
-  for (int k = 0; k < system->pieces.count; k++) PetscCall(FbGridDestroy(&system->pieces.piece[k].grid));
+  PetscCall(FbEquationsDestroy(&system->pieces, &system->boundary));
   PetscCall(FbPatchDestroy(&system->patch));
   PetscCall(PetscFree(*destroyed));
   PetscFunctionReturn(PETSC_SUCCESS);

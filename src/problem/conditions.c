@@ -172,10 +172,10 @@ static void FindNullModes(FbProblem *problem)
   free[FB_NULL_X]     = (PetscBool)(alone && !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_Y)));
   free[FB_NULL_Y]     = (PetscBool)(alone && !problem->axisymmetric &&
                                 !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_X)));
-  free[FB_NULL_SLIDE] = (PetscBool)(problem->beyond_paper && !alone && FbProblemIsPeriodic(problem, 0) &&
+  free[FB_NULL_SLIDE] = (PetscBool)(problem->is_general && !alone && FbProblemIsPeriodic(problem, 0) &&
                                     FbProblemIsGraph(problem, FB_FIXED_CURVE) && !AnyReads(problem, along));
   free[FB_NULL_LATERAL_SLIDE] =
-      (PetscBool)(problem->beyond_paper && problem->stack.is_3d && FbProblemIsPeriodic(problem, FB_LATERAL) &&
+      (PetscBool)(problem->is_general && problem->stack.is_3d && FbProblemIsPeriodic(problem, FB_LATERAL) &&
                   !AnyReads(problem, FB_VAR_BIT(FB_VAR_Z)));
 }
 
@@ -195,6 +195,7 @@ PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *proble
   for (int datum = FB_COEFFICIENT; datum <= FB_BALANCE; datum++)
     if (problem->fields[datum]) *option = FbDatumOptions[datum];
   if (problem->is_tangent) *option = "a flux that is the normal derivative of the free value";
+  problem->is_general = (PetscBool)(*option != NULL);
   FindNullModes(problem);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,7 +6,7 @@ const char *const FbIntegralNames[FB_INTEGRALS] = {
 
 PetscBool FbProblemHasIntegral(const FbProblem *problem, int integral)
 {
-  if (integral >= FB_CREST) return (PetscBool)(problem->trough > 0);
+  if (integral >= FB_STATION) return (PetscBool)(integral - FB_STATION < problem->station_count);
   if (integral == FB_VOLUME) return (PetscBool)(problem->axisymmetric || problem->stack.is_3d);
   if (integral == FB_AREA) return (PetscBool)!problem->stack.is_3d;
   if (integral <= FB_DISCHARGE_RIGHT && problem->domain == FB_DOMAIN_ANNULUS) return PETSC_FALSE;
@@ -17,7 +17,7 @@ PetscBool FbProblemHasIntegral(const FbProblem *problem, int integral)
 static PetscErrorCode AddIntegrals(const FbProblemSpec *spec, FbConstraints *constraints)
 {
   PetscFunctionBeginUser;
-  for (int k = 0; k < (spec->trough > 0 ? FB_INTEGRALS : FB_CREST); k++) {
+  for (int k = 0; k < (spec->trough > 0 ? FB_INTEGRALS : FB_STATION); k++) {
     const char *definition = NULL;
 
     if (spec->lookup && spec->trough == 0)
@@ -94,7 +94,8 @@ PetscErrorCode FbConstraintsCreate(const FbProblemSpec *spec, FbProblem *problem
   FbConstraints *constraints = &problem->constraints;
 
   PetscFunctionBeginUser;
-  problem->trough = spec->trough;
+  problem->trough = problem->stations[1] = spec->trough;
+  problem->station_count                 = spec->trough > 0 ? 2 : 0;
   if (spec->constraints) {
     PetscCall(FbSpecCreateFormulas(spec, &constraints->formulas, constraints->parameters));
     PetscCall(AddIntegrals(spec, constraints));

@@ -53,9 +53,8 @@ enum {
   FB_DISCHARGE_FREE,
   FB_AREA,
   FB_VOLUME,
-  FB_CREST, /* these two are heights of a wave */
-  FB_TROUGH,
-  FB_INTEGRALS
+  FB_STATION, /* the first of the free boundary's heights at two stations */
+  FB_INTEGRALS = FB_STATION + 2
 };
 
 /* They have a set of formulas to themselves, in which the integrals are parameters too. */
@@ -88,9 +87,12 @@ typedef struct {
   PetscBool is_tangent;
 
   FbConstraints constraints;
-  PetscReal     trough; /* as in the spec */
+  PetscInt      station_count;
+  PetscReal     stations[2]; /* values of ξ */
+  PetscReal     trough;      /* as in the spec */
   PetscBool     null_modes[FB_NULL_MODES];
-  const char   *beyond_paper; /* an option that the paper's shape derivative does not allow for, or NULL */
+  PetscBool     is_general;   /* the paper's shape derivative does not hold */
+  const char   *beyond_paper; /* the option that makes it so, for a message */
 
   /* From the first guess. The solver works in these units, so that the user's do not matter. */
   PetscReal side;  /* 1 if the free curve lies above or outside the fixed one, else -1 */

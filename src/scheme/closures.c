@@ -12,7 +12,7 @@ static PetscReal ScaleOf(const FbProblem *problem, const PetscReal integrals[], 
 {
   const PetscReal extent = integrals[FbProblemHasIntegral(problem, FB_VOLUME) ? FB_VOLUME : FB_AREA];
 
-  if (k >= FB_CREST) return problem->depth;
+  if (k >= FB_STATION) return problem->depth;
   if (k >= FB_AREA) return integrals[k];
   return PetscMax(PetscAbsReal(integrals[k]),
                   problem->coefficient_scale * problem->value_scale * extent / PetscSqr(problem->depth));

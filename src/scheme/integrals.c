@@ -153,15 +153,14 @@ static PetscErrorCode AddHeights(const Sum *sum)
   FbRuling       ruling;
 
   PetscFunctionBeginUser;
-  for (int k = FB_CREST; k <= FB_TROUGH && patch->problem->trough > 0; k++) {
-    FbRulePoint along =
-        FbRulePointAt(&axis[FB_ALONG], 0, FbAxisLocate(&axis[FB_ALONG], k == FB_CREST ? 0 : patch->problem->trough));
+  for (int k = 0; k < patch->problem->station_count; k++) {
+    FbRulePoint along = FbRulePointAt(&axis[FB_ALONG], 0, FbAxisLocate(&axis[FB_ALONG], patch->problem->stations[k]));
 
     if (!FbBoxHas(sum->elements, FB_ALONG, along.element) || !FbBoxHas(sum->elements, FB_LATERAL, 0)) continue;
     PetscCall(FbPatchRulings(
         patch, (FbRule[]){FbRuleOfPoint(&axis[FB_ALONG], &along), FbRuleOfPoint(&axis[FB_LATERAL], &front)}, &ruling,
         NULL));
-    sum->add(sum, (const FbRulePoint *[]){&along, &front, NULL}, k, ruling.free.value.y);
+    sum->add(sum, (const FbRulePoint *[]){&along, &front, NULL}, FB_STATION + k, ruling.free.value.y);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

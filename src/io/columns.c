@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "base/traps.h"
-#include "io/reading.h"
 
 enum { MAX_MEGABYTES = 512 };
 

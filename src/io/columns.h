@@ -2,7 +2,7 @@
 #ifndef FB_IO_COLUMNS_H
 #define FB_IO_COLUMNS_H
 
-#include "io/records.h"
+#include "io/table/records.h"
 
 typedef struct {
   PetscInt   rows;

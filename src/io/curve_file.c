@@ -2,16 +2,16 @@
 
 #include "base/text.h"
 #include "base/traps.h"
-#include "io/aerofoil_text.h"
-#include "io/dxf.h"
-#include "io/esri.h"
-#include "io/graph_rows.h"
-#include "io/nurbs_file.h"
-#include "io/origin.h"
-#include "io/placement.h"
-#include "io/soundings_file.h"
-#include "io/soundings_thin.h"
-#include "io/table_file.h"
+#include "io/cad/dxf.h"
+#include "io/cad/nurbs_file.h"
+#include "io/curve/aerofoil_text.h"
+#include "io/curve/graph_rows.h"
+#include "io/curve/origin.h"
+#include "io/curve/placement.h"
+#include "io/curve/table_file.h"
+#include "io/survey/esri.h"
+#include "io/survey/soundings_file.h"
+#include "io/survey/soundings_thin.h"
 
 enum { MAX_MEGABYTES = 64 };
 

@@ -7,6 +7,8 @@ SOUND = {
     "low/a.h": "int FbA(void);\nint FbB(void);\n",
     "low/a.c": '#include "low/a.h"\nint FbA(void)\n{\n  return *"FbB"; /* FbB */\n}\n',
     "low/b.c": '#include "low/a.h"\nint FbB(void)\n{\n  return FbA();\n}\n',
+    "low/inner/f.c": "static int x = FbA();\n",
+    "high/first/g.c": "int FbG(void)\n{\n  return FbB();\n}\n",
     "high/c.h": "",
     "cli/main.c": "static int x = FbC();\n",
     "high/c.c": "const int FbTable[2] = {1, 2};\nint FbC(void)\n{\n  return FbB();\n}\n",
@@ -15,7 +17,8 @@ SOUND = {
 
 def check(folder, additions):
     (folder / "docs").mkdir()
-    (folder / "docs/architecture.md").write_text("| `low/` | One job |\n| `high/` | Another |\n| `cli/` | Last |\n")
+    rows = (f"| `{name}/` | A job |\n" for name in ["low", "high/first", "high", "cli"])
+    (folder / "docs/architecture.md").write_text("".join(rows))
     (folder / "include").mkdir()
     (folder / "include/public.h").write_text("int FbC(void);\n")
     for name in {*SOUND, *additions}:
@@ -34,6 +37,8 @@ def test_sound_tree(tmp_path):
     ({"low/d.c": "static const int *x = FbTable;\n"}, "low/d uses high/c (FbTable), whose folder comes later"),
     ({"low/d.c": '#include "high/c.h"\n'}, "whose folder comes later"),
     ({"cli/main.c": "static const int *y = FbTable;\n"}, "cli/main uses high/c (FbTable), which is not public"),
+    ({"low/inner/f.c": "static int y = FbG();\n"}, "low/inner/f uses high/first/g (FbG), whose folder comes later"),
+    ({"high/first/g.c": "static int y = FbC();\n"}, "high/first/g uses high/c (FbC), whose folder comes later"),
     ({"other/e.c": ""}, "src/other is not in the table"),
 ])
 def test_flaw(tmp_path, additions, phrase):

@@ -1,7 +1,7 @@
 /* Curves' files in map coordinates. */
 #include "curves.h"
 #include "freebound.h"
-#include "io/origin.h"
+#include "io/curve/origin.h"
 
 static FbCurveRequest InMap(FbCurveRequest request)
 {

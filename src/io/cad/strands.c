@@ -1,0 +1,261 @@
+#include "io/cad/strands.h"
+
+#include <math.h>
+
+/* As shares of the size: ends so close were meant to meet, as in a drawing saved with four decimals; and a strand so
+   short is a stray click. */
+static const PetscReal meeting = 1e-4, stray = 1e-9;
+
+/* A direction along which no drawing is likely to line up its ends. */
+static const FbVec2 oblique = {0.8253356149096783, 0.5646424733950354};
+
+enum { NONE = -1 };
+
+/* End 2k is the start of strand k, and end 2k + 1 is its finish. */
+typedef struct {
+  const FbStrands *all;
+  PetscReal        tolerance;
+  PetscInt        *partner, *order;
+  PetscReal       *keys;
+  PetscBool       *used; /* by strand */
+} Links;
+
+FbLayerOption FbLayerOptionOf(FbFile file)
+{
+  const char   *suffix = strstr(file.option, "_file");
+  FbLayerOption option;
+
+  (void)snprintf(option.text, sizeof option.text, "%.*s_layer",
+                 (int)(suffix ? (size_t)(suffix - file.option) : strlen(file.option)), file.option);
+  return option;
+}
+
+PetscErrorCode FbStrandsDestroy(FbStrands *strands)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbChainDestroy(&strands->chain));
+  PetscCall(PetscFree(strands->strands));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStrandsOpen(FbStrands *strands, int line, FbName layer)
+{
+  PetscFunctionBeginUser;
+  if (strands->count == FB_MAX_STRANDS)
+    PetscCall(FbRefuseLine(
+        strands->file, line,
+        "there are more than %d separate curves; remove what is not the outline, or join them into a polyline",
+        FB_MAX_STRANDS));
+  if (!strands->strands) PetscCall(PetscMalloc1(FB_MAX_STRANDS, &strands->strands));
+  strands->strands[strands->count++] = (FbStrand){strands->chain.count, 0, line, layer, 0, INFINITY, -INFINITY};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbStrandsNoteHeight(FbStrands *strands, PetscReal z)
+{
+  FbStrand *strand = &strands->strands[strands->count - 1];
+
+  strand->lowest  = PetscMin(strand->lowest, z);
+  strand->highest = PetscMax(strand->highest, z);
+}
+
+/* An affine map of a rational arc is that of its control points, with the same weights. */
+void FbStrandsMove(FbStrands *strands, PetscInt first, FbAffine map)
+{
+  for (PetscInt a = strands->strands[first].first; a < strands->chain.count; a++) {
+    FbArc *arc = &strands->chain.arcs[a];
+
+    for (int k = 0; k <= arc->degree; k++) {
+      const FbVec2 own = FbPlus(arc->points[k], -1, map.from);
+
+      arc->points[k] = FbPlus(map.to, 1, FbPlus(FbScaled(own.x, map.axes[0]), own.y, map.axes[1]));
+    }
+  }
+  for (FbStrand *strand = strands->strands + first; strand < strands->strands + strands->count; strand++) {
+    const PetscReal a = map.z_shift + map.z_scale * strand->lowest, b = map.z_shift + map.z_scale * strand->highest;
+
+    if (strand->lowest > strand->highest) continue; /* it has no heights */
+    strand->lowest  = PetscMin(a, b);
+    strand->highest = PetscMax(a, b);
+  }
+}
+
+/* Finds where each strand ends and how long it is, and drops those of no length. */
+static void Tidy(FbStrands *all, PetscReal size)
+{
+  PetscInt kept = 0;
+
+  for (PetscInt k = 0; k < all->count; k++) {
+    FbStrand strand = all->strands[k];
+
+    strand.end = k + 1 < all->count ? all->strands[k + 1].first : all->chain.count;
+    for (PetscInt a = strand.first; a < strand.end; a++) strand.length += FbArcLength(&all->chain.arcs[a]);
+    if (strand.length > stray * size) all->strands[kept++] = strand;
+  }
+  all->count = kept;
+}
+
+static PetscErrorCode CheckPlane(const FbStrands *all, PetscReal tolerance)
+{
+  PetscReal lowest = INFINITY, highest = -INFINITY;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < all->count; k++) {
+    lowest  = PetscMin(lowest, all->strands[k].lowest);
+    highest = PetscMax(highest, all->strands[k].highest);
+    if (highest - lowest > tolerance)
+      PetscCall(FbRefuseLine(all->file, all->strands[k].line,
+                             "the curve leaves the plane: z runs from %.10g to %.10g; flatten it onto the x, y plane",
+                             lowest, highest));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const FbStrand *StrandOf(const Links *links, PetscInt end)
+{
+  return &links->all->strands[end / 2];
+}
+
+static FbVec2 Place(const Links *links, PetscInt end)
+{
+  const FbArc *arcs = links->all->chain.arcs;
+
+  return end % 2 ? FbArcEnd(&arcs[StrandOf(links, end)->end - 1]) : arcs[StrandOf(links, end)->first].points[0];
+}
+
+/* The far end of a very short strand is within the tolerance too, and does not meet. */
+static int Meet(const Links *links, PetscInt a, PetscInt b)
+{
+  const PetscReal shorter = PetscMin(StrandOf(links, a)->length, StrandOf(links, b)->length);
+
+  return FbSeparation(Place(links, a), Place(links, b)) <= PetscMin(links->tolerance, shorter / 4);
+}
+
+/* The advice for a drawing with too much in it. */
+static PetscErrorCode RefuseSurplus(const Links *links, PetscInt end, const char cause[])
+{
+  const FbStrands *all    = links->all;
+  const FbVec2     at     = Place(links, end);
+  FbNameList       layers = {0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < all->count; k++) FbNameListAdd(&layers, all->strands[k].layer);
+  if (layers.count > 1)
+    PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line,
+                           "%s at (%.10g, %.10g); pick one of the layers %s with %s", cause, at.x, at.y, layers.text,
+                           FbLayerOptionOf(all->file).text));
+  if (all->strands[0].layer.length)
+    PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line,
+                           "%s at (%.10g, %.10g), and all is on the layer %s; remove what is not the outline, or give "
+                           "that a layer of its own for %s",
+                           cause, at.x, at.y, layers.text, FbLayerOptionOf(all->file).text));
+  PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line, "%s at (%.10g, %.10g); remove what is not the outline",
+                         cause, at.x, at.y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sorted along a line, ends that meet are close in the order. */
+static PetscErrorCode Pair(Links *links)
+{
+  const PetscInt ends = 2 * links->all->count;
+
+  PetscFunctionBeginUser;
+  for (PetscInt e = 0; e < ends; e++) {
+    links->partner[e] = NONE;
+    links->order[e]   = e;
+    links->keys[e]    = FbDot(oblique, Place(links, e));
+  }
+  PetscCall(PetscSortRealWithArrayInt(ends, links->keys, links->order));
+  for (PetscInt i = 0; i < ends; i++)
+    for (PetscInt j = i + 1; j < ends && links->keys[j] - links->keys[i] <= links->tolerance; j++) {
+      const PetscInt a = links->order[i], b = links->order[j];
+
+      if (!Meet(links, a, b)) continue;
+      if (links->partner[a] != NONE || links->partner[b] != NONE)
+        PetscCall(RefuseSurplus(links, PetscMax(a, b), "the outline branches, or is drawn twice,"));
+      links->partner[a] = b;
+      links->partner[b] = a;
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The two loose ends that are nearest each other, without being those of one open outline, leave the gap. */
+static PetscErrorCode RefuseApart(const Links *links, PetscInt first, PetscInt last)
+{
+  PetscInt  from = NONE, to = NONE, unused = 0;
+  PetscReal least = INFINITY;
+
+  PetscFunctionBeginUser;
+  while (links->used[unused]) unused++;
+  for (PetscInt e = 0; links->partner[first] == NONE && e < 2 * links->all->count; e++)
+    for (int k = 0; k < 2 && links->partner[e] == NONE && !links->used[e / 2]; k++) {
+      const PetscInt  own = k ? last : first;
+      const PetscReal gap = FbSeparation(Place(links, own), Place(links, e));
+
+      if (gap >= least) continue;
+      least = gap;
+      from  = own;
+      to    = e;
+    }
+  if (to == NONE) PetscCall(RefuseSurplus(links, 2 * unused, "there are several outlines, a second one"));
+
+  const FbVec2 a = Place(links, from), b = Place(links, to);
+  FbNameList   layers      = {0};
+  char         advice[400] = "";
+  for (PetscInt k = 0; k < links->all->count; k++) FbNameListAdd(&layers, links->all->strands[k].layer);
+  if (layers.count > 1)
+    (void)snprintf(advice, sizeof advice, ", or use %s to pick one of the layers %s",
+                   FbLayerOptionOf(links->all->file).text, layers.text);
+  PetscCall(FbRefuseLine(links->all->file, StrandOf(links, to)->line,
+                         "there is a gap from (%.10g, %.10g) to (%.10g, %.10g); close it%s", a.x, a.y, b.x, b.y,
+                         advice));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* From a loose end if there is one, and else round from the first strand. */
+static PetscErrorCode Walk(Links *links, FbReading *reading)
+{
+  const FbStrands *all   = links->all;
+  PetscInt         first = 0, last = 0, walked = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt e = 2 * all->count - 1; e >= 0; e--)
+    if (links->partner[e] == NONE) first = e;
+  reading->chain.pieces = all->chain.pieces;
+  for (PetscInt entry = first; entry != NONE && !links->used[entry / 2]; entry = links->partner[last], walked++) {
+    const FbStrand *strand = StrandOf(links, entry);
+    const PetscInt  before = reading->chain.count;
+
+    for (PetscInt a = strand->first; a < strand->end; a++) PetscCall(FbChainAdd(&reading->chain, &all->chain.arcs[a]));
+    if (entry % 2) FbChainReverse(&reading->chain, before, reading->chain.count);
+    links->used[entry / 2] = PETSC_TRUE;
+    last                   = entry ^ 1;
+  }
+  if (walked < all->count) PetscCall(RefuseApart(links, first, last));
+  reading->lines[0] = StrandOf(links, first)->line;
+  reading->lines[1] = StrandOf(links, last)->line;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStrandsLink(FbStrands *strands, FbReading *reading)
+{
+  const PetscReal size  = FbChainSize(&strands->chain);
+  Links           links = {.all = strands, .tolerance = meeting * size};
+  PetscErrorCode  error;
+
+  PetscFunctionBeginUser;
+  if (strands->count) reading->lines[0] = reading->lines[1] = strands->strands[0].line;
+  PetscCall(FbReadingCheckSize(reading, &strands->chain));
+  Tidy(strands, size);
+  if (!strands->count)
+    PetscCall(FbRefuseLine(strands->file, reading->lines[0], "the curve has no length to speak of; check its numbers"));
+  PetscCall(CheckPlane(strands, links.tolerance));
+  PetscCall(PetscCalloc4(2 * strands->count, &links.partner, 2 * strands->count, &links.order, 2 * strands->count,
+                         &links.keys, strands->count, &links.used));
+  error = Pair(&links);
+  if (!error) error = Walk(&links, reading);
+  PetscCall(PetscFree4(links.partner, links.order, links.keys, links.used));
+  PetscCall(error);
+  reading->slack = links.tolerance;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,52 @@
+/* The separate curves of a file, in any order and direction, and how they link into one outline. */
+#ifndef FB_IO_CAD_STRANDS_H
+#define FB_IO_CAD_STRANDS_H
+
+#include "io/cad/name.h"
+#include "io/curve/reading.h"
+
+/* Keeps the search for ends that meet within seconds, even if it has to compare all pairs. */
+enum { FB_MAX_STRANDS = 20000 };
+
+typedef struct {
+  PetscInt  first, end; /* its arcs */
+  int       line;
+  FbName    layer;
+  PetscReal length, lowest, highest; /* the last two in z */
+} FbStrand;
+
+/* Starts as zeros, but for the file. */
+typedef struct {
+  FbFile    file;
+  FbChain   chain;
+  PetscInt  count;
+  FbStrand *strands;
+} FbStrands;
+
+/* The map p ↦ to + (p - from).x axes[0] + (p - from).y axes[1], and z ↦ z_shift + z_scale z. */
+typedef struct {
+  FbVec2    from, to, axes[2];
+  PetscReal z_scale, z_shift;
+} FbAffine;
+
+/* For a message: the option that picks a layer of this file, as -fb_fixed_curve_layer does of -fb_fixed_curve_file. */
+typedef struct {
+  char text[80];
+} FbLayerOption;
+
+FbLayerOption FbLayerOptionOf(FbFile file);
+
+PetscErrorCode FbStrandsDestroy(FbStrands *strands);
+
+/* The arcs that the chain gets from now on, and the heights that are noted, belong to a new strand. */
+PetscErrorCode FbStrandsOpen(FbStrands *strands, int line, FbName layer);
+void           FbStrandsNoteHeight(FbStrands *strands, PetscReal z);
+
+/* Maps the strands from `first` on, of which there must be one. */
+void FbStrandsMove(FbStrands *strands, PetscInt first, FbAffine map);
+
+/* Gives the reading its chain, slack and lines. Refuses curves that leave the plane, gaps, branches and several
+   outlines. */
+PetscErrorCode FbStrandsLink(FbStrands *strands, FbReading *reading);
+
+#endif

@@ -1,4 +1,4 @@
-/* One solve from the first guess, on as many meshes as its tolerance takes. */
+/* The driver's rules for one steady solution: from the first guess, and then on meshes that adapt to its error. */
 #ifndef FB_API_SOLVE_PLAIN_H
 #define FB_API_SOLVE_PLAIN_H
 

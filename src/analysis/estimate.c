@@ -70,7 +70,7 @@ static PetscBool IsAffordable(const FbNewton *solution, const FbMethod *method)
   const PetscInt64 unknowns = FbMethodUnknowns(method, NULL);
 
   if (!method->elements[FB_LATERAL]) return (PetscBool)(unknowns <= MOST_FINER_UNKNOWNS);
-  if (solution->user.operators.target.strength == FB_STRENGTH_DIRECT)
+  if (solution->linear.operators.target.strength == FB_STRENGTH_DIRECT)
     return (PetscBool)(unknowns <= MOST_FACTORED_UNKNOWNS);
   return (PetscBool)(unknowns * ((method->degree + 1) / 2) <= MOST_FINER_UNKNOWNS);
 }

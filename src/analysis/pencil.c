@@ -172,7 +172,7 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
   PetscCall(
       PetscSNPrintf(prefix, sizeof prefix, "%s%s", solution->prefix ? solution->prefix : "", plain ? "check_" : ""));
   PetscCall(CreateSolver(pencil, *prefix ? prefix : NULL, request, &ksp));
-  pencil->operators.target.strength = solution->user.operators.target.strength;
+  pencil->operators.target.strength = solution->linear.operators.target.strength;
   PetscCall(FbOperatorsCreate(pencil->dm, FB_JACOBIAN_EXACT, PETSC_FALSE, ksp, &pencil->operators));
   PetscCall(FbOperatorsUpdate(pencil->operators.A, pencil->operators.P, x, &pencil->fault));
   PetscCall(VecDestroy(&x));

@@ -45,7 +45,7 @@ static PetscErrorCode Improve(const Search *search, const FbMethod *method, Aim 
   PetscBool        aborted;
 
   PetscFunctionBeginUser;
-  PetscCall(FbIterationIsAborted(&search->solution->user, &aborted));
+  PetscCall(FbNewtonIsAborted(search->solution, &aborted));
   if (aborted) {
     PetscCall(FbSpectrumDestroy(spectrum));
     PetscFunctionReturn(PETSC_SUCCESS);

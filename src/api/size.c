@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "scheme/surface_terms.h"
 #include "solver/diagonal.h"
-#include "solver/tuning.h"
 
 enum { MOST_ELEMENTS = 1000000 };
 
@@ -131,7 +130,6 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
 {
   const double p = (double)method->degree;
   PetscMPIInt  ranks;
-  PetscBool    tuned;
   Storage      storage = MATRIX_FREE;
 
   PetscFunctionBeginUser;
@@ -140,7 +138,8 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
              FbSolverIs3D(solver) ? " in three dimensions, where the solver keeps dense matrices of its size" : "");
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(FindStorage(solver, &storage));
-  PetscCall(FbTuningOfSolver(solver->prefix, &tuned));
+  const PetscBool checked = (PetscBool)(storage != MATRIX_FREE); /* another preconditioner is verified by ours */
+
   size->unknowns = FbMethodUnknowns(method, solver->problem);
   if (solver->wave && !solver->problem) size->unknowns += 2; /* else its constraints count them */
   if (*solver->parameter) size->unknowns++;
@@ -163,7 +162,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
   const double lines =
       (double)(method->elements[0] + method->elements[FB_ACROSS]) * (400 + 1500 * (p + 1) / PetscSqrtReal(ranks));
 
-  size->bytes_per_rank = (sizeof(PetscReal) * unknowns * RealsPerUnknown(solver, method, tuned) +
+  size->bytes_per_rank = (sizeof(PetscReal) * unknowns * RealsPerUnknown(solver, method, checked) +
                           (sizeof(PetscReal) + sizeof(PetscInt)) * entries) /
                              ranks +
                          lines;
@@ -171,7 +170,7 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
     size->bytes_per_rank +=
         Bytes3D(method, (PetscBool)(solver->problem && solver->problem->has_source), storage, entries, ranks) +
         VerticalBytes(solver, method, ranks);
-  size->dense_bytes = FbSolverIs3D(solver) ? DenseBytes(solver, method, tuned) : 0;
+  size->dense_bytes = FbSolverIs3D(solver) ? DenseBytes(solver, method, checked) : 0;
   size->bytes_per_rank += size->dense_bytes;
   size->bytes = size->bytes_per_rank * ranks;
   PetscFunctionReturn(PETSC_SUCCESS);

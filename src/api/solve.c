@@ -13,8 +13,7 @@ PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
   PetscCheck(!solver->wave && !*solver->parameter, solver->comm, PETSC_ERR_USER_INPUT,
              "A wave or a branch has no one SNES; tune its solvers with options");
   PetscCall(FbSolverSetUpFirst(solver));
-  *snes               = solver->first->user.snes;
-  solver->first->lent = PETSC_TRUE;
+  *snes = solver->first->snes;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -26,8 +25,8 @@ PetscErrorCode FbSolverGetDM(FbSolver solver, DM *dm)
   PetscCall(FbSolverGetSNES(solver, &snes));
   FbNewton *first = solver->first;
 
-  *dm = first->user.dm;
-  if (first->user.operators.A) PetscFunctionReturn(PETSC_SUCCESS); /* it has solved, and x stays */
+  *dm = first->dm;
+  if (first->linear.operators.A) PetscFunctionReturn(PETSC_SUCCESS); /* it has solved, and x stays */
   PetscCall(FbStartFromGuess(first->system, solver->guess, first->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -155,7 +155,7 @@ PetscErrorCode FbSolvePlain(FbSolver solver, PetscBool estimates)
   PetscBool     has_user_residual;
 
   PetscFunctionBeginUser;
-  PetscCall(FbIterationHasUserResidual(&solver->first->user, &has_user_residual));
+  PetscCall(FbNewtonHasUserResidual(solver->first, &has_user_residual));
   PetscCheck(!has_user_residual || (solver->tolerance == 0 && !solver->eigenvalues), solver->comm, PETSC_ERR_USER_INPUT,
              "%s: it needs other meshes, for which the residual of SNESSetFunction() is not known",
              solver->eigenvalues ? "-fb_spectrum" : "-fb_tolerance");

@@ -7,19 +7,19 @@
 #include "solver/factors.h"
 #include "solver/multigrid.h"
 
-static const char iteration_key[] = "FbIteration", seen_key[] = "FbHasDefaults";
+static const char newton_key[] = "FbNewton", seen_key[] = "FbHasDefaults";
 
-/* The iteration is NULL unless this is its own SNES, on its own mesh. */
-static PetscErrorCode Identify(SNES snes, FbSystem **system, FbIteration **iteration)
+/* `newton` is NULL for a SNES that we did not make, and for one on another mesh. */
+static PetscErrorCode Identify(SNES snes, FbSystem **system, FbNewton **newton)
 {
   DM dm;
 
   PetscFunctionBeginUser;
   PetscCall(SNESGetDM(snes, &dm));
   PetscCall(FbDMGetSystem(dm, system));
-  PetscCall(FbAttached(snes, iteration_key, iteration));
-  if (*iteration && !*system) *system = (*iteration)->system; /* the user has given it another kind of DM */
-  if (*iteration && (*iteration)->system != *system) *iteration = NULL;
+  PetscCall(FbAttached(snes, newton_key, newton));
+  if (*newton && !*system) *system = (*newton)->system; /* the user has given it another kind of DM */
+  if (*newton && (*newton)->system != *system) *newton = NULL;
   PetscCheck(*system, PetscObjectComm((PetscObject)snes), PETSC_ERR_USER_INPUT,
              "The residual and the Jacobian need a SNES with the DM of FbSolverGetDM(), or one made from it");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -33,16 +33,16 @@ static void Note(FbAttempt *attempt, FbFault fault)
 
 static PetscErrorCode Residual(SNES snes, Vec x, Vec residual, void *unused)
 {
-  FbIteration *iteration;
-  FbSystem    *system;
-  FbFault      fault;
+  FbNewton *newton;
+  FbSystem *system;
+  FbFault   fault;
 
   PetscFunctionBeginUser;
   (void)unused;
-  PetscCall(Identify(snes, &system, &iteration));
+  PetscCall(Identify(snes, &system, &newton));
   PetscCall(FbSystemResidual(system, x, residual, &fault));
-  if (iteration) iteration->attempt.residuals++;
-  if (iteration && fault.kind) Note(&iteration->attempt, fault);
+  if (newton) newton->attempt.residuals++;
+  if (newton && fault.kind) Note(&newton->attempt, fault);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,11 +56,11 @@ static PetscErrorCode TurnToNormals(FbSystem *system, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbIterationLinearize(FbIteration *iteration, Vec x, FbFault *fault)
+PetscErrorCode FbNewtonLinearize(FbNewton *newton, FbLinearSolver *linear, Vec x, FbFault *fault)
 {
   PetscFunctionBeginUser;
-  PetscCall(TurnToNormals(iteration->system, x));
-  PetscCall(FbOperatorsUpdate(iteration->operators.A, iteration->operators.P, x, fault));
+  PetscCall(TurnToNormals(newton->system, x));
+  PetscCall(FbOperatorsUpdate(linear->operators.A, linear->operators.P, x, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,23 +101,23 @@ static PetscErrorCode FlagFault(SNES snes, FbFault fault)
 }
 
 /* Ours is updated even if the user has set another, since a colouring depends on its pattern too. */
-static PetscErrorCode JacobianOfIteration(FbIteration *iteration, Vec x, Mat A, Mat P)
+static PetscErrorCode JacobianOfNewton(FbNewton *newton, Vec x, Mat A, Mat P)
 {
   FbFault fault;
 
   PetscFunctionBeginUser;
-  if (iteration->attempt.keeps_jacobian && A == iteration->operators.A) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbIterationLinearize(iteration, x, &fault));
-  Note(&iteration->attempt, fault);
-  PetscCall(FlagFault(iteration->snes, fault));
-  if (!fault.kind && iteration->foreign) {
-    iteration->in_foreign      = PETSC_TRUE;
-    const PetscErrorCode error = iteration->foreign(iteration->snes, x, A, P, iteration->foreign_context);
+  if (newton->attempt.keeps_jacobian && A == newton->linear.operators.A) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbNewtonLinearize(newton, &newton->linear, x, &fault));
+  Note(&newton->attempt, fault);
+  PetscCall(FlagFault(newton->snes, fault));
+  if (!fault.kind && newton->foreign) {
+    newton->in_foreign         = PETSC_TRUE;
+    const PetscErrorCode error = newton->foreign(newton->snes, x, A, P, newton->foreign_context);
 
-    iteration->in_foreign = PETSC_FALSE;
+    newton->in_foreign = PETSC_FALSE;
     PetscCall(error);
   }
-  if (A != iteration->operators.A) { /* -snes_mf_operator */
+  if (A != newton->linear.operators.A) { /* -snes_mf_operator */
     PetscCall(MatAssemblyBegin(A, MAT_FINAL_ASSEMBLY));
     PetscCall(MatAssemblyEnd(A, MAT_FINAL_ASSEMBLY));
   }
@@ -126,14 +126,14 @@ static PetscErrorCode JacobianOfIteration(FbIteration *iteration, Vec x, Mat A, 
 
 static PetscErrorCode Jacobian(SNES snes, Vec x, Mat A, Mat P, void *unused)
 {
-  FbIteration *iteration;
-  FbSystem    *system;
-  FbFault      fault;
+  FbNewton *newton;
+  FbSystem *system;
+  FbFault   fault;
 
   PetscFunctionBeginUser;
   (void)unused;
-  PetscCall(Identify(snes, &system, &iteration));
-  if (iteration && iteration->ready && !iteration->in_foreign) PetscCall(JacobianOfIteration(iteration, x, A, P));
+  PetscCall(Identify(snes, &system, &newton));
+  if (newton && newton->ready && !newton->in_foreign) PetscCall(JacobianOfNewton(newton, x, A, P));
   else {
     PetscCall(SetLinearDefaults(snes));
     PetscCall(FbOperatorsUpdate(A, P, x, &fault));
@@ -142,36 +142,36 @@ static PetscErrorCode Jacobian(SNES snes, Vec x, Mat A, Mat P, void *unused)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbCallbacksInstall(FbIteration *iteration)
+PetscErrorCode FbCallbacksInstall(FbNewton *newton)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbAttach(iteration->snes, iteration_key, iteration, NULL));
-  PetscCall(FbAttach(iteration->snes, seen_key, iteration, NULL));
-  PetscCall(DMSNESSetFunction(iteration->dm, Residual, NULL));
-  PetscCall(DMSNESSetJacobian(iteration->dm, Jacobian, NULL));
+  PetscCall(FbAttach(newton->snes, newton_key, newton, NULL));
+  PetscCall(FbAttach(newton->snes, seen_key, newton, NULL));
+  PetscCall(DMSNESSetFunction(newton->dm, Residual, NULL));
+  PetscCall(DMSNESSetJacobian(newton->dm, Jacobian, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbCallbacksWrapJacobian(FbIteration *iteration)
+PetscErrorCode FbCallbacksWrapJacobian(FbNewton *newton)
 {
   FbJacobianFunction *function;
   void               *context;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetJacobian(iteration->snes, NULL, NULL, &function, &context));
+  PetscCall(SNESGetJacobian(newton->snes, NULL, NULL, &function, &context));
   if (function == Jacobian) PetscFunctionReturn(PETSC_SUCCESS);
-  iteration->foreign         = function;
-  iteration->foreign_context = context;
-  PetscCall(SNESSetJacobian(iteration->snes, NULL, NULL, Jacobian, NULL));
+  newton->foreign         = function;
+  newton->foreign_context = context;
+  PetscCall(SNESSetJacobian(newton->snes, NULL, NULL, Jacobian, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbIterationHasUserResidual(const FbIteration *iteration, PetscBool *has)
+PetscErrorCode FbNewtonHasUserResidual(const FbNewton *newton, PetscBool *has)
 {
   FbResidualFunction *function;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetFunction(iteration->snes, NULL, &function, NULL));
+  PetscCall(SNESGetFunction(newton->snes, NULL, &function, NULL));
   *has = (PetscBool)(function != Residual);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

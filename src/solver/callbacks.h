@@ -2,18 +2,18 @@
 #ifndef FB_SOLVER_CALLBACKS_H
 #define FB_SOLVER_CALLBACKS_H
 
-#include "solver/iteration.h"
+#include "solver/newton.h"
 
-/* Gives them to the iteration's DM, and so to its SNES, the solvers inside that, and the coarser DMs. */
-PetscErrorCode FbCallbacksInstall(FbIteration *iteration);
+/* Gives them to the DM, and so to its SNES, the solvers inside that, and the coarser DMs. */
+PetscErrorCode FbCallbacksInstall(FbNewton *newton);
 
 /* A Jacobian that the user has set is called after ours, which the preconditioner needs. */
-PetscErrorCode FbCallbacksWrapJacobian(FbIteration *iteration);
+PetscErrorCode FbCallbacksWrapJacobian(FbNewton *newton);
 
 /* Whether the user has put another residual in the place of ours. */
-PetscErrorCode FbIterationHasUserResidual(const FbIteration *iteration, PetscBool *has);
+PetscErrorCode FbNewtonHasUserResidual(const FbNewton *newton, PetscBool *has);
 
-/* Linearises the iteration's own matrices at x. */
-PetscErrorCode FbIterationLinearize(FbIteration *iteration, Vec x, FbFault *fault);
+/* Linearises the matrices of a linear solver at x. */
+PetscErrorCode FbNewtonLinearize(FbNewton *newton, FbLinearSolver *linear, Vec x, FbFault *fault);
 
 #endif

@@ -2,6 +2,7 @@
    For most problems that value is near one. For a wave in deep water it is a millionth. */
 #include "solver/krylov.h"
 
+#include "solver/callbacks.h"
 #include "solver/stopping.h"
 
 static const PetscReal loosest        = 1e-3; /* the accuracy of a step far from the solution */
@@ -42,20 +43,18 @@ static PetscErrorCode FindStronger(KSP ksp, PetscBool *exists, FbStrength *next)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger)
+PetscErrorCode FbKrylovStrengthen(const FbNewton *newton, FbLinearSolver *linear, PetscBool *stronger)
 {
   FbStrength next;
   PetscBool  aborted;
-  KSP        ksp;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
-  PetscCall(FindStronger(ksp, stronger, &next));
-  PetscCall(FbIterationIsAborted(iteration, &aborted));
+  PetscCall(FindStronger(linear->ksp, stronger, &next));
+  PetscCall(FbNewtonIsAborted(newton, &aborted));
   if (aborted) *stronger = PETSC_FALSE;
   if (!*stronger) PetscFunctionReturn(PETSC_SUCCESS);
-  iteration->operators.target.strength = next;
-  iteration->amplification             = 1;
+  linear->operators.target.strength = next;
+  linear->amplification             = 1;
   PetscCall(FbInfo("The linear solves go on with %s\n", FbStrengthDescribe(next)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -64,11 +63,11 @@ PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger)
    The plane takes Newton's constant for one, which saves steps. In 3D it is the products that cost. */
 static PetscBool IsCloseEnough(const FbKrylovWatch *watch, PetscReal size, PetscReal amplification)
 {
-  const PetscReal C =
-      FbSpaceIs3D(&watch->iteration->system->patch.space) ? FbStoppingNewtonConstant(watch->iteration) : 1;
+  const PetscReal C = FbSpaceIs3D(&watch->newton->system->patch.space) ? FbStoppingNewtonConstant(watch->newton) : 1;
   const PetscReal forcing = PetscMin(loosest, C * watch->size / 10) / PetscMax(1, amplification / harmless);
 
-  if (watch->iteration->kind == FB_JACOBIAN_EXACT && size < forcing * watch->size) return PETSC_TRUE;
+  if (watch->linear->operators.target.jacobian->kind == FB_JACOBIAN_EXACT && size < forcing * watch->size)
+    return PETSC_TRUE;
   return (PetscBool)(size < PetscMax(watch->goal / amplification, watch->rounding) / 2);
 }
 
@@ -78,27 +77,27 @@ static PetscErrorCode ObserveAmplification(const FbKrylovWatch *watch, PetscReal
   PetscReal largest, least;
 
   PetscFunctionBeginUser;
-  PetscCall(KSPComputeExtremeSingularValues(watch->ksp, &largest, &least));
+  PetscCall(KSPComputeExtremeSingularValues(watch->linear->ksp, &largest, &least));
   *amplification = PetscMax(PetscMax(1, *amplification / 2), usual_singular / PetscMax(least, PETSC_MACHINE_EPSILON));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode EndEarly(FbKrylovWatch *watch, PetscInt count, PetscReal size, KSPConvergedReason *reason)
 {
-  FbIteration *iteration     = watch->iteration;
-  PetscReal    amplification = iteration->amplification;
+  const FbNewton *newton        = watch->newton;
+  PetscReal       amplification = watch->linear->amplification;
 
   PetscFunctionBeginUser;
   if (!count) {
-    const PetscReal first_step = iteration->attempt.first_step > 0 ? iteration->attempt.first_step : size;
+    const PetscReal first_step = newton->attempt.first_step > 0 ? newton->attempt.first_step : size;
 
     watch->size = size;
-    PetscCall(FbStoppingGoal(iteration, first_step, &watch->goal, &watch->rounding));
+    PetscCall(FbStoppingGoal(newton, first_step, &watch->goal, &watch->rounding));
   }
   if (*reason < 0 || (!*reason && !IsCloseEnough(watch, size, amplification))) PetscFunctionReturn(PETSC_SUCCESS);
   if (count && watch->sees_amplification) PetscCall(ObserveAmplification(watch, &amplification));
   if (!*reason && IsCloseEnough(watch, size, amplification)) *reason = KSP_CONVERGED_ATOL;
-  if (*reason || amplification > iteration->amplification) iteration->amplification = amplification;
+  if (*reason || amplification > watch->linear->amplification) watch->linear->amplification = amplification;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -110,7 +109,7 @@ static PetscErrorCode EndStall(FbKrylovWatch *watch, PetscInt count, PetscReal s
   PetscFunctionBeginUser;
   /* A restart comes with the same count again. */
   if (*reason || count % STRETCH || (count && count == watch->looked_at)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (count && size > least_fall * watch->milestone) PetscCall(FindStronger(watch->ksp, &stronger, &next));
+  if (count && size > least_fall * watch->milestone) PetscCall(FindStronger(watch->linear->ksp, &stronger, &next));
   if (stronger) *reason = KSP_DIVERGED_ITS;
   watch->milestone = size;
   watch->looked_at = count;
@@ -140,10 +139,10 @@ static PetscErrorCode KeepOrthogonal(FbKrylovWatch *watch, PetscInt count)
   KSPOrthogonalizationCGSRefinementType type;
 
   PetscFunctionBeginUser;
-  if (count < EASY && watch->iteration->amplification <= harmless) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPOrthogonalizationGetCGSRefinementType(watch->ksp, &type));
+  if (count < EASY && watch->linear->amplification <= harmless) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPOrthogonalizationGetCGSRefinementType(watch->linear->ksp, &type));
   if (type != KSP_ORTHOGONALIZATION_CGS_REFINE_NEVER) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPOrthogonalizationSetCGSRefinementType(watch->ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
+  PetscCall(KSPOrthogonalizationSetCGSRefinementType(watch->linear->ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
   watch->refines = PETSC_TRUE;
   PetscCall(FbInfo("The system is hard, so GMRES refines its orthogonalisation\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -153,7 +152,7 @@ static PetscErrorCode KeepOrthogonal(FbKrylovWatch *watch, PetscInt count)
 static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConvergedReason *reason, void *context)
 {
   FbKrylovWatch     *watch = context;
-  const PetscReal    size  = norm / watch->iteration->system->layout.scalar_weight;
+  const PetscReal    size  = norm / watch->newton->system->layout.scalar_weight;
   KSPConvergedReason verdict;
   KSPNormType        type;
   PetscBool          aborted;
@@ -165,34 +164,32 @@ static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConverged
   if (watch->distrusts && verdict > 0 && count) PetscCall(EndIllusion(ksp, &verdict));
   PetscCall(EndStall(watch, count, size, &verdict));
   if (watch->sees_amplification) PetscCall(KeepOrthogonal(watch, count));
-  PetscCall(FbIterationIsAborted(watch->iteration, &aborted));
+  PetscCall(FbNewtonIsAborted(watch->newton, &aborted));
   *reason = aborted ? KSP_DIVERGED_ITS : verdict;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbKrylovWatchBegin(FbIteration *iteration, FbKrylovWatch *watch)
+/* Only GMRES shows the amplification, without which no solve may end early. */
+PetscErrorCode FbKrylovWatchBegin(const FbNewton *newton, FbLinearSolver *linear, FbKrylovWatch *watch)
 {
   PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);
-  PetscBool  newton, gmres, our_pc, controls;
+  PetscBool  gmres, our_pc, controls;
   FbStrength strength = FB_STRENGTH_SEPARABLE;
-  KSP        ksp;
+  KSP        ksp      = linear->ksp;
   PC         pc;
 
   PetscFunctionBeginUser;
-  *watch = (FbKrylovWatch){.iteration = iteration};
-  PetscCall(PetscObjectTypeCompare((PetscObject)iteration->snes, SNESNEWTONLS, &newton));
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  *watch = (FbKrylovWatch){.newton = newton};
   PetscCall(KSPGetConvergenceTest(ksp, &test, NULL, NULL));
-  if (!newton || test != KSPConvergedDefault) PetscFunctionReturn(PETSC_SUCCESS);
+  if (test != KSPConvergedDefault) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(IsDefaultMethod(ksp, &gmres, &our_pc));
-  PetscCall(FbStoppingControlsLinear(iteration, &controls));
-  PetscCall(KSPGetComputeSingularValues(ksp, &watch->sees_amplification));
-  watch->sees_amplification = (PetscBool)(watch->sees_amplification && gmres);
+  PetscCall(FbStoppingControlsLinear(newton, ksp, &controls));
   PetscCall(KSPGetPC(ksp, &pc));
   if (our_pc) PetscCall(FbPreconditionerGetStrength(pc, &strength));
-  watch->ends_early = (PetscBool)(controls && our_pc && strength == FB_STRENGTH_SEPARABLE);
-  watch->distrusts  = (PetscBool)(controls && gmres && strength == FB_STRENGTH_INCOMPLETE);
-  watch->ksp        = ksp;
+  watch->linear             = linear;
+  watch->sees_amplification = gmres;
+  watch->ends_early         = (PetscBool)(controls && gmres && our_pc && strength == FB_STRENGTH_SEPARABLE);
+  watch->distrusts          = (PetscBool)(controls && gmres && strength == FB_STRENGTH_INCOMPLETE);
   if (watch->ends_early) PetscCall(FbInfo("Each linear solve ends when its step is as good as it need be\n"));
   PetscCall(KSPGetAndClearConvergenceTest(ksp, &test, &watch->context, &watch->destructor));
   PetscCall(KSPSetConvergenceTest(ksp, Test, watch, NULL));
@@ -203,7 +200,31 @@ PetscErrorCode FbKrylovWatchEnd(FbKrylovWatch *watch)
 {
   PetscFunctionBeginUser;
   if (watch->refines)
-    PetscCall(KSPOrthogonalizationSetCGSRefinementType(watch->ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_NEVER));
-  if (watch->ksp) PetscCall(KSPSetConvergenceTest(watch->ksp, KSPConvergedDefault, watch->context, watch->destructor));
+    PetscCall(KSPOrthogonalizationSetCGSRefinementType(watch->linear->ksp, KSP_ORTHOGONALIZATION_CGS_REFINE_NEVER));
+  if (watch->linear)
+    PetscCall(KSPSetConvergenceTest(watch->linear->ksp, KSPConvergedDefault, watch->context, watch->destructor));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbKrylovSolve(FbNewton *newton, FbLinearSolver *linear, Vec b, Vec y, PetscBool *solved)
+{
+  KSPConvergedReason reason;
+  FbKrylovWatch      watch;
+  FbFault            fault;
+  PetscBool          stronger = PETSC_TRUE;
+
+  PetscFunctionBeginUser;
+  for (*solved = PETSC_FALSE; !*solved && stronger;) {
+    PetscCall(FbNewtonLinearize(newton, linear, newton->x, &fault));
+    if (fault.kind) break;
+    PetscCall(FbKrylovWatchBegin(newton, linear, &watch));
+    const PetscErrorCode error = KSPSolve(linear->ksp, b, y);
+
+    PetscCall(FbKrylovWatchEnd(&watch));
+    PetscCall(error);
+    PetscCall(KSPGetConvergedReason(linear->ksp, &reason));
+    *solved = (PetscBool)(reason > 0);
+    if (!*solved) PetscCall(FbKrylovStrengthen(newton, linear, &stronger));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,14 +1,14 @@
-/* When the linear solves of an iteration stop, and what is done when they stall. */
+/* When the linear solves of Newton's method stop, and what is done when they stall. */
 #ifndef FB_SOLVER_KRYLOV_H
 #define FB_SOLVER_KRYLOV_H
 
-#include "solver/iteration.h"
+#include "solver/newton.h"
 
 /* Adds our tests to PETSc's for the length of a solve. In between the KSP has PETSc's alone, which is what its
    functions and options expect to find. */
 typedef struct {
-  FbIteration         *iteration;
-  KSP                  ksp;     /* NULL if the user has a test of their own */
+  const FbNewton      *newton;
+  FbLinearSolver      *linear;  /* NULL if the user has a test of their own */
   void                *context; /* of PETSc's test */
   FbContextDestructor *destructor;
   PetscBool            ends_early, sees_amplification, distrusts, refines;
@@ -17,10 +17,13 @@ typedef struct {
   PetscInt             looked_at;
 } FbKrylovWatch;
 
-PetscErrorCode FbKrylovWatchBegin(FbIteration *iteration, FbKrylovWatch *watch);
+PetscErrorCode FbKrylovWatchBegin(const FbNewton *newton, FbLinearSolver *linear, FbKrylovWatch *watch);
 PetscErrorCode FbKrylovWatchEnd(FbKrylovWatch *watch);
 
 /* Moves to a stronger preconditioner, if the linear solver is the default one and another fits. */
-PetscErrorCode FbKrylovStrengthen(FbIteration *iteration, PetscBool *stronger);
+PetscErrorCode FbKrylovStrengthen(const FbNewton *newton, FbLinearSolver *linear, PetscBool *stronger);
+
+/* Solves J y = b at the present x. */
+PetscErrorCode FbKrylovSolve(FbNewton *newton, FbLinearSolver *linear, Vec b, Vec y, PetscBool *solved);
 
 #endif

@@ -1,18 +1,19 @@
+/* Deuflhard's error-oriented damping (Newton Methods for Nonlinear Problems, 2004, section 3.3), which does not depend
+   on how the equations are scaled. PETSc's nleqerr has it too, but cannot step back from a mesh that folds. */
 #include "solver/line_search.h"
 
-enum { MOST_HALVINGS = 8 }; /* the default of -snes_linesearch_max_it; the homotopy does better than shorter steps */
+enum { MOST_CUTS = 8 }; /* the default of -snes_linesearch_max_it */
 
+static const PetscReal least_damping = 1. / 256; /* that of _minlambda: the homotopy does better than shorter steps */
+static const PetscReal most_cut      = 0.25;     /* of λ in one go, since h is only an estimate */
 static const PetscReal tiny_step = 1e-7; /* below this a step is linear to rounding, and the residual may be noise */
-static const PetscReal armijo    = 1e-4; /* the share of the predicted fall that a step must achieve */
-static const PetscReal inexact   = 0.5;  /* a linear solve that leaves this share of the residual predicts no fall */
 
 typedef struct {
-  FbIteration   *iteration;
+  FbNewton      *newton;
   SNESLineSearch search;
   Vec            x, residual, step, trial, trial_residual;
   PetscReal      fraction, old_norm, norm, step_norm;
-  PetscBool      descends, examined;
-  PetscReal      old_preconditioned; /* ‖M⁻¹F(x)‖, once the step is known to be inexact */
+  PetscBool      descends;
 } Search;
 
 static PetscErrorCode Tell(const Search *s, const char verdict[])
@@ -34,83 +35,62 @@ static PetscErrorCode Tell(const Search *s, const char verdict[])
 static PetscErrorCode Evaluate(Search *s)
 {
   PetscFunctionBeginUser;
-  PetscCall(SNESComputeFunction(s->iteration->snes, s->trial, s->trial_residual));
+  PetscCall(SNESComputeFunction(s->newton->snes, s->trial, s->trial_residual));
   PetscCall(VecNorm(s->trial_residual, NORM_2, &s->norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PreconditionedNorm(KSP ksp, Vec residual, PetscReal *norm)
+/* The natural monotonicity test: the simplified correction d = J⁻¹F(x - λΔ) must be shorter than Δ. It differs from
+   (1 - λ)Δ by about hλ²‖Δ‖/2, and the best λ is 1/h. A residual that falls as the step promised saves that solve. */
+static PetscErrorCode Judge(Search *s, PetscBool *good, PetscReal *better)
 {
-  Vec result;
-  PC  pc;
+  const PetscReal    lambda = s->fraction;
+  KSP                ksp    = s->newton->linear.ksp;
+  KSPConvergedReason reason;
+  PetscReal          size, deviation;
+  PetscInt           iterations;
+  Vec                simplified;
 
   PetscFunctionBeginUser;
-  PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(VecDuplicate(residual, &result));
-  PetscCall(PCApply(pc, residual, result));
-  PetscCall(VecNorm(result, NORM_2, norm));
-  PetscCall(VecDestroy(&result));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Finds whether ‖F - J step‖ is still about ‖F‖. */
-static PetscErrorCode ExamineStep(Search *s, KSP ksp)
-{
-  PetscReal left;
-  Vec       linear;
-  Mat       J;
-
-  PetscFunctionBeginUser;
-  s->examined = PETSC_TRUE;
-  PetscCall(KSPGetOperators(ksp, &J, NULL));
-  PetscCall(VecDuplicate(s->residual, &linear));
-  PetscCall(MatMult(J, s->step, linear));
-  PetscCall(VecAXPY(linear, -1, s->residual));
-  PetscCall(VecNorm(linear, NORM_2, &left));
-  PetscCall(VecDestroy(&linear));
-  s->iteration->attempt.inexact = (PetscBool)(left >= inexact * s->old_norm);
-  if (s->iteration->attempt.inexact) PetscCall(PreconditionedNorm(ksp, s->residual, &s->old_preconditioned));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A Krylov method that is preconditioned from the left lowers ‖M⁻¹F‖. If it stops early, or if the elements are of
-   very different sizes, it need not lower ‖F‖, and the step is then judged by what it did lower. */
-static PetscErrorCode Judge(Search *s, PetscBool *good)
-{
-  const PetscReal fall = 1 - armijo * s->fraction;
-  PetscReal       preconditioned;
-  KSP             ksp;
-
-  PetscFunctionBeginUser;
-  *good = (PetscBool)!PetscIsInfOrNanReal(s->norm);
-  if (!*good || !s->descends || s->norm <= fall * s->old_norm) PetscFunctionReturn(PETSC_SUCCESS);
+  *better = lambda / 2;
+  *good   = (PetscBool)!PetscIsInfOrNanReal(s->norm);
+  if (!*good || !s->descends || s->norm <= (1 - lambda / 2) * s->old_norm) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecDuplicate(s->step, &simplified));
+  PetscCall(VecZeroEntries(simplified));
+  PetscCall(KSPSolve(ksp, s->trial_residual, simplified));
+  PetscCall(KSPGetConvergedReason(ksp, &reason));
+  PetscCall(KSPGetIterationNumber(ksp, &iterations));
+  s->newton->linear_iterations += iterations;
   *good = PETSC_FALSE;
-  PetscCall(SNESGetKSP(s->iteration->snes, &ksp));
-  if (!s->examined) PetscCall(ExamineStep(s, ksp));
-  if (!s->iteration->attempt.inexact) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PreconditionedNorm(ksp, s->trial_residual, &preconditioned));
-  *good = (PetscBool)(preconditioned <= fall * s->old_preconditioned);
+  if (reason > 0) {
+    PetscCall(VecNorm(simplified, NORM_2, &size));
+    PetscCall(VecAXPY(simplified, lambda - 1, s->step));
+    PetscCall(VecNorm(simplified, NORM_2, &deviation));
+    *good = (PetscBool)(size <= (1 - lambda / 4) * s->step_norm);
+    if (!*good) *better = lambda * PetscClipInterval(lambda * s->step_norm / (2 * deviation), most_cut, 0.5);
+  }
+  PetscCall(VecDestroy(&simplified));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Halve(Search *s, PetscBool *found)
+static PetscErrorCode Damp(Search *s, PetscBool *found)
 {
-  FbAttempt *attempt = &s->iteration->attempt;
-  PetscReal  least, limit;
-  PetscInt   most_halvings;
+  FbAttempt *attempt = &s->newton->attempt;
+  PetscReal  least, limit, better;
+  PetscInt   most_cuts;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESLineSearchGetTolerances(s->search, &least, &limit, NULL, NULL, NULL, &most_halvings));
+  PetscCall(SNESLineSearchGetTolerances(s->search, &least, &limit, NULL, NULL, NULL, &most_cuts));
   s->fraction = PetscMin(s->fraction, FbLargestFraction(limit, s->step_norm));
-  for (PetscInt halvings = 0;; halvings++) {
+  for (PetscInt cuts = 0;; cuts++) {
     PetscCall(VecWAXPY(s->trial, -s->fraction, s->step, s->x));
     PetscCall(Evaluate(s));
-    PetscCall(Judge(s, found));
+    PetscCall(Judge(s, found, &better));
     PetscCall(Tell(s, *found ? "taken" : attempt->fault.kind ? "the equations are not defined there" : "refused"));
-    if (*found) attempt->shortened = halvings ? attempt->shortened + 1 : 0;
-    if (*found || attempt->effort.corrector || halvings >= most_halvings || s->fraction / 2 < least) break;
-    PetscCall(FbInfo("Halving the fraction %g of a step\n", (double)s->fraction));
-    s->fraction /= 2;
+    if (*found) attempt->shortened = cuts ? attempt->shortened + 1 : 0;
+    if (*found || attempt->effort.corrector || cuts >= most_cuts || better < least) break;
+    PetscCall(FbInfo("The step is damped by %g\n", (double)better));
+    s->fraction = better;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -136,9 +116,9 @@ static PetscErrorCode Accept(Search *s)
 
 static PetscErrorCode Apply(SNESLineSearch search, void *context)
 {
-  FbIteration *iteration = context;
-  Search       s         = {.iteration = iteration, .search = search};
-  PetscBool    changed, found = PETSC_FALSE;
+  FbNewton *newton = context;
+  Search    s      = {.newton = newton, .search = search};
+  PetscBool changed, found = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(SNESLineSearchGetVecs(search, &s.x, &s.residual, &s.step, &s.trial, &s.trial_residual));
@@ -146,10 +126,9 @@ static PetscErrorCode Apply(SNESLineSearch search, void *context)
   PetscCall(SNESLineSearchGetLambda(search, &s.fraction));
   PetscCall(SNESLineSearchPreCheck(search, s.x, s.step, &changed));
   PetscCall(VecNorm(s.step, NORM_2, &s.step_norm));
-  iteration->attempt.inexact = PETSC_FALSE;
-  s.descends = (PetscBool)(iteration->kind == FB_JACOBIAN_EXACT && !iteration->attempt.effort.corrector &&
-                           s.step_norm > tiny_step * iteration->system->layout.scalar_weight);
-  PetscCall(Halve(&s, &found));
+  s.descends = (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT && !newton->attempt.effort.corrector &&
+                           s.step_norm > tiny_step * newton->system->layout.scalar_weight);
+  PetscCall(Damp(&s, &found));
   if (found) PetscCall(Accept(&s));
   else { /* with an x of no size, so that the SNES does not take the step for a small one */
     PetscCall(SNESLineSearchSetNorms(search, 0, s.old_norm, s.step_norm));
@@ -158,15 +137,15 @@ static PetscErrorCode Apply(SNESLineSearch search, void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbLineSearchInstall(FbIteration *iteration)
+PetscErrorCode FbLineSearchInstall(FbNewton *newton)
 {
   SNESLineSearch search;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetLineSearch(iteration->snes, &search));
+  PetscCall(SNESGetLineSearch(newton->snes, &search));
   PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHSHELL));
-  PetscCall(SNESLineSearchShellSetApply(search, Apply, iteration));
-  PetscCall(SNESLineSearchSetTolerances(search, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
-                                        PETSC_DEFAULT, MOST_HALVINGS));
+  PetscCall(SNESLineSearchShellSetApply(search, Apply, newton));
+  PetscCall(SNESLineSearchSetTolerances(search, least_damping, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
+                                        PETSC_DEFAULT, MOST_CUTS));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,8 +3,8 @@
 #ifndef FB_SOLVER_LINE_SEARCH_H
 #define FB_SOLVER_LINE_SEARCH_H
 
-#include "solver/iteration.h"
+#include "solver/newton.h"
 
-PetscErrorCode FbLineSearchInstall(FbIteration *iteration);
+PetscErrorCode FbLineSearchInstall(FbNewton *newton);
 
 #endif

@@ -9,11 +9,12 @@
 #include "solver/stopping.h"
 #include "solver/tuning.h"
 
-/* A check has seen no linear solve yet, so it asks for three digits more than the preconditioner may need. */
+/* A new linear solver has seen no amplification yet, so it asks for three digits more than the preconditioner may need.
+ */
 static const PetscReal wary_amplification = 1e3;
 
-/* A result within this many times the goal has been misjudged by our test, and not spoilt by the user. */
-static const PetscReal near_miss = 10;
+static const PetscReal near_miss = 10;  /* a result within this many times the goal was misjudged by our own test */
+static const PetscReal slowest   = 0.6; /* the contraction of corrections that are still worth taking */
 
 static PetscErrorCode Monitor(SNES snes, PetscInt iteration, PetscReal residual, void *context)
 {
@@ -38,16 +39,14 @@ PetscErrorCode FbNewtonCreate(FbSystem *system, const char prefix[], FbNewton **
   *created       = newton;
   newton->prefix = prefix;
   newton->system = system;
-  PetscCall(FbDMCreate(system, &newton->user.dm));
-  PetscCall(FbDMSetFromOptions(newton->user.dm, prefix));
-  PetscCall(FbDMCountCoarserMeshes(newton->user.dm, &coarser));
-  PetscCall(DMSetRefineLevel(newton->user.dm, coarser)); /* from which multigrid takes its levels */
-  PetscCall(DMCreateGlobalVector(newton->user.dm, &newton->x));
+  PetscCall(FbDMCreate(system, &newton->dm));
+  PetscCall(FbDMSetFromOptions(newton->dm, prefix));
+  PetscCall(FbDMCountCoarserMeshes(newton->dm, &coarser));
+  PetscCall(DMSetRefineLevel(newton->dm, coarser)); /* from which multigrid takes its levels */
+  PetscCall(DMCreateGlobalVector(newton->dm, &newton->x));
   PetscCall(FbTuningShareMonitorFiles(system->layout.comm, prefix));
-  PetscCall(FbTuningOfSolver(prefix, &newton->tuned));
-  PetscCall(FbIterationCreate(newton->user.dm, newton->x, system->method.jacobian, prefix, &newton->user));
-  PetscCall(FbIterationSetFromOptions(&newton->user));
-  PetscCall(SNESMonitorSet(newton->user.snes, Monitor, newton, NULL));
+  PetscCall(FbSNESCreate(newton));
+  PetscCall(SNESMonitorSet(newton->snes, Monitor, newton, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -63,13 +62,24 @@ PetscErrorCode FbNewtonCreatePlain(MPI_Comm comm, FbProblem *problem, const FbMe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode DestroyReference(FbNewton *newton)
+{
+  PetscFunctionBeginUser;
+  PetscCall(KSPDestroy(&newton->reference.ksp));
+  PetscCall(FbOperatorsDestroy(&newton->reference.operators));
+  newton->reference = (FbLinearSolver){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbNewtonDestroy(FbNewton **newton)
 {
   PetscFunctionBeginUser;
   if (!*newton) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecDestroy(&(*newton)->x));
-  PetscCall(FbIterationDestroy(&(*newton)->check));
-  PetscCall(FbIterationDestroy(&(*newton)->user));
+  PetscCall(DestroyReference(*newton));
+  PetscCall(SNESDestroy(&(*newton)->snes));
+  PetscCall(FbOperatorsDestroy(&(*newton)->linear.operators));
+  PetscCall(DMDestroy(&(*newton)->dm));
   PetscCall(PetscFree(*newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -79,83 +89,66 @@ PetscErrorCode FbNewtonInherit(FbNewton *newton, const FbNewton *from)
   PetscBool fits = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  for (FbStrength strength = from->user.operators.target.strength; strength && !fits; strength--) {
+  for (FbStrength strength = from->linear.operators.target.strength; strength && !fits; strength--) {
     PetscCall(FbFactorsFit(newton->system, (PetscBool)(strength == FB_STRENGTH_DIRECT), &fits));
-    if (fits) newton->user.operators.target.strength = strength;
+    if (fits) newton->linear.operators.target.strength = strength;
   }
   if (fits)
-    PetscCall(FbInfo("The new mesh starts with %s\n", FbStrengthDescribe(newton->user.operators.target.strength)));
-  newton->user.amplification = from->user.amplification;
+    PetscCall(FbInfo("The new mesh starts with %s\n", FbStrengthDescribe(newton->linear.operators.target.strength)));
+  newton->linear.amplification = from->linear.amplification;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbNewtonReset(FbNewton *newton)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbIterationDestroy(&newton->check));
-  PetscCall(FbIterationReset(&newton->user));
-  PetscCall(SNESMonitorSet(newton->user.snes, Monitor, newton, NULL)); /* in case the user has cancelled it */
+  PetscCall(DestroyReference(newton));
+  PetscCall(FbSNESReset(newton));
+  PetscCall(SNESMonitorSet(newton->snes, Monitor, newton, NULL)); /* in case the user has cancelled it */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Runs an iteration, and goes on with stronger preconditioners for as long as it is the linear solves that fail. */
-static PetscErrorCode Run(FbNewton *newton, FbIteration *iteration, Vec target, FbEffort effort)
+/* Runs the SNES, and goes on with stronger preconditioners for as long as it is the linear solves that fail. */
+static PetscErrorCode Run(FbNewton *newton, Vec target, FbEffort effort, SNESConvergedReason *reason)
 {
-  const PetscInt     *elements = newton->system->method.elements;
-  SNESConvergedReason reason;
-  PetscBool           stronger = PETSC_FALSE;
+  PetscBool stronger = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   do {
     if (stronger)
       PetscCall(FbObserverNote(&newton->observer, "On %s elements GMRES stalled; going on with %s",
-                               FbMeshDescribe(elements, " x ").text,
-                               FbStrengthDescribe(iteration->operators.target.strength)));
-    PetscCall(FbIterationRun(iteration, target, effort));
-    newton->linear_iterations += iteration->attempt.linear_iterations;
-    PetscCall(SNESGetConvergedReason(iteration->snes, &reason));
+                               FbMeshDescribe(newton->system->method.elements, " x ").text,
+                               FbStrengthDescribe(newton->linear.operators.target.strength)));
+    PetscCall(FbSNESRun(newton, target, effort));
+    PetscCall(SNESGetConvergedReason(newton->snes, reason));
     stronger = PETSC_FALSE;
-    if (reason == SNES_DIVERGED_LINEAR_SOLVE || (reason < 0 && iteration->attempt.inexact))
-      PetscCall(FbKrylovStrengthen(iteration, &stronger));
+    if (*reason == SNES_DIVERGED_LINEAR_SOLVE) PetscCall(FbKrylovStrengthen(newton, &newton->linear, &stronger));
   } while (stronger);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PrepareCheck(FbNewton *newton)
+static PetscErrorCode SolveByReference(FbNewton *newton, Vec b, Vec y, PetscBool *solved)
 {
-  FbIteration        *check = &newton->check;
-  PetscReal           step_tolerance;
-  char                prefix[256];
-  FbResidualFunction *residual;
-  void               *context;
-  DM                  dm;
+  FbLinearSolver *reference = &newton->reference;
+  FbStrength     *strength  = &reference->operators.target.strength;
 
   PetscFunctionBeginUser;
-  if (!check->snes) {
-    PetscCall(PetscSNPrintf(prefix, sizeof prefix, "%scheck_", newton->prefix ? newton->prefix : ""));
-    PetscCall(FbDMShare(newton->user.dm, &dm));
-    PetscCall(FbIterationCreate(dm, newton->x, FB_JACOBIAN_EXACT, prefix, check));
-    PetscCall(SNESGetFunction(newton->user.snes, NULL, &residual, &context));
-    PetscCall(DMSNESSetFunction(dm, residual, context));
-    PetscCall(SNESMonitorSet(check->snes, Monitor, newton, NULL));
+  if (!reference->ksp) {
+    PetscCall(KSPCreate(newton->system->layout.comm, &reference->ksp));
+    PetscCall(KSPSetOptionsPrefix(reference->ksp, FB_PLAIN_PREFIX));
+    PetscCall(FbOperatorsSetDefaults(&reference->operators, reference->ksp));
+    PetscCall(KSPSetComputeSingularValues(reference->ksp, PETSC_TRUE));
+    PetscCall(FbOperatorsCreate(newton->dm, FB_JACOBIAN_EXACT, PETSC_FALSE, reference->ksp, &reference->operators));
   }
-  PetscCall(SNESGetTolerances(newton->user.snes, NULL, NULL, &step_tolerance, NULL, NULL));
-  PetscCall(
-      SNESSetTolerances(check->snes, PETSC_DEFAULT, 0, step_tolerance, FbStoppingMostSteps(check), PETSC_DEFAULT));
-  check->operators.target.strength = PetscMax(check->operators.target.strength, newton->user.operators.target.strength);
-  check->amplification             = PetscMax(check->amplification, wary_amplification);
-  check->attempt                   = (FbAttempt){0};
+  *strength                = PetscMax(*strength, newton->linear.operators.target.strength);
+  reference->amplification = PetscMax(reference->amplification, wary_amplification);
+  PetscCall(FbKrylovSolve(newton, reference, b, y, solved));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool *solved)
 {
-  const PetscBool own = (PetscBool)(!newton->tuned && !newton->lent && newton->user.kind == FB_JACOBIAN_EXACT);
-
-  PetscFunctionBeginUser;
-  if (!own) PetscCall(PrepareCheck(newton));
-  PetscCall(FbIterationSolveLinear(own ? &newton->user : &newton->check, b, y, solved));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return newton->proven ? FbKrylovSolve(newton, &newton->linear, b, y, solved) : SolveByReference(newton, b, y, solved);
 }
 
 PetscErrorCode FbNewtonResidual(FbNewton *newton, Vec residual)
@@ -164,8 +157,8 @@ PetscErrorCode FbNewtonResidual(FbNewton *newton, Vec residual)
   void               *context;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetFunction(newton->user.snes, NULL, &function, &context));
-  PetscCall(function(newton->user.snes, newton->x, residual, context));
+  PetscCall(SNESGetFunction(newton->snes, NULL, &function, &context));
+  PetscCall(function(newton->snes, newton->x, residual, context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -186,35 +179,12 @@ static PetscErrorCode FindResidualGoal(FbNewton *newton, Vec target, PetscReal *
   Vec       residual;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetTolerances(newton->user.snes, goal, &rtol, NULL, NULL, NULL));
+  PetscCall(SNESGetTolerances(newton->snes, goal, &rtol, NULL, NULL, NULL));
   if (rtol == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecDuplicate(newton->x, &residual));
   PetscCall(FindResidual(newton, target, residual, &norm));
   PetscCall(VecDestroy(&residual));
   if (!PetscIsInfOrNanReal(norm)) *goal = PetscMax(*goal, rtol * norm);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The error of x is the size of one more step of Newton's method. It is zero if the residual is all that the user asks
-   for, and infinite if there is no such step. */
-static PetscErrorCode MeasureError(FbNewton *newton, Vec target, PetscReal residual_goal, PetscReal *error)
-{
-  PetscBool solved = PETSC_FALSE;
-  PetscReal norm;
-  Vec       residual, step;
-
-  PetscFunctionBeginUser;
-  PetscCall(VecDuplicate(newton->x, &residual));
-  PetscCall(FindResidual(newton, target, residual, &norm));
-  *error = norm <= residual_goal ? 0 : INFINITY;
-  if (norm > residual_goal && !PetscIsInfOrNanReal(norm)) {
-    PetscCall(VecDuplicate(newton->x, &step));
-    PetscCall(PrepareCheck(newton));
-    PetscCall(FbIterationSolveLinear(&newton->check, residual, step, &solved));
-    if (solved) PetscCall(FbRootMeanSquare(&newton->system->layout, step, error));
-    PetscCall(VecDestroy(&step));
-  }
-  PetscCall(VecDestroy(&residual));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -240,74 +210,82 @@ static PetscErrorCode ConcludeSolved(FbNewton *newton, SNESConvergedReason reaso
                   by_steps ? "the steps fell below the tolerance" : SNESConvergedReasons[reason]);
 }
 
-/* Takes a result that is close but not close enough the rest of the way, by whole steps that shrink. */
-static PetscErrorCode Finish(FbNewton *newton, Vec target, SNESConvergedReason claim, PetscReal error, PetscReal goal)
+/* The error of x is the size of its Newton correction. The corrections are taken for as long as they exceed the goal
+   and shrink, which finishes a result that is nearly right. */
+static PetscErrorCode Verify(FbNewton *newton, Vec target, PetscReal residual_goal, SNESConvergedReason claim)
 {
-  SNESConvergedReason reason   = SNES_DIVERGED_DTOL;
-  char                flaw[64] = "is no solution";
+  PetscReal first = INFINITY, error = INFINITY, before, norm;
+  PetscBool solved, done;
+  PetscInt  steps    = 0;
+  char      flaw[64] = "is no solution";
+  Vec       residual, correction;
 
   PetscFunctionBeginUser;
-  if (!PetscIsInfOrNanReal(error)) {
-    (void)snprintf(flaw, sizeof flaw, "had an error of %.0e", (double)error);
-    PetscCall(Run(newton, &newton->check, target, (FbEffort){.corrector = PETSC_TRUE}));
-    PetscCall(SNESGetConvergedReason(newton->check.snes, &reason));
+  PetscCall(VecDuplicate(newton->x, &residual));
+  PetscCall(VecDuplicate(newton->x, &correction));
+  for (;; steps++) {
+    before = error;
+    PetscCall(FindResidual(newton, target, residual, &norm));
+    if (steps) PetscCall(Monitor(NULL, steps, norm, newton));
+    error  = islessequal(norm, residual_goal) ? 0 : INFINITY;
+    solved = PETSC_FALSE;
+    if (error > 0 && isfinite(norm)) PetscCall(SolveByReference(newton, residual, correction, &solved));
+    if (solved) PetscCall(FbRootMeanSquare(&newton->system->layout, correction, &error));
+    if (!steps) first = error;
+    PetscCall(FbInfo("The result has an error of %g, and the goal is %g\n", (double)error, (double)newton->goal));
+    const PetscBool shrinks = (PetscBool)isless(error, slowest * before);
+
+    /* The goal may lie below our tolerance, where an error is hardly more than the noise in its measurement. */
+    done =
+        (PetscBool)islessequal(error, PetscMax(newton->goal, shrinks ? FB_DEFAULT_STEP_TOLERANCE : FB_NOISE_CEILING));
+    if (done || !shrinks) break;
+    PetscCall(VecAXPY(newton->x, -1, correction));
   }
-  PetscCall(Conclude(newton, reason > 0 ? FB_ENDING_SOLVED : FB_ENDING_FALSE_CLAIM,
-                     "the SNES ended with %s, but its result %s%s", SNESConvergedReasons[claim], flaw,
-                     reason > 0 ? ", so the default solver finished it" : ""));
-  if (reason > 0 && error > PetscMax(FB_NOISE_CEILING, near_miss * goal))
+  PetscCall(VecDestroy(&residual));
+  PetscCall(VecDestroy(&correction));
+  if (isfinite(first)) (void)snprintf(flaw, sizeof flaw, "had an error of %.0e", (double)first);
+  if (done && (!steps || first <= near_miss * newton->goal)) PetscCall(ConcludeSolved(newton, claim));
+  else
+    PetscCall(Conclude(newton, done ? FB_ENDING_SOLVED : FB_ENDING_FALSE_CLAIM,
+                       "the SNES ended with %s, but its result %s%s", SNESConvergedReasons[claim], flaw,
+                       done ? ", so the default solver finished it" : ""));
+  if (done && first > PetscMax(FB_NOISE_CEILING, near_miss * newton->goal))
     PetscCall(FbObserverWarn(&newton->observer, "%s; check the solver's options, or allow that error with -snes_stol",
                              newton->reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Check(FbNewton *newton, Vec target, PetscReal residual_goal, SNESConvergedReason claim)
-{
-  PetscReal error, goal, rounding;
-
-  PetscFunctionBeginUser;
-  PetscCall(MeasureError(newton, target, residual_goal, &error));
-  PetscCall(FbStoppingGoal(&newton->user, newton->user.attempt.first_step, &goal, &rounding));
-  PetscCall(FbInfo("The result has an error of %g, and the goal is %g\n", (double)error, (double)goal));
-  /* The goal may lie below our tolerance, where an error is hardly more than the noise in its measurement. */
-  if (!PetscIsInfOrNanReal(error) && error <= PetscMax(goal, FB_DEFAULT_STEP_TOLERANCE))
-    PetscCall(ConcludeSolved(newton, claim));
-  else PetscCall(Finish(newton, target, claim, error, goal));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ConcludeFailed(FbNewton *newton, SNESConvergedReason reason)
 {
-  const FbIteration *user  = &newton->user;
-  const PetscBool    exact = (PetscBool)(user->kind == FB_JACOBIAN_EXACT);
-  const char        *who = exact ? "Newton's method" : "the paper's iteration", *what = "failed", *linear;
-  char               cause[200] = "";
-  FbEnding           ending     = FB_ENDING_LOST;
-  PetscInt           steps, most;
-  PetscBool          newtonls;
-  KSP                ksp;
+  const PetscBool exact = (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT);
+  const char     *who = exact ? "Newton's method" : "the paper's iteration", *what = "failed", *linear;
+  char            cause[200] = "";
+  FbEnding        ending     = FB_ENDING_LOST;
+  PetscInt        steps, most;
+  PetscBool       newtonls;
+  KSP             ksp;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetIterationNumber(user->snes, &steps));
-  PetscCall(PetscObjectTypeCompare((PetscObject)user->snes, SNESNEWTONLS, &newtonls));
+  PetscCall(SNESGetIterationNumber(newton->snes, &steps));
+  PetscCall(PetscObjectTypeCompare((PetscObject)newton->snes, SNESNEWTONLS, &newtonls));
   if (!newtonls) who = "the SNES of -snes_type";
   if (reason == SNES_DIVERGED_LINE_SEARCH || reason == SNES_DIVERGED_LOCAL_MIN) what = exact ? "stalled" : "diverged";
   else if (reason == SNES_DIVERGED_DTOL) what = "diverged";
   else if (reason == SNES_DIVERGED_MAX_IT) {
     ending = FB_ENDING_STEP_LIMIT;
     what   = "reached -snes_max_it without converging";
-    PetscCall(SNESGetTolerances(user->snes, NULL, NULL, NULL, &most, NULL));
-    newton->limited = (PetscBool)(most != FbStoppingMostSteps(user));
+    PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, NULL, &most, NULL));
+    newton->limited = (PetscBool)(most != FbStoppingMostSteps(newton));
   } else if (reason == SNES_DIVERGED_LINEAR_SOLVE) {
     ending = FB_ENDING_LINEAR_SOLVE;
-    PetscCall(SNESGetKSP(user->snes, &ksp));
+    PetscCall(SNESGetKSP(newton->snes, &ksp));
     PetscCall(KSPGetConvergedReasonString(ksp, &linear));
     PetscCall(PetscSNPrintf(cause, sizeof cause, "the linear solve ended with %s", linear));
     PetscCall(KSPGetTolerances(ksp, NULL, NULL, NULL, &most));
     newton->limited = (PetscBool)(most != FB_DEFAULT_KSP_MAX_IT);
   } else PetscCall(PetscStrncpy(cause, SNESConvergedReasons[reason], sizeof cause));
   if (newton->fault.kind) PetscCall(FbFaultDescribe(&newton->fault, cause, sizeof cause));
-  if (user->attempt.faulty_start) ending = FB_ENDING_FAULTY_START;
+  if (newton->attempt.faulty_start) ending = FB_ENDING_FAULTY_START;
   PetscCall(Conclude(newton, ending, "%s %s after %" PetscInt_FMT " step%s%s%s%s", who, what, steps,
                      steps == 1 ? "" : "s", *cause ? " (" : "", cause, *cause ? ")" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -323,22 +301,21 @@ static PetscErrorCode ClaimsSolution(const FbNewton *newton, SNESConvergedReason
   *claims = (PetscBool)(reason > 0);
   if ((reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) || newton->fault.kind)
     PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SNESGetSolutionUpdate(newton->user.snes, &step));
+  PetscCall(SNESGetSolutionUpdate(newton->snes, &step));
   PetscCall(FbRootMeanSquare(&newton->system->layout, step, &size));
   *claims = (PetscBool)(size <= FB_NOISE_CEILING);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The conditions of a user's own residual are not known. */
 static PetscErrorCode Accept(FbNewton *newton)
 {
   FbAcceptance *acceptance = &newton->acceptance;
-  PetscReal     rounding;
   PetscBool     foreign;
 
   PetscFunctionBeginUser;
-  PetscCall(FbStoppingGoal(&newton->user, newton->user.attempt.first_step, &newton->goal, &rounding));
-  PetscCall(FbIterationHasUserResidual(&newton->user, &foreign));
-  if (foreign) PetscFunctionReturn(PETSC_SUCCESS); /* its conditions are not known */
+  PetscCall(FbNewtonHasUserResidual(newton, &foreign));
+  if (foreign) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbAccept(newton->system, acceptance));
   if (acceptance->verdict != FB_VERDICT_SOLUTION)
     PetscCall(Conclude(newton, acceptance->verdict == FB_VERDICT_UNBALANCED ? FB_ENDING_UNBALANCED : FB_ENDING_LOST,
@@ -349,12 +326,12 @@ static PetscErrorCode Accept(FbNewton *newton)
 PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
 {
   SNESConvergedReason reason;
-  PetscReal           residual_goal;
+  PetscReal           residual_goal, rounding, tolerance;
   PetscBool           claims, aborted;
   FbStageMark         mark;
 
   PetscFunctionBeginUser;
-  PetscCall(FbIterationIsAborted(&newton->user, &aborted));
+  PetscCall(FbNewtonIsAborted(newton, &aborted));
   if (aborted) {
     newton->limited = PETSC_TRUE; /* so that no other way is tried */
     PetscCall(FbSystemUnpack(newton->system, newton->x));
@@ -362,15 +339,18 @@ PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(FindResidualGoal(newton, target, &residual_goal));
-  PetscCall(Run(newton, &newton->user, target, effort));
-  newton->fault   = newton->user.attempt.fault;
+  PetscCall(Run(newton, target, effort, &reason));
+  PetscCall(FbStoppingGoal(newton, newton->attempt.first_step, &newton->goal, &rounding));
+  PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, &tolerance, NULL, NULL));
+  newton->fault   = newton->attempt.fault;
   newton->limited = PETSC_FALSE;
-  PetscCall(SNESGetConvergedReason(newton->user.snes, &reason));
+  newton->loose   = (PetscBool)(tolerance > FB_DEFAULT_STEP_TOLERANCE || residual_goal > rounding);
+  if (newton->attempt.verified && newton->system->method.jacobian == FB_JACOBIAN_EXACT) newton->proven = PETSC_TRUE;
   PetscCall(ClaimsSolution(newton, reason, &claims));
   PetscCall(FbStagePush(FB_STAGE_CHECK, &mark));
   if (!claims) PetscCall(ConcludeFailed(newton, reason));
-  else if (newton->user.attempt.settled && !newton->tuned && !newton->lent) PetscCall(ConcludeSolved(newton, reason));
-  else PetscCall(Check(newton, target, residual_goal, reason));
+  else if (newton->attempt.verified) PetscCall(ConcludeSolved(newton, reason));
+  else PetscCall(Verify(newton, target, residual_goal, reason));
   PetscCall(FbSystemUnpack(newton->system, newton->x));
   if (newton->converged && !target) PetscCall(Accept(newton));
   PetscCall(FbStagePop(mark));

@@ -12,8 +12,7 @@ typedef struct {
   Mat      A, P;   /* the Jacobian, and what the preconditioner is built from; they may be the same */
 } FbOperators;
 
-/* Whoever sets a tolerance of 1e-8 means it, so ours differs from that by rounding. */
-#define FB_DEFAULT_KSP_RTOL (1e-8 * (1 + PETSC_MACHINE_EPSILON))
+#define FB_DEFAULT_KSP_RTOL PETSC_SQRT_MACHINE_EPSILON
 enum { FB_DEFAULT_KSP_MAX_IT = 1000 };
 
 /* GMRES and our preconditioner. The operators need not exist yet. */

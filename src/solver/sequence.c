@@ -5,6 +5,7 @@
 #include "scheme/start.h"
 #include "solver/first_field.h"
 #include "solver/homotopy.h"
+#include "solver/snes.h"
 #include "solver/tuning.h"
 #include "solver/upright.h"
 
@@ -19,9 +20,8 @@ PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method,
   PetscFunctionBeginUser;
   PetscCall(FbSystemCreate(patch->space.comm, patch->problem, method, NULL, 0, &system));
   PetscCall(FbNewtonCreate(system, model->prefix, newton));
-  PetscCall(PetscObjectIncrementTabLevel((PetscObject)(*newton)->user.snes, (PetscObject)model->user.snes, 1));
-  if (model->lent) PetscCall(FbTuningCopy(model->user.snes, (*newton)->user.snes));
-  (*newton)->lent     = model->lent;
+  PetscCall(PetscObjectIncrementTabLevel((PetscObject)(*newton)->snes, (PetscObject)model->snes, 1));
+  PetscCall(FbTuningCopy(model->snes, (*newton)->snes));
   (*newton)->observer = model->observer;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -116,10 +116,12 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
   const FbMethod *method = &failed->system->method;
   const char     *advice = "; there may be no solution, or try another -fb_initial_curve";
   char            untried[128];
+  PetscBool       plain;
 
   PetscFunctionBeginUser;
-  if (failed->tuned) advice = "; try without the solver's options, or another -fb_initial_curve";
-  if (failed->ending == FB_ENDING_STEP_LIMIT && (failed->limited || !failed->tuned))
+  PetscCall(FbSNESHasDefaultTypes(failed->snes, &plain));
+  if (!plain) advice = "; try without the solver's options, or another -fb_initial_curve";
+  if (failed->ending == FB_ENDING_STEP_LIMIT && (failed->limited || plain))
     advice = "; allow more, or try another -fb_initial_curve";
   if (failed->ending == FB_ENDING_LINEAR_SOLVE)
     advice = "; try another -fb_initial_curve, a larger -ksp_max_it or -pc_type lu";
@@ -182,8 +184,7 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     failures                = newton->converged ? 0 : failures + 1;
     outcome->reached_finest = (PetscBool)!level;
     if (failures && (!level || failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));
-    if (level && newton->converged && !newton->tuned && !newton->lent)
-      PetscCall(FbCoarseLevelsAdd(coarse_levels, newton));
+    if (level && newton->converged && !newton->loose) PetscCall(FbCoarseLevelsAdd(coarse_levels, newton));
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
     PetscCall(FbStagePop(mark));

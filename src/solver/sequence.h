@@ -23,11 +23,11 @@ typedef struct {
 } FbOutcome;
 
 /* Starts from `guess`, or from the problem's initial curve if that is NULL. A fault in the start is bad input. The
-   list of coarse levels gets the solutions on the way, unless the user has tuned their solver. */
+   list of coarse levels gets the solutions on the way, unless the user has loosened their tolerances. */
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess,
                                FbCoarseLevels *coarse_levels, FbOutcome *outcome);
 
-/* A solver for the same problem and options on another mesh, with the same observer. */
+/* A solver for the same problem on another mesh, with the settings and the observer of a model that outlives it. */
 PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton);
 
 #endif

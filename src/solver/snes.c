@@ -6,51 +6,23 @@
 #include "solver/multigrid.h"
 #include "solver/stopping.h"
 
-PetscErrorCode FbIterationCreate(DM dm, Vec x, FbJacobianKind kind, const char prefix[], FbIteration *iteration)
-{
-  KSP ksp;
-
-  PetscFunctionBeginUser;
-  *iteration = (FbIteration){.dm = dm, .x = x, .kind = kind, .amplification = 1};
-  PetscCall(FbDMGetSystem(dm, &iteration->system));
-  PetscCall(SNESCreate(iteration->system->layout.comm, &iteration->snes));
-  PetscCall(SNESSetDM(iteration->snes, dm));
-  PetscCall(SNESSetOptionsPrefix(iteration->snes, prefix));
-  PetscCall(SNESSetType(iteration->snes, SNESNEWTONLS));
-  PetscCall(SNESSetSolution(iteration->snes, x));
-  PetscCall(FbCallbacksInstall(iteration));
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
-  PetscCall(FbOperatorsSetDefaults(&iteration->operators, ksp));
-  PetscCall(FbLineSearchInstall(iteration));
-  PetscCall(FbStoppingInstall(iteration));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbIterationDestroy(FbIteration *iteration)
-{
-  PetscFunctionBeginUser;
-  PetscCall(SNESDestroy(&iteration->snes));
-  PetscCall(FbOperatorsDestroy(&iteration->operators));
-  PetscCall(DMDestroy(&iteration->dm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The SNES is not reset, since that would drop the solvers inside it. */
-static PetscErrorCode HandOverMatrices(FbIteration *iteration, PetscBool first_time)
+static PetscErrorCode HandOverMatrices(FbNewton *newton, PetscBool first_time)
 {
   PetscBool differenced_A, differenced, ours, dropped;
   KSP       ksp;
   PC        pc;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetUseMatrixFree(iteration->snes, &differenced_A, &differenced));
-  PetscCall(SNESSetJacobian(iteration->snes, differenced && !first_time ? NULL : iteration->operators.A,
-                            differenced && !first_time && !differenced_A ? NULL : iteration->operators.P, NULL, NULL));
-  PetscCall(SNESSetSolution(iteration->snes, iteration->x));
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  PetscCall(SNESGetUseMatrixFree(newton->snes, &differenced_A, &differenced));
+  PetscCall(SNESSetJacobian(newton->snes, differenced && !first_time ? NULL : newton->linear.operators.A,
+                            differenced && !first_time && !differenced_A ? NULL : newton->linear.operators.P, NULL,
+                            NULL));
+  PetscCall(SNESSetSolution(newton->snes, newton->x));
+  PetscCall(SNESGetKSP(newton->snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, &ours));
-  PetscCall(SNESSetUp(iteration->snes));
+  PetscCall(SNESSetUp(newton->snes));
   /* -snes_mf takes the preconditioner away, which ours has no need of. */
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCNONE, &dropped));
   if (ours && dropped) {
@@ -58,38 +30,40 @@ static PetscErrorCode HandOverMatrices(FbIteration *iteration, PetscBool first_t
     PetscCall(PCSetType(pc, PCFREEBOUND));
     PetscCall(PCSetFromOptions(pc));
   }
-  PetscCall(FbCallbacksWrapJacobian(iteration));
+  PetscCall(FbCallbacksWrapJacobian(newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Waits for the first run, by when the user has chosen the preconditioner and a coarser mesh has been freed. */
-static PetscErrorCode SetUp(FbIteration *iteration)
+static PetscErrorCode SetUp(FbNewton *newton)
 {
-  const PetscBool first_time = (PetscBool)!iteration->operators.A;
+  const PetscBool first_time = (PetscBool)!newton->linear.operators.A;
   PetscBool       transposes, gmres, nested;
   PetscInt        lag;
   FbFault         fault;
   KSP             ksp;
 
   PetscFunctionBeginUser;
-  PetscCall(FbCallbacksWrapJacobian(iteration));
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  PetscCall(FbCallbacksWrapJacobian(newton));
+  PetscCall(SNESGetKSP(newton->snes, &ksp));
+  newton->linear.ksp = ksp; /* the user may have set another */
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, &gmres));
   if (gmres) PetscCall(KSPSetComputeSingularValues(ksp, PETSC_TRUE));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)iteration->snes, &transposes, SNESNEWTONTR, SNESNEWTONTRDC,
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)newton->snes, &transposes, SNESNEWTONTR, SNESNEWTONTRDC,
                                       SNESVINEWTONRSLS, SNESVINEWTONSSLS, ""));
-  PetscCall(SNESHasNPC(iteration->snes, &nested)); /* which shares the matrices */
+  PetscCall(SNESHasNPC(newton->snes, &nested)); /* which shares the matrices */
   const PetscBool entries =
-      (PetscBool)(transposes || nested || (iteration->foreign && iteration->foreign != MatMFFDComputeJacobian));
+      (PetscBool)(transposes || nested || (newton->foreign && newton->foreign != MatMFFDComputeJacobian));
 
   /* A colouring needs the true pattern. */
-  PetscCall(FbOperatorsCreate(
-      iteration->dm, iteration->foreign == SNESComputeJacobianDefaultColor ? FB_JACOBIAN_EXACT : iteration->kind,
-      entries, ksp, &iteration->operators));
-  PetscCall(HandOverMatrices(iteration, first_time));
-  iteration->ready = PETSC_TRUE;
-  PetscCall(SNESGetLagJacobian(iteration->snes, &lag));
-  if (lag != 1) PetscCall(FbIterationLinearize(iteration, iteration->x, &fault)); /* the SNES may not ask */
+  PetscCall(FbOperatorsCreate(newton->dm,
+                              newton->foreign == SNESComputeJacobianDefaultColor ? FB_JACOBIAN_EXACT
+                                                                                 : newton->system->method.jacobian,
+                              entries, ksp, &newton->linear.operators));
+  PetscCall(HandOverMatrices(newton, first_time));
+  newton->ready = PETSC_TRUE;
+  PetscCall(SNESGetLagJacobian(newton->snes, &lag));
+  if (lag != 1) PetscCall(FbNewtonLinearize(newton, &newton->linear, newton->x, &fault)); /* the SNES may not ask */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -104,19 +78,28 @@ static PetscErrorCode SetMostSteps(SNES snes, PetscInt most)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In newer releases a type brings its own limit on the steps, which can be 10,000. */
-PetscErrorCode FbIterationSetFromOptions(FbIteration *iteration)
+PetscErrorCode FbSNESCreate(FbNewton *newton)
 {
-  const char *prefix;
-  PetscBool   limited;
+  PetscBool limited;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESSetFromOptions(iteration->snes));
-  PetscCall(FbFASSetDefaults(iteration->snes));
-  PetscCall(SNESSetGridSequence(iteration->snes, 0)); /* the caller makes the meshes */
-  PetscCall(SNESGetOptionsPrefix(iteration->snes, &prefix));
-  PetscCall(PetscOptionsHasName(NULL, prefix, "-snes_max_it", &limited));
-  if (!limited) PetscCall(SetMostSteps(iteration->snes, FbStoppingMostSteps(iteration)));
+  PetscCall(SNESCreate(newton->system->layout.comm, &newton->snes));
+  PetscCall(SNESSetDM(newton->snes, newton->dm));
+  PetscCall(SNESSetOptionsPrefix(newton->snes, newton->prefix));
+  PetscCall(SNESSetType(newton->snes, SNESNEWTONLS));
+  PetscCall(SNESSetSolution(newton->snes, newton->x));
+  PetscCall(FbCallbacksInstall(newton));
+  PetscCall(SNESGetKSP(newton->snes, &newton->linear.ksp));
+  PetscCall(FbOperatorsSetDefaults(&newton->linear.operators, newton->linear.ksp));
+  newton->linear.amplification = 1;
+  PetscCall(FbLineSearchInstall(newton));
+  PetscCall(FbStoppingInstall(newton));
+  PetscCall(SNESSetFromOptions(newton->snes));
+  PetscCall(FbFASSetDefaults(newton->snes));
+  PetscCall(SNESSetGridSequence(newton->snes, 0)); /* the caller makes the meshes */
+  /* In newer releases a type brings its own limit on the steps, which can be 10,000. */
+  PetscCall(PetscOptionsHasName(NULL, newton->prefix, "-snes_max_it", &limited));
+  if (!limited) PetscCall(SetMostSteps(newton->snes, FbStoppingMostSteps(newton)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -143,94 +126,89 @@ static PetscErrorCode ForgetUpdates(SNES snes)
 }
 
 /* A lag of -2 has become -1, which means never again. */
-PetscErrorCode FbIterationReset(FbIteration *iteration)
+PetscErrorCode FbSNESReset(FbNewton *newton)
 {
   PetscInt lag;
 
   PetscFunctionBeginUser;
-  if (iteration->operators.A) PetscCall(ForgetUpdates(iteration->snes));
-  iteration->ready                     = PETSC_FALSE;
-  iteration->amplification             = 1;
-  iteration->operators.target.strength = FB_STRENGTH_SEPARABLE;
-  PetscCall(SNESGetLagJacobian(iteration->snes, &lag));
-  if (lag == -1) PetscCall(SNESSetLagJacobian(iteration->snes, -2));
-  PetscCall(SNESGetLagPreconditioner(iteration->snes, &lag));
-  if (lag == -1) PetscCall(SNESSetLagPreconditioner(iteration->snes, -2));
+  if (newton->linear.operators.A) PetscCall(ForgetUpdates(newton->snes));
+  newton->ready = newton->proven           = PETSC_FALSE;
+  newton->linear.amplification             = 1;
+  newton->linear.operators.target.strength = FB_STRENGTH_SEPARABLE;
+  PetscCall(SNESGetLagJacobian(newton->snes, &lag));
+  if (lag == -1) PetscCall(SNESSetLagJacobian(newton->snes, -2));
+  PetscCall(SNESGetLagPreconditioner(newton->snes, &lag));
+  if (lag == -1) PetscCall(SNESSetLagPreconditioner(newton->snes, -2));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Steps that the user damps are that much slower, so the default limit on them grows to match. */
-static PetscErrorCode AllowForDamping(const FbIteration *iteration, PetscInt *most_steps)
+static PetscErrorCode AllowForDamping(const FbNewton *newton, PetscInt *most_steps)
 {
   SNESLineSearch search;
   PetscReal      damping = 1;
-  PetscBool      newton;
+  PetscBool      newtonls;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscObjectTypeCompare((PetscObject)iteration->snes, SNESNEWTONLS, &newton));
-  if (newton) PetscCall(SNESGetLineSearch(iteration->snes, &search));
-  if (newton) PetscCall(SNESLineSearchGetDamping(search, &damping));
-  PetscCheck(damping > 0, iteration->system->layout.comm, PETSC_ERR_USER_INPUT,
+  PetscCall(PetscObjectTypeCompare((PetscObject)newton->snes, SNESNEWTONLS, &newtonls));
+  if (newtonls) PetscCall(SNESGetLineSearch(newton->snes, &search));
+  if (newtonls) PetscCall(SNESLineSearchGetDamping(search, &damping));
+  PetscCheck(damping > 0, newton->system->layout.comm, PETSC_ERR_USER_INPUT,
              "-snes_linesearch_damping: it must be positive");
-  if (*most_steps != FbStoppingMostSteps(iteration) || damping >= 1) PetscFunctionReturn(PETSC_SUCCESS);
+  if (*most_steps != FbStoppingMostSteps(newton) || damping >= 1) PetscFunctionReturn(PETSC_SUCCESS);
   *most_steps = (PetscInt)((PetscReal)*most_steps / PetscMax(damping, 1e-3));
   PetscCall(FbInfo("Damped steps may number %" PetscInt_FMT "\n", *most_steps));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbIterationRun(FbIteration *iteration, Vec target, FbEffort effort)
+PetscErrorCode FbSNESRun(FbNewton *newton, Vec target, FbEffort effort)
 {
-  FbKrylovWatch watch;
-  PetscInt      given_steps, most_steps, most_linear, refinements;
+  FbKrylovWatch watch = {0};
+  PetscBool     newtonls;
+  PetscInt      given_steps, most_steps, most_linear, refinements, linear_iterations;
   PetscReal     rtol, atol, divergence;
   KSP           ksp;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetGridSequence(iteration->snes, &refinements));
-  PetscCheck(!refinements, iteration->system->layout.comm, PETSC_ERR_USER_INPUT,
+  PetscCall(SNESGetGridSequence(newton->snes, &refinements));
+  PetscCheck(!refinements, newton->system->layout.comm, PETSC_ERR_USER_INPUT,
              "SNESSetGridSequence(): this SNES has the finest mesh already; give -snes_grid_sequence instead");
-  if (!iteration->ready) PetscCall(SetUp(iteration));
-  iteration->attempt = (FbAttempt){.effort = effort};
-  PetscCall(SNESGetTolerances(iteration->snes, NULL, NULL, NULL, &given_steps, NULL));
+  if (!newton->ready) PetscCall(SetUp(newton));
+  newton->attempt = (FbAttempt){.effort = effort};
+  PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, NULL, &given_steps, NULL));
   most_steps = given_steps;
-  PetscCall(AllowForDamping(iteration, &most_steps));
-  PetscCall(SetMostSteps(iteration->snes, most_steps));
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
+  PetscCall(AllowForDamping(newton, &most_steps));
+  PetscCall(SetMostSteps(newton->snes, most_steps));
+  PetscCall(SNESGetKSP(newton->snes, &ksp));
   PetscCall(KSPGetTolerances(ksp, &rtol, &atol, &divergence, &most_linear));
-  PetscCall(FbKrylovWatchBegin(iteration, &watch));
-  const PetscErrorCode error = SNESSolve(iteration->snes, target, iteration->x);
+  PetscCall(PetscObjectTypeCompare((PetscObject)newton->snes, SNESNEWTONLS, &newtonls));
+  if (newtonls) PetscCall(FbKrylovWatchBegin(newton, &newton->linear, &watch));
+  const PetscErrorCode error = SNESSolve(newton->snes, target, newton->x);
 
   PetscCall(KSPSetTolerances(ksp, rtol, atol, divergence, most_linear)); /* which -snes_ksp_ew changes */
   PetscCall(FbKrylovWatchEnd(&watch));
-  PetscCall(SetMostSteps(iteration->snes, given_steps));
-  iteration->attempt.keeps_jacobian = PETSC_FALSE;
+  PetscCall(SetMostSteps(newton->snes, given_steps));
+  newton->attempt.keeps_jacobian = PETSC_FALSE;
   PetscCall(error);
-  PetscCall(SNESGetLinearSolveIterations(iteration->snes, &iteration->attempt.linear_iterations));
+  PetscCall(SNESGetLinearSolveIterations(newton->snes, &linear_iterations));
+  newton->linear_iterations += linear_iterations;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbIterationSolveLinear(FbIteration *iteration, Vec b, Vec y, PetscBool *solved)
+PetscErrorCode FbSNESHasDefaultTypes(SNES snes, PetscBool *has)
 {
-  KSPConvergedReason reason;
-  FbKrylovWatch      watch;
-  FbFault            fault;
-  PetscBool          stronger = PETSC_TRUE;
-  KSP                ksp;
+  SNESLineSearch search;
+  KSP            ksp;
+  PC             pc;
 
   PetscFunctionBeginUser;
-  if (!iteration->ready) PetscCall(SetUp(iteration));
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
-  for (*solved = PETSC_FALSE; !*solved && stronger;) {
-    PetscCall(FbIterationLinearize(iteration, iteration->x, &fault));
-    if (fault.kind) break;
-    PetscCall(FbKrylovWatchBegin(iteration, &watch));
-    const PetscErrorCode error = KSPSolve(ksp, b, y);
-
-    PetscCall(FbKrylovWatchEnd(&watch));
-    PetscCall(error);
-    PetscCall(KSPGetConvergedReason(ksp, &reason));
-    *solved = (PetscBool)(reason > 0);
-    if (!*solved) PetscCall(FbKrylovStrengthen(iteration, &stronger));
-  }
+  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, has));
+  if (!*has) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SNESGetLineSearch(snes, &search));
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)search, SNESLINESEARCHSHELL, has));
+  if (*has) PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, has));
+  if (*has) PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, has));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

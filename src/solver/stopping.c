@@ -9,32 +9,33 @@ static const PetscReal least_progress       = 0.4;  /* by which a corrector's fu
 static const PetscReal corrector_noise      = 1e-6; /* below this, near a branch point, they need not */
 static const PetscReal stale                = 1e-2; /* a Jacobian that is off by less still gains two digits */
 static const PetscReal runaway              = 1e4;  /* the paper's steps are lost when they have grown so */
-static const PetscReal residual_noise       = 100 * PETSC_MACHINE_EPSILON; /* of the norm of x */
+static const PetscReal scatter = 4; /* M⁻¹F may exceed J⁻¹F by this factor, as one sample of noise may another */
+static const PetscReal residual_noise = 100 * PETSC_MACHINE_EPSILON; /* of the norm of x */
 
 enum { MOST_SHORTENED = 5 };   /* of the paper's steps in a row: it is then pressing against a fault */
 enum { FEWEST_ELEMENTS = 16 }; /* on coarser meshes the data, and not the mesh, set Newton's constant */
 
-static PetscBool IsExact(const FbIteration *iteration)
+static PetscBool IsExact(const FbNewton *newton)
 {
-  return (PetscBool)(iteration->kind == FB_JACOBIAN_EXACT);
+  return (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT);
 }
 
-static PetscReal Elements(const FbIteration *iteration)
+static PetscReal Elements(const FbNewton *newton)
 {
-  return (PetscReal)FbMethodLongest(&iteration->system->method);
+  return (PetscReal)FbMethodLongest(&newton->system->method);
 }
 
-PetscInt FbStoppingMostSteps(const FbIteration *iteration)
+PetscInt FbStoppingMostSteps(const FbNewton *newton)
 {
-  return IsExact(iteration) ? 50 : 100;
+  return IsExact(newton) ? 50 : 100;
 }
 
 /* The default tolerance, or less if that would show beside the mesh's own error. */
-static PetscReal Negligible(const FbIteration *iteration, PetscReal first_step)
+static PetscReal Negligible(const FbNewton *newton, PetscReal first_step)
 {
-  const FbEffort  effort   = iteration->attempt.effort;
-  const PetscInt  order    = FbMethodOrder(&iteration->system->method);
-  const PetscReal guessed  = below_discretisation * PetscPowRealInt(Elements(iteration), -order);
+  const FbEffort  effort   = newton->attempt.effort;
+  const PetscInt  order    = FbMethodOrder(&newton->system->method);
+  const PetscReal guessed  = below_discretisation * PetscPowRealInt(Elements(newton), -order);
   const PetscReal measured = effort.refines ? below_measured * ldexp(first_step, -(int)order) : 0;
 
   return PetscMax(PetscMin(guessed, FB_DEFAULT_STEP_TOLERANCE),
@@ -50,117 +51,90 @@ static PetscBool HasNoisyData(const FbProblem *problem)
   return (PetscBool)(problem->parameter_count > 0);
 }
 
-PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step, PetscReal *goal, PetscReal *rounding)
+PetscErrorCode FbStoppingGoal(const FbNewton *newton, PetscReal first_step, PetscReal *goal, PetscReal *rounding)
 {
-  const FbSystem  *system  = iteration->system;
+  const FbSystem  *system  = newton->system;
   const FbProblem *problem = system->patch.problem;
   PetscReal        tolerance, size;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetTolerances(iteration->snes, NULL, NULL, &tolerance, NULL, NULL));
-  if (tolerance == FB_DEFAULT_STEP_TOLERANCE) tolerance = Negligible(iteration, first_step);
-  PetscCall(FbRootMeanSquare(&system->layout, iteration->x, &size));
+  PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, &tolerance, NULL, NULL));
+  if (tolerance == FB_DEFAULT_STEP_TOLERANCE) tolerance = Negligible(newton, first_step);
+  PetscCall(FbRootMeanSquare(&system->layout, newton->x, &size));
   size = PetscMax(size, 1);
   /* A few ε for Galerkin, and for collocation a fraction of ε for each element along an axis. */
-  *rounding = size * PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(system) ? Elements(iteration) / 8 : 0) +
+  *rounding = size * PETSC_MACHINE_EPSILON * PetscMax(4, FbSystemIsCollocated(system) ? Elements(newton) / 8 : 0) +
               (HasNoisyData(problem) ? FbProblemDataRounding(problem) : 0);
-  *goal = PetscMax(PetscMax(size * tolerance, *rounding), iteration->attempt.effort.slack * first_step);
+  *goal = PetscMax(PetscMax(size * tolerance, *rounding), newton->attempt.effort.slack * first_step);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStoppingControlsLinear(const FbIteration *iteration, PetscBool *controls)
+PetscErrorCode FbStoppingControlsLinear(const FbNewton *newton, KSP ksp, PetscBool *controls)
 {
   static const PetscReal no_atol = 1e-50; /* PETSc's default */
   PetscReal              rtol, atol;
-  PetscBool              eisenstat_walker;
-  KSP                    ksp;
+  PetscBool              eisenstat_walker = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
   PetscCall(KSPGetTolerances(ksp, &rtol, &atol, NULL, NULL));
-  PetscCall(SNESKSPGetUseEW(iteration->snes, &eisenstat_walker));
+  if (ksp == newton->linear.ksp) PetscCall(SNESKSPGetUseEW(newton->snes, &eisenstat_walker));
   *controls = (PetscBool)(rtol == FB_DEFAULT_KSP_RTOL && atol == no_atol && !eisenstat_walker);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether the last step was a whole one of Newton's method, solved for as closely as we asked. */
-static PetscErrorCode IsQuadratic(const FbIteration *iteration, PetscReal fraction, PetscBool *quadratic)
+/* Whether the last linear solve had our Jacobian of our residual, and ended at our tolerance. */
+static PetscErrorCode IsSolvedAsAsked(const FbNewton *newton, PetscBool *solved)
 {
   KSPConvergedReason reason;
-  PetscInt           lag;
   PetscBool          foreign;
-  KSP                ksp;
+  Mat                J;
 
   PetscFunctionBeginUser;
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
-  PetscCall(SNESGetLagJacobian(iteration->snes, &lag));
-  PetscCall(KSPGetConvergedReason(ksp, &reason));
-  PetscCall(FbStoppingControlsLinear(iteration, quadratic));
-  PetscCall(FbIterationHasUserResidual(iteration, &foreign));
-  *quadratic = (PetscBool)(*quadratic && !foreign && IsExact(iteration) && lag == 1 && fraction == 1 &&
-                           reason != KSP_CONVERGED_ITS);
+  PetscCall(KSPGetConvergedReason(newton->linear.ksp, &reason));
+  PetscCall(KSPGetOperators(newton->linear.ksp, &J, NULL));
+  PetscCall(FbStoppingControlsLinear(newton, newton->linear.ksp, solved));
+  PetscCall(FbNewtonHasUserResidual(newton, &foreign));
+  *solved = (PetscBool)(*solved && !foreign && !newton->foreign && J == newton->linear.operators.A &&
+                        reason != KSP_CONVERGED_ITS);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The second derivatives of a step on n elements make it about 4n². */
-PetscReal FbStoppingNewtonConstant(const FbIteration *iteration)
+PetscReal FbStoppingNewtonConstant(const FbNewton *newton)
 {
-  return 4 * PetscSqr(PetscMax(Elements(iteration), FEWEST_ELEMENTS));
+  return 4 * PetscSqr(PetscMax(Elements(newton), FEWEST_ELEMENTS));
 }
 
 /* The error that the last step leaves. If the steps to come shrink by the factor q, they sum to q / (1 - q) times it.
  */
-static PetscErrorCode EstimateError(const FbIteration *iteration, PetscReal fraction, PetscReal *error)
+static PetscReal EstimateError(const FbNewton *newton, PetscBool quadratic)
 {
-  const PetscReal *steps = iteration->attempt.steps;
-  const PetscReal  C     = FbStoppingNewtonConstant(iteration) * iteration->amplification;
+  const PetscReal *steps = newton->attempt.steps;
+  const PetscReal  C     = FbStoppingNewtonConstant(newton) * newton->linear.amplification;
   PetscReal        q     = steps[1] > 0 ? steps[0] / steps[1] : 1;
-  PetscBool        quadratic;
 
-  PetscFunctionBeginUser;
-  PetscCall(IsQuadratic(iteration, fraction, &quadratic));
-  if (quadratic) q = iteration->attempt.keeps_jacobian ? C * steps[1] : PetscMin(q, C * steps[0]);
-  *error = q < steady_contraction ? steps[0] * q / (1 - q) : steps[0];
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (quadratic) q = newton->attempt.keeps_jacobian ? C * steps[1] : PetscMin(q, C * steps[0]);
+  return q < steady_contraction ? steps[0] * q / (1 - q) : steps[0];
 }
 
-/* That bound is often far too large. The next linear solve would then end before it began, on finding the
-   preconditioned residual small enough. The last preconditioner shows the same, without a new Jacobian. */
-static PetscErrorCode MeasureError(FbIteration *iteration, PetscReal fraction, PetscReal *error)
+/* ‖M⁻¹F‖ with our preconditioner M, whose strength it gives too. It is infinite with any other. */
+static PetscErrorCode PreconditionedResidual(const FbNewton *newton, PetscReal *size, FbStrength *strength)
 {
-  PetscBool  quadratic, ours;
-  FbStrength strength = FB_STRENGTH_DIRECT;
-  PetscReal  size;
-  Vec        residual, correction;
-  KSP        ksp;
-  PC         pc;
+  PetscBool ours;
+  Vec       residual, correction;
+  PC        pc;
 
   PetscFunctionBeginUser;
-  PetscCall(IsQuadratic(iteration, fraction, &quadratic));
-  PetscCall(SNESGetKSP(iteration->snes, &ksp));
-  PetscCall(KSPGetPC(ksp, &pc));
+  *size = INFINITY;
+  PetscCall(KSPGetPC(newton->linear.ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, &ours));
-  if (ours) PetscCall(FbPreconditionerGetStrength(pc, &strength));
-  if (!quadratic || strength != FB_STRENGTH_SEPARABLE) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SNESGetFunction(iteration->snes, &residual, NULL, NULL));
+  if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbPreconditionerGetStrength(pc, strength));
+  PetscCall(SNESGetFunction(newton->snes, &residual, NULL, NULL));
   PetscCall(VecDuplicate(residual, &correction));
   PetscCall(PCApply(pc, residual, correction));
-  PetscCall(FbRootMeanSquare(&iteration->system->layout, correction, &size));
+  PetscCall(FbRootMeanSquare(&newton->system->layout, correction, size));
   PetscCall(VecDestroy(&correction));
-  if (isless(2 * iteration->amplification * size, *error)) *error = 2 * iteration->amplification * size;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A tiny step changes the Jacobian by so little that the old one serves for one more. */
-static PetscErrorCode DecideOnJacobian(FbIteration *iteration, PetscReal fraction)
-{
-  FbAttempt      *attempt = &iteration->attempt;
-  const PetscReal change  = FbStoppingNewtonConstant(iteration) * iteration->amplification * attempt->steps[0];
-  PetscBool       quadratic;
-
-  PetscFunctionBeginUser;
-  PetscCall(IsQuadratic(iteration, fraction, &quadratic));
-  attempt->keeps_jacobian = (PetscBool)(quadratic && !attempt->keeps_jacobian && !iteration->foreign && change < stale);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -170,22 +144,22 @@ static PetscBool IsNoise(const FbAttempt *attempt)
                      attempt->steps[0] >= attempt->steps[2]);
 }
 
-static PetscBool IsLost(const FbIteration *iteration, PetscReal fraction)
+static PetscBool IsLost(const FbNewton *newton, PetscReal fraction)
 {
-  const FbAttempt *attempt = &iteration->attempt;
+  const FbAttempt *attempt = &newton->attempt;
   const PetscReal *steps   = attempt->steps;
 
-  if (attempt->shortened) return (PetscBool)(!IsExact(iteration) && attempt->shortened >= MOST_SHORTENED);
+  if (attempt->shortened) return (PetscBool)(!IsExact(newton) && attempt->shortened >= MOST_SHORTENED);
   if (attempt->effort.corrector && steps[1] > 0 && steps[0] > corrector_noise)
     return (PetscBool)(steps[0] > (1 - least_progress * fraction) * steps[1]);
-  return (PetscBool)(!IsExact(iteration) && steps[0] > runaway * PetscMax(attempt->first_step, 1));
+  return (PetscBool)(!IsExact(newton) && steps[0] > runaway * PetscMax(attempt->first_step, 1));
 }
 
 /* A poor preconditioner can make GMRES return small steps for a large residual. But the error is at least ‖F‖/‖J‖,
    where a vector of random signs measures J. A residual that has fallen by a digit, or is below the goal, needs no such
    test.
  */
-static PetscErrorCode BearsOut(const FbIteration *iteration, PetscReal residual, PetscReal goal, PetscBool *agrees)
+static PetscErrorCode BearsOut(const FbNewton *newton, PetscReal residual, PetscReal goal, PetscBool *agrees)
 {
   static const PetscReal uneven = 10; /* an error may lie in the stiffest rows */
   PetscReal              gain, *entries;
@@ -193,17 +167,17 @@ static PetscErrorCode BearsOut(const FbIteration *iteration, PetscReal residual,
   Vec                    signs, image;
 
   PetscFunctionBeginUser;
-  *agrees = (PetscBool)(residual <= iteration->attempt.first_residual / 10 ||
-                        residual <= PetscMax(goal, FB_NOISE_CEILING) * iteration->system->layout.scalar_weight);
+  *agrees = (PetscBool)(residual <= newton->attempt.first_residual / 10 ||
+                        residual <= PetscMax(goal, FB_NOISE_CEILING) * newton->system->layout.scalar_weight);
   if (*agrees) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecDuplicate(iteration->x, &signs));
-  PetscCall(VecDuplicate(iteration->x, &image));
+  PetscCall(VecDuplicate(newton->x, &signs));
+  PetscCall(VecDuplicate(newton->x, &image));
   PetscCall(VecGetOwnershipRange(signs, &first, &end));
   PetscCall(VecGetArrayWrite(signs, &entries));
   for (PetscInt k = first; k < end; k++)
     entries[k - first] = (uint64_t)k * (uint64_t)k * 0x9e3779b97f4a7c15 >> 63 ? 1 : -1;
   PetscCall(VecRestoreArrayWrite(signs, &entries));
-  PetscCall(MatMult(iteration->operators.A, signs, image));
+  PetscCall(MatMult(newton->linear.operators.A, signs, image));
   PetscCall(VecNorm(image, NORM_2, &gain));
   *agrees = (PetscBool)(residual <= uneven * PetscMax(goal, FB_NOISE_CEILING) * gain);
   PetscCall(VecDestroy(&signs));
@@ -211,34 +185,52 @@ static PetscErrorCode BearsOut(const FbIteration *iteration, PetscReal residual,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, PetscReal residual, SNESConvergedReason *reason)
+/* The steps give a bound on the error, which is often far too large. Once it is near the goal, M⁻¹F sharpens it, and
+   also shows whether the last step did what it was solved for. */
+static PetscErrorCode JudgeStep(FbNewton *newton, PetscInt count, PetscReal residual, SNESConvergedReason *reason)
 {
-  FbAttempt     *attempt = &iteration->attempt;
-  PetscReal      goal, rounding, fraction, error = 0;
-  SNESLineSearch search;
-  Vec            step;
+  FbAttempt      *attempt       = &newton->attempt;
+  const PetscReal amplification = newton->linear.amplification;
+  PetscReal       goal, rounding, fraction, left = INFINITY, *steps = attempt->steps;
+  FbStrength      strength = FB_STRENGTH_INCOMPLETE;
+  PetscBool       solved;
+  PetscInt        lag;
+  SNESLineSearch  search;
+  Vec             step;
 
   PetscFunctionBeginUser;
-  attempt->steps[2] = attempt->steps[1];
-  attempt->steps[1] = attempt->steps[0];
-  PetscCall(SNESGetSolutionUpdate(iteration->snes, &step));
-  PetscCall(FbRootMeanSquare(&iteration->system->layout, step, &attempt->steps[0]));
-  if (count == 1) attempt->first_step = attempt->steps[0];
-  PetscCall(SNESGetLineSearch(iteration->snes, &search));
+  steps[2] = steps[1];
+  steps[1] = steps[0];
+  PetscCall(SNESGetSolutionUpdate(newton->snes, &step));
+  PetscCall(FbRootMeanSquare(&newton->system->layout, step, &steps[0]));
+  if (count == 1) attempt->first_step = steps[0];
+  PetscCall(SNESGetLineSearch(newton->snes, &search));
   PetscCall(SNESLineSearchGetLambda(search, &fraction));
-  PetscCall(FbStoppingGoal(iteration, attempt->first_step, &goal, &rounding));
-  PetscCall(EstimateError(iteration, fraction, &error));
-  if (error > goal && PetscSqr(attempt->steps[0]) <= goal) PetscCall(MeasureError(iteration, fraction, &error));
-  attempt->settled = (PetscBool)(!attempt->shortened && (error <= goal || IsNoise(attempt)));
-  if (attempt->settled) PetscCall(BearsOut(iteration, residual, goal, &attempt->settled));
-  if (attempt->settled) *reason = SNES_CONVERGED_SNORM_RELATIVE;
-  else if (IsLost(iteration, fraction)) *reason = SNES_DIVERGED_DTOL;
-  PetscCall(DecideOnJacobian(iteration, fraction));
-  PetscCall(FbInfo("A step of %g leaves an error of %g, and the goal is %g: %s\n", (double)attempt->steps[0],
-                   (double)error, (double)goal,
-                   attempt->settled ? "done"
-                   : *reason        ? "giving up"
-                                    : "going on"));
+  PetscCall(SNESGetLagJacobian(newton->snes, &lag));
+  PetscCall(IsSolvedAsAsked(newton, &solved));
+  PetscCall(FbStoppingGoal(newton, attempt->first_step, &goal, &rounding));
+  const PetscBool quadratic = (PetscBool)(solved && IsExact(newton) && lag == 1 && fraction == 1);
+  PetscReal       error     = EstimateError(newton, quadratic);
+
+  if (solved && (error <= goal || IsNoise(attempt) || (quadratic && PetscSqr(steps[0]) <= goal)))
+    PetscCall(PreconditionedResidual(newton, &left, &strength));
+  if (quadratic && strength != FB_STRENGTH_INCOMPLETE && isless(2 * amplification * left, error))
+    error = 2 * amplification * left;
+  PetscBool done = (PetscBool)(!attempt->shortened && (error <= goal || IsNoise(attempt)));
+
+  if (done) PetscCall(BearsOut(newton, residual, goal, &done));
+  if (done) *reason = SNES_CONVERGED_SNORM_RELATIVE;
+  else if (IsLost(newton, fraction)) *reason = SNES_DIVERGED_DTOL;
+  attempt->verified =
+      (PetscBool)(done && islessequal(left, scatter * PetscMax(goal, PetscMin(steps[0], FB_NOISE_CEILING))));
+  /* A tiny step changes the Jacobian by so little that the old one serves for one more. */
+  attempt->keeps_jacobian = (PetscBool)(quadratic && !attempt->keeps_jacobian &&
+                                        FbStoppingNewtonConstant(newton) * amplification * steps[0] < stale);
+  PetscCall(FbInfo("A step of %g leaves an error of %g, and the goal is %g: %s\n", (double)steps[0], (double)error,
+                   (double)goal,
+                   done      ? "done"
+                   : *reason ? "giving up"
+                             : "going on"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -246,27 +238,28 @@ static PetscErrorCode JudgeStep(FbIteration *iteration, PetscInt count, PetscRea
 static PetscErrorCode Test(SNES snes, PetscInt count, PetscReal x_norm, PetscReal step_norm, PetscReal residual,
                            SNESConvergedReason *reason, void *context)
 {
-  PetscBool newton, aborted;
+  FbNewton *newton = context;
+  PetscBool newtonls, aborted;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &newton));
-  PetscCall(SNESConvergedDefault(snes, count, x_norm, newton ? PETSC_MAX_REAL : step_norm, residual, reason, NULL));
+  PetscCall(PetscObjectTypeCompare((PetscObject)snes, SNESNEWTONLS, &newtonls));
+  PetscCall(SNESConvergedDefault(snes, count, x_norm, newtonls ? PETSC_MAX_REAL : step_norm, residual, reason, NULL));
   if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!count) ((FbIteration *)context)->attempt.first_residual = residual;
-  if (newton && count) PetscCall(JudgeStep(context, count, residual, reason));
-  PetscCall(FbIterationIsAborted(context, &aborted));
+  if (!count) newton->attempt.first_residual = residual;
+  if (newtonls && count) PetscCall(JudgeStep(newton, count, residual, reason));
+  PetscCall(FbNewtonIsAborted(newton, &aborted));
   if (aborted) *reason = SNES_DIVERGED_DTOL;
-  if (!newton) PetscCall(VecNorm(((FbIteration *)context)->x, NORM_2, &x_norm)); /* which not all of them give */
-  if (!newton && residual <= residual_noise * x_norm) *reason = SNES_CONVERGED_FNORM_ABS;
+  if (!newtonls) PetscCall(VecNorm(newton->x, NORM_2, &x_norm)); /* which not all of them give */
+  if (!newtonls && residual <= residual_noise * x_norm) *reason = SNES_CONVERGED_FNORM_ABS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStoppingInstall(FbIteration *iteration)
+PetscErrorCode FbStoppingInstall(FbNewton *newton)
 {
   PetscFunctionBeginUser;
-  PetscCall(SNESSetTolerances(iteration->snes, PETSC_DEFAULT, 0, FB_DEFAULT_STEP_TOLERANCE,
-                              FbStoppingMostSteps(iteration), PETSC_DEFAULT));
-  PetscCall(SNESSetDivergenceTolerance(iteration->snes, 1e100)); /* the first residual may be next to nothing */
-  PetscCall(SNESSetConvergenceTest(iteration->snes, Test, iteration, NULL));
+  PetscCall(SNESSetTolerances(newton->snes, PETSC_DEFAULT, 0, FB_DEFAULT_STEP_TOLERANCE, FbStoppingMostSteps(newton),
+                              PETSC_DEFAULT));
+  PetscCall(SNESSetDivergenceTolerance(newton->snes, 1e100)); /* the first residual may be next to nothing */
+  PetscCall(SNESSetConvergenceTest(newton->snes, Test, newton, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,23 +2,23 @@
 #ifndef FB_SOLVER_STOPPING_H
 #define FB_SOLVER_STOPPING_H
 
-#include "solver/iteration.h"
+#include "solver/newton.h"
 
 #define FB_DEFAULT_STEP_TOLERANCE 1e-13
 #define FB_NOISE_CEILING          1e-9 /* steps that stop shrinking below this are rounding noise */
 
-PetscErrorCode FbStoppingInstall(FbIteration *iteration);
+PetscErrorCode FbStoppingInstall(FbNewton *newton);
 
 /* The default of -snes_max_it. */
-PetscInt FbStoppingMostSteps(const FbIteration *iteration);
+PetscInt FbStoppingMostSteps(const FbNewton *newton);
 
 /* The error to aim at, and the least that rounding in the residual allows, as root mean squares. */
-PetscErrorCode FbStoppingGoal(const FbIteration *iteration, PetscReal first_step, PetscReal *goal, PetscReal *rounding);
+PetscErrorCode FbStoppingGoal(const FbNewton *newton, PetscReal first_step, PetscReal *goal, PetscReal *rounding);
 
 /* Newton's method has |error| <= C |step|². */
-PetscReal FbStoppingNewtonConstant(const FbIteration *iteration);
+PetscReal FbStoppingNewtonConstant(const FbNewton *newton);
 
-/* Whether the linear tolerances are left to us. */
-PetscErrorCode FbStoppingControlsLinear(const FbIteration *iteration, PetscBool *controls);
+/* Whether a KSP has the default tolerances, which leave it to each step how closely it is solved for. */
+PetscErrorCode FbStoppingControlsLinear(const FbNewton *newton, KSP ksp, PetscBool *controls);
 
 #endif

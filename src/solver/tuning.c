@@ -58,12 +58,6 @@ static PetscErrorCode NoteTuning(const char name[], const char bare[], const cha
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode FbTuningOfSolver(const char prefix[], PetscBool *tuned)
-{
-  *tuned = PETSC_FALSE;
-  return ForEachOption(prefix, NoteTuning, &(Search){solver_families, tuned});
-}
-
 PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned)
 {
   *tuned = PETSC_FALSE;

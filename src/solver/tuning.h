@@ -6,9 +6,8 @@
 
 #include <petscsnes.h>
 
-/* Whether an option with that prefix, which may be NULL, may change what the nonlinear solver finds, or the
-   eigensolver. One that only shows the work or limits it does not. */
-PetscErrorCode FbTuningOfSolver(const char prefix[], PetscBool *tuned);
+/* Whether an option with that prefix, which may be NULL, may change what the eigensolver finds. One that only shows the
+ * work or limits it does not. */
 PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned);
 
 /* -snes_grid_sequence, or 0. Refuses the other options that ask for meshes and cannot have them. */

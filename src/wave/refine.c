@@ -15,7 +15,7 @@ static PetscErrorCode CreateFrom(const FbNewton *from, const FbMethod *method, c
   PetscCall(FbNewtonCreate(system, prefix, newton));
   PetscCall(FbNewtonInherit(*newton, from));
   if (patch->problem->stack.is_3d) /* its factors cost far more than the iterations that old ones add */
-    PetscCall(SNESSetLagPreconditioner((*newton)->user.snes, PETSC_MAX_INT));
+    PetscCall(SNESSetLagPreconditioner((*newton)->snes, PETSC_MAX_INT));
   PetscCall(FbStartFromPatch(system, patch, (*newton)->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -47,7 +47,7 @@ static PetscErrorCode CreateNewton(FbRise *rise, MPI_Comm comm, FbProblem *probl
   rise->path.newton->observer = FbRecorderObserver(rise->task.recorder);
   /* A stream resonates with oblique waves of all lengths, which no separable operator can follow. */
   if (problem->stack.is_3d) PetscCall(FbFactorsFit(system, PETSC_TRUE, &direct));
-  if (direct) rise->path.newton->user.operators.target.strength = FB_STRENGTH_DIRECT;
+  if (direct) rise->path.newton->linear.operators.target.strength = FB_STRENGTH_DIRECT;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

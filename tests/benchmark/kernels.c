@@ -41,13 +41,13 @@ static PetscErrorCode TimeKernels(FbNewton *newton)
 
   PetscFunctionBeginUser;
   PetscCall(VecDuplicate(newton->x, &y));
-  PetscCall(SNESGetKSP(newton->user.snes, &ksp));
+  PetscCall(SNESGetKSP(newton->snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
   TIME("residual", REPEATS, FbSystemResidual(newton->system, newton->x, y, &fault));
-  TIME("linearize", REPEATS, FbJacobianUpdate(newton->user.operators.target.jacobian, newton->x, &fault));
-  TIME("operator", REPEATS, MatMult(newton->user.operators.A, newton->x, y));
+  TIME("linearize", REPEATS, FbJacobianUpdate(newton->linear.operators.target.jacobian, newton->x, &fault));
+  TIME("operator", REPEATS, MatMult(newton->linear.operators.A, newton->x, y));
   TIME("preconditioner", REPEATS, PCApply(pc, newton->x, y));
-  TIME("assembly", 3, Assemble(newton->user.operators.target.jacobian));
+  TIME("assembly", 3, Assemble(newton->linear.operators.target.jacobian));
   PetscCall(VecDestroy(&y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

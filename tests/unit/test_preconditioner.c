@@ -39,13 +39,13 @@ static PetscErrorCode NearlyInvertsTheAssembledMatrixOfAFlatStrip(void)
     PC        pc;
 
     PetscCall(Solve((FbScheme)scheme, 45, "1", "y + y^2", &solver));
-    PetscCall(FbJacobianCreateMatrix(solver->newton->user.operators.target.jacobian, MATAIJ, &matrix));
-    PetscCall(FbJacobianAssemble(solver->newton->user.operators.target.jacobian, PETSC_FALSE, matrix));
+    PetscCall(FbJacobianCreateMatrix(solver->newton->linear.operators.target.jacobian, MATAIJ, &matrix));
+    PetscCall(FbJacobianAssemble(solver->newton->linear.operators.target.jacobian, PETSC_FALSE, matrix));
     PetscCall(MatCreateVecs(matrix, &x, &product));
     PetscCall(VecDuplicate(x, &back));
     PetscCall(RandomVector(&seed, 1, x));
     PetscCall(MatMult(matrix, x, product));
-    PetscCall(SNESGetKSP(solver->newton->user.snes, &ksp));
+    PetscCall(SNESGetKSP(solver->newton->snes, &ksp));
     PetscCall(KSPGetPC(ksp, &pc));
     PetscCall(PCApply(pc, product, back));
     PetscCall(RelativeDifference(back, x, &difference));
@@ -93,7 +93,7 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
 
   PetscCall(FbJacobianCreate(system, FB_JACOBIAN_APPROXIMATE, &approximate));
   PetscCall(FbJacobianUpdate(approximate, solver->newton->x, &fault));
-  PetscCall(FbJacobianUpdate(solver->newton->user.operators.target.jacobian, solver->newton->x, &fault));
+  PetscCall(FbJacobianUpdate(solver->newton->linear.operators.target.jacobian, solver->newton->x, &fault));
   PetscCall(FbLayoutCreateVector(&system->layout, &move));
   PetscCall(PetscMalloc1(system->layout.u_count, &ale));
   PetscCall(FbGhostedDuplicate(&system->motion.s, &s));
@@ -108,7 +108,7 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
     PetscCall(VecRestoreArray(move, &entries));
     PetscCall(VecDuplicate(move, &rows[exact]));
     PetscCall(
-        FluxRows(system, exact ? solver->newton->user.operators.target.jacobian : approximate, move, rows[exact]));
+        FluxRows(system, exact ? solver->newton->linear.operators.target.jacobian : approximate, move, rows[exact]));
   }
   PetscCall(RelativeDifference(rows[0], rows[1], error));
   PetscCall(PetscFree(ale));

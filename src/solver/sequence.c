@@ -151,10 +151,11 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
       (PetscBool)(guess && (guess->map == hierarchy.finest.map || !FbMapPlaces(hierarchy.finest.map)));
 
   for (int d = 0; d < FB_MAX_AXES; d++) /* a parametrisation has no coarser mesh than its own */
-    hierarchy.least[d] = PetscMax(FbMapPlaces(hierarchy.finest.map) ? 1 : strategy->coarsest,
+    hierarchy.least[d] = PetscMax(FbMapPlaces(hierarchy.finest.map) || strategy->refinements ? 1 : strategy->coarsest,
                                   keeps_curve ? guess->space.axis[d].elements : 0);
+  const PetscInt most = strategy->refinements ? strategy->refinements : strategy->sequence ? PETSC_MAX_INT : 0;
   const PetscInt levels =
-      strategy->sequence && hierarchy.finest.jacobian == FB_JACOBIAN_EXACT ? FbHierarchyCoarsest(&hierarchy) : 0;
+      hierarchy.finest.jacobian == FB_JACOBIAN_EXACT ? PetscMin(FbHierarchyCoarsest(&hierarchy), most) : 0;
 
   PetscCall(FbInfo("Starting from %" PetscInt_FMT " coarser meshes\n", levels));
   for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {

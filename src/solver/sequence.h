@@ -12,8 +12,9 @@ typedef struct {
   FbHomotopyUse homotopy;
   PetscInt      homotopy_steps;
   PetscBool     sequence;
-  PetscInt      coarsest; /* elements on an axis */
-  PetscReal     enough;   /* positive if the guess solves this problem on a coarser mesh, as FbEffort has it */
+  PetscInt      coarsest;    /* elements on an axis */
+  PetscInt      refinements; /* -snes_grid_sequence: if positive, so many coarser meshes, in place of the last two */
+  PetscReal     enough;      /* positive if the guess solves this problem on a coarser mesh, as FbEffort has it */
 } FbStrategy;
 
 typedef struct {

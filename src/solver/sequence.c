@@ -136,6 +136,22 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Newton's method must start within about one element of an end that slides. Where n elements crowd toward it as t^c,
+   the last is as small as one of n^c even ones, so the coarsest mesh has that many fewer. */
+static PetscInt CoarsestElements(const FbSystem *system, PetscInt even)
+{
+  PetscReal power = 1;
+
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+    const FbKnots *knots = system->method.knots[d];
+
+    for (int end = 0; end < 2 && knots; end++)
+      if (FbProblemSeeps(system->patch.problem, d, end))
+        power = PetscMax(power, knots->stretches[end ? knots->count - 1 : 0].crowding[end]);
+  }
+  return (PetscInt)PetscCeilReal(PetscPowReal((PetscReal)even, 1 / power));
+}
+
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess,
                                FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
@@ -151,7 +167,9 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
       (PetscBool)(guess && (guess->map == hierarchy.finest.map || !FbMapPlaces(hierarchy.finest.map)));
 
   for (int d = 0; d < FB_MAX_AXES; d++) /* a parametrisation has no coarser mesh than its own */
-    hierarchy.least[d] = PetscMax(FbMapPlaces(hierarchy.finest.map) || strategy->refinements ? 1 : strategy->coarsest,
+    hierarchy.least[d] = PetscMax(FbMapPlaces(hierarchy.finest.map) || strategy->refinements
+                                      ? 1
+                                      : CoarsestElements(finest->system, strategy->coarsest),
                                   keeps_curve ? guess->space.axis[d].elements : 0);
   const PetscInt most = strategy->refinements ? strategy->refinements : strategy->sequence ? PETSC_MAX_INT : 0;
   const PetscInt levels =

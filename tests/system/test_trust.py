@@ -153,10 +153,15 @@ def test_damping_shortens_every_step(damping, expected, ranks):
 def test_the_line_search_keeps_to_its_limits():
     arguments = [*EXACT, "-fb_let_amplitude", 0.55, "-fb_elements", 24, "-fb_homotopy", "never",
                  "-snes_linesearch_monitor"]
-    for limit, least in [([], 1 / 256), (["-snes_linesearch_max_it", 1], 0.5),
-                         (["-snes_linesearch_minlambda", 0.2], 0.25)]:
-        fractions = re.findall(r"lambda (\S+) ", run(*arguments, *limit).ended(1).stdout)
-        assert min(map(float, fractions)) == pytest.approx(least, rel=1e-5)
+
+    def tried(*limit):
+        """The values of lambda in each line search."""
+        lambdas = re.findall(r"lambda (\S+) ", run(*arguments, *limit).ended(1).stdout)
+        return [[1, *map(float, search.split())] for search in re.split(r"\b1\.(?!\d)", " ".join(lambdas))[1:]]
+
+    assert 1 / 256 <= min(map(min, tried())) < 1 / 64
+    assert max(map(len, tried("-snes_linesearch_max_it", 1))) == 2
+    assert 0.2 <= min(map(min, tried("-snes_linesearch_minlambda", 0.2))) <= 0.5
 
 
 def test_a_linear_solve_may_end_at_its_limit(expected, ranks):

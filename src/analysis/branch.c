@@ -144,7 +144,7 @@ PetscErrorCode FbBranchCorrect(const FbBranch *branch, const FbNode *normal, FbE
   PetscBool forced = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  if (branch->is_blind) effort.slack = rough;
+  if (branch->ignores_events) effort.slack = rough;
   PetscCall(SetPlane(branch, normal));
   PetscCall(FbSlidingFixPhase(newton->system, newton->x, &held));
   FbRecorderRestart(branch->recorder, newton);
@@ -279,7 +279,7 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, node->x));
-  if (branch->is_blind) {
+  if (branch->ignores_events) {
     PetscCall(MakeRoom(1, node));
     node->count          = 1;
     node->eigenvalues[0] = NAN;

@@ -20,9 +20,9 @@ typedef struct {
 typedef struct {
   FbNewton   *newton;
   FbRecorder *recorder;
-  PetscInt    coarsest; /* for the spectrum */
-  PetscReal   weight;   /* of the mean square of s */
-  PetscBool   is_blind; /* a node then has one eigenvalue, which is NaN */
+  PetscInt    coarsest;       /* for the spectrum */
+  PetscReal   weight;         /* of the mean square of s */
+  PetscBool   ignores_events; /* a node then has one eigenvalue, which is NaN */
 } FbBranch;
 
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node);

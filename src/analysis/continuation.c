@@ -10,7 +10,6 @@
 #include "solver/first_field.h"
 #include "solver/path.h"
 #include "space/transfer.h"
-#include "base/events.h"
 
 enum { EASY_ITERATIONS = 4 }; /* Newton steps: a prediction that needs no more was well within reach */
 
@@ -35,7 +34,6 @@ static const PetscReal least_swing = 1e-3;
 typedef struct {
   FbContinuation *settings;
   FbBranchStart   start;
-  PetscReal       scale; /* of the parameter */
   FbBranch        branch;
   FbPath          path;          /* its t is the length of the chords so far */
   FbNode          here, tangent; /* their vectors are those of the path's secant */
@@ -82,10 +80,8 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
   settings->tangent[size + 1] = settings->to;
   PetscCall(FbSystemUnpack(system, node->x));
   PetscCall(FbRecorderMeasure(walk->branch.recorder, walk->branch.newton));
-  PetscCall(FbRecorderAddPoint(walk->branch.recorder, system,
-                               (FbBranchPoint){FbNodeParameter(&walk->branch, node), NAN, NAN,
-                                               node->count ? node->eigenvalues[0] : NAN, NAN, NAN},
-                               event));
+  PetscCall(FbRecorderAddPoint(walk->branch.recorder, system, FbNodeParameter(&walk->branch, node),
+                               node->count ? node->eigenvalues[0] : NAN, event));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,7 +117,7 @@ static PetscErrorCode Settle(Walk *walk, const FbNewton *model, const FbMethod *
   PetscFunctionBeginUser;
   PetscCall(
       FbSystemCreate(point->space.comm, point->problem, method, NULL, 1 + FbSlidingScalars(point->problem), &system));
-  system->scalars.scalar[0].scale = walk->scale;
+  system->scalars.scalar[0].scale = walk->settings->scale;
   PetscCall(FbNewtonCreate(system, prefix, &newton));
   PetscCall(FbStartFromPatch(system, point, newton->x));
   if (method->map != point->map) PetscCall(FbFitField(system, newton->x));
@@ -338,19 +334,14 @@ static PetscErrorCode PlanParametrisation(Walk *walk, FbMethod *method)
   const FbPatch *patch     = &walk->branch.newton->system->patch;
   const int     *halvings  = walk->start.method.halvings;
   FbMethod       requested = walk->start.method;
-  FbPolygon      free;
 
   PetscFunctionBeginUser;
-  *method = (FbMethod){0};
   for (int d = 0; d < FB_MAX_AXES; d++) requested = FbMethodHalved(requested, d, -halvings[d]);
   if (patch->problem->reshapes) PetscCall(FbSingularPointsFindInCurve(patch->problem));
   if (patch->problem->reshapes) PetscCall(FbSingularPointsFindInData(patch->problem));
-  PetscCall(FbSampleFreeCurve(patch, &free, walk->ending, sizeof walk->ending));
-  if (!*walk->ending)
-    PetscCall(FbPlanParametrisation(walk->start.store, patch->problem, &requested, &free, method, walk->ending,
-                                    sizeof walk->ending));
+  PetscCall(FbParametriseUpTo(walk->start.store, patch->problem, &requested, patch, method, walk->ending,
+                              sizeof walk->ending));
   for (int d = 0; d < FB_MAX_AXES && method->map; d++) *method = FbMethodHalved(*method, d, halvings[d]);
-  PetscCall(FbPolygonDestroy(&free));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -378,8 +369,8 @@ static PetscErrorCode CheckRenewal(Walk *walk, const FbPatch *old)
 /* A branch that may bend starts on a coarse mesh, and may take to finer ones, up to that asked for. */
 static PetscBool Refine(Walk *walk)
 {
-  const PetscBool may =
-      (PetscBool)(walk->start.rules.may_bend && walk->branch.is_blind && walk->start.method.halvings[FB_ALONG] > 0);
+  const PetscBool may = (PetscBool)(walk->start.rules.may_bend && walk->branch.ignores_events &&
+                                    walk->start.method.halvings[FB_ALONG] > 0);
 
   if (may) walk->start.method = FbMethodCoarsened(walk->start.method, -1);
   return may;
@@ -420,7 +411,7 @@ static PetscErrorCode KeepSide(Walk *walk, const FbNode *old)
   PetscFunctionBeginUser;
   if (walk->at_event || !(symptoms.crosses || symptoms.turns)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int k = 0; k < MOST_TRIALS; k++, length *= length < 0 ? -1 : -2) {
-    PetscCall(FbInfo("The new net has passed an event; trying a step of %g\n", (double)length));
+    PetscCall(FbInfo("The new parametrisation has passed an event; trying a step of %g\n", (double)length));
     PetscCall(FbBranchStep(branch, &walk->here, &walk->tangent, length, &walk->tangent, &walk->next));
     if (!branch->newton->converged) continue;
     PetscCall(FbBranchFindSlope(branch, &walk->tangent, &walk->next));
@@ -431,7 +422,7 @@ static PetscErrorCode KeepSide(Walk *walk, const FbNode *old)
     PetscCall(FbBranchFindTangent(branch, &walk->tangent, &walk->here));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (!branch->is_blind)
+  if (!branch->ignores_events)
     PetscCall(FbObserverWarn(
         &branch->newton->observer,
         "a change of mesh near %s = %.10g may hide a fold or a branch point; try another -fb_continue_step",
@@ -491,7 +482,7 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
 /* Whether a fold between `here` and `next` could reach the goal. */
 static PetscBool MayHideGoal(const Walk *walk)
 {
-  const PetscReal left = (walk->settings->to - FbNodeParameter(&walk->branch, &walk->here)) / walk->scale;
+  const PetscReal left = (walk->settings->to - FbNodeParameter(&walk->branch, &walk->here)) / walk->settings->scale;
 
   return (PetscBool)(walk->path.stride > crowded && left * walk->here.slope > 0 &&
                      PetscAbsReal(left) < walk->path.stride * PetscAbsReal(walk->here.slope));
@@ -524,12 +515,12 @@ static PetscErrorCode Correct(void *context, FbStep *step)
   PetscCall(TryStep(walk, &good));
   FbSymptoms      symptoms = FbSymptomsBetween(&walk->here, &walk->next);
   const PetscBool eventful =
-      (PetscBool)(good && !walk->at_event && !walk->branch.is_blind && (symptoms.crosses || symptoms.turns));
+      (PetscBool)(good && !walk->at_event && !walk->branch.ignores_events && (symptoms.crosses || symptoms.turns));
 
   step->easy = (PetscBool)(newton->iterations <= EASY_ITERATIONS);
   if (!good) step->obstacle = newton->converged ? "the branch or its spectrum is not smooth there" : newton->reason;
   if (eventful) PetscCall(FindEvent(walk, &symptoms, &step->obstacle));
-  if (good && symptoms.turns && walk->branch.is_blind && MayHideGoal(walk))
+  if (good && symptoms.turns && walk->branch.ignores_events && MayHideGoal(walk))
     step->obstacle = "it may pass the goal twice";
   if (!step->obstacle && walk->start.rules.inspect) PetscCall(Inspect(walk, &step->obstacle));
   if (step->obstacle) PetscFunctionReturn(PETSC_SUCCESS);
@@ -596,15 +587,13 @@ static PetscErrorCode GiveUp(void *context, const char obstacle[], PetscBool *go
 }
 
 /* What the user asked for and did not get, in a run that counts as a success. */
-static PetscErrorCode WarnOfShortfall(const Walk *walk)
+static PetscErrorCode WarnOfShortfall(const Walk *walk, const char reason[])
 {
   const FbContinuation *settings = walk->settings;
-  FbRun                *run      = &walk->branch.recorder->run;
 
   PetscFunctionBeginUser;
-  if (walk->failed) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!walk->arrived && !walk->branch.is_blind)
-    PetscCall(FbObserverWarn(&walk->branch.newton->observer, "%s; that is short of %s %.10g", run->reason,
+  if (!walk->arrived && !walk->branch.ignores_events)
+    PetscCall(FbObserverWarn(&walk->branch.newton->observer, "%s; that is short of %s %.10g", reason,
                              walk->start.rules.goal, (double)settings->to));
   if (walk->branch_points < settings->switch_at)
     PetscCall(FbObserverWarn(&walk->branch.newton->observer,
@@ -614,18 +603,16 @@ static PetscErrorCode WarnOfShortfall(const Walk *walk)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The last point on another mesh: at the same parameter if that was its goal, and else in the plane across the branch,
-   which serves at a fold too. */
-static PetscErrorCode Resolve(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton)
+/* At the same parameter if that was the goal, and else in the plane across the branch, which serves at a fold too. */
+PetscErrorCode FbResolveOnBranch(void *context, const FbNewton *from, const FbMethod *method, FbNewton **newton)
 {
-  const Walk *walk   = context;
-  FbRecorder  silent = {0};
-  Walk        other  = {
-              .settings = walk->settings, .scale = walk->scale, .branch = {.recorder = &silent, .weight = walk->branch.weight}};
+  FbContinuation *settings = context;
+  FbRecorder      silent   = {0};
+  Walk            other    = {.settings = settings, .branch = {.recorder = &silent, .weight = settings->weight}};
 
   PetscFunctionBeginUser;
   PetscCall(Settle(&other, from, method, &from->system->patch, FB_PLAIN_PREFIX));
-  if (walk->arrived) PetscCall(FbBranchCorrect(&other.branch, NULL, (FbEffort){0}, &other.here));
+  if (settings->arrived) PetscCall(FbBranchCorrect(&other.branch, NULL, (FbEffort){0}, &other.here));
   else PetscCall(Resume(&other, &from->system->patch));
   *newton = other.branch.newton;
   PetscCall(DestroyWalk(&other));
@@ -634,27 +621,31 @@ static PetscErrorCode Resolve(void *context, const FbNewton *from, const FbMetho
 
 /* The parameter counts in units of the distance it has to go. */
 PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecorder *recorder, FbNewton **newton,
-                          FbEstimate *estimate)
+                          FbOutcome *outcome)
 {
-  const PetscReal first = *start.patch->problem->parameters[0],
-                  scale = PetscMax(PetscMax(PetscAbsReal(settings->to - first), least_scale * PetscAbsReal(first)),
-                                   start.rules.scale);
+  static const FbPathRules rules = {.prepare = Prepare, .correct = Correct, .visit = Visit, .rescue = GiveUp};
+  const PetscReal          first = *start.patch->problem->parameters[0],
+                  scale  = PetscMax(PetscMax(PetscAbsReal(settings->to - first), least_scale * PetscAbsReal(first)),
+                                    start.rules.scale),
+                  weight = start.rules.scale > 0 ? PetscSqr(start.patch->problem->depth / start.rules.scale) : 1;
   const PetscBool fits =
       (PetscBool)(!settings->tangent && FbMeshesAgree(start.method.elements, start.model->system->method.elements));
   Walk walk = {.settings = settings,
                .start    = start,
-               .scale    = scale > 0 ? scale : 1,
-               .branch   = {NULL, recorder, settings->coarsest,
-                          start.rules.scale > 0 ? PetscSqr(start.patch->problem->depth / start.rules.scale) : 1,
-                            start.rules.is_blind},
+               .branch   = {.recorder       = recorder,
+                            .coarsest       = settings->coarsest,
+                            .weight         = weight,
+                            .ignores_events = start.rules.ignores_events},
                .path     = {.goal     = PETSC_MAX_REAL,
                             .stride   = settings->step,
-                            .shortest = start.rules.is_blind ? crowded : shortest,
+                            .shortest = start.rules.ignores_events ? crowded : shortest,
                             .longest  = longest * settings->step}};
 
   PetscFunctionBeginUser;
+  settings->scale  = scale > 0 ? scale : 1;
+  settings->weight = weight;
   if (!start.rules.goal) walk.start.rules.goal = "-fb_continue_to";
-  PetscCall(FbInfo("The parameter counts in units of %g\n", (double)walk.scale));
+  PetscCall(FbInfo("The parameter counts in units of %g\n", (double)settings->scale));
   PetscCall(Settle(&walk, start.model, &start.method, start.patch, start.model->prefix));
   FbRecorderSetMesh(recorder, &start.method);
   walk.branch.newton->observer          = FbRecorderObserver(recorder);
@@ -667,18 +658,17 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
     PetscCall(PetscSNPrintf(walk.ending, sizeof walk.ending, "the %s point does not fit this problem: %s",
                             settings->tangent ? "saved" : "first", walk.branch.newton->reason));
   else PetscCall(Begin(&walk));
-  PetscCall(FbPathFollow(&walk.path, &(FbPathRules){Prepare, Correct, Visit, GiveUp}, &walk));
+  PetscCall(FbPathFollow(&walk.path, &rules, &walk));
   *newton           = walk.branch.newton;
   settings->arrived = walk.arrived;
   PetscCall(VecCopy(walk.here.x, (*newton)->x));
   PetscCall(FbSystemUnpack((*newton)->system, walk.here.x));
-  if (estimate && !walk.failed && !IsHandedOver(&walk))
-    FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, FbEstimateError(*newton, &(FbCoarseLevels){0}, Resolve, &walk, estimate));
-  PetscCall(FbRecorderConclude(recorder, (PetscBool)!walk.failed, "the branch ends at %s = %.10g, where %s",
-                               recorder->run.typed_parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
-                               walk.ending));
+  *outcome = (FbOutcome){.converged = (PetscBool)!walk.failed, .reached_finest = PETSC_TRUE};
+  PetscCall(PetscSNPrintf(outcome->reason, sizeof outcome->reason, "the branch ends at %s = %.10g, where %s",
+                          recorder->run.typed_parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
+                          walk.ending));
   if (!walk.failed) PetscCall(WarnOfMisses(&walk));
-  PetscCall(WarnOfShortfall(&walk));
+  if (!walk.failed) PetscCall(WarnOfShortfall(&walk, outcome->reason));
   PetscCall(DestroyWalk(&walk));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

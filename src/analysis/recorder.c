@@ -15,6 +15,7 @@ PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMeth
   PetscCall(PetscTime(&recorder->start));
   recorder->start -= recorder->prepared;
   recorder->prepared = 0;
+  recorder->annotate = NULL;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCall(PetscStrncpy(run->scheme, FbSchemeNames[method->scheme], sizeof run->scheme));
   PetscCall(PetscStrncpy(run->jacobian, FbJacobianNames[method->jacobian], sizeof run->jacobian));
@@ -144,17 +145,14 @@ PetscErrorCode FbRecorderConclude(FbRecorder *recorder, PetscBool converged, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, FbBranchPoint point,
-                                  const FbEvent *event)
+PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, PetscReal parameter,
+                                  PetscReal lowest_eigenvalue, const FbEvent *event)
 {
-  const FbProblem *problem = system->patch.problem;
+  FbBranchPoint point = {.parameter = parameter, .lowest_eigenvalue = lowest_eigenvalue, .flux = NAN, .head = NAN};
 
   PetscFunctionBeginUser;
   PetscCall(FbMeasureExtremes(&system->patch, &point.curve_min, &point.curve_max));
-  if (problem->trough > 0) { /* a wave's first unknowns */
-    point.flux = *problem->parameters[FbProblemGivenParameters(problem)];
-    point.head = *problem->parameters[FbProblemGivenParameters(problem) + 1];
-  }
+  if (recorder->annotate) recorder->annotate(system, &point);
   PetscCall(FbRunAddBranchPoint(&recorder->run, point));
   if (event) PetscCall(FbRunAddEvent(&recorder->run, (FbEvent){event->kind, event->multiplicity, point}));
   PetscCall(FbRecorderConclude(recorder, PETSC_FALSE, "the branch was still being followed"));

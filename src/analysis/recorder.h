@@ -19,6 +19,9 @@ typedef struct {
   PetscBool      monitor;         /* prints a line for each iteration */
   FbSurface      previous;        /* iterate */
   PetscLogDouble start, prepared; /* the seconds already spent on the next run */
+
+  /* Adds the numbers that only this run's kind of branch has to each of its points. It may be NULL. */
+  void (*annotate)(const FbSystem *system, FbBranchPoint *point);
 } FbRecorder;
 
 /* Clears the record, and starts its clock. */
@@ -40,7 +43,7 @@ PetscErrorCode FbRecorderConclude(FbRecorder *recorder, PetscBool converged, con
 PetscErrorCode FbRecorderUpdateSeconds(FbRecorder *recorder);
 
 /* Adds a point, with the extremes of the unpacked curve, to the branch. It is also an event if that is not NULL. */
-PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, FbBranchPoint point,
-                                  const FbEvent *event);
+PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, PetscReal parameter,
+                                  PetscReal lowest_eigenvalue, const FbEvent *event);
 
 #endif

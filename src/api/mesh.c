@@ -66,17 +66,11 @@ PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *requested, FbStore 
 {
   char      flaw[FB_REASON_LENGTH] = "";
   PetscBool parametrisation;
-  FbPolygon free;
 
   PetscFunctionBeginUser;
   PetscCall(FbPlanNeedsParametrisation(solver->problem, requested, solver->saved.placed, &parametrisation));
   if (!parametrisation) PetscCall(FbPlanRuled(store, solver->problem, requested, method));
-  else {
-    if (solver->guess) PetscCall(FbSampleFreeCurve(solver->guess, &free, flaw, sizeof flaw));
-    else PetscCall(FbSampleFirstGuess(solver->problem, &free));
-    if (!*flaw) PetscCall(FbPlanParametrisation(store, solver->problem, requested, &free, method, flaw, sizeof flaw));
-    PetscCall(FbPolygonDestroy(&free));
-  }
+  else PetscCall(FbParametriseUpTo(store, solver->problem, requested, solver->guess, method, flaw, sizeof flaw));
   PetscCheck(!*flaw, solver->comm, PETSC_ERR_USER_INPUT, "%s: %s", solver->guess ? "-fb_load" : "-fb_fixed_curve",
              flaw);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -118,16 +112,5 @@ PetscErrorCode FbSolverSetUpFirst(FbSolver solver)
   PetscCall(FbStagePop(mark));
   if (error) PetscCall(FbSolverResetMesh(solver));
   PetscCall(error);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbSolverFallShort(FbSolver solver, const char cause[])
-{
-  FbRun *run = &solver->recorder.run;
-
-  PetscFunctionBeginUser;
-  run->falls_short = PETSC_TRUE;
-  PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "the error is estimated at %.1e%s, and %s",
-                               (double)run->error_estimate, run->resolved ? "" : ", which is in doubt", cause));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,14 +16,6 @@ PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *requested, FbStore 
 /* Makes solver->first, unless it is there already. */
 PetscErrorCode FbSolverSetUpFirst(FbSolver solver);
 
-/* Ends a run that has a solution, but not to its tolerance. */
-PetscErrorCode FbSolverFallShort(FbSolver solver, const char cause[]);
-
-static inline PetscBool FbSolverMeetsTolerance(FbSolver solver, const FbEstimate *estimate)
-{
-  return (PetscBool)(estimate->resolved && FbEstimateWorst(estimate) <= solver->tolerance);
-}
-
 static inline PetscBool FbSolverEstimates(FbSolver solver)
 {
   return (PetscBool)(solver->tolerance > 0 ||

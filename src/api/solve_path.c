@@ -1,63 +1,124 @@
 #include "api/solve_path.h"
 
 #include "api/checkpoint.h"
-#include "api/size.h"
+#include "api/driver.h"
 #include "api/solve_plain.h"
+#include "base/events.h"
 #include "problem/singular_points.h"
 #include "wave/climb.h"
-#include "base/events.h"
 
-/* A finer mesh moves an event by less than the first share, or than the second and what the last one moved it. A close
-   start shortens the search for it. */
-static const PetscReal margin = 0.02, close_margin = 2e-3;
+/* Relative: the eigensolver's tolerance leaves an event this uncertain, on any mesh. With three crests or more, the
+   branches cross at an angle. The corrector's error then moves the eigenvalue in the first order, which leaves the
+   square root of its tolerance. */
+static const PetscReal event_noise = 5e-8, crossing_noise = 1e-6;
 
-/* Relative: the eigensolver's tolerance leaves an event this uncertain, on any mesh. */
-static const PetscReal event_noise = 5e-8;
+typedef struct Path Path;
 
-/* With three crests or more, the branches cross at an angle. The corrector's error then moves the eigenvalue in the
- * first order, which leaves the square root of its tolerance. */
-static const PetscReal crossing_noise = 1e-6;
-
-typedef struct {
+struct Path {
   FbSolver  solver;
-  char      obstacle[FB_REASON_LENGTH]; /* to the tolerance */
-  PetscReal event, uneventful;          /* the parameter of the last trial's first event, and one safely below it */
-} Course;
+  FbMethod  first;       /* the mesh of the driver's first round */
+  PetscReal unit;        /* the length by which a relative error is held against the tolerance */
+  PetscBool repeats;     /* on each mesh, until the events settle */
+  PetscReal event_error; /* relative, of the last pass */
 
-/* Follows the path on one mesh, and leaves the problem's parameters at its end. */
-typedef PetscErrorCode Follow(Course *course, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
-                              FbEstimate *estimate);
+  /* One pass, from the start of the path. It leaves the last point in solver->newton. */
+  PetscErrorCode (*follow)(Path *path, const FbMethod *method, FbOutcome *outcome);
+  void *context;
 
-/* A wave's numbers are held to the tolerance over the lesser of its depth and its length. */
-static PetscReal RelativeTolerance(FbSolver solver)
+  FbStore        store;   /* as it was before the first pass */
+  PetscSegBuffer news;    /* of the present pass: for each item a byte for its kind, and then its text */
+  FbMonitor     *monitor; /* the solver's own */
+  void          *monitor_context;
+};
+
+static PetscErrorCode HoldNews(FbNews kind, const char text[], void *context)
 {
-  const FbWaveProblem *wave = solver->wave;
+  Path *path = context;
+  char *item;
 
-  return solver->tolerance / (wave ? PetscMin(wave->flow.depth, wave->flow.length) : solver->problem->depth);
-}
-
-/* Says why a finer mesh would not meet the tolerance either, if so. */
-static PetscErrorCode FindObstacle(FbSolver solver, const FbEstimate *estimate, const FbMethod *finer, char obstacle[])
-{
   PetscFunctionBeginUser;
-  if (estimate->oscillation.is_lasting) PetscCall(PetscStrncpy(obstacle, estimate->doubt, FB_REASON_LENGTH));
-  else if (estimate->is_noise &&
-           (estimate->error > solver->tolerance || (solver->wave && RelativeTolerance(solver) < FB_WAVE_LEAST_ERROR)))
-    PetscCall(PetscStrncpy(obstacle, "that is as small as rounding allows", FB_REASON_LENGTH));
-  else PetscCall(FbSizeFindObstacle(solver, finer, obstacle, FB_REASON_LENGTH));
+  if (kind == FB_NEWS_PROGRESS) PetscFunctionReturn(path->monitor(kind, text, path->monitor_context));
+  PetscCall(PetscSegBufferGet(path->news, strlen(text) + 2, &item));
+  *item = (char)kind;
+  PetscCall(PetscArraycpy(item + 1, text, strlen(text) + 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode NeedsFiner(const FbMethod *finer, const FbEstimate *estimate, PetscBool *needs, void *context)
+/* Empties the held news, and passes them on if `tells`. */
+static PetscErrorCode ReleaseNews(Path *path, PetscBool tells)
 {
-  Course  *course = context;
-  FbSolver solver = course->solver;
+  size_t size;
+  char  *items;
 
   PetscFunctionBeginUser;
-  *needs = (PetscBool) !(FbSolverMeetsTolerance(solver, estimate) &&
-                         solver->recorder.run.wave.error_estimate <= RelativeTolerance(solver));
-  if (*needs) PetscCall(FindObstacle(solver, estimate, finer, course->obstacle));
-  if (*course->obstacle) *needs = PETSC_FALSE;
+  PetscCall(PetscSegBufferGetSize(path->news, &size));
+  PetscCall(PetscSegBufferExtractInPlace(path->news, &items));
+  for (size_t at = 0; at < size && tells; at += strlen(items + at + 1) + 2)
+    PetscCall(FbSolverTell(path->solver, (FbNews)items[at], "%s", items + at + 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The largest relative change of an event since the coarser pass, times 10 / 2^order: halving the mesh gains at least a
+   tenth of the factor that the order promises. */
+static PetscReal EventError(const FbRun *run, PetscInt count, const FbEvent coarser[], const FbMethod *method)
+{
+  PetscReal largest = 0;
+
+  if (count != run->event_count) return 1;
+  for (PetscInt k = 0; k < count; k++) {
+    const PetscReal value = run->events[k].point.parameter, first = run->branch[0].parameter;
+
+    largest = PetscMax(largest, PetscAbsReal(value - coarser[k].point.parameter) /
+                                    PetscMax(PetscAbsReal(value), PetscAbsReal(value - first)));
+  }
+  return PetscMax(largest - (method->seams ? crossing_noise : event_noise), 0) *
+         PetscMin(1, ldexp(10, -(int)FbMethodOrder(method)));
+}
+
+/* Follows the path on the mesh of a round, in place of the pass before. That of the first round is on half its mesh. */
+static PetscErrorCode Follow(Path *path, int round, FbOutcome *outcome)
+{
+  FbSolver       solver = path->solver;
+  FbRun         *run    = &solver->recorder.run;
+  const FbMethod method = FbMethodCoarsened(path->first, -round), half = FbMethodCoarsened(method, 1);
+
+  PetscFunctionBeginUser;
+  if (path->repeats && !round) FB_CALL_IN_STAGE(FB_STAGE_COARSER, path->follow(path, &half, outcome));
+  const PetscInt count   = round || outcome->converged ? run->event_count : -1;
+  FbEvent       *coarser = run->events;
+
+  run->events      = NULL;
+  run->event_count = run->branch_count = 0;
+  PetscCall(ReleaseNews(path, PETSC_FALSE));
+  PetscCall(FbNewtonDestroy(&solver->newton));
+  PetscCall(FbStoreRelease(&solver->store, path->store));
+  PetscCall(FbInfo("Following the path on %s elements\n", FbMeshDescribe(method.elements, " x ").text));
+  const PetscErrorCode error = path->follow(path, &method, outcome);
+
+  if (path->repeats) path->event_error = EventError(run, count, coarser, &method);
+  PetscCall(PetscFree(coarser));
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Drive(Path path, const FbDriverRules *rules)
+{
+  FbSolver solver = path.solver;
+
+  PetscFunctionBeginUser;
+  solver->continuation.coarsest = solver->strategy.coarsest;
+  path.store                    = solver->store;
+  path.monitor                  = solver->monitor;
+  path.monitor_context          = solver->monitor_context;
+  PetscCall(PetscSegBufferCreate(1, 4096, &path.news));
+  if (path.repeats && solver->monitor) solver->monitor = HoldNews, solver->monitor_context = &path;
+  PetscErrorCode error = FbDrive(solver, rules, &path);
+
+  solver->monitor         = path.monitor;
+  solver->monitor_context = path.monitor_context;
+  if (!error) error = ReleaseNews(&path, PETSC_TRUE);
+  PetscCall(PetscSegBufferDestroy(&path.news));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,211 +131,161 @@ static PetscErrorCode NameParameter(FbRun *run, const char name[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MarkAsWave(FbRun *run)
-{
-  run->is_wave = PETSC_TRUE;
-  return NameParameter(run, "height");
-}
+/* Where each pass along a branch starts. */
+typedef struct {
+  FbNewton         *newton;
+  FbParameterValues values;
+  FbContinuation    settings; /* with the saved tangent, if there is one */
+} Start;
 
-static PetscErrorCode FollowWave(Course *course, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
-                                 FbEstimate *estimate)
+static PetscErrorCode FollowBranch(Path *path, const FbMethod *method, FbOutcome *outcome)
 {
-  FbSolver         solver  = course->solver;
-  FbProblem       *problem = solver->problem;
-  const FbWaveTask task    = {solver->wave, recorder,
-                           solver->tolerance > 0 && recorder == &solver->recorder ? NeedsFiner : NULL, course};
+  FbSolver        solver   = path->solver;
+  FbContinuation *settings = &solver->continuation;
+  const Start    *start    = path->context;
+  const FbPatch  *patch    = start->settings.tangent ? solver->guess : &start->newton->system->patch;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = FB_WAVE_FLUX; k < problem->parameter_count && solver->guess; k++)
-    *problem->parameters[k] = k == FB_WAVE_LENGTH ? 2 * solver->saved.length * problem->trough
-                                                  : *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
-  PetscCall(FbProblemRefresh(problem));
-  FbRecorderSetMesh(recorder, method);
-  if (recorder != &solver->recorder) PetscCall(MarkAsWave(&recorder->run));
-  solver->continuation.coarsest = solver->strategy.coarsest;
-  PetscCall(FbClimb(&(FbClimbOrder){task, solver->comm, problem, *method, solver->prefix, solver->guess,
-                                    &solver->continuation, &solver->store, course->uneventful},
-                    newton, estimate));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A trial leaves the solver's tangent and parameter as they were. */
-static PetscErrorCode FollowBranch(Course *course, const FbMethod *method, FbRecorder *recorder, FbNewton **newton,
-                                   FbEstimate *estimate)
-{
-  FbSolver                solver  = course->solver;
-  FbContinuation          trial   = solver->continuation;
-  FbProblem              *problem = solver->problem;
-  const FbParameterValues first   = FbProblemGetValues(problem);
-  const FbBranchStart     start   = {
-            solver->newton, trial.tangent ? solver->guess : &solver->newton->system->patch, *method, &solver->store, {0}};
-
-  PetscFunctionBeginUser;
-  if (recorder == &solver->recorder) {
-    PetscCall(FbContinue(&solver->continuation, start, recorder, newton, FbSolverEstimates(solver) ? estimate : NULL));
-    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbProblemSetValues(solver->problem, &start->values));
+  if (path->repeats && solver->problem->reshapes) {
+    PetscCall(FbSingularPointsFindInCurve(solver->problem));
+    PetscCall(FbSingularPointsFindInData(solver->problem));
   }
-  PetscCall(PetscMalloc1(trial.tangent_count, &trial.tangent));
-  if (solver->continuation.tangent)
-    PetscCall(PetscArraycpy(trial.tangent, solver->continuation.tangent, trial.tangent_count));
-  PetscCall(FbContinue(&trial, start, recorder, newton, estimate));
-  PetscCall(PetscFree(trial.tangent));
-  PetscCall(FbProblemSetValues(problem, &first));
-  if (problem->reshapes) PetscCall(FbSingularPointsFindInCurve(problem));
-  if (problem->reshapes) PetscCall(FbSingularPointsFindInData(problem));
+  PetscCall(PetscFree(settings->tangent));
+  settings->tangent_count = start->settings.tangent_count;
+  if (start->settings.tangent) PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
+  PetscCall(PetscArraycpy(settings->tangent, start->settings.tangent, settings->tangent_count));
+  PetscCall(FbContinue(
+      settings, (FbBranchStart){.model = start->newton, .patch = patch, .method = *method, .store = &solver->store},
+      &solver->recorder, &solver->newton, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `trial` is zeroed, or holds an earlier one. */
-static PetscErrorCode Try(Course *course, Follow *follow, const FbMethod *method, FbRecorder *trial,
-                          FbEstimate *estimate)
+static PetscErrorCode SolveBranch(FbDriver *driver, FbOutcome *outcome)
 {
-  FbSolver      solver = course->solver;
-  const FbStore before = solver->store;
-  FbNewton     *newton;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbInfo("Trying the path on %s elements\n", FbMeshDescribe(method->elements, " x ").text));
-  PetscCall(FbRecorderBegin(trial, solver->comm, method));
-  *estimate = (FbEstimate){0};
-  FB_CALL_IN_STAGE(FB_STAGE_COARSER, follow(course, method, trial, &newton, estimate));
-  const FbRun *run = &trial->run;
-
-  if (run->converged && run->is_wave) {
-    const PetscReal event = run->event_count ? run->events[0].point.parameter : run->wave.height;
-
-    course->uneventful = event - PetscMin(margin * event, close_margin * event + PetscAbsReal(event - course->event));
-    course->event      = event;
-  }
-  PetscCall(FbNewtonDestroy(&newton));
-  PetscCall(FbStoreRelease(&solver->store, before));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return Follow(driver->context, driver->round, outcome);
 }
 
-/* Halving the mesh gains at least a tenth of the factor that the order promises. */
-static PetscReal Fall(const FbMethod *method)
+static PetscErrorCode EstimateBranch(FbDriver *driver)
 {
-  return PetscMin(1, 10 / ldexp(1, (int)FbMethodOrder(method)));
-}
+  const Path *path   = driver->context;
+  FbSolver    solver = driver->solver;
 
-/* The relative error of the events of a branch. */
-static PetscReal RelativeError(const FbRun *run, const FbRun *coarser, const FbMethod *method)
-{
-  PetscReal largest = 0;
-
-  if (!coarser->converged || coarser->event_count != run->event_count) return 1;
-  for (PetscInt k = 0; k < run->event_count; k++) {
-    const PetscReal value = run->events[k].point.parameter, first = run->branch[0].parameter;
-
-    largest = PetscMax(largest, PetscAbsReal(value - coarser->events[k].point.parameter) /
-                                    PetscMax(PetscAbsReal(value), PetscAbsReal(value - first)));
-  }
-  return PetscMax(largest - (method->seams ? crossing_noise : event_noise), 0) * Fall(method);
-}
-
-/* A path that fails on one mesh is left to fail aloud. A wave whose next mesh should do gets no trial on that: the last
-   trial is then `unconfirmed`, to be held against the run itself. */
-static PetscErrorCode ChooseMesh(Course *course, Follow *follow, FbMethod *method, FbRecorder *unconfirmed)
-{
-  FbSolver       solver    = course->solver;
-  const FbMethod coarser   = FbMethodCoarsened(*method, 1);
-  FbRecorder     trials[2] = {0};
-  FbEstimate     estimate;
-
-  PetscFunctionBeginUser;
-  PetscCall(Try(course, follow, &coarser, &trials[1], &estimate));
-  for (int k = 0; !*course->obstacle; k = 1 - k) {
-    const FbMethod finer = FbMethodCoarsened(*method, -1);
-
-    PetscCall(Try(course, follow, method, &trials[k], &estimate));
-    if (!trials[k].run.converged) break;
-    const PetscReal error = RelativeError(&trials[k].run, &trials[1 - k].run, method);
-    const PetscReal next  = ldexp(error / Fall(method), -2 * (int)FbMethodOrder(method));
-    const PetscBool refines =
-        (PetscBool)(solver->wave && PetscIsCloseAtTol(trials[k].run.wave.height, solver->wave->spec.height, 1e-9, 0));
-
-    if ((refines || FbSolverMeetsTolerance(solver, &estimate)) && error <= RelativeTolerance(solver)) break;
-    PetscCall(FindObstacle(solver, &estimate, &finer, course->obstacle));
-    if (!*course->obstacle) *method = finer;
-    if (*course->obstacle || !refines || next * trials[k].run.wave.height > solver->tolerance) continue;
-    *unconfirmed = trials[k];
-    trials[k]    = (FbRecorder){0};
-    break;
-  }
-  for (int k = 0; k < 2; k++) PetscCall(FbRecorderFree(&trials[k]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Follows the path again on finer meshes, for as long as its events move by too much from those of `before`. */
-static PetscErrorCode Confirm(Course *course, Follow *follow, FbMethod method, FbRecorder *before, FbNewton **last,
-                              FbEstimate *estimate)
-{
-  FbSolver    solver   = course->solver;
-  FbRecorder *recorder = &solver->recorder;
-  FbRun      *run      = &recorder->run;
-
-  PetscFunctionBeginUser;
-  while (before->run.converged && run->converged &&
-         RelativeError(run, &before->run, &method) > RelativeTolerance(solver)) {
-    method = FbMethodCoarsened(method, -1);
-    if (!*course->obstacle) PetscCall(FbSizeFindObstacle(solver, &method, course->obstacle, FB_REASON_LENGTH));
-    if (*course->obstacle) break;
-    PetscCall(FbSolverTell(solver, FB_NEWS_NOTE,
-                           "The events have not settled; following the branch again on %s elements",
-                           FbMeshDescribe(method.elements, " x ").text));
-    PetscCall(FbRunFree(&before->run));
-    before->run = *run;
-    FbRunDisown(run);
-    PetscCall(FbNewtonDestroy(last));
-    PetscCall(follow(course, &method, recorder, last, estimate));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Solve(FbSolver solver, Follow *follow, FbMethod method)
-{
-  Course     course      = {.solver = solver};
-  FbEstimate estimate    = {.error = NAN};
-  FbRecorder unconfirmed = {0};
-  FbNewton  *last;
-
-  PetscFunctionBeginUser;
-  /* A wave refines itself at the end of its climb, so only its events need a mesh to be chosen. */
-  if (solver->tolerance > 0 && (!solver->wave || solver->wave->spec.crests > 1))
-    PetscCall(ChooseMesh(&course, follow, &method, &unconfirmed));
-  PetscCall(follow(&course, &method, &solver->recorder, &last, &estimate));
-  PetscCall(Confirm(&course, follow, method, &unconfirmed, &last, &estimate));
-  PetscCall(FbRecorderFree(&unconfirmed));
-  if (solver->newton != solver->first) PetscCall(FbNewtonDestroy(&solver->newton));
-  solver->newton       = last;
-  solver->has_solution = PETSC_TRUE;
-  FbRecorderSetEstimate(&solver->recorder, &estimate);
-  if (*course.obstacle && solver->recorder.run.converged) PetscCall(FbSolverFallShort(solver, course.obstacle));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  driver->of_results = path->unit * path->event_error;
+  return FbEstimateError(solver->newton, &driver->coarse_levels, FbResolveOnBranch, &solver->continuation,
+                         &driver->estimate);
 }
 
 PetscErrorCode FbSolveBranch(FbSolver solver)
 {
-  FbRun *run = &solver->recorder.run;
+  const FbDriverRules rules = {.solve = SolveBranch, .estimate = FbSolverEstimates(solver) ? EstimateBranch : NULL};
 
   PetscFunctionBeginUser;
-  PetscCall(NameParameter(run, solver->parameter));
+  PetscCall(NameParameter(&solver->recorder.run, solver->parameter));
   if (solver->continuation.tangent) solver->newton = solver->first;
   else PetscCall(FbSolvePlain(solver, PETSC_FALSE));
-  if (!solver->continuation.tangent && !run->converged) PetscFunctionReturn(PETSC_SUCCESS);
-  solver->continuation.coarsest = solver->strategy.coarsest;
-  solver->has_moved             = PETSC_TRUE;
-  FB_CALL_IN_STAGE(FB_STAGE_FINAL, Solve(solver, FollowBranch, solver->newton->system->method));
+  if (!solver->continuation.tangent && !solver->recorder.run.converged) PetscFunctionReturn(PETSC_SUCCESS);
+  Start start = {solver->newton, FbProblemGetValues(solver->problem), solver->continuation};
+
+  solver->newton               = NULL;
+  solver->continuation.tangent = NULL;
+  solver->has_solution         = PETSC_FALSE;
+  solver->has_moved            = PETSC_TRUE;
+  const PetscErrorCode error   = Drive((Path){.solver  = solver,
+                                              .first   = start.newton->system->method,
+                                              .unit    = solver->problem->depth,
+                                              .repeats = (PetscBool)(solver->tolerance > 0),
+                                              .follow  = FollowBranch,
+                                              .context = &start},
+                                       &rules);
+
+  if (start.newton != solver->first) PetscCall(FbNewtonDestroy(&start.newton));
+  PetscCall(PetscFree(start.settings.tangent));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FollowWave(Path *path, const FbMethod *method, FbOutcome *outcome)
+{
+  FbSolver   solver  = path->solver;
+  FbProblem *problem = solver->problem;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = FB_WAVE_FLUX; k < problem->parameter_count && solver->guess; k++)
+    *problem->parameters[k] = k == FB_WAVE_LENGTH ? 2 * solver->saved.length / (PetscReal)solver->wave->spec.crests
+                                                  : *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
+  PetscCall(FbProblemRefresh(problem));
+  PetscCall(FbClimbFollow(path->context, method, &solver->continuation, &solver->newton, outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Once the events have settled, only the wave at the end of the climb goes on to finer meshes. */
+static PetscErrorCode SolveWave(FbDriver *driver, FbOutcome *outcome)
+{
+  Path           *path   = driver->context;
+  FbClimb        *climb  = path->context;
+  const PetscBool climbs = (PetscBool)(!climb->arrived || path->unit * path->event_error > path->solver->tolerance);
+
+  PetscFunctionBeginUser;
+  if (climbs) {
+    PetscCall(FbCoarseLevelsDestroy(&driver->coarse_levels));
+    PetscCall(Follow(path, driver->round, outcome));
+  }
+  if (climb->arrived)
+    PetscCall(
+        FbClimbRefine(climb, climbs ? NULL : &driver->next, &driver->coarse_levels, &path->solver->newton, outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The errors of the flux, the head and the length count among those of the wave's numbers. */
+static PetscErrorCode EstimateWave(FbDriver *driver)
+{
+  const Path *path    = driver->context;
+  FbClimb    *climb   = path->context;
+  PetscReal  *numbers = &driver->solver->recorder.run.wave.error_estimate;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbEstimateError(driver->solver->newton, &driver->coarse_levels,
+                            climb->arrived ? FbResolvePlain : FbResolveOnBranch, &climb->continuation,
+                            &driver->estimate));
+  if (!climb->arrived) *numbers = FbEstimateWorst(&driver->estimate) / path->unit;
+  driver->estimate.of_unknowns = 0;
+  driver->of_results           = path->unit * PetscMax(path->event_error, PetscIsNanReal(*numbers) ? 1 : *numbers);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RecordWave(FbDriver *driver, FbOutcome *outcome)
+{
+  const Path *path = driver->context;
+
+  return FbClimbRecord(path->context, driver->solver->newton, &driver->estimate, outcome);
 }
 
 PetscErrorCode FbSolveWave(FbSolver solver)
 {
-  FbRun *run = &solver->recorder.run;
+  const FbDriverRules  rules = {.solve = SolveWave, .estimate = EstimateWave, .record = RecordWave};
+  const FbWaveProblem *wave  = solver->wave;
+  FbClimb              climb = {.rise  = {.wave     = wave,
+                                          .comm     = solver->comm,
+                                          .problem  = solver->problem,
+                                          .prefix   = solver->prefix,
+                                          .guess    = solver->guess,
+                                          .recorder = &solver->recorder},
+                                .store = &solver->store};
 
   PetscFunctionBeginUser;
-  PetscCall(MarkAsWave(run));
-  if (solver->problem) FB_CALL_IN_STAGE(FB_STAGE_FINAL, Solve(solver, FollowWave, FbSolverRequestedMethod(solver)));
-  else PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "%s", solver->wave->flow.flaw));
+  solver->recorder.run.is_wave = PETSC_TRUE;
+  PetscCall(NameParameter(&solver->recorder.run, "height"));
+  if (!solver->problem) PetscFunctionReturn(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "%s", wave->flow.flaw));
+  const PetscErrorCode error = Drive((Path){.solver  = solver,
+                                            .first   = FbSolverRequestedMethod(solver),
+                                            .unit    = PetscMin(wave->flow.depth, wave->flow.length),
+                                            .repeats = (PetscBool)(solver->tolerance > 0 && wave->spec.crests > 1),
+                                            .follow  = FollowWave,
+                                            .context = &climb},
+                                     &rules);
+
+  PetscCall(PetscFree(climb.continuation.tangent));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,5 @@
-/* A branch or a wave. For a tolerance, the whole path is followed silently on ever finer meshes, and then once more. */
+/* The driver's rules for a branch and for a wave. To meet a tolerance, a path that has events is followed anew on each
+   mesh, and only the last pass is shown. */
 #ifndef FB_API_SOLVE_PATH_H
 #define FB_API_SOLVE_PATH_H
 

@@ -62,18 +62,15 @@ static PetscErrorCode FallBackOnParametrisation(FbSolver solver, FbCoarseLevels 
 {
   const FbMethod requested = FbSolverRequestedMethod(solver);
   FbOutcome      second    = {0};
-  FbPolygon      free;
   FbMethod       method;
 
   PetscFunctionBeginUser;
   if (solver->tolerance == 0 || solver->guess || solver->first->limited ||
       !FbPlanAllowsParametrisation(solver->problem, &requested))
     PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbInfo("Straight rulings have failed, so a net takes their place\n"));
-  PetscCall(FbSampleFirstGuess(solver->problem, &free));
-  PetscCall(FbPlanParametrisation(&solver->store, solver->problem, &requested, &free, &method, second.reason,
-                                  sizeof second.reason));
-  PetscCall(FbPolygonDestroy(&free));
+  PetscCall(FbInfo("Straight rulings have failed, so a spline parametrisation takes their place\n"));
+  PetscCall(FbParametriseUpTo(&solver->store, solver->problem, &requested, NULL, &method, second.reason,
+                              sizeof second.reason));
   if (method.map) PetscCall(SolveOnParametrisation(solver, method, coarse_levels, &second));
   if (second.converged) *outcome = second;
   else outcome->reached_finest = PETSC_FALSE;

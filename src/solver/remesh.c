@@ -49,11 +49,22 @@ static PetscErrorCode Round(const FbProblem *problem, FbPolygon *free)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSampleFirstGuess(const FbProblem *problem, FbPolygon *free)
+/* The first guess loses its corners, at which Newton's steps would mean nothing. */
+PetscErrorCode FbParametriseUpTo(FbStore *store, const FbProblem *problem, const FbMethod *requested,
+                                 const FbPatch *patch, FbMethod *method, char flaw[], size_t size)
 {
+  FbPolygon free;
+
   PetscFunctionBeginUser;
-  PetscCall(FbProblemSample(problem, FB_INITIAL_CURVE, free));
-  PetscCall(Round(problem, free));
+  *method = (FbMethod){0};
+  *flaw   = '\0';
+  if (patch) PetscCall(FbSampleFreeCurve(patch, &free, flaw, size));
+  else {
+    PetscCall(FbProblemSample(problem, FB_INITIAL_CURVE, &free));
+    PetscCall(Round(problem, &free));
+  }
+  if (!*flaw) PetscCall(FbPlanParametrisation(store, problem, requested, &free, method, flaw, size));
+  PetscCall(FbPolygonDestroy(&free));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,8 +16,10 @@ PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, FbProblem *problem, const
 /* Samples a patch's free curve. `flaw` is empty, or says where that meets itself or the fixed curve. */
 PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size);
 
-/* The first guess without its corners, at which Newton's steps would mean nothing. */
-PetscErrorCode FbSampleFirstGuess(const FbProblem *problem, FbPolygon *free);
+/* A method like the requested one, on a parametrisation up to a patch's free curve, or up to the first guess if the
+   patch is NULL. If there is none, the map is NULL and `flaw` says why. */
+PetscErrorCode FbParametriseUpTo(FbStore *store, const FbProblem *problem, const FbMethod *requested,
+                                 const FbPatch *patch, FbMethod *method, char flaw[], size_t size);
 
 /* How far the free curve has moved from that of its parametrisation, over the local depth. */
 PetscErrorCode FbParametrisationStrain(const FbPatch *patch, PetscReal *strain);

@@ -1,29 +1,21 @@
-/* A wave rises in steps of its height while that works. The general continuation takes over for overhangs, for turning
-   points, and for the events of a wave with several crests. */
 #include "wave/climb.h"
 
-#include "solver/remesh.h"
-#include "solver/first_field.h"
+#include "base/events.h"
 #include "scheme/start.h"
+#include "solver/first_field.h"
+#include "solver/remesh.h"
 #include "wave/family.h"
 #include "wave/measure.h"
-#include "wave/rise.h"
-#include "base/events.h"
 
-/* The climb uses the coarsest halving of the mesh with at least so many elements; a 3D domain needs a quarter of them.
- */
+/* The climb uses the coarsest halving of the mesh with at least so many elements, or in 3D a quarter of them. */
 enum { LEAST_ALONG = 16, LEAST_ACROSS = 8 };
 
 enum { MOST_STEPS = 300 }; /* by arclength, which is ten times what a wave needs to touch itself */
 static const PetscReal first_arc = 0.05;
 
-typedef struct {
-  const FbClimbOrder *order;
-  FbRise              rise;
-  FbNewton           *newton;
-  PetscBool           arrived, stopped;           /* at the goal; short of it, where the user said to */
-  char                obstacle[FB_REASON_LENGTH]; /* at which the continuation ended */
-} Climb;
+/* A finer mesh moves an event by less than the first share, or than the second and what the last mesh moved it. A close
+   start shortens the search for the event. */
+static const PetscReal margin = 0.02, close_margin = 2e-3;
 
 static PetscInt FirstLevel(const FbHierarchy *hierarchy)
 {
@@ -58,197 +50,237 @@ static PetscErrorCode Inspect(const FbPatch *patch, char flaw[], size_t size)
 }
 
 /* A parametrisation keeps its length, and collocation cannot cross its kinks. */
-static PetscBool AllowsParametrisation(const FbClimbOrder *order)
+static PetscBool AllowsParametrisation(const FbRise *rise)
 {
-  return (PetscBool)(!order->problem->stretches && !order->problem->stack.is_3d &&
-                     order->method.scheme != FB_SCHEME_COLLOCATION);
+  return (PetscBool)(!rise->problem->stretches && !rise->problem->stack.is_3d &&
+                     rise->hierarchy.finest.scheme != FB_SCHEME_COLLOCATION);
 }
 
-/* The continuation cannot move the knots, so those of several crests are graded for the goal. The headroom falls by a
-   little over half the height. */
-static PetscErrorCode GradeForGoal(Climb *climb)
+/* Replaces a solver by one for another mesh, whose x is the wave that the first has unpacked. */
+static PetscErrorCode Remesh(const FbRise *rise, const FbMethod *method, FbNewton **newton)
 {
-  const FbWaveProblem *wave = climb->order->task.wave;
-  const PetscReal      flat = FbWaveFlatHeadroom(wave);
+  FbNewton *old = *newton;
 
   PetscFunctionBeginUser;
-  (void)FbWaveGrade(wave, climb->order->problem, PetscMax(flat - 0.53 * wave->spec.height, flat / 50),
-                    wave->spec.height, 0);
-  PetscCall(FbWaveRemesh(&climb->order->task, &climb->order->method, &climb->newton));
+  PetscCall(FbRiseCreateNewton(rise, method, old, newton));
+  PetscCall(FbNewtonDestroy(&old));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Continue(Climb *climb, FbEstimate *estimate)
+/* The continuation cannot move the knots, so those of several crests are graded for the goal, where the headroom has
+   fallen by a little over half the height. */
+static PetscErrorCode Continue(FbClimb *climb, const FbContinuation *settings, FbNewton **newton, FbOutcome *outcome)
 {
-  const FbClimbOrder *order    = climb->order;
-  const FbWaveSpec   *spec     = &order->task.wave->spec;
-  FbRecorder         *recorder = order->task.recorder;
-  const PetscBool     blind    = (PetscBool)(spec->crests == 1);
-  FbContinuation settings = blind ? (FbContinuation){.step = first_arc, .steps = MOST_STEPS} : *order->continuation;
+  const FbRise       *rise  = &climb->rise;
+  const FbWaveSpec   *spec  = &rise->wave->spec;
+  const PetscReal     flat  = FbWaveFlatHeadroom(rise->wave);
+  FbNewton           *model = rise->path.newton;
+  const FbBranchRules rules = {.goal           = "-fb_wave_height",
+                               .scale          = spec->height,
+                               .turns          = spec->turns,
+                               .ignores_events = (PetscBool)(spec->crests == 1),
+                               .hands_over     = PETSC_TRUE,
+                               .may_bend       = AllowsParametrisation(rise),
+                               .inspect        = Inspect};
 
   PetscFunctionBeginUser;
-  settings.to      = spec->height;
-  settings.tangent = NULL;
-  if (!blind) PetscCall(GradeForGoal(climb));
-  FbNewton           *model = climb->newton;
-  const FbBranchRules rules = {
-      "-fb_wave_height", spec->height, spec->turns, blind, PETSC_TRUE, AllowsParametrisation(order), Inspect};
-
+  PetscCall(PetscFree(climb->continuation.tangent));
+  climb->continuation         = spec->crests > 1 ? *settings : (FbContinuation){.step = first_arc, .steps = MOST_STEPS};
+  climb->continuation.to      = spec->height;
+  climb->continuation.tangent = NULL;
+  if (spec->crests > 1) {
+    (void)FbWaveGrade(rise->wave, rise->problem, PetscMax(flat - 0.53 * spec->height, flat / 50), spec->height, 0);
+    PetscCall(Remesh(rise, &rise->hierarchy.finest, &model));
+  }
   PetscCall(FbNewtonSolve(model, NULL, (FbEffort){0}));
+  const FbBranchStart start = {.model  = model,
+                               .patch  = &model->system->patch,
+                               .method = model->system->method,
+                               .store  = climb->store,
+                               .rules  = rules};
 
-  PetscCall(FbContinue(&settings,
-                       (FbBranchStart){model, &model->system->patch, model->system->method, order->store, rules},
-                       recorder, &climb->newton, blind ? NULL : estimate));
-  PetscCall(PetscFree(settings.tangent));
+  PetscCall(FbContinue(&climb->continuation, start, rise->recorder, newton, outcome));
   PetscCall(FbNewtonDestroy(&model));
-  climb->arrived = settings.arrived;
-  climb->stopped = (PetscBool)(!blind && !settings.arrived && recorder->run.converged);
-  PetscCall(PetscStrncpy(climb->obstacle, recorder->run.reason, sizeof climb->obstacle));
-  if (climb->arrived) *order->problem->parameters[FB_WAVE_HEIGHT] = spec->height;
+  climb->arrived = climb->continuation.arrived;
+  if (climb->arrived) *rise->problem->parameters[FB_WAVE_HEIGHT] = spec->height;
+  else if (spec->crests == 1) outcome->converged = PETSC_FALSE; /* the limit on its steps is not the user's */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A saved wave that needs a parametrisation goes on by arclength. */
-static PetscErrorCode ResumeOnParametrisation(Climb *climb)
+static PetscErrorCode ResumeOnParametrisation(FbRise *rise, FbStore *store)
 {
-  const FbClimbOrder *order  = climb->order;
-  FbCurve             curve  = {0};
-  FbMethod            method = {0};
-  FbPolygon           free;
-  FbSystem           *system;
-  char                flaw[FB_REASON_LENGTH];
+  FbCurve  curve = {0};
+  FbMethod method;
+  char     flaw[FB_REASON_LENGTH];
 
   PetscFunctionBeginUser;
-  PetscCheck(AllowsParametrisation(order), order->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(AllowsParametrisation(rise), rise->comm, PETSC_ERR_USER_INPUT,
              "-fb_load: so steep a wave needs its length, and a scheme other than collocation");
-  PetscCall(FbSampleFreeCurve(order->guess, &free, flaw, sizeof flaw));
-  if (!*flaw)
-    PetscCall(FbPlanParametrisation(order->store, order->problem, &order->method, &free, &method, flaw, sizeof flaw));
-  PetscCall(FbPolygonDestroy(&free));
-  PetscCheck(method.map, order->comm, PETSC_ERR_USER_INPUT, "-fb_load: %s", flaw);
-  PetscCall(FbCurveGather(&order->guess->surface, &curve));
-  *order->problem->parameters[FB_WAVE_HEIGHT] = FbWaveHeight(order->problem, &curve);
+  PetscCall(FbParametriseUpTo(store, rise->problem, &rise->hierarchy.finest, rise->guess, &method, flaw, sizeof flaw));
+  PetscCheck(method.map, rise->comm, PETSC_ERR_USER_INPUT, "-fb_load: %s", flaw);
+  PetscCall(FbCurveGather(&rise->guess->surface, &curve));
+  *rise->problem->parameters[FB_WAVE_HEIGHT] = FbWaveHeight(rise->problem, &curve);
   PetscCall(FbCurveDestroy(&curve));
-  method = FbMethodCoarsened(method, (int)climb->rise.level);
-  PetscCall(FbSystemCreate(order->comm, order->problem, &method, NULL, 0, &system));
-  PetscCall(FbNewtonCreate(system, order->prefix, &climb->newton));
-  PetscCall(FbStartFromPatch(system, order->guess, climb->newton->x));
-  PetscCall(FbFitField(system, climb->newton->x));
-  climb->rise.end = FB_RISE_BENDS;
+  method = FbMethodCoarsened(method, (int)rise->level);
+  PetscCall(FbRiseCreateNewton(rise, &method, NULL, &rise->path.newton));
+  PetscCall(FbStartFromPatch(rise->path.newton->system, rise->guess, rise->path.newton->x));
+  PetscCall(FbFitField(rise->path.newton->system, rise->path.newton->x));
+  rise->end = FB_RISE_BENDS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Refine(Climb *climb, FbEstimate *estimate)
+/* The outcome has the continuation's reason, if there was one. */
+static void ExplainFailure(const FbRise *rise, FbOutcome *outcome)
 {
-  const FbClimbOrder *order     = climb->order;
-  const FbMethod      last      = climb->newton->system->method;
-  FbHierarchy         hierarchy = climb->rise.hierarchy;
-  FbRecorder         *recorder  = order->task.recorder;
+  const FbWaveSpec *spec     = &rise->wave->spec;
+  const FbRun      *run      = &rise->recorder->run;
+  PetscReal         greatest = 0;
+  char              why[320];
 
-  PetscFunctionBeginUser;
-  if (last.map) hierarchy.finest = FbMethodCoarsened(last, -last.halvings[FB_ALONG]);
-  if (climb->rise.end == FB_RISE_ARRIVED)
-    (void)FbWaveGrade(order->task.wave, order->problem, climb->rise.headroom, climb->rise.path.last.t, 0);
-  PetscCall(FbWaveRefine(&order->task, hierarchy, last.map ? last.halvings[FB_ALONG] : climb->rise.level,
-                         &climb->newton, estimate));
-  if (climb->newton->converged)
-    PetscCall(FbRecorderAddPoint(recorder, climb->newton->system,
-                                 (FbBranchPoint){order->task.wave->spec.height, NAN, NAN, NAN, NAN, NAN}, NULL));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ExplainFailure(const Climb *climb)
-{
-  const FbWaveProblem *wave     = climb->order->task.wave;
-  FbRecorder          *recorder = climb->order->task.recorder;
-  const FbRise        *rise     = &climb->rise;
-  PetscReal            greatest = 0;
-  char                 why[FB_REASON_LENGTH];
-
-  PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < recorder->run.branch_count; k++)
-    greatest = PetscMax(greatest, recorder->run.branch[k].parameter);
-  if (rise->end == FB_RISE_BENDS) PetscCall(PetscStrncpy(why, climb->obstacle, sizeof why));
+  for (PetscInt k = 0; k < run->branch_count; k++) greatest = PetscMax(greatest, run->branch[k].parameter);
+  if (rise->end == FB_RISE_BENDS) (void)snprintf(why, sizeof why, "%.319s", outcome->reason);
   else if (rise->end == FB_RISE_HIGHEST)
     (void)snprintf(why, sizeof why,
                    "the flow at the crest stops at a height of about %.4g, which is the greatest for this depth%s",
                    (double)FbRiseLimit(rise),
-                   wave->spec.period > 0           ? " and period"
-                   : FbWaveIsSolitary(&wave->spec) ? ""
-                                                   : " and length");
-  else if (wave->spec.tension > 0)
-    PetscCall(PetscStrncpy(why, "the mesh finds no higher wave, perhaps at a resonance", sizeof why));
+                   spec->period > 0         ? " and period"
+                   : FbWaveIsSolitary(spec) ? ""
+                                            : " and length");
+  else if (spec->tension > 0) (void)snprintf(why, sizeof why, "the mesh finds no higher wave, perhaps at a resonance");
   else
     (void)snprintf(why, sizeof why, "there the flow at the crest has %.2g%% of the flat flow's speed",
-                   100 * (double)PetscSqrtReal(rise->headroom / FbWaveFlatHeadroom(wave)));
-  if (wave->spec.turns)
-    PetscCall(FbRecorderConclude(recorder, PETSC_FALSE,
-                                 "no wave of that height was found after -fb_wave_turns %" PetscInt_FMT
-                                 ": the greatest height reached is %.5g, and %s",
-                                 wave->spec.turns, (double)greatest, why));
+                   100 * (double)PetscSqrtReal(rise->headroom / FbWaveFlatHeadroom(rise->wave)));
+  if (spec->turns)
+    (void)snprintf(outcome->reason, sizeof outcome->reason,
+                   "no wave of that height was found after -fb_wave_turns %" PetscInt_FMT
+                   ": the greatest height reached is %.5g, and %s",
+                   spec->turns, (double)greatest, why);
   else
-    PetscCall(
-        FbRecorderConclude(recorder, PETSC_FALSE,
-                           "the greatest height reached is %.5g, short of %.5g, and %s; try a lower -fb_wave_height%s",
-                           (double)greatest, (double)wave->spec.height, why,
-                           rise->end == FB_RISE_BENDS && !AllowsParametrisation(climb->order)
-                               ? ", or for an overhang the length and the coupled scheme in the plane"
-                               : ""));
-  PetscFunctionReturn(PETSC_SUCCESS);
+    (void)snprintf(outcome->reason, sizeof outcome->reason,
+                   "the greatest height reached is %.5g, short of %.5g, and %s; try a lower -fb_wave_height%s",
+                   (double)greatest, (double)spec->height, why,
+                   rise->end == FB_RISE_BENDS && !AllowsParametrisation(rise)
+                       ? ", or for an overhang the length and the coupled scheme in the plane"
+                       : "");
 }
 
-/* A wave at which the user has stopped the continuation stays on its mesh, since it may be singular. */
-static PetscErrorCode Conclude(Climb *climb, FbEstimate *estimate)
+static void AddFluxAndHead(const FbSystem *system, FbBranchPoint *point)
 {
-  const FbWaveProblem *wave                   = climb->order->task.wave;
-  FbRecorder          *recorder               = climb->order->task.recorder;
-  FbRun               *run                    = &recorder->run;
-  const FbNewton      *newton                 = climb->newton;
-  char                 flaw[FB_REASON_LENGTH] = "";
-
-  PetscFunctionBeginUser;
-  if (!climb->arrived || !newton->converged) PetscCall(FbWaveMeasure(wave, newton->system, &run->wave));
-  PetscCall(FbRecorderMeasure(recorder, newton));
-  run->area *= 2 / (PetscReal)wave->spec.crests; /* of a whole wavelength */
-  if (climb->arrived && newton->system->method.map) PetscCall(Inspect(&newton->system->patch, flaw, sizeof flaw));
-  if (!climb->arrived && !climb->stopped) PetscCall(ExplainFailure(climb));
-  else if (*flaw) PetscCall(FbRecorderConclude(recorder, PETSC_FALSE, "%s; try a lower -fb_wave_height", flaw));
-  else if (climb->stopped) {
-    run->wave.error_estimate = FbEstimateWorst(estimate) / PetscMin(wave->flow.depth, wave->flow.length);
-    estimate->of_unknowns    = 0;
-    PetscCall(FbRecorderConclude(recorder, PETSC_TRUE, "%s", climb->obstacle));
-  } else if (newton->converged) PetscCall(FbRecorderConclude(recorder, PETSC_TRUE, "%s", newton->reason));
-  else
-    PetscCall(FbRecorderConclude(recorder, PETSC_FALSE,
-                                 "the wave was found on a coarser mesh, but not on this one, so it may be higher than "
-                                 "any that exists; try a lower -fb_wave_height or a higher -fb_degree"));
-  if (run->converged) PetscCall(FbWaveCheckFamily(wave, newton, estimate));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  point->flux = *system->patch.problem->parameters[FB_WAVE_FLUX];
+  point->head = *system->patch.problem->parameters[FB_WAVE_HEAD];
 }
 
-PetscErrorCode FbClimb(const FbClimbOrder *order, FbNewton **newton, FbEstimate *estimate)
+PetscErrorCode FbClimbFollow(FbClimb *climb, const FbMethod *method, const FbContinuation *settings, FbNewton **newton,
+                             FbOutcome *outcome)
 {
-  const FbWaveProblem *wave  = order->task.wave;
-  const FbWaveSpec    *spec  = &wave->spec;
-  Climb                climb = {.order = order, .rise = {.task = order->task, .hierarchy = {order->method, {1, 1, 1}}}};
-  FbRise              *rise  = &climb.rise;
+  FbRise           *rise = &climb->rise;
+  const FbWaveSpec *spec = &rise->wave->spec;
+  FbRun            *run  = &rise->recorder->run;
 
   PetscFunctionBeginUser;
-  rise->level     = spec->crests > 1 ? 0 : FirstLevel(&rise->hierarchy); /* events are results */
-  rise->may_bend  = (PetscBool)(spec->tension > 0 || wave->flow.is_rotational);
-  rise->ceiling   = spec->crests > 1 ? order->uneventful : INFINITY;
-  rise->path.goal = spec->turns ? wave->flow.length + wave->flow.depth + spec->height : spec->height; /* beyond reach */
-  if (order->guess && order->guess->surface.placed) PetscCall(ResumeOnParametrisation(&climb));
+  FbRecorderSetMesh(rise->recorder, method);
+  rise->recorder->annotate = AddFluxAndHead;
+  run->wave.error_estimate = NAN;
+  rise->hierarchy          = (FbHierarchy){.finest = *method, .least = {1, 1, 1}};
+  rise->level              = spec->crests > 1 ? 0 : FirstLevel(&rise->hierarchy); /* events are results */
+  if (spec->crests == 1) rise->ceiling = INFINITY;
+  if (rise->guess && rise->guess->surface.placed) PetscCall(ResumeOnParametrisation(rise, climb->store));
+  else FB_CALL_IN_STAGE(rise->level ? FB_STAGE_COARSER : FB_STAGE_FINAL, FbRiseFollow(rise));
+  climb->arrived = (PetscBool)(rise->end == FB_RISE_ARRIVED);
+  *outcome       = (FbOutcome){.converged = climb->arrived, .reached_finest = PETSC_TRUE};
+  if (climb->arrived) (void)FbWaveGrade(rise->wave, rise->problem, rise->headroom, spec->height, 0);
+  if (rise->end == FB_RISE_BENDS) PetscCall(Continue(climb, settings, newton, outcome));
+  else *newton = rise->path.newton;
+  if (!outcome->converged) ExplainFailure(rise, outcome);
   else {
-    FB_CALL_IN_STAGE(rise->level ? FB_STAGE_COARSER : FB_STAGE_FINAL,
-                     FbRiseFollow(rise, order->comm, order->problem, order->prefix, order->guess));
-    climb.newton = rise->path.newton;
-  }
-  climb.arrived = (PetscBool)(rise->end == FB_RISE_ARRIVED);
-  if (rise->end == FB_RISE_BENDS) PetscCall(Continue(&climb, estimate));
+    const PetscReal event =
+        run->event_count ? run->events[0].point.parameter : *rise->problem->parameters[FB_WAVE_HEIGHT];
 
-  if (climb.arrived) PetscCall(Refine(&climb, estimate));
-  PetscCall(Conclude(&climb, estimate));
-  *newton = climb.newton;
+    rise->ceiling = event - PetscMin(margin * event, close_margin * event + PetscAbsReal(event - climb->event));
+    climb->event  = event;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A mesh on which the wave is lost leaves the wave of the mesh before, as the start of the next. `compares` says that
+   the solver holds the measured wave on half this mesh. */
+static PetscErrorCode SolveOn(const FbRise *rise, const FbMethod *method, PetscBool compares,
+                              FbCoarseLevels *coarse_levels, FbNewton **newton)
+{
+  FbWave      *numbers = &rise->recorder->run.wave;
+  const FbWave coarse  = *numbers;
+  Vec          start;
+
+  PetscFunctionBeginUser;
+  if (compares) PetscCall(FbCoarseLevelsAdd(coarse_levels, *newton));
+  PetscCall(Remesh(rise, method, newton));
+  FbNewton *fine = *newton;
+
+  if (rise->problem->stack.is_3d) /* its factors cost far more than the iterations that old ones add */
+    PetscCall(SNESSetLagPreconditioner(fine->snes, PETSC_MAX_INT));
+  PetscCall(VecDuplicate(fine->x, &start));
+  PetscCall(VecCopy(fine->x, start));
+  FbRecorderRestart(rise->recorder, fine);
+  PetscCall(FbNewtonSolve(fine, NULL, (FbEffort){.refines = PETSC_TRUE}));
+  if (!fine->converged) {
+    PetscCall(VecCopy(start, fine->x));
+    PetscCall(FbSystemUnpack(fine->system, fine->x));
+  }
+  PetscCall(VecDestroy(&start));
+  PetscCall(FbWaveMeasure(rise->wave, fine->system, numbers));
+  numbers->error_estimate = NAN;
+  if (compares && fine->converged)
+    PetscCall(FbWaveEstimate(rise->wave, fine->system, &coarse_levels->levels[0].imprint, &coarse, numbers));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A climb on the finest mesh still visits the one below it, for the estimates. A parametrisation has its own mesh. */
+PetscErrorCode FbClimbRefine(const FbClimb *climb, const FbMethod *finer, FbCoarseLevels *coarse_levels,
+                             FbNewton **newton, FbOutcome *outcome)
+{
+  const FbRise  *rise      = &climb->rise;
+  const FbMethod last      = (*newton)->system->method;
+  const int      halvings  = PetscMax(last.halvings[FB_ALONG], 0);
+  const PetscInt first     = finer ? 0 : PetscMax(last.map ? halvings : rise->level, 1);
+  FbHierarchy    hierarchy = rise->hierarchy;
+
+  PetscFunctionBeginUser;
+  if (finer || last.map) hierarchy.finest = finer ? *finer : FbMethodCoarsened(last, -halvings);
+  FbRecorderSetMesh(rise->recorder, &hierarchy.finest);
+  for (PetscInt level = first; level >= 0; level--) {
+    const FbMethod  method   = FbHierarchyMethod(&hierarchy, level);
+    const PetscBool compares = (PetscBool)((finer || level < first) && (*newton)->converged);
+
+    FB_CALL_IN_STAGE(level ? FB_STAGE_COARSER : FB_STAGE_FINAL,
+                     SolveOn(rise, &method, compares, coarse_levels, newton));
+  }
+  *outcome = (FbOutcome){.converged = (*newton)->converged, .reached_finest = PETSC_TRUE};
+  PetscCall(PetscStrncpy(outcome->reason,
+                         outcome->converged
+                             ? (*newton)->reason
+                             : "the wave was found on a coarser mesh, but not on this one, so it may be "
+                               "higher than any that exists; try a lower -fb_wave_height or a higher -fb_degree",
+                         sizeof outcome->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbClimbRecord(const FbClimb *climb, const FbNewton *newton, FbEstimate *estimate, FbOutcome *outcome)
+{
+  const FbWaveProblem *wave      = climb->rise.wave;
+  FbRecorder          *recorder  = climb->rise.recorder;
+  char                 flaw[256] = "";
+
+  PetscFunctionBeginUser;
+  if (!climb->arrived) PetscCall(FbWaveMeasure(wave, newton->system, &recorder->run.wave));
+  else if (outcome->converged) PetscCall(FbRecorderAddPoint(recorder, newton->system, wave->spec.height, NAN, NULL));
+  PetscCall(FbRecorderMeasure(recorder, newton));
+  recorder->run.area *= 2 / (PetscReal)wave->spec.crests; /* of a whole wavelength */
+  if (climb->arrived && newton->system->method.map) PetscCall(Inspect(&newton->system->patch, flaw, sizeof flaw));
+  if (*flaw) {
+    outcome->converged = PETSC_FALSE;
+    (void)snprintf(outcome->reason, sizeof outcome->reason, "%s; try a lower -fb_wave_height", flaw);
+  }
+  if (outcome->converged) PetscCall(FbWaveCheckFamily(wave, newton, estimate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

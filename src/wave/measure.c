@@ -1,5 +1,6 @@
 #include "wave/measure.h"
 
+#include "analysis/distance.h"
 #include "analysis/measure.h"
 #include "scheme/integrals.h"
 #include "wave/linear.h"
@@ -79,5 +80,30 @@ PetscErrorCode FbWaveMeasure(const FbWaveProblem *wave, const FbSystem *system, 
   result->length   = FbWaveIsSolitary(&wave->spec) ? NAN : FbWaveLength(wave, problem);
   result->period   = result->celerity != 0 ? result->length / PetscAbsReal(result->celerity) : NAN;
   PetscCall(FbCurveDestroy(&curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The largest change, in units of the depth and gravity, over the 2^(order - 1) that halving the mesh gains at least.
+ */
+PetscErrorCode FbWaveEstimate(const FbWaveProblem *wave, const FbSystem *system, const FbImprint *coarse_surface,
+                              const FbWave *coarse, FbWave *fine)
+{
+  static const PetscReal least   = 1e-13; /* the solver's tolerance */
+  const FbProblem       *problem = system->patch.problem;
+  const PetscReal        depth   = FbWaveIsDeep(&wave->spec) ? wave->flow.length : wave->flow.depth,
+                  speed          = PetscSqrtReal(2 * fine->head);
+  PetscReal distance, largest = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbDistance(&system->patch, coarse_surface, &distance));
+  const PetscReal changes[] = {(fine->flux - coarse->flux) / (speed * wave->flow.depth),
+                               (fine->head - coarse->head) / fine->head,
+                               (fine->bed_speed - coarse->bed_speed) / speed,
+                               (fine->crest - coarse->crest) / depth,
+                               wave->spec.period > 0 ? fine->length / coarse->length - 1 : 0,
+                               distance / PetscSqrtReal(problem->span * problem->stack.width) / depth};
+
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(changes); k++) largest = PetscMax(largest, PetscAbsReal(changes[k]));
+  fine->error_estimate = PetscMax(ldexp(largest, 1 - (int)FbMethodOrder(&system->method)), least);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

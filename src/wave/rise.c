@@ -28,53 +28,41 @@ static const PetscReal overshoot   = 1.001; /* of the ceiling, so that rounding 
 static const PetscReal steep       = 1.2;   /* a slope that no wave with a stagnant crest reaches */
 static const PetscReal restless = 2; /* the move of the surface for a unit of height: 1 at most, until a fold is near */
 
-static FbProblem *ProblemOf(const FbRise *rise)
+PetscErrorCode FbRiseCreateNewton(const FbRise *rise, const FbMethod *method, const FbNewton *from, FbNewton **newton)
 {
-  return rise->path.newton->system->patch.problem;
-}
-
-static PetscErrorCode CreateNewton(FbRise *rise, MPI_Comm comm, FbProblem *problem, const char prefix[])
-{
-  const FbMethod method = FbHierarchyMethod(&rise->hierarchy, rise->level);
-  FbSystem      *system;
-  PetscBool      direct = PETSC_FALSE;
+  FbSystem *system;
+  PetscBool direct = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  PetscCall(FbInfo("The wave gets %s elements, graded by %g and %g\n", FbMeshDescribe(method.elements, " x ").text,
-                   (double)*problem->parameters[FB_WAVE_ALONG], (double)*problem->parameters[FB_WAVE_ACROSS]));
-  PetscCall(FbSystemCreate(comm, problem, &method, NULL, 0, &system));
-  PetscCall(FbNewtonCreate(system, prefix, &rise->path.newton));
-  rise->path.newton->observer = FbRecorderObserver(rise->task.recorder);
+  PetscCall(FbInfo("The wave gets %s elements, graded by %g and %g\n", FbMeshDescribe(method->elements, " x ").text,
+                   (double)*rise->problem->parameters[FB_WAVE_ALONG],
+                   (double)*rise->problem->parameters[FB_WAVE_ACROSS]));
+  PetscCall(FbSystemCreate(rise->comm, rise->problem, method, NULL, 0, &system));
+  PetscCall(FbNewtonCreate(system, rise->prefix, newton));
+  (*newton)->observer = FbRecorderObserver(rise->recorder);
   /* A stream resonates with oblique waves of all lengths, which no separable operator can follow. */
-  if (problem->stack.is_3d) PetscCall(FbFactorsFit(system, PETSC_TRUE, &direct));
-  if (direct) rise->path.newton->linear.operators.target.strength = FB_STRENGTH_DIRECT;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Sets the solver's x to the wave that `x` holds on another mesh. */
-static PetscErrorCode Carry(FbSystem *from, Vec x, FbNewton *to)
-{
-  PetscFunctionBeginUser;
-  PetscCall(FbSystemUnpack(from, x));
-  PetscCall(FbStartFromPatch(to->system, &from->patch, to->x));
+  if (rise->problem->stack.is_3d) PetscCall(FbFactorsFit(system, PETSC_TRUE, &direct));
+  if (direct) (*newton)->linear.operators.target.strength = FB_STRENGTH_DIRECT;
+  if (from) PetscCall(FbNewtonInherit(*newton, from));
+  if (from) PetscCall(FbStartFromPatch(system, &from->system->patch, (*newton)->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Moves the path to a level with the present grading. The slope goes as the wave that it predicts a step higher. */
 static PetscErrorCode Remesh(FbRise *rise, PetscInt level)
 {
-  FbPath   *path = &rise->path, old = *path;
-  FbSystem *system = old.newton->system;
+  const FbMethod method = FbHierarchyMethod(&rise->hierarchy, level);
+  FbPath        *path = &rise->path, old = *path;
+  FbSystem      *system = old.newton->system;
 
   PetscFunctionBeginUser;
   rise->level = level;
   PetscCall(FbSystemUnpack(system, old.last.x));
-  PetscCall(CreateNewton(rise, system->layout.comm, system->patch.problem, old.newton->prefix));
-  PetscCall(FbNewtonInherit(path->newton, old.newton));
-  PetscCall(Carry(system, old.last.x, path->newton));
+  PetscCall(FbRiseCreateNewton(rise, &method, old.newton, &path->newton));
   PetscCall(FbSecantCreate(old.last.t, path->newton->x, &path->last));
   PetscCall(FbSecantPredict(&old.last, old.last.t + path->stride, old.newton->x));
-  PetscCall(Carry(system, old.newton->x, path->newton));
+  PetscCall(FbSystemUnpack(system, old.newton->x));
+  PetscCall(FbStartFromPatch(path->newton->system, &system->patch, path->newton->x));
   PetscCall(FbSecantAim(&path->last, path->stride, path->newton->x));
   PetscCall(FbSecantDestroy(&old.last));
   PetscCall(FbNewtonDestroy(&old.newton));
@@ -86,12 +74,12 @@ static PetscErrorCode Remesh(FbRise *rise, PetscInt level)
 static PetscBool HasOneCrest(const FbRise *rise)
 {
   enum { SAMPLES = 64 };
-  const FbProblem *problem = ProblemOf(rise);
+  const FbProblem *problem = rise->problem;
   const FbAxis    *axis    = FbCurveAxis(&rise->curve);
   const PetscReal  height  = FbWaveHeight(problem, &rise->curve);
   PetscReal        lowest  = PETSC_MAX_REAL;
 
-  for (PetscInt k = 0; k < SAMPLES && rise->task.wave->spec.tension == 0; k++) {
+  for (PetscInt k = 0; k < SAMPLES && rise->wave->spec.tension == 0; k++) {
     const PetscReal position = axis->breaks[k * axis->elements / SAMPLES],
                     y        = FbCurveJet(&rise->curve, problem, position).value.y;
 
@@ -110,10 +98,10 @@ static PetscErrorCode Solve(FbRise *rise, PetscReal height, FbEffort effort, Pet
 
   PetscFunctionBeginUser;
   *patch->problem->parameters[FB_WAVE_HEIGHT] = height;
-  FbRecorderRestart(rise->task.recorder, newton);
+  FbRecorderRestart(rise->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
   PetscCall(FbCurveGatherAt(&patch->surface, 0, &rise->curve));
-  const PetscReal headroom = FbWaveHeadroom(rise->task.wave, patch->problem, &rise->curve);
+  const PetscReal headroom = FbWaveHeadroom(rise->wave, patch->problem, &rise->curve);
 
   *found = (PetscBool)(newton->converged && headroom > headroom_left * rise->headroom);
   if (*found && gain != 0) *found = HasOneCrest(rise);
@@ -143,7 +131,7 @@ static PetscErrorCode Bends(const FbRise *rise, PetscBool *bends)
 
 static PetscBool IsAsHighAsNeeded(const FbRise *rise, PetscReal low)
 {
-  const PetscReal share = rise->headroom / FbWaveFlatHeadroom(rise->task.wave), height = rise->path.last.t;
+  const PetscReal share = rise->headroom / FbWaveFlatHeadroom(rise->wave), height = rise->path.last.t;
 
   if (height > rise->path.goal || share > low) return PETSC_FALSE;
   return (PetscBool)(share <= least_headroom || rise->path.goal - height > 2 * (FbRiseLimit(rise) - height));
@@ -163,7 +151,7 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
     PetscCall(FbInfo("The wave of height %g %s\n", (double)height,
                      rise->end == FB_RISE_BENDS ? "is followed by arclength" : "is as good as the highest"));
   if (!*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
-  path->stride = PetscMin(path->stride, PetscMax(rise->task.wave->spec.height, height) / LEAST_STEPS);
+  path->stride = PetscMin(path->stride, PetscMax(rise->wave->spec.height, height) / LEAST_STEPS);
   if (rise->ceiling > 0 && rise->ceiling < path->goal) { /* no step may leap over it, not even to the goal */
     path->stride  = PetscMin(path->stride, PetscMax(overshoot * rise->ceiling - height, (overshoot - 1) * height));
     path->stretch = 1;
@@ -175,7 +163,7 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
   /* Even a stretched step leaves a third. */
   const PetscReal headroom = PetscMax(rise->headroom + rise->headroom_slope * (next - height), rise->headroom / 3);
 
-  if (FbWaveGrade(rise->task.wave, ProblemOf(rise), headroom, next, regrading)) PetscCall(Remesh(rise, rise->level));
+  if (FbWaveGrade(rise->wave, rise->problem, headroom, next, regrading)) PetscCall(Remesh(rise, rise->level));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -190,7 +178,7 @@ static PetscErrorCode Correct(void *context, FbStep *step)
   step->easy = (PetscBool)(newton->iterations <= EASY_ITERATIONS);
   if (!found) step->obstacle = newton->converged ? "the wave is on another branch" : newton->reason;
   /* At a resonance, shorter steps could leap over a turning point onto another family. */
-  if (!found && rise->task.wave->spec.tension > 0 && rise->path.last.t > 0) rise->end = FB_RISE_BENDS;
+  if (!found && rise->wave->spec.tension > 0 && rise->path.last.t > 0) rise->end = FB_RISE_BENDS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -203,12 +191,11 @@ static PetscErrorCode Visit(void *context)
 
   PetscFunctionBeginUser;
   if (FbPathHasArrived(&rise->path)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (rise->may_bend) PetscCall(Bends(rise, &bends));
+  if (rise->wave->spec.tension > 0 || rise->wave->flow.is_rotational) PetscCall(Bends(rise, &bends));
   if (bends || rise->path.last.t > rise->ceiling) rise->end = FB_RISE_BENDS;
   if (rise->end == FB_RISE_BENDS) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSystemUnpack(system, rise->path.last.x));
-  PetscCall(FbRecorderAddPoint(rise->task.recorder, system, (FbBranchPoint){rise->path.last.t, NAN, NAN, NAN, NAN, NAN},
-                               NULL));
+  PetscCall(FbRecorderAddPoint(rise->recorder, system, rise->path.last.t, NAN, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -244,10 +231,14 @@ static PetscReal FirstStep(const FbWaveProblem *wave, PetscReal headroom)
   return PetscMin(linear, wave->spec.height / LEAST_STEPS);
 }
 
-static PetscErrorCode Begin(FbRise *rise, MPI_Comm comm, FbProblem *problem, const char prefix[], const FbPatch *guess)
+/* A wave that is to pass turning points first has a goal beyond reach. */
+static PetscErrorCode Begin(FbRise *rise)
 {
-  const FbWaveProblem *wave = rise->task.wave;
-  const PetscReal      goal = rise->path.goal;
+  const FbWaveProblem *wave    = rise->wave;
+  const FbPatch       *guess   = rise->guess;
+  FbProblem           *problem = rise->problem;
+  const FbMethod       method  = FbHierarchyMethod(&rise->hierarchy, rise->level);
+  const PetscReal      goal    = wave->spec.height + (wave->spec.turns ? wave->flow.length + wave->flow.depth : 0);
 
   PetscFunctionBeginUser;
   if (guess) PetscCall(FbCurveGatherAt(&guess->surface, 0, &rise->curve));
@@ -258,13 +249,13 @@ static PetscErrorCode Begin(FbRise *rise, MPI_Comm comm, FbProblem *problem, con
   const PetscBool fits = (PetscBool)(rise->headroom > 0 && height >= 0);
 
   if (!fits) PetscCall(FbCurveDestroy(&rise->curve));
-  PetscCheck(fits, comm, PETSC_ERR_USER_INPUT, "-fb_load: the saved wave does not fit this gravity");
+  PetscCheck(fits, rise->comm, PETSC_ERR_USER_INPUT, "-fb_load: the saved wave does not fit this gravity");
   const PetscReal step = FirstStep(wave, rise->headroom);
 
   rise->path = (FbPath){
       .goal = goal, .stride = step, .shortest = shortest * step, .longest = PETSC_MAX_REAL, .stretch = stretch};
   (void)FbWaveGrade(wave, problem, rise->headroom, PetscMin(height + step, goal), 0);
-  PetscCall(CreateNewton(rise, comm, problem, prefix));
+  PetscCall(FbRiseCreateNewton(rise, &method, NULL, &rise->path.newton));
   FbNewton *newton = rise->path.newton;
 
   if (guess) PetscCall(FbStartFromPatch(newton->system, guess, newton->x));
@@ -279,14 +270,16 @@ static PetscErrorCode Begin(FbRise *rise, MPI_Comm comm, FbProblem *problem, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbRiseFollow(FbRise *rise, MPI_Comm comm, FbProblem *problem, const char prefix[], const FbPatch *guess)
+PetscErrorCode FbRiseFollow(FbRise *rise)
 {
-  FbPath *path = &rise->path;
+  static const FbPathRules rules = {.prepare = Prepare, .correct = Correct, .visit = Visit, .rescue = TryFinerMesh};
+  FbPath                  *path  = &rise->path;
 
   PetscFunctionBeginUser;
-  PetscCall(Begin(rise, comm, problem, prefix, guess));
-  PetscCall(FbPathFollow(path, &(FbPathRules){Prepare, Correct, Visit, TryFinerMesh}, rise));
-  *problem->parameters[FB_WAVE_HEIGHT] = path->last.t;
+  rise->end = FB_RISE_ARRIVED;
+  PetscCall(Begin(rise));
+  PetscCall(FbPathFollow(path, &rules, rise));
+  *rise->problem->parameters[FB_WAVE_HEIGHT] = path->last.t;
   PetscCall(VecCopy(path->last.x, path->newton->x));
   PetscCall(FbSystemUnpack(path->newton->system, path->newton->x));
   PetscCall(FbSecantDestroy(&path->last));

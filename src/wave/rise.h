@@ -3,7 +3,7 @@
 #define FB_WAVE_RISE_H
 
 #include "solver/path.h"
-#include "wave/refine.h"
+#include "wave/wave.h"
 
 typedef enum {
   FB_RISE_ARRIVED,
@@ -13,20 +13,28 @@ typedef enum {
 } FbRiseEnd;
 
 typedef struct {
-  FbWaveTask  task;
+  const FbWaveProblem *wave;
+  MPI_Comm             comm;
+  FbProblem           *problem;
+  const char          *prefix;
+  const FbPatch       *guess; /* NULL for the flat flow. The problem's unknowns have the values that go with it */
+  FbRecorder          *recorder;
+
   FbHierarchy hierarchy;
   PetscInt    level;
-  PetscBool   may_bend;                 /* it watches for FB_RISE_BENDS */
-  PetscReal   ceiling;                  /* above which it ends so in any case */
-  FbPath      path;                     /* on that level. Its t is the height */
-  FbCurve     curve;                    /* of the latest solve */
-  PetscReal   headroom, headroom_slope; /* the slope is by the height */
-  FbRiseEnd   end;
+  PetscReal   ceiling; /* with several crests, the height above which there may be events */
+
+  FbPath    path;                     /* on that level. Its t is the height */
+  FbCurve   curve;                    /* of the latest solve */
+  PetscReal headroom, headroom_slope; /* the slope is by the height */
+  FbRiseEnd end;
 } FbRise;
 
-/* The first five members are given, and the path's goal. It starts from the flat flow if the guess is NULL, and leaves
-   the path's solver, at the last wave, to the caller. */
-PetscErrorCode FbRiseFollow(FbRise *rise, MPI_Comm comm, FbProblem *problem, const char prefix[], const FbPatch *guess);
+/* A solver on a mesh with the present grading. If `from` is not NULL, x is the wave which that has unpacked. */
+PetscErrorCode FbRiseCreateNewton(const FbRise *rise, const FbMethod *method, const FbNewton *from, FbNewton **newton);
+
+/* The members before `path` are given. Leaves the path's solver, at the last wave, to the caller. */
+PetscErrorCode FbRiseFollow(FbRise *rise);
 
 /* The height at which the headroom would be gone. */
 static inline PetscReal FbRiseLimit(const FbRise *rise)

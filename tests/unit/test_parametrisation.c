@@ -156,7 +156,6 @@ static PetscErrorCode ParametrisationsHaveTheirDerivatives(void)
     char           flaw[200] = "";
     FbStore        store     = NULL;
     FbProblem     *problem;
-    FbPolygon      free;
     FbMethod       method;
     FbSystem      *system;
     Vec            x;
@@ -164,8 +163,7 @@ static PetscErrorCode ParametrisationsHaveTheirDerivatives(void)
     spec.knots[FB_ALONG] = spec.knots[FB_ACROSS] = NULL;
     spec.data[FB_FIXED_CURVE].formula = shape < OUTSIDE ? "max(0, 0.4 - abs(x - 3))" : "1.3 + 0.3*abs(cos(theta))";
     PetscCall(FbProblemCreate(&spec, &problem));
-    PetscCall(FbSampleFirstGuess(problem, &free));
-    PetscCall(FbPlanParametrisation(&store, problem, &requested, &free, &method, flaw, sizeof flaw));
+    PetscCall(FbParametriseUpTo(&store, problem, &requested, NULL, &method, flaw, sizeof flaw));
     CHECK(method.map && !*flaw);
     method = FbPlanCoarsest(&method);
     PetscCall(FbSystemCreate(PETSC_COMM_WORLD, problem, &method, NULL, 0, &system));
@@ -176,7 +174,6 @@ static PetscErrorCode ParametrisationsHaveTheirDerivatives(void)
     PetscCall(VecDestroy(&x));
     PetscCall(FbSystemDestroy(&system));
     PetscCall(FbStoreRelease(&store, NULL));
-    PetscCall(FbPolygonDestroy(&free));
     PetscCall(FbProblemDestroy(&problem));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -12,10 +12,6 @@ static const PetscReal blocked = 1e-3;
    added all round, for what bulges between them: 0.21 if an element is half a circle. */
 static const PetscReal bulge = 0.25;
 
-typedef struct FbLocatorBox {
-  FbVec2 low, high;
-} Box;
-
 /* With the map at its centre. */
 typedef struct FbLocatorCell {
   PetscReal centre[2], half[2];
@@ -74,12 +70,6 @@ static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static Box Union(Box a, Box b)
-{
-  return (Box){{PetscMin(a.low.x, b.low.x), PetscMin(a.low.y, b.low.y)},
-               {PetscMax(a.high.x, b.high.x), PetscMax(a.high.y, b.high.y)}};
-}
-
 static PetscInt CellCount(Node node)
 {
   return (node.end[0] - node.first[0]) * (node.end[1] - node.first[1]);
@@ -104,16 +94,16 @@ static Node Root(const FbLocator *locator)
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as the logarithm of the number of cells */
-static Box BuildTree(FbLocator *locator, Node node, const Box leaves[])
+static FbExtent BuildTree(FbLocator *locator, Node node, const FbExtent leaves[])
 {
-  Box *box = &locator->boxes[node.box];
+  FbExtent *box = &locator->boxes[node.box];
 
   if (CellCount(node) > 1)
-    return *box = Union(BuildTree(locator, Half(node, 0), leaves), BuildTree(locator, Half(node, 1), leaves));
+    return *box = FbExtentUnion(BuildTree(locator, Half(node, 0), leaves), BuildTree(locator, Half(node, 1), leaves));
 
-  const Box       leaf = leaves[node.first[0] * locator->counts[1] + node.first[1]];
-  const PetscReal room = bulge * PetscMax(leaf.high.x - leaf.low.x, leaf.high.y - leaf.low.y);
-  return *box          = (Box){FbPlus(leaf.low, -room, (FbVec2){1, 1}), FbPlus(leaf.high, room, (FbVec2){1, 1})};
+  const FbExtent  leaf = leaves[node.first[0] * locator->counts[1] + node.first[1]];
+  const PetscReal room = bulge * FbExtentSize(leaf);
+  return *box          = (FbExtent){FbPlus(leaf.low, -room, (FbVec2){1, 1}), FbPlus(leaf.high, room, (FbVec2){1, 1})};
 }
 
 /* The element at which each cell starts, and then the end. Repeated knots make no cells. */
@@ -130,7 +120,7 @@ static PetscInt Divide(const FbAxis *axis, PetscInt most, PetscInt starts[])
 
 /* Widens the boxes of a column of cells to hold the ends and the middle of each on the line at one ξ. */
 static PetscErrorCode Enclose(const FbPatch *patch, const FbCurve *curve, PetscReal position, PetscInt count,
-                              const Cell cells[], Box boxes[])
+                              const Cell cells[], FbExtent boxes[])
 {
   FbRuling ruling;
   FbFrames storage;
@@ -142,7 +132,8 @@ static PetscErrorCode Enclose(const FbPatch *patch, const FbCurve *curve, PetscR
                               cells[j].centre[1] + cells[j].half[1]};
     const FbLineMap line   = FbMapLine(patch->map, &ruling, 1, 3, eta, &storage);
 
-    for (int k = 0; k < 3; k++) boxes[j] = Union(boxes[j], (Box){FbTraced(line, FB_U, k), FbTraced(line, FB_U, k)});
+    for (int k = 0; k < 3; k++)
+      boxes[j] = FbExtentUnion(boxes[j], (FbExtent){FbTraced(line, FB_U, k), FbTraced(line, FB_U, k)});
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -151,7 +142,7 @@ static PetscErrorCode Enclose(const FbPatch *patch, const FbCurve *curve, PetscR
  * element.
  */
 static PetscErrorCode BuildColumn(const FbPatch *patch, FbCurve curve, PetscInt first, PetscInt end, PetscInt count,
-                                  const PetscInt across[], Cell cells[], Box boxes[])
+                                  const PetscInt across[], Cell cells[], FbExtent boxes[])
 {
   const FbAxis   *axis  = patch->space.axis;
   const PetscReal start = axis[FB_ALONG].breaks[first], half = (axis[FB_ALONG].breaks[end] - start) / 2;
@@ -165,7 +156,7 @@ static PetscErrorCode BuildColumn(const FbPatch *patch, FbCurve curve, PetscInt 
     const FbFrame   frame = FbMapFrame(patch->map, &ruling, (low + high) / 2);
 
     cells[j] = (Cell){{start + half, (low + high) / 2}, {half, (high - low) / 2}, frame.point, {frame.xi, frame.eta}};
-    boxes[j] = (Box){frame.point, frame.point};
+    boxes[j] = (FbExtent){frame.point, frame.point};
   }
   for (int section = 0; section < (is_3d ? 3 : 1); section++) {
     if (is_3d)
@@ -180,8 +171,8 @@ static PetscErrorCode BuildColumn(const FbPatch *patch, FbCurve curve, PetscInt 
 
 static PetscErrorCode Build(FbLocator *locator, const FbPatch *patch, const FbCurve *curve)
 {
-  PetscInt along[MOST_ALONG + 1], across[MOST_ACROSS + 1];
-  Box     *leaves;
+  PetscInt  along[MOST_ALONG + 1], across[MOST_ACROSS + 1];
+  FbExtent *leaves;
 
   PetscFunctionBeginUser;
   PetscCall(FbLocatorDestroy(locator));
@@ -242,7 +233,7 @@ static void Offer(Starts *starts, PetscInt column, const Cell *cell, FbVec2 poin
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as the logarithm of the number of cells */
 static void Collect(const FbLocator *locator, Node node, FbVec2 point, Starts *starts)
 {
-  const Box *box = &locator->boxes[node.box];
+  const FbExtent *box = &locator->boxes[node.box];
 
   if (point.x < box->low.x || point.x > box->high.x || point.y < box->low.y || point.y > box->high.y) return;
   if (CellCount(node) == 1)

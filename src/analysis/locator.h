@@ -2,6 +2,7 @@
 #ifndef FB_ANALYSIS_LOCATOR_H
 #define FB_ANALYSIS_LOCATOR_H
 
+#include "base/extent.h"
 #include "geometry/patch.h"
 
 /* For a parametrisation, a tree of bounding boxes over its cells, which are elements or blocks of them. It starts as
@@ -10,7 +11,7 @@ typedef struct {
   PetscInt              counts[2]; /* of the cells, along and across */
   PetscInt              lateral;   /* the element whose sections the boxes hold */
   struct FbLocatorCell *cells;
-  struct FbLocatorBox  *boxes;
+  FbExtent             *boxes;
 } FbLocator;
 
 typedef struct {

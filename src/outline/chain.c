@@ -1,5 +1,6 @@
 #include "outline/chain.h"
 
+#include "base/extent.h"
 #include "outline/polygon.h"
 
 #include <math.h>
@@ -25,13 +26,8 @@ PetscErrorCode FbChainAdd(FbChain *chain, const FbArc *arc)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (chain->count == chain->room) {
-    FbArc *larger;
-
     chain->room = 2 * chain->room + 8;
-    PetscCall(PetscMalloc1(chain->room, &larger));
-    PetscCall(PetscArraycpy(larger, chain->arcs, chain->count));
-    PetscCall(PetscFree(chain->arcs));
-    chain->arcs = larger;
+    PetscCall(PetscRealloc((size_t)chain->room * sizeof copy, &chain->arcs));
   }
   chain->arcs[chain->count++] = copy;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -113,17 +109,16 @@ void FbChainReverse(FbChain *chain, PetscInt first, PetscInt end)
 
 PetscReal FbChainSize(const FbChain *chain)
 {
-  FbVec2 low = {INFINITY, INFINITY}, high = {-INFINITY, -INFINITY};
+  FbExtent box = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
 
   for (PetscInt a = 0; a < chain->count; a++)
     for (int k = 0; k <= chain->arcs[a].degree; k++) {
       const FbVec2 point = chain->arcs[a].points[k];
 
       if (!isfinite(point.x + point.y + chain->arcs[a].weights[k])) return NAN;
-      low  = (FbVec2){PetscMin(low.x, point.x), PetscMin(low.y, point.y)};
-      high = (FbVec2){PetscMax(high.x, point.x), PetscMax(high.y, point.y)};
+      box = FbExtentUnion(box, (FbExtent){point, point});
     }
-  return chain->count ? PetscMax(high.x - low.x, high.y - low.y) : 0;
+  return chain->count ? FbExtentSize(box) : 0;
 }
 
 PetscReal FbChainArea(const FbChain *chain)

@@ -101,7 +101,7 @@ static int StandsOut(const FbPoints *points, const Bend bends[], PetscInt i)
 
 static void MarkSharp(const FbPoints *points, const Bend bends[], PetscBool marks[])
 {
-  const FbExtent box = FbPointsExtent(points);
+  const FbExtent box = FbExtentOf(points->count, points->at);
 
   for (PetscInt i = 0; i < points->count; i++) {
     const int is_sharp = bends[i].turn > sharp, in_front = 2 * points->at[i].x < box.low.x + box.high.x;
@@ -169,7 +169,7 @@ static int IsTangentLine(const FbPoints *points, PetscInt end, PetscInt way)
 
 static void MarkGaps(const FbPoints *points, PetscBool marks[])
 {
-  const PetscReal size = FbPointsExtent(points).longer;
+  const PetscReal size = FbPointsSize(points);
 
   for (PetscInt i = 0; i < FbPointsSteps(points); i++) {
     const PetscReal step   = FbPointsStep(points, i);

@@ -37,9 +37,9 @@ typedef struct {
 
 static Work Begin(FbPoints *points, FbChain *chain, FbJoined *joined)
 {
-  const FbExtent box = FbPointsExtent(points);
+  const FbExtent box = FbExtentOf(points->count, points->at);
 
-  FbPointsThin(points, PetscMax(same * box.longer, points->rounding / 2));
+  FbPointsThin(points, PetscMax(same * FbExtentSize(box), points->rounding / 2));
   return (Work){chain, joined, box, (PetscBool)(points->count >= FB_MANY_POINTS)};
 }
 
@@ -61,15 +61,15 @@ static PetscErrorCode AddLines(const Work *work, const FbPoints *run)
 /* Thins a run to the points that its spline is fitted to. Returns whether there are enough for one. */
 static int Prepare(const Work *work, FbPoints *run)
 {
-  const PetscReal clean = PetscMin(clean_step * run->rounding, FbPointsExtent(run).longer / clean_step);
+  const PetscReal clean = PetscMin(clean_step * run->rounding, FbPointsSize(run) / clean_step);
 
-  FbPointsThin(run, PetscMax(crowded * work->box.longer, work->sampled ? clean : 0));
+  FbPointsThin(run, PetscMax(crowded * FbExtentSize(work->box), work->sampled ? clean : 0));
   return run->count >= 3;
 }
 
 static PetscReal Tolerance(const Work *work, const FbPoints *run)
 {
-  return work->sampled ? PetscMax(noisy_miss * run->rounding, finest * work->box.longer) : 0;
+  return work->sampled ? PetscMax(noisy_miss * run->rounding, finest * FbExtentSize(work->box)) : 0;
 }
 
 static FbStep MeasureStep(const FbPoints *run, const FbFit *fit, PetscInt i)
@@ -91,13 +91,14 @@ static PetscErrorCode MarkSwings(const Work *work, const FbPoints *run, const Fb
                                  PetscBool *any)
 {
   const PetscInt count = FbPointsSteps(run);
+  const FbVec2   sides = FbPlus(work->box.high, -1, work->box.low);
   FbStep        *steps;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(count, &steps));
   for (PetscInt i = 0; i < count; i++) steps[i] = MeasureStep(run, fit, i);
   for (PetscInt i = 0; i < count; i++)
-    if (FbStepSwings(count, steps, run->closed, i, work->box.shorter, 2 * run->rounding))
+    if (FbStepSwings(count, steps, run->closed, i, PetscMin(sides.x, sides.y), 2 * run->rounding))
       *any = marks[i] = marks[FbWrap(i + 1, run->count)] = PETSC_TRUE;
   PetscCall(PetscFree(steps));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -252,7 +253,8 @@ static PetscErrorCode MarkCrossings(Work work, FbPoints *points, PetscBool marks
     PetscCall(JoinAtCorners(&(Work){&trial, &(FbJoined){0}, work.box, work.sampled}, points, marks));
     PetscCall(FbChainCrosses(&trial, &crosses, &where));
     PetscCall(FbChainDestroy(&trial));
-    if (crosses && FbPointsStep(points, -1) < same_tail * work.box.longer) points->count--, marks[0] = PETSC_TRUE;
+    if (crosses && FbPointsStep(points, -1) < same_tail * FbExtentSize(work.box))
+      points->count--, marks[0] = PETSC_TRUE;
     else crosses = (PetscBool)(crosses && MarkStepsOver(points, where.x, marks));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -266,7 +268,7 @@ static PetscErrorCode JoinExact(FbPoints *points, FbChain *chain, FbJoined *join
   PetscFunctionBeginUser;
   PetscCall(PetscCalloc1(points->count, &marks));
   PetscCall(FbCornersMark(points, marks));
-  if (work.sampled && points->rounding > visible * work.box.longer) joined->rounding = points->rounding;
+  if (work.sampled && points->rounding > visible * FbExtentSize(work.box)) joined->rounding = points->rounding;
   if (work.sampled && points->rounding > 0) PolishCorners(points, marks);
   if (points->aerofoil) PetscCall(MarkCrossings(work, points, marks));
   PetscCall(JoinAtCorners(&work, points, marks));

@@ -200,7 +200,7 @@ static int MayLevelOff(const Residuals *near, const Residuals *wider, PetscReal 
 /* The noise that two strides show, whose residuals have levelled off; or none. `first` is the deviation at stride 1. */
 static FbNoise Judge(const FbPoints *points, const Residuals *near, const Residuals *wider, PetscReal first)
 {
-  const PetscReal size = FbPointsExtent(points).longer, step = near->chord / (PetscReal)((WINDOW - 1) * near->stride);
+  const PetscReal size = FbPointsSize(points), step = near->chord / (PetscReal)((WINDOW - 1) * near->stride);
   const PetscReal least = PetscMax(smallest * size, (points->aerofoil ? harmless_on_aerofoil : harmless_turn) * step);
 
   /* Residuals that fall as the stride grows are those of teeth, which it steps over. */

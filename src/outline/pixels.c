@@ -49,7 +49,7 @@ static int Turns(const FbPoints *points, PetscInt i)
 
 PetscReal FbPixelPitch(const FbPoints *points, PetscBool *ragged)
 {
-  const PetscReal pitch = FindPixel(points, FbPointsExtent(points).longer), count = (PetscReal)points->count;
+  const PetscReal pitch = FindPixel(points, FbPointsSize(points)), count = (PetscReal)points->count;
   PetscReal       turns = 0, single = 0, back = 0, length = 0;
   FbVec2          way = {0, 0}; /* the last move along each axis */
 

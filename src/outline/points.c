@@ -18,17 +18,6 @@ PetscReal FbPointsTurnOver(const FbPoints *points, PetscInt before, PetscInt i, 
   return FbDot(in, in) > 0 && FbDot(out, out) > 0 ? atan2(FbCross(in, out), FbDot(in, out)) : 0;
 }
 
-FbExtent FbPointsExtent(const FbPoints *points)
-{
-  FbVec2 low = points->at[0], high = low;
-
-  for (PetscInt i = 1; i < points->count; i++) {
-    low  = (FbVec2){PetscMin(low.x, points->at[i].x), PetscMin(low.y, points->at[i].y)};
-    high = (FbVec2){PetscMax(high.x, points->at[i].x), PetscMax(high.y, points->at[i].y)};
-  }
-  return (FbExtent){low, high, PetscMax(high.x - low.x, high.y - low.y), PetscMin(high.x - low.x, high.y - low.y)};
-}
-
 /* Whether the value has no digits below the unit, but for the error of a division. */
 static int IsMultiple(PetscReal value, PetscReal unit)
 {
@@ -67,7 +56,7 @@ static int IsOnGrid(const FbPoints *points, PetscReal unit)
 
 PetscReal FbPointsRounding(const FbPoints *points)
 {
-  const FbExtent  box     = FbPointsExtent(points);
+  const FbExtent  box     = FbExtentOf(points->count, points->at);
   const PetscReal largest = PetscMax(PetscMax(-box.low.x, box.high.x), PetscMax(-box.low.y, box.high.y));
   const int       digits  = Digits(points);
 
@@ -75,7 +64,7 @@ PetscReal FbPointsRounding(const FbPoints *points)
 
   /* A largest coordinate of just 1.0000 has a digit more than those that were counted. */
   const PetscReal unit = LastDigit(largest * (1 - 1e-12), digits);
-  if (unit > box.longer * (points->count < FB_MANY_POINTS ? coarsest : coarsest_of_many)) return 0;
+  if (unit > FbExtentSize(box) * (points->count < FB_MANY_POINTS ? coarsest : coarsest_of_many)) return 0;
   return IsOnGrid(points, unit) ? 0 : unit;
 }
 

@@ -2,6 +2,7 @@
 #ifndef FB_OUTLINE_POINTS_H
 #define FB_OUTLINE_POINTS_H
 
+#include "base/extent.h"
 #include "base/index.h"
 #include "outline/arc.h"
 
@@ -54,13 +55,11 @@ static inline PetscReal FbPointsTurn(const FbPoints *points, PetscInt i)
   return FbPointsTurnOver(points, i - 1, i, i + 1);
 }
 
-/* The box round the points. */
-typedef struct {
-  FbVec2    low, high;
-  PetscReal longer, shorter; /* its sides */
-} FbExtent;
-
-FbExtent FbPointsExtent(const FbPoints *points);
+/* The longer side of the bounding box. */
+static inline PetscReal FbPointsSize(const FbPoints *points)
+{
+  return FbExtentSize(FbExtentOf(points->count, points->at));
+}
 
 /* What `rounding` should be, from the digits that the coordinates have. Short numbers such as 2 and 0.5 are exact. */
 PetscReal FbPointsRounding(const FbPoints *points);

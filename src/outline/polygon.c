@@ -1,5 +1,7 @@
 #include "outline/polygon.h"
 
+#include "base/extent.h"
+
 enum { RUN = 32 }; /* edges that share a bounding box in the search for crossings */
 
 PetscErrorCode FbPolygonAdd(FbPolygon *polygon, PetscReal t, FbVec2 point)
@@ -119,13 +121,9 @@ PetscBool FbPolygonContains(const FbPolygon *polygon, FbVec2 point)
 /* Between the first two crossings of a level. That is an odd share of the height, so as to miss any corner. */
 FbVec2 FbPolygonInnerPoint(const FbPolygon *polygon)
 {
-  PetscReal low = PETSC_MAX_REAL, high = PETSC_MIN_REAL, first = INFINITY, second = INFINITY;
-
-  for (PetscInt k = 0; k < polygon->count; k++) {
-    low  = PetscMin(low, polygon->points[k].y);
-    high = PetscMax(high, polygon->points[k].y);
-  }
-  const PetscReal y = low + 0.4871 * (high - low);
+  const FbExtent  box   = FbExtentOf(polygon->count, polygon->points);
+  const PetscReal y     = box.low.y + 0.4871 * (box.high.y - box.low.y);
+  PetscReal       first = INFINITY, second = INFINITY;
 
   for (PetscInt k = 0; k < polygon->count - 1; k++) {
     const PetscReal x = Crossing(polygon, k, y);
@@ -136,29 +134,14 @@ FbVec2 FbPolygonInnerPoint(const FbPolygon *polygon)
   return (FbVec2){(first + second) / 2, y};
 }
 
-typedef struct {
-  FbVec2 low, high;
-} Bounds;
-
-static Bounds BoundsOf(PetscInt count, const FbVec2 points[])
-{
-  Bounds box = {points[0], points[0]};
-
-  for (PetscInt k = 1; k < count; k++) {
-    box.low  = (FbVec2){PetscMin(box.low.x, points[k].x), PetscMin(box.low.y, points[k].y)};
-    box.high = (FbVec2){PetscMax(box.high.x, points[k].x), PetscMax(box.high.y, points[k].y)};
-  }
-  return box;
-}
-
 FbVec2 FbPolygonCentre(const FbPolygon *polygon)
 {
-  const Bounds box = BoundsOf(polygon->count, polygon->points);
+  const FbExtent box = FbExtentOf(polygon->count, polygon->points);
 
   return FbScaled(0.5, FbPlus(box.low, 1, box.high));
 }
 
-static PetscBool Overlap(Bounds a, Bounds b)
+static PetscBool Overlap(FbExtent a, FbExtent b)
 {
   return (PetscBool)(a.low.x <= b.high.x && b.low.x <= a.high.x && a.low.y <= b.high.y && b.low.y <= a.high.y);
 }
@@ -174,8 +157,8 @@ static PetscBool OnOneSide(FbVec2 a, FbVec2 b, FbVec2 c, FbVec2 d)
 
 PetscBool FbSegmentsMeet(FbVec2 a, FbVec2 b, FbVec2 c, FbVec2 d)
 {
-  return (PetscBool)(Overlap(BoundsOf(2, (FbVec2[]){a, b}), BoundsOf(2, (FbVec2[]){c, d})) && !OnOneSide(a, b, c, d) &&
-                     !OnOneSide(c, d, a, b));
+  return (PetscBool)(Overlap(FbExtentOf(2, (FbVec2[]){a, b}), FbExtentOf(2, (FbVec2[]){c, d})) &&
+                     !OnOneSide(a, b, c, d) && !OnOneSide(c, d, a, b));
 }
 
 static PetscBool AreNeighbours(const FbPolygon *polygon, PetscInt i, PetscInt j)
@@ -201,22 +184,22 @@ static PetscBool RunsMeet(const FbPolygon *one, PetscInt start, const FbPolygon 
   return PETSC_FALSE;
 }
 
-static Bounds BoundsOfRun(const FbPolygon *polygon, PetscInt start)
+static FbExtent ExtentOfRun(const FbPolygon *polygon, PetscInt start)
 {
-  return BoundsOf(PetscMin(RUN + 1, polygon->count - start), polygon->points + start);
+  return FbExtentOf(PetscMin(RUN + 1, polygon->count - start), polygon->points + start);
 }
 
 PetscErrorCode FbPolygonsMeet(const FbPolygon *one, const FbPolygon *other, PetscBool *meet, FbVec2 *where)
 {
   const PetscInt runs = (other->count - 2) / RUN + 1;
-  Bounds        *boxes;
+  FbExtent      *boxes;
 
   PetscFunctionBeginUser;
   *meet = PETSC_FALSE;
   PetscCall(PetscMalloc1(runs, &boxes));
-  for (PetscInt r = 0; r < runs; r++) boxes[r] = BoundsOfRun(other, r * RUN);
+  for (PetscInt r = 0; r < runs; r++) boxes[r] = ExtentOfRun(other, r * RUN);
   for (PetscInt start = 0; start < one->count - 1 && !*meet; start += RUN) {
-    const Bounds box = BoundsOfRun(one, start);
+    const FbExtent box = ExtentOfRun(one, start);
 
     for (PetscInt r = one == other ? start / RUN : 0; r < runs && !*meet; r++)
       if (Overlap(box, boxes[r])) *meet = RunsMeet(one, start, other, r * RUN, where);

@@ -254,7 +254,7 @@ static PetscErrorCode MeasureGap(const FbPoints *points, PetscReal *gap)
   PetscCall(PetscMalloc1(count, &steps));
   for (PetscInt i = 0; i < count; i++) steps[i] = FbPointsStep(points, i);
   PetscCall(PetscSortReal(count, steps));
-  *gap = PetscMax(gap_ratio * steps[count / 2], long_gap * FbPointsExtent(points).longer);
+  *gap = PetscMax(gap_ratio * steps[count / 2], long_gap * FbPointsSize(points));
   PetscCall(PetscFree(steps));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

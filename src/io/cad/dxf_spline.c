@@ -55,7 +55,7 @@ static void Unroll(PetscInt given, FbNurbs *nurbs)
 
 static int Repeats(const FbNurbs *nurbs, PetscInt given, int count)
 {
-  const PetscReal size = FbPointsExtent(&(FbPoints){.count = given, .at = nurbs->points}).longer;
+  const PetscReal size = FbExtentSize(FbExtentOf(given, nurbs->points));
 
   for (int k = 0; k < count; k++)
     if (FbSeparation(nurbs->points[k], nurbs->points[given - count + k]) > meeting * size) return 0;
@@ -135,7 +135,7 @@ static PetscErrorCode Interpolate(FbDxfGroup record, int flags, FbPoints points,
   for (int end = 0; end < 2 && !(flags & PERIODIC); end++)
     PetscCall(FbDxfFindPoint(record, FB_DXF_START_TANGENT + end, &tangents[end], &rise));
 
-  const PetscReal size = FbPointsExtent(&points).longer;
+  const PetscReal size = FbPointsSize(&points);
   if (size < 1 / FB_LARGEST_COORDINATE) PetscFunctionReturn(PETSC_SUCCESS);
   if (flags & (CLOSED | PERIODIC)) {
     if (FbSeparation(points.at[0], points.at[points.count - 1]) <= meeting * size) points.count--;

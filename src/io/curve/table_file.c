@@ -142,7 +142,7 @@ static PetscErrorCode CheckRadii(const FbRows *table)
 /* The rounding of an angle moves a point by its radius times as much. */
 static void FromPolar(FbPoints *points)
 {
-  points->rounding *= PetscMax(FbPointsExtent(points).high.y, 1);
+  points->rounding *= PetscMax(FbExtentOf(points->count, points->at).high.y, 1);
   for (PetscInt i = 0; i < points->count; i++)
     points->at[i] = FbScaled(points->at[i].y, (FbVec2){cos(points->at[i].x), sin(points->at[i].x)});
 }

@@ -2,8 +2,6 @@
 
 #include "base/spelling.h"
 
-#include <strings.h>
-
 enum { MANY = 1000000000 };   /* the program's limit on a number that has none in the library */
 enum { MOST_SAMPLES = 1000 }; /* to an element: far beyond what a plot can show */
 
@@ -212,15 +210,7 @@ const FbDeclaration *FbDeclarationOf(FbSlot slot, size_t place)
 
 PetscInt FbDeclarationChoice(const FbDeclaration *option, const char word[])
 {
-  const char *choice = option->argument;
-
-  for (PetscInt index = 0;; index++) {
-    const size_t length = strcspn(choice, "|");
-
-    if (strlen(word) == length && !strncasecmp(word, choice, length)) return index;
-    if (!choice[length]) return -1;
-    choice += length + 1;
-  }
+  return FbWordIndex(word, strlen(word), option->argument, '|');
 }
 
 PetscErrorCode FbDeclarationsSetDefaults(FbHome home, void *holder)

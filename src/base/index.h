@@ -15,6 +15,21 @@ static inline PetscInt FbRoundUp(PetscInt count, PetscInt multiple)
   return (count + multiple - 1) / multiple * multiple;
 }
 
+/* By bisection, the k with breaks[k] <= at < breaks[k + 1] among so many intervals, or else the nearer end's. The
+   last break is not read. */
+static inline PetscInt FbFindInterval(PetscInt intervals, const PetscReal breaks[], PetscReal at)
+{
+  PetscInt low = 0, high = intervals;
+
+  while (high - low > 1) {
+    const PetscInt middle = (low + high) / 2;
+
+    if (at < breaks[middle]) high = middle;
+    else low = middle;
+  }
+  return low;
+}
+
 /* Where part `part` of `parts` nearly equal ones starts. The last part is never empty. */
 static inline PetscInt FbShareStart(PetscInt size, PetscInt parts, PetscInt part)
 {

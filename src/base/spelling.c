@@ -1,5 +1,18 @@
 #include "base/spelling.h"
 
+#include <strings.h>
+
+int FbWordIndex(const char word[], size_t length, const char list[], char separator)
+{
+  for (int index = 0;; index++) {
+    const size_t own = strcspn(list, (const char[]){separator, '\0'});
+
+    if (own == length && !strncasecmp(word, list, length)) return index;
+    if (!list[own]) return -1;
+    list += own + 1;
+  }
+}
+
 /* The least number of insertions, deletions, replacements and swaps of neighbours that turn one name into another. */
 static int Distance(const char a[], const char b[])
 {

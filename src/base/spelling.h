@@ -16,6 +16,9 @@ typedef struct {
 FbGuess FbGuessBegin(const char typed[]);
 void    FbGuessConsider(FbGuess *guess, const char name[]);
 
+/* The index of a word, in either case, in a list with `separator` between its entries; or -1. */
+int FbWordIndex(const char word[], size_t length, const char list[], char separator);
+
 static inline PetscBool FbStartsWith(const char text[], const char start[])
 {
   return (PetscBool)!strncmp(text, start, strlen(start));

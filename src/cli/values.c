@@ -5,15 +5,8 @@
 
 #include <errno.h>
 #include <math.h>
-#include <strings.h>
 
 enum { MAX_DEFINED_NAME = 63 };
-
-static char *Trim(char text[])
-{
-  for (size_t n = strlen(text); n && strchr(" \t\n", text[n - 1]);) text[--n] = '\0';
-  return text + strspn(text, " \t\n");
-}
 
 /* Typographic quotes mean nothing to a shell, which passes them on. */
 static char *Unquote(char text[])
@@ -22,17 +15,13 @@ static char *Unquote(char text[])
 
   if (length < 2 || !strchr("\"'", *text) || text[length - 1] != *text) return text;
   text[length - 1] = '\0';
-  return Trim(text + 1);
+  return FbTrim(text + 1);
 }
 
 /* Whether the word is one of those between `separator`s, in either case. */
 static PetscBool IsAmong(const char word[], const char list[], char separator)
 {
-  const size_t length = strlen(word);
-
-  for (const char *at = list; at; at = strchr(at, separator), at = at ? at + 1 : NULL)
-    if (!strncasecmp(at, word, length) && (!at[length] || at[length] == separator)) return PETSC_TRUE;
-  return PETSC_FALSE;
+  return (PetscBool)(FbWordIndex(word, strlen(word), list, separator) >= 0);
 }
 
 static PetscErrorCode CheckName(const FbSetting *setting, const char name[])
@@ -59,7 +48,7 @@ static PetscErrorCode CheckItem(const FbSetting *setting, char *item[])
   PetscCall(FbOptionGetLimits(setting->name, &least, &greatest, &most));
   if (FbKindOf(setting->name) == FB_OPTION_CHOICE) {
     if (**item == '+' && number > 0) ++*item;
-    if (strchr(*item, '|') || !IsAmong(*item, choices, '|'))
+    if (!IsAmong(*item, choices, '|'))
       PetscCall(
           FbRefuse(setting->origin, "%s: '%.80s' is not a choice; write one of %s", setting->name, *item, choices));
   } else {
@@ -88,7 +77,7 @@ static PetscErrorCode NormaliseList(FbSettings *settings, FbSetting *setting, ch
       PetscCall(FbRefuse(setting->origin, "%s: '%.80s' has too many values; give at most %d", setting->name,
                          setting->value, (int)most));
     if (comma) *comma = '\0';
-    item = Trim(text);
+    item = FbTrim(text);
     PetscCall(CheckItem(setting, &item));
     if (FbStartsWith(setting->name, "-fb_study_") && IsAmong(item, list, ','))
       PetscCall(FbRefuse(setting->origin, "%s: %s is listed twice; remove one", setting->name, item));
@@ -110,7 +99,7 @@ static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, Fb
     PetscCall(CheckName(setting, FbSettingsTyped(settings, setting->name) + strlen(FB_LET)));
   if (!setting->value) setting->value = alone ? alone : "";
   PetscCall(FbSettingsJoin(settings, setting->value, "", &text));
-  text = Unquote(Trim(text));
+  text = Unquote(FbTrim(text));
   if (!*text)
     PetscCall(FbRefuse(setting->origin, "%s: the value is missing; write %s %s", setting->name, setting->name,
                        kind == FB_OPTION_FLAG ? "true" : FbTextOf(setting->name, "argument")));
@@ -122,8 +111,8 @@ static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, Fb
   }
   if (kind == FB_OPTION_INTEGER || kind == FB_OPTION_CHOICE) PetscCall(NormaliseList(settings, setting, text));
   else if (kind != FB_OPTION_FLAG) setting->value = text;
-  else if (!strchr(text, ' ') && IsAmong(text, "true yes on 1", ' ')) setting->value = "true";
-  else if (!strchr(text, ' ') && IsAmong(text, "false no off 0", ' ')) setting->value = "false";
+  else if (IsAmong(text, "true yes on 1", ' ')) setting->value = "true";
+  else if (IsAmong(text, "false no off 0", ' ')) setting->value = "false";
   else
     PetscCall(FbRefuse(setting->origin, "%s: '%.80s' is neither true nor false; write one of those, or nothing",
                        setting->name, text));

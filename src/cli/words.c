@@ -12,6 +12,12 @@ void FbLowerCase(char text[])
     if (*text >= 'A' && *text <= 'Z') *text += 'a' - 'A';
 }
 
+char *FbTrim(char text[])
+{
+  for (size_t n = strlen(text); n && strchr(" \t\n", text[n - 1]);) text[--n] = '\0';
+  return text + strspn(text, " \t\n");
+}
+
 static const char *SkipDashes(const char text[])
 {
   return text + (text[0] == '-') + (text[0] == '-' && text[1] == '-');
@@ -132,8 +138,7 @@ PetscErrorCode FbWordsFromArguments(FbSettings *settings, int count, char *const
     PetscCall(FbTextDecode(typed, strlen(typed), &decoded));
     PetscCall(FbSettingsJoin(settings, decoded ? decoded : typed, "", &text));
     PetscCall(PetscFree(decoded));
-    for (size_t n = strlen(text); n && strchr(" \t\n", text[n - 1]);) text[--n] = '\0';
-    text += strspn(text, " \t\n");
+    text = FbTrim(text);
 
     const size_t name = NameLength(text);
     if (name && text[name] == '=' && equals) {

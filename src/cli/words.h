@@ -23,6 +23,8 @@ PetscBool FbWordIsName(const FbWord *word);
 /* Whether the word goes on with a formula whose last word is `last`, or starts one if that is NULL. */
 PetscBool FbWordContinuesFormula(const FbWord *word, const FbWord *last);
 
-void FbLowerCase(char text[]);
+/* Both work in place. The second returns the start of the text without the white space round it. */
+void  FbLowerCase(char text[]);
+char *FbTrim(char text[]);
 
 #endif

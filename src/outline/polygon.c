@@ -1,6 +1,7 @@
 #include "outline/polygon.h"
 
 #include "base/extent.h"
+#include "base/index.h"
 
 enum { RUN = 32 }; /* edges that share a bounding box in the search for crossings */
 
@@ -26,19 +27,6 @@ PetscErrorCode FbPolygonDestroy(FbPolygon *polygon)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt Interval(PetscInt count, const PetscReal keys[], PetscReal at)
-{
-  PetscInt low = 0, high = count - 1;
-
-  while (high - low > 1) {
-    const PetscInt middle = (low + high) / 2;
-
-    if (at < keys[middle]) high = middle;
-    else low = middle;
-  }
-  return low;
-}
-
 static PetscReal Fraction(const PetscReal keys[2], PetscReal at)
 {
   return keys[1] > keys[0] ? PetscClipInterval((at - keys[0]) / (keys[1] - keys[0]), 0, 1) : 0;
@@ -46,7 +34,7 @@ static PetscReal Fraction(const PetscReal keys[2], PetscReal at)
 
 PetscReal FbInterpolateTable(PetscInt count, const PetscReal keys[], const PetscReal values[], PetscReal at)
 {
-  const PetscInt  k     = Interval(count, keys, at);
+  const PetscInt  k     = FbFindInterval(count - 1, keys, at);
   const PetscReal share = Fraction(keys + k, at);
 
   return (1 - share) * values[k] + share * values[k + 1];
@@ -54,7 +42,7 @@ PetscReal FbInterpolateTable(PetscInt count, const PetscReal keys[], const Petsc
 
 PetscInt FbPolygonEdge(const FbPolygon *polygon, PetscReal t)
 {
-  return Interval(polygon->count, polygon->t, t);
+  return FbFindInterval(polygon->count - 1, polygon->t, t);
 }
 
 static FbVec2 Edge(const FbPolygon *polygon, PetscInt k)

@@ -1,5 +1,7 @@
 #include "outline/shape.h"
 
+#include "base/index.h"
+
 #include <math.h>
 
 /* As a share of the size, or as an angle: what rounding leaves of a zero after a reader's few operations. */
@@ -112,15 +114,7 @@ PetscErrorCode FbShapeDestroy(FbShape **shape)
 
 FbJet FbShapeEvaluate(const FbShape *shape, PetscReal t)
 {
-  PetscInt low = 0, high = shape->count;
-
-  while (high - low > 1) {
-    const PetscInt middle = (low + high) / 2;
-
-    if (t < shape->breaks[middle]) high = middle;
-    else low = middle;
-  }
-
+  const PetscInt  low   = FbFindInterval(shape->count, shape->breaks, t);
   const PetscReal width = shape->breaks[low + 1] - shape->breaks[low];
   const FbJet     jet   = FbArcEvaluate(&shape->arcs[low], (t - shape->breaks[low]) / width);
   return (FbJet){jet.value, FbScaled(1 / width, jet.first), FbScaled(1 / (width * width), jet.second)};

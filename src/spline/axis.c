@@ -29,14 +29,8 @@ PetscReal FbAxisWidth(const FbAxis *axis, PetscInt element)
 FbSite FbAxisLocate(const FbAxis *axis, PetscReal position)
 {
   const PetscReal turns = axis->periodic ? PetscFloorReal(position) : 0, t = position - turns;
-  PetscInt        low = 0, high = axis->elements;
+  const PetscInt  low = FbFindInterval(axis->elements, axis->breaks, t);
 
-  while (high - low > 1) {
-    const PetscInt middle = (low + high) / 2;
-
-    if (t < axis->breaks[middle]) high = middle;
-    else low = middle;
-  }
   return (FbSite){low + (PetscInt)turns * axis->elements, (t - axis->breaks[low]) / FbAxisWidth(axis, low)};
 }
 

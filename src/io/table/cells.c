@@ -1,8 +1,9 @@
 #include "io/table/cells.h"
 
+#include "base/spelling.h"
+
 #include <math.h>
 #include <stdarg.h>
-#include <strings.h>
 
 enum { MAX_DIGITS = 400, SHOWN = 40 };
 
@@ -126,11 +127,7 @@ int FbSpanShown(FbSpan span)
 
 PetscBool FbCellIsOneOf(FbSpan cell, const char words[])
 {
-  for (size_t length; *words && cell.start; words += length + (words[length] == '|')) {
-    length = strcspn(words, "|");
-    if (cell.start + length == cell.end && !strncasecmp(cell.start, words, length)) return PETSC_TRUE;
-  }
-  return PETSC_FALSE;
+  return (PetscBool)(cell.start && FbWordIndex(cell.start, (size_t)(cell.end - cell.start), words, '|') >= 0);
 }
 
 PetscBool FbCellIsMissing(FbSpan cell)

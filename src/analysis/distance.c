@@ -150,10 +150,6 @@ PetscErrorCode FbLargestGap(MPI_Comm comm, const FbProblem *problem, const FbImp
   FbCurve         storage[2];
   const FbCurve  *sections[2];
   PetscMPIInt     rank, ranks;
-  struct {
-    double size;
-    int    rank;
-  } worst;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
@@ -171,9 +167,6 @@ PetscErrorCode FbLargestGap(MPI_Comm comm, const FbProblem *problem, const FbImp
     if (j < lateral.end) WidenGap(problem, &along, sections[0], sections[1], largest);
   }
   for (int k = 0; k < 2; k++) PetscCall(FbCurveDestroy(&storage[k]));
-  worst.size = largest->size;
-  worst.rank = rank;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm));
-  PetscCallMPI(MPI_Bcast(largest, sizeof *largest, MPI_BYTE, worst.rank, comm));
+  PetscCall(FbBroadcastLargest(comm, largest->size, largest, sizeof *largest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

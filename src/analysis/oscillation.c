@@ -478,21 +478,6 @@ static PetscInt PointsInside(const FbMethod *method)
   return PetscMin((PetscInt)cbrt(SOURCE_POINTS_IN_3D / FbMethodElements(method)), SOURCE_POINTS);
 }
 
-/* Gives every rank the greatest. */
-static PetscErrorCode Agree(MPI_Comm comm, FbOscillation *oscillation)
-{
-  struct {
-    double effect;
-    int    rank;
-  } worst = {oscillation->effect, 0};
-
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(comm, &worst.rank));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm));
-  PetscCallMPI(MPI_Bcast(oscillation, sizeof *oscillation, MPI_BYTE, worst.rank, comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Two rules on the whole domain show features that are half seen, and those of callbacks, but not where they lie. */
 static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbOscillation *oscillation)
 {
@@ -510,7 +495,7 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
   const PetscReal effect =
       isfinite(whole) ? (PetscAbsReal(whole - seen) - summation * PetscAbsReal(whole)) * length : problem->depth;
 
-  PetscCall(Agree(system->layout.comm, oscillation));
+  PetscCall(FbBroadcastLargest(system->layout.comm, oscillation->effect, oscillation, sizeof *oscillation));
   if (oscillation->halvings && oscillation->datum == (int)datum)
     oscillation->effect = PetscMax(oscillation->effect, effect);
   else if (effect > oscillation->effect)
@@ -551,7 +536,7 @@ static PetscErrorCode Look(const FbSystem *system, FbOscillation *oscillation)
   if (!system->patch.surface.placed) PetscCall(FbFindCrease(&system->patch, &crease));
   if (!PetscIsNanReal(crease.x)) *oscillation = Lasting(FB_FIXED_CURVE, crease);
   PetscCall(LookAtMedium(system, oscillation));
-  PetscCall(Agree(system->layout.comm, oscillation));
+  PetscCall(FbBroadcastLargest(system->layout.comm, oscillation->effect, oscillation, sizeof *oscillation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

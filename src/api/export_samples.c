@@ -19,11 +19,7 @@ PetscReal FbSamplePosition(const FbAxis *axis, PetscInt samples, PetscInt k)
 
 FbRulePoint FbSamplePoint(const FbAxis *axis, PetscInt samples, PetscInt k)
 {
-  const FbSite site  = axis->degree ? Site(axis, samples, k) : (FbSite){0, 0.5};
-  FbRulePoint  point = {.element = site.element, .position = FbAxisPosition(axis, site)};
-
-  FbAxisBasis(axis, site, point.basis);
-  return point;
+  return FbRulePointAt(axis, 0, axis->degree ? Site(axis, samples, k) : (FbSite){0, 0.5});
 }
 
 PetscErrorCode FbModeTitles(PetscInt given, const char *const names[], PetscInt modes, const char **titles[])

@@ -14,6 +14,20 @@ void FbFaultRecordCallback(FbFault *fault, const char option[], FbVec3 where, Pe
   FbFaultRecord(fault, FB_FAULT_CALLBACK, option, where);
 }
 
+PetscErrorCode FbBroadcastLargest(MPI_Comm comm, double key, void *data, int bytes)
+{
+  struct {
+    double key;
+    int    rank;
+  } largest = {key, 0};
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &largest.rank));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, comm));
+  PetscCallMPI(MPI_Bcast(data, bytes, MPI_BYTE, largest.rank, comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbFaultAgree(MPI_Comm comm, FbFault *fault)
 {
   PetscMPIInt rank, size, witness;

@@ -25,6 +25,9 @@ typedef struct {
 void FbFaultRecord(FbFault *fault, FbFaultKind kind, const char option[], FbVec3 where);
 void FbFaultRecordCallback(FbFault *fault, const char option[], FbVec3 where, PetscErrorCode code);
 
+/* Gives every rank the data of the lowest rank that has the largest key. */
+PetscErrorCode FbBroadcastLargest(MPI_Comm comm, double key, void *data, int bytes);
+
 /* Gives every rank the fault of the lowest rank that has one. */
 PetscErrorCode FbFaultAgree(MPI_Comm comm, FbFault *fault);
 

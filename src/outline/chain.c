@@ -43,6 +43,19 @@ PetscErrorCode FbChainAddLine(FbChain *chain, FbVec2 from, FbVec2 to)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The inner Bézier points lie a third of the width along the tangents at the ends. */
+PetscErrorCode FbChainAddHermite(FbChain *chain, PetscInt piece, PetscReal width, FbJet from, FbJet to)
+{
+  const FbArc arc = {.degree  = 3,
+                     .points  = {from.value, FbPlus(from.value, width / 3, from.first),
+                                 FbPlus(to.value, -width / 3, to.first), to.value},
+                     .weights = {1, 1, 1, 1},
+                     .piece   = piece,
+                     .width   = width};
+
+  return FbChainAdd(chain, &arc);
+}
+
 /* Equal parts of at most a third of a turn, which keeps the weights at 1/2 or more. */
 static int Parts(PetscReal sweep)
 {

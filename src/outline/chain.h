@@ -26,6 +26,9 @@ PetscErrorCode FbChainDestroy(FbChain *chain);
 PetscErrorCode FbChainAdd(FbChain *chain, const FbArc *arc);
 PetscErrorCode FbChainAddLine(FbChain *chain, FbVec2 from, FbVec2 to);
 
+/* The cubic with these points and first derivatives at its ends, over a `width` of its piece's parameter. */
+PetscErrorCode FbChainAddHermite(FbChain *chain, PetscInt piece, PetscReal width, FbJet from, FbJet to);
+
 /* centre + a cos φ + b sin φ, from φ = start to start + sweep, with |sweep| <= 2π. */
 PetscErrorCode FbChainAddEllipse(FbChain *chain, FbVec2 centre, FbVec2 a, FbVec2 b, PetscReal start, PetscReal sweep);
 

@@ -262,23 +262,13 @@ void FbFitMoveEnd(FbFit *fit, int end, FbVec2 to)
   fit->y[end ? fit->axis.size - 1 : 0] += move.y;
 }
 
-/* The inner Bézier points of a cubic lie a third of its width along the tangents at its ends. */
 PetscErrorCode FbChainAddFit(FbChain *chain, const FbFit *fit)
 {
   const PetscInt piece = FbChainNewPiece(chain);
 
   PetscFunctionBeginUser;
-  for (PetscInt e = 0; e < fit->axis.elements; e++) {
-    const PetscReal width = FbAxisWidth(&fit->axis, e);
-    const FbJet     a = FbFitEvaluate(fit, fit->axis.breaks[e]), b = FbFitEvaluate(fit, fit->axis.breaks[e + 1]);
-    const FbArc     arc = {
-            .degree  = 3,
-            .points  = {a.value, FbPlus(a.value, width / 3, a.first), FbPlus(b.value, -width / 3, b.first), b.value},
-            .weights = {1, 1, 1, 1},
-            .piece   = piece,
-            .width   = width};
-
-    PetscCall(FbChainAdd(chain, &arc));
-  }
+  for (PetscInt e = 0; e < fit->axis.elements; e++)
+    PetscCall(FbChainAddHermite(chain, piece, FbAxisWidth(&fit->axis, e), FbFitEvaluate(fit, fit->axis.breaks[e]),
+                                FbFitEvaluate(fit, fit->axis.breaks[e + 1])));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -53,17 +53,11 @@ PetscErrorCode FbChainAddFitPoints(FbChain *chain, const FbPoints *points, const
   PetscCall(FbLineSolverApply(solver, (FbLines){1, 1, 1}, NULL, x));
   PetscCall(FbLineSolverApply(solver, (FbLines){1, 1, 1}, NULL, y));
   for (PetscInt i = 0; i < FbPointsSteps(points); i++) {
-    const PetscInt  j = (i + 1) % points->count;
-    const PetscReal h = FbPointsStep(points, i);
-    const FbVec2    a = points->at[i], b = points->at[j];
-    const FbArc     arc = {
-            .degree  = 3,
-            .points  = {a, FbPlus(a, h / 3, (FbVec2){x[i], y[i]}), FbPlus(b, -h / 3, (FbVec2){x[j], y[j]}), b},
-            .weights = {1, 1, 1, 1},
-            .piece   = piece,
-            .width   = h};
+    const PetscInt j = (i + 1) % points->count;
 
-    PetscCall(FbChainAdd(chain, &arc));
+    PetscCall(FbChainAddHermite(chain, piece, FbPointsStep(points, i),
+                                (FbJet){.value = points->at[i], .first = {x[i], y[i]}},
+                                (FbJet){.value = points->at[j], .first = {x[j], y[j]}}));
   }
   PetscCall(FbLineSolverDestroy(&solver));
   PetscCall(FbBandDestroy(&band));

@@ -40,11 +40,6 @@ static int IsCount(PetscReal value)
   return value >= FEWEST_ON_SIDE && value == floor(value);
 }
 
-static FbVec2 Point(const FbRows *table, int i)
-{
-  return (FbVec2){table->rows[i].abscissa, table->rows[i].value};
-}
-
 /* The points on the first side of rows in Lednicer's format, or 0 for any others. */
 static int LednicerUpper(const FbRows *table)
 {
@@ -54,7 +49,8 @@ static int LednicerUpper(const FbRows *table)
 
   const int upper = RisingSide(table, 1), lower = table->count - 1 - upper;
   if (upper < FEWEST_ON_SIDE || lower < 1 || RisingSide(table, 1 + upper) != lower ||
-      FbSeparation(Point(table, 1), Point(table, 1 + upper)) > near_tail * (rows[upper].abscissa - rows[1].abscissa))
+      FbSeparation(FbRowsPoint(table, 1), FbRowsPoint(table, 1 + upper)) >
+          near_tail * (rows[upper].abscissa - rows[1].abscissa))
     return 0;
   return upper;
 }
@@ -73,12 +69,7 @@ PetscErrorCode FbAerofoilUnfold(FbRows *table)
                            "that the file is whole",
                            counts.abscissa, counts.value, upper, lower));
   PetscCall(PetscArraymove(rows, rows + 1, --table->count));
-  for (int i = 0; i < upper / 2; i++) {
-    const FbRow row = rows[i];
-
-    rows[i]             = rows[upper - 1 - i];
-    rows[upper - 1 - i] = row;
-  }
+  FbRowsReverse(upper, rows);
   table->columns = FB_COLUMNS_CARTESIAN;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -104,7 +95,7 @@ static int HasTwoSides(const FbRows *table, int ends[2])
     if (fabs(rows[i].value - rows[nose].value) > thickest * chord) return 0;
   ends[0] = first;
   ends[1] = last;
-  return FbSeparation(Point(table, first), Point(table, last)) <= near_tail * chord;
+  return FbSeparation(FbRowsPoint(table, first), FbRowsPoint(table, last)) <= near_tail * chord;
 }
 
 PetscBool FbAerofoilHasOrder(const FbRows *table)
@@ -116,7 +107,7 @@ PetscBool FbAerofoilHasOrder(const FbRows *table)
 
 static FbVec2 Step(const FbRows *table, int i, int way)
 {
-  return FbPlus(Point(table, i + way), -1, Point(table, i));
+  return FbPlus(FbRowsPoint(table, i + way), -1, FbRowsPoint(table, i));
 }
 
 /* Whether the step from an end crosses the base of a blunt edge: the side then turns sharply, and goes straight on. */

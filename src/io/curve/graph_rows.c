@@ -54,16 +54,7 @@ PetscErrorCode FbRowsSetOrigin(FbRows *table, FbVec2 origin, PetscBool ring)
 
 void FbRowsMakeAscending(FbRows *table)
 {
-  FbRow    *rows  = table->rows;
-  const int count = table->count;
-
-  if (rows[0].abscissa <= rows[count - 1].abscissa) return;
-  for (int i = 0; i < count / 2; i++) {
-    const FbRow row = rows[i];
-
-    rows[i]             = rows[count - 1 - i];
-    rows[count - 1 - i] = row;
-  }
+  if (table->rows[0].abscissa > table->rows[table->count - 1].abscissa) FbRowsReverse(table->count, table->rows);
 }
 
 /* How far rounding may have moved the first or the last abscissa: less than a unit of its last digit, or as far as
@@ -87,7 +78,7 @@ const FbRow *FbRowsShortEnd(const FbRows *table, PetscReal span, PetscReal margi
 PetscErrorCode FbRowsCheckCover(const FbRows *table, PetscReal span)
 {
   const FbRow    *end   = FbRowsShortEnd(table, span, 0);
-  const FbVec2    first = {table->rows[0].abscissa, table->rows[0].value};
+  const FbVec2    first = FbRowsPoint(table, 0);
   const PetscReal last  = table->rows[table->count - 1].abscissa;
 
   PetscFunctionBeginUser;

@@ -16,11 +16,6 @@ static const PetscReal covered = 1e-3;
 /* Intervals below this share of the whole are lost when a graph's abscissae are scaled to [0, 1]. */
 static const PetscReal narrowest = 1e-14;
 
-static FbVec2 Point(const FbRows *table, int i)
-{
-  return (FbVec2){table->rows[i].abscissa, table->rows[i].value};
-}
-
 static PetscErrorCode CheckSizes(const FbRows *table)
 {
   PetscFunctionBeginUser;
@@ -44,8 +39,8 @@ static void DropRepeats(FbRows *table)
 
 static int IsHairpin(const FbRows *table, int i)
 {
-  const FbVec2 in  = FbPlus(Point(table, i), -1, Point(table, i - 1)),
-               out = FbPlus(Point(table, i + 1), -1, Point(table, i));
+  const FbVec2 in  = FbPlus(FbRowsPoint(table, i), -1, FbRowsPoint(table, i - 1)),
+               out = FbPlus(FbRowsPoint(table, i + 1), -1, FbRowsPoint(table, i));
 
   return in.x * out.x < 0 && FbDot(in, out) < hairpin * FbNorm(in) * FbNorm(out);
 }
@@ -182,7 +177,7 @@ static PetscErrorCode Join(FbReading *reading, const FbRows *table, int polar, P
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(points.count, &own));
-  for (int i = 0; i < table->count; i++) own[i] = Point(table, i);
+  for (int i = 0; i < table->count; i++) own[i] = FbRowsPoint(table, i);
   points.at       = own;
   points.shift.x  = reading->ring && !polar ? 0 : reading->span;
   points.rounding = reading->join == FbJoinByLines ? 0 : FbPointsRounding(&points);
@@ -197,7 +192,8 @@ static PetscErrorCode Join(FbReading *reading, const FbRows *table, int polar, P
   FbPoints laid = points; /* joining thins these */
   PetscCall(
       (aerofoil && reading->join == FbJoinBySpline ? FbJoinAsTheyLie : reading->join)(&laid, &reading->chain, &joined));
-  if (reading->ring && !polar) points.count -= FbSeparation(Point(table, 0), Point(table, table->count - 1)) == 0;
+  if (reading->ring && !polar)
+    points.count -= FbSeparation(FbRowsPoint(table, 0), FbRowsPoint(table, table->count - 1)) == 0;
   Recount(reading, &points, joined);
   PetscCall(PetscFree(own));
   reading->slack    = covered * reading->span;

@@ -16,6 +16,16 @@ typedef struct {
   FbMarks     marks;
 } Layout;
 
+void FbRowsReverse(int count, FbRow rows[])
+{
+  for (int i = 0; i < count / 2; i++) {
+    const FbRow row = rows[i];
+
+    rows[i]             = rows[count - 1 - i];
+    rows[count - 1 - i] = row;
+  }
+}
+
 static PetscErrorCode Append(FbRows *table, int line, FbNumber abscissa, FbNumber value)
 {
   PetscFunctionBeginUser;

@@ -22,6 +22,13 @@ typedef struct {
   FbVec2    origin; /* from which the rows count, in the file's coordinates */
 } FbRows;
 
+static inline FbVec2 FbRowsPoint(const FbRows *table, int i)
+{
+  return (FbVec2){table->rows[i].abscissa, table->rows[i].value};
+}
+
+void FbRowsReverse(int count, FbRow rows[]);
+
 /* Finds at least one row. The caller sets `file` beforehand, and frees `rows` whatever the outcome. */
 PetscErrorCode FbRowsParse(FbRows *table, const char text[]);
 

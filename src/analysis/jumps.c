@@ -5,8 +5,12 @@
 #include "scheme/medium.h"
 #include "scheme/point_values.h"
 
-enum { SAMPLES = 128, SAMPLES_IN_3D = 32 }; /* to an axis */
-enum { HALVINGS = 26 };                     /* a layer thinner than this leaves is a jump to any mesh */
+enum { MOST_SAMPLES = 128 };
+enum { HALVINGS = 26 }; /* a layer thinner than this leaves is a jump to any mesh */
+
+/* By dimension: the samples to an axis, and the number of partials of a, with its value. */
+static const int samples_per_axis[] = {[2] = MOST_SAMPLES, [3] = 32},
+                 partial_counts[]   = {[2] = FB_DU + 1, [3] = FB_DZ + 1};
 
 static const PetscReal least_jump = 1e-6; /* relative */
 
@@ -22,11 +26,6 @@ static PetscReal Defect(const Sample *from, const Sample *to)
                          (from->a[FB_DZ] + to->a[FB_DZ]) * step.z + (from->a[FB_DU] + to->a[FB_DU]) * (to->u - from->u);
 
   return PetscAbsReal(to->a[FB_VALUE] - from->a[FB_VALUE] - rise / 2) / (from->a[FB_VALUE] + to->a[FB_VALUE]);
-}
-
-static int PartialsOf(const FbProblem *problem)
-{
-  return problem->stack.is_3d ? FB_DZ + 1 : FB_DU + 1;
 }
 
 typedef struct {
@@ -57,8 +56,8 @@ static PetscErrorCode Search(const FbPatch *patch, Sample from, Sample to, FbVec
     if (!isgreater(Defect(&from, &to), least_jump / 2)) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(FbCoefficientEvaluate(
         patch->problem, &(FbLocations){.count = 1, .x = &at->x, .y = &at->y, .z = &at->z, .u = &middle.u},
-        PartialsOf(patch->problem), (PetscReal *[]){&a[FB_VALUE], &a[FB_DX], &a[FB_DY], &a[FB_DU], &a[FB_DZ]},
-        &ignored));
+        partial_counts[FbAxesDimension(patch->space.axis)],
+        (PetscReal *[]){&a[FB_VALUE], &a[FB_DX], &a[FB_DY], &a[FB_DU], &a[FB_DZ]}, &ignored));
     *(isgreater(Defect(&from, &middle), Defect(&middle, &to)) ? &to : &from) = middle;
   }
   *where = FbPatchPlace(patch, to.point);
@@ -73,9 +72,9 @@ static PetscErrorCode CreateRule(const FbSpace *space, int d, FbRule *rule)
   const PetscInt         first  = PetscMax(space->own.start[d] - axis->degree, 0),
                  end            = PetscMin(space->own.start[d] + space->own.count[d], axis->elements);
   const PetscReal from = axis->breaks[PetscMin(first, end)], width = axis->breaks[end] - from;
-  const PetscInt  steps = (PetscInt)PetscCeilReal((FbSpaceIs3D(space) ? SAMPLES_IN_3D : SAMPLES) * width);
+  const PetscInt  steps = (PetscInt)PetscCeilReal(samples_per_axis[FbAxesDimension(space->axis)] * width);
   const PetscInt  count = !steps || !FbSpaceOwnedCount(space) ? 0 : axis->degree ? steps + 1 : 1;
-  PetscReal       positions[SAMPLES + 1];
+  PetscReal       positions[MOST_SAMPLES + 1];
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < count; k++)
@@ -86,7 +85,7 @@ static PetscErrorCode CreateRule(const FbSpace *space, int d, FbRule *rule)
 
 PetscErrorCode FbFindJump(const FbPatch *patch, FbVec3 *where)
 {
-  Table    table = {.partials = PartialsOf(patch->problem)};
+  Table    table = {.partials = partial_counts[FbAxesDimension(patch->space.axis)]};
   FbRule   rules[FB_MAX_AXES];
   FbBox    box = {0};
   PetscInt index[FB_MAX_AXES];

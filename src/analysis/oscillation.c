@@ -12,11 +12,13 @@
 
 #include <petscdt.h>
 
-enum { SAMPLES = 4096, SAMPLES_IN_3D = 256, LEAST_SAMPLES = 3 }; /* along a whole line, and on one element */
-enum { LINES = 192 }; /* each way on a face of a 3D domain, or one to an element */
+enum { MOST_SAMPLES = 4096, LEAST_SAMPLES = 3 }; /* along a whole line, and on one element */
+enum { LINES = 192 };                            /* each way on a face of a 3D domain, or one to an element */
 
 /* Inside the domain: to an element and axis, and in all. A finer mesh has enough of its own. */
 enum { SOURCE_POINTS = 16, SOURCE_ELEMENTS = 96 * 96, SOURCE_POINTS_IN_3D = 162 * 162 * 162 };
+
+static const int samples_per_line[] = {[2] = MOST_SAMPLES, [3] = 256}; /* by dimension */
 
 static const PetscReal unlike = 0.1; /* of its range on an element: a datum this far from the polynomial is not seen */
 
@@ -45,7 +47,7 @@ static PetscInt SamplesOf(const Points *points, PetscInt element)
   const FbSpace  *space = &points->patch->space;
   const PetscReal width = FbAxisWidth(&space->axis[points->d], element);
 
-  return width > 0 ? PetscMax((PetscInt)((FbSpaceIs3D(space) ? SAMPLES_IN_3D : SAMPLES) * width), LEAST_SAMPLES) : 0;
+  return width > 0 ? PetscMax((PetscInt)(samples_per_line[FbAxesDimension(space->axis)] * width), LEAST_SAMPLES) : 0;
 }
 
 static PetscReal FractionOf(const Points *points, PetscInt sample, PetscInt samples)
@@ -349,7 +351,7 @@ static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, F
   const FbAxis  *axis  = patch->space.axis;
   const int      other = FB_ALONG + FB_LATERAL + FB_ACROSS - face->axis - d;
   const FbRange  along = face->elements[d], aside = face->elements[other];
-  const PetscInt nodes = axis[d].degree + 1, room = SAMPLES + along.count * (nodes + LEAST_SAMPLES);
+  const PetscInt nodes = axis[d].degree + 1, room = MOST_SAMPLES + along.count * (nodes + LEAST_SAMPLES);
   Points         points = {.patch = patch, .d = d, .nodes = nodes};
   FbRulePoint    end    = FbRulePointAtEnd(&axis[face->axis], face->end), line;
   PetscReal      weights[FB_MAX_DEGREE + 1];

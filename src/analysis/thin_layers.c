@@ -8,8 +8,8 @@
 
 #include <petscdt.h>
 
-/* The first boxes, on whole axes. Their corners must follow the boundary, so each of its corners adds some. */
-static const int cells_in_plane[FB_MAX_AXES] = {32, 1, 4}, cells_in_space[FB_MAX_AXES] = {12, 8, 2};
+/* By dimension: the first boxes on each axis. They must follow the boundary, so each singular point adds some. */
+static const int first_cells[][FB_MAX_AXES] = {[2] = {32, 1, 4}, [3] = {12, 8, 2}};
 
 static const PetscReal wide = 0.5; /* of a part's range */
 
@@ -353,7 +353,7 @@ static PetscErrorCode Weigh(Search *search, const Box *cell, const Box *box)
 static PetscBool FindOwnBox(const FbPatch *patch, int face, int end, Box *box, PetscInt pieces[])
 {
   const FbSpace *space = &patch->space;
-  const int     *cells = FbSpaceIs3D(space) ? cells_in_space : cells_in_plane;
+  const int     *cells = first_cells[FbAxesDimension(space->axis)];
 
   for (int d = 0; d < FB_MAX_AXES; d++) {
     const FbAxis  *axis  = &space->axis[d];

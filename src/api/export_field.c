@@ -3,8 +3,9 @@
 #include "io/vts.h"
 #include "wave/measure.h"
 
-/* So many intervals across look smooth in the plane. A 3D domain gets fewer, or its file would be too large to view. */
-enum { SMOOTH = 128, SMOOTH_3D = 32 };
+/* By dimension: the intervals across that look smooth. With more in 3D, the file would be too large to view. */
+static const PetscInt smooth_intervals[] = {[2] = 128, [3] = 32};
+
 enum { U, GRADIENT, VELOCITY, PRESSURE };
 
 typedef struct {
@@ -14,12 +15,6 @@ typedef struct {
   PetscInt       samples[FB_MAX_AXES];
   PetscInt       middle[FB_MAX_AXES]; /* the grid lines of ξ = 0 and ζ = 0, before which a wave is mirrored */
 } Sampler;
-
-/* The file of a plane domain has no lateral axis. */
-static int SpaceAxis(const Sampler *sampler, int file_axis)
-{
-  return file_axis == sampler->dimension - 1 ? FB_ACROSS : file_axis;
-}
 
 static PetscErrorCode CreateRule(const Sampler *sampler, int d, FbRange range, FbRule *rule)
 {
@@ -77,7 +72,8 @@ static PetscErrorCode Sample(FbBox box, PetscReal points[], PetscReal *const fie
   const FbRuling *ruling;
 
   PetscFunctionBeginUser;
-  for (int a = 0; a < sampler->dimension; a++) ranges[SpaceAxis(sampler, a)] = (FbRange){box.start[a], box.count[a]};
+  for (int a = 0; a < sampler->dimension; a++)
+    ranges[FbVisibleAxis(sampler->dimension, a)] = (FbRange){box.start[a], box.count[a]};
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(CreateRule(sampler, d, ranges[d], &rules[d]));
   PetscCall(FbRulingsCreate(sampler->patch, rules, &rulings));
   for (PetscInt line = 0, k = 0; line < FbBaseCount(rules); line++) {
@@ -112,7 +108,7 @@ static FbBox OwnSamples(const Sampler *sampler)
   FbBox          box   = {0};
 
   for (int a = 0; a < sampler->dimension; a++) {
-    const int      d        = SpaceAxis(sampler, a);
+    const int      d        = FbVisibleAxis(sampler->dimension, a);
     const PetscInt elements = space->axis[d].elements, first = PetscMin(space->own.start[d], elements);
     const PetscInt end = PetscMin(space->own.start[d] + space->own.count[d], elements);
 
@@ -143,8 +139,8 @@ static PetscInt Mirror(int a, FbVts *grid, FbBox pieces[])
 PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt samples)
 {
   const FbPatch   *patch     = &solver->newton->system->patch;
-  const int        dimension = FbSpaceIs3D(&patch->space) ? 3 : 2;
-  const PetscInt   smooth    = dimension == 3 ? SMOOTH_3D : SMOOTH;
+  const int        dimension = FbAxesDimension(patch->space.axis);
+  const PetscInt   smooth    = smooth_intervals[dimension];
   const FbVtsField fields[]  = {{"u", 1}, {"gradient", dimension}, {"velocity", dimension}, {"pressure", 1}};
   Sampler          sampler   = {.solver = solver, .patch = patch, .dimension = dimension};
   PetscReal        per_element[FB_MAX_AXES];
@@ -162,7 +158,7 @@ PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt sample
 
   PetscFunctionBeginUser;
   for (int a = 0; a < dimension; a++) {
-    const int     d    = SpaceAxis(&sampler, a);
+    const int     d    = FbVisibleAxis(dimension, a);
     const FbAxis *axis = &patch->space.axis[d];
 
     sampler.samples[d] = FbSampleCount(axis, samples, d == FB_ACROSS || solver->wave ? smooth : 2 * smooth);

@@ -7,7 +7,7 @@ enum { X, Y, Z, T, MOST_RESULTS = 8, MOST_COLUMNS = 12 };
 /* The columns of the file, over this rank's stretch of the points. */
 typedef struct {
   PetscInt         rows;
-  int              count, strides[MOST_COLUMNS];
+  int              dimension, count, strides[MOST_COLUMNS];
   const char      *names[MOST_COLUMNS];
   const PetscReal *values[MOST_COLUMNS];
 } Columns;
@@ -25,7 +25,7 @@ static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], 
   PetscReal               *results[4] = {NULL};
 
   PetscFunctionBeginUser;
-  for (int c = 0; c < (FbSolverIs3D(solver) ? 4 : 3); c++) {
+  for (int c = 0; c <= columns->dimension; c++) {
     results[c] = storage + (size_t)c * (size_t)columns->rows;
     Add(columns, names[c], results[c], 1);
   }
@@ -37,7 +37,7 @@ static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], 
 static PetscErrorCode AddWave(FbSolver solver, const PetscReal *const at[], PetscReal storage[], Columns *columns)
 {
   static const char *const velocities[] = {"vx", "vy", "vz"}, *const accelerations[] = {"ax", "ay", "az"};
-  const int    dimension = FbSolverIs3D(solver) ? 3 : 2;
+  const int    dimension = columns->dimension;
   const size_t rows      = (size_t)columns->rows;
   PetscReal   *elevation = storage, *pressure = storage + rows, *velocity = storage + 2 * rows,
             *acceleration = storage + 5 * rows;
@@ -59,12 +59,11 @@ static PetscErrorCode AddWave(FbSolver solver, const PetscReal *const at[], Pets
 /* Each rank takes a stretch of the points. */
 PetscErrorCode FbExportProbes(FbSolver solver, const char path[])
 {
-  static const char *const names[]  = {"x", "y", "z", "t"};
-  const PetscBool          wanted[] = {PETSC_TRUE, PETSC_TRUE, FbSolverIs3D(solver), (PetscBool)(solver->wave != NULL)};
-  PetscInt                 total    = solver->probes.rows, end;
-  Columns                  columns  = {.rows = PETSC_DECIDE};
-  const PetscReal         *at[4]    = {NULL};
-  PetscReal               *storage, *rows;
+  static const char *const names[] = {"x", "y", "z", "t"};
+  PetscInt                 total   = solver->probes.rows, end;
+  Columns columns = {.rows = PETSC_DECIDE, .dimension = FbAxesDimension(solver->newton->system->patch.space.axis)};
+  const PetscReal *at[4] = {NULL};
+  PetscReal       *storage, *rows;
 
   PetscFunctionBeginUser;
   PetscCall(PetscSplitOwnership(solver->comm, &columns.rows, &total));
@@ -73,7 +72,7 @@ PetscErrorCode FbExportProbes(FbSolver solver, const char path[])
 
   PetscCall(PetscMalloc2(MOST_RESULTS * (count + 1), &storage, MOST_COLUMNS * count, &rows));
   for (int c = X; c <= T; c++) {
-    if (!wanted[c] || !solver->probes.present[c]) continue;
+    if ((c == T ? !solver->wave : c >= columns.dimension) || !solver->probes.present[c]) continue;
     at[c] = solver->probes.values[c] + end - columns.rows;
     Add(&columns, names[c], at[c], 1);
   }

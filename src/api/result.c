@@ -13,11 +13,12 @@ typedef struct {
   size_t       offset, stride;
 } Column;
 
-/* In the plane it steps over the lateral axis. */
+/* In the plane the stride steps over the lateral axis. */
 static Column MeshColumn(FbResult run, size_t offset)
 {
-  if (FbMembersAre3D(run)) return (Column){FB_MEMBER_INTEGER, FB_MAX_AXES, run, offset, sizeof(PetscInt)};
-  return (Column){FB_MEMBER_INTEGER, 2, run, offset, FB_ACROSS * sizeof(PetscInt)};
+  const int dimension = FbMeshDimension(run->elements);
+
+  return (Column){FB_MEMBER_INTEGER, dimension, run, offset, (size_t)FbVisibleAxis(dimension, 1) * sizeof(PetscInt)};
 }
 
 static Column SeriesColumn(Column whole)

@@ -7,6 +7,18 @@
 /* The axes of a domain. In the plane the lateral one has a single function, which is constant. */
 enum { FB_ALONG, FB_LATERAL, FB_ACROSS, FB_MAX_AXES };
 
+/* A mesh in the plane has no lateral elements. */
+static inline int FbMeshDimension(const PetscInt elements[FB_MAX_AXES])
+{
+  return elements[FB_LATERAL] > 0 ? 3 : 2;
+}
+
+/* The kth of the axes that users see in this dimension, of which the last is always the one across. */
+static inline int FbVisibleAxis(int dimension, int k)
+{
+  return k == dimension - 1 ? FB_ACROSS : k;
+}
+
 /* In an array over a box the last axis in use runs fastest, and a run along it is a row. A box may be empty. */
 typedef struct {
   PetscInt start[FB_MAX_AXES], count[FB_MAX_AXES];

@@ -91,7 +91,8 @@ typedef struct {
 
 /* The kinds of run in a study, which decide its columns. */
 typedef struct {
-  PetscBool waves, solids;
+  PetscBool waves;
+  int       dimension; /* the highest */
 } Kinds;
 
 static void PrintTitle(FILE *stream, const FbMember *member, const char prefix[], Kinds kinds)
@@ -99,8 +100,8 @@ static void PrintTitle(FILE *stream, const FbMember *member, const char prefix[]
   static const char *const axes[FB_MAX_AXES] = {"along", "lateral", "across"};
 
   if (member->type != FB_MEMBER_MESH) (void)fprintf(stream, "%s%s", prefix, member->name);
-  for (int d = 0; d < FB_MAX_AXES && member->type == FB_MEMBER_MESH; d++)
-    if (d != FB_LATERAL || kinds.solids) (void)fprintf(stream, "%s%s_%s", d ? "," : "", member->name, axes[d]);
+  for (int k = 0; k < kinds.dimension && member->type == FB_MEMBER_MESH; k++)
+    (void)fprintf(stream, "%s%s_%s", k ? "," : "", member->name, axes[FbVisibleAxis(kinds.dimension, k)]);
 }
 
 static void PrintCell(FILE *stream, const FbMember *member, const void *record, Kinds kinds)
@@ -113,8 +114,8 @@ static void PrintCell(FILE *stream, const FbMember *member, const void *record, 
   case FB_MEMBER_TEXT: FbPrintCsvString(stream, value); break;
   case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
   case FB_MEMBER_MESH:
-    for (int d = 0; d < FB_MAX_AXES; d++)
-      if (d != FB_LATERAL || kinds.solids) (void)fprintf(stream, "%s%" PetscInt_FMT, d ? "," : "", integer[d]);
+    for (int k = 0; k < kinds.dimension; k++)
+      (void)fprintf(stream, "%s%" PetscInt_FMT, k ? "," : "", integer[FbVisibleAxis(kinds.dimension, k)]);
     break;
   case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
   case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, ""); break;
@@ -145,11 +146,11 @@ static void PrintLine(FILE *stream, const FbRun *run, Kinds kinds)
 static void PrintStudy(FILE *stream, const void *context)
 {
   const Study *study = context;
-  Kinds        kinds = {PETSC_FALSE, PETSC_FALSE};
+  Kinds        kinds = {PETSC_FALSE, 2};
 
   for (PetscInt i = 0; i < study->run_count; i++) {
     if (study->runs[i].is_wave) kinds.waves = PETSC_TRUE;
-    if (FbMembersAre3D(&study->runs[i])) kinds.solids = PETSC_TRUE;
+    kinds.dimension = PetscMax(kinds.dimension, FbMeshDimension(study->runs[i].elements));
   }
   PrintLine(stream, NULL, kinds);
   for (PetscInt i = 0; i < study->run_count; i++) PrintLine(stream, &study->runs[i], kinds);

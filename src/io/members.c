@@ -3,11 +3,11 @@
 #include <stddef.h>
 
 /* clang-format off */
-#define ENTRY(name, Struct, type, member, since, is_3d) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, since, is_3d}
+#define ENTRY(name, Struct, type, member, since, dimension) {name, offsetof(Struct, member), sizeof((Struct *)0)->member, FB_MEMBER_##type, since, dimension}
 /* clang-format on */
-#define NAMED(name, Struct, type, member)  ENTRY(name, Struct, type, member, 0, PETSC_FALSE)
-#define SINCE(since, Struct, type, member) ENTRY(#member, Struct, type, member, since, PETSC_FALSE)
-#define SOLID(Struct, type, member)        ENTRY(#member, Struct, type, member, 1, PETSC_TRUE)
+#define NAMED(name, Struct, type, member)  ENTRY(name, Struct, type, member, 0, 2)
+#define SINCE(since, Struct, type, member) ENTRY(#member, Struct, type, member, since, 2)
+#define IN_3D(Struct, type, member)        ENTRY(#member, Struct, type, member, 1, 3)
 #define MEMBER(Struct, type, member)       SINCE(0, Struct, type, member)
 
 const FbMember FbRunMembers[] = {MEMBER(FbRun, TEXT, scheme),
@@ -51,8 +51,8 @@ const FbMember FbDischargeMembers[] = {SINCE(1, FbDischarge, REAL, fixed),
                                        SINCE(1, FbDischarge, REAL, free),
                                        SINCE(1, FbDischarge, REAL, left),
                                        SINCE(1, FbDischarge, REAL, right),
-                                       SOLID(FbDischarge, REAL, front),
-                                       SOLID(FbDischarge, REAL, back),
+                                       IN_3D(FbDischarge, REAL, front),
+                                       IN_3D(FbDischarge, REAL, back),
                                        {0}};
 
 const FbMember FbWaveMembers[] = {MEMBER(FbWave, REAL, height),

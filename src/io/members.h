@@ -21,8 +21,8 @@ typedef struct {
   const char  *name;
   size_t       offset, size;
   FbMemberType type;
-  int          since; /* the addition to the format that brought it, or 0; earlier reports lack it */
-  PetscBool    is_3d; /* a plane run lacks it */
+  int          since;     /* the addition to the format that brought it, or 0; earlier reports lack it */
+  int          dimension; /* the least in which a run has the member */
 } FbMember;
 
 extern const FbMember FbRunMembers[]; /* without its parts */
@@ -30,10 +30,5 @@ extern const FbMember FbDischargeMembers[], FbWaveMembers[], FbIterateMembers[],
     FbEventMembers[];
 
 extern const char *const FbEventKindNames[2];
-
-static inline PetscBool FbMembersAre3D(const FbRun *run)
-{
-  return (PetscBool)(run->elements[FB_LATERAL] > 0);
-}
 
 #endif

@@ -15,8 +15,10 @@ static void PrintText(FILE *stream, const char text[], PetscBool exists)
 
 static void PrintMesh(FILE *stream, const PetscInt elements[FB_MAX_AXES])
 {
-  for (int d = 0; d < FB_MAX_AXES; d++)
-    if (d != FB_LATERAL || elements[d]) (void)fprintf(stream, "%s%" PetscInt_FMT, d ? ", " : "[", elements[d]);
+  const int dimension = FbMeshDimension(elements);
+
+  for (int k = 0; k < dimension; k++)
+    (void)fprintf(stream, "%s%" PetscInt_FMT, k ? ", " : "[", elements[FbVisibleAxis(dimension, k)]);
   (void)fputc(']', stream);
 }
 
@@ -44,20 +46,20 @@ static void PrintValue(FILE *stream, FbMemberType type, const void *value)
   }
 }
 
-static void PrintMembers(FILE *stream, const FbMember members[], const void *record, PetscBool is_3d,
+static void PrintMembers(FILE *stream, const FbMember members[], const void *record, int dimension,
                          const char separator[])
 {
   for (const FbMember *member = members; member->name; member++) {
-    if (member->is_3d && !is_3d) continue;
+    if (member->dimension > dimension) continue;
     (void)fprintf(stream, "%s\"%s\": ", member == members ? "" : separator, member->name);
     PrintValue(stream, member->type, (const char *)record + member->offset);
   }
 }
 
-static void PrintRecord(FILE *stream, const FbMember members[], const void *record, PetscBool is_3d)
+static void PrintRecord(FILE *stream, const FbMember members[], const void *record, int dimension)
 {
   (void)fputc('{', stream);
-  PrintMembers(stream, members, record, is_3d, ", ");
+  PrintMembers(stream, members, record, dimension, ", ");
   (void)fputc('}', stream);
 }
 
@@ -76,7 +78,7 @@ static void PrintList(FILE *stream, const FbMember members[], PetscInt count, si
     const void *item = (const char *)items + (size_t)i * item_size;
 
     (void)fprintf(stream, "%s\n        ", i ? "," : "");
-    if (members) PrintRecord(stream, members, item, PETSC_FALSE);
+    if (members) PrintRecord(stream, members, item, FB_MAX_AXES);
     else PrintValue(stream, FB_MEMBER_REAL, item);
   }
   (void)fputs(count ? "\n      ]" : "]", stream);
@@ -96,13 +98,13 @@ static void PrintParameters(FILE *stream, const FbRun *run)
 
 void FbReportPrintRun(FILE *stream, const FbRun *run)
 {
-  const PetscBool is_3d = FbMembersAre3D(run);
+  const int dimension = FbMeshDimension(run->elements);
 
   (void)fputs("\n    {\n      ", stream);
-  PrintMembers(stream, FbRunMembers, run, is_3d, ",\n      ");
-  if (BeginPart(stream, "discharge", PETSC_TRUE)) PrintRecord(stream, FbDischargeMembers, &run->discharge, is_3d);
+  PrintMembers(stream, FbRunMembers, run, dimension, ",\n      ");
+  if (BeginPart(stream, "discharge", PETSC_TRUE)) PrintRecord(stream, FbDischargeMembers, &run->discharge, dimension);
   if (BeginPart(stream, "parameters", PETSC_TRUE)) PrintParameters(stream, run);
-  if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave, is_3d);
+  if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave, dimension);
   if (BeginPart(stream, "history", PETSC_TRUE))
     PrintList(stream, FbIterateMembers, run->history_count, sizeof *run->history, run->history);
   if (BeginPart(stream, "spectrum", run->spectrum_count))

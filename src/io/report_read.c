@@ -29,10 +29,10 @@ static PetscBool ReadMesh(const json_t *json, PetscInt elements[FB_MAX_AXES])
   const size_t count = json_array_size(json);
 
   elements[FB_LATERAL] = 0;
-  if (count != 2 && (count != FB_MAX_AXES || !ReadInteger(json_array_get(json, 1), &elements[FB_LATERAL])))
-    return PETSC_FALSE;
-  return (PetscBool)(ReadInteger(json_array_get(json, 0), &elements[FB_ALONG]) &&
-                     ReadInteger(json_array_get(json, count - 1), &elements[FB_ACROSS]));
+  if (count < 2 || count > FB_MAX_AXES) return PETSC_FALSE;
+  for (size_t k = 0; k < count; k++)
+    if (!ReadInteger(json_array_get(json, k), &elements[FbVisibleAxis((int)count, (int)k)])) return PETSC_FALSE;
+  return PETSC_TRUE;
 }
 
 static PetscBool ReadSeries(const json_t *json, FbSeries *series)

@@ -2,6 +2,7 @@
 #ifndef FB_SPLINE_AXIS_H
 #define FB_SPLINE_AXIS_H
 
+#include "base/box.h"
 #include "base/index.h"
 
 enum { FB_MIN_DEGREE = 2, FB_MAX_DEGREE = 8 };
@@ -34,6 +35,12 @@ PetscErrorCode FbAxisDestroy(FbAxis *axis);
 static inline PetscErrorCode FbAxisCreateConstant(FbAxis *axis)
 {
   return FbAxisCreate(0, 1, PETSC_TRUE, NULL, axis);
+}
+
+/* Of a domain: the number of its axes on which functions vary. */
+static inline int FbAxesDimension(const FbAxis axes[FB_MAX_AXES])
+{
+  return (axes[FB_ALONG].degree > 0) + (axes[FB_LATERAL].degree > 0) + (axes[FB_ACROSS].degree > 0);
 }
 
 /* Zero beyond an open end. */

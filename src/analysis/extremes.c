@@ -14,7 +14,7 @@ typedef struct {
 
 /* With its derivatives by the two fractions of the element. */
 typedef struct {
-  PetscReal value, slope[2], bend[2], twist;
+  PetscReal value, slope[2], second[2], mixed;
 } Height;
 
 static PetscBool IsSpline(const FbPatch *patch)
@@ -27,15 +27,15 @@ static void FindRadius(const FbPatch *patch, FbBasePoint point, PetscReal r[FB_J
 {
   PetscReal        coordinates[2][FB_JET_SIZE];
   const FbSheetJet sheet = FbSurfaceJet(&patch->surface, patch->problem, point, coordinates);
-  const FbVec2     T = sheet.along.value, along = sheet.along.first, aside = sheet.lean.first;
+  const FbVec2     T = sheet.along.value, along = sheet.along.first, lateral = sheet.lean.first;
   const PetscReal  radius = PetscMax(FbNorm(T), PETSC_MACHINE_EPSILON * patch->problem->depth);
 
   r[FB_JET_VALUE] = radius;
   r[FB_JET_XI]    = FbDot(T, along) / radius;
-  r[FB_JET_Z]     = FbDot(T, aside) / radius;
+  r[FB_JET_Z]     = FbDot(T, lateral) / radius;
   r[FB_JET_XIXI]  = (FbDot(along, along) + FbDot(T, sheet.along.second) - PetscSqr(r[FB_JET_XI])) / radius;
-  r[FB_JET_XIZ]   = (FbDot(along, aside) + FbDot(T, sheet.lean.mixed) - r[FB_JET_XI] * r[FB_JET_Z]) / radius;
-  r[FB_JET_ZZ]    = (FbDot(aside, aside) + FbDot(T, sheet.lean.second) - PetscSqr(r[FB_JET_Z])) / radius;
+  r[FB_JET_XIZ]   = (FbDot(along, lateral) + FbDot(T, sheet.lean.mixed) - r[FB_JET_XI] * r[FB_JET_Z]) / radius;
+  r[FB_JET_ZZ]    = (FbDot(lateral, lateral) + FbDot(T, sheet.lean.second) - PetscSqr(r[FB_JET_Z])) / radius;
 }
 
 static FbRulePoint PointAt(const Search *search, int d, PetscReal fraction)
@@ -64,22 +64,22 @@ static Height HeightAt(const Search *search, const FbRulePoint *along, const FbR
    ridge or an edge, one for each axis in turn. */
 static void FindStep(Height h, const PetscReal at[2], PetscReal reach, PetscReal step[2])
 {
-  const PetscReal determinant = h.bend[0] * h.bend[1] - h.twist * h.twist;
-  PetscBool       stays       = (PetscBool)(h.bend[0] < 0 && determinant > 0);
+  const PetscReal determinant = h.second[0] * h.second[1] - h.mixed * h.mixed;
+  PetscBool       stays       = (PetscBool)(h.second[0] < 0 && determinant > 0);
 
   for (int d = 0; d < 2 && stays; d++) {
-    step[d] = (h.twist * h.slope[1 - d] - h.bend[1 - d] * h.slope[d]) / determinant;
+    step[d] = (h.mixed * h.slope[1 - d] - h.second[1 - d] * h.slope[d]) / determinant;
     stays   = (PetscBool)(PetscAbsReal(step[d]) <= reach && PetscAbsReal(at[d] + step[d] - 0.5) <= 0.5);
   }
   for (int d = 0; d < 2 && !stays; d++) {
-    const PetscReal slope = h.slope[d] + (d ? h.twist * step[0] : 0);
+    const PetscReal slope = h.slope[d] + (d ? h.mixed * step[0] : 0);
 
-    step[d] = h.bend[d] < 0 ? -slope / h.bend[d] : PetscSignReal(slope) * reach / 2;
+    step[d] = h.second[d] < 0 ? -slope / h.second[d] : PetscSignReal(slope) * reach / 2;
     step[d] = PetscClipInterval(step[d], PetscMax(-reach, -at[d]), PetscMin(reach, 1 - at[d]));
   }
 }
 
-static PetscReal Climb(const Search *search, PetscReal at[2], PetscReal reach)
+static PetscReal Ascend(const Search *search, PetscReal at[2], PetscReal reach)
 {
   PetscReal peak = PETSC_MIN_REAL, step[2] = {1, 1};
 
@@ -113,7 +113,7 @@ static PetscReal PeakOfElement(const Search *search)
 
       if ((i > 0 && values[i - 1][j] >= here) || (i < last[0] && values[i + 1][j] > here)) continue;
       if ((j > 0 && values[i][j - 1] >= here) || (j < last[1] && values[i][j + 1] > here)) continue;
-      const PetscReal top = Climb(search, (PetscReal[]){(PetscReal)i * reach, (PetscReal)j * reach}, reach);
+      const PetscReal top = Ascend(search, (PetscReal[]){(PetscReal)i * reach, (PetscReal)j * reach}, reach);
 
       peak = PetscMax(peak, top);
     }
@@ -143,7 +143,7 @@ static PetscBool MayExceed(const Search *search, PetscReal peak)
 }
 
 /* Raises the peak to what a function finds on any element that may hold more. */
-static PetscErrorCode Raise(Search search, PetscReal (*find)(const Search *), PetscReal *peak)
+static PetscErrorCode Maximise(Search search, PetscReal (*find)(const Search *), PetscReal *peak)
 {
   const FbRange along = FbPatchShare(search.patch, FB_ALONG), lateral = FbPatchShare(search.patch, FB_LATERAL);
 
@@ -169,8 +169,8 @@ PetscErrorCode FbMeasureExtremes(const FbPatch *patch, PetscReal *lowest, PetscR
   for (int k = 0; k < 2; k++) {
     const Search search = {.patch = patch, .sign = k ? 1 : -1};
 
-    PetscCall(Raise(search, MiddleOfElement, &peaks[k]));
-    PetscCall(Raise(search, PeakOfElement, &peaks[k]));
+    PetscCall(Maximise(search, MiddleOfElement, &peaks[k]));
+    PetscCall(Maximise(search, PeakOfElement, &peaks[k]));
   }
   *lowest  = -peaks[0];
   *highest = peaks[1];

@@ -34,13 +34,13 @@ typedef struct {
   Sample  *samples;
 } Table;
 
-static void Keep(const FbPointValues *oscillation, void *context)
+static void StoreSample(const FbPointValues *values, void *context)
 {
   Table  *table  = context;
   Sample *sample = &table->samples[table->count++];
 
-  *sample = (Sample){oscillation->X.point, oscillation->u[0], {0}};
-  for (int k = 0; k < table->partials; k++) sample->a[k] = oscillation->a[k];
+  *sample = (Sample){values->X.point, values->u[0], {0}};
+  for (int k = 0; k < table->partials; k++) sample->a[k] = values->a[k];
 }
 
 static PetscErrorCode Search(const FbPatch *patch, Sample from, Sample to, FbVec3 *where)
@@ -97,7 +97,7 @@ PetscErrorCode FbFindJump(const FbPatch *patch, FbVec3 *where)
     box.count[d] = rules[d].count;
   }
   PetscCall(PetscMalloc1(FbBoxSize(box, 0, FB_MAX_AXES), &table.samples));
-  PetscCall(FbPointValuesVisit(patch, rules, FB_NO_DATUM, table.partials, Keep, &table));
+  PetscCall(FbPointValuesVisit(patch, rules, FB_NO_DATUM, table.partials, StoreSample, &table));
   for (PetscInt k = 0; k < table.count && PetscIsNanReal(where->x); k++) {
     FbBoxIndex(box, FB_MAX_AXES, k, index);
     for (int d = FB_ACROSS; d >= 0; d--)

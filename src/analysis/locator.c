@@ -24,12 +24,12 @@ typedef struct {
 } Node;
 
 /* Solves move[0] X_ξ + move[1] X_η = miss. */
-static void Resolve(FbVec2 xi, FbVec2 eta, FbVec2 miss, PetscReal move[2])
+static void SolveTangents(FbVec2 xi, FbVec2 eta, FbVec2 residual, PetscReal move[2])
 {
   const PetscReal J = FbCross(xi, eta);
 
-  move[0] = FbCross(miss, eta) / J;
-  move[1] = FbCross(xi, miss) / J;
+  move[0] = FbCross(residual, eta) / J;
+  move[1] = FbCross(xi, residual) / J;
 }
 
 /* Newton's method for X(ξ, η) = point, from the location's parameters. A parametrisation ends at its boundary. */
@@ -44,15 +44,15 @@ static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 
     at[0] = periodic ? at[0] - PetscFloorReal(at[0]) : PetscClipInterval(at[0], 0, 1);
     if (placed) at[1] = PetscClipInterval(at[1], 0, 1);
     PetscCall(FbCurveRulings(patch, curve, 1, at, &location->ruling));
-    const FbFrame frame = FbMapFrame(patch->map, &location->ruling, at[1]);
-    FbVec2        miss  = FbPlus(point, -1, frame.point);
+    const FbFrame frame    = FbMapFrame(patch->map, &location->ruling, at[1]);
+    FbVec2        residual = FbPlus(point, -1, frame.point);
 
-    if (periodic && problem->domain == FB_DOMAIN_STRIP) miss.x = remainder(miss.x, problem->span);
+    if (periodic && problem->domain == FB_DOMAIN_STRIP) residual.x = remainder(residual.x, problem->span);
     /* Far from the origin, or at a corner, where J vanishes, rounding alone would make steps over the margin. */
-    if (PetscAbsReal(miss.x) <= 4 * PETSC_MACHINE_EPSILON * PetscAbsReal(point.x)) miss.x = 0;
-    if (PetscAbsReal(miss.y) <= 4 * PETSC_MACHINE_EPSILON * PetscAbsReal(point.y)) miss.y = 0;
-    if (miss.x == 0 && miss.y == 0) move[0] = move[1] = 0;
-    else Resolve(frame.xi, frame.eta, miss, move);
+    if (PetscAbsReal(residual.x) <= 4 * PETSC_MACHINE_EPSILON * PetscAbsReal(point.x)) residual.x = 0;
+    if (PetscAbsReal(residual.y) <= 4 * PETSC_MACHINE_EPSILON * PetscAbsReal(point.y)) residual.y = 0;
+    if (residual.x == 0 && residual.y == 0) move[0] = move[1] = 0;
+    else SolveTangents(frame.xi, frame.eta, residual, move);
     step = PetscAbsReal(move[0]) + PetscAbsReal(move[1]);
     if (PetscIsInfOrNanReal(step)) PetscFunctionReturn(PETSC_SUCCESS);
 
@@ -210,13 +210,13 @@ typedef struct {
   Start of[MOST_STARTS];
 } Starts;
 
-static void Offer(Starts *starts, PetscInt column, const Cell *cell, FbVec2 point)
+static void AddStart(Starts *starts, PetscInt column, const Cell *cell, FbVec2 point)
 {
   Start     start = {.column = column};
   PetscReal move[2];
   int       place = 0;
 
-  Resolve(cell->tangents[0], cell->tangents[1], FbPlus(point, -1, cell->point), move);
+  SolveTangents(cell->tangents[0], cell->tangents[1], FbPlus(point, -1, cell->point), move);
   for (int d = 0; d < 2; d++) {
     start.at[d]    = cell->centre[d] + PetscClipInterval(move[d], -0.9 * cell->half[d], 0.9 * cell->half[d]);
     start.distance = PetscMax(start.distance, PetscAbsReal(move[d]) / cell->half[d]);
@@ -237,7 +237,7 @@ static void Collect(const FbLocator *locator, Node node, FbVec2 point, Starts *s
 
   if (point.x < box->low.x || point.x > box->high.x || point.y < box->low.y || point.y > box->high.y) return;
   if (CellCount(node) == 1)
-    Offer(starts, node.first[0], &locator->cells[node.first[0] * locator->counts[1] + node.first[1]], point);
+    AddStart(starts, node.first[0], &locator->cells[node.first[0] * locator->counts[1] + node.first[1]], point);
   else
     for (int second = 0; second < 2; second++) Collect(locator, Half(node, second), point, starts);
 }

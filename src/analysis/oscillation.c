@@ -2,8 +2,8 @@
    Gauss points. That is held against far finer samples. A face of a 3D domain has many such lines, both ways. */
 #include "analysis/oscillation.h"
 
-#include "analysis/creases.h"
 #include "analysis/jumps.h"
+#include "analysis/kinks.h"
 #include "analysis/measure.h"
 #include "analysis/thin_layers.h"
 #include "analysis/tops.h"
@@ -20,7 +20,8 @@ enum { SOURCE_POINTS = 16, SOURCE_ELEMENTS = 96 * 96, SOURCE_POINTS_IN_3D = 162 
 
 static const int samples_per_line[] = {[2] = MOST_SAMPLES, [3] = 256}; /* by dimension */
 
-static const PetscReal unlike = 0.1; /* of its range on an element: a datum this far from the polynomial is not seen */
+static const PetscReal least_misfit =
+    0.1; /* of its range on an element: a datum this far from the polynomial is not seen */
 
 /* The rounding of a sum over up to 10⁵ lines, relative to it. */
 static const PetscReal summation = 1e5 * PETSC_MACHINE_EPSILON;
@@ -84,8 +85,8 @@ static PetscReal Combine(PetscInt count, const PetscReal weights[], const PetscR
 
 /* The effect of a misfit is its area over the depth, as for a low bump, or its square, as for a thin plate. The values
    times `length` are lengths. */
-static void JudgeElement(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
-                         PetscInt first, PetscInt samples, FbOscillation *oscillation)
+static void MeasureElement(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
+                           PetscInt first, PetscInt samples, FbOscillation *oscillation)
 {
   const FbProblem *problem = points->patch->problem;
   const PetscReal  depth =
@@ -109,7 +110,7 @@ static void JudgeElement(const Points *points, FbDatum datum, const PetscReal va
   }
   const PetscReal effect = PetscMin(most, (area + most * most) / depth);
 
-  if (most > unlike * range && effect > oscillation->effect)
+  if (most > least_misfit * range && effect > oscillation->effect)
     *oscillation = (FbOscillation){effect,
                                    points->d,
                                    points->d == FB_ACROSS ? NAN : points->position[at],
@@ -119,15 +120,15 @@ static void JudgeElement(const Points *points, FbDatum datum, const PetscReal va
                                    0};
 }
 
-static void Judge(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
-                  FbOscillation *oscillation)
+static void MeasureLine(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
+                        FbOscillation *oscillation)
 {
   const FbRule *nodes = &points->rules[points->d];
 
   for (PetscInt e = 0, first = 0; e < nodes->groups; e++) {
     const PetscInt samples = SamplesOf(points, nodes->first_group + e);
 
-    if (samples) JudgeElement(points, datum, values, length, first, samples, oscillation);
+    if (samples) MeasureElement(points, datum, values, length, first, samples, oscillation);
     first += samples ? points->nodes + samples : 0;
   }
 }
@@ -148,23 +149,23 @@ static PetscReal LengthOf(const FbProblem *problem, FbDatum datum)
 
 /* The solution is as smooth as the mesh, so constants stand in for it. A value that is then not finite means nothing.
  */
-static void FindStandIns(const FbProblem *problem, PetscReal stand_ins[FB_CURVE_VARIABLES])
+static void FreezeSolution(const FbProblem *problem, PetscReal frozen[FB_CURVE_VARIABLES])
 {
   for (int v = FB_VAR_FLUX; v < FB_VAR_COUNT; v++)
-    stand_ins[v - FB_VAR_FLUX] = v < FB_VAR_NX ? problem->value_scale / problem->depth : PETSC_SQRT2 / 2;
+    frozen[v - FB_VAR_FLUX] = v < FB_VAR_NX ? problem->value_scale / problem->depth : PETSC_SQRT2 / 2;
 }
 
 static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
 {
   const FbProblem *problem = points->patch->problem;
   FbFault          ignored = {0};
-  PetscReal       *u, *flux, *normal, stand_ins[FB_CURVE_VARIABLES];
+  PetscReal       *u, *flux, *normal, frozen[FB_CURVE_VARIABLES];
 
   PetscFunctionBeginUser;
-  FindStandIns(problem, stand_ins);
+  FreezeSolution(problem, frozen);
   PetscCall(PetscMalloc3(points->count, &u, points->count, &flux, points->count, &normal));
   for (PetscInt k = 0; k < points->count; k++)
-    u[k] = problem->value_scale / 2, flux[k] = stand_ins[0], normal[k] = stand_ins[FB_VAR_NX - FB_VAR_FLUX];
+    u[k] = problem->value_scale / 2, flux[k] = frozen[0], normal[k] = frozen[FB_VAR_NX - FB_VAR_FLUX];
   PetscCall(FbFieldValues(problem->fields[datum],
                           (FbLocations){.count    = points->count,
                                         .x        = points->x,
@@ -179,16 +180,16 @@ static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
 
 /* `length` makes a length of the datum's integral over a section. In 3D, what is missed spreads sideways over
    about the depth. A thin ridge of the fixed boundary acts as a plate, whatever its area. */
-static PetscErrorCode LookForThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end, PetscReal length,
+static PetscErrorCode MeasureThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end, PetscReal length,
                                         FbOscillation *oscillation)
 {
   const FbProblem *problem = patch->problem;
-  PetscReal        stand_ins[FB_CURVE_VARIABLES];
+  PetscReal        frozen[FB_CURVE_VARIABLES];
   FbThinLayers     layers;
 
   PetscFunctionBeginUser;
-  FindStandIns(problem, stand_ins);
-  PetscCall(FbFindThinLayers(patch, datum, axis, end, stand_ins, &layers));
+  FreezeSolution(problem, frozen);
+  PetscCall(FbFindThinLayers(patch, datum, axis, end, frozen, &layers));
   if (problem->stack.is_3d) length /= PetscMin(problem->stack.width, problem->depth);
   const PetscReal plate  = datum == FB_FIXED_CURVE ? PetscSqr(layers.height) / problem->depth : 0;
   const PetscReal effect = PetscMin(layers.missed * length + plate, problem->depth);
@@ -209,7 +210,7 @@ static PetscReal PositionOn(const Points *points, int axis, PetscInt k)
   return axis == points->d ? points->position[k] : points->rules[axis].points->position;
 }
 
-static void Spread(Points *points)
+static void SetPositions(Points *points)
 {
   const FbAxis *axis  = &points->patch->space.axis[points->d];
   const FbRule *nodes = &points->rules[points->d];
@@ -228,18 +229,18 @@ static PetscErrorCode PlaceOnFixedBoundary(Points *points)
   const FbMap *map     = points->patch->map;
   FbFault      ignored = {0};
   PetscReal   *t;
-  FbJet       *feet;
+  FbJet       *curve;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(points->count, &t, points->count, &feet));
+  PetscCall(PetscMalloc2(points->count, &t, points->count, &curve));
   for (PetscInt k = 0; k < points->count; k++) {
     t[k] = PositionOn(points, FB_ALONG, k);
     if (FbMapPlaces(map)) t[k] = map->place(t[k], map->context).t[0];
   }
-  PetscCall(FbProblemTraceSheet(points->patch->problem, FB_FIXED_CURVE, 0, points->count, t, points->z, feet, NULL,
+  PetscCall(FbProblemTraceSheet(points->patch->problem, FB_FIXED_CURVE, 0, points->count, t, points->z, curve, NULL,
                                 &ignored));
-  for (PetscInt k = 0; k < points->count; k++) points->x[k] = feet[k].value.x, points->y[k] = feet[k].value.y;
-  PetscCall(PetscFree2(t, feet));
+  for (PetscInt k = 0; k < points->count; k++) points->x[k] = curve[k].value.x, points->y[k] = curve[k].value.y;
+  PetscCall(PetscFree2(t, curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -329,28 +330,28 @@ static Face FaceOf(const FbPatch *patch, int axis, int end)
   return face;
 }
 
-static PetscErrorCode LookAlongLine(const Face *face, Points *points, FbOscillation *oscillation)
+static PetscErrorCode SampleLine(const Face *face, Points *points, FbOscillation *oscillation)
 {
   PetscFunctionBeginUser;
-  Spread(points);
+  SetPositions(points);
   if (face->axis != FB_ACROSS) PetscCall(PlaceOnSide(points));
   else if (face->end) PetscCall(PlaceOnFreeBoundary(points));
   else PetscCall(PlaceOnFixedBoundary(points));
-  if (face->has_shape) Judge(points, FB_FIXED_CURVE, points->x, 1, oscillation);
-  if (face->has_shape) Judge(points, FB_FIXED_CURVE, points->y, 1, oscillation);
+  if (face->has_shape) MeasureLine(points, FB_FIXED_CURVE, points->x, 1, oscillation);
+  if (face->has_shape) MeasureLine(points, FB_FIXED_CURVE, points->y, 1, oscillation);
   for (PetscInt k = 0; k < face->datum_count; k++) {
     PetscCall(Evaluate(points, face->data[k]));
-    Judge(points, face->data[k], points->values, LengthOf(points->patch->problem, face->data[k]), oscillation);
+    MeasureLine(points, face->data[k], points->values, LengthOf(points->patch->problem, face->data[k]), oscillation);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Along all the lines of a face that run along axis d. */
-static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, FbOscillation *oscillation)
+static PetscErrorCode SampleFace(const FbPatch *patch, const Face *face, int d, FbOscillation *oscillation)
 {
   const FbAxis  *axis  = patch->space.axis;
   const int      other = FB_ALONG + FB_LATERAL + FB_ACROSS - face->axis - d;
-  const FbRange  along = face->elements[d], aside = face->elements[other];
+  const FbRange  along = face->elements[d], transverse = face->elements[other];
   const PetscInt nodes = axis[d].degree + 1, room = MOST_SAMPLES + along.count * (nodes + LEAST_SAMPLES);
   Points         points = {.patch = patch, .d = d, .nodes = nodes};
   FbRulePoint    end    = FbRulePointAtEnd(&axis[face->axis], face->end), line;
@@ -362,14 +363,14 @@ static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, F
   PetscCall(
       PetscMalloc5(room, &points.position, room, &points.x, room, &points.y, room, &points.z, room, &points.values));
   points.rules[face->axis] = FbRuleOfPoint(&axis[face->axis], &end);
-  for (PetscInt e = aside.first; e < aside.first + aside.count; e++) {
+  for (PetscInt e = transverse.first; e < transverse.first + transverse.count; e++) {
     const PetscInt lines = axis[other].degree ? (PetscInt)PetscCeilReal(LINES * FbAxisWidth(&axis[other], e)) : 1;
 
     for (PetscInt k = 0; k < lines; k++) {
       line                = FbRulePointAt(&axis[other], e, (FbSite){e, ((PetscReal)k + 0.5) / (PetscReal)lines});
       points.rules[other] = FbRuleOfPoint(&axis[other], &line);
       points.shift        = fmod(0.5 + golden * (PetscReal)(e * lines + k), 1);
-      PetscCall(LookAlongLine(face, &points, oscillation));
+      PetscCall(SampleLine(face, &points, oscillation));
     }
   }
   PetscCall(PetscFree5(points.position, points.x, points.y, points.z, points.values));
@@ -379,11 +380,11 @@ static PetscErrorCode LookAlong(const FbPatch *patch, const Face *face, int d, F
 
 /* A kink in the free value is one of the free boundary. Any other misfit acts by its area. Elements that are hardly
    wider than the steps are left to the estimate, since they may resolve what looks like a kink. */
-static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal turn, FbOscillation *oscillation)
+static void MeasureKink(const Points *points, FbDatum datum, PetscInt k, PetscReal turn, FbOscillation *oscillation)
 {
   const FbProblem *problem = points->patch->problem;
   const FbAxis    *axis    = &points->patch->space.axis[FB_LATERAL];
-  const PetscReal  step    = 1. / FB_CREASE_STEPS;
+  const PetscReal  step    = 1. / FB_KINK_STEPS;
 
   for (int side = -1; side <= 1; side += 2) {
     const PetscReal position = fmod(1 + step * (PetscReal)(k + side), 1);
@@ -398,43 +399,43 @@ static void JudgeKink(const Points *points, FbDatum datum, PetscInt k, PetscReal
   }
 }
 
-static PetscErrorCode JudgeKinks(const Points *points, FbDatum datum, FbOscillation *oscillation)
+static PetscErrorCode MeasureKinks(const Points *points, FbDatum datum, FbOscillation *oscillation)
 {
   const FbProblem *problem = points->patch->problem;
-  const PetscReal  factor = LengthOf(problem, datum) * FB_CREASE_STEPS / problem->stack.width, *v = points->values;
+  const PetscReal  factor = LengthOf(problem, datum) * FB_KINK_STEPS / problem->stack.width, *v = points->values;
   PetscReal       *turns;
 
   PetscFunctionBeginUser;
   if (!FbProblemReads(problem, datum, FB_VAR_BIT(FB_VAR_Z))) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(FB_CREASE_STEPS, &turns));
+  PetscCall(PetscMalloc1(FB_KINK_STEPS, &turns));
   PetscCall(Evaluate(points, datum));
-  for (PetscInt k = 0; k < FB_CREASE_STEPS; k++) {
-    const PetscInt before = FbWrap(k - 1, FB_CREASE_STEPS);
+  for (PetscInt k = 0; k < FB_KINK_STEPS; k++) {
+    const PetscInt before = FbWrap(k - 1, FB_KINK_STEPS);
 
     turns[k] = factor * (v[k + 1] - v[k] - v[before + 1] + v[before]);
   }
-  PetscCall(FbKeepCorners(&points->patch->space.axis[FB_LATERAL], turns));
-  for (PetscInt k = 0; k < FB_CREASE_STEPS; k++)
-    if (turns[k] > 0) JudgeKink(points, datum, k, turns[k], oscillation);
+  PetscCall(FbKeepKinks(&points->patch->space.axis[FB_LATERAL], turns));
+  for (PetscInt k = 0; k < FB_KINK_STEPS; k++)
+    if (turns[k] > 0) MeasureKink(points, datum, k, turns[k], oscillation);
   PetscCall(PetscFree(turns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The lateral axis has no kinks, and one of the data that lies near a breakpoint shows on no element. They are sought
    on straight lines from front to back, through some points of this rank's share of the fixed or the free boundary. */
-static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbOscillation *oscillation)
+static PetscErrorCode FindLateralKinks(const FbPatch *patch, const Face *face, FbOscillation *oscillation)
 {
   const FbAxis  *axis  = patch->space.axis;
   const FbRange  along = face->elements[FB_ALONG], lateral = face->elements[FB_LATERAL];
-  const PetscInt count  = FB_CREASE_STEPS + 1;
+  const PetscInt count  = FB_KINK_STEPS + 1;
   Points         points = {.patch = patch, .d = FB_LATERAL, .count = count};
   FbRulePoint    at[2]  = {[FB_LATERAL] = FbRulePointAt(&axis[FB_LATERAL], 0, (FbSite){lateral.first, 0.5})};
   FbRuling       ruling;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc4(count, &points.x, count, &points.y, count, &points.z, count, &points.values));
-  for (int line = 0; line < FB_CREASE_LINES && face->datum_count && lateral.count; line++) {
-    const FbSite site = FbAxisLocate(&axis[FB_ALONG], (line + 0.5) / FB_CREASE_LINES);
+  for (int line = 0; line < FB_KINK_LINES && face->datum_count && lateral.count; line++) {
+    const FbSite site = FbAxisLocate(&axis[FB_ALONG], (line + 0.5) / FB_KINK_LINES);
 
     if (site.element < along.first || site.element >= along.first + along.count) continue;
     at[FB_ALONG] = FbRulePointAt(&axis[FB_ALONG], 0, site);
@@ -446,14 +447,14 @@ static PetscErrorCode LookForKinks(const FbPatch *patch, const Face *face, FbOsc
 
     for (PetscInt k = 0; k < count; k++)
       points.x[k] = point.x, points.y[k] = point.y,
-      points.z[k] = patch->problem->stack.width * (PetscReal)k / FB_CREASE_STEPS;
-    for (PetscInt k = 0; k < face->datum_count; k++) PetscCall(JudgeKinks(&points, face->data[k], oscillation));
+      points.z[k] = patch->problem->stack.width * (PetscReal)k / FB_KINK_STEPS;
+    for (PetscInt k = 0; k < face->datum_count; k++) PetscCall(MeasureKinks(&points, face->data[k], oscillation));
   }
   PetscCall(PetscFree4(points.x, points.y, points.z, points.values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LookAtFaces(const FbPatch *patch, FbOscillation *oscillation)
+static PetscErrorCode MeasureFaces(const FbPatch *patch, FbOscillation *oscillation)
 {
   PetscFunctionBeginUser;
   for (int axis = FB_ACROSS; axis >= 0; axis--)
@@ -462,13 +463,13 @@ static PetscErrorCode LookAtFaces(const FbPatch *patch, FbOscillation *oscillati
 
       for (int d = 0; d < FB_MAX_AXES && (face.has_shape || face.datum_count); d++)
         if (d != axis && patch->space.axis[d].degree && face.elements[d].count)
-          PetscCall(LookAlong(patch, &face, d, oscillation));
+          PetscCall(SampleFace(patch, &face, d, oscillation));
       for (PetscInt k = 0; k < face.datum_count; k++)
-        PetscCall(LookForThinLayers(patch, face.data[k], axis, end,
+        PetscCall(MeasureThinLayers(patch, face.data[k], axis, end,
                                     LengthOf(patch->problem, face.data[k]) / patch->problem->depth, oscillation));
       if (face.has_shape && FbProblemIsGraph(patch->problem, FB_FIXED_CURVE))
-        PetscCall(LookForThinLayers(patch, FB_FIXED_CURVE, axis, end, 1 / patch->problem->depth, oscillation));
-      if (axis == FB_ACROSS && FbSpaceIs3D(&patch->space)) PetscCall(LookForKinks(patch, &face, oscillation));
+        PetscCall(MeasureThinLayers(patch, FB_FIXED_CURVE, axis, end, 1 / patch->problem->depth, oscillation));
+      if (axis == FB_ACROSS && FbSpaceIs3D(&patch->space)) PetscCall(FindLateralKinks(patch, &face, oscillation));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -481,21 +482,22 @@ static PetscInt PointsInside(const FbMethod *method)
 }
 
 /* Two rules on the whole domain show features that are half seen, and those of callbacks, but not where they lie. */
-static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscReal length, FbOscillation *oscillation)
+static PetscErrorCode MeasureInterior(const FbSystem *system, FbDatum datum, PetscReal length,
+                                      FbOscillation *oscillation)
 {
   const FbProblem *problem = system->patch.problem;
   const PetscInt   points  = PointsInside(&system->method);
-  PetscReal        seen, whole;
+  PetscReal        coarse, fine;
 
   PetscFunctionBeginUser;
   if (!Varies(problem, datum)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(LookForThinLayers(&system->patch, datum, FB_INSIDE, 0, length, oscillation));
+  PetscCall(MeasureThinLayers(&system->patch, datum, FB_INSIDE, 0, length, oscillation));
   if (points <= system->method.degree + 1) PetscFunctionReturn(PETSC_SUCCESS);
   if (problem->stack.is_3d) length /= PetscMin(problem->stack.width, problem->depth);
-  PetscCall(FbMeasureDatum(&system->patch, datum, system->method.degree + 1, &seen));
-  PetscCall(FbMeasureDatum(&system->patch, datum, points, &whole));
+  PetscCall(FbMeasureDatum(&system->patch, datum, system->method.degree + 1, &coarse));
+  PetscCall(FbMeasureDatum(&system->patch, datum, points, &fine));
   const PetscReal effect =
-      isfinite(whole) ? (PetscAbsReal(whole - seen) - summation * PetscAbsReal(whole)) * length : problem->depth;
+      isfinite(fine) ? (PetscAbsReal(fine - coarse) - summation * PetscAbsReal(fine)) * length : problem->depth;
 
   PetscCall(FbBroadcastLargest(system->layout.comm, oscillation->effect, oscillation, sizeof *oscillation));
   if (oscillation->halvings && oscillation->datum == (int)datum)
@@ -505,39 +507,39 @@ static PetscErrorCode LookInside(const FbSystem *system, FbDatum datum, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FbOscillation Lasting(FbDatum datum, FbVec3 where)
+static FbOscillation Irreducible(FbDatum datum, FbVec3 where)
 {
   return (FbOscillation){PETSC_MAX_REAL, FB_ACROSS, NAN, where, datum, PETSC_TRUE, 0};
 }
 
 /* A source that is missed changes the flux by as much, over about a depth's length; and a coefficient changes the
    conductance of a square as wide as the depth. */
-static PetscErrorCode LookAtMedium(const FbSystem *system, FbOscillation *oscillation)
+static PetscErrorCode MeasureInteriorData(const FbSystem *system, FbOscillation *oscillation)
 {
   const FbProblem *problem = system->patch.problem;
   FbVec3           jump;
 
   PetscFunctionBeginUser;
   if (problem->has_source)
-    PetscCall(LookInside(system, FB_SOURCE, problem->depth / (problem->value_scale * problem->coefficient_scale),
-                         oscillation));
+    PetscCall(MeasureInterior(system, FB_SOURCE, problem->depth / (problem->value_scale * problem->coefficient_scale),
+                              oscillation));
   if (!problem->fields[FB_COEFFICIENT]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(LookInside(system, FB_COEFFICIENT, 1 / (problem->depth * problem->coefficient_scale), oscillation));
+  PetscCall(MeasureInterior(system, FB_COEFFICIENT, 1 / (problem->depth * problem->coefficient_scale), oscillation));
   PetscCall(FbFindJump(&system->patch, &jump));
-  if (!PetscIsNanReal(jump.x)) *oscillation = Lasting(FB_COEFFICIENT, jump);
+  if (!PetscIsNanReal(jump.x)) *oscillation = Irreducible(FB_COEFFICIENT, jump);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Look(const FbSystem *system, FbOscillation *oscillation)
+static PetscErrorCode FindLargest(const FbSystem *system, FbOscillation *oscillation)
 {
-  FbVec3 crease = {NAN, NAN, NAN};
+  FbVec3 kink = {NAN, NAN, NAN};
 
   PetscFunctionBeginUser;
   *oscillation = (FbOscillation){0};
-  PetscCall(LookAtFaces(&system->patch, oscillation));
-  if (!system->patch.surface.placed) PetscCall(FbFindCrease(&system->patch, &crease));
-  if (!PetscIsNanReal(crease.x)) *oscillation = Lasting(FB_FIXED_CURVE, crease);
-  PetscCall(LookAtMedium(system, oscillation));
+  PetscCall(MeasureFaces(&system->patch, oscillation));
+  if (!system->patch.surface.placed) PetscCall(FbFindKink(&system->patch, &kink));
+  if (!PetscIsNanReal(kink.x)) *oscillation = Irreducible(FB_FIXED_CURVE, kink);
+  PetscCall(MeasureInteriorData(system, oscillation));
   PetscCall(FbBroadcastLargest(system->layout.comm, oscillation->effect, oscillation, sizeof *oscillation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -545,6 +547,6 @@ static PetscErrorCode Look(const FbSystem *system, FbOscillation *oscillation)
 PetscErrorCode FbFindOscillation(const FbSystem *system, FbOscillation *oscillation)
 {
   PetscFunctionBeginUser;
-  FB_CALL_UNTRAPPED(Look(system, oscillation));
+  FB_CALL_UNTRAPPED(FindLargest(system, oscillation));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

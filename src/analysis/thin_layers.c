@@ -33,7 +33,7 @@ typedef struct {
   const FbPatch   *patch;
   FbDatum          datum;
   int              face;
-  const PetscReal *stand_ins;
+  const PetscReal *frozen;
   FbBounds         bounds;
   FbInterval      *parts, *ranges;
   Point           *points, *next;
@@ -41,11 +41,11 @@ typedef struct {
   FbThinLayers    *layers;
 } Search;
 
-static void Keep(const FbPointValues *oscillation, void *context)
+static void StorePoint(const FbPointValues *values, void *context)
 {
   Search *search = context;
 
-  *search->next++ = (Point){oscillation->X, oscillation->u[0]};
+  *search->next++ = (Point){values->X, values->u[0]};
 }
 
 /* Fills the points of a grid, with the last axis running fastest. */
@@ -57,7 +57,7 @@ static PetscErrorCode Place(Search *search, const PetscInt counts[], PetscReal *
   for (int d = 0; d < FB_MAX_AXES; d++)
     PetscCall(FbRuleCreateAt(&search->patch->space.axis[d], 0, counts[d], positions[d], &rules[d]));
   search->next = search->points;
-  PetscCall(FbPointValuesVisit(search->patch, rules, FB_NO_DATUM, FB_VALUE + 1, Keep, search));
+  PetscCall(FbPointValuesVisit(search->patch, rules, FB_NO_DATUM, FB_VALUE + 1, StorePoint, search));
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbRuleDestroy(&rules[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -90,7 +90,7 @@ static void Bound(Search *search, int count, const Point *const corners[])
       if (FbDatumIsCurve(search->datum)) values[FB_VAR_X] = values[FB_VAR_THETA];
     }
     for (int v = 0; v < FB_VAR_COUNT; v++) {
-      const PetscReal value = v < FB_VAR_FLUX ? values[v] : search->stand_ins[v - FB_VAR_FLUX];
+      const PetscReal value = v < FB_VAR_FLUX ? values[v] : search->frozen[v - FB_VAR_FLUX];
 
       hull[v] = (FbInterval){k ? PetscMin(hull[v].low, value) : value, k ? PetscMax(hull[v].high, value) : value};
     }
@@ -124,8 +124,8 @@ static void WidenRanges(Search *search)
 
 /* Cuts a box into pieces[0] × pieces[1] × pieces[2], and appends these with their spreads. The first cut also finds the
    ranges. */
-static PetscErrorCode Cut(Search *search, const Box *box, const PetscInt pieces[], PetscBool is_first, Box boxes[],
-                          PetscInt *count)
+static PetscErrorCode Subdivide(Search *search, const Box *box, const PetscInt pieces[], PetscBool is_first,
+                                Box boxes[], PetscInt *count)
 {
   static const PetscReal margin = 1e-13; /* keeps the ends inside this rank's elements */
   FbBox                  cells = {0}, grid = {0};
@@ -173,7 +173,7 @@ static int CompareSpreads(const void *a, const void *b)
 }
 
 /* The smallest box within a cell on which some part still has wide bounds. */
-static PetscErrorCode CloseIn(Search *search, Box *smallest)
+static PetscErrorCode Bisect(Search *search, Box *smallest)
 {
   Box      boxes[2][KEPT * CHILDREN] = {{*smallest}};
   PetscInt count                     = 1;
@@ -185,7 +185,7 @@ static PetscErrorCode CloseIn(Search *search, Box *smallest)
 
     count = 0;
     for (PetscInt k = 0; k < parents; k++)
-      PetscCall(Cut(search, &boxes[level % 2][k], (PetscInt[]){2, 2, 2}, PETSC_FALSE, children, &count));
+      PetscCall(Subdivide(search, &boxes[level % 2][k], (PetscInt[]){2, 2, 2}, PETSC_FALSE, children, &count));
     qsort(children, (size_t)count, sizeof *children, CompareSpreads);
     if (count) *smallest = children[0];
   }
@@ -261,7 +261,7 @@ static PetscErrorCode SampleLine(Search *search, const Box *box, int d, Line *li
 
     columns[0][k] = Abscissa(search, point->X.point), columns[1][k] = point->X.point.y;
     columns[2][k] = point->X.point.z, columns[3][k] = point->u;
-    for (int v = 0; v < FB_CURVE_VARIABLES; v++) columns[4 + v][k] = search->stand_ins[v];
+    for (int v = 0; v < FB_CURVE_VARIABLES; v++) columns[4 + v][k] = search->frozen[v];
     line->weights[k] *= Measure(search, search->points[FbDatumIsCurve(search->datum) ? 0 : k].X);
   }
   for (int v = 0; v < FB_CURVE_VARIABLES; v++) where.on_curve[v] = columns[4 + v];
@@ -282,7 +282,7 @@ static PetscReal Steepness(const Line *line)
 
 /* What the mesh's rule misses of the integral of value / unit, and how far the values leave those it sees. Both
    rules count from one of these, so that a constant leaves no rounding. */
-static PetscReal Missed(const Line *line, PetscReal unit, PetscReal *height)
+static PetscReal QuadratureError(const Line *line, PetscReal unit, PetscReal *height)
 {
   const PetscReal first = line->values[0] / unit;
   PetscReal       sum = 0, low = 0, high = 0;
@@ -299,7 +299,7 @@ static PetscReal Missed(const Line *line, PetscReal unit, PetscReal *height)
 }
 
 /* A barrier acts by the mean of 1/a, but an element that is wider than it has only the mean of a. */
-static PetscReal MissedResistance(const Line *line)
+static PetscReal ResistanceError(const Line *line)
 {
   PetscReal length = 0, conductance = 0, resistance = 0;
 
@@ -318,7 +318,7 @@ static PetscReal ElementOver(const FbAxis *axis, const Box *box, int d)
 }
 
 /* The feature is taken to run right through the cell. */
-static PetscErrorCode Weigh(Search *search, const Box *cell, const Box *box)
+static PetscErrorCode MeasureFeature(Search *search, const Box *cell, const Box *box)
 {
   FbThinLayers found    = {.axis = -1};
   PetscReal    steepest = 0;
@@ -332,9 +332,9 @@ static PetscErrorCode Weigh(Search *search, const Box *cell, const Box *box)
     steepest       = Steepness(&line);
     found          = (FbThinLayers){.axis = d, .position = box->low[d] + box->width[d] / 2};
     found.halvings = (int)PetscCeilReal(log2(ElementOver(&search->patch->space.axis[d], box, d)));
-    found.missed   = Missed(&line, search->datum == FB_COEFFICIENT ? line.values[0] : 1, &found.height);
+    found.missed   = QuadratureError(&line, search->datum == FB_COEFFICIENT ? line.values[0] : 1, &found.height);
     if (search->datum == FB_COEFFICIENT && found.halvings > 1)
-      found.missed = PetscAbsReal(found.missed) + MissedResistance(&line);
+      found.missed = PetscAbsReal(found.missed) + ResistanceError(&line);
     else if (found.height == 0) found.missed = 0;
     for (int a = 0; a < FB_MAX_AXES; a++) found.missed *= a == d || cell->width[a] == 0 ? 1 : cell->width[a];
     for (PetscInt k = line.own; k < line.count && (k == line.own || line.positions[k] <= found.position); k++)
@@ -388,21 +388,21 @@ static PetscErrorCode SearchCells(Search *search, const Box *whole, const PetscI
   PetscCall(PetscMalloc4(parts, &search->parts, parts, &search->ranges, PetscMax(room, LINE_POINTS), &search->points,
                          room, &cells));
   for (PetscInt k = 0; k < parts; k++) search->ranges[k] = (FbInterval){PETSC_MAX_REAL / 2, -PETSC_MAX_REAL / 2};
-  PetscCall(Cut(search, whole, pieces, PETSC_TRUE, cells, &count));
+  PetscCall(Subdivide(search, whole, pieces, PETSC_TRUE, cells, &count));
   for (const Box *cell = cells; cell < cells + count; cell++) {
     Box box = *cell;
 
-    PetscCall(CloseIn(search, &box));
-    if (IsThin(&search->patch->space, &box)) PetscCall(Weigh(search, cell, &box));
+    PetscCall(Bisect(search, &box));
+    if (IsThin(&search->patch->space, &box)) PetscCall(MeasureFeature(search, cell, &box));
   }
   PetscCall(PetscFree4(search->parts, search->ranges, search->points, cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbFindThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end,
-                                const PetscReal stand_ins[FB_CURVE_VARIABLES], FbThinLayers *layers)
+                                const PetscReal frozen[FB_CURVE_VARIABLES], FbThinLayers *layers)
 {
-  Search   search = {.patch = patch, .datum = datum, .face = axis, .stand_ins = stand_ins, .layers = layers};
+  Search   search = {.patch = patch, .datum = datum, .face = axis, .frozen = frozen, .layers = layers};
   PetscInt pieces[FB_MAX_AXES];
   Box      whole;
 

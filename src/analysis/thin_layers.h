@@ -16,8 +16,8 @@ typedef struct {
   FbVec3    where;    /* as the user has it */
 } FbThinLayers;
 
-/* The flux, the gradient and the normal have the values of `stand_ins`. Not collective. */
+/* The flux, the gradient and the normal have the values of `frozen`. Not collective. */
 PetscErrorCode FbFindThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end,
-                                const PetscReal stand_ins[FB_CURVE_VARIABLES], FbThinLayers *layers);
+                                const PetscReal frozen[FB_CURVE_VARIABLES], FbThinLayers *layers);
 
 #endif

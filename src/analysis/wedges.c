@@ -7,7 +7,7 @@ typedef struct {
   PetscReal angle;
 } Wedge;
 
-static void Widen(FbBasePoint at, const FbSurfacePoint *point, void *context)
+static void MaximiseAngle(FbBasePoint at, const FbSurfacePoint *point, void *context)
 {
   Wedge *wedge = context;
 
@@ -26,7 +26,7 @@ static PetscErrorCode FindAngle(const FbSystem *system, int d, int end, PetscRea
   PetscFunctionBeginUser;
   rules[d] = FbRuleOfPoint(&space->axis[d], &at);
   if (system->layout.s_count && FbBoxHas(space->own, d, at.group))
-    FB_CALL_UNTRAPPED(FbSurfaceVisit(&system->boundary, rules, PETSC_FALSE, Widen, &wedge, &(FbFault){0}));
+    FB_CALL_UNTRAPPED(FbSurfaceVisit(&system->boundary, rules, PETSC_FALSE, MaximiseAngle, &wedge, &(FbFault){0}));
   PetscCallMPI(MPI_Allreduce(&wedge.angle, angle, 1, MPIU_REAL, MPI_MAX, space->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

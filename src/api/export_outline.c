@@ -7,7 +7,7 @@
 #include "problem/singular_points.h"
 #include "scheme/start.h"
 
-enum { FIXED_CURVE, FIRST_GUESS, CORNER, JOINT, MESH };
+enum { FIXED_CURVE, FIRST_GUESS, CORNER, OTHER_SINGULAR_POINT, MESH };
 enum { COLUMNS = 4, MOST_LINES = 400, LINE_POINTS = 1000 }; /* of a finer mesh, not every line is drawn */
 
 static PetscErrorCode AddRow(FbCurveTable *table, FbVec2 point, int part, PetscInt chain)
@@ -33,7 +33,8 @@ static PetscErrorCode AddCurves(const FbProblem *problem, FbCurveTable *table, P
   }
   for (const FbSingularPoint *singular = problem->singular_points;
        singular && singular < problem->singular_points + problem->singular_count; singular++)
-    PetscCall(AddRow(table, singular->where, FbSingularPointIsCorner(singular) ? CORNER : JOINT, (*chain)++));
+    PetscCall(
+        AddRow(table, singular->where, FbSingularPointIsCorner(singular) ? CORNER : OTHER_SINGULAR_POINT, (*chain)++));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

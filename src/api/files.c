@@ -89,9 +89,10 @@ PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const cha
              "-fb_view_modes: it needs -fb_spectrum");
   PetscCheck(kind != FB_FILE_PROBES || solver->probe_path, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_view_probes: it needs -fb_probe");
-  PetscCheck(
-      !solver->spec.width || (kind != FB_FILE_ITERATES && kind != FB_FILE_OUTLINE), solver->comm, PETSC_ERR_USER_INPUT,
-      "%s: it draws curves in the plane, and -fb_width makes a solid; -fb_view_curve writes the surface", Option(kind));
+  PetscCheck(!solver->spec.width || (kind != FB_FILE_ITERATES && kind != FB_FILE_OUTLINE), solver->comm,
+             PETSC_ERR_USER_INPUT,
+             "%s: it draws curves in the plane, and -fb_width makes the problem 3D; -fb_view_curve writes the surface",
+             Option(kind));
   PetscCall(RefuseIndexName(solver, kind, path));
   PetscCall(FbOutputCheck(solver->comm, Option(kind), path));
   if (FormatOf(solver, kind, path).shared) PetscCall(FbOutputCheckShared(solver->comm, Option(kind), path));

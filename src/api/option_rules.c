@@ -27,7 +27,7 @@ static const Rule rules[] = {
     {"-fb_update normal", EXCLUDES, "-fb_width", "a surface moves vertically or radially, so remove it"},
     {"-fb_wave_*", NEEDS, "-fb_wave_height", "give the height, or remove this option"},
     {"-fb_wave_length", EXCLUDES, "-fb_length", "they are the same, so remove one of them"},
-    {"-fb_continue_to", EXCLUDES, "-fb_wave_height", "a wave climbs to its height, so remove it"},
+    {"-fb_continue_to", EXCLUDES, "-fb_wave_height", "a wave is continued to its height, so remove it"},
     {"-fb_domain annulus", EXCLUDES, "-fb_wave_height", "waves are on a strip, so remove one of them"},
     {"-fb_sides dirichlet", EXCLUDES, "-fb_wave_height", "a wave has no pinned ends, so remove one of them"},
     {"-fb_source", EXCLUDES, "-fb_wave_height", "give a wave's source with -fb_wave_vorticity"},
@@ -66,7 +66,7 @@ static const Rule plane_rule = {"-fb_sides !periodic", EXCLUDES, "-fb_domain ann
 /* A wave with several crests climbs as a branch does. */
 static const Rule branch_rule = {"-fb_continue_*", NEEDS, "-fb_continue",
                                  "name the parameter to follow, or remove this option"},
-                  climb_rule  = {"-fb_continue_*", NEEDS, "-fb_wave_crests !1",
+                  wave_rule   = {"-fb_continue_*", NEEDS, "-fb_wave_crests !1",
                                  "give several crests, or remove this option"};
 
 typedef struct {
@@ -108,7 +108,7 @@ static PetscBool Breaks(Options options, const Rule *rule)
 
 static const Rule *FindBroken(Options options)
 {
-  const Rule *path_rule = Has(options, "-fb_wave_height") ? &climb_rule : &branch_rule;
+  const Rule *path_rule = Has(options, "-fb_wave_height") ? &wave_rule : &branch_rule;
 
   for (size_t r = 0; r < PETSC_STATIC_ARRAY_LENGTH(rules); r++)
     if (Breaks(options, &rules[r])) return &rules[r];

@@ -143,7 +143,7 @@ static PetscErrorCode DecodeAsDeclared(const char bytes[], size_t size, FbCharse
 }
 
 /* Reads to the end, or to just past the limit. Returns an errno or 0. */
-static int Slurp(const char path[], int limit, char **bytes, int *size)
+static int ReadBytes(const char path[], int limit, char **bytes, int *size)
 {
   FILE *stream  = fopen(path, "rb");
   int   failure = 0;
@@ -169,7 +169,7 @@ static PetscErrorCode Share(FbFile file, int megabytes, char **bytes, int *size)
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(file.comm, &rank));
-  PetscCall(FbFileAgreeOnReading(file, PETSC_ERR_FILE_OPEN, rank == 0 ? Slurp(file.path, limit, bytes, size) : 0));
+  PetscCall(FbFileAgreeOnReading(file, PETSC_ERR_FILE_OPEN, rank == 0 ? ReadBytes(file.path, limit, bytes, size) : 0));
   PetscCallMPI(MPI_Bcast(size, 1, MPI_INT, 0, file.comm));
   PetscCheck(*size <= limit, file.comm, PETSC_ERR_FILE_UNEXPECTED,
              "%s: '%s' is larger than the limit of %d MB; check that it is the right file", file.option, file.path,

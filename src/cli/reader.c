@@ -9,7 +9,7 @@
 
 enum { MAX_NAME = 200 };
 
-static PetscBool Steers(const char name[])
+static PetscBool IsDirective(const char name[])
 {
   return (PetscBool)(!strcmp(name, "-options_file") || !strcmp(name, "-options_file_yaml") ||
                      !strcmp(name, "-options_string_yaml") || !strcmp(name, "-prefix_push") ||
@@ -30,7 +30,7 @@ static PetscErrorCode Resolve(FbReader *reader, FbSetting *setting)
   PetscFunctionBeginUser;
   PetscCall(FbSettingsJoin(reader->settings, bare, "", &name));
   FbLowerCase(name);
-  PetscCall(FbSettingsJoin(reader->settings, Steers(name) ? "-" : Prefix(reader), bare + 1, &typed));
+  PetscCall(FbSettingsJoin(reader->settings, IsDirective(name) ? "-" : Prefix(reader), bare + 1, &typed));
   PetscCall(FbSettingsJoin(reader->settings, typed, "", &name));
   FbLowerCase(name);
   if (strlen(name) > MAX_NAME || !FbWordIsName(&(FbWord){.text = name}))
@@ -46,7 +46,7 @@ static PetscErrorCode Resolve(FbReader *reader, FbSetting *setting)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Steer(FbReader *reader, FbSetting setting)
+static PetscErrorCode ApplyDirective(FbReader *reader, FbSetting setting)
 {
   char *prefix;
 
@@ -69,7 +69,7 @@ static PetscErrorCode Steer(FbReader *reader, FbSetting setting)
 }
 
 /* Which curve an option gives, and in which way: 1 by one formula, 2 by a file, 3 by two formulas; or 0. */
-static int WayOf(const char name[], const char curve[])
+static int FormOf(const char name[], const char curve[])
 {
   const char *rest = FbStartsWith(name, curve) ? name + strlen(curve) : "?";
 
@@ -77,19 +77,19 @@ static int WayOf(const char name[], const char curve[])
 }
 
 /* One way to give a curve overrides the others, unless one source has both. */
-static PetscErrorCode OverrideRivals(FbSettings *settings, const FbSetting *setting)
+static PetscErrorCode OverrideOtherForms(FbSettings *settings, const FbSetting *setting)
 {
   const char *curve = FbStartsWith(setting->name, "-fb_fixed") ? "-fb_fixed_curve" : "-fb_initial_curve";
-  const int   way   = WayOf(setting->name, curve);
+  const int   form  = FormOf(setting->name, curve);
 
   PetscFunctionBeginUser;
-  for (int i = settings->count - 1; i >= 0 && way; i--) {
-    const FbSetting *rival = &settings->list[i];
+  for (int i = settings->count - 1; i >= 0 && form; i--) {
+    const FbSetting *other = &settings->list[i];
 
-    if (!WayOf(rival->name, curve) || WayOf(rival->name, curve) == way) continue;
-    if (rival->origin.source == setting->origin.source)
-      PetscCall(FbRefuse(setting->origin, "%s: %s gives the same curve; keep one of them", setting->name, rival->name));
-    FbSettingsRemove(settings, rival->name);
+    if (!FormOf(other->name, curve) || FormOf(other->name, curve) == form) continue;
+    if (other->origin.source == setting->origin.source)
+      PetscCall(FbRefuse(setting->origin, "%s: %s gives the same curve; keep one of them", setting->name, other->name));
+    FbSettingsRemove(settings, other->name);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -97,11 +97,11 @@ static PetscErrorCode OverrideRivals(FbSettings *settings, const FbSetting *sett
 static PetscErrorCode Accept(FbReader *reader, FbSetting setting)
 {
   PetscFunctionBeginUser;
-  if (Steers(setting.name)) PetscCall(Steer(reader, setting));
+  if (IsDirective(setting.name)) PetscCall(ApplyDirective(reader, setting));
   else {
     PetscCall(FbSettingNormalise(reader->settings, &setting));
     if (FbKindOf(setting.name) == FB_OPTION_INPUT) PetscCall(FbLocateInput(reader->settings, &setting));
-    PetscCall(OverrideRivals(reader->settings, &setting));
+    PetscCall(OverrideOtherForms(reader->settings, &setting));
     PetscCall(FbSettingsPut(reader->settings, setting));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -17,7 +17,7 @@
 #include <unistd.h>
 
 static FbSettings settings;
-static MPI_Comm   last_words; /* for FbErrorsAnnounce() */
+static MPI_Comm   error_comm; /* for FbErrorsAnnounce() */
 static char       skip_rc_files[] = "-skip_petscrc";
 
 /* The ranks already fill the cores. OpenBLAS has started its threads before main(), and they spin until stopped. */
@@ -110,7 +110,7 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
   *done                      = PETSC_FALSE;
   const PetscBool one_thread = UseOneBlasThread();
 
-  if (MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided) || MPI_Comm_dup(MPI_COMM_WORLD, &last_words))
+  if (MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided) || MPI_Comm_dup(MPI_COMM_WORLD, &error_comm))
     exit(FB_EXIT_UNSOLVED);
   PetscCall(FbErrorsCatch());
   PetscCall(Read(argc, argv));
@@ -132,32 +132,32 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
   return PETSC_SUCCESS;
 }
 
-static int Settle(PetscErrorCode error)
+static int ReportError(PetscErrorCode error)
 {
   char      message[4000];
   const int code = error ? FbErrorsExplain(error, &settings, message, sizeof message) : 0;
 
   if (error) FbSettingsRespell(&settings, message);
-  return FbErrorsAnnounce(last_words, code, error ? message : NULL);
+  return FbErrorsAnnounce(error_comm, code, error ? message : NULL);
 }
 
-static int SettleOutput(void)
+static int ReportOutputError(void)
 {
   const int failed = fflush(stdout) || ferror(stdout);
 
   return FbErrorsAnnounce(
-      last_words, FB_EXIT_BAD_INPUT,
+      error_comm, FB_EXIT_BAD_INPUT,
       failed ? "cannot write to the standard output, so some of its text is lost; check its disk or its pipe" : NULL);
 }
 
 /* After an error PETSc is left as it is: its objects are half built, and its logs unbalanced. */
 int FbShutdown(PetscErrorCode error, PetscBool solved)
 {
-  int code = Settle(error);
+  int code = ReportError(error);
 
-  if (!code) code = Settle(SlepcFinalize());
-  if (!code && solved) code = SettleOutput();
-  (void)MPI_Comm_free(&last_words);
+  if (!code) code = ReportError(SlepcFinalize());
+  if (!code && solved) code = ReportOutputError();
+  (void)MPI_Comm_free(&error_comm);
   (void)MPI_Finalize();
   FbSettingsFree(&settings);
   return code ? code : solved ? FB_EXIT_SOLVED : FB_EXIT_UNSOLVED;

@@ -30,10 +30,10 @@ static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRectang
 
     PetscCall(FbSoundingsThin(base, &curve->soundings, &distance));
     if (distance > 0)
-      (void)snprintf(reading->account, sizeof reading->account, "a spline within %.2g of %d x %d soundings",
+      (void)snprintf(reading->description, sizeof reading->description, "a spline within %.2g of %d x %d soundings",
                      (double)distance, count[0], count[1]);
     else
-      (void)snprintf(reading->account, sizeof reading->account, "a spline through %d x %d soundings", count[0],
+      (void)snprintf(reading->description, sizeof reading->description, "a spline through %d x %d soundings", count[0],
                      count[1]);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -42,8 +42,8 @@ static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRectang
   if (!is_graph) PetscFunctionReturn(PETSC_SUCCESS);
   curve->count = table->count;
   PetscCall(FbRowsCopy(table, &curve->abscissae, &curve->values));
-  if (!*reading->account)
-    (void)snprintf(reading->account, sizeof reading->account, "a spline through %d points", table->count);
+  if (!*reading->description)
+    (void)snprintf(reading->description, sizeof reading->description, "a spline through %d points", table->count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,7 +55,7 @@ static PetscErrorCode Interpret(FbReading *reading, const char text[], FbRectang
     PetscCall((FbDxfRecognise(text) ? FbDxfRead : FbNurbsFileRead)(reading, text));
     FbChainFromOrigin(&reading->chain, reading->origin);
   } else PetscCall(ReadTable(reading, text, base, table, curve));
-  PetscCall(PetscStrncpy(curve->account, reading->account, sizeof curve->account));
+  PetscCall(PetscStrncpy(curve->description, reading->description, sizeof curve->description));
   if (curve->count || curve->soundings.heights) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbReadingPlace(reading));
   PetscCall(FbShapeCreate(&reading->chain, reading->ring, &curve->shape));
@@ -67,7 +67,7 @@ PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char pa
                                FbCurveFile *curve)
 {
   static FbJoiner *const joiners[] = {
-      [FB_JOINS_AUTO] = FbJoinAsTheyLie, [FB_JOINS_SPLINE] = FbJoinBySpline, [FB_JOINS_LINES] = FbJoinByLines};
+      [FB_JOINS_AUTO] = FbJoinAutomatically, [FB_JOINS_SPLINE] = FbJoinBySpline, [FB_JOINS_LINES] = FbJoinByLines};
   FbReading         reading = {.file      = {comm, option, path},
                                .ring      = request.ring,
                                .periodic  = request.periodic,

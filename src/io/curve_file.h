@@ -35,7 +35,7 @@ typedef struct {
   PetscReal  *abscissae, *values;
   FbShape    *shape;
   FbSoundings soundings;
-  char        account[160]; /* for the summary, such as "6 points joined by lines" */
+  char        description[160]; /* for the summary, such as "6 points joined by lines" */
 } FbCurveFile;
 
 /* Collective, and all ranks get the same. The caller frees each array with PetscFree() and destroys the shape and the

@@ -171,7 +171,7 @@ static PetscErrorCode FindCoordinates(const FbTriangles *mesh, FbChartKind kind,
 }
 
 /* From one ξ to another, the short way round a ring. */
-static PetscReal Advance(FbChartKind kind, PetscReal from, PetscReal to)
+static PetscReal XiDifference(FbChartKind kind, PetscReal from, PetscReal to)
 {
   return kind == FB_CHART_RING ? remainder(to - from, 1) : to - from;
 }
@@ -185,7 +185,7 @@ static PetscErrorCode ListEdges(const FbTriangles *mesh, const PetscReal xi[], c
 
     if (!Owns(mesh, k / 3, (int)(k % 3))) continue;
     chart->modulus += Weight(mesh, k / 3, (int)(k % 3)) * PetscSqr(eta[b] - eta[a]);
-    if (Advance(chart->kind, xi[a], xi[b]) < 0) {
+    if (XiDifference(chart->kind, xi[a], xi[b]) < 0) {
       const PetscInt first = b;
 
       b = a;
@@ -251,7 +251,7 @@ static PetscErrorCode ListSide(const FbTriangles *mesh, unsigned bit, const Pets
   PetscReal       true_xi = start, highest = start;
 
   for (PetscInt k = 0; k < count; k++) {
-    if (k) true_xi += Advance(kind, xi[order[k - 1]], xi[order[k]]);
+    if (k) true_xi += XiDifference(kind, xi[order[k - 1]], xi[order[k]]);
     highest = k == count - 1 ? start + 1 : PetscMin(PetscMax(highest, true_xi), start + 1);
     PetscCall(FbPolygonAdd(&side->polygon, highest, mesh->vertices[order[k]].point));
   }

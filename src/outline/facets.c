@@ -12,7 +12,7 @@ static PetscErrorCode Rejoin(const FbChain *chain, PetscInt first, PetscInt end,
                              PetscReal tolerance, FbChain *result, FbJoined *joined)
 {
   FbPoints       points = {.count = end - first + !closed, .closed = closed};
-  const PetscInt laid   = result->count;
+  const PetscInt start  = result->count;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(end - first + 1, &points.at));
@@ -22,12 +22,12 @@ static PetscErrorCode Rejoin(const FbChain *chain, PetscInt first, PetscInt end,
   const FbVec2 across = FbPlus(points.at[end - first], -1, points.at[0]);
   if (closed && FbNorm(across) > returned * FbChainSize(chain)) points.shift = across;
   points.rounding = FbPointsRounding(&points);
-  if (join == FbJoinAsTheyLie) PetscCall(FbPointsFindNoise(&points, tolerance));
+  if (join == FbJoinAutomatically) PetscCall(FbPointsFindNoise(&points, tolerance));
   PetscCall(join(&points, result, joined));
   /* A fit within the noise has ends of its own, which the curves beside it would not meet. */
-  if (points.noise.deviation > 0 && end - first < chain->count && result->count > laid) {
-    result->arcs[laid].points[0] = chain->arcs[first].points[0];
-    *FbChainEnd(result)          = FbArcEnd(&chain->arcs[end - 1]);
+  if (points.noise.deviation > 0 && end - first < chain->count && result->count > start) {
+    result->arcs[start].points[0] = chain->arcs[first].points[0];
+    *FbChainEnd(result)           = FbArcEnd(&chain->arcs[end - 1]);
   }
   PetscCall(PetscFree(points.at));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -36,7 +36,7 @@ static int MayBeKnot(const FbPoints *points, PetscInt i)
 }
 
 /* The length of the curve from point i to the next. Noise lengthens short chords, so there it is the mean over more. */
-static PetscReal Advance(const FbPoints *points, PetscInt i)
+static PetscReal ChordLength(const FbPoints *points, PetscInt i)
 {
   const PetscReal clean = clean_chord * points->noise.deviation;
   PetscInt        from = i, to = i + 1;
@@ -58,7 +58,7 @@ static void PlaceSites(const FbPoints *points, FbFitKind kind, PetscReal sites[]
   sites[0] = 0;
   for (PetscInt i = 0; i < steps; i++)
     sites[i + 1] =
-        sites[i] + (kind == FB_FIT_GRAPH ? FbPointAt(points, i + 1).x - points->at[i].x : Advance(points, i));
+        sites[i] + (kind == FB_FIT_GRAPH ? FbPointAt(points, i + 1).x - points->at[i].x : ChordLength(points, i));
   for (PetscInt i = 1; i <= steps; i++) sites[i] /= sites[steps];
 }
 
@@ -78,7 +78,7 @@ static PetscErrorCode SetKnots(const FbPoints *points, PetscInt degree, const Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The normal equations Σᵢ Nₖ(tᵢ) Σₗ Nₗ(tᵢ) cₗ = Σᵢ Nₖ(tᵢ) (pᵢ - origin - tᵢ drift), with the right sides in x and y. */
+/* The normal equations Σᵢ Nₖ(tᵢ) Σₗ Nₗ(tᵢ) cₗ = Σᵢ Nₖ(tᵢ) (pᵢ - origin - tᵢ chord), with the right sides in x and y. */
 static void Assemble(const FbPoints *points, FbFit *fit, FbBand *band)
 {
   const FbAxis *axis = &fit->axis;
@@ -86,7 +86,7 @@ static void Assemble(const FbPoints *points, FbFit *fit, FbBand *band)
   for (PetscInt k = 0; k < axis->size; k++) fit->x[k] = fit->y[k] = 0;
   for (PetscInt i = 0; i < points->count; i++) {
     const FbSite site = FbAxisLocate(axis, fit->sites[i]);
-    const FbVec2 rest = FbPlus(FbPlus(points->at[i], -1, fit->origin), -fit->sites[i], fit->drift);
+    const FbVec2 rest = FbPlus(FbPlus(points->at[i], -1, fit->origin), -fit->sites[i], fit->chord);
     FbBasis      basis;
 
     FbAxisBasis(axis, site, basis);
@@ -122,23 +122,23 @@ static PetscErrorCode Solve(const FbPoints *points, FbFit *fit)
 
 /* Only the distance across the curve counts: a miss along it does not change the shape. sums[i] adds up those before i.
  */
-static void MeasureMisses(const FbPoints *points, const FbFit *fit, PetscReal misses[], PetscReal sums[])
+static void MeasureResiduals(const FbPoints *points, const FbFit *fit, PetscReal residuals[], PetscReal sums[])
 {
   sums[0] = 0;
   for (PetscInt i = 0; i <= FbPointsSteps(points); i++) {
     const FbJet     jet   = FbFitEvaluate(fit, fit->sites[i]);
     const PetscReal speed = FbNorm(jet.first);
 
-    misses[i]   = speed > 0 ? FbCross(FbPlus(FbPointAt(points, i), -1, jet.value), jet.first) / speed : 0;
-    sums[i + 1] = sums[i] + misses[i];
+    residuals[i] = speed > 0 ? FbCross(FbPlus(FbPointAt(points, i), -1, jet.value), jet.first) / speed : 0;
+    sums[i + 1]  = sums[i] + residuals[i];
   }
 }
 
 /* Noise averages out and a misfit does not, so stretches of 2, 4, 8, ... points show ever smaller misfits. */
-static int Misses(const PetscReal misses[], const PetscReal sums[], PetscInt from, PetscInt to, Goal goal)
+static int ExceedsGoal(const PetscReal residuals[], const PetscReal sums[], PetscInt from, PetscInt to, Goal goal)
 {
   for (PetscInt i = from; i <= to; i++)
-    if (fabs(misses[i]) > goal.tolerance) return 1;
+    if (fabs(residuals[i]) > goal.tolerance) return 1;
   for (PetscInt m = 2; goal.scatter > 0 && m <= to - from + 1; m *= 2)
     for (PetscInt i = from; i + m <= to + 1; i++)
       if (fabs(sums[i + m] - sums[i]) > PetscMax(goal.scatter * sqrt((PetscReal)m), goal.bias * (PetscReal)m)) return 1;
@@ -146,7 +146,7 @@ static int Misses(const PetscReal misses[], const PetscReal sums[], PetscInt fro
 }
 
 /* Halves each interval between knots in which the fit misses. Returns whether there are new knots. */
-static int Refine(const FbPoints *points, const PetscReal misses[], const PetscReal sums[], Goal goal,
+static int Refine(const FbPoints *points, const PetscReal residuals[], const PetscReal sums[], Goal goal,
                   PetscBool is_knot[])
 {
   const PetscInt steps   = FbPointsSteps(points);
@@ -156,7 +156,7 @@ static int Refine(const FbPoints *points, const PetscReal misses[], const PetscR
     if (to < steps && !is_knot[to]) continue;
 
     const PetscInt middle = (from + to + (from == 0)) / 2;
-    if (middle > from && middle < to && MayBeKnot(points, middle) && Misses(misses, sums, from, to, goal)) {
+    if (middle > from && middle < to && MayBeKnot(points, middle) && ExceedsGoal(residuals, sums, from, to, goal)) {
       is_knot[middle] = PETSC_TRUE;
       refined         = 1;
     }
@@ -169,12 +169,12 @@ static PetscErrorCode Create(const FbPoints *points, FbFitKind kind, Goal goal, 
 {
   const PetscInt count = points->count;
   PetscBool     *is_knot;
-  PetscReal     *misses, *sums;
+  PetscReal     *residuals, *sums;
 
   PetscFunctionBeginUser;
-  *fit = (FbFit){.origin = points->at[0], .drift = FbPlus(FbPointAt(points, FbPointsSteps(points)), -1, points->at[0])};
+  *fit = (FbFit){.origin = points->at[0], .chord = FbPlus(FbPointAt(points, FbPointsSteps(points)), -1, points->at[0])};
   PetscCall(PetscMalloc3(count, &fit->x, count, &fit->y, count + 1, &fit->sites));
-  PetscCall(PetscCalloc3(count, &is_knot, count + 1, &misses, count + 2, &sums));
+  PetscCall(PetscCalloc3(count, &is_knot, count + 1, &residuals, count + 2, &sums));
   PlaceSites(points, kind, fit->sites);
   for (PetscInt i = 0; i < count; i++)
     is_knot[i] = (PetscBool)(i == 0 || (goal.tolerance == 0 && MayBeKnot(points, i)));
@@ -183,11 +183,11 @@ static PetscErrorCode Create(const FbPoints *points, FbFitKind kind, Goal goal, 
   for (int round = 0; round < MOST_ROUNDS; round++) {
     PetscCall(SetKnots(points, goal.degree, is_knot, fit));
     PetscCall(Solve(points, fit));
-    MeasureMisses(points, fit, misses, sums);
-    if (kind == FB_FIT_LINE || !Refine(points, misses, sums, goal, is_knot)) break;
+    MeasureResiduals(points, fit, residuals, sums);
+    if (kind == FB_FIT_LINE || !Refine(points, residuals, sums, goal, is_knot)) break;
   }
-  if (reached) *reached = (PetscBool)!Misses(misses, sums, 0, FbPointsSteps(points), goal);
-  PetscCall(PetscFree3(is_knot, misses, sums));
+  if (reached) *reached = (PetscBool)!ExceedsGoal(residuals, sums, 0, FbPointsSteps(points), goal);
+  PetscCall(PetscFree3(is_knot, residuals, sums));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -227,8 +227,8 @@ FbJet FbFitEvaluate(const FbFit *fit, PetscReal t)
 
   FbAxisEvaluate(&fit->axis, site, fit->x, x);
   FbAxisEvaluate(&fit->axis, site, fit->y, y);
-  return (FbJet){FbPlus(fit->origin, 1, FbPlus((FbVec2){x[0], y[0]}, t, fit->drift)),
-                 FbPlus((FbVec2){x[1], y[1]}, 1, fit->drift),
+  return (FbJet){FbPlus(fit->origin, 1, FbPlus((FbVec2){x[0], y[0]}, t, fit->chord)),
+                 FbPlus((FbVec2){x[1], y[1]}, 1, fit->chord),
                  {x[2], y[2]}};
 }
 
@@ -242,11 +242,11 @@ PetscReal FbFitDistance(const FbFit *fit, const FbPoints *points)
     PetscReal t = fit->sites[i], least = INFINITY;
 
     for (int step = 0; step < STEPS; step++) {
-      const FbJet  jet  = FbFitEvaluate(fit, t);
-      const FbVec2 miss = FbPlus(points->at[i], -1, jet.value);
+      const FbJet  jet      = FbFitEvaluate(fit, t);
+      const FbVec2 residual = FbPlus(points->at[i], -1, jet.value);
 
-      least = PetscMin(least, FbNorm(miss));
-      if (FbNorm(jet.first) > 0) t += FbDot(miss, jet.first) / FbDot(jet.first, jet.first);
+      least = PetscMin(least, FbNorm(residual));
+      if (FbNorm(jet.first) > 0) t += FbDot(residual, jet.first) / FbDot(jet.first, jet.first);
       t = PetscClipInterval(t, points->closed ? -1 : 0, points->closed ? 2 : 1);
     }
     greatest = PetscMax(greatest, least);

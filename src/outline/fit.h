@@ -7,10 +7,10 @@
 #include "outline/points.h"
 #include "spline/axis.h"
 
-/* The curve is origin + t drift + the spline, so that the spline is periodic, or small at both ends. */
+/* The curve is origin + t chord + the spline, so that the spline is periodic, or small at both ends. */
 typedef struct {
   FbAxis     axis;
-  FbVec2     origin, drift;
+  FbVec2     origin, chord;
   PetscReal *x, *y; /* coefficients */
   PetscReal *sites; /* the t of each point, and 1 after the last of closed ones */
 } FbFit;

@@ -2,17 +2,17 @@
 
 #include "outline/corners.h"
 #include "outline/fit.h"
+#include "outline/overshoot.h"
 #include "outline/smooth.h"
 #include "outline/straight.h"
-#include "outline/swing.h"
 
 #include <math.h>
 
 enum {
-  FEWEST_BETWEEN_CORNERS = 5, /* one cubic passes through any four points, so they show no smoothness */
-  FEWEST_BESIDE_SWING    = 7, /* a table whose spline swung lists vertices, unless it has this many in a curve */
-  MOST_RETRIES           = 3, /* of what is left of a run when the steps that swung are taken out */
-  MOST_CROSSINGS         = 16 /* that are mended in an aerofoil; a tail has one or two */
+  FEWEST_BETWEEN_CORNERS  = 5, /* one cubic passes through any four points, so they show no smoothness */
+  FEWEST_BESIDE_OVERSHOOT = 7, /* a table whose spline overshot lists vertices, unless it has this many in a curve */
+  MOST_RETRIES            = 3, /* of what is left of a run when the steps that overshot are taken out */
+  MOST_CROSSINGS          = 16 /* that are mended in an aerofoil; a tail has one or two */
 };
 
 /* As shares of the size: points that are the same; points too close for the normal equations of one spline; and the
@@ -20,7 +20,7 @@ enum {
 static const PetscReal same = 1e-9, crowded = 1e-6, finest = 1e-9;
 
 /* In units of rounding: steps whose length the noise does not distort, and the miss that it explains. */
-static const PetscReal clean_step = 16, noisy_miss = 1;
+static const PetscReal clean_step = 16, noisy_residual = 1;
 
 /* Of the size: a rounding that could hide true teeth, so that the user must hear of it. */
 static const PetscReal visible = 1e-4;
@@ -69,7 +69,7 @@ static int Prepare(const Work *work, FbPoints *run)
 
 static PetscReal Tolerance(const Work *work, const FbPoints *run)
 {
-  return work->sampled ? PetscMax(noisy_miss * run->rounding, finest * FbExtentSize(work->box)) : 0;
+  return work->sampled ? PetscMax(noisy_residual * run->rounding, finest * FbExtentSize(work->box)) : 0;
 }
 
 static FbStep MeasureStep(const FbPoints *run, const FbFit *fit, PetscInt i)
@@ -86,9 +86,9 @@ static FbStep MeasureStep(const FbPoints *run, const FbFit *fit, PetscInt i)
   return step;
 }
 
-/* Marks both ends of each step on which the fit swings wide. */
-static PetscErrorCode MarkSwings(const Work *work, const FbPoints *run, const FbFit *fit, PetscBool marks[],
-                                 PetscBool *any)
+/* Marks both ends of each step on which the fit overshoots. */
+static PetscErrorCode MarkOvershoots(const Work *work, const FbPoints *run, const FbFit *fit, PetscBool marks[],
+                                     PetscBool *any)
 {
   const PetscInt count = FbPointsSteps(run);
   const FbVec2   sides = FbPlus(work->box.high, -1, work->box.low);
@@ -98,7 +98,7 @@ static PetscErrorCode MarkSwings(const Work *work, const FbPoints *run, const Fb
   PetscCall(PetscMalloc1(count, &steps));
   for (PetscInt i = 0; i < count; i++) steps[i] = MeasureStep(run, fit, i);
   for (PetscInt i = 0; i < count; i++)
-    if (FbStepSwings(count, steps, run->closed, i, PetscMin(sides.x, sides.y), 2 * run->rounding))
+    if (FbStepOvershoots(count, steps, run->closed, i, PetscMin(sides.x, sides.y), 2 * run->rounding))
       *any = marks[i] = marks[FbWrap(i + 1, run->count)] = PETSC_TRUE;
   PetscCall(PetscFree(steps));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -108,7 +108,7 @@ static PetscErrorCode JoinBetweenMarks(const Work *work, const FbPoints *points,
 
 static PetscErrorCode JoinSmoothly(const Work *work, FbPoints *run, int retries)
 {
-  PetscBool *marks, swings = PETSC_FALSE;
+  PetscBool *marks, overshoots = PETSC_FALSE;
   FbFit      fit;
 
   PetscFunctionBeginUser;
@@ -118,11 +118,11 @@ static PetscErrorCode JoinSmoothly(const Work *work, FbPoints *run, int retries)
   }
   PetscCall(PetscCalloc1(run->count, &marks));
   PetscCall(FbFitCreate(run, Tolerance(work, run), &fit));
-  if (!run->aerofoil) PetscCall(MarkSwings(work, run, &fit, marks, &swings));
-  if (!swings) PetscCall(FbChainAddFit(work->chain, &fit));
-  work->joined->splines += !swings;
+  if (!run->aerofoil) PetscCall(MarkOvershoots(work, run, &fit, marks, &overshoots));
+  if (!overshoots) PetscCall(FbChainAddFit(work->chain, &fit));
+  work->joined->splines += !overshoots;
   PetscCall(FbFitDestroy(&fit));
-  if (swings) PetscCall(JoinBetweenMarks(work, run, marks, retries + 1));
+  if (overshoots) PetscCall(JoinBetweenMarks(work, run, marks, retries + 1));
   PetscCall(PetscFree(marks));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -139,7 +139,7 @@ static PetscErrorCode JoinRun(const Work *work, const FbPoints *points, PetscInt
   }
   PetscCall(PetscMalloc1(run.count, &run.at));
   for (PetscInt i = 0; i < run.count; i++) run.at[i] = FbPointAt(points, from + i);
-  if (run.count < (retries ? FEWEST_BESIDE_SWING : FEWEST_BETWEEN_CORNERS)) PetscCall(AddLines(work, &run));
+  if (run.count < (retries ? FEWEST_BESIDE_OVERSHOOT : FEWEST_BETWEEN_CORNERS)) PetscCall(AddLines(work, &run));
   else PetscCall(JoinSmoothly(work, &run, retries));
   PetscCall(PetscFree(run.at));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -168,7 +168,7 @@ static PetscErrorCode JoinBetweenMarks(const Work *work, const FbPoints *points,
 }
 
 /* Two long straight sides place their corner better than its own digits do. */
-static void PolishCorners(FbPoints *points, const PetscBool marks[])
+static void IntersectSides(FbPoints *points, const PetscBool marks[])
 {
   for (PetscInt i = !points->closed; i < FbPointsSteps(points); i++) {
     FbStraight before, after;
@@ -219,8 +219,8 @@ static PetscErrorCode JoinAtCorners(const Work *work, FbPoints *points, PetscBoo
     PetscCall(JoinBetweenMarks(work, points, marks, 0));
   } else PetscCall(JoinSmoothly(work, points, 0));
 
-  const PetscInt laid = joined->lines + joined->splines - before;
-  joined->corners += points->closed && (corners || laid > 1) ? laid : PetscMax(laid - 1, 0);
+  const PetscInt added_parts = joined->lines + joined->splines - before;
+  joined->corners += points->closed && (corners || added_parts > 1) ? added_parts : PetscMax(added_parts - 1, 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -269,27 +269,27 @@ static PetscErrorCode JoinExact(FbPoints *points, FbChain *chain, FbJoined *join
   PetscCall(PetscCalloc1(points->count, &marks));
   PetscCall(FbCornersMark(points, marks));
   if (work.sampled && points->rounding > visible * FbExtentSize(work.box)) joined->rounding = points->rounding;
-  if (work.sampled && points->rounding > 0) PolishCorners(points, marks);
+  if (work.sampled && points->rounding > 0) IntersectSides(points, marks);
   if (points->aerofoil) PetscCall(MarkCrossings(work, points, marks));
   PetscCall(JoinAtCorners(&work, points, marks));
   PetscCall(PetscFree(marks));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joined)
+PetscErrorCode FbJoinAutomatically(FbPoints *points, FbChain *chain, FbJoined *joined)
 {
   PetscFunctionBeginUser;
   PetscCall((points->noise.deviation > 0 ? FbSmoothOutline : JoinExact)(points, chain, joined));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbJoinedNoteDistance(FbJoined joined, char account[], size_t size)
+void FbJoinedNoteDistance(FbJoined joined, char description[], size_t size)
 {
-  const size_t used = strlen(account);
+  const size_t used = strlen(description);
 
   if (joined.distance > 0)
-    (void)snprintf(account + used, size - used, ", fitted within %.3g as the points have noise",
+    (void)snprintf(description + used, size - used, ", fitted within %.3g as the points have noise",
                    (double)joined.distance);
   else if (joined.rounding > 0)
-    (void)snprintf(account + used, size - used, ", fitted within their rounding of %.3g", (double)joined.rounding);
+    (void)snprintf(description + used, size - used, ", fitted within their rounding of %.3g", (double)joined.rounding);
 }

@@ -11,11 +11,11 @@ typedef PetscErrorCode FbJoiner(FbPoints *points, FbChain *chain, FbJoined *join
 PetscErrorCode FbJoinByLines(FbPoints *points, FbChain *chain, FbJoined *joined);
 PetscErrorCode FbJoinBySpline(FbPoints *points, FbChain *chain, FbJoined *joined);
 
-/* Splines between the corners, and lines where the points are straight, few, or a spline would swing wide of them.
+/* Splines between the corners, and lines where the points are straight, few, or a spline would overshoot them.
    Points whose `noise` has been found are fitted within it. */
-PetscErrorCode FbJoinAsTheyLie(FbPoints *points, FbChain *chain, FbJoined *joined);
+PetscErrorCode FbJoinAutomatically(FbPoints *points, FbChain *chain, FbJoined *joined);
 
-/* Appends to an account how far the curve may be from its points, if it does not pass through them. */
-void FbJoinedNoteDistance(FbJoined joined, char account[], size_t size);
+/* Appends to a description how far the curve may be from its points, if it does not pass through them. */
+void FbJoinedNoteDistance(FbJoined joined, char description[], size_t size);
 
 #endif

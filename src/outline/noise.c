@@ -66,7 +66,7 @@ static PetscReal Dot(const PetscReal a[], const PetscReal b[])
   return sum;
 }
 
-static void TakeOut(PetscReal from[], const PetscReal part[])
+static void Orthogonalise(PetscReal from[], const PetscReal part[])
 {
   const PetscReal square = Dot(part, part), share = square > PETSC_SMALL ? Dot(from, part) / square : 0;
 
@@ -93,8 +93,8 @@ static void FitWindow(const FbPoints *points, Residuals *all, PetscInt w)
   }
   for (int d = 0; d < TERMS; d++) {
     for (int k = 0; k < WINDOW; k++) terms[d][k] = d ? u[k] * terms[d - 1][k] : 1;
-    for (int lower = 0; lower < d; lower++) TakeOut(terms[d], terms[lower]);
-    TakeOut(v, terms[d]);
+    for (int lower = 0; lower < d; lower++) Orthogonalise(terms[d], terms[lower]);
+    Orthogonalise(v, terms[d]);
   }
   all->rms[w]    = sqrt(Dot(v, v) / (WINDOW - TERMS));
   all->centre[w] = v[HALF];
@@ -198,7 +198,7 @@ static int MayLevelOff(const Residuals *near, const Residuals *wider, PetscReal 
 }
 
 /* The noise that two strides show, whose residuals have levelled off; or none. `first` is the deviation at stride 1. */
-static FbNoise Judge(const FbPoints *points, const Residuals *near, const Residuals *wider, PetscReal first)
+static FbNoise ClassifyNoise(const FbPoints *points, const Residuals *near, const Residuals *wider, PetscReal first)
 {
   const PetscReal size = FbPointsSize(points), step = near->chord / (PetscReal)((WINDOW - 1) * near->stride);
   const PetscReal least = PetscMax(smallest * size, (points->aerofoil ? harmless_on_aerofoil : harmless_turn) * step);
@@ -227,7 +227,7 @@ static PetscErrorCode FindScatter(FbPoints *points, Residuals *near, Residuals *
     const int is_clear = near->of_graph || near->chord >= clear_chord * near->deviation;
 
     if (is_clear && wider->deviation <= plateau * near->deviation) {
-      const FbNoise noise = Judge(points, near, wider, first);
+      const FbNoise noise = ClassifyNoise(points, near, wider, first);
 
       if (noise.deviation == 0) break;
       points->noise           = noise;

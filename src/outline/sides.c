@@ -197,7 +197,7 @@ static void ListSegments(const Samples *samples, Segments *all)
 }
 
 /* A corner lies at the start of a segment, or else within one that cuts it. */
-static void JudgeTurns(const Samples *samples, const Segments *all, PetscBool starts[], PetscInt *sharpest)
+static void ClassifyTurns(const Samples *samples, const Segments *all, PetscBool starts[], PetscInt *sharpest)
 {
   PetscReal most = 0;
   int       cut  = 0; /* the last segment held a corner */
@@ -238,7 +238,7 @@ static PetscErrorCode MarkCorners(const FbPoints *points, PetscInt from, PetscIn
   Partition(&samples);
   PetscCall(PetscMalloc1(samples.count, &segments.at));
   ListSegments(&samples, &segments);
-  JudgeTurns(&samples, &segments, starts, sharpest);
+  ClassifyTurns(&samples, &segments, starts, sharpest);
   PetscCall(PetscFree(segments.at));
   PetscCall(PetscFree3(samples.sums, samples.costs, samples.last));
   PetscFunctionReturn(PETSC_SUCCESS);

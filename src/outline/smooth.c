@@ -93,7 +93,7 @@ static void KeepAbscissa(Side *side, int end)
   else FbFitMoveEnd(&side->fit, end, (FbVec2){own.x, jet.value.y});
 }
 
-static PetscErrorCode Lay(Side *side, FbChain *chain, FbJoined *joined)
+static PetscErrorCode AddSide(Side *side, FbChain *chain, FbJoined *joined)
 {
   const FbFit    *fit      = &side->fit;
   const PetscReal distance = FbFitDistance(fit, &side->points);
@@ -108,7 +108,7 @@ static PetscErrorCode Lay(Side *side, FbChain *chain, FbJoined *joined)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LaySides(const FbPoints *points, PetscInt count, const FbSide ranges[], FbChain *chain,
+static PetscErrorCode AddSides(const FbPoints *points, PetscInt count, const FbSide ranges[], FbChain *chain,
                                FbJoined *joined)
 {
   const PetscReal bound = FbNoiseBound(points);
@@ -121,7 +121,7 @@ static PetscErrorCode LaySides(const FbPoints *points, PetscInt count, const FbS
   if (points->closed) Meet(&sides[count - 1], &sides[0], points->shift, bound);
   for (int end = 0; end < 2 && !points->closed; end++) KeepAbscissa(&sides[end ? count - 1 : 0], end);
   for (PetscInt k = 0; k < count; k++) {
-    PetscCall(Lay(&sides[k], chain, joined));
+    PetscCall(AddSide(&sides[k], chain, joined));
     PetscCall(PetscFree(sides[k].points.at));
   }
   joined->corners += count - !points->closed;
@@ -140,10 +140,10 @@ PetscErrorCode FbSmoothOutline(FbPoints *points, FbChain *chain, FbJoined *joine
   const PetscReal moved = MendOutliers(&whole.points, PETSC_FALSE);
   joined->distance      = PetscMax(joined->distance, moved);
   PetscCall(FbSidesFind(&whole.points, &count, &ranges));
-  if (count) PetscCall(LaySides(&whole.points, count, ranges, chain, joined));
+  if (count) PetscCall(AddSides(&whole.points, count, ranges, chain, joined));
   else {
     PetscCall(FbFitCreateInNoise(&whole.points, FB_FIT_CURVE, &whole.fit, NULL));
-    PetscCall(Lay(&whole, chain, joined));
+    PetscCall(AddSide(&whole, chain, joined));
   }
   PetscCall(PetscFree(ranges));
   PetscCall(PetscFree(whole.points.at));

@@ -24,10 +24,10 @@ PetscReal FbStretchPosition(const FbStretch *stretch, PetscReal fraction)
 {
   const PetscReal t    = (1 - fraction) * stretch->share[0] + fraction * stretch->share[1];
   const PetscReal near = PetscPowReal(t, stretch->crowding[0]), far = PetscPowReal(1 - t, stretch->crowding[1]);
-  const PetscReal even = PetscMin(1, least_width / (stretch->interval[1] - stretch->interval[0]));
-  const PetscReal way  = t == 1 ? 1 : even * t + (1 - even) * near / (near + far);
+  const PetscReal even   = PetscMin(1, least_width / (stretch->interval[1] - stretch->interval[0]));
+  const PetscReal graded = t == 1 ? 1 : even * t + (1 - even) * near / (near + far);
 
-  return (1 - way) * stretch->interval[0] + way * stretch->interval[1];
+  return (1 - graded) * stretch->interval[0] + graded * stretch->interval[1];
 }
 
 PetscInt FbKnotsLocate(const FbKnots *knots, PetscReal position)

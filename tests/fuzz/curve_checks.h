@@ -49,7 +49,7 @@ static inline PetscErrorCode ReadCurveEveryWay(const char path[])
     const PetscErrorCode error = FbCurveFileRead(PETSC_COMM_SELF, "-file", path, request, &curve);
 
     if (error == PETSC_ERR_FILE_UNEXPECTED) continue;
-    if (error || !curve.account[0] || !curve.shape == !curve.count) abort();
+    if (error || !curve.description[0] || !curve.shape == !curve.count) abort();
     if (curve.shape) CheckShape(request, curve.shape);
     else CheckGraph(request, &curve);
     PetscCall(FbShapeDestroy(&curve.shape));

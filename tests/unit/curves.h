@@ -44,8 +44,8 @@ static inline PetscErrorCode Read(const char text[], FbCurveRequest request)
 #define REFUSED(text, request, phrase) CHECK_RAISES(Read(text, request), PETSC_ERR_FILE_UNEXPECTED, phrase)
 
 #define CHECK_ACCOUNT(expected)                                                                                        \
-  PetscCheck(!strcmp(curve.account, expected), PETSC_COMM_SELF, PETSC_ERR_PLIB, "\"%s\", not \"%s\"", curve.account,   \
-             expected)
+  PetscCheck(!strcmp(curve.description, expected), PETSC_COMM_SELF, PETSC_ERR_PLIB, "\"%s\", not \"%s\"",              \
+             curve.description, expected)
 
 typedef struct {
   size_t length;

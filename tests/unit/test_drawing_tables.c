@@ -1,6 +1,6 @@
 /* What a drawing shows: its layers, its blocks, and their names in any alphabet. */
 #include "drawings.h"
-#include "io/cad/strands.h"
+#include "io/cad/drawing.h"
 
 #define LAYERS                                                                                                         \
   "0 SECTION 2 TABLES 0 TABLE 2 LAYER 0 LAYER 2 Off 70 0 62 -7 0 LAYER 2 Frozen 70 1 62 7 0 LAYER 2 Locked 70 6 62 7 " \

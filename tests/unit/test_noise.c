@@ -35,10 +35,10 @@ static void Add(FbVec2 at)
   Append(&text, "%.10g,%.10g\n", at.x, at.y);
 }
 
-/* The distance that the account gives, or 0. */
+/* The distance that the description gives, or 0. */
 static PetscReal Stated(void)
 {
-  const char *phrase = strstr(curve.account, "fitted within ");
+  const char *phrase = strstr(curve.description, "fitted within ");
 
   return phrase ? strtod(phrase + strlen("fitted within "), NULL) : 0;
 }
@@ -81,7 +81,7 @@ static PetscErrorCode Ellipses(void)
     }
     PetscCall(Read(text.bytes, request));
     PetscCheck(SingularPoints(1) == 0 && Arcs() <= (k % 2 ? 16 : 48), PETSC_COMM_SELF, PETSC_ERR_PLIB, "scan %d: %s", k,
-               curve.account);
+               curve.description);
     CHECK_CLOSE(OffEllipse((FbVec2){1000, 0}, 1.5, 1), 0, k % 2 ? request.tolerance / 2 : 1.5 * deviation);
     CHECK(k % 2 ? Stated() == request.tolerance : Stated() > 2.5 * deviation && Stated() < 5 * deviation);
   }
@@ -130,13 +130,13 @@ static PetscErrorCode CornersStay(void)
     for (int i = 0; i < scans[k].count; i++)
       Add(Scattered(Along(7, ell, fmod(0.1 * k + (PetscReal)i / scans[k].count, 1)), scans[k].deviation));
     PetscCall(Read(text.bytes, RING));
-    PetscCheck(Corners(1) == 6, PETSC_COMM_SELF, PETSC_ERR_PLIB, "scan %d: %s", k, curve.account);
+    PetscCheck(Corners(1) == 6, PETSC_COMM_SELF, PETSC_ERR_PLIB, "scan %d: %s", k, curve.description);
     for (int v = 0; v < 6; v++) CHECK_CLOSE(NearestBreak(ell[v]), 0, 1.5 * scans[k].deviation);
   }
   Start("x,y"); /* half a disc, whose straight side has no points */
   for (int i = 0; i <= 800; i++) Add(Scattered(Polar(1, PETSC_PI * i / 800), 1e-3));
   PetscCall(Read(text.bytes, RING));
-  CHECK(strstr(curve.account, "1 spline and 1 line") && Corners(1) == 2);
+  CHECK(strstr(curve.description, "1 spline and 1 line") && Corners(1) == 2);
   CHECK_CLOSE(Area(), PETSC_PI / 2, 4e-3);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -158,7 +158,7 @@ static PetscErrorCode Graphs(void)
     }
     PetscCall(Read(text.bytes, request));
     PetscCheck(curve.count && Stated() > 2 * deviation, PETSC_COMM_SELF, PETSC_ERR_PLIB, "scan %d: %s", k,
-               curve.account);
+               curve.description);
     for (PetscInt i = 0; i < curve.count; i++)
       CHECK_CLOSE(curve.values[i], 1 + 0.1 * sin(wavenumber * curve.abscissae[i]), 2 * deviation);
   }
@@ -203,7 +203,7 @@ static PetscErrorCode Staircases(void)
     }
     PetscCall(Read(text.bytes, RING));
     PetscCheck(SingularPoints(1) == 0 && Arcs() <= 16 && Stated() > 0, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%d: %s", k,
-               curve.account);
+               curve.description);
     CHECK_CLOSE(120 * OffEllipse((FbVec2){0, 0}, 120 * pitch, 120 * pitch), 0, 0.4);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

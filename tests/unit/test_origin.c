@@ -65,7 +65,7 @@ static PetscErrorCode AnAerofoilMoves(void)
 
   request.origin = (FbVec2){0.25, 0.5};
   PetscCall(Read(foil, request));
-  CHECK(strstr(curve.account, "an aerofoil") && NearestBreak((FbVec2){0.75, -0.5}) == 0);
+  CHECK(strstr(curve.description, "an aerofoil") && NearestBreak((FbVec2){0.75, -0.5}) == 0);
   CHECK_CLOSE(Area(), area, 1e-12);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

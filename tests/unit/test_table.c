@@ -106,7 +106,7 @@ static PetscErrorCode SmoothGraphs(void)
       for (int i = 0; i <= steps; i++)
         Append(&text, "%.6f %.5f\n", (double)i / steps, 0.1 * cos(2 * PETSC_PI * (i % steps) / steps + phase));
       PetscCall(Read(text.bytes, k < 8 ? PERIODIC(1) : STRIP(1)));
-      PetscCheck(curve.count == steps + (k >= 8), PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s:\n%s", curve.account,
+      PetscCheck(curve.count == steps + (k >= 8), PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s:\n%s", curve.description,
                  text.bytes);
     }
   PetscFunctionReturn(PETSC_SUCCESS);

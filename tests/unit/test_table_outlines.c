@@ -22,7 +22,7 @@ static PetscErrorCode Beds(void)
   PetscFunctionBeginUser;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(beds); i++) {
     PetscCall(Read(beds[i].rows, beds[i].periodic ? PERIODIC(1) : STRIP(1)));
-    PetscCheck(curve.shape && Arcs() == beds[i].arcs, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s:\n%s", curve.account,
+    PetscCheck(curve.shape && Arcs() == beds[i].arcs, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s:\n%s", curve.description,
                beds[i].rows);
     CHECK_CLOSE(-Area(), beds[i].area, 1e-14);
   }
@@ -120,8 +120,8 @@ static PetscErrorCode RoundedCircles(void)
     for (int i = 0; i <= count; i++)
       Append(&text, "%.4f,%.4f\n", 0.3 + cos(2 * PETSC_PI * i / count), sin(2 * PETSC_PI * i / count));
     PetscCall(Read(text.bytes, RING));
-    PetscCheck(SingularPoints(1) == 0 && Arcs() <= 32, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s, in %d arcs", curve.account,
-               (int)Arcs());
+    PetscCheck(SingularPoints(1) == 0 && Arcs() <= 32, PETSC_COMM_SELF, PETSC_ERR_PLIB, "%s, in %d arcs",
+               curve.description, (int)Arcs());
     CHECK_CLOSE(OffEllipse((FbVec2){0.3, 0}, 1, 1), 0, 1e-4);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -164,7 +164,7 @@ static PetscErrorCode RoundedPolygons(void)
     SamplePolygon(count, vertices, 5e-4 * pow(30, Random(&seed)), trial % 2);
     PetscCall(Read(text.bytes, RING));
     PetscCheck(Arcs() == count, PETSC_COMM_SELF, PETSC_ERR_PLIB, "polygon %d of %d sides: %s", trial, count,
-               curve.account);
+               curve.description);
     for (int k = 0; k < count; k++) CHECK_CLOSE(NearestBreak(vertices[k]), 0, 3e-4);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -195,7 +195,7 @@ static PetscErrorCode Stadium(void)
     for (int i = 0; i <= 500; i++)
       Append(&text, "%.4f,%.4f\n", side * (1 + sin(PETSC_PI * i / 500)), -side * cos(PETSC_PI * i / 500));
   PetscCall(Read(text.bytes, RING));
-  CHECK(strstr(curve.account, "2 splines and 2 lines") && Arcs() < 40);
+  CHECK(strstr(curve.description, "2 splines and 2 lines") && Arcs() < 40);
   CHECK_CLOSE(Area(), 4 + PETSC_PI, 2e-4);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -228,8 +228,8 @@ static PetscErrorCode Aerofoils(void)
 
     WriteFoil(steps, last, k / 2 % 2);
     PetscCall(Read(text.bytes, RING));
-    PetscCheck(strstr(curve.account, "aerofoil") && SingularPoints(1) == 1 + blunt && Corners(1) == 1 + blunt,
-               PETSC_COMM_SELF, PETSC_ERR_PLIB, "foil %d: %s", k, curve.account);
+    PetscCheck(strstr(curve.description, "aerofoil") && SingularPoints(1) == 1 + blunt && Corners(1) == 1 + blunt,
+               PETSC_COMM_SELF, PETSC_ERR_PLIB, "foil %d: %s", k, curve.description);
     CHECK_CLOSE(Area(), 1.2 * (0.2969 * 2 / 3 - 0.126 / 2 - 0.3516 / 3 + 0.2843 / 4 - last / 5),
                 steps == 8 ? 1e-3 : 1e-7);
   }
@@ -317,7 +317,7 @@ static PetscErrorCode AerofoilsWithThinTails(void)
       Append(&text, "%.6f %.6f\n", x + (overshoots && i == 12 ? 1e-5 : 0), 0.3 * x * (1 - x) + (i < 0 ? half : -half));
     }
     PetscCall(Read(text.bytes, RING));
-    CHECK(strstr(curve.account, "aerofoil") && Corners(1) <= (overshoots ? 1 : 5));
+    CHECK(strstr(curve.description, "aerofoil") && Corners(1) <= (overshoots ? 1 : 5));
     CHECK(FbCross(FbPlus(At(1e-4), -1, At(0)), FbPlus(At(1 - 1e-4), -1, At(0))) > 0); /* the upper side is above */
   }
   PetscFunctionReturn(PETSC_SUCCESS);

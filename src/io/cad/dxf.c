@@ -46,16 +46,16 @@ PetscBool FbDxfRecognise(const char text[])
 /* The layer's name may be given with escapes too, as the file has it. */
 static PetscErrorCode ReadChain(FbReading *reading, const char text[])
 {
-  FbStrands strands = {.file = reading->file};
+  FbDrawing drawing = {.file = reading->file};
   char     *plain, *layer = NULL;
 
   PetscFunctionBeginUser;
   PetscCall(FbDxfUnescape(text, &plain));
   if (reading->layer) PetscCall(FbDxfUnescape(reading->layer, &layer));
 
-  PetscErrorCode error = FbDxfReadModel(FbDxfBegin(reading->file, plain), layer, &strands);
-  if (!error) error = FbStrandsLink(&strands, reading);
-  PetscCall(FbStrandsDestroy(&strands));
+  PetscErrorCode error = FbDxfReadModel(FbDxfBegin(reading->file, plain), layer, &drawing);
+  if (!error) error = FbDrawingLink(&drawing, reading);
+  PetscCall(FbDrawingDestroy(&drawing));
   PetscCall(PetscFree(plain));
   PetscCall(PetscFree(layer));
   PetscCall(error);
@@ -63,7 +63,7 @@ static PetscErrorCode ReadChain(FbReading *reading, const char text[])
 }
 
 /* Such as "2 lines and 1 arc of a drawing". Each piece counts once. */
-static void Recount(FbReading *reading)
+static void Describe(FbReading *reading)
 {
   enum { LINE, ARC, SPLINE, KINDS };
   static const char *const names[KINDS]  = {"line", "arc", "spline"};
@@ -83,7 +83,7 @@ static void Recount(FbReading *reading)
                                : ", ");
     left++;
   }
-  (void)snprintf(reading->account, sizeof reading->account, "%s%s%s of a drawing", parts[LINE], parts[ARC],
+  (void)snprintf(reading->description, sizeof reading->description, "%s%s%s of a drawing", parts[LINE], parts[ARC],
                  parts[SPLINE]);
 }
 
@@ -99,7 +99,7 @@ PetscErrorCode FbDxfRead(FbReading *reading, const char text[])
                                       : reading->periodic && PetscAbsReal(across.y) <= reading->slack &&
                                          PetscAbsReal(PetscAbsReal(across.x) - reading->span) <= reading->slack;
   PetscCall(FbFacetsRejoin(&reading->chain, (PetscBool)closed, reading->join, reading->tolerance, &joined));
-  Recount(reading);
-  FbJoinedNoteDistance(joined, reading->account, sizeof reading->account);
+  Describe(reading);
+  FbJoinedNoteDistance(joined, reading->description, sizeof reading->description);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

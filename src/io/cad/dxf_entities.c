@@ -47,7 +47,7 @@ static PetscReal Sweep(Angle start, Angle end)
   return 2 * PETSC_PI * (turns - floor(turns));
 }
 
-static PetscErrorCode ReadLine(FbDxfGroup record, FbStrands *strands)
+static PetscErrorCode ReadLine(FbDxfGroup record, FbDrawing *drawing)
 {
   FbVec2    ends[2] = {{0}};
   PetscReal z[2]    = {0};
@@ -55,14 +55,14 @@ static PetscErrorCode ReadLine(FbDxfGroup record, FbStrands *strands)
   PetscFunctionBeginUser;
   for (int k = 0; k < 2; k++) {
     PetscCall(FbDxfFindPoint(record, FB_DXF_POINT + k, &ends[k], &z[k]));
-    FbStrandsNoteHeight(strands, z[k]);
+    FbDrawingNoteHeight(drawing, z[k]);
   }
-  PetscCall(FbChainAddLine(&strands->chain, ends[0], ends[1]));
+  PetscCall(FbChainAddLine(&drawing->chain, ends[0], ends[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A circle is an arc without angles. Both are in the entity's own coordinates. */
-static PetscErrorCode ReadArc(FbDxfGroup record, FbStrands *strands)
+static PetscErrorCode ReadArc(FbDxfGroup record, FbDrawing *drawing)
 {
   FbVec2    centre = {0};
   PetscReal z = 0, radius = 0, facing = 1;
@@ -79,14 +79,14 @@ static PetscErrorCode ReadArc(FbDxfGroup record, FbStrands *strands)
   if (radius < 0)
     PetscCall(FbRefuseLine(record.file, record.line, "the radius %.10g is negative; draw the arc again", radius));
   if (radius == 0 || Sweep(start, end) == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  FbStrandsNoteHeight(strands, facing * z);
-  PetscCall(FbChainAddEllipse(&strands->chain, (FbVec2){facing * centre.x, centre.y}, (FbVec2){facing * radius, 0},
+  FbDrawingNoteHeight(drawing, facing * z);
+  PetscCall(FbChainAddEllipse(&drawing->chain, (FbVec2){facing * centre.x, centre.y}, (FbVec2){facing * radius, 0},
                               (FbVec2){0, radius}, start.value, Sweep(start, end)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* In the drawing's coordinates: the normal only says on which side of the major axis the minor one lies. */
-static PetscErrorCode ReadEllipse(FbDxfGroup record, FbStrands *strands)
+static PetscErrorCode ReadEllipse(FbDxfGroup record, FbDrawing *drawing)
 {
   FbVec2    centre = {0}, major = {0};
   PetscReal z = 0, rise = 0, ratio = 1, facing = 1;
@@ -101,9 +101,9 @@ static PetscErrorCode ReadEllipse(FbDxfGroup record, FbStrands *strands)
   PetscCall(FindAngle(record, FB_DXF_END_PARAMETER, 1, &end));
   if (start.value == 0 && end.value == 0) end.value = 2 * PETSC_PI; /* as LibreCAD keeps a whole ellipse */
   if (Sweep(start, end) == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  FbStrandsNoteHeight(strands, z - rise);
-  FbStrandsNoteHeight(strands, z + rise);
-  PetscCall(FbChainAddEllipse(&strands->chain, centre, major, FbScaled(facing * ratio, FbTurned(major)), start.value,
+  FbDrawingNoteHeight(drawing, z - rise);
+  FbDrawingNoteHeight(drawing, z + rise);
+  PetscCall(FbChainAddEllipse(&drawing->chain, centre, major, FbScaled(facing * ratio, FbTurned(major)), start.value,
                               Sweep(start, end)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -128,9 +128,9 @@ static PetscErrorCode DrawTo(Pen *pen, FbVec2 vertex)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadLightPolyline(FbDxfGroup record, FbStrands *strands)
+static PetscErrorCode ReadLightPolyline(FbDxfGroup record, FbDrawing *drawing)
 {
-  Pen       pen    = {.chain = &strands->chain};
+  Pen       pen    = {.chain = &drawing->chain};
   FbVec2    vertex = {0};
   PetscReal z      = 0;
   int       flags  = 0;
@@ -139,7 +139,7 @@ static PetscErrorCode ReadLightPolyline(FbDxfGroup record, FbStrands *strands)
   PetscCall(FbDxfFacing(record, &pen.facing));
   PetscCall(FbDxfFlags(record, &flags));
   PetscCall(FbDxfFind(record, FB_DXF_ELEVATION, &z));
-  FbStrandsNoteHeight(strands, pen.facing * z);
+  FbDrawingNoteHeight(drawing, pen.facing * z);
   for (FbDxfGroup group = record; FbDxfNextInRecord(&group);) {
     if (group.code == FB_DXF_POINT) PetscCall(FbDxfNumber(&group, &vertex.x));
     if (group.code == FB_DXF_BULGE) PetscCall(FbDxfNumber(&group, &pen.bulge));
@@ -151,7 +151,7 @@ static PetscErrorCode ReadLightPolyline(FbDxfGroup record, FbStrands *strands)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadVertex(FbDxfGroup record, int spatial, Pen *pen, FbStrands *strands)
+static PetscErrorCode ReadVertex(FbDxfGroup record, int spatial, Pen *pen, FbDrawing *drawing)
 {
   FbVec2    vertex = {0};
   PetscReal z      = 0;
@@ -161,16 +161,16 @@ static PetscErrorCode ReadVertex(FbDxfGroup record, int spatial, Pen *pen, FbStr
   PetscCall(FbDxfFlags(record, &flags));
   if (flags & FRAME_VERTEX) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbDxfFindPoint(record, FB_DXF_POINT, &vertex, &z));
-  if (spatial) FbStrandsNoteHeight(strands, z);
+  if (spatial) FbDrawingNoteHeight(drawing, z);
   PetscCall(DrawTo(pen, vertex));
   if (!spatial) PetscCall(FbDxfFind(record, FB_DXF_BULGE, &pen->bulge));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Its vertices are the records that follow it. */
-static PetscErrorCode ReadPolyline(FbDxfGroup record, FbStrands *strands)
+static PetscErrorCode ReadPolyline(FbDxfGroup record, FbDrawing *drawing)
 {
-  Pen       pen   = {.chain = &strands->chain, .facing = 1};
+  Pen       pen   = {.chain = &drawing->chain, .facing = 1};
   PetscReal z     = 0;
   int       flags = 0;
 
@@ -182,11 +182,11 @@ static PetscErrorCode ReadPolyline(FbDxfGroup record, FbStrands *strands)
   if (!(flags & SPATIAL)) {
     PetscCall(FbDxfFacing(record, &pen.facing));
     PetscCall(FbDxfFind(record, FB_DXF_POINT + FB_DXF_TO_Z, &z));
-    FbStrandsNoteHeight(strands, pen.facing * z);
+    FbDrawingNoteHeight(drawing, pen.facing * z);
   }
   PetscCall(FbDxfNextRecord(&record));
   while (FbNameIs(record.value, "VERTEX")) {
-    PetscCall(ReadVertex(record, flags & SPATIAL, &pen, strands));
+    PetscCall(ReadVertex(record, flags & SPATIAL, &pen, drawing));
     PetscCall(FbDxfNextRecord(&record));
   }
   if (flags & CLOSED) PetscCall(DrawTo(&pen, pen.first));

@@ -2,8 +2,8 @@
 #ifndef FB_IO_CAD_DXF_INSERT_H
 #define FB_IO_CAD_DXF_INSERT_H
 
+#include "io/cad/drawing.h"
 #include "io/cad/dxf_groups.h"
-#include "io/cad/strands.h"
 
 typedef struct {
   FbAffine first;     /* from the block to the first cell */

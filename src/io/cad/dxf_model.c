@@ -30,7 +30,7 @@ typedef struct {
   FbName     wanted;   /* without a start, if any layer will do */
   FbNameList seen;     /* the layers that have curves or frozen blocks */
   size_t     repeated; /* bytes of blocks that were read again */
-  FbStrands *strands;
+  FbDrawing *drawing;
 } Model;
 
 /* Model space, which has no block, or one copy of a block. */
@@ -67,7 +67,7 @@ static PetscErrorCode ReadBlock(Model *model, FbDxfGroup insert, FbDxfGroup star
 {
   Block         *block  = scope.block;
   const int      taken  = IsTaken(model, scope.layer);
-  const PetscInt before = model->strands->count;
+  const PetscInt before = model->drawing->count;
   FbDxfGroup     record = start;
 
   PetscFunctionBeginUser;
@@ -83,7 +83,7 @@ static PetscErrorCode ReadBlock(Model *model, FbDxfGroup insert, FbDxfGroup star
                            MOST_MEGABYTES));
   block->open         = PETSC_FALSE;
   block->read[taken]  = PETSC_TRUE;
-  block->empty[taken] = (PetscBool)(model->strands->count == before);
+  block->empty[taken] = (PetscBool)(model->drawing->count == before);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -94,12 +94,12 @@ static PetscErrorCode ReadCopies(Model *model, FbDxfGroup record, FbDxfGroup blo
 
   PetscFunctionBeginUser;
   for (PetscInt cell = 0; cell < insert.counts[0] * insert.counts[1]; cell++) {
-    const PetscInt first = model->strands->count;
+    const PetscInt first = model->drawing->count;
 
     PetscCall(ReadBlock(model, record, block, scope));
-    if (model->strands->count == first) break;
+    if (model->drawing->count == first) break;
     if (cell == 0) PetscCall(FbDxfReadInsert(record, block, &insert));
-    FbStrandsMove(model->strands, first, FbDxfInsertCell(&insert, cell));
+    FbDrawingMove(model->drawing, first, FbDxfInsertCell(&insert, cell));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -150,8 +150,8 @@ static PetscErrorCode ReadEntity(Model *model, Scope scope, FbDxfGroup record)
   const FbName layer    = inherits ? scope.layer : own;
   if (!read) PetscCall(ReadInsert(model, record, layer, scope.depth, &uses_layer));
   else if (IsTaken(model, layer)) {
-    PetscCall(FbStrandsOpen(model->strands, record.line, layer));
-    PetscCall(read(record, model->strands));
+    PetscCall(FbDrawingOpen(model->drawing, record.line, layer));
+    PetscCall(read(record, model->drawing));
   }
   if (uses_layer) FbNameListAdd(&model->seen, layer);
   if (uses_layer && inherits && scope.block) scope.block->has_layer_0 = PETSC_TRUE;
@@ -224,13 +224,13 @@ static PetscErrorCode ReadModelSpace(Model *model, FbDxfGroup section)
   PetscFunctionBeginUser;
   PetscCall(ReadLayers(model));
   PetscCall(ReadRecords(model, (Scope){.layer = {"0", 1}}, &record));
-  if (!model->strands->count) PetscCall(RefuseEmpty(model, section));
+  if (!model->drawing->count) PetscCall(RefuseEmpty(model, section));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbDxfReadModel(FbDxfGroup start, const char layer[], FbStrands *strands)
+PetscErrorCode FbDxfReadModel(FbDxfGroup start, const char layer[], FbDrawing *drawing)
 {
-  Model      model   = {.wanted = {layer, layer ? (int)strlen(layer) : 0}, .strands = strands};
+  Model      model   = {.wanted = {layer, layer ? (int)strlen(layer) : 0}, .drawing = drawing};
   FbDxfGroup section = start;
 
   PetscFunctionBeginUser;

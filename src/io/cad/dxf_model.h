@@ -3,11 +3,11 @@
 #ifndef FB_IO_CAD_DXF_MODEL_H
 #define FB_IO_CAD_DXF_MODEL_H
 
+#include "io/cad/drawing.h"
 #include "io/cad/dxf_groups.h"
-#include "io/cad/strands.h"
 
 /* Takes only the curves on `layer`, unless that is NULL, and takes them even if it is hidden. Refuses a drawing that
    leaves none. */
-PetscErrorCode FbDxfReadModel(FbDxfGroup start, const char layer[], FbStrands *strands);
+PetscErrorCode FbDxfReadModel(FbDxfGroup start, const char layer[], FbDrawing *drawing);
 
 #endif

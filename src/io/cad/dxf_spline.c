@@ -12,7 +12,7 @@ enum { CLOSED = 1, PERIODIC = 2 };
 static const PetscReal same_point = 1e-9, meeting = 1e-4;
 
 /* Each x starts a point. */
-static PetscErrorCode ReadPoints(FbDxfGroup group, int code, FbVec2 points[], FbStrands *strands)
+static PetscErrorCode ReadPoints(FbDxfGroup group, int code, FbVec2 points[], FbDrawing *drawing)
 {
   PetscInt count = 0;
 
@@ -24,7 +24,7 @@ static PetscErrorCode ReadPoints(FbDxfGroup group, int code, FbVec2 points[], Fb
     if (group.code == code + FB_DXF_TO_Y && count) PetscCall(FbDxfNumber(&group, &points[count - 1].y));
     if (group.code != code + FB_DXF_TO_Z) continue;
     PetscCall(FbDxfNumber(&group, &z));
-    FbStrandsNoteHeight(strands, z);
+    FbDrawingNoteHeight(drawing, z);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -78,10 +78,10 @@ static void CloseUniformly(FbNurbs *nurbs)
 }
 
 /* The arrays have room for unrolling. */
-static PetscErrorCode Fill(FbDxfGroup record, int flags, int rolled, FbNurbs *nurbs, FbStrands *strands)
+static PetscErrorCode Fill(FbDxfGroup record, int flags, int rolled, FbNurbs *nurbs, FbDrawing *drawing)
 {
   PetscFunctionBeginUser;
-  PetscCall(ReadPoints(record, FB_DXF_POINT, nurbs->points, strands));
+  PetscCall(ReadPoints(record, FB_DXF_POINT, nurbs->points, drawing));
   PetscCall(ReadList(record, FB_DXF_WEIGHT, nurbs->weights));
   PetscCall(ReadList(record, FB_DXF_KNOT, nurbs->knots + (rolled ? nurbs->degree : 0)));
   if (rolled) Unroll(nurbs->count, nurbs);
@@ -89,11 +89,11 @@ static PetscErrorCode Fill(FbDxfGroup record, int flags, int rolled, FbNurbs *nu
 
   const char *flaw = FbNurbsKnotFlaw(nurbs) ? FbNurbsKnotFlaw(nurbs) : FbNurbsWeightFlaw(nurbs);
   if (flaw) PetscCall(FbRefuseLine(record.file, record.line, "in this SPLINE, %s; draw it again", flaw));
-  PetscCall(FbChainAddNurbs(&strands->chain, nurbs));
+  PetscCall(FbChainAddNurbs(&drawing->chain, nurbs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadControlled(FbDxfGroup record, int flags, FbStrands *strands)
+static PetscErrorCode ReadControlled(FbDxfGroup record, int flags, FbDrawing *drawing)
 {
   const PetscInt count = FbDxfCount(record, FB_DXF_POINT), knots = FbDxfCount(record, FB_DXF_KNOT);
   const PetscInt weights = FbDxfCount(record, FB_DXF_WEIGHT);
@@ -117,7 +117,7 @@ static PetscErrorCode ReadControlled(FbDxfGroup record, int flags, FbStrands *st
   PetscCall(FbNurbsCreate(p, count + p, &nurbs));
   nurbs.count = count;
 
-  const PetscErrorCode error = Fill(record, flags, rolled, &nurbs, strands);
+  const PetscErrorCode error = Fill(record, flags, rolled, &nurbs, drawing);
   PetscCall(FbNurbsDestroy(&nurbs));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -125,13 +125,13 @@ static PetscErrorCode ReadControlled(FbDxfGroup record, int flags, FbStrands *st
 
 /* A spline that is closed but not periodic keeps its tangents, and may have a corner where it closes. A single tangent
    serves both ends, and with none it closes smoothly. The array has a spare place after the points. */
-static PetscErrorCode Interpolate(FbDxfGroup record, int flags, FbPoints points, FbStrands *strands)
+static PetscErrorCode Interpolate(FbDxfGroup record, int flags, FbPoints points, FbDrawing *drawing)
 {
   FbVec2    tangents[2] = {{0}};
   PetscReal rise        = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(ReadPoints(record, FB_DXF_SECOND_POINT, points.at, strands));
+  PetscCall(ReadPoints(record, FB_DXF_SECOND_POINT, points.at, drawing));
   for (int end = 0; end < 2 && !(flags & PERIODIC); end++)
     PetscCall(FbDxfFindPoint(record, FB_DXF_START_TANGENT + end, &tangents[end], &rise));
 
@@ -148,11 +148,11 @@ static PetscErrorCode Interpolate(FbDxfGroup record, int flags, FbPoints points,
     points.closed = PETSC_TRUE;
     points.count--;
   }
-  PetscCall(FbChainAddFitPoints(&strands->chain, &points, tangents));
+  PetscCall(FbChainAddFitPoints(&drawing->chain, &points, tangents));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadFitted(FbDxfGroup record, int flags, FbStrands *strands)
+static PetscErrorCode ReadFitted(FbDxfGroup record, int flags, FbDrawing *drawing)
 {
   FbPoints points = {.count = FbDxfCount(record, FB_DXF_SECOND_POINT)};
 
@@ -161,19 +161,19 @@ static PetscErrorCode ReadFitted(FbDxfGroup record, int flags, FbStrands *strand
     PetscCall(FbRefuseLine(record.file, record.line, "the SPLINE has too few points; draw it again"));
   PetscCall(PetscCalloc1(points.count + 1, &points.at));
 
-  const PetscErrorCode error = Interpolate(record, flags, points, strands);
+  const PetscErrorCode error = Interpolate(record, flags, points, drawing);
   PetscCall(PetscFree(points.at));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbDxfReadSpline(FbDxfGroup record, FbStrands *strands)
+PetscErrorCode FbDxfReadSpline(FbDxfGroup record, FbDrawing *drawing)
 {
   int flags = 0;
 
   PetscFunctionBeginUser;
   PetscCall(FbDxfFlags(record, &flags));
-  PetscCall(FbDxfCount(record, FB_DXF_POINT) ? ReadControlled(record, flags, strands)
-                                             : ReadFitted(record, flags, strands));
+  PetscCall(FbDxfCount(record, FB_DXF_POINT) ? ReadControlled(record, flags, drawing)
+                                             : ReadFitted(record, flags, drawing));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

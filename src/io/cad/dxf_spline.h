@@ -2,10 +2,10 @@
 #ifndef FB_IO_CAD_DXF_SPLINE_H
 #define FB_IO_CAD_DXF_SPLINE_H
 
+#include "io/cad/drawing.h"
 #include "io/cad/dxf_groups.h"
-#include "io/cad/strands.h"
 
-/* Adds to the strand that is open. */
-PetscErrorCode FbDxfReadSpline(FbDxfGroup record, FbStrands *strands);
+/* Adds to the curve that is open. */
+PetscErrorCode FbDxfReadSpline(FbDxfGroup record, FbDrawing *drawing);
 
 #endif

@@ -1,6 +1,6 @@
 #include "io/cad/nurbs_file.h"
 
-#include "io/cad/strands.h"
+#include "io/cad/drawing.h"
 #include "io/table/rows.h"
 #include "outline/nurbs.h"
 
@@ -130,24 +130,24 @@ static PetscErrorCode ReadHeader(Cursor *cursor, int *coordinates, int *patches)
         FbRefuseLine(cursor->file, cursor->line, "the line of the dimensions is cut short; export the curve again"));
   PetscCall(TakeCount(cursor, "number of coordinates", 1, 3, coordinates));
   *patches = 1;
-  if (CountWords(*cursor)) PetscCall(TakeCount(cursor, "number of patches", 1, FB_MAX_STRANDS, patches));
+  if (CountWords(*cursor)) PetscCall(TakeCount(cursor, "number of patches", 1, FB_MAX_CURVES, patches));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The weights come last, so this reads the row of z when they are known. */
-static PetscErrorCode CheckPlane(Cursor heights, const FbNurbs *nurbs, FbStrands *strands)
+static PetscErrorCode CheckPlane(Cursor heights, const FbNurbs *nurbs, FbDrawing *drawing)
 {
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < nurbs->count; k++) {
     PetscReal z = 0;
 
     PetscCall(TakeNumber(&heights, &z));
-    FbStrandsNoteHeight(strands, z / nurbs->weights[k]);
+    FbDrawingNoteHeight(drawing, z / nurbs->weights[k]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadArrays(Cursor *cursor, int coordinates, FbNurbs *nurbs, FbStrands *strands)
+static PetscErrorCode ReadArrays(Cursor *cursor, int coordinates, FbNurbs *nurbs, FbDrawing *drawing)
 {
   static const char *const names[] = {"x coordinates", "y coordinates", "z coordinates"};
   Cursor                   heights = *cursor;
@@ -171,13 +171,13 @@ static PetscErrorCode ReadArrays(Cursor *cursor, int coordinates, FbNurbs *nurbs
     nurbs->points[k] = (FbVec2){nurbs->points[k].x / nurbs->weights[k], nurbs->points[k].y / nurbs->weights[k]};
   if (FbNurbsKnotFlaw(nurbs))
     PetscCall(FbRefuseLine(cursor->file, knots_line, "%s; correct the knots", FbNurbsKnotFlaw(nurbs)));
-  if (coordinates == 3) PetscCall(CheckPlane(heights, nurbs, strands));
-  else FbStrandsNoteHeight(strands, 0);
-  PetscCall(FbChainAddNurbs(&strands->chain, nurbs));
+  if (coordinates == 3) PetscCall(CheckPlane(heights, nurbs, drawing));
+  else FbDrawingNoteHeight(drawing, 0);
+  PetscCall(FbChainAddNurbs(&drawing->chain, nurbs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadPatch(FbReading *reading, Cursor *cursor, int coordinates, FbStrands *strands)
+static PetscErrorCode ReadPatch(FbReading *reading, Cursor *cursor, int coordinates, FbDrawing *drawing)
 {
   int     degree = 1, count = 2;
   FbNurbs nurbs;
@@ -186,45 +186,45 @@ static PetscErrorCode ReadPatch(FbReading *reading, Cursor *cursor, int coordina
   PetscCall(Advance(cursor, "patch"));
   if (!IsPatch(cursor))
     PetscCall(FbRefuseLine(cursor->file, cursor->line, "the word PATCH is missing; export the curve again"));
-  PetscCall(FbStrandsOpen(strands, cursor->line, (FbName){0}));
+  PetscCall(FbDrawingOpen(drawing, cursor->line, (FbName){0}));
   PetscCall(OpenRow(cursor, "degree", 1));
   PetscCall(TakeCount(cursor, "degree", 1, FB_MAX_ARC_DEGREE, &degree));
   PetscCall(OpenRow(cursor, "number of control points", 1));
   PetscCall(TakeCount(cursor, "number of control points", degree + 1, FB_MAX_ARCS, &count));
   PetscCall(FbNurbsCreate(degree, count, &nurbs));
 
-  const PetscErrorCode error = ReadArrays(cursor, coordinates, &nurbs, strands);
+  const PetscErrorCode error = ReadArrays(cursor, coordinates, &nurbs, drawing);
   PetscCall(FbNurbsDestroy(&nurbs));
   PetscCall(error);
-  (void)snprintf(reading->account, sizeof reading->account, "a NURBS curve of degree %d with %d control points", degree,
-                 count);
+  (void)snprintf(reading->description, sizeof reading->description, "a NURBS curve of degree %d with %d control points",
+                 degree, count);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadPatches(FbReading *reading, const char text[], FbStrands *strands)
+static PetscErrorCode ReadPatches(FbReading *reading, const char text[], FbDrawing *drawing)
 {
   Cursor cursor      = Begin(reading->file, text);
   int    coordinates = 0, patches = 0;
 
   PetscFunctionBeginUser;
   PetscCall(ReadHeader(&cursor, &coordinates, &patches));
-  for (int k = 0; k < patches; k++) PetscCall(ReadPatch(reading, &cursor, coordinates, strands));
+  for (int k = 0; k < patches; k++) PetscCall(ReadPatch(reading, &cursor, coordinates, drawing));
   if (NextLine(&cursor) && IsPatch(&cursor))
     PetscCall(FbRefuseLine(cursor.file, cursor.line,
                            "there are more patches than the %d that the first line counts; correct that number",
                            patches));
-  if (patches > 1) (void)snprintf(reading->account, sizeof reading->account, "%d NURBS curves", patches);
-  PetscCall(FbStrandsLink(strands, reading));
+  if (patches > 1) (void)snprintf(reading->description, sizeof reading->description, "%d NURBS curves", patches);
+  PetscCall(FbDrawingLink(drawing, reading));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbNurbsFileRead(FbReading *reading, const char text[])
 {
-  FbStrands strands = {.file = reading->file};
+  FbDrawing drawing = {.file = reading->file};
 
   PetscFunctionBeginUser;
-  const PetscErrorCode error = ReadPatches(reading, text, &strands);
-  PetscCall(FbStrandsDestroy(&strands));
+  const PetscErrorCode error = ReadPatches(reading, text, &drawing);
+  PetscCall(FbDrawingDestroy(&drawing));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

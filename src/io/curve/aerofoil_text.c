@@ -15,17 +15,17 @@ static const PetscReal near_tail = 0.1;
 typedef struct {
   FbRows      points; /* without repeats */
   const char *separators;
-  int         first, last; /* lines */
-  int         parting;     /* the line of the 999s, if more rows follow it */
-  PetscReal   nose, tail;  /* abscissae */
+  int         first, last;    /* lines */
+  int         separator_line; /* the line of the 999s, if more rows follow it */
+  PetscReal   nose, tail;     /* abscissae */
 } Section;
 
-static void Survey(const char text[], Section *section)
+static void FindSection(const char text[], Section *section)
 {
-  FbRows *points  = &section->points;
-  int     parting = 0;
+  FbRows *points         = &section->points;
+  int     separator_line = 0;
 
-  for (int line = 1; *text && !section->parting; line++) {
+  for (int line = 1; *text && !section->separator_line; line++) {
     const FbSpan span       = FbCellsNextLine(&text);
     const char  *separators = FbCellsFindSeparators(span);
 
@@ -34,9 +34,9 @@ static void Survey(const char text[], Section *section)
     const FbCells cells = FbCellsSplit(span, separators);
     const FbRow   row   = {cells.number[0].value, cells.number[1].value, 0, line};
     if (cells.count != 2) continue;
-    if (parting) section->parting = parting;
-    else if (row.abscissa == next_element && row.value == next_element) parting = line;
-    if (parting) continue;
+    if (separator_line) section->separator_line = separator_line;
+    else if (row.abscissa == next_element && row.value == next_element) separator_line = line;
+    if (separator_line) continue;
     section->last = line;
     if (!points->count) section->first = line, section->separators = separators;
     else if (row.abscissa == points->rows[points->count - 1].abscissa &&
@@ -53,7 +53,7 @@ static void Survey(const char text[], Section *section)
 }
 
 /* A mistyped number has a digit, and a missing one is NaN or a spreadsheet's #N/A. */
-static int IsSpoiltNumber(FbSpan cell)
+static int IsDamagedNumber(FbSpan cell)
 {
   for (const char *at = cell.start; at < cell.end; at++)
     if (*at >= '0' && *at <= '9') return 1;
@@ -67,7 +67,7 @@ static int IsMeantAsRow(const Section *section, const FbCells *cells, int among)
   const FbNumber  x = cells->number[0], y = cells->number[1];
   const int       is_height = y.valid && fabs(y.value) <= chord;
 
-  if (!x.valid) return cells->count == 2 && IsSpoiltNumber(cells->text[0]) && (among || (is_height && y.mark));
+  if (!x.valid) return cells->count == 2 && IsDamagedNumber(cells->text[0]) && (among || (is_height && y.mark));
   return among || (fabs(x.value - section->tail) <= near_tail * chord && (cells->count <= 2 || is_height));
 }
 
@@ -107,16 +107,16 @@ PetscErrorCode FbAerofoilParse(FbRows *table, const char text[])
   PetscFunctionBeginUser;
   for (const char *at = text; *at; at++) rows += *at == '\n';
   PetscCall(PetscMalloc1(PetscMin(rows, strlen(text) / 4 + 1), &section.points.rows)); /* a row takes 4 bytes */
-  Survey(text, &section);
+  FindSection(text, &section);
   const PetscBool is_aerofoil = FbAerofoilHasOrder(&section.points);
   PetscCall(PetscFree(section.points.rows));
   if (!is_aerofoil) {
     PetscCall(FbRowsParse(table, text));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (section.parting)
+  if (section.separator_line)
     PetscCall(
-        FbRefuseLine(table->file, section.parting,
+        FbRefuseLine(table->file, section.separator_line,
                      "a second element of the aerofoil starts here, and a ring has one outline; keep one element"));
   PetscCall(PetscStrallocpy(text, &bare));
   BlankRemarks(&section, bare);

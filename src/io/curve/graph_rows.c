@@ -2,7 +2,7 @@
 
 #include "io/curve/origin.h"
 #include "io/curve/reading.h"
-#include "outline/swing.h"
+#include "outline/overshoot.h"
 #include "problem/table_curve.h"
 
 #include <math.h>
@@ -215,7 +215,7 @@ static FbStep MeasureStep(const FbRows *table, PetscReal period, const FbTableCu
   return step;
 }
 
-PetscErrorCode FbRowsSwing(const FbRows *table, PetscReal span, PetscBool periodic, PetscBool *swings)
+PetscErrorCode FbRowsOvershoot(const FbRows *table, PetscReal span, PetscBool periodic, PetscBool *overshoots)
 {
   const int       count  = periodic ? table->count : table->count - 1;
   const PetscReal period = periodic ? span : 0, relief = Relief(table);
@@ -229,11 +229,12 @@ PetscErrorCode FbRowsSwing(const FbRows *table, PetscReal span, PetscBool period
   PetscCall(FbTableCurveCreate(table->count, abscissae, values, period, &spline));
   PetscCall(PetscMalloc1(count, &steps));
   for (int i = 0; i < count; i++) steps[i] = MeasureStep(table, period, spline, i);
-  *swings = PETSC_FALSE;
-  for (int i = 0; i < count && !*swings; i++) {
+  *overshoots = PETSC_FALSE;
+  for (int i = 0; i < count && !*overshoots; i++) {
     const PetscReal middle = abscissae[i] + steps[i].width / 2;
 
-    if (periodic || (middle > 0 && middle < span)) *swings = FbStepSwings(count, steps, periodic, i, relief, noise);
+    if (periodic || (middle > 0 && middle < span))
+      *overshoots = FbStepOvershoots(count, steps, periodic, i, relief, noise);
   }
   PetscCall(PetscFree(steps));
   PetscCall(FbTableCurveDestroy(&spline));

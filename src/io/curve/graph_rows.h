@@ -39,9 +39,9 @@ PetscErrorCode FbRowsClose(FbRows *table, PetscReal period, PetscBool ring);
 PetscErrorCode FbRowsMirror(FbRows *table);
 
 /* For strict order: whether an interval within the span is much wider than those beside it, and whether the graph's
-   spline swings wide of the rows. */
+   spline overshoots the rows. */
 PetscBool      FbRowsHaveGap(const FbRows *table, PetscReal lower, PetscReal span);
-PetscErrorCode FbRowsSwing(const FbRows *table, PetscReal span, PetscBool periodic, PetscBool *swings);
+PetscErrorCode FbRowsOvershoot(const FbRows *table, PetscReal span, PetscBool periodic, PetscBool *overshoots);
 
 /* The caller frees each with PetscFree(). */
 PetscErrorCode FbRowsCopy(const FbRows *table, PetscReal *abscissae[], PetscReal *values[]);

@@ -53,7 +53,7 @@ PetscErrorCode FbRowsSmooth(FbReading *reading, FbRowsNoise noise, FbRows *table
   for (int i = 0; *smoothed && i < table->count; i++) table->rows[i].value = points.at[i].y;
   PetscCall(PetscFree(points.at));
   if (!*smoothed) PetscFunctionReturn(PETSC_SUCCESS);
-  (void)snprintf(reading->account, sizeof reading->account, "a spline through %d points", table->count);
-  FbJoinedNoteDistance(joined, reading->account, sizeof reading->account);
+  (void)snprintf(reading->description, sizeof reading->description, "a spline through %d points", table->count);
+  FbJoinedNoteDistance(joined, reading->description, sizeof reading->description);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

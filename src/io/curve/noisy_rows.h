@@ -15,7 +15,7 @@ typedef struct {
 PetscErrorCode FbRowsFindNoise(const FbReading *reading, FbRows *table, FbRowsNoise *noise);
 
 /* For noisy rows in strict order, without a closing point. Unless they have corners, it moves their values onto a
-   smooth graph, and writes the account. */
+   smooth graph, and writes the description. */
 PetscErrorCode FbRowsSmooth(FbReading *reading, FbRowsNoise noise, FbRows *table, PetscBool *smoothed);
 
 #endif

@@ -17,7 +17,7 @@ typedef struct {
   FbChain   chain;
   PetscReal slack;    /* how far the file's rounding may keep the chain's ends from where they belong */
   int       lines[2]; /* of the file, where the chain starts and ends */
-  char      account[160];
+  char      description[160];
 } FbReading;
 
 /* A chain that was read must not be too long, too large or a mere point. */

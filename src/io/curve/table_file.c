@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* The cosine of 160°. Two rows of a smooth curve that changed places make it turn by more, twice in a row. */
-static const PetscReal hairpin = -0.94;
+static const PetscReal reversal = -0.94;
 
 /* The ends of a table may miss the sides by this share of the span, which FbRowsCheckCover() has seen to. */
 static const PetscReal covered = 1e-3;
@@ -37,12 +37,12 @@ static void DropRepeats(FbRows *table)
   table->count = kept;
 }
 
-static int IsHairpin(const FbRows *table, int i)
+static int IsReversal(const FbRows *table, int i)
 {
   const FbVec2 in  = FbPlus(FbRowsPoint(table, i), -1, FbRowsPoint(table, i - 1)),
                out = FbPlus(FbRowsPoint(table, i + 1), -1, FbRowsPoint(table, i));
 
-  return in.x * out.x < 0 && FbDot(in, out) < hairpin * FbNorm(in) * FbNorm(out);
+  return in.x * out.x < 0 && FbDot(in, out) < reversal * FbNorm(in) * FbNorm(out);
 }
 
 /* Rows that turn back are an overhang, unless they double back on themselves, or only their ends miss the domain.
@@ -59,7 +59,7 @@ static PetscErrorCode CheckShuffled(const FbRows *table, PetscReal span, PetscRe
     high = PetscMax(high, rows[i].abscissa);
     if (rows[i].abscissa >= rows[i - 1].abscissa - scatter) continue;
     back = i;
-    if (i > 1 && i + 1 < table->count && IsHairpin(table, i - 1) && IsHairpin(table, i)) doubled = i;
+    if (i > 1 && i + 1 < table->count && IsReversal(table, i - 1) && IsReversal(table, i)) doubled = i;
   }
 
   const PetscReal reach = rows[table->count - 1].abscissa - rows[0].abscissa, enough = (1 - 2 * covered) * span;
@@ -99,15 +99,15 @@ static PetscErrorCode ReadAlongAbscissa(FbReading *reading, FbRows *table, FbRow
 {
   const PetscBool periodic = (PetscBool)(reading->ring || reading->periodic);
   const PetscBool strict   = (PetscBool)(FbRowsOrder(table) == FB_ORDER_STRICT);
-  PetscBool       swings;
+  PetscBool       overshoots;
 
   PetscFunctionBeginUser;
   PetscCall(FbRowsCheckCount(table, periodic ? 3 : 2));
   FbRowsMakeAscending(table);
   if (reading->ring && reading->half) PetscCall(FbRowsMirror(table));
-  if (reading->join == FbJoinAsTheyLie) PetscCall(FbRowsFindNoise(reading, table, noise));
+  if (reading->join == FbJoinAutomatically) PetscCall(FbRowsFindNoise(reading, table, noise));
   PetscCall(CheckShuffled(table, reading->span, noise->scatter / noise->scale));
-  swings = FbRowsHaveGap(table, periodic ? table->rows[0].abscissa : 0, reading->span);
+  overshoots = FbRowsHaveGap(table, periodic ? table->rows[0].abscissa : 0, reading->span);
   if (periodic) PetscCall(FbRowsClose(table, reading->span, reading->ring));
   else PetscCall(FbRowsCheckCover(table, reading->span));
   if (!strict || reading->join == FbJoinByLines || !HasDistinctSites(table, reading->span))
@@ -117,9 +117,9 @@ static PetscErrorCode ReadAlongAbscissa(FbReading *reading, FbRows *table, FbRow
     PetscCall(FbRowsSmooth(reading, *noise, table, is_graph));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  if (reading->join == FbJoinBySpline) swings = PETSC_FALSE;
-  else if (!swings) PetscCall(FbRowsSwing(table, reading->span, periodic, &swings));
-  *is_graph = (PetscBool)!swings;
+  if (reading->join == FbJoinBySpline) overshoots = PETSC_FALSE;
+  else if (!overshoots) PetscCall(FbRowsOvershoot(table, reading->span, periodic, &overshoots));
+  *is_graph = (PetscBool)!overshoots;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,7 +142,7 @@ static void FromPolar(FbPoints *points)
     points->at[i] = FbScaled(points->at[i].y, (FbVec2){cos(points->at[i].x), sin(points->at[i].x)});
 }
 
-static void Recount(FbReading *reading, const FbPoints *points, FbJoined joined)
+static void Describe(FbReading *reading, const FbPoints *points, FbJoined joined)
 {
   const char *kind        = points->aerofoil ? "an aerofoil: " : "";
   char        corners[48] = "";
@@ -150,21 +150,22 @@ static void Recount(FbReading *reading, const FbPoints *points, FbJoined joined)
   if (joined.corners)
     (void)snprintf(corners, sizeof corners, ", with %d corner%s", (int)joined.corners, FbPlural(joined.corners));
   if (!joined.splines && joined.lines >= FbPointsSteps(points))
-    (void)snprintf(reading->account, sizeof reading->account, "%s%d points joined by lines", kind, (int)points->count);
+    (void)snprintf(reading->description, sizeof reading->description, "%s%d points joined by lines", kind,
+                   (int)points->count);
   else if (!joined.splines)
-    (void)snprintf(reading->account, sizeof reading->account, "%s%d line%s through %d points", kind, (int)joined.lines,
-                   FbPlural(joined.lines), (int)points->count);
+    (void)snprintf(reading->description, sizeof reading->description, "%s%d line%s through %d points", kind,
+                   (int)joined.lines, FbPlural(joined.lines), (int)points->count);
   else if (joined.splines == 1 && !joined.lines)
-    (void)snprintf(reading->account, sizeof reading->account, "%sa spline through %d points%s", kind,
+    (void)snprintf(reading->description, sizeof reading->description, "%sa spline through %d points%s", kind,
                    (int)points->count, corners);
   else if (!joined.lines)
-    (void)snprintf(reading->account, sizeof reading->account, "%s%d splines through %d points%s", kind,
+    (void)snprintf(reading->description, sizeof reading->description, "%s%d splines through %d points%s", kind,
                    (int)joined.splines, (int)points->count, corners);
   else
-    (void)snprintf(reading->account, sizeof reading->account, "%s%d spline%s and %d line%s through %d points%s", kind,
-                   (int)joined.splines, FbPlural(joined.splines), (int)joined.lines, FbPlural(joined.lines),
+    (void)snprintf(reading->description, sizeof reading->description, "%s%d spline%s and %d line%s through %d points%s",
+                   kind, (int)joined.splines, FbPlural(joined.splines), (int)joined.lines, FbPlural(joined.lines),
                    (int)points->count, corners);
-  FbJoinedNoteDistance(joined, reading->account, sizeof reading->account);
+  FbJoinedNoteDistance(joined, reading->description, sizeof reading->description);
 }
 
 /* `noise` is what was found along the abscissa, if any. */
@@ -186,15 +187,15 @@ static PetscErrorCode Join(FbReading *reading, const FbRows *table, int polar, P
     points.shift.x = 0;
   }
   points.noise = noise;
-  if (reading->join == FbJoinAsTheyLie && noise.deviation == 0)
+  if (reading->join == FbJoinAutomatically && noise.deviation == 0)
     PetscCall(FbPointsFindNoise(&points, reading->tolerance));
 
-  FbPoints laid = points; /* joining thins these */
-  PetscCall(
-      (aerofoil && reading->join == FbJoinBySpline ? FbJoinAsTheyLie : reading->join)(&laid, &reading->chain, &joined));
+  FbPoints thinned = points; /* joining thins these */
+  PetscCall((aerofoil && reading->join == FbJoinBySpline ? FbJoinAutomatically
+                                                         : reading->join)(&thinned, &reading->chain, &joined));
   if (reading->ring && !polar)
     points.count -= FbSeparation(FbRowsPoint(table, 0), FbRowsPoint(table, table->count - 1)) == 0;
-  Recount(reading, &points, joined);
+  Describe(reading, &points, joined);
   PetscCall(PetscFree(own));
   reading->slack    = covered * reading->span;
   reading->lines[0] = table->rows[0].line;

@@ -10,7 +10,7 @@ static const char *const ways[] = {";", "|", tab, ",", blanks, blank};
 enum { WAYS = PETSC_STATIC_ARRAY_LENGTH(ways), ROW_WAYS = WAYS - 1 };
 
 /* Words that no column is called, and that make a comment such as "y against x" a sentence. */
-static const char particles[] = "against|along|and|at|by|for|from|in|is|of|on|over|the|to|versus|vs|with";
+static const char stop_words[] = "against|along|and|at|by|for|from|in|is|of|on|over|the|to|versus|vs|with";
 
 static PetscBool Holds(FbSpan span, char character)
 {
@@ -62,7 +62,7 @@ static FbHeader SplitNames(FbSpan line, const char way[], PetscBool is_comment, 
       continue;
     }
     if (spaced && header.titled && strchr("[(", *cell.start)) continue;
-    if (is_comment && FbCellIsOneOf(cell, particles)) return FbHeaderPlain(NULL, 0, 0);
+    if (is_comment && FbCellIsOneOf(cell, stop_words)) return FbHeaderPlain(NULL, 0, 0);
     for (int k = 0; names[k]; k++) {
       const Likeness likeness = Compare(cell, names[k]);
 
@@ -84,23 +84,23 @@ static FbHeader SplitNames(FbSpan line, const char way[], PetscBool is_comment, 
 
 /* The stretches of a line that may be its names: what is before a comment and all of it, or a comment with and without
    a label such as "columns:". */
-static void Stretches(FbTextLine line, FbSpan stretches[2])
+static void FindCandidates(FbTextLine line, FbSpan candidates[2])
 {
-  stretches[0] = line.comment.start ? line.comment : line.data;
-  stretches[1] = line.comment.start ? line.comment : line.whole;
+  candidates[0] = line.comment.start ? line.comment : line.data;
+  candidates[1] = line.comment.start ? line.comment : line.whole;
   for (const char *at = line.comment.start; at && at < line.comment.end; at++)
-    if (*at == ':') stretches[1].start = at + 1;
+    if (*at == ':') candidates[1].start = at + 1;
 }
 
 FbHeader FbHeaderRead(FbTextLine line, FbColumnNames names)
 {
   FbHeader best = FbHeaderPlain(NULL, 0, 0);
-  FbSpan   stretches[2];
+  FbSpan   candidates[2];
 
-  Stretches(line, stretches);
+  FindCandidates(line, candidates);
   for (int k = 0; k < 2 * ROW_WAYS; k++) {
     const FbHeader header =
-        SplitNames(stretches[k / ROW_WAYS], ways[k % ROW_WAYS], (PetscBool) !!line.comment.start, names);
+        SplitNames(candidates[k / ROW_WAYS], ways[k % ROW_WAYS], (PetscBool) !!line.comment.start, names);
 
     if (header.found > best.found) best = header;
   }
@@ -161,7 +161,7 @@ static FbHeader WithLabel(FbHeader header)
 }
 
 /* Most of all the numbers under known names count, and then a row of the full length. Zero if it does not fit. */
-static int Merit(const FbHeader *header, FbSpan row, int needed)
+static int Score(const FbHeader *header, FbSpan row, int needed)
 {
   FbRecord        record;
   const PetscBool full    = FbRecordRead(header, row, &record);
@@ -175,12 +175,12 @@ static int Merit(const FbHeader *header, FbSpan row, int needed)
 FbHeader FbHeaderFit(FbTextLine line, FbTextLine row, FbColumnNames names, int needed)
 {
   FbHeader best  = FbHeaderPlain(NULL, 0, 0);
-  int      merit = 0;
-  FbSpan   stretches[2];
+  int      score = 0;
+  FbSpan   candidates[2];
 
-  Stretches(line, stretches);
+  FindCandidates(line, candidates);
   for (int k = 0; k < 2 * WAYS; k++) {
-    const FbHeader own = SplitNames(stretches[k / WAYS], ways[k % WAYS], (PetscBool) !!line.comment.start, names);
+    const FbHeader own = SplitNames(candidates[k / WAYS], ways[k % WAYS], (PetscBool) !!line.comment.start, names);
 
     for (int w = 0; w < 2 * ROW_WAYS && own.found; w++) {
       FbHeader header = w % 2 ? WithLabel(own) : own;
@@ -189,15 +189,15 @@ FbHeader FbHeaderFit(FbTextLine line, FbTextLine row, FbColumnNames names, int n
       if (w % 2 && (header.separators != own.separators || !StartsWithLabel(row.whole, header.separators))) continue;
 
       const int least   = w % 2 || line.comment.start ? FB_MOST_NAMES + 1 : needed;
-      const int fits[2] = {Merit(&header, row.data, least), Merit(&header, row.whole, least)};
+      const int fits[2] = {Score(&header, row.data, least), Score(&header, row.whole, least)};
       const int fit     = PetscMax(fits[0], fits[1]);
 
       /* Among equals, a leading blank stands above pandas' index, and else the row is parted as the header is. */
       const int indexed =
-          ways[k % WAYS] == blank && *stretches[k / WAYS].start == ' ' && !strncmp(row.whole.start, "0 ", 2);
+          ways[k % WAYS] == blank && *candidates[k / WAYS].start == ' ' && !strncmp(row.whole.start, "0 ", 2);
       const int total = 4 * fit + 2 * (header.separators == own.separators) + indexed;
-      if (!fit || total <= merit) continue;
-      merit = total;
+      if (!fit || total <= score) continue;
+      score = total;
       best  = header;
     }
   }

@@ -1,6 +1,6 @@
-/* Whether a spline swings wide of the points that it passes through. */
-#ifndef FB_OUTLINE_SWING_H
-#define FB_OUTLINE_SWING_H
+/* Whether a spline overshoots the points that it passes through. */
+#ifndef FB_OUTLINE_OVERSHOOT_H
+#define FB_OUTLINE_OVERSHOOT_H
 
 #include "base/compat.h"
 
@@ -16,7 +16,7 @@ typedef struct {
 enum { FB_BULGE_PARTS = 4 };
 
 /* `relief` is the range of the heights, or the thickness of an outline; `noise` is the bulge that rounding explains. */
-PetscBool FbStepSwings(PetscInt count, const FbStep steps[], PetscBool closed, PetscInt i, PetscReal relief,
-                       PetscReal noise);
+PetscBool FbStepOvershoots(PetscInt count, const FbStep steps[], PetscBool closed, PetscInt i, PetscReal relief,
+                           PetscReal noise);
 
 #endif

@@ -1,4 +1,4 @@
-#include "outline/swing.h"
+#include "outline/overshoot.h"
 
 #include "base/index.h"
 
@@ -31,8 +31,8 @@ static PetscReal Explained(PetscInt count, const FbStep steps[], PetscBool close
   return widest_bulge * step.width * turn;
 }
 
-PetscBool FbStepSwings(PetscInt count, const FbStep steps[], PetscBool closed, PetscInt i, PetscReal relief,
-                       PetscReal noise)
+PetscBool FbStepOvershoots(PetscInt count, const FbStep steps[], PetscBool closed, PetscInt i, PetscReal relief,
+                           PetscReal noise)
 {
   return steps[i].bulge <= Explained(count, steps, closed, i) + visible * relief + noise ? PETSC_FALSE : PETSC_TRUE;
 }

@@ -1,27 +1,27 @@
 /* The separate curves of a file, in any order and direction, and how they link into one outline. */
-#ifndef FB_IO_CAD_STRANDS_H
-#define FB_IO_CAD_STRANDS_H
+#ifndef FB_IO_CAD_DRAWING_H
+#define FB_IO_CAD_DRAWING_H
 
 #include "io/cad/name.h"
 #include "io/curve/reading.h"
 
 /* Keeps the search for ends that meet within seconds, even if it has to compare all pairs. */
-enum { FB_MAX_STRANDS = 20000 };
+enum { FB_MAX_CURVES = 20000 };
 
 typedef struct {
   PetscInt  first, end; /* its arcs */
   int       line;
   FbName    layer;
   PetscReal length, lowest, highest; /* the last two in z */
-} FbStrand;
+} FbDrawnCurve;
 
 /* Starts as zeros, but for the file. */
 typedef struct {
-  FbFile    file;
-  FbChain   chain;
-  PetscInt  count;
-  FbStrand *strands;
-} FbStrands;
+  FbFile        file;
+  FbChain       chain;
+  PetscInt      count;
+  FbDrawnCurve *curves;
+} FbDrawing;
 
 /* The map p ↦ to + (p - from).x axes[0] + (p - from).y axes[1], and z ↦ z_shift + z_scale z. */
 typedef struct {
@@ -36,17 +36,17 @@ typedef struct {
 
 FbLayerOption FbLayerOptionOf(FbFile file);
 
-PetscErrorCode FbStrandsDestroy(FbStrands *strands);
+PetscErrorCode FbDrawingDestroy(FbDrawing *drawing);
 
-/* The arcs that the chain gets from now on, and the heights that are noted, belong to a new strand. */
-PetscErrorCode FbStrandsOpen(FbStrands *strands, int line, FbName layer);
-void           FbStrandsNoteHeight(FbStrands *strands, PetscReal z);
+/* The arcs that the chain gets from now on, and the heights that are noted, belong to a new curve. */
+PetscErrorCode FbDrawingOpen(FbDrawing *drawing, int line, FbName layer);
+void           FbDrawingNoteHeight(FbDrawing *drawing, PetscReal z);
 
-/* Maps the strands from `first` on, of which there must be one. */
-void FbStrandsMove(FbStrands *strands, PetscInt first, FbAffine map);
+/* Maps the drawing from `first` on, of which there must be one. */
+void FbDrawingMove(FbDrawing *drawing, PetscInt first, FbAffine map);
 
 /* Gives the reading its chain, slack and lines. Refuses curves that leave the plane, gaps, branches and several
    outlines. */
-PetscErrorCode FbStrandsLink(FbStrands *strands, FbReading *reading);
+PetscErrorCode FbDrawingLink(FbDrawing *drawing, FbReading *reading);
 
 #endif

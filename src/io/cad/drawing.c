@@ -1,8 +1,8 @@
-#include "io/cad/strands.h"
+#include "io/cad/drawing.h"
 
 #include <math.h>
 
-/* As shares of the size: ends so close were meant to meet, as in a drawing saved with four decimals; and a strand so
+/* As shares of the size: ends so close were meant to meet, as in a drawing saved with four decimals; and a curve so
    short is a stray click. */
 static const PetscReal meeting = 1e-4, stray = 1e-9;
 
@@ -11,13 +11,13 @@ static const FbVec2 oblique = {0.8253356149096783, 0.5646424733950354};
 
 enum { NONE = -1 };
 
-/* End 2k is the start of strand k, and end 2k + 1 is its finish. */
+/* End 2k is the start of curve k, and end 2k + 1 is its finish. */
 typedef struct {
-  const FbStrands *all;
+  const FbDrawing *all;
   PetscReal        tolerance;
   PetscInt        *partner, *order;
   PetscReal       *keys;
-  PetscBool       *used; /* by strand */
+  PetscBool       *used; /* by curve */
 } Links;
 
 FbLayerOption FbLayerOptionOf(FbFile file)
@@ -30,40 +30,40 @@ FbLayerOption FbLayerOptionOf(FbFile file)
   return option;
 }
 
-PetscErrorCode FbStrandsDestroy(FbStrands *strands)
+PetscErrorCode FbDrawingDestroy(FbDrawing *drawing)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbChainDestroy(&strands->chain));
-  PetscCall(PetscFree(strands->strands));
+  PetscCall(FbChainDestroy(&drawing->chain));
+  PetscCall(PetscFree(drawing->curves));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStrandsOpen(FbStrands *strands, int line, FbName layer)
+PetscErrorCode FbDrawingOpen(FbDrawing *drawing, int line, FbName layer)
 {
   PetscFunctionBeginUser;
-  if (strands->count == FB_MAX_STRANDS)
+  if (drawing->count == FB_MAX_CURVES)
     PetscCall(FbRefuseLine(
-        strands->file, line,
+        drawing->file, line,
         "there are more than %d separate curves; remove what is not the outline, or join them into a polyline",
-        FB_MAX_STRANDS));
-  if (!strands->strands) PetscCall(PetscMalloc1(FB_MAX_STRANDS, &strands->strands));
-  strands->strands[strands->count++] = (FbStrand){strands->chain.count, 0, line, layer, 0, INFINITY, -INFINITY};
+        FB_MAX_CURVES));
+  if (!drawing->curves) PetscCall(PetscMalloc1(FB_MAX_CURVES, &drawing->curves));
+  drawing->curves[drawing->count++] = (FbDrawnCurve){drawing->chain.count, 0, line, layer, 0, INFINITY, -INFINITY};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbStrandsNoteHeight(FbStrands *strands, PetscReal z)
+void FbDrawingNoteHeight(FbDrawing *drawing, PetscReal z)
 {
-  FbStrand *strand = &strands->strands[strands->count - 1];
+  FbDrawnCurve *curve = &drawing->curves[drawing->count - 1];
 
-  strand->lowest  = PetscMin(strand->lowest, z);
-  strand->highest = PetscMax(strand->highest, z);
+  curve->lowest  = PetscMin(curve->lowest, z);
+  curve->highest = PetscMax(curve->highest, z);
 }
 
 /* An affine map of a rational arc is that of its control points, with the same weights. */
-void FbStrandsMove(FbStrands *strands, PetscInt first, FbAffine map)
+void FbDrawingMove(FbDrawing *drawing, PetscInt first, FbAffine map)
 {
-  for (PetscInt a = strands->strands[first].first; a < strands->chain.count; a++) {
-    FbArc *arc = &strands->chain.arcs[a];
+  for (PetscInt a = drawing->curves[first].first; a < drawing->chain.count; a++) {
+    FbArc *arc = &drawing->chain.arcs[a];
 
     for (int k = 0; k <= arc->degree; k++) {
       const FbVec2 own = FbPlus(arc->points[k], -1, map.from);
@@ -71,62 +71,62 @@ void FbStrandsMove(FbStrands *strands, PetscInt first, FbAffine map)
       arc->points[k] = FbPlus(map.to, 1, FbPlus(FbScaled(own.x, map.axes[0]), own.y, map.axes[1]));
     }
   }
-  for (FbStrand *strand = strands->strands + first; strand < strands->strands + strands->count; strand++) {
-    const PetscReal a = map.z_shift + map.z_scale * strand->lowest, b = map.z_shift + map.z_scale * strand->highest;
+  for (FbDrawnCurve *curve = drawing->curves + first; curve < drawing->curves + drawing->count; curve++) {
+    const PetscReal a = map.z_shift + map.z_scale * curve->lowest, b = map.z_shift + map.z_scale * curve->highest;
 
-    if (strand->lowest > strand->highest) continue; /* it has no heights */
-    strand->lowest  = PetscMin(a, b);
-    strand->highest = PetscMax(a, b);
+    if (curve->lowest > curve->highest) continue; /* it has no heights */
+    curve->lowest  = PetscMin(a, b);
+    curve->highest = PetscMax(a, b);
   }
 }
 
-/* Finds where each strand ends and how long it is, and drops those of no length. */
-static void Tidy(FbStrands *all, PetscReal size)
+/* Finds where each curve ends and how long it is, and drops those of no length. */
+static void DropEmptyCurves(FbDrawing *all, PetscReal size)
 {
   PetscInt kept = 0;
 
   for (PetscInt k = 0; k < all->count; k++) {
-    FbStrand strand = all->strands[k];
+    FbDrawnCurve curve = all->curves[k];
 
-    strand.end = k + 1 < all->count ? all->strands[k + 1].first : all->chain.count;
-    for (PetscInt a = strand.first; a < strand.end; a++) strand.length += FbArcLength(&all->chain.arcs[a]);
-    if (strand.length > stray * size) all->strands[kept++] = strand;
+    curve.end = k + 1 < all->count ? all->curves[k + 1].first : all->chain.count;
+    for (PetscInt a = curve.first; a < curve.end; a++) curve.length += FbArcLength(&all->chain.arcs[a]);
+    if (curve.length > stray * size) all->curves[kept++] = curve;
   }
   all->count = kept;
 }
 
-static PetscErrorCode CheckPlane(const FbStrands *all, PetscReal tolerance)
+static PetscErrorCode CheckPlane(const FbDrawing *all, PetscReal tolerance)
 {
   PetscReal lowest = INFINITY, highest = -INFINITY;
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < all->count; k++) {
-    lowest  = PetscMin(lowest, all->strands[k].lowest);
-    highest = PetscMax(highest, all->strands[k].highest);
+    lowest  = PetscMin(lowest, all->curves[k].lowest);
+    highest = PetscMax(highest, all->curves[k].highest);
     if (highest - lowest > tolerance)
-      PetscCall(FbRefuseLine(all->file, all->strands[k].line,
+      PetscCall(FbRefuseLine(all->file, all->curves[k].line,
                              "the curve leaves the plane: z runs from %.10g to %.10g; flatten it onto the x, y plane",
                              lowest, highest));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const FbStrand *StrandOf(const Links *links, PetscInt end)
+static const FbDrawnCurve *CurveOf(const Links *links, PetscInt end)
 {
-  return &links->all->strands[end / 2];
+  return &links->all->curves[end / 2];
 }
 
 static FbVec2 Place(const Links *links, PetscInt end)
 {
   const FbArc *arcs = links->all->chain.arcs;
 
-  return end % 2 ? FbArcEnd(&arcs[StrandOf(links, end)->end - 1]) : arcs[StrandOf(links, end)->first].points[0];
+  return end % 2 ? FbArcEnd(&arcs[CurveOf(links, end)->end - 1]) : arcs[CurveOf(links, end)->first].points[0];
 }
 
-/* The far end of a very short strand is within the tolerance too, and does not meet. */
+/* The far end of a very short curve is within the tolerance too, and does not meet. */
 static int Meet(const Links *links, PetscInt a, PetscInt b)
 {
-  const PetscReal shorter = PetscMin(StrandOf(links, a)->length, StrandOf(links, b)->length);
+  const PetscReal shorter = PetscMin(CurveOf(links, a)->length, CurveOf(links, b)->length);
 
   return FbSeparation(Place(links, a), Place(links, b)) <= PetscMin(links->tolerance, shorter / 4);
 }
@@ -134,22 +134,22 @@ static int Meet(const Links *links, PetscInt a, PetscInt b)
 /* The advice for a drawing with too much in it. */
 static PetscErrorCode RefuseSurplus(const Links *links, PetscInt end, const char cause[])
 {
-  const FbStrands *all    = links->all;
+  const FbDrawing *all    = links->all;
   const FbVec2     at     = Place(links, end);
   FbNameList       layers = {0};
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < all->count; k++) FbNameListAdd(&layers, all->strands[k].layer);
+  for (PetscInt k = 0; k < all->count; k++) FbNameListAdd(&layers, all->curves[k].layer);
   if (layers.count > 1)
-    PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line,
+    PetscCall(FbRefuseLine(all->file, CurveOf(links, end)->line,
                            "%s at (%.10g, %.10g); pick one of the layers %s with %s", cause, at.x, at.y, layers.text,
                            FbLayerOptionOf(all->file).text));
-  if (all->strands[0].layer.length)
-    PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line,
+  if (all->curves[0].layer.length)
+    PetscCall(FbRefuseLine(all->file, CurveOf(links, end)->line,
                            "%s at (%.10g, %.10g), and all is on the layer %s; remove what is not the outline, or give "
                            "that a layer of its own for %s",
                            cause, at.x, at.y, layers.text, FbLayerOptionOf(all->file).text));
-  PetscCall(FbRefuseLine(all->file, StrandOf(links, end)->line, "%s at (%.10g, %.10g); remove what is not the outline",
+  PetscCall(FbRefuseLine(all->file, CurveOf(links, end)->line, "%s at (%.10g, %.10g); remove what is not the outline",
                          cause, at.x, at.y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -202,20 +202,20 @@ static PetscErrorCode RefuseApart(const Links *links, PetscInt first, PetscInt l
   const FbVec2 a = Place(links, from), b = Place(links, to);
   FbNameList   layers      = {0};
   char         advice[400] = "";
-  for (PetscInt k = 0; k < links->all->count; k++) FbNameListAdd(&layers, links->all->strands[k].layer);
+  for (PetscInt k = 0; k < links->all->count; k++) FbNameListAdd(&layers, links->all->curves[k].layer);
   if (layers.count > 1)
     (void)snprintf(advice, sizeof advice, ", or use %s to pick one of the layers %s",
                    FbLayerOptionOf(links->all->file).text, layers.text);
-  PetscCall(FbRefuseLine(links->all->file, StrandOf(links, to)->line,
+  PetscCall(FbRefuseLine(links->all->file, CurveOf(links, to)->line,
                          "there is a gap from (%.10g, %.10g) to (%.10g, %.10g); close it%s", a.x, a.y, b.x, b.y,
                          advice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* From a loose end if there is one, and else round from the first strand. */
+/* From a loose end if there is one, and else round from the first curve. */
 static PetscErrorCode Walk(Links *links, FbReading *reading)
 {
-  const FbStrands *all   = links->all;
+  const FbDrawing *all   = links->all;
   PetscInt         first = 0, last = 0, walked = 0;
 
   PetscFunctionBeginUser;
@@ -223,35 +223,35 @@ static PetscErrorCode Walk(Links *links, FbReading *reading)
     if (links->partner[e] == NONE) first = e;
   reading->chain.pieces = all->chain.pieces;
   for (PetscInt entry = first; entry != NONE && !links->used[entry / 2]; entry = links->partner[last], walked++) {
-    const FbStrand *strand = StrandOf(links, entry);
-    const PetscInt  before = reading->chain.count;
+    const FbDrawnCurve *curve  = CurveOf(links, entry);
+    const PetscInt      before = reading->chain.count;
 
-    for (PetscInt a = strand->first; a < strand->end; a++) PetscCall(FbChainAdd(&reading->chain, &all->chain.arcs[a]));
+    for (PetscInt a = curve->first; a < curve->end; a++) PetscCall(FbChainAdd(&reading->chain, &all->chain.arcs[a]));
     if (entry % 2) FbChainReverse(&reading->chain, before, reading->chain.count);
     links->used[entry / 2] = PETSC_TRUE;
     last                   = entry ^ 1;
   }
   if (walked < all->count) PetscCall(RefuseApart(links, first, last));
-  reading->lines[0] = StrandOf(links, first)->line;
-  reading->lines[1] = StrandOf(links, last)->line;
+  reading->lines[0] = CurveOf(links, first)->line;
+  reading->lines[1] = CurveOf(links, last)->line;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStrandsLink(FbStrands *strands, FbReading *reading)
+PetscErrorCode FbDrawingLink(FbDrawing *drawing, FbReading *reading)
 {
-  const PetscReal size  = FbChainSize(&strands->chain);
-  Links           links = {.all = strands, .tolerance = meeting * size};
+  const PetscReal size  = FbChainSize(&drawing->chain);
+  Links           links = {.all = drawing, .tolerance = meeting * size};
   PetscErrorCode  error;
 
   PetscFunctionBeginUser;
-  if (strands->count) reading->lines[0] = reading->lines[1] = strands->strands[0].line;
-  PetscCall(FbReadingCheckSize(reading, &strands->chain));
-  Tidy(strands, size);
-  if (!strands->count)
-    PetscCall(FbRefuseLine(strands->file, reading->lines[0], "the curve has no length to speak of; check its numbers"));
-  PetscCall(CheckPlane(strands, links.tolerance));
-  PetscCall(PetscCalloc4(2 * strands->count, &links.partner, 2 * strands->count, &links.order, 2 * strands->count,
-                         &links.keys, strands->count, &links.used));
+  if (drawing->count) reading->lines[0] = reading->lines[1] = drawing->curves[0].line;
+  PetscCall(FbReadingCheckSize(reading, &drawing->chain));
+  DropEmptyCurves(drawing, size);
+  if (!drawing->count)
+    PetscCall(FbRefuseLine(drawing->file, reading->lines[0], "the curve has no length to speak of; check its numbers"));
+  PetscCall(CheckPlane(drawing, links.tolerance));
+  PetscCall(PetscCalloc4(2 * drawing->count, &links.partner, 2 * drawing->count, &links.order, 2 * drawing->count,
+                         &links.keys, drawing->count, &links.used));
   error = Pair(&links);
   if (!error) error = Walk(&links, reading);
   PetscCall(PetscFree4(links.partner, links.order, links.keys, links.used));

@@ -1,7 +1,7 @@
 /* No formula shows the corner of a callback, of sqrt(x^2), or one that a parameter has moved, and no mesh has kinks
    along its lateral axis. Such a corner may lie on a breakpoint, where no element sees it, and yet it spoils the order,
    or collocation's limit. */
-#include "analysis/creases.h"
+#include "analysis/kinks.h"
 
 #include "problem/curves.h"
 
@@ -16,14 +16,14 @@ static PetscReal TurnOfChords(const FbAxis *axis, const PetscReal turns[], int a
   PetscReal sum = 0;
 
   for (int k = at + 1 - CHORD; k < at + CHORD; k++)
-    if (axis->periodic || (k > 0 && k < FB_CREASE_STEPS))
-      sum += turns[FbWrap(k, FB_CREASE_STEPS)] * (1 - (PetscReal)abs(k - at) / CHORD);
+    if (axis->periodic || (k > 0 && k < FB_KINK_STEPS))
+      sum += turns[FbWrap(k, FB_KINK_STEPS)] * (1 - (PetscReal)abs(k - at) / CHORD);
   return sum;
 }
 
 /* The chords on both sides show how much of the turn is curvature, and by their difference how much is noise. A corner
    between two samples gives each at least half of its turn. */
-static PetscBool Lasts(const FbAxis *axis, const PetscReal turns[], int at)
+static PetscBool PersistsOverChords(const FbAxis *axis, const PetscReal turns[], int at)
 {
   const PetscReal before = TurnOfChords(axis, turns, at - 2 * CHORD), after = TurnOfChords(axis, turns, at + 2 * CHORD);
   const PetscReal ratio = (TurnOfChords(axis, turns, at) - (before + after) / 2) / turns[at];
@@ -38,9 +38,9 @@ static PetscBool HasKink(const FbAxis *axis, PetscReal from, PetscReal to)
   return PETSC_FALSE;
 }
 
-PetscErrorCode FbKeepCorners(const FbAxis *axis, PetscReal turns[FB_CREASE_STEPS])
+PetscErrorCode FbKeepKinks(const FbAxis *axis, PetscReal turns[FB_KINK_STEPS])
 {
-  enum { STEPS = FB_CREASE_STEPS };
+  enum { STEPS = FB_KINK_STEPS };
   const int  margin = axis->periodic ? 0 : 4;
   PetscReal *all;
 
@@ -48,11 +48,12 @@ PetscErrorCode FbKeepCorners(const FbAxis *axis, PetscReal turns[FB_CREASE_STEPS
   PetscCall(PetscMalloc1(STEPS, &all));
   PetscCall(PetscArraycpy(all, turns, STEPS));
   for (int k = 0; k < STEPS; k++) {
-    const PetscReal size      = PetscAbsReal(all[k]);
-    const PetscBool is_corner = (PetscBool)(k >= margin && k <= STEPS - margin && size > least_turn &&
-                                            size > spike * PetscAbsReal(all[FbWrap(k - 2, STEPS)]) &&
-                                            size > spike * PetscAbsReal(all[(k + 2) % STEPS]) && Lasts(axis, all, k) &&
-                                            !HasKink(axis, (k - 2.) / STEPS, (k + 2.) / STEPS));
+    const PetscReal size = PetscAbsReal(all[k]);
+    const PetscBool is_corner =
+        (PetscBool)(k >= margin && k <= STEPS - margin && size > least_turn &&
+                    size > spike * PetscAbsReal(all[FbWrap(k - 2, STEPS)]) &&
+                    size > spike * PetscAbsReal(all[(k + 2) % STEPS]) && PersistsOverChords(axis, all, k) &&
+                    !HasKink(axis, (k - 2.) / STEPS, (k + 2.) / STEPS));
 
     turns[k] = is_corner ? size : 0;
   }
@@ -60,54 +61,54 @@ PetscErrorCode FbKeepCorners(const FbAxis *axis, PetscReal turns[FB_CREASE_STEPS
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FbVec3 Chord(const FbJet feet[], const PetscReal z[], int k)
+static FbVec3 Chord(const FbJet points[], const PetscReal z[], int k)
 {
-  return FbLifted(FbPlus(feet[k + 1].value, -1, feet[k].value), z[k + 1] - z[k]);
+  return FbLifted(FbPlus(points[k + 1].value, -1, points[k].value), z[k + 1] - z[k]);
 }
 
 /* Along axis d, at a position on the other. */
-static PetscErrorCode SearchLine(const FbPatch *patch, int d, PetscReal aside, FbVec3 *where)
+static PetscErrorCode SearchLine(const FbPatch *patch, int d, PetscReal other, FbVec3 *where)
 {
 
   FbFault    ignored = {0};
   PetscReal *t, *z, *turns;
-  FbJet     *feet;
+  FbJet     *points;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc4(FB_CREASE_STEPS + 1, &feet, FB_CREASE_STEPS + 1, &t, FB_CREASE_STEPS + 1, &z, FB_CREASE_STEPS,
-                         &turns));
-  for (int k = 0; k <= FB_CREASE_STEPS; k++) {
-    t[k] = d == FB_ALONG ? (PetscReal)k / FB_CREASE_STEPS : aside;
-    z[k] = patch->problem->stack.width * (d == FB_ALONG ? aside : (PetscReal)k / FB_CREASE_STEPS);
+  PetscCall(
+      PetscMalloc4(FB_KINK_STEPS + 1, &points, FB_KINK_STEPS + 1, &t, FB_KINK_STEPS + 1, &z, FB_KINK_STEPS, &turns));
+  for (int k = 0; k <= FB_KINK_STEPS; k++) {
+    t[k] = d == FB_ALONG ? (PetscReal)k / FB_KINK_STEPS : other;
+    z[k] = patch->problem->stack.width * (d == FB_ALONG ? other : (PetscReal)k / FB_KINK_STEPS);
   }
-  PetscCall(FbProblemTraceSheet(patch->problem, FB_FIXED_CURVE, 0, FB_CREASE_STEPS + 1, t, z, feet, NULL, &ignored));
-  for (int k = 0; k < FB_CREASE_STEPS && !ignored.kind; k++) {
-    const FbVec3 in = Chord(feet, z, k ? k - 1 : FB_CREASE_STEPS - 1), out = Chord(feet, z, k),
+  PetscCall(FbProblemTraceSheet(patch->problem, FB_FIXED_CURVE, 0, FB_KINK_STEPS + 1, t, z, points, NULL, &ignored));
+  for (int k = 0; k < FB_KINK_STEPS && !ignored.kind; k++) {
+    const FbVec3 in = Chord(points, z, k ? k - 1 : FB_KINK_STEPS - 1), out = Chord(points, z, k),
                  normal = FbCross3(in, out);
-    const FbVec2 up     = patch->problem->domain == FB_DOMAIN_STRIP ? (FbVec2){0, 1} : feet[k].value;
+    const FbVec2 up     = patch->problem->domain == FB_DOMAIN_STRIP ? (FbVec2){0, 1} : points[k].value;
 
     turns[k] = copysign(PetscSqrtReal(FbDot3(normal, normal) / (FbDot3(in, in) * FbDot3(out, out))),
                         FbDot3(FbCross3(normal, in), FbLifted(up, 0)));
   }
-  if (!ignored.kind) PetscCall(FbKeepCorners(&patch->space.axis[d], turns));
-  for (int k = 0; k < FB_CREASE_STEPS && !ignored.kind; k++)
-    if (turns[k] > 0) *where = FbStackPlace(&patch->problem->stack, feet[k].value, z[k]);
-  PetscCall(PetscFree4(feet, t, z, turns));
+  if (!ignored.kind) PetscCall(FbKeepKinks(&patch->space.axis[d], turns));
+  for (int k = 0; k < FB_KINK_STEPS && !ignored.kind; k++)
+    if (turns[k] > 0) *where = FbStackPlace(&patch->problem->stack, points[k].value, z[k]);
+  PetscCall(PetscFree4(points, t, z, turns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbFindCrease(const FbPatch *patch, FbVec3 *where)
+PetscErrorCode FbFindKink(const FbPatch *patch, FbVec3 *where)
 {
-  const PetscBool leans =
+  const PetscBool varies_in_z =
       (PetscBool)(patch->problem->stack.is_3d && FbProblemReads(patch->problem, FB_FIXED_CURVE, FB_VAR_BIT(FB_VAR_Z)));
-  const int   each = leans ? FB_CREASE_LINES : 1;
+  const int   each = varies_in_z ? FB_KINK_LINES : 1;
   PetscMPIInt rank, ranks;
 
   PetscFunctionBeginUser;
   *where = (FbVec3){NAN, NAN, NAN};
   PetscCallMPI(MPI_Comm_rank(patch->space.comm, &rank));
   PetscCallMPI(MPI_Comm_size(patch->space.comm, &ranks));
-  for (int line = rank; line < (leans ? 2 : 1) * each && PetscIsNanReal(where->x); line += ranks)
+  for (int line = rank; line < (varies_in_z ? 2 : 1) * each && PetscIsNanReal(where->x); line += ranks)
     PetscCall(SearchLine(patch, line / each, (line % each + 0.5) / each, where));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

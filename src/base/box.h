@@ -38,7 +38,7 @@ static inline PetscInt FbBoxSize(FbBox box, int first, int end)
   return size;
 }
 
-/* These two are inverses: the place of an index in an array over the box, and the index at a place. */
+/* Inverses of each other: the offset of an index in an array over the box, and the index at an offset. */
 static inline PetscInt FbBoxPlace(FbBox box, int axes, const PetscInt index[])
 {
   PetscInt place = 0;

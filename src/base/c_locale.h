@@ -8,11 +8,10 @@
 
 #include <locale.h>
 
-/* In which the host called the public function that is running, or else 0, for which uselocale() changes nothing. */
+/* The locale in which the host called the running public function; or 0, for which uselocale() changes nothing. */
 extern _Thread_local locale_t FbHostLocale;
 
-/* Defines a public function as a call of its body, NAME_Private. Some need no PetscInitialize(), so it raises nothing.
- */
+/* Defines a public function as a call of its body, NAME_Private. Raises nothing, since PETSc may not be initialised. */
 #define FB_ENTRY(name, parameters, arguments)                                                                          \
   PetscErrorCode name##_Private parameters;                                                                            \
   PetscErrorCode name           parameters                                                                             \

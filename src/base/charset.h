@@ -1,4 +1,4 @@
-/* Text in a legacy character set, such as a code page of Ghosted arrays. */
+/* Text in a legacy character set, such as a code page of Windows. */
 #ifndef FB_BASE_CHARSET_H
 #define FB_BASE_CHARSET_H
 

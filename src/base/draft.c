@@ -131,7 +131,8 @@ int FbDraftTry(const char path[])
   return failure;
 }
 
-/* As far as we may: only root gives a file away, and some file systems have no permissions. */
+/* Copies the target's owner and mode where allowed: only root gives a file away, and some file systems have no
+   modes. */
 static void KeepPermissions(const FbDraft *draft)
 {
   struct stat old;
@@ -139,7 +140,7 @@ static void KeepPermissions(const FbDraft *draft)
   if (stat(draft->target, &old)) return;
   const int group_lost =
       fchown(draft->descriptor, old.st_uid, old.st_gid) && fchown(draft->descriptor, (uid_t)-1, old.st_gid);
-  const mode_t unearned = S_IRWXG & ~((old.st_mode & S_IRWXO) << 3); /* by another group */
+  const mode_t unearned = S_IRWXG & ~((old.st_mode & S_IRWXO) << 3); /* the group's rights beyond those of others */
   (void)fchmod(draft->descriptor, old.st_mode & 0777 & ~(group_lost ? unearned : 0));
 }
 

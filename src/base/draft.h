@@ -1,5 +1,5 @@
-/* The next contents of a path, which take its place only when they are complete. Nothing here is collective, and the
-   functions return an errno or 0. */
+/* A temporary file that replaces its target atomically, once complete. Nothing here is collective, and the functions
+   return an errno or 0. */
 #ifndef FB_BASE_DRAFT_H
 #define FB_BASE_DRAFT_H
 

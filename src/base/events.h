@@ -37,7 +37,7 @@ typedef struct {
   FbStage stage;
 } FbStageMark;
 
-/* Popping goes back to the mark of a push, and so also ends the stages that an error has left open since. */
+/* A pop returns to the mark of its push, and so also ends any stages that an error has left open. */
 PetscErrorCode FbStagePush(FbStage stage, FbStageMark *before);
 PetscErrorCode FbStagePop(FbStageMark before);
 

@@ -16,8 +16,8 @@ typedef enum {
 
 typedef struct {
   FbFaultKind kind;
-  FbVec3      where;      /* as the user has it, with NaN for the coordinates that it lacks */
-  char        option[32]; /* that gives the datum */
+  FbVec3      where;      /* in the user's coordinates, with NaN for those that do not apply */
+  char        option[32]; /* the option that gives the datum */
   int         code;       /* of a callback's error */
 } FbFault;
 

@@ -15,7 +15,7 @@ typedef struct {
 PetscErrorCode FbFileAgreeOnReading(FbFile file, PetscErrorCode code, int failure);
 PetscErrorCode FbFileAgreeOnWriting(FbFile file, PetscErrorCode code, int failure);
 
-/* These two are not collective, and return an errno or 0. Only a regular file is opened. */
+/* Not collective; each returns an errno or 0. Only a regular file is opened. */
 int FbFileOpen(const char path[], int *descriptor, int64_t *size);
 int FbFileReadAt(int descriptor, int64_t offset, void *data, size_t size);
 

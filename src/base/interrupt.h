@@ -1,5 +1,5 @@
-/* A user's requested method to end a solve early. It is no error, whose unwinding would lose memory: from then on every
-   iteration fails at once, and the solve ends as one that found nothing. */
+/* A user's request to end a solve early. Unwinding from an error would leak memory, so instead every later iteration
+   fails at once, and the solve ends without a solution. */
 #ifndef FB_BASE_INTERRUPT_H
 #define FB_BASE_INTERRUPT_H
 

@@ -27,7 +27,7 @@ enum { FB_LANES = sizeof(FbLanes) / sizeof(PetscReal) };
 #define FB_LOAD(address)  (*(const FbLanes *)(address))
 #define FB_STORE(address) (*(FbLanes *)(address))
 
-/* Sets a square of FB_LANES rows to the transpose of another, plus `addend`, which is NULL or laid out as it is. */
+/* to = fromᵀ + addend, on squares of FB_LANES rows. The addend is NULL, or has the stride of `to`. */
 FB_INLINE void FbTranspose(const PetscReal *from, PetscInt from_stride, const PetscReal *addend, PetscReal *to,
                            PetscInt to_stride)
 {

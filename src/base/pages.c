@@ -11,14 +11,14 @@
 #define WATCHED
 #endif
 #endif
-#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__) && !defined(WATCHED) /* which sees only the heap */
+#if defined(MADV_HUGEPAGE) && !defined(__SANITIZE_ADDRESS__) && !defined(WATCHED) /* ASan sees only the heap */
 #define ADVICE MADV_HUGEPAGE
 #endif
 
 enum {
   LEAST_ARRAY = 128 << 10, /* what is smaller finds room in pages that the heap has touched already */
   HUGE_PAGE   = 2 << 20,
-  LEAST_CHUNK = 16 << 20, /* costs nothing until it is used, but for addresses */
+  LEAST_CHUNK = 16 << 20, /* untouched pages cost only address space */
   LONE_ARRAY  = 32 << 20, /* from this size on, the rest of a huge page is not worth sharing */
   SLOTS       = 128
 };

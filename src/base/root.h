@@ -1,5 +1,5 @@
-/* Regula falsi, with Anderson and Björck's scaling of the end that stays, which makes it superlinear. The caller keeps
-   the two ends, which may be anything between which it can interpolate. */
+/* Regula falsi with Anderson and Björck's scaling of the retained end, which converges superlinearly. The caller keeps
+   the two ends, which may be any objects that it can interpolate between. */
 #ifndef FB_BASE_ROOT_H
 #define FB_BASE_ROOT_H
 

@@ -52,7 +52,7 @@ FB_INLINE FbJet FbJetPlus(FbJet a, PetscReal s, FbJet b)
   return (FbJet){FbPlus(a.value, s, b.value), FbPlus(a.first, s, b.first), FbPlus(a.second, s, b.second)};
 }
 
-/* The product with a function, given with two derivatives. */
+/* The jet of s a, by the product rule, from s, s' and s''. */
 FB_INLINE FbJet FbJetTimes(FbJet a, const PetscReal s[3])
 {
   return (FbJet){FbScaled(s[0], a.value), FbPlus(FbScaled(s[0], a.first), s[1], a.value),

@@ -31,7 +31,7 @@ static int Completes(MPI_Request *request, double seconds)
   return done;
 }
 
-/* The ranks that failed tell those above them, so that only the lowest speaks. */
+/* Each failed rank notifies the higher ranks, so that only the lowest prints before the job is aborted. */
 static void Abandon(MPI_Comm comm, int rank, int code, const char message[])
 {
   MPI_Request heard, sent, never;

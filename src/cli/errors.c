@@ -80,8 +80,8 @@ static void ListSolverOptions(const FbSettings *settings, char list[], size_t si
                      setting->value ? setting->value : "");
 }
 
-/* PETSc has no code for a bad option. It is one if it was being read, or if a solver that the user has set up turns
-   down the job. */
+/* Whether an error comes from a bad option, for which PETSc has no code: it arose while options were read, or in a
+   solver that the user has configured. */
 static PetscBool FromOptions(PetscErrorCode error, PetscBool customised)
 {
   const int reading = strstr(latest.calls, " PetscOptions") || strstr(latest.calls, "FromOptions") ||

@@ -9,7 +9,7 @@ enum { FB_EXIT_SOLVED, FB_EXIT_UNSOLVED, FB_EXIT_BAD_INPUT };
 /* Pushes a handler that remembers the latest error and prints nothing: a caller may yet recover. */
 PetscErrorCode FbErrorsCatch(void);
 
-/* The exit code that the latest error calls for, and its message. It needs nothing of PETSc, which may be down. */
+/* The exit code and the message for the latest error. Does not call PETSc, which may have been finalised. */
 int FbErrorsExplain(PetscErrorCode error, const FbSettings *settings, char message[], size_t size);
 
 /* Each rank gives its own exit code, and its message or NULL. The lowest rank with a message prints it, and all get

@@ -37,7 +37,7 @@ PetscErrorCode FbLocateInput(FbSettings *settings, FbSetting *setting)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Replaces ${NAME}, as PETSc does in the name of an options file. It crashes if the brace is not closed. */
+/* Replaces ${NAME}, as PETSc does in the name of an options file. PetscStrreplace() crashes on an unclosed brace. */
 static PetscErrorCode Expand(FbSettings *settings, FbSetting *request)
 {
   char expanded[PETSC_MAX_PATH_LEN], *path;

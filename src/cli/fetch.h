@@ -6,7 +6,7 @@
 
 enum { FB_MAX_DEPTH = 8 }; /* of files within files */
 
-/* As rank 0 sees it. */
+/* Rank 0 looks, and all ranks get its answer. */
 PetscErrorCode FbFileExists(const char path[], int *exists);
 
 /* Gives the text of a file, which belongs to the settings, and its true path in the request. With `search`, the path

@@ -4,7 +4,7 @@
 
 #include "base/compat.h"
 
-/* Says on the standard error why it is not solved. */
+/* If the job is not solved, prints the reason on the standard error. */
 PetscErrorCode FbJobRun(MPI_Comm comm, PetscBool *solved);
 
 #endif

@@ -7,18 +7,18 @@
 typedef struct {
   PetscBool speaks, terminal, showing;
   double    start, last; /* when work began, and when a line was last printed */
-  char      warning[25]; /* the start of the last */
+  char      warning[25]; /* the start of the last warning */
 } FbProgress;
 
 PetscErrorCode FbProgressStart(MPI_Comm comm, FbProgress *progress);
 void           FbProgressShow(FbProgress *progress, const char text[]);
 void           FbProgressClear(FbProgress *progress);
 
-/* A line that stays. */
+/* Prints a permanent line. */
 void FbProgressPrint(FbProgress *progress, const char text[]);
 
-/* The same on the standard error. A warning that starts as the one before it did is left out: every mesh of a sequence
-   and every point of a branch would repeat it. */
+/* Prints on the standard error. A warning that starts as the previous one did is left out, since every mesh of a
+   sequence and every point of a branch would repeat it. */
 void FbProgressWarn(FbProgress *progress, const char text[]);
 
 /* Why the job is not solved. */

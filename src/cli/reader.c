@@ -68,7 +68,7 @@ static PetscErrorCode ApplyDirective(FbReader *reader, FbSetting setting)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Which curve an option gives, and in which way: 1 by one formula, 2 by a file, 3 by two formulas; or 0. */
+/* The form in which an option gives this curve: 1 for one formula, 2 for a file, 3 for two formulas; else 0. */
 static int FormOf(const char name[], const char curve[])
 {
   const char *rest = FbStartsWith(name, curve) ? name + strlen(curve) : "?";
@@ -76,7 +76,7 @@ static int FormOf(const char name[], const char curve[])
   return !*rest ? 1 : !strcmp(rest, "_file") ? 2 : !strcmp(rest, "_x") || !strcmp(rest, "_y") ? 3 : 0;
 }
 
-/* One way to give a curve overrides the others, unless one source has both. */
+/* A later form of a curve overrides the others. Two forms in one source are refused. */
 static PetscErrorCode OverrideOtherForms(FbSettings *settings, const FbSetting *setting)
 {
   const char *curve = FbStartsWith(setting->name, "-fb_fixed") ? "-fb_fixed_curve" : "-fb_initial_curve";

@@ -38,8 +38,8 @@ PetscErrorCode   FbSettingsPut(FbSettings *settings, FbSetting setting);
 void             FbSettingsRemove(FbSettings *settings, const char name[]);
 const FbSetting *FbSettingsFind(const FbSettings *settings, const char name[]);
 
-/* Messages give an option's name in the case in which it was last typed. The first notes that, without a copy; the
-   second gives it, or the name itself; and the third restores it for every option that a text names. */
+/* Messages spell an option as it was last typed. NoteTyped records a spelling, without a copy; Typed returns it, or
+   else the name itself; Respell restores it for every option that a text names. */
 PetscErrorCode FbSettingsNoteTyped(FbSettings *settings, const char typed[]);
 const char    *FbSettingsTyped(const FbSettings *settings, const char name[]);
 void           FbSettingsRespell(const FbSettings *settings, char text[]);

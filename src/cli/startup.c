@@ -1,6 +1,6 @@
-/* PETSc is initialised twice. The first time it gets no options, and serves to read them. The second time it gets them
-   clean, so those that act at initialisation, such as -malloc_dump and -info, work from any file. The functions that
-   span either moment stay off PETSc's debugging stack, which starts anew. */
+/* PETSc is initialised twice: first without options, in order to read them, and then with the checked options, so that
+   -malloc_dump, -info and others that act at initialisation work from any file. Functions that span an initialisation
+   stay off PETSc's debugging stack, which is reset then. */
 #include "cli/startup.h"
 
 #include "cli/catalogue.h"
@@ -45,7 +45,7 @@ static void OccupyClosedStreams(void)
     if (fcntl(stream, F_GETFD) < 0) (void)open("/dev/null", O_RDONLY);
 }
 
-/* PETSc keeps the arguments, which need room for one more. It would answer a closed pipe with a traceback. */
+/* PETSc keeps the arguments, which need room for one more. Its SIGPIPE handler would print a traceback. */
 static PetscErrorCode Initialize(int count, char *arguments[], void (*on_closed_pipe)(int))
 {
   arguments[count++] = skip_rc_files;
@@ -74,7 +74,7 @@ static PetscErrorCode Read(int argc, char **argv)
   return PETSC_SUCCESS;
 }
 
-/* Whether PETSc's reader of arguments can take the setting. It would read a value such as -x as another option. */
+/* Whether the setting can go in argv, where PETSc would read a value such as -x as another option. */
 static PetscBool IsArgument(const FbSetting *setting)
 {
   return (PetscBool)(!FbStartsWith(setting->name, "-fb_") &&

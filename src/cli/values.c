@@ -120,8 +120,8 @@ static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, Fb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc has no list of its options, but the last part of a name often says what the value must be. It would itself
-   accept a missing number, NaN, and an integer that overflows. */
+/* Checks one of PETSc's options by the last part of its name, since PETSc has no list of them, and would accept a
+   missing number, NaN, and an integer that overflows. */
 static PetscErrorCode NormaliseTheirs(FbSettings *settings, FbSetting *setting)
 {
   const char     *last = strrchr(setting->name, '_'), *ending = last ? last + 1 : "";
@@ -154,7 +154,7 @@ static PetscErrorCode NormaliseTheirs(FbSettings *settings, FbSetting *setting)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The option of ours that a name lacks only the prefix of, or has a slip in the prefix of, or NULL. */
+/* The -fb_ option that a name matches but for a missing or mistyped prefix, or NULL. */
 static const char *WithPrefixMended(const char name[])
 {
   const char *ours;
@@ -168,7 +168,7 @@ static const char *WithPrefixMended(const char name[])
   return NULL;
 }
 
-/* Refuses what was meant to be one of ours. */
+/* Refuses a misspelt -fb_ option. */
 static PetscErrorCode CheckForeign(const FbSettings *settings, const FbSetting *setting)
 {
   const PetscBool ours  = FbStartsWith(setting->name, "-fb_");

@@ -21,7 +21,7 @@ static void Bernstein(int degree, PetscReal c[], PetscReal u, PetscReal jet[3])
   jet[0] = c[0];
 }
 
-/* Measured from the nearer end, which keeps that end exact, and the derivatives accurate far from the origin. */
+/* Coordinates are relative to the nearer end, which keeps that end exact and the derivatives accurate far from 0. */
 static FbJet Rational(const FbArc *arc, PetscReal u)
 {
   const FbVec2 origin                      = u < 0.5 ? arc->points[0] : FbArcEnd(arc);

@@ -11,8 +11,8 @@ typedef struct {
   FbVec2    points[FB_MAX_ARC_DEGREE + 1];
   PetscReal weights[FB_MAX_ARC_DEGREE + 1]; /* positive */
   PetscReal half_angle;                     /* if positive, the arc is elliptic and s is linear in its angle */
-  PetscInt  piece;                          /* the arcs of a piece share one parameter, */
-  PetscReal width;                          /* of which this one takes so much */
+  PetscInt  piece;                          /* the arcs of one piece share a parameter */
+  PetscReal width;                          /* the length of this arc's interval of that parameter */
 } FbArc;
 
 static inline FbVec2 FbArcEnd(const FbArc *arc)
@@ -34,12 +34,12 @@ PetscReal FbArcArea(const FbArc *arc, FbVec2 origin);
 
 void FbArcReverse(FbArc *arc);
 
-/* These keep the part before s, or after it. */
+/* Subdivide at s by de Casteljau's scheme, and keep one part. */
 void FbArcKeepBefore(FbArc *arc, PetscReal s);
 void FbArcKeepAfter(FbArc *arc, PetscReal s);
 
-/* Makes a quadratic arc of an ellipse run by its angle, so that the arcs of a circle meet with all derivatives. Any
-   other arc stays as it is. */
+/* Reparametrises a quadratic arc of an ellipse by its angle, so that the arcs of a circle join with all derivatives.
+   Other arcs are unchanged. */
 void FbArcFollowAngle(FbArc *arc);
 
 #endif

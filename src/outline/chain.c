@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-/* A flatter arc is its chord, to rounding. */
+/* An arc with a smaller bulge equals its chord, to rounding. */
 static const PetscReal least_bulge = 1e-12;
 
 PetscErrorCode FbChainDestroy(FbChain *chain)
@@ -18,7 +18,7 @@ PetscErrorCode FbChainDestroy(FbChain *chain)
 
 PetscErrorCode FbChainAdd(FbChain *chain, const FbArc *arc)
 {
-  const FbArc copy = *arc; /* it may be one of the chain's own, which are about to move */
+  const FbArc copy = *arc; /* the arc may lie in the array that is reallocated */
 
   PetscFunctionBeginUser;
   if (chain->count == FB_MAX_ARCS) {

@@ -13,7 +13,7 @@ typedef struct {
   PetscBool overflowed;
 } FbChain;
 
-/* What was laid through some points, and how many corners lie between. */
+/* A summary of the curves that were fitted to some points, and of the corners between them. */
 typedef struct {
   PetscInt  lines, splines, corners;
   PetscReal distance; /* within which points with noise were fitted; 0 if there were none */
@@ -38,10 +38,10 @@ PetscErrorCode FbChainAddBulge(FbChain *chain, FbVec2 from, FbVec2 to, PetscReal
 /* Reverses the arcs first <= k < end, and their order. */
 void FbChainReverse(FbChain *chain, PetscInt first, PetscInt end);
 
-/* The longer side of the box round the control points. It is NaN unless they and the weights are finite. */
+/* The longer side of the control points' bounding box; NaN if a point or a weight is not finite. */
 PetscReal FbChainSize(const FbChain *chain);
 
-/* Of a closed chain; positive if it runs anticlockwise. */
+/* The area inside a closed chain; positive if the chain runs anticlockwise. */
 PetscReal FbChainArea(const FbChain *chain);
 
 /* Whether a closed chain crosses or touches itself, and where, as a fine polygon on it shows. */

@@ -10,11 +10,11 @@ enum { FIXED = 1, FREE = 2, LEFT = 4, RIGHT = 8 };
 /* The polygons stay within this angle of their curves, and within this share of the depth. */
 static const PetscReal most_angle = 0.07, most_offset = 0.01;
 
-static const PetscReal reach    = 4e-3; /* of the conformal distance, down to which a sharp corner is resolved */
-static const PetscReal fineness = 2.2;  /* triangles this much smaller than shape alone demands give a few per cent */
-static const PetscReal least_weight = 1e-6; /* of an edge, which Delaunay's property leaves free on the boundary */
+static const PetscReal reach        = 4e-3; /* of the conformal distance, down to which a sharp corner is resolved */
+static const PetscReal fineness     = 2.2;  /* refining a quality mesh by this factor gives errors of a few per cent */
+static const PetscReal least_weight = 1e-6; /* of an edge; Delaunay's property keeps only inner ones positive */
 
-/* A corner of the angle α in the domain has distances in the plane that are the power α / π of the conformal ones. */
+/* The mesh size at a vertex. Near a corner of interior angle α, |z| ~ |w|^(α/π) for the conformal coordinate w. */
 static PetscReal SizeAt(const FbPolygon *thin, PetscInt k, FbChartKind kind, PetscReal domain_side, PetscReal depth)
 {
   const PetscInt last = thin->count - 1;
@@ -52,11 +52,10 @@ static PetscErrorCode AddCurve(FbTriangles *mesh, const FbPolygon *dense, unsign
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The Dirichlet energy of a function that is given on some vertices, and rises by 1 over the ray to the right of `cut`.
- */
+/* A harmonic function with Dirichlet values at some vertices, and a jump of 1 over the ray to the right of `cut`. */
 typedef struct {
   const FbTriangles *mesh;
-  PetscReal         *values; /* NaN where it is not given */
+  PetscReal         *values; /* NaN at the unknowns */
   const FbVec2      *cut;    /* may be NULL */
 } Potential;
 
@@ -77,7 +76,7 @@ static PetscReal Jump(const FbVec2 *cut, FbVec2 a, FbVec2 b)
   return b.y > a.y ? 1 : -1;
 }
 
-/* Each edge is taken once, from the later of its triangles. */
+/* An edge belongs to the later of its two triangles, so that it counts once. */
 static PetscBool Owns(const FbTriangles *mesh, PetscInt t, int k)
 {
   return (PetscBool)(mesh->triangles[t].neighbour[k] < t);
@@ -148,7 +147,7 @@ static PetscErrorCode Minimize(Potential potential)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The two sides of a periodic strip must have the same η, so there it is taken as linear. */
+/* Solves for η and ξ. On the sides of a periodic strip η must agree, so there it is prescribed as linear in y. */
 static PetscErrorCode FindCoordinates(const FbTriangles *mesh, FbChartKind kind, const FbPolygon *curves[2],
                                       const FbPolygon *inner, PetscReal xi[], PetscReal eta[])
 {
@@ -170,7 +169,7 @@ static PetscErrorCode FindCoordinates(const FbTriangles *mesh, FbChartKind kind,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* From one ξ to another, the short way round a ring. */
+/* to - from, modulo 1 on a ring. */
 static PetscReal XiDifference(FbChartKind kind, PetscReal from, PetscReal to)
 {
   return kind == FB_CHART_RING ? remainder(to - from, 1) : to - from;
@@ -227,8 +226,7 @@ static PetscErrorCode BinEdges(FbChart *chart)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The vertices of a curve in their order, with a ξ that never falls. On a ring they run for one turn from their first.
- */
+/* Lists a curve's vertices in order, with ξ made monotone. On a ring they cover one turn from the first. */
 static PetscErrorCode ListSide(const FbTriangles *mesh, unsigned bit, const PetscReal xi[], FbChartKind kind,
                                FbChartSide *side)
 {

@@ -1,12 +1,12 @@
-/* Roughly conformal coordinates between two curves, from linear elements on triangles: η is harmonic, from 0 on the
-   fixed curve to 1 on the free one, and ξ is its conjugate, from 0 to 1 along them. Positive weights give both a
-   maximum principle, so their lines keep their order even deep in a hollow. */
+/* Approximate conformal coordinates between two curves, by linear finite elements: η is harmonic, 0 on the fixed curve
+   and 1 on the free one, and ξ is its harmonic conjugate, from 0 to 1 along them. Positive edge weights give both a
+   discrete maximum principle, so their level lines keep their order even deep in a hollow. */
 #ifndef FB_OUTLINE_CHART_H
 #define FB_OUTLINE_CHART_H
 
 #include "outline/polygon.h"
 
-/* A turn that no two edges along a smooth curve make. The triangles are graded toward such a corner. */
+/* In radians: a larger turn between two edges is a corner, toward which the triangles are graded. */
 #define FB_SHARP_TURN 0.25
 
 /* Half a ring has the x axis for its walls. */
@@ -33,20 +33,20 @@ typedef struct {
   PetscInt    *bin_starts, *binned; /* the edges that reach each of these equal intervals of ξ */
 } FbChart;
 
-/* The curves run the same way, and their parameter is the share of their length. On a ring they are closed and
-   anticlockwise, and ξ is 0 at the fixed one's start. `depth` is their usual distance. Leaves the chart without edges
-   if they cross. */
+/* The curves run the same way, and are parametrised by relative arc length. On a ring they are closed and
+   anticlockwise, and ξ = 0 at the fixed curve's start. `depth` is their typical distance. If they cross, the chart has
+   no edges. */
 PetscErrorCode FbChartCreate(FbChartKind kind, const FbPolygon *fixed, const FbPolygon *free, PetscReal depth,
                              FbChart *chart);
 PetscErrorCode FbChartDestroy(FbChart *chart);
 
-/* Through which a ring or half a ring turns. */
+/* The angle of a ring or half a ring. */
 static inline PetscReal FbChartAngle(const FbChart *chart)
 {
   return (chart->kind == FB_CHART_RING ? 2 : 1) * PETSC_PI;
 }
 
-/* The line of a ξ from 0 to 1, with η as its parameter. `line` is zeroed, or holds an earlier one. */
+/* The level line of a ξ in [0, 1], parametrised by η. `line` is zeroed, or holds an earlier line. */
 PetscErrorCode FbChartTrace(const FbChart *chart, PetscReal xi, FbPolygon *line);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-static const PetscReal sharp  = 35 * PETSC_PI / 180;  /* a corner, whatever is beside it */
-static const PetscReal slight = 0.5 * PETSC_PI / 180; /* no corner, whatever is beside it */
+static const PetscReal sharp  = 35 * PETSC_PI / 180;  /* a larger turn is always a corner */
+static const PetscReal slight = 0.5 * PETSC_PI / 180; /* a smaller turn never is */
 
 /* At constant curvature, a point turns at most twice as much as a neighbour, however uneven the steps. The nose of a
    thin aerofoil, at the classical stations, turns up to ten times as much; a wedge, a hundred times. */
@@ -12,11 +12,11 @@ static const PetscReal far_more = 4, far_more_at_nose = 15;
 /* A gap is so many times longer than the steps beside it, and a long one is this share of the size. */
 static const PetscReal gap_ratio = 8, long_gap = 0.05;
 
-/* Among many rounded points, turns are measured between arms of so many units of rounding. The first sees a sharp
-   corner through the noise, and the others see ever slighter ones between straight sides. */
+/* For many rounded points, turns are measured between chords ("arms") of these lengths, in units of rounding. The
+   shortest detects sharp corners, and the longer ones ever slighter corners between straight sides. */
 static const PetscReal arm_lengths[] = {16, 128, 1024};
 
-/* How far rounding can move one end of an arm against the other, in its units: √2, and a margin. */
+/* The relative error of an arm's two ends, in units of rounding: √2, with a margin. */
 static const PetscReal jitter = 1.5;
 
 /* A step that cuts a corner is no longer than its neighbours, but for uneven sampling. */
@@ -38,7 +38,7 @@ static Bend Measure(const FbPoints *points, PetscInt i, PetscInt back, PetscInt 
                 jitter * points->rounding * (1 / in + 1 / out)};
 }
 
-/* Each arm has the fewest steps that add up to `length`, as far as the points go. Both slide along with the point. */
+/* Measures the turn at every point, between arms of the fewest steps whose lengths add up to `length`. */
 static void MeasureAll(const FbPoints *points, PetscReal length, Bend bends[])
 {
   const PetscInt most = PetscMax(points->count / 8, 1);
@@ -91,7 +91,7 @@ static int IsStraight(const FbPoints *points, PetscInt from, PetscInt to)
   return 1;
 }
 
-/* Among many points a corner may fall between two, which share its turn; so they are compared with those beyond. */
+/* Whether the turn far exceeds those nearby. A sampled corner may be split between two points, so those are skipped. */
 static int StandsOut(const FbPoints *points, const Bend bends[], PetscInt i)
 {
   const int arms = points->count >= FB_MANY_POINTS ? 2 : 1;

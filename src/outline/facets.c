@@ -2,10 +2,10 @@
 
 #include "outline/noise.h"
 
-/* Nobody draws so many lines in a row, one by one, that turn by less than a corner does. */
+/* A run of this many lines is taken for a faceted curve, and not for a polygon drawn line by line. */
 enum { FEWEST_FACETS = 48 };
 
-/* An end so near the start, as a share of the size, is the start itself and not a period away. */
+/* Ends closer than this share of the size close a ring; otherwise they lie a period apart. */
 static const PetscReal returned = 1e-3;
 
 static PetscErrorCode Rejoin(const FbChain *chain, PetscInt first, PetscInt end, PetscBool closed, FbJoiner *join,

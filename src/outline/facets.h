@@ -4,8 +4,8 @@
 
 #include "outline/join.h"
 
-/* Joins the vertices of each long run of lines anew, as a table's points. A chain is `closed` if its start follows its
-   end, be that a period later. `tolerance` is the user's, or 0, and the runs are added to the tally. */
+/* Refits each long run of lines from its vertices, as a table's points. A chain is `closed` if its start follows its
+   end, perhaps a period later. `tolerance` is the user's, or 0. The fits are added to `joined`. */
 PetscErrorCode FbFacetsRejoin(FbChain *chain, PetscBool closed, FbJoiner *join, PetscReal tolerance, FbJoined *joined);
 
 #endif

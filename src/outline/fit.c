@@ -13,14 +13,14 @@ enum {
 /* In standard deviations: a chord whose length the noise changes by a few per cent at most. */
 static const PetscReal clean_chord = 12;
 
-/* Of the user's tolerance: the mean miss over a stretch that may stay. It moves the solution as much. */
+/* Of the user's tolerance: the allowed mean residual over a run of points, which shifts the solution by as much. */
 static const PetscReal mean_share = 0.25;
 
 /* What is asked of a fit. */
 typedef struct {
   PetscInt  degree;
   PetscReal tolerance;     /* for each point; 0 interpolates */
-  PetscReal scatter, bias; /* the mean miss of m points may be the larger of scatter / √m and bias */
+  PetscReal scatter, bias; /* the mean residual of m points may reach max(scatter / √m, bias) */
 } Goal;
 
 static PetscInt Degree(const FbPoints *points)
@@ -28,8 +28,8 @@ static PetscInt Degree(const FbPoints *points)
   return points->closed ? 3 : PetscMin(3, points->count - 1);
 }
 
-/* Knots stand at points, but not at the two beside open ends. With all the others, there are as many coefficients as
-   points, and the fit is the not-a-knot interpolant; so any choice of them has a single solution. */
+/* Knots lie at data points, except the two beside open ends. With all of them the fit is the not-a-knot interpolant, so
+   the least-squares problem has a unique solution for any subset. */
 static int MayBeKnot(const FbPoints *points, PetscInt i)
 {
   return points->closed || (i > 1 && i < points->count - 2);
@@ -120,8 +120,7 @@ static PetscErrorCode Solve(const FbPoints *points, FbFit *fit)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Only the distance across the curve counts: a miss along it does not change the shape. sums[i] adds up those before i.
- */
+/* The residuals normal to the curve, since tangential ones do not change the shape; and sums[i] = Σ_{k<i} of them. */
 static void MeasureResiduals(const FbPoints *points, const FbFit *fit, PetscReal residuals[], PetscReal sums[])
 {
   sums[0] = 0;
@@ -134,7 +133,7 @@ static void MeasureResiduals(const FbPoints *points, const FbFit *fit, PetscReal
   }
 }
 
-/* Noise averages out and a misfit does not, so stretches of 2, 4, 8, ... points show ever smaller misfits. */
+/* Tests single residuals, and then means over 2, 4, 8, ... points, in which noise averages out and a bias does not. */
 static int ExceedsGoal(const PetscReal residuals[], const PetscReal sums[], PetscInt from, PetscInt to, Goal goal)
 {
   for (PetscInt i = from; i <= to; i++)
@@ -145,7 +144,7 @@ static int ExceedsGoal(const PetscReal residuals[], const PetscReal sums[], Pets
   return 0;
 }
 
-/* Halves each interval between knots in which the fit misses. Returns whether there are new knots. */
+/* Bisects each knot interval whose residuals exceed the goal. Returns whether there are new knots. */
 static int Refine(const FbPoints *points, const PetscReal residuals[], const PetscReal sums[], Goal goal,
                   PetscBool is_knot[])
 {
@@ -232,7 +231,7 @@ FbJet FbFitEvaluate(const FbFit *fit, PetscReal t)
                  {x[2], y[2]}};
 }
 
-/* Gauss-Newton steps from each point's site lead to its foot on the curve. */
+/* Projects each point onto the curve by Gauss-Newton steps from its parameter. */
 PetscReal FbFitDistance(const FbFit *fit, const FbPoints *points)
 {
   enum { STEPS = 4 };

@@ -1,5 +1,5 @@
-/* A cubic spline through points or close to them, by the length of their chords. It is periodic if they are closed,
-   and otherwise passes through both ends, unless those have noise. */
+/* A cubic spline that interpolates points or fits them by least squares, in the chord-length parameter. It is periodic
+   for closed points, and otherwise interpolates both ends, unless the points have noise. */
 #ifndef FB_OUTLINE_FIT_H
 #define FB_OUTLINE_FIT_H
 
@@ -19,11 +19,10 @@ typedef struct {
    or 3 if they are closed, and neighbours must differ. */
 PetscErrorCode FbFitCreate(const FbPoints *points, PetscReal tolerance, FbFit *fit);
 
-/* A line; a spline; or a spline whose sites follow the abscissae, which must ascend. */
+/* A line; a spline by chord length; or a spline whose parameter follows the abscissae, which must ascend. */
 typedef enum { FB_FIT_LINE, FB_FIT_CURVE, FB_FIT_GRAPH } FbFitKind;
 
-/* For points with noise: takes as few knots as leave misses that the noise explains, and says whether that was reached.
- */
+/* For points with noise: adds knots until the noise explains the residuals, and says whether that was reached. */
 PetscErrorCode FbFitCreateInNoise(const FbPoints *points, FbFitKind kind, FbFit *fit, PetscBool *explained);
 PetscErrorCode FbFitDestroy(FbFit *fit);
 

@@ -11,7 +11,7 @@
 enum {
   FEWEST_BETWEEN_CORNERS  = 5, /* one cubic passes through any four points, so they show no smoothness */
   FEWEST_BESIDE_OVERSHOOT = 7, /* a table whose spline overshot lists vertices, unless it has this many in a curve */
-  MOST_RETRIES            = 3, /* of what is left of a run when the steps that overshot are taken out */
+  MOST_RETRIES            = 3, /* fits of a run, after the steps that overshot are taken out */
   MOST_CROSSINGS          = 16 /* that are mended in an aerofoil; a tail has one or two */
 };
 
@@ -19,10 +19,10 @@ enum {
    closest that a fit to many exact points is brought. */
 static const PetscReal same = 1e-9, crowded = 1e-6, finest = 1e-9;
 
-/* In units of rounding: steps whose length the noise does not distort, and the miss that it explains. */
+/* In units of rounding: the shortest step that rounding does not distort, and the residual that it explains. */
 static const PetscReal clean_step = 16, noisy_residual = 1;
 
-/* Of the size: a rounding that could hide true teeth, so that the user must hear of it. */
+/* Of the size: a coarser rounding could hide real detail, so the summary reports it. */
 static const PetscReal visible = 1e-4;
 
 /* Of an aerofoil's chord: the ends of its sides, as in 1.00000 and 1.00001, that were meant to be one point. */
@@ -32,7 +32,7 @@ typedef struct {
   FbChain  *chain;
   FbJoined *joined;
   FbExtent  box;     /* of all the points */
-  PetscBool sampled; /* they are many */
+  PetscBool sampled; /* there are at least FB_MANY_POINTS */
 } Work;
 
 static Work Begin(FbPoints *points, FbChain *chain, FbJoined *joined)
@@ -167,7 +167,7 @@ static PetscErrorCode JoinBetweenMarks(const Work *work, const FbPoints *points,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Two long straight sides place their corner better than its own digits do. */
+/* Moves a corner to the intersection of its two straight sides, which is more accurate than the rounded point. */
 static void IntersectSides(FbPoints *points, const PetscBool marks[])
 {
   for (PetscInt i = !points->closed; i < FbPointsSteps(points); i++) {

@@ -5,13 +5,13 @@
 #include "outline/chain.h"
 #include "outline/points.h"
 
-/* Adds to the chain and to the tally. It drops repeated points, and may move corners within their rounding. */
+/* Adds to the chain and to `joined`. Repeated points are dropped, and corners may move within their rounding. */
 typedef PetscErrorCode FbJoiner(FbPoints *points, FbChain *chain, FbJoined *joined);
 
 PetscErrorCode FbJoinByLines(FbPoints *points, FbChain *chain, FbJoined *joined);
 PetscErrorCode FbJoinBySpline(FbPoints *points, FbChain *chain, FbJoined *joined);
 
-/* Splines between the corners, and lines where the points are straight, few, or a spline would overshoot them.
+/* Splines between the corners, and lines where the points are straight, few, or a spline would overshoot.
    Points whose `noise` has been found are fitted within it. */
 PetscErrorCode FbJoinAutomatically(FbPoints *points, FbChain *chain, FbJoined *joined);
 

@@ -1,5 +1,5 @@
-/* A cubic is fitted to each window of seven points, over its chord. What it leaves of a smooth curve grows 16-fold when
-   the window takes every second point, and what it leaves of noise stays the same. */
+/* A cubic is fitted by least squares to each sliding window of seven points, as a function over its chord. When the
+   stride between the points doubles, the residual of a smooth curve grows 16-fold, and that of noise stays the same. */
 #include "outline/noise.h"
 
 #include "outline/pixels.h"
@@ -20,19 +20,19 @@ enum {
 /* The level of the noise is that of the roughest fifth of the curve, so a part may be clean. */
 static const PetscReal rough_quantile = 0.8;
 
-/* A residual below this share of its block's median is none. Noise leaves 6% of the triples so straight. */
+/* A residual below this share of its block's median counts as zero. Of noisy triples, 6% are that straight. */
 static const PetscReal vanishing = 0.1, most_drawn = 0.45;
 
 /* Of σ. A window with more holds a corner: normal noise gives that once in 500 windows. */
 static const PetscReal widest_residual = 2.2;
 
-/* Two strides that agree within the first factor show noise, and within the second, all of it. */
+/* Residuals at two strides that agree within the first factor are noise; within the second, they have levelled off. */
 static const PetscReal plateau = 2, whole = 1.25;
 
-/* Residuals that grow by less than this, and not 16-fold, are those of no smooth curve, unless rounding made them. */
+/* Growth by less than this factor, against 16 for a smooth curve, means noise or rounding. */
 static const PetscReal rough_growth = 6;
 
-/* In σ: the chord of a window that is long enough to tell across from along. */
+/* In σ: the shortest chord of a window whose direction the noise does not hide. */
 static const PetscReal clear_chord = 15;
 
 /* Noise above the first share of the size is the shape itself. Below the second, or below the share of a step that
@@ -49,7 +49,7 @@ static const PetscReal of_rounding = 0.29, most_of_rounding = 0.5;
  */
 static const PetscReal repeating = 0.55;
 
-/* What the windows leave, at one stride. */
+/* The residuals of all windows, at one stride. */
 typedef struct {
   PetscBool  of_graph;             /* the cubics are functions of x */
   PetscInt   stride, first, count; /* window w has its centre at the point first + w */
@@ -100,7 +100,7 @@ static void FitWindow(const FbPoints *points, Residuals *all, PetscInt w)
   all->centre[w] = v[HALF];
 }
 
-/* Whether the way goes straight on at a point, or turns by a right angle, to within a distance. */
+/* Whether the polyline is straight or has a right angle at a point, to within a distance. */
 static int IsDrawn(const FbPoints *points, PetscInt i, PetscReal distance)
 {
   const FbVec2 in  = FbPlus(points->at[i], -1, FbPointAt(points, i - 1)),
@@ -109,7 +109,7 @@ static int IsDrawn(const FbPoints *points, PetscInt i, PetscReal distance)
   return PetscMin(fabs(FbCross(in, out)), fabs(FbDot(in, out))) <= distance * PetscMin(FbNorm(in), FbNorm(out));
 }
 
-/* The median residual of a block; or 0 if it has exact stretches, and so corners and no noise. */
+/* The median residual of a block; or 0 if it has exact parts, and so corners and no noise. */
 static PetscErrorCode MeasureBlock(const FbPoints *points, const Residuals *all, PetscInt first, PetscReal *level)
 {
   PetscReal sorted[BLOCK];

@@ -1,4 +1,4 @@
-/* Tells the noise of measured points from the shape of their curve. */
+/* Estimates the noise of measured points, as distinct from the shape of their curve. */
 #ifndef FB_OUTLINE_NOISE_H
 #define FB_OUTLINE_NOISE_H
 
@@ -9,14 +9,14 @@
    teeth as high as the last digit are exact, and clear `rounding`. */
 PetscErrorCode FbPointsFindNoise(FbPoints *points, PetscReal tolerance);
 
-/* The largest of n normal errors is about σ √(2 ln n). One σ more, and any of them rarely exceeds it. */
+/* A bound on the noise, σ (√(2 ln n) + 1): the expected maximum of n normal errors, and one σ more. */
 static inline PetscReal FbNoiseBound(const FbPoints *points)
 {
   return points->noise.deviation *
          (PetscSqrtReal(2 * PetscLogReal((PetscReal)PetscMax(points->count, FB_MANY_POINTS))) + 1);
 }
 
-/* Noise may have longer tails than a normal one, so a single point may miss by this many times the bound. */
+/* Noise may have longer tails than a normal one, so a single point may be off by this many times the bound. */
 enum { FB_OUTLIER = 2 };
 
 #endif

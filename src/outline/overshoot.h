@@ -1,4 +1,4 @@
-/* Whether a spline overshoots the points that it passes through. */
+/* Whether an interpolating spline overshoots: strays from its chords by more than the turns of the data explain. */
 #ifndef FB_OUTLINE_OVERSHOOT_H
 #define FB_OUTLINE_OVERSHOOT_H
 
@@ -8,7 +8,7 @@
 typedef struct {
   PetscReal width;
   PetscReal turn;  /* at its start; 0 at an open end */
-  PetscReal bulge; /* the furthest that the spline strays from the chord */
+  PetscReal bulge; /* the spline's largest distance from the chord */
   PetscBool level; /* both points have the same height */
 } FbStep;
 

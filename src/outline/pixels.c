@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* Of the size. Larger cells are drawn on squared paper. Finer ones, if they are the last digit, are plain rounding. */
+/* Of the size: a coarser lattice is deliberate, and a finer one, if it is the last digit, is plain rounding. */
 static const PetscReal coarsest = 1.25e-2, finest_digit = 1e-3;
 
 static const PetscReal off_lattice  = 0.1; /* of a cell: what the rounding of its multiples may leave */

@@ -4,8 +4,8 @@
 
 #include "outline/points.h"
 
-/* The side of a pixel, or 0 if the points are no staircase. `ragged` says that it often turns back, as a speckled edge
-   or a comb does and the image of a smooth curve does not. */
+/* The side of a pixel, or 0 if the points are no staircase. `ragged` means that the staircase often reverses, as a
+   speckled edge or a comb does, and the image of a smooth curve does not. */
 PetscReal FbPixelPitch(const FbPoints *points, PetscBool *ragged);
 
 /* A copy with a point at every pixel, for tracers that give only the ends of straight runs. The caller frees its `at`.

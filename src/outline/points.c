@@ -4,7 +4,7 @@
 
 enum {
   MOST_DIGITS = 11, /* beyond which a double cannot tell whether a number was rounded */
-  FEW_POINTS  = 20  /* are typed, and meant as they stand */
+  FEW_POINTS  = 20  /* fewer are taken as exact */
 };
 
 /* The coarsest rounding that is believed, as a share of the size: of many points, and of fewer. */

@@ -6,12 +6,12 @@
 #include "base/index.h"
 #include "outline/arc.h"
 
-/* So many points were written by a program that sampled a curve, and not chosen one by one. */
+/* From this count on, points are taken as samples of a curve, and not as vertices chosen one by one. */
 enum { FB_MANY_POINTS = 200 };
 
 /* How measured points scatter across their curve. All is zero for points that are exact, or only rounded. */
 typedef struct {
-  PetscReal deviation; /* the standard one */
+  PetscReal deviation; /* σ */
   PetscInt  stride;    /* points so many apart err independently */
   PetscReal pitch;     /* of the pixels, if the points are a staircase */
   PetscReal tolerance; /* the user's: a fit need come no closer */
@@ -20,8 +20,8 @@ typedef struct {
 typedef struct {
   PetscInt  count;
   FbVec2   *at;
-  PetscBool closed;   /* the first point follows the last, */
-  FbVec2    shift;    /* moved by this: a period on a strip, and nothing on a ring */
+  PetscBool closed;   /* the first point follows the last */
+  FbVec2    shift;    /* from the first point to its repeat: a period on a strip, and zero on a ring */
   PetscReal rounding; /* the unit to which the coordinates were rounded; 0 if they are taken as exact */
   PetscBool aerofoil; /* with its nose on the left */
   FbNoise   noise;
@@ -47,7 +47,7 @@ static inline PetscReal FbPointsStep(const FbPoints *points, PetscInt i)
   return FbSeparation(FbPointAt(points, i), FbPointAt(points, i + 1));
 }
 
-/* The angle by which the way from `before` over `i` to `after` turns to the left; 0 at an open end. */
+/* The signed angle at `i` between the chords from `before` and to `after`, positive to the left; 0 at an open end. */
 PetscReal FbPointsTurnOver(const FbPoints *points, PetscInt before, PetscInt i, PetscInt after);
 
 static inline PetscReal FbPointsTurn(const FbPoints *points, PetscInt i)
@@ -61,7 +61,7 @@ static inline PetscReal FbPointsSize(const FbPoints *points)
   return FbExtentSize(FbExtentOf(points->count, points->at));
 }
 
-/* What `rounding` should be, from the digits that the coordinates have. Short numbers such as 2 and 0.5 are exact. */
+/* Estimates `rounding` from the significant digits of the coordinates. Short numbers such as 2 and 0.5 are exact. */
 PetscReal FbPointsRounding(const FbPoints *points);
 
 /* Drops each point that is no further than `distance` from the one kept before it. Open points keep both ends. */

@@ -106,7 +106,7 @@ PetscBool FbPolygonContains(const FbPolygon *polygon, FbVec2 point)
   return (PetscBool)inside;
 }
 
-/* Between the first two crossings of a level. That is an odd share of the height, so as to miss any corner. */
+/* Midway between the first two crossings of a horizontal line, whose irregular height avoids the vertices. */
 FbVec2 FbPolygonInnerPoint(const FbPolygon *polygon)
 {
   const FbExtent  box   = FbExtentOf(polygon->count, polygon->points);
@@ -210,8 +210,7 @@ PetscErrorCode FbPolygonByLength(const FbPolygon *polygon, FbPolygon *measured)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The point at which to split the edge from `first` to `last`, or `last` if it is good. That is the farthest from it.
- */
+/* The vertex farthest from the chord from `first` to `last`, or `last` if the chord meets both tolerances. */
 static PetscInt FindSplit(const FbPolygon *dense, PetscInt first, PetscInt last, PetscReal angle, PetscReal distance)
 {
   const FbVec2    chord  = FbPlus(dense->points[last], -1, dense->points[first]);
@@ -258,7 +257,8 @@ PetscErrorCode FbPolygonThin(const FbPolygon *dense, PetscReal angle, PetscReal 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Steps of a fifth of the distance from the obstacle. They are short enough that a small loop hardly shrinks. */
+/* Resamples at a fifth of the distance from the obstacle, which is so fine that smoothing hardly shrinks a small
+   loop. */
 static PetscErrorCode Resample(const FbPolygon *polygon, const FbPolygon *obstacle, FbPolygon *sampled)
 {
   static const PetscReal share = 0.2, longest = 1. / 96, shortest = 2e-4;
@@ -293,7 +293,7 @@ static void Average(FbPolygon *polygon, PetscBool closed)
   if (closed) points[last] = points[0];
 }
 
-/* Halving the edges and averaging once more converges to a cubic spline. */
+/* Smooths by the mask (1, 2, 1)/4, and then subdivides. Midpoints followed by that mask converge to a cubic spline. */
 PetscErrorCode FbPolygonRound(FbPolygon *polygon, const FbPolygon *obstacle)
 {
   enum { PASSES = 5, HALVINGS = 2 };

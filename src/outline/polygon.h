@@ -20,16 +20,17 @@ FbVec2   FbPolygonPoint(const FbPolygon *polygon, PetscReal t);
 
 PetscReal FbPolygonLength(const FbPolygon *polygon);
 
-/* Of the box round it. */
+/* The centre of the bounding box. */
 FbVec2 FbPolygonCentre(const FbPolygon *polygon);
 
-/* Between the chain and the level of its first point, and so inside a closed one; positive if that is anticlockwise. */
+/* The area between the polygon and the level of its first point: that inside a closed one, positive if
+   anticlockwise. */
 PetscReal FbPolygonArea(const FbPolygon *polygon);
 
 /* The distance to the nearest point. */
 PetscReal FbPolygonDistance(const FbPolygon *polygon, FbVec2 point);
 
-/* These two are for closed ones. */
+/* For closed polygons. */
 PetscBool FbPolygonContains(const FbPolygon *polygon, FbVec2 point);
 FbVec2    FbPolygonInnerPoint(const FbPolygon *polygon);
 
@@ -37,7 +38,7 @@ FbVec2    FbPolygonInnerPoint(const FbPolygon *polygon);
 PetscErrorCode FbPolygonsMeet(const FbPolygon *one, const FbPolygon *other, PetscBool *meet, FbVec2 *where);
 PetscBool      FbSegmentsMeet(FbVec2 a, FbVec2 b, FbVec2 c, FbVec2 d);
 
-/* The same points, with their share of the length as the parameter. */
+/* The same points, parametrised by relative arc length. */
 PetscErrorCode FbPolygonByLength(const FbPolygon *polygon, FbPolygon *measured);
 
 /* Keeps the fewest points whose edges stay within an angle and a distance of the edges that they replace. */
@@ -52,7 +53,7 @@ static inline PetscReal FbAngle(FbVec2 from, FbVec2 to)
   return PetscAtan2Real(FbCross(from, to), FbDot(from, to));
 }
 
-/* The value at `at` of the broken line through (keys[k], values[k]), whose keys ascend. It is constant beyond them. */
+/* Piecewise linear interpolation of (keys[k], values[k]), with ascending keys, and constant beyond them. */
 PetscReal FbInterpolateTable(PetscInt count, const PetscReal keys[], const PetscReal values[], PetscReal at);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-/* As a share of the size, or as an angle: what rounding leaves of a zero after a reader's few operations. */
+/* A share of the size, or an angle, that is zero but for the rounding of a reader's few operations. */
 static const PetscReal negligible = 1e-11;
 
 struct FbShape {
@@ -20,7 +20,7 @@ static int GoesStraightOn(const FbArc *arc, const FbArc *next)
   return arc->degree == 1 && next->degree == 1 && fabs(FbCross(a, b)) < negligible * FbDot(a, b);
 }
 
-/* A line gives way to a curve, which would not stay exact. */
+/* Closes the gap between two arcs. A line's end moves in preference, since a curve would not stay exact. */
 static void Snap(FbArc *arc, FbArc *next)
 {
   if (arc->degree == 1) arc->points[1] = next->points[0];

@@ -7,8 +7,8 @@
 
 typedef struct FbShape FbShape;
 
-/* From a chain of some length, whose arcs nearly join. Their ends are made to meet, and lines that go straight on
-   become one. Each piece keeps its parameter, scaled so that its share of t is its share of the length. */
+/* From a chain of positive length whose arcs nearly join. The gaps are closed and collinear lines are merged. Each
+   piece keeps its parameter, scaled so that its share of t is its share of the length. */
 PetscErrorCode FbShapeCreate(const FbChain *chain, PetscBool closed, FbShape **shape);
 PetscErrorCode FbShapeDestroy(FbShape **shape);
 

@@ -12,11 +12,11 @@ enum {
   MOST   = 4000 /* points in the partition, whose work is quadratic; of more, it takes an even share */
 };
 
-static const PetscReal far_more = 2; /* times the turn that is accounted for: a corner */
+static const PetscReal far_more = 2; /* a corner turns this many times as much as a smooth curve could */
 
-static const PetscReal chamfer = 3; /* penalties that a segment must save, or it is no side between two corners */
+static const PetscReal chamfer = 3; /* in penalties: what a segment must save to be a side of its own */
 
-/* Of a segment's hidden turn: so much the noise may turn its direction, at many standard deviations. */
+/* Of a segment's undetectable turn: a bound, of many standard deviations, on the error of its direction. */
 static const PetscReal of_direction = 0.6;
 
 /* A gap is so many times as long as the median step, and this share of the size. */
@@ -34,8 +34,8 @@ typedef struct {
   PetscInt        first, every, count;
   PetscReal       penalty;
   Moments        *sums;  /* of the samples before each */
-  PetscReal      *costs; /* of the best partition of those, */
-  PetscInt       *last;  /* and the start of its last segment */
+  PetscReal      *costs; /* of the best partition of the samples before each */
+  PetscInt       *last;  /* the start of that partition's last segment */
 } Samples;
 
 typedef struct {
@@ -66,7 +66,7 @@ static PetscReal Cost(const Samples *samples, PetscInt from, PetscInt end)
   return (PetscReal)((m.xx + m.yy - sqrtl((m.xx - m.yy) * (m.xx - m.yy) + 4 * m.xy * m.xy)) / 2);
 }
 
-/* A segment costs no less for starting earlier, which ends the search. */
+/* Dynamic programming. A segment's cost cannot fall as its start moves back, which bounds the search. */
 static void Partition(Samples *samples)
 {
   samples->sums[0]  = (Moments){0};
@@ -116,16 +116,16 @@ static Segment Describe(const Samples *samples, PetscInt from, PetscInt end)
   return segment;
 }
 
-/* An arc that turns by θ has the sagitta s = Lθ/8, and a split of its m points saves m s²/12. This is the turn at which
-   that equals the penalty. */
+/* The largest turn that the partition cannot detect. An arc that turns by θ has the sagitta s = Lθ/8, and splitting its
+   m points saves m s²/12; this is the θ at which that equals the penalty. */
 static PetscReal HiddenTurn(const Samples *samples, Segment segment)
 {
   return segment.length > 0 ? 8 * sqrt(12 * samples->penalty / (PetscReal)(segment.end - segment.from)) / segment.length
                             : INFINITY;
 }
 
-/* The most that a smooth curve turns along a segment and over a step beyond it. A segment that is short by chance says
-   little itself, but half of its turn would show at its far end, toward the segment `beyond`, which may be NULL. */
+/* A bound on a smooth curve's turn along a segment and one step beyond. For a short segment the turn toward its other
+   neighbour, `beyond`, which may be NULL, gives a tighter bound: half of a smooth turn would show there. */
 static PetscReal SmoothTurn(const Samples *samples, Segment segment, const Segment *beyond, PetscReal step)
 {
   const PetscReal hidden = HiddenTurn(samples, segment), stretch = segment.length > 0 ? 1 + step / segment.length : 1;
@@ -147,7 +147,7 @@ static const Segment *SegmentAt(const Segments *all, PetscInt k)
   return all->round || (k >= 0 && k < all->count) ? &all->at[FbWrap(k, all->count)] : NULL;
 }
 
-/* The turn from segment k to a later segment l, over what a smooth curve would make of them; 0 if one is missing. */
+/* The turn from segment k to a later segment l, over the bound for a smooth curve; 0 if either is missing. */
 static PetscReal Sharpness(const Samples *samples, const Segments *all, PetscInt k, PetscInt l)
 {
   const Segment *a = SegmentAt(all, k), *b = SegmentAt(all, l);
@@ -160,7 +160,7 @@ static PetscReal Sharpness(const Samples *samples, const Segments *all, PetscInt
          (SmoothTurn(samples, *a, SegmentAt(all, k - 1), step) + SmoothTurn(samples, *b, SegmentAt(all, l + 1), step));
 }
 
-static PetscReal SquaredMiss(Segment segment, FbVec2 point)
+static PetscReal SquaredResidual(Segment segment, FbVec2 point)
 {
   return PetscSqr(FbCross(segment.direction, FbPlus(point, -1, segment.centre)));
 }
@@ -171,7 +171,7 @@ static int IsChamfer(const Samples *samples, Segment a, Segment b, Segment c)
   PetscReal cost = 0;
 
   for (PetscInt k = b.from; k < b.end; k++)
-    cost += PetscMin(SquaredMiss(a, Sample(samples, k)), SquaredMiss(c, Sample(samples, k)));
+    cost += PetscMin(SquaredResidual(a, Sample(samples, k)), SquaredResidual(c, Sample(samples, k)));
   return cost < Cost(samples, b.from, b.end) + chamfer * samples->penalty;
 }
 
@@ -183,7 +183,7 @@ static PetscInt PlaceCorner(const Samples *samples, Segment a, Segment b, PetscI
   PetscReal change = 0, least = 0;
 
   for (PetscInt i = best - 1; i > samples->first + (end - 1) * samples->every; i--) {
-    change += SquaredMiss(b, FbPointAt(samples->points, i)) - SquaredMiss(a, FbPointAt(samples->points, i));
+    change += SquaredResidual(b, FbPointAt(samples->points, i)) - SquaredResidual(a, FbPointAt(samples->points, i));
     if (change < least) least = change, best = i;
   }
   return best;

@@ -1,4 +1,4 @@
-/* The corners of points with noise, which no single turn shows. */
+/* Finds the corners of noisy points, where the turn at a single point means nothing. */
 #ifndef FB_OUTLINE_SIDES_H
 #define FB_OUTLINE_SIDES_H
 

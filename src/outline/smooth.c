@@ -10,7 +10,7 @@
 /* An end moves along its tangent by at most this share of its element, so that the element cannot fold. */
 static const PetscReal longest_retreat = 0.25;
 
-/* An outlier stands out so many times as far as its neighbours do from theirs. A true tip stands out just as far. */
+/* An outlier's offset from its neighbours exceeds theirs by this factor. At a true corner the two are equal. */
 static const PetscReal lone = 3;
 
 typedef struct {
@@ -23,7 +23,8 @@ static FbVec2 Between(const FbPoints *points, PetscInt i, PetscInt reach)
   return FbScaled(0.5, FbPlus(FbPointAt(points, i - reach), 1, FbPointAt(points, i + reach)));
 }
 
-/* A spline that chased a lone outlier would loop, so that goes between its neighbours. Returns the longest move. */
+/* Replaces each isolated outlier by its neighbours' mean, since a spline through it would loop. Returns the longest
+   move. */
 static PetscReal MendOutliers(FbPoints *points, PetscBool keep_abscissae)
 {
   const PetscReal bound   = FbNoiseBound(points);
@@ -69,7 +70,7 @@ static int MayMove(const Side *side, int end, PetscReal on, PetscReal reach)
    second side lies a `shift` further on. */
 static void Meet(Side *before, Side *after, FbVec2 shift, PetscReal bound)
 {
-  enum { REACH = 3 }; /* times what lies between the ends: tangents at 20° meet that far away */
+  enum { REACH = 3 }; /* times the gap between the ends: tangents at 20° meet that far away */
   const FbJet     a = FbFitEvaluate(&before->fit, 1), b = FbFitEvaluate(&after->fit, 0);
   const FbVec2    gap  = FbPlus(FbPlus(b.value, 1, shift), -1, a.value);
   const PetscReal sine = FbCross(a.first, b.first), reach = REACH * (FbNorm(gap) + bound);

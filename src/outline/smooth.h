@@ -1,4 +1,4 @@
-/* Curves through points whose noise has been found: within that noise, or the user's tolerance if that is more. */
+/* Smoothing fits to noisy points: within their noise, or within the user's tolerance if that is larger. */
 #ifndef FB_OUTLINE_SMOOTH_H
 #define FB_OUTLINE_SMOOTH_H
 
@@ -9,8 +9,8 @@
  */
 PetscErrorCode FbSmoothOutline(FbPoints *points, FbChain *chain, FbJoined *joined);
 
-/* Moves the points of a graph onto a spline over x, and gives the distance; or 0 if it has corners, and is no use then.
- */
+/* Moves the points of a graph onto a spline over x, and gives the largest distance. That is 0 if the graph has
+   corners. */
 PetscErrorCode FbSmoothGraph(FbPoints *points, PetscReal *distance);
 
 #endif

@@ -6,10 +6,10 @@
    them, may be several off, and the points so near it may belong to the other side. */
 static const PetscReal off_line = 1, off_corner = 8;
 
-/* What arithmetic leaves of a zero, as a share of the length. */
+/* The floating-point error of a distance, as a share of the length. */
 static const PetscReal exact = 1e-12;
 
-/* A slight corner may be found a few points from its place. A side this long can do without them. */
+/* A slight corner may be misplaced by a few points, which a long side leaves out of its fit. */
 enum { DOUBTFUL_POINTS = 3, LONG_SIDE = 24 };
 
 static int IsInner(const FbPoints *points, PetscInt from, PetscInt to, PetscInt i)
@@ -21,10 +21,11 @@ static int IsInner(const FbPoints *points, PetscInt from, PetscInt to, PetscInt 
          off_corner * points->rounding;
 }
 
-/* The regression of the inner points' distances v from the chord on their places u along it. With few, the chord. */
+/* Linear regression of the inner points' offsets v from the chord on their positions u along it; with few, the
+   chord. */
 static FbStraight Regress(const FbPoints *points, PetscInt from, PetscInt to, FbStraight chord, PetscInt *inner)
 {
-  enum { FEWEST = 8 }; /* that say more about the line than its two ends do */
+  enum { FEWEST = 8 }; /* points that fix the line better than its two ends do */
   PetscReal n = 0, su = 0, sv = 0, suu = 0, suv = 0;
 
   for (PetscInt i = from + 1; i < to; i++) {
@@ -72,7 +73,7 @@ void FbStraightMeet(FbStraight a, FbStraight b, PetscReal rounding, FbVec2 *corn
 
   if (sine == 0) return;
 
-  /* Sides that meet at a slight angle hide their corner for longer. */
+  /* The uncertainty of the corner grows as 1/sin of the angle. */
   const FbVec2    meeting = FbPlus(a.point, FbCross(FbPlus(b.point, -1, a.point), b.direction) / sine, a.direction);
   const PetscReal reach   = off_corner * rounding / PetscMax(fabs(sine), 1 / (off_corner * off_corner));
   if (FbSeparation(meeting, *corner) <= reach) *corner = meeting;

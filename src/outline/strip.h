@@ -4,8 +4,8 @@
 
 #include "outline/chain.h"
 
-/* Keeps the first stretch that leads from one side to the other, and puts its ends exactly on them. An end of the
-   chain that falls short of its side is moved there. */
+/* Keeps the first part that leads from one side to the other, and puts its ends exactly on the sides, even if the chain
+   falls short of them. */
 void FbStripClip(FbChain *chain, PetscReal span);
 
 /* For a chain that is one period, from any start: makes it start at x = 0 and end exactly a span further. */

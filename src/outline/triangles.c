@@ -1,9 +1,9 @@
-/* Ears are clipped, edges are flipped, and Rivara's bisection of longest edges does the refining. */
+/* Ear clipping, Delaunay edge flips, and refinement by Rivara's longest-edge bisection. */
 #include "outline/triangles.h"
 
 enum { MOST_VERTICES = 200000 }; /* a thousand sharp corners want so many, and more get a coarser chart */
 
-static const PetscReal straight = 1e-12; /* the sine of an angle that is none, and a cotangent that is zero */
+static const PetscReal straight = 1e-12; /* a sine or a cotangent below this counts as zero */
 static const PetscReal thinnest = 2.3;   /* the cotangent of 23.5°: bisection reaches any angle up to 30° */
 static const PetscReal finest   = 1e-3; /* of the least size or boundary edge: a sharp corner stays thin at any scale */
 
@@ -55,7 +55,7 @@ static int EdgeFrom(const FbTriangles *mesh, PetscInt triangle, PetscInt vertex)
   return corners[0] == vertex ? 0 : corners[1] == vertex ? 1 : 2;
 }
 
-/* Stores a triangle, and makes it known to those of its neighbours that have the other side of an edge already. */
+/* Stores a triangle, and links back to it from each neighbour that already has the shared edge. */
 static void Put(FbTriangles *mesh, PetscInt at, FbTriangle triangle)
 {
   mesh->triangles[at] = triangle;
@@ -284,7 +284,7 @@ static PetscBool IsBad(const FbTriangles *mesh, PetscInt t, Rules rules)
   return PETSC_FALSE;
 }
 
-/* From a bad triangle, goes over ever longer edges, and bisects the last. */
+/* From each bad triangle, follows the longest-edge propagation path and bisects its last edge. */
 static PetscErrorCode Improve(FbTriangles *mesh, Rules rules)
 {
   PetscFunctionBeginUser;

@@ -33,7 +33,7 @@ PetscErrorCode FbTrianglesFill(FbTriangles *mesh, PetscInt outer, PetscBool *fil
    on the boundary has the mean parameter of its neighbours, modulo 1 if they differ by `wrap` or more. */
 PetscErrorCode FbTrianglesRefine(FbTriangles *mesh, PetscReal wrap, PetscReal factor);
 
-/* Of the angle opposite an edge. */
+/* The cotangent of the angle opposite an edge. */
 PetscReal FbTriangleCotangent(const FbTriangles *mesh, PetscInt triangle, int edge);
 
 #endif

@@ -81,7 +81,7 @@ void FbBalance(PetscInt count, PetscReal derivatives[])
 
   for (PetscInt k = 0; k < count; k++) {
     if (PetscAbsReal(derivatives[k]) > PetscAbsReal(derivatives[largest])) largest = k;
-    shift += PetscAbsReal(derivatives[k]); /* what is added to it lands on a grid on which any sum of them is exact */
+    shift += PetscAbsReal(derivatives[k]); /* adding this rounds to a grid on which all their sums are exact */
   }
 
   for (PetscInt k = 0; k < count; k++) {
@@ -113,7 +113,7 @@ FB_INLINE void CoxDeBoor(PetscInt p, const FbAxis *axis, FbSite site, FbBasis ba
   }
 }
 
-/* The functions that an empty element lacks start at its knot, with neither a value nor a slope. */
+/* On an empty element this takes the next non-empty one, whose further functions have no value or slope at the knot. */
 void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis)
 {
   const PetscInt p       = axis->degree;

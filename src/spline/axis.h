@@ -46,18 +46,18 @@ static inline int FbAxesDimension(const FbAxis axes[FB_MAX_AXES])
 /* Zero beyond an open end. */
 PetscReal FbAxisWidth(const FbAxis *axis, PetscInt element);
 
-/* These two are inverses. A periodic axis repeats beyond [0, 1], and an open one extends its end elements. */
+/* Inverses of each other. A periodic axis repeats beyond [0, 1], and an open one extends its end elements. */
 FbSite    FbAxisLocate(const FbAxis *axis, PetscReal position);
 PetscReal FbAxisPosition(const FbAxis *axis, FbSite site);
 
-/* The mean of the inner knots of a function. */
+/* The Greville abscissa of a function: the mean of its inner knots. */
 FbSite FbAxisGreville(const FbAxis *axis, PetscInt function);
 
 /* On an empty element, the values and slopes are those just after it. */
 void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis);
 
-/* Rounds the weights of a derivative to a common grid and makes their sum exactly zero. Otherwise a constant would have
-   one of the size of rounding over h², the same in every element, and that would set the error on fine meshes. */
+/* Rounds the basis derivatives so that their sum is exactly zero. Otherwise a constant would have a second derivative
+   of about ε/h², with one sign in every element, which would dominate the error on fine meshes. */
 void FbBalance(PetscInt count, PetscReal derivatives[]);
 
 /* A spline and two derivatives: from the degree + 1 coefficients of an element, or from all. */

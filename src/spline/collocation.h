@@ -4,11 +4,11 @@
 
 #include "spline/axis.h"
 
-/* Not so for an even degree, which gains nothing from clustering, nor on a mesh too coarse for the pattern. A periodic
-   one needs four pairs, or the paper's iteration diverges. */
+/* False for an even degree, which gains nothing from clustering, and on a mesh too coarse for the pattern. A periodic
+   axis needs four pairs, or the paper's iteration diverges. */
 PetscBool FbAxisCanCluster(const FbAxis *axis);
 
-/* The point of one function, which on any other axis is its Greville point. */
+/* The collocation point of a function; its Greville point if the axis cannot cluster. */
 FbSite FbClusteredSite(const FbAxis *axis, PetscInt function);
 
 #endif

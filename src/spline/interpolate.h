@@ -6,7 +6,7 @@
 #include "spline/rule.h"
 
 /* Turns values at the points of a rule, one for each function, into coefficients. The ranks of `comm` hold consecutive
-   stretches of the axis. The values are `slabs` arrays in a row, each with those lines. */
+   parts of the axis. The values are `slabs` arrays in a row, each laid out as `lines` says. */
 PetscErrorCode FbInterpolate(MPI_Comm comm, const FbAxis *axis, const FbRule *rule, PetscInt slabs, FbLines lines,
                              PetscReal values[]);
 

@@ -1,6 +1,6 @@
 #include "spline/knots.h"
 
-/* Crowding ends where a whole interval would be this wide. Narrower elements are lost in the rounding of a position. */
+/* The grading is blended with a uniform mesh of this total width, since narrower elements are lost to rounding. */
 static const PetscReal least_width = 1e-8;
 
 PetscErrorCode FbKnotsAdd(FbKnots *knots, FbStretch stretch)
@@ -80,7 +80,7 @@ PetscErrorCode FbKnotsCreateAxis(const FbKnots *knots, int halvings, PetscInt de
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* What is left goes by the running sum of the wants, so that the total comes out right. */
+/* The spare elements are apportioned by rounding the cumulative demand, so that the total is exact. */
 void FbKnotsShare(FbKnots *knots, const PetscReal weights[], PetscInt least, PetscInt elements)
 {
   const PetscInt spare  = PetscMax(elements - least * knots->count, 0);

@@ -1,11 +1,11 @@
-/* A family of meshes on one axis, which share some breakpoints and refine the stretches between them. */
+/* A family of meshes on one axis, which share some breakpoints and refine the intervals between them. */
 #ifndef FB_SPLINE_KNOTS_H
 #define FB_SPLINE_KNOTS_H
 
 #include "spline/axis.h"
 
-/* The part from share[0] to share[1] of an interval whose elements crowd toward its ends: near end k, their distances
-   from it go as the power crowding[k] of their numbers. */
+/* The part share[0] <= t <= share[1] of a graded interval. Breakpoints at equal steps of t lie at the fraction tᵃ / (tᵃ
+   + (1 - t)ᵇ) of the interval, with the grading exponents a and b of its two ends. */
 typedef struct {
   PetscReal interval[2], crowding[2], share[2];
   PetscInt  elements;
@@ -26,7 +26,7 @@ static inline FbStretch FbPlainStretch(PetscReal from, PetscReal to, PetscInt el
   return (FbStretch){{from, to}, {1, 1}, {0, 1}, elements, PETSC_FALSE};
 }
 
-/* Where the stretch has come to at a fraction of its elements. */
+/* The position after a fraction of the elements. */
 PetscReal FbStretchPosition(const FbStretch *stretch, PetscReal fraction);
 
 /* The stretch that holds a position. */
@@ -38,7 +38,7 @@ PetscInt       FbKnotsElements(const FbKnots *knots, int halvings);
 PetscInt       FbKnotsKinks(const FbKnots *knots);
 PetscErrorCode FbKnotsCreateAxis(const FbKnots *knots, int halvings, PetscInt degree, PetscBool periodic, FbAxis *axis);
 
-/* Shares out a number of elements: `least` to each stretch, or more in proportion to its weight if they go round. */
+/* Distributes a number of elements in proportion to the weights, with at least `least` to each part. */
 void FbKnotsShare(FbKnots *knots, const PetscReal weights[], PetscInt least, PetscInt elements);
 
 /* Nearly the same mesh, in stretches of `each` elements. */

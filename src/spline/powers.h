@@ -1,4 +1,4 @@
-/* The B-splines of an element as polynomials in its fraction, which are quick to evaluate at many points. */
+/* The B-splines of an element in the power basis of its local coordinate, for fast evaluation at many points. */
 #ifndef FB_SPLINE_POWERS_H
 #define FB_SPLINE_POWERS_H
 

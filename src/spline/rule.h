@@ -1,4 +1,4 @@
-/* Points on a stretch of an axis, with the basis tabulated: for quadrature, collocation or sampling. */
+/* Points on part of an axis, with the basis tabulated: for quadrature, collocation or sampling. */
 #ifndef FB_SPLINE_RULE_H
 #define FB_SPLINE_RULE_H
 

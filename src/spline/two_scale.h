@@ -4,8 +4,8 @@
 
 #include "spline/axis.h"
 
-/* A fine coefficient is Σ weights[k] c[first + k] over k = 0, ..., degree, and this returns the unwrapped `first`. That
-   is exact if the fine axis has all the coarse knots. If not, it still keeps polynomials. */
+/* A fine coefficient is Σ weights[k] c[first + k] over k = 0, ..., degree; returns the unwrapped `first`. This is knot
+   insertion if the axes nest, and otherwise a quasi-interpolant that reproduces polynomials. */
 PetscInt FbTwoScaleWeights(const FbAxis *coarse, const FbAxis *fine, PetscInt function,
                            PetscReal weights[FB_MAX_DEGREE + 1]);
 

@@ -49,8 +49,8 @@ static PetscErrorCode DoWithoutHeader(FbSpan row, PetscBool has_title, const Wan
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Leaves the records at their first row, or at the end. Any line under a header is a row, so that a damaged one is
-   refused. A comment is a header only if the row fits it. */
+/* Advances the records to their first row, or to the end. Every line under a header counts as a row, so that a damaged
+   row is refused. A comment counts as a header only if the row fits it. */
 static PetscErrorCode FindFirstRow(const Wanted *wanted, FbRecords *records)
 {
   FbTextLine heading   = {0};

@@ -7,7 +7,7 @@
 typedef struct {
   PetscInt   rows;
   PetscBool  present[4];
-  PetscReal *values[4]; /* zeros for a column that is not */
+  PetscReal *values[4]; /* zeros for a column that is absent */
   int       *lines;
 } FbNamedColumns;
 
@@ -15,8 +15,8 @@ typedef struct {
    table of just so many columns may do without its header. Other columns are passed over. */
 PetscErrorCode FbColumnsRead(FbFile file, const char names[], int needed, FbNamedColumns *table);
 
-/* For a caller that has found the header itself: its first `count` known columns go into a zeroed table, which the
-   caller destroys whatever the outcome. */
+/* Reads the first `count` known columns under a header that the caller has found. The table starts zeroed, and the
+   caller destroys it whatever the outcome. */
 PetscErrorCode FbColumnsParse(FbRecords *records, int count, FbNamedColumns *table);
 PetscErrorCode FbColumnsDestroy(FbNamedColumns *table);
 

@@ -38,7 +38,7 @@ typedef struct {
   int64_t      offset;
 } Share;
 
-/* Formats a block at a time, since the text is larger than the numbers. With no output, it only measures. */
+/* Formats a block of rows at a time, since the text is larger than the numbers. Without an output, only measures. */
 static PetscErrorCode FormatShare(const Share *share, FbOutput output, int64_t *length)
 {
   PetscFunctionBeginUser;

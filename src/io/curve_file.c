@@ -62,7 +62,7 @@ static PetscErrorCode Interpret(FbReading *reading, const char text[], FbRectang
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Every rank has the text, and does the same with it. Numbers that overflow are looked for, so they must not trap. */
+/* Every rank parses the same text. Overflows are detected and refused, so they must not trap. */
 PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char path[], FbCurveRequest request,
                                FbCurveFile *curve)
 {

@@ -1,4 +1,5 @@
-/* The checksum of a state, over the file's bytes as words, padded with zeros, and then over their number. */
+/* The digest is FbStateChecksum() over the file's bytes, padded with zeros to whole words, and then over their
+   count. */
 #include "io/digest.h"
 
 #include "io/state_header.h"

@@ -11,7 +11,7 @@ void FbPrintReal(FILE *stream, PetscReal value, const char missing[]);
 void FbPrintJsonString(FILE *stream, const char text[]);
 void FbPrintXmlString(FILE *stream, const char text[]);
 
-/* This one quotes only if it must, and puts an apostrophe before text that a spreadsheet would take for a formula. */
+/* Quotes only where needed, and puts an apostrophe before text that a spreadsheet would take for a formula. */
 void FbPrintCsvString(FILE *stream, const char text[]);
 
 #endif

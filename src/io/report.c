@@ -63,7 +63,7 @@ static void PrintRecord(FILE *stream, const FbMember members[], const void *reco
   (void)fputc('}', stream);
 }
 
-/* Starts one more member of a run, and ends it too if it does not exist. */
+/* Starts another member of a run. Returns whether it exists; if not, its value is written as null. */
 static PetscBool BeginPart(FILE *stream, const char name[], PetscInt exists)
 {
   (void)fprintf(stream, ",\n      \"%s\": %s", name, exists ? "" : "null");

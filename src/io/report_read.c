@@ -199,7 +199,7 @@ static PetscErrorCode ReadReport(FbFile file, const json_t *json, FbReport *repo
 
 static PetscErrorCode Parse(FbFile file, const char text[], int64_t size, FbReport *report)
 {
-  static const char mark[] = "\xEF\xBB\xBF"; /* of the byte order, which editors add */
+  static const char mark[] = "\xEF\xBB\xBF"; /* the byte-order mark, which editors add */
   const size_t      start  = strncmp(text, mark, strlen(mark)) == 0 ? strlen(mark) : 0;
   json_error_t      flaw;
 
@@ -209,7 +209,7 @@ static PetscErrorCode Parse(FbFile file, const char text[], int64_t size, FbRepo
              file.path, MAX_BYTES >> 20);
   json_t *json = json_loadb(text + start, (size_t)size - start, JSON_DECODE_INT_AS_REAL, &flaw);
 
-  /* Broken JSON that names a format was a report once. Any other text is refused below, for having none. */
+  /* Invalid JSON with a "format" key is a damaged report. ReadReport() refuses any other text as foreign. */
   PetscCheck(json || !strstr(text, "\"format\""), file.comm, PETSC_ERR_FILE_READ,
              "%s: the report '%s' is damaged at line %d; restore it, or start afresh", file.option, file.path,
              flaw.line);

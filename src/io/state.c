@@ -42,7 +42,7 @@ static int64_t ChecksumOffset(const FbStateHeader *header)
   return WORD * (FbStateFileWords(header) - 1);
 }
 
-/* Of the whole file. */
+/* The checksum of the whole file, and its count of values that are not finite. */
 static PetscErrorCode Summarize(MPI_Comm comm, const FbStateHeader *header, const Layout *layout,
                                 FbStateSummary *summary)
 {

@@ -13,7 +13,7 @@ typedef struct {
   FbBox    box; /* this rank's part, which may be empty */
 } FbStateArray;
 
-/* Of the whole array. Both add up over the parts of a file, the checksum as FbStateChecksum() does. */
+/* Totals over the whole array. Both are additive over the parts of a file. */
 typedef struct {
   uint64_t checksum, nonfinite_count;
 } FbStateSummary;
@@ -22,7 +22,7 @@ typedef struct {
 PetscErrorCode FbStateArraySummarize(MPI_Comm comm, const FbStateArray *array, const PetscReal values[],
                                      FbStateSummary *summary);
 
-/* These two are not collective. Reading returns an errno or 0. */
+/* Not collective. Reading returns an errno or 0. */
 void FbStateArrayPut(FbOutput output, const FbStateArray *array, const PetscReal values[]);
 int  FbStateArrayRead(int descriptor, const FbStateArray *array, PetscReal values[]);
 

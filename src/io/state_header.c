@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* The words of the preamble. Only a 3D domain has the last two. */
+/* The words of the preamble. The last two exist only in 3D. */
 enum {
   MAGIC,
   VERSION,
@@ -29,7 +29,7 @@ _Static_assert((int)NAME_BYTES == (int)FB_NAME_LENGTH, "the format fixes the len
 
 static const char magic[] = "FBSTATE\n";
 
-/* These keep the header under 2 GiB, the most that one message carries. */
+/* These limits keep the header under 2 GiB, the most that one MPI message carries. */
 static const struct {
   uint64_t least, most;
 } limits[FB_STATE_PREAMBLE_WORDS] = {

@@ -19,15 +19,15 @@ typedef struct {
   FbDomain          domain;
   FbSides           sides[2];
   PetscInt          degree, elements[FB_MAX_AXES]; /* none laterally in the plane */
-  PetscReal         length, width;                 /* the second of a 3D domain */
+  PetscReal         length, width;                 /* the width only in 3D */
   PetscReal        *breakpoints[FB_MAX_AXES];      /* elements + 1 each, ascending from 0 to 1 */
   PetscReal        *shift, *height;                /* in the plane, the free curve's coefficients, size[0] each */
   PetscInt          parameter_count, tangent_count;
   FbStateParameter *parameters;
-  PetscReal        *tangent; /* of a branch; of a 3D domain's, only what follows the coefficients on the surface */
+  PetscReal        *tangent; /* of a branch; in 3D, only the entries after those of the surface */
 
-  /* Format 1 lacks these two, and has no repeated breakpoints. */
-  PetscBool placed; /* the solution lies on a parametrisation */
+  /* Format 1 lacks `placed` and `origin`, and has no repeated breakpoints. */
+  PetscBool placed; /* the map is a spline parametrisation */
   FbVec2    origin;
   PetscBool is_format_1;
 } FbStateHeader;
@@ -35,7 +35,7 @@ typedef struct {
 /* The number of coefficients on each axis: elements + degree, or elements if it is periodic, or 1 if it has none. */
 void FbStateGetSize(const FbStateHeader *header, PetscInt size[FB_MAX_AXES]);
 
-/* The arrays of the body, which are spread over the ranks. All but the first lie on a 3D domain's surface. */
+/* The arrays of the body, which are distributed. All but u lie on the surface, and exist only in 3D. */
 enum { FB_STATE_U, FB_STATE_SHIFT, FB_STATE_HEIGHT, FB_STATE_TANGENT, FB_STATE_ARRAYS };
 
 static inline PetscBool FbStateIs3D(const FbStateHeader *header)
@@ -43,7 +43,7 @@ static inline PetscBool FbStateIs3D(const FbStateHeader *header)
   return (PetscBool)(header->elements[FB_LATERAL] > 0);
 }
 
-/* How many of them the file has. */
+/* The number of those arrays in the file. */
 static inline int FbStateArrayCount(const FbStateHeader *header)
 {
   return !FbStateIs3D(header) ? FB_STATE_SHIFT : header->tangent_count ? FB_STATE_ARRAYS : FB_STATE_TANGENT;
@@ -91,7 +91,7 @@ int64_t FbStateFileWords(const FbStateHeader *header);
 
 void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[]);
 
-/* Sets the enums and counts, and checks them against the size of the file. `preamble` has that size if it is short. */
+/* Sets the enums and counts, and checks them against the file's size. A short file gives a short `preamble`. */
 const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbStateHeader *header);
 
 /* Allocates and sets the rest. The caller frees the header, also when there is a flaw. */

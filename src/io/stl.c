@@ -79,9 +79,8 @@ static PetscErrorCode Measure(MPI_Comm comm, const Writer *writer, PetscReal max
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A coordinate moves if its rounding is not tolerated, and its distance from 0 is the cause. It moves by a whole number
-   of the power of ten below the grid's extent, which is printed without a decimal mark, since locales differ in that.
- */
+/* Shifts each coordinate whose distance from 0 makes its rounding exceed the tolerance. The shift is a multiple of the
+   power of ten below the grid's extent, and is printed without a decimal mark, which depends on the locale. */
 static void ChooseOrigin(const PetscReal maxima[MAXIMA], FbStlOrigin *origin)
 {
   const PetscReal edge         = PetscMin(maxima[EDGE], maxima[EDGE + 1]);

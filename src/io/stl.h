@@ -14,8 +14,8 @@ typedef struct {
   PetscBool        reversed;
 } FbStl;
 
-/* STL has single precision, which would merge the corners of a grid far from the origin. Its points then count from a
-   round point nearby, which the file's title gives too. */
+/* STL has single precision, which would merge the vertices of a grid far from the origin. Such a grid is written
+   relative to a round point nearby, which the file's title gives. */
 typedef struct {
   PetscReal at[3];
   char      text[64]; /* "X, Y, Z"; empty if the points are where they were */

@@ -6,8 +6,8 @@
 #include "base/output.h"
 #include "io/literal.h"
 
-/* The sampler is asked for this much at most: half a megabyte for each component. A block of the full width makes
-   writes of 32 kB or more, and still has 16 points to share what the sampler computes for each index on axis 0. */
+/* The largest block to sample: half a megabyte for each component. A block of full width makes writes of 32 kB or more,
+   and still has 16 points for each index on axis 0, over which the sampler spreads its set-up. */
 enum { BLOCK_POINTS = 1 << 16, BLOCK_WIDTH = 1 << 12 };
 
 /* VTK's extents, points and vectors always have three entries. */

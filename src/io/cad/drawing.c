@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-/* As shares of the size: ends so close were meant to meet, as in a drawing saved with four decimals; and a curve so
-   short is a stray click. */
+/* As shares of the size: ends closer than `meeting` are joined, as a drawing saved with four decimals needs, and curves
+   shorter than `stray` are dropped as stray clicks. */
 static const PetscReal meeting = 1e-4, stray = 1e-9;
 
 /* A direction along which no drawing is likely to line up its ends. */
@@ -123,7 +123,7 @@ static FbVec2 Place(const Links *links, PetscInt end)
   return end % 2 ? FbArcEnd(&arcs[CurveOf(links, end)->end - 1]) : arcs[CurveOf(links, end)->first].points[0];
 }
 
-/* The far end of a very short curve is within the tolerance too, and does not meet. */
+/* Whether two ends meet. The tolerance shrinks for short curves, whose far ends would otherwise count. */
 static int Meet(const Links *links, PetscInt a, PetscInt b)
 {
   const PetscReal shorter = PetscMin(CurveOf(links, a)->length, CurveOf(links, b)->length);
@@ -131,7 +131,7 @@ static int Meet(const Links *links, PetscInt a, PetscInt b)
   return FbSeparation(Place(links, a), Place(links, b)) <= PetscMin(links->tolerance, shorter / 4);
 }
 
-/* The advice for a drawing with too much in it. */
+/* Refuses a drawing with surplus curves, with advice on its layers. */
 static PetscErrorCode RefuseSurplus(const Links *links, PetscInt end, const char cause[])
 {
   const FbDrawing *all    = links->all;
@@ -154,7 +154,7 @@ static PetscErrorCode RefuseSurplus(const Links *links, PetscInt end, const char
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Sorted along a line, ends that meet are close in the order. */
+/* Pairs the ends that meet, by a sweep over their projections on an oblique line. */
 static PetscErrorCode Pair(Links *links)
 {
   const PetscInt ends = 2 * links->all->count;
@@ -179,7 +179,7 @@ static PetscErrorCode Pair(Links *links)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The two loose ends that are nearest each other, without being those of one open outline, leave the gap. */
+/* Refuses unconnected curves. The gap reported is from an end of the linked outline to the nearest other loose end. */
 static PetscErrorCode RefuseApart(const Links *links, PetscInt first, PetscInt last)
 {
   PetscInt  from = NONE, to = NONE, unused = 0;
@@ -212,7 +212,7 @@ static PetscErrorCode RefuseApart(const Links *links, PetscInt first, PetscInt l
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* From a loose end if there is one, and else round from the first curve. */
+/* Links the curves into the chain, starting from a loose end, or else from the first curve. */
 static PetscErrorCode Walk(Links *links, FbReading *reading)
 {
   const FbDrawing *all   = links->all;

@@ -12,10 +12,10 @@ typedef struct {
   PetscInt  first, end; /* its arcs */
   int       line;
   FbName    layer;
-  PetscReal length, lowest, highest; /* the last two in z */
+  PetscReal length, lowest, highest; /* the lowest and the highest z */
 } FbDrawnCurve;
 
-/* Starts as zeros, but for the file. */
+/* Starts zeroed, except for the file. */
 typedef struct {
   FbFile        file;
   FbChain       chain;
@@ -42,7 +42,7 @@ PetscErrorCode FbDrawingDestroy(FbDrawing *drawing);
 PetscErrorCode FbDrawingOpen(FbDrawing *drawing, int line, FbName layer);
 void           FbDrawingNoteHeight(FbDrawing *drawing, PetscReal z);
 
-/* Maps the drawing from `first` on, of which there must be one. */
+/* Applies the map to the curves from `first` on, of which there must be at least one. */
 void FbDrawingMove(FbDrawing *drawing, PetscInt first, FbAffine map);
 
 /* Gives the reading its chain, slack and lines. Refuses curves that leave the plane, gaps, branches and several

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* A pipe can be read only once, so it is left alone. */
+/* Looks at regular files only, since a pipe can be read only once. */
 static int StartsAsBinary(const char path[])
 {
   static const char dxf[] = "AutoCAD Binary DXF", dwg[] = "AC10";

@@ -35,8 +35,8 @@ static PetscErrorCode FindAngle(FbDxfGroup record, int code, PetscReal unit, Ang
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Anticlockwise. It is nothing if the angles are the same, and a whole turn if they differ by whole turns. An end
-   before the start may be that of a short arc across the angle 0, so there rounding is not allowed for. */
+/* The anticlockwise sweep: 0 for equal angles, and 2π if they differ by whole turns. Rounding is not allowed for if the
+   end precedes the start, since that may be a short arc across the angle 0. */
 static PetscReal Sweep(Angle start, Angle end)
 {
   const PetscReal turns = (end.value - start.value) / (2 * PETSC_PI);
@@ -61,7 +61,7 @@ static PetscErrorCode ReadLine(FbDxfGroup record, FbDrawing *drawing)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A circle is an arc without angles. Both are in the entity's own coordinates. */
+/* A CIRCLE is an ARC without angles. Both are in the entity's own coordinates (OCS). */
 static PetscErrorCode ReadArc(FbDxfGroup record, FbDrawing *drawing)
 {
   FbVec2    centre = {0};
@@ -85,7 +85,7 @@ static PetscErrorCode ReadArc(FbDxfGroup record, FbDrawing *drawing)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the drawing's coordinates: the normal only says on which side of the major axis the minor one lies. */
+/* An ELLIPSE is in world coordinates. Its normal only decides on which side of the major axis the minor one lies. */
 static PetscErrorCode ReadEllipse(FbDxfGroup record, FbDrawing *drawing)
 {
   FbVec2    centre = {0}, major = {0};
@@ -167,7 +167,7 @@ static PetscErrorCode ReadVertex(FbDxfGroup record, int spatial, Pen *pen, FbDra
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Its vertices are the records that follow it. */
+/* A POLYLINE's vertices are the records that follow it. */
 static PetscErrorCode ReadPolyline(FbDxfGroup record, FbDrawing *drawing)
 {
   Pen       pen   = {.chain = &drawing->chain, .facing = 1};

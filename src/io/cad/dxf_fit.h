@@ -6,8 +6,8 @@
 #include "outline/chain.h"
 #include "outline/points.h"
 
-/* It is periodic if the points are closed. Otherwise each end has its tangent, which points along the curve; or no
-   curvature, if that tangent is zero. It needs 2 points, or 3 if they are closed, and neighbours must differ. */
+/* The spline is periodic if the points are closed. Otherwise each end has its tangent, or is natural if that tangent is
+   zero. Needs 2 points, or 3 if closed, and neighbours must differ. */
 PetscErrorCode FbChainAddFitPoints(FbChain *chain, const FbPoints *points, const FbVec2 tangents[2]);
 
 #endif

@@ -7,7 +7,7 @@
 
 enum { CODE_DIGITS = 4, FLAG_VALUES = 1 << 16, SHOWN = 40 };
 
-/* A normal that leans less does so by rounding alone. */
+/* A smaller tilt of the normal is rounding. */
 static const PetscReal upright = 1e-6;
 
 static FbName TakeLine(const char **text)
@@ -119,15 +119,15 @@ PetscErrorCode FbDxfFindPoint(FbDxfGroup record, int code, FbVec2 *point, PetscR
 
 PetscErrorCode FbDxfFacing(FbDxfGroup record, PetscReal *facing)
 {
-  FbVec2    lean = {0};
+  FbVec2    tilt = {0};
   PetscReal up   = 1;
 
   PetscFunctionBeginUser;
-  PetscCall(FbDxfFindPoint(record, FB_DXF_EXTRUSION, &lean, &up));
-  if (FbNorm(lean) > upright * fabs(up))
+  PetscCall(FbDxfFindPoint(record, FB_DXF_EXTRUSION, &tilt, &up));
+  if (FbNorm(tilt) > upright * fabs(up))
     PetscCall(FbRefuseLine(record.file, record.line,
                            "the %.*s leaves the plane: its normal is (%.6g, %.6g, %.6g); draw it in the x, y plane",
-                           record.value.length, record.value.start, lean.x, lean.y, up));
+                           record.value.length, record.value.start, tilt.x, tilt.y, up));
   *facing = up < 0 ? -1 : 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

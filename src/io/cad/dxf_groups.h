@@ -56,7 +56,7 @@ FbDxfGroup FbDxfBegin(FbFile file, const char text[]);
 /* Goes on to the next group that is no comment. If there is none, or its code is no number, it returns false. */
 PetscBool FbDxfNext(FbDxfGroup *group);
 
-/* The same, but only within the record. */
+/* As FbDxfNext(), but returns false at the end of the record. */
 PetscBool FbDxfNextInRecord(FbDxfGroup *group);
 
 /* Goes on to the next record, and refuses a file that ends or is damaged before it. */
@@ -64,8 +64,8 @@ PetscErrorCode FbDxfNextRecord(FbDxfGroup *group);
 
 PetscErrorCode FbDxfNumber(const FbDxfGroup *group, PetscReal *value);
 
-/* Of a record's groups with a code: how many there are, and the first, as text or as a number. If there is none, the
-   text is empty and the number stays as it was. */
+/* The number of a record's groups with a code, and the first of them, as text or as a number. If there is none, the
+   text is empty and the number is unchanged. */
 PetscInt       FbDxfCount(FbDxfGroup record, int code);
 FbName         FbDxfText(FbDxfGroup record, int code);
 PetscErrorCode FbDxfFind(FbDxfGroup record, int code, PetscReal *value);

@@ -9,7 +9,7 @@
 enum { FROZEN = 1, EXTERNAL = 4 }; /* flags of a layer, and of a block */
 enum { SHOWN = 60 };
 
-/* A block is read again for each copy. These keep a small file from filling the stack, or from taking minutes. */
+/* A block is read again for each copy. These limits keep a small file from filling the stack or taking minutes. */
 enum { DEEPEST = 64, MOST_MEGABYTES = 32 };
 
 typedef struct {
@@ -104,7 +104,7 @@ static PetscErrorCode ReadCopies(Model *model, FbDxfGroup record, FbDxfGroup blo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `uses_layer` tells whether the INSERT's layer has curves by it, or hides them. */
+/* `uses_layer` tells whether the INSERT puts curves on its own layer, or is hidden by that layer. */
 static PetscErrorCode ReadInsert(Model *model, FbDxfGroup record, FbName layer, int depth, PetscBool *uses_layer)
 {
   const FbName   name  = FbDxfText(record, FB_DXF_NAME);

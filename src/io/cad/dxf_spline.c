@@ -7,11 +7,11 @@
 
 enum { CLOSED = 1, PERIODIC = 2 };
 
-/* As shares of the spline's size: fit points so close are one point given twice, and ends further apart than the second
-   do not meet. */
+/* As shares of the spline's size: fit points within `same_point` are duplicates, and ends within `meeting` are
+   closed. */
 static const PetscReal same_point = 1e-9, meeting = 1e-4;
 
-/* Each x starts a point. */
+/* Each group with an x starts a new point. */
 static PetscErrorCode ReadPoints(FbDxfGroup group, int code, FbVec2 points[], FbDrawing *drawing)
 {
   PetscInt count = 0;

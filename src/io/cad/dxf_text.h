@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 
-/* Gives none for a text that is no drawing, or for a drawing of 2007 or later, which is in UTF-8. */
+/* Gives no name for a text that is no drawing, nor for a drawing of 2007 or later, which is in UTF-8. */
 FbCharsetFinder FbDxfFindCodePage;
 
 /* A copy, to free with PetscFree(), with the letters in place of \U+XXXX and \M+nXXXX. It has the same lines. */

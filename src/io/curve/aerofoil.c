@@ -13,11 +13,10 @@ static const PetscReal near_tail = 0.1, thickest = 0.5;
 /* The cosine of the widest wedge that the sides make at a trailing edge, 60°. A round end makes one of nearly 180°. */
 static const PetscReal widest_wedge = 0.5;
 
-/* The end of a base turns so many times as much as the next point. At the tip of a thin ellipse the ratio is up to 5.
- */
+/* The least ratio of the turn at the end of a blunt edge to the next turn. A thin ellipse's tip reaches 5. */
 static const PetscReal base_turn = 6;
 
-/* How many rows from `first` on go the way of x that has this sign. */
+/* The number of rows from `first` on along which x changes with this sign. */
 static int Side(const FbRows *table, int first, int sign)
 {
   int end = first + 1;
@@ -26,7 +25,7 @@ static int Side(const FbRows *table, int first, int sign)
   return end - first;
 }
 
-/* The same, for a side of Lednicer's, whose rounded abscissae may repeat at the nose. */
+/* The number of rows on a side in Lednicer's format, whose rounded abscissae may repeat at the nose. */
 static int RisingSide(const FbRows *table, int first)
 {
   int end = first + 1;

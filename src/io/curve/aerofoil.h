@@ -5,7 +5,7 @@
 
 #include "io/table/rows.h"
 
-/* Puts rows in Lednicer's format into Selig's, and leaves any others. Refuses counts that do not match the sides. */
+/* Reorders rows from Lednicer's format into Selig's, and leaves others alone. Refuses counts that do not match. */
 PetscErrorCode FbAerofoilUnfold(FbRows *table);
 
 /* Whether rows without repeats are in either order, whatever their trailing edge looks like. */

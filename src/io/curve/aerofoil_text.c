@@ -60,7 +60,7 @@ static int IsDamagedNumber(FbSpan cell)
   return *cell.start == '#' || FbCellIsOneOf(cell, "nan|inf");
 }
 
-/* Whether a line was meant as a row, so that passing over it would lose a point. `among` says that rows surround it. */
+/* Whether a line is meant as a row, so that skipping it would lose a point. `among` means that rows surround it. */
 static int IsMeantAsRow(const Section *section, const FbCells *cells, int among)
 {
   const PetscReal chord = section->tail - section->nose;

@@ -4,7 +4,7 @@
 
 #include "io/table/rows.h"
 
-/* FbRowsParse() for a ring. If the points are in an aerofoil's order, it passes over all else but damaged rows. */
+/* FbRowsParse() for a ring. If the points form an aerofoil, all other lines are skipped, except damaged rows. */
 PetscErrorCode FbAerofoilParse(FbRows *table, const char text[]);
 
 #endif

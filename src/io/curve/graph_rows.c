@@ -13,7 +13,7 @@ static const PetscReal long_gap = 0.1, gap_ratio = 8;
 /* A closing point that was left out leaves an opening of about one interval. */
 static const PetscReal widest_opening = 1.5;
 
-/* A bulge below this share of the values themselves is their rounding, as in the radii of a near circle. */
+/* An overshoot below this share of the values is their rounding, as in the radii of a near circle. */
 static const PetscReal rounded_values = 1e-4;
 
 /* The width of the interval that ends at row i. */

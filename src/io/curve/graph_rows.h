@@ -13,11 +13,11 @@ PetscErrorCode FbRowsCheckCount(const FbRows *table, int least);
 /* Counts x and y from a point of the file, and refuses polar coordinates unless that point is (0, 0). */
 PetscErrorCode FbRowsSetOrigin(FbRows *table, FbVec2 origin, PetscBool ring);
 
-/* Reverses the rows if the first lies beyond the last. What follows needs that done, and two rows. */
+/* Reverses the rows if the first abscissa exceeds the last. The functions below need this order, and two rows. */
 void FbRowsMakeAscending(FbRows *table);
 
-/* The ends must reach 0 and the span, to within their rounding. The first gives one that misses by more than a margin,
- * or NULL. */
+/* The ends must reach 0 and the span, to within their rounding. FbRowsShortEnd() returns an end that falls short by
+   more than a margin, or NULL. */
 const FbRow   *FbRowsShortEnd(const FbRows *table, PetscReal span, PetscReal margin);
 PetscErrorCode FbRowsCheckCover(const FbRows *table, PetscReal span);
 
@@ -30,16 +30,16 @@ static inline PetscBool FbValuesClose(PetscReal first, PetscReal last, PetscReal
   return (PetscBool)(PetscAbsReal(last - first) <= 1e-4 * relief + 1e-12 * PetscAbsReal(first));
 }
 
-/* Whether the rows span one period, from anywhere, with or without a closing point. The second insists on it, and
-   drops that point. */
+/* Whether the rows span one period, from any start, with or without a closing point. FbRowsClose() refuses rows that do
+   not, and drops that point. */
 PetscBool      FbRowsSpanPeriod(const FbRows *table, PetscReal period);
 PetscErrorCode FbRowsClose(FbRows *table, PetscReal period, PetscBool ring);
 
 /* Adds the mirror image of angles that run from 0 to π, and leaves others alone. */
 PetscErrorCode FbRowsMirror(FbRows *table);
 
-/* For strict order: whether an interval within the span is much wider than those beside it, and whether the graph's
-   spline overshoots the rows. */
+/* For strictly ascending rows: whether an interval within the span is much wider than its neighbours, and whether the
+   interpolating spline overshoots. */
 PetscBool      FbRowsHaveGap(const FbRows *table, PetscReal lower, PetscReal span);
 PetscErrorCode FbRowsOvershoot(const FbRows *table, PetscReal span, PetscBool periodic, PetscBool *overshoots);
 

@@ -6,7 +6,7 @@
 #include "io/table/rows.h"
 
 typedef struct {
-  PetscReal scale;   /* makes a length of an abscissa: the mean radius on a ring, and else 1 */
+  PetscReal scale;   /* converts an abscissa to a length: the mean radius on a ring, and else 1 */
   PetscReal scatter; /* how far the noise may put two measurements of one point apart; 0 for exact rows */
   FbNoise   noise;
 } FbRowsNoise;
@@ -14,8 +14,8 @@ typedef struct {
 /* For ascending rows. A closing point that differs from the first by the noise is made to agree with it. */
 PetscErrorCode FbRowsFindNoise(const FbReading *reading, FbRows *table, FbRowsNoise *noise);
 
-/* For noisy rows in strict order, without a closing point. Unless they have corners, it moves their values onto a
-   smooth graph, and writes the description. */
+/* For noisy rows in strict order, without a closing point. Unless they have corners, moves their values onto a
+   smoothing spline, and writes the description. */
 PetscErrorCode FbRowsSmooth(FbReading *reading, FbRowsNoise noise, FbRows *table, PetscBool *smoothed);
 
 #endif

@@ -7,7 +7,7 @@
 
 enum { EXACT_POWERS = 22 }; /* of ten, in a double */
 
-/* A curve this many spans above or below the axis has a map's northing for its y. Nearer, y is a height, and stays. */
+/* A y further than this many spans from 0 is a map's northing, and is advised as an origin. A nearer y is a height. */
 static const PetscReal remote = 10;
 
 /* Ends may always miss the sides by this share of the span. */

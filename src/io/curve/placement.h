@@ -1,4 +1,4 @@
-/* Puts the chain that was read in its place on a ring or a strip, or refuses it. */
+/* Orients the chain that was read and fits it to a ring or a strip, or refuses it. */
 #ifndef FB_IO_CURVE_PLACEMENT_H
 #define FB_IO_CURVE_PLACEMENT_H
 

@@ -10,7 +10,7 @@
 /* The cosine of 160°. Two rows of a smooth curve that changed places make it turn by more, twice in a row. */
 static const PetscReal reversal = -0.94;
 
-/* The ends of a table may miss the sides by this share of the span, which FbRowsCheckCover() has seen to. */
+/* The share of the span by which a table's ends may miss the sides, as FbRowsCheckCover() allows. */
 static const PetscReal covered = 1e-3;
 
 /* Intervals below this share of the whole are lost when a graph's abscissae are scaled to [0, 1]. */
@@ -45,8 +45,8 @@ static int IsReversal(const FbRows *table, int i)
   return in.x * out.x < 0 && FbDot(in, out) < reversal * FbNorm(in) * FbNorm(out);
 }
 
-/* Rows that turn back are an overhang, unless they double back on themselves, or only their ends miss the domain.
-   Noise may take them back by its `scatter`. */
+/* Refuses shuffled rows. Falling abscissae are an overhang, unless the curve reverses twice in a row, or covers the
+   domain while its ends do not. Noise may make them fall by `scatter`. */
 static PetscErrorCode CheckShuffled(const FbRows *table, PetscReal span, PetscReal scatter)
 {
   const FbRow *rows = table->rows;
@@ -72,7 +72,8 @@ static PetscErrorCode CheckShuffled(const FbRows *table, PetscReal span, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With no header, angles only rise or only fall. A square's x may do so too, with repeats, but it spans no period. */
+/* Without a header, rows are polar if their first column is monotone. With repeats it must span a period too, unlike a
+   square's x. */
 static int IsPolar(FbRows *table, PetscReal period)
 {
   const FbOrder order = FbRowsOrder(table);

@@ -9,7 +9,7 @@
 static const PetscReal fillers[] = {-999,    -999.9, -999.99, -9999, -9999.9, -99999,
                                     -999999, -32767, -32768,  9999,  99999,   32767};
 
-/* Such a number is a height unless it lies this many times the relief away from the other heights. */
+/* A filler counts as a height unless it lies this many times the relief away from the other heights. */
 static const PetscReal remote = 3;
 
 /* Rasters hold single precision, and print it with any number of digits. */

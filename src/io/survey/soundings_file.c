@@ -5,12 +5,11 @@
 
 enum { X, Y, Z, COORDINATES, DEPTH = COORDINATES, EAST, NORTH };
 
-/* The last two may be other things too, and count only as a pair. */
+/* The names of the last two columns are ambiguous, and count only as a pair. */
 static FbColumnNames names = {
     "x|easting", "y|northing", "z|height|elevation", "depth", "e|east|lon|long|longitude", "n|north|lat|latitude"};
 
-/* The first separators that leave three numbers on a line. A title may hold numbers too, but then its words are most.
- */
+/* The first separators that give a line three numbers. A title may hold numbers too, but has more words than those. */
 static const char *SeparatorsOfRow(FbSpan line)
 {
   for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(FbSeparators); k++) {
@@ -32,8 +31,8 @@ typedef struct {
   int         line, count;
 } FirstRow;
 
-/* The first row that fits a header with x, y and z, or else the first with three numbers, unless rows of two, which are
-   a curve's, come first. One such may be a size. */
+/* The first row that fits a header with x, y and z, or else the first with three numbers. There is none if two rows of
+   two numbers come first, as in a curve's table; a single such row may be the grid's size. */
 static FirstRow FindFirstRow(const char text[])
 {
   FirstRow   gap     = {0}; /* a row whose height is no number, or a curve's with a remark */

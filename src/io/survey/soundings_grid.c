@@ -94,7 +94,7 @@ static const Node *NodeNear(const Grid *grid, PetscInt i, PetscInt j)
   return &grid->nodes[high];
 }
 
-/* With the first index on axis d; -1 at a hole. */
+/* The table's row at `index` on axis d and `other` on the other axis; -1 at a hole. */
 static PetscInt RowAt(const Grid *grid, int d, PetscInt index, PetscInt other)
 {
   const Node *node = NodeNear(grid, d ? other : index, d ? index : other);
@@ -174,7 +174,7 @@ static PetscErrorCode CheckCover(const Grid *grid, int d)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The fewest lines, but two, that reach over the base with their margins. */
+/* Keeps the fewest lines, at least two, that cover the base with their margins. */
 static void KeepNeeded(Grid *grid, int d)
 {
   const FbRow    *lines = grid->lines[d].rows;
@@ -187,7 +187,7 @@ static void KeepNeeded(Grid *grid, int d)
   grid->last[d]  = last;
 }
 
-/* A mistyped coordinate makes a line of its own, whose holes would be the wrong thing to name. */
+/* Refuses a grid line with a single point: a mistyped coordinate, which would otherwise be reported as holes. */
 static PetscErrorCode RefuseStrays(const Grid *grid, int d)
 {
   PetscFunctionBeginUser;
@@ -222,7 +222,8 @@ static PetscErrorCode RefuseGap(const Grid *grid, PetscInt i, PetscInt j)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Lines beyond the base make the spline more accurate near its sides. Each side takes one in turn, up to any gap. */
+/* Adds lines beyond the base, on each side in turn until a gap, since they make the spline more accurate at the
+   sides. */
 static void KeepMore(Grid *grid)
 {
   PetscBool stopped[4] = {PETSC_FALSE};

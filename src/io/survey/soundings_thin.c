@@ -8,7 +8,7 @@ enum {
 /* In units of the last digit. A height is off by a half, and a spline through such heights by up to 2.4 halves. */
 static const PetscReal allowed = 2;
 
-/* A relief of fewer units, such as one of 0 and 1, means its steps. */
+/* With a relief of fewer units, as of heights 0 and 1, the steps are taken to be real. */
 static const PetscReal least_relief = 50;
 
 /* The largest power of ten of which all heights are multiples, or zero if they have too many digits for it to matter.
@@ -54,7 +54,7 @@ static PetscErrorCode Select(const FbSoundings *all, const PetscBool periodic[2]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of all heights from the spline through some, or any distance above `most`. */
+/* The largest distance of all heights from the spline through some. Stops as soon as it exceeds `most`. */
 static PetscErrorCode FindDistance(const FbSoundings *all, const FbSoundings *some, FbRectangle base, PetscReal most,
                                    PetscReal *distance)
 {

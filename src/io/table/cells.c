@@ -78,7 +78,7 @@ static const char *SkipQuoted(FbSpan line, const char separators[])
   return at;
 }
 
-/* A line that is used up has no start. */
+/* An exhausted line has a NULL start. */
 PetscBool FbCellsTake(FbSpan *line, const char separators[], FbSpan *cell)
 {
   if (!line->start) return PETSC_FALSE;

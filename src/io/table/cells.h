@@ -39,11 +39,11 @@ typedef struct {
 
 FbTextLine FbCellsReadLine(const char **text);
 
-/* Its data without blanks round them, or nothing if it is not filled. */
+/* The next line's data, trimmed; empty if the line has only separators or a comment. */
 FbSpan  FbCellsNextLine(const char **text);
 FbCells FbCellsSplit(FbSpan line, const char separators[]);
 
-/* Each takes the next cell off a line, if there is one. The second passes over those that are empty. */
+/* Take the next cell off a line, if there is one. FbCellsNext() skips empty cells. */
 PetscBool FbCellsTake(FbSpan *line, const char separators[], FbSpan *cell);
 PetscBool FbCellsNext(FbSpan *line, const char separators[], FbSpan *cell);
 FbNumber  FbCellRead(FbSpan cell);
@@ -76,7 +76,7 @@ typedef struct {
 
 void FbMarksNote(FbMarks *marks, FbNumber number, int line);
 
-/* The first refuses a mixture so far, and the second commas that may all separate thousands. */
+/* CheckLine refuses mixed decimal marks so far, and CheckFile commas that could all separate thousands. */
 PetscErrorCode FbMarksCheckLine(FbFile file, FbMarks marks, int line);
 PetscErrorCode FbMarksCheckFile(FbFile file, FbMarks marks);
 

@@ -2,8 +2,8 @@
 
 #include <strings.h>
 
-/* Ways to part a line. Blanks come last, since a name may hold some: first in runs, and then singly, as pandas writes
-   them round an empty cell. */
+/* Candidate separators. Blanks come last, since a name may contain them: first in runs, and then singly, as pandas
+   writes them round an empty cell. */
 static const char        blanks[] = " \t", blank[] = " ", tab[] = "\t";
 static const char *const ways[] = {";", "|", tab, ",", blanks, blank};
 
@@ -82,8 +82,8 @@ static FbHeader SplitNames(FbSpan line, const char way[], PetscBool is_comment, 
   return numbers && header.found < 2 ? FbHeaderPlain(NULL, 0, 0) : header; /* "angle 5" is a title */
 }
 
-/* The stretches of a line that may be its names: what is before a comment and all of it, or a comment with and without
-   a label such as "columns:". */
+/* The two parts of a line that may hold the names: its data and the whole line; or for a comment, its text with and
+   without a label such as "columns:". */
 static void FindCandidates(FbTextLine line, FbSpan candidates[2])
 {
   candidates[0] = line.comment.start ? line.comment : line.data;
@@ -160,7 +160,7 @@ static FbHeader WithLabel(FbHeader header)
   return header;
 }
 
-/* Most of all the numbers under known names count, and then a row of the full length. Zero if it does not fit. */
+/* How well a header fits a row: 2 for each number under a known name, and 1 for the right length; 0 for no fit. */
 static int Score(const FbHeader *header, FbSpan row, int needed)
 {
   FbRecord        record;
@@ -192,7 +192,7 @@ FbHeader FbHeaderFit(FbTextLine line, FbTextLine row, FbColumnNames names, int n
       const int fits[2] = {Score(&header, row.data, least), Score(&header, row.whole, least)};
       const int fit     = PetscMax(fits[0], fits[1]);
 
-      /* Among equals, a leading blank stands above pandas' index, and else the row is parted as the header is. */
+      /* Ties go to the header's own separators, and to a leading blank above pandas' index. */
       const int indexed =
           ways[k % WAYS] == blank && *candidates[k / WAYS].start == ' ' && !strncmp(row.whole.start, "0 ", 2);
       const int total = 4 * fit + 2 * (header.separators == own.separators) + indexed;

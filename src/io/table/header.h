@@ -13,8 +13,8 @@ typedef struct {
   const char *separators;            /* of the rows; NULL if there is no header */
   int         count, titled;         /* the cells of a row, and those that have a name, known or not */
   int         found;                 /* how many of the known columns there are */
-  int         places[FB_MOST_NAMES]; /* of those in a row, or -1 */
-  PetscBool   twice[FB_MOST_NAMES];  /* a later cell has as good a claim */
+  int         places[FB_MOST_NAMES]; /* of the known columns in a row, or -1 */
+  PetscBool   twice[FB_MOST_NAMES];  /* a later cell matches the name equally well */
   int         other;                 /* the place of the last name that is not known, or -1 */
 } FbHeader;
 
@@ -29,11 +29,12 @@ typedef struct {
 /* The header of so many columns, of which the first `found` are the known ones, in their order. */
 FbHeader FbHeaderPlain(const char separators[], int count, int found);
 
-/* A line's names, read alone. The rows are taken to have its separators. */
+/* Reads a line as a header on its own. The rows are taken to have its separators. */
 FbHeader FbHeaderRead(FbTextLine line, FbColumnNames names);
 
-/* A line's names, if they are as many as the cells of a row and some stand above numbers. The row may have separators
-   of its own, and a label in front, as R writes it. With `needed` numbers under known names, it may also end early. */
+/* Reads a line as the header of a row: it has as many names as the row has cells, some of them above numbers. The row
+   may have other separators, and a leading label, as R writes. With `needed` numbers under known names, it may be
+   short. */
 FbHeader FbHeaderFit(FbTextLine line, FbTextLine row, FbColumnNames names, int needed);
 
 /* The line of a text that fits its first row and names most columns. If none does, a comment just above the row may. */

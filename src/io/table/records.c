@@ -33,7 +33,7 @@ static int JoinQuotedLines(FbRecords *records, FbTextLine *line)
   return more;
 }
 
-/* Fills the numbers, and returns the first known column whose cell is none, or -1. */
+/* Reads the numbers, and returns the first known column that lacks a valid one, or -1. */
 static int ReadNumbers(FbRecords *records, const FbRecord *record)
 {
   for (int k = 0; k < FB_MOST_NAMES; k++) {
@@ -94,7 +94,7 @@ FbHeader FbRecordsStartAt(FbTextLine heading, FbTextLine line, FbColumnNames nam
   return header.found && (line.is_filled || StartsWithName(&header, line, FB_HASH_NAMES)) ? header : none;
 }
 
-/* A row may leave out remarks at its end. If it leaves out a number, there is no telling which. */
+/* A row may omit trailing remarks. A row that omits a number is refused, since its columns are ambiguous. */
 static PetscErrorCode CheckLength(FbRecords *records, FbSpan row, const FbRecord *record, int flaw)
 {
   const int count = records->header.count;
@@ -115,7 +115,7 @@ static PetscErrorCode CheckLength(FbRecords *records, FbSpan row, const FbRecord
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the first row, "Total" is no sum, but a name that others may have too. */
+/* Refuses a row of sums. If the first row is called "Total" already, that is an ordinary label. */
 static PetscErrorCode RefuseTotal(FbRecords *records, FbSpan row, const FbRecord *record)
 {
   FbSpan label = record->label, first;

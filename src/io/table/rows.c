@@ -9,7 +9,7 @@ enum { X, Y, Z, ANGLE, RADIUS };
 
 static FbColumnNames names = {"x|easting", "y|northing", "z", "theta|θ|phi|angle", "r|radius"};
 
-/* Of rows that are two numbers, and perhaps a remark. */
+/* The layout of rows that hold two numbers, and perhaps a remark. */
 typedef struct {
   const char *separators;
   int         abscissa; /* its column */
@@ -89,7 +89,7 @@ static FbColumns FindPlaces(const FbHeader *header, int places[2])
   return at[X] >= 0 ? FB_COLUMNS_CARTESIAN : FB_COLUMNS_UNNAMED;
 }
 
-/* With x, y and z the points are in space, unless other columns part z from a leading x and y. */
+/* False if the header names x, y and z, unless other columns stand between a leading x, y and the z. */
 static PetscBool IsPlane(const FbHeader *header)
 {
   const int *const at = header->places;

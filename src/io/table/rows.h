@@ -11,7 +11,7 @@ typedef struct {
   int       line;
 } FbRow;
 
-/* What the header calls them. */
+/* The coordinates that the header names. */
 typedef enum { FB_COLUMNS_UNNAMED, FB_COLUMNS_CARTESIAN, FB_COLUMNS_POLAR } FbColumns;
 
 typedef struct {

@@ -110,7 +110,7 @@ PetscErrorCode FbSolverSetScheme(FbSolver solver, FbScheme scheme);
 PetscErrorCode FbSolverSetMesh(FbSolver solver, PetscInt degree, PetscInt elements_along, PetscInt elements_across);
 
 /* Three dimensions, as -fb_width: a strip becomes a layer with z up, and an annulus a tube. The sides are the front and
-   the back. A width of zero goes back to the plane. A 3D domain takes the second kind of mesh, and no FbCallback. */
+   the back. A width of zero goes back to the plane. In 3D the mesh has three counts, and data take no FbCallback. */
 PetscErrorCode FbSolverSetWidth(FbSolver solver, PetscReal width, FbSides sides);
 PetscErrorCode FbSolverSetSolidMesh(FbSolver solver, PetscInt degree, PetscInt elements_along,
                                     PetscInt elements_lateral, PetscInt elements_across);
@@ -160,8 +160,8 @@ PetscErrorCode FbSolverSetAbortTest(FbSolver solver, FbAbortTest *test, void *co
 PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[]);
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver);
 
-/* The SNES of the finest mesh, or the model for those that a parametrisation or a tolerance makes. The solver owns it,
-   and it lasts until the problem or the mesh is changed. A wave or a branch has several, which only options reach. */
+/* The SNES of the finest mesh, or the model for those of adapted meshes. The solver owns it, and it lasts until the
+   problem or the mesh is changed. A wave or a branch has several, which only options reach. */
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes);
 
 /* The DM of that SNES, with the residual and the Jacobian attached, and the fields "u" and "curve". It coarsens,
@@ -182,7 +182,7 @@ PetscErrorCode FbSolverEvaluateCurve(FbSolver solver, PetscInt n, const PetscRea
 PetscErrorCode FbSolverEvaluateSolution(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
                                         PetscReal u[]);
 
-/* The same for its gradient. */
+/* The gradient of u, in the same way. */
 PetscErrorCode FbSolverEvaluateGradient(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
                                         PetscReal ux[], PetscReal uy[]);
 
@@ -209,7 +209,7 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer);
 /* Any kind but the report, the table and the iterates, which need a study. `samples` is as -fb_view_samples, or 0. */
 PetscErrorCode FbSolverWrite(FbSolver solver, FbFileKind kind, const char path[], PetscInt samples);
 
-/* The solver owns it, and the next solve replaces it. */
+/* The solver owns the result, and the next solve replaces it. */
 PetscErrorCode FbSolverGetResult(FbSolver solver, FbResult *result);
 
 /* A field is named as in a run of the report: "area", "parameters.p", "wave.head", "spectrum", "events.kind". It has
@@ -240,8 +240,8 @@ PetscErrorCode FbStudySetFromOptions(FbStudy study);
    hold. `value` may be NULL. */
 PetscErrorCode FbStudyRecordOption(FbStudy study, const char name[], const char value[]);
 
-/* None of these solves. The first refuses bad input and files that cannot be written, the second tells the monitor the
-   size of each run, and the third refuses one that does not fit in memory. */
+/* None of these solves. SetUp refuses bad input and files that cannot be written, Preview tells the monitor the size of
+   each run, and CheckMemory refuses a run that does not fit in memory. */
 PetscErrorCode FbStudySetUp(FbStudy study);
 PetscErrorCode FbStudyPreview(FbStudy study);
 PetscErrorCode FbStudyCheckMemory(FbStudy study, PetscReal *bytes_per_rank);

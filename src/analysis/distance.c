@@ -49,7 +49,7 @@ PetscErrorCode FbDisplacement(const FbPatch *patch, const FbSurface *earlier, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An imprint's curve at ζ. That of a 3D domain is kept in `storage`, which is collective. */
+/* The section of a saved surface at ζ. In 3D it is gathered into `storage`, which is collective. */
 static PetscErrorCode GetSection(const FbImprint *imprint, PetscReal zeta, FbCurve *storage, const FbCurve **section)
 {
   PetscFunctionBeginUser;
@@ -58,8 +58,7 @@ static PetscErrorCode GetSection(const FbImprint *imprint, PetscReal zeta, FbCur
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The square of the gap at a point, for a unit of ξ. The points of a 3D domain move upright, and keep their abscissae.
- */
+/* The squared distance at a point, times dx/dξ. In 3D the points keep their abscissae, so equal ξ are compared. */
 static PetscReal SquaredGap(const FbPatch *patch, FbBasePoint point, const FbCurve *other)
 {
   const FbProblem *problem  = patch->problem;
@@ -101,7 +100,7 @@ PetscErrorCode FbDistance(const FbPatch *patch, const FbImprint *other, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One of some equal shares of the samples on an axis. */
+/* One of several equal shares of the samples on an axis. */
 typedef struct {
   const FbAxis *axis;
   PetscInt      per_element, first, end, most; /* the last is the length of the longest share */
@@ -138,7 +137,7 @@ static void WidenGap(const FbProblem *problem, const Samples *along, const FbCur
   }
 }
 
-/* The distance within a section is no less than that in space. */
+/* Measures within sections, which bounds the distance in space from above. */
 PetscErrorCode FbLargestGap(MPI_Comm comm, const FbProblem *problem, const FbImprint *finer, const FbImprint *other,
                             FbGap *largest)
 {

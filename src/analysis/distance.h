@@ -1,5 +1,5 @@
-/* How far one free boundary lies from another. The norms are those of L² over the base: over x or θ, or on a
-   parametrisation over as long a range of ξ, and in 3D over the width too. */
+/* Distances between free boundaries. The norms are L² over the base: over x or θ (or ξ, scaled to the same range, on a
+   spline parametrisation), and in 3D over the width too. */
 #ifndef FB_ANALYSIS_DISTANCE_H
 #define FB_ANALYSIS_DISTANCE_H
 
@@ -9,13 +9,13 @@
 /* The displacement from an earlier surface on the same mesh. */
 PetscErrorCode FbDisplacement(const FbPatch *patch, const FbSurface *earlier, PetscReal *norm);
 
-/* The difference in height, or on a parametrisation the distance within a section, which does not depend on how either
-   is parametrised. */
+/* The norm of the difference in height; on a spline parametrisation, of the distance between the curves of each
+   section. */
 PetscErrorCode FbDistance(const FbPatch *patch, const FbImprint *other, PetscReal *norm);
 
 typedef struct {
   PetscReal size;
-  FbVec3    where; /* as the user has it */
+  FbVec3    where; /* in the user's coordinates */
 } FbGap;
 
 /* The largest distance. */

@@ -1,7 +1,7 @@
-/* The least height is minus the greatest of its negative, so all that follows seeks the peak of `sign` times it. */
+/* min h = -max(-h), so everything here maximises `sign` times the height. */
 #include "analysis/extremes.h"
 
-enum { MOST_STEPS = 8 };                   /* the height's error is the square of the place's */
+enum { MOST_STEPS = 8 };                   /* Newton steps; the error in height is the square of that in position */
 enum { MOST_SAMPLES = FB_MAX_DEGREE + 4 }; /* on one axis of an element */
 
 static const PetscReal settled = 1e-8; /* a step, as a fraction of the element */
@@ -12,7 +12,7 @@ typedef struct {
   PetscInt       element[2];
 } Search;
 
-/* With its derivatives by the two fractions of the element. */
+/* The height, with its gradient and Hessian in the element's local coordinates. */
 typedef struct {
   PetscReal value, slope[2], second[2], mixed;
 } Height;
@@ -94,7 +94,7 @@ static PetscReal Ascend(const Search *search, PetscReal at[2], PetscReal reach)
   return peak;
 }
 
-/* Climbs from each sample that none of its four neighbours exceeds. There are more pieces than the slope has roots. */
+/* Ascends from each sample that is a discrete local maximum. There are more intervals than the slope has roots. */
 static PetscReal PeakOfElement(const Search *search)
 {
   const PetscInt  pieces  = search->patch->space.axis[FB_ALONG].degree + 3;
@@ -127,7 +127,7 @@ static PetscReal MiddleOfElement(const Search *search)
   return HeightAt(search, &along, &lateral).value;
 }
 
-/* A spline stays below its greatest coefficient. The allowance for rounding spares a flat surface the search. */
+/* By the convex hull property, a spline is at most its greatest coefficient. The margin of 4ε skips flat surfaces. */
 static PetscBool MayExceed(const Search *search, PetscReal peak)
 {
   const FbPatch   *patch  = search->patch;
@@ -142,7 +142,7 @@ static PetscBool MayExceed(const Search *search, PetscReal peak)
   return PETSC_FALSE;
 }
 
-/* Raises the peak to what a function finds on any element that may hold more. */
+/* Raises the peak to the maximum that `find` gives over the elements that may exceed it. */
 static PetscErrorCode Maximise(Search search, PetscReal (*find)(const Search *), PetscReal *peak)
 {
   const FbRange along = FbPatchShare(search.patch, FB_ALONG), lateral = FbPatchShare(search.patch, FB_LATERAL);

@@ -6,7 +6,8 @@
 
 PetscErrorCode FbMeasureExtremes(const FbPatch *patch, PetscReal *lowest, PetscReal *highest);
 
-/* About that of a section of the free boundary: the strip's own, or that of a circle between the extremes. */
+/* The approximate length of a section of the free boundary: the strip's length, or that of the circle of mean
+   radius. */
 PetscErrorCode FbMeasureLength(const FbPatch *patch, PetscReal *length);
 
 #endif

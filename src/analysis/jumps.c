@@ -1,12 +1,12 @@
-/* Over a segment, the trapezoidal rule on the gradient gives the change of a smooth function to third order. Halving
-   the segment soon removes what is left, unless that is a jump. */
+/* On a segment from p to q, the defect a(q) - a(p) - (∇a(p) + ∇a(q))·(q - p)/2 is O(|q - p|³) for a smooth a. Bisection
+   toward the larger defect makes it vanish, unless a jumps. */
 #include "analysis/jumps.h"
 
 #include "scheme/medium.h"
 #include "scheme/point_values.h"
 
 enum { MOST_SAMPLES = 128 };
-enum { HALVINGS = 26 }; /* a layer thinner than this leaves is a jump to any mesh */
+enum { HALVINGS = 26 }; /* a layer below 2⁻²⁶ of a step is a jump to any mesh */
 
 /* By dimension: the samples to an axis, and the number of partials of a, with its value. */
 static const int samples_per_axis[] = {[2] = MOST_SAMPLES, [3] = 32},
@@ -64,7 +64,7 @@ static PetscErrorCode Search(const FbPatch *patch, Sample from, Sample to, FbVec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Even steps over all the elements that this rank's ghosted array has, so that those of neighbours overlap. */
+/* Equal steps over all the elements that this rank's coefficients touch, so that neighbouring ranks overlap. */
 static PetscErrorCode CreateRule(const FbSpace *space, int d, FbRule *rule)
 {
   static const PetscReal margin = 1e-9; /* keeps the ends inside */

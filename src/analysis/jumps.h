@@ -4,7 +4,8 @@
 
 #include "geometry/patch.h"
 
-/* A place in this rank's part of the domain where it jumps, as the user has it, or NaN. Not collective. */
+/* A point of this rank's subdomain at which the coefficient jumps, in the user's coordinates, or NaN. Not
+   collective. */
 PetscErrorCode FbFindJump(const FbPatch *patch, FbVec3 *where);
 
 #endif

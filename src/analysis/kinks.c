@@ -1,14 +1,14 @@
-/* No formula shows the corner of a callback, of sqrt(x^2), or one that a parameter has moved, and no mesh has kinks
-   along its lateral axis. Such a corner may lie on a breakpoint, where no element sees it, and yet it spoils the order,
-   or collocation's limit. */
+/* Kinks are sampled for, since the analysis of formulas misses those of a callback, of sqrt(x^2) and those that a
+   parameter has moved, and the lateral axis never has repeated knots. A kink on a simple breakpoint shows within no
+   element, yet lowers the order, and makes collocation converge to a wrong limit. */
 #include "analysis/kinks.h"
 
 #include "problem/curves.h"
 
-/* A turn between two samples is a corner if it is over the first, and so many times the turns nearby. */
+/* A turn is a kink if it exceeds `least_turn` radians, and `spike` times the turns two samples away. */
 static const PetscReal least_turn = 1e-3, spike = 20;
 
-/* Rounded heights make steps, whose turns cancel. A corner's is still there between chords of this many steps. */
+/* The turns of rounded heights cancel between chords of this many steps, and that of a kink persists. */
 enum { CHORD = 16 };
 
 static PetscReal TurnOfChords(const FbAxis *axis, const PetscReal turns[], int at)
@@ -21,8 +21,8 @@ static PetscReal TurnOfChords(const FbAxis *axis, const PetscReal turns[], int a
   return sum;
 }
 
-/* The chords on both sides show how much of the turn is curvature, and by their difference how much is noise. A corner
-   between two samples gives each at least half of its turn. */
+/* The mean turn of the chords on both sides estimates the curvature, and their difference the noise. A kink between two
+   samples gives one of them at least half of its turn. */
 static PetscBool PersistsOverChords(const FbAxis *axis, const PetscReal turns[], int at)
 {
   const PetscReal before = TurnOfChords(axis, turns, at - 2 * CHORD), after = TurnOfChords(axis, turns, at + 2 * CHORD);
@@ -66,7 +66,7 @@ static FbVec3 Chord(const FbJet points[], const PetscReal z[], int k)
   return FbLifted(FbPlus(points[k + 1].value, -1, points[k].value), z[k + 1] - z[k]);
 }
 
-/* Along axis d, at a position on the other. */
+/* Searches the line along axis d at the position `other` on the other axis of the base. */
 static PetscErrorCode SearchLine(const FbPatch *patch, int d, PetscReal other, FbVec3 *where)
 {
 
@@ -99,10 +99,9 @@ static PetscErrorCode SearchLine(const FbPatch *patch, int d, PetscReal other, F
 
 PetscErrorCode FbFindKink(const FbPatch *patch, FbVec3 *where)
 {
-  const PetscBool varies_in_z =
-      (PetscBool)(patch->problem->stack.is_3d && FbProblemReads(patch->problem, FB_FIXED_CURVE, FB_VAR_BIT(FB_VAR_Z)));
-  const int   each = varies_in_z ? FB_KINK_LINES : 1;
-  PetscMPIInt rank, ranks;
+  const PetscBool varies_in_z = FbProblemReads(patch->problem, FB_FIXED_CURVE, FB_VAR_BIT(FB_VAR_Z));
+  const int       each        = varies_in_z ? FB_KINK_LINES : 1;
+  PetscMPIInt     rank, ranks;
 
   PetscFunctionBeginUser;
   *where = (FbVec3){NAN, NAN, NAN};

@@ -2,17 +2,16 @@
 
 enum { MOST_STEPS = 30, MOST_STARTS = 16, MOST_ALONG = 512, MOST_ACROSS = 32 };
 
-static const PetscReal longest = 0.1; /* step on a parametrisation, which is too curved for more */
+static const PetscReal longest = 0.1; /* Newton step on a spline parametrisation, which is too curved for more */
 
-/* If the parametrisation's boundary cuts a step to this share, Newton's method is pressed against it, and the point
- * lies beyond. */
+/* If clipping to the unit square cuts a Newton step to this share, the point lies outside. */
 static const PetscReal blocked = 1e-3;
 
 /* A box holds the corners, the middles of the sides and the centre of each element. This share of its longer side is
    added all round, for what bulges between them: 0.21 if an element is half a circle. */
 static const PetscReal bulge = 0.25;
 
-/* With the map at its centre. */
+/* A cell, with the map and its tangents at the centre. */
 typedef struct FbLocatorCell {
   PetscReal centre[2], half[2];
   FbVec2    point, tangents[2];
@@ -23,7 +22,7 @@ typedef struct {
   PetscInt first[2], end[2], box;
 } Node;
 
-/* Solves move[0] X_ξ + move[1] X_η = miss. */
+/* Solves move[0] X_ξ + move[1] X_η = residual. */
 static void SolveTangents(FbVec2 xi, FbVec2 eta, FbVec2 residual, PetscReal move[2])
 {
   const PetscReal J = FbCross(xi, eta);
@@ -32,7 +31,8 @@ static void SolveTangents(FbVec2 xi, FbVec2 eta, FbVec2 residual, PetscReal move
   move[1] = FbCross(xi, residual) / J;
 }
 
-/* Newton's method for X(ξ, η) = point, from the location's parameters. A parametrisation ends at its boundary. */
+/* Newton's method for X(ξ, η) = point, from the location's parameters. Only the ruled map extends beyond η = 0 and 1.
+ */
 static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 point, FbLocation *location)
 {
   const FbProblem *problem  = patch->problem;
@@ -138,9 +138,8 @@ static PetscErrorCode Enclose(const FbPatch *patch, const FbCurve *curve, PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* For the elements along from `first` up to `end`. A 3D domain's boxes hold the ends and the middle of the lateral
- * element.
- */
+/* Builds the cells over the elements along from `first` up to `end`. In 3D the boxes enclose the sections at both ends
+   and the middle of the lateral element. */
 static PetscErrorCode BuildColumn(const FbPatch *patch, FbCurve curve, PetscInt first, PetscInt end, PetscInt count,
                                   const PetscInt across[], Cell cells[], FbExtent boxes[])
 {
@@ -198,13 +197,14 @@ PetscErrorCode FbLocatorDestroy(FbLocator *locator)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where the tangents at a cell's centre put the point, and how many half cells away that is. */
+/* A start for Newton's method, from the linearised map at a cell's centre, and its distance from there in half
+   cells. */
 typedef struct {
   PetscInt  column;
   PetscReal at[2], distance;
 } Start;
 
-/* The nearest, and only one from a column. */
+/* The nearest starts, at most one from each column of cells. */
 typedef struct {
   int   count;
   Start of[MOST_STARTS];

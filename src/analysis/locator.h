@@ -5,8 +5,8 @@
 #include "base/extent.h"
 #include "geometry/patch.h"
 
-/* For a parametrisation, a tree of bounding boxes over its cells, which are elements or blocks of them. It starts as
- * {0}. */
+/* For a spline parametrisation, a tree of bounding boxes over cells, which are elements or blocks of them. Starts as
+   {0}. */
 typedef struct {
   PetscInt              counts[2]; /* of the cells, along and across */
   PetscInt              lateral;   /* the element whose sections the boxes hold */

@@ -13,7 +13,7 @@ PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The coefficients travel with the mesh. At a fixed point the change in u is -(g - ∂n h) times the normal move. */
+/* The coefficients move with the mesh (ALE). At a point fixed in space, δu = -(g - ∂n h) δT·n. */
 static PetscErrorCode TraceAt(const FbProblem *problem, const FbRuling *ruling, FbVec2 move, PetscReal *trace)
 {
   const FbVec3      normal = FbRulingUnitNormal(problem, ruling), top = FbRulingTop(ruling);

@@ -5,19 +5,18 @@
 #include "scheme/dm.h"
 
 typedef struct {
-  PetscInt   count; /* fewer than were asked for if the eigensolver failed */
-  PetscReal *values,
-      *imaginary;   /* the real parts ascend. Only conditions beyond a constant free value make some complex */
-  PetscInt  guards; /* further vectors after the modes, which span about the next ones */
-  Vec      *modes;  /* laid out as the solution is, but for its scalars */
-  DM        dm;     /* which owns the system */
-  FbSystem *system; /* of the modes */
+  PetscInt   count;              /* fewer than were asked for if the eigensolver failed */
+  PetscReal *values, *imaginary; /* the real parts ascend; all are real if the free value is constant */
+  PetscInt   guards;             /* guard vectors after the modes, which roughly span the next ones */
+  Vec       *modes;              /* laid out as the solution is, but for its scalars */
+  DM         dm;                 /* which owns the system */
+  FbSystem  *system;             /* of the modes */
 } FbSpectrum;
 
 PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
 
-/* The coefficients of a mode's u on the free boundary, or with a balance of its normal move: in the plane all of them
-   on every rank, and in 3D those that this rank owns of the modes' surface. */
+/* The coefficients of a mode's u on the free boundary, or with a balance those of its normal displacement. In the plane
+   every rank gets all of them, and in 3D those that it owns. */
 PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[]);
 
 #endif

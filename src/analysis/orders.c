@@ -2,14 +2,14 @@
 
 #include "analysis/distance.h"
 
-/* The comparisons are the quiet ones, which -fp_trap lets a NaN through. */
+/* log(before / after) / log(refinement). isgreater() does not raise under -fp_trap for a NaN. */
 static PetscReal Order(PetscReal before, PetscReal after, PetscReal refinement)
 {
   return isgreater(before, 0) && isgreater(after, 0) ? PetscLogReal(before / after) / PetscLogReal(refinement) : NAN;
 }
 
-/* If the error falls by the factor q, the change from the previous mesh is q - 1 times the error that is left. The
-   observed order gives q where it is below the method's. A run that is not resolved has no such factor. */
+/* Richardson's estimate: error = change / (refinementᵖ - 1), where p is the observed order, or the method's if that is
+   lower. A run that is not resolved gets no estimate. */
 static void Estimate(const FbPreviousRun *previous, const FbMethod *method, PetscReal refinement, FbRun *run)
 {
   PetscReal order = (PetscReal)FbMethodOrder(method);

@@ -13,8 +13,8 @@ typedef struct {
   FbImprint imprint;
 } FbPreviousRun;
 
-/* Fills in the orders of a run that converged, or without an exact curve the estimates. It then becomes the previous
-   one. `patch` is NULL for a run that was read from a report, which is left as it is. */
+/* Sets the orders of a converged run, or without an exact curve their estimates, and makes it the previous run. `patch`
+   is NULL for a run that was read from a report, which is left unchanged. */
 PetscErrorCode FbOrdersCompare(FbPreviousRun *previous, const FbMethod *method, const FbPatch *patch, FbRun *run);
 PetscErrorCode FbOrdersForget(FbPreviousRun *previous);
 

@@ -1,5 +1,5 @@
-/* On each element of a line on the boundary, the equations see a datum as the polynomial through its values at the
-   Gauss points. That is held against far finer samples. A face of a 3D domain has many such lines, both ways. */
+/* On each element of a line on the boundary, the equations see only a datum's interpolant at the Gauss points. The
+   misfit is the difference from that interpolant at far finer samples. In 3D a face has many lines, both ways. */
 #include "analysis/oscillation.h"
 
 #include "analysis/jumps.h"
@@ -15,13 +15,12 @@
 enum { MOST_SAMPLES = 4096, LEAST_SAMPLES = 3 }; /* along a whole line, and on one element */
 enum { LINES = 192 };                            /* each way on a face of a 3D domain, or one to an element */
 
-/* Inside the domain: to an element and axis, and in all. A finer mesh has enough of its own. */
+/* Gauss points inside the domain: per element and axis, and the limits in all. Finer meshes need no second rule. */
 enum { SOURCE_POINTS = 16, SOURCE_ELEMENTS = 96 * 96, SOURCE_POINTS_IN_3D = 162 * 162 * 162 };
 
 static const int samples_per_line[] = {[2] = MOST_SAMPLES, [3] = 256}; /* by dimension */
 
-static const PetscReal least_misfit =
-    0.1; /* of its range on an element: a datum this far from the polynomial is not seen */
+static const PetscReal least_misfit = 0.1; /* of the datum's range on an element; a smaller misfit is resolved */
 
 /* The rounding of a sum over up to 10⁵ lines, relative to it. */
 static const PetscReal summation = 1e5 * PETSC_MACHINE_EPSILON;
@@ -32,11 +31,11 @@ static const PetscReal kink_misfit = 0.1;
 /* The samples shift by this share of their step from line to line, so that no narrow ridge runs between them all. */
 static const PetscReal golden = 0.6180339887498949;
 
-/* On one line. Each element has its nodes first, and then its samples. */
+/* The points on one line. Each element has its Gauss nodes first, and then its samples. */
 typedef struct {
   const FbPatch *patch;
-  int            d;                            /* the axis that it runs along */
-  FbRule         rules[FB_MAX_AXES];           /* the nodes on that one, and one point on each of the others */
+  int            d;                            /* the line's axis */
+  FbRule         rules[FB_MAX_AXES];           /* the nodes on that axis, and one point on each of the others */
   PetscReal      fractions[FB_MAX_DEGREE + 1]; /* of the nodes */
   PetscReal      shift;                        /* of the samples, in their steps */
   PetscInt       nodes, count;
@@ -83,8 +82,8 @@ static PetscReal Combine(PetscInt count, const PetscReal weights[], const PetscR
   return sum;
 }
 
-/* The effect of a misfit is its area over the depth, as for a low bump, or its square, as for a thin plate. The values
-   times `length` are lengths. */
+/* A misfit m moves the free boundary by about min(max m, (∫m + max m²) / depth): the integral as for a low bump, and
+   the square as for a thin plate. `length` converts the values to lengths. */
 static void MeasureElement(const Points *points, FbDatum datum, const PetscReal values[], PetscReal length,
                            PetscInt first, PetscInt samples, FbOscillation *oscillation)
 {
@@ -138,7 +137,7 @@ static PetscBool Varies(const FbProblem *problem, FbDatum datum)
   return (PetscBool)(problem->fields[datum] && FbProblemReads(problem, datum, ~0u));
 }
 
-/* What makes a length of a datum's value. */
+/* The factor that converts a datum's value to a length. */
 static PetscReal LengthOf(const FbProblem *problem, FbDatum datum)
 {
   const PetscBool is_flux = (PetscBool)(datum == FB_FLUX || FbDatumIsFixedFlux(datum));
@@ -147,8 +146,8 @@ static PetscReal LengthOf(const FbProblem *problem, FbDatum datum)
          (datum == FB_BALANCE ? problem->balance_scale : problem->value_scale / (is_flux ? problem->depth : 1));
 }
 
-/* The solution is as smooth as the mesh, so constants stand in for it. A value that is then not finite means nothing.
- */
+/* Freezes the flux, the gradient and the normal at typical constants, since the mesh resolves them anyway. So a value
+   that is not finite there is ignored. */
 static void FreezeSolution(const FbProblem *problem, PetscReal frozen[FB_CURVE_VARIABLES])
 {
   for (int v = FB_VAR_FLUX; v < FB_VAR_COUNT; v++)
@@ -178,8 +177,8 @@ static PetscErrorCode Evaluate(const Points *points, FbDatum datum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `length` makes a length of the datum's integral over a section. In 3D, what is missed spreads sideways over
-   about the depth. A thin ridge of the fixed boundary acts as a plate, whatever its area. */
+/* `length` converts the datum's integral over a section to a length. In 3D, a missed feature spreads laterally over
+   about the depth. A thin ridge of the fixed boundary acts as a plate, by height² / depth, whatever its area. */
 static PetscErrorCode MeasureThinLayers(const FbPatch *patch, FbDatum datum, int axis, int end, PetscReal length,
                                         FbOscillation *oscillation)
 {
@@ -244,7 +243,7 @@ static PetscErrorCode PlaceOnFixedBoundary(Points *points)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The other faces are as smooth as the mesh, so their samples come from their nodes. */
+/* The other faces are splines on the mesh, so their samples are interpolated from their nodes. */
 static void PlaceByNodes(const FbVec2 nodes[], Points *points)
 {
   const FbRule *rule = &points->rules[points->d];
@@ -300,8 +299,8 @@ typedef struct {
   int       axis, end;
   FbRange   elements[FB_MAX_AXES]; /* this rank's share, on the other two axes */
   PetscInt  datum_count;
-  FbDatum   data[3];   /* those that vary */
-  PetscBool has_shape; /* that a datum gives */
+  FbDatum   data[3];   /* the data that are not constant */
+  PetscBool has_shape; /* the face's shape is a datum too */
 } Face;
 
 static Face FaceOf(const FbPatch *patch, int axis, int end)
@@ -346,7 +345,7 @@ static PetscErrorCode SampleLine(const Face *face, Points *points, FbOscillation
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Along all the lines of a face that run along axis d. */
+/* Samples all the lines of a face that run along axis d. */
 static PetscErrorCode SampleFace(const FbPatch *patch, const Face *face, int d, FbOscillation *oscillation)
 {
   const FbAxis  *axis  = patch->space.axis;
@@ -378,8 +377,8 @@ static PetscErrorCode SampleFace(const FbPatch *patch, const Face *face, int d, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A kink in the free value is one of the free boundary. Any other misfit acts by its area. Elements that are hardly
-   wider than the steps are left to the estimate, since they may resolve what looks like a kink. */
+/* A kink in the free value moves the free boundary by its misfit, and any other by its area over the depth. Elements of
+   under four steps are left to the error estimate, since they may resolve what looks like a kink. */
 static void MeasureKink(const Points *points, FbDatum datum, PetscInt k, PetscReal turn, FbOscillation *oscillation)
 {
   const FbProblem *problem = points->patch->problem;
@@ -421,8 +420,8 @@ static PetscErrorCode MeasureKinks(const Points *points, FbDatum datum, FbOscill
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The lateral axis has no kinks, and one of the data that lies near a breakpoint shows on no element. They are sought
-   on straight lines from front to back, through some points of this rank's share of the fixed or the free boundary. */
+/* The lateral axis has no repeated knots, and a kink of the data near a breakpoint shows within no element. So kinks
+   are sought on lines from front to back, through this rank's share of the fixed or the free boundary. */
 static PetscErrorCode FindLateralKinks(const FbPatch *patch, const Face *face, FbOscillation *oscillation)
 {
   const FbAxis  *axis  = patch->space.axis;
@@ -474,14 +473,15 @@ static PetscErrorCode MeasureFaces(const FbPatch *patch, FbOscillation *oscillat
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* To an element and axis, or no more than the equations' own if the mesh is too fine for that. */
+/* The Gauss points per element and axis of the finer rule. On a fine mesh these are no more than the equations have. */
 static PetscInt PointsInside(const FbMethod *method)
 {
   if (!method->elements[FB_LATERAL]) return FbMethodElements(method) > SOURCE_ELEMENTS ? 0 : SOURCE_POINTS;
   return PetscMin((PetscInt)cbrt(SOURCE_POINTS_IN_3D / FbMethodElements(method)), SOURCE_POINTS);
 }
 
-/* Two rules on the whole domain show features that are half seen, and those of callbacks, but not where they lie. */
+/* Compares the datum's integral by two Gauss rules. That finds partly resolved features, also in callbacks, but not
+   their position. */
 static PetscErrorCode MeasureInterior(const FbSystem *system, FbDatum datum, PetscReal length,
                                       FbOscillation *oscillation)
 {
@@ -512,8 +512,8 @@ static FbOscillation Irreducible(FbDatum datum, FbVec3 where)
   return (FbOscillation){PETSC_MAX_REAL, FB_ACROSS, NAN, where, datum, PETSC_TRUE, 0};
 }
 
-/* A source that is missed changes the flux by as much, over about a depth's length; and a coefficient changes the
-   conductance of a square as wide as the depth. */
+/* A missed source changes the flux by its integral, over a length of about the depth. A missed coefficient changes the
+   conductance of a square whose side is the depth. */
 static PetscErrorCode MeasureInteriorData(const FbSystem *system, FbOscillation *oscillation)
 {
   const FbProblem *problem = system->patch.problem;

@@ -28,7 +28,7 @@ typedef struct {
   PetscReal side; /* -1 for a mirror image */
 } Place;
 
-/* In the curve's section. Below the axis of a body of revolution lies the mirror image of what is above. */
+/* Locates a point in the curve's section. On a body of revolution, a point below the axis is reflected. */
 static PetscErrorCode Locate(const FbPatch *patch, const FbCurve *curve, FbLocator *locator, FbVec2 point, Place *place)
 {
   const FbAxis  *axis = patch->space.axis, *lateral = &axis[FB_LATERAL];
@@ -131,7 +131,7 @@ static void SetResults(const Probes *probes, PetscInt number, PetscReal u, FbVec
     if (probes->results[c]) probes->results[c][number] = values[c];
 }
 
-/* By a patch whose ghosted array holds the coefficients of the point's element alone. */
+/* Evaluates by a copy of the patch that holds only the coefficients of the point's element. */
 static void Evaluate(const Probes *probes, PetscInt number, const Place *place, PetscReal coefficients[])
 {
   FbPatch     element = *probes->patch;

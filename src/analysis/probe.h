@@ -4,9 +4,8 @@
 
 #include "geometry/patch.h"
 
-/* u, u_x, u_y and u_z, as far as they are not NULL, at this rank's points, wherever their coefficients are; NaN outside
-   the domain. The coordinates are the user's. In the plane the curve is the patch's, and z is NULL; a 3D domain needs
-   no curve. */
+/* u, u_x, u_y and u_z, unless NULL, at this rank's points, which may lie in any rank's subdomain; NaN outside the
+   domain. The coordinates are the user's. In the plane the curve is the patch's and z is NULL; 3D needs no curve. */
 PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, PetscInt count, const PetscReal x[],
                                const PetscReal y[], const PetscReal z[], PetscReal *const results[4]);
 

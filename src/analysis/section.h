@@ -4,7 +4,7 @@
 
 #include "geometry/curve.h"
 
-/* Whether a curve can be moved to ζ without the other ranks. */
+/* Whether ζ lies in the lateral element that the curve holds, so that no communication is needed. */
 PetscBool FbSectionReaches(const FbCurve *section, PetscReal zeta);
 
 /* Collective, and each rank may ask for another ζ. `section` is zeroed, or holds an earlier one of that surface. */

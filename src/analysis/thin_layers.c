@@ -1,7 +1,7 @@
-/* Sums and products make no feature that their operands lack, so a thin one shows in some other part of the formula:
-   the interval bounds of that part stay as wide as its whole range while a box round the feature shrinks. Boxes are
-   halved until that ends. On a line through the last one, the mesh's Gauss rule is then held against a rule that is
-   graded toward it. So the bounds only point to a place, and their slack raises no alarm. */
+/* Sums and products make no feature that their operands lack, so a thin feature shows in some other subexpression
+   ("part"): its interval bounds stay as wide as its whole range while a box round the feature shrinks. Boxes are
+   bisected until that stops. On a line through the last box, the mesh's Gauss rule is then compared with a rule graded
+   toward the box. So the bounds only locate a feature, and their overestimation raises no false alarm. */
 #include "analysis/thin_layers.h"
 
 #include "scheme/point_values.h"
@@ -13,12 +13,12 @@ static const int first_cells[][FB_MAX_AXES] = {[2] = {32, 1, 4}, [3] = {12, 8, 2
 
 static const PetscReal wide = 0.5; /* of a part's range */
 
-enum { HALVINGS = 26 }; /* a layer thinner than this leaves is a jump to any mesh */
-enum { KEPT = 4 };      /* boxes at each halving: slack can point to the neighbours of the right one */
+enum { HALVINGS = 26 }; /* a layer below 2⁻²⁶ of a cell is a jump to any mesh */
+enum { KEPT = 4 };      /* boxes at each halving, since loose bounds may favour a neighbour of the right one */
 enum { CHILDREN = 1 << FB_MAX_AXES, PANEL_POINTS = 6, PANELS = 2 * (HALVINGS + 16) };
 enum { LINE_POINTS = FB_MAX_DEGREE + 1 + PANELS * PANEL_POINTS };
 
-/* In the parameters. On a face, and laterally in the plane, it has no width. */
+/* A box in the parameters. Its width is zero across a face, and laterally in the plane. */
 typedef struct {
   PetscReal low[FB_MAX_AXES], width[FB_MAX_AXES];
   PetscReal spread; /* the largest width of a part's bounds, over its range */
@@ -73,7 +73,7 @@ static PetscReal Abscissa(const Search *search, FbVec3 point)
   return FbDatumIsCurve(search->datum) && search->patch->problem->domain == FB_DOMAIN_ANNULUS ? Angle(point) : point.x;
 }
 
-/* The bounds of the parts on the hull of some points. One that straddles θ = 0 has the angles on one side of it. */
+/* Bounds the parts on the hull of some points. θ is unwrapped if the hull straddles θ = 0. */
 static void Bound(Search *search, int count, const Point *const corners[])
 {
   const FbProblem *problem = search->patch->problem;
@@ -207,7 +207,7 @@ static PetscErrorCode AddPanel(PetscInt points, PetscReal from, PetscReal to, Li
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The panels double away from the box, and ascend. */
+/* A composite Gauss rule, in ascending order, whose panels double in width away from the box. */
 static PetscErrorCode SpreadPoints(const FbAxis *axis, PetscReal centre, PetscReal width, Line *line)
 {
   const PetscInt  element = FbAxisLocate(axis, centre).element;
@@ -280,8 +280,8 @@ static PetscReal Steepness(const Line *line)
   return most * (line->positions[line->count - 1] - line->positions[line->own]);
 }
 
-/* What the mesh's rule misses of the integral of value / unit, and how far the values leave those it sees. Both
-   rules count from one of these, so that a constant leaves no rounding. */
+/* The error of the mesh's rule on ∫ value / unit, and the height of the values beyond their range at its points. Both
+   rules subtract the first value, so that a constant leaves no rounding. */
 static PetscReal QuadratureError(const Line *line, PetscReal unit, PetscReal *height)
 {
   const PetscReal first = line->values[0] / unit;
@@ -298,7 +298,7 @@ static PetscReal QuadratureError(const Line *line, PetscReal unit, PetscReal *he
   return sum;
 }
 
-/* A barrier acts by the mean of 1/a, but an element that is wider than it has only the mean of a. */
+/* A barrier acts by the harmonic mean of a, but a wider element sees the arithmetic mean. This is ∫1/a - L² / ∫a. */
 static PetscReal ResistanceError(const Line *line)
 {
   PetscReal length = 0, conductance = 0, resistance = 0;
@@ -317,7 +317,7 @@ static PetscReal ElementOver(const FbAxis *axis, const Box *box, int d)
   return FbAxisWidth(axis, FbAxisLocate(axis, box->low[d] + box->width[d] / 2).element) / box->width[d];
 }
 
-/* The feature is taken to run right through the cell. */
+/* Adds a feature's quadrature error, on the assumption that it extends through the whole cell. */
 static PetscErrorCode MeasureFeature(Search *search, const Box *cell, const Box *box)
 {
   FbThinLayers found    = {.axis = -1};

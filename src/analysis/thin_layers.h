@@ -6,14 +6,14 @@
 
 enum { FB_INSIDE = -1 }; /* in place of the axis of a face */
 
-/* The coefficient counts relative to a value that the mesh sees nearby, and both by itself and by its inverse. */
+/* The coefficient a is taken relative to its value at a nearby Gauss point, and both ∫a and ∫1/a count. */
 typedef struct {
-  PetscReal missed; /* by Gauss's rule, of the integral over this rank's part of the domain or the face */
-  PetscReal height; /* by which the feature that weighs most leaves the values that the mesh sees */
-  int       axis;   /* along which that one is thinnest */
+  PetscReal missed; /* the quadrature error, over this rank's part of the domain or the face */
+  PetscReal height; /* of the dominant feature, beyond the range at the Gauss points */
+  int       axis;   /* along which that feature is thinnest */
   PetscReal position;
-  int       halvings; /* of the elements on that axis, until they are as thin as it */
-  FbVec3    where;    /* as the user has it */
+  int       halvings; /* of the elements on that axis, until they are as thin as the feature */
+  FbVec3    where;    /* in the user's coordinates */
 } FbThinLayers;
 
 /* The flux, the gradient and the normal have the values of `frozen`. Not collective. */

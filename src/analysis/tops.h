@@ -1,5 +1,5 @@
-/* The free boundary at all the points of two rules, to the first order. The sums are factorised, so a norm costs a
-   small part of what the rulings would. The lateral points ascend. */
+/* The free boundary and its first derivatives at the tensor product of two rules. Sum factorisation makes this far
+   cheaper than evaluating the rulings. The lateral points ascend. */
 #ifndef FB_ANALYSIS_TOPS_H
 #define FB_ANALYSIS_TOPS_H
 
@@ -7,8 +7,8 @@
 
 typedef struct {
   FbVec3    point;
-  PetscReal abscissa, height, pace; /* as a ruling has them */
-  PetscReal area;                   /* for a unit of ξ and of z */
+  PetscReal abscissa, height, pace; /* pace = d abscissa / dξ */
+  PetscReal area;                   /* the area element, |T_ξ × T_z| */
 } FbTop;
 
 PetscErrorCode FbTopsFind(const FbPatch *patch, const FbRule rules[], FbTop tops[]);

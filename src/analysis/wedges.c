@@ -31,7 +31,7 @@ static PetscErrorCode FindAngle(const FbSystem *system, int d, int end, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* By how much the element at an end of an axis is narrower than on the halved mesh. */
+/* The width of the end element on the halved mesh over that on this one; at least 2. */
 static PetscErrorCode FindRatio(const FbSystem *system, int d, int end, PetscReal *ratio)
 {
   const FbMethod half = FbMethodHalved(system->method, d, 1);

@@ -19,7 +19,7 @@ PetscErrorCode FbSolverSetParametricCurve(FbSolver solver, FbDatum datum, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Two constant formulas, which the one comma outside all brackets parts. */
+/* An origin is two constant formulas, separated by the one comma outside all brackets. */
 static PetscErrorCode ReadOrigin(FbSolver solver, FbDatum datum, FbVec2 *origin)
 {
   const char *option = datum == FB_FIXED_CURVE ? "-fb_fixed_curve_origin" : "-fb_initial_curve_origin";

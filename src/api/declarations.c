@@ -5,7 +5,7 @@
 enum { MANY = 1000000000 };   /* the program's limit on a number that has none in the library */
 enum { MOST_SAMPLES = 1000 }; /* to an element: far beyond what a plot can show */
 
-enum { MOST_CRESTS = 64, MOST_TURNS = 100 }; /* far beyond what a climb can afford */
+enum { MOST_CRESTS = 64, MOST_TURNS = 100 }; /* far beyond what continuation can afford */
 
 /* clang-format off */
 /* What the value is. */
@@ -50,7 +50,7 @@ enum { MOST_CRESTS = 64, MOST_TURNS = 100 }; /* far beyond what a climb can affo
   OPTION(side "_angle", REAL("A"), "pi/2", "The contact angle of a sliding end, in radians through the domain", \
          SOLVER(spec.angles[axis][end]))
 
-/* They are read in this order, and a curve's file needs the domain and the tolerance. After a change, run
+/* Options are read in this order: a curve's file needs the domain and the tolerance first. After a change, run
    scripts/option-tables. */
 const FbDeclaration FbDeclarations[] = {
   OPTION("domain", CHOICE("strip|annulus"), "strip", "Curves are heights y(x), or radii r(theta)",

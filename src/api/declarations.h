@@ -7,7 +7,7 @@
 /* The struct that an option's value goes to, which also decides who reads it. */
 typedef enum {
   FB_HOME_PROGRAM, /* none: the library does not read it */
-  FB_HOME_SOLVER,  /* the only one that FbSolverSetFromOptions() fills */
+  FB_HOME_SOLVER,  /* the solver; FbSolverSetFromOptions() fills only this */
   FB_HOME_TASK,    /* the solver too, for what is beyond one solve */
   FB_HOME_BRANCH,  /* the solver's FbContinuation, if it follows a branch */
   FB_HOME_WAVE,    /* the solver's FbWaveSpec, if it has a wave */
@@ -35,11 +35,11 @@ typedef struct {
   PetscBool    positive;        /* and finite, in place of a range */
   PetscBool    unbounded;       /* a real that may also be "inf" */
   PetscBool    unsigned_real;   /* which may be zero, but not less */
-  PetscBool    optional;        /* in the library it may be 0, for none, and starts so */
-  PetscBool    keeps_runs;      /* when a study resumes: no result depends on it, or runs record it */
+  PetscBool    optional;        /* the library also takes 0, for none, which is the default */
+  PetscBool    keeps_runs;      /* may change when a study resumes: no result depends on it, or runs record it */
   const char  *fallback;        /* a number, a flag or an enum starts as this; a text starts as NULL */
   const char  *alone;           /* what the option means to the program without a value, if anything */
-  const char  *help, *group;    /* the first of a group names it */
+  const char  *help, *group;    /* only a group's first option has its name */
   FbHome       home;
   FbSlot       slot;
   size_t       place; /* the offset in the home, or which datum, list or file */
@@ -48,7 +48,7 @@ typedef struct {
 /* Ends with a NULL name. */
 extern const FbDeclaration FbDeclarations[];
 
-/* The option with this lower-case name, or NULL; and that of a study's list or file. */
+/* The option with this lower-case name, or NULL; and the option of a study's list or file. */
 const FbDeclaration *FbDeclarationFind(const char name[]);
 const FbDeclaration *FbDeclarationOf(FbSlot slot, size_t place);
 

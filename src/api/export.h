@@ -11,7 +11,7 @@ PetscErrorCode FbExportAddIterate(FbSolver solver, const FbPatch *patch, PetscIn
                                   FbCurveTable *table);
 PetscErrorCode FbExportIterates(FbSolver solver, const char path[], const FbCurveTable *table);
 
-/* `spectrum` is NULL for the free boundary alone. The first is for the plane, and the second for 3D. */
+/* `spectrum` is NULL for the free boundary alone. FbExportCurve() is for the plane, and FbExportSurface() for 3D. */
 PetscErrorCode FbExportCurve(FbSolver solver, const char option[], const char path[], PetscInt samples,
                              const FbSpectrum *spectrum);
 

@@ -29,7 +29,7 @@ static PetscErrorCode CreateRule(const Sampler *sampler, int d, FbRange range, F
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* As the user sees it. A side is -1 on a mirrored half of a wave. */
+/* Stores a vector in the user's coordinates. A side is -1 on a mirrored half of a wave. */
 static void Store(const Sampler *sampler, FbVec3 vector, const PetscReal sides[2], PetscReal components[])
 {
   const FbVec3 seen = FbStackSwap(&sampler->patch->problem->stack, vector);

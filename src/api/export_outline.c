@@ -61,7 +61,7 @@ static PetscErrorCode AddLines(const FbPatch *patch, const FbCurve *curve, int d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A parametrisation is shown with its own mesh, which the solver's subdivides. */
+/* A spline parametrisation is drawn with its own mesh, which the solver's subdivides. */
 static PetscErrorCode AddMesh(FbSolver solver, FbStore *store, FbCurveTable *table, PetscInt *chain)
 {
   const FbMethod requested = FbSolverRequestedMethod(solver);

@@ -3,7 +3,7 @@
 
 #include "io/csv.h"
 
-/* Adds the points over those of the base whose groups this rank owns, at one η. */
+/* Adds a row at one η for each point of the base that this rank owns. */
 static void AddPoints(const FbPatch *patch, const FbRule rules[], const FbRuling rulings[], PetscReal eta,
                       FbCurveTable *table)
 {

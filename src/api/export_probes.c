@@ -4,7 +4,7 @@
 
 enum { X, Y, Z, T, MOST_RESULTS = 8, MOST_COLUMNS = 12 };
 
-/* The columns of the file, over this rank's stretch of the points. */
+/* The columns of the file, over this rank's share of the points. */
 typedef struct {
   PetscInt         rows;
   int              dimension, count, strides[MOST_COLUMNS];
@@ -56,7 +56,7 @@ static PetscErrorCode AddWave(FbSolver solver, const PetscReal *const at[], Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each rank takes a stretch of the points. */
+/* Each rank takes a share of the points. */
 PetscErrorCode FbExportProbes(FbSolver solver, const char path[])
 {
   static const char *const names[] = {"x", "y", "z", "t"};

@@ -7,11 +7,11 @@
 /* The number of samples to use in each element of an axis. */
 PetscInt FbSampleCount(const FbAxis *axis, PetscInt samples, PetscInt smooth);
 
-/* The sample k of an axis, from 0 to samples × elements. It stays in the element that its number says. */
+/* Sample k of an axis, for k from 0 to samples × elements. It is evaluated in element k / samples, or in the last. */
 PetscReal   FbSamplePosition(const FbAxis *axis, PetscInt samples, PetscInt k);
 FbRulePoint FbSamplePoint(const FbAxis *axis, PetscInt samples, PetscInt k);
 
-/* The titles of a table: some given ones, and then those of so many modes. The caller frees the list alone. */
+/* The column titles: the given ones, and then mode_1, mode_2 and so on. One PetscFree() frees them all. */
 PetscErrorCode FbModeTitles(PetscInt given, const char *const names[], PetscInt modes, const char **titles[]);
 
 /* Scales a column, whose rows are spread over the ranks in order, so that its first peak is 1. */

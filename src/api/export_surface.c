@@ -1,4 +1,4 @@
-/* Each rank samples a stretch of whole lateral lines, so that the files do not depend on how the solver split the
+/* Each rank samples a slab of whole lateral lines, so that the files do not depend on how the solver split the
  * surface. */
 #include "api/export.h"
 
@@ -16,7 +16,7 @@ typedef struct {
   PetscBool    is_mirrored;         /* about its first lines, as a wave is */
   PetscBool    is_reversed;         /* along × lateral points into the domain */
   FbBox        own;                 /* the samples that this rank writes */
-  FbRule       rules[2];            /* those, and the next line */
+  FbRule       rules[2];            /* the own samples, and the next line */
   FbCurveTable table;               /* with values for all of the rules' points, but counting only its own rows */
 } Slab;
 
@@ -107,7 +107,7 @@ static PetscReal *Row(const Slab *slab, PetscInt k)
   return slab->table.values + (size_t)k * (size_t)slab->table.columns;
 }
 
-/* `moved` is a patch that has only the surface, in the slab's ghosted array. */
+/* `moved` is a patch with only a surface, whose ghosted arrays cover the slab. */
 static PetscErrorCode FillGeometry(const FbPatch *moved, Slab *slab)
 {
   const FbProblem *problem = moved->problem;

@@ -38,7 +38,7 @@ static PetscBool IsSurface(FbSolver solver, FbFileKind kind)
   return (PetscBool)(solver->spec.width && (kind == FB_FILE_CURVE || kind == FB_FILE_MODES));
 }
 
-/* It goes by the name. STL has no room for modes. */
+/* The suffix chooses the format. STL cannot hold modes. */
 static FbSurfaceFormat SurfaceFormat(FbFileKind kind, const char path[])
 {
   const char *suffix = strrchr(path, '.');

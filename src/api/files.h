@@ -7,10 +7,10 @@
 PetscErrorCode FbFileRequireKind(FbSolver solver, FbFileKind kind);
 PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const char path[]);
 
-/* Other programs go by a file's name, and would take it for what it is not. */
+/* Warns if the suffix is that of another format, since other programs would misread the file. */
 PetscErrorCode FbFileWarnOfSuffix(FbSolver solver, FbFileKind kind, const char path[]);
 
-/* The kinds that need a solution and no history, and the writer of those. It checks nothing. */
+/* Whether a kind needs a solution and no history. FbFileWrite() writes those kinds and the outline, without checks. */
 PetscBool      FbFileIsOfSolution(FbFileKind kind);
 PetscErrorCode FbFileWrite(FbSolver solver, FbFileKind kind, const char path[], PetscInt samples);
 

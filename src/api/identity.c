@@ -39,8 +39,8 @@ static PetscBool Agree(const FbReportList *one, const FbReportList *other, const
   return (PetscBool)(a && b ? !strcmp(a->value ? a->value : "", b->value ? b->value : "") : !a && !b);
 }
 
-/* A file is known by its path only where its digest cannot tell: in a report of 1.1.0 or before, and for a state that
-   the earlier runs have replaced. */
+/* Files are compared by digest. The path serves only where that cannot: in a report of 1.1.0 or before, and for a state
+   that the earlier runs have overwritten. */
 PetscErrorCode FbStudyRequireSameProblem(FbStudy study, FbFile file, const FbReport *earlier)
 {
   const FbReport           *now     = &study->report;

@@ -48,7 +48,7 @@ PetscErrorCode FbOptionGetText(const char name[], const char field[], const char
   return PETSC_SUCCESS;
 }
 
-/* The option that is a slip or two away, or else the only one that ends so. */
+/* The option within an edit distance of 1 or 2, or else the only one that ends in the typed name. */
 PetscErrorCode FbOptionSuggest(const char typed[], const char *name[])
 {
   if (!typed) typed = "";

@@ -63,7 +63,7 @@ static const Rule rules[] = {
 static const Rule plane_rule = {"-fb_sides !periodic", EXCLUDES, "-fb_domain annulus",
                                 "an annulus has no sides, so remove one of them"};
 
-/* A wave with several crests climbs as a branch does. */
+/* A wave with several crests is continued as a branch is, and takes the same options. */
 static const Rule branch_rule = {"-fb_continue_*", NEEDS, "-fb_continue",
                                  "name the parameter to follow, or remove this option"},
                   wave_rule   = {"-fb_continue_*", NEEDS, "-fb_wave_crests !1",

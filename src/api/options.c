@@ -141,8 +141,7 @@ static PetscErrorCode ReadList(FbStudy study, const FbDeclaration *option)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc would wrap an integer that is too large round, and name no option for one that is none. It also takes ranges.
- */
+/* PETSc would let a large integer overflow, and names no option for a malformed one. Its ranges, as in 1-4, pass. */
 static PetscErrorCode RequireIntegers(Source source, const char name[])
 {
   const char *text;
@@ -239,7 +238,8 @@ static PetscErrorCode ShowHelp(FbSolver solver, const char title[], FbHome first
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Its callers may share an options file with the program and expect one solve, so it leaves the tasks alone. */
+/* Leaves waves, branches and studies alone: a caller may share an options file with the program, and expect one
+   solve. */
 PetscErrorCode FbSolverSetFromOptions(FbSolver solver)
 {
   PetscFunctionBeginUser;
@@ -275,7 +275,7 @@ static PetscErrorCode ReadWave(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A name makes it a branch, which needs a value to move toward. A wave with several crests climbs as a branch does. */
+/* -fb_continue makes the problem a branch, which needs a target. A wave with several crests takes the same options. */
 static PetscErrorCode ReadBranch(FbSolver solver)
 {
   const char *name = NULL;

@@ -1,15 +1,15 @@
-/* Every rank holds a first guess whole. So a surface is thinned to a grid of bounded size, or on a parametrisation,
-   whose first guess is the same in all sections, to the section at the front. */
+/* Every rank holds the whole first guess, so a surface is sampled on a grid of bounded size. A spline parametrisation
+   has the same first guess in all sections, and takes the front one. */
 #include "api/stand_in.h"
 
 #include "api/checkpoint.h"
 
-enum { PER_ELEMENT = 4, MOST_INTERVALS = 256 }; /* the second on an axis of a surface */
+enum { PER_ELEMENT = 4, MOST_INTERVALS = 256 }; /* the limit is for each axis of a surface */
 
-/* Points that are next to each other in very narrow elements would make a spline through them swing. */
+/* Closer points, as in very narrow elements, would make the interpolating spline oscillate. */
 static const PetscReal least_step = 1e-6;
 
-/* From 0 to 1, with as many in each element. */
+/* Sample points from 0 to 1, equally many in each element. */
 static PetscErrorCode CreateSites(const FbAxis *axis, PetscInt intervals, FbRule *rule)
 {
   PetscFunctionBeginUser;
@@ -50,7 +50,7 @@ static PetscReal Coordinate(const FbStateHeader *saved, const FbCurve *curve, in
   return jet[FB_JET_VALUE];
 }
 
-/* A polygon if the curve lies on a parametrisation, and else a table, which leaves out an overhang. */
+/* Gives a polygon on a spline parametrisation, and otherwise a table, which leaves out any overhang. */
 static PetscErrorCode TabulateCurve(const FbStateHeader *saved, const FbCurve *curve, PetscReal span,
                                     FbStandIn *stand_in)
 {

@@ -1,10 +1,10 @@
-/* A saved free boundary in the place of a first guess that is not given. */
+/* The free boundary of a saved state, as the first guess of a problem that gives none. */
 #ifndef FB_API_STAND_IN_H
 #define FB_API_STAND_IN_H
 
 #include "api/solver.h"
 
-/* The datum borrows from the rest. */
+/* The datum points into the other members. */
 typedef struct {
   FbDatumSpec datum;
   FbPolygon   polygon;

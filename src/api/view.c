@@ -1,4 +1,4 @@
-/* A short account of a solver and its last run. */
+/* A summary of a solver and its last run. */
 #include "api/mesh.h"
 #include "problem/singular_points.h"
 
@@ -14,7 +14,7 @@ static PetscErrorCode Line(PetscViewer viewer, const char name[], int digits, Pe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The defaults are easily taken for SI units. */
+/* Prints the wave's inputs, since the defaults of 1 are easily taken for SI units. */
 static PetscErrorCode ViewWave(const FbWaveSpec *wave, PetscViewer viewer)
 {
   const struct {

@@ -3,7 +3,7 @@ from functools import partial
 from pathlib import Path
 from typing import Callable
 
-from . import binding, comparisons, machine, ranks, shapes, solids, solves, waves
+from . import binding, comparisons, machine, ranks, shapes, solves, three_dimensions, waves
 
 parser = argparse.ArgumentParser("benchmark")
 parser.add_argument("sections", nargs="*", metavar="SECTION")
@@ -18,8 +18,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "machine": machine.describe, "work": partial(comparisons.work, arguments.reference),
     "solve": partial(comparisons.solvers, arguments.peer), "size": solves.size, "geometry": solves.geometry,
     "krylov": solves.krylov, "accuracy": solves.accuracy, "analyses": solves.analyses, "kernels": machine.kernels,
-    "ranks": ranks.traffic, "shapes": shapes.survey, "solids": solids.moderate, "largest": solids.largest,
-    "python": binding.costs, "waves": waves.families, "sweep": waves.sweep,
+    "ranks": ranks.traffic, "shapes": shapes.survey, "3d": three_dimensions.moderate,
+    "largest": three_dimensions.largest, "python": binding.costs, "waves": waves.families, "sweep": waves.sweep,
 }
 
 chosen = arguments.sections or list(SECTIONS)

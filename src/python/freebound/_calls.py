@@ -39,7 +39,7 @@ def perform(task: str, keywords: Mapping[str, Any], petsc: Petsc, comm: Any, wav
 
 
 def warn(solver: Solver, depth: int) -> None:
-    """At the user's line, which is that many calls above the caller."""
+    """Warns at the user's line, which is that many calls above the caller."""
     while solver.callbacks.warnings:
         text = solver.callbacks.warnings.pop(0)
         warnings.warn(text, UnresolvedWarning if "is not resolved" in text else FreeboundWarning, stacklevel=depth + 2)

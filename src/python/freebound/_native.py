@@ -28,7 +28,7 @@ before_end: list[Callable[[bool], None]] = []  # Each is told whether it may wai
 
 
 def version() -> str:
-    """The sources alone, which scripts/plot uses, have none."""
+    """The bare sources, which scripts/plot uses, have no library."""
     header = FOLDER / "freebound.h"
     found = re.search(r'FB_VERSION "(.*)"', header.read_text(encoding="utf-8")) if header.exists() else None
     return found[1] if found else "unbuilt"
@@ -99,7 +99,7 @@ def is_running() -> bool:
 
 
 def environment() -> dict[bytes, bytes]:
-    """That of the process, which its children get. os.environ is only a copy from when Python started."""
+    """The environment of the process, which its children get. os.environ is only a copy from when Python started."""
     entries = load()[0].dlopen(None).environ
     texts = map(load()[0].string, itertools.takewhile(bool, (entries[k] for k in itertools.count())))
     return dict(text.partition(b"=")[::2] for text in texts)

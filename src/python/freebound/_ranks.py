@@ -107,7 +107,7 @@ class Ranks:
 
     @contextlib.contextmanager
     def shared_folder(self) -> Iterator[Path]:
-        """A temporary one, of the same name on all ranks."""
+        """A temporary folder, of the same name on all ranks."""
         self.require_all()
         name = "-".join(str(self.extremes(secrets.randbelow(GREATEST) if self.rank == 0 else 0)[1]) for _ in range(2))
         folder = Path(tempfile.gettempdir(), f"freebound-{name}")

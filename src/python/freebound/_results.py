@@ -83,11 +83,11 @@ class Result(Fields):
         self._solver.require_open()
         return self._solver
 
-    def _is_solid(self) -> bool:
+    def _is_3d(self) -> bool:
         return len(self.elements) == 3
 
-    def _require(self, solid: bool, advice: str) -> None:
-        if solid != self._is_solid():
+    def _require(self, in_3d: bool, advice: str) -> None:
+        if in_3d != self._is_3d():
             raise ValueError(f"the problem has {len(self.elements)} dimensions; {advice}")
 
     def u(self, x: ArrayLike, y: ArrayLike, z: Optional[ArrayLike] = None) -> Array:
@@ -137,7 +137,7 @@ class Result(Fields):
     def _usual_picture(self) -> str:
         if self.parameter and self.branch:
             return "branch"
-        return "surface" if self._is_solid() else "field"
+        return "surface" if self._is_3d() else "field"
 
     def plot(self, kind: Optional[str] = None, *, ax: Any = None, **choices: Any) -> Any:
         """Draws a picture of docs/plotting.md, and returns Matplotlib's axes. The choices are those of scripts/plot."""
@@ -146,7 +146,7 @@ class Result(Fields):
             return show_runs(kind, [self], ax, choices)
         if kind not in PICTURE_FILES:
             raise ValueError(f"'{kind}' is no picture; try one of {', '.join([*PICTURE_FILES, *REPORT_PICTURES])}")
-        if kind == "modes" and self._is_solid():
+        if kind == "modes" and self._is_3d():
             kind, name = "surface", "modes.vts"
         else:
             name = PICTURE_FILES[kind]

@@ -20,7 +20,7 @@ WITH_NAMES = ("formula", "real", "name", "text")  # the kinds of option that can
 
 
 def expand(keywords: Mapping[str, Any], family: str = "") -> dict[str, Any]:
-    """By their full names, with let={...} spelt out, and without those that are None."""
+    """The keywords by their full names, with let={...} spelt out, and without those that are None."""
     definitions = keywords.get("let") or {}
     if not isinstance(definitions, Mapping):
         raise ValueError("let: give a dictionary, such as let={'p': 1}")
@@ -72,7 +72,7 @@ def unmasked(values: Any) -> NDArray[Any]:
 
 
 def integer(keyword: str, option: Option, text: str) -> str:
-    """PETSc would wrap one that is too large round, and read "1-3" as a range."""
+    """PETSc would let a large integer overflow, and read "1-3" as a range."""
     least, greatest = option.limits
     try:
         number = float(text)
@@ -157,7 +157,7 @@ class Settings:
             self.texts[keyword] = spell(keyword, option, value)
 
     def write_points(self, keyword: str, value: Any) -> str:
-        """As a table, so that the library joins and checks them as it does any other."""
+        """Writes the points as a table, so that the library joins and checks them as it does any other."""
         try:
             points = unmasked(value).astype(float, casting="same_kind")
         except (TypeError, ValueError):

@@ -30,7 +30,7 @@ class AnyWave(Result):
         return {**numbers, "spectrum": self._fields["spectrum"]}
 
     def _usual_picture(self) -> str:
-        return "surface" if self._is_solid() else "wave"
+        return "surface" if self._is_3d() else "wave"
 
     def _flow(self, output: int, *points: Union[ArrayLike, Absent]) -> list[Array]:
         width = len(self.elements) if output in (VELOCITY, ACCELERATION) else 1
@@ -47,11 +47,11 @@ class Wave(AnyWave):
         return tuple(self._flow(VELOCITY, x, y, Absent.INPUT, t))
 
     def acceleration(self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0) -> tuple[Array, ...]:
-        """The local one, at a fixed point."""
+        """The local acceleration, at a fixed point."""
         return tuple(self._flow(ACCELERATION, x, y, Absent.INPUT, t))
 
     def pressure(self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0) -> Array:
-        """Over the density."""
+        """The pressure over the density."""
         return self._flow(PRESSURE, x, y, Absent.INPUT, t)[0]
 
 
@@ -65,9 +65,9 @@ class ShortCrestedWave(AnyWave):
         return tuple(self._flow(VELOCITY, x, y, z, t))
 
     def acceleration(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, t: ArrayLike = 0) -> tuple[Array, ...]:
-        """The local one, at a fixed point."""
+        """The local acceleration, at a fixed point."""
         return tuple(self._flow(ACCELERATION, x, y, z, t))
 
     def pressure(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, t: ArrayLike = 0) -> Array:
-        """Over the density."""
+        """The pressure over the density."""
         return self._flow(PRESSURE, x, y, z, t)[0]

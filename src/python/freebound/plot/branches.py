@@ -39,15 +39,15 @@ def branch(request: Request) -> Figure:
         raise request.lacks("branch", "give the report of a run with -fb_continue or -fb_wave_height")
     runs = [run for _, run in named]
     labels = request.legend([(name, *method(run), mesh(run)) for name, run in named], by_file=True)
-    climbs = [bool(np.isfinite(run.column("branch", "flux")).any()) for run in runs]
-    parameters = {"Wave height" if climb else run.text("parameter") for run, climb in zip(runs, climbs)}
+    are_waves = [bool(np.isfinite(run.column("branch", "flux")).any()) for run in runs]
+    parameters = {"Wave height" if is_wave else run.text("parameter") for run, is_wave in zip(runs, are_waves)}
     if len(parameters) > 1:
         raise BadInput(f"the branches follow different parameters ({', '.join(sorted(parameters))}); draw them apart")
 
     contents: dict[str, tuple[str, ...]] = {"Extremes of the free curve": EXTREMES}
-    if climbs[0]:
+    if are_waves[0]:
         contents = {"Crest and trough": EXTREMES, "Flux $Q$": ("flux",), "Head $R$": ("head",)}
-    figure, row = panels(3, width=7, height=2.4) if climbs[0] else panels()
+    figure, row = panels(3, width=7, height=2.4) if are_waves[0] else panels()
     for axes, (title, keys) in zip(row, contents.items()):
         dashed = [draw_branch(axes, run, key, color(index), label if key == keys[0] else "")
                   for index, (run, label) in enumerate(zip(runs, labels)) for key in keys]

@@ -17,7 +17,7 @@ MOST_MODES = 40
 
 # The parts of an outline file, in the order in which they are drawn: name, line or marker, color and width.
 PARTS = {4: ("mesh", "-", "0.7", 0.4), 0: ("fixed curve", "-", "black", 1.2), 1: ("first guess", "--", color(0), 1.2),
-         3: ("joints", ".", color(2), 0), 2: ("corners", "o", color(1), 0)}
+         3: ("other singular points", ".", color(2), 0), 2: ("corners", "o", color(1), 0)}
 
 
 def is_closed(x: Array, y: Array) -> bool:

@@ -1,4 +1,4 @@
-"""The free surface of a solid, in perspective."""
+"""The free surface of a 3D problem, in perspective."""
 import math
 from pathlib import Path
 

@@ -32,7 +32,7 @@ class Grid:
 
 
 def read_top(path: Path) -> Grid:
-    """The grid's last layer, which of a solid is the free surface: its indices are [lateral, along, component]."""
+    """The grid's last layer, which in 3D is the free surface: its indices are [lateral, along, component]."""
     with reading(path, "a .vts file that Freebound wrote"):
         data = np.memmap(path, mode="r")
         head = data[:HEAD_BYTES].tobytes()

@@ -180,7 +180,7 @@ def test_soundings_of_a_cubic_bed_are_that_bed(tmp_path):
     solve(*box, "-fb_fixed_curve_file", "bed.xyz", ranks=2).failed(2, "bed.xyz:", "hole at (x, y) = (1, 0.5)")
 
 
-def test_rounded_soundings_make_no_crease_but_a_valley_does(tmp_path):
+def test_rounded_soundings_make_no_kink_but_a_valley_does(tmp_path):
     def solve(*bed):
         return run("-fb_length", 3, "-fb_width", 3, "-fb_sides", "neumann", "-fb_flux", 1, "-fb_elements", "16,16,4",
                    *bed, case=None, cwd=tmp_path)

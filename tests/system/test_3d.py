@@ -68,17 +68,17 @@ def in_the_plane(name):
 @pytest.mark.parametrize("name", SECTIONS)
 def test_data_that_vary_one_way_give_the_planes_answer(name, names, mesh):
     text = SECTIONS[name].format(h="z", **names) + " " + mesh
-    solids = study(*text.split(), *NO_ESTIMATE, schemes=SCHEMES[::2], case=None)
-    for solid, plane in zip(solids, in_the_plane(name), strict=True):
-        assert [*extremes(solid), solid["volume"] / 2] == pytest.approx([*extremes(plane), plane["area"]], abs=1e-9)
+    runs = study(*text.split(), *NO_ESTIMATE, schemes=SCHEMES[::2], case=None)
+    for spatial, plane in zip(runs, in_the_plane(name), strict=True):
+        assert [*extremes(spatial), spatial["volume"] / 2] == pytest.approx([*extremes(plane), plane["area"]], abs=1e-9)
 
 
 def test_data_that_vary_along_a_diagonal_give_it_too():
     text = "-fb_sides periodic -fb_degree 4 -fb_fixed_curve 0.01*cos(t0) -fb_balance flux-0.1*curvature-2-0.1*sin(t0)"
     plane = solve(text, "-fb_let_t0", "2*pi*sqrt(2)*x", "-fb_length", "1/sqrt(2)", "-fb_elements", "16,4").solved()
-    solid = solve(text, "-fb_let_t0", "2*pi*(x+y)", "-fb_width", 1, "-fb_elements", "16,16,4").solved()
+    spatial = solve(text, "-fb_let_t0", "2*pi*(x+y)", "-fb_width", 1, "-fb_elements", "16,16,4").solved()
     assert plane["curve_max"] - plane["curve_min"] > 0.005
-    assert [*extremes(solid), solid["volume"]] == pytest.approx(
+    assert [*extremes(spatial), spatial["volume"]] == pytest.approx(
         [*extremes(plane), plane["area"] * math.sqrt(2)], abs=1e-7)
 
 
@@ -102,8 +102,8 @@ def test_a_rod_drawn_out_from_an_outline_gives_the_planes_answer():
     outline = ["-fb_fixed_curve_x", "2*cos(2*pi*t)", "-fb_fixed_curve_y", "sin(2*pi*t)+3"]
     text = "-fb_domain annulus -fb_fixed_value 1 -fb_free_value 0 -fb_flux -2"
     plane = solve(text, *outline, "-fb_elements", "32,8").solved()
-    solid = solve(text, *outline, *SHORT_TUBE, "-fb_elements", "32,1,8").solved()
-    assert solid["volume"] == pytest.approx(plane["area"] / 2, abs=1e-5)
+    spatial = solve(text, *outline, *SHORT_TUBE, "-fb_elements", "32,1,8").solved()
+    assert spatial["volume"] == pytest.approx(plane["area"] / 2, abs=1e-5)
 
 
 # The surface c has the slopes cx and cy and the curvature `bend`, and the field v has the flux g there.

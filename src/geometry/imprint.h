@@ -1,5 +1,5 @@
 /* A free boundary that outlives its mesh, to be compared with another. A curve is whole on every rank. The surface of a
- * 3D domain stays spread over them. */
+   3D domain stays spread over the ranks. */
 #ifndef FB_GEOMETRY_IMPRINT_H
 #define FB_GEOMETRY_IMPRINT_H
 

@@ -25,9 +25,8 @@ typedef struct {
   PetscReal *powers;      /* by column, element across, power of the fraction of that element, and part */
 } FbParametrisation;
 
-/* Completes a parametrisation that has its axes and columns, from the control points of each column: by function
- * across, and part.
- */
+/* Completes a parametrisation that has its axes and columns. The control points of each column are ordered by function
+   across, and by part. */
 PetscErrorCode FbParametrisationSetPoints(FbParametrisation *parametrisation, const PetscReal points[]);
 PetscErrorCode FbParametrisationDestroy(FbParametrisation **parametrisation);
 

@@ -215,8 +215,8 @@ static PetscErrorCode Build(const Plan *plan, PetscInt degree, FbParametrisation
                                 &parametrisation->axis[d]));
   PetscCall(PlaceFeet(plan, parametrisation));
   PetscCall(PlaceColumns(plan, parametrisation));
-  PetscCall(FbInfo("A new net has %" PetscInt_FMT " x %" PetscInt_FMT " elements\n", parametrisation->knots[0].count,
-                   parametrisation->knots[1].count));
+  PetscCall(FbInfo("A new parametrisation has %" PetscInt_FMT " x %" PetscInt_FMT " elements\n",
+                   parametrisation->knots[0].count, parametrisation->knots[1].count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

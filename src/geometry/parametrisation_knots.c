@@ -127,8 +127,8 @@ static PetscErrorCode Balance(PetscBool periodic, FbKnots *knots)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The first row is as thick as the narrowest element is wide, and they double from there. In a tall strip they halve
- * toward the free curve instead, unless there is a corner. */
+/* The first row is as thick as the narrowest element is wide, and the rows double from there. In a tall strip they
+   halve toward the free curve instead, unless there is a corner. */
 static PetscErrorCode ChooseRows(const FbChart *chart, const FbKnots *along, FbKnots *across)
 {
   const PetscReal limit =

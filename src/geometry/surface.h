@@ -25,8 +25,7 @@ PetscErrorCode FbSurfaceCopy(const FbSurface *surface, FbSurface *copy);
 /* Moves both coordinates to another mesh or degree. */
 PetscErrorCode FbSurfaceTransfer(const FbSurface *from, FbSurface *to);
 
-/* Sets one coordinate from its values at the Greville points of the functions that this rank owns. It overwrites them.
- */
+/* Interpolates one coordinate at the Greville points of this rank's functions, and overwrites `values`. */
 PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscReal values[]);
 
 /* The jet of a spline that is laid out as the coordinates are, at a point over which this rank has u. */

@@ -1,12 +1,11 @@
-/* The equations of the scalars that a problem brings itself: its constraints, and those that hold its null modes still.
- */
+/* The equations of a problem's own scalars: its constraints, and a phase condition for each null mode. */
 #ifndef FB_SCHEME_CLOSURES_H
 #define FB_SCHEME_CLOSURES_H
 
 #include "scheme/surface_points.h"
 #include "scheme/scalars.h"
 
-/* Scales the constraints to the unpacked state, and holds each null mode where that has it. `x` is its vector. */
+/* Scales the constraints, and fixes the phase of each null mode, at the unpacked state, whose vector is `x`. */
 PetscErrorCode FbClosuresAnchor(const FbSurfaceEquations *boundary, const FbMotion *motion, Vec x, FbScalars *scalars);
 
 /* Makes equation k the phase condition ∫ m (s - s₀) = 0 of a null mode with the normal part m, where s₀ is in the
@@ -23,7 +22,7 @@ PetscErrorCode FbClosuresResidual(const FbSurfaceEquations *boundary, const FbSc
 PetscErrorCode FbClosuresLinearize(FbPatch *patch, const FbSurfaceEquations *boundary, const FbMotion *motion,
                                    const FbScalars *scalars, PetscReal gradients[]);
 
-/* The largest force that holds a null mode, as a share of the terms that it joins. */
+/* The largest multiplier of a phase condition, as a share of the terms that it joins. */
 PetscReal FbClosuresMultiplier(const FbScalars *scalars);
 
 #endif

@@ -1,5 +1,5 @@
-/* The unknowns whose values are given: u on each face with a value, and the edge of the surface on a side that pins it.
-   Each has the equation "unknown = value", and the other equations read the value, not the unknown. */
+/* The Dirichlet unknowns: u on each face with a value, and the edge of the surface on a side that pins it. Each has the
+   equation "unknown = value", and the other equations read the value, not the unknown. */
 #ifndef FB_SCHEME_DIRICHLET_H
 #define FB_SCHEME_DIRICHLET_H
 
@@ -38,8 +38,8 @@ PetscErrorCode FbDirichletFollow(const FbPatch *patch, const FbMotion *motion, F
 void FbDirichletAddRates(const FbDirichletFaces *faces, FbBox own, const FbGhosted *s, PetscReal weight,
                          PetscReal to[]);
 
-/* In arrays over a box within this rank's ghosted array, sets the given entries to `from`, or zero if that is NULL,
-   plus `weight` times their values. */
+/* In arrays over a box within this rank's ghosted array, sets the Dirichlet entries to `from`, or zero if that is
+   NULL, plus `weight` times their values. */
 void FbDirichletCombine(const FbDirichletFaces *faces, FbBox box, const PetscReal from[], PetscReal weight,
                         PetscReal to[]);
 

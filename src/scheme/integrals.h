@@ -11,7 +11,7 @@
 PetscErrorCode FbIntegralsFind(const FbSurfaceEquations *boundary, PetscBool all, PetscReal integrals[FB_INTEGRALS]);
 
 /* Sets the derivatives of Σ weights[k] integrals[k] by this rank's u, s and q. It changes the state for a while, so
-   `patch` must be the edge's own. */
+   `patch` must be the boundary's own. */
 PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbSurfaceEquations *boundary, const FbMotion *motion,
                                     const PetscReal weights[FB_INTEGRALS], PetscReal gradient[]);
 

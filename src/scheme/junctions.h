@@ -14,7 +14,7 @@ static inline PetscBool FbJunctionReplaces(const FbProblem *problem, PetscBool c
              : (PetscBool)(FbProblemSeeps(problem, axis, end) && problem->fields[FB_FREE_VALUE]);
 }
 
-/* Each adds to the edge's equations, or replaces some. */
+/* Each adds to the surface's equations, or replaces some. */
 PetscErrorCode FbJunctionsResidual(const FbSurfaceEquations *boundary, PetscReal equations[], FbFault *fault);
 PetscErrorCode FbJunctionsLinearize(FbSurfaceJacobian *jacobian, const FbMotion *motion, FbFault *fault);
 

@@ -11,7 +11,7 @@ typedef struct {
   FbPointVisitor *visit;
   void           *context;
   PetscInt        count;
-  FbPointValues   spots[BATCH];
+  FbPointValues   samples[BATCH];
 } Batch;
 
 static PetscErrorCode Finish(Batch *batch)
@@ -25,7 +25,7 @@ static PetscErrorCode Finish(Batch *batch)
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < batch->count; k++) {
-    const FbPointValues *sample = &batch->spots[k];
+    const FbPointValues *sample = &batch->samples[k];
 
     x[k] = sample->X.point.x, y[k] = sample->X.point.y, z[k] = sample->X.point.z, u[k] = sample->u[0];
   }
@@ -35,10 +35,10 @@ static PetscErrorCode Finish(Batch *batch)
   if (field) PetscCall(FbFieldEvaluate(field, &where, data, &ignored));
   for (PetscInt k = 0; k < batch->count; k++) {
     for (int partial = 0; partial < batch->partials; partial++) {
-      batch->spots[k].a[partial]     = a[partial][k];
-      batch->spots[k].datum[partial] = field ? data[partial][k] : 0;
+      batch->samples[k].a[partial]     = a[partial][k];
+      batch->samples[k].datum[partial] = field ? data[partial][k] : 0;
     }
-    batch->visit(&batch->spots[k], batch->context);
+    batch->visit(&batch->samples[k], batch->context);
   }
   batch->count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -62,7 +62,7 @@ PetscErrorCode FbPointValuesVisit(const FbPatch *patch, const FbRule rules[], Fb
     PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
     for (const FbRulePoint *across = rules[FB_ACROSS].points; across < rules[FB_ACROSS].points + rules[FB_ACROSS].count;
          across++) {
-      FbPointValues *sample = &batch->spots[batch->count++];
+      FbPointValues *sample = &batch->samples[batch->count++];
 
       sample->point[FB_ALONG] = at.on[FB_ALONG], sample->point[FB_LATERAL] = at.on[FB_LATERAL],
       sample->point[FB_ACROSS] = across;

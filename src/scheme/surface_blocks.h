@@ -26,8 +26,7 @@ typedef struct {
   FbBand                    blocks[FB_SURFACE_ROWS][FB_SURFACE_COLUMNS];
   FbSurfaceSums            *sums;
 
-  /* Of K / steepness: this rank's part of its integral and of the area, both with the axial weight, and its least
-   * value. */
+  /* This rank's parts of ∫ w K / steepness and of ∫ w, and the least K / steepness. */
   PetscReal robin, area, least_robin;
 } FbSurfaceJacobian;
 
@@ -64,8 +63,7 @@ void FbSurfaceAddTerms(const FbSurfaceEquations *boundary, const FbRule rules[],
 /* The change in some terms, for a shift of the kind of unknown that a column stands for. */
 typedef FbSurfaceTerms FbSurfaceResponse(int column, const FbSurfaceShift *shift, void *context);
 
-/* The same for their derivatives, in the columns whose bits are set. They reach the blocks with the last point of the
- * lateral rule. */
+/* Adds the terms' derivatives, in the columns whose bits are set. They reach the blocks with the last lateral point. */
 void FbSurfaceAddDerivatives(FbSurfaceJacobian *jacobian, const FbMotion *motion, const FbRule rules[], FbBasePoint at,
                              const FbRuling *ruling, unsigned columns, FbSurfaceResponse *respond, void *context);
 

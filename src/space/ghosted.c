@@ -11,8 +11,7 @@ static FbBox Intersection(int axes, FbBox a, FbBox b)
   return a;
 }
 
-/* Lists the entries of `needed` outside `copied`, a box within it: their places in the ghosted array, and their owners.
- */
+/* Lists the places and the owners of the entries of `needed` that lie outside `copied`, a box within it. */
 static void ListOthers(const FbSpace *space, FbBox box, FbBox needed, FbBox copied, PetscInt leaves[],
                        PetscSFNode roots[])
 {

@@ -17,8 +17,7 @@ PetscErrorCode FbGhostedCreate(const FbSpace *space, FbBox box, FbBox needed, Fb
 PetscErrorCode FbGhostedDuplicate(const FbGhosted *ghosted, FbGhosted *twin); /* without its values */
 PetscErrorCode FbGhostedDestroy(FbGhosted *ghosted);
 
-/* From the ranks' arrays over their own boxes, which is collective; and back, if the ghosted array covers its rank's.
- */
+/* Fills the array from the ranks' own boxes, collectively; and copies out this rank's box, which it must cover. */
 PetscErrorCode FbGhostedFill(FbGhosted *ghosted, const PetscReal owned[]);
 void           FbGhostedGetOwned(const FbGhosted *ghosted, PetscReal owned[]);
 

@@ -4,6 +4,7 @@
 #include "api/solve_path.h"
 #include "api/solve_plain.h"
 #include "solver/first_field.h"
+#include "solver/tuning.h"
 #include "wave/finish.h"
 
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
@@ -114,11 +115,11 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverForgetSolution(solver));
-  PetscCall(FbRecorderBegin(&solver->recorder));
-  PetscCall(FbSolverSetUpFirst(solver));
-  const FbMethod requested = FbSolverRequestedMethod(solver);
+  PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
+  const FbMethod asked = FbSolverRequestedMethod(solver);
 
-  PetscCall(FbRecorderSetRequest(&solver->recorder, solver->comm, &requested));
+  PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &asked));
+  PetscCall(FbSolverSetUpFirst(solver));
   PetscCall(CountUnknowns(solver));
   solver->interrupt.is_aborted = PETSC_FALSE;
   if (solver->problem) solver->problem->interrupt = &solver->interrupt;

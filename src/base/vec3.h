@@ -19,6 +19,11 @@ FB_INLINE FbVec2 FbInSection(FbVec3 a)
   return (FbVec2){a.x, a.y};
 }
 
+FB_INLINE PetscReal FbComponent(FbVec3 a, int i)
+{
+  return i == 0 ? a.x : i == 1 ? a.y : a.z;
+}
+
 FB_INLINE PetscReal FbDot3(FbVec3 a, FbVec3 b)
 {
   return a.x * b.x + a.y * b.y + a.z * b.z;

@@ -14,22 +14,9 @@ typedef struct {
   PetscReal xixi, xieta, etaeta, J;
 } FbMetric;
 
-/* Bilinear in two frames, which are the same for the metric itself. */
-FB_INLINE FbMetric FbFrameProducts(FbFrame one, FbFrame other)
+FB_INLINE FbMetric FbFrameMetric(FbFrame X)
 {
-  return (FbMetric){FbDot(one.xi, other.xi), FbDot(one.xi, other.eta), FbDot(one.eta, other.eta),
-                    FbCross(one.xi, other.eta)};
-}
-
-FB_INLINE FbMetric FbMetricSum(FbMetric a, FbMetric b)
-{
-  return (FbMetric){a.xixi + b.xixi, a.xieta + b.xieta, a.etaeta + b.etaeta, a.J + b.J};
-}
-
-/* The vector whose products with the two tangents are given; `inverse` is 1 / J. */
-FB_INLINE FbVec2 FbDual(FbFrame frame, PetscReal inverse, PetscReal on_xi, PetscReal on_eta)
-{
-  return FbScaled(inverse, FbTurned(FbPlus(FbScaled(on_eta, frame.xi), -on_xi, frame.eta)));
+  return (FbMetric){FbDot(X.xi, X.xi), FbDot(X.xi, X.eta), FbDot(X.eta, X.eta), FbCross(X.xi, X.eta)};
 }
 
 /* ∇u from u_ξ, u_η and the tangents X_ξ, X_η. */

@@ -44,7 +44,6 @@ typedef struct {
   const PetscReal *eta;
   const FbFrames  *frames; /* NULL if it is ruled */
   const FbRuling  *ruling;
-
 } FbLineMap;
 
 static inline FbLineMap FbMapLine(const FbMap *map, const FbRuling *ruling, int order, PetscInt count,
@@ -68,8 +67,7 @@ FB_INLINE FbVec2 FbTraced(FbLineMap map, int derivative, PetscInt k)
   return (FbVec2){map.frames->x[derivative][k], map.frames->y[derivative][k]};
 }
 
-/* These four are the geometry that terms may read, at point k: the frame, the metric, and the change in each for a move
-   of T. Second derivatives mean nothing unless they were traced. */
+/* The geometry at point k, and its change for a move of T. Second derivatives mean nothing unless they were traced. */
 FB_INLINE FbFrame FbFrameAt(FbLineMap map, PetscInt k)
 {
   if (!map.frames) return FbRuledFrame(map.fixed, map.span, map.eta[k]);
@@ -90,19 +88,18 @@ FB_INLINE FbFrame FbFrameChange(FbLineMap map, PetscInt k, FbJet move)
 FB_INLINE FbMetric FbMetricAt(FbLineMap map, PetscInt k)
 {
   if (!map.frames) return FbRuledMetric(map.fixed, map.span, map.eta[k]);
-  return FbFrameProducts(FbFrameAt(map, k), FbFrameAt(map, k));
+  return FbFrameMetric(FbFrameAt(map, k));
 }
 
-FB_INLINE FbMetric FbMetricChange(FbLineMap map, PetscInt k, FbJet move)
+FB_INLINE PetscReal FbJChange(FbLineMap map, PetscInt k, FbJet move)
 {
-  if (!map.frames) return FbRuledMetricChange(map.fixed, map.span, map.eta[k], move);
-  const FbFrame frame = FbFrameAt(map, k), change = FbFrameChange(map, k, move);
+  if (!map.frames) return FbRuledJChange(map.fixed, map.span, map.eta[k], move);
+  const FbFrame X = FbFrameAt(map, k), dX = FbFrameChange(map, k, move);
 
-  return FbMetricSum(FbFrameProducts(change, frame), FbFrameProducts(frame, change));
+  return FbCross(dX.xi, X.eta) + FbCross(X.xi, dX.eta);
 }
 
-/* The derivatives of X by z: alone, with ξ, with η, and twice. Any map but the ruled one needs a B that does not lean.
- */
+/* X_z, X_ξz, X_ηz and X_zz. Any map but the ruled one needs a B that does not vary with z. */
 typedef struct {
   FbVec2 z, xiz, etaz, zz;
 } FbTilt;
@@ -141,12 +138,6 @@ FB_INLINE FbTriad FbTriadChange(FbLineMap map, PetscInt k, FbSheetJet move)
 
   return (FbTriad){FbLifted(X.point, 0),
                    {FbLifted(X.xi, 0), FbLifted(FbTiltChange(map, k, move.lean).z, 0), FbLifted(X.eta, 0)}};
-}
-
-/* ∇u·X_ηη, which costs the ruled map nothing. */
-FB_INLINE PetscReal FbAlongBend(FbLineMap map, FbFrame frame, FbVec2 gradient)
-{
-  return map.frames ? FbDot(gradient, frame.etaeta) : 0;
 }
 
 /* The frame at a single point, outside any kernel. */

@@ -234,7 +234,7 @@ PetscErrorCode FbPatchMapLine(FbRulings *rulings, const FbLine *line, int order,
   PetscFunctionBeginUser;
   PetscCall(FbRulingsGet(rulings, line->index, fault, &mapped->ruling));
   mapped->line       = line;
-  mapped->narrowness = FbSpaceIs3D(&rulings->patch->space) ? 1 / rulings->patch->problem->stack.width : 0;
+  mapped->narrowness = FbPatchNarrowness(rulings->patch);
   /* As FbMapLine(), but in place: a copy of the whole would wait for the stores of its members. */
   if (map) map->trace(mapped->ruling, order, line->tile->points, line->tile->eta, &mapped->storage, map->context);
   mapped->map.fixed  = mapped->ruling->fixed;

@@ -59,6 +59,12 @@ PetscErrorCode FbCurveRulings(const FbPatch *patch, const FbCurve *curve, PetscI
 PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, const FbRule rules[], FbJet feet[], FbLean leans[],
                            FbFault *fault);
 
+/* dζ/dz, or zero if u does not vary with ζ. */
+static inline PetscReal FbPatchNarrowness(const FbPatch *patch)
+{
+  return FbSpaceIs3D(&patch->space) ? 1 / patch->problem->stack.width : 0;
+}
+
 /* A line with its geometry, and room for its points. */
 typedef struct {
   _Alignas(32) FbLineArray x, y;
@@ -66,17 +72,27 @@ typedef struct {
   const FbLine   *line;
   const FbRuling *ruling;
   FbLineMap       map;
-  PetscReal       narrowness; /* dζ/dz, or zero if u does not vary with ζ */
+  PetscReal       narrowness; /* the patch's */
 } FbMappedLine;
 
-/* ∇u at a point of it. */
-FB_INLINE FbVec3 FbLineGradient(const FbMappedLine *mapped, PetscInt k)
+static inline int FbLineDimension(const FbMappedLine *mapped)
 {
-  const FbLineArray *u = mapped->line->u;
+  return mapped->narrowness > 0 ? 3 : 2;
+}
+
+/* The gradient at a point of the line: of any field that is given on it, and of its own u. */
+FB_INLINE FbVec3 FbLineGradientOf(const FbMappedLine *mapped, const FbLine *field, PetscInt k)
+{
+  const FbLineArray *u = field->u;
 
   return FbTriadGradient(
       FbTriadAt(mapped->map, k),
       (PetscReal[]){u[FB_U_XI][k], mapped->narrowness > 0 ? mapped->narrowness * u[FB_U_ZETA][k] : 0, u[FB_U_ETA][k]});
+}
+
+FB_INLINE FbVec3 FbLineGradient(const FbMappedLine *mapped, PetscInt k)
+{
+  return FbLineGradientOf(mapped, mapped->line, k);
 }
 
 /* `rulings` are those of the line's grid, and `order` is that of the derivatives of the map that are needed. */
@@ -91,8 +107,7 @@ FbLocations FbPatchLocate(const FbPatch *patch, FbMappedLine *mapped);
 /* Gauss rules with so many points to an element and axis, on this rank's share of the free boundary. */
 PetscErrorCode FbPatchCreateShareRules(const FbPatch *patch, PetscInt per_element, FbRule rules[2]);
 
-/* The elements of that share along an axis. The ranks across the domain split those that start at their coefficients.
- */
+/* The share's elements along an axis. The ranks across the domain split those that start at their coefficients. */
 FbRange FbPatchShare(const FbPatch *patch, int axis);
 
 /* u, and its derivatives by ξ, z and η, where the ghosted array has the coefficients. */

@@ -20,13 +20,9 @@ FB_INLINE FbMetric FbRuledMetric(FbJet fixed, FbJet span, PetscReal eta)
                     FbDot(D, D), FbCross(B, D) + eta * FbCross(S, D)};
 }
 
-FB_INLINE FbMetric FbRuledMetricChange(FbJet fixed, FbJet span, PetscReal eta, FbJet move)
+FB_INLINE PetscReal FbRuledJChange(FbJet fixed, FbJet span, PetscReal eta, FbJet move)
 {
-  const FbVec2 B = fixed.first, S = span.first, D = span.value, dS = move.first, dD = move.value;
-
-  return (FbMetric){eta * (2 * FbDot(B, dS) + eta * (2 * FbDot(S, dS))),
-                    FbDot(B, dD) + eta * (FbDot(dS, D) + FbDot(S, dD)), 2 * FbDot(D, dD),
-                    FbCross(B, dD) + eta * (FbCross(dS, D) + FbCross(S, dD))};
+  return FbCross(fixed.first, move.value) + eta * (FbCross(move.first, span.value) + FbCross(span.first, move.value));
 }
 
 #endif

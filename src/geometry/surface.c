@@ -71,12 +71,9 @@ FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, 
   abscissa[FB_JET_VALUE] += span * position + surface->origin.x;
   abscissa[FB_JET_XI] += span;
   height[FB_JET_VALUE] += surface->origin.y;
-  FbSheetJet jet = {.along = FbPlaneCurve(kind, abscissa, height)};
-
-  if (problem->stack.is_3d)
-    jet.lean = FbLeanPlus(FbSheetJetOf(FbHeightDirection(kind, abscissa), height).lean, 1,
-                          FbSheetJetOf((FbJet){.value = {1, 0}}, abscissa).lean);
-  return jet;
+  return (FbSheetJet){FbPlaneCurve(kind, abscissa, height),
+                      FbLeanPlus(FbSheetJetOf(FbHeightDirection(kind, abscissa), height).lean, 1,
+                                 FbSheetJetOf((FbJet){.value = {1, 0}}, abscissa).lean)};
 }
 
 FbSheetJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, FbBasePoint point,

@@ -6,7 +6,7 @@
 /* The columns of the unknowns that a ghosted array holds. */
 typedef struct {
   FbBox     box;
-  PetscInt *columns; /* -1 for an unknown that is given, or does not exist */
+  PetscInt *columns; /* -1 for a Dirichlet unknown, or one that does not exist */
 } Numbering;
 
 /* One pass over this rank's rows counts their columns, and another one inserts their entries. */
@@ -25,8 +25,7 @@ typedef struct {
   PetscReal *entries;
 } Assembly;
 
-/* Sends the columns through a ghosted array like `model`, each plus one, so that what the ghosted array leaves zero
- * becomes -1. */
+/* Sends column + 1 through a ghosted array like `model`, so that an entry which stays zero becomes -1. */
 static PetscErrorCode Number(const FbGhosted *model, const FbDirichletFaces *dirichlet, PetscInt first,
                              Numbering *numbering)
 {
@@ -129,8 +128,8 @@ static void PutVolume(Assembly *assembly, const PetscInt index[], const FbStenci
           assembly->coupling ? assembly->coupling[FbCouplingPlace(pieces, place, a, b) + (size_t)across] : 0);
 }
 
-/* Returns false if the coefficient is not given. */
-static PetscBool PutGiven(Assembly *assembly, const PetscInt index[], PetscInt row)
+/* The row of a Dirichlet unknown. Returns false for any other. */
+static PetscBool PutDirichlet(Assembly *assembly, const PetscInt index[], PetscInt row)
 {
   const FbDirichletFaces *faces     = &assembly->system->dirichlet.u;
   PetscBool               dirichlet = (PetscBool)(*ColumnAt(&assembly->u, index[0], index[1], index[2]) < 0);
@@ -161,7 +160,7 @@ static void PutBlock(Assembly *assembly, int equation, int column, PetscInt row,
           *FbBlockAt(space, &assembly->jacobian->boundary.blocks[equation][column], row, i - index.i, j - index.j));
 }
 
-static void PutEdge(Assembly *assembly, int equation, PetscInt row)
+static void PutSurface(Assembly *assembly, int equation, PetscInt row)
 {
   const FbSystem *system = assembly->system;
   const PetscInt  top    = system->patch.space.axis[FB_ACROSS].size - 1;
@@ -202,9 +201,9 @@ static PetscErrorCode PassOverU(Assembly *assembly)
 
     for (int k = 0; k < volume->pieces->count && fills && row % slab == 0; k++)
       PetscCall(FbStencilsNext(&stencils[k], index[FB_ALONG], &assembly->stencils[k]));
-    if (!PutGiven(assembly, index, row)) {
-      if (!on_surface || !FbSystemIsCollocated(assembly->system)) PutVolume(assembly, index, stencils);
-      if (on_surface) PutEdge(assembly, FB_SURFACE_FLUX, row / space->own.count[FB_ACROSS]);
+    if (!PutDirichlet(assembly, index, row)) {
+      if (!on_surface || volume->pieces->reach_surface) PutVolume(assembly, index, stencils);
+      if (on_surface) PutSurface(assembly, FB_SURFACE_FLUX, row / space->own.count[FB_ACROSS]);
     }
     PetscCall(EndRow(assembly, row));
   }
@@ -230,7 +229,7 @@ static PetscErrorCode PassOverSurface(Assembly *assembly)
       const PetscInt row = FbSurfaceRow(layout, equation, k);
 
       if (equation == FB_SURFACE_CURVE && IsPinned(assembly, k)) Put(assembly, assembly->start + row, 1);
-      else PutEdge(assembly, equation, k);
+      else PutSurface(assembly, equation, k);
       PetscCall(EndRow(assembly, row));
     }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -296,7 +295,7 @@ static PetscErrorCode PassOverTrace(Assembly *assembly)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A bound on the entries that are put into a row: those of u and the edge, or those of a scalar's equation. */
+/* A bound on the entries that are put into a row: those of u and the surface, or those of a scalar's equation. */
 static PetscInt LongestRow(const FbSystem *system)
 {
   const FbAxis  *axis  = system->patch.space.axis;

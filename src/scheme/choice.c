@@ -1,7 +1,12 @@
 #include "scheme/choice.h"
 
 #include "scheme/faces.h"
-#include "scheme/medium.h"
+#include "scheme/volume_terms.h"
+
+/* Beyond this degree the mass matrices are so ill conditioned that the rounding of Kronecker products shows. */
+enum { MOST_KRONECKER_DEGREE = 5 };
+
+static const FbWeight unweighted = {1, 0};
 
 /* The points that the equations first <= i < end of an axis sample. A rank takes all those of its own equations, some
    of them as its neighbours do too, and sends no sums. Collocation has none at an end that is `skipped`. */
@@ -41,14 +46,20 @@ static PetscErrorCode AddPiece(const FbPatch *patch, const FbMethod *method, int
   FbRule           rules[FB_MAX_AXES];
 
   PetscFunctionBeginUser;
-  *piece = (FbPiece){.patch      = patch,
-                     .equation   = inside ? &FbInsideEquation : &FbFaceEquation,
-                     .form       = collocated ? &FbStrongForm : &FbWeakForm,
-                     .collocated = collocated,
-                     .axis       = axis,
-                     .end        = end,
-                     .lowest     = inside && !problem->has_reaction && !problem->fields[FB_COEFFICIENT],
-                     .highest    = inside + collocated};
+  *piece = (FbPiece){.patch    = patch,
+                     .equation = &FbFaceEquation,
+                     .axis     = axis,
+                     .end      = end,
+                     .highest  = inside + collocated,
+                     .weight   = unweighted};
+  if (inside) {
+    piece->equation = FbProblemHasMedium(problem) ? &FbGeneralEquation : &FbPoissonEquation;
+    piece->lowest   = !problem->has_reaction && !FbProblemReads(problem, FB_COEFFICIENT, FB_VAR_BIT(FB_VAR_U));
+  }
+  if (inside || !collocated) { /* a collocated face has ∂n u = g as it stands, even on the axis */
+    piece->weight          = FbScaledBreadth(problem, problem->coefficient_scale);
+    piece->has_coefficient = (PetscBool)(problem->fields[FB_COEFFICIENT] != NULL);
+  }
   for (int d = 0; d < FB_MAX_AXES; d++) {
     const PetscBool yields     = (PetscBool)(inside || axis == FB_LATERAL || d == FB_ACROSS);
     const PetscBool skipped[2] = {(PetscBool)(yields || FbProblemHasValue(problem, d, 0)),
@@ -67,17 +78,21 @@ static PetscErrorCode AddPiece(const FbPatch *patch, const FbMethod *method, int
 static PetscErrorCode CreateSurfaceEquations(const FbPatch *patch, const FbMethod *method, const FbLayout *layout,
                                              FbSurfaceEquations *boundary)
 {
-  const FbSpace *space = &patch->space;
+  const FbSpace       *space      = &patch->space;
+  const PetscBool      collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION);
+  const FbSurfaceForm *paper      = method->scheme == FB_SCHEME_COUPLED ? &FbCoupledForm : &FbDecoupledForm;
 
   PetscFunctionBeginUser;
   *boundary = (FbSurfaceEquations){.patch      = patch,
                                    .layout     = layout,
-                                   .form       = FbSurfaceFormOf(patch->problem, method->scheme),
-                                   .collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION)};
+                                   .form       = patch->problem->is_general ? &FbGeneralForm : paper,
+                                   .collocated = collocated,
+                                   .weight     = collocated ? unweighted : FbScaledBreadth(patch->problem, 1),
+                                   .partials   = ~(patch->problem->stack.is_3d ? 0u : FB_PARTIALS_LATERAL)};
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
     const FbFace  *sides         = patch->problem->faces[d];
     const PetscInt count         = FbSpaceAtSurface(space) ? space->own.count[d] : 0,
-                   shared        = boundary->collocated && count && space->axis[d].degree;
+                   shared        = collocated && count && space->axis[d].degree;
     const PetscBool dirichlet[2] = {(PetscBool)(sides[0].kind == FB_FACE_VALUE && sides[0].pins),
                                     (PetscBool)(sides[1].kind == FB_FACE_VALUE && sides[1].pins)};
 
@@ -90,15 +105,22 @@ static PetscErrorCode CreateSurfaceEquations(const FbPatch *patch, const FbMetho
 PetscErrorCode FbEquationsChoose(const FbPatch *patch, const FbMethod *method, const FbLayout *layout, FbPieces *pieces,
                                  FbSurfaceEquations *boundary)
 {
+  const FbProblem *problem      = patch->problem;
+  const PetscBool  weak         = (PetscBool)(method->scheme != FB_SCHEME_COLLOCATION),
+                  ruled_poisson = (PetscBool)(!patch->map && !FbProblemHasMedium(problem) && !problem->has_reaction);
+
   PetscFunctionBeginUser;
   PetscCall(CreateSurfaceEquations(patch, method, layout, boundary));
-  pieces->count = 0;
+  *pieces = (FbPieces){.reach_surface  = weak,
+                       .store_coupling = (PetscBool)!FbSpaceIs3D(&patch->space),
+                       .ruled_poisson  = ruled_poisson,
+                       .kronecker      = (PetscBool)(ruled_poisson && weak && problem->domain == FB_DOMAIN_STRIP &&
+                                                patch->space.axis[FB_ALONG].degree <= MOST_KRONECKER_DEGREE)};
   PetscCall(AddPiece(patch, method, -1, 0, pieces));
   for (int face = 0; face < FB_DISCHARGE_FREE; face++) {
-    const FbFaceKind kind = patch->problem->faces[face / 2][face % 2].kind;
+    const FbFaceKind kind = problem->faces[face / 2][face % 2].kind;
 
-    if (!patch->space.axis[face / 2].periodic &&
-        (kind == FB_FACE_FLUX || (kind == FB_FACE_NO_FLUX && method->scheme == FB_SCHEME_COLLOCATION)))
+    if (!patch->space.axis[face / 2].periodic && (kind == FB_FACE_FLUX || (kind == FB_FACE_NO_FLUX && !weak)))
       PetscCall(AddPiece(patch, method, face / 2, face % 2, pieces));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

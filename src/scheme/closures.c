@@ -2,7 +2,6 @@
 
 #include "problem/constraints.h"
 #include "scheme/integrals.h"
-#include "scheme/piece.h"
 
 static const PetscReal step = 1e-6; /* relative, for a constraint's derivatives */
 static const PetscReal flat = 1e-8; /* the mean square of the slope, below which there is no slide */
@@ -105,7 +104,7 @@ PetscErrorCode FbClosureFixPhase(const FbSurfaceEquations *boundary, const FbMot
     const PetscReal weight = FbBaseWeight(FbBaseAt(rules, i));
 
     scalar->force[i] = mode * weight * FbNorm3(FbRulingNormal(problem, &rulings[i])) / problem->depth *
-                       (boundary->collocated ? 1 : FbAxialWeight(problem, curve.value.y));
+                       FbWeightAt(boundary->weight, curve.value.y);
     if (null_mode == FB_NULL_LEVEL) scalar->on_top[i] = weight;
     else
       scalar->on_s[i] =

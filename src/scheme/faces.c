@@ -1,68 +1,44 @@
-/* Galerkin's term is -w a g φ, and collocation's is ∂n u - g. Each has the area of the face as a factor. */
+/* With N the outward normal times the face's area, the weak form has the term -κ g |N| φ. The strong one reads ∇u, and
+   adds f₁·N; its κ is 1. */
 #include "scheme/faces.h"
 
 #include "scheme/medium.h"
 
-/* The medium gets g and, for Galerkin, a. */
-static PetscErrorCode Sample(const FbPiece *piece, FbMappedLine *mapped, int partials, FbMedium *medium, FbFault *fault)
-{
-  const FbProblem  *problem             = piece->patch->problem;
-  const FbField     field               = problem->fields[FbFluxDatum(piece->axis, piece->end)];
-  const FbLocations where               = FbPatchLocate(piece->patch, mapped);
-  PetscReal        *g[FB_PARTIAL_COUNT] = {NULL}, *a[FB_DU + 1];
+typedef struct {
+  FbTriad    X;
+  FbVec3     N;
+  FbState    s;
+  FbMaterial m; /* its f is g */
+} Point;
 
-  PetscFunctionBeginUser;
-  for (int partial = 0; partial < partials; partial++) {
-    g[partial] = medium->sources[partial];
-    a[partial] = medium->coefficients[partial];
-    if (!field) PetscCall(PetscArrayzero(g[partial], where.count));
-  }
-  if (field) PetscCall(FbFieldEvaluate(field, &where, g, fault));
-  if (!piece->collocated) PetscCall(FbCoefficientEvaluate(problem, &where, partials, a, fault));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* w a g, or for collocation g. */
-static PetscReal Inflow(const FbPiece *piece, const FbMedium *medium, PetscInt k, PetscReal y)
-{
-  const FbProblem *problem = piece->patch->problem;
-
-  return medium->sources[FB_VALUE][k] *
-         (piece->collocated
-              ? 1
-              : FbAxialWeight(problem, y) * medium->coefficients[FB_VALUE][k] / problem->coefficient_scale);
-}
-
-static PetscReal DatumChange(const FbLineArray partials[], PetscInt k, FbVec3 move, PetscReal du)
-{
-  return partials[FB_DX][k] * move.x + partials[FB_DY][k] * move.y + partials[FB_DU][k] * du;
-}
-
-static PetscReal InflowChange(const FbPiece *piece, const FbMedium *medium, PetscInt k, PetscReal y, FbVec3 move,
-                              PetscReal du)
-{
-  const FbProblem *problem = piece->patch->problem;
-  const PetscReal  g = medium->sources[FB_VALUE][k], dg = DatumChange(medium->sources, k, move, du);
-
-  if (piece->collocated) return dg;
-  const PetscReal a = medium->coefficients[FB_VALUE][k], da = DatumChange(medium->coefficients, k, move, du);
-
-  return (FbAxialWeight(problem, y) * (a * dg + g * da) + FbAxialSlope(problem) * move.y * a * g) /
-         problem->coefficient_scale;
-}
-
-/* Takes a cofactor out of the domain. */
 static PetscReal Outward(const FbPiece *piece)
 {
   return (piece->end ? 1 : -1) * FbProblemOrientation(piece->patch->problem);
 }
 
-/* ∂n u times the area. */
-static PetscReal Flow(const FbPiece *piece, const FbMappedLine *mapped, PetscInt k)
+static Point PointAt(const FbPiece *piece, const FbMedium *medium, const FbMappedLine *mapped, PetscInt k)
 {
   const FbTriad X = FbTriadAt(mapped->map, k);
 
-  return piece->collocated ? Outward(piece) * FbDot3(FbLineGradient(mapped, k), FbCofactor(X, X, piece->axis)) : 0;
+  return (Point){X,
+                 FbScaled3(Outward(piece), FbCofactor(X, X, piece->axis)),
+                 {.x = X.point, .gradient = piece->highest ? FbLineGradient(mapped, k) : (FbVec3){0, 0, 0}},
+                 medium ? FbMaterialAt(piece->weight, medium, FB_PARTIALS_MOVING, FB_PARTIALS_MOVING, k)
+                        : (FbMaterial){.w = piece->weight}};
+}
+
+static PetscReal Term(Point p)
+{
+  return FbDot3(FbFlux(p.m, p.s), p.N) - FbConductance(p.m, p.s) * p.m.f.partials[FB_VALUE] * FbNorm3(p.N);
+}
+
+static PetscReal TermChange(Point p, FbState d, FbVec3 dN)
+{
+  const PetscReal g = p.m.f.partials[FB_VALUE], area = FbNorm3(p.N), darea = area > 0 ? FbDot3(p.N, dN) / area : 0;
+
+  return FbDot3(FbFluxChange(p.m, p.s, d), p.N) + FbDot3(FbFlux(p.m, p.s), dN) -
+         FbConductance(p.m, p.s) * (FbSampleChange(p.m.f, d) * area + g * darea) -
+         FbConductanceChange(p.m, p.s, d) * g * area;
 }
 
 static PetscErrorCode Terms(const FbPiece *piece, FbMappedLine *mapped, PetscReal weight, FbTerms *terms,
@@ -72,59 +48,46 @@ static PetscErrorCode Terms(const FbPiece *piece, FbMappedLine *mapped, PetscRea
   FbMedium      medium;
 
   PetscFunctionBeginUser;
-  PetscCall(Sample(piece, mapped, FB_VALUE + 1, &medium, fault));
-  for (PetscInt k = 0; k < tile->points; k++) {
-    const FbTriad X = FbTriadAt(mapped->map, k);
-
-    terms->storage[0][k] =
-        weight * tile->weight[k] *
-        (Flow(piece, mapped, k) - Inflow(piece, &medium, k, X.point.y) * FbNorm3(FbCofactor(X, X, piece->axis)));
-  }
+  PetscCall(FbMediumSample(piece, mapped, FB_PARTIALS_VALUE, FB_PARTIALS_VALUE, &medium, fault));
+  for (PetscInt k = 0; k < tile->points; k++)
+    terms->storage[0][k] = weight * tile->weight[k] * Term(PointAt(piece, &medium, mapped, k));
   terms->value = terms->storage[0];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateResponse(const FbPiece *piece, FbResponse *response)
 {
-  PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(FbGridSize(&piece->grid) + 1, &response->reaction));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return FbPagesCalloc(FbGridSize(&piece->grid) + 1, &response->reaction);
 }
 
-static PetscErrorCode Linearize(const FbPiece *piece, FbMappedLine *mapped, PetscReal weight, FbMoves moves,
-                                const FbResponse *response, FbMedium *medium, FbFault *fault)
+static PetscErrorCode Linearize(const FbPiece *piece, FbMappedLine *mapped, FbMoves moves, const FbResponse *response,
+                                FbMedium *medium, FbFault *fault)
 {
   PetscFunctionBeginUser;
-  (void)weight, (void)moves;
-  PetscCall(Sample(piece, mapped, FB_DU + 1, medium, fault));
-  for (PetscInt k = 0; k < mapped->line->tile->points; k++) {
-    const FbTriad X = FbTriadAt(mapped->map, k);
-
+  (void)moves;
+  PetscCall(FbMediumSample(piece, mapped, FB_PARTIALS_MOVING, FB_PARTIALS_MOVING, medium, fault));
+  for (PetscInt k = 0; k < mapped->line->tile->points && response; k++)
     response->reaction[mapped->line->offset + (size_t)k] =
-        InflowChange(piece, medium, k, X.point.y, (FbVec3){0, 0, 0}, 1) * FbNorm3(FbCofactor(X, X, piece->axis));
-  }
+        -TermChange(PointAt(piece, medium, mapped, k), (FbState){.u = 1}, (FbVec3){0, 0, 0});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void Variation(const FbPiece *piece, const FbMedium *medium, const FbMappedLine *mapped, PetscReal weight,
-                      FbSheetJet move, FbTerms *terms)
+                      const FbSheetJet *move, FbTerms *terms)
 {
-  const FbTile *tile = mapped->line->tile;
+  const FbTile *tile   = mapped->line->tile;
+  const FbLine *change = FbLineChange(mapped->line);
 
   for (PetscInt k = 0; k < tile->points; k++) {
-    const FbTriad   X = FbTriadAt(mapped->map, k), dX = FbTriadChange(mapped->map, k, move);
-    const FbVec3    N = FbCofactor(X, X, piece->axis), dN = FbCofactorChange(X, dX, piece->axis);
-    const PetscReal area = FbNorm3(N), darea = area > 0 ? FbDot3(N, dN) / area : 0;
-    PetscReal       change =
-        -InflowChange(piece, medium, k, X.point.y, dX.point, 0) * area - Inflow(piece, medium, k, X.point.y) * darea;
+    const Point   p  = PointAt(piece, medium, mapped, k);
+    const FbTriad dX = FbTriadChange(mapped->map, k, *move);
+    FbState       d  = {.x = dX.point, .u = change->u[FB_U][k]};
 
-    if (piece->collocated) {
-      const FbVec3 gradient = FbLineGradient(mapped, k);
-
-      change += Outward(piece) *
-                (FbDot3(FbTriadGradientChange(X, gradient, dX, (PetscReal[FB_MAX_AXES]){0}), N) + FbDot3(gradient, dN));
-    }
-    terms->storage[0][k] = weight * tile->weight[k] * change;
+    if (piece->highest)
+      d.gradient = FbPlus3(FbTriadGradientChange(p.X, p.s.gradient, dX, (PetscReal[FB_MAX_AXES]){0}), 1,
+                           FbLineGradientOf(mapped, change, k));
+    terms->storage[0][k] =
+        weight * tile->weight[k] * TermChange(p, d, FbScaled3(Outward(piece), FbCofactorChange(p.X, dX, piece->axis)));
   }
   terms->value = terms->storage[0];
 }
@@ -134,9 +97,16 @@ static void Linear(const FbPiece *piece, const FbResponse *response, const FbMap
 {
   const FbLine *line = mapped->line;
 
-  for (PetscInt k = 0; k < line->tile->points; k++)
-    terms->storage[0][k] = weight * line->tile->weight[k] *
-                           (Flow(piece, mapped, k) - response->reaction[line->offset + (size_t)k] * line->u[FB_U][k]);
+  for (PetscInt k = 0; k < line->tile->points; k++) {
+    PetscReal value = -response->reaction[line->offset + (size_t)k] * line->u[FB_U][k];
+
+    if (piece->highest) {
+      const Point p = PointAt(piece, NULL, mapped, k);
+
+      value += FbDot3(p.s.gradient, p.N);
+    }
+    terms->storage[0][k] = weight * line->tile->weight[k] * value;
+  }
   terms->value = terms->storage[0];
 }
 

@@ -21,10 +21,10 @@ struct Sum {
   int        axis, end; /* of the face that is being visited */
 };
 
-/* What a unit of the lateral parameter stands for. */
-static PetscReal Breadth(const FbProblem *problem, PetscReal y)
+/* With the breadth as its weight, the equation's flux is a discharge per unit of ζ. */
+static FbMaterial MaterialOf(const Sum *sum, const PetscReal a[], const PetscReal f[])
 {
-  return problem->axisymmetric ? 2 * PETSC_PI * y : problem->stack.width;
+  return (FbMaterial){FbBreadth(sum->boundary->patch->problem), {.partials = a}, {.partials = f}};
 }
 
 /* Gauss rules on the sum's elements. On the axis of its face, they cover only the outermost one. */
@@ -101,7 +101,8 @@ static void AddRuling(const Sum *sum, const FbRulePoint *const point[], const Fb
                                          FbRuledMetric(ruling->fixed, ruling->span, eta).J;
 
     sum->add(sum, point, FB_AREA, area);
-    sum->add(sum, point, FB_VOLUME, area * Breadth(problem, ruling->fixed.value.y + eta * ruling->span.value.y));
+    sum->add(sum, point, FB_VOLUME,
+             area * FbWeightAt(FbBreadth(problem), ruling->fixed.value.y + eta * ruling->span.value.y));
   }
 }
 
@@ -117,8 +118,8 @@ static void VisitFree(FbBasePoint at, const FbSurfacePoint *point, void *context
 
   AddRuling(free->sum, points, &point->ruling);
   AddFlow(free->sum, points,
-          FbBaseWeight(at) * point->shell.area * Breadth(point->problem, point->ruling.free.value.y) *
-              point->a[FB_VALUE] * FbSurfacePointFlux(point));
+          FbBaseWeight(at) * point->shell.area * FbSurfacePointFlux(point) *
+              FbConductance(MaterialOf(free->sum, point->a, NULL), (FbState){.x = FbRulingTop(&point->ruling)}));
 }
 
 static PetscErrorCode AddFree(const Sum *sum, const FbRule rules[])
@@ -144,7 +145,7 @@ static PetscErrorCode AddFree(const Sum *sum, const FbRule rules[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The heights at the crest and the trough of a wave, on its front. */
+/* The heights at the stations, on the front. */
 static PetscErrorCode AddHeights(const Sum *sum)
 {
   const FbPatch *patch = sum->boundary->patch;
@@ -165,48 +166,56 @@ static PetscErrorCode AddHeights(const Sum *sum)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal WeightOf(const Sum *sum, const FbPointValues *sample)
+static PetscReal WeightOf(const FbPointValues *sample)
 {
-  return sample->point[0]->weight * sample->point[1]->weight * sample->point[2]->weight *
-         Breadth(sum->boundary->patch->problem, sample->X.point.y);
+  return sample->point[0]->weight * sample->point[1]->weight * sample->point[2]->weight;
 }
 
-/* ∇u·∇t |J|, for the parameter t of the face's axis, which is ζ and not z. */
-static PetscReal Flow(const Sum *sum, const FbPointValues *sample)
+/* |J| ∇t, for the parameter t of the face's axis, which is ζ and not z. */
+static FbVec3 Normal(const Sum *sum, const FbPointValues *sample)
 {
   const FbProblem *problem = sum->boundary->patch->problem;
 
-  if (FbTriadJ(sample->X) == 0) return 0;
-  return FbProblemOrientation(problem) *
-         FbDot3(FbTriadGradient(sample->X, sample->u + 1), FbCofactor(sample->X, sample->X, sum->axis)) /
-         (sum->axis == FB_LATERAL ? problem->stack.width : 1);
+  return FbScaled3(FbProblemOrientation(problem) / (sum->axis == FB_LATERAL ? problem->stack.width : 1),
+                   FbCofactor(sample->X, sample->X, sum->axis));
 }
 
+/* A point at which the map is singular has no area. */
+static FbState StateOf(const FbPointValues *sample)
+{
+  FbState s = {.x = sample->X.point, .u = sample->u[0]};
+
+  if (FbTriadJ(sample->X) != 0) s.gradient = FbTriadGradient(sample->X, sample->u + 1);
+  return s;
+}
+
+/* f₁·n, or κ g where g is given. */
 static void VisitFace(const FbPointValues *sample, void *context)
 {
-  const Sum      *sum   = context;
-  const FbPatch  *patch = sum->boundary->patch;
-  const PetscReal area  = FbNorm3(FbCofactor(sample->X, sample->X, sum->axis)) /
-                         (sum->axis == FB_LATERAL ? patch->problem->stack.width : 1);
+  const Sum       *sum = context;
+  const FbMaterial m   = MaterialOf(sum, sample->a, NULL);
+  const FbVec3     N   = FbScaled3((sum->end ? 1 : -1) * WeightOf(sample), Normal(sum, sample));
 
   AddFlow(sum, sample->point,
-          WeightOf(sum, sample) * sample->a[FB_VALUE] *
-              (HasValue(patch, sum->axis, sum->end) ? (sum->end ? 1 : -1) * Flow(sum, sample)
-                                                    : sample->datum[FB_VALUE] * area));
+          HasValue(sum->boundary->patch, sum->axis, sum->end)
+              ? FbDot3(FbFlux(m, StateOf(sample)), N)
+              : FbConductance(m, StateOf(sample)) * sample->datum[FB_VALUE] * FbNorm3(N));
 }
 
-/* ∫ a ∇u·∇ψ - f ψ, for the lift ψ of a face. */
+/* ∫ f₁·∇ψ + f₀ ψ, for the lift ψ of a face. The data need not be defined in an empty element, or on the axis. */
 static void VisitLayer(const FbPointValues *sample, void *context)
 {
-  const Sum    *sum  = context;
-  const FbAxis *line = &sum->boundary->patch->space.axis[sum->axis];
+  const Sum       *sum  = context;
+  const FbAxis    *line = &sum->boundary->patch->space.axis[sum->axis];
+  const FbMaterial m    = MaterialOf(sum, sample->a, sample->datum);
+  const FbState    s    = StateOf(sample);
 
-  if (WeightOf(sum, sample) == 0) return;
-  sum->add(sum, sample->point, 2 * sum->axis + sum->end,
-           WeightOf(sum, sample) *
-               (sample->a[FB_VALUE] * Flow(sum, sample) * Lift(line, sum->end, sample->point[sum->axis], 1) -
-                PetscAbsReal(FbTriadJ(sample->X)) * sample->datum[FB_VALUE] *
-                    Lift(line, sum->end, sample->point[sum->axis], 0)));
+  if (WeightOf(sample) * FbWeightAt(m.w, s.x.y) == 0) return;
+  sum->add(
+      sum, sample->point, 2 * sum->axis + sum->end,
+      WeightOf(sample) *
+          (FbDot3(FbFlux(m, s), Normal(sum, sample)) * Lift(line, sum->end, sample->point[sum->axis], 1) +
+           PetscAbsReal(FbTriadJ(sample->X)) * FbSource(m, s) * Lift(line, sum->end, sample->point[sum->axis], 0)));
 }
 
 static PetscErrorCode AddFixed(Sum *sum, const FbRule rules[])
@@ -280,8 +289,7 @@ static void AddToGradient(const Sum *sum, const FbRulePoint *const point[], int 
   sum->totals[FbBoxPlace(space->own, sum->axes, index)] += sum->factor * sum->weights[integral] * value;
 }
 
-/* Sets the entries of the sum's colour in a ghosted array to those of `from`, plus an amount times those of `along`,
- * or 1. */
+/* values = from + amount along, for the functions of the sum's colour. A NULL `along` is 1. */
 static void Perturb(const Sum *sum, const PetscReal from[], PetscReal amount, const PetscReal along[],
                     FbGhosted *ghosted)
 {

@@ -107,7 +107,8 @@ static PetscErrorCode Sample(Junction *junction, PetscInt i, FbFault *fault)
   }
   for (PetscInt k = 0; k < count; k++) junction->bends[k] = Turn(junction, k) / problem->depth;
   PetscCall(PetscArraycpy(junction->bent, junction->plain, count));
-  if (junction->kind == TURN && count) PetscCall(FbSurfaceBend(count, junction->bends, junction->bent, fault));
+  if (junction->kind == TURN && count)
+    PetscCall(FbSurfaceBend(boundary, count, junction->bends, junction->bent, fault));
   const PetscReal width  = FbAxisWidth(axis, junction->places[0].element),
                   extent = d == FB_LATERAL ? problem->stack.width : 1;
 

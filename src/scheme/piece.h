@@ -3,22 +3,18 @@
 #ifndef FB_SCHEME_PIECE_H
 #define FB_SCHEME_PIECE_H
 
-#include "scheme/volume_terms.h"
+#include "scheme/equation.h"
 
-/* What the derivative by u needs at each point, or NULL for what is zero or one. */
+/* The derivative by u at each point, which a product reads in place of the data: -div(κ ∇v + b v) - c v in the weak
+   form, -Δv - b·∇v - c v in the strong one, and -c v on a face. NULL stands for zero. */
 typedef struct {
-  PetscReal *reaction;           /* the source's derivative by u, or on a face the term's */
-  PetscReal *conductance;        /* w a, in the weak form */
-  PetscReal *carry[FB_MAX_AXES]; /* there, the derivatives of the slopes by u; in the strong form, the source's by those
-                                    of u */
+  PetscReal *reaction, *conductance, *velocity[3]; /* c, κ and b */
 } FbResponse;
 
-/* The data on a line. */
+/* The data on a line, by their partials. */
 typedef struct {
-  _Alignas(32) FbLineArray sources[FB_DU + 1], coefficients[FB_DZU + 1], vectors[FB_MAX_AXES];
-  PetscReal *f[FB_PARTIAL_COUNT]; /* the whole source, as far as it is wanted; f[FB_VALUE] is NULL if there is none */
-  PetscBool  weighs;              /* `coefficients` hold w a, and `vectors` the slopes without it */
-  FbResponse response;            /* on this line. In the strong form, `vectors` hold ∇u */
+  _Alignas(32) FbLineArray a[FB_DZZ], f[FB_DU + 1]; /* the second is the source, or on a face the flux */
+  unsigned sampled;                                 /* the partials of f that are there */
 } FbMedium;
 
 typedef enum { FB_MOVES_NEVER, FB_MOVES_UPRIGHT, FB_MOVES_ANYHOW } FbMoves;
@@ -30,13 +26,15 @@ typedef struct {
   PetscErrorCode (*terms)(const FbPiece *piece, FbMappedLine *mapped, PetscReal weight, FbTerms *terms, FbFault *fault);
   PetscErrorCode (*create_response)(const FbPiece *piece, FbResponse *response);
 
-  /* Fills the line's part of a response, and prepares for `variation` if the mesh moves. */
-  PetscErrorCode (*linearize)(const FbPiece *piece, FbMappedLine *mapped, PetscReal weight, FbMoves moves,
-                              const FbResponse *response, FbMedium *medium, FbFault *fault);
+  /* Samples what `variation` reads for such moves, and fills the line's part of a response, which may be NULL. */
+  PetscErrorCode (*linearize)(const FbPiece *piece, FbMappedLine *mapped, FbMoves moves, const FbResponse *response,
+                              FbMedium *medium, FbFault *fault);
 
-  /* The change in the terms for a move of the free boundary, and for the change in u that the line holds. */
+  /* The change in the terms for a move of the free boundary, and for the change in u that the line's partner holds. */
   void (*variation)(const FbPiece *piece, const FbMedium *medium, const FbMappedLine *mapped, PetscReal weight,
-                    FbSheetJet move, FbTerms *terms);
+                    const FbSheetJet *move, FbTerms *terms);
+
+  /* The change for the change in u that the line itself holds. */
   void (*linear)(const FbPiece *piece, const FbResponse *response, const FbMappedLine *mapped, PetscReal weight,
                  FbTerms *terms);
 } FbEquation;
@@ -44,27 +42,21 @@ typedef struct {
 struct FbPiece {
   const FbPatch    *patch;
   const FbEquation *equation;
-  const FbForm     *form; /* inside */
   FbGrid            grid;
-  PetscBool         collocated;
-  int               axis, end;       /* of a face */
-  int               lowest, highest; /* the orders of the derivatives of u that it reads */
+  int               axis, end;       /* of a face; the axis is -1 inside */
+  int               lowest, highest; /* the orders of the derivatives of u that it reads; inside, 1 is the weak form */
+  FbWeight          weight;          /* w over the coefficient's scale */
+  PetscBool         has_coefficient; /* else a is 1 */
 };
 
 typedef struct {
-  int     count;
-  FbPiece piece[2 * FB_MAX_AXES]; /* the first is inside */
+  int       count;
+  FbPiece   piece[2 * FB_MAX_AXES]; /* the first is inside */
+  PetscBool reach_surface;          /* they add to the last row of u too */
+  PetscBool store_coupling;         /* their derivative by s has short rows, and is kept */
+
+  /* The inside is Poisson's equation on the ruled map, and f does not read u; and it is weak and over a strip too. */
+  PetscBool ruled_poisson, kronecker;
 } FbPieces;
-
-/* The distance w from the axis over its scale, or 1; and its derivative by y. */
-static inline PetscReal FbAxialWeight(const FbProblem *problem, PetscReal y)
-{
-  return problem->axisymmetric ? y / problem->radius : 1;
-}
-
-static inline PetscReal FbAxialSlope(const FbProblem *problem)
-{
-  return problem->axisymmetric ? 1 / problem->radius : 0;
-}
 
 #endif

@@ -65,13 +65,10 @@ void FbSurfaceAddTerms(const FbSurfaceEquations *boundary, const FbRule rules[],
 /* Whether a column's terms read one entry in the jet of its function. */
 static PetscBool Reads(const FbSurfaceEquations *boundary, int column, int entry)
 {
-  const FbProblem *problem = boundary->patch->problem;
-
   if (entry == FB_JET_VALUE) return PETSC_TRUE;
   if (column == FB_SURFACE_BELOW || column == FB_SURFACE_Q || column == FB_SURFACE_TRACE) return PETSC_FALSE;
   if (entry == FB_JET_XI || entry == FB_JET_Z) return PETSC_TRUE;
-  return (PetscBool)(column != FB_SURFACE_TOP &&
-                     (boundary->form->deep || FbProblemHasTension(problem) || problem->beyond_paper));
+  return (PetscBool)(column != FB_SURFACE_TOP && boundary->form->reads_curvature);
 }
 
 /* Makes a shift of zero that for a unit of such an entry. The trace's response has the column's own unknown as well
@@ -229,9 +226,8 @@ FB_INLINE void AddProducts(PetscInt functions, PetscInt count, PetscReal factor,
 FB_KERNEL static void AddResponse(FbSurfaceJacobian *jacobian, const LateralTests *tests, int column, int coordinate,
                                   int entry, const FbSurfaceTerms *terms)
 {
-  static const int          orders[FB_JET_SIZE][2] = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}};
-  const FbSurfaceEquations *boundary               = jacobian->boundary;
-  FbSurfaceSums            *sums                   = jacobian->sums;
+  const FbSurfaceEquations *boundary = jacobian->boundary;
+  FbSurfaceSums            *sums     = jacobian->sums;
 
   for (int r = 0; r < FbSurfaceRows(boundary->layout); r++)
     for (int test = 0; test < TESTS; test++) {
@@ -239,11 +235,11 @@ FB_KERNEL static void AddResponse(FbSurfaceJacobian *jacobian, const LateralTest
 
       if (term == 0) continue;
       const PetscReal factor = term / (Unit(boundary, r) * PetscPowRealInt(boundary->patch->problem->stack.width,
-                                                                           orders[entry][FB_LATERAL]));
-      PetscReal      *band = BandOf(sums, (Kind){r, column, test == 1 + FB_ALONG, coordinate}, orders[entry][FB_ALONG]);
+                                                                           FbJetOrders[entry][FB_LATERAL]));
+      PetscReal *band = BandOf(sums, (Kind){r, column, test == 1 + FB_ALONG, coordinate}, FbJetOrders[entry][FB_ALONG]);
 
       FB_UNROLLED(AddProducts, sums->width / 2 + 1, tests->count, factor, tests->of[test == 1 + FB_LATERAL],
-                  tests->point->basis[orders[entry][FB_LATERAL]], band + tests->row * sums->width + tests->offset);
+                  tests->point->basis[FbJetOrders[entry][FB_LATERAL]], band + tests->row * sums->width + tests->offset);
     }
 }
 
@@ -256,7 +252,7 @@ static void AddColumn(FbSurfaceJacobian *jacobian, const FbMotion *motion, const
   static const FbSurfaceShift none;
 
   for (int c = first; c <= last; c++)
-    for (int m = 0; m < (jacobian->sums->width > 1 ? FB_JET_SIZE : FB_JET_Z); m++) {
+    for (int m = 0; m < FbJetSize(jacobian->boundary->rules); m++) {
       if (!Reads(jacobian->boundary, column, m)) continue;
       FbSurfaceShift shift = none;
 

@@ -1,7 +1,6 @@
 #include "scheme/surface_equations.h"
 
 #include "scheme/junctions.h"
-#include "scheme/piece.h"
 
 typedef struct {
   const FbSurfaceEquations *boundary;
@@ -86,9 +85,8 @@ static void AddDerivatives(FbBasePoint at, const FbSurfacePoint *point, void *co
   Visit                    *visit    = context;
   const FbSurfaceEquations *boundary = visit->boundary;
   FbSurfaceJacobian        *jacobian = visit->jacobian;
-  const PetscReal           robin    = point->K / point->steepness,
-                  area               = FbBaseWeight(at) * point->shell.area *
-                         (boundary->collocated ? 1 : FbAxialWeight(point->problem, point->ruling.free.value.y));
+  const PetscReal           robin = point->K / point->steepness, area = FbBaseWeight(at) * point->shell.area *
+                                                              FbWeightAt(boundary->weight, point->ruling.free.value.y);
 
   CheckSteepness(visit, point);
   visit->point = point;

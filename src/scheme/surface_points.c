@@ -2,27 +2,24 @@
 
 #include "scheme/medium.h"
 
-/* Sets of partials. */
+/* More sets of partials. */
 enum {
-  VALUE    = 1 << FB_VALUE,
-  IN_PLANE = VALUE | 1 << FB_DX | 1 << FB_DY,
-  SLOPES   = IN_PLANE | 1 << FB_DZ,
-  WITH_U   = IN_PLANE | 1 << FB_DU,
+  SLOPES   = FB_PARTIALS_PLANE | 1 << FB_DZ,
   SECONDS  = 1 << FB_DXX | 1 << FB_DXY | 1 << FB_DYY | 1 << FB_DXZ | 1 << FB_DYZ | 1 << FB_DZZ,
   NORMAL   = 1 << FB_DNX | 1 << FB_DNY | 1 << FB_DNZ,
-  ON_CURVE = (1 << FB_PARTIAL_COUNT) - (1 << FB_DFLUX),
-  LATERAL  = 1 << FB_DZ | 1 << FB_DXZ | 1 << FB_DYZ | 1 << FB_DZZ | 1 << FB_DUZ | 1 << FB_DNZ
+  ON_CURVE = (1 << FB_PARTIAL_COUNT) - (1 << FB_DFLUX)
 };
 
 /* The variables of the data at some points, and room for the partials of one. */
 typedef struct {
   FbLocations where;
   PetscReal  *storage, *results;
+  unsigned    partials; /* that may not be zero */
 } Arguments;
 
 /* The flux and the gradient mean something only once g is there. */
-static PetscErrorCode CreateArguments(PetscInt count, const PetscReal bent[], const FbSurfacePoint points[],
-                                      Arguments *arguments)
+static PetscErrorCode CreateArguments(const FbSurfaceEquations *boundary, PetscInt count, const PetscReal bent[],
+                                      const FbSurfacePoint points[], Arguments *arguments)
 {
   enum { X, Y, Z, U, FIRST_ON_CURVE, COLUMNS = FIRST_ON_CURVE + FB_CURVE_VARIABLES };
   PetscReal *columns;
@@ -53,7 +50,8 @@ static PetscErrorCode CreateArguments(PetscInt count, const PetscReal bent[], co
                             .z     = columns + Z * count,
                             .u     = columns + U * count},
                            columns,
-                           columns + COLUMNS * count};
+                           columns + COLUMNS * count,
+                           boundary->partials};
   for (int c = 0; c < FB_CURVE_VARIABLES; c++) arguments->where.on_curve[c] = columns + (FIRST_ON_CURVE + c) * count;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -68,7 +66,7 @@ static PetscErrorCode SampleDatum(FbDatum datum, unsigned partials, const Argume
 
   PetscFunctionBeginUser;
   if (!problem->fields[datum] && datum != FB_COEFFICIENT) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!problem->stack.is_3d) partials &= ~(unsigned)LATERAL;
+  partials &= arguments->partials;
   for (int partial = 0; partial < FB_PARTIAL_COUNT; partial++)
     if (partials >> partial & 1) results[partial] = arguments->results + partial * where.count;
   if (datum == FB_FLUX || datum == FB_FREE_VALUE) where.u = NULL;
@@ -101,6 +99,7 @@ static PetscErrorCode Place(const FbSurfaceEquations *boundary, const FbRule rul
   for (PetscInt k = 0; k < count; k++) {
     points[k] = (FbSurfacePoint){.problem    = patch->problem,
                                  .collocated = boundary->collocated,
+                                 .weight     = boundary->weight,
                                  .ruling     = rulings[k],
                                  .u = {top[k].value, top[k].by_xi, top[k].by_z, rise * (top[k].value - below[k].value)},
                                  .q = q[k].value * patch->problem->value_scale / patch->problem->depth};
@@ -111,14 +110,15 @@ static PetscErrorCode Place(const FbSurfaceEquations *boundary, const FbRule rul
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSurfaceBend(PetscInt count, const PetscReal bent[], FbSurfacePoint points[], FbFault *fault)
+PetscErrorCode FbSurfaceBend(const FbSurfaceEquations *boundary, PetscInt count, const PetscReal bent[],
+                             FbSurfacePoint points[], FbFault *fault)
 {
   Arguments arguments;
 
   PetscFunctionBeginUser;
-  PetscCall(CreateArguments(count, bent, points, &arguments));
+  PetscCall(CreateArguments(boundary, count, bent, points, &arguments));
   PetscCall(
-      SampleDatum(FB_BALANCE, SLOPES | WITH_U | ON_CURVE, &arguments, offsetof(FbSurfacePoint, F), points, fault));
+      SampleDatum(FB_BALANCE, FB_PARTIALS_FIRST | ON_CURVE, &arguments, offsetof(FbSurfacePoint, F), points, fault));
   PetscCall(PetscFree(arguments.storage));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -134,16 +134,15 @@ PetscErrorCode FbSurfaceSample(const FbSurfaceEquations *boundary, const FbRule 
   PetscFunctionBeginUser;
   if (!count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Place(boundary, rules, points, fault));
-  PetscCall(CreateArguments(count, NULL, points, &arguments));
+  PetscCall(CreateArguments(boundary, count, NULL, points, &arguments));
   PetscCall(SampleDatum(FB_FLUX, data | NORMAL, &arguments, offsetof(FbSurfacePoint, g), points, fault));
   PetscCall(SampleDatum(FB_FREE_VALUE, data | (problem->is_tangent ? SECONDS : 0), &arguments,
                         offsetof(FbSurfacePoint, h), points, fault));
-  PetscCall(SampleDatum(FB_COEFFICIENT, WITH_U, &arguments, offsetof(FbSurfacePoint, a), points, fault));
-  if (problem->fields[FB_BALANCE]) PetscCall(FbSurfaceBend(count, NULL, points, fault));
-  if (!problem->fields[FB_BALANCE] ||
-      problem->is_tangent) /* beyond the paper only K reads the source, which may have no value on the axis */
-    PetscCall(SampleDatum(FB_SOURCE, deep ? WITH_U : VALUE, &arguments, offsetof(FbSurfacePoint, f), points,
-                          problem->beyond_paper ? &(FbFault){0} : fault));
+  PetscCall(SampleDatum(FB_COEFFICIENT, FB_PARTIALS_MOVING, &arguments, offsetof(FbSurfacePoint, a), points, fault));
+  if (problem->fields[FB_BALANCE]) PetscCall(FbSurfaceBend(boundary, count, NULL, points, fault));
+  if (!problem->fields[FB_BALANCE] || problem->is_tangent)
+    PetscCall(SampleDatum(FB_SOURCE, deep ? FB_PARTIALS_MOVING : FB_PARTIALS_VALUE, &arguments,
+                          offsetof(FbSurfacePoint, f), points, boundary->form->needs_source ? fault : &(FbFault){0}));
   PetscCall(PetscFree(arguments.storage));
   for (PetscInt k = 0; k < count; k++) FbSurfacePointDerive(&points[k]);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -10,6 +10,8 @@ typedef struct {
   const FbLayout      *layout;
   const FbSurfaceForm *form;
   PetscBool            collocated;
+  FbWeight             weight;
+  unsigned             partials; /* of the data, that may not be zero */
   FbRule               rules[2]; /* the points that this rank's equations sample */
 } FbSurfaceEquations;
 
@@ -18,7 +20,8 @@ PetscErrorCode FbSurfaceSample(const FbSurfaceEquations *boundary, const FbRule 
                                FbSurfacePoint points[], FbFault *fault);
 
 /* Lets the balance see so much more curvature at each of the points. */
-PetscErrorCode FbSurfaceBend(PetscInt count, const PetscReal bent[], FbSurfacePoint points[], FbFault *fault);
+PetscErrorCode FbSurfaceBend(const FbSurfaceEquations *boundary, PetscInt count, const PetscReal bent[],
+                             FbSurfacePoint points[], FbFault *fault);
 
 /* Calls a function at each point, with a large base sampled in parts. */
 typedef void FbSurfaceVisitor(FbBasePoint at, const FbSurfacePoint *point, void *context);

@@ -1,7 +1,5 @@
 #include "scheme/surface_terms.h"
 
-#include "scheme/piece.h"
-
 /* Of K / steepness, over the depth. Where the steepness of a balance vanishes, that ratio means nothing. */
 static const PetscReal most_robin = 1e3;
 
@@ -162,7 +160,7 @@ void FbSurfacePointDerive(FbSurfacePoint *point)
 /* Galerkin's terms have the weight w of the volume's, and the first also the coefficient. */
 static PetscReal Weight(const FbSurfacePoint *point)
 {
-  return point->collocated ? 1 : FbAxialWeight(point->problem, point->ruling.free.value.y);
+  return FbWeightAt(point->weight, point->ruling.free.value.y);
 }
 
 static PetscReal Conductance(const FbSurfacePoint *point)
@@ -225,8 +223,8 @@ static FbSurfaceTerms CoupledChange(const FbSurfacePoint *point, const FbSurface
       Arrange(point, own - Conductance(point) * FluxChange(point, shift), shift->u[0] - DatumChange(point->h, shift),
               Has(point, FB_BALANCE) ? BalanceChange(point, shift) : 0);
 
-  return Plus(Plus((FbSurfaceTerms){0}, Weight(point), change),
-              point->collocated ? 0 : FbAxialSlope(point->problem) * shift->move.along.value.y, Unweighted(point));
+  return Plus(Plus((FbSurfaceTerms){0}, Weight(point), change), point->weight.slope * shift->move.along.value.y,
+              Unweighted(point));
 }
 
 static PetscReal NormalPart(const FbSurfacePoint *point, FbVec2 move)
@@ -312,13 +310,21 @@ static FbSurfaceTerms DecoupledShapeChange(const FbSurfacePoint *point, FbSheetJ
   return terms;
 }
 
-const FbSurfaceForm *FbSurfaceFormOf(const FbProblem *problem, FbScheme scheme)
-{
-  static const FbSurfaceForm coupled   = {PETSC_FALSE, PETSC_FALSE, Coupled, CoupledChange, CoupledShapeChange},
-                             decoupled = {PETSC_TRUE, PETSC_TRUE, Decoupled, DecoupledChange, DecoupledShapeChange};
-
-  return scheme == FB_SCHEME_COUPLED || problem->beyond_paper ? &coupled : &decoupled;
-}
+const FbSurfaceForm FbCoupledForm   = {.needs_source   = PETSC_TRUE,
+                                       .density        = Coupled,
+                                       .density_change = CoupledChange,
+                                       .shape_change   = CoupledShapeChange};
+const FbSurfaceForm FbGeneralForm   = {.reads_curvature = PETSC_TRUE,
+                                       .density         = Coupled,
+                                       .density_change  = CoupledChange,
+                                       .shape_change    = CoupledShapeChange};
+const FbSurfaceForm FbDecoupledForm = {.gives_distance  = PETSC_TRUE,
+                                       .deep            = PETSC_TRUE,
+                                       .reads_curvature = PETSC_TRUE,
+                                       .needs_source    = PETSC_TRUE,
+                                       .density         = Decoupled,
+                                       .density_change  = DecoupledChange,
+                                       .shape_change    = DecoupledShapeChange};
 
 FbSurfaceTerms FbSurfaceValue(const FbSurfaceForm *form, const FbSurfacePoint *point)
 {

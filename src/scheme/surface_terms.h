@@ -3,10 +3,12 @@
 #define FB_SCHEME_SURFACE_TERMS_H
 
 #include "geometry/shell.h"
+#include "scheme/equation.h"
 
 typedef struct {
   const FbProblem *problem;
   PetscBool        collocated;
+  FbWeight         weight; /* of the equations: that of the volume's weak form, or 1 */
   FbRuling         ruling;
   FbShell          shell;
   PetscReal u[1 + FB_MAX_AXES], q; /* u with its derivatives along the axes, and the flux if that is an unknown */
@@ -48,8 +50,10 @@ int FbBalanceOrder(const FbProblem *problem);
 
 /* One way to write the conditions. The first two functions give terms per unit of area. */
 typedef struct {
-  PetscBool gives_distance; /* the curve's equation is a length, and else a value of u */
-  PetscBool deep;           /* its change reads second derivatives of g and h, and first ones of f */
+  PetscBool gives_distance;  /* the curve's equation is a length, and else a value of u */
+  PetscBool deep;            /* its change reads second derivatives of g and h, and first ones of f */
+  PetscBool reads_curvature; /* its change reads second derivatives of the move */
+  PetscBool needs_source;    /* f must be defined on the surface. Else it only serves the preconditioner, through K */
 
   FbSurfaceTerms (*density)(const FbSurfacePoint *point);
   FbSurfaceTerms (*density_change)(const FbSurfacePoint *point, const FbSurfaceShift *shift);
@@ -59,8 +63,8 @@ typedef struct {
   FbSurfaceTerms (*shape_change)(const FbSurfacePoint *point, FbSheetJet move);
 } FbSurfaceForm;
 
-/* The paper's, or for conditions beyond it the coupled one. */
-const FbSurfaceForm *FbSurfaceFormOf(const FbProblem *problem, FbScheme scheme);
+/* The paper's two, and the coupled one for conditions beyond the paper. */
+extern const FbSurfaceForm FbCoupledForm, FbDecoupledForm, FbGeneralForm;
 
 /* The terms, and their change. */
 FbSurfaceTerms FbSurfaceValue(const FbSurfaceForm *form, const FbSurfacePoint *point);

@@ -2,22 +2,13 @@
    over the axes d of the base, whose g is 1 / L² or 1 / width². */
 #include "scheme/vertical.h"
 
-/* Beyond this degree the masses of the axes are so ill conditioned that the products' rounding shows in the solution.
- */
-enum { MOST_DEGREE = 5 };
-
-PetscBool FbPieceIsVertical(const FbPiece *inside)
+PetscBool FbPiecesAreVertical(const FbPieces *pieces)
 {
-  const FbPatch   *patch   = inside->patch;
-  const FbProblem *problem = patch->problem;
-  const FbGhosted *shifts  = &patch->surface.coordinates[FB_ABSCISSA];
+  const FbGhosted *shifts = &pieces->piece->patch->surface.coordinates[FB_ABSCISSA];
 
-  if (inside->collocated || patch->map || problem->domain != FB_DOMAIN_STRIP) return PETSC_FALSE;
-  if (FbProblemHasMedium(problem) || problem->has_reaction || patch->space.axis[FB_ALONG].degree > MOST_DEGREE)
-    return PETSC_FALSE;
   for (PetscInt k = 0; k < FbGhostedSize(shifts); k++)
     if (shifts->values[k] != 0) return PETSC_FALSE;
-  return PETSC_TRUE;
+  return pieces->kronecker;
 }
 
 /* The g of each axis, and its y_d by the power of η. */
@@ -58,7 +49,7 @@ FB_INLINE FbProductFactors FactorsChange(Column y, PetscReal weight, PetscReal d
 typedef struct {
   FbRulings      *rulings;
   const FbSlopes *moves;
-  PetscReal       weight, width, g[2]; /* the width is zero in the plane */
+  PetscReal       weight, width, g[2];
   FbFault        *fault;
 } Assembly;
 
@@ -89,12 +80,11 @@ PetscErrorCode FbVerticalAssemble(FbRulings *rulings, PetscReal scale, const FbS
                                   FbFault *fault)
 {
   const FbProblem *problem = rulings->patch->problem;
-  const PetscReal  width   = FbSpaceIs3D(&rulings->patch->space) ? problem->stack.width : 0;
   Assembly         work    = {.rulings = rulings,
                               .moves   = moves,
                               .weight  = scale * FbProblemOrientation(problem) * problem->span,
-                              .width   = width,
-                              .g       = {1 / PetscSqr(problem->span), width > 0 ? 1 / PetscSqr(width) : 0},
+                              .width   = problem->stack.width,
+                              .g       = {1 / PetscSqr(problem->span), PetscSqr(FbPatchNarrowness(rulings->patch))},
                               .fault   = fault};
 
   PetscFunctionBeginUser;

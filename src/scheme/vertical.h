@@ -1,19 +1,16 @@
-/* The term ∇u·∇φ J where all rulings are vertical rulings. Their J is constant, so the term is a sum of Kronecker
- * products.
- */
+/* On vertical rulings J does not vary across, so the term ∇u·∇φ J is a sum of Kronecker products. */
 #ifndef FB_SCHEME_VERTICAL_H
 #define FB_SCHEME_VERTICAL_H
 
 #include "scheme/piece.h"
 #include "space/products.h"
 
-/* Whether that holds of the inside as it now is, on this rank, and nothing else in its equation reads u. */
-PetscBool FbPieceIsVertical(const FbPiece *inside);
+/* Whether the term inside is that one, and this rank's rulings are now vertical. */
+PetscBool FbPiecesAreVertical(const FbPieces *pieces);
 
 /* What is left of the inside without that term. It borrows the grid, and its sweeps read no u. */
 static inline FbPiece FbPieceSource(FbPiece inside)
 {
-  inside.form    = &FbSourceForm;
   inside.highest = 0;
   return inside;
 }

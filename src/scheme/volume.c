@@ -1,7 +1,5 @@
 #include "scheme/volume.h"
 
-#include "scheme/lateral_terms.h"
-
 typedef struct {
   const FbPiece *piece;
   FbRulings      rulings;
@@ -44,7 +42,7 @@ PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], F
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(equations, FbSpaceOwnedCount(&patch->space)));
   for (int k = 0; k < pieces->count; k++) {
-    const PetscBool vertical = (PetscBool)(!k && FbPieceIsVertical(pieces->piece));
+    const PetscBool vertical = (PetscBool)(!k && FbPiecesAreVertical(pieces));
     const FbPiece   piece    = vertical ? FbPieceSource(pieces->piece[k]) : pieces->piece[k];
     Residual        residual = {.piece = &piece, .fault = fault};
     const FbSweep   sweep    = FbPieceSweep(&piece, ResidualTerms, &residual);
@@ -75,105 +73,64 @@ FbSweep FbVolumeLinearSweep(FbLinearPiece *linear)
   return FbPieceSweep(linear->piece, LinearTerms, linear);
 }
 
-/* In 3D one sweep gives both derivatives. Its lines have the u of the state, and their partners the change in u.
- */
+/* Without a stored coupling, one sweep gives both derivatives. Its lines have the state, and their partners δu. */
 typedef struct {
   const FbVolumeJacobian *jacobian;
   FbLinearPiece          *linear;
   _Alignas(32) PetscReal rate[FB_TILE_ROW]; /* of the source, on a line that has no room for it */
 } Change;
 
-static void FindMove(const FbVolumeJacobian *jacobian, int coordinate, const FbLine *line, PetscReal jet[FB_JET_SIZE])
-{
-  FbSurfaceEvaluate(&jacobian->state.surface, jacobian->state.problem, &jacobian->moves[coordinate],
-                    (FbBasePoint){{line->point[FB_ALONG], line->point[FB_LATERAL]}}, jet);
-}
-
-static PetscErrorCode Vary(const Change *change, const FbPiece *piece, FbMappedLine *mapped, PetscReal weight,
-                           FbSheetJet move, FbTerms *terms)
-{
-  FbFault  ignored = {0};
-  FbMedium medium;
-
-  PetscFunctionBeginUser;
-  FbTermsClear(terms);
-  weight /= piece->patch->problem->value_scale;
-  PetscCall(piece->equation->linearize(piece, mapped, weight,
-                                       change->jacobian->motion->slants ? FB_MOVES_ANYHOW : FB_MOVES_UPRIGHT,
-                                       &change->linear->response, &medium, &ignored));
-  piece->equation->variation(piece, &medium, mapped, weight, move, terms);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void AddTerm(const FbLine *line, const PetscReal more[], const PetscReal **term, PetscReal storage[])
-{
-  if (!more) return;
-  (*term ? FbAccumulate : FbCombine)(1, (PetscReal[]){1}, more, 0, line->tile->points, storage);
-  *term = storage;
-}
-
-static PetscErrorCode ChangeTerms(const FbLine *line, FbTerms *terms, void *context)
-{
-  const Change  *change = context;
-  FbLinearPiece *linear = change->linear;
-  const FbPiece *piece  = linear->piece;
-  FbSheetJet     move   = {.lean.first = {0, 0}};
-  PetscReal      weight, jet[FB_JET_SIZE];
-  FbMappedLine   mapped;
-  FbTerms        varied;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbPieceMapLine(piece, &linear->rulings, line, &mapped, &weight, NULL));
-  for (int c = FbMotionFirstCoordinate(change->jacobian->motion); c <= FB_HEIGHT; c++) {
-    FindMove(change->jacobian, c, line, jet);
-    move = FbSheetJetSum(move, FbSheetJetOf(mapped.ruling->motion[c], jet));
-  }
-  PetscCall(Vary(change, piece, &mapped, weight, move, &varied));
-  mapped.line = line->partner;
-  piece->equation->linear(piece, &linear->response, &mapped, weight, terms);
-  AddTerm(line, varied.value, &terms->value, terms->storage[0]);
-  for (int d = 0; d < FB_MAX_AXES; d++) AddTerm(line, varied.slope[d], &terms->slope[d], terms->storage[1 + d]);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode GetSourceRate(Change *change, const FbLine *line, const PetscReal *rate[])
 {
   const FbSourceRates *rates = &change->jacobian->rates;
   const FbGrid        *grid  = &change->linear->piece->grid;
 
-  const PetscInt place = line->index * grid->tile_count + (PetscInt)(line->tile - grid->tiles);
-  PetscReal     *row   = place < rates->count ? rates->rows + place * rates->length : change->rate;
+  const PetscInt place  = line->index * grid->tile_count + (PetscInt)(line->tile - grid->tiles);
+  PetscReal     *row    = place < rates->count ? rates->rows + place * rates->length : change->rate;
+  const FbPiece *source = &change->jacobian->source;
   FbTerms        terms;
   FbMappedLine   mapped;
+  FbMedium       medium;
   PetscReal      weight;
 
   PetscFunctionBeginUser;
   *rate = row;
   if (place < rates->count && rates->known) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbPieceMapLine(&change->jacobian->source, &change->linear->rulings, line, &mapped, &weight, NULL));
-  PetscCall(Vary(change, &change->jacobian->source, &mapped, weight,
-                 (FbSheetJet){.along = mapped.ruling->motion[FB_HEIGHT]}, &terms));
+  PetscCall(FbPieceMapLine(source, &change->linear->rulings, line, &mapped, &weight, NULL));
+  PetscCall(source->equation->linearize(source, &mapped, FB_MOVES_UPRIGHT, NULL, &medium, &(FbFault){0}));
+  FbTermsClear(&terms);
+  source->equation->variation(source, &medium, &mapped, weight / source->patch->problem->value_scale,
+                              &(FbSheetJet){.along = mapped.ruling->motion[FB_HEIGHT]}, &terms);
   FbTileTest(line->tile, terms.value, NULL, row);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The same inside a plain solid, where one kernel gives both and no formula is evaluated twice. */
-static PetscErrorCode PlainChangeTerms(const FbLine *line, FbTerms *terms, void *context)
+/* The terms and δu both count in units of the value scale, so the move is divided by that. */
+static PetscErrorCode ChangeTerms(const FbLine *line, FbTerms *terms, void *context)
 {
-  Change         *change = context;
-  const FbPiece  *piece  = change->linear->piece;
-  const PetscReal unit   = 1 / piece->patch->problem->value_scale;
-  PetscReal       weight, jet[FB_JET_SIZE];
-  FbMappedLine    mapped;
+  Change                 *change   = context;
+  const FbVolumeJacobian *jacobian = change->jacobian;
+  const FbPiece          *piece    = change->linear->piece;
+  const FbProblem        *problem  = piece->patch->problem;
+  const PetscReal         unit     = 1 / problem->value_scale;
+  FbSheetJet              move     = {.lean.first = {0, 0}};
+  PetscReal               weight, jet[FB_JET_SIZE];
+  FbMappedLine            mapped;
+  FbMedium                medium;
 
   PetscFunctionBeginUser;
   PetscCall(FbPieceMapLine(piece, &change->linear->rulings, line, &mapped, &weight, NULL));
-  FindMove(change->jacobian, FB_HEIGHT, line, jet);
-  terms->factor = jet[FB_JET_VALUE];
-  for (int m = 0; m < FB_JET_SIZE; m++) jet[m] *= unit; /* in which the change in u counts */
-  FbFlux3DChange(&mapped, FbProblemOrientation(piece->patch->problem) * weight,
-                 FbSheetJetOf(mapped.ruling->motion[FB_HEIGHT], jet), line->partner, terms);
-  if (piece->patch->problem->has_source) PetscCall(GetSourceRate(change, line, &terms->tested));
+  for (int c = FbMotionFirstCoordinate(jacobian->motion); c <= FB_HEIGHT; c++) {
+    FbSurfaceEvaluate(&jacobian->state.surface, problem, &jacobian->moves[c],
+                      (FbBasePoint){{line->point[FB_ALONG], line->point[FB_LATERAL]}}, jet);
+    terms->factor = jet[FB_JET_VALUE];
+    for (int m = 0; m < FB_JET_SIZE; m++) jet[m] *= unit;
+    move = FbSheetJetSum(move, FbSheetJetOf(mapped.ruling->motion[c], jet));
+  }
+  medium.sampled = 0;
+  if (jacobian->rates.rows && piece->axis < 0) PetscCall(GetSourceRate(change, line, &terms->tested));
+  else PetscCall(piece->equation->linearize(piece, &mapped, FbMovesOf(jacobian->motion), NULL, &medium, &(FbFault){0}));
+  piece->equation->variation(piece, &medium, &mapped, weight, &move, terms);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -188,7 +145,6 @@ static PetscErrorCode SourceChangeTerms(const FbLine *line, FbTerms *terms, void
 /* Returns whether anything moves. */
 static PetscBool SetMoves(FbVolumeJacobian *jacobian, const FbGhosted *s)
 {
-
   PetscBool moves = PETSC_FALSE;
 
   for (PetscInt k = 0; k < FbGhostedSize(s); k++) {
@@ -210,7 +166,7 @@ static PetscErrorCode AddVerticalChange(FbVolumeJacobian *jacobian, PetscReal eq
   PetscCall(FbVerticalAssemble(&change.linear->rulings, 1 / state->problem->value_scale, jacobian->slopes,
                                jacobian->flux_change, NULL));
   PetscCall(FbProductsAdd(jacobian->flux_change, &state->u, equations));
-  if (jacobian->plain && state->problem->has_source) PetscCall(FbSweepAdd(&sweep, &state->u, equations));
+  if (jacobian->rates.rows) PetscCall(FbSweepAdd(&sweep, &state->u, equations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -219,8 +175,7 @@ static PetscErrorCode AddPiece(FbVolumeJacobian *jacobian, int k, const FbGhoste
 {
   Change        change = {.jacobian = jacobian, .linear = &jacobian->linear[k]};
   const FbSweep linear = FbVolumeLinearSweep(change.linear),
-                both =
-                    FbPieceSweep(change.linear->piece, jacobian->plain && !k ? PlainChangeTerms : ChangeTerms, &change);
+                both   = FbPieceSweep(change.linear->piece, ChangeTerms, &change);
 
   PetscFunctionBeginUser;
   if (!k && jacobian->flux) {

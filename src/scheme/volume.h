@@ -27,7 +27,7 @@ typedef struct {
 } FbSourceRates;
 
 /* The derivative by s has (2p + 1)² entries to a row in 3D. So only the plane stores it, and a 3D domain keeps the u
-   from which to find it again. Vertical lines do that for their flux in the plane too. */
+   from which to find it again. Vertical rulings do that for their flux in the plane too. */
 typedef struct {
   const FbPieces *pieces;
   const FbMotion *motion; /* NULL if that derivative is left out, as the paper does */
@@ -35,8 +35,7 @@ typedef struct {
   FbLinearPiece   linear[2 * FB_MAX_AXES];
   PetscReal      *coupling; /* for each row of the base and each column that FbRuleColumns() gives, the rows across */
   FbGhosted       moves[2]; /* of the surface's coordinates, for the vector that is being multiplied */
-  PetscBool       plain;    /* a 3D domain in the weak form, with upright lines, no medium and no reaction */
-  FbSourceRates   rates;    /* of such a 3D domain */
+  FbSourceRates   rates;    /* for Poisson's equation on upright lines, unless there is a `coupling` */
   FbPiece         source;   /* the inside without its flux */
 
   /* On vertical rulings: that flux, which all else leaves out; its change; and the moves at the points of the base. */
@@ -55,17 +54,23 @@ PetscErrorCode FbVolumeApply(FbVolumeJacobian *jacobian, const FbGhosted *u, con
 FbSweep        FbVolumeLinearSweep(FbLinearPiece *linear);
 PetscErrorCode FbVolumeFindCoupling(FbVolumeJacobian *jacobian, PetscReal *coupling[]);
 
+static inline FbMoves FbMovesOf(const FbMotion *motion)
+{
+  return motion->slants ? FB_MOVES_ANYHOW : FB_MOVES_UPRIGHT;
+}
+
 static inline FbSweep FbPieceSweep(const FbPiece *piece, FbLineFunction *function, void *context)
 {
   return (FbSweep){&piece->grid, piece->lowest, piece->highest, function, context};
 }
 
-/* Maps a line of a piece, and gives the weight of its point of the base. The equations are for a unit of the
-   width, which a parameter may change, and the front and the back do not grow with it. */
+/* Maps a line of a piece, and gives the weight of its point of the base, inside with the sign of J. The equations are
+   for a unit of the width, which a parameter may change, and the front and the back do not grow with it. */
 static inline PetscErrorCode FbPieceMapLine(const FbPiece *piece, FbRulings *rulings, const FbLine *line,
                                             FbMappedLine *mapped, PetscReal *weight, FbFault *fault)
 {
   *weight = line->point[FB_ALONG]->weight * line->point[FB_LATERAL]->weight;
+  if (piece->axis < 0) *weight *= FbProblemOrientation(piece->patch->problem);
   if (piece->axis == FB_LATERAL) *weight /= piece->patch->problem->stack.width;
   return FbPatchMapLine(rulings, line, PetscMax(piece->highest, 1), mapped, fault);
 }

@@ -37,13 +37,12 @@ static FbRange OwnRow(const FbPatch *patch)
 
 static PetscErrorCode CreateRates(const FbGrid *grid, FbSourceRates *rates)
 {
-
   PetscFunctionBeginUser;
   rates->length = FB_LANES;
   for (PetscInt t = 0; t < grid->tile_count; t++)
     rates->length = PetscMax(rates->length, FbRoundUp(grid->tiles[t].equations, FB_LANES));
   rates->count = PetscMin(FbBaseCount(grid->rule) * grid->tile_count, FB_MOST_KEPT_RATES / rates->length);
-  PetscCall(FbPagesCalloc(rates->count * rates->length, &rates->rows));
+  PetscCall(FbPagesCalloc(rates->count * rates->length + 1, &rates->rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -65,12 +64,10 @@ PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *mo
   }
   if (!motion) PetscFunctionReturn(PETSC_SUCCESS);
   for (int c = 0; c < 2; c++) PetscCall(FbGhostedDuplicate(&motion->s, &jacobian->moves[c]));
-  if (FbSpaceIs3D(&patch->space)) {
-    PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
-    jacobian->plain = (PetscBool)(!pieces->piece->collocated && !patch->map && !motion->slants &&
-                                  !FbProblemHasMedium(patch->problem) && !patch->problem->has_reaction);
-    if (jacobian->plain && patch->problem->has_source) PetscCall(CreateRates(&pieces->piece->grid, &jacobian->rates));
-  }
+  if (pieces->store_coupling) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
+  if (pieces->ruled_poisson && !motion->slants && patch->problem->has_source)
+    PetscCall(CreateRates(&pieces->piece->grid, &jacobian->rates));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,7 +87,7 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
     PetscCall(FbRulingsDestroy(&linear->rulings));
     PetscCall(FbPagesFree(linear->response.reaction));
     PetscCall(FbPagesFree(linear->response.conductance));
-    for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbPagesFree(linear->response.carry[d]));
+    for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbPagesFree(linear->response.velocity[d]));
   }
   for (int c = 0; c < 2; c++) PetscCall(FbGhostedDestroy(&jacobian->moves[c]));
   PetscCall(FbGhostedDestroy(&jacobian->state.u));
@@ -111,25 +108,26 @@ static void AddRow(Linearization *work, const FbLine *line, const PetscReal valu
 /* Adds the change in a line's terms for a unit of each derivative of each coordinate that moves. */
 static void AddMoves(Linearization *work, const FbMappedLine *mapped, PetscReal weight, const FbMedium *medium)
 {
-  static const int orders[FB_JET_SIZE][2] = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}};
-  const FbPiece   *piece                  = work->piece;
-  const FbLine    *line                   = mapped->line;
-  const FbTests    along                  = FbRuleTests(&piece->grid.rule[FB_ALONG], line->point[FB_ALONG]),
-                lateral                   = FbRuleTests(&piece->grid.rule[FB_LATERAL], line->point[FB_LATERAL]);
+  const FbPiece *piece  = work->piece;
+  const FbLine  *line   = mapped->line;
+  const FbTests  along  = FbRuleTests(&piece->grid.rule[FB_ALONG], line->point[FB_ALONG]),
+                lateral = FbRuleTests(&piece->grid.rule[FB_LATERAL], line->point[FB_LATERAL]);
   FbTerms terms;
 
   for (int c = FbMotionFirstCoordinate(work->jacobian->motion); c <= FB_HEIGHT; c++)
-    for (int m = 0; m < (mapped->narrowness > 0 ? FB_JET_SIZE : FB_JET_Z); m++) {
+    for (int m = 0; m < FbJetSize(piece->grid.rule); m++) {
       PetscReal unit[FB_JET_SIZE] = {0};
-      Move      move = {{line->point[FB_ALONG]->basis[orders[m][0]], line->point[FB_LATERAL]->basis[orders[m][1]]},
-                        lateral.value,
-                        PetscPowRealInt(mapped->narrowness, orders[m][1]),
-                        c};
+      Move move = {{line->point[FB_ALONG]->basis[FbJetOrders[m][0]], line->point[FB_LATERAL]->basis[FbJetOrders[m][1]]},
+                   lateral.value,
+                   PetscPowRealInt(mapped->narrowness, FbJetOrders[m][1]),
+                   c};
 
-      if (orders[m][0] + orders[m][1] > PetscMax(piece->highest, 1)) continue;
-      unit[m] = 1;
+      if (FbJetOrders[m][0] + FbJetOrders[m][1] > PetscMax(piece->highest, 1)) continue;
+      unit[m]                = 1;
+      const FbSheetJet sheet = FbSheetJetOf(mapped->ruling->motion[c], unit);
+
       FbTermsClear(&terms);
-      piece->equation->variation(piece, medium, mapped, weight, FbSheetJetOf(mapped->ruling->motion[c], unit), &terms);
+      piece->equation->variation(piece, medium, mapped, weight, &sheet, &terms);
       AddRow(work, line, terms.value, terms.slope[FB_ACROSS], along.value, move);
       AddRow(work, line, terms.slope[FB_ALONG], NULL, along.slope, move);
       move.lateral_tests = lateral.slope;
@@ -194,9 +192,7 @@ static PetscErrorCode LinearizeLine(const FbLine *line, FbTerms *unused, void *c
 {
   Linearization *work  = context;
   const FbPiece *piece = work->piece;
-  const FbMoves  moves = !work->coupling                  ? FB_MOVES_NEVER
-                         : work->jacobian->motion->slants ? FB_MOVES_ANYHOW
-                                                          : FB_MOVES_UPRIGHT;
+  const FbMoves  moves = work->coupling ? FbMovesOf(work->jacobian->motion) : FB_MOVES_NEVER;
   PetscReal      weight;
   FbMedium       medium;
   FbMappedLine   mapped;
@@ -205,10 +201,9 @@ static PetscErrorCode LinearizeLine(const FbLine *line, FbTerms *unused, void *c
   (void)unused;
   PetscCall(FbPieceMapLine(piece, &work->linear->rulings, line, &mapped, &weight, work->fault));
   if (work->jacobian->coupling && piece->axis < 0) PrefetchCoupling(work, line);
-  weight /= piece->patch->problem->value_scale;
-  PetscCall(piece->equation->linearize(piece, &mapped, weight, moves, &work->linear->response, &medium, work->fault));
+  PetscCall(piece->equation->linearize(piece, &mapped, moves, &work->linear->response, &medium, work->fault));
   if (!work->coupling) PetscFunctionReturn(PETSC_SUCCESS);
-  AddMoves(work, &mapped, weight, &medium);
+  AddMoves(work, &mapped, weight / piece->patch->problem->value_scale, &medium);
   if ((line->index + 1) % piece->grid.rule[FbGridInnerAxis(&piece->grid)].per_group == 0 ||
       work->sums.count + MOST_ROWS_OF_LINE >= FB_SUM_ROWS)
     EmptySums(work, line);
@@ -234,20 +229,20 @@ static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbPiece *insid
 
     if (FbBaseCount(sweep.grid->rule)) PetscCall(FbRulingsFetch(&work.linear->rulings, 0, fault));
     if (work.piece == &jacobian->source && !inside->patch->problem->has_source) continue;
-    if (coupling || response->reaction || response->conductance || response->carry[0])
+    if (coupling || response->reaction || response->conductance || response->velocity[0])
       PetscCall(FbSweepRun(&sweep, u, NULL));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether the lines are plumb depends on the surface that the solve has started from. */
+/* Whether the rulings are vertical depends on the surface that the solve has started from. */
 static PetscErrorCode Provide(FbVolumeJacobian *jacobian)
 {
   const FbPieces *pieces = jacobian->pieces;
   const FbPatch  *patch  = pieces->piece->patch;
   const FbRule   *rules  = pieces->piece->grid.rule;
   const PetscBool vertical =
-      (PetscBool)(FbPieceIsVertical(pieces->piece) && !(jacobian->motion && jacobian->motion->slants));
+      (PetscBool)(FbPiecesAreVertical(pieces) && !(jacobian->motion && jacobian->motion->slants));
 
   PetscFunctionBeginUser;
   if (!vertical) PetscCall(DestroyVertical(jacobian));
@@ -256,7 +251,7 @@ static PetscErrorCode Provide(FbVolumeJacobian *jacobian)
     PetscCall(FbProductsCreate(&patch->space, rules, &jacobian->flux_change));
     PetscCall(FbPagesCalloc(FbBaseCount(rules), &jacobian->slopes));
   }
-  if (!jacobian->motion || FbSpaceIs3D(&patch->space)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!jacobian->motion || !pieces->store_coupling) PetscFunctionReturn(PETSC_SUCCESS);
   if (vertical && !jacobian->state.u.values) PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
   if (!jacobian->coupling && (!vertical || patch->problem->has_source || pieces->count > 1))
     PetscCall(FbPagesCalloc(CouplingSize(pieces) + 1, &jacobian->coupling));

@@ -1,216 +1,246 @@
-/* Each term is a loop over the points of a line, written once for any map, and a kernel that runs it. */
+/* The general kernel. At each point it pushes u forward to space, asks scheme/equation.h for the flux and the source,
+   and pulls those back. `order` is 1 for the weak form and 2 for the strong one. */
 #include "scheme/volume_terms.h"
 
-#include "base/kernel.h"
-#include "scheme/lateral_terms.h"
+#include "scheme/medium.h"
 
-/* J² ∇u·∇φ = flow.x φ_ξ + flow.y φ_η */
-FB_INLINE FbVec2 Flow(FbMetric metric, PetscReal u_xi, PetscReal u_eta)
+/* A step along coordinate i changes the state by (e_i, ∂_i u, ∂_i ∇u). For a change in the state, e_i stays. */
+FB_INLINE FbState Step(FbState s, int i, PetscReal length)
 {
-  return (FbVec2){metric.etaeta * u_xi - metric.xieta * u_eta, metric.xixi * u_eta - metric.xieta * u_xi};
+  return (FbState){.x        = {i == 0 ? length : 0, i == 1 ? length : 0, i == 2 ? length : 0},
+                   .u        = FbComponent(s.gradient, i),
+                   .gradient = s.hessian[i]};
 }
 
-FB_INLINE void FluxLoop(FbLineMap map, const FbLine *restrict line, PetscReal weight, PetscReal *restrict along,
-                        PetscReal *restrict across)
+/* ∂_i f₁_i */
+FB_INLINE PetscReal Outflow(FbMaterial m, FbState s, int i)
 {
-  const FbTile tile = *line->tile;
-
-  for (PetscInt k = 0; k < tile.points; k++) {
-    const FbMetric  metric = FbMetricAt(map, k);
-    const PetscReal w      = weight * tile.weight[k] / metric.J;
-    const FbVec2    flow   = Flow(metric, line->u[FB_U_XI][k], line->u[FB_U_ETA][k]);
-
-    along[k]  = w * flow.x;
-    across[k] = w * flow.y;
-  }
+  return FbComponent(FbFluxChange(m, s, Step(s, i, 1)), i);
 }
 
-FB_INLINE void FluxChangeLoop(FbLineMap map, const FbLine *restrict line, PetscReal weight, FbJet move,
-                              PetscReal *restrict along, PetscReal *restrict across)
+FB_INLINE PetscReal OutflowChange(FbMaterial m, FbState s, FbState d, int i)
 {
-  const FbTile tile = *line->tile;
-
-  for (PetscInt k = 0; k < tile.points; k++) {
-    const FbMetric  metric = FbMetricAt(map, k), change = FbMetricChange(map, k, move);
-    const PetscReal u_xi = line->u[FB_U_XI][k], u_eta = line->u[FB_U_ETA][k], inverse = 1 / metric.J;
-    const FbVec2    flow = FbPlus(Flow(change, u_xi, u_eta), -change.J * inverse, Flow(metric, u_xi, u_eta));
-
-    along[k]  = weight * tile.weight[k] * inverse * flow.x;
-    across[k] = weight * tile.weight[k] * inverse * flow.y;
-  }
+  return FbComponent(FbPlus3(FbFluxSecondChange(m, s, Step(s, i, 1), d), 1, FbFluxChange(m, s, Step(d, i, 0))), i);
 }
 
-/* Sets `value` to -J f, or adds that. */
-FB_INLINE void SourceLoop(FbLineMap map, const FbTile *tile, PetscReal weight, const PetscReal *restrict f,
-                          PetscBool add, PetscReal *restrict value)
+/* What multiplies φ |J|. */
+FB_INLINE PetscReal Value(int dimension, int order, FbMaterial m, FbState s)
 {
-  const PetscReal *weights = tile->weight;
-
-  for (PetscInt k = 0, count = tile->points; k < count; k++)
-    value[k] = (add ? value[k] : 0) - weight * weights[k] * FbMetricAt(map, k).J * f[k];
+  if (order == 1) return FbSource(m, s);
+  return (FbSource(m, s) - Outflow(m, s, 0) - Outflow(m, s, 1) - (dimension == 3 ? Outflow(m, s, 2) : 0)) *
+         (1 / FbConductance(m, s));
 }
 
-/* The points at which f is sampled move too. */
-FB_INLINE void SourceChangeLoop(FbLineMap map, const FbTile *tile, PetscReal weight, PetscReal *const partials[],
-                                FbJet move, PetscBool add, PetscReal *restrict value)
+FB_INLINE PetscReal ValueChange(int dimension, int order, FbMaterial m, FbState s, FbState d)
 {
-  const PetscReal *weights = tile->weight, *f = partials[FB_VALUE], *f_x = partials[FB_DX], *f_y = partials[FB_DY];
-
-  for (PetscInt k = 0, count = tile->points; k < count; k++) {
-    const PetscReal df = FbDot((FbVec2){f_x[k], f_y[k]}, FbFrameChange(map, k, move).point);
-
-    value[k] = (add ? value[k] : 0) -
-               weight * weights[k] * (FbMetricChange(map, k, move).J * f[k] + FbMetricAt(map, k).J * df);
-  }
+  if (order == 1) return FbSourceChange(m, s, d);
+  return (FbSourceChange(m, s, d) - OutflowChange(m, s, d, 0) - OutflowChange(m, s, d, 1) -
+          (dimension == 3 ? OutflowChange(m, s, d, 2) : 0) -
+          Value(dimension, order, m, s) * FbConductanceChange(m, s, d)) *
+         (1 / FbConductance(m, s));
 }
 
-/* The Hessian H of u on the pairs of tangents: X_ξ·H·X_ξ = u_ξξ - ∇u·X_ξξ, and so on. */
+/* The partials of a that the terms read, or their changes. The divergence takes one more derivative. */
+FB_INLINE unsigned Partials(int dimension, int order, PetscBool changes)
+{
+  const unsigned weak   = changes ? FB_PARTIALS_MOVING : FB_PARTIALS_VALUE,
+                 strong = changes ? FB_PARTIALS_SECOND : FB_PARTIALS_FIRST;
+
+  return (order == 1 ? weak : strong) & ~(dimension == 3 ? 0u : FB_PARTIALS_LATERAL);
+}
+
+typedef enum { TERMS, VARIATION, RESPONSE, LINEAR } Task;
+
+/* What a task reads and writes on a line. */
 typedef struct {
-  PetscReal xixi, xieta, etaeta;
-} Hessian;
+  const FbMedium  *medium;
+  FbWeight         w;
+  PetscReal        weight;
+  FbSheetJet       move;
+  const FbLine    *change;
+  const PetscReal *du;
+  FbResponse       response;
+  FbTerms         *terms;
+} Work;
 
-FB_INLINE Hessian HessianAt(FbLineMap map, const FbLine *line, PetscInt k, FbFrame frame, FbVec2 gradient)
+/* The derivatives by u and ∇u are the changes for a unit of each. */
+FB_INLINE void Respond(int dimension, int order, FbMaterial m, FbState s, FbResponse to, PetscInt k)
 {
-  return (Hessian){line->u[FB_U_XIXI][k] - FbDot(gradient, frame.xixi),
-                   line->u[FB_U_XIETA][k] - FbDot(gradient, frame.xieta),
-                   line->u[FB_U_ETAETA][k] - FbAlongBend(map, frame, gradient)};
+  const FbState unit = {.u = 1}, x = {.gradient.x = 1}, y = {.gradient.y = 1}, z = {.gradient.z = 1};
+  const FbVec3  b = order == 1 ? FbFluxChange(m, s, unit)
+                               : (FbVec3){-ValueChange(dimension, 2, m, s, x), -ValueChange(dimension, 2, m, s, y),
+                                          -ValueChange(dimension, 2, m, s, z)};
+
+  to.reaction[k] = -ValueChange(dimension, order, m, s, unit);
+  if (order == 1) to.conductance[k] = FbFluxChange(m, s, x).x;
+  to.velocity[0][k] = b.x;
+  to.velocity[1][k] = b.y;
+  if (dimension == 3) to.velocity[2][k] = b.z;
 }
 
-/* J² Δu */
-FB_INLINE PetscReal Trace(FbMetric metric, Hessian H)
+/* The terms of the linearised equation, for the change d in u. */
+FB_INLINE void Apply(FbMapJet X, int order, PetscReal weight, FbResponse by, FbState d, PetscInt k, FbTerms *terms)
 {
-  return metric.etaeta * H.xixi - 2 * metric.xieta * H.xieta + metric.xixi * H.etaeta;
+  const FbVec3 b     = {by.velocity[0][k], by.velocity[1][k], X.dimension == 3 ? by.velocity[2][k] : 0};
+  PetscReal    value = by.reaction[k] * d.u;
+
+  if (order == 2) value += FbLaplacian(X.dimension, d) + FbDot3(b, d.gradient);
+  else FbStoreSlopes(X, weight, FbPullBack(X, FbPlus3(FbScaled3(by.conductance[k], d.gradient), d.u, b)), k, terms);
+  terms->storage[0][k] = -weight * X.J * value;
 }
 
-FB_INLINE void LaplacianLoop(FbLineMap map, const FbLine *restrict line, PetscReal weight, PetscReal *restrict value)
+FB_INLINE void AtPoint(FbLineMap map, FbMapJet X, Task task, int order, const FbLine *line, Work work, PetscReal weight,
+                       PetscInt k)
 {
-  const FbTile tile = *line->tile;
+  const int      dimension = X.dimension;
+  const FbPushed u         = FbPush(X, order, line, k);
+  FbState        s         = u.state;
 
-  for (PetscInt k = 0; k < tile.points; k++) {
-    const FbFrame   frame    = FbFrameAt(map, k);
-    const FbMetric  metric   = FbMetricAt(map, k);
-    const PetscReal inverse  = 1 / metric.J;
-    const FbVec2    gradient = FbDual(frame, inverse, line->u[FB_U_XI][k], line->u[FB_U_ETA][k]);
+  if (task == LINEAR) {
+    s.u = work.du[k];
+    Apply(X, order, weight, work.response, s, k, work.terms);
+    return;
+  }
+  const FbMaterial m =
+      FbMaterialAt(work.w, work.medium, Partials(dimension, order, (PetscBool)(task != TERMS)), FB_PARTIALS_MOVING, k);
 
-    value[k] = -weight * tile.weight[k] * inverse * Trace(metric, HessianAt(map, line, k, frame, gradient));
+  if (task == RESPONSE) Respond(dimension, order, m, s, work.response, k);
+  else if (task == TERMS) {
+    work.terms->storage[0][k] = weight * X.J * Value(dimension, order, m, s);
+    if (order == 1) FbStoreSlopes(X, weight, FbPullBack(X, FbFlux(m, s)), k, work.terms);
+  } else {
+    const FbMapJet dX = FbMapJetChange(map, k, work.move);
+    FbState        d  = FbPushChange(X, dX, order, u, work.change, k);
+
+    d.u = work.du[k];
+    work.terms->storage[0][k] =
+        weight * (X.J * ValueChange(dimension, order, m, s, d) + dX.J * Value(dimension, order, m, s));
+    if (order == 1)
+      FbStoreSlopes(X, weight, FbPullBackChange(X, dX, FbFlux(m, s), FbFluxChange(m, s, d)), k, work.terms);
   }
 }
 
-/* u_ξ = ∇u·X_ξ and u_η = ∇u·X_η stay as they are, which gives δ∇u. */
-FB_INLINE void LaplacianChangeLoop(FbLineMap map, const FbLine *restrict line, PetscReal weight, FbJet move,
-                                   PetscReal *restrict value)
+FB_INLINE void Loop(FbLineMap map, int dimension, const FbMappedLine *mapped, Task task, int order, Work work)
 {
-  const FbTile tile = *line->tile;
+  const FbLine    *line       = mapped->line;
+  const PetscReal *weights    = line->tile->weight;
+  const PetscReal  narrowness = mapped->narrowness;
+  const PetscInt   count      = line->tile->points;
 
-  for (PetscInt k = 0; k < tile.points; k++) {
-    const FbFrame   frame = FbFrameAt(map, k), dframe = FbFrameChange(map, k, move);
-    const FbMetric  metric = FbMetricAt(map, k), dmetric = FbMetricChange(map, k, move);
-    const PetscReal inverse   = 1 / metric.J;
-    const FbVec2    gradient  = FbDual(frame, inverse, line->u[FB_U_XI][k], line->u[FB_U_ETA][k]);
-    const FbVec2    dgradient = FbDual(frame, -inverse, FbDot(gradient, dframe.xi), FbDot(gradient, dframe.eta));
-    const Hessian   H         = HessianAt(map, line, k, frame, gradient);
-    const Hessian   dH        = {-FbDot(dgradient, frame.xixi) - FbDot(gradient, dframe.xixi),
-                                 -FbDot(dgradient, frame.xieta) - FbDot(gradient, dframe.xieta),
-                                 -FbAlongBend(map, frame, dgradient) - FbAlongBend(map, dframe, gradient)};
-
-    value[k] = -weight * tile.weight[k] * inverse *
-               (Trace(dmetric, H) + Trace(metric, dH) - dmetric.J * inverse * Trace(metric, H));
-  }
+  FB_SIMD
+  for (PetscInt k = 0; k < count; k++)
+    AtPoint(map, FbMapJetAt(map, dimension, narrowness, k), task, order, line, work, work.weight * weights[k], k);
 }
 
-FB_KERNEL static void Flux(const FbMappedLine *mapped, PetscReal weight, PetscReal *restrict along,
-                           PetscReal *restrict across)
+FB_INLINE void Run(Task task, const FbPiece *piece, const FbMappedLine *mapped, Work work)
 {
-  FB_FOR_MAP(FluxLoop, &mapped->map, mapped->line, weight, along, across);
+  work.w = piece->weight;
+  if (piece->highest == 1) FB_FOR_LINE(Loop, mapped, task, 1, work);
+  else FB_FOR_LINE(Loop, mapped, task, 2, work);
 }
 
-FB_KERNEL static void FluxChange(const FbMappedLine *mapped, PetscReal weight, FbJet move, PetscReal *restrict along,
-                                 PetscReal *restrict across)
+FB_KERNEL static void TermsKernel(const FbPiece *piece, const FbMappedLine *mapped, const Work *work)
 {
-  FB_FOR_MAP(FluxChangeLoop, &mapped->map, mapped->line, weight, move, along, across);
+  Run(TERMS, piece, mapped, *work);
 }
 
-FB_KERNEL static void Source(const FbMappedLine *mapped, PetscReal weight, const PetscReal *restrict f, PetscBool add,
-                             PetscReal *restrict value)
+FB_KERNEL static void VariationKernel(const FbPiece *piece, const FbMappedLine *mapped, const Work *work)
 {
-  FB_FOR_MAP(SourceLoop, &mapped->map, mapped->line->tile, weight, f, add, value);
+  Run(VARIATION, piece, mapped, *work);
 }
 
-FB_KERNEL static void SourceChange(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbJet move,
-                                   PetscBool add, PetscReal *restrict value)
+FB_KERNEL static void ResponseKernel(const FbPiece *piece, const FbMappedLine *mapped, const Work *work)
 {
-  FB_FOR_MAP(SourceChangeLoop, &mapped->map, mapped->line->tile, weight, f, move, add, value);
+  Run(RESPONSE, piece, mapped, *work);
 }
 
-FB_KERNEL static void Laplacian(const FbMappedLine *mapped, PetscReal weight, PetscReal *restrict value)
+FB_KERNEL static void LinearKernel(const FbPiece *piece, const FbMappedLine *mapped, const Work *work)
 {
-  FB_FOR_MAP(LaplacianLoop, &mapped->map, mapped->line, weight, value);
+  Run(LINEAR, piece, mapped, *work);
 }
 
-FB_KERNEL static void LaplacianChange(const FbMappedLine *mapped, PetscReal weight, FbJet move,
-                                      PetscReal *restrict value)
+static void SetTerms(const FbPiece *piece, const FbMappedLine *mapped, PetscBool has_source, FbTerms *terms)
 {
-  FB_FOR_MAP(LaplacianChangeLoop, &mapped->map, mapped->line, weight, move, value);
+  FbTermsSet(mapped, (PetscBool)(piece->highest == 1), (PetscBool)(has_source || piece->highest == 2), terms);
 }
 
-/* A move that only tilts the curve shifts no point, and on a straight ruling that it runs along it keeps J too. */
-static PetscBool ChangesSource(const FbMappedLine *mapped, FbJet move)
+static PetscErrorCode Terms(const FbPiece *piece, FbMappedLine *mapped, PetscReal weight, FbTerms *terms,
+                            FbFault *fault)
 {
-  return (PetscBool)(mapped->map.frames || FbDot(move.value, move.value) != 0 ||
-                     FbCross(move.first, mapped->ruling->span.value) != 0);
+  FbMedium medium;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbMediumSample(piece, mapped, Partials(FbLineDimension(mapped), piece->highest, PETSC_FALSE),
+                           FB_PARTIALS_VALUE, &medium, fault));
+  TermsKernel(piece, mapped, &(Work){.medium = &medium, .weight = weight, .terms = terms});
+  SetTerms(piece, mapped, piece->patch->problem->has_source, terms);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void SourceTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
+static PetscErrorCode CreateResponse(const FbPiece *piece, FbResponse *response)
 {
-  if (f) Source(mapped, weight, f, PETSC_FALSE, terms->storage[0]);
-  terms->value = f ? terms->storage[0] : NULL;
+  const FbProblem *problem  = piece->patch->problem;
+  const PetscBool  strong   = (PetscBool)(piece->highest == 2),
+                  nonlinear = FbProblemReads(problem, FB_COEFFICIENT, FB_VAR_BIT(FB_VAR_U));
+  const size_t size         = FbGridSize(&piece->grid) + 1;
+
+  PetscFunctionBeginUser;
+  if (problem->has_reaction || (strong && nonlinear)) PetscCall(FbPagesCalloc(size, &response->reaction));
+  if (!strong) PetscCall(FbPagesCalloc(size, &response->conductance));
+  for (int d = 0, i = 0; d < FB_MAX_AXES && (strong || nonlinear); d++)
+    if (piece->grid.rule[d].degree) PetscCall(FbPagesCalloc(size, &response->velocity[i++]));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void SourceVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet sheet,
-                            FbTerms *terms)
+/* A line's part of a response, with `spare` for the arrays that it lacks. */
+static FbResponse OnLine(FbResponse response, const FbLine *line, PetscReal spare[])
 {
-  terms->value = f && ChangesSource(mapped, sheet.along) ? terms->storage[0] : NULL;
-  if (terms->value) SourceChange(mapped, weight, f, sheet.along, PETSC_FALSE, terms->storage[0]);
+  PetscReal **arrays[] = {&response.reaction, &response.conductance, &response.velocity[0], &response.velocity[1],
+                          &response.velocity[2]};
+
+  for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
+    *arrays[k] = *arrays[k] ? *arrays[k] + line->offset : spare;
+  return response;
 }
 
-static void WeakTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
+static PetscErrorCode Linearize(const FbPiece *piece, FbMappedLine *mapped, FbMoves moves, const FbResponse *response,
+                                FbMedium *medium, FbFault *fault)
 {
-  if (mapped->narrowness > 0) FbFlux3D(mapped, weight, terms);
-  else Flux(mapped, weight, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
-  terms->slope[FB_ALONG]  = terms->storage[1 + FB_ALONG];
-  terms->slope[FB_ACROSS] = terms->storage[1 + FB_ACROSS];
-  SourceTerms(mapped, weight, f, terms);
+  FbLineArray unused;
+
+  PetscFunctionBeginUser;
+  (void)moves;
+  PetscCall(FbMediumSample(piece, mapped, Partials(FbLineDimension(mapped), piece->highest, PETSC_TRUE),
+                           FB_PARTIALS_MOVING, medium, fault));
+  if (response)
+    ResponseKernel(piece, mapped, &(Work){.medium = medium, .response = OnLine(*response, mapped->line, unused)});
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void WeakVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet sheet,
-                          FbTerms *terms)
+static void Variation(const FbPiece *piece, const FbMedium *medium, const FbMappedLine *mapped, PetscReal weight,
+                      const FbSheetJet *move, FbTerms *terms)
 {
-  if (mapped->narrowness > 0) FbFlux3DChange(mapped, weight, sheet, NULL, terms);
-  else FluxChange(mapped, weight, sheet.along, terms->storage[1 + FB_ALONG], terms->storage[1 + FB_ACROSS]);
-  terms->slope[FB_ALONG]  = terms->storage[1 + FB_ALONG];
-  terms->slope[FB_ACROSS] = terms->storage[1 + FB_ACROSS];
-  SourceVariation(mapped, weight, f, sheet, terms);
+  const FbLine *change = FbLineChange(mapped->line);
+
+  VariationKernel(piece, mapped,
+                  &(Work){.medium = medium,
+                          .weight = weight,
+                          .move   = *move,
+                          .change = change,
+                          .du     = FbLineValues(piece, change),
+                          .terms  = terms});
+  SetTerms(piece, mapped, piece->patch->problem->has_source, terms);
 }
 
-static void StrongTerms(const FbMappedLine *mapped, PetscReal weight, const PetscReal f[], FbTerms *terms)
+static void Linear(const FbPiece *piece, const FbResponse *response, const FbMappedLine *mapped, PetscReal weight,
+                   FbTerms *terms)
 {
-  Laplacian(mapped, weight, terms->storage[0]);
-  if (mapped->narrowness > 0) FbLateralLaplacian(mapped, weight, terms);
-  if (f) Source(mapped, weight, f, PETSC_TRUE, terms->storage[0]);
-  terms->value = terms->storage[0];
+  LinearKernel(piece, mapped,
+               &(Work){.weight   = weight,
+                       .du       = FbLineValues(piece, mapped->line),
+                       .response = OnLine(*response, mapped->line, (PetscReal *)FbZeroLine.u[FB_U]),
+                       .terms    = terms});
+  SetTerms(piece, mapped, (PetscBool)(response->reaction != NULL), terms);
 }
 
-static void StrongVariation(const FbMappedLine *mapped, PetscReal weight, PetscReal *const f[], FbSheetJet sheet,
-                            FbTerms *terms)
-{
-  const FbJet move = sheet.along;
-
-  LaplacianChange(mapped, weight, move, terms->storage[0]);
-  if (mapped->narrowness > 0) FbLateralLaplacianChange(mapped, weight, sheet, terms);
-  if (f && ChangesSource(mapped, move)) SourceChange(mapped, weight, f, move, PETSC_TRUE, terms->storage[0]);
-  terms->value = terms->storage[0];
-}
-
-const FbForm FbWeakForm   = {1, WeakTerms, WeakVariation};
-const FbForm FbSourceForm = {1, SourceTerms, SourceVariation};
-const FbForm FbStrongForm = {2, StrongTerms, StrongVariation};
+const FbEquation FbGeneralEquation = {Terms, CreateResponse, Linearize, Variation, Linear};

@@ -38,6 +38,14 @@ FbBasePart FbBasePartAt(const FbRule rules[], PetscInt part);
 PetscInt   FbBasePartOf(const FbRule rules[], PetscInt point);
 PetscInt   FbBasePartRoom(const FbRule rules[]); /* the most points that one has */
 
+/* How often each entry of a jet differentiates along each axis, and how many entries are not always zero. */
+static const int FbJetOrders[FB_JET_SIZE][2] = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}};
+
+static inline int FbJetSize(const FbRule rules[])
+{
+  return rules[FB_LATERAL].degree ? FB_JET_SIZE : FB_JET_Z;
+}
+
 /* The jet of the spline in the row `across` of a ghosted array, where the lateral coordinate is `width` times ζ. */
 void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across, FbBasePoint point,
                     PetscReal jet[FB_JET_SIZE]);

@@ -1,0 +1,137 @@
+/* The equation inside the domain, -div f₁(x, u, ∇u) + f₀(x, u, ∇u) = 0, at one point of space:
+
+     f₁ = w a(x, u) ∇u,    f₀ = -w f(x, u).
+
+   The weight w grows as the distance y from an axis, and is otherwise constant. Each function stands beside its
+   derivative in the direction of a change d in the state. */
+#ifndef FB_SCHEME_EQUATION_H
+#define FB_SCHEME_EQUATION_H
+
+#include "geometry/pullback.h"
+
+/* constant + slope y */
+typedef struct {
+  PetscReal constant, slope;
+} FbWeight;
+
+FB_INLINE PetscReal FbWeightAt(FbWeight w, PetscReal y)
+{
+  return w.constant + w.slope * y;
+}
+
+/* The extent of the domain out of the section: a circle round the axis, or the width. */
+static inline FbWeight FbBreadth(const FbProblem *problem)
+{
+  return problem->axisymmetric ? (FbWeight){0, 2 * PETSC_PI} : (FbWeight){problem->stack.width, 0};
+}
+
+/* The multiple of the breadth that is 1 / `scale` at the problem's mean y. */
+static inline FbWeight FbScaledBreadth(const FbProblem *problem, PetscReal scale)
+{
+  const FbWeight  w    = FbBreadth(problem);
+  const PetscReal mean = FbWeightAt(w, problem->radius);
+
+  return (FbWeight){w.constant / mean / scale, w.slope / mean / scale};
+}
+
+static inline PetscReal FbAxialWeight(const FbProblem *problem, PetscReal y)
+{
+  return FbWeightAt(FbScaledBreadth(problem, 1), y);
+}
+
+/* Sets of partials. A move of the mesh stays in its section. */
+enum {
+  FB_PARTIALS_VALUE   = 1 << FB_VALUE,
+  FB_PARTIALS_PLANE   = FB_PARTIALS_VALUE | 1 << FB_DX | 1 << FB_DY,
+  FB_PARTIALS_MOVING  = FB_PARTIALS_PLANE | 1 << FB_DU,
+  FB_PARTIALS_FIRST   = FB_PARTIALS_MOVING | 1 << FB_DZ,
+  FB_PARTIALS_SECOND  = (1 << FB_DZZ) - 1, /* all up to the second order, but that by z twice */
+  FB_PARTIALS_LATERAL = 1 << FB_DZ | 1 << FB_DXZ | 1 << FB_DYZ | 1 << FB_DZU | 1 << FB_DZZ | 1 << FB_DUZ | 1 << FB_DNZ
+};
+
+/* A datum at the state's x and u. The partials that are not `known` count as zero, and cost a kernel nothing. */
+typedef struct {
+  const PetscReal *partials;
+  PetscInt         stride;
+  unsigned         known;
+} FbSample;
+
+FB_INLINE PetscReal FbSampleAdd(PetscReal sum, FbSample sample, FbPartial partial, PetscReal factor)
+{
+  return sample.known >> partial & 1 ? sum + sample.partials[(PetscInt)partial * sample.stride] * factor : sum;
+}
+
+/* The change in a function whose partials by x, y, z and u are those four. Adding to -0 costs no operation. */
+FB_INLINE PetscReal FbSampleDot(FbSample sample, FbPartial x, FbPartial y, FbPartial z, FbPartial u, FbState d)
+{
+  const PetscReal section = FbSampleAdd(FbSampleAdd(-0.0, sample, x, d.x.x), sample, y, d.x.y);
+
+  return FbSampleAdd(FbSampleAdd(section, sample, z, d.x.z), sample, u, d.u);
+}
+
+FB_INLINE PetscReal FbSampleChange(FbSample sample, FbState d)
+{
+  return FbSampleDot(sample, FB_DX, FB_DY, FB_DZ, FB_DU, d);
+}
+
+FB_INLINE PetscReal FbSampleSecondChange(FbSample sample, FbState d, FbState e)
+{
+  return d.x.x * FbSampleDot(sample, FB_DXX, FB_DXY, FB_DXZ, FB_DXU, e) +
+         d.x.y * FbSampleDot(sample, FB_DXY, FB_DYY, FB_DYZ, FB_DYU, e) +
+         d.x.z * FbSampleDot(sample, FB_DXZ, FB_DYZ, FB_DZZ, FB_DZU, e) +
+         d.u * FbSampleDot(sample, FB_DXU, FB_DYU, FB_DZU, FB_DUU, e);
+}
+
+/* The data of the equation at the point. */
+typedef struct {
+  FbWeight w;
+  FbSample a, f;
+} FbMaterial;
+
+/* κ = w a, which also turns a datum ∂n u into a flux, and is what a collocated equation is divided by. */
+FB_INLINE PetscReal FbConductance(FbMaterial m, FbState s)
+{
+  return FbWeightAt(m.w, s.x.y) * m.a.partials[FB_VALUE];
+}
+
+FB_INLINE PetscReal FbConductanceChange(FbMaterial m, FbState s, FbState d)
+{
+  return FbWeightAt(m.w, s.x.y) * FbSampleChange(m.a, d) + m.w.slope * d.x.y * m.a.partials[FB_VALUE];
+}
+
+FB_INLINE PetscReal FbConductanceSecondChange(FbMaterial m, FbState s, FbState d, FbState e)
+{
+  return FbWeightAt(m.w, s.x.y) * FbSampleSecondChange(m.a, d, e) +
+         m.w.slope * (d.x.y * FbSampleChange(m.a, e) + e.x.y * FbSampleChange(m.a, d));
+}
+
+/* f₁. Only the Jacobian of the strong form needs its second derivative. */
+FB_INLINE FbVec3 FbFlux(FbMaterial m, FbState s)
+{
+  return FbScaled3(FbConductance(m, s), s.gradient);
+}
+
+FB_INLINE FbVec3 FbFluxChange(FbMaterial m, FbState s, FbState d)
+{
+  return FbPlus3(FbScaled3(FbConductance(m, s), d.gradient), FbConductanceChange(m, s, d), s.gradient);
+}
+
+FB_INLINE FbVec3 FbFluxSecondChange(FbMaterial m, FbState s, FbState d, FbState e)
+{
+  return FbPlus3(
+      FbPlus3(FbScaled3(FbConductanceSecondChange(m, s, d, e), s.gradient), FbConductanceChange(m, s, d), e.gradient),
+      FbConductanceChange(m, s, e), d.gradient);
+}
+
+/* f₀ */
+FB_INLINE PetscReal FbSource(FbMaterial m, FbState s)
+{
+  return -FbWeightAt(m.w, s.x.y) * m.f.partials[FB_VALUE];
+}
+
+FB_INLINE PetscReal FbSourceChange(FbMaterial m, FbState s, FbState d)
+{
+  return -FbWeightAt(m.w, s.x.y) * FbSampleChange(m.f, d) - m.w.slope * d.x.y * m.f.partials[FB_VALUE];
+}
+
+#endif

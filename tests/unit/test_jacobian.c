@@ -1,9 +1,11 @@
-/* The matrix-free Jacobian against differences of the residual, and against the assembled matrix. */
+/* The matrix-free Jacobian against differences of the residual, and against the assembled matrix; and the fast kernels
+   against the general one. */
 #include "problems.h"
 
 #include "scheme/assemble.h"
 #include "scheme/residual.h"
 #include "scheme/start.h"
+#include "scheme/volume_terms.h"
 #include "problem/create.h"
 
 /* The sanitizers look for faults of memory, which a sample of the trials shows, and are several times slower. */
@@ -22,7 +24,8 @@ typedef struct {
   PetscInt  scalars, multiplicity; /* of a knot on each axis, if it is not zero */
   PetscBool mixed;                 /* the last side has no flux, whatever the first has */
   PetscBool general;               /* the conditions are drawn at random */
-  PetscBool plumb;                 /* the source does not read u, and there may be none, or a flat bed */
+  PetscBool linear;                /* the source does not read u, and there may be none, or a flat bed */
+  PetscBool slow;                  /* the general kernel takes the place of any other */
   FbSides   lateral;               /* of a 3D domain */
 } Variant;
 
@@ -122,9 +125,9 @@ static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *
   if (variant.general) (is_3d ? DrawConditions3D : DrawConditions)(seed, variant.shape, &spec);
   if (is_3d && method->map)
     spec.data[FB_FIXED_CURVE].formula = "0.5*a*cos(x)"; /* such a map needs a bed that does not lean */
-  if (variant.plumb) {
-    const PetscBool pinned =
-        (PetscBool)(variant.shape == DIRICHLET || (is_3d && variant.lateral == FB_SIDES_DIRICHLET));
+  if (variant.linear) {
+    const PetscBool pinned = (PetscBool)(variant.shape == DIRICHLET || variant.shape >= OUTSIDE ||
+                                         (is_3d && variant.lateral == FB_SIDES_DIRICHLET));
 
     spec.data[FB_SOURCE].formula = Toss(seed) ? "a*sin(2*y)*cos(x) + y^2" : NULL;
     if (Toss(seed) && !pinned) spec.data[FB_FIXED_CURVE].formula = "-0.1";
@@ -138,6 +141,10 @@ static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *
                          &axis[d]));
   PetscCall(FbSystemCreate(PETSC_COMM_WORLD, f->problem, method, variant.multiplicity ? axis : NULL, variant.scalars,
                            &f->system));
+  if (variant.slow) {
+    f->system->pieces.piece->equation = &FbGeneralEquation;
+    f->system->pieces.ruled_poisson = f->system->pieces.kronecker = PETSC_FALSE;
+  }
   if (!variant.general) SetScalars(f->system, *seed);
   PetscCall(FbLayoutCreateVector(&f->system->layout, &f->x));
   PetscCall(VecDuplicate(f->x, &f->direction));
@@ -377,7 +384,7 @@ static PetscErrorCode VerticalRulingsNeedNoSweep(void)
   for (int trial = 0; trial < 48; trial += FB_TEST_SANITIZED ? 5 : 1) {
     FbMethod method = {
         .scheme = FB_SCHEME_COUPLED, .jacobian = FB_JACOBIAN_EXACT, .degree = FB_MIN_DEGREE + trial / 4 % 4};
-    Variant variant = {.shape = trial % OUTSIDE, .plumb = PETSC_TRUE, .lateral = (FbSides)(trial / 3 % 3)};
+    Variant variant = {.shape = trial % OUTSIDE, .linear = PETSC_TRUE, .lateral = (FbSides)(trial / 3 % 3)};
     Fixture f;
 
     (trial % 4 ? DrawPlaneMesh : DrawMesh3D)(&seed, &method);
@@ -391,5 +398,55 @@ static PetscErrorCode VerticalRulingsNeedNoSweep(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(VerticalRulingsNeedNoSweep, AllJacobiansAgree, SoTheyDoBeyondThePaper, AndWithGeneralConditions,
-          JacobiansHoldIn3D, SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)
+static PetscErrorCode CheckSame(Fixture *fast, Fixture *slow)
+{
+  PetscReal difference;
+  FbFault   fault;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatMult(fast->shell, slow->direction, fast->work[0])); /* a second product, which reads the kept rates */
+  PetscCall(RelativeDifference(fast->work[0], slow->product, &difference));
+  CHECK_CLOSE(difference, 0, 1e-12);
+  PetscCall(RelativeDifference(fast->product, slow->product, &difference));
+  CHECK_CLOSE(difference, 0, 1e-12);
+  PetscCall(FbSystemResidual(fast->system, fast->x, fast->work[0], &fault));
+  PetscCall(FbSystemResidual(slow->system, slow->x, slow->work[0], &fault));
+  PetscCall(RelativeDifference(fast->work[0], slow->work[0], &difference));
+  CHECK_CLOSE(difference, 0, 1e-12);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Poisson's kernels in both forms, in 2D and 3D and on both maps; the Kronecker products; and the source's rates. */
+static PetscErrorCode FastKernelsAgreeWithTheGeneralOne(void)
+{
+  uint64_t seed     = 144;
+  int      products = 0, rates = 0;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 16 * SHAPES; trial++) {
+    FbMethod method  = {.scheme   = trial & 1 ? FB_SCHEME_COLLOCATION : FB_SCHEME_COUPLED,
+                        .jacobian = FB_JACOBIAN_EXACT,
+                        .degree   = FB_MIN_DEGREE + trial % 3};
+    Variant  variant = {.shape = trial / 16, .linear = (PetscBool)(trial >> 1 & 1), .lateral = (FbSides)(trial % 3)};
+    Fixture  fast, slow;
+
+    (trial & 4 ? DrawMesh3D : DrawPlaneMesh)(&seed, &method);
+    if (trial & 8 && variant.shape < OUTSIDE) method.map = BentMap();
+    if (trial & 8 && !(trial & 4)) method.update = (FbUpdate)Toss(&seed);
+    PetscCall(Create(variant, &method, &(uint64_t){seed}, &fast));
+    variant.slow = PETSC_TRUE;
+    PetscCall(Create(variant, &method, &seed, &slow));
+    CHECK(fast.system->pieces.piece->equation == &FbPoissonEquation);
+    CHECK(!slow.jacobian->volume.flux && !slow.jacobian->volume.rates.rows);
+    products += fast.jacobian->volume.flux != NULL;
+    rates += fast.jacobian->volume.rates.rows != NULL;
+    PetscCall(CheckSame(&fast, &slow));
+    PetscCall(Destroy(&fast));
+    PetscCall(Destroy(&slow));
+  }
+  CHECK(products == 2 * OUTSIDE && rates > 2);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(FastKernelsAgreeWithTheGeneralOne, VerticalRulingsNeedNoSweep, AllJacobiansAgree, SoTheyDoBeyondThePaper,
+          AndWithGeneralConditions, JacobiansHoldIn3D, SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)

@@ -1,43 +1,38 @@
-/* Each datum is compared at the very points where the equations sample it, so no feature that they see is missed.
-   Beyond the paper's problem, and on the sides, the variables of the formulas decide. */
+/* A datum that does not read the coordinate along the axis is invariant. One that does may still be, as a callback or
+   x² + y² round a ring may. It is compared with its shifted self at the very points where the equations sample it. */
 #include "analysis/invariance.h"
 
+#include "problem/conditions.h"
 #include "space/sweep.h"
 
 static const PetscReal golden   = 0.6180339887498949; /* of the period: a shift that no symmetry of the data matches */
 static const PetscReal rounding = 1e-11;              /* relative, between the values of a datum that does not vary */
 
-enum { DATA = FB_FIXED_CURVE + 1 };
-
-/* The largest change in a datum when points are shifted along the axis, and its largest value. */
-typedef struct {
-  PetscReal change, size;
-} Variation;
-
 typedef struct {
   const FbPatch *patch;
   int            axis;
+  FbDatum        datum;
   FbRulings      rulings;
-  Variation      variations[DATA];
+  PetscReal      change, size; /* the largest change in the datum when points are shifted, and its largest value */
 } Survey;
 
 /* The point of a curve is its abscissa. */
-static FbVec3 Shifted(const Survey *survey, FbDatum datum, FbVec3 point)
+static FbVec3 Shifted(const Survey *survey, FbVec3 point)
 {
   const FbProblem *problem = survey->patch->problem;
   const PetscReal  angle = golden * problem->span, width = problem->stack.width;
   const FbVec2     flat = FbInSection(point);
 
   if (survey->axis == FB_LATERAL) return FbLifted(flat, fmod(point.z + golden * width, width));
-  if (problem->domain == FB_DOMAIN_STRIP || FbDatumIsCurve(datum))
+  if (problem->domain == FB_DOMAIN_STRIP || FbDatumIsCurve(survey->datum))
     return (FbVec3){fmod(point.x + angle, problem->span), point.y, point.z};
   return FbLifted(FbPlus(FbScaled(PetscCosReal(angle), flat), PetscSinReal(angle), FbTurned(flat)), point.z);
 }
 
 /* A value that does not exist counts as a change. */
-static PetscErrorCode Compare(const Survey *survey, FbDatum datum, FbLocations where, Variation *variation)
+static PetscErrorCode Compare(Survey *survey, FbLocations where)
 {
-  const FbField field = survey->patch->problem->fields[datum];
+  const FbField field = survey->patch->problem->fields[survey->datum];
   FbFault       fault = {0};
   PetscReal    *x, *y, *z, *values[2];
 
@@ -46,18 +41,17 @@ static PetscErrorCode Compare(const Survey *survey, FbDatum datum, FbLocations w
                          &values[1]));
   PetscCall(FbFieldValues(field, where, values[0], &fault));
   for (PetscInt k = 0; k < where.count; k++) {
-    const FbVec3 point =
-        Shifted(survey, datum, (FbVec3){where.x[k], where.y ? where.y[k] : 0, where.z[where.same_z ? 0 : k]});
+    const FbVec3 point = Shifted(survey, (FbVec3){where.x[k], where.y ? where.y[k] : 0, where.z[where.same_z ? 0 : k]});
 
     x[k] = point.x, y[k] = point.y, z[k] = point.z;
   }
   where.x = x, where.y = where.y ? y : NULL, where.z = z;
   PetscCall(FbFieldValues(field, where, values[1], &fault));
   for (PetscInt k = 0; k < where.count && !fault.kind; k++) {
-    variation->change = PetscMax(variation->change, PetscAbsReal(values[1][k] - values[0][k]));
-    variation->size   = PetscMax(variation->size, PetscAbsReal(values[0][k]));
+    survey->change = PetscMax(survey->change, PetscAbsReal(values[1][k] - values[0][k]));
+    survey->size   = PetscMax(survey->size, PetscAbsReal(values[0][k]));
   }
-  if (fault.kind) variation->change = PETSC_MAX_REAL;
+  if (fault.kind) survey->change = PETSC_MAX_REAL;
   PetscCall(PetscFree5(x, y, z, values[0], values[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -70,84 +64,77 @@ static PetscErrorCode CompareSource(const FbLine *line, FbTerms *terms, void *co
   PetscFunctionBeginUser;
   (void)terms;
   PetscCall(FbPatchMapLine(&survey->rulings, line, 1, &mapped, NULL));
-  PetscCall(Compare(survey, FB_SOURCE, FbPatchLocate(survey->patch, &mapped), &survey->variations[FB_SOURCE]));
+  PetscCall(Compare(survey, FbPatchLocate(survey->patch, &mapped)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* On the rulings that the survey holds. FB_FIXED_VALUE stands for whichever datum the fixed boundary has. */
-static PetscErrorCode CompareOnBoundary(Survey *survey, FbDatum slot)
+/* On the rulings that the survey holds. */
+static PetscErrorCode CompareOnBoundary(Survey *survey)
 {
-  const FbProblem *problem = survey->patch->problem;
-  const FbDatum    datum   = slot == FB_FIXED_VALUE ? problem->faces[FB_ACROSS][0].datum : slot;
-  const PetscInt   count   = survey->rulings.count;
-  PetscReal       *x, *y, *z, *zeros;
+  const PetscBool is_curve = FbDatumIsCurve(survey->datum);
+  const PetscInt  count    = survey->rulings.count;
+  PetscReal      *x, *y, *z;
 
   PetscFunctionBeginUser;
-  if (!problem->fields[datum]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscCalloc4(count, &x, count, &y, count, &z, count, &zeros));
+  PetscCall(PetscMalloc3(count, &x, count, &y, count, &z));
   for (PetscInt k = 0; k < count; k++) {
     const FbRuling *ruling = &survey->rulings.rulings[k];
-    const FbVec2    point  = slot == FB_FIXED_VALUE ? ruling->fixed.value : ruling->free.value;
+    const FbVec2    point  = survey->datum == FB_FIXED_VALUE ? ruling->fixed.value : ruling->free.value;
 
-    x[k] = FbDatumIsCurve(datum) ? problem->span * ruling->position : point.x;
+    x[k] = is_curve ? survey->patch->problem->span * ruling->position : point.x;
     y[k] = point.y, z[k] = ruling->z;
   }
-  PetscCall(Compare(survey, datum,
-                    (FbLocations){.count = count,
-                                  .x     = x,
-                                  .y     = FbDatumIsCurve(datum) ? NULL : y,
-                                  .z     = z,
-                                  .u     = datum == FB_FIXED_FLUX ? zeros : NULL},
-                    &survey->variations[slot]));
-  PetscCall(PetscFree4(x, y, z, zeros));
+  PetscCall(Compare(survey, (FbLocations){.count = count, .x = x, .y = is_curve ? NULL : y, .z = z}));
+  PetscCall(PetscFree3(x, y, z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Those that run along the axis: their data, and the edges that they pin. */
-static PetscBool SidesVary(const FbProblem *problem, int axis)
+/* The survey visits neither the sides nor the normals. */
+static PetscBool CanSurvey(const FbProblem *problem, FbDatum datum, int axis)
 {
-  const unsigned round = FB_VAR_BIT(FB_VAR_X) | FB_VAR_BIT(FB_VAR_Y) | FB_VAR_BIT(FB_VAR_THETA);
-  const unsigned along = axis == FB_LATERAL                   ? FB_VAR_BIT(FB_VAR_Z)
-                         : problem->domain == FB_DOMAIN_STRIP ? FB_VAR_BIT(FB_VAR_X)
-                                                              : round;
+  const FbFace *sides = problem->faces[FB_ALONG + FB_LATERAL - axis];
 
-  for (int end = 0; end < 2; end++) {
-    const FbFace *side = &problem->faces[FB_ALONG + FB_LATERAL - axis][end];
-
-    if ((side->kind == FB_FACE_VALUE || side->kind == FB_FACE_FLUX) && FbProblemReads(problem, side->datum, along))
-      return PETSC_TRUE;
-    if (side->pins && FbProblemReads(problem, FB_INITIAL_CURVE, along)) return PETSC_TRUE;
-  }
-  return PETSC_FALSE;
+  for (int end = 0; end < 2; end++)
+    if (sides[end].kind == FB_FACE_VALUE && sides[end].datum == datum) return PETSC_FALSE;
+  return (PetscBool)(datum <= FB_FIXED_CURVE && problem->fields[datum] &&
+                     problem->variables[datum] < FB_VAR_BIT(FB_VAR_T));
 }
 
-PetscErrorCode FbDataAreInvariant(const FbSystem *system, int axis, PetscBool *invariant)
+static PetscErrorCode IsInvariant(const FbSystem *system, int axis, FbDatum datum, PetscBool *invariant)
 {
-  static const FbDatum on_boundary[] = {FB_FLUX, FB_FREE_VALUE, FB_FIXED_VALUE, FB_FIXED_CURVE};
-  const FbProblem     *problem       = system->patch.problem;
-  const FbGrid        *grid          = FbSystemGrid(system);
-  const PetscReal      value = problem->value_scale, depth = problem->depth;
-  Survey               survey = {.patch      = &system->patch,
-                                 .axis       = axis,
-                                 .variations = {[FB_SOURCE]      = {0, value / (depth * depth)},
-                                                [FB_FLUX]        = {0, value / depth},
-                                                [FB_FREE_VALUE]  = {0, value},
-                                                [FB_FIXED_VALUE] = {0, value},
-                                                [FB_FIXED_CURVE] = {0, depth}}};
+  const FbProblem *problem = system->patch.problem;
+  const FbGrid    *grid    = FbSystemGrid(system);
+  const int        order = datum == FB_SOURCE ? 2 : datum == FB_FLUX; /* of the derivative of u that the datum gives */
+  const PetscReal  scale =
+      FbDatumIsCurve(datum) ? problem->depth : problem->value_scale / PetscPowRealInt(problem->depth, order);
+  Survey survey = {.patch = &system->patch, .axis = axis, .datum = datum, .size = scale};
 
   PetscFunctionBeginUser;
-  *invariant = problem->beyond_paper ? problem->null_modes[FB_NULL_SLIDE + axis] : (PetscBool)!SidesVary(problem, axis);
-  if (problem->beyond_paper || !*invariant) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbRulingsCreate(&system->patch, grid->rule, &survey.rulings));
-  for (PetscInt k = 0; k < FbBaseCount(grid->rule); k += survey.rulings.count) {
+  if (datum == FB_SOURCE) PetscCall(FbSweepRun(&(FbSweep){grid, 0, 0, CompareSource, &survey}, &system->patch.u, NULL));
+  for (PetscInt k = 0; k < FbBaseCount(grid->rule) && datum != FB_SOURCE; k += survey.rulings.count) {
     PetscCall(FbRulingsFetch(&survey.rulings, k, NULL));
-    for (int l = 0; l < 4; l++) PetscCall(CompareOnBoundary(&survey, on_boundary[l]));
+    PetscCall(CompareOnBoundary(&survey));
   }
-  if (problem->has_source)
-    PetscCall(FbSweepRun(&(FbSweep){grid, 0, 0, CompareSource, &survey}, &system->patch.u, NULL));
   PetscCall(FbRulingsDestroy(&survey.rulings));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, survey.variations, 2 * DATA, MPIU_REAL, MPI_MAX, system->layout.comm));
-  for (int datum = 0; datum < DATA; datum++)
-    if (survey.variations[datum].change > rounding * survey.variations[datum].size) *invariant = PETSC_FALSE;
+  PetscReal largest[2] = {survey.change, survey.size};
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPIU_REAL, MPI_MAX, system->layout.comm));
+  *invariant = (PetscBool)(largest[0] <= rounding * largest[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A curve that may shift in x or y is left to those phase conditions: turning it about the origin shifts it too. */
+PetscErrorCode FbDataAreInvariant(const FbSystem *system, int axis, PetscBool *invariant)
+{
+  const FbProblem *problem = system->patch.problem;
+
+  PetscFunctionBeginUser;
+  *invariant = (PetscBool)(axis == FB_LATERAL || !(problem->null_modes[FB_NULL_X] || problem->null_modes[FB_NULL_Y]));
+  for (int datum = 0; datum < FB_DATUM_COUNT && *invariant; datum++) {
+    if (!FbDatumMayVary(problem, (FbDatum)datum, axis)) continue;
+    *invariant = CanSurvey(problem, (FbDatum)datum, axis);
+    if (*invariant) PetscCall(IsInvariant(system, axis, (FbDatum)datum, invariant));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

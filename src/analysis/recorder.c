@@ -5,17 +5,23 @@
 #include "analysis/measure.h"
 #include "base/events.h"
 
-PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMethod *method)
+PetscErrorCode FbRecorderBegin(FbRecorder *recorder)
 {
-  FbRun      *run = &recorder->run;
-  PetscMPIInt ranks;
-
   PetscFunctionBeginUser;
   PetscCall(FbRecorderFree(recorder));
   PetscCall(PetscTime(&recorder->start));
   recorder->start -= recorder->prepared;
   recorder->prepared = 0;
   recorder->annotate = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRecorderSetRequest(FbRecorder *recorder, MPI_Comm comm, const FbMethod *method)
+{
+  FbRun      *run = &recorder->run;
+  PetscMPIInt ranks;
+
+  PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCall(PetscStrncpy(run->scheme, FbSchemeNames[method->scheme], sizeof run->scheme));
   PetscCall(PetscStrncpy(run->jacobian, FbJacobianNames[method->jacobian], sizeof run->jacobian));
@@ -104,7 +110,7 @@ static PetscErrorCode Note(PetscBool is_warning, const char text[], void *contex
 
 FbObserver FbRecorderObserver(FbRecorder *recorder)
 {
-  return (FbObserver){Iterate, Note, recorder};
+  return (FbObserver){.iterate = Iterate, .note = Note, .context = recorder};
 }
 
 void FbRecorderRestart(FbRecorder *recorder, FbNewton *newton)

@@ -25,7 +25,8 @@ typedef struct {
 } FbRecorder;
 
 /* Clears the record, and starts its clock. */
-PetscErrorCode FbRecorderBegin(FbRecorder *recorder, MPI_Comm comm, const FbMethod *method);
+PetscErrorCode FbRecorderBegin(FbRecorder *recorder);
+PetscErrorCode FbRecorderSetRequest(FbRecorder *recorder, MPI_Comm comm, const FbMethod *method);
 PetscErrorCode FbRecorderFree(FbRecorder *recorder);
 FbObserver     FbRecorderObserver(FbRecorder *recorder);
 

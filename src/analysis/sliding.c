@@ -1,6 +1,5 @@
 #include "analysis/sliding.h"
 
-#include "analysis/extremes.h"
 #include "analysis/invariance.h"
 #include "scheme/closures.h"
 
@@ -71,7 +70,7 @@ PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[],
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each equation is Σ force s = its value at x. */
+/* The forces of the scalars serve as work space for the search. */
 PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *held)
 {
   const PetscInt first   = FirstScalar(system);
@@ -81,19 +80,12 @@ PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *held)
   *held = (FbSlides){0};
   if (first == system->scalars.count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSystemUnpack(system, x));
-  FbSlidingRelease(system);
-  for (PetscInt k = first; k < system->scalars.count; k++)
-    scalars[k].forces_curve = (PetscBool)(system->patch.problem->fields[FB_BALANCE] != NULL);
   PetscCall(
       FbSlidingFind(system, (PetscReal *[]){scalars[first].force, scalars[system->scalars.count - 1].force}, held));
-  for (PetscInt k = first; k < first + held->count; k++) {
-    FbScalar *scalar = &scalars[k];
-
-    for (PetscInt i = 0; i < system->layout.s_count; i++)
-      scalar->on_s[i] = scalar->force[i] *= FbSpaceWeight(&system->patch.surface.space, i);
-    scalar->on_scalars[k] = 0;
-    PetscCall(FbScalarsAimThrough(&system->scalars, &system->layout, k, x));
-  }
+  FbSlidingRelease(system);
+  for (PetscInt k = 0; k < held->count; k++)
+    PetscCall(FbClosureFixPhase(&system->boundary, &system->motion, FB_NULL_SLIDE + held->axes[k], x, first + k,
+                                &system->scalars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -103,24 +95,20 @@ void FbSlidingRelease(FbSystem *system)
     FbClosureRelease(&system->layout, k, &system->scalars);
 }
 
-/* A multiple is a flux times the length of a section. */
 PetscErrorCode FbSlidingIsForced(const FbSystem *system, FbSlides held, PetscBool *forced)
 {
   const FbPatch *patch = &system->patch;
-  PetscReal      length;
   PetscBool      invariant;
 
   PetscFunctionBeginUser;
   *forced = PETSC_FALSE;
-  PetscCall(FbMeasureLength(patch, &length));
   for (PetscInt k = 0; k < held.count && !*forced; k++) {
-    const PetscReal force =
-        PetscAbsReal(system->scalars.values[FirstScalar(system) + k]) * patch->problem->depth / length;
+    const PetscReal force      = PetscAbsReal(system->scalars.values[FirstScalar(system) + k]);
     const PetscReal truncation = FbMethodPull(&system->method, &patch->space.axis[held.axes[k]]);
 
     PetscCall(FbDataAreInvariant(system, held.axes[k], &invariant));
     *forced = (PetscBool)(!invariant || force > truncation);
-    PetscCall(FbInfo("A force of %g holds the sliding curve, and the mesh explains %g%s\n", (double)force,
+    PetscCall(FbInfo("The phase condition has the multiplier %g, and the mesh explains %g%s\n", (double)force,
                      (double)truncation, *forced ? "; letting go" : ""));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -16,12 +16,12 @@ PetscInt FbSlidingScalars(const FbProblem *problem);
 /* The slides of the unpacked surface, and for each the change in this rank's s. These are orthonormal in the mean. */
 PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[], FbSlides *slides);
 
-/* Each sets the equations of those scalars. The first unpacks x, and holds its surface where it is along each slide, by
-   a force on the flux condition. The second sets the forces to zero. */
+/* Each sets the equations of those scalars. The first unpacks x, and gives each slide a phase condition, which holds
+   the surface where it is by a multiplier. The second sets the multipliers to zero. */
 PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *held);
 void           FbSlidingRelease(FbSystem *system);
 
-/* Whether the unpacked solution, which was held, owes more to a force than the discretisation explains. */
+/* Whether the unpacked solution, which was held, has a larger multiplier than the discretisation explains. */
 PetscErrorCode FbSlidingIsForced(const FbSystem *system, FbSlides held, PetscBool *forced);
 
 #endif

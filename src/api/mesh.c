@@ -9,8 +9,7 @@
 /* Quintics take fewer seconds than cubics from about this tolerance down, as a share of the depth. */
 static const PetscReal quintic = 3e-6;
 
-/* A tolerance refines a 3D domain as it needs to, and a start with twice these elements would cost eight times as much.
- */
+/* A tolerance refines a 3D mesh as it needs to, and a start with twice the elements would cost eight times as much. */
 enum { FIRST_IN_3D = 16 };
 
 static int ListedElements(FbSolver solver)
@@ -18,18 +17,20 @@ static int ListedElements(FbSolver solver)
   return solver->elements[2] ? 3 : solver->elements[1] ? 2 : 1;
 }
 
-PetscErrorCode FbSolverRequireMesh(FbSolver solver)
+PetscErrorCode FbSolverSetUpRequest(FbSolver solver)
 {
   PetscFunctionBeginUser;
+  PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->strategy.refinements));
   PetscCheck(ListedElements(solver) != 3 || FbSolverIs3D(solver), solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_elements: it has too many values; give at most 2, or add -fb_width for three dimensions");
   PetscCheck(
       ListedElements(solver) != 2 || !FbSolverIs3D(solver), solver->comm, PETSC_ERR_USER_INPUT,
       "-fb_elements: with -fb_width give NX,NY,NZ, two along the surface and then across, or one number for all");
+  PetscCall(FbSolverSetUpProblem(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-FbMethod FbSolverRequestedMethod(FbSolver solver)
+FbMethod FbSolverGivenMethod(FbSolver solver)
 {
   const int last      = ListedElements(solver) - 1;
   FbMethod  requested = solver->method;
@@ -50,9 +51,6 @@ FbMethod FbSolverRequestedMethod(FbSolver solver)
 
     requested.elements[FB_ALONG] = (requested.elements[FB_ALONG] + unit - 1) / unit * unit;
   }
-  for (int d = 0; d < FB_MAX_AXES; d++) /* too many are refused with the other sizes */
-    requested.elements[d] =
-        (PetscInt)PetscMin(ldexp((double)requested.elements[d], (int)solver->refinements), INT_MAX / 2);
   if (solver->problem && !solver->has_degree && solver->tolerance > 0 &&
       solver->tolerance < quintic * solver->problem->depth)
     requested.degree = 5;
@@ -60,6 +58,14 @@ FbMethod FbSolverRequestedMethod(FbSolver solver)
   if (solver->problem && !solver->has_boundary_points && FbProblemHasTension(solver->problem))
     requested.boundary_points = FB_POINTS_CSP;
   return requested;
+}
+
+FbMethod FbSolverRefineGiven(FbSolver solver, FbMethod method)
+{
+  for (int d = 0; d < FB_MAX_AXES; d++) /* too many are refused with the other sizes */
+    method.elements[d] =
+        (PetscInt)PetscMin(ldexp((double)method.elements[d], (int)solver->strategy.refinements), INT_MAX / 2);
+  return method;
 }
 
 PetscErrorCode FbSolverPlan(FbSolver solver, const FbMethod *requested, FbStore *store, FbMethod *method)
@@ -84,7 +90,6 @@ static PetscErrorCode CreateFirst(FbSolver solver)
   FbSize         size;
 
   PetscFunctionBeginUser;
-  PetscCall(FbSolverRequireMesh(solver));
   PetscCall(FbSolverRequireWaveScheme(solver, requested.scheme));
   PetscCall(FbSizeEstimate(solver, &requested, &size));
   method = requested;
@@ -104,8 +109,7 @@ PetscErrorCode FbSolverSetUpFirst(FbSolver solver)
   FbStageMark mark;
 
   PetscFunctionBeginUser;
-  PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
-  PetscCall(FbSolverSetUpProblem(solver));
+  PetscCall(FbSolverSetUpRequest(solver));
   PetscCall(FbStagePush(FB_STAGE_SETUP, &mark));
   const PetscErrorCode error = solver->first ? PETSC_SUCCESS : CreateFirst(solver);
 

@@ -31,7 +31,6 @@ struct FbSolverData {
   FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with an account was read from */
   FbMethod       method;                  /* without its elements: see FbSolverRequestedMethod() */
   PetscInt       elements[FB_MAX_AXES];   /* as the user lists them, and then zeros */
-  PetscInt       refinements;             /* of those, by -snes_grid_sequence */
   PetscBool      has_degree, has_elements, has_boundary_points; /* from the user, so the problem does not choose them */
   PetscReal      tolerance;                                     /* or zero */
   PetscReal      wave_tolerance;                                /* in wavelengths, or zero */

@@ -4,7 +4,6 @@
 #include "api/solve_path.h"
 #include "api/solve_plain.h"
 #include "solver/first_field.h"
-#include "solver/tuning.h"
 #include "wave/finish.h"
 
 PetscErrorCode FbSolverGetSNES(FbSolver solver, SNES *snes)
@@ -115,11 +114,11 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverForgetSolution(solver));
-  PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
-  const FbMethod asked = FbSolverRequestedMethod(solver);
-
-  PetscCall(FbRecorderBegin(&solver->recorder, solver->comm, &asked));
+  PetscCall(FbRecorderBegin(&solver->recorder));
   PetscCall(FbSolverSetUpFirst(solver));
+  const FbMethod requested = FbSolverRequestedMethod(solver);
+
+  PetscCall(FbRecorderSetRequest(&solver->recorder, solver->comm, &requested));
   PetscCall(CountUnknowns(solver));
   solver->interrupt.is_aborted = PETSC_FALSE;
   if (solver->problem) solver->problem->interrupt = &solver->interrupt;

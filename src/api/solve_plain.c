@@ -17,8 +17,6 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
   FbPolygon       free;
 
   PetscFunctionBeginUser;
-  if (before && guess == &before->system->patch)
-    strategy.enough = solver_share * solver->tolerance / solver->problem->depth;
   if (method) PetscCall(FbNewtonCreateLike(solver->first, method, &solver->newton));
   else solver->newton = solver->first;
   PetscCall(FbNewtonReset(solver->newton));
@@ -85,11 +83,7 @@ static PetscErrorCode SolveFromGuess(FbDriver *driver, FbOutcome *outcome)
   const PetscBool has_user_residual = *(PetscBool *)driver->context;
 
   PetscFunctionBeginUser;
-  if (has_user_residual) strategy.sequence = PETSC_FALSE;
-  else if (solver->refinements) {
-    strategy.sequence = PETSC_TRUE;
-    strategy.coarsest = PetscMin(first.elements[FB_ALONG], first.elements[FB_ACROSS]) >> solver->refinements;
-  }
+  if (has_user_residual) strategy.sequence = PETSC_FALSE, strategy.refinements = 0;
   if (FbMapPlaces(first.map) && !has_user_residual)
     PetscCall(SolveOnParametrisation(solver, first, &driver->coarse_levels, outcome));
   else {
@@ -107,6 +101,8 @@ static PetscErrorCode SolveFromCoarser(FbDriver *driver, FbOutcome *outcome)
   FbStrategy strategy = solver->strategy;
 
   PetscFunctionBeginUser;
+  strategy.refinements = 0;
+  strategy.enough      = solver_share * solver->tolerance / solver->problem->depth;
   if (driver->estimate.oscillation.halvings) /* the meshes between would half see a thin layer */
     strategy.sequence = PETSC_FALSE;
   PetscCall(SolveOn(solver, &driver->next, strategy, &coarser->system->patch, &driver->coarse_levels, outcome));

@@ -109,11 +109,10 @@ PetscInt FbStudyPlannedRuns(FbStudy study)
 }
 
 /* The mesh changes fastest, and keeps the ratios of its axes. */
-FbMethod FbStudyMethod(FbStudy study, PetscInt run)
+FbMethod FbStudyGivenMethod(FbStudy study, PetscInt run)
 {
-  FbMethod  method                 = study->method;
-  const int refinements            = (int)study->solver->refinements;
-  PetscInt  values[FB_STUDY_LISTS] = {(PetscInt)method.scheme, method.degree, method.elements[0] >> refinements};
+  FbMethod method                 = study->method;
+  PetscInt values[FB_STUDY_LISTS] = {(PetscInt)method.scheme, method.degree, method.elements[0]};
 
   for (int list = FB_STUDY_LISTS - 1; list >= 0; list--) {
     if (!study->counts[list]) continue;
@@ -126,8 +125,7 @@ FbMethod FbStudyMethod(FbStudy study, PetscInt run)
     const double ratio = (double)study->method.elements[d] / (double)study->method.elements[FB_ALONG];
 
     if (ratio > 0)
-      method.elements[d] =
-          (PetscInt)PetscMin(ldexp(PetscMax(round(ratio * (double)values[FB_STUDY_MESHES]), 1), refinements), 1e9);
+      method.elements[d] = (PetscInt)PetscMin(PetscMax(round(ratio * (double)values[FB_STUDY_MESHES]), 1), 1e9);
   }
   return method;
 }

@@ -4,11 +4,17 @@
 
 #include "api/export.h"
 #include "api/files.h"
+#include "api/mesh.h"
 
 /* Without lists, a study is one solve, and compares nothing. */
 PetscBool FbStudyHasLists(FbStudy study);
 PetscInt  FbStudyPlannedRuns(FbStudy study);
-FbMethod  FbStudyMethod(FbStudy study, PetscInt run);
+FbMethod  FbStudyGivenMethod(FbStudy study, PetscInt run);
+
+static inline FbMethod FbStudyMethod(FbStudy study, PetscInt run)
+{
+  return FbSolverRefineGiven(study->solver, FbStudyGivenMethod(study, run));
+}
 
 PetscErrorCode FbStudySetList(FbStudy study, size_t list, PetscInt count, const PetscInt values[]);
 PetscErrorCode FbStudyForgetRuns(FbStudy study);

@@ -77,5 +77,5 @@ static PetscErrorCode OnPoint(const FbSystem *system, PetscBool is_event, void *
 
 FbListener FbStudyListener(FbStudy study)
 {
-  return (FbListener){OnIterate, OnNote, OnPoint, study};
+  return (FbListener){.iterate = OnIterate, .note = OnNote, .point = OnPoint, .context = study};
 }

@@ -7,7 +7,6 @@
 #include "api/study_news.h"
 #include "api/study_resume.h"
 #include "base/same_file.h"
-#include "solver/tuning.h"
 #include "base/events.h"
 
 static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
@@ -79,10 +78,8 @@ static PetscErrorCode SetUp(FbStudy study)
              "-fb_continue: run the study and the continuation separately");
   PetscCheck(!study->counts[FB_STUDY_MESHES] || solver->tolerance == 0, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_study_elements: a tolerance chooses the mesh, so remove one of them");
-  PetscCall(FbTuningGetRefinements(solver->comm, solver->prefix, &solver->refinements));
-  PetscCall(FbSolverRequireMesh(solver));
-  PetscCall(FbSolverSetUpProblem(solver));
-  study->method = FbSolverRequestedMethod(solver);
+  PetscCall(FbSolverSetUpRequest(solver));
+  study->method = FbSolverGivenMethod(solver);
   for (int kind = 0; kind < FB_FILE_COUNT && !study->is_set_up; kind++)
     if (study->paths[kind]) PetscCall(CheckOutput(study, (FbFileKind)kind));
   if (!study->is_set_up || study->revision != solver->revision) {

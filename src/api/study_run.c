@@ -5,15 +5,16 @@
 #include "api/study_resume.h"
 #include "base/events.h"
 
-static PetscErrorCode Solve(FbSolver solver, const FbMethod *method)
+static PetscErrorCode Solve(FbStudy study, PetscInt run)
 {
-  PetscInt n[FB_MAX_AXES];
+  FbSolver        solver = study->solver;
+  const FbMethod  method = FbStudyGivenMethod(study, run);
+  const PetscInt *n      = method.elements;
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < FB_MAX_AXES; d++) n[d] = method->elements[d] >> solver->refinements; /* the solver refines it */
-  PetscCall(FbSolverSetScheme(solver, method->scheme));
-  if (n[FB_LATERAL]) PetscCall(FbSolverSetSolidMesh(solver, method->degree, n[FB_ALONG], n[FB_LATERAL], n[FB_ACROSS]));
-  else PetscCall(FbSolverSetMesh(solver, method->degree, n[FB_ALONG], n[FB_ACROSS]));
+  PetscCall(FbSolverSetScheme(solver, method.scheme));
+  if (n[FB_LATERAL]) PetscCall(FbSolverSetSolidMesh(solver, method.degree, n[FB_ALONG], n[FB_LATERAL], n[FB_ACROSS]));
+  else PetscCall(FbSolverSetMesh(solver, method.degree, n[FB_ALONG], n[FB_ACROSS]));
   PetscCall(FbSolverSolve(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -30,7 +31,7 @@ static PetscErrorCode Keep(FbStudy study, FbRun *run)
 }
 
 /* An estimate needs the previous curve, which a report does not hold. */
-static PetscErrorCode RecoverCurve(FbStudy study, const FbMethod *before, FbPreviousRun *previous)
+static PetscErrorCode RecoverCurve(FbStudy study, PetscInt before, FbPreviousRun *previous)
 {
   const PetscInt eigenvalues = study->solver->eigenvalues;
 
@@ -40,7 +41,7 @@ static PetscErrorCode RecoverCurve(FbStudy study, const FbMethod *before, FbPrev
     PetscFunctionReturn(PETSC_SUCCESS);
 
   study->solver->eigenvalues = 0;
-  const PetscErrorCode error = Solve(study->solver, before);
+  const PetscErrorCode error = Solve(study, before);
 
   study->solver->eigenvalues = eigenvalues;
   PetscCall(error);
@@ -49,14 +50,14 @@ static PetscErrorCode RecoverCurve(FbStudy study, const FbMethod *before, FbPrev
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode RunOne(FbStudy study, const FbMethod *method, FbPreviousRun *previous)
+static PetscErrorCode RunOne(FbStudy study, PetscInt k, const FbMethod *method, FbPreviousRun *previous)
 {
   FbSolver       solver = study->solver;
   FbRun         *run    = &solver->recorder.run;
   PetscErrorCode error;
 
   PetscFunctionBeginUser;
-  PetscCall(Solve(solver, method));
+  PetscCall(Solve(study, k));
   if (run->converged && FbStudyHasLists(study))
     FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, FbOrdersCompare(previous, method, &solver->newton->system->patch, run));
   if (!FbStudyHasLists(study)) PetscCall(FbSolverTell(solver, FB_NEWS_SOLVED, "%s", ""));
@@ -68,7 +69,7 @@ static PetscErrorCode RunOne(FbStudy study, const FbMethod *method, FbPreviousRu
 
 static PetscErrorCode RunAll(FbStudy study, FbPreviousRun *previous)
 {
-  FbMethod before = study->method; /* of the last run that converged */
+  PetscInt before = 0; /* the last run that converged */
 
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < FbStudyPlannedRuns(study); k++) {
@@ -83,10 +84,10 @@ static PetscErrorCode RunAll(FbStudy study, FbPreviousRun *previous)
       FbRunInitialize(earlier); /* or the report would list it again, as one still to come */
       PetscCall(Keep(study, &taken));
     } else {
-      PetscCall(RecoverCurve(study, &before, previous));
-      PetscCall(RunOne(study, &method, previous));
+      PetscCall(RecoverCurve(study, before, previous));
+      PetscCall(RunOne(study, k, &method, previous));
     }
-    if (study->report.runs[k].converged) before = method;
+    if (study->report.runs[k].converged) before = k;
     if (!earlier && study->solver->interrupt.is_aborted) break;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -144,24 +144,38 @@ static PetscBool AnyPins(const FbProblem *problem)
   return PETSC_FALSE;
 }
 
-/* Whether any datum of the equations reads one of those variables. The first guess is one where it pins an edge. */
+/* The first guess is a datum of the equations only where it pins an edge. */
+static PetscBool EquationsRead(const FbProblem *problem, FbDatum datum, unsigned variables)
+{
+  return (PetscBool)(datum != FB_EXACT_SOLUTION && datum != FB_EXACT_CURVE &&
+                     (datum != FB_INITIAL_CURVE || AnyPins(problem)) && FbProblemReads(problem, datum, variables));
+}
+
 static PetscBool AnyReads(const FbProblem *problem, unsigned variables)
 {
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++)
-    if (datum != FB_EXACT_SOLUTION && datum != FB_EXACT_CURVE && (datum != FB_INITIAL_CURVE || AnyPins(problem)) &&
-        FbProblemReads(problem, (FbDatum)datum, variables))
-      return PETSC_TRUE;
+    if (EquationsRead(problem, (FbDatum)datum, variables)) return PETSC_TRUE;
   return PETSC_FALSE;
+}
+
+/* The variables that a slide along an axis of the base changes. Round a ring, vectors turn too. */
+static unsigned SlidingVariables(const FbProblem *problem, int axis)
+{
+  if (axis == FB_LATERAL) return FB_VAR_BIT(FB_VAR_Z);
+  if (problem->domain == FB_DOMAIN_STRIP) return FB_VAR_BIT(FB_VAR_X);
+  return (position & ~FB_VAR_BIT(FB_VAR_R)) | normal | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY);
+}
+
+PetscBool FbDatumMayVary(const FbProblem *problem, FbDatum datum, int axis)
+{
+  return EquationsRead(problem, datum, SlidingVariables(problem, axis));
 }
 
 /* Only what the formulas show. The paper's problem has isolated solutions but for slides, which a branch finds itself.
  */
 static void FindNullModes(FbProblem *problem)
 {
-  const PetscBool ring = (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS);
-  const unsigned  along =
-      ring ? (position & ~FB_VAR_BIT(FB_VAR_R)) | normal | FB_VAR_BIT(FB_VAR_UX) | FB_VAR_BIT(FB_VAR_UY)
-            : FB_VAR_BIT(FB_VAR_X);
+  const PetscBool ring  = (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS);
   const PetscBool alone = (PetscBool)(ring && !AnyPins(problem) && problem->fields[FB_BALANCE] &&
                                       !FbProblemReads(problem, FB_BALANCE, field));
   PetscBool      *free  = problem->null_modes;
@@ -172,11 +186,12 @@ static void FindNullModes(FbProblem *problem)
   free[FB_NULL_X]     = (PetscBool)(alone && !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_Y)));
   free[FB_NULL_Y]     = (PetscBool)(alone && !problem->axisymmetric &&
                                 !FbProblemReads(problem, FB_BALANCE, position & ~FB_VAR_BIT(FB_VAR_X)));
-  free[FB_NULL_SLIDE] = (PetscBool)(problem->is_general && !alone && FbProblemIsPeriodic(problem, 0) &&
-                                    FbProblemIsGraph(problem, FB_FIXED_CURVE) && !AnyReads(problem, along));
-  free[FB_NULL_LATERAL_SLIDE] =
-      (PetscBool)(problem->is_general && problem->stack.is_3d && FbProblemIsPeriodic(problem, FB_LATERAL) &&
-                  !AnyReads(problem, FB_VAR_BIT(FB_VAR_Z)));
+  free[FB_NULL_SLIDE] = (PetscBool)(!alone && FbProblemIsGraph(problem, FB_FIXED_CURVE));
+  free[FB_NULL_LATERAL_SLIDE] = problem->stack.is_3d;
+  for (int axis = FB_ALONG; axis <= FB_LATERAL; axis++)
+    if (!problem->is_general || !FbProblemIsPeriodic(problem, axis) ||
+        AnyReads(problem, SlidingVariables(problem, axis)))
+      free[FB_NULL_SLIDE + axis] = PETSC_FALSE;
 }
 
 PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *problem)

@@ -11,4 +11,7 @@ PetscErrorCode FbConditionsChoose(const FbProblemSpec *spec, FbProblem *problem,
 /* Once the data are there: the contact angles, the null modes, and what goes beyond the paper. */
 PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *problem);
 
+/* Whether a datum of the equations reads a variable that changes along an axis of the base. */
+PetscBool FbDatumMayVary(const FbProblem *problem, FbDatum datum, int axis);
+
 #endif

@@ -7,7 +7,7 @@ enum { X, Y, Z, T, MOST_RESULTS = 8, MOST_COLUMNS = 12 };
 /* The columns of the file, over this rank's share of the points. */
 typedef struct {
   PetscInt         rows;
-  int              dimension, count, strides[MOST_COLUMNS];
+  int              count, strides[MOST_COLUMNS];
   const char      *names[MOST_COLUMNS];
   const PetscReal *values[MOST_COLUMNS];
 } Columns;
@@ -19,13 +19,18 @@ static void Add(Columns *columns, const char name[], const PetscReal values[], i
   columns->strides[columns->count++] = stride;
 }
 
+static int Dimension(FbSolver solver)
+{
+  return FbMeshDimension(solver->newton->system->method.elements);
+}
+
 static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], PetscReal storage[], Columns *columns)
 {
   static const char *const names[]    = {"u", "ux", "uy", "uz"};
   PetscReal               *results[4] = {NULL};
 
   PetscFunctionBeginUser;
-  for (int c = 0; c <= columns->dimension; c++) {
+  for (int c = 0; c <= Dimension(solver); c++) {
     results[c] = storage + (size_t)c * (size_t)columns->rows;
     Add(columns, names[c], results[c], 1);
   }
@@ -37,7 +42,7 @@ static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], 
 static PetscErrorCode AddWave(FbSolver solver, const PetscReal *const at[], PetscReal storage[], Columns *columns)
 {
   static const char *const velocities[] = {"vx", "vy", "vz"}, *const accelerations[] = {"ax", "ay", "az"};
-  const int    dimension = columns->dimension;
+  const int    dimension = Dimension(solver);
   const size_t rows      = (size_t)columns->rows;
   PetscReal   *elevation = storage, *pressure = storage + rows, *velocity = storage + 2 * rows,
             *acceleration = storage + 5 * rows;
@@ -61,9 +66,9 @@ PetscErrorCode FbExportProbes(FbSolver solver, const char path[])
 {
   static const char *const names[] = {"x", "y", "z", "t"};
   PetscInt                 total   = solver->probes.rows, end;
-  Columns columns = {.rows = PETSC_DECIDE, .dimension = FbAxesDimension(solver->newton->system->patch.space.axis)};
-  const PetscReal *at[4] = {NULL};
-  PetscReal       *storage, *rows;
+  Columns                  columns = {.rows = PETSC_DECIDE};
+  const PetscReal         *at[4]   = {NULL};
+  PetscReal               *storage, *rows;
 
   PetscFunctionBeginUser;
   PetscCall(PetscSplitOwnership(solver->comm, &columns.rows, &total));
@@ -72,7 +77,7 @@ PetscErrorCode FbExportProbes(FbSolver solver, const char path[])
 
   PetscCall(PetscMalloc2(MOST_RESULTS * (count + 1), &storage, MOST_COLUMNS * count, &rows));
   for (int c = X; c <= T; c++) {
-    if ((c == T ? !solver->wave : c >= columns.dimension) || !solver->probes.present[c]) continue;
+    if ((c == T ? !solver->wave : c >= Dimension(solver)) || !solver->probes.present[c]) continue;
     at[c] = solver->probes.values[c] + end - columns.rows;
     Add(&columns, names[c], at[c], 1);
   }

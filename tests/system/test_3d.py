@@ -174,7 +174,7 @@ def test_a_dam_has_dupuits_discharge_in_either_direction():
     assert lateral["discharge"]["front"] == pytest.approx(along["discharge"]["left"], abs=1e-9)
 
 
-def test_only_a_crease_across_the_width_is_followed():
+def test_only_a_kink_across_the_width_is_followed():
     followed, missed = (run("-fb_width", 1, "-fb_sides", "neumann", "-fb_flux", 1, "-fb_fixed_curve",
                             f"0.2*abs({name}-0.4)", "-fb_elements", mesh, case=None)
                         for name, mesh in (("x", "16,4,8"), ("y", "4,16,8")))

@@ -78,8 +78,7 @@ typedef struct {
   FbNode            older, trial, onward, chord;
 } Search;
 
-/* Solves so far along the chord from `newer` toward the older end, in a plane normal to the step that the search lies
- * in. */
+/* Solves at that distance along the chord from `newer` to the older end, in a plane normal to the whole step. */
 static PetscErrorCode Try(Search *search, const FbNode *newer, PetscReal distance, PetscBool *solved)
 {
   const FbBranch *branch = search->branch;

@@ -44,8 +44,11 @@ PetscErrorCode FbNodeCopy(const FbNode *from, FbNode *to)
   PetscCall(VecCopy(from->x, to->x));
   PetscCall(MakeRoom(from->count, to));
   PetscCall(PetscArraycpy(to->eigenvalues, from->eigenvalues, from->count));
-  *to = (FbNode){to->x,           from->scalar, from->count,  from->negatives,
-                 to->eigenvalues, from->swing,  from->slides, from->slope};
+  FbNode copy = *from;
+
+  copy.x           = to->x;
+  copy.eigenvalues = to->eigenvalues;
+  *to              = copy;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,16 +143,16 @@ static PetscErrorCode SetPlane(const FbBranch *branch, const FbNode *normal)
 PetscErrorCode FbBranchCorrect(const FbBranch *branch, const FbNode *normal, FbEffort effort, FbNode *to)
 {
   FbNewton *newton = branch->newton;
-  FbSlides  held;
+  FbSlides  slides;
   PetscBool forced = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   if (branch->ignores_events) effort.slack = rough;
   PetscCall(SetPlane(branch, normal));
-  PetscCall(FbSlidingFixPhase(newton->system, newton->x, &held));
+  PetscCall(FbSlidingFixPhase(newton->system, newton->x, &slides));
   FbRecorderRestart(branch->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
-  if (held.count && newton->converged) PetscCall(FbSlidingIsForced(newton->system, held, &forced));
+  if (slides.count && newton->converged) PetscCall(FbSlidingIsForced(newton->system, slides, &forced));
   if (forced) {
     FbSlidingRelease(newton->system);
     PetscCall(FbNewtonSolve(newton, NULL, effort));
@@ -169,7 +172,7 @@ PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const Fb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The tangent is how the solution follows the plane that it is held in, as that moves onward. */
+/* The tangent solves J t = e, for the unit vector e of the plane's equation: the solution follows the plane onward. */
 static PetscErrorCode FindTangent(const FbBranch *branch, const FbNode *onward, FbNode *node, FbNode *kept)
 {
   FbNewton *newton = branch->newton;
@@ -288,8 +291,11 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
   do {
     wanted = PetscMin(wanted + (is_3d ? SPARE_IN_3D : SPARE) + spectrum.count / 2, rank);
     PetscCall(FbSpectrumDestroy(&spectrum));
-    PetscCall(FbSpectrumCompute(branch->newton, (FbSpectrumRequest){wanted, branch->coarsest, tolerance, PETSC_TRUE},
-                                &spectrum));
+    PetscCall(FbSpectrumCompute(
+        branch->newton,
+        (FbSpectrumRequest){
+            .count = wanted, .coarsest = branch->coarsest, .tolerance = tolerance, .decides = PETSC_TRUE},
+        &spectrum));
   } while (spectrum.count == wanted && wanted < rank && spectrum.values[wanted - 1 - most_slides] < 0);
   node->count = node->negatives = 0;
   PetscCall(MakeRoom(wanted, node));
@@ -302,7 +308,7 @@ static PetscErrorCode Examine(const FbBranch *branch, FbNode *node, PetscReal to
       PetscCall(GetDirection(&spectrum, k, &modes[node->count - first]));
     node->eigenvalues[node->count++] = spectrum.values[k];
     node->negatives += spectrum.values[k] < 0;
-    if (PetscAbsReal(spectrum.values[k]) < nearest) node->swing = PetscAbsReal(spectrum.imaginary[k]);
+    if (PetscAbsReal(spectrum.values[k]) < nearest) node->frequency = PetscAbsReal(spectrum.imaginary[k]);
     nearest = PetscMin(nearest, PetscAbsReal(spectrum.values[k]));
   }
   PetscCall(FbSpectrumDestroy(&spectrum));

@@ -12,9 +12,9 @@ typedef struct {
   PetscReal  scalar;           /* the scaled parameter in x */
   PetscInt   count, negatives; /* of the lowest eigenvalues, which include all the negative ones */
   PetscReal *eigenvalues;
-  PetscReal  swing;  /* the imaginary part of the one whose real part is nearest to zero */
-  PetscInt   slides; /* whose eigenvalues are left out */
-  PetscReal  slope;  /* of the scaled parameter by the arclength, onward; zero if it is not known */
+  PetscReal  frequency; /* |Im μ| of the eigenvalue with the least |Re μ| */
+  PetscInt   slides;    /* whose eigenvalues are left out */
+  PetscReal  slope;     /* of the scaled parameter by the arclength, onward; zero if it is not known */
 } FbNode;
 
 typedef struct {

@@ -29,7 +29,7 @@ static const PetscReal bend       = 3;    /* a curve that overhangs has hollows 
 
 /* A complex pair whose real part changes sign leaves the Jacobian regular. Rounding gives a double eigenvalue an
    imaginary part too, but less than this over the depth. */
-static const PetscReal least_swing = 1e-3;
+static const PetscReal least_frequency = 1e-3;
 
 typedef struct {
   FbContinuation *settings;
@@ -106,7 +106,7 @@ static PetscErrorCode Resume(Walk *walk, const FbPatch *guess)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Puts the walk on a mesh, at a solution from another. Each periodic axis gets a scalar, to hold a slide. */
+/* Puts the walk on a mesh, at a solution from another. Each periodic axis gets a scalar, for a phase condition. */
 static PetscErrorCode Settle(Walk *walk, const FbNewton *model, const FbMethod *method, const FbPatch *point,
                              const char prefix[])
 {
@@ -127,13 +127,13 @@ static PetscErrorCode Settle(Walk *walk, const FbNewton *model, const FbMethod *
     PetscCall(FbNodeDestroy(nodes[k]));
     PetscCall(FbNodeCreate(&walk->branch, nodes[k]));
   }
-  walk->path.last = (FbSecant){0, walk->here.x, walk->tangent.x};
+  walk->path.last = (FbSecant){.x = walk->here.x, .slope = walk->tangent.x};
   PetscCall(VecCopy(newton->x, walk->here.x));
   PetscCall(FbNodeRefresh(&walk->branch, &walk->here));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* All but its solver. */
+/* The solver stays. */
 static PetscErrorCode DestroyWalk(Walk *walk)
 {
   FbNode *nodes[] = {&walk->next, &walk->event, &walk->chord, &walk->here, &walk->tangent};
@@ -272,8 +272,7 @@ static PetscErrorCode TryStep(Walk *walk, PetscBool *good)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* If the walk is to stop at the event, `here` becomes that. If it turns off there, `next` moves to the new branch too.
- */
+/* A walk that stops or switches at the event moves `here` there. A switch also moves `next` to the new branch. */
 static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, FbStep *step)
 {
   const FbContinuation *settings = walk->settings;
@@ -293,9 +292,11 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, FbStep *step)
   walk->path.stride = settings->step;
   walk->arrives = walk->closes = step->easy = PETSC_FALSE;
   do { /* a wave has to end at its height, so its first step must not pass that */
-    PetscCall(FbBranchSwitch(branch, &walk->event, symptoms,
-                             (FbSwitch){&walk->chord, (PetscReal)settings->side, toward, walk->path.stride},
-                             &walk->next, &switched));
+    PetscCall(FbBranchSwitch(
+        branch, &walk->event, symptoms,
+        (FbSwitch){
+            .old = &walk->chord, .side = (PetscReal)settings->side, .toward = toward, .length = walk->path.stride},
+        &walk->next, &switched));
   } while (switched && walk->start.rules.scale > 0 && Passes(walk, &walk->next) && (walk->path.stride /= 4) > crowded);
   walk->failed = (PetscBool)!switched;
   if (!switched) {
@@ -345,8 +346,7 @@ static PetscErrorCode PlanParametrisation(Walk *walk, FbMethod *method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A new parametrisation knows the middle section of a 3D domain alone. From that, the corrector may find another
- * branch. */
+/* In 3D a new parametrisation fits the middle section alone, so the corrector may land on another branch. */
 static PetscErrorCode CheckRenewal(Walk *walk, const FbPatch *old)
 {
   FbImprint before   = {0};
@@ -525,7 +525,7 @@ static PetscErrorCode Correct(void *context, FbStep *step)
   if (!step->obstacle && walk->start.rules.inspect) PetscCall(Inspect(walk, &step->obstacle));
   if (step->obstacle) PetscFunctionReturn(PETSC_SUCCESS);
   walk->turns += symptoms.turns;
-  if (eventful && walk->event.swing * newton->system->patch.problem->depth < least_swing)
+  if (eventful && walk->event.frequency * newton->system->patch.problem->depth < least_frequency)
     PetscCall(VisitEvent(walk, symptoms, step));
   const FbNode *end = *walk->ending ? &walk->here : &walk->next;
 

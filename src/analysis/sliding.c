@@ -71,20 +71,20 @@ PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[],
 }
 
 /* The forces of the scalars serve as work space for the search. */
-PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *held)
+PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *slides)
 {
   const PetscInt first   = FirstScalar(system);
   FbScalar      *scalars = system->scalars.scalar;
 
   PetscFunctionBeginUser;
-  *held = (FbSlides){0};
+  *slides = (FbSlides){0};
   if (first == system->scalars.count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(
-      FbSlidingFind(system, (PetscReal *[]){scalars[first].force, scalars[system->scalars.count - 1].force}, held));
+      FbSlidingFind(system, (PetscReal *[]){scalars[first].force, scalars[system->scalars.count - 1].force}, slides));
   FbSlidingRelease(system);
-  for (PetscInt k = 0; k < held->count; k++)
-    PetscCall(FbClosureFixPhase(&system->boundary, &system->motion, FB_NULL_SLIDE + held->axes[k], x, first + k,
+  for (PetscInt k = 0; k < slides->count; k++)
+    PetscCall(FbClosureFixPhase(&system->boundary, &system->motion, FB_NULL_SLIDE + slides->axes[k], x, first + k,
                                 &system->scalars));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,20 +95,20 @@ void FbSlidingRelease(FbSystem *system)
     FbClosureRelease(&system->layout, k, &system->scalars);
 }
 
-PetscErrorCode FbSlidingIsForced(const FbSystem *system, FbSlides held, PetscBool *forced)
+PetscErrorCode FbSlidingIsForced(const FbSystem *system, FbSlides slides, PetscBool *forced)
 {
   const FbPatch *patch = &system->patch;
   PetscBool      invariant;
 
   PetscFunctionBeginUser;
   *forced = PETSC_FALSE;
-  for (PetscInt k = 0; k < held.count && !*forced; k++) {
-    const PetscReal force      = PetscAbsReal(system->scalars.values[FirstScalar(system) + k]);
-    const PetscReal truncation = FbMethodPull(&system->method, &patch->space.axis[held.axes[k]]);
+  for (PetscInt k = 0; k < slides.count && !*forced; k++) {
+    const PetscReal multiplier = PetscAbsReal(system->scalars.values[FirstScalar(system) + k]);
+    const PetscReal truncation = FbMethodPull(&system->method, &patch->space.axis[slides.axes[k]]);
 
-    PetscCall(FbDataAreInvariant(system, held.axes[k], &invariant));
-    *forced = (PetscBool)(!invariant || force > truncation);
-    PetscCall(FbInfo("The phase condition has the multiplier %g, and the mesh explains %g%s\n", (double)force,
+    PetscCall(FbDataAreInvariant(system, slides.axes[k], &invariant));
+    *forced = (PetscBool)(!invariant || multiplier > truncation);
+    PetscCall(FbInfo("The phase condition has the multiplier %g, and the mesh explains %g%s\n", (double)multiplier,
                      (double)truncation, *forced ? "; letting go" : ""));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -10,7 +10,7 @@ typedef struct {
   int      axes[2];
 } FbSlides;
 
-/* The periodic axes of the base. A system that is to hold slides ends in one scalar for each. */
+/* The periodic axes of the base. The last scalars of a branch's system are the multipliers of their slides. */
 PetscInt FbSlidingScalars(const FbProblem *problem);
 
 /* The slides of the unpacked surface, and for each the change in this rank's s. These are orthonormal in the mean. */
@@ -18,10 +18,10 @@ PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[],
 
 /* Each sets the equations of those scalars. The first unpacks x, and gives each slide a phase condition, which holds
    the surface where it is by a multiplier. The second sets the multipliers to zero. */
-PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *held);
+PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *slides);
 void           FbSlidingRelease(FbSystem *system);
 
-/* Whether the unpacked solution, which was held, has a larger multiplier than the discretisation explains. */
-PetscErrorCode FbSlidingIsForced(const FbSystem *system, FbSlides held, PetscBool *forced);
+/* Whether the unpacked solution has a larger multiplier than the discretisation explains. */
+PetscErrorCode FbSlidingIsForced(const FbSystem *system, FbSlides slides, PetscBool *forced);
 
 #endif

@@ -4,13 +4,13 @@
 
 enum { TANGENT_SCALARS = 2 }; /* follow its coefficients on the surface */
 
-/* Room for this rank's part. Free `values[0]`. */
 /* The basis sums to one, so a constant in u is the same in each coefficient. */
 static void AddLevel(const FbPatch *patch, PetscReal sign, PetscReal owned[])
 {
   for (PetscInt k = 0; k < FbSpaceOwnedCount(&patch->space); k++) owned[k] += sign * patch->problem->level;
 }
 
+/* Room for this rank's part. Free `values[0]`. */
 static PetscErrorCode CreateBody(const FbPatch *patch, FbStateBody *body)
 {
   const size_t inside     = (size_t)FbSpaceOwnedCount(&patch->space),

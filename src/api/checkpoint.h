@@ -12,8 +12,8 @@ PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec);
 
 PetscErrorCode FbCheckpointCreateAxis(const FbStateHeader *saved, int d, FbAxis *axis);
 
-/* Makes a zeroed patch the saved one, which the caller destroys whatever the outcome. The continuation, which may be
- * NULL, gets the tangent. */
+/* Reads the saved state into a zeroed patch, which the caller destroys whatever the outcome. The continuation, which
+   may be NULL, gets the tangent. */
 PetscErrorCode FbCheckpointRead(FbSolver solver, FbPatch *patch, FbContinuation *continuation);
 
 /* The saved value of a parameter, or NULL. */

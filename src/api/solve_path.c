@@ -17,7 +17,7 @@ typedef struct Path Path;
 struct Path {
   FbSolver  solver;
   FbMethod  first;       /* the mesh of the driver's first round */
-  PetscReal unit;        /* the length by which a relative error is held against the tolerance */
+  PetscReal unit;        /* a relative error times this length must meet the tolerance */
   PetscBool repeats;     /* on each mesh, until the events settle */
   PetscReal event_error; /* relative, of the last pass */
 
@@ -75,15 +75,29 @@ static PetscReal EventError(const FbRun *run, PetscInt count, const FbEvent coar
          PetscMin(1, ldexp(10, -(int)FbMethodOrder(method)));
 }
 
-/* Follows the path on the mesh of a round, in place of the pass before. That of the first round is on half its mesh. */
+/* The pass that the first round's events are compared with. It is no result, so it writes no file. */
+static PetscErrorCode FollowOnHalf(Path *path, FbOutcome *outcome)
+{
+  FbRecorder      *recorder = &path->solver->recorder;
+  const FbListener listener = recorder->listener;
+  const FbMethod   half     = FbMethodCoarsened(path->first, 1);
+
+  recorder->listener         = (FbListener){0};
+  const PetscErrorCode error = path->follow(path, &half, outcome);
+
+  recorder->listener = listener;
+  return error;
+}
+
+/* Follows the path on the mesh of a round, in place of the pass before. */
 static PetscErrorCode Follow(Path *path, int round, FbOutcome *outcome)
 {
   FbSolver       solver = path->solver;
   FbRun         *run    = &solver->recorder.run;
-  const FbMethod method = FbMethodCoarsened(path->first, -round), half = FbMethodCoarsened(method, 1);
+  const FbMethod method = FbMethodCoarsened(path->first, -round);
 
   PetscFunctionBeginUser;
-  if (path->repeats && !round) FB_CALL_IN_STAGE(FB_STAGE_COARSER, path->follow(path, &half, outcome));
+  if (path->repeats && !round) FB_CALL_IN_STAGE(FB_STAGE_COARSER, FollowOnHalf(path, outcome));
   const PetscInt count   = round || outcome->converged ? run->event_count : -1;
   FbEvent       *coarser = run->events;
 
@@ -185,7 +199,8 @@ PetscErrorCode FbSolveBranch(FbSolver solver)
   if (solver->continuation.tangent) solver->newton = solver->first;
   else PetscCall(FbSolvePlain(solver, PETSC_FALSE));
   if (!solver->continuation.tangent && !solver->recorder.run.converged) PetscFunctionReturn(PETSC_SUCCESS);
-  Start start = {solver->newton, FbProblemGetValues(solver->problem), solver->continuation};
+  Start start = {
+      .newton = solver->newton, .values = FbProblemGetValues(solver->problem), .settings = solver->continuation};
 
   solver->newton               = NULL;
   solver->continuation.tangent = NULL;

@@ -43,8 +43,7 @@ static PetscErrorCode CheckRuns(FbStudy study)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An output may replace neither another, nor an input but the state. A curve's path is known only if it was recorded.
- */
+/* An output may replace no other, and no input but the state. A curve's path is known only if it was recorded. */
 static PetscErrorCode CheckOutput(FbStudy study, FbFileKind kind)
 {
   FbSolver            solver = study->solver;

@@ -171,8 +171,7 @@ PetscBool FbDatumMayVary(const FbProblem *problem, FbDatum datum, int axis)
   return EquationsRead(problem, datum, SlidingVariables(problem, axis));
 }
 
-/* Only what the formulas show. The paper's problem has isolated solutions but for slides, which a branch finds itself.
- */
+/* From the formulas alone. The paper's problem has no null modes but slides, which a branch finds for itself. */
 static void FindNullModes(FbProblem *problem)
 {
   const PetscBool ring  = (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS);

@@ -146,7 +146,7 @@ PetscErrorCode FbPlanNeedsParametrisation(const FbProblem *problem, const FbMeth
   *needs =
       (PetscBool)(placed || !FbProblemIsGraph(problem, FB_FIXED_CURVE) || !FbProblemIsGraph(problem, FB_INITIAL_CURVE));
   PetscCheck(!problem->stack.is_3d || requested->update == FB_UPDATE_VERTICAL, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "-fb_update: the normal update is for the plane, and -fb_width makes this a solid; remove the option");
+             "-fb_update: the normal update is for the plane, and -fb_width makes this problem 3D; remove the option");
   PetscCheck(!*needs || IsExtruded(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_fixed_curve: with %s it must be the same across the width; give -fb_initial_curve as a graph", cause);
   PetscCheck(!*needs || !PinsLaterally(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
@@ -164,12 +164,11 @@ PetscErrorCode FbPlanNeedsParametrisation(const FbProblem *problem, const FbMeth
   PetscCall(FindShear(problem, &shear));
   *needs = (PetscBool)(shear > most_shear);
   PetscCall(FbInfo("Straight rulings have a shear of %g, so %s\n", (double)shear,
-                   *needs ? "a net takes their place" : "they stay"));
+                   *needs ? "a spline parametrisation takes their place" : "they stay"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Cuts the stretch that holds a singular point there. An end that is near, and no singular point itself, moves to it
- * instead. */
+/* Cuts a stretch at a singular point, or moves an end there that is within a quarter of it and is no kink. */
 static PetscErrorCode AddKink(FbKnots *knots, PetscReal t, PetscReal crowding)
 {
   PetscInt        at      = FbKnotsLocate(knots, t);
@@ -228,8 +227,7 @@ static FbVec2 EndCrowding(const FbProblem *problem, const FbMethod *method, int 
   return FbProblemSeeps(problem, d, end) && power == 1 ? seepage_crowding : (FbVec2){power, power};
 }
 
-/* The knots of an axis of the base, if its singular points or its sides need any. The user's own bound the stretches.
- */
+/* The knots of an axis of the base, if its singular points or sides need any. The user's own bound the stretches. */
 static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, FbStretch *across, FbMethod *method)
 {
   const FbVec2    ends[2]         = {EndCrowding(problem, method, d, 0), EndCrowding(problem, method, d, 1)};

@@ -16,8 +16,7 @@ PetscErrorCode FbStoreAddKnots(FbStore *store, FbKnots **knots);
 /* Frees what has been added since the store was `earlier`. */
 PetscErrorCode FbStoreRelease(FbStore *store, FbStore earlier);
 
-/* Whether the ruled map will not do. Refuses a method that would be wrong. `placed` says that a saved start needs a
- * parametrisation. */
+/* Whether the ruled map will not do, as for a saved start that is `placed`. Refuses a method that would be wrong. */
 PetscErrorCode FbPlanNeedsParametrisation(const FbProblem *problem, const FbMethod *requested, PetscBool placed,
                                           PetscBool *needs);
 

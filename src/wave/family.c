@@ -2,8 +2,7 @@
 
 #include "wave/linear.h"
 
-/* The amplitude of cos(n π s / S) in the height, along the half wave's arc s of length S, where even an overhang has
- * one. */
+/* The amplitude of cos(n π s / S) in the height, for the arclength s up to S at the trough, so overhangs have one. */
 static PetscReal Harmonic(const FbProblem *problem, const FbCurve *curve, PetscInt n)
 {
   enum { POINTS = 2048 };

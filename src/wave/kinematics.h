@@ -1,5 +1,4 @@
-/* A wave in the fixed frame. There it is the mirror image of the solution, and travels toward +x with its celerity c.
- */
+/* A wave in the fixed frame, where it is the mirror image of the solution and travels toward +x at its celerity c. */
 #ifndef FB_WAVE_KINEMATICS_H
 #define FB_WAVE_KINEMATICS_H
 

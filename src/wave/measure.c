@@ -83,8 +83,7 @@ PetscErrorCode FbWaveMeasure(const FbWaveProblem *wave, const FbSystem *system, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The largest change, in units of the depth and gravity, over the 2^(order - 1) that halving the mesh gains at least.
- */
+/* The largest change, in units of the depth and gravity, over 2^(order - 1), the least gain of halving the mesh. */
 PetscErrorCode FbWaveEstimate(const FbWaveProblem *wave, const FbSystem *system, const FbImprint *coarse_surface,
                               const FbWave *coarse, FbWave *fine)
 {

@@ -68,8 +68,7 @@ static void PoseConditions(const FbWaveProblem *wave, Pen *pen, FbProblemSpec *s
   else data[FB_FLUX].formula = Write(pen, "sqrt(2*(wave_head - %.17g*y))", gravity);
 }
 
-/* The mean speed on the bed is the circulation over the length. Without vorticity, that along the surface is the same.
- */
+/* The mean speed on the bed is the circulation over the length. Without vorticity the surface has the same one. */
 static void PoseConstraints(const FbWaveProblem *wave, Pen *pen, FbProblemSpec *spec)
 {
   const FbWaveSpec *given = &wave->spec;

@@ -104,41 +104,20 @@ static void PrintTitle(FILE *stream, const FbMember *member, const char prefix[]
     (void)fprintf(stream, "%s%s_%s", k ? "," : "", member->name, axes[FbVisibleAxis(kinds.dimension, k)]);
 }
 
-static void PrintCell(FILE *stream, const FbMember *member, const void *record, Kinds kinds)
-{
-  const void     *value   = (const char *)record + member->offset;
-  const PetscInt *integer = value;
-  const FbSeries *series  = value;
-
-  switch (member->type) {
-  case FB_MEMBER_TEXT: FbPrintCsvString(stream, value); break;
-  case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
-  case FB_MEMBER_MESH:
-    for (int k = 0; k < kinds.dimension; k++)
-      (void)fprintf(stream, "%s%" PetscInt_FMT, k ? "," : "", integer[FbVisibleAxis(kinds.dimension, k)]);
-    break;
-  case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
-  case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, ""); break;
-  case FB_MEMBER_SERIES:
-    for (PetscInt j = 0; j < series->count; j++) {
-      if (j) (void)fputc(' ', stream);
-      FbPrintReal(stream, series->terms[j], "");
-    }
-    break;
-  case FB_MEMBER_EVENT_KIND: (void)fputs(FbEventKindNames[*(const FbEventKind *)value], stream); break;
-  }
-}
-
 /* The titles, for a NULL run. Each release's columns keep their places, for scripts that count them. */
 static void PrintLine(FILE *stream, const FbRun *run, Kinds kinds)
 {
+  static const FbMemberSyntax csv = {FbPrintCsvString, "", "", "", ",", " "};
+
   for (int since = 0; since <= FB_REPORT_ADDITIONS; since++)
     for (int wave = 0; wave <= (int)kinds.waves; wave++)
       for (const FbMember *member = wave ? FbWaveMembers : FbRunMembers; member->name; member++) {
         if (member->since != since) continue;
         if (member != FbRunMembers) (void)fputc(',', stream);
         if (!run) PrintTitle(stream, member, wave ? "wave_" : "", kinds);
-        else PrintCell(stream, member, wave ? (const void *)&run->wave : run, kinds);
+        else
+          FbMemberPrint(stream, &csv, member->type, kinds.dimension,
+                        (wave ? (const char *)&run->wave : (const char *)run) + member->offset);
       }
   (void)fputc('\n', stream);
 }

@@ -1,5 +1,7 @@
 #include "io/members.h"
 
+#include "io/literal.h"
+
 #include <stddef.h>
 
 /* clang-format off */
@@ -98,3 +100,34 @@ const FbMember FbEventMembers[] = {MEMBER(FbEvent, EVENT_KIND, kind),
                                    {0}};
 
 const char *const FbEventKindNames[2] = {[FB_EVENT_FOLD] = "fold", [FB_EVENT_BRANCH_POINT] = "branch_point"};
+
+void FbMemberPrint(FILE *stream, const FbMemberSyntax *syntax, FbMemberType type, int dimension, const void *value)
+{
+  const PetscInt *integer = value;
+  const FbSeries *series  = value;
+
+  switch (type) {
+  case FB_MEMBER_TEXT:
+    if (*(const char *)value) syntax->print_string(stream, value);
+    else (void)fputs(syntax->missing, stream);
+    break;
+  case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
+  case FB_MEMBER_MESH:
+    if (!dimension) dimension = FbMeshDimension(integer);
+    for (int k = 0; k < dimension; k++)
+      (void)fprintf(stream, "%s%" PetscInt_FMT, k ? syntax->between_counts : syntax->open,
+                    integer[FbVisibleAxis(dimension, k)]);
+    (void)fputs(syntax->close, stream);
+    break;
+  case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
+  case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, syntax->missing); break;
+  case FB_MEMBER_SERIES:
+    for (PetscInt j = 0; j < series->count; j++) {
+      (void)fputs(j ? syntax->between_terms : syntax->open, stream);
+      FbPrintReal(stream, series->terms[j], syntax->missing);
+    }
+    (void)fputs(series->count ? syntax->close : syntax->missing, stream);
+    break;
+  case FB_MEMBER_EVENT_KIND: syntax->print_string(stream, FbEventKindNames[*(const FbEventKind *)value]); break;
+  }
+}

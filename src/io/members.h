@@ -31,4 +31,14 @@ extern const FbMember FbDischargeMembers[], FbWaveMembers[], FbIterateMembers[],
 
 extern const char *const FbEventKindNames[2];
 
+/* How a text format spells the values of members. */
+typedef struct {
+  void (*print_string)(FILE *stream, const char text[]);
+  const char *missing, *open, *close; /* the last two enclose a list */
+  const char *between_counts, *between_terms;
+} FbMemberSyntax;
+
+/* A mesh is printed with `dimension` counts, or with its own number of them if that is 0. */
+void FbMemberPrint(FILE *stream, const FbMemberSyntax *syntax, FbMemberType type, int dimension, const void *value);
+
 #endif

@@ -7,44 +7,7 @@
 #include <freebound.h>
 #include <slepcversion.h>
 
-static void PrintText(FILE *stream, const char text[], PetscBool exists)
-{
-  if (exists) FbPrintJsonString(stream, text);
-  else (void)fputs("null", stream);
-}
-
-static void PrintMesh(FILE *stream, const PetscInt elements[FB_MAX_AXES])
-{
-  const int dimension = FbMeshDimension(elements);
-
-  for (int k = 0; k < dimension; k++)
-    (void)fprintf(stream, "%s%" PetscInt_FMT, k ? ", " : "[", elements[FbVisibleAxis(dimension, k)]);
-  (void)fputc(']', stream);
-}
-
-static void PrintSeries(FILE *stream, const FbSeries *series)
-{
-  for (PetscInt j = 0; j < series->count; j++) {
-    (void)fputs(j ? ", " : "[", stream);
-    FbPrintReal(stream, series->terms[j], "null");
-  }
-  (void)fputs(series->count ? "]" : "null", stream);
-}
-
-static void PrintValue(FILE *stream, FbMemberType type, const void *value)
-{
-  const PetscInt *integer = value;
-
-  switch (type) {
-  case FB_MEMBER_TEXT: PrintText(stream, value, (PetscBool)(*(const char *)value != '\0')); break;
-  case FB_MEMBER_INTEGER: (void)fprintf(stream, "%" PetscInt_FMT, *integer); break;
-  case FB_MEMBER_MESH: PrintMesh(stream, integer); break;
-  case FB_MEMBER_BOOL: (void)fputs(*(const PetscBool *)value ? "true" : "false", stream); break;
-  case FB_MEMBER_REAL: FbPrintReal(stream, *(const PetscReal *)value, "null"); break;
-  case FB_MEMBER_SERIES: PrintSeries(stream, value); break;
-  case FB_MEMBER_EVENT_KIND: FbPrintJsonString(stream, FbEventKindNames[*(const FbEventKind *)value]); break;
-  }
-}
+static const FbMemberSyntax json = {FbPrintJsonString, "null", "[", "]", ", ", ", "};
 
 static void PrintMembers(FILE *stream, const FbMember members[], const void *record, int dimension,
                          const char separator[])
@@ -52,7 +15,7 @@ static void PrintMembers(FILE *stream, const FbMember members[], const void *rec
   for (const FbMember *member = members; member->name; member++) {
     if (member->dimension > dimension) continue;
     (void)fprintf(stream, "%s\"%s\": ", member == members ? "" : separator, member->name);
-    PrintValue(stream, member->type, (const char *)record + member->offset);
+    FbMemberPrint(stream, &json, member->type, 0, (const char *)record + member->offset);
   }
 }
 
@@ -79,7 +42,7 @@ static void PrintList(FILE *stream, const FbMember members[], PetscInt count, si
 
     (void)fprintf(stream, "%s\n        ", i ? "," : "");
     if (members) PrintRecord(stream, members, item, FB_MAX_AXES);
-    else PrintValue(stream, FB_MEMBER_REAL, item);
+    else FbMemberPrint(stream, &json, FB_MEMBER_REAL, 0, item);
   }
   (void)fputs(count ? "\n      ]" : "]", stream);
 }
@@ -91,7 +54,7 @@ static void PrintParameters(FILE *stream, const FbRun *run)
     if (k) (void)fputs(", ", stream);
     FbPrintJsonString(stream, run->parameters[k].name);
     (void)fputs(": ", stream);
-    PrintValue(stream, FB_MEMBER_REAL, &run->parameters[k].value);
+    FbPrintReal(stream, run->parameters[k].value, json.missing);
   }
   (void)fputc('}', stream);
 }
@@ -125,7 +88,8 @@ static void PrintTexts(FILE *stream, const char name[], const FbReportList *list
     (void)fprintf(stream, "%s\n    ", i ? "," : "");
     FbPrintJsonString(stream, option.name);
     (void)fputs(": ", stream);
-    PrintText(stream, option.value, (PetscBool)(option.value != NULL));
+    if (option.value) FbPrintJsonString(stream, option.value);
+    else (void)fputs(json.missing, stream);
   }
   (void)fputs(list->count ? "\n  },\n" : "},\n", stream);
 }

@@ -51,20 +51,19 @@ static PetscErrorCode Correct(FbJacobian *jacobian, Vec residual)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Under a given flux, u is determined only if a face has a value or the equation a reaction. */
+/* Whether the interpolated u is too poor a start. */
 static PetscBool NeedsFit(const FbSystem *system)
 {
   const FbProblem *problem = system->patch.problem;
 
   if (FbProblemReads(problem, FB_BALANCE, FB_GRADIENT_VARIABLES)) return PETSC_TRUE;
   if (system->method.jacobian != FB_JACOBIAN_EXACT || problem->trough != 0) return PETSC_FALSE;
-  if (problem->fields[FB_FLUX] && !system->dirichlet.u.count && !problem->has_reaction) return PETSC_FALSE;
   return (PetscBool)(problem->has_reaction || problem->fields[FB_COEFFICIENT] ||
                      (problem->has_source && problem->fields[FB_BALANCE]));
 }
 
 /* Newton's steps in u, for as long as they shrink. The first is all that a linear equation needs. */
-PetscErrorCode FbFitField(FbSystem *system, Vec x)
+PetscErrorCode FbSolveForField(FbSystem *system, Vec x)
 {
   const FbProblem *problem  = system->patch.problem;
   FbJacobian      *jacobian = NULL;
@@ -74,7 +73,10 @@ PetscErrorCode FbFitField(FbSystem *system, Vec x)
   Vec              step, last;
 
   PetscFunctionBeginUser;
-  if (!NeedsFit(system)) PetscFunctionReturn(PETSC_SUCCESS);
+  /* Under a given flux, u is determined only if a face has a value or the equation a reaction. */
+  if (problem->fields[FB_FLUX] && problem->fields[FB_BALANCE] && !system->dirichlet.u.count && !problem->has_reaction &&
+      !FbProblemReads(problem, FB_BALANCE, FB_GRADIENT_VARIABLES))
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbInfo("u is solved for under the curve as it is\n"));
   PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_DUU, &is_linear));
   if (FbProblemReads(problem, FB_COEFFICIENT, FB_VAR_BIT(FB_VAR_U))) is_linear = PETSC_FALSE;
@@ -101,6 +103,11 @@ PetscErrorCode FbFitField(FbSystem *system, Vec x)
   PetscCall(VecDestroy(&step));
   PetscCall(VecDestroy(&last));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFitField(FbSystem *system, Vec x)
+{
+  return NeedsFit(system) ? FbSolveForField(system, x) : PETSC_SUCCESS;
 }
 
 /* The share of its ruling by which a point lies beyond the solution, as the balance alone has it. */

@@ -11,4 +11,7 @@ PetscErrorCode FbStartFromGuess(FbSystem *system, const FbPatch *guess, Vec x);
 /* That solve alone, for a u that has come from another map. */
 PetscErrorCode FbFitField(FbSystem *system, Vec x);
 
+/* Solves for u under the free boundary as it is, to three digits. */
+PetscErrorCode FbSolveForField(FbSystem *system, Vec x);
+
 #endif

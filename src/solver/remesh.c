@@ -2,6 +2,7 @@
 
 #include "problem/curves.h"
 #include "scheme/residual.h"
+#include "solver/block_solver.h"
 #include "solver/first_field.h"
 
 enum { MOST_REMESHINGS = 60, MOST_HALVINGS = 6 };
@@ -12,9 +13,9 @@ enum { MOST_WHOLE = 5 }; /* uncut steps in a row: if they do not settle, each ne
 /* A step may move the curve by this share of the local depth, and tilt it by this slope. The map folds at half. */
 static const PetscReal most_move = 0.35, most_tilt = 0.6;
 
-static const PetscReal rough    = 3;    /* a step that tilts this many times too far leaves ripples, which would grow */
-static const PetscReal near     = 0.08; /* a move that the parametrisation can take in its stride */
-static const PetscReal touching = 2e-3; /* of the first guess's depth */
+static const PetscReal smoothing = 0.25; /* ℓ, in local depths: a step that is cut to most_move then tilts by about 1 */
+static const PetscReal near      = 0.08; /* a move that the parametrisation can take in its stride */
+static const PetscReal touching = 2e-3;  /* of the first guess's depth */
 
 PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size)
 {
@@ -84,6 +85,52 @@ PetscErrorCode FbParametrisationStrain(const FbPatch *patch, PetscReal *strain)
   }
   PetscCall(FbRulingsDestroy(&rulings));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, strain, 1, MPIU_REAL, MPI_MAX, patch->space.comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Far from the solution Newton's move s is huge in places, and rough on the tiny elements that face a corner. So it is
+   clipped at each point, and gives way to the w with w - ℓ² w'' = s, in arclength over the local depth. */
+static PetscErrorCode SmoothStep(const FbSystem *system, Vec step)
+{
+  const FbSpace *space = &system->patch.space;
+  const FbRule  *rule  = &system->boundary.rules[FB_ALONG];
+  const PetscInt first = space->own.start[FB_ALONG];
+  FbRuling      *rulings;
+  FbBlockSolver  solver;
+  FbBand         sum;
+  FbGhosted      s;
+  PetscReal     *local;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(rule->count, &rulings));
+  PetscCall(FbPatchRulings(&system->patch, system->boundary.rules, rulings, NULL));
+  PetscCall(FbBlockCreate(space, system->layout.s_count, &sum));
+  PetscCall(FbGhostedDuplicate(&system->motion.s, &s));
+  PetscCall(VecGetArray(step, &local));
+  PetscReal *move = FbLayoutS(&system->layout, local);
+
+  PetscCall(FbGhostedFill(&s, move));
+  PetscCall(PetscArrayzero(move, system->layout.s_count));
+  for (PetscInt k = 0; k < rule->count; k++) {
+    const FbRulePoint *point = &rule->points[k];
+    const FbTests      tests = FbRuleTests(rule, point);
+    const PetscReal    depth = FbNorm(rulings[k].rise), speed = FbNorm(rulings[k].free.first) / depth;
+    const PetscReal    most = most_move * depth / system->patch.problem->depth;
+    const PetscReal mass[3] = {point->weight * speed}, stiffness[3] = {0, point->weight * PetscSqr(smoothing) / speed};
+    PetscReal       jet[3];
+
+    FbRuleAddToBand(rule, point, mass, stiffness, first, &sum);
+    FbBasisCombine(rule->degree, &point->basis, FbGhostedAt(&s, point->element, 0, 0), jet);
+    for (PetscInt a = 0, row = tests.first - first; a < tests.count; a++, row++)
+      if (row >= 0 && row < sum.rows) move[row] += mass[0] * tests.value[a] * PetscClipInterval(jet[0], -most, most);
+  }
+  PetscCall(FbBlockSolverCreate(system, FB_CUT_PINNED, PETSC_TRUE, sum, &solver));
+  FbDirichletCombine(&system->dirichlet.s, system->patch.surface.space.own, NULL, 0, move);
+  PetscCall(FbBlockSolve(solver, move));
+  PetscCall(VecRestoreArray(step, &local));
+  PetscCall(FbGhostedDestroy(&s));
+  PetscCall(FbBlockSolverDestroy(&solver));
+  PetscCall(PetscFree(rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,11 +204,13 @@ static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, int *contacts, int
     PetscCall(FbInfo("Newton's step would move the curve by %g of the depth, and tilt it by %g\n", (double)most[0],
                      (double)most[1]));
     *whole             = most[0] <= most_move && most[1] <= most_tilt ? *whole + 1 : 0;
-    outcome->converged = (PetscBool)(*whole && (most[0] <= near || *whole > MOST_WHOLE));
+    outcome->converged = (PetscBool)(most[0] <= near || *whole > MOST_WHOLE);
+    if (!outcome->converged && !*whole) {
+      PetscCall(SmoothStep(newton->system, step));
+      PetscCall(MeasureStep(newton->system, step, most));
+    }
     if (!outcome->converged)
-      PetscCall(Advance(newton, step, 1 / PetscMax(1, PetscMax(most[0] / most_move, most[1] / most_tilt)), residual,
-                        free, contacts, outcome));
-    if (most[1] > rough * most_tilt && !*outcome->reason) PetscCall(Round(newton->system->patch.problem, free));
+      PetscCall(Advance(newton, step, 1 / PetscMax(1, most[1] / most_tilt), residual, free, contacts, outcome));
   }
   PetscCall(VecDestroy(&residual));
   PetscCall(VecDestroy(&step));
@@ -206,6 +255,7 @@ PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, FbProblem *problem, const
     PetscCall(FbNewtonCreatePlain(comm, problem, &coarsest, &newton));
     if (left) left->system->patch.map = NULL;
     PetscCall(FbStartFromGuess(newton->system, left ? &left->system->patch : guess, newton->x));
+    if (!whole) PetscCall(FbSolveForField(newton->system, newton->x));
     PetscCall(FbNewtonDestroy(&left));
     PetscCall(Step(newton, &free, &contacts, &whole, &fault, outcome));
     if (remeshings++ || fault.kind == FB_FAULT_FOLDED) fault.kind = FB_FAULT_NONE;

@@ -62,7 +62,10 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   PetscCall(PetscNew(&self));
   *created        = self;
   self->jacobian  = jacobian;
-  self->value_row = problem->fields[FB_FLUX] ? -1 : layout->has_q ? FB_SURFACE_VALUE : FB_SURFACE_FLUX;
+  self->value_row = !problem->fields[FB_BALANCE] ? FB_SURFACE_CURVE
+                    : problem->fields[FB_FLUX]   ? -1
+                    : layout->has_q              ? FB_SURFACE_VALUE
+                                                 : FB_SURFACE_FLUX;
   PetscCall(FbPagesCalloc(FbLayoutFirstScalar(layout), &self->right));
   PetscCall(FbPagesCalloc(FbLayoutFirstScalar(layout), &self->change));
   PetscCall(PetscCalloc1(layout->s_count, &self->line));

@@ -77,7 +77,7 @@ const FbDeclaration FbDeclarations[] = {
          DATUM(FB_FIXED_CURVE)),
   OPTION("fixed_curve_x", FORMULA("F"), NULL, "Its x, as t runs from 0 to 1", SOLVER(spec.data[FB_FIXED_CURVE].x)),
   OPTION("fixed_curve_y", FORMULA("F"), NULL, "Its y", SOLVER(spec.data[FB_FIXED_CURVE].y)),
-  OPTION("initial_curve", FORMULA("F"), "1 on a strip", "The first guess of the free curve; a ring needs none",
+  OPTION("initial_curve", FORMULA("F"), "1 on a strip", "The first guess of the free curve; left out, it is fitted to the data",
          DATUM(FB_INITIAL_CURVE)),
   OPTION("initial_curve_joins", CHOICE(JOINS), "auto", "How the points of its table are joined", SOLVER(joins[1])),
   OPTION("initial_curve_layer", TEXT("LAYER"), NULL, "The layer of its drawing", SOLVER(layers[1])),

@@ -137,18 +137,12 @@ static PetscErrorCode SetAngle(const char text[], int axis, int end, FbProblem *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool AnyPins(const FbProblem *problem)
-{
-  for (int face = 0; face < 4; face++)
-    if (problem->faces[face / 2][face % 2].pins) return PETSC_TRUE;
-  return PETSC_FALSE;
-}
-
 /* The first guess is a datum of the equations only where it pins an edge. */
 static PetscBool EquationsRead(const FbProblem *problem, FbDatum datum, unsigned variables)
 {
   return (PetscBool)(datum != FB_EXACT_SOLUTION && datum != FB_EXACT_CURVE &&
-                     (datum != FB_INITIAL_CURVE || AnyPins(problem)) && FbProblemReads(problem, datum, variables));
+                     (datum != FB_INITIAL_CURVE || FbProblemPins(problem)) &&
+                     FbProblemReads(problem, datum, variables));
 }
 
 static PetscBool AnyReads(const FbProblem *problem, unsigned variables)
@@ -175,7 +169,7 @@ PetscBool FbDatumMayVary(const FbProblem *problem, FbDatum datum, int axis)
 static void FindNullModes(FbProblem *problem)
 {
   const PetscBool ring  = (PetscBool)(problem->domain == FB_DOMAIN_ANNULUS);
-  const PetscBool alone = (PetscBool)(ring && !AnyPins(problem) && problem->fields[FB_BALANCE] &&
+  const PetscBool alone = (PetscBool)(ring && !FbProblemPins(problem) && problem->fields[FB_BALANCE] &&
                                       !FbProblemReads(problem, FB_BALANCE, field));
   PetscBool      *free  = problem->null_modes;
 

@@ -42,7 +42,7 @@ static PetscErrorCode OffsetGraph(FbProblem *problem, FbExpr fixed_curve, PetscR
 }
 
 /* Round a circle about the origin the guess is one too, so that the mesh keeps the symmetry. */
-static PetscErrorCode CreateGuess(FbProblem *problem, FbExpr fixed_curve)
+static PetscErrorCode CreateRingGuess(FbProblem *problem, FbExpr fixed_curve)
 {
   static const PetscReal thin   = 3e-3; /* of the curve's size: the bulge of the polygon's edges is a third of this */
   const PetscReal        side   = problem->side;
@@ -70,26 +70,71 @@ static PetscErrorCode CreateGuess(FbProblem *problem, FbExpr fixed_curve)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A bed that is no formula is raised as a table. */
+static PetscErrorCode RaiseBed(FbProblem *problem, FbExpr bed, PetscReal thickness, FbField *guess)
+{
+  enum { INTERVALS = 1024 }; /* the spline's error is then far below that of the first mesh */
+  const char *option = FbDatumOptions[FB_INITIAL_CURVE];
+  PetscReal   x[INTERVALS + 1], y[INTERVALS + 1];
+  FbExpr      parts[2] = {FB_NO_EXPR, bed}, raised;
+
+  PetscFunctionBeginUser;
+  if (bed != FB_NO_EXPR) {
+    PetscCall(FbExprConstant(problem->formulas, thickness, &parts[0]));
+    PetscCall(FbExprCompose(problem->formulas, "$0 + $1", parts, &raised));
+    PetscCall(FbFieldCreateFormula(option, problem->formulas, raised, guess));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  const PetscBool periodic = FbProblemIsPeriodic(problem, FB_ALONG);
+
+  for (int k = 0; k <= INTERVALS; k++) x[k] = problem->span * k / INTERVALS;
+  PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, INTERVALS + 1, x, NULL, y, &(FbFault){0}));
+  for (int k = 0; k <= INTERVALS; k++) y[k] += thickness;
+  PetscCall(FbFieldCreateTable(option, INTERVALS + !periodic, x, y, periodic ? problem->span : 0, guess));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The default first guess of a strip is y = 1, unless the data ask for a far thinner or thicker layer, or the bed lies
+   higher. A pinned end makes the first guess part of the problem. */
+static PetscErrorCode FitStripGuess(FbProblem *problem, FbExpr bed)
+{
+  PetscReal thickness = 0;
+
+  PetscFunctionBeginUser;
+  if (!FbProblemPins(problem) && !problem->fields[FB_BALANCE] && FbProblemHasValue(problem, FB_ACROSS, 0) &&
+      FbProblemIsGraph(problem, FB_FIXED_CURVE) && (bed != FB_NO_EXPR || !problem->stack.is_3d))
+    PetscCall(FbGuessThickness(problem, &thickness));
+  if (thickness > 0) {
+    PetscCall(FbInfo("The first guess lies %g above the bed instead, where the flux would fit\n", (double)thickness));
+    PetscCall(FbFieldDestroy(&problem->fields[FB_INITIAL_CURVE]));
+    PetscCall(RaiseBed(problem, bed, thickness, &problem->fields[FB_INITIAL_CURVE]));
+    FbFieldSetStack(problem->fields[FB_INITIAL_CURVE], &problem->stack);
+    problem->variables[FB_INITIAL_CURVE] = problem->variables[FB_FIXED_CURVE];
+  }
+  PetscCall(FbSurveyCurves(problem, PETSC_TRUE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The curves settle the direction of the normal, and with the exact solution and the coefficient they may give the
  * rest. */
 static PetscErrorCode CreateData(const FbProblemSpec *spec, FbProblem *problem)
 {
-  const PetscBool has_guess =
-      (PetscBool)(spec->domain == FB_DOMAIN_STRIP || FbDatumIsGiven(&spec->data[FB_INITIAL_CURVE]));
+  const PetscBool has_guess = FbDatumIsGiven(&spec->data[FB_INITIAL_CURVE]),
+                  strip     = (PetscBool)(spec->domain == FB_DOMAIN_STRIP);
   FbExpr    exprs[FB_DATUM_COUNT];
   PetscBool wanted[FB_DATUM_COUNT];
 
   PetscFunctionBeginUser;
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++) exprs[datum] = FB_NO_EXPR;
-  if (has_guess) PetscCall(FbDatumCreate(problem, &spec->data[FB_INITIAL_CURVE], FB_INITIAL_CURVE, exprs));
+  if (has_guess || strip) PetscCall(FbDatumCreate(problem, &spec->data[FB_INITIAL_CURVE], FB_INITIAL_CURVE, exprs));
   PetscCall(FbDatumCreate(problem, &spec->data[FB_FIXED_CURVE], FB_FIXED_CURVE, exprs));
   PetscCall(FbSingularPointsFindInCurve(problem));
-  PetscCall(FbSurveyCurves(problem, has_guess));
+  if (has_guess || !strip) PetscCall(FbSurveyCurves(problem, has_guess));
   PetscCall(FbConditionsChoose(spec, problem, wanted));
   for (int datum = FB_DATUM_COUNT - 1; datum >= 0; datum--)
     if (wanted[datum] && datum != FB_FIXED_CURVE && datum != FB_INITIAL_CURVE)
       PetscCall(FbDatumCreate(problem, &spec->data[datum], (FbDatum)datum, exprs));
-  if (!has_guess) PetscCall(CreateGuess(problem, exprs[FB_FIXED_CURVE]));
+  if (!has_guess) PetscCall((strip ? FitStripGuess : CreateRingGuess)(problem, exprs[FB_FIXED_CURVE]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

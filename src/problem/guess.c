@@ -1,8 +1,9 @@
-/* Take a chart between the fixed curve and a circle that is far outside it, or small and deep inside. If u were linear
-   in η along a line of the chart, the free curve would lie where g η |X_η| is the rise of u. That is exact for circles,
-   and for a thin layer it gives the curve at the distance that the flux asks for. */
+/* For a ring, take a chart between the fixed curve and a circle that is far outside it, or small and deep inside. If u
+   were linear in η along a line of the chart, the free curve would lie where g η |X_η| is the rise of u. That is exact
+   for circles, and for a thin layer it gives the curve at the distance that the flux asks for. */
 #include "problem/guess.h"
 
+#include "base/traps.h"
 #include "outline/chart.h"
 #include "problem/curves.h"
 
@@ -185,5 +186,70 @@ PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess, PetscRe
   PetscCall(FbPolygonDestroy(&loop));
   PetscCall(FbPolygonDestroy(&fixed));
   PetscCall(FbPolygonDestroy(&dense));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const PetscReal thickest = 1e9, thinnest = 1e-12; /* in the user's units, which may be any */
+enum { COLUMNS = 31 };                                   /* a prime, which no periodic datum will match */
+
+/* Across a layer of the thickness d, u rises by g d + f d²/2a. Gives the mean of that less h - h_fixed, for a layer
+   parallel to the bed. */
+static PetscErrorCode FindMisfit(const FbProblem *problem, const FbJet bed[COLUMNS], PetscReal height,
+                                 PetscReal *misfit)
+{
+  FbFault ignored = {0};
+
+  PetscFunctionBeginUser;
+  *misfit = 0;
+  for (int k = 0; k < COLUMNS; k++) {
+    const FbVec2 foot = bed[k].value, top = {foot.x, foot.y + height},
+                 normal = FbScaled(1 / FbNorm(bed[k].first), FbTurned(bed[k].first));
+    const PetscReal d   = height * normal.y;
+    PetscReal       start, h, g, f;
+
+    PetscCall(FbProblemValues(problem, FB_FIXED_VALUE, 1, &foot.x, &foot.y, &start, &ignored));
+    PetscCall(FbProblemValues(problem, FB_FREE_VALUE, 1, &top.x, &top.y, &h, &ignored));
+    PetscCall(FbProblemFlux(problem, FbLifted(top, problem->stack.section), FbLifted(normal, 0), &g, &ignored));
+    PetscCall(FindSource(problem, top, h, &f));
+    *misfit += g * d + f * d * d / 2 - (h - start);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Of the roots of the misfit, the one whose ratio to `usual` is nearest to 1. */
+static PetscErrorCode FindNearestRoot(const FbProblem *problem, const FbJet bed[COLUMNS], PetscReal usual,
+                                      PetscReal *root)
+{
+  PetscReal misfit, above = NAN;
+
+  PetscFunctionBeginUser;
+  for (PetscReal height = thickest; height > thinnest; height /= 2, above = misfit) {
+    PetscCall(FindMisfit(problem, bed, height, &misfit));
+    if (!isfinite(misfit + above) || (misfit < 0) == (above < 0)) continue;
+    const PetscReal found = height * (1 + misfit / (misfit - above));
+
+    if (*root == 0 || found * *root > usual * usual) *root = found;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness)
+{
+  static const PetscReal reach = 10; /* damped steps change a thickness by this factor with ease */
+  FbFault                fault = {0};
+  PetscReal              t[COLUMNS], mean = 0, least = INFINITY;
+  FbJet                  bed[COLUMNS];
+
+  PetscFunctionBeginUser;
+  *thickness = 0;
+  for (int k = 0; k < COLUMNS; k++) t[k] = (k + 0.5) / COLUMNS;
+  PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 2, COLUMNS, t, bed, &fault));
+  if (fault.kind) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < COLUMNS; k++) {
+    mean += (1 - bed[k].value.y) / COLUMNS;
+    least = PetscMin(least, 1 - bed[k].value.y);
+  }
+  FB_CALL_UNTRAPPED(FindNearestRoot(problem, bed, least > 0 ? mean : thickest, thickness));
+  if (least > 0 && reach * *thickness > mean && *thickness < reach * mean) *thickness = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

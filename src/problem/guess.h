@@ -1,4 +1,4 @@
-/* A first guess for a ring that has none. */
+/* A first guess for a problem that has none, from its data. */
 #ifndef FB_PROBLEM_GUESS_H
 #define FB_PROBLEM_GUESS_H
 
@@ -8,5 +8,9 @@
    curve at which the flux would fit, or zero if that is not known. A polygon cannot follow a gap that is narrower than
    the bulge of its edges. */
 PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess, PetscReal *gap);
+
+/* For a strip over a graph: the height above the bed at which the one-dimensional problems hold in the mean. It is zero
+   if there is none, or if the line y = 1 will do. */
+PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness);
 
 #endif

@@ -150,6 +150,13 @@ static inline PetscBool FbProblemHasValue(const FbProblem *problem, int axis, in
   return (PetscBool)(problem->faces[axis][end].kind == FB_FACE_VALUE);
 }
 
+static inline PetscBool FbProblemPins(const FbProblem *problem)
+{
+  for (int face = 0; face < 4; face++)
+    if (problem->faces[face / 2][face % 2].pins) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
 /* Whether a datum reads any of those variables. */
 static inline PetscBool FbProblemReads(const FbProblem *problem, FbDatum datum, unsigned variables)
 {

@@ -249,7 +249,7 @@ static PetscErrorCode Verify(FbNewton *newton, Vec target, PetscReal residual_go
     PetscCall(Conclude(newton, done ? FB_ENDING_SOLVED : FB_ENDING_FALSE_CLAIM,
                        "the SNES ended with %s, but its result %s%s", SNESConvergedReasons[claim], flaw,
                        done ? ", so the default solver finished it" : ""));
-  if (done && first > PetscMax(FB_NOISE_CEILING, near_miss * newton->goal))
+  if (done && newton->attempt.effort.slack == 0 && first > PetscMax(FB_NOISE_CEILING, near_miss * newton->goal))
     PetscCall(FbObserverWarn(&newton->observer, "%s; check the solver's options, or allow that error with -snes_stol",
                              newton->reason));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -110,8 +110,8 @@ static PetscErrorCode AddInside(const FbSystem *system, int d, const PetscReal l
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The effect of halving axis d, on each of those lines. */
-static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effects[])
+/* The effect of halving axis d on each of those lines, and the part of it that is the free boundary's own loss. */
+static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effects[], PetscReal own[])
 {
   const FbPatch  *patch = &system->patch;
   const FbMethod  half  = FbMethodHalved(system->method, d, 1);
@@ -132,14 +132,15 @@ static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effect
     const PetscReal length = c == FB_ABSCISSA && FbSurfaceIsPolar(&patch->surface, patch->problem) ? depth : 1;
 
     PetscCall(FindLoss(&patch->surface.space, &surface, &patch->surface.coordinates[c], loss));
-    for (PetscInt k = 0; k < system->layout.s_count; k++) effects[k] += length * loss[k];
+    for (PetscInt k = 0; k < system->layout.s_count; k++) effects[k] += length * loss[k], own[k] += length * loss[k];
   }
   PetscCall(PetscFree(loss));
   PetscCall(FbSpaceDestroy(&coarser));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The largest in each stretch. The ranks that share a line each have a part of its effect. */
+/* The largest effect in each stretch, and after those the largest own loss. The ranks that share a line each have a
+ * part of its effect. */
 static PetscErrorCode FindNeeds(const FbSystem *system, int d, const FbKnots *knots, PetscReal needs[])
 {
   const FbRule  *greville = &system->patch.space.greville[d];
@@ -149,19 +150,21 @@ static PetscErrorCode FindNeeds(const FbSystem *system, int d, const FbKnots *kn
   PetscReal     *losses;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(count, &losses));
-  PetscCall(FindLosses(system, d, losses));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, losses, (PetscMPIInt)count, MPIU_REAL,
+  PetscCall(PetscCalloc1(2 * count, &losses));
+  PetscCall(FindLosses(system, d, losses, losses + count));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, losses, (PetscMPIInt)(2 * count), MPIU_REAL,
                              FbSystemIsCollocated(system) ? MPI_MAX : MPI_SUM,
                              system->patch.space.line_comm[SummedAxis(d)]));
   for (PetscInt k = 0; k < count; k++) {
     FbBoxIndex(lines, FB_MAX_AXES, k, index);
     const PetscInt at = FbKnotsLocate(knots, greville->points[index[d] - lines.start[d]].position);
 
-    needs[at] = PetscMax(needs[at], losses[k]);
+    needs[at]                = PetscMax(needs[at], losses[k]);
+    needs[knots->count + at] = PetscMax(needs[knots->count + at], losses[count + k]);
   }
   PetscCall(PetscFree(losses));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, needs, (PetscMPIInt)knots->count, MPIU_REAL, MPI_MAX, system->layout.comm));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, needs, (PetscMPIInt)(2 * knots->count), MPIU_REAL, MPI_MAX, system->layout.comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -176,6 +179,13 @@ static PetscReal Largest(PetscInt count, const PetscReal values[])
 
   for (PetscInt k = 0; k < count; k++) largest = PetscMax(largest, values[k]);
   return largest;
+}
+
+/* The share of the change between two meshes that the free boundary's own loss explains. A singularity of u that the
+   boundary does not feel must not hide that. The coefficients of a loss swing some four times as far as its values. */
+static PetscReal OwnShare(const FbEstimate *estimate, PetscReal loss)
+{
+  return estimate->change > 0 ? PetscMin(1, loss / (4 * estimate->change)) : 0;
 }
 
 /* An estimate that is in doubt calls for at least a halving, where the need is greatest. Collocation keeps its knots,
@@ -202,7 +212,7 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
     else
       PetscCall(
           FbPlanStretches(system->patch.problem, d, (method->elements[d] - 1) / FB_LEAST_IN_STRETCH + 1, knots[d]));
-    PetscCall(PetscCalloc1(knots[d]->count, &needs[d]));
+    PetscCall(PetscCalloc1(2 * knots[d]->count, &needs[d]));
     PetscCall(FindNeeds(system, d, knots[d], needs[d]));
     greatest[d] = Largest(knots[d]->count, needs[d]);
   }
@@ -221,7 +231,8 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
                                                                                  : 0));
     else {
       for (PetscInt k = 0; k < knots[d]->count && !blind; k++)
-        knots[d]->stretches[k].elements *= PartsFor(scale * needs[d][k], order);
+        knots[d]->stretches[k].elements *=
+            PartsFor(PetscMax(scale * needs[d][k], excess * OwnShare(estimate, needs[d][knots[d]->count + k])), order);
       if (blind && d == oscillation->axis)
         knots[d]->stretches[FbKnotsLocate(knots[d], oscillation->position)].elements *= MOST_PARTS * MOST_PARTS;
       next->knots[d]    = knots[d];

@@ -162,6 +162,7 @@ static void Extrapolate(const Meshes *meshes, FbGap last, FbGap before, FbEstima
     estimate->error = PetscMax(change * PetscClipInterval(1, 1 / (fall - 1), caution / (fall - 1)), floor);
   else estimate->error = PetscMax(change, before.size);
   if (estimate->is_noise) estimate->resolved = PETSC_TRUE;
+  estimate->change = change;
   *estimate->doubt = '\0';
   if (!estimate->resolved)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,

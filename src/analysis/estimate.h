@@ -14,6 +14,7 @@ typedef struct {
   PetscBool     is_noise;                /* it is that of rounding, and no finer mesh will lower it */
   FbOscillation oscillation;             /* has no effect unless it is why the run is not resolved */
   char          doubt[FB_REASON_LENGTH]; /* why not, and what to do */
+  PetscReal     change;                  /* of the free boundary from the mesh before */
 } FbEstimate;
 
 /* What a tolerance has to bound. */

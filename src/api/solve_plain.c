@@ -14,7 +14,6 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
                               FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
   const FbNewton *before = solver->newton;
-  FbPolygon       free;
 
   PetscFunctionBeginUser;
   if (method) PetscCall(FbNewtonCreateLike(solver->first, method, &solver->newton));
@@ -25,15 +24,6 @@ static PetscErrorCode SolveOn(FbSolver solver, const FbMethod *method, FbStrateg
   FbRecorderRestart(&solver->recorder, solver->newton);
   PetscCall(FbCoarseLevelsDestroy(coarse_levels));
   PetscCall(FbSequenceSolve(solver->newton, &strategy, guess, coarse_levels, outcome));
-  /* A curve that moves sideways can come to lie over itself, with no fold anywhere. */
-  if (outcome->converged && solver->newton->system->motion.slants) {
-    char flaw[sizeof outcome->reason];
-
-    PetscCall(FbSampleFreeCurve(&solver->newton->system->patch, &free, flaw, sizeof flaw));
-    PetscCall(FbPolygonDestroy(&free));
-    outcome->converged = (PetscBool) !*flaw;
-    if (*flaw) PetscCall(PetscStrncpy(outcome->reason, flaw, sizeof outcome->reason));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,7 @@
 #include "solver/accept.h"
 
 #include "base/traps.h"
+#include "problem/curves.h"
 #include "scheme/closures.h"
 
 /* The samples step through their elements by this share, which meets no Gauss or collocation point and no period. */
@@ -155,5 +156,27 @@ PetscErrorCode FbAccept(const FbSystem *system, FbAcceptance *acceptance)
 {
   PetscFunctionBeginUser;
   FB_CALL_UNTRAPPED(Judge(system, acceptance));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size)
+{
+  FbCurve   curve = {0};
+  FbPolygon fixed;
+  PetscBool itself, body = PETSC_FALSE;
+  FbVec2    where = {0, 0};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbCurveGather(&patch->surface, &curve));
+  PetscCall(FbCurveSample(&curve, patch->problem, free));
+  PetscCall(FbProblemSample(patch->problem, FB_FIXED_CURVE, &fixed));
+  PetscCall(FbPolygonsMeet(free, free, &itself, &where));
+  if (!itself) PetscCall(FbPolygonsMeet(free, &fixed, &body, &where));
+  *flaw = '\0';
+  if (itself || body)
+    (void)snprintf(flaw, size, "the free curve would touch %s near (x, y) = (%.4g, %.4g)",
+                   itself ? "itself" : "the fixed curve", (double)where.x, (double)where.y);
+  PetscCall(FbPolygonDestroy(&fixed));
+  PetscCall(FbCurveDestroy(&curve));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

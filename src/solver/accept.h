@@ -21,4 +21,7 @@ typedef struct {
 /* Judges the unpacked state, and changes nothing. */
 PetscErrorCode FbAccept(const FbSystem *system, FbAcceptance *acceptance);
 
+/* Samples a patch's free curve. `flaw` is empty, or says where that meets itself or the fixed curve. */
+PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size);
+
 #endif

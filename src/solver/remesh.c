@@ -17,28 +17,6 @@ static const PetscReal smoothing = 0.25; /* ℓ, in local depths: a step that is
 static const PetscReal near      = 0.08; /* a move that the parametrisation can take in its stride */
 static const PetscReal touching = 2e-3;  /* of the first guess's depth */
 
-PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size)
-{
-  FbCurve   curve = {0};
-  FbPolygon fixed;
-  PetscBool itself, body = PETSC_FALSE;
-  FbVec2    where = {0, 0};
-
-  PetscFunctionBeginUser;
-  PetscCall(FbCurveGather(&patch->surface, &curve));
-  PetscCall(FbCurveSample(&curve, patch->problem, free));
-  PetscCall(FbProblemSample(patch->problem, FB_FIXED_CURVE, &fixed));
-  PetscCall(FbPolygonsMeet(free, free, &itself, &where));
-  if (!itself) PetscCall(FbPolygonsMeet(free, &fixed, &body, &where));
-  *flaw = '\0';
-  if (itself || body)
-    (void)snprintf(flaw, size, "the free curve would touch %s near (x, y) = (%.4g, %.4g)",
-                   itself ? "itself" : "the fixed curve", (double)where.x, (double)where.y);
-  PetscCall(FbPolygonDestroy(&fixed));
-  PetscCall(FbCurveDestroy(&curve));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Round(const FbProblem *problem, FbPolygon *free)
 {
   FbPolygon fixed;

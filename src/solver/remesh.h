@@ -13,9 +13,6 @@
 PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *requested,
                         const FbPatch *guess, FbMethod *method, FbOutcome *outcome);
 
-/* Samples a patch's free curve. `flaw` is empty, or says where that meets itself or the fixed curve. */
-PetscErrorCode FbSampleFreeCurve(const FbPatch *patch, FbPolygon *free, char flaw[], size_t size);
-
 /* A method like the requested one, on a parametrisation up to a patch's free curve, or up to the first guess if the
    patch is NULL. If there is none, the map is NULL and `flaw` says why. */
 PetscErrorCode FbParametriseUpTo(FbStore *store, const FbProblem *problem, const FbMethod *requested,

@@ -136,6 +136,20 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A curve that moves sideways can come to lie over itself, with no fold anywhere. */
+static PetscErrorCode RefuseCrossing(const FbPatch *patch, FbOutcome *outcome)
+{
+  char      flaw[sizeof outcome->reason];
+  FbPolygon free;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSampleFreeCurve(patch, &free, flaw, sizeof flaw));
+  PetscCall(FbPolygonDestroy(&free));
+  outcome->converged = (PetscBool) !*flaw;
+  if (*flaw) PetscCall(PetscStrncpy(outcome->reason, flaw, sizeof outcome->reason));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Newton's method must start within about one element of an end that slides. Where n elements crowd toward it as t^c,
    the last is as small as one of n^c even ones, so the coarsest mesh has that many fewer. */
 static PetscInt CoarsestElements(const FbSystem *system, PetscInt even)
@@ -212,5 +226,6 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     fault.kind = FB_FAULT_NONE; /* a parametrisation is not the user's */
   PetscCall(FbFaultRefuse(finest->system->layout.comm, &fault));
   outcome->converged = (PetscBool)!failures;
+  if (outcome->converged && finest->system->motion.slants) PetscCall(RefuseCrossing(&finest->system->patch, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -17,8 +17,8 @@ def events(result):
 
 
 def test_each_part_of_a_run_is_in_its_stage(ranks):
-    """A tuned solver's result is checked, and its estimate solves anew."""
-    result = run(*EXACT, "-fb_elements", 32, "-ksp_type", "bcgs", "-fb_spectrum", 1, "-fb_view_solution", "u.vts",
+    """A loose linear solve leaves the result to be measured, and the estimate needs a mesh of its own."""
+    result = run(*EXACT, "-fb_elements", 32, "-ksp_rtol", 1e-6, "-fb_spectrum", 1, "-fb_view_solution", "u.vts",
                  "-log_view", ranks=ranks)
     result.solved()
     found = events(result)

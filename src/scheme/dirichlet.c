@@ -136,7 +136,7 @@ static PetscErrorCode UpdateValue(const FbPatch *patch, const FbMotion *motion, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode UpdateSurfaceBlocks(const FbPatch *patch, FbDirichletFace *face, FbFault *fault)
+static PetscErrorCode UpdatePinnedEdge(const FbPatch *patch, FbDirichletFace *face, FbFault *fault)
 {
   PetscReal *heights;
   Points     points;
@@ -159,7 +159,7 @@ PetscErrorCode FbDirichletUpdate(const FbPatch *patch, FbDirichlet *dirichlet)
   for (int k = dirichlet->u.count - 1; k >= 0; k--)
     if (!dirichlet->u.face[k].moves) PetscCall(UpdateValue(patch, NULL, &dirichlet->u.face[k], &dirichlet->fault));
   for (int k = 0; k < dirichlet->s.count; k++)
-    PetscCall(UpdateSurfaceBlocks(patch, &dirichlet->s.face[k], &dirichlet->fault));
+    PetscCall(UpdatePinnedEdge(patch, &dirichlet->s.face[k], &dirichlet->fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -22,7 +22,9 @@ static Point PointAt(const FbPiece *piece, const FbMedium *medium, const FbMappe
 
   return (Point){X,
                  FbScaled3(Outward(piece), FbCofactor(X, X, piece->axis)),
-                 {.x = X.point, .gradient = piece->highest ? FbLineGradient(mapped, k) : (FbVec3){0, 0, 0}},
+                 {.x        = X.point,
+                  .u        = mapped->line->u[FB_U][k],
+                  .gradient = piece->highest ? FbLineGradient(mapped, k) : (FbVec3){0, 0, 0}},
                  medium ? FbMaterialAt(piece->weight, medium, FB_PARTIALS_MOVING, FB_PARTIALS_MOVING, k)
                         : (FbMaterial){.w = piece->weight}};
 }

@@ -58,12 +58,12 @@ typedef struct {
   PetscReal        weight;
   FbSheetJet       move;
   const FbLine    *change;
-  const PetscReal *du;
+  const PetscReal *u, *du;
   FbResponse       response;
   FbTerms         *terms;
 } Work;
 
-/* The derivatives by u and ∇u are the changes for a unit of each. */
+/* The derivatives by u and ∇u are the changes for a unit of each. That of f₁ by ∇u is taken to be a scalar. */
 FB_INLINE void Respond(int dimension, int order, FbMaterial m, FbState s, FbResponse to, PetscInt k)
 {
   const FbState unit = {.u = 1}, x = {.gradient.x = 1}, y = {.gradient.y = 1}, z = {.gradient.z = 1};
@@ -96,8 +96,8 @@ FB_INLINE void AtPoint(FbLineMap map, FbMapJet X, Task task, int order, const Fb
   const FbPushed u         = FbPush(X, order, line, k);
   FbState        s         = u.state;
 
+  s.u = work.u[k];
   if (task == LINEAR) {
-    s.u = work.du[k];
     Apply(X, order, weight, work.response, s, k, work.terms);
     return;
   }
@@ -135,6 +135,7 @@ FB_INLINE void Loop(FbLineMap map, int dimension, const FbMappedLine *mapped, Ta
 FB_INLINE void Run(Task task, const FbPiece *piece, const FbMappedLine *mapped, Work work)
 {
   work.w = piece->weight;
+  work.u = FbLineValues(piece, mapped->line);
   if (piece->highest == 1) FB_FOR_LINE(Loop, mapped, task, 1, work);
   else FB_FOR_LINE(Loop, mapped, task, 2, work);
 }
@@ -237,7 +238,6 @@ static void Linear(const FbPiece *piece, const FbResponse *response, const FbMap
 {
   LinearKernel(piece, mapped,
                &(Work){.weight   = weight,
-                       .du       = FbLineValues(piece, mapped->line),
                        .response = OnLine(*response, mapped->line, (PetscReal *)FbZeroLine.u[FB_U]),
                        .terms    = terms});
   SetTerms(piece, mapped, (PetscBool)(response->reaction != NULL), terms);

@@ -16,17 +16,21 @@ static PetscReal Outward(const FbPiece *piece)
   return (piece->end ? 1 : -1) * FbProblemOrientation(piece->patch->problem);
 }
 
+static FbVec3 Normal(const FbPiece *piece, FbTriad X)
+{
+  return FbScaled3(Outward(piece), FbCofactor(X, X, piece->axis));
+}
+
 static Point PointAt(const FbPiece *piece, const FbMedium *medium, const FbMappedLine *mapped, PetscInt k)
 {
   const FbTriad X = FbTriadAt(mapped->map, k);
 
   return (Point){X,
-                 FbScaled3(Outward(piece), FbCofactor(X, X, piece->axis)),
+                 Normal(piece, X),
                  {.x        = X.point,
                   .u        = mapped->line->u[FB_U][k],
                   .gradient = piece->highest ? FbLineGradient(mapped, k) : (FbVec3){0, 0, 0}},
-                 medium ? FbMaterialAt(piece->weight, medium, FB_PARTIALS_MOVING, FB_PARTIALS_MOVING, k)
-                        : (FbMaterial){.w = piece->weight}};
+                 FbMaterialAt(piece->weight, medium, FB_PARTIALS_MOVING, FB_PARTIALS_MOVING, k)};
 }
 
 static PetscReal Term(Point p)
@@ -102,11 +106,7 @@ static void Linear(const FbPiece *piece, const FbResponse *response, const FbMap
   for (PetscInt k = 0; k < line->tile->points; k++) {
     PetscReal value = -response->reaction[line->offset + (size_t)k] * line->u[FB_U][k];
 
-    if (piece->highest) {
-      const Point p = PointAt(piece, NULL, mapped, k);
-
-      value += FbDot3(p.s.gradient, p.N);
-    }
+    if (piece->highest) value += FbDot3(FbLineGradient(mapped, k), Normal(piece, FbTriadAt(mapped->map, k)));
     terms->storage[0][k] = weight * line->tile->weight[k] * value;
   }
   terms->value = terms->storage[0];

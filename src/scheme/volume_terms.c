@@ -188,8 +188,8 @@ static PetscErrorCode CreateResponse(const FbPiece *piece, FbResponse *response)
   PetscFunctionBeginUser;
   if (problem->has_reaction || (strong && nonlinear)) PetscCall(FbPagesCalloc(size, &response->reaction));
   if (!strong) PetscCall(FbPagesCalloc(size, &response->conductance));
-  for (int d = 0, i = 0; d < FB_MAX_AXES && (strong || nonlinear); d++)
-    if (piece->grid.rule[d].degree) PetscCall(FbPagesCalloc(size, &response->velocity[i++]));
+  for (int i = 0; i < (FbGridInnerAxis(&piece->grid) == FB_LATERAL ? 3 : 2) && (strong || nonlinear); i++)
+    PetscCall(FbPagesCalloc(size, &response->velocity[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

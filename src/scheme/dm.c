@@ -1,9 +1,9 @@
 #include "scheme/dm.h"
 
 #include "base/attach.h"
-#include "scheme/assemble.h"
 #include "scheme/levels.h"
 #include "scheme/start.h"
+#include "scheme/transpose.h"
 
 #include <petscdmshell.h>
 
@@ -86,8 +86,7 @@ static PetscErrorCode CreateMatrix(DM dm, Mat *matrix)
              "Multigrid on the field u alone needs Galerkin's coarse matrices; add -fieldsplit_u_pc_mg_galerkin");
   PetscCall(DMGetMatType(dm, &type));
   PetscCall(FbJacobianCreate(system, system->method.jacobian, &jacobian));
-  if (!strcmp(type, MATSHELL)) PetscCall(FbJacobianCreateShell(jacobian, matrix));
-  else PetscCall(FbJacobianCreateMatrix(jacobian, type, matrix));
+  PetscCall(FbJacobianCreateOperator(jacobian, type, matrix));
   PetscCall(FbAttach(*matrix, owner_key, jacobian, DestroyJacobian));
   PetscCall(MatSetDM(*matrix, dm));
   PetscFunctionReturn(PETSC_SUCCESS);

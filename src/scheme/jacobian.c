@@ -44,7 +44,7 @@ PetscErrorCode FbJacobianDestroy(FbJacobian **destroyed)
   PetscCall(FbGhostedDestroy(&jacobian->u));
   PetscCall(FbGhostedDestroy(&jacobian->s));
   PetscCall(FbGhostedDestroy(&jacobian->q));
-
+  PetscCall(MatDestroy(&jacobian->assembled));
   for (Vec *column = jacobian->columns; *column; column++) PetscCall(VecDestroy(column));
   PetscCall(PetscFree3(jacobian->gradients, jacobian->columns, jacobian->scalars));
   PetscCall(PetscFree(*destroyed));
@@ -82,6 +82,7 @@ static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
 
   PetscFunctionBeginUser;
   *fault = (FbFault){0};
+  PetscCall(MatDestroy(&jacobian->assembled));
   for (PetscInt k = 0; k < system->scalars.count; k++)
     PetscCall(UpdateColumn(system, x, k, jacobian->columns[k], fault));
   PetscCall(FbLogBegin(FB_LOG_LINEARIZE));

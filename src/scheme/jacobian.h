@@ -15,6 +15,7 @@ typedef struct {
   FbSurfaceJacobian boundary;
   Vec              *columns;   /* of the scalars */
   PetscReal        *gradients; /* of their equations, by the other unknowns */
+  Mat               assembled; /* NULL unless the transpose has been applied since the last update */
 
   FbGhosted  u, s, q; /* these four hold the vector that is being multiplied */
   PetscReal *scalars;

@@ -1,5 +1,6 @@
 #include "band/band.h"
 
+#include "base/index.h"
 #include "base/pages.h"
 
 PetscErrorCode FbBandCreate(PetscInt rows, PetscInt half_width, FbBand *band)
@@ -37,6 +38,26 @@ PetscErrorCode FbBandCombine(const FbBand *a, PetscReal s, const FbBand *b, Pets
   for (PetscInt i = 0; i < a->rows; i++)
     for (PetscInt k = -half_width; k <= half_width; k++)
       FbBandRow(sum, i)[k] = FbBandRow(a, i)[k] + (b ? s * FbBandRow(b, i)[k] : 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBandTranspose(MPI_Comm comm, PetscBool periodic, const FbBand *band, FbBand *transpose)
+{
+  const PetscInt w = band->half_width;
+  PetscInt       end, size;
+  FbBand         whole;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Scan(&band->rows, &end, 1, MPIU_INT, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(&band->rows, &size, 1, MPIU_INT, MPI_SUM, comm));
+  PetscCall(FbBandCreate(size, w, &whole));
+  for (PetscInt row = 0, i = end - band->rows; i < end; row++, i++)
+    for (PetscInt k = -w; k <= w; k++)
+      if (periodic || (i + k >= 0 && i + k < size))
+        FbBandRow(&whole, FbWrap(i + k, size))[-k] = FbBandRow(band, row)[k];
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, whole.entries, (PetscMPIInt)(size * (2 * w + 1)), MPIU_REAL, MPI_SUM, comm));
+  PetscCall(FbBandCombine(&(FbBand){band->rows, w, FbBandRow(&whole, end - band->rows) - w}, 0, NULL, w, transpose));
+  PetscCall(FbBandDestroy(&whole));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

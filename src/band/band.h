@@ -20,6 +20,9 @@ void           FbBandScale(FbBand *band, PetscReal factor);
 /* A new band a + s b, cut to `half_width`; b may be NULL. */
 PetscErrorCode FbBandCombine(const FbBand *a, PetscReal s, const FbBand *b, PetscInt half_width, FbBand *sum);
 
+/* This rank's rows of the transpose, as a new band. Each rank of `comm` has its rows of the matrix, in order. */
+PetscErrorCode FbBandTranspose(MPI_Comm comm, PetscBool periodic, const FbBand *band, FbBand *transpose);
+
 /* The diagonal entry of a row: index it by column - row. */
 static inline PetscReal *FbBandRow(const FbBand *band, PetscInt row)
 {

@@ -1,5 +1,5 @@
 /* Split A = D + E into the ranks' square blocks and the rest. Then x = D⁻¹z - D⁻¹E x, and E reads only the halo: the w
-   entries before a block and the w after it, for half-width w. The equations of the blocks' tips give
+   entries before a block and the w after it, for half-width w. The reduced (SPIKE) system of the blocks' tips gives
    every rank its halo. */
 #include "band/line_solver.h"
 
@@ -9,11 +9,13 @@
 #include "base/lanes.h"
 
 struct FbLineSolverData {
-
-  FbBand     factors, product;
-  FbSpike    tips;     /* NULL if there is no halo */
-  PetscReal *response; /* of the result to each entry of the halo, over the rows of the block */
-  PetscInt   reach[2]; /* the rows from each end of the block within which that response matters */
+  MPI_Comm     comm;
+  PetscBool    periodic;
+  FbBand       matrix, factors, product;
+  FbSpike      spike;         /* NULL if there is no halo */
+  PetscReal   *response;      /* of the result to each entry of the halo, over the rows of the block */
+  PetscInt     reach[2];      /* the rows from each end of the block within which that response matters */
+  FbLineSolver transposes[2]; /* for A⁻ᵀ and for -Nᵀ, made when they are first applied */
 };
 
 /* Subtracts the columns of `band` that read the halo from an array of 2w columns, stored one after another. */
@@ -76,8 +78,9 @@ static void FindReach(FbLineSolver solver)
 }
 
 /* The response is what the operation makes of -E, less the columns of N that read the halo. */
-static PetscErrorCode SetUpHalo(FbLineSolver solver, MPI_Comm comm, PetscBool periodic, const FbBand *A)
+static PetscErrorCode SetUpHalo(FbLineSolver solver)
 {
+  const FbBand  *A = &solver->matrix;
   const PetscInt n = A->rows, halo = 2 * A->half_width;
   PetscReal     *tips, *minuend    = NULL;
 
@@ -90,7 +93,7 @@ static PetscErrorCode SetUpHalo(FbLineSolver solver, MPI_Comm comm, PetscBool pe
     SubtractHaloColumns(&solver->product, minuend);
   }
   PetscCall(ApplyBlock(solver, (FbLines){halo, 1, n}, minuend, solver->response, tips));
-  PetscCall(FbSpikeCreate(comm, periodic, n, A->half_width, tips, &solver->tips));
+  PetscCall(FbSpikeCreate(solver->comm, solver->periodic, n, A->half_width, tips, &solver->spike));
   FindReach(solver);
   PetscCall(PetscFree(minuend));
   PetscCall(PetscFree(tips));
@@ -107,14 +110,16 @@ PetscErrorCode FbLineSolverCreate(MPI_Comm comm, PetscBool periodic, const FbBan
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&solver));
   *created = solver;
+  *solver  = (struct FbLineSolverData){.comm = comm, .periodic = periodic};
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &w, 1, MPIU_INT, MPI_MAX, comm));
   w = PetscMax(w, 1);
 
+  PetscCall(FbBandCombine(A, 0, NULL, w, &solver->matrix));
   PetscCall(FbBandCombine(A, 0, NULL, w, &solver->factors));
   if (N) PetscCall(FbBandCombine(N, 0, NULL, w, &solver->product));
-  FbBandFactor(&solver->factors); /* leaves the columns of E as they are */
-  if (periodic || ranks > 1) PetscCall(SetUpHalo(solver, comm, periodic, &solver->factors));
+  FbBandFactor(&solver->factors);
+  if (periodic || ranks > 1) PetscCall(SetUpHalo(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -122,9 +127,11 @@ PetscErrorCode FbLineSolverDestroy(FbLineSolver *solver)
 {
   PetscFunctionBeginUser;
   if (!*solver) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < 2; k++) PetscCall(FbLineSolverDestroy(&(*solver)->transposes[k]));
+  PetscCall(FbBandDestroy(&(*solver)->matrix));
   PetscCall(FbBandDestroy(&(*solver)->factors));
   PetscCall(FbBandDestroy(&(*solver)->product));
-  PetscCall(FbSpikeDestroy(&(*solver)->tips));
+  PetscCall(FbSpikeDestroy(&(*solver)->spike));
   PetscCall(PetscFree((*solver)->response));
   PetscCall(PetscFree(*solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -156,9 +163,36 @@ PetscErrorCode FbLineSolverApply(FbLineSolver solver, FbLines lines, const Petsc
   if (!lines.count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc1(2 * w * lines.count, &ends));
   PetscCall(ApplyBlock(solver, lines, r, z, ends));
-  if (solver->tips) PetscCall(FbSpikeSolve(solver->tips, lines.count, ends));
-  for (PetscInt end = 0; end < 2 && n && solver->tips; end++)
+  if (solver->spike) PetscCall(FbSpikeSolve(solver->spike, lines.count, ends));
+  for (PetscInt end = 0; end < 2 && n && solver->spike; end++)
     Respond(solver, end, ends + end * w * lines.count, lines, z);
   PetscCall(PetscFree(ends));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* -Nᵀ is the operation of a solver whose A is the identity. */
+static PetscErrorCode CreateTransposes(FbLineSolver solver)
+{
+  FbBand A, N;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbBandTranspose(solver->comm, solver->periodic, &solver->matrix, &A));
+  PetscCall(FbLineSolverCreate(solver->comm, solver->periodic, &A, NULL, &solver->transposes[0]));
+  if (solver->product.half_width) {
+    for (PetscInt row = 0; row < A.rows; row++) FbBandIsolate(&A, row, 1);
+    PetscCall(FbBandTranspose(solver->comm, solver->periodic, &solver->product, &N));
+    PetscCall(FbLineSolverCreate(solver->comm, solver->periodic, &A, &N, &solver->transposes[1]));
+    PetscCall(FbBandDestroy(&N));
+  }
+  PetscCall(FbBandDestroy(&A));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbLineSolve(FbLineSolver solver, PetscBool transposed, FbLines lines, PetscReal z[])
+{
+  PetscFunctionBeginUser;
+  if (transposed && !solver->transposes[0]) PetscCall(CreateTransposes(solver));
+  if (transposed && solver->transposes[1]) PetscCall(FbLineSolverApply(solver->transposes[1], lines, NULL, z));
+  PetscCall(FbLineSolverApply(transposed ? solver->transposes[0] : solver, lines, NULL, z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,4 +15,7 @@ PetscErrorCode FbLineSolverDestroy(FbLineSolver *solver);
  */
 PetscErrorCode FbLineSolverApply(FbLineSolver solver, FbLines lines, const PetscReal r[], PetscReal z[]);
 
+/* The same with r = 0, or the transpose of that: z = A⁻ᵀ z, or z = -A⁻ᵀ Nᵀ z. */
+PetscErrorCode FbLineSolve(FbLineSolver solver, PetscBool transposed, FbLines lines, PetscReal z[]);
+
 #endif

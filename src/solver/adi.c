@@ -92,3 +92,21 @@ PetscErrorCode FbAdiApply(FbAdi adi, const PetscReal r[], PetscReal z[])
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+/* z = (1 + T₁ᵀ + T₂ᵀ T₁ᵀ + …) 2ω₀ (X + ω₀)⁻ᵀ (Y + ω₀)⁻ᵀ r. */
+PetscErrorCode FbAdiApplyTranspose(FbAdi adi, const PetscReal r[], PetscReal z[])
+{
+  const PetscInt size = FbSpaceOwnedCount(adi->space);
+  PetscReal     *term;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(size, &term));
+  PetscCall(PetscArraycpy(term, r, size));
+  for (PetscInt k = 0; k < adi->shifts; k++) {
+    PetscCall(FbLineSolve(adi->sweeps[k][1], PETSC_TRUE, FbSpaceLines(adi->space, FB_ACROSS), term));
+    PetscCall(FbLineSolve(adi->sweeps[k][0], PETSC_TRUE, FbSpaceLines(adi->space, FB_ALONG), term));
+    for (PetscInt i = 0; i < size; i++) z[i] = (k ? z[i] : 0) + term[i];
+  }
+  PetscCall(PetscFree(term));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -12,5 +12,6 @@ PetscErrorCode FbAdiCreate(const FbSpace *space, const FbKroneckerSum *sum, Pets
 PetscErrorCode FbAdiDestroy(FbAdi *adi);
 PetscInt       FbAdiShiftCount(FbAdi adi);
 PetscErrorCode FbAdiApply(FbAdi adi, const PetscReal r[], PetscReal z[]);
+PetscErrorCode FbAdiApplyTranspose(FbAdi adi, const PetscReal r[], PetscReal z[]);
 
 #endif

@@ -44,7 +44,7 @@ typedef struct {
   FbVec2            move;
 } Stretch;
 
-FB_INLINE void DriftOf(FbLineMap map, Stretch row, PetscReal *restrict ale)
+FB_INLINE void TermOf(FbLineMap map, Stretch row, PetscReal *restrict ale)
 {
   for (PetscInt k = 0; k < row.count; k++) {
     const FbFrame frame = FbFrameAt(map, k);
@@ -85,20 +85,9 @@ PetscErrorCode FbALEFind(const FbPatch *patch, const FbMotion *motion, PetscReal
                                  .move = FbScaled(1 / patch->problem->value_scale, FbMotionOf(motion, index, ruling))};
       const FbLineMap map     = FbMapLine(patch->map, ruling, 1, stretch.count, eta + first, &frames);
 
-      FB_FOR_MAP(DriftOf, &map, stretch, ale + row * own.count[FB_ACROSS] + first);
+      FB_FOR_MAP(TermOf, &map, stretch, ale + row * own.count[FB_ACROSS] + first);
     }
   PetscCall(FbRulingsDestroy(&rulings));
   PetscCall(PetscFree2(across, eta));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-void FbALEAdd(FbBox own, const PetscReal ale[], const FbGhosted *s, PetscReal u[])
-{
-  const PetscInt length = own.count[FB_ACROSS];
-
-  for (PetscInt row = 0; row < FbBoxSize(own, 0, FB_ACROSS); row++) {
-    const FbBaseIndex index = FbBaseIndexOf(own, row);
-
-    FbAccumulate(1, FbGhostedAt(s, index.i, index.j, 0), ale + row * length, 0, length, u + row * length);
-  }
 }

@@ -8,7 +8,4 @@
 /* The change in each of this rank's coefficients for a unit change in the s of its row. */
 PetscErrorCode FbALEFind(const FbPatch *patch, const FbMotion *motion, PetscReal ale[]);
 
-/* Adds the ALE term for a change in s to the coefficients in this rank's box. */
-void FbALEAdd(FbBox own, const PetscReal ale[], const FbGhosted *s, PetscReal u[]);
-
 #endif

@@ -212,12 +212,42 @@ PetscErrorCode FbBlockSolverDestroy(FbBlockSolver *solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbBlockSolve(FbBlockSolver self, PetscReal values[])
+PetscErrorCode FbBlockSolverApply(FbBlockSolver self, PetscBool transposed, PetscReal values[])
 {
+  const PetscInt scaled = self->scales ? FbSpaceOwnedCount(self->space) : 0;
+
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; self->scales && k < FbSpaceOwnedCount(self->space); k++) values[k] *= self->scales[k];
+  for (PetscInt k = 0; k < scaled && !transposed; k++) values[k] *= self->scales[k];
   for (int d = FB_ALONG; d <= FB_LATERAL && self->lines[d]; d++)
-    PetscCall(FbLineSolverApply(self->lines[d], FbBaseLines(self->space->own, d), NULL, values));
-  if (self->diagonal) PetscCall(FbDiagonalApply(self->diagonal, values, values));
+    PetscCall(FbLineSolve(self->lines[d], transposed, FbBaseLines(self->space->own, d), values));
+  if (self->diagonal) PetscCall(FbDiagonalApply(self->diagonal, transposed, values, values));
+  for (PetscInt k = 0; k < scaled && transposed; k++) values[k] *= self->scales[k];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBlockApply(const FbSpace *space, const FbBand *B, PetscBool transposed, PetscReal factor,
+                            FbGhosted *work, const PetscReal x[], PetscReal y[])
+{
+  const PetscInt p = space->axis[FB_ALONG].degree, aside = space->axis[FB_LATERAL].degree;
+
+  PetscFunctionBeginUser;
+  if (!transposed) {
+    PetscCall(FbGhostedFill(work, x));
+    FbBlockMultiply(space, B, factor, work, 0, y, 1);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscArrayzero(work->values, FbGhostedSize(work)));
+  for (PetscInt row = 0; row < B->rows; row++) {
+    const FbBaseIndex at = FbBaseIndexOf(space->own, row);
+
+    *FbGhostedAt(work, at.i, at.j, 0) += y[row];
+    for (PetscInt a = -p; a <= p; a++)
+      for (PetscInt b = -aside; b <= aside; b++)
+        *FbGhostedAt(work, at.i + a, at.j + b, 0) += factor * *FbBlockAt(space, B, row, a, b) * x[row];
+  }
+  FbGhostedGetOwned(work, y);
+  PetscCall(PetscSFReduceBegin(work->others, MPIU_REAL, work->values, y, MPI_SUM));
+  PetscCall(PetscSFReduceEnd(work->others, MPIU_REAL, work->values, y, MPI_SUM));
+  PetscCall(PetscArrayzero(work->values, FbGhostedSize(work))); /* its padding must be zero */
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,7 +15,16 @@ PetscErrorCode FbBlockSolverCreate(const FbSystem *system, FbCut cut, PetscBool 
 PetscErrorCode FbBlockSolverDestroy(FbBlockSolver *solver);
 
 /* In place, on this rank's unknowns s. */
-PetscErrorCode FbBlockSolve(FbBlockSolver solver, PetscReal values[]);
+PetscErrorCode FbBlockSolverApply(FbBlockSolver solver, PetscBool transposed, PetscReal values[]);
+
+static inline PetscErrorCode FbBlockSolve(FbBlockSolver solver, PetscReal values[])
+{
+  return FbBlockSolverApply(solver, PETSC_FALSE, values);
+}
+
+/* y += factor B x, or factor Bᵀ x, on this rank's unknowns s. `work` is a ghosted array of the surface. */
+PetscErrorCode FbBlockApply(const FbSpace *space, const FbBand *B, PetscBool transposed, PetscReal factor,
+                            FbGhosted *work, const PetscReal x[], PetscReal y[]);
 
 /* The lines along an axis of the base in such an array. */
 static inline FbLines FbBaseLines(FbBox own, int axis)

@@ -12,8 +12,8 @@ struct FbBorderData {
   const FbJacobian *jacobian;
   PetscInt          count;
   Vec              *responses; /* M⁻¹B, with -1 for its own scalar and 0 for the others */
-  FbPivoted         complement;
-  PetscReal        *misfits;
+  PetscReal        *inverse;   /* of the Schur complement, by rows */
+  PetscReal        *misfits, *weights;
 };
 
 /* Moves a vector's scalars, less C times the rest, into every rank's `misfits`. Entry `own` becomes -1. */
@@ -38,26 +38,37 @@ static PetscErrorCode TakeMisfits(FbBorder self, Vec vector, PetscInt own)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The largest entry of the complement's inverse. */
-static PetscReal Gain(FbBorder self)
+/* The largest entry of the inverse. */
+static PetscReal Invert(FbBorder self, FbPivoted *complement)
 {
   PetscReal gain = 0;
 
-  for (PetscInt k = 0; k < self->count; k++) {
-    for (PetscInt l = 0; l < self->count; l++) self->misfits[l] = l == k;
-    FbPivotedSolve(&self->complement, 1, self->misfits);
-    for (PetscInt l = 0; l < self->count; l++)
-      gain = isfinite(self->misfits[l]) ? PetscMax(gain, PetscAbsReal(self->misfits[l])) : INFINITY;
-  }
+  if (!FbPivotedFactor(complement)) return INFINITY;
+  for (PetscInt k = 0; k < self->count; k++) self->inverse[k * self->count + k] = 1;
+  FbPivotedSolve(complement, self->count, self->inverse);
+  for (PetscInt k = 0; k < self->count * self->count; k++)
+    gain = isfinite(self->inverse[k]) ? PetscMax(gain, PetscAbsReal(self->inverse[k])) : INFINITY;
   return gain;
+}
+
+/* weights = inverse misfits, or the same with the transpose. */
+static void Weigh(FbBorder self, PetscBool transposed)
+{
+  const PetscInt n = self->count;
+
+  for (PetscInt k = 0; k < n; k++) {
+    self->weights[k] = 0;
+    for (PetscInt l = 0; l < n; l++)
+      self->weights[k] += self->inverse[transposed ? l * n + k : k * n + l] * self->misfits[l];
+  }
 }
 
 PetscErrorCode FbBorderCreate(const FbJacobian *jacobian, const FbElimination *elimination, void *eliminator,
                               FbBorder *created)
 {
   const PetscInt count = jacobian->system->scalars.count;
-
-  FbBorder self;
+  FbPivoted      complement;
+  FbBorder       self;
 
   PetscFunctionBeginUser;
   *created = NULL;
@@ -65,16 +76,18 @@ PetscErrorCode FbBorderCreate(const FbJacobian *jacobian, const FbElimination *e
   PetscCall(PetscNew(&self));
   *created = self;
   *self    = (struct FbBorderData){.jacobian = jacobian, .count = count};
-  PetscCall(PetscCalloc2(count, &self->responses, count, &self->misfits));
-  PetscCall(FbPivotedCreate(count, count - 1, &self->complement));
+  PetscCall(PetscCalloc4(count, &self->responses, count * count, &self->inverse, count, &self->misfits, count,
+                         &self->weights));
+  PetscCall(FbPivotedCreate(count, count - 1, &complement));
   for (PetscInt k = 0; k < count; k++) {
     PetscCall(VecDuplicate(jacobian->columns[k], &self->responses[k]));
     PetscCall(FbEliminate(elimination, eliminator, jacobian->columns[k], self->responses[k]));
     PetscCall(TakeMisfits(self, self->responses[k], k));
-    for (PetscInt l = 0; l < count; l++) *FbPivotedAt(&self->complement, l, k) = -self->misfits[l];
+    for (PetscInt l = 0; l < count; l++) *FbPivotedAt(&complement, l, k) = -self->misfits[l];
   }
-  const PetscReal gain = FbPivotedFactor(&self->complement) ? Gain(self) : INFINITY;
+  const PetscReal gain = Invert(self, &complement);
 
+  PetscCall(FbPivotedDestroy(&complement));
   PetscCall(FbInfo("The scalars have a gain of %g, and are %s\n", (double)gain,
                    gain < most_gain ? "eliminated" : "left to GMRES"));
   if (gain >= most_gain) PetscCall(FbBorderDestroy(created));
@@ -88,8 +101,7 @@ PetscErrorCode FbBorderDestroy(FbBorder *border)
   PetscFunctionBeginUser;
   if (!self) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < self->count; k++) PetscCall(VecDestroy(&self->responses[k]));
-  PetscCall(PetscFree2(self->responses, self->misfits));
-  PetscCall(FbPivotedDestroy(&self->complement));
+  PetscCall(PetscFree4(self->responses, self->inverse, self->misfits, self->weights));
   PetscCall(PetscFree(*border));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -98,7 +110,26 @@ PetscErrorCode FbBorderCorrect(FbBorder self, Vec correction)
 {
   PetscFunctionBeginUser;
   PetscCall(TakeMisfits(self, correction, -1));
-  FbPivotedSolve(&self->complement, 1, self->misfits); /* which gives -t */
-  PetscCall(VecMAXPY(correction, self->count, self->misfits, self->responses));
+  Weigh(self, PETSC_FALSE); /* which gives -t */
+  PetscCall(VecMAXPY(correction, self->count, self->weights, self->responses));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbBorderCorrectTranspose(FbBorder self, Vec residual)
+{
+  const FbLayout *layout = &self->jacobian->system->layout;
+  const PetscInt  first  = FbLayoutFirstScalar(layout);
+  PetscReal      *local;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecMDot(residual, self->count, self->responses, self->misfits));
+  Weigh(self, PETSC_TRUE);
+  PetscCall(VecGetArray(residual, &local));
+  for (PetscInt k = 0; k < self->count; k++) {
+    for (PetscInt i = 0; i < first; i++)
+      local[i] -= layout->scalar_weight * self->weights[k] * self->jacobian->gradients[k * first + i];
+    if (layout->scalar_count) local[first + k] = self->weights[k];
+  }
+  PetscCall(VecRestoreArray(residual, &local));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,4 +15,7 @@ PetscErrorCode FbBorderDestroy(FbBorder *border);
 /* Completes what the elimination has made of a residual. */
 PetscErrorCode FbBorderCorrect(FbBorder border, Vec correction);
 
+/* The transpose of that, in place, which comes before the transposed elimination. */
+PetscErrorCode FbBorderCorrectTranspose(FbBorder border, Vec residual);
+
 #endif

@@ -176,8 +176,8 @@ static PetscErrorCode Exchange(FbDiagonal self, int d, PetscInt rows, PetscInt c
 }
 
 /* Multiplies whole lines along the slowest axis of an array, which comes out as the fastest. */
-static PetscErrorCode Multiply(const PetscReal change[], PetscInt size, PetscInt lines, const PetscReal from[],
-                               PetscReal to[])
+static PetscErrorCode Multiply(const PetscReal change[], PetscBool transposed, PetscInt size, PetscInt lines,
+                               const PetscReal from[], PetscReal to[])
 {
   const PetscReal one = 1, zero = 0;
   PetscBLASInt    n, count;
@@ -186,13 +186,14 @@ static PetscErrorCode Multiply(const PetscReal change[], PetscInt size, PetscInt
   PetscCall(PetscBLASIntCast(size, &n));
   PetscCall(PetscBLASIntCast(lines, &count));
   if (count)
-    PetscCallBLAS("BLASgemm", BLASgemm_("N", "T", &n, &count, &n, &one, change, &n, from, &count, &zero, to, &n));
+    PetscCallBLAS("BLASgemm", BLASgemm_(transposed ? "T" : "N", "T", &n, &count, &n, &one, change, &n, from, &count,
+                                        &zero, to, &n));
   PetscCall(PetscLogFlops(2.0 * n * n * count));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* After a turn for each axis they are in their order again. The result is in `z` or in the first work array. */
-static PetscErrorCode Change(FbDiagonal self, int way, const PetscReal **values, PetscReal z[])
+static PetscErrorCode Change(FbDiagonal self, int way, PetscBool transposed, const PetscReal **values, PetscReal z[])
 {
   const FbSpace *space = self->space;
 
@@ -203,11 +204,11 @@ static PetscErrorCode Change(FbDiagonal self, int way, const PetscReal **values,
     PetscReal       *to     = *values == self->work[0] || space->ranks[d] > 1 ? z : self->work[0];
 
     if (!change) continue;
-    if (space->ranks[d] == 1) PetscCall(Multiply(change, size, lines, *values, to));
+    if (space->ranks[d] == 1) PetscCall(Multiply(change, transposed, size, lines, *values, to));
     else {
       PetscCall(Exchange(self, d, size, lines, *values, self->work[1], self->work[0]));
-      PetscCall(
-          Multiply(change, size, FbShareCount(lines, space->ranks[d], space->place[d]), self->work[0], self->work[1]));
+      PetscCall(Multiply(change, transposed, size, FbShareCount(lines, space->ranks[d], space->place[d]), self->work[0],
+                         self->work[1]));
       PetscCall(Exchange(self, d, lines, size, self->work[1], self->work[0], to));
     }
     *values = to;
@@ -233,13 +234,13 @@ static inline Entries Join(Entries a, Entries b)
   return (Entries){a.mass * b.mass, a.stiffness * b.mass + a.mass * b.stiffness};
 }
 
-PetscErrorCode FbDiagonalApply(FbDiagonal self, const PetscReal r[], PetscReal z[])
+PetscErrorCode FbDiagonalApply(FbDiagonal self, PetscBool transposed, const PetscReal r[], PetscReal z[])
 {
   const PetscInt  *count  = self->space->own.count;
   const PetscReal *values = r;
 
   PetscFunctionBeginUser;
-  PetscCall(Change(self, FORWARD, &values, z));
+  PetscCall(Change(self, transposed ? BACK : FORWARD, transposed, &values, z));
   PetscReal *entry = values == z ? z : self->work[0];
 
   for (PetscInt i = 0; i < count[FB_ALONG]; i++)
@@ -248,7 +249,7 @@ PetscErrorCode FbDiagonalApply(FbDiagonal self, const PetscReal r[], PetscReal z
 
       for (PetscInt k = 0; k < count[FB_ACROSS]; k++) *entry++ /= Join(base, EntriesAt(self, FB_ACROSS, k)).stiffness;
     }
-  PetscCall(Change(self, BACK, &values, z));
+  PetscCall(Change(self, transposed ? FORWARD : BACK, transposed, &values, z));
   if (values != z) PetscCall(PetscArraycpy(z, values, FbSpaceOwnedCount(self->space)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -19,6 +19,6 @@ PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *sum,
 PetscErrorCode FbDiagonalDestroy(FbDiagonal *diagonal);
 
 /* The arrays may be the same. */
-PetscErrorCode FbDiagonalApply(FbDiagonal diagonal, const PetscReal r[], PetscReal z[]);
+PetscErrorCode FbDiagonalApply(FbDiagonal diagonal, PetscBool transposed, const PetscReal r[], PetscReal z[]);
 
 #endif

@@ -95,15 +95,16 @@ static void AddPoint(const FbJacobian *jacobian, PetscReal shift, const FbSepara
       (table->flux[chord + 1] - table->flux[chord]) / (table->lambda[chord + 1] - table->lambda[chord]);
   const PetscReal mass = local.along.of[FB_ACROSS] * (table->flux[chord] - slope * table->lambda[chord]) + local.robin;
   const PetscReal stiffness = at->weight * slope * local.along.of[FB_ALONG],
-                  ale       = at->weight * local.weight * FbDot3(point->ale, point->shell.tangent[FB_ALONG]) /
-                        point->shell.area;
+                  oblique   = at->weight * local.weight * FbDot3(point->ale, point->shell.tangent[FB_ALONG]) /
+                            point->shell.area;
   const PetscReal fitted   = separable->robin * FbSeparableFactors(jacobian, &point->ruling, 0.5).of[FB_ACROSS];
-  PetscReal       value[3] = {at->weight * mass, ale, rule->collocated ? -stiffness : 0};
+  PetscReal       value[3] = {at->weight * mass, oblique, rule->collocated ? -stiffness : 0};
 
   if (rule->collocated && !space->axis[0].periodic && (at->group == 0 || at->group == space->axis[0].size - 1))
     value[1] += (at->group ? stiffness : -stiffness) / at->weight; /* no flux through a side */
   FbRuleAddToBand(rule, at, value, (PetscReal[]){0, stiffness, 0}, space->own.start[0], S);
-  FbRuleAddToBand(rule, at, (PetscReal[3]){at->weight * (fitted - local.robin), -ale}, NULL, space->own.start[0], D);
+  FbRuleAddToBand(rule, at, (PetscReal[3]){at->weight * (fitted - local.robin), -oblique}, NULL, space->own.start[0],
+                  D);
 }
 
 PetscErrorCode FbMildSlopeCreate(const FbJacobian *jacobian, PetscReal shift, const FbSeparable *separable,
@@ -151,16 +152,14 @@ PetscErrorCode FbMildSlopeDestroy(FbMildSlope *mild_slope)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbMildSlopeLoad(FbMildSlope self, PetscReal values[])
+PetscErrorCode FbMildSlopeLoad(FbMildSlope self, PetscBool transposed, PetscReal values[])
 {
   PetscFunctionBeginUser;
-  PetscCall(FbGhostedFill(&self->values, values));
   PetscCall(PetscArrayzero(self->line, self->D.rows));
-  FbBlockMultiply(self->space, &self->D, -1, &self->values, 0, self->line, 1);
-  PetscCall(FbBlockSolve(self->S, self->line));
-  for (PetscInt k = 0; k < self->D.rows; k++) self->line[k] -= values[k];
-  PetscCall(FbGhostedFill(&self->values, self->line));
+  PetscCall(FbBlockApply(self->space, &self->D, transposed, 1, &self->values, values, self->line));
+  PetscCall(FbBlockSolverApply(self->S, transposed, self->line));
+  for (PetscInt k = 0; k < self->D.rows; k++) self->line[k] += values[k];
   PetscCall(PetscArrayzero(values, self->D.rows));
-  FbBlockMultiply(self->space, &self->D, -1, &self->values, 0, values, 1);
+  PetscCall(FbBlockApply(self->space, &self->D, transposed, 1, &self->values, self->line, values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

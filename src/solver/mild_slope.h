@@ -18,7 +18,7 @@ static inline PetscReal FbMildSlopeAccuracy(PetscReal accuracy)
   return accuracy * accuracy * accuracy;
 }
 
-/* Replaces this rank's coefficients of t by its rows of the load. */
-PetscErrorCode FbMildSlopeLoad(FbMildSlope mild_slope, PetscReal values[]);
+/* Replaces this rank's coefficients of t by its rows of the load, or applies the transpose of that map. */
+PetscErrorCode FbMildSlopeLoad(FbMildSlope mild_slope, PetscBool transposed, PetscReal values[]);
 
 #endif

@@ -1,6 +1,7 @@
 #include "solver/operators.h"
 
 #include "scheme/assemble.h"
+#include "scheme/transpose.h"
 #include "solver/factors.h"
 #include "solver/multigrid.h"
 
@@ -41,29 +42,32 @@ static PetscErrorCode CreateMatrices(FbOperators *operators, MatType type, Petsc
   PetscCall(MatDestroy(&operators->A));
   PetscCall(MatDestroy(&operators->P));
   if (assembles_A) PetscCall(FbJacobianCreateMatrix(jacobian, type, &operators->A));
-  else PetscCall(FbJacobianCreateShell(jacobian, &operators->A));
+  else PetscCall(FbJacobianCreateOperator(jacobian, MATSHELL, &operators->A));
   if (fills_P) PetscCall(FbJacobianCreateMatrix(jacobian, type, &operators->P));
   else PetscCall(PetscObjectReference((PetscObject)(operators->P = operators->A)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Neither the matrix-free Jacobian nor the separable preconditioner has a transpose. */
-static PetscErrorCode ProvideTransposes(FbOperators *operators, PC pc)
+/* The normal equations square the condition number, and the separable operator is then too far from most Jacobians. */
+static PetscErrorCode StrengthenForNormalEquations(FbOperators *operators, KSP ksp, PC pc)
 {
+  PetscBool  normal;
   FbStrength next;
 
   PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &normal, KSPCGNE, KSPLSQR, ""));
+  if (!normal) PetscFunctionReturn(PETSC_SUCCESS);
   operators->target.strength = PetscMax(operators->target.strength, FB_STRENGTH_INCOMPLETE);
   PetscCall(FbPreconditionerNextStrength(pc, &next));
   operators->target.strength = next;
-  PetscCall(FbInfo("The Krylov method needs transposes, so it gets %s\n", FbStrengthDescribe(next)));
+  PetscCall(FbInfo("The Krylov method solves the normal equations, so it gets %s\n", FbStrengthDescribe(next)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbOperatorsCreate(DM dm, FbJacobianKind kind, PetscBool entries, KSP ksp, FbOperators *operators)
 {
   FbJacobian *old = operators->target.jacobian;
-  PetscBool   viewed, transposes, matrix_free, pivots, ours, endless, reads_rows, multigrid;
+  PetscBool   viewed, matrix_free, pivots, ours, endless, reads_rows, multigrid;
   PC          pc;
   FbSystem   *system;
   MatType     type;
@@ -75,30 +79,26 @@ PetscErrorCode FbOperatorsCreate(DM dm, FbJacobianKind kind, PetscBool entries, 
   PetscCheck(
       !endless, system->layout.comm, PETSC_ERR_USER_INPUT,
       "-ksp_type: pipelcg restarts for ever on a matrix that is not positive definite, as this one is not; try pgmres");
-  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPLSQR, &operators->target.normal));
   if (!old || old->kind != kind) {
     PetscCall(FbJacobianCreate(system, kind, &operators->target.jacobian));
     PetscCall(FbJacobianDestroy(&old));
   }
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(IsViewed(ksp, &viewed));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &transposes, KSPBICG, KSPCGNE, KSPCGLS, KSPLSQR, KSPIBCGS,
-                                      KSPTSIRM, ""));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCFREEBOUND, PCSHELL, PCNONE, ""));
   PetscCall(FbFactorsChoosePivoting(pc, &pivots));
   PetscCall(FbMultigridSetDefaults(pc, &multigrid));
   if (multigrid && !strcmp(type, MATSHELL)) matrix_free = PETSC_TRUE;
   const PetscBool fills_P = (PetscBool)(!matrix_free && !pivots && !multigrid && kind == FB_JACOBIAN_EXACT);
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCREDISTRIBUTE, &reads_rows)); /* of A, and not of P */
-  const PetscBool assembles_A =
-      (PetscBool)(entries || reads_rows || viewed || transposes || (!matrix_free && !fills_P));
+  const PetscBool assembles_A = (PetscBool)(entries || reads_rows || viewed || (!matrix_free && !fills_P));
 
   PetscCall(FbInfo("The Jacobian is %s%s\n", assembles_A ? "assembled" : "applied without a matrix",
                    fills_P ? ", and the preconditioner gets one with its diagonal filled" : ""));
   PetscCall(CreateMatrices(operators, type, assembles_A, fills_P));
   PetscCall(KSPSetOperators(ksp, operators->A, operators->P));
   PetscCall(FbPreconditionerClaim(pc, &ours));
-  if (ours && transposes) PetscCall(ProvideTransposes(operators, pc));
+  if (ours) PetscCall(StrengthenForNormalEquations(operators, ksp, pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

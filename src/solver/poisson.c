@@ -91,24 +91,44 @@ PetscBool FbPoissonHasStandingWaves(FbPoisson self)
   return (PetscBool)(self->mild_slope != NULL);
 }
 
-/* Solves with these rows at the top, in place of those of `right`. */
-static PetscErrorCode Solve(FbPoisson self, const PetscReal top[], PetscReal right[], PetscReal u[])
+/* Takes the rows at the top from the points of the flux condition to those of the equations inside. */
+static PetscErrorCode Resample(FbPoisson self, PetscBool transposed, PetscReal values[])
 {
-  const FbSystem *system = self->system;
-  const FbLayout *layout = &system->layout;
+  const FbLayout *layout = &self->system->layout;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscArraycpy(self->load, top, layout->s_count));
   for (int d = FB_ALONG; d <= FB_LATERAL && self->resample[d]; d++) {
-    for (PetscInt k = 0; k < layout->s_count; k++) self->load[k] = -self->load[k];
-    PetscCall(FbLineSolverApply(self->resample[d], FbBaseLines(system->patch.space.own, d), NULL, self->load));
+    for (PetscInt k = 0; k < layout->s_count; k++) self->load[k] = -values[FbLayoutTop(layout, k)];
+    PetscCall(FbLineSolve(self->resample[d], transposed, FbBaseLines(self->system->patch.space.own, d), self->load));
+    for (PetscInt k = 0; k < layout->s_count; k++) values[FbLayoutTop(layout, k)] = self->load[k];
   }
-  for (PetscInt k = 0; k < layout->s_count; k++) right[FbLayoutTop(layout, k)] = self->load[k];
-  PetscCall(FbLogBegin(FB_LOG_SEPARABLE));
-  if (self->adi) PetscCall(FbAdiApply(self->adi, right, u));
-  else PetscCall(FbDiagonalApply(self->diagonal, right, u));
-  PetscCall(FbLogEnd(FB_LOG_SEPARABLE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void ClearDirichlet(FbPoisson self, PetscReal u[])
+{
+  const FbSystem *system = self->system;
+
   FbDirichletCombine(&system->dirichlet.u, system->patch.space.own, NULL, 0, u);
+  for (PetscInt k = 0; k < system->layout.s_count && self->top.kind == FB_TOP_VALUE; k++)
+    u[FbLayoutTop(&system->layout, k)] = 0;
+}
+
+/* Solves with the rows `line` at the top, in place of those of `right`. */
+static PetscErrorCode Solve(FbPoisson self, PetscBool transposed, PetscReal right[], PetscReal u[])
+{
+  const FbLayout *layout = &self->system->layout;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < layout->s_count; k++) right[FbLayoutTop(layout, k)] = self->line[k];
+  if (transposed) ClearDirichlet(self, right);
+  else PetscCall(Resample(self, transposed, right));
+  PetscCall(FbLogBegin(FB_LOG_SEPARABLE));
+  if (self->adi) PetscCall((transposed ? FbAdiApplyTranspose : FbAdiApply)(self->adi, right, u));
+  else PetscCall(FbDiagonalApply(self->diagonal, transposed, right, u));
+  PetscCall(FbLogEnd(FB_LOG_SEPARABLE));
+  if (transposed) PetscCall(Resample(self, transposed, u));
+  else ClearDirichlet(self, u);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -128,7 +148,8 @@ static void LightenEdges(FbPoisson self, PetscReal right[])
     const FbBaseIndex index = FbBaseIndexOf(space->own, row);
     const PetscBool along = IsEnd(&space->axis[FB_ALONG], index.i), lateral = IsEnd(&space->axis[FB_LATERAL], index.j);
 
-    for (PetscInt k = 0; k < (along && lateral ? length : PetscMin(length, 1)); k++) {
+    for (PetscInt k = 0; k < (along && lateral ? length - (PetscInt)FbSpaceAtSurface(space) : PetscMin(length, 1));
+         k++) {
       const PetscBool bottom = (PetscBool)(space->own.start[FB_ACROSS] + k == 0);
 
       if (along && bottom) right[row * length + k] *= self->lightness[FB_ALONG][index.i > 0];
@@ -137,20 +158,26 @@ static void LightenEdges(FbPoisson self, PetscReal right[])
   }
 }
 
-PetscErrorCode FbPoissonApply(FbPoisson self, PetscReal right[], PetscReal u[])
+static void ScaleRows(FbPoisson self, PetscReal values[])
+{
+  for (PetscInt k = 0; k < self->system->layout.u_count && self->resistivity; k++) values[k] *= self->resistivity[k];
+  if (FbSystemIsCollocated(self->system)) LightenEdges(self, values);
+}
+
+PetscErrorCode FbPoissonApply(FbPoisson self, PetscBool transposed, PetscReal right[], PetscReal u[])
 {
   const FbLayout *layout = &self->system->layout;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < layout->u_count && self->resistivity; k++) right[k] *= self->resistivity[k];
+  if (!transposed) ScaleRows(self, right);
   for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] = right[FbLayoutTop(layout, k)];
-  if (FbSystemIsCollocated(self->system)) LightenEdges(self, right);
-  PetscCall(Solve(self, self->line, right, u));
-  for (PetscInt k = 0; k < layout->s_count && self->top.kind == FB_TOP_VALUE; k++) u[FbLayoutTop(layout, k)] = 0;
-  if (!self->mild_slope) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt k = 0; k < layout->s_count; k++) self->load[k] = u[FbLayoutTop(layout, k)];
-  PetscCall(FbMildSlopeLoad(self->mild_slope, self->load));
-  for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] += self->load[k];
-  PetscCall(Solve(self, self->line, right, u));
+  PetscCall(Solve(self, transposed, right, u));
+  if (self->mild_slope) {
+    for (PetscInt k = 0; k < layout->s_count; k++) self->load[k] = u[FbLayoutTop(layout, k)];
+    PetscCall(FbMildSlopeLoad(self->mild_slope, transposed, self->load));
+    for (PetscInt k = 0; k < layout->s_count; k++) self->line[k] += self->load[k];
+    PetscCall(Solve(self, transposed, right, u));
+  }
+  if (transposed) ScaleRows(self, u);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

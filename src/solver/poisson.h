@@ -12,7 +12,7 @@ PetscErrorCode FbPoissonDestroy(FbPoisson *poisson);
 PetscInt       FbPoissonShiftCount(FbPoisson poisson);
 PetscBool      FbPoissonHasStandingWaves(FbPoisson poisson);
 
-/* It overwrites `right`. The coefficients that are given, or that the condition at the top gives, come out zero. */
-PetscErrorCode FbPoissonApply(FbPoisson poisson, PetscReal right[], PetscReal u[]);
+/* It overwrites `right`. The Dirichlet unknowns come out zero, and so do those at the top under FB_TOP_VALUE. */
+PetscErrorCode FbPoissonApply(FbPoisson poisson, PetscBool transposed, PetscReal right[], PetscReal u[]);
 
 #endif

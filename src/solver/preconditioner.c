@@ -27,6 +27,7 @@ typedef struct {
   FbBorder             border;
   PetscInt             shift_count;
   FbFactors            factors;
+  PetscBool            normal; /* during a solve by LSQR, which wants a preconditioner of the normal equations */
 
   FbTarget    found; /* if none was given */
   FbJacobian *own;   /* for a Galerkin coarse matrix, which has none */
@@ -131,36 +132,59 @@ static PetscErrorCode SetUp(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
-{
-  Preconditioner *self;
-  FbTarget       *target;
-  Vec             between;
-
-  PetscFunctionBeginUser;
-  PetscCall(GetState(pc, &self, &target));
-  if (self->elimination) PetscCall(FbEliminate(self->elimination, self->eliminator, residual, correction));
-  else if (!target->normal) PetscCall(PCApply(self->factors.pc, residual, correction));
-  else {
-    PetscCall(VecDuplicate(residual, &between));
-    PetscCall(PCApplyTranspose(self->factors.pc, residual, between));
-    PetscCall(PCApply(self->factors.pc, between, correction));
-    PetscCall(VecDestroy(&between));
-  }
-  if (self->border) PetscCall(FbBorderCorrect(self->border, correction));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ApplyTranspose(PC pc, Vec residual, Vec correction)
 {
   Preconditioner *self;
+  Vec             corrected = NULL;
 
   PetscFunctionBeginUser;
   PetscCall(FbAttached(pc, state_key, &self));
-  PetscCheck(!self->elimination, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
-             "This solver needs the transpose of the preconditioner; add -pc_freebound_strength incomplete");
-  PetscCall(PCApplyTranspose(self->factors.pc, residual, correction));
+  if (self->border) {
+    PetscCall(VecDuplicate(residual, &corrected));
+    PetscCall(VecCopy(residual, corrected));
+    PetscCall(FbBorderCorrectTranspose(self->border, residual = corrected));
+  }
+  if (self->elimination) PetscCall(FbEliminateTranspose(self->elimination, self->eliminator, residual, correction));
+  else PetscCall(PCApplyTranspose(self->factors.pc, residual, correction));
+  PetscCall(VecDestroy(&corrected));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The normal equations JᵀJ get M⁻¹M⁻ᵀ. */
+static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
+{
+  Preconditioner *self;
+  Vec             between = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbAttached(pc, state_key, &self));
+  if (self->normal) {
+    PetscCall(VecDuplicate(residual, &between));
+    PetscCall(ApplyTranspose(pc, residual, between));
+    residual = between;
+  }
+  if (self->elimination) PetscCall(FbEliminate(self->elimination, self->eliminator, residual, correction));
+  else PetscCall(PCApply(self->factors.pc, residual, correction));
+  if (self->border) PetscCall(FbBorderCorrect(self->border, correction));
+  PetscCall(VecDestroy(&between));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PreSolve(PC pc, KSP ksp, Vec b, Vec x)
+{
+  Preconditioner *self;
+
+  PetscFunctionBeginUser;
+  (void)b, (void)x;
+  PetscCall(FbAttached(pc, state_key, &self));
+  PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPLSQR, &self->normal));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PostSolve(PC pc, KSP ksp, Vec b, Vec x)
+{
+  (void)ksp;
+  return PreSolve(pc, NULL, b, x);
 }
 
 static PetscErrorCode View(PC pc, PetscViewer viewer)
@@ -240,6 +264,8 @@ static PetscErrorCode Create(PC pc)
   PetscCall(PCShellSetSetUp(pc, SetUp));
   PetscCall(PCShellSetApply(pc, Apply));
   PetscCall(PCShellSetApplyTranspose(pc, ApplyTranspose));
+  PetscCall(PCShellSetPreSolve(pc, PreSolve));
+  PetscCall(PCShellSetPostSolve(pc, PostSolve));
   PetscCall(PCShellSetView(pc, View));
   PetscCall(PCShellSetDestroy(pc, Destroy));
   PetscCall(PetscObjectChangeTypeName((PetscObject)pc, PCFREEBOUND));

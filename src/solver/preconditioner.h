@@ -16,7 +16,6 @@ typedef struct {
   FbJacobian *jacobian;
   PetscReal   shift;
   FbStrength  strength; /* the least to use */
-  PetscBool   normal;   /* the KSP preconditions the normal equations, so it is JᵀJ that is inverted */
 } FbTarget;
 
 /* Gives a PC the type, and a target that it keeps through changes of type and that must outlive it. Without one, it

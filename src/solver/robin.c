@@ -1,6 +1,6 @@
-/* Each block of the approximate Jacobian on the free curve is a mass matrix with some weight, so ratios of row sums
-   eliminate s and leave a Robin problem for u. Its solution gives s. For the exact Jacobian that u is the change at
-   fixed points in space, and the ALE term of the mesh is added last. */
+/* Each block of the approximate Jacobian on the free boundary is a mass matrix with some weight, so ratios of row sums
+   eliminate s and leave a Robin problem for u. The equations of s then give s from that u. For the exact Jacobian, u is
+   the change at fixed points in space, and the ALE term of the mesh is added last. */
 #include "solver/robin.h"
 
 #include "solver/block_solver.h"
@@ -11,10 +11,25 @@ typedef struct {
   const FbJacobian *jacobian;
   FbPoisson         poisson;
   FbBlockSolver     curve;
-  PetscReal        *right, *ale;    /* over this rank's box */
-  PetscReal        *to_flux, *to_s; /* over its unknowns s */
+  PetscReal        *right, *ale;   /* over this rank's box; the approximate Jacobian has no ALE term */
+  PetscReal        *to_flux, *top; /* over its unknowns s */
   FbGhosted         s;
 } Robin;
+
+/* A Dirichlet unknown does not follow the field, but its own value, which moves with the surface on a seepage face. */
+static PetscErrorCode FindALE(Robin *self)
+{
+  const FbSystem *system = self->jacobian->system;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPagesCalloc(system->layout.u_count, &self->ale));
+  PetscCall(FbALEFind(&system->patch, &system->motion, self->ale));
+  for (PetscInt k = 0; k < system->layout.s_count; k++) self->top[k] = 1;
+  PetscCall(FbGhostedFill(&self->s, self->top));
+  FbDirichletCombine(&system->dirichlet.u, system->patch.space.own, NULL, 0, self->ale);
+  FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &self->s, 1, self->ale);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal accuracy, void **created,
                              PetscInt *shift_count)
@@ -22,19 +37,17 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
   const FbSystem *system = jacobian->system;
   const FbLayout *layout = &system->layout;
 
-  const FbBand *shape   = &jacobian->boundary.blocks[FB_SURFACE_CURVE][FB_SURFACE_SHAPE],
-               *flux    = jacobian->boundary.blocks[FB_SURFACE_FLUX];
-  const PetscBool exact = (PetscBool)(jacobian->kind == FB_JACOBIAN_EXACT);
-  Robin          *self;
-  FbBand          band;
+  const FbBand *shape = &jacobian->boundary.blocks[FB_SURFACE_CURVE][FB_SURFACE_SHAPE],
+               *flux  = jacobian->boundary.blocks[FB_SURFACE_FLUX];
+  Robin *self;
+  FbBand band;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&self));
   *created       = self;
   self->jacobian = jacobian;
   PetscCall(FbPagesCalloc(layout->u_count, &self->right));
-  PetscCall(FbPagesCalloc(exact ? layout->u_count : 0, &self->ale));
-  PetscCall(PetscMalloc2(layout->s_count, &self->to_flux, layout->s_count, &self->to_s));
+  PetscCall(PetscMalloc2(layout->s_count, &self->to_flux, layout->s_count, &self->top));
   PetscCall(FbGhostedDuplicate(&system->motion.s, &self->s));
   PetscCall(FbPoissonCreate(jacobian, (FbTop){FB_TOP_ROBIN, shift}, accuracy, &self->poisson));
   *shift_count = FbPoissonShiftCount(self->poisson);
@@ -42,12 +55,10 @@ static PetscErrorCode Create(FbJacobian *jacobian, PetscReal shift, PetscReal ac
     const PetscReal sum = FbBandRowSum(shape, row), shifted = shift * FbBandRowSum(&flux[FB_SURFACE_TRACE], row);
 
     self->to_flux[row] = sum != 0 ? (FbBandRowSum(&flux[FB_SURFACE_SHAPE], row) - shifted) / sum : 0;
-    self->to_s[row] =
-        sum != 0 ? FbBandRowSum(&jacobian->boundary.blocks[FB_SURFACE_CURVE][FB_SURFACE_TOP], row) / sum : 0;
   }
   PetscCall(FbBandCombine(shape, 0, NULL, shape->half_width, &band));
   PetscCall(FbBlockSolverCreate(system, FB_CUT_PINNED, PETSC_FALSE, band, &self->curve));
-  if (exact) PetscCall(FbALEFind(&system->patch, &system->motion, self->ale));
+  if (jacobian->kind == FB_JACOBIAN_EXACT) PetscCall(FindALE(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -61,7 +72,7 @@ static PetscErrorCode Destroy(void *context)
   PetscCall(FbGhostedDestroy(&self->s));
   PetscCall(FbPagesFree(self->right));
   PetscCall(FbPagesFree(self->ale));
-  PetscCall(PetscFree2(self->to_flux, self->to_s));
+  PetscCall(PetscFree2(self->to_flux, self->top));
   PetscCall(PetscFree(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -70,25 +81,52 @@ static PetscErrorCode Apply(void *context, const PetscReal r[], PetscReal z[])
 {
   Robin          *self   = context;
   const FbSystem *system = self->jacobian->system;
+  const FbSpace  *space  = &system->patch.space;
   const FbLayout *layout = &system->layout;
   PetscReal      *s      = FbLayoutS(layout, z);
 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(self->right, r, layout->u_count));
-  for (PetscInt row = 0; row < layout->s_count; row++)
-    self->right[FbLayoutTop(layout, row)] -= self->to_flux[row] * r[layout->u_count + row];
-  PetscCall(FbPoissonApply(self->poisson, self->right, z));
   for (PetscInt k = layout->u_count; k < FbLayoutLocalSize(layout); k++) z[k] = r[k];
+  for (PetscInt k = 0; k < layout->s_count; k++) self->right[FbLayoutTop(layout, k)] -= self->to_flux[k] * s[k];
+  PetscCall(FbPoissonApply(self->poisson, PETSC_FALSE, self->right, z));
+  for (PetscInt k = 0; k < layout->s_count; k++) self->top[k] = z[FbLayoutTop(layout, k)];
+  PetscCall(FbBlockApply(space, &self->jacobian->boundary.blocks[FB_SURFACE_CURVE][FB_SURFACE_TOP], PETSC_FALSE, -1,
+                         &self->s, self->top, s));
   PetscCall(FbBlockSolve(self->curve, s));
-  for (PetscInt row = 0; row < layout->s_count; row++) s[row] -= self->to_s[row] * z[FbLayoutTop(layout, row)];
-  if (self->jacobian->kind == FB_JACOBIAN_EXACT) {
-    PetscCall(FbGhostedFill(&self->s, s));
-    FbDirichletClear(&system->dirichlet.s, &self->s);
-    FbALEAdd(system->patch.space.own, self->ale, &self->s, z);
-  }
   FbSystemCombineDirichlet(system, r, 0, z);
-  FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &self->s, 1, z);
+  if (self->jacobian->kind != FB_JACOBIAN_EXACT) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbGhostedFill(&self->s, s));
+  FbDirichletClear(&system->dirichlet.s, &self->s);
+  FbExtend(space->own, self->ale, space->own.count[FB_ACROSS], &self->s, z);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const FbElimination FbRobinElimination = {"separable Robin operator", Create, Apply, Destroy};
+/* The transposes of those steps, in the reverse order. */
+static PetscErrorCode ApplyTranspose(void *context, const PetscReal r[], PetscReal z[])
+{
+  Robin          *self   = context;
+  const FbSystem *system = self->jacobian->system;
+  const FbSpace  *space  = &system->patch.space;
+  const FbLayout *layout = &system->layout;
+  PetscReal      *s      = FbLayoutS(layout, z);
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(self->right, r, layout->u_count));
+  for (PetscInt k = layout->u_count; k < FbLayoutLocalSize(layout); k++) z[k] = r[k];
+  if (self->jacobian->kind == FB_JACOBIAN_EXACT)
+    PetscCall(FbExtendTranspose(space, self->ale, space->own.count[FB_ACROSS], r, s));
+  FbDirichletCombine(&system->dirichlet.s, system->patch.surface.space.own, NULL, 0, s);
+  PetscCall(FbBlockSolverApply(self->curve, PETSC_TRUE, s));
+  PetscCall(PetscArrayzero(self->top, layout->s_count));
+  PetscCall(FbBlockApply(space, &self->jacobian->boundary.blocks[FB_SURFACE_CURVE][FB_SURFACE_TOP], PETSC_TRUE, -1,
+                         &self->s, s, self->top));
+  for (PetscInt k = 0; k < layout->s_count; k++) self->right[FbLayoutTop(layout, k)] += self->top[k];
+  PetscCall(FbPoissonApply(self->poisson, PETSC_TRUE, self->right, z));
+  FbDirichletCombine(&system->dirichlet.s, system->patch.surface.space.own, FbLayoutS(layout, r), 0, s);
+  for (PetscInt k = 0; k < layout->s_count; k++) s[k] -= self->to_flux[k] * z[FbLayoutTop(layout, k)];
+  FbDirichletCombine(&system->dirichlet.u, space->own, r, 0, z);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const FbElimination FbRobinElimination = {"separable Robin operator", Create, Apply, ApplyTranspose, Destroy};

@@ -6,7 +6,7 @@
 
 extern const FbElimination FbSchurElimination;
 
-/* Its step in u and q alone, which leaves s and the scalars zero. */
+/* Its step in u and q alone, which leaves s and the scalars zero. It has no transpose. */
 extern const FbElimination FbFieldElimination;
 
 #endif

@@ -4,6 +4,7 @@
 #include "api/solver.h"
 #include "scheme/assemble.h"
 #include "solver/ale.h"
+#include "solver/elimination.h"
 
 static PetscErrorCode Solve(FbScheme scheme, PetscInt elements, const char curve[], const char solution[],
                             FbSolver *solver)
@@ -104,7 +105,7 @@ static PetscErrorCode ShapeError(FbScheme scheme, PetscInt elements, PetscReal *
     PetscCall(VecZeroEntries(move));
     PetscCall(VecGetArray(move, &entries));
     FbGhostedGetOwned(&s, FbLayoutS(&system->layout, entries));
-    if (exact) FbALEAdd(system->patch.space.own, ale, &s, entries);
+    if (exact) FbExtend(system->patch.space.own, ale, system->patch.space.own.count[FB_ACROSS], &s, entries);
     PetscCall(VecRestoreArray(move, &entries));
     PetscCall(VecDuplicate(move, &rows[exact]));
     PetscCall(

@@ -44,7 +44,7 @@ static PetscErrorCode SeedLinearSolves(FbPencil *pencil, Block block, PetscInt s
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(STGetKSP(st, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, &ours));
+  PetscCall(FbPreconditionerIsOurs(pc, &ours));
   if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPSetUseFischerGuess(ksp, 1, 4 * block.count));
   PetscCall(KSPGetGuess(ksp, &guess));

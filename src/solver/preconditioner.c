@@ -12,6 +12,7 @@
 
 static const char *const strength_names[] = {"separable", "incomplete", "direct"};
 static const char        target_key[] = "FbTarget", state_key[] = "FbPreconditioner";
+static const char        handled_key[] = "FbHasOptionsHandler", read_key[] = "FbHasReadOptions";
 
 /* Closer solves gain nothing against the mixed terms that the separable operator lacks. */
 static const PetscReal default_accuracy = 0.2;
@@ -207,17 +208,24 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A handler cannot be taken off again, so it may find another type. */
+static PetscErrorCode SetMethods(PC pc);
+
+/* A handler cannot be taken off again, so it may find another type. If the first options make the PC a shell, which was
+   this type's first name, that shell has our methods until the user sets others. */
 static PetscErrorCode SetFromOptions(PetscObject object, FbOptionItems PetscOptionsObject, void *context)
 {
   Preconditioner *self;
-  PetscBool       ours;
+  PetscBool       shell;
+  void           *read;
 
   PetscFunctionBeginUser;
   (void)context;
-  PetscCall(PetscObjectTypeCompare(object, PCFREEBOUND, &ours));
-  if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbAttached((PC)object, state_key, &self));
+  PetscCall(PetscObjectTypeCompare(object, PCSHELL, &shell));
+  PetscCall(FbAttached(object, read_key, &read));
+  PetscCall(FbAttach(object, read_key, object, NULL));
+  if (shell && !read) PetscCall(SetMethods((PC)object));
+  PetscCall(FbAttached(object, state_key, &self));
+  if (!self) PetscFunctionReturn(PETSC_SUCCESS);
   PetscInt least = self->least, most = self->most;
 
   PetscOptionsHeadBegin(PetscOptionsObject, "Freebound's preconditioner");
@@ -235,31 +243,31 @@ static PetscErrorCode SetFromOptions(PetscObject object, FbOptionItems PetscOpti
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Destroy(PC pc)
+static PetscErrorCode DestroyState(void *argument)
 {
-  Preconditioner *self;
+  Preconditioner *self = FbContextOf(argument);
 
   PetscFunctionBeginUser;
-  PetscCall(FbAttached(pc, state_key, &self));
   PetscCall(Release(self));
   PetscCall(FbJacobianDestroy(&self->own));
   PetscCall(PetscFree(self));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Create(PC pc)
+static PetscErrorCode Destroy(PC pc)
+{
+  return PetscObjectCompose((PetscObject)pc, state_key, NULL);
+}
+
+static PetscErrorCode SetMethods(PC pc)
 {
   Preconditioner *self;
-  PetscObject     had_type;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscObjectQuery((PetscObject)pc, state_key, &had_type));
-  if (!had_type) PetscCall(PetscObjectAddOptionsHandler((PetscObject)pc, SetFromOptions, NULL, NULL));
   PetscCall(PetscNew(&self));
   self->most     = FB_STRENGTH_DIRECT;
   self->accuracy = default_accuracy;
-  PetscCall(FbAttach(pc, state_key, self, NULL));
-  PetscCall(PCSetType(pc, PCSHELL));
+  PetscCall(FbAttach(pc, state_key, self, DestroyState));
   PetscCall(PCShellSetName(pc, "for the free boundary problem's Jacobian"));
   PetscCall(PCShellSetSetUp(pc, SetUp));
   PetscCall(PCShellSetApply(pc, Apply));
@@ -268,6 +276,19 @@ static PetscErrorCode Create(PC pc)
   PetscCall(PCShellSetPostSolve(pc, PostSolve));
   PetscCall(PCShellSetView(pc, View));
   PetscCall(PCShellSetDestroy(pc, Destroy));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Create(PC pc)
+{
+  void *handled;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbAttached(pc, handled_key, &handled));
+  if (!handled) PetscCall(PetscObjectAddOptionsHandler((PetscObject)pc, SetFromOptions, NULL, NULL));
+  PetscCall(FbAttach(pc, handled_key, pc, NULL));
+  PetscCall(PCSetType(pc, PCSHELL));
+  PetscCall(SetMethods(pc));
   PetscCall(PetscObjectChangeTypeName((PetscObject)pc, PCFREEBOUND));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -281,43 +302,13 @@ PetscErrorCode FbPreconditionerInstall(PC pc, FbTarget *target)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Only trying it shows whether a shell with no name and no context has a function to apply. */
-static PetscErrorCode IsEmptyShell(PC pc, PetscBool *empty)
+PetscErrorCode FbPreconditionerIsOurs(PC pc, PetscBool *ours)
 {
-  const char   *name    = NULL;
-  void         *context = NULL;
-  PetscLogEvent event;
-  Mat           matrix;
-  Vec           zeros, result;
+  Preconditioner *self;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, empty));
-  if (*empty) PetscCall(PCShellGetName(pc, &name));
-  if (*empty) PetscCall(PCShellGetContext(pc, &context));
-  *empty = (PetscBool)(*empty && !name && !context);
-  if (!*empty) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PCGetOperators(pc, NULL, &matrix));
-  PetscCall(MatCreateVecs(matrix, &result, &zeros));
-  PetscCall(VecZeroEntries(zeros));
-  PetscCall(PetscLogEventGetId("PCApply", &event)); /* which the error would leave open */
-  if (event >= 0) PetscCall(PetscLogEventDeactivatePush(event));
-  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  *empty = (PetscBool)(PCApply(pc, zeros, result) == PETSC_ERR_USER);
-  PetscCall(PetscPopErrorHandler());
-  if (event >= 0) PetscCall(PetscLogEventDeactivatePop(event));
-  if (*empty) PetscCall(VecLockReadPop(zeros));
-  PetscCall(VecDestroy(&zeros));
-  PetscCall(VecDestroy(&result));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbPreconditionerClaim(PC pc, PetscBool *ours)
-{
-  PetscFunctionBeginUser;
-  PetscCall(IsEmptyShell(pc, ours));
-  if (*ours) PetscCall(FbInfo("A shell with nothing to apply stands for the type " PCFREEBOUND "\n"));
-  if (*ours) PetscCall(PCSetType(pc, PCFREEBOUND));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, ours));
+  PetscCall(FbAttached(pc, state_key, &self));
+  *ours = (PetscBool)(self != NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -22,8 +22,8 @@ typedef struct {
    inverts the Jacobian that its matrix was made for, or else that of its DM. */
 PetscErrorCode FbPreconditionerInstall(PC pc, FbTarget *target);
 
-/* Whether the PC has the type. A shell that was given nothing to do gets it, since that was its first name. */
-PetscErrorCode FbPreconditionerClaim(PC pc, PetscBool *ours);
+/* Whether the PC has the type, under its own name or as -pc_type shell. */
+PetscErrorCode FbPreconditionerIsOurs(PC pc, PetscBool *ours);
 
 /* The present strength; and the next one if it fits and is allowed, or else the same. */
 PetscErrorCode FbPreconditionerGetStrength(PC pc, FbStrength *strength);

@@ -68,15 +68,17 @@ static PetscErrorCode InitializeSlepc(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], FbSpectrumRequest request, KSP *ksp)
+static PetscErrorCode CreateSolver(FbPencil *pencil, const char user_prefix[], const char prefix[],
+                                   FbSpectrumRequest request, KSP *ksp)
 {
   PetscReal tolerance = request.tolerance;
   ST        st;
 
   PetscFunctionBeginUser;
   /* The linear solves must keep ahead of the user's tolerance. */
-  PetscCall(PetscOptionsGetReal(NULL, prefix, "-eps_tol", &tolerance, NULL));
+  PetscCall(PetscOptionsGetReal(NULL, user_prefix, "-eps_tol", &tolerance, NULL));
   if (request.decides) tolerance = PetscMin(tolerance, request.tolerance);
+  pencil->tolerance = tolerance;
   PetscCall(InitializeSlepc());
   PetscCall(EPSCreate(pencil->system->layout.comm, &pencil->eps));
   PetscCall(EPSSetOptionsPrefix(pencil->eps, prefix));
@@ -97,19 +99,26 @@ static PetscErrorCode CreateSolver(FbPencil *pencil, const char prefix[], FbSpec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes back the options that would choose other eigenvalues than the lowest. */
-static PetscErrorCode AimAtLowest(FbPencil *pencil, PetscReal tolerance)
+PetscErrorCode FbPencilSetFromOptions(FbPencil *pencil)
 {
-  ST st;
-  RG region;
+  const PetscReal shift = pencil->operators.target.shift;
+  PetscReal       target;
+  EPSWhich        which;
+  ST              st;
+  RG              region;
 
   PetscFunctionBeginUser;
-  PetscCall(EPSSetTolerances(pencil->eps, tolerance, PETSC_DEFAULT));
+  PetscCall(EPSSetFromOptions(pencil->eps));
+  PetscCall(EPSGetTarget(pencil->eps, &target));
+  PetscCall(EPSGetWhichEigenpairs(pencil->eps, &which));
+  pencil->overruled = (PetscBool)(target != shift || which != EPS_TARGET_MAGNITUDE);
+  PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
+  PetscCall(EPSSetTolerances(pencil->eps, pencil->tolerance, pencil->most_iterations));
   PetscCall(EPSSetWhichEigenpairs(pencil->eps, EPS_TARGET_MAGNITUDE));
-  PetscCall(EPSSetTarget(pencil->eps, pencil->operators.target.shift));
+  PetscCall(EPSSetTarget(pencil->eps, shift));
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(STSetType(st, STSINVERT));
-  PetscCall(STSetShift(st, pencil->operators.target.shift));
+  PetscCall(STSetShift(st, shift));
   PetscCall(RGCreate(pencil->system->layout.comm, &region));
   PetscCall(RGSetType(region, RGINTERVAL));
   PetscCall(EPSSetRG(pencil->eps, region));
@@ -117,9 +126,8 @@ static PetscErrorCode AimAtLowest(FbPencil *pencil, PetscReal tolerance)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscBool decides, PetscReal below)
+static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscReal below)
 {
-  PetscReal tolerance;
   PetscBool shell;
   ST        st;
 
@@ -132,11 +140,7 @@ static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscBool decides, PetscReal
   PetscCall(EPSGetST(pencil->eps, &st));
   PetscCall(PetscObjectTypeCompare((PetscObject)pencil->operators.A, MATSHELL, &shell));
   if (!shell) PetscCall(STSetMatMode(st, ST_MATMODE_COPY));
-  PetscCall(EPSGetTolerances(pencil->eps, &tolerance, NULL));
-  PetscCall(EPSSetFromOptions(pencil->eps));
-  PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
-  if (decides) PetscCall(AimAtLowest(pencil, tolerance));
-  PetscCall(STGetShift(st, &pencil->operators.target.shift));
+  PetscCall(FbPencilSetFromOptions(pencil));
   PetscCall(FbInfo("Seeking eigenvalues above %g on %s elements\n", (double)pencil->operators.target.shift,
                    FbMeshDescribe(pencil->system->method.elements, " x ").text));
   if (pencil->operators.P != pencil->operators.A) {
@@ -171,12 +175,70 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
                      &pencil->system->scalars);
   PetscCall(
       PetscSNPrintf(prefix, sizeof prefix, "%s%s", solution->prefix ? solution->prefix : "", plain ? "check_" : ""));
-  PetscCall(CreateSolver(pencil, *prefix ? prefix : NULL, request, &ksp));
+  PetscCall(CreateSolver(pencil, solution->prefix, *prefix ? prefix : NULL, request, &ksp));
   pencil->operators.target.strength = solution->linear.operators.target.strength;
   PetscCall(FbOperatorsCreate(pencil->dm, FB_JACOBIAN_EXACT, PETSC_FALSE, ksp, &pencil->operators));
   PetscCall(FbOperatorsUpdate(pencil->operators.A, pencil->operators.P, x, &pencil->fault));
   PetscCall(VecDestroy(&x));
-  if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil, request.decides, below));
+  if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil, below));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The linear solves' own PC if that is ours, since its factors may be dear. The caller destroys it. */
+static PetscErrorCode GetOurPreconditioner(FbPencil *pencil, PC *pc)
+{
+  PetscBool ours;
+  KSP       ksp;
+  ST        st;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSGetST(pencil->eps, &st));
+  PetscCall(STGetKSP(st, &ksp));
+  PetscCall(KSPGetPC(ksp, pc));
+  PetscCall(FbPreconditionerIsOurs(*pc, &ours));
+  if (ours) PetscCall(PetscObjectReference((PetscObject)*pc));
+  else {
+    PetscCall(PCCreate(pencil->system->layout.comm, pc));
+    PetscCall(FbPreconditionerInstall(*pc, &pencil->operators.target));
+    PetscCall(PCSetOperators(*pc, pencil->B, pencil->B)); /* for their sizes */
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* With M near J - σB and z = z₀ + i z₁, it is ‖M⁻¹(Jz - μBz)‖ for ‖z‖ = 1: about the change that a step of inverse
+   iteration would make. A conjugate pair has the real part of that residual in one member and the imaginary part in the
+   other. Where M⁻¹ overstates the residual it overstates (μ - σ) M⁻¹Bz too, which then takes the place of z. */
+PetscErrorCode FbPencilResidual(FbPencil *pencil, PetscInt count, PetscReal *largest)
+{
+  PetscReal real, imaginary, norms[2];
+  Vec       z[2], Bz, residual;
+  PC        pc;
+
+  PetscFunctionBeginUser;
+  *largest = 0;
+  PetscCall(GetOurPreconditioner(pencil, &pc));
+  PetscCall(MatCreateVecs(pencil->B, &z[0], &Bz));
+  PetscCall(MatCreateVecs(pencil->B, &z[1], &residual));
+  for (PetscInt k = 0; k < count; k++) {
+    PetscCall(EPSGetEigenpair(pencil->eps, k, &real, &imaginary, z[0], z[1]));
+    const int part = imaginary < 0;
+
+    PetscCall(MatMult(pencil->operators.A, z[part], residual));
+    PetscCall(MatMult(pencil->B, z[1 - part], Bz));
+    PetscCall(VecAXPY(residual, PetscAbsReal(imaginary), Bz));
+    PetscCall(MatMult(pencil->B, z[part], Bz));
+    PetscCall(VecAXPY(residual, -real, Bz));
+    PetscCall(PCApply(pc, residual, z[0]));
+    PetscCall(PCApply(pc, Bz, z[1]));
+    for (int l = 0; l < 2; l++) PetscCall(VecNorm(z[l], NORM_2, &norms[l]));
+    const PetscReal error = norms[0] / PetscMax(1, norms[1] * PetscAbsReal(real - pencil->operators.target.shift));
+
+    *largest = isfinite(error) ? PetscMax(*largest, error) : PETSC_MAX_REAL;
+  }
+  for (int l = 0; l < 2; l++) PetscCall(VecDestroy(&z[l]));
+  PetscCall(VecDestroy(&Bz));
+  PetscCall(VecDestroy(&residual));
+  PetscCall(PCDestroy(&pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

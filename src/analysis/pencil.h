@@ -12,17 +12,19 @@
 typedef struct {
   PetscInt  count, coarsest; /* eigenvalues, and the least elements on an axis of the mesh that the search starts on */
   PetscReal tolerance;       /* on the relative residual of a mode. The error of its eigenvalue is less */
-  PetscBool decides; /* events depend on it, so no option may choose other eigenvalues or loosen the tolerance */
+  PetscBool decides;         /* events depend on it, so no option may loosen the tolerance */
 } FbSpectrumRequest;
 
 typedef struct {
   DM          dm;
   FbSystem   *system;
-  FbOperators operators; /* whose shift is below the spectrum, unless the user has moved it */
+  FbOperators operators; /* whose shift is below the spectrum */
   Mat         B;
   EPS         eps;
   PetscInt    most_iterations;
-  FbFault     fault; /* if the solution does not fit on this mesh; then there is no more */
+  PetscReal   tolerance;
+  PetscBool   overruled; /* the options asked for other eigenvalues than the lowest */
+  FbFault     fault;     /* if the solution does not fit on this mesh; then there is no more */
   struct {
     PetscInt  converged;
     PetscReal error; /* of the next pair */
@@ -34,6 +36,12 @@ typedef struct {
 PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, FbSpectrumRequest request,
                               PetscReal below, PetscBool plain, FbPencil **pencil);
 PetscErrorCode FbPencilDestroy(FbPencil **pencil);
+
+/* Reads the eigensolver's options, and takes back those that would choose other eigenvalues than the lowest. */
+PetscErrorCode FbPencilSetFromOptions(FbPencil *pencil);
+
+/* The largest relative residual of the eigensolver's first `count` pairs, through our preconditioner. */
+PetscErrorCode FbPencilResidual(FbPencil *pencil, PetscInt count, PetscReal *largest);
 
 /* The functions of the surface that no side holds in place or at an angle. */
 FbBox FbPencilMovers(const FbProblem *problem, const FbMethod *method);

@@ -5,7 +5,6 @@
 #include "analysis/extremes.h"
 #include "analysis/subspace.h"
 #include "solver/hierarchy.h"
-#include "solver/tuning.h"
 #include "base/events.h"
 
 enum { MOST_SPANNED = 150 }; /* the rank up to which a mesh may start afresh, from all its modes */
@@ -18,13 +17,17 @@ enum { GUARDS = 2, GUARDS_IN_3D = 8 };
 /* A finer mesh lowers the eigenvalues, so its shift lies this share of their range below the coarser mesh's lowest. */
 static const PetscReal clearance = 0.2;
 
-/* A change in an eigenvalue, over the tolerance times its size, that a check may not make without a warning. */
-static const PetscReal notable = 100;
+/* A pair passes if its residual is within this factor of the tolerance, or of the least that rounding allows. The
+   factor is for the norm of M⁻¹(J - σB), and for the errors of the linear solves. */
+static const PetscReal allowance = 100, least_tolerance = 1e-11;
 
 typedef struct {
   const FbNewton   *solution;
   FbSpectrumRequest request;
-  PetscBool         plain; /* the options are not read */
+  PetscBool         plain; /* no option is read but the tolerance */
+
+  PetscBool overruled, wrong; /* on the finest mesh: the pencil's verdict on the options, and that of the residuals */
+  PetscReal residual;
 } Search;
 
 typedef struct {
@@ -37,7 +40,7 @@ static PetscBool IsSmall(const Search *search, const FbMethod *method)
 }
 
 /* Improves the modes that there are, or starts afresh. Leaves none if the solution does not fit on the mesh. */
-static PetscErrorCode Improve(const Search *search, const FbMethod *method, Aim aim, FbSpectrum *spectrum)
+static PetscErrorCode Improve(Search *search, const FbMethod *method, Aim aim, FbSpectrum *spectrum)
 {
   const PetscReal *coarse = spectrum->values, depth = search->solution->system->patch.problem->depth;
   PetscReal        below = PETSC_MIN_REAL;
@@ -55,12 +58,19 @@ static PetscErrorCode Improve(const Search *search, const FbMethod *method, Aim 
   if (IsSmall(search, method)) pencil->most_iterations = PetscMin(pencil->most_iterations, PATIENCE);
   if (pencil->fault.kind) PetscCall(FbSpectrumDestroy(spectrum));
   else PetscCall(FbSubspaceSolve(pencil, aim.wanted, aim.guards, spectrum));
+  if (spectrum->count == aim.wanted && FbMeshesAgree(method->elements, search->solution->system->method.elements)) {
+    PetscCall(FbPencilResidual(pencil, spectrum->count, &search->residual));
+    PetscCall(FbInfo("The eigenpairs have residuals up to %g\n", (double)search->residual));
+    search->wrong     = (PetscBool)(search->residual > allowance * PetscMax(pencil->tolerance, least_tolerance));
+    search->overruled = pencil->overruled;
+    if (search->wrong) PetscCall(FbSpectrumDestroy(spectrum));
+  }
   PetscCall(FbPencilDestroy(&pencil));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A small mesh starts afresh if the coarser modes lead nowhere. */
-static PetscErrorCode SolveOnMesh(const Search *search, const FbMethod *method, Aim aim, FbSpectrum *spectrum)
+static PetscErrorCode SolveOnMesh(Search *search, const FbMethod *method, Aim aim, FbSpectrum *spectrum)
 {
   const PetscBool may_retry = (PetscBool)(spectrum->count && IsSmall(search, method));
 
@@ -98,7 +108,7 @@ static PetscErrorCode CreateHierarchy(const Search *search, PetscInt modes, FbHi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveOnAllMeshes(const Search *search, FbSpectrum *spectrum)
+static PetscErrorCode SolveOnAllMeshes(Search *search, FbSpectrum *spectrum)
 {
   const FbSpectrumRequest request = search->request;
   const FbProblem        *problem = search->solution->system->patch.problem;
@@ -125,58 +135,25 @@ static PetscErrorCode SolveOnAllMeshes(const Search *search, FbSpectrum *spectru
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The largest change from one spectrum to another, relative to its range. */
-static PetscReal Discrepancy(const FbSpectrum *one, const FbSpectrum *other)
-{
-  const PetscReal *values  = other->values;
-  PetscReal        largest = 0, size = 1 / other->system->patch.problem->depth;
-
-  for (PetscInt k = 0; k < other->count; k++) {
-    largest = PetscMax(largest, PetscAbsReal(one->values[k] - values[k]));
-    size    = PetscMax(size, PetscAbsReal(values[k]));
-  }
-  return largest / size;
-}
-
-/* SLEPc believes its linear solves, so what it finds under the user's options is held against the default solver. */
-static PetscErrorCode Check(Search search, FbSpectrum *spectrum)
-{
-  const FbNewton *solution = search.solution;
-  FbSpectrum      plain;
-
-  PetscFunctionBeginUser;
-  if (!search.request.decides)
-    PetscCall(PetscOptionsGetReal(NULL, solution->prefix, "-eps_tol", &search.request.tolerance, NULL));
-  PetscCall(FbInfo("The eigensolver has options, so the default one checks its result\n"));
-  search.plain = PETSC_TRUE;
-  PetscCall(SolveOnAllMeshes(&search, &plain));
-  if (!plain.count || plain.count < spectrum->count)
-    PetscCall(FbObserverWarn(&solution->observer,
-                             "the default eigensolver failed, so nothing has checked the eigenvalues "
-                             "that the -eps_ and -st_ options gave"));
-  else if (Discrepancy(spectrum, &plain) > notable * search.request.tolerance) {
-    const FbSpectrum wrong = *spectrum;
-
-    PetscCall(
-        FbObserverWarn(&solution->observer,
-                       "the eigensolver's options led to other values than the lowest eigenvalues, off by %.0e, so "
-                       "the default solver's stand in their place; check the -eps_ and -st_ options",
-                       (double)Discrepancy(spectrum, &plain)));
-    *spectrum = plain;
-    plain     = wrong;
-  }
-  PetscCall(FbSpectrumDestroy(&plain));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
+/* SLEPc believes its linear solves, so the residuals of its pairs are measured. Pairs that fail are never returned. */
 PetscErrorCode FbSpectrumCompute(const FbNewton *solution, FbSpectrumRequest request, FbSpectrum *spectrum)
 {
-  const Search search = {solution, request, PETSC_FALSE};
-  PetscBool    tuned;
+  Search search = {.solution = solution, .request = request}, plain = search;
 
   PetscFunctionBeginUser;
   FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, SolveOnAllMeshes(&search, spectrum));
-  PetscCall(FbTuningOfEigensolver(solution->prefix, &tuned));
-  if (tuned && spectrum->count == request.count) FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, Check(search, spectrum));
+  if (search.overruled && !request.decides)
+    PetscCall(FbObserverWarn(&solution->observer,
+                             "the spectrum is that of the lowest eigenvalues, so the -eps_ options "
+                             "that ask for others have no effect"));
+  if (!search.wrong || spectrum->count == request.count) PetscFunctionReturn(PETSC_SUCCESS);
+  plain.plain = PETSC_TRUE;
+  PetscCall(FbSpectrumDestroy(spectrum));
+  FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, SolveOnAllMeshes(&plain, spectrum));
+  if (spectrum->count == request.count)
+    PetscCall(FbObserverWarn(&solution->observer,
+                             "the eigensolver's pairs had residuals up to %.0e, so the default solver's stand in their "
+                             "place; check the -eps_ and -st_ options",
+                             (double)search.residual));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

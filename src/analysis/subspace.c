@@ -157,13 +157,14 @@ static PetscErrorCode Transfer(const FbSpectrum *coarse, const FbSystem *to, Blo
 
 /* A solver of the user's choice may follow one vector, and would miss multiple eigenvalues. So it improves the block's
    vectors one by one, each kept clear of those before, and the subspace solver only sorts them out. */
-static PetscErrorCode ImproveInTurn(EPS eps, Block block, PetscInt wanted)
+static PetscErrorCode ImproveInTurn(FbPencil *pencil, Block block, PetscInt wanted)
 {
+  EPS      eps       = pencil->eps;
   PetscInt converged = 1;
 
   PetscFunctionBeginUser;
   PetscCall(EPSSetDimensions(eps, 1, PETSC_DEFAULT, PETSC_DEFAULT));
-  PetscCall(EPSSetFromOptions(eps));
+  PetscCall(FbPencilSetFromOptions(pencil));
   for (PetscInt k = 0; k < wanted && converged; k++) {
     PetscCall(EPSSetDeflationSpace(eps, k, block.vectors));
     PetscCall(EPSSetInitialSpace(eps, 1, &block.vectors[k]));
@@ -221,7 +222,7 @@ PetscErrorCode FbSubspaceSolve(FbPencil *pencil, PetscInt wanted, PetscInt guard
   if (seeds) PetscCall(Transfer(spectrum, system, block));
   PetscCall(FbSpectrumDestroy(spectrum));
   PetscCall(PetscObjectTypeCompare((PetscObject)pencil->eps, EPSSUBSPACE, &subspace));
-  if (!subspace && seeds) PetscCall(ImproveInTurn(pencil->eps, block, wanted));
+  if (!subspace && seeds) PetscCall(ImproveInTurn(pencil, block, wanted));
   PetscCall(EPSSetType(pencil->eps, EPSSUBSPACE));
   PetscCall(EPSGetDS(pencil->eps, &projected));
   PetscCall(DSSetExtraRow(projected, PETSC_FALSE)); /* left over from a Krylov solver */

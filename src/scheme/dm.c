@@ -8,7 +8,7 @@
 #include <petscdmshell.h>
 
 /* On an axis of the coarsest mesh: the fewest on which a periodic curve can have a shape. */
-enum { FEWEST_ELEMENTS = 4 };
+static const PetscInt fewest[FB_MAX_AXES] = {4, 4, 4};
 
 static const char mesh_key[] = "FbMesh", u_key[] = "FbFieldU", owner_key[] = "FbJacobianOwner";
 
@@ -92,16 +92,6 @@ static PetscErrorCode CreateMatrix(DM dm, Mat *matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Halves the axes that have enough elements. Knots keep one to each stretch. */
-static FbMethod Coarser(FbMethod method)
-{
-  for (int d = 0; d < FB_MAX_AXES; d++)
-    if (method.elements[d] >= 2 * FEWEST_ELEMENTS &&
-        FbMethodHalved(method, d, 1).elements[d] <= (3 * method.elements[d] + 1) / 4)
-      method = FbMethodHalved(method, d, 1);
-  return method;
-}
-
 PetscErrorCode FbDMCountCoarserMeshes(DM dm, PetscInt *count)
 {
   Mesh *mesh;
@@ -109,15 +99,26 @@ PetscErrorCode FbDMCountCoarserMeshes(DM dm, PetscInt *count)
   PetscFunctionBeginUser;
   PetscCall(GetMesh(dm, &mesh, NULL));
   *count = 0;
-  for (FbMethod method = mesh->system->method; !FbMeshesAgree(method.elements, Coarser(method).elements); ++*count)
-    method = Coarser(method);
+  for (FbMethod fine = mesh->system->method, coarse;; fine = coarse, ++*count) {
+    coarse = FbLevelsCoarser(fine, fewest);
+    if (FbMeshesAgree(fine.elements, coarse.elements)) break;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateShell(MPI_Comm comm, PetscBool u_alone, DM *dm);
 
-/* It takes its Dirichlet values and the directions of its surface from the present state. The equation of a path is
-   not known on another mesh, so there its scalars stay as they are. */
+/* Unpacks the state of another mesh's system, and gives it as a new vector. */
+static PetscErrorCode Project(const FbSystem *from, FbSystem *to, Vec *x)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbLayoutCreateVector(&to->layout, x));
+  PetscCall(FbStartFromPatch(to, &from->patch, *x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A level takes its Dirichlet values and the directions of its surface from the present state. The equation of a path
+   is not known on another mesh, so there its scalars stay as they are. */
 static PetscErrorCode CreateLevel(DM dm, const FbMethod *method, const FbSystem *finest, DM *level)
 {
   PetscBool u_alone;
@@ -139,8 +140,7 @@ static PetscErrorCode CreateLevel(DM dm, const FbMethod *method, const FbSystem 
     other->system->scalars.scalar[k].scale         = scalars->scalar[k].scale;
     other->system->scalars.scalar[k].on_scalars[k] = k < scalars->first_unknown || k >= scalars->first_gauge;
   }
-  PetscCall(FbLayoutCreateVector(&other->system->layout, &x));
-  PetscCall(FbStartFromPatch(other->system, &from->patch, x));
+  PetscCall(Project(from, other->system, &x));
   PetscCall(VecDestroy(&x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -153,7 +153,7 @@ static PetscErrorCode Coarsen(DM dm, MPI_Comm comm, DM *coarse)
   PetscFunctionBeginUser;
   (void)comm;
   PetscCall(GetMesh(dm, &mesh, NULL));
-  const FbMethod method = Coarser(mesh->system->method);
+  const FbMethod method = FbLevelsCoarser(mesh->system->method, fewest);
 
   PetscCall(CreateLevel(dm, &method, mesh->finest ? mesh->finest : mesh->system, coarse));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -180,9 +180,7 @@ PetscErrorCode FbDMFollowFinest(DM dm, Vec *x)
   PetscFunctionBeginUser;
   PetscCall(GetMesh(dm, &mesh, &u_alone));
   *x = NULL;
-  if (!mesh || !mesh->finest || u_alone) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbLayoutCreateVector(&mesh->system->layout, x));
-  PetscCall(FbStartFromPatch(mesh->system, &mesh->finest->patch, *x));
+  if (mesh && mesh->finest && !u_alone) PetscCall(Project(mesh->finest, mesh->system, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -222,23 +220,18 @@ static PetscErrorCode CreateInjection(DM coarse, DM fine, Mat *matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Share(DM dm, PetscBool u_alone, DM *other)
+static PetscErrorCode CreateForU(DM dm, DM *other)
 {
   PetscObject container;
   MatType     type;
 
   PetscFunctionBeginUser;
-  PetscCall(CreateShell(PetscObjectComm((PetscObject)dm), u_alone, other));
+  PetscCall(CreateShell(PetscObjectComm((PetscObject)dm), PETSC_TRUE, other));
   PetscCall(PetscObjectQuery((PetscObject)dm, mesh_key, &container));
   PetscCall(PetscObjectCompose((PetscObject)*other, mesh_key, container));
   PetscCall(DMGetMatType(dm, &type));
   PetscCall(DMSetMatType(*other, type));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbDMShare(DM dm, DM *other)
-{
-  return Share(dm, PETSC_FALSE, other);
 }
 
 /* The second field has the surface's unknowns, the flux on it, and the scalars. It has no hierarchy of its own. */
@@ -268,7 +261,7 @@ static PetscErrorCode CreateFields(DM dm, PetscInt *count, char ***names, IS **f
     Vec rest;
 
     PetscCall(PetscMalloc1(2, parts));
-    PetscCall(Share(dm, PETSC_TRUE, &(*parts)[0]));
+    PetscCall(CreateForU(dm, &(*parts)[0]));
     PetscCall(DMShellCreate(layout->comm, &(*parts)[1]));
     PetscCall(VecCreateMPI(layout->comm, local - layout->u_count, PETSC_DETERMINE, &rest));
     PetscCall(DMShellSetGlobalVector((*parts)[1], rest));

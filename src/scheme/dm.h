@@ -9,9 +9,6 @@
 /* Takes over the system. The problem, the map and the knots must outlive every use of the DM but its destruction. */
 PetscErrorCode FbDMCreate(FbSystem *system, DM *dm);
 
-/* Another DM on the same system, for a solver with callbacks of its own. */
-PetscErrorCode FbDMShare(DM dm, DM *other);
-
 /* Reads -dm_mat_type and -mat_type. */
 PetscErrorCode FbDMSetFromOptions(DM dm, const char prefix[]);
 

@@ -6,6 +6,16 @@
 enum { U, S, Q, FIELDS };
 enum { LONGEST_ROW = (FB_MAX_DEGREE + 1) * (FB_MAX_DEGREE + 1) * (FB_MAX_DEGREE + 1) };
 
+FbMethod FbLevelsCoarser(FbMethod method, const PetscInt least[FB_MAX_AXES])
+{
+  for (int d = 0; d < FB_MAX_AXES; d++) {
+    const FbMethod halved = FbMethodHalved(method, d, 1);
+
+    if (method.elements[d] >= 2 * least[d] && halved.elements[d] <= (3 * method.elements[d] + 1) / 4) method = halved;
+  }
+  return method;
+}
+
 static const FbSpace *SpaceOf(const FbSystem *system, int field)
 {
   return field == U ? &system->patch.space : &system->patch.surface.space;

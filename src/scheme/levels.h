@@ -1,10 +1,14 @@
-/* The matrices between the unknowns of one problem on two meshes. */
+/* One problem on two meshes: the coarser mesh, and the matrices between their unknowns. */
 #ifndef FB_SCHEME_LEVELS_H
 #define FB_SCHEME_LEVELS_H
 
 #include "scheme/system.h"
 
 #include <petscmat.h>
+
+/* Halves each axis that keeps at least `least` elements. Knots keep an element to each stretch, and an axis that would
+   lose less than a quarter stays as it is. */
+FbMethod FbLevelsCoarser(FbMethod method, const PetscInt least[FB_MAX_AXES]);
 
 /* From coarse unknowns to fine ones, by knot insertion. With `u_alone`, both vectors hold nothing else. */
 PetscErrorCode FbLevelsCreateInterpolation(const FbSystem *coarse, const FbSystem *fine, PetscBool u_alone,

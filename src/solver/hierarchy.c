@@ -1,19 +1,12 @@
 #include "solver/hierarchy.h"
 
-/* Knots keep an element to each stretch, and a mesh that has hardly fewer is not worth a visit. */
-static PetscBool MayHalve(const FbHierarchy *hierarchy, FbMethod method, int axis)
-{
-  return (PetscBool)(method.elements[axis] >= 2 * hierarchy->least[axis] &&
-                     FbMethodHalved(method, axis, 1).elements[axis] <= (3 * method.elements[axis] + 1) / 4);
-}
+#include "scheme/levels.h"
 
 FbMethod FbHierarchyMethod(const FbHierarchy *hierarchy, PetscInt level)
 {
   FbMethod method = hierarchy->finest;
 
-  for (PetscInt k = 0; k < level; k++)
-    for (int axis = 0; axis < FB_MAX_AXES; axis++)
-      if (MayHalve(hierarchy, method, axis)) method = FbMethodHalved(method, axis, 1);
+  for (PetscInt k = 0; k < level; k++) method = FbLevelsCoarser(method, hierarchy->least);
   return method;
 }
 

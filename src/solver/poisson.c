@@ -53,9 +53,9 @@ PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal 
   }
   if (FbSpaceIs3D(space)) PetscCall(FbDiagonalCreate(space, &separable.sum, &self->diagonal));
   else PetscCall(FbAdiCreate(space, &separable.sum, accuracy, &self->adi));
-  for (int d = FB_ALONG; d <= FB_LATERAL && space->axis[d].degree; d++)
-    if (FbSystemIsCollocated(system) && FbSpaceAtSurface(space) && top.kind != FB_TOP_VALUE)
-      PetscCall(FbLineSolverCreate(space->line_comm[d], space->axis[d].periodic, &separable.edge_mass[d],
+  for (int d = FB_ALONG; d <= FB_LATERAL && separable.surface_mass[d].half_width; d++)
+    if (FbSpaceAtSurface(space) && top.kind != FB_TOP_VALUE)
+      PetscCall(FbLineSolverCreate(space->line_comm[d], space->axis[d].periodic, &separable.surface_mass[d],
                                    &separable.sum.M[d], &self->resample[d]));
   PetscCall(PetscMemcpy(self->lightness, separable.lightness, sizeof self->lightness));
   PetscCall(FbSeparableDestroy(&separable));
@@ -161,7 +161,7 @@ static void LightenEdges(FbPoisson self, PetscReal right[])
 static void ScaleRows(FbPoisson self, PetscReal values[])
 {
   for (PetscInt k = 0; k < self->system->layout.u_count && self->resistivity; k++) values[k] *= self->resistivity[k];
-  if (FbSystemIsCollocated(self->system)) LightenEdges(self, values);
+  LightenEdges(self, values);
 }
 
 PetscErrorCode FbPoissonApply(FbPoisson self, PetscBool transposed, PetscReal right[], PetscReal u[])

@@ -14,6 +14,7 @@ typedef struct {
   const FbJacobian *jacobian;
   const FbPatch    *patch;
   FbTop             top;
+  PetscBool         collocated;
   FbRule            rules[2];  /* of the samples that lie over this rank's coefficients */
   int               totals[2]; /* on all ranks */
   FbRuling          samples[SAMPLES * LATERAL_SAMPLES];
@@ -23,10 +24,9 @@ typedef struct {
   PetscBool         has_standing_waves;
 } Fit;
 
-/* Collocation's rows are divided by the distance from the axis, and what that leaves is of lower order. */
 PetscReal FbSeparableWeight(const FbJacobian *jacobian, FbVec2 point)
 {
-  return FbSystemIsCollocated(jacobian->system) ? 1 : FbAxialWeight(jacobian->system->patch.problem, point.y);
+  return FbWeightAt(jacobian->system->boundary.weight, point.y);
 }
 
 FbFactorSet FbSeparableFactors(const FbJacobian *jacobian, const FbRuling *ruling, PetscReal eta)
@@ -206,7 +206,7 @@ static void AddCondition(const Fit *fit, int d, int end, PetscReal c, PetscReal 
 
   if (axis->periodic || !FbBoxHas(space->own, d, end ? axis->size - 1 : 0)) return;
   const PetscReal rise = (PetscReal)axis->degree / FbAxisWidth(axis, end ? axis->elements - 1 : 0);
-  const PetscReal flux = FbSystemIsCollocated(fit->jacobian->system) ? c * rise : 0;
+  const PetscReal flux = fit->collocated ? c * rise : 0;
   PetscReal      *row  = FbBandRow(K, end ? K->rows - 1 : 0);
 
   row[0] += flux + robin;
@@ -245,12 +245,12 @@ static PetscErrorCode FillBase(const Fit *fit, int d, FbSeparable *separable)
     separable->lightness[d][end] = 1 / (space->greville[d].points[point.group - first].weight * a->of[FB_ACROSS]);
     PetscCall(PetscFree(a));
   }
-  PetscCall(FbBandCreate(FbSpaceAtSurface(space) ? space->own.count[d] : 0, rule->degree, &separable->edge_mass[d]));
   if (!rule->collocated) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbBandCreate(FbSpaceAtSurface(space) ? space->own.count[d] : 0, rule->degree, &separable->surface_mass[d]));
   PetscCall(Marginal(fit, d, boundary, &a));
   for (PetscInt k = 0; k < boundary->count; k++)
     FbRuleAddToBand(boundary, &boundary->points[k], (PetscReal[3]){boundary->points[k].weight * a[k].of[FB_ACROSS]},
-                    NULL, first, &separable->edge_mass[d]);
+                    NULL, first, &separable->surface_mass[d]);
   PetscCall(PetscFree(a));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -307,14 +307,14 @@ static void FindLightness(FbSeparable *separable)
 static void Isolate(const FbSpace *space, int d, PetscInt index, FbSeparable *separable)
 {
   FbKroneckerIsolate(&separable->sum, d, index - space->own.start[d]);
-  if (d != FB_ACROSS) FbBandIsolate(&separable->edge_mass[d], index - space->own.start[d], 1);
+  if (d != FB_ACROSS) FbBandIsolate(&separable->surface_mass[d], index - space->own.start[d], 1);
 }
 
 PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, FbTop top, FbSeparable *separable)
 {
   const FbSystem *system = jacobian->system;
   const FbSpace  *space  = &system->patch.space;
-  Fit             fit    = {.jacobian = jacobian, .patch = &system->patch, .top = top};
+  Fit fit = {.jacobian = jacobian, .patch = &system->patch, .top = top, .collocated = FbSystemIsCollocated(system)};
 
   PetscFunctionBeginUser;
   *separable = (FbSeparable){0};
@@ -326,7 +326,7 @@ PetscErrorCode FbSeparableCreate(const FbJacobian *jacobian, FbTop top, FbSepara
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&fit.rules[d]));
   separable->robin              = fit.robin;
   separable->has_standing_waves = fit.has_standing_waves;
-  PetscCall(FbKroneckerBound(space->comm, FbSystemIsCollocated(system), &separable->sum));
+  PetscCall(FbKroneckerBound(space->comm, fit.collocated, &separable->sum));
   FbKroneckerMendMasses(&separable->sum);
   FindLightness(separable);
   for (const FbDirichletFace *face = system->dirichlet.u.face;
@@ -340,6 +340,6 @@ PetscErrorCode FbSeparableDestroy(FbSeparable *separable)
 {
   PetscFunctionBeginUser;
   PetscCall(FbKroneckerDestroy(&separable->sum));
-  for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbBandDestroy(&separable->edge_mass[d]));
+  for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbBandDestroy(&separable->surface_mass[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

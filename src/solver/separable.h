@@ -17,11 +17,11 @@ typedef struct {
 
 typedef struct {
   FbKroneckerSum sum;
-  FbBand         edge_mass[2];       /* the M of each axis of the base, but sampled where the flux condition is */
-  PetscReal      lightness[2][2];    /* of a collocated side's row of that M, against the weight of its point; else 1 */
-  FbFactorSet    top;                /* the profile on the free boundary */
-  PetscReal      robin;              /* the coefficient in the K across */
-  PetscBool      has_standing_waves; /* the true one would give a plane problem many negative eigenvalues */
+  FbBand    surface_mass[2]; /* the M of each axis of the base at the points of a collocated flux condition, or empty */
+  PetscReal lightness[2][2]; /* of a collocated side's row of that M, against the weight of its point; else 1 */
+  FbFactorSet top;           /* the profile on the free boundary */
+  PetscReal   robin;         /* the coefficient in the K across */
+  PetscBool   has_standing_waves; /* the true one would give a plane problem many negative eigenvalues */
 } FbSeparable;
 
 /* Rows and columns of given unknowns are cut off from the others. */

@@ -64,9 +64,8 @@ static double Bytes3D(const FbMethod *method, PetscBool has_source, Storage stor
   const double surface = 400 * PetscSqr((double)method->degree + 1) * BaseElements(method);
   const double factors = storage == FACTORED ? PetscMax(entries, Fill3D(method)) : entries;
 
-  const double source = has_source && method->scheme != FB_SCHEME_COLLOCATION
-                            ? PetscSqr((double)method->degree + 1) * FbMethodElements(method) / ranks
-                            : 0;
+  const double points = method->scheme == FB_SCHEME_COLLOCATION ? 1 : PetscSqr((double)method->degree + 1);
+  const double source = has_source ? points * FbMethodElements(method) / ranks : 0;
 
   return surface / pow(ranks, 2. / 3) + sizeof(PetscReal) * PetscMin(source, FB_MOST_KEPT_RATES) +
          (sizeof(PetscReal) + sizeof(PetscInt)) * factors / ranks;

@@ -2,7 +2,7 @@
 #ifndef FB_SOLVER_CALLBACKS_H
 #define FB_SOLVER_CALLBACKS_H
 
-#include "solver/newton.h"
+#include "solver/newton_impl.h"
 
 /* Gives them to the DM, and so to its SNES, the solvers inside that, and the coarser DMs. */
 PetscErrorCode FbCallbacksInstall(FbNewton *newton);

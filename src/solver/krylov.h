@@ -2,7 +2,7 @@
 #ifndef FB_SOLVER_KRYLOV_H
 #define FB_SOLVER_KRYLOV_H
 
-#include "solver/newton.h"
+#include "solver/newton_impl.h"
 
 /* Adds our tests to PETSc's for the length of a solve. In between the KSP has PETSc's alone, which is what its
    functions and options expect to find. */

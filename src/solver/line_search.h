@@ -3,7 +3,7 @@
 #ifndef FB_SOLVER_LINE_SEARCH_H
 #define FB_SOLVER_LINE_SEARCH_H
 
-#include "solver/newton.h"
+#include "solver/newton_impl.h"
 
 PetscErrorCode FbLineSearchInstall(FbNewton *newton);
 

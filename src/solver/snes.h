@@ -2,7 +2,7 @@
 #ifndef FB_SOLVER_SNES_H
 #define FB_SOLVER_SNES_H
 
-#include "solver/newton.h"
+#include "solver/newton_impl.h"
 
 /* Sets the defaults, and then reads the options. */
 PetscErrorCode FbSNESCreate(FbNewton *newton);

@@ -2,7 +2,7 @@
 #ifndef FB_SOLVER_STOPPING_H
 #define FB_SOLVER_STOPPING_H
 
-#include "solver/newton.h"
+#include "solver/newton_impl.h"
 
 #define FB_DEFAULT_STEP_TOLERANCE 1e-13
 #define FB_NOISE_CEILING          1e-9 /* steps that stop shrinking below this are rounding noise */

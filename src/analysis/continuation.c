@@ -379,14 +379,12 @@ static PetscBool Refine(Walk *walk)
 /* Leaves the old solver to the caller, and the walk with a new one unless there is no parametrisation. */
 static PetscErrorCode MoveToNewParametrisation(Walk *walk, FbNewton *old)
 {
-  const FbParameterValues values = FbProblemGetValues(old->system->patch.problem);
-  FbMethod                method;
+  FbMethod method;
 
   PetscFunctionBeginUser;
   do {
     if (walk->branch.newton != old) PetscCall(FbNewtonDestroy(&walk->branch.newton));
     walk->branch.newton = old;
-    PetscCall(FbProblemSetValues(old->system->patch.problem, &values));
     PetscCall(PlanParametrisation(walk, &method));
     walk->failed = (PetscBool)!method.map;
     if (walk->failed) break;
@@ -624,7 +622,7 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
                           FbOutcome *outcome)
 {
   static const FbPathRules rules = {.prepare = Prepare, .correct = Correct, .visit = Visit, .rescue = GiveUp};
-  const PetscReal          first = *start.patch->problem->parameters[0],
+  const PetscReal          first = start.patch->problem->parameters[0],
                   scale  = PetscMax(PetscMax(PetscAbsReal(settings->to - first), least_scale * PetscAbsReal(first)),
                                     start.rules.scale),
                   weight = start.rules.scale > 0 ? PetscSqr(start.patch->problem->depth / start.rules.scale) : 1;

@@ -90,7 +90,6 @@ static PetscErrorCode Solve(Meshes *meshes, int halvings, PetscBool exact, Petsc
   if (*found) PetscCall(FbLevelSet(&meshes->own[at], newton));
   if (*found) meshes->levels[at] = &meshes->own[at];
   PetscCall(FbNewtonDestroy(&newton));
-  if (meshes->solution->system->scalars.count) PetscCall(FbSystemUnpack(meshes->solution->system, meshes->solution->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,8 +124,8 @@ static PetscReal Drift(const Meshes *meshes, int finer, int coarser)
   static const PetscReal least_share = 0.01;
   const FbSystem        *system      = meshes->solution->system;
   const FbProblem       *problem     = system->patch.problem;
-  const PetscReal       *one         = meshes->levels[finer - FINEST]->parameters.of,
-                  *other             = meshes->levels[coarser - FINEST]->parameters.of;
+  const PetscReal       *one         = meshes->levels[finer - FINEST]->parameters,
+                  *other             = meshes->levels[coarser - FINEST]->parameters;
   PetscReal largest                  = 0;
 
   for (PetscInt k = 0, at = FbProblemGivenParameters(problem); k < problem->constraints.count; k++, at++)

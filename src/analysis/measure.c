@@ -278,7 +278,7 @@ static PetscErrorCode MeasureIntegrals(const FbSystem *system, FbRun *run)
                     integrals[FB_DISCHARGE_RIGHT], integrals[FB_DISCHARGE_FRONT], integrals[FB_DISCHARGE_BACK]};
   run->parameter_count = problem->constraints.count;
   for (PetscInt k = 0, at = FbProblemGivenParameters(problem); k < run->parameter_count; k++, at++) {
-    run->parameters[k].value = *problem->parameters[at];
+    run->parameters[k].value = problem->parameters[at];
     PetscCall(PetscStrncpy(run->parameters[k].name, problem->first_values[at].name, FB_NAME_LENGTH));
     PetscCall(PetscStrtolower(run->parameters[k].name));
   }

@@ -66,7 +66,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
   }
   for (PetscInt k = 0; k < problem->parameter_count; k++) {
     header.parameter_count++;
-    parameters[k] = (FbStateParameter){.value = *problem->parameters[k]};
+    parameters[k] = (FbStateParameter){.value = problem->parameters[k]};
     PetscCall(PetscStrncpy(parameters[k].name, problem->first_values[k].name, sizeof parameters[k].name));
     PetscCall(PetscStrtolower(parameters[k].name));
   }
@@ -189,6 +189,12 @@ PetscErrorCode FbCheckpointLoad(FbSolver solver)
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&solver->guess));
   PetscCall(FbCheckpointRead(solver, solver->guess, follows ? &solver->continuation : NULL));
+  FbProblem *problem = solver->guess->problem;
+
+  for (PetscInt k = FB_WAVE_FLUX; k < problem->parameter_count && solver->wave; k++)
+    problem->parameters[k] = k == FB_WAVE_LENGTH ? 2 * solver->saved.length / (PetscReal)solver->wave->spec.crests
+                                                 : *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
+  PetscCall(FbProblemRefresh(problem));
   FbGhosted *shift = &solver->guess->surface.coordinates[FB_ABSCISSA];
 
   for (PetscInt k = 0; k < FbGhostedSize(shift); k++) shift->values[k] *= solver->problem->span / solver->saved.length;

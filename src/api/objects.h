@@ -49,20 +49,20 @@ struct FbSolverData {
   PetscInt64 revision; /* grows with each change that bears on the size of a solve */
 
   /* Made on demand. */
-  FbProblem     *problem;
-  char           unknown_names[FB_MAX_PARAMETERS][FB_NAME_LENGTH];
-  FbNamedColumns probes;
-  FbStateHeader  saved;
-  FbPatch       *guess;
-  FbStore        store, first_store; /* the second as it was when `first` was made */
-  FbNewton      *first, *newton;     /* on the mesh that a solve starts with, and on the one that it has come to */
-  FbSpectrum     spectrum;
-  FbCurve        curve; /* of a plane solution, which each rank may evaluate alone */
+  const FbProblem *problem;
+  char             unknown_names[FB_MAX_PARAMETERS][FB_NAME_LENGTH];
+  FbNamedColumns   probes;
+  FbStateHeader    saved;
+  FbPatch         *guess;
+  FbStore          store, first_store; /* the second as it was when `first` was made */
+  FbNewton        *first, *newton;     /* on the mesh that a solve starts with, and on the one that it has come to */
+  FbSpectrum       spectrum;
+  FbCurve          curve; /* of a plane solution, which each rank may evaluate alone */
 
   FbRecorder recorder;
   PetscBool  has_solution; /* the newton holds the last iterate of a solve */
   PetscBool  in_series;    /* of a study, which does the warning for all its runs */
-  PetscBool  has_moved;    /* a branch has left the problem at its last point */
+  PetscBool  has_moved;    /* a branch has replaced the saved tangent */
 };
 
 /* Rows of samples of the free curve, which rank 0 keeps. */

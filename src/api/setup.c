@@ -65,11 +65,14 @@ static PetscErrorCode TellOfNullModes(FbSolver solver)
 /* Each rank surveys the data alone. If a callback fails on one, whose caller then aborts, the others must not go on. */
 static PetscErrorCode CreateOnAllRanks(FbSolver solver, const FbProblemSpec *spec)
 {
-  PetscBool aborted;
+  FbProblem *problem = NULL;
+  PetscBool  aborted;
 
   PetscFunctionBeginUser;
-  const PetscErrorCode error = FbProblemCreate(spec, &solver->problem);
+  const PetscErrorCode error = FbProblemCreate(spec, &problem);
 
+  solver->problem = problem;
+  if (problem) problem->interrupt = &solver->interrupt;
   solver->interrupt.is_aborted = PETSC_FALSE;
   PetscCall(FbInterruptPoll(solver->comm, &solver->interrupt, &aborted));
   PetscCall(error);

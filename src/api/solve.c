@@ -37,15 +37,16 @@ static PetscErrorCode FindSpectrum(FbSolver solver)
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverTell(solver, FB_NEWS_PROGRESS, "finding the eigenvalues"));
-  const PetscInt unknowns = solver->problem->constraints.count;
+  FbConstraints *constraints = &solver->newton->system->patch.problem->constraints;
+  const PetscInt unknowns    = constraints->count;
 
-  if (solver->wave) solver->problem->constraints.count = 0; /* its modes keep the flux, the head and the length */
+  if (solver->wave) constraints->count = 0; /* its modes keep the flux, the head and the length */
   const PetscErrorCode error = FbSpectrumCompute(
       solver->newton,
       (FbSpectrumRequest){solver->eigenvalues, solver->strategy.coarsest, FB_SPECTRUM_TOLERANCE, PETSC_FALSE},
       spectrum);
 
-  solver->problem->constraints.count = unknowns;
+  constraints->count = unknowns;
   PetscCall(error);
   for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(FbRunAddEigenvalue(&recorder->run, spectrum->values[k]));
   PetscCall(FbRecorderUpdateSeconds(recorder));
@@ -121,7 +122,6 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
   PetscCall(FbRecorderSetRequest(&solver->recorder, solver->comm, &requested));
   PetscCall(CountUnknowns(solver));
   solver->interrupt.is_aborted = PETSC_FALSE;
-  if (solver->problem) solver->problem->interrupt = &solver->interrupt;
   if (solver->wave) PetscCall(FbSolveWave(solver));
   else if (*solver->parameter) PetscCall(FbSolveBranch(solver));
   else PetscCall(FbSolvePlain(solver, FbSolverEstimates(solver)));

@@ -4,7 +4,6 @@
 #include "api/driver.h"
 #include "api/solve_plain.h"
 #include "base/events.h"
-#include "problem/singular_points.h"
 #include "wave/climb.h"
 
 /* Relative: the eigensolver's tolerance leaves an event this uncertain, on any mesh. With three crests or more, the
@@ -147,9 +146,8 @@ static PetscErrorCode NameParameter(FbRun *run, const char name[])
 
 /* Where each pass along a branch starts. */
 typedef struct {
-  FbNewton         *newton;
-  FbParameterValues values;
-  FbContinuation    settings; /* with the saved tangent, if there is one */
+  FbNewton      *newton;
+  FbContinuation settings; /* with the saved tangent, if there is one */
 } Start;
 
 static PetscErrorCode FollowBranch(Path *path, const FbMethod *method, FbOutcome *outcome)
@@ -160,11 +158,6 @@ static PetscErrorCode FollowBranch(Path *path, const FbMethod *method, FbOutcome
   const FbPatch  *patch    = start->settings.tangent ? solver->guess : &start->newton->system->patch;
 
   PetscFunctionBeginUser;
-  PetscCall(FbProblemSetValues(solver->problem, &start->values));
-  if (path->repeats && solver->problem->reshapes) {
-    PetscCall(FbSingularPointsFindInCurve(solver->problem));
-    PetscCall(FbSingularPointsFindInData(solver->problem));
-  }
   PetscCall(PetscFree(settings->tangent));
   settings->tangent_count = start->settings.tangent_count;
   if (start->settings.tangent) PetscCall(PetscMalloc1(settings->tangent_count, &settings->tangent));
@@ -199,8 +192,7 @@ PetscErrorCode FbSolveBranch(FbSolver solver)
   if (solver->continuation.tangent) solver->newton = solver->first;
   else PetscCall(FbSolvePlain(solver, PETSC_FALSE));
   if (!solver->continuation.tangent && !solver->recorder.run.converged) PetscFunctionReturn(PETSC_SUCCESS);
-  Start start = {
-      .newton = solver->newton, .values = FbProblemGetValues(solver->problem), .settings = solver->continuation};
+  Start start = {.newton = solver->newton, .settings = solver->continuation};
 
   solver->newton               = NULL;
   solver->continuation.tangent = NULL;
@@ -222,14 +214,9 @@ PetscErrorCode FbSolveBranch(FbSolver solver)
 
 static PetscErrorCode FollowWave(Path *path, const FbMethod *method, FbOutcome *outcome)
 {
-  FbSolver   solver  = path->solver;
-  FbProblem *problem = solver->problem;
+  FbSolver solver = path->solver;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = FB_WAVE_FLUX; k < problem->parameter_count && solver->guess; k++)
-    *problem->parameters[k] = k == FB_WAVE_LENGTH ? 2 * solver->saved.length / (PetscReal)solver->wave->spec.crests
-                                                  : *FbCheckpointParameter(&solver->saved, FbWaveParameterNames[k]);
-  PetscCall(FbProblemRefresh(problem));
   PetscCall(FbClimbFollow(path->context, method, &solver->continuation, &solver->newton, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -282,7 +269,7 @@ PetscErrorCode FbSolveWave(FbSolver solver)
   const FbWaveProblem *wave  = solver->wave;
   FbClimb              climb = {.rise  = {.wave     = wave,
                                           .comm     = solver->comm,
-                                          .problem  = solver->problem,
+                                          .problem  = solver->guess ? solver->guess->problem : solver->problem,
                                           .prefix   = solver->prefix,
                                           .guess    = solver->guess,
                                           .recorder = &solver->recorder},

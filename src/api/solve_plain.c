@@ -103,7 +103,6 @@ static PetscErrorCode SolveFromCoarser(FbDriver *driver, FbOutcome *outcome)
   PetscCall(FbNewtonDestroy(&solver->newton));
   solver->newton = coarser;
   FbRecorderSetMesh(&solver->recorder, &coarser->system->method);
-  PetscCall(FbSystemUnpack(coarser->system, coarser->x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

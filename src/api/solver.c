@@ -116,7 +116,7 @@ PetscErrorCode FbSolverResetProblem(FbSolver solver)
   PetscCall(PetscFree(solver->guess));
   PetscCall(FbStateHeaderFree(&solver->saved));
   PetscCall(FbColumnsDestroy(&solver->probes));
-  PetscCall(FbProblemDestroy(&solver->problem));
+  PetscCall(FbProblemDestroy((FbProblem **)&solver->problem));
   PetscCall(PetscFree(solver->continuation.tangent));
   solver->continuation.tangent_count = 0;
   solver->has_moved                  = PETSC_FALSE;

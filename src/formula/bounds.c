@@ -192,12 +192,12 @@ static FbExpr AddStep(FbFormulas set, FbExpr expr, const FbExpr operands[], void
   return bounds->count++;
 }
 
-PetscErrorCode FbBoundsCreate(FbFormulas set, FbExpr expr, FbBounds *bounds)
+PetscErrorCode FbBoundsCreate(FbFormulas set, FbExpr expr, const PetscReal parameters[], FbBounds *bounds)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscNew(bounds));
   PetscCall(PetscCalloc2(expr + 1, &(*bounds)->steps, expr + 1, &(*bounds)->values)); /* operands come first */
-  (*bounds)->parameters = set->parameters;
+  (*bounds)->parameters = parameters ? parameters : set->parameters;
   FbGraphMap(set, 1, &expr, AddStep, *bounds, &expr);
   PetscCall(FbGraphCheck(set, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

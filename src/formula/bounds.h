@@ -11,8 +11,8 @@ typedef struct {
 
 typedef struct FbBoundsData *FbBounds;
 
-/* It reads the set's parameters at each evaluation. */
-PetscErrorCode FbBoundsCreate(FbFormulas set, FbExpr expr, FbBounds *bounds);
+/* The parameters are as in FbPoints, and are read at each evaluation. */
+PetscErrorCode FbBoundsCreate(FbFormulas set, FbExpr expr, const PetscReal parameters[], FbBounds *bounds);
 PetscErrorCode FbBoundsDestroy(FbBounds *bounds);
 
 /* The parts are the results of all operations on variables other than sums and products. */

@@ -61,8 +61,8 @@ unsigned  FbExprVariables(FbFormulas set, FbExpr expr); /* the FB_VAR_BITs of th
 PetscBool FbExprIsZero(FbFormulas set, FbExpr expr);    /* identically, as far as simplification can tell */
 PetscBool FbExprUsesParameter(FbFormulas set, FbExpr expr, const PetscReal *value);
 
-/* The value of an expression without variables, at the parameters' present values. */
-PetscErrorCode FbExprValue(FbFormulas set, FbExpr expr, PetscReal *value);
+/* The value of an expression without variables. The parameters are as in FbPoints. */
+PetscErrorCode FbExprValue(FbFormulas set, FbExpr expr, const PetscReal parameters[], PetscReal *value);
 
 /* Points at which to evaluate. A variable with its bit in `uniform` has the one value values[v][0] at all points.
    Variables that the program does not use may be NULL. */
@@ -70,6 +70,7 @@ typedef struct {
   PetscInt         count;
   unsigned         uniform;
   const PetscReal *values[FB_VAR_COUNT];
+  const PetscReal *parameters; /* in the order in which they were added, or NULL for the set's own values */
 } FbPoints;
 
 /* Several expressions compiled together. What depends on uniform variables alone is computed once per run.

@@ -92,6 +92,8 @@ static PetscErrorCode GetSchedule(FbProgram program, unsigned varying, FbSchedul
 
 static PetscErrorCode LoadNumbers(FbProgram program, const FbPoints *points, double inputs[])
 {
+  const PetscReal *parameters = points->parameters ? points->parameters : program->parameters;
+
   PetscFunctionBeginUser;
   for (int v = 0; v < FB_VAR_COUNT; v++) {
     if (!(program->inputs & FB_VAR_BIT(v))) continue;
@@ -99,7 +101,7 @@ static PetscErrorCode LoadNumbers(FbProgram program, const FbPoints *points, dou
     inputs[v] = points->values[v][0];
   }
   for (int i = 0; i < program->parameter_count; i++)
-    if (program->inputs >> (FB_VAR_COUNT + i) & 1) inputs[FB_VAR_COUNT + i] = program->parameters[i];
+    if (program->inputs >> (FB_VAR_COUNT + i) & 1) inputs[FB_VAR_COUNT + i] = parameters[i];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,9 +125,9 @@ PetscErrorCode FbProgramRun(FbProgram program, const FbPoints *points, PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbExprValue(FbFormulas set, FbExpr expr, PetscReal *value)
+PetscErrorCode FbExprValue(FbFormulas set, FbExpr expr, const PetscReal parameters[], PetscReal *value)
 {
-  const FbPoints point   = {.count = 1};
+  const FbPoints point   = {.count = 1, .parameters = parameters};
   FbProgram      program = NULL;
 
   PetscFunctionBeginUser;

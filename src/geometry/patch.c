@@ -6,11 +6,13 @@
 /* The line out of a cusp has no angle with the fixed curve, and may miss it by this much to the wrong side. */
 static const PetscReal cusp = 0.02;
 
-PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[], FbPatch *patch)
+PetscErrorCode FbPatchCreate(MPI_Comm comm, const FbProblem *problem, const FbMap *map, const FbAxis axis[],
+                             FbPatch *patch)
 {
   PetscFunctionBeginUser;
-  patch->problem = problem;
-  patch->map     = map;
+  patch->problem = NULL;
+  if (problem) PetscCall(FbProblemCreateInstance(problem, &patch->problem));
+  patch->map = map;
   PetscCall(FbSpaceCreate(comm, FB_MAX_AXES, axis, &patch->space));
   PetscCall(FbSurfaceCreate(&patch->space, &patch->surface));
   patch->surface.placed = FbMapPlaces(map);
@@ -26,6 +28,7 @@ PetscErrorCode FbPatchDestroy(FbPatch *patch)
   PetscCall(FbGhostedDestroy(&patch->q));
   PetscCall(FbSurfaceDestroy(&patch->surface));
   PetscCall(FbSpaceDestroy(&patch->space));
+  PetscCall(FbProblemDestroy(&patch->problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -7,7 +7,7 @@
 #include "problem/problem.h"
 
 typedef struct {
-  FbProblem   *problem;
+  FbProblem   *problem; /* its own instance */
   const FbMap *map;
   FbSpace      space;
   FbSurface    surface;
@@ -16,7 +16,8 @@ typedef struct {
 } FbPatch;
 
 /* Takes over the axes. */
-PetscErrorCode FbPatchCreate(MPI_Comm comm, FbProblem *problem, const FbMap *map, const FbAxis axis[], FbPatch *patch);
+PetscErrorCode FbPatchCreate(MPI_Comm comm, const FbProblem *problem, const FbMap *map, const FbAxis axis[],
+                             FbPatch *patch);
 PetscErrorCode FbPatchDestroy(FbPatch *patch);
 
 /* The rulings through the points of two rules on the base, over which this rank has u. Records a fault where the mesh

@@ -129,7 +129,7 @@ static PetscErrorCode SetAngle(const char text[], int axis, int end, FbProblem *
              "%s: that end is pinned, and an angle is one condition too many; add %s sliding", angle_options[axis][end],
              end_options[axis][end]);
   PetscCall(FbFormulasParse(problem->formulas, angle_options[axis][end], text ? text : "pi/2", 0, &side->angle_expr));
-  PetscCall(FbExprValue(problem->formulas, side->angle_expr, &side->angle));
+  PetscCall(FbExprValue(problem->formulas, side->angle_expr, problem->parameters, &side->angle));
   PetscCheck(isgreater(side->angle, 0) && side->angle < PETSC_PI, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: it is in radians, and must lie between 0 and pi, but is %g", angle_options[axis][end],
              (double)side->angle);

@@ -115,9 +115,9 @@ PetscErrorCode FbConstraintValue(const FbProblem *problem, PetscInt k, const Pet
   const FbConstraints *constraints = &problem->constraints;
 
   PetscFunctionBeginUser;
-  for (PetscInt l = 0; l < problem->parameter_count; l++) *constraints->parameters[l] = *problem->parameters[l];
+  for (PetscInt l = 0; l < problem->parameter_count; l++) *constraints->parameters[l] = problem->parameters[l];
   for (int l = 0; l < FB_INTEGRALS; l++)
     if (constraints->integrals[l]) *constraints->integrals[l] = integrals[l];
-  PetscCall(FbExprValue(constraints->formulas, constraints->exprs[k], value));
+  PetscCall(FbExprValue(constraints->formulas, constraints->exprs[k], NULL, value));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -172,7 +172,8 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   PetscCall(PetscArraycpy(problem->first_values, spec->parameters, spec->parameter_count));
   PetscCall(FbConditionsChooseSides(spec, problem));
   PetscCall(FbSpecSpan(spec, &problem->span));
-  PetscCall(FbSpecCreateFormulas(spec, &problem->formulas, problem->parameters));
+  PetscCall(FbSpecCreateFormulas(spec, &problem->formulas, problem->symbols));
+  for (PetscInt k = 0; k < spec->parameter_count; k++) problem->parameters[k] = spec->parameters[k].value;
   PetscCall(FbExprConstant(problem->formulas, problem->span, &problem->span_expr));
   if (spec->domain == FB_DOMAIN_STRIP && spec->length)
     PetscCall(FbFormulasParse(problem->formulas, "-fb_length", spec->length, 0, &problem->span_expr));

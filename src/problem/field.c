@@ -11,7 +11,9 @@ typedef struct {
 } Compiled;
 
 struct FbFieldData {
-  const char *option;
+  const char      *option;
+  FbField          original;   /* of a view: it has the programs, the tables and the failure */
+  const PetscReal *parameters; /* of a view */
 
   FbFormulas formulas;
   FbExpr     expr;
@@ -112,6 +114,26 @@ PetscErrorCode FbFieldCreateSheet(const char option[], const FbSoundings *soundi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static FbField Original(FbField field)
+{
+  return field->original ? field->original : field;
+}
+
+PetscErrorCode FbFieldCreateView(FbField field, const PetscReal parameters[], const FbStack *stack, FbField *view)
+{
+  PetscFunctionBeginUser;
+  *view = NULL;
+  if (!field) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscNew(view));
+  **view              = *field;
+  (*view)->original   = Original(field);
+  (*view)->parameters = parameters;
+  (*view)->stack      = field->stack ? stack : NULL;
+  (*view)->room       = 0;
+  (*view)->r = (*view)->theta = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void FbFieldSetStack(FbField field, const FbStack *stack)
 {
   if (field) field->stack = stack;
@@ -133,12 +155,14 @@ PetscErrorCode FbFieldDestroy(FbField *field)
 {
   PetscFunctionBeginUser;
   if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscFree2((*field)->r, (*field)->theta));
+  if ((*field)->original) PetscCall(PetscFree(*field));
+  if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
   for (int k = 0; k < (*field)->program_count; k++) PetscCall(FbProgramDestroy(&(*field)->programs[k].program));
   PetscCall(PetscFree((*field)->programs));
   PetscCall(FbProgramDestroy(&(*field)->arguments));
   PetscCall(FbTableCurveDestroy(&(*field)->table));
   PetscCall(FbTableSheetDestroy(&(*field)->sheet));
-  PetscCall(PetscFree2((*field)->r, (*field)->theta));
   PetscCall(PetscFree(*field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -216,7 +240,7 @@ PetscErrorCode FbFieldCreateBounds(FbField field, FbBounds *bounds)
 {
   PetscFunctionBeginUser;
   *bounds = NULL;
-  if (FbFieldIsFormula(field)) PetscCall(FbBoundsCreate(field->formulas, field->expr, bounds));
+  if (FbFieldIsFormula(field)) PetscCall(FbBoundsCreate(field->formulas, field->expr, field->parameters, bounds));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -230,8 +254,9 @@ PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches
   PetscCall(PetscMalloc1(*count, switches));
   for (PetscInt k = 0; k < *count; k++) {
     PetscCall(FbFieldCreateFormula(field->option, field->formulas, exprs[k], &(*switches)[k]));
-    (*switches)[k]->stack = field->stack;
-    (*switches)[k]->level = field->level;
+    (*switches)[k]->parameters = field->parameters;
+    (*switches)[k]->stack      = field->stack;
+    (*switches)[k]->level      = field->level;
   }
   PetscCall(PetscFree(exprs));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -279,8 +304,10 @@ static PetscErrorCode FindPolar(FbField field, const FbLocations *where)
 
 static PetscErrorCode Run(FbField field, FbProgram program, const FbLocations *where, PetscReal *const outputs[])
 {
-  FbPoints points = {
-      where->count, 0, {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_Z] = where->z, [FB_VAR_U] = where->u}};
+  FbPoints points = {where->count,
+                     0,
+                     {[FB_VAR_X] = where->x, [FB_VAR_Y] = where->y, [FB_VAR_Z] = where->z, [FB_VAR_U] = where->u},
+                     field->parameters};
 
   PetscFunctionBeginUser;
   if (where->same_x) points.uniform |= FB_VAR_BIT(FB_VAR_X);
@@ -303,7 +330,7 @@ static PetscErrorCode EvaluateFormula(FbField field, const FbLocations *where, P
   PetscFunctionBeginUser;
   for (int k = 0, count = 0; k < FB_PARTIAL_COUNT; k++)
     if (results[k]) outputs[count++] = results[k], partials |= 1u << k;
-  PetscCall(GetProgram(field, partials, &program));
+  PetscCall(GetProgram(Original(field), partials, &program));
   PetscCall(Run(field, program, where, outputs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -346,7 +373,7 @@ static PetscErrorCode Call(FbField field, const FbLocations *where, PetscReal re
   if (!code) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt k = 0; k < where->count; k++) result[k] = NAN;
   FbFaultRecordCallback(fault, field->option, PlaceOf(field, where, 0), code);
-  FbFaultRecordCallback(&field->failure, field->option, PlaceOf(field, where, 0), code);
+  FbFaultRecordCallback(&Original(field)->failure, field->option, PlaceOf(field, where, 0), code);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -73,6 +73,10 @@ PetscErrorCode FbFieldCreateSheet(const char option[], const FbSoundings *soundi
                                   FbField *field);
 PetscErrorCode FbFieldDestroy(FbField *field);
 
+/* The same function with other values of the parameters, which like the stack are read at each evaluation. `field` may
+   be NULL, and must outlive every use of the view but its destruction. */
+PetscErrorCode FbFieldCreateView(FbField field, const PetscReal parameters[], const FbStack *stack, FbField *view);
+
 /* A field of a 3D problem needs its stack, which is read at each evaluation. */
 void FbFieldSetStack(FbField field, const FbStack *stack);
 

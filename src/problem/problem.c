@@ -2,18 +2,38 @@
 
 const char *const FbKnotOptions[FB_MAX_AXES] = {"-fb_knots_along", "-fb_knots_lateral", "-fb_knots_across"};
 
+PetscErrorCode FbProblemCreateInstance(const FbProblem *problem, FbProblem **created)
+{
+  FbProblem *instance;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&instance));
+  *created              = instance;
+  *instance             = *problem;
+  instance->is_instance = PETSC_TRUE;
+  for (int datum = 0; datum < FB_DATUM_COUNT; datum++)
+    PetscCall(
+        FbFieldCreateView(problem->fields[datum], instance->parameters, &instance->stack, &instance->fields[datum]));
+  for (int k = 0; k < 2; k++)
+    PetscCall(
+        FbFieldCreateView(problem->outlines[k].x, instance->parameters, &instance->stack, &instance->outlines[k].x));
+  PetscCall(PetscMalloc1(problem->singular_count, &instance->singular_points)); /* which move with the fixed curve */
+  PetscCall(PetscArraycpy(instance->singular_points, problem->singular_points, problem->singular_count));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbProblemDestroy(FbProblem **problem)
 {
   PetscFunctionBeginUser;
   if (!*problem) PetscFunctionReturn(PETSC_SUCCESS);
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++) PetscCall(FbFieldDestroy(&(*problem)->fields[datum]));
-  for (int k = 0; k < 2; k++) {
-    PetscCall(FbFieldDestroy(&(*problem)->outlines[k].x));
-    PetscCall(FbPolygonDestroy(&(*problem)->outlines[k].polygon));
-  }
+  for (int k = 0; k < 2; k++) PetscCall(FbFieldDestroy(&(*problem)->outlines[k].x));
   PetscCall(PetscFree((*problem)->singular_points));
-  PetscCall(FbFormulasDestroy(&(*problem)->constraints.formulas));
-  PetscCall(FbFormulasDestroy(&(*problem)->formulas));
+  if (!(*problem)->is_instance) {
+    for (int k = 0; k < 2; k++) PetscCall(FbPolygonDestroy(&(*problem)->outlines[k].polygon));
+    PetscCall(FbFormulasDestroy(&(*problem)->constraints.formulas));
+    PetscCall(FbFormulasDestroy(&(*problem)->formulas));
+  }
   PetscCall(PetscFree(*problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -21,30 +41,15 @@ PetscErrorCode FbProblemDestroy(FbProblem **problem)
 PetscErrorCode FbProblemRefresh(FbProblem *problem)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbExprValue(problem->formulas, problem->span_expr, &problem->span));
-  if (problem->stack.is_3d) PetscCall(FbExprValue(problem->formulas, problem->width_expr, &problem->stack.width));
+  PetscCall(FbExprValue(problem->formulas, problem->span_expr, problem->parameters, &problem->span));
+  if (problem->stack.is_3d)
+    PetscCall(FbExprValue(problem->formulas, problem->width_expr, problem->parameters, &problem->stack.width));
   problem->stack.section = problem->stack.width / 2;
   for (int face = 0; face < 4 && FbProblemHasTension(problem); face++) {
     FbFace *side = &problem->faces[face / 2][face % 2];
 
-    PetscCall(FbExprValue(problem->formulas, side->angle_expr, &side->angle));
+    PetscCall(FbExprValue(problem->formulas, side->angle_expr, problem->parameters, &side->angle));
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-FbParameterValues FbProblemGetValues(const FbProblem *problem)
-{
-  FbParameterValues values = {0};
-
-  for (PetscInt k = 0; k < problem->parameter_count; k++) values.of[k] = *problem->parameters[k];
-  return values;
-}
-
-PetscErrorCode FbProblemSetValues(FbProblem *problem, const FbParameterValues *values)
-{
-  PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < problem->parameter_count; k++) *problem->parameters[k] = values->of[k];
-  PetscCall(FbProblemRefresh(problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -57,7 +62,7 @@ PetscErrorCode FbProblemBreaks(const FbProblem *problem, int axis, PetscInt elem
   PetscCall(PetscMalloc1(elements + 1, &t));
   for (PetscInt e = 0; e <= elements; e++) t[e] = (PetscReal)e / (PetscReal)elements;
   PetscCall(FbProgramCreate(problem->formulas, 1, &problem->knots[axis], &program));
-  PetscCall(FbProgramRun(program, &(FbPoints){elements + 1, 0, {[FB_VAR_T] = t}}, &breaks));
+  PetscCall(FbProgramRun(program, &(FbPoints){elements + 1, 0, {[FB_VAR_T] = t}, problem->parameters}, &breaks));
   PetscCall(FbProgramDestroy(&program));
   PetscCall(PetscFree(t));
   first = breaks[0];
@@ -86,8 +91,8 @@ PetscBool FbProblemNoteParameters(FbProblem *problem, FbExpr expr)
 {
   PetscBool uses = PETSC_FALSE;
 
-  for (int k = 0; k < FB_MAX_PARAMETERS && problem->parameters[k]; k++)
-    if (FbExprUsesParameter(problem->formulas, expr, problem->parameters[k]))
+  for (int k = 0; k < FB_MAX_PARAMETERS && problem->symbols[k]; k++)
+    if (FbExprUsesParameter(problem->formulas, expr, problem->symbols[k]))
       uses = problem->parameter_used[k] = PETSC_TRUE;
   return uses;
 }

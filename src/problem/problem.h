@@ -1,4 +1,5 @@
-/* A free boundary problem, ready to evaluate. Every rank holds all of it. */
+/* A free boundary problem, ready to evaluate. Every rank holds all of it. The model that FbProblemCreate() makes never
+   changes. Each solution has an instance of the model, with values of the parameters that are its own. */
 #ifndef FB_PROBLEM_PROBLEM_H
 #define FB_PROBLEM_PROBLEM_H
 
@@ -104,27 +105,24 @@ typedef struct {
 
   FbFormulas      formulas;
   FbExpr          span_expr, width_expr, knots[FB_MAX_AXES];
-  PetscReal      *parameters[FB_MAX_PARAMETERS]; /* as in the spec; call FbProblemRefresh() after changing one */
+  PetscReal       parameters[FB_MAX_PARAMETERS]; /* as in the spec; call FbProblemRefresh() after changing one */
+  PetscReal      *symbols[FB_MAX_PARAMETERS];    /* by which the formulas know them */
   PetscInt        parameter_count;
   FbParameterSpec first_values[FB_MAX_PARAMETERS];
   PetscBool       parameter_used[FB_MAX_PARAMETERS];
   PetscBool       has_knots[FB_MAX_AXES]; /* the user has given them */
   PetscBool       stretches, reshapes;    /* a parameter changes the length, or the fixed curve */
 
-  FbInterrupt *interrupt; /* of the solve, or NULL */
+  PetscBool    is_instance; /* it borrows the formulas and the polygons */
+  FbInterrupt *interrupt;   /* of the solve, or NULL */
 } FbProblem;
 
 extern const char *const FbKnotOptions[FB_MAX_AXES];
 
+/* From the model or from another instance, with its values. The model must outlive every use but the destruction. */
+PetscErrorCode FbProblemCreateInstance(const FbProblem *problem, FbProblem **instance);
 PetscErrorCode FbProblemDestroy(FbProblem **problem);
 PetscErrorCode FbProblemRefresh(FbProblem *problem);
-
-typedef struct {
-  PetscReal of[FB_MAX_PARAMETERS];
-} FbParameterValues;
-
-FbParameterValues FbProblemGetValues(const FbProblem *problem);
-PetscErrorCode    FbProblemSetValues(FbProblem *problem, const FbParameterValues *values);
 
 /* Marks the parameters that an expression uses, and says whether there are any. */
 PetscBool FbProblemNoteParameters(FbProblem *problem, FbExpr expr);

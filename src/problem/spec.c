@@ -30,7 +30,7 @@ PetscErrorCode FbSpecConstant(const FbProblemSpec *spec, const char option[], co
   PetscFunctionBeginUser;
   PetscCall(FbSpecCreateFormulas(spec, &formulas, parameters));
   error = FbFormulasParse(formulas, option, text, 0, &expr);
-  if (!error) error = FbExprValue(formulas, expr, value);
+  if (!error) error = FbExprValue(formulas, expr, NULL, value);
   PetscCall(FbFormulasDestroy(&formulas));
   PetscCall(error);
   PetscCheck(!PetscIsInfOrNanReal(*value), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,

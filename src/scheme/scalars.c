@@ -8,7 +8,7 @@ PetscInt FbScalarsCount(const FbProblem *problem, PetscInt own)
   return count;
 }
 
-PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem, PetscInt own, FbScalars *scalars)
+PetscErrorCode FbScalarsCreate(const FbLayout *layout, FbProblem *problem, PetscInt own, FbScalars *scalars)
 {
   const PetscInt count = FbScalarsCount(problem, own), given = FbProblemGivenParameters(problem),
                  first = PetscMin(own, given);
@@ -27,7 +27,7 @@ PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem,
     PetscCall(PetscCalloc4(count, &scalar->on_scalars, layout->s_count, &scalar->on_s, layout->s_count, &scalar->on_top,
                            layout->s_count, &scalar->force));
     if (k >= scalars->first_gauge) continue;
-    scalar->parameter = problem->parameters[number];
+    scalar->parameter = &problem->parameters[number];
 
     if (k >= first)
       scalar->scale = PetscMax(PetscAbsReal(*scalar->parameter), PetscAbsReal(problem->first_values[number].value));

@@ -44,7 +44,7 @@ PetscInt FbScalarsCount(const FbProblem *problem, PetscInt own);
 
 /* The caller's come first as far as the problem has given parameters, and last as forces beyond that. Between lie the
    problem's unknowns, and a force for each of its null modes. The forces and the equations start at zero. */
-PetscErrorCode FbScalarsCreate(const FbLayout *layout, const FbProblem *problem, PetscInt own, FbScalars *scalars);
+PetscErrorCode FbScalarsCreate(const FbLayout *layout, FbProblem *problem, PetscInt own, FbScalars *scalars);
 PetscErrorCode FbScalarsDestroy(FbScalars *scalars);
 
 /* From the parameters to the values, and back. */

@@ -119,7 +119,7 @@ PetscErrorCode FbStartShortOfGuess(FbSystem *system, PetscReal share, Vec x)
 
   PetscFunctionBeginUser;
   for (PetscInt k = FbProblemGivenParameters(patch->problem); k < patch->problem->parameter_count; k++)
-    *patch->problem->parameters[k] = patch->problem->first_values[k].value;
+    patch->problem->parameters[k] = patch->problem->first_values[k].value;
   PetscCall(FbProblemRefresh(patch->problem));
   PetscCall(PlaceFirstGuess(patch, share));
   PetscCall(FbDirichletUpdate(patch, &system->dirichlet));
@@ -161,6 +161,12 @@ PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x)
   PetscReal     *source, *u;
 
   PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < system->scalars.count; k++) {
+    PetscReal *unknown = system->scalars.scalar[k].parameter;
+
+    if (unknown) *unknown = from->problem->parameters[unknown - patch->problem->parameters];
+  }
+  if (system->scalars.count) PetscCall(FbProblemRefresh(patch->problem));
   if (patch->surface.placed && patch->map != from->map) PetscCall(PlaceFirstGuess(patch, 1));
   else PetscCall(FbSurfaceTransfer(&from->surface, &patch->surface));
   PetscCall(FbPagesCalloc(count, &source));

@@ -18,7 +18,7 @@ static PetscErrorCode CreateAxes(const FbProblem *problem, const FbMethod *metho
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, const FbAxis axis[],
+PetscErrorCode FbSystemCreate(MPI_Comm comm, const FbProblem *problem, const FbMethod *method, const FbAxis axis[],
                               PetscInt scalars, FbSystem **created)
 {
   FbSystem *system;
@@ -38,7 +38,7 @@ PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod 
 
   PetscCall(FbEquationsChoose(patch, method, &system->layout, &system->pieces, &system->boundary));
   PetscCall(FbMotionCreate(&patch->surface, (PetscBool)(method->update == FB_UPDATE_NORMAL), &system->motion));
-  PetscCall(FbScalarsCreate(&system->layout, problem, scalars, &system->scalars));
+  PetscCall(FbScalarsCreate(&system->layout, patch->problem, scalars, &system->scalars));
   PetscCall(FbDirichletCreate(patch, &system->dirichlet));
   PetscCall(FbLogEnd(FB_LOG_SETUP));
   PetscFunctionReturn(PETSC_SUCCESS);

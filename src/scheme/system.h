@@ -23,11 +23,11 @@ typedef struct {
 
 /* Takes over the axes, or makes those that the method and the problem ask for if `axis` is NULL. `scalars` are the
    caller's own. */
-PetscErrorCode FbSystemCreate(MPI_Comm comm, FbProblem *problem, const FbMethod *method, const FbAxis axis[],
+PetscErrorCode FbSystemCreate(MPI_Comm comm, const FbProblem *problem, const FbMethod *method, const FbAxis axis[],
                               PetscInt scalars, FbSystem **system);
 PetscErrorCode FbSystemDestroy(FbSystem **system);
 
-/* Sets the state, and with it the problem's parameters. */
+/* Sets the state, and with it the unknown parameters of the patch's problem. */
 PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x);
 
 /* Completes a vector that holds u with the patch's surface, the parameters and the given values, and unpacks it. */

@@ -26,7 +26,7 @@ PetscErrorCode FbLevelSet(FbLevel *stored, const FbNewton *solution)
   PetscFunctionBeginUser;
   stored->goal = solution->goal;
   PetscCall(PetscArraycpy(stored->elements, system->method.elements, FB_MAX_AXES));
-  stored->parameters = FbProblemGetValues(system->patch.problem);
+  PetscCall(PetscArraycpy(stored->parameters, system->patch.problem->parameters, FB_MAX_PARAMETERS));
   PetscCall(FbImprintTake(&system->patch.surface, &stored->imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

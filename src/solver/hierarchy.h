@@ -17,10 +17,10 @@ PetscInt FbHierarchyCoarsest(const FbHierarchy *hierarchy);
 
 /* What an estimate of the error needs of a solution. It starts zeroed. */
 typedef struct {
-  PetscInt          elements[FB_MAX_AXES];
-  FbImprint         imprint;
-  FbParameterValues parameters;
-  PetscReal         goal; /* of its solve */
+  PetscInt  elements[FB_MAX_AXES];
+  FbImprint imprint;
+  PetscReal parameters[FB_MAX_PARAMETERS];
+  PetscReal goal; /* of its solve */
 } FbLevel;
 
 /* From the unpacked state. */

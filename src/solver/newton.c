@@ -50,7 +50,7 @@ PetscErrorCode FbNewtonCreate(FbSystem *system, const char prefix[], FbNewton **
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNewtonCreatePlain(MPI_Comm comm, FbProblem *problem, const FbMethod *method, FbNewton **newton)
+PetscErrorCode FbNewtonCreatePlain(MPI_Comm comm, const FbProblem *problem, const FbMethod *method, FbNewton **newton)
 {
   FbMethod  exact = *method;
   FbSystem *system;

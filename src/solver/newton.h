@@ -10,7 +10,7 @@ PetscErrorCode FbNewtonDestroy(FbNewton **newton);
 
 /* A prefix that no option has, for the solves that are ours alone; and such a solver, with the exact Jacobian. */
 #define FB_PLAIN_PREFIX "check_"
-PetscErrorCode FbNewtonCreatePlain(MPI_Comm comm, FbProblem *problem, const FbMethod *method, FbNewton **newton);
+PetscErrorCode FbNewtonCreatePlain(MPI_Comm comm, const FbProblem *problem, const FbMethod *method, FbNewton **newton);
 
 /* Takes over what a solver of the same problem has learnt about its linear systems. */
 PetscErrorCode FbNewtonInherit(FbNewton *newton, const FbNewton *from);

@@ -213,7 +213,7 @@ static PetscErrorCode CheckClearance(const FbProblem *problem, const FbPolygon *
 }
 
 /* A solver that has been left keeps its u, which needs no parametrisation. */
-PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *requested,
+PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, const FbProblem *problem, const FbMethod *requested,
                         const FbPatch *guess, FbMethod *method, FbOutcome *outcome)
 {
   const FbStore before     = *store;

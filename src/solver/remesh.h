@@ -10,7 +10,7 @@
    solution, unless the outcome says why there is none. `guess` may be NULL, or gives the first u. A fault in the data
    on the first parametrisation is bad input.
  */
-PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, FbProblem *problem, const FbMethod *requested,
+PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, const FbProblem *problem, const FbMethod *requested,
                         const FbPatch *guess, FbMethod *method, FbOutcome *outcome);
 
 /* A method like the requested one, on a parametrisation up to a patch's free curve, or up to the first guess if the

@@ -26,20 +26,6 @@ PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A patch, or NULL for the problem's initial curve, and the parameters that go with it. */
-typedef struct {
-  const FbPatch    *patch;
-  FbParameterValues parameters;
-} Guess;
-
-static PetscErrorCode Start(FbNewton *newton, const Guess *guess)
-{
-  PetscFunctionBeginUser;
-  PetscCall(FbProblemSetValues(newton->system->patch.problem, &guess->parameters));
-  PetscCall(FbStartFromGuess(newton->system, guess->patch, newton->x));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The homotopy is no cure for the user's limits or choice of solver, nor for the paper's iteration. */
 static PetscBool MayFallBack(const FbNewton *newton, const FbStrategy *strategy)
 {
@@ -57,15 +43,15 @@ static FbEffort Refinement(const FbNewton *newton, const FbStrategy *strategy, P
                     .enough  = strategy->enough};
 }
 
-static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const Guess *guess, FbEffort effort,
-                                     FbOutcome *outcome)
+static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const FbPatch *guess,
+                                     FbEffort effort, FbOutcome *outcome)
 {
   const PetscInt *elements                     = newton->system->method.elements;
   PetscBool       homotopy                     = (PetscBool)(strategy->homotopy == FB_HOMOTOPY_ALWAYS);
   char            first[sizeof newton->reason] = "";
 
   PetscFunctionBeginUser;
-  PetscCall(Start(newton, guess));
+  PetscCall(FbStartFromGuess(newton->system, guess, newton->x));
   if (!homotopy) {
     PetscCall(FbNewtonSolve(newton, NULL, effort));
     if (!newton->converged) homotopy = MayFallBack(newton, strategy);
@@ -73,7 +59,7 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
       PetscCall(PetscSNPrintf(first, sizeof first, "%s, and ", newton->reason));
       PetscCall(FbObserverNote(&newton->observer, "On %s elements %s; trying the homotopy",
                                FbMeshDescribe(elements, " x ").text, newton->reason));
-      PetscCall(Start(newton, guess));
+      PetscCall(FbStartFromGuess(newton->system, guess, newton->x));
     }
   }
   outcome->homotopy_steps = 0;
@@ -99,12 +85,12 @@ static PetscErrorCode SolveFromCoarser(FbNewton *newton, FbEffort effort)
 }
 
 /* A fault in the start on a coarse mesh may come from that mesh. */
-static PetscErrorCode FindFaultInStart(FbNewton *finest, const Guess *guess, FbFault *fault)
+static PetscErrorCode FindFaultInStart(FbNewton *finest, const FbPatch *guess, FbFault *fault)
 {
   Vec residual;
 
   PetscFunctionBeginUser;
-  PetscCall(Start(finest, guess));
+  PetscCall(FbStartFromGuess(finest->system, guess, finest->x));
   PetscCall(VecDuplicate(finest->x, &residual));
   PetscCall(FbSystemResidual(finest->system, finest->x, residual, fault));
   PetscCall(VecDestroy(&residual));
@@ -169,7 +155,6 @@ static PetscInt CoarsestElements(const FbSystem *system, PetscInt even)
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess,
                                FbCoarseLevels *coarse_levels, FbOutcome *outcome)
 {
-  const Guess start     = {guess, FbProblemGetValues(finest->system->patch.problem)};
   FbHierarchy hierarchy = {.finest = finest->system->method};
   PetscInt    failures  = 0;
   FbNewton   *coarser   = NULL;
@@ -210,9 +195,9 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, con
     }
     if (!newton->converged)
       PetscCall(SolveFromGuess(
-          newton, strategy, &start,
+          newton, strategy, guess,
           level == levels && strategy->enough > 0 ? Refinement(newton, strategy, level) : (FbEffort){0}, outcome));
-    if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, &start, &fault));
+    if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, guess, &fault));
     else if (newton->ending == FB_ENDING_FAULTY_START) fault = newton->fault;
     failures                = newton->converged ? 0 : failures + 1;
     outcome->reached_finest = (PetscBool)!level;

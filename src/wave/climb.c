@@ -43,7 +43,7 @@ static PetscErrorCode Inspect(const FbPatch *patch, char flaw[], size_t size)
     if (free.points[k].x < 0 || free.points[k].x > span)
       (void)snprintf(flaw, size, "the surface would touch itself near (x, y) = (%.4g, %.4g)",
                      (double)PetscClipInterval(free.points[k].x, 0, span), (double)free.points[k].y);
-  if (*patch->problem->parameters[FB_WAVE_HEIGHT] <= 0)
+  if (patch->problem->parameters[FB_WAVE_HEIGHT] <= 0)
     PetscCall(PetscStrncpy(flaw, "the branch comes back to no height", size));
   PetscCall(FbPolygonDestroy(&free));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -71,7 +71,7 @@ static PetscErrorCode Remesh(const FbRise *rise, const FbMethod *method, FbNewto
    fallen by a little over half the height. */
 static PetscErrorCode Continue(FbClimb *climb, const FbContinuation *settings, FbNewton **newton, FbOutcome *outcome)
 {
-  const FbRise       *rise  = &climb->rise;
+  FbRise             *rise  = &climb->rise;
   const FbWaveSpec   *spec  = &rise->wave->spec;
   const PetscReal     flat  = FbWaveFlatHeadroom(rise->wave);
   FbNewton           *model = rise->path.newton;
@@ -89,7 +89,7 @@ static PetscErrorCode Continue(FbClimb *climb, const FbContinuation *settings, F
   climb->continuation.to      = spec->height;
   climb->continuation.tangent = NULL;
   if (spec->crests > 1) {
-    (void)FbWaveGrade(rise->wave, rise->problem, PetscMax(flat - 0.53 * spec->height, flat / 50), spec->height, 0);
+    (void)FbWaveGrade(rise->wave, rise->gradings, PetscMax(flat - 0.53 * spec->height, flat / 50), spec->height, 0);
     PetscCall(Remesh(rise, &rise->hierarchy.finest, &model));
   }
   PetscCall(FbNewtonSolve(model, NULL, (FbEffort){0}));
@@ -102,7 +102,7 @@ static PetscErrorCode Continue(FbClimb *climb, const FbContinuation *settings, F
   PetscCall(FbContinue(&climb->continuation, start, rise->recorder, newton, outcome));
   PetscCall(FbNewtonDestroy(&model));
   climb->arrived = climb->continuation.arrived;
-  if (climb->arrived) *rise->problem->parameters[FB_WAVE_HEIGHT] = spec->height;
+  if (climb->arrived) (*newton)->system->patch.problem->parameters[FB_WAVE_HEIGHT] = spec->height;
   else if (spec->crests == 1) outcome->converged = PETSC_FALSE; /* the limit on its steps is not the user's */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -120,10 +120,11 @@ static PetscErrorCode ResumeOnParametrisation(FbRise *rise, FbStore *store)
   PetscCall(FbParametriseUpTo(store, rise->problem, &rise->hierarchy.finest, rise->guess, &method, flaw, sizeof flaw));
   PetscCheck(method.map, rise->comm, PETSC_ERR_USER_INPUT, "-fb_load: %s", flaw);
   PetscCall(FbCurveGather(&rise->guess->surface, &curve));
-  *rise->problem->parameters[FB_WAVE_HEIGHT] = FbWaveHeight(rise->problem, &curve);
+  const PetscReal height = FbWaveHeight(rise->problem, &curve);
   PetscCall(FbCurveDestroy(&curve));
   method = FbMethodCoarsened(method, (int)rise->level);
   PetscCall(FbRiseCreateNewton(rise, &method, NULL, &rise->path.newton));
+  rise->path.newton->system->patch.problem->parameters[FB_WAVE_HEIGHT] = height;
   PetscCall(FbStartFromPatch(rise->path.newton->system, rise->guess, rise->path.newton->x));
   PetscCall(FbFitField(rise->path.newton->system, rise->path.newton->x));
   rise->end = FB_RISE_BENDS;
@@ -167,8 +168,8 @@ static void ExplainFailure(const FbRise *rise, FbOutcome *outcome)
 
 static void AddFluxAndHead(const FbSystem *system, FbBranchPoint *point)
 {
-  point->flux = *system->patch.problem->parameters[FB_WAVE_FLUX];
-  point->head = *system->patch.problem->parameters[FB_WAVE_HEAD];
+  point->flux = system->patch.problem->parameters[FB_WAVE_FLUX];
+  point->head = system->patch.problem->parameters[FB_WAVE_HEAD];
 }
 
 PetscErrorCode FbClimbFollow(FbClimb *climb, const FbMethod *method, const FbContinuation *settings, FbNewton **newton,
@@ -184,18 +185,19 @@ PetscErrorCode FbClimbFollow(FbClimb *climb, const FbMethod *method, const FbCon
   run->wave.error_estimate = NAN;
   rise->hierarchy          = (FbHierarchy){.finest = *method, .least = {1, 1, 1}};
   rise->level              = spec->crests > 1 ? 0 : FirstLevel(&rise->hierarchy); /* events are results */
+  PetscCall(PetscArraycpy(rise->gradings, rise->problem->parameters + FB_WAVE_ALONG, 2));
   if (spec->crests == 1) rise->ceiling = INFINITY;
   if (rise->guess && rise->guess->surface.placed) PetscCall(ResumeOnParametrisation(rise, climb->store));
   else FB_CALL_IN_STAGE(rise->level ? FB_STAGE_COARSER : FB_STAGE_FINAL, FbRiseFollow(rise));
   climb->arrived = (PetscBool)(rise->end == FB_RISE_ARRIVED);
   *outcome       = (FbOutcome){.converged = climb->arrived, .reached_finest = PETSC_TRUE};
-  if (climb->arrived) (void)FbWaveGrade(rise->wave, rise->problem, rise->headroom, spec->height, 0);
+  if (climb->arrived) (void)FbWaveGrade(rise->wave, rise->gradings, rise->headroom, spec->height, 0);
   if (rise->end == FB_RISE_BENDS) PetscCall(Continue(climb, settings, newton, outcome));
   else *newton = rise->path.newton;
   if (!outcome->converged) ExplainFailure(rise, outcome);
   else {
-    const PetscReal event =
-        run->event_count ? run->events[0].point.parameter : *rise->problem->parameters[FB_WAVE_HEIGHT];
+    const PetscReal event = run->event_count ? run->events[0].point.parameter
+                                             : (*newton)->system->patch.problem->parameters[FB_WAVE_HEIGHT];
 
     rise->ceiling = event - PetscMin(margin * event, close_margin * event + PetscAbsReal(event - climb->event));
     climb->event  = event;

@@ -36,7 +36,7 @@ static PetscReal Restoring(const Shooting *shooting)
 static PetscErrorCode EvaluateVorticity(Shooting *shooting, const PetscReal u[])
 {
   PetscFunctionBeginUser;
-  PetscCall(FbProgramRun(shooting->vorticity, &(FbPoints){shooting->count, 0, {[FB_VAR_U] = u}},
+  PetscCall(FbProgramRun(shooting->vorticity, &(FbPoints){shooting->count, 0, {[FB_VAR_U] = u}, NULL},
                          (PetscReal *[]){shooting->gamma[0], shooting->gamma[1]}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,7 +12,7 @@ PetscErrorCode FbWavePressure(const FbWaveSpec *wave, const FbProblem *problem, 
                               const PetscReal speeds_squared[], const PetscReal y[], PetscReal pressure[])
 {
   enum { NODES = 16 };
-  const PetscReal flux    = *problem->parameters[FB_WAVE_FLUX];
+  const PetscReal flux    = problem->parameters[FB_WAVE_FLUX];
   FbFault         ignored = {0};
   PetscReal       nodes[NODES], weights[NODES], *between, *gamma;
 
@@ -20,7 +20,7 @@ PetscErrorCode FbWavePressure(const FbWaveSpec *wave, const FbProblem *problem, 
   PetscCall(PetscDTGaussQuadrature(NODES, 0, 1, nodes, weights));
   PetscCall(PetscMalloc2(count, &between, count, &gamma));
   for (PetscInt k = 0; k < count; k++)
-    pressure[k] = *problem->parameters[FB_WAVE_HEAD] - speeds_squared[k] / 2 - wave->gravity * y[k];
+    pressure[k] = problem->parameters[FB_WAVE_HEAD] - speeds_squared[k] / 2 - wave->gravity * y[k];
   for (int q = 0; q < NODES && problem->has_source; q++) {
     for (PetscInt k = 0; k < count; k++) between[k] = u[k] + nodes[q] * (flux - u[k]);
     PetscCall(FbFieldEvaluate(problem->fields[FB_SOURCE], &(FbLocations){.count = count, .x = y, .u = between},
@@ -50,7 +50,7 @@ static PetscErrorCode FindSpeeds(const FbWaveProblem *wave, const FbSystem *syst
   PetscReal        integrals[FB_INTEGRALS] = {0};
 
   PetscFunctionBeginUser;
-  result->flux = *problem->parameters[FB_WAVE_FLUX];
+  result->flux = problem->parameters[FB_WAVE_FLUX];
   if (problem->fields[FB_BALANCE]) PetscCall(FbIntegralsFind(&system->boundary, PETSC_TRUE, integrals));
   if (problem->stack.is_3d) {
     result->bed_speed = result->flux / wave->flow.depth;
@@ -73,7 +73,7 @@ PetscErrorCode FbWaveMeasure(const FbWaveProblem *wave, const FbSystem *system, 
   PetscCall(FindSpeeds(wave, system, result));
   PetscCall(FbCurveGatherAt(&system->patch.surface, 0, &curve));
   result->height   = FbWaveHeight(problem, &curve);
-  result->head     = *problem->parameters[FB_WAVE_HEAD];
+  result->head     = problem->parameters[FB_WAVE_HEAD];
   result->crest    = FbWaveCrest(problem, &curve);
   result->trough   = result->crest - result->height;
   result->celerity = FbCelerity(&wave->spec, result->bed_speed, result->flux / wave->flow.depth);

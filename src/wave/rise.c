@@ -30,14 +30,15 @@ static const PetscReal restless = 2; /* the move of the surface for a unit of he
 
 PetscErrorCode FbRiseCreateNewton(const FbRise *rise, const FbMethod *method, const FbNewton *from, FbNewton **newton)
 {
+  FbProblem graded = *(from ? from->system->patch.problem : rise->problem);
   FbSystem *system;
   PetscBool direct = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(FbInfo("The wave gets %s elements, graded by %g and %g\n", FbMeshDescribe(method->elements, " x ").text,
-                   (double)*rise->problem->parameters[FB_WAVE_ALONG],
-                   (double)*rise->problem->parameters[FB_WAVE_ACROSS]));
-  PetscCall(FbSystemCreate(rise->comm, rise->problem, method, NULL, 0, &system));
+                   (double)rise->gradings[0], (double)rise->gradings[1]));
+  PetscCall(PetscArraycpy(graded.parameters + FB_WAVE_ALONG, rise->gradings, 2));
+  PetscCall(FbSystemCreate(rise->comm, &graded, method, NULL, 0, &system));
   PetscCall(FbNewtonCreate(system, rise->prefix, newton));
   (*newton)->observer = FbRecorderObserver(rise->recorder);
   /* A stream resonates with oblique waves of all lengths, which no separable operator can follow. */
@@ -97,7 +98,7 @@ static PetscErrorCode Solve(FbRise *rise, PetscReal height, FbEffort effort, Pet
   const PetscReal gain   = height - rise->path.last.t;
 
   PetscFunctionBeginUser;
-  *patch->problem->parameters[FB_WAVE_HEIGHT] = height;
+  patch->problem->parameters[FB_WAVE_HEIGHT] = height;
   FbRecorderRestart(rise->recorder, newton);
   PetscCall(FbNewtonSolve(newton, NULL, effort));
   PetscCall(FbCurveGatherAt(&patch->surface, 0, &rise->curve));
@@ -163,7 +164,7 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
   /* Even a stretched step leaves a third. */
   const PetscReal headroom = PetscMax(rise->headroom + rise->headroom_slope * (next - height), rise->headroom / 3);
 
-  if (FbWaveGrade(rise->wave, rise->problem, headroom, next, regrading)) PetscCall(Remesh(rise, rise->level));
+  if (FbWaveGrade(rise->wave, rise->gradings, headroom, next, regrading)) PetscCall(Remesh(rise, rise->level));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -236,7 +237,7 @@ static PetscErrorCode Begin(FbRise *rise)
 {
   const FbWaveProblem *wave    = rise->wave;
   const FbPatch       *guess   = rise->guess;
-  FbProblem           *problem = rise->problem;
+  const FbProblem     *problem = rise->problem;
   const FbMethod       method  = FbHierarchyMethod(&rise->hierarchy, rise->level);
   const PetscReal      goal    = wave->spec.height + (wave->spec.turns ? wave->flow.length + wave->flow.depth : 0);
 
@@ -254,7 +255,7 @@ static PetscErrorCode Begin(FbRise *rise)
 
   rise->path = (FbPath){
       .goal = goal, .stride = step, .shortest = shortest * step, .longest = PETSC_MAX_REAL, .stretch = stretch};
-  (void)FbWaveGrade(wave, problem, rise->headroom, PetscMin(height + step, goal), 0);
+  (void)FbWaveGrade(wave, rise->gradings, rise->headroom, PetscMin(height + step, goal), 0);
   PetscCall(FbRiseCreateNewton(rise, &method, NULL, &rise->path.newton));
   FbNewton *newton = rise->path.newton;
 
@@ -279,7 +280,7 @@ PetscErrorCode FbRiseFollow(FbRise *rise)
   rise->end = FB_RISE_ARRIVED;
   PetscCall(Begin(rise));
   PetscCall(FbPathFollow(path, &rules, rise));
-  *rise->problem->parameters[FB_WAVE_HEIGHT] = path->last.t;
+  path->newton->system->patch.problem->parameters[FB_WAVE_HEIGHT] = path->last.t;
   PetscCall(VecCopy(path->last.x, path->newton->x));
   PetscCall(FbSystemUnpack(path->newton->system, path->newton->x));
   PetscCall(FbSecantDestroy(&path->last));

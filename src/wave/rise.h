@@ -15,14 +15,15 @@ typedef enum {
 typedef struct {
   const FbWaveProblem *wave;
   MPI_Comm             comm;
-  FbProblem           *problem;
+  const FbProblem     *problem; /* that of the guess, or the model */
   const char          *prefix;
-  const FbPatch       *guess; /* NULL for the flat flow. The problem's unknowns have the values that go with it */
+  const FbPatch       *guess; /* NULL for the flat flow */
   FbRecorder          *recorder;
 
   FbHierarchy hierarchy;
   PetscInt    level;
-  PetscReal   ceiling; /* with several crests, the height above which there may be events */
+  PetscReal   gradings[2]; /* of the knots along and across, for the next mesh */
+  PetscReal   ceiling;     /* with several crests, the height above which there may be events */
 
   FbPath    path;                     /* on that level. Its t is the height */
   FbCurve   curve;                    /* of the latest solve */

@@ -133,12 +133,12 @@ PetscReal FbWaveFlatHeadroom(const FbWaveProblem *wave)
 PetscReal FbWaveHeadroom(const FbWaveProblem *wave, const FbProblem *problem, const FbCurve *curve)
 {
   if (wave->spec.tension > 0) return FbWaveFlatHeadroom(wave);
-  return *problem->parameters[FB_WAVE_HEAD] / wave->spec.gravity - FbWaveCrest(problem, curve);
+  return problem->parameters[FB_WAVE_HEAD] / wave->spec.gravity - FbWaveCrest(problem, curve);
 }
 
 /* The flow has a singularity a few headrooms above the crest, or further for a low wave. Tension sharpens the troughs
    instead, and spreads ripples, so then the knots along stay even. */
-PetscBool FbWaveGrade(const FbWaveProblem *wave, FbProblem *problem, PetscReal headroom, PetscReal height,
+PetscBool FbWaveGrade(const FbWaveProblem *wave, PetscReal present[2], PetscReal headroom, PetscReal height,
                       PetscReal least)
 {
   const PetscReal nearness   = PetscMin(1, PetscSqrtReal(height / (2 * headroom))) / (2 * headroom);
@@ -148,9 +148,9 @@ PetscBool FbWaveGrade(const FbWaveProblem *wave, FbProblem *problem, PetscReal h
 
   for (int d = 0; d < 2; d++) {
     gradings[d] = PetscMax(asinh(extents[d] * PetscMax(nearness, d * decay)), 1e-3);
-    change      = PetscMax(change, PetscAbsReal(gradings[d] - *problem->parameters[FB_WAVE_ALONG + d]));
+    change      = PetscMax(change, PetscAbsReal(gradings[d] - present[d]));
   }
-  for (int d = 0; d < 2 && change >= least; d++) *problem->parameters[FB_WAVE_ALONG + d] = gradings[d];
+  for (int d = 0; d < 2 && change >= least; d++) present[d] = gradings[d];
   return (PetscBool)(change >= least);
 }
 
@@ -175,7 +175,7 @@ PetscErrorCode FbWaveStart(const FbWaveProblem *wave, FbSystem *system, PetscRea
 
   PetscFunctionBeginUser;
   for (PetscInt k = FB_WAVE_FLUX; k < problem->parameter_count; k++)
-    *problem->parameters[k] = problem->first_values[k].value;
+    problem->parameters[k] = problem->first_values[k].value;
   PetscCall(FbProblemRefresh(problem));
   PetscCall(PetscMalloc4(FbBaseCount(rules), &heights, m, &eta, m, &profile, m, &response));
   for (PetscInt j = 0; j < m; j++) eta[j] = rules[FB_ACROSS].points[j].position;

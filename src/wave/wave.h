@@ -40,7 +40,7 @@ PetscReal FbWaveFlatHeadroom(const FbWaveProblem *wave);
 PetscReal FbWaveHeadroom(const FbWaveProblem *wave, const FbProblem *problem, const FbCurve *curve);
 
 /* Sets the grading for a wave with that headroom and height, unless it would change by less than `least`. */
-PetscBool FbWaveGrade(const FbWaveProblem *wave, FbProblem *problem, PetscReal headroom, PetscReal height,
+PetscBool FbWaveGrade(const FbWaveProblem *wave, PetscReal present[2], PetscReal headroom, PetscReal height,
                       PetscReal least);
 
 /* The wave of that height by linear theory. */

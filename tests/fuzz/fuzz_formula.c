@@ -48,7 +48,7 @@ static PetscErrorCode Exercise(FbFormulas set, const char text[])
   PetscCall(FbExprSubstitute(set, exprs[1], FB_VAR_Y, exprs[0], &exprs[3]));
   PetscCall(FbProgramCreate(set, OUTPUTS, exprs, &program));
   for (unsigned uniform = 0; uniform < 4; uniform++)
-    PetscCall(FbProgramRun(program, &(FbPoints){POINTS, uniform, {line, line}}, results));
+    PetscCall(FbProgramRun(program, &(FbPoints){POINTS, uniform, {line, line}, NULL}, results));
   PetscCall(FbProgramDestroy(&program));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -131,7 +131,7 @@ static PetscErrorCode ProductOfParameters(const FbPatch *patch, const FbMotion *
 {
   (void)motion, (void)context, (void)gradient;
   if (!patch->space.place[FB_ALONG] && !patch->space.place[FB_LATERAL] && !patch->space.place[FB_ACROSS])
-    *share += *patch->problem->parameters[0] * *patch->problem->parameters[1];
+    *share += patch->problem->parameters[0] * patch->problem->parameters[1];
   return PETSC_SUCCESS;
 }
 
@@ -168,9 +168,9 @@ static PetscErrorCode ScalarsMeetNonlinearEquations(void)
     scalar[2].term          = ProductOfParameters;
     scalar[2].target        = 6;
     PetscCall(Solve(system, &newton));
-    CHECK_CLOSE(*problem->parameters[0], 3, 1e-11);
-    CHECK_CLOSE(*problem->parameters[1], 2, 1e-11);
-    CHECK_CLOSE(*problem->parameters[2], 0.5, 1e-11);
+    CHECK_CLOSE(system->patch.problem->parameters[0], 3, 1e-11);
+    CHECK_CLOSE(system->patch.problem->parameters[1], 2, 1e-11);
+    CHECK_CLOSE(system->patch.problem->parameters[2], 0.5, 1e-11);
     PetscCall(FbNewtonDestroy(&newton));
     PetscCall(FbProblemDestroy(&problem));
   }

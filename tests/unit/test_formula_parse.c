@@ -240,7 +240,7 @@ static PetscErrorCode Parameters(void)
   PetscCall(FbFormulasParse(set, "-fb_flux", "b", 0, &after));
   CHECK(a == again && FbExprUsesParameter(set, after, a));
   CHECK(!FbExprUsesParameter(set, before, a) && !FbExprUsesParameter(set, after, other));
-  PetscCall(FbExprValue(set, after, &value));
+  PetscCall(FbExprValue(set, after, NULL, &value));
   CHECK(value == 10);
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   CHECK(FbFormulasAddParameter(set, "pi", 0, &a) == PETSC_ERR_USER_INPUT);

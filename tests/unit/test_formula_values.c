@@ -100,7 +100,7 @@ static PetscErrorCode MatchesLibrary(const char name[], double (*unary)(double),
   PetscCall(FbFormulasParse(set, "-test", text, X | Y, &expr));
   PetscCall(FbProgramCreate(set, 1, &expr, &program));
   PetscCall(FbFormulasDestroy(&set)); /* the program outlives it */
-  PetscCall(FbProgramRun(program, &(FbPoints){N * N, 0, {x, y}}, (PetscReal *[]){values}));
+  PetscCall(FbProgramRun(program, &(FbPoints){N * N, 0, {x, y}, NULL}, (PetscReal *[]){values}));
   PetscCall(FbProgramDestroy(&program));
   for (int i = 0; i < N * N; i++) {
     const double exact = unary ? unary(x[i]) : binary(x[i], y[i]);
@@ -198,7 +198,7 @@ static PetscErrorCode DelicatePoints(void)
   for (size_t c = 0; c < PETSC_STATIC_ARRAY_LENGTH(cases); c++)
     for (unsigned uniform = 0; uniform <= X; uniform++) {
       for (int i = 0; i < POINTS; i++) xs[i] = cases[c].x;
-      PetscCall(Derivatives(cases[c].text, cases[c].p, &(FbPoints){POINTS, uniform, {xs}}, d));
+      PetscCall(Derivatives(cases[c].text, cases[c].p, &(FbPoints){POINTS, uniform, {xs}, NULL}, d));
       for (int k = 0; k < cases[c].known; k++)
         for (int i = 0; i < POINTS; i++)
           PetscCheck(isnan(cases[c].d[k]) ? isnan(d[k][i]) : d[k][i] == cases[c].d[k], PETSC_COMM_SELF, PETSC_ERR_PLIB,
@@ -309,7 +309,7 @@ static PetscErrorCode RandomPrograms(void)
     }
     PetscCall(FbProgramCreate(set, OUTPUTS, exprs, &program));
     for (unsigned run = 0; run < 6; run++) { /* the last two reuse schedules */
-      const FbPoints points = {trial % 100 ? (PetscInt)(20 * Random(&seed)) : MAX_COUNT, run % 4, {x, y}};
+      const FbPoints points = {trial % 100 ? (PetscInt)(20 * Random(&seed)) : MAX_COUNT, run % 4, {x, y}, NULL};
 
       *p = 2 * Random(&seed);
       PetscCall(CompareWithNaive(program, seeds, &points, *p, &compared));
@@ -351,7 +351,7 @@ static PetscErrorCode RandomDerivatives(void)
 
     for (int i = 0; i < POINTS; i++) x[i] = 3 * Random(&seed) - 1, y[i] = 3 * Random(&seed) - 1;
     RandomFormula(&(uint64_t){formula}, DEPTH, x, text);
-    PetscCall(Derivatives(text, p, &(FbPoints){POINTS, 0, {x, y}}, d));
+    PetscCall(Derivatives(text, p, &(FbPoints){POINTS, 0, {x, y}, NULL}, d));
     for (int i = 0; i < POINTS; i++) {
       const double   inputs[] = {x[i], y[i], p};
       const Estimate coarse = NaiveSlope(formula, inputs, 0x1p-12), fine = NaiveSlope(formula, inputs, 0x1p-14);
@@ -389,9 +389,9 @@ static PetscErrorCode OnlyTheFirstRunAllocates(void)
   PetscCall(FbFormulasCreate(X | Y, NULL, NULL, &set));
   PetscCall(FbFormulasParse(set, "-test", "(cos(x) + y)*(2 - y)", X | Y, &expr));
   PetscCall(FbProgramCreate(set, 1, &expr, &program));
-  PetscCall(FbProgramRun(program, &(FbPoints){1, X, {&x, y}}, (PetscReal *[]){values}));
+  PetscCall(FbProgramRun(program, &(FbPoints){1, X, {&x, y}, NULL}, (PetscReal *[]){values}));
   PetscTrMalloc = NoMemory;
-  code          = FbProgramRun(program, &(FbPoints){MAX_COUNT, X, {&x, y}}, (PetscReal *[]){values});
+  code          = FbProgramRun(program, &(FbPoints){MAX_COUNT, X, {&x, y}, NULL}, (PetscReal *[]){values});
   PetscTrMalloc = allocate;
   CHECK(!code && values[MAX_COUNT - 1] == 2);
   PetscCall(FbProgramDestroy(&program));
@@ -415,7 +415,7 @@ static PetscErrorCode CheckBounds(const char text[], PetscBool is_monotone, uint
   PetscCall(FbFormulasParse(set, "-test", text, X | Y, &expr));
   if (!is_monotone && Random(seed) < 0.3) PetscCall(FbExprDerivative(set, expr, FB_VAR_X, &expr));
   PetscCall(FbProgramCreate(set, 1, &expr, &program));
-  PetscCall(FbBoundsCreate(set, expr, &bounds));
+  PetscCall(FbBoundsCreate(set, expr, NULL, &bounds));
   for (int b = 0; b < BOXES; b++) {
     FbInterval seen = {INFINITY, -INFINITY};
 

@@ -197,7 +197,8 @@ enum { COLUMNS = 31 };                                   /* a prime, which no pe
 static PetscErrorCode FindMisfit(const FbProblem *problem, const FbJet bed[COLUMNS], PetscReal height,
                                  PetscReal *misfit)
 {
-  FbFault ignored = {0};
+  FbFault   ignored  = {0};
+  PetscReal g_before = 0;
 
   PetscFunctionBeginUser;
   *misfit = 0;
@@ -211,6 +212,8 @@ static PetscErrorCode FindMisfit(const FbProblem *problem, const FbJet bed[COLUM
     PetscCall(FbProblemValues(problem, FB_FREE_VALUE, 1, &top.x, &top.y, &h, &ignored));
     PetscCall(FbProblemFlux(problem, FbLifted(top, problem->stack.section), FbLifted(normal, 0), &g, &ignored));
     PetscCall(FindSource(problem, top, h, &f));
+    if (g * g_before < 0) *misfit = NAN; /* no layer has a flux of both signs */
+    g_before = g;
     *misfit += g * d + f * d * d / 2 - (h - start);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

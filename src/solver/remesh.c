@@ -14,8 +14,9 @@ enum { MOST_WHOLE = 5 }; /* uncut steps in a row: if they do not settle, each ne
 static const PetscReal most_move = 0.35, most_tilt = 0.6;
 
 static const PetscReal smoothing = 0.25; /* ℓ, in local depths: a step that is cut to most_move then tilts by about 1 */
-static const PetscReal near      = 0.08; /* a move that the parametrisation can take in its stride */
-static const PetscReal touching = 2e-3;  /* of the first guess's depth */
+static const PetscReal rough = 3; /* a step that tilts this many times too far comes from a curve that grows a corner */
+static const PetscReal near  = 0.08;    /* a move that the parametrisation can take in its stride */
+static const PetscReal touching = 2e-3; /* of the first guess's depth */
 
 static PetscErrorCode Round(const FbProblem *problem, FbPolygon *free)
 {
@@ -181,14 +182,17 @@ static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, int *contacts, int
     PetscCall(MeasureStep(newton->system, step, most));
     PetscCall(FbInfo("Newton's step would move the curve by %g of the depth, and tilt it by %g\n", (double)most[0],
                      (double)most[1]));
-    *whole             = most[0] <= most_move && most[1] <= most_tilt ? *whole + 1 : 0;
-    outcome->converged = (PetscBool)(most[0] <= near || *whole > MOST_WHOLE);
+    *whole                   = most[0] <= most_move && most[1] <= most_tilt ? *whole + 1 : 0;
+    outcome->converged       = (PetscBool)(*whole && (most[0] <= near || *whole > MOST_WHOLE));
+    const PetscBool sharpens = (PetscBool)(most[1] > rough * most_tilt);
+
     if (!outcome->converged && !*whole) {
       PetscCall(SmoothStep(newton->system, step));
       PetscCall(MeasureStep(newton->system, step, most));
     }
     if (!outcome->converged)
       PetscCall(Advance(newton, step, 1 / PetscMax(1, most[1] / most_tilt), residual, free, contacts, outcome));
+    if (sharpens && !*outcome->reason) PetscCall(Round(newton->system->patch.problem, free));
   }
   PetscCall(VecDestroy(&residual));
   PetscCall(VecDestroy(&step));

@@ -54,8 +54,8 @@ def test_order_on_a_net(solve, outline, ranks):
     square = outline([(0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5), (0.5, -0.5)])
     result = solve("-fb_domain", "annulus", *square, "-fb_free_side", "inside", "-fb_exact_solution", "4*r-1",
                    "-fb_exact_curve", 0.25, "-fb_flux", -4, "-fb_free_value", 0, "-fb_degree", 2, "-fb_elements",
-                   "256,40",
-                   "-fb_study_elements", "256,512", ranks=ranks)
+                   "448,40",
+                   "-fb_study_elements", "448,896", ranks=ranks)
     assert result.solved()["surface_order"] > 2.8 and result.runs[1]["solution_order"] > 2.8
     assert result.runs[1]["gradient_order"] == pytest.approx(2, abs=0.05)
     assert result.runs[1]["surface_order_max"] > 2.8 and result.runs[1]["solution_order_max"] > 2.8

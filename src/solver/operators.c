@@ -34,6 +34,18 @@ static PetscErrorCode IsViewed(KSP ksp, PetscBool *viewed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Newton's method asks for the transpose only to diagnose a failed line search, or for -info. That is not worth an
+   assembly, for which a large problem has no memory. */
+static PetscErrorCode HasCheapOperation(Mat shell, MatOperation operation, PetscBool *has)
+{
+  FbJacobian *jacobian;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbMatGetJacobian(shell, &jacobian));
+  *has = (PetscBool)(operation == MATOP_MULT || (operation == MATOP_MULT_TRANSPOSE && jacobian->assembled));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CreateMatrices(FbOperators *operators, MatType type, PetscBool assembles_A, PetscBool fills_P)
 {
   FbJacobian *jacobian = operators->target.jacobian;
@@ -42,7 +54,10 @@ static PetscErrorCode CreateMatrices(FbOperators *operators, MatType type, Petsc
   PetscCall(MatDestroy(&operators->A));
   PetscCall(MatDestroy(&operators->P));
   if (assembles_A) PetscCall(FbJacobianCreateMatrix(jacobian, type, &operators->A));
-  else PetscCall(FbJacobianCreateOperator(jacobian, MATSHELL, &operators->A));
+  else {
+    PetscCall(FbJacobianCreateOperator(jacobian, MATSHELL, &operators->A));
+    PetscCall(MatShellSetOperation(operators->A, MATOP_HAS_OPERATION, (void (*)(void))HasCheapOperation));
+  }
   if (fills_P) PetscCall(FbJacobianCreateMatrix(jacobian, type, &operators->P));
   else PetscCall(PetscObjectReference((PetscObject)(operators->P = operators->A)));
   PetscFunctionReturn(PETSC_SUCCESS);

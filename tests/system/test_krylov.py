@@ -48,6 +48,13 @@ def test_on_the_dam_they_still_grow_with_the_mesh(tmp_path):
     assert counts == sorted(counts) and counts == pytest.approx([24, 31, 38], rel=0.1)
 
 
+@pytest.mark.parametrize("method, assembles", [("gmres", False), ("bicg", True)])
+def test_only_a_method_that_needs_the_transpose_assembles(method, assembles):
+    result = run(*EXACT, "-fb_elements", 8, "-ksp_type", method, "-info")
+    result.solved()
+    assert ("the transpose assembles" in result.stdout) == assembles
+
+
 def test_sequencing_leaves_one_step_for_the_finest_mesh():
     r = run(*EXACT, "-fb_elements", 512).solved()
     assert r["iterations"] == 1 and r["surface_error"] < 1e-12

@@ -102,16 +102,11 @@ static PetscErrorCode CreateSolver(FbPencil *pencil, const char user_prefix[], c
 PetscErrorCode FbPencilSetFromOptions(FbPencil *pencil)
 {
   const PetscReal shift = pencil->operators.target.shift;
-  PetscReal       target;
-  EPSWhich        which;
   ST              st;
   RG              region;
 
   PetscFunctionBeginUser;
   PetscCall(EPSSetFromOptions(pencil->eps));
-  PetscCall(EPSGetTarget(pencil->eps, &target));
-  PetscCall(EPSGetWhichEigenpairs(pencil->eps, &which));
-  pencil->overruled = (PetscBool)(target != shift || which != EPS_TARGET_MAGNITUDE);
   PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
   PetscCall(EPSSetTolerances(pencil->eps, pencil->tolerance, pencil->most_iterations));
   PetscCall(EPSSetWhichEigenpairs(pencil->eps, EPS_TARGET_MAGNITUDE));

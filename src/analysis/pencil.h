@@ -23,8 +23,7 @@ typedef struct {
   EPS         eps;
   PetscInt    most_iterations;
   PetscReal   tolerance;
-  PetscBool   overruled; /* the options asked for other eigenvalues than the lowest */
-  FbFault     fault;     /* if the solution does not fit on this mesh; then there is no more */
+  FbFault     fault; /* if the solution does not fit on this mesh; then there is no more */
   struct {
     PetscInt  converged;
     PetscReal error; /* of the next pair */

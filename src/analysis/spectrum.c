@@ -26,8 +26,8 @@ typedef struct {
   FbSpectrumRequest request;
   PetscBool         plain; /* no option is read but the tolerance */
 
-  PetscBool overruled, wrong; /* on the finest mesh: the pencil's verdict on the options, and that of the residuals */
-  PetscReal residual;
+  PetscReal residual; /* the largest of the pairs on the finest mesh */
+  PetscBool wrong;    /* that is too large */
 } Search;
 
 typedef struct {
@@ -61,8 +61,7 @@ static PetscErrorCode Improve(Search *search, const FbMethod *method, Aim aim, F
   if (spectrum->count == aim.wanted && FbMeshesAgree(method->elements, search->solution->system->method.elements)) {
     PetscCall(FbPencilResidual(pencil, spectrum->count, &search->residual));
     PetscCall(FbInfo("The eigenpairs have residuals up to %g\n", (double)search->residual));
-    search->wrong     = (PetscBool)(search->residual > allowance * PetscMax(pencil->tolerance, least_tolerance));
-    search->overruled = pencil->overruled;
+    search->wrong = (PetscBool)(search->residual > allowance * PetscMax(pencil->tolerance, least_tolerance));
     if (search->wrong) PetscCall(FbSpectrumDestroy(spectrum));
   }
   PetscCall(FbPencilDestroy(&pencil));
@@ -142,10 +141,6 @@ PetscErrorCode FbSpectrumCompute(const FbNewton *solution, FbSpectrumRequest req
 
   PetscFunctionBeginUser;
   FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, SolveOnAllMeshes(&search, spectrum));
-  if (search.overruled && !request.decides)
-    PetscCall(FbObserverWarn(&solution->observer,
-                             "the spectrum is that of the lowest eigenvalues, so the -eps_ options "
-                             "that ask for others have no effect"));
   if (!search.wrong || spectrum->count == request.count) PetscFunctionReturn(PETSC_SUCCESS);
   plain.plain = PETSC_TRUE;
   PetscCall(FbSpectrumDestroy(spectrum));

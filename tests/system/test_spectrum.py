@@ -57,6 +57,14 @@ def test_slepcs_options_take_effect(arguments, sign, ranks):
     assert sign in result.stdout and not result.stderr
 
 
+@pytest.mark.parametrize("arguments", [
+    "-st_shift -1e9", "-eps_type krylovschur -eps_target 10", "-eps_smallest_magnitude",
+    "-st_pc_type jacobi -st_ksp_rtol 0.01", "-st_ksp_atol 0.01"])
+def test_no_option_passes_off_other_values(arguments):
+    r = run("-fb_spectrum", 3, "-fb_elements", 16, *arguments.split(), case="flat").solved()
+    assert r["spectrum"] == pytest.approx(SPECTRA["flat"][:3], abs=1e-4)
+
+
 def test_an_eigensolver_that_fails_says_so():
     run("-fb_spectrum", 5, "-eps_max_it", 1, case="flat").failed(1, "the spectrum is incomplete", "eigensolver")
 

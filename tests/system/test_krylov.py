@@ -33,19 +33,20 @@ def test_on_other_domains(case):
 
 
 def test_on_the_dam_they_still_grow_with_the_mesh(tmp_path):
-    """The knots are graded toward the singular end of the seepage face. The means are 24, 31 and 38 on these meshes.
+    """The water table is tangent to the seepage face, so finer meshes resolve more shear, which is not separable.
 
-    A saved solution is the start, since from the first guess a direct solver takes over, whose count says nothing.
+    The start is a saved solution. The first step, from another mesh, is left out.
     """
     dam = tmp_path / "dam.opts"
     dam.write_text(re.sub(r"-fb_tolerance .*", "", (OPTIONS / "dam.opts").read_text()))
     run("-fb_elements", 24, "-fb_save", "dam.state", case=dam, cwd=tmp_path).solved()
     result = run("-fb_load", "dam.state", "-fb_sequence", "false", "-ksp_rtol", 1e-6, "-fb_study_elements", "16,64,128",
-                 case=dam, cwd=tmp_path)
+                 "-ksp_converged_reason", case=dam, cwd=tmp_path)
     result.solved()
-    counts = [per_step(r) for r in result.runs]
+    meshes = [re.findall(r"iterations (\d+)", text) for text in re.split(r"(?m)^coupled.*", result.stdout)[:3]]
+    counts = [max(map(int, solves[1:])) for solves in meshes]
     assert "going on with" not in result.stdout
-    assert counts == sorted(counts) and counts == pytest.approx([24, 31, 38], rel=0.1)
+    assert counts[0] <= 23 and counts[1] <= 28 and counts[2] <= 33 and counts == sorted(counts)
 
 
 @pytest.mark.parametrize("method, assembles", [("gmres", False), ("bicg", True)])

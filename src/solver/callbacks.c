@@ -2,7 +2,6 @@
 #include "solver/callbacks.h"
 
 #include "base/attach.h"
-#include "base/traps.h"
 #include "scheme/residual.h"
 #include "solver/factors.h"
 #include "solver/multigrid.h"
@@ -43,24 +42,6 @@ static PetscErrorCode Residual(SNES snes, Vec x, Vec residual, void *unused)
   PetscCall(FbSystemResidual(system, x, residual, &fault));
   if (newton) newton->attempt.residuals++;
   if (newton && fault.kind) Note(&newton->attempt, fault);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The normal update chooses new directions for the surface's unknowns, which leaves F(x) as it is at this x. */
-static PetscErrorCode TurnToNormals(FbSystem *system, Vec x)
-{
-  PetscFunctionBeginUser;
-  if (!system->motion.turns) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbSystemUnpack(system, x));
-  FB_CALL_UNTRAPPED(FbMotionTurn(&system->motion, &system->patch));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbNewtonLinearize(FbNewton *newton, FbLinearSolver *linear, Vec x, FbFault *fault)
-{
-  PetscFunctionBeginUser;
-  PetscCall(TurnToNormals(newton->system, x));
-  PetscCall(FbOperatorsUpdate(linear->operators.A, linear->operators.P, x, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -107,7 +88,7 @@ static PetscErrorCode JacobianOfNewton(FbNewton *newton, Vec x, Mat A, Mat P)
 
   PetscFunctionBeginUser;
   if (newton->attempt.keeps_jacobian && A == newton->linear.operators.A) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbNewtonLinearize(newton, &newton->linear, x, &fault));
+  PetscCall(FbOperatorsUpdate(newton->linear.operators.A, newton->linear.operators.P, x, &fault));
   Note(&newton->attempt, fault);
   PetscCall(FlagFault(newton->snes, fault));
   if (!fault.kind && newton->foreign) {

@@ -13,7 +13,4 @@ PetscErrorCode FbCallbacksWrapJacobian(FbNewton *newton);
 /* Whether the user has put another residual in the place of ours. */
 PetscErrorCode FbNewtonHasUserResidual(const FbNewton *newton, PetscBool *has);
 
-/* Linearises the matrices of a linear solver at x. */
-PetscErrorCode FbNewtonLinearize(FbNewton *newton, FbLinearSolver *linear, Vec x, FbFault *fault);
-
 #endif

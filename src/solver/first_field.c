@@ -57,7 +57,7 @@ static PetscBool NeedsFit(const FbSystem *system)
   const FbProblem *problem = system->patch.problem;
 
   if (FbProblemReads(problem, FB_BALANCE, FB_GRADIENT_VARIABLES)) return PETSC_TRUE;
-  if (system->method.jacobian != FB_JACOBIAN_EXACT || problem->trough != 0) return PETSC_FALSE;
+  if (system->method.jacobian != FB_JACOBIAN_EXACT) return PETSC_FALSE;
   return (PetscBool)(problem->has_reaction || problem->fields[FB_COEFFICIENT] ||
                      (problem->has_source && problem->fields[FB_BALANCE]));
 }

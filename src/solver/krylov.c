@@ -2,7 +2,6 @@
    For most problems that value is near one. For a wave in deep water it is a millionth. */
 #include "solver/krylov.h"
 
-#include "solver/callbacks.h"
 #include "solver/stopping.h"
 
 static const PetscReal loosest        = 1e-3; /* the accuracy of a step far from the solution */
@@ -215,7 +214,7 @@ PetscErrorCode FbKrylovSolve(FbNewton *newton, FbLinearSolver *linear, Vec b, Ve
 
   PetscFunctionBeginUser;
   for (*solved = PETSC_FALSE; !*solved && stronger;) {
-    PetscCall(FbNewtonLinearize(newton, linear, newton->x, &fault));
+    PetscCall(FbOperatorsUpdate(linear->operators.A, linear->operators.P, newton->x, &fault));
     if (fault.kind) break;
     PetscCall(FbKrylovWatchBegin(newton, linear, &watch));
     const PetscErrorCode error = KSPSolve(linear->ksp, b, y);

@@ -63,7 +63,9 @@ static PetscErrorCode SetUp(FbNewton *newton)
   PetscCall(HandOverMatrices(newton, first_time));
   newton->ready = PETSC_TRUE;
   PetscCall(SNESGetLagJacobian(newton->snes, &lag));
-  if (lag != 1) PetscCall(FbNewtonLinearize(newton, &newton->linear, newton->x, &fault)); /* the SNES may not ask */
+  if (lag != 1)
+    PetscCall(FbOperatorsUpdate(newton->linear.operators.A, newton->linear.operators.P, newton->x,
+                                &fault)); /* the SNES may not ask */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,6 @@
 #include "solver/stopping.h"
 
+#include "base/traps.h"
 #include "solver/callbacks.h"
 
 static const PetscReal below_discretisation = 1e-3; /* the goal, as a share of h to the power of the order */
@@ -234,6 +235,21 @@ static PetscErrorCode JudgeStep(FbNewton *newton, PetscInt count, PetscReal resi
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Between two steps the normal update chooses new directions for the surface's unknowns, which leaves F(x) as it is at
+   this x. A Jacobian that is to serve again needs the old ones. */
+static PetscErrorCode TurnToNormals(FbNewton *newton)
+{
+  FbSystem *system = newton->system;
+  PetscInt  lag;
+
+  PetscFunctionBeginUser;
+  PetscCall(SNESGetLagJacobian(newton->snes, &lag));
+  if (!system->motion.turns || lag != 1 || newton->attempt.keeps_jacobian) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbSystemUnpack(system, newton->x));
+  FB_CALL_UNTRAPPED(FbMotionTurn(&system->motion, &system->patch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* PETSc's tests of the residual come first. Its test of the step is left to the methods whose steps we cannot read. */
 static PetscErrorCode Test(SNES snes, PetscInt count, PetscReal x_norm, PetscReal step_norm, PetscReal residual,
                            SNESConvergedReason *reason, void *context)
@@ -247,6 +263,7 @@ static PetscErrorCode Test(SNES snes, PetscInt count, PetscReal x_norm, PetscRea
   if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
   if (!count) newton->attempt.first_residual = residual;
   if (newtonls && count) PetscCall(JudgeStep(newton, count, residual, reason));
+  if (newtonls && !*reason) PetscCall(TurnToNormals(newton));
   PetscCall(FbNewtonIsAborted(newton, &aborted));
   if (aborted) *reason = SNES_DIVERGED_DTOL;
   if (!newtonls) PetscCall(VecNorm(newton->x, NORM_2, &x_norm)); /* which not all of them give */

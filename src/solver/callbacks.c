@@ -67,6 +67,7 @@ static PetscErrorCode SetLinearDefaults(SNES snes)
   PetscCall(PCGetOptionsPrefix(pc, &prefix));
   PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", &named));
   if (!type || (is_default && !named)) PetscCall(FbPreconditionerInstall(pc, NULL));
+  if (type && is_default && !named) PetscCall(PCSetFromOptions(pc));
   PetscCall(FbFactorsChoosePivoting(pc, &pivots));
   PetscCall(FbMultigridSetDefaults(pc, &multigrid));
   PetscFunctionReturn(PETSC_SUCCESS);

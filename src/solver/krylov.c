@@ -18,7 +18,7 @@ static PetscErrorCode IsDefaultMethod(KSP ksp, PetscBool *gmres, PetscBool *our_
   PetscFunctionBeginUser;
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, gmres));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, our_pc));
+  PetscCall(FbPreconditionerIsOurs(pc, our_pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

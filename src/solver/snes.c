@@ -21,7 +21,7 @@ static PetscErrorCode HandOverMatrices(FbNewton *newton, PetscBool first_time)
   PetscCall(SNESSetSolution(newton->snes, newton->x));
   PetscCall(SNESGetKSP(newton->snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, &ours));
+  PetscCall(FbPreconditionerIsOurs(pc, &ours));
   PetscCall(SNESSetUp(newton->snes));
   /* -snes_mf takes the preconditioner away, which ours has no need of. */
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCNONE, &dropped));
@@ -38,7 +38,7 @@ static PetscErrorCode HandOverMatrices(FbNewton *newton, PetscBool first_time)
 static PetscErrorCode SetUp(FbNewton *newton)
 {
   const PetscBool first_time = (PetscBool)!newton->linear.operators.A;
-  PetscBool       transposes, gmres, nested;
+  PetscBool       gmres, nested;
   PetscInt        lag;
   FbFault         fault;
   KSP             ksp;
@@ -49,11 +49,9 @@ static PetscErrorCode SetUp(FbNewton *newton)
   newton->linear.ksp = ksp; /* the user may have set another */
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, &gmres));
   if (gmres) PetscCall(KSPSetComputeSingularValues(ksp, PETSC_TRUE));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)newton->snes, &transposes, SNESNEWTONTR, SNESNEWTONTRDC,
-                                      SNESVINEWTONRSLS, SNESVINEWTONSSLS, ""));
   PetscCall(SNESHasNPC(newton->snes, &nested)); /* which shares the matrices */
   const PetscBool entries =
-      (PetscBool)(transposes || nested || (newton->foreign && newton->foreign != MatMFFDComputeJacobian));
+      (PetscBool)(nested || (newton->foreign && newton->foreign != MatMFFDComputeJacobian));
 
   /* A colouring needs the true pattern. */
   PetscCall(FbOperatorsCreate(newton->dm,
@@ -63,9 +61,8 @@ static PetscErrorCode SetUp(FbNewton *newton)
   PetscCall(HandOverMatrices(newton, first_time));
   newton->ready = PETSC_TRUE;
   PetscCall(SNESGetLagJacobian(newton->snes, &lag));
-  if (lag != 1)
-    PetscCall(FbOperatorsUpdate(newton->linear.operators.A, newton->linear.operators.P, newton->x,
-                                &fault)); /* the SNES may not ask */
+  if (lag != 1) /* the SNES may not ask */
+ PetscCall(FbOperatorsUpdate(newton->linear.operators.A, newton->linear.operators.P, newton->x, &fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -211,6 +208,6 @@ PetscErrorCode FbSNESHasDefaultTypes(SNES snes, PetscBool *has)
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PetscObjectTypeCompare((PetscObject)search, SNESLINESEARCHSHELL, has));
   if (*has) PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, has));
-  if (*has) PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, has));
+  if (*has) PetscCall(FbPreconditionerIsOurs(pc, has));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -128,7 +128,7 @@ static PetscErrorCode PreconditionedResidual(const FbNewton *newton, PetscReal *
   PetscFunctionBeginUser;
   *size = INFINITY;
   PetscCall(KSPGetPC(newton->linear.ksp, &pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCFREEBOUND, &ours));
+  PetscCall(FbPreconditionerIsOurs(pc, &ours));
   if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbPreconditionerGetStrength(pc, strength));
   PetscCall(SNESGetFunction(newton->snes, &residual, NULL, NULL));

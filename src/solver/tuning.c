@@ -2,11 +2,8 @@
 
 #include <strings.h>
 
-static const char *const solver_families[]      = {"snes_", "ksp_", "pc_", "npc_", "fas_", "mat_", "dm_", NULL};
-static const char *const eigensolver_families[] = {"eps_", "st_", "rg_", "bv_", "ds_", NULL};
-static const char *const inner_families[]       = {"fieldsplit_", "sub_", "mg_", "freebound_", "check_", NULL};
+static const char *const solver_families[] = {"snes_", "ksp_", "pc_", "npc_", "fas_", "mat_", "dm_", "eps_", "st_", "rg_", "bv_", "ds_", "fieldsplit_", "sub_", "mg_", "freebound_", "check_", NULL};
 static const char *const showing[]              = {"monitor", "view", "converged_reason", "converged_rate", NULL};
-static const char *const limiting[]             = {"snes_max_it", "ksp_max_it", "eps_max_it", "gmres_restart", NULL};
 static const char *const text_viewers[]         = {":", "ascii:", NULL};
 
 static PetscBool StartsWithAny(const char text[], const char *const starts[])
@@ -41,33 +38,6 @@ static PetscErrorCode ForEachOption(const char prefix[], Visitor *visit, void *c
   PetscCall(PetscFree(listing));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-typedef struct {
-  const char *const *families;
-  PetscBool         *tuned;
-} Search;
-
-static PetscErrorCode NoteTuning(const char name[], const char bare[], const char following[], void *context)
-{
-  const Search *search = context;
-
-  (void)name, (void)following;
-  if (StartsWithAny(bare, search->families) && !ContainsAny(bare, showing) && !ContainsAny(bare, limiting))
-    *search->tuned = PETSC_TRUE;
-  return PETSC_SUCCESS;
-}
-
-PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned)
-{
-  *tuned = PETSC_FALSE;
-  return ForEachOption(prefix, NoteTuning, &(Search){eigensolver_families, tuned});
-}
-
-static PetscBool IsOfSolvers(const char bare[])
-{
-  return (PetscBool)(StartsWithAny(bare, solver_families) || StartsWithAny(bare, eigensolver_families) ||
-                     StartsWithAny(bare, inner_families));
 }
 
 PetscErrorCode FbTuningGetRefinements(MPI_Comm comm, const char prefix[], PetscInt *refinements)
@@ -118,7 +88,7 @@ static PetscErrorCode ShareFile(const char name[], const char bare[], const char
   PetscBool   set;
 
   PetscFunctionBeginUser;
-  if (!IsOfSolvers(bare) || !ContainsAny(bare, showing) || !StartsWithAny(following, text_viewers))
+  if (!StartsWithAny(bare, solver_families) || !ContainsAny(bare, showing) || !StartsWithAny(following, text_viewers))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscOptionsFindPair(NULL, NULL, name, &viewer, &set));
   if (set) PetscCall(AppendInstead(*(MPI_Comm *)comm, name, viewer));

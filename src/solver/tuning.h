@@ -1,14 +1,10 @@
-/* What the user has set on PETSc's solvers, by options or by calls. */
+/* How the user's settings of PETSc's solvers reach the solvers of other meshes. */
 #ifndef FB_SOLVER_TUNING_H
 #define FB_SOLVER_TUNING_H
 
 #include "base/compat.h"
 
 #include <petscsnes.h>
-
-/* Whether an option with that prefix, which may be NULL, may change what the eigensolver finds. One that only shows the
- * work or limits it does not. */
-PetscErrorCode FbTuningOfEigensolver(const char prefix[], PetscBool *tuned);
 
 /* -snes_grid_sequence, or 0. Refuses the other options that ask for meshes and cannot have them. */
 PetscErrorCode FbTuningGetRefinements(MPI_Comm comm, const char prefix[], PetscInt *refinements);

@@ -156,8 +156,11 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&pencil));
-  *created = pencil;
-  PetscCall(FbSystemCreate(patch->space.comm, patch->problem, method, NULL, 0, &pencil->system));
+  *created             = pencil;
+  FbProblem linearised = *patch->problem;
+
+  if (request.fixes_unknowns) linearised.constraints.count = 0;
+  PetscCall(FbSystemCreate(patch->space.comm, &linearised, method, NULL, 0, &pencil->system));
   PetscCall(FbDMCreate(pencil->system, &pencil->dm));
   PetscCall(FbLayoutCreateVector(&pencil->system->layout, &x));
   PetscCall(FbStartFromPatch(pencil->system, patch, x));

@@ -13,6 +13,7 @@ typedef struct {
   PetscInt  count, coarsest; /* eigenvalues, and the least elements on an axis of the mesh that the search starts on */
   PetscReal tolerance;       /* on the relative residual of a mode. The error of its eigenvalue is less */
   PetscBool decides;         /* events depend on it, so no option may loosen the tolerance */
+  PetscBool fixes_unknowns;  /* the modes keep the unknown parameters, and so not the constraints */
 } FbSpectrumRequest;
 
 typedef struct {

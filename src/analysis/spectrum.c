@@ -109,14 +109,13 @@ static PetscErrorCode CreateHierarchy(const Search *search, PetscInt modes, FbHi
 
 static PetscErrorCode SolveOnAllMeshes(Search *search, FbSpectrum *spectrum)
 {
-  const FbSpectrumRequest request = search->request;
-  const FbProblem        *problem = search->solution->system->patch.problem;
-  const PetscInt          crests =
-      problem->trough > 0 ? (PetscInt)round(1 / problem->trough) : 1; /* each has a mode of a cluster */
-  const Aim   on_the_way = problem->stack.is_3d ? (Aim){request.count, GUARDS_IN_3D}
-                           : crests > 1         ? (Aim){request.count, GUARDS * crests}
-                                                : (Aim){request.count + GUARDS, 0};
-  FbHierarchy hierarchy;
+  const FbSpectrumRequest request    = search->request;
+  const FbProblem        *problem    = search->solution->system->patch.problem;
+  const PetscInt          cells      = problem->cells; /* each has a mode of a cluster */
+  const Aim               on_the_way = problem->stack.is_3d ? (Aim){request.count, GUARDS_IN_3D}
+                                       : cells > 1          ? (Aim){request.count, GUARDS * cells}
+                                                            : (Aim){request.count + GUARDS, 0};
+  FbHierarchy             hierarchy;
 
   PetscFunctionBeginUser;
   *spectrum = (FbSpectrum){0};

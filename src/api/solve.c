@@ -37,17 +37,12 @@ static PetscErrorCode FindSpectrum(FbSolver solver)
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverTell(solver, FB_NEWS_PROGRESS, "finding the eigenvalues"));
-  FbConstraints *constraints = &solver->newton->system->patch.problem->constraints;
-  const PetscInt unknowns    = constraints->count;
+  const FbSpectrumRequest request = {.count          = solver->eigenvalues,
+                                     .coarsest       = solver->strategy.coarsest,
+                                     .tolerance      = FB_SPECTRUM_TOLERANCE,
+                                     .fixes_unknowns = (PetscBool)(solver->wave != NULL)};
 
-  if (solver->wave) constraints->count = 0; /* its modes keep the flux, the head and the length */
-  const PetscErrorCode error = FbSpectrumCompute(
-      solver->newton,
-      (FbSpectrumRequest){solver->eigenvalues, solver->strategy.coarsest, FB_SPECTRUM_TOLERANCE, PETSC_FALSE},
-      spectrum);
-
-  constraints->count = unknowns;
-  PetscCall(error);
+  PetscCall(FbSpectrumCompute(solver->newton, request, spectrum));
   for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(FbRunAddEigenvalue(&recorder->run, spectrum->values[k]));
   PetscCall(FbRecorderUpdateSeconds(recorder));
   recorder->run.lacks_eigenvalues = (PetscBool)(spectrum->count < solver->eigenvalues);

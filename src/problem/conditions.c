@@ -198,7 +198,7 @@ PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *proble
       if (FbProblemSeeps(problem, axis, end)) *option = end_options[axis][end];
     }
   if (FbProblemReads(problem, FB_FLUX, normal | FB_VAR_BIT(FB_VAR_NZ))) *option = "a -fb_flux with the normal in it";
-  if (spec->unknown_count && spec->trough == 0) *option = "-fb_unknown"; /* a wave always has the exact Jacobian */
+  if (spec->unknown_count && !spec->cells) *option = "-fb_unknown"; /* those of cells are not the user's */
   if (problem->axisymmetric) *option = "-fb_axisymmetric";
   for (int datum = FB_COEFFICIENT; datum <= FB_BALANCE; datum++)
     if (problem->fields[datum]) *option = FbDatumOptions[datum];

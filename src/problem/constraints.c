@@ -17,11 +17,10 @@ PetscBool FbProblemHasIntegral(const FbProblem *problem, int integral)
 static PetscErrorCode AddIntegrals(const FbProblemSpec *spec, FbConstraints *constraints)
 {
   PetscFunctionBeginUser;
-  for (int k = 0; k < (spec->trough > 0 ? FB_INTEGRALS : FB_STATION); k++) {
+  for (int k = 0; k < (spec->cells ? FB_INTEGRALS : FB_STATION); k++) {
     const char *definition = NULL;
 
-    if (spec->lookup && spec->trough == 0)
-      PetscCall(spec->lookup(FbIntegralNames[k], &definition, spec->lookup_context));
+    if (spec->lookup && !spec->cells) PetscCall(spec->lookup(FbIntegralNames[k], &definition, spec->lookup_context));
     if (!definition)
       PetscCall(FbFormulasAddParameter(constraints->formulas, FbIntegralNames[k], 0, &constraints->integrals[k]));
   }
@@ -94,8 +93,9 @@ PetscErrorCode FbConstraintsCreate(const FbProblemSpec *spec, FbProblem *problem
   FbConstraints *constraints = &problem->constraints;
 
   PetscFunctionBeginUser;
-  problem->trough = problem->stations[1] = spec->trough;
-  problem->station_count                 = spec->trough > 0 ? 2 : 0;
+  problem->cells         = PetscMax(spec->cells, 1);
+  problem->station_count = spec->cells ? 2 : 0;
+  problem->stations[1]   = 1 / (PetscReal)problem->cells;
   if (spec->constraints) {
     PetscCall(FbSpecCreateFormulas(spec, &constraints->formulas, constraints->parameters));
     PetscCall(AddIntegrals(spec, constraints));

@@ -90,7 +90,7 @@ typedef struct {
   FbConstraints constraints;
   PetscInt      station_count;
   PetscReal     stations[2]; /* values of ξ */
-  PetscReal     trough;      /* as in the spec */
+  PetscInt      cells;       /* as in the spec, but at least 1 */
   PetscBool     null_modes[FB_NULL_MODES];
   PetscBool     is_general;   /* the paper's shape derivative does not hold */
   const char   *beyond_paper; /* the option that makes it so, for a message */

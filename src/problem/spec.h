@@ -51,7 +51,7 @@ typedef struct {
   PetscInt            parameter_count; /* names whose values may change after parsing */
   FbParameterSpec     parameters[FB_MAX_PARAMETERS];
   PetscInt            unknown_count; /* the last of them, which the constraints determine */
-  PetscReal           trough;        /* of a wave, whose crest is at ξ = 0; else zero */
+  PetscInt            cells; /* if positive, the domain is so many mirror images of one, whose ends are the stations */
 } FbProblemSpec;
 
 /* The option that gives each datum, and the values of -fb_domain and -fb_sides. */

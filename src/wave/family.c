@@ -10,7 +10,7 @@ static PetscReal Harmonic(const FbProblem *problem, const FbCurve *curve, PetscI
   const PetscReal level = FbWaveCrest(problem, curve) - FbWaveHeight(problem, curve) / 2;
 
   for (int k = 0; k < POINTS; k++) {
-    const FbJet jet = FbCurveJet(curve, problem, problem->trough * (k + 0.5) / POINTS);
+    const FbJet jet = FbCurveJet(curve, problem, problem->stations[1] * (k + 0.5) / POINTS);
 
     y[k]  = jet.value.y - level;
     ds[k] = curve->surface.placed ? FbNorm(jet.first) : jet.first.x; /* a graph has its plain Fourier series */

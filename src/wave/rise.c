@@ -84,7 +84,7 @@ static PetscBool HasOneCrest(const FbRise *rise)
     const PetscReal position = axis->breaks[k * axis->elements / SAMPLES],
                     y        = FbCurveJet(&rise->curve, problem, position).value.y;
 
-    if (position <= problem->trough && y - ripple * height > lowest) return PETSC_FALSE;
+    if (position <= problem->stations[1] && y - ripple * height > lowest) return PETSC_FALSE;
     lowest = PetscMin(lowest, y);
   }
   return PETSC_TRUE;

@@ -31,7 +31,7 @@ static void PoseDomain(const FbWaveProblem *wave, Pen *pen, FbProblemSpec *spec)
   spec->length                                    = given->period > 0 ? Write(pen, "%g*wave_length", halves)
                                                                       : Write(pen, "%.17g", halves * (double)wave->flow.length);
   spec->width                          = given->width > 0 ? Write(pen, "%.17g", (double)given->width / 2) : NULL;
-  spec->trough                         = 1 / (PetscReal)given->crests;
+  spec->cells                          = given->crests;
   spec->data[FB_INITIAL_CURVE].formula = Write(pen, "%.17g", (double)wave->level);
   if (FbWaveIsDeep(given)) spec->data[FB_FIXED_CURVE].formula = Write(pen, "%.17g", -(double)wave->flow.depth);
 
@@ -120,7 +120,7 @@ PetscReal FbWaveCrest(const FbProblem *problem, const FbCurve *curve)
 
 PetscReal FbWaveHeight(const FbProblem *problem, const FbCurve *curve)
 {
-  return FbWaveCrest(problem, curve) - FbCurveJet(curve, problem, problem->trough).value.y;
+  return FbWaveCrest(problem, curve) - FbCurveJet(curve, problem, problem->stations[1]).value.y;
 }
 
 PetscReal FbWaveFlatHeadroom(const FbWaveProblem *wave)

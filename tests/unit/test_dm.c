@@ -10,6 +10,7 @@ static const char *const problems[] = {
     "-fb_sides neumann -fb_flux 1+0.1*cos(pi*x) -fb_scheme collocation",
     "-fb_sides periodic -fb_flux 1+0.1*cos(2*pi*x) -fb_scheme decoupled -fb_update normal",
     "-fb_domain annulus -fb_fixed_curve 1+0.1*cos(2*theta) -fb_initial_curve 2 -fb_flux 0.7",
+    "-fb_sides neumann -fb_let_g 1 -fb_unknown g -fb_constraint area-1.1 -fb_flux g+0.1*cos(pi*x)",
     "-fb_sides neumann -fb_width 1 -fb_flux 1+0.05*cos(pi*x)*cos(pi*y) -fb_degree 2"};
 
 typedef struct {
@@ -76,7 +77,7 @@ static PetscErrorCode CreateOwn(DM dm, SNES *snes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Between two evaluations at x come other residuals, other Jacobians, and one state whose mesh folds. */
+/* Between two evaluations at x come other residuals, other Jacobians of either SNES, and one state whose mesh folds. */
 static PetscErrorCode TheResidualReadsOnlyItsArgument(void)
 {
   enum { X, OTHER, FIRST, SECOND, VECTORS };
@@ -98,7 +99,7 @@ static PetscErrorCode TheResidualReadsOnlyItsArgument(void)
     for (unsigned long seed = 10; seed < 12; seed++) {
       PetscCall(Perturb(s.guess, seed, v[OTHER]));
       PetscCall(SNESComputeFunction(own, v[OTHER], v[SECOND]));
-      PetscCall(SNESComputeJacobian(own, v[OTHER], J, J));
+      PetscCall(SNESComputeJacobian(seed % 2 ? own : s.snes, v[OTHER], J, J));
     }
     PetscCall(Distance(v[FIRST], v[SECOND], &distance));
     CHECK(distance > 1e-5);

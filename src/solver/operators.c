@@ -112,6 +112,7 @@ PetscErrorCode FbOperatorsCreate(DM dm, FbJacobianKind kind, PetscBool entries, 
                    fills_P ? ", and the preconditioner gets one with its diagonal filled" : ""));
   PetscCall(CreateMatrices(operators, type, assembles_A, fills_P));
   PetscCall(KSPSetOperators(ksp, operators->A, operators->P));
+  PetscCall(FbPreconditionerFillEmptyShell(pc));
   PetscCall(FbPreconditionerIsOurs(pc, &ours));
   if (ours) PetscCall(StrengthenForNormalEquations(operators, ksp, pc));
   PetscFunctionReturn(PETSC_SUCCESS);

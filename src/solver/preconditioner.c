@@ -302,6 +302,46 @@ PetscErrorCode FbPreconditionerInstall(PC pc, FbTarget *target)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Only trying it shows whether a shell with no name and no context has a function to apply. */
+static PetscErrorCode IsEmptyShell(PC pc, PetscBool *empty)
+{
+  const char   *name    = NULL;
+  void         *context = NULL;
+  PetscLogEvent event;
+  Mat           matrix;
+  Vec           zeros, result;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, empty));
+  if (*empty) PetscCall(PCShellGetName(pc, &name));
+  if (*empty) PetscCall(PCShellGetContext(pc, &context));
+  *empty = (PetscBool)(*empty && !name && !context);
+  if (!*empty) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCGetOperators(pc, NULL, &matrix));
+  PetscCall(MatCreateVecs(matrix, &result, &zeros));
+  PetscCall(VecZeroEntries(zeros));
+  PetscCall(PetscLogEventGetId("PCApply", &event)); /* which the error would leave open */
+  if (event >= 0) PetscCall(PetscLogEventDeactivatePush(event));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  *empty = (PetscBool)(PCApply(pc, zeros, result) == PETSC_ERR_USER);
+  PetscCall(PetscPopErrorHandler());
+  if (event >= 0) PetscCall(PetscLogEventDeactivatePop(event));
+  if (*empty) PetscCall(VecLockReadPop(zeros));
+  PetscCall(VecDestroy(&zeros));
+  PetscCall(VecDestroy(&result));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbPreconditionerFillEmptyShell(PC pc)
+{
+  PetscBool empty;
+
+  PetscFunctionBeginUser;
+  PetscCall(IsEmptyShell(pc, &empty));
+  if (empty) PetscCall(PCSetType(pc, PCFREEBOUND));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbPreconditionerIsOurs(PC pc, PetscBool *ours)
 {
   Preconditioner *self;

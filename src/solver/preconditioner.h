@@ -22,6 +22,9 @@ typedef struct {
    inverts the Jacobian that its matrix was made for, or else that of its DM. */
 PetscErrorCode FbPreconditionerInstall(PC pc, FbTarget *target);
 
+/* Programs written for 1.0.0 ask for the type by PCSetType(pc, PCSHELL) alone. */
+PetscErrorCode FbPreconditionerFillEmptyShell(PC pc);
+
 /* Whether the PC has the type, under its own name or as -pc_type shell. */
 PetscErrorCode FbPreconditionerIsOurs(PC pc, PetscBool *ours);
 

@@ -130,7 +130,7 @@ static PetscErrorCode TheSnesTakesSettings(void)
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
   for (int k = 0; k < 3; k++) { /* the choice may change between solves */
-    PetscCall(PCSetType(pc, k == 0 ? PCNONE : k == 1 ? PCBJACOBI : "freebound"));
+    PetscCall(PCSetType(pc, k == 0 ? PCSHELL : k == 1 ? PCBJACOBI : PCNONE));
     PetscCall(Solve(solver, NULL));
     PetscCall(KSPGetTotalIterations(ksp, &iterations));
     CHECK(iterations > 0);

@@ -159,7 +159,10 @@ static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConverged
   PetscFunctionBeginUser;
   PetscCall(KSPConvergedDefault(ksp, count, norm, &verdict, watch->context));
   PetscCall(KSPGetNormType(ksp, &type));
-  if (watch->ends_early && type == KSP_NORM_PRECONDITIONED) PetscCall(EndEarly(watch, count, size, &verdict));
+  if (watch->ends_early && type == KSP_NORM_PRECONDITIONED) {
+    PetscCall(EndEarly(watch, count, size, &verdict));
+    watch->linear->left = size;
+  }
   if (watch->distrusts && verdict > 0 && count) PetscCall(EndIllusion(ksp, &verdict));
   PetscCall(EndStall(watch, count, size, &verdict));
   if (watch->sees_amplification) PetscCall(KeepOrthogonal(watch, count));
@@ -178,7 +181,8 @@ PetscErrorCode FbKrylovWatchBegin(const FbNewton *newton, FbLinearSolver *linear
   PC         pc;
 
   PetscFunctionBeginUser;
-  *watch = (FbKrylovWatch){.newton = newton};
+  *watch       = (FbKrylovWatch){.newton = newton};
+  linear->left = INFINITY;
   PetscCall(KSPGetConvergenceTest(ksp, &test, NULL, NULL));
   if (test != KSPConvergedDefault) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(IsDefaultMethod(ksp, &gmres, &our_pc));

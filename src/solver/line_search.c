@@ -61,7 +61,8 @@ static PetscErrorCode Judge(Search *s, PetscBool *good, PetscReal *better)
   PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(KSPGetIterationNumber(ksp, &iterations));
   s->newton->linear_iterations += iterations;
-  *good = PETSC_FALSE;
+  s->newton->linear.left = INFINITY; /* that of another right-hand side */
+  *good                  = PETSC_FALSE;
   if (reason > 0) {
     PetscCall(VecNorm(simplified, NORM_2, &size));
     PetscCall(VecAXPY(simplified, lambda - 1, s->step));
@@ -106,6 +107,7 @@ static PetscErrorCode Accept(Search *s)
   PetscCall(SNESLineSearchPostCheck(s->search, s->x, s->step, s->trial, &changed_step, &changed_trial));
   if (changed_step && !changed_trial) PetscCall(VecWAXPY(s->trial, -s->fraction, s->step, s->x));
   if (changed_step || changed_trial) PetscCall(Evaluate(s));
+  if (changed_step || changed_trial) s->newton->attempt.is_whole = PETSC_FALSE;
   PetscCall(VecCopy(s->trial, s->x));
   PetscCall(VecCopy(s->trial_residual, s->residual));
   PetscCall(VecNorm(s->x, NORM_2, &x_norm));
@@ -129,6 +131,7 @@ static PetscErrorCode Apply(SNESLineSearch search, void *context)
   s.descends = (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT && !newton->attempt.effort.corrector &&
                            s.step_norm > tiny_step * newton->system->layout.scalar_weight);
   PetscCall(Damp(&s, &found));
+  newton->attempt.is_whole = (PetscBool)(!changed && s.fraction == 1);
   if (found) PetscCall(Accept(&s));
   else { /* with an x of no size, so that the SNES does not take the step for a small one */
     PetscCall(SNESLineSearchSetNorms(search, 0, s.old_norm, s.step_norm));

@@ -27,6 +27,7 @@ typedef struct {
   FbFault   fault;          /* that the latest step met */
   PetscBool faulty_start;   /* the fault was met before any step */
   PetscBool verified;       /* the preconditioned residual of the result bears out the estimate of its error */
+  PetscBool is_whole;       /* our line search has taken the latest step as GMRES gave it */
   PetscBool keeps_jacobian; /* for the step under way */
 } FbAttempt;
 
@@ -34,6 +35,7 @@ typedef struct {
   KSP         ksp;
   FbOperators operators;
   PetscReal   amplification; /* by how much an error may exceed the preconditioned residual; at least 1 */
+  PetscReal   left;          /* ‖M⁻¹(F - JΔ)‖ as our test saw it when GMRES ended, or infinite */
 } FbLinearSolver;
 
 typedef enum {

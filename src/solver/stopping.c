@@ -88,14 +88,16 @@ static PetscErrorCode IsSolvedAsAsked(const FbNewton *newton, PetscBool *solved)
 {
   KSPConvergedReason reason;
   PetscBool          foreign;
+  MatNullSpace       null_space;
   Mat                J;
 
   PetscFunctionBeginUser;
   PetscCall(KSPGetConvergedReason(newton->linear.ksp, &reason));
   PetscCall(KSPGetOperators(newton->linear.ksp, &J, NULL));
+  PetscCall(MatGetNullSpace(J, &null_space));
   PetscCall(FbStoppingControlsLinear(newton, newton->linear.ksp, solved));
   PetscCall(FbNewtonHasUserResidual(newton, &foreign));
-  *solved = (PetscBool)(*solved && !foreign && !newton->foreign && J == newton->linear.operators.A &&
+  *solved = (PetscBool)(*solved && !null_space && !foreign && !newton->foreign && J == newton->linear.operators.A &&
                         reason != KSP_CONVERGED_ITS);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -187,7 +189,8 @@ static PetscErrorCode BearsOut(const FbNewton *newton, PetscReal residual, Petsc
 }
 
 /* The steps give a bound on the error, which is often far too large. Once it is near the goal, M⁻¹F sharpens it, and
-   also shows whether the last step did what it was solved for. */
+   also shows whether the last step did what it was solved for. After a tiny whole step, GMRES has measured it already.
+ */
 static PetscErrorCode JudgeStep(FbNewton *newton, PetscInt count, PetscReal residual, SNESConvergedReason *reason)
 {
   FbAttempt      *attempt       = &newton->attempt;
@@ -213,7 +216,8 @@ static PetscErrorCode JudgeStep(FbNewton *newton, PetscInt count, PetscReal resi
   const PetscBool quadratic = (PetscBool)(solved && IsExact(newton) && lag == 1 && fraction == 1);
   PetscReal       error     = EstimateError(newton, quadratic);
 
-  if (solved && (error <= goal || IsNoise(attempt) || (quadratic && PetscSqr(steps[0]) <= goal)))
+  if (quadratic && attempt->is_whole && error <= goal) left = newton->linear.left;
+  if (!isfinite(left) && solved && (error <= goal || IsNoise(attempt) || (quadratic && PetscSqr(steps[0]) <= goal)))
     PetscCall(PreconditionedResidual(newton, &left, &strength));
   if (quadratic && strength != FB_STRENGTH_INCOMPLETE && isless(2 * amplification * left, error))
     error = 2 * amplification * left;

@@ -176,7 +176,6 @@ static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *co
   Integral       *integral = context;
   const PetscBool of_error = (PetscBool)(integral->datum == FB_EXACT_SOLUTION);
   const PetscReal weight   = line->point[FB_ALONG]->weight * line->point[FB_LATERAL]->weight;
-  FbFault         ignored  = {0};
   FbMappedLine    mapped;
   Values          values;
   PetscReal      *results[FB_PARTIAL_COUNT] = {values.value};
@@ -188,7 +187,7 @@ static PetscErrorCode IntegrateLine(const FbLine *line, FbTerms *terms, void *co
 
   if (of_error) results[FB_DX] = values.slope[0], results[FB_DY] = values.slope[1];
   if (of_error && mapped.narrowness > 0) results[FB_DZ] = values.slope[2];
-  PetscCall(FbFieldEvaluate(integral->patch->problem->fields[integral->datum], &where, results, &ignored));
+  PetscCall(FbFieldEvaluate(integral->patch->problem->fields[integral->datum], &where, results, NULL));
   const Sums sums = LineSums(&mapped, &values, of_error);
 
   integral->sums.value += weight * sums.value;

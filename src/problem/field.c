@@ -446,8 +446,8 @@ static PetscErrorCode Evaluate(FbField field, const FbLocations *where, PetscRea
 
     if (!results[partial]) continue;
     if (field->callback || field->function)
-      PetscCall(EvaluateCallback(field, *where, (FbPartial)partial, results[partial], fault));
-    if (AllFinite(where->count, results[partial])) continue;
+      PetscCall(EvaluateCallback(field, *where, (FbPartial)partial, results[partial], fault ? fault : &(FbFault){0}));
+    if (!fault || AllFinite(where->count, results[partial])) continue;
     while (!PetscIsInfOrNanReal(results[partial][k])) k++;
     FbFaultRecord(fault, partial == FB_VALUE ? FB_FAULT_VALUE : FB_FAULT_DERIVATIVE, field->option,
                   PlaceOf(field, where, k));

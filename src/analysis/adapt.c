@@ -231,10 +231,10 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
                                                                                  : 0));
     else {
       for (PetscInt k = 0; k < knots[d]->count && !blind; k++)
-        knots[d]->stretches[k].elements *=
+        knots[d]->segments[k].elements *=
             PartsFor(PetscMax(scale * needs[d][k], excess * OwnShare(estimate, needs[d][knots[d]->count + k])), order);
       if (blind && d == oscillation->axis)
-        knots[d]->stretches[FbKnotsLocate(knots[d], oscillation->position)].elements *= MOST_PARTS * MOST_PARTS;
+        knots[d]->segments[FbKnotsLocate(knots[d], oscillation->position)].elements *= MOST_PARTS * MOST_PARTS;
       next->knots[d]    = knots[d];
       next->halvings[d] = 0;
       next->elements[d] = FbKnotsElements(knots[d], 0);

@@ -1,7 +1,7 @@
 #include "analysis/distance.h"
 
+#include "analysis/boundary_points.h"
 #include "analysis/section.h"
-#include "analysis/tops.h"
 
 static PetscErrorCode CreateRules(const FbPatch *patch, FbRule rules[2])
 {

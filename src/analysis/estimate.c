@@ -57,9 +57,9 @@ static FbMethod MethodAt(const Meshes *meshes, int halvings)
 static PetscBool CanHalve(const FbMethod *method)
 {
   for (int d = 0; d < FB_MAX_AXES; d++) {
-    if (method->elements[d] == (d == FB_ALONG ? method->seams + 1 : 1)) return PETSC_FALSE;
+    if (method->elements[d] == (d == FB_ALONG ? method->breakpoints + 1 : 1)) return PETSC_FALSE;
     for (PetscInt k = 0; method->knots[d] && k < method->knots[d]->count; k++)
-      if (ldexp((PetscReal)method->knots[d]->stretches[k].elements, -method->halvings[d]) <= 1) return PETSC_FALSE;
+      if (ldexp((PetscReal)method->knots[d]->segments[k].elements, -method->halvings[d]) <= 1) return PETSC_FALSE;
   }
   return PETSC_TRUE;
 }
@@ -260,19 +260,19 @@ static PetscErrorCode CheckOscillation(const FbSystem *system, FbEstimate *estim
   if (doubtful * oscillation.effect <= estimate->error) PetscFunctionReturn(PETSC_SUCCESS);
   estimate->oscillation = oscillation;
   estimate->resolved = estimate->is_noise = PETSC_FALSE;
-  if (!oscillation.is_lasting) estimate->error = PetscMax(estimate->error, oscillation.effect);
+  if (!oscillation.is_irreducible) estimate->error = PetscMax(estimate->error, oscillation.effect);
   if (!PetscIsNanReal(oscillation.where.x))
     (void)snprintf(place, sizeof place, " near %s", FbPlaceDescribe(oscillation.where).text);
-  if (oscillation.is_lasting && oscillation.datum == FB_COEFFICIENT)
+  if (oscillation.is_irreducible && oscillation.datum == FB_COEFFICIENT)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "-fb_coefficient jumps%s, and the method needs a continuous one; spread the jump with tanh", place);
-  else if (oscillation.is_lasting && system->patch.problem->stack.is_3d)
+  else if (oscillation.is_irreducible && system->patch.problem->stack.is_3d)
     (void)snprintf(
         estimate->doubt, sizeof estimate->doubt,
         "the fixed surface has a crease%s that the mesh does not follow; round it off, or let it run straight "
         "across the width and write it with abs, min or max",
         place);
-  else if (oscillation.is_lasting)
+  else if (oscillation.is_irreducible)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "the fixed curve has a corner%s that the mesh does not follow; write it with abs, min or max, or as "
                    "an outline, and keep it in place",
@@ -294,7 +294,7 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbCoarseLevels *c
 
   PetscFunctionBeginUser;
   PetscCall(FindRounding(solution, &meshes.rounding));
-  PetscCall(FbWedgesFall(system, &meshes.best));
+  PetscCall(FbWedgeErrorRatio(system, &meshes.best));
   meshes.best = PetscMin(meshes.best, ldexp(1, (int)FbMethodOrder(&system->method)));
   PetscCall(FbLevelSet(&meshes.own[-FINEST], solution));
   meshes.levels[-FINEST] = &meshes.own[-FINEST];
@@ -316,7 +316,7 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbCoarseLevels *c
   PetscCall(FbLogBegin(FB_LOG_NORMS));
   PetscCall(CheckOscillation(system, estimate));
   PetscCall(FbLogEnd(FB_LOG_NORMS));
-  if (!estimate->resolved && !estimate->oscillation.is_lasting)
+  if (!estimate->resolved && !estimate->oscillation.is_irreducible)
     PetscCall(PetscStrlcat(estimate->doubt, "; give -fb_tolerance, or more -fb_elements", sizeof estimate->doubt));
   for (int k = 0; k < LEVELS; k++) PetscCall(FbImprintDestroy(&meshes.own[k].imprint));
   PetscFunctionReturn(PETSC_SUCCESS);

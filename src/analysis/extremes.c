@@ -27,15 +27,15 @@ static void FindRadius(const FbPatch *patch, FbBasePoint point, PetscReal r[FB_J
 {
   PetscReal        coordinates[2][FB_JET_SIZE];
   const FbSheetJet sheet = FbSurfaceJet(&patch->surface, patch->problem, point, coordinates);
-  const FbVec2     T = sheet.along.value, along = sheet.along.first, lateral = sheet.lean.first;
+  const FbVec2     T = sheet.along.value, along = sheet.along.first, lateral = sheet.lateral.first;
   const PetscReal  radius = PetscMax(FbNorm(T), PETSC_MACHINE_EPSILON * patch->problem->depth);
 
   r[FB_JET_VALUE] = radius;
   r[FB_JET_XI]    = FbDot(T, along) / radius;
   r[FB_JET_Z]     = FbDot(T, lateral) / radius;
   r[FB_JET_XIXI]  = (FbDot(along, along) + FbDot(T, sheet.along.second) - PetscSqr(r[FB_JET_XI])) / radius;
-  r[FB_JET_XIZ]   = (FbDot(along, lateral) + FbDot(T, sheet.lean.mixed) - r[FB_JET_XI] * r[FB_JET_Z]) / radius;
-  r[FB_JET_ZZ]    = (FbDot(lateral, lateral) + FbDot(T, sheet.lean.second) - PetscSqr(r[FB_JET_Z])) / radius;
+  r[FB_JET_XIZ]   = (FbDot(along, lateral) + FbDot(T, sheet.lateral.mixed) - r[FB_JET_XI] * r[FB_JET_Z]) / radius;
+  r[FB_JET_ZZ]    = (FbDot(lateral, lateral) + FbDot(T, sheet.lateral.second) - PetscSqr(r[FB_JET_Z])) / radius;
 }
 
 static FbRulePoint PointAt(const Search *search, int d, PetscReal fraction)

@@ -26,7 +26,7 @@ static FbVec3 Shifted(const Survey *survey, FbVec3 point)
   if (survey->axis == FB_LATERAL) return FbLifted(flat, fmod(point.z + golden * width, width));
   if (problem->domain == FB_DOMAIN_STRIP || FbDatumIsCurve(survey->datum))
     return (FbVec3){fmod(point.x + angle, problem->span), point.y, point.z};
-  return FbLifted(FbPlus(FbScaled(PetscCosReal(angle), flat), PetscSinReal(angle), FbTurned(flat)), point.z);
+  return FbLifted(FbPlus(FbScaled(PetscCosReal(angle), flat), PetscSinReal(angle), FbPerp(flat)), point.z);
 }
 
 /* A value that does not exist counts as a change. */

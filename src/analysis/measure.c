@@ -1,14 +1,14 @@
 #include "analysis/measure.h"
 
+#include "analysis/boundary_points.h"
 #include "analysis/extremes.h"
-#include "analysis/tops.h"
 #include "base/events.h"
+#include "base/traps.h"
 #include "scheme/integrals.h"
 #include "space/sweep.h"
-#include "base/traps.h"
 
 /* The term of a datum at a point, for a unit of ξ and of z. */
-static PetscReal Density(FbDatum datum, const FbTop *top, PetscReal value, const FbSlopes *u)
+static PetscReal Density(FbDatum datum, const FbBoundaryPoint *top, PetscReal value, const FbSlopes *u)
 {
   if (datum == FB_EXACT_CURVE) return PetscAbsReal(top->pace) * PetscSqr(top->height - value);
   return top->area * (datum == FB_FREE_VALUE ? PetscSqr(u->value - value) : value);
@@ -20,32 +20,33 @@ static PetscReal Density(FbDatum datum, const FbTop *top, PetscReal value, const
 static PetscErrorCode IntegrateOnSurface(const FbPatch *patch, FbRule rules[2], FbDatum datum, PetscReal *sum,
                                          PetscReal *largest)
 {
-  const PetscInt  room = FbBasePartRoom(rules), last = patch->space.axis[FB_ACROSS].size - 1;
-  const PetscBool curve   = FbDatumIsCurve(datum);
-  FbFault         ignored = {0};
-  FbTop          *tops;
-  FbSlopes       *u;
-  PetscReal      *x, *y, *z, *values;
+  const PetscInt   room = FbBasePartRoom(rules), last = patch->space.axis[FB_ACROSS].size - 1;
+  const PetscBool  curve   = FbDatumIsCurve(datum);
+  FbFault          ignored = {0};
+  FbBoundaryPoint *samples;
+  FbSlopes        *u;
+  PetscReal       *x, *y, *z, *values;
 
   PetscFunctionBeginUser;
   *sum = 0;
   if (largest) *largest = 0;
-  PetscCall(PetscMalloc6(room, &tops, room, &u, room, &x, room, &y, room, &z, room, &values));
+  PetscCall(PetscMalloc6(room, &samples, room, &u, room, &x, room, &y, room, &z, room, &values));
   for (PetscInt number = 0; number < FbBasePartCount(rules); number++) {
     const FbBasePart part  = FbBasePartAt(rules, number);
     const PetscInt   count = FbBaseCount(part.rules);
 
-    PetscCall(FbTopsFind(patch, part.rules, tops));
+    PetscCall(FbBoundaryPointsEvaluate(patch, part.rules, samples));
     if (datum == FB_FREE_VALUE) PetscCall(FbSlopesFind(patch, &patch->u, last, part.rules, u));
     for (PetscInt k = 0; k < count; k++)
-      x[k] = curve ? tops[k].abscissa : tops[k].point.x, y[k] = tops[k].point.y, z[k] = tops[k].point.z;
+      x[k] = curve ? samples[k].abscissa : samples[k].point.x, y[k] = samples[k].point.y, z[k] = samples[k].point.z;
     PetscCall(FbFieldValues(patch->problem->fields[datum],
                             (FbLocations){.count = count, .x = x, .y = curve ? NULL : y, .z = z}, values, &ignored));
     for (PetscInt k = 0; k < count; k++)
-      *sum += FbBaseWeight(FbBaseAt(part.rules, k)) * Density(datum, &tops[k], values[k], &u[k]);
-    for (PetscInt k = 0; k < count && largest; k++) *largest = fmax(*largest, PetscAbsReal(tops[k].height - values[k]));
+      *sum += FbBaseWeight(FbBaseAt(part.rules, k)) * Density(datum, &samples[k], values[k], &u[k]);
+    for (PetscInt k = 0; k < count && largest; k++)
+      *largest = fmax(*largest, PetscAbsReal(samples[k].height - values[k]));
   }
-  PetscCall(PetscFree6(tops, u, x, y, z, values));
+  PetscCall(PetscFree6(samples, u, x, y, z, values));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&rules[d]));
   *sum *= patch->problem->stack.width;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sum, 1, MPIU_REAL, MPI_SUM, patch->space.comm));

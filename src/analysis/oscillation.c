@@ -2,11 +2,11 @@
    misfit is the difference from that interpolant at far finer samples. In 3D a face has many lines, both ways. */
 #include "analysis/oscillation.h"
 
+#include "analysis/boundary_points.h"
 #include "analysis/jumps.h"
 #include "analysis/kinks.h"
 #include "analysis/measure.h"
 #include "analysis/thin_layers.h"
-#include "analysis/tops.h"
 #include "base/traps.h"
 #include "problem/curves.h"
 
@@ -264,16 +264,16 @@ static void PlaceByNodes(const FbVec2 nodes[], Points *points)
 
 static PetscErrorCode PlaceOnFreeBoundary(Points *points)
 {
-  const PetscInt count = FbBaseCount(points->rules);
-  FbTop         *tops;
-  FbVec2        *nodes;
+  const PetscInt   count = FbBaseCount(points->rules);
+  FbBoundaryPoint *samples;
+  FbVec2          *nodes;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(count, &tops, count, &nodes));
-  PetscCall(FbTopsFind(points->patch, points->rules, tops));
-  for (PetscInt k = 0; k < count; k++) nodes[k] = FbInSection(tops[k].point);
+  PetscCall(PetscMalloc2(count, &samples, count, &nodes));
+  PetscCall(FbBoundaryPointsEvaluate(points->patch, points->rules, samples));
+  for (PetscInt k = 0; k < count; k++) nodes[k] = FbInSection(samples[k].point);
   PlaceByNodes(nodes, points);
-  PetscCall(PetscFree2(tops, nodes));
+  PetscCall(PetscFree2(samples, nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

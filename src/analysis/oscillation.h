@@ -11,8 +11,8 @@ typedef struct {
   PetscReal position; /* on that axis; NaN across, where it moves with the curve */
   FbVec3    where;    /* in the user's coordinates */
   int       datum;
-  PetscBool is_lasting; /* refinement cannot help: a kink without a repeated knot, or a jump of the coefficient */
-  int       halvings;   /* of the elements until the feature is resolved; zero if unknown */
+  PetscBool is_irreducible; /* refinement cannot help: a kink without a repeated knot, or a jump of the coefficient */
+  int       halvings;       /* of the elements until the feature is resolved; zero if unknown */
 } FbOscillation;
 
 /* The oscillation with the greatest effect, at the unpacked state. */

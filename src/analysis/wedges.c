@@ -46,7 +46,7 @@ static PetscErrorCode FindRatio(const FbSystem *system, int d, int end, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbWedgesFall(const FbSystem *system, PetscReal *fall)
+PetscErrorCode FbWedgeErrorRatio(const FbSystem *system, PetscReal *fall)
 {
   const FbProblem *problem = system->patch.problem;
   PetscReal        angle, along, across;

@@ -5,6 +5,6 @@
 #include "scheme/system.h"
 
 /* The ratio of the error on the halved mesh to that on this one, as the corner singularity allows; infinity if none. */
-PetscErrorCode FbWedgesFall(const FbSystem *system, PetscReal *fall);
+PetscErrorCode FbWedgeErrorRatio(const FbSystem *system, PetscReal *fall);
 
 #endif

@@ -67,7 +67,7 @@ PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char p
                                            .values    = file.values,
                                            .soundings = file.soundings,
                                            .shape     = file.shape};
-  PetscCall(FbSolverSetText(&solver->spec.data[datum].account, file.description));
+  PetscCall(FbSolverSetText(&solver->spec.data[datum].description, file.description));
   PetscCall(FbDigestFile((FbFile){solver->comm, option, path}, &solver->digests[datum]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,7 +18,7 @@ PetscErrorCode FbStudyRecordInputs(FbStudy study)
       const char *path = *(const char **)((char *)solver + option->place);
 
       if (path) PetscCall(FbDigestFile((FbFile){solver->comm, option->name, path}, &digest));
-    } else if (solver->spec.data[option->place].account) digest = solver->digests[option->place];
+    } else if (solver->spec.data[option->place].description) digest = solver->digests[option->place];
     if (*digest.text) PetscCall(FbReportListSet(&study->report.inputs, option->name, digest.text));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -45,7 +45,7 @@ FbMethod FbSolverGivenMethod(FbSolver solver)
   if (solver->wave && !solver->has_elements && (solver->tolerance > 0 || FbSolverIs3D(solver)))
     requested.elements[FB_ACROSS] /= 2; /* the graded knots across need fewer */
   /* A mesh that tells the crests apart blurs their branch points. Two are mirror images on any even one. */
-  if (solver->wave && solver->wave->spec.crests > 2) requested.seams = solver->wave->spec.crests - 1;
+  if (solver->wave && solver->wave->spec.crests > 2) requested.breakpoints = solver->wave->spec.crests - 1;
   if (solver->wave && solver->wave->spec.crests > 1) {
     const PetscInt unit = 2 * solver->wave->spec.crests;
 

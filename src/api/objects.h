@@ -4,11 +4,11 @@
 
 #include "analysis/continuation.h"
 #include "analysis/spectrum.h"
-#include "io/columns.h"
 #include "io/curve_file.h"
 #include "io/digest.h"
 #include "io/report.h"
 #include "io/state.h"
+#include "io/table/columns.h"
 #include "solver/sequence.h"
 #include "wave/wave.h"
 
@@ -28,7 +28,7 @@ struct FbSolverData {
   const char    *unknowns; /* the names, with commas between them */
   FbJoins        joins[2]; /* for the files of the fixed curve and of the first guess */
   const char    *layers[2], *origins[2];
-  FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with an account was read from */
+  FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with a description was read from */
   FbMethod       method;                  /* without its elements: see FbSolverRequestedMethod() */
   PetscInt       elements[FB_MAX_AXES];   /* as the user lists them, and then zeros */
   PetscBool      has_degree, has_elements, has_boundary_points; /* from the user, so the problem does not choose them */
@@ -85,7 +85,7 @@ struct FbStudyData {
   PetscBool      is_set_up;
   PetscInt64     revision;                /* of the solver whose runs were checked */
   PetscBool      fits;                    /* in memory, as those runs were found to */
-  FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with an account was read from */
+  FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with a description was read from */
   FbMethod       method;                  /* the solver's, before the runs change it */
   FbReport       report;                  /* the finished runs, with room for the earlier ones and one more */
   FbReport       earlier;                 /* the report that is being resumed */

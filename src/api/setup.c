@@ -1,10 +1,10 @@
 /* From the problem as stated to the problem as solved. */
 #include "api/checkpoint.h"
+#include "api/saved_guess.h"
 #include "api/setup_wave.h"
-#include "api/stand_in.h"
+#include "base/events.h"
 #include "base/traps.h"
 #include "problem/create.h"
-#include "base/events.h"
 
 #include <strings.h>
 
@@ -83,15 +83,15 @@ static PetscErrorCode CreateOnAllRanks(FbSolver solver, const FbProblemSpec *spe
 /* The first guess sets the scales and the pinned ends, so a saved curve stands in for one that is not given. */
 static PetscErrorCode CreateFromSaved(FbSolver solver, FbProblemSpec spec)
 {
-  FbStandIn stand_in;
+  FbSavedGuess saved_guess;
 
   PetscFunctionBeginUser;
   PetscCall(FbInfo("The saved curve stands in for -fb_initial_curve\n"));
-  PetscErrorCode error = FbStandInCreate(solver, &spec, &stand_in);
+  PetscErrorCode error = FbSavedGuessCreate(solver, &spec, &saved_guess);
 
-  spec.data[FB_INITIAL_CURVE] = stand_in.datum;
+  spec.data[FB_INITIAL_CURVE] = saved_guess.datum;
   if (!error) error = CreateOnAllRanks(solver, &spec);
-  PetscCall(FbStandInDestroy(&stand_in));
+  PetscCall(FbSavedGuessDestroy(&saved_guess));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

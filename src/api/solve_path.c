@@ -70,7 +70,7 @@ static PetscReal EventError(const FbRun *run, PetscInt count, const FbEvent coar
     largest = PetscMax(largest, PetscAbsReal(value - coarser[k].point.parameter) /
                                     PetscMax(PetscAbsReal(value), PetscAbsReal(value - first)));
   }
-  return PetscMax(largest - (method->seams ? crossing_noise : event_noise), 0) *
+  return PetscMax(largest - (method->breakpoints ? crossing_noise : event_noise), 0) *
          PetscMin(1, ldexp(10, -(int)FbMethodOrder(method)));
 }
 

@@ -146,7 +146,7 @@ PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum)
   PetscCall(FbSolverSetText(&spec->formula, NULL));
   PetscCall(FbSolverSetText(&spec->x, NULL));
   PetscCall(FbSolverSetText(&spec->y, NULL));
-  PetscCall(FbSolverSetText(&spec->account, NULL));
+  PetscCall(FbSolverSetText(&spec->description, NULL));
   PetscCall(FbSolverSetText(&spec->arguments, NULL));
   PetscCall(FbShapeDestroy(&spec->shape));
   PetscCall(FbSoundingsDestroy(&spec->soundings));

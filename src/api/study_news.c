@@ -112,9 +112,9 @@ PetscErrorCode FbStudyTellOutline(FbStudy study)
 
   PetscFunctionBeginUser;
   for (int datum = FB_FIXED_CURVE; datum <= FB_INITIAL_CURVE; datum++)
-    if (solver->spec.data[datum].account)
-      PetscCall(
-          FbSolverTell(solver, FB_NEWS_NOTE, "%s_file: %s", FbDatumOptions[datum], solver->spec.data[datum].account));
+    if (solver->spec.data[datum].description)
+      PetscCall(FbSolverTell(solver, FB_NEWS_NOTE, "%s_file: %s", FbDatumOptions[datum],
+                             solver->spec.data[datum].description));
   for (PetscInt k = 0; problem && k < PetscMin(problem->singular_count, MOST_LISTED); k++) {
     const FbSingularPoint *singular = &problem->singular_points[k];
     char                   what[48];

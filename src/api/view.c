@@ -46,10 +46,10 @@ static PetscErrorCode ViewCurves(FbSolver solver, PetscViewer viewer)
 
   PetscFunctionBeginUser;
   for (int datum = FB_FIXED_CURVE; datum <= FB_INITIAL_CURVE; datum++)
-    if (solver->spec.data[datum].account)
+    if (solver->spec.data[datum].description)
       PetscCall(PetscViewerASCIIPrintf(viewer, "The %s is %s\n",
                                        datum == FB_FIXED_CURVE ? "fixed curve" : "first guess",
-                                       solver->spec.data[datum].account));
+                                       solver->spec.data[datum].description));
   for (PetscInt k = 0; solver->problem && k < solver->problem->singular_count; k++)
     corners += FbSingularPointIsCorner(&solver->problem->singular_points[k]);
   if (corners)

@@ -41,7 +41,7 @@ FB_INLINE FbVec2 FbPlus(FbVec2 a, PetscReal s, FbVec2 b)
 }
 
 /* A quarter turn to the left. */
-FB_INLINE FbVec2 FbTurned(FbVec2 a)
+FB_INLINE FbVec2 FbPerp(FbVec2 a)
 {
   return (FbVec2){-a.y, a.x};
 }

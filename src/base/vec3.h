@@ -53,18 +53,18 @@ FB_INLINE FbVec3 FbPlus3(FbVec3 a, PetscReal s, FbVec3 b)
 /* How a curve changes from one section to the next: its derivatives by z, by ξ and z, and twice by z. */
 typedef struct {
   FbVec2 first, mixed, second;
-} FbLean;
+} FbLateralJet;
 
 /* a + s b */
-FB_INLINE FbLean FbLeanPlus(FbLean a, PetscReal s, FbLean b)
+FB_INLINE FbLateralJet FbLateralJetPlus(FbLateralJet a, PetscReal s, FbLateralJet b)
 {
-  return (FbLean){FbPlus(a.first, s, b.first), FbPlus(a.mixed, s, b.mixed), FbPlus(a.second, s, b.second)};
+  return (FbLateralJet){FbPlus(a.first, s, b.first), FbPlus(a.mixed, s, b.mixed), FbPlus(a.second, s, b.second)};
 }
 
 /* A point of a surface, or a move of one, with all its derivatives. */
 typedef struct {
-  FbJet  along;
-  FbLean lean;
+  FbJet        along;
+  FbLateralJet lateral;
 } FbSheetJet;
 
 /* Those of a function on the surface. The first three are its jet along a curve. */
@@ -81,7 +81,7 @@ FB_INLINE FbSheetJet FbSheetJetOf(FbJet direction, const PetscReal s[FB_JET_SIZE
 
 FB_INLINE FbSheetJet FbSheetJetSum(FbSheetJet a, FbSheetJet b)
 {
-  return (FbSheetJet){FbJetPlus(a.along, 1, b.along), FbLeanPlus(a.lean, 1, b.lean)};
+  return (FbSheetJet){FbJetPlus(a.along, 1, b.along), FbLateralJetPlus(a.lateral, 1, b.lateral)};
 }
 
 #endif

@@ -22,7 +22,7 @@ FB_INLINE FbMetric FbFrameMetric(FbFrame X)
 /* ∇u from u_ξ, u_η and the tangents X_ξ, X_η. */
 FB_INLINE FbVec2 FbGradient(FbVec2 x_xi, FbVec2 x_eta, PetscReal u_xi, PetscReal u_eta)
 {
-  return FbScaled(1 / FbCross(x_xi, x_eta), FbTurned(FbPlus(FbScaled(u_eta, x_xi), -u_xi, x_eta)));
+  return FbScaled(1 / FbCross(x_xi, x_eta), FbPerp(FbPlus(FbScaled(u_eta, x_xi), -u_xi, x_eta)));
 }
 
 #endif

@@ -104,11 +104,11 @@ typedef struct {
   FbVec2 z, xiz, etaz, zz;
 } FbTilt;
 
-FB_INLINE FbTilt FbTiltOf(FbLineMap map, PetscInt k, FbLean fixed, FbLean free)
+FB_INLINE FbTilt FbTiltOf(FbLineMap map, PetscInt k, FbLateralJet fixed, FbLateralJet free)
 {
-  const PetscReal b     = map.frames ? map.frames->share[0][k] : map.eta[k],
-                  b_eta = map.frames ? map.frames->share[1][k] : 1;
-  const FbLean span = FbLeanPlus(free, -1, fixed), X = FbLeanPlus(fixed, b, span);
+  const PetscReal b       = map.frames ? map.frames->share[0][k] : map.eta[k],
+                  b_eta   = map.frames ? map.frames->share[1][k] : 1;
+  const FbLateralJet span = FbLateralJetPlus(free, -1, fixed), X = FbLateralJetPlus(fixed, b, span);
 
   return (FbTilt){X.first, X.mixed, FbScaled(b_eta, span.first), X.second};
 }
@@ -118,9 +118,9 @@ FB_INLINE FbTilt FbTiltAt(FbLineMap map, PetscInt k)
   return FbTiltOf(map, k, map.ruling->fixed_lean, map.ruling->free_lean);
 }
 
-FB_INLINE FbTilt FbTiltChange(FbLineMap map, PetscInt k, FbLean move)
+FB_INLINE FbTilt FbTiltChange(FbLineMap map, PetscInt k, FbLateralJet move)
 {
-  return FbTiltOf(map, k, (FbLean){.first = {0, 0}}, move);
+  return FbTiltOf(map, k, (FbLateralJet){.first = {0, 0}}, move);
 }
 
 /* The point and the three tangents, and their change. */
@@ -137,7 +137,7 @@ FB_INLINE FbTriad FbTriadChange(FbLineMap map, PetscInt k, FbSheetJet move)
   const FbFrame X = FbFrameChange(map, k, move.along);
 
   return (FbTriad){FbLifted(X.point, 0),
-                   {FbLifted(X.xi, 0), FbLifted(FbTiltChange(map, k, move.lean).z, 0), FbLifted(X.eta, 0)}};
+                   {FbLifted(X.xi, 0), FbLifted(FbTiltChange(map, k, move.lateral).z, 0), FbLifted(X.eta, 0)}};
 }
 
 /* The frame at a single point, outside any kernel. */

@@ -66,8 +66,8 @@ static PetscErrorCode ListMarks(Plan *plan, PetscInt degree, const FbVec2 **crow
     if (singular->kind == FB_SINGULAR_FREE_DATA) continue;
     if (singular->t == 0) {
       plan->marks[0].turn = last.turn = PetscMax(mark.turn, PetscMax(plan->marks[0].turn, last.turn));
-      plan->marks[0].crowding = last.crowding = mark.crowding;
-      plan->marks[0].kink                     = PETSC_TRUE;
+      plan->marks[0].grading = last.grading = mark.grading;
+      plan->marks[0].kink                   = PETSC_TRUE;
       continue;
     }
     if (mark.xi < plan->marks[plan->mark_count - 1].xi + least_gap || mark.xi > 1 - least_gap)
@@ -165,7 +165,7 @@ static void AimFirstLeg(const FbParametrisationColumn *column, PetscReal side, P
   /* At a cusp the sign of the turn is left to chance, and with it the way that the bisector points. */
   const PetscReal off    = remainder(FbAngle(in, leg) - (turn + side * PETSC_PI) / 2, (room < 0.1 ? 1 : 2) * PETSC_PI);
   const PetscReal change = PetscClipInterval(off, -room, room) - off;
-  const FbVec2    move   = FbPlus(FbScaled(PetscCosReal(change) - 1, leg), PetscSinReal(change), FbTurned(leg));
+  const FbVec2    move   = FbPlus(FbScaled(PetscCosReal(change) - 1, leg), PetscSinReal(change), FbPerp(leg));
 
   points[FB_PARAMETRISATION_PARTS + FB_PARAMETRISATION_X] += move.x;
   points[FB_PARAMETRISATION_PARTS + FB_PARAMETRISATION_Y] += move.y;

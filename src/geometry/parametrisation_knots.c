@@ -90,11 +90,11 @@ static PetscErrorCode Divide(const Choice *choice, PetscReal from, PetscReal to)
   if (IsTooWide(choice, from, to)) {
     PetscCall(Divide(choice, from, (from + to) / 2));
     PetscCall(Divide(choice, (from + to) / 2, to));
-  } else PetscCall(FbKnotsAdd(choice->knots, FbPlainStretch(from, to, 1)));
+  } else PetscCall(FbKnotsAdd(choice->knots, FbUniformSegment(from, to, 1)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscReal Width(const FbStretch *stretch)
+static PetscReal Width(const FbKnotSegment *stretch)
 {
   return stretch->interval[1] - stretch->interval[0];
 }
@@ -108,15 +108,15 @@ static PetscErrorCode Balance(PetscBool periodic, FbKnots *knots)
 
     before = knots->count;
     for (PetscInt k = 0; k < before; k++) {
-      FbStretch stretch = knots->stretches[k], first = stretch;
-      PetscReal least = 1;
+      FbKnotSegment stretch = knots->segments[k], first = stretch;
+      PetscReal     least = 1;
 
       for (PetscInt l = k - 1; l <= k + 1; l++)
-        if (periodic || (l >= 0 && l < before)) least = PetscMin(least, Width(&knots->stretches[FbWrap(l, before)]));
+        if (periodic || (l >= 0 && l < before)) least = PetscMin(least, Width(&knots->segments[FbWrap(l, before)]));
       if (Width(&stretch) > steepest * least) {
         first.interval[1] = stretch.interval[0] = (stretch.interval[0] + stretch.interval[1]) / 2;
-        first.crowding[1] = stretch.crowding[0] = 1;
-        stretch.kink                            = PETSC_FALSE;
+        first.grading[1] = stretch.grading[0] = 1;
+        stretch.kink                          = PETSC_FALSE;
         PetscCall(FbKnotsAdd(&balanced, first));
       }
       PetscCall(FbKnotsAdd(&balanced, stretch));
@@ -133,34 +133,34 @@ static PetscErrorCode ChooseRows(const FbChart *chart, const FbKnots *along, FbK
 {
   const PetscReal limit =
       thickest * (chart->kind >= FB_CHART_RING ? PetscMin(1, chart->modulus / FbChartAngle(chart)) : 1);
-  PetscReal first = limit, crowding = 1, eta = 0;
+  PetscReal first = limit, grading = 1, eta = 0;
 
   PetscFunctionBeginUser;
-  for (const FbStretch *stretch = along->stretches; stretch < along->stretches + along->count; stretch++) {
-    first    = PetscMin(first, Width(stretch) * chart->modulus);
-    crowding = PetscMax(crowding, PetscMax(stretch->crowding[0], stretch->crowding[1]));
+  for (const FbKnotSegment *stretch = along->segments; stretch < along->segments + along->count; stretch++) {
+    first   = PetscMin(first, Width(stretch) * chart->modulus);
+    grading = PetscMax(grading, PetscMax(stretch->grading[0], stretch->grading[1]));
   }
   const PetscBool tall = (PetscBool)(Reach(chart) < 1);
 
-  for (PetscReal next = tall && crowding == 1 ? limit : first; next - eta < limit && next < 0.5; next *= 2) {
-    PetscCall(FbKnotsAdd(across, FbPlainStretch(eta, next, 1)));
+  for (PetscReal next = tall && grading == 1 ? limit : first; next - eta < limit && next < 0.5; next *= 2) {
+    PetscCall(FbKnotsAdd(across, FbUniformSegment(eta, next, 1)));
     eta = next;
   }
   const PetscReal rest = PetscCeilReal((1 - eta) / limit);
 
   for (int k = 0; k < rest; k++)
     PetscCall(FbKnotsAdd(
-        across, FbPlainStretch(eta + (1 - eta) * k / rest, k + 1 < rest ? eta + (1 - eta) * (k + 1) / rest : 1, 1)));
+        across, FbUniformSegment(eta + (1 - eta) * k / rest, k + 1 < rest ? eta + (1 - eta) * (k + 1) / rest : 1, 1)));
   for (int k = 0;
-       tall ? Width(&across->stretches[across->count - 1]) > 4 * first : k < SURFACE_HALVINGS && first < limit / 4;
+       tall ? Width(&across->segments[across->count - 1]) > 4 * first : k < SURFACE_HALVINGS && first < limit / 4;
        k++) {
-    FbStretch      *last   = &across->stretches[across->count - 1];
+    FbKnotSegment  *last   = &across->segments[across->count - 1];
     const PetscReal middle = (last->interval[0] + 1) / 2;
 
     last->interval[1] = middle;
-    PetscCall(FbKnotsAdd(across, FbPlainStretch(middle, 1, 1)));
+    PetscCall(FbKnotsAdd(across, FbUniformSegment(middle, 1, 1)));
   }
-  across->stretches[0].crowding[0] = crowding;
+  across->segments[0].grading[0] = grading;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -191,9 +191,9 @@ PetscErrorCode FbParametrisationChooseKnots(const FbChart *chart, PetscInt count
       choice.first[end] = FirstWidth(chart, count, marks, k + end);
     }
     PetscCall(Divide(&choice, marks[k].xi, marks[k + 1].xi));
-    knots[0].stretches[first].kink                     = marks[k].kink;
-    knots[0].stretches[first].crowding[0]              = marks[k].crowding;
-    knots[0].stretches[knots[0].count - 1].crowding[1] = marks[k + 1].crowding;
+    knots[0].segments[first].kink                    = marks[k].kink;
+    knots[0].segments[first].grading[0]              = marks[k].grading;
+    knots[0].segments[knots[0].count - 1].grading[1] = marks[k + 1].grading;
   }
   for (int k = 0; k < 2; k++) PetscCall(PetscFree(choice.turned[k]));
   PetscCall(Balance((PetscBool)(chart->kind == FB_CHART_RING), &knots[0]));

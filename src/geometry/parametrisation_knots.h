@@ -8,8 +8,8 @@
 /* A line of the chart that must be a breakpoint. */
 typedef struct {
   PetscReal xi, t;
-  PetscReal turn;     /* of the fixed curve, either way */
-  PetscReal crowding; /* of a mesh's elements toward it */
+  PetscReal turn;    /* of the fixed curve, either way */
+  PetscReal grading; /* of a mesh's elements toward it */
   PetscBool kink;
 } FbMark;
 

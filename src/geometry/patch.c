@@ -33,7 +33,7 @@ PetscErrorCode FbPatchDestroy(FbPatch *patch)
 }
 
 static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBasePoint point, FbJet fixed,
-                       FbLean fixed_lean)
+                       FbLateralJet fixed_lean)
 {
   PetscReal        coordinates[2][FB_JET_SIZE];
   const FbSheetJet sheet  = FbSurfaceJet(surface, problem, point, coordinates);
@@ -42,7 +42,7 @@ static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBas
                              .span       = FbJetPlus(free, -1, fixed),
                              .free       = free,
                              .fixed_lean = fixed_lean,
-                             .free_lean  = sheet.lean,
+                             .free_lean  = sheet.lateral,
                              .z          = problem->stack.width * point.on[FB_LATERAL]->position,
                              .motion     = {{.value = {1, 0}}, {.value = {0, 1}}},
                              .lead       = 1,
@@ -54,7 +54,7 @@ static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBas
   ruling.rise    = ruling.span.value;
   ruling.upright = (PetscBool)(ruling.abscissa == problem->span * ruling.position);
   if (FbSurfaceIsPolar(surface, problem)) {
-    ruling.motion[FB_ABSCISSA] = (FbJet){FbTurned(free.value), FbTurned(free.first), FbTurned(free.second)};
+    ruling.motion[FB_ABSCISSA] = (FbJet){FbPerp(free.value), FbPerp(free.first), FbPerp(free.second)};
     ruling.motion[FB_HEIGHT]   = FbHeightDirection(problem->domain, coordinates[FB_ABSCISSA]);
   } else if (problem->domain == FB_DOMAIN_ANNULUS) {
     ruling.abscissa = PETSC_PI + PetscAtan2Real(-free.value.y, -free.value.x);
@@ -66,7 +66,7 @@ static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBas
 
 /* A curve of the problem over the points of the base. A map that places its lines has its own t for the fixed one. */
 static PetscErrorCode Trace(const FbPatch *patch, FbDatum curve, int order, const FbRule rules[], FbJet jets[],
-                            FbLean leans[], FbFault *fault)
+                            FbLateralJet leans[], FbFault *fault)
 {
   const PetscBool placed = (PetscBool)(curve == FB_FIXED_CURVE && FbMapPlaces(patch->map));
   const PetscInt  count  = FbBaseCount(rules);
@@ -94,7 +94,7 @@ static PetscErrorCode Trace(const FbPatch *patch, FbDatum curve, int order, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, const FbRule rules[], FbJet feet[], FbLean leans[],
+PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, const FbRule rules[], FbJet feet[], FbLateralJet leans[],
                            FbFault *fault)
 {
   return Trace(patch, FB_FIXED_CURVE, order, rules, feet, leans, fault);
@@ -126,7 +126,7 @@ static PetscErrorCode FindRulings(const FbPatch *patch, const FbSurface *surface
 {
   const PetscInt count = FbBaseCount(rules);
   FbJet         *feet;
-  FbLean        *leans;
+  FbLateralJet  *leans;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc2(count, &feet, count, &leans));

@@ -57,7 +57,7 @@ PetscErrorCode FbCurveRulings(const FbPatch *patch, const FbCurve *curve, PetscI
                               FbRuling rulings[]);
 
 /* The points of the fixed boundary, with their derivatives up to `order`, 0 or 2. The leans may be NULL. */
-PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, const FbRule rules[], FbJet feet[], FbLean leans[],
+PetscErrorCode FbPatchFeet(const FbPatch *patch, int order, const FbRule rules[], FbJet feet[], FbLateralJet leans[],
                            FbFault *fault);
 
 /* dζ/dz, or zero if u does not vary with ζ. */

@@ -37,14 +37,14 @@ FB_INLINE FbMapJet FbMapJetAt(FbLineMap map, int dimension, PetscReal narrowness
                     .tilt       = FbTiltAt(map, k),
                     .J          = J,
                     .narrowness = narrowness,
-                    .dual       = {FbScaled(-(1 / J), FbTurned(X.eta)), FbScaled(1 / J, FbTurned(X.xi))}};
+                    .dual       = {FbScaled(-(1 / J), FbPerp(X.eta)), FbScaled(1 / J, FbPerp(X.xi))}};
 }
 
 FB_INLINE FbMapJet FbMapJetChange(FbLineMap map, PetscInt k, FbSheetJet move)
 {
   return (FbMapJet){.bends = (PetscBool)(map.frames != NULL),
                     .frame = FbFrameChange(map, k, move.along),
-                    .tilt  = FbTiltChange(map, k, move.lean),
+                    .tilt  = FbTiltChange(map, k, move.lateral),
                     .J     = FbJChange(map, k, move.along)};
 }
 

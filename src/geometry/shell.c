@@ -38,7 +38,7 @@ FbShell FbShellOf(const FbProblem *problem, const FbRuling *ruling)
 PetscReal FbShellCurvatureChange(const FbShell *shell, FbSheetJet move)
 {
   const FbVec3 n = shell->normal, dn = FbShellNormalChange(shell, move);
-  const FbVec2 second[2][2] = {{move.along.second, move.lean.mixed}, {move.lean.mixed, move.lean.second}};
+  const FbVec2 second[2][2] = {{move.along.second, move.lateral.mixed}, {move.lateral.mixed, move.lateral.second}};
   PetscReal    dbend        = Bend(shell, n, second) + Bend(shell, dn, shell->second);
 
   for (int i = 0; i < 2; i++)

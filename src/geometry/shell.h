@@ -26,7 +26,7 @@ static inline FbVec3 FbShellGradient(const FbShell *shell, const PetscReal slope
 /* A move's derivative by a parameter. */
 static inline FbVec3 FbMoveSlope(FbSheetJet move, int axis)
 {
-  return FbLifted(axis == FB_ALONG ? move.along.first : move.lean.first, 0);
+  return FbLifted(axis == FB_ALONG ? move.along.first : move.lateral.first, 0);
 }
 
 /* The changes for a move: in the normal, in the logarithm of the area, and in the curvature. */

@@ -72,8 +72,8 @@ FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, 
   abscissa[FB_JET_XI] += span;
   height[FB_JET_VALUE] += surface->origin.y;
   return (FbSheetJet){FbPlaneCurve(kind, abscissa, height),
-                      FbLeanPlus(FbSheetJetOf(FbHeightDirection(kind, abscissa), height).lean, 1,
-                                 FbSheetJetOf((FbJet){.value = {1, 0}}, abscissa).lean)};
+                      FbLateralJetPlus(FbSheetJetOf(FbHeightDirection(kind, abscissa), height).lateral, 1,
+                                       FbSheetJetOf((FbJet){.value = {1, 0}}, abscissa).lateral)};
 }
 
 FbSheetJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, FbBasePoint point,

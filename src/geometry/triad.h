@@ -32,7 +32,7 @@ FB_INLINE FbVec3 FbTriadGradient(FbTriad X, const PetscReal slopes[FB_MAX_AXES])
 {
   const FbVec2 along = FbInSection(X.tangent[FB_ALONG]), across = FbInSection(X.tangent[FB_ACROSS]);
   const FbVec2 gradient =
-      FbScaled(1 / FbTriadJ(X), FbTurned(FbPlus(FbScaled(slopes[FB_ACROSS], along), -slopes[FB_ALONG], across)));
+      FbScaled(1 / FbTriadJ(X), FbPerp(FbPlus(FbScaled(slopes[FB_ACROSS], along), -slopes[FB_ALONG], across)));
 
   return FbLifted(gradient, slopes[FB_LATERAL] - FbDot(gradient, FbInSection(X.tangent[FB_LATERAL])));
 }

@@ -98,13 +98,13 @@ PetscErrorCode FbChainAddBulge(FbChain *chain, FbVec2 from, FbVec2 to, PetscReal
     PetscCall(FbChainAddLine(chain, from, to));
   } else if (Parts(sweep) == 1) { /* without the centre, which may be too far away to be accurate */
     const FbArc arc =
-        Elliptic(FbChainNewPiece(chain), sweep / 2, from, FbPlus(middle, -tan(sweep / 2), FbTurned(half)), to);
+        Elliptic(FbChainNewPiece(chain), sweep / 2, from, FbPlus(middle, -tan(sweep / 2), FbPerp(half)), to);
 
     PetscCall(FbChainAdd(chain, &arc));
   } else {
-    const FbVec2 centre = FbPlus(middle, (1 / bulge - bulge) / 2, FbTurned(half)), radius = FbPlus(from, -1, centre);
+    const FbVec2 centre = FbPlus(middle, (1 / bulge - bulge) / 2, FbPerp(half)), radius = FbPlus(from, -1, centre);
 
-    PetscCall(FbChainAddEllipse(chain, centre, radius, FbTurned(radius), 0, sweep));
+    PetscCall(FbChainAddEllipse(chain, centre, radius, FbPerp(radius), 0, sweep));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

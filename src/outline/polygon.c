@@ -294,7 +294,7 @@ static void Average(FbPolygon *polygon, PetscBool closed)
 }
 
 /* Smooths by the mask (1, 2, 1)/4, and then subdivides. Midpoints followed by that mask converge to a cubic spline. */
-PetscErrorCode FbPolygonRound(FbPolygon *polygon, const FbPolygon *obstacle)
+PetscErrorCode FbPolygonSmooth(FbPolygon *polygon, const FbPolygon *obstacle)
 {
   enum { PASSES = 5, HALVINGS = 2 };
   const FbVec2    gap    = FbPlus(polygon->points[polygon->count - 1], -1, polygon->points[0]);

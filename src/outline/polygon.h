@@ -45,7 +45,7 @@ PetscErrorCode FbPolygonByLength(const FbPolygon *polygon, FbPolygon *measured);
 PetscErrorCode FbPolygonThin(const FbPolygon *dense, PetscReal angle, PetscReal distance, FbPolygon *thin);
 
 /* Smooths a curve over a few tenths of its local distance from an obstacle. The ends of an open one stay. */
-PetscErrorCode FbPolygonRound(FbPolygon *polygon, const FbPolygon *obstacle);
+PetscErrorCode FbPolygonSmooth(FbPolygon *polygon, const FbPolygon *obstacle);
 
 /* The angle from one direction to another, to the left. */
 static inline PetscReal FbAngle(FbVec2 from, FbVec2 to)

@@ -120,8 +120,8 @@ FbJet FbShapeEvaluate(const FbShape *shape, PetscReal t)
   return (FbJet){jet.value, FbScaled(1 / width, jet.first), FbScaled(1 / (width * width), jet.second)};
 }
 
-PetscInt FbShapeSeams(const FbShape *shape, const PetscReal *seams[])
+PetscInt FbShapeBreakpoints(const FbShape *shape, const PetscReal *breakpoints[])
 {
-  *seams = shape->breaks + 1;
+  *breakpoints = shape->breaks + 1;
   return shape->count - 1;
 }

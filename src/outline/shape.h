@@ -16,6 +16,6 @@ PetscErrorCode FbShapeDestroy(FbShape **shape);
 FbJet FbShapeEvaluate(const FbShape *shape, PetscReal t);
 
 /* The t at which arcs meet, ascending and strictly between 0 and 1. The curve may be smooth there, or not. */
-PetscInt FbShapeSeams(const FbShape *shape, const PetscReal *seams[]);
+PetscInt FbShapeBreakpoints(const FbShape *shape, const PetscReal *breakpoints[]);
 
 #endif

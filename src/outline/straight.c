@@ -42,7 +42,7 @@ static FbStraight Regress(const FbPoints *points, PetscInt from, PetscInt to, Fb
   *inner = n < FEWEST || n * suu <= su * su ? 0 : (PetscInt)n;
   if (!*inner) return chord;
 
-  const FbVec2 across = FbTurned(chord.direction);
+  const FbVec2 across = FbPerp(chord.direction);
   const FbVec2 along  = FbPlus(chord.direction, (n * suv - su * sv) / (n * suu - su * su), across);
   return (FbStraight){FbPlus(FbPlus(chord.point, su / n, chord.direction), sv / n, across),
                       FbScaled(1 / FbNorm(along), along)};

@@ -55,7 +55,7 @@ static FbJet PolygonJet(const FbPolygon *polygon, PetscReal t)
 }
 
 PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
-                                   const PetscReal t[], const PetscReal z[], FbJet jets[], FbLean leans[],
+                                   const PetscReal t[], const PetscReal z[], FbJet jets[], FbLateralJet leans[],
                                    FbFault *fault)
 {
   const FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
@@ -78,8 +78,9 @@ PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int 
     else if (outline->x) jets[k] = FbPlaneCurve(FB_DOMAIN_STRIP, x[k], y[k]);
     else jets[k] = FbPlaneCurve(problem->domain, (PetscReal[]){clear[k], scale, 0}, y[k]);
   for (PetscInt k = 0; k < count && leans; k++)
-    leans[k] = where.z ? FbSheetJetOf(FbHeightDirection(problem->domain, (PetscReal[]){clear[k], scale, 0}), y[k]).lean
-                       : (FbLean){.first = {0, 0}};
+    leans[k] = where.z
+                   ? FbSheetJetOf(FbHeightDirection(problem->domain, (PetscReal[]){clear[k], scale, 0}), y[k]).lateral
+                   : (FbLateralJet){.first = {0, 0}};
   PetscCall(PetscFree3(clear, x, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -93,15 +94,15 @@ PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order
 /* Even steps, and all the places where the curve may turn sharply. */
 static PetscErrorCode ListParameters(const FbProblem *problem, FbDatum curve, PetscInt *count, PetscReal *list[])
 {
-  const FbOutline *outline         = &problem->outlines[curve - FB_FIXED_CURVE];
-  const PetscReal *seams           = outline->polygon.t;
-  const PetscInt   known           = outline->shape ? FbShapeSeams(outline->shape, &seams) : outline->polygon.count;
+  const FbOutline *outline     = &problem->outlines[curve - FB_FIXED_CURVE];
+  const PetscReal *breakpoints = outline->polygon.t;
+  const PetscInt   known = outline->shape ? FbShapeBreakpoints(outline->shape, &breakpoints) : outline->polygon.count;
   const PetscInt   singular_points = curve == FB_FIXED_CURVE ? problem->singular_count : 0;
   const PetscInt   total           = EVEN_EDGES + 1 + known + singular_points;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(total, list));
-  for (PetscInt k = 0; k < known; k++) (*list)[k] = PetscMin(FbOutlineParameterInverse(outline, seams[k]), 1);
+  for (PetscInt k = 0; k < known; k++) (*list)[k] = PetscMin(FbOutlineParameterInverse(outline, breakpoints[k]), 1);
   for (PetscInt k = 0; k < singular_points; k++) (*list)[known + k] = problem->singular_points[k].t;
   for (PetscInt k = 0; k <= EVEN_EDGES; k++) (*list)[known + singular_points + k] = (PetscReal)k / EVEN_EDGES;
   PetscCall(PetscSortReal(total, *list));

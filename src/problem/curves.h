@@ -41,7 +41,7 @@ PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order
 
 /* The same in the section at each z, and unless that is NULL, how they lean. */
 PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
-                                   const PetscReal t[], const PetscReal z[], FbJet jets[], FbLean leans[],
+                                   const PetscReal t[], const PetscReal z[], FbJet jets[], FbLateralJet leans[],
                                    FbFault *fault);
 
 /* A polygon that shows all of a curve's shape. A value that is not finite is bad input. */

@@ -176,7 +176,7 @@ PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess, PetscRe
   *gap = 0;
   if (chart.edges) {
     PetscCall(FindPoints(problem, &chart, circle, guess, gap));
-    PetscCall(FbPolygonRound(guess, &fixed));
+    PetscCall(FbPolygonSmooth(guess, &fixed));
     PetscCall(IsSound(problem, guess, &fixed, &sound));
   }
   circle.radius *= problem->side > 0 ? 1.5 / far : 0.6 / near;
@@ -204,7 +204,7 @@ static PetscErrorCode FindMisfit(const FbProblem *problem, const FbJet bed[COLUM
   *misfit = 0;
   for (int k = 0; k < COLUMNS; k++) {
     const FbVec2 foot = bed[k].value, top = {foot.x, foot.y + height},
-                 normal = FbScaled(1 / FbNorm(bed[k].first), FbTurned(bed[k].first));
+                 normal = FbScaled(1 / FbNorm(bed[k].first), FbPerp(bed[k].first));
     const PetscReal d   = height * normal.y;
     PetscReal       start, h, g, f;
 

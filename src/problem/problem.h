@@ -219,7 +219,7 @@ static inline FbJet FbPlaneCurve(FbDomain domain, const PetscReal a[3], const Pe
 {
   if (domain == FB_DOMAIN_STRIP) return (FbJet){{a[0], h[0]}, {a[1], h[1]}, {a[2], h[2]}};
 
-  const FbVec2 out = {PetscCosReal(a[0]), PetscSinReal(a[0])}, round = FbTurned(out);
+  const FbVec2 out = {PetscCosReal(a[0]), PetscSinReal(a[0])}, round = FbPerp(out);
 
   return (FbJet){FbScaled(h[0], out), FbPlus(FbScaled(h[1], out), h[0] * a[1], round),
                  FbPlus(FbScaled(h[2] - h[0] * a[1] * a[1], out), 2 * h[1] * a[1] + h[0] * a[2], round)};

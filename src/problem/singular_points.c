@@ -1,5 +1,5 @@
-/* The candidates are the seams of a shape and the roots of a formula's switches. Most are no singular points, such as
-   the roots in a branch that is not taken, so each is judged by the derivatives on its two sides. */
+/* The candidates are the breakpoints of a shape and the roots of a formula's switches. Most are no singular points,
+   such as the roots in a branch that is not taken, so each is judged by the derivatives on its two sides. */
 #include "problem/singular_points.h"
 
 #include "problem/curves.h"
@@ -185,12 +185,12 @@ static PetscErrorCode AddCusps(const FbProblem *problem, List *roots)
 
 PetscErrorCode FbSingularPointsFindInCurve(FbProblem *problem)
 {
-  const FbOutline *outline = &problem->outlines[0];
-  const Track      track   = {problem, FB_FIXED_CURVE, PETSC_TRUE};
-  const PetscReal *seams   = NULL;
-  const PetscInt   count   = outline->shape ? FbShapeSeams(outline->shape, &seams) : 0;
-  List             roots   = {0};
-  FbVec2           jump    = {NAN, NAN};
+  const FbOutline *outline     = &problem->outlines[0];
+  const Track      track       = {problem, FB_FIXED_CURVE, PETSC_TRUE};
+  const PetscReal *breakpoints = NULL;
+  const PetscInt   count       = outline->shape ? FbShapeBreakpoints(outline->shape, &breakpoints) : 0;
+  List             roots       = {0};
+  FbVec2           jump        = {NAN, NAN};
 
   PetscFunctionBeginUser;
   PetscCall(PetscFree(problem->singular_points));
@@ -202,8 +202,8 @@ PetscErrorCode FbSingularPointsFindInCurve(FbProblem *problem)
   if (outline->x) PetscCall(AddCusps(problem, &roots));
   PetscCall(JudgeCurve(problem, 0, &jump));
   for (PetscInt k = 0; k < count + roots.count; k++)
-    PetscCall(
-        JudgeCurve(problem, k < count ? FbOutlineParameterInverse(outline, seams[k]) : roots.t[k - count], &jump));
+    PetscCall(JudgeCurve(problem, k < count ? FbOutlineParameterInverse(outline, breakpoints[k]) : roots.t[k - count],
+                         &jump));
   PetscCall(PetscFree(roots.t));
   PetscCheck(PetscIsNanReal(jump.x), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_fixed_curve: it jumps at (x, %s) = (%.6g, %.6g); give a wall by its corners, in -fb_fixed_curve_file",

@@ -25,7 +25,7 @@ typedef struct {
   const char      *x, *y;
   FbShape         *shape;
   const FbPolygon *polygon;
-  const char      *account; /* of how a file was understood */
+  const char      *description; /* of how a file was understood */
 } FbDatumSpec;
 
 typedef struct {

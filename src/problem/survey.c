@@ -157,7 +157,7 @@ static void FindNormals(const FbProblem *problem, const Samples *curve, State *s
   for (int k = 0; k < SAMPLES; k++) {
     const int    at = periodic ? k % LAST : k, before = PetscMax(at - 1, 0), after = PetscMin(at + 1, LAST);
     const FbVec2 chord  = {curve->x[after] - curve->x[before], curve->y[after] - curve->y[before]};
-    const FbVec2 normal = FbScaled(FbProblemOrientation(problem) / FbNorm(chord), FbTurned(chord));
+    const FbVec2 normal = FbScaled(FbProblemOrientation(problem) / FbNorm(chord), FbPerp(chord));
 
     state->on_curve[FB_VAR_NX - FB_VAR_FLUX][k] = normal.x;
     state->on_curve[FB_VAR_NY - FB_VAR_FLUX][k] = normal.y;

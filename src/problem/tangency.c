@@ -71,7 +71,7 @@ static PetscErrorCode IsTangent(const FbProblem *problem, FbField value, PetscBo
     PetscCall(
         FbProblemTrace(problem, FB_INITIAL_CURVE, 0, 3, (PetscReal[]){t - step, t, t + step}, guess, &(FbFault){0}));
     const FbVec2 chord  = FbPlus(guess[2].value, -1, guess[0].value);
-    const FbVec2 normal = FbScaled(FbProblemOrientation(problem) / FbNorm(chord), FbTurned(chord));
+    const FbVec2 normal = FbScaled(FbProblemOrientation(problem) / FbNorm(chord), FbPerp(chord));
 
     PetscCall(Examine(problem, value, FbPlus(guess[1].value, k < SAMPLES ? 0 : -aside * problem->depth, normal), normal,
                       &meets, &bends));

@@ -149,7 +149,7 @@ static PetscReal DensityChange(const Junction *junction, PetscInt k, const FbSur
            FbSurfaceTension(&junction->bent[k]) * TurnChange(junction, k, shift->move);
   if (junction->kind == ANGLE) return junction->size * TurnChange(junction, k, shift->move);
   if (junction->kind == SLOPE) return junction->size * depth * (shift->q - FbSurfaceSlopeChange(plain, shift));
-  return junction->size * (FbDot(junction->axis == FB_ALONG ? shift->move.along.second : shift->move.lean.second,
+  return junction->size * (FbDot(junction->axis == FB_ALONG ? shift->move.along.second : shift->move.lateral.second,
                                  FbInSection(plain->shell.normal)) +
                            FbDot(plain->shell.second[junction->axis][junction->axis],
                                  FbInSection(FbShellNormalChange(&plain->shell, shift->move))));

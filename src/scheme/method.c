@@ -12,7 +12,7 @@ PetscInt FbMethodOrder(const FbMethod *method)
 
 static PetscInt Seams(const FbMethod *method, int axis)
 {
-  return axis == FB_ALONG ? method->seams : 0;
+  return axis == FB_ALONG ? method->breakpoints : 0;
 }
 
 FbMethod FbMethodHalved(FbMethod method, int axis, int times)
@@ -85,14 +85,15 @@ PetscErrorCode FbMethodCreateAxis(const FbMethod *method, const FbProblem *probl
     PetscCall(FbKnotsCreateAxis(method->knots[d], method->halvings[d], method->degree, periodic, axis));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  const PetscInt seams = Seams(method, d), each = method->elements[d] / (seams + 1), empty = method->degree - 1;
+  const PetscInt breakpoints = Seams(method, d), each = method->elements[d] / (breakpoints + 1),
+                 empty = method->degree - 1;
 
-  PetscCall(FbAxisCreate(method->degree, method->elements[d] + seams * empty, periodic, NULL, axis));
+  PetscCall(FbAxisCreate(method->degree, method->elements[d] + breakpoints * empty, periodic, NULL, axis));
   const PetscErrorCode error = FbProblemBreaks(problem, d, method->elements[d], axis->breaks);
 
   if (error) PetscCall(FbAxisDestroy(axis));
   PetscCall(error);
-  for (PetscInt e = axis->elements; e > 0 && seams; e--) /* each part but the last ends in empty elements */
+  for (PetscInt e = axis->elements; e > 0 && breakpoints; e--) /* each part but the last ends in empty elements */
     axis->breaks[e] = axis->breaks[e / (each + empty) * each + PetscMin(e % (each + empty), each)];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

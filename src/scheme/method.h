@@ -22,7 +22,7 @@ typedef struct {
   FbJacobianKind jacobian;
   FbUpdate       update;
   FbPointSet     points, boundary_points; /* of collocation */
-  PetscInt       seams; /* cut an axis along that has no `knots` into parts of equal counts, which meet in kinks */
+  PetscInt breakpoints; /* cut an axis along that has no `knots` into parts of equal counts, which meet in kinks */
 } FbMethod;
 
 /* As the options spell them. */

@@ -43,7 +43,7 @@ FB_INLINE void LaplaceLoop(FbLineMap map, int dimension, const FbMappedLine *map
 
 FB_KERNEL static void Laplace(int order, const FbMappedLine *mapped, PetscReal weight, FbTerms *terms)
 {
-  const FbSheetJet none = {.lean.first = {0, 0}};
+  const FbSheetJet none = {.lateral.first = {0, 0}};
 
   if (order == 1) FB_FOR_LINE(LaplaceLoop, mapped, 1, weight, none, PETSC_FALSE, terms);
   else FB_FOR_LINE(LaplaceLoop, mapped, 2, weight, none, PETSC_FALSE, terms);

@@ -113,7 +113,7 @@ static PetscErrorCode ChangeTerms(const FbLine *line, FbTerms *terms, void *cont
   const FbPiece          *piece    = change->linear->piece;
   const FbProblem        *problem  = piece->patch->problem;
   const PetscReal         unit     = 1 / problem->value_scale;
-  FbSheetJet              move     = {.lean.first = {0, 0}};
+  FbSheetJet              move     = {.lateral.first = {0, 0}};
   PetscReal               weight, jet[FB_JET_SIZE];
   FbMappedLine            mapped;
   FbMedium                medium;

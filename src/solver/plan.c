@@ -55,9 +55,9 @@ PetscErrorCode FbStoreRelease(FbStore *store, FbStore earlier)
 static PetscBool IsExtruded(const FbProblem *problem)
 {
   enum { SAMPLES = 211, STRIDE = 89 }; /* a lattice that fills the base evenly */
-  PetscReal t[SAMPLES], z[SAMPLES];
-  FbJet     jets[SAMPLES];
-  FbLean    leans[SAMPLES];
+  PetscReal    t[SAMPLES], z[SAMPLES];
+  FbJet        jets[SAMPLES];
+  FbLateralJet leans[SAMPLES];
 
   if (!problem->stack.is_3d) return PETSC_TRUE;
   for (int k = 0; k < SAMPLES; k++) {
@@ -169,24 +169,24 @@ PetscErrorCode FbPlanNeedsParametrisation(const FbProblem *problem, const FbMeth
 }
 
 /* Cuts a stretch at a singular point, or moves an end there that is within a quarter of it and is no kink. */
-static PetscErrorCode AddKink(FbKnots *knots, PetscReal t, PetscReal crowding)
+static PetscErrorCode AddKink(FbKnots *knots, PetscReal t, PetscReal grading)
 {
-  PetscInt        at      = FbKnotsLocate(knots, t);
-  const FbStretch whole   = knots->stretches[at];
-  const PetscReal quarter = (whole.interval[1] - whole.interval[0]) / 4;
+  PetscInt            at      = FbKnotsLocate(knots, t);
+  const FbKnotSegment whole   = knots->segments[at];
+  const PetscReal     quarter = (whole.interval[1] - whole.interval[0]) / 4;
 
   PetscFunctionBeginUser;
   if (t > whole.interval[1] - quarter && at + 1 < knots->count) at++;
   else if (t > 0 && (t > whole.interval[0] + quarter || whole.kink || at == 0)) {
     PetscCall(FbKnotsAdd(knots, whole));
-    PetscCall(PetscArraymove(knots->stretches + at + 1, knots->stretches + at, knots->count - at - 1));
+    PetscCall(PetscArraymove(knots->segments + at + 1, knots->segments + at, knots->count - at - 1));
     at++;
   }
-  FbStretch *after = &knots->stretches[at], *before = &knots->stretches[FbWrap(at - 1, knots->count)];
+  FbKnotSegment *after = &knots->segments[at], *before = &knots->segments[FbWrap(at - 1, knots->count)];
 
   if (t > 0) after->interval[0] = before->interval[1] = t;
-  after->crowding[0] = before->crowding[1] = crowding;
-  after->kink                              = PETSC_TRUE;
+  after->grading[0] = before->grading[1] = grading;
+  after->kink                            = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,7 +197,7 @@ static PetscErrorCode Share(FbKnots *knots, PetscBool by_length, PetscInt elemen
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(knots->count, &weights));
   for (PetscInt k = 0; k < knots->count; k++)
-    weights[k] = by_length ? knots->stretches[k].interval[1] - knots->stretches[k].interval[0] : 1;
+    weights[k] = by_length ? knots->segments[k].interval[1] - knots->segments[k].interval[0] : 1;
   FbKnotsShare(knots, weights, FB_LEAST_IN_STRETCH, elements);
   PetscCall(PetscFree(weights));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -211,7 +211,7 @@ PetscErrorCode FbPlanStretches(const FbProblem *problem, int axis, PetscInt coun
   PetscCall(FbMethodCreateAxis(&(FbMethod){.degree = FB_MIN_DEGREE, .elements = {count, count, count}}, problem, axis,
                                &even));
   for (PetscInt e = 0; e < count; e++)
-    PetscCall(FbKnotsAdd(knots, FbPlainStretch(even.breaks[e], even.breaks[e + 1], FB_LEAST_IN_STRETCH)));
+    PetscCall(FbKnotsAdd(knots, FbUniformSegment(even.breaks[e], even.breaks[e + 1], FB_LEAST_IN_STRETCH)));
   PetscCall(FbAxisDestroy(&even));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -228,7 +228,7 @@ static FbVec2 EndCrowding(const FbProblem *problem, const FbMethod *method, int 
 }
 
 /* The knots of an axis of the base, if its singular points or sides need any. The user's own bound the stretches. */
-static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, FbStretch *across, FbMethod *method)
+static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, FbKnotSegment *across, FbMethod *method)
 {
   const FbVec2    ends[2]         = {EndCrowding(problem, method, d, 0), EndCrowding(problem, method, d, 1)};
   const PetscBool grades[2]       = {(PetscBool)(ends[0].x > 1), (PetscBool)(ends[1].x > 1)};
@@ -243,16 +243,16 @@ static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, 
       knots));
   for (const FbSingularPoint *singular = problem->singular_points;
        singular && singular < problem->singular_points + singular_points; singular++) {
-    const PetscReal crowding = FbCrowding(FbMethodOrder(method), singular->exponent);
-    const int       end      = singular->kind == FB_SINGULAR_FREE_DATA;
+    const PetscReal grading = FbCrowding(FbMethodOrder(method), singular->exponent);
+    const int       end     = singular->kind == FB_SINGULAR_FREE_DATA;
 
-    PetscCall(AddKink(knots, singular->t, crowding));
-    across->crowding[end] = PetscMax(across->crowding[end], crowding);
+    PetscCall(AddKink(knots, singular->t, grading));
+    across->grading[end] = PetscMax(across->grading[end], grading);
   }
   for (int end = 0; end < 2; end++) {
     if (!grades[end]) continue;
-    knots->stretches[end ? knots->count - 1 : 0].crowding[end] = ends[end].x;
-    across->crowding[1]                                        = PetscMax(across->crowding[1], ends[end].y);
+    knots->segments[end ? knots->count - 1 : 0].grading[end] = ends[end].x;
+    across->grading[1]                                       = PetscMax(across->grading[1], ends[end].y);
   }
   PetscCall(Share(knots, (PetscBool)!problem->has_knots[d], method->elements[d]));
   method->knots[d]    = knots;
@@ -264,7 +264,7 @@ static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, 
 PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMethod *requested, FbMethod *method)
 {
   const FbStore before = *store;
-  FbStretch     across = FbPlainStretch(0, 1, requested->elements[FB_ACROSS]);
+  FbKnotSegment across = FbUniformSegment(0, 1, requested->elements[FB_ACROSS]);
   FbKnots      *knots;
 
   PetscFunctionBeginUser;
@@ -294,7 +294,7 @@ PetscErrorCode FbPlanParametrisation(FbStore *store, const FbProblem *problem, c
     const FbKnots *own = &parametrisation->knots[d == FB_ACROSS];
 
     PetscCall(FbStoreAddKnots(store, &knots));
-    for (PetscInt k = 0; k < own->count; k++) PetscCall(FbKnotsAdd(knots, own->stretches[k]));
+    for (PetscInt k = 0; k < own->count; k++) PetscCall(FbKnotsAdd(knots, own->segments[k]));
     PetscCall(Share(knots, PETSC_FALSE, method->elements[d]));
     method->knots[d]    = knots;
     method->halvings[d] = 0;

@@ -24,7 +24,7 @@ static PetscErrorCode Round(const FbProblem *problem, FbPolygon *free)
 
   PetscFunctionBeginUser;
   PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &fixed));
-  PetscCall(FbPolygonRound(free, &fixed));
+  PetscCall(FbPolygonSmooth(free, &fixed));
   PetscCall(FbPolygonDestroy(&fixed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

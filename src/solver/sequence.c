@@ -147,7 +147,7 @@ static PetscInt CoarsestElements(const FbSystem *system, PetscInt even)
 
     for (int end = 0; end < 2 && knots; end++)
       if (FbProblemSeeps(system->patch.problem, d, end))
-        power = PetscMax(power, knots->stretches[end ? knots->count - 1 : 0].crowding[end]);
+        power = PetscMax(power, knots->segments[end ? knots->count - 1 : 0].grading[end]);
   }
   return (PetscInt)PetscCeilReal(PetscPowReal((PetscReal)even, 1 / power));
 }

@@ -120,7 +120,7 @@ static void FillBand(FbProducts self, int t)
   }
   for (PetscInt i = 0; i < rows && terms[t].across; i++) {
     for (PetscInt k = 0; k <= 2 * p; k++) row[k] = band[k * rows + i];
-    FbBalance(2 * p + 1, row);
+    FbMakeSumZero(2 * p + 1, row);
     for (PetscInt k = 0; k <= 2 * p; k++) band[k * rows + i] = row[k];
   }
 }
@@ -243,7 +243,7 @@ PetscErrorCode FbProductsAssemble(FbProducts self, FbFactorFunction *function, v
   }
   for (int t = 0; t < TERMS; t++)
     for (PetscInt row = 0; self->used[t] && !terms[t].across && row < self->rows[0] * self->rows[1]; row++)
-      FbBalance((PetscInt)BlockPlace(self, 0, 1), self->blocks[t] + BlockPlace(self, 0, row));
+      FbMakeSumZero((PetscInt)BlockPlace(self, 0, 1), self->blocks[t] + BlockPlace(self, 0, row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

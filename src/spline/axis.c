@@ -74,7 +74,7 @@ FB_INLINE void Raise(PetscInt q, PetscBool differentiate, const PetscReal left[]
   to[q] = carried;
 }
 
-void FbBalance(PetscInt count, PetscReal derivatives[])
+void FbMakeSumZero(PetscInt count, PetscReal derivatives[])
 {
   PetscInt  largest = 0;
   PetscReal sum = 0, shift = 0;
@@ -123,8 +123,8 @@ void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis)
   FB_UNROLLED(CoxDeBoor, p, axis, skipped ? (FbSite){site.element + skipped, 0} : site, basis);
   for (int d = 0; d < 3 && skipped; d++)
     for (PetscInt k = p; k >= 0; k--) basis[d][k] = k < skipped ? 0 : basis[d][k - skipped];
-  FbBalance(p + 1, basis[1]);
-  FbBalance(p + 1, basis[2]);
+  FbMakeSumZero(p + 1, basis[1]);
+  FbMakeSumZero(p + 1, basis[2]);
 }
 
 /* Differences from the first coefficient keep a constant exact. */

@@ -58,7 +58,7 @@ void FbAxisBasis(const FbAxis *axis, FbSite site, FbBasis basis);
 
 /* Rounds the basis derivatives so that their sum is exactly zero. Otherwise a constant would have a second derivative
    of about ε/h², with one sign in every element, which would dominate the error on fine meshes. */
-void FbBalance(PetscInt count, PetscReal derivatives[]);
+void FbMakeSumZero(PetscInt count, PetscReal derivatives[]);
 
 /* A spline and two derivatives: from the degree + 1 coefficients of an element, or from all. */
 void FbBasisCombine(PetscInt degree, const FbBasis *basis, const PetscReal coefficients[], PetscReal jet[3]);

@@ -3,31 +3,31 @@
 /* The grading is blended with a uniform mesh of this total width, since narrower elements are lost to rounding. */
 static const PetscReal least_width = 1e-8;
 
-PetscErrorCode FbKnotsAdd(FbKnots *knots, FbStretch stretch)
+PetscErrorCode FbKnotsAdd(FbKnots *knots, FbKnotSegment segment)
 {
   PetscFunctionBeginUser;
   if (!(knots->count & (knots->count - 1))) /* the room is the next power of two */
-    PetscCall(PetscRealloc((size_t)PetscMax(2 * knots->count, 1) * sizeof stretch, &knots->stretches));
-  knots->stretches[knots->count++] = stretch;
+    PetscCall(PetscRealloc((size_t)PetscMax(2 * knots->count, 1) * sizeof segment, &knots->segments));
+  knots->segments[knots->count++] = segment;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbKnotsDestroy(FbKnots *knots)
 {
   PetscFunctionBeginUser;
-  PetscCall(PetscFree(knots->stretches));
+  PetscCall(PetscFree(knots->segments));
   knots->count = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscReal FbStretchPosition(const FbStretch *stretch, PetscReal fraction)
+PetscReal FbKnotSegmentPosition(const FbKnotSegment *segment, PetscReal fraction)
 {
-  const PetscReal t    = (1 - fraction) * stretch->share[0] + fraction * stretch->share[1];
-  const PetscReal near = PetscPowReal(t, stretch->crowding[0]), far = PetscPowReal(1 - t, stretch->crowding[1]);
-  const PetscReal even   = PetscMin(1, least_width / (stretch->interval[1] - stretch->interval[0]));
+  const PetscReal t    = (1 - fraction) * segment->share[0] + fraction * segment->share[1];
+  const PetscReal near = PetscPowReal(t, segment->grading[0]), far = PetscPowReal(1 - t, segment->grading[1]);
+  const PetscReal even   = PetscMin(1, least_width / (segment->interval[1] - segment->interval[0]));
   const PetscReal graded = t == 1 ? 1 : even * t + (1 - even) * near / (near + far);
 
-  return (1 - graded) * stretch->interval[0] + graded * stretch->interval[1];
+  return (1 - graded) * segment->interval[0] + graded * segment->interval[1];
 }
 
 PetscInt FbKnotsLocate(const FbKnots *knots, PetscReal position)
@@ -37,7 +37,7 @@ PetscInt FbKnotsLocate(const FbKnots *knots, PetscReal position)
   while (high - low > 1) {
     const PetscInt middle = (low + high) / 2;
 
-    if (position < FbStretchPosition(&knots->stretches[middle], 0)) high = middle;
+    if (position < FbKnotSegmentPosition(&knots->segments[middle], 0)) high = middle;
     else low = middle;
   }
   return low;
@@ -52,7 +52,7 @@ PetscInt FbKnotsElements(const FbKnots *knots, int halvings)
 {
   PetscInt sum = 0;
 
-  for (PetscInt k = 0; k < knots->count; k++) sum += Halved(knots->stretches[k].elements, halvings);
+  for (PetscInt k = 0; k < knots->count; k++) sum += Halved(knots->segments[k].elements, halvings);
   return sum;
 }
 
@@ -60,7 +60,7 @@ PetscInt FbKnotsKinks(const FbKnots *knots)
 {
   PetscInt sum = 0;
 
-  for (PetscInt k = 0; k < knots->count; k++) sum += knots->stretches[k].kink ? 1 : 0;
+  for (PetscInt k = 0; k < knots->count; k++) sum += knots->segments[k].kink ? 1 : 0;
   return sum;
 }
 
@@ -71,11 +71,11 @@ PetscErrorCode FbKnotsCreateAxis(const FbKnots *knots, int halvings, PetscInt de
   PetscFunctionBeginUser;
   PetscCall(FbAxisCreate(degree, FbKnotsElements(knots, halvings) + (degree - 1) * FbKnotsKinks(knots), periodic, NULL,
                          axis));
-  for (const FbStretch *stretch = knots->stretches; stretch < knots->stretches + knots->count; stretch++) {
-    const PetscInt elements = Halved(stretch->elements, halvings);
+  for (const FbKnotSegment *segment = knots->segments; segment < knots->segments + knots->count; segment++) {
+    const PetscInt elements = Halved(segment->elements, halvings);
 
-    for (PetscInt k = stretch->kink ? 1 - degree : 0; k < elements; k++)
-      axis->breaks[e++] = FbStretchPosition(stretch, (PetscReal)PetscMax(k, 0) / (PetscReal)elements);
+    for (PetscInt k = segment->kink ? 1 - degree : 0; k < elements; k++)
+      axis->breaks[e++] = FbKnotSegmentPosition(segment, (PetscReal)PetscMax(k, 0) / (PetscReal)elements);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -94,19 +94,19 @@ void FbKnotsShare(FbKnots *knots, const PetscReal weights[], PetscInt least, Pet
     so_far += PetscMax((PetscReal)elements * weights[k] / weight - (PetscReal)least, 0);
     const PetscInt until = wanted > 0 ? (PetscInt)round((PetscReal)spare * so_far / wanted) : 0;
 
-    knots->stretches[k].elements = least + until - given;
-    given                        = until;
+    knots->segments[k].elements = least + until - given;
+    given                       = until;
   }
 }
 
 PetscErrorCode FbKnotsSplit(const FbKnots *knots, int halvings, PetscInt each, FbKnots *split)
 {
   PetscFunctionBeginUser;
-  for (const FbStretch *whole = knots->stretches; whole < knots->stretches + knots->count; whole++) {
+  for (const FbKnotSegment *whole = knots->segments; whole < knots->segments + knots->count; whole++) {
     const PetscInt parts = (Halved(whole->elements, halvings) + each - 1) / each;
 
     for (PetscInt k = 0; k < parts; k++) {
-      FbStretch part = *whole;
+      FbKnotSegment part = *whole;
 
       for (int end = 0; end < 2; end++) {
         const PetscReal fraction = (PetscReal)(k + end) / (PetscReal)parts;

@@ -1,6 +1,6 @@
 #include "wave/energy.h"
 
-#include "analysis/tops.h"
+#include "analysis/boundary_points.h"
 #include "space/sweep.h"
 
 enum { KINETIC, POTENTIAL, MASS, SUMS };
@@ -55,25 +55,25 @@ static PetscErrorCode SumVolume(const FbPatch *patch, PetscReal speed, PetscReal
    air out again. */
 static PetscErrorCode SumSurface(const FbWaveProblem *wave, const FbPatch *patch, PetscReal sums[SUMS])
 {
-  FbRule rules[2];
-  FbTop *tops;
+  FbRule           rules[2];
+  FbBoundaryPoint *samples;
 
   PetscFunctionBeginUser;
   PetscCall(FbPatchCreateShareRules(patch, patch->space.axis[FB_ALONG].degree + 3, rules));
-  PetscCall(PetscMalloc1(FbBasePartRoom(rules), &tops));
+  PetscCall(PetscMalloc1(FbBasePartRoom(rules), &samples));
   for (PetscInt number = 0; number < FbBasePartCount(rules); number++) {
     const FbBasePart part = FbBasePartAt(rules, number);
 
-    PetscCall(FbTopsFind(patch, part.rules, tops));
+    PetscCall(FbBoundaryPointsEvaluate(patch, part.rules, samples));
     for (PetscInt k = 0; k < FbBaseCount(part.rules); k++) {
-      const PetscReal weight = FbBaseWeight(FbBaseAt(part.rules, k)), e = tops[k].height - wave->level;
+      const PetscReal weight = FbBaseWeight(FbBaseAt(part.rules, k)), e = samples[k].height - wave->level;
 
-      sums[POTENTIAL] +=
-          weight * (wave->spec.gravity * e * e / 2 * tops[k].pace + wave->spec.tension * (tops[k].area - tops[k].pace));
-      sums[MASS] += weight * e * tops[k].pace;
+      sums[POTENTIAL] += weight * (wave->spec.gravity * e * e / 2 * samples[k].pace +
+                                   wave->spec.tension * (samples[k].area - samples[k].pace));
+      sums[MASS] += weight * e * samples[k].pace;
     }
   }
-  PetscCall(PetscFree(tops));
+  PetscCall(PetscFree(samples));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&rules[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

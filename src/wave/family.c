@@ -53,9 +53,9 @@ static void CheckTail(const FbWaveProblem *wave, const FbProblem *problem, const
   const PetscReal cut    = PetscSqr(middle) / wave->spec.height;
 
   if (cut <= PetscMax(estimate->error, 1e-12 * wave->flow.depth)) return; /* the solver's tolerance */
-  estimate->error                  = cut;
-  estimate->resolved               = PETSC_FALSE;
-  estimate->oscillation.is_lasting = PETSC_TRUE;
+  estimate->error                      = cut;
+  estimate->resolved                   = PETSC_FALSE;
+  estimate->oscillation.is_irreducible = PETSC_TRUE;
   (void)snprintf(
       estimate->doubt, sizeof estimate->doubt,
       "the solitary wave's tail is still %.1e high where it is cut off; give a finite -fb_wave_length above %.3g",

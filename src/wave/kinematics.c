@@ -159,7 +159,7 @@ static FbRuling UprightRuling(const Flow *flow, FbVec3 point, FbRulePoint on[FB_
       FbSurfaceJet(&patch->surface, patch->problem, (FbBasePoint){{&on[FB_ALONG], &on[FB_LATERAL]}}, coordinates);
 
   return (FbRuling){
-      .fixed = bed, .span = FbJetPlus(sheet.along, -1, bed), .free = sheet.along, .free_lean = sheet.lean};
+      .fixed = bed, .span = FbJetPlus(sheet.along, -1, bed), .free = sheet.along, .free_lean = sheet.lateral};
 }
 
 static PetscBool WantsStream(FbWaveMotion motion)

@@ -20,13 +20,13 @@ static inline void CheckGraph(FbCurveRequest request, const FbCurveFile *curve)
 static inline void CheckShape(FbCurveRequest request, const FbShape *shape)
 {
   const FbVec2     start = FbShapeEvaluate(shape, 0).value, end = FbShapeEvaluate(shape, 1).value;
-  const PetscReal *seams;
-  const PetscInt   count = FbShapeSeams(shape, &seams);
+  const PetscReal *breakpoints;
+  const PetscInt   count = FbShapeBreakpoints(shape, &breakpoints);
 
   if (request.ring ? start.x != end.x : start.x != 0 || end.x != request.span) abort();
   if (request.periodic && start.y != end.y) abort();
   for (PetscInt k = 0; k <= count; k++) {
-    const PetscReal from = k ? seams[k - 1] : 0, to = k < count ? seams[k] : 1;
+    const PetscReal from = k ? breakpoints[k - 1] : 0, to = k < count ? breakpoints[k] : 1;
     const FbJet     jet = FbShapeEvaluate(shape, (from + to) / 2);
 
     if (!(from < to) || !isfinite(FbNorm(jet.value) + FbNorm(jet.first) + FbNorm(jet.second))) abort();

@@ -1,7 +1,7 @@
 /* Tables with named columns, as the probes are. */
 #include "input_file.h"
 
-#include "io/columns.h"
+#include "io/table/columns.h"
 
 #include <math.h>
 

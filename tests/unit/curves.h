@@ -64,18 +64,18 @@ static inline void Append(Text *text, const char format[], ...)
 
 static inline PetscInt Arcs(void)
 {
-  const PetscReal *seams;
+  const PetscReal *breakpoints;
 
-  return FbShapeSeams(curve.shape, &seams) + 1;
+  return FbShapeBreakpoints(curve.shape, &breakpoints) + 1;
 }
 
 /* Where arc k starts; 1 after the last. */
 static inline PetscReal Break(PetscInt k)
 {
-  const PetscReal *seams;
-  const PetscInt   count = FbShapeSeams(curve.shape, &seams);
+  const PetscReal *breakpoints;
+  const PetscInt   count = FbShapeBreakpoints(curve.shape, &breakpoints);
 
-  return k == 0 ? 0 : k > count ? 1 : seams[k - 1];
+  return k == 0 ? 0 : k > count ? 1 : breakpoints[k - 1];
 }
 
 /* -∫ y dx, by Gauss's three points on many panels: the area within a ring, and minus that under a bed. */
@@ -95,7 +95,7 @@ static inline PetscReal Area(void)
   return area;
 }
 
-/* The seams, and the start of a closed shape, where the direction jumps; or where either derivative does. */
+/* The breakpoints, and the start of a closed shape, where the direction jumps; or where either derivative does. */
 static inline PetscInt Jumps(int closed, int any_derivative)
 {
   PetscInt count = 0;

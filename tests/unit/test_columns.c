@@ -1,6 +1,6 @@
 /* Tables with named columns, as the probes are. */
 #include "files.h"
-#include "io/columns.h"
+#include "io/table/columns.h"
 
 static FbNamedColumns table;
 

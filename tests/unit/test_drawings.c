@@ -265,7 +265,8 @@ static PetscErrorCode NurbsFiles(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Random rational splines with simple knots: their seams do not show, and their derivatives are those of differences.
+/* Random rational splines with simple knots: their breakpoints do not show, and their derivatives are those of
+ * differences.
  */
 static PetscErrorCode Derivatives(void)
 {

@@ -103,7 +103,7 @@ static PetscErrorCode ReadEllipse(FbDxfGroup record, FbDrawing *drawing)
   if (Sweep(start, end) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   FbDrawingNoteHeight(drawing, z - rise);
   FbDrawingNoteHeight(drawing, z + rise);
-  PetscCall(FbChainAddEllipse(&drawing->chain, centre, major, FbScaled(facing * ratio, FbTurned(major)), start.value,
+  PetscCall(FbChainAddEllipse(&drawing->chain, centre, major, FbScaled(facing * ratio, FbPerp(major)), start.value,
                               Sweep(start, end)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,7 +2,7 @@
 #ifndef FB_IO_SURVEY_SOUNDINGS_GRID_H
 #define FB_IO_SURVEY_SOUNDINGS_GRID_H
 
-#include "io/columns.h"
+#include "io/table/columns.h"
 #include "problem/table_sheet.h"
 
 /* The base of a layer. */

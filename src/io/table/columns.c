@@ -1,4 +1,4 @@
-#include "io/columns.h"
+#include "io/table/columns.h"
 
 #include "base/text.h"
 #include "base/traps.h"

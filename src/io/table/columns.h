@@ -1,6 +1,6 @@
 /* A table of points whose header names its columns, in any order. */
-#ifndef FB_IO_COLUMNS_H
-#define FB_IO_COLUMNS_H
+#ifndef FB_IO_TABLE_COLUMNS_H
+#define FB_IO_TABLE_COLUMNS_H
 
 #include "io/table/records.h"
 

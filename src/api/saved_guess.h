@@ -1,6 +1,6 @@
 /* The free boundary of a saved state, as the first guess of a problem that gives none. */
-#ifndef FB_API_STAND_IN_H
-#define FB_API_STAND_IN_H
+#ifndef FB_API_SAVED_GUESS_H
+#define FB_API_SAVED_GUESS_H
 
 #include "api/solver.h"
 
@@ -9,10 +9,10 @@ typedef struct {
   FbDatumSpec datum;
   FbPolygon   polygon;
   FbSoundings grid; /* in the plane it has one lateral line */
-} FbStandIn;
+} FbSavedGuess;
 
 /* From solver->saved. The caller destroys it whatever the outcome. */
-PetscErrorCode FbStandInCreate(FbSolver solver, const FbProblemSpec *spec, FbStandIn *stand_in);
-PetscErrorCode FbStandInDestroy(FbStandIn *stand_in);
+PetscErrorCode FbSavedGuessCreate(FbSolver solver, const FbProblemSpec *spec, FbSavedGuess *saved_guess);
+PetscErrorCode FbSavedGuessDestroy(FbSavedGuess *saved_guess);
 
 #endif

@@ -1,6 +1,6 @@
 /* Every rank holds the whole first guess, so a surface is sampled on a grid of bounded size. A spline parametrisation
    has the same first guess in all sections, and takes the front one. */
-#include "api/stand_in.h"
+#include "api/saved_guess.h"
 
 #include "api/checkpoint.h"
 
@@ -52,10 +52,10 @@ static PetscReal Coordinate(const FbStateHeader *saved, const FbCurve *curve, in
 
 /* Gives a polygon on a spline parametrisation, and otherwise a table, which leaves out any overhang. */
 static PetscErrorCode TabulateCurve(const FbStateHeader *saved, const FbCurve *curve, PetscReal span,
-                                    FbStandIn *stand_in)
+                                    FbSavedGuess *saved_guess)
 {
   const PetscBool cartesian = (PetscBool)(saved->placed && saved->domain == FB_DOMAIN_ANNULUS);
-  FbPolygon      *table     = &stand_in->polygon;
+  FbPolygon      *table     = &saved_guess->polygon;
   FbAxis          axis;
   FbRule          sites;
 
@@ -74,26 +74,26 @@ static PetscErrorCode TabulateCurve(const FbStateHeader *saved, const FbCurve *c
   if (axis.periodic && !saved->placed && table->t[table->count - 1] == 1) table->count--;
   PetscCall(FbRuleDestroy(&sites));
   PetscCall(FbAxisDestroy(&axis));
-  stand_in->datum = (FbDatumSpec){.polygon = table};
+  saved_guess->datum = (FbDatumSpec){.polygon = table};
   if (saved->placed) PetscFunctionReturn(PETSC_SUCCESS);
 
-  FbSoundings *grid = &stand_in->grid;
+  FbSoundings *grid = &saved_guess->grid;
   PetscCall(PetscMalloc1(table->count, &grid->coordinates[FB_ALONG]));
   PetscCall(PetscMalloc1(table->count, &grid->heights));
   for (PetscInt k = 0; k < table->count; k++) {
     grid->coordinates[FB_ALONG][k] = table->points[k].x;
     grid->heights[k]               = table->points[k].y;
   }
-  stand_in->datum =
+  saved_guess->datum =
       (FbDatumSpec){.count = table->count, .abscissae = grid->coordinates[FB_ALONG], .values = grid->heights};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A node's height comes from the rank that owns the first coefficient of its element. */
-static PetscErrorCode TabulateSurface(const FbSurface *surface, const PetscReal spans[2], FbStandIn *stand_in)
+static PetscErrorCode TabulateSurface(const FbSurface *surface, const PetscReal spans[2], FbSavedGuess *saved_guess)
 {
   const FbSpace *space = &surface->space;
-  FbSoundings   *grid  = &stand_in->grid;
+  FbSoundings   *grid  = &saved_guess->grid;
   FbRule         sites[2];
   PetscReal      jet[FB_JET_SIZE];
 
@@ -116,11 +116,11 @@ static PetscErrorCode TabulateSurface(const FbSurface *surface, const PetscReal 
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, grid->heights, (PetscMPIInt)FbBaseCount(sites), MPIU_REAL, MPIU_SUM, space->comm));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&sites[d]));
-  stand_in->datum = (FbDatumSpec){.soundings = *grid};
+  saved_guess->datum = (FbDatumSpec){.soundings = *grid};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Tabulate3D(FbSolver solver, const PetscReal spans[2], FbPatch *patch, FbStandIn *stand_in)
+static PetscErrorCode Tabulate3D(FbSolver solver, const PetscReal spans[2], FbPatch *patch, FbSavedGuess *saved_guess)
 {
   FbCurve front = {0};
 
@@ -128,36 +128,36 @@ static PetscErrorCode Tabulate3D(FbSolver solver, const PetscReal spans[2], FbPa
   PetscCall(FbCheckpointRead(solver, patch, NULL));
   if (solver->saved.placed) {
     PetscCall(FbCurveGatherAt(&patch->surface, 0, &front));
-    PetscCall(TabulateCurve(&solver->saved, &front, spans[FB_ALONG], stand_in));
+    PetscCall(TabulateCurve(&solver->saved, &front, spans[FB_ALONG], saved_guess));
     PetscCall(FbCurveDestroy(&front));
-  } else PetscCall(TabulateSurface(&patch->surface, spans, stand_in));
+  } else PetscCall(TabulateSurface(&patch->surface, spans, saved_guess));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStandInCreate(FbSolver solver, const FbProblemSpec *spec, FbStandIn *stand_in)
+PetscErrorCode FbSavedGuessCreate(FbSolver solver, const FbProblemSpec *spec, FbSavedGuess *saved_guess)
 {
   FbPatch   patch = {0};
   PetscReal spans[2];
 
   PetscFunctionBeginUser;
-  *stand_in = (FbStandIn){0};
+  *saved_guess = (FbSavedGuess){0};
   PetscCall(FbSpecSpan(spec, &spans[FB_ALONG]));
   PetscCall(FbSpecWidth(spec, &spans[FB_LATERAL]));
   if (!FbStateIs3D(&solver->saved)) {
-    PetscCall(TabulateCurve(&solver->saved, NULL, spans[FB_ALONG], stand_in));
+    PetscCall(TabulateCurve(&solver->saved, NULL, spans[FB_ALONG], saved_guess));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  const PetscErrorCode error = Tabulate3D(solver, spans, &patch, stand_in);
+  const PetscErrorCode error = Tabulate3D(solver, spans, &patch, saved_guess);
 
   PetscCall(FbPatchDestroy(&patch));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbStandInDestroy(FbStandIn *stand_in)
+PetscErrorCode FbSavedGuessDestroy(FbSavedGuess *saved_guess)
 {
   PetscFunctionBeginUser;
-  PetscCall(FbPolygonDestroy(&stand_in->polygon));
-  PetscCall(FbSoundingsDestroy(&stand_in->grid));
+  PetscCall(FbPolygonDestroy(&saved_guess->polygon));
+  PetscCall(FbSoundingsDestroy(&saved_guess->grid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

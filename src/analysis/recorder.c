@@ -1,6 +1,6 @@
 #include "analysis/recorder.h"
 
-#include "analysis/distance.h"
+#include "analysis/error/distance.h"
 #include "analysis/extremes.h"
 #include "analysis/measure.h"
 #include "base/events.h"

@@ -2,7 +2,7 @@
 #ifndef FB_ANALYSIS_RECORDER_H
 #define FB_ANALYSIS_RECORDER_H
 
-#include "analysis/estimate.h"
+#include "analysis/error/estimate.h"
 
 /* All optional. `entry` is the iterate's place in the history, or -1 on a coarser mesh. After `point`, the run ends
    with a new point of its branch, which is also its last event if `is_event`. */

@@ -2,8 +2,8 @@
 #ifndef FB_API_OBJECTS_H
 #define FB_API_OBJECTS_H
 
-#include "analysis/continuation.h"
-#include "analysis/spectrum.h"
+#include "analysis/branch/continuation.h"
+#include "analysis/spectrum/spectrum.h"
 #include "io/curve_file.h"
 #include "io/digest.h"
 #include "io/report.h"

@@ -1,8 +1,8 @@
 #include "api/size.h"
 
 #include "base/memory.h"
-#include "scheme/surface_terms.h"
-#include "solver/diagonal.h"
+#include "scheme/surface/terms.h"
+#include "solver/linear/diagonal.h"
 
 enum { MOST_ELEMENTS = 1000000 };
 

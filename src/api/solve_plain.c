@@ -1,6 +1,6 @@
 #include "api/solve_plain.h"
 
-#include "analysis/adapt.h"
+#include "analysis/error/adapt.h"
 #include "api/driver.h"
 #include "api/size.h"
 #include "base/events.h"

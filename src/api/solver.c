@@ -1,7 +1,7 @@
 /* The life of a solver, and its settings. */
 #include "api/solver.h"
 
-#include "api/declarations.h"
+#include "api/options/declarations.h"
 #include "base/c_locale.h"
 
 #include <strings.h>

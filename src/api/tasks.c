@@ -1,5 +1,5 @@
 /* What a solver is to do beyond one solve from the first guess. */
-#include "api/declarations.h"
+#include "api/options/declarations.h"
 #include "api/solver.h"
 
 PetscErrorCode FbSolverSetWave(FbSolver solver, PetscReal height, PetscReal depth, PetscReal gravity,

@@ -4,7 +4,7 @@
 
 #include "scheme/method.h"
 #include "scheme/piece.h"
-#include "scheme/surface_points.h"
+#include "scheme/surface/points.h"
 
 /* The pieces and the surface's equations borrow the patch and the layout. */
 PetscErrorCode FbEquationsChoose(const FbPatch *patch, const FbMethod *method, const FbLayout *layout, FbPieces *pieces,

@@ -2,8 +2,8 @@
 #ifndef FB_SCHEME_CLOSURES_H
 #define FB_SCHEME_CLOSURES_H
 
-#include "scheme/surface_points.h"
 #include "scheme/scalars.h"
+#include "scheme/surface/points.h"
 
 /* Scales the constraints, and fixes the phase of each null mode, at the unpacked state, whose vector is `x`. */
 PetscErrorCode FbClosuresAnchor(const FbSurfaceEquations *boundary, const FbMotion *motion, Vec x, FbScalars *scalars);

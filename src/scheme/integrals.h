@@ -3,8 +3,8 @@
 #ifndef FB_SCHEME_INTEGRALS_H
 #define FB_SCHEME_INTEGRALS_H
 
-#include "scheme/surface_points.h"
 #include "scheme/motion.h"
+#include "scheme/surface/points.h"
 
 /* Of the unpacked state, on all ranks. NaN for those that the problem lacks. Unless `all` are wanted, only those
    discharges are right that a constraint reads. */

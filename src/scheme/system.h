@@ -2,11 +2,11 @@
 #ifndef FB_SCHEME_SYSTEM_H
 #define FB_SCHEME_SYSTEM_H
 
-#include "scheme/surface_equations.h"
 #include "scheme/dirichlet.h"
 #include "scheme/method.h"
 #include "scheme/piece.h"
 #include "scheme/scalars.h"
+#include "scheme/surface/equations.h"
 
 typedef struct {
   FbMethod           method;

@@ -3,8 +3,8 @@
 
 #include "base/attach.h"
 #include "scheme/residual.h"
-#include "solver/factors.h"
-#include "solver/multigrid.h"
+#include "solver/linear/factors.h"
+#include "solver/linear/multigrid.h"
 
 static const char newton_key[] = "FbNewton", seen_key[] = "FbHasDefaults";
 

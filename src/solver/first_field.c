@@ -5,8 +5,8 @@
 #include "base/traps.h"
 #include "scheme/residual.h"
 #include "scheme/start.h"
+#include "solver/linear/schur.h"
 #include "solver/newton.h"
-#include "solver/schur.h"
 
 #include <petscksp.h>
 

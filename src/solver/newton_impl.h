@@ -4,8 +4,8 @@
 #define FB_SOLVER_NEWTON_IMPL_H
 
 #include "solver/accept.h"
+#include "solver/linear/operators.h"
 #include "solver/observer.h"
-#include "solver/operators.h"
 
 #include <petscsnes.h>
 

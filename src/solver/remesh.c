@@ -2,8 +2,8 @@
 
 #include "problem/curves.h"
 #include "scheme/residual.h"
-#include "solver/block_solver.h"
 #include "solver/first_field.h"
+#include "solver/linear/block_solver.h"
 
 enum { MOST_REMESHINGS = 60, MOST_HALVINGS = 6 };
 enum { MOST_CONTACTS = 12 }; /* tries of a step that made the curves meet, after which they are taken to mean it */

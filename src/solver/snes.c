@@ -3,7 +3,7 @@
 #include "solver/callbacks.h"
 #include "solver/krylov.h"
 #include "solver/line_search.h"
-#include "solver/multigrid.h"
+#include "solver/linear/multigrid.h"
 #include "solver/stopping.h"
 
 /* The SNES is not reset, since that would drop the solvers inside it. */
@@ -50,8 +50,7 @@ static PetscErrorCode SetUp(FbNewton *newton)
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPGMRES, &gmres));
   if (gmres) PetscCall(KSPSetComputeSingularValues(ksp, PETSC_TRUE));
   PetscCall(SNESHasNPC(newton->snes, &nested)); /* which shares the matrices */
-  const PetscBool entries =
-      (PetscBool)(nested || (newton->foreign && newton->foreign != MatMFFDComputeJacobian));
+  const PetscBool entries = (PetscBool)(nested || (newton->foreign && newton->foreign != MatMFFDComputeJacobian));
 
   /* A colouring needs the true pattern. */
   PetscCall(FbOperatorsCreate(newton->dm,
@@ -62,7 +61,7 @@ static PetscErrorCode SetUp(FbNewton *newton)
   newton->ready = PETSC_TRUE;
   PetscCall(SNESGetLagJacobian(newton->snes, &lag));
   if (lag != 1) /* the SNES may not ask */
- PetscCall(FbOperatorsUpdate(newton->linear.operators.A, newton->linear.operators.P, newton->x, &fault));
+    PetscCall(FbOperatorsUpdate(newton->linear.operators.A, newton->linear.operators.P, newton->x, &fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,6 @@
 #include "solver/upright.h"
 
-#include "solver/ale.h"
+#include "solver/linear/ale.h"
 
 static PetscErrorCode IsNearlyUpright(const FbPatch *patch, PetscBool *upright)
 {

@@ -4,7 +4,7 @@
 #ifndef FB_WAVE_CLIMB_H
 #define FB_WAVE_CLIMB_H
 
-#include "analysis/continuation.h"
+#include "analysis/branch/continuation.h"
 #include "wave/rise.h"
 
 /* The caller gives the store and the first part of the rise, zeroes the rest, and frees the continuation's tangent. */

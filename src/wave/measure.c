@@ -1,6 +1,6 @@
 #include "wave/measure.h"
 
-#include "analysis/distance.h"
+#include "analysis/error/distance.h"
 #include "analysis/measure.h"
 #include "scheme/integrals.h"
 #include "wave/linear.h"

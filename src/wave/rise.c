@@ -3,7 +3,7 @@
 
 #include "analysis/measure.h"
 #include "scheme/start.h"
-#include "solver/factors.h"
+#include "solver/linear/factors.h"
 
 enum { MOST_ALONG = 64 };     /* elements of the finer meshes that are tried where it sticks */
 enum { LEAST_STEPS = 8 };     /* enough to draw the branch */

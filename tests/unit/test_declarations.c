@@ -1,6 +1,6 @@
 /* The table of options: what the library reads by it, and what clients may ask of it. */
-#include "api/declarations.h"
 #include "api/mesh.h"
+#include "api/options/declarations.h"
 #include "files.h"
 
 #define CHECK_TEXT(name, field, expected) CHECK(!FbOptionGetText(name, field, &text) && text && !strcmp(text, expected))

@@ -3,8 +3,8 @@
 
 #include "api/solver.h"
 #include "scheme/assemble.h"
-#include "solver/ale.h"
-#include "solver/elimination.h"
+#include "solver/linear/ale.h"
+#include "solver/linear/elimination.h"
 
 static PetscErrorCode Solve(FbScheme scheme, PetscInt elements, const char curve[], const char solution[],
                             FbSolver *solver)

@@ -1,0 +1,22 @@
+/* Eigenvalues with their modes, however they were found. */
+#ifndef FB_ANALYSIS_SPECTRUM_MODES_H
+#define FB_ANALYSIS_SPECTRUM_MODES_H
+
+#include "scheme/dm.h"
+
+typedef struct {
+  PetscInt   count;              /* fewer than were asked for if the eigensolver failed */
+  PetscReal *values, *imaginary; /* the real parts ascend; all are real if the free value is constant */
+  PetscInt   guards;             /* guard vectors after the modes, which roughly span the next ones */
+  Vec       *modes;              /* laid out as the solution is, but for its scalars */
+  DM         dm;                 /* which owns the system */
+  FbSystem  *system;             /* of the modes */
+} FbSpectrum;
+
+PetscErrorCode FbSpectrumDestroy(FbSpectrum *spectrum);
+
+/* The coefficients of a mode's u on the free boundary, or with a balance those of its normal displacement. In the plane
+   every rank gets all of them, and in 3D those that it owns. */
+PetscErrorCode FbSpectrumGetTrace(const FbSpectrum *spectrum, PetscInt mode, PetscReal u[]);
+
+#endif

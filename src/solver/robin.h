@@ -1,9 +1,0 @@
-/* The paper's step, with the Laplacian replaced by a separable one: for a given value and flux on the free curve. */
-#ifndef FB_SOLVER_ROBIN_H
-#define FB_SOLVER_ROBIN_H
-
-#include "solver/elimination.h"
-
-extern const FbElimination FbRobinElimination;
-
-#endif

@@ -83,12 +83,11 @@ struct FbStudyData {
   PetscBool   resumes;
 
   PetscBool      is_set_up;
-  PetscInt64     revision;                /* of the solver whose runs were checked */
-  PetscBool      fits;                    /* in memory, as those runs were found to */
-  FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with a description was read from */
-  FbMethod       method;                  /* the solver's, before the runs change it */
-  FbReport       report;                  /* the finished runs, with room for the earlier ones and one more */
-  FbReport       earlier;                 /* the report that is being resumed */
+  PetscInt64     revision; /* of the solver whose runs were checked */
+  PetscBool      fits;     /* in memory, as those runs were found to */
+  FbMethod       method;   /* the solver's, before the runs change it */
+  FbReport       report;   /* the finished runs, with room for the earlier ones and one more */
+  FbReport       earlier;  /* the report that is being resumed */
   FbCurveTable   iterates;
   PetscLogDouble setup_seconds; /* which count toward the first run */
   PetscBool      converged;

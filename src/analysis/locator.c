@@ -31,8 +31,8 @@ static void SolveTangents(FbVec2 xi, FbVec2 eta, FbVec2 residual, PetscReal move
   move[1] = FbCross(xi, residual) / J;
 }
 
-/* Newton's method for X(ξ, η) = point, from the location's parameters. Only the ruled map extends beyond η = 0 and 1.
- */
+/* Newton's method for X(ξ, η) = point, from the location's parameters. Only the ruled map extends beyond η = 0 and
+   1. */
 static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 point, FbLocation *location)
 {
   const FbProblem *problem  = patch->problem;

@@ -230,8 +230,8 @@ PetscErrorCode FbMeasureDatum(const FbPatch *patch, FbDatum datum, PetscInt per_
 }
 
 /* The leading error on an element is Bernoulli's polynomial of degree p + 1. For an even p the integrals' points miss
- * its peaks by up to a fifth, but those of the two-point rule lie on them. A maximum passes over a point where the
- * exact solution is not a number, and an integral does not. */
+   its peaks by up to a fifth, but those of the two-point rule lie on them. A maximum passes over a point where the
+   exact solution is not a number, and an integral does not. */
 static PetscErrorCode MeasureSolutionErrors(const FbPatch *patch, FbRun *run)
 {
   const PetscInt degree = patch->space.axis[FB_ALONG].degree;

@@ -10,7 +10,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
                                const PetscReal y[], const PetscReal z[], PetscReal *const results[4]);
 
 /* The parameters (ξ, η) of points in the plane, or NaN outside the domain. Not collective, and the arrays may be the
- * same. */
+   same. */
 PetscErrorCode FbProbeParameters(const FbPatch *patch, const FbCurve *curve, PetscInt count, const FbVec2 points[],
                                  FbVec2 parameters[]);
 

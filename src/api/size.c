@@ -78,8 +78,8 @@ static PetscInt AxisSize(FbSolver solver, const FbMethod *method, int axis)
 }
 
 /* The fast diagonalisations of a 3D domain. Beside the solver's preconditioner there is that of the coarser mesh, or
-   one for a spectrum, or two for a branch; and one for the check. A balance that reads a derivative needs two in each.
- */
+   one for a spectrum, or two for a branch; and one for the check. A balance that reads a derivative needs two in
+   each. */
 static double DenseBytes(FbSolver solver, const FbMethod *method, PetscBool checked)
 {
   const double preconditioners = (*solver->parameter ? 3 : solver->eigenvalues ? 2 : 1.25) + (checked ? 1 : 0);

@@ -11,8 +11,8 @@ PetscErrorCode FbLineSolverCreate(MPI_Comm comm, PetscBool periodic, const FbBan
                                   FbLineSolver *solver);
 PetscErrorCode FbLineSolverDestroy(FbLineSolver *solver);
 
-/* Sets z = A⁻¹ z, or z = r - N A⁻¹ z if there is an N, where a NULL r is zero. All ranks have the same number of lines.
- */
+/* Sets z = A⁻¹ z, or z = r - N A⁻¹ z if there is an N, where a NULL r is zero. All ranks have the same number of
+   lines. */
 PetscErrorCode FbLineSolverApply(FbLineSolver solver, FbLines lines, const PetscReal r[], PetscReal z[]);
 
 /* The same with r = 0, or the transpose of that: z = A⁻ᵀ z, or z = -A⁻ᵀ Nᵀ z. */

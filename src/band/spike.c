@@ -82,13 +82,13 @@ PetscErrorCode FbSpikeCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbSpikeDestroy(FbSpike *tips)
+PetscErrorCode FbSpikeDestroy(FbSpike *spike)
 {
   PetscFunctionBeginUser;
-  if (!*tips) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbPivotedDestroy(&(*tips)->equations));
-  PetscCall(PetscFree2((*tips)->sources, (*tips)->counts));
-  PetscCall(PetscFree(*tips));
+  if (!*spike) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbPivotedDestroy(&(*spike)->equations));
+  PetscCall(PetscFree2((*spike)->sources, (*spike)->counts));
+  PetscCall(PetscFree(*spike));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,10 +16,10 @@ static inline PetscInt FbTipRow(PetscInt rows, PetscInt w, PetscInt t)
 
 /* Collective. `responses` has a row for each of this rank's tips, with its response to each entry of the halo. */
 PetscErrorCode FbSpikeCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, PetscInt w, const PetscReal responses[],
-                             FbSpike *tips);
-PetscErrorCode FbSpikeDestroy(FbSpike *tips);
+                             FbSpike *spike);
+PetscErrorCode FbSpikeDestroy(FbSpike *spike);
 
 /* Turns the tips for a halo of zeros into the true halo. Each has a row with an entry for each line. */
-PetscErrorCode FbSpikeSolve(FbSpike tips, PetscInt lines, PetscReal values[]);
+PetscErrorCode FbSpikeSolve(FbSpike spike, PetscInt lines, PetscReal values[]);
 
 #endif

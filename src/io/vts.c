@@ -142,8 +142,8 @@ static int64_t PointNumber(const FbVts *grid, const PetscInt index[])
   return number;
 }
 
-/* Axis 0 is the slowest in the sampler's array, so line l starts at place l and has the number of lines as its stride.
- */
+/* Axis 0 is the slowest in the sampler's array, so line l starts at place l and has the number of lines as its
+   stride. */
 static void PutBlock(FbOutput output, const Writer *writer, PetscInt array, FbBox block, Buffers buffers)
 {
   const FbVts     *grid   = writer->grid;

@@ -35,8 +35,8 @@ typedef struct {
   FbVtsSampler *sample;
   void         *context;
 
-  /* The file has axis 0 backwards. VTK takes the sign of a cell's volume, and its normal, from the order of the axes.
-   */
+  /* The file has axis 0 backwards. VTK takes the sign of a cell's volume, and its normal, from the order of the
+     axes. */
   PetscBool reversed;
 } FbVts;
 

@@ -122,8 +122,8 @@ static void MarkSlight(const FbPoints *points, const Bend bends[], PetscBool mar
       marks[i] = PETSC_TRUE;
 }
 
-/* Whether the step from corner i to its neighbour j cuts across the true corner, where the steps on either side meet.
- */
+/* Whether the step from corner i to its neighbour j cuts across the true corner, where the steps on either side
+   meet. */
 static int CutsCorner(const FbPoints *points, PetscInt i, PetscInt j, FbVec2 *corner)
 {
   const PetscInt  way = j - i;

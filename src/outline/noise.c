@@ -45,8 +45,8 @@ static const PetscReal harmless_on_aerofoil = 0.03;
 /* Rounding to a unit gives a σ of 0.29 units. */
 static const PetscReal of_rounding = 0.29, most_of_rounding = 0.5;
 
-/* The correlation of residuals that makes a pattern. That of noise stays below 0.4 at all lags, even with 200 points.
- */
+/* The correlation of residuals that makes a pattern. That of noise stays below 0.4 at all lags, even with 200
+   points. */
 static const PetscReal repeating = 0.55;
 
 /* The residuals of all windows, at one stride. */

@@ -8,8 +8,8 @@
    beside it are short. */
 static const PetscReal widest_bulge = 2.5 / 8;
 
-/* The share of the relief that shows in a plot. Beside a smooth bump of eight steps, a spline oscillates by half this.
- */
+/* The share of the relief that shows in a plot. Beside a smooth bump of eight steps, a spline oscillates by half
+   this. */
 static const PetscReal visible = 0.01;
 
 /* A level step at an open end may straddle a crest, and then bulges by about hθ/8. A flat approach to a ramp of its

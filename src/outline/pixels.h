@@ -8,8 +8,8 @@
    speckled edge or a comb does, and the image of a smooth curve does not. */
 PetscReal FbPixelPitch(const FbPoints *points, PetscBool *ragged);
 
-/* A copy with a point at every pixel, for tracers that give only the ends of straight runs. The caller frees its `at`.
- */
+/* A copy with a point at every pixel, for tracers that give only the ends of straight runs. The caller frees its
+   `at`. */
 PetscErrorCode FbPixelsFillIn(const FbPoints *points, FbPoints *filled);
 
 #endif

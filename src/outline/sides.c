@@ -22,8 +22,8 @@ static const PetscReal of_direction = 0.6;
 /* A gap is so many times as long as the median step, and this share of the size. */
 static const PetscReal gap_ratio = 16, long_gap = 0.05;
 
-/* Sums of 1, x, y, x², xy and y². Their differences cancel to the square of the noise, so they need the extra digits.
- */
+/* Sums of 1, x, y, x², xy and y². Their differences cancel to the square of the noise, so they need the extra
+   digits. */
 typedef struct {
   long double n, x, y, xx, xy, yy;
 } Moments;

@@ -5,8 +5,8 @@
 #include "outline/chain.h"
 #include "outline/points.h"
 
-/* Adds a line or a spline for each side. Open points keep the abscissae of their ends, unless the curve is steep there.
- */
+/* Adds a line or a spline for each side. Open points keep the abscissae of their ends, unless the curve is steep
+   there. */
 PetscErrorCode FbSmoothOutline(FbPoints *points, FbChain *chain, FbJoined *joined);
 
 /* Moves the points of a graph onto a spline over x, and gives the largest distance. That is 0 if the graph has

@@ -116,7 +116,7 @@ static PetscErrorCode FitStripGuess(FbProblem *problem, FbExpr bed)
 }
 
 /* The curves settle the direction of the normal, and with the exact solution and the coefficient they may give the
- * rest. */
+   rest. */
 static PetscErrorCode CreateData(const FbProblemSpec *spec, FbProblem *problem)
 {
   const PetscBool has_guess = FbDatumIsGiven(&spec->data[FB_INITIAL_CURVE]),

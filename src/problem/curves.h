@@ -7,7 +7,7 @@
 #include "problem/problem.h"
 
 /* A t this close to a singular point is moved away from it, so that rounding cannot choose the side. On it, it is the
- * later. */
+   later. */
 #define FB_SINGULAR_MARGIN 1e-14
 
 /* The variable of a curve's own formula, shape or polygon at some t, and its derivative. */

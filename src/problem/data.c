@@ -114,7 +114,7 @@ static PetscErrorCode DeriveSource(FbProblem *problem, const FbExpr exprs[], FbE
 static PetscErrorCode Derive(FbProblem *problem, FbDatum datum, const FbExpr exprs[], FbExpr *expr)
 {
   /* $0 and $1 are the derivatives of u as above, $2 and $3 the curve and its slope, $4 the side that it lies on, and $5
-   * and $6 the derivatives of u and of the curve by z. */
+     and $6 the derivatives of u and of the curve by z. */
   static const char *const fluxes[2] = {"($1 - $3*$0 - $6*$5)/sqrt(1 + $3^2 + $6^2)",
                                         "$4*($2*$1 - $3*$0/r - $2*$6*$5)/sqrt($2^2 + $3^2 + ($2*$6)^2)"};
   const FbVariable coordinates[2]    = {Abscissa(problem), problem->domain == FB_DOMAIN_STRIP ? FB_VAR_Y : FB_VAR_R};

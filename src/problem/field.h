@@ -89,8 +89,8 @@ PetscErrorCode FbFieldSolveForU(FbField field, FbField *root);
 /* Makes a flux g the balance flux - g. */
 void FbFieldSubtractFromFlux(FbField field);
 
-/* Fills the results that are not NULL, and records the first point at which one is not finite, unless `fault` is NULL.
- */
+/* Fills the results that are not NULL, and records the first point at which one is not finite, unless `fault` is
+   NULL. */
 PetscErrorCode FbFieldEvaluate(FbField field, const FbLocations *where, PetscReal *const results[FB_PARTIAL_COUNT],
                                FbFault *fault);
 

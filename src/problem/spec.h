@@ -12,7 +12,7 @@
 enum { FB_DATUM_COUNT = FB_BACK_FLUX + 1 };
 
 /* At most one of a formula, a callback, a function, a table and soundings; or for a curve of two formulas in t, a shape
- * and a polygon. */
+   and a polygon. */
 typedef struct {
   const char      *formula;
   FbCallback      *callback;

@@ -279,7 +279,8 @@ static PetscErrorCode SurveyDataOfSection(FbProblem *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Those of a 3D run from front to back, and the last is the one in the middle, where the problem is left. */
+/* The sections of a 3D domain run from front to back, and the last is the one in the middle, where the problem is left.
+ */
 static int SectionCount(const FbProblem *problem)
 {
   return problem->stack.is_3d ? SECTIONS + 1 : 1;

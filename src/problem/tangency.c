@@ -14,8 +14,8 @@ enum {
   SECONDS = VALUE | 1 << FB_DXX | 1 << FB_DYY | 1 << FB_DZZ
 };
 
-/* Conditions that merely happen to agree on the first guess do not on a curve this share of the way to the fixed one.
- */
+/* Conditions that merely happen to agree on the first guess do not on a curve this share of the way to the fixed
+   one. */
 static const PetscReal aside = 0.01;
 
 static const PetscReal agreement = 1e-9; /* of two formulas for one slope, relative to it */

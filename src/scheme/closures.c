@@ -72,7 +72,7 @@ void FbClosureRelease(const FbLayout *layout, PetscInt k, FbScalars *scalars)
 {
   FbScalar *scalar = &scalars->scalar[k];
 
-  for (PetscInt i = 0; i < layout->s_count; i++) scalar->on_s[i] = scalar->force[i] = 0;
+  for (PetscInt i = 0; i < layout->s_count; i++) scalar->on_s[i] = scalar->load[i] = 0;
   scalar->on_scalars[k] = 1;
   scalar->target        = 0;
 }
@@ -90,7 +90,7 @@ PetscErrorCode FbClosureFixPhase(const FbSurfaceEquations *boundary, const FbMot
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(FbBaseCount(rules), &rulings));
   PetscCall(FbPatchRulings(patch, rules, rulings, NULL));
-  scalar->forces_curve  = (PetscBool)(null_mode != FB_NULL_LEVEL && problem->fields[FB_BALANCE]);
+  scalar->loads_curve   = (PetscBool)(null_mode != FB_NULL_LEVEL && problem->fields[FB_BALANCE]);
   scalar->on_scalars[k] = 0;
   for (PetscInt i = 0; i < boundary->layout->s_count; i++) {
     const FbJet     curve  = rulings[i].free;
@@ -103,8 +103,8 @@ PetscErrorCode FbClosureFixPhase(const FbSurfaceEquations *boundary, const FbMot
                                      : normal.x;
     const PetscReal weight = FbBaseWeight(FbBaseAt(rules, i));
 
-    scalar->force[i] = mode * weight * FbNorm3(FbRulingNormal(problem, &rulings[i])) / problem->depth *
-                       FbWeightAt(boundary->weight, curve.value.y);
+    scalar->load[i] = mode * weight * FbNorm3(FbRulingNormal(problem, &rulings[i])) / problem->depth *
+                      FbWeightAt(boundary->weight, curve.value.y);
     if (null_mode == FB_NULL_LEVEL) scalar->on_top[i] = weight;
     else
       scalar->on_s[i] =
@@ -116,7 +116,7 @@ PetscErrorCode FbClosureFixPhase(const FbSurfaceEquations *boundary, const FbMot
   PetscCall(PetscFree(rulings));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &square, 1, MPIU_REAL, MPI_SUM, patch->space.comm));
   for (PetscInt i = 0; i < boundary->layout->s_count && square > flat; i++) {
-    scalar->force[i] /= PetscSqrtReal(square);
+    scalar->load[i] /= PetscSqrtReal(square);
     scalar->on_s[i] /= PetscSqrtReal(square);
   }
   if (square > flat) PetscCall(FbScalarsAimThrough(scalars, boundary->layout, k, x));

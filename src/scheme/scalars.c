@@ -25,7 +25,7 @@ PetscErrorCode FbScalarsCreate(const FbLayout *layout, FbProblem *problem, Petsc
 
     scalar->scale = scalar->unit = 1;
     PetscCall(PetscCalloc4(count, &scalar->on_scalars, layout->s_count, &scalar->on_s, layout->s_count, &scalar->on_top,
-                           layout->s_count, &scalar->force));
+                           layout->s_count, &scalar->load));
     if (k >= scalars->first_gauge) continue;
     scalar->parameter = &problem->parameters[number];
 
@@ -41,7 +41,7 @@ PetscErrorCode FbScalarsDestroy(FbScalars *scalars)
   PetscFunctionBeginUser;
   for (PetscInt k = 0; k < scalars->count; k++)
     PetscCall(PetscFree4(scalars->scalar[k].on_scalars, scalars->scalar[k].on_s, scalars->scalar[k].on_top,
-                         scalars->scalar[k].force));
+                         scalars->scalar[k].load));
   PetscCall(PetscFree2(scalars->scalar, scalars->values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -113,8 +113,8 @@ PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layou
     for (PetscInt i = 0; i < layout->s_count; i++) {
       const FbBaseIndex index = FbBaseIndexOf(patch->space.own, i);
 
-      equations[scalar->forces_curve ? layout->u_count + i : FbLayoutTop(layout, i)] +=
-          scalars->values[k] * scalar->force[i];
+      equations[scalar->loads_curve ? layout->u_count + i : FbLayoutTop(layout, i)] +=
+          scalars->values[k] * scalar->load[i];
       shares[k] += scalar->on_top[i] *
                    *FbGhostedAt(&patch->u, index.i, index.j, patch->space.axis[FB_ACROSS].size - 1) /
                    patch->problem->value_scale;

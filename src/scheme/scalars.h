@@ -15,11 +15,10 @@ typedef PetscErrorCode FbScalarTerm(const FbPatch *patch, const FbMotion *motion
                                     PetscReal gradient[]);
 
 typedef struct {
-  /* It acts as a parameter of the problem, in units of `scale`, or as the multiple of a force on the flux conditions.
-   */
-  PetscReal *parameter, scale, *force;
+  /* A parameter of the problem, in units of `scale`, or the multiplier of a load on the flux conditions. */
+  PetscReal *parameter, scale, *load;
 
-  PetscBool forces_curve; /* the force acts on the curve's equations instead */
+  PetscBool loads_curve; /* the load acts on the curve's equations instead */
 
   PetscReal    *on_s, *on_top, *on_scalars, target;
   PetscReal     unit; /* of a constraint */
@@ -42,8 +41,8 @@ static inline PetscBool FbScalarsFixPhase(const FbProblem *problem, PetscInt own
 /* In all, for a caller with so many of its own. */
 PetscInt FbScalarsCount(const FbProblem *problem, PetscInt own);
 
-/* The caller's come first as far as the problem has given parameters, and last as forces beyond that. Between lie the
-   problem's unknowns, and a force for each of its null modes. The forces and the equations start at zero. */
+/* The caller's come first as far as the problem has given parameters, and last as multipliers beyond that. Between lie
+   the problem's unknowns, and a multiplier for each of its null modes. The loads and the equations start at zero. */
 PetscErrorCode FbScalarsCreate(const FbLayout *layout, FbProblem *problem, PetscInt own, FbScalars *scalars);
 PetscErrorCode FbScalarsDestroy(FbScalars *scalars);
 
@@ -54,7 +53,7 @@ void FbScalarsWrite(const FbScalars *scalars);
 /* Sets the target of equation k so that x meets it, if it has no term. */
 PetscErrorCode FbScalarsAimThrough(FbScalars *scalars, const FbLayout *layout, PetscInt k, Vec x);
 
-/* In this rank's part of a vector, adds the forces to the flux conditions, and sets the scalars' equations. */
+/* In this rank's part of a vector, adds the loads to the flux conditions, and sets the scalars' equations. */
 PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,
                                  const FbMotion *motion, PetscReal equations[]);
 

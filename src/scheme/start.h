@@ -11,7 +11,7 @@ PetscErrorCode FbStartFromData(FbSystem *system, Vec x);
 PetscErrorCode FbStartShortOfGuess(FbSystem *system, PetscReal share, Vec x);
 
 /* A solution on any mesh of the same domain. A parametrisation that is new to it keeps its own free curve, and takes
- * only u. */
+   only u. */
 PetscErrorCode FbStartFromPatch(FbSystem *system, const FbPatch *from, Vec x);
 
 #endif

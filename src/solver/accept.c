@@ -8,7 +8,7 @@
 static const PetscReal golden = 0.6180339887498949;
 enum { LEAST_SAMPLES = 32 }; /* on an axis, and at least one to an element */
 
-/* A defect or a force of this share is more than any mesh explains, if it has one sign. */
+/* A defect or a multiplier of this share is more than any mesh explains, if it has one sign. */
 static const PetscReal most_defect = 0.03;
 
 /* A scheme's own defect changes sign within each element. One whose signs have this mean does not. */
@@ -122,7 +122,7 @@ static PetscErrorCode Judge(const FbSystem *system, FbAcceptance *acceptance)
   static const char *const conditions[] = {"the free value", "the flux condition", "the balance"};
   const FbProblem         *problem      = system->patch.problem;
   const char              *boundary     = problem->stack.is_3d ? "surface" : "curve";
-  const PetscReal          force        = FbClosuresMultiplier(&system->scalars);
+  const PetscReal          multiplier   = FbClosuresMultiplier(&system->scalars);
   char                    *reason       = acceptance->reason;
   const size_t             size         = sizeof acceptance->reason;
   int                      condition    = VALUE;
@@ -133,9 +133,9 @@ static PetscErrorCode Judge(const FbSystem *system, FbAcceptance *acceptance)
   *acceptance = (FbAcceptance){.verdict   = FB_VERDICT_SPURIOUS,
                                .defect    = WorstDefect(&samples.sums, &condition),
                                .thickness = samples.sums.thickness / samples.sums.count};
-  if (force > PetscMin(most_defect, FbMethodPull(&system->method, &system->patch.space.axis[FB_ALONG]))) {
+  if (multiplier > PetscMin(most_defect, FbMethodPull(&system->method, &system->patch.space.axis[FB_ALONG]))) {
     acceptance->verdict = FB_VERDICT_UNBALANCED;
-    (void)snprintf(reason, size, "the conditions miss each other by a share of %.1e, since %s", (double)force,
+    (void)snprintf(reason, size, "the conditions miss each other by a share of %.1e, since %s", (double)multiplier,
                    problem->null_modes[FB_NULL_LEVEL] ? "the fluxes and the source do not add up to zero"
                                                       : "a net force pushes the free curve along");
   } else if (samples.inverted.kind)

@@ -8,7 +8,7 @@
 typedef enum {
   FB_VERDICT_SOLUTION,
   FB_VERDICT_SPURIOUS,   /* another start may lead to a true solution */
-  FB_VERDICT_UNBALANCED, /* only a force makes it a solution */
+  FB_VERDICT_UNBALANCED, /* the multiplier of a phase condition is not zero */
 } FbVerdict;
 
 typedef struct {

@@ -24,7 +24,7 @@ static PetscErrorCode Apply(PC pc, Vec residual, Vec correction)
 }
 
 /* Replaces a residual by Newton's step in u. The preconditioner neither reads the curve's equations nor moves it, so
- * GMRES does not either. */
+   GMRES does not either. */
 static PetscErrorCode Correct(FbJacobian *jacobian, Vec residual)
 {
   void    *eliminator;
@@ -121,8 +121,8 @@ static void AddOvershoot(FbBasePoint at, const FbSurfacePoint *point, void *cont
 
 /* Where u has crossed an obstacle h with the slope p, a ripple of the wave number k changes the flux by f + p k. That
    is zero for some k, and Newton's steps fill with such ripples. Short of the solution p has the sign of f, so the
-   curve is drawn back until it has that everywhere. A curve on which the data are not defined has been drawn too far.
- */
+   curve is drawn back until it has that everywhere. A curve on which the data are not defined has been drawn too
+   far. */
 static PetscErrorCode DrawBack(FbSystem *system, Vec x)
 {
   static const PetscReal harmless = 0.01, beyond = 1.2; /* an overshoot, and the factor by which one is undone */

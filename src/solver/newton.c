@@ -9,8 +9,8 @@
 #include "solver/stopping.h"
 #include "solver/tuning.h"
 
-/* A new linear solver has seen no amplification yet, so it asks for three digits more than the preconditioner may need.
- */
+/* A new linear solver has seen no amplification yet, so it asks for three digits more than the preconditioner may
+   need. */
 static const PetscReal wary_amplification = 1e3;
 
 static const PetscReal near_miss = 10;  /* a result within this many times the goal was misjudged by our own test */

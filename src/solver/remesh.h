@@ -1,5 +1,5 @@
 /* Brings a parametrisation to the solution. Each of Newton's steps is cut to what the present parametrisation can bear,
- * and then gets a new one. */
+   and then gets a new one. */
 #ifndef FB_SOLVER_REMESH_H
 #define FB_SOLVER_REMESH_H
 
@@ -8,8 +8,7 @@
 
 /* Replaces a method that has a parametrisation by one like the requested method whose parametrisation fits the
    solution, unless the outcome says why there is none. `guess` may be NULL, or gives the first u. A fault in the data
-   on the first parametrisation is bad input.
- */
+   on the first parametrisation is bad input. */
 PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, const FbProblem *problem, const FbMethod *requested,
                         const FbPatch *guess, FbMethod *method, FbOutcome *outcome);
 

@@ -70,7 +70,7 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
 }
 
 /* With the normal update the first step leaves a ripple in the parametrisation, which collocation feels unless it goes
- * again. */
+   again. */
 static PetscErrorCode SolveFromCoarser(FbNewton *newton, FbEffort effort)
 {
   PetscBool upright;

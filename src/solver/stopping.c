@@ -108,8 +108,8 @@ PetscReal FbStoppingNewtonConstant(const FbNewton *newton)
   return 4 * PetscSqr(PetscMax(Elements(newton), FEWEST_ELEMENTS));
 }
 
-/* The error that the last step leaves. If the steps to come shrink by the factor q, they sum to q / (1 - q) times it.
- */
+/* The error that the last step leaves. If the steps to come shrink by the factor q, they sum to q / (1 - q) times
+   it. */
 static PetscReal EstimateError(const FbNewton *newton, PetscBool quadratic)
 {
   const PetscReal *steps = newton->attempt.steps;
@@ -160,8 +160,7 @@ static PetscBool IsLost(const FbNewton *newton, PetscReal fraction)
 
 /* A poor preconditioner can make GMRES return small steps for a large residual. But the error is at least ‖F‖/‖J‖,
    where a vector of random signs measures J. A residual that has fallen by a digit, or is below the goal, needs no such
-   test.
- */
+   test. */
 static PetscErrorCode BearsOut(const FbNewton *newton, PetscReal residual, PetscReal goal, PetscBool *agrees)
 {
   static const PetscReal uneven = 10; /* an error may lie in the stiffest rows */
@@ -189,8 +188,8 @@ static PetscErrorCode BearsOut(const FbNewton *newton, PetscReal residual, Petsc
 }
 
 /* The steps give a bound on the error, which is often far too large. Once it is near the goal, M⁻¹F sharpens it, and
-   also shows whether the last step did what it was solved for. After a tiny whole step, GMRES has measured it already.
- */
+   also shows whether the last step did what it was solved for. After a tiny whole step, GMRES has measured it
+   already. */
 static PetscErrorCode JudgeStep(FbNewton *newton, PetscInt count, PetscReal residual, SNESConvergedReason *reason)
 {
   FbAttempt      *attempt       = &newton->attempt;

@@ -1,6 +1,6 @@
 /* A coefficient is the blossom of any piece in its function's support, at that function's inner knots. This is the Oslo
-   algorithm of Cohen, Lyche and Riesenfeld: Cox and de Boor's recurrence, with another knot as the point at each step.
- */
+   algorithm of Cohen, Lyche and Riesenfeld: Cox and de Boor's recurrence, with another knot as the point at each
+   step. */
 #include "spline/two_scale.h"
 
 /* The start of an unwrapped element. Those beyond an open end lie on it. */

@@ -36,7 +36,7 @@ static void PoseDomain(const FbWaveProblem *wave, Pen *pen, FbProblemSpec *spec)
   if (FbWaveIsDeep(given)) spec->data[FB_FIXED_CURVE].formula = Write(pen, "%.17g", -(double)wave->flow.depth);
 
   /* Breakpoints at sinh(a t) give elements as long as their distance from a singularity. With several crests, t gives
-   * way to the saw tooth w, which runs from -1 to 1 over each. */
+     way to the saw tooth w, which runs from -1 to 1 over each. */
   if (!spec->knots[FB_ACROSS]) spec->knots[FB_ACROSS] = "-sinh(wave_grading_across*(1 - t))";
   if (spec->knots[FB_ALONG] || given->width > 0) return;
   const char *w = Write(pen, "(atan(tan(%g*pi*t))*2/pi)", halves);

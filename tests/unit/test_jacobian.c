@@ -108,7 +108,7 @@ static void SetScalars(FbSystem *system, uint64_t seed)
     for (PetscInt l = 0; l < system->scalars.count; l++) scalar->on_scalars[l] = 0.1 * Random(&seed);
     for (PetscInt i = 0; i < system->layout.s_count; i++) {
       scalar->on_s[i] = 0.1 * Random(&seed);
-      if (!scalar->parameter) scalar->force[i] = Random(&seed);
+      if (!scalar->parameter) scalar->load[i] = Random(&seed);
     }
     if (k == 2) scalar->term = MeanSquareHeight;
   }

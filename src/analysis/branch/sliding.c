@@ -70,7 +70,7 @@ PetscErrorCode FbSlidingFind(const FbSystem *system, PetscReal *const changes[],
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The forces of the scalars serve as work space for the search. */
+/* The loads of the scalars serve as work space for the search. */
 PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *slides)
 {
   const PetscInt first   = FirstScalar(system);
@@ -81,7 +81,7 @@ PetscErrorCode FbSlidingFixPhase(FbSystem *system, Vec x, FbSlides *slides)
   if (first == system->scalars.count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(
-      FbSlidingFind(system, (PetscReal *[]){scalars[first].force, scalars[system->scalars.count - 1].force}, slides));
+      FbSlidingFind(system, (PetscReal *[]){scalars[first].load, scalars[system->scalars.count - 1].load}, slides));
   FbSlidingRelease(system);
   for (PetscInt k = 0; k < slides->count; k++)
     PetscCall(FbClosureFixPhase(&system->boundary, &system->motion, FB_NULL_SLIDE + slides->axes[k], x, first + k,

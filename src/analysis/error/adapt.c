@@ -140,7 +140,7 @@ static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effect
 }
 
 /* The largest effect in each stretch, and after those the largest own loss. The ranks that share a line each have a
- * part of its effect. */
+   part of its effect. */
 static PetscErrorCode FindNeeds(const FbSystem *system, int d, const FbKnots *knots, PetscReal needs[])
 {
   const FbRule  *greville = &system->patch.space.greville[d];
@@ -196,8 +196,8 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
   const FbMethod      *method      = &system->method;
   const FbOscillation *oscillation = &estimate->oscillation;
   const PetscInt       order       = FbMethodOrder(method);
-  const PetscBool      blind       = (PetscBool)(oscillation->effect > 0),
-                  anywhere         = (PetscBool)(blind && PetscIsNanReal(oscillation->position));
+  const PetscBool      misses_data = (PetscBool)(oscillation->effect > 0),
+                  anywhere         = (PetscBool)(misses_data && PetscIsNanReal(oscillation->position));
   const PetscReal excess =
       PetscMax(FbEstimateWorst(estimate) / (aim * tolerance), estimate->resolved ? 0 : ldexp(1, (int)order));
   PetscReal *needs[FB_MAX_AXES] = {NULL}, greatest[FB_MAX_AXES] = {0};
@@ -222,18 +222,18 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
     if (!knots[d]) continue;
     if (anywhere || FbSystemIsCollocated(system))
       *next = FbMethodHalved(*next, d,
-                             blind ? (oscillation->axis < 0 ? -1
-                                      : oscillation->axis == d
-                                          ? -PetscClipInterval(oscillation->halvings + 2, 2, MOST_HALVINGS)
-                                          : 0)
-                                   : (PartsFor(scale * greatest[d], order) > 2   ? -2
-                                      : PartsFor(scale * greatest[d], order) > 1 ? -1
-                                                                                 : 0));
+                             misses_data ? (oscillation->axis < 0 ? -1
+                                            : oscillation->axis == d
+                                                ? -PetscClipInterval(oscillation->halvings + 2, 2, MOST_HALVINGS)
+                                                : 0)
+                                         : (PartsFor(scale * greatest[d], order) > 2   ? -2
+                                            : PartsFor(scale * greatest[d], order) > 1 ? -1
+                                                                                       : 0));
     else {
-      for (PetscInt k = 0; k < knots[d]->count && !blind; k++)
+      for (PetscInt k = 0; k < knots[d]->count && !misses_data; k++)
         knots[d]->segments[k].elements *=
             PartsFor(PetscMax(scale * needs[d][k], excess * OwnShare(estimate, needs[d][knots[d]->count + k])), order);
-      if (blind && d == oscillation->axis)
+      if (misses_data && d == oscillation->axis)
         knots[d]->segments[FbKnotsLocate(knots[d], oscillation->position)].elements *= MOST_PARTS * MOST_PARTS;
       next->knots[d]    = knots[d];
       next->halvings[d] = 0;

@@ -117,9 +117,9 @@ static PetscErrorCode Compare(const Meshes *meshes, int finer, int coarser, FbGa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The largest relative change in an unknown parameter, times the depth. One near zero counts as a share of its scale.
- */
-static PetscReal Drift(const Meshes *meshes, int finer, int coarser)
+/* The largest relative change in an unknown parameter, times the depth. One near zero counts as a share of its
+   scale. */
+static PetscReal ParameterChange(const Meshes *meshes, int finer, int coarser)
 {
   static const PetscReal least_share = 0.01;
   const FbSystem        *system      = meshes->solution->system;
@@ -214,8 +214,8 @@ static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
   }
   PetscCall(Compare(meshes, finest, 0, &gaps[2]));
   estimate->of_unknowns =
-      Drift(meshes, finest, 0) +
-      Drift(meshes, finest, finest + 1) *
+      ParameterChange(meshes, finest, 0) +
+      ParameterChange(meshes, finest, finest + 1) *
           PetscMin(1, estimate->error / PetscMax(gaps[0].size, PETSC_MACHINE_EPSILON * estimate->error));
   estimate->error =
       PetscMax(estimate->error + gaps[2].size, FbClosuresMultiplier(&system->scalars) * system->patch.problem->depth);

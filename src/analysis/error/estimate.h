@@ -29,8 +29,8 @@ typedef PetscErrorCode FbResolve(void *context, const FbNewton *from, const FbMe
 /* That for a plain solve. It needs no context. */
 FbResolve FbResolvePlain;
 
-/* Takes what curves it can from the list of coarse levels. The solution must be unpacked, and is so again at the end.
- */
+/* Takes what curves it can from the list of coarse levels. The solution must be unpacked, and is so again at the
+   end. */
 PetscErrorCode FbEstimateError(const FbNewton *solution, const FbCoarseLevels *coarse_levels, FbResolve *resolve,
                                void *context, FbEstimate *estimate);
 

@@ -11,7 +11,7 @@ enum { MOST_SPANNED = 150 }; /* the rank up to which a mesh may start afresh, fr
 enum { PATIENCE = 25 };      /* iterations for the coarser modes, where starting afresh is cheap */
 
 /* Further modes, which may change places with the last ones wanted. Those of a surface come in clusters of four or
- * eight, and in one that the block cuts they do not converge. */
+   eight, and in one that the block cuts they do not converge. */
 enum { GUARDS = 2, GUARDS_IN_3D = 8 };
 
 /* A finer mesh lowers the eigenvalues, so its shift lies this share of their range below the coarser mesh's lowest. */
@@ -84,8 +84,8 @@ static PetscErrorCode SolveOnMesh(Search *search, const FbMethod *method, Aim ai
 }
 
 /* Two elements to a mode on a curve. On a surface the modes fill a disc of wave numbers, so each axis takes about the
- * square root of their number, in proportion to its length: here nearly three elements to the shortest wave. Its
- * coarsest mesh has to be coarser, for one block to hold it. */
+   square root of their number, in proportion to its length: here nearly three elements to the shortest wave. Its
+   coarsest mesh has to be coarser, for one block to hold it. */
 static PetscErrorCode CreateHierarchy(const Search *search, PetscInt modes, FbHierarchy *hierarchy)
 {
   const FbSystem  *system   = search->solution->system;

@@ -1,5 +1,5 @@
 /* Each rank samples a slab of whole lateral lines, so that the files do not depend on how the solver split the
- * surface. */
+   surface. */
 #include "api/export/export.h"
 
 #include "geometry/shell.h"

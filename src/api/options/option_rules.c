@@ -1,5 +1,5 @@
-/* Options that make sense alone but not together. This works before PetscInitialize(), so it stays off PETSc's stack.
- */
+/* Options that make sense alone but not together. This works before PetscInitialize(), so it stays off PETSc's
+   stack. */
 #include "api/options/declarations.h"
 
 #include <fnmatch.h>

@@ -11,8 +11,8 @@ static const PetscReal allowed = 2;
 /* With a relief of fewer units, as of heights 0 and 1, the steps are taken to be real. */
 static const PetscReal least_relief = 50;
 
-/* The largest power of ten of which all heights are multiples, or zero if they have too many digits for it to matter.
- */
+/* The largest power of ten of which all heights are multiples, or zero if they have too many digits for it to
+   matter. */
 static PetscReal FindLastDigit(PetscInt count, const PetscReal heights[])
 {
   PetscReal low = heights[0], high = low;

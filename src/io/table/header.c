@@ -19,8 +19,8 @@ static PetscBool Holds(FbSpan span, char character)
 
 typedef enum { UNLIKE, BEGINS, IN_ANY_CASE, EXACT } Likeness;
 
-/* A unit in brackets is no part of a name. Case tells x from the X that R calls an index, and R makes "x..m." of
- * "x (m)". */
+/* A unit in brackets is no part of a name. Case tells x from the X that R calls an index, and R makes "x..m." of "x
+   (m)". */
 static Likeness Compare(FbSpan cell, const char names[])
 {
   Likeness best = UNLIKE;

@@ -1,5 +1,5 @@
 /* Coefficients are close to values at the Greville points, so differences of them give ∇u to second order. The mesh
- * moves within its sections, so the lateral slope plays no part. */
+   moves within its sections, so the lateral slope plays no part. */
 #include "solver/linear/ale.h"
 
 static PetscReal Greville(const FbAxis *axis, PetscInt function)

@@ -9,7 +9,7 @@
 PetscErrorCode FbMultigridSetDefaults(PC pc, PetscBool *has_levels);
 
 /* Makes a step of Newton's method the smoother of a SNESFAS, which has read its options. Any other SNES is left as it
- * is. */
+   is. */
 PetscErrorCode FbFASSetDefaults(SNES snes);
 
 #endif

@@ -291,19 +291,27 @@ static PetscErrorCode ConcludeFailed(FbNewton *newton, SNESConvergedReason reaso
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc's own line searches cannot reduce a residual that is noise, and then fail on a step that is next to nothing. */
-static PetscErrorCode ClaimsSolution(const FbNewton *newton, SNESConvergedReason reason, PetscBool *claims)
+/* A SNES may fail at a solution. PETSc's own line searches cannot reduce a residual that is noise, and then fail on a
+   step that is next to nothing. The other types have no test of their steps, and run on with such a residual. */
+static PetscErrorCode ClaimsSolution(FbNewton *newton, Vec target, SNESConvergedReason reason, PetscBool *claims)
 {
-  PetscReal size;
-  Vec       step;
+  PetscReal size = INFINITY;
+  PetscBool newtonls;
+  Vec       work;
 
   PetscFunctionBeginUser;
   *claims = (PetscBool)(reason > 0);
-  if ((reason != SNES_DIVERGED_LINE_SEARCH && reason != SNES_DIVERGED_LOCAL_MIN) || newton->fault.kind)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SNESGetSolutionUpdate(newton->snes, &step));
-  PetscCall(FbRootMeanSquare(&newton->system->layout, step, &size));
-  *claims = (PetscBool)(size <= FB_NOISE_CEILING);
+  if (*claims || newton->fault.kind) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscObjectTypeCompare((PetscObject)newton->snes, SNESNEWTONLS, &newtonls));
+  if (!newtonls) {
+    PetscCall(VecDuplicate(newton->x, &work));
+    PetscCall(FindResidual(newton, target, work, &size));
+    PetscCall(VecDestroy(&work));
+  } else if (reason == SNES_DIVERGED_LINE_SEARCH || reason == SNES_DIVERGED_LOCAL_MIN) {
+    PetscCall(SNESGetSolutionUpdate(newton->snes, &work));
+    PetscCall(VecNorm(work, NORM_2, &size));
+  }
+  *claims = (PetscBool)islessequal(size, FB_NOISE_CEILING * newton->system->layout.scalar_weight);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -346,7 +354,7 @@ PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort)
   newton->limited = PETSC_FALSE;
   newton->loose   = (PetscBool)(tolerance > FB_DEFAULT_STEP_TOLERANCE || residual_goal > rounding);
   if (newton->attempt.verified && newton->system->method.jacobian == FB_JACOBIAN_EXACT) newton->proven = PETSC_TRUE;
-  PetscCall(ClaimsSolution(newton, reason, &claims));
+  PetscCall(ClaimsSolution(newton, target, reason, &claims));
   PetscCall(FbStagePush(FB_STAGE_CHECK, &mark));
   if (!claims) PetscCall(ConcludeFailed(newton, reason));
   else if (newton->attempt.verified) PetscCall(ConcludeSolved(newton, reason));

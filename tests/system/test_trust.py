@@ -58,6 +58,12 @@ def test_settings_that_solve_by_themselves(arguments, expected, ranks):
     assert right_or_refused(result, expected) and "default solver" not in result.runs[0]["reason"]
 
 
+def test_a_type_that_runs_on_at_the_solution_has_found_it():
+    arguments = [*EXACT, "-fb_elements", 64]
+    result = run(*arguments, "-snes_type", "qn", "-npc_snes_type", "newtonls")
+    assert right_or_refused(result, run(*arguments).solved()) and not result.stderr
+
+
 def test_a_result_that_is_nearly_right_is_finished_with_a_warning(expected, ranks):
     result = run(*MESH, "-snes_type", "ksponly", "-malloc_dump", ranks=ranks)
     assert right_or_refused(result, expected)

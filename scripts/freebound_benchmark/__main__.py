@@ -18,7 +18,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     "machine": machine.describe, "work": partial(comparisons.work, arguments.reference),
     "solve": partial(comparisons.solvers, arguments.peer), "size": solves.size, "geometry": solves.geometry,
     "krylov": solves.krylov, "accuracy": solves.accuracy, "analyses": solves.analyses, "kernels": machine.kernels,
-    "ranks": ranks.traffic, "shapes": shapes.survey, "3d": three_dimensions.moderate,
+    "ranks": ranks.traffic, "shapes": shapes.survey, "solids": three_dimensions.moderate,
     "largest": three_dimensions.largest, "python": binding.costs, "waves": waves.families, "sweep": waves.sweep,
 }
 

@@ -245,6 +245,10 @@ PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness)
 
   PetscFunctionBeginUser;
   *thickness = 0;
+  /* A callback need not be defined far from the solution. */
+  for (FbDatum datum = FB_SOURCE; datum <= FB_COEFFICIENT; datum++)
+    if (!FbDatumIsCurve(datum) && problem->fields[datum] && !FbFieldIsFormula(problem->fields[datum]))
+      PetscFunctionReturn(PETSC_SUCCESS);
   for (int k = 0; k < COLUMNS; k++) t[k] = (k + 0.5) / COLUMNS;
   PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 2, COLUMNS, t, bed, &fault));
   if (fault.kind) PetscFunctionReturn(PETSC_SUCCESS);

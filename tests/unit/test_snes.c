@@ -284,5 +284,33 @@ static PetscErrorCode ACallbacksErrorIsNamed(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(ASecondSolveRepeatsTheFirst, CallsActAsOptionsDo, HooksAndContextsAreTheUsers, AShellOfTheUsersIsKept,
-          ACallbacksErrorIsNamed)
+static PetscErrorCode NoteHeight(PetscInt n, const PetscReal x[], const PetscReal y[], const PetscReal u[],
+                                 PetscReal value[], void *context)
+{
+  PetscReal *highest = context;
+
+  (void)x, (void)u;
+  for (PetscInt k = 0; k < n; k++) *highest = PetscMax(*highest, y[k]), value[k] = 0.9;
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode NoFirstGuessIsSoughtThroughACallback(void)
+{
+  PetscReal highest = 0;
+  Outcome   outcome;
+  FbSolver  solver;
+  SNES      snes;
+
+  PetscFunctionBeginUser;
+  PetscCall(Create("", 8, &solver, &snes));
+  PetscCall(FbSolverSetCallback(solver, FB_FLUX, NoteHeight, &highest));
+  PetscCall(FbSolverGetSNES(solver, &snes));
+  PetscCall(Solve(solver, snes, &outcome));
+  CHECK_CLOSE(outcome.height, 1 / 0.9, 1e-12);
+  CHECK(highest < 1.2);
+  PetscCall(FbSolverDestroy(&solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(NoFirstGuessIsSoughtThroughACallback, ASecondSolveRepeatsTheFirst, CallsActAsOptionsDo,
+          HooksAndContextsAreTheUsers, AShellOfTheUsersIsKept, ACallbacksErrorIsNamed)

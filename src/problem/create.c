@@ -98,18 +98,20 @@ static PetscErrorCode RaiseBed(FbProblem *problem, FbExpr bed, PetscReal thickne
    higher. A pinned end makes the first guess part of the problem. */
 static PetscErrorCode FitStripGuess(FbProblem *problem, FbExpr bed)
 {
-  PetscReal thickness = 0;
+  const PetscBool is_graph  = FbProblemIsGraph(problem, FB_FIXED_CURVE);
+  PetscReal       thickness = 0, top = 0;
 
   PetscFunctionBeginUser;
   if (!FbProblemPins(problem) && !problem->fields[FB_BALANCE] && FbProblemHasValue(problem, FB_ACROSS, 0) &&
-      FbProblemIsGraph(problem, FB_FIXED_CURVE) && (bed != FB_NO_EXPR || !problem->stack.is_3d))
-    PetscCall(FbGuessThickness(problem, &thickness));
+      (!is_graph || bed != FB_NO_EXPR || !problem->stack.is_3d))
+    PetscCall(FbGuessThickness(problem, &thickness, &top));
   if (thickness > 0) {
     PetscCall(FbInfo("The first guess lies %g above the bed instead, where the flux would fit\n", (double)thickness));
     PetscCall(FbFieldDestroy(&problem->fields[FB_INITIAL_CURVE]));
+    if (!is_graph) PetscCall(FbExprConstant(problem->formulas, top, &bed));
     PetscCall(RaiseBed(problem, bed, thickness, &problem->fields[FB_INITIAL_CURVE]));
     FbFieldSetStack(problem->fields[FB_INITIAL_CURVE], &problem->stack);
-    problem->variables[FB_INITIAL_CURVE] = problem->variables[FB_FIXED_CURVE];
+    if (is_graph) problem->variables[FB_INITIAL_CURVE] = problem->variables[FB_FIXED_CURVE];
   }
   PetscCall(FbSurveyCurves(problem, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -236,11 +236,12 @@ static PetscErrorCode FindNearestRoot(const FbProblem *problem, const FbJet bed[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness)
+PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness, PetscReal *top)
 {
   static const PetscReal reach = 10; /* damped steps change a thickness by this factor with ease */
   FbFault                fault = {0};
-  PetscReal              t[COLUMNS], mean = 0, least = INFINITY;
+  PetscReal              t[COLUMNS], mean = 0;
+  FbPolygon              outline;
   FbJet                  bed[COLUMNS];
 
   PetscFunctionBeginUser;
@@ -252,11 +253,19 @@ PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness)
   for (int k = 0; k < COLUMNS; k++) t[k] = (k + 0.5) / COLUMNS;
   PetscCall(FbProblemTrace(problem, FB_FIXED_CURVE, 2, COLUMNS, t, bed, &fault));
   if (fault.kind) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int k = 0; k < COLUMNS; k++) {
-    mean += (1 - bed[k].value.y) / COLUMNS;
-    least = PetscMin(least, 1 - bed[k].value.y);
+  *top = -INFINITY;
+  if (FbProblemIsGraph(problem, FB_FIXED_CURVE))
+    for (int k = 0; k < COLUMNS; k++) {
+      mean += (1 - bed[k].value.y) / COLUMNS;
+      *top = PetscMax(*top, bed[k].value.y);
+    }
+  else {
+    PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &outline));
+    for (PetscInt k = 0; k < outline.count; k++) *top = PetscMax(*top, outline.points[k].y);
+    PetscCall(FbPolygonDestroy(&outline));
+    mean = 1 - *top;
   }
-  FB_CALL_UNTRAPPED(FindNearestRoot(problem, bed, least > 0 ? mean : thickest, thickness));
-  if (least > 0 && reach * *thickness > mean && *thickness < reach * mean) *thickness = 0;
+  FB_CALL_UNTRAPPED(FindNearestRoot(problem, bed, *top < 1 ? mean : thickest, thickness));
+  if (*top < 1 && reach * *thickness > mean && *thickness < reach * mean) *thickness = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

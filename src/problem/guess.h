@@ -9,8 +9,8 @@
    the bulge of its edges. */
 PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess, PetscReal *gap);
 
-/* For a strip over a graph: the height above the bed at which the one-dimensional problems hold in the mean. It is zero
-   if there is none, or if the line y = 1 will do. */
-PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness);
+/* For a strip: the height above the bed at which the one-dimensional problems hold in the mean. It is zero if there is
+   none, or if the line y = 1 will do. A bed that is no graph counts as level with its `top`. */
+PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness, PetscReal *top);
 
 #endif

@@ -15,7 +15,7 @@ static const PetscReal most_move = 0.35, most_tilt = 0.6;
 
 static const PetscReal smoothing = 0.25; /* ℓ, in local depths: a step that is cut to most_move then tilts by about 1 */
 static const PetscReal rough = 3; /* a step that tilts this many times too far comes from a curve that grows a corner */
-static const PetscReal near  = 0.08;    /* a move that the parametrisation can take in its stride */
+static const PetscReal near  = 0.08;    /* keep the parametrisation once a step moves the curve by less */
 static const PetscReal touching = 2e-3; /* of the first guess's depth */
 
 static PetscErrorCode Round(const FbProblem *problem, FbPolygon *free)
@@ -232,7 +232,7 @@ PetscErrorCode FbRemesh(MPI_Comm comm, FbStore *store, const FbProblem *problem,
     FbMethod  coarsest = FbPlanCoarsest(method);
     FbNewton *left     = newton;
 
-    coarsest.elements[FB_LATERAL] = 0; /* one section stands for 3D */
+    coarsest.elements[FB_LATERAL] = 0; /* one section stands for a 3D domain */
 
     PetscCall(FbNewtonCreatePlain(comm, problem, &coarsest, &newton));
     if (left) left->system->patch.map = NULL;

@@ -36,12 +36,15 @@ def test_of_two_layers_the_one_nearer_to_the_default_is_found():
     assert r["curve_max"] == pytest.approx(1.2, abs=1e-10)
 
 
-def test_a_deep_step_needs_no_first_guess(tmp_path, ranks):
+@pytest.mark.parametrize("unit, ranks", [(1, 1), (1, 2), (1e-3, 1)])
+def test_a_deep_step_needs_no_first_guess(unit, ranks, tmp_path):
     """Machining at a steady feed: the current is the feed times the length, and the gap far from the step is 0.25."""
-    (tmp_path / "tool.csv").write_text("x,y\n0,-5\n4,-5\n4,0\n7,0\n")
-    r = direct("-fb_length", 7, "-fb_sides", "neumann", "-fb_fixed_curve_file", "tool.csv", "-fb_flux", "4*ny",
-               "-fb_elements", 16, cwd=tmp_path, ranks=ranks)
-    assert r["discharge"]["free"] == pytest.approx(28, rel=1e-3) and r["curve_max"] == pytest.approx(0.25, abs=1e-4)
+    corners = [(0, -5), (4, -5), (4, 0), (7, 0)]
+    (tmp_path / "tool.csv").write_text("".join(f"{x * unit},{y * unit}\n" for x, y in corners))
+    r = direct("-fb_length", 7 * unit, "-fb_sides", "neumann", "-fb_fixed_curve_file", "tool.csv", "-fb_flux",
+               f"{4 / unit}*ny", "-fb_elements", 16, cwd=tmp_path, ranks=ranks)
+    assert r["discharge"]["free"] == pytest.approx(28, rel=1e-3)
+    assert r["curve_max"] / unit == pytest.approx(0.25, abs=1e-4)
 
 
 @pytest.mark.parametrize("length, tail, end", [(0.3, 0.1, 0.5), (0.5, 0.5, 0.75), (3, 0.1, 0.35)])

@@ -189,8 +189,8 @@ PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess, PetscRe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static const PetscReal thickest = 1e9, thinnest = 1e-12; /* in the user's units, which may be any */
-enum { COLUMNS = 31 };                                   /* a prime, which no periodic datum will match */
+enum { THICKEST = 30, THINNEST = -40 }; /* powers of 2, in the user's units, which may be any */
+enum { COLUMNS = 31 };                  /* a prime, which no periodic datum will match */
 
 /* Across a layer of the thickness d, u rises by g d + f d²/2a. Gives the mean of that less h - h_fixed, for a layer
    parallel to the bed. */
@@ -226,7 +226,9 @@ static PetscErrorCode FindNearestRoot(const FbProblem *problem, const FbJet bed[
   PetscReal misfit, above = NAN;
 
   PetscFunctionBeginUser;
-  for (PetscReal height = thickest; height > thinnest; height /= 2, above = misfit) {
+  for (int power = THICKEST; power >= THINNEST; power--, above = misfit) {
+    const PetscReal height = ldexp(1, power);
+
     PetscCall(FindMisfit(problem, bed, height, &misfit));
     if (!isfinite(misfit + above) || (misfit < 0) == (above < 0)) continue;
     const PetscReal found = height * (1 + misfit / (misfit - above));
@@ -265,7 +267,7 @@ PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness, 
     PetscCall(FbPolygonDestroy(&outline));
     mean = 1 - *top;
   }
-  FB_CALL_UNTRAPPED(FindNearestRoot(problem, bed, *top < 1 ? mean : thickest, thickness));
+  FB_CALL_UNTRAPPED(FindNearestRoot(problem, bed, *top < 1 ? mean : ldexp(1, THICKEST), thickness));
   if (*top < 1 && reach * *thickness > mean && *thickness < reach * mean) *thickness = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -74,4 +74,5 @@ foreach(label system install)
     set_property(TEST ${label}.${name} PROPERTY COST 10) # Start the long tests first.
   endforeach()
 endforeach()
-set_property(TEST system.trust system.wave_families PROPERTY LABELS sweep) # A stage of their own keeps the main one short.
+# A stage of their own keeps the main one short.
+set_property(TEST system.trust system.wave_families system.continuation PROPERTY LABELS sweep)

@@ -155,14 +155,14 @@ PetscErrorCode FbFieldDestroy(FbField *field)
 {
   PetscFunctionBeginUser;
   if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!(*field)->original) {
+    for (int k = 0; k < (*field)->program_count; k++) PetscCall(FbProgramDestroy(&(*field)->programs[k].program));
+    PetscCall(PetscFree((*field)->programs));
+    PetscCall(FbProgramDestroy(&(*field)->arguments));
+    PetscCall(FbTableCurveDestroy(&(*field)->table));
+    PetscCall(FbTableSheetDestroy(&(*field)->sheet));
+  }
   PetscCall(PetscFree2((*field)->r, (*field)->theta));
-  if ((*field)->original) PetscCall(PetscFree(*field));
-  if (!*field) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int k = 0; k < (*field)->program_count; k++) PetscCall(FbProgramDestroy(&(*field)->programs[k].program));
-  PetscCall(PetscFree((*field)->programs));
-  PetscCall(FbProgramDestroy(&(*field)->arguments));
-  PetscCall(FbTableCurveDestroy(&(*field)->table));
-  PetscCall(FbTableSheetDestroy(&(*field)->sheet));
   PetscCall(PetscFree(*field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,6 +3,7 @@
    for circles, and for a thin layer it gives the curve at the distance that the flux asks for. */
 #include "problem/guess.h"
 
+#include "base/extent.h"
 #include "base/traps.h"
 #include "outline/chart.h"
 #include "problem/curves.h"
@@ -22,13 +23,10 @@ typedef struct {
 
 static Circle ChooseCircle(const FbProblem *problem, const FbPolygon *fixed)
 {
-  FbVec2 low = fixed->points[0], high = low;
-  Circle widest = {FbPolygonInnerPoint(fixed), 0};
+  const FbExtent box = FbExtentOf(fixed->count, fixed->points);
+  FbVec2         low = box.low, high = box.high;
+  Circle         widest = {FbPolygonInnerPoint(fixed), 0};
 
-  for (PetscInt k = 0; k < fixed->count; k++) {
-    low  = (FbVec2){PetscMin(low.x, fixed->points[k].x), PetscMin(low.y, fixed->points[k].y)};
-    high = (FbVec2){PetscMax(high.x, fixed->points[k].x), PetscMax(high.y, fixed->points[k].y)};
-  }
   if (problem->axisymmetric) { /* the circle must have its centre on the axis */
     low.y         = -high.y;
     widest.centre = (FbVec2){(fixed->points[0].x + fixed->points[fixed->count - 1].x) / 2, 0};
@@ -234,6 +232,7 @@ static PetscErrorCode FindNearestRoot(const FbProblem *problem, const FbJet bed[
     const PetscReal found = height * (1 + misfit / (misfit - above));
 
     if (*root == 0 || found * *root > usual * usual) *root = found;
+    if (found <= usual) break; /* thinner roots lie further off */
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -263,7 +262,7 @@ PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness, 
     }
   else {
     PetscCall(FbProblemSample(problem, FB_FIXED_CURVE, &outline));
-    for (PetscInt k = 0; k < outline.count; k++) *top = PetscMax(*top, outline.points[k].y);
+    *top = FbExtentOf(outline.count, outline.points).high.y;
     PetscCall(FbPolygonDestroy(&outline));
     mean = 1 - *top;
   }

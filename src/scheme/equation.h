@@ -34,11 +34,6 @@ static inline FbWeight FbScaledBreadth(const FbProblem *problem, PetscReal scale
   return (FbWeight){w.constant / mean / scale, w.slope / mean / scale};
 }
 
-static inline PetscReal FbAxialWeight(const FbProblem *problem, PetscReal y)
-{
-  return FbWeightAt(FbScaledBreadth(problem, 1), y);
-}
-
 /* Sets of partials. A move of the mesh stays in its section. */
 enum {
   FB_PARTIALS_VALUE   = 1 << FB_VALUE,

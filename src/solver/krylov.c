@@ -94,7 +94,7 @@ static PetscErrorCode EndEarly(FbKrylovWatch *watch, PetscInt count, PetscReal s
     PetscCall(FbStoppingGoal(newton, first_step, &watch->goal, &watch->rounding));
   }
   if (*reason < 0 || (!*reason && !IsCloseEnough(watch, size, amplification))) PetscFunctionReturn(PETSC_SUCCESS);
-  if (count && watch->sees_amplification) PetscCall(ObserveAmplification(watch, &amplification));
+  if (count) PetscCall(ObserveAmplification(watch, &amplification));
   if (!*reason && IsCloseEnough(watch, size, amplification)) *reason = KSP_CONVERGED_ATOL;
   if (*reason || amplification > watch->linear->amplification) watch->linear->amplification = amplification;
   PetscFunctionReturn(PETSC_SUCCESS);

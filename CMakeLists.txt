@@ -40,7 +40,8 @@ freebound_export_only(freebound include/freebound.h)
 
 # The same objects with every function in reach, and all of the program but main(): for it and for the tests.
 add_library(freebound_internal STATIC ${cli_sources})
-target_link_libraries(freebound_internal PUBLIC freebound_objects)
+find_package(Threads REQUIRED)
+target_link_libraries(freebound_internal PUBLIC freebound_objects PRIVATE Threads::Threads)
 
 add_executable(freebound_program src/cli/main.c)
 set_target_properties(freebound_program PROPERTIES OUTPUT_NAME freebound)

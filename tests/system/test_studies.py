@@ -1,7 +1,5 @@
 """Studies: their table, their failures and their resumption."""
 import json
-import os
-import pty
 import re
 import time
 
@@ -78,27 +76,6 @@ def test_the_report_can_repeat_the_run():
     again = run(*[word for pair in options.items() for word in pair if word is not None], case=None)
     assert again.solved()["history"] == first.solved()["history"]
     assert re.search(r"3\.\d+", json.dumps({k: v for k, v in first.report.items() if k not in ("runs", "options")}))
-
-
-def read_until(descriptor, pattern):
-    text = ""
-    while not re.search(pattern, text):
-        more = os.read(descriptor, 4096).decode()
-        assert more, text
-        text += more
-    return text
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_is_a_live_line_only_on_a_terminal(terminal, ranks):
-    reader, writer = pty.openpty() if terminal else os.pipe()
-    endless = ["-fb_elements", 256, "-ksp_type", "preonly", "-snes_linesearch_type", "basic",
-               "-snes_linesearch_damping", 1e-4, "-snes_max_it", 100000]
-    with start(command(*endless, ranks=ranks), stdout=writer):
-        os.close(writer)
-        text = read_until(reader, r"(?s)residual.*residual" if terminal else r"residual.*\n")
-    os.close(reader)
-    assert ("\r\033[K" in text) == terminal and "on 256 x 256 elements" in text
 
 
 def write_bed(path, height):

@@ -136,6 +136,8 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("check", FLAG, NULL, "Validate the problem and print its size, without solving",
          LOOKED_UP(PROGRAM), KEEPS_RUNS, .group = "Output"),
   OPTION("monitor", FLAG, NULL, "Print a line per iteration", SOLVER(recorder.monitor), KEEPS_RUNS),
+  OPTION("progress", CHOICE("auto|always|never"), "auto", "Show progress: auto on a terminal; alone, always, in a log too",
+         LOOKED_UP(PROGRAM), KEEPS_RUNS, .alone = "always"),
   OPTION("report", OUTPUT("FILE.json"), NULL, "The results, and the options in force", WRITTEN(FB_FILE_REPORT)),
   OPTION("view_outline", OUTPUT("FILE.csv"), NULL, "The curves, corners and first mesh; also with -fb_check",
          WRITTEN(FB_FILE_OUTLINE)),

@@ -67,7 +67,8 @@ typedef enum {
   FB_FILE_POINTS,
   FB_FILE_SOLUTION,
   FB_FILE_OUTLINE,
-  FB_FILE_PROBES
+  FB_FILE_PROBES,
+  FB_FILE_SERIES
 } FbFileKind;
 
 typedef enum {
@@ -206,7 +207,8 @@ PetscErrorCode FbSolverEvaluateWave(FbSolver solver, PetscInt n, const PetscReal
 
 PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer);
 
-/* Any kind but the report, the table and the iterates, which need a study. `samples` is as -fb_view_samples, or 0. */
+/* Any kind but the report, the table, the iterates and the series, which need a study. `samples` is as
+   -fb_view_samples, or 0. */
 PetscErrorCode FbSolverWrite(FbSolver solver, FbFileKind kind, const char path[], PetscInt samples);
 
 /* The solver owns the result, and the next solve replaces it. */

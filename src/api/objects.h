@@ -71,7 +71,7 @@ typedef struct {
   PetscReal *values;
 } FbCurveTable;
 
-enum { FB_FILE_COUNT = FB_FILE_PROBES + 1 };
+enum { FB_FILE_COUNT = FB_FILE_SERIES + 1 };
 enum { FB_STUDY_SCHEMES, FB_STUDY_DEGREES, FB_STUDY_MESHES, FB_STUDY_LISTS };
 enum { FB_MAX_STUDY = 64 }; /* entries of a list */
 

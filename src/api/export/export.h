@@ -5,6 +5,7 @@
 
 #include "api/export/samples.h"
 #include "api/solver.h"
+#include "io/vts.h"
 
 /* Adds the rows of a curve, each with the number of the iteration. */
 PetscErrorCode FbExportAddIterate(FbSolver solver, const FbPatch *patch, PetscInt samples, PetscInt iteration,
@@ -23,6 +24,9 @@ PetscErrorCode FbExportOutline(FbSolver solver, const char path[]); /* needs no 
 PetscErrorCode FbExportPoints(FbSolver solver, const char path[]);
 
 PetscErrorCode FbExportProbes(FbSolver solver, const char path[]);
-PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt samples);
+
+/* Any solution of the solver's problem. The file's field data get the attributes too. */
+PetscErrorCode FbExportField(FbSolver solver, const FbPatch *patch, FbFile file, PetscInt samples,
+                             PetscInt attribute_count, const FbVtsAttribute attributes[]);
 
 #endif

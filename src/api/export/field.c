@@ -1,6 +1,5 @@
 #include "api/export/export.h"
 
-#include "io/vts.h"
 #include "wave/measure.h"
 
 /* By dimension: the intervals across that look smooth. With more in 3D, the file would be too large to view. */
@@ -136,21 +135,21 @@ static PetscInt Mirror(int a, FbVts *grid, FbBox pieces[])
   return middle;
 }
 
-PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt samples)
+PetscErrorCode FbExportField(FbSolver solver, const FbPatch *patch, FbFile file, PetscInt samples,
+                             PetscInt attribute_count, const FbVtsAttribute attributes[])
 {
-  const FbPatch   *patch     = &solver->newton->system->patch;
   const int        dimension = FbAxesDimension(patch->space.axis);
   const PetscInt   smooth    = smooth_intervals[dimension];
   const FbVtsField fields[]  = {{"u", 1}, {"gradient", dimension}, {"velocity", dimension}, {"pressure", 1}};
   Sampler          sampler   = {.solver = solver, .patch = patch, .dimension = dimension};
   PetscReal        per_element[FB_MAX_AXES];
   FbBox            pieces[4];
+  FbVtsAttribute  *all;
   FbVts            grid = {.axes            = dimension,
                            .dimension       = dimension,
                            .field_count     = solver->wave ? 4 : 2,
-                           .attribute_count = 1,
+                           .attribute_count = 1 + attribute_count,
                            .fields          = fields,
-                           .attributes      = &(FbVtsAttribute){"samples_per_element", dimension, per_element},
                            .piece_count     = 1,
                            .pieces          = pieces,
                            .sample          = Sample,
@@ -170,6 +169,13 @@ PetscErrorCode FbExportField(FbSolver solver, const char path[], PetscInt sample
   grid.reversed = (PetscBool)((dimension == 3 ? patch->problem->side : FbProblemOrientation(patch->problem)) < 0);
   pieces[0]     = OwnSamples(&sampler);
   for (int a = 0; a < dimension - 1 && solver->wave; a++) sampler.middle[a] = Mirror(a, &grid, pieces);
-  PetscCall(FbVtsWrite(solver->comm, "-fb_view_solution", path, &grid));
+  PetscCall(PetscMalloc1(grid.attribute_count, &all));
+  all[0] = (FbVtsAttribute){"samples_per_element", dimension, per_element};
+  PetscCall(PetscArraycpy(all + 1, attributes, attribute_count));
+  grid.attributes            = all;
+  const PetscErrorCode error = FbVtsWrite(file.comm, file.option, file.path, &grid);
+
+  PetscCall(PetscFree(all));
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

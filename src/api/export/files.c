@@ -2,9 +2,11 @@
 
 #include "api/checkpoint.h"
 #include "api/export/export.h"
+#include "api/export/series.h"
 #include "api/options/declarations.h"
 #include "base/events.h"
 #include "base/output.h"
+#include "base/same_file.h"
 
 #include <strings.h>
 
@@ -26,7 +28,8 @@ static const Format files[FB_FILE_COUNT] = {[FB_FILE_REPORT]   = {".json", "JSON
                                             [FB_FILE_POINTS]   = {".csv", "CSV", PETSC_TRUE},
                                             [FB_FILE_SOLUTION] = {".vts", "a VTK structured grid", PETSC_TRUE},
                                             [FB_FILE_OUTLINE]  = {".csv", "CSV", PETSC_FALSE},
-                                            [FB_FILE_PROBES]   = {".csv", "CSV", PETSC_TRUE}};
+                                            [FB_FILE_PROBES]   = {".csv", "CSV", PETSC_TRUE},
+                                            [FB_FILE_SERIES]   = {".pvd", "a ParaView collection", PETSC_TRUE}};
 
 static const char *Option(FbFileKind kind)
 {
@@ -64,7 +67,7 @@ PetscErrorCode FbFileRequireKind(FbSolver solver, FbFileKind kind)
 PetscBool FbFileIsOfSolution(FbFileKind kind)
 {
   return (PetscBool)(kind != FB_FILE_REPORT && kind != FB_FILE_TABLE && kind != FB_FILE_ITERATES &&
-                     kind != FB_FILE_OUTLINE);
+                     kind != FB_FILE_OUTLINE && kind != FB_FILE_SERIES);
 }
 
 /* VTK's parallel files and collections are indices of other files, and its readers open nothing else by such a name. */
@@ -85,6 +88,7 @@ PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const cha
 {
   PetscFunctionBeginUser;
   PetscCheck(path, solver->comm, PETSC_ERR_USER_INPUT, "%s: the path is missing", Option(kind));
+  if (kind == FB_FILE_SERIES) PetscFunctionReturn(FbSeriesCheck(solver, path));
   PetscCheck(kind != FB_FILE_MODES || solver->eigenvalues, solver->comm, PETSC_ERR_USER_INPUT,
              "-fb_view_modes: it needs -fb_spectrum");
   PetscCheck(kind != FB_FILE_PROBES || solver->probe_path, solver->comm, PETSC_ERR_USER_INPUT,
@@ -96,6 +100,15 @@ PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const cha
   PetscCall(RefuseIndexName(solver, kind, path));
   PetscCall(FbOutputCheck(solver->comm, Option(kind), path));
   if (FormatOf(solver, kind, path).shared) PetscCall(FbOutputCheckShared(solver->comm, Option(kind), path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbFileRequireOther(MPI_Comm comm, FbFileKind kind, const char path[], const char rival[],
+                                  const char other[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbRequireOtherFile(comm, Option(kind), path, rival, other));
+  if (kind == FB_FILE_SERIES) PetscCall(FbSeriesRequireOtherFile(comm, path, rival, other));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -128,7 +141,9 @@ static PetscErrorCode Write(FbSolver solver, FbFileKind kind, const char path[],
   else if (kind == FB_FILE_OUTLINE) PetscCall(FbExportOutline(solver, path));
   else if (kind == FB_FILE_PROBES) PetscCall(FbExportProbes(solver, path));
   else if (kind == FB_FILE_POINTS) PetscCall(FbExportPoints(solver, path));
-  else if (kind == FB_FILE_SOLUTION) PetscCall(FbExportField(solver, path, samples));
+  else if (kind == FB_FILE_SOLUTION)
+    PetscCall(FbExportField(solver, &solver->newton->system->patch, (FbFile){solver->comm, Option(kind), path}, samples,
+                            0, NULL));
   else if (IsSurface(solver, kind))
     PetscCall(FbExportSurface(solver, Option(kind), path, SurfaceFormat(kind, path), samples, modes));
   else PetscCall(FbExportCurve(solver, Option(kind), path, samples, modes));

@@ -7,6 +7,10 @@
 PetscErrorCode FbFileRequireKind(FbSolver solver, FbFileKind kind);
 PetscErrorCode FbFileRequireWritable(FbSolver solver, FbFileKind kind, const char path[]);
 
+/* Refuses an output that would replace the file of the option `rival`, which may be NULL. */
+PetscErrorCode FbFileRequireOther(MPI_Comm comm, FbFileKind kind, const char path[], const char rival[],
+                                  const char other[]);
+
 /* Warns if the suffix is that of another format, since other programs would misread the file. */
 PetscErrorCode FbFileWarnOfSuffix(FbSolver solver, FbFileKind kind, const char path[]);
 

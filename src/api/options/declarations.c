@@ -146,6 +146,8 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("view_iterates", OUTPUT("FILE.csv"), NULL, "The free curve at every iteration", WRITTEN(FB_FILE_ITERATES)),
   OPTION("view_points", OUTPUT("FILE.csv"), NULL, "The collocation or Gauss points", WRITTEN(FB_FILE_POINTS)),
   OPTION("view_solution", OUTPUT("FILE.vts"), NULL, "u and its gradient, for ParaView", WRITTEN(FB_FILE_SOLUTION)),
+  OPTION("view_series", OUTPUT("FILE.pvd"), NULL, "The same at each point of a branch, with the states of its events",
+         WRITTEN(FB_FILE_SERIES)),
   OPTION("probe", INPUT("FILE.csv"), NULL, "Points, under the header x,y or x,y,z; for a wave also t", TASK(probe_path), KEEPS_RUNS),
   OPTION("view_probes", OUTPUT("FILE.csv"), NULL, "u and its gradient at those points, or a wave's flow", WRITTEN(FB_FILE_PROBES)),
   OPTION("view_samples", OPTIONAL("N", MOST_SAMPLES), "automatic", "Samples per element in curves and .vts files",

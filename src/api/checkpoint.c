@@ -40,12 +40,13 @@ static PetscErrorCode SpreadSurface(const FbSurface *surface, FbStateHeader *hea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const char path[])
+static PetscErrorCode Save(FbSolver solver, const FbSystem *system, PetscBool is_event, const char option[],
+                           const char path[])
 {
   const FbPatch   *patch   = &system->patch;
   const FbProblem *problem = patch->problem;
   const FbAxis    *axis    = patch->space.axis;
-  FbStateParameter parameters[FB_MAX_PARAMETERS];
+  FbStateParameter parameters[FB_MAX_PARAMETERS + 1];
   FbStateHeader    header = {.domain        = problem->domain,
                              .sides         = {problem->sides[FB_ALONG], problem->sides[FB_LATERAL]},
                              .degree        = axis[FB_ALONG].degree,
@@ -70,6 +71,7 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
     PetscCall(PetscStrncpy(parameters[k].name, problem->first_values[k].name, sizeof parameters[k].name));
     PetscCall(PetscStrtolower(parameters[k].name));
   }
+  if (is_event) parameters[header.parameter_count++] = (FbStateParameter){.name = FB_SAVED_EVENT, .value = 1};
   PetscCall(CreateBody(patch, &body));
   FbGhostedGetOwned(&patch->u, body.values[FB_STATE_U]);
   AddLevel(patch, 1, body.values[FB_STATE_U]);
@@ -79,12 +81,22 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
     header.shift  = FbCurveCoefficients(&curve, FB_ABSCISSA);
     header.height = FbCurveCoefficients(&curve, FB_HEIGHT);
   }
-  const PetscErrorCode error = FbStateWrite(solver->comm, "-fb_save", path, &header, &body);
+  const PetscErrorCode error = FbStateWrite(solver->comm, option, path, &header, &body);
 
   PetscCall(PetscFree(body.values[0]));
   PetscCall(FbCurveDestroy(&curve));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const char path[])
+{
+  return Save(solver, system, PETSC_FALSE, "-fb_save", path);
+}
+
+PetscErrorCode FbCheckpointSaveEvent(FbSolver solver, const FbSystem *system, const char option[], const char path[])
+{
+  return Save(solver, system, PETSC_TRUE, option, path);
 }
 
 static const char *Kind(FbDomain domain, PetscBool is_3d, const FbSides sides[2])

@@ -7,6 +7,11 @@
 /* Writes a system's unpacked state, with the solver's parameters and the tangent of its branch. */
 PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const char path[]);
 
+/* The same at an event, which a run that starts from this state meets again. The state has the parameter
+   FB_SAVED_EVENT, a name that no definition can have. */
+#define FB_SAVED_EVENT "at an event"
+PetscErrorCode FbCheckpointSaveEvent(FbSolver solver, const FbSystem *system, const char option[], const char path[]);
+
 /* Reads the header into solver->saved, and refuses a state of another kind of domain. */
 PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec);
 

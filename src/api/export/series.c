@@ -111,7 +111,7 @@ static PetscErrorCode Add(FbSolver solver, const FbSystem *system, PetscBool is_
   PetscCall(Prune(file, run, collection));
   PetscCall(FbExportField(solver, &system->patch, (FbFile){file.comm, option, FbPvdGrid(file.path, entry.point).text},
                           samples, PETSC_STATIC_ARRAY_LENGTH(notes), notes));
-  if (is_event) PetscCall(FbCheckpointSave(solver, system, FbPvdState(file.path, entry.event).text));
+  if (is_event) PetscCall(FbCheckpointSaveEvent(solver, system, option, FbPvdState(file.path, entry.event).text));
   collection->entries[collection->count++] = entry;
   PetscCall(FbPvdWrite(file, *collection));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,6 +1,7 @@
 #include "api/study/files.h"
 
 #include "api/checkpoint.h"
+#include "api/export/series.h"
 #include "api/study/news.h"
 #include "base/events.h"
 #include "io/csv.h"
@@ -66,6 +67,8 @@ static PetscErrorCode OnPoint(const FbSystem *system, PetscBool is_event, void *
   const FbRun *run   = &study->solver->recorder.run;
 
   PetscFunctionBeginUser;
+  if (study->paths[FB_FILE_SERIES])
+    PetscCall(FbSeriesAdd(study->solver, system, is_event, study->paths[FB_FILE_SERIES], study->samples));
   if (!study->solver->wave) {
     if (study->paths[FB_FILE_STATE])
       FB_CALL_IN_STAGE(FB_STAGE_OUTPUT, FbCheckpointSave(study->solver, system, study->paths[FB_FILE_STATE]));

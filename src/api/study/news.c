@@ -85,13 +85,17 @@ PetscErrorCode FbStudyTellSize(FbStudy study, const FbMethod *method, FbSize siz
 
 PetscErrorCode FbStudyTellProgress(FbStudy study, const FbMethod *method, PetscReal residual)
 {
-  char run[64] = "";
+  const FbRun *current = &study->solver->recorder.run;
+  char         run[64] = "", point[128] = "";
 
   PetscFunctionBeginUser;
   if (FbStudyPlannedRuns(study) > 1)
     (void)snprintf(run, sizeof run, "run %" PetscInt_FMT " of %" PetscInt_FMT ", ", study->report.run_count + 1,
                    FbStudyPlannedRuns(study));
-  PetscCall(FbSolverTell(study->solver, FB_NEWS_PROGRESS, "%son %s elements, residual %.1e", run,
+  if (current->branch_count)
+    (void)snprintf(point, sizeof point, "after point %" PetscInt_FMT " at %s = %.6g, ", current->branch_count - 1,
+                   current->typed_parameter, (double)current->branch[current->branch_count - 1].parameter);
+  PetscCall(FbSolverTell(study->solver, FB_NEWS_PROGRESS, "%s%son %s elements, residual %.1e", run, point,
                          FbMeshDescribe(method->elements, " x ").text, (double)residual));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

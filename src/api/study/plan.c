@@ -7,7 +7,6 @@
 #include "api/study/news.h"
 #include "api/study/resume.h"
 #include "base/events.h"
-#include "base/same_file.h"
 
 static PetscErrorCode CheckRun(FbSolver solver, const FbMethod *method)
 {
@@ -48,20 +47,20 @@ static PetscErrorCode CheckOutput(FbStudy study, FbFileKind kind)
 {
   FbSolver            solver = study->solver;
   const FbReportList *listed = &study->report.options;
-  const char         *option = FbDeclarationOf(FB_SLOT_FILE, kind)->name, *path = study->paths[kind];
+  const char         *path   = study->paths[kind];
 
   PetscFunctionBeginUser;
   PetscCall(FbFileRequireWritable(solver, kind, path));
   for (size_t other = 0; other < kind; other++)
-    PetscCall(FbRequireOtherFile(solver->comm, option, path, FbDeclarationOf(FB_SLOT_FILE, other)->name,
-                                 study->paths[other]));
-  PetscCall(FbRequireOtherFile(solver->comm, option, path, "-fb_probe", solver->probe_path));
-  if (kind != FB_FILE_STATE) PetscCall(FbRequireOtherFile(solver->comm, option, path, "-fb_load", solver->load_path));
+    PetscCall(
+        FbFileRequireOther(solver->comm, kind, path, FbDeclarationOf(FB_SLOT_FILE, other)->name, study->paths[other]));
+  PetscCall(FbFileRequireOther(solver->comm, kind, path, "-fb_probe", solver->probe_path));
+  if (kind != FB_FILE_STATE) PetscCall(FbFileRequireOther(solver->comm, kind, path, "-fb_load", solver->load_path));
   for (PetscInt k = 0; k < listed->count; k++) {
     const FbDeclaration *rival = FbDeclarationFind(listed->items[k].name);
 
     if (rival && rival->kind == FB_OPTION_INPUT && rival->slot == FB_SLOT_DATUM)
-      PetscCall(FbRequireOtherFile(solver->comm, option, path, rival->name, listed->items[k].value));
+      PetscCall(FbFileRequireOther(solver->comm, kind, path, rival->name, listed->items[k].value));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

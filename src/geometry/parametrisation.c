@@ -189,6 +189,13 @@ FB_KERNEL static void Trace(const FbRuling *ruling, int order, PetscInt count, c
   else TracePoints(parametrisation->axis[1].degree + 1, 2, &line, count, eta, frames);
 }
 
+void FbParametrisationSetMap(FbParametrisation *parametrisation)
+{
+  parametrisation->map.trace   = Trace;
+  parametrisation->map.place   = Place;
+  parametrisation->map.context = parametrisation;
+}
+
 PetscErrorCode FbParametrisationSetPoints(FbParametrisation *parametrisation, const PetscReal points[])
 {
   const FbAxis  *across = &parametrisation->axis[1];
@@ -213,9 +220,7 @@ PetscErrorCode FbParametrisationSetPoints(FbParametrisation *parametrisation, co
                          first[at % FB_PARAMETRISATION_PARTS]);
     }
   }
-  parametrisation->map.trace   = Trace;
-  parametrisation->map.place   = Place;
-  parametrisation->map.context = parametrisation;
+  FbParametrisationSetMap(parametrisation);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -28,6 +28,10 @@ typedef struct {
 /* Completes a parametrisation that has its axes and columns. The control points of each column are ordered by function
    across, and by part. */
 PetscErrorCode FbParametrisationSetPoints(FbParametrisation *parametrisation, const PetscReal points[]);
+
+/* Completes one that has its powers too. */
+void FbParametrisationSetMap(FbParametrisation *parametrisation);
+
 PetscErrorCode FbParametrisationDestroy(FbParametrisation **parametrisation);
 
 #endif

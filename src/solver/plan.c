@@ -18,7 +18,7 @@ struct FbKept {
   FbStore            earlier;
 };
 
-static PetscErrorCode Keep(FbStore *store, FbParametrisation *parametrisation)
+PetscErrorCode FbStoreAddParametrisation(FbStore *store, FbParametrisation *parametrisation)
 {
   FbStore kept;
 
@@ -32,7 +32,7 @@ static PetscErrorCode Keep(FbStore *store, FbParametrisation *parametrisation)
 PetscErrorCode FbStoreAddKnots(FbStore *store, FbKnots **knots)
 {
   PetscFunctionBeginUser;
-  PetscCall(Keep(store, NULL));
+  PetscCall(FbStoreAddParametrisation(store, NULL));
   *knots = &(*store)->knots;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -282,14 +282,14 @@ PetscErrorCode FbPlanParametrisation(FbStore *store, const FbProblem *problem, c
                                      const FbPolygon *free, FbMethod *method, char flaw[], size_t size)
 {
   FbParametrisation *parametrisation;
-  FbKnots           *knots;
+  FbKnots           *knots = NULL;
 
   PetscFunctionBeginUser;
   *method = *requested;
   PetscCall(FbParametrisationCreate(problem, free, requested->degree, &parametrisation, flaw, size));
   method->map = parametrisation ? &parametrisation->map : NULL;
   if (!parametrisation) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Keep(store, parametrisation));
+  PetscCall(FbStoreAddParametrisation(store, parametrisation));
   for (int d = FB_ALONG; d <= FB_ACROSS; d += FB_ACROSS) {
     const FbKnots *own = &parametrisation->knots[d == FB_ACROSS];
 

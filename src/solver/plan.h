@@ -12,6 +12,7 @@ enum { FB_LEAST_IN_STRETCH = 4 };
 typedef struct FbKept *FbStore;
 
 PetscErrorCode FbStoreAddKnots(FbStore *store, FbKnots **knots);
+PetscErrorCode FbStoreAddParametrisation(FbStore *store, FbParametrisation *parametrisation);
 
 /* Frees what has been added since the store was `earlier`. */
 PetscErrorCode FbStoreRelease(FbStore *store, FbStore earlier);

@@ -12,28 +12,40 @@ enum { WORD = sizeof(uint64_t) };
 
 /* The arrays follow the header, each with its values. */
 typedef struct {
-  int               count;
-  FbStateArray      arrays[FB_STATE_ARRAYS];
-  PetscReal *const *values;
+  int          count;
+  FbStateArray arrays[FB_STATE_ARRAYS + FB_STATE_SECANT_ARRAYS];
+  PetscReal   *values[FB_STATE_ARRAYS + FB_STATE_SECANT_ARRAYS];
 } Layout;
+
+/* Adds an array like u's, and then the others, which lie on the surface. */
+static void Append(FbStateArray field, int count, PetscReal *const values[], int64_t *position, Layout *layout)
+{
+  FbStateArray surface = field;
+
+  surface.size[FB_ACROSS]      = 1;
+  surface.box.start[FB_ACROSS] = 0;
+  surface.box.count[FB_ACROSS] = FbBoxHas(field.box, FB_ACROSS, field.size[FB_ACROSS] - 1) ? 1 : 0;
+  for (int a = 0; a < count; a++) {
+    FbStateArray array = a ? surface : field;
+
+    array.position                  = *position;
+    layout->arrays[layout->count]   = array;
+    layout->values[layout->count++] = values[a];
+    *position += (int64_t)array.size[FB_ALONG] * array.size[FB_LATERAL] * array.size[FB_ACROSS];
+  }
+}
 
 static PetscErrorCode LayOut(FbFile file, const FbStateHeader *header, const FbStateBody *body, Layout *layout)
 {
-  FbStateArray next = {.position = FbStateHeaderWords(header), .axes = FB_MAX_AXES, .box = body->box};
+  FbStateArray field    = {.axes = FB_MAX_AXES, .box = body->box};
+  int64_t      position = FbStateHeaderWords(header);
 
   PetscFunctionBeginUser;
-  *layout = (Layout){.count = FbStateArrayCount(header), .values = body->values};
-  FbStateGetSize(header, next.size);
-  PetscCall(FbFileCheckTiling(file, next.axes, next.size, 1, &next.box));
-  const PetscBool has_surface = FbBoxHas(body->box, FB_ACROSS, next.size[FB_ACROSS] - 1);
-
-  for (int a = 0; a < layout->count; a++) {
-    layout->arrays[a] = next;
-    next.position += (int64_t)next.size[FB_ALONG] * next.size[FB_LATERAL] * next.size[FB_ACROSS];
-    next.size[FB_ACROSS]      = 1;
-    next.box.start[FB_ACROSS] = 0;
-    next.box.count[FB_ACROSS] = has_surface ? 1 : 0;
-  }
+  *layout = (Layout){0};
+  FbStateGetSize(header, field.size);
+  PetscCall(FbFileCheckTiling(file, field.axes, field.size, 1, &field.box));
+  Append(field, FbStateArrayCount(header), body->values, &position, layout);
+  if (header->has_secant) Append(field, FB_STATE_SECANT_ARRAYS, body->secant, &position, layout);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

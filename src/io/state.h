@@ -9,7 +9,7 @@
    The surface goes with the last coefficients across. */
 typedef struct {
   FbBox      box;
-  PetscReal *values[FB_STATE_ARRAYS];
+  PetscReal *values[FB_STATE_ARRAYS], *secant[FB_STATE_SECANT_ARRAYS];
 } FbStateBody;
 
 PetscErrorCode FbStateWrite(MPI_Comm comm, const char option[], const char path[], const FbStateHeader *header,

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* The words of the preamble. The last two exist only in 3D. */
+/* The words of the preamble. Formats 1 and 2 end before the lateral ones, and format 3 with them. */
 enum {
   MAGIC,
   VERSION,
@@ -14,16 +14,19 @@ enum {
   PARAMETER_COUNT,
   TANGENT_COUNT,
   LATERAL_SIDES,
-  ELEMENTS_LATERAL
+  ELEMENTS_LATERAL,
+  MEMO_WORDS,
+  HAS_SECANT
 };
 
 enum {
-  PLANE_FORMAT    = 2,
-  FORMAT_3D       = 3,
-  PLACEMENT_WORDS = 3,
-  WORD            = sizeof(uint64_t),
-  NAME_BYTES      = 64,
-  NAME_WORDS      = NAME_BYTES / WORD
+  PLANE_FORMAT      = 2,
+  FORMAT_3D         = 3,
+  CHECKPOINT_FORMAT = 4,
+  PLACEMENT_WORDS   = 3,
+  WORD              = sizeof(uint64_t),
+  NAME_BYTES        = 64,
+  NAME_WORDS        = NAME_BYTES / WORD
 };
 _Static_assert((int)NAME_BYTES == (int)FB_NAME_LENGTH, "the format fixes the length of a name");
 
@@ -32,21 +35,29 @@ static const char magic[] = "FBSTATE\n";
 /* These limits keep the header under 2 GiB, the most that one MPI message carries. */
 static const struct {
   uint64_t least, most;
-} limits[FB_STATE_PREAMBLE_WORDS] = {
-    [DOMAIN_KIND] = {0, FB_DOMAIN_ANNULUS}, [SIDES] = {0, FB_SIDES_NEUMANN},         [DEGREE] = {2, 8},
-    [ELEMENTS_ALONG] = {1, 1 << 24},        [ELEMENTS_ACROSS] = {1, 1 << 24},        [PARAMETER_COUNT] = {0, 1 << 16},
-    [TANGENT_COUNT] = {0, 1 << 27},         [LATERAL_SIDES] = {0, FB_SIDES_NEUMANN}, [ELEMENTS_LATERAL] = {1, 1 << 24}};
+} limits[FB_STATE_PREAMBLE_WORDS] = {[DOMAIN_KIND]      = {0, FB_DOMAIN_ANNULUS},
+                                     [SIDES]            = {0, FB_SIDES_NEUMANN},
+                                     [DEGREE]           = {2, 8},
+                                     [ELEMENTS_ALONG]   = {1, 1 << 24},
+                                     [ELEMENTS_ACROSS]  = {1, 1 << 24},
+                                     [PARAMETER_COUNT]  = {0, 1 << 16},
+                                     [TANGENT_COUNT]    = {0, 1 << 27},
+                                     [LATERAL_SIDES]    = {0, FB_SIDES_NEUMANN},
+                                     [ELEMENTS_LATERAL] = {0, 1 << 24},
+                                     [MEMO_WORDS]       = {1, 1 << 25},
+                                     [HAS_SECANT]       = {0, 1}};
 
 static const char impossible_size[] = "has an impossible domain, degree or size";
 
 static int Format(const FbStateHeader *header)
 {
+  if (header->memo_words) return CHECKPOINT_FORMAT;
   return FbStateIs3D(header) ? FORMAT_3D : header->is_format_1 ? 1 : PLANE_FORMAT;
 }
 
 static int PreambleWords(uint64_t format)
 {
-  return format == FORMAT_3D ? FB_STATE_PREAMBLE_WORDS : LATERAL_SIDES;
+  return format == CHECKPOINT_FORMAT ? FB_STATE_PREAMBLE_WORDS : format == FORMAT_3D ? MEMO_WORDS : LATERAL_SIDES;
 }
 
 void FbStateGetSize(const FbStateHeader *header, PetscInt size[FB_MAX_AXES])
@@ -108,7 +119,7 @@ int64_t FbStateHeaderWords(const FbStateHeader *header)
   if (FbStateIs3D(header)) words++; /* the width */
 
   for (int a = 0; a < ARRAY_COUNT; a++) words += arrays.count[a];
-  return words + (int64_t)header->parameter_count * (NAME_WORDS + 1);
+  return words + (int64_t)header->parameter_count * (NAME_WORDS + 1) + header->memo_words;
 }
 
 int64_t FbStateFileWords(const FbStateHeader *header)
@@ -116,8 +127,10 @@ int64_t FbStateFileWords(const FbStateHeader *header)
   PetscInt size[FB_MAX_AXES];
 
   FbStateGetSize(header, size);
-  return FbStateHeaderWords(header) +
-         (int64_t)size[FB_ALONG] * size[FB_LATERAL] * (size[FB_ACROSS] + FbStateArrayCount(header) - 1) + 1;
+  const int64_t layers = size[FB_ACROSS] + FbStateArrayCount(header) - 1 +
+                         (header->has_secant ? size[FB_ACROSS] + FB_STATE_SECANT_ARRAYS - 1 : 0);
+
+  return FbStateHeaderWords(header) + layers * size[FB_ALONG] * size[FB_LATERAL] + 1;
 }
 
 static void EncodePreamble(const FbStateHeader *header, uint64_t words[FB_STATE_PREAMBLE_WORDS])
@@ -133,6 +146,8 @@ static void EncodePreamble(const FbStateHeader *header, uint64_t words[FB_STATE_
   words[TANGENT_COUNT]    = (uint64_t)header->tangent_count;
   words[LATERAL_SIDES]    = header->sides[FB_LATERAL];
   words[ELEMENTS_LATERAL] = (uint64_t)header->elements[FB_LATERAL];
+  words[MEMO_WORDS]       = (uint64_t)header->memo_words;
+  words[HAS_SECANT]       = header->has_secant ? 1 : 0;
   for (int k = VERSION; k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = FbLittleEndian(words[k]);
 }
 
@@ -157,6 +172,8 @@ void FbStateEncodeHeader(const FbStateHeader *header, uint64_t words[])
     next += NAME_WORDS;
     *next++ = FbWordFromReal(header->parameters[p].value);
   }
+  if (header->memo_words) (void)strncpy((char *)next, header->memo, WORD * (size_t)header->memo_words);
+  next += header->memo_words;
   *next = FbLittleEndian(FbStateChecksum(0, next - words, words));
 }
 
@@ -164,7 +181,7 @@ static PetscBool IsWithinLimits(const uint64_t words[FB_STATE_PREAMBLE_WORDS])
 {
   for (int k = DOMAIN_KIND; k < PreambleWords(FbLittleEndian(words[VERSION])); k++)
     if (FbLittleEndian(words[k]) < limits[k].least || FbLittleEndian(words[k]) > limits[k].most) return PETSC_FALSE;
-  return PETSC_TRUE;
+  return (PetscBool)(FbLittleEndian(words[VERSION]) != FORMAT_3D || words[ELEMENTS_LATERAL]);
 }
 
 const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbStateHeader *header)
@@ -174,12 +191,12 @@ const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbSt
 
   memcpy(words, preamble, PetscMin((size_t)file_bytes, sizeof words));
   if (memcmp(words, magic, WORD) != 0) return "is not a Freebound state";
-  if (FbLittleEndian(words[VERSION]) > FORMAT_3D) return "has the format of a newer Freebound";
+  if (FbLittleEndian(words[VERSION]) > CHECKPOINT_FORMAT) return "has the format of a newer Freebound";
   if ((size_t)file_bytes < sizeof words) return "is cut short";
   if (!words[VERSION] || !IsWithinLimits(words)) return impossible_size;
 
   for (int k = VERSION; k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = FbLittleEndian(words[k]);
-  if (words[VERSION] != FORMAT_3D) words[LATERAL_SIDES] = words[ELEMENTS_LATERAL] = 0;
+  for (int k = PreambleWords(words[VERSION]); k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = 0;
   *header = (FbStateHeader){.domain          = (FbDomain)words[DOMAIN_KIND],
                             .sides           = {(FbSides)words[SIDES], (FbSides)words[LATERAL_SIDES]},
                             .degree          = (PetscInt)words[DEGREE],
@@ -187,6 +204,8 @@ const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbSt
                                                 (PetscInt)words[ELEMENTS_ACROSS]},
                             .parameter_count = (PetscInt)words[PARAMETER_COUNT],
                             .tangent_count   = (PetscInt)words[TANGENT_COUNT],
+                            .memo_words      = (PetscInt)words[MEMO_WORDS],
+                            .has_secant      = (PetscBool)words[HAS_SECANT],
                             .is_format_1     = (PetscBool)(words[VERSION] == 1)};
   FbStateGetSize(header, size);
   const double coefficients = (double)size[FB_ALONG] * (double)size[FB_LATERAL] * (double)size[FB_ACROSS];
@@ -206,6 +225,7 @@ static PetscErrorCode Allocate(FbStateHeader *header)
   PetscCall(PetscMalloc1(CurveCount(header), &header->height));
   PetscCall(PetscMalloc1(header->tangent_count, &header->tangent));
   PetscCall(PetscMalloc1(header->parameter_count, &header->parameters));
+  if (header->memo_words) PetscCall(PetscCalloc1(WORD * (size_t)header->memo_words + 1, &header->memo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -217,6 +237,7 @@ PetscErrorCode FbStateHeaderFree(FbStateHeader *header)
   PetscCall(PetscFree(header->height));
   PetscCall(PetscFree(header->tangent));
   PetscCall(PetscFree(header->parameters));
+  PetscCall(PetscFree(header->memo));
   *header = (FbStateHeader){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -250,6 +271,7 @@ PetscErrorCode FbStateDecodeHeader(const uint64_t words[], FbStateHeader *header
     next += NAME_WORDS;
     header->parameters[p].value = FbRealFromWord(*next++);
   }
+  if (header->memo) memcpy(header->memo, next, WORD * (size_t)header->memo_words);
   *flaw = FbStateCheckHeader(header);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -26,6 +26,11 @@ typedef struct {
   FbStateParameter *parameters;
   PetscReal        *tangent; /* of a branch; in 3D, only the entries after those of the surface */
 
+  /* Only a checkpoint has these, which make it format 4. */
+  char     *memo;       /* a text, or NULL */
+  PetscInt  memo_words; /* that hold it and its final zero */
+  PetscBool has_secant;
+
   /* Format 1 lacks `placed` and `origin`, and has no repeated breakpoints. */
   PetscBool placed; /* the map is a spline parametrisation */
   FbVec2    origin;
@@ -43,7 +48,10 @@ static inline PetscBool FbStateIs3D(const FbStateHeader *header)
   return (PetscBool)(header->elements[FB_LATERAL] > 0);
 }
 
-/* The number of those arrays in the file. */
+/* A checkpoint's secant follows them: its parts for u, and on the surface for s and q. Last comes the point's own q. */
+enum { FB_STATE_SECANT_ARRAYS = 4 };
+
+/* The number of the former arrays in the file. */
 static inline int FbStateArrayCount(const FbStateHeader *header)
 {
   return !FbStateIs3D(header) ? FB_STATE_SHIFT : header->tangent_count ? FB_STATE_ARRAYS : FB_STATE_TANGENT;
@@ -52,7 +60,7 @@ static inline int FbStateArrayCount(const FbStateHeader *header)
 /* Calls PetscFree() on each array. */
 PetscErrorCode FbStateHeaderFree(FbStateHeader *header);
 
-enum { FB_STATE_PREAMBLE_WORDS = 11 }; /* at most */
+enum { FB_STATE_PREAMBLE_WORDS = 13 }; /* at most */
 
 /* From this machine's byte order to the file's, and back. */
 static inline uint64_t FbLittleEndian(uint64_t word)

@@ -13,8 +13,11 @@ static PetscErrorCode Read(const char path[])
   FbStateGetSize(&header, body.box.count);
   for (int a = 0; a < FbStateArrayCount(&header); a++)
     PetscCall(PetscMalloc1(FbBoxSize(body.box, 0, a == FB_STATE_U ? FB_MAX_AXES : FB_ACROSS), &body.values[a]));
+  for (int a = 0; a < FB_STATE_SECANT_ARRAYS; a++)
+    PetscCall(PetscMalloc1(FbBoxSize(body.box, 0, a ? FB_ACROSS : FB_MAX_AXES), &body.secant[a]));
   const PetscErrorCode error = FbStateReadValues(PETSC_COMM_SELF, "-fb_load", path, &header, &body);
   for (int a = 0; a < FB_STATE_ARRAYS; a++) PetscCall(PetscFree(body.values[a]));
+  for (int a = 0; a < FB_STATE_SECANT_ARRAYS; a++) PetscCall(PetscFree(body.secant[a]));
   PetscCall(FbStateHeaderFree(&header));
   PetscFunctionReturn(error);
 }

@@ -27,14 +27,15 @@ static FbBox BoxOf(const FbStateHeader *header, int array, FbBox box)
 /* This rank's slab when `axis` is split. */
 static FbStateBody Slab(const FbStateHeader *header, int axis)
 {
-  static PetscReal values[FB_STATE_ARRAYS][MOST];
+  static PetscReal values[FB_STATE_ARRAYS][MOST], secant[FB_STATE_SECANT_ARRAYS][MOST];
   FbBox            box = {0};
 
   FbStateGetSize(header, box.count);
   box.start[axis] = FbShareStart(box.count[axis], Ranks(), Rank());
   box.count[axis] = FbShareStart(box.count[axis], Ranks(), Rank() + 1) - box.start[axis];
   memset(values, 0, sizeof values);
-  return (FbStateBody){box, {values[0], values[1], values[2], values[3]}};
+  memset(secant, 0, sizeof secant);
+  return (FbStateBody){box, {values[0], values[1], values[2], values[3]}, {secant[0], secant[1], secant[2], secant[3]}};
 }
 
 /* Lasts until the next call. */
@@ -212,7 +213,7 @@ static PetscErrorCode CheckDamage(FbStateHeader header)
     file->bytes[k] ^= bit;
   }
   PetscCall(CheckRefused(file->bytes, file->size + 1, "'bad' is longer"));
-  file->bytes[8] = 4;
+  file->bytes[8] = 5;
   PetscCall(CheckRefused(file->bytes, file->size, "'bad' has the format of a newer Freebound"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,7 +1,9 @@
 #include "base/draft.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <sys/stat.h>
 #include <sys/random.h>
 #include <time.h>
@@ -79,6 +81,30 @@ static unsigned long long RandomTag(void)
   return (unsigned long long)getpid() << 40 ^ (unsigned long long)now.tv_sec << 30 ^ (unsigned long long)now.tv_nsec;
 }
 
+/* The FNV-1a hash of a target's own name, with which the names of its temporary files start. */
+static unsigned TargetTag(const char target[])
+{
+  const char *slash = strrchr(target, '/');
+  unsigned    hash  = 2166136261u;
+
+  for (const char *at = slash ? slash + 1 : target; *at; at++) hash = (hash ^ (unsigned char)*at) * 16777619u;
+  return hash;
+}
+
+void FbDraftSweep(const char path[])
+{
+  char target[PATH_SIZE], pattern[64];
+
+  if (FbPathIsStream(path) || FollowLinks(path, target)) return;
+  (void)snprintf(pattern, sizeof pattern, "freebound-%08x-*.partial", TargetTag(target));
+  DIR *folder = Rename(target, ".") ? NULL : opendir(target);
+
+  if (!folder) return;
+  for (const struct dirent *entry; (entry = readdir(folder));)
+    if (!fnmatch(pattern, entry->d_name, 0)) (void)unlinkat(dirfd(folder), entry->d_name, 0);
+  (void)closedir(folder);
+}
+
 /* mkstemp() would not let the umask and the folder's access list decide the permissions of a new file. */
 static int CreateBeside(const char neighbour[], mode_t mode, FbDraft *draft)
 {
@@ -87,7 +113,7 @@ static int CreateBeside(const char neighbour[], mode_t mode, FbDraft *draft)
   for (int attempt = 0; attempt < MAX_ATTEMPTS && failure == EEXIST; attempt++) {
     char name[64];
 
-    (void)snprintf(name, sizeof name, "freebound-%016llx.partial", RandomTag());
+    (void)snprintf(name, sizeof name, "freebound-%08x-%016llx.partial", TargetTag(neighbour), RandomTag());
     (void)snprintf(draft->temporary, PATH_SIZE, "%s", neighbour);
     if ((failure = Rename(draft->temporary, name))) break;
     draft->descriptor = open(draft->temporary, O_RDWR | O_CREAT | O_EXCL, mode);

@@ -19,6 +19,9 @@ int FbDraftTry(const char path[]);
 
 int FbDraftOpen(const char path[], FbDraft *draft);
 
+/* Removes the temporary files that killed processes have left for this path. No other may be writing to it. */
+void FbDraftSweep(const char path[]);
+
 /* A temporary file with no target, in the working folder, which ranks are most likely to share, or else in TMPDIR. */
 int FbDraftOpenScratch(FbDraft *draft);
 

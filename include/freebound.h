@@ -81,7 +81,7 @@ typedef enum {
 /* Is called on every rank. The text is for people, and may change between releases. Pass over unknown kinds. */
 typedef PetscErrorCode FbMonitor(FbNews kind, const char text[], void *context);
 
-/* Is called on every rank between the iterations of a solve. Returns nonzero to abort it. */
+/* Is called on every rank between the iterations of a solve. Returns nonzero to end it. */
 typedef int FbAbortTest(void *context);
 
 /* What an option's value is. Later releases may add kinds. */
@@ -156,6 +156,14 @@ PetscErrorCode FbSolverSetMonitor(FbSolver solver, FbMonitor *monitor, void *con
 
 /* If the test says so on any rank, the solve ends on all of them without converging, and so does a study. */
 PetscErrorCode FbSolverSetAbortTest(FbSolver solver, FbAbortTest *test, void *context);
+
+/* The same, but the run counts as stopped, as at -fb_wall_time: a study saves its last iterate, and can be resumed. The
+   library installs no signal handler, so this is where a host tells of a signal that it has caught. */
+PetscErrorCode FbSolverSetStopTest(FbSolver solver, FbAbortTest *test, void *context);
+
+/* -fb_wall_time counts from FbSolverCreate(), or after this call from `elapsed` seconds before it, which may
+   differ from rank to rank. */
+PetscErrorCode FbSolverResetClock(FbSolver solver, PetscReal elapsed);
 
 /* With the prefix "a_", the solver reads -a_fb_flux, -a_snes_monitor and so on. */
 PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[]);
@@ -235,10 +243,13 @@ PetscErrorCode FbStudySetDegrees(FbStudy study, PetscInt count, const PetscInt d
 PetscErrorCode FbStudySetMeshes(FbStudy study, PetscInt count, const PetscInt elements_along[]);
 PetscErrorCode FbStudySetFile(FbStudy study, FbFileKind kind, const char path[]); /* NULL for none */
 
+/* As -fb_resume. It needs the files of the report and, without lists, of the state. */
+PetscErrorCode FbStudySetResume(FbStudy study, PetscBool resumes);
+
 /* Reads all that the program does: the solver's options, and those of waves, branches, spectra, studies and files. */
 PetscErrorCode FbStudySetFromOptions(FbStudy study);
 
-/* Lists an option in the report, which is how -fb_study_resume knows the problem again, with what its input files
+/* Lists an option in the report, which is how a resumed study knows the problem again, with what its input files
    hold. `value` may be NULL. */
 PetscErrorCode FbStudyRecordOption(FbStudy study, const char name[], const char value[]);
 
@@ -253,6 +264,10 @@ PetscErrorCode FbStudyRun(FbStudy study);
 /* Whether all runs converged, and else why not. The reason, which may be NULL, and the results last until the next
    FbStudyRun(). */
 PetscErrorCode FbStudyGetConverged(FbStudy study, PetscBool *converged, const char *reason[]);
+
+/* Whether the study was stopped, and a resumed one can be expected to get further. */
+PetscErrorCode FbStudyGetStopped(FbStudy study, PetscBool *stopped);
+
 PetscErrorCode FbStudyGetRunCount(FbStudy study, PetscInt *count);
 PetscErrorCode FbStudyGetResult(FbStudy study, PetscInt run, FbResult *result);
 

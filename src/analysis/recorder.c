@@ -5,6 +5,9 @@
 #include "analysis/measure.h"
 #include "base/events.h"
 
+static const char still_following[] = "the branch was still being followed",
+                  still_solving[]   = "the solve was still going on";
+
 PetscErrorCode FbRecorderBegin(FbRecorder *recorder)
 {
   PetscFunctionBeginUser;
@@ -157,12 +160,36 @@ PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, 
   FbBranchPoint point = {.parameter = parameter, .lowest_eigenvalue = lowest_eigenvalue, .flux = NAN, .head = NAN};
 
   PetscFunctionBeginUser;
+  if (FbInterruptIsAborted(system->patch.problem->interrupt)) PetscFunctionReturn(PETSC_SUCCESS); /* it may be false */
   PetscCall(FbMeasureExtremes(&system->patch, &point.curve_min, &point.curve_max));
   if (recorder->annotate) recorder->annotate(system, &point);
   PetscCall(FbRunAddBranchPoint(&recorder->run, point));
   if (event) PetscCall(FbRunAddEvent(&recorder->run, (FbEvent){event->kind, event->multiplicity, point}));
-  PetscCall(FbRecorderConclude(recorder, PETSC_FALSE, "the branch was still being followed"));
+  PetscCall(FbRecorderConclude(recorder, PETSC_FALSE, "%s", still_following));
   if (recorder->listener.point)
     PetscCall(recorder->listener.point(system, (PetscBool)(event != NULL), recorder->listener.context));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRecorderCheckpoint(FbRecorder *recorder, FbCheckpoint checkpoint)
+{
+  PetscFunctionBeginUser;
+  if (!recorder->listener.checkpoint) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      FbRecorderConclude(recorder, PETSC_FALSE, "%s", recorder->run.branch_count ? still_following : still_solving));
+  PetscCall(recorder->listener.checkpoint(checkpoint, recorder->listener.context));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FbRestart *FbRecorderTakeRestart(FbRecorder *recorder, const char stage[])
+{
+  FbRestart *restart = FbRecorderRestartsIn(recorder, stage) ? recorder->restart : NULL;
+
+  if (restart) recorder->restart = NULL;
+  return restart;
+}
+
+PetscBool FbRunIsUnfinished(const FbRun *run)
+{
+  return (PetscBool)(run->stopped || !strcmp(run->reason, still_following) || !strcmp(run->reason, still_solving));
 }

@@ -3,6 +3,7 @@
 #define FB_ANALYSIS_RECORDER_H
 
 #include "analysis/error/estimate.h"
+#include "analysis/restart.h"
 
 /* All optional. `entry` is the iterate's place in the history, or -1 on a coarser mesh. After `point`, the run ends
    with a new point of its branch, which is also its last event if `is_event`. */
@@ -10,6 +11,7 @@ typedef struct {
   PetscErrorCode (*iterate)(const FbSystem *system, PetscInt entry, FbIterate iterate, void *context);
   PetscErrorCode (*note)(PetscBool is_warning, const char text[], void *context);
   PetscErrorCode (*point)(const FbSystem *system, PetscBool is_event, void *context);
+  PetscErrorCode (*checkpoint)(FbCheckpoint checkpoint, void *context);
   void *context;
 } FbListener;
 
@@ -19,6 +21,8 @@ typedef struct {
   PetscBool      monitor;         /* prints a line for each iteration */
   FbSurface      previous;        /* iterate */
   PetscLogDouble start, prepared; /* the seconds already spent on the next run */
+  FbMemo         memo;            /* for the next checkpoint; zeroed if none is to be resumed from */
+  FbRestart     *restart;         /* until a loop takes it, and else NULL */
 
   /* Adds the numbers that only this run's kind of branch has to each of its points. It may be NULL. */
   void (*annotate)(const FbSystem *system, FbBranchPoint *point);
@@ -46,5 +50,19 @@ PetscErrorCode FbRecorderUpdateSeconds(FbRecorder *recorder);
 /* Adds a point, with the extremes of the unpacked curve, to the branch. It is also an event if that is not NULL. */
 PetscErrorCode FbRecorderAddPoint(FbRecorder *recorder, const FbSystem *system, PetscReal parameter,
                                   PetscReal lowest_eigenvalue, const FbEvent *event);
+
+/* Offers the listener a checkpoint, with the memo as it is now. */
+PetscErrorCode FbRecorderCheckpoint(FbRecorder *recorder, FbCheckpoint checkpoint);
+
+static inline PetscBool FbRecorderRestartsIn(const FbRecorder *recorder, const char stage[])
+{
+  return (PetscBool)(recorder->restart && !strcmp(recorder->restart->stage, stage));
+}
+
+/* The restart, if it belongs to that loop, and else NULL. It lasts until the solve ends. */
+FbRestart *FbRecorderTakeRestart(FbRecorder *recorder, const char stage[]);
+
+/* Whether a run was still going on when its report was written. */
+PetscBool FbRunIsUnfinished(const FbRun *run);
 
 #endif

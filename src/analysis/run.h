@@ -55,6 +55,8 @@ typedef struct FbResultData {
   PetscInt     elements_asked[FB_MAX_AXES];  /* corners, a parametrisation or a tolerance may need more */
   PetscBool    converged, lacks_eigenvalues; /* the second if the eigensolver is why it failed */
   PetscBool    falls_short;                  /* of its tolerance, which is why it failed */
+  PetscBool    stopped;                      /* by a request or by the wall time, before it could end */
+  PetscInt     idle_jobs;                    /* that were stopped in a row without getting it any further */
   char         reason[FB_REASON_LENGTH];
   PetscReal    error_estimate;
   PetscBool    resolved;

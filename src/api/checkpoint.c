@@ -10,16 +10,20 @@ static void AddLevel(const FbPatch *patch, PetscReal sign, PetscReal owned[])
   for (PetscInt k = 0; k < FbSpaceOwnedCount(&patch->space); k++) owned[k] += sign * patch->problem->level;
 }
 
-/* Room for this rank's part. Free `values[0]`. */
-static PetscErrorCode CreateBody(const FbPatch *patch, FbStateBody *body)
+/* Room for this rank's part. Free `values[0]` and `secant[0]`. */
+static PetscErrorCode CreateBody(const FbPatch *patch, PetscBool has_secant, FbStateBody *body)
 {
   const size_t inside     = (size_t)FbSpaceOwnedCount(&patch->space),
                on_surface = (size_t)FbSpaceOwnedCount(&patch->surface.space);
 
   PetscFunctionBeginUser;
-  body->box = patch->space.own;
+  *body = (FbStateBody){.box = patch->space.own};
   PetscCall(PetscMalloc1(inside + (FB_STATE_ARRAYS - 1) * on_surface + TANGENT_SCALARS, &body->values[0]));
   for (int a = 1; a < FB_STATE_ARRAYS; a++) body->values[a] = body->values[a - 1] + (a == 1 ? inside : on_surface);
+  if (!has_secant) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc1(inside + (FB_STATE_SECANT_ARRAYS - 1) * on_surface + 1, &body->secant[0])); /* never NULL */
+  for (int a = 1; a < FB_STATE_SECANT_ARRAYS; a++)
+    body->secant[a] = body->secant[a - 1] + (a == 1 ? inside : on_surface);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -40,7 +44,26 @@ static PetscErrorCode SpreadSurface(const FbSurface *surface, FbStateHeader *hea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Save(FbSolver solver, const FbSystem *system, PetscBool is_event, const char option[],
+/* What a state may have beyond a solution. */
+typedef struct {
+  PetscBool is_event;
+  char     *memo;
+  Vec       secant;
+} Extras;
+
+static PetscErrorCode CopySecant(const FbSystem *system, Vec secant, FbStateBody *body)
+{
+  const PetscReal *local;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(secant, &local));
+  PetscCall(PetscArraycpy(body->secant[0], local, FbLayoutFirstScalar(&system->layout)));
+  PetscCall(VecRestoreArrayRead(secant, &local));
+  if (system->layout.has_q) FbGhostedGetOwned(&system->patch.q, body->secant[FB_STATE_SECANT_ARRAYS - 1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Save(FbSolver solver, const FbSystem *system, Extras extras, const char option[],
                            const char path[])
 {
   const FbPatch   *patch   = &system->patch;
@@ -55,6 +78,9 @@ static PetscErrorCode Save(FbSolver solver, const FbSystem *system, PetscBool is
                              .tangent_count = solver->continuation.tangent_count,
                              .parameters    = parameters,
                              .tangent       = solver->continuation.tangent,
+                             .memo          = extras.memo,
+                             .memo_words    = extras.memo ? (PetscInt)(strlen(extras.memo) / sizeof(uint64_t) + 1) : 0,
+                             .has_secant    = (PetscBool)(extras.secant != NULL),
                              .placed        = patch->surface.placed,
                              .origin        = patch->surface.origin};
   FbCurve          curve  = {0};
@@ -71,8 +97,9 @@ static PetscErrorCode Save(FbSolver solver, const FbSystem *system, PetscBool is
     PetscCall(PetscStrncpy(parameters[k].name, problem->first_values[k].name, sizeof parameters[k].name));
     PetscCall(PetscStrtolower(parameters[k].name));
   }
-  if (is_event) parameters[header.parameter_count++] = (FbStateParameter){.name = FB_SAVED_EVENT, .value = 1};
-  PetscCall(CreateBody(patch, &body));
+  if (extras.is_event) parameters[header.parameter_count++] = (FbStateParameter){.name = FB_SAVED_EVENT, .value = 1};
+  PetscCall(CreateBody(patch, header.has_secant, &body));
+  if (extras.secant) PetscCall(CopySecant(system, extras.secant, &body));
   FbGhostedGetOwned(&patch->u, body.values[FB_STATE_U]);
   AddLevel(patch, 1, body.values[FB_STATE_U]);
   if (FbStateIs3D(&header)) PetscCall(SpreadSurface(&patch->surface, &header, &body));
@@ -84,6 +111,7 @@ static PetscErrorCode Save(FbSolver solver, const FbSystem *system, PetscBool is
   const PetscErrorCode error = FbStateWrite(solver->comm, option, path, &header, &body);
 
   PetscCall(PetscFree(body.values[0]));
+  PetscCall(PetscFree(body.secant[0]));
   PetscCall(FbCurveDestroy(&curve));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -91,12 +119,17 @@ static PetscErrorCode Save(FbSolver solver, const FbSystem *system, PetscBool is
 
 PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const char path[])
 {
-  return Save(solver, system, PETSC_FALSE, "-fb_save", path);
+  return Save(solver, system, (Extras){0}, "-fb_save", path);
 }
 
 PetscErrorCode FbCheckpointSaveEvent(FbSolver solver, const FbSystem *system, const char option[], const char path[])
 {
-  return Save(solver, system, PETSC_TRUE, option, path);
+  return Save(solver, system, (Extras){.is_event = PETSC_TRUE}, option, path);
+}
+
+PetscErrorCode FbCheckpointSaveMemo(FbSolver solver, const FbSystem *system, char memo[], Vec secant, const char path[])
+{
+  return Save(solver, system, (Extras){.memo = memo, .secant = secant}, "-fb_save", path);
 }
 
 static const char *Kind(FbDomain domain, PetscBool is_3d, const FbSides sides[2])
@@ -160,13 +193,13 @@ static PetscErrorCode TakeTangent(const FbStateHeader *saved, const FbSpace *sur
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadBody(FbSolver solver, const FbStateBody *body, FbPatch *patch, FbContinuation *continuation)
+static PetscErrorCode ReadBody(FbFile file, const FbStateHeader *saved, const FbStateBody *body, FbPatch *patch,
+                               FbContinuation *continuation)
 {
-  const FbStateHeader   *saved    = &solver->saved;
   const PetscReal *const whole[2] = {saved->shift, saved->height};
 
   PetscFunctionBeginUser;
-  PetscCall(FbStateReadValues(solver->comm, "-fb_load", solver->load_path, saved, body));
+  PetscCall(FbStateReadValues(file.comm, file.option, file.path, saved, body));
   if (patch->problem) AddLevel(patch, -1, body->values[FB_STATE_U]); /* a first guess is read before there is one */
   PetscCall(FbGhostedFill(&patch->u, body->values[FB_STATE_U]));
   for (int c = FB_ABSCISSA; c <= FB_HEIGHT; c++)
@@ -176,22 +209,36 @@ static PetscErrorCode ReadBody(FbSolver solver, const FbStateBody *body, FbPatch
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbCheckpointRead(FbSolver solver, FbPatch *patch, FbContinuation *continuation)
+static PetscErrorCode Read(FbSolver solver, FbFile file, const FbStateHeader *saved, FbPatch *patch,
+                           FbContinuation *continuation, PetscReal *secant[])
 {
   FbAxis      axis[FB_MAX_AXES];
   FbStateBody body;
 
   PetscFunctionBeginUser;
-  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbCheckpointCreateAxis(&solver->saved, d, &axis[d]));
+  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbCheckpointCreateAxis(saved, d, &axis[d]));
   PetscCall(FbPatchCreate(solver->comm, solver->problem, NULL, axis, patch));
-  patch->surface.placed = solver->saved.placed;
-  patch->surface.origin = solver->saved.origin;
-  PetscCall(CreateBody(patch, &body));
-  const PetscErrorCode error = ReadBody(solver, &body, patch, continuation);
+  patch->surface.placed = saved->placed;
+  patch->surface.origin = saved->origin;
+  PetscCall(CreateBody(patch, saved->has_secant, &body));
+  const PetscErrorCode error = ReadBody(file, saved, &body, patch, continuation);
 
   PetscCall(PetscFree(body.values[0]));
+  if (secant) *secant = body.secant[0];
+  else PetscCall(PetscFree(body.secant[0]));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbCheckpointRead(FbSolver solver, FbPatch *patch, FbContinuation *continuation)
+{
+  return Read(solver, (FbFile){solver->comm, "-fb_load", solver->load_path}, &solver->saved, patch, continuation, NULL);
+}
+
+PetscErrorCode FbCheckpointReadFields(FbSolver solver, FbFile file, const FbStateHeader *saved, FbPatch *patch,
+                                      PetscReal *secant[])
+{
+  return Read(solver, file, saved, patch, NULL, secant);
 }
 
 PetscErrorCode FbCheckpointLoad(FbSolver solver)

@@ -12,6 +12,10 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
 #define FB_SAVED_EVENT "at an event"
 PetscErrorCode FbCheckpointSaveEvent(FbSolver solver, const FbSystem *system, const char option[], const char path[]);
 
+/* The same with a memo, and with a secant in the system's layout. Each may be NULL, but a secant needs a memo. */
+PetscErrorCode FbCheckpointSaveMemo(FbSolver solver, const FbSystem *system, char memo[], Vec secant,
+                                    const char path[]);
+
 /* Reads the header into solver->saved, and refuses a state of another kind of domain. */
 PetscErrorCode FbCheckpointOpen(FbSolver solver, const FbProblemSpec *spec);
 
@@ -20,6 +24,10 @@ PetscErrorCode FbCheckpointCreateAxis(const FbStateHeader *saved, int d, FbAxis 
 /* Reads the saved state into a zeroed patch, which the caller destroys whatever the outcome. The continuation, which
    may be NULL, gets the tangent. */
 PetscErrorCode FbCheckpointRead(FbSolver solver, FbPatch *patch, FbContinuation *continuation);
+
+/* The same for any state. The caller frees the secant, which has this rank's entries of its arrays, or is NULL. */
+PetscErrorCode FbCheckpointReadFields(FbSolver solver, FbFile file, const FbStateHeader *saved, FbPatch *patch,
+                                      PetscReal *secant[]);
 
 /* The saved value of a parameter, or NULL. */
 const PetscReal *FbCheckpointParameter(const FbStateHeader *saved, const char name[]);

@@ -12,6 +12,23 @@ typedef struct {
   char      obstacle[FB_REASON_LENGTH]; /* why the tolerance cannot be met, or empty */
 } Progress;
 
+/* At the start of a round. The estimate is that of the round before, which stands if this one fails. */
+static PetscErrorCode DriverMemo(FbMemo *memo, FbDriver *driver, Progress *progress)
+{
+  static const FbMemoField of_driver[]   = {FB_MEMO_FIELD(FbDriver, round),
+                                            FB_MEMO_FIELD(FbDriver, estimate.error),
+                                            FB_MEMO_FIELD(FbDriver, estimate.resolved),
+                                            FB_MEMO_FIELD(FbDriver, estimate.doubt),
+                                            {0}};
+  static const FbMemoField of_progress[] = {
+      FB_MEMO_FIELD(Progress, least_error), FB_MEMO_FIELD(Progress, setbacks), {0}};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbMemoStruct(memo, "driver", of_driver, driver));
+  PetscCall(FbMemoStruct(memo, "driver.progress", of_progress, progress));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscReal LargestError(const FbDriver *driver)
 {
   return PetscMax(FbEstimateWorst(&driver->estimate), driver->of_results);
@@ -63,11 +80,14 @@ static PetscErrorCode Loop(FbDriver *driver, const FbDriverRules *rules)
   FbOutcome result   = {0};
 
   PetscFunctionBeginUser;
+  if (solver->recorder.restart) PetscCall(DriverMemo(&solver->recorder.restart->memo, driver, &progress));
   for (; !*progress.obstacle; driver->round++) {
     FbOutcome outcome = {0};
 
+    PetscCall(DriverMemo(&solver->recorder.memo, driver, &progress));
     PetscCall(rules->solve(driver, &outcome));
-    if (!outcome.converged && driver->round && rules->keeps_coarser) {
+    if (!outcome.converged && driver->round && rules->keeps_coarser && solver->newton->converged) {
+      result = (FbOutcome){.converged = PETSC_TRUE, .reached_finest = PETSC_TRUE};
       PetscCall(PetscSNPrintf(progress.obstacle, sizeof progress.obstacle, "on a finer mesh %s", outcome.reason));
       break;
     }
@@ -77,7 +97,9 @@ static PetscErrorCode Loop(FbDriver *driver, const FbDriverRules *rules)
     PetscCall(FbSolverTell(solver, FB_NEWS_PROGRESS, "on %s elements, estimating the error",
                            FbMeshDescribe(solver->newton->system->method.elements, " x ").text));
     FB_CALL_IN_STAGE(FB_STAGE_ESTIMATE, rules->estimate(driver));
-    if (solver->tolerance == 0 || (driver->estimate.resolved && LargestError(driver) <= solver->tolerance)) break;
+    if (solver->interrupt.is_aborted || solver->tolerance == 0 ||
+        (driver->estimate.resolved && LargestError(driver) <= solver->tolerance))
+      break;
     PetscCall(ChooseMesh(driver, rules, &progress));
   }
   solver->has_solution = result.reached_finest;

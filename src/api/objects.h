@@ -17,6 +17,14 @@ typedef struct FbDefinition {
   struct FbDefinition *next;
 } FbDefinition;
 
+/* A checkpoint as its file has it, but for the fields. */
+typedef struct {
+  FbStateHeader header;
+  FbMemo        memo;
+  FbReport      report; /* of the one run, as far as it had come */
+  const char   *stage;
+} FbSavedRun;
+
 struct FbSolverData {
   MPI_Comm  comm;
   char     *prefix;
@@ -45,6 +53,7 @@ struct FbSolverData {
   FbMonitor     *monitor;
   void          *monitor_context;
   FbInterrupt    interrupt;
+  FbSavedRun    *saved_run; /* a study's, from which the next solve goes on, or NULL */
 
   PetscInt64 revision; /* grows with each change that bears on the size of a solve */
 
@@ -80,17 +89,21 @@ struct FbStudyData {
   PetscInt    counts[FB_STUDY_LISTS], lists[FB_STUDY_LISTS][FB_MAX_STUDY];
   const char *paths[FB_FILE_COUNT];
   PetscInt    samples;
-  PetscBool   resumes;
+  PetscBool   resumes, reuses_runs; /* -fb_resume, and -fb_study_resume */
 
   PetscBool      is_set_up;
-  PetscInt64     revision; /* of the solver whose runs were checked */
-  PetscBool      fits;     /* in memory, as those runs were found to */
-  FbMethod       method;   /* the solver's, before the runs change it */
-  FbReport       report;   /* the finished runs, with room for the earlier ones and one more */
-  FbReport       earlier;  /* the report that is being resumed */
+  PetscInt64     revision;       /* of the solver whose runs were checked */
+  PetscBool      fits;           /* in memory, as those runs were found to */
+  FbMethod       method;         /* the solver's, before the runs change it */
+  FbReport       report;         /* the finished runs, with room for the earlier ones and one more */
+  FbReport       earlier;        /* the report that is being resumed */
+  FbSavedRun     saved;          /* and the state */
+  PetscInt       idle_jobs;      /* in a row before this one */
+  PetscBool      has_advanced;   /* in this job, by something that the next need not repeat */
+  PetscBool      has_checkpoint; /* of the present run, in the file of the state */
   FbCurveTable   iterates;
   PetscLogDouble setup_seconds; /* which count toward the first run */
-  PetscBool      converged;
+  PetscBool      converged, stopped;
   char           reason[2 * FB_REASON_LENGTH];
 };
 

@@ -74,7 +74,7 @@ static PetscErrorCode CreateOnAllRanks(FbSolver solver, const FbProblemSpec *spe
   solver->problem = problem;
   if (problem) problem->interrupt = &solver->interrupt;
   solver->interrupt.is_aborted = PETSC_FALSE;
-  PetscCall(FbInterruptPoll(solver->comm, &solver->interrupt, &aborted));
+  PetscCall(FbInterruptPollAbort(solver->comm, &solver->interrupt, &aborted));
   PetscCall(error);
   PetscCheck(!aborted, solver->comm, PETSC_ERR_USER_INPUT, "The solve was aborted while its data were being checked");
   PetscFunctionReturn(PETSC_SUCCESS);

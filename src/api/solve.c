@@ -1,5 +1,6 @@
 /* A solve, and its results. */
 
+#include "api/restart.h"
 #include "api/size.h"
 #include "api/solve_path.h"
 #include "api/solve_plain.h"
@@ -89,24 +90,42 @@ static PetscErrorCode CountUnknowns(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An abort makes whatever was under way fail, so neither the reason nor an estimate can stand. */
-static PetscErrorCode ConcludeIfAborted(FbSolver solver)
+PetscErrorCode FbSolverConcludeIfAborted(FbSolver solver)
 {
   FbRun    *run = &solver->recorder.run;
   PetscBool aborted;
 
   PetscFunctionBeginUser;
-  PetscCall(FbInterruptPoll(solver->comm, &solver->interrupt, &aborted));
+  PetscCall(FbInterruptPollAbort(solver->comm, &solver->interrupt, &aborted));
   if (!aborted) PetscFunctionReturn(PETSC_SUCCESS);
   run->resolved = run->falls_short = run->lacks_eigenvalues = PETSC_FALSE;
   run->error_estimate                                       = NAN;
-  PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "the solve was aborted"));
+  run->spectrum_count                                       = 0;
+  run->stopped                                              = solver->interrupt.is_stopped;
+  if (solver->interrupt.is_late)
+    PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE, "the run was stopped to keep within -fb_wall_time %g",
+                                 (double)solver->interrupt.wall_time));
+  else
+    PetscCall(FbRecorderConclude(&solver->recorder, PETSC_FALSE,
+                                 run->stopped ? "the run was stopped on request" : "the solve was aborted"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveRun(FbSolver solver, FbRestart *restart)
+{
+  PetscFunctionBeginUser;
+  FbInterruptBegin(&solver->interrupt, solver->in_series);
+  if (solver->saved_run) PetscCall(FbRestartLoad(solver, solver->saved_run, restart));
+  if (solver->wave) PetscCall(FbSolveWave(solver));
+  else if (*solver->parameter) PetscCall(FbSolveBranch(solver));
+  else PetscCall(FbSolvePlain(solver, FbSolverEstimates(solver)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSolverSolve(FbSolver solver)
 {
-  const FbRun *run = &solver->recorder.run;
+  const FbRun *run     = &solver->recorder.run;
+  FbRestart    restart = {0};
 
   PetscFunctionBeginUser;
   PetscCall(FbSolverForgetSolution(solver));
@@ -116,10 +135,11 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
 
   PetscCall(FbRecorderSetRequest(&solver->recorder, solver->comm, &requested));
   PetscCall(CountUnknowns(solver));
-  solver->interrupt.is_aborted = PETSC_FALSE;
-  if (solver->wave) PetscCall(FbSolveWave(solver));
-  else if (*solver->parameter) PetscCall(FbSolveBranch(solver));
-  else PetscCall(FbSolvePlain(solver, FbSolverEstimates(solver)));
+  const PetscErrorCode error = SolveRun(solver, &restart);
+
+  solver->recorder.restart = NULL;
+  PetscCall(FbRestartDestroy(&restart));
+  PetscCall(error);
   PetscCall(CountUnknowns(solver));
   if (solver->has_solution && !FbSolverIs3D(solver))
     PetscCall(FbCurveGather(&solver->newton->system->patch.surface, &solver->curve));
@@ -127,12 +147,12 @@ PetscErrorCode FbSolverSolve(FbSolver solver)
     PetscCall(FbWaveFinish(solver->wave, FbSolverHasResult(solver) ? &solver->newton->system->patch : NULL,
                            &solver->curve, &solver->recorder.run));
   PetscCall(BlameCallback(solver));
-  PetscCall(ConcludeIfAborted(solver));
+  PetscCall(FbSolverConcludeIfAborted(solver));
   if (run->converged && *run->doubt && !solver->in_series)
     PetscCall(FbSolverTell(solver, FB_NEWS_WARNING, "the result is not resolved: %s", run->doubt));
   if (!run->converged || !solver->eigenvalues) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FindSpectrum(solver));
-  PetscCall(ConcludeIfAborted(solver));
+  PetscCall(FbSolverConcludeIfAborted(solver));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -14,11 +14,15 @@ static const PetscReal event_noise = 5e-8, crossing_noise = 1e-6;
 typedef struct Path Path;
 
 struct Path {
-  FbSolver  solver;
-  FbMethod  first;       /* the mesh of the driver's first round */
-  PetscReal unit;        /* a relative error times this length must meet the tolerance */
-  PetscBool repeats;     /* on each mesh, until the events settle */
-  PetscReal event_error; /* relative, of the last pass */
+  FbSolver   solver;
+  FbMethod   first;       /* the mesh of the driver's first round */
+  PetscReal  unit;        /* a relative error times this length must meet the tolerance */
+  PetscBool  repeats;     /* on each mesh, until the events settle */
+  PetscReal  event_error; /* relative, of the last pass */
+  PetscBool  is_half;     /* the present pass is the one before the first round's */
+  PetscBool  compares;    /* the pass before it has converged */
+  PetscInt   event_count; /* of that pass */
+  PetscReal *events;      /* their parameters */
 
   /* One pass, from the start of the path. It leaves the last point in solver->newton. */
   PetscErrorCode (*follow)(Path *path, const FbMethod *method, FbOutcome *outcome);
@@ -59,58 +63,91 @@ static PetscErrorCode ReleaseNews(Path *path, PetscBool tells)
 
 /* The largest relative change of an event since the coarser pass, times 10 / 2^order: halving the mesh gains at least a
    tenth of the factor that the order promises. */
-static PetscReal EventError(const FbRun *run, PetscInt count, const FbEvent coarser[], const FbMethod *method)
+static PetscReal EventError(const Path *path, const FbRun *run, const FbMethod *method)
 {
   PetscReal largest = 0;
 
-  if (count != run->event_count) return 1;
-  for (PetscInt k = 0; k < count; k++) {
+  if (!path->compares || path->event_count != run->event_count) return 1;
+  for (PetscInt k = 0; k < run->event_count; k++) {
     const PetscReal value = run->events[k].point.parameter, first = run->branch[0].parameter;
 
-    largest = PetscMax(largest, PetscAbsReal(value - coarser[k].point.parameter) /
+    largest = PetscMax(largest, PetscAbsReal(value - path->events[k]) /
                                     PetscMax(PetscAbsReal(value), PetscAbsReal(value - first)));
   }
   return PetscMax(largest - (method->breakpoints ? crossing_noise : event_noise), 0) *
          PetscMin(1, ldexp(10, -(int)FbMethodOrder(method)));
 }
 
-/* The pass that the first round's events are compared with. It is no result, so it writes no file. */
+static PetscErrorCode PathMemo(FbMemo *memo, Path *path)
+{
+  static const FbMemoField fields[] = {
+      FB_MEMO_FIELD(Path, event_error), FB_MEMO_FIELD(Path, is_half), FB_MEMO_FIELD(Path, compares), {0}};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbMemoStruct(memo, "path", fields, path));
+  PetscCall(FbMemoCount(memo, "path.events", &path->event_count));
+  if (FbMemoReads(memo)) PetscCall(PetscMalloc1(path->event_count, &path->events));
+  PetscCall(FbMemoReals(memo, "path.events", path->event_count, path->events));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes the events of the pass before out of the run. A pass that is resumed has begun already. */
+static PetscErrorCode BeginPass(Path *path, PetscBool is_half, PetscBool compares)
+{
+  FbRecorder *recorder = &path->solver->recorder;
+  FbRun      *run      = &recorder->run;
+
+  PetscFunctionBeginUser;
+  if (recorder->restart) PetscFunctionReturn(PETSC_SUCCESS);
+  path->is_half     = is_half;
+  path->compares    = compares;
+  path->event_count = run->event_count;
+  PetscCall(PetscFree(path->events));
+  PetscCall(PetscMalloc1(run->event_count, &path->events));
+  for (PetscInt k = 0; k < run->event_count; k++) path->events[k] = run->events[k].point.parameter;
+  run->event_count = run->branch_count = 0;
+  PetscCall(PathMemo(&recorder->memo, path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The pass that the first round's events are compared with. It is no result, so it writes no file but a checkpoint that
+   can be resumed. */
 static PetscErrorCode FollowOnHalf(Path *path, FbOutcome *outcome)
 {
   FbRecorder      *recorder = &path->solver->recorder;
   const FbListener listener = recorder->listener;
   const FbMethod   half     = FbMethodCoarsened(path->first, 1);
 
-  recorder->listener         = (FbListener){0};
+  PetscFunctionBeginUser;
+  PetscCall(BeginPass(path, PETSC_TRUE, PETSC_FALSE));
+  recorder->listener =
+      (FbListener){.checkpoint = recorder->memo.records ? listener.checkpoint : NULL, .context = listener.context};
   const PetscErrorCode error = path->follow(path, &half, outcome);
 
   recorder->listener = listener;
-  return error;
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Follows the path on the mesh of a round, in place of the pass before. */
 static PetscErrorCode Follow(Path *path, int round, FbOutcome *outcome)
 {
   FbSolver       solver = path->solver;
-  FbRun         *run    = &solver->recorder.run;
   const FbMethod method = FbMethodCoarsened(path->first, -round);
 
   PetscFunctionBeginUser;
-  if (path->repeats && !round) FB_CALL_IN_STAGE(FB_STAGE_COARSER, FollowOnHalf(path, outcome));
-  const PetscInt count   = round || outcome->converged ? run->event_count : -1;
-  FbEvent       *coarser = run->events;
-
-  run->events      = NULL;
-  run->event_count = run->branch_count = 0;
+  if (solver->recorder.restart ? path->is_half : path->repeats && !round) {
+    FB_CALL_IN_STAGE(FB_STAGE_COARSER, FollowOnHalf(path, outcome));
+    if (solver->interrupt.is_aborted) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(BeginPass(path, PETSC_FALSE, (PetscBool)(round || outcome->converged)));
   PetscCall(ReleaseNews(path, PETSC_FALSE));
   PetscCall(FbNewtonDestroy(&solver->newton));
   PetscCall(FbStoreRelease(&solver->store, path->store));
   PetscCall(FbInfo("Following the path on %s elements\n", FbMeshDescribe(method.elements, " x ").text));
-  const PetscErrorCode error = path->follow(path, &method, outcome);
-
-  if (path->repeats) path->event_error = EventError(run, count, coarser, &method);
-  PetscCall(PetscFree(coarser));
-  PetscCall(error);
+  PetscCall(path->follow(path, &method, outcome));
+  if (path->repeats) path->event_error = EventError(path, &solver->recorder.run, &method);
+  PetscCall(PathMemo(&solver->recorder.memo, path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,12 +162,14 @@ static PetscErrorCode Drive(Path path, const FbDriverRules *rules)
   path.monitor_context          = solver->monitor_context;
   PetscCall(PetscSegBufferCreate(1, 4096, &path.news));
   if (path.repeats && solver->monitor) solver->monitor = HoldNews, solver->monitor_context = &path;
-  PetscErrorCode error = FbDrive(solver, rules, &path);
+  PetscErrorCode error = solver->recorder.restart ? PathMemo(&solver->recorder.restart->memo, &path) : PETSC_SUCCESS;
 
+  if (!error) error = FbDrive(solver, rules, &path);
   solver->monitor         = path.monitor;
   solver->monitor_context = path.monitor_context;
   if (!error) error = ReleaseNews(&path, PETSC_TRUE);
   PetscCall(PetscSegBufferDestroy(&path.news));
+  PetscCall(PetscFree(path.events));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -183,15 +222,53 @@ static PetscErrorCode EstimateBranch(FbDriver *driver)
                          &driver->estimate);
 }
 
+/* Each later pass of a resumed branch starts from the first point, which the checkpoint does not hold. */
+static PetscErrorCode SolveFirstPointAgain(FbSolver solver, PetscBool *found)
+{
+  FbRecorder *recorder = &solver->recorder, kept = *recorder;
+
+  PetscFunctionBeginUser;
+  FbRunDisown(&recorder->run);
+  recorder->listener         = (FbListener){0};
+  recorder->memo             = (FbMemo){0};
+  recorder->restart          = NULL;
+  const PetscErrorCode error = FbSolvePlain(solver, PETSC_FALSE);
+
+  *found             = recorder->run.converged;
+  kept.previous      = recorder->previous;
+  kept.run.converged = PETSC_FALSE;
+  if (!*found) PetscCall(PetscStrncpy(kept.run.reason, recorder->run.reason, sizeof kept.run.reason));
+  PetscCall(FbRunFree(&recorder->run));
+  *recorder = kept;
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Leaves solver->newton as the model of the passes. */
+static PetscErrorCode FindFirstPoint(FbSolver solver, PetscBool *found)
+{
+  const PetscBool walks = FbRecorderRestartsIn(&solver->recorder, FB_WALK_STAGE);
+
+  PetscFunctionBeginUser;
+  *found = PETSC_TRUE;
+  if (solver->continuation.tangent || (walks && solver->tolerance == 0)) solver->newton = solver->first;
+  else if (walks) PetscCall(SolveFirstPointAgain(solver, found));
+  else {
+    PetscCall(FbSolvePlain(solver, PETSC_FALSE));
+    *found = solver->recorder.run.converged;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolveBranch(FbSolver solver)
 {
   const FbDriverRules rules = {.solve = SolveBranch, .estimate = FbSolverEstimates(solver) ? EstimateBranch : NULL};
+  PetscBool           found;
 
   PetscFunctionBeginUser;
   PetscCall(NameParameter(&solver->recorder.run, solver->parameter));
-  if (solver->continuation.tangent) solver->newton = solver->first;
-  else PetscCall(FbSolvePlain(solver, PETSC_FALSE));
-  if (!solver->continuation.tangent && !solver->recorder.run.converged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindFirstPoint(solver, &found));
+  if (!found) PetscFunctionReturn(PETSC_SUCCESS);
   Start start = {.newton = solver->newton, .settings = solver->continuation};
 
   solver->newton               = NULL;
@@ -224,16 +301,19 @@ static PetscErrorCode FollowWave(Path *path, const FbMethod *method, FbOutcome *
 /* Once the events have settled, only the wave at the end of the climb goes on to finer meshes. */
 static PetscErrorCode SolveWave(FbDriver *driver, FbOutcome *outcome)
 {
-  Path           *path   = driver->context;
-  FbClimb        *climb  = path->context;
-  const PetscBool climbs = (PetscBool)(!climb->arrived || path->unit * path->event_error > path->solver->tolerance);
+  Path             *path     = driver->context;
+  FbClimb          *climb    = path->context;
+  const FbRecorder *recorder = &path->solver->recorder;
+  const PetscBool   refines  = FbRecorderRestartsIn(recorder, FB_REFINEMENT_STAGE);
+  const PetscBool   climbs =
+      (PetscBool)(!refines && (!climb->arrived || path->unit * path->event_error > path->solver->tolerance));
 
   PetscFunctionBeginUser;
   if (climbs) {
     PetscCall(FbCoarseLevelsDestroy(&driver->coarse_levels));
     PetscCall(Follow(path, driver->round, outcome));
   }
-  if (climb->arrived)
+  if (climb->arrived || refines)
     PetscCall(
         FbClimbRefine(climb, climbs ? NULL : &driver->next, &driver->coarse_levels, &path->solver->newton, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,6 +4,8 @@
 
 #include "api/mesh.h"
 
+#define FB_SEQUENCE_STAGE "sequence"
+
 /* Leaves the last solver in solver->newton. Without `estimates` and a tolerance, the run gets no estimate. */
 PetscErrorCode FbSolvePlain(FbSolver solver, PetscBool estimates);
 

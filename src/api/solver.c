@@ -64,6 +64,7 @@ PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], .
 PetscErrorCode FbSolverTellNote(PetscBool is_warning, const char text[], void *solver)
 {
   PetscFunctionBeginUser;
+  if (((FbSolver)solver)->interrupt.is_aborted) PetscFunctionReturn(PETSC_SUCCESS); /* it would tell of that failure */
   PetscCall(FbSolverTell(solver, is_warning ? FB_NEWS_WARNING : FB_NEWS_NOTE, "%s", text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -79,6 +80,7 @@ PetscErrorCode FbSolverCreate(MPI_Comm comm, FbSolver *created)
   solver->spec              = (FbProblemSpec){.lookup = LookUp, .lookup_context = solver};
   solver->recorder.listener = (FbListener){.note = FbSolverTellNote, .context = solver};
   FbRunInitialize(&solver->recorder.run);
+  PetscCall(FbSolverResetClock(solver, 0));
   PetscCall(FbDeclarationsSetDefaults(FB_HOME_SOLVER, solver));
   PetscCall(FbDeclarationsSetDefaults(FB_HOME_TASK, solver));
   PetscCall(FbDeclarationsSetDefaults(FB_HOME_BRANCH, &solver->continuation));
@@ -365,7 +367,22 @@ PetscErrorCode FbSolverSetOptionsPrefix(FbSolver solver, const char prefix[])
 PetscErrorCode FbSolverSetAbortTest(FbSolver solver, FbAbortTest *test, void *context)
 {
   PetscFunctionBeginUser;
-  solver->interrupt = (FbInterrupt){.test = test, .context = context};
+  solver->interrupt.abort = (FbRequestTest){test, context};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverSetStopTest(FbSolver solver, FbAbortTest *test, void *context)
+{
+  PetscFunctionBeginUser;
+  solver->interrupt.stop = (FbRequestTest){test, context};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverResetClock(FbSolver solver, PetscReal elapsed)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(isfinite(elapsed), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "The elapsed time must be finite");
+  solver->interrupt.start = MPI_Wtime() - (double)elapsed;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

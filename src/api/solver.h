@@ -27,6 +27,9 @@ static inline PetscBool FbSolverHasResult(FbSolver solver)
   return (PetscBool)(solver->has_solution && (solver->recorder.run.converged || solver->recorder.run.falls_short));
 }
 
+/* An abort makes whatever was under way fail, so neither the run's reason nor its estimate can stand after one. */
+PetscErrorCode FbSolverConcludeIfAborted(FbSolver solver);
+
 /* Passes news on to the monitor. */
 PetscErrorCode FbSolverTell(FbSolver solver, FbNews kind, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
 PetscErrorCode FbSolverTellNote(PetscBool is_warning, const char text[], void *solver); /* as a listener */

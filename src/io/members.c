@@ -47,6 +47,8 @@ const FbMember FbRunMembers[] = {MEMBER(FbRun, TEXT, scheme),
                                  SINCE(2, FbRun, REAL, gradient_order),
                                  SINCE(2, FbRun, REAL, solution_order_max),
                                  SINCE(2, FbRun, REAL, surface_order_max),
+                                 SINCE(3, FbRun, BOOL, stopped),
+                                 SINCE(3, FbRun, INTEGER, idle_jobs),
                                  {0}};
 
 const FbMember FbDischargeMembers[] = {SINCE(1, FbDischarge, REAL, fixed),

@@ -113,6 +113,22 @@ static void PrintReport(FILE *stream, const void *context)
   (void)fputs("\n  ]\n}\n", stream);
 }
 
+PetscErrorCode FbReportPrint(const FbReport *report, char *text[])
+{
+  char  *printed = NULL;
+  size_t size;
+
+  PetscFunctionBeginUser;
+  FILE *stream = open_memstream(&printed, &size);
+
+  if (stream) PrintReport(stream, report);
+  const PetscErrorCode error = !stream || fclose(stream) ? PETSC_ERR_MEM : PetscStrallocpy(printed, text);
+
+  free(printed);
+  PetscCall(error);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbReportWrite(MPI_Comm comm, const char option[], const char path[], const FbReport *report)
 {
   PetscFunctionBeginUser;

@@ -3,6 +3,7 @@
 #define FB_IO_REPORT_H
 
 #include "analysis/run.h"
+#include "base/file.h"
 #include "io/report_list.h"
 
 typedef struct {
@@ -21,6 +22,10 @@ PetscErrorCode FbReportWrite(MPI_Comm comm, const char option[], const char path
 
 /* Gives every rank the report. On failure there is nothing to free. */
 PetscErrorCode FbReportRead(MPI_Comm comm, const char option[], const char path[], FbReport *report);
+
+/* The same two for a text, which the caller frees. They send no message. `file` is where the text was found. */
+PetscErrorCode FbReportPrint(const FbReport *report, char *text[]);
+PetscErrorCode FbReportParse(FbFile file, const char text[], int64_t size, FbReport *report);
 
 /* For a report that was read. To keep one of its runs, copy the struct and FbRunInitialize() the original. */
 PetscErrorCode FbReportFree(FbReport *report);

@@ -197,7 +197,7 @@ static PetscErrorCode ReadReport(FbFile file, const json_t *json, FbReport *repo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Parse(FbFile file, const char text[], int64_t size, FbReport *report)
+PetscErrorCode FbReportParse(FbFile file, const char text[], int64_t size, FbReport *report)
 {
   static const char mark[] = "\xEF\xBB\xBF"; /* the byte-order mark, which editors add */
   const size_t      start  = strncmp(text, mark, strlen(mark)) == 0 ? strlen(mark) : 0;
@@ -229,7 +229,7 @@ PetscErrorCode FbReportRead(MPI_Comm comm, const char option[], const char path[
   PetscFunctionBeginUser;
   *report = (FbReport){0};
   PetscCall(FbFileReadStart(file, MAX_BYTES, &text, &size));
-  const PetscErrorCode error = Parse(file, text, size, report);
+  const PetscErrorCode error = FbReportParse(file, text, size, report);
   PetscCall(PetscFree(text));
   if (error) PetscCall(FbReportFree(report));
   PetscCall(error);

@@ -84,7 +84,14 @@ struct FbNewton {
 
 static inline PetscErrorCode FbNewtonIsAborted(const FbNewton *newton, PetscBool *aborted)
 {
+  FbInterruptExpect(newton->system->patch.problem->interrupt, (double)newton->system->layout.size);
   return FbInterruptPoll(newton->system->layout.comm, newton->system->patch.problem->interrupt, aborted);
+}
+
+/* The answer of the last poll, which costs no message. */
+static inline PetscBool FbNewtonWasAborted(const FbNewton *newton)
+{
+  return FbInterruptIsAborted(newton->system->patch.problem->interrupt);
 }
 
 #endif

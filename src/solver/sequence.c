@@ -26,11 +26,28 @@ PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbNewtonGoOn(FbNewton *newton, FbEffort effort, PetscBool repeats, PetscBool *advances)
+{
+  const FbObserver observer   = newton->observer;
+  const PetscInt   iterations = newton->iterations, linear_iterations = newton->linear_iterations;
+  PetscInt         most;
+
+  PetscFunctionBeginUser;
+  if (repeats) newton->observer = (FbObserver){0};
+  PetscCall(FbNewtonSolve(newton, NULL, effort));
+  newton->observer = observer;
+  if (repeats) newton->iterations = iterations, newton->linear_iterations = linear_iterations;
+  PetscCall(SNESGetTolerances(newton->snes, NULL, NULL, NULL, &most, NULL));
+  *advances =
+      (PetscBool)(!repeats && (newton->converged || (newton->iterations > iterations && newton->iterations < most)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The homotopy is no cure for the user's limits or choice of solver, nor for the paper's iteration. */
 static PetscBool MayFallBack(const FbNewton *newton, const FbStrategy *strategy)
 {
-  if (newton->limited || newton->ending == FB_ENDING_FAULTY_START || newton->ending == FB_ENDING_FALSE_CLAIM ||
-      newton->ending == FB_ENDING_UNBALANCED)
+  if (FbNewtonWasAborted(newton) || newton->limited || newton->ending == FB_ENDING_FAULTY_START ||
+      newton->ending == FB_ENDING_FALSE_CLAIM || newton->ending == FB_ENDING_UNBALANCED)
     return PETSC_FALSE;
   return (PetscBool)(strategy->homotopy == FB_HOMOTOPY_AUTO && newton->system->method.jacobian == FB_JACOBIAN_EXACT);
 }
@@ -44,8 +61,9 @@ static FbEffort Refinement(const FbNewton *newton, const FbStrategy *strategy, P
 }
 
 static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strategy, const FbPatch *guess,
-                                     FbEffort effort, FbOutcome *outcome)
+                                     FbEffort effort, PetscBool *advances, FbOutcome *outcome)
 {
+  FbSequence     *state                        = strategy->state;
   const PetscInt *elements                     = newton->system->method.elements;
   PetscBool       homotopy                     = (PetscBool)(strategy->homotopy == FB_HOMOTOPY_ALWAYS);
   char            first[sizeof newton->reason] = "";
@@ -53,7 +71,7 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
   PetscFunctionBeginUser;
   PetscCall(FbStartFromGuess(newton->system, guess, newton->x));
   if (!homotopy) {
-    PetscCall(FbNewtonSolve(newton, NULL, effort));
+    PetscCall(FbNewtonGoOn(newton, effort, PETSC_FALSE, advances));
     if (!newton->converged) homotopy = MayFallBack(newton, strategy);
     if (homotopy) {
       PetscCall(PetscSNPrintf(first, sizeof first, "%s, and ", newton->reason));
@@ -62,8 +80,9 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
       PetscCall(FbStartFromGuess(newton->system, guess, newton->x));
     }
   }
-  outcome->homotopy_steps = 0;
-  if (homotopy) PetscCall(FbHomotopySolve(newton, strategy->homotopy_steps, (FbEffort){0}, &outcome->homotopy_steps));
+  state->homotopy_steps = 0;
+  if (homotopy) state->has_restarted = PETSC_TRUE;
+  if (homotopy) PetscCall(FbHomotopySolve(newton, strategy->homotopy_steps, (FbEffort){0}, &state->homotopy_steps));
   PetscCall(
       PetscSNPrintf(outcome->reason, sizeof outcome->reason, "%s%s", newton->converged ? "" : first, newton->reason));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -71,16 +90,16 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
 
 /* With the normal update the first step leaves a ripple in the parametrisation, which collocation feels unless it goes
    again. */
-static PetscErrorCode SolveFromCoarser(FbNewton *newton, FbEffort effort)
+static PetscErrorCode SolveFromCoarser(FbNewton *newton, FbEffort effort, PetscBool *advances)
 {
   PetscBool upright;
 
   PetscFunctionBeginUser;
   PetscCall(FbSetUpright(newton->system, newton->x, &upright));
-  PetscCall(FbNewtonSolve(newton, NULL, effort));
+  PetscCall(FbNewtonGoOn(newton, effort, PETSC_FALSE, advances));
   if (!upright || !newton->converged || !FbSystemIsCollocated(newton->system)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSetUpright(newton->system, newton->x, &upright));
-  PetscCall(FbNewtonSolve(newton, NULL, effort));
+  PetscCall(FbNewtonGoOn(newton, effort, PETSC_FALSE, advances));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,65 +171,119 @@ static PetscInt CoarsestElements(const FbSystem *system, PetscInt even)
   return (PetscInt)PetscCeilReal(PetscPowReal((PetscReal)even, 1 / power));
 }
 
-PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess,
-                               FbCoarseLevels *coarse_levels, FbOutcome *outcome)
+/* Chooses the meshes, and starts at the coarsest. */
+static void Begin(const FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess)
 {
-  FbHierarchy hierarchy = {.finest = finest->system->method};
-  PetscInt    failures  = 0;
-  FbNewton   *coarser   = NULL;
-  FbFault     fault     = {0};
-
-  PetscFunctionBeginUser;
-  *outcome = (FbOutcome){0};
+  FbSequence     *state     = strategy->state;
+  FbHierarchy     hierarchy = {.finest = finest->system->method};
   const PetscBool keeps_curve =
       (PetscBool)(guess && (guess->map == hierarchy.finest.map || !FbMapPlaces(hierarchy.finest.map)));
-
-  for (int d = 0; d < FB_MAX_AXES; d++) /* a parametrisation has no coarser mesh than its own */
-    hierarchy.least[d] = PetscMax(FbMapPlaces(hierarchy.finest.map) || strategy->refinements
-                                      ? 1
-                                      : CoarsestElements(finest->system, strategy->coarsest),
-                                  keeps_curve ? guess->space.axis[d].elements : 0);
   const PetscInt most = strategy->refinements ? strategy->refinements : strategy->sequence ? PETSC_MAX_INT : 0;
-  const PetscInt levels =
-      hierarchy.finest.jacobian == FB_JACOBIAN_EXACT ? PetscMin(FbHierarchyCoarsest(&hierarchy), most) : 0;
 
-  PetscCall(FbInfo("Starting from %" PetscInt_FMT " coarser meshes\n", levels));
-  for (PetscInt level = levels; level >= 0 && failures < MOST_FAILURES && !fault.kind; level--) {
+  *state = (FbSequence){.checkpoint = state->checkpoint, .context = state->context};
+  for (int d = 0; d < FB_MAX_AXES; d++) /* a parametrisation has no coarser mesh than its own */
+    state->least[d] = hierarchy.least[d] = PetscMax(FbMapPlaces(hierarchy.finest.map) || strategy->refinements
+                                                        ? 1
+                                                        : CoarsestElements(finest->system, strategy->coarsest),
+                                                    keeps_curve ? guess->space.axis[d].elements : 0);
+  if (hierarchy.finest.jacobian == FB_JACOBIAN_EXACT)
+    state->first = state->level = PetscMin(FbHierarchyCoarsest(&hierarchy), most);
+}
+
+/* Solves on the present level: from the saved iterate, or the coarser solution, which it destroys, or else the guess.
+ */
+static PetscErrorCode SolveLevel(FbNewton *newton, const FbStrategy *strategy, const FbPatch *guess, FbNewton **coarser,
+                                 FbOutcome *outcome)
+{
+  FbSequence     *state = strategy->state;
+  const FbNewton *from  = state->saved ? state->saved : *coarser;
+  const PetscBool goes_on =
+      (PetscBool)(state->saved && FbMeshesAgree(from->system->method.elements, newton->system->method.elements));
+  const FbEffort  refinement = Refinement(newton, strategy, state->level);
+  const FbEffort  from_guess = state->level == state->first && strategy->enough > 0 ? refinement : (FbEffort){0};
+  const PetscBool repeats    = (PetscBool)(goes_on && state->solved);
+  PetscBool       advances   = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbInfo("Solving on %s elements, from %s\n", FbMeshDescribe(newton->system->method.elements, " x ").text,
+                   goes_on ? "the checkpoint"
+                   : from  ? "the coarser solution"
+                           : "the first guess"));
+  if (goes_on) newton->iterations = from->iterations, newton->linear_iterations = from->linear_iterations;
+  else state->refines = (PetscBool)(from != NULL);
+  newton->converged = state->has_restarted = PETSC_FALSE;
+  if (from) {
+    PetscCall(FbStartFromPatch(newton->system, &from->system->patch, newton->x));
+    PetscCall(FbNewtonInherit(newton, from));
+    PetscCall(FbNewtonDestroy(coarser));
+    if (state->refines && !repeats) PetscCall(SolveFromCoarser(newton, refinement, &advances));
+    else PetscCall(FbNewtonGoOn(newton, state->refines ? refinement : from_guess, repeats, &advances));
+    PetscCall(PetscStrncpy(outcome->reason, newton->reason, sizeof outcome->reason));
+    state->has_restarted = (PetscBool)(!newton->converged && !FbNewtonWasAborted(newton));
+    if (state->has_restarted) PetscCall(FbInfo("Going back to the first guess: %s\n", newton->reason));
+  }
+  if (!from || state->has_restarted) PetscCall(SolveFromGuess(newton, strategy, guess, from_guess, &advances, outcome));
+  if (state->has_restarted) advances = newton->converged;
+  state->saved  = NULL;
+  state->solved = (PetscBool)(newton->converged || (repeats && !state->has_restarted));
+  if (state->checkpoint && (newton->converged || FbNewtonWasAborted(newton)))
+    PetscCall(state->checkpoint(state, newton, advances));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveLevels(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess,
+                                  FbCoarseLevels *coarse_levels, FbFault *fault, FbOutcome *outcome)
+{
+  FbSequence *state     = strategy->state;
+  FbHierarchy hierarchy = {.finest = finest->system->method};
+  FbNewton   *coarser   = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(hierarchy.least, state->least, FB_MAX_AXES));
+  PetscCall(FbInfo("Starting from %" PetscInt_FMT " coarser meshes\n", state->level));
+  for (PetscInt level = state->level; level >= 0 && state->failures < MOST_FAILURES && !fault->kind; level--) {
     const FbMethod present = FbHierarchyMethod(&hierarchy, level);
     FbNewton      *newton  = finest;
     FbStageMark    mark;
 
+    state->level = level;
     PetscCall(FbStagePush(level ? FB_STAGE_COARSER : FB_STAGE_FINAL, &mark));
     if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));
-    PetscCall(FbInfo("Solving on %s elements, from %s\n", FbMeshDescribe(present.elements, " x ").text,
-                     coarser ? "the coarser solution" : "the first guess"));
-    newton->converged = PETSC_FALSE;
-    if (coarser) {
-      PetscCall(FbStartFromPatch(newton->system, &coarser->system->patch, newton->x));
-      PetscCall(FbNewtonInherit(newton, coarser));
-      PetscCall(FbNewtonDestroy(&coarser));
-      PetscCall(SolveFromCoarser(newton, Refinement(newton, strategy, level)));
-      PetscCall(PetscStrncpy(outcome->reason, newton->reason, sizeof outcome->reason));
-      if (!newton->converged) PetscCall(FbInfo("Going back to the first guess: %s\n", newton->reason));
-    }
-    if (!newton->converged)
-      PetscCall(SolveFromGuess(
-          newton, strategy, guess,
-          level == levels && strategy->enough > 0 ? Refinement(newton, strategy, level) : (FbEffort){0}, outcome));
-    if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, guess, &fault));
-    else if (newton->ending == FB_ENDING_FAULTY_START) fault = newton->fault;
-    failures                = newton->converged ? 0 : failures + 1;
+    const PetscErrorCode error = SolveLevel(newton, strategy, guess, &coarser, outcome);
+
+    if (error && level) PetscCall(FbNewtonDestroy(&newton));
+    PetscCall(error);
+    if (newton->ending == FB_ENDING_FAULTY_START && level) PetscCall(FindFaultInStart(finest, guess, fault));
+    else if (newton->ending == FB_ENDING_FAULTY_START) *fault = newton->fault;
+    state->failures         = newton->converged ? 0 : FbNewtonWasAborted(newton) ? MOST_FAILURES : state->failures + 1;
     outcome->reached_finest = (PetscBool)!level;
-    if (failures && (!level || failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));
+    if (state->failures && (!level || state->failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));
     if (level && newton->converged && !newton->loose) PetscCall(FbCoarseLevelsAdd(coarse_levels, newton));
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
     PetscCall(FbStagePop(mark));
   }
-  if (fault.kind == FB_FAULT_FOLDED && FbMapPlaces(hierarchy.finest.map))
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *given, const FbPatch *guess,
+                               FbCoarseLevels *coarse_levels, FbOutcome *outcome)
+{
+  FbStrategy strategy = *given;
+  FbSequence own      = {0};
+  FbFault    fault    = {0};
+
+  PetscFunctionBeginUser;
+  *outcome = (FbOutcome){0};
+  if (!strategy.state) strategy.state = &own;
+  if (!strategy.state->saved) Begin(finest, &strategy, guess);
+  else if (strategy.state->level) strategy.state->level--, strategy.state->failures = 0;
+  PetscCall(SolveLevels(finest, &strategy, guess, coarse_levels, &fault, outcome));
+  if (fault.kind == FB_FAULT_FOLDED && FbMapPlaces(finest->system->method.map))
     fault.kind = FB_FAULT_NONE; /* a parametrisation is not the user's */
   PetscCall(FbFaultRefuse(finest->system->layout.comm, &fault));
-  outcome->converged = (PetscBool)!failures;
+  outcome->homotopy_steps = strategy.state->homotopy_steps;
+  outcome->converged      = (PetscBool)!strategy.state->failures;
   if (outcome->converged && finest->system->motion.slants) PetscCall(RefuseCrossing(&finest->system->patch, outcome));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

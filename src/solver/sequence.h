@@ -8,7 +8,28 @@
 
 typedef enum { FB_HOMOTOPY_AUTO, FB_HOMOTOPY_ALWAYS, FB_HOMOTOPY_NEVER } FbHomotopyUse;
 
+/* How far a sequence has come. */
+typedef struct FbSequence FbSequence;
+
+struct FbSequence {
+  PetscInt  least[FB_MAX_AXES]; /* of its hierarchy */
+  PetscInt  first, level;
+  PetscInt  failures; /* of meshes in a row */
+  PetscInt  homotopy_steps;
+  PetscBool refines;       /* this level started from a coarser solution */
+  PetscBool solved;        /* it is done */
+  PetscBool has_restarted; /* its first start has failed, so its iterate is none to go on from */
+
+  /* NULL, or what the sequence goes on from: the solution of that level, or on the finest an iterate too. */
+  const FbNewton *saved;
+
+  /* Is told of each solution, and of the last iterate after an abort. It may be NULL. */
+  PetscErrorCode (*checkpoint)(FbSequence *sequence, const FbNewton *newton, PetscBool advances);
+  void *context;
+};
+
 typedef struct {
+  FbSequence   *state; /* or NULL */
   FbHomotopyUse homotopy;
   PetscInt      homotopy_steps;
   PetscBool     sequence;
@@ -25,8 +46,12 @@ typedef struct {
 
 /* Starts from `guess`, or from the problem's initial curve if that is NULL. A fault in the start is bad input. The
    list of coarse levels gets the solutions on the way, unless the user has loosened their tolerances. */
-PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *strategy, const FbPatch *guess,
+PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *given, const FbPatch *guess,
                                FbCoarseLevels *coarse_levels, FbOutcome *outcome);
+
+/* Solves from x, and adds to the solver's counts, which may include earlier jobs. If it `repeats` a solve that was
+   complete, that goes unobserved and uncounted. It `advances` if it gets further, within -snes_max_it in all. */
+PetscErrorCode FbNewtonGoOn(FbNewton *newton, FbEffort effort, PetscBool repeats, PetscBool *advances);
 
 /* A solver for the same problem on another mesh, with the settings and the observer of a model that outlives it. */
 PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton);

@@ -3,6 +3,7 @@
 #include "base/events.h"
 #include "scheme/start.h"
 #include "solver/first_field.h"
+#include "solver/method_memo.h"
 #include "solver/remesh.h"
 #include "wave/family.h"
 #include "wave/measure.h"
@@ -67,32 +68,44 @@ static PetscErrorCode Remesh(const FbRise *rise, const FbMethod *method, FbNewto
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ClimbMemo(FbMemo *memo, FbClimb *climb)
+{
+  static const FbMemoField fields[] = {FB_MEMO_FIELD(FbClimb, arrived), FB_MEMO_FIELD(FbClimb, event), {0}};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbMemoStruct(memo, "climb", fields, climb));
+  PetscCall(FbRiseMemo(memo, &climb->rise));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The continuation cannot move the knots, so those of several crests are graded for the goal, where the headroom has
    fallen by a little over half the height. */
 static PetscErrorCode Continue(FbClimb *climb, const FbContinuation *settings, FbNewton **newton, FbOutcome *outcome)
 {
-  FbRise             *rise  = &climb->rise;
-  const FbWaveSpec   *spec  = &rise->wave->spec;
-  const PetscReal     flat  = FbWaveFlatHeadroom(rise->wave);
-  FbNewton           *model = rise->path.newton;
-  const FbBranchRules rules = {.goal           = "-fb_wave_height",
-                               .scale          = spec->height,
-                               .turns          = spec->turns,
-                               .ignores_events = (PetscBool)(spec->crests == 1),
-                               .hands_over     = PETSC_TRUE,
-                               .may_bend       = AllowsParametrisation(rise),
-                               .inspect        = Inspect};
+  FbRise             *rise    = &climb->rise;
+  const FbWaveSpec   *spec    = &rise->wave->spec;
+  const PetscReal     flat    = FbWaveFlatHeadroom(rise->wave);
+  const FbRestart    *restart = rise->recorder->restart;
+  FbNewton           *model   = restart ? restart->newton : rise->path.newton;
+  const FbBranchRules rules   = {.goal           = "-fb_wave_height",
+                                 .scale          = spec->height,
+                                 .turns          = spec->turns,
+                                 .ignores_events = (PetscBool)(spec->crests == 1),
+                                 .hands_over     = PETSC_TRUE,
+                                 .may_bend       = AllowsParametrisation(rise),
+                                 .inspect        = Inspect};
 
   PetscFunctionBeginUser;
   PetscCall(PetscFree(climb->continuation.tangent));
   climb->continuation         = spec->crests > 1 ? *settings : (FbContinuation){.step = first_arc, .steps = MOST_STEPS};
   climb->continuation.to      = spec->height;
   climb->continuation.tangent = NULL;
-  if (spec->crests > 1) {
+  if (spec->crests > 1 && !restart) {
     (void)FbWaveGrade(rise->wave, rise->gradings, PetscMax(flat - 0.53 * spec->height, flat / 50), spec->height, 0);
     PetscCall(Remesh(rise, &rise->hierarchy.finest, &model));
   }
-  PetscCall(FbNewtonSolve(model, NULL, (FbEffort){0}));
+  if (!restart) PetscCall(FbNewtonSolve(model, NULL, (FbEffort){0}));
+  PetscCall(ClimbMemo(&rise->recorder->memo, climb));
   const FbBranchStart start = {.model  = model,
                                .patch  = &model->system->patch,
                                .method = model->system->method,
@@ -100,7 +113,7 @@ static PetscErrorCode Continue(FbClimb *climb, const FbContinuation *settings, F
                                .rules  = rules};
 
   PetscCall(FbContinue(&climb->continuation, start, rise->recorder, newton, outcome));
-  PetscCall(FbNewtonDestroy(&model));
+  if (!restart) PetscCall(FbNewtonDestroy(&model));
   climb->arrived = climb->continuation.arrived;
   if (climb->arrived) (*newton)->system->patch.problem->parameters[FB_WAVE_HEIGHT] = spec->height;
   else if (spec->crests == 1) outcome->converged = PETSC_FALSE; /* the limit on its steps is not the user's */
@@ -175,9 +188,10 @@ static void AddFluxAndHead(const FbSystem *system, FbBranchPoint *point)
 PetscErrorCode FbClimbFollow(FbClimb *climb, const FbMethod *method, const FbContinuation *settings, FbNewton **newton,
                              FbOutcome *outcome)
 {
-  FbRise           *rise = &climb->rise;
-  const FbWaveSpec *spec = &rise->wave->spec;
-  FbRun            *run  = &rise->recorder->run;
+  FbRise           *rise    = &climb->rise;
+  const FbWaveSpec *spec    = &rise->wave->spec;
+  FbRun            *run     = &rise->recorder->run;
+  FbRestart        *restart = rise->recorder->restart;
 
   PetscFunctionBeginUser;
   FbRecorderSetMesh(rise->recorder, method);
@@ -187,8 +201,10 @@ PetscErrorCode FbClimbFollow(FbClimb *climb, const FbMethod *method, const FbCon
   rise->level              = spec->crests > 1 ? 0 : FirstLevel(&rise->hierarchy); /* events are results */
   PetscCall(PetscArraycpy(rise->gradings, rise->problem->parameters + FB_WAVE_ALONG, 2));
   if (spec->crests == 1) rise->ceiling = INFINITY;
-  if (rise->guess && rise->guess->surface.placed) PetscCall(ResumeOnParametrisation(rise, climb->store));
-  else FB_CALL_IN_STAGE(rise->level ? FB_STAGE_COARSER : FB_STAGE_FINAL, FbRiseFollow(rise));
+  PetscCall(ClimbMemo(restart ? &restart->memo : &rise->recorder->memo, climb));
+  if (!restart && rise->guess && rise->guess->surface.placed) PetscCall(ResumeOnParametrisation(rise, climb->store));
+  else if (!FbRecorderRestartsIn(rise->recorder, FB_WALK_STAGE))
+    FB_CALL_IN_STAGE(rise->level ? FB_STAGE_COARSER : FB_STAGE_FINAL, FbRiseFollow(rise));
   climb->arrived = (PetscBool)(rise->end == FB_RISE_ARRIVED);
   *outcome       = (FbOutcome){.converged = climb->arrived, .reached_finest = PETSC_TRUE};
   if (climb->arrived) (void)FbWaveGrade(rise->wave, rise->gradings, rise->headroom, spec->height, 0);
@@ -205,26 +221,68 @@ PetscErrorCode FbClimbFollow(FbClimb *climb, const FbMethod *method, const FbCon
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A mesh on which the wave is lost leaves the wave of the mesh before, as the start of the next. `compares` says that
-   the solver holds the measured wave on half this mesh. */
-static PetscErrorCode SolveOn(const FbRise *rise, const FbMethod *method, PetscBool compares,
-                              FbCoarseLevels *coarse_levels, FbNewton **newton)
+/* The way from the mesh of a climb to a finer one. */
+typedef struct {
+  FbClimb        *climb;
+  FbHierarchy     hierarchy;
+  PetscInt        level;
+  PetscBool       solved; /* on that level */
+  FbCoarseLevels *coarse_levels;
+} Refinement;
+
+static PetscErrorCode RefinementMemo(FbMemo *memo, Refinement *refinement)
 {
-  FbWave      *numbers = &rise->recorder->run.wave;
-  const FbWave coarse  = *numbers;
-  Vec          start;
+  static const FbMemoField fields[] = {FB_MEMO_FIELD(Refinement, level), FB_MEMO_FIELD(Refinement, solved), {0}};
 
   PetscFunctionBeginUser;
-  if (compares) PetscCall(FbCoarseLevelsAdd(coarse_levels, *newton));
-  PetscCall(Remesh(rise, method, newton));
+  PetscCall(ClimbMemo(memo, refinement->climb));
+  PetscCall(FbMemoStruct(memo, FB_REFINEMENT_STAGE, fields, refinement));
+  PetscCall(FbMethodMemo(memo, "refinement.finest", refinement->climb->store, &refinement->hierarchy.finest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Solves from x, which is a checkpoint's wave if `resumes`. An abort leaves the last iterate. */
+static PetscErrorCode Iterate(Refinement *refinement, PetscBool resumes, FbNewton *newton)
+{
+  FbRecorder     *recorder = refinement->climb->rise.recorder;
+  const PetscBool repeats  = (PetscBool)(resumes && refinement->solved);
+  PetscBool       advances;
+
+  PetscFunctionBeginUser;
+  if (!resumes) FbRecorderRestart(recorder, newton);
+  PetscCall(FbNewtonGoOn(newton, (FbEffort){.refines = PETSC_TRUE}, repeats, &advances));
+  refinement->solved = (PetscBool)(repeats || newton->converged);
+  if (!newton->converged && !FbNewtonWasAborted(newton)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(RefinementMemo(&recorder->memo, refinement));
+  PetscCall(FbRecorderCheckpoint(recorder, (FbCheckpoint){FB_REFINEMENT_STAGE, newton, NULL, advances}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A mesh on which the wave is lost leaves the wave of the mesh before, as the start of the next. `compares` says that
+   the solver holds the measured wave on half this mesh. `saved` is NULL, or a start on this one. */
+static PetscErrorCode SolveOn(Refinement *refinement, PetscBool compares, const FbNewton *saved, FbNewton **newton)
+{
+  const FbRise  *rise    = &refinement->climb->rise;
+  const FbMethod method  = FbHierarchyMethod(&refinement->hierarchy, refinement->level);
+  FbWave        *numbers = &rise->recorder->run.wave;
+  const FbWave   coarse  = *numbers;
+  Vec            start;
+
+  PetscFunctionBeginUser;
+  if (compares) PetscCall(FbCoarseLevelsAdd(refinement->coarse_levels, *newton));
+  PetscCall(Remesh(rise, &method, newton));
   FbNewton *fine = *newton;
 
+  if (saved) {
+    PetscCall(FbStartFromPatch(fine->system, &saved->system->patch, fine->x));
+    fine->iterations        = saved->iterations;
+    fine->linear_iterations = saved->linear_iterations;
+  }
   if (rise->problem->stack.is_3d) /* its factors cost far more than the iterations that old ones add */
     PetscCall(SNESSetLagPreconditioner(fine->snes, PETSC_MAX_INT));
   PetscCall(VecDuplicate(fine->x, &start));
   PetscCall(VecCopy(fine->x, start));
-  FbRecorderRestart(rise->recorder, fine);
-  PetscCall(FbNewtonSolve(fine, NULL, (FbEffort){.refines = PETSC_TRUE}));
+  PetscCall(Iterate(refinement, (PetscBool)(saved != NULL), fine));
   if (!fine->converged) {
     PetscCall(VecCopy(start, fine->x));
     PetscCall(FbSystemUnpack(fine->system, fine->x));
@@ -233,30 +291,60 @@ static PetscErrorCode SolveOn(const FbRise *rise, const FbMethod *method, PetscB
   PetscCall(FbWaveMeasure(rise->wave, fine->system, numbers));
   numbers->error_estimate = NAN;
   if (compares && fine->converged)
-    PetscCall(FbWaveEstimate(rise->wave, fine->system, &coarse_levels->levels[0].imprint, &coarse, numbers));
+    PetscCall(
+        FbWaveEstimate(rise->wave, fine->system, &refinement->coarse_levels->levels[0].imprint, &coarse, numbers));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Solves on the checkpoint's level. The finest is compared with the one before it, which is found again for that. */
+static PetscErrorCode Restore(Refinement *refinement, FbRestart *restart, FbNewton **newton)
+{
+  FbRise *rise = &refinement->climb->rise;
+
+  PetscFunctionBeginUser;
+  refinement->hierarchy = rise->hierarchy =
+      (FbHierarchy){.finest = restart->newton->system->method, .least = {1, 1, 1}};
+  PetscCall(RefinementMemo(&restart->memo, refinement));
+  rise->recorder->annotate = AddFluxAndHead;
+  FbRecorderSetMesh(rise->recorder, &refinement->hierarchy.finest);
+  const FbMethod coarser = FbHierarchyMethod(&refinement->hierarchy, refinement->level + 1);
+
+  PetscCall(FbRiseCreateNewton(rise, &coarser, restart->newton, newton));
+  (*newton)->observer = (FbObserver){0};
+  if (!refinement->level) PetscCall(FbNewtonSolve(*newton, NULL, (FbEffort){.refines = PETSC_TRUE}));
+  PetscCall(FbWaveMeasure(rise->wave, (*newton)->system, &rise->recorder->run.wave));
+  PetscCall(SolveOn(refinement, (*newton)->converged, restart->newton, newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A climb on the finest mesh still visits the one below it, for the estimates. A parametrisation has its own mesh. */
-PetscErrorCode FbClimbRefine(const FbClimb *climb, const FbMethod *finer, FbCoarseLevels *coarse_levels,
-                             FbNewton **newton, FbOutcome *outcome)
+static PetscErrorCode Begin(Refinement *refinement, const FbMethod *finer, FbNewton **newton)
 {
-  const FbRise  *rise      = &climb->rise;
-  const FbMethod last      = (*newton)->system->method;
-  const int      halvings  = PetscMax(last.halvings[FB_ALONG], 0);
-  const PetscInt first     = finer ? 0 : PetscMax(last.map ? halvings : rise->level, 1);
-  FbHierarchy    hierarchy = rise->hierarchy;
+  const FbRise  *rise     = &refinement->climb->rise;
+  const FbMethod last     = (*newton)->system->method;
+  const int      halvings = PetscMax(last.halvings[FB_ALONG], 0);
 
   PetscFunctionBeginUser;
-  if (finer || last.map) hierarchy.finest = finer ? *finer : FbMethodCoarsened(last, -halvings);
-  FbRecorderSetMesh(rise->recorder, &hierarchy.finest);
-  for (PetscInt level = first; level >= 0; level--) {
-    const FbMethod  method   = FbHierarchyMethod(&hierarchy, level);
-    const PetscBool compares = (PetscBool)((finer || level < first) && (*newton)->converged);
+  refinement->hierarchy = rise->hierarchy;
+  refinement->level     = finer ? 0 : PetscMax(last.map ? halvings : rise->level, 1);
+  if (finer || last.map) refinement->hierarchy.finest = finer ? *finer : FbMethodCoarsened(last, -halvings);
+  FbRecorderSetMesh(rise->recorder, &refinement->hierarchy.finest);
+  FB_CALL_IN_STAGE(refinement->level ? FB_STAGE_COARSER : FB_STAGE_FINAL,
+                   SolveOn(refinement, (PetscBool)(finer && (*newton)->converged), NULL, newton));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    FB_CALL_IN_STAGE(level ? FB_STAGE_COARSER : FB_STAGE_FINAL,
-                     SolveOn(rise, &method, compares, coarse_levels, newton));
-  }
+PetscErrorCode FbClimbRefine(FbClimb *climb, const FbMethod *finer, FbCoarseLevels *coarse_levels, FbNewton **newton,
+                             FbOutcome *outcome)
+{
+  FbRestart *restart    = FbRecorderTakeRestart(climb->rise.recorder, FB_REFINEMENT_STAGE);
+  Refinement refinement = {.climb = climb, .coarse_levels = coarse_levels};
+
+  PetscFunctionBeginUser;
+  PetscCall(restart ? Restore(&refinement, restart, newton) : Begin(&refinement, finer, newton));
+  while (!FbNewtonWasAborted(*newton) && refinement.level-- > 0)
+    FB_CALL_IN_STAGE(refinement.level ? FB_STAGE_COARSER : FB_STAGE_FINAL,
+                     SolveOn(&refinement, (*newton)->converged, NULL, newton));
   *outcome = (FbOutcome){.converged = (*newton)->converged, .reached_finest = PETSC_TRUE};
   PetscCall(PetscStrncpy(outcome->reason,
                          outcome->converged

@@ -21,10 +21,13 @@ typedef struct {
 PetscErrorCode FbClimbFollow(FbClimb *climb, const FbMethod *method, const FbContinuation *settings, FbNewton **newton,
                              FbOutcome *outcome);
 
+#define FB_REFINEMENT_STAGE "refinement"
+
 /* Takes the wave of a climb that has arrived to the climb's own mesh if `finer` is NULL, and then to each finer one.
-   Measures the wave, and estimates the error of its numbers from the mesh before. */
-PetscErrorCode FbClimbRefine(const FbClimb *climb, const FbMethod *finer, FbCoarseLevels *coarse_levels,
-                             FbNewton **newton, FbOutcome *outcome);
+   Measures the wave, and estimates the error of its numbers from the mesh before. It offers a checkpoint on each mesh,
+   and goes on from the recorder's restart if that is one of them. */
+PetscErrorCode FbClimbRefine(FbClimb *climb, const FbMethod *finer, FbCoarseLevels *coarse_levels, FbNewton **newton,
+                             FbOutcome *outcome);
 
 /* Completes the run. It may still find the wave impossible, or its estimate too low. */
 PetscErrorCode FbClimbRecord(const FbClimb *climb, const FbNewton *newton, FbEstimate *estimate, FbOutcome *outcome);

@@ -28,6 +28,29 @@ static const PetscReal overshoot   = 1.001; /* of the ceiling, so that rounding 
 static const PetscReal steep       = 1.2;   /* a slope that no wave with a stagnant crest reaches */
 static const PetscReal restless = 2; /* the move of the surface for a unit of height: 1 at most, until a fold is near */
 
+static const char stage[] = "rise";
+
+PetscErrorCode FbRiseMemo(FbMemo *memo, FbRise *rise)
+{
+#define FIELD(member) FB_MEMO_FIELD(FbRise, member)
+  static const FbMemoField fields[] = {FIELD(level),
+                                       FIELD(gradings),
+                                       FIELD(ceiling),
+                                       FIELD(headroom),
+                                       FIELD(headroom_slope),
+                                       FIELD(end),
+                                       FIELD(path.last.t),
+                                       FIELD(path.goal),
+                                       FIELD(path.stride),
+                                       FIELD(path.shortest),
+                                       FIELD(path.longest),
+                                       FIELD(path.stretch),
+                                       {0}};
+#undef FIELD
+
+  return FbMemoStruct(memo, stage, fields, rise);
+}
+
 PetscErrorCode FbRiseCreateNewton(const FbRise *rise, const FbMethod *method, const FbNewton *from, FbNewton **newton)
 {
   FbProblem graded = *(from ? from->system->patch.problem : rise->problem);
@@ -146,6 +169,7 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
   const PetscReal height = path->last.t;
 
   PetscFunctionBeginUser;
+  if (FbNewtonWasAborted(path->newton)) rise->end = FB_RISE_STUCK;
   if (rise->end == FB_RISE_ARRIVED && IsAsHighAsNeeded(rise, low_headroom)) rise->end = FB_RISE_HIGHEST;
   *goes_on = (PetscBool)(rise->end == FB_RISE_ARRIVED);
   if (!*goes_on)
@@ -194,9 +218,12 @@ static PetscErrorCode Visit(void *context)
   if (FbPathHasArrived(&rise->path)) PetscFunctionReturn(PETSC_SUCCESS);
   if (rise->wave->spec.tension > 0 || rise->wave->flow.is_rotational) PetscCall(Bends(rise, &bends));
   if (bends || rise->path.last.t > rise->ceiling) rise->end = FB_RISE_BENDS;
-  if (rise->end == FB_RISE_BENDS) PetscFunctionReturn(PETSC_SUCCESS);
+  if (rise->end == FB_RISE_BENDS || FbNewtonWasAborted(rise->path.newton)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbSystemUnpack(system, rise->path.last.x));
   PetscCall(FbRecorderAddPoint(rise->recorder, system, rise->path.last.t, NAN, NULL));
+  PetscCall(FbRiseMemo(&rise->recorder->memo, rise));
+  PetscCall(FbRecorderCheckpoint(rise->recorder,
+                                 (FbCheckpoint){stage, rise->path.newton, rise->path.last.slope, PETSC_TRUE}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -271,14 +298,27 @@ static PetscErrorCode Begin(FbRise *rise)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Restore(FbRise *rise, FbRestart *restart)
+{
+  FbPath *path = &rise->path;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbRiseMemo(&restart->memo, rise));
+  PetscCall(FbRiseCreateNewton(rise, &restart->newton->system->method, restart->newton, &path->newton));
+  PetscCall(FbSecantCreate(path->last.t, path->newton->x, &path->last));
+  PetscCall(FbRestartGetSecant(restart, path->newton->system, path->last.slope));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbRiseFollow(FbRise *rise)
 {
-  static const FbPathRules rules = {.prepare = Prepare, .correct = Correct, .visit = Visit, .rescue = TryFinerMesh};
-  FbPath                  *path  = &rise->path;
+  static const FbPathRules rules   = {.prepare = Prepare, .correct = Correct, .visit = Visit, .rescue = TryFinerMesh};
+  FbPath                  *path    = &rise->path;
+  FbRestart               *restart = FbRecorderTakeRestart(rise->recorder, stage);
 
   PetscFunctionBeginUser;
   rise->end = FB_RISE_ARRIVED;
-  PetscCall(Begin(rise));
+  PetscCall(restart ? Restore(rise, restart) : Begin(rise));
   PetscCall(FbPathFollow(path, &rules, rise));
   path->newton->system->patch.problem->parameters[FB_WAVE_HEIGHT] = path->last.t;
   PetscCall(VecCopy(path->last.x, path->newton->x));

@@ -34,8 +34,12 @@ typedef struct {
 /* A solver on a mesh with the present grading. If `from` is not NULL, x is the wave which that has unpacked. */
 PetscErrorCode FbRiseCreateNewton(const FbRise *rise, const FbMethod *method, const FbNewton *from, FbNewton **newton);
 
-/* The members before `path` are given. Leaves the path's solver, at the last wave, to the caller. */
+/* The members before `path` are given. Leaves the path's solver, at the last wave, to the caller. It offers a
+   checkpoint after each step, and goes on from the recorder's restart if that is one of them. */
 PetscErrorCode FbRiseFollow(FbRise *rise);
+
+/* What a checkpoint holds of a rise, during it and after it. */
+PetscErrorCode FbRiseMemo(FbMemo *memo, FbRise *rise);
 
 /* The height at which the headroom would be gone. */
 static inline PetscReal FbRiseLimit(const FbRise *rise)

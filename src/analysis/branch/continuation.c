@@ -2,11 +2,13 @@
 
 #include "analysis/branch/bifurcation.h"
 #include "analysis/branch/sliding.h"
+#include "analysis/branch/walk_memory.h"
 #include "analysis/error/distance.h"
 #include "analysis/measure.h"
 #include "problem/singular_points.h"
 #include "scheme/start.h"
 #include "solver/first_field.h"
+#include "solver/method_memo.h"
 #include "solver/path.h"
 #include "solver/remesh.h"
 #include "space/transfer.h"
@@ -38,28 +40,18 @@ typedef struct {
   FbPath          path;          /* its t is the length of the chords so far */
   FbNode          here, tangent; /* their vectors are those of the path's secant */
   FbNode          next, event, chord;
-  PetscBool       at_event;    /* a restart may begin at one, which is not to be found again */
-  PetscBool       has_tangent; /* or else it points along the parameter alone */
-  PetscInt        steps, branch_points, turns;
-  FbImprint       origin; /* a point that is no event, to which a closed branch comes back */
-  PetscReal       origin_parameter, origin_slope;
-  PetscBool       arrives, closes; /* the step to `next` ends at the goal, or at the origin */
-  PetscBool       has_stepped;     /* on this mesh */
-  PetscBool       is_stuck;        /* there, so that it needs another */
-  PetscBool       failed, arrived;
-  PetscInt        misses;                   /* searches in a row that have found no event */
-  PetscReal       suspect, suspect_until;   /* the parameter where the last one ended, and the t a step later */
-  PetscReal       first_strain;             /* of the present parametrisation */
-  char            ending[FB_REASON_LENGTH]; /* empty until it ends */
-  char            flaw[FB_REASON_LENGTH];   /* of the last point that the rules turned down */
+  FbWalkMemory    memory;
+  PetscBool       arrives, closes;        /* the step to `next` ends at the goal, or at the origin */
+  PetscBool       is_stuck;               /* on this mesh, so that it needs another */
+  char            flaw[FB_REASON_LENGTH]; /* of the last point that the rules turned down */
 } Walk;
 
 static PetscBool IsHandedOver(const Walk *walk)
 {
-  return (PetscBool)(walk->arrived && walk->start.rules.hands_over);
+  return (PetscBool)(walk->memory.arrived && walk->start.rules.hands_over);
 }
 
-static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *event)
+static PetscErrorCode ExportTangent(Walk *walk)
 {
   FbContinuation  *settings = walk->settings;
   FbSystem        *system   = walk->branch.newton->system;
@@ -78,10 +70,83 @@ static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *even
   PetscCall(VecRestoreArrayRead(walk->tangent.x, &local));
   settings->tangent[size]     = FbNodeParameter(&walk->branch, &walk->tangent);
   settings->tangent[size + 1] = settings->to;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Record(Walk *walk, const FbNode *node, const FbEvent *event)
+{
+  FbSystem *system = walk->branch.newton->system;
+
+  PetscFunctionBeginUser;
+  PetscCall(ExportTangent(walk));
   PetscCall(FbSystemUnpack(system, node->x));
   PetscCall(FbRecorderMeasure(walk->branch.recorder, walk->branch.newton));
   PetscCall(FbRecorderAddPoint(walk->branch.recorder, system, FbNodeParameter(&walk->branch, node),
                                node->count ? node->eigenvalues[0] : NAN, event));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* All that a checkpoint holds of a walk, but for its last point and its secant. */
+static PetscErrorCode WalkMemo(FbMemo *memo, Walk *walk)
+{
+  static const FbMemoField walk_fields[] = {FB_MEMO_FIELD(Walk, path.last.t),    FB_MEMO_FIELD(Walk, path.stride),
+                                            FB_MEMO_FIELD(Walk, path.shortest),  FB_MEMO_FIELD(Walk, here.slope),
+                                            FB_MEMO_FIELD(Walk, here.negatives), {0}};
+
+  PetscFunctionBeginUser;
+  PetscCall(FbMemoStruct(memo, "walk", walk_fields, walk));
+  PetscCall(FbWalkMemoryMemo(memo, &walk->memory));
+  PetscCall(FbMethodMemo(memo, "walk.method", walk->start.store, &walk->start.method));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode UnitsMemo(FbMemo *memo, FbContinuation *settings)
+{
+  static const FbMemoField fields[] = {
+      FB_MEMO_FIELD(FbContinuation, scale), FB_MEMO_FIELD(FbContinuation, weight), {0}};
+
+  return FbMemoStruct(memo, "walk.units", fields, settings);
+}
+
+/* Between two steps. An abort may have spoilt the last one. */
+static PetscErrorCode Checkpoint(Walk *walk)
+{
+  FbNewton *newton = walk->branch.newton;
+
+  PetscFunctionBeginUser;
+  if (FbNewtonWasAborted(newton)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(WalkMemo(&walk->branch.recorder->memo, walk));
+  PetscCall(FbSystemUnpack(newton->system, walk->here.x));
+  PetscCall(
+      FbRecorderCheckpoint(walk->branch.recorder, (FbCheckpoint){FB_WALK_STAGE, newton, walk->tangent.x, PETSC_TRUE}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Takes up a checkpoint, once the walk is on its mesh. The estimate at the end needs a solver that has solved, so the
+   point of a walk that has ended is corrected. The run keeps the history that it has. */
+static PetscErrorCode Restore(Walk *walk, FbRestart *restart)
+{
+  FbBranch  *branch = &walk->branch, quiet = *branch;
+  FbNewton  *newton = branch->newton;
+  FbRecorder silent = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(WalkMemo(&restart->memo, walk));
+  const FbNode saved = walk->here;
+
+  PetscCall(FbRestartGetSecant(restart, newton->system, walk->tangent.x));
+  PetscCall(FbNodeRefresh(branch, &walk->tangent));
+  PetscCall(ExportTangent(walk));
+  quiet.recorder   = &silent;
+  newton->observer = (FbObserver){0};
+  if (*walk->memory.ending) {
+    PetscCall(FbBranchStep(&quiet, &walk->here, &walk->tangent, 0, walk->memory.arrived ? NULL : &walk->tangent,
+                           &walk->next));
+    if (newton->converged) PetscCall(FbNodeCopy(&walk->next, &walk->here));
+  }
+  newton->observer = FbRecorderObserver(branch->recorder);
+  if (!*walk->memory.ending) PetscCall(FbBranchExamine(branch, &walk->here, saved.negatives));
+  walk->here.slope = saved.slope;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,7 +165,7 @@ static PetscErrorCode Resume(Walk *walk, const FbPatch *guess)
   PetscCall(VecRestoreArray(walk->tangent.x, &local));
   PetscCall(FbNodeSetScalar(&walk->branch, saved[walk->settings->tangent_count - 2] / system->scalars.scalar[0].scale,
                             &walk->tangent));
-  walk->has_tangent = PETSC_TRUE;
+  walk->memory.has_tangent = PETSC_TRUE;
   PetscCall(FbNodeNormalize(&walk->branch, &walk->tangent, &length));
   PetscCall(FbBranchStep(&walk->branch, &walk->here, &walk->tangent, 0, &walk->tangent, &walk->here));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -139,7 +204,6 @@ static PetscErrorCode DestroyWalk(Walk *walk)
   FbNode *nodes[] = {&walk->next, &walk->event, &walk->chord, &walk->here, &walk->tangent};
 
   PetscFunctionBeginUser;
-  PetscCall(FbImprintDestroy(&walk->origin));
   for (int k = 0; k < 5; k++) PetscCall(FbNodeDestroy(nodes[k]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -150,36 +214,34 @@ static PetscErrorCode SetOrigin(Walk *walk)
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, walk->here.x));
-  PetscCall(FbImprintTake(&system->patch.surface, &walk->origin));
-  walk->origin_parameter = FbNodeParameter(&walk->branch, &walk->here);
-  walk->origin_slope     = walk->here.slope;
+  PetscCall(FbWalkOriginSample(&system->patch, &walk->memory.origin));
+  walk->memory.origin.exists    = PETSC_TRUE;
+  walk->memory.origin.parameter = FbNodeParameter(&walk->branch, &walk->here);
+  walk->memory.origin.slope     = walk->here.slope;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The root mean square of the gap between a node's surface and another, over the depth. */
-static PetscErrorCode DistanceFrom(const Walk *walk, const FbImprint *other, const FbNode *node, PetscReal *distance)
+static PetscErrorCode DistanceFromOrigin(const Walk *walk, const FbNode *node, PetscReal *distance)
 {
-  FbSystem        *system  = walk->branch.newton->system;
-  const FbProblem *problem = system->patch.problem;
+  FbSystem *system = walk->branch.newton->system;
 
   PetscFunctionBeginUser;
   PetscCall(FbSystemUnpack(system, node->x));
-  PetscCall(FbDistance(&system->patch, other, distance));
-  *distance /= PetscSqrtReal(problem->span * problem->stack.width) * problem->depth;
+  PetscCall(FbWalkOriginDistance(&system->patch, &walk->memory.origin, distance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Whether the way from `here` to a node passes close by the origin, and in the direction in which it left. */
 static PetscErrorCode NearsOrigin(const Walk *walk, const FbNode *node, PetscBool *nears)
 {
-  const PetscReal before = FbNodeParameter(&walk->branch, &walk->here) - walk->origin_parameter,
-                  after  = FbNodeParameter(&walk->branch, node) - walk->origin_parameter;
+  const PetscReal before = FbNodeParameter(&walk->branch, &walk->here) - walk->memory.origin.parameter,
+                  after  = FbNodeParameter(&walk->branch, node) - walk->memory.origin.parameter;
   PetscReal distance;
 
   PetscFunctionBeginUser;
-  *nears =
-      (PetscBool)(FbImprintExists(&walk->origin) && before * walk->origin_slope < 0 && after * walk->origin_slope >= 0);
-  if (*nears) PetscCall(DistanceFrom(walk, &walk->origin, node, &distance));
+  *nears = (PetscBool)(walk->memory.origin.exists && before * walk->memory.origin.slope < 0 &&
+                       after * walk->memory.origin.slope >= 0);
+  if (*nears) PetscCall(DistanceFromOrigin(walk, node, &distance));
   if (*nears) *nears = (PetscBool)(distance < 2 * walk->path.stride);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -189,12 +251,12 @@ static PetscErrorCode TryToClose(Walk *walk, PetscReal step, PetscBool *closes)
 {
   const FbBranch *branch   = &walk->branch;
   const PetscReal here     = FbNodeParameter(branch, &walk->here);
-  const PetscReal share    = (walk->origin_parameter - here) / (FbNodeParameter(branch, &walk->next) - here);
+  const PetscReal share    = (walk->memory.origin.parameter - here) / (FbNodeParameter(branch, &walk->next) - here);
   PetscReal       distance = step;
 
   PetscFunctionBeginUser;
   PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, share * step, NULL, &walk->event));
-  if (branch->newton->converged) PetscCall(DistanceFrom(walk, &walk->origin, &walk->event, &distance));
+  if (branch->newton->converged) PetscCall(DistanceFromOrigin(walk, &walk->event, &distance));
   *closes = (PetscBool)(distance < same_point * walk->settings->step);
   if (*closes) PetscCall(FbNodeCopy(&walk->event, &walk->next));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -209,26 +271,28 @@ static PetscErrorCode Begin(Walk *walk)
 
   PetscFunctionBeginUser;
   PetscCall(FbBranchScrutinize(&walk->branch, &walk->here, 0, 0, NULL));
-  walk->at_event = FbNodeIsSingular(&walk->branch, &walk->here);
-  if (!walk->has_tangent) {
+  walk->memory.at_event = FbNodeIsSingular(&walk->branch, &walk->here);
+  if (!walk->memory.has_tangent) {
     PetscCall(FbNodeSetScalar(&walk->branch, toward, &walk->tangent));
   } else if (settings->tangent[settings->tangent_count - 1] != settings->to && toward * walk->tangent.scalar < 0 &&
-             !walk->at_event) {
+             !walk->memory.at_event) {
     PetscCall(FbInfo("Turning back along the saved branch, toward the new goal\n"));
     PetscCall(VecScale(walk->tangent.x, -1));
     PetscCall(FbNodeRefresh(&walk->branch, &walk->tangent));
   }
-  if (!walk->at_event) {
-    if (walk->has_tangent) PetscCall(FbBranchFindSlope(&walk->branch, &walk->tangent, &walk->here));
+  if (!walk->memory.at_event) {
+    if (walk->memory.has_tangent) PetscCall(FbBranchFindSlope(&walk->branch, &walk->tangent, &walk->here));
     else walk->here.slope = toward;
     PetscCall(SetOrigin(walk));
   }
-  walk->arrived = (PetscBool)(PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <=
-                              same_goal * PetscAbsReal(settings->to));
-  if (walk->start.rules.turns) walk->arrived = PETSC_FALSE;
+  walk->memory.arrived = (PetscBool)(PetscAbsReal(FbNodeParameter(&walk->branch, &walk->here) - settings->to) <=
+                                     same_goal * PetscAbsReal(settings->to));
+  if (walk->start.rules.turns) walk->memory.arrived = PETSC_FALSE;
   if (!IsHandedOver(walk)) PetscCall(Record(walk, &walk->here, NULL));
-  if (walk->arrived)
-    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "it started at %s", walk->start.rules.goal));
+  if (walk->memory.arrived)
+    PetscCall(
+        PetscSNPrintf(walk->memory.ending, sizeof walk->memory.ending, "it started at %s", walk->start.rules.goal));
+  PetscCall(Checkpoint(walk));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -251,15 +315,15 @@ static PetscErrorCode TryStep(Walk *walk, PetscBool *good)
   PetscCall(FbBranchCorrect(branch, &walk->tangent, (FbEffort){.corrector = PETSC_TRUE}, &walk->next));
   if (!branch->newton->converged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbNodeChord(branch, &walk->here, &walk->next, &walk->chord, &distance));
-  if (walk->has_tangent ? walk->path.stride < least_cosine * distance : distance > walk->path.longest) {
-    if (walk->has_tangent && walk->path.stride > distance / 2)
+  if (walk->memory.has_tangent ? walk->path.stride < least_cosine * distance : distance > walk->path.longest) {
+    if (walk->memory.has_tangent && walk->path.stride > distance / 2)
       PetscCall(FbNodeCopy(&walk->chord, &walk->tangent)); /* it is the better one */
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   const PetscReal left    = walk->settings->to - FbNodeParameter(branch, &walk->here),
                   covered = distance * FbNodeParameter(branch, &walk->chord);
 
-  walk->arrives = (PetscBool)(walk->turns >= walk->start.rules.turns && left * covered > 0 &&
+  walk->arrives = (PetscBool)(walk->memory.turns >= walk->start.rules.turns && left * covered > 0 &&
                               PetscAbsReal(left) <= stretch * PetscAbsReal(covered));
   if (walk->arrives)
     PetscCall(FbBranchStep(branch, &walk->here, &walk->chord, distance * left / covered, NULL, &walk->next));
@@ -278,7 +342,7 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, FbStep *step)
   const FbContinuation *settings = walk->settings;
   const FbBranch       *branch   = &walk->branch;
   const PetscBool       switches =
-      (PetscBool)(symptoms.event.kind == FB_EVENT_BRANCH_POINT && ++walk->branch_points == settings->switch_at);
+      (PetscBool)(symptoms.event.kind == FB_EVENT_BRANCH_POINT && ++walk->memory.branch_points == settings->switch_at);
   const PetscReal toward = settings->to < FbNodeParameter(branch, &walk->event) ? -1 : 1;
   PetscBool       switched;
 
@@ -286,9 +350,10 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, FbStep *step)
   PetscCall(FbNodeCopy(&walk->chord, &walk->tangent));
   PetscCall(Record(walk, &walk->event, &symptoms.event));
   if (branch->recorder->run.event_count == settings->events)
-    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "it reached event %" PetscInt_FMT, settings->events));
-  if (switches || *walk->ending) PetscCall(FbNodeCopy(&walk->event, &walk->here));
-  if (!switches || *walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(PetscSNPrintf(walk->memory.ending, sizeof walk->memory.ending, "it reached event %" PetscInt_FMT,
+                            settings->events));
+  if (switches || *walk->memory.ending) PetscCall(FbNodeCopy(&walk->event, &walk->here));
+  if (!switches || *walk->memory.ending) PetscFunctionReturn(PETSC_SUCCESS);
   walk->path.stride = settings->step;
   walk->arrives = walk->closes = step->easy = PETSC_FALSE;
   do { /* a wave has to end at its height, so its first step must not pass that */
@@ -298,14 +363,15 @@ static PetscErrorCode VisitEvent(Walk *walk, FbSymptoms symptoms, FbStep *step)
             .old = &walk->chord, .side = (PetscReal)settings->side, .toward = toward, .length = walk->path.stride},
         &walk->next, &switched));
   } while (switched && walk->start.rules.scale > 0 && Passes(walk, &walk->next) && (walk->path.stride /= 4) > crowded);
-  walk->failed = (PetscBool)!switched;
+  walk->memory.failed = (PetscBool)!switched;
   if (!switched) {
-    PetscCall(PetscStrncpy(walk->ending, "no solution off the old branch was found; try another -fb_continue_step",
-                           sizeof walk->ending));
+    PetscCall(PetscStrncpy(walk->memory.ending,
+                           "no solution off the old branch was found; try another -fb_continue_step",
+                           sizeof walk->memory.ending));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(FbBranchExamine(branch, &walk->next, symptoms.index + symptoms.event.multiplicity));
-  PetscCall(FbImprintDestroy(&walk->origin));
+  walk->memory.origin.exists = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -319,9 +385,9 @@ static PetscErrorCode FindEvent(Walk *walk, FbSymptoms *symptoms, const char *ob
   if (!FbCrossingIsSingle(&walk->here, &walk->next) && walk->path.stride > crowded) PetscFunctionReturn(PETSC_SUCCESS);
   *obstacle = "there are signs of a fold or a branch point, but none could be located";
   PetscCall(FbEventLocate(&walk->branch, &walk->here, &walk->next, symptoms, &walk->event, &found));
-  walk->misses        = found ? 0 : walk->misses + 1;
-  walk->suspect       = FbNodeParameter(&walk->branch, &walk->event);
-  walk->suspect_until = walk->path.last.t + walk->settings->step;
+  walk->memory.misses        = found ? 0 : walk->memory.misses + 1;
+  walk->memory.suspect       = FbNodeParameter(&walk->branch, &walk->event);
+  walk->memory.suspect_until = walk->path.last.t + walk->settings->step;
 
   if (!found) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(NearsOrigin(walk, &walk->event, &nears));
@@ -340,8 +406,8 @@ static PetscErrorCode PlanParametrisation(Walk *walk, FbMethod *method)
   for (int d = 0; d < FB_MAX_AXES; d++) requested = FbMethodHalved(requested, d, -halvings[d]);
   if (patch->problem->reshapes) PetscCall(FbSingularPointsFindInCurve(patch->problem));
   if (patch->problem->reshapes) PetscCall(FbSingularPointsFindInData(patch->problem));
-  PetscCall(FbParametriseUpTo(walk->start.store, patch->problem, &requested, patch, method, walk->ending,
-                              sizeof walk->ending));
+  PetscCall(FbParametriseUpTo(walk->start.store, patch->problem, &requested, patch, method, walk->memory.ending,
+                              sizeof walk->memory.ending));
   for (int d = 0; d < FB_MAX_AXES && method->map; d++) *method = FbMethodHalved(*method, d, halvings[d]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -349,19 +415,22 @@ static PetscErrorCode PlanParametrisation(Walk *walk, FbMethod *method)
 /* In 3D a new parametrisation fits the middle section alone, so the corrector may land on another branch. */
 static PetscErrorCode CheckRenewal(Walk *walk, const FbPatch *old)
 {
+  FbSystem *system   = walk->branch.newton->system;
   FbImprint before   = {0};
   PetscReal distance = 0;
 
   PetscFunctionBeginUser;
   if (walk->branch.newton->converged && old->problem->stack.is_3d) {
     PetscCall(FbImprintTake(&old->surface, &before));
-    PetscCall(DistanceFrom(walk, &before, &walk->here, &distance));
+    PetscCall(FbSystemUnpack(system, walk->here.x));
+    PetscCall(FbDistance(&system->patch, &before, &distance));
+    distance /= PetscSqrtReal(old->problem->span * old->problem->stack.width) * old->problem->depth;
     PetscCall(FbImprintDestroy(&before));
   }
-  walk->failed = (PetscBool)(!walk->branch.newton->converged || distance > most_slip);
-  if (walk->failed)
+  walk->memory.failed = (PetscBool)(!walk->branch.newton->converged || distance > most_slip);
+  if (walk->memory.failed)
     PetscCall(
-        PetscSNPrintf(walk->ending, sizeof walk->ending, "a new mesh failed: %s",
+        PetscSNPrintf(walk->memory.ending, sizeof walk->memory.ending, "a new mesh failed: %s",
                       walk->branch.newton->converged ? "it leads to another surface" : walk->branch.newton->reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -386,14 +455,14 @@ static PetscErrorCode MoveToNewParametrisation(Walk *walk, FbNewton *old)
     if (walk->branch.newton != old) PetscCall(FbNewtonDestroy(&walk->branch.newton));
     walk->branch.newton = old;
     PetscCall(PlanParametrisation(walk, &method));
-    walk->failed = (PetscBool)!method.map;
-    if (walk->failed) break;
+    walk->memory.failed = (PetscBool)!method.map;
+    if (walk->memory.failed) break;
     PetscCall(Settle(walk, old, &method, &old->system->patch, old->prefix));
     walk->branch.newton->observer = old->observer;
     FbRecorderSetMesh(walk->branch.recorder, &method);
     PetscCall(Resume(walk, &old->system->patch));
     PetscCall(CheckRenewal(walk, &old->system->patch));
-  } while (walk->failed && Refine(walk));
+  } while (walk->memory.failed && Refine(walk));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -407,7 +476,7 @@ static PetscErrorCode KeepSide(Walk *walk, const FbNode *old)
   PetscReal       length   = -walk->settings->step / 8;
 
   PetscFunctionBeginUser;
-  if (walk->at_event || !(symptoms.crosses || symptoms.turns)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (walk->memory.at_event || !(symptoms.crosses || symptoms.turns)) PetscFunctionReturn(PETSC_SUCCESS);
   for (int k = 0; k < MOST_TRIALS; k++, length *= length < 0 ? -1 : -2) {
     PetscCall(FbInfo("The new parametrisation has passed an event; trying a step of %g\n", (double)length));
     PetscCall(FbBranchStep(branch, &walk->here, &walk->tangent, length, &walk->tangent, &walk->next));
@@ -441,19 +510,20 @@ static PetscErrorCode RenewParametrisation(Walk *walk)
   if (placed) PetscCall(FbParametrisationStrain(&old->system->patch, &strain));
   else PetscCall(FbMeasureSlope(&old->system->patch, &strain));
   if (placed && walk->start.rules.may_bend)
-    strain = (strain - walk->first_strain) * bend * PetscMax(1, problem->depth / problem->span);
-  if (!walk->is_stuck && (!walk->has_stepped || (strain < (placed ? most_strain : most_slope) && !problem->reshapes)))
+    strain = (strain - walk->memory.first_strain) * bend * PetscMax(1, problem->depth / problem->span);
+  if (!walk->is_stuck &&
+      (!walk->memory.has_stepped || (strain < (placed ? most_strain : most_slope) && !problem->reshapes)))
     PetscFunctionReturn(PETSC_SUCCESS);
-  walk->has_stepped = walk->is_stuck = PETSC_FALSE;
+  walk->memory.has_stepped = walk->is_stuck = PETSC_FALSE;
   PetscCall(MoveToNewParametrisation(walk, old));
   if (walk->branch.newton == old) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbNewtonDestroy(&old));
-  if (!walk->failed) {
+  if (!walk->memory.failed) {
     PetscCall(FbBranchFindTangent(&walk->branch, &walk->tangent, &walk->here));
     PetscCall(FbBranchExamine(&walk->branch, &walk->here, side.negatives));
     PetscCall(KeepSide(walk, &side));
     PetscCall(FbSystemUnpack(walk->branch.newton->system, walk->here.x));
-    PetscCall(FbParametrisationStrain(&walk->branch.newton->system->patch, &walk->first_strain));
+    PetscCall(FbParametrisationStrain(&walk->branch.newton->system->patch, &walk->memory.first_strain));
   }
   PetscCall(FbSystemUnpack(walk->branch.newton->system, walk->here.x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -466,14 +536,18 @@ static PetscErrorCode Prepare(void *context, PetscBool *goes_on)
   FbSystem *system = walk->branch.newton->system;
 
   PetscFunctionBeginUser;
-  if (!*walk->ending) {
+  if (FbNewtonWasAborted(walk->branch.newton)) {
+    walk->memory.failed = PETSC_TRUE;
+    PetscCall(PetscStrncpy(walk->memory.ending, "it was aborted", sizeof walk->memory.ending));
+  }
+  if (!*walk->memory.ending) {
     system->motion.frozen = PETSC_FALSE;
     PetscCall(FbSystemUnpack(system, walk->here.x));
     PetscCall(FbMotionTurn(&system->motion, &system->patch));
     system->motion.frozen = PETSC_TRUE;
     if (system->patch.surface.placed || walk->start.rules.may_bend) PetscCall(RenewParametrisation(walk));
   }
-  *goes_on = (PetscBool) !*walk->ending;
+  *goes_on = (PetscBool) !*walk->memory.ending;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -512,8 +586,8 @@ static PetscErrorCode Correct(void *context, FbStep *step)
   PetscFunctionBeginUser;
   PetscCall(TryStep(walk, &good));
   FbSymptoms      symptoms = FbSymptomsBetween(&walk->here, &walk->next);
-  const PetscBool eventful =
-      (PetscBool)(good && !walk->at_event && !walk->branch.ignores_events && (symptoms.crosses || symptoms.turns));
+  const PetscBool eventful = (PetscBool)(good && !walk->memory.at_event && !walk->branch.ignores_events &&
+                                         (symptoms.crosses || symptoms.turns));
 
   step->easy = (PetscBool)(newton->iterations <= EASY_ITERATIONS);
   if (!good) step->obstacle = newton->converged ? "the branch or its spectrum is not smooth there" : newton->reason;
@@ -522,10 +596,10 @@ static PetscErrorCode Correct(void *context, FbStep *step)
     step->obstacle = "it may pass the goal twice";
   if (!step->obstacle && walk->start.rules.inspect) PetscCall(Inspect(walk, &step->obstacle));
   if (step->obstacle) PetscFunctionReturn(PETSC_SUCCESS);
-  walk->turns += symptoms.turns;
+  walk->memory.turns += symptoms.turns;
   if (eventful && walk->event.frequency * newton->system->patch.problem->depth < least_frequency)
     PetscCall(VisitEvent(walk, symptoms, step));
-  const FbNode *end = *walk->ending ? &walk->here : &walk->next;
+  const FbNode *end = *walk->memory.ending ? &walk->here : &walk->next;
 
   PetscCall(FbNodeChord(&walk->branch, &walk->here, end, &walk->chord, &distance));
   PetscCall(VecCopy(end->x, newton->x));
@@ -537,12 +611,12 @@ static PetscErrorCode Correct(void *context, FbStep *step)
 static PetscErrorCode WarnOfMisses(Walk *walk)
 {
   PetscFunctionBeginUser;
-  if (walk->misses > 1)
+  if (walk->memory.misses > 1)
     PetscCall(FbObserverWarn(&walk->branch.newton->observer,
                              "there are signs of a branch point near %s = %.6g, but none was located; the data or the "
                              "mesh may break a symmetry",
-                             walk->branch.recorder->run.typed_parameter, (double)walk->suspect));
-  walk->misses = 0;
+                             walk->branch.recorder->run.typed_parameter, (double)walk->memory.suspect));
+  walk->memory.misses = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -551,22 +625,24 @@ static PetscErrorCode Visit(void *context)
   Walk *walk = context;
 
   PetscFunctionBeginUser;
-  if (*walk->ending) PetscFunctionReturn(PETSC_SUCCESS);
+  if (*walk->memory.ending) PetscFunctionReturn(Checkpoint(walk));
   PetscCall(FbNodeCopy(&walk->chord, &walk->tangent));
   PetscCall(FbNodeCopy(&walk->next, &walk->here));
-  walk->has_tangent = walk->has_stepped = PETSC_TRUE;
-  walk->at_event                        = PETSC_FALSE;
-  walk->arrived                         = walk->arrives;
+  walk->memory.has_tangent = walk->memory.has_stepped = PETSC_TRUE;
+  walk->memory.at_event                               = PETSC_FALSE;
+  walk->memory.arrived                                = walk->arrives;
   if (!IsHandedOver(walk)) PetscCall(Record(walk, &walk->here, NULL));
-  if (!FbImprintExists(&walk->origin)) PetscCall(SetOrigin(walk));
-  if (walk->path.last.t > walk->suspect_until) PetscCall(WarnOfMisses(walk));
+  if (!walk->memory.origin.exists) PetscCall(SetOrigin(walk));
+  if (walk->path.last.t > walk->memory.suspect_until) PetscCall(WarnOfMisses(walk));
   if (walk->closes)
-    PetscCall(PetscStrncpy(walk->ending, "it is closed, and has come back to its start", sizeof walk->ending));
+    PetscCall(
+        PetscStrncpy(walk->memory.ending, "it is closed, and has come back to its start", sizeof walk->memory.ending));
   else if (walk->arrives)
-    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "it reached %s", walk->start.rules.goal));
-  else if (++walk->steps == walk->settings->steps)
-    PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending,
-                            "it took the %" PetscInt_FMT " steps of -fb_continue_steps", walk->steps));
+    PetscCall(PetscSNPrintf(walk->memory.ending, sizeof walk->memory.ending, "it reached %s", walk->start.rules.goal));
+  else if (++walk->memory.steps == walk->settings->steps)
+    PetscCall(PetscSNPrintf(walk->memory.ending, sizeof walk->memory.ending,
+                            "it took the %" PetscInt_FMT " steps of -fb_continue_steps", walk->memory.steps));
+  PetscCall(Checkpoint(walk));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -578,8 +654,8 @@ static PetscErrorCode GiveUp(void *context, const char obstacle[], PetscBool *go
   *goes_on = walk->is_stuck = (PetscBool)(obstacle != walk->flaw && Refine(walk));
   walk->path.stride         = walk->settings->step;
   if (*goes_on) PetscFunctionReturn(PETSC_SUCCESS);
-  walk->failed = PETSC_TRUE;
-  PetscCall(PetscSNPrintf(walk->ending, sizeof walk->ending, "%s%s",
+  walk->memory.failed = PETSC_TRUE;
+  PetscCall(PetscSNPrintf(walk->memory.ending, sizeof walk->memory.ending, "%s%s",
                           obstacle == walk->flaw ? "" : "even the shortest step failed: ", obstacle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -590,10 +666,10 @@ static PetscErrorCode WarnOfShortfall(const Walk *walk, const char reason[])
   const FbContinuation *settings = walk->settings;
 
   PetscFunctionBeginUser;
-  if (!walk->arrived && !walk->branch.ignores_events)
+  if (!walk->memory.arrived && !walk->branch.ignores_events)
     PetscCall(FbObserverWarn(&walk->branch.newton->observer, "%s; that is short of %s %.10g", reason,
                              walk->start.rules.goal, (double)settings->to));
-  if (walk->branch_points < settings->switch_at)
+  if (walk->memory.branch_points < settings->switch_at)
     PetscCall(FbObserverWarn(&walk->branch.newton->observer,
                              "-fb_continue_switch: the branch has no branch point %" PetscInt_FMT
                              " as far as it was followed, so it was not left",
@@ -617,6 +693,30 @@ PetscErrorCode FbResolveOnBranch(void *context, const FbNewton *from, const FbMe
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Puts the walk at its first point. */
+static PetscErrorCode Start(Walk *walk)
+{
+  const FbContinuation *settings = walk->settings;
+  const FbBranchStart  *start    = &walk->start;
+  FbNewton             *newton   = walk->branch.newton;
+  const PetscBool       fits =
+      (PetscBool)(!settings->tangent && FbMeshesAgree(start->method.elements, start->model->system->method.elements));
+
+  PetscFunctionBeginUser;
+  newton->observer          = FbRecorderObserver(walk->branch.recorder);
+  newton->iterations        = start->model->iterations;
+  newton->linear_iterations = start->model->linear_iterations;
+  if (settings->tangent) PetscCall(Resume(walk, start->patch));
+  else if (!fits) PetscCall(FbBranchCorrect(&walk->branch, NULL, (FbEffort){0}, &walk->here));
+  walk->memory.failed = (PetscBool)(!fits && !newton->converged);
+  if (walk->memory.failed)
+    PetscCall(PetscSNPrintf(walk->memory.ending, sizeof walk->memory.ending,
+                            "the %s point does not fit this problem: %s", settings->tangent ? "saved" : "first",
+                            newton->reason));
+  else PetscCall(Begin(walk));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The parameter counts in units of the distance it has to go. */
 PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecorder *recorder, FbNewton **newton,
                           FbOutcome *outcome)
@@ -626,15 +726,12 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
                   scale  = PetscMax(PetscMax(PetscAbsReal(settings->to - first), least_scale * PetscAbsReal(first)),
                                     start.rules.scale),
                   weight = start.rules.scale > 0 ? PetscSqr(start.patch->problem->depth / start.rules.scale) : 1;
-  const PetscBool fits =
-      (PetscBool)(!settings->tangent && FbMeshesAgree(start.method.elements, start.model->system->method.elements));
-  Walk walk = {.settings = settings,
-               .start    = start,
-               .branch   = {.recorder       = recorder,
-                            .coarsest       = settings->coarsest,
-                            .weight         = weight,
-                            .ignores_events = start.rules.ignores_events},
-               .path     = {.goal     = PETSC_MAX_REAL,
+  FbRestart *restart     = FbRecorderTakeRestart(recorder, FB_WALK_STAGE);
+  Walk       walk        = {
+                   .settings = settings,
+                   .start    = start,
+                   .branch = {.recorder = recorder, .coarsest = settings->coarsest, .ignores_events = start.rules.ignores_events},
+                   .path = {.goal     = PETSC_MAX_REAL,
                             .stride   = settings->step,
                             .shortest = start.rules.ignores_events ? crowded : shortest,
                             .longest  = longest * settings->step}};
@@ -642,31 +739,29 @@ PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecor
   PetscFunctionBeginUser;
   settings->scale  = scale > 0 ? scale : 1;
   settings->weight = weight;
+  PetscCall(UnitsMemo(restart ? &restart->memo : &recorder->memo, settings));
+  walk.branch.weight = settings->weight;
+  if (restart) {
+    start.model  = restart->newton;
+    start.patch  = &restart->newton->system->patch;
+    start.method = restart->newton->system->method;
+  }
   if (!start.rules.goal) walk.start.rules.goal = "-fb_continue_to";
   PetscCall(FbInfo("The parameter counts in units of %g\n", (double)settings->scale));
   PetscCall(Settle(&walk, start.model, &start.method, start.patch, start.model->prefix));
   FbRecorderSetMesh(recorder, &start.method);
-  walk.branch.newton->observer          = FbRecorderObserver(recorder);
-  walk.branch.newton->iterations        = start.model->iterations;
-  walk.branch.newton->linear_iterations = start.model->linear_iterations;
-  if (settings->tangent) PetscCall(Resume(&walk, start.patch));
-  else if (!fits) PetscCall(FbBranchCorrect(&walk.branch, NULL, (FbEffort){0}, &walk.here));
-  walk.failed = (PetscBool)(!fits && !walk.branch.newton->converged);
-  if (walk.failed)
-    PetscCall(PetscSNPrintf(walk.ending, sizeof walk.ending, "the %s point does not fit this problem: %s",
-                            settings->tangent ? "saved" : "first", walk.branch.newton->reason));
-  else PetscCall(Begin(&walk));
+  PetscCall(restart ? Restore(&walk, restart) : Start(&walk));
   PetscCall(FbPathFollow(&walk.path, &rules, &walk));
   *newton           = walk.branch.newton;
-  settings->arrived = walk.arrived;
+  settings->arrived = walk.memory.arrived;
   PetscCall(VecCopy(walk.here.x, (*newton)->x));
   PetscCall(FbSystemUnpack((*newton)->system, walk.here.x));
-  *outcome = (FbOutcome){.converged = (PetscBool)!walk.failed, .reached_finest = PETSC_TRUE};
+  *outcome = (FbOutcome){.converged = (PetscBool)!walk.memory.failed, .reached_finest = PETSC_TRUE};
   PetscCall(PetscSNPrintf(outcome->reason, sizeof outcome->reason, "the branch ends at %s = %.10g, where %s",
                           recorder->run.typed_parameter, (double)FbNodeParameter(&walk.branch, &walk.here),
-                          walk.ending));
-  if (!walk.failed) PetscCall(WarnOfMisses(&walk));
-  if (!walk.failed) PetscCall(WarnOfShortfall(&walk, outcome->reason));
+                          walk.memory.ending));
+  if (!walk.memory.failed) PetscCall(WarnOfMisses(&walk));
+  if (!walk.memory.failed) PetscCall(WarnOfShortfall(&walk, outcome->reason));
   PetscCall(DestroyWalk(&walk));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

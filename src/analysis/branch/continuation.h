@@ -44,7 +44,10 @@ typedef struct {
   FbBranchRules   rules;
 } FbBranchStart;
 
-/* Gives a solver with the parameter as an unknown, at the last point of the branch. */
+#define FB_WALK_STAGE "walk"
+
+/* Gives a solver with the parameter as an unknown, at the last point of the branch. It offers a checkpoint after each
+   step, and goes on from the recorder's restart if that is one of them. */
 PetscErrorCode FbContinue(FbContinuation *settings, FbBranchStart start, FbRecorder *recorder, FbNewton **newton,
                           FbOutcome *outcome);
 

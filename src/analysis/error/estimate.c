@@ -100,6 +100,7 @@ static PetscErrorCode Obtain(Meshes *meshes, int halvings, PetscBool *found)
 
   PetscFunctionBeginUser;
   *found = halvings > 0 ? CanHalve(&finer) : IsAffordable(meshes->solution, &method);
+  if (FbNewtonWasAborted(meshes->solution)) *found = PETSC_FALSE;
   if (*found) meshes->levels[at] = FbCoarseLevelsFind(meshes->coarse_levels, &method);
   if (*found && !meshes->levels[at]) PetscCall(Solve(meshes, halvings, PETSC_FALSE, found));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -314,7 +315,7 @@ PetscErrorCode FbEstimateError(const FbNewton *solution, const FbCoarseLevels *c
   }
   CheckDefect(solution, estimate);
   PetscCall(FbLogBegin(FB_LOG_NORMS));
-  PetscCall(CheckOscillation(system, estimate));
+  if (!FbNewtonWasAborted(solution)) PetscCall(CheckOscillation(system, estimate));
   PetscCall(FbLogEnd(FB_LOG_NORMS));
   if (!estimate->resolved && !estimate->oscillation.is_irreducible)
     PetscCall(PetscStrlcat(estimate->doubt, "; give -fb_tolerance, or more -fb_elements", sizeof estimate->doubt));

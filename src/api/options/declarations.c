@@ -155,6 +155,10 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("save", OUTPUT("FILE"), NULL, "Write the state", WRITTEN(FB_FILE_STATE)),
   OPTION("load", INPUT("FILE"), NULL, "Start from a saved state", TASK(load_path)),
 
+  OPTION("wall_time", POSITIVE("S"), NULL, "Stop in time to have written everything S seconds after the start",
+         TASK(interrupt.wall_time), KEEPS_RUNS, .group = "Long jobs"),
+  OPTION("resume", FLAG, NULL, "Go on from the files of -fb_report and -fb_save, if they exist", STUDY(resumes), KEEPS_RUNS),
+
   OPTION("study_elements", INTEGER("NX,...", 1, MANY), NULL, "Meshes; the other axes keep their ratios from -fb_elements",
          LIST(FB_STUDY_MESHES), .group = "Studies: one run for each combination"),
   OPTION("study_degrees", INTEGER("P,...", FB_MIN_DEGREE, FB_MAX_DEGREE), NULL, "Degrees", LIST(FB_STUDY_DEGREES)),
@@ -162,7 +166,7 @@ const FbDeclaration FbDeclarations[] = {
          LIST(FB_STUDY_SCHEMES), .greatest = FB_SCHEME_COLLOCATION),
   OPTION("study_table", OUTPUT("FILE.csv"), NULL, "The table of the study", WRITTEN(FB_FILE_TABLE)),
   OPTION("study_resume", FLAG, NULL, "Keep the runs that the file of -fb_report already has",
-         STUDY(resumes), KEEPS_RUNS),
+         STUDY(reuses_runs), KEEPS_RUNS),
 
   OPTION("spectrum", OPTIONAL("K", MANY), NULL, "The K lowest eigenvalues at the solution",
          TASK(eigenvalues), .group = "Spectrum and continuation"),

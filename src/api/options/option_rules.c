@@ -57,6 +57,7 @@ static const Rule rules[] = {
     {"-fb_probe", NEEDS, "-fb_view_probes", "name the file for the values at those points"},
     {"-fb_view_probes", NEEDS, "-fb_probe", "name the file that lists the points"},
     {"-fb_view_modes", NEEDS, "-fb_spectrum", "say how many modes to find"},
+    {"-fb_resume", NEEDS, "-fb_report", "name the report to go on from"},
     {"-fb_study_resume", NEEDS, "-fb_report", "name the report that holds the finished runs"}};
 
 /* A tube has ends, which -fb_sides then means. */

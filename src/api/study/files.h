@@ -7,8 +7,15 @@
 /* Writes the report and the table, with the run in progress if there is one. */
 PetscErrorCode FbStudyWriteReport(FbStudy study, const FbRun *unfinished);
 
-/* Writes the files of the solver's last run. One that failed leaves its iterates alone. */
+/* Removes the temporary files of a job that was killed. */
+PetscErrorCode FbStudySweep(FbStudy study);
+
+/* Writes the files of the solver's last run, all but the state. One that failed leaves its iterates alone. */
 PetscErrorCode FbStudyWriteResults(FbStudy study);
-FbListener     FbStudyListener(FbStudy study);
+
+/* Writes the state of that run: its result, or after a stop its last iterate, unless a checkpoint has that. */
+PetscErrorCode FbStudyWriteState(FbStudy study, const FbRun *run);
+
+FbListener FbStudyListener(FbStudy study);
 
 #endif

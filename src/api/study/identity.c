@@ -45,6 +45,7 @@ PetscErrorCode FbStudyRequireSameProblem(FbStudy study, FbFile file, const FbRep
 {
   const FbReport           *now     = &study->report;
   const FbReportList *const lists[] = {&now->options, &earlier->options, &now->inputs, &earlier->inputs};
+  const char               *kind    = earlier == &study->earlier ? "report" : "state";
   PetscBool                 overwrites;
 
   PetscFunctionBeginUser;
@@ -61,11 +62,10 @@ PetscErrorCode FbStudyRequireSameProblem(FbStudy study, FbFile file, const FbRep
           (by_digest ? Agree(&now->inputs, &earlier->inputs, name) : Agree(&now->options, &earlier->options, name)))
         continue;
       PetscCheck(!(by_digest && now_read && then_read), file.comm, PETSC_ERR_USER_INPUT,
-                 "%s: %s was made when the file of %s held something else; restore that file, or name a new report",
-                 file.option, file.path, name);
-      SETERRQ(file.comm, PETSC_ERR_USER_INPUT,
-              "%s: %s was made with another %s; restore that option, or name a new report", file.option, file.path,
-              name);
+                 "%s: %s was made when the file of %s held something else; restore that file, or name a new %s",
+                 file.option, file.path, name, kind);
+      SETERRQ(file.comm, PETSC_ERR_USER_INPUT, "%s: %s was made with another %s; restore that option, or name a new %s",
+              file.option, file.path, name, kind);
     }
   if (earlier->lacks_inputs && now->inputs.count)
     PetscCall(FbSolverTell(study->solver, FB_NEWS_WARNING,

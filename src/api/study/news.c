@@ -2,6 +2,9 @@
 
 #include "problem/singular_points.h"
 
+/* One job may be cut short by chance, and the next too. So many in a row show that the jobs are too short. */
+enum { MOST_IDLE_JOBS = 3 };
+
 typedef struct {
   char text[32];
 } Cell;
@@ -33,14 +36,35 @@ PetscErrorCode FbStudyTellRow(FbStudy study)
                            "degree", "elements", "unknowns", has_exact_curve ? "surface error" : "estimated error",
                            has_exact_curve ? "order" : "est. order", "solution error", "order", "iterations",
                            "seconds"));
-  PetscCall(
-      FbSolverTell(study->solver, FB_NEWS_NOTE,
-                   "%-11s %6" PetscInt_FMT " %11s %10" PetscInt_FMT "  %15s %10s  %14s %5s  %10" PetscInt_FMT " %8s%s",
-                   run->scheme, run->degree, Mesh(run->elements).text, run->unknowns,
-                   run->converged ? Number(3, PETSC_TRUE, error).text : "failed", Number(2, PETSC_FALSE, order).text,
-                   Number(3, PETSC_TRUE, run->converged ? run->solution_error : NAN).text,
-                   Number(2, PETSC_FALSE, run->solution_order).text, run->iterations,
-                   Number(3, PETSC_FALSE, run->seconds).text, run->converged && *run->doubt ? "  unresolved" : ""));
+  PetscCall(FbSolverTell(
+      study->solver, FB_NEWS_NOTE,
+      "%-11s %6" PetscInt_FMT " %11s %10" PetscInt_FMT "  %15s %10s  %14s %5s  %10" PetscInt_FMT " %8s%s", run->scheme,
+      run->degree, Mesh(run->elements).text, run->unknowns,
+      run->converged ? Number(3, PETSC_TRUE, error).text
+      : run->stopped ? "stopped"
+                     : "failed",
+      Number(2, PETSC_FALSE, order).text, Number(3, PETSC_TRUE, run->converged ? run->solution_error : NAN).text,
+      Number(2, PETSC_FALSE, run->solution_order).text, run->iterations, Number(3, PETSC_FALSE, run->seconds).text,
+      run->converged && *run->doubt ? "  unresolved" : ""));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TellHeading(FbStudy study)
+{
+  FbSolver solver = study->solver;
+
+  return FbSolverTell(solver, FB_NEWS_NOTE, "%17s %17s %17s %s", solver->wave ? "height" : solver->parameter,
+                      "curve min", "curve max",
+                      solver->wave ? "             flux              head" : "lowest eigenvalue");
+}
+
+PetscErrorCode FbStudyTellResumption(FbStudy study, const FbRun *saved)
+{
+  PetscFunctionBeginUser;
+  if (FbStudyHasLists(study)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbSolverTell(study->solver, FB_NEWS_NOTE, "Going on from %s, which holds %.1f seconds of work.",
+                         study->paths[FB_FILE_STATE], (double)saved->seconds));
+  if (saved->branch_count) PetscCall(TellHeading(study));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -51,9 +75,7 @@ PetscErrorCode FbStudyTellPoint(FbStudy study, PetscBool is_event)
   char                last[96];
 
   PetscFunctionBeginUser;
-  if (run->branch_count == 1)
-    PetscCall(FbSolverTell(study->solver, FB_NEWS_NOTE, "%17s %17s %17s %s", run->typed_parameter, "curve min",
-                           "curve max", run->is_wave ? "             flux              head" : "lowest eigenvalue"));
+  if (run->branch_count == 1) PetscCall(TellHeading(study));
   if (!run->is_wave) (void)snprintf(last, sizeof last, "%17.4e", (double)point.lowest_eigenvalue);
   else if (FbWaveIsDeep(&study->solver->wave->spec))
     (void)snprintf(last, sizeof last, "%17s %17.8g", "-", (double)point.head);
@@ -161,9 +183,27 @@ static const char *Failure(const FbRun *run)
   return run->branch_count && !run->is_wave ? "the continuation failed" : "no solution was found";
 }
 
+static void ConcludeStopped(FbStudy study, const FbRun *run)
+{
+  const char *state  = study->paths[FB_FILE_STATE];
+  const char *advice = "; -fb_resume goes on from its files";
+
+  if (!study->paths[FB_FILE_REPORT] || (!state && !FbStudyHasLists(study)))
+    advice =
+        state ? "; -fb_load starts from its last iterate" : "; with -fb_report and -fb_save, -fb_resume could go on";
+  else if (run->idle_jobs) advice = ", before it got any further; -fb_resume needs a longer job";
+  study->stopped = (PetscBool)(run->idle_jobs < MOST_IDLE_JOBS);
+  if (study->stopped) (void)snprintf(study->reason, sizeof study->reason, "%s%s", run->reason, advice);
+  else
+    (void)snprintf(study->reason, sizeof study->reason,
+                   "%s, and %d jobs in a row have got no further; give each more time or more ranks%s", run->reason,
+                   (int)run->idle_jobs, state ? "" : ", or -fb_save to go on within a run");
+}
+
 void FbStudyConclude(FbStudy study)
 {
   const FbReport *report = &study->report;
+  const FbRun    *last   = &report->runs[report->run_count - 1];
   const FbRun    *first  = NULL;
   int             failed = 0;
 
@@ -171,6 +211,7 @@ void FbStudyConclude(FbStudy study)
     if (!run->converged && !failed++) first = run;
   study->converged = (PetscBool)!first;
   if (!first) (void)snprintf(study->reason, sizeof study->reason, "every run converged");
+  else if (last->stopped) ConcludeStopped(study, last);
   else if (!FbStudyHasLists(study))
     (void)snprintf(study->reason, sizeof study->reason, "%s: %s", Failure(first), first->reason);
   else

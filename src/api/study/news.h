@@ -9,11 +9,14 @@
 PetscErrorCode FbStudyTellRow(FbStudy study);
 PetscErrorCode FbStudyTellPoint(FbStudy study, PetscBool is_event);
 
+/* Says where a saved run goes on, with the heading of its branch. */
+PetscErrorCode FbStudyTellResumption(FbStudy study, const FbRun *saved);
+
 PetscErrorCode FbStudyTellProgress(FbStudy study, const FbMethod *method, PetscReal residual);
 PetscErrorCode FbStudyTellSize(FbStudy study, const FbMethod *method, FbSize size);
 PetscErrorCode FbStudyWarnOfSuffixes(FbStudy study);
 
-/* Sets whether all runs converged, and the reason. */
+/* Sets whether all runs converged or one was stopped, and the reason. */
 void FbStudyConclude(FbStudy study);
 
 /* The files of the curves as they were understood, and the corners. */

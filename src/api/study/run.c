@@ -1,5 +1,6 @@
 /* The runs of a study, in turn. */
 #include "analysis/error/orders.h"
+#include "api/restart.h"
 #include "api/study/files.h"
 #include "api/study/news.h"
 #include "api/study/resume.h"
@@ -34,6 +35,7 @@ static PetscErrorCode Keep(FbStudy study, FbRun *run)
 static PetscErrorCode RecoverCurve(FbStudy study, PetscInt before, FbPreviousRun *previous)
 {
   const PetscInt eigenvalues = study->solver->eigenvalues;
+  FbListener    *listener    = &study->solver->recorder.listener;
 
   PetscFunctionBeginUser;
   if (!previous->elements || FbImprintExists(&previous->imprint) ||
@@ -41,28 +43,80 @@ static PetscErrorCode RecoverCurve(FbStudy study, PetscInt before, FbPreviousRun
     PetscFunctionReturn(PETSC_SUCCESS);
 
   study->solver->eigenvalues = 0;
+  listener->checkpoint       = NULL;
   const PetscErrorCode error = Solve(study, before);
 
   study->solver->eigenvalues = eigenvalues;
+  *listener                  = FbStudyListener(study);
   PetscCall(error);
   if (study->solver->recorder.run.converged)
     PetscCall(FbImprintTake(&study->solver->newton->system->patch.surface, &previous->imprint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode RunOne(FbStudy study, PetscInt k, const FbMethod *method, FbPreviousRun *previous)
+/* The results take a time that no poll can cut short. A job that has not got it leaves them to the next. */
+static PetscErrorCode StopBeforeResults(FbStudy study)
 {
-  FbSolver       solver = study->solver;
-  FbRun         *run    = &solver->recorder.run;
-  PetscErrorCode error;
+  FbSolver  solver = study->solver;
+  PetscBool writes = PETSC_FALSE, aborted;
 
   PetscFunctionBeginUser;
+  for (int kind = 0; kind < FB_FILE_COUNT; kind++)
+    if (study->paths[kind] && kind != FB_FILE_STATE && FbFileIsOfSolution((FbFileKind)kind)) writes = PETSC_TRUE;
+  if (!writes || !FbSolverHasResult(solver)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbInterruptPoll(solver->comm, &solver->interrupt, &aborted));
+  if (aborted) PetscCall(FbSolverConcludeIfAborted(solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A checkpoint gives way to the result only once the report has that, so that a kill in between loses nothing. The
+   report is written even if another file could not be. */
+static PetscErrorCode WriteFiles(FbStudy study, FbRun *run)
+{
+  const PetscBool state_waits = (PetscBool)(study->has_checkpoint && !run->stopped);
+  PetscErrorCode  error       = state_waits ? PETSC_SUCCESS : FbStudyWriteState(study, run);
+
+  PetscFunctionBeginUser;
+  if (!error) error = FbStudyWriteResults(study);
+  if (!run->stopped) study->has_advanced = PETSC_TRUE;
+  run->idle_jobs = study->has_advanced ? 0 : study->idle_jobs + 1;
+  PetscCall(Keep(study, run));
+  PetscCall(error);
+  if (state_waits) PetscCall(FbStudyWriteState(study, &study->report.runs[study->report.run_count - 1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveAndWrite(FbStudy study, PetscInt k, const FbMethod *method, FbPreviousRun *previous)
+{
+  FbSolver solver = study->solver;
+  FbRun   *run    = &solver->recorder.run;
+
+  PetscFunctionBeginUser;
+  if (solver->saved_run) PetscCall(FbStudyTellResumption(study, solver->saved_run->report.runs));
   PetscCall(Solve(study, k));
+  PetscCall(StopBeforeResults(study));
   if (run->converged && FbStudyHasLists(study))
     FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, FbOrdersCompare(previous, method, &solver->newton->system->patch, run));
-  if (!FbStudyHasLists(study)) PetscCall(FbSolverTell(solver, FB_NEWS_SOLVED, "%s", ""));
-  error = FbStudyWriteResults(study);
-  PetscCall(Keep(study, run)); /* even if another file could not be written */
+  if (!FbStudyHasLists(study) && !run->stopped) PetscCall(FbSolverTell(solver, FB_NEWS_SOLVED, "%s", ""));
+  PetscCall(WriteFiles(study, run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Checkpoints have a memo if there are both files for -fb_resume. */
+static PetscErrorCode RunOne(FbStudy study, PetscInt k, const FbMethod *method, FbPreviousRun *previous)
+{
+  FbSolver solver = study->solver;
+
+  PetscFunctionBeginUser;
+  solver->saved_run     = FbStudyFindCheckpoint(study, method);
+  study->has_checkpoint = (PetscBool)(solver->saved_run != NULL);
+  if (study->paths[FB_FILE_STATE] && study->paths[FB_FILE_REPORT])
+    PetscCall(FbMemoCreate(solver->saved_run ? &solver->saved_run->memo : NULL, &solver->recorder.memo));
+  const PetscErrorCode error = SolveAndWrite(study, k, method, previous);
+
+  solver->saved_run = NULL;
+  PetscCall(FbMemoDestroy(&solver->recorder.memo));
+  PetscCall(FbSavedRunClose(&study->saved)); /* which any run may have overwritten */
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -83,6 +137,9 @@ static PetscErrorCode RunAll(FbStudy study, FbPreviousRun *previous)
 
       FbRunInitialize(earlier); /* or the report would list it again, as one still to come */
       PetscCall(Keep(study, &taken));
+      if (!FbStudyHasLists(study))
+        PetscCall(FbSolverTell(study->solver, FB_NEWS_NOTE, "%s has the finished run, so nothing was solved.",
+                               study->paths[FB_FILE_REPORT]));
     } else {
       PetscCall(RecoverCurve(study, before, previous));
       PetscCall(RunOne(study, k, &method, previous));
@@ -105,6 +162,8 @@ PetscErrorCode FbStudyRun(FbStudy study)
   PetscCall(FbStudySetUp(study));
   if (!study->fits) PetscCall(FbStudyCheckMemory(study, &bytes));
   PetscCall(FbStudyWarnOfSuffixes(study));
+  if (study->resumes) PetscCall(FbStudySweep(study));
+  FbInterruptBegin(&study->solver->interrupt, PETSC_FALSE);
   if (study->paths[FB_FILE_OUTLINE])
     PetscCall(FbFileWrite(study->solver, FB_FILE_OUTLINE, study->paths[FB_FILE_OUTLINE], 0));
   PetscCall(PetscMalloc1(FbStudyPlannedRuns(study) + study->earlier.run_count + 1, &study->report.runs));

@@ -1,6 +1,7 @@
 #include "api/study/study.h"
 
 #include "api/options/declarations.h"
+#include "api/restart.h"
 
 PetscErrorCode FbStudyCreate(FbSolver solver, FbStudy *study)
 {
@@ -19,8 +20,8 @@ PetscErrorCode FbStudyForgetRuns(FbStudy study)
   study->report.run_count = 0;
   PetscCall(PetscFree(study->iterates.values));
   study->iterates  = (FbCurveTable){0};
-  study->converged = PETSC_FALSE;
-  study->reason[0] = '\0';
+  study->converged = study->stopped = study->has_advanced = PETSC_FALSE;
+  study->reason[0]                                        = '\0';
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -33,6 +34,7 @@ PetscErrorCode FbStudyDestroy(FbStudy *destroyed)
   PetscCall(FbStudyForgetRuns(study));
   PetscCall(FbReportFree(&study->report));
   PetscCall(FbReportFree(&study->earlier));
+  PetscCall(FbSavedRunClose(&study->saved));
   for (int kind = 0; kind < FB_FILE_COUNT; kind++) PetscCall(FbSolverSetText(&study->paths[kind], NULL));
   PetscCall(PetscFree(*destroyed));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -77,6 +79,14 @@ PetscErrorCode FbStudySetFile(FbStudy study, FbFileKind kind, const char path[])
   PetscFunctionBeginUser;
   PetscCall(FbFileRequireKind(study->solver, kind));
   PetscCall(FbSolverSetText(&study->paths[kind], path));
+  study->is_set_up = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudySetResume(FbStudy study, PetscBool resumes)
+{
+  PetscFunctionBeginUser;
+  study->resumes   = resumes;
   study->is_set_up = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -144,6 +154,13 @@ PetscErrorCode FbStudyGetResult(FbStudy study, PetscInt run, FbResult *result)
              "The study has finished %" PetscInt_FMT " runs, and none with the index %" PetscInt_FMT,
              study->report.run_count, run);
   *result = &study->report.runs[run];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbStudyGetStopped(FbStudy study, PetscBool *stopped)
+{
+  PetscFunctionBeginUser;
+  *stopped = study->stopped;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

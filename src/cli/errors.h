@@ -4,7 +4,7 @@
 
 #include "cli/settings.h"
 
-enum { FB_EXIT_SOLVED, FB_EXIT_UNSOLVED, FB_EXIT_BAD_INPUT };
+typedef enum { FB_EXIT_SOLVED, FB_EXIT_UNSOLVED, FB_EXIT_BAD_INPUT, FB_EXIT_STOPPED } FbExitCode;
 
 /* Pushes a handler that remembers the latest error and prints nothing: a caller may yet recover. */
 PetscErrorCode FbErrorsCatch(void);

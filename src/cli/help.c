@@ -25,7 +25,8 @@ static const char conclusion[] =
     "solver\n"
     "as they are. To list those that apply, give -help together with a problem: freebound -fb_flux 1 -help\n"
     "\n"
-    "Exit codes: 0 solved, 1 no solution was found, 2 bad input or a file that cannot be read or written.\n";
+    "Exit codes: 0 solved, 1 no solution was found, 2 bad input or a file that cannot be read or written,\n"
+    "3 stopped by -fb_wall_time, SIGTERM, SIGINT or SIGUSR1.\n";
 
 static PetscErrorCode ShowOption(const char name[])
 {

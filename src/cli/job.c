@@ -1,6 +1,7 @@
 #include "cli/job.h"
 
 #include "cli/progress.h"
+#include "cli/signals.h"
 #include "cli/startup.h"
 
 typedef struct {
@@ -31,22 +32,25 @@ static PetscErrorCode Print(FbNews kind, const char text[], void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Solve(Job *job, PetscBool *solved)
+static PetscErrorCode Solve(Job *job, FbExitCode *code)
 {
   const char *reason;
   PetscReal   bytes;
+  PetscBool   solved, stopped;
 
   PetscFunctionBeginUser;
   PetscCall(FbStudyCheckMemory(job->study, &bytes));
 
   PetscCall(FbStudyRun(job->study));
-  PetscCall(FbStudyGetConverged(job->study, solved, &reason));
-  if (*solved) PetscCall(FbOptionsWarnUnused());
+  PetscCall(FbStudyGetConverged(job->study, &solved, &reason));
+  PetscCall(FbStudyGetStopped(job->study, &stopped));
+  *code = solved ? FB_EXIT_SOLVED : stopped ? FB_EXIT_STOPPED : FB_EXIT_UNSOLVED;
+  if (solved) PetscCall(FbOptionsWarnUnused());
   else FbProgressFail(&job->progress, reason);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Work(Job *job, PetscBool *solved)
+static PetscErrorCode Work(Job *job, FbExitCode *code)
 {
   PetscBool checks = PETSC_FALSE, help;
 
@@ -63,21 +67,23 @@ static PetscErrorCode Work(Job *job, PetscBool *solved)
   if (checks) {
     PetscCall(FbStudyPreview(job->study));
     FbProgressPrint(&job->progress, "The input is valid. Nothing was solved.");
-    *solved = PETSC_TRUE;
-  } else PetscCall(Solve(job, solved));
+    *code = FB_EXIT_SOLVED;
+  } else PetscCall(Solve(job, code));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbJobRun(MPI_Comm comm, PetscBool *solved)
+PetscErrorCode FbJobRun(MPI_Comm comm, FbExitCode *code)
 {
   Job job = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(FbProgressStart(comm, &job.progress));
   PetscCall(FbSolverCreate(comm, &job.solver));
   PetscCall(FbSolverSetMonitor(job.solver, Print, &job));
+  PetscCall(FbSolverSetStopTest(job.solver, FbSignalsAskToStop, NULL));
+  PetscCall(FbSolverResetClock(job.solver, FbStartupElapsed()));
   PetscCall(FbStudyCreate(job.solver, &job.study));
-  const PetscErrorCode error = Work(&job, solved);
+  PetscCall(FbProgressStart(comm, &job.progress));
+  const PetscErrorCode error = Work(&job, code);
 
   FbProgressClear(&job.progress);
   /* After an error that other ranks may not have seen, nothing collective is safe. */

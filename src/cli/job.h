@@ -2,9 +2,9 @@
 #ifndef FB_CLI_JOB_H
 #define FB_CLI_JOB_H
 
-#include "base/compat.h"
+#include "cli/errors.h"
 
 /* If the job is not solved, prints the reason on the standard error. */
-PetscErrorCode FbJobRun(MPI_Comm comm, PetscBool *solved);
+PetscErrorCode FbJobRun(MPI_Comm comm, FbExitCode *code);
 
 #endif

@@ -4,9 +4,10 @@
 
 int main(int argc, char **argv)
 {
-  PetscBool      done = PETSC_FALSE, solved = PETSC_FALSE;
+  PetscBool      done  = PETSC_FALSE;
+  FbExitCode     code  = FB_EXIT_SOLVED;
   PetscErrorCode error = FbStartup(argc, argv, &done);
 
-  if (!error && !done) error = FbJobRun(PETSC_COMM_WORLD, &solved);
-  return FbShutdown(error, (PetscBool)(done || solved));
+  if (!error && !done) error = FbJobRun(PETSC_COMM_WORLD, &code);
+  return FbShutdown(error, code);
 }

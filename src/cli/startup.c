@@ -8,17 +8,33 @@
 #include "cli/errors.h"
 #include "cli/help.h"
 #include "cli/launch.h"
+#include "cli/signals.h"
 #include "cli/sources.h"
 
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <slepcsys.h>
+#include <time.h>
 #include <unistd.h>
 
 static FbSettings settings;
 static MPI_Comm   error_comm; /* for FbErrorsAnnounce() */
 static char       skip_rc_files[] = "-skip_petscrc";
+static double     began; /* on the monotonic clock */
+
+static double Seconds(clockid_t clock)
+{
+  struct timespec now = {0};
+
+  (void)clock_gettime(clock, &now);
+  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+PetscReal FbStartupElapsed(void)
+{
+  return Seconds(CLOCK_MONOTONIC) - began;
+}
 
 /* The ranks already fill the cores. OpenBLAS has started its threads before main(), and they spin until stopped. */
 static PetscBool UseOneBlasThread(void)
@@ -51,6 +67,7 @@ static PetscErrorCode Initialize(int count, char *arguments[], void (*on_closed_
   arguments[count++] = skip_rc_files;
   PetscCall(SlepcInitialize(&count, &arguments, NULL, NULL));
   (void)signal(SIGPIPE, on_closed_pipe);
+  FbSignalsCatch();
   return PETSC_SUCCESS;
 }
 
@@ -87,6 +104,7 @@ static PetscErrorCode Restart(char program[])
   int              count = 0;
   char           **arguments;
 
+  FbSignalsHold();
   PetscCall(SlepcFinalize());
   PetscCall(FbSettingsAllocate(&settings, (2 * (size_t)settings.count + 3) * sizeof *arguments, (void *)&arguments));
   arguments[count++] = program;
@@ -106,6 +124,8 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
 {
   int provided;
 
+  FbSignalsHold();
+  began = Seconds(CLOCK_MONOTONIC) - Seconds(CLOCK_THREAD_CPUTIME_ID); /* which loading the libraries has taken */
   OccupyClosedStreams();
   *done                      = PETSC_FALSE;
   const PetscBool one_thread = UseOneBlasThread();
@@ -151,16 +171,17 @@ static int ReportOutputError(void)
 }
 
 /* After an error PETSc is left as it is: its objects are half built, and its logs unbalanced. */
-int FbShutdown(PetscErrorCode error, PetscBool solved)
+int FbShutdown(PetscErrorCode error, FbExitCode outcome)
 {
   int code = ReportError(error);
 
+  FbSignalsHold(); /* the work is done */
   if (!code) code = ReportError(SlepcFinalize());
-  if (!code && solved) code = ReportOutputError();
+  if (!code && outcome == FB_EXIT_SOLVED) code = ReportOutputError();
   (void)MPI_Comm_free(&error_comm);
   (void)MPI_Finalize();
   FbSettingsFree(&settings);
-  return code ? code : solved ? FB_EXIT_SOLVED : FB_EXIT_UNSOLVED;
+  return code ? code : (int)outcome;
 }
 
 /* An option counts as used if any rank has looked it up: a rank without rows may build no inner solver. */

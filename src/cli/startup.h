@@ -1,12 +1,12 @@
 /* The program's way in and out: options into PETSc's database, and errors into one message and an exit code.
 
      PetscErrorCode error = FbStartup(argc, argv, &done);
-     if (!error && !done) error = Run(&solved);
-     return FbShutdown(error, done || solved); */
+     if (!error && !done) error = Run(&code);
+     return FbShutdown(error, code); */
 #ifndef FB_CLI_STARTUP_H
 #define FB_CLI_STARTUP_H
 
-#include "base/compat.h"
+#include "cli/errors.h"
 
 #include <freebound.h>
 
@@ -15,8 +15,11 @@
    reals, are not parsed yet. `done` is set if -help or -version has left nothing to do. */
 PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done);
 
+/* The seconds since the process began. */
+PetscReal FbStartupElapsed(void);
+
 /* Prints the message of `error`, finalises, and returns the exit code. Whoever fails to solve says why beforehand. */
-int FbShutdown(PetscErrorCode error, PetscBool solved);
+int FbShutdown(PetscErrorCode error, FbExitCode outcome);
 
 /* Once all formulas are parsed: refuses a -fb_let_ that was never looked up. */
 PetscErrorCode FbOptionsRefuseUnusedDefinitions(void);

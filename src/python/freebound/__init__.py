@@ -6,13 +6,14 @@
 from . import _native, _ranks
 from ._calls import check, follow, load, solve, study, wave
 from ._catalogue import Option, options
-from ._errors import FreeboundWarning, LibraryError, NoSolution, UnresolvedWarning
+from ._errors import FreeboundWarning, LibraryError, NoSolution, Stopped, UnresolvedWarning
 from ._fields import Fields, Table
 from ._results import Result, Study
 from ._waves import ShortCrestedWave, Wave
 
-__all__ = ["Fields", "FreeboundWarning", "LibraryError", "NoSolution", "Option", "Result", "ShortCrestedWave", "Study",
-           "Table", "UnresolvedWarning", "Wave", "check", "follow", "load", "options", "solve", "study", "wave"]
+__all__ = ["Fields", "FreeboundWarning", "LibraryError", "NoSolution", "Option", "Result", "ShortCrestedWave",
+           "Stopped", "Study", "Table", "UnresolvedWarning", "Wave", "check", "follow", "load", "options", "solve",
+           "study", "wave"]
 __version__ = _native.version()
 
 _ranks.start_if_parallel()

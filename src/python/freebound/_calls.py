@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _native
 from ._catalogue import find
-from ._errors import FreeboundWarning, NoSolution, UnresolvedWarning
+from ._errors import FreeboundWarning, NoSolution, Stopped, UnresolvedWarning
 from ._results import PathLike, Result, Study, keywords_path
 from ._settings import Settings, expand, lowered
 from ._solver import Solver, petsc_texts
@@ -21,6 +21,7 @@ Petsc = Optional[Mapping[str, Any]]
 
 WAVE_TOLERANCE = 1e-9  # in wavelengths
 LISTS = {"study_elements", "study_degrees", "study_schemes"}
+NOT_SAVED = {*LISTS, "study_resume", "resume", "wall_time", "probe"}
 
 
 def perform(task: str, keywords: Mapping[str, Any], petsc: Petsc, comm: Any, wave_tolerance: float = 0) -> Solver:
@@ -54,12 +55,13 @@ def run(keywords: dict[str, Any], petsc: Petsc, comm: Any, is_study: bool = Fals
                for keyword, value in lowered(keywords).items() if keyword != "load"}
     runs = solver.runs()
     # After resuming, the solver's last run need not be the study's.
-    last = None if keywords.get("study_resume") else runs[-1]
+    resumed = keywords.get("study_resume") or keywords.get("resume") and not solver.has_solved(runs[-1])
+    last = None if resumed else runs[-1]
     results = Study(kind(fields, solver if fields is last else None, options, solver.callbacks.notes)
                     for fields in runs)
     warn(solver, depth=2)
     if solver.failure():
-        raise NoSolution(solver.failure(), results if is_study else results[0])
+        raise (Stopped if solver.stopped() else NoSolution)(solver.failure(), results if is_study else results[0])
     return results if is_study else results[0]
 
 
@@ -122,6 +124,8 @@ def study(*, mesh: Any = None, petsc: Petsc = None, comm: Any = None, **options:
     if mesh is None and "study_elements" in options:  # as the program has them
         mesh = options.pop("elements", None)
     keywords = {**starting(options, "study_"), **expand({"elements": mesh})}
+    if "wall_time" in keywords and "study_resume" in keywords:  # A chain of jobs goes on within a run too.
+        keywords["resume"] = keywords.pop("study_resume")
     results: Study = run(keywords, petsc, comm, is_study=True)
     return results
 
@@ -145,7 +149,7 @@ def read_keywords(state: PathLike) -> dict[str, Any]:
     # Loading must not write the files of that run again.
     return {keyword: Path(value["path"]) if isinstance(value, dict) and "path" in value else value
             for keyword, value in saved.items()
-            if find(keyword)[1].kind != "output" and keyword not in {*LISTS, "study_resume", "probe"}}
+            if find(keyword)[1].kind != "output" and keyword not in NOT_SAVED}
 
 
 def load(path: PathLike, *, petsc: Petsc = None, comm: Any = None, **options: Any) -> Any:

@@ -10,6 +10,10 @@ class NoSolution(RuntimeError):
         self.result = result
 
 
+class Stopped(NoSolution):
+    """The run was stopped to keep within its `wall_time`. The same call with `resume=True` goes on from its files."""
+
+
 class LibraryError(RuntimeError):
     """Any other error of the library or of PETSc."""
 

@@ -193,8 +193,9 @@ class Settings:
             raise ValueError(f"{PREFIX}let_{name}: nothing uses it; check its spelling, or remove the definition")
 
     def refuse_conflicts(self) -> None:
-        if self.texts.get("study_resume") == "true" and self.functions:
-            raise ValueError("study_resume: a report cannot tell one callable from another, so give formulas")
+        for keyword in "resume", "study_resume":
+            if self.texts.get(keyword) == "true" and self.functions:
+                raise ValueError(f"{keyword}: a report cannot tell one callable from another, so give formulas")
         ffi, lib = load()
         listed = self.listed()
         names = [ffi.new("char[]", name.encode()) for name in listed]

@@ -141,6 +141,14 @@ class Solver:
         call("FbStudyGetConverged", self.study[0], converged, reason)
         return "" if converged[0] else decode(reason[0])
 
+    def stopped(self) -> bool:
+        return bool(ask("FbStudyGetStopped", "PetscBool", self.study[0]))
+
+    def has_solved(self, run: Mapping[str, Any]) -> bool:
+        """Whether this run is the solver's last, and not one that a report has kept. Their times tell them apart."""
+        result = ask("FbSolverGetResult", "FbResult", self.solver[0])
+        return bool(ask("FbResultGetReal", "PetscReal", result, b"seconds", 0) == run["seconds"])
+
     def runs(self) -> list[dict[str, Any]]:
         ffi, found = load()[0], []
         for index in range(ask("FbStudyGetRunCount", "PetscInt", self.study[0])):

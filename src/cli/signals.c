@@ -19,7 +19,7 @@ static void Mask(int how)
   sigset_t set;
 
   (void)sigemptyset(&set);
-  for (size_t k = 0; k < sizeof numbers / sizeof *numbers; k++) (void)sigaddset(&set, numbers[k]);
+  (void)sigaddset(&set, SIGTERM);
   (void)pthread_sigmask(how, &set, NULL);
 }
 

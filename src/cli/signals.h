@@ -4,10 +4,10 @@
 
 #include <freebound.h>
 
-/* PETSc sets its own handlers as it starts and ends. The signals wait from the first of these calls until the second,
-   which puts ours in place. Threads that start in between never get them. */
-void FbSignalsHold(void);
+/* PETSc sets its own handler of SIGTERM as it starts and ends. So that signal waits from FbSignalsHold() until
+   FbSignalsCatch() has put ours in place again, and threads that start in between never get it. */
 void FbSignalsCatch(void);
+void FbSignalsHold(void);
 
 /* Whether one has come to this process. It needs no context. */
 FbAbortTest FbSignalsAskToStop;

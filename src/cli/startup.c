@@ -124,6 +124,7 @@ PetscErrorCode FbStartup(int argc, char **argv, PetscBool *done)
 {
   int provided;
 
+  FbSignalsCatch();
   FbSignalsHold();
   began = Seconds(CLOCK_MONOTONIC) - Seconds(CLOCK_THREAD_CPUTIME_ID); /* which loading the libraries has taken */
   OccupyClosedStreams();

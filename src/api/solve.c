@@ -113,8 +113,11 @@ PetscErrorCode FbSolverConcludeIfAborted(FbSolver solver)
 
 static PetscErrorCode SolveRun(FbSolver solver, FbRestart *restart)
 {
+  PetscBool aborted; /* the loops are entered all the same, to leave an iterate */
+
   PetscFunctionBeginUser;
   FbInterruptBegin(&solver->interrupt, solver->in_series);
+  if (solver->problem) PetscCall(FbInterruptPoll(solver->comm, &solver->interrupt, &aborted));
   if (solver->saved_run) PetscCall(FbRestartLoad(solver, solver->saved_run, restart));
   if (solver->wave) PetscCall(FbSolveWave(solver));
   else if (*solver->parameter) PetscCall(FbSolveBranch(solver));

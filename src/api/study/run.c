@@ -57,6 +57,7 @@ static PetscErrorCode RecoverCurve(FbStudy study, PetscInt before, FbPreviousRun
 /* The results take a time that no poll can cut short. A job that has not got it leaves them to the next. */
 static PetscErrorCode StopBeforeResults(FbStudy study)
 {
+  enum { GRID_OVER_STATE = 7 }; /* a point of the .vts file has that many numbers, and the state one */
   FbSolver  solver = study->solver;
   PetscBool writes = PETSC_FALSE, aborted;
 
@@ -64,6 +65,7 @@ static PetscErrorCode StopBeforeResults(FbStudy study)
   for (int kind = 0; kind < FB_FILE_COUNT; kind++)
     if (study->paths[kind] && kind != FB_FILE_STATE && FbFileIsOfSolution((FbFileKind)kind)) writes = PETSC_TRUE;
   if (!writes || !FbSolverHasResult(solver)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (study->paths[FB_FILE_SOLUTION]) solver->interrupt.output *= 1 + GRID_OVER_STATE;
   PetscCall(FbInterruptPoll(solver->comm, &solver->interrupt, &aborted));
   if (aborted) PetscCall(FbSolverConcludeIfAborted(solver));
   PetscFunctionReturn(PETSC_SUCCESS);

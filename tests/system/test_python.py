@@ -382,3 +382,15 @@ def test_the_manuals_examples(page, capsys):
         exec("\n".join(blocks), {})
     output = capsys.readouterr().out
     assert output and "not converged" not in output and "None" not in output
+
+
+def test_a_run_that_is_out_of_time_is_resumed():
+    options = {**FLAT, "flux": 2, "report": "job.json", "save": "job.state", "resume": True}
+    with pytest.raises(fb.Stopped, match="wall_time") as stop:
+        fb.solve(**options, wall_time=1e-6)
+    assert stop.value.result.stopped and not stop.value.result.converged
+    result = fb.solve(**options, wall_time=600)
+    assert result.u(0.5, 0.25) == pytest.approx(0.5)
+    assert fb.solve(**options).seconds == result.seconds
+    with pytest.raises(ValueError, match="resume: a report cannot tell"):
+        fb.solve(**{**options, "flux": lambda x: 2})

@@ -166,6 +166,19 @@ static PetscErrorCode WritesToAPipe(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SweepsOnlyItsOwnLeftovers(void)
+{
+  FbDraft own, other;
+
+  PetscFunctionBeginUser;
+  if (Rank() != 0) PetscFunctionReturn(PETSC_SUCCESS);
+  CHECK(!FbDraftOpen("own", &own) && !close(own.descriptor) && !FbDraftOpen("other", &other));
+  FbDraftSweep("./own");
+  CHECK(access(own.temporary, F_OK) && !access(other.temporary, F_OK));
+  FbDraftDiscard(&other);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* As in a batch job, whose standard output is a log that must not be replaced. */
 static PetscErrorCode AppendsToTheStandardOutput(void)
 {
@@ -185,4 +198,4 @@ static PetscErrorCode AppendsToTheStandardOutput(void)
 }
 
 TEST_MAIN(ReplacesAndKeepsPermissions, SurvivesAKill, SurvivesAFullDisk, SurvivesAFailureOnOneRank, RefusesBadPaths,
-          FollowsLinks, WritesToAPipe, AppendsToTheStandardOutput)
+          FollowsLinks, WritesToAPipe, SweepsOnlyItsOwnLeftovers, AppendsToTheStandardOutput)

@@ -142,17 +142,33 @@ static PetscErrorCode Solves(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* This coarse mesh has its fold below e, so the finer ones have no solution, and the result is the first. */
+static PetscErrorCode ToleranceThatFails(void)
+{
+  return CheckChain("-fb_domain annulus -fb_fixed_curve 1 -fb_flux 2.7 -fb_initial_curve 0.45 -fb_scheme collocation "
+                    "-fb_degree 2 -fb_elements 4 -fb_homotopy never -fb_tolerance 1e-4",
+                    20);
+}
+
 static PetscErrorCode Branches(void)
 {
   PetscFunctionBeginUser;
   PetscCall(CheckChain(CHANNEL "-fb_elements 8,4 -fb_continue_switch 1 -fb_continue_steps 8", 6));
+  PetscCall(CheckChain("-fb_sides neumann -fb_length 0.2 -fb_elements 4 -fb_flux 1/y+(y-1)^2+p^2-0.04 -fb_let_p 0 "
+                       "-fb_initial_curve 1.2 -fb_continue p -fb_continue_to 1",
+                       5)); /* closed */
   PetscCall(CheckChain(RING "-fb_elements 8,4 -fb_continue_events 1 -fb_continue_step 0.2 -fb_tolerance 1e-4", 6));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Waves(void)
 {
-  return CheckChain("-fb_wave_height 0.3 -fb_length 6 -fb_elements 32,16", 8);
+  PetscFunctionBeginUser;
+  PetscCall(CheckChain("-fb_wave_height 0.3 -fb_length 6 -fb_elements 32,16", 8));
+  PetscCall(CheckChain(
+      "-fb_wave_height 0.45 -fb_length 1 -fb_wave_depth inf -fb_wave_gravity 0 -fb_wave_tension 1 -fb_elements 16,8",
+      8)); /* on parametrisations */
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(Solves, Branches, Waves)
+TEST_MAIN(Solves, ToleranceThatFails, Branches, Waves)

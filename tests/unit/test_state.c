@@ -77,6 +77,16 @@ static FbStateHeader Solid(FbSides sides, PetscInt along, PetscInt lateral, Pets
   return header;
 }
 
+static FbStateHeader Checkpoint(FbStateHeader header)
+{
+  static char memo[] = "a memo of three words";
+
+  header.memo       = memo;
+  header.memo_words = 3;
+  header.has_secant = PETSC_TRUE;
+  return header;
+}
+
 static PetscErrorCode Save(const char path[], const FbStateHeader *header, int axis, PetscReal factor)
 {
   const FbStateBody body = Slab(header, axis);
@@ -85,6 +95,11 @@ static PetscErrorCode Save(const char path[], const FbStateHeader *header, int a
     const FbBox box = BoxOf(header, a, body.box);
 
     for (PetscInt k = 0; k < FbBoxSize(box, 0, FB_MAX_AXES); k++) body.values[a][k] = factor * Coefficient(a, box, k);
+  }
+  for (int a = 0; a < FB_STATE_SECANT_ARRAYS; a++) {
+    const FbBox box = BoxOf(header, a, body.box);
+
+    for (PetscInt k = 0; k < FbBoxSize(box, 0, FB_MAX_AXES); k++) body.secant[a][k] = -Coefficient(a, box, k);
   }
   return FbStateWrite(WORLD, "-test", path, header, &body);
 }
@@ -101,6 +116,11 @@ static PetscErrorCode Restore(const char path[], int axis, FbStateHeader *header
     const FbBox box = BoxOf(header, a, body.box);
 
     for (PetscInt k = 0; k < FbBoxSize(box, 0, FB_MAX_AXES); k++) CHECK(body.values[a][k] == Coefficient(a, box, k));
+  }
+  for (int a = 0; a < FB_STATE_SECANT_ARRAYS && header->has_secant; a++) {
+    const FbBox box = BoxOf(header, a, body.box);
+
+    for (PetscInt k = 0; k < FbBoxSize(box, 0, FB_MAX_AXES); k++) CHECK(body.secant[a][k] == -Coefficient(a, box, k));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -124,6 +144,7 @@ static PetscErrorCode RoundTrip(FbStateHeader saved, int axis)
   for (PetscInt i = 0; i < size[0] && !FbStateIs3D(&read); i++)
     CHECK(read.shift[i] == saved.shift[i] && read.height[i] == saved.height[i]);
   CHECK(read.parameter_count == 1 && !strcmp(read.parameters[0].name, "head") && read.parameters[0].value == 1.5);
+  CHECK(read.has_secant == saved.has_secant && (saved.memo ? !strcmp(read.memo, saved.memo) : !read.memo));
   CHECK(read.tangent_count == 2 && read.tangent[0] == 0.5 && read.tangent[1] == -0.25);
   PetscCall(FbStateHeaderFree(&read));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -134,6 +155,8 @@ static PetscErrorCode LoadsOnAnyPartition(void)
   PetscFunctionBeginUser;
   for (int axis = 0; axis < FB_MAX_AXES; axis++) {
     PetscCall(RoundTrip(Solid(FB_SIDES_PERIODIC, 1, 1, 1), axis));
+    PetscCall(RoundTrip(Checkpoint(Solid(FB_SIDES_NEUMANN, 3, 2, 4)), axis));
+    PetscCall(RoundTrip(Checkpoint(Sample(FB_SIDES_NEUMANN, 5, 3)), axis));
     PetscCall(RoundTrip(Solid(FB_SIDES_NEUMANN, 7, 4, 5), axis));
     PetscCall(RoundTrip(Sample(FB_SIDES_PERIODIC, 1, 1), axis));
     PetscCall(RoundTrip(Sample(FB_SIDES_NEUMANN, 7, 5), axis));
@@ -203,9 +226,12 @@ static PetscErrorCode CheckDamage(FbStateHeader header)
   Contents *file = Load("state");
   for (size_t k = 0; k < file->size; k++) {
     const char  bit  = (char)(1 << k % 7);
-    const char *flaw = k < 8                                  ? "'bad' is not a Freebound state"
-                       : k < (FbStateIs3D(&header) ? 88 : 72) ? "'bad' "
-                                                              : "'bad' is corrupt";
+    const char *flaw = k < 8 ? "'bad' is not a Freebound state"
+                       : k < (header.memo            ? 104
+                              : FbStateIs3D(&header) ? 88
+                                                     : 72)
+                           ? "'bad' "
+                           : "'bad' is corrupt";
 
     PetscCall(CheckRefused(file->bytes, k, k < 8 ? flaw : "'bad' is cut short"));
     file->bytes[k] ^= bit;
@@ -225,6 +251,7 @@ static PetscErrorCode RefusesDamageByName(void)
   PetscFunctionBeginUser;
   PetscCall(CheckDamage(Sample(FB_SIDES_PERIODIC, 2, 1)));
   PetscCall(CheckDamage(Solid(FB_SIDES_PERIODIC, 1, 1, 1)));
+  PetscCall(CheckDamage(Checkpoint(Sample(FB_SIDES_PERIODIC, 2, 1))));
   CHECK_RAISES(Restore("missing", 0, &header), PETSC_ERR_FILE_OPEN, "cannot read 'missing'");
   CHECK_RAISES(Restore(".", 0, &header), PETSC_ERR_FILE_OPEN, "name an ordinary file");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -6,6 +6,7 @@
 
 #include "api/checkpoint.h"
 #include "api/export/export.h"
+#include "base/draft.h"
 #include "base/events.h"
 #include "base/output.h"
 #include "base/same_file.h"
@@ -70,7 +71,8 @@ static PetscInt CountEarlier(const FbRun *run, FbPvd listed)
   return count;
 }
 
-/* Makes the folder, and leaves in the collection and on the disk only the earlier points of this run. */
+/* Makes the folder, and leaves in the collection and on the disk only the earlier points of this run. A job that was
+   killed at this point may have left drafts of its files. */
 static PetscErrorCode Prune(FbFile file, const FbRun *run, FbPvd *collection)
 {
   const FbPvdPath folder = FbPvdFolder(file.path);
@@ -86,7 +88,10 @@ static PetscErrorCode Prune(FbFile file, const FbRun *run, FbPvd *collection)
                                  outcome == EEXIST ? 0 : outcome));
   collection->count = outcome == EEXIST ? CountEarlier(run, *collection) : 0;
   if (collection->count < listed) PetscCall(FbPvdWrite(file, *collection));
-  for (PetscInt k = collection->count; k < listed && rank == 0; k++) {
+  if (rank) PetscFunctionReturn(PETSC_SUCCESS);
+  FbDraftSweep(FbPvdGrid(file.path, run->branch_count - 1).text);
+  FbDraftSweep(FbPvdState(file.path, run->event_count).text);
+  for (PetscInt k = collection->count; k < listed; k++) {
     if (collection->entries[k].event) (void)unlink(FbPvdState(file.path, collection->entries[k].event).text);
     (void)unlink(FbPvdGrid(file.path, collection->entries[k].point).text);
   }

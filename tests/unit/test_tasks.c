@@ -232,5 +232,25 @@ static PetscErrorCode StudyChecksAgainAfterChanges(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode StudyWritesASeries(void)
+{
+  FbSolver solver;
+  FbStudy  study;
+
+  PetscFunctionBeginUser;
+  PetscCall(CreateFlat(&solver));
+  PetscCall(FbStudyCreate(solver, &study));
+  PetscCall(FbStudySetFile(study, FB_FILE_SERIES, "series.pvd"));
+  CHECK_BAD_INPUT(FbStudyRun(study), "it needs a branch");
+  PetscCall(FbSolverSetBranch(solver, "g", 2.5));
+  PetscCall(FbSolverSetBranchSteps(solver, 0.3, 1, 0));
+  PetscCall(FbStudyRun(study));
+  ON_RANK_0(strstr(Load("series.pvd")->bytes, "timestep=\"1\" file=\"series/point_0001.vts\""));
+  CHECK_BAD_INPUT(FbSolverWrite(solver, FB_FILE_SERIES, "series.pvd", 0), "only a study");
+  PetscCall(FbStudyDestroy(&study));
+  PetscCall(FbSolverDestroy(&solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 TEST_MAIN(BranchRepeatsResumesAndIsLeft, SpectrumAndFiles, WaveReplacesTheData, WaveTakesOptionsAndIsEvaluated,
-          StudyFindsOrders, StudyChecksAgainAfterChanges)
+          StudyFindsOrders, StudyChecksAgainAfterChanges, StudyWritesASeries)

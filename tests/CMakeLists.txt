@@ -75,4 +75,5 @@ foreach(label system install)
   endforeach()
 endforeach()
 # A stage of their own keeps the main one short.
-set_property(TEST system.trust system.wave_families system.continuation system.long_jobs PROPERTY LABELS sweep)
+set_property(TEST system.trust system.wave_families system.continuation system.long_jobs unit.resume.3
+  PROPERTY LABELS sweep)

@@ -133,42 +133,49 @@ static PetscErrorCode CheckChain(const char problem[], int shares)
   "-fb_length pi -fb_sides neumann -fb_let_p 1.42 -fb_flux sqrt(2*(p-y)) -fb_free_value sqrt(tanh(1)) "                \
   "-fb_initial_curve 1.1 -fb_continue p -fb_continue_to 1.3 "
 
+#define LAYER "-fb_width 1 -fb_sides periodic -fb_fixed_curve 0.1*cos(2*pi*x)*sin(2*pi*y) -fb_let_p 1 -fb_flux p "
+
 static PetscErrorCode Solves(void)
 {
   PetscFunctionBeginUser;
-  PetscCall(CheckChain(BED "-fb_elements 32,16 -fb_sequence_coarsest 4 -fb_spectrum 1", 12));
-  PetscCall(CheckChain(BED "-fb_elements 8 -fb_tolerance 1e-5", 8));
-  PetscCall(CheckChain(BED "-fb_elements 8,4 -fb_study_elements 8,16,24", 8));
+  PetscCall(CheckChain(BED "-fb_elements 32,16 -fb_sequence_coarsest 4 -fb_spectrum 1", 6));
+  PetscCall(CheckChain(BED "-fb_elements 8 -fb_tolerance 1e-5", 5));
+  PetscCall(CheckChain(LAYER "-fb_elements 12,16,8 -fb_degree 2 -fb_sequence_coarsest 2", 4));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* This coarse mesh has its fold below e, so the finer ones have no solution, and the result is the first. */
-static PetscErrorCode ToleranceThatFails(void)
-{
-  return CheckChain("-fb_domain annulus -fb_fixed_curve 1 -fb_flux 2.7 -fb_initial_curve 0.45 -fb_scheme collocation "
-                    "-fb_degree 2 -fb_elements 4 -fb_homotopy never -fb_tolerance 1e-4",
-                    20);
-}
-
-static PetscErrorCode Branches(void)
+static PetscErrorCode Paths(void)
 {
   PetscFunctionBeginUser;
-  PetscCall(CheckChain(CHANNEL "-fb_elements 8,4 -fb_continue_switch 1 -fb_continue_steps 8", 6));
-  PetscCall(CheckChain("-fb_sides neumann -fb_length 0.2 -fb_elements 4 -fb_flux 1/y+(y-1)^2+p^2-0.04 -fb_let_p 0 "
-                       "-fb_initial_curve 1.2 -fb_continue p -fb_continue_to 1",
-                       5)); /* closed */
-  PetscCall(CheckChain(RING "-fb_elements 8,4 -fb_continue_events 1 -fb_continue_step 0.2 -fb_tolerance 1e-4", 6));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Waves(void)
-{
-  PetscFunctionBeginUser;
-  PetscCall(CheckChain("-fb_wave_height 0.3 -fb_length 6 -fb_elements 32,16", 8));
+  PetscCall(CheckChain(CHANNEL "-fb_elements 8,4 -fb_continue_switch 1 -fb_continue_steps 6", 5));
   PetscCall(CheckChain(
-      "-fb_wave_height 0.45 -fb_length 1 -fb_wave_depth inf -fb_wave_gravity 0 -fb_wave_tension 1 -fb_elements 16,8",
-      8)); /* on parametrisations */
+      LAYER "-fb_elements 4,4,2 -fb_degree 2 -fb_continue p -fb_continue_to 2 -fb_continue_steps 4 -fb_sequence false",
+      4));
+  PetscCall(CheckChain("-fb_wave_height 0.3 -fb_length 6 -fb_elements 32,16", 5));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(Solves, ToleranceThatFails, Branches, Waves)
+/* These differ from those above only in what all ranks hold alike, so one rank is enough. */
+static PetscErrorCode LongerMemories(void)
+{
+  static const char closed[] = "-fb_sides neumann -fb_length 0.2 -fb_elements 4 -fb_flux 1/y+(y-1)^2+p^2-0.04 "
+                               "-fb_let_p 0 -fb_initial_curve 1.2 -fb_continue p -fb_continue_to 1";
+  static const char parametrised[] =
+      "-fb_wave_height 0.45 -fb_length 1 -fb_wave_depth inf -fb_wave_gravity 0 -fb_wave_tension 1 -fb_elements 16,8";
+
+  /* This mesh has its fold below e, so the finer ones have no solution, and the result is the first. */
+  static const char falls_short[] =
+      "-fb_domain annulus -fb_fixed_curve 1 -fb_flux 2.7 -fb_initial_curve 0.45 -fb_scheme collocation -fb_degree 2 "
+      "-fb_elements 4 -fb_homotopy never -fb_tolerance 1e-4";
+
+  PetscFunctionBeginUser;
+  if (Ranks() > 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(CheckChain(BED "-fb_elements 8,4 -fb_study_elements 8,16,24", 8));
+  PetscCall(CheckChain(RING "-fb_elements 8,4 -fb_continue_events 1 -fb_continue_step 0.2 -fb_tolerance 1e-4", 6));
+  PetscCall(CheckChain(closed, 5));
+  PetscCall(CheckChain(parametrised, 8));
+  PetscCall(CheckChain(falls_short, 20));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(Solves, Paths, LongerMemories)

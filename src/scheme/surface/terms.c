@@ -120,15 +120,17 @@ static PetscReal SecondSlope(const FbSurfacePoint *point)
 }
 
 /* A short ripple w changes the balance by (c₂ k² + c₁ |k| + c₀) w. Where u = h it changes u by -(flux - ∂n h) w at a
-   fixed point, and where the flux is given, by as much as changes u_s by -u_s |k| w. */
+   fixed point. Where the flux g is given it changes that by w ∂n g, and u by as much as changes u_s by -u_s |k| w. */
 static void DeriveBalance(FbSurfacePoint *point)
 {
   const PetscReal *F = point->F, depth = point->problem->depth, flux = FbSurfacePointFlux(point),
                   h_n      = AlongNormal(point, Gradient(point->h));
   const FbVec3    within   = FbShellGradient(&point->shell, point->u + 1);
   const PetscReal by_slope = F[FB_DFLUX] + AlongNormal(point, ByGradient(F));
-  const PetscReal c0       = AlongNormal(point, Gradient(F)) + F[FB_DU] * (Has(point, FB_FLUX) ? flux : h_n) +
-                       (point->problem->is_tangent ? by_slope * SecondSlope(point) : 0);
+  const PetscReal by_field =
+      Has(point, FB_FLUX) ? F[FB_DU] * flux + by_slope * AlongNormal(point, Gradient(point->g)) : F[FB_DU] * h_n;
+  const PetscReal c0 =
+      AlongNormal(point, Gradient(F)) + by_field + (point->problem->is_tangent ? by_slope * SecondSlope(point) : 0);
   const PetscReal c1       = Has(point, FB_FLUX) ? -FbDot3(ByGradient(F), within) : -by_slope * (flux - h_n);
   const PetscReal leads[3] = {c0 * depth, c1, F[FB_DCURVATURE] / depth},
                   least    = PETSC_SMALL * point->problem->balance_scale;

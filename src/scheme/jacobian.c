@@ -76,6 +76,19 @@ static PetscErrorCode UpdateColumn(FbSystem *system, Vec x, PetscInt scalar, Vec
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode UpdateMultiplierColumn(const FbSystem *system, PetscInt scalar, Vec column)
+{
+  PetscReal *equations;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecZeroEntries(column));
+  PetscCall(VecGetArray(column, &equations));
+  FbScalarsAddColumn(&system->scalars, &system->layout, scalar, equations);
+  FbSystemCombineDirichlet(system, NULL, 0, equations);
+  PetscCall(VecRestoreArray(column, &equations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
 {
   FbSystem *system = jacobian->system;
@@ -84,7 +97,8 @@ static PetscErrorCode Update(FbJacobian *jacobian, Vec x, FbFault *fault)
   *fault = (FbFault){0};
   PetscCall(MatDestroy(&jacobian->assembled));
   for (PetscInt k = 0; k < system->scalars.count; k++)
-    PetscCall(UpdateColumn(system, x, k, jacobian->columns[k], fault));
+    if (system->scalars.scalar[k].parameter) PetscCall(UpdateColumn(system, x, k, jacobian->columns[k], fault));
+    else PetscCall(UpdateMultiplierColumn(system, k, jacobian->columns[k]));
   PetscCall(FbLogBegin(FB_LOG_LINEARIZE));
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbVolumeLinearize(&jacobian->volume, fault));

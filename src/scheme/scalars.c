@@ -99,6 +99,11 @@ static PetscErrorCode SetEquations(const FbLayout *layout, PetscInt count, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscInt LoadedRow(const FbScalar *scalar, const FbLayout *layout, PetscInt i)
+{
+  return scalar->loads_curve ? layout->u_count + i : FbLayoutTop(layout, i);
+}
+
 PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,
                                  const FbMotion *motion, PetscReal equations[])
 {
@@ -113,8 +118,7 @@ PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layou
     for (PetscInt i = 0; i < layout->s_count; i++) {
       const FbBaseIndex index = FbBaseIndexOf(patch->space.own, i);
 
-      equations[scalar->loads_curve ? layout->u_count + i : FbLayoutTop(layout, i)] +=
-          scalars->values[k] * scalar->load[i];
+      equations[LoadedRow(scalar, layout, i)] += scalars->values[k] * scalar->load[i];
       shares[k] += scalar->on_top[i] *
                    *FbGhostedAt(&patch->u, index.i, index.j, patch->space.axis[FB_ACROSS].size - 1) /
                    patch->problem->value_scale;
@@ -124,6 +128,16 @@ PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layou
   }
   PetscCall(SetEquations(layout, scalars->count, shares, equations));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbScalarsAddColumn(const FbScalars *scalars, const FbLayout *layout, PetscInt k, PetscReal equations[])
+{
+  const FbScalar *scalar = &scalars->scalar[k];
+
+  for (PetscInt i = 0; i < layout->s_count; i++)
+    equations[LoadedRow(scalar, layout, i)] += scalar->load[i] / layout->scalar_weight;
+  for (PetscInt l = 0; l < layout->scalar_count; l++)
+    equations[FbLayoutFirstScalar(layout) + l] += scalars->scalar[l].on_scalars[k];
 }
 
 PetscErrorCode FbScalarsLinearize(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,

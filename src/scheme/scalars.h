@@ -57,6 +57,9 @@ PetscErrorCode FbScalarsAimThrough(FbScalars *scalars, const FbLayout *layout, P
 PetscErrorCode FbScalarsResidual(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,
                                  const FbMotion *motion, PetscReal equations[]);
 
+/* Adds the derivative of all that by the entry of multiplier k, in which it is linear. */
+void FbScalarsAddColumn(const FbScalars *scalars, const FbLayout *layout, PetscInt k, PetscReal equations[]);
+
 /* The derivatives of those equations by this rank's u, s and q, one equation after another. */
 PetscErrorCode FbScalarsLinearize(const FbScalars *scalars, const FbLayout *layout, const FbPatch *patch,
                                   const FbMotion *motion, PetscReal gradients[]);

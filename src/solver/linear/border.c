@@ -72,7 +72,7 @@ PetscErrorCode FbBorderCreate(const FbJacobian *jacobian, const FbElimination *e
 
   PetscFunctionBeginUser;
   *created = NULL;
-  if (!count || jacobian->system->scalars.first_unknown) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!count) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscNew(&self));
   *created = self;
   *self    = (struct FbBorderData){.jacobian = jacobian, .count = count};

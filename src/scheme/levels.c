@@ -155,29 +155,35 @@ PetscErrorCode FbLevelsCreateRestriction(const FbSystem *coarse, const FbSystem 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbLevelsTransfer(const FbSystem *from, Vec x, const FbSystem *to, Vec y)
+{
+  const FbLayout  *given = &from->layout, *layout = &to->layout;
+  const PetscReal *source;
+  PetscReal       *target;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(x, &source));
+  PetscCall(VecGetArrayWrite(y, &target));
+  PetscCall(FbTransferField(SpaceOf(from, U), source, SpaceOf(to, U), target));
+  PetscCall(FbTransferSurface(SpaceOf(from, S), FbLayoutS(given, source), SpaceOf(to, S), FbLayoutS(layout, target)));
+  if (layout->has_q)
+    PetscCall(FbTransferSurface(SpaceOf(from, Q), FbLayoutQ(given, source), SpaceOf(to, Q), FbLayoutQ(layout, target)));
+  for (PetscInt k = 0; k < layout->scalar_count; k++)
+    target[FbLayoutFirstScalar(layout) + k] =
+        k < given->scalar_count ? source[FbLayoutFirstScalar(given) + k] * layout->scalar_weight / given->scalar_weight
+                                : 0;
+  PetscCall(VecRestoreArrayWrite(y, &target));
+  PetscCall(VecRestoreArrayRead(x, &source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Inject(Mat matrix, Vec x, Vec y)
 {
-  const Levels    *levels;
-  const PetscReal *from;
-  PetscReal       *to;
+  const Levels *levels;
 
   PetscFunctionBeginUser;
   PetscCall(MatShellGetContext(matrix, &levels));
-  const FbLayout *coarse = &levels->coarse->layout, *fine = &levels->fine->layout;
-
-  PetscCall(VecGetArrayRead(x, &from));
-  PetscCall(VecGetArrayWrite(y, &to));
-  PetscCall(FbTransferField(SpaceOf(levels->fine, U), from, SpaceOf(levels->coarse, U), to));
-  PetscCall(FbTransferSurface(SpaceOf(levels->fine, S), FbLayoutS(fine, from), SpaceOf(levels->coarse, S),
-                              FbLayoutS(coarse, to)));
-  if (fine->has_q)
-    PetscCall(FbTransferSurface(SpaceOf(levels->fine, Q), FbLayoutQ(fine, from), SpaceOf(levels->coarse, Q),
-                                FbLayoutQ(coarse, to)));
-  for (PetscInt k = 0; k < fine->scalar_count; k++)
-    to[FbLayoutFirstScalar(coarse) + k] =
-        from[FbLayoutFirstScalar(fine) + k] * coarse->scalar_weight / fine->scalar_weight;
-  PetscCall(VecRestoreArrayWrite(y, &to));
-  PetscCall(VecRestoreArrayRead(x, &from));
+  PetscCall(FbLevelsTransfer(levels->fine, x, levels->coarse, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -17,7 +17,11 @@ PetscErrorCode FbLevelsCreateInterpolation(const FbSystem *coarse, const FbSyste
 /* From fine equations to coarse ones. It is the transpose, but that a Dirichlet row takes a mean of Dirichlet rows. */
 PetscErrorCode FbLevelsCreateRestriction(const FbSystem *coarse, const FbSystem *fine, PetscBool u_alone, Mat *matrix);
 
-/* From fine unknowns to coarse ones, by interpolation at Greville points. The systems must outlive it. */
+/* Unknowns, or a change in them, on any other mesh, by interpolation at its Greville points. Scalars that the first
+   system lacks are zero. */
+PetscErrorCode FbLevelsTransfer(const FbSystem *from, Vec x, const FbSystem *to, Vec y);
+
+/* That from fine unknowns to coarse ones, as a matrix. The systems must outlive it. */
 PetscErrorCode FbLevelsCreateInjection(const FbSystem *coarse, const FbSystem *fine, Mat *matrix);
 
 #endif

@@ -296,6 +296,14 @@ PetscErrorCode FbMeasureRun(const FbSystem *system, FbRun *run)
   PetscCall(FbMeasureExtremes(patch, &run->curve_min, &run->curve_max));
   PetscCall(MeasureIntegrals(system, run));
   run->surface_error_max = run->solution_error = run->gradient_error = run->solution_error_max = NAN;
+  PetscCall(FbLogEnd(FB_LOG_NORMS));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbMeasureErrors(const FbPatch *patch, FbRun *run)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbLogBegin(FB_LOG_NORMS));
   if (patch->problem->fields[FB_EXACT_CURVE]) PetscCall(FindLargestSurfaceError(patch, &run->surface_error_max));
   if (patch->problem->fields[FB_EXACT_SOLUTION]) FB_CALL_UNTRAPPED(MeasureSolutionErrors(patch, run));
   PetscCall(FbLogEnd(FB_LOG_NORMS));

@@ -14,8 +14,10 @@ PetscErrorCode FbMeasureDatum(const FbPatch *patch, FbDatum datum, PetscInt per_
 /* ∫ g over the free curve plus ∫ f over the domain: by Green's theorem, what flows in through the other boundaries. */
 PetscErrorCode FbMeasureInflow(const FbPatch *patch, PetscReal *inflow);
 
-/* The errors, the extremes, the integrals and the unknown parameters, of the unpacked state. */
+/* The extremes, the integrals, the unknown parameters and the errors on the surface, of the unpacked state. The second
+   adds the errors that cost as much as a Newton step: those of u, and the largest. */
 PetscErrorCode FbMeasureRun(const FbSystem *system, FbRun *run);
+PetscErrorCode FbMeasureErrors(const FbPatch *patch, FbRun *run);
 
 /* The greatest slope of the free curve against the normal of its rulings. */
 PetscErrorCode FbMeasureSlope(const FbPatch *patch, PetscReal *slope);

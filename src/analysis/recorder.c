@@ -122,12 +122,27 @@ void FbRecorderRestart(FbRecorder *recorder, FbNewton *newton)
   newton->iterations = newton->linear_iterations = 0;
 }
 
-PetscErrorCode FbRecorderMeasure(FbRecorder *recorder, const FbNewton *newton)
+PetscErrorCode FbRecorderMeasurePoint(FbRecorder *recorder, const FbNewton *newton)
 {
   PetscFunctionBeginUser;
   recorder->run.iterations        = newton->iterations;
   recorder->run.linear_iterations = newton->linear_iterations;
   FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, FbMeasureRun(newton->system, &recorder->run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRecorderMeasureErrors(FbRecorder *recorder, const FbNewton *newton)
+{
+  PetscFunctionBeginUser;
+  FB_CALL_IN_STAGE(FB_STAGE_ANALYSIS, FbMeasureErrors(&newton->system->patch, &recorder->run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRecorderMeasure(FbRecorder *recorder, const FbNewton *newton)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FbRecorderMeasurePoint(recorder, newton));
+  PetscCall(FbRecorderMeasureErrors(recorder, newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -41,8 +41,11 @@ void FbRecorderSetEstimate(FbRecorder *recorder, const FbEstimate *estimate);
 /* Forgets the iterations so far, for a solve that is to stand alone. */
 void FbRecorderRestart(FbRecorder *recorder, FbNewton *newton);
 
-/* Measures the unpacked state, which is on the run's mesh. */
+/* Measures the unpacked state, which is on the run's mesh. The first is the other two, of which a point on
+ the way needs only one. */
 PetscErrorCode FbRecorderMeasure(FbRecorder *recorder, const FbNewton *newton);
+PetscErrorCode FbRecorderMeasurePoint(FbRecorder *recorder, const FbNewton *newton);
+PetscErrorCode FbRecorderMeasureErrors(FbRecorder *recorder, const FbNewton *newton);
 PetscErrorCode FbRecorderConclude(FbRecorder *recorder, PetscBool converged, const char format[], ...)
     PETSC_ATTRIBUTE_FORMAT(3, 4);
 PetscErrorCode FbRecorderUpdateSeconds(FbRecorder *recorder);

@@ -62,6 +62,7 @@ static PetscErrorCode FindErrors(Case test, PetscInt elements, Errors *errors)
   PetscCall(FbSystemCreate(PETSC_COMM_WORLD, problem, &method, axis, 0, &system));
   PetscCall(Solve(system, &newton));
   PetscCall(FbMeasureRun(system, &run));
+  PetscCall(FbMeasureErrors(&system->patch, &run));
   *errors = (Errors){run.surface_error, run.solution_error, 0, run.area - 1.8,
                      (PetscReal)newton->linear_iterations / (PetscReal)newton->iterations};
   PetscCall(FbCurveGather(&system->patch.surface, &curve));

@@ -1,5 +1,6 @@
 #include "api/size.h"
 
+#include "analysis/spectrum/pencil.h"
 #include "base/memory.h"
 #include "scheme/surface/terms.h"
 #include "solver/linear/diagonal.h"

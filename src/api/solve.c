@@ -45,6 +45,12 @@ static PetscErrorCode FindSpectrum(FbSolver solver)
 
   PetscCall(FbSpectrumCompute(solver->newton, request, spectrum));
   for (PetscInt k = 0; k < spectrum->count; k++) PetscCall(FbRunAddEigenvalue(&recorder->run, spectrum->values[k]));
+  if (spectrum->isolated < spectrum->count)
+    PetscCall(
+        FbObserverWarn(&solver->newton->observer,
+                       "the balance has no derivative of the free boundary, so its eigenvalues accumulate at %.6g; "
+                       "from eigenvalue %" PetscInt_FMT " on they are within 2%% of that, which stands for them",
+                       (double)spectrum->values[spectrum->isolated], spectrum->isolated + 1));
   PetscCall(FbRecorderUpdateSeconds(recorder));
   recorder->run.lacks_eigenvalues = (PetscBool)(spectrum->count < solver->eigenvalues);
   if (recorder->run.lacks_eigenvalues)

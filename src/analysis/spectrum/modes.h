@@ -7,7 +7,9 @@
 typedef struct {
   PetscInt   count;              /* fewer than were asked for if the eigensolver failed */
   PetscReal *values, *imaginary; /* the real parts ascend; all are real if the free value is constant */
-  PetscInt   guards;             /* guard vectors after the modes, which roughly span the next ones */
+  PetscInt   guards;             /* further pairs after those, which are only rough */
+  PetscInt   isolated;           /* the values from this one on stand for a point at which the spectrum accumulates */
+  PetscInt   settled;            /* the values were as good on a mesh so many levels coarser than the solution's */
   Vec       *modes;              /* laid out as the solution is, but for its scalars */
   DM         dm;                 /* which owns the system */
   FbSystem  *system;             /* of the modes */

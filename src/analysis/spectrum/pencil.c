@@ -5,7 +5,8 @@
 #include "scheme/start.h"
 #include "scheme/surface/junctions.h"
 
-FbBox FbPencilMovers(const FbProblem *problem, const FbMethod *method)
+/* The functions of the surface that no side holds in place or at an angle. */
+static FbBox Movers(const FbProblem *problem, const FbMethod *method)
 {
   const PetscBool collocated = (PetscBool)(method->scheme == FB_SCHEME_COLLOCATION);
   FbBox           box        = {.count[FB_ACROSS] = 1};
@@ -24,13 +25,13 @@ FbBox FbPencilMovers(const FbProblem *problem, const FbMethod *method)
 /* Each further equation on the shape alone takes one away. */
 PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method)
 {
-  return PetscMax(FbBoxSize(FbPencilMovers(problem, method), 0, FB_MAX_AXES) - problem->constraints.count -
+  return PetscMax(FbBoxSize(Movers(problem, method), 0, FB_MAX_AXES) - problem->constraints.count -
                       problem->null_modes[FB_NULL_X] - problem->null_modes[FB_NULL_Y],
                   1);
 }
 
 /* Without f, μ is at least K/g. A source that grows with u lowers that by about the depth times ∂f/∂u. */
-static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
+PetscErrorCode FbPencilFindBound(const FbJacobian *jacobian, PetscReal *bound)
 {
   const FbSystem  *system    = jacobian->system;
   const PetscReal  depth     = system->patch.problem->depth;
@@ -41,129 +42,38 @@ static PetscErrorCode FindShift(const FbJacobian *jacobian, PetscReal *shift)
   PetscFunctionBeginUser;
   for (size_t k = 0; k < reactions; k++) most[1] = PetscMax(most[1], reaction[k]);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, most, 2, MPIU_REAL, MPI_MAX, system->layout.comm));
-  *shift = -most[0] - depth * most[1] - 0.1 / depth;
+  *bound = -most[0] - depth * most[1] - 0.1 / depth;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FinalizeSlepc(void)
+static PetscErrorCode MultiplyPreconditioned(Mat shell, Vec x, Vec y)
 {
-  PetscBool initialized;
+  FbPencil *pencil;
 
   PetscFunctionBeginUser;
-  PetscCall(SlepcInitialized(&initialized));
-  if (initialized) PetscCall(SlepcFinalize());
+  PetscCall(MatShellGetContext(shell, &pencil));
+  PetscCall(MatMult(shell == pencil->preconditioned[0] ? pencil->operators.A : pencil->B, x, pencil->work));
+  PetscCall(PCApply(pencil->pc, pencil->work, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The library's callers need only start PETSc. */
-static PetscErrorCode InitializeSlepc(void)
-{
-  PetscBool initialized;
-
-  PetscFunctionBeginUser;
-  PetscCall(SlepcInitialized(&initialized));
-  if (initialized) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SlepcInitialize(NULL, NULL, NULL, NULL));
-  PetscCall(PetscRegisterFinalize(FinalizeSlepc));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CreateSolver(FbPencil *pencil, const char user_prefix[], const char prefix[],
-                                   FbSpectrumRequest request, KSP *ksp)
-{
-  PetscReal tolerance = request.tolerance;
-  ST        st;
-
-  PetscFunctionBeginUser;
-  /* The linear solves must keep ahead of the user's tolerance. */
-  PetscCall(PetscOptionsGetReal(NULL, user_prefix, "-eps_tol", &tolerance, NULL));
-  if (request.decides) tolerance = PetscMin(tolerance, request.tolerance);
-  pencil->tolerance = tolerance;
-  PetscCall(InitializeSlepc());
-  PetscCall(EPSCreate(pencil->system->layout.comm, &pencil->eps));
-  PetscCall(EPSSetOptionsPrefix(pencil->eps, prefix));
-  PetscCall(EPSSetProblemType(pencil->eps, EPS_GNHEP));
-  PetscCall(EPSSetType(pencil->eps, EPSSUBSPACE));
-  PetscCall(EPSSetWhichEigenpairs(pencil->eps, EPS_TARGET_MAGNITUDE));
-  PetscCall(EPSSetTolerances(pencil->eps, tolerance, 100));
-  PetscCall(EPSSetPurify(pencil->eps, PETSC_FALSE));
-  PetscCall(EPSGetST(pencil->eps, &st));
-  PetscCall(STSetType(st, STSINVERT));
-  PetscCall(STSetMatMode(st, ST_MATMODE_SHELL));
-  PetscCall(STGetKSP(st, ksp));
-  PetscCall(KSPSetDM(*ksp, pencil->dm)); /* for its fields */
-  PetscCall(FbKSPSetDMInactive(*ksp));
-  PetscCall(FbOperatorsSetDefaults(&pencil->operators, *ksp));
-  PetscCall(KSPSetTolerances(*ksp, PetscMax(tolerance / 4, 1e-14), PETSC_DEFAULT, PETSC_DEFAULT, 1000));
-  PetscCall(KSPSetFromOptions(*ksp));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbPencilSetFromOptions(FbPencil *pencil)
-{
-  const PetscReal shift = pencil->operators.target.shift;
-  ST              st;
-  RG              region;
-
-  PetscFunctionBeginUser;
-  PetscCall(EPSSetFromOptions(pencil->eps));
-  PetscCall(EPSGetTolerances(pencil->eps, NULL, &pencil->most_iterations));
-  PetscCall(EPSSetTolerances(pencil->eps, pencil->tolerance, pencil->most_iterations));
-  PetscCall(EPSSetWhichEigenpairs(pencil->eps, EPS_TARGET_MAGNITUDE));
-  PetscCall(EPSSetTarget(pencil->eps, shift));
-  PetscCall(EPSGetST(pencil->eps, &st));
-  PetscCall(STSetType(st, STSINVERT));
-  PetscCall(STSetShift(st, shift));
-  PetscCall(RGCreate(pencil->system->layout.comm, &region));
-  PetscCall(RGSetType(region, RGINTERVAL));
-  PetscCall(EPSSetRG(pencil->eps, region));
-  PetscCall(RGDestroy(&region));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetUpSolver(FbPencil *pencil, PetscReal below)
-{
-  PetscBool shell;
-  ST        st;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbJacobianCreateTrace(pencil->operators.target.jacobian, &pencil->B));
-  PetscCall(FindShift(pencil->operators.target.jacobian, &pencil->operators.target.shift));
-  pencil->operators.target.shift = PetscMax(pencil->operators.target.shift, below);
-  PetscCall(EPSSetOperators(pencil->eps, pencil->operators.A, pencil->B));
-  PetscCall(EPSSetTarget(pencil->eps, pencil->operators.target.shift));
-  PetscCall(EPSGetST(pencil->eps, &st));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pencil->operators.A, MATSHELL, &shell));
-  if (!shell) PetscCall(STSetMatMode(st, ST_MATMODE_COPY));
-  PetscCall(FbPencilSetFromOptions(pencil));
-  PetscCall(FbInfo("Seeking eigenvalues above %g on %s elements\n", (double)pencil->operators.target.shift,
-                   FbMeshDescribe(pencil->system->method.elements, " x ").text));
-  if (pencil->operators.P != pencil->operators.A) {
-    PetscCall(MatAXPY(pencil->operators.P, -pencil->operators.target.shift, pencil->B, SUBSET_NONZERO_PATTERN));
-    PetscCall(STSetPreconditionerMat(st, pencil->operators.P));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, FbSpectrumRequest request,
-                              PetscReal below, PetscBool plain, FbPencil **created)
+PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, PetscBool fixes_unknowns,
+                              FbPencil **created)
 {
   const FbPatch *patch = &solution->system->patch;
   FbPencil      *pencil;
-  char           prefix[256];
-  KSP            ksp;
-  Vec            x;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&pencil));
   *created             = pencil;
   FbProblem linearised = *patch->problem;
 
-  if (request.fixes_unknowns) linearised.constraints.count = 0;
+  if (fixes_unknowns) linearised.constraints.count = 0;
   PetscCall(FbSystemCreate(patch->space.comm, &linearised, method, NULL, 0, &pencil->system));
   PetscCall(FbDMCreate(pencil->system, &pencil->dm));
-  PetscCall(FbLayoutCreateVector(&pencil->system->layout, &x));
-  PetscCall(FbStartFromPatch(pencil->system, patch, x));
+  PetscCall(FbLayoutCreateVector(&pencil->system->layout, &pencil->state));
+  PetscCall(VecDuplicate(pencil->state, &pencil->work));
+  PetscCall(FbStartFromPatch(pencil->system, patch, pencil->state));
   const FbScalars *scalars = &pencil->system->scalars;
 
   /* A slide keeps its eigenvalue, as in the paper's problem. */
@@ -171,72 +81,49 @@ PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, 
        k--)
     FbClosureRelease(&pencil->system->layout, scalars->first_gauge + scalars->gauge_count - k,
                      &pencil->system->scalars);
-  PetscCall(
-      PetscSNPrintf(prefix, sizeof prefix, "%s%s", solution->prefix ? solution->prefix : "", plain ? "check_" : ""));
-  PetscCall(CreateSolver(pencil, solution->prefix, *prefix ? prefix : NULL, request, &ksp));
   pencil->operators.target.strength = solution->linear.operators.target.strength;
-  PetscCall(FbOperatorsCreate(pencil->dm, FB_JACOBIAN_EXACT, PETSC_FALSE, ksp, &pencil->operators));
-  PetscCall(FbOperatorsUpdate(pencil->operators.A, pencil->operators.P, x, &pencil->fault));
-  PetscCall(VecDestroy(&x));
-  if (!pencil->fault.kind) PetscCall(SetUpSolver(pencil, below));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The linear solves' own PC if that is ours, since its factors may be dear. The caller destroys it. */
-static PetscErrorCode GetOurPreconditioner(FbPencil *pencil, PC *pc)
+/* The KSP's own PC serves if that is ours, since its factors may be dear. */
+static PetscErrorCode Precondition(FbPencil *pencil, KSP ksp)
 {
-  PetscBool ours;
-  KSP       ksp;
-  ST        st;
+  const FbLayout *layout = &pencil->system->layout;
+  const PetscInt  local  = FbLayoutLocalSize(layout);
+  PetscBool       ours;
 
   PetscFunctionBeginUser;
-  PetscCall(EPSGetST(pencil->eps, &st));
-  PetscCall(STGetKSP(st, &ksp));
-  PetscCall(KSPGetPC(ksp, pc));
-  PetscCall(FbPreconditionerIsOurs(*pc, &ours));
-  if (ours) PetscCall(PetscObjectReference((PetscObject)*pc));
+  PetscCall(KSPGetPC(ksp, &pencil->pc));
+  PetscCall(FbPreconditionerIsOurs(pencil->pc, &ours));
+  if (ours) PetscCall(PetscObjectReference((PetscObject)pencil->pc));
   else {
-    PetscCall(PCCreate(pencil->system->layout.comm, pc));
-    PetscCall(FbPreconditionerInstall(*pc, &pencil->operators.target));
-    PetscCall(PCSetOperators(*pc, pencil->B, pencil->B)); /* for their sizes */
+    PetscCall(PCCreate(layout->comm, &pencil->pc));
+    PetscCall(FbPreconditionerInstall(pencil->pc, &pencil->operators.target));
+    PetscCall(PCSetOperators(pencil->pc, pencil->B, pencil->B)); /* for their sizes */
+  }
+  for (int k = 0; k < 2; k++) {
+    PetscCall(
+        MatCreateShell(layout->comm, local, local, layout->size, layout->size, pencil, &pencil->preconditioned[k]));
+    PetscCall(MatShellSetOperation(pencil->preconditioned[k], MATOP_MULT, (void (*)(void))MultiplyPreconditioned));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With M near J - σB and z = z₀ + i z₁, it is ‖M⁻¹(Jz - μBz)‖ for ‖z‖ = 1: about the change that a step of inverse
-   iteration would make. A conjugate pair has the real part of that residual in one member and the imaginary part in the
-   other. Where M⁻¹ overstates the residual it overstates (μ - σ) M⁻¹Bz too, which then takes the place of z. */
-PetscErrorCode FbPencilResidual(FbPencil *pencil, PetscInt count, PetscReal *largest)
+PetscErrorCode FbPencilLinearize(FbPencil *pencil, KSP ksp, PetscReal shift, FbFault *fault)
 {
-  PetscReal real, imaginary, norms[2];
-  Vec       z[2], Bz, residual;
-  PC        pc;
+  FbOperators *operators = &pencil->operators;
 
   PetscFunctionBeginUser;
-  *largest = 0;
-  PetscCall(GetOurPreconditioner(pencil, &pc));
-  PetscCall(MatCreateVecs(pencil->B, &z[0], &Bz));
-  PetscCall(MatCreateVecs(pencil->B, &z[1], &residual));
-  for (PetscInt k = 0; k < count; k++) {
-    PetscCall(EPSGetEigenpair(pencil->eps, k, &real, &imaginary, z[0], z[1]));
-    const int part = imaginary < 0;
-
-    PetscCall(MatMult(pencil->operators.A, z[part], residual));
-    PetscCall(MatMult(pencil->B, z[1 - part], Bz));
-    PetscCall(VecAXPY(residual, PetscAbsReal(imaginary), Bz));
-    PetscCall(MatMult(pencil->B, z[part], Bz));
-    PetscCall(VecAXPY(residual, -real, Bz));
-    PetscCall(PCApply(pc, residual, z[0]));
-    PetscCall(PCApply(pc, Bz, z[1]));
-    for (int l = 0; l < 2; l++) PetscCall(VecNorm(z[l], NORM_2, &norms[l]));
-    const PetscReal error = norms[0] / PetscMax(1, norms[1] * PetscAbsReal(real - pencil->operators.target.shift));
-
-    *largest = isfinite(error) ? PetscMax(*largest, error) : PETSC_MAX_REAL;
-  }
-  for (int l = 0; l < 2; l++) PetscCall(VecDestroy(&z[l]));
-  PetscCall(VecDestroy(&Bz));
-  PetscCall(VecDestroy(&residual));
-  PetscCall(PCDestroy(&pc));
+  PetscCall(FbOperatorsCreate(pencil->dm, FB_JACOBIAN_EXACT, PETSC_FALSE, ksp, operators));
+  PetscCall(FbOperatorsUpdate(operators->A, operators->P, pencil->state, fault));
+  if (fault->kind) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbJacobianCreateTrace(operators->target.jacobian, &pencil->B));
+  PetscCall(FbPencilFindBound(operators->target.jacobian, &pencil->bound));
+  shift = operators->target.shift = PetscMax(pencil->bound, shift);
+  if (operators->P != operators->A) PetscCall(MatAXPY(operators->P, -shift, pencil->B, SUBSET_NONZERO_PATTERN));
+  PetscCall(Precondition(pencil, ksp));
+  PetscCall(FbInfo("Seeking eigenvalues above %g on %s elements, with the shift %g\n", (double)pencil->bound,
+                   FbMeshDescribe(pencil->system->method.elements, " x ").text, (double)shift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -244,7 +131,10 @@ PetscErrorCode FbPencilDestroy(FbPencil **pencil)
 {
   PetscFunctionBeginUser;
   if (!*pencil) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(EPSDestroy(&(*pencil)->eps));
+  for (int k = 0; k < 2; k++) PetscCall(MatDestroy(&(*pencil)->preconditioned[k]));
+  PetscCall(PCDestroy(&(*pencil)->pc));
+  PetscCall(VecDestroy(&(*pencil)->state));
+  PetscCall(VecDestroy(&(*pencil)->work));
   PetscCall(MatDestroy(&(*pencil)->B));
   PetscCall(FbOperatorsDestroy(&(*pencil)->operators));
   PetscCall(DMDestroy(&(*pencil)->dm));

@@ -7,44 +7,29 @@
 
 #include "solver/newton.h"
 
-#include <slepceps.h>
-
-typedef struct {
-  PetscInt  count, coarsest; /* eigenvalues, and the least elements on an axis of the mesh that the search starts on */
-  PetscReal tolerance;       /* on the relative residual of a mode. The error of its eigenvalue is less */
-  PetscBool decides;         /* events depend on it, so no option may loosen the tolerance */
-  PetscBool fixes_unknowns;  /* the modes keep the unknown parameters, and so not the constraints */
-} FbSpectrumRequest;
-
 typedef struct {
   DM          dm;
   FbSystem   *system;
-  FbOperators operators; /* whose shift is below the spectrum */
+  FbOperators operators; /* with the shift σ of the preconditioner M */
   Mat         B;
-  EPS         eps;
-  PetscInt    most_iterations;
-  PetscReal   tolerance;
-  FbFault     fault; /* if the solution does not fit on this mesh; then there is no more */
-  struct {
-    PetscInt  converged;
-    PetscReal error; /* of the next pair */
-  } last;            /* iteration of the eigensolver */
+  PetscReal   bound;     /* below the spectrum */
+  PC          pc;        /* ours */
+  Mat preconditioned[2]; /* M⁻¹J and M⁻¹B, a pencil with the same eigenpairs, whose residuals measure errors */
+  Vec state, work;       /* the solution on this mesh */
 } FbPencil;
 
-/* Linearises at a solver's unpacked solution, on any mesh. `below` is a value under the spectrum, if a closer one is
-   known than theory gives. With `plain`, the options are not read. */
-PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, FbSpectrumRequest request,
-                              PetscReal below, PetscBool plain, FbPencil **pencil);
+/* Takes a solver's unpacked solution to any mesh. With `fixes_unknowns`, the modes keep the unknown parameters, and so
+   not the constraints. */
+PetscErrorCode FbPencilCreate(const FbNewton *solution, const FbMethod *method, PetscBool fixes_unknowns,
+                              FbPencil **pencil);
 PetscErrorCode FbPencilDestroy(FbPencil **pencil);
 
-/* Reads the eigensolver's options, and takes back those that would choose other eigenvalues than the lowest. */
-PetscErrorCode FbPencilSetFromOptions(FbPencil *pencil);
+/* Makes the matrices that suit a KSP for J - σB, with that shift or else the bound, if that is higher. There are none
+   after a fault, which shows that the solution does not fit on this mesh. */
+PetscErrorCode FbPencilLinearize(FbPencil *pencil, KSP ksp, PetscReal shift, FbFault *fault);
 
-/* The largest relative residual of the eigensolver's first `count` pairs, through our preconditioner. */
-PetscErrorCode FbPencilResidual(FbPencil *pencil, PetscInt count, PetscReal *largest);
-
-/* The functions of the surface that no side holds in place or at an angle. */
-FbBox FbPencilMovers(const FbProblem *problem, const FbMethod *method);
+/* A value below the spectrum, from the coefficients at the points of the Jacobian's mesh. */
+PetscErrorCode FbPencilFindBound(const FbJacobian *jacobian, PetscReal *bound);
 
 /* The number of finite eigenvalues on a mesh. */
 PetscInt FbPencilRank(const FbProblem *problem, const FbMethod *method);

@@ -82,9 +82,14 @@ static void ListSolverOptions(const FbSettings *settings, char list[], size_t si
 
 /* Whether an error comes from a bad option, for which PETSc has no code: it arose while options were read, or in a
    solver that the user has configured. */
-static PetscBool FromOptions(PetscErrorCode error, PetscBool customised)
+static PetscBool FromOptions(PetscErrorCode error, const FbSettings *settings, PetscBool customised)
 {
-  const int reading = strstr(latest.calls, " PetscOptions") || strstr(latest.calls, "FromOptions") ||
+  int has_petsc_options = 0;
+
+  for (const FbSetting *setting = settings->list; setting < settings->list + settings->count; setting++)
+    has_petsc_options |= !FbStartsWith(setting->name, "-fb_") && !FbStartsWith(setting->name, "-options_file");
+  const int reading = strstr(latest.calls, " PetscOptions") ||
+                      (has_petsc_options && strstr(latest.calls, "FromOptions")) ||
                       strstr(latest.calls, " PetscInitialize");
   const int solving = strstr(latest.calls, " PC") || strstr(latest.calls, " KSP") || strstr(latest.calls, " SNES") ||
                       strstr(latest.calls, " EPS");
@@ -130,7 +135,7 @@ int FbErrorsExplain(PetscErrorCode error, const FbSettings *settings, char messa
     return FB_EXIT_UNSOLVED;
   default: break;
   }
-  if (!FromOptions(error, (PetscBool)(*list != '\0'))) {
+  if (!FromOptions(error, settings, (PetscBool)(*list != '\0'))) {
     (void)snprintf(message, size, "internal error %d at %s: %s\n  in%s\n  please report this with the options used",
                    (int)error, latest.place, latest.text, latest.calls);
     return FB_EXIT_UNSOLVED;

@@ -166,7 +166,8 @@ static PetscErrorCode Test(KSP ksp, PetscInt count, PetscReal norm, KSPConverged
   if (watch->distrusts && verdict > 0 && count) PetscCall(EndIllusion(ksp, &verdict));
   PetscCall(EndStall(watch, count, size, &verdict));
   if (watch->sees_amplification) PetscCall(KeepOrthogonal(watch, count));
-  PetscCall(FbNewtonIsAborted(watch->newton, &aborted));
+  PetscCall(FbInterruptPollSeldom(watch->newton->system->layout.comm, watch->newton->system->patch.problem->interrupt,
+                                  &aborted));
   *reason = aborted ? KSP_DIVERGED_ITS : verdict;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -209,7 +210,8 @@ PetscErrorCode FbKrylovWatchEnd(FbKrylovWatch *watch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbKrylovSolve(FbNewton *newton, FbLinearSolver *linear, Vec b, Vec y, PetscBool *solved)
+PetscErrorCode FbKrylovSolve(FbNewton *newton, FbLinearSolver *linear, Vec b, Vec y, PetscBool in_full,
+                             PetscBool *solved)
 {
   KSPConvergedReason reason;
   FbKrylovWatch      watch;
@@ -221,6 +223,7 @@ PetscErrorCode FbKrylovSolve(FbNewton *newton, FbLinearSolver *linear, Vec b, Ve
     PetscCall(FbOperatorsUpdate(linear->operators.A, linear->operators.P, newton->x, &fault));
     if (fault.kind) break;
     PetscCall(FbKrylovWatchBegin(newton, linear, &watch));
+    if (in_full) watch.ends_early = PETSC_FALSE;
     const PetscErrorCode error = KSPSolve(linear->ksp, b, y);
 
     PetscCall(FbKrylovWatchEnd(&watch));

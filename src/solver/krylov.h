@@ -23,7 +23,8 @@ PetscErrorCode FbKrylovWatchEnd(FbKrylovWatch *watch);
 /* Moves to a stronger preconditioner, if the linear solver is the default one and another fits. */
 PetscErrorCode FbKrylovStrengthen(const FbNewton *newton, FbLinearSolver *linear, PetscBool *stronger);
 
-/* Solves J y = b at the present x. */
-PetscErrorCode FbKrylovSolve(FbNewton *newton, FbLinearSolver *linear, Vec b, Vec y, PetscBool *solved);
+/* Solves J y = b at the present x: `in_full` to the KSP's tolerance, and else only as well as a Newton step needs. */
+PetscErrorCode FbKrylovSolve(FbNewton *newton, FbLinearSolver *linear, Vec b, Vec y, PetscBool in_full,
+                             PetscBool *solved);
 
 #endif

@@ -127,7 +127,7 @@ static PetscErrorCode Run(FbNewton *newton, Vec target, FbEffort effort, SNESCon
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SolveByReference(FbNewton *newton, Vec b, Vec y, PetscBool *solved)
+static PetscErrorCode SolveByReference(FbNewton *newton, Vec b, Vec y, PetscBool in_full, PetscBool *solved)
 {
   FbLinearSolver *reference = &newton->reference;
   FbStrength     *strength  = &reference->operators.target.strength;
@@ -142,13 +142,14 @@ static PetscErrorCode SolveByReference(FbNewton *newton, Vec b, Vec y, PetscBool
   }
   *strength                = PetscMax(*strength, newton->linear.operators.target.strength);
   reference->amplification = PetscMax(reference->amplification, wary_amplification);
-  PetscCall(FbKrylovSolve(newton, reference, b, y, solved));
+  PetscCall(FbKrylovSolve(newton, reference, b, y, in_full, solved));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool *solved)
+PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool in_full, PetscBool *solved)
 {
-  return newton->proven ? FbKrylovSolve(newton, &newton->linear, b, y, solved) : SolveByReference(newton, b, y, solved);
+  return newton->proven ? FbKrylovSolve(newton, &newton->linear, b, y, in_full, solved)
+                        : SolveByReference(newton, b, y, in_full, solved);
 }
 
 PetscErrorCode FbNewtonResidual(FbNewton *newton, Vec residual)
@@ -229,7 +230,7 @@ static PetscErrorCode Verify(FbNewton *newton, Vec target, PetscReal residual_go
     if (steps) PetscCall(Monitor(NULL, steps, norm, newton));
     error  = islessequal(norm, residual_goal) ? 0 : INFINITY;
     solved = PETSC_FALSE;
-    if (error > 0 && isfinite(norm)) PetscCall(SolveByReference(newton, residual, correction, &solved));
+    if (error > 0 && isfinite(norm)) PetscCall(SolveByReference(newton, residual, correction, PETSC_FALSE, &solved));
     if (solved) PetscCall(FbRootMeanSquare(&newton->system->layout, correction, &error));
     if (!steps) first = error;
     PetscCall(FbInfo("The result has an error of %g, and the goal is %g\n", (double)error, (double)newton->goal));

@@ -25,7 +25,8 @@ PetscErrorCode FbNewtonResidual(FbNewton *newton, Vec residual);
    unpacked. */
 PetscErrorCode FbNewtonSolve(FbNewton *newton, Vec target, FbEffort effort);
 
-/* Solves J y = b with the exact Jacobian at x, to about three digits, whatever the user has set. */
-PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool *solved);
+/* Solves J y = b with the exact Jacobian at x, to about three digits or `in_full` to eight, whatever the user has set.
+ */
+PetscErrorCode FbNewtonSolveLinear(FbNewton *newton, Vec b, Vec y, PetscBool in_full, PetscBool *solved);
 
 #endif

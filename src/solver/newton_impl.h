@@ -13,8 +13,9 @@
 typedef struct {
   PetscReal slack;     /* an error of this fraction of the first step will do */
   PetscBool corrector; /* the start is a prediction: give up unless full steps shrink quickly */
+  PetscBool in_full;   /* the Jacobian is nearly singular, so no linear solve may end early */
   PetscBool refines;   /* the start is a solution on another mesh, so the first step measures that mesh's error */
-  PetscReal enough; /* an error that will then do in place of the default -snes_stol, if the mesh's own is far larger */
+  PetscReal enough; /* an error that will do in place of the default -snes_stol; if it refines, only far below that */
 } FbEffort;
 
 /* The present SNESSolve(), or the last. */

@@ -175,7 +175,7 @@ static PetscErrorCode Step(FbNewton *newton, FbPolygon *free, int *contacts, int
   PetscCall(VecDuplicate(newton->x, &residual));
   PetscCall(VecDuplicate(newton->x, &step));
   PetscCall(FbSystemResidual(newton->system, newton->x, residual, fault));
-  if (!fault->kind) PetscCall(FbNewtonSolveLinear(newton, residual, step, &solved));
+  if (!fault->kind) PetscCall(FbNewtonSolveLinear(newton, residual, step, PETSC_FALSE, &solved));
   if (fault->kind) PetscCall(FbFaultDescribe(fault, outcome->reason, sizeof outcome->reason));
   else if (!solved) PetscCall(PetscStrncpy(outcome->reason, "a linear solve failed", sizeof outcome->reason));
   else {

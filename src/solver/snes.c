@@ -181,6 +181,7 @@ PetscErrorCode FbSNESRun(FbNewton *newton, Vec target, FbEffort effort)
   PetscCall(KSPGetTolerances(ksp, &rtol, &atol, &divergence, &most_linear));
   PetscCall(PetscObjectTypeCompare((PetscObject)newton->snes, SNESNEWTONLS, &newtonls));
   if (newtonls) PetscCall(FbKrylovWatchBegin(newton, &newton->linear, &watch));
+  if (effort.in_full) watch.ends_early = PETSC_FALSE;
   const PetscErrorCode error = SNESSolve(newton->snes, target, newton->x);
 
   PetscCall(KSPSetTolerances(ksp, rtol, atol, divergence, most_linear)); /* which -snes_ksp_ew changes */

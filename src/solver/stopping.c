@@ -9,6 +9,7 @@ static const PetscReal steady_contraction   = 0.5;  /* steps that shrink faster 
 static const PetscReal least_progress       = 0.4;  /* by which a corrector's full steps must shrink */
 static const PetscReal corrector_noise      = 1e-6; /* below this, near a branch point, they need not */
 static const PetscReal stale                = 1e-2; /* a Jacobian that is off by less still gains two digits */
+static const PetscReal lagged_gain          = 20;   /* of a step with the Jacobian of the point before, on a branch */
 static const PetscReal runaway              = 1e4;  /* the paper's steps are lost when they have grown so */
 static const PetscReal scatter = 4; /* M⁻¹F may exceed J⁻¹F by this factor, as one sample of noise may another */
 static const PetscReal residual_noise = 100 * PETSC_MACHINE_EPSILON; /* of the norm of x */
@@ -37,7 +38,7 @@ static PetscReal Negligible(const FbNewton *newton, PetscReal first_step)
   const FbEffort  effort   = newton->attempt.effort;
   const PetscInt  order    = FbMethodOrder(&newton->system->method);
   const PetscReal guessed  = below_discretisation * PetscPowRealInt(Elements(newton), -order);
-  const PetscReal measured = effort.refines ? below_measured * ldexp(first_step, -(int)order) : 0;
+  const PetscReal measured = effort.refines ? below_measured * ldexp(first_step, -(int)order) : effort.enough;
 
   return PetscMax(PetscMin(guessed, FB_DEFAULT_STEP_TOLERANCE),
                   PetscMin(measured, PetscMax(effort.enough, FB_DEFAULT_STEP_TOLERANCE)));
@@ -116,7 +117,8 @@ static PetscReal EstimateError(const FbNewton *newton, PetscBool quadratic)
   const PetscReal  C     = FbStoppingNewtonConstant(newton) * newton->linear.amplification;
   PetscReal        q     = steps[1] > 0 ? steps[0] / steps[1] : 1;
 
-  if (quadratic) q = newton->attempt.keeps_jacobian ? C * steps[1] : PetscMin(q, C * steps[0]);
+  if (quadratic && (steps[1] > 0 || !newton->attempt.keeps_jacobian))
+    q = newton->attempt.keeps_jacobian ? C * steps[1] : PetscMin(q, C * steps[0]);
   return q < steady_contraction ? steps[0] * q / (1 - q) : steps[0];
 }
 
@@ -215,8 +217,10 @@ static PetscErrorCode JudgeStep(FbNewton *newton, PetscInt count, PetscReal resi
   const PetscBool quadratic = (PetscBool)(solved && IsExact(newton) && lag == 1 && fraction == 1);
   PetscReal       error     = EstimateError(newton, quadratic);
 
-  if (quadratic && attempt->is_whole && error <= goal) left = newton->linear.left;
-  if (!isfinite(left) && solved && (error <= goal || IsNoise(attempt) || (quadratic && PetscSqr(steps[0]) <= goal)))
+  if (quadratic && attempt->is_whole && error <= goal && !(count == 1 && attempt->keeps_jacobian))
+    left = newton->linear.left;
+  if (!isfinite(left) && solved &&
+      (error <= goal || IsNoise(attempt) || (quadratic && (PetscSqr(steps[0]) <= goal || attempt->effort.corrector))))
     PetscCall(PreconditionedResidual(newton, &left, &strength));
   if (quadratic && strength != FB_STRENGTH_INCOMPLETE && isless(2 * amplification * left, error))
     error = 2 * amplification * left;
@@ -227,14 +231,38 @@ static PetscErrorCode JudgeStep(FbNewton *newton, PetscInt count, PetscReal resi
   else if (IsLost(newton, fraction)) *reason = SNES_DIVERGED_DTOL;
   attempt->verified =
       (PetscBool)(done && islessequal(left, scatter * PetscMax(goal, PetscMin(steps[0], FB_NOISE_CEILING))));
-  /* A tiny step changes the Jacobian by so little that the old one serves for one more. */
-  attempt->keeps_jacobian = (PetscBool)(quadratic && !attempt->keeps_jacobian &&
-                                        FbStoppingNewtonConstant(newton) * amplification * steps[0] < stale);
+  /* A tiny step changes the Jacobian by so little that the old one serves for one more. A corrector measures that by
+     the contraction, as Deuflhard's simplified Newton method does. */
+  const PetscReal change = attempt->effort.corrector && steps[0] > 0
+                               ? error / steps[0]
+                               : FbStoppingNewtonConstant(newton) * amplification * steps[0];
+
+  attempt->keeps_jacobian = (PetscBool)(quadratic && !attempt->keeps_jacobian && change < stale);
   PetscCall(FbInfo("A step of %g leaves an error of %g, and the goal is %g: %s\n", (double)steps[0], (double)error,
                    (double)goal,
                    done      ? "done"
                    : *reason ? "giving up"
                              : "going on"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A prediction that lacks only a digit gets it from the Jacobian of the point before. */
+static PetscErrorCode JudgePrediction(FbNewton *newton)
+{
+  FbAttempt *attempt = &newton->attempt;
+  PetscReal  goal, rounding, size;
+  FbStrength strength = FB_STRENGTH_INCOMPLETE;
+  PetscBool  solved   = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  if (attempt->effort.corrector && attempt->effort.enough > 0 && newton->converged && newton->proven &&
+      !newton->system->motion.turns)
+    PetscCall(IsSolvedAsAsked(newton, &solved));
+  if (!solved) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbStoppingGoal(newton, 0, &goal, &rounding));
+  PetscCall(PreconditionedResidual(newton, &size, &strength));
+  attempt->keeps_jacobian = (PetscBool)(strength != FB_STRENGTH_INCOMPLETE &&
+                                        islessequal(newton->linear.amplification * size, lagged_gain * goal));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -265,7 +293,7 @@ static PetscErrorCode Test(SNES snes, PetscInt count, PetscReal x_norm, PetscRea
   PetscCall(SNESConvergedDefault(snes, count, x_norm, newtonls ? PETSC_MAX_REAL : step_norm, residual, reason, NULL));
   if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
   if (!count) newton->attempt.first_residual = residual;
-  if (newtonls && count) PetscCall(JudgeStep(newton, count, residual, reason));
+  if (newtonls) PetscCall(count ? JudgeStep(newton, count, residual, reason) : JudgePrediction(newton));
   if (newtonls && !*reason) PetscCall(TurnToNormals(newton));
   PetscCall(FbNewtonIsAborted(newton, &aborted));
   if (aborted) *reason = SNES_DIVERGED_DTOL;

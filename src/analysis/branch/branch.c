@@ -186,7 +186,7 @@ static PetscErrorCode FindTangent(const FbBranch *branch, const FbNode *onward, 
   PetscCall(FbNodeSetScalar(branch, 1, &push));
   PetscCall(VecCopy(node->x, newton->x));
   PetscCall(SetPlane(branch, onward));
-  PetscCall(FbNewtonSolveLinear(newton, push.x, tangent.x, &solved));
+  PetscCall(FbNewtonSolveLinear(newton, push.x, tangent.x, PETSC_FALSE, &solved));
   if (solved) PetscCall(FbNodeNormalize(branch, &tangent, &length));
   if (solved && kept) PetscCall(FbNodeCopy(&tangent, kept));
   node->slope = tangent.scalar;

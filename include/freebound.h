@@ -145,6 +145,9 @@ PetscErrorCode FbSolverSetBranch(FbSolver solver, const char name[], PetscReal t
 PetscErrorCode FbSolverSetBranchSteps(FbSolver solver, PetscReal first, PetscInt most_steps, PetscInt most_events);
 PetscErrorCode FbSolverSetBranchSwitch(FbSolver solver, PetscInt branch_point, PetscInt side);
 
+/* As -fb_continue_stability. */
+PetscErrorCode FbSolverSetBranchStability(FbSolver solver, PetscBool stability);
+
 /* A solve then also finds that many of the lowest eigenvalues. */
 PetscErrorCode FbSolverSetSpectrum(FbSolver solver, PetscInt count);
 

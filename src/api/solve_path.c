@@ -6,10 +6,7 @@
 #include "base/events.h"
 #include "wave/climb.h"
 
-/* Relative: the eigensolver's tolerance leaves an event this uncertain, on any mesh. With three crests or more, the
-   branches cross at an angle. The corrector's error then moves the eigenvalue in the first order, which leaves the
-   square root of its tolerance. */
-static const PetscReal event_noise = 5e-8, crossing_noise = 1e-6;
+static const PetscReal event_share = 0.1; /* of a tolerance, for locating an event on a mesh */
 
 typedef struct Path Path;
 
@@ -74,8 +71,7 @@ static PetscReal EventError(const Path *path, const FbRun *run, const FbMethod *
     largest = PetscMax(largest, PetscAbsReal(value - path->events[k]) /
                                     PetscMax(PetscAbsReal(value), PetscAbsReal(value - first)));
   }
-  return PetscMax(largest - (method->breakpoints ? crossing_noise : event_noise), 0) *
-         PetscMin(1, ldexp(10, -(int)FbMethodOrder(method)));
+  return largest * PetscMin(1, ldexp(10, -(int)FbMethodOrder(method)));
 }
 
 static PetscErrorCode PathMemo(FbMemo *memo, Path *path)
@@ -110,21 +106,43 @@ static PetscErrorCode BeginPass(Path *path, PetscBool is_half, PetscBool compare
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The listener of the first pass stands before the run's own. */
+typedef struct {
+  FbSolver   solver;
+  FbListener listener;
+} HalfPass;
+
+static PetscErrorCode TellOfHalf(const FbSystem *system, PetscInt entry, FbIterate iterate, void *context)
+{
+  (void)entry;
+  return FbSolverTell(((HalfPass *)context)->solver, FB_NEWS_PROGRESS, "a first pass on %s elements, residual %.1e",
+                      FbMeshDescribe(system->method.elements, " x ").text, (double)iterate.residual);
+}
+
+static PetscErrorCode CheckpointHalf(FbCheckpoint checkpoint, void *context)
+{
+  const FbListener *listener = &((HalfPass *)context)->listener;
+
+  return listener->checkpoint(checkpoint, listener->context);
+}
+
 /* The pass that the first round's events are compared with. It is no result, so it writes no file but a checkpoint that
    can be resumed. */
 static PetscErrorCode FollowOnHalf(Path *path, FbOutcome *outcome)
 {
-  FbRecorder      *recorder = &path->solver->recorder;
-  const FbListener listener = recorder->listener;
-  const FbMethod   half     = FbMethodCoarsened(path->first, 1);
+  FbRecorder    *recorder = &path->solver->recorder;
+  HalfPass       pass     = {path->solver, recorder->listener};
+  const FbMethod half     = FbMethodCoarsened(path->first, 1);
 
   PetscFunctionBeginUser;
   PetscCall(BeginPass(path, PETSC_TRUE, PETSC_FALSE));
   recorder->listener =
-      (FbListener){.checkpoint = recorder->memo.records ? listener.checkpoint : NULL, .context = listener.context};
+      (FbListener){.iterate    = TellOfHalf,
+                   .checkpoint = recorder->memo.records && pass.listener.checkpoint ? CheckpointHalf : NULL,
+                   .context    = &pass};
   const PetscErrorCode error = path->follow(path, &half, outcome);
 
-  recorder->listener = listener;
+  recorder->listener = pass.listener;
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -156,10 +174,15 @@ static PetscErrorCode Drive(Path path, const FbDriverRules *rules)
   FbSolver solver = path.solver;
 
   PetscFunctionBeginUser;
-  solver->continuation.coarsest = solver->strategy.coarsest;
-  path.store                    = solver->store;
-  path.monitor                  = solver->monitor;
-  path.monitor_context          = solver->monitor_context;
+  solver->continuation.coarsest  = solver->strategy.coarsest;
+  solver->continuation.precision = event_share * solver->tolerance / path.unit;
+  if (solver->wave) solver->continuation.stability = PETSC_TRUE;
+  solver->continuation.starts_at_event =
+      (PetscBool)(solver->guess && FbCheckpointParameter(&solver->saved, FB_SAVED_EVENT) &&
+                  (solver->wave || FbCheckpointParameter(&solver->saved, solver->parameter)));
+  path.store           = solver->store;
+  path.monitor         = solver->monitor;
+  path.monitor_context = solver->monitor_context;
   PetscCall(PetscSegBufferCreate(1, 4096, &path.news));
   if (path.repeats && solver->monitor) solver->monitor = HoldNews, solver->monitor_context = &path;
   PetscErrorCode error = solver->recorder.restart ? PathMemo(&solver->recorder.restart->memo, &path) : PETSC_SUCCESS;
@@ -212,14 +235,21 @@ static PetscErrorCode SolveBranch(FbDriver *driver, FbOutcome *outcome)
   return Follow(driver->context, driver->round, outcome);
 }
 
+/* At a fold the plane across the branch holds the curve still, so the events' error may be all that shows. */
 static PetscErrorCode EstimateBranch(FbDriver *driver)
 {
   const Path *path   = driver->context;
   FbSolver    solver = driver->solver;
 
+  PetscFunctionBeginUser;
+  PetscCall(FbEstimateError(solver->newton, &driver->coarse_levels, FbResolveOnBranch, &solver->continuation,
+                            &driver->estimate));
   driver->of_results = path->unit * path->event_error;
-  return FbEstimateError(solver->newton, &driver->coarse_levels, FbResolveOnBranch, &solver->continuation,
-                         &driver->estimate);
+  if (isless(driver->estimate.error, driver->of_results)) {
+    driver->estimate.error    = driver->of_results;
+    driver->estimate.is_noise = PETSC_FALSE;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Each later pass of a resumed branch starts from the first point, which the checkpoint does not hold. */

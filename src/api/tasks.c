@@ -58,6 +58,13 @@ PetscErrorCode FbSolverSetBranchSwitch(FbSolver solver, PetscInt branch_point, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbSolverSetBranchStability(FbSolver solver, PetscBool stability)
+{
+  PetscFunctionBeginUser;
+  solver->continuation.stability = stability;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverSetSpectrum(FbSolver solver, PetscInt count)
 {
   PetscFunctionBeginUser;

@@ -1,17 +1,22 @@
 #include "analysis/branch/bifurcation.h"
 
-#include "base/root.h"
+#include "analysis/branch/interpolant.h"
+#include "analysis/branch/stability.h"
 
-enum { MOST_TRIALS = 30 };  /* of the search for an event, which takes about five */
+enum { MOST_TRIALS = 12 };  /* of the search for an event, which takes three or four */
 enum { MOST_HALVINGS = 8 }; /* of the step onto a new branch */
 
-/* Eigenvalues times the depth. The search aims at the first, which is the eigensolver's tolerance. It may settle for
-   the second, since the corrector is itself singular at a branch point. */
-static const PetscReal located = 1e-8, singular = 1e-6;
+/* The corrector is singular at a branch point, so trials keep this share of the step away from the event, and from each
+   other. Each then gains about as many digits. A turn is found from differences, whose rounding needs a wider gap. */
+static const PetscReal spacing = 1. / 256, spacing_at_turn = 1. / 32, gap_at_turn = 1e-3;
 
-static const PetscReal resolution = 1e-9; /* of the arclength: a shorter move follows the eigensolver's noise */
-static const PetscReal alike      = 1e-3; /* eigenvalues that differ by this share of their change are one */
-static const PetscReal level      = 1e-7; /* a slope below this has no sign */
+/* With a full polynomial, a root that moves by less than this, and no less than before, has come to the noise. That is
+ largest at a pitchfork's tip, where the parameter depends on its square. */
+static const PetscReal noise = 1e-4;
+
+static const PetscReal roughly_zero = 1e-3; /* to the accuracy of a point's own eigenvalues and slope */
+static const PetscReal alike        = 1e-3; /* eigenvalues that differ by this share of their change are one */
+static const PetscReal level        = 1e-7; /* a slope below this has no sign */
 
 FbSymptoms FbSymptomsBetween(const FbNode *a, const FbNode *b)
 {
@@ -51,19 +56,22 @@ static PetscInt CountZeros(const FbBranch *branch, const FbNode *node)
 {
   PetscInt zeros = 0;
 
-  for (PetscInt k = 0; k < node->count; k++) zeros += isless(Nearness(branch, node, k), singular);
+  for (PetscInt k = 0; k < node->count; k++) zeros += isless(Nearness(branch, node, k), FB_ZERO_EIGENVALUE);
   return zeros;
 }
 
-PetscBool FbNodeIsSingular(const FbBranch *branch, const FbNode *node)
+PetscErrorCode FbNodeIsSingular(const FbBranch *branch, const FbNode *onward, FbNode *node, PetscBool *is_singular)
 {
-  return (PetscBool)(CountZeros(branch, node) > 0);
-}
-
-/* The function whose root is the event, and the eigenvalue that vanishes there. */
-static PetscReal Indicator(const FbSymptoms *symptoms, const FbNode *node)
-{
-  return symptoms->crosses ? node->eigenvalues[symptoms->index] : node->slope;
+  PetscFunctionBeginUser;
+  *is_singular = PETSC_FALSE;
+  if (!branch->spectrum && !branch->ignores_events && onward) {
+    PetscCall(FbBranchFindSlope(branch, onward, node));
+    *is_singular = (PetscBool)(PetscAbsReal(node->slope) < roughly_zero);
+  } else if (node->count && isless(Nearness(branch, node, NearestToZero(node)), roughly_zero)) {
+    PetscCall(FbBranchScrutinize(branch, node, node->negatives, 0, NULL));
+    *is_singular = (PetscBool)(CountZeros(branch, node) > 0);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscInt Vanishing(const FbSymptoms *symptoms, const FbNode *node)
@@ -74,27 +82,89 @@ static PetscInt Vanishing(const FbSymptoms *symptoms, const FbNode *node)
 typedef struct {
   const FbBranch   *branch;
   const FbSymptoms *symptoms;
-  PetscInt          negatives; /* the most that any point has */
-  FbNode            older, trial, onward, chord;
+  FbNode            onward; /* the direction of the whole step, and the normal of the trials' planes */
+  FbInterpolant     arc;
+  PetscReal         ends[2]; /* the t of the step's ends */
+  PetscReal         gap;     /* between trials */
 } Search;
 
-/* Solves at that distance along the chord from `newer` to the older end, in a plane normal to the whole step. */
-static PetscErrorCode Try(Search *search, const FbNode *newer, PetscReal distance, PetscBool *solved)
+/* The function whose root is the event: the parameter's slope if that turns, and else the eigenvalue. */
+static PetscReal Indicator(const Search *search, PetscReal t)
+{
+  const FbInterpolant *arc   = &search->arc;
+  const PetscBool      turns = search->symptoms->turns;
+  PetscReal            weights[FB_MOST_NODES], sum = 0;
+
+  FbInterpolantWeigh(arc, arc->count, t, turns, weights);
+  for (PetscInt k = 0; k < arc->count; k++)
+    sum += weights[k] *
+           (turns ? arc->nodes[k].scalar - arc->nodes[0].scalar : arc->nodes[k].eigenvalues[search->symptoms->index]);
+  return sum;
+}
+
+/* The root within the step that is nearest to a guess. It leaves the guess if there is none. */
+static PetscBool FindRoot(const Search *search, PetscReal *root)
+{
+  const PetscReal *ends = search->ends, length = ends[1] - ends[0], guess = *root;
+
+  for (int doublings = 0; ldexp(spacing, doublings) <= 2; doublings++) {
+    const PetscReal reach = ldexp(spacing, doublings) * length;
+    PetscReal       low   = PetscMax(guess - reach, ends[0] - spacing * length),
+              high        = PetscMin(guess + reach, ends[1] + spacing * length);
+    const PetscReal first = Indicator(search, low);
+
+    if (!(first * Indicator(search, high) <= 0)) continue;
+    for (int bit = 0; bit < 64; bit++)
+      *(first * Indicator(search, (low + high) / 2) > 0 ? &low : &high) = (low + high) / 2;
+    *root = low;
+    return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+/* The first free place beside the root, on alternating sides. */
+static PetscReal PlaceTrial(const Search *search, PetscReal root)
+{
+  const PetscReal gap = search->gap;
+
+  for (int k = 1;; k = k > 0 ? -k : 1 - k) {
+    PetscBool is_free = PETSC_TRUE;
+
+    for (PetscInt l = 0; l < search->arc.count; l++)
+      if (PetscAbsReal(root + k * gap - search->arc.t[l]) < gap / 2) is_free = PETSC_FALSE;
+    if (is_free) return root + k * gap;
+  }
+}
+
+static PetscErrorCode Interpolate(const Search *search, PetscReal t, Vec x)
+{
+  PetscReal weights[FB_MOST_NODES];
+
+  FbInterpolantWeigh(&search->arc, search->arc.count, t, PETSC_FALSE, weights);
+  return FbInterpolantCombine(&search->arc, search->arc.count, weights, x);
+}
+
+/* Adds the solution at t to the arc. */
+static PetscErrorCode Try(Search *search, PetscReal t, FbNode *trial, PetscBool *solved)
 {
   const FbBranch *branch = search->branch;
-  FbNode         *trial  = &search->trial;
 
   PetscFunctionBeginUser;
-  PetscCall(FbBranchStep(branch, newer, &search->chord, distance, &search->onward, trial));
+  PetscCall(Interpolate(search, t, branch->newton->x));
+  PetscCall(
+      FbBranchCorrect(branch, &search->onward, (FbEffort){.corrector = PETSC_TRUE, .in_full = PETSC_TRUE}, trial));
   *solved = branch->newton->converged;
-  if (!*solved) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!search->symptoms->crosses) PetscCall(FbBranchFindSlope(branch, &search->onward, trial));
-  PetscCall(FbBranchScrutinize(branch, trial, search->negatives, 0, NULL));
-  *solved = (PetscBool)(trial->count > Vanishing(search->symptoms, trial));
+  if (*solved && !search->symptoms->turns) {
+    PetscCall(FbBranchScrutinize(branch, trial, search->symptoms->index, 0, NULL));
+    *solved = (PetscBool)(trial->count > search->symptoms->index);
+  }
+  if (*solved) PetscCall(FbInterpolantAdd(branch, &search->arc, trial));
+  PetscCall(FbInterpolantProject(branch, &search->arc, &search->onward));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Without both slopes, the parameter has turned if its value at the event is not between those at the ends. */
+/* Without both slopes, the parameter has turned if its value at the event is not between those at the ends. Without
+ eigenvalues, every turn counts as a fold. */
 static void Classify(const FbBranch *branch, const FbNode *a, const FbNode *b, const FbNode *point,
                      FbSymptoms *symptoms)
 {
@@ -102,44 +172,60 @@ static void Classify(const FbBranch *branch, const FbNode *a, const FbNode *b, c
   const PetscBool beyond =
       (PetscBool)((parameter - FbNodeParameter(branch, a)) * (FbNodeParameter(branch, b) - parameter) < 0);
 
+  if (!branch->spectrum) {
+    symptoms->event = (FbEvent){.kind = FB_EVENT_FOLD, .multiplicity = 1};
+    return;
+  }
   symptoms->index      = Vanishing(symptoms, point);
   symptoms->event.kind = symptoms->crosses && (symptoms->turns || beyond) ? FB_EVENT_FOLD : FB_EVENT_BRANCH_POINT;
   if (symptoms->crosses) symptoms->event.multiplicity = PetscAbsInt(a->negatives - b->negatives);
   else symptoms->event.multiplicity = CountZeros(branch, point) + point->slides;
 }
 
+/* The event lies on the polynomial through the ends and the trials. Its error is a few times the root's last move,
+   times the share of the step that the last trial was away. */
 PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNode *b, FbSymptoms *symptoms,
                              FbNode *point, PetscBool *found)
 {
-  Search    search  = {.branch = branch, .symptoms = symptoms, .negatives = PetscMax(a->negatives, b->negatives)};
-  FbNode   *nodes[] = {&search.older, &search.trial, &search.onward, &search.chord};
-  FbBracket bracket = {.newer = Indicator(symptoms, b), .older = Indicator(symptoms, a)};
-  PetscBool solved  = PETSC_FALSE;
-  PetscReal length;
+  Search    search = {.branch = branch, .symptoms = symptoms};
+  PetscBool solved = PETSC_TRUE;
+  PetscReal length, move = PETSC_MAX_REAL;
 
   PetscFunctionBeginUser;
-  for (int k = 0; k < 4; k++) PetscCall(FbNodeCreate(branch, nodes[k]));
+  PetscCall(FbNodeCreate(branch, &search.onward));
   PetscCall(FbNodeChord(branch, a, b, &search.onward, &length));
-  PetscCall(FbNodeCopy(a, &search.older));
-  PetscCall(FbNodeCopy(b, point));
-  for (int k = 0; k < MOST_TRIALS && Nearness(branch, point, Vanishing(symptoms, point)) > located; k++) {
-    const PetscReal fraction = FbBracketFraction(bracket),
-                    nearness = Nearness(branch, point, Vanishing(symptoms, point));
+  PetscCall(FbInterpolantAdd(branch, &search.arc, b));
+  PetscCall(FbInterpolantAdd(branch, &search.arc, a));
+  PetscCall(FbInterpolantProject(branch, &search.arc, &search.onward));
+  PetscCall(PetscArraycpy(search.ends, search.arc.t, 2));
+  search.gap = symptoms->turns ? PetscMax(spacing_at_turn * length, PetscMin(gap_at_turn, length)) : spacing * length;
+  const PetscReal first = symptoms->turns ? a->slope : a->eigenvalues[symptoms->index],
+                  last  = symptoms->turns ? b->slope : b->eigenvalues[symptoms->index];
+  PetscReal root        = search.ends[0] + length * first / (first - last);
 
-    PetscCall(FbNodeChord(branch, point, &search.older, &search.chord, &length));
-    if (fraction * length < resolution && nearness < singular) break;
-    PetscCall(Try(&search, point, fraction * length, &solved));
-    if (!solved) break;
-    if (nearness < singular && Nearness(branch, &search.trial, Vanishing(symptoms, &search.trial)) > nearness)
-      break; /* it is noise */
-    if (FbBracketNarrow(&bracket, Indicator(symptoms, &search.trial))) PetscCall(FbNodeCopy(point, &search.older));
-    PetscCall(FbNodeCopy(&search.trial, point));
+  *found = PETSC_FALSE;
+  for (int k = 0; k < MOST_TRIALS && solved && !*found; k++) {
+    const PetscReal before = root, last_move = move;
+
+    PetscCall(Try(&search, PlaceTrial(&search, root), point, &solved));
+    move = FindRoot(&search, &root) ? PetscAbsReal(root - before) : length;
+    PetscCall(FbInfo("The event moves by %g\n", (double)move));
+    *found = (PetscBool)(solved && k &&
+                         (4 * move * search.gap / length <= branch->precision ||
+                          (search.arc.count == FB_MOST_NODES && move < noise && move >= last_move)));
   }
-  *found = (PetscBool)(Nearness(branch, point, Vanishing(symptoms, point)) < singular);
+  PetscCall(Interpolate(&search, root, point->x));
+  PetscCall(FbNodeRefresh(branch, point));
+  point->slope = 0;
+  if (*found) PetscCall(FbBranchScrutinize(branch, point, PetscMax(a->negatives, b->negatives), 0, NULL));
+  if (*found && branch->spectrum)
+    *found = (PetscBool)(point->count > Vanishing(symptoms, point) &&
+                         Nearness(branch, point, Vanishing(symptoms, point)) < FB_ZERO_EIGENVALUE);
   if (*found) Classify(branch, a, b, point, symptoms);
   PetscCall(FbInfo("The search for an event ends at %.10g, %s\n", (double)FbNodeParameter(branch, point),
                    *found ? "which is one" : "with none"));
-  for (int k = 0; k < 4; k++) PetscCall(FbNodeDestroy(nodes[k]));
+  PetscCall(FbInterpolantClear(&search.arc));
+  PetscCall(FbNodeDestroy(&search.onward));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -255,7 +341,8 @@ PetscErrorCode FbBranchSwitch(const FbBranch *branch, FbNode *point, FbSymptoms 
   *switched = PETSC_FALSE;
   for (int k = 0; k < MOST_HALVINGS && exists && !*switched; k++, how.length /= 2) {
     PetscCall(FbInfo("Trying a step of %g onto the other branch\n", (double)how.length));
-    PetscCall(FbBranchStep(branch, point, &direction, how.length, &direction, to));
+    PetscCall(VecWAXPY(branch->newton->x, how.length, direction.x, point->x));
+    PetscCall(FbBranchCorrect(branch, &direction, (FbEffort){.corrector = PETSC_TRUE, .in_full = PETSC_TRUE}, to));
     if (branch->newton->converged) PetscCall(IsOffOldBranch(branch, point, symptoms, how, to, switched));
   }
   if (*switched) PetscCall(FbBranchFindSlope(branch, &direction, to));

@@ -17,8 +17,9 @@ FbSymptoms FbSymptomsBetween(const FbNode *a, const FbNode *b);
 /* Whether the eigenvalues that change sign are one multiple eigenvalue, or none. */
 PetscBool FbCrossingIsSingle(const FbNode *a, const FbNode *b);
 
-/* Whether a node has an eigenvalue too close to zero for its sign to count. */
-PetscBool FbNodeIsSingular(const FbBranch *branch, const FbNode *node);
+/* Whether an examined node is at an event: an eigenvalue is too close to zero for its sign to count. Without
+   eigenvalues that is judged by its slope, along `onward` if that is given. */
+PetscErrorCode FbNodeIsSingular(const FbBranch *branch, const FbNode *onward, FbNode *node, PetscBool *is_singular);
 
 /* Searches between a and b. If it has found a singular point, it fills in the rest of the symptoms. */
 PetscErrorCode FbEventLocate(const FbBranch *branch, const FbNode *a, const FbNode *b, FbSymptoms *symptoms,

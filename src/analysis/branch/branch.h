@@ -19,15 +19,18 @@ typedef struct {
 
 typedef struct {
   FbNewton   *newton;
-  FbRecorder *recorder;
-  PetscInt    coarsest;       /* for the spectrum */
-  PetscReal   weight;         /* of the mean square of s */
-  PetscBool   ignores_events; /* a node then has one eigenvalue, which is NaN */
+  FbRecorder *recorder;  /* or NULL */
+  FbSpectrum *spectrum;  /* of the last node examined, to start from. If it is NULL, a node has one eigenvalue: NaN */
+  PetscInt    coarsest;  /* elements on an axis of a coarser mesh */
+  PetscReal   weight;    /* of the mean square of s */
+  PetscReal   precision; /* of events, in arclength */
+  PetscBool   ignores_events; /* a point then only has to start the next solve */
 } FbBranch;
 
 PetscErrorCode FbNodeCreate(const FbBranch *branch, FbNode *node);
 PetscErrorCode FbNodeDestroy(FbNode *node);
 PetscErrorCode FbNodeCopy(const FbNode *from, FbNode *to);
+PetscErrorCode FbNodeMakeRoom(PetscInt eigenvalues, FbNode *node);
 
 /* Follows a change in x. */
 PetscErrorCode FbNodeRefresh(const FbBranch *branch, FbNode *node);
@@ -47,7 +50,10 @@ PetscErrorCode FbNodeChord(const FbBranch *branch, const FbNode *from, const FbN
    NULL. The solver says whether that converged. */
 PetscErrorCode FbBranchCorrect(const FbBranch *branch, const FbNode *normal, FbEffort effort, FbNode *to);
 
-/* The same for the prediction from + length direction. */
+/* The same for F(x) = target. */
+PetscErrorCode FbBranchSolve(const FbBranch *branch, const FbNode *normal, Vec target, FbEffort effort, FbNode *to);
+
+/* Corrects the prediction from + length direction. */
 PetscErrorCode FbBranchStep(const FbBranch *branch, const FbNode *from, const FbNode *direction, PetscReal length,
                             const FbNode *normal, FbNode *to);
 
@@ -56,12 +62,5 @@ PetscErrorCode FbBranchFindSlope(const FbBranch *branch, const FbNode *onward, F
 
 /* The same, and it makes `onward` the tangent there. */
 PetscErrorCode FbBranchFindTangent(const FbBranch *branch, FbNode *onward, FbNode *node);
-
-/* Finds a node's eigenvalues, well enough for their signs, and leaves it unpacked. Their count is zero if the
-   eigensolver fails. */
-PetscErrorCode FbBranchExamine(const FbBranch *branch, FbNode *node, PetscInt expected_negatives);
-
-/* The same, well enough to find a zero, and with the directions of `count` modes from eigenvalue `first` on. */
-PetscErrorCode FbBranchScrutinize(const FbBranch *branch, FbNode *node, PetscInt first, PetscInt count, FbNode modes[]);
 
 #endif

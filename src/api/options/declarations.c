@@ -179,6 +179,8 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("continue_switch", OPTIONAL("N", MANY), NULL, "Leave along the new branch at the Nth branch point",
          BRANCH(switch_at)),
   OPTION("continue_side", CHOICE("1|-1"), "1", "Which half of the new branch to take", BRANCH(side)),
+  OPTION("continue_stability", FLAG, "true", "Find the eigenvalues at each point. Without them, only folds are found",
+         BRANCH(stability)),
 
   OPTION("wave_height", POSITIVE("H"), NULL, "Solve for a wave of this height", WAVE(height), .group = "Steady waves"),
   OPTION("wave_length", REAL("L"), NULL, "The same as -fb_length; inf is a solitary wave", TASK(spec.length)),

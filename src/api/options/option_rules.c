@@ -42,6 +42,10 @@ static const Rule rules[] = {
 
     {"-fb_continue", NEEDS, "-fb_continue_to", "give the value to move toward"},
     {"-fb_continue_side", NEEDS, "-fb_continue_switch", "say at which branch point to leave"},
+    {"-fb_continue_stability false", EXCLUDES, "-fb_continue_switch",
+     "only eigenvalues show a branch point, so remove one of them"},
+    {"-fb_continue_stability false", EXCLUDES, "-fb_wave_height",
+     "a wave's crests part at a branch point, so remove it"},
     {"-fb_study_*", EXCLUDES, "-fb_continue", "run the study and the continuation separately"},
     {"-fb_jacobian approximate", EXCLUDES, "-fb_continue", "use -fb_jacobian exact"},
     {"-fb_fixed_curve_joins", NEEDS, "-fb_fixed_curve_file", "name the table, or remove this option"},
@@ -82,7 +86,7 @@ static PetscBool Matches(const char name[], const char given[], const char patte
   const FbDeclaration *option = FbDeclarationFind(name);
 
   if (!option || strncmp(name, pattern, length) != 0) return PETSC_FALSE;
-  if (option->kind == FB_OPTION_FLAG && !strcmp(given, "false")) return PETSC_FALSE;
+  if (option->kind == FB_OPTION_FLAG && !strcmp(given, "false") && pattern[length] != ' ') return PETSC_FALSE;
   if (pattern[length] == '*') return PETSC_TRUE;
   if (name[length]) return PETSC_FALSE;
   if (!pattern[length]) return PETSC_TRUE;

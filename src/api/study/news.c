@@ -76,7 +76,8 @@ PetscErrorCode FbStudyTellPoint(FbStudy study, PetscBool is_event)
 
   PetscFunctionBeginUser;
   if (run->branch_count == 1) PetscCall(TellHeading(study));
-  if (!run->is_wave) (void)snprintf(last, sizeof last, "%17.4e", (double)point.lowest_eigenvalue);
+  if (!run->is_wave && isnan(point.lowest_eigenvalue)) (void)snprintf(last, sizeof last, "%17s", "-");
+  else if (!run->is_wave) (void)snprintf(last, sizeof last, "%17.4e", (double)point.lowest_eigenvalue);
   else if (FbWaveIsDeep(&study->solver->wave->spec))
     (void)snprintf(last, sizeof last, "%17s %17.8g", "-", (double)point.head);
   else (void)snprintf(last, sizeof last, "%17.8g %17.8g", (double)point.flux, (double)point.head);

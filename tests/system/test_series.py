@@ -2,13 +2,14 @@
 import math
 import os
 import random
+import sys
 import time
 from xml.etree import ElementTree
 
 import pytest
 from vtkmodules.vtkIOXML import vtkXMLStructuredGridReader
 
-from harness import command, read_report, run, start
+from harness import PROGRAM, command, execute, read_report, run, start
 
 BRANCH_POINT, FOLD = 1 + math.tanh(1) / 2, 1.3698272246198322
 STREAM = ["-fb_elements", "8,4", "-fb_view_samples", 1, "-fb_continue", "head", "-fb_continue_to", 1.3]
@@ -67,6 +68,32 @@ def test_a_branch_round_a_fold(tmp_path, ranks):
     for name in "u", "gradient":
         assert bytes(memoryview(last.GetPointData().GetArray(name))) == bytes(
             memoryview(alone.GetPointData().GetArray(name)))
+
+
+@pytest.mark.parametrize("options, ranks", [([], 1), (["-fb_elements", "5,3", "-fb_continue_side", -1], 2),
+                                            (["-fb_tolerance", 1e-4], 1)])
+def test_a_switch_at_a_saved_branch_point(options, ranks, stream, tmp_path):
+    r = follow(tmp_path, "-fb_load", stream / "flat/event_1.state", "-fb_continue_switch", 1, "-fb_continue_steps", 2,
+               "-fb_view_series", "wavy.pvd", *options, ranks=ranks).solved()
+    assert [event["parameter"] for event in r["events"]] == [r["branch"][0]["parameter"]]
+    assert r["events"][0]["parameter"] == pytest.approx(BRANCH_POINT, abs=1e-6)
+    assert r["curve_max"] - r["curve_min"] > 0.1 and r["branch"][-1]["parameter"] > BRANCH_POINT
+    assert len(entries(tmp_path / "wavy.pvd")) == len(r["branch"])
+
+
+def test_a_run_from_a_saved_branch_point_can_be_stopped_before_it_has_switched(stream, tmp_path):
+    options = ["-fb_load", stream / "flat/event_1.state", "-fb_continue_switch", 1, "-fb_continue_steps", 2,
+               "-fb_report", "r.json", "-fb_save", "state", "-fb_resume", "-fb_view_series", "wavy.pvd"]
+    follow(tmp_path, *options, "-fb_wall_time", 1e-3).ended(3)
+    r = follow(tmp_path, *options).solved()
+    assert len(r["events"]) == 1 and r["curve_max"] - r["curve_min"] > 0.1 and len(entries(tmp_path / "wavy.pvd")) == 3
+
+
+def test_a_saved_fold_is_passed_on_another_mesh(stream, tmp_path):
+    r = follow(tmp_path, "-fb_load", stream / "flat/event_2.state", "-fb_continue_to", 1.372, "-fb_elements", "4,2")
+    r = r.solved()
+    assert [event["parameter"] for event in r["events"]] == pytest.approx([FOLD])
+    assert r["branch"][-1]["parameter"] == pytest.approx(1.372) and r["curve_max"] < r["events"][0]["curve_max"]
 
 
 def test_a_plain_save_at_a_branch_point_does_not_meet_it_again(tmp_path):
@@ -148,3 +175,15 @@ def test_bad_names_are_refused_and_leave_no_trace(options, phrase, stream, tmp_p
 
 def test_a_series_needs_a_branch(ranks):
     run("-fb_view_series", "s.pvd", ranks=ranks).failed(2, "-fb_view_series", "-fb_continue")
+
+
+def test_python_has_the_keyword(tmp_path):
+    code = """if True:
+        import pathlib, freebound as fb
+        options = dict(let_head=1.42, length="pi", sides="neumann", elements=(8, 4), flux="sqrt(2*(head - y))",
+                       free_value="sqrt(tanh(1))", initial_curve=1.1, view_samples=1)
+        fb.follow("head", 1.375, view_series=pathlib.Path("flat.pvd"), **options)
+        wavy = fb.follow("head", 1.385, start="flat/event_1.state", switch=1, **options)
+        print(wavy.curve_max - wavy.curve_min)"""
+    result = execute([sys.executable, "-c", code], cwd=tmp_path, env={"PYTHONPATH": str(PROGRAM.parent / "python")})
+    assert float(result.ended(0).stdout) > 0.1

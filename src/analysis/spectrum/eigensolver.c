@@ -15,6 +15,11 @@ static const PetscReal allowance = 100;
 
 static const PetscReal rough = 1e-2; /* the residual of a guard, by which a lower mode would have shown */
 
+/* Rounding sets a floor under the residuals. One below the first number that has not halved in so many iterations has
+   reached it. */
+static const PetscReal noise_ceiling = 1e-9;
+enum { STALL = 10 };
+
 /* A balance with no derivative of the move has short ripples with Re μ near 1 / depth, which no iteration can part. A
    pair that is still so close to that, in relative terms, after so many iterations belongs to them. */
 static const PetscReal cluster = 0.02;
@@ -90,16 +95,23 @@ static PetscErrorCode Iterate(EPS eps, const FbPencil *pencil, FbEigenRequest re
   const FbSystem *system = pencil->system;
   const PetscInt  wanted = request.count + request.guarded, known = progress->isolated;
   PetscBool      *chosen, aborted;
-  PetscInt        most, iteration;
+  PetscInt        most, iteration, progressed = 0;
+  PetscReal       least = PETSC_MAX_REAL, tolerance = request.residual;
 
   PetscFunctionBeginUser;
   PetscCall(EPSGetTolerances(eps, NULL, &most));
   PetscCall(PetscMalloc1(wanted + 1, &chosen));
   for (iteration = 1;; iteration++) {
     PetscCall(FbDavidsonExtract(davidson, wanted));
+    PetscReal largest = 0;
+
+    for (PetscInt k = 0; k < PetscMin(request.count, davidson->count); k++)
+      largest = PetscMax(largest, davidson->errors[k]);
+    if (largest < least / 2) least = largest, progressed = iteration;
+    if (least < noise_ceiling && iteration >= progressed + STALL) tolerance = PetscMax(tolerance, 2 * least);
     progress->converged = progress->isolated = davidson->count;
     for (PetscInt k = davidson->count - 1; k >= 0; k--) {
-      chosen[k] = (PetscBool)(davidson->errors[k] > (k < request.count ? request.residual : rough));
+      chosen[k] = (PetscBool)(davidson->errors[k] > (k < request.count ? tolerance : rough));
       if (chosen[k] && IsInCluster(system->patch.problem, davidson->real[k]) &&
           (iteration >= PATIENCE || (k >= known && k < request.count)))
         chosen[k] = PETSC_FALSE, progress->isolated = k;

@@ -67,15 +67,10 @@ def accuracy() -> None:
 
 
 def analyses() -> None:
-    def spectrum(scheme: str) -> float:
-        alone = fastest(test3(scheme, 512)).seconds
-        return (fastest(test3(scheme, 512, "-fb_spectrum", 5)).seconds - alone) / alone
-
     def wave(scheme: str, height: float) -> float:
         return fastest(problem("wave", "-fb_scheme", scheme, "-fb_wave_height", height)).seconds / unit
 
     unit = yardstick()
     table(["Task", *SCHEMES], [
         ["`options/wave.opts`, in yardsticks", *(wave(scheme, 0.4) for scheme in SCHEMES.values())],
-        ["The same at height 0.62", *(wave(scheme, 0.62) for scheme in SCHEMES.values())],
-        ["Five eigenvalues of Test 3 at 512², over the solve", *map(spectrum, SCHEMES.values())]])
+        ["The same at height 0.62", *(wave(scheme, 0.62) for scheme in SCHEMES.values())]])

@@ -59,6 +59,56 @@ def test_switching_gives_a_stokes_wave(sides, method, ranks):
     assert wave["head"] == pytest.approx(r["branch"][-1]["parameter"], abs=1e-5)
 
 
+def test_without_stability_the_points_and_the_fold_stay(tmp_path, ranks):
+    words = [*RING, "-fb_elements", "16,12", "-fb_continue_steps", 13]
+    options = dict(case="interior", cwd=tmp_path, ranks=ranks)
+    full, result = run(*words, **options).solved(), run(*words, "-fb_continue_stability", "false", **options)
+    r = result.solved()
+    assert events(r) == ([("fold", 1)], pytest.approx(events(full)[1], abs=1e-11)) and "nan" not in result.stdout
+    assert [p["parameter"] for p in r["branch"]] == pytest.approx([p["parameter"] for p in full["branch"]], abs=1e-8)
+    assert {point["lowest_eigenvalue"] for point in r["branch"]} == {None}
+
+
+def test_without_stability_a_saved_fold_is_not_found_again_and_no_switch_is_tried(tmp_path):
+    words, options = [*RING, "-fb_continue_stability", "false"], dict(case="interior", cwd=tmp_path)
+    run(*words, "-fb_continue_events", 1, "-fb_save", "state", **options).solved()
+    beyond = run(*words, "-fb_continue_to", 3, "-fb_load", "state", **options).solved()
+    assert not beyond["events"] and beyond["curve_max"] == pytest.approx(SMALL_CIRCLE, abs=1e-6)
+    run(*words, "-fb_continue_switch", 1, **options).failed(2, "-fb_continue_stability", "-fb_continue_switch")
+
+
+@pytest.mark.parametrize("case, words, exact", [("interior", RING, math.e), ("channel", CHANNEL, BRANCH_POINT)])
+def test_events_meet_the_tolerance(case, words, exact):
+    r = run(*words, "-fb_continue_events", 1, "-fb_degree", 5, "-fb_elements", 8, "-fb_tolerance", 1e-11,
+            case=case).solved()
+    assert events(r)[1] == pytest.approx([exact], abs=1e-11)
+
+
+def test_every_mode_is_met_as_it_turns_unstable(ranks):
+    """The flat solution is y = 1 for every a, with μ = k coth k - a."""
+    r = run("-fb_sides", "periodic", "-fb_length", 20, "-fb_elements", "48,4", "-fb_let_a", 0.5, "-fb_flux",
+            "1-a*(y-1)", "-fb_continue", "a", "-fb_continue_to", 1.35, "-fb_continue_step", 0.3, case=None,
+            ranks=ranks).solved()
+    roots = [1, *(j * math.pi / 10 / math.tanh(j * math.pi / 10) for j in (1, 2, 3))]
+    assert events(r) == ([("branch_point", 1)] + 3 * [("branch_point", 2)], pytest.approx(roots, abs=1e-6))
+
+
+def test_coarser_meshes_change_no_point_and_no_eigenvalue(ranks):
+    words = ["-fb_elements", "128,32", "-fb_continue", "bump", "-fb_continue_to", 0.1, "-fb_continue_step", 0.2]
+    fast, plain = (run(*words, "-fb_sequence_coarsest", coarsest, case="curved_bed", ranks=ranks).solved()["branch"]
+                   for coarsest in (16, 128))
+    for field, tolerance in ("parameter", 1e-9), ("curve_max", 1e-9), ("lowest_eigenvalue", 1e-4):
+        assert [p[field] for p in fast] == pytest.approx([p[field] for p in plain], abs=tolerance)
+
+
+def test_a_feature_that_coarse_meshes_miss_counts_in_the_eigenvalue():
+    words = ["-fb_sides", "neumann", "-fb_elements", "512,32", "-fb_flux", "1-a*(y-1)*exp(-((x-0.5)/0.0006)^2)"]
+    r = run(*words, "-fb_let_a", 100, "-fb_continue", "a", "-fb_continue_to", 200, "-fb_continue_step", 0.5,
+            case=None).solved()
+    alone = run(*words, "-fb_let_a", 200, "-fb_spectrum", 1, case=None).solved()["spectrum"][0]
+    assert alone < 0.9 and r["branch"][-1]["lowest_eigenvalue"] == pytest.approx(alone, abs=1e-4)
+
+
 def test_a_far_goal_does_not_hide_events():
     r = run(*CHANNEL, "-fb_continue_to", -100, "-fb_continue_events", 2, case="channel").solved()
     assert events(r)[1] == pytest.approx([BRANCH_POINT, FOLD], abs=1e-7)

@@ -41,6 +41,37 @@ def test_pinned_ends_and_a_source_that_grows_with_u():
     assert r["spectrum"] == pytest.approx(expected, abs=1e-5)
 
 
+def test_a_square_layer_has_fourfold_eigenvalues():
+    r = run("-fb_length", 3, "-fb_width", 3, "-fb_sides", "periodic", "-fb_flux", 1, "-fb_elements", "12,12,6",
+            "-fb_spectrum", 9, case=None).solved()
+    numbers = [0, *4 * [2 * math.pi / 3], *4 * [2 * math.pi / 3 * math.sqrt(2)]]
+    assert r["spectrum"] == pytest.approx([k_coth(k, 1) for k in numbers], rel=1e-4)
+
+
+def test_short_waves_that_no_coarse_mesh_holds_may_be_the_lowest():
+    """Tension against the flux: μ = k² - 40 k coth k, with a curve pinned by nothing, is least at 19 half waves."""
+    r = run("-fb_length", 3, "-fb_sides", "neumann", "-fb_balance", "40*(flux - 1) + curvature", "-fb_elements",
+            "96,48", "-fb_degree", 5, "-fb_spectrum", 3, case=None).solved()
+    exact = sorted((math.pi * j / 3) ** 2 - 40 * k_coth(math.pi * j / 3, 1) for j in range(40))
+    assert r["spectrum"] == pytest.approx(exact[:3], rel=1e-5)
+
+
+def test_a_balance_with_no_derivative_accumulates_at_one_over_the_depth(ranks):
+    """With the flux 1 + c (y - 1), the balance u + flux has μ = 1 + c tanh(k) / (k (1 + c))."""
+    words = ["-fb_sides", "neumann", "-fb_balance", "u + flux - 2", "-fb_flux", "1 + c*(y - 1)", "-fb_spectrum", 3]
+    below = run(*words, "-fb_let_c", -0.4, case=None, ranks=ranks)
+    assert below.solved()["spectrum"] == pytest.approx([1 - 2 / 3 / k_coth(math.pi * j, 1) for j in range(3)], abs=1e-6)
+    assert not below.stderr
+    above = run(*words, "-fb_let_c", 0.4, "-fb_elements", "64,16", case=None, ranks=ranks)
+    assert above.solved()["spectrum"] == [1, 1, 1] and "accumulate at 1;" in above.stderr
+
+
+def test_a_dams_sheared_mesh_does_not_stall_the_eigensolver():
+    words = ["-fb_spectrum", 3, "-fb_tolerance", 1e-5]
+    factored = run(*words, "-st_pc_type", "lu", case="dam").solved()["spectrum"]
+    assert run(*words, case="dam").solved()["spectrum"] == pytest.approx(factored, rel=1e-5)
+
+
 def test_a_curved_solution_has_fourth_order_in_collocation():
     galerkin = run(*EXACT, "-fb_spectrum", 3, "-fb_elements", 64).solved()["spectrum"]
     errors = [max(abs(a - b) for a, b in zip(r["spectrum"], galerkin))
@@ -50,6 +81,7 @@ def test_a_curved_solution_has_fourth_order_in_collocation():
 
 @pytest.mark.parametrize("arguments, sign", [
     (["-eps_type", "krylovschur", "-eps_monitor"], "EPS nconv"), (["-st_pc_type", "asm", "-eps_view"], "type: asm"),
+    (["-eps_type", "gd", "-eps_view"], "type: gd"), (["-eps_converged_reason"], "CONVERGED_TOL"),
     (["-st_ksp_type", "bcgs", "-eps_view"], "type: bcgs"), (["-eps_tol", 1e-10, "-eps_view"], "tolerance: 1e-10")])
 def test_slepcs_options_take_effect(arguments, sign, ranks):
     result = run("-fb_spectrum", 5, *arguments, "-malloc_dump", case="flat", ranks=ranks)

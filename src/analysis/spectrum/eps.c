@@ -49,6 +49,19 @@ static PetscErrorCode IsViewed(const char prefix[], PetscBool *viewed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Stop(EPS eps, PetscInt iteration, PetscInt most, PetscInt converged, PetscInt wanted,
+                           EPSConvergedReason *reason, void *context)
+{
+  const FbSystem *system = context;
+  PetscBool       aborted;
+
+  PetscFunctionBeginUser;
+  PetscCall(EPSStoppingBasic(eps, iteration, most, converged, wanted, reason, NULL));
+  PetscCall(FbInterruptPoll(system->layout.comm, system->patch.problem->interrupt, &aborted));
+  if (aborted) *reason = EPS_DIVERGED_ITS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Whether the options have left the KSP as it was. */
 static PetscErrorCode IsDefault(KSP ksp, PetscReal rtol, PetscReal atol, PetscBool *is_default)
 {
@@ -80,6 +93,7 @@ PetscErrorCode FbEPSCreate(FbPencil *pencil, const char prefix[], PetscReal tole
   PetscCall(EPSSetOptionsPrefix(*eps, prefix));
   PetscCall(EPSSetProblemType(*eps, EPS_GNHEP));
   PetscCall(EPSSetTolerances(*eps, tolerance, MOST_ITERATIONS));
+  PetscCall(EPSSetStoppingTestFunction(*eps, Stop, pencil->system, NULL));
   PetscCall(EPSSetPurify(*eps, PETSC_FALSE));
   PetscCall(EPSGetST(*eps, &st));
   PetscCall(STSetType(st, STSINVERT));

@@ -77,10 +77,10 @@ def test_without_stability_a_saved_fold_is_not_found_again_and_no_switch_is_trie
     run(*words, "-fb_continue_switch", 1, **options).failed(2, "-fb_continue_stability", "-fb_continue_switch")
 
 
-@pytest.mark.parametrize("case, words, exact", [("interior", RING, math.e), ("channel", CHANNEL, BRANCH_POINT)])
+@pytest.mark.parametrize("case, words, exact", [
+    ("interior", RING, math.e), ("channel", [*CHANNEL, "-fb_degree", 5, "-fb_elements", 8], BRANCH_POINT)])
 def test_events_meet_the_tolerance(case, words, exact):
-    r = run(*words, "-fb_continue_events", 1, "-fb_degree", 5, "-fb_elements", 8, "-fb_tolerance", 1e-11,
-            case=case).solved()
+    r = run(*words, "-fb_continue_events", 1, "-fb_tolerance", 1e-11, case=case).solved()
     assert events(r)[1] == pytest.approx([exact], abs=1e-11)
 
 

@@ -14,8 +14,8 @@ static PetscReal RealPart(PetscInt k)
 
 static const PetscReal frequency = 0.3, shift = -1;
 
-/* B has RANK columns. (J, B) is block triangular but for the entries of the conjugate pair, with nothing between the two
-   copies of the double value. Both are multiplied by an M⁻¹ that is off by up to `spread`. */
+/* B has RANK columns. (J, B) is block triangular but for the entries of the conjugate pair, with nothing between the
+   two copies of the double value. Both are multiplied by an M⁻¹ that is off by up to `spread`. */
 static PetscErrorCode CreatePencil(PetscReal spread, uint64_t seed, Mat matrices[2])
 {
   PetscInt first, end;

@@ -249,8 +249,10 @@ static PetscErrorCode Restart(FbDavidson *self, PetscInt room, PetscReal Y[])
   PetscReal     *C, *product;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < self->count && kept < PetscMin(self->limit - room, m); k++)
-    if (self->last[k].error > 0) PetscCall(PetscArraycpy(Y + kept++ * ld, self->previous + k * ld, m));
+  for (PetscInt k = 0; k < self->count && kept < PetscMin(self->limit - room, m); k++) {
+    PetscCall(PetscArraycpy(Y + kept * ld, self->previous + k * ld, m));
+    kept += self->last[k].error > 0;
+  }
   PetscCall(PetscMalloc2(kept * ld, &C, kept * ld, &product));
   PetscCall(OrthonormaliseColumns(self, kept, Y));
   Multiply(self, "N", m, self->U, kept, Y, C);

@@ -80,8 +80,7 @@ static PetscReal Change(const Search *search, const PetscReal before[], const Fb
   return largest;
 }
 
-/* Improves the modes that there are. It leaves none if the solution does not fit on the mesh, or if the solver fails.
- */
+/* Improves the modes that there are. It leaves too few if the solution does not fit the mesh, or the solver fails. */
 static PetscErrorCode Pass(Search *search, const FbMethod *method, PetscReal tolerance, FbSpectrum *spectrum)
 {
   const FbProblem     *problem = search->solution->system->patch.problem;
@@ -118,7 +117,7 @@ static PetscErrorCode Pass(Search *search, const FbMethod *method, PetscReal tol
 
 /* Two elements to a mode on a curve. On a surface the modes fill a disc of wave numbers, so each axis takes about the
    square root of their number, in proportion to its length: here nearly three elements to the shortest wave. Its
-   coarsest mesh has to be coarser, for one block to hold it. */
+ coarsest mesh is coarser than a curve's, since its products are dear. */
 static PetscErrorCode CreateHierarchy(const Search *search, PetscInt modes, FbHierarchy *hierarchy)
 {
   const FbSystem  *system   = search->solution->system;

@@ -166,11 +166,12 @@ static PetscErrorCode Solve(EPS eps, FbPencil *pencil, FbEigenRequest request, F
 {
   const PetscInt size =
       PetscMax(request.count + request.guarded, PetscMin(spectrum->count + spectrum->guards, request.count + 1));
-  Progress   progress = {.isolated = spectrum->isolated < spectrum->count ? spectrum->isolated : size};
-  PetscInt   basis;
-  PetscBool  ours;
-  FbDavidson davidson;
-  Vec       *block;
+  Progress      progress = {.isolated = spectrum->isolated < spectrum->count ? spectrum->isolated : size};
+  PetscInt      basis;
+  PetscBool     ours;
+  FbDavidson    davidson;
+  PetscLogEvent event;
+  Vec          *block;
 
   PetscFunctionBeginUser;
   PetscCall(FbEPSSetPencil(eps, pencil));
@@ -183,11 +184,14 @@ static PetscErrorCode Solve(EPS eps, FbPencil *pencil, FbEigenRequest request, F
   const PetscBool is_given = (PetscBool)(ours && basis > 0);
 
   basis = is_given ? PetscMax(basis, 2 * (size + 1)) : PetscMax(BLOCKS * size, LEAST_BASIS);
+  PetscCall(PetscLogEventGetId("EPSSolve", &event));
+  if (event >= 0) PetscCall(PetscLogEventBegin(event, eps, 0, 0, 0));
   PetscCall(FbDavidsonCreate(pencil->preconditioned[0], pencil->preconditioned[1], pencil->operators.target.shift,
                              pencil->bound, basis, is_given ? basis : GROWTH * basis, &davidson));
   for (PetscInt k = 0; k < size; k++) PetscCall(FbDavidsonExpand(&davidson, block[k]));
   PetscCall(VecDestroyVecs(size, &block));
   PetscCall(Iterate(eps, pencil, request, &davidson, &progress));
+  if (event >= 0) PetscCall(PetscLogEventEnd(event, eps, 0, 0, 0));
   if (ours) PetscCall(EPSViewFromOptions(eps, NULL, "-eps_view"));
   *corrected       = (PetscBool)(!ours && progress.has_corrected);
   spectrum->system = pencil->system;

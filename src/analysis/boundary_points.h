@@ -1,5 +1,5 @@
 /* The free boundary and its first derivatives at the tensor product of two rules. Sum factorisation makes this far
-   cheaper than evaluating the rulings. The lateral points ascend. */
+   cheaper than evaluating the rulings. */
 #ifndef FB_ANALYSIS_BOUNDARY_POINTS_H
 #define FB_ANALYSIS_BOUNDARY_POINTS_H
 

@@ -32,11 +32,11 @@ PetscErrorCode FbPatchDestroy(FbPatch *patch)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBasePoint point, FbJet fixed,
-                       FbLateralJet fixed_lean)
+/* `coordinates` are the jets of the surface's two splines. */
+static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBasePoint point,
+                       PetscReal coordinates[2][FB_JET_SIZE], FbJet fixed, FbLateralJet fixed_lean)
 {
-  PetscReal        coordinates[2][FB_JET_SIZE];
-  const FbSheetJet sheet  = FbSurfaceJet(surface, problem, point, coordinates);
+  const FbSheetJet sheet  = FbSurfaceCompose(surface, problem, point.on[FB_ALONG]->position, coordinates);
   const FbJet      free   = sheet.along;
   FbRuling         ruling = {.fixed      = fixed,
                              .span       = FbJetPlus(free, -1, fixed),
@@ -127,15 +127,23 @@ static PetscErrorCode FindRulings(const FbPatch *patch, const FbSurface *surface
   const PetscInt count = FbBaseCount(rules);
   FbJet         *feet;
   FbLateralJet  *leans;
+  PetscReal(*coordinates)[2][FB_JET_SIZE];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(count, &feet, count, &leans));
+  PetscCall(PetscMalloc3(count, &feet, count, &leans, count, &coordinates));
   PetscCall(FbPatchFeet(patch, 2, rules, feet, leans, fault));
+  for (int c = 0; c < 2 && count; c++) {
+    PetscReal *jets[FB_JET_SIZE];
+
+    for (int m = 0; m < FB_JET_SIZE; m++) jets[m] = &coordinates[0][c][m];
+    PetscCall(FbBaseJets(surface->space.axis, patch->problem->stack.width, &surface->coordinates[c], 0, rules, jets,
+                         2 * FB_JET_SIZE));
+  }
   for (PetscInt k = 0; k < count; k++) {
-    rulings[k] = Ruling(patch->problem, surface, FbBaseAt(rules, k), feet[k], leans[k]);
+    rulings[k] = Ruling(patch->problem, surface, FbBaseAt(rules, k), coordinates[k], feet[k], leans[k]);
     MapEnds(patch, &rulings[k], fault);
   }
-  PetscCall(PetscFree2(feet, leans));
+  PetscCall(PetscFree3(feet, leans, coordinates));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -188,8 +196,8 @@ PetscErrorCode FbPatchGuessRulings(const FbPatch *patch, const FbRule rules[], F
 PetscErrorCode FbRulingsCreate(const FbPatch *patch, const FbRule rules[], FbRulings *rulings)
 {
   PetscFunctionBeginUser;
-  *rulings = (FbRulings){.patch = patch, .rules = rules};
-  PetscCall(FbPagesCalloc(FbBasePartRoom(rules), &rulings->rulings));
+  *rulings = (FbRulings){.patch = patch, .rules = rules, .whole = (PetscBool)!rules[FB_LATERAL].degree};
+  PetscCall(FbPagesCalloc(rulings->whole ? FbBaseCount(rules) : FbBasePartRoom(rules), &rulings->rulings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -205,7 +213,7 @@ PetscErrorCode FbRulingsKeepWhole(FbRulings *rulings)
   enum { MOST = 300000 }; /* 130 MB. Beyond that the lines are so long that their rulings cost little beside them */
 
   PetscFunctionBeginUser;
-  if (FbBasePartCount(rulings->rules) < 2 || FbBaseCount(rulings->rules) > MOST) PetscFunctionReturn(PETSC_SUCCESS);
+  if (rulings->whole || FbBaseCount(rulings->rules) > MOST) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbPagesFree(rulings->rulings));
   PetscCall(FbPagesCalloc(FbBaseCount(rulings->rules), &rulings->rulings));
   rulings->whole = PETSC_TRUE;

@@ -27,7 +27,8 @@ PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule rules[], FbRuli
 /* Those up to the first guess instead. Only their points mean anything, not their derivatives. */
 PetscErrorCode FbPatchGuessRulings(const FbPatch *patch, const FbRule rules[], FbRuling rulings[], FbFault *fault);
 
-/* The rulings of a large base, found a part at a time as they are asked for. A plane base is one part. */
+/* The rulings of a large base, found a part at a time as they are asked for. A plane base is held whole,
+   since a sweep passes over it once for each tile. */
 typedef struct {
   const FbPatch *patch;
   const FbRule  *rules;

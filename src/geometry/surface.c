@@ -60,22 +60,6 @@ PetscErrorCode FbSurfaceInterpolate(FbSurface *surface, int coordinate, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Polar coordinates have no shift in 3D, so the directions are the same in every section. */
-FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, PetscReal position,
-                            PetscReal coordinates[2][FB_JET_SIZE])
-{
-  const PetscReal span     = FbSurfaceSpan(surface, problem);
-  const FbDomain  kind     = FbSurfaceIsPolar(surface, problem) ? FB_DOMAIN_ANNULUS : FB_DOMAIN_STRIP;
-  PetscReal      *abscissa = coordinates[FB_ABSCISSA], *height = coordinates[FB_HEIGHT];
-
-  abscissa[FB_JET_VALUE] += span * position + surface->origin.x;
-  abscissa[FB_JET_XI] += span;
-  height[FB_JET_VALUE] += surface->origin.y;
-  return (FbSheetJet){FbPlaneCurve(kind, abscissa, height),
-                      FbLateralJetPlus(FbSheetJetOf(FbHeightDirection(kind, abscissa), height).lateral, 1,
-                                       FbSheetJetOf((FbJet){.value = {1, 0}}, abscissa).lateral)};
-}
-
 FbSheetJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, FbBasePoint point,
                         PetscReal coordinates[2][FB_JET_SIZE])
 {

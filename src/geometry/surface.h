@@ -46,9 +46,22 @@ static inline PetscReal FbSurfaceSpan(const FbSurface *surface, const FbProblem 
   return problem->domain == FB_DOMAIN_ANNULUS && surface->placed ? 0 : problem->span;
 }
 
-/* The point at ξ, from the jets of the two splines there, which become those of its coordinates. */
-FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, PetscReal position,
-                            PetscReal coordinates[2][FB_JET_SIZE]);
+/* The point at ξ, from the jets of the two splines there, which become those of its coordinates. Polar coordinates have
+   no shift in 3D, so the directions are the same in every section. */
+FB_INLINE FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, PetscReal position,
+                                      PetscReal coordinates[2][FB_JET_SIZE])
+{
+  const PetscReal span     = FbSurfaceSpan(surface, problem);
+  const FbDomain  kind     = FbSurfaceIsPolar(surface, problem) ? FB_DOMAIN_ANNULUS : FB_DOMAIN_STRIP;
+  PetscReal      *abscissa = coordinates[FB_ABSCISSA], *height = coordinates[FB_HEIGHT];
+
+  abscissa[FB_JET_VALUE] += span * position + surface->origin.x;
+  abscissa[FB_JET_XI] += span;
+  height[FB_JET_VALUE] += surface->origin.y;
+  return (FbSheetJet){FbPlaneCurve(kind, abscissa, height),
+                      FbLateralJetPlus(FbSheetJetOf(FbHeightDirection(kind, abscissa), height).lateral, 1,
+                                       FbSheetJetOf((FbJet){.value = {1, 0}}, abscissa).lateral)};
+}
 
 /* The point, and its two coordinates. */
 FbSheetJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, FbBasePoint point,

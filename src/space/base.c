@@ -2,13 +2,12 @@
 
 #include "base/lanes.h"
 
-enum { PART = 2048 }; /* points, whose tables then stay in the second-level cache */
+enum { PART = 256 }; /* points, whose tables of up to 1.3 kB each then stay in the second-level cache */
 
-/* A part has whole rows of lateral points. A plane base is small, and is one part. */
+/* A part has whole rows of lateral points. */
 static PetscInt RowsOfPart(const FbRule rules[])
 {
-  if (!rules[FB_LATERAL].degree || !rules[FB_LATERAL].count) return PetscMax(rules[FB_ALONG].count, 1);
-  return PetscMax(PART / rules[FB_LATERAL].count, 1);
+  return PetscMax(PART / PetscMax(rules[FB_LATERAL].count, 1), 1);
 }
 
 PetscInt FbBasePartCount(const FbRule rules[])
@@ -69,46 +68,102 @@ void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbGhosted *ghost
   FB_UNROLLED(Evaluate, axis[FB_LATERAL].degree + 1, axis[FB_ALONG].degree + 1, 1 / width, ghosted, across, point, jet);
 }
 
-PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across,
-                            const FbRule rules[], FbSlopes slopes[])
+/* A spline at all the points of two rules. Entry m of its jet at point k goes to jets[m][k * stride]. */
+typedef struct {
+  const FbGhosted  *ghosted;
+  const FbRule     *rules;
+  PetscInt          across, along_count, stride;
+  PetscReal         narrowness;
+  PetscReal *const *jets;
+  FbRange           lateral; /* the functions that the points read */
+  PetscReal (*row)[3];       /* their coefficients at one ξ, with two derivatives by it */
+} Evaluation;
+
+/* Both sums are over differences from the first coefficient, so that a constant is exact and has no slope. */
+FB_INLINE void SumAlong(PetscInt count, int order, const Evaluation *work, const FbRulePoint *at)
 {
-  const FbRule   *along = &rules[FB_ALONG], *lateral = &rules[FB_LATERAL];
-  const PetscInt  p = axis[FB_ALONG].degree, q = axis[FB_LATERAL].degree;
-  const PetscInt  step = ghosted->box.count[FB_ACROSS], stride = ghosted->box.count[FB_LATERAL] * step;
-  const PetscReal narrowness = 1 / width;
-  PetscReal(*row)[2]; /* the lateral coefficients at one ξ, and their derivatives by it */
+  const FbBox     *box  = &work->ghosted->box;
+  const PetscInt   step = box->count[FB_ACROSS], leap = box->count[FB_LATERAL] * step;
+  const PetscReal *column = FbGhostedAt(work->ghosted, at->element, work->lateral.first, work->across);
+
+  for (PetscInt j = 0; j < work->lateral.count; j++, column += step) {
+    PetscReal sums[3] = {0};
+
+    for (PetscInt a = 1; a < count; a++)
+      for (int d = 0; d <= order; d++) sums[d] += at->basis[d][a] * (column[a * leap] - column[0]);
+    sums[0] += column[0];
+    for (int d = 0; d <= order; d++) work->row[j][d] = sums[d];
+  }
+}
+
+FB_INLINE void SumAside(PetscInt count, int order, const Evaluation *work, const FbRulePoint *at, PetscInt place)
+{
+  const PetscReal narrowness = work->narrowness;
+  PetscReal(*row)[3]         = work->row + (at->element - work->lateral.first);
+  PetscReal sums[3][3]       = {{0}}; /* by the derivatives by ζ and by ξ */
+
+  for (PetscInt b = 1; b < count; b++)
+    for (int e = 0; e <= order; e++)
+      for (int d = 0; d + e <= order; d++) sums[e][d] += at->basis[e][b] * (row[b][d] - row[0][d]);
+  for (int d = 0; d <= order; d++) work->jets[d][place] = sums[0][d] + row[0][d];
+  work->jets[FB_JET_Z][place] = narrowness * sums[1][0];
+  if (order < 2) return;
+  work->jets[FB_JET_XIZ][place] = narrowness * sums[1][1];
+  work->jets[FB_JET_ZZ][place]  = narrowness * narrowness * sums[2][0];
+}
+
+/* `count` is that of the lateral functions of an element, which in 3D is that of the functions along too. */
+FB_INLINE void SumBoth(PetscInt count, int order, const Evaluation *work)
+{
+  const FbRule *along = &work->rules[FB_ALONG], *lateral = &work->rules[FB_LATERAL];
+
+  for (PetscInt i = 0, place = 0; i < along->count; i++) {
+    if (count == work->along_count) SumAlong(count, order, work, &along->points[i]);
+    else SumAlong(work->along_count, order, work, &along->points[i]);
+    for (PetscInt j = 0; j < lateral->count; j++, place += work->stride)
+      SumAside(count, order, work, &lateral->points[j], place);
+  }
+}
+
+FB_KERNEL static void SumAll(PetscInt count, const Evaluation *work)
+{
+  if (work->jets[FB_JET_XIXI]) FB_UNROLLED(SumBoth, count, 2, work);
+  else FB_UNROLLED(SumBoth, count, 1, work);
+}
+
+PetscErrorCode FbBaseJets(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across,
+                          const FbRule rules[], PetscReal *const jets[FB_JET_SIZE], PetscInt stride)
+{
+  const FbRule *lateral = &rules[FB_LATERAL];
+  Evaluation    work    = {.ghosted     = ghosted,
+                           .rules       = rules,
+                           .across      = across,
+                           .along_count = axis[FB_ALONG].degree + 1,
+                           .stride      = stride,
+                           .narrowness  = 1 / width,
+                           .jets        = jets};
 
   PetscFunctionBeginUser;
   if (!FbBaseCount(rules)) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscInt first = lateral->points[0].element,
-                 count = lateral->points[lateral->count - 1].element + q + 1 - first;
+  PetscInt first = lateral->points[0].element, last = first;
 
-  PetscCall(PetscMalloc1(count, &row));
-  for (const FbRulePoint *at = along->points; at < along->points + along->count; at++) {
-    const PetscReal *corner = FbGhostedAt(ghosted, at->element, first, across);
+  for (const FbRulePoint *at = lateral->points; at < lateral->points + lateral->count; at++)
+    first = PetscMin(first, at->element), last = PetscMax(last, at->element);
+  work.lateral = (FbRange){first, last + axis[FB_LATERAL].degree + 1 - first};
+  PetscCall(PetscMalloc1(work.lateral.count, &work.row));
+  SumAll(axis[FB_LATERAL].degree + 1, &work);
+  PetscCall(PetscFree(work.row));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    for (PetscInt j = 0; j < count; j++) {
-      PetscReal value = 0, slope = 0;
-
-      for (PetscInt a = 0; a <= p; a++) {
-        value += at->basis[0][a] * corner[a * stride + j * step];
-        slope += at->basis[1][a] * corner[a * stride + j * step];
-      }
-      row[j][0] = value, row[j][1] = slope;
-    }
-    for (const FbRulePoint *aside = lateral->points; aside < lateral->points + lateral->count; aside++) {
-      FbSlopes sum = {0, 0, 0};
-
-      for (PetscInt b = 0, j = aside->element - first; b <= q; b++, j++) {
-        sum.value += aside->basis[0][b] * row[j][0];
-        sum.by_xi += aside->basis[0][b] * row[j][1];
-        sum.by_z += aside->basis[1][b] * row[j][0];
-      }
-      sum.by_z *= narrowness;
-      *slopes++ = sum;
-    }
-  }
-  PetscCall(PetscFree(row));
+PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across,
+                            const FbRule rules[], FbSlopes slopes[])
+{
+  PetscFunctionBeginUser;
+  if (FbBaseCount(rules))
+    PetscCall(FbBaseJets(axis, width, ghosted, across, rules,
+                         (PetscReal *[FB_JET_SIZE]){&slopes->value, &slopes->by_xi, [FB_JET_Z] = &slopes->by_z},
+                         (PetscInt)(sizeof *slopes / sizeof(PetscReal))));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

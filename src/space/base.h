@@ -50,11 +50,16 @@ static inline int FbJetSize(const FbRule rules[])
 void FbBaseEvaluate(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across, FbBasePoint point,
                     PetscReal jet[FB_JET_SIZE]);
 
+/* The same at all the points of two rules, with factorised sums. Entry m at point k goes to jets[m][k * stride]. The
+   three second derivatives may all be NULL. */
+PetscErrorCode FbBaseJets(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across,
+                          const FbRule rules[], PetscReal *const jets[FB_JET_SIZE], PetscInt stride);
+
 typedef struct {
   PetscReal value, by_xi, by_z;
 } FbSlopes;
 
-/* The same to the first order at all the points of two rules, with factorised sums. The lateral points ascend. */
+/* FbBaseJets() to the first order. */
 PetscErrorCode FbBaseSlopes(const FbAxis axis[], PetscReal width, const FbGhosted *ghosted, PetscInt across,
                             const FbRule rules[], FbSlopes slopes[]);
 

@@ -1,4 +1,5 @@
-/* Differentiation and substitution. Each visits a shared node once, so the graph grows in proportion to its size. */
+/* Differentiation, substitution and degrees. Each visits a shared node once, so the graph grows in proportion to its
+   size. */
 #include "formula/graph.h"
 
 static FbExpr Differentiate(FbFormulas set, FbExpr expr, const FbExpr d[], void *context)
@@ -43,4 +44,34 @@ PetscErrorCode FbExprSubstitute(FbFormulas set, FbExpr expr, FbVariable variable
   FbGraphMap(set, 1, &expr, Substitute, &substitution, result);
   PetscCall(FbGraphCheck(set, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The image of a node is its degree. */
+static FbExpr Degree(FbFormulas set, FbExpr expr, const FbExpr of[], void *context)
+{
+  const FbVariable *variable = context;
+  const FbNode     *node = &set->nodes[expr], *exponent = &set->nodes[node->operand[1]];
+
+  if (!(node->contains & FB_VAR_BIT(*variable))) return 0;
+  switch (node->op) {
+  case FB_OP_INPUT: return 1;
+  case FB_OP_ADD:
+  case FB_OP_SUBTRACT:
+  case FB_OP_NEGATE: return PetscMax(of[0], of[1]);
+  case FB_OP_MULTIPLY: return PetscMin(of[0] + of[1], FB_NO_DEGREE);
+  case FB_OP_DIVIDE: return of[1] ? FB_NO_DEGREE : of[0];
+  case FB_OP_POW:
+    if (exponent->op != FB_OP_CONSTANT || !(exponent->value > 0) || exponent->value != floor(exponent->value))
+      return FB_NO_DEGREE;
+    return (FbExpr)fmin(of[0] * exponent->value, FB_NO_DEGREE);
+  default: return FB_NO_DEGREE;
+  }
+}
+
+int FbExprDegree(FbFormulas set, FbExpr expr, FbVariable variable)
+{
+  FbExpr degree = FB_NO_DEGREE;
+
+  FbGraphMap(set, 1, &expr, Degree, &variable, &degree);
+  return degree;
 }

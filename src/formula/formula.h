@@ -61,6 +61,11 @@ unsigned  FbExprVariables(FbFormulas set, FbExpr expr); /* the FB_VAR_BITs of th
 PetscBool FbExprIsZero(FbFormulas set, FbExpr expr);    /* identically, as far as simplification can tell */
 PetscBool FbExprUsesParameter(FbFormulas set, FbExpr expr, const PetscReal *value);
 
+/* Its degree as a polynomial in one variable, as written; or FB_NO_DEGREE, which is above any other. */
+enum { FB_NO_DEGREE = 1000 };
+
+int FbExprDegree(FbFormulas set, FbExpr expr, FbVariable variable);
+
 /* The value of an expression without variables. The parameters are as in FbPoints. */
 PetscErrorCode FbExprValue(FbFormulas set, FbExpr expr, const PetscReal parameters[], PetscReal *value);
 

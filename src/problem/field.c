@@ -213,6 +213,12 @@ PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vani
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+int FbFieldDegreeInY(FbField field)
+{
+  return field->formulas && !(field->variables & polar) ? FbExprDegree(field->formulas, field->expr, FB_VAR_Y)
+                                                        : FB_NO_DEGREE;
+}
+
 PetscErrorCode FbFieldSolveForU(FbField field, FbField *root)
 {
   FbExpr parts[2], expr;

@@ -110,6 +110,9 @@ PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches
 /* Those of a formula, in the variables as the user has them, or NULL. The caller destroys them. */
 PetscErrorCode FbFieldCreateBounds(FbField field, FbBounds *bounds);
 
+/* Its degree as a polynomial in y, or FB_NO_DEGREE. */
+int FbFieldDegreeInY(FbField field);
+
 /* Whether a partial derivative is known to be identically zero. */
 PetscErrorCode FbFieldVanishes(FbField field, FbPartial partial, PetscBool *vanishes);
 

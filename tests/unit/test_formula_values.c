@@ -465,5 +465,37 @@ static PetscErrorCode TestBounds(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(TestBounds, EveryRule, EveryFunction, DelicatePoints, RandomPrograms, RandomDerivatives,
+static PetscErrorCode Degrees(void)
+{
+  static const struct {
+    const char *text;
+    int         degree;
+  } cases[] = {{"sin(x)", 0},
+               {"-y/(1 + x)", 1},
+               {"y*(1 - y)*exp(x) - y", 2},
+               {"(x + y^2)^3", 6},
+               {"x/y", FB_NO_DEGREE},
+               {"y^2/y", FB_NO_DEGREE},
+               {"y^-2", FB_NO_DEGREE},
+               {"y^2.5", FB_NO_DEGREE},
+               {"y^x", FB_NO_DEGREE},
+               {"2^y", FB_NO_DEGREE},
+               {"y^1e300*y", FB_NO_DEGREE},
+               {"y + abs(y)", FB_NO_DEGREE},
+               {"max(x, y)", FB_NO_DEGREE},
+               {"x*sin(y)", FB_NO_DEGREE}};
+  FbFormulas set;
+  FbExpr     expr;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbFormulasCreate(X | Y, NULL, NULL, &set));
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(cases); k++) {
+    PetscCall(FbFormulasParse(set, "-test", cases[k].text, X | Y, &expr));
+    CHECK(FbExprDegree(set, expr, FB_VAR_Y) == cases[k].degree);
+  }
+  PetscCall(FbFormulasDestroy(&set));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(Degrees, TestBounds, EveryRule, EveryFunction, DelicatePoints, RandomPrograms, RandomDerivatives,
           OnlyTheFirstRunAllocates)

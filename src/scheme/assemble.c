@@ -187,12 +187,13 @@ static PetscErrorCode PassOverU(Assembly *assembly)
   FbStencils        stencils[2 * FB_MAX_AXES] = {0};
 
   PetscFunctionBeginUser;
-  if (fills && volume->motion && (!volume->coupling || volume->flux))
+  if (fills && volume->motion && (!volume->coupling || volume->vertical))
     PetscCall(FbVolumeFindCoupling(volume, &coupling));
   assembly->coupling = coupling ? coupling : volume->coupling;
   for (int k = 0; k < volume->pieces->count; k++) {
     const FbSweep sweep = FbVolumeLinearSweep(&volume->linear[k]);
 
+    PetscCall(FbRulingsKeepWhole(&volume->linear[k].rulings));
     PetscCall(FbStencilsCreate(&sweep, space->own, &stencils[k]));
   }
   for (PetscInt row = 0; row < assembly->system->layout.u_count; row++) {

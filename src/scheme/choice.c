@@ -1,6 +1,7 @@
 #include "scheme/choice.h"
 
 #include "scheme/faces.h"
+#include "scheme/polynomial_source.h"
 #include "scheme/volume_terms.h"
 
 /* Beyond this degree the mass matrices are so ill conditioned that the rounding of Kronecker products shows. */
@@ -114,8 +115,13 @@ PetscErrorCode FbEquationsChoose(const FbPatch *patch, const FbMethod *method, c
   *pieces = (FbPieces){.reach_surface  = weak,
                        .store_coupling = (PetscBool)!FbSpaceIs3D(&patch->space),
                        .ruled_poisson  = ruled_poisson,
-                       .kronecker      = (PetscBool)(ruled_poisson && weak && problem->domain == FB_DOMAIN_STRIP &&
+                       .kronecker      = (PetscBool)(ruled_poisson && problem->domain == FB_DOMAIN_STRIP &&
                                                 patch->space.axis[FB_ALONG].degree <= MOST_KRONECKER_DEGREE)};
+  if (pieces->kronecker && problem->has_source) {
+    const int degree = FbFieldDegreeInY(problem->fields[FB_SOURCE]);
+
+    if (degree < FB_MOST_SOURCE_NODES) pieces->source_nodes = degree + 1;
+  }
   PetscCall(AddPiece(patch, method, -1, 0, pieces));
   for (int face = 0; face < FB_DISCHARGE_FREE; face++) {
     const FbFaceKind kind = problem->faces[face / 2][face % 2].kind;

@@ -55,8 +55,9 @@ typedef struct {
   PetscBool reach_surface;          /* they add to the last row of u too */
   PetscBool store_coupling;         /* their derivative by s has short rows, and is kept */
 
-  /* The inside is Poisson's equation on the ruled map, and f does not read u; and it is weak and over a strip too. */
+  /* The inside is Poisson's equation on the ruled map, and f does not read u; and it lies over a strip too. */
   PetscBool ruled_poisson, kronecker;
+  PetscInt  source_nodes; /* one more than the degree of such an f as a polynomial in y, or zero */
 } FbPieces;
 
 #endif

@@ -22,19 +22,6 @@ static PetscErrorCode ResidualTerms(const FbLine *line, FbTerms *terms, void *co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddVerticalFlux(const FbPiece *inside, FbRulings *rulings, PetscReal equations[], FbFault *fault)
-{
-  const FbPatch *patch = inside->patch;
-  FbProducts     flux;
-
-  PetscFunctionBeginUser;
-  PetscCall(FbProductsCreate(&patch->space, inside->grid.rule, &flux));
-  PetscCall(FbVerticalAssemble(rulings, 1 / patch->problem->value_scale, NULL, flux, fault));
-  PetscCall(FbProductsAdd(flux, &patch->u, equations));
-  PetscCall(FbProductsDestroy(&flux));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], FbFault *fault)
 {
   const FbPatch *patch = pieces->piece->patch;
@@ -47,10 +34,10 @@ PetscErrorCode FbVolumeResidual(const FbPieces *pieces, PetscReal equations[], F
     Residual        residual = {.piece = &piece, .fault = fault};
     const FbSweep   sweep    = FbPieceSweep(&piece, ResidualTerms, &residual);
 
+    if (vertical) PetscCall(FbVerticalResidual(pieces, equations, fault));
+    if (vertical && !FbPiecesSweepSource(pieces)) continue;
     PetscCall(FbRulingsCreate(patch, piece.grid.rule, &residual.rulings));
-    if (vertical && patch->problem->has_source) PetscCall(FbRulingsKeepWhole(&residual.rulings));
-    if (vertical) PetscCall(AddVerticalFlux(&piece, &residual.rulings, equations, fault));
-    if (!vertical || patch->problem->has_source) PetscCall(FbSweepAdd(&sweep, &patch->u, equations));
+    PetscCall(FbSweepAdd(&sweep, &patch->u, equations));
     PetscCall(FbRulingsDestroy(&residual.rulings));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -138,7 +125,7 @@ static PetscErrorCode SourceChangeTerms(const FbLine *line, FbTerms *terms, void
 {
   Change *change = context;
 
-  terms->factor = change->jacobian->slopes[line->index].value;
+  terms->factor = FbVerticalMoves(change->jacobian->vertical)[line->index];
   return GetSourceRate(change, line, &terms->tested);
 }
 
@@ -154,33 +141,19 @@ static PetscBool SetMoves(FbVolumeJacobian *jacobian, const FbGhosted *s)
   return moves;
 }
 
-/* The derivative by s of the inside on vertical rulings, but for what `coupling` holds. */
-static PetscErrorCode AddVerticalChange(FbVolumeJacobian *jacobian, PetscReal equations[])
-{
-  const FbPatch *state  = &jacobian->state;
-  Change         change = {.jacobian = jacobian, .linear = jacobian->linear};
-  const FbSweep  sweep  = FbPieceSweep(&jacobian->source, SourceChangeTerms, &change);
-
-  PetscFunctionBeginUser;
-  PetscCall(FbSlopesFind(state, &jacobian->moves[FB_HEIGHT], 0, sweep.grid->rule, jacobian->slopes));
-  PetscCall(FbVerticalAssemble(&change.linear->rulings, 1 / state->problem->value_scale, jacobian->slopes,
-                               jacobian->flux_change, NULL));
-  PetscCall(FbProductsAdd(jacobian->flux_change, &state->u, equations));
-  if (jacobian->rates.rows) PetscCall(FbSweepAdd(&sweep, &state->u, equations));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode AddPiece(FbVolumeJacobian *jacobian, int k, const FbGhosted *u, PetscBool moves,
                                PetscReal equations[])
 {
   Change        change = {.jacobian = jacobian, .linear = &jacobian->linear[k]};
   const FbSweep linear = FbVolumeLinearSweep(change.linear),
-                both   = FbPieceSweep(change.linear->piece, ChangeTerms, &change);
+                both   = FbPieceSweep(change.linear->piece, ChangeTerms, &change),
+                source = FbPieceSweep(&jacobian->source, SourceChangeTerms, &change);
 
   PetscFunctionBeginUser;
-  if (!k && jacobian->flux) {
-    PetscCall(FbProductsAdd(jacobian->flux, u, equations));
-    if (moves) PetscCall(AddVerticalChange(jacobian, equations));
+  if (!k && jacobian->vertical) {
+    PetscCall(FbVerticalApply(jacobian->vertical, u, moves ? &jacobian->moves[FB_HEIGHT] : NULL, &jacobian->state.u,
+                              equations));
+    if (moves && jacobian->rates.rows) PetscCall(FbSweepAdd(&source, &jacobian->state.u, equations));
   } else if (moves && !jacobian->coupling) PetscCall(FbSweepAddPair(&both, &jacobian->state.u, u, equations));
   else PetscCall(FbSweepAdd(&linear, u, equations));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -27,7 +27,7 @@ typedef struct {
 } FbSourceRates;
 
 /* The derivative by s has (2p + 1)² entries to a row in 3D. So only the plane stores it, and a 3D domain keeps the u
-   from which to find it again. Vertical rulings do that for their flux in the plane too. */
+   from which to find it again. Vertical rulings do that in the plane too. */
 typedef struct {
   const FbPieces *pieces;
   const FbMotion *motion; /* NULL if that derivative is left out, as the paper does */
@@ -35,12 +35,10 @@ typedef struct {
   FbLinearPiece   linear[2 * FB_MAX_AXES];
   PetscReal      *coupling; /* for each row of the base and each column that FbRuleColumns() gives, the rows across */
   FbGhosted       moves[2]; /* of the surface's coordinates, for the vector that is being multiplied */
-  FbSourceRates   rates;    /* for Poisson's equation on upright lines, unless there is a `coupling` */
+  FbSourceRates   rates;    /* for Poisson's equation on upright lines in 3D, if a sweep has the source */
   FbPiece         source;   /* the inside without its flux */
 
-  /* On vertical rulings: that flux, which all else leaves out; its change; and the moves at the points of the base. */
-  FbProducts flux, flux_change;
-  FbSlopes  *slopes;
+  FbVertical vertical; /* on such rulings, the terms that all else leaves out */
 } FbVolumeJacobian;
 
 PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *motion, FbVolumeJacobian *jacobian);

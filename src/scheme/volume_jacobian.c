@@ -59,24 +59,10 @@ PetscErrorCode FbVolumeJacobianCreate(const FbPieces *pieces, const FbMotion *mo
     const FbPiece *piece = jacobian->linear[k].piece = &pieces->piece[k];
 
     PetscCall(FbRulingsCreate(&jacobian->state, piece->grid.rule, &jacobian->linear[k].rulings));
-    PetscCall(FbRulingsKeepWhole(&jacobian->linear[k].rulings));
     PetscCall(piece->equation->create_response(piece, &jacobian->linear[k].response));
   }
   if (!motion) PetscFunctionReturn(PETSC_SUCCESS);
   for (int c = 0; c < 2; c++) PetscCall(FbGhostedDuplicate(&motion->s, &jacobian->moves[c]));
-  if (pieces->store_coupling) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
-  if (pieces->ruled_poisson && !motion->slants && patch->problem->has_source)
-    PetscCall(CreateRates(&pieces->piece->grid, &jacobian->rates));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode DestroyVertical(FbVolumeJacobian *jacobian)
-{
-  PetscFunctionBeginUser;
-  PetscCall(FbProductsDestroy(&jacobian->flux));
-  PetscCall(FbProductsDestroy(&jacobian->flux_change));
-  PetscCall(FbPagesFree(jacobian->slopes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -94,7 +80,7 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
   PetscCall(FbSurfaceDestroy(&jacobian->state.surface));
   PetscCall(FbPagesFree(jacobian->coupling));
   PetscCall(FbPagesFree(jacobian->rates.rows));
-  PetscCall(DestroyVertical(jacobian));
+  PetscCall(FbVerticalDestroy(&jacobian->vertical));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -227,8 +213,10 @@ static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbPiece *insid
     work.piece          = work.linear == jacobian->linear ? inside : work.linear->piece;
     const FbSweep sweep = FbPieceSweep(work.piece, LinearizeLine, &work);
 
+    work.linear->rulings.count = 0; /* those of the last linearisation */
+    if (work.piece != &jacobian->source) PetscCall(FbRulingsKeepWhole(&work.linear->rulings));
+    else if (!FbPiecesSweepSource(jacobian->pieces)) continue;
     if (FbBaseCount(sweep.grid->rule)) PetscCall(FbRulingsFetch(&work.linear->rulings, 0, fault));
-    if (work.piece == &jacobian->source && !inside->patch->problem->has_source) continue;
     if (coupling || response->reaction || response->conductance || response->velocity[0])
       PetscCall(FbSweepRun(&sweep, u, NULL));
   }
@@ -238,23 +226,24 @@ static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbPiece *insid
 /* Whether the rulings are vertical depends on the surface that the solve has started from. */
 static PetscErrorCode Provide(FbVolumeJacobian *jacobian)
 {
-  const FbPieces *pieces = jacobian->pieces;
-  const FbPatch  *patch  = pieces->piece->patch;
-  const FbRule   *rules  = pieces->piece->grid.rule;
-  const PetscBool vertical =
-      (PetscBool)(FbPiecesAreVertical(pieces) && !(jacobian->motion && jacobian->motion->slants));
+  const FbPieces *pieces       = jacobian->pieces;
+  const FbPatch  *patch        = pieces->piece->patch;
+  const PetscBool slants       = (PetscBool)(jacobian->motion && jacobian->motion->slants),
+                  vertical     = (PetscBool)(FbPiecesAreVertical(pieces) && !slants),
+                  swept_source = vertical ? FbPiecesSweepSource(pieces) : patch->problem->has_source;
 
   PetscFunctionBeginUser;
-  if (!vertical) PetscCall(DestroyVertical(jacobian));
-  else if (!jacobian->flux) {
-    PetscCall(FbProductsCreate(&patch->space, rules, &jacobian->flux));
-    PetscCall(FbProductsCreate(&patch->space, rules, &jacobian->flux_change));
-    PetscCall(FbPagesCalloc(FbBaseCount(rules), &jacobian->slopes));
-  }
-  if (!jacobian->motion || !pieces->store_coupling) PetscFunctionReturn(PETSC_SUCCESS);
-  if (vertical && !jacobian->state.u.values) PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
-  if (!jacobian->coupling && (!vertical || patch->problem->has_source || pieces->count > 1))
-    PetscCall(FbPagesCalloc(CouplingSize(pieces) + 1, &jacobian->coupling));
+  if (!vertical) PetscCall(FbVerticalDestroy(&jacobian->vertical));
+  else if (!jacobian->vertical) PetscCall(FbVerticalCreate(pieces, &jacobian->vertical));
+  if (!jacobian->motion) PetscFunctionReturn(PETSC_SUCCESS);
+  if ((vertical || !pieces->store_coupling) && !jacobian->state.u.values)
+    PetscCall(FbGhostedDuplicate(&patch->u, &jacobian->state.u));
+  if (pieces->store_coupling) {
+    if (!jacobian->coupling && (!vertical || swept_source || pieces->count > 1))
+      PetscCall(FbPagesCalloc(CouplingSize(pieces) + 1, &jacobian->coupling));
+  } else if (!swept_source) PetscCall(FbPagesFree(jacobian->rates.rows));
+  else if (!jacobian->rates.rows && pieces->ruled_poisson && !slants)
+    PetscCall(CreateRates(&pieces->piece->grid, &jacobian->rates));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -269,8 +258,8 @@ PetscErrorCode FbVolumeLinearize(FbVolumeJacobian *jacobian, FbFault *fault)
   PetscCall(FbSurfaceCopy(&patch->surface, &jacobian->state.surface));
   if (jacobian->state.u.values)
     PetscCall(PetscArraycpy(jacobian->state.u.values, patch->u.values, FbGhostedSize(&patch->u)));
-  PetscCall(Linearize(jacobian, jacobian->flux ? &jacobian->source : inside, &patch->u, jacobian->coupling, fault));
-  if (jacobian->flux) PetscCall(FbVerticalAssemble(&jacobian->linear->rulings, 1, NULL, jacobian->flux, fault));
+  PetscCall(Linearize(jacobian, jacobian->vertical ? &jacobian->source : inside, &patch->u, jacobian->coupling, fault));
+  if (jacobian->vertical) PetscCall(FbVerticalLinearize(jacobian->vertical, (PetscBool)!jacobian->motion, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

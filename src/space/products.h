@@ -1,29 +1,35 @@
-/* The form Σ c(ξ, ζ, η) ∂φ ∂u, where each c is a polynomial in η. It is a sum of Kronecker products of a block on the
-   base with a band across, and gives what a sweep over the same Gauss points would, for a fraction of the work. */
+/* A form whose coefficients c(ξ, ζ, η) are polynomials in η: Σ c ∂φ ∂u at Gauss points, or Σ c ∂u + Σ c ∂∂u at those of
+   collocation. It is a sum of Kronecker products of a block on the base with a band across, and gives what a sweep over
+   the same points would, for a fraction of the work. */
 #ifndef FB_SPACE_PRODUCTS_H
 #define FB_SPACE_PRODUCTS_H
 
 #include "space/base.h"
 
-/* At a point of the base, with its weight. Each array across is by the power of η. */
-typedef struct {
-  PetscReal base[2];     /* of φ_ξ u_ξ, and of φ_ζ u_ζ */
-  PetscReal mixed[2][2]; /* of φ_ξ u_η + φ_η u_ξ, and the same with ζ */
-  PetscReal across[3];   /* of φ_η u_η */
-} FbProductFactors;
+/* The factors at a point of the base, with its weight. Here d is an axis of the base, and k is the power of η. */
+enum {
+  FB_FACTOR_BASE   = 0, /* + d: of φ_d u_d, or of u_dd */
+  FB_FACTOR_MIXED  = 2, /* + 2 d + k: of φ_d u_η + φ_η u_d, or of u_dη */
+  FB_FACTOR_ACROSS = 6, /* + k: of φ_η u_η, or of u_ηη */
+  FB_FACTOR_DRIFT  = 9, /* + k: of u_η, in collocation alone */
+  FB_FACTORS       = 11
+};
 
+/* It holds two such forms, each for a field of its own. */
 typedef struct FbProductsData *FbProducts;
 
-/* It borrows the Gauss rules of this rank's equations. */
+/* It borrows the rules of this rank's equations. */
 PetscErrorCode FbProductsCreate(const FbSpace *space, const FbRule rules[], FbProducts *products);
 PetscErrorCode FbProductsDestroy(FbProducts *products);
 
-/* Calls the function for each point of the base in turn. */
-typedef PetscErrorCode FbFactorFunction(PetscInt point, FbProductFactors *factors, void *context);
+/* Sets factor f at the kth of a part's n points, which is factors[f * n + k]. */
+typedef PetscErrorCode FbFactorFunction(const FbBasePart *part, PetscReal factors[], void *context);
 
-PetscErrorCode FbProductsAssemble(FbProducts products, FbFactorFunction *function, void *context);
+/* Sets form 0 or 1. */
+PetscErrorCode FbProductsAssemble(FbProducts products, int form, FbFactorFunction *function, void *context);
 
-/* Adds the form to the equations of this rank's box. The ghosted array is one that a sweep can read. */
-PetscErrorCode FbProductsAdd(FbProducts products, const FbGhosted *u, PetscReal equations[]);
+/* Adds the first form of u to the equations of this rank's box, and the second of `partner` unless that is NULL. Both
+   ghosted arrays are such as a sweep can read. */
+PetscErrorCode FbProductsAdd(FbProducts products, const FbGhosted *u, const FbGhosted *partner, PetscReal equations[]);
 
 #endif

@@ -19,12 +19,20 @@ typedef struct {
   Vec         x, direction, product, work[2];
 } Fixture;
 
+/* Sources that do not read u, in 2D and in 3D, where a layer's height is z. The last two are polynomials in that. */
+enum { SOURCES = 4, FIRST_POLYNOMIAL = 2 };
+
+static const char *const sources[SOURCES][2] = {{NULL, NULL},
+                                                {"a*sin(2*y)*cos(x) + y^2", "a*sin(2*y + z)*cos(x) + z^2"},
+                                                {"a*cos(x)*(y - 0.3)^7 - y/b", "a*cos(x + y)*(z - 0.3)^7 - z/b"},
+                                                {"b", "b"}};
+
 typedef struct {
-  int       shape;
+  int       shape, source;
   PetscInt  scalars, multiplicity; /* of a knot on each axis, if it is not zero */
   PetscBool mixed;                 /* the last side has no flux, whatever the first has */
   PetscBool general;               /* the conditions are drawn at random */
-  PetscBool linear;                /* the source does not read u, and there may be none, or a flat bed */
+  PetscBool linear;                /* the source is one of those, and the bed may be flat */
   PetscBool slow;                  /* the general kernel takes the place of any other */
   FbSides   lateral;               /* of a 3D domain */
 } Variant;
@@ -129,7 +137,7 @@ static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *
     const PetscBool pinned = (PetscBool)(variant.shape == DIRICHLET || variant.shape >= OUTSIDE ||
                                          (is_3d && variant.lateral == FB_SIDES_DIRICHLET));
 
-    spec.data[FB_SOURCE].formula = Toss(seed) ? "a*sin(2*y)*cos(x) + y^2" : NULL;
+    spec.data[FB_SOURCE].formula = sources[variant.source][is_3d];
     if (Toss(seed) && !pinned) spec.data[FB_FIXED_CURVE].formula = "-0.1";
     if (Toss(seed) && !pinned)
       spec.data[FB_FIXED_FLUX].formula = "a*cos(x + u)", spec.data[FB_FIXED_VALUE].formula = NULL;
@@ -381,16 +389,22 @@ static PetscErrorCode VerticalRulingsNeedNoSweep(void)
   uint64_t seed = 89;
 
   PetscFunctionBeginUser;
-  for (int trial = 0; trial < 48; trial += FB_TEST_SANITIZED ? 5 : 1) {
-    FbMethod method = {
-        .scheme = FB_SCHEME_COUPLED, .jacobian = FB_JACOBIAN_EXACT, .degree = FB_MIN_DEGREE + trial / 4 % 4};
-    Variant variant = {.shape = trial % OUTSIDE, .linear = PETSC_TRUE, .lateral = (FbSides)(trial / 3 % 3)};
-    Fixture f;
+  for (int trial = 0; trial < 96; trial += FB_TEST_SANITIZED ? 5 : 1) {
+    FbMethod method  = {.scheme   = trial < 48 ? FB_SCHEME_COUPLED : FB_SCHEME_COLLOCATION,
+                        .jacobian = FB_JACOBIAN_EXACT,
+                        .degree   = FB_MIN_DEGREE + trial / 4 % 4,
+                        .points   = (FbPointSet)Toss(&seed)};
+    Variant  variant = {.shape   = trial % OUTSIDE,
+                        .source  = (trial + trial / 4) % SOURCES,
+                        .linear  = PETSC_TRUE,
+                        .lateral = (FbSides)(trial / 3 % 3)};
+    Fixture  f;
 
     (trial % 4 ? DrawPlaneMesh : DrawMesh3D)(&seed, &method);
-    if (Toss(&seed)) variant.multiplicity = method.degree;
+    if (trial < 48 && Toss(&seed)) variant.multiplicity = method.degree;
     PetscCall(Create(variant, &method, &seed, &f));
-    CHECK(f.jacobian->volume.flux);
+    CHECK(f.jacobian->volume.vertical);
+    CHECK((f.system->pieces.source_nodes > 0) == (variant.source >= FIRST_POLYNOMIAL));
     PetscCall(CheckAssembled(&f));
     PetscCall(CheckDifferences(&f));
     PetscCall(Destroy(&f));
@@ -416,20 +430,25 @@ static PetscErrorCode CheckSame(Fixture *fast, Fixture *slow)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Poisson's kernels in both forms, in 2D and 3D and on both maps; the Kronecker products; and the source's rates. */
+/* Poisson's kernels in both forms, in 2D and 3D and on both maps; the Kronecker products, with each kind of source;
+   and the source's rates. */
 static PetscErrorCode FastKernelsAgreeWithTheGeneralOne(void)
 {
   uint64_t seed     = 144;
-  int      products = 0, rates = 0;
+  int      products = 0, rates = 0, polynomials = 0;
 
   PetscFunctionBeginUser;
-  for (int trial = 0; trial < 16 * SHAPES; trial++) {
+  for (int trial = 0; trial < 16 * SHAPES * SOURCES; trial++) {
     FbMethod method  = {.scheme   = trial & 1 ? FB_SCHEME_COLLOCATION : FB_SCHEME_COUPLED,
                         .jacobian = FB_JACOBIAN_EXACT,
                         .degree   = FB_MIN_DEGREE + trial % 3};
-    Variant  variant = {.shape = trial / 16, .linear = (PetscBool)(trial >> 1 & 1), .lateral = (FbSides)(trial % 3)};
+    Variant  variant = {.shape   = trial / 16 % SHAPES,
+                        .source  = trial / (16 * SHAPES),
+                        .linear  = (PetscBool)(trial >> 1 & 1),
+                        .lateral = (FbSides)(trial % 3)};
     Fixture  fast, slow;
 
+    if (variant.source != 1 && (!variant.linear || trial & 8 || variant.shape >= OUTSIDE)) continue;
     (trial & 4 ? DrawMesh3D : DrawPlaneMesh)(&seed, &method);
     if (trial & 8 && variant.shape < OUTSIDE) method.map = BentMap();
     if (trial & 8 && !(trial & 4)) method.update = (FbUpdate)Toss(&seed);
@@ -437,14 +456,15 @@ static PetscErrorCode FastKernelsAgreeWithTheGeneralOne(void)
     variant.slow = PETSC_TRUE;
     PetscCall(Create(variant, &method, &seed, &slow));
     CHECK(fast.system->pieces.piece->equation == &FbPoissonEquation);
-    CHECK(!slow.jacobian->volume.flux && !slow.jacobian->volume.rates.rows);
-    products += fast.jacobian->volume.flux != NULL;
+    CHECK(!slow.jacobian->volume.vertical && !slow.jacobian->volume.rates.rows);
+    products += fast.jacobian->volume.vertical != NULL;
     rates += fast.jacobian->volume.rates.rows != NULL;
+    polynomials += fast.system->pieces.source_nodes > 0;
     PetscCall(CheckSame(&fast, &slow));
     PetscCall(Destroy(&fast));
     PetscCall(Destroy(&slow));
   }
-  CHECK(products == 2 * OUTSIDE && rates > 2);
+  CHECK(products == 4 * OUTSIDE * SOURCES && polynomials == products / 2 && rates > 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

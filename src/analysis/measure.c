@@ -132,34 +132,60 @@ FB_INLINE void SumDatum(FbLineMap map, FbTile tile, const PetscReal values[], Su
   *sums = (Sums){.value = sum};
 }
 
-FB_INLINE PetscReal SquaredGradientError(FbLineMap map, const FbLineArray u[], PetscReal narrowness,
+/* Whether x is the same all along the line, and along its neighbours. */
+FB_INLINE PetscBool IsVertical(FbLineMap map)
+{
+  return (PetscBool)(!map.frames && map.span.value.x == 0 && map.span.first.x == 0 &&
+                     map.ruling->fixed_lean.first.x == 0 && map.ruling->free_lean.first.x == 0);
+}
+
+/* On such a line J is constant, so the gradient needs no division at each point. */
+FB_INLINE FbVec3 Gradient(FbLineMap map, PetscBool vertical, const PetscReal slopes[FB_MAX_AXES], PetscInt k)
+{
+  const FbTriad   X    = FbTriadAt(map, k);
+  const PetscReal by_y = slopes[FB_ACROSS] * (1 / map.span.value.y);
+
+  if (!vertical) return FbTriadGradient(X, slopes);
+  return (FbVec3){(slopes[FB_ALONG] - by_y * X.tangent[FB_ALONG].y) * (1 / map.fixed.first.x), by_y,
+                  slopes[FB_LATERAL] - by_y * X.tangent[FB_LATERAL].y};
+}
+
+FB_INLINE PetscReal SquaredGradientError(FbLineMap map, PetscBool vertical, const FbLineArray u[], PetscReal narrowness,
                                          const Values *exact, PetscBool is_3d, PetscInt k)
 {
-  const FbVec3 gradient = FbTriadGradient(
-      FbTriadAt(map, k), (PetscReal[]){u[FB_U_XI][k], is_3d ? narrowness * u[FB_U_ZETA][k] : 0, u[FB_U_ETA][k]});
+  const FbVec3 gradient = Gradient(
+      map, vertical, (PetscReal[]){u[FB_U_XI][k], is_3d ? narrowness * u[FB_U_ZETA][k] : 0, u[FB_U_ETA][k]}, k);
 
   return PetscSqr(gradient.x - exact->slope[0][k]) + PetscSqr(gradient.y - exact->slope[1][k]) +
          (is_3d ? PetscSqr(gradient.z - exact->slope[2][k]) : 0);
 }
 
 /* Spare lanes repeat a point, so they leave the largest error as it is. */
-FB_INLINE void SumErrors(FbLineMap map, const FbMappedLine *mapped, const Values *exact, PetscBool is_3d, Sums *sums)
+FB_INLINE void SumErrors(FbLineMap map, const FbMappedLine *mapped, const Values *exact, PetscBool is_3d,
+                         PetscBool vertical, Sums *sums)
 {
   const FbTile       tile       = *mapped->line->tile;
   const FbLineArray *u          = mapped->line->u;
   const PetscReal    narrowness = mapped->narrowness;
+  const PetscReal    factor     = vertical ? PetscAbsReal(FbMetricAt(map, 0).J) : 1;
   PetscReal          value = 0, gradient = 0, largest = 0;
 
 #pragma omp simd reduction(+ : value, gradient) reduction(max : largest)
   for (PetscInt k = 0; k < tile.points; k++) {
-    const PetscReal weight  = tile.weight[k] * PetscAbsReal(FbMetricAt(map, k).J);
+    const PetscReal weight  = vertical ? tile.weight[k] : tile.weight[k] * PetscAbsReal(FbMetricAt(map, k).J);
     const PetscReal squared = PetscSqr(exact->value[k] - u[FB_U][k]);
 
     value += weight * squared;
-    gradient += weight * SquaredGradientError(map, u, narrowness, exact, is_3d, k);
+    gradient += weight * SquaredGradientError(map, vertical, u, narrowness, exact, is_3d, k);
     largest = PetscMax(largest, squared);
   }
-  *sums = (Sums){value, gradient, largest};
+  *sums = (Sums){factor * value, factor * gradient, largest};
+}
+
+FB_INLINE void SumErrorsIn(FbLineMap map, const FbMappedLine *mapped, const Values *exact, PetscBool is_3d, Sums *sums)
+{
+  if (IsVertical(map)) SumErrors(map, mapped, exact, is_3d, PETSC_TRUE, sums);
+  else SumErrors(map, mapped, exact, is_3d, PETSC_FALSE, sums);
 }
 
 FB_KERNEL static Sums LineSums(const FbMappedLine *mapped, const Values *values, PetscBool of_error)
@@ -167,8 +193,8 @@ FB_KERNEL static Sums LineSums(const FbMappedLine *mapped, const Values *values,
   Sums sums;
 
   if (!of_error) FB_FOR_MAP(SumDatum, &mapped->map, *mapped->line->tile, values->value, &sums);
-  else if (mapped->narrowness > 0) FB_FOR_MAP(SumErrors, &mapped->map, mapped, values, PETSC_TRUE, &sums);
-  else FB_FOR_MAP(SumErrors, &mapped->map, mapped, values, PETSC_FALSE, &sums);
+  else if (mapped->narrowness > 0) FB_FOR_MAP(SumErrorsIn, &mapped->map, mapped, values, PETSC_TRUE, &sums);
+  else FB_FOR_MAP(SumErrorsIn, &mapped->map, mapped, values, PETSC_FALSE, &sums);
   return sums;
 }
 

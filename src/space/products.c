@@ -173,12 +173,13 @@ FB_INLINE void SumInner(PetscInt count, FbProducts self, int kind, const PetscRe
   const int     d = self->inner, test = terms[kinds[kind].term].test == d, trial = kinds[kind].trial[d];
   const FbRule *rule = &self->rules[d];
 
-  for (PetscInt start = 0; start < rule->count; start += count) {
-    const PetscInt first = rule->points[start].element - self->own.start[d];
+  /* In this order the next sums go to another row, and so do not wait for the stores of the last. */
+  for (PetscInt a = 0; a < count; a++)
+    for (PetscInt start = 0; start < rule->count; start += count) {
+      const PetscInt row                                    = rule->points[start].element + a - self->own.start[d];
+      FbLanes        sums[(MOST + FB_LANES - 1) / FB_LANES] = {0};
 
-    for (PetscInt a = PetscMax(-first, 0); a < count && first + a < self->rows[d]; a++) {
-      FbLanes sums[(MOST + FB_LANES - 1) / FB_LANES] = {0};
-
+      if (row < 0 || row >= self->rows[d]) continue;
       for (PetscInt q = start; q < start + count; q++) {
         const PetscReal weight = factors[q] * self->inner_tests[q][test][a];
 
@@ -186,10 +187,8 @@ FB_INLINE void SumInner(PetscInt count, FbProducts self, int kind, const PetscRe
         for (PetscInt k = 0; k < count; k += FB_LANES)
           sums[k / FB_LANES] += weight * FB_LOAD((const PetscReal *)rule->points[q].basis + trial * MOST + k);
       }
-      for (PetscInt k = 0; k < count; k++)
-        band[(first + a) * (2 * count - 1) + count - 1 - a + k] += ((PetscReal *)sums)[k];
+      for (PetscInt k = 0; k < count; k++) band[row * (2 * count - 1) + count - 1 - a + k] += ((PetscReal *)sums)[k];
     }
-  }
 }
 
 /* In 3D that is the first half of a sum factorisation, at each point of one element along. */

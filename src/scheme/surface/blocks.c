@@ -11,10 +11,12 @@ PetscErrorCode FbBlockCreate(const FbSpace *space, PetscInt rows, FbBand *block)
                       block);
 }
 
-void FbBlockMultiply(const FbSpace *space, const FbBand *block, PetscReal factor, const FbGhosted *ghosted,
-                     PetscInt across, PetscReal values[], PetscInt stride)
+/* `count` is that of the lateral functions of an element. Each lateral row of neighbours has a sum of its own, so that
+   the additions do not all wait for one another. */
+FB_INLINE void MultiplyRows(PetscInt count, const FbSpace *space, const FbBand *block, PetscReal factor,
+                            const FbGhosted *ghosted, PetscInt across, PetscReal values[], PetscInt stride)
 {
-  const PetscInt p = space->axis[FB_ALONG].degree, aside = space->axis[FB_LATERAL].degree;
+  const PetscInt p = space->axis[FB_ALONG].degree, aside = count - 1;
   const PetscInt step = ghosted->box.count[FB_ACROSS], leap = step * ghosted->box.count[FB_LATERAL];
 
   for (PetscInt row = 0; row < block->rows; row++) {
@@ -23,10 +25,20 @@ void FbBlockMultiply(const FbSpace *space, const FbBand *block, PetscReal factor
                     *centre   = FbGhostedAt(ghosted, index.i, index.j, across);
     PetscReal sum             = 0;
 
-    for (PetscInt k = -p; k <= p; k++)
-      for (PetscInt l = -aside; l <= aside; l++) sum += *entries++ * centre[k * leap + l * step];
+    for (PetscInt k = -p; k <= p; k++) {
+      PetscReal part = 0;
+
+      for (PetscInt l = -aside; l <= aside; l++) part += *entries++ * centre[k * leap + l * step];
+      sum += part;
+    }
     values[row * stride] += factor * sum;
   }
+}
+
+void FbBlockMultiply(const FbSpace *space, const FbBand *block, PetscReal factor, const FbGhosted *ghosted,
+                     PetscInt across, PetscReal values[], PetscInt stride)
+{
+  FB_UNROLLED(MultiplyRows, space->axis[FB_LATERAL].degree + 1, space, block, factor, ghosted, across, values, stride);
 }
 
 /* What frees an equation of units. */

@@ -70,15 +70,17 @@ FB_INLINE void Combine(PetscInt count, int order, const Line *line, PetscInt ele
   const FbParametrisation *parametrisation = line->parametrisation;
   const PetscInt           size            = count * FB_PARAMETRISATION_PARTS;
   PetscReal                sums[3][TERMS * FB_PARAMETRISATION_PARTS];
+  const PetscInt           leap   = parametrisation->axis[1].elements * size;
+  const PetscReal         *powers = parametrisation->powers + line->site.element * leap + element * size;
 
-  for (int d = 0; d < 3; d++) memset(sums[d], 0, (size_t)size * sizeof **sums);
+  for (int d = 0; d < 3; d++) {
+    FB_SIMD
+    for (PetscInt at = 0; at < size; at++) {
+      PetscReal sum = 0;
 
-  for (PetscInt k = 0; k < count; k++) {
-    const PetscReal *powers =
-        parametrisation->powers + ((line->site.element + k) * parametrisation->axis[1].elements + element) * size;
-
-    for (int d = 0; d <= order; d++)
-      for (PetscInt at = 0; at < size; at++) sums[d][at] += line->basis[d][k] * powers[at];
+      for (PetscInt k = 0; k < count && d <= order; k++) sum += line->basis[d][k] * powers[k * leap + at];
+      sums[d][at] = sum;
+    }
   }
   for (PetscInt n = 0; n < count; n++) {
     const PetscInt at    = n * FB_PARAMETRISATION_PARTS;

@@ -1,5 +1,6 @@
 #include "geometry/patch.h"
 
+#include "base/lanes.h"
 #include "problem/curves.h"
 #include "space/sweep.h"
 
@@ -256,11 +257,22 @@ PetscErrorCode FbPatchMapLine(FbRulings *rulings, const FbLine *line, int order,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+FB_KERNEL static PetscBool Folds(const FbFrames *frames, PetscInt count, PetscReal orientation)
+{
+  const FbLineMap map   = {.frames = frames};
+  PetscInt64      folds = 0;
+
+  for (PetscInt k = 0; k < count; k++)
+    folds |= !(orientation * FbCross(FbTraced(map, FB_U_XI, k), FbTraced(map, FB_U_ETA, k)) > 0);
+  return (PetscBool)(folds != 0);
+}
+
 void FbPatchCheckLine(const FbPatch *patch, const FbMappedLine *mapped, FbFault *fault)
 {
   const PetscReal orientation = FbProblemOrientation(patch->problem);
 
-  for (PetscInt k = 0; k < mapped->line->tile->points && mapped->map.frames; k++)
+  if (!mapped->map.frames || !Folds(mapped->map.frames, mapped->line->tile->points, orientation)) return;
+  for (PetscInt k = 0; k < mapped->line->tile->points; k++)
     if (!(orientation * FbMetricAt(mapped->map, k).J > 0))
       FbFaultRecord(fault, FB_FAULT_FOLDED, "", FbPatchPlace(patch, FbTriadAt(mapped->map, k).point));
 }
@@ -316,24 +328,43 @@ PetscErrorCode FbPatchCreateShareRules(const FbPatch *patch, PetscInt per_elemen
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across, PetscReal u[1 + FB_MAX_AXES])
+/* The sums over the base come first, on all the `count` coefficients across at once. */
+FB_INLINE void SumAtPoint(PetscInt count, const FbPatch *patch, FbBasePoint point, const FbRulePoint *across,
+                          PetscReal u[1 + FB_MAX_AXES])
 {
   const FbAxis      *axis  = patch->space.axis;
   const FbRulePoint *along = point.on[FB_ALONG], *lateral = point.on[FB_LATERAL];
+  PetscReal          sums[3][FB_MAX_DEGREE + 1]; /* of u, u_ξ and u_ζ */
 
-  u[0] = u[1] = u[2] = u[3] = 0;
-  for (PetscInt a = 0; a <= axis[FB_ALONG].degree; a++)
-    for (PetscInt b = 0; b <= axis[FB_LATERAL].degree; b++) {
-      const PetscReal *row   = FbGhostedAt(&patch->u, along->element + a, lateral->element + b, across->element);
-      const PetscReal  both  = along->basis[0][a] * lateral->basis[0][b];
-      PetscReal        value = 0, slope = 0;
+  for (PetscInt c = 0; c < count; c++) sums[0][c] = sums[1][c] = sums[2][c] = 0;
+  for (PetscInt a = 0; a <= axis[FB_ALONG].degree; a++) {
+    const PetscReal *row = FbGhostedAt(&patch->u, along->element + a, lateral->element, across->element);
 
-      for (PetscInt c = 0; c <= axis[FB_ACROSS].degree; c++)
-        value += across->basis[0][c] * row[c], slope += across->basis[1][c] * row[c];
-      u[0] += both * value;
-      u[1 + FB_ALONG] += along->basis[1][a] * lateral->basis[0][b] * value;
-      u[1 + FB_LATERAL] += along->basis[0][a] * lateral->basis[1][b] * value;
-      u[1 + FB_ACROSS] += both * slope;
+    for (PetscInt b = 0; b <= axis[FB_LATERAL].degree; b++, row += patch->u.box.count[FB_ACROSS]) {
+      const PetscReal weights[3] = {along->basis[0][a] * lateral->basis[0][b],
+                                    along->basis[1][a] * lateral->basis[0][b],
+                                    along->basis[0][a] * lateral->basis[1][b]};
+
+      for (int m = 0; m < 3; m++)
+        for (PetscInt c = 0; c < count; c++) sums[m][c] += weights[m] * row[c];
     }
+  }
+  for (int m = 0; m <= FB_MAX_AXES; m++) {
+    PetscReal sum = 0;
+
+    for (PetscInt c = 0; c < count; c++) sum += across->basis[m == 1 + FB_ACROSS][c] * sums[m % 3][c];
+    u[m] = sum;
+  }
+}
+
+FB_KERNEL static void Evaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across,
+                               PetscReal u[1 + FB_MAX_AXES])
+{
+  FB_UNROLLED(SumAtPoint, patch->space.axis[FB_ACROSS].degree + 1, patch, point, across, u);
+}
+
+void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across, PetscReal u[1 + FB_MAX_AXES])
+{
+  Evaluate(patch, point, across, u);
   u[1 + FB_LATERAL] /= patch->problem->stack.width;
 }

@@ -1,84 +1,181 @@
+/* The tips of a segment of consecutive ranks are t = y + S h, for its halo h. Where two segments meet, the tips of each
+   are the halo of the other, and eliminating those 2w unknowns gives the y and S of their union. Each rank follows its
+   own halo as g + H h through these merges. The halo of the whole line is zero, or on a ring its own tips. */
 #include "band/spike.h"
 
+#include "band/combine.h"
 #include "band/pivoted.h"
-#include "base/index.h"
+
+enum { MOST_MERGES = 32, MOST_TIPS = 2 * FB_MAX_HALF_WIDTH };
+
+typedef struct {
+  int         half;                    /* this rank's: 0 for the lower ranks, and 1 for the higher */
+  PetscMPIInt source, destinations[2]; /* in the other half, which may have one rank more or less */
+  PetscReal  *to_tips, *to_halo;       /* from the y of both halves: the union's y, and what g gains */
+} Merge;
 
 struct FbSpikeData {
-  MPI_Comm    comm;
-  PetscMPIInt rank, size, *counts;
-  PetscBool   periodic;
-  PetscInt    each;    /* a rank has so many tips, and entries of its halo */
-  PetscInt   *sources; /* for each such entry of each rank: its unknown, or -1 beyond an open end */
-  FbPivoted   equations;
+  MPI_Comm   comm;
+  PetscInt   tips; /* 2w */
+  int        count;
+  Merge      merges[MOST_MERGES];
+  PetscReal *closure; /* what g gains from the y of a whole ring, or NULL */
 };
 
-/* A rank's first unknown. A ring is folded, with ranks from its two ends in turn, so that neighbours stay near. */
-static PetscInt FirstOf(FbSpike self, PetscInt rank)
+/* Halves the ranks from `low` to before `high` until one is left, and lists the merges that undo that. */
+static void PlanMerges(FbSpike self, PetscMPIInt rank, PetscMPIInt low, PetscMPIInt high)
 {
-  if (!self->periodic) return self->each * rank;
-  return self->each * PetscMin(2 * rank, 2 * (self->size - rank) - 1);
+  if (high - low == 1) return;
+  const PetscMPIInt bounds[3] = {low, low + (high - low) / 2, high};
+  const int         half      = rank >= bounds[1];
+  const PetscMPIInt partner = bounds[!half] + rank - bounds[half], last = bounds[!half + 1] - 1;
+
+  PlanMerges(self, rank, bounds[half], bounds[half + 1]);
+  self->merges[self->count++] =
+      (Merge){.half         = half,
+              .source       = PetscMin(partner, last),
+              .destinations = {partner <= last ? partner : MPI_PROC_NULL,
+                               rank + 1 == bounds[half + 1] && partner < last ? last : MPI_PROC_NULL}};
 }
 
-static PetscInt SourceOf(FbSpike self, const PetscInt rows[], PetscInt rank, PetscInt h)
+/* `both` has `count` numbers for each half, and gets those of the other. */
+static PetscErrorCode Exchange(FbSpike self, const Merge *merge, PetscInt count, PetscReal both[])
 {
-  const PetscInt w = self->each / 2, side = h < w ? -1 : 1;
-  PetscInt       depth = h < w ? w - 1 - h : h - w;
-
-  for (;;) {
-    rank += side;
-    if (!self->periodic && (rank < 0 || rank >= self->size)) return -1;
-    rank = FbWrap(rank, self->size);
-    if (depth < rows[rank]) return FirstOf(self, rank) + (side > 0 ? depth : 2 * w - 1 - depth);
-    depth -= rows[rank];
-  }
-}
-
-/* Each tip, less its responses to the halo, is what it would be without one. */
-static PetscErrorCode Factor(FbSpike self, const PetscInt rows[], const PetscReal responses[])
-{
-  const PetscInt each = self->each, order = each * self->size;
-  PetscInt       width = 0;
+  PetscReal  *own = both + merge->half * count, *other = both + !merge->half * count;
+  PetscMPIInt size;
 
   PetscFunctionBeginUser;
-  for (PetscInt k = 0; k < order; k++) {
-    const PetscInt first  = FirstOf(self, k / each),
-                   source = self->sources[k] = SourceOf(self, rows, k / each, k % each);
+  PetscCall(PetscMPIIntCast(count, &size));
+  PetscCallMPI(MPI_Sendrecv(own, size, MPIU_REAL, merge->destinations[0], 0, other, size, MPIU_REAL, merge->source, 0,
+                            self->comm, MPI_STATUS_IGNORE));
+  if (merge->destinations[1] != MPI_PROC_NULL)
+    PetscCallMPI(MPI_Send(own, size, MPIU_REAL, merge->destinations[1], 0, self->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-    if (source >= 0) width = PetscMax(width, PetscMax(source - first, first + each - 1 - source));
-  }
-  PetscCall(FbPivotedCreate(order, width, &self->equations));
-  for (PetscInt k = 0; k < order; k++) {
-    const PetscInt row = FirstOf(self, k / each) + k % each, *sources = self->sources + k / each * each;
+/* C += A B, with all three by rows. */
+static void AddProduct(PetscInt rows, PetscInt inner, PetscInt columns, const PetscReal A[], const PetscReal B[],
+                       PetscReal C[])
+{
+  for (PetscInt i = 0; i < rows; i++) FbAccumulate(inner, A + i * inner, B, columns, columns, C + i * columns);
+}
 
-    *FbPivotedAt(&self->equations, row, row) = 1;
-    for (PetscInt h = 0; h < each; h++)
-      if (sources[h] >= 0) *FbPivotedAt(&self->equations, row, sources[h]) -= responses[k * each + h];
+/* Solves (I - A) X = B in place. A singular system leaves NaN, for the caller to meet. */
+static PetscErrorCode SolveCoupled(PetscInt order, const PetscReal A[], PetscInt columns, PetscReal B[])
+{
+  FbPivoted equations;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbPivotedCreate(order, order - 1, &equations));
+  for (PetscInt i = 0; i < order; i++)
+    for (PetscInt j = 0; j < order; j++) *FbPivotedAt(&equations, i, j) = (i == j) - A[i * order + j];
+  if (FbPivotedFactor(&equations)) FbPivotedSolve(&equations, columns, B);
+  else
+    for (PetscInt k = 0; k < order * columns; k++) B[k] = NAN;
+  PetscCall(FbPivotedDestroy(&equations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A matrix whose columns stand for the y of the lower half, that of the higher, and the union's halo. */
+typedef PetscReal Wide[MOST_TIPS * 3 * MOST_TIPS];
+
+/* The halo of each half, from their S. The unknowns are the last w tips of the lower, and the first w of the higher. */
+static PetscErrorCode FindHalos(PetscInt n, const PetscReal S[], Wide halos[2])
+{
+  const PetscInt w                               = n / 2;
+  PetscReal      coupling[MOST_TIPS * MOST_TIPS] = {0};
+  Wide           inner                           = {0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < n; i++) {
+    inner[3 * n * i + w + i] = 1;
+    for (PetscInt j = 0; j < n; j++)
+      *((i < w) == (j < w) ? &inner[3 * n * i + 2 * n + j] : &coupling[n * i + j]) = S[n * (w + i) + j];
   }
-  if (!FbPivotedFactor(&self->equations))
-    *FbPivotedAt(&self->equations, order - 1, order - 1) = NAN; /* for the caller to meet */
+  PetscCall(SolveCoupled(n, coupling, 3 * n, inner));
+  for (PetscInt i = 0; i < n; i++) {
+    PetscCall(PetscArraycpy(halos[i < w] + 3 * n * i, inner + 3 * n * i, 3 * n));
+    halos[i >= w][3 * n * i + 2 * n + i] = 1;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Parts the columns for the two y from those for the halo. */
+static void Split(PetscInt n, const Wide wide, PetscReal by_tips[], PetscReal by_halo[])
+{
+  for (PetscInt i = 0; i < n; i++)
+    for (PetscInt j = 0; j < 3 * n; j++)
+      *(j < 2 * n ? &by_tips[2 * n * i + j] : &by_halo[n * (i - 2) + j]) = wide[3 * n * i + j];
+}
+
+/* Takes S and H from this rank's half to the union. */
+static PetscErrorCode SetUpMerge(FbSpike self, Merge *merge, PetscReal S[], PetscReal H[])
+{
+  const PetscInt n = self->tips, w = n / 2;
+  PetscReal      both[2 * MOST_TIPS * MOST_TIPS];
+  Wide           halos[2] = {{0}}, tips = {0}, own = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(both + merge->half * n * n, S, n * n));
+  PetscCall(Exchange(self, merge, n * n, both));
+  PetscCall(FindHalos(n, both, halos));
+  for (PetscInt i = 0; i < n; i++) {
+    const PetscInt tip = i < w ? i : n + i;
+
+    tips[3 * n * i + tip] = 1;
+    AddProduct(1, n, 3 * n, both + n * tip, halos[i >= w], tips + 3 * n * i);
+  }
+  AddProduct(n, n, 3 * n, H, halos[merge->half], own);
+  PetscCall(PetscMalloc2(2 * n * n, &merge->to_tips, 2 * n * n, &merge->to_halo));
+  Split(n, tips, merge->to_tips, S);
+  Split(n, own, merge->to_halo, H);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* h = Π (y + S h), where Π swaps the two ends. */
+static PetscErrorCode CloseRing(FbSpike self, const PetscReal S[], const PetscReal H[])
+{
+  const PetscInt n = self->tips;
+  PetscReal      coupling[MOST_TIPS * MOST_TIPS], halo[MOST_TIPS * MOST_TIPS] = {0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < n; i++) {
+    const PetscInt tip = (i + n / 2) % n;
+
+    halo[n * i + tip] = 1;
+    PetscCall(PetscArraycpy(coupling + n * i, S + n * tip, n));
+  }
+  PetscCall(SolveCoupled(n, coupling, n, halo));
+  PetscCall(PetscCalloc1(n * n, &self->closure));
+  AddProduct(n, n, n, H, halo, self->closure);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSpikeCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, PetscInt w, const PetscReal responses[],
                              FbSpike *created)
 {
-  const PetscMPIInt square = (PetscMPIInt)(4 * w * w);
-  PetscInt         *all_rows;
-  PetscReal        *all_responses;
-  FbSpike           self;
+  const PetscInt n = 2 * w;
+  PetscReal      S[MOST_TIPS * MOST_TIPS], H[MOST_TIPS * MOST_TIPS] = {0};
+  PetscMPIInt    rank, size;
+  FbSpike        self;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&self));
-  *created = self;
-  *self    = (struct FbSpikeData){.comm = comm, .periodic = periodic, .each = 2 * w};
-  PetscCallMPI(MPI_Comm_rank(comm, &self->rank));
-  PetscCallMPI(MPI_Comm_size(comm, &self->size));
-  PetscCall(PetscMalloc2(self->each * self->size, &self->sources, 4 * self->size, &self->counts));
-  PetscCall(PetscMalloc2(self->size, &all_rows, square * self->size, &all_responses));
-  PetscCallMPI(MPI_Allgather(&rows, 1, MPIU_INT, all_rows, 1, MPIU_INT, comm));
-  PetscCallMPI(MPI_Allgather(responses, square, MPIU_REAL, all_responses, square, MPIU_REAL, comm));
-  PetscCall(Factor(self, all_rows, all_responses));
-  PetscCall(PetscFree2(all_rows, all_responses));
+  *created   = self;
+  self->comm = comm;
+  self->tips = n;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &size));
+  PlanMerges(self, rank, 0, size);
+  PetscCall(PetscArraycpy(S, responses, n * n));
+  for (PetscInt t = 0; t < n; t++) {
+    const PetscInt row = FbTipRow(rows, w, t);
+
+    H[n * t + t] = 1;
+    if (row < 0 || row >= rows) S[n * t + w + (row < 0 ? row : row - rows)] = 1; /* the tip lies in the halo */
+  }
+  for (int k = 0; k < self->count; k++) PetscCall(SetUpMerge(self, &self->merges[k], S, H));
+  if (periodic) PetscCall(CloseRing(self, S, H));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,53 +183,31 @@ PetscErrorCode FbSpikeDestroy(FbSpike *spike)
 {
   PetscFunctionBeginUser;
   if (!*spike) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FbPivotedDestroy(&(*spike)->equations));
-  PetscCall(PetscFree2((*spike)->sources, (*spike)->counts));
+  for (int k = 0; k < (*spike)->count; k++)
+    PetscCall(PetscFree2((*spike)->merges[k].to_tips, (*spike)->merges[k].to_halo));
+  PetscCall(PetscFree((*spike)->closure));
   PetscCall(PetscFree(*spike));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Copies between this rank's rows and the same sorted by the rank that each line goes to. */
-static PetscErrorCode Sort(FbSpike self, PetscInt lines, PetscBool back, PetscReal values[], PetscReal sorted[])
-{
-  PetscFunctionBeginUser;
-  for (PetscMPIInt r = 0; r < self->size; r++) {
-    const PetscInt first = FbShareStart(lines, self->size, r), share = FbShareCount(lines, self->size, r);
-
-    for (PetscInt t = 0; t < self->each; t++, sorted += share)
-      PetscCall(
-          PetscArraycpy(back ? values + t * lines + first : sorted, back ? sorted : values + t * lines + first, share));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbSpikeSolve(FbSpike self, PetscInt lines, PetscReal values[])
 {
-  const PetscMPIInt size = self->size;
-  const PetscInt    each = self->each, share = FbShareCount(lines, size, self->rank);
-  PetscMPIInt      *sent = self->counts, *sent_from = sent + size, *got = sent_from + size, *got_at = got + size;
-  PetscReal        *sorted, *tips, *halos;
+  const PetscInt n = self->tips, size = n * lines;
+  PetscReal     *y, *both;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(each * lines, &sorted, size * each * share + 1, &tips, size * each * share + 1, &halos));
-  for (PetscMPIInt r = 0; r < size; r++) {
-    sent_from[r] = (PetscMPIInt)(each * FbShareStart(lines, size, r));
-    sent[r]      = (PetscMPIInt)(each * FbShareCount(lines, size, r));
-    got[r]       = (PetscMPIInt)(each * share);
-    got_at[r]    = (PetscMPIInt)(FirstOf(self, r) * share);
+  PetscCall(PetscMalloc2(size, &y, self->count ? 2 * size : 0, &both));
+  PetscCall(PetscArraycpy(y, values, size));
+  PetscCall(PetscArrayzero(values, size));
+  for (const Merge *merge = self->merges; merge < self->merges + self->count; merge++) {
+    PetscCall(PetscArraycpy(both + merge->half * size, y, size));
+    PetscCall(Exchange(self, merge, size, both));
+    PetscCall(PetscArrayzero(y, size));
+    AddProduct(n, 2 * n, lines, merge->to_tips, both, y);
+    AddProduct(n, 2 * n, lines, merge->to_halo, both, values);
   }
-  PetscCall(Sort(self, lines, PETSC_FALSE, values, sorted));
-  PetscCallMPI(MPI_Alltoallv(sorted, sent, sent_from, MPIU_REAL, tips, got, got_at, MPIU_REAL, self->comm));
-  FbPivotedSolve(&self->equations, share, tips);
-  for (PetscInt k = 0; k < size * each; k++) {
-    PetscReal *halo = halos + (FirstOf(self, k / each) + k % each) * share;
-
-    if (self->sources[k] < 0) PetscCall(PetscArrayzero(halo, share));
-    else PetscCall(PetscArraycpy(halo, tips + self->sources[k] * share, share));
-  }
-  PetscCallMPI(MPI_Alltoallv(halos, got, got_at, MPIU_REAL, sorted, sent, sent_from, MPIU_REAL, self->comm));
-  PetscCall(Sort(self, lines, PETSC_TRUE, values, sorted));
-  PetscCall(PetscFree3(sorted, tips, halos));
-  PetscCall(PetscLogFlops(3.0 * self->equations.band.half_width * size * each * share));
+  if (self->closure) AddProduct(n, n, lines, self->closure, y, values);
+  PetscCall(PetscFree2(y, both));
+  PetscCall(PetscLogFlops((8.0 * self->count + (self->closure ? 2 : 0)) * n * size));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,5 @@
-/* The equations that join the ranks' blocks of a line. A block's "tips" are its first and last w entries, and its halo
-   the w entries on either side, which are tips of other blocks. The ranks share out the lines, and each solves these
-   equations for its share. So neither its work nor what it sends grows with their number. */
+/* The reduced (SPIKE) system, which joins the ranks' blocks of a line. A block's tips are its first and last w entries,
+   and its halo the w entries on either side. Recursive doubling solves the system in log₂ P exchanges on P ranks. */
 #ifndef FB_BAND_SPIKE_H
 #define FB_BAND_SPIKE_H
 
@@ -14,7 +13,8 @@ static inline PetscInt FbTipRow(PetscInt rows, PetscInt w, PetscInt t)
   return t < w ? t : rows - 2 * w + t;
 }
 
-/* Collective. `responses` has a row for each of this rank's tips, with its response to each entry of the halo. */
+/* Collective. `responses` has a row for each of this rank's tips, with its response to each entry of the halo. Here and
+   below, a tip that is out of range has zeros. */
 PetscErrorCode FbSpikeCreate(MPI_Comm comm, PetscBool periodic, PetscInt rows, PetscInt w, const PetscReal responses[],
                              FbSpike *spike);
 PetscErrorCode FbSpikeDestroy(FbSpike *spike);

@@ -16,6 +16,23 @@ FbMethod FbLevelsCoarser(FbMethod method, const PetscInt least[FB_MAX_AXES])
   return method;
 }
 
+/* A Krylov iteration on 32² or 12³ elements takes about as long as its messages would on a cluster. */
+PetscErrorCode FbLevelsCreateSystem(MPI_Comm comm, const FbProblem *problem, const FbMethod *method, FbSystem **system)
+{
+  FbAxis         axis[FB_MAX_AXES] = {{0}};
+  PetscErrorCode error             = PETSC_SUCCESS;
+
+  PetscFunctionBeginUser;
+  for (int d = 0; d < FB_MAX_AXES && !error; d++) {
+    error               = FbMethodCreateAxis(method, problem, d, &axis[d]);
+    axis[d].least_share = FbMeshDimension(method->elements) == 3 ? 12 : 32;
+  }
+  for (int d = 0; d < FB_MAX_AXES && error; d++) PetscCall(FbAxisDestroy(&axis[d]));
+  PetscCall(error);
+  PetscCall(FbSystemCreate(comm, problem, method, axis, 0, system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static const FbSpace *SpaceOf(const FbSystem *system, int field)
 {
   return field == U ? &system->patch.space : &system->patch.surface.space;

@@ -10,6 +10,10 @@
    lose less than a quarter stays as it is. */
 FbMethod FbLevelsCoarser(FbMethod method, const PetscInt least[FB_MAX_AXES]);
 
+/* The system on a mesh that only serves a finer one. It takes fewer ranks where their messages would outweigh their
+   work. */
+PetscErrorCode FbLevelsCreateSystem(MPI_Comm comm, const FbProblem *problem, const FbMethod *method, FbSystem **system);
+
 /* From coarse unknowns to fine ones, by knot insertion. With `u_alone`, both vectors hold nothing else. */
 PetscErrorCode FbLevelsCreateInterpolation(const FbSystem *coarse, const FbSystem *fine, PetscBool u_alone,
                                            Mat *matrix);

@@ -2,6 +2,7 @@
 
 #include "base/events.h"
 #include "base/traps.h"
+#include "scheme/levels.h"
 #include "solver/callbacks.h"
 #include "solver/krylov.h"
 #include "solver/linear/factors.h"
@@ -57,7 +58,7 @@ PetscErrorCode FbNewtonCreatePlain(MPI_Comm comm, const FbProblem *problem, cons
 
   PetscFunctionBeginUser;
   exact.jacobian = FB_JACOBIAN_EXACT;
-  PetscCall(FbSystemCreate(comm, problem, &exact, NULL, 0, &system));
+  PetscCall(FbLevelsCreateSystem(comm, problem, &exact, &system));
   PetscCall(FbNewtonCreate(system, FB_PLAIN_PREFIX, newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
 #include "solver/sequence.h"
 
 #include "base/events.h"
+#include "scheme/levels.h"
 #include "scheme/residual.h"
 #include "scheme/start.h"
 #include "solver/first_field.h"
@@ -12,17 +13,33 @@
 /* A problem that fails on so many meshes in a row is not tried on finer ones. */
 enum { MOST_FAILURES = 3 };
 
-PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton)
+static PetscErrorCode CreateOn(const FbNewton *model, FbSystem *system, FbNewton **newton)
 {
-  const FbPatch *patch = &model->system->patch;
-  FbSystem      *system;
-
   PetscFunctionBeginUser;
-  PetscCall(FbSystemCreate(patch->space.comm, patch->problem, method, NULL, 0, &system));
   PetscCall(FbNewtonCreate(system, model->prefix, newton));
   PetscCall(PetscObjectIncrementTabLevel((PetscObject)(*newton)->snes, (PetscObject)model->snes, 1));
   PetscCall(FbTuningCopy(model->snes, (*newton)->snes));
   (*newton)->observer = model->observer;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbNewtonCreateLike(const FbNewton *model, const FbMethod *method, FbNewton **newton)
+{
+  FbSystem *system;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbSystemCreate(model->system->layout.comm, model->system->patch.problem, method, NULL, 0, &system));
+  PetscCall(CreateOn(model, system, newton));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateCoarser(const FbNewton *finest, const FbMethod *method, FbNewton **newton)
+{
+  FbSystem *system;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbLevelsCreateSystem(finest->system->layout.comm, finest->system->patch.problem, method, &system));
+  PetscCall(CreateOn(finest, system, newton));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -248,7 +265,7 @@ static PetscErrorCode SolveLevels(FbNewton *finest, const FbStrategy *strategy, 
 
     state->level = level;
     PetscCall(FbStagePush(level ? FB_STAGE_COARSER : FB_STAGE_FINAL, &mark));
-    if (level) PetscCall(FbNewtonCreateLike(finest, &present, &newton));
+    if (level) PetscCall(CreateCoarser(finest, &present, &newton));
     const PetscErrorCode error = SolveLevel(newton, strategy, guess, &coarser, outcome);
 
     if (error && level) PetscCall(FbNewtonDestroy(&newton));

@@ -48,8 +48,8 @@ PetscErrorCode FbGhostedCreate(const FbSpace *space, FbBox box, FbBox needed, Fb
     existing.count[d] = space->axis[d].size;
   }
   needed   = Intersection(axes, needed, existing);
-  *ghosted = (FbGhosted){.axes = axes, .box = box, .own = space->own};
-  PetscCall(FbPagesCalloc(FbBoxSize(box, 0, axes), &ghosted->values));
+  *ghosted = (FbGhosted){.axes = axes, .box = box, .own = space->own, .group = MPI_COMM_SELF};
+  PetscCall(FbPagesCalloc(FbBoxSize(box, 0, axes) + 1, &ghosted->values)); /* not NULL on any rank */
 
   const FbBox    copied = Intersection(axes, space->own, needed);
   const PetscInt count  = FbBoxSize(needed, 0, axes) - FbBoxSize(copied, 0, axes);
@@ -63,11 +63,23 @@ PetscErrorCode FbGhostedCreate(const FbSpace *space, FbBox box, FbBox needed, Fb
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbGhostedCreateShared(const FbSpace *space, FbBox box, MPI_Comm group, FbGhosted *ghosted)
+{
+  PetscMPIInt rank, size;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(group, &rank));
+  PetscCallMPI(MPI_Comm_size(group, &size));
+  PetscCall(FbGhostedCreate(space, box, rank == size - 1 ? box : (FbBox){0}, ghosted));
+  ghosted->group = group;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbGhostedDuplicate(const FbGhosted *ghosted, FbGhosted *twin)
 {
   PetscFunctionBeginUser;
   *twin = *ghosted;
-  PetscCall(FbPagesCalloc(FbGhostedSize(twin), &twin->values));
+  PetscCall(FbPagesCalloc(FbGhostedSize(twin) + 1, &twin->values));
   PetscCall(PetscObjectReference((PetscObject)twin->others));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -93,7 +105,7 @@ static void CopyCommon(int axes, FbBox from_box, const PetscReal from[], FbBox t
   }
 }
 
-PetscErrorCode FbGhostedFill(FbGhosted *ghosted, const PetscReal owned[])
+PetscErrorCode FbGhostedFetch(FbGhosted *ghosted, const PetscReal owned[])
 {
   PetscFunctionBeginUser;
   PetscCall(PetscSFBcastBegin(ghosted->others, MPIU_REAL, owned, ghosted->values, MPI_REPLACE));
@@ -102,7 +114,30 @@ PetscErrorCode FbGhostedFill(FbGhosted *ghosted, const PetscReal owned[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbGhostedFill(FbGhosted *ghosted, const PetscReal owned[])
+{
+  PetscMPIInt size, count;
+
+  PetscFunctionBeginUser;
+  PetscCall(FbGhostedFetch(ghosted, owned));
+  PetscCallMPI(MPI_Comm_size(ghosted->group, &size));
+  if (size == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMPIIntCast(FbGhostedSize(ghosted), &count));
+  PetscCallMPI(MPI_Bcast(ghosted->values, count, MPIU_REAL, size - 1, ghosted->group));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void FbGhostedGetOwned(const FbGhosted *ghosted, PetscReal owned[])
 {
   CopyCommon(ghosted->axes, ghosted->box, ghosted->values, ghosted->own, owned);
+}
+
+PetscErrorCode FbGhostedSum(const FbGhosted *ghosted, PetscReal owned[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(owned, FbBoxSize(ghosted->own, 0, ghosted->axes)));
+  FbGhostedGetOwned(ghosted, owned);
+  PetscCall(PetscSFReduceBegin(ghosted->others, MPIU_REAL, ghosted->values, owned, MPI_SUM));
+  PetscCall(PetscSFReduceEnd(ghosted->others, MPIU_REAL, ghosted->values, owned, MPI_SUM));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -31,6 +31,7 @@ static FbBox BoxAt(const FbSpace *space, const PetscMPIInt place[])
   FbBox box = {0};
 
   for (int d = 0; d < space->axes; d++) {
+    if (place[d] < 0) continue;
     box.start[d] = FbShareStart(space->axis[d].size, space->ranks[d], place[d]);
     box.count[d] = FbShareCount(space->axis[d].size, space->ranks[d], place[d]);
   }
@@ -43,9 +44,37 @@ static PetscMPIInt PlaceOf(const FbSpace *space, int axis, PetscInt index)
   return (PetscMPIInt)((((PetscInt64)index + 1) * space->ranks[axis] - 1) / space->axis[axis].size);
 }
 
+void FbSpaceDistribute(FbSpace *space, const PetscMPIInt ranks[FB_MAX_AXES])
+{
+  PetscBool idle = PETSC_FALSE;
+
+  for (int d = 0; d < space->axes; d++) {
+    const PetscMPIInt dropped = space->ranks[d] - ranks[d];
+
+    space->first_rank += dropped * space->rank_stride[d];
+    space->ranks[d] = ranks[d];
+    space->place[d] -= dropped;
+    if (space->place[d] < 0) idle = PETSC_TRUE;
+  }
+  for (int d = 0; d < space->axes && idle; d++)
+    if (space->axis[d].degree) space->place[d] = -1;
+  space->own = BoxAt(space, space->place);
+}
+
+/* A line of one rank needs no communicator of its own, which would cost messages. */
+static PetscErrorCode CreateLine(FbSpace *space, PetscMPIInt rank, int d)
+{
+  PetscFunctionBeginUser;
+  space->line_comm[d] = MPI_COMM_SELF;
+  if (space->ranks[d] == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Comm_split(space->comm, FbSpaceIsIdle(space) ? rank : rank - space->place[d] * space->rank_stride[d],
+                              0, &space->line_comm[d]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSpaceCreate(MPI_Comm comm, int axes, const FbAxis axis[], FbSpace *space)
 {
-  PetscMPIInt rank, size;
+  PetscMPIInt rank, size, used[FB_MAX_AXES] = {0};
 
   PetscFunctionBeginUser;
   PetscCheck(axes >= 1 && axes <= FB_MAX_AXES, comm, PETSC_ERR_PLIB, "A space cannot have %d axes", axes);
@@ -58,15 +87,17 @@ PetscErrorCode FbSpaceCreate(MPI_Comm comm, int axes, const FbAxis axis[], FbSpa
   for (int d = 0; d < axes; d++) {
     space->rank_stride[d] = (d ? space->rank_stride[d - 1] : size) / space->ranks[d];
     space->place[d]       = rank / space->rank_stride[d] % space->ranks[d];
+    used[d]               = space->ranks[d];
+    if (axis[d].least_share)
+      used[d] = (PetscMPIInt)PetscClipInterval(axis[d].elements / axis[d].least_share, 1, used[d]);
   }
-  space->own = BoxAt(space, space->place);
+  FbSpaceDistribute(space, used);
   for (int d = 0; d < axes; d++) {
-    const PetscMPIInt line_start = rank - space->place[d] * space->rank_stride[d];
-    const PetscInt    first      = space->own.start[d];
+    const PetscInt first = space->own.start[d];
 
     if (axis[d].degree)
       PetscCall(FbInfo("Axis %d: %" PetscInt_FMT " elements on %d ranks\n", d, axis[d].elements, space->ranks[d]));
-    PetscCallMPI(MPI_Comm_split(comm, line_start, space->place[d], &space->line_comm[d]));
+    PetscCall(CreateLine(space, rank, d));
     PetscCall(
         FbRuleCreateCollocation(&axis[d], FB_POINTS_GREVILLE, first, first + space->own.count[d], &space->greville[d]));
   }
@@ -77,7 +108,7 @@ PetscErrorCode FbSpaceDestroy(FbSpace *space)
 {
   PetscFunctionBeginUser;
   for (int d = 0; d < space->axes && space->axis[d].breaks; d++) {
-    PetscCallMPI(MPI_Comm_free(&space->line_comm[d]));
+    if (space->ranks[d] > 1) PetscCallMPI(MPI_Comm_free(&space->line_comm[d]));
     PetscCall(FbAxisDestroy(&space->axis[d]));
     PetscCall(FbRuleDestroy(&space->greville[d]));
   }
@@ -97,7 +128,7 @@ FbSpace FbSpaceFace(const FbSpace *space, int axis, int end)
   face.line_comm[axis] = PETSC_COMM_SELF;
   face.first_rank += PlaceOf(space, axis, index) * space->rank_stride[axis];
   face.ranks[axis]     = 1;
-  face.place[axis]     = 0;
+  face.place[axis]     = FbSpaceIsIdle(space) ? -1 : 0;
   face.own.start[axis] = 0;
   face.own.count[axis] = owned;
   return face;

@@ -10,7 +10,8 @@
 
 #include <petscsf.h>
 
-/* On a small mesh some ranks own nothing. */
+/* On a small mesh some ranks of the grid own nothing. A grid may also leave ranks out, but never the last: those are
+   idle, with the place -1 and lines of their own. */
 typedef struct {
   MPI_Comm    comm, line_comm[FB_MAX_AXES]; /* line_comm[d] joins the ranks that share the lines along axis d */
   int         axes;
@@ -24,6 +25,10 @@ typedef struct {
 /* Takes over the axes. */
 PetscErrorCode FbSpaceCreate(MPI_Comm comm, int axes, const FbAxis axis[], FbSpace *space);
 PetscErrorCode FbSpaceDestroy(FbSpace *space);
+
+/* Keeps `ranks` places on each axis of the grid, the last ones, and shares the axes' functions among them. It leaves
+   the lines and the points alone. */
+void FbSpaceDistribute(FbSpace *space, const PetscMPIInt ranks[FB_MAX_AXES]);
 
 /* The space on the face at end 0 or 1 of an open axis, of which one constant function is left. Its coefficients stay
    with the ranks that own the outermost ones of `space`; the box of any other rank is empty along that axis alone.
@@ -54,12 +59,17 @@ static inline PetscReal FbSpaceWeight(const FbSpace *space, PetscInt place)
   return weight;
 }
 
+static inline PetscBool FbSpaceIsIdle(const FbSpace *space)
+{
+  return (PetscBool)(space->place[0] < 0);
+}
+
 /* The coefficients that this rank's equations read: those up to `degree` away from its own. */
 static inline FbBox FbSpaceReach(const FbSpace *space)
 {
   FbBox box = space->own;
 
-  for (int d = 0; d < space->axes; d++) {
+  for (int d = 0; d < space->axes && !FbSpaceIsIdle(space); d++) {
     box.start[d] -= space->axis[d].degree;
     box.count[d] += 2 * space->axis[d].degree;
   }

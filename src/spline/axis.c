@@ -6,7 +6,7 @@ PetscErrorCode FbAxisCreate(PetscInt degree, PetscInt elements, PetscBool period
                             FbAxis *axis)
 {
   PetscFunctionBeginUser;
-  *axis = (FbAxis){degree, elements, periodic ? elements : elements + degree, periodic, NULL};
+  *axis = (FbAxis){degree, elements, periodic ? elements : elements + degree, periodic, NULL, 0};
   PetscCall(PetscMalloc1(elements + 1, &axis->breaks));
   for (PetscInt e = 0; e <= elements; e++) axis->breaks[e] = breaks ? breaks[e] : (PetscReal)e / (PetscReal)elements;
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -14,7 +14,8 @@ enum { FB_MIN_DEGREE = 2, FB_MAX_DEGREE = 8 };
 typedef struct {
   PetscInt   degree, elements, size;
   PetscBool  periodic;
-  PetscReal *breaks; /* elements + 1, from 0 to 1 */
+  PetscReal *breaks;      /* elements + 1, from 0 to 1 */
+  PetscInt   least_share; /* the fewest elements for which a space takes another rank; at zero it takes all */
 } FbAxis;
 
 /* A point, as an unwrapped element and a fraction of its width. */

@@ -26,6 +26,7 @@ static PetscErrorCode CreateSpace(int axes, uint64_t seed, PetscInt parts, FbSpa
       breaks[e] = sinh((double)(e < parts ? e : PetscMax(parts, e - repeats)) / (double)elements) / sinh(1);
     breaks[elements + repeats] = 1;
     PetscCall(FbAxisCreate(degree, elements + repeats, periodic, breaks, &axis[d]));
+    axis[d].least_share = Random(&seed) < 0.5 ? 3 : 0; /* which leaves ranks idle, and others on a nested mesh */
   }
   PetscCall(FbSpaceCreate(PETSC_COMM_WORLD, axes, axis, space));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -79,6 +80,10 @@ static PetscErrorCode GhostedArraysWrapRoundOrHoldZeros(void)
     PetscCall(FbGhostedFill(&ghosted, owned));
     for (PetscInt at = 0; at < FbBoxSize(box, 0, axes); at++)
       CHECK(ghosted.values[at] == Coefficient(&space, factors, box, at));
+    PetscCall(FbGhostedDestroy(&ghosted));
+    PetscCall(FbGhostedCreateShared(&space, box = FbSpaceWhole(&space), space.comm, &ghosted));
+    PetscCall(FbGhostedFill(&ghosted, owned));
+    for (PetscInt at = 0; at < total; at++) CHECK(ghosted.values[at] == Coefficient(&space, factors, box, at));
     PetscCall(FbGhostedDestroy(&ghosted));
     PetscCall(PetscFree(owned));
     PetscCall(FbSpaceDestroy(&space));

@@ -232,7 +232,7 @@ PetscErrorCode FbBlockApply(const FbSpace *space, const FbBand *B, PetscBool tra
 
   PetscFunctionBeginUser;
   if (!transposed) {
-    PetscCall(FbGhostedFill(work, x));
+    PetscCall(FbGhostedFetch(work, x));
     FbBlockMultiply(space, B, factor, work, 0, y, 1);
     PetscFunctionReturn(PETSC_SUCCESS);
   }

@@ -24,10 +24,10 @@ static PetscErrorCode FindALE(Robin *self)
   PetscFunctionBeginUser;
   PetscCall(FbPagesCalloc(system->layout.u_count, &self->ale));
   PetscCall(FbALEFind(&system->patch, &system->motion, self->ale));
-  for (PetscInt k = 0; k < system->layout.s_count; k++) self->top[k] = 1;
-  PetscCall(FbGhostedFill(&self->s, self->top));
+  for (PetscInt k = 0; k < FbGhostedSize(&self->s); k++) self->s.values[k] = 1;
   FbDirichletCombine(&system->dirichlet.u, system->patch.space.own, NULL, 0, self->ale);
   FbDirichletAddRates(&system->dirichlet.u, system->patch.space.own, &self->s, 1, self->ale);
+  PetscCall(PetscArrayzero(self->s.values, FbGhostedSize(&self->s))); /* its padding must be zero */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -19,6 +19,7 @@ typedef struct {
   int               totals[2]; /* on all ranks */
   FbRuling          samples[SAMPLES * LATERAL_SAMPLES];
   FbFactorSet       mean;            /* half way across */
+  FbFactorSet       ends[2];         /* the profile on the fixed boundary, and on the free one */
   PetscReal         lateral_profile; /* its mean, against that of the profile along, which stands in for it */
   PetscReal         robin, reaction; /* coefficients in the K across */
   PetscBool         has_standing_waves;
@@ -52,13 +53,12 @@ static void AddFactors(FbFactorSet c, PetscReal weight, FbFactorSet *sum)
   for (int d = 0; d < FB_MAX_AXES; d++) sum->of[d] += weight * c.of[d];
 }
 
-/* The mean profile, at the same η on all the ranks over the base. */
-static PetscErrorCode Profile(const Fit *fit, PetscInt count, const PetscReal eta[], FbFactorSet b[])
+/* This rank's share of the mean profile. */
+static void Profile(const Fit *fit, PetscInt count, const PetscReal eta[], FbFactorSet b[])
 {
   const int total = fit->totals[FB_ALONG] * fit->totals[FB_LATERAL];
 
-  PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(b, count));
+  for (PetscInt k = 0; k < count; k++) b[k] = (FbFactorSet){{0}};
   for (const FbRuling *sample = fit->samples; sample < fit->samples + FbBaseCount(fit->rules); sample++) {
     const FbFactorSet a = HalfWay(fit, sample);
 
@@ -68,8 +68,6 @@ static PetscErrorCode Profile(const Fit *fit, PetscInt count, const PetscReal et
       for (int d = 0; d < FB_MAX_AXES; d++) b[k].of[d] += c.of[d] / (total * a.of[d]);
     }
   }
-  PetscCall(FbBaseSum(&fit->patch->space, FB_MAX_AXES * count, (PetscReal *)b));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The factors half way across at the points of a rule on one axis of the base, as means over the other; a new array.
@@ -122,9 +120,6 @@ static PetscErrorCode Sample(Fit *fit)
     PetscCall(FbRuleCreateAt(&space->axis[d], 0, count, positions, &fit->rules[d]));
   }
   PetscCall(FbPatchRulings(fit->patch, fit->rules, fit->samples, NULL));
-  for (PetscInt k = 0; k < FbBaseCount(fit->rules); k++)
-    AddFactors(HalfWay(fit, &fit->samples[k]), 1.0 / (fit->totals[FB_ALONG] * fit->totals[FB_LATERAL]), &fit->mean);
-  PetscCall(FbBaseSum(space, FB_MAX_AXES, fit->mean.of));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,25 +152,48 @@ static PetscErrorCode SumReaction(const Fit *fit, PetscReal *sum, PetscReal *wei
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Sums over all ranks, which idle ones need too. */
+typedef struct {
+  PetscReal   robin, reaction, weight;
+  FbFactorSet mean, profile[SAMPLES], ends[2]; /* the profile starts where u is held */
+} Sums;
+
+static PetscErrorCode Sum(const Fit *fit, PetscBool grounded, Sums *sums)
+{
+  const FbSurfaceJacobian *boundary = &fit->jacobian->boundary;
+  PetscReal                eta[SAMPLES];
+
+  PetscFunctionBeginUser;
+  *sums = (Sums){.robin = fit->top.kind == FB_TOP_ROBIN ? boundary->robin - fit->top.shift * boundary->area : 0};
+  PetscCall(SumReaction(fit, &sums->reaction, &sums->weight));
+  if (FbSpaceAtSurface(&fit->patch->space)) { /* the ranks beneath have the same samples */
+    for (PetscInt k = 0; k < FbBaseCount(fit->rules); k++)
+      AddFactors(HalfWay(fit, &fit->samples[k]), 1.0 / (fit->totals[FB_ALONG] * fit->totals[FB_LATERAL]), &sums->mean);
+    for (int k = 0; k < SAMPLES; k++) eta[k] = Midpoint(grounded ? k : SAMPLES - 1 - k, SAMPLES);
+    Profile(fit, SAMPLES, eta, sums->profile);
+    Profile(fit, 2, (PetscReal[]){0, 1}, sums->ends);
+  }
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, sums, sizeof *sums / sizeof(PetscReal), MPIU_REAL, MPI_SUM, fit->patch->space.comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The mean terms of lower order, kept from making the operator indefinite, and a bound on the lowest eigenvalue: the
    inverse of the trace of the Green's function across. On its diagonal that has the resistance ∫ dη / b from η to
    where u is held. */
 static PetscErrorCode FitLowerOrder(Fit *fit, PetscReal *lowest)
 {
-  const FbSurfaceJacobian *boundary = &fit->jacobian->boundary;
-  const PetscBool          grounded = FbProblemHasValue(fit->patch->problem, FB_ACROSS, 0);
-  const PetscReal          across   = fit->mean.of[FB_ACROSS];
-  PetscReal                eta[SAMPLES], resistance = 0, trace = 0, mass = 0, lateral = 0;
-  FbFactorSet              b[SAMPLES];
-  struct {
-    PetscReal robin, reaction, weight;
-  } sums = {.robin = fit->top.kind == FB_TOP_ROBIN ? boundary->robin - fit->top.shift * boundary->area : 0};
+  const PetscBool grounded   = FbProblemHasValue(fit->patch->problem, FB_ACROSS, 0);
+  PetscReal       resistance = 0, trace = 0, mass = 0, lateral = 0;
+  Sums            sums;
 
   PetscFunctionBeginUser;
-  PetscCall(SumReaction(fit, &sums.reaction, &sums.weight));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sums, 3, MPIU_REAL, MPI_SUM, fit->patch->space.comm));
-  for (int k = 0; k < SAMPLES; k++) eta[k] = Midpoint(grounded ? k : SAMPLES - 1 - k, SAMPLES);
-  PetscCall(Profile(fit, SAMPLES, eta, b));
+  PetscCall(Sum(fit, grounded, &sums));
+  const FbFactorSet *b      = sums.profile;
+  const PetscReal    across = sums.mean.of[FB_ACROSS];
+
+  fit->mean = sums.mean;
+  PetscCall(PetscArraycpy(fit->ends, sums.ends, 2));
   for (int k = 0; k < SAMPLES; k++) {
     resistance += 1 / (SAMPLES * b[k].of[FB_ACROSS]);
     trace += resistance * b[k].of[FB_ALONG] / SAMPLES;
@@ -262,17 +280,15 @@ static PetscErrorCode FillAcross(const Fit *fit, FbSeparable *separable)
   FbBand        *K = &separable->sum.K[FB_ACROSS], *M = &separable->sum.M[FB_ACROSS];
   const FbRule  *rule  = &FbSystemGrid(fit->jacobian->system)->rule[FB_ACROSS];
   const PetscInt first = fit->patch->space.own.start[FB_ACROSS], n = rule->count;
-  const PetscInt top =
-      rule->collocated ? 2 * n : n; /* b is taken at the points, perhaps beside them, and at the ends */
-  PetscReal   *eta;
-  FbFactorSet *b;
+  const PetscInt count = rule->collocated ? 2 * n : n; /* b is taken at the points, and perhaps beside them */
+  PetscReal     *eta;
+  FbFactorSet   *b;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(top + 2, &eta, top + 2, &b));
-  for (PetscInt k = 0; k < top; k++) eta[k] = k < n ? rule->points[k].position : eta[k - n] + difference;
-  eta[top]     = 1;
-  eta[top + 1] = 0;
-  PetscCall(Profile(fit, top + 2, eta, b));
+  PetscCall(PetscMalloc2(count, &eta, count, &b));
+  for (PetscInt k = 0; k < count; k++) eta[k] = k < n ? rule->points[k].position : eta[k - n] + difference;
+  Profile(fit, count, eta, b);
+  PetscCall(FbBaseSum(&fit->patch->space, FB_MAX_AXES * count, (PetscReal *)b));
   for (PetscInt k = 0; k < n; k++) {
     const FbRulePoint *point = &rule->points[k];
     const PetscReal    mass = point->weight * b[k].of[FB_ALONG], stiffness = point->weight * b[k].of[FB_ACROSS];
@@ -285,9 +301,9 @@ static PetscErrorCode FillAcross(const Fit *fit, FbSeparable *separable)
     FbRuleAddToBand(rule, point, value, (PetscReal[]){0, stiffness, 0}, first, K);
     FbRuleAddToBand(rule, point, (PetscReal[3]){mass}, NULL, first, M);
   }
-  AddCondition(fit, FB_ACROSS, 1, b[top].of[FB_ACROSS], fit->robin, K);
-  AddCondition(fit, FB_ACROSS, 0, b[top + 1].of[FB_ACROSS], 0, K);
-  separable->top = b[top];
+  AddCondition(fit, FB_ACROSS, 1, fit->ends[1].of[FB_ACROSS], fit->robin, K);
+  AddCondition(fit, FB_ACROSS, 0, fit->ends[0].of[FB_ACROSS], 0, K);
+  separable->top = fit->ends[1];
   PetscCall(PetscFree2(eta, b));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,6 +2,7 @@
 
 #include "analysis/locator.h"
 #include "analysis/section.h"
+#include "space/elements.h"
 
 enum { MOST_IN_ROUND = 16384 }; /* points, whose coefficients a rank holds at one time */
 
@@ -52,46 +53,6 @@ static PetscErrorCode Locate(const FbPatch *patch, const FbCurve *curve, FbLocat
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The functions of a point's element. */
-static FbBox FunctionsAt(const FbSpace *space, const Place *place)
-{
-  FbBox box;
-
-  for (int d = 0; d < FB_MAX_AXES; d++)
-    box.start[d] = place->sites[d].element, box.count[d] = space->axis[d].degree + 1;
-  return box;
-}
-
-static PetscInt FunctionCount(const FbSpace *space)
-{
-  return FbBoxSize(FunctionsAt(space, &(Place){0}), 0, FB_MAX_AXES);
-}
-
-/* The coefficients of the element of each point that is inside. */
-static PetscErrorCode Fetch(const FbSpace *space, const PetscReal owned[], PetscInt count, const Place places[],
-                            PetscReal coefficients[])
-{
-  const PetscInt each   = FunctionCount(space);
-  PetscInt       leaves = 0, index[FB_MAX_AXES];
-  PetscSFNode   *roots;
-  PetscSF        fetch;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(count * each, &roots));
-  for (PetscInt k = 0; k < count; k++)
-    for (PetscInt m = 0; m < each && places[k].inside; m++) {
-      FbBoxIndex(FunctionsAt(space, &places[k]), FB_MAX_AXES, m, index);
-      roots[leaves++] = FbSpaceOwner(space, index);
-    }
-  PetscCall(PetscSFCreate(space->comm, &fetch));
-  PetscCall(
-      PetscSFSetGraph(fetch, FbSpaceOwnedCount(space), leaves, NULL, PETSC_OWN_POINTER, roots, PETSC_OWN_POINTER));
-  PetscCall(PetscSFBcastBegin(fetch, MPIU_REAL, owned, coefficients, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(fetch, MPIU_REAL, owned, coefficients, MPI_REPLACE));
-  PetscCall(PetscSFDestroy(&fetch));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 typedef struct {
   PetscReal zeta;
   PetscInt  number;
@@ -108,7 +69,7 @@ typedef struct {
   const FbPatch    *patch;
   const PetscReal  *coordinates[3];
   PetscReal *const *results;
-  PetscReal        *owned; /* of u */
+  FbElements        elements; /* of u, for the points of a round */
   FbLocator         locator;
 
   /* The points between front and back, in the order of their sections. */
@@ -131,21 +92,24 @@ static void SetResults(const Probes *probes, PetscInt number, PetscReal u, FbVec
     if (probes->results[c]) probes->results[c][number] = values[c];
 }
 
-/* Evaluates by a copy of the patch that holds only the coefficients of the point's element. */
-static void Evaluate(const Probes *probes, PetscInt number, const Place *place, PetscReal coefficients[])
+/* Evaluates at the kth point of a round, or returns false if its element is yet to be fetched. */
+static PetscBool Evaluate(Probes *probes, PetscInt k, PetscInt number, const Place *place)
 {
-  FbPatch     element = *probes->patch;
-  FbRulePoint points[FB_MAX_AXES];
-  PetscReal   u[1 + FB_MAX_AXES];
+  const FbSite *sites   = place->sites;
+  FbPatch       element = *probes->patch;
+  FbRulePoint   points[FB_MAX_AXES];
+  PetscReal     u[1 + FB_MAX_AXES];
 
-  element.u.box    = FunctionsAt(&element.space, place);
-  element.u.values = coefficients;
+  if (!FbElementsView(&probes->elements, k, (PetscInt[]){sites[0].element, sites[1].element, sites[2].element},
+                      &element.u))
+    return PETSC_FALSE;
   for (int d = 0; d < FB_MAX_AXES; d++) points[d] = FbRulePointAt(&element.space.axis[d], 0, place->sites[d]);
   FbPatchEvaluate(&element, (FbBasePoint){{&points[FB_ALONG], &points[FB_LATERAL]}}, &points[FB_ACROSS], u);
   FbVec3 gradient = FbTriadGradient(place->X, u + 1);
 
   gradient.y *= place->side;
   SetResults(probes, number, u[0] + element.problem->level, FbStackSwap(&element.problem->stack, gradient));
+  return PETSC_TRUE;
 }
 
 static PetscErrorCode SortPoints(PetscInt count, Probes *probes)
@@ -171,26 +135,26 @@ static PetscErrorCode SortPoints(PetscInt count, Probes *probes)
 static PetscErrorCode ProbeRound(Probes *probes, FbCurve curve, PetscInt *next)
 {
   const FbPatch *patch = probes->patch;
-  const PetscInt first = *next, each = FunctionCount(&patch->space);
+  const PetscInt first = *next;
   PetscInt       count = 0;
   Place         *places;
-  PetscReal     *coefficients;
+  PetscBool     *waits;
 
   PetscFunctionBeginUser;
   while (count < PetscMin(probes->count - first, MOST_IN_ROUND) &&
          (!count || FbSectionReaches(&curve, probes->entries[first + count].zeta)))
     count++;
-  PetscCall(PetscMalloc2(count, &places, count * each, &coefficients));
+  PetscCall(PetscMalloc2(count, &places, count, &waits));
   for (PetscInt k = 0; k < count; k++) {
     FbCurveSetSection(&curve, probes->entries[first + k].zeta);
     PetscCall(Locate(patch, &curve, &probes->locator, FbInSection(PointOf(probes, probes->entries[first + k].number)),
                      &places[k]));
+    waits[k] = (PetscBool)(places[k].inside && !Evaluate(probes, k, probes->entries[first + k].number, &places[k]));
   }
-  PetscCall(Fetch(&patch->space, probes->owned, count, places, coefficients));
-  for (PetscInt k = 0, inside = 0; k < count; k++)
-    if (places[k].inside)
-      Evaluate(probes, probes->entries[first + k].number, &places[k], coefficients + each * inside++);
-  PetscCall(PetscFree2(places, coefficients));
+  PetscCall(FbElementsFetch(&probes->elements));
+  for (PetscInt k = 0; k < count; k++)
+    if (waits[k]) (void)Evaluate(probes, k, probes->entries[first + k].number, &places[k]);
+  PetscCall(PetscFree2(places, waits));
   *next += count;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -205,8 +169,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
 
   PetscFunctionBeginUser;
   PetscCall(SortPoints(count, &probes));
-  PetscCall(PetscMalloc1(FbSpaceOwnedCount(&patch->space), &probes.owned));
-  FbGhostedGetOwned(&patch->u, probes.owned);
+  PetscCall(FbElementsCreate(&patch->space, &patch->u, PetscMin(probes.count, MOST_IN_ROUND), &probes.elements));
   for (PetscInt next = 0; some_left;) {
     if (is_3d)
       PetscCall(FbCurveGatherAt(&patch->surface, next < probes.count ? probes.entries[next].zeta : 0, &section));
@@ -215,7 +178,7 @@ PetscErrorCode FbProbeSolution(const FbPatch *patch, const FbCurve *curve, Petsc
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &some_left, 1, MPI_INT, MPI_MAX, patch->space.comm));
   }
   PetscCall(FbCurveDestroy(&section));
-  PetscCall(PetscFree(probes.owned));
+  PetscCall(FbElementsDestroy(&probes.elements));
   PetscCall(PetscFree(probes.entries));
   PetscCall(FbLocatorDestroy(&probes.locator));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,6 +4,7 @@
 
 #include "analysis/probe.h"
 #include "base/traps.h"
+#include "space/elements.h"
 #include "spline/powers.h"
 #include "wave/measure.h"
 #include "wave/profile.h"
@@ -14,7 +15,8 @@ enum { BATCH = 4096 }; /* points, for which a parametrisation is searched and th
 typedef struct {
   const FbWaveProblem *wave;
   const FbWave        *numbers;
-  FbPatch              patch;               /* whose ghosted arrays are whole */
+  FbPatch              patch;               /* whose ghosted arrays are views of the present point's element */
+  FbElements           u, coordinates[2];   /* for the points of a batch */
   FbPowers            *powers[FB_MAX_AXES]; /* of each element */
   FbWaveProfile        profile;
   PetscReal            datum, bed;
@@ -34,19 +36,6 @@ typedef struct {
   PetscReal u;
   FbVec3    velocity, rate;
 } Stream;
-
-static PetscErrorCode Gather(const FbSpace *space, const FbGhosted *part, FbGhosted *whole)
-{
-  PetscReal *owned;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(FbSpaceOwnedCount(space), &owned));
-  FbGhostedGetOwned(part, owned);
-  PetscCall(FbGhostedCreate(space, FbSpaceWhole(space), FbSpaceWhole(space), whole));
-  PetscCall(FbGhostedFill(whole, owned));
-  PetscCall(PetscFree(owned));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* Into [-half, half], for the period 2 half. */
 static PetscReal Fold(PetscReal x, PetscReal half)
@@ -146,20 +135,28 @@ static Stream StreamAt(const FbPatch *patch, const FbRuling *ruling, const FbRul
   return (Stream){u[FB_U], {gradient.y, -gradient.x, 0}, {rate.y, -rate.x, 0}};
 }
 
-/* Without a parametrisation the rulings stand upright on a level bed, so there is nothing to search for. */
-static FbRuling UprightRuling(const Flow *flow, FbVec3 point, FbRulePoint on[FB_MAX_AXES])
+/* Without a parametrisation the rulings stand upright on a level bed, so there is nothing to search for. Returns false
+   if the surface over the kth point of the batch is yet to be fetched. */
+static PetscBool UprightRuling(Flow *flow, PetscInt k, FbVec3 point, FbRulePoint on[FB_MAX_AXES], FbRuling *ruling)
 {
-  const FbPatch *patch = &flow->patch;
-  const FbJet    bed   = {.value = {point.x, flow->bed}, .first = {patch->problem->span, 0}};
-  PetscReal      coordinates[2][FB_JET_SIZE];
+  FbPatch    *patch = &flow->patch;
+  const FbJet bed   = {.value = {point.x, flow->bed}, .first = {patch->problem->span, 0}};
+  PetscReal   coordinates[2][FB_JET_SIZE];
+  PetscBool   has = PETSC_TRUE;
 
   SetPoint(flow, FB_ALONG, point.x / patch->problem->span, on);
   if (patch->problem->stack.is_3d) SetPoint(flow, FB_LATERAL, point.z / patch->problem->stack.width, on);
+  for (int c = 0; c < 2; c++)
+    if (!FbElementsView(&flow->coordinates[c], k, (PetscInt[]){on[FB_ALONG].element, on[FB_LATERAL].element, 0},
+                        &patch->surface.coordinates[c]))
+      has = PETSC_FALSE;
+  if (!has) return PETSC_FALSE;
   const FbSheetJet sheet =
       FbSurfaceJet(&patch->surface, patch->problem, (FbBasePoint){{&on[FB_ALONG], &on[FB_LATERAL]}}, coordinates);
 
-  return (FbRuling){
+  *ruling = (FbRuling){
       .fixed = bed, .span = FbJetPlus(sheet.along, -1, bed), .free = sheet.along, .free_lean = sheet.lateral};
+  return PETSC_TRUE;
 }
 
 static PetscBool WantsStream(FbWaveMotion motion)
@@ -167,14 +164,16 @@ static PetscBool WantsStream(FbWaveMotion motion)
   return (PetscBool)(motion.velocity || motion.acceleration || motion.pressure);
 }
 
-/* On a parametrisation, `at` has the point's parameters. */
-static PetscErrorCode Look(const Flow *flow, Image image, FbVec2 at, PetscReal *surface, Stream *stream)
+/* At the kth point of the batch, unless it `waits` for coefficients. On a parametrisation, `at` has its parameters. */
+static PetscErrorCode Look(Flow *flow, PetscInt k, Image image, FbVec2 at, PetscReal *surface, Stream *stream,
+                           PetscBool *waits)
 {
   const FbPatch *patch           = &flow->patch;
   FbRulePoint    on[FB_MAX_AXES] = {[FB_LATERAL].basis = {{1}}};
   FbRuling       ruling;
 
   PetscFunctionBeginUser;
+  *waits   = PETSC_FALSE;
   *surface = NAN;
   *stream  = (Stream){NAN, {NAN, NAN, NAN}, {NAN, NAN, NAN}};
   if (isnan(image.point.x)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -186,13 +185,17 @@ static PetscErrorCode Look(const Flow *flow, Image image, FbVec2 at, PetscReal *
     SetPoint(flow, FB_ALONG, PetscClipInterval(at.x, 0, 1), on);
     PetscCall(FbCurveRulings(patch, flow->profile.curve, 1, &on[FB_ALONG].position, &ruling));
   } else {
-    ruling   = UprightRuling(flow, image.point, on);
+    *waits = (PetscBool)!UprightRuling(flow, k, image.point, on, &ruling);
+    if (*waits) PetscFunctionReturn(PETSC_SUCCESS);
     *surface = ruling.free.value.y;
     at.y     = (image.point.y - flow->bed) / ruling.span.value.y;
     if (FbWaveIsDeep(&flow->wave->spec) && at.y < 0) at.y = 0;
     if (!(PetscAbsReal(at.y - 0.5) <= 0.5 + margin) || !WantsStream(flow->motion)) PetscFunctionReturn(PETSC_SUCCESS);
   }
   SetPoint(flow, FB_ACROSS, PetscClipInterval(at.y, 0, 1), on);
+  *waits = (PetscBool)!FbElementsView(&flow->u, k, (PetscInt[]){on[0].element, on[1].element, on[2].element},
+                                      &flow->patch.u);
+  if (*waits) PetscFunctionReturn(PETSC_SUCCESS);
   *stream = StreamAt(patch, &ruling, on);
   if (!image.is_still) PetscFunctionReturn(PETSC_SUCCESS);
   *stream = (Stream){
@@ -221,36 +224,61 @@ static void Report(const Flow *flow, PetscInt k, Image image, Stream stream)
   Store(flow, k, FbScaled3(c, (FbVec3){s * rate.x, rate.y, l * rate.z}), flow->motion.acceleration);
 }
 
-static PetscErrorCode EvaluateBatch(const Flow *flow, PetscInt first, PetscInt count)
+/* Collective. A rank calls it when its points wait, and when it is done until no rank's do. */
+static PetscErrorCode Fetch(Flow *flow, PetscBool waits, PetscBool *some_wait)
+{
+  int any = waits;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, flow->patch.space.comm));
+  *some_wait = (PetscBool)any;
+  if (!any) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbElementsFetch(&flow->u));
+  for (int c = 0; c < 2; c++) PetscCall(FbElementsFetch(&flow->coordinates[c]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode EvaluateBatch(Flow *flow, PetscInt first, PetscInt count)
 {
   const FbWaveMotion motion = flow->motion;
   Image             *images;
   FbVec2            *at;
   PetscReal         *u, *speeds_squared, *y;
+  PetscBool         *waits, again = PETSC_TRUE;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc5(count, &images, count, &at, count, &u, count, &speeds_squared, count, &y));
+  PetscCall(PetscMalloc6(count, &waits, count, &images, count, &at, count, &u, count, &speeds_squared, count, &y));
   for (PetscInt k = 0; k < count; k++) {
+    waits[k]  = PETSC_TRUE;
     images[k] = ImageOf(flow, first + k);
     y[k]      = images[k].point.y;
     at[k]     = (FbVec2){images[k].point.x, FbWaveIsDeep(&flow->wave->spec) && y[k] < flow->bed ? flow->bed : y[k]};
   }
   if (flow->patch.surface.placed && WantsStream(motion))
     PetscCall(FbProbeParameters(&flow->patch, flow->profile.curve, count, at, at));
-  for (PetscInt k = 0; k < count; k++) {
-    PetscReal surface;
-    Stream    stream;
+  while (again) { /* a point may wait for the surface, and then for u */
+    again = PETSC_FALSE;
+    for (PetscInt k = 0; k < count; k++) {
+      PetscReal surface;
+      Stream    stream;
 
-    PetscCall(Look(flow, images[k], at[k], &surface, &stream));
-    if (motion.elevation) motion.elevation[first + k] = surface - flow->datum;
-    Report(flow, first + k, images[k], stream);
-    u[k]              = isnan(stream.u) ? 0 : stream.u;
-    speeds_squared[k] = FbDot3(stream.velocity, stream.velocity);
+      if (!waits[k]) continue;
+      PetscCall(Look(flow, k, images[k], at[k], &surface, &stream, &waits[k]));
+      if (waits[k]) {
+        again = PETSC_TRUE;
+        continue;
+      }
+      if (motion.elevation) motion.elevation[first + k] = surface - flow->datum;
+      Report(flow, first + k, images[k], stream);
+      u[k]              = isnan(stream.u) ? 0 : stream.u;
+      speeds_squared[k] = FbDot3(stream.velocity, stream.velocity);
+    }
+    if (again) PetscCall(Fetch(flow, again, &again));
   }
   if (motion.pressure)
     PetscCall(
         FbWavePressure(&flow->wave->spec, flow->patch.problem, count, u, speeds_squared, y, motion.pressure + first));
-  PetscCall(PetscFree5(images, at, u, speeds_squared, y));
+  PetscCall(PetscFree6(waits, images, at, u, speeds_squared, y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -269,9 +297,10 @@ PetscErrorCode FbWaveEvaluate(const FbWaveProblem *wave, const FbWave *numbers, 
   FbTraps        traps;
 
   PetscFunctionBeginUser;
-  PetscCall(Gather(&patch->space, &patch->u, &flow.patch.u));
+  PetscCall(FbElementsCreate(&patch->space, &patch->u, PetscMin(BATCH, points.count), &flow.u));
   for (int c = 0; c < 2; c++)
-    PetscCall(Gather(&patch->surface.space, &patch->surface.coordinates[c], &flow.patch.surface.coordinates[c]));
+    PetscCall(FbElementsCreate(&patch->surface.space, &patch->surface.coordinates[c], PetscMin(BATCH, points.count),
+                               &flow.coordinates[c]));
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(Expand(&patch->space.axis[d], &flow.powers[d]));
   if (patch->surface.placed) flow.profile = FbWaveProfileOf(curve, patch->problem);
   FbTrapsHold(&traps);
@@ -280,9 +309,10 @@ PetscErrorCode FbWaveEvaluate(const FbWaveProblem *wave, const FbWave *numbers, 
     error = EvaluateBatch(&flow, first, count);
   }
   FbTrapsRestore(&traps);
+  for (PetscBool some_wait = PETSC_TRUE; some_wait;) PetscCall(Fetch(&flow, PETSC_FALSE, &some_wait));
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(PetscFree(flow.powers[d]));
-  PetscCall(FbGhostedDestroy(&flow.patch.u));
-  PetscCall(FbSurfaceDestroy(&flow.patch.surface));
+  PetscCall(FbElementsDestroy(&flow.u));
+  for (int c = 0; c < 2; c++) PetscCall(FbElementsDestroy(&flow.coordinates[c]));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

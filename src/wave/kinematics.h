@@ -15,8 +15,8 @@ typedef struct {
   PetscReal *elevation, *velocity, *acceleration, *pressure;
 } FbWaveMotion;
 
-/* Collective: every rank takes a copy of the coefficients, and then has its own points to itself. The curve is that of
-   a plane patch. */
+/* Collective: each rank has its own points, and fetches the coefficients of their elements. The curve is that of a
+   plane patch. */
 PetscErrorCode FbWaveEvaluate(const FbWaveProblem *wave, const FbWave *numbers, const FbPatch *patch,
                               const FbCurve *curve, FbWavePoints points, FbWaveMotion motion);
 

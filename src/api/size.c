@@ -3,7 +3,6 @@
 #include "analysis/spectrum/pencil.h"
 #include "base/memory.h"
 #include "scheme/surface/terms.h"
-#include "solver/linear/diagonal.h"
 
 enum { MOST_ELEMENTS = 1000000 };
 
@@ -78,18 +77,6 @@ static PetscInt AxisSize(FbSolver solver, const FbMethod *method, int axis)
                       (PetscBool)(axis != FB_ACROSS && solver->problem && FbProblemIsPeriodic(solver->problem, axis)));
 }
 
-/* The fast diagonalisations of a 3D domain. Beside the solver's preconditioner there is that of the coarser mesh, or
-   one for a spectrum, or two for a branch; and one for the check. A balance that reads a derivative needs two in
-   each. */
-static double DenseBytes(FbSolver solver, const FbMethod *method, PetscBool checked)
-{
-  const double preconditioners = (*solver->parameter ? 3 : solver->eigenvalues ? 2 : 1.25) + (checked ? 1 : 0);
-  PetscInt     sizes[FB_MAX_AXES];
-
-  for (int d = 0; d < FB_MAX_AXES; d++) sizes[d] = AxisSize(solver, method, d);
-  return FbDiagonalBytes(sizes, preconditioners * (solver->problem && FbBalanceOrder(solver->problem) ? 2 : 1));
-}
-
 /* On vertical rulings Galerkin's terms are Kronecker products, whose factors on the base have rows of (2p + 1)²
    entries. Layers of degree 2 to 5 were measured at about 190 bytes for each entry. */
 static double VerticalBytes(FbSolver solver, const FbMethod *method, double ranks)
@@ -100,16 +87,6 @@ static double VerticalBytes(FbSolver solver, const FbMethod *method, double rank
       (problem && (FbProblemHasMedium(problem) || problem->has_reaction)))
     return 0;
   return 190 * PetscSqr(2 * (double)method->degree + 1) * BaseElements(method) / pow(ranks, 2. / 3);
-}
-
-/* In 3D the limit is on the functions of an axis, which outnumber its elements. */
-static PetscInt MostElements(FbSolver solver, const FbMethod *method)
-{
-  PetscInt longest = 0;
-
-  if (!FbSolverIs3D(solver)) return MOST_ELEMENTS;
-  for (int d = 0; d < FB_MAX_AXES; d++) longest = PetscMax(longest, AxisSize(solver, method, d));
-  return FB_DIAGONAL_LONGEST - (longest - FbMethodLongest(method));
 }
 
 /* A PetscInt counts the coefficients with their padding, and on each rank the entries of an assembled matrix, and those
@@ -133,9 +110,8 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
   Storage      storage = MATRIX_FREE;
 
   PetscFunctionBeginUser;
-  PetscCheck(FbMethodLongest(method) <= MostElements(solver, method), solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_elements: an axis may have at most %" PetscInt_FMT " elements%s", MostElements(solver, method),
-             FbSolverIs3D(solver) ? " in three dimensions, where the solver keeps dense matrices of its size" : "");
+  PetscCheck(FbMethodLongest(method) <= MOST_ELEMENTS, solver->comm, PETSC_ERR_USER_INPUT,
+             "-fb_elements: an axis may have at most %d elements", MOST_ELEMENTS);
   PetscCallMPI(MPI_Comm_size(solver->comm, &ranks));
   PetscCall(FindStorage(solver, &storage));
   const PetscBool checked = (PetscBool)(storage != MATRIX_FREE); /* another preconditioner is verified by ours */
@@ -170,8 +146,6 @@ PetscErrorCode FbSizeEstimate(FbSolver solver, const FbMethod *method, FbSize *s
     size->bytes_per_rank +=
         Bytes3D(method, (PetscBool)(solver->problem && solver->problem->has_source), storage, entries, ranks) +
         VerticalBytes(solver, method, ranks);
-  size->dense_bytes = FbSolverIs3D(solver) ? DenseBytes(solver, method, checked) : 0;
-  size->bytes_per_rank += size->dense_bytes;
   size->bytes = size->bytes_per_rank * ranks;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -186,11 +160,9 @@ PetscErrorCode FbSizeCheckMemory(FbSolver solver, const FbMethod *method, FbSize
   PetscCall(FbInfo("A rank needs about %.3g bytes, and has %.3g under %s\n", size.bytes_per_rank, memory.bytes,
                    memory.limit));
   PetscCheck(size.bytes_per_rank <= uncertainty * memory.bytes, solver->comm, PETSC_ERR_USER_INPUT,
-             "-fb_elements: %s elements need about %.3g GB of memory on each rank, which has %.3g GB under %s; %s",
-             FbMeshDescribe(method->elements, " x ").text, size.bytes_per_rank / 1e9, memory.bytes / 1e9, memory.limit,
-             size.dense_bytes > memory.bytes ? "every rank keeps dense matrices of each axis, so use fewer elements on "
-                                               "the longest, or more memory to a rank"
-                                             : "use fewer elements, more memory or more nodes");
+             "-fb_elements: %s elements need about %.3g GB of memory on each rank, which has %.3g GB under %s; use "
+             "fewer elements, more memory or more nodes",
+             FbMeshDescribe(method->elements, " x ").text, size.bytes_per_rank / 1e9, memory.bytes / 1e9, memory.limit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -202,10 +174,9 @@ PetscErrorCode FbSizeFindObstacle(FbSolver solver, const FbMethod *method, char 
 
   PetscFunctionBeginUser;
   *obstacle = '\0';
-  if (FbMethodLongest(method) > MostElements(solver, method)) {
-    (void)snprintf(obstacle, length,
-                   "the next mesh would have more than %" PetscInt_FMT " elements on an axis; allow a larger error",
-                   MostElements(solver, method));
+  if (FbMethodLongest(method) > MOST_ELEMENTS) {
+    (void)snprintf(obstacle, length, "the next mesh would have more than %d elements on an axis; allow a larger error",
+                   MOST_ELEMENTS);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   if (unknowns > solver->max_unknowns) {

@@ -7,7 +7,6 @@
 typedef struct {
   PetscInt64 unknowns;
   double     bytes, bytes_per_rank; /* expected at the peak, beyond what PETSc and MPI need to start */
-  double     dense_bytes;           /* the part of a rank's that more ranks do not lessen */
 } FbSize;
 
 /* Refuses a mesh too large for PetscInt, whatever the machine, or too small for the solver's spectrum. */

@@ -1,7 +1,6 @@
 """A solve that cannot succeed says why and where, once."""
 import os
 import re
-import resource
 
 import pytest
 
@@ -116,14 +115,12 @@ def test_check_tells_the_size_and_solves_nothing(ranks):
 THIN = ["-fb_width", 1, "-fb_sides", "periodic", "-fb_flux", 2, "-fb_elements"]
 
 
-def test_the_dense_matrices_of_a_long_axis_are_counted(ranks):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_DATA, (2 * 10**9, 2 * 10**9))
+def test_the_memory_grows_no_faster_than_a_long_axis(ranks):
+    def megabytes(elements):
+        told = run(*THIN, elements, "-fb_check", case=None, ranks=ranks).ended(0).stdout
+        return float(re.search(r"(\d+) MB on each rank", told)[1])
 
-    told = run(*THIN, "2,20000,2", "-fb_check", case=None, ranks=ranks).ended(0).stdout
-    assert 4 <= float(re.search(r"(\d+) MB on each rank", told)[1]) * 1e6 / (8 * 20000**2) <= 5  # matrices
-    run(*THIN, "2,20000,2", case=None, ranks=ranks, preexec_fn=limit).failed(2, "dense matrices of each axis")
-    run(*THIN, "40000,2,2", "-fb_check", case=None, ranks=ranks).failed(2, "-fb_elements", "at most 32767")
+    assert megabytes("2,40000,2") == pytest.approx(2 * megabytes("2,20000,2"), rel=0.05)
 
 
 def test_the_surfaces_blocks_must_fit_the_indices():

@@ -5,12 +5,12 @@
 
 #include "band/line_solver.h"
 #include "scheme/surface/junctions.h"
-#include "solver/linear/diagonal.h"
+#include "solver/linear/cycle.h"
 
 struct FbBlockSolverData {
   const FbSpace *space;
   FbLineSolver   lines[2]; /* for a product */
-  FbDiagonal     diagonal; /* for a sum */
+  FbCycle        cycle;    /* for a sum */
   PetscReal     *scales;
 };
 
@@ -176,7 +176,6 @@ static PetscErrorCode Factor(Model *model, FbBlockSolver self)
       PetscCall(
           FbLineSolverCreate(space->line_comm[d], space->axis[d].periodic, &model->bands.K[d], NULL, &self->lines[d]));
   }
-  if (model->is_sum) PetscCall(FbDiagonalCreate(space, &model->bands, &self->diagonal));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -196,6 +195,7 @@ PetscErrorCode FbBlockSolverCreate(const FbSystem *system, FbCut cut, PetscBool 
     else PetscCall(FbBandCombine(&block, 0, NULL, block.half_width, &model.bands.K[FB_ALONG]));
     PetscCall(Factor(&model, *created));
   }
+  if (model.is_sum) PetscCall(FbCycleCreate(space, &model.bands, &(*created)->cycle));
   PetscCall(FbKroneckerDestroy(&model.bands));
   PetscCall(FbBandDestroy(&block));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -206,7 +206,7 @@ PetscErrorCode FbBlockSolverDestroy(FbBlockSolver *solver)
   PetscFunctionBeginUser;
   if (!*solver) PetscFunctionReturn(PETSC_SUCCESS);
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbLineSolverDestroy(&(*solver)->lines[d]));
-  PetscCall(FbDiagonalDestroy(&(*solver)->diagonal));
+  PetscCall(FbCycleDestroy(&(*solver)->cycle));
   PetscCall(PetscFree((*solver)->scales));
   PetscCall(PetscFree(*solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -220,7 +220,7 @@ PetscErrorCode FbBlockSolverApply(FbBlockSolver self, PetscBool transposed, Pets
   for (PetscInt k = 0; k < scaled && !transposed; k++) values[k] *= self->scales[k];
   for (int d = FB_ALONG; d <= FB_LATERAL && self->lines[d]; d++)
     PetscCall(FbLineSolve(self->lines[d], transposed, FbBaseLines(self->space->own, d), values));
-  if (self->diagonal) PetscCall(FbDiagonalApply(self->diagonal, transposed, values, values));
+  if (self->cycle) PetscCall(FbCycleApply(self->cycle, transposed, values, values));
   for (PetscInt k = 0; k < scaled && transposed; k++) values[k] *= self->scales[k];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -245,9 +245,7 @@ PetscErrorCode FbBlockApply(const FbSpace *space, const FbBand *B, PetscBool tra
       for (PetscInt b = -aside; b <= aside; b++)
         *FbGhostedAt(work, at.i + a, at.j + b, 0) += factor * *FbBlockAt(space, B, row, a, b) * x[row];
   }
-  FbGhostedGetOwned(work, y);
-  PetscCall(PetscSFReduceBegin(work->others, MPIU_REAL, work->values, y, MPI_SUM));
-  PetscCall(PetscSFReduceEnd(work->others, MPIU_REAL, work->values, y, MPI_SUM));
+  PetscCall(FbGhostedSum(work, y));
   PetscCall(PetscArrayzero(work->values, FbGhostedSize(work))); /* its padding must be zero */
   PetscFunctionReturn(PETSC_SUCCESS);
 }

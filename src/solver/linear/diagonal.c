@@ -6,47 +6,26 @@
 
 #include <petscblaslapack.h>
 
-enum { FORWARD, BACK };
+/* Up to this many functions, the dense products of one block cost less than a V-cycle over short ones. */
+enum { LONGEST_BLOCK = 160, SHORT_BLOCK = 32 };
 
-typedef struct {
-  PetscReal *change[2]; /* (BV)⁻¹ and V, by columns */
-  PetscReal *mu;
-} Modes;
+enum { LEAST_OVERLAP = 3 }; /* over which a wave too short for the coarser mesh decays twentyfold */
 
-struct FbDiagonalData {
-  const FbSpace *space;
-  PetscReal      sigma;
-  Modes          modes[FB_MAX_AXES];
-  PetscReal     *work[2];
-  PetscMPIInt   *counts; /* for an exchange on any line of ranks */
-};
-
-double FbDiagonalBytes(const PetscInt sizes[FB_MAX_AXES], double solvers)
+PetscInt FbDiagonalBlocks(PetscInt functions)
 {
-  double sum = 0, largest = 0;
-
-  for (int d = 0; d < FB_MAX_AXES; d++) {
-    sum += PetscSqr((double)sizes[d]);
-    largest = PetscMax(largest, PetscSqr((double)sizes[d]));
-  }
-  return 2 * sizeof(PetscReal) * (solvers * sum + largest);
+  return functions > LONGEST_BLOCK ? functions / SHORT_BLOCK : 1;
 }
 
-/* The whole of a + s b, by columns, on every rank of the line. */
-static PetscErrorCode Densify(const FbSpace *space, int d, const FbBand *a, PetscReal s, const FbBand *b,
-                              PetscReal dense[])
+/* The rows and columns of a + s b in a range, by columns. They wrap round if the range `closes` a periodic axis. */
+static void Densify(const FbAxis *axis, FbRange range, PetscBool closes, const FbBand *a, PetscReal s, const FbBand *b,
+                    PetscReal dense[])
 {
-  const FbAxis *axis = &space->axis[d];
-  const size_t  n    = (size_t)axis->size;
+  for (PetscInt i = 0; i < range.count; i++)
+    for (PetscInt k = -a->half_width; k <= a->half_width; k++) {
+      const PetscInt row = FbWrap(range.first + i, axis->size), j = closes ? FbWrap(i + k, axis->size) : i + k;
 
-  PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(dense, n * n));
-  for (PetscInt row = 0, i = space->own.start[d]; row < a->rows; row++, i++)
-    for (PetscInt k = -a->half_width; k <= a->half_width; k++)
-      if (FbAxisHas(axis, i + k))
-        dense[(size_t)FbWrap(i + k, axis->size) * n + (size_t)i] += FbBandRow(a, row)[k] + s * FbBandRow(b, row)[k];
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, dense, (PetscMPIInt)(n * n), MPIU_REAL, MPI_SUM, space->line_comm[d]));
-  PetscFunctionReturn(PETSC_SUCCESS);
+      if (j >= 0 && j < range.count) dense[j * range.count + i] += FbBandRow(a, row)[k] + s * FbBandRow(b, row)[k];
+    }
 }
 
 static PetscBool IsFinite(size_t count, const PetscReal values[])
@@ -56,13 +35,14 @@ static PetscBool IsFinite(size_t count, const PetscReal values[])
   return PETSC_TRUE;
 }
 
-/* Collocation may have pairs that are slightly complex. Their real and imaginary parts serve, with the modulus. A
-   pencil that LAPACK cannot treat leaves NaN, which the Krylov method reports. */
-static PetscErrorCode Decompose(PetscBLASInt n, PetscReal B[], PetscReal M[], Modes *modes)
+/* Finds μ, V and (BV)⁻¹. Collocation may have pairs that are slightly complex. Their real and imaginary parts serve,
+   with the modulus. A pencil that LAPACK cannot treat leaves NaN, which the Krylov method reports. */
+static PetscErrorCode Decompose(PetscBLASInt n, PetscReal B[], PetscReal M[], PetscReal mu[], PetscReal V[],
+                                PetscReal inverse[])
 {
   enum { BLOCK = 64 }; /* columns of work space */
-  const size_t size    = (size_t)n * (size_t)n;
-  PetscReal   *inverse = modes->change[FORWARD], *V = modes->change[BACK], *imaginary, *work, one = 1, zero = 0;
+  const size_t size = (size_t)n * (size_t)n;
+  PetscReal   *imaginary, *work, one = 1, zero = 0;
   PetscBLASInt room = BLOCK * n, info = 0, *pivots;
 
   PetscFunctionBeginUser;
@@ -71,147 +51,79 @@ static PetscErrorCode Decompose(PetscBLASInt n, PetscReal B[], PetscReal M[], Mo
   PetscCallBLAS("LAPACKgesv", LAPACKgesv_(&n, &n, inverse, &n, pivots, M, &n, &info));
   if (!IsFinite(size, M)) info = 1;
   if (!info)
-    PetscCallBLAS("LAPACKgeev",
-                  LAPACKgeev_("N", "V", &n, M, &n, modes->mu, imaginary, V, &n, V, &n, work, &room, &info));
+    PetscCallBLAS("LAPACKgeev", LAPACKgeev_("N", "V", &n, M, &n, mu, imaginary, V, &n, V, &n, work, &room, &info));
   if (!info) {
     PetscCallBLAS("BLASgemm", BLASgemm_("N", "N", &n, &n, &n, &one, B, &n, V, &n, &zero, M, &n));
     for (size_t k = 0; k < size; k++) inverse[k] = k % ((size_t)n + 1) ? 0 : 1;
     PetscCallBLAS("LAPACKgesv", LAPACKgesv_(&n, &n, M, &n, pivots, inverse, &n, &info));
   }
-  for (PetscBLASInt k = 0; k < n; k++)
-    modes->mu[k] = info ? NAN : copysign(PetscHypotReal(modes->mu[k], imaginary[k]), modes->mu[k]);
+  for (PetscBLASInt k = 0; k < n; k++) mu[k] = info ? NAN : copysign(PetscHypotReal(mu[k], imaginary[k]), mu[k]);
   PetscCall(PetscFree3(imaginary, work, pivots));
   PetscCall(PetscLogFlops(30.0 * n * (double)size)); /* about, and most of them for the QR iteration */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* All must have the same eigenvectors, which rounding alone decides where an eigenvalue is double. */
-static PetscErrorCode FindModes(const FbSpace *space, const FbKroneckerSum *sum, int d, Modes *modes)
+static FbRange Widen(const FbAxis *axis, FbRange range, PetscInt overlap)
 {
-  const size_t n = (size_t)space->axis[d].size;
-  PetscReal   *B, *M;
+  PetscInt first = range.first - overlap, end = range.first + range.count + overlap;
+
+  if (!axis->periodic) first = PetscMax(first, 0), end = PetscMin(end, axis->size);
+  return (FbRange){first, end - first};
+}
+
+/* The block that gives the functions `kept` of an axis. */
+static PetscErrorCode AddBlock(const FbAxis *axis, const FbKroneckerSum *whole, int d, FbRange kept, PetscInt overlap,
+                               FbDiagonal *self)
+{
+  const FbRange   range  = Widen(axis, kept, overlap);
+  const PetscBool closes = (PetscBool)(axis->periodic && !overlap);
+  const PetscInt  n = range.count, first_mode = self->to_modes[d].rows;
+  PetscReal      *B, *M, *V, *forward, *back;
 
   PetscFunctionBeginUser;
-  PetscCheck(n <= FB_DIAGONAL_LONGEST, PETSC_COMM_SELF, PETSC_ERR_SUP,
-             "An axis of %zu functions is too long for dense matrices", n);
-  const PetscMPIInt count = (PetscMPIInt)((2 * n + 1) * n);
-
-  PetscCall(PetscCalloc1(count, &modes->change[FORWARD]));
-  modes->change[BACK] = modes->change[FORWARD] + n * n;
-  modes->mu           = modes->change[BACK] + n * n;
-  PetscCall(PetscMalloc2(n * n, &B, n * n, &M));
-  PetscCall(Densify(space, d, &sum->K[d], sum->lowest, &sum->M[d], B));
-  PetscCall(Densify(space, d, &sum->M[d], 0, &sum->M[d], M));
-  PetscBool is_first = PETSC_TRUE;
-
-  for (int e = 0; e < FB_MAX_AXES; e++) is_first = (PetscBool)(is_first && !space->place[e]);
-  if (is_first) FB_CALL_UNTRAPPED(Decompose((PetscBLASInt)n, B, M, modes));
-  for (int e = 0; e < FB_MAX_AXES; e++)
-    PetscCallMPI(MPI_Bcast(modes->change[FORWARD], count, MPIU_REAL, 0, space->line_comm[e]));
-  PetscCall(PetscFree2(B, M));
+  PetscCall(FbTiledAppend(&self->to_modes[d], n, range.first - self->box.start[d], n, &forward));
+  PetscCall(FbTiledAppend(&self->from_modes[d], kept.count, first_mode, n, &back));
+  self->from_modes[d].columns += n;
+  *forward = *back = 1;
+  if (!axis->degree) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc3(n * n, &B, n * n, &M, n * n, &V));
+  Densify(axis, range, closes, &whole->K[d], self->sigma, &whole->M[d], B);
+  Densify(axis, range, closes, &whole->M[d], 0, &whole->M[d], M);
+  FB_CALL_UNTRAPPED(Decompose((PetscBLASInt)n, B, M, self->mu[d] + first_mode, V, forward));
+  for (PetscInt j = 0; j < n; j++)
+    PetscCall(PetscArraycpy(back + j * kept.count, V + j * n + kept.first - range.first, kept.count));
+  PetscCall(PetscFree3(B, M, V));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* This rank's lines along an axis, which its line of ranks shares out. */
-static PetscInt LineCount(const FbSpace *space, int d)
+PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *whole, FbDiagonal *self)
 {
-  return space->own.count[(d + 1) % FB_MAX_AXES] * space->own.count[(d + 2) % FB_MAX_AXES];
-}
-
-PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *sum, FbDiagonal *created)
-{
-  PetscInt    room  = FbSpaceOwnedCount(space);
-  PetscMPIInt ranks = 1;
-  FbDiagonal  self;
-
   PetscFunctionBeginUser;
-  PetscCall(PetscNew(&self));
-  *created    = self;
-  self->space = space;
-  self->sigma = sum->lowest;
-  for (int d = 0; d < FB_MAX_AXES; d++) {
-    if (!space->axis[d].degree) continue;
-    PetscCall(FindModes(space, sum, d, &self->modes[d]));
-    room  = PetscMax(room, space->axis[d].size * FbShareCount(LineCount(space, d), space->ranks[d], space->place[d]));
-    ranks = PetscMax(ranks, space->ranks[d]);
+  *self = (FbDiagonal){.sigma = whole->lowest};
+  for (int d = 0; d < FB_MAX_AXES && FbSpaceOwnedCount(space); d++) {
+    const FbAxis  *axis  = &space->axis[d];
+    const PetscInt first = space->own.start[d], count = space->own.count[d], blocks = FbDiagonalBlocks(count);
+    const PetscInt overlap = count < axis->size || blocks > 1 ? PetscMax(axis->degree, LEAST_OVERLAP) : 0;
+    const FbRange  covered = Widen(axis, (FbRange){first, count}, overlap);
+
+    self->box.start[d] = covered.first;
+    self->box.count[d] = self->to_modes[d].columns = covered.count;
+    if (axis->degree) PetscCall(PetscMalloc1(count + 2 * overlap * blocks, &self->mu[d]));
+    for (PetscInt k = 0; k < blocks; k++)
+      PetscCall(AddBlock(axis, whole, d,
+                         (FbRange){first + FbShareStart(count, blocks, k), FbShareCount(count, blocks, k)}, overlap,
+                         self));
   }
-  for (int k = 0; k < (ranks > 1 ? 2 : 1); k++) PetscCall(FbPagesCalloc(room, &self->work[k]));
-  PetscCall(PetscMalloc1(4 * ranks, &self->counts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FbDiagonalDestroy(FbDiagonal *diagonal)
 {
   PetscFunctionBeginUser;
-  if (!*diagonal) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(PetscFree((*diagonal)->modes[d].change[FORWARD]));
-  for (int k = 0; k < 2; k++) PetscCall(FbPagesFree((*diagonal)->work[k]));
-  PetscCall(PetscFree((*diagonal)->counts));
-  PetscCall(PetscFree(*diagonal));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* From a share of a table's rows to a share of its columns, on the ranks along axis d. `to` may be `from`. */
-static PetscErrorCode Exchange(FbDiagonal self, int d, PetscInt rows, PetscInt columns, const PetscReal from[],
-                               PetscReal packed[], PetscReal to[])
-{
-  const PetscMPIInt ranks = self->space->ranks[d], place = self->space->place[d];
-  const PetscInt    own_rows = FbShareCount(rows, ranks, place), own_columns = FbShareCount(columns, ranks, place);
-  PetscMPIInt      *sent = self->counts, *sent_from = sent + ranks, *got = sent_from + ranks, *got_at = got + ranks;
-
-  PetscFunctionBeginUser;
-  for (PetscMPIInt r = 0; r < ranks; r++) {
-    const PetscInt first = FbShareStart(columns, ranks, r), width = FbShareCount(columns, ranks, r);
-
-    for (PetscInt i = 0; i < own_rows && width; i++)
-      PetscCall(PetscArraycpy(packed + own_rows * first + i * width, from + i * columns + first, width));
-    PetscCall(PetscMPIIntCast(own_rows * width, &sent[r]));
-    PetscCall(PetscMPIIntCast(own_rows * first, &sent_from[r]));
-    PetscCall(PetscMPIIntCast(FbShareCount(rows, ranks, r) * own_columns, &got[r]));
-    PetscCall(PetscMPIIntCast(FbShareStart(rows, ranks, r) * own_columns, &got_at[r]));
-  }
-  PetscCallMPI(
-      MPI_Alltoallv(packed, sent, sent_from, MPIU_REAL, to, got, got_at, MPIU_REAL, self->space->line_comm[d]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Multiplies whole lines along the slowest axis of an array, which comes out as the fastest. */
-static PetscErrorCode Multiply(const PetscReal change[], PetscBool transposed, PetscInt size, PetscInt lines,
-                               const PetscReal from[], PetscReal to[])
-{
-  const PetscReal one = 1, zero = 0;
-  PetscBLASInt    n, count;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscBLASIntCast(size, &n));
-  PetscCall(PetscBLASIntCast(lines, &count));
-  if (count)
-    PetscCallBLAS("BLASgemm", BLASgemm_(transposed ? "T" : "N", "T", &n, &count, &n, &one, change, &n, from, &count,
-                                        &zero, to, &n));
-  PetscCall(PetscLogFlops(2.0 * n * n * count));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* After a turn for each axis they are in their order again. The result is in `z` or in the first work array. */
-static PetscErrorCode Change(FbDiagonal self, int way, PetscBool transposed, const PetscReal **values, PetscReal z[])
-{
-  const FbSpace *space = self->space;
-
-  PetscFunctionBeginUser;
   for (int d = 0; d < FB_MAX_AXES; d++) {
-    const PetscInt   size = space->axis[d].size, lines = LineCount(space, d);
-    const PetscReal *change = self->modes[d].change[way];
-    PetscReal       *to     = *values == self->work[0] || space->ranks[d] > 1 ? z : self->work[0];
-
-    if (!change) continue;
-    if (space->ranks[d] == 1) PetscCall(Multiply(change, transposed, size, lines, *values, to));
-    else {
-      PetscCall(Exchange(self, d, size, lines, *values, self->work[1], self->work[0]));
-      PetscCall(Multiply(change, transposed, size, FbShareCount(lines, space->ranks[d], space->place[d]), self->work[0],
-                         self->work[1]));
-      PetscCall(Exchange(self, d, lines, size, self->work[1], self->work[0], to));
-    }
-    *values = to;
+    PetscCall(FbTiledDestroy(&diagonal->to_modes[d]));
+    PetscCall(FbTiledDestroy(&diagonal->from_modes[d]));
+    PetscCall(PetscFree(diagonal->mu[d]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -221,10 +133,10 @@ typedef struct {
   PetscReal mass, stiffness;
 } Entries;
 
-static inline Entries EntriesAt(FbDiagonal self, int d, PetscInt k)
+static inline Entries EntriesAt(const FbDiagonal *self, int d, PetscInt k)
 {
-  if (!self->modes[d].mu) return (Entries){1, 0};
-  const PetscReal mu = self->modes[d].mu[self->space->own.start[d] + k];
+  if (!self->mu[d]) return (Entries){1, 0};
+  const PetscReal mu = self->mu[d][k];
 
   return (Entries){mu, 1 - self->sigma * mu};
 }
@@ -234,22 +146,22 @@ static inline Entries Join(Entries a, Entries b)
   return (Entries){a.mass * b.mass, a.stiffness * b.mass + a.mass * b.stiffness};
 }
 
-PetscErrorCode FbDiagonalApply(FbDiagonal self, PetscBool transposed, const PetscReal r[], PetscReal z[])
+PetscErrorCode FbDiagonalApply(const FbDiagonal *self, PetscBool transposed, const PetscReal r[],
+                               PetscReal *const work[2], PetscReal z[])
 {
-  const PetscInt  *count  = self->space->own.count;
-  const PetscReal *values = r;
+  const FbTiled *modes = self->to_modes;
+  PetscReal     *entry = work[0];
 
   PetscFunctionBeginUser;
-  PetscCall(Change(self, transposed ? BACK : FORWARD, transposed, &values, z));
-  PetscReal *entry = values == z ? z : self->work[0];
-
-  for (PetscInt i = 0; i < count[FB_ALONG]; i++)
-    for (PetscInt j = 0; j < count[FB_LATERAL]; j++) {
+  PetscCall(FbTiledApply(transposed ? self->from_modes : self->to_modes, transposed, PETSC_FALSE, r, work, work[0]));
+  for (PetscInt i = 0; i < modes[FB_ALONG].rows; i++)
+    for (PetscInt j = 0; j < modes[FB_LATERAL].rows; j++) {
       const Entries base = Join(EntriesAt(self, FB_ALONG, i), EntriesAt(self, FB_LATERAL, j));
 
-      for (PetscInt k = 0; k < count[FB_ACROSS]; k++) *entry++ /= Join(base, EntriesAt(self, FB_ACROSS, k)).stiffness;
+      for (PetscInt k = 0; k < modes[FB_ACROSS].rows; k++)
+        *entry++ /= Join(base, EntriesAt(self, FB_ACROSS, k)).stiffness;
     }
-  PetscCall(Change(self, transposed ? FORWARD : BACK, transposed, &values, z));
-  if (values != z) PetscCall(PetscArraycpy(z, values, FbSpaceOwnedCount(self->space)));
+  PetscCall(FbTiledApply(transposed ? self->to_modes : self->from_modes, transposed, PETSC_FALSE, work[0],
+                         (PetscReal *[]){work[1], work[0]}, z));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,24 +1,29 @@
-/* The inverse of a Kronecker sum of any number of terms, by the eigenvectors of each axis: fast diagonalisation (Lynch,
-   Rice and Thomas 1964; for splines, Sangalli and Tani 2016). An axis of n functions costs 4n flops an unknown. */
+/* Inverts a Kronecker sum on overlapping blocks of a rank's box, by the eigenvectors of each axis: fast diagonalisation
+   (Lynch, Rice and Thomas 1964; for splines, Sangalli and Tani 2016) in a restricted additive Schwarz method. A block
+   of n functions on an axis costs 4n flops an unknown. If one block has the whole space, the inverse is exact. */
 #ifndef FB_SOLVER_LINEAR_DIAGONAL_H
 #define FB_SOLVER_LINEAR_DIAGONAL_H
 
+#include "band/tiled.h"
 #include "solver/linear/kronecker.h"
 
-typedef struct FbDiagonalData *FbDiagonal;
+/* It starts zeroed, and stays so on a rank that owns nothing. */
+typedef struct {
+  FbBox      box;                                            /* that the blocks cover */
+  FbTiled    to_modes[FB_MAX_AXES], from_modes[FB_MAX_AXES]; /* the second gives the rank's own box */
+  PetscReal *mu[FB_MAX_AXES], sigma;
+} FbDiagonal;
 
-/* The most functions on an axis, for which its 2n² + n numbers are as many as MPI and LAPACK can count. */
-enum { FB_DIAGONAL_LONGEST = 32767 };
+/* How many blocks a rank makes of its functions on an axis. */
+PetscInt FbDiagonalBlocks(PetscInt functions);
 
-/* What every rank holds at the peak, with so many solvers on axes of these sizes: each keeps two dense matrices for
-   each axis, and two more are needed to make them. */
-double FbDiagonalBytes(const PetscInt sizes[FB_MAX_AXES], double solvers);
-
-/* Collective on the lines of the axes that have a degree. */
-PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *sum, FbDiagonal *diagonal);
+/* The sum has all the rows of each axis. Not collective. */
+PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *whole, FbDiagonal *diagonal);
 PetscErrorCode FbDiagonalDestroy(FbDiagonal *diagonal);
 
-/* The arrays may be the same. */
-PetscErrorCode FbDiagonalApply(FbDiagonal diagonal, PetscBool transposed, const PetscReal r[], PetscReal z[]);
+/* From `box` to the rank's own, or back for the transpose. Each work array has room for the modes; the second may be r
+   or z. */
+PetscErrorCode FbDiagonalApply(const FbDiagonal *diagonal, PetscBool transposed, const PetscReal r[],
+                               PetscReal *const work[2], PetscReal z[]);
 
 #endif

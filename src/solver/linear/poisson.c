@@ -5,14 +5,14 @@
 #include "scheme/point_values.h"
 #include "solver/linear/adi.h"
 #include "solver/linear/block_solver.h"
-#include "solver/linear/diagonal.h"
+#include "solver/linear/cycle.h"
 #include "solver/linear/mild_slope.h"
 
 struct FbPoissonData {
   const FbSystem *system;
   FbTop           top;
-  FbAdi           adi;      /* in the plane */
-  FbDiagonal      diagonal; /* for the three terms of a 3D domain */
+  FbAdi           adi;   /* in the plane */
+  FbCycle         cycle; /* for the three terms of a 3D domain */
   FbMildSlope     mild_slope;
   FbLineSolver    resample[2]; /* collocation may sample its flux condition at other points than the rest */
   PetscReal      *line, *load, *resistivity;
@@ -51,7 +51,7 @@ PetscErrorCode FbPoissonCreate(const FbJacobian *jacobian, FbTop top, PetscReal 
     PetscCall(FbMildSlopeCreate(jacobian, top.shift, &separable, &self->mild_slope));
     accuracy = FbMildSlopeAccuracy(accuracy);
   }
-  if (FbSpaceIs3D(space)) PetscCall(FbDiagonalCreate(space, &separable.sum, &self->diagonal));
+  if (FbSpaceIs3D(space)) PetscCall(FbCycleCreate(space, &separable.sum, &self->cycle));
   else PetscCall(FbAdiCreate(space, &separable.sum, accuracy, &self->adi));
   for (int d = FB_ALONG; d <= FB_LATERAL && separable.surface_mass[d].half_width; d++)
     if (FbSpaceAtSurface(space) && top.kind != FB_TOP_VALUE)
@@ -72,7 +72,7 @@ PetscErrorCode FbPoissonDestroy(FbPoisson *poisson)
   PetscFunctionBeginUser;
   if (!*poisson) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbAdiDestroy(&(*poisson)->adi));
-  PetscCall(FbDiagonalDestroy(&(*poisson)->diagonal));
+  PetscCall(FbCycleDestroy(&(*poisson)->cycle));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbLineSolverDestroy(&(*poisson)->resample[d]));
   PetscCall(FbMildSlopeDestroy(&(*poisson)->mild_slope));
   PetscCall(PetscFree2((*poisson)->line, (*poisson)->load));
@@ -125,7 +125,7 @@ static PetscErrorCode Solve(FbPoisson self, PetscBool transposed, PetscReal righ
   else PetscCall(Resample(self, transposed, right));
   PetscCall(FbLogBegin(FB_LOG_SEPARABLE));
   if (self->adi) PetscCall((transposed ? FbAdiApplyTranspose : FbAdiApply)(self->adi, right, u));
-  else PetscCall(FbDiagonalApply(self->diagonal, transposed, right, u));
+  else PetscCall(FbCycleApply(self->cycle, transposed, right, u));
   PetscCall(FbLogEnd(FB_LOG_SEPARABLE));
   if (transposed) PetscCall(Resample(self, transposed, u));
   else ClearDirichlet(self, u);

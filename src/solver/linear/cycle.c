@@ -66,7 +66,8 @@ static PetscReal ShortestAtCuts(const FbSpace *space, const FbKroneckerSum *whol
   return shortest;
 }
 
-/* Says whether the coarse space has fewer elements or ranks. */
+/* Says whether the coarse space has fewer elements or ranks. An axis keeps half its ranks at least, so that none serves
+   many, unless `longest` is zero. */
 static PetscErrorCode Coarsen(const FbSpace *fine, const FbKroneckerSum *whole, PetscReal longest, FbSpace *coarse,
                               PetscBool *is_less)
 {
@@ -77,7 +78,8 @@ static PetscErrorCode Coarsen(const FbSpace *fine, const FbKroneckerSum *whole, 
   *is_less = PETSC_FALSE;
   for (int d = 0; d < FB_MAX_AXES; d++) {
     PetscCall(FbCoarseningCreateAxis(whole, d, &fine->axis[d], longest, &coarse->axis[d]));
-    ranks[d] = (PetscMPIInt)PetscClipInterval(coarse->axis[d].size / LEAST_SHARE, 1, fine->ranks[d]);
+    ranks[d] = (PetscMPIInt)PetscClipInterval(coarse->axis[d].size / LEAST_SHARE,
+                                              longest > 0 ? (fine->ranks[d] + 1) / 2 : 1, fine->ranks[d]);
     if (coarse->axis[d].size < fine->axis[d].size || ranks[d] < fine->ranks[d]) *is_less = PETSC_TRUE;
   }
   FbSpaceDistribute(coarse, ranks);
@@ -93,11 +95,11 @@ static PetscErrorCode DestroyAxes(FbSpace *space)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A mesh too small for two ranks on any axis goes to one as it is. */
+/* A finest mesh that is too small for two ranks on any axis goes to one as it is, and is solved exactly. */
 static PetscErrorCode ChooseCoarser(const FbSpace *fine, const FbKroneckerSum *whole, PetscReal shortest,
-                                    FbSpace *coarse)
+                                    PetscBool is_finest, FbSpace *coarse)
 {
-  PetscBool is_small = PETSC_TRUE, is_less;
+  PetscBool is_small = is_finest, is_less;
 
   PetscFunctionBeginUser;
   for (int d = 0; d < FB_MAX_AXES; d++) is_small = (PetscBool)(is_small && fine->axis[d].size < 2 * LEAST_SHARE);
@@ -135,10 +137,10 @@ static PetscErrorCode LinkAxis(FbCycle self, int d, const FbKroneckerSum *whole,
 }
 
 /* Makes the levels from one whose space is set, and destroys the bands. */
-static PetscErrorCode CreateLevels(FbCycle self, FbKroneckerSum whole)
+static PetscErrorCode CreateLevels(FbCycle finest, FbKroneckerSum whole)
 {
   PetscFunctionBeginUser;
-  for (; self; self = self->coarser) {
+  for (FbCycle self = finest; self; self = self->coarser) {
     const FbSpace  *space    = &self->space;
     const PetscReal shortest = ShortestAtCuts(space, &whole);
     FbKroneckerSum  coarse   = {.lowest = whole.lowest};
@@ -150,7 +152,7 @@ static PetscErrorCode CreateLevels(FbCycle self, FbKroneckerSum whole)
     PetscCall(FbDiagonalCreate(space, &whole, &self->blocks));
     if (isfinite(shortest)) {
       PetscCall(PetscNew(&self->coarser));
-      PetscCall(ChooseCoarser(space, &whole, shortest, &self->coarser->space));
+      PetscCall(ChooseCoarser(space, &whole, shortest, (PetscBool)(self == finest), &self->coarser->space));
       for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(LinkAxis(self, d, &whole, &read, &coarse));
       PetscCall(FbGhostedCreate(space, self->blocks.box, self->blocks.box, &self->residual));
       PetscCall(FbGhostedCreate(&self->coarser->space, read, read, &self->correction));

@@ -34,6 +34,9 @@ freebound_list_names(benchmarks benchmark/ .c)
 foreach(name IN LISTS benchmarks)
   freebound_add_executable(benchmark_${name} benchmark/${name}.c)
 endforeach()
+add_library(benchmark_counter MODULE benchmark/preload/counter.c)
+set_target_properties(benchmark_counter PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+target_link_libraries(benchmark_counter PRIVATE MPI::MPI_C ${CMAKE_DL_LIBS})
 
 unset(CMAKE_RUNTIME_OUTPUT_DIRECTORY)
 

@@ -1,16 +1,24 @@
-"""A rank's costs at a fixed size per rank, and a model of many more. Open MPI's monitoring counts the messages."""
+"""A rank's costs at a fixed size per rank, and a model of many more.
+
+Open MPI's monitoring counts the messages, and tests/benchmark/preload/counter.c the persistent ones that it misses.
+"""
+import math
 import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from .measure import LAYER, Words, fastest, solve, table, test3
+from .measure import BUILD, LAYER, Words, fastest, solve, table, test3
 
-RANKS = 1, 8, 13, 27, 64
+RANKS = 1, 8, 64
 EDGES = {2: 256, 3: 24}  # elements along an axis for one rank, by dimension
 MODEL_EDGES = {2: 512, 3: 64}
-LATENCY, BANDWIDTH, FLOP_RATE = 2e-6, 1e9, 1e10  # assumed, for each rank of a cluster; the last for LAPACK
-EIGENVECTOR_FLOPS = 30  # times the cube of an axis' size
+LATENCY, BANDWIDTH = 2e-6, 1e9  # assumed, for each rank of a cluster
+COARSEST = 16  # elements along an axis of the sequence's first mesh
+
+# Every rank gets the free curve in the plane, and the bands of each axis in space. These are the bytes for an element
+# of an axis and a doubling of the ranks, as traced on 64.
+AXIS_BYTES = {2: 72, 3: 860}
 
 
 @dataclass
@@ -28,27 +36,38 @@ def problem(dimension: int, elements: int) -> list[object]:
 
 def count(dimension: int, elements: int, ranks: int) -> Costs:
     with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder, "log")
         settings = {"pml": "^ucx", "pml_monitoring_enable": 1, "pml_monitoring_enable_output": 3,
                     "pml_monitoring_filename": Path(folder, "rank")}
-        one = solve([*problem(dimension, elements), "-log_view", f":{log}"], ranks,
-                    [word for pair in settings.items() for word in ("--mca", *pair)])
-        sent = [re.findall(r"^E\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", path.read_text(), re.MULTILINE)
-                for path in Path(folder).glob("rank.*")]
-        flops = float(re.findall(r"^Flops?: +(\S+)", log.read_text(), re.MULTILINE)[0])
-    return Costs(flops, one.peak_bytes, max(sum(int(messages) for _, messages in lines) for lines in sent),
-                 max(sum(int(size) for size, _ in lines) for lines in sent))
+        one = solve(problem(dimension, elements), ranks,
+                    [*(word for pair in settings.items() for word in ("--mca", *pair)),
+                     "-x", f"LD_PRELOAD={BUILD / 'libbenchmark_counter.so'}", "-x", f"FREEBOUND_COUNTS={folder}/own"])
+        totals = []
+        for rank in range(ranks):
+            messages, sent, flops = map(int, Path(folder, f"own.{rank}").read_text().split())
+            profile = Path(folder, f"rank.{rank}.prof").read_text()
+            for size, number in re.findall(r"^E\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", profile, re.MULTILINE):
+                messages, sent = messages + int(number), sent + int(size)
+            totals.append((flops, messages, sent))
+    flops, messages, sent = map(max, zip(*totals))
+    return Costs(flops, one.peak_bytes, messages, sent)
 
 
 def model(dimension: int, ranks: int, measured: Costs, work: float) -> Words:
-    """Each rank exchanges with all others on its lines: the ends of its block in the plane, and all of it in space."""
-    line, measured_line = ranks ** (1 / dimension), RANKS[-1] ** (1 / dimension)
-    growth = (MODEL_EDGES[dimension] / EDGES[dimension]) ** (1 if dimension == 2 else 3)
-    messages = measured.messages * (line - 1) / (measured_line - 1)
-    sent = measured.sent_bytes * growth * (1 - 1 / line) / (1 - 1 / measured_line)
-    eigenvectors = 3 * EIGENVECTOR_FLOPS * (line * MODEL_EDGES[dimension]) ** 3 / FLOP_RATE if dimension == 3 else 0
-    return (f"{MODEL_EDGES[dimension]}{'²³'[dimension - 2]}", ranks,
-            *(f"{seconds / work:.0%}" for seconds in (LATENCY * messages, sent / BANDWIDTH, eigenvectors)))
+    """Reductions and band solves take log P messages, on each mesh of the sequence. Bytes follow a block's faces, and
+    in the plane, where band solves send most of them, log P too."""
+    def elements(count: int, edge: int) -> float:
+        return float(edge * count ** (1 / dimension))
+
+    def axis_bytes(count: int, edge: int) -> float:
+        return AXIS_BYTES[dimension] * elements(count, edge) * math.log2(count)
+
+    small, large = (RANKS[-1], EDGES[dimension]), (ranks, MODEL_EDGES[dimension])
+    depth = math.log2(ranks) / math.log2(RANKS[-1])
+    meshes = math.log2(2 * elements(*large) / COARSEST) / math.log2(2 * elements(*small) / COARSEST)
+    faces = (MODEL_EDGES[dimension] / EDGES[dimension]) ** (dimension - 1) * (depth if dimension == 2 else 1)
+    seconds = (LATENCY * measured.messages * depth * meshes,
+               (measured.sent_bytes - axis_bytes(*small)) * faces / BANDWIDTH, axis_bytes(*large) / BANDWIDTH)
+    return (f"{MODEL_EDGES[dimension]}{'²³'[dimension - 2]}", ranks, *(f"{part / work:.0%}" for part in seconds))
 
 
 def traffic() -> None:
@@ -63,6 +82,6 @@ def traffic() -> None:
     table(["Mesh", "Ranks", "Gflop", "Peak MB", "Messages", "MB sent"],
           (row(dimension, ranks) for dimension in EDGES for ranks in RANKS))
     work = {dimension: fastest(problem(dimension, edge), repeats=3).seconds for dimension, edge in MODEL_EDGES.items()}
-    table(["Elements per rank", "Ranks", "Latency over work", "Transfer over work", "Eigenvectors over work"],
+    table(["Elements per rank", "Ranks", "Latency over work", "Transfer over work", "Whole axes over work"],
           (model(dimension, ranks, measured[dimension], work[dimension])
            for dimension in EDGES for ranks in (100, 1000, 10000)))

@@ -185,12 +185,13 @@ def test_only_a_kink_across_the_width_is_followed():
 def answers(name, ranks):
     words, case = {"layer": (["-fb_elements", "9,7,5"], "layer"), "tube": (["-fb_elements", "9,5,4"], "tube"),
                    "cube": ([*arguments("volume"), "-fb_elements", 4, "-fb_degree", 2], None),
+                   "long": (["-fb_elements", "26,3,3"], "tube"),  # for the V-cycle
                    "thin": ([*TEST3, "-fb_elements", "3,3,1"], "test3")}[name]
     runs = study(*words, *NO_ESTIMATE, "-malloc_dump", schemes=SCHEMES[::2], case=case, ranks=ranks, timeout=200)
     return [value for r in runs for value in (*extremes(r), r["volume"])]
 
 
-@pytest.mark.parametrize("name, count", [("layer", 3), ("tube", 2), ("cube", 8), ("thin", 4)])
+@pytest.mark.parametrize("name, count", [("layer", 3), ("tube", 2), ("cube", 8), ("thin", 4), ("long", 2)])
 def test_the_ranks_do_not_matter(name, count):
     assert answers(name, count) == pytest.approx(answers(name, 1), rel=0, abs=1e-10)
 

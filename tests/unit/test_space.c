@@ -196,7 +196,8 @@ static PetscErrorCode SurfacesMoveToNestedMeshes(void)
       after[across][0] = before[across][0];
       for (int d = 0; d < across; d++) {
         PetscCall(Refine(&spaces[0].axis[d], before[d], &spaces[1].axis[d], Random(&seed), after[d]));
-        CHECK(height->box.count[d] == spaces[1].own.count[d] + 2 * spaces[1].axis[d].degree);
+        CHECK(height->box.count[d] ==
+              (FbSpaceIsIdle(&spaces[1]) ? 0 : spaces[1].own.count[d] + 2 * spaces[1].axis[d].degree));
       }
       for (PetscInt at = 0; at < FbGhostedSize(height); at++)
         CHECK_CLOSE(height->values[at], Coefficient(&surfaces[1].space, after, height->box, at), 1e-11);

@@ -1,5 +1,7 @@
 #include "band/tiled.h"
 
+#include "base/index.h"
+
 #include <petscblaslapack.h>
 
 PetscErrorCode FbTiledAppend(FbTiled *matrix, PetscInt rows, PetscInt column, PetscInt columns, PetscReal *entries[])
@@ -28,26 +30,34 @@ PetscErrorCode FbTiledDestroy(FbTiled *matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Multiplies the lines along the slowest axis of x, which comes out as the fastest of y. */
+/* Multiplies the lines along the slowest axis of x, which comes out as the fastest of y. It takes a few lines at a
+   time, whose results stay in the cache from one tile to the next. */
 static PetscErrorCode Multiply(const FbTiled *A, PetscBool transposed, PetscBool adds, PetscInt lines,
                                const PetscReal x[], PetscReal y[])
 {
+  enum { CACHED = 32768 }; /* entries of y */
   const PetscBool overlaps = (PetscBool)(transposed && (A->count > 1 || A->tiles->columns < A->columns));
   const PetscReal one = 1, kept = adds || overlaps ? 1 : 0;
-  PetscBLASInt    count, length;
+  PetscBLASInt    stride, length;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscBLASIntCast(lines, &count));
+  PetscCall(PetscBLASIntCast(lines, &stride));
   PetscCall(PetscBLASIntCast(transposed ? A->columns : A->rows, &length));
-  if (overlaps && !adds) PetscCall(PetscArrayzero(y, lines * length));
-  for (const FbDenseTile *tile = A->tiles; tile < A->tiles + A->count; tile++) {
-    const PetscBLASInt rows = (PetscBLASInt)tile->rows, columns = (PetscBLASInt)tile->columns;
+  const PetscInt at_once = FbRoundUp(CACHED / length + 1, 32);
 
-    PetscCallBLAS("BLASgemm", BLASgemm_(transposed ? "T" : "N", "T", transposed ? &columns : &rows, &count,
-                                        transposed ? &rows : &columns, &one, tile->entries, &rows,
-                                        x + lines * (transposed ? tile->row : tile->column), &count, &kept,
-                                        y + (transposed ? tile->column : tile->row), &length));
-    PetscCall(PetscLogFlops(2.0 * rows * columns * count));
+  for (PetscInt first = 0; first < lines; first += at_once) {
+    const PetscBLASInt count = (PetscBLASInt)PetscMin(at_once, lines - first);
+
+    if (overlaps && !adds) PetscCall(PetscArrayzero(y + first * length, count * length));
+    for (const FbDenseTile *tile = A->tiles; tile < A->tiles + A->count; tile++) {
+      const PetscBLASInt rows = (PetscBLASInt)tile->rows, columns = (PetscBLASInt)tile->columns;
+
+      PetscCallBLAS("BLASgemm", BLASgemm_(transposed ? "T" : "N", "T", transposed ? &columns : &rows, &count,
+                                          transposed ? &rows : &columns, &one, tile->entries, &rows,
+                                          x + first + lines * (transposed ? tile->row : tile->column), &stride, &kept,
+                                          y + first * length + (transposed ? tile->column : tile->row), &length));
+      PetscCall(PetscLogFlops(2.0 * rows * columns * count));
+    }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

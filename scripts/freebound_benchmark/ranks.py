@@ -48,7 +48,7 @@ def count(dimension: int, elements: int, ranks: int) -> Costs:
             for size, number in re.findall(r"^E\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", profile, re.MULTILINE):
                 messages, sent = messages + int(number), sent + int(size)
             totals.append((flops, messages, sent))
-    flops, messages, sent = map(max, zip(*totals))
+    flops, messages, sent = (max(column) for column in zip(*totals))
     return Costs(flops, one.peak_bytes, messages, sent)
 
 

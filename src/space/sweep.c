@@ -38,16 +38,22 @@ static void Interpolate(const Sheet *sheet, const PetscReal *const u[], FbLine *
       (line->point[along]->element - box.start[along]) * stride + tile->first_read - box.start[across];
   _Alignas(32) PetscReal rows[3][3][FB_TILE_ROW];
   PetscBool              known[3][3] = {{PETSC_FALSE}};
+  const PetscReal       *from[3][FB_MAX_DERIVATIVES]; /* by the order of the derivative across */
+  PetscReal             *to[3][FB_MAX_DERIVATIVES];
+  int                    counts[3] = {0};
 
   for (int m = 0; sheet->reads >> m; m++) {
     const int *orders = FbDerivativeOrders[m];
-    const int  a = along ? orders[0] : 0, b = orders[along];
+    const int  a = along ? orders[0] : 0, b = orders[along], c = orders[across];
 
     if (!(sheet->reads >> m & 1)) continue;
     if (!known[a][b]) FbCombine(functions, line->point[along]->basis[b], u[a] + corner, stride, length, rows[a][b]);
-    known[a][b] = PETSC_TRUE;
-    FbTileInterpolate(tile, orders[across], rows[a][b], line->u[m]);
+    known[a][b]        = PETSC_TRUE;
+    from[c][counts[c]] = rows[a][b];
+    to[c][counts[c]++] = line->u[m];
   }
+  for (int c = 0; c < 3; c++)
+    if (counts[c]) FbTileInterpolate(tile, c, counts[c], from[c], to[c]);
   if (!sweep->lowest) FbTileFillSpare(tile, line->u[FB_U]); /* with a u for which the terms are defined */
   /* The next element's new row is too far away for the processor to guess. */
   FbPrefetchRow(u[0] + corner + functions * stride, length);

@@ -79,37 +79,45 @@ void FbTileFillSpare(const FbTile *tile, PetscReal values[])
       values[at + lane] = values[at + lane - 1];
 }
 
-FB_INLINE void InterpolateGroups(PetscInt width, PetscInt per_group, PetscInt lanes, const PetscReal *restrict basis,
-                                 const PetscReal *restrict coefficients, PetscReal *restrict values)
+enum { AT_ONCE = 3 }; /* splines that share each load of the basis; cubic ones then just fill the registers */
+
+FB_INLINE void InterpolateGroups(PetscInt width, PetscInt per_group, int count, PetscInt lanes,
+                                 const PetscReal *restrict basis, const PetscReal *const coefficients[],
+                                 PetscReal *const values[])
 {
-  FbLanes local[2 * FB_MAX_DEGREE + 1] = {{0}};
+  FbLanes          local[AT_ONCE][2 * FB_MAX_DEGREE + 1] = {0};
+  const PetscReal *from[AT_ONCE];
+  PetscReal       *to[AT_ONCE];
 
-  for (const PetscReal *end = coefficients + lanes; coefficients < end; coefficients += FB_LANES) {
+  for (int s = 0; s < count; s++) from[s] = coefficients[s], to[s] = values[s];
+  for (ptrdiff_t e = 0, at = 0; e < lanes; e += FB_LANES) {
+    for (int s = 0; s < count; s++)
+      for (PetscInt k = 0; k < width; k++) local[s][k] = FB_LOAD(from[s] + e + k);
+    for (PetscInt q = 0; q < per_group; q++, at += FB_LANES) {
+      FbLanes sums[AT_ONCE] = {0};
 
-    for (PetscInt k = 0; k < width; k++) local[k] = FB_LOAD(coefficients + k);
-    for (PetscInt q = 0; q < per_group; q++, values += FB_LANES) {
-      FbLanes sum = {0};
-
-      for (PetscInt k = 0; k < width; k++, basis += FB_LANES) sum += FB_LOAD(basis) * local[k];
-      FB_STORE(values) = sum;
+      for (PetscInt k = 0; k < width; k++, basis += FB_LANES)
+        for (int s = 0; s < count; s++) sums[s] += FB_LOAD(basis) * local[s][k];
+      for (int s = 0; s < count; s++) FB_STORE(to[s] + at) = sums[s];
     }
   }
 }
 
-/* The solver's two kinds of rule, and that of the norms, get loops of known length. */
-FB_INLINE void InterpolateWidth(PetscInt width, const FbTile *tile, const PetscReal basis[],
-                                const PetscReal coefficients[], PetscReal values[])
+/* The solver's two kinds of rule get loops of known length. */
+FB_INLINE void InterpolateWidth(PetscInt width, int count, const FbTile *tile, const PetscReal basis[],
+                                const PetscReal *const coefficients[], PetscReal *const values[])
 {
-  if (tile->per_group == 1) InterpolateGroups(width, 1, tile->lanes, basis, coefficients, values);
-  else if (tile->per_group == width) InterpolateGroups(width, width, tile->lanes, basis, coefficients, values);
-  else if (tile->per_group == width + 1) InterpolateGroups(width, width + 1, tile->lanes, basis, coefficients, values);
-  else InterpolateGroups(width, tile->per_group, tile->lanes, basis, coefficients, values);
+  if (tile->per_group == 1) InterpolateGroups(width, 1, count, tile->lanes, basis, coefficients, values);
+  else if (tile->per_group == width) InterpolateGroups(width, width, count, tile->lanes, basis, coefficients, values);
+  else InterpolateGroups(width, tile->per_group, count, tile->lanes, basis, coefficients, values);
 }
 
-FB_KERNEL static void Interpolate(const FbTile *tile, const PetscReal basis[], const PetscReal coefficients[],
-                                  PetscReal values[])
+FB_KERNEL static void Interpolate(const FbTile *tile, const PetscReal basis[], int count,
+                                  const PetscReal *const coefficients[], PetscReal *const values[])
 {
-  FB_UNROLLED(InterpolateWidth, tile->width, tile, basis, coefficients, values);
+  if (count == 1) FB_UNROLLED(InterpolateWidth, tile->width, 1, tile, basis, coefficients, values);
+  else if (count == 2) FB_UNROLLED(InterpolateWidth, tile->width, 2, tile, basis, coefficients, values);
+  else FB_UNROLLED(InterpolateWidth, tile->width, AT_ONCE, tile, basis, coefficients, values);
 }
 
 FB_INLINE
@@ -162,9 +170,11 @@ FB_KERNEL static void Test(const FbTile *tile, const PetscReal value[], const Pe
   FB_UNROLLED(TestWidth, tile->width, tile, value, slope, equations);
 }
 
-void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficients[], PetscReal values[])
+void FbTileInterpolate(const FbTile *tile, PetscInt d, int count, const PetscReal *const coefficients[],
+                       PetscReal *const values[])
 {
-  Interpolate(tile, Basis(tile, d), coefficients, values);
+  for (int s = 0; s < count; s += AT_ONCE)
+    Interpolate(tile, Basis(tile, d), PetscMin(count - s, AT_ONCE), coefficients + s, values + s);
 }
 
 void FbTileTest(const FbTile *tile, const PetscReal value[], const PetscReal slope[], PetscReal equations[])

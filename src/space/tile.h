@@ -25,8 +25,9 @@ PetscErrorCode FbTilesDestroy(PetscInt count, FbTile *tiles[]);
 /* Gives the spare lanes the values of the last group. */
 void FbTileFillSpare(const FbTile *tile, PetscReal values[]);
 
-/* Derivative d of the spline with the coefficients from first_read on. */
-void FbTileInterpolate(const FbTile *tile, PetscInt d, const PetscReal coefficients[], PetscReal values[]);
+/* Derivative d of `count` splines, each with its coefficients from first_read on. */
+void FbTileInterpolate(const FbTile *tile, PetscInt d, int count, const PetscReal *const coefficients[],
+                       PetscReal *const values[]);
 
 /* The equations: Σ value N + slope N' over degree + 1 Gauss points, where either term may be NULL, or the value itself
    where it is collocated. */

@@ -328,43 +328,38 @@ PetscErrorCode FbPatchCreateShareRules(const FbPatch *patch, PetscInt per_elemen
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The sums over the base come first, on all the `count` coefficients across at once. */
-FB_INLINE void SumAtPoint(PetscInt count, const FbPatch *patch, FbBasePoint point, const FbRulePoint *across,
-                          PetscReal u[1 + FB_MAX_AXES])
+/* The sums over the base come first, and serve all the points. */
+FB_INLINE void SumGroup(PetscInt functions, const FbPatch *patch, FbBasePoint point, PetscInt count,
+                        const FbRulePoint across[], PetscReal u[][1 + FB_MAX_AXES])
 {
   const FbAxis      *axis  = patch->space.axis;
   const FbRulePoint *along = point.on[FB_ALONG], *lateral = point.on[FB_LATERAL];
-  PetscReal          sums[3][FB_MAX_DEGREE + 1]; /* of u, u_ξ and u_ζ */
+  PetscReal          sums[3][FB_MAX_DEGREE + 1] = {{0}}; /* of u, u_ξ and u_ζ, by function across */
 
-  for (PetscInt c = 0; c < count; c++) sums[0][c] = sums[1][c] = sums[2][c] = 0;
   for (PetscInt a = 0; a <= axis[FB_ALONG].degree; a++) {
     const PetscReal *row = FbGhostedAt(&patch->u, along->element + a, lateral->element, across->element);
+    PetscReal        value[FB_MAX_DEGREE + 1] = {0}, slope[FB_MAX_DEGREE + 1] = {0};
 
-    for (PetscInt b = 0; b <= axis[FB_LATERAL].degree; b++, row += patch->u.box.count[FB_ACROSS]) {
-      const PetscReal weights[3] = {along->basis[0][a] * lateral->basis[0][b],
-                                    along->basis[1][a] * lateral->basis[0][b],
-                                    along->basis[0][a] * lateral->basis[1][b]};
-
-      for (int m = 0; m < 3; m++)
-        for (PetscInt c = 0; c < count; c++) sums[m][c] += weights[m] * row[c];
+    for (PetscInt b = 0; b <= axis[FB_LATERAL].degree; b++, row += patch->u.box.count[FB_ACROSS])
+      for (PetscInt c = 0; c < functions; c++)
+        value[c] += lateral->basis[0][b] * row[c], slope[c] += lateral->basis[1][b] * row[c];
+    for (PetscInt c = 0; c < functions; c++) {
+      sums[0][c] += along->basis[0][a] * value[c];
+      sums[1][c] += along->basis[1][a] * value[c];
+      sums[2][c] += along->basis[0][a] * slope[c];
     }
   }
-  for (int m = 0; m <= FB_MAX_AXES; m++) {
-    PetscReal sum = 0;
+  for (PetscInt k = 0; k < count; k++)
+    for (int m = 0; m <= FB_MAX_AXES; m++) {
+      PetscReal sum = 0;
 
-    for (PetscInt c = 0; c < count; c++) sum += across->basis[m == 1 + FB_ACROSS][c] * sums[m % 3][c];
-    u[m] = sum;
-  }
+      for (PetscInt c = 0; c < functions; c++) sum += across[k].basis[m == 1 + FB_ACROSS][c] * sums[m % 3][c];
+      u[k][m] = m == 1 + FB_LATERAL ? sum / patch->problem->stack.width : sum;
+    }
 }
 
-FB_KERNEL static void Evaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across,
-                               PetscReal u[1 + FB_MAX_AXES])
+void FbPatchEvaluateGroup(const FbPatch *patch, FbBasePoint point, PetscInt count, const FbRulePoint across[],
+                          PetscReal u[][1 + FB_MAX_AXES])
 {
-  FB_UNROLLED(SumAtPoint, patch->space.axis[FB_ACROSS].degree + 1, patch, point, across, u);
-}
-
-void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across, PetscReal u[1 + FB_MAX_AXES])
-{
-  Evaluate(patch, point, across, u);
-  u[1 + FB_LATERAL] /= patch->problem->stack.width;
+  FB_UNROLLED(SumGroup, patch->space.axis[FB_ACROSS].degree + 1, patch, point, count, across, u);
 }

@@ -112,8 +112,16 @@ PetscErrorCode FbPatchCreateShareRules(const FbPatch *patch, PetscInt per_elemen
 /* The share's elements along an axis. The ranks across the domain split those that start at their coefficients. */
 FbRange FbPatchShare(const FbPatch *patch, int axis);
 
-/* u, and its derivatives by ξ, z and η, where the ghosted array has the coefficients. */
-void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across, PetscReal u[1 + FB_MAX_AXES]);
+/* u, and its derivatives by ξ, z and η, where the ghosted array has the coefficients: at `count` points across that
+   lie in one element. */
+void FbPatchEvaluateGroup(const FbPatch *patch, FbBasePoint point, PetscInt count, const FbRulePoint across[],
+                          PetscReal u[][1 + FB_MAX_AXES]);
+
+static inline void FbPatchEvaluate(const FbPatch *patch, FbBasePoint point, const FbRulePoint *across,
+                                   PetscReal u[1 + FB_MAX_AXES])
+{
+  FbPatchEvaluateGroup(patch, point, 1, across, (PetscReal(*)[1 + FB_MAX_AXES]) u);
+}
 
 /* FbBaseSlopes() for one of the patch's ghosted arrays. */
 static inline PetscErrorCode FbSlopesFind(const FbPatch *patch, const FbGhosted *ghosted, PetscInt across,

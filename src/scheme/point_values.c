@@ -50,29 +50,33 @@ PetscErrorCode FbPointValuesVisit(const FbPatch *patch, const FbRule rules[], Fb
   const FbRuling *ruling;
   FbRulings       rulings;
   Batch          *batch;
+  PetscReal(*u)[1 + FB_MAX_AXES]; /* on one group of points across */
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(1, &batch));
+  const FbRule *rule = &rules[FB_ACROSS];
+
+  PetscCall(PetscMalloc2(1, &batch, rule->per_group, &u));
   batch->patch = patch, batch->datum = datum, batch->partials = partials;
   batch->visit = visit, batch->context = context, batch->count = 0;
   PetscCall(FbRulingsCreate(patch, rules, &rulings));
-  for (PetscInt k = 0; k < FbBaseCount(rules) && rules[FB_ACROSS].count; k++) {
+  for (PetscInt k = 0; k < FbBaseCount(rules) && rule->count; k++) {
     const FbBasePoint at = FbBaseAt(rules, k);
 
     PetscCall(FbRulingsGet(&rulings, k, NULL, &ruling));
-    for (const FbRulePoint *across = rules[FB_ACROSS].points; across < rules[FB_ACROSS].points + rules[FB_ACROSS].count;
-         across++) {
-      FbPointValues *sample = &batch->samples[batch->count++];
+    for (PetscInt q = 0, place = 0; q < rule->count; q++, place = place + 1 < rule->per_group ? place + 1 : 0) {
+      const FbRulePoint *across = &rule->points[q];
+      FbPointValues     *sample = &batch->samples[batch->count++];
 
+      if (!place) FbPatchEvaluateGroup(patch, at, rule->per_group, across, u);
       sample->point[FB_ALONG] = at.on[FB_ALONG], sample->point[FB_LATERAL] = at.on[FB_LATERAL],
       sample->point[FB_ACROSS] = across;
       sample->X                = FbMapTriad(patch->map, ruling, across->position);
-      FbPatchEvaluate(patch, at, across, sample->u);
+      memcpy(sample->u, u[place], sizeof sample->u);
       if (batch->count == BATCH) PetscCall(Finish(batch));
     }
   }
   if (batch->count) PetscCall(Finish(batch));
   PetscCall(FbRulingsDestroy(&rulings));
-  PetscCall(PetscFree(batch));
+  PetscCall(PetscFree2(batch, u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

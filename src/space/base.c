@@ -96,20 +96,30 @@ FB_INLINE void SumAlong(PetscInt count, int order, const Evaluation *work, const
   }
 }
 
-FB_INLINE void SumAside(PetscInt count, int order, const Evaluation *work, const FbRulePoint *at, PetscInt place)
+FB_INLINE void SumAside(PetscInt count, int order, const Evaluation *work, PetscInt element, const FbBasis *basis,
+                        PetscInt place)
 {
   const PetscReal narrowness = work->narrowness;
-  PetscReal(*row)[3]         = work->row + (at->element - work->lateral.first);
+  PetscReal(*row)[3]         = work->row + (element - work->lateral.first);
   PetscReal sums[3][3]       = {{0}}; /* by the derivatives by ζ and by ξ */
 
   for (PetscInt b = 1; b < count; b++)
     for (int e = 0; e <= order; e++)
-      for (int d = 0; d + e <= order; d++) sums[e][d] += at->basis[e][b] * (row[b][d] - row[0][d]);
+      for (int d = 0; d + e <= order; d++) sums[e][d] += (*basis)[e][b] * (row[b][d] - row[0][d]);
   for (int d = 0; d <= order; d++) work->jets[d][place] = sums[0][d] + row[0][d];
   work->jets[FB_JET_Z][place] = narrowness * sums[1][0];
   if (order < 2) return;
   work->jets[FB_JET_XIZ][place] = narrowness * sums[1][1];
   work->jets[FB_JET_ZZ][place]  = narrowness * narrowness * sums[2][0];
+}
+
+/* Whether the spline is the same for all ζ at this ξ, as the shift of a vertical ruling is. */
+FB_INLINE PetscBool IsUniform(int order, const Evaluation *work)
+{
+  for (PetscInt j = 1; j < work->lateral.count; j++)
+    for (int d = 0; d <= order; d++)
+      if (work->row[j][d] != work->row[0][d]) return PETSC_FALSE;
+  return PETSC_TRUE;
 }
 
 /* `count` is that of the lateral functions of an element, which in 3D is that of the functions along too. */
@@ -120,8 +130,11 @@ FB_INLINE void SumBoth(PetscInt count, int order, const Evaluation *work)
   for (PetscInt i = 0, place = 0; i < along->count; i++) {
     if (count == work->along_count) SumAlong(count, order, work, &along->points[i]);
     else SumAlong(work->along_count, order, work, &along->points[i]);
+    const PetscBool uniform = (PetscBool)(count == 1 || IsUniform(order, work));
+
     for (PetscInt j = 0; j < lateral->count; j++, place += work->stride)
-      SumAside(count, order, work, &lateral->points[j], place);
+      if (uniform) SumAside(1, order, work, work->lateral.first, NULL, place);
+      else SumAside(count, order, work, lateral->points[j].element, &lateral->points[j].basis, place);
   }
 }
 
@@ -147,8 +160,8 @@ PetscErrorCode FbBaseJets(const FbAxis axis[], PetscReal width, const FbGhosted 
   if (!FbBaseCount(rules)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscInt first = lateral->points[0].element, last = first;
 
-  for (const FbRulePoint *at = lateral->points; at < lateral->points + lateral->count; at++)
-    first = PetscMin(first, at->element), last = PetscMax(last, at->element);
+  for (PetscInt j = 0; j < lateral->count; j += PetscMax(lateral->per_group, 1)) /* a group lies in one element */
+    first = PetscMin(first, lateral->points[j].element), last = PetscMax(last, lateral->points[j].element);
   work.lateral = (FbRange){first, last + axis[FB_LATERAL].degree + 1 - first};
   PetscCall(PetscMalloc1(work.lateral.count, &work.row));
   SumAll(axis[FB_LATERAL].degree + 1, &work);

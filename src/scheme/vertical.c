@@ -9,8 +9,6 @@
 #include "scheme/polynomial_source.h"
 #include "space/products.h"
 
-enum { OF_U, OF_MOVE }; /* the forms of the products */
-
 /* A function at the points of the base, by the entries of its jet. The weak form has no second derivatives. */
 typedef struct {
   PetscReal *of[FB_JET_SIZE];
@@ -171,6 +169,7 @@ FB_INLINE void FactorsChange(int order, const PetscReal g[2], const Height y[2],
   }
 }
 
+/* `scale` times the term, or its change for a move. */
 typedef struct {
   FbVertical       self;
   PetscReal        scale;
@@ -225,17 +224,6 @@ static PetscErrorCode FindFactors(const FbBasePart *part, PetscReal factors[], v
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `scale` times the term, or its change for a move. */
-static PetscErrorCode Assemble(FbVertical self, PetscReal scale, const FbGhosted *move)
-{
-  Assembly work = {.self = self, .scale = scale, .move = move};
-
-  PetscFunctionBeginUser;
-  PetscCall(FbProductsAssemble(self->products, move ? OF_MOVE : OF_U, FindFactors, &work));
-  PetscCall(DestroyJets(&work.jets));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode SampleSource(FbVertical self, PetscBool derivative, FbFault *fault)
 {
   PetscFunctionBeginUser;
@@ -253,8 +241,9 @@ PetscErrorCode FbVerticalResidual(const FbPieces *pieces, PetscReal equations[],
   PetscFunctionBeginUser;
   PetscCall(FbVerticalCreate(pieces, &self));
   PetscCall(FindColumns(self, fault));
-  PetscCall(Assemble(self, 1 / patch->problem->value_scale, NULL));
-  PetscCall(FbProductsAdd(self->products, &patch->u, NULL, equations));
+  Assembly work = {.self = self, .scale = 1 / patch->problem->value_scale};
+
+  PetscCall(FbProductsAdd(self->products, NULL, &(FbTransientForm){FindFactors, &work, &patch->u}, equations));
   PetscCall(SampleSource(self, PETSC_FALSE, fault));
   if (self->source.nodes) PetscCall(FbPolynomialSourceAdd(&self->source, NULL, equations));
   PetscCall(FbVerticalDestroy(&self));
@@ -265,7 +254,7 @@ PetscErrorCode FbVerticalLinearize(FbVertical self, PetscBool fixed, FbFault *fa
 {
   PetscFunctionBeginUser;
   PetscCall(FindColumns(self, fault));
-  PetscCall(Assemble(self, 1, NULL));
+  PetscCall(FbProductsAssemble(self->products, FindFactors, &(Assembly){.self = self, .scale = 1}));
   if (fixed) PetscFunctionReturn(PETSC_SUCCESS);
   if (!self->moves) PetscCall(FbPagesCalloc(FbBaseCount(self->inside->grid.rule) + 1, &self->moves));
   PetscCall(SampleSource(self, PETSC_TRUE, fault));
@@ -276,9 +265,12 @@ PetscErrorCode FbVerticalLinearize(FbVertical self, PetscBool fixed, FbFault *fa
 PetscErrorCode FbVerticalApply(FbVertical self, const FbGhosted *u, const FbGhosted *move, const FbGhosted *state,
                                PetscReal equations[])
 {
+  Assembly              work   = {.self = self, .scale = 1 / self->inside->patch->problem->value_scale, .move = move};
+  const FbTransientForm change = {FindFactors, &work, state};
+
   PetscFunctionBeginUser;
-  if (move) PetscCall(Assemble(self, 1 / self->inside->patch->problem->value_scale, move));
-  PetscCall(FbProductsAdd(self->products, u, move ? state : NULL, equations));
+  PetscCall(FbProductsAdd(self->products, u, move ? &change : NULL, equations));
+  PetscCall(DestroyJets(&work.jets));
   if (move && self->source.nodes) PetscCall(FbPolynomialSourceAdd(&self->source, self->moves, equations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

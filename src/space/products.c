@@ -6,7 +6,8 @@
 #include "band/combine.h"
 #include "base/lanes.h"
 
-enum { MOST = FB_MAX_DEGREE + 1, FORMS = 2, TERMS = 17, KINDS = 24, WEAK_KINDS = 13 };
+enum { MOST = FB_MAX_DEGREE + 1, TERMS = 17, KINDS = 24, WEAK_KINDS = 13 };
+enum { STORED, TRANSIENT, FORMS };
 enum { POINT = FB_MAX_AXES };    /* in place of the axis of a test function's slope, where the term is collocated */
 enum { GROUP = 3, VECTORS = 4 }; /* so many terms at a time, on so many vectors across, fill the registers */
 
@@ -42,6 +43,7 @@ struct FbProductsData {
   /* A block has the entries of all neighbours for each row of the base. A band lies diagonal by diagonal. */
   PetscReal *blocks[FORMS][TERMS], *bands[TERMS];
   PetscBool  used[FORMS][TERMS]; /* a flat bed has no need of some */
+  PetscInt   held[FORMS];        /* the rows along that the blocks have room for; row i lies at i modulo that */
   FbRange    diagonals;          /* of the bands, that are not zero */
 
   /* The inner axis is the last of the base that has a degree. */
@@ -96,6 +98,8 @@ PetscErrorCode FbProductsCreate(const FbSpace *space, const FbRule rules[], FbPr
     self->rows[d]   = collocated ? rules[d].count : space->own.count[d] + (rules[d].degree > 0);
     self->widths[d] = (collocated ? 1 : 2) * rules[d].degree + 1;
   }
+  self->held[STORED]      = self->rows[FB_ALONG];
+  self->held[TRANSIENT]   = inner == FB_ALONG ? self->rows[FB_ALONG] : collocated ? 1 : rules[FB_ALONG].degree + 1;
   self->rows[FB_ACROSS]   = FbRoundUp(space->own.count[FB_ACROSS] + !collocated, FB_LANES);
   self->widths[FB_ACROSS] = 2 * rules[FB_ACROSS].degree + 1;
   self->length            = FbRoundUp(self->rows[FB_ACROSS] + self->widths[FB_ACROSS], VECTORS * FB_LANES);
@@ -155,7 +159,7 @@ static size_t BlockPlace(FbProducts self, PetscInt i, PetscInt j)
 
 static PetscErrorCode Use(FbProducts self, int form, int t)
 {
-  const size_t size = BlockPlace(self, self->rows[FB_ALONG], 0);
+  const size_t size = BlockPlace(self, self->held[form], 0);
 
   PetscFunctionBeginUser;
   self->used[form][t] = PETSC_TRUE;
@@ -193,7 +197,7 @@ FB_INLINE void SumInner(PetscInt count, FbProducts self, int kind, const PetscRe
 
 /* In 3D that is the first half of a sum factorisation, at each point of one element along. */
 FB_INLINE void SumElement(PetscInt count, FbProducts self, int kind, const PetscReal factors[],
-                          const FbRulePoint points[], PetscReal block[])
+                          const FbRulePoint points[], PetscInt held, PetscReal block[])
 {
   const int      test = terms[kinds[kind].term].test == FB_ALONG, trial = kinds[kind].trial[FB_ALONG];
   const PetscInt width = 2 * count - 1, size = self->rows[FB_LATERAL] * width,
@@ -211,7 +215,7 @@ FB_INLINE void SumElement(PetscInt count, FbProducts self, int kind, const Petsc
         for (PetscInt l = 0; l < width; l++)
           trials[q][k * width + l] = points[q].basis[trial][k] * self->lateral_sums[q * size + j * width + l];
     for (PetscInt a = PetscMax(-first, 0); a < count && first + a < self->rows[FB_ALONG]; a++) {
-      PetscReal *restrict entries = block + BlockPlace(self, first + a, j) + (count - 1 - a) * width;
+      PetscReal *restrict entries = block + BlockPlace(self, (first + a) % held, j) + (count - 1 - a) * width;
 
       FB_SIMD
       for (PetscInt k = 0; k < count * width; k++) {
@@ -241,16 +245,26 @@ FB_INLINE void SumPoints(PetscInt count, int kind, const PetscReal factors[], co
       }
 }
 
-FB_KERNEL static void AddKind(FbProducts self, int kind, const PetscReal factors[], const FbBasePart *part,
-                              PetscReal block[])
+/* The first row along that a part adds to, which may lie before this rank's. */
+static PetscInt FirstRow(FbProducts self, const FbBasePart *part)
 {
-  const FbRule *along = &part->rules[FB_ALONG];
+  const FbRulePoint *first = part->rules[FB_ALONG].points;
+
+  return self->collocated ? (PetscInt)(first - self->rules[FB_ALONG].points)
+                          : first->element - self->own.start[FB_ALONG];
+}
+
+FB_KERNEL static void AddKind(FbProducts self, int form, int kind, const PetscReal factors[], const FbBasePart *part)
+{
+  const FbRule  *along = &part->rules[FB_ALONG];
+  const PetscInt held  = self->held[form];
+  PetscReal     *block = self->blocks[form][kinds[kind].term];
 
   if (self->collocated)
     FB_UNROLLED(SumPoints, self->widths[FB_LATERAL], kind, factors, part->rules,
-                block + BlockPlace(self, 0, part->first));
+                block + BlockPlace(self, FirstRow(self, part) % held, 0));
   else if (self->inner == FB_ALONG) FB_UNROLLED(SumInner, along->per_group, self, kind, factors, block);
-  else FB_UNROLLED(SumElement, along->per_group, self, kind, factors, along->points, block);
+  else FB_UNROLLED(SumElement, along->per_group, self, kind, factors, along->points, held, block);
 }
 
 static PetscBool IsZero(PetscInt count, const PetscReal values[])
@@ -260,31 +274,56 @@ static PetscBool IsZero(PetscInt count, const PetscReal values[])
   return PETSC_TRUE;
 }
 
+typedef struct {
+  int               form;
+  FbFactorFunction *function;
+  void             *context;
+  FbBasePart        next;
+} Assembly;
+
 /* A 3D domain goes by its groups of points along, and the plane all at once. */
-PetscErrorCode FbProductsAssemble(FbProducts self, int form, FbFactorFunction *function, void *context)
+static Assembly BeginAssembly(FbProducts self, int form, FbFactorFunction *function, void *context)
 {
-  const PetscInt total = self->rules[FB_ACROSS].count ? FbBaseCount(self->rules) : 0;
-  FbBasePart     part  = {{self->rules[FB_ALONG], self->rules[FB_LATERAL]}, 0};
-  FbRule        *along = &part.rules[FB_ALONG];
+  Assembly work = {form, function, context, {{self->rules[FB_ALONG], self->rules[FB_LATERAL]}, 0}};
+
+  if (self->inner == FB_LATERAL) work.next.rules[FB_ALONG].count = self->rules[FB_ALONG].per_group;
+  for (int t = 0; t < TERMS; t++) self->used[form][t] = PETSC_FALSE;
+  return work;
+}
+
+/* Completes row i along, once the rows before it are complete. */
+static PetscErrorCode AssembleRow(FbProducts self, Assembly *work, PetscInt i)
+{
+  const int      form  = work->form;
+  FbBasePart    *part  = &work->next;
+  const PetscInt total = self->rules[FB_ACROSS].count ? FbBaseCount(self->rules) : 0, count = FbBaseCount(part->rules);
 
   PetscFunctionBeginUser;
-  if (self->inner == FB_LATERAL) along->count = along->per_group;
-  const PetscInt count = FbBaseCount(part.rules);
-
-  for (int t = 0; t < TERMS; t++) self->used[form][t] = PETSC_FALSE;
-  for (; part.first < total; part.first += count, along->points += along->count) {
-    PetscCall(function(&part, self->factors, context));
+  while (part->first < total && FirstRow(self, part) <= i) {
+    PetscCall(work->function(part, self->factors, work->context));
     for (int kind = self->collocated ? WEAK_KINDS : 0; kind < (self->collocated ? KINDS : WEAK_KINDS); kind++) {
       const PetscReal *factors = self->factors + kinds[kind].factor * count;
 
       if (IsZero(count, factors)) continue;
       if (!self->used[form][kinds[kind].term]) PetscCall(Use(self, form, kinds[kind].term));
-      AddKind(self, kind, factors, &part, self->blocks[form][kinds[kind].term]);
+      AddKind(self, form, kind, factors, part);
     }
+    part->first += count;
+    part->rules[FB_ALONG].points += part->rules[FB_ALONG].count;
   }
   for (int t = 0; t < TERMS; t++)
-    for (PetscInt row = 0; self->used[form][t] && !terms[t].across && row < self->rows[0] * self->rows[1]; row++)
-      FbMakeSumZero((PetscInt)BlockPlace(self, 0, 1), self->blocks[form][t] + BlockPlace(self, 0, row));
+    for (PetscInt j = 0; self->used[form][t] && !terms[t].across && j < self->rows[FB_LATERAL]; j++)
+      FbMakeSumZero((PetscInt)BlockPlace(self, 0, 1),
+                    self->blocks[form][t] + BlockPlace(self, i % self->held[form], j));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProductsAssemble(FbProducts self, FbFactorFunction *function, void *context)
+{
+  Assembly work = BeginAssembly(self, STORED, function, context);
+
+  PetscFunctionBeginUser;
+  for (PetscInt i = 0; i < self->rows[FB_ALONG]; i++) PetscCall(AssembleRow(self, &work, i));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -298,11 +337,14 @@ typedef struct {
 } Flux;
 
 /* A ψ does not reach the last neighbour. */
-static void PlanFlux(FbProducts self, int test, int forms, FbBox box, Flux *flux)
+static void PlanFlux(FbProducts self, int test, const FbGhosted *const fields[FORMS], Flux *flux)
 {
+  const FbBox box = fields[fields[STORED] ? STORED : TRANSIENT]->box;
+
   flux->count = 0, flux->neighbours = 0;
   for (int t = 0; t < TERMS; t++)
-    if (terms[t].test == test && (self->used[0][t] || self->used[forms - 1][t])) flux->term[flux->count++] = t;
+    if (terms[t].test == test && ((fields[STORED] && self->used[STORED][t]) || self->used[TRANSIENT][t]))
+      flux->term[flux->count++] = t;
   for (PetscInt a = 0; a < self->widths[FB_ALONG] - (test == FB_ALONG); a++)
     for (PetscInt b = 0; b < self->widths[FB_LATERAL] - (test == FB_LATERAL); b++, flux->neighbours++) {
       flux->neighbour[flux->neighbours].entry = a * self->widths[FB_LATERAL] + b;
@@ -310,10 +352,9 @@ static void PlanFlux(FbProducts self, int test, int forms, FbBox box, Flux *flux
     }
 }
 
-/* One row of the base: its place in the blocks, and its first neighbour's row in each field. */
+/* One row of the base. For each form, its place in the blocks and its first neighbour's row in the field, or NULL. */
 typedef struct {
-  size_t           place;
-  int              forms;
+  size_t           place[FORMS];
   const PetscReal *corner[FORMS];
 } Row;
 
@@ -326,14 +367,14 @@ FB_INLINE void MultiplyBlocks(int count, FbProducts self, const Flux *flux, cons
   const PetscInt         length = self->own.count[FB_ACROSS] + self->widths[FB_ACROSS] - 1;
   const PetscReal       *entries[FORMS][GROUP];
 
-  for (int form = 0; form < row->forms; form++)
+  for (int form = 0; form < FORMS; form++)
     for (int t = 0; t < count; t++)
-      entries[form][t] = self->used[form][term[t]] ? self->blocks[form][term[t]] + row->place : unused;
+      entries[form][t] = self->used[form][term[t]] ? self->blocks[form][term[t]] + row->place[form] : unused;
   for (ptrdiff_t at = 0; at < length; at += VECTORS * FB_LANES) {
     FbLanes totals[GROUP][VECTORS] = {0};
 
-    for (int form = 0; form < row->forms; form++)
-      for (PetscInt k = 0; k < flux->neighbours; k++) {
+    for (int form = 0; form < FORMS; form++)
+      for (PetscInt k = 0; k < (row->corner[form] ? flux->neighbours : 0); k++) {
         const PetscReal *u = row->corner[form] + at + flux->neighbour[k].row;
 
         for (int v = 0; v < VECTORS; v++)
@@ -378,70 +419,91 @@ FB_KERNEL static void FindFlux(FbProducts self, const Flux *flux, const Row *row
 static Row RowAt(FbProducts self, const FbGhosted *const fields[FORMS], PetscInt i, PetscInt j, PetscInt along,
                  PetscInt aside)
 {
-  Row row = {BlockPlace(self, i, j), fields[1] ? 2 : 1, {NULL}};
+  Row row = {{0}, {NULL}};
 
-  for (int form = 0; form < row.forms; form++)
+  for (int form = 0; form < FORMS; form++) {
+    if (!fields[form]) continue;
+    row.place[form] = BlockPlace(self, i % self->held[form], j);
     row.corner[form] =
         FbGhostedAt(fields[form], along, aside, self->own.start[FB_ACROSS] - self->rules[FB_ACROSS].degree);
+  }
   return row;
 }
 
-static void AddCollocated(FbProducts self, const Flux *flux, const FbGhosted *const fields[FORMS],
+static void AddCollocated(FbProducts self, const Flux *flux, const FbGhosted *const fields[FORMS], PetscInt i,
                           PetscReal equations[])
 {
   const PetscInt length = self->own.count[FB_ACROSS];
 
-  for (PetscInt i = 0; i < self->rows[FB_ALONG] && flux->count; i++)
-    for (PetscInt j = 0; j < self->rows[FB_LATERAL]; j++) {
-      const FbRulePoint *along = &self->rules[FB_ALONG].points[i], *aside = &self->rules[FB_LATERAL].points[j];
-      const Row          row = RowAt(self, fields, i, j, along->element, aside->element);
+  for (PetscInt j = 0; j < self->rows[FB_LATERAL] && flux->count; j++) {
+    const FbRulePoint *along = &self->rules[FB_ALONG].points[i], *aside = &self->rules[FB_LATERAL].points[j];
+    const Row          row = RowAt(self, fields, i, j, along->element, aside->element);
 
-      FindFlux(self, flux, &row);
-      FbAccumulate(1, (PetscReal[]){1}, self->flux, 0, length,
-                   equations + FbBasePlace(self->own, along->group, aside->group) * length);
-    }
+    FindFlux(self, flux, &row);
+    FbAccumulate(1, (PetscReal[]){1}, self->flux, 0, length,
+                 equations + FbBasePlace(self->own, along->group, aside->group) * length);
+  }
 }
 
 static void AddDifferences(FbProducts self, const Flux fluxes[FB_MAX_AXES], const FbGhosted *const fields[FORMS],
-                           PetscReal equations[])
+                           PetscInt i, PetscReal equations[])
 {
   static const PetscReal signs[2] = {1, -1};
   const PetscInt *count = self->own.count, length = count[FB_ACROSS], leaps[2] = {count[FB_LATERAL] * length, length};
 
-  for (PetscInt i = 0; i < self->rows[FB_ALONG]; i++)
-    for (PetscInt j = 0; j < self->rows[FB_LATERAL]; j++) {
-      const PetscInt  index[2] = {i, j}, at = i * leaps[FB_ALONG] + j * length;
-      const PetscBool owned[2] = {(PetscBool)(i < count[FB_ALONG]), (PetscBool)(j < count[FB_LATERAL])};
-      const Row       row      = RowAt(self, fields, i, j, self->own.start[FB_ALONG] + i - self->rules[FB_ALONG].degree,
-                                       self->own.start[FB_LATERAL] + j - self->rules[FB_LATERAL].degree);
+  for (PetscInt j = 0; j < self->rows[FB_LATERAL]; j++) {
+    const PetscInt  index[2] = {i, j}, at = i * leaps[FB_ALONG] + j * length;
+    const PetscBool owned[2] = {(PetscBool)(i < count[FB_ALONG]), (PetscBool)(j < count[FB_LATERAL])};
+    const Row       row      = RowAt(self, fields, i, j, self->own.start[FB_ALONG] + i - self->rules[FB_ALONG].degree,
+                                     self->own.start[FB_LATERAL] + j - self->rules[FB_LATERAL].degree);
 
-      for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
-        if (!owned[1 - d] || !fluxes[d].count) continue;
-        FindFlux(self, &fluxes[d], &row);
-        if (owned[d]) FbAccumulate(1, signs, self->flux, 0, length, equations + at);
-        if (index[d]) FbAccumulate(1, signs + 1, self->flux, 0, length, equations + at - leaps[d]);
-      }
-      if (!owned[0] || !owned[1] || !fluxes[FB_ACROSS].count) continue;
-      FindFlux(self, &fluxes[FB_ACROSS], &row);
-      FbAccumulate(2, signs, self->flux, 1, length, equations + at);
+    for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
+      if (!owned[1 - d] || !fluxes[d].count) continue;
+      FindFlux(self, &fluxes[d], &row);
+      if (owned[d]) FbAccumulate(1, signs, self->flux, 0, length, equations + at);
+      if (index[d]) FbAccumulate(1, signs + 1, self->flux, 0, length, equations + at - leaps[d]);
     }
+    if (!owned[0] || !owned[1] || !fluxes[FB_ACROSS].count) continue;
+    FindFlux(self, &fluxes[FB_ACROSS], &row);
+    FbAccumulate(2, signs, self->flux, 1, length, equations + at);
+  }
 }
 
-PetscErrorCode FbProductsAdd(FbProducts self, const FbGhosted *u, const FbGhosted *partner, PetscReal equations[])
+/* Makes room for a later row of the transient form. */
+static PetscErrorCode ClearRow(FbProducts self, PetscInt i)
 {
-  const FbGhosted *const fields[FORMS] = {u, partner};
-  const int              forms         = partner ? 2 : 1;
+  const PetscInt held = self->held[TRANSIENT];
+
+  PetscFunctionBeginUser;
+  for (int t = 0; t < TERMS && i + held < self->rows[FB_ALONG]; t++)
+    if (self->used[TRANSIENT][t])
+      PetscCall(PetscArrayzero(self->blocks[TRANSIENT][t] + BlockPlace(self, i % held, 0), BlockPlace(self, 1, 0)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProductsAdd(FbProducts self, const FbGhosted *u, const FbTransientForm *transient,
+                             PetscReal equations[])
+{
+  const FbTransientForm  second        = transient ? *transient : (FbTransientForm){NULL, NULL, NULL};
+  const FbGhosted *const fields[FORMS] = {u, second.u};
+  Assembly               work          = BeginAssembly(self, TRANSIENT, second.function, second.context);
   Flux                   fluxes[POINT + 1];
   PetscInt               products = 0; /* for each equation */
 
   PetscFunctionBeginUser;
-  for (int test = 0; test <= POINT; test++) {
-    PlanFlux(self, test, forms, u->box, &fluxes[test]);
-    products += fluxes[test].count * (forms * fluxes[test].neighbours + self->diagonals.count);
+  for (PetscInt i = 0, planned = -1; i < self->rows[FB_ALONG] && (u || second.u); i++) {
+    if (second.u) PetscCall(AssembleRow(self, &work, i));
+    if (planned != work.next.first) { /* a new part may have brought new terms */
+      planned = work.next.first, products = 0;
+      for (int test = 0; test <= POINT; test++) {
+        PlanFlux(self, test, fields, &fluxes[test]);
+        products += fluxes[test].count * ((u && second.u ? 2 : 1) * fluxes[test].neighbours + self->diagonals.count);
+      }
+    }
+    if (self->collocated) AddCollocated(self, &fluxes[POINT], fields, i, equations);
+    else AddDifferences(self, fluxes, fields, i, equations);
+    PetscCall(ClearRow(self, i));
   }
-  if (!products) PetscFunctionReturn(PETSC_SUCCESS);
-  if (self->collocated) AddCollocated(self, &fluxes[POINT], fields, equations);
-  else AddDifferences(self, fluxes, fields, equations);
   PetscCall(PetscLogFlops(2.0 * (double)products * (double)FbBoxSize(self->own, 0, 3)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

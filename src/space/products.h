@@ -15,7 +15,6 @@ enum {
   FB_FACTORS       = 11
 };
 
-/* It holds two such forms, each for a field of its own. */
 typedef struct FbProductsData *FbProducts;
 
 /* It borrows the rules of this rank's equations. */
@@ -25,11 +24,19 @@ PetscErrorCode FbProductsDestroy(FbProducts *products);
 /* Sets factor f at the kth of a part's n points, which is factors[f * n + k]. */
 typedef PetscErrorCode FbFactorFunction(const FbBasePart *part, PetscReal factors[], void *context);
 
-/* Sets form 0 or 1. */
-PetscErrorCode FbProductsAssemble(FbProducts products, int form, FbFactorFunction *function, void *context);
+/* Sets the form that is stored. */
+PetscErrorCode FbProductsAssemble(FbProducts products, FbFactorFunction *function, void *context);
 
-/* Adds the first form of u to the equations of this rank's box, and the second of `partner` unless that is NULL. Both
+/* A form that is applied only once, to u. In 3D it is assembled as it is applied, and never held whole. */
+typedef struct {
+  FbFactorFunction *function;
+  void             *context;
+  const FbGhosted  *u;
+} FbTransientForm;
+
+/* Adds the stored form of u, and a transient one, to the equations of this rank's box. One of the two may be NULL. The
    ghosted arrays are such as a sweep can read. */
-PetscErrorCode FbProductsAdd(FbProducts products, const FbGhosted *u, const FbGhosted *partner, PetscReal equations[]);
+PetscErrorCode FbProductsAdd(FbProducts products, const FbGhosted *u, const FbTransientForm *transient,
+                             PetscReal equations[]);
 
 #endif

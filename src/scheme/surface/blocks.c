@@ -196,7 +196,8 @@ FB_KERNEL static void EmptySums(FbSurfaceJacobian *jacobian, const FbMotion *mot
   for (int place = 0; place < sums->count; place++) {
     for (PetscInt row = sums->first; row < sums->end; row++)
       FB_UNROLLED(EmptyRow, sums->width, jacobian, motion, place, row);
-    *PlaceOf(sums, sums->kinds[place]) = 0;
+    jacobian->filled[sums->kinds[place].row][sums->kinds[place].column] = PETSC_TRUE;
+    *PlaceOf(sums, sums->kinds[place])                                  = 0;
   }
   sums->count = 0;
   sums->along = NULL;

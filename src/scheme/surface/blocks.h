@@ -24,7 +24,8 @@ typedef struct FbSurfaceSums FbSurfaceSums;
 typedef struct {
   const FbSurfaceEquations *boundary;
   FbBand                    blocks[FB_SURFACE_ROWS][FB_SURFACE_COLUMNS];
-  FbSurfaceSums            *sums;
+  PetscBool filled[FB_SURFACE_ROWS][FB_SURFACE_COLUMNS]; /* the others are zero, and their memory is never written */
+  FbSurfaceSums *sums;
 
   /* This rank's parts of ∫ w K / steepness and of ∫ w, and the least K / steepness. */
   PetscReal robin, area, least_robin;

@@ -104,7 +104,10 @@ PetscErrorCode FbSurfaceLinearize(FbSurfaceJacobian *jacobian, const FbMotion *m
 
   PetscFunctionBeginUser;
   for (int r = 0; r < FB_SURFACE_ROWS; r++)
-    for (int c = 0; c < FB_SURFACE_COLUMNS; c++) PetscCall(FbBandZero(&jacobian->blocks[r][c]));
+    for (int c = 0; c < FB_SURFACE_COLUMNS; c++) {
+      if (jacobian->filled[r][c]) PetscCall(FbBandZero(&jacobian->blocks[r][c]));
+      jacobian->filled[r][c] = PETSC_FALSE;
+    }
   jacobian->robin = jacobian->area = 0;
   jacobian->least_robin            = PETSC_MAX_REAL;
   PetscCall(FbSurfaceVisit(boundary, boundary->rules, boundary->form->deep, AddDerivatives, &visit, fault));
@@ -124,6 +127,7 @@ void FbSurfaceApply(const FbSurfaceJacobian *jacobian, const FbGhosted *u, const
   for (PetscInt row = layout->u_count; row < FbLayoutFirstScalar(layout); row++) equations[row] = 0;
   for (int r = 0; r < FbSurfaceRows(layout) && layout->s_count; r++)
     for (int c = 0; c <= (layout->has_q ? FB_SURFACE_Q : FB_SURFACE_MOVE); c++)
-      FbBlockMultiply(space, &jacobian->blocks[r][c], 1, ghosted[c], rows[c], equations + FbSurfaceRow(layout, r, 0),
-                      r == FB_SURFACE_FLUX ? space->own.count[FB_ACROSS] : 1);
+      if (jacobian->filled[r][c])
+        FbBlockMultiply(space, &jacobian->blocks[r][c], 1, ghosted[c], rows[c], equations + FbSurfaceRow(layout, r, 0),
+                        r == FB_SURFACE_FLUX ? space->own.count[FB_ACROSS] : 1);
 }

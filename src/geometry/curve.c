@@ -26,7 +26,8 @@ PetscErrorCode FbCurveGatherAt(const FbSurface *surface, PetscReal zeta, FbCurve
   whole->origin = surface->origin;
   for (int d = FB_ALONG; d <= FB_LATERAL; d++)
     PetscCall(FbAxisCreate(axis[d].degree, axis[d].elements, axis[d].periodic, axis[d].breaks, &whole->space.axis[d]));
-  PetscCall(FbGhostedCreate(&surface->space, box, box, &whole->coordinates[FB_ABSCISSA]));
+  PetscCall(FbGhostedCreateShared(&surface->space, box, lateral->degree ? MPI_COMM_SELF : surface->space.comm,
+                                  &whole->coordinates[FB_ABSCISSA]));
   PetscCall(FbGhostedDuplicate(&whole->coordinates[FB_ABSCISSA], &whole->coordinates[FB_HEIGHT]));
   PetscCall(PetscMalloc1(FbSpaceOwnedCount(&surface->space), &owned));
   for (int c = 0; c < 2; c++) {
@@ -56,7 +57,7 @@ PetscErrorCode FbCurveGatherArray(const FbSpace *space, const PetscReal owned[],
   FbGhosted ghosted;
 
   PetscFunctionBeginUser;
-  PetscCall(FbGhostedCreate(space, FbSpaceWhole(space), FbSpaceWhole(space), &ghosted));
+  PetscCall(FbGhostedCreateShared(space, FbSpaceWhole(space), space->comm, &ghosted));
   PetscCall(FbGhostedFill(&ghosted, owned));
   PetscCall(PetscArraycpy(whole, ghosted.values, FbGhostedSize(&ghosted)));
   PetscCall(FbGhostedDestroy(&ghosted));

@@ -11,7 +11,7 @@ PetscErrorCode FbSurfaceCreate(const FbSpace *field, FbSurface *surface)
   FbBox box      = FbSpaceReach(&surface->space);
 
   box.count[across] = 1;
-  PetscCall(FbGhostedCreate(&surface->space, box, box, &surface->coordinates[FB_ABSCISSA]));
+  PetscCall(FbGhostedCreateShared(&surface->space, box, field->line_comm[across], &surface->coordinates[FB_ABSCISSA]));
   PetscCall(FbGhostedDuplicate(&surface->coordinates[FB_ABSCISSA], &surface->coordinates[FB_HEIGHT]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -142,10 +142,9 @@ PetscErrorCode FbLargestGap(MPI_Comm comm, const FbProblem *problem, const FbImp
                             FbGap *largest)
 {
   enum { LEAST_ON_CURVE = 256, LEAST_ON_SURFACE = 64 }; /* samples to an axis */
-  const PetscBool is_3d  = problem->stack.is_3d;
-  const FbAxis   *axis   = is_3d ? finer->space.axis : finer->curve.surface.space.axis;
-  const PetscInt  least  = is_3d ? LEAST_ON_SURFACE : LEAST_ON_CURVE;
-  const PetscInt  stacks = is_3d ? finer->space.ranks[FB_LATERAL] : 1;
+  const PetscBool is_3d = problem->stack.is_3d;
+  const FbAxis   *axis  = is_3d ? finer->space.axis : finer->curve.surface.space.axis;
+  const PetscInt  least = is_3d ? LEAST_ON_SURFACE : LEAST_ON_CURVE;
   FbCurve         storage[2];
   const FbCurve  *sections[2];
   PetscMPIInt     rank, ranks;
@@ -153,7 +152,8 @@ PetscErrorCode FbLargestGap(MPI_Comm comm, const FbProblem *problem, const FbImp
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
-  const Samples along   = ShareSamples(&axis[FB_ALONG], least, ranks / stacks, rank / stacks),
+  const PetscInt stacks = is_3d ? ranks : 1; /* a rank takes whole sections, since each costs an exchange */
+  const Samples  along  = ShareSamples(&axis[FB_ALONG], least, ranks / stacks, rank / stacks),
                 lateral = ShareSamples(&axis[FB_LATERAL], least, stacks, rank % stacks);
 
   PetscCall(PetscArrayzero(storage, 2));

@@ -1,6 +1,7 @@
 /* The loops over a base of one axis and of two: derivatives, integrals, and the matrix of the same terms. */
 #include "check.h"
 
+#include "space/base.h"
 #include "space/stencil.h"
 #include "space/transfer.h"
 
@@ -265,4 +266,34 @@ static PetscErrorCode StencilsAreTheMatrixOfTheSweep(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(LinesHaveAllDerivatives, TheWeakFormGivesTheEnergy, StencilsAreTheMatrixOfTheSweep)
+/* Random coefficients, in the first row across that the rank has. */
+static PetscErrorCode FactorisedJetsAreThoseAtEachPoint(void)
+{
+  const PetscReal width = 1.5;
+  uint64_t        seed  = 3;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < TRIALS; trial++) {
+    PetscReal *storage, *jets[FB_JET_SIZE], expected[FB_JET_SIZE];
+    Fixture    f;
+
+    PetscCall(Create(trial, (PetscBool)(trial % 4 > 1), PETSC_FALSE, &f));
+    const PetscInt count = FbBaseCount(f.grid.rule), across = f.space.own.start[FB_ACROSS];
+
+    for (PetscInt k = 0; k < FbSpaceOwnedCount(&f.space); k++) f.owned[k] = Random(&seed);
+    PetscCall(FbGhostedFill(&f.u, f.owned));
+    PetscCall(PetscMalloc1(FB_JET_SIZE * count + 1, &storage));
+    for (int m = 0; m < FB_JET_SIZE; m++) jets[m] = storage + m * count;
+    PetscCall(FbBaseJets(f.space.axis, width, &f.u, across, f.grid.rule, jets, 1));
+    for (PetscInt k = 0; k < count; k++) {
+      FbBaseEvaluate(f.space.axis, width, &f.u, across, FbBaseAt(f.grid.rule, k), expected);
+      for (int m = 0; m < FB_JET_SIZE; m++) CHECK_CLOSE(jets[m][k], expected[m], 1e-11);
+    }
+    PetscCall(PetscFree(storage));
+    PetscCall(Destroy(&f));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+TEST_MAIN(FactorisedJetsAreThoseAtEachPoint, LinesHaveAllDerivatives, TheWeakFormGivesTheEnergy,
+          StencilsAreTheMatrixOfTheSweep)

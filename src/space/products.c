@@ -491,7 +491,8 @@ PetscErrorCode FbProductsAdd(FbProducts self, const FbGhosted *u, const FbTransi
   PetscInt               products = 0; /* for each equation */
 
   PetscFunctionBeginUser;
-  for (PetscInt i = 0, planned = -1; i < self->rows[FB_ALONG] && (u || second.u); i++) {
+  if (!FbBoxSize(self->own, 0, FB_MAX_AXES) || !(u || second.u)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt i = 0, planned = -1; i < self->rows[FB_ALONG]; i++) {
     if (second.u) PetscCall(AssembleRow(self, &work, i));
     if (planned != work.next.first) { /* a new part may have brought new terms */
       planned = work.next.first, products = 0;

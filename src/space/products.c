@@ -5,11 +5,14 @@
 
 #include "band/combine.h"
 #include "base/lanes.h"
+#include "space/sweep.h"
 
 enum { MOST = FB_MAX_DEGREE + 1, TERMS = 17, KINDS = 24, WEAK_KINDS = 13 };
 enum { STORED, TRANSIENT, FORMS };
 enum { POINT = FB_MAX_AXES };    /* in place of the axis of a test function's slope, where the term is collocated */
 enum { GROUP = 3, VECTORS = 4 }; /* so many terms at a time, on so many vectors across, fill the registers */
+
+_Static_assert(VECTORS *FB_LANES <= FB_ROW_PADDING, "the last vectors of a row lie in its padding");
 
 /* One Kronecker product: the axis of the test function's slope, the order of u's derivative by η, and η's power. */
 static const struct {

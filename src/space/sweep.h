@@ -5,8 +5,8 @@
 #include "space/line.h"
 #include "space/ghosted.h"
 
-/* Rows of u have this many entries to spare, so that kernels may read whole vectors. */
-enum { FB_ROW_PADDING = 32 };
+/* Rows of u have this many entries to spare, so that kernels may read four whole vectors at a time. */
+enum { FB_ROW_PADDING = 16 };
 
 /* Sets those terms that there are, with the weights of their points; the others stay NULL. */
 typedef PetscErrorCode FbLineFunction(const FbLine *line, FbTerms *terms, void *context);

@@ -157,12 +157,13 @@ def test_damping_shortens_every_step(damping, expected, ranks):
 
 
 def test_the_line_search_keeps_to_its_limits():
-    arguments = [*EXACT, "-fb_let_amplitude", 0.55, "-fb_elements", 24, "-fb_homotopy", "never",
-                 "-snes_linesearch_monitor"]
+    """The first step would raise the curve by a half, and the flux is not defined a hundredth above the guess."""
+    arguments = ["-fb_sides", "periodic", "-fb_flux", "0.5+1e-6*sqrt(1.01-y)", "-fb_initial_curve", 1,
+                 "-fb_elements", 8, "-fb_homotopy", "never", "-snes_linesearch_monitor"]
 
     def tried(*limit):
         """The values of lambda in each line search."""
-        lambdas = re.findall(r"lambda (\S+) ", run(*arguments, *limit).ended(1).stdout)
+        lambdas = re.findall(r"lambda (\S+) ", run(*arguments, *limit, case=None).ended(1).stdout)
         return [[1, *map(float, search.split())] for search in re.split(r"\b1\.(?!\d)", " ".join(lambdas))[1:]]
 
     assert 1 / 256 <= min(map(min, tried())) < 1 / 64

@@ -495,9 +495,9 @@ PetscErrorCode FbProductsAdd(FbProducts self, const FbGhosted *u, const FbTransi
 
   PetscFunctionBeginUser;
   if (!FbBoxSize(self->own, 0, FB_MAX_AXES) || !(u || second.u)) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt i = 0, planned = -1; i < self->rows[FB_ALONG]; i++) {
+  for (PetscInt i = 0, planned = 0; i < self->rows[FB_ALONG]; i++) {
     if (second.u) PetscCall(AssembleRow(self, &work, i));
-    if (planned != work.next.first) { /* a new part may have brought new terms */
+    if (!i || planned != work.next.first) { /* a new part may have brought new terms */
       planned = work.next.first, products = 0;
       for (int test = 0; test <= POINT; test++) {
         PlanFlux(self, test, fields, &fluxes[test]);

@@ -2,9 +2,8 @@
 
 #include "analysis/branch/stability.h"
 
-/* A step may grow if it turned so little that a longer one would pass too. Newton's count depends on the predictor,
-   which a resumed run lacks, so it decides only where the points are rough and the secant is all. */
-static const PetscReal easy_cosine = 0.975;
+/* Newton steps: a prediction that needs no more was well within reach. The count depends on the predictor, which a
+   resumed run lacks, so it holds a step back only where the points are rough and the secant is all. */
 enum { EASY_ITERATIONS = 4 };
 
 static const PetscReal least_cosine = 0.95;  /* between a step and its prediction */
@@ -125,8 +124,7 @@ PetscErrorCode FbWalkTryStep(FbWalk *walk, FbStep *step, PetscBool *good)
       PetscCall(FbNodeCopy(&walk->chord, &walk->tangent)); /* it is the better one */
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  step->easy =
-      (PetscBool)(branch->ignores_events ? branch->newton->iterations <= EASY_ITERATIONS : cosine > easy_cosine);
+  step->easy = (PetscBool)(!branch->ignores_events || branch->newton->iterations <= EASY_ITERATIONS);
   if (!walk->arrives && ReachesGoal(walk, &walk->chord, distance, &length)) {
     walk->arrives = PETSC_TRUE;
     PetscCall(Advance(walk, &walk->chord, length));

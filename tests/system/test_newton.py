@@ -44,7 +44,7 @@ def test_large_amplitudes_reach_the_intended_curve(case, amplitude, arguments, r
 
 
 def test_homotopy_takes_over_when_newton_stalls(ranks):
-    arguments = [*EXACT, "-fb_let_amplitude", 0.55, "-fb_elements", 24]
+    arguments = [*EXACT, "-fb_let_amplitude", 0.52, "-fb_elements", 24]
     run(*arguments, "-fb_homotopy", "never", ranks=ranks).ended(1)
     result = run(*arguments, ranks=ranks)
     r = result.solved()

@@ -93,7 +93,7 @@ static PetscErrorCode Iterate(EPS eps, const FbPencil *pencil, FbEigenRequest re
                               Progress *progress)
 {
   const FbSystem *system = pencil->system;
-  const PetscInt  wanted = request.count + request.guarded, known = progress->isolated;
+  const PetscInt  wanted = request.count + (PetscInt)request.guarded, known = progress->isolated;
   PetscBool      *chosen, aborted;
   PetscInt        most, iteration, progressed = 0;
   PetscReal       least = PETSC_MAX_REAL, tolerance = request.residual;
@@ -164,14 +164,14 @@ static PetscErrorCode Collect(FbDavidson *davidson, Progress progress, PetscInt 
 static PetscErrorCode Solve(EPS eps, FbPencil *pencil, FbEigenRequest request, FbSpectrum *spectrum,
                             PetscBool *corrected)
 {
-  const PetscInt size =
-      PetscMax(request.count + request.guarded, PetscMin(spectrum->count + spectrum->guards, request.count + 1));
-  Progress      progress = {.isolated = spectrum->isolated < spectrum->count ? spectrum->isolated : size};
-  PetscInt      basis;
-  PetscBool     ours;
-  FbDavidson    davidson;
-  PetscLogEvent event;
-  Vec          *block;
+  const PetscInt size     = PetscMax(request.count + (PetscInt)request.guarded,
+                                     PetscMin(spectrum->count + spectrum->guards, request.count + 1));
+  Progress       progress = {.isolated = spectrum->isolated < spectrum->count ? spectrum->isolated : size};
+  PetscInt       basis;
+  PetscBool      ours;
+  FbDavidson     davidson;
+  PetscLogEvent  event;
+  Vec           *block;
 
   PetscFunctionBeginUser;
   PetscCall(FbEPSSetPencil(eps, pencil));

@@ -364,7 +364,7 @@ PetscErrorCode FbIntegralsLinearize(FbPatch *patch, const FbSurfaceEquations *bo
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(gradient, FbLayoutFirstScalar(layout)));
-  PetscCall(PetscCalloc1(2 * rows, &sum.totals));
+  PetscCall(PetscCalloc1(2 * rows + 1, &sum.totals)); /* so that it exists on an idle rank */
   PetscReal *shares = sum.totals; /* the ranks across the domain each have one of those by s and q */
 
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) Widen(space, d, &sum.elements);

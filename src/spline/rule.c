@@ -12,7 +12,7 @@ static PetscErrorCode Allocate(const FbAxis *axis, PetscBool collocated, PetscIn
 
   PetscFunctionBeginUser;
   *rule = (FbRule){axis->degree, first, groups, per_group, groups * per_group, collocated, NULL};
-  PetscCall(PetscMalloc1(rule->count, &rule->points));
+  PetscCall(PetscMalloc1(rule->count + 1, &rule->points)); /* so that the array exists on an idle rank */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -139,6 +139,7 @@ static PetscErrorCode Solves(void)
 {
   PetscFunctionBeginUser;
   PetscCall(CheckChain(BED "-fb_elements 32,16 -fb_sequence_coarsest 4 -fb_spectrum 1", 6));
+  if (FB_TEST_SANITIZED) PetscFunctionReturn(PETSC_SUCCESS); /* which would take minutes over the rest */
   PetscCall(CheckChain(BED "-fb_elements 8 -fb_tolerance 1e-5", 5));
   PetscCall(CheckChain(LAYER "-fb_elements 12,16,8 -fb_degree 2 -fb_sequence_coarsest 2", 4));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -148,6 +149,7 @@ static PetscErrorCode Paths(void)
 {
   PetscFunctionBeginUser;
   PetscCall(CheckChain(CHANNEL "-fb_elements 8,4 -fb_continue_switch 1 -fb_continue_steps 6", 5));
+  if (FB_TEST_SANITIZED) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckChain(
       LAYER "-fb_elements 4,4,2 -fb_degree 2 -fb_continue p -fb_continue_to 2 -fb_continue_steps 4 -fb_sequence false",
       4));
@@ -169,7 +171,7 @@ static PetscErrorCode LongerMemories(void)
       "-fb_elements 4 -fb_homotopy never -fb_tolerance 1e-4";
 
   PetscFunctionBeginUser;
-  if (Ranks() > 1) PetscFunctionReturn(PETSC_SUCCESS);
+  if (Ranks() > 1 || FB_TEST_SANITIZED) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(CheckChain(BED "-fb_elements 8,4 -fb_study_elements 8,16,24", 8));
   PetscCall(CheckChain(RING "-fb_elements 8,4 -fb_continue_events 1 -fb_continue_step 0.2 -fb_tolerance 1e-4", 6));
   PetscCall(CheckChain(closed, 5));

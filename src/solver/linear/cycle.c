@@ -120,7 +120,7 @@ static PetscErrorCode LinkAxis(FbCycle self, int d, const FbKroneckerSum *whole,
   FbProlongation P;
 
   PetscFunctionBeginUser;
-  PetscCall(FbProlongationCreate(axis, &self->coarser->space.axis[d], K, &P));
+  PetscCall(FbCoarseningCreateProlongation(axis, &self->coarser->space.axis[d], K, &P));
   if (K) PetscCall(FbProlongationProject(&P, K, &coarse->K[d]));
   if (M) PetscCall(FbProlongationProject(&P, M, &coarse->M[d]));
   if (covered.count) {

@@ -4,12 +4,24 @@
 #include "base/events.h"
 #include "space/ghosted.h"
 #include "spline/interpolate.h"
+#include "spline/two_scale.h"
 
-static PetscErrorCode SolveOnAllAxes(const FbSpace *space, PetscReal values[])
+/* Whether the splines of `to` contain those of `from`, at the same degree. */
+static PetscBool Nests(const FbAxis *from, const FbAxis *to)
+{
+  PetscInt found = 0;
+
+  if (from->degree != to->degree || from->periodic != to->periodic) return PETSC_FALSE;
+  for (PetscInt e = 0; e < to->elements && found < from->elements; e++) found += to->breaks[e] == from->breaks[found];
+  return (PetscBool)(found == from->elements);
+}
+
+/* From values at the Greville points to coefficients, on each axis in which that of `from` does not nest. */
+static PetscErrorCode SolveOnAxes(const FbSpace *space, const FbSpace *from, PetscReal values[])
 {
   PetscFunctionBeginUser;
   for (int d = 0; d < space->axes; d++) {
-    if (!space->axis[d].degree) continue; /* what is left of an axis on a face */
+    if (!space->axis[d].degree || (from && Nests(&from->axis[d], &space->axis[d]))) continue;
     PetscCall(FbInterpolate(space->line_comm[d], &space->axis[d], &space->greville[d], FbSpaceSlabs(space, d),
                             FbSpaceLines(space, d), values));
   }
@@ -39,12 +51,12 @@ PetscErrorCode FbSpaceInterpolate(const FbSpace *space, PetscReal values[])
   PetscFunctionBeginUser;
   PetscCall(FindLevel(space, values, &level));
   Raise(space, values, -level, values);
-  PetscCall(SolveOnAllAxes(space, values));
+  PetscCall(SolveOnAxes(space, NULL, values));
   Raise(space, values, level, values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The Greville points of `to`, on the axis `from`. */
+/* The Greville points of `to`, on the axis `from`. If the axes nest, each has the weights of knot insertion instead. */
 static PetscErrorCode CreateSamples(const FbAxis *from, const FbAxis *to, const FbRule *greville, FbRule *samples)
 {
   const PetscInt first = greville->first_group;
@@ -57,6 +69,9 @@ static PetscErrorCode CreateSamples(const FbAxis *from, const FbAxis *to, const 
     positions[k] = from->periodic ? FbAxisPosition(to, FbAxisGreville(to, first + k)) : greville->points[k].position;
   PetscCall(FbRuleCreateAt(from, first, greville->count, positions, samples));
   PetscCall(PetscFree(positions));
+  if (!from->degree || !Nests(from, to)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt k = 0; k < samples->count; k++)
+    samples->points[k].element = FbTwoScaleWeights(from, to, first + k, samples->points[k].basis[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,7 +136,7 @@ PetscErrorCode FbTransferField(const FbSpace *from, const PetscReal source[], co
   PetscCall(PetscFree(scratch));
   PetscCall(FbGhostedDestroy(&ghosted));
   for (int d = 0; d < axes; d++) PetscCall(FbRuleDestroy(&samples[d]));
-  PetscCall(SolveOnAllAxes(to, target));
+  PetscCall(SolveOnAxes(to, from, target));
   PetscCall(FbLogEnd(FB_LOG_TRANSFER));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
 #include "scheme/dm.h"
 
 #include "base/attach.h"
+#include "scheme/interpolation.h"
 #include "scheme/levels.h"
 #include "scheme/start.h"
 #include "scheme/transpose.h"
@@ -184,39 +185,50 @@ PetscErrorCode FbDMFollowFinest(DM dm, Vec *x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateInterpolation(DM coarse, DM fine, Mat *matrix, Vec *scale)
+/* The transfers have entries if the coarse matrix has. */
+static PetscErrorCode Pair(DM coarse, DM fine, FbMeshPair *pair)
 {
-  PetscBool u_alone;
-  Mesh     *meshes[2];
+  Mesh   *meshes[2];
+  MatType type;
 
   PetscFunctionBeginUser;
-  PetscCall(GetMesh(coarse, &meshes[0], &u_alone));
-  PetscCall(GetMesh(fine, &meshes[1], &u_alone));
-  PetscCall(FbLevelsCreateInterpolation(meshes[0]->system, meshes[1]->system, u_alone, matrix));
+  PetscCall(GetMesh(coarse, &meshes[0], NULL));
+  PetscCall(GetMesh(fine, &meshes[1], &pair->u_alone));
+  PetscCall(DMGetMatType(coarse, &type));
+  pair->coarse    = meshes[0]->system;
+  pair->fine      = meshes[1]->system;
+  pair->assembled = (PetscBool)(strcmp(type, MATSHELL) != 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateInterpolation(DM coarse, DM fine, Mat *matrix, Vec *scale)
+{
+  FbMeshPair meshes;
+
+  PetscFunctionBeginUser;
+  PetscCall(Pair(coarse, fine, &meshes));
+  PetscCall(FbInterpolationCreate(meshes, matrix));
   if (scale) PetscCall(DMCreateInterpolationScale(coarse, fine, *matrix, scale));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateRestriction(DM coarse, DM fine, Mat *matrix)
 {
-  PetscBool u_alone;
-  Mesh     *meshes[2];
+  FbMeshPair meshes;
 
   PetscFunctionBeginUser;
-  PetscCall(GetMesh(coarse, &meshes[0], &u_alone));
-  PetscCall(GetMesh(fine, &meshes[1], &u_alone));
-  PetscCall(FbLevelsCreateRestriction(meshes[0]->system, meshes[1]->system, u_alone, matrix));
+  PetscCall(Pair(coarse, fine, &meshes));
+  PetscCall(FbRestrictionCreate(meshes, matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateInjection(DM coarse, DM fine, Mat *matrix)
 {
-  Mesh *meshes[2];
+  FbMeshPair meshes;
 
   PetscFunctionBeginUser;
-  PetscCall(GetMesh(coarse, &meshes[0], NULL));
-  PetscCall(GetMesh(fine, &meshes[1], NULL));
-  PetscCall(FbLevelsCreateInjection(meshes[0]->system, meshes[1]->system, matrix));
+  PetscCall(Pair(coarse, fine, &meshes));
+  PetscCall(FbInjectionCreate(meshes, matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

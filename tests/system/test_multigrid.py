@@ -6,6 +6,7 @@ from harness import EXACT, SCHEMES, run
 MESH = ["-fb_elements", 32]
 SOLVERS = {
     "mg": ("-pc_type mg", "levels=4"),
+    "with no matrix": ("-pc_type mg -pc_mg_levels 3", "type: shell"),
     "too many levels": ("-pc_type mg -pc_mg_levels 6", "levels=6"),
     "galerkin": ("-pc_type mg -pc_mg_levels 3 -pc_mg_galerkin", "Using Galerkin"),
     "in a split": ("-pc_type fieldsplit -fieldsplit_u_pc_type mg -fieldsplit_u_pc_mg_levels 3 "
@@ -14,6 +15,7 @@ SOLVERS = {
     "fas": ("-snes_type fas", "(fas_levels_3_)"),
     "npc": ("-snes_type ngmres -npc_snes_type newtonls", "type: freebound"),
     "npc with lu": ("-snes_type ngmres -npc_snes_type newtonls -npc_pc_type lu", "type: lu"),
+    "a smoother with entries": ("-pc_type mg -mg_coarse_pc_type svd", "type: svd"),
     "shell": ("-pc_type mg -dm_mat_type shell", "type: shell"),
     "baij": ("-pc_type mg -mat_type baij", "baij"),
 }

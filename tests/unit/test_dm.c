@@ -154,6 +154,35 @@ static PetscErrorCode InjectionUndoesInterpolation(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ShellTransfersAreTheAssembledOnes(void)
+{
+  PetscFunctionBeginUser;
+  for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(problems); k++) {
+    Setting   s;
+    Mat       matrices[2][2]; /* the interpolation and the restriction, assembled and as a shell */
+    PetscBool is_shell, equal[2];
+    DM        coarse;
+
+    PetscCall(Create(problems[k], &s));
+    PetscCall(DMCoarsen(s.dm, MPI_COMM_NULL, &coarse));
+    for (int shell = 0; shell < 2; shell++) {
+      PetscCall(DMSetMatType(coarse, shell ? MATSHELL : MATAIJ));
+      PetscCall(DMCreateInterpolation(coarse, s.dm, &matrices[0][shell], NULL));
+      PetscCall(DMCreateRestriction(coarse, s.dm, &matrices[1][shell]));
+    }
+    for (int m = 0; m < 2; m++) {
+      PetscCall(PetscObjectTypeCompare((PetscObject)matrices[m][1], MATSHELL, &is_shell));
+      PetscCall(MatMultEqual(matrices[m][0], matrices[m][1], 2, &equal[0]));
+      PetscCall(MatMultTransposeEqual(matrices[m][0], matrices[m][1], 2, &equal[1]));
+      CHECK(is_shell && equal[0] && equal[1]);
+      for (int shell = 0; shell < 2; shell++) PetscCall(MatDestroy(&matrices[m][shell]));
+    }
+    PetscCall(DMDestroy(&coarse));
+    PetscCall(FbSolverDestroy(&s.solver));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TheUsersOwnSolverFindsOurSolution(void)
 {
   static const char *const settings[] = {"", "-pc_type lu", "-pc_type mg", "-snes_mf_operator",
@@ -297,5 +326,5 @@ static PetscErrorCode TheUsersResidualIsTheOneThatIsSolved(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-TEST_MAIN(TheResidualReadsOnlyItsArgument, InjectionUndoesInterpolation, TheUsersOwnSolverFindsOurSolution,
-          TheUsersMultigridIsKept, TheUsersResidualIsTheOneThatIsSolved)
+TEST_MAIN(TheResidualReadsOnlyItsArgument, InjectionUndoesInterpolation, ShellTransfersAreTheAssembledOnes,
+          TheUsersOwnSolverFindsOurSolution, TheUsersMultigridIsKept, TheUsersResidualIsTheOneThatIsSolved)

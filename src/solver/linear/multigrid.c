@@ -64,6 +64,31 @@ PetscErrorCode FbMultigridSetDefaults(PC pc, PetscBool *has_levels)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The smoothers would read their options only once their matrices exist. */
+PetscErrorCode FbMultigridIsMatrixFree(PC pc, PetscBool *matrix_free)
+{
+  PCMGGalerkinType galerkin;
+  PetscInt         levels;
+  PetscBool        distinct;
+  const char      *prefix;
+  KSP              smoother;
+  PC               inner;
+
+  PetscFunctionBeginUser;
+  PetscCall(PCMGGetGalerkin(pc, &galerkin));
+  PetscCall(PCMGGetLevels(pc, &levels));
+  PetscCall(PCGetOptionsPrefix(pc, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_mg_distinct_smoothup", &distinct)); /* asking for those makes them */
+  *matrix_free = (PetscBool)(galerkin == PC_MG_GALERKIN_NONE && !distinct);
+  for (PetscInt level = 0; level < levels && *matrix_free; level++) {
+    PetscCall(PCMGGetSmoother(pc, level, &smoother));
+    PetscCall(KSPGetPC(smoother, &inner));
+    PetscCall(PCSetFromOptions(inner));
+    PetscCall(FbPreconditionerIsOurs(inner, matrix_free));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* PETSc would choose the levels when it sets the SNES up, and make new smoothers then. */
 PetscErrorCode FbFASSetDefaults(SNES snes)
 {

@@ -79,6 +79,13 @@ static PetscErrorCode StrengthenForNormalEquations(FbOperators *operators, KSP k
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The levels below inherit the type. */
+static PetscErrorCode UseShells(DM fine, DM coarse, void *context)
+{
+  (void)fine, (void)context;
+  return DMSetMatType(coarse, MATSHELL);
+}
+
 PetscErrorCode FbOperatorsCreate(DM dm, FbJacobianKind kind, PetscBool entries, KSP ksp, FbOperators *operators)
 {
   FbJacobian *old = operators->target.jacobian;
@@ -103,7 +110,9 @@ PetscErrorCode FbOperatorsCreate(DM dm, FbJacobianKind kind, PetscBool entries, 
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &matrix_free, PCFREEBOUND, PCSHELL, PCNONE, ""));
   PetscCall(FbFactorsChoosePivoting(pc, &pivots));
   PetscCall(FbMultigridSetDefaults(pc, &multigrid));
+  if (multigrid && !strcmp(type, MATAIJ)) PetscCall(FbMultigridIsMatrixFree(pc, &matrix_free));
   if (multigrid && !strcmp(type, MATSHELL)) matrix_free = PETSC_TRUE;
+  PetscCall((multigrid && matrix_free ? DMCoarsenHookAdd : DMCoarsenHookRemove)(dm, UseShells, NULL, NULL));
   const PetscBool fills_P = (PetscBool)(!matrix_free && !pivots && !multigrid && kind == FB_JACOBIAN_EXACT);
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCREDISTRIBUTE, &reads_rows)); /* of A, and not of P */
   const PetscBool assembles_A = (PetscBool)(entries || reads_rows || viewed || (!matrix_free && !fills_P));

@@ -12,7 +12,9 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_library(freebound_settings INTERFACE)
 target_compile_definitions(freebound_settings INTERFACE _POSIX_C_SOURCE=200809L)
 
-foreach(flag -Wall -Wextra -Wshadow -fopenmp-simd -fno-math-errno -ffp-contract=fast -fno-semantic-interposition)
+# With the last, gcc leaves the copies of large structures to the C library; its own string instructions start slowly.
+foreach(flag -Wall -Wextra -Wshadow -fopenmp-simd -fno-math-errno -ffp-contract=fast -fno-semantic-interposition
+    -mstringop-strategy=libcall)
   string(MAKE_C_IDENTIFIER "FB_HAVE${flag}" supported)
   check_c_compiler_flag("-fPIC ${flag}" ${supported})
   if(${supported})

@@ -90,7 +90,9 @@ static void AddDerivatives(FbBasePoint at, const FbSurfacePoint *point, void *co
 
   CheckSteepness(visit, point);
   visit->point = point;
-  FbSurfaceAddDerivatives(jacobian, visit->motion, boundary->rules, at, &point->ruling, ~0u, Respond, visit);
+  FbSurfaceAddDerivatives(jacobian, visit->motion, boundary->rules, at, &point->ruling,
+                          boundary->collocated ? ~0u : ~(1u << FB_SURFACE_BELOW) /* Galerkin reads no slope across */,
+                          Respond, visit);
   jacobian->least_robin = PetscMin(jacobian->least_robin, robin);
   if (FbBasePlace(boundary->patch->space.own, at.on[FB_ALONG]->group, at.on[FB_LATERAL]->group) < 0) return;
   jacobian->robin += area * robin;

@@ -120,7 +120,7 @@ static PetscErrorCode Sample(Junction *junction, PetscInt i, FbFault *fault)
 
 static PetscReal Balance(const FbSurfaceEquations *boundary, const FbSurfacePoint *point)
 {
-  return boundary->form->density(point).value[FB_SURFACE_CURVE];
+  return boundary->form->density(point).curve;
 }
 
 /* Per unit of the line's length. */
@@ -144,8 +144,7 @@ static PetscReal DensityChange(const Junction *junction, PetscInt k, const FbSur
   const PetscReal       depth = plain->problem->depth;
 
   if (junction->kind == TURN)
-    return depth * (form->density_change(&junction->bent[k], shift).value[FB_SURFACE_CURVE] -
-                    form->density_change(plain, shift).value[FB_SURFACE_CURVE]) +
+    return depth * (form->density_change(&junction->bent[k], shift).curve - form->density_change(plain, shift).curve) +
            FbSurfaceTension(&junction->bent[k]) * TurnChange(junction, k, shift->move);
   if (junction->kind == ANGLE) return junction->size * TurnChange(junction, k, shift->move);
   if (junction->kind == SLOPE) return junction->size * depth * (shift->q - FbSurfaceSlopeChange(plain, shift));

@@ -182,17 +182,21 @@ PetscReal FbSurfaceTension(const FbSurfacePoint *point)
 }
 
 /* Puts the parts of the conditions into their equations. It is linear in them. */
-static FbSurfaceTerms Arrange(const FbSurfacePoint *point, PetscReal flux, PetscReal misfit, PetscReal balance)
+static inline FbSurfaceDensity Arrange(const FbSurfacePoint *point, PetscReal flux, PetscReal misfit, PetscReal balance)
 {
-  if (!Has(point, FB_BALANCE)) return (FbSurfaceTerms){.value = {flux, misfit}};
+  if (!Has(point, FB_BALANCE)) return (FbSurfaceDensity){flux, misfit, 0};
   if (point->collocated && !Has(point, FB_FLUX)) flux = misfit / point->problem->depth;
-  return (FbSurfaceTerms){.value = {flux, BalanceUnit(point) * balance, misfit}};
+  return (FbSurfaceDensity){flux, BalanceUnit(point) * balance, misfit};
 }
 
-static FbSurfaceTerms Plus(FbSurfaceTerms terms, PetscReal factor, FbSurfaceTerms more)
+static inline FbSurfaceDensity Scaled(PetscReal factor, FbSurfaceDensity a)
 {
-  for (int r = 0; r < FB_SURFACE_ROWS; r++) terms.value[r] += factor * more.value[r];
-  return terms;
+  return (FbSurfaceDensity){factor * a.flux, factor * a.curve, factor * a.value};
+}
+
+static inline FbSurfaceDensity Plus(FbSurfaceDensity a, PetscReal factor, FbSurfaceDensity b)
+{
+  return (FbSurfaceDensity){a.flux + factor * b.flux, a.curve + factor * b.curve, a.value + factor * b.value};
 }
 
 /* Adds ∫ v·∇φ to an equation. */
@@ -202,7 +206,7 @@ static void AddDivergence(const FbSurfacePoint *point, int equation, FbVec3 v, F
 }
 
 /* Galerkin's ∂n u is in the volume's terms. */
-static FbSurfaceTerms Unweighted(const FbSurfacePoint *point)
+static FbSurfaceDensity Unweighted(const FbSurfacePoint *point)
 {
   return Arrange(point,
                  (point->collocated ? AlongNormal(point, point->gradient) : 0) -
@@ -211,22 +215,21 @@ static FbSurfaceTerms Unweighted(const FbSurfacePoint *point)
 }
 
 /* The coupled scheme: the conditions as they stand. */
-static FbSurfaceTerms Coupled(const FbSurfacePoint *point)
+static FbSurfaceDensity Coupled(const FbSurfacePoint *point)
 {
-  return Plus((FbSurfaceTerms){0}, Weight(point), Unweighted(point));
+  return Scaled(Weight(point), Unweighted(point));
 }
 
-static FbSurfaceTerms CoupledChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
+static FbSurfaceDensity CoupledChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
   const PetscReal own =
       point->collocated ? FbSurfaceSlopeChange(point, shift)
                         : -DatumChange(point->a, shift) / point->problem->coefficient_scale * FbSurfacePointFlux(point);
-  const FbSurfaceTerms change =
+  const FbSurfaceDensity change =
       Arrange(point, own - Conductance(point) * FluxChange(point, shift), shift->u[0] - DatumChange(point->h, shift),
               Has(point, FB_BALANCE) ? BalanceChange(point, shift) : 0);
 
-  return Plus(Plus((FbSurfaceTerms){0}, Weight(point), change), point->weight.slope * shift->move.along.value.y,
-              Unweighted(point));
+  return Plus(Scaled(Weight(point), change), point->weight.slope * shift->move.along.value.y, Unweighted(point));
 }
 
 static PetscReal NormalPart(const FbSurfacePoint *point, FbVec2 move)
@@ -274,27 +277,27 @@ FbSurfaceTerms FbSurfaceTrace(const FbSurfacePoint *point, FbVec2 move, PetscRea
 
 /* The decoupled scheme solves u = h for the distance by which the surface overshoots, and puts that into the flux
    condition. So does the paper's collocation. */
-static FbSurfaceTerms Decoupled(const FbSurfacePoint *point)
+static FbSurfaceDensity Decoupled(const FbSurfacePoint *point)
 {
-  const FbSurfaceTerms plain     = Coupled(point);
-  const PetscReal      overshoot = plain.value[FB_SURFACE_CURVE] / point->steepness;
+  const FbSurfaceDensity plain     = Coupled(point);
+  const PetscReal        overshoot = plain.curve / point->steepness;
 
-  return (FbSurfaceTerms){.value = {plain.value[FB_SURFACE_FLUX] + point->K * overshoot, overshoot}};
+  return (FbSurfaceDensity){plain.flux + point->K * overshoot, overshoot, 0};
 }
 
-static FbSurfaceTerms DecoupledChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
+static FbSurfaceDensity DecoupledChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
-  const FbSurfaceTerms plain = CoupledChange(point, shift);
+  const FbSurfaceDensity plain = CoupledChange(point, shift);
   const FbVec3    move = FbLifted(shift->move.along.value, 0), dn = FbShellNormalChange(&point->shell, shift->move);
   const PetscReal dg = DatumChange(point->g, shift);
   const PetscReal dK = AlongNormal(point, GradientChange(point->g, move)) + FbDot3(Gradient(point->g), dn) +
                        FbShellCurvatureChange(&point->shell, shift->move) * point->g[FB_VALUE] +
                        point->shell.curvature * dg + DatumChange(point->f, shift);
   const PetscReal dsteepness = dg - AlongNormal(point, GradientChange(point->h, move)) - FbDot3(Gradient(point->h), dn);
-  const PetscReal overshoot  = Decoupled(point).value[FB_SURFACE_CURVE];
-  const PetscReal dovershoot = (plain.value[FB_SURFACE_CURVE] - overshoot * dsteepness) / point->steepness;
+  const PetscReal overshoot  = Decoupled(point).curve;
+  const PetscReal dovershoot = (plain.curve - overshoot * dsteepness) / point->steepness;
 
-  return (FbSurfaceTerms){.value = {plain.value[FB_SURFACE_FLUX] + dK * overshoot + point->K * dovershoot, dovershoot}};
+  return (FbSurfaceDensity){plain.flux + dK * overshoot + point->K * dovershoot, dovershoot, 0};
 }
 
 /* With no test function to take it, collocation carries out the divergence. */
@@ -328,16 +331,22 @@ const FbSurfaceForm FbDecoupledForm = {.gives_distance  = PETSC_TRUE,
                                        .density_change  = DecoupledChange,
                                        .shape_change    = DecoupledShapeChange};
 
+static inline FbSurfaceTerms OverArea(const FbSurfacePoint *point, FbSurfaceDensity density)
+{
+  const PetscReal area = point->shell.area;
+
+  return (FbSurfaceTerms){.value = {area * density.flux, area * density.curve, area * density.value}};
+}
+
 FbSurfaceTerms FbSurfaceValue(const FbSurfaceForm *form, const FbSurfacePoint *point)
 {
-  return Plus((FbSurfaceTerms){0}, point->shell.area, form->density(point));
+  return OverArea(point, form->density(point));
 }
 
 FbSurfaceTerms FbSurfaceChange(const FbSurfaceForm *form, const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
-  const PetscReal      stretch = FbShellStretch(&point->shell, shift->move);
-  const FbSurfaceTerms change  = form->density_change(point, shift);
+  const PetscReal        stretch = FbShellStretch(&point->shell, shift->move);
+  const FbSurfaceDensity change  = form->density_change(point, shift);
 
-  return Plus((FbSurfaceTerms){0}, point->shell.area,
-              stretch != 0 ? Plus(change, stretch, form->density(point)) : change);
+  return OverArea(point, stretch != 0 ? Plus(change, stretch, form->density(point)) : change);
 }

@@ -34,6 +34,11 @@ typedef struct {
    u = h. A balance takes the second. If it stands for g, then u = h takes the third, or for collocation the first. */
 enum { FB_SURFACE_FLUX, FB_SURFACE_CURVE, FB_SURFACE_VALUE, FB_SURFACE_ROWS };
 
+/* The terms of those equations per unit of area. */
+typedef struct {
+  PetscReal flux, curve, value;
+} FbSurfaceDensity;
+
 /* Per unit of ξ and z: what multiplies the test function in each equation, and its derivatives by those two. */
 typedef struct {
   PetscReal value[FB_SURFACE_ROWS], slope[2][FB_SURFACE_ROWS];
@@ -48,15 +53,15 @@ void      FbSurfacePointDerive(FbSurfacePoint *point);
 /* The order of the balance as an operator on the surface: 2, 1 or 0. */
 int FbBalanceOrder(const FbProblem *problem);
 
-/* One way to write the conditions. The first two functions give terms per unit of area. */
+/* One way to write the conditions. */
 typedef struct {
   PetscBool gives_distance;  /* the curve's equation is a length, and else a value of u */
   PetscBool deep;            /* its change reads second derivatives of g and h, and first ones of f */
   PetscBool reads_curvature; /* its change reads second derivatives of the move */
   PetscBool needs_source;    /* f must be defined on the surface. Else it only serves the preconditioner, through K */
 
-  FbSurfaceTerms (*density)(const FbSurfacePoint *point);
-  FbSurfaceTerms (*density_change)(const FbSurfacePoint *point, const FbSurfaceShift *shift);
+  FbSurfaceDensity (*density)(const FbSurfacePoint *point);
+  FbSurfaceDensity (*density_change)(const FbSurfacePoint *point, const FbSurfaceShift *shift);
 
   /* The shape derivative at a solution, by which the paper replaces the derivative for a move. For a balance it is a
      definite operator of the same order. */

@@ -2,11 +2,21 @@
 
 #include "scheme/levels.h"
 
+/* The levels of a 3D mesh cost a third of the finest in all, even if only one axis is long enough to be halved. */
+static FbMethod Coarser(const FbHierarchy *hierarchy, FbMethod fine)
+{
+  const FbMethod coarse = FbLevelsCoarser(fine, hierarchy->least);
+  int            halved = 0;
+
+  for (int d = 0; d < FB_MAX_AXES; d++) halved += coarse.elements[d] != fine.elements[d];
+  return halved < FbMeshDimension(fine.elements) - 1 ? FbLevelsCoarser(coarse, hierarchy->least) : coarse;
+}
+
 FbMethod FbHierarchyMethod(const FbHierarchy *hierarchy, PetscInt level)
 {
   FbMethod method = hierarchy->finest;
 
-  for (PetscInt k = 0; k < level; k++) method = FbLevelsCoarser(method, hierarchy->least);
+  for (PetscInt k = 0; k < level; k++) method = Coarser(hierarchy, method);
   return method;
 }
 

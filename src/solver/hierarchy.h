@@ -1,4 +1,5 @@
-/* The meshes that lead up to a finest one. Level 0 is that one, and each further level halves the one before. */
+/* The meshes that lead up to a finest one. Level 0 is that one, and each further level halves the one before,
+   or in 3D quarters its one long axis. */
 #ifndef FB_SOLVER_HIERARCHY_H
 #define FB_SOLVER_HIERARCHY_H
 

@@ -30,54 +30,103 @@ PetscErrorCode FbTiledDestroy(FbTiled *matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Multiplies the lines along the slowest axis of x, which comes out as the fastest of y. It takes a few lines at a
-   time, whose results stay in the cache from one tile to the next. */
-static PetscErrorCode Multiply(const FbTiled *A, PetscBool transposed, PetscBool adds, PetscInt lines,
+static PetscInt Inputs(const FbTiled *A, PetscBool transposed)
+{
+  return transposed ? A->rows : A->columns;
+}
+
+static PetscInt Outputs(const FbTiled *A, PetscBool transposed)
+{
+  return Inputs(A, (PetscBool)!transposed);
+}
+
+/* Multiplies `count` lines. Their entries lie `stride` apart and the lines side by side, or at a stride of zero each
+   line is contiguous and follows the last. */
+static PetscErrorCode Multiply(const FbTiled *A, PetscBool transposed, PetscBool adds, PetscInt count, PetscInt stride,
                                const PetscReal x[], PetscReal y[])
 {
-  enum { CACHED = 32768 }; /* entries of y */
   const PetscBool overlaps = (PetscBool)(transposed && (A->count > 1 || A->tiles->columns < A->columns));
   const PetscReal one = 1, kept = adds || overlaps ? 1 : 0;
-  PetscBLASInt    stride, length;
+  PetscBLASInt    lines, x_leap, y_leap;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscBLASIntCast(lines, &stride));
-  PetscCall(PetscBLASIntCast(transposed ? A->columns : A->rows, &length));
-  const PetscInt at_once = FbRoundUp(CACHED / length + 1, 32);
+  PetscCall(PetscBLASIntCast(count, &lines));
+  PetscCall(PetscBLASIntCast(stride ? stride : Inputs(A, transposed), &x_leap));
+  PetscCall(PetscBLASIntCast(stride ? stride : Outputs(A, transposed), &y_leap));
+  for (PetscInt k = 0; k < (stride ? A->columns : count) && overlaps && !adds; k++)
+    PetscCall(PetscArrayzero(y + k * y_leap, stride ? count : A->columns));
+  for (const FbDenseTile *tile = A->tiles; tile < A->tiles + A->count; tile++) {
+    const PetscBLASInt rows = (PetscBLASInt)tile->rows, columns = (PetscBLASInt)tile->columns;
+    const PetscBLASInt in = transposed ? rows : columns, out = transposed ? columns : rows;
+    const PetscInt     from = transposed ? tile->row : tile->column, to = transposed ? tile->column : tile->row;
 
-  for (PetscInt first = 0; first < lines; first += at_once) {
-    const PetscBLASInt count = (PetscBLASInt)PetscMin(at_once, lines - first);
-
-    if (overlaps && !adds) PetscCall(PetscArrayzero(y + first * length, count * length));
-    for (const FbDenseTile *tile = A->tiles; tile < A->tiles + A->count; tile++) {
-      const PetscBLASInt rows = (PetscBLASInt)tile->rows, columns = (PetscBLASInt)tile->columns;
-
-      PetscCallBLAS("BLASgemm", BLASgemm_(transposed ? "T" : "N", "T", transposed ? &columns : &rows, &count,
-                                          transposed ? &rows : &columns, &one, tile->entries, &rows,
-                                          x + first + lines * (transposed ? tile->row : tile->column), &stride, &kept,
-                                          y + first * length + (transposed ? tile->column : tile->row), &length));
-      PetscCall(PetscLogFlops(2.0 * rows * columns * count));
-    }
+    if (stride)
+      PetscCallBLAS("BLASgemm", BLASgemm_("N", transposed ? "N" : "T", &lines, &out, &in, &one, x + from * stride,
+                                          &x_leap, tile->entries, &rows, &kept, y + to * stride, &y_leap));
+    else
+      PetscCallBLAS("BLASgemm", BLASgemm_(transposed ? "T" : "N", "N", &out, &lines, &in, &one, tile->entries, &rows,
+                                          x + from, &x_leap, &kept, y + to, &y_leap));
+    PetscCall(PetscLogFlops(2.0 * rows * columns * lines));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* After a turn for each axis, the axes are in their order again. */
-PetscErrorCode FbTiledApply(const FbTiled A[FB_MAX_AXES], PetscBool transposed, PetscBool adds, const PetscReal x[],
-                            PetscReal *const work[2], PetscReal y[])
+PetscErrorCode FbTiledApplyAlong(const FbTiled *A, PetscBool transposed, PetscBool adds, PetscInt lines,
+                                 const PetscReal x[], PetscReal y[])
 {
-  PetscInt sizes[FB_MAX_AXES];
+  enum { AT_ONCE = 256 }; /* lines, which stay in the second-level cache from one tile to the next */
+
+  PetscFunctionBeginUser;
+  for (PetscInt first = 0; first < lines; first += AT_ONCE)
+    PetscCall(Multiply(A, transposed, adds, PetscMin(AT_ONCE, lines - first), lines, x + first, y + first));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* As on an axis with one constant function. */
+static PetscBool IsIdentity(const FbTiled *A)
+{
+  return (PetscBool)(A->rows == 1 && A->columns == 1 && *A->tiles->entries == 1);
+}
+
+PetscErrorCode FbTiledApplyToSheets(const FbTiled A[FB_MAX_AXES], PetscBool transposed, PetscBool adds, PetscInt count,
+                                    const PetscReal x[], PetscReal work[], PetscReal y[])
+{
+  const FbTiled *lateral = &A[FB_LATERAL], *across = &A[FB_ACROSS];
+  const PetscInt length = Outputs(across, transposed), lines = Inputs(lateral, transposed);
+
+  PetscFunctionBeginUser;
+  if (IsIdentity(lateral) || IsIdentity(across)) {
+    PetscCall(Multiply(IsIdentity(lateral) ? across : lateral, transposed, adds, count, 0, x, y));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(Multiply(across, transposed, PETSC_FALSE, count * lines, 0, x, work));
+  for (PetscInt k = 0; k < count; k++)
+    PetscCall(Multiply(lateral, transposed, adds, length, length, work + k * lines * length,
+                       y + k * Outputs(lateral, transposed) * length));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The sheets are multiplied while there are fewer of them. */
+PetscErrorCode FbTiledApply(const FbTiled A[FB_MAX_AXES], PetscBool transposed, PetscBool adds, const PetscReal x[],
+                            PetscReal work[], PetscReal y[])
+{
+  const PetscInt in       = Inputs(&A[FB_LATERAL], transposed) * Inputs(&A[FB_ACROSS], transposed),
+                 out      = Outputs(&A[FB_LATERAL], transposed) * Outputs(&A[FB_ACROSS], transposed);
+  const PetscInt  half    = Inputs(&A[FB_LATERAL], transposed) * Outputs(&A[FB_ACROSS], transposed);
+  const PetscInt  sheets  = PetscMin(A->rows, A->columns);
+  const PetscBool shrinks = (PetscBool)(Outputs(A, transposed) == sheets);
+  PetscReal      *scratch;
 
   PetscFunctionBeginUser;
   if (!A[0].rows || !A[1].rows || !A[2].rows) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int d = 0; d < FB_MAX_AXES; d++) sizes[d] = transposed ? A[d].rows : A[d].columns;
-  for (int d = 0; d < FB_MAX_AXES; d++) {
-    const PetscBool is_last = (PetscBool)(d == FB_MAX_AXES - 1);
+  const PetscInt at_once = FbSheetsAtOnce(half);
 
-    PetscCall(Multiply(&A[d], transposed, (PetscBool)(adds && is_last),
-                       sizes[(d + 1) % FB_MAX_AXES] * sizes[(d + 2) % FB_MAX_AXES], d ? work[d - 1] : x,
-                       is_last ? y : work[d]));
-    sizes[d] = transposed ? A[d].columns : A[d].rows;
-  }
+  PetscCall(PetscMalloc1(at_once * half, &scratch));
+  if (shrinks) PetscCall(FbTiledApplyAlong(A, transposed, PETSC_FALSE, in, x, work));
+  for (PetscInt k = 0; k < sheets; k += at_once)
+    PetscCall(FbTiledApplyToSheets(A, transposed, (PetscBool)(adds && shrinks), PetscMin(at_once, sheets - k),
+                                   (shrinks ? work : x) + k * in, scratch, (shrinks ? y : work) + k * out));
+  if (!shrinks) PetscCall(FbTiledApplyAlong(A, transposed, adds, out, work, y));
+  PetscCall(PetscFree(scratch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

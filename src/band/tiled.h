@@ -19,9 +19,21 @@ typedef struct {
 PetscErrorCode FbTiledAppend(FbTiled *matrix, PetscInt rows, PetscInt column, PetscInt columns, PetscReal *entries[]);
 PetscErrorCode FbTiledDestroy(FbTiled *matrix);
 
-/* y = (A₀ ⊗ A₁ ⊗ A₂) x or the transpose, or with `adds` y += that. The values pass from x through work[0] and work[1]
-   to y, and only neighbours in that order must be different arrays. A factor without rows leaves y as it is. */
+/* y = (A₀ ⊗ A₁ ⊗ A₂) x or the transpose, or with `adds` y += that. The work array has room for the larger sheets, in
+   the smaller number. A factor without rows leaves y as it is. */
 PetscErrorCode FbTiledApply(const FbTiled A[FB_MAX_AXES], PetscBool transposed, PetscBool adds, const PetscReal x[],
-                            PetscReal *const work[2], PetscReal y[]);
+                            PetscReal work[], PetscReal y[]);
+
+/* Its two halves: A₀ on so many lines along, and A₁ ⊗ A₂ on so many sheets of the other two axes. */
+PetscErrorCode FbTiledApplyAlong(const FbTiled *A, PetscBool transposed, PetscBool adds, PetscInt lines,
+                                 const PetscReal x[], PetscReal y[]);
+PetscErrorCode FbTiledApplyToSheets(const FbTiled A[FB_MAX_AXES], PetscBool transposed, PetscBool adds, PetscInt count,
+                                    const PetscReal x[], PetscReal work[], PetscReal y[]);
+
+/* So many sheets of a size stay in the second-level cache, with their results. */
+static inline PetscInt FbSheetsAtOnce(PetscInt size)
+{
+  return PetscMax(8192 / size, 1);
+}
 
 #endif

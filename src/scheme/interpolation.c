@@ -11,7 +11,7 @@ typedef struct {
   FbProlongation axis[FB_MAX_AXES];
   FbTiled        rows[FB_MAX_AXES];
   FbGhosted      read;
-  PetscReal     *work[2];
+  PetscReal     *work;
 } Product;
 
 typedef struct {
@@ -80,7 +80,7 @@ static PetscErrorCode DestroyTransfer(Transfer *self)
       PetscCall(FbTiledDestroy(&P->rows[d]));
     }
     PetscCall(FbGhostedDestroy(&P->read));
-    for (int k = 0; k < 2; k++) PetscCall(FbPagesFree(P->work[k]));
+    PetscCall(FbPagesFree(P->work));
   }
   PetscCall(PetscFree(self));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -161,7 +161,7 @@ static PetscErrorCode SetUpProduct(const FbSpace *coarse, const FbSpace *fine, P
     PetscCall(FbProlongationMultiply(&P->axis[d], 1, NULL, own, columns, &P->rows[d]));
   }
   PetscCall(FbGhostedCreate(coarse, read, read, &P->read));
-  for (int k = 0; k < 2; k++) PetscCall(FbPagesCalloc(room, &P->work[k]));
+  PetscCall(FbPagesCalloc(room, &P->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

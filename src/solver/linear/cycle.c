@@ -13,7 +13,7 @@ enum { LEAST_SHARE = 12 };               /* of an axis' functions, for which a c
 struct FbCycleData {
   FbSpace    space; /* without lines or points; a coarse level owns its axes */
   FbDiagonal blocks;
-  PetscReal *work[2];
+  PetscReal *work;
 
   FbCycle    coarser; /* NULL on the coarsest level, which has none of the rest */
   FbTiled    P[FB_MAX_AXES], KP[FB_MAX_AXES], MP[FB_MAX_AXES]; /* the second is -KP; it and MP cover the blocks */
@@ -55,7 +55,7 @@ static PetscReal ShortestAtCuts(const FbSpace *space, const FbKroneckerSum *whol
   for (int d = 0; d < FB_MAX_AXES; d++)
     for (PetscMPIInt place = 0; place < space->ranks[d]; place++) {
       const FbAxis  *axis  = &space->axis[d];
-      const PetscInt count = FbShareCount(axis->size, space->ranks[d], place), blocks = FbDiagonalBlocks(count);
+      const PetscInt count = FbShareCount(axis->size, space->ranks[d], place), blocks = FbDiagonalBlocks(space, count);
 
       for (PetscInt k = 0; k < blocks && (space->ranks[d] > 1 || blocks > 1); k++) {
         const PetscInt cut = FbShareStart(axis->size, space->ranks[d], place) + FbShareStart(count, blocks, k);
@@ -158,10 +158,10 @@ static PetscErrorCode CreateLevels(FbCycle finest, FbKroneckerSum whole)
       PetscCall(FbGhostedCreate(&self->coarser->space, read, read, &self->correction));
       PetscCall(FbPagesCalloc(FbSpaceOwnedCount(&self->coarser->space), &self->owned));
     }
-    PetscInt room = 1;
+    PetscInt room = PetscMax(self->blocks.to_modes[FB_ALONG].rows, read.count[FB_ALONG]);
 
-    for (int d = 0; d < FB_MAX_AXES; d++) room *= PetscMax(self->blocks.to_modes[d].rows, read.count[d]);
-    for (int k = 0; k < (self->coarser ? 2 : 1); k++) PetscCall(FbPagesCalloc(room, &self->work[k]));
+    for (int d = FB_LATERAL; d < FB_MAX_AXES; d++) room *= PetscMax(self->blocks.box.count[d], read.count[d]);
+    PetscCall(FbPagesCalloc(room, &self->work));
     PetscCall(FbKroneckerDestroy(&whole));
     whole = coarse;
   }
@@ -194,7 +194,7 @@ PetscErrorCode FbCycleDestroy(FbCycle *cycle)
     PetscCall(FbDiagonalDestroy(&self->blocks));
     PetscCall(FbGhostedDestroy(&self->residual));
     PetscCall(FbGhostedDestroy(&self->correction));
-    for (int k = 0; k < 2; k++) PetscCall(FbPagesFree(self->work[k]));
+    PetscCall(FbPagesFree(self->work));
     PetscCall(FbPagesFree(self->owned));
     PetscCall(PetscFree(self));
   }
@@ -221,7 +221,7 @@ PetscErrorCode FbCycleApply(FbCycle self, PetscBool transposed, const PetscReal 
 
   PetscFunctionBeginUser;
   if (!self->coarser) {
-    PetscCall(FbDiagonalApply(&self->blocks, transposed, r, (PetscReal *[]){self->work[0], z}, z));
+    PetscCall(FbDiagonalApply(&self->blocks, transposed, r, self->work, z));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(FbTiledApply(self->P, PETSC_TRUE, PETSC_FALSE, r, self->work, c));

@@ -2,18 +2,21 @@
    This form of the pencil has the long waves to full precision, however small the mass of a graded element is. */
 #include "solver/linear/diagonal.h"
 
+#include "base/kernel.h"
 #include "base/traps.h"
 
 #include <petscblaslapack.h>
 
-/* Up to this many functions, the dense products of one block cost less than a V-cycle over short ones. */
+/* Up to this many functions on each axis, the dense products of one block cost less than a V-cycle over short ones. */
 enum { LONGEST_BLOCK = 160, SHORT_BLOCK = 32 };
 
 enum { LEAST_OVERLAP = 3 }; /* over which a wave too short for the coarser mesh decays twentyfold */
 
-PetscInt FbDiagonalBlocks(PetscInt functions)
+PetscInt FbDiagonalBlocks(const FbSpace *space, PetscInt functions)
 {
-  return functions > LONGEST_BLOCK ? functions / SHORT_BLOCK : 1;
+  for (int d = 0; d < FB_MAX_AXES; d++)
+    if (space->ranks[d] > 1 || space->axis[d].size > LONGEST_BLOCK) return PetscMax(functions / SHORT_BLOCK, 1);
+  return 1;
 }
 
 /* The rows and columns of a + s b in a range, by columns. They wrap round if the range `closes` a periodic axis. */
@@ -102,7 +105,7 @@ PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *whol
   *self = (FbDiagonal){.sigma = whole->lowest};
   for (int d = 0; d < FB_MAX_AXES && FbSpaceOwnedCount(space); d++) {
     const FbAxis  *axis  = &space->axis[d];
-    const PetscInt first = space->own.start[d], count = space->own.count[d], blocks = FbDiagonalBlocks(count);
+    const PetscInt first = space->own.start[d], count = space->own.count[d], blocks = FbDiagonalBlocks(space, count);
     const PetscInt overlap = count < axis->size || blocks > 1 ? PetscMax(axis->degree, LEAST_OVERLAP) : 0;
     const FbRange  covered = Widen(axis, (FbRange){first, count}, overlap);
 
@@ -146,22 +149,46 @@ static inline Entries Join(Entries a, Entries b)
   return (Entries){a.mass * b.mass, a.stiffness * b.mass + a.mass * b.stiffness};
 }
 
-PetscErrorCode FbDiagonalApply(const FbDiagonal *self, PetscBool transposed, const PetscReal r[],
-                               PetscReal *const work[2], PetscReal z[])
+/* Divides one sheet of modes by its entries of D. */
+FB_KERNEL static void Divide(const FbDiagonal *self, PetscInt i, PetscReal *restrict entries)
 {
-  const FbTiled *modes = self->to_modes;
-  PetscReal     *entry = work[0];
+  const PetscInt length = self->to_modes[FB_ACROSS].rows;
+
+  for (PetscInt j = 0; j < self->to_modes[FB_LATERAL].rows; j++, entries += length) {
+    const Entries base = Join(EntriesAt(self, FB_ALONG, i), EntriesAt(self, FB_LATERAL, j));
+
+    for (PetscInt k = 0; k < length; k++) entries[k] /= Join(base, EntriesAt(self, FB_ACROSS, k)).stiffness;
+  }
+}
+
+/* Between the two products along, a few sheets at a time go to their modes and back within the cache. */
+PetscErrorCode FbDiagonalApply(const FbDiagonal *self, PetscBool transposed, const PetscReal r[], PetscReal work[],
+                               PetscReal z[])
+{
+  const FbTiled *to = self->to_modes, *from = self->from_modes;
+  const FbTiled *first = transposed ? from : to, *second = transposed ? to : from;
+  const PetscInt covered = to[FB_LATERAL].columns * to[FB_ACROSS].columns,
+                 own     = from[FB_LATERAL].rows * from[FB_ACROSS].rows;
+  const PetscInt in = transposed ? own : covered, out = transposed ? covered : own;
+  const PetscInt size = to[FB_LATERAL].rows * to[FB_ACROSS].rows;
+  PetscReal     *modes, *scratch;
 
   PetscFunctionBeginUser;
-  PetscCall(FbTiledApply(transposed ? self->from_modes : self->to_modes, transposed, PETSC_FALSE, r, work, work[0]));
-  for (PetscInt i = 0; i < modes[FB_ALONG].rows; i++)
-    for (PetscInt j = 0; j < modes[FB_LATERAL].rows; j++) {
-      const Entries base = Join(EntriesAt(self, FB_ALONG, i), EntriesAt(self, FB_LATERAL, j));
+  if (!size) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscInt at_once = FbSheetsAtOnce(size);
 
-      for (PetscInt k = 0; k < modes[FB_ACROSS].rows; k++)
-        *entry++ /= Join(base, EntriesAt(self, FB_ACROSS, k)).stiffness;
-    }
-  PetscCall(FbTiledApply(transposed ? self->to_modes : self->from_modes, transposed, PETSC_FALSE, work[0],
-                         (PetscReal *[]){work[1], work[0]}, z));
+  PetscCall(PetscMalloc2(at_once * size, &modes, at_once * size, &scratch));
+  PetscReal *given = work + to->rows * PetscMax(out - in, 0); /* so that no sheet is overwritten before it is read */
+
+  PetscCall(FbTiledApplyAlong(first, transposed, PETSC_FALSE, in, r, given));
+  for (PetscInt i = 0; i < to->rows; i += at_once) {
+    const PetscInt count = PetscMin(at_once, to->rows - i);
+
+    PetscCall(FbTiledApplyToSheets(first, transposed, PETSC_FALSE, count, given + i * in, scratch, modes));
+    for (PetscInt k = 0; k < count; k++) Divide(self, i + k, modes + k * size);
+    PetscCall(FbTiledApplyToSheets(second, transposed, PETSC_FALSE, count, modes, scratch, work + i * out));
+  }
+  PetscCall(FbTiledApplyAlong(second, transposed, PETSC_FALSE, out, work, z));
+  PetscCall(PetscFree2(modes, scratch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

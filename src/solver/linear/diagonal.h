@@ -15,15 +15,15 @@ typedef struct {
 } FbDiagonal;
 
 /* How many blocks a rank makes of its functions on an axis. */
-PetscInt FbDiagonalBlocks(PetscInt functions);
+PetscInt FbDiagonalBlocks(const FbSpace *space, PetscInt functions);
 
 /* The sum has all the rows of each axis. Not collective. */
 PetscErrorCode FbDiagonalCreate(const FbSpace *space, const FbKroneckerSum *whole, FbDiagonal *diagonal);
 PetscErrorCode FbDiagonalDestroy(FbDiagonal *diagonal);
 
-/* From `box` to the rank's own, or back for the transpose. Each work array has room for the modes; the second may be r
-   or z. */
-PetscErrorCode FbDiagonalApply(const FbDiagonal *diagonal, PetscBool transposed, const PetscReal r[],
-                               PetscReal *const work[2], PetscReal z[]);
+/* From `box` to the rank's own, or back for the transpose; r may be z. The work array has a sheet of `box` for each
+   mode along. */
+PetscErrorCode FbDiagonalApply(const FbDiagonal *diagonal, PetscBool transposed, const PetscReal r[], PetscReal work[],
+                               PetscReal z[]);
 
 #endif

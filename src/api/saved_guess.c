@@ -1,17 +1,21 @@
-/* Every rank holds the whole first guess, so a surface is sampled on a grid of bounded size. A spline parametrisation
-   has the same first guess in all sections, and takes the front one. */
+/* A first guess is whole on every rank, so a surface is represented by curves on it: the sections from which the
+   problem takes its scales, and the edges, which it may pin. A spline parametrisation has the same first guess in all
+   sections, and takes the front one. */
 #include "api/saved_guess.h"
 
 #include "api/checkpoint.h"
+#include "problem/survey.h"
 
-enum { PER_ELEMENT = 4, MOST_INTERVALS = 256 }; /* the limit is for each axis of a surface */
+enum { PER_ELEMENT = 4 }; /* points, whose cubic spline misses a curve by far less than its own error */
 
 /* Closer points, as in very narrow elements, would make the interpolating spline oscillate. */
 static const PetscReal least_step = 1e-6;
 
 /* Sample points from 0 to 1, equally many in each element. */
-static PetscErrorCode CreateSites(const FbAxis *axis, PetscInt intervals, FbRule *rule)
+static PetscErrorCode CreateSites(const FbAxis *axis, FbRule *rule)
 {
+  const PetscInt intervals = PER_ELEMENT * axis->elements;
+
   PetscFunctionBeginUser;
   *rule = (FbRule){.degree = axis->degree, .per_group = 1};
   PetscCall(PetscMalloc1(intervals + 1, &rule->points));
@@ -61,7 +65,7 @@ static PetscErrorCode TabulateCurve(const FbStateHeader *saved, const FbCurve *c
 
   PetscFunctionBeginUser;
   PetscCall(FbCheckpointCreateAxis(saved, FB_ALONG, &axis));
-  PetscCall(CreateSites(&axis, PER_ELEMENT * axis.elements, &sites));
+  PetscCall(CreateSites(&axis, &sites));
   for (const FbRulePoint *site = sites.points; site < sites.points + sites.count; site++) {
     const PetscReal shift  = Coordinate(saved, curve, FB_ABSCISSA, site),
                     height = Coordinate(saved, curve, FB_HEIGHT, site);
@@ -89,34 +93,78 @@ static PetscErrorCode TabulateCurve(const FbStateHeader *saved, const FbCurve *c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A node's height comes from the rank that owns the first coefficient of its element. */
-static PetscErrorCode TabulateSurface(const FbSurface *surface, const PetscReal spans[2], FbSavedGuess *saved_guess)
+/* The heights at a grid of sites, which it destroys. A node's comes from the rank that owns the first coefficient of
+   its element. */
+static PetscErrorCode Tabulate(const FbSurface *surface, const PetscReal spans[2], FbRule sites[2], FbSoundings *grid)
 {
   const FbSpace *space = &surface->space;
-  FbSoundings   *grid  = &saved_guess->grid;
-  FbRule         sites[2];
   PetscReal      jet[FB_JET_SIZE];
+  PetscMPIInt    count;
 
   PetscFunctionBeginUser;
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) {
-    PetscCall(CreateSites(&space->axis[d], PetscMin(PER_ELEMENT * space->axis[d].elements, MOST_INTERVALS), &sites[d]));
     if (space->axis[d].periodic) sites[d].count--;
     grid->count[d] = sites[d].count;
     PetscCall(PetscMalloc1(grid->count[d], &grid->coordinates[d]));
     for (PetscInt k = 0; k < grid->count[d]; k++) grid->coordinates[d][k] = spans[d] * sites[d].points[k].position;
   }
-  PetscCall(PetscCalloc1(FbBaseCount(sites), &grid->heights));
-  for (PetscInt k = 0; k < FbBaseCount(sites) && space->own.count[FB_ACROSS]; k++) {
+  PetscCall(PetscMPIIntCast(FbBaseCount(sites), &count));
+  PetscCall(PetscCalloc1(count, &grid->heights));
+  for (PetscInt k = 0; k < count && space->own.count[FB_ACROSS]; k++) {
     const FbBasePoint node = FbBaseAt(sites, k);
 
     if (FbBasePlace(space->own, node.on[FB_ALONG]->element, node.on[FB_LATERAL]->element) < 0) continue;
     FbBaseEvaluate(space->axis, 1, &surface->coordinates[FB_HEIGHT], 0, node, jet);
     grid->heights[k] = surface->origin.y + jet[FB_JET_VALUE];
   }
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, grid->heights, (PetscMPIInt)FbBaseCount(sites), MPIU_REAL, MPIU_SUM, space->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, grid->heights, count, MPIU_REAL, MPIU_SUM, space->comm));
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&sites[d]));
-  saved_guess->datum = (FbDatumSpec){.soundings = *grid};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateSitesAt(const FbAxis *axis, PetscInt count, const PetscReal positions[], FbRule *rule)
+{
+  PetscFunctionBeginUser;
+  *rule = (FbRule){.degree = axis->degree, .per_group = 1, .count = count};
+  PetscCall(PetscMalloc1(count, &rule->points));
+  for (PetscInt k = 0; k < count; k++) {
+    rule->points[k] =
+        FbRulePointAt(axis, k, k < count - 1 ? FbAxisLocate(axis, positions[k]) : (FbSite){axis->elements - 1, 1});
+    rule->points[k].position = positions[k];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gordon's interpolant of the sections and the two edges that cross them: the spline through the sections, plus what
+   that misses on those edges, blended linearly. */
+static PetscErrorCode TabulateSurface(const FbSurface *surface, const PetscReal spans[2], FbSavedGuess *saved_guess)
+{
+  const FbAxis *axis  = surface->space.axis;
+  FbSoundings  *sides = &saved_guess->sides;
+  FbTableSheet *sheet;
+  FbRule        sites[2];
+  PetscReal     sections[FB_SURVEY_SECTIONS], jet[FB_JET_SIZE];
+
+  PetscFunctionBeginUser;
+  for (int k = 0; k < FB_SURVEY_SECTIONS; k++) sections[k] = FbSurveySection(k);
+  PetscCall(PetscSortReal(FB_SURVEY_SECTIONS, sections));
+  PetscCall(CreateSites(&axis[FB_ALONG], &sites[FB_ALONG]));
+  PetscCall(CreateSitesAt(&axis[FB_LATERAL], FB_SURVEY_SECTIONS, sections, &sites[FB_LATERAL]));
+  PetscCall(Tabulate(surface, spans, sites, &saved_guess->grid));
+  saved_guess->datum = (FbDatumSpec){.soundings = saved_guess->grid};
+  if (axis[FB_ALONG].periodic) PetscFunctionReturn(PETSC_SUCCESS);
+
+  PetscCall(CreateSitesAt(&axis[FB_ALONG], 2, (PetscReal[]){0, 1}, &sites[FB_ALONG]));
+  PetscCall(CreateSites(&axis[FB_LATERAL], &sites[FB_LATERAL]));
+  PetscCall(Tabulate(surface, spans, sites, sides));
+  PetscCall(FbTableSheetCreate(&saved_guess->grid, (PetscReal[]){0, axis[FB_LATERAL].periodic ? spans[FB_LATERAL] : 0},
+                               &sheet));
+  for (PetscInt k = 0, n = sides->count[FB_LATERAL]; k < 2 * n; k++) {
+    FbTableSheetEvaluate(sheet, sides->coordinates[FB_ALONG][k / n], sides->coordinates[FB_LATERAL][k % n], jet);
+    sides->heights[k] -= jet[FB_JET_VALUE];
+  }
+  PetscCall(FbTableSheetDestroy(&sheet));
+  saved_guess->datum.soundings.correction = sides;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -159,5 +207,6 @@ PetscErrorCode FbSavedGuessDestroy(FbSavedGuess *saved_guess)
   PetscFunctionBeginUser;
   PetscCall(FbPolygonDestroy(&saved_guess->polygon));
   PetscCall(FbSoundingsDestroy(&saved_guess->grid));
+  PetscCall(FbSoundingsDestroy(&saved_guess->sides));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

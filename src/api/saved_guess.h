@@ -8,7 +8,8 @@
 typedef struct {
   FbDatumSpec datum;
   FbPolygon   polygon;
-  FbSoundings grid; /* in the plane it has one lateral line */
+  FbSoundings grid;  /* in the plane it has one lateral line */
+  FbSoundings sides; /* what the spline through the grid misses of the left and the right edge */
 } FbSavedGuess;
 
 /* From solver->saved. The caller destroys it whatever the outcome. */

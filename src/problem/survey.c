@@ -5,8 +5,6 @@
 
 enum { SAMPLES = 252, LAST = SAMPLES - 1 }; /* a prime number of intervals, which no periodic datum will match */
 
-enum { SECTIONS = 14 }; /* of a 3D domain; a prime number of intervals again */
-
 /* Relative differences below this may come from rounding in a table or a typed constant. */
 static const PetscReal agreement = 1e-6;
 
@@ -279,17 +277,14 @@ static PetscErrorCode SurveyDataOfSection(FbProblem *problem)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The sections of a 3D domain run from front to back, and the last is the one in the middle, where the problem is left.
- */
 static int SectionCount(const FbProblem *problem)
 {
-  return problem->stack.is_3d ? SECTIONS + 1 : 1;
+  return problem->stack.is_3d ? FB_SURVEY_SECTIONS : 1;
 }
 
 static void ChooseSection(FbProblem *problem, int k)
 {
-  problem->stack.section =
-      problem->stack.width * (k == SectionCount(problem) - 1 ? 0.5 : (PetscReal)k / (SECTIONS - 1));
+  problem->stack.section = problem->stack.width * (problem->stack.is_3d ? FbSurveySection(k) : 0.5);
 }
 
 PetscErrorCode FbSurveyCurves(FbProblem *problem, PetscBool has_guess)

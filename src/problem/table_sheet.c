@@ -5,9 +5,10 @@
 #include "problem/table_curve.h"
 
 struct FbTableSheet {
-  PetscInt   count[2];
-  PetscReal  periods[2], *coordinates[2];
-  PetscReal *nodes[2][2]; /* by how often they are differentiated along each axis */
+  PetscInt      count[2];
+  PetscReal     periods[2], *coordinates[2];
+  PetscReal    *nodes[2][2]; /* by how often they are differentiated along each axis */
+  FbTableSheet *correction;
 };
 
 /* The slopes of the splines along one axis. */
@@ -30,7 +31,7 @@ static PetscErrorCode Differentiate(const FbTableSheet *sheet, int d, const Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FbTableSheetCreate(const FbSoundings *soundings, const PetscReal periods[2], FbTableSheet **created)
+static PetscErrorCode Interpolate(const FbSoundings *soundings, const PetscReal periods[2], FbTableSheet **created)
 {
   const PetscInt size = soundings->count[0] * soundings->count[1];
   FbTableSheet  *sheet;
@@ -51,12 +52,24 @@ PetscErrorCode FbTableSheetCreate(const FbSoundings *soundings, const PetscReal 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FbTableSheetCreate(const FbSoundings *soundings, const PetscReal periods[2], FbTableSheet **sheet)
+{
+  PetscFunctionBeginUser;
+  for (; soundings; soundings = soundings->correction, sheet = &(*sheet)->correction)
+    PetscCall(Interpolate(soundings, periods, sheet));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbTableSheetDestroy(FbTableSheet **sheet)
 {
   PetscFunctionBeginUser;
-  for (int d = 0; d < 2 && *sheet; d++)
-    PetscCall(PetscFree3((*sheet)->coordinates[d], (*sheet)->nodes[d][0], (*sheet)->nodes[d][1]));
-  PetscCall(PetscFree(*sheet));
+  while (*sheet) {
+    FbTableSheet *first = *sheet;
+
+    *sheet = first->correction;
+    for (int d = 0; d < 2; d++) PetscCall(PetscFree3(first->coordinates[d], first->nodes[d][0], first->nodes[d][1]));
+    PetscCall(PetscFree(first));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -87,12 +100,11 @@ static Cubics CubicsAt(const FbTableSheet *sheet, int d, PetscReal at)
                    {{6 * (t - s) / (h * h), (6 * t - 4) / h}, {6 * (s - t) / (h * h), (6 * t - 2) / h}}}};
 }
 
-void FbTableSheetEvaluate(const FbTableSheet *sheet, PetscReal x, PetscReal z, PetscReal jet[FB_JET_SIZE])
+static void AddJet(const FbTableSheet *sheet, PetscReal x, PetscReal z, PetscReal jet[FB_JET_SIZE])
 {
   static const int orders[FB_JET_SIZE][2] = {{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {0, 2}};
   const Cubics     along = CubicsAt(sheet, 0, x), lateral = CubicsAt(sheet, 1, z);
 
-  for (int m = 0; m < FB_JET_SIZE; m++) jet[m] = 0;
   for (int k = 0; k < 16; k++) {
     const int       i = k & 1, a = k >> 1 & 1, j = k >> 2 & 1, b = k >> 3;
     const PetscReal node = sheet->nodes[a][b][along.ends[i] * sheet->count[1] + lateral.ends[j]];
@@ -100,6 +112,12 @@ void FbTableSheetEvaluate(const FbTableSheet *sheet, PetscReal x, PetscReal z, P
     for (int m = 0; m < FB_JET_SIZE; m++)
       jet[m] += node * along.of[orders[m][0]][i][a] * lateral.of[orders[m][1]][j][b];
   }
+}
+
+void FbTableSheetEvaluate(const FbTableSheet *sheet, PetscReal x, PetscReal z, PetscReal jet[FB_JET_SIZE])
+{
+  for (int m = 0; m < FB_JET_SIZE; m++) jet[m] = 0;
+  for (; sheet; sheet = sheet->correction) AddJet(sheet, x, z, jet);
 }
 
 PetscErrorCode FbSoundingsDestroy(FbSoundings *soundings)

@@ -5,9 +5,10 @@
 #include "base/vec3.h"
 
 /* The coordinates ascend, and the second runs fastest in the heights. A periodic one has no closing line. */
-typedef struct {
-  PetscInt   count[2];
-  PetscReal *coordinates[2], *heights;
+typedef struct FbSoundings {
+  PetscInt                  count[2];
+  PetscReal                *coordinates[2], *heights;
+  const struct FbSoundings *correction; /* NULL, or heights on another grid, whose spline is added */
 } FbSoundings;
 
 typedef struct FbTableSheet FbTableSheet;

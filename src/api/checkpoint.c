@@ -27,6 +27,27 @@ static PetscErrorCode CreateBody(const FbPatch *patch, PetscBool has_secant, FbS
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Lends the body the arrays of the vectors that exist. */
+static PetscErrorCode LendVectors(const Vec vectors[FB_MEMO_VECTORS], FbStateBody *body)
+{
+  PetscFunctionBeginUser;
+  for (int k = 0; k < FB_MEMO_VECTORS; k++) {
+    if (!vectors[k]) continue;
+    PetscCall(VecGetOwnershipRange(vectors[k], body->shares[k].start, NULL));
+    PetscCall(VecGetLocalSize(vectors[k], body->shares[k].count));
+    PetscCall(VecGetArray(vectors[k], &body->vectors[k]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RestoreVectors(const Vec vectors[FB_MEMO_VECTORS], FbStateBody *body)
+{
+  PetscFunctionBeginUser;
+  for (int k = 0; k < FB_MEMO_VECTORS; k++)
+    if (vectors[k]) PetscCall(VecRestoreArray(vectors[k], &body->vectors[k]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The surface of a 3D domain stays where it is, and so does the tangent, unless it is of another mesh. */
 static PetscErrorCode SpreadSurface(const FbSurface *surface, FbStateHeader *header, FbStateBody *body)
 {
@@ -48,7 +69,7 @@ static PetscErrorCode SpreadSurface(const FbSurface *surface, FbStateHeader *hea
 typedef struct {
   PetscBool is_event;
   char     *memo;
-  Vec       secant;
+  Vec       secant, vectors[FB_MEMO_VECTORS];
 } Extras;
 
 static PetscErrorCode CopySecant(const FbSystem *system, Vec secant, FbStateBody *body)
@@ -108,8 +129,12 @@ static PetscErrorCode Save(FbSolver solver, const FbSystem *system, Extras extra
     header.shift  = FbCurveCoefficients(&curve, FB_ABSCISSA);
     header.height = FbCurveCoefficients(&curve, FB_HEIGHT);
   }
+  for (int k = 0; k < FB_MEMO_VECTORS; k++)
+    if (extras.vectors[k]) PetscCall(VecGetSize(extras.vectors[k], &header.vector_sizes[k]));
+  PetscCall(LendVectors(extras.vectors, &body));
   const PetscErrorCode error = FbStateWrite(solver->comm, option, path, &header, &body);
 
+  PetscCall(RestoreVectors(extras.vectors, &body));
   PetscCall(PetscFree(body.values[0]));
   PetscCall(PetscFree(body.secant[0]));
   PetscCall(FbCurveDestroy(&curve));
@@ -129,7 +154,10 @@ PetscErrorCode FbCheckpointSaveEvent(FbSolver solver, const FbSystem *system, co
 
 PetscErrorCode FbCheckpointSaveMemo(FbSolver solver, const FbSystem *system, char memo[], Vec secant, const char path[])
 {
-  return Save(solver, system, (Extras){.memo = memo, .secant = secant}, "-fb_save", path);
+  Extras extras = {.memo = memo, .secant = secant};
+
+  for (int k = 0; k < FB_MEMO_VECTORS; k++) extras.vectors[k] = solver->recorder.memo.vectors[k];
+  return Save(solver, system, extras, "-fb_save", path);
 }
 
 static const char *Kind(FbDomain domain, PetscBool is_3d, const FbSides sides[2])
@@ -212,6 +240,7 @@ static PetscErrorCode ReadBody(FbFile file, const FbStateHeader *saved, const Fb
 static PetscErrorCode Read(FbSolver solver, FbFile file, const FbStateHeader *saved, FbPatch *patch,
                            FbContinuation *continuation, PetscReal *secant[])
 {
+  Vec         vectors[FB_MEMO_VECTORS] = {NULL};
   FbAxis      axis[FB_MAX_AXES];
   FbStateBody body;
 
@@ -221,8 +250,16 @@ static PetscErrorCode Read(FbSolver solver, FbFile file, const FbStateHeader *sa
   patch->surface.placed = saved->placed;
   patch->surface.origin = saved->origin;
   PetscCall(CreateBody(patch, saved->has_secant, &body));
+  for (int k = 0; k < FB_MEMO_VECTORS; k++)
+    if (saved->vector_sizes[k])
+      PetscCall(VecCreateMPI(solver->comm, PETSC_DECIDE, saved->vector_sizes[k], &vectors[k]));
+  PetscCall(LendVectors(vectors, &body));
   const PetscErrorCode error = ReadBody(file, saved, &body, patch, continuation);
 
+  PetscCall(RestoreVectors(vectors, &body));
+  for (int k = 0; k < FB_MEMO_VECTORS; k++)
+    if (secant) solver->recorder.memo.vectors[k] = vectors[k];
+    else PetscCall(VecDestroy(&vectors[k]));
   PetscCall(PetscFree(body.values[0]));
   if (secant) *secant = body.secant[0];
   else PetscCall(PetscFree(body.secant[0]));

@@ -12,7 +12,8 @@ PetscErrorCode FbCheckpointSave(FbSolver solver, const FbSystem *system, const c
 #define FB_SAVED_EVENT "at an event"
 PetscErrorCode FbCheckpointSaveEvent(FbSolver solver, const FbSystem *system, const char option[], const char path[]);
 
-/* The same with a memo, and with a secant in the system's layout. Each may be NULL, but a secant needs a memo. */
+/* The same with the text of the recorder's memo, and with a secant in the system's layout. Each may be NULL, but a
+ * secant needs a memo. */
 PetscErrorCode FbCheckpointSaveMemo(FbSolver solver, const FbSystem *system, char memo[], Vec secant,
                                     const char path[]);
 
@@ -25,7 +26,8 @@ PetscErrorCode FbCheckpointCreateAxis(const FbStateHeader *saved, int d, FbAxis 
    may be NULL, gets the tangent. */
 PetscErrorCode FbCheckpointRead(FbSolver solver, FbPatch *patch, FbContinuation *continuation);
 
-/* The same for any state. The caller frees the secant, which has this rank's entries of its arrays, or is NULL. */
+/* The same for a checkpoint, whose vectors go to the recorder's memo. The caller frees the secant, which has this
+ * rank's entries of its arrays, or is NULL. */
 PetscErrorCode FbCheckpointReadFields(FbSolver solver, FbFile file, const FbStateHeader *saved, FbPatch *patch,
                                       PetscReal *secant[]);
 

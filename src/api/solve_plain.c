@@ -177,7 +177,7 @@ static PetscErrorCode SolveFromCheckpoint(FbDriver *driver, FbRestart *restart, 
   strategy.state = &state;
   PetscCall(SequenceMemo(&restart->memo, &state));
   PetscCall(FbMethodMemo(&restart->memo, "sequence.finest", &solver->store, &method));
-  PetscCall(FbCoarseLevelsRestore(&restart->memo, &restart->newton->system->patch,
+  PetscCall(FbCoarseLevelsRestore(&restart->memo, solver->recorder.memo.vectors, &restart->newton->system->patch,
                                   &(FbHierarchy){method, {state.least[0], state.least[1], state.least[2]}},
                                   &driver->coarse_levels));
   PetscCall(SolveOn(solver, driver->round || method.map ? &method : NULL, strategy,

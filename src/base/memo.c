@@ -23,7 +23,7 @@ PetscErrorCode FbMemoRequire(const FbMemo *memo, int condition, const char name[
 PetscErrorCode FbMemoParse(FbFile file, const char text[], FbMemo *memo)
 {
   PetscFunctionBeginUser;
-  *memo = (FbMemo){json_loads(text, 0, NULL), file};
+  *memo = (FbMemo){.records = json_loads(text, 0, NULL), .file = file};
   PetscCall(FbMemoRequire(memo, json_is_object(memo->records), "JSON"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -45,6 +45,7 @@ PetscErrorCode FbMemoDestroy(FbMemo *memo)
 {
   PetscFunctionBeginUser;
   json_decref(memo->records);
+  for (int k = 0; k < FB_MEMO_VECTORS; k++) PetscCall(VecDestroy(&memo->vectors[k]));
   *memo = (FbMemo){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,18 +1,21 @@
-/* The part of a checkpoint that is no field: what the loops of a run remember, as JSON. It is the same on all ranks,
-   and nothing here sends a message. One function serves to write a record and to read it, so the two cannot disagree.
- */
+/* What the loops of a run remember for a checkpoint, as JSON. It is the same on all ranks, and nothing here sends a
+   message. One function serves to write a record and to read it, so the two cannot disagree. */
 #ifndef FB_BASE_MEMO_H
 #define FB_BASE_MEMO_H
 
 #include "base/file.h"
 #include "base/vec2.h"
 
+#include <petscvec.h>
 #include <stddef.h>
+
+enum { FB_MEMO_VECTORS = 2 };
 
 /* One that is zeroed takes every record and keeps none. */
 typedef struct {
   struct json_t *records;
-  FbFile         file; /* of a memo that is read. One that is written has no path */
+  FbFile         file;          /* of a memo that is read. One that is written has no path */
+  Vec vectors[FB_MEMO_VECTORS]; /* for what no rank may hold whole, in an order that the ranks do not affect; or NULL */
 } FbMemo;
 
 typedef enum { FB_MEMO_REALS, FB_MEMO_INTEGER, FB_MEMO_TEXT } FbMemoType;

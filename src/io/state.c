@@ -8,13 +8,13 @@
 
 #include <unistd.h>
 
-enum { WORD = sizeof(uint64_t) };
+enum { WORD = sizeof(uint64_t), MOST_ARRAYS = FB_STATE_ARRAYS + FB_STATE_SECANT_ARRAYS + FB_MEMO_VECTORS };
 
 /* The arrays follow the header, each with its values. */
 typedef struct {
   int          count;
-  FbStateArray arrays[FB_STATE_ARRAYS + FB_STATE_SECANT_ARRAYS];
-  PetscReal   *values[FB_STATE_ARRAYS + FB_STATE_SECANT_ARRAYS];
+  FbStateArray arrays[MOST_ARRAYS];
+  PetscReal   *values[MOST_ARRAYS];
 } Layout;
 
 /* Adds an array like u's, and then the others, which lie on the surface. */
@@ -46,6 +46,11 @@ static PetscErrorCode LayOut(FbFile file, const FbStateHeader *header, const FbS
   PetscCall(FbFileCheckTiling(file, field.axes, field.size, 1, &field.box));
   Append(field, FbStateArrayCount(header), body->values, &position, layout);
   if (header->has_secant) Append(field, FB_STATE_SECANT_ARRAYS, body->secant, &position, layout);
+  for (int k = 0; k < FB_MEMO_VECTORS; position += header->vector_sizes[k++]) {
+    if (!header->vector_sizes[k]) continue;
+    layout->arrays[layout->count]   = (FbStateArray){position, 1, {header->vector_sizes[k]}, body->shares[k]};
+    layout->values[layout->count++] = body->vectors[k];
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,6 +10,8 @@
 typedef struct {
   FbBox      box;
   PetscReal *values[FB_STATE_ARRAYS], *secant[FB_STATE_SECANT_ARRAYS];
+  FbBox      shares[FB_MEMO_VECTORS]; /* of the memo's vectors, on one axis */
+  PetscReal *vectors[FB_MEMO_VECTORS];
 } FbStateBody;
 
 PetscErrorCode FbStateWrite(MPI_Comm comm, const char option[], const char path[], const FbStateHeader *header,

@@ -16,7 +16,8 @@ enum {
   LATERAL_SIDES,
   ELEMENTS_LATERAL,
   MEMO_WORDS,
-  HAS_SECANT
+  HAS_SECANT,
+  VECTOR_SIZES
 };
 
 enum {
@@ -45,7 +46,9 @@ static const struct {
                                      [LATERAL_SIDES]    = {0, FB_SIDES_NEUMANN},
                                      [ELEMENTS_LATERAL] = {0, 1 << 24},
                                      [MEMO_WORDS]       = {1, 1 << 25},
-                                     [HAS_SECANT]       = {0, 1}};
+                                     [HAS_SECANT]       = {0, 1},
+                                     [VECTOR_SIZES]     = {0, INT32_MAX},
+                                     {0, INT32_MAX}};
 
 static const char impossible_size[] = "has an impossible domain, degree or size";
 
@@ -129,8 +132,10 @@ int64_t FbStateFileWords(const FbStateHeader *header)
   FbStateGetSize(header, size);
   const int64_t layers = size[FB_ACROSS] + FbStateArrayCount(header) - 1 +
                          (header->has_secant ? size[FB_ACROSS] + FB_STATE_SECANT_ARRAYS - 1 : 0);
+  int64_t words = FbStateHeaderWords(header) + layers * size[FB_ALONG] * size[FB_LATERAL] + 1;
 
-  return FbStateHeaderWords(header) + layers * size[FB_ALONG] * size[FB_LATERAL] + 1;
+  for (int k = 0; k < FB_MEMO_VECTORS; k++) words += header->vector_sizes[k];
+  return words;
 }
 
 static void EncodePreamble(const FbStateHeader *header, uint64_t words[FB_STATE_PREAMBLE_WORDS])
@@ -148,6 +153,7 @@ static void EncodePreamble(const FbStateHeader *header, uint64_t words[FB_STATE_
   words[ELEMENTS_LATERAL] = (uint64_t)header->elements[FB_LATERAL];
   words[MEMO_WORDS]       = (uint64_t)header->memo_words;
   words[HAS_SECANT]       = header->has_secant ? 1 : 0;
+  for (int k = 0; k < FB_MEMO_VECTORS; k++) words[VECTOR_SIZES + k] = (uint64_t)header->vector_sizes[k];
   for (int k = VERSION; k < FB_STATE_PREAMBLE_WORDS; k++) words[k] = FbLittleEndian(words[k]);
 }
 
@@ -207,6 +213,7 @@ const char *FbStateDecodePreamble(const void *preamble, int64_t file_bytes, FbSt
                             .memo_words      = (PetscInt)words[MEMO_WORDS],
                             .has_secant      = (PetscBool)words[HAS_SECANT],
                             .is_format_1     = (PetscBool)(words[VERSION] == 1)};
+  for (int k = 0; k < FB_MEMO_VECTORS; k++) header->vector_sizes[k] = (PetscInt)words[VECTOR_SIZES + k];
   FbStateGetSize(header, size);
   const double coefficients = (double)size[FB_ALONG] * (double)size[FB_LATERAL] * (double)size[FB_ACROSS];
 

@@ -4,6 +4,7 @@
 #define FB_IO_STATE_HEADER_H
 
 #include "analysis/run.h"
+#include "base/memo.h"
 #include "base/vec2.h"
 
 #include <freebound.h>
@@ -30,6 +31,7 @@ typedef struct {
   char     *memo;       /* a text, or NULL */
   PetscInt  memo_words; /* that hold it and its final zero */
   PetscBool has_secant;
+  PetscInt  vector_sizes[FB_MEMO_VECTORS]; /* of the memo's, which end the body */
 
   /* Format 1 lacks `placed` and `origin`, and has no repeated breakpoints. */
   PetscBool placed; /* the map is a spline parametrisation */
@@ -60,7 +62,7 @@ static inline int FbStateArrayCount(const FbStateHeader *header)
 /* Calls PetscFree() on each array. */
 PetscErrorCode FbStateHeaderFree(FbStateHeader *header);
 
-enum { FB_STATE_PREAMBLE_WORDS = 13 }; /* at most */
+enum { FB_STATE_PREAMBLE_WORDS = 13 + FB_MEMO_VECTORS }; /* at most */
 
 /* From this machine's byte order to the file's, and back. */
 static inline uint64_t FbLittleEndian(uint64_t word)

@@ -28,8 +28,10 @@ typedef struct {
 PetscErrorCode FbLevelSet(FbLevel *stored, const FbNewton *solution);
 
 /* The last two on the way up. */
+enum { FB_COARSE_LEVELS = 2 };
+
 typedef struct {
-  FbLevel levels[2];
+  FbLevel levels[FB_COARSE_LEVELS];
 } FbCoarseLevels;
 
 PetscErrorCode FbCoarseLevelsAdd(FbCoarseLevels *coarse_levels, const FbNewton *solution);

@@ -9,11 +9,11 @@
 /* Starts a sequence. */
 PetscErrorCode FbCoarseLevelsForget(FbMemo *memo);
 
-/* Keeps the unpacked solution if its level is one of the two, and its free boundary small enough for every rank. */
+/* Keeps the unpacked solution if its level is one of the two. Its free boundary becomes a vector of the memo. */
 PetscErrorCode FbCoarseLevelKeep(FbMemo *memo, PetscInt level, const FbNewton *solution);
 
 /* Fills an empty list with those that were kept. The patch is any of the same problem and map. */
-PetscErrorCode FbCoarseLevelsRestore(FbMemo *memo, const FbPatch *like, const FbHierarchy *hierarchy,
-                                     FbCoarseLevels *coarse_levels);
+PetscErrorCode FbCoarseLevelsRestore(FbMemo *memo, const Vec boundaries[], const FbPatch *like,
+                                     const FbHierarchy *hierarchy, FbCoarseLevels *coarse_levels);
 
 #endif

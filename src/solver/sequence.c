@@ -275,7 +275,8 @@ static PetscErrorCode SolveLevels(FbNewton *finest, const FbStrategy *strategy, 
     state->failures         = newton->converged ? 0 : FbNewtonWasAborted(newton) ? MOST_FAILURES : state->failures + 1;
     outcome->reached_finest = (PetscBool)!level;
     if (state->failures && (!level || state->failures == MOST_FAILURES)) PetscCall(Advise(newton, outcome));
-    if (level && newton->converged && !newton->loose) PetscCall(FbCoarseLevelsAdd(coarse_levels, newton));
+    if (level && level <= FB_COARSE_LEVELS && newton->converged && !newton->loose)
+      PetscCall(FbCoarseLevelsAdd(coarse_levels, newton));
     if (level && newton->converged) coarser = newton;
     else if (level) PetscCall(FbNewtonDestroy(&newton));
     PetscCall(FbStagePop(mark));

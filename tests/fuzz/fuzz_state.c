@@ -15,9 +15,14 @@ static PetscErrorCode Read(const char path[])
     PetscCall(PetscMalloc1(FbBoxSize(body.box, 0, a == FB_STATE_U ? FB_MAX_AXES : FB_ACROSS), &body.values[a]));
   for (int a = 0; a < FB_STATE_SECANT_ARRAYS; a++)
     PetscCall(PetscMalloc1(FbBoxSize(body.box, 0, a ? FB_ACROSS : FB_MAX_AXES), &body.secant[a]));
+  for (int k = 0; k < FB_MEMO_VECTORS; k++) {
+    body.shares[k].count[0] = header.vector_sizes[k];
+    PetscCall(PetscMalloc1(header.vector_sizes[k], &body.vectors[k]));
+  }
   const PetscErrorCode error = FbStateReadValues(PETSC_COMM_SELF, "-fb_load", path, &header, &body);
   for (int a = 0; a < FB_STATE_ARRAYS; a++) PetscCall(PetscFree(body.values[a]));
   for (int a = 0; a < FB_STATE_SECANT_ARRAYS; a++) PetscCall(PetscFree(body.secant[a]));
+  for (int k = 0; k < FB_MEMO_VECTORS; k++) PetscCall(PetscFree(body.vectors[k]));
   PetscCall(FbStateHeaderFree(&header));
   PetscFunctionReturn(error);
 }

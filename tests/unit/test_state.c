@@ -35,7 +35,9 @@ static FbStateBody Slab(const FbStateHeader *header, int axis)
   box.count[axis] = FbShareStart(box.count[axis], Ranks(), Rank() + 1) - box.start[axis];
   memset(values, 0, sizeof values);
   memset(secant, 0, sizeof secant);
-  return (FbStateBody){box, {values[0], values[1], values[2], values[3]}, {secant[0], secant[1], secant[2], secant[3]}};
+  return (FbStateBody){.box    = box,
+                       .values = {values[0], values[1], values[2], values[3]},
+                       .secant = {secant[0], secant[1], secant[2], secant[3]}};
 }
 
 /* Lasts until the next call. */
@@ -227,7 +229,7 @@ static PetscErrorCode CheckDamage(FbStateHeader header)
   for (size_t k = 0; k < file->size; k++) {
     const char  bit  = (char)(1 << k % 7);
     const char *flaw = k < 8 ? "'bad' is not a Freebound state"
-                       : k < (header.memo            ? 104
+                       : k < (header.memo            ? 120
                               : FbStateIs3D(&header) ? 88
                                                      : 72)
                            ? "'bad' "

@@ -7,7 +7,7 @@ from . import binding, branches, comparisons, machine, ranks, shapes, solves, th
 
 parser = argparse.ArgumentParser("benchmark")
 parser.add_argument("sections", nargs="*", metavar="SECTION")
-parser.add_argument("--reference", type=Path, help="the program of release 1.0.0")
+parser.add_argument("--reference", type=Path, help="the program of an earlier release")
 parser.add_argument("--peer", type=Path, help="PetIGA's demo/Poisson, built")
 arguments = parser.parse_args()
 for program in arguments.reference, arguments.peer:
@@ -16,11 +16,12 @@ for program in arguments.reference, arguments.peer:
 
 SECTIONS: dict[str, Callable[[], None]] = {
     "machine": machine.describe, "work": partial(comparisons.work, arguments.reference),
-    "solve": partial(comparisons.solvers, arguments.peer), "size": solves.size, "geometry": solves.geometry,
+    "solve": comparisons.solvers, "peer": partial(comparisons.against_peer, arguments.peer),
+    "size": solves.size, "geometry": solves.geometry,
     "krylov": solves.krylov, "accuracy": solves.accuracy, "analyses": solves.analyses, "kernels": machine.kernels,
     "ranks": ranks.traffic, "shapes": shapes.survey, "solids": three_dimensions.moderate,
     "largest": three_dimensions.largest, "python": binding.costs, "waves": waves.families, "sweep": waves.sweep,
-    "branches": branches.costs,
+    "branches": branches.costs, "network": ranks.latency,
 }
 
 chosen = arguments.sections or list(SECTIONS)

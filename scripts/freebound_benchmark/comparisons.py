@@ -1,4 +1,4 @@
-"""Against release 1.0.0, against other linear solvers, and against PetIGA."""
+"""Against an earlier release, against other linear solvers, and against PetIGA."""
 import re
 from pathlib import Path
 from typing import Iterator, Optional
@@ -20,39 +20,57 @@ WORK: dict[str, tuple[Words, int]] = {
         "-fb_tolerance", 1e-8], 7),
     "Test 3 in space, 64³, Galerkin": (test3("coupled", 64, *LAYER), 5),
     "The same in space by collocation": (test3("collocation", 64, *LAYER), 7),
+    "A long layer, 1024 × 16 × 16, Galerkin": (test3("coupled", "1024,16,16", *LAYER), 3),
+    "The long layer by collocation": (test3("collocation", "1024,16,16", *LAYER), 3),
     "A slow river over ripples, 4096 × 16": (RIVER, 5),
     "The river by `options/direct.opts`": ([*RIVER, *DIRECT], 2)}
 
 # Of these, the peer gets whichever is fastest. For Galerkin hypre is slower, and GAMG does not take its matrix.
-MULTIGRID = "-ksp_type cg -pc_type mg -pc_mg_levels 6"
+MULTIGRID = "-ksp_type cg -pc_type mg -pc_mg_levels {levels}"
 PEER_SOLVERS = {
     "Galerkin": [MULTIGRID, MULTIGRID + " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"],
-    "collocation": [f"-iga_collocation -ksp_type {method} -pc_type hypre" for method in ("bcgs", "gmres")]}
+    "collocation": [f"-iga_collocation -ksp_type {method} -pc_type {pc}"
+                    for method, pc in (("bcgs", "hypre"), ("gmres", "hypre"), ("bcgs", "ilu"))]}
+EDGES, LEVELS = {2: 512, 3: 64}, {2: 6, 3: 4}
 
 
 def work(reference: Optional[Path]) -> None:
-    """The unit is measured in turns with each problem, so that both meet the same machine."""
+    """The two programs take turns, so that both meet the same machine."""
     def row(name: str) -> Words:
         words, repeats = WORK[name]
-        own, units = [], []
+        own, earlier = [], []
         for _ in range(repeats):
             own.append(solve(words).seconds)
-            units += [solve(test3("coupled", 512), program=reference).seconds] if reference else []
-        return name, min(own) / yardstick(), f"{min(own) / min(units):.2f}" if units else ""
+            earlier += [solve(words, program=reference).seconds] if reference else []
+        return name, min(own) / yardstick(), f"{min(own) / min(earlier):.2f}" if earlier else ""
 
-    table(["Work", "Yardsticks", "Over Test 3 in release 1.0.0"], map(row, WORK))
+    table(["Work", "Yardsticks", "Over the reference"], map(row, WORK))
 
 
-def peer_seconds(peer: Path, words: str) -> float:
-    """From the start of PETSc to its end. With these elements it has our number of unknowns."""
-    log = output([peer, "-iga_dim", 2, "-iga_elements", 510, "-iga_degree", 3, *words.split(), "-ksp_rtol", 1e-8,
-                  "-ksp_error_if_not_converged", "-log_view"])
+def peer_seconds(peer: Path, dimension: int, words: str) -> float:
+    """From the start of PETSc to its end. With these elements it has about our number of unknowns."""
+    log = output([peer, "-iga_dim", dimension, "-iga_elements", EDGES[dimension] - 2, "-iga_degree", 3,
+                  *words.format(levels=LEVELS[dimension]).split(), "-ksp_rtol", 1e-8, "-ksp_error_if_not_converged",
+                  "-log_view"])
     return float(re.findall(r"^Time \(sec\): +(\S+)", log, re.MULTILINE)[0])
 
 
-def solvers(peer: Optional[Path]) -> None:
+def against_peer(peer: Optional[Path]) -> None:
+    def row(program: Path, dimension: int, name: str) -> Words:
+        seconds, best = min((peer_seconds(program, dimension, choice), choice) for choice in PEER_SOLVERS[name])
+        ours = fastest(test3(SCHEMES[name], EDGES[dimension], *(LAYER if dimension == 3 else [])))
+        return (f"{EDGES[dimension]}{'²³'[dimension - 2]}", name, f"`{best.format(levels=LEVELS[dimension])}`",
+                seconds / ours.seconds)
+
+    if peer:
+        table(["Mesh", "Scheme", "PetIGA's fastest solver", "Its linear solve over our whole solve"],
+              (row(peer, dimension, name) for dimension in EDGES for name in SCHEMES))
+
+
+def solvers() -> None:
     ours: dict[str, tuple[Words, int]] = {
-        "default": ([], 7), "`-fb_jacobian approximate`": (["-fb_jacobian", "approximate"], 3),
+        "default": ([], 7), "`-pc_type mg`": (["-pc_type", "mg"], 3),
+        "`-fb_jacobian approximate`": (["-fb_jacobian", "approximate"], 3),
         "`options/amg.opts`": (["-options_file", OPTIONS / "amg.opts"], 2), "`options/direct.opts`": (DIRECT, 1)}
 
     def rows() -> Iterator[Words]:
@@ -61,9 +79,5 @@ def solvers(peer: Optional[Path]) -> None:
                 one = fastest(test3(scheme, 512, *words), repeats=repeats)
                 yield (solver, name, one.seconds / yardstick(), round(one.peak_bytes / 1e6),
                        f"{one.run['surface_error']:.1e}")
-        for name, choices in PEER_SOLVERS.items():
-            if peer:
-                seconds, best = min((peer_seconds(peer, choice), choice) for choice in 2 * choices)
-                yield f"PetIGA, one linear solve with `{best}`", name, seconds / yardstick(), "", ""
 
     table(["Solver", "Scheme", "Yardsticks", "Peak MB", "Surface error"], rows())

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Iterator
 
-from .measure import BUILD, PROGRAM, SCHEMES, Words, output, table, test3, yardstick
+from .measure import BUILD, LAYER, PROGRAM, SCHEMES, Words, output, table, test3, yardstick
 
 
 def describe() -> None:
@@ -17,17 +17,18 @@ def describe() -> None:
 
 def kernels() -> None:
     """The flops are those that PETSc logs: of the sums and the band solves, but not of the pointwise terms."""
-    def rows(name: str, scheme: str) -> Iterator[Words]:
+    def rows(mesh: str, name: str, words: Words) -> Iterator[Words]:
         unit = yardstick()
-        lines = output([BUILD / "benchmark_kernels", *test3(scheme, 512)]).splitlines()
+        lines = output([BUILD / "benchmark_kernels", *words]).splitlines()
         found = {kernel: (float(seconds), float(flops)) for kernel, seconds, flops in map(str.split, lines)}
         seconds, flops = found.pop("spin")
         peaks.append(flops / seconds)
         for kernel, (seconds, flops) in found.items():
-            is_counted = kernel in ("operator", "preconditioner")  # the others are mostly pointwise
-            yield name, kernel, seconds / unit, f"{flops / seconds / peaks[-1]:.0%}" if is_counted else ""
+            share = flops / seconds / peaks[-1]
+            yield mesh, name, kernel, seconds / unit, "" if kernel in ("linearize", "assembly") else f"{share:.0%}"
 
     peaks: list[float] = []
-    table(["Scheme", "Kernel", "Yardsticks", "Of the flop rate"],
-          (row for name, scheme in SCHEMES.items() for row in rows(name, scheme)))
+    table(["Mesh", "Scheme", "Kernel", "Yardsticks", "Of the flop rate"],
+          (row for mesh, words in {"512²": [512], "64³": [64, *LAYER]}.items()
+           for name, scheme in SCHEMES.items() for row in rows(mesh, name, test3(scheme, words[0], *words[1:]))))
     print(f"\nOne core reached {peaks[0] / 1e9:.0f} Gflop/s.")

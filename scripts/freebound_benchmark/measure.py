@@ -10,6 +10,7 @@ from typing import Any, Iterable, Sequence
 
 BUILD = Path(os.environ["FREEBOUND_BUILD_DIR"])
 PROGRAM = BUILD / "freebound"
+MPIEXEC = os.environ["MPIEXEC"]
 OPTIONS = Path(__file__).resolve().parents[2] / "options"
 SCHEMES = {"Galerkin": "coupled", "collocation": "collocation"}
 
@@ -31,7 +32,7 @@ def problem(name: str, *words: object) -> list[object]:
             "greville", *words]
 
 
-def test3(scheme: str, elements: int, *words: object) -> list[object]:
+def test3(scheme: str, elements: object, *words: object) -> list[object]:
     return problem("test3", "-fb_scheme", scheme, "-fb_elements", elements, *words)
 
 
@@ -52,10 +53,10 @@ class Solve:
         return float(self.run["seconds"])
 
 
-def solve(words: Words, ranks: int = 1, launcher_words: Words = (), program: Path = PROGRAM) -> Solve:
+def solve(words: Words, ranks: int = 1, launcher: Words = (MPIEXEC,), program: Path = PROGRAM) -> Solve:
     with tempfile.TemporaryDirectory() as name:
         report, peaks = Path(name, "report.json"), Path(name, "peaks")
-        output([os.environ["MPIEXEC"], "-n", ranks, *launcher_words, sys.executable, "-c", WATCH, peaks,
+        output([*launcher, "-n", ranks, sys.executable, "-c", WATCH, peaks,
                 program, *words, "-fb_report", report])
         return Solve(json.loads(report.read_text())["runs"][0], 1024 * max(map(int, peaks.read_text().split())))
 

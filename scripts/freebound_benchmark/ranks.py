@@ -3,12 +3,14 @@
 Open MPI's monitoring counts the messages, and tests/benchmark/preload/counter.c the persistent ones that it misses.
 """
 import math
+import os
 import re
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from .measure import BUILD, LAYER, Words, fastest, solve, table, test3
+from . import network
+from .measure import BUILD, LAYER, MPIEXEC, Words, fastest, solve, table, test3
 
 RANKS = 1, 8, 64
 EDGES = {2: 256, 3: 24}  # elements along an axis for one rank, by dimension
@@ -16,9 +18,11 @@ MODEL_EDGES = {2: 512, 3: 64}
 LATENCY, BANDWIDTH = 2e-6, 1e9  # assumed, for each rank of a cluster
 COARSEST = 16  # elements along an axis of the sequence's first mesh
 
-# Every rank gets the free curve in the plane, and the bands of each axis in space. These are the bytes for an element
-# of an axis and a doubling of the ranks, as traced on 64.
-AXIS_BYTES = {2: 72, 3: 860}
+# Every rank gets the free curve in the plane, and the bands of each axis in space: so many bytes for an element of an
+# axis. On 64 ranks these arrays are short, and go down a binomial tree. A long one is scattered and gathered again,
+# which costs twice its length.
+AXIS_BYTES = {2: 44, 3: 860}
+DELAYS = 0.004, 0.008  # long enough to outweigh the work of 64 ranks on a few cores
 
 
 @dataclass
@@ -39,7 +43,7 @@ def count(dimension: int, elements: int, ranks: int) -> Costs:
         settings = {"pml": "^ucx", "pml_monitoring_enable": 1, "pml_monitoring_enable_output": 3,
                     "pml_monitoring_filename": Path(folder, "rank")}
         one = solve(problem(dimension, elements), ranks,
-                    [*(word for pair in settings.items() for word in ("--mca", *pair)),
+                    [MPIEXEC, *(word for pair in settings.items() for word in ("--mca", *pair)),
                      "-x", f"LD_PRELOAD={BUILD / 'libbenchmark_counter.so'}", "-x", f"FREEBOUND_COUNTS={folder}/own"])
         totals = []
         for rank in range(ranks):
@@ -59,7 +63,7 @@ def model(dimension: int, ranks: int, measured: Costs, work: float) -> Words:
         return float(edge * count ** (1 / dimension))
 
     def axis_bytes(count: int, edge: int) -> float:
-        return AXIS_BYTES[dimension] * elements(count, edge) * math.log2(count)
+        return AXIS_BYTES[dimension] * elements(count, edge) * (math.log2(count) if count <= RANKS[-1] else 2)
 
     small, large = (RANKS[-1], EDGES[dimension]), (ranks, MODEL_EDGES[dimension])
     depth = math.log2(ranks) / math.log2(RANKS[-1])
@@ -85,3 +89,19 @@ def traffic() -> None:
     table(["Elements per rank", "Ranks", "Latency over work", "Transfer over work", "Whole axes over work"],
           (model(dimension, ranks, measured[dimension], work[dimension])
            for dimension in EDGES for ranks in (100, 1000, 10000)))
+
+
+def latency() -> None:
+    """The model has a rank wait once for each message that it sends. The time's slope by the delay counts the waits."""
+    def row(dimension: int, ranks: int) -> Words:
+        elements, seconds = round(EDGES[dimension] * ranks ** (1 / dimension)), []
+        with network.cluster(ranks) as (link, launcher):
+            for link.delay in DELAYS:
+                seconds.append(solve(problem(dimension, elements), ranks, launcher).seconds)
+        return (f"{elements}{'²³'[dimension - 2]}", ranks, count(dimension, elements, ranks).messages,
+                (seconds[1] - seconds[0]) / (DELAYS[1] - DELAYS[0]))
+
+    if os.geteuid():
+        print("\nOnly root can make network namespaces.")
+        return
+    table(["Mesh", "Ranks", "Messages", "Waits"], (row(dimension, ranks) for dimension in EDGES for ranks in RANKS[1:]))

@@ -32,12 +32,13 @@ static PetscErrorCode Assemble(FbJacobian *jacobian)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TimeKernels(FbNewton *newton)
+static PetscErrorCode TimeKernels(FbSolver solver)
 {
-  FbFault fault;
-  Vec     y;
-  KSP     ksp;
-  PC      pc;
+  FbNewton *newton = solver->newton;
+  FbFault   fault;
+  Vec       y;
+  KSP       ksp;
+  PC        pc;
 
   PetscFunctionBeginUser;
   PetscCall(VecDuplicate(newton->x, &y));
@@ -47,7 +48,8 @@ static PetscErrorCode TimeKernels(FbNewton *newton)
   TIME("linearize", REPEATS, FbJacobianUpdate(newton->linear.operators.target.jacobian, newton->x, &fault));
   TIME("operator", REPEATS, MatMult(newton->linear.operators.A, newton->x, y));
   TIME("preconditioner", REPEATS, PCApply(pc, newton->x, y));
-  TIME("assembly", 3, Assemble(newton->linear.operators.target.jacobian));
+  TIME("errors", 3, FbRecorderMeasureErrors(&solver->recorder, newton));
+  if (!FbSolverIs3D(solver)) TIME("assembly", 3, Assemble(newton->linear.operators.target.jacobian));
   PetscCall(VecDestroy(&y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -84,7 +86,7 @@ int main(int argc, char **argv)
   PetscCall(FbSolverSolve(solver));
   PetscCheck(solver->recorder.run.converged, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED, "%s",
              solver->recorder.run.reason);
-  PetscCall(TimeKernels(solver->newton));
+  PetscCall(TimeKernels(solver));
   PetscCall(FbSolverDestroy(&solver));
   PetscCall(TimeMachine());
   PetscCall(PetscFinalize());

@@ -37,7 +37,7 @@ static PetscErrorCode ReadTable(FbReading *reading, const char text[], FbRectang
                      count[1]);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(reading->ring ? FbAerofoilParse(table, text) : FbRowsParse(table, text));
+  PetscCall(reading->ring && !reading->loose ? FbAerofoilParse(table, text) : FbRowsParse(table, text));
   PetscCall(FbTableInterpret(reading, table, &is_graph));
   if (!is_graph) PetscFunctionReturn(PETSC_SUCCESS);
   curve->count = table->count;
@@ -72,6 +72,7 @@ PetscErrorCode FbCurveFileRead(MPI_Comm comm, const char option[], const char pa
                                .ring      = request.ring,
                                .periodic  = request.periodic,
                                .half      = request.half,
+                               .loose     = request.loose,
                                .span      = request.span,
                                .join      = joiners[request.joins],
                                .layer     = request.layer,

@@ -10,6 +10,7 @@ typedef enum { FB_JOINS_AUTO, FB_JOINS_SPLINE, FB_JOINS_LINES } FbJoins;
 
 typedef struct {
   PetscBool ring, periodic;
+  PetscBool loose; /* it is a shape that lies where it is drawn, and need not span the domain */
 
   PetscReal   span; /* the strip's length, or 2π */
   FbJoins     joins;

@@ -18,8 +18,8 @@ static PetscErrorCode PlaceOnRing(FbReading *reading)
   if (FbSeparation(start, end) > reading->slack)
     PetscCall(FbRefuseLine(reading->file, reading->lines[1],
                            "the curve is not closed: there is a gap from (%.10g, %.10g) to (%.10g, %.10g); close it, "
-                           "as an annulus needs",
-                           end.x, end.y, start.x, start.y));
+                           "as %s needs",
+                           end.x, end.y, start.x, start.y, reading->loose ? "a zone" : "an annulus"));
   if (!(fabs(area) > degenerate * size * size))
     PetscCall(FbRefuseLine(reading->file, reading->lines[0],
                            "the outline encloses no area, or crosses itself; list its points in their order round it"));
@@ -71,7 +71,8 @@ PetscErrorCode FbReadingPlace(FbReading *reading)
 {
   PetscFunctionBeginUser;
   PetscCall(FbReadingCheckSize(reading, &reading->chain));
-  PetscCall(reading->ring ? PlaceOnRing(reading) : PlaceOnStrip(reading));
+  if (reading->ring) PetscCall(PlaceOnRing(reading));
+  else if (!reading->loose) PetscCall(PlaceOnStrip(reading));
   PetscCall(FbReadingCheckSize(reading, &reading->chain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

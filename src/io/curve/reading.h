@@ -7,7 +7,7 @@
 
 typedef struct {
   FbFile      file;
-  PetscBool   ring, periodic, half;
+  PetscBool   ring, periodic, half, loose;
   PetscReal   span;
   FbJoiner   *join; /* for a table's points */
   const char *layer;

@@ -211,10 +211,16 @@ PetscErrorCode FbTableInterpret(FbReading *reading, FbRows *table, PetscBool *is
   PetscFunctionBeginUser;
   *is_graph = PETSC_FALSE;
   PetscCall(CheckSizes(table));
-  if (reading->ring && table->columns != FB_COLUMNS_POLAR) PetscCall(FbAerofoilUnfold(table));
-  PetscCall(FbRowsSetOrigin(table, reading->origin, reading->ring));
+  const PetscBool may_be_polar = (PetscBool)(reading->ring && (!reading->loose || table->columns == FB_COLUMNS_POLAR));
+
+  if (may_be_polar && table->columns != FB_COLUMNS_POLAR) PetscCall(FbAerofoilUnfold(table));
+  PetscCall(FbRowsSetOrigin(table, reading->origin, may_be_polar));
   DropRepeats(table);
   PetscCall(FbRowsCheckCount(table, reading->ring ? 3 : 2));
+  if (reading->loose) {
+    PetscCall(Join(reading, table, may_be_polar, PETSC_FALSE, noise.noise));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   if (reading->ring && !IsPolar(table, reading->span)) {
     PetscCall(Join(reading, table, 0, FbAerofoilRecognise(table), noise.noise));
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -163,6 +163,9 @@ static FbInterval Apply(FbOperation op, FbInterval a, FbInterval b, FbInterval c
   case FB_OP_MIN: return (FbInterval){PetscMin(a.low, b.low), PetscMin(a.high, b.high)};
   case FB_OP_MAX: return (FbInterval){PetscMax(a.low, b.low), PetscMax(a.high, b.high)};
   case FB_OP_SELECT: return Select(a, b, c);
+  case FB_OP_IF: return a.low > 0 || a.high < 0 ? b : a.low == a.high ? c : Union(b, c);
+  case FB_OP_STEP: return (FbInterval){a.low >= 0, a.high >= 0};
+  case FB_OP_LEVEL:
   case FB_OP_CONSTANT:
   case FB_OP_INPUT:
   case FB_OP_SPREAD:

@@ -39,13 +39,25 @@ double FbOperationValue(FbOperation op, double a, double b, double c)
   return Value(op, a, b, c);
 }
 
+static double Level(const FbSchedule *schedule, double x, double y, double which)
+{
+  const FbRegion *region = &schedule->regions[(int)which / 3];
+  double          jet[3];
+
+  region->level(region->context, x, y, jet);
+  return jet[(int)which % 3];
+}
+
 void FbScheduleRunNumbers(const FbSchedule *schedule)
 {
   double *numbers = schedule->numbers;
 
-  for (const FbStep *step = schedule->number_steps; step < schedule->number_steps + schedule->number_step_count; step++)
-    numbers[step->result] =
-        Value(step->op, numbers[step->operand[0]], numbers[step->operand[1]], numbers[step->operand[2]]);
+  for (const FbStep *step = schedule->number_steps; step < schedule->number_steps + schedule->number_step_count;
+       step++) {
+    const double a = numbers[step->operand[0]], b = numbers[step->operand[1]], c = numbers[step->operand[2]];
+
+    numbers[step->result] = step->op == FB_OP_LEVEL ? Level(schedule, a, b, c) : Value(step->op, a, b, c);
+  }
 }
 
 /* s*a*b + t*c*d, with m arrays in the first term and n in the second. The loop does so little that it pays to unroll
@@ -113,6 +125,9 @@ FB_KERNEL static void RunArrays(const FbSchedule *schedule, int count)
 
     if (step->op == FB_OP_FUSED) RunFused(schedule, step, count, result);
     else if (step->op == FB_OP_SPREAD) Spread(schedule->numbers[operand[0]], count, result);
+    else if (step->op == FB_OP_LEVEL)
+      for (int i = 0; i < count; i++)
+        result[i] = Level(schedule, arrays[operand[0]][i], arrays[operand[1]][i], arrays[operand[2]][i]);
     else RunPlain(step->op, arrays[operand[0]], arrays[operand[1]], arrays[operand[2]], count, result);
   }
 }

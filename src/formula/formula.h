@@ -47,6 +47,20 @@ enum { FB_MAX_PARAMETERS = 16 };
    long as the set does, and programs read it at every run. */
 PetscErrorCode FbFormulasAddParameter(FbFormulas set, const char name[], PetscReal initial, PetscReal **value);
 
+/* A region of the plane, where a level function is not negative. `level` gives its value and its gradient. */
+typedef struct {
+  const char *name; /* in lower case */
+  void (*level)(const void *context, double x, double y, double jet[3]);
+  const void *context;
+} FbRegion;
+
+/* Makes each name 1 in its region and 0 elsewhere, in the plane of x and `height`. The list must outlast all programs.
+ */
+void FbFormulasSetRegions(FbFormulas set, int count, const FbRegion regions[], FbVariable height);
+
+/* Whether a formula has read that name. */
+PetscBool FbFormulasHaveRead(FbFormulas set, const char name[]);
+
 /* Building expressions from others. `pattern` is a formula in which $0 ... $9 stand for the operands, and x, y, r,
    theta, u and t for the variables, whatever the user has defined: "$0 + x/r*$1". */
 PetscErrorCode FbExprCompose(FbFormulas set, const char pattern[], const FbExpr operands[], FbExpr *expr);
@@ -57,8 +71,16 @@ PetscErrorCode FbExprSubstitute(FbFormulas set, FbExpr expr, FbVariable variable
 /* Expressions that change sign wherever this one may have a kink or a jump. The caller frees the list. */
 PetscErrorCode FbExprSwitches(FbFormulas set, FbExpr expr, PetscInt *count, FbExpr *switches[]);
 
+/* The comparisons and regions in some expressions, each as an expression that is not negative on one of its sides.
+   The caller frees the list. FbExprBranch() is the smooth expression that holds where those whose bits are set in
+   `sides` are not negative, and the others are. */
+PetscErrorCode FbExprLevels(FbFormulas set, PetscInt roots, const FbExpr exprs[], PetscInt *count, FbExpr *levels[]);
+PetscErrorCode FbExprBranch(FbFormulas set, FbExpr expr, PetscInt count, const FbExpr levels[], uint64_t sides,
+                            FbExpr *branch);
+
 unsigned  FbExprVariables(FbFormulas set, FbExpr expr); /* the FB_VAR_BITs of those that occur */
 PetscBool FbExprIsZero(FbFormulas set, FbExpr expr);    /* identically, as far as simplification can tell */
+PetscBool FbExprJumps(FbFormulas set, FbExpr expr);     /* it has a comparison or a region */
 PetscBool FbExprUsesParameter(FbFormulas set, FbExpr expr, const PetscReal *value);
 
 /* Its degree as a polynomial in one variable, as written; or FB_NO_DEGREE, which is above any other. */

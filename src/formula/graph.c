@@ -57,7 +57,8 @@ FbExpr FbGraphIntern(FbFormulas set, FbNode node)
   if (set->count == set->capacity && !FbGraphFailed(set)) set->error = Grow(set);
   if (FbGraphFailed(set)) return FB_ZERO;
 
-  if (node.op == FB_OP_SELECT) node.contains |= FB_HAS_SELECT;
+  if (node.op == FB_OP_SELECT || node.op == FB_OP_IF || node.op == FB_OP_STEP) node.contains |= FB_HAS_SELECT;
+  if (node.op == FB_OP_STEP) node.contains |= FB_HAS_STEP;
   if (node.op == FB_OP_SPREAD) node.contains |= FB_HAS_SPREAD;
   for (int i = 0; i < FB_MAX_OPERANDS; i++)
     if (node.operand[i] != FB_ZERO) node.contains |= set->nodes[node.operand[i]].contains;
@@ -151,6 +152,11 @@ unsigned FbExprVariables(FbFormulas set, FbExpr expr)
 PetscBool FbExprIsZero(FbFormulas set, FbExpr expr)
 {
   return (PetscBool)(set->nodes[expr].op == FB_OP_CONSTANT && set->nodes[expr].value == 0);
+}
+
+PetscBool FbExprJumps(FbFormulas set, FbExpr expr)
+{
+  return (PetscBool)((set->nodes[expr].contains & FB_HAS_STEP) != 0);
 }
 
 PetscBool FbExprUsesParameter(FbFormulas set, FbExpr expr, const PetscReal *value)

@@ -15,6 +15,7 @@ enum { FB_NONE = -1, FB_ZERO, FB_ONE, FB_FIRST_INPUT, FB_INPUT_COUNT = FB_VAR_CO
 #define FB_HAS_VARIABLE (FB_VAR_BIT(FB_VAR_COUNT) - 1)
 #define FB_HAS_SELECT   ((uint64_t)1 << FB_INPUT_COUNT)
 #define FB_HAS_SPREAD   ((uint64_t)2 << FB_INPUT_COUNT)
+#define FB_HAS_STEP     ((uint64_t)4 << FB_INPUT_COUNT)
 
 typedef struct {
   FbOperation op;
@@ -43,6 +44,10 @@ struct FbFormulasData {
   FbName             *names; /* the parameters, then the other names met so far */
   int                 name_count, parameter_count;
   PetscReal           parameters[FB_MAX_PARAMETERS];
+
+  const FbRegion *regions;
+  int             region_count;
+  FbVariable      height;
 };
 
 /* Functions that return an expression note a failure in the set and return some valid node. FbGraphCheck() then raises

@@ -55,6 +55,17 @@ static FbExpr FailCycle(const FbParser *first, const FbParser *last)
                       length < MAX_CYCLE_TEXT ? "" : "... -> ", first->option);
 }
 
+/* 1 in the region of that name, or FB_NONE. */
+static FbExpr Region(FbFormulas set, const char name[])
+{
+  for (int k = 0; k < set->region_count; k++)
+    if (!strcmp(name, set->regions[k].name))
+      return FB_APPLY(set, STEP,
+                      FB_APPLY(set, LEVEL, FB_FIRST_INPUT + FB_VAR_X, FB_FIRST_INPUT + (int)set->height,
+                               FbGraphConstant(set, 3 * k)));
+  return FB_NONE;
+}
+
 /* The meaning of a name that has not been met before. The text is copied, since the next lookup may overwrite it. */
 static FbExpr Learn(const FbParser *parser, const char *place, const char name[], char *definition[])
 {
@@ -65,8 +76,11 @@ static FbExpr Learn(const FbParser *parser, const char *place, const char name[]
     if (!strcasecmp(name, reader->option)) return FailCycle(reader, parser);
   if (set->lookup) set->error = set->lookup(name, &text, set->context);
   if (set->error) return FB_ZERO;
-  const FbTypedName typed = FbTypedAt(place);
+  const FbTypedName typed  = FbTypedAt(place);
+  const FbExpr      region = Region(set, name);
 
+  if (region != FB_NONE && (text || IsReserved(set, name)))
+    return FbParserFail(parser, place, "%s is a zone, and has another meaning too; rename the zone", typed.text);
   if (text && IsReserved(set, name))
     return FbParserFail(&(FbParser){.set = set, .parent = parser, .option = typed.text}, NULL,
                         "%s has a meaning of its own and cannot be defined; choose another name", typed.text);
@@ -74,10 +88,11 @@ static FbExpr Learn(const FbParser *parser, const char *place, const char name[]
     set->error = PetscStrallocpy(text, definition);
     return set->error ? FB_ZERO : FB_NONE;
   }
-  const FbExpr expr = BuiltIn(set, name);
+  const FbExpr expr = region != FB_NONE ? region : BuiltIn(set, name);
 
   if (expr == FB_NONE) return FbParserFailName(parser, place, name);
-  if (!FbGraphFailed(set)) set->error = Remember(set, name, expr); /* the variables and pi always have room */
+  if (region != FB_NONE) FbNameDefine(parser, place, name, expr);
+  else if (!FbGraphFailed(set)) set->error = Remember(set, name, expr); /* the variables and pi always have room */
   return expr;
 }
 
@@ -159,4 +174,16 @@ PetscErrorCode FbFormulasAddParameter(FbFormulas set, const char name[], PetscRe
   *value  = &set->parameters[expr - FB_FIRST_INPUT - FB_VAR_COUNT];
   **value = initial;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbFormulasSetRegions(FbFormulas set, int count, const FbRegion regions[], FbVariable height)
+{
+  set->region_count = count;
+  set->regions      = regions;
+  set->height       = height;
+}
+
+PetscBool FbFormulasHaveRead(FbFormulas set, const char name[])
+{
+  return (PetscBool)(Recall(set, name) != FB_NONE);
 }

@@ -13,6 +13,9 @@ enum {
 
    A gate is a product that is zero wherever its first factor is, even if the second is infinite. A chain is the
    product of the chain rule for a function whose slope can be infinite; simplify.c makes it a gate or a plain product.
+
+   A level is no function of its operands alone. It is that of a region at the point (a, b), or a first derivative, as
+   the constant c says: three times the region's number, plus 1 for x or 2 for y.
  */
 // clang-format off
 #define FB_OPERATIONS(X) \
@@ -57,6 +60,9 @@ enum {
   X(ABS,      "abs",      1, 0,           fabs(a),        "select(a, da, -da)") \
   X(MIN,      "min",      2, FB_COMMUTES, a < b || isnan(a) ? a : b, "select(b - a, da, db)") \
   X(MAX,      "max",      2, FB_COMMUTES, a > b || isnan(a) ? a : b, "select(a - b, da, db)") \
+  X(IF,       "if",       3, FB_EDGE,     isnan(a) ? a : a != 0 ? b : c, "if(a, db, dc)") \
+  X(STEP,     "step",     1, FB_INTERNAL | FB_EDGE, isnan(a) ? a : a >= 0, "0") \
+  X(LEVEL,    "level",    3, FB_INTERNAL | FB_EDGE, NAN, "da*level(a, b, c + 1) + db*level(a, b, c + 2)") \
   X(SELECT,   "select",   3, FB_INTERNAL | FB_EDGE, isnan(a) ? a : a >= 0 ? b : c, "select(a, db, dc)") \
   X(GATE,     "gate",     2, FB_INTERNAL, a * (a == 0 ? 0 : b), "gate(da, b) + gate(a, db)") \
   X(CHAIN,    "chain",    2, FB_INTERNAL, a * b,          NULL) \

@@ -1,9 +1,10 @@
 /* The grammar of formulas, by recursive descent:
 
+     formula = sum [("<" | "<=" | ">" | ">=") sum]
      sum     = product {("+" | "-") product}
      product = signed {("*" | "/") signed}
      signed  = ("+" | "-") signed | primary [("^" | "**") signed]
-     primary = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+     primary = number | name | name "(" formula {"," formula} ")" | "(" formula ")"
 */
 #include "formula/names.h"
 #include "formula/spelling.h"
@@ -72,6 +73,24 @@ static FbExpr Sum(FbParser *parser)
   }
 }
 
+/* Every comparison is the step of a difference, or 1 less that. */
+static FbExpr Formula(FbParser *parser)
+{
+  const FbExpr left = Sum(parser);
+  const int    less = Accept(parser, "<");
+
+  if (!less && !Accept(parser, ">")) return left;
+  const int    or_equal = *parser->at == '=' && Accept(parser, "=");
+  const FbExpr right    = Sum(parser);
+  const FbExpr step     = FB_APPLY(parser->set, STEP,
+                               less == or_equal ? FB_APPLY(parser->set, SUBTRACT, right, left)
+                                                    : FB_APPLY(parser->set, SUBTRACT, left, right));
+
+  if (Peek(parser) == '<' || *parser->at == '>')
+    return FbParserFail(parser, parser->at, "comparisons cannot be chained; write (a < x)*(x < b)");
+  return or_equal ? step : FB_APPLY(parser->set, SUBTRACT, FB_ONE, step);
+}
+
 static FbExpr Number(FbParser *parser)
 {
   const char  *start = parser->at;
@@ -96,7 +115,7 @@ static FbExpr Call(FbParser *parser, const char *place, const char name[])
 
   if (op == FB_OP_CONSTANT) return FbParserFailFunction(parser, place, name);
   arity = FbOperations[op].arity;
-  do operands[count++] = Sum(parser);
+  do operands[count++] = Formula(parser);
   while (count < arity && Accept(parser, ","));
   if (count == arity && Accept(parser, ")")) return FbGraphApply(parser->set, op, operands);
   if (Peek(parser) == ')' || (*parser->at == ',' && !(FbIsDigit(parser->at[-1]) && FbIsDigit(parser->at[1]))))
@@ -140,7 +159,7 @@ static FbExpr Primary(FbParser *parser)
     return parser->operands[start[1] - '0'];
   }
   if (Accept(parser, "(")) {
-    const FbExpr inside = Sum(parser);
+    const FbExpr inside = Formula(parser);
 
     if (Accept(parser, ")")) return inside;
     return Peek(parser) ? Unexpected(parser, "an operator or ')'")
@@ -180,7 +199,7 @@ static FbExpr Read(FbParser *parser)
     return FbParserFail(parser, NULL, "the formula has more than %d characters; name its parts with -fb_let_NAME",
                         MAX_LENGTH);
   if (!Peek(parser)) return FbParserFail(parser, NULL, "the formula is empty");
-  expr = Sum(parser);
+  expr = Formula(parser);
   if (Peek(parser) == ')') return FbParserFail(parser, parser->at, "this ')' closes nothing");
   return *parser->at ? Unexpected(parser, "an operator") : expr;
 }

@@ -39,7 +39,8 @@ PetscErrorCode FbProgramCreate(FbFormulas set, PetscInt count, const FbExpr outp
   PetscCall(PetscNew(&self));
   PetscCall(PetscMalloc1(count, &self->outputs));
   PetscCall(FbFormulasCreate(0, NULL, NULL, &self->graph));
-  self->graph->limit = INT_MAX / 2; /* the limit on the set bounds this graph too */
+  self->graph->regions = set->regions;
+  self->graph->limit   = INT_MAX / 2; /* the limit on the set bounds this graph too */
   FbGraphMap(set, count, outputs, Copy, self->graph, self->outputs);
   PetscCall(FbGraphCheck(self->graph, NULL));
   for (PetscInt k = 0; k < count; k++) self->inputs |= set->nodes[outputs[k]].contains;

@@ -113,6 +113,7 @@ PetscErrorCode FbScheduleCreate(FbFormulas set, uint64_t varying, int count, con
   PetscCall(PetscNew(schedule));
   PetscCall(PetscCalloc3(needed, &(*schedule)->number_steps, needed + count, &(*schedule)->array_steps,
                          planner.number_count + needed, &(*schedule)->numbers));
+  (*schedule)->regions = set->regions;
   PlanSteps(&planner, count, fused, *schedule);
   PetscCall(AllocateRegisters(&planner, *schedule));
   PetscCall(PetscFree3(planner.uses, planner.place, planner.idle));

@@ -11,12 +11,13 @@ typedef struct {
 } FbStep;
 
 typedef struct {
-  int      number_step_count, array_step_count;
-  FbStep  *number_steps, *array_steps;
-  double  *numbers; /* the first nodes of a set at their own places, then constants and results */
-  double **arrays;  /* the variables, then the outputs, then the registers */
-  double  *storage; /* of the registers */
-  int      width;   /* how many points a register holds */
+  int             number_step_count, array_step_count;
+  FbStep         *number_steps, *array_steps;
+  double         *numbers; /* the first nodes of a set at their own places, then constants and results */
+  double        **arrays;  /* the variables, then the outputs, then the registers */
+  double         *storage; /* of the registers */
+  int             width;   /* how many points a register holds */
+  const FbRegion *regions;
 } FbSchedule;
 
 /* Rewrites expressions for speed, given the `varying` bits of FbNode.contains. In the results, an operand has one of

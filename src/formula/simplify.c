@@ -62,6 +62,9 @@ static FbExpr Simplify(FbFormulas set, FbOperation op, FbExpr a, FbExpr b, FbExp
   case FB_OP_NEGATE: return Negated(set, a);
   case FB_OP_POW: return b == FB_ZERO ? FB_ONE : b == FB_ONE ? a : FB_NONE;
   case FB_OP_SELECT: return b == c ? b : FB_NONE;
+  case FB_OP_IF:
+    if (IsConstant(set, a) && !isnan(set->nodes[a].value)) return a == FB_ZERO ? c : b;
+    return b == c ? b : FB_NONE;
   case FB_OP_CHAIN: return Chain(set, a, b);
   case FB_OP_GATE:
     if (IsConstant(set, a) || (IsConstant(set, b) && isfinite(set->nodes[b].value)))
@@ -115,7 +118,8 @@ FbExpr FbGraphApply(FbFormulas set, FbOperation op, const FbExpr operands[3])
   const FbExpr a = operands[swap], b = arity > 1 ? operands[!swap] : FB_ZERO, c = arity > 2 ? operands[2] : FB_ZERO;
   FbExpr       simpler;
 
-  if (IsConstant(set, a) && IsConstant(set, b) && IsConstant(set, c)) return Fold(set, op, a, b, c);
+  if (IsConstant(set, a) && IsConstant(set, b) && IsConstant(set, c) && op != FB_OP_LEVEL)
+    return Fold(set, op, a, b, c);
   simpler = Simplify(set, op, a, b, c);
   return simpler != FB_NONE ? simpler : FbGraphIntern(set, (FbNode){.op = op, .operand = {a, b, c}});
 }

@@ -55,6 +55,7 @@ FbExpr FbParserFailName(const FbParser *parser, const char *place, const char na
   if (!strcmp(name, "e"))
     return FbParserFail(parser, place, "unknown name '%s'; write exp(1), or set -fb_let_%s", typed.text, typed.text);
   ConsiderDefinitions(parser, &guess);
+  for (int k = 0; k < parser->set->region_count; k++) FbGuessConsider(&guess, parser->set->regions[k].name);
   FbGuessConsider(&guess, "pi");
   for (int v = 0; v < FB_VAR_COUNT; v++) /* a definition may hold any variable, so there only the problem's own count */
     if ((parser->parent ? parser->set->reserved : parser->allowed) & FB_VAR_BIT(v))

@@ -1,6 +1,6 @@
 /* Freebound: find a curve or a surface Γ and a function u with
 
-     -div(a ∇u) = f in Ω,   u or ∂n u given on the fixed boundary,   and on Γ two of u = h, ∂n u = g and F = 0.
+     -div(a D ∇u) = f in Ω,   u or ∂n u given on the fixed boundary,   and on Γ two of u = h, ∂n u = g and F = 0.
 
    Every function is collective on the solver's communicator and takes the same arguments on all ranks, unless it says
    otherwise. Bad input raises PETSC_ERR_USER_INPUT. A solve that finds no solution raises nothing: ask
@@ -45,7 +45,14 @@ typedef enum {
   FB_FRONT_VALUE, /* these four in three dimensions */
   FB_FRONT_FLUX,
   FB_BACK_VALUE,
-  FB_BACK_FLUX
+  FB_BACK_FLUX,
+  FB_ANISOTROPY_X, /* the diagonal of D, and the angle by which its axes are turned */
+  FB_ANISOTROPY_Y,
+  FB_ANISOTROPY_Z,
+  FB_ANISOTROPY_ANGLE,
+  FB_OBSTACLE,  /* the free boundary stays where this is not negative */
+  FB_LEFT_WALL, /* x(y), as a formula or from a file */
+  FB_RIGHT_WALL
 } FbDatum;
 
 /* Fills value[0..n). Not collective. A curve gets x or theta in x, and y = NULL; u is NULL for a datum that cannot
@@ -123,7 +130,8 @@ PetscErrorCode FbSolverSetFunction(FbSolver solver, FbDatum datum, const char ar
 /* Any option whose "reader" is "solver", such as "-fb_constraint", or "-fb_probe". A flag's value may be NULL. */
 PetscErrorCode FbSolverSetOption(FbSolver solver, const char name[], const char value[]);
 
-/* The fixed curve or the first guess as formulas in t, or from a file. That is read at once, for the present domain. */
+/* The fixed curve or the first guess as formulas in t, or from a file, as a wall may be too. A file is read at once,
+   for the present domain and walls. */
 PetscErrorCode FbSolverSetParametricCurve(FbSolver solver, FbDatum datum, const char x[], const char y[]);
 PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char path[]);
 
@@ -206,6 +214,11 @@ PetscErrorCode FbSolverEvaluateSurface(FbSolver solver, PetscInt n, const PetscR
 PetscErrorCode FbSolverEvaluateField(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
                                      const PetscReal z[], PetscReal u[], PetscReal ux[], PetscReal uy[],
                                      PetscReal uz[]);
+
+/* In seepage, whose free value is the height: u less that, and the Darcy velocity -a D ∇u, with the components of each
+   point together. Either may be NULL, and z is NULL in the plane. Each rank may give its own points. */
+PetscErrorCode FbSolverEvaluateSeepage(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
+                                       const PetscReal z[], PetscReal pressure_head[], PetscReal velocity[]);
 
 /* The flow of a wave in the fixed frame, as -fb_view_probes has it. The height is y in the plane, where z may be NULL,
    and z under a short-crested wave. The velocity and the local acceleration have 2 components to a point, or 3, side by

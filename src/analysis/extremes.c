@@ -19,7 +19,8 @@ typedef struct {
 
 static PetscBool IsSpline(const FbPatch *patch)
 {
-  return (PetscBool)(patch->problem->domain == FB_DOMAIN_STRIP || !patch->surface.placed);
+  return (PetscBool)(!patch->problem->has_walls &&
+                     (patch->problem->domain == FB_DOMAIN_STRIP || !patch->surface.placed));
 }
 
 /* r r_a = T·T_a, and r r_ab = T_a·T_b + T·T_ab - r_a r_b. */
@@ -30,6 +31,10 @@ static void FindRadius(const FbPatch *patch, FbBasePoint point, PetscReal r[FB_J
   const FbVec2     T = sheet.along.value, along = sheet.along.first, lateral = sheet.lateral.first;
   const PetscReal  radius = PetscMax(FbNorm(T), PETSC_MACHINE_EPSILON * patch->problem->depth);
 
+  if (patch->problem->has_walls) { /* whose height is y */
+    memcpy(r, coordinates[FB_HEIGHT], sizeof coordinates[FB_HEIGHT]);
+    return;
+  }
   r[FB_JET_VALUE] = radius;
   r[FB_JET_XI]    = FbDot(T, along) / radius;
   r[FB_JET_Z]     = FbDot(T, lateral) / radius;

@@ -36,8 +36,9 @@ static void SolveTangents(FbVec2 xi, FbVec2 eta, FbVec2 residual, PetscReal move
 static PetscErrorCode Invert(const FbPatch *patch, const FbCurve *curve, FbVec2 point, FbLocation *location)
 {
   const FbProblem *problem  = patch->problem;
-  const PetscBool  periodic = patch->space.axis[FB_ALONG].periodic, placed = patch->surface.placed;
-  PetscReal       *at = location->at, step = 1, move[2];
+  const PetscBool  periodic = patch->space.axis[FB_ALONG].periodic,
+                  placed    = (PetscBool)(patch->surface.placed || problem->has_walls);
+  PetscReal *at = location->at, step = 1, move[2];
 
   PetscFunctionBeginUser;
   for (int k = 0; k < MOST_STEPS && step > 1e-13; k++) {
@@ -277,10 +278,11 @@ PetscErrorCode FbLocatorFind(FbLocator *locator, const FbPatch *patch, const FbC
   at[0]            = (problem->domain == FB_DOMAIN_STRIP ? point.x : PetscAtan2Real(point.y, point.x)) / problem->span;
   at[1]            = 0;
   if (PetscIsInfOrNanReal(at[0] + point.y) ||
-      (!patch->space.axis[FB_ALONG].periodic && !(half && patch->surface.placed) &&
+      (!patch->space.axis[FB_ALONG].periodic && !problem->has_walls && !(half && patch->surface.placed) &&
        PetscAbsReal(at[0] - 0.5) > 0.5 + FB_LOCATOR_MARGIN))
     PetscFunctionReturn(PETSC_SUCCESS);
-  if (patch->surface.placed) PetscCall(SearchParametrisation(locator, patch, curve, point, location));
+  if (patch->surface.placed || problem->has_walls)
+    PetscCall(SearchParametrisation(locator, patch, curve, point, location));
   else PetscCall(Invert(patch, curve, point, location));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
 #include "analysis/measure.h"
 
 #include "analysis/boundary_points.h"
+#include "analysis/contacts.h"
 #include "analysis/extremes.h"
 #include "base/events.h"
 #include "base/traps.h"
@@ -298,10 +299,15 @@ static PetscErrorCode MeasureIntegrals(const FbSystem *system, FbRun *run)
   PetscCall(FbIntegralsFind(&system->boundary, PETSC_TRUE, integrals));
   run->area = integrals[FB_AREA];
   if (run->is_wave) PetscFunctionReturn(PETSC_SUCCESS);
-  run->volume = integrals[FB_VOLUME];
-  run->discharge =
-      (FbDischarge){integrals[FB_DISCHARGE_FIXED], integrals[FB_DISCHARGE_FREE],  integrals[FB_DISCHARGE_LEFT],
-                    integrals[FB_DISCHARGE_RIGHT], integrals[FB_DISCHARGE_FRONT], integrals[FB_DISCHARGE_BACK]};
+  run->volume    = integrals[FB_VOLUME];
+  run->discharge = (FbDischarge){integrals[FB_DISCHARGE_FIXED],
+                                 integrals[FB_DISCHARGE_FREE],
+                                 integrals[FB_DISCHARGE_LEFT],
+                                 integrals[FB_DISCHARGE_RIGHT],
+                                 integrals[FB_DISCHARGE_FRONT],
+                                 integrals[FB_DISCHARGE_BACK],
+                                 NAN};
+  PetscCall(FbMeasureContacts(system, run));
   run->parameter_count = problem->constraints.count;
   for (PetscInt k = 0, at = FbProblemGivenParameters(problem); k < run->parameter_count; k++, at++) {
     run->parameters[k].value = problem->parameters[at];

@@ -26,7 +26,7 @@ typedef struct {
   PetscBool inside;
   FbSite    sites[FB_MAX_AXES];
   FbTriad   X;
-  PetscReal side; /* -1 for a mirror image */
+  FbVec2    mirror; /* -1 in the coordinate that is reflected */
 } Place;
 
 /* Locates a point in the curve's section. On a body of revolution, a point below the axis is reflected. */
@@ -38,8 +38,10 @@ static PetscErrorCode Locate(const FbPatch *patch, const FbCurve *curve, FbLocat
   PetscReal     *at = found.at;
 
   PetscFunctionBeginUser;
-  place->side = patch->problem->axisymmetric && isless(point.y, 0) ? -1 : 1;
-  if (patch->problem->axisymmetric) point.y = PetscAbsReal(point.y);
+  const PetscReal radius = FbDot(patch->problem->radial, point);
+
+  place->mirror = FbPlus((FbVec2){1, 1}, isless(radius, 0) ? -2 : 0, patch->problem->radial);
+  point         = (FbVec2){place->mirror.x * point.x, place->mirror.y * point.y};
   PetscCall(FbLocatorFind(locator, patch, curve, point, &found));
   place->inside = found.inside;
   if (!place->inside) PetscFunctionReturn(PETSC_SUCCESS);
@@ -107,7 +109,8 @@ static PetscBool Evaluate(Probes *probes, PetscInt k, PetscInt number, const Pla
   FbPatchEvaluate(&element, (FbBasePoint){{&points[FB_ALONG], &points[FB_LATERAL]}}, &points[FB_ACROSS], u);
   FbVec3 gradient = FbTriadGradient(place->X, u + 1);
 
-  gradient.y *= place->side;
+  gradient.x *= place->mirror.x;
+  gradient.y *= place->mirror.y;
   SetResults(probes, number, u[0] + element.problem->level, FbStackSwap(&element.problem->stack, gradient));
   return PETSC_TRUE;
 }

@@ -16,7 +16,8 @@ void FbRunInitialize(FbRun *run)
                  .curve_max              = NAN,
                  .area                   = NAN,
                  .volume                 = NAN,
-                 .discharge              = {NAN, NAN, NAN, NAN, NAN, NAN},
+                 .discharge              = {NAN, NAN, NAN, NAN, NAN, NAN, NAN},
+                 .ends                   = {{NAN, NAN}, {NAN, NAN}},
                  .surface_order          = NAN,
                  .solution_order         = NAN,
                  .gradient_order         = NAN,
@@ -30,12 +31,13 @@ void FbRunInitialize(FbRun *run)
 
 void FbRunDisown(FbRun *run)
 {
-  run->history_count = run->spectrum_count = run->branch_count = run->event_count = 0;
+  run->history_count = run->spectrum_count = run->branch_count = run->event_count = run->contact_count = 0;
 
   run->history  = NULL;
   run->spectrum = NULL;
   run->branch   = NULL;
   run->events   = NULL;
+  run->contacts = NULL;
 }
 
 PetscErrorCode FbRunFree(FbRun *run)
@@ -45,6 +47,7 @@ PetscErrorCode FbRunFree(FbRun *run)
   PetscCall(PetscFree(run->spectrum));
   PetscCall(PetscFree(run->branch));
   PetscCall(PetscFree(run->events));
+  PetscCall(PetscFree(run->contacts));
   FbRunInitialize(run);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -87,5 +90,13 @@ PetscErrorCode FbRunAddEvent(FbRun *run, FbEvent event)
   PetscFunctionBeginUser;
   PetscCall(Grow(run->event_count, sizeof event, &run->events));
   run->events[run->event_count++] = event;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbRunAddContact(FbRun *run, FbVec2 point)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Grow(run->contact_count, sizeof point, &run->contacts));
+  run->contacts[run->contact_count++] = point;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

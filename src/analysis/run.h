@@ -3,6 +3,7 @@
 #define FB_ANALYSIS_RUN_H
 
 #include "base/box.h"
+#include "base/vec2.h"
 #include "formula/formula.h"
 
 enum { FB_NAME_LENGTH = 64, FB_REASON_LENGTH = 512 };
@@ -41,7 +42,7 @@ typedef struct {
 } FbWave;
 
 typedef struct {
-  PetscReal fixed, free, left, right, front, back;
+  PetscReal fixed, free, left, right, front, back, contact;
 } FbDischarge;
 
 typedef struct {
@@ -67,6 +68,7 @@ typedef struct FbResultData {
   PetscReal    gradient_error, solution_error_max, surface_error_max;
   PetscReal    curve_min, curve_max, area, volume;
   FbDischarge  discharge;
+  FbVec2       ends[2];         /* of an open plane curve */
   PetscInt     parameter_count; /* of the unknown ones */
   FbNamedValue parameters[FB_MAX_PARAMETERS];
   PetscReal    surface_order, solution_order, gradient_order, solution_order_max, surface_order_max;
@@ -76,11 +78,12 @@ typedef struct FbResultData {
   PetscBool    is_wave;
   FbWave       wave;
 
-  PetscInt       history_count, spectrum_count, branch_count, event_count;
+  PetscInt       history_count, spectrum_count, branch_count, event_count, contact_count;
   FbIterate     *history; /* entry 0 is the start, which has no step */
   PetscReal     *spectrum;
   FbBranchPoint *branch;
   FbEvent       *events;
+  FbVec2        *contacts;
 } FbRun;
 
 void           FbRunInitialize(FbRun *run);
@@ -89,6 +92,7 @@ void           FbRunDisown(FbRun *run); /* empties the lists, which a copy of th
 PetscErrorCode FbRunAddIterate(FbRun *run, FbIterate iterate);
 PetscErrorCode FbRunAddEigenvalue(FbRun *run, PetscReal eigenvalue);
 PetscErrorCode FbRunAddBranchPoint(FbRun *run, FbBranchPoint point);
+PetscErrorCode FbRunAddContact(FbRun *run, FbVec2 point);
 PetscErrorCode FbRunAddEvent(FbRun *run, FbEvent event);
 
 #endif

@@ -1,5 +1,7 @@
 #include "api/checkpoint.h"
 
+#include "problem/refresh.h"
+
 #include <strings.h>
 
 enum { TANGENT_SCALARS = 2 }; /* follow its coefficients on the surface */

@@ -1,4 +1,4 @@
-/* The two curves that may be outlines. */
+/* The two curves and the two walls, which may be outlines. */
 #include "api/solver.h"
 
 static PetscErrorCode RequireOutline(FbSolver solver, FbDatum datum)
@@ -20,15 +20,16 @@ PetscErrorCode FbSolverSetParametricCurve(FbSolver solver, FbDatum datum, const 
 }
 
 /* An origin is two constant formulas, separated by the one comma outside all brackets. */
-static PetscErrorCode ReadOrigin(FbSolver solver, FbDatum datum, FbVec2 *origin)
+PetscErrorCode FbSolverReadOrigin(FbSolver solver, const char curve[], const char text[], FbVec2 *origin)
 {
-  const char *option = datum == FB_FIXED_CURVE ? "-fb_fixed_curve_origin" : "-fb_initial_curve_origin";
-  const char *text = solver->origins[datum - FB_FIXED_CURVE], *comma = NULL;
+  const char *comma = NULL;
+  char        option[256];
   char        first[1024];
   int         commas = 0, depth = 0;
 
   PetscFunctionBeginUser;
   if (!text) PetscFunctionReturn(PETSC_SUCCESS);
+  (void)snprintf(option, sizeof option, "%s_origin", curve);
   for (const char *at = text; *at; at++) {
     depth += (*at == '(') - (*at == ')');
     if (*at == ',' && !depth) comma = at, commas++;
@@ -43,24 +44,28 @@ static PetscErrorCode ReadOrigin(FbSolver solver, FbDatum datum, FbVec2 *origin)
 
 PetscErrorCode FbSolverSetCurveFile(FbSolver solver, FbDatum datum, const char path[])
 {
-  const char    *option  = datum == FB_FIXED_CURVE ? "-fb_fixed_curve_file" : "-fb_initial_curve_file";
-  FbCurveRequest request = {.ring               = (PetscBool)(solver->spec.domain == FB_DOMAIN_ANNULUS),
-                            .periodic           = FbSpecIsPeriodic(&solver->spec, FB_ALONG),
-                            .half               = solver->spec.axisymmetric,
-                            .periodic_laterally = FbSpecIsPeriodic(&solver->spec, FB_LATERAL)};
-  FbCurveFile    file;
+  const PetscBool is_wall = (PetscBool)(datum == FB_LEFT_WALL || datum == FB_RIGHT_WALL);
+  const int       which   = is_wall ? 2 + (datum == FB_RIGHT_WALL) : datum == FB_INITIAL_CURVE;
+  char            option[64];
+  FbCurveRequest  request = {.ring               = (PetscBool)(solver->spec.domain == FB_DOMAIN_ANNULUS),
+                             .periodic           = FbSpecIsPeriodic(&solver->spec, FB_ALONG),
+                             .half               = (PetscBool)(FbSpecAxis(&solver->spec) != FB_AXIS_NONE),
+                             .periodic_laterally = FbSpecIsPeriodic(&solver->spec, FB_LATERAL)};
+  FbCurveFile     file;
 
   PetscFunctionBeginUser;
-  PetscCall(RequireOutline(solver, datum));
+  if (!is_wall) PetscCall(RequireOutline(solver, datum));
   PetscCall(FbSolverClearDatum(solver, datum));
   if (!path) PetscFunctionReturn(PETSC_SUCCESS);
-  request.joins     = solver->joins[datum - FB_FIXED_CURVE];
-  request.layer     = solver->layers[datum - FB_FIXED_CURVE];
+  (void)snprintf(option, sizeof option, "%s_file", FbDatumOptions[datum]);
+  request.loose     = (PetscBool)(!request.ring && (is_wall || FbSpecHasWalls(&solver->spec)));
+  request.joins     = solver->joins[which];
+  request.layer     = solver->layers[which];
   request.tolerance = solver->tolerance;
-  PetscCall(ReadOrigin(solver, datum, &request.origin));
+  PetscCall(FbSolverReadOrigin(solver, FbDatumOptions[datum], solver->origins[which], &request.origin));
   PetscCall(FbSpecSpan(&solver->spec, &request.span));
   if (request.ring) request.periodic = PETSC_TRUE, request.span = 2 * PETSC_PI; /* even if only half of it counts */
-  if (solver->spec.width && !request.ring) PetscCall(FbSpecWidth(&solver->spec, &request.width));
+  if (solver->spec.width && !request.ring && !request.loose) PetscCall(FbSpecWidth(&solver->spec, &request.width));
   PetscCall(FbCurveFileRead(solver->comm, option, path, request, &file));
   solver->spec.data[datum] = (FbDatumSpec){.count     = file.count,
                                            .abscissae = file.abscissae,

@@ -1,4 +1,5 @@
 /* A solution at the caller's points. */
+#include "analysis/darcy.h"
 #include "analysis/probe.h"
 #include "api/solver.h"
 #include "wave/kinematics.h"
@@ -123,6 +124,34 @@ PetscErrorCode FbSolverEvaluateField(FbSolver solver, PetscInt n, const PetscRea
   PetscFunctionBeginUser;
   PetscCall(GetPatch(solver, PETSC_TRUE, &patch));
   PetscCall(FbProbeSolution(patch, NULL, n, x, y, z, (PetscReal *[4]){u, ux, uy, uz}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSolverEvaluateSeepage(FbSolver solver, PetscInt n, const PetscReal x[], const PetscReal y[],
+                                       const PetscReal z[], PetscReal pressure_head[], PetscReal velocity[])
+{
+  const PetscBool is_3d = FbSolverIs3D(solver);
+  const FbPatch  *patch = NULL;
+  PetscReal      *u[4];
+  FbDarcy         darcy;
+
+  PetscFunctionBeginUser;
+  PetscCall(GetPatch(solver, is_3d, &patch));
+  PetscCheck(patch->problem->is_seepage, solver->comm, PETSC_ERR_USER_INPUT,
+             "The problem is not one of seepage, whose free value is the height and whose flux is given");
+  PetscCall(PetscCalloc4(n, &u[0], n, &u[1], n, &u[2], n, &u[3]));
+  PetscCall(FbProbeSolution(patch, is_3d ? NULL : &solver->curve, n, x, y, is_3d ? z : NULL,
+                            (PetscReal *[4]){u[0], u[1], u[2], is_3d ? u[3] : NULL}));
+  for (PetscInt k = 0; k < n; k++) {
+    PetscCall(FbDarcyAt(patch->problem, (FbVec3){x[k], y[k], is_3d ? z[k] : 0}, u[0][k],
+                        (FbVec3){u[1][k], u[2][k], u[3][k]}, &darcy));
+    const PetscReal components[3] = {darcy.velocity.x, darcy.velocity.y, darcy.velocity.z};
+
+    if (pressure_head) pressure_head[k] = darcy.pressure_head;
+    for (size_t c = 0, width = is_3d ? 3 : 2; c < width && velocity; c++)
+      velocity[width * (size_t)k + c] = components[c];
+  }
+  PetscCall(PetscFree4(u[0], u[1], u[2], u[3]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -51,8 +51,8 @@ FbMethod FbSolverGivenMethod(FbSolver solver)
 
     requested.elements[FB_ALONG] = (requested.elements[FB_ALONG] + unit - 1) / unit * unit;
   }
-  if (solver->problem && !solver->has_degree && solver->tolerance > 0 &&
-      solver->tolerance < quintic * solver->problem->depth)
+  if (solver->problem && !solver->has_degree && solver->tolerance > 0 && !FbProblemHasObstacle(solver->problem) &&
+      !solver->problem->interfaces && solver->tolerance < quintic * solver->problem->depth)
     requested.degree = 5;
   /* A second derivative, as in a curvature, has its full order only at those points. */
   if (solver->problem && !solver->has_boundary_points && FbProblemHasTension(solver->problem))

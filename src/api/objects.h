@@ -17,6 +17,14 @@ typedef struct FbDefinition {
   struct FbDefinition *next;
 } FbDefinition;
 
+enum { FB_MAX_ZONES = 64 };
+
+typedef struct {
+  const char *option, *path, *layer, *origin; /* the first is "-fb_zone_NAME" */
+  FbJoins     joins;
+  FbPolygon   polygon; /* once the file has been read */
+} FbZone;
+
 /* A checkpoint as its file has it, but for the fields. */
 typedef struct {
   FbStateHeader header;
@@ -33,9 +41,12 @@ struct FbSolverData {
   /* As the user states it. The spec's texts and tables belong to the solver. */
   FbProblemSpec  spec;
   FbDefinition  *definitions;
+  int            zone_count;
+  FbZone         zones[FB_MAX_ZONES];
+  FbRegion       regions[FB_MAX_ZONES];
   const char    *unknowns; /* the names, with commas between them */
-  FbJoins        joins[2]; /* for the files of the fixed curve and of the first guess */
-  const char    *layers[2], *origins[2];
+  FbJoins        joins[4]; /* for the files of the fixed curve, the first guess and the walls */
+  const char    *layers[4], *origins[4];
   FbDigest       digests[FB_DATUM_COUNT]; /* of the file that a datum with a description was read from */
   FbMethod       method;                  /* without its elements: see FbSolverRequestedMethod() */
   PetscInt       elements[FB_MAX_AXES];   /* as the user lists them, and then zeros */

@@ -1,6 +1,7 @@
 #include "api/restart.h"
 
 #include "api/checkpoint.h"
+#include "problem/refresh.h"
 #include "scheme/start.h"
 #include "solver/method_memo.h"
 
@@ -115,7 +116,7 @@ static PetscErrorCode CreateNewton(FbSolver solver, FbSavedRun *saved, FbPatch *
   PetscCall(FbCheckpointReadFields(solver, saved->memo.file, header, patch, &restart->secant));
   for (PetscInt k = 0; k < header->parameter_count; k++) patch->problem->parameters[k] = header->parameters[k].value;
   PetscCall(FbProblemRefresh(patch->problem));
-  patch->map = method.map;
+  if (method.map) patch->map = method.map;
   if (restart->secant && FbMethodSeeksFlux(&method, patch->problem)) {
     const PetscInt on_surface = FbSpaceOwnedCount(&patch->surface.space);
 

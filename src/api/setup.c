@@ -2,9 +2,11 @@
 #include "api/checkpoint.h"
 #include "api/saved_guess.h"
 #include "api/setup_wave.h"
+#include "api/zones.h"
 #include "base/events.h"
 #include "base/traps.h"
 #include "problem/create.h"
+#include "solver/wall_ends.h"
 
 #include <strings.h>
 
@@ -77,6 +79,7 @@ static PetscErrorCode CreateOnAllRanks(FbSolver solver, const FbProblemSpec *spe
   PetscCall(FbInterruptPollAbort(solver->comm, &solver->interrupt, &aborted));
   PetscCall(error);
   PetscCheck(!aborted, solver->comm, PETSC_ERR_USER_INPUT, "The solve was aborted while its data were being checked");
+  PetscCall(FbWallEndsFind(solver->comm, problem));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,6 +93,7 @@ static PetscErrorCode CreateFromSaved(FbSolver solver, FbProblemSpec spec)
   PetscErrorCode error = FbSavedGuessCreate(solver, &spec, &saved_guess);
 
   spec.data[FB_INITIAL_CURVE] = saved_guess.datum;
+  spec.has_saved_guess        = (PetscBool)!solver->saved.placed;
   if (!error) error = CreateOnAllRanks(solver, &spec);
   PetscCall(FbSavedGuessDestroy(&saved_guess));
   PetscCall(error);
@@ -123,6 +127,7 @@ static PetscErrorCode CreateProblem(FbSolver solver)
     solver->tolerance =
         solver->wave_tolerance *
         (PetscIsInfOrNanReal(solver->wave->spec.length) ? solver->wave->flow.depth : solver->wave->flow.length);
+  PetscCall(FbSolverReadZones(solver, &spec));
   if (solver->load_path) PetscCall(FbCheckpointOpen(solver, &spec));
   if (*solver->parameter) PetscCall(AddParameter(solver, "-fb_continue", solver->parameter, &spec));
   PetscCall(AddUnknowns(solver, &spec));

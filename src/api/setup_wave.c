@@ -24,7 +24,7 @@ static PetscErrorCode RefuseOtherData(FbSolver solver, const FbProblemSpec *spec
                    spec->domain != FB_DOMAIN_STRIP || solver->method.update != FB_UPDATE_VERTICAL || *solver->parameter,
                    "-fb_wave_height: a wave needs a strip, the vertical update and no -fb_continue"));
   PetscCall(
-      Refuse(solver, spec->axisymmetric || solver->unknowns || spec->constraints || HasEndOptions(spec),
+      Refuse(solver, FbSpecAxis(spec) || solver->unknowns || spec->constraints || HasEndOptions(spec),
              "-fb_wave_height: a wave takes no -fb_axisymmetric, -fb_unknown, -fb_constraint or options of the sides"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -169,6 +169,19 @@ PetscErrorCode FbSolverClearWave(FbSolver solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode DestroyZones(FbSolver solver)
+{
+  PetscFunctionBeginUser;
+  for (FbZone *zone = solver->zones; zone < solver->zones + solver->zone_count; zone++) {
+    const char **texts[] = {&zone->option, &zone->path, &zone->layer, &zone->origin};
+
+    for (size_t k = 0; k < PETSC_STATIC_ARRAY_LENGTH(texts); k++) PetscCall(FbSolverSetText(texts[k], NULL));
+    PetscCall(FbPolygonDestroy(&zone->polygon));
+  }
+  solver->zone_count = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
 {
   FbSolver solver = *destroyed;
@@ -188,7 +201,7 @@ PetscErrorCode FbSolverDestroy(FbSolver *destroyed)
     PetscCall(PetscFree(definition));
   }
   PetscCall(FbSolverClearWave(solver));
-
+  PetscCall(DestroyZones(solver));
   PetscCall(FbRecorderFree(&solver->recorder));
   PetscCall(PetscFree(solver->prefix));
   PetscCall(PetscCommDestroy(&solver->comm));

@@ -36,6 +36,9 @@ PetscErrorCode FbSolverTellNote(PetscBool is_warning, const char text[], void *s
 
 /* Replaces a text that the solver owns. */
 PetscErrorCode FbSolverSetText(const char **slot, const char text[]);
+/* The point of a curve's file that becomes (0, 0), from a text that may be NULL. `curve` is that curve's option. */
+PetscErrorCode FbSolverReadOrigin(FbSolver solver, const char curve[], const char text[], FbVec2 *origin);
+
 PetscErrorCode FbSolverClearDatum(FbSolver solver, FbDatum datum);
 PetscErrorCode FbSolverClearWave(FbSolver solver);
 

@@ -42,14 +42,16 @@ static PetscErrorCode ViewWave(const FbWaveSpec *wave, PetscViewer viewer)
 
 static PetscErrorCode ViewCurves(FbSolver solver, PetscViewer viewer)
 {
-  PetscInt corners = 0;
+  static const char *const names[FB_DATUM_COUNT] = {[FB_FIXED_CURVE]   = "fixed curve",
+                                                    [FB_INITIAL_CURVE] = "first guess",
+                                                    [FB_LEFT_WALL]     = "left wall",
+                                                    [FB_RIGHT_WALL]    = "right wall"};
+  PetscInt                 corners               = 0;
 
   PetscFunctionBeginUser;
-  for (int datum = FB_FIXED_CURVE; datum <= FB_INITIAL_CURVE; datum++)
+  for (int datum = 0; datum < FB_DATUM_COUNT; datum++)
     if (solver->spec.data[datum].description)
-      PetscCall(PetscViewerASCIIPrintf(viewer, "The %s is %s\n",
-                                       datum == FB_FIXED_CURVE ? "fixed curve" : "first guess",
-                                       solver->spec.data[datum].description));
+      PetscCall(PetscViewerASCIIPrintf(viewer, "The %s is %s\n", names[datum], solver->spec.data[datum].description));
   for (PetscInt k = 0; solver->problem && k < solver->problem->singular_count; k++)
     corners += FbSingularPointIsCorner(&solver->problem->singular_points[k]);
   if (corners)
@@ -121,6 +123,8 @@ static PetscErrorCode ViewDomain(FbSolver solver, PetscViewer viewer)
   if (solver->wave) PetscCall(PetscViewerASCIIPrintf(viewer, "Steady wave"));
   else if (spec->domain == FB_DOMAIN_ANNULUS && !spec->width) PetscCall(PetscViewerASCIIPrintf(viewer, "Annulus"));
   else if (spec->domain == FB_DOMAIN_ANNULUS) PetscCall(PetscViewerASCIIPrintf(viewer, "Tube with %s ends", lateral));
+  else if (FbSpecHasWalls(spec))
+    PetscCall(PetscViewerASCIIPrintf(viewer, "%s between walls", spec->width ? "Layer" : "Strip"));
   else if (!spec->width) PetscCall(PetscViewerASCIIPrintf(viewer, "Strip with %s sides", along));
   else if (!strcmp(along, lateral)) PetscCall(PetscViewerASCIIPrintf(viewer, "Layer with %s sides", along));
   else PetscCall(PetscViewerASCIIPrintf(viewer, "Layer with %s sides in x and %s sides in y", along, lateral));
@@ -136,6 +140,28 @@ static PetscErrorCode ViewDischarge(FbDischarge discharge, PetscViewer viewer)
   PetscCall(Line(viewer, "discharge back", 9, discharge.back));
   PetscCall(Line(viewer, "discharge fixed", 9, discharge.fixed));
   PetscCall(Line(viewer, "discharge free", 9, discharge.free));
+  PetscCall(Line(viewer, "through contact", 9, discharge.contact));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewPoint(const char name[], FbVec2 point, PetscViewer viewer)
+{
+  char text[96];
+
+  PetscFunctionBeginUser;
+  (void)snprintf(text, sizeof text, "  %-16s (%.9g, %.9g)", name, (double)point.x, (double)point.y);
+  if (!isnan(point.x)) PetscCall(PetscViewerASCIIPrintf(viewer, "%s\n", text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewEnds(const FbProblem *problem, const FbRun *run, PetscViewer viewer)
+{
+  PetscFunctionBeginUser;
+  for (int end = 0; end < 2; end++)
+    if (problem->is_seepage && (FbProblemSeeps(problem, FB_ALONG, end) || problem->walls[end].is_obstacle))
+      PetscCall(ViewPoint("exit point", run->ends[end], viewer));
+    else if (problem->has_walls) PetscCall(ViewPoint(end ? "right end" : "left end", run->ends[end], viewer));
+  for (PetscInt k = 0; k < run->contact_count; k++) PetscCall(ViewPoint("contact", run->contacts[k], viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -151,7 +177,9 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ViewDomain(solver, viewer));
-  if (solver->spec.axisymmetric) PetscCall(PetscViewerASCIIPrintf(viewer, ", turned about the x axis"));
+  if (FbSpecAxis(&solver->spec))
+    PetscCall(PetscViewerASCIIPrintf(viewer, ", turned about the %s axis",
+                                     FbSpecAxis(&solver->spec) == FB_AXIS_X ? "x" : "y"));
   PetscCall(PetscViewerASCIIPrintf(viewer, ", %s scheme, %s Jacobian, degree %" PetscInt_FMT ", %s elements\n",
                                    FbSchemeNames[method->scheme], FbJacobianNames[method->jacobian], method->degree,
                                    FbMeshDescribe(method->elements, " x ").text));
@@ -166,7 +194,9 @@ PetscErrorCode FbSolverView(FbSolver solver, PetscViewer viewer)
                                    run->unknowns, run->ranks, run->ranks == 1 ? "" : "s", (double)run->seconds,
                                    run->iterations, run->iterations == 1 ? "" : "s", run->linear_iterations));
   PetscCall(ViewResults(solver->problem, run, viewer));
-  if (HasOwnSides(&solver->spec, FB_ALONG) || HasOwnSides(&solver->spec, FB_LATERAL))
+  PetscCall(ViewEnds(solver->problem, run, viewer));
+  if (HasOwnSides(&solver->spec, FB_ALONG) || HasOwnSides(&solver->spec, FB_LATERAL) ||
+      solver->problem->fields[FB_OBSTACLE])
     PetscCall(ViewDischarge(run->discharge, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

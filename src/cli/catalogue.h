@@ -6,7 +6,8 @@
 
 #include <freebound.h>
 
-#define FB_LET "-fb_let_"
+#define FB_LET  "-fb_let_"
+#define FB_ZONE "-fb_zone_"
 
 /* NULL after the last. */
 static inline const char *FbNameAt(int index)

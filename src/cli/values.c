@@ -97,6 +97,8 @@ static PetscErrorCode NormaliseOurs(FbSettings *settings, FbSetting *setting, Fb
   PetscFunctionBeginUser;
   if (FbStartsWith(setting->name, FB_LET))
     PetscCall(CheckName(setting, FbSettingsTyped(settings, setting->name) + strlen(FB_LET)));
+  if (FbStartsWith(setting->name, FB_ZONE) && kind == FB_OPTION_INPUT)
+    PetscCall(CheckName(setting, FbSettingsTyped(settings, setting->name) + strlen(FB_ZONE)));
   if (!setting->value) setting->value = alone ? alone : "";
   PetscCall(FbSettingsJoin(settings, setting->value, "", &text));
   text = Unquote(FbTrim(text));

@@ -89,6 +89,16 @@ FbJet FbCurveJet(const FbCurve *curve, const FbProblem *problem, PetscReal posit
   return FbSurfaceJet(&curve->surface, problem, (FbBasePoint){{&point, &curve->section}}, coordinates).along;
 }
 
+PetscReal FbCurveEndLevel(const FbCurve *curve, int end)
+{
+  const FbRulePoint point = FbRulePointAtEnd(FbCurveAxis(curve), end);
+  PetscReal         jet[FB_JET_SIZE];
+
+  FbBaseEvaluate(curve->surface.space.axis, 1, &curve->surface.coordinates[FB_HEIGHT], 0,
+                 (FbBasePoint){{&point, &curve->section}}, jet);
+  return jet[FB_JET_VALUE];
+}
+
 /* Gauss and Newton's method. The distance's error is of the second order in the last step. */
 PetscReal FbCurveGap(const FbCurve *curve, const FbProblem *problem, FbVec2 point, PetscReal position)
 {
@@ -131,7 +141,8 @@ PetscErrorCode FbCurveSample(const FbCurve *curve, const FbProblem *problem, FbP
   if (FbProblemIsHalfRing(problem)) {
     polygon->points[0].y = 0;
     end                  = (FbVec2){FbCurveJet(curve, problem, 1).value.x, 0};
-  } else if (problem->domain == FB_DOMAIN_STRIP) {
+  } else if (problem->has_walls) end = FbCurveJet(curve, problem, 1).value;
+  else if (problem->domain == FB_DOMAIN_STRIP) {
     polygon->points[0].x = 0;
     end                  = (FbVec2){problem->span, FbCurveJet(curve, problem, 1).value.y};
   }

@@ -41,6 +41,9 @@ static inline PetscReal *FbCurveCoefficients(const FbCurve *curve, int coordinat
 /* The point at any ξ, which a periodic curve repeats beyond 0 and 1. */
 FbJet FbCurveJet(const FbCurve *curve, const FbProblem *problem, PetscReal position);
 
+/* The second spline at an end of an open curve. */
+PetscReal FbCurveEndLevel(const FbCurve *curve, int end);
+
 /* The distance to a point from the nearby part of the curve, which is sought from a guess of the parameter. */
 PetscReal FbCurveGap(const FbCurve *curve, const FbProblem *problem, FbVec2 point, PetscReal position);
 

@@ -1,5 +1,5 @@
 /* How the parameters (ξ, η) fill the domain between its two curves. Any map has the form X = R(ξ, η) + b(η) T(ξ): a
-   part R that stays, and a share b of the free curve T. */
+   part R that stays, and a share b of the free curve T. Between walls R may sway with the parameter h of T, by c δh. */
 #ifndef FB_GEOMETRY_MAP_H
 #define FB_GEOMETRY_MAP_H
 
@@ -8,9 +8,18 @@
 #include "geometry/triad.h"
 #include "space/line.h"
 
-/* Points of one ruling: the derivatives of X, numbered as those of u, and b, b' and b''. */
+enum { FB_SWAY, FB_SWAY_XI, FB_SWAY_ETA, FB_SWAY_Z, FB_SWAYS };
+
+/* Finds δh from a move δT = m δh: it is dual·δT. */
 typedef struct {
-  _Alignas(32) FbLineArray x[FB_U_ETAETA + 1], y[FB_U_ETAETA + 1], share[3];
+  FbVec2    dual, m_xi, m_z;
+  PetscReal h_z;
+} FbLevelOfMove;
+
+/* Points of one ruling: the derivatives of X, numbered as those of u; b, b' and b''; and the x and y of c. */
+typedef struct {
+  _Alignas(32) FbLineArray x[FB_U_ETAETA + 1], y[FB_U_ETAETA + 1], share[3], sway[FB_SWAYS][2];
+  FbLevelOfMove level;
 } FbFrames;
 
 /* Where a map puts the two ends of the line ξ = constant. */
@@ -21,7 +30,7 @@ typedef struct {
 } FbFooting;
 
 /* `trace` fills the derivatives up to `order`, 1 or 2, at no more than FB_TILE_POINTS points. It must give B at η = 0
-   and T at η = 1, and keep the sides upright. A NULL map is the ruled one.
+   and T at η = 1, and keep the sides on their walls. A NULL map is the ruled one.
 
    Without `place`, t is ξ, and the free curve starts as the first guess and moves upright. With it, the free curve of a
    ring has the coordinates x and y, counted from `origin`. */
@@ -30,7 +39,8 @@ typedef struct {
                 void *context);
   void *context;
   FbFooting (*place)(PetscReal position, void *context);
-  FbVec2 origin;
+  FbVec2    origin;
+  PetscBool sways; /* `trace` fills c */
 } FbMap;
 
 static inline PetscBool FbMapPlaces(const FbMap *map)
@@ -44,23 +54,40 @@ typedef struct {
   const PetscReal *eta;
   const FbFrames  *frames; /* NULL if it is ruled */
   const FbRuling  *ruling;
+  PetscBool        sways;
 } FbLineMap;
 
 static inline FbLineMap FbMapLine(const FbMap *map, const FbRuling *ruling, int order, PetscInt count,
                                   const PetscReal eta[], FbFrames *storage)
 {
   if (map) map->trace(ruling, order, count, eta, storage, map->context);
-  return (FbLineMap){ruling->fixed, ruling->span, eta, map ? storage : NULL, ruling};
+  return (FbLineMap){ruling->fixed, ruling->span, eta, map ? storage : NULL, ruling, (PetscBool)(map && map->sways)};
 }
 
-/* Runs `kernel(map, ...)` in two copies. In one the compiler knows that the map is ruled, and in the other that
-   it is not, so the tests below leave their loops. */
+/* Runs `kernel(map, ...)` in a copy that is compiled for the kind of map, so the tests below leave their loops. */
 #define FB_FOR_MAP(kernel, map, ...)                                                                                   \
   do {                                                                                                                 \
     const FbLineMap copy = *(map);                                                                                     \
-    if (copy.frames) kernel(copy, __VA_ARGS__);                                                                        \
-    else kernel((FbLineMap){copy.fixed, copy.span, copy.eta, NULL, copy.ruling}, __VA_ARGS__);                         \
+    if (!copy.frames)                                                                                                  \
+      kernel((FbLineMap){copy.fixed, copy.span, copy.eta, NULL, copy.ruling, PETSC_FALSE}, __VA_ARGS__);               \
+    else if (copy.sways) kernel(copy, __VA_ARGS__);                                                                    \
+    else kernel((FbLineMap){copy.fixed, copy.span, copy.eta, copy.frames, copy.ruling, PETSC_FALSE}, __VA_ARGS__);     \
   } while (0)
+
+FB_INLINE FbVec2 FbSway(FbLineMap map, int derivative, PetscInt k)
+{
+  return (FbVec2){map.frames->sway[derivative][0][k], map.frames->sway[derivative][1][k]};
+}
+
+/* The change in a derivative of c h, given those of the move and of m. */
+FB_INLINE FbVec2 FbSwayChange(FbLineMap map, int derivative, PetscInt k, FbVec2 move, FbVec2 slope, FbVec2 m_slope)
+{
+  const FbVec2    dual = map.frames->level.dual;
+  const PetscReal dh   = FbDot(dual, move);
+
+  return FbPlus(FbScaled(dh, FbSway(map, derivative, k)), FbDot(dual, FbPlus(slope, -dh, m_slope)),
+                FbSway(map, FB_SWAY, k));
+}
 
 FB_INLINE FbVec2 FbTraced(FbLineMap map, int derivative, PetscInt k)
 {
@@ -81,8 +108,16 @@ FB_INLINE FbFrame FbFrameChange(FbLineMap map, PetscInt k, FbJet move)
   const PetscReal b_eta  = map.frames ? map.frames->share[1][k] : 1;
   const FbVec2    etaeta = map.frames ? FbScaled(map.frames->share[2][k], move.value) : (FbVec2){0, 0};
 
-  return (FbFrame){FbScaled(b, move.value),  FbScaled(b, move.first),     FbScaled(b_eta, move.value),
-                   FbScaled(b, move.second), FbScaled(b_eta, move.first), etaeta};
+  FbFrame dX = {FbScaled(b, move.value),  FbScaled(b, move.first),     FbScaled(b_eta, move.value),
+                FbScaled(b, move.second), FbScaled(b_eta, move.first), etaeta};
+
+  if (!map.sways) return dX;
+  const PetscReal dh = FbDot(map.frames->level.dual, move.value);
+
+  dX.point = FbPlus(dX.point, dh, FbSway(map, FB_SWAY, k));
+  dX.xi    = FbPlus(dX.xi, 1, FbSwayChange(map, FB_SWAY_XI, k, move.value, move.first, map.frames->level.m_xi));
+  dX.eta   = FbPlus(dX.eta, dh, FbSway(map, FB_SWAY_ETA, k));
+  return dX;
 }
 
 FB_INLINE FbMetric FbMetricAt(FbLineMap map, PetscInt k)
@@ -115,12 +150,20 @@ FB_INLINE FbTilt FbTiltOf(FbLineMap map, PetscInt k, FbLateralJet fixed, FbLater
 
 FB_INLINE FbTilt FbTiltAt(FbLineMap map, PetscInt k)
 {
-  return FbTiltOf(map, k, map.ruling->fixed_lean, map.ruling->free_lean);
+  FbTilt tilt = FbTiltOf(map, k, map.ruling->fixed_lean, map.ruling->free_lean);
+
+  if (map.sways) tilt.z = FbPlus(tilt.z, map.frames->level.h_z, FbSway(map, FB_SWAY, k));
+  return tilt;
 }
 
-FB_INLINE FbTilt FbTiltChange(FbLineMap map, PetscInt k, FbLateralJet move)
+FB_INLINE FbTilt FbTiltChange(FbLineMap map, PetscInt k, FbSheetJet move)
 {
-  return FbTiltOf(map, k, (FbLateralJet){.first = {0, 0}}, move);
+  FbTilt tilt = FbTiltOf(map, k, (FbLateralJet){.first = {0, 0}}, move.lateral);
+
+  if (map.sways)
+    tilt.z =
+        FbPlus(tilt.z, 1, FbSwayChange(map, FB_SWAY_Z, k, move.along.value, move.lateral.first, map.frames->level.m_z));
+  return tilt;
 }
 
 /* The point and the three tangents, and their change. */
@@ -137,7 +180,7 @@ FB_INLINE FbTriad FbTriadChange(FbLineMap map, PetscInt k, FbSheetJet move)
   const FbFrame X = FbFrameChange(map, k, move.along);
 
   return (FbTriad){FbLifted(X.point, 0),
-                   {FbLifted(X.xi, 0), FbLifted(FbTiltChange(map, k, move.lateral).z, 0), FbLifted(X.eta, 0)}};
+                   {FbLifted(X.xi, 0), FbLifted(FbTiltChange(map, k, move).z, 0), FbLifted(X.eta, 0)}};
 }
 
 /* The frame at a single point, outside any kernel. */

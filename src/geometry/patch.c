@@ -1,6 +1,7 @@
 #include "geometry/patch.h"
 
 #include "base/lanes.h"
+#include "geometry/bulge.h"
 #include "problem/curves.h"
 #include "space/sweep.h"
 
@@ -13,7 +14,8 @@ PetscErrorCode FbPatchCreate(MPI_Comm comm, const FbProblem *problem, const FbMa
   PetscFunctionBeginUser;
   patch->problem = NULL;
   if (problem) PetscCall(FbProblemCreateInstance(problem, &patch->problem));
-  patch->map = map;
+  patch->bulge = FbBulgeMap(patch->problem);
+  patch->map   = problem && FbWallsBulge(problem) ? &patch->bulge : map;
   PetscCall(FbSpaceCreate(comm, FB_MAX_AXES, axis, &patch->space));
   PetscCall(FbSurfaceCreate(&patch->space, &patch->surface));
   patch->surface.placed = FbMapPlaces(map);
@@ -37,23 +39,30 @@ PetscErrorCode FbPatchDestroy(FbPatch *patch)
 static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBasePoint point,
                        PetscReal coordinates[2][FB_JET_SIZE], FbJet fixed, FbLateralJet fixed_lean)
 {
+  FbSheetJet      motion   = {.along.value = {0, 1}};
+  const PetscReal level[3] = {coordinates[FB_HEIGHT][FB_JET_VALUE], coordinates[FB_HEIGHT][FB_JET_XI],
+                              coordinates[FB_HEIGHT][FB_JET_Z]};
+
+  if (problem->has_walls) FbWallsBlend(problem, point.on[FB_ALONG]->position, coordinates[FB_HEIGHT], NULL, &motion);
   const FbSheetJet sheet  = FbSurfaceCompose(surface, problem, point.on[FB_ALONG]->position, coordinates);
   const FbJet      free   = sheet.along;
-  FbRuling         ruling = {.fixed      = fixed,
-                             .span       = FbJetPlus(free, -1, fixed),
-                             .free       = free,
-                             .fixed_lean = fixed_lean,
-                             .free_lean  = sheet.lateral,
-                             .z          = problem->stack.width * point.on[FB_LATERAL]->position,
-                             .motion     = {{.value = {1, 0}}, {.value = {0, 1}}},
-                             .lead       = 1,
-                             .position   = point.on[FB_ALONG]->position,
-                             .abscissa   = coordinates[FB_ABSCISSA][0],
-                             .height     = coordinates[FB_HEIGHT][0],
-                             .pace       = coordinates[FB_ABSCISSA][1]};
+  FbRuling         ruling = {.fixed       = fixed,
+                             .span        = FbJetPlus(free, -1, fixed),
+                             .free        = free,
+                             .fixed_lean  = fixed_lean,
+                             .free_lean   = sheet.lateral,
+                             .z           = problem->stack.width * point.on[FB_LATERAL]->position,
+                             .motion      = {{.value = {1, 0}}, motion.along},
+                             .motion_lean = motion.lateral,
+                             .level       = {level[0], level[1], level[2]},
+                             .lead        = 1,
+                             .position    = point.on[FB_ALONG]->position,
+                             .abscissa    = coordinates[FB_ABSCISSA][0],
+                             .height      = coordinates[FB_HEIGHT][0],
+                             .pace        = coordinates[FB_ABSCISSA][1]};
 
   ruling.rise    = ruling.span.value;
-  ruling.upright = (PetscBool)(ruling.abscissa == problem->span * ruling.position);
+  ruling.upright = (PetscBool)(!problem->has_walls && ruling.abscissa == problem->span * ruling.position);
   if (FbSurfaceIsPolar(surface, problem)) {
     ruling.motion[FB_ABSCISSA] = (FbJet){FbPerp(free.value), FbPerp(free.first), FbPerp(free.second)};
     ruling.motion[FB_HEIGHT]   = FbHeightDirection(problem->domain, coordinates[FB_ABSCISSA]);
@@ -63,6 +72,17 @@ static FbRuling Ruling(const FbProblem *problem, const FbSurface *surface, FbBas
     ruling.pace     = FbCross(free.value, free.first) / PetscSqr(ruling.height);
   }
   return ruling;
+}
+
+FbRuling FbPatchControlRuling(const FbPatch *patch, FbBasePoint at)
+{
+  PetscReal coordinates[2][FB_JET_SIZE] = {{0}};
+
+  for (int c = 0; c < 2; c++)
+    coordinates[c][FB_JET_VALUE] =
+        *FbGhostedAt(&patch->surface.coordinates[c], at.on[FB_ALONG]->group, at.on[FB_LATERAL]->group, 0);
+  return Ruling(patch->problem, &patch->surface, at, coordinates, (FbJet){.value = {0, 0}},
+                (FbLateralJet){.first = {0, 0}});
 }
 
 /* A curve of the problem over the points of the base. A map that places its lines has its own t for the fixed one. */
@@ -114,12 +134,16 @@ static void MapEnds(const FbPatch *patch, FbRuling *ruling, FbFault *fault)
                                                         PETSC_MACHINE_EPSILON * PetscAbsReal(FbMetricAt(map, 1).J)
                                                   : 0;
 
-  if (!(orientation * foot.J > -slack && orientation * FbMetricAt(map, 1).J > 0))
+  /* A side may run straight on into the bed, as a drain does, or into the free curve. J is then zero at that corner. */
+  const PetscBool is_side = (PetscBool)(patch->problem->has_walls && (ruling->position == 0 || ruling->position == 1));
+
+  if (!(is_side ? isfinite(foot.J) : orientation * foot.J > -slack && orientation * FbMetricAt(map, 1).J > 0))
     FbFaultRecord(fault, FB_FAULT_FOLDED, "", FbPatchPlace(patch, FbRulingTop(ruling)));
   if (!map.frames) return;
   ruling->rise    = FbTraced(map, FB_U_ETA, 1);
   ruling->lead    = map.frames->share[1][1];
   ruling->upright = PETSC_FALSE;
+  if (map.sways) ruling->swerve = FbSway(map, FB_SWAY_ETA, 1);
 }
 
 static PetscErrorCode FindRulings(const FbPatch *patch, const FbSurface *surface, const FbRule rules[],
@@ -190,6 +214,14 @@ PetscErrorCode FbPatchGuessRulings(const FbPatch *patch, const FbRule rules[], F
                    .z        = patch->problem->stack.width * FbBaseAt(rules, k).on[FB_LATERAL]->position,
                    .position = FbBaseAt(rules, k).on[FB_ALONG]->position,
                    .height   = patch->problem->domain == FB_DOMAIN_STRIP ? tops[k].value.y : FbNorm(tops[k].value)};
+  for (PetscInt k = 0; k < count; k++) {
+    FbRuling *ruling = &rulings[k];
+
+    ruling->level[0]                = ruling->height;
+    ruling->motion[FB_HEIGHT].value = (FbVec2){0, 1};
+    if (patch->problem->has_walls)
+      PetscCall(FbWallsGuess(patch->problem, ruling->position, ruling->z, ruling->level, fault));
+  }
   PetscCall(PetscFree2(feet, tops));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -254,6 +286,7 @@ PetscErrorCode FbPatchMapLine(FbRulings *rulings, const FbLine *line, int order,
   mapped->map.eta    = line->tile->eta;
   mapped->map.frames = map ? &mapped->storage : NULL;
   mapped->map.ruling = mapped->ruling;
+  mapped->map.sways  = (PetscBool)(map && map->sways);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

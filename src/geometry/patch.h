@@ -8,7 +8,8 @@
 
 typedef struct {
   FbProblem   *problem; /* its own instance */
-  const FbMap *map;
+  const FbMap *map;     /* the method's, or else the next member if a wall needs it */
+  FbMap        bulge;
   FbSpace      space;
   FbSurface    surface;
   FbGhosted    u; /* as a sweep needs it */
@@ -23,6 +24,9 @@ PetscErrorCode FbPatchDestroy(FbPatch *patch);
 /* The rulings through the points of two rules on the base, over which this rank has u. Records a fault where the mesh
    folds at either end of one; a ruled map cannot fold in between. The fault may be NULL. */
 PetscErrorCode FbPatchRulings(const FbPatch *patch, const FbRule rules[], FbRuling rulings[], FbFault *fault);
+
+/* The ruling through the control point of one function of the surface, whose Greville point is `at`. It has no foot. */
+FbRuling FbPatchControlRuling(const FbPatch *patch, FbBasePoint at);
 
 /* Those up to the first guess instead. Only their points mean anything, not their derivatives. */
 PetscErrorCode FbPatchGuessRulings(const FbPatch *patch, const FbRule rules[], FbRuling rulings[], FbFault *fault);
@@ -134,6 +138,17 @@ static inline PetscErrorCode FbSlopesFind(const FbPatch *patch, const FbGhosted 
 static inline FbVec3 FbPatchPlace(const FbPatch *patch, FbVec3 point)
 {
   return FbStackPlace(&patch->problem->stack, FbInSection(point), point.z);
+}
+
+/* The normal of a side at the top of a ruling on it, out of the domain. Those of half a ring lie on the axis. */
+static inline FbVec3 FbRulingSideNormal(const FbProblem *problem, const FbRuling *ruling, int axis, int end)
+{
+  const PetscReal outward = end ? 1 : -1;
+  const FbVec2    up      = ruling->motion[FB_HEIGHT].value;
+
+  if (axis == FB_LATERAL) return (FbVec3){0, 0, outward};
+  if (problem->has_walls) return FbLifted(FbScaled(-outward / FbNorm(up), FbPerp(up)), 0);
+  return problem->domain == FB_DOMAIN_STRIP ? (FbVec3){outward, 0, 0} : (FbVec3){0, -1, 0};
 }
 
 static inline FbVec3 FbRulingTop(const FbRuling *ruling)

@@ -44,7 +44,7 @@ FB_INLINE FbMapJet FbMapJetChange(FbLineMap map, PetscInt k, FbSheetJet move)
 {
   return (FbMapJet){.bends = (PetscBool)(map.frames != NULL),
                     .frame = FbFrameChange(map, k, move.along),
-                    .tilt  = FbTiltChange(map, k, move.lateral),
+                    .tilt  = FbTiltChange(map, k, move),
                     .J     = FbJChange(map, k, move.along)};
 }
 

@@ -15,14 +15,15 @@ static PetscReal Bend(const FbShell *shell, FbVec3 normal, const FbVec2 second[2
 FbShell FbShellOf(const FbProblem *problem, const FbRuling *ruling)
 {
   const FbVec3    normal = FbRulingNormal(problem, ruling);
-  const PetscReal y      = ruling->free.value.y;
+  const PetscReal radius = FbDot(problem->radial, ruling->free.value);
   FbShell         shell  = {
                .tangent = {FbLifted(ruling->free.first, 0), FbLifted(ruling->free_lean.first, 1)},
                .second = {{ruling->free.second, ruling->free_lean.mixed}, {ruling->free_lean.mixed, ruling->free_lean.second}},
                .area   = FbNorm3(normal),
-               .radius = !problem->axisymmetric              ? -1
-                         : y < PETSC_SMALL * problem->radius ? 0
-                                                             : y};
+               .radius = !problem->axisymmetric                   ? -1
+                         : radius < PETSC_SMALL * problem->radius ? 0
+                                                                  : radius,
+               .radial = problem->radial};
 
   shell.normal           = FbScaled3(1 / shell.area, normal);
   const PetscReal factor = FbProblemOrientation(problem) / shell.area;
@@ -30,7 +31,9 @@ FbShell FbShellOf(const FbProblem *problem, const FbRuling *ruling)
   shell.dual[0]   = FbScaled3(factor, FbCross3(shell.normal, shell.tangent[1]));
   shell.dual[1]   = FbScaled3(factor, FbCross3(shell.tangent[0], shell.normal));
   shell.bend      = Bend(&shell, shell.normal, (const FbVec2(*)[2])shell.second);
-  shell.curvature = shell.bend + (shell.radius < 0 ? 0 : shell.radius == 0 ? shell.bend : shell.normal.y / y);
+  shell.curvature = shell.bend + (shell.radius < 0    ? 0
+                                  : shell.radius == 0 ? shell.bend
+                                                      : FbDot(shell.radial, FbInSection(shell.normal)) / radius);
   return shell;
 }
 
@@ -47,7 +50,9 @@ PetscReal FbShellCurvatureChange(const FbShell *shell, FbSheetJet move)
         dbend += 2 * FbDot(FbInSection(n), shell->second[i][j]) * FbDot3(shell->dual[i], shell->dual[k]) *
                  FbDot3(shell->dual[j], FbMoveSlope(move, k));
   if (shell->radius <= 0) return shell->radius < 0 ? dbend : 2 * dbend;
-  return dbend + (dn.y - n.y * move.along.value.y / shell->radius) / shell->radius;
+  return dbend + FbDot(shell->radial, FbPlus(FbInSection(dn), -FbDot(shell->radial, move.along.value) / shell->radius,
+                                             FbInSection(n))) /
+                     shell->radius;
 }
 
 /* The normal's derivative by parameter i is -(n·Tᵢⱼ) tʲ. */

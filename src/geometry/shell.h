@@ -13,6 +13,7 @@ typedef struct {
   PetscReal bend;                /* the sum of the principal curvatures, positive where the domain is convex */
   PetscReal curvature;           /* that of the body of revolution, if the curve stands for one */
   PetscReal radius;              /* its distance from the axis; zero on the axis, and negative if there is none */
+  FbVec2    radial;
 } FbShell;
 
 FbShell FbShellOf(const FbProblem *problem, const FbRuling *ruling);

@@ -66,3 +66,15 @@ FbSheetJet FbSurfaceJet(const FbSurface *surface, const FbProblem *problem, FbBa
   for (int c = 0; c < 2; c++) FbSurfaceEvaluate(surface, problem, &surface->coordinates[c], point, coordinates[c]);
   return FbSurfaceCompose(surface, problem, point.on[FB_ALONG]->position, coordinates);
 }
+
+FbSheetJet FbSurfaceBetweenWalls(const FbProblem *problem, PetscReal position, PetscReal coordinates[2][FB_JET_SIZE])
+{
+  FbSheetJet T;
+
+  FbWallsBlend(problem, position, coordinates[FB_HEIGHT], &T, NULL);
+  const FbVec2 all[FB_JET_SIZE] = {T.along.value,   T.along.first,   T.along.second,
+                                   T.lateral.first, T.lateral.mixed, T.lateral.second};
+
+  for (int m = 0; m < FB_JET_SIZE; m++) coordinates[FB_ABSCISSA][m] = all[m].x, coordinates[FB_HEIGHT][m] = all[m].y;
+  return T;
+}

@@ -1,11 +1,11 @@
 /* The free boundary: two splines on the base, spread over the ranks as u is. Its abscissa, x or θ, is span·ξ plus the
-   first, and its height, y or r, is the second. A ring that is `placed` has x and y instead. Its z is
-   the width times ζ. */
+   first, and its height, y or r, is the second. A ring that is `placed` has x and y instead. Between walls the second
+   is their h, and the first is zero. Its z is the width times ζ. */
 #ifndef FB_GEOMETRY_SURFACE_H
 #define FB_GEOMETRY_SURFACE_H
 
 #include "geometry/ruling.h"
-#include "problem/problem.h"
+#include "problem/walls.h"
 #include "space/base.h"
 
 typedef struct {
@@ -46,6 +46,8 @@ static inline PetscReal FbSurfaceSpan(const FbSurface *surface, const FbProblem 
   return problem->domain == FB_DOMAIN_ANNULUS && surface->placed ? 0 : problem->span;
 }
 
+FbSheetJet FbSurfaceBetweenWalls(const FbProblem *problem, PetscReal position, PetscReal coordinates[2][FB_JET_SIZE]);
+
 /* The point at ξ, from the jets of the two splines there, which become those of its coordinates. Polar coordinates have
    no shift in 3D, so the directions are the same in every section. */
 FB_INLINE FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem *problem, PetscReal position,
@@ -55,6 +57,7 @@ FB_INLINE FbSheetJet FbSurfaceCompose(const FbSurface *surface, const FbProblem 
   const FbDomain  kind     = FbSurfaceIsPolar(surface, problem) ? FB_DOMAIN_ANNULUS : FB_DOMAIN_STRIP;
   PetscReal      *abscissa = coordinates[FB_ABSCISSA], *height = coordinates[FB_HEIGHT];
 
+  if (problem->has_walls) return FbSurfaceBetweenWalls(problem, position, coordinates);
   abscissa[FB_JET_VALUE] += span * position + surface->origin.x;
   abscissa[FB_JET_XI] += span;
   height[FB_JET_VALUE] += surface->origin.y;

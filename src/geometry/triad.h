@@ -10,6 +10,14 @@ typedef struct {
   FbVec3 point, tangent[FB_MAX_AXES];
 } FbTriad;
 
+/* X + s change */
+FB_INLINE FbTriad FbTriadPlus(FbTriad X, PetscReal s, FbTriad change)
+{
+  X.point = FbPlus3(X.point, s, change.point);
+  for (int d = 0; d < FB_MAX_AXES; d++) X.tangent[d] = FbPlus3(X.tangent[d], s, change.tangent[d]);
+  return X;
+}
+
 /* J times the gradient of an axis' parameter. It is bilinear in two triads, which are the same for its value. */
 FB_INLINE FbVec3 FbCofactor(FbTriad one, FbTriad other, int axis)
 {

@@ -57,7 +57,10 @@ const FbMember FbDischargeMembers[] = {SINCE(1, FbDischarge, REAL, fixed),
                                        SINCE(1, FbDischarge, REAL, right),
                                        IN_3D(FbDischarge, REAL, front),
                                        IN_3D(FbDischarge, REAL, back),
+                                       ENTRY("contact", FbDischarge, REAL, contact, 4, 0),
                                        {0}};
+
+const FbMember FbPointMembers[] = {SINCE(4, FbVec2, REAL, x), SINCE(4, FbVec2, REAL, y), {0}};
 
 const FbMember FbWaveMembers[] = {MEMBER(FbWave, REAL, height),
                                   MEMBER(FbWave, REAL, flux),

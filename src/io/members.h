@@ -5,7 +5,7 @@
 
 #include "analysis/run.h"
 
-enum { FB_REPORT_FORMAT = 1, FB_REPORT_ADDITIONS = 3 };
+enum { FB_REPORT_FORMAT = 1, FB_REPORT_ADDITIONS = 4 };
 
 typedef enum {
   FB_MEMBER_TEXT,
@@ -21,13 +21,13 @@ typedef struct {
   const char  *name;
   size_t       offset, size;
   FbMemberType type;
-  int          since;     /* the addition to the format that brought it, or 0; earlier reports lack it */
-  int          dimension; /* the least in which a run has the member */
+  int          since; /* the addition to the format that brought it, or 0; earlier reports lack it */
+  int dimension; /* the least in which a run has the member; or 0 for a real that is left out if it does not exist */
 } FbMember;
 
 extern const FbMember FbRunMembers[]; /* without its parts */
 extern const FbMember FbDischargeMembers[], FbWaveMembers[], FbIterateMembers[], FbBranchPointMembers[],
-    FbEventMembers[];
+    FbEventMembers[], FbPointMembers[];
 
 extern const char *const FbEventKindNames[2];
 

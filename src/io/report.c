@@ -13,7 +13,9 @@ static void PrintMembers(FILE *stream, const FbMember members[], const void *rec
                          const char separator[])
 {
   for (const FbMember *member = members; member->name; member++) {
-    if (member->dimension > dimension) continue;
+    if (member->dimension > dimension ||
+        (!member->dimension && isnan(*(const PetscReal *)((const char *)record + member->offset))))
+      continue;
     (void)fprintf(stream, "%s\"%s\": ", member == members ? "" : separator, member->name);
     FbMemberPrint(stream, &json, member->type, 0, (const char *)record + member->offset);
   }
@@ -59,6 +61,15 @@ static void PrintParameters(FILE *stream, const FbRun *run)
   (void)fputc('}', stream);
 }
 
+static void PrintEnds(FILE *stream, const FbRun *run)
+{
+  for (int end = 0; end < 2; end++) {
+    (void)fputs(end ? ", \"right\": " : "{\"left\": ", stream);
+    PrintRecord(stream, FbPointMembers, &run->ends[end], FB_MAX_AXES);
+  }
+  (void)fputc('}', stream);
+}
+
 void FbReportPrintRun(FILE *stream, const FbRun *run)
 {
   const int dimension = FbMeshDimension(run->elements);
@@ -66,6 +77,9 @@ void FbReportPrintRun(FILE *stream, const FbRun *run)
   (void)fputs("\n    {\n      ", stream);
   PrintMembers(stream, FbRunMembers, run, dimension, ",\n      ");
   if (BeginPart(stream, "discharge", PETSC_TRUE)) PrintRecord(stream, FbDischargeMembers, &run->discharge, dimension);
+  if (BeginPart(stream, "ends", !isnan(run->ends[0].x))) PrintEnds(stream, run);
+  if (BeginPart(stream, "contacts", PETSC_TRUE))
+    PrintList(stream, FbPointMembers, run->contact_count, sizeof *run->contacts, run->contacts);
   if (BeginPart(stream, "parameters", PETSC_TRUE)) PrintParameters(stream, run);
   if (BeginPart(stream, "wave", run->is_wave)) PrintRecord(stream, FbWaveMembers, &run->wave, dimension);
   if (BeginPart(stream, "history", PETSC_TRUE))

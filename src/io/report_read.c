@@ -92,6 +92,7 @@ static PetscErrorCode ReadListItem(FbFile file, const json_t *json, const char l
   FbIterate     iterate = {0};
   FbBranchPoint point   = {0};
   FbEvent       event   = {0};
+  FbVec2        contact = {NAN, NAN};
   PetscReal     eigenvalue;
 
   PetscFunctionBeginUser;
@@ -104,6 +105,9 @@ static PetscErrorCode ReadListItem(FbFile file, const json_t *json, const char l
   } else if (!strcmp(list, "events")) {
     PetscCall(ReadRecord(file, json, FbEventMembers, &event));
     PetscCall(FbRunAddEvent(run, event));
+  } else if (!strcmp(list, "contacts")) {
+    PetscCall(ReadRecord(file, json, FbPointMembers, &contact));
+    PetscCall(FbRunAddContact(run, contact));
   } else {
     PetscCall(Require(file, ReadReal(json, &eigenvalue), list));
     PetscCall(FbRunAddEigenvalue(run, eigenvalue));
@@ -133,7 +137,7 @@ static PetscErrorCode ReadParameters(FbFile file, json_t *parameters, FbRun *run
 /* The wave and the lists may be null, or left out. */
 static PetscErrorCode ReadRun(FbFile file, const json_t *json, FbRun *run)
 {
-  static const char *const lists[] = {"history", "spectrum", "branch", "events"};
+  static const char *const lists[] = {"history", "spectrum", "branch", "events", "contacts"};
   const json_t            *wave    = json_object_get(json, "wave");
 
   PetscFunctionBeginUser;
@@ -141,6 +145,9 @@ static PetscErrorCode ReadRun(FbFile file, const json_t *json, FbRun *run)
   PetscCall(ReadRecord(file, json, FbRunMembers, run));
   if (!run->elements_asked[0]) PetscCall(PetscArraycpy(run->elements_asked, run->elements, FB_MAX_AXES));
   PetscCall(ReadRecord(file, json_object_get(json, "discharge"), FbDischargeMembers, &run->discharge));
+  for (int end = 0; end < 2; end++)
+    PetscCall(ReadRecord(file, json_object_get(json_object_get(json, "ends"), end ? "right" : "left"), FbPointMembers,
+                         &run->ends[end]));
   PetscCall(ReadParameters(file, json_object_get(json, "parameters"), run));
   run->is_wave = (PetscBool)(wave && !json_is_null(wave));
   if (run->is_wave) PetscCall(ReadRecord(file, wave, FbWaveMembers, &run->wave));

@@ -75,7 +75,8 @@ static PetscErrorCode ChooseFixed(const FbProblemSpec *spec, FbProblem *problem)
   PetscBool       touches = PETSC_FALSE, is_axis = PETSC_FALSE, serves_side = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  if (spec->axisymmetric && spec->domain == FB_DOMAIN_STRIP) PetscCall(FindAxis(problem, &touches, &is_axis));
+  if (FbSpecAxis(spec) == FB_AXIS_X && spec->domain == FB_DOMAIN_STRIP)
+    PetscCall(FindAxis(problem, &touches, &is_axis));
   for (int face = 0; face < 4; face++)
     if (FbProblemHasValue(problem, face / 2, face % 2) && problem->faces[face / 2][face % 2].datum == FB_FIXED_VALUE)
       serves_side = PETSC_TRUE;
@@ -109,11 +110,33 @@ PetscErrorCode FbConditionsChoose(const FbProblemSpec *spec, FbProblem *problem,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* About the y axis, a left side at x = 0 is that axis. */
+static PetscErrorCode ChooseAxis(const FbProblemSpec *spec, FbFace *left)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(spec->domain == FB_DOMAIN_STRIP, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_axis: an annulus turns about x alone; exchange x and y in its data");
+  PetscCheck(left->kind != FB_FACE_PERIODIC, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_axis: with y, x is the radius, which cannot be periodic; choose other -fb_sides");
+  if (IsGiven(spec, FB_LEFT_WALL)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(left->datum == FB_FIXED_VALUE && spec->ends[FB_ALONG][0] != FB_END_PINNED && !spec->angles[FB_ALONG][0],
+             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_axis: the left side is the axis, which takes no condition; remove that, or give a radius as "
+             "-fb_left_wall");
+  *left = (FbFace){.kind = FB_FACE_NO_FLUX, .datum = FB_FIXED_VALUE};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FbConditionsChooseSides(const FbProblemSpec *spec, FbProblem *problem)
 {
   PetscFunctionBeginUser;
   for (int face = 0; face < 4; face++)
     PetscCall(ChooseSide(spec, face / 2, face % 2, &problem->faces[face / 2][face % 2]));
+  for (FbDatum wall = FB_LEFT_WALL; wall <= FB_RIGHT_WALL; wall++)
+    PetscCheck(!IsGiven(spec, wall) || (spec->domain == FB_DOMAIN_STRIP && !FbSpecIsPeriodic(spec, FB_ALONG)),
+               PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s: only a strip that is not periodic has walls",
+               FbDatumOptions[wall]);
+  if (FbSpecAxis(spec) == FB_AXIS_Y) PetscCall(ChooseAxis(spec, &problem->faces[FB_ALONG][0]));
   problem->faces[FB_ACROSS][1] = (FbFace){.kind = FB_FACE_FREE, .datum = FB_FREE_VALUE};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -199,10 +222,17 @@ PetscErrorCode FbConditionsComplete(const FbProblemSpec *spec, FbProblem *proble
     }
   if (FbProblemReads(problem, FB_FLUX, normal | FB_VAR_BIT(FB_VAR_NZ))) *option = "a -fb_flux with the normal in it";
   if (spec->unknown_count && !spec->cells) *option = "-fb_unknown"; /* those of cells are not the user's */
-  if (problem->axisymmetric) *option = "-fb_axisymmetric";
-  for (int datum = FB_COEFFICIENT; datum <= FB_BALANCE; datum++)
-    if (problem->fields[datum]) *option = FbDatumOptions[datum];
+  if (problem->axisymmetric) *option = spec->axisymmetric ? "-fb_axisymmetric" : "-fb_axis";
+  for (int datum = FB_COEFFICIENT; datum <= FB_OBSTACLE; datum++)
+    if (problem->fields[datum] && (datum <= FB_BALANCE || datum > FB_BACK_FLUX)) *option = FbDatumOptions[datum];
+  if (problem->has_walls) *option = "a wall";
   if (problem->is_tangent) *option = "a flux that is the normal derivative of the free value";
+  PetscCheck(!FbProblemIsAnisotropic(problem) ||
+                 !FbProblemReads(problem, FB_BALANCE, FB_GRADIENT_VARIABLES & ~FB_VAR_BIT(FB_VAR_FLUX)),
+             PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_balance: with anisotropy it may read flux, but not ux, uy or uz");
+  PetscCheck(problem->stack.is_3d || !problem->fields[FB_ANISOTROPY_Z], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_anisotropy_z: it needs -fb_width");
   problem->is_general = (PetscBool)(*option != NULL);
   FindNullModes(problem);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,9 +5,12 @@
 #include "problem/curves.h"
 #include "problem/data.h"
 #include "problem/guess.h"
+#include "problem/materials.h"
+#include "problem/obstacle.h"
 #include "problem/singular_points.h"
 #include "problem/survey.h"
 #include "problem/tangency.h"
+#include "problem/walls_create.h"
 
 /* The polygon fits one section alone. A rod whose radius varies along it gets a guess in proportion to that radius. */
 static PetscErrorCode FollowRod(FbProblem *problem, FbExpr fixed_curve, const FbPolygon *guess, FbExpr *radius)
@@ -103,7 +106,7 @@ static PetscErrorCode FitStripGuess(FbProblem *problem, FbExpr bed)
 
   PetscFunctionBeginUser;
   if (!FbProblemPins(problem) && !problem->fields[FB_BALANCE] && FbProblemHasValue(problem, FB_ACROSS, 0) &&
-      (!is_graph || bed != FB_NO_EXPR || !problem->stack.is_3d))
+      !problem->has_walls && (!is_graph || bed != FB_NO_EXPR || !problem->stack.is_3d))
     PetscCall(FbGuessThickness(problem, &thickness, &top));
   if (thickness > 0) {
     PetscCall(FbInfo("The first guess lies %g above the bed instead, where the flux would fit\n", (double)thickness));
@@ -114,6 +117,31 @@ static PetscErrorCode FitStripGuess(FbProblem *problem, FbExpr bed)
     if (is_graph) problem->variables[FB_INITIAL_CURVE] = problem->variables[FB_FIXED_CURVE];
   }
   PetscCall(FbSurveyCurves(problem, PETSC_TRUE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A pinned end must have both the free value and that of its side. If the default guess does not, it becomes the line
+   through the heights that do, which for a water table are the water levels. */
+static PetscErrorCode MeetPinnedValues(FbProblem *problem)
+{
+  FbVec2    ends[2] = {{0, NAN}, {problem->span, NAN}};
+  FbExpr    parts[3], line;
+  PetscBool moves = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  for (int end = 0; end < 2; end++) PetscCall(FbGuessPinnedEnd(problem, end, &ends[end]));
+  for (int end = 0; end < 2; end++) moves = (PetscBool)(moves || isgreater(PetscAbsReal(ends[end].y - 1), 1e-6));
+  if (!moves) PetscFunctionReturn(PETSC_SUCCESS);
+  const FbVec2    known = ends[isnan(ends[0].y)], chord = FbPlus(ends[1], -1, ends[0]);
+  const PetscReal numbers[3] = {known.y, known.x, isfinite(chord.y / chord.x) ? chord.y / chord.x : 0};
+
+  for (int k = 0; k < 3; k++) PetscCall(FbExprConstant(problem->formulas, numbers[k], &parts[k]));
+  PetscCall(FbExprCompose(problem->formulas, "$0 + (x - $1)*$2", parts, &line));
+  PetscCall(FbFieldDestroy(&problem->fields[FB_INITIAL_CURVE]));
+  PetscCall(FbFieldCreateFormula(FbDatumOptions[FB_INITIAL_CURVE], problem->formulas, line,
+                                 &problem->fields[FB_INITIAL_CURVE]));
+  FbFieldSetStack(problem->fields[FB_INITIAL_CURVE], &problem->stack);
+  problem->variables[FB_INITIAL_CURVE] = FbExprVariables(problem->formulas, line);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -130,12 +158,17 @@ static PetscErrorCode CreateData(const FbProblemSpec *spec, FbProblem *problem)
   for (int datum = 0; datum < FB_DATUM_COUNT; datum++) exprs[datum] = FB_NO_EXPR;
   if (has_guess || strip) PetscCall(FbDatumCreate(problem, &spec->data[FB_INITIAL_CURVE], FB_INITIAL_CURVE, exprs));
   PetscCall(FbDatumCreate(problem, &spec->data[FB_FIXED_CURVE], FB_FIXED_CURVE, exprs));
+  for (FbDatum wall = FB_LEFT_WALL; wall <= FB_RIGHT_WALL; wall++)
+    if (FbDatumIsGiven(&spec->data[wall]) && !spec->data[wall].shape)
+      PetscCall(FbDatumCreate(problem, &spec->data[wall], wall, exprs));
+  if (problem->has_walls) PetscCall(FbWallsCreate(spec, problem));
   PetscCall(FbSingularPointsFindInCurve(problem));
   if (has_guess || !strip) PetscCall(FbSurveyCurves(problem, has_guess));
   PetscCall(FbConditionsChoose(spec, problem, wanted));
-  for (int datum = FB_DATUM_COUNT - 1; datum >= 0; datum--)
+  for (int datum = FB_OBSTACLE; datum >= 0; datum--)
     if (wanted[datum] && datum != FB_FIXED_CURVE && datum != FB_INITIAL_CURVE)
       PetscCall(FbDatumCreate(problem, &spec->data[datum], (FbDatum)datum, exprs));
+  if (!has_guess && strip) PetscCall(MeetPinnedValues(problem));
   if (!has_guess) PetscCall((strip ? FitStripGuess : CreateRingGuess)(problem, exprs[FB_FIXED_CURVE]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -152,10 +185,47 @@ static PetscErrorCode CreateStack(const FbProblemSpec *spec, FbProblem *problem)
   PetscCheck(spec->width || !spec->knots[FB_LATERAL], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_knots_lateral: it needs -fb_width");
   if (!spec->width) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(!spec->axisymmetric, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "-fb_width: it contradicts -fb_axisymmetric, which has three dimensions already; remove one of them");
+  PetscCheck(!problem->axisymmetric, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_width: it contradicts %s, which has three dimensions already; remove one of them",
+             spec->axisymmetric ? "-fb_axisymmetric" : "-fb_axis");
   PetscCall(FbFormulasParse(problem->formulas, "-fb_width", spec->width, 0, &problem->width_expr));
   (void)FbProblemNoteParameters(problem, problem->width_expr);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* On a water table the head is the height, and the flux is given. */
+static PetscErrorCode FindSeepage(FbProblem *problem)
+{
+  const PetscReal x[2] = {0, 0}, y[2] = {problem->depth, 2.5 * problem->depth};
+  PetscReal       head[2];
+
+  PetscFunctionBeginUser;
+  if (problem->variables[FB_FREE_VALUE] != FB_VAR_BIT(FB_VAR_Y) || !FbFieldIsFormula(problem->fields[FB_FREE_VALUE]) ||
+      !problem->fields[FB_FLUX] || problem->domain != FB_DOMAIN_STRIP)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbProblemValues(problem, FB_FREE_VALUE, 2, x, y, head, &(FbFault){0}));
+  problem->is_seepage = (PetscBool)(head[0] == y[0] && head[1] == y[1]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A level first guess says nothing of where a soil that varies takes its loss of head. */
+static PetscErrorCode LowerWaterTable(FbProblem *problem)
+{
+  FbField table = NULL;
+
+  PetscFunctionBeginUser;
+  if (problem->is_seepage && !problem->has_walls && !problem->axisymmetric && !problem->parameter_count &&
+      !problem->variables[FB_INITIAL_CURVE] && problem->variables[FB_COEFFICIENT] && !problem->variables[FB_FLUX] &&
+      !problem->fields[FB_OBSTACLE] && FbProblemIsGraph(problem, FB_FIXED_CURVE) &&
+      FbProblemIsGraph(problem, FB_INITIAL_CURVE) && !problem->stack.is_3d && FbProblemHasValue(problem, FB_ALONG, 0) &&
+      FbProblemHasValue(problem, FB_ALONG, 1))
+    PetscCall(FbGuessWaterTable(problem, &table));
+  if (!table) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbInfo("The first guess is Dupuit's water table instead\n"));
+  PetscCall(FbFieldDestroy(&problem->fields[FB_INITIAL_CURVE]));
+  problem->fields[FB_INITIAL_CURVE]    = table;
+  problem->variables[FB_INITIAL_CURVE] = FB_VAR_BIT(FB_VAR_X);
+  PetscCall(FbSurveyCurves(problem, PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -169,7 +239,9 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   *created        = problem;
   problem->domain = spec->domain;
   for (int axis = 0; axis < 2; axis++) problem->sides[axis] = FbSpecSides(spec, axis);
-  problem->axisymmetric    = spec->axisymmetric;
+  problem->axisymmetric    = (PetscBool)(FbSpecAxis(spec) != FB_AXIS_NONE);
+  problem->radial          = (FbVec2){FbSpecAxis(spec) == FB_AXIS_Y, FbSpecAxis(spec) == FB_AXIS_X};
+  problem->has_walls       = FbSpecHasWalls(spec);
   problem->parameter_count = spec->parameter_count;
   PetscCall(PetscArraycpy(problem->first_values, spec->parameters, spec->parameter_count));
   PetscCall(FbConditionsChooseSides(spec, problem));
@@ -192,15 +264,25 @@ PetscErrorCode FbProblemCreate(const FbProblemSpec *spec, FbProblem **created)
   }
 
   PetscCall(CreateData(spec, problem));
+  PetscCall(FbMaterialsFindInterfaces(problem));
+  PetscCall(FindSeepage(problem));
+  PetscCall(LowerWaterTable(problem));
   PetscCall(FbTangencyFind(problem));
+  if (problem->fields[FB_OBSTACLE]) PetscCall(FbObstaclePose(problem));
   PetscCall(FbConditionsComplete(spec, problem));
   PetscCall(FbConstraintsCreate(spec, problem));
+  for (const FbRegion *zone = spec->zones; zone && zone < spec->zones + spec->zone_count; zone++)
+    PetscCheck(FbFormulasHaveRead(problem->formulas, zone->name), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "-fb_zone_%s: no formula uses %s; write it in one, as in -fb_coefficient \"if(%s, 1e-8, 1e-5)\"",
+               zone->name, zone->name, zone->name);
   PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_VALUE, &vanishes));
   problem->has_source = (PetscBool)!vanishes;
   PetscCall(FbFieldVanishes(problem->fields[FB_SOURCE], FB_DU, &vanishes));
   problem->has_reaction = (PetscBool)!vanishes;
   PetscCall(FbSurveyData(problem));
+  if (problem->interfaces) PetscCall(FbMaterialsFindLayers(problem));
   PetscCall(FbSingularPointsFindInData(problem));
+  if (problem->fields[FB_OBSTACLE]) PetscCall(FbObstacleSurvey(spec, problem));
   PetscCall(FbInfo("The free curve lies %s the fixed one. The units are %g for lengths across and %g for u\n",
                    problem->side > 0 ? "beyond" : "inside", (double)problem->depth, (double)problem->value_scale));
   PetscFunctionReturn(PETSC_SUCCESS);

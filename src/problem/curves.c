@@ -1,8 +1,48 @@
 #include "problem/curves.h"
 
+#include "problem/walls.h"
+
 enum { EVEN_EDGES = 2048, MOST_HALVINGS = 16 };
 
 static const PetscReal most_bend = 0.015; /* between the halves of an edge of a polygon */
+
+/* A / (A + B), where A and B are powers of t and of 1 - t. At a straight corner they make the map like that of z²: the
+   side that ends at the corner moves as a higher power than the other. */
+void FbOutlineShare(const FbProblem *problem, const FbOutline *outline, PetscReal t, PetscReal share[3])
+{
+  PetscReal parts[2][3];
+
+  for (int end = 0; end < 2; end++) {
+    const FbWall   *wall = &problem->walls[end];
+    const PetscReal s = PetscMax(end ? 1 - t : t, 1e-100), rate = end ? -1 : 1; /* a root has a finite slope there */
+    const PetscReal power = outline != problem->outlines ? 1 : wall->fans ? 3 : FbWallRunsOn(problem, end) ? 0.5 : 1;
+
+    parts[end][0] = power == 1 ? s : PetscPowReal(s, power);
+    parts[end][1] = rate * power * parts[end][0] / s;
+    parts[end][2] = rate * (power - 1) * parts[end][1] / s;
+  }
+  const PetscReal sum = parts[0][0] + parts[1][0], slope = parts[0][1] + parts[1][1];
+
+  share[0] = parts[0][0] / sum;
+  share[1] = (parts[0][1] * parts[1][0] - parts[0][0] * parts[1][1]) / (sum * sum);
+  share[2] = (parts[0][2] - 2 * share[1] * slope - share[0] * (parts[0][2] + parts[1][2])) / sum;
+}
+
+PetscReal FbOutlineParameterInverse(const FbProblem *problem, const FbOutline *outline, PetscReal own)
+{
+  PetscReal low = 0, high = 1, share[3];
+
+  if (outline->extent == 0) return own;
+  const PetscReal wanted =
+      (own - outline->start + (own < outline->start && !problem->has_walls ? 1 : 0)) / outline->extent;
+
+  if (!problem->has_walls || wanted <= 0 || wanted >= 1) return wanted;
+  while (high - low > PETSC_MACHINE_EPSILON) {
+    FbOutlineShare(problem, outline, (low + high) / 2, share);
+    *(share[0] < wanted ? &low : &high) = (low + high) / 2;
+  }
+  return high;
+}
 
 static PetscReal AwayFromSingularPoints(const FbProblem *problem, PetscReal t)
 {
@@ -40,9 +80,11 @@ static PetscErrorCode Evaluate(FbField field, int order, PetscReal scale, FbLoca
 
 static FbJet ShapeJet(const FbShape *shape, PetscReal own, PetscReal scale)
 {
-  const FbJet jet = FbShapeEvaluate(shape, own);
+  const PetscReal within = PetscClipInterval(own, 0, 1);
+  const FbJet     jet    = FbShapeEvaluate(shape, within);
 
-  return (FbJet){jet.value, FbScaled(scale, jet.first), FbScaled(scale * scale, jet.second)};
+  return (FbJet){FbPlus(jet.value, own - within, jet.first), FbScaled(scale, jet.first),
+                 FbScaled(own == within ? scale * scale : 0, jet.second)};
 }
 
 static FbJet PolygonJet(const FbPolygon *polygon, PetscReal t)
@@ -54,34 +96,73 @@ static FbJet PolygonJet(const FbPolygon *polygon, PetscReal t)
                                    FbPlus(polygon->points[k + 1], -1, polygon->points[k]))};
 }
 
-PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
-                                   const PetscReal t[], const PetscReal z[], FbJet jets[], FbLateralJet leans[],
-                                   FbFault *fault)
+PetscErrorCode FbProblemTraceOwn(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
+                                 const PetscReal own[], const PetscReal z[], FbJet jets[], FbLateralJet leans[],
+                                 FbFault *fault)
 {
   const FbOutline *outline = &problem->outlines[curve - FB_FIXED_CURVE];
   const PetscReal  scale   = FbOutlineParameterRate(problem, outline);
-  PetscReal       *clear, (*x)[FB_JET_SIZE], (*y)[FB_JET_SIZE];
+  PetscReal(*x)[FB_JET_SIZE], (*y)[FB_JET_SIZE];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc3(count, &clear, count, &x, count, &y));
-  for (PetscInt k = 0; k < count; k++)
-    clear[k] = FbOutlineParameter(problem, outline,
-                                  order && curve == FB_FIXED_CURVE ? AwayFromSingularPoints(problem, t[k]) : t[k]);
+  PetscCall(PetscMalloc2(count, &x, count, &y));
   const FbLocations where = {
-      .count = count, .x = clear, .z = FbProblemReads(problem, curve, FB_VAR_BIT(FB_VAR_Z)) ? z : NULL};
+      .count = count, .x = own, .z = FbProblemReads(problem, curve, FB_VAR_BIT(FB_VAR_Z)) ? z : NULL};
 
   if (outline->x) PetscCall(Evaluate(outline->x, order, scale, where, x, fault));
   if (problem->fields[curve]) PetscCall(Evaluate(problem->fields[curve], order, scale, where, y, fault));
   for (PetscInt k = 0; k < count; k++)
-    if (outline->shape) jets[k] = ShapeJet(outline->shape, clear[k], scale);
-    else if (!problem->fields[curve]) jets[k] = PolygonJet(&outline->polygon, clear[k]);
+    if (outline->shape) jets[k] = ShapeJet(outline->shape, own[k], scale);
+    else if (!problem->fields[curve]) jets[k] = PolygonJet(&outline->polygon, own[k]);
     else if (outline->x) jets[k] = FbPlaneCurve(FB_DOMAIN_STRIP, x[k], y[k]);
-    else jets[k] = FbPlaneCurve(problem->domain, (PetscReal[]){clear[k], scale, 0}, y[k]);
+    else jets[k] = FbPlaneCurve(problem->domain, (PetscReal[]){own[k], scale, 0}, y[k]);
   for (PetscInt k = 0; k < count && leans; k++)
-    leans[k] = where.z
-                   ? FbSheetJetOf(FbHeightDirection(problem->domain, (PetscReal[]){clear[k], scale, 0}), y[k]).lateral
-                   : (FbLateralJet){.first = {0, 0}};
-  PetscCall(PetscFree3(clear, x, y));
+    leans[k] = where.z ? FbSheetJetOf(FbHeightDirection(problem->domain, (PetscReal[]){own[k], scale, 0}), y[k]).lateral
+                       : (FbLateralJet){.first = {0, 0}};
+  PetscCall(PetscFree2(x, y));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Between walls the first guess has no derivatives. */
+static PetscErrorCode TraceGuess(const FbProblem *problem, PetscInt count, const PetscReal t[], const PetscReal z[],
+                                 FbJet jets[], FbFault *fault)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < count; k++) {
+    PetscReal  h[FB_JET_SIZE] = {0};
+    FbSheetJet point;
+
+    PetscCall(FbWallsGuess(problem, t[k], z ? z[k] : problem->stack.section, h, fault));
+    FbWallsBlend(problem, t[k], h, &point, NULL);
+    jets[k] = (FbJet){.value = point.along.value};
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
+                                   const PetscReal t[], const PetscReal z[], FbJet jets[], FbLateralJet leans[],
+                                   FbFault *fault)
+{
+  PetscReal *own;
+
+  PetscFunctionBeginUser;
+  if (problem->has_walls && curve == FB_INITIAL_CURVE) {
+    PetscCall(TraceGuess(problem, count, t, z, jets, fault));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscMalloc1(count, &own));
+  for (PetscInt k = 0; k < count; k++)
+    own[k] = FbOutlineParameter(problem, &problem->outlines[curve - FB_FIXED_CURVE],
+                                order && curve == FB_FIXED_CURVE ? AwayFromSingularPoints(problem, t[k]) : t[k]);
+  PetscCall(FbProblemTraceOwn(problem, curve, order, count, own, z, jets, leans, fault));
+  for (PetscInt k = 0; k < count && problem->has_walls; k++) {
+    PetscReal share[3];
+
+    FbOutlineShare(problem, problem->outlines, t[k], share);
+    jets[k].second = FbPlus(FbScaled(share[1] * share[1], jets[k].second), share[2], jets[k].first);
+    jets[k].first  = FbScaled(share[1], jets[k].first);
+  }
+  PetscCall(PetscFree(own));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,7 +183,8 @@ static PetscErrorCode ListParameters(const FbProblem *problem, FbDatum curve, Pe
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(total, list));
-  for (PetscInt k = 0; k < known; k++) (*list)[k] = PetscMin(FbOutlineParameterInverse(outline, breakpoints[k]), 1);
+  for (PetscInt k = 0; k < known; k++)
+    (*list)[k] = PetscClipInterval(FbOutlineParameterInverse(problem, outline, breakpoints[k]), 0, 1);
   for (PetscInt k = 0; k < singular_points; k++) (*list)[known + k] = problem->singular_points[k].t;
   for (PetscInt k = 0; k <= EVEN_EDGES; k++) (*list)[known + singular_points + k] = (PetscReal)k / EVEN_EDGES;
   PetscCall(PetscSortReal(total, *list));
@@ -146,7 +228,7 @@ PetscErrorCode FbProblemSample(const FbProblem *problem, FbDatum curve, FbPolygo
   PetscCall(FbProblemTrace(problem, curve, 0, count, t, jets, &fault));
   if (FbProblemIsHalfRing(problem)) jets[0].value.y = jets[count - 1].value.y = 0;
   else if (problem->domain == FB_DOMAIN_ANNULUS) jets[count - 1] = jets[0];
-  else {
+  else if (!problem->has_walls) {
     jets[0].value.x         = 0;
     jets[count - 1].value.x = problem->span;
   }

@@ -16,18 +16,21 @@ static inline PetscReal FbOutlineParameterRate(const FbProblem *problem, const F
   return outline->extent != 0 ? outline->extent : outline->polygon.count ? 1 : problem->span;
 }
 
+/* The share of the fixed curve that lies before t, with two derivatives. Between walls it need not be t. */
+void FbOutlineShare(const FbProblem *problem, const FbOutline *outline, PetscReal t, PetscReal share[3]);
+
 static inline PetscReal FbOutlineParameter(const FbProblem *problem, const FbOutline *outline, PetscReal t)
 {
-  const PetscReal own = outline->start + FbOutlineParameterRate(problem, outline) * t;
+  PetscReal share[3] = {t};
 
-  return outline->extent != 0 && (own < 0 || own > 1) ? own - PetscFloorReal(own) : own;
+  if (problem->has_walls) FbOutlineShare(problem, outline, t, share);
+  const PetscReal own = outline->start + FbOutlineParameterRate(problem, outline) * share[0];
+
+  return outline->extent != 0 && !problem->has_walls && (own < 0 || own > 1) ? own - PetscFloorReal(own) : own;
 }
 
 /* For a shape or a polygon. It is over 1 for a place that the problem leaves out. */
-static inline PetscReal FbOutlineParameterInverse(const FbOutline *outline, PetscReal own)
-{
-  return outline->extent == 0 ? own : (own - outline->start + (own < outline->start ? 1 : 0)) / outline->extent;
-}
+PetscReal FbOutlineParameterInverse(const FbProblem *problem, const FbOutline *outline, PetscReal own);
 
 static inline FbChartKind FbProblemChartKind(const FbProblem *problem)
 {
@@ -43,6 +46,11 @@ PetscErrorCode FbProblemTrace(const FbProblem *problem, FbDatum curve, int order
 PetscErrorCode FbProblemTraceSheet(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
                                    const PetscReal t[], const PetscReal z[], FbJet jets[], FbLateralJet leans[],
                                    FbFault *fault);
+
+/* The same at values of the curve's own variable, and whatever the walls. A shape goes on along its tangents. */
+PetscErrorCode FbProblemTraceOwn(const FbProblem *problem, FbDatum curve, int order, PetscInt count,
+                                 const PetscReal own[], const PetscReal z[], FbJet jets[], FbLateralJet leans[],
+                                 FbFault *fault);
 
 /* A polygon that shows all of a curve's shape. A value that is not finite is bad input. */
 PetscErrorCode FbProblemSample(const FbProblem *problem, FbDatum curve, FbPolygon *polygon);

@@ -32,6 +32,7 @@ static unsigned Allowed(const FbProblem *problem, FbDatum datum)
     allowed |= FB_VAR_BIT(FB_VAR_U);
   if (datum == FB_FLUX) allowed |= normal;
   if (datum == FB_BALANCE) allowed |= FB_VAR_BIT(FB_VAR_COUNT) - FB_VAR_BIT(FB_VAR_FLUX);
+  if (datum >= FB_LEFT_WALL) allowed = FB_VAR_BIT(problem->stack.is_layer ? FB_VAR_Z : FB_VAR_Y);
   if (FbDatumIsCurve(datum))
     allowed = FB_VAR_BIT(Abscissa(problem)) | FB_VAR_BIT(problem->stack.is_layer ? FB_VAR_Y : FB_VAR_Z);
   return problem->stack.is_3d ? allowed : allowed & ~lateral;
@@ -73,7 +74,8 @@ static PetscErrorCode Parse(FbProblem *problem, FbDatum datum, const char text[]
 static PetscErrorCode Finish(FbProblem *problem, FbDatum datum, FbExpr *expr)
 {
   PetscFunctionBeginUser;
-  if (FbProblemNoteParameters(problem, *expr) && datum == FB_FIXED_CURVE) problem->reshapes = PETSC_TRUE;
+  if (FbProblemNoteParameters(problem, *expr) && (datum == FB_FIXED_CURVE || datum >= FB_LEFT_WALL))
+    problem->reshapes = PETSC_TRUE;
   if (FbDatumIsCurve(datum)) PetscCall(Replace(problem->formulas, FB_VAR_THETA, "x", NULL, expr));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -96,7 +98,11 @@ static PetscErrorCode DeriveSource(FbProblem *problem, const FbExpr exprs[], FbE
   PetscCall(FbExprConstant(formulas, 1, &factors[0]));
   if (problem->fields[FB_COEFFICIENT])
     PetscCall(FbExprSubstitute(formulas, exprs[FB_COEFFICIENT], FB_VAR_U, exprs[FB_EXACT_SOLUTION], &factors[0]));
-  PetscCall(FbExprCompose(formulas, problem->axisymmetric ? weights[problem->domain] : "$0", factors, &parts[4]));
+  PetscCall(FbExprCompose(formulas,
+                          problem->radial.x > 0   ? "$0*x"
+                          : problem->axisymmetric ? weights[problem->domain]
+                                                  : "$0",
+                          factors, &parts[4]));
   PetscCall(FbExprCompose(formulas, "log($0)", &parts[4], &parts[4]));
   for (int k = 0; k < 4; k++)
     PetscCall(
@@ -122,6 +128,9 @@ static PetscErrorCode Derive(FbProblem *problem, FbDatum datum, const FbExpr exp
   FbExpr           parts[7]          = {[2] = exprs[FB_EXACT_CURVE]};
 
   PetscFunctionBeginUser;
+  PetscCheck(!FbProblemIsAnisotropic(problem) || (datum != FB_SOURCE && datum != FB_FLUX), PETSC_COMM_SELF,
+             PETSC_ERR_USER_INPUT, "%s is missing, and is not derived from an exact solution under anisotropy",
+             FbDatumOptions[datum]);
   *expr = exprs[FB_EXACT_SOLUTION];
   if (datum == FB_SOURCE) PetscCall(DeriveSource(problem, exprs, expr));
   if (datum == FB_FREE_VALUE) PetscCall(FbExprSubstitute(formulas, *expr, coordinates[1], parts[2], expr));

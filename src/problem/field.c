@@ -242,6 +242,23 @@ PetscBool FbFieldIsFormula(FbField field)
   return (PetscBool)(field && field->formulas);
 }
 
+PetscBool FbFieldJumps(FbField field)
+{
+  return (PetscBool)(FbFieldIsFormula(field) && FbExprJumps(field->formulas, field->expr));
+}
+
+FbExpr FbFieldExpr(FbField field)
+{
+  return FbFieldIsFormula(field) ? field->expr : 0;
+}
+
+void FbFieldFollow(FbField field, FbField model)
+{
+  field->parameters = model->parameters;
+  field->stack      = model->stack;
+  field->level      = model->level;
+}
+
 PetscErrorCode FbFieldCreateBounds(FbField field, FbBounds *bounds)
 {
   PetscFunctionBeginUser;
@@ -260,9 +277,7 @@ PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches
   PetscCall(PetscMalloc1(*count, switches));
   for (PetscInt k = 0; k < *count; k++) {
     PetscCall(FbFieldCreateFormula(field->option, field->formulas, exprs[k], &(*switches)[k]));
-    (*switches)[k]->parameters = field->parameters;
-    (*switches)[k]->stack      = field->stack;
-    (*switches)[k]->level      = field->level;
+    FbFieldFollow((*switches)[k], field);
   }
   PetscCall(PetscFree(exprs));
   PetscFunctionReturn(PETSC_SUCCESS);

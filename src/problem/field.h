@@ -107,6 +107,15 @@ void FbFieldTakeFailure(FbField field, FbFault *fault);
 PetscBool      FbFieldIsFormula(FbField field);
 PetscErrorCode FbFieldSwitches(FbField field, PetscInt *count, FbField *switches[]);
 
+/* Whether it is a formula with a comparison or a zone. */
+PetscBool FbFieldJumps(FbField field);
+
+/* That of a formula, and else a constant. */
+FbExpr FbFieldExpr(FbField field);
+
+/* Lets a formula read the parameters, the stack and the level of u that another field has. */
+void FbFieldFollow(FbField field, FbField model);
+
 /* Those of a formula, in the variables as the user has them, or NULL. The caller destroys them. */
 PetscErrorCode FbFieldCreateBounds(FbField field, FbBounds *bounds);
 

@@ -7,6 +7,7 @@
 #include "base/traps.h"
 #include "outline/chart.h"
 #include "problem/curves.h"
+#include "problem/walls.h"
 
 enum { CIRCLE_EDGES = 96, EVEN_LINES = 96, GRID = 40 };
 
@@ -268,5 +269,83 @@ PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness, 
   }
   FB_CALL_UNTRAPPED(FindNearestRoot(problem, bed, *top < 1 ? mean : ldexp(1, THICKEST), thickness));
   if (*top < 1 && reach * *thickness > mean && *thickness < reach * mean) *thickness = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The point of a side at a height. A wall of several segments has it on the first that rises so far. */
+static FbVec2 SideAt(const FbProblem *problem, int end, PetscReal y)
+{
+  const FbWall *wall = &problem->walls[end];
+  int           k    = wall->first;
+
+  if (!problem->has_walls) return (FbVec2){end * problem->span, y};
+  while (k < wall->count - 1 && FbWallPoint(problem, end, k, wall->segments[k].range[1]).value.y < y) k++;
+  return (FbVec2){FbWallPoint(problem, end, k, y).value.x, y};
+}
+
+/* Newton's method in the height, from that of the default guess. A value such as max(y, H) agrees with y anywhere above
+   H, and the steps from below stop at H. */
+PetscErrorCode FbGuessPinnedEnd(const FbProblem *problem, int end, FbVec2 *point)
+{
+  const FbFace *side      = &problem->faces[FB_ALONG][end];
+  const FbField fields[2] = {problem->fields[side->datum], problem->fields[FB_FREE_VALUE]};
+  PetscReal     y         = 1, values[2], slopes[2];
+
+  PetscFunctionBeginUser;
+  if (side->kind != FB_FACE_VALUE || !side->pins || !FbFieldIsFormula(fields[0]) || !FbFieldIsFormula(fields[1]))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  for (int k = 0; k < 20 && isfinite(y); k++) {
+    const FbVec2 at = SideAt(problem, end, y);
+
+    for (int m = 0; m < 2; m++)
+      PetscCall(FbFieldEvaluate(fields[m], &(FbLocations){.count = 1, .x = &at.x, .y = &at.y},
+                                (PetscReal *[FB_PARTIAL_COUNT]){&values[m], [FB_DY] = &slopes[m]}, NULL));
+    if (PetscAbsReal(values[0] - values[1]) <=
+        (k ? 1e-14 : 1e-6) * (PetscAbsReal(values[0]) + PetscAbsReal(values[1]))) {
+      *point = at;
+      break;
+    }
+    y -= (values[0] - values[1]) / (slopes[0] - slopes[1]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where the flow is level, the square of the depth falls in step with the resistance ∫ dx / a. A seepage face is then
+   about 0.74 q / a high in a long dam. */
+PetscErrorCode FbGuessWaterTable(const FbProblem *problem, FbField *guess)
+{
+  enum { INTERVALS = 512 };
+  PetscReal x[INTERVALS + 1], y[INTERVALS + 1], bed[INTERVALS + 1], a[INTERVALS + 1], resistance[INTERVALS + 1] = {0};
+  PetscReal depths[2], tops[2];
+  FbFault   fault = {0};
+
+  PetscFunctionBeginUser;
+  *guess = NULL;
+  for (int k = 0; k <= INTERVALS; k++) x[k] = problem->span * k / INTERVALS;
+  PetscCall(FbProblemValues(problem, FB_FIXED_CURVE, INTERVALS + 1, x, NULL, bed, &fault));
+  PetscCall(FbProblemValues(problem, FB_INITIAL_CURVE, INTERVALS + 1, x, NULL, y, &fault));
+  for (int end = 0, k = 0; end < 2; end++, k = INTERVALS) {
+    const FbFace *side = &problem->faces[FB_ALONG][end];
+
+    PetscCall(FbProblemValues(problem, side->datum, 1, &x[k], side->pins ? &y[k] : &bed[k], &tops[end], &fault));
+    depths[end] = tops[end] - bed[k];
+  }
+  for (int k = 0; k <= INTERVALS; k++) y[k] = (y[k] + bed[k]) / 2;
+  PetscCall(FbFieldValues(problem->fields[FB_COEFFICIENT],
+                          (FbLocations){.count = INTERVALS + 1, .x = x, .y = y, .u = y}, a, &fault));
+  for (int k = 1; k <= INTERVALS; k++) resistance[k] = resistance[k - 1] + (1 / a[k - 1] + 1 / a[k]) / 2 * x[1];
+  const int       low = depths[1] < depths[0];
+  const PetscReal q   = (PetscSqr(depths[!low]) - PetscSqr(depths[low])) / (2 * resistance[INTERVALS]);
+
+  if (fault.kind || !isgreater(q, 0) || depths[low] < 0 || problem->faces[FB_ALONG][low].pins)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  depths[low] = PetscMin(hypot(depths[low], 0.74 * q / a[low ? INTERVALS : 0]), depths[!low]);
+  for (int k = 0; k <= INTERVALS; k++) {
+    const PetscReal share = resistance[k] / resistance[INTERVALS];
+
+    y[k] = bed[k] + PetscSqrtReal((1 - share) * PetscSqr(depths[0]) + share * PetscSqr(depths[1]));
+    if (!isfinite(y[k])) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(FbFieldCreateTable(FbDatumOptions[FB_INITIAL_CURVE], INTERVALS + 1, x, y, 0, guess));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,4 +13,10 @@ PetscErrorCode FbGuessCreate(const FbProblem *problem, FbPolygon *guess, PetscRe
    none, or if the line y = 1 will do. A bed that is no graph counts as level with its `top`. */
 PetscErrorCode FbGuessThickness(const FbProblem *problem, PetscReal *thickness, PetscReal *top);
 
+/* The point of a side that pins the free curve, at which its value is the free value. It stays if there is none. */
+PetscErrorCode FbGuessPinnedEnd(const FbProblem *problem, int end, FbVec2 *point);
+
+/* Dupuit's water table between upright sides with values, as a table. It is NULL if they have one head. */
+PetscErrorCode FbGuessWaterTable(const FbProblem *problem, FbField *guess);
+
 #endif

@@ -69,7 +69,7 @@ PetscErrorCode FbOutlineOrient(FbProblem *problem, FbDatum curve)
   if (!outline->x && !outline->shape) PetscFunctionReturn(PETSC_SUCCESS);
   Orient(outline, PETSC_FALSE);
   for (int k = 0; k <= SAMPLES; k++) t[k] = (PetscReal)k / SAMPLES;
-  PetscCall(FbProblemTrace(problem, curve, 0, SAMPLES + 1, t, jets, &fault));
+  PetscCall(FbProblemTraceOwn(problem, curve, 0, SAMPLES + 1, t, NULL, jets, NULL, &fault));
   PetscCall(FbFaultRefuse(PETSC_COMM_SELF, &fault));
   for (int k = 0; k <= SAMPLES; k++) points[k] = jets[k].value;
   const FbPolygon polygon = {.count = SAMPLES + 1, .points = points, .t = t};
@@ -91,6 +91,7 @@ PetscErrorCode FbOutlineOrient(FbProblem *problem, FbDatum curve)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   Orient(outline, (PetscBool)(last.x < first.x));
+  if (problem->has_walls) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(PetscAbsReal(PetscMin(first.x, last.x)) < slack &&
                  PetscAbsReal(PetscMax(first.x, last.x) - problem->span) < slack,
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,

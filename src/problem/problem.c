@@ -1,5 +1,7 @@
 #include "problem/problem.h"
 
+#include "problem/interfaces.h"
+
 const char *const FbKnotOptions[FB_MAX_AXES] = {"-fb_knots_along", "-fb_knots_lateral", "-fb_knots_across"};
 
 PetscErrorCode FbProblemCreateInstance(const FbProblem *problem, FbProblem **created)
@@ -31,25 +33,11 @@ PetscErrorCode FbProblemDestroy(FbProblem **problem)
   PetscCall(PetscFree((*problem)->singular_points));
   if (!(*problem)->is_instance) {
     for (int k = 0; k < 2; k++) PetscCall(FbPolygonDestroy(&(*problem)->outlines[k].polygon));
+    PetscCall(FbInterfacesDestroy(&(*problem)->interfaces));
     PetscCall(FbFormulasDestroy(&(*problem)->constraints.formulas));
     PetscCall(FbFormulasDestroy(&(*problem)->formulas));
   }
   PetscCall(PetscFree(*problem));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FbProblemRefresh(FbProblem *problem)
-{
-  PetscFunctionBeginUser;
-  PetscCall(FbExprValue(problem->formulas, problem->span_expr, problem->parameters, &problem->span));
-  if (problem->stack.is_3d)
-    PetscCall(FbExprValue(problem->formulas, problem->width_expr, problem->parameters, &problem->stack.width));
-  problem->stack.section = problem->stack.width / 2;
-  for (int face = 0; face < 4 && FbProblemHasTension(problem); face++) {
-    FbFace *side = &problem->faces[face / 2][face % 2];
-
-    PetscCall(FbExprValue(problem->formulas, side->angle_expr, problem->parameters, &side->angle));
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -7,6 +7,7 @@
 #include "base/interrupt.h"
 #include "problem/field.h"
 #include "problem/spec.h"
+#include "problem/wall.h"
 #include "spline/rule.h"
 
 typedef enum {
@@ -72,20 +73,34 @@ typedef enum { FB_NULL_LEVEL, FB_NULL_X, FB_NULL_Y, FB_NULL_SLIDE, FB_NULL_LATER
 typedef struct {
   FbDomain  domain;
   PetscBool axisymmetric;
+  FbVec2    radial; /* the direction away from that axis, or zero */
   FbStack   stack;
   FbSides   sides[2];               /* as the user has put it; the solver reads the faces */
   FbFace    faces[FB_MAX_AXES][2];  /* at both ends of each axis: the sides, and then the fixed and the free boundary */
   PetscReal span;                   /* of the abscissa: the length, 2π or π */
   FbField   fields[FB_DATUM_COUNT]; /* NULL for one that the problem lacks, and for a shape or a polygon */
   unsigned  variables[FB_DATUM_COUNT]; /* that each reads, as the user has written it */
-  FbOutline outlines[2];               /* the fixed curve and the first guess */
-  PetscInt  singular_count;
-  FbSingularPoint *singular_points;          /* ascending */
+  struct FbInterfaces *interfaces;     /* across which the materials jump, or NULL */
+  FbOutline            outlines[2];    /* the fixed curve and the first guess */
+  PetscBool            is_layered; /* some interface lies across the lines from the fixed curve to the first guess */
+  PetscBool            is_seepage; /* u is a head, and the free boundary a water table */
+
+  PetscBool has_walls;       /* the span is then the distance in x between their feet */
+  PetscBool draws_out_walls; /* for now an end may lie beyond its segment */
+  FbWall    walls[2];
+  PetscReal saved_span; /* if positive, the first guess is their h over this range, as a state has it */
+
+  FbSingularPoint *singular_points; /* ascending */
+  PetscInt         singular_count;
   PetscBool        has_source, has_reaction; /* f and ∂f/∂u are not known to be zero */
 
   /* u - h and its gradient both vanish on the free boundary, as in the obstacle problem. The flux condition is then a
      balance, whichever way the user has put it. */
   PetscBool is_tangent;
+
+  /* An obstacle makes a flux condition a balance too. That then has this sign where the boundary would move inward. */
+  PetscReal yield;
+  PetscReal obstacle_slope; /* the usual size of the obstacle's gradient */
 
   FbConstraints constraints;
   PetscInt      station_count;
@@ -122,7 +137,6 @@ extern const char *const FbKnotOptions[FB_MAX_AXES];
 /* From the model or from another instance, with its values. The model must outlive every use but the destruction. */
 PetscErrorCode FbProblemCreateInstance(const FbProblem *problem, FbProblem **instance);
 PetscErrorCode FbProblemDestroy(FbProblem **problem);
-PetscErrorCode FbProblemRefresh(FbProblem *problem);
 
 /* Marks the parameters that an expression uses, and says whether there are any. */
 PetscBool FbProblemNoteParameters(FbProblem *problem, FbExpr expr);
@@ -166,10 +180,28 @@ static inline PetscBool FbProblemHasTension(const FbProblem *problem)
   return FbProblemReads(problem, FB_BALANCE, FB_VAR_BIT(FB_VAR_CURVATURE));
 }
 
+static inline PetscBool FbProblemIsAnisotropic(const FbProblem *problem)
+{
+  for (int datum = FB_ANISOTROPY_X; datum <= FB_ANISOTROPY_ANGLE; datum++)
+    if (problem->fields[datum]) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+/* Whether the conductivity a D is a tensor, as it also is in the laminate along an interface. */
+static inline PetscBool FbProblemHasTensor(const FbProblem *problem)
+{
+  return (PetscBool)(problem->interfaces || FbProblemIsAnisotropic(problem));
+}
+
 /* Whether the equation is more than Poisson's in the plane. */
 static inline PetscBool FbProblemHasMedium(const FbProblem *problem)
 {
-  return (PetscBool)(problem->axisymmetric || problem->fields[FB_COEFFICIENT]);
+  return (PetscBool)(problem->axisymmetric || problem->fields[FB_COEFFICIENT] || FbProblemHasTensor(problem));
+}
+
+static inline PetscBool FbProblemHasObstacle(const FbProblem *problem)
+{
+  return (PetscBool)(problem->fields[FB_OBSTACLE] || problem->walls[0].is_obstacle || problem->walls[1].is_obstacle);
 }
 
 /* Whether the free boundary's edge slides along a side that has a value. */
@@ -229,15 +261,6 @@ static inline FbJet FbPlaneCurve(FbDomain domain, const PetscReal a[3], const Pe
 static inline FbJet FbHeightDirection(FbDomain domain, const PetscReal a[3])
 {
   return domain == FB_DOMAIN_STRIP ? (FbJet){.value = {0, 1}} : FbPlaneCurve(domain, a, (PetscReal[]){1, 0, 0});
-}
-
-/* The normal of a side, out of the domain. Those of half a ring lie on the axis. */
-static inline FbVec3 FbProblemSideNormal(const FbProblem *problem, int axis, int end)
-{
-  const PetscReal outward = end ? 1 : -1;
-
-  if (axis == FB_LATERAL) return (FbVec3){0, 0, outward};
-  return problem->domain == FB_DOMAIN_STRIP ? (FbVec3){outward, 0, 0} : (FbVec3){0, -1, 0};
 }
 
 /* The sign of X_ξ × X_η, with ξ along the curves and η from the fixed to the free one. */

@@ -202,8 +202,8 @@ PetscErrorCode FbSingularPointsFindInCurve(FbProblem *problem)
   if (outline->x) PetscCall(AddCusps(problem, &roots));
   PetscCall(JudgeCurve(problem, 0, &jump));
   for (PetscInt k = 0; k < count + roots.count; k++)
-    PetscCall(JudgeCurve(problem, k < count ? FbOutlineParameterInverse(outline, breakpoints[k]) : roots.t[k - count],
-                         &jump));
+    PetscCall(JudgeCurve(
+        problem, k < count ? FbOutlineParameterInverse(problem, outline, breakpoints[k]) : roots.t[k - count], &jump));
   PetscCall(PetscFree(roots.t));
   PetscCheck(PetscIsNanReal(jump.x), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_fixed_curve: it jumps at (x, %s) = (%.6g, %.6g); give a wall by its corners, in -fb_fixed_curve_file",

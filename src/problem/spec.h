@@ -9,7 +9,7 @@
 #include "outline/shape.h"
 #include "problem/table_sheet.h"
 
-enum { FB_DATUM_COUNT = FB_BACK_FLUX + 1 };
+enum { FB_DATUM_COUNT = FB_RIGHT_WALL + 1 };
 
 /* At most one of a formula, a callback, a function, a table and soundings; or for a curve of two formulas in t, a shape
    and a polygon. */
@@ -35,11 +35,14 @@ typedef struct {
 
 typedef enum { FB_FREE_OUTSIDE, FB_FREE_INSIDE } FbFreeSide;
 
+typedef enum { FB_AXIS_NONE, FB_AXIS_X, FB_AXIS_Y } FbRevolution;
+
 typedef enum { FB_END_AUTO, FB_END_PINNED, FB_END_SLIDING } FbEndKind;
 
 typedef struct {
   FbDomain            domain;
-  PetscBool           axisymmetric;
+  PetscBool           axisymmetric; /* the same as the axis x */
+  FbRevolution        axis;
   FbEndKind           ends[2][2];                 /* on each axis of the base */
   const char         *angles[2][2], *constraints; /* formulas, or NULL */
   FbSides             sides[2];
@@ -48,6 +51,9 @@ typedef struct {
   FbDatumSpec         data[FB_DATUM_COUNT];
   FbDefinitionLookup *lookup;
   void               *lookup_context;
+  PetscBool           has_saved_guess; /* the first guess is the table of a state's curve */
+  int                 zone_count;
+  const FbRegion     *zones;
   PetscInt            parameter_count; /* names whose values may change after parsing */
   FbParameterSpec     parameters[FB_MAX_PARAMETERS];
   PetscInt            unknown_count; /* the last of them, which the constraints determine */
@@ -63,13 +69,16 @@ static inline PetscBool FbDatumIsCurve(FbDatum datum)
   return (PetscBool)(datum >= FB_FIXED_CURVE && datum <= FB_EXACT_CURVE);
 }
 
+static inline FbRevolution FbSpecAxis(const FbProblemSpec *spec)
+{
+  return spec->axisymmetric ? FB_AXIS_X : spec->axis;
+}
+
 /* On an axis of the base. The sides of a ring are joined, and those of half a ring lie on the axis. */
 static inline FbSides FbSpecSides(const FbProblemSpec *spec, int axis)
 {
   if (axis == FB_LATERAL) return spec->width ? spec->sides[axis] : FB_SIDES_PERIODIC;
-  return spec->domain == FB_DOMAIN_STRIP ? spec->sides[axis]
-         : spec->axisymmetric            ? FB_SIDES_NEUMANN
-                                         : FB_SIDES_PERIODIC;
+  return spec->domain == FB_DOMAIN_STRIP ? spec->sides[axis] : FbSpecAxis(spec) ? FB_SIDES_NEUMANN : FB_SIDES_PERIODIC;
 }
 
 static inline PetscBool FbSpecIsPeriodic(const FbProblemSpec *spec, int axis)
@@ -90,19 +99,24 @@ static inline FbDatum FbFluxDatum(int axis, int end)
 
 static inline PetscBool FbDatumIsFixedFlux(FbDatum datum)
 {
-  return (PetscBool)(datum >= FB_FIXED_FLUX && (datum - FB_FIXED_FLUX) % 2 == 0);
+  return (PetscBool)(datum >= FB_FIXED_FLUX && datum <= FB_BACK_FLUX && (datum - FB_FIXED_FLUX) % 2 == 0);
 }
 
 static inline PetscBool FbDatumIsValue(FbDatum datum)
 {
   return (PetscBool)((datum >= FB_FREE_VALUE && datum <= FB_EXACT_SOLUTION) ||
-                     (datum >= FB_LEFT_VALUE && !FbDatumIsFixedFlux(datum)));
+                     (datum >= FB_LEFT_VALUE && datum <= FB_BACK_VALUE && !FbDatumIsFixedFlux(datum)));
 }
 
 static inline PetscBool FbDatumIsGiven(const FbDatumSpec *datum)
 {
   return (PetscBool)(datum->formula || datum->callback || datum->function || datum->count || datum->soundings.heights ||
                      datum->x || datum->y || datum->shape || datum->polygon);
+}
+
+static inline PetscBool FbSpecHasWalls(const FbProblemSpec *spec)
+{
+  return (PetscBool)(FbDatumIsGiven(&spec->data[FB_LEFT_WALL]) || FbDatumIsGiven(&spec->data[FB_RIGHT_WALL]));
 }
 
 /* The formulas of a problem, with its definitions and parameters; `values` gets the parameters' addresses. */

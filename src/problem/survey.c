@@ -2,6 +2,7 @@
 
 #include "problem/curves.h"
 #include "problem/outlines.h"
+#include "problem/walls_create.h"
 
 enum { SAMPLES = 252, LAST = SAMPLES - 1 }; /* a prime number of intervals, which no periodic datum will match */
 
@@ -40,7 +41,7 @@ static PetscErrorCode SampleCurve(const FbProblem *problem, FbDatum datum, Sampl
     curve->x[k]        = jets[k].value.x;
     curve->y[k]        = jets[k].value.y;
   }
-  if (!FbProblemIsGraph(problem, datum)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!FbProblemIsGraph(problem, datum) || problem->has_walls) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Evaluate(problem, datum, curve->abscissa, NULL, curve->height));
   if (problem->stack.is_3d) (void)snprintf(section, sizeof section, ", z = %.4g", (double)problem->stack.section);
   for (int k = 0; k < SAMPLES; k++)
@@ -100,6 +101,32 @@ static PetscErrorCode MeasureGraphs(FbProblem *problem, const Samples *fixed, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The depth is the area over the mean length of the two curves. */
+static PetscErrorCode MeasureBetweenWalls(FbProblem *problem, const Samples *fixed, const Samples *guess)
+{
+  PetscReal area = 0, length = 0;
+
+  PetscFunctionBeginUser;
+  for (int k = 1; k < SAMPLES; k++) {
+    const FbVec2 rise = {guess->x[k] + guess->x[k - 1] - fixed->x[k] - fixed->x[k - 1],
+                         guess->y[k] + guess->y[k - 1] - fixed->y[k] - fixed->y[k - 1]};
+
+    for (const Samples *curve = fixed; curve; curve = curve == fixed ? guess : NULL) {
+      const FbVec2 edge = {curve->x[k] - curve->x[k - 1], curve->y[k] - curve->y[k - 1]};
+
+      PetscCheck(FbCross(edge, rise) > 0, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+                 "-fb_initial_curve: the mesh folds between (x, y) = (%.4g, %.4g) on the fixed curve and (%.4g, %.4g) "
+                 "on the first guess, which must lie above it and between the walls",
+                 (double)fixed->x[k], (double)fixed->y[k], (double)guess->x[k], (double)guess->y[k]);
+      area += FbCross(edge, rise) / 2;
+      length += FbNorm(edge);
+    }
+  }
+  problem->depth       = area / length;
+  problem->field_scale = (FbVec2){problem->span, PetscMin(problem->span, problem->depth)};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SurveyCurvesOfSection(FbProblem *problem, PetscBool has_guess)
 {
   const PetscBool graphs[2] = {FbProblemIsGraph(problem, FB_FIXED_CURVE), FbProblemIsGraph(problem, FB_INITIAL_CURVE)};
@@ -108,7 +135,8 @@ static PetscErrorCode SurveyCurvesOfSection(FbProblem *problem, PetscBool has_gu
   PetscFunctionBeginUser;
   PetscCall(SampleCurve(problem, FB_FIXED_CURVE, &fixed));
   if (has_guess) PetscCall(SampleCurve(problem, FB_INITIAL_CURVE, &guess));
-  if (has_guess && graphs[0] && graphs[1]) PetscCall(MeasureGraphs(problem, &fixed, &guess));
+  if (has_guess && problem->has_walls) PetscCall(MeasureBetweenWalls(problem, &fixed, &guess));
+  else if (has_guess && graphs[0] && graphs[1]) PetscCall(MeasureGraphs(problem, &fixed, &guess));
   else PetscCall(FbOutlinesSurvey(problem, has_guess));
   if (graphs[0]) PetscCall(CheckPeriodic(problem, FB_FIXED_CURVE, fixed.height, problem->depth));
   if (has_guess && graphs[1]) PetscCall(CheckPeriodic(problem, FB_INITIAL_CURVE, guess.height, problem->depth));
@@ -256,13 +284,16 @@ static PetscErrorCode SurveyDataOfSection(FbProblem *problem)
   PetscCall(EvaluateOn(problem, FB_FLUX, FB_VALUE, &guess, &state, flux));
   PetscCall(EvaluateOn(problem, FB_COEFFICIENT, FB_VALUE, &guess, &state, other));
   problem->coefficient_scale = MeanSize(other) > 0 ? MeanSize(other) : 1;
-  problem->radius            = (MeanSize(fixed.y) + MeanSize(guess.y)) / 2;
+  problem->radius =
+      problem->radial.x > 0 ? (MeanSize(fixed.x) + MeanSize(guess.x)) / 2 : (MeanSize(fixed.y) + MeanSize(guess.y)) / 2;
   for (int k = 0; k < SAMPLES; k++)
     problem->value_scale +=
         PetscMax(has_values ? PetscAbsReal(state.u[k] - fixed_value[k]) : 0, problem->depth * PetscAbsReal(flux[k])) /
         SAMPLES;
   if (problem->value_scale == 0 && (problem->fields[FB_BALANCE] || FbProblemReads(problem, FB_FREE_VALUE, ~0u)))
     PetscCall(FindOtherRange(problem, &guess, &state, &problem->value_scale));
+  if (problem->is_seepage && problem->value_scale < PETSC_SMALL * problem->depth) /* data that agree but for rounding */
+    problem->value_scale = problem->depth;
   if (problem->value_scale == 0) PetscFunctionReturn(PETSC_SUCCESS); /* other sections may have data */
   PetscCall(CheckPeriodic(problem, FB_FIXED_VALUE, fixed_value, problem->value_scale));
   PetscCall(CheckCorners(problem, &guess, state.u));
@@ -292,6 +323,7 @@ PetscErrorCode FbSurveyCurves(FbProblem *problem, PetscBool has_guess)
   PetscReal depth = 0, side = 0;
 
   PetscFunctionBeginUser;
+  if (problem->has_walls) PetscCall(FbWallsMeetGuess(problem));
   for (int k = 0; k < SectionCount(problem); k++) {
     ChooseSection(problem, k);
     PetscCall(SurveyCurvesOfSection(problem, has_guess));
@@ -319,7 +351,7 @@ static PetscErrorCode SampleInSection(FbProblem *problem, FbDatum datum, PetscRe
                                                                             : FB_INITIAL_CURVE,
                         &curve));
   FindNormals(problem, &curve, &state);
-  if (FbDatumIsCurve(datum)) PetscCall(PetscArraycpy(values, curve.height, SAMPLES));
+  if (FbDatumIsCurve(datum)) PetscCall(PetscArraycpy(values, problem->has_walls ? curve.y : curve.height, SAMPLES));
   else PetscCall(EvaluateOn(problem, datum, FB_VALUE, &curve, &state, values));
   problem->stack.section = problem->stack.width / 2;
   PetscFunctionReturn(PETSC_SUCCESS);

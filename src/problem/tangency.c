@@ -100,10 +100,15 @@ PetscErrorCode FbTangencyFind(FbProblem *problem)
     PetscCall(FbFieldDestroy(&problem->fields[FB_BALANCE]));
   }
   PetscCall(FbInfo("The flux is the normal derivative of the free value, so it is the flux that places the curve\n"));
+  FbFluxBecomesBalance(problem);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FbFluxBecomesBalance(FbProblem *problem)
+{
   FbFieldSubtractFromFlux(problem->fields[FB_FLUX]);
   problem->fields[FB_BALANCE]    = problem->fields[FB_FLUX];
   problem->variables[FB_BALANCE] = (problem->variables[FB_FLUX] & ~FB_VAR_BIT(FB_VAR_U)) | FB_VAR_BIT(FB_VAR_FLUX);
   problem->fields[FB_FLUX]       = NULL;
   problem->variables[FB_FLUX]    = 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,4 +7,7 @@
 /* Needs the data and the curves. Sets `is_tangent`, and then turns a flux into a balance. */
 PetscErrorCode FbTangencyFind(FbProblem *problem);
 
+/* Writes the flux condition as the balance flux - g. */
+void FbFluxBecomesBalance(FbProblem *problem);
+
 #endif

@@ -7,7 +7,7 @@
 /* Beyond this degree the mass matrices are so ill conditioned that the rounding of Kronecker products shows. */
 enum { MOST_KRONECKER_DEGREE = 5 };
 
-static const FbWeight unweighted = {1, 0};
+static const FbWeight unweighted = {1, {0, 0}};
 
 /* The points that the equations first <= i < end of an axis sample. A rank takes all those of its own equations, some
    of them as its neighbours do too, and sends no sums. Collocation has none at an end that is `skipped`. */
@@ -56,6 +56,7 @@ static PetscErrorCode AddPiece(const FbPatch *patch, const FbMethod *method, int
   if (inside) {
     piece->equation = FbProblemHasMedium(problem) ? &FbGeneralEquation : &FbPoissonEquation;
     piece->lowest   = !problem->has_reaction && !FbProblemReads(problem, FB_COEFFICIENT, FB_VAR_BIT(FB_VAR_U));
+    if (FbProblemHasTensor(problem)) PetscCall(PetscMalloc1(1, &piece->tensors));
   }
   if (inside || !collocated) { /* a collocated face has ∂n u = g as it stands, even on the axis */
     piece->weight          = FbScaledBreadth(problem, problem->coefficient_scale);
@@ -112,11 +113,12 @@ PetscErrorCode FbEquationsChoose(const FbPatch *patch, const FbMethod *method, c
 
   PetscFunctionBeginUser;
   PetscCall(CreateSurfaceEquations(patch, method, layout, boundary));
-  *pieces = (FbPieces){.reach_surface  = weak,
-                       .store_coupling = (PetscBool)!FbSpaceIs3D(&patch->space),
-                       .ruled_poisson  = ruled_poisson,
-                       .kronecker      = (PetscBool)(ruled_poisson && problem->domain == FB_DOMAIN_STRIP &&
-                                                patch->space.axis[FB_ALONG].degree <= MOST_KRONECKER_DEGREE)};
+  *pieces =
+      (FbPieces){.reach_surface  = weak,
+                 .store_coupling = (PetscBool)!FbSpaceIs3D(&patch->space),
+                 .ruled_poisson  = ruled_poisson,
+                 .kronecker = (PetscBool)(ruled_poisson && problem->domain == FB_DOMAIN_STRIP && !problem->has_walls &&
+                                          patch->space.axis[FB_ALONG].degree <= MOST_KRONECKER_DEGREE)};
   if (pieces->kronecker && problem->has_source) {
     const int degree = FbFieldDegreeInY(problem->fields[FB_SOURCE]);
 
@@ -136,6 +138,9 @@ PetscErrorCode FbEquationsDestroy(FbPieces *pieces, FbSurfaceEquations *boundary
 {
   PetscFunctionBeginUser;
   for (int d = FB_ALONG; d <= FB_LATERAL; d++) PetscCall(FbRuleDestroy(&boundary->rules[d]));
-  for (int k = 0; k < pieces->count; k++) PetscCall(FbGridDestroy(&pieces->piece[k].grid));
+  for (int k = 0; k < pieces->count; k++) {
+    PetscCall(FbGridDestroy(&pieces->piece[k].grid));
+    PetscCall(PetscFree(pieces->piece[k].tensors));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

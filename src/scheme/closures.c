@@ -104,7 +104,7 @@ PetscErrorCode FbClosureFixPhase(const FbSurfaceEquations *boundary, const FbMot
     const PetscReal weight = FbBaseWeight(FbBaseAt(rules, i));
 
     scalar->load[i] = mode * weight * FbNorm3(FbRulingNormal(problem, &rulings[i])) / problem->depth *
-                      FbWeightAt(boundary->weight, curve.value.y);
+                      FbWeightAt(boundary->weight, curve.value);
     if (null_mode == FB_NULL_LEVEL) scalar->on_top[i] = weight;
     else
       scalar->on_s[i] =

@@ -145,7 +145,7 @@ static PetscErrorCode UpdatePinnedEdge(const FbPatch *patch, FbDirichletFace *fa
   PetscCall(CreatePoints(patch, face, &points));
   PetscCall(FbPatchGuessRulings(patch, points.rules, points.rulings, fault));
   PetscCall(PetscMalloc1(FbBaseCount(points.rules), &heights));
-  for (PetscInt k = 0; k < FbBaseCount(points.rules); k++) heights[k] = points.rulings[k].height;
+  for (PetscInt k = 0; k < FbBaseCount(points.rules); k++) heights[k] = points.rulings[k].level[0];
   PetscCall(Interpolate(face, patch->problem->depth, heights, &face->values));
   PetscCall(PetscFree(heights));
   PetscCall(PetscFree(points.rulings));

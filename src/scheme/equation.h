@@ -1,37 +1,39 @@
 /* The equation inside the domain, -div f₁(x, u, ∇u) + f₀(x, u, ∇u) = 0, at one point of space:
 
-     f₁ = w a(x, u) ∇u,    f₀ = -w f(x, u).
+     f₁ = w a(x, u) D(x) ∇u,    f₀ = -w f(x, u).
 
-   The weight w grows as the distance y from an axis, and is otherwise constant. Each function stands beside its
+   The weight w grows as the distance from an axis, and is otherwise constant. Each function stands beside its
    derivative in the direction of a change d in the state. */
 #ifndef FB_SCHEME_EQUATION_H
 #define FB_SCHEME_EQUATION_H
 
+#include "base/tensor.h"
 #include "geometry/pullback.h"
 
-/* constant + slope y */
+/* constant + slope·x */
 typedef struct {
-  PetscReal constant, slope;
+  PetscReal constant;
+  FbVec2    slope;
 } FbWeight;
 
-FB_INLINE PetscReal FbWeightAt(FbWeight w, PetscReal y)
+FB_INLINE PetscReal FbWeightAt(FbWeight w, FbVec2 x)
 {
-  return w.constant + w.slope * y;
+  return w.constant + w.slope.x * x.x + w.slope.y * x.y;
 }
 
 /* The extent of the domain out of the section: a circle round the axis, or the width. */
 static inline FbWeight FbBreadth(const FbProblem *problem)
 {
-  return problem->axisymmetric ? (FbWeight){0, 2 * PETSC_PI} : (FbWeight){problem->stack.width, 0};
+  return (FbWeight){problem->axisymmetric ? 0 : problem->stack.width, FbScaled(2 * PETSC_PI, problem->radial)};
 }
 
-/* The multiple of the breadth that is 1 / `scale` at the problem's mean y. */
+/* The multiple of the breadth that is 1 / `scale` at the problem's mean radius. */
 static inline FbWeight FbScaledBreadth(const FbProblem *problem, PetscReal scale)
 {
   const FbWeight  w    = FbBreadth(problem);
-  const PetscReal mean = FbWeightAt(w, problem->radius);
+  const PetscReal mean = FbWeightAt(w, FbScaled(problem->radius, problem->radial));
 
-  return (FbWeight){w.constant / mean / scale, w.slope / mean / scale};
+  return (FbWeight){w.constant / mean / scale, FbScaled(1 / mean / scale, w.slope)};
 }
 
 /* Sets of partials. A move of the mesh stays in its section. */
@@ -77,38 +79,52 @@ FB_INLINE PetscReal FbSampleSecondChange(FbSample sample, FbState d, FbState e)
          d.u * FbSampleDot(sample, FB_DXU, FB_DYU, FB_DZU, FB_DUU, e);
 }
 
-/* The data of the equation at the point. */
+/* The data of the equation at the point. Those of a laminate depend on the mesh too, so they have no partials: their
+   changes come with the change in the state. */
 typedef struct {
-  FbWeight w;
-  FbSample a, f;
+  FbWeight  w;
+  FbSample  a, f;
+  PetscBool has_tensor; /* else D is 1, and the rest is not read. The strong form needs that */
+  FbTensor  D, dD;
+  PetscReal df;
 } FbMaterial;
+
+FB_INLINE FbVec3 FbConduct(FbMaterial m, FbVec3 gradient)
+{
+  return m.has_tensor ? FbTensorApply(m.D, gradient) : gradient;
+}
 
 /* κ = w a, which also turns a datum ∂n u into a flux, and is what a collocated equation is divided by. */
 FB_INLINE PetscReal FbConductance(FbMaterial m, FbState s)
 {
-  return FbWeightAt(m.w, s.x.y) * m.a.partials[FB_VALUE];
+  return FbWeightAt(m.w, FbInSection(s.x)) * m.a.partials[FB_VALUE];
 }
 
 FB_INLINE PetscReal FbConductanceChange(FbMaterial m, FbState s, FbState d)
 {
-  return FbWeightAt(m.w, s.x.y) * FbSampleChange(m.a, d) + m.w.slope * d.x.y * m.a.partials[FB_VALUE];
+  return FbWeightAt(m.w, FbInSection(s.x)) * FbSampleChange(m.a, d) +
+         FbDot(m.w.slope, FbInSection(d.x)) * m.a.partials[FB_VALUE];
 }
 
 FB_INLINE PetscReal FbConductanceSecondChange(FbMaterial m, FbState s, FbState d, FbState e)
 {
-  return FbWeightAt(m.w, s.x.y) * FbSampleSecondChange(m.a, d, e) +
-         m.w.slope * (d.x.y * FbSampleChange(m.a, e) + e.x.y * FbSampleChange(m.a, d));
+  return FbWeightAt(m.w, FbInSection(s.x)) * FbSampleSecondChange(m.a, d, e) +
+         FbDot(m.w.slope,
+               FbPlus(FbScaled(FbSampleChange(m.a, e), FbInSection(d.x)), FbSampleChange(m.a, d), FbInSection(e.x)));
 }
 
 /* f₁. Only the Jacobian of the strong form needs its second derivative. */
 FB_INLINE FbVec3 FbFlux(FbMaterial m, FbState s)
 {
-  return FbScaled3(FbConductance(m, s), s.gradient);
+  return FbScaled3(FbConductance(m, s), FbConduct(m, s.gradient));
 }
 
 FB_INLINE FbVec3 FbFluxChange(FbMaterial m, FbState s, FbState d)
 {
-  return FbPlus3(FbScaled3(FbConductance(m, s), d.gradient), FbConductanceChange(m, s, d), s.gradient);
+  const FbVec3 change =
+      m.has_tensor ? FbPlus3(FbTensorApply(m.D, d.gradient), 1, FbTensorApply(m.dD, s.gradient)) : d.gradient;
+
+  return FbPlus3(FbScaled3(FbConductance(m, s), change), FbConductanceChange(m, s, d), FbConduct(m, s.gradient));
 }
 
 FB_INLINE FbVec3 FbFluxSecondChange(FbMaterial m, FbState s, FbState d, FbState e)
@@ -121,12 +137,13 @@ FB_INLINE FbVec3 FbFluxSecondChange(FbMaterial m, FbState s, FbState d, FbState 
 /* f₀ */
 FB_INLINE PetscReal FbSource(FbMaterial m, FbState s)
 {
-  return -FbWeightAt(m.w, s.x.y) * m.f.partials[FB_VALUE];
+  return -FbWeightAt(m.w, FbInSection(s.x)) * m.f.partials[FB_VALUE];
 }
 
 FB_INLINE PetscReal FbSourceChange(FbMaterial m, FbState s, FbState d)
 {
-  return -FbWeightAt(m.w, s.x.y) * FbSampleChange(m.f, d) - m.w.slope * d.x.y * m.f.partials[FB_VALUE];
+  return -FbWeightAt(m.w, FbInSection(s.x)) * (m.has_tensor ? m.df : FbSampleChange(m.f, d)) -
+         FbDot(m.w.slope, FbInSection(d.x)) * m.f.partials[FB_VALUE];
 }
 
 #endif

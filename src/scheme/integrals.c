@@ -2,6 +2,7 @@
    for every (degree + 1)th function at once give all the derivatives. */
 #include "scheme/integrals.h"
 
+#include "geometry/bulge.h"
 #include "problem/constraints.h"
 #include "scheme/point_values.h"
 
@@ -24,7 +25,18 @@ struct Sum {
 /* With the breadth as its weight, the equation's flux is a discharge per unit of ζ. */
 static FbMaterial MaterialOf(const Sum *sum, const PetscReal a[], const PetscReal f[])
 {
-  return (FbMaterial){FbBreadth(sum->boundary->patch->problem), {.partials = a}, {.partials = f}};
+  return (FbMaterial){FbBreadth(sum->boundary->patch->problem), {.partials = a}, .f = {.partials = f}};
+}
+
+/* As the weak form has it inside. A tensor has a in it. */
+static FbMaterial MaterialInside(const Sum *sum, const FbPointValues *sample)
+{
+  static const PetscReal one = 1;
+  FbMaterial             m   = MaterialOf(sum, sample->a, sample->datum);
+
+  m.has_tensor = FbProblemHasTensor(sum->boundary->patch->problem);
+  if (m.has_tensor) m.a.partials = &one, m.D = sample->K;
+  return m;
 }
 
 /* Gauss rules on the sum's elements. On the axis of its face, they cover only the outermost one. */
@@ -90,7 +102,7 @@ static void AddFlow(const Sum *sum, const FbRulePoint *const point[], PetscReal 
       sum->add(sum, point, face, -flow * Lift(&patch->space.axis[face / 2], face % 2, point[face / 2], 0));
 }
 
-/* The area and the volume depend on the two boundaries alone, so the ruled map gives them, by Simpson's rule across. */
+/* The area and the volume depend on the boundary alone, so the ruled map gives them, by Simpson's rule across. */
 static void AddRuling(const Sum *sum, const FbRulePoint *const point[], const FbRuling *ruling)
 {
   const FbProblem *problem = sum->boundary->patch->problem;
@@ -102,7 +114,7 @@ static void AddRuling(const Sum *sum, const FbRulePoint *const point[], const Fb
 
     sum->add(sum, point, FB_AREA, area);
     sum->add(sum, point, FB_VOLUME,
-             area * FbWeightAt(FbBreadth(problem), ruling->fixed.value.y + eta * ruling->span.value.y));
+             area * FbWeightAt(FbBreadth(problem), FbPlus(ruling->fixed.value, eta, ruling->span.value)));
   }
 }
 
@@ -142,6 +154,36 @@ static PetscErrorCode AddFree(const Sum *sum, const FbRule rules[])
               ruling);
   }
   PetscCall(FbRulingsDestroy(&rulings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What the walls add to the ruled map's area and volume. */
+static PetscErrorCode AddBulges(const Sum *sum, const FbRule *lateral)
+{
+  const FbPatch *patch = sum->boundary->patch;
+  const FbAxis  *axis  = &patch->space.axis[FB_ALONG];
+  FbRuling       ruling;
+
+  PetscFunctionBeginUser;
+  for (int end = 0; end < 2; end++) {
+    FbRulePoint along = FbRulePointAtEnd(axis, end);
+
+    if (!FbWallBulges(&patch->problem->walls[end]) || !FbBoxHas(sum->elements, FB_ALONG, along.element)) continue;
+    for (FbRulePoint *at = lateral->points; at < lateral->points + lateral->count; at++) {
+      const FbRulePoint *const point[] = {&along, at, NULL};
+      const FbWeight           breadth = FbBreadth(patch->problem);
+      PetscReal                moments[3];
+
+      PetscCall(FbPatchRulings(
+          patch, (FbRule[]){FbRuleOfPoint(axis, &along), FbRuleOfPoint(&patch->space.axis[FB_LATERAL], at)}, &ruling,
+          NULL));
+      FbBulgeMoments(patch->problem, end, ruling.level[0], moments);
+      sum->add(sum, point, FB_AREA, at->weight * moments[0]);
+      sum->add(sum, point, FB_VOLUME,
+               at->weight * (FbWeightAt(breadth, (FbVec2){0, 0}) * moments[0] +
+                             FbDot(breadth.slope, (FbVec2){moments[1], moments[2]})));
+    }
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -198,7 +240,7 @@ static void VisitFace(const FbPointValues *sample, void *context)
 
   AddFlow(sum, sample->point,
           HasValue(sum->boundary->patch, sum->axis, sum->end)
-              ? FbDot3(FbFlux(m, StateOf(sample)), N)
+              ? FbDot3(FbFlux(MaterialInside(sum, sample), StateOf(sample)), N)
               : FbConductance(m, StateOf(sample)) * sample->datum[FB_VALUE] * FbNorm3(N));
 }
 
@@ -207,10 +249,10 @@ static void VisitLayer(const FbPointValues *sample, void *context)
 {
   const Sum       *sum  = context;
   const FbAxis    *line = &sum->boundary->patch->space.axis[sum->axis];
-  const FbMaterial m    = MaterialOf(sum, sample->a, sample->datum);
+  const FbMaterial m    = MaterialInside(sum, sample);
   const FbState    s    = StateOf(sample);
 
-  if (WeightOf(sample) * FbWeightAt(m.w, s.x.y) == 0) return;
+  if (WeightOf(sample) * FbWeightAt(m.w, FbInSection(s.x)) == 0) return;
   sum->add(
       sum, sample->point, 2 * sum->axis + sum->end,
       WeightOf(sample) *
@@ -248,6 +290,8 @@ static PetscErrorCode AddAll(Sum *sum)
     PetscCall(CreateRules(sum, rules));
     if (rules[sum->axis].count) PetscCall(face == FB_DISCHARGE_FREE ? AddFree(sum, rules) : AddFixed(sum, rules));
     if (rules[sum->axis].count && face == FB_DISCHARGE_FREE) PetscCall(AddHeights(sum));
+    if (rules[sum->axis].count && face == FB_DISCHARGE_FREE && sum->boundary->patch->problem->has_walls)
+      PetscCall(AddBulges(sum, &rules[FB_LATERAL]));
     PetscCall(DestroyRules(rules));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

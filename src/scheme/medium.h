@@ -16,9 +16,9 @@ PetscErrorCode FbMediumSample(const FbPiece *piece, FbMappedLine *mapped, unsign
 /* Point k of a medium that has those. */
 FB_INLINE FbMaterial FbMaterialAt(FbWeight w, const FbMedium *medium, unsigned of_a, unsigned of_f, PetscInt k)
 {
-  return (FbMaterial){w,
-                      {(const PetscReal *)medium->a + k, FB_TILE_POINTS, of_a},
-                      {(const PetscReal *)medium->f + k, FB_TILE_POINTS, of_f}};
+  return (FbMaterial){.w = w,
+                      .a = {(const PetscReal *)medium->a + k, FB_TILE_POINTS, of_a},
+                      .f = {(const PetscReal *)medium->f + k, FB_TILE_POINTS, of_f}};
 }
 
 extern const FbLine FbZeroLine;

@@ -3,12 +3,13 @@
 #ifndef FB_SCHEME_PIECE_H
 #define FB_SCHEME_PIECE_H
 
-#include "scheme/equation.h"
+#include "scheme/laminate.h"
 
 /* The derivative by u at each point, which a product reads in place of the data: -div(κ ∇v + b v) - c v in the weak
    form, -Δv - b·∇v - c v in the strong one, and -c v on a face. NULL stands for zero. */
 typedef struct {
   PetscReal *reaction, *conductance, *velocity[3]; /* c, κ and b */
+  FbTensor  *tensor;                               /* in place of κ */
 } FbResponse;
 
 /* The data on a line, by their partials. */
@@ -47,6 +48,7 @@ struct FbPiece {
   int               lowest, highest; /* the orders of the derivatives of u that it reads; inside, 1 is the weak form */
   FbWeight          weight;          /* w over the coefficient's scale */
   PetscBool         has_coefficient; /* else a is 1 */
+  FbTensorLine     *tensors;         /* room for them, if the conductivity is one; they take the place of a medium */
 };
 
 typedef struct {

@@ -14,13 +14,29 @@ typedef struct {
   FbPointValues   samples[BATCH];
 } Batch;
 
+static PetscErrorCode Mix(const Batch *batch, const FbLocations *where, FbTensor K[], PetscReal f[])
+{
+  const FbPatch *patch = batch->patch;
+  FbExtent3      extents[BATCH];
+  PetscReal      widths[FB_MAX_AXES];
+
+  for (PetscInt k = 0; k < batch->count; k++) {
+    for (int d = 0; d < FB_MAX_AXES; d++)
+      widths[d] = FbLaminateWidth(&patch->space.axis[d], batch->samples[k].point[d]->position);
+    extents[k] = FbLaminateExtent(patch, batch->samples[k].X, widths);
+  }
+  return FbMaterialsEvaluate(patch->problem, where, extents, K, f, &(FbFault){0});
+}
+
 static PetscErrorCode Finish(Batch *batch)
 {
   const FbProblem  *problem = batch->patch->problem;
   PetscReal         x[BATCH], y[BATCH], z[BATCH], u[BATCH], storage[2][FB_DZ + 1][BATCH];
   PetscReal        *a[FB_DZ + 1], *data[FB_PARTIAL_COUNT] = {NULL};
-  const FbLocations where   = {.count = batch->count, .x = x, .y = y, .z = z, .u = u};
-  const FbField     field   = batch->datum == FB_NO_DATUM ? NULL : problem->fields[batch->datum];
+  const FbLocations where = {.count = batch->count, .x = x, .y = y, .z = z, .u = u};
+  const FbField     field = batch->datum == FB_NO_DATUM ? NULL : problem->fields[batch->datum];
+  const PetscBool   mixes = (PetscBool)(FbProblemHasTensor(problem) && batch->datum != FB_NO_DATUM);
+  FbTensor          K[BATCH];
   FbFault           ignored = {0};
 
   PetscFunctionBeginUser;
@@ -33,7 +49,9 @@ static PetscErrorCode Finish(Batch *batch)
     a[partial] = storage[0][partial], data[partial] = storage[1][partial];
   PetscCall(FbCoefficientEvaluate(problem, &where, batch->partials, a, &ignored));
   if (field) PetscCall(FbFieldEvaluate(field, &where, data, &ignored));
+  if (mixes) PetscCall(Mix(batch, &where, K, batch->datum == FB_SOURCE ? data[FB_VALUE] : NULL));
   for (PetscInt k = 0; k < batch->count; k++) {
+    if (mixes) batch->samples[k].K = K[k];
     for (int partial = 0; partial < batch->partials; partial++) {
       batch->samples[k].a[partial]     = a[partial][k];
       batch->samples[k].datum[partial] = field ? data[partial][k] : 0;

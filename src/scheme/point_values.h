@@ -2,7 +2,7 @@
 #ifndef FB_SCHEME_POINT_VALUES_H
 #define FB_SCHEME_POINT_VALUES_H
 
-#include "geometry/patch.h"
+#include "scheme/laminate.h"
 
 #define FB_NO_DATUM ((FbDatum)FB_DATUM_COUNT)
 
@@ -11,6 +11,7 @@ typedef struct {
   FbTriad            X;
   PetscReal          u[1 + FB_MAX_AXES];             /* and its derivatives along the axes */
   PetscReal          a[FB_DZ + 1], datum[FB_DZ + 1]; /* with as many partials as were asked for */
+  FbTensor           K; /* with a datum, if the problem has a tensor: that of the laminate, as a source then is */
 } FbPointValues;
 
 typedef void FbPointVisitor(const FbPointValues *sample, void *context);

@@ -19,7 +19,7 @@ static PetscErrorCode Evaluate(FbSystem *system, Vec x, Vec residual, FbFault *f
   PetscCall(VecGetArrayWrite(residual, &equations));
   PetscCall(FbVolumeResidual(&system->pieces, equations, fault));
 
-  PetscCall(FbSurfaceResidual(&system->boundary, equations, fault));
+  PetscCall(FbSurfaceResidual(&system->boundary, &system->motion, equations, fault));
   PetscCall(FbScalarsResidual(&system->scalars, &system->layout, &system->patch, &system->motion, equations));
   PetscCall(FbClosuresResidual(&system->boundary, &system->scalars, equations, fault));
   FbSystemCombineDirichlet(system, unknowns, -1, equations);

@@ -1,5 +1,6 @@
 #include "scheme/start.h"
 
+#include "problem/refresh.h"
 #include "space/transfer.h"
 
 /* The line in η that meets the data of the free curve on each ruling, and in place of one that is missing the value on
@@ -92,13 +93,15 @@ static PetscErrorCode PlaceFirstGuess(FbPatch *patch, PetscReal share)
 
     abscissae[k] = span * position;
     z[k]         = patch->problem->stack.width * FbBaseAt(rules, k).on[FB_LATERAL]->position;
+    if (patch->problem->has_walls)
+      PetscCall(FbWallsGuess(patch->problem, position, z[k], &values[FB_HEIGHT][k], &ignored));
     if (!FbMapPlaces(map)) continue;
     const FbVec2 start = FbPlus(map->place(position, map->context).start, -1, map->origin);
 
     values[FB_ABSCISSA][k] = start.x - abscissae[k];
     values[FB_HEIGHT][k]   = start.y;
   }
-  if (!FbMapPlaces(map))
+  if (!FbMapPlaces(map) && !patch->problem->has_walls)
     PetscCall(FbFieldValues(patch->problem->fields[FB_INITIAL_CURVE],
                             (FbLocations){.count = count, .x = abscissae, .z = z}, values[FB_HEIGHT], &ignored));
   if (share < 1)

@@ -2,6 +2,8 @@
 
 #include "base/events.h"
 #include "base/traps.h"
+#include "problem/obstacle.h"
+#include "problem/refresh.h"
 #include "scheme/choice.h"
 #include "scheme/closures.h"
 #include "space/transfer.h"
@@ -105,6 +107,38 @@ PetscErrorCode FbSystemUnpack(FbSystem *system, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Newton's method for each s, which ends with the first step on a straight obstacle. */
+PetscErrorCode FbSystemProject(FbSystem *system, Vec x, PetscBool *moved)
+{
+  enum { MOST_STEPS = 4 };
+  const FbPatch *patch = &system->patch;
+  PetscReal     *local, gap;
+  FbVec2         gradient;
+  int            beyond = FbProblemHasObstacle(patch->problem);
+
+  PetscFunctionBeginUser;
+  *moved = PETSC_FALSE;
+  for (int step = 0; step < MOST_STEPS && beyond; step++) {
+    beyond = 0;
+    PetscCall(FbSystemUnpack(system, x));
+    PetscCall(VecGetArray(x, &local));
+    for (PetscInt k = 0; k < system->layout.s_count; k++) {
+      const FbRuling ruling = FbPatchControlRuling(patch, FbBaseAt(patch->space.greville, k));
+
+      PetscCall(FbObstacleGap(patch->problem, FbRulingTop(&ruling), &gap, &gradient, &(FbFault){0}));
+      const PetscReal rate = FbDot(gradient, FbMotionOf(&system->motion, FbBaseIndexOf(patch->space.own, k), &ruling));
+
+      if (!isless(gap, -1e-13 * patch->problem->depth) || rate == 0) continue; /* less is rounding */
+      FbLayoutS(&system->layout, local)[k] -= gap / rate;
+      beyond = 1;
+    }
+    PetscCall(VecRestoreArray(x, &local));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &beyond, 1, MPI_INT, MPI_LOR, system->layout.comm));
+    if (beyond) *moved = PETSC_TRUE;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Takes q from the slope of the unpacked u. */
 static PetscErrorCode PackFlux(FbSystem *system, Vec x)
 {
@@ -125,6 +159,8 @@ static PetscErrorCode PackFlux(FbSystem *system, Vec x)
     q[k] = FbDot3(FbTriadGradient(FbMapTriad(patch->map, &rulings[k], 1), u + 1),
                   FbRulingUnitNormal(patch->problem, &rulings[k])) *
            patch->problem->depth / patch->problem->value_scale;
+    for (int end = 0; end < 2; end++) /* the map has no inverse there */
+      if (rulings[k].position == end && FbNorm(patch->problem->walls[end].lean) > 0) q[k] = 0;
   }
   PetscCall(FbSpaceInterpolate(&patch->surface.space, q));
   PetscCall(FbGhostedFill(&system->patch.q, q));
@@ -149,6 +185,7 @@ PetscErrorCode FbSystemPack(FbSystem *system, Vec x)
     local[FbLayoutFirstScalar(layout) + k] = layout->scalar_weight * system->scalars.values[k];
   FbSystemCombineDirichlet(system, NULL, 1, local);
   PetscCall(VecRestoreArray(x, &local));
+  PetscCall(FbSystemProject(system, x, &(PetscBool){PETSC_FALSE}));
   PetscCall(FbSystemUnpack(system, x));
   PetscCall(FbMotionTurn(&system->motion, &system->patch));
   if (layout->has_q) FB_CALL_UNTRAPPED(PackFlux(system, x));

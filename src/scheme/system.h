@@ -50,4 +50,7 @@ static inline const FbGrid *FbSystemGrid(const FbSystem *system)
   return &system->pieces.piece->grid;
 }
 
+/* Draws control points that lie beyond an obstacle back onto it. A curve beyond a wall would fold the mesh. */
+PetscErrorCode FbSystemProject(FbSystem *system, Vec x, PetscBool *moved);
+
 #endif

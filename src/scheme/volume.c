@@ -112,7 +112,7 @@ static PetscErrorCode ChangeTerms(const FbLine *line, FbTerms *terms, void *cont
                       (FbBasePoint){{line->point[FB_ALONG], line->point[FB_LATERAL]}}, jet);
     terms->factor = jet[FB_JET_VALUE];
     for (int m = 0; m < FB_JET_SIZE; m++) jet[m] *= unit;
-    move = FbSheetJetSum(move, FbSheetJetOf(mapped.ruling->motion[c], jet));
+    move = FbSheetJetSum(move, FbRulingMove(mapped.ruling, c, jet));
   }
   medium.sampled = 0;
   if (jacobian->rates.rows && piece->axis < 0) PetscCall(GetSourceRate(change, line, &terms->tested));

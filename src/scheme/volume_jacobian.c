@@ -73,6 +73,7 @@ PetscErrorCode FbVolumeJacobianDestroy(FbVolumeJacobian *jacobian)
     PetscCall(FbRulingsDestroy(&linear->rulings));
     PetscCall(FbPagesFree(linear->response.reaction));
     PetscCall(FbPagesFree(linear->response.conductance));
+    PetscCall(FbPagesFree(linear->response.tensor));
     for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbPagesFree(linear->response.velocity[d]));
   }
   for (int c = 0; c < 2; c++) PetscCall(FbGhostedDestroy(&jacobian->moves[c]));
@@ -110,7 +111,7 @@ static void AddMoves(Linearization *work, const FbMappedLine *mapped, PetscReal 
 
       if (FbJetOrders[m][0] + FbJetOrders[m][1] > PetscMax(piece->highest, 1)) continue;
       unit[m]                = 1;
-      const FbSheetJet sheet = FbSheetJetOf(mapped->ruling->motion[c], unit);
+      const FbSheetJet sheet = FbRulingMove(mapped->ruling, c, unit);
 
       FbTermsClear(&terms);
       piece->equation->variation(piece, medium, mapped, weight, &sheet, &terms);
@@ -217,7 +218,7 @@ static PetscErrorCode Linearize(FbVolumeJacobian *jacobian, const FbPiece *insid
     if (work.piece != &jacobian->source) PetscCall(FbRulingsKeepWhole(&work.linear->rulings));
     else if (!FbPiecesSweepSource(jacobian->pieces)) continue;
     if (FbBaseCount(sweep.grid->rule)) PetscCall(FbRulingsFetch(&work.linear->rulings, 0, fault));
-    if (coupling || response->reaction || response->conductance || response->velocity[0])
+    if (coupling || response->reaction || response->conductance || response->tensor || response->velocity[0])
       PetscCall(FbSweepRun(&sweep, u, NULL));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -242,7 +243,7 @@ static PetscErrorCode Provide(FbVolumeJacobian *jacobian)
     if (!jacobian->coupling && (!vertical || swept_source || pieces->count > 1))
       PetscCall(FbPagesCalloc(CouplingSize(pieces) + 1, &jacobian->coupling));
   } else if (!swept_source) PetscCall(FbPagesFree(jacobian->rates.rows));
-  else if (!jacobian->rates.rows && pieces->ruled_poisson && !slants)
+  else if (!jacobian->rates.rows && pieces->ruled_poisson && !slants && !patch->problem->has_walls)
     PetscCall(CreateRates(&pieces->piece->grid, &jacobian->rates));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 /* The general kernel. At each point it pushes u forward to space, asks scheme/equation.h for the flux and the source,
-   and pulls those back. `order` is 1 for the weak form and 2 for the strong one. */
+   and pulls those back. `order` is 1 for the weak form and 2 for the strong one, and only the weak form takes a tensor.
+ */
 #include "scheme/volume_terms.h"
 
 #include "scheme/medium.h"
@@ -53,17 +54,33 @@ typedef enum { TERMS, VARIATION, RESPONSE, LINEAR } Task;
 
 /* What a task reads and writes on a line. */
 typedef struct {
-  const FbMedium  *medium;
-  FbWeight         w;
-  PetscReal        weight;
-  FbSheetJet       move;
-  const FbLine    *change;
-  const PetscReal *u, *du;
-  FbResponse       response;
-  FbTerms         *terms;
+  const FbMedium     *medium;
+  const FbTensorLine *tensors; /* NULL, or in its place */
+  FbWeight            w;
+  PetscReal           weight;
+  FbSheetJet          move;
+  const FbLine       *change;
+  const PetscReal    *u, *du;
+  FbResponse          response;
+  FbTerms            *terms;
 } Work;
 
-/* The derivatives by u and ∇u are the changes for a unit of each. That of f₁ by ∇u is taken to be a scalar. */
+/* The tensor has a in it. The changes are those for a unit of u, or those of a variation. */
+FB_INLINE FbMaterial TensorMaterial(Task task, Work work, PetscInt k)
+{
+  static const PetscReal one  = 1;
+  const FbTensorLine    *line = work.tensors;
+  FbMaterial m = {work.w, {.partials = &one}, {.partials = &line->value.f[k]}, PETSC_TRUE, .D = line->value.K[k]};
+
+  if (task == RESPONSE) m.dD = line->by_u.K[k], m.df = line->by_u.f[k];
+  if (task == VARIATION) {
+    m.dD = FbTensorPlus(line->by_move.K[k], work.du[k], line->by_u.K[k]);
+    m.df = line->by_move.f[k] + work.du[k] * line->by_u.f[k];
+  }
+  return m;
+}
+
+/* The derivatives by u and ∇u are the changes for a unit of each. That of f₁ by ∇u is κ D. */
 FB_INLINE void Respond(int dimension, int order, FbMaterial m, FbState s, FbResponse to, PetscInt k)
 {
   const FbState unit = {.u = 1}, x = {.gradient.x = 1}, y = {.gradient.y = 1}, z = {.gradient.z = 1};
@@ -72,20 +89,26 @@ FB_INLINE void Respond(int dimension, int order, FbMaterial m, FbState s, FbResp
                                           -ValueChange(dimension, 2, m, s, z)};
 
   to.reaction[k] = -ValueChange(dimension, order, m, s, unit);
-  if (order == 1) to.conductance[k] = FbFluxChange(m, s, x).x;
+  if (m.has_tensor) to.tensor[k] = FbTensorScaled(FbConductance(m, s), m.D);
+  else if (order == 1) to.conductance[k] = FbFluxChange(m, s, x).x;
   to.velocity[0][k] = b.x;
   to.velocity[1][k] = b.y;
   if (dimension == 3) to.velocity[2][k] = b.z;
 }
 
 /* The terms of the linearised equation, for the change d in u. */
-FB_INLINE void Apply(FbMapJet X, int order, PetscReal weight, FbResponse by, FbState d, PetscInt k, FbTerms *terms)
+FB_INLINE void Apply(FbMapJet X, int order, PetscBool has_tensor, PetscReal weight, FbResponse by, FbState d,
+                     PetscInt k, FbTerms *terms)
 {
   const FbVec3 b     = {by.velocity[0][k], by.velocity[1][k], X.dimension == 3 ? by.velocity[2][k] : 0};
   PetscReal    value = by.reaction[k] * d.u;
 
   if (order == 2) value += FbLaplacian(X.dimension, d) + FbDot3(b, d.gradient);
-  else FbStoreSlopes(X, weight, FbPullBack(X, FbPlus3(FbScaled3(by.conductance[k], d.gradient), d.u, b)), k, terms);
+  else {
+    const FbVec3 flux = has_tensor ? FbTensorApply(by.tensor[k], d.gradient) : FbScaled3(by.conductance[k], d.gradient);
+
+    FbStoreSlopes(X, weight, FbPullBack(X, FbPlus3(flux, d.u, b)), k, terms);
+  }
   terms->storage[0][k] = -weight * X.J * value;
 }
 
@@ -98,11 +121,13 @@ FB_INLINE void AtPoint(FbLineMap map, FbMapJet X, Task task, int order, const Fb
 
   s.u = work.u[k];
   if (task == LINEAR) {
-    Apply(X, order, weight, work.response, s, k, work.terms);
+    Apply(X, order, (PetscBool)(work.tensors != NULL), weight, work.response, s, k, work.terms);
     return;
   }
-  const FbMaterial m =
-      FbMaterialAt(work.w, work.medium, Partials(dimension, order, (PetscBool)(task != TERMS)), FB_PARTIALS_MOVING, k);
+  const FbMaterial m = work.tensors
+                           ? TensorMaterial(task, work, k)
+                           : FbMaterialAt(work.w, work.medium, Partials(dimension, order, (PetscBool)(task != TERMS)),
+                                          FB_PARTIALS_MOVING, k);
 
   if (task == RESPONSE) Respond(dimension, order, m, s, work.response, k);
   else if (task == TERMS) {
@@ -134,9 +159,13 @@ FB_INLINE void Loop(FbLineMap map, int dimension, const FbMappedLine *mapped, Ta
 
 FB_INLINE void Run(Task task, const FbPiece *piece, const FbMappedLine *mapped, Work work)
 {
-  work.w = piece->weight;
-  work.u = FbLineValues(piece, mapped->line);
-  if (piece->highest == 1) FB_FOR_LINE(Loop, mapped, task, 1, work);
+  work.w       = piece->weight;
+  work.u       = FbLineValues(piece, mapped->line);
+  work.tensors = NULL; /* a constant, so that the loops lose their tests */
+  if (piece->tensors) {
+    work.tensors = piece->tensors;
+    Loop(mapped->map, FbLineDimension(mapped), mapped, task, 1, work);
+  } else if (piece->highest == 1) FB_FOR_LINE(Loop, mapped, task, 1, work);
   else FB_FOR_LINE(Loop, mapped, task, 2, work);
 }
 
@@ -165,14 +194,22 @@ static void SetTerms(const FbPiece *piece, const FbMappedLine *mapped, PetscBool
   FbTermsSet(mapped, (PetscBool)(piece->highest == 1), (PetscBool)(has_source || piece->highest == 2), terms);
 }
 
+static PetscErrorCode Sample(const FbPiece *piece, FbMappedLine *mapped, PetscBool changes, FbMedium *medium,
+                             FbFault *fault)
+{
+  if (piece->tensors)
+    return FbTensorLineSample(piece->patch, mapped, FbLineValues(piece, mapped->line), changes, piece->tensors, fault);
+  return FbMediumSample(piece, mapped, Partials(FbLineDimension(mapped), piece->highest, changes),
+                        changes ? FB_PARTIALS_MOVING : FB_PARTIALS_VALUE, medium, fault);
+}
+
 static PetscErrorCode Terms(const FbPiece *piece, FbMappedLine *mapped, PetscReal weight, FbTerms *terms,
                             FbFault *fault)
 {
   FbMedium medium;
 
   PetscFunctionBeginUser;
-  PetscCall(FbMediumSample(piece, mapped, Partials(FbLineDimension(mapped), piece->highest, PETSC_FALSE),
-                           FB_PARTIALS_VALUE, &medium, fault));
+  PetscCall(Sample(piece, mapped, PETSC_FALSE, &medium, fault));
   TermsKernel(piece, mapped, &(Work){.medium = &medium, .weight = weight, .terms = terms});
   SetTerms(piece, mapped, piece->patch->problem->has_source, terms);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -187,7 +224,8 @@ static PetscErrorCode CreateResponse(const FbPiece *piece, FbResponse *response)
 
   PetscFunctionBeginUser;
   if (problem->has_reaction || (strong && nonlinear)) PetscCall(FbPagesCalloc(size, &response->reaction));
-  if (!strong) PetscCall(FbPagesCalloc(size, &response->conductance));
+  if (piece->tensors) PetscCall(FbPagesCalloc(size, &response->tensor));
+  else if (!strong) PetscCall(FbPagesCalloc(size, &response->conductance));
   for (int i = 0; i < (FbGridInnerAxis(&piece->grid) == FB_LATERAL ? 3 : 2) && (strong || nonlinear); i++)
     PetscCall(FbPagesCalloc(size, &response->velocity[i]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -201,6 +239,7 @@ static FbResponse OnLine(FbResponse response, const FbLine *line, PetscReal spar
 
   for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
     *arrays[k] = *arrays[k] ? *arrays[k] + line->offset : spare;
+  if (response.tensor) response.tensor += line->offset;
   return response;
 }
 
@@ -211,8 +250,7 @@ static PetscErrorCode Linearize(const FbPiece *piece, FbMappedLine *mapped, FbMo
 
   PetscFunctionBeginUser;
   (void)moves;
-  PetscCall(FbMediumSample(piece, mapped, Partials(FbLineDimension(mapped), piece->highest, PETSC_TRUE),
-                           FB_PARTIALS_MOVING, medium, fault));
+  PetscCall(Sample(piece, mapped, PETSC_TRUE, medium, fault));
   if (response)
     ResponseKernel(piece, mapped, &(Work){.medium = medium, .response = OnLine(*response, mapped->line, unused)});
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -223,6 +261,9 @@ static void Variation(const FbPiece *piece, const FbMedium *medium, const FbMapp
 {
   const FbLine *change = FbLineChange(mapped->line);
 
+  if (piece->tensors)
+    PetscCallAbort(PETSC_COMM_SELF,
+                   FbTensorLineMove(piece->patch, mapped, FbLineValues(piece, mapped->line), *move, piece->tensors));
   VariationKernel(piece, mapped,
                   &(Work){.medium = medium,
                           .weight = weight,

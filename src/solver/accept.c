@@ -3,6 +3,7 @@
 #include "base/traps.h"
 #include "problem/curves.h"
 #include "scheme/closures.h"
+#include "solver/limits.h"
 
 /* The samples step through their elements by this share, which meets no Gauss or collocation point and no period. */
 static const PetscReal golden = 0.6180339887498949;
@@ -52,7 +53,8 @@ static void AddSample(FbBasePoint at, const FbSurfacePoint *point, void *context
   if (problem->fields[FB_FREE_VALUE]) defect[VALUE] = (point->u[0] - point->h[FB_VALUE]) / problem->value_scale;
   if (problem->fields[FB_FLUX] && point->collocated)
     defect[FLUX] = (slope - g) / (PetscAbsReal(g) + problem->value_scale / problem->depth);
-  if (problem->fields[FB_BALANCE]) defect[BALANCE] = point->F[FB_VALUE] / BalanceScale(point);
+  if (problem->fields[FB_BALANCE] && !FbProblemHasObstacle(problem))
+    defect[BALANCE] = point->F[FB_VALUE] / BalanceScale(point);
   for (int c = 0; c < CONDITIONS; c++) {
     if (defect[c] == 0 || !isfinite(defect[c])) continue;
     samples->sums.sign[c] += copysign(1, defect[c]);
@@ -63,7 +65,7 @@ static void AddSample(FbBasePoint at, const FbSurfacePoint *point, void *context
   samples->sums.height += ruling->height;
   if (!(FbDot(ruling->rise, FbInSection(point->shell.normal)) > 0) ||
       (problem->domain == FB_DOMAIN_ANNULUS && !(ruling->height > 0)) ||
-      (problem->axisymmetric && !(ruling->free.value.y > 0)))
+      (problem->axisymmetric && !(FbDot(problem->radial, ruling->free.value) > 0)))
     FbFaultRecord(&samples->inverted, FB_FAULT_FOLDED, "",
                   FbStackPlace(&problem->stack, ruling->free.value, ruling->z));
 }
@@ -148,7 +150,9 @@ static PetscErrorCode Judge(const FbSystem *system, FbAcceptance *acceptance)
                    boundary, problem->domain == FB_DOMAIN_STRIP ? "height" : "radius",
                    (double)(samples.sums.height / samples.sums.count), conditions[condition],
                    (double)acceptance->defect);
-  else acceptance->verdict = FB_VERDICT_SOLUTION;
+  else PetscCall(FbCheckWalls(&system->patch, reason, size));
+  if (!*reason) PetscCall(FbCheckSaturation(&system->patch, reason, size));
+  if (!*reason) acceptance->verdict = FB_VERDICT_SOLUTION;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -158,7 +158,8 @@ PetscErrorCode FbStartFromGuess(FbSystem *system, const FbPatch *guess, Vec x)
   }
   PetscCall(FbStartFromData(system, x));
   PetscCall(FbFitField(system, x));
-  if (system->patch.problem->is_tangent && !FbMapPlaces(system->patch.map) && !system->dirichlet.s.count)
+  if (system->patch.problem->is_tangent && !system->patch.problem->has_walls && !FbMapPlaces(system->patch.map) &&
+      !system->dirichlet.s.count)
     PetscCall(DrawBack(system, x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

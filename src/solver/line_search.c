@@ -13,7 +13,7 @@ typedef struct {
   SNESLineSearch search;
   Vec            x, residual, step, trial, trial_residual;
   PetscReal      fraction, old_norm, norm, step_norm;
-  PetscBool      descends;
+  PetscBool      descends, is_projected;
 } Search;
 
 static PetscErrorCode Tell(const Search *s, const char verdict[])
@@ -85,6 +85,7 @@ static PetscErrorCode Damp(Search *s, PetscBool *found)
   s->fraction = PetscMin(s->fraction, FbLargestFraction(limit, s->step_norm));
   for (PetscInt cuts = 0;; cuts++) {
     PetscCall(VecWAXPY(s->trial, -s->fraction, s->step, s->x));
+    PetscCall(FbSystemProject(s->newton->system, s->trial, &s->is_projected));
     PetscCall(Evaluate(s));
     PetscCall(Judge(s, found, &better));
     PetscCall(Tell(s, *found ? "taken" : attempt->fault.kind ? "the equations are not defined there" : "refused"));
@@ -128,10 +129,13 @@ static PetscErrorCode Apply(SNESLineSearch search, void *context)
   PetscCall(SNESLineSearchGetLambda(search, &s.fraction));
   PetscCall(SNESLineSearchPreCheck(search, s.x, s.step, &changed));
   PetscCall(VecNorm(s.step, NORM_2, &s.step_norm));
-  s.descends = (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT && !newton->attempt.effort.corrector &&
-                           s.step_norm > tiny_step * newton->system->layout.scalar_weight);
+  s.descends =
+      (PetscBool)(newton->system->method.jacobian == FB_JACOBIAN_EXACT && !newton->attempt.effort.corrector &&
+                  !FbProblemHasObstacle(
+                      newton->system->patch.problem) && /* which has no linear model across a change in contact */
+                  s.step_norm > tiny_step * newton->system->layout.scalar_weight);
   PetscCall(Damp(&s, &found));
-  newton->attempt.is_whole = (PetscBool)(!changed && s.fraction == 1);
+  newton->attempt.is_whole = (PetscBool)(!changed && !s.is_projected && s.fraction == 1);
   if (found) PetscCall(Accept(&s));
   else { /* with an x of no size, so that the SNES does not take the step for a small one */
     PetscCall(SNESLineSearchSetNorms(search, 0, s.old_norm, s.step_norm));

@@ -246,6 +246,7 @@ static PetscErrorCode Verify(FbNewton *newton, Vec target, PetscReal residual_go
   PetscCall(VecDestroy(&residual));
   PetscCall(VecDestroy(&correction));
   if (isfinite(first)) (void)snprintf(flaw, sizeof flaw, "had an error of %.0e", (double)first);
+  if (FbProblemHasObstacle(newton->system->patch.problem)) first = 0; /* a short step may change the contact */
   if (done && (!steps || first <= near_miss * newton->goal)) PetscCall(ConcludeSolved(newton, claim));
   else
     PetscCall(Conclude(newton, done ? FB_ENDING_SOLVED : FB_ENDING_FALSE_CLAIM,

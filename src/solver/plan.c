@@ -3,6 +3,7 @@
 #include "geometry/parametrisation_create.h"
 #include "problem/curves.h"
 #include "problem/singular_points.h"
+#include "problem/walls.h"
 
 /* The tangent of the angle between a ruling and the fixed curve's normal, beyond which accuracy and the preconditioner
    suffer more from the shear than a parametrisation costs. */
@@ -11,6 +12,9 @@ static const PetscReal most_shear = 3;
 /* Where the free curve slides down a side with a value, it meets that side at a tangent, and has a logarithm in its
    slope. These powers, along and across, gave a dam's exit point the most digits. */
 static const FbVec2 seepage_crowding = {3, 2};
+
+/* Of the span: a last element that is narrower than a coarser mesh's error would put Newton's start out of reach. */
+static const PetscReal narrowest = 1e-6;
 
 struct FbKept {
   FbParametrisation *parametrisation;
@@ -79,8 +83,8 @@ static PetscBool PinsLaterally(const FbProblem *problem)
    made for one section, and its free curve starts the same in all. */
 PetscBool FbPlanAllowsParametrisation(const FbProblem *problem, const FbMethod *requested)
 {
-  return (PetscBool)(!problem->has_knots[FB_ALONG] && !problem->has_knots[FB_ACROSS] && !problem->stretches &&
-                     !problem->reshapes && requested->scheme != FB_SCHEME_COLLOCATION &&
+  return (PetscBool)(!problem->has_walls && !problem->has_knots[FB_ALONG] && !problem->has_knots[FB_ACROSS] &&
+                     !problem->stretches && !problem->reshapes && requested->scheme != FB_SCHEME_COLLOCATION &&
                      requested->jacobian == FB_JACOBIAN_EXACT && requested->update == FB_UPDATE_VERTICAL &&
                      !PinsLaterally(problem) && IsExtruded(problem));
 }
@@ -116,6 +120,11 @@ static PetscErrorCode CheckCollocation(const FbProblem *problem, PetscBool param
                "-fb_scheme coupled",
                FbSingularPointIsCorner(singular) ? "corner" : "joint", (double)singular->where.x,
                (double)singular->where.y);
+  PetscCheck(!FbProblemHasTensor(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_scheme: collocation takes no %s; use -fb_scheme coupled",
+             problem->interfaces ? "materials that jump" : "anisotropy");
+  PetscCheck(!FbWallsBulge(problem) && !FbProblemHasObstacle(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_scheme: collocation takes no obstacle, and no wall but a straight one; use -fb_scheme coupled");
   for (int side = 0; side < 4; side++)
     PetscCheck(
         !FbProblemSeeps(problem, side / 2, side % 2) || !problem->fields[FB_FREE_VALUE], PETSC_COMM_SELF,
@@ -143,8 +152,16 @@ PetscErrorCode FbPlanNeedsParametrisation(const FbProblem *problem, const FbMeth
       requested->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme: the decoupled scheme"
                                                : "-fb_jacobian: the approximate one",
       problem->beyond_paper, requested->jacobian == FB_JACOBIAN_EXACT ? "-fb_scheme coupled" : "-fb_jacobian exact");
-  *needs =
-      (PetscBool)(placed || !FbProblemIsGraph(problem, FB_FIXED_CURVE) || !FbProblemIsGraph(problem, FB_INITIAL_CURVE));
+  PetscCheck(!problem->has_walls || !placed, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_load: the state was not saved between walls");
+  PetscCheck(!problem->has_walls || requested->update == FB_UPDATE_VERTICAL, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-fb_update: between walls the free curve moves as they run; remove the option");
+  for (int end = 0; end < 2 && problem->has_walls; end++)
+    PetscCheck(problem->walls[end].last == problem->walls[end].first || !problem->has_knots[FB_ACROSS], PETSC_COMM_SELF,
+               PETSC_ERR_USER_INPUT,
+               "-fb_knots_across: a wall with a wet corner gets knots of its own; remove the option");
+  *needs = (PetscBool)(!problem->has_walls && (placed || !FbProblemIsGraph(problem, FB_FIXED_CURVE) ||
+                                               !FbProblemIsGraph(problem, FB_INITIAL_CURVE)));
   PetscCheck(!problem->stack.is_3d || requested->update == FB_UPDATE_VERTICAL, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-fb_update: the normal update is for the plane, and -fb_width makes this problem 3D; remove the option");
   PetscCheck(!*needs || IsExtruded(problem), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
@@ -190,6 +207,22 @@ static PetscErrorCode AddKink(FbKnots *knots, PetscReal t, PetscReal grading)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Cuts a stretch in two, which meet in a kink. */
+static PetscErrorCode CutStretch(FbKnots *knots, PetscReal t, PetscReal grading)
+{
+  const PetscInt at = FbKnotsLocate(knots, t);
+
+  PetscFunctionBeginUser;
+  PetscCall(FbKnotsAdd(knots, knots->segments[at]));
+  PetscCall(PetscArraymove(knots->segments + at + 1, knots->segments + at, knots->count - at - 1));
+  FbKnotSegment *before = &knots->segments[at], *after = before + 1;
+
+  after->interval[0] = before->interval[1] = t;
+  after->grading[0] = before->grading[1] = grading;
+  after->kink                            = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Share(FbKnots *knots, PetscBool by_length, PetscInt elements)
 {
   PetscReal *weights;
@@ -224,18 +257,73 @@ static FbVec2 EndCrowding(const FbProblem *problem, const FbMethod *method, int 
   const PetscReal power = isfinite(order) ? FbCrowding(FbMethodOrder(method), order / 2) : 1;
 
   if (problem->has_knots[d]) return (FbVec2){1, 1};
-  return FbProblemSeeps(problem, d, end) && power == 1 ? seepage_crowding : (FbVec2){power, power};
+  if (d == FB_ALONG && FbNorm(problem->walls[end].lean) > 0)
+    return FbWallRunsOn(problem, end) ? (FbVec2){2, 2} : (FbVec2){1, 1}; /* u may have a root or a logarithm */
+  if (d == FB_ALONG && problem->is_seepage && problem->has_walls && side->pins && side->kind == FB_FACE_VALUE)
+    return (FbVec2){2, 2}; /* a water table turns sharply to leave a slope at right angles */
+  if (d == FB_ALONG && power == 1 && FbWallLiesUnder(&problem->walls[end], end))
+    return (FbVec2){1, 1}; /* as a drain does, on which all is smooth */
+  if (!FbProblemSeeps(problem, d, end) || power > 1) return (FbVec2){power, power};
+  return (FbVec2){PetscMin(seepage_crowding.x,
+                           -PetscLogReal(narrowest) / PetscLogReal((PetscReal)PetscMax(method->elements[d], 2))),
+                  seepage_crowding.y};
+}
+
+/* The power of the distance in u at a corner of that angle: π over it, or half that between a value and a flux. */
+static PetscReal CornerExponent(PetscReal angle, PetscBool mixed)
+{
+  return PETSC_PI / PetscMax(angle, 0.1) / (mixed ? 2 : 1);
+}
+
+/* The power by which the elements crowd toward a wall's foot. An upright wall makes no singularity. */
+static PetscReal FootCrowding(const FbProblem *problem, const FbMethod *method, int end)
+{
+  const PetscReal angle = problem->walls[end].foot_angle;
+  const PetscBool mixed =
+      (PetscBool)(FbProblemHasValue(problem, FB_ALONG, end) != FbProblemHasValue(problem, FB_ACROSS, 0));
+
+  if (problem->has_knots[FB_ALONG] || angle <= 0.51 * PETSC_PI) return 1;
+  return FbCrowding(FbMethodOrder(method), CornerExponent(angle, mixed));
+}
+
+/* The map has a kink along the line through each wet corner of a wall. */
+static PetscErrorCode AddWallCorners(const FbProblem *problem, const FbMethod *method, FbKnots *knots)
+{
+  PetscFunctionBeginUser;
+  for (int end = 0; end < 2 && problem->has_walls; end++) {
+    const FbWall *wall = &problem->walls[end];
+
+    for (int k = wall->first + 1; k <= wall->last; k++) {
+      const PetscReal      turn = FbAngle(FbWallPoint(problem, end, k - 1, wall->segments[k - 1].range[1]).first,
+                                          FbWallPoint(problem, end, k, wall->segments[k].range[0]).first);
+      const FbKnotSegment *at   = &knots->segments[FbKnotsLocate(knots, wall->segments[k].eta)];
+
+      if (PetscMin(wall->segments[k].eta - at->interval[0], at->interval[1] - wall->segments[k].eta) > PETSC_SMALL)
+        PetscCall(CutStretch(
+            knots, wall->segments[k].eta,
+            FbCrowding(FbMethodOrder(method), CornerExponent(PETSC_PI - (end ? turn : -turn), PETSC_FALSE))));
+    }
+  }
+  if (knots->count > 1) PetscCall(Share(knots, PETSC_TRUE, method->elements[FB_ACROSS]));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The knots of an axis of the base, if its singular points or sides need any. The user's own bound the stretches. */
 static PetscErrorCode PlanBase(FbStore *store, const FbProblem *problem, int d, FbKnotSegment *across, FbMethod *method)
 {
-  const FbVec2    ends[2]         = {EndCrowding(problem, method, d, 0), EndCrowding(problem, method, d, 1)};
-  const PetscBool grades[2]       = {(PetscBool)(ends[0].x > 1), (PetscBool)(ends[1].x > 1)};
-  const PetscInt  singular_points = d == FB_ALONG ? problem->singular_count : 0;
-  FbKnots        *knots;
+  FbVec2         ends[2]         = {EndCrowding(problem, method, d, 0), EndCrowding(problem, method, d, 1)};
+  const PetscInt singular_points = d == FB_ALONG ? problem->singular_count : 0;
+  FbKnots       *knots;
 
   PetscFunctionBeginUser;
+  for (int end = 0; end < 2 && d == FB_ALONG; end++) {
+    const PetscReal foot = FootCrowding(problem, method, end);
+
+    if (!problem->walls[end].fans) ends[end].x = PetscMax(ends[end].x, foot);
+    across->grading[0] = PetscMax(across->grading[0], foot);
+  }
+  const PetscBool grades[2] = {(PetscBool)(ends[0].x > 1), (PetscBool)(ends[1].x > 1)};
+
   if (!singular_points && !grades[0] && !grades[1]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbStoreAddKnots(store, &knots));
   PetscCall(FbPlanStretches(
@@ -271,10 +359,13 @@ PetscErrorCode FbPlanRuled(FbStore *store, const FbProblem *problem, const FbMet
   *method = *requested;
   for (int d = FB_ALONG; d <= FB_LATERAL && method->scheme != FB_SCHEME_COLLOCATION; d++)
     PetscCall(PlanBase(store, problem, d, &across, method));
-  if (*store == before || problem->has_knots[FB_ACROSS]) PetscFunctionReturn(PETSC_SUCCESS);
+  if ((*store == before && !FbWallsBulge(problem) && across.grading[0] == 1) || problem->has_knots[FB_ACROSS])
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FbStoreAddKnots(store, &knots));
   PetscCall(FbKnotsAdd(knots, across));
-  method->knots[FB_ACROSS] = knots;
+  PetscCall(AddWallCorners(problem, method, knots));
+  method->knots[FB_ACROSS]    = knots;
+  method->elements[FB_ACROSS] = FbKnotsElements(knots, 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -100,8 +100,9 @@ static PetscErrorCode SolveFromGuess(FbNewton *newton, const FbStrategy *strateg
   state->homotopy_steps = 0;
   if (homotopy) state->has_restarted = PETSC_TRUE;
   if (homotopy) PetscCall(FbHomotopySolve(newton, strategy->homotopy_steps, (FbEffort){0}, &state->homotopy_steps));
-  PetscCall(
-      PetscSNPrintf(outcome->reason, sizeof outcome->reason, "%s%s", newton->converged ? "" : first, newton->reason));
+  PetscCall(PetscSNPrintf(outcome->reason, sizeof outcome->reason, "%s%s",
+                          newton->converged || !strncmp(first, newton->reason, strlen(newton->reason)) ? "" : first,
+                          newton->reason));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,6 +143,9 @@ static PetscErrorCode Advise(const FbNewton *failed, FbOutcome *outcome)
 
   PetscFunctionBeginUser;
   PetscCall(FbSNESHasDefaultTypes(failed->snes, &plain));
+  if (failed->system->patch.problem->is_seepage && failed->system->patch.problem->interfaces)
+    advice = "; water that falls freely from a tight soil through a dry, open one is beyond a single free surface, so "
+             "end the section at the face of the tight soil, as a seepage face";
   if (!plain) advice = "; try without the solver's options, or another -fb_initial_curve";
   if (failed->ending == FB_ENDING_STEP_LIMIT && (failed->limited || plain))
     advice = "; allow more, or try another -fb_initial_curve";
@@ -303,5 +307,19 @@ PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *given, const 
   outcome->homotopy_steps = strategy.state->homotopy_steps;
   outcome->converged      = (PetscBool)!strategy.state->failures;
   if (outcome->converged && finest->system->motion.slants) PetscCall(RefuseCrossing(&finest->system->patch, outcome));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSequenceTry(FbNewton *finest, const FbStrategy *given, FbCoarseLevels *coarse_levels,
+                             FbOutcome *outcome)
+{
+  FbStrategy strategy = *given;
+
+  PetscFunctionBeginUser;
+  *outcome       = (FbOutcome){0};
+  strategy.state = &(FbSequence){0};
+  Begin(finest, &strategy, NULL);
+  PetscCall(SolveLevels(finest, &strategy, NULL, coarse_levels, &(FbFault){0}, outcome));
+  outcome->converged = (PetscBool)!strategy.state->failures;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -49,6 +49,10 @@ typedef struct {
 PetscErrorCode FbSequenceSolve(FbNewton *finest, const FbStrategy *given, const FbPatch *guess,
                                FbCoarseLevels *coarse_levels, FbOutcome *outcome);
 
+/* The same from the problem's initial curve, where a fault in the start is a failure like any other. */
+PetscErrorCode FbSequenceTry(FbNewton *finest, const FbStrategy *given, FbCoarseLevels *coarse_levels,
+                             FbOutcome *outcome);
+
 /* Solves from x, and adds to the solver's counts, which may include earlier jobs. If it `repeats` a solve that was
    complete, that goes unobserved and uncounted. It `advances` if it gets further, within -snes_max_it in all. */
 PetscErrorCode FbNewtonGoOn(FbNewton *newton, FbEffort effort, PetscBool repeats, PetscBool *advances);

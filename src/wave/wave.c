@@ -1,5 +1,6 @@
 #include "wave/wave.h"
 
+#include "problem/refresh.h"
 #include "space/transfer.h"
 
 const char *const FbWaveParameterNames[FB_WAVE_PARAMETERS] = {

@@ -29,12 +29,13 @@ static const char *const sources[SOURCES][2] = {{NULL, NULL},
 
 typedef struct {
   int       shape, source;
-  PetscInt  scalars, multiplicity; /* of a knot on each axis, if it is not zero */
-  PetscBool mixed;                 /* the last side has no flux, whatever the first has */
-  PetscBool general;               /* the conditions are drawn at random */
-  PetscBool linear;                /* the source is one of those, and the bed may be flat */
-  PetscBool slow;                  /* the general kernel takes the place of any other */
-  FbSides   lateral;               /* of a 3D domain */
+  PetscInt  scalars, multiplicity;  /* of a knot on each axis, if it is not zero */
+  PetscBool mixed;                  /* the last side has no flux, whatever the first has */
+  PetscBool general;                /* the conditions are drawn at random */
+  PetscBool linear;                 /* the source is one of those, and the bed may be flat */
+  PetscBool slow;                   /* the general kernel takes the place of any other */
+  PetscBool walls, obstacle, soils; /* each drawn at random too */
+  FbSides   lateral;                /* of a 3D domain */
 } Variant;
 
 static PetscBool Toss(uint64_t *seed)
@@ -107,6 +108,36 @@ static void DrawConditions3D(uint64_t *seed, int shape, FbProblemSpec *spec)
                             : "discharge_front + a*discharge_fixed; discharge_back*discharge_free + b";
 }
 
+/* Straight, curved and with a wet corner. In a layer the height is z. */
+static void DrawWalls(uint64_t *seed, PetscBool is_3d, FbProblemSpec *spec)
+{
+  static const char *const walls[2][4] = {{"a*y", "0.2*y^2 - 0.1*a*y^3", "0.3*abs(y - 0.6)", "-0.4*y"},
+                                          {"a*z", "0.2*z^2 - 0.1*a*z^3", "0.3*abs(z - 0.6)", "-0.4*z"}};
+  static const char *const right[2][3] = {{"6 - b*y/3", "6 + 0.2*sin(2*y)", NULL},
+                                          {"6 - b*z/3", "6 + 0.2*sin(2*z)", NULL}};
+
+  spec->data[FB_LEFT_WALL].formula   = walls[is_3d][(int)(4 * Random(seed))];
+  spec->data[FB_RIGHT_WALL].formula  = right[is_3d][(int)(3 * Random(seed))];
+  spec->data[FB_FIXED_CURVE].formula = "0.1 + 0.2*a*cos(x)";
+  spec->knots[FB_ACROSS]             = NULL;
+  /* Beside a wet corner, such a value's derivative by a sliding edge would vary along that edge. */
+  spec->data[FB_FRONT_VALUE].formula = spec->data[FB_BACK_VALUE].formula = NULL;
+  for (int face = 0; face < 4; face++) {
+    FbDatumSpec *value = &spec->data[FbSideValueDatum(face / 2, face % 2)];
+
+    if (value->formula) value->formula = is_3d ? "0.1*z" : "0.1*y^2";
+  }
+  if (spec->data[FB_FREE_VALUE].formula) spec->data[FB_FREE_VALUE].formula = is_3d ? "0.1*z" : "0.1*y^2";
+}
+
+static void DrawSoils(uint64_t *seed, FbProblemSpec *spec)
+{
+  if (Toss(seed)) spec->data[FB_COEFFICIENT].formula = "if(y < 0.5 + 0.1*x, 3 + a*sin(u), 1 + 0.1*cos(x + y))";
+  if (spec->data[FB_BALANCE].formula) return;
+  spec->data[FB_ANISOTROPY_X].formula     = "2 + a*sin(y)";
+  spec->data[FB_ANISOTROPY_ANGLE].formula = "a + 0.1*y";
+}
+
 /* The first two scalars are parameters, and any more are forces. The third has a nonlinear equation. */
 static void SetScalars(FbSystem *system, uint64_t seed)
 {
@@ -141,6 +172,16 @@ static PetscErrorCode Create(Variant variant, const FbMethod *method, uint64_t *
     if (Toss(seed) && !pinned) spec.data[FB_FIXED_CURVE].formula = "-0.1";
     if (Toss(seed) && !pinned)
       spec.data[FB_FIXED_FLUX].formula = "a*cos(x + u)", spec.data[FB_FIXED_VALUE].formula = NULL;
+  }
+  if (variant.walls) DrawWalls(seed, is_3d, &spec);
+  if (variant.soils) DrawSoils(seed, &spec);
+  if (variant.obstacle) { /* which cuts off the crest of the first guess */
+    spec.data[FB_OBSTACLE].formula =
+        is_3d ? "1.4 + 0.2*(x - 1.5)^2 - 0.1*sin(y) - z + 2*exp(-9*x^2)" : "1.3 + 0.2*(x - 1.5)^2 - y";
+    spec.unknown_count = 0;
+    spec.constraints   = NULL;
+    for (int face = 2; face < 4 && is_3d; face++)
+      spec.ends[face / 2][face % 2] = FbSpecIsPeriodic(&spec, FB_LATERAL) ? FB_END_AUTO : FB_END_SLIDING;
   }
   if (variant.mixed) spec.data[FB_RIGHT_FLUX].formula = "0";
   PetscCall(FbProblemCreate(&spec, &f->problem));
@@ -307,6 +348,29 @@ static void DrawMesh3D(uint64_t *seed, FbMethod *method)
   for (int d = 0; d < FB_MAX_AXES; d++) method->elements[d] = 2 + (PetscInt)(Random(seed) * 3);
 }
 
+/* Walls, contact, soils that jump and anisotropy, alone and together. Every fourth trial is a layer. */
+static PetscErrorCode AndBetweenWalls(void)
+{
+  uint64_t seed = 34;
+
+  PetscFunctionBeginUser;
+  for (int trial = 0; trial < 120; trial += STRIDE) {
+    FbMethod method  = {.scheme = FB_SCHEME_COUPLED, .jacobian = FB_JACOBIAN_EXACT, .degree = 3};
+    Variant  variant = {
+         .shape = NEUMANN, .general = PETSC_TRUE, .walls = (PetscBool)(trial % 3 > 0), .lateral = FB_SIDES_NEUMANN};
+    Fixture f;
+
+    variant.obstacle = Toss(&seed);
+    variant.soils    = (PetscBool)(trial % 4 != 3 && Toss(&seed));
+    (trial % 4 == 3 ? DrawMesh3D : DrawPlaneMesh)(&seed, &method);
+    PetscCall(Create(variant, &method, &seed, &f));
+    PetscCall(CheckAssembled(&f));
+    PetscCall(CheckDifferences(&f));
+    PetscCall(Destroy(&f));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Every scheme, shape and kind of lateral side. The last rounds have the paper's Jacobian, and what lies beyond it. */
 static PetscErrorCode JacobiansHoldIn3D(void)
 {
@@ -469,4 +533,5 @@ static PetscErrorCode FastKernelsAgreeWithTheGeneralOne(void)
 }
 
 TEST_MAIN(FastKernelsAgreeWithTheGeneralOne, VerticalRulingsNeedNoSweep, AllJacobiansAgree, SoTheyDoBeyondThePaper,
-          AndWithGeneralConditions, JacobiansHoldIn3D, SoTheyHaveOnExtremeMeshes, SoTheyHaveWithGeneralConditions)
+          AndWithGeneralConditions, AndBetweenWalls, JacobiansHoldIn3D, SoTheyHaveOnExtremeMeshes,
+          SoTheyHaveWithGeneralConditions)

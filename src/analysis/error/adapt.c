@@ -2,6 +2,7 @@
    estimate: wherever they mislead, it stays large, and the next round refines what is then the worst. */
 #include "analysis/error/adapt.h"
 
+#include "geometry/contact_points.h"
 #include "space/transfer.h"
 
 enum { MOST_PARTS = 4 }; /* of a stretch in one round, beyond which a coarse mesh's losses say little */
@@ -15,6 +16,9 @@ static const PetscReal aim = 0.25; /* of the tolerance, since one more round cos
 /* Galerkin's free curve feels a loss inside the domain by its energy, here in units of the depth and the value scale. A
    loss that swings from one coefficient to the next has about this many times its square, on a square element. */
 static const PetscReal stiffness = 3;
+
+/* Where rulings fan out from a corner between walls, elements are slivers of any aspect, and hold no more energy. */
+static const PetscReal thinnest = 100;
 
 /* The array less its interpolant on a coarser space. */
 static PetscErrorCode FindLoss(const FbSpace *space, const FbSpace *coarser, const FbGhosted *ghosted, PetscReal loss[])
@@ -53,7 +57,8 @@ static void WeighRow(const FbPatch *patch, int d, const FbRuling *ruling, FbBase
           d == FB_LATERAL ? PetscSqrtReal(metric.etaeta) * across->points[j].weight / width
                           : (d == FB_ACROSS ? metric.xixi / ratio : metric.etaeta * ratio) / PetscAbsReal(metric.J);
 
-      energies[j] = stiffness * (1 + aspect) * PetscSqr(loss[j] / patch->problem->value_scale);
+      energies[j] = stiffness * (1 + (patch->problem->has_walls ? fmin(aspect, thinnest) : aspect)) *
+                    PetscSqr(loss[j] / patch->problem->value_scale);
     }
   }
 }
@@ -110,6 +115,13 @@ static PetscErrorCode AddInside(const FbSystem *system, int d, const PetscReal l
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A balance that reads neither u nor its gradient places the boundary by itself. */
+static PetscBool FeelsField(const FbProblem *problem)
+{
+  return (PetscBool)(!problem->fields[FB_BALANCE] || problem->constraints.count ||
+                     FbProblemReads(problem, FB_BALANCE, FB_VAR_BIT(FB_VAR_U) | FB_GRADIENT_VARIABLES));
+}
+
 /* The effect of halving axis d on each of those lines, and the part of it that is the free boundary's own loss. */
 static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effects[], PetscReal own[])
 {
@@ -125,7 +137,7 @@ static PetscErrorCode FindLosses(const FbSystem *system, int d, PetscReal effect
   PetscCall(FbSpaceCreate(patch->space.comm, FB_MAX_AXES, axis, &coarser));
   PetscCall(PetscMalloc1(system->layout.u_count, &loss));
   PetscCall(FindLoss(&patch->space, &coarser, &patch->u, loss));
-  PetscCall(AddInside(system, d, loss, effects));
+  if (FeelsField(patch->problem)) PetscCall(AddInside(system, d, loss, effects));
   const FbSpace surface = FbSpaceFace(&coarser, FB_ACROSS, 1);
 
   for (int c = 0; c < 2 && d != FB_ACROSS; c++) {
@@ -188,6 +200,39 @@ static PetscReal OwnShare(const FbEstimate *estimate, PetscReal loss)
   return estimate->change > 0 ? PetscMin(1, loss / (4 * estimate->change)) : 0;
 }
 
+/* Raises the needs of the stretches within two elements of a place, since that may move as the mesh is refined. */
+static void AddPlace(const FbAxis *axis, const FbKnots *knots, PetscReal t, PetscReal need, PetscReal needs[])
+{
+  const PetscReal width = FbAxisWidth(axis, PetscMin(FbAxisLocate(axis, t).element, axis->elements - 1));
+
+  for (int side = -1; side <= 1; side++) {
+    PetscReal *own = &needs[FbKnotsLocate(knots, PetscClipInterval(t + 2 * side * width, 0, 1))];
+
+    *own = PetscMax(*own, need);
+  }
+}
+
+/* The losses understate an error of low order: that where the curve leaves an obstacle, and that of an interface, which
+   shows where the curve has changed most. These places get the need of the whole estimate. */
+static PetscErrorCode AddRoughPlaces(const FbPatch *patch, const FbEstimate *estimate, const FbKnots *knots,
+                                     PetscReal need, PetscReal needs[])
+{
+  const FbAxis *axis  = &patch->space.axis[FB_ALONG];
+  FbCurve       curve = {0};
+  FbPolygon     points;
+
+  PetscFunctionBeginUser;
+  if (patch->problem->interfaces || FbProblemHasObstacle(patch->problem))
+    AddPlace(axis, knots, estimate->position, need, needs);
+  if (!FbProblemHasObstacle(patch->problem) || patch->problem->stack.is_3d) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FbCurveGather(&patch->surface, &curve));
+  PetscCall(FbCurveFindContacts(&curve, patch->problem, &points));
+  for (PetscInt k = 0; k < points.count; k++) AddPlace(axis, knots, points.t[k], need, needs);
+  PetscCall(FbPolygonDestroy(&points));
+  PetscCall(FbCurveDestroy(&curve));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* An estimate that is in doubt calls for at least a halving, where the need is greatest. Collocation keeps its knots,
    since it is superconvergent only where they are even. */
 PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate *estimate, PetscReal tolerance,
@@ -195,7 +240,7 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
 {
   const FbMethod      *method      = &system->method;
   const FbOscillation *oscillation = &estimate->oscillation;
-  const PetscInt       order       = FbMethodOrder(method);
+  const PetscInt       order       = system->patch.problem->interfaces ? 2 : FbMethodOrder(method);
   const PetscBool      misses_data = (PetscBool)(oscillation->effect > 0),
                   anywhere         = (PetscBool)(misses_data && PetscIsNanReal(oscillation->position));
   const PetscReal excess =
@@ -218,6 +263,12 @@ PetscErrorCode FbAdapt(FbStore *store, const FbSystem *system, const FbEstimate 
   }
   const PetscReal scale = excess / Largest(FB_MAX_AXES, greatest);
 
+  /* A laminate is smooth on its own mesh, so no loss shows its error. It may lie anywhere across. */
+  for (PetscInt k = 0; system->patch.problem->is_layered && knots[FB_ACROSS] && k < knots[FB_ACROSS]->count; k++)
+    needs[FB_ACROSS][k] = ldexp(1, (int)order - 1) / scale;
+  if (knots[FB_ALONG])
+    PetscCall(AddRoughPlaces(&system->patch, estimate, knots[FB_ALONG],
+                             PetscPowReal(excess, (PetscReal)order / 2) / scale, needs[FB_ALONG]));
   for (int d = 0; d < FB_MAX_AXES; d++) {
     if (!knots[d]) continue;
     if (anywhere || FbSystemIsCollocated(system))

@@ -66,7 +66,7 @@ static PetscReal SquaredGap(const FbPatch *patch, FbBasePoint point, const FbCur
   PetscReal        at[2][FB_JET_SIZE];
   const FbVec2     here = FbSurfaceJet(&patch->surface, problem, point, at).along.value;
 
-  if (patch->surface.placed || other->surface.placed)
+  if (patch->surface.placed || other->surface.placed || problem->has_walls)
     return span * PetscSqr(FbCurveGap(other, problem, here, position));
   if (problem->stack.is_3d)
     return span * PetscSqr(FbNorm(FbPlus(here, -1, FbCurveJet(other, problem, position).value)));
@@ -133,7 +133,8 @@ static void WidenGap(const FbProblem *problem, const Samples *along, const FbCur
     const PetscReal size     = FbCurveGap(other, problem, point, position);
 
     if (size > largest->size)
-      *largest = (FbGap){size, FbStackPlace(&problem->stack, point, problem->stack.width * finer->section.position)};
+      *largest =
+          (FbGap){size, FbStackPlace(&problem->stack, point, problem->stack.width * finer->section.position), position};
   }
 }
 
@@ -157,7 +158,7 @@ PetscErrorCode FbLargestGap(MPI_Comm comm, const FbProblem *problem, const FbImp
                 lateral = ShareSamples(&axis[FB_LATERAL], least, stacks, rank % stacks);
 
   PetscCall(PetscArrayzero(storage, 2));
-  *largest = (FbGap){0, FbStackPlace(&problem->stack, (FbVec2){0, 0}, 0)};
+  *largest = (FbGap){0, FbStackPlace(&problem->stack, (FbVec2){0, 0}, 0), 0};
   for (PetscInt j = lateral.first; j < lateral.first + lateral.most; j++) {
     const PetscReal zeta = PositionOf(&lateral, PetscMax(PetscMin(j, lateral.end - 1), 0));
 

@@ -15,7 +15,8 @@ PetscErrorCode FbDistance(const FbPatch *patch, const FbImprint *other, PetscRea
 
 typedef struct {
   PetscReal size;
-  FbVec3    where; /* in the user's coordinates */
+  FbVec3    where;    /* in the user's coordinates */
+  PetscReal position; /* its ξ */
 } FbGap;
 
 /* The largest distance. */

@@ -143,6 +143,14 @@ static PetscReal DistanceFromOrigin(const FbProblem *problem, FbVec3 place)
   return FbNorm(FbInSection(FbStackSwap(&problem->stack, place)));
 }
 
+/* Three meshes can agree by chance on the error that a laminate leaves of a kink in u. Across flat layers at contrasts
+   from 4 to a million, that stayed below three times this. */
+static PetscReal LayerError(const FbSystem *system)
+{
+  return (system->patch.problem->is_layered ? 0.1 : 0) * system->patch.problem->depth /
+         (PetscReal)system->method.elements[FB_ACROSS];
+}
+
 /* The error of the finest of three meshes, from the changes to it and to the one before. */
 static void Extrapolate(const Meshes *meshes, FbGap last, FbGap before, FbEstimate *estimate)
 {
@@ -161,9 +169,17 @@ static void Extrapolate(const Meshes *meshes, FbGap last, FbGap before, FbEstima
   if (estimate->resolved)
     estimate->error = PetscMax(change * PetscClipInterval(1, 1 / (fall - 1), caution / (fall - 1)), floor);
   else estimate->error = PetscMax(change, before.size);
+  /* The error depends on where an interface lies within its elements. So a change may be small by chance, or larger
+     than the one before, and the order at a kink of the curve is 1. */
+  if (problem->interfaces) {
+    estimate->error = PetscMax(PetscMax(change, before.size / 2), LayerError(system));
+    estimate->resolved =
+        (PetscBool)(estimate->error <= coarse * PetscMin(problem->depth, meshes->solution->acceptance.thickness));
+  }
   if (estimate->is_noise) estimate->resolved = PETSC_TRUE;
-  estimate->change = change;
-  *estimate->doubt = '\0';
+  estimate->change   = change;
+  estimate->position = (before.size > last.size ? before : last).position;
+  *estimate->doubt   = '\0';
   if (!estimate->resolved)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
                    "the free %s changes by %.1e and then by %.1e as the mesh is refined to this one, most near %s, "
@@ -206,7 +222,8 @@ static PetscErrorCode Judge(Meshes *meshes, int finest, FbEstimate *estimate)
 
   PetscFunctionBeginUser;
   PetscCall(FindChanges(meshes, finest, gaps, estimate));
-  if (!finest && !estimate->is_noise && gaps[1].size > ldexp(lucky * gaps[0].size, (int)FbMethodOrder(&system->method)))
+  if (!finest && !estimate->is_noise && !system->patch.problem->interfaces &&
+      gaps[1].size > ldexp(lucky * gaps[0].size, (int)FbMethodOrder(&system->method)))
     PetscCall(Obtain(meshes, -1, &finer));
   if (finer) {
     gaps[1] = gaps[0];
@@ -266,7 +283,7 @@ static PetscErrorCode CheckOscillation(const FbSystem *system, FbEstimate *estim
     (void)snprintf(place, sizeof place, " near %s", FbPlaceDescribe(oscillation.where).text);
   if (oscillation.is_irreducible && oscillation.datum == FB_COEFFICIENT)
     (void)snprintf(estimate->doubt, sizeof estimate->doubt,
-                   "-fb_coefficient jumps%s, and the method needs a continuous one; spread the jump with tanh", place);
+                   "-fb_coefficient jumps%s, where no comparison or zone shows it; write the jump with if", place);
   else if (oscillation.is_irreducible && system->patch.problem->stack.is_3d)
     (void)snprintf(
         estimate->doubt, sizeof estimate->doubt,

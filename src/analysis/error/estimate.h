@@ -15,6 +15,7 @@ typedef struct {
   FbOscillation oscillation;             /* has no effect unless it is why the run is not resolved */
   char          doubt[FB_REASON_LENGTH]; /* why not, and what to do */
   PetscReal     change;                  /* of the free boundary from the mesh before */
+  PetscReal     position;                /* the ξ of the greatest change */
 } FbEstimate;
 
 /* What a tolerance has to bound. */

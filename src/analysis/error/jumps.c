@@ -45,7 +45,8 @@ static void StoreSample(const FbPointValues *values, void *context)
 
 static PetscErrorCode Search(const FbPatch *patch, Sample from, Sample to, FbVec3 *where)
 {
-  FbFault ignored = {0};
+  FbFault   ignored = {0};
+  PetscBool is_interface;
 
   PetscFunctionBeginUser;
   for (int k = 0; k < HALVINGS; k++) {
@@ -60,7 +61,8 @@ static PetscErrorCode Search(const FbPatch *patch, Sample from, Sample to, FbVec
         (PetscReal *[]){&a[FB_VALUE], &a[FB_DX], &a[FB_DY], &a[FB_DU], &a[FB_DZ]}, &ignored));
     *(isgreater(Defect(&from, &middle), Defect(&middle, &to)) ? &to : &from) = middle;
   }
-  *where = FbPatchPlace(patch, to.point);
+  PetscCall(FbMaterialsDiffer(patch->problem, from.point, to.point, &is_interface));
+  if (!is_interface) *where = FbPatchPlace(patch, to.point);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

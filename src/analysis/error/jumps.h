@@ -1,4 +1,4 @@
-/* Whether the coefficient is continuous, as the splines need it to be. */
+/* Whether the coefficient is continuous between its interfaces, as the splines need it to be. */
 #ifndef FB_ANALYSIS_ERROR_JUMPS_H
 #define FB_ANALYSIS_ERROR_JUMPS_H
 

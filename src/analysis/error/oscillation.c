@@ -513,18 +513,20 @@ static FbOscillation Irreducible(FbDatum datum, FbVec3 where)
 }
 
 /* A missed source changes the flux by its integral, over a length of about the depth. A missed coefficient changes the
-   conductance of a square whose side is the depth. */
+   conductance of a square whose side is the depth. No mesh misses an interface, which its laminate spreads over an
+   element. */
 static PetscErrorCode MeasureInteriorData(const FbSystem *system, FbOscillation *oscillation)
 {
   const FbProblem *problem = system->patch.problem;
   FbVec3           jump;
 
   PetscFunctionBeginUser;
-  if (problem->has_source)
+  if (problem->has_source && !FbFieldJumps(problem->fields[FB_SOURCE]))
     PetscCall(MeasureInterior(system, FB_SOURCE, problem->depth / (problem->value_scale * problem->coefficient_scale),
                               oscillation));
   if (!problem->fields[FB_COEFFICIENT]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MeasureInterior(system, FB_COEFFICIENT, 1 / (problem->depth * problem->coefficient_scale), oscillation));
+  if (!FbFieldJumps(problem->fields[FB_COEFFICIENT]))
+    PetscCall(MeasureInterior(system, FB_COEFFICIENT, 1 / (problem->depth * problem->coefficient_scale), oscillation));
   PetscCall(FbFindJump(&system->patch, &jump));
   if (!PetscIsNanReal(jump.x)) *oscillation = Irreducible(FB_COEFFICIENT, jump);
   PetscFunctionReturn(PETSC_SUCCESS);

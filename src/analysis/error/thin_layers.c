@@ -235,7 +235,7 @@ static PetscReal Measure(const Search *search, FbTriad X)
   const FbVec3     normal  = FbCross3(X.tangent[first], X.tangent[(first + 1) % FB_MAX_AXES]);
 
   return (search->face == FB_LATERAL ? 1 : problem->stack.width) *
-         (problem->axisymmetric ? X.point.y / problem->radius : 1) *
+         (problem->axisymmetric ? FbDot(problem->radial, FbInSection(X.point)) / problem->radius : 1) *
          (search->face == FB_INSIDE ? PetscAbsReal(FbDot3(normal, X.tangent[FB_ACROSS])) : FbNorm3(normal));
 }
 

@@ -3,16 +3,17 @@
 #include "base/traps.h"
 
 typedef struct {
-  FbVec3    wall; /* the side's outward normal */
+  int       axis, end;
   PetscReal angle;
 } Wedge;
 
 static void MaximiseAngle(FbBasePoint at, const FbSurfacePoint *point, void *context)
 {
-  Wedge *wedge = context;
+  Wedge       *wedge = context;
+  const FbVec3 wall  = FbRulingSideNormal(point->problem, &point->ruling, wedge->axis, wedge->end);
 
   (void)at;
-  wedge->angle = fmax(wedge->angle, PetscAcosReal(PetscClipInterval(-FbDot3(point->shell.normal, wedge->wall), -1, 1)));
+  wedge->angle = fmax(wedge->angle, PetscAcosReal(PetscClipInterval(-FbDot3(point->shell.normal, wall), -1, 1)));
 }
 
 /* The widest angle along one edge of the free boundary. */
@@ -21,7 +22,7 @@ static PetscErrorCode FindAngle(const FbSystem *system, int d, int end, PetscRea
   const FbSpace *space    = &system->patch.space;
   FbRulePoint    at       = FbRulePointAtEnd(&space->axis[d], end);
   FbRule         rules[2] = {system->boundary.rules[0], system->boundary.rules[1]};
-  Wedge          wedge    = {FbProblemSideNormal(system->patch.problem, d, end), 0};
+  Wedge          wedge    = {d, end, 0};
 
   PetscFunctionBeginUser;
   rules[d] = FbRuleOfPoint(&space->axis[d], &at);
@@ -52,7 +53,9 @@ PetscErrorCode FbWedgeErrorRatio(const FbSystem *system, PetscReal *fall)
   PetscReal        angle, along, across;
 
   PetscFunctionBeginUser;
-  *fall = INFINITY;
+  /* A water table turns upright at a side, with a logarithm. A curve leaves an obstacle as a power from 1 to 2. */
+  *fall = problem->is_seepage && !problem->has_walls ? 2 : INFINITY;
+  if (FbProblemHasObstacle(problem)) *fall = FbProblemHasTension(problem) ? 4 : 2;
   for (int side = 0; side < 4; side++) {
     const int d = side / 2, end = side % 2;
 

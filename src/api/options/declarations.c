@@ -50,12 +50,20 @@ enum { MOST_CRESTS = 64, MOST_TURNS = 100 }; /* far beyond what continuation can
   OPTION(side "_angle", REAL("A"), "pi/2", "The contact angle of a sliding end, in radians through the domain", \
          SOLVER(spec.angles[axis][end]))
 
-/* Options are read in this order: a curve's file needs the domain and the tolerance first. After a change, run
+#define WALL(side, datum, which) \
+  OPTION(side "_wall", FORMULA("F"), NULL, "That side is x = F(y), in place of an upright one", DATUM(datum)), \
+  OPTION(side "_wall_joins", CHOICE(JOINS), "lines", "How the points of its table are joined", SOLVER(joins[which])), \
+  OPTION(side "_wall_layer", TEXT("LAYER"), NULL, "The layer of its drawing", SOLVER(layers[which])), \
+  OPTION(side "_wall_origin", TEXT("X,Y"), "0,0", "The point of its file that becomes (0, 0)", SOLVER(origins[which])), \
+  OPTION(side "_wall_file", INPUT("FILE"), NULL, "That side as an outline, from its foot onward", DATUM(datum))
+
+/* Options are read in this order: a curve's file needs the domain, the tolerance and the walls first. After a change, run
    scripts/option-tables. */
 const FbDeclaration FbDeclarations[] = {
   OPTION("domain", CHOICE("strip|annulus"), "strip", "Curves are heights y(x), or radii r(theta)",
          SOLVER(spec.domain), .group = "Problem"),
   OPTION("axisymmetric", FLAG, NULL, "The picture turns about the x axis", SOLVER(spec.axisymmetric)),
+  OPTION("axis", CHOICE("none|x|y"), "none", "The axis about which it turns; with y, x is the radius", SOLVER(spec.axis)),
   OPTION("length", REAL("L"), "1", "The strip is 0 <= x <= L", SOLVER(spec.length)),
   OPTION("width", REAL("W"), NULL, "Three dimensions: a layer over 0 <= y <= W, or a tube along 0 <= z <= W",
          SOLVER(spec.width)),
@@ -69,6 +77,8 @@ const FbDeclaration FbDeclarations[] = {
   OPTION("flux", FORMULA("F"), NULL, "g, in x, y, nx and ny; needed unless it is derived, or there is a balance", DATUM(FB_FLUX)),
   OPTION("free_value", FORMULA("F"), "1", "h, the value of u on the free curve", DATUM(FB_FREE_VALUE)),
   OPTION("fixed_value", FORMULA("F"), "0", "u on the fixed curve and on Dirichlet sides", DATUM(FB_FIXED_VALUE)),
+  WALL("left", FB_LEFT_WALL, 2),
+  WALL("right", FB_RIGHT_WALL, 3),
   OPTION("fixed_curve", FORMULA("F"), "0 on a strip", "The bed, or the fixed ring", DATUM(FB_FIXED_CURVE)),
   OPTION("fixed_curve_joins", CHOICE(JOINS), "auto", "How the points of its table are joined", SOLVER(joins[0])),
   OPTION("fixed_curve_layer", TEXT("LAYER"), NULL, "The layer of its drawing", SOLVER(layers[0])),
@@ -101,10 +111,21 @@ const FbDeclaration FbDeclarations[] = {
   SIDE("right", "x = L", FB_ALONG, 1, FB_RIGHT_VALUE, FB_RIGHT_FLUX),
   SIDE("front", "y = 0 (a tube's z = 0)", FB_LATERAL, 0, FB_FRONT_VALUE, FB_FRONT_FLUX),
   SIDE("back", "y = W (a tube's z = W)", FB_LATERAL, 1, FB_BACK_VALUE, FB_BACK_FLUX),
+  OPTION("obstacle", FORMULA("F"), NULL, "The free boundary stays where F >= 0, in the position", DATUM(FB_OBSTACLE)),
   OPTION("unknown", TEXT("NAME,..."), NULL, "These definitions become unknowns, and start at their values",
          SOLVER(unknowns)),
   OPTION("constraint", FORMULA("F;..."), NULL, "F = 0 for each, in them, area, volume and discharge_FACE",
          SOLVER(spec.constraints)),
+
+  OPTION("anisotropy_x", FORMULA("F"), "1", "The equation is -div(a D grad u) = f, with this first on the diagonal of D",
+         DATUM(FB_ANISOTROPY_X), .group = "Materials"),
+  OPTION("anisotropy_y", FORMULA("F"), "1", "The second on that diagonal", DATUM(FB_ANISOTROPY_Y)),
+  OPTION("anisotropy_z", FORMULA("F"), "1", "The third", DATUM(FB_ANISOTROPY_Z)),
+  OPTION("anisotropy_angle", FORMULA("F"), "0", "Turns the first axis of D upward from x, in radians", DATUM(FB_ANISOTROPY_ANGLE)),
+  OPTION("zone_NAME_joins", CHOICE(JOINS), "lines", "How the points of a zone's table are joined", LOOKED_UP(SOLVER)),
+  OPTION("zone_NAME_layer", TEXT("LAYER"), NULL, "The layer of its drawing", LOOKED_UP(SOLVER)),
+  OPTION("zone_NAME_origin", TEXT("X,Y"), "0,0", "The point of its file that becomes (0, 0)", LOOKED_UP(SOLVER)),
+  OPTION("zone_NAME", INPUT("FILE"), NULL, "Defines NAME as 1 inside this outline, and 0 outside", LOOKED_UP(SOLVER)),
 
   OPTION("scheme", CHOICE(SCHEMES), "coupled", "Galerkin, coupled or decoupled, or collocation",
          SOLVER(method.scheme), KEEPS_RUNS, .group = "Discretisation"),
@@ -201,12 +222,23 @@ const FbDeclaration FbDeclarations[] = {
   {.name = NULL}};
 /* clang-format on */
 
+/* NAME stands for any word. */
+static PetscBool Matches(const char pattern[], const char name[])
+{
+  const char *word = strstr(pattern, "NAME");
+
+  if (!word) return (PetscBool)!strcmp(name, pattern);
+  const char *suffix = word + strlen("NAME");
+
+  return (PetscBool)(!strncmp(name, pattern, (size_t)(word - pattern)) && FbEndsWith(name, suffix) &&
+                     (!*suffix || strlen(name) > strlen(pattern) - strlen("NAME")));
+}
+
 const FbDeclaration *FbDeclarationFind(const char name[])
 {
   if (!name) return NULL;
-  if (FbStartsWith(name, "-fb_let_")) name = "-fb_let_NAME";
   for (const FbDeclaration *option = FbDeclarations; option->name; option++)
-    if (!strcmp(name, option->name)) return option;
+    if (Matches(option->name, name)) return option;
   return NULL;
 }
 

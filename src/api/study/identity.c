@@ -13,13 +13,19 @@ PetscErrorCode FbStudyRecordInputs(FbStudy study)
   for (const FbDeclaration *option = FbDeclarations; option->name; option++) {
     FbDigest digest = {""};
 
-    if (option->kind != FB_OPTION_INPUT || option->keeps_runs) continue;
+    if (option->kind != FB_OPTION_INPUT || option->keeps_runs || option->slot == FB_SLOT_NONE) continue;
     if (option->slot == FB_SLOT_TEXT) {
       const char *path = *(const char **)((char *)solver + option->place);
 
       if (path) PetscCall(FbDigestFile((FbFile){solver->comm, option->name, path}, &digest));
     } else if (solver->spec.data[option->place].description) digest = solver->digests[option->place];
     if (*digest.text) PetscCall(FbReportListSet(&study->report.inputs, option->name, digest.text));
+  }
+  for (const FbZone *zone = solver->zones; zone < solver->zones + solver->zone_count; zone++) {
+    FbDigest digest = {""};
+
+    if (zone->path) PetscCall(FbDigestFile((FbFile){solver->comm, zone->option, zone->path}, &digest));
+    PetscCall(FbReportListSet(&study->report.inputs, zone->option, digest.text));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -92,7 +92,7 @@ static void SetShift(const FbSurfaceEquations *boundary, const FbRuling *ruling,
   const FbAxis          *across                          = &boundary->patch->space.axis[FB_ACROSS];
   const PetscReal        scale = boundary->patch->problem->value_scale, *unit = units[entry];
 
-  if (coordinate != UNDIRECTED) shift->move = FbSheetJetOf(ruling->motion[coordinate], unit);
+  if (coordinate != UNDIRECTED) shift->move = FbRulingMove(ruling, coordinate, unit);
   else if (column == FB_SURFACE_TRACE) shift->q = 1;
   else if (column == FB_SURFACE_Q) shift->q = scale / boundary->patch->problem->depth;
   else {

@@ -1,5 +1,6 @@
 #include "scheme/surface/equations.h"
 
+#include "scheme/surface/contact.h"
 #include "scheme/surface/junctions.h"
 
 typedef struct {
@@ -19,7 +20,7 @@ static void CheckSteepness(Visit *visit, const FbSurfacePoint *point)
   const FbProblem *problem = point->problem;
   const PetscReal  least   = 1e-12 * problem->value_scale / problem->depth;
 
-  if (!problem->fields[FB_BALANCE] &&
+  if (!problem->fields[FB_BALANCE] && !(problem->is_seepage && problem->has_walls) && /* it is upright over a drain */
       (PetscAbsReal(point->steepness) <= least || point->steepness * visit->steepness < 0))
     FbFaultRecord(visit->fault, FB_FAULT_FLUX_VANISHES, "-fb_flux",
                   FbPatchPlace(visit->boundary->patch, FbRulingTop(&point->ruling)));
@@ -35,14 +36,24 @@ static void AddTerms(FbBasePoint at, const FbSurfacePoint *point, void *context)
   FbSurfaceAddTerms(visit->boundary, visit->boundary->rules, at, &terms, visit->equations);
 }
 
-PetscErrorCode FbSurfaceResidual(const FbSurfaceEquations *boundary, PetscReal equations[], FbFault *fault)
+/* A Jacobian, which may be NULL, gets the rows of the control points that are in contact. */
+static PetscErrorCode FindResidual(const FbSurfaceEquations *boundary, const FbMotion *motion, PetscReal equations[],
+                                   FbSurfaceJacobian *jacobian, FbFault *fault)
 {
   PetscFunctionBeginUser;
   for (PetscInt row = boundary->layout->u_count; row < FbLayoutFirstScalar(boundary->layout); row++) equations[row] = 0;
   PetscCall(FbSurfaceVisit(boundary, boundary->rules, PETSC_FALSE, AddTerms,
                            &(Visit){.boundary = boundary, .equations = equations, .fault = fault}, fault));
   if (!fault->kind) PetscCall(FbJunctionsResidual(boundary, equations, fault));
+  if (FbProblemHasObstacle(boundary->patch->problem))
+    PetscCall(FbContactImpose(boundary, motion, equations, jacobian, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FbSurfaceResidual(const FbSurfaceEquations *boundary, const FbMotion *motion, PetscReal equations[],
+                                 FbFault *fault)
+{
+  return FindResidual(boundary, motion, equations, NULL, fault);
 }
 
 PetscErrorCode FbSurfaceJacobianCreate(const FbSurfaceEquations *boundary, FbSurfaceJacobian *jacobian)
@@ -85,8 +96,8 @@ static void AddDerivatives(FbBasePoint at, const FbSurfacePoint *point, void *co
   Visit                    *visit    = context;
   const FbSurfaceEquations *boundary = visit->boundary;
   FbSurfaceJacobian        *jacobian = visit->jacobian;
-  const PetscReal           robin = point->K / point->steepness, area = FbBaseWeight(at) * point->shell.area *
-                                                              FbWeightAt(boundary->weight, point->ruling.free.value.y);
+  const PetscReal           robin    = point->K / point->steepness,
+                  area = FbBaseWeight(at) * point->shell.area * FbWeightAt(boundary->weight, point->ruling.free.value);
 
   CheckSteepness(visit, point);
   visit->point = point;
@@ -114,6 +125,13 @@ PetscErrorCode FbSurfaceLinearize(FbSurfaceJacobian *jacobian, const FbMotion *m
   jacobian->least_robin            = PETSC_MAX_REAL;
   PetscCall(FbSurfaceVisit(boundary, boundary->rules, boundary->form->deep, AddDerivatives, &visit, fault));
   PetscCall(FbJunctionsLinearize(jacobian, motion, fault));
+  if (FbProblemHasObstacle(boundary->patch->problem)) {
+    PetscReal *equations;
+
+    PetscCall(PetscCalloc1(FbLayoutLocalSize(boundary->layout), &equations));
+    PetscCall(FindResidual(boundary, motion, equations, jacobian, fault));
+    PetscCall(PetscFree(equations));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,7 +5,8 @@
 #include "scheme/surface/blocks.h"
 
 /* Adds to the flux conditions in this rank's part of a vector, and sets the other equations. */
-PetscErrorCode FbSurfaceResidual(const FbSurfaceEquations *boundary, PetscReal equations[], FbFault *fault);
+PetscErrorCode FbSurfaceResidual(const FbSurfaceEquations *boundary, const FbMotion *motion, PetscReal equations[],
+                                 FbFault *fault);
 
 PetscErrorCode FbSurfaceJacobianCreate(const FbSurfaceEquations *boundary, FbSurfaceJacobian *jacobian);
 PetscErrorCode FbSurfaceJacobianDestroy(FbSurfaceJacobian *jacobian);

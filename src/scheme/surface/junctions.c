@@ -7,7 +7,8 @@ typedef enum {
   TURN,     /* adds the balance's change for that curvature */
   ANGLE,    /* the turn is zero, for collocation */
   STRAIGHT, /* the surface has no curvature toward its edge */
-  SLOPE     /* q is ∂n of the spline u */
+  SLOPE,    /* q is ∂n of the spline u */
+  GIVEN     /* q is g */
 } Kind;
 
 typedef struct {
@@ -40,14 +41,32 @@ static Kind KindOf(const FbSurfaceEquations *boundary, int d, PetscInt i, int eq
 
   if (FbAxisHas(axis, i - 1) && FbAxisHas(axis, i + 1))
     return equation == FB_SURFACE_CURVE && FbProblemHasTension(problem) && IsKink(axis, i) ? TURN : NOTHING;
-  if (equation == FB_SURFACE_VALUE) return FbProblemHasValue(problem, d, end) ? SLOPE : NOTHING;
+  if (equation == FB_SURFACE_VALUE && !FbProblemHasValue(problem, d, end)) return NOTHING;
+  if (equation == FB_SURFACE_VALUE && d == FB_ALONG && FbNorm(problem->walls[end].lean) > 0) return NOTHING;
+  if (equation == FB_SURFACE_VALUE && problem->yield != 0) return GIVEN;
+  if (equation == FB_SURFACE_VALUE) return SLOPE;
   if (FbJunctionReplaces(problem, boundary->collocated, d, end)) return FbProblemHasTension(problem) ? ANGLE : STRAIGHT;
   return FbProblemHasTension(problem) && !problem->faces[d][end].pins ? TURN : NOTHING;
 }
 
-static FbVec3 Wall(const Junction *junction)
+static FbVec3 Wall(const Junction *junction, PetscInt k)
 {
-  return FbProblemSideNormal(junction->boundary->patch->problem, junction->axis, junction->end);
+  return FbRulingSideNormal(junction->boundary->patch->problem, &junction->plain[k].ruling, junction->axis,
+                            junction->end);
+}
+
+/* A curved wall's normal turns as the edge slides along it. */
+static FbVec3 WallChange(const Junction *junction, PetscInt k, FbVec2 move)
+{
+  const FbProblem *problem = junction->boundary->patch->problem;
+
+  if (!problem->has_walls || junction->axis == FB_LATERAL) return (FbVec3){0, 0, 0};
+  const FbJet wall =
+      FbWallPoint(problem, junction->end, problem->walls[junction->end].last, junction->plain[k].ruling.level[0]);
+  const PetscReal turn =
+      FbDot(move, wall.first) * FbCross(wall.first, wall.second) / PetscSqr(FbDot(wall.first, wall.first));
+
+  return FbLifted(FbScaled(turn, FbPerp(FbInSection(Wall(junction, k)))), 0);
 }
 
 static FbVec3 Tangent(const Junction *junction, PetscInt k)
@@ -70,7 +89,7 @@ static PetscReal Turn(const Junction *junction, PetscInt k)
 
   if (junction->end >= 0)
     return junction->boundary->patch->problem->faces[junction->axis][junction->end].angle -
-           PetscAtan2Real(FbNorm3(FbCross3(n, Wall(junction))), -FbDot3(n, Wall(junction)));
+           PetscAtan2Real(FbNorm3(FbCross3(n, Wall(junction, k))), -FbDot3(n, Wall(junction, k)));
   return PetscAtan2Real(Round(junction, k, junction->before[k].shell.normal, n),
                         FbDot3(junction->before[k].shell.normal, n));
 }
@@ -81,7 +100,8 @@ static PetscReal TurnChange(const Junction *junction, PetscInt k, FbSheetJet mov
   const FbVec3 n = junction->plain[k].shell.normal, dn = FbShellNormalChange(&junction->plain[k].shell, move);
 
   return junction->end < 0 ? Round(junction, k, n, dn)
-                           : -FbDot3(dn, Wall(junction)) / FbNorm3(FbCross3(n, Wall(junction)));
+                           : -(FbDot3(dn, Wall(junction, k)) + FbDot3(n, WallChange(junction, k, move.along.value))) /
+                                 FbNorm3(FbCross3(n, Wall(junction, k)));
 }
 
 static PetscErrorCode Sample(Junction *junction, PetscInt i, FbFault *fault)
@@ -112,7 +132,7 @@ static PetscErrorCode Sample(Junction *junction, PetscInt i, FbFault *fault)
   const PetscReal width  = FbAxisWidth(axis, junction->places[0].element),
                   extent = d == FB_LATERAL ? problem->stack.width : 1;
 
-  junction->size = junction->kind == SLOPE      ? problem->depth * width
+  junction->size = junction->kind >= SLOPE      ? problem->depth * width
                    : junction->kind == STRAIGHT ? problem->value_scale * PetscSqr(extent * width)
                                                 : problem->value_scale * problem->depth;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -132,6 +152,7 @@ static PetscReal Density(const Junction *junction, PetscInt k)
   if (junction->kind == TURN)
     return depth * (Balance(junction->boundary, &junction->bent[k]) - Balance(junction->boundary, plain));
   if (junction->kind == ANGLE) return junction->size * depth * junction->bends[k];
+  if (junction->kind == GIVEN) return junction->size * depth * plain->F[FB_VALUE];
   if (junction->kind == SLOPE)
     return junction->size * depth * (plain->q - FbDot3(plain->gradient, plain->shell.normal));
   return junction->size * FbDot(plain->shell.second[junction->axis][junction->axis], FbInSection(plain->shell.normal));
@@ -147,6 +168,7 @@ static PetscReal DensityChange(const Junction *junction, PetscInt k, const FbSur
     return depth * (form->density_change(&junction->bent[k], shift).curve - form->density_change(plain, shift).curve) +
            FbSurfaceTension(&junction->bent[k]) * TurnChange(junction, k, shift->move);
   if (junction->kind == ANGLE) return junction->size * TurnChange(junction, k, shift->move);
+  if (junction->kind == GIVEN) return junction->size * depth * FbSurfaceBalanceChange(plain, shift);
   if (junction->kind == SLOPE) return junction->size * depth * (shift->q - FbSurfaceSlopeChange(plain, shift));
   return junction->size * (FbDot(junction->axis == FB_ALONG ? shift->move.along.second : shift->move.lateral.second,
                                  FbInSection(plain->shell.normal)) +

@@ -62,7 +62,7 @@ PetscReal FbSurfaceSlopeChange(const FbSurfacePoint *point, const FbSurfaceShift
 {
   const FbSheetJet move   = shift->move;
   const FbTriad    change = {.tangent = {FbMoveSlope(move, 0), FbMoveSlope(move, 1),
-                                         FbLifted(FbScaled(point->ruling.lead, move.along.value), 0)}};
+                                         FbLifted(FbRiseChange(&point->ruling, move.along.value), 0)}};
 
   return AlongNormal(point, FbTriadGradientChange(TriadOf(point), point->gradient, change, shift->u + 1)) +
          FbDot3(point->gradient, FbShellNormalChange(&point->shell, move));
@@ -86,7 +86,7 @@ FbVec3 FbSurfacePointGradient(const FbSurfacePoint *point)
 }
 
 /* The gradient within the surface turns with it. */
-static PetscReal BalanceChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
+PetscReal FbSurfaceBalanceChange(const FbSurfacePoint *point, const FbSurfaceShift *shift)
 {
   const FbShell   *shell = &point->shell;
   const PetscReal *F = point->F, dflux = FluxChange(point, shift);
@@ -112,7 +112,8 @@ static PetscReal SecondSlope(const FbSurfacePoint *point)
 {
   const PetscReal *h = point->h, *a = point->a;
   const PetscReal  laplacian =
-      h[FB_DXX] + h[FB_DYY] + h[FB_DZZ] + (point->shell.radius > 0 ? h[FB_DY] / point->shell.radius : 0);
+      h[FB_DXX] + h[FB_DYY] + h[FB_DZZ] +
+      (point->shell.radius > 0 ? FbDot(point->shell.radial, FbInSection(Gradient(h))) / point->shell.radius : 0);
   const PetscReal source = (isfinite(point->f[FB_VALUE]) ? point->f[FB_VALUE] : 0) + a[FB_DX] * h[FB_DX] +
                            a[FB_DY] * h[FB_DY] + a[FB_DU] * FbDot3(Gradient(h), Gradient(h));
 
@@ -162,7 +163,7 @@ void FbSurfacePointDerive(FbSurfacePoint *point)
 /* Galerkin's terms have the weight w of the volume's, and the first also the coefficient. */
 static PetscReal Weight(const FbSurfacePoint *point)
 {
-  return FbWeightAt(point->weight, point->ruling.free.value.y);
+  return FbWeightAt(point->weight, point->ruling.free.value);
 }
 
 static PetscReal Conductance(const FbSurfacePoint *point)
@@ -227,9 +228,9 @@ static FbSurfaceDensity CoupledChange(const FbSurfacePoint *point, const FbSurfa
                         : -DatumChange(point->a, shift) / point->problem->coefficient_scale * FbSurfacePointFlux(point);
   const FbSurfaceDensity change =
       Arrange(point, own - Conductance(point) * FluxChange(point, shift), shift->u[0] - DatumChange(point->h, shift),
-              Has(point, FB_BALANCE) ? BalanceChange(point, shift) : 0);
+              Has(point, FB_BALANCE) ? FbSurfaceBalanceChange(point, shift) : 0);
 
-  return Plus(Scaled(Weight(point), change), point->weight.slope * shift->move.along.value.y, Unweighted(point));
+  return Plus(Scaled(Weight(point), change), FbDot(point->weight.slope, shift->move.along.value), Unweighted(point));
 }
 
 static PetscReal NormalPart(const FbSurfacePoint *point, FbVec2 move)

@@ -79,8 +79,9 @@ FbSurfaceTerms FbSurfaceChange(const FbSurfaceForm *form, const FbSurfacePoint *
    has the mass matrix of `s` instead. */
 FbSurfaceTerms FbSurfaceTrace(const FbSurfacePoint *point, FbVec2 move, PetscReal s);
 
-/* The derivative of the balance's density by the curvature, and the change in ∂n of the spline u. */
+/* The derivative of the balance's density by the curvature, and the changes in ∂n of the spline u and in F. */
 PetscReal FbSurfaceTension(const FbSurfacePoint *point);
 PetscReal FbSurfaceSlopeChange(const FbSurfacePoint *point, const FbSurfaceShift *shift);
+PetscReal FbSurfaceBalanceChange(const FbSurfacePoint *point, const FbSurfaceShift *shift);
 
 #endif

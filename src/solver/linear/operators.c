@@ -2,6 +2,7 @@
 
 #include "scheme/assemble.h"
 #include "scheme/transpose.h"
+#include "problem/walls.h"
 #include "solver/linear/factors.h"
 #include "solver/linear/multigrid.h"
 
@@ -63,19 +64,33 @@ static PetscErrorCode CreateMatrices(FbOperators *operators, MatType type, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The normal equations square the condition number, and the separable operator is then too far from most Jacobians. */
-static PetscErrorCode StrengthenForNormalEquations(FbOperators *operators, KSP ksp, PC pc)
+/* Whether the separable operator is too far from the Jacobian for a count that holds on every mesh. It has no jumps,
+   no rows in contact, and none of the shear that walls and turned axes of D make. */
+static PetscBool IsInseparable(const FbProblem *problem)
 {
-  PetscBool  normal;
-  FbStrength next;
+  PetscBool sheared = PETSC_FALSE;
+
+  for (int end = 0; end < 2 && problem->has_walls; end++)
+    if (FbWallBulges(&problem->walls[end]) || problem->walls[end].line.first.x != 0) sheared = PETSC_TRUE;
+  return (
+      PetscBool)(FbProblemHasObstacle(problem) ||
+                 (!problem->stack.is_3d && (sheared || problem->interfaces || problem->fields[FB_ANISOTROPY_ANGLE])));
+}
+
+/* The normal equations square the condition number, and the separable operator is then too far from most Jacobians. */
+static PetscErrorCode ChooseStrength(FbOperators *operators, KSP ksp, PC pc)
+{
+  FbStrength *strength = &operators->target.strength;
+  PetscBool   normal;
 
   PetscFunctionBeginUser;
   PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &normal, KSPCGNE, KSPLSQR, ""));
-  if (!normal) PetscFunctionReturn(PETSC_SUCCESS);
-  operators->target.strength = PetscMax(operators->target.strength, FB_STRENGTH_INCOMPLETE);
-  PetscCall(FbPreconditionerNextStrength(pc, &next));
-  operators->target.strength = next;
-  PetscCall(FbInfo("The Krylov method solves the normal equations, so it gets %s\n", FbStrengthDescribe(next)));
+  if (!normal && !IsInseparable(operators->target.jacobian->system->patch.problem)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (normal) *strength = PetscMax(*strength, FB_STRENGTH_INCOMPLETE);
+  for (int step = 0; step < FB_STRENGTH_DIRECT; step++) PetscCall(FbPreconditionerNextStrength(pc, strength));
+  PetscCall(FbInfo("The %s, so it gets %s\n",
+                   normal ? "Krylov method solves the normal equations" : "problem is far from a separable one",
+                   FbStrengthDescribe(*strength)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,7 +138,7 @@ PetscErrorCode FbOperatorsCreate(DM dm, FbJacobianKind kind, PetscBool entries, 
   PetscCall(KSPSetOperators(ksp, operators->A, operators->P));
   PetscCall(FbPreconditionerFillEmptyShell(pc));
   PetscCall(FbPreconditionerIsOurs(pc, &ours));
-  if (ours) PetscCall(StrengthenForNormalEquations(operators, ksp, pc));
+  if (ours) PetscCall(ChooseStrength(operators, ksp, pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

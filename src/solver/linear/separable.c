@@ -27,7 +27,7 @@ typedef struct {
 
 PetscReal FbSeparableWeight(const FbJacobian *jacobian, FbVec2 point)
 {
-  return FbWeightAt(jacobian->system->boundary.weight, point.y);
+  return FbWeightAt(jacobian->system->boundary.weight, point);
 }
 
 FbFactorSet FbSeparableFactors(const FbJacobian *jacobian, const FbRuling *ruling, PetscReal eta)

@@ -1,11 +1,13 @@
 #include "api/export/export.h"
 
+#include "analysis/darcy.h"
+#include "api/export/features.h"
 #include "wave/measure.h"
 
 /* By dimension: the intervals across that look smooth. With more in 3D, the file would be too large to view. */
 static const PetscInt smooth_intervals[] = {[2] = 128, [3] = 32};
 
-enum { U, GRADIENT, VELOCITY, PRESSURE };
+enum { U, GRADIENT, VELOCITY, PRESSURE, CONDUCTIVITY };
 
 typedef struct {
   FbSolver       solver;
@@ -62,6 +64,40 @@ static PetscErrorCode AddFlow(const Sampler *sampler, PetscInt count, const Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static FbVec3 VectorAt(const Sampler *sampler, const PetscReal vectors[], PetscInt k)
+{
+  const PetscReal *v = vectors + (size_t)sampler->dimension * (size_t)k;
+
+  return (FbVec3){v[0], v[1], sampler->dimension == 3 ? v[2] : 0};
+}
+
+static PetscErrorCode AddSeepage(const Sampler *sampler, PetscInt count, const PetscReal points[],
+                                 PetscReal *const fields[])
+{
+  FbDarcy darcy;
+
+  PetscFunctionBeginUser;
+  for (PetscInt k = 0; k < count; k++) {
+    PetscCall(FbDarcyAt(sampler->patch->problem, VectorAt(sampler, points, k), fields[U][k],
+                        VectorAt(sampler, fields[GRADIENT], k), &darcy));
+    PetscCall(PetscArraycpy(fields[VELOCITY] + (size_t)sampler->dimension * (size_t)k,
+                            ((PetscReal[]){darcy.velocity.x, darcy.velocity.y, darcy.velocity.z}), sampler->dimension));
+    fields[PRESSURE][k]     = darcy.pressure_head;
+    fields[CONDUCTIVITY][k] = darcy.conductivity;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* At a straight corner between walls the map has no inverse, and u no gradient. */
+static FbVec3 Gradient(const FbProblem *problem, FbTriad X, const PetscReal slopes[])
+{
+  const PetscReal size =
+      FbDot3(X.tangent[FB_ALONG], X.tangent[FB_ALONG]) + FbDot3(X.tangent[FB_ACROSS], X.tangent[FB_ACROSS]);
+
+  return problem->has_walls && PetscAbsReal(FbTriadJ(X)) <= 1e-14 * size ? (FbVec3){0, 0, 0}
+                                                                         : FbTriadGradient(X, slopes);
+}
+
 static PetscErrorCode Sample(FbBox box, PetscReal points[], PetscReal *const fields[], void *context)
 {
   const Sampler  *sampler             = context;
@@ -90,11 +126,13 @@ static PetscErrorCode Sample(FbBox box, PetscReal points[], PetscReal *const fie
       FbPatchEvaluate(sampler->patch, FbBaseAt(rules, line), across, u);
       fields[U][k] = parity * u[0] + sampler->patch->problem->level;
       Store(sampler, X.point, sides, points + sampler->dimension * (size_t)k);
-      Store(sampler, FbScaled3(parity, FbTriadGradient(X, u + 1)), sides,
+      Store(sampler, FbScaled3(parity, Gradient(sampler->patch->problem, X, u + 1)), sides,
             fields[GRADIENT] + sampler->dimension * (size_t)k);
     }
   }
   if (sampler->solver->wave) PetscCall(AddFlow(sampler, FbBoxSize(box, 0, sampler->dimension), points, fields));
+  if (sampler->patch->problem->is_seepage)
+    PetscCall(AddSeepage(sampler, FbBoxSize(box, 0, sampler->dimension), points, fields));
   PetscCall(FbRulingsDestroy(&rulings));
   for (int d = 0; d < FB_MAX_AXES; d++) PetscCall(FbRuleDestroy(&rules[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -140,14 +178,21 @@ PetscErrorCode FbExportField(FbSolver solver, const FbPatch *patch, FbFile file,
 {
   const int        dimension = FbAxesDimension(patch->space.axis);
   const PetscInt   smooth    = smooth_intervals[dimension];
-  const FbVtsField fields[]  = {{"u", 1}, {"gradient", dimension}, {"velocity", dimension}, {"pressure", 1}};
+  const FbVtsField fields[]  = {{"u", 1},
+                                {"gradient", dimension},
+                                {"velocity", dimension},
+                                {solver->wave ? "pressure" : "pressure_head", 1},
+                                {"conductivity", 1}};
+  FbFeatures       features  = {0};
   Sampler          sampler   = {.solver = solver, .patch = patch, .dimension = dimension};
   PetscReal        per_element[FB_MAX_AXES];
   FbBox            pieces[4];
   FbVtsAttribute  *all;
   FbVts            grid = {.axes            = dimension,
                            .dimension       = dimension,
-                           .field_count     = solver->wave ? 4 : 2,
+                           .field_count     = solver->wave                 ? 4
+                                              : patch->problem->is_seepage ? 5
+                                                                           : 2,
                            .attribute_count = 1 + attribute_count,
                            .fields          = fields,
                            .piece_count     = 1,
@@ -169,13 +214,17 @@ PetscErrorCode FbExportField(FbSolver solver, const FbPatch *patch, FbFile file,
   grid.reversed = (PetscBool)((dimension == 3 ? patch->problem->side : FbProblemOrientation(patch->problem)) < 0);
   pieces[0]     = OwnSamples(&sampler);
   for (int a = 0; a < dimension - 1 && solver->wave; a++) sampler.middle[a] = Mirror(a, &grid, pieces);
+  if (dimension == 2 && !solver->wave) PetscCall(FbFeaturesCreate(solver, patch, &features));
+  grid.attribute_count += features.count;
   PetscCall(PetscMalloc1(grid.attribute_count, &all));
+  PetscCall(PetscArraycpy(all + 1 + attribute_count, features.attributes, features.count));
   all[0] = (FbVtsAttribute){"samples_per_element", dimension, per_element};
   PetscCall(PetscArraycpy(all + 1, attributes, attribute_count));
   grid.attributes            = all;
   const PetscErrorCode error = FbVtsWrite(file.comm, file.option, file.path, &grid);
 
   PetscCall(PetscFree(all));
+  PetscCall(FbFeaturesDestroy(&features));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

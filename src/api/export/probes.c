@@ -24,6 +24,17 @@ static int Dimension(FbSolver solver)
   return FbMeshDimension(solver->newton->system->method.elements);
 }
 
+static PetscErrorCode AddSeepage(FbSolver solver, const PetscReal *const at[], PetscReal storage[], Columns *columns)
+{
+  static const char *const names[] = {"vx", "vy", "vz"};
+
+  PetscFunctionBeginUser;
+  Add(columns, "pressure_head", storage, 1);
+  for (int c = 0; c < Dimension(solver); c++) Add(columns, names[c], storage + columns->rows + c, Dimension(solver));
+  PetscCall(FbSolverEvaluateSeepage(solver, columns->rows, at[X], at[Y], at[Z], storage, storage + columns->rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], PetscReal storage[], Columns *columns)
 {
   static const char *const names[]    = {"u", "ux", "uy", "uz"};
@@ -36,6 +47,7 @@ static PetscErrorCode AddSolution(FbSolver solver, const PetscReal *const at[], 
   }
   PetscCall(
       FbProbeSolution(&solver->newton->system->patch, &solver->curve, columns->rows, at[X], at[Y], at[Z], results));
+  if (solver->problem->is_seepage) PetscCall(AddSeepage(solver, at, storage + 4 * (size_t)columns->rows, columns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

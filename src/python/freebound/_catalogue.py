@@ -7,7 +7,7 @@ from typing import Optional
 from ._native import decode, load
 
 PREFIX = "-fb_"
-DEFINITION = "let_NAME"
+DEFINITION, ZONE = "let_NAME", "zone_NAME"
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,9 @@ def find(keyword: str, family: str = "") -> tuple[str, Option]:
     """The full keyword and its option. Those of a family, such as "wave_", may go without that."""
     if keyword.startswith("let_") and keyword[4:].isidentifier():
         return keyword, catalogue()[DEFINITION]
+    if keyword.startswith("zone_") and keyword[5:].isidentifier():
+        return keyword, catalogue().get(f"{ZONE}_{keyword[5:].rpartition('_')[2]}" if "_" in keyword[5:] else ZONE,
+                                        catalogue()[ZONE])
     for full in family + keyword, keyword:
         if full in catalogue():
             return full, catalogue()[full]

@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from ._fields import Fields, Table, brief, tabulate
 from ._native import load
 from ._settings import word
-from ._solver import Array, Solver
+from ._solver import Absent, Array, Solver
 
 PathLike = Union[str, "os.PathLike[str]"]
 Self = TypeVar("Self", bound="Result")
 
 # The file from which each kind of picture is drawn. All others are drawn from the report.
 PICTURE_FILES = {"curve": "curve.csv", "surface": "curve.vts", "field": "solution.vts", "wave": "solution.vts",
-                 "modes": "modes.csv", "points": "points.csv", "outline": "outline.csv"}
+                 "modes": "modes.csv", "points": "points.csv", "outline": "outline.csv", "flownet": "solution.vts"}
 REPORT_PICTURES = ("history", "convergence", "cost", "branch", "spectrum")
 SUMMARY = ("curve_min", "curve_max", "area", "volume", "discharge", "parameters", "surface_error", "spectrum")
 
@@ -103,6 +103,18 @@ class Result(Fields):
         if z is None:
             return tuple(self._solution().evaluate("FbSolverEvaluateGradient", [x, y], [1, 1]))
         return tuple(self._solution().evaluate("FbSolverEvaluateField", [x, y, z], [0, 1, 1, 1]))
+
+    def _seepage(self, widths: Sequence[int], x: ArrayLike, y: ArrayLike, z: Optional[ArrayLike]) -> list[Array]:
+        self._require(z is not None, "give as many coordinates")
+        return self._solution().evaluate("FbSolverEvaluateSeepage", [x, y, Absent.INPUT if z is None else z], widths)
+
+    def pressure_head(self, x: ArrayLike, y: ArrayLike, z: Optional[ArrayLike] = None) -> Array:
+        """In seepage, u less the height."""
+        return self._seepage([1, 0], x, y, z)[0]
+
+    def darcy_velocity(self, x: ArrayLike, y: ArrayLike, z: Optional[ArrayLike] = None) -> tuple[Array, ...]:
+        """In seepage, the components of -a D grad u."""
+        return tuple(self._seepage([0, len(self.elements)], x, y, z))
 
     def curve(self, t: ArrayLike) -> tuple[Array, ...]:
         """The points (x, y) of the free curve, along which t runs from 0 to 1."""

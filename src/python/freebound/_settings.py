@@ -11,7 +11,7 @@ from typing import Any, Optional
 import numpy as np
 from numpy.typing import NDArray
 
-from ._catalogue import DEFINITION, PREFIX, Option, catalogue, find
+from ._catalogue import DEFINITION, ZONE, PREFIX, Option, catalogue, find
 from ._native import decode, load
 
 Function = Callable[..., Any]
@@ -151,6 +151,8 @@ class Settings:
             raise ValueError(f"{keyword}: a text is a formula; give '{value}' as {keyword}_file, or as a Path")
         elif has_file and (is_list(value) or np.ndim(value) > 0):
             self.texts[f"{keyword}_file"] = self.write_points(keyword, value)
+        elif option.keyword == ZONE and is_list(value):
+            self.texts[keyword] = self.write_points(keyword, value)
         elif option.keyword == DEFINITION:
             self.definitions[keyword.removeprefix("let_")] = spell(keyword, option, value)
         else:

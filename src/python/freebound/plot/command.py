@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from matplotlib.figure import Figure
 
-from . import branches, curves, fields, studies, surfaces
+from . import branches, curves, fields, flow_net, studies, surfaces
 from .files import BadInput
 from .style import Request, printable, use_paper_style, verbatim
 
@@ -30,6 +30,7 @@ KINDS: dict[str, tuple[Callable[[Request], Figure], str, set[str]]] = {
     "points": (curves.points, "a -fb_view_points file: collocation or Gauss points", set()),
     "field": (fields.field, "a .vts file: u on its mesh", {"color"}),
     "wave": (fields.wave, "a .vts file: a wave with its streamlines", {"color"}),
+    "flownet": (flow_net.flow_net, "a .vts file of seepage: the flow net, to scale", set()),
 }
 
 # Without a date, the same data give the same bytes.

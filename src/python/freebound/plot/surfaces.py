@@ -30,7 +30,7 @@ def grid_of_table(path: Path) -> Grid:
         count = int(np.argmin(np.diff(lateral) > 0)) + 1
         if count > 1 and len(lateral) % count == 0 and is_lateral(lateral.reshape(-1, count).T):
             columns = {name: values.reshape(-1, count).T[..., None] for name, values in table.items()}
-            return Grid(path, np.concatenate([columns[name] for name in "xyz"], axis=2), columns, (1, 1))
+            return Grid(path, np.concatenate([columns[name] for name in "xyz"], axis=2), columns, (1, 1), {})
     raise BadInput(f"the rows of '{path}' are no grid; keep them in the order in which -fb_view_curve wrote them")
 
 

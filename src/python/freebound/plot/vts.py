@@ -18,6 +18,7 @@ class Grid:
     points: Array
     fields: dict[str, Array]
     samples_per_element: tuple[int, ...]  # along, across
+    attributes: dict[str, Array]  # of the grid as a whole
 
     def is_in_space(self) -> bool:
         return len(self.samples_per_element) == 3 or "normal" in self.fields
@@ -58,7 +59,7 @@ def read_top(path: Path) -> Grid:
         if min(along, second, *samples) < 1 or len(samples) != (3 if third else 2):
             raise ValueError
         fields = {name: values.reshape(*shape, values.shape[1])[-1] for name, values in arrays("PointData").items()}
-        return Grid(path, arrays("Points")["Points"].reshape(*shape, 3)[-1], fields, samples)
+        return Grid(path, arrays("Points")["Points"].reshape(*shape, 3)[-1], fields, samples, arrays("FieldData"))
 
 
 def read_grid(path: Path) -> Grid:

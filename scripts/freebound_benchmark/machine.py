@@ -28,7 +28,8 @@ def kernels() -> None:
             yield mesh, name, kernel, seconds / unit, "" if kernel in ("linearize", "assembly") else f"{share:.0%}"
 
     peaks: list[float] = []
+    meshes: list[tuple[str, int, Words]] = [("512²", 512, []), ("64³", 64, LAYER)]
     table(["Mesh", "Scheme", "Kernel", "Yardsticks", "Of the flop rate"],
-          (row for mesh, words in {"512²": [512], "64³": [64, *LAYER]}.items()
-           for name, scheme in SCHEMES.items() for row in rows(mesh, name, test3(scheme, words[0], *words[1:]))))
+          (row for mesh, count, words in meshes
+           for name, scheme in SCHEMES.items() for row in rows(mesh, name, test3(scheme, count, *words))))
     print(f"\nOne core reached {peaks[0] / 1e9:.0f} Gflop/s.")

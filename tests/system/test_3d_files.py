@@ -141,7 +141,8 @@ def test_edges_with_more_waves_than_the_stand_in_has_sections_stay_pinned():
     layer = ["-fb_width", 8, "-fb_sides", "dirichlet,neumann", "-fb_elements", "4,48,2", "-fb_balance", "curvature",
              *(word for face in ("fixed", "left", "right", "free") for word in (f"-fb_{face}_value", "z"))]
     files = ["-fb_view_samples", 2, "-fb_view_curve"]
-    solve(*layer, "-fb_initial_curve", "1 + (0.5 + x)*cos(3*pi*y)/50", "-fb_save", "state", *files, "saved.csv").solved()
+    solve(*layer, "-fb_initial_curve", "1 + (0.5 + x)*cos(3*pi*y)/50", "-fb_save", "state", *files,
+          "saved.csv").solved()
     solve(*layer, "-fb_load", "state", *files, "loaded.csv", ranks=3).solved()
     saved, loaded = read_columns("saved.csv"), read_columns("loaded.csv")
     assert np.ptp(saved["z"]) > 0.05 and np.allclose(loaded["z"], saved["z"], rtol=0, atol=1e-8)

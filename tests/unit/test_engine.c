@@ -47,7 +47,7 @@ static PetscErrorCode FindErrors(Case test, PetscInt elements, Errors *errors)
   FbAxis          axis[FB_MAX_AXES];
   FbSystem       *system;
   FbNewton       *newton;
-  FbRun           run;
+  FbRun           run = {0};
 
   PetscFunctionBeginUser;
   spec.data[FB_FIXED_CURVE].formula    = test.bed;

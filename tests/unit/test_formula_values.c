@@ -34,6 +34,7 @@ static void Write(char text[TEXT], FbOperation op, const char a[], const char b[
   const FbOperationInfo *info = &FbOperations[op];
 
   if (info->arity == 1) (void)snprintf(text, TEXT, "%s(%.2000s)", info->name, a);
+  else if (info->arity == 3) (void)snprintf(text, TEXT, "%s((%.1000s) > 0, %.1000s, %.1000s)", info->name, a, a, b);
   else if (op <= FB_OP_DIVIDE) (void)snprintf(text, TEXT, "(%.2000s)%s(%.2000s)", a, info->name, b);
   else (void)snprintf(text, TEXT, "%s(%.2000s, %.2000s)", info->name, a, b);
 }

@@ -51,14 +51,15 @@ static void WeighRow(const FbPatch *patch, int d, const FbRuling *ruling, FbBase
     const FbLineMap map = FbMapLine(patch->map, ruling, 1, count, eta, &frames);
 
     for (PetscInt k = 0, j = first; k < count; k++, j++) {
-      const FbMetric  metric = FbMetricAt(map, k);
-      const PetscReal ratio  = across->points[j].weight / at.on[FB_ALONG]->weight;
-      const PetscReal aspect =
-          d == FB_LATERAL ? PetscSqrtReal(metric.etaeta) * across->points[j].weight / width
-                          : (d == FB_ACROSS ? metric.xixi / ratio : metric.etaeta * ratio) / PetscAbsReal(metric.J);
+      const FbMetric  metric  = FbMetricAt(map, k);
+      const PetscReal ratio   = across->points[j].weight / at.on[FB_ALONG]->weight;
+      const PetscReal longer  = d == FB_LATERAL  ? PetscSqrtReal(metric.etaeta) * across->points[j].weight
+                                : d == FB_ACROSS ? metric.xixi / ratio
+                                                 : metric.etaeta * ratio;
+      const PetscReal shorter = d == FB_LATERAL ? width : PetscAbsReal(metric.J); /* zero at a fan's corner */
+      const PetscReal aspect  = patch->problem->has_walls && longer >= thinnest * shorter ? thinnest : longer / shorter;
 
-      energies[j] = stiffness * (1 + (patch->problem->has_walls ? fmin(aspect, thinnest) : aspect)) *
-                    PetscSqr(loss[j] / patch->problem->value_scale);
+      energies[j] = stiffness * (1 + aspect) * PetscSqr(loss[j] / patch->problem->value_scale);
     }
   }
 }

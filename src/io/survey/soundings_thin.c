@@ -35,6 +35,7 @@ static PetscErrorCode Select(const FbSoundings *all, const PetscBool periodic[2]
   PetscInt *lines[2];
 
   PetscFunctionBeginUser;
+  *some = (FbSoundings){0};
   for (int d = 0; d < 2; d++) {
     const PetscInt64 gaps = all->count[d] - (periodic[d] ? 0 : 1),
                      kept = all->count[d] < LEAST_THINNED ? gaps : PetscMax(gaps / stride, LEAST_KEPT);

@@ -37,7 +37,7 @@ static void AddOutflow(FbBasePoint at, const FbSurfacePoint *point, void *contex
   FbSurfaceEvaluate(&outflow->system->patch.surface, problem, &outflow->marks, at, share);
   outflow->sums[FbObstacleNearest(problem, FbRulingTop(&point->ruling))] +=
       FbBaseWeight(at) * point->shell.area * point->a[FB_VALUE] *
-      (problem->axisymmetric ? 2 * PETSC_PI * point->shell.radius : problem->stack.width) *
+      FbWeightAt(FbBreadth(problem), point->ruling.free.value) *
       (problem->yield == 0          ? share[0] * FbSurfacePointFlux(point)
        : share[0] > 1 - PETSC_SMALL ? FbSurfacePointFlux(point)
                                     : point->F[FB_VALUE]);

@@ -6,12 +6,11 @@
 /* On a body of revolution a point beyond the axis has the soil of its mirror image. */
 static PetscErrorCode Evaluate(const FbProblem *problem, FbVec3 point, PetscReal u, FbVec3 gradient, FbDarcy *darcy)
 {
-  const FbStack *stack = &problem->stack;
-  const FbVec2   mirror =
-      FbPlus((FbVec2){1, 1}, FbDot(problem->radial, FbInSection(point)) < 0 ? -2 : 0, problem->radial);
-  const FbVec3      at    = FbStackSwap(stack, (FbVec3){mirror.x * point.x, mirror.y * point.y, point.z});
-  const PetscReal   own   = u - problem->level;
-  const FbLocations where = {.count = 1, .x = &at.x, .y = &at.y, .u = &own, .z = &at.z};
+  const FbStack    *stack  = &problem->stack;
+  const FbVec2      mirror = FbProblemMirror(problem, FbInSection(point));
+  const FbVec3      at     = FbStackSwap(stack, (FbVec3){mirror.x * point.x, mirror.y * point.y, point.z});
+  const PetscReal   own    = u - problem->level;
+  const FbLocations where  = {.count = 1, .x = &at.x, .y = &at.y, .u = &own, .z = &at.z};
   FbTensor          K;
 
   PetscFunctionBeginUser;

@@ -38,9 +38,7 @@ static PetscErrorCode Locate(const FbPatch *patch, const FbCurve *curve, FbLocat
   PetscReal     *at = found.at;
 
   PetscFunctionBeginUser;
-  const PetscReal radius = FbDot(patch->problem->radial, point);
-
-  place->mirror = FbPlus((FbVec2){1, 1}, isless(radius, 0) ? -2 : 0, patch->problem->radial);
+  place->mirror = FbProblemMirror(patch->problem, point);
   point         = (FbVec2){place->mirror.x * point.x, place->mirror.y * point.y};
   PetscCall(FbLocatorFind(locator, patch, curve, point, &found));
   place->inside = found.inside;

@@ -193,6 +193,12 @@ static inline PetscBool FbProblemHasTensor(const FbProblem *problem)
   return (PetscBool)(problem->interfaces || FbProblemIsAnisotropic(problem));
 }
 
+/* The factors that reflect a point beyond the axis of revolution: -1 for that coordinate, and else 1. */
+static inline FbVec2 FbProblemMirror(const FbProblem *problem, FbVec2 point)
+{
+  return FbPlus((FbVec2){1, 1}, isless(FbDot(problem->radial, point), 0) ? -2 : 0, problem->radial);
+}
+
 /* Whether the equation is more than Poisson's in the plane. */
 static inline PetscBool FbProblemHasMedium(const FbProblem *problem)
 {

@@ -16,7 +16,7 @@ static inline FbJet FbWallPoint(const FbProblem *problem, int end, int segment, 
   return point;
 }
 
-/* The range of h over which a wet segment before the last is wet. */
+/* The h at which the wet part of a segment starts. */
 static inline PetscReal FbWallStart(const FbWall *wall, int segment)
 {
   return segment == wall->first ? wall->foot : wall->segments[segment].range[0];
